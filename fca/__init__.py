@@ -1,0 +1,1 @@
+"""The Forward Capacity Auction (III.13.2)."""

@@ -1,0 +1,1 @@
+"""The tariff: typed values in, typed results out. No Django, files or clock."""

@@ -1,0 +1,1 @@
+"""What every market app shares. Nothing here imports Django."""

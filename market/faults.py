@@ -1,0 +1,42 @@
+"""How bad input is reported: every fault at once, each with its place and cause."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+LONGEST_VALUE_SHOWN = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """One thing wrong with, or worth a warning about, the input."""
+
+    message: str
+    table: str = ""
+    line: int | None = None
+    column: str = ""
+    value: str | None = None
+    rule: str = ""
+
+    def __str__(self) -> str:
+        """
+        >>> print(Fault("the curve rises", "bids", 3, "mw", "80", "III.13.2.3.2(d)"))
+        bids, line 3, column mw, value '80': the curve rises (III.13.2.3.2(d))
+        """
+        place = [self.table] if self.table else []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        if self.column:
+            place.append(f"column {self.column}")
+        if self.value is not None:
+            cut = "…" if len(self.value) > LONGEST_VALUE_SHOWN else ""
+            place.append(f"value {self.value[:LONGEST_VALUE_SHOWN] + cut!r}")
+        text = f"{self.message} ({self.rule})" if self.rule else self.message
+        return f"{', '.join(place)}: {text}" if place else text
+
+
+class Refusal(Exception):
+    """Input that cannot be used. Commands print its faults and exit with status 2."""
+
+    def __init__(self, faults: Iterable[Fault] | str) -> None:
+        self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
+        super().__init__("\n".join(map(str, self.faults)))

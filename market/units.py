@@ -1,0 +1,116 @@
+"""Exact prices, quantities and money.
+
+Each is a plain integer in its smallest unit, so sums are exact in Python, NumPy and SQL alike.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeAlias
+
+Price: TypeAlias = int
+"""A capacity price in ticks of $0.001/kW-month."""
+
+Kilowatts: TypeAlias = int
+"""Capacity in steps of 0.001 MW."""
+
+Cents: TypeAlias = int
+
+PRICE_PLACES = 3
+MW_PLACES = 3
+MONEY_PLACES = 2
+
+
+def to_fixed(value: Decimal | str | int, places: int) -> int:
+    """Scale a decimal to an integer, refusing to lose a digit.
+
+    >>> to_fixed("9.551", 3)
+    9551
+    """
+    scaled = Fraction(Decimal(value)) * 10**places
+    if scaled.denominator != 1:
+        raise ValueError(f"{value} has more than {places} decimal places")
+    return scaled.numerator
+
+
+def fixed_text(value: int, places: int, *, grouped: bool = False) -> str:
+    """Write a scaled integer as a decimal, with every place.
+
+    >>> fixed_text(-1234500, 3, grouped=True)
+    '-1,234.500'
+    """
+    whole, part = divmod(abs(value), 10**places)
+    text = f"{'-' if value < 0 else ''}{whole:{',' if grouped else ''}}"
+    return f"{text}.{part:0{places}}" if places else text
+
+
+def price(dollars: Decimal | str | int) -> Price:
+    return to_fixed(dollars, PRICE_PLACES)
+
+
+def mw(megawatts: Decimal | str | int) -> Kilowatts:
+    return to_fixed(megawatts, MW_PLACES)
+
+
+def round_half_away(value: Fraction | int) -> int:
+    """The market's one rounding rule.
+
+    >>> round_half_away(Fraction(5, 2)), round_half_away(Fraction(-5, 2))
+    (3, -3)
+    """
+    magnitude = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    return magnitude if value >= 0 else -magnitude
+
+
+def monthly_cents(tick_kilowatts: Fraction | int) -> Cents:
+    """A month's payment for a sum of rate × capacity.
+
+    >>> monthly_cents(price("9.551") * mw(2))
+    1910200
+    """
+    return round_half_away(Fraction(tick_kilowatts, 10 ** (PRICE_PLACES - MONEY_PLACES)))
+
+
+def price_text(value: Price) -> str:
+    """A price for JSON and tables."""
+    return fixed_text(value, PRICE_PLACES)
+
+
+def mw_text(value: Kilowatts) -> str:
+    """A quantity for JSON and tables."""
+    return fixed_text(value, MW_PLACES)
+
+
+def money_text(value: Cents) -> str:
+    """An amount for JSON and tables."""
+    return fixed_text(value, MONEY_PLACES)
+
+
+def show_price(value: Price) -> str:
+    """A price for people.
+
+    >>> show_price(6999)
+    '$6.999'
+    """
+    return _dollars(value, PRICE_PLACES)
+
+
+def show_money(value: Cents) -> str:
+    """An amount for people.
+
+    >>> show_money(-123456)
+    '-$1,234.56'
+    """
+    return _dollars(value, MONEY_PLACES)
+
+
+def show_mw(value: Kilowatts) -> str:
+    """A quantity for a sentence.
+
+    >>> show_mw(1200500)
+    '1,200.5 MW'
+    """
+    return fixed_text(value, MW_PLACES, grouped=True).rstrip("0").rstrip(".") + " MW"
+
+
+def _dollars(value: int, places: int) -> str:
+    return f"{'-' if value < 0 else ''}${fixed_text(abs(value), places, grouped=True)}"
