@@ -1,0 +1,53 @@
+"""The product's one reader and writer of tables, driven by their declarations.
+
+A file becomes a `Grid` of text (`delimited`, `workbooks`), the grid becomes typed rows (`layout`,
+`parsing`), and the rows are checked against each other (`links`). `docs/files.md` is the manual.
+"""
+
+from market.tables.case import Case, Row
+from market.tables.kinds import (
+    MW,
+    PRICE,
+    Choice,
+    Date,
+    Fixed,
+    Instant,
+    Integer,
+    Kind,
+    Month,
+    Name,
+    Text,
+    YesNo,
+)
+from market.tables.reading import read_case, read_table, read_uploads
+from market.tables.saving import write_files
+from market.tables.schema import Column, Settings, Table
+from market.tables.style import BadCell
+from market.tables.writing import csv_text, table_text
+
+__all__ = [
+    "MW",
+    "PRICE",
+    "BadCell",
+    "Case",
+    "Choice",
+    "Column",
+    "Date",
+    "Fixed",
+    "Instant",
+    "Integer",
+    "Kind",
+    "Month",
+    "Name",
+    "Row",
+    "Settings",
+    "Table",
+    "Text",
+    "YesNo",
+    "csv_text",
+    "read_case",
+    "read_table",
+    "read_uploads",
+    "table_text",
+    "write_files",
+]

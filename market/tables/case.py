@@ -1,0 +1,100 @@
+"""What reading gives: typed rows that remember where they came from, and every fault."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from market.faults import Fault, Refusal
+from market.tables import limits
+from market.tables.schema import Settings, Table
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """What the rows of one table share."""
+
+    table: str
+    positions: Mapping[str, int]
+    """Where each column that is present lies among a row's cells."""
+    lines: Mapping[str, int] | None = None
+    """For the settings, the line of each."""
+
+
+@dataclass(slots=True, eq=False)
+class Row:
+    values: dict[str, Any]
+    line: int
+    cells: Sequence[str] = field(repr=False)
+    origin: Origin = field(repr=False)
+    ok: bool = True
+    spoiled: tuple[str, ...] = ()
+    """The columns that are None because of a fault, rather than blank."""
+
+    def __getitem__(self, column: str) -> Any:
+        return self.values[column]
+
+    def text(self, column: str) -> str | None:
+        """A cell as it was written, or None if the column is absent."""
+        position = self.origin.positions.get(column)
+        return None if position is None else self.cells[position].strip()
+
+    def fault(self, column: str, message: str, rule: str = "") -> Fault:
+        lines = self.origin.lines
+        line = self.line if lines is None else lines.get(column)
+        return Fault(message, self.origin.table, line, column, self.text(column) or None, rule)
+
+    def spoil(self, column: str) -> None:
+        self.values[column] = None
+        self.spoiled += (column,)
+        self.ok = False
+
+
+class Case:
+    """The tables of a case. Callers add their own findings to `faults` and `warnings`."""
+
+    def __init__(self, tables: Sequence[Table | Settings]) -> None:
+        self.tables = {table.name: table for table in tables}
+        self.faults: list[Fault] = []
+        self.warnings: list[Fault] = []
+        self.unlisted = 0
+        """Faults that were only counted, since a thousand like them are in `faults`."""
+        self.read: dict[str, list[Row]] = {}
+        """The rows of each table that could be read. An absent optional table has none."""
+        self.unusable: set[tuple[str, str]] = set()
+        """The table and name of each column that is missing, or is there twice."""
+
+    def rows(self, table: Table | Settings | str) -> list[Row]:
+        """Every row, including those that are not `ok`."""
+        return self.read.get(self._name(table), [])
+
+    @property
+    def settings(self) -> Row:
+        if rows := self.read.get(Settings.name):
+            return rows[0]
+        declared = self.tables.get(Settings.name)
+        names = tuple(column.name for column in declared.columns) if declared else ()
+        origin = Origin(Settings.name, {}, {})
+        return Row(dict.fromkeys(names), 1, (), origin, ok=not names, spoiled=names)
+
+    def is_sound(self, table: Table | Settings | str) -> bool:
+        """Whether a table was read and has no fault so far."""
+        name = self._name(table)
+        return name in self.read and all(fault.table != name for fault in self.faults)
+
+    def raise_faults(self) -> None:
+        """Refuse the case if it has faults, listed by table, as declared, and then by line."""
+        if not self.faults:
+            return
+        rank = {name: place for place, name in enumerate(["", *self.tables])}
+        listed = sorted(
+            self.faults, key=lambda f: (rank.get(f.table, len(rank)), f.table, f.line or 0)
+        )[: limits.FAULTS]
+        if more := len(self.faults) + self.unlisted - len(listed):
+            listed.append(Fault(f"and {more:,} more; only the first {limits.FAULTS:,} are listed"))
+        raise Refusal(listed)
+
+    def _name(self, table: Table | Settings | str) -> str:
+        name = table if isinstance(table, str) else table.name
+        if name not in self.tables:
+            raise KeyError(f"the case was not read with a table named {name}")
+        return name

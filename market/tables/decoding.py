@@ -1,0 +1,101 @@
+"""From bytes to text, with a warning wherever the encoding had to be guessed."""
+
+import codecs
+import re
+
+from market.faults import Fault
+from market.tables.grid import Unreadable
+
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF document",
+    b"\x1f\x8b": "a compressed archive",
+    b"{\\rtf": "a rich text document",
+    b"PAR1\x15": "a Parquet file",
+}
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp850", "mac_roman"]
+_CODE_PAGES += ["cp932", "cp949", "cp950", "gb18030"]
+_SAMPLE = 20_000
+
+
+def decode(content: bytes) -> tuple[str, list[Fault]]:
+    for start, what in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise Unreadable(f"the file is {what}: save the table as CSV or as a workbook")
+    warnings = []
+    if encoding := _evident_encoding(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = _line_after(content[: error.start].decode(encoding, "replace"))
+            raise Unreadable(
+                f"the file starts as {encoding.upper()} but does not go on so: "
+                "save it again as CSV UTF-8",
+                line,
+            ) from None
+    else:
+        try:
+            text = content.decode()
+        except UnicodeDecodeError:
+            text, warning = _guess(content)
+            warnings.append(warning)
+    # Old programs end a file with Ctrl-Z, and joining files leaves their marks inside.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise Unreadable("the file is not text: save the table as CSV or as a workbook")
+    if (lost := text.find("\ufffd")) >= 0:
+        message = "a character here was lost when the file was saved in another encoding"
+        warnings.append(Fault(message, line=_line_after(text[:lost])))
+    return text, warnings
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Headers are ASCII, so in UTF-16 every other byte is zero.
+    start = content[:200]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess(content: bytes) -> tuple[str, Fault]:
+    encoding = "cp1252"
+    # Western text has an accent here and there, and a detector is often wrong about so little.
+    # A run of high bytes, or one that Windows-1252 leaves unused, suggests another script.
+    if unusual := re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
+        from charset_normalizer import from_bytes
+
+        start = content.rfind(b"\n", 0, unusual.start()) + 1
+        sample = content[start : start + _SAMPLE].rsplit(b"\n", 1)[0]
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else encoding
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        raise Unreadable(
+            "the file is not text in an encoding that can be told: save it as CSV UTF-8"
+        ) from None
+    first = re.search(r"[^\x00-\x7f]", text)
+    place = first.start() if first else 0
+    before = re.split(r'[,;\t"\r\n]', text[max(0, place - 20) : place])[-1]
+    after = re.split(r'[,;\t"\r\n]', text[place : place + 20])[0]
+    name = encoding.replace("cp125", "Windows-125")
+    message = (
+        f"the file is not UTF-8, and was read as {name}; "
+        "if this text looks wrong, save the file as CSV UTF-8"
+    )
+    return text, Fault(message, line=_line_after(text[:place]), value=before + after)
+
+
+def _line_after(text: str) -> int:
+    return text.count("\n") + text.count("\r") - text.count("\r\n") + 1

@@ -1,0 +1,162 @@
+"""Finding each table's file or sheet, and reading a whole case."""
+
+import stat
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import TypeAlias
+
+from market.faults import Fault
+from market.tables import limits
+from market.tables.case import Case
+from market.tables.delimited import delimited_grid
+from market.tables.grid import Grid, Unreadable
+from market.tables.links import check_links
+from market.tables.parsing import absent_rows, parse_grid
+from market.tables.schema import Settings, Table, header_names
+from market.tables.spelling import fold, lookalike
+from market.tables.workbooks import is_workbook, read_sheets
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+
+_Loader: TypeAlias = Callable[[], bytes]
+
+
+@dataclass(frozen=True, slots=True)
+class _Source:
+    """A file or sheet that may hold a table."""
+
+    label: str
+    stem: str
+    grid: Callable[[], Grid] | None
+    """None if it holds no declared table."""
+
+
+def read_case(path: Path, tables: Sequence[Table | Settings]) -> Case:
+    """Read a folder of tables, or a workbook with a sheet for each, collecting every fault."""
+    case = Case(tables)
+    try:
+        if stat.S_ISDIR(path.stat().st_mode):
+            _read_files({file.name: partial(_load, file) for file in path.iterdir()}, case)
+        elif path.suffix.lower() in WORKBOOK_SUFFIXES:
+            _read_workbook(path.name, partial(_load, path), case)
+        else:
+            message = "is not a case: give the folder that holds the tables, or a workbook"
+            case.faults.append(Fault(f"{path} {message}"))
+    except FileNotFoundError:
+        case.faults.append(Fault(f"there is no folder or workbook at {path}"))
+    except OSError as error:
+        case.faults.append(Fault(f"{path} cannot be read: {error.strerror}"))
+    return case
+
+
+def read_uploads(files: Mapping[str, bytes], tables: Sequence[Table | Settings]) -> Case:
+    """Read a case from file names and their contents."""
+    case = Case(tables)
+    _read_files({name: partial(_within_limit, content) for name, content in files.items()}, case)
+    return case
+
+
+def read_table(content: bytes, filename: str, table: Table | Settings) -> Case:
+    """Read one file, whatever its name, as one table. Other tables' names are not checked."""
+    case = Case([table])
+    grid = partial(_file_grid, partial(_within_limit, content), table)
+    _read_sources([_Source(filename, table.name, grid)], "file", case)
+    return case
+
+
+def _read_files(files: Mapping[str, _Loader], case: Case) -> None:
+    declared = {fold(name): table for name, table in case.tables.items()}
+    sources, workbooks = [], []
+    for name in sorted(files):
+        file = PurePosixPath(name.replace("\\", "/"))
+        if file.name.startswith((".", "~")):  # the lock files and metadata of other programs
+            continue
+        suffix, stem = file.suffix.lower(), file.stem
+        if stem.lower().endswith(TEXT_SUFFIXES):  # Windows hides the extension that it adds
+            stem = stem[: stem.rindex(".")]
+        table = declared.get(fold(stem)) if suffix in TEXT_SUFFIXES + WORKBOOK_SUFFIXES else None
+        grid = partial(_file_grid, files[name], table) if table else None
+        sources.append(_Source(name, stem, grid))
+        if suffix in WORKBOOK_SUFFIXES:
+            workbooks.append(name)
+    named = [source.label for source in sources if source.grid]
+    if len(workbooks) == 1 and named in ([], workbooks):
+        _read_workbook(workbooks[0], files[workbooks[0]], case)
+    else:
+        _read_sources(sources, "file", case)
+
+
+def _read_workbook(name: str, load: _Loader, case: Case) -> None:
+    stem = PurePosixPath(name.replace("\\", "/")).stem
+    wanted = set(map(fold, case.tables))
+    try:
+        sheets = read_sheets(load(), case.tables, or_only=fold(stem) in wanted)
+    except Unreadable as problem:
+        case.faults.append(Fault(f"{name}: {problem.message}"))
+        return
+    sources = []
+    for sheet in sheets:
+        # A lone sheet that is not named for a table is read only if its file is.
+        title = stem if sheet.content and fold(sheet.name) not in wanted else sheet.name
+        sources.append(_Source(sheet.name, title, sheet.grid if sheet.content else None))
+    _read_sources(sources, "sheet", case)
+
+
+def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
+    spare = {source.stem: source.label for source in sources if not source.grid}
+    absent = []
+    for name, table in case.tables.items():
+        found = {s.label: s.grid for s in sources if s.grid and fold(s.stem) == fold(name)}
+        if len(found) > 1:
+            labels = " and ".join(map(repr, found))
+            case.faults.append(Fault(f"{labels} both hold this table: keep one", name))
+        elif found:
+            try:
+                case.read[name] = parse_grid(found.popitem()[1](), table, case)
+            except Unreadable as problem:
+                case.faults.append(Fault(problem.message, name, problem.line))
+        else:
+            wanted = f"a file named {name}.csv" if what == "file" else f"a sheet named {name}"
+            near = lookalike(name, spare)
+            hint = f"; is {spare[near]!r} meant to be it?" if near else ""
+            if not table.optional:
+                case.faults.append(Fault(f"the table is missing: it needs {wanted}{hint}", name))
+                continue
+            if near:
+                case.warnings.append(Fault(f"the table is empty without {wanted}{hint}", name))
+            case.read[name] = absent_rows(table)
+            absent.append(name)
+    check_links(case, absent)
+
+
+def _file_grid(load: _Loader, table: Table | Settings) -> Grid:
+    content = load()
+    if not is_workbook(content):
+        return delimited_grid(content, header_names(table))
+    sheets = read_sheets(content, [table.name], or_only=True)
+    read = [sheet for sheet in sheets if sheet.content]
+    if not sheets:
+        raise Unreadable("the workbook is empty")
+    if len(read) != 1:
+        raise Unreadable(f"the workbook has several sheets: name just one of them {table.name}")
+    return read[0].grid()
+
+
+def _load(path: Path) -> bytes:
+    try:
+        # Opening a pipe would wait for ever.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise Unreadable(f"{path.name!r} is not an ordinary file")
+        with path.open("rb") as file:
+            return _within_limit(file.read(limits.FILE_BYTES + 1))
+    except OSError as error:
+        raise Unreadable(f"{path.name!r} cannot be read: {error.strerror}") from None
+
+
+def _within_limit(content: bytes) -> bytes:
+    if len(content) > limits.FILE_BYTES:
+        raise Unreadable(f"a file may have at most {limits.FILE_BYTES // limits.MEGABYTE} MB")
+    return content

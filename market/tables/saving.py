@@ -1,0 +1,70 @@
+"""Writing a set of files: all of them, or none."""
+
+import errno
+import os
+import stat
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from market.faults import Refusal
+
+
+def write_files(files: Mapping[Path, str | bytes]) -> None:
+    """Write text as UTF-8, creating folders. After a failure everything is as it was."""
+    drafts: dict[Path, tuple[Path, Path]] = {}
+    backups = []
+    with ExitStack() as undo:
+        try:
+            for path, content in files.items():
+                target = Path(os.path.realpath(path))  # write through a link, not over it
+                _make_folder(target.parent, undo)
+                drafts[path] = _draft(target, content, undo), target
+            for path in files:
+                draft, target = drafts[path]
+                if target.exists():
+                    backup = _temporary(target)
+                    target.replace(backup)
+                    backups.append(backup)
+                    undo.callback(_attempt, backup.replace, target)
+                    draft.replace(target)
+                else:
+                    draft.replace(target)
+                    undo.callback(_attempt, target.unlink)
+        except OSError as error:
+            raise Refusal(f"{path} cannot be written: {error.strerror or error}") from error
+        undo.pop_all()
+    for backup in backups:
+        _attempt(backup.unlink)
+
+
+def _make_folder(folder: Path, undo: ExitStack) -> None:
+    for each in (*reversed(folder.parents), folder):
+        if not each.exists():
+            each.mkdir(exist_ok=True)
+            undo.callback(_attempt, each.rmdir)
+
+
+def _draft(target: Path, content: str | bytes, undo: ExitStack) -> Path:
+    if target.exists() and not target.is_file():
+        raise OSError(errno.EEXIST, "it is a folder or a device, not a file")
+    draft = _temporary(target)
+    with draft.open("xb") as file:
+        undo.callback(_attempt, draft.unlink)
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())
+    return draft
+
+
+def _temporary(target: Path) -> Path:
+    # In the same folder, so that a rename never crosses file systems.
+    return target.with_name(f".{os.urandom(8).hex()}.tmp")
+
+
+def _attempt(step: Callable[..., object], *arguments: Path) -> None:
+    # A step of tidying that fails must not stop the others, nor hide the first error.
+    with suppress(OSError):
+        step(*arguments)
