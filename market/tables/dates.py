@@ -53,7 +53,8 @@ def read_month(text: str, style: Style) -> date:
     _require_midnight(clock)
     fields = [day[:4], day[4:]] if len(day) == 6 and day.isdigit() else _FIELDS.split(day)
     if len(fields) == 2:
-        month, year = fields if fields[0] in _MONTHS or len(fields[1]) == 4 else fields[::-1]
+        year_first = fields[1] in _MONTHS or (fields[0].isdigit() and len(fields[0]) == 4)
+        month, year = fields[::-1] if year_first else fields
         if month in _MONTHS or len(year) == 4:
             return _build(year, month, "1", text, style)
     elif len(fields) == 3 or day.isdigit():

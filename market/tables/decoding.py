@@ -43,13 +43,15 @@ def decode(content: bytes) -> tuple[str, list[Fault]]:
     else:
         try:
             text = content.decode()
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            _refuse_mixture(content, error.start)
             text, warning = _guess(content)
             warnings.append(warning)
     # Old programs end a file with Ctrl-Z, and joining files leaves their marks inside.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise Unreadable("the file is not text: save the table as CSV or as a workbook")
+    if (zero := text.find("\x00")) >= 0:
+        message = "the file is not text, since it holds a zero byte: save it as CSV or a workbook"
+        raise Unreadable(message, _line_after(text[:zero]))
     if (lost := text.find("\ufffd")) >= 0:
         message = "a character here was lost when the file was saved in another encoding"
         warnings.append(Fault(message, line=_line_after(text[:lost])))
@@ -66,6 +68,17 @@ def _evident_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _refuse_mixture(content: bytes, first_bad: int) -> None:
+    """Any one code page would garble the part of a file that is good UTF-8."""
+    text = content.decode(errors="ignore")
+    good = len(text) - len(text.encode("ascii", "ignore"))
+    if good >= len(content) - len(text.encode()):
+        raise Unreadable(
+            "the file is UTF-8, but a character here is not: retype it and save as CSV UTF-8",
+            _line_after(content[:first_bad].decode()),
+        )
 
 
 def _guess(content: bytes) -> tuple[str, Fault]:

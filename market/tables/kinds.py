@@ -13,7 +13,7 @@ from typing import Any
 from market.calendar import EASTERN
 from market.tables import limits
 from market.tables.dates import read_date, read_instant, read_month, survey_dates
-from market.tables.numerals import read_number, survey_numbers
+from market.tables.numerals import read_number, read_plain_numbers, survey_numbers
 from market.tables.spelling import Speller, fold
 from market.tables.style import BadCell, Style
 from market.units import MW_PLACES, PRICE_PLACES, fixed_text
@@ -35,6 +35,10 @@ class Kind(ABC):
     def describe(self) -> str:
         """A few words for the reference page."""
 
+    def read_plain(self, texts: list[str], style: Style) -> list[Any] | None:
+        """A short cut: what `read` gives for each text, or None if any needs a closer look."""
+        return None
+
     def write(self, value: Any) -> str:
         return str(value)
 
@@ -50,6 +54,9 @@ class Text(Kind):
         if _CONTROL.search(text):
             raise BadCell("this holds a control character")
         return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+    def read_plain(self, texts: list[str], style: Style) -> list[str] | None:
+        return texts if _are_plain(texts) else None
 
     def describe(self) -> str:
         return "text"
@@ -69,8 +76,19 @@ class Name(Kind):
         # Names that look the same must be the same.
         return unicodedata.normalize("NFC", text.replace("\u00a0", " ").replace("\u200b", ""))
 
+    def read_plain(self, texts: list[str], style: Style) -> list[str] | None:
+        short = max(map(len, texts), default=0) <= limits.NAME_LENGTH
+        return texts if short and _are_plain(texts) else None
+
     def describe(self) -> str:
         return "name"
+
+
+def _are_plain(texts: list[str]) -> bool:
+    """Whether the texts have nothing to trim, unguard, normalise or refuse."""
+    column = f"|{'|'.join(texts)}|"
+    tidy = not any(edge in column for edge in ("| ", " |", "|'"))
+    return tidy and column.isascii() and column.isprintable()
 
 
 @dataclass(frozen=True)
@@ -86,25 +104,20 @@ class Fixed(Kind):
     """A unit that may follow the number. A quantity with one takes no dollar sign."""
 
     def read(self, text: str, style: Style) -> int:
-        whole, point, part = text.partition(".")
-        digits = whole + part
-        if (
-            len(part) <= self.places
-            and len(digits) <= limits.DIGITS
-            and digits.isdigit()
-            and digits.isascii()
-            and not (point and (style.delimiter == ";" or "," in style.decimal_marks))
-        ):
-            value: int = int(digits) * 10 ** (self.places - len(part))
-        else:
-            value = self._read_any_notation(text, style)
+        value = self._scaled(text, style)
         if self.minimum is not None and value < self.minimum:
             raise BadCell(f"this must be at least {self._show(self.minimum)}")
         if self.maximum is not None and value > self.maximum:
             raise BadCell(f"this must be at most {self._show(self.maximum)}")
         return value
 
-    def _read_any_notation(self, text: str, style: Style) -> int:
+    def read_plain(self, texts: list[str], style: Style) -> list[int] | None:
+        values = read_plain_numbers(texts, self.places, style)
+        if not values or (self.minimum is not None and min(values) < self.minimum):
+            return None
+        return None if self.maximum is not None and max(values) > self.maximum else values
+
+    def _scaled(self, text: str, style: Style) -> int:
         if self.unit and "$" in text:
             raise BadCell(f"this must be in {self.unit}, not dollars")
         bare = self._without_unit(text)

@@ -37,6 +37,17 @@ def find_layout(grid: Grid, table: Table | Settings, case: Case) -> Layout:
     return layout
 
 
+def has_header(grid: Grid, table: Table | Settings) -> bool:
+    """Whether one of the top rows names every column that a table needs."""
+    needed = set(map(fold, header_names(table)))
+    needed -= set(map(fold, _optional_names(table)))
+    return any(needed <= set(map(fold, row)) for row in grid.rows[: limits.HEADER_ROWS])
+
+
+def _optional_names(table: Table | Settings) -> set[str]:
+    return {c.name for c in table.columns if c.optional} if isinstance(table, Table) else set()
+
+
 def _header_index(grid: Grid, names: list[str]) -> int:
     """The first of the top rows that names the most columns."""
     expected = f"a header row with the columns {', '.join(names)}"
@@ -68,7 +79,7 @@ def _match_columns(grid: Grid, top: int, table: Table | Settings, case: Case) ->
             case.faults.append(Fault("the header has this column twice", table.name, line, name))
 
     absent = [name for name in names if name not in layout.positions]
-    optional = {c.name for c in table.columns if c.optional} if isinstance(table, Table) else ()
+    optional = _optional_names(table)
     for name in absent:
         if name not in optional:
             near = lookalike(name, unknown)
@@ -94,6 +105,8 @@ def _warn_of_headless(grid: Grid, top: int, position: int, table: str, case: Cas
 def _take_rows(grid: Grid, top: int, layout: Layout, table: str, case: Case) -> None:
     header = grid.rows[top]
     width = len(header)
+    if width * len(grid.rows) > limits.CELLS:  # short rows are about to be filled out
+        raise Unreadable(f"a table may have at most {limits.CELLS:,} cells")
     uneven: list[tuple[int, int]] = []
     repeats: list[int] = []
     for cells, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import repeat
 
 from market.tables import limits
 from market.tables.style import BadCell, Style
@@ -22,7 +23,10 @@ _LONGEST = 4 * limits.DIGITS
 
 def survey_numbers(texts: Iterable[str], style: Style) -> None:
     """Note which marks a table's numbers use."""
+    shown = ""
     for text in texts:
+        if text.replace(shown, "", 1).isdigit():  # it would show nothing new
+            continue
         try:
             body = _parts(text)[1]
             if _TWO_READINGS.fullmatch(body):
@@ -36,6 +40,27 @@ def survey_numbers(texts: Iterable[str], style: Style) -> None:
             decimal = _OTHER_MARK[group]
         if decimal:
             style.decimal_marks.add(decimal)
+            shown = decimal
+
+
+def read_plain_numbers(texts: list[str], places: int, style: Style) -> list[int] | None:
+    """Scale a whole column at once, if it is all bare digits and the table's decimal mark."""
+    if style.decimal_marks == {","}:
+        mark = ","
+    elif "," not in style.decimal_marks and (style.decimal_marks or style.delimiter != ";"):
+        mark = "."
+    else:
+        return None
+    column = "\n".join(texts) + "\n"
+    if column.count("\n") != len(texts):
+        return None
+    whole = f"-?[0-9]{{1,{limits.DIGITS - places}}}+"
+    if re.fullmatch(rf"(?:{whole}[{mark}][0-9]{{{places}}}\n)++", column):
+        return list(map(int, column.replace(mark, "").split()))
+    if re.fullmatch(rf"(?:{whole}(?:[{mark}][0-9]{{0,{places}}})?\n)++", column):
+        halves = map(str.partition, texts, repeat(mark))
+        return [int(left + right.ljust(places, "0")) for left, _, right in halves]
+    return None
 
 
 def read_number(text: str, style: Style) -> Fraction:
@@ -54,7 +79,8 @@ def read_number(text: str, style: Style) -> Fraction:
             raise BadCell("this has a decimal comma, but other numbers here have a decimal point")
     if len(whole + part) > limits.DIGITS:
         raise BadCell(f"a number may have at most {limits.DIGITS} digits")
-    return sign * int(whole + part) * Fraction(10) ** (exponent - len(part))
+    digits, shift = sign * int(whole + part), exponent - len(part)
+    return Fraction(digits * 10 ** max(shift, 0), 10 ** max(-shift, 0))
 
 
 def _parts(text: str) -> tuple[int, str, int]:
@@ -103,8 +129,10 @@ def _is_decimal_mark(text: str, body: str, style: Style) -> bool:
         )
         return decimal
 
-    if mark == "." and (workbook or ("," not in shown and not semicolons)):
+    if mark == "." and "," not in shown and not semicolons:
         return True
+    if mark == "." and workbook:
+        return doubt(decimal=True)  # right for a number cell, but this may be typed text
     if shown == {mark}:
         return True
     if shown == {_OTHER_MARK[mark]}:

@@ -16,7 +16,7 @@ from market.tables.grid import INVISIBLE, Grid
 from market.tables.kinds import Fixed
 from market.tables.layout import Layout, and_more, find_layout
 from market.tables.schema import Column, Settings, Table
-from market.tables.spelling import Speller, fold
+from market.tables.spelling import Speller, fold, lookalike
 from market.tables.style import BadCell, Style
 
 
@@ -70,13 +70,13 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
     written: dict[str, str] = {}
     errors: dict[str, dict[str, str]] = {}
     spoiled: set[str] = set()
-    unknown = 0
+    unknown: list[str] = []
     for cells, line in zip(layout.rows, layout.lines, strict=True):
         label, text = cells[name_at].strip(), cells[value_at]
         name = declared.get(fold(label))
         if name is None:
-            unknown += 1
-            if unknown <= limits.FAULTS:
+            if len(unknown) < limits.FAULTS:
+                unknown.append(label)
                 message = f"this setting is not known, and is not read{speller.hint(label)}"
                 case.warnings.append(Fault(message, table.name, line, "name", label))
         elif name in lines:
@@ -96,7 +96,9 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
     _fill([row], table.columns, texts, errors, grid.delimiter, case)
     for column in table.columns:
         if column.name not in written and not column.optional:
-            case.faults.append(Fault(f"the setting {column.name} is missing", table.name))
+            near = lookalike(column.name, unknown)
+            hint = f"; is {near!r} meant to be it?" if near else ""
+            case.faults.append(Fault(f"the setting {column.name} is missing{hint}", table.name))
             row.spoil(column.name)
         elif column.name in spoiled:
             row.spoil(column.name)
@@ -162,7 +164,11 @@ def _read_texts(
     doubts = {}
     style.doubts, style.suggest = {}, True
     read, guarded = column.kind.read, bool(style.delimiter)
-    for written in known:
+    filled = list(filter(None, known))
+    plain = column.kind.read_plain(filled, style)
+    if plain is not None:
+        known.update(zip(filled, plain, strict=True))
+    for written in known if plain is None else known.keys() & {""}:
         text = written.strip(INVISIBLE)
         if not text:
             if column.may_be_blank:

@@ -12,11 +12,12 @@ from market.tables import limits
 from market.tables.case import Case
 from market.tables.delimited import delimited_grid
 from market.tables.grid import Grid, Unreadable
+from market.tables.layout import has_header
 from market.tables.links import check_links
 from market.tables.parsing import absent_rows, parse_grid
 from market.tables.schema import Settings, Table, header_names
 from market.tables.spelling import fold, lookalike
-from market.tables.workbooks import is_workbook, read_sheets
+from market.tables.workbooks import Sheet, is_workbook, read_sheets
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -90,19 +91,19 @@ def _read_files(files: Mapping[str, _Loader], case: Case) -> None:
 
 
 def _read_workbook(name: str, load: _Loader, case: Case) -> None:
-    stem = PurePosixPath(name.replace("\\", "/")).stem
-    wanted = set(map(fold, case.tables))
+    declared = {fold(title): table for title, table in case.tables.items()}
+    namesake = declared.get(fold(PurePosixPath(name.replace("\\", "/")).stem))
     try:
-        sheets = read_sheets(load(), case.tables, or_only=fold(stem) in wanted)
+        sheets = read_sheets(load(), case.tables, or_all=namesake is not None)
     except Unreadable as problem:
         case.faults.append(Fault(f"{name}: {problem.message}"))
         return
-    sources = []
-    for sheet in sheets:
-        # A lone sheet that is not named for a table is read only if its file is.
-        title = stem if sheet.content and fold(sheet.name) not in wanted else sheet.name
-        sources.append(_Source(sheet.name, title, sheet.grid if sheet.content else None))
-    _read_sources(sources, "sheet", case)
+    if namesake and not any(fold(sheet.name) in declared for sheet in sheets):
+        sources = [_Source(name, namesake.name, partial(_pick_sheet, sheets, namesake))]
+        _read_sources(sources, "file", case)
+    else:
+        sources = [_Source(s.name, s.name, s.grid if s.content else None) for s in sheets]
+        _read_sources(sources, "sheet", case)
 
 
 def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
@@ -136,13 +137,22 @@ def _file_grid(load: _Loader, table: Table | Settings) -> Grid:
     content = load()
     if not is_workbook(content):
         return delimited_grid(content, header_names(table))
-    sheets = read_sheets(content, [table.name], or_only=True)
-    read = [sheet for sheet in sheets if sheet.content]
-    if not sheets:
-        raise Unreadable("the workbook is empty")
-    if len(read) != 1:
+    return _pick_sheet(read_sheets(content, [table.name], or_all=True), table)
+
+
+def _pick_sheet(sheets: list[Sheet], table: Table | Settings) -> Grid:
+    """The sheet named for a table, or the only one in use, or the only one with its columns."""
+    used = [s for s in sheets if s.content and (not isinstance(s.content, Grid) or s.content.rows)]
+    if not used:
+        raise Unreadable("the workbook has nothing in it for this table")
+    if len(used) == 1:
+        return used[0].grid()
+    fitting = [s for s in used if isinstance(s.content, Grid) and has_header(s.content, table)]
+    if len(fitting) != 1:
         raise Unreadable(f"the workbook has several sheets: name just one of them {table.name}")
-    return read[0].grid()
+    grid = fitting[0].grid()
+    grid.warnings.append(Fault(f"only the sheet {fitting[0].name!r} of the workbook is read"))
+    return grid
 
 
 def _load(path: Path) -> bytes:

@@ -7,7 +7,7 @@ import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from xml.etree import ElementTree
@@ -19,6 +19,7 @@ from market.tables.grid import Grid, Unreadable
 from market.tables.spelling import fold
 from market.tables.workbooks import TOO_SPREAD, ZIP_MARK
 
+_TIME_NOISE = timedelta(milliseconds=10)
 _SUSPECT = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]""")
 
 
@@ -26,7 +27,7 @@ def main(request: dict[str, Any]) -> None:
     _limit_memory()
     answer: dict[str, Any]
     try:
-        answer = {"sheets": _sheets(sys.stdin.buffer.read(), request["tables"], request["or_only"])}
+        answer = {"sheets": _sheets(sys.stdin.buffer.read(), request["tables"], request["or_all"])}
     except Unreadable as problem:
         answer = {"problem": problem.message}
     except PasswordError:
@@ -43,7 +44,7 @@ def _limit_memory() -> None:
             resource.setrlimit(resource.RLIMIT_AS, (limits.WORKBOOK_MEMORY,) * 2)
 
 
-def _sheets(content: bytes, tables: list[str], or_only: bool) -> list[dict[str, Any]]:
+def _sheets(content: bytes, tables: list[str], or_all: bool) -> list[dict[str, Any]]:
     archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(ZIP_MARK) else None
     if archive and sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
         most = limits.UNPACKED_BYTES // limits.MEGABYTE
@@ -51,9 +52,8 @@ def _sheets(content: bytes, tables: list[str], or_only: bool) -> list[dict[str, 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = book.sheet_names
     wanted = [name for name in names if fold(name) in tables]
-    if or_only and not wanted:
-        names = [name for name in names if book.get_sheet_by_name(name).start is not None]
-        wanted = names if len(names) == 1 else []
+    if or_all and not wanted:
+        wanted = names
     sheets: list[dict[str, Any]] = [{"name": name} for name in names]
     for sheet in sheets:
         if (name := sheet["name"]) in wanted:
@@ -113,7 +113,9 @@ def cell_text(value: object) -> str:
         text = f"{value + 0.0:.15g}"  # the sum turns -0.0 into 0.0
         return f"{Decimal(text):f}" if "e" in text else text
     if isinstance(value, datetime):
-        return value.isoformat(" ")
+        # A time is a float too, so adding hours to it leaves 16:59:59.999.
+        whole = (value + _TIME_NOISE).replace(microsecond=0)
+        return (whole if abs(whole - value) <= _TIME_NOISE else value).isoformat(" ")
     return str(value)
 
 

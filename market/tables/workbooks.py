@@ -1,10 +1,11 @@
 """Workbooks, as a grid for each sheet.
 
 The library that reads them allocates a sheet's whole rectangle at once, and ends the process if it
-cannot. A few hundred bytes can ask for terabytes, so it runs in a child process, under limits.
+cannot. A few hundred bytes can ask for gigabytes, so it runs in a child process, under limits.
 """
 
 import json
+import re
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -43,10 +44,10 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP_MARK, OLE_MARK))
 
 
-def read_sheets(content: bytes, tables: Iterable[str], *, or_only: bool) -> list[Sheet]:
+def read_sheets(content: bytes, tables: Iterable[str], *, or_all: bool) -> list[Sheet]:
     """List a workbook's sheets, and read those named for `tables`.
 
-    If there are none and `or_only` is set, list the sheets that hold anything, and read the one.
+    If there are none and `or_all` is set, read every sheet.
     """
     import subprocess
 
@@ -54,7 +55,7 @@ def read_sheets(content: bytes, tables: Iterable[str], *, or_only: bool) -> list
         raise Unreadable(DAMAGED)
     if content.startswith(OLE_MARK) and "EncryptedPackage".encode("utf-16-le") in content:
         raise Unreadable("the workbook has a password: save a copy without one")
-    request = {"tables": [fold(name) for name in tables], "or_only": or_only}
+    request = {"tables": [fold(name) for name in tables], "or_all": or_all}
     command = [sys.executable, "-I", "-c", _CHILD, json.dumps([*map(str, sys.path)])]
     try:
         child = subprocess.run(
@@ -70,7 +71,8 @@ def read_sheets(content: bytes, tables: Iterable[str], *, or_only: bool) -> list
     if child.returncode:
         if b"ModuleNotFoundError" in child.stderr:
             raise Unreadable("workbooks cannot be read, because python-calamine is not installed")
-        raise Unreadable(TOO_SPREAD if b"memory" in child.stderr.lower() else DAMAGED)
+        too_big = re.search(rb"memory allocation|MemoryError|limit exceeded", child.stderr)
+        raise Unreadable(TOO_SPREAD if too_big else DAMAGED)
     answer = json.loads(child.stdout)
     if "problem" in answer:
         raise Unreadable(answer["problem"])
