@@ -29,7 +29,7 @@ def to_fixed(value: Decimal | str | int, places: int) -> int:
     scaled = Fraction(Decimal(value)) * 10**places
     if scaled.denominator != 1:
         raise ValueError(f"{value} has more than {places} decimal places")
-    return scaled.numerator
+    return int(scaled)
 
 
 def fixed_text(value: int, places: int, *, grouped: bool = False) -> str:

@@ -1,0 +1,178 @@
+"""Inadequate Supply, Insufficient Competition (III.13.2.8) and carry-forward (III.13.2.7.9)."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from fca.rules.inputs import BidKind
+from fca.rules.offers import Place, Stack
+from fca.rules.pricing import Clearing, price_area
+from fca.rules.results import Basis, Condition, Pricing, Reason, Terms
+from fca.rules.tally import Tally
+from market import parameters
+from market.areas import Area, AreaKind
+from market.resources import ResourceType
+from market.units import Kilowatts, Price, show_mw, show_price
+
+
+def set_terms(clearing: Clearing) -> dict[str, Terms]:
+    """Price every area from the root down, so that those inside follow an administrative price."""
+    areas = clearing.margin.areas
+    terms: dict[str, Terms] = {}
+    for name, area in areas.items():
+        parent = terms[area.parent] if area.parent else None
+        pricing = price_area(clearing, area, parent.pricing.price if parent else 0)
+        terms[name] = Terms(pricing, pricing.price, pricing.price)
+        if parent and area.has_floor:
+            pool_price = terms[areas.root.name].pricing.price
+            terms[name] = _Zone(clearing, area).terms(pricing, parent.pricing.price, pool_price)
+        elif parent and area.kind is AreaKind.INTERFACE:
+            terms[name] = replace(
+                terms[name],
+                new_rate=min(pricing.price, parent.new_rate),
+                existing_rate=min(pricing.price, parent.existing_rate),
+                penalty_rate=parent.penalty_rate,
+            )
+    return terms
+
+
+def _at_start(stack: Stack) -> Kilowatts:
+    return stack.firm + sum(block.size for block in stack.blocks)
+
+
+def _staying_listed(stack: Stack) -> Kilowatts:
+    """Existing capacity that is not already known to be leaving the market for good."""
+    for_good = (BidKind.RETIREMENT, BidKind.PERMANENT)
+    gone = (b.size for b in stack.set_aside if b.bid.kind in for_good and not b.retained)
+    return stack.entered - sum(gone)
+
+
+class _Zone:
+    """An import-constrained zone's position at the starting price."""
+
+    def __init__(self, clearing: Clearing, area: Area) -> None:
+        self.clearing, self.area, self.book = clearing, area, clearing.margin.book
+        self.settings = self.book.settings
+        inside = self.book.areas.inside(area.name)
+        self.stacks = {p: s for p, s in clearing.margin.stacks.items() if p.area in inside}
+        self.new = {p: _at_start(s) for p, s in self.stacks.items() if s.resource.is_new}
+        existing = {p: s for p, s in self.stacks.items() if not s.resource.is_new}
+        self.listed = {place: _staying_listed(stack) for place, stack in existing.items()}
+        self.offered = {place: _at_start(stack) for place, stack in existing.items()}
+        self.existing = self._supply(self.listed)
+        self.new_capacity_required = area.limit - self.existing
+
+    def terms(self, pricing: Pricing, parent_price: Price, pool_price: Price) -> Terms:
+        existing_rate = max(self.settings.net_cone, pool_price)
+        penalty_rate = parameters.ADMINISTRATIVE_PENALTY_RATE.on(self.settings.first_day)
+        if finding := self._inadequate_supply():
+            start = self.settings.starting_price
+            reason = Reason("With Inadequate Supply, the price is the starting price", finding.rule)
+            pricing = Pricing(start, Basis.ADMINISTRATIVE, reason)
+            return Terms(
+                pricing, start, existing_rate, Condition.INADEQUATE_SUPPLY, penalty_rate, (finding,)
+            )
+
+        terms = Terms(pricing, pricing.price, pricing.price)
+        if finding := self._carry_forward():
+            pricing = self._carry_forward_price(parent_price)
+            terms = Terms(
+                pricing, pricing.price, pricing.price, Condition.CARRY_FORWARD, None, (finding,)
+            )
+        if finding := self._insufficient_competition():
+            terms = replace(
+                terms,
+                existing_rate=min(pricing.price, existing_rate),
+                condition=terms.condition if terms.findings else Condition.INSUFFICIENT_COMPETITION,
+                penalty_rate=min(pricing.price, penalty_rate),
+                findings=(*terms.findings, finding),
+            )
+        return terms
+
+    def _supply(self, quantities: dict[Place, Kilowatts]) -> Kilowatts:
+        return Tally(self.book, quantities).supply[self.area.name]
+
+    def _inadequate_supply(self) -> Reason | None:
+        # A repowering adds only what it offers beyond the unit that it replaces.
+        added = self._supply(self.listed | self.new) - self.existing
+        if added >= self.new_capacity_required or self.new_capacity_required <= 0:
+            return None
+        text = (
+            f"With {show_mw(self.existing)} existing against a requirement of "
+            f"{show_mw(self.area.limit)}, the zone needed {show_mw(self.new_capacity_required)} "
+            f"of new capacity and was offered {show_mw(added)}"
+        )
+        return Reason(text, "III.13.2.8.1.1")
+
+    def _insufficient_competition(self) -> Reason | None:
+        if self._supply(self.offered) >= self.area.limit:
+            return None
+        tally, day = Tally(self.book, self.offered | self.new), self.settings.first_day
+        new = sum(
+            tally.counted(place)
+            for place in self.new
+            if self.stacks[place].resource.type is not ResourceType.IMPORT
+        )
+        short = f"Existing capacity is short of the requirement, and {show_mw(new)} of new generation and demand resources were offered"
+        least, multiple = parameters.COMPETITIVE_NEW_CAPACITY, parameters.COMPETITIVE_MULTIPLE
+        if new < least.on(day):
+            return Reason(f"{short}, which is under {show_mw(least.on(day))}", least.section)
+        if new < multiple.on(day) * self.new_capacity_required:
+            required = show_mw(self.new_capacity_required)
+            return Reason(
+                f"{short}, under {multiple.on(day)} times the {required} required", multiple.section
+            )
+        if self._has_pivotal_sponsor(tally):
+            text = "The requirement cannot be met without one participant's new capacity"
+            return Reason(text, "III.13.2.8.2(b)(iii)")
+        return None
+
+    def _has_pivotal_sponsor(self, tally: Tally) -> bool:
+        sponsors: dict[str, list[Place]] = defaultdict(list)
+        for place in self.new:
+            sponsors[self.stacks[place].resource.participant].append(place)
+        for places in sponsors.values():
+            for place in places:
+                tally.change(place, -self.new[place])
+            if tally.supply[self.area.name] < self.area.limit:
+                return True
+            for place in places:
+                tally.change(place, self.new[place])
+        return False
+
+    def _uncleared(self, kind: BidKind) -> list[tuple[Price, Kilowatts]]:
+        """The price of each bid of one kind that took capacity out of the auction, and how much."""
+        return [
+            (block.bid.price, top - max(bottom, self.clearing.cleared[place]))
+            for place, stack in self.stacks.items()
+            for block, bottom, top in stack.steps()
+            if block.bid.kind is kind and self.clearing.cleared[place] < top
+        ]
+
+    def _carry_forward(self) -> Reason | None:
+        carried = self.book.auction.carried_forward.get(self.area.name, 0)
+        need = self.new_capacity_required + sum(mw for _, mw in self._uncleared(BidKind.PERMANENT))
+        if not need <= 0 < need + carried:
+            return None
+        text = (
+            f"The zone has {show_mw(-need)} to spare, but would need new capacity without the "
+            f"{show_mw(carried)} carried forward from the last auction"
+        )
+        return Reason(text, "III.13.2.7.9.1")
+
+    def _carry_forward_price(self, parent_price: Price) -> Pricing:
+        price, text = self.settings.net_cone, "Under the carry-forward rule the price is Net CONE"
+        if withdrawals := self._uncleared(BidKind.OFFER):
+            last, discount = (
+                min(withdrawals)[0],
+                parameters.CARRY_FORWARD_DISCOUNT.on(self.settings.first_day),
+            )
+            if last - discount < price:
+                price = last - discount
+                text = (
+                    f"Under the carry-forward rule the price is {show_price(discount)} below the "
+                    f"last withdrawal of new capacity, at {show_price(last)}"
+                )
+        if price < parent_price:
+            text = f"The carry-forward price would be below that of {self.area.parent}, so it takes that"
+            return Pricing(parent_price, Basis.PARENT, Reason(text, "III.13.2.7.1"))
+        return Pricing(price, Basis.ADMINISTRATIVE, Reason(text, "III.13.2.7.9.2"))

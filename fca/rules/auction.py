@@ -1,0 +1,70 @@
+"""A whole Forward Capacity Auction: the clock, the final clearing, the prices and the check."""
+
+from collections import Counter
+
+from fca.rules.administrative import set_terms
+from fca.rules.awards import make_awards, obligations
+from fca.rules.checker import verify
+from fca.rules.clearing.margin import Margin
+from fca.rules.clearing.separation import final_clearing
+from fca.rules.clock import Clock, advance, bids_due, end_prices, open_clock
+from fca.rules.inputs import Auction
+from fca.rules.results import AreaResult, AuctionResult
+from fca.rules.tally import Tally
+
+
+def clear_auction(auction: Auction) -> AuctionResult:
+    """Run the clock on each resource's whole curve, and clear."""
+    return conclude(run_clock(auction))
+
+
+def run_clock(auction: Auction) -> Clock:
+    clock = open_clock(auction)
+    curves = [bid for bid in auction.bids if bid.kind.made_in_rounds]
+    for end_price in end_prices(auction.settings, auction.end_prices):
+        clock = advance(clock, end_price, bids_due(clock, end_price, curves))
+        if clock.finished:
+            break
+    return clock
+
+
+def conclude(clock: Clock) -> AuctionResult:
+    """The result of a clock that has stopped in every area. It has passed the checker."""
+    if not clock.finished:
+        raise ValueError("some areas are still open")
+    margin = Margin(clock)
+    clearing, surplus = final_clearing(margin)
+    terms = set_terms(clearing)
+    obliged = obligations(clearing, terms)
+    awards = make_awards(clearing, terms, obliged)
+
+    cleared: Counter[str] = Counter()
+    paid: Counter[str] = Counter()
+    for award in awards.values():
+        cleared[award.resource.zone] += award.cso
+        paid[award.resource.zone] += award.monthly_payment
+    supply = Tally(clock.book, obliged).supply
+    areas = {
+        name: AreaResult(
+            area=area,
+            terms=terms[name],
+            closed_in=clock.closed_in[name].number,
+            cleared=cleared[name],
+            shortfall=max(0, area.limit - supply[name]) if area.has_floor else 0,
+            monthly_payment=paid[name],
+            steps=clock.steps[name],
+        )
+        for name, area in margin.areas.items()
+    }
+    result = AuctionResult(
+        auction=clock.book.auction,
+        rounds=clock.rounds,
+        areas=areas,
+        awards=awards,
+        stacks=margin.stacks,
+        cleared=clearing.cleared,
+        counted=clearing.counted,
+        surplus=surplus,
+    )
+    verify(result, clock.curves)
+    return result

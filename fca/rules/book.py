@@ -1,0 +1,88 @@
+"""The auctioneer's book: where each resource is entered, and how its pairs become blocks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from fca.rules import exports, sites
+from fca.rules.inputs import Auction, Bid, BidKind, Resource
+from fca.rules.offers import Block, Entry, Place
+from market.resources import ResourceType
+from market.units import Kilowatts, Price
+
+
+def by_resource(bids: Iterable[Bid]) -> dict[str, list[Bid]]:
+    curves: dict[str, list[Bid]] = defaultdict(list)
+    for bid in bids:
+        curves[bid.resource].append(bid)
+    return dict(curves)
+
+
+def descending(bids: Iterable[Bid], starting_price: Price) -> list[Bid]:
+    """Pairs in the order in which the clock meets them."""
+    return sorted(bids, key=lambda bid: (-min(bid.price, starting_price), -bid.mw, bid.kind))
+
+
+class Book:
+    """Everything about an auction that is settled before its first round (III.13.2.3.2)."""
+
+    def __init__(self, auction: Auction) -> None:
+        self.auction, self.settings = auction, auction.settings
+        self.qualified_bids = by_resource(b for b in auction.bids if not b.kind.made_in_rounds)
+        self.exports = exports.place_exports(
+            auction,
+            {
+                bid: size
+                for name, bids in self.qualified_bids.items()
+                if any(bid.interface for bid in bids)
+                for bid, size in self._steps(auction.resources[name], bids)
+            },
+        )
+
+        self.entries = {
+            Place(name, resource.zone): Entry(resource, resource.qualified)
+            for name, resource in sorted(auction.resources.items())
+        }
+        moves = []
+        for bid, export in sorted(self.exports.items(), key=lambda item: item[1].area):
+            resource = auction.resources[bid.resource]
+            if export.area != resource.zone and export.included:
+                moves.append((resource.zone, export.area, export.included))
+                for area, change in ((resource.zone, -1), (export.area, 1)):
+                    place = Place(resource.name, area)
+                    held = self.entries[place].mw if place in self.entries else 0
+                    self.entries[place] = Entry(resource, held + change * export.included)
+        self.areas = exports.limits_with_exports(auction.areas, moves)
+
+        self.sites: Mapping[Place, tuple[Place, ...]] = {
+            place: site
+            for group in sites.rival_groups(auction.resources.values())
+            for site in [tuple(Place(n, auction.resources[n].zone) for n in sites.queue(group))]
+            for place in site
+        }
+        """For each place that has rivals, all of them in order of priority."""
+
+    def blocks(self, resource: Resource, bids: Iterable[Bid]) -> list[Block]:
+        """A resource's curve as blocks, dearest first."""
+        floor = None
+        if resource.offer_floor:
+            floor = Bid(resource.name, BidKind.OFFER, resource.offer_floor - 1, 0)
+            bids = [*(bid for bid in bids if bid.price >= resource.offer_floor), floor]
+        always_rationable = resource.rationable or resource.type is ResourceType.IMPORT
+
+        blocks = []
+        for bid, size in self._steps(resource, bids):
+            area, rationable = resource.zone, always_rationable or bid.kind is BidKind.DYNAMIC
+            if bid.interface and (export := self.exports.get(bid)):
+                size, area = export.included, export.area
+                rationable |= export.interface_binds
+            if size:
+                price = min(bid.price, self.settings.starting_price)
+                place = Place(resource.name, area)
+                blocks.append(Block(place, bid, price, size, rationable, bid is floor))
+        return blocks
+
+    def _steps(self, resource: Resource, bids: Iterable[Bid]) -> Iterator[tuple[Bid, Kilowatts]]:
+        offered = resource.qualified
+        for bid in descending(bids, self.settings.starting_price):
+            yield bid, offered - bid.mw
+            offered = bid.mw

@@ -1,0 +1,33 @@
+"""An independent check of every result, in exact arithmetic.
+
+It shares only data types with the clock, the solver and the pricing, and does its own sums. It
+checks every constraint, price and rate, and that no single change or swap near the margin would
+raise the surplus. It does not prove the optimum again: the tests do that against brute force.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from fca.rules.checker import clearing, payments, rounds
+from fca.rules.checker.arithmetic import Arithmetic
+from fca.rules.inputs import Bid
+from fca.rules.results import AuctionResult
+
+
+class CheckFailed(Exception):
+    """A result that breaks a rule. That is a defect in the product, and the result is withheld."""
+
+
+def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
+    """Check a result against its auction and the pairs that were bid."""
+    sums = Arithmetic(result)
+    # Each stage assumes that those before it found nothing.
+    for stage in (
+        rounds.check_blocks(sums, curves),
+        rounds.check_rounds(sums),
+        clearing.check_quantities(sums),
+        clearing.check_optimum(sums),
+        payments.check_prices(sums),
+        payments.check_awards(sums),
+    ):
+        if findings := list(stage):
+            raise CheckFailed("; ".join(findings[:10]))

@@ -1,0 +1,160 @@
+"""The checker's own reading of the demand curve, the sites and the tree of areas."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from fca.rules.offers import Block, Place
+from fca.rules.results import AuctionResult
+
+EMERGENCY = "\0emergency"
+"""A key beside the areas in a count, for the total of emergency generation."""
+
+
+class Arithmetic:
+    def __init__(self, result: AuctionResult) -> None:
+        self.result, self.stacks = result, result.stacks
+        self.settings, self.points = result.auction.settings, result.auction.curve.points
+        self.areas = {name: each.area for name, each in result.areas.items()}
+        self.root = next(name for name, area in self.areas.items() if area.parent is None)
+        self.around = {name: self._around(name) for name in self.areas}
+        self.last_price = {
+            n: result.rounds[a.closed_in - 1].end_price for n, a in result.areas.items()
+        }
+        self.ahead = self._rivals_ahead()
+        self.with_blocks = {place: stack for place, stack in self.stacks.items() if stack.blocks}
+
+        alone = {p: s for p, s in self.stacks.items() if p not in self.ahead}
+        self._firm = self.count({place: stack.firm for place, stack in alone.items()})
+        leaving: dict[str, list[tuple[int, int]]] = {}
+        for place, stack in alone.items():
+            for block in stack.blocks:
+                for key in self.keys(place):
+                    leaving.setdefault(key, []).append((block.price, block.size))
+        self._leaving = {
+            key: ([price for price, _ in pairs], [0, *accumulate(size for _, size in pairs)])
+            for key, unsorted in leaving.items()
+            for pairs in [sorted(unsorted)]
+        }
+        self.clock_price = {name: self._clock_price(name) for name in self.areas}
+
+    def keys(self, place: Place) -> tuple[str, ...]:
+        emergency = self.stacks[place].resource.is_emergency_generation
+        return (place.area, EMERGENCY) if emergency else (place.area,)
+
+    def count(self, quantities: Mapping[Place, int]) -> Counter[str]:
+        """Each area's own MW. A resource is left out while a rival ahead of it has any."""
+        own: Counter[str] = Counter()
+        for place, mw in quantities.items():
+            if place not in self.ahead or not any(quantities.get(r) for r in self.ahead[place]):
+                for key in self.keys(place):
+                    own[key] += mw
+        return own
+
+    def supplies(self, own: Mapping[str, int]) -> dict[str, int]:
+        """Each area's supply. The root's is Total System Capacity."""
+        supply = {name: own.get(name, 0) for name in self.areas}
+        for name in sorted(self.areas, key=lambda name: -len(self.around[name])):
+            area = self.areas[name]
+            if area.parent:
+                supply[area.parent] += (max if area.has_floor else min)(area.limit, supply[name])
+        supply[self.root] -= max(0, own.get(EMERGENCY, 0) - self.settings.emergency_generation_cap)
+        return supply
+
+    def offered(self, place: Place, price: int) -> int:
+        stack = self.stacks[place]
+        return stack.firm + sum(block.size for block in stack.blocks if block.price < price)
+
+    def supplies_at(self, price: int) -> dict[str, int]:
+        own = self.count({place: self.offered(place, price) for place in self.ahead})
+        own.update(self._firm)
+        for key, (prices, totals) in self._leaving.items():
+            own[key] += totals[bisect_left(prices, price)]
+        return self.supplies(own)
+
+    def wanted(self, mw: int, price: int) -> bool:
+        """Whether the curve takes at least this many MW at a price."""
+        if price == 0:
+            return mw <= self.points[-1][0]
+        return mw <= 0 or price <= max(self.height(mw), *(p * (q == mw) for q, p in self.points))
+
+    def height(self, mw: int) -> Fraction | int:
+        if mw < self.points[0][0]:
+            return self.points[0][1]
+        for (q0, p0), (q1, p1) in pairwise(self.points):
+            if q0 <= mw < q1:
+                return p0 + Fraction((p1 - p0) * (mw - q0), q1 - q0)
+        return self.points[-1][1]
+
+    def area_under(self, mw: int) -> Fraction:
+        edges = sorted({0, mw, *(q for q, _ in self.points if q < mw)})
+        total = Fraction(0)
+        for left, right in pairwise(edges):
+            # A straight stretch is measured at its start and at its end, which a step may top.
+            at_end = max(self.height(right), *(p * (q == right) for q, p in self.points))
+            total += Fraction((self.height(left) + at_end) * (right - left), 2)
+        return total
+
+    def cost(self, place: Place, award: int) -> int:
+        steps = self.stacks[place].steps()
+        return sum(block.cost * (min(award, top) - low) for block, low, top in steps if award > low)
+
+    def top_block(self, place: Place, award: int) -> tuple[Block, int] | None:
+        """The dearest block in an award, and the next lower award that is permitted."""
+        stack = self.stacks[place]
+        for block, bottom, top in stack.steps():
+            if bottom < award <= top:
+                can_trim = block.rationable and award - 1 >= stack.least_rationed
+                return block, award - 1 if can_trim else bottom
+        return None
+
+    def stand_in(self, place: Place) -> Place | None:
+        """The rival whose firm capacity counts when this place has nothing."""
+        if place not in self.ahead:
+            return None
+        behind = [p for p, ahead in self.ahead.items() if place in ahead and self.stacks[p].firm]
+        return min(behind, key=lambda p: len(self.ahead[p]), default=None)
+
+    def _around(self, name: str) -> list[str]:
+        parent = self.areas[name].parent
+        return [name, *(self._around(parent) if parent else ())]
+
+    def _rivals_ahead(self) -> dict[Place, set[Place]]:
+        ahead: dict[Place, set[Place]] = {}
+        for resource in self.result.auction.resources.values():
+            for pair in ((resource.yields_to, resource.name), (resource.name, resource.replaces)):
+                if pair[0] and pair[1]:
+                    first, second = Place(pair[0], resource.zone), Place(pair[1], resource.zone)
+                    ahead.setdefault(first, set())
+                    ahead.setdefault(second, set()).add(first)
+        for rivals in ahead.values():
+            while further := set().union(*(ahead[rival] for rival in rivals)) - rivals:
+                rivals |= further
+        return ahead
+
+    def _clock_price(self, name: str) -> int:
+        """The highest price from which an area's closing condition holds down to its last."""
+
+        def holds(price: int) -> bool:
+            supply = self.supplies_at(price)[name]
+            return (
+                self.wanted(supply, price)
+                if name == self.root
+                else supply <= self.areas[name].limit
+            )
+
+        low, start = self.last_price[name], self.settings.starting_price
+        if not holds(low):
+            return self.settings.lowest_price
+        # Supply only grows with the price, except where a site changes hands.
+        turns = {b.price for p in self.ahead for b in self.stacks[p].blocks if b.price >= low}
+        for high in sorted({*turns, start}):
+            if not holds(low):
+                return low - 1
+            good = low + bisect_left(range(low, high + 1), True, key=lambda p: not holds(p)) - 1
+            if good < high:
+                return good
+            low = high + 1
+        return start

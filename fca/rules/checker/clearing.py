@@ -1,0 +1,150 @@
+"""Checks on the final clearing: its constraints, and that nothing nearby is better."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import product
+from math import floor
+
+from fca.rules.checker.arithmetic import Arithmetic
+from fca.rules.offers import Block, Place
+
+Change = Mapping[Place, int]
+SWAPS = 5
+"""How many blocks on each side of each area's margin are tried against each other."""
+
+
+def overflowing(sums: Arithmetic) -> set[str]:
+    """The areas that were still over their limits when the clock stopped, with those inside."""
+    supply = sums.supplies_at(0)
+    over = {name for name, a in sums.areas.items() if a.has_ceiling and supply[name] > a.limit}
+    return {name for name, around in sums.around.items() if over.intersection(around)}
+
+
+def needed_by(
+    sums: Arithmetic, cleared: Mapping[Place, int], supply: Mapping[str, int]
+) -> list[tuple[Block, list[str]]]:
+    """Each resource's dearest cleared block, with the zones that could not do without it."""
+    found = []
+    for place in sums.with_blocks:
+        if top := sums.top_block(place, cleared[place]):
+            block, lower = top
+            if lower == 0 and (stand_in := sums.stand_in(place)):
+                lower = sums.stacks[stand_in].firm
+            loss = cleared[place] - lower
+            zones = [name for name in sums.around[place.area] if sums.areas[name].has_floor]
+            found.append(
+                (block, [z for z in zones if loss > max(0, supply[z] - sums.areas[z].limit)])
+            )
+    return found
+
+
+def check_quantities(sums: Arithmetic) -> Iterator[str]:
+    cleared, over = sums.result.cleared, overflowing(sums)
+    for place, stack in sums.stacks.items():
+        award = cleared[place]
+        outranked = any(cleared[rival] for rival in sums.ahead.get(place, ()))
+        if award == stack.firm and not outranked:
+            continue
+        edges = {stack.firm, *(top for _, _, top in stack.steps())}
+        top = sums.top_block(place, award)
+        if outranked or any(sums.stacks[rival].firm for rival in sums.ahead.get(place, ())):
+            allowed = award == 0
+        elif award < stack.firm:
+            allowed = place.area in over and (award == 0 or award >= stack.least_rationed)
+        else:
+            rationed = bool(top and top[0].rationable) and award >= stack.least_rationed
+            allowed = award in edges or rationed
+        if not allowed:
+            yield f"{place.resource} may not clear {award} kW"
+
+    own = sums.count(cleared)
+    supply = sums.supplies(own)
+    for name, area in sums.areas.items():
+        if area.has_ceiling and supply[name] > area.limit:
+            yield f"{name} holds more than its limit"
+    cost = sum(sums.cost(place, cleared[place]) for place in sums.with_blocks)
+    if supply[sums.root] != sums.result.counted:
+        yield "the counted MW are not the sum of the cleared MW"
+    elif sums.area_under(sums.result.counted) - cost != sums.result.surplus:
+        yield "the surplus is not that of the cleared MW"
+
+
+def check_optimum(sums: Arithmetic) -> Iterator[str]:
+    trial, cleared, over = _Trial(sums), sums.result.cleared, overflowing(sums)
+    ups: dict[str, list[tuple[int, Change]]] = {name: [] for name in sums.areas}
+    downs: dict[str, list[tuple[int, Change]]] = {name: [] for name in sums.areas}
+    for place, stack in sums.with_blocks.items():
+        if place.area in over or any(sums.stacks[r].firm for r in sums.ahead.get(place, ())):
+            continue
+        award = cleared[place]
+        if step := next((step for step in stack.steps() if award < step[2]), None):
+            block, _, top = step
+            more = min(top, max(award + 1, stack.least_rationed)) if block.rationable else top
+            rivals = (
+                [p for p in sums.ahead if place in sums.ahead[p] or p in sums.ahead[place]]
+                if place in sums.ahead
+                else []
+            )
+            ups[place.area].append((block.cost, {**dict.fromkeys(rivals, 0), place: more}))
+        if found := sums.top_block(place, award):
+            change = {place: found[1]}
+            if found[1] == 0 and (stand_in := sums.stand_in(place)):
+                change[stand_in] = sums.stacks[stand_in].firm
+            downs[place.area].append((-found[0].cost, change))
+
+    for name in sums.areas:
+        up, down = ([c for _, c in sorted(side[name], key=lambda x: x[0])] for side in (ups, downs))
+        swaps = [
+            {**a, **b} for a, b in product(up[:SWAPS], down[:SWAPS]) if not a.keys() & b.keys()
+        ]
+        for change in (*up, *down, *swaps):
+            if finding := trial.gain(change):
+                yield f"changing {', '.join(place.resource for place in change)} would {finding}"
+
+
+class _Trial:
+    def __init__(self, sums: Arithmetic) -> None:
+        self.sums, self.cleared = sums, sums.result.cleared
+        self.own = sums.count(self.cleared)
+        self.supply = sums.supplies(self.own)
+        self.short = [n for n, a in sums.areas.items() if a.has_floor and self.supply[n] < a.limit]
+        self.value = sums.area_under(sums.result.counted)
+        self.height = floor(sums.height(sums.result.counted))
+
+    def gain(self, change: Change) -> str | None:
+        """What a change would improve, if it keeps every rule."""
+        sums, extra, moved = self.sums, 0, Counter[str]()
+        for place, award in change.items():
+            extra += sums.cost(place, award) - sums.cost(place, self.cleared[place])
+            for key in sums.keys(place):
+                moved[key] += award - self.cleared[place]
+        area = next(iter(change)).area
+        # The curve is concave, so its height now bounds what more MW add and what fewer lose.
+        hopeless = extra >= moved[area] * (self.height + (moved[area] > 0)) and len(moved) == 1
+        if hopeless and not set(self.short).intersection(sums.around[area]):
+            return None
+
+        moved.update(self.own)
+        supply = sums.supplies(moved)
+        for name, each in sums.areas.items():
+            if each.has_ceiling and supply[name] > each.limit:
+                return None
+            if each.has_floor and supply[name] < min(each.limit, self.supply[name]):
+                return None
+        if any(supply[name] > self.supply[name] for name in self.short):
+            return "bring a zone nearer to its requirement"
+        better = sums.area_under(supply[sums.root]) - self.value > extra
+        return "raise the surplus" if better and self._needs_all(change, supply) else None
+
+    def _needs_all(self, change: Change, supply: Mapping[str, int]) -> bool:
+        """Whether each zone would hold only needed blocks, or be sure not to separate."""
+        sums = self.sums
+        tops = needed_by(sums, {**self.cleared, **change}, supply)
+        on_curve = min(floor(sums.height(supply[sums.root])), sums.settings.starting_price)
+        for name, area in sums.areas.items():
+            inside = [top for top in tops if name in sums.around[top[0].place.area]]
+            if area.has_floor and not all(zones for _, zones in inside):
+                asked = max(sums.clock_price[name], *(block.cost for block, _ in inside))
+                if asked > max(on_curve, *(sums.clock_price[a] for a in sums.around[name][1:])):
+                    return False
+        return True

@@ -1,0 +1,78 @@
+"""Checks on the clock: that the blocks are the bids, and that each area closed when it should."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from fca.rules.checker.arithmetic import Arithmetic
+from fca.rules.inputs import Bid, BidKind, Resource
+from fca.rules.offers import Block
+from market.resources import ResourceType
+
+
+def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Iterator[str]:
+    entered: Counter[str] = Counter()
+    blocks: dict[str, list[Block]] = {}
+    for place, stack in sums.stacks.items():
+        entered[place.resource] += stack.entered
+        gone = [*stack.blocks, *(block for block in stack.set_aside if not block.retained)]
+        if stack.firm < 0 or stack.firm + sum(block.size for block in gone) != stack.entered:
+            yield f"{place.resource}: its blocks and firm capacity are not what it entered"
+        if any(block.price >= sums.settings.starting_price for block in stack.blocks):
+            yield f"{place.resource}: capacity that left at the starting price could clear"
+        if stack.blocks or stack.set_aside:
+            blocks.setdefault(place.resource, []).extend((*stack.blocks, *stack.set_aside))
+    for name, resource in sums.result.auction.resources.items():
+        if entered[name] != resource.qualified:
+            yield f"{name}: not entered at its qualified capacity"
+        if name in blocks or name in curves or resource.offer_floor:
+            yield from _check_curve(sums, resource, curves.get(name, ()), blocks.get(name, []))
+
+
+def _check_curve(
+    sums: Arithmetic, resource: Resource, bids: Sequence[Bid], blocks: list[Block]
+) -> Iterator[str]:
+    start, floor = sums.settings.starting_price, resource.offer_floor or 0
+    pairs = [bid for bid in bids if bid.price >= floor]
+    pairs += [Bid(resource.name, BidKind.OFFER, floor - 1, 0)] * (floor > 0)
+    found = {block.bid: block for block in blocks}
+    offered = resource.qualified
+    for bid in sorted(pairs, key=lambda bid: (min(bid.price, start), bid.mw), reverse=True):
+        size, offered = offered - bid.mw, bid.mw
+        block = found.pop(bid, None)
+        if block is None:
+            # An export may have been left off a full interface, or be modelled in another zone.
+            if size and not bid.interface and bid.price >= sums.last_price[resource.zone]:
+                yield f"{resource.name}: its pair at {bid.price} was ignored"
+            continue
+        rationable = resource.rationable or resource.type is ResourceType.IMPORT
+        rationable |= bid.kind is BidKind.DYNAMIC
+        if (
+            block.price < max(min(bid.price, start), sums.last_price[block.place.area])
+            or (block.price > bid.price and not resource.is_emergency_generation)
+            or block.size > size
+            or (not bid.interface and (block.size, block.rationable) != (size, rationable))
+        ):
+            yield f"{resource.name}: its block at {block.price} is not its bid"
+    if found:
+        yield f"{resource.name}: it has a block that it never bid"
+
+
+def check_rounds(sums: Arithmetic) -> Iterator[str]:
+    price, closed = sums.settings.starting_price, dict[str, int]()
+    for each in sums.result.rounds:
+        if each.start_price != price or each.end_price >= price or len(closed) == len(sums.areas):
+            yield f"round {each.number} does not follow from the one before"
+        price = each.end_price
+        supply = sums.supplies_at(price)
+        enough = sums.wanted(supply[sums.root], price)
+        if each.supply != supply[sums.root] or enough != (each.excess <= 0):
+            yield f"round {each.number} published the wrong excess"
+        for name in sorted(sums.areas, key=lambda name: len(sums.around[name])):
+            area = sums.areas[name]
+            tests = [supply[name] <= area.limit, area.parent in closed]
+            closes = (any(tests) if area.has_floor else all(tests)) if area.parent else enough
+            if closes or price == sums.settings.lowest_price:
+                closed.setdefault(name, each.number)
+    for name, area_result in sums.result.areas.items():
+        if closed.get(name) != area_result.closed_in:
+            yield f"{name} closed in the wrong round"

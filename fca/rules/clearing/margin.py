@@ -1,0 +1,96 @@
+"""What the stopped clock leaves to be decided."""
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import cached_property
+
+from fca.rules.clearing.overflow import ration_overflow
+from fca.rules.clock import Clock
+from fca.rules.offers import Block, Place, Stack
+from fca.rules.tally import Tally
+from market.areas import Area
+from market.units import Kilowatts, Price
+
+
+class Margin:
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.book, self.areas = clock, clock.book, clock.book.areas
+        self.stacks = {place: self._stack(place) for place in self.book.entries}
+        self.clock_prices = {name: self._clock_price(area) for name, area in self.areas.items()}
+        """The highest price at which each area met its own closing condition."""
+
+        self._shares: Counter[str] = Counter()
+        for resource in self.book.auction.resources.values():
+            self._shares[resource.participant] += resource.qualified
+        tally = Tally(self.book, clock.offered)
+        self.firm = {place: tally.counted(place) for place in self.stacks}
+        """What clears if no block does."""
+        self.overflowed = ration_overflow(self.areas, self.stacks, self.firm, self.precedence)
+        """The areas that were rationed to their limits, and those inside them."""
+
+    def precedence(self, place: Place) -> tuple[Kilowatts, Place]:
+        """Ties go to the sponsor with the fewest qualified MW (III.13.2.7.7(d)), then by name."""
+        return self._shares[self.stacks[place].resource.participant], place
+
+    @cached_property
+    def contests(self) -> list[tuple[Place, ...]]:
+        """Each site with a block that may clear: its rivals, down to the first that is firm."""
+        contests = {}
+        for place, stack in self.stacks.items():
+            if stack.blocks and place.area not in self.overflowed:
+                rivals = self.book.sites.get(place, (place,))
+                last = next((i for i, r in enumerate(rivals) if self.stacks[r].firm), len(rivals))
+                if place in rivals[: last + 1]:
+                    contests[rivals[0]] = rivals[: last + 1]
+        return list(contests.values())
+
+    def top_blocks(self, cleared: Mapping[Place, Kilowatts]) -> list[tuple[Block, Kilowatts]]:
+        """Each resource's dearest cleared block, and the least that giving way would remove."""
+        return [
+            self.top_block(place, cleared[place])
+            for rivals in self.contests
+            for place in rivals
+            if cleared[place] > self.stacks[place].firm
+        ]
+
+    def top_block(self, place: Place, award: Kilowatts) -> tuple[Block, Kilowatts]:
+        stack = self.stacks[place]
+        block, bottom, _ = next(step for step in stack.steps() if award <= step[2])
+        left = award - 1 if block.rationable and award > stack.least_rationed else bottom
+        if left == 0:
+            # With the site empty, the stand-in's firm capacity would return.
+            left = sum(self.firm[rival] for rival in self.book.sites.get(place, ()))
+        return block, award - left
+
+    def _stack(self, place: Place) -> Stack:
+        entry, firm = self.book.entries[place], self.clock.offered[place]
+        passed = [b for b in self.clock.passed.get(place.resource, ()) if b.place == place]
+        if not passed:
+            return Stack(entry.resource, entry.mw, firm)
+        start = self.book.settings.starting_price
+        blocks = tuple(b for b in reversed(passed) if not b.retained and b.price < start)
+        set_aside = tuple(b for b in passed if b.retained or b.price >= start)
+        return Stack(entry.resource, entry.mw, firm, blocks, set_aside)
+
+    def _clock_price(self, area: Area) -> Price:
+        """Climb from the area's last price for as long as its condition holds.
+
+        A stand-in can lift supply as the price falls. A price from before that rise would not be
+        the lowest cost (III.13.2.7.5), so the climb stops at the first failure.
+        """
+        curve = self.book.auction.curve
+        found = self.book.settings.lowest_price
+        lowest = self.clock.closed_in[area.name].end_price
+        for price, supply in reversed(self.clock.steps[area.name]):
+            if price < lowest:
+                continue
+            if area.parent is None:
+                highest = min(price, curve.highest_price(supply)) if supply else price
+            else:
+                highest = price if supply <= area.limit else -1
+            if highest >= lowest:
+                found = highest
+            if highest < price:
+                break
+            lowest = price + 1
+        return found

@@ -1,0 +1,239 @@
+"""The margin as a problem for the solver, and the solver's answer as each place's MW."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from fca.rules.clearing.margin import Margin
+from fca.rules.clearing.prorata import Claim, share
+from fca.rules.demand import UNLIMITED, DemandCurve
+from fca.rules.offers import Block, Place
+from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
+from fca.rules.solver.ties import optimise
+from fca.rules.tally import Tally
+from market.areas import AreaKind
+from market.units import Kilowatts, Price
+
+
+class Pool(NamedTuple):
+    """Rationable blocks that share pro rata when they tie."""
+
+    cost: Price
+    grandfathered_on: str = ""
+    emergency_generation: bool = False
+
+
+class Model:
+    """One unit for each contest, measured from what is firm at its site."""
+
+    def __init__(self, margin: Margin) -> None:
+        self.margin, self.areas = margin, margin.areas
+        self.contests = dict(enumerate(margin.contests))
+        self.floors = {key: sum(margin.firm[p] for p in c) for key, c in self.contests.items()}
+        self.firm = Tally(margin.book, margin.firm)
+
+        blocks = [b for rivals in margin.contests for p in rivals for b in margin.stacks[p].blocks]
+        self.allowance = (
+            margin.book.settings.emergency_generation_cap - self.firm.emergency_generation
+        )
+        emergency = sum(block.size for block in blocks if self._is_emergency(block.place))
+        self.cap_matters = emergency > max(self.allowance, 0)
+        self.pools = self._pools(blocks)
+        self.ranks = self._ranks(blocks)
+        self.units = {key: self._unit(key) for key in self.contests}
+        self.requirements: dict[str, Kilowatts] = {}
+        """What each import-constrained zone must hold: its requirement, or the most it can."""
+        self.offsets: dict[str, Kilowatts] = {}
+        """Each area's supply, less the total of the units inside it."""
+        self.limits: dict[str, Limit] = {}
+        self._set_limits()
+
+    def problems(self) -> Iterator[Problem]:
+        """One problem, or one for each side of the emergency generation cap."""
+        root = self.areas.root.name
+        hints = {root: self.margin.clock_prices[root]}
+        for name, area in list(self.areas.items())[1:]:
+            choose = max if area.has_floor else min
+            hints[name] = choose(hints[area.parent or root], self.margin.clock_prices[name])
+        base = self.offsets[root] + min(self.allowance, 0)
+        curve = self.margin.book.auction.curve
+        problem = Problem(curve, root, self.limits, self.units, base, price_hints=hints)
+        if not self.cap_matters:
+            yield problem
+            return
+        if self.allowance > 0:
+            yield replace(problem, allowance=self.allowance)
+        yield replace(problem, allowance=max(self.allowance, 0), past_allowance=True)
+
+    def cleared(self, picks: Mapping[int, Pick]) -> dict[Place, Kilowatts]:
+        cleared = dict(self.margin.firm)
+        for key, pick in picks.items():
+            for member, place in enumerate(self.contests[key]):
+                cleared[place] = self.floors[key] + pick.quantity if member == pick.member else 0
+        return cleared
+
+    def preference(self, picks: Mapping[int, Pick]) -> list[int]:
+        """Lower is better, between solutions of equal surplus and MW."""
+        amounts = [
+            (goal.rank, -goal.amount(picks[key]))
+            for key, unit in self.units.items()
+            for goal in unit.goals
+        ]
+        return [amount for _, amount in sorted(amounts)]
+
+    def pro_rata(self, problem: Problem, picks: Mapping[int, Pick]) -> dict[int, Pick]:
+        """Share again what each pool of rationable blocks was given. The surplus stays the same."""
+        picks = dict(picks)
+        key_of = {place: key for key, rivals in self.contests.items() for place in rivals}
+        for blocks in self.pools.values():
+            if len(blocks) < 2:
+                continue
+            stakes: dict[int, _Stake] = {}
+            for block in sorted(blocks, key=self.ranks.__getitem__):
+                key = key_of[block.place]
+                if stake := self._stake(problem.units[key], self.ranks[block], picks[key]):
+                    stakes.setdefault(key, stake)
+            total = sum(stake.goal.amount(picks[key]) for key, stake in stakes.items())
+            if len(stakes) < 2 or total in (0, sum(s.claim.size for s in stakes.values())):
+                continue
+            bottoms = {key: stake.pick(0) for key, stake in stakes.items()}
+            limits = problem.without(picks | bottoms).limits
+            shares = share(total, [stake.claim for stake in stakes.values()], problem.root, limits)
+            for (key, stake), amount in zip(stakes.items(), shares, strict=True):
+                picks[key] = stake.pick(amount)
+        return picks
+
+    def _stake(self, unit: Unit, rank: int, pick: Pick) -> "_Stake | None":
+        """A block's claim on its pool, if it is the one at which its resource now stands."""
+        goal = next(goal for goal in unit.goals if goal.rank == rank)
+        ours = [piece for piece in unit.pieces if piece.member == goal.member]
+        span = next((p for p in ours if goal.bottom < p.low < p.high <= goal.top), None)
+        if not span or pick.member not in (goal.member, NOBODY):
+            return None
+        if not goal.bottom <= pick.quantity <= goal.top:
+            return None
+        ours += [piece for piece in unit.pieces if piece.member == NOBODY]
+        nothing = next((p.pick(goal.bottom) for p in ours if p.low <= goal.bottom <= p.high), None)
+        least = span.low - goal.bottom
+        minimum = 0 if least == 1 and nothing else least
+        return _Stake(
+            Claim(unit.area, span.high - goal.bottom, minimum, bool(nothing)), goal, span, nothing
+        )
+
+    def _is_emergency(self, place: Place) -> bool:
+        return self.margin.stacks[place].resource.is_emergency_generation
+
+    def _pools(self, blocks: list[Block]) -> dict[Pool, list[Block]]:
+        pools: dict[Pool, list[Block]] = defaultdict(list)
+        for block in blocks:
+            if block.rationable:
+                area = block.place.area
+                first = self.margin.stacks[block.place].resource.grandfathered and self._over(block)
+                emergency = self.cap_matters and self._is_emergency(block.place)
+                pools[Pool(block.cost, area if first else "", emergency)].append(block)
+        return dict(sorted(pools.items()))
+
+    def _over(self, block: Block) -> bool:
+        """Whether the block's interface is offered more than its limit at the block's cost."""
+        area = self.areas[block.place.area]
+        steps = self.margin.clock.steps[area.name]
+        return [step for step in steps if step.price >= block.cost][-1].supply > area.limit
+
+    def _ranks(self, blocks: list[Block]) -> dict[Block, int]:
+        """Rank blocks for ties. Those that will share pro rata stand together, at their best rank."""
+        precedence = self.margin.precedence
+        order = {block: (precedence(block.place), block.cost, 0) for block in blocks}
+        best: dict[Price, tuple[Kilowatts, Place]] = {}
+        for pool, members in self.pools.items():
+            leader = min(precedence(block.place) for block in members)
+            best[pool.cost] = min(leader, best.get(pool.cost, leader))
+        for pool, members in self.pools.items():
+            for block in members:
+                order[block] = (best[pool.cost], pool.cost, 1 if pool.grandfathered_on else 2)
+        ranked = sorted(blocks, key=lambda b: (order[b], precedence(b.place), b.bid.price))
+        return {block: rank for rank, block in enumerate(ranked)}
+
+    def _unit(self, key: int) -> Unit:
+        rivals, floor = self.contests[key], self.floors[key]
+        area = self.areas[rivals[0].area]
+        ceiling = area.limit if area.kind is AreaKind.INTERFACE else UNLIMITED
+        pieces, goals = [], []
+        for member, place in enumerate(rivals):
+            stack, cost = self.margin.stacks[place], 0
+            if stack.firm or len(rivals) == 1:
+                pieces.append(Piece(0, 0, 0, 0, member))
+            for block, bottom, top in stack.steps():
+                low = min(top, max(bottom + 1, stack.least_rationed)) if block.rationable else top
+                piece = Piece(
+                    low - floor, top - floor, cost + block.cost * (low - bottom), block.cost, member
+                )
+                # No import enters the rationing at more than the limit (III.13.2.7.3A(b)).
+                pieces += piece.clipped(-UNLIMITED, ceiling - floor)
+                goals.append(Goal(self.ranks[block], member, bottom - floor, top - floor))
+                cost += block.cost * block.size
+        if len(rivals) > 1 and not floor:
+            pieces.append(Piece(0, 0, 0, 0, NOBODY))
+        capped = self.cap_matters and self._is_emergency(rivals[0])
+        return Unit(area.name, tuple(pieces), tuple(goals), capped)
+
+    def _set_limits(self) -> None:
+        own = dict.fromkeys(self.areas, 0)
+        for place, mw in self.margin.firm.items():
+            own[place.area] += mw
+        for area in self.areas.bottom_up():
+            offset = self.offsets[area.name] = own[area.name]
+            if area.parent is None:
+                break
+            room = area.limit - offset
+            if area.has_floor:
+                low = min(room, self._most(area.name, room))
+                self.limits[area.name] = Limit(area.parent, low, UNLIMITED)
+                self.requirements[area.name] = offset + low
+                # A zone that falls short still counts for its requirement.
+                offset += room - low
+            else:
+                self.limits[area.name] = Limit(area.parent, -UNLIMITED, room)
+            own[area.parent] += offset
+        self.limits = {name: self.limits[name] for name in self.areas if name in self.limits}
+
+    def _most(self, zone: str, enough: Kilowatts) -> Kilowatts:
+        """The most that the units in a zone can add, or any amount that is enough."""
+        inside = self.areas.inside(zone)
+        capped = {n for n in inside if any(area.has_ceiling for area in self.areas.enclosing(n))}
+        most = sum(
+            max(piece.high for piece in unit.pieces)
+            for unit in self.units.values()
+            if unit.area in inside - capped
+        )
+        if most >= enough or not capped:
+            return most
+        # Under a ceiling it is a packing problem: price every kilowatt alike, and buy all there is.
+        units = {
+            key: Unit(
+                unit.area, tuple(p._replace(cost=p.low, slope=1) for p in unit.pieces), unit.goals
+            )
+            for key, unit in self.units.items()
+            if unit.area in capped
+        }
+        limits = {
+            name: self.limits[name] if name in capped else Limit(self.limits[name].parent)
+            for name in inside - {zone}
+        }
+        packed = optimise(Problem(DemandCurve([(0, 2)]), zone, limits, units, base=0))
+        assert packed is not None
+        return most + packed.counted
+
+
+class _Stake(NamedTuple):
+    claim: Claim
+    goal: Goal
+    span: Piece
+    nothing: Pick | None
+
+    def pick(self, amount: Kilowatts) -> Pick:
+        return (
+            self.nothing
+            if self.nothing and not amount
+            else self.span.pick(self.goal.bottom + amount)
+        )

@@ -1,0 +1,106 @@
+"""Sharing capacity in proportion (III.13.2.7.7(b)), within economic minimums and area limits."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from fca.rules.demand import DemandCurve
+from fca.rules.solver.problem import Goal, Limit, Piece, Problem, Unit
+from fca.rules.solver.ties import Contest, optimise
+from fca.rules.solver.totals import TotalsCache
+from market.allocation import largest_remainder
+from market.units import Kilowatts
+
+_WHOLE = 1 << 80
+"""A share of 100%. Two shares at which a claim or an area meets a bound differ by far more than 1."""
+
+
+class Claim(NamedTuple):
+    area: str
+    size: Kilowatts
+    minimum: Kilowatts = 0
+    """The least that it may be given, other than nothing."""
+    may_drop: bool = True
+
+
+def share(
+    total: Kilowatts, claims: Sequence[Claim], root: str, limits: Mapping[str, Limit]
+) -> list[Kilowatts]:
+    """Give out as much of a total as can be. Claims come in their order of precedence."""
+    total = min(total, sum(claim.size for claim in claims))
+    admitted = dict(enumerate(claims))
+    if any(claim.minimum for claim in claims):
+        total, admitted = _admit(total, claims, root, limits)
+    shares = _Filling(admitted, limits).fill(root, total)
+    return [shares.get(key, 0) for key in range(len(claims))]
+
+
+def _admit(
+    total: Kilowatts, claims: Sequence[Claim], root: str, limits: Mapping[str, Limit]
+) -> tuple[Kilowatts, dict[int, Claim]]:
+    """Raise each share to its minimum if the total can stay the same, and otherwise drop it."""
+    raised, units = {}, {}
+    for key, claim in enumerate(claims):
+        some = Piece(0, claim.size, 0, 1).clipped(claim.minimum, claim.size)
+        none = [Piece(0, 0, 0, 1)] * (claim.may_drop and claim.minimum > 0)
+        units[key] = Unit(claim.area, (*none, *some), (Goal(key, 0, 0, claim.size),))
+        if some:
+            raised[key] = units[key].only(some)
+    # Every kilowatt is worth more than it costs, so the optimum is the greatest total.
+    problem = Problem(DemandCurve([(0, 2)]), root, limits, units, base=0, most_counted=total)
+    best = optimise(problem)
+    assert best is not None
+    contest = Contest(problem, dict(best.picks), TotalsCache())
+    if contest.allows(problem.with_units(raised)):
+        return best.counted, {key: claims[key] for key in raised}
+
+    whole = sum(claim.size for claim in claims)
+    admitted = {}
+    # Those whose plain share already meets their minimum are not dropped to raise another.
+    for key in sorted(raised, key=lambda k: claims[k].size * total < claims[k].minimum * whole):
+        narrower = contest.problem.with_units({key: raised[key]})
+        if contest.picks[key].quantity >= claims[key].minimum or contest.allows(narrower):
+            contest.problem, admitted[key] = narrower, claims[key]
+    return best.counted, admitted
+
+
+class _Filling:
+    """Raises every claim's share together. Each claim and each area stops at its own bounds."""
+
+    def __init__(self, claims: Mapping[int, Claim], limits: Mapping[str, Limit]) -> None:
+        self.claims, self.limits = claims, limits
+
+    def fill(self, area: str, total: Kilowatts) -> dict[int, Kilowatts]:
+        keys = sorted(key for key, claim in self.claims.items() if claim.area == area)
+        children = self._children(area)
+        low, high = 0, _WHOLE
+        while high - low > 1:
+            middle = (low + high) // 2
+            if sum(self._parts(area, middle)) < total * _WHOLE:
+                low = middle
+            else:
+                high = middle
+        below, above = self._parts(area, low), self._parts(area, high)
+        onward = Fraction(total * _WHOLE - sum(below), sum(above) - sum(below) or 1)
+        exact = [b + onward * (a - b) for b, a in zip(below, above, strict=True)]
+
+        rounded = list(largest_remainder(total, dict(enumerate(exact))).values())
+        shares = dict(zip(keys, rounded, strict=False))
+        for child, amount in zip(children, rounded[len(keys) :], strict=True):
+            shares |= self.fill(child, amount)
+        return shares
+
+    def _children(self, area: str) -> list[str]:
+        return [child for child, limit in self.limits.items() if limit.parent == area]
+
+    def _parts(self, area: str, level: int) -> list[int]:
+        """What an area's claims and then its children take at one level, in `_WHOLE`s."""
+        parts = [
+            max(claim.minimum * _WHOLE, claim.size * level)
+            for _, claim in sorted(self.claims.items())
+            if claim.area == area
+        ]
+        for child in self._children(area):
+            _, low, high = self.limits[child]
+            parts.append(max(low * _WHOLE, min(sum(self._parts(child, level)), high * _WHOLE)))
+        return parts

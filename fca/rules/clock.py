@@ -1,0 +1,232 @@
+"""The descending clock (III.13.2.3), as a step function: a state and one round's bids in, the next
+state out. A case and a live auction drive it in the same way.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from fca.rules import admission
+from fca.rules.admission import Breach
+from fca.rules.book import Book, by_resource
+from fca.rules.demand import UNLIMITED
+from fca.rules.inputs import Auction, Bid, Resource, Settings
+from fca.rules.offers import Block, Place
+from fca.rules.results import Round, SupplyStep
+from fca.rules.tally import Tally
+from market.faults import Fault, Refusal
+from market.units import Kilowatts, Price, price, show_price
+
+DEFAULT_DECREMENT = price(2)
+
+
+@dataclass(frozen=True)
+class Clock:
+    book: Book
+    price: Price
+    """The next round's Start-of-Round Price."""
+    rounds: tuple[Round, ...]
+    closed_in: Mapping[str, Round]
+    offered: Mapping[Place, Kilowatts]
+    curves: Mapping[str, Sequence[Bid]]
+    """Every pair that has been entered or submitted."""
+    waiting: Mapping[str, Sequence[Block]]
+    passed: Mapping[str, Sequence[Block]]
+    """The blocks whose price the clock has reached, dearest first."""
+    steps: Mapping[str, Sequence[SupplyStep]]
+    """Each area's aggregate supply curve so far. The root's is Total System Capacity."""
+
+    @property
+    def finished(self) -> bool:
+        return len(self.closed_in) == len(self.book.areas)
+
+    def is_open(self, area: str) -> bool:
+        return area not in self.closed_in
+
+
+def end_prices(settings: Settings, announced: Sequence[Price]) -> list[Price]:
+    """Every round's End-of-Round Price, should the clock run to the bottom."""
+    prices, given = [settings.starting_price], iter(announced)
+    while prices[-1] > settings.lowest_price:
+        prices.append(max(next(given, prices[-1] - DEFAULT_DECREMENT), settings.lowest_price))
+    return prices[1:]
+
+
+def open_clock(auction: Auction) -> Clock:
+    """The state before the first round, with the bids accepted in qualification entered."""
+    book, start = Book(auction), auction.settings.starting_price
+    clock = Clock(
+        book=book,
+        price=start,
+        rounds=(),
+        closed_in={},
+        offered={place: entry.mw for place, entry in book.entries.items()},
+        curves=book.qualified_bids,
+        waiting={
+            name: book.blocks(resource, book.qualified_bids.get(name, ()))
+            for name, resource in sorted(auction.resources.items())
+            if resource.offer_floor or name in book.qualified_bids
+        },
+        passed={},
+        steps={},
+    )
+    clock, tally = _descend(clock, start, start)
+    return replace(clock, steps={a: (SupplyStep(start, _supply(tally, a)),) for a in book.areas})
+
+
+def bids_due(clock: Clock, end_price: Price, curves: Iterable[Bid]) -> list[Bid]:
+    """The pairs that bidders who know their whole curves would submit in a round.
+
+    Emergency generation leaves above its bid's own price, so its pairs go in as soon as they can.
+    """
+    resources = clock.book.auction.resources
+    return [
+        bid
+        for bid in curves
+        if bid.kind.made_in_rounds
+        and clock.is_open((resource := resources[bid.resource]).zone)
+        and bid.price < _ceiling(clock, resource)
+        and (bid.price >= end_price or resource.is_emergency_generation)
+        and all(bid.price != known.price for known in clock.curves.get(bid.resource, ()))
+    ]
+
+
+def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Iterator[Breach[Bid]]:
+    """What is wrong with some bids for the next round."""
+    book, rule = clock.book, "III.13.2.3.2(a)(i)"
+    for name, pairs in by_resource(bids).items():
+        resource = book.auction.resources[name]
+        ceiling = _ceiling(clock, resource)
+        lowest = 0 if resource.is_emergency_generation else end_price
+        for bid in pairs:
+            if not bid.kind.made_in_rounds:
+                message = f"this {bid.kind.label} must be accepted in qualification"
+                yield Breach(bid, "kind", message, "III.13.2.3.2(b)")
+            elif not clock.is_open(resource.zone):
+                yield Breach(bid, "resource", f"{resource.zone} has closed", "III.13.2.3.3")
+            elif not lowest <= bid.price < ceiling:
+                message = f"must be below {show_price(ceiling)} and at least {show_price(lowest)}"
+                yield Breach(bid, "price", message, rule)
+        curve = [*clock.curves.get(name, ()), *pairs]
+        has_rivals = Place(name, resource.zone) in book.sites
+        yield from admission.curve_breaches(resource, curve, book.settings)
+        yield from admission.export_breaches(resource, curve, book.areas, has_rivals=has_rivals)
+        yield from admission.crowded_rounds(pairs, book.settings, [end_price])
+
+
+def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
+    """Run one round. A bidder who is silent keeps the quantity that it had."""
+    book = clock.book
+    if clock.finished:
+        raise Refusal("the auction has concluded in every area")
+    if not book.settings.lowest_price <= end_price < clock.price:
+        low, high = show_price(book.settings.lowest_price), show_price(clock.price)
+        message = f"the End-of-Round Price must be below {high} and at least {low}"
+        raise Refusal([Fault(message, rule="III.13.2.3.1")])
+    if breaches := list(round_breaches(clock, end_price, bids)):
+        raise Refusal(Fault(f"{b.subject.resource}: {b.message}", rule=b.rule) for b in breaches)
+
+    curves, waiting = dict(clock.curves), dict(clock.waiting)
+    for name, pairs in by_resource(bids).items():
+        resource = book.auction.resources[name]
+        curves[name] = [*curves.get(name, ()), *pairs]
+        ceiling = _ceiling(clock, resource)
+        waiting[name] = [b for b in book.blocks(resource, curves[name]) if b.price < ceiling]
+    after, tally = _descend(
+        replace(clock, curves=curves, waiting=waiting), clock.price - 1, end_price
+    )
+    outcome = _outcome(clock, tally, end_price)
+    return replace(
+        after,
+        price=end_price,
+        rounds=(*clock.rounds, outcome),
+        closed_in={**clock.closed_in, **dict.fromkeys(outcome.closed, outcome)},
+    )
+
+
+def _ceiling(clock: Clock, resource: Resource) -> Price:
+    """The price that a resource's next pair must be below."""
+    return min([clock.price, *(block.bid.price for block in clock.passed.get(resource.name, ()))])
+
+
+def _descend(clock: Clock, high: Price, low: Price) -> tuple[Clock, Tally]:
+    """Take out the blocks that leave from one price down to another."""
+    tally = Tally(clock.book, clock.offered)
+    waiting, passed = dict(clock.waiting), dict(clock.passed)
+    steps = {area: list(curve) for area, curve in clock.steps.items()}
+    for at, group in groupby(_leaving(clock, tally, high, low), key=lambda block: block.price):
+        for block in group:
+            name = block.place.resource
+            waiting[name] = [other for other in waiting[name] if other.bid is not block.bid]
+            passed[name] = (*passed.get(name, ()), block)
+            if not block.retained:
+                tally.change(block.place, -block.size)
+        for area, curve in steps.items():
+            if (supply := _supply(tally, area)) != curve[-1].supply:
+                curve.append(SupplyStep(at, supply))
+    return replace(
+        clock, offered=tally.quantities, waiting=waiting, passed=passed, steps=steps
+    ), tally
+
+
+def _leaving(clock: Clock, tally: Tally, high: Price, low: Price) -> list[Block]:
+    leaving, emergency = [], []
+    for name, blocks in clock.waiting.items():
+        if clock.book.auction.resources[name].is_emergency_generation:
+            emergency += [block for block in blocks if clock.is_open(block.place.area)]
+        else:
+            leaving += [b for b in blocks if b.price >= low and clock.is_open(b.place.area)]
+
+    # Emergency generation is paid the price times cap ÷ total, and that is what its bids are
+    # compared with (III.13.2.3.3(f)). Each departure raises the ratio for those that remain.
+    cap, total = clock.book.settings.emergency_generation_cap, tally.emergency_generation
+    emergency.sort(key=lambda block: -block.price)
+    for bid_price, group in groupby(emergency, key=lambda block: block.price):
+        at = min(high, bid_price * max(total, cap) // cap)
+        if at < low:
+            break
+        for block in group:
+            leaving.append(block._replace(price=at))
+            total -= 0 if block.retained else block.size
+    return sorted(leaving, key=lambda block: -block.price)
+
+
+def _supply(tally: Tally, area: str) -> Kilowatts:
+    return tally.total if area == tally.book.areas.root.name else tally.supply[area]
+
+
+def _outcome(clock: Clock, tally: Tally, end_price: Price) -> Round:
+    """Which areas close, and what the auctioneer publishes (III.13.2.3.3)."""
+    book = clock.book
+    demand = book.auction.curve.demand(end_price)
+    closed = set(clock.closed_in)
+    for name, area in book.areas.items():
+        within = tally.supply[name] <= area.limit
+        if area.parent is None:
+            closes = tally.total <= demand
+        elif area.has_floor:
+            closes = within or area.parent in closed
+        else:
+            closes = within and area.parent in closed
+        if closes or end_price == book.settings.lowest_price:
+            closed.add(name)
+
+    demand_resources: Counter[str] = Counter()
+    for place, entry in book.entries.items():
+        if entry.resource.type.is_demand:
+            demand_resources[entry.resource.type] += tally.quantities[place]
+    return Round(
+        number=len(clock.rounds) + 1,
+        start_price=clock.price,
+        end_price=end_price,
+        supply=tally.total,
+        demand=tally.total if demand == UNLIMITED else demand,
+        area_excess={
+            name: tally.supply[name] - area.limit
+            for name, area in book.areas.items()
+            if area.has_ceiling and clock.is_open(name)
+        },
+        demand_resources=dict(sorted(demand_resources.items())),
+        closed=tuple(name for name in book.areas if name in closed and clock.is_open(name)),
+    )

@@ -1,0 +1,83 @@
+"""The System-Wide Capacity Demand Curve (III.13.2.2)."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import pairwise
+from math import floor
+
+from market.units import Kilowatts, Price
+
+UNLIMITED: Kilowatts = 10**13
+"""More capacity than any case may hold."""
+
+
+class DemandCurve:
+    """Points joined by straight lines, and flat beyond both ends.
+
+    >>> curve = DemandCurve([(1_000_000, 16_000), (1_160_000, 0)])
+    >>> curve.demand(7_000), curve.price(1_100_000)
+    (1090000, 6000)
+    """
+
+    def __init__(self, points: Iterable[tuple[Kilowatts, Price]]) -> None:
+        self.points = tuple(sorted(set(points), key=lambda point: (point[0], -point[1])))
+        if not self.points or any(a[1] < b[1] for a, b in pairwise(self.points)):
+            raise ValueError("a demand curve needs at least one point, and may not rise")
+        self._corners = ((0, self.points[0][1]), *self.points, (UNLIMITED, self.points[-1][1]))
+        self._quantities = [quantity for quantity, _ in self._corners]
+        self._falling_prices = [-price for _, price in self._corners]
+        self._double_areas = [0]
+        for (left, high), (right, low) in pairwise(self._corners):
+            self._double_areas.append(self._double_areas[-1] + (high + low) * (right - left))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DemandCurve) and self.points == other.points
+
+    def __hash__(self) -> int:
+        return hash(self.points)
+
+    def demand(self, price: Price) -> Kilowatts:
+        """The greatest quantity wanted at a price. At $0 that is the last point's."""
+        return floor(self._reach(price)) if price > 0 else self.points[-1][0]
+
+    def price(self, quantity: Kilowatts) -> Price:
+        """The price at a quantity, rounded down to a tick. On a vertical step, the foot."""
+        index = self._stretch(quantity)
+        (left, high), (right, low) = self._corners[index : index + 2]
+        return high + (low - high) * (quantity - left) // (right - left)
+
+    def highest_price(self, quantity: Kilowatts) -> Price:
+        """The highest price at which all of a quantity is wanted. On a vertical step, the top."""
+        return max([self.price(quantity), *(p for q, p in self.points if q == quantity)])
+
+    def value(self, quantity: Kilowatts) -> Fraction:
+        """The area under the curve up to a quantity, in tick-kilowatts."""
+        index = self._stretch(quantity)
+        (left, high), (right, low) = self._corners[index : index + 2]
+        run, width = quantity - left, right - left
+        double = (self._double_areas[index] + 2 * high * run) * width + (low - high) * run * run
+        return Fraction(double, 2 * width)
+
+    def marginal_value(self, quantity: Kilowatts) -> Fraction:
+        """What one more kilowatt adds to the area."""
+        index = self._stretch(quantity)
+        (left, high), (right, low) = self._corners[index : index + 2]
+        width = right - left
+        return Fraction(2 * high * width + (low - high) * (2 * (quantity - left) + 1), 2 * width)
+
+    def worth_buying(self, cost: Fraction) -> Kilowatts:
+        """The most kilowatts whose last one is still worth `cost`."""
+        quantity = floor(self._reach(cost))
+        return quantity + (quantity < UNLIMITED and self.marginal_value(quantity) >= cost)
+
+    def _stretch(self, quantity: Kilowatts) -> int:
+        index = bisect_right(self._quantities, max(quantity, 0)) - 1
+        return min(index, len(self._corners) - 2)
+
+    def _reach(self, price: Price | Fraction) -> Fraction | int:
+        index = bisect_right(self._falling_prices, -price)
+        if index in (0, len(self._corners)):
+            return UNLIMITED if index else 0
+        (left, high), (right, low) = self._corners[index - 1 : index + 1]
+        return left + Fraction(high - price) * (right - left) / (high - low)

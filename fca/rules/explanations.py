@@ -1,0 +1,191 @@
+"""Why each resource got what it did, in words. No reason gives another resource's bid."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from fca.rules.inputs import BidKind, Resource
+from fca.rules.offers import Block, Place, Stack
+from fca.rules.pricing import Clearing
+from fca.rules.results import Basis, Condition, Outcome, Portion, PortionKind, Reason, Terms
+from market.calendar import period_label
+from market.units import Kilowatts, show_mw, show_price
+
+_BID_RULES = {
+    BidKind.OFFER: "III.13.2.5.1",
+    BidKind.PERMANENT: "III.13.2.5.2.1",
+    BidKind.STATIC: "III.13.2.5.2.2",
+    BidKind.EXPORT: "III.13.2.5.2.2",
+    BidKind.DYNAMIC: "III.13.2.5.2.3",
+    BidKind.ADMINISTRATIVE_EXPORT: "III.13.2.5.2.4",
+    BidKind.RETIREMENT: "III.13.2.5.2.5.3",
+}
+_RATE_RULES = {
+    Condition.COMPETITIVE: ("", "III.13.2.7"),
+    Condition.INADEQUATE_SUPPLY: ("Inadequate Supply", "III.13.2.8.1.1(a)"),
+    Condition.INSUFFICIENT_COMPETITION: ("Insufficient Competition", "III.13.2.8.2"),
+    Condition.CARRY_FORWARD: ("the carry-forward rule", "III.13.2.7.9.2"),
+}
+
+
+class Explainer:
+    def __init__(
+        self, clearing: Clearing, terms: Mapping[str, Terms], obliged: Mapping[Place, Kilowatts]
+    ) -> None:
+        self.margin, self.book = clearing.margin, clearing.margin.book
+        self.cleared, self.terms, self.obliged = clearing.cleared, terms, obliged
+        self.needed_by = {top.block.place: top.needed_by for top in clearing.tops}
+        self.prices_set: dict[str, list[Reason]] = {}
+        for area, each in terms.items():
+            verb = "It set" if each.pricing.basis is Basis.BLOCK else "Its withdrawal set"
+            text = f"{verb} the price of {show_price(each.pricing.price)} in {area}"
+            for name in each.pricing.set_by:
+                self.prices_set.setdefault(name, []).append(Reason(text, each.pricing.reason.rule))
+
+    def explain(
+        self,
+        places: Sequence[Place],
+        portions: Sequence[Portion],
+        adjustments: Sequence[Reason],
+        winter: Kilowatts,
+    ) -> tuple[Outcome, tuple[Reason, ...]]:
+        home = places[0]
+        resource, cso = self.margin.stacks[home].resource, sum(p.mw for p in portions)
+        if displaced := self._displaced(home):
+            return Outcome.DISPLACED, (displaced,)
+
+        reasons = [reason for place in places for reason in self._quantities(place)]
+        reasons += self.prices_set.get(resource.name, ())
+        reasons += [self._payment(home, resource, portion) for portion in portions]
+        reasons += adjustments
+        if winter != cso:
+            reasons.append(Reason(f"Its winter obligation is {show_mw(winter)}", "III.13.2.7.6"))
+        if cso and resource.price_lock_periods > 1:
+            last = period_label(self.book.settings.period + resource.price_lock_periods - 1)
+            text = f"By its election, the obligation and rate continue through {last}"
+            reasons.append(Reason(text, "III.13.2.3.2(d)"))
+
+        if any(portion.kind is PortionKind.RELIABILITY for portion in portions):
+            outcome = Outcome.RETAINED
+        elif not cso:
+            outcome = Outcome.NOT_CLEARED
+        elif cso == resource.qualified:
+            outcome = Outcome.CLEARED
+        else:
+            rationed = any(reason.rule in ("III.13.2.6", "III.13.2.7.3A") for reason in reasons)
+            outcome = Outcome.RATIONED if rationed else Outcome.PARTLY_CLEARED
+        return outcome, tuple(reasons)
+
+    def _displaced(self, place: Place) -> Reason | None:
+        """Why a resource that a rival outranked has nothing."""
+        rivals = self.book.sites.get(place)
+        if not rivals:
+            return None
+        winner = next((r for r in rivals[: rivals.index(place)] if self.cleared[r]), None)
+        if winner is None:
+            return None
+        if self.margin.stacks[place].resource.is_new:
+            text = f"It gave way to {winner.resource}, which has queue priority at the site and cleared"
+            return Reason(text, "III.13.2.3.2(f)")
+        text = f"It is permanently de-listed, because its repowering {winner.resource} cleared"
+        return Reason(text, "III.13.2.3.2(e)")
+
+    def _quantities(self, place: Place) -> Iterator[Reason]:
+        stack = self.margin.stacks[place]
+        if place.area != stack.resource.zone:
+            text = f"{show_mw(stack.entered)} bid for export was modelled in {place.area}"
+            yield Reason(text, "III.13.2.3.3(e)")
+        if stack.firm or not stack.entered:
+            yield from self._firm(place, stack)
+        for block, bottom, top in stack.steps():
+            yield self._block(place, block, bottom, top)
+        for block in stack.set_aside:
+            bid = f"its {block.bid.kind.label}"
+            if block.retained:
+                text = f"{show_mw(block.size)} was needed for reliability, so {bid} was rejected"
+                yield Reason(text, "III.13.2.5.2.5")
+            elif block.at_offer_floor:
+                yield Reason("Its offer floor is above the starting price", "III.13.2.3.2(a)(v)")
+            else:
+                text = f"{show_mw(block.size)} left at the starting price, by {bid}"
+                yield Reason(text, _BID_RULES[block.bid.kind])
+        for bid in self.book.qualified_bids.get(place.resource, ()) if self.book.exports else ():
+            export = self.book.exports.get(bid)
+            if export and export.left_out and place.area == stack.resource.zone:
+                text = f"{show_mw(export.left_out)} of its Export Bid did not fit on {bid.interface}, and took the price"
+                yield Reason(text, "III.13.2.3.2(b)")
+
+    def _firm(self, place: Place, stack: Stack) -> Iterator[Reason]:
+        last = self.margin.clock.closed_in[place.area]
+        text = (
+            f"It still offered {show_mw(stack.firm)} at {show_price(last.end_price)}, "
+            f"when {place.area} closed in round {last.number}"
+        )
+        yield Reason(text, "III.13.2.7.6")
+        if (firm := self.margin.firm[place]) < stack.firm:
+            area = self.book.areas[self.margin.overflowed[place.area]]
+            text = (
+                f"{area.name} was still over its {show_mw(area.limit)} limit, so that was "
+                f"rationed from {show_mw(stack.firm)} to {show_mw(firm)}"
+            )
+            yield Reason(text, "III.13.2.7.3A")
+
+    def _block(self, place: Place, block: Block, bottom: Kilowatts, top: Kilowatts) -> Reason:
+        size, terms = show_mw(block.size), self.terms[place.area]
+        left = f"{size} left at {show_price(block.price)}"
+        if block.at_offer_floor:
+            left += ", just below its offer floor"
+        elif block.price != block.bid.price:
+            left += (
+                f", where emergency generation's rate met its bid of {show_price(block.bid.price)}"
+            )
+        taken = min(top, self.cleared[place]) - bottom
+
+        if taken > 0 and self.obliged[place] <= bottom:
+            rate = show_price(terms.existing_rate)
+            text = f"{left}. It would have cleared, but not at the administrative rate of {rate}"
+            return Reason(text, "III.13.2.5.2.7")
+        if 0 < taken < block.size:
+            return Reason(f"{left}, and was rationed from {size} to {show_mw(taken)}", "III.13.2.6")
+        if taken > 0:
+            zone = self.needed_by[place]
+            why = f"{zone} needed it" if zone else "that gave the greatest surplus"
+            return Reason(f"{left}, but cleared because {why}", "III.13.2.7.4")
+        price = show_price(terms.pricing.price)
+        if block.cost > terms.pricing.price:
+            text = f"{left}, by its {block.bid.kind.label}, and the price is {price}"
+            return Reason(text, _BID_RULES[block.bid.kind])
+        text = (
+            f"{left}. It was offered at the price of {price}, but {self._passed_over(place, block)}"
+        )
+        return Reason(text, "III.13.2.7.4")
+
+    def _passed_over(self, place: Place, block: Block) -> str:
+        if any(self.cleared[rival] for rival in self.book.sites.get(place, ()) if rival != place):
+            return "its rival for the site gave the greater surplus"
+        for area in self.book.areas.enclosing(place.area):
+            if area.parent:
+                own, outer = (self.terms[name].pricing.price for name in (area.name, area.parent))
+                if area.has_floor and own > outer:
+                    return f"the best way to meet the requirement of {area.name} did not need it"
+                if area.has_ceiling and own < outer:
+                    return f"other capacity made better use of the limit of {area.name}, or won the tie"
+        how = "it" if block.rationable else "it whole"
+        return f"clearing {how} would not have raised the surplus, or it lost a tie"
+
+    def _payment(self, place: Place, resource: Resource, portion: Portion) -> Reason:
+        paid = f"{show_mw(portion.mw)} is paid {show_price(portion.rate)}"
+        if portion.kind is PortionKind.SELF_SUPPLY:
+            return Reason(f"{show_mw(portion.mw)} is self-supplied, and unpaid", "III.13.2.3.2(c)")
+        if portion.kind is PortionKind.PRICE_LOCK:
+            return Reason(f"{paid}, as locked in an earlier auction", "III.13.2.3.2(d)")
+        if portion.kind is PortionKind.RELIABILITY:
+            return Reason(f"{paid}, the price of its rejected bid", "III.13.2.5.2.5.1")
+        area = self.book.areas[place.area]
+        terms = self.terms[area.name]
+        if area.parent and terms.rate_for(resource) != terms.pricing.price and area.has_ceiling:
+            terms = self.terms[area.parent]
+        condition, rule = _RATE_RULES[terms.condition]
+        if condition:
+            return Reason(
+                f"{paid}, the rate for {resource.status} capacity under {condition}", rule
+            )
+        return Reason(paid, rule)

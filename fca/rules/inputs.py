@@ -1,0 +1,137 @@
+"""What an auction opens with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+
+from fca.rules.demand import DemandCurve
+from market import parameters
+from market.areas import Areas
+from market.calendar import period_start
+from market.resources import ResourceType, Status
+from market.units import Kilowatts, Price, round_half_away
+
+
+class BidKind(StrEnum):
+    OFFER = "offer"
+    STATIC = "static"
+    PERMANENT = "permanent"
+    DYNAMIC = "dynamic"
+    EXPORT = "export"
+    ADMINISTRATIVE_EXPORT = "administrative_export"
+    RETIREMENT = "retirement"
+
+    @property
+    def made_in_rounds(self) -> bool:
+        """The others are accepted in qualification, and the auctioneer enters them."""
+        return self in (BidKind.OFFER, BidKind.DYNAMIC)
+
+    @property
+    def has_price(self) -> bool:
+        """The others leave at the starting price."""
+        return self not in (BidKind.ADMINISTRATIVE_EXPORT, BidKind.RETIREMENT)
+
+    @property
+    def is_export(self) -> bool:
+        return self in (BidKind.EXPORT, BidKind.ADMINISTRATIVE_EXPORT)
+
+    @property
+    def label(self) -> str:
+        return {
+            BidKind.OFFER: "New Capacity Offer",
+            BidKind.EXPORT: "Export Bid",
+            BidKind.RETIREMENT: "Non-Price Retirement Request",
+        }.get(self, f"{self.replace('_', ' ').title()} De-List Bid")
+
+
+@dataclass(frozen=True, slots=True)
+class Bid:
+    """One pair: `mw` is still offered at `price` and below, until the next pair."""
+
+    resource: str
+    kind: BidKind
+    price: Price
+    mw: Kilowatts
+    needed_for_reliability: bool = False
+    interface: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Resource:
+    name: str
+    participant: str
+    zone: str
+    type: ResourceType
+    status: Status
+    qualified: Kilowatts
+    label: str = ""
+    winter_qualified: Kilowatts | None = None
+    eco_min: Kilowatts = 0
+    rationable: bool = False
+    rationing_minimum: Kilowatts = 0
+    offer_floor: Price | None = None
+    grandfathered: bool = False
+    replaces: str | None = None
+    yields_to: str | None = None
+    self_supply: Kilowatts = 0
+    price_lock_periods: int = 1
+    locked: Kilowatts = 0
+    """Capacity still under a multi-year election from an earlier auction."""
+    locked_rate: Price | None = None
+
+    @property
+    def is_new(self) -> bool:
+        return self.status is Status.NEW
+
+    @property
+    def is_emergency_generation(self) -> bool:
+        return self.type is ResourceType.EMERGENCY_GENERATION
+
+
+@dataclass(frozen=True)
+class Settings:
+    period: int
+    cone: Price
+    net_cone: Price
+    dynamic_delist_threshold: Price
+    net_icr: Kilowatts | None = None
+
+    @cached_property
+    def first_day(self) -> date:
+        return period_start(self.period)
+
+    @cached_property
+    def starting_price(self) -> Price:
+        """III.13.2.4, to the nearest tick."""
+        multiple = parameters.STARTING_PRICE_MULTIPLE.on(self.first_day)
+        return max(round_half_away(multiple * self.net_cone), self.cone)
+
+    @cached_property
+    def lowest_price(self) -> Price:
+        """Where the clock stops: $0, or the floor of III.13.2.7.3 in the periods that had one."""
+        if parameters.PRICE_FLOOR_SHARE_OF_CONE.covers(self.first_day):
+            share = parameters.PRICE_FLOOR_SHARE_OF_CONE.on(self.first_day)
+            return round_half_away(share * self.cone)
+        if parameters.FIXED_PRICE_FLOOR.covers(self.first_day):
+            return parameters.FIXED_PRICE_FLOOR.on(self.first_day)
+        return 0
+
+    @cached_property
+    def emergency_generation_cap(self) -> Kilowatts:
+        return parameters.EMERGENCY_GENERATION_CAP.on(self.first_day)
+
+
+@dataclass(frozen=True)
+class Auction:
+    settings: Settings
+    areas: Areas
+    curve: DemandCurve
+    resources: Mapping[str, Resource]
+    bids: tuple[Bid, ...] = ()
+    """Each resource's whole curve, as far as it is known. The clock reveals it round by round."""
+    end_prices: tuple[Price, ...] = ()
+    carried_forward: Mapping[str, Kilowatts] = field(default_factory=dict)
+    export_limits: Mapping[str, Kilowatts] = field(default_factory=dict)
+    """For interfaces whose limit on exports differs from that on imports."""

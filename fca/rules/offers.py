@@ -1,0 +1,67 @@
+"""Supply as the auctioneer holds it: entries, and the blocks in which their capacity leaves."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fca.rules.inputs import Bid, Resource
+from market.units import Kilowatts, Price
+
+
+class Place(NamedTuple):
+    """A resource in an area. Only an export through another zone gives a resource a second one."""
+
+    resource: str
+    area: str
+
+
+class Entry(NamedTuple):
+    resource: Resource
+    mw: Kilowatts
+
+
+class Block(NamedTuple):
+    """The capacity that leaves at one pair."""
+
+    place: Place
+    bid: Bid
+    price: Price
+    """The clock price at which it is gone. For emergency generation that can exceed the bid's."""
+    size: Kilowatts
+    rationable: bool
+    at_offer_floor: bool = False
+
+    @property
+    def cost(self) -> Price:
+        """The last price at which it was offered."""
+        return self.price + 1
+
+    @property
+    def retained(self) -> bool:
+        return self.bid.needed_for_reliability
+
+
+@dataclass(frozen=True, slots=True)
+class Stack:
+    """One place when the clock has stopped."""
+
+    resource: Resource
+    entered: Kilowatts
+    firm: Kilowatts
+    """What it still offered at the end of its area's last round (III.13.2.7.6)."""
+    blocks: tuple[Block, ...] = ()
+    """What left in the rounds and may yet clear, cheapest first."""
+    set_aside: tuple[Block, ...] = ()
+    """What left at the starting price, or was retained for reliability and is part of `firm`."""
+
+    def steps(self) -> Iterator[tuple[Block, Kilowatts, Kilowatts]]:
+        """Each block, with the award beneath it and the award that includes it."""
+        bottom = self.firm
+        for block in self.blocks:
+            yield block, bottom, bottom + block.size
+            bottom += block.size
+
+    @property
+    def least_rationed(self) -> Kilowatts:
+        """The smallest award that rationing may leave (III.13.2.6)."""
+        return max(self.resource.eco_min, self.resource.rationing_minimum)

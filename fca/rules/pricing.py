@@ -1,0 +1,131 @@
+"""Capacity Clearing Prices (III.13.2.7), before the administrative rules."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fca.rules.clearing.margin import Margin
+from fca.rules.offers import Block, Place
+from fca.rules.results import Basis, Pricing, Reason
+from fca.rules.tally import Tally
+from market.areas import Area, AreaKind
+from market.units import Kilowatts, Price, show_mw, show_price
+
+_CLOSING_RULES = {
+    AreaKind.REST_OF_POOL: "III.13.2.3.3(b)",
+    AreaKind.IMPORT_CONSTRAINED: "III.13.2.3.3(a)",
+    AreaKind.EXPORT_CONSTRAINED: "III.13.2.3.3(c)",
+    AreaKind.INTERFACE: "III.13.2.3.3(d)",
+}
+
+
+class Top(NamedTuple):
+    """A resource's dearest cleared block. Cheaper ones cannot leave before it does."""
+
+    block: Block
+    removal: Kilowatts
+    needed_by: str | None
+    """The innermost zone whose requirement its removal would breach."""
+
+
+class Clearing:
+    """Cleared MW, with what prices depend on."""
+
+    def __init__(
+        self,
+        margin: Margin,
+        requirements: Mapping[str, Kilowatts],
+        cleared: Mapping[Place, Kilowatts],
+    ) -> None:
+        self.margin, self.cleared = margin, cleared
+        tally = Tally(margin.book, cleared)
+        self.counted = tally.total
+        on_curve = margin.book.auction.curve.price(self.counted)
+        self.curve_price = min(on_curve, margin.book.settings.starting_price)
+        self.spare = {zone: tally.supply[zone] - mw for zone, mw in requirements.items()}
+        self.tops = [
+            Top(block, removal, self._needed_by(block, removal))
+            for block, removal in margin.top_blocks(cleared)
+        ]
+
+    def unneeded(self, zone: str) -> list[Top]:
+        inside = self.margin.areas.inside(zone)
+        return [top for top in self.tops if not top.needed_by and top.block.place.area in inside]
+
+    def _needed_by(self, block: Block, removal: Kilowatts) -> str | None:
+        around = self.margin.areas.enclosing(block.place.area)
+        return next((a.name for a in around if a.has_floor and self.spare[a.name] < removal), None)
+
+
+def price_areas(clearing: Clearing) -> dict[str, Pricing]:
+    prices: dict[str, Pricing] = {}
+    for name, area in clearing.margin.areas.items():
+        prices[name] = price_area(clearing, area, prices[area.parent].price if area.parent else 0)
+    return prices
+
+
+def price_area(clearing: Clearing, area: Area, parent_price: Price) -> Pricing:
+    # Among equal prices the first gives the explanation, so a cleared block is named if one fits.
+    candidates = [_dearest_block(clearing, area), _on_the_clock(clearing.margin, area)]
+    if area.parent is None:
+        text = f"The demand curve values the {show_mw(clearing.counted)} counted at {show_price(clearing.curve_price)}"
+        on_curve = Pricing(clearing.curve_price, Basis.DEMAND_CURVE, Reason(text, "III.13.2.2"))
+        candidates.insert(1, on_curve)
+    own = max((each for each in candidates if each), key=lambda pricing: pricing.price)
+
+    if area.has_floor and own.price <= parent_price:
+        text = f"Its requirement does not raise the price, so it takes that of {area.parent}"
+        return Pricing(parent_price, Basis.PARENT, Reason(text, "III.13.2.7.1"))
+    if area.has_ceiling and (
+        own.price > parent_price or (own.price == parent_price and own.basis is not Basis.BLOCK)
+    ):
+        text = f"Its limit does not lower the price, so it takes that of {area.parent}"
+        return Pricing(parent_price, Basis.PARENT, Reason(text, "III.13.2.7.2"))
+    return own
+
+
+def _dearest_block(clearing: Clearing, area: Area) -> Pricing | None:
+    inside = clearing.margin.areas.inside(area.name)
+    blocks = [
+        top.block
+        for top in clearing.tops
+        if top.block.place.area in inside
+        and (top.needed_by == area.name or top.needed_by not in inside)
+    ]
+    if not blocks:
+        return None
+    cost = max(block.cost for block in blocks)
+    names = tuple(sorted({block.place.resource for block in blocks if block.cost == cost}))
+    text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {show_price(cost)}"
+    return Pricing(cost, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
+
+
+def _on_the_clock(margin: Margin, area: Area) -> Pricing:
+    price, settings = margin.clock_prices[area.name], margin.book.settings
+    rule, shown = _CLOSING_RULES[area.kind], show_price(price)
+    if area.parent is None:
+        bound = "the demand curve"
+    else:
+        bound = f"its {show_mw(area.limit)} {'requirement' if area.has_floor else 'limit'}"
+    inside = margin.areas.inside(area.name)
+    names = tuple(
+        place.resource
+        for place, stack in margin.stacks.items()
+        if stack.blocks and place.area in inside and any(b.price == price for b in stack.blocks)
+    )
+    if price == settings.starting_price:
+        text = f"Supply did not exceed {bound} even at the starting price"
+        return Pricing(price, Basis.STARTING_PRICE, Reason(text, rule))
+    if price == settings.lowest_price and (area.name in margin.overflowed or not names):
+        text = f"Supply exceeded {bound} all the way down to {shown}"
+        return Pricing(price, Basis.LOWEST_PRICE, Reason(text, "III.13.2.7.3" if price else rule))
+    if names:
+        text = f"Supply came within {bound} when {_listed(names)} left at {shown}"
+        return Pricing(price, Basis.WITHDRAWAL, Reason(text, rule), names)
+    text = f"{shown} is the highest price at which supply is within {bound}"
+    return Pricing(price, Basis.DEMAND_CURVE, Reason(text, rule))
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    if len(names) > 3:
+        return f"{names[0]} and {len(names) - 1} others"
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -1,0 +1,194 @@
+"""What an auction gives back. Every price and award carries its reasons."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+from fca.rules.inputs import Auction, Resource
+from fca.rules.offers import Place, Stack
+from market.areas import Area
+from market.units import Cents, Kilowatts, Price, monthly_cents, round_half_away
+
+
+class Reason(NamedTuple):
+    text: str
+    rule: str
+
+    def __str__(self) -> str:
+        return f"{self.text} ({self.rule})."
+
+
+class SupplyStep(NamedTuple):
+    """An area offers `supply` at `price` and below, until the next step."""
+
+    price: Price
+    supply: Kilowatts
+
+
+@dataclass(frozen=True)
+class Round:
+    """One round, with the quantities at its End-of-Round Price."""
+
+    number: int
+    start_price: Price
+    end_price: Price
+    supply: Kilowatts
+    demand: Kilowatts
+    area_excess: Mapping[str, Kilowatts]
+    """Supply less the limit, in each export-constrained zone and interface in the round."""
+    demand_resources: Mapping[str, Kilowatts]
+    closed: tuple[str, ...]
+
+    @property
+    def excess(self) -> Kilowatts:
+        return self.supply - self.demand
+
+
+class Condition(StrEnum):
+    COMPETITIVE = "competitive"
+    INADEQUATE_SUPPLY = "inadequate_supply"
+    INSUFFICIENT_COMPETITION = "insufficient_competition"
+    CARRY_FORWARD = "carry_forward"
+
+
+class Basis(StrEnum):
+    """What set a price."""
+
+    BLOCK = "block"
+    WITHDRAWAL = "withdrawal"
+    DEMAND_CURVE = "demand_curve"
+    PARENT = "parent"
+    LOWEST_PRICE = "lowest_price"
+    STARTING_PRICE = "starting_price"
+    ADMINISTRATIVE = "administrative"
+
+
+class Pricing(NamedTuple):
+    price: Price
+    basis: Basis
+    reason: Reason
+    set_by: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What an area pays, once the administrative rules have been applied."""
+
+    pricing: Pricing
+    new_rate: Price
+    existing_rate: Price
+    condition: Condition = Condition.COMPETITIVE
+    penalty_rate: Price | None = None
+    """The rate for availability penalties, where III.13.2.8 fixes one."""
+    findings: tuple[Reason, ...] = ()
+
+    def rate_for(self, resource: Resource) -> Price:
+        return self.new_rate if resource.is_new else self.existing_rate
+
+
+@dataclass(frozen=True)
+class AreaResult:
+    area: Area
+    """With its limit adjusted for exports through other zones."""
+    terms: Terms
+    closed_in: int
+    cleared: Kilowatts
+    """The obligations of the area's own resources."""
+    shortfall: Kilowatts
+    """What reconfiguration auctions must buy (III.13.2.8.1.1(b), III.13.2.5.2.7)."""
+    monthly_payment: Cents
+    steps: Sequence[SupplyStep]
+
+    @property
+    def price(self) -> Price:
+        return self.terms.pricing.price
+
+
+class PortionKind(StrEnum):
+    AUCTION = "auction"
+    SELF_SUPPLY = "self_supply"
+    PRICE_LOCK = "price_lock"
+    RELIABILITY = "reliability"
+
+
+class Portion(NamedTuple):
+    """The part of an obligation that is paid one rate."""
+
+    kind: PortionKind
+    mw: Kilowatts
+    rate: Price
+
+
+class Outcome(StrEnum):
+    CLEARED = "cleared"
+    PARTLY_CLEARED = "partly_cleared"
+    RATIONED = "rationed"
+    RETAINED = "retained"
+    DISPLACED = "displaced"
+    NOT_CLEARED = "not_cleared"
+
+
+@dataclass(frozen=True, slots=True)
+class Award:
+    resource: Resource
+    cso: Kilowatts
+    winter_cso: Kilowatts
+    portions: tuple[Portion, ...]
+    outcome: Outcome
+    reasons: tuple[Reason, ...]
+
+    @property
+    def rate(self) -> Price:
+        """The MW-weighted average over the capacity that is paid, to the nearest tick."""
+        paid = [portion for portion in self.portions if portion.kind is not PortionKind.SELF_SUPPLY]
+        if len(paid) < 2:
+            return paid[0].rate if paid else 0
+        total = sum(portion.mw * portion.rate for portion in paid)
+        return round_half_away(Fraction(total, sum(portion.mw for portion in paid)))
+
+    @property
+    def monthly_payment(self) -> Cents:
+        """For a summer month, before Peak Energy Rent and penalties."""
+        return monthly_cents(sum(portion.mw * portion.rate for portion in self.portions))
+
+    @property
+    def annual_payment(self) -> Cents:
+        """Four summer months, and eight at the winter obligation."""
+        winter = self.monthly_payment
+        if self.winter_cso != self.cso:
+            summer = sum(portion.mw * portion.rate for portion in self.portions)
+            winter = monthly_cents(Fraction(summer * self.winter_cso, self.cso))
+        return 4 * self.monthly_payment + 8 * winter
+
+    @property
+    def explanation(self) -> str:
+        return " ".join(map(str, self.reasons))
+
+
+@dataclass(frozen=True)
+class AuctionResult:
+    auction: Auction
+    rounds: Sequence[Round]
+    areas: Mapping[str, AreaResult]
+    awards: Mapping[str, Award]
+    stacks: Mapping[Place, Stack]
+    cleared: Mapping[Place, Kilowatts]
+    """What the optimisation chose, before any administrative rate was applied."""
+    counted: Kilowatts
+    """The quantity on the demand curve."""
+    surplus: Fraction
+    """The area under the curve less the cost of the cleared blocks, in tick-kilowatts a month."""
+
+    @property
+    def total_cso(self) -> Kilowatts:
+        return sum(area.cleared for area in self.areas.values())
+
+    @property
+    def monthly_payment(self) -> Cents:
+        return sum(area.monthly_payment for area in self.areas.values())
+
+    @property
+    def annual_payment(self) -> Cents:
+        return sum(award.annual_payment for award in self.awards.values())

@@ -1,0 +1,216 @@
+"""Reducing the units of one area to a few variables, given how much surplus may be lost.
+
+At the relaxation's prices, any solution's surplus is the bound less a sum of losses, none of them
+negative. So an option that alone loses more than the budget is in no solution within the budget.
+That settles most units. Whole blocks that remain are combined by dynamic programming.
+
+Floats appear here only to discard options that are clearly over budget. Costs stay exact.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fca.rules.solver.problem import Pick, Unit
+from fca.rules.solver.relaxation import Relaxation, Supply
+from fca.rules.solver.totals import TotalsCache
+from fca.rules.solver.variables import ONE, Codebook, Level, Menu, Single, Variable, levels
+
+DENSE_LEVEL = 2_000
+"""Blocks at one price that make more totals than this are kept as runs, outside the table."""
+
+_DOUBT = 1e-6
+"""Far more, relatively and absolutely, than the rounding error in a loss."""
+
+
+class Effort(NamedTuple):
+    units: int
+    """Roughly how many of an area's units stay undecided."""
+    states: int
+    """How many partial totals are kept at each step."""
+
+
+def condense(
+    relaxation: Relaxation, index: int, budget: float, effort: Effort, cache: TotalsCache
+) -> tuple[Supply | None, float]:
+    """Condense one supply, and say what budget it covers: all that is cut loses more than that."""
+    supply = relaxation.supplies[index]
+    price = relaxation.price(supply)
+    singles = [variable for variable in supply.variables if isinstance(variable, Single)]
+    losses = [[loss / ONE for loss in single.losses(price)] for single in singles]
+    alternatives = sorted(sorted(each)[1] for each in losses if len(each) > 1)
+    if len(alternatives) > effort.units:
+        budget = min(budget, alternatives[effort.units])
+
+    ceiling = _above(budget)
+    settled, open_units = dict(supply.settled), {}
+    for single, each in zip(singles, losses, strict=True):
+        unit = single.unit
+        unit = unit.only([p for p, loss in zip(unit.pieces, each, strict=True) if loss <= ceiling])
+        if pick := unit.settled():
+            settled[single.key] = pick
+        else:
+            open_units[single.key] = unit
+
+    variables: list[Variable] = []
+    for units in levels(open_units):
+        if 2 ** len(units) > DENSE_LEVEL:
+            level = Level.of(units, cache)
+            if level.totals.count > DENSE_LEVEL:
+                variables.append(level)
+                open_units = {key: unit for key, unit in open_units.items() if key not in units}
+    whole = {key: unit for key, unit in open_units.items() if _is_whole(unit)}
+    variables += [Single(key, unit) for key, unit in open_units.items() if key not in whole]
+
+    rest = Supply(supply.tail, supply.head, variables, settled)
+    if not whole:
+        return rest, budget
+    menu, budget = _tabulate(whole, _Absorber(relaxation, index, rest), budget, effort.states)
+    return menu and Supply(supply.tail, supply.head, [menu, *variables], settled), budget
+
+
+def _above(loss: float) -> float:
+    return loss * (1 + _DOUBT) + _DOUBT
+
+
+def _is_whole(unit: Unit) -> bool:
+    one_member = unit.pieces[0].member == unit.pieces[-1].member
+    return one_member and all(piece.low == piece.high for piece in unit.pieces)
+
+
+class _Absorber:
+    """The least that the rest of an area must lose to balance a total from the table's units."""
+
+    def __init__(self, relaxation: Relaxation, index: int, rest: Supply) -> None:
+        self.price = relaxation.price(rest)
+        self._inflow = 0
+        self._steps: list[tuple[bool, float, int, int]] = []
+        area = rest.head
+        for position, (arc, flow) in enumerate(zip(relaxation.arcs, relaxation.flows, strict=True)):
+            if area in (arc.head, arc.tail):
+                arc = rest if position == index else arc
+                sign, price = (1 if arc.head == area else -1), relaxation.price(arc)
+                rest_at = arc.settle(price, flow)
+                self._inflow += sign * rest_at
+                for low, high, slope in zip(arc.points, arc.points[1:], arc.slopes, strict=False):
+                    rate = abs(slope - price) / ONE
+                    self._add(sign > 0, rate, high - max(low, rest_at))
+                    self._add(sign < 0, rate, min(high, rest_at) - low)
+        if area == relaxation.problem.root:
+            self._inflow -= relaxation.counted - relaxation.problem.base
+            for step in _curve_steps(relaxation):
+                self._add(*step)
+
+    def include(self, singles: Iterable[Single]) -> None:
+        """Let the table's own units help, each until its turn comes."""
+        self._resting = []
+        for turn, single in enumerate(singles):
+            below = sum(width for slope, width, _ in single.edges if slope < self.price)
+            self._resting.append(single.hull[0][0] + below)
+            for slope, width, _ in single.edges:
+                self._add(slope >= self.price, abs(slope - self.price) / ONE, width, turn)
+        steps = np.array(sorted(self._steps), dtype=np.float64).reshape(-1, 4)
+        self._sides = [steps[steps[:, 0] == adds, 1:].T.copy() for adds in (True, False)]
+
+    def loss(self, totals: NDArray[np.int64], turn: int) -> NDArray[np.float64]:
+        """The loss for each total of the units up to and including one turn."""
+        short = -(totals + self._inflow + sum(self._resting[turn + 1 :]))
+        curves = []
+        for rates, widths, turns in self._sides:
+            widths = widths * ((turns < 0) | (turns > turn))
+            curves.append((widths.cumsum(), (rates * widths).cumsum()))
+        (more, more_loss), (less, less_loss) = curves
+        amounts = np.concatenate((-less[::-1], [0], more))
+        losses = np.concatenate((less_loss[::-1], [0], more_loss))
+        found: NDArray[np.float64] = np.interp(short, amounts, losses, left=inf, right=inf)
+        return found
+
+    def _add(self, adds: bool, rate: float, width: int, turn: int = -1) -> None:
+        if width > 0:
+            self._steps.append((adds, rate, width, turn))
+
+
+def _curve_steps(relaxation: Relaxation) -> Iterator[tuple[bool, float, int]]:
+    """The curve as widening steps, each at the rate of its nearer end so as never to overstate."""
+    problem, counted = relaxation.problem, relaxation.counted
+    price = relaxation.prices[problem.root] / ONE
+    for adds, room in (
+        (True, counted - problem.least_counted),
+        (False, problem.most_counted - counted),
+    ):
+        gone = 0
+        while gone < room:
+            worth = problem.curve.marginal_value(counted - gone - 1 if adds else counted + gone)
+            width = room - gone if gone > 10**6 else min(room - gone, gone // 2 + 1)
+            yield adds, max(0.0, abs(float(worth) - price) - _DOUBT), width
+            gone += width
+
+
+def _codebook(units: Mapping[int, Unit]) -> Codebook:
+    """Give each block a bit, the preferred blocks the highest, so a greater code wins a tie."""
+    ranks = sorted((goal.rank for unit in units.values() for goal in unit.goals), reverse=True)
+    bits = {rank: 1 << place for place, rank in enumerate(ranks)}
+    book = {}
+    for key, unit in units.items():
+        picks = [piece.pick(piece.low) for piece in unit.pieces]
+        codes = {sum(bits[g.rank] for g in unit.goals if g.amount(pick)): pick for pick in picks}
+        book[key] = (sum(bits[goal.rank] for goal in unit.goals), codes)
+    return book
+
+
+def _tabulate(
+    units: Mapping[int, Unit], absorber: _Absorber, budget: float, most_states: int
+) -> tuple[Menu | None, float]:
+    """Find the cheapest way to each total, dropping partial totals that cannot stay in budget."""
+    # Large blocks go first: with only small ones left, the absorber's estimate is close.
+    singles = [Single(key, unit) for key, unit in units.items()]
+    singles.sort(key=lambda single: (single.hull[0][0] - single.hull[-1][0], single.key))
+    absorber.include(singles)
+    codebook = _codebook(units)
+
+    totals, costs = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    losses, codes = np.zeros(1), np.zeros(1, dtype=object)
+    for turn, single in enumerate(singles):
+        options: Mapping[int, Pick] = codebook[single.key][1]
+        picks = np.array(list(options.values()), dtype=np.int64)
+        totals = (picks[:, :1] + totals).ravel()
+        losses = (
+            np.array([[loss / ONE] for loss in single.losses(absorber.price)]) + losses
+        ).ravel()
+        outlook = losses + absorber.loss(totals, turn)
+        kept = np.flatnonzero((outlook <= _above(budget)) & (outlook < inf))
+        if not len(kept):
+            return None, budget
+
+        option, earlier = np.divmod(kept, len(costs))
+        costs = costs[earlier] + picks[option, 1]
+        codes = codes[earlier] + np.array(list(options), dtype=object)[option]
+        best, codes = _cheapest_of_each(totals[kept], costs, codes)
+        kept, costs = kept[best], costs[best]
+        if len(kept) > most_states:
+            order = np.argsort(outlook[kept], kind="stable")
+            budget = min(budget, float(outlook[kept[order[most_states]]]) * (1 - _DOUBT) - _DOUBT)
+            best = np.sort(order[:most_states])
+            kept, costs, codes = kept[best], costs[best], codes[best]
+        totals, losses = totals[kept], losses[kept]
+    points = list(zip(totals.tolist(), costs.tolist(), strict=True))
+    return Menu(points, codes.tolist(), codebook), budget
+
+
+def _cheapest_of_each(
+    totals: NDArray[np.int64], costs: NDArray[np.int64], codes: NDArray[np.object_]
+) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
+    """For each total, ascending: where a cheapest way to it is, and the best code among those."""
+    order = np.argsort(totals, kind="stable")
+    fresh = np.ones(len(order), dtype=bool)
+    np.not_equal(totals[order[1:]], totals[order[:-1]], out=fresh[1:])
+    if fresh.all():
+        return order, codes[order]
+    run = fresh.cumsum() - 1
+    cheapest = costs[order] == np.minimum.reduceat(costs[order], np.flatnonzero(fresh))[run]
+    order = order[cheapest]
+    starts = np.flatnonzero(np.diff(run[cheapest], prepend=-1))
+    return order[starts], np.maximum.reduceat(codes[order], starts)

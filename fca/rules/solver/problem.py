@@ -1,0 +1,179 @@
+"""What the optimiser is asked, and what it answers.
+
+Quantities are kilowatts and costs are tick-kilowatts, both measured from the firm capacity.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from fca.rules.demand import UNLIMITED, DemandCurve
+
+NOBODY = 1_000_000
+"""The member of a site at which no rival is picked. It comes last in the queue."""
+
+
+class Pick(NamedTuple):
+    """One unit's part in a solution."""
+
+    quantity: int
+    cost: int
+    member: int
+
+
+class Piece(NamedTuple):
+    """Every quantity from `low` to `high`, costing `cost` at `low` and `slope` for each more."""
+
+    low: int
+    high: int
+    cost: int
+    slope: int
+    member: int = 0
+
+    def pick(self, quantity: int) -> Pick:
+        return Pick(quantity, self.cost + self.slope * (quantity - self.low), self.member)
+
+    def clipped(self, low: int, high: int) -> "list[Piece]":
+        """This piece within bounds: one piece, or none."""
+        low, high = max(low, self.low), min(high, self.high)
+        return [Piece(low, high, self.pick(low).cost, self.slope, self.member)] * (low <= high)
+
+
+class Goal(NamedTuple):
+    """A block, as a claim in a tie. The lowest rank is filled first."""
+
+    rank: int
+    member: int
+    bottom: int
+    top: int
+
+    def amount(self, pick: Pick) -> int:
+        if pick.member != self.member:
+            return 0
+        return max(0, min(pick.quantity, self.top) - self.bottom)
+
+
+class Unit(NamedTuple):
+    """One choice among pieces. Rivals for a site are the members of one unit, in queue order."""
+
+    area: str
+    pieces: tuple[Piece, ...]
+    goals: tuple[Goal, ...] = ()
+    capped: bool = False
+    """Whether it draws on the problem's allowance."""
+
+    def only(self, pieces: Iterable[Piece]) -> "Unit":
+        return Unit(self.area, tuple(pieces), self.goals, self.capped)
+
+    def settled(self) -> Pick | None:
+        """The unit's pick, if it has no choice left."""
+        first = self.pieces[0]
+        return first.pick(first.low) if len(self.pieces) == 1 and first.low == first.high else None
+
+
+class Limit(NamedTuple):
+    """Bounds on the total of an area's units, with those of the areas inside it."""
+
+    parent: str
+    low: int = -UNLIMITED
+    high: int = UNLIMITED
+
+
+class Solution(NamedTuple):
+    surplus: Fraction
+    counted: int
+    picks: Mapping[int, Pick]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise the area under the curve up to the counted quantity, less the cost of the picks."""
+
+    curve: DemandCurve
+    root: str
+    limits: Mapping[str, Limit]
+    units: Mapping[int, Unit]
+    base: int
+    """The counted quantity before any unit adds to it."""
+    least_counted: int = 0
+    most_counted: int = UNLIMITED
+    allowance: int = UNLIMITED
+    """How much the capped units can count for."""
+    past_allowance: bool = False
+    """Whether the capped units total at least their allowance. If not, they total at most that."""
+    price_hints: Mapping[str, int] = field(default_factory=dict)
+    """Where to start looking for each area's price. Hints change only the time taken."""
+
+    def enclosing(self, area: str) -> Iterator[str]:
+        """An area and those around it, innermost first, without the root."""
+        while area != self.root:
+            yield area
+            area = self.limits[area].parent
+
+    def totals(self, picks: Mapping[int, Pick]) -> dict[str, int]:
+        """What some picks add to each limited area."""
+        own = dict.fromkeys((self.root, *self.limits), 0)
+        for key, pick in picks.items():
+            own[self.units[key].area] += pick.quantity
+        totals = dict.fromkeys(self.limits, 0)
+        for area, quantity in own.items():
+            for outer in self.enclosing(area):
+                totals[outer] += quantity
+        return totals
+
+    def solution(self, picks: Mapping[int, Pick]) -> Solution:
+        counted = self.base + sum(pick.quantity for pick in picks.values())
+        if self.past_allowance:
+            counted -= self._capped(picks) - self.allowance
+        cost = sum(pick.cost for pick in picks.values())
+        return Solution(self.curve.value(counted) - cost, counted, picks)
+
+    def with_units(self, units: Mapping[int, Unit]) -> "Problem":
+        return replace(self, units={**self.units, **units})
+
+    def with_limit(self, area: str, low: int = -UNLIMITED, high: int = UNLIMITED) -> "Problem":
+        """The problem with one area's bounds tightened."""
+        old = self.limits[area]
+        new = Limit(old.parent, max(old.low, low), min(old.high, high))
+        return replace(self, limits={**self.limits, area: new})
+
+    def without(self, picks: Mapping[int, Pick]) -> "Problem":
+        """What is left to decide once some picks are made. Their cost leaves the surplus."""
+        totals = self.totals(picks)
+        return replace(
+            self,
+            limits={
+                area: Limit(parent, low - totals[area], high - totals[area])
+                for area, (parent, low, high) in self.limits.items()
+            },
+            units={key: unit for key, unit in self.units.items() if key not in picks},
+            base=self.base + sum(pick.quantity for pick in picks.values()),
+            allowance=self.allowance - self._capped(picks),
+        )
+
+    def keeping(self, areas: Collection[str]) -> "Problem":
+        """The problem with every other area merged into its parent."""
+        home = {
+            area: next((outer for outer in self.enclosing(area) if outer in areas), self.root)
+            for area in (self.root, *self.limits)
+        }
+        return replace(
+            self,
+            limits={
+                area: limit._replace(parent=home[limit.parent])
+                for area, limit in self.limits.items()
+                if area in areas
+            },
+            units={
+                key: Unit(home[unit.area], unit.pieces, unit.goals, unit.capped)
+                for key, unit in self.units.items()
+            },
+        )
+
+    def _capped(self, picks: Mapping[int, Pick]) -> int:
+        return sum(pick.quantity for key, pick in picks.items() if self.units[key].capped)
+
+
+class TooHard(Exception):
+    """The search passed its stated limits before it could prove an optimum."""

@@ -1,0 +1,63 @@
+"""Adding up supply through the tree of areas (III.13.2.3.3)."""
+
+from collections.abc import Mapping
+
+from fca.rules.book import Book
+from fca.rules.offers import Place
+from market.areas import Area
+from market.units import Kilowatts
+
+
+def counts_for(area: Area, supply: Kilowatts) -> Kilowatts:
+    """What an area's supply counts for in its parent.
+
+    A zone counts for its requirement even when short, so that the shortfall does not lift prices
+    elsewhere (III.13.2.8.1.1(c)).
+    """
+    return max(area.limit, supply) if area.has_floor else min(area.limit, supply)
+
+
+class Tally:
+    """Each area's supply for some quantities, kept current as they change."""
+
+    def __init__(self, book: Book, quantities: Mapping[Place, Kilowatts]) -> None:
+        self.book, self.quantities = book, dict(quantities)
+        self.supply = dict.fromkeys(book.areas, 0)
+        self.emergency_generation = 0
+        for place, quantity in self.quantities.items():
+            if place not in book.sites or self.holder(place) == place:
+                self.supply[place.area] += quantity
+            if book.entries[place].resource.is_emergency_generation:
+                self.emergency_generation += quantity
+        for area in book.areas.bottom_up():
+            if area.parent:
+                self.supply[area.parent] += counts_for(area, self.supply[area.name])
+
+    @property
+    def total(self) -> Kilowatts:
+        """Total System Capacity."""
+        uncounted = self.emergency_generation - self.book.settings.emergency_generation_cap
+        return self.supply[self.book.areas.root.name] - max(0, uncounted)
+
+    def holder(self, place: Place) -> Place | None:
+        """The one place at a site that counts: the first in its queue that offers anything."""
+        rivals = self.book.sites.get(place, (place,))
+        return next((rival for rival in rivals if self.quantities.get(rival)), None)
+
+    def counted(self, place: Place) -> Kilowatts:
+        return self.quantities[place] if self.holder(place) == place else 0
+
+    def change(self, place: Place, amount: Kilowatts) -> None:
+        if self.book.entries[place].resource.is_emergency_generation:
+            self.emergency_generation += amount
+        before = self._at_site(place)
+        self.quantities[place] += amount
+        amount = self._at_site(place) - before
+        for area in self.book.areas.enclosing(place.area):
+            before = self.supply[area.name]
+            self.supply[area.name] += amount
+            amount = counts_for(area, before + amount) - counts_for(area, before)
+
+    def _at_site(self, place: Place) -> Kilowatts:
+        holder = self.holder(place)
+        return self.quantities[holder] if holder else 0

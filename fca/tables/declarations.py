@@ -1,0 +1,139 @@
+"""The tables of an auction case."""
+
+from fca.rules.inputs import BidKind
+from market import capacity_tables
+from market.calendar import FIRST_PERIOD
+from market.tables import MW, PRICE, Choice, Column, Integer, Kind, Name, Settings, Table, YesNo
+
+
+def _optional(name: str, kind: Kind, doc: str, default: object = None) -> Column:
+    return Column(name, kind, doc, optional=True, default=default)
+
+
+def _rival(name: str, doc: str) -> Column:
+    return Column(name, Name(), doc, optional=True, refers_to=("resources", "resource"))
+
+
+SETTINGS = Settings(
+    "The auction's period and its published prices, in $/kW-month.",
+    [
+        Column("period", Integer(FIRST_PERIOD, 2200), "2018 means June 2018 to May 2019."),
+        Column("cone", PRICE, "The Cost of New Entry."),
+        Column("net_cone", PRICE, "Net CONE."),
+        Column("dynamic_delist_threshold", PRICE, "Dynamic De-List Bids must be below this."),
+        _optional(
+            "net_icr_mw",
+            MW,
+            "The Installed Capacity Requirement, net of HQICCs. Used only at the price floor of "
+            "the periods 2013 to 2016; by default, the curve's quantity at that floor.",
+        ),
+    ],
+)
+
+ZONES = capacity_tables.ZONES.extended(
+    _optional(
+        "carried_forward_mw",
+        MW,
+        "What an import-constrained zone bought above its requirement in the last auction, "
+        "because of rationing.",
+        0,
+    ),
+    _optional("export_limit_mw", MW, "An interface's limit on exports, if it is not `limit_mw`."),
+)
+
+DEMAND_CURVES = Table(
+    "demand_curves",
+    "The system demand curve: points joined by straight lines, and flat beyond its ends.",
+    [
+        Column("zone", Name(), "Rest-of-Pool.", refers_to=("zones", "zone")),
+        Column("mw", MW, "The point's quantity."),
+        Column("price", PRICE, "Its price, which may not rise with the quantity."),
+    ],
+    key=["zone", "mw", "price"],
+)
+
+ROUNDS = Table(
+    "rounds",
+    "Each round's End-of-Round Price. Where the table runs out, each round falls by $2.",
+    [
+        Column("round", Integer(1, 1_000), "Counted from 1, with no gaps."),
+        Column("end_price", PRICE, "Below that of the round before."),
+    ],
+    key=["round"],
+    optional=True,
+)
+
+RESOURCES = capacity_tables.RESOURCES.extended(
+    _optional("winter_mw", MW, "An intermittent resource's winter Qualified Capacity."),
+    _optional("eco_min_mw", MW, "Its Economic Minimum Limit, or an import's minimum flow.", 0),
+    _optional("rationable", YesNo(), "Whether it has elected to be rationed.", False),
+    _optional("rationing_minimum_mw", MW, "An elected level below which it is not rationed.", 0),
+    _optional("offer_floor", PRICE, "A new resource is offered at this price and gone below it."),
+    _optional(
+        "grandfathered", YesNo(), "Whether an existing import has priority on its interface.", False
+    ),
+    _rival("replaces", "The existing resource that this one repowers."),
+    _rival("yields_to", "The new resource that has queue priority at this one's site."),
+    _optional("self_supply_mw", MW, "Capacity that stays in at any price, and is not paid.", 0),
+    _optional(
+        "price_lock_periods",
+        Integer(1, 100),
+        "For how many periods in all a new resource elects to keep its obligation and rate.",
+        1,
+    ),
+    _optional("locked_mw", MW, "Capacity still under such an election from an earlier auction.", 0),
+    _optional("locked_rate", PRICE, "The rate of that capacity."),
+)
+
+BIDS = Table(
+    "bids",
+    "Each resource's whole curve, a pair to a row. A resource with no row stays in at any price.",
+    [
+        Column("resource", Name(), "Whose bid it is.", refers_to=("resources", "resource")),
+        Column("kind", Choice(BidKind), "New resources make offers. Existing ones make the rest."),
+        Column(
+            "price",
+            PRICE,
+            "The price at which the quantity changes. An administrative export and a retirement "
+            "leave at the starting price, and need none.",
+            blank=True,
+        ),
+        Column("mw", MW, "What is still offered at that price and below."),
+        _optional(
+            "needed_for_reliability", YesNo(), "Whether the ISO keeps this capacity in.", False
+        ),
+        Column(
+            "interface",
+            Name(),
+            "The interface that an export uses.",
+            optional=True,
+            refers_to=("zones", "zone"),
+        ),
+    ],
+    optional=True,
+)
+
+TABLES = (SETTINGS, ZONES, DEMAND_CURVES, ROUNDS, RESOURCES, BIDS)
+
+RESOURCE_COLUMNS = {
+    "name": "resource",
+    "participant": "participant",
+    "zone": "zone",
+    "type": "type",
+    "status": "status",
+    "qualified": "qualified_mw",
+    "label": "name",
+    "winter_qualified": "winter_mw",
+    "eco_min": "eco_min_mw",
+    "rationable": "rationable",
+    "rationing_minimum": "rationing_minimum_mw",
+    "offer_floor": "offer_floor",
+    "grandfathered": "grandfathered",
+    "replaces": "replaces",
+    "yields_to": "yields_to",
+    "self_supply": "self_supply_mw",
+    "price_lock_periods": "price_lock_periods",
+    "locked": "locked_mw",
+    "locked_rate": "locked_rate",
+}
+"""The column that holds each field of a `Resource`."""

@@ -1,0 +1,71 @@
+"""Capacity Zones and external interfaces, as a tree under Rest-of-Pool."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from market.units import Kilowatts
+
+
+class AreaKind(StrEnum):
+    REST_OF_POOL = "rest_of_pool"
+    IMPORT_CONSTRAINED = "import_constrained"
+    EXPORT_CONSTRAINED = "export_constrained"
+    INTERFACE = "interface"
+
+
+@dataclass(frozen=True, slots=True)
+class Area:
+    name: str
+    kind: AreaKind
+    parent: str | None = None
+    limit: Kilowatts = 0
+    """A Local Sourcing Requirement, a Maximum Capacity Limit or a transfer limit."""
+
+    @property
+    def has_floor(self) -> bool:
+        return self.kind is AreaKind.IMPORT_CONSTRAINED
+
+    @property
+    def has_ceiling(self) -> bool:
+        return self.kind in (AreaKind.EXPORT_CONSTRAINED, AreaKind.INTERFACE)
+
+
+class Areas(Mapping[str, Area]):
+    """Areas by name. Iteration runs from the root down, and siblings go by name."""
+
+    def __init__(self, areas: Iterable[Area]) -> None:
+        by_name = sorted(areas, key=lambda area: area.name)
+        self.children = {area.name: list[Area]() for area in by_name}
+        for area in by_name:
+            if area.parent is not None:
+                self.children[area.parent].append(area)
+        (self.root,) = (area for area in by_name if area.parent is None)
+        self._paths: dict[str, tuple[Area, ...]] = {}
+        waiting = [self.root]
+        while waiting:
+            area = waiting.pop()
+            self._paths[area.name] = (area, *self._paths.get(area.parent or "", ()))
+            waiting += reversed(self.children[area.name])
+        if len(self._paths) != len(by_name):
+            raise ValueError("the areas do not form a tree")
+
+    def __getitem__(self, name: str) -> Area:
+        return self._paths[name][0]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._paths)
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def enclosing(self, name: str) -> tuple[Area, ...]:
+        """An area and those around it, from itself out to the root."""
+        return self._paths[name]
+
+    def inside(self, name: str) -> set[str]:
+        """An area and all those within it."""
+        return {inner for inner, path in self._paths.items() if self[name] in path}
+
+    def bottom_up(self) -> list[Area]:
+        return [path[0] for path in reversed(self._paths.values())]

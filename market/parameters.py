@@ -1,0 +1,77 @@
+"""Every threshold, factor and cap that the rules fix, with its section and its dates.
+
+A value is open-ended unless its text dates it. Capacity parameters are looked up by the first day
+of the Capacity Commitment Period.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from typing import Generic, TypeVar
+
+from market.faults import Fault, Refusal
+from market.units import mw, price
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Dated(Generic[T]):
+    """A value in force from `start` up to, but not on, `end`."""
+
+    value: T
+    start: date = date.min
+    end: date = date.max
+
+
+class Parameter(Generic[T]):
+    def __init__(self, name: str, section: str, *values: Dated[T]) -> None:
+        self.name, self.section, self.values = name, section, values
+
+    def covers(self, day: date) -> bool:
+        return any(each.start <= day < each.end for each in self.values)
+
+    def on(self, day: date) -> T:
+        """
+        >>> LONGEST_PRICE_LOCK.on(date(2018, 5, 31)), LONGEST_PRICE_LOCK.on(date(2018, 6, 1))
+        (5, 7)
+        """
+        for each in self.values:
+            if each.start <= day < each.end:
+                return each.value
+        raise Refusal([Fault(f"no {self.name} is in force on {day}", rule=self.section)])
+
+
+STARTING_PRICE_MULTIPLE = Parameter(
+    "multiple of Net CONE in the starting price", "III.13.2.4", Dated(Fraction("1.6"))
+)
+PAIRS_IN_A_ROUND = Parameter("limit on pairs in a round", "III.13.2.3.2(a)(i)", Dated(5))
+EMERGENCY_GENERATION_CAP = Parameter("emergency generation cap", "III.13.2.3.3(f)", Dated(mw(600)))
+PRICE_FLOOR_SHARE_OF_CONE = Parameter(
+    "price floor as a share of CONE",
+    "III.13.2.7.3(b)",
+    Dated(Fraction("0.6"), date(2013, 6, 1), date(2016, 6, 1)),
+)
+FIXED_PRICE_FLOOR = Parameter(
+    "fixed price floor", "III.13.2.7.3(b)", Dated(price("3.15"), date(2016, 6, 1), date(2017, 6, 1))
+)
+CARRY_FORWARD_DISCOUNT = Parameter(
+    "carry-forward discount on the last withdrawal", "III.13.2.7.9.2", Dated(price("0.01"))
+)
+COMPETITIVE_NEW_CAPACITY = Parameter(
+    "least new capacity for competition", "III.13.2.8.2(b)(i)", Dated(mw(300))
+)
+COMPETITIVE_MULTIPLE = Parameter(
+    "least multiple of New Capacity Required for competition", "III.13.2.8.2(b)(ii)", Dated(2)
+)
+ADMINISTRATIVE_PENALTY_RATE = Parameter(
+    "availability penalty rate under administrative pricing",
+    "III.13.2.8.1.1(d)",
+    Dated(price("7.025")),
+)
+LONGEST_PRICE_LOCK = Parameter(
+    "longest multi-year election, in periods",
+    "III.13.7.2.1.1(a)",
+    Dated(5, end=date(2018, 6, 1)),
+    Dated(7, start=date(2018, 6, 1)),
+)

@@ -1,0 +1,123 @@
+"""Tiny random auctions. Prices are a few ticks and blocks a few kilowatts, so ties are common."""
+
+from hypothesis import strategies as st
+
+from fca.rules.demand import DemandCurve
+from fca.rules.inputs import Auction, Bid, BidKind, Resource, Settings
+from market.areas import Area, AreaKind, Areas
+from market.resources import ResourceType, Status
+
+START, THRESHOLD = 16, 9
+SETTINGS = Settings(2018, cone=12, net_cone=10, dynamic_delist_threshold=THRESHOLD)
+IMPORT, EXPORT, TIE = AreaKind.IMPORT_CONSTRAINED, AreaKind.EXPORT_CONSTRAINED, AreaKind.INTERFACE
+
+
+def tiny_auction(random, *, most_resources=6, rationing=True):
+    areas = [Area("POOL", AreaKind.REST_OF_POOL)]
+    for name in "ABC"[: random.choice([0, 1, 1, 2, 2, 3])]:
+        parent = random.choice([a for a in areas if a.kind is not TIE])
+        kinds = [EXPORT, TIE] if parent.has_ceiling else [IMPORT, IMPORT, IMPORT, EXPORT, TIE]
+        kind = random.choice([kind for kind in kinds if rationing or kind is not TIE])
+        areas.append(Area(name, kind, parent.name, random.randint(1, 12)))
+
+    resources, bids, base = {}, [], random.randint(0, 20)
+    prices = random.sample(range(START), random.choice([2, 4, 16]))
+    emergency = random.random() < 0.25
+    for number in range(random.randint(1, most_resources)):
+        name, area = f"R{number}", random.choice(areas)
+        new, kind = random.random() < 0.5, ResourceType.GENERATOR
+        if area.kind is TIE:
+            kind = ResourceType.IMPORT
+        elif emergency and random.random() < 0.5:
+            kind = ResourceType.EMERGENCY_GENERATION
+        size, extra = random.randint(1, 7), {}
+        taken = {
+            n
+            for r in resources.values()
+            if r.replaces or r.yields_to
+            for n in (r.name, r.replaces, r.yields_to)
+        }
+        rivals = [
+            r
+            for r in resources.values()
+            if (r.zone, r.type) == (area.name, kind) and r.name not in taken
+        ]
+        if new and kind is ResourceType.GENERATOR and rivals and random.random() < 0.4:
+            rival = random.choice(rivals)
+            extra["yields_to" if rival.is_new else "replaces"] = rival.name
+        eco_min = random.choice([0, 0, random.randint(1, size)])
+        resources[name] = Resource(
+            name,
+            random.choice("XYZ"),
+            area.name,
+            kind,
+            Status.NEW if new else Status.EXISTING,
+            size,
+            eco_min=eco_min,
+            rationable=rationing and random.random() < 0.3,
+            grandfathered=kind is ResourceType.IMPORT and not new and random.random() < 0.4,
+            **extra,
+        )
+        for price in sorted(random.sample(prices, random.choice([0, 1, 1, 1, 1, 2])), reverse=True):
+            size = random.choice([0, 0, *range(eco_min, size)])
+            dynamic = rationing and price < THRESHOLD and random.random() < 0.5
+            existing = (
+                BidKind.DYNAMIC if dynamic else random.choice([BidKind.STATIC, BidKind.PERMANENT])
+            )
+            retained = not new and random.random() < 0.05
+            bids.append(Bid(name, BidKind.OFFER if new else existing, price, size, retained))
+
+    offset = 0
+    resources["BASE"] = Resource("BASE", "X", "POOL", ResourceType.GENERATOR, Status.EXISTING, base)
+    if emergency:
+        offset = 600_000 - random.randint(-2, 8)
+        kind = ResourceType.EMERGENCY_GENERATION
+        resources["BULK"] = Resource("BULK", "W", "POOL", kind, Status.EXISTING, offset)
+
+    corners = random.randint(2, 4)
+    quantities = sorted(offset + base + random.randint(0, 35) for _ in range(corners))
+    heights = [START, *sorted((random.choice(prices) for _ in range(corners - 2)), reverse=True), 0]
+    ends = sorted(random.sample(range(1, START), random.choice([0, 0, 1, 3])), reverse=True)
+    return Auction(
+        SETTINGS,
+        Areas(areas),
+        DemandCurve(zip(quantities, heights, strict=True)),
+        resources,
+        tuple(bids),
+        tuple(ends),
+        carried_forward={
+            a.name: random.randint(1, 9) for a in areas if a.has_floor and random.random() < 0.2
+        },
+    )
+
+
+def separating_auction(random):
+    """Zones that need a large dear block, and hold small cheap ones that they could do without."""
+    areas = [Area("POOL", AreaKind.REST_OF_POOL), Area("A", IMPORT, "POOL", random.randint(6, 13))]
+    if random.random() < 0.5:
+        areas.append(Area("B", IMPORT, random.choice(["POOL", "A"]), random.randint(3, 9)))
+    blocks = [(a.name, random.randint(7, 15), random.randint(6, 12)) for a in areas[1:]]
+    for _ in range(random.randint(2, 4)):
+        blocks.append(
+            (random.choice([*areas, areas[1]]).name, random.randint(1, 3), random.randint(0, 9))
+        )
+    resources, bids = {}, []
+    for number, (zone, size, price) in enumerate(blocks):
+        name, new = f"R{number}", random.random() < 0.5
+        resources[name] = Resource(
+            name,
+            random.choice("XYZ"),
+            zone,
+            ResourceType.GENERATOR,
+            Status.NEW if new else Status.EXISTING,
+            size,
+            eco_min=random.choice([0, random.randint(1, size)]),
+            rationable=random.random() < (0.5 if size < 4 else 0.1),
+        )
+        bids.append(Bid(name, BidKind.OFFER if new else BidKind.STATIC, price, 0))
+    curve = DemandCurve([(random.randint(0, 5), START), (random.randint(20, 50), 0)])
+    return Auction(SETTINGS, Areas(areas), curve, resources, tuple(bids), (0,))
+
+
+def auctions(make=tiny_auction, **options):
+    return st.randoms(use_true_random=True).map(lambda random: make(random, **options))
