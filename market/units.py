@@ -38,9 +38,13 @@ def fixed_text(value: int, places: int, *, grouped: bool = False) -> str:
     >>> fixed_text(-1234500, 3, grouped=True)
     '-1,234.500'
     """
-    whole, part = divmod(abs(value), 10**places)
-    text = f"{'-' if value < 0 else ''}{whole:{',' if grouped else ''}}"
-    return f"{text}.{part:0{places}}" if places else text
+    if value < 0:
+        return "-" + fixed_text(-value, places, grouped=grouped)
+    digits = str(value).zfill(places + 1)
+    whole = digits[: len(digits) - places]
+    if grouped and len(whole) > 3:
+        whole = f"{int(whole):,}"
+    return f"{whole}.{digits[-places:]}" if places else whole
 
 
 def price(dollars: Decimal | str | int) -> Price:
@@ -51,14 +55,15 @@ def mw(megawatts: Decimal | str | int) -> Kilowatts:
     return to_fixed(megawatts, MW_PLACES)
 
 
-def round_half_away(value: Fraction | int) -> int:
-    """The market's one rounding rule.
+def round_half_away(value: Fraction | int, divisor: int = 1) -> int:
+    """The market's one rounding rule, for a value over a positive divisor.
 
-    >>> round_half_away(Fraction(5, 2)), round_half_away(Fraction(-5, 2))
+    >>> round_half_away(Fraction(5, 2)), round_half_away(-5, 2)
     (3, -3)
     """
-    magnitude = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
-    return magnitude if value >= 0 else -magnitude
+    numerator, denominator = value.numerator, value.denominator * divisor
+    magnitude = (2 * abs(numerator) + denominator) // (2 * denominator)
+    return magnitude if numerator >= 0 else -magnitude
 
 
 def monthly_cents(tick_kilowatts: Fraction | int) -> Cents:
@@ -67,7 +72,7 @@ def monthly_cents(tick_kilowatts: Fraction | int) -> Cents:
     >>> monthly_cents(price("9.551") * mw(2))
     1910200
     """
-    return round_half_away(Fraction(tick_kilowatts, 10 ** (PRICE_PLACES - MONEY_PLACES)))
+    return round_half_away(tick_kilowatts, 10 ** (PRICE_PLACES - MONEY_PLACES))
 
 
 def price_text(value: Price) -> str:

@@ -50,6 +50,7 @@ def conclude(clock: Clock) -> AuctionResult:
             terms=terms[name],
             closed_in=clock.closed_in[name].number,
             cleared=cleared[name],
+            counted=supply[name] if area.parent else clearing.counted,
             shortfall=max(0, area.limit - supply[name]) if area.has_floor else 0,
             monthly_payment=paid[name],
             steps=clock.steps[name],

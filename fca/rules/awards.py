@@ -78,7 +78,7 @@ def _winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
         or not cso
     ):
         return cso
-    return round_half_away(Fraction(cso * resource.winter_qualified, resource.qualified))
+    return round_half_away(cso * resource.winter_qualified, resource.qualified)
 
 
 class _Prorations:

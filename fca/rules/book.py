@@ -53,6 +53,17 @@ class Book:
                     self.entries[place] = Entry(resource, held + change * export.included)
         self.areas = exports.limits_with_exports(auction.areas, moves)
 
+        self.demand_resources = {
+            place: entry.resource.type
+            for place, entry in self.entries.items()
+            if entry.resource.type.is_demand
+        }
+        self.emergency_generation = {
+            place
+            for place, kind in self.demand_resources.items()
+            if kind is ResourceType.EMERGENCY_GENERATION
+        }
+
         self.sites: Mapping[Place, tuple[Place, ...]] = {
             place: site
             for group in sites.rival_groups(auction.resources.values())

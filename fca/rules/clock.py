@@ -213,9 +213,8 @@ def _outcome(clock: Clock, tally: Tally, end_price: Price) -> Round:
             closed.add(name)
 
     demand_resources: Counter[str] = Counter()
-    for place, entry in book.entries.items():
-        if entry.resource.type.is_demand:
-            demand_resources[entry.resource.type] += tally.quantities[place]
+    for place, kind in book.demand_resources.items():
+        demand_resources[kind] += tally.quantities[place]
     return Round(
         number=len(clock.rounds) + 1,
         start_price=clock.price,

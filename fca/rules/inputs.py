@@ -97,6 +97,7 @@ class Settings:
     net_cone: Price
     dynamic_delist_threshold: Price
     net_icr: Kilowatts | None = None
+    description: str = ""
 
     @cached_property
     def first_day(self) -> date:

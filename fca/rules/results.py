@@ -84,6 +84,10 @@ class Terms:
     """The rate for availability penalties, where III.13.2.8 fixes one."""
     findings: tuple[Reason, ...] = ()
 
+    @property
+    def reasons(self) -> tuple[Reason, ...]:
+        return (*self.findings, self.pricing.reason)
+
     def rate_for(self, resource: Resource) -> Price:
         return self.new_rate if resource.is_new else self.existing_rate
 
@@ -96,6 +100,8 @@ class AreaResult:
     closed_in: int
     cleared: Kilowatts
     """The obligations of the area's own resources."""
+    counted: Kilowatts
+    """What meets its limit: those and the areas inside it. For the root, the MW on the curve."""
     shortfall: Kilowatts
     """What reconfiguration auctions must buy (III.13.2.8.1.1(b), III.13.2.5.2.7)."""
     monthly_payment: Cents
@@ -146,7 +152,7 @@ class Award:
         if len(paid) < 2:
             return paid[0].rate if paid else 0
         total = sum(portion.mw * portion.rate for portion in paid)
-        return round_half_away(Fraction(total, sum(portion.mw for portion in paid)))
+        return round_half_away(total, sum(portion.mw for portion in paid))
 
     @property
     def monthly_payment(self) -> Cents:

@@ -23,21 +23,35 @@ class Tally:
     def __init__(self, book: Book, quantities: Mapping[Place, Kilowatts]) -> None:
         self.book, self.quantities = book, dict(quantities)
         self.supply = dict.fromkeys(book.areas, 0)
-        self.emergency_generation = 0
-        for place, quantity in self.quantities.items():
-            if place not in book.sites or self.holder(place) == place:
-                self.supply[place.area] += quantity
-            if book.entries[place].resource.is_emergency_generation:
-                self.emergency_generation += quantity
+        self._emergency = dict.fromkeys(book.areas, 0)
+        for (_, name), quantity in self.quantities.items():
+            self.supply[name] += quantity
+        for place in book.sites:
+            if self.holder(place) != place:
+                self.supply[place.area] -= self.quantities.get(place, 0)
+        for place in book.emergency_generation:
+            self._emergency[place.area] += self.quantities.get(place, 0)
         for area in book.areas.bottom_up():
             if area.parent:
                 self.supply[area.parent] += counts_for(area, self.supply[area.name])
 
     @property
+    def emergency_generation(self) -> Kilowatts:
+        return sum(self._emergency.values())
+
+    @property
     def total(self) -> Kilowatts:
         """Total System Capacity."""
-        uncounted = self.emergency_generation - self.book.settings.emergency_generation_cap
-        return self.supply[self.book.areas.root.name] - max(0, uncounted)
+        root, cap = self.book.areas.root.name, self.book.settings.emergency_generation_cap
+        if self.emergency_generation <= cap:
+            return self.supply[root]
+        # What a limit has already kept out of the total is not taken off a second time.
+        reaching = dict(self._emergency)
+        for area in self.book.areas.bottom_up():
+            if area.parent:
+                kept_out = max(0, self.supply[area.name] - area.limit) * area.has_ceiling
+                reaching[area.parent] += max(0, reaching[area.name] - kept_out)
+        return self.supply[root] - max(0, reaching[root] - cap)
 
     def holder(self, place: Place) -> Place | None:
         """The one place at a site that counts: the first in its queue that offers anything."""
@@ -45,11 +59,12 @@ class Tally:
         return next((rival for rival in rivals if self.quantities.get(rival)), None)
 
     def counted(self, place: Place) -> Kilowatts:
-        return self.quantities[place] if self.holder(place) == place else 0
+        outranked = place in self.book.sites and self.holder(place) != place
+        return 0 if outranked else self.quantities[place]
 
     def change(self, place: Place, amount: Kilowatts) -> None:
-        if self.book.entries[place].resource.is_emergency_generation:
-            self.emergency_generation += amount
+        if place in self.book.emergency_generation:
+            self._emergency[place.area] += amount
         before = self._at_site(place)
         self.quantities[place] += amount
         amount = self._at_site(place) - before

@@ -3,7 +3,19 @@
 from fca.rules.inputs import BidKind
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD
-from market.tables import MW, PRICE, Choice, Column, Integer, Kind, Name, Settings, Table, YesNo
+from market.tables import (
+    MW,
+    PRICE,
+    Choice,
+    Column,
+    Integer,
+    Kind,
+    Name,
+    Settings,
+    Table,
+    Text,
+    YesNo,
+)
 
 
 def _optional(name: str, kind: Kind, doc: str, default: object = None) -> Column:
@@ -27,6 +39,7 @@ SETTINGS = Settings(
             "The Installed Capacity Requirement, net of HQICCs. Used only at the price floor of "
             "the periods 2013 to 2016; by default, the curve's quantity at that floor.",
         ),
+        _optional("description", Text(), "A line that heads the result and the report.", ""),
     ],
 )
 

@@ -74,6 +74,7 @@ def _settings(case: Case) -> Settings | None:
         row["net_cone"],
         row["dynamic_delist_threshold"],
         row["net_icr_mw"],
+        row["description"],
     )
     if settings.starting_price <= settings.lowest_price:
         message = f"the starting price must be above {show_price(settings.lowest_price)}"

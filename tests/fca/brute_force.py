@@ -8,6 +8,8 @@ from fractions import Fraction
 from itertools import pairwise, product
 from math import floor
 
+from fca.rules.offers import Place
+
 
 class BruteForce:
     def __init__(self, result):
@@ -27,7 +29,7 @@ class BruteForce:
         self.frozen = {p for p in self.stacks if set(over) & set(self.path(p.area))}
 
     def place(self, name):
-        return (name, self.auction.resources[name].zone)
+        return Place(name, self.auction.resources[name].zone)
 
     def path(self, name):
         return [name, *self.path(self.areas[name].parent)] if name else []
@@ -47,11 +49,15 @@ class BruteForce:
                     total += (max if child.has_floor else min)(child.limit, of(child.name))
             return total
 
+        def emergency(name):
+            kinds = {p: self.stacks[p].resource.type for p in awards if p.area == name}
+            total = sum(awards[p] for p, kind in kinds.items() if kind == "emergency_generation")
+            total += sum(emergency(c.name) for c in self.areas.values() if c.parent == name)
+            area = self.areas[name]
+            return max(0, total - max(0, of(name) - area.limit)) if area.has_ceiling else total
+
         supply = {name: of(name) for name in self.areas}
-        emergency = sum(
-            mw for p, mw in awards.items() if self.stacks[p].resource.type == "emergency_generation"
-        )
-        supply[self.root] -= max(0, emergency - 600_000)
+        supply[self.root] -= max(0, emergency(self.root) - 600_000)
         return supply
 
     def height(self, mw):
@@ -117,13 +123,10 @@ class BruteForce:
                 needing = {
                     zone
                     for zone in self.path(place.area)
-                    if zone in self.zones and self.raw_supply(less, zone) < self.must_hold[zone]
+                    if zone in self.zones and self.supply(less)[zone] < self.must_hold[zone]
                 }
                 found.append((place.area, block.cost, needing))
         return found
-
-    def raw_supply(self, awards, zone):
-        return self.supply(awards)[zone]
 
     def prices(self, awards, supply):
         dearest, prices = self.dearest(awards), {}
@@ -148,14 +151,14 @@ class BruteForce:
         outside = [self.clock[name] for name in self.path(zone)[1:]]
         return max([self.clock[zone], *costs]) <= max(self.curve_price(supply), *outside)
 
-    def optimal(self):
-        """Every clearing with the greatest surplus and then the most MW, with its prices."""
+    def ranked(self):
+        """Every clearing that meets the requirements, by surplus and then by MW."""
         everything = list(self.clearings())
         self.must_hold = {
             zone: min(self.areas[zone].limit, max(supply[zone] for _, supply in everything))
             for zone in self.zones
         }
-        ranked = sorted(
+        return sorted(
             (
                 ((self.surplus(awards, supply), supply[self.root]), awards, supply)
                 for awards, supply in everything
@@ -164,7 +167,6 @@ class BruteForce:
             key=lambda entry: entry[0],
             reverse=True,
         )
-        return ranked
 
     def best(self, ranked, contested):
         best, found = None, []
@@ -189,7 +191,7 @@ class BruteForce:
 
     def answers(self):
         """Each (merit, clearings) that the rule can end at. Ties can give more than one route."""
-        ranked, routes, ends = self.optimal(), [frozenset()], []
+        ranked, routes, ends = self.ranked(), [frozenset()], []
         for contested in routes:
             merit, found = self.best(ranked, contested)
             breaking = [self.breaking(awards, supply) for awards, supply in found]

@@ -10,7 +10,7 @@ from fca.rules.offers import Block, Place
 from fca.rules.results import AuctionResult
 
 EMERGENCY = "\0emergency"
-"""A key beside the areas in a count, for the total of emergency generation."""
+"""Marks a key, beside the areas in a count, for an area's emergency generation."""
 
 
 class Arithmetic:
@@ -20,6 +20,7 @@ class Arithmetic:
         self.areas = {name: each.area for name, each in result.areas.items()}
         self.root = next(name for name, area in self.areas.items() if area.parent is None)
         self.around = {name: self._around(name) for name in self.areas}
+        self.top_down = sorted(self.areas, key=lambda name: len(self.around[name]))
         self.last_price = {
             n: result.rounds[a.closed_in - 1].end_price for n, a in result.areas.items()
         }
@@ -38,11 +39,24 @@ class Arithmetic:
             for key, unsorted in leaving.items()
             for pairs in [sorted(unsorted)]
         }
+        # Supply only grows with the price, except where a site changes hands or a zone that is
+        # short loses emergency generation that the cap had discounted.
+        self._turns = {
+            block.price
+            for place, stack in self.with_blocks.items()
+            if place in self.ahead
+            or (stack.resource.is_emergency_generation and self.in_zone(place))
+            for block in stack.blocks
+        }
         self.clock_price = {name: self._clock_price(name) for name in self.areas}
 
     def keys(self, place: Place) -> tuple[str, ...]:
         emergency = self.stacks[place].resource.is_emergency_generation
-        return (place.area, EMERGENCY) if emergency else (place.area,)
+        return (place.area, EMERGENCY + place.area) if emergency else (place.area,)
+
+    def in_zone(self, place: Place) -> list[str]:
+        """The import-constrained zones around a place."""
+        return [name for name in self.around[place.area] if self.areas[name].has_floor]
 
     def count(self, quantities: Mapping[Place, int]) -> Counter[str]:
         """Each area's own MW. A resource is left out while a rival ahead of it has any."""
@@ -56,11 +70,14 @@ class Arithmetic:
     def supplies(self, own: Mapping[str, int]) -> dict[str, int]:
         """Each area's supply. The root's is Total System Capacity."""
         supply = {name: own.get(name, 0) for name in self.areas}
-        for name in sorted(self.areas, key=lambda name: -len(self.around[name])):
+        emergency = {name: own.get(EMERGENCY + name, 0) for name in self.areas}
+        for name in reversed(self.top_down):
             area = self.areas[name]
             if area.parent:
-                supply[area.parent] += (max if area.has_floor else min)(area.limit, supply[name])
-        supply[self.root] -= max(0, own.get(EMERGENCY, 0) - self.settings.emergency_generation_cap)
+                counts = (max if area.has_floor else min)(area.limit, supply[name])
+                supply[area.parent] += counts
+                emergency[area.parent] += max(0, emergency[name] - max(0, supply[name] - counts))
+        supply[self.root] -= max(0, emergency[self.root] - self.settings.emergency_generation_cap)
         return supply
 
     def offered(self, place: Place, price: int) -> int:
@@ -148,8 +165,7 @@ class Arithmetic:
         low, start = self.last_price[name], self.settings.starting_price
         if not holds(low):
             return self.settings.lowest_price
-        # Supply only grows with the price, except where a site changes hands.
-        turns = {b.price for p in self.ahead for b in self.stacks[p].blocks if b.price >= low}
+        turns = {price for price in self._turns if price >= low}
         for high in sorted({*turns, start}):
             if not holds(low):
                 return low - 1

@@ -31,7 +31,7 @@ def needed_by(
             if lower == 0 and (stand_in := sums.stand_in(place)):
                 lower = sums.stacks[stand_in].firm
             loss = cleared[place] - lower
-            zones = [name for name in sums.around[place.area] if sums.areas[name].has_floor]
+            zones = sums.in_zone(place)
             found.append(
                 (block, [z for z in zones if loss > max(0, supply[z] - sums.areas[z].limit)])
             )

@@ -19,7 +19,7 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
     result, start = sums.result, sums.settings.starting_price
     tops = needed_by(sums, result.cleared, sums.supplies(sums.count(result.cleared)))
     plain: dict[str, int] = {}
-    for name in sorted(sums.areas, key=lambda name: len(sums.around[name])):
+    for name in sums.top_down:
         area, terms = sums.areas[name], result.areas[name].terms
         inside = [(block, zones) for block, zones in tops if name in sums.around[block.place.area]]
         costs = [b.cost for b, zones in inside if set(zones) <= set(sums.around[name])]

@@ -67,7 +67,7 @@ def check_rounds(sums: Arithmetic) -> Iterator[str]:
         enough = sums.wanted(supply[sums.root], price)
         if each.supply != supply[sums.root] or enough != (each.excess <= 0):
             yield f"round {each.number} published the wrong excess"
-        for name in sorted(sums.areas, key=lambda name: len(sums.around[name])):
+        for name in sums.top_down:
             area = sums.areas[name]
             tests = [supply[name] <= area.limit, area.parent in closed]
             closes = (any(tests) if area.has_floor else all(tests)) if area.parent else enough

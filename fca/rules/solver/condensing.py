@@ -42,10 +42,9 @@ def condense(
     singles = [variable for variable in supply.variables if isinstance(variable, Single)]
     losses = [[loss / ONE for loss in single.losses(price)] for single in singles]
     alternatives = sorted(sorted(each)[1] for each in losses if len(each) > 1)
-    if len(alternatives) > effort.units:
-        budget = min(budget, alternatives[effort.units])
+    covered = min([budget, *alternatives[effort.units : effort.units + 1]])
 
-    ceiling = _above(budget)
+    ceiling = _above(covered)
     settled, open_units = dict(supply.settled), {}
     for single, each in zip(singles, losses, strict=True):
         unit = single.unit
@@ -67,9 +66,11 @@ def condense(
 
     rest = Supply(supply.tail, supply.head, variables, settled)
     if not whole:
-        return rest, budget
+        return rest, covered
     menu, budget = _tabulate(whole, _Absorber(relaxation, index, rest), budget, effort.states)
-    return menu and Supply(supply.tail, supply.head, [menu, *variables], settled), budget
+    return menu and Supply(supply.tail, supply.head, [menu, *variables], settled), min(
+        covered, budget
+    )
 
 
 def _above(loss: float) -> float:

@@ -1,22 +1,53 @@
-"""Finding the greatest surplus, and proving that nothing beats it."""
+"""Finding the greatest surplus, and proving that nothing beats it.
 
+Branching is good at large blocks, which move the bound, and hopeless at a crowd of small ones.
+Condensing is the reverse: its tables stay small only once little surplus is in doubt. So the search
+branches while that pays, and condenses an area when it no longer does.
+"""
+
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
+from statistics import median
+from typing import NamedTuple
 
 from fca.rules.solver.condensing import Effort, condense
 from fca.rules.solver.problem import Pick, Problem, TooHard
 from fca.rules.solver.relaxation import CAP, SOURCE, Relaxation, Supply, relax
 from fca.rules.solver.totals import TotalsCache
-from fca.rules.solver.variables import Single
+from fca.rules.solver.variables import ONE, Single
 
-EFFORTS = (Effort(16, 128), Effort(128, 4_096), Effort(10**9, 65_536), Effort(10**9, 2_000_000))
-"""A cheap pass finds a good solution, whose small loss is then the budget for a complete one."""
+EFFORTS = (
+    Effort(units=24, states=512),
+    Effort(units=96, states=8_192),
+    Effort(units=10**9, states=131_072),
+    Effort(units=10**9, states=2_000_000),
+)
+"""An area is condensed again, with more effort, only if what was cut could still be the best."""
+
+CROWD = 8
+"""How many blocks on each side of the margin show how crowded it is."""
 
 MOST_BRANCHES = 200_000
+
+
+class _Node(NamedTuple):
+    bound: Fraction
+    relaxation: Relaxation
+    condensed: frozenset[int] = frozenset()
+    retry: tuple[int, int] | None = None
+    """If this stands for what condensing cut: the supply, and the effort to use next."""
+
+
+class _Split(NamedTuple):
+    supply: int
+    children: list[Relaxation]
+    drops: list[float]
+    """How far each part lowers the bound, least first."""
 
 
 def first_relaxation(problem: Problem) -> Relaxation | None:
@@ -38,71 +69,77 @@ def search(
 ) -> Sequence[Relaxation]:
     """Branches that between them hold every optimal solution. The first is itself one.
 
-    Given the `optimum` of a wider problem, look only for one solution that reaches it.
+    Given the `optimum` of a wider problem, look only for solutions that reach it.
     Empty if there is none.
     """
     start = first_relaxation(problem)
-    if start is None or (optimum is not None and start.bound < optimum):
-        return []
-    if not start.untrue:
-        return [start]
-
-    target = optimum
-    for effort in EFFORTS:
-        condensed, beyond = _condense_all(start, target, effort, cache)
-        found = _branch_and_bound(condensed, target) if condensed else []
-        if found:
-            target = found[0].bound
-        complete = not beyond or (target is not None and max(beyond) <= target)
-        if complete or (found and optimum is not None):
-            return found
-    raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
-
-
-def _condense_all(
-    start: Relaxation, target: Fraction | None, effort: Effort, cache: TotalsCache
-) -> tuple[Relaxation | None, list[Fraction]]:
-    """Condense each supply. Also list the surplus below which each cut may have lost solutions."""
-    # Each zone's menu tightens the bound, and so the budget, for those after it.
-    order = sorted(
-        (supply.head == start.problem.root, len(supply.variables), index)
-        for index, supply in enumerate(start.supplies)
-    )
-    relaxation, beyond = start, []
-    for *_, index in order:
-        budget = inf if target is None else float(relaxation.bound - target)
-        supply, covered = condense(relaxation, index, budget, effort, cache)
-        if covered < budget:
-            beyond.append(relaxation.bound - Fraction(covered))
-        tighter = supply and relaxation.replacing(index, supply)
-        if not tighter or (target is not None and tighter.bound < target):
-            return None, beyond
-        relaxation = tighter
-    return relaxation, beyond
-
-
-def _branch_and_bound(start: Relaxation, target: Fraction | None) -> list[Relaxation]:
+    fresh = [_Node(start.bound, start)] if start else []
     # Best bound first, so the first true solution is optimal. Newest first among equals.
-    ages = count(0, -1)
-    heap = [(-start.bound, next(ages), start)]
+    heap: list[tuple[Fraction, int, _Node]] = []
+    ages, target = count(0, -1), optimum
     for _ in range(MOST_BRANCHES):
+        for node in fresh:
+            if target is None or node.bound >= target:
+                heappush(heap, (-node.bound, next(ages), node))
+                if not node.relaxation.untrue:
+                    target = node.bound
         if not heap:
             return []
-        *_, node = heappop(heap)
-        if not node.untrue:
-            return [node, *(other for *_, other in heap if other.bound == node.bound)]
-        for child in _best_split(node):
-            if target is None or child.bound >= target:
-                heappush(heap, (-child.bound, next(ages), child))
+        node = heappop(heap)[2]
+        if not node.relaxation.untrue:
+            others = (other.relaxation for *_, other in heap)
+            return [node.relaxation, *(other for other in others if other.bound == node.bound)]
+        fresh = list(_expand(node, target, cache))
     raise TooHard(f"the search passed {MOST_BRANCHES:,} branches")
 
 
-def _best_split(node: Relaxation) -> list[Relaxation]:
-    """Split the variable that lowers the bound most."""
-    splits = []
-    for index, position, total in node.untrue:
-        supply = node.supplies[index]
-        parts = supply.variables[position].split(total)
-        children = (node.replacing(index, supply.replacing(position, part)) for part in parts)
-        splits.append([child for child in children if child])
-    return min(splits, key=lambda split: sorted((child.bound for child in split), reverse=True))
+def _expand(node: _Node, target: Fraction | None, cache: TotalsCache) -> Iterator[_Node]:
+    if node.retry:
+        return _condensed(node, *node.retry, target, cache)
+    splits = [_split(node.relaxation, *place) for place in node.relaxation.untrue]
+    crowds = {
+        s.supply: _crowd(node.relaxation, s.supply)
+        for s in splits
+        if s.supply not in node.condensed
+    }
+    finest = min(crowds.values(), default=-inf)
+    paying = [split for split in splits if split.drops[-1] > crowds.get(split.supply, finest)]
+    if paying or not crowds:
+        best = max(paying or splits, key=lambda split: split.drops)
+        return (_Node(child.bound, child, node.condensed) for child in best.children)
+    # The sparsest area has the most surplus in doubt, so it goes first.
+    return _condensed(node, max(crowds, key=crowds.__getitem__), 0, target, cache)
+
+
+def _split(relaxation: Relaxation, index: int, position: int, total: int) -> _Split:
+    supply = relaxation.supplies[index]
+    parts = supply.variables[position].split(total)
+    children = [relaxation.replacing(index, supply.replacing(position, part)) for part in parts]
+    drops = sorted(float(relaxation.bound - child.bound) if child else inf for child in children)
+    return _Split(index, [child for child in children if child], drops)
+
+
+def _crowd(relaxation: Relaxation, index: int) -> float:
+    """What a typical block near an area's margin loses by changing sides."""
+    supply = relaxation.supplies[index]
+    if len(supply.slopes) <= CROWD:
+        return inf
+    price, points = relaxation.price(supply), supply.points
+    middle = bisect_right(points, relaxation.flows[index]) - 1
+    near = range(max(0, middle - CROWD), min(len(supply.slopes), middle + CROWD + 1))
+    return median(abs(supply.slopes[e] - price) * (points[e + 1] - points[e]) / ONE for e in near)
+
+
+def _condensed(
+    node: _Node, index: int, effort: int, target: Fraction | None, cache: TotalsCache
+) -> Iterator[_Node]:
+    if effort == len(EFFORTS):
+        raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
+    relaxation = node.relaxation
+    budget = inf if target is None else float(relaxation.bound - target)
+    supply, covered = condense(relaxation, index, budget, EFFORTS[effort], cache)
+    if covered < budget:
+        bound = relaxation.bound - Fraction(max(covered, 0.0))
+        yield _Node(bound, relaxation, node.condensed, (index, effort + 1))
+    if child := supply and relaxation.replacing(index, supply):
+        yield _Node(child.bound, child, node.condensed | {index})

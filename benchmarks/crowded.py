@@ -1,0 +1,77 @@
+"""Synthetic auctions in which hundreds of whole blocks crowd the margin."""
+
+from collections.abc import Callable
+from random import Random
+
+from fca.rules.demand import DemandCurve
+from fca.rules.inputs import Auction, Bid, BidKind, Resource
+from fca.samples import SETTINGS
+from market.areas import Area, AreaKind, Areas
+from market.resources import ResourceType, Status
+from market.units import mw, price
+
+CURVE = DemandCurve([(mw(33_132), SETTINGS.starting_price), (mw(37_027), 0)])
+MARGIN = price("9.5")
+
+
+def crowded_auction(
+    seed: int,
+    *,
+    blocks: int = 300,
+    ticks: int = 1,
+    sizes: tuple[int, int] = (mw(1), mw(50)),
+    grain: int = 1,
+    zones: int = 0,
+    premium: int = 0,
+    lumps: int = 0,
+) -> Auction:
+    """Blocks spread over `ticks` prices, of which about half are wanted.
+
+    Each of `zones` import-constrained zones has its share of the blocks, `premium` dearer, and needs
+    some of them. `lumps` blocks of several hundred MW sit among the rest.
+    """
+    random = Random(seed)
+    names = ["Pool", *(f"Zone {number + 1}" for number in range(zones))]
+    resources, bids = {}, []
+    offered = dict.fromkeys(names, 0)
+
+    def add(name: str, zone: str, size: int) -> None:
+        sponsor = f"Example Power {random.randrange(60)}"
+        resources[name] = Resource(
+            name, sponsor, zone, ResourceType.GENERATOR, Status.EXISTING, size
+        )
+
+    for number in range(blocks + lumps):
+        name, zone = f"B{number:04}", names[number % len(names)]
+        size = random.randint(*(sizes if number < blocks else (mw(200), mw(600)))) // grain * grain
+        add(name, zone, size)
+        offered[zone] += size
+        at = MARGIN + random.randrange(ticks) - ticks // 2 + premium * (zone != "Pool")
+        bids.append(Bid(name, BidKind.STATIC, at, 0))
+
+    areas, firm = (
+        [Area("Pool", AreaKind.REST_OF_POOL)],
+        CURVE.demand(MARGIN) - sum(offered.values()) // 2,
+    )
+    for zone in names[1:]:
+        need = offered[zone] * random.randint(35, 55) // 100
+        areas.append(Area(zone, AreaKind.IMPORT_CONSTRAINED, "Pool", mw(3_000) + need))
+        add(f"{zone} base", zone, mw(3_000))
+    add("Pool base", "Pool", firm - mw(3_000) * zones + random.randrange(mw(20)))
+    return Auction(
+        SETTINGS, Areas(areas), CURVE, resources, tuple(bids), tuple(map(price, (14, 11, 8)))
+    )
+
+
+HARD_CASES: dict[str, Callable[[int], Auction]] = {
+    "300 blocks at one price": crowded_auction,
+    "300 at one price, in tenths of a MW": lambda seed: crowded_auction(seed, grain=100),
+    "300 at one price, over four zones": lambda seed: crowded_auction(seed, zones=3),
+    "600 over ten prices": lambda seed: crowded_auction(seed, blocks=600, ticks=10),
+    "400 over 200 prices, with five large units": lambda seed: crowded_auction(
+        seed, blocks=400, ticks=200, lumps=5
+    ),
+    "400 over 20 prices, three zones separating": lambda seed: crowded_auction(
+        seed, blocks=400, ticks=20, zones=3, premium=price(3)
+    ),
+}

@@ -1,0 +1,76 @@
+"""The final clearing beside a plain MILP, on the same stopped clocks.
+
+python -m benchmarks.final_clearing [CASE ...]
+"""
+
+import argparse
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+from benchmarks import milp_baseline
+from benchmarks.crowded import HARD_CASES
+from fca.rules.auction import run_clock
+from fca.rules.clearing.margin import Margin
+from fca.rules.clearing.separation import final_clearing
+from fca.rules.inputs import Auction
+from fca.rules.offers import Place
+from fca.rules.tally import Tally
+from fca.samples import sample_auction
+from fca.tables import read_auction
+
+
+def surplus(margin: Margin, cleared: Mapping[Place, int]) -> Fraction:
+    cost = sum(
+        block.cost * max(0, min(cleared[place], top) - bottom)
+        for place, stack in margin.stacks.items()
+        for block, bottom, top in stack.steps()
+    )
+    return margin.book.auction.curve.value(Tally(margin.book, cleared).total) - cost
+
+
+def measure(name: str, make: Callable[[int], Auction], seeds: int, limit: float) -> str:
+    ours, theirs, gains, unproved = [], [], [], 0
+    for seed in range(1, seeds + 1):
+        margin = Margin(run_clock(make(seed)))
+        runs = []
+        for _ in range(3):
+            start = perf_counter()
+            _, best = final_clearing(margin)
+            runs.append(perf_counter() - start)
+        ours.append(median(runs))
+        start = perf_counter()
+        answer = milp_baseline.solve(margin, limit)
+        theirs.append(perf_counter() - start)
+        unproved += not answer.proved
+        if answer.cleared:
+            gains.append(float(best - surplus(margin, answer.cleared)) / 1000)
+    ratios = [slow / fast for slow, fast in zip(theirs, ours, strict=True)]
+    return (
+        f"| {name} | {median(ours):.3f} | {median(theirs):.2f} | {median(ratios):.0f}× "
+        f"| {min(ratios):.1f}× | {unproved} of {seeds} | {min(gains):.2f} to {max(gains):.2f} |"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", type=Path, help="cases to add to the synthetic ones")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--time-limit", type=float, default=30, help="for each MILP, in seconds")
+    options = parser.parse_args()
+
+    print(
+        "| Case | fcm, s | MILP, s | Median ratio | Least ratio | MILP timed out | Surplus over the MILP's, $/month |"
+    )
+    print("|---|---|---|---|---|---|---|")
+    given = {path.name: lambda _, path=path: read_auction(path) for path in options.cases}
+    samples = {f"Sample × {scale}": partial(sample_auction, scale) for scale in (1, 10)}
+    for name, make in {**given, **samples, **HARD_CASES}.items():
+        print(measure(name, make, options.seeds, options.time_limit), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""An auction's result for programs and people: JSON, tables, the terminal and the report."""

@@ -1,0 +1,142 @@
+"""The result as plain records. The JSON and the result tables are two views of the same ones."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fca.rules.results import AreaResult, AuctionResult, Award, Reason, Round
+from market.tables import csv_text
+from market.units import money_text, monthly_cents, mw_text, price_text
+
+Record = dict[str, Any]
+
+
+def result_record(result: AuctionResult) -> Record:
+    return {
+        **summary_record(result),
+        "rounds": [round_record(each) for each in result.rounds],
+        "zones": {name: area_record(area) for name, area in result.areas.items()},
+        "awards": {name: award_record(award) for name, award in result.awards.items()},
+    }
+
+
+def summary_record(result: AuctionResult) -> Record:
+    settings = result.auction.settings
+    return {
+        "period": str(settings.period),
+        "starting_price": price_text(settings.starting_price),
+        "cleared_mw": mw_text(result.total_cso),
+        "counted_mw": mw_text(result.counted),
+        "monthly_payment": money_text(result.monthly_payment),
+        "annual_payment": money_text(result.annual_payment),
+        "monthly_surplus": money_text(monthly_cents(result.surplus)),
+    }
+
+
+def round_record(each: Round) -> Record:
+    return {
+        "round": str(each.number),
+        "start_price": price_text(each.start_price),
+        "end_price": price_text(each.end_price),
+        "supply_mw": mw_text(each.supply),
+        "demand_mw": mw_text(each.demand),
+        "excess_mw": mw_text(each.excess),
+        "zone_excess_mw": {name: mw_text(mw) for name, mw in each.area_excess.items()},
+        "demand_resources_mw": {
+            str(kind): mw_text(mw) for kind, mw in each.demand_resources.items()
+        },
+        "closed": list(each.closed),
+    }
+
+
+def area_record(result: AreaResult) -> Record:
+    area, terms = result.area, result.terms
+    return {
+        "kind": str(area.kind),
+        "parent": area.parent,
+        "limit_mw": mw_text(area.limit) if area.parent else None,
+        "price": price_text(result.price),
+        "cleared_mw": mw_text(result.cleared),
+        "counted_mw": mw_text(result.counted),
+        "condition": str(terms.condition),
+        "new_rate": price_text(terms.new_rate),
+        "existing_rate": price_text(terms.existing_rate),
+        "penalty_rate": None if terms.penalty_rate is None else price_text(terms.penalty_rate),
+        "shortfall_mw": mw_text(result.shortfall),
+        "closed_in_round": str(result.closed_in),
+        "monthly_payment": money_text(result.monthly_payment),
+        "price_basis": str(terms.pricing.basis),
+        "set_by": list(terms.pricing.set_by),
+        "reasons": _reasons(terms.reasons),
+    }
+
+
+def award_record(award: Award) -> Record:
+    resource = award.resource
+    return {
+        "name": resource.label,
+        "participant": resource.participant,
+        "zone": resource.zone,
+        "type": str(resource.type),
+        "status": str(resource.status),
+        "qualified_mw": mw_text(resource.qualified),
+        "cso_mw": mw_text(award.cso),
+        "winter_cso_mw": mw_text(award.winter_cso),
+        "rate": price_text(award.rate),
+        "monthly_payment": money_text(award.monthly_payment),
+        "periods": str(resource.price_lock_periods if award.cso else 0),
+        "outcome": str(award.outcome),
+        "portions": [
+            {"kind": str(kind), "mw": mw_text(mw), "rate": price_text(rate)}
+            for kind, mw, rate in award.portions
+        ],
+        "reasons": _reasons(award.reasons),
+    }
+
+
+def result_files(result: AuctionResult) -> dict[str, str]:
+    """Each result table's file name and text."""
+    record = result_record(result)
+    awards = keyed("resource", record["awards"])
+    portions = [
+        [award["resource"], *portion.values()]
+        for award in awards
+        for portion in award.pop("portions")
+    ]
+    curves = [
+        [name, price_text(price), mw_text(supply)]
+        for name, area in result.areas.items()
+        for price, supply in area.steps
+    ]
+    return {
+        "summary.csv": csv_text(["name", "value"], list(summary_record(result).items())),
+        "round_results.csv": records_text(record["rounds"]),
+        "zone_results.csv": records_text(keyed("zone", record["zones"])),
+        "awards.csv": records_text(awards, ["resource"]),
+        "award_portions.csv": csv_text(["resource", "kind", "mw", "rate"], portions),
+        "supply_curves.csv": csv_text(["zone", "price", "supply_mw"], curves),
+    }
+
+
+def keyed(column: str, records: Mapping[str, Record]) -> list[Record]:
+    return [{column: key, **record} for key, record in records.items()]
+
+
+def records_text(records: Sequence[Record], if_empty: Sequence[str] = ()) -> str:
+    """Records as CSV. A nested object becomes a column for each key, and a list becomes one cell."""
+    rows = []
+    for record in records:
+        row = {}
+        for key, value in record.items():
+            if isinstance(value, dict):
+                row |= {f"{key}.{inner}": cell for inner, cell in value.items()}
+            elif key == "reasons":
+                row[key] = " ".join(str(Reason(**reason)) for reason in value)
+            else:
+                row[key] = "; ".join(value) if isinstance(value, list) else value
+        rows.append(row)
+    header = list(dict.fromkeys(key for row in rows for key in row)) or if_empty
+    return csv_text(header, ([row.get(key) or "" for key in header] for row in rows))
+
+
+def _reasons(reasons: Sequence[Reason]) -> list[Record]:
+    return [{"text": text, "rule": rule} for text, rule in reasons]

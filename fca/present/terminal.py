@@ -1,0 +1,169 @@
+"""Results as tables for a terminal."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import IO, Any, cast
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+
+from fca.present.comparison import Change, Comparison
+from fca.present.wording import CONDITIONS, mw_figure, notable_awards, sentence_case, title
+from fca.rules.results import AuctionResult, Award
+from market.units import show_money, show_mw, show_price
+
+MOST_ROWS = 20
+_PIPED_WIDTH = 120
+
+
+def show_result(
+    result: AuctionResult, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
+) -> None:
+    console = _console(stream)
+    if explain:
+        _explain(console, [result.awards[name] for name in explain])
+        return
+    console.print(title(result), style="bold")
+    if description := result.auction.settings.description:
+        console.print(description)
+    console.print(
+        f"{show_mw(result.total_cso)} cleared, for {show_money(result.monthly_payment)} in a summer "
+        f"month and {show_money(result.annual_payment)} in the year. Prices are in $/kW-month."
+    )
+    _table(
+        console,
+        "Rounds",
+        [">Round", ">Start", ">End", ">Supply MW", ">Excess MW", "Closed"],
+        (
+            [
+                str(each.number),
+                *map(show_price, (each.start_price, each.end_price)),
+                *map(mw_figure, (each.supply, each.excess)),
+                ", ".join(each.closed),
+            ]
+            for each in result.rounds
+        ),
+    )
+    _table(
+        console,
+        "Areas",
+        ["Area", ">Price", ">Existing", ">Own MW", ">Counted MW", ">Limit MW", "Condition"],
+        (
+            [
+                "  " * (len(result.auction.areas.enclosing(name)) - 1) + name,
+                *map(show_price, (area.price, area.terms.existing_rate)),
+                *map(mw_figure, (area.cleared, area.counted)),
+                f"{'≥' if area.area.has_floor else '≤'} {mw_figure(area.area.limit)}"
+                * bool(area.area.parent),
+                CONDITIONS[area.terms.condition],
+            ]
+            for name, area in result.areas.items()
+        ),
+    )
+    console.print("\nWhat set each price", style="bold")
+    for name, area in result.areas.items():
+        _indented(console, f"{name}: {' '.join(map(str, area.terms.reasons))}")
+
+    few = len(result.awards) <= MOST_ROWS
+    awards = (
+        list(result.awards.values()) if everything or few else notable_awards(result)[:MOST_ROWS]
+    )
+    console.print("\nAwards" if everything or few else "\nAwards at the margin", style="bold")
+    _explain(console, awards)
+    if len(awards) < len(result.awards):
+        console.print(
+            f"\nThese are {len(awards)} of {len(result.awards):,} awards. "
+            "For the others, use --explain RESOURCE, --all, --out or --report."
+        )
+
+
+def show_comparison(comparison: Comparison, stream: Any, *, everything: bool = False) -> None:
+    console = _console(stream)
+    _table(
+        console,
+        "Totals",
+        ["", ">A", ">B", ">Change"],
+        [
+            ["Cleared MW", *_cells(comparison.mw, mw_figure)],
+            ["Cost in a summer month", *_cells(comparison.monthly_payment, show_money)],
+            ["Cost in the year", *_cells(comparison.annual_payment, show_money)],
+        ],
+    )
+    _table(
+        console,
+        "Areas",
+        ["Area", ">Price A", ">Price B", ">Change in MW", ">Change in monthly cost", "Condition"],
+        (
+            [
+                name,
+                *_cells(row.price, show_price)[:2],
+                _cells(row.mw, mw_figure)[2],
+                _cells(row.payment, show_money)[2],
+                " → ".join(dict.fromkeys(sentence_case(note or "absent") for note in row.notes)),
+            ]
+            for name, row in comparison.areas.items()
+        ),
+    )
+    moved = [(n, row) for n, row in comparison.awards.items() if row.mw.before != row.mw.after]
+    shown = moved if everything else moved[:MOST_ROWS]
+    if shown:
+        _table(
+            console,
+            "Obligations that changed",
+            ["Resource", ">MW A", ">MW B", ">Change", ">Rate A", ">Rate B"],
+            (
+                [n, *_cells(row.mw, mw_figure), *_cells(row.price, show_price)[:2]]
+                for n, row in shown
+            ),
+        )
+    more = " Use --all to list them all." * (len(shown) < len(moved))
+    console.print(
+        f"\nObligations changed: {len(moved):,}.{more} "
+        f"Only the rate changed: {len(comparison.awards) - len(moved):,}."
+    )
+
+
+def _console(stream: Any) -> Console:
+    # Names are users' text, so nothing in them may be read as markup.
+    width = None if stream.isatty() else _PIPED_WIDTH
+    file = cast(IO[str], getattr(stream, "_out", stream))
+    return Console(file=file, markup=False, highlight=False, emoji=False, width=width)
+
+
+def _table(
+    console: Console, heading: str, columns: Sequence[str], rows: Iterable[Sequence[str]]
+) -> None:
+    """A column whose heading starts with > holds figures."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for column in columns:
+        table.add_column(
+            column.removeprefix(">"),
+            justify="right" if column.startswith(">") else "left",
+            overflow="fold",
+        )
+    for row in rows:
+        table.add_row(*row)
+    console.print(f"\n{heading}", style="bold")
+    console.print(table)
+
+
+def _explain(console: Console, awards: Iterable[Award]) -> None:
+    for award in awards:
+        resource = award.resource
+        label = f" ({resource.label})" if resource.label else ""
+        rate = f" at {show_price(award.rate)}" if award.cso else ""
+        heading = f"{resource.name}{label}, {resource.zone}: {show_mw(award.cso)} of {show_mw(resource.qualified)}{rate}"
+        _indented(console, heading, style="cyan")
+        _indented(console, award.explanation, indent=4)
+
+
+def _indented(console: Console, text: str, *, indent: int = 1, style: str = "none") -> None:
+    console.print(Padding(text, (0, 0, 0, indent), expand=False), style=style)
+
+
+def _cells(change: Change, text: Callable[[int], str]) -> list[str]:
+    difference = (
+        "+" * (change.difference > 0) + text(change.difference) if change.difference else ""
+    )
+    return [*("–" if figure is None else text(figure) for figure in change), difference]

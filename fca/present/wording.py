@@ -1,0 +1,51 @@
+"""Labels and choices that the terminal and the report share."""
+
+from fca.rules.results import AuctionResult, Award, Condition, Outcome
+from market.areas import AreaKind
+from market.calendar import auction_number, period_label
+from market.units import MW_PLACES, Kilowatts, fixed_text
+
+AREA_KINDS = {
+    AreaKind.REST_OF_POOL: "Rest-of-Pool",
+    AreaKind.IMPORT_CONSTRAINED: "Import-constrained zone",
+    AreaKind.EXPORT_CONSTRAINED: "Export-constrained zone",
+    AreaKind.INTERFACE: "External interface",
+}
+CONDITIONS = {
+    Condition.COMPETITIVE: "Competitive",
+    Condition.INADEQUATE_SUPPLY: "Inadequate Supply",
+    Condition.INSUFFICIENT_COMPETITION: "Insufficient Competition",
+    Condition.CARRY_FORWARD: "Carry-forward",
+}
+
+
+def sentence_case(keyword: str) -> str:
+    return keyword.replace("_", " ").capitalize()
+
+
+def mw_figure(value: Kilowatts) -> str:
+    """A quantity for a column of figures."""
+    return fixed_text(value, MW_PLACES, grouped=True)
+
+
+def title(result: AuctionResult) -> str:
+    period = result.auction.settings.period
+    return f"Forward Capacity Auction {auction_number(period)}, for {period_label(period)}"
+
+
+def notable_awards(result: AuctionResult) -> list[Award]:
+    """The awards that the price alone does not explain, price setters first."""
+    setters = {name for area in result.areas.values() for name in area.terms.pricing.set_by}
+    passed_over = {
+        place.resource
+        for place, stack in result.stacks.items()
+        for block, _, top in stack.steps()
+        if result.awards[place.resource].cso < top and block.cost <= result.areas[place.area].price
+    }
+    unusual = (Outcome.RATIONED, Outcome.RETAINED, Outcome.DISPLACED)
+    notable = [
+        award
+        for name, award in result.awards.items()
+        if name in setters or name in passed_over or award.outcome in unusual
+    ]
+    return sorted(notable, key=lambda a: (a.resource.name not in setters, -a.resource.qualified))

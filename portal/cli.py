@@ -1,0 +1,87 @@
+"""The `fcm` program: Django's command runner, with the product's commands up front."""
+
+import gc
+import io
+import os
+import sys
+from difflib import get_close_matches
+from importlib import import_module
+from typing import NamedTuple, NoReturn
+
+from market.faults import Refusal
+
+
+class Listing(NamedTuple):
+    app: str
+    summary: str
+
+
+COMMANDS = {
+    "clear_auction": Listing("fca", "Clear a Forward Capacity Auction from a case"),
+    "compare": Listing("fca", "Show what changed between two auctions"),
+    "sample": Listing("portal", "Write a synthetic case to start from"),
+}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        _run(sys.argv[1:])
+        sys.stdout.flush()
+    except Refusal as refusal:
+        _refuse(str(refusal))
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wanted. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _run(arguments: list[str]) -> None:
+    if arguments in ([], ["help"], ["--help"], ["-h"]):
+        print(_overview())
+        return
+    if arguments[0] == "help" and arguments[1] in COMMANDS:
+        arguments = [arguments[1], "--help"]
+    name = arguments[0]
+    if name in COMMANDS:
+        # These need no database, so they skip Django's start-up. They also end too soon, and make
+        # too few cycles, for the collector to repay its passes over a large case.
+        gc.disable()
+        module = import_module(f"{COMMANDS[name].app}.management.commands.{name}")
+        module.Command().run_from_argv(["fcm", *arguments])
+        return
+
+    import django
+    from django.core.management import execute_from_command_line, get_commands
+
+    django.setup()
+    if name != "help" and name not in get_commands():
+        close = get_close_matches(name, [*COMMANDS, *get_commands()], n=1)
+        hint = f"Did you mean {close[0]}?" if close else "See fcm --help."
+        _refuse(f"There is no command {name!r}. {hint}")
+    execute_from_command_line(["fcm", *arguments])
+
+
+def _overview() -> str:
+    width = max(map(len, COMMANDS))
+    lines = [f"  {name:<{width}}  {listing.summary}" for name, listing in COMMANDS.items()]
+    return "\n".join(
+        [
+            "usage: fcm COMMAND [options]",
+            "",
+            "ISO New England's capacity market, exact and explained.",
+            "",
+            *lines,
+            "",
+            "fcm COMMAND --help describes one. Django's own commands work too: fcm help --commands.",
+        ]
+    )
+
+
+def _refuse(message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    sys.exit(2)

@@ -1,0 +1,49 @@
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from fca.samples import sample_files
+from market.faults import Refusal
+from market.tables import write_files
+from registry.commands import FileCommand
+
+MOST_SCALE = 50
+
+SAMPLES: dict[str, tuple[Callable[[int, int], dict[str, str]], str]] = {
+    "auction": (sample_files, "clear_auction"),
+}
+"""For each kind: what makes its files from a scale and a seed, and the command that runs them."""
+
+
+class Command(FileCommand):
+    help = "Write a synthetic case the size of New England. The same seed gives the same files."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=SAMPLES)
+        parser.add_argument("folder", type=Path, metavar="DIR")
+        parser.add_argument("--scale", type=_scale, default=1, metavar="N", help="N times the size")
+        parser.add_argument("--seed", type=int, default=1, metavar="S")
+        parser.add_argument("--force", action="store_true", help="replace tables that differ")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        make, command = SAMPLES[options["kind"]]
+        folder = options["folder"]
+        files = {
+            folder / name: text for name, text in make(options["scale"], options["seed"]).items()
+        }
+        for path, text in files.items():
+            if not options["force"] and path.is_file() and path.read_bytes() != text.encode():
+                raise Refusal(
+                    f"{path} already holds something else. Use another folder, or --force"
+                )
+        write_files(files)
+        self.stdout.write(f"Wrote a synthetic case. Run it with: fcm {command} {folder}")
+
+
+def _scale(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MOST_SCALE):
+        raise ArgumentTypeError(f"must be a whole number from 1 to {MOST_SCALE}")
+    return int(text)

@@ -1,0 +1,1 @@
+"""What the market apps share that needs Django."""

@@ -1,0 +1,90 @@
+"""The geometry of a price-quantity chart, which `templates/chart.svg` draws.
+
+Floats here are only pixels.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from market.units import MW_PLACES, PRICE_PLACES, Kilowatts, Price, fixed_text
+
+Point = tuple[Kilowatts, Price]
+
+LEFT, RIGHT, TOP, BOTTOM = 52, 24, 22, 42
+
+
+class Tick(NamedTuple):
+    at: str
+    label: str
+
+
+class Line(NamedTuple):
+    style: str
+    label: str
+    points: str
+
+
+class Mark(NamedTuple):
+    style: str
+    label: str
+    x: str
+    y: str
+    anchor: str
+
+
+@dataclass
+class Chart:
+    title: str
+    quantities: tuple[Kilowatts, Kilowatts]
+    highest_price: Price
+    width: int = 520
+    height: int = 300
+    lines: list[Line] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        low, high = self.quantities
+        margin = max((high - low) // 12, high // 100, 1)
+        self.quantities = (max(0, low - margin), high + margin)
+        self._top_price = self.highest_price + self.highest_price // 16 + 1
+        self.left, self.right = LEFT, self.width - RIGHT
+        self.top, self.bottom = TOP, self.height - BOTTOM
+        self.x_ticks = [Tick(self._x(q), _trim(q, MW_PLACES)) for q in _steps(*self.quantities)]
+        self.y_ticks = [
+            Tick(self._y(p), f"${_trim(p, PRICE_PLACES)}") for p in _steps(0, self._top_price)
+        ]
+
+    def line(self, style: str, label: str, points: Iterable[Point]) -> None:
+        pixels = dict.fromkeys(f"{self._x(q)},{self._y(p)}" for q, p in points)
+        self.lines.append(Line(style, label, " ".join(pixels)))
+
+    def mark(self, style: str, label: str, point: Point) -> None:
+        anchor = "end" if 4 * point[0] > self.quantities[0] + 3 * self.quantities[1] else "start"
+        self.marks.append(Mark(style, label, self._x(point[0]), self._y(point[1]), anchor))
+
+    def _x(self, quantity: Kilowatts) -> str:
+        low, high = self.quantities
+        return f"{self.left + (self.right - self.left) * (quantity - low) / (high - low):.1f}"
+
+    def _y(self, price: Price) -> str:
+        share = min(price, self._top_price) / self._top_price
+        return f"{self.bottom - (self.bottom - self.top) * share:.1f}"
+
+
+def staircase(steps: Sequence[tuple[Price, Kilowatts]], lowest: Price) -> list[Point]:
+    """The corners of a supply curve, given each quantity and the price from which it holds."""
+    shown = [step for step in steps if step[0] >= lowest]
+    below = [price for price, _ in shown[1:]] + [lowest]
+    return [(mw, p) for (price, mw), low in zip(shown, below, strict=True) for p in (price, low)]
+
+
+def _steps(low: int, high: int) -> range:
+    """At most six round values."""
+    sizes = (digit * 10**power for power in range(15) for digit in (1, 2, 5))
+    size = next(size for size in sizes if (high - low) // size < 6)
+    return range(-(-low // size) * size, high + 1, size)
+
+
+def _trim(value: int, places: int) -> str:
+    return fixed_text(value, places, grouped=True).rstrip("0").rstrip(".")
