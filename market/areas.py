@@ -65,7 +65,7 @@ class Areas(Mapping[str, Area]):
 
     def inside(self, name: str) -> set[str]:
         """An area and all those within it."""
-        return {inner for inner, path in self._paths.items() if self[name] in path}
+        return {name}.union(*(self.inside(child.name) for child in self.children[name]))
 
     def bottom_up(self) -> list[Area]:
         return [path[0] for path in reversed(self._paths.values())]

@@ -4,7 +4,6 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
-from math import floor
 
 from market.units import Kilowatts, Price
 
@@ -39,7 +38,7 @@ class DemandCurve:
 
     def demand(self, price: Price) -> Kilowatts:
         """The greatest quantity wanted at a price. At $0 that is the last point's."""
-        return floor(self._reach(price)) if price > 0 else self.points[-1][0]
+        return self._reach(price) if price > 0 else self.points[-1][0]
 
     def price(self, quantity: Kilowatts) -> Price:
         """The price at a quantity, rounded down to a tick. On a vertical step, the foot."""
@@ -66,18 +65,19 @@ class DemandCurve:
         width = right - left
         return Fraction(2 * high * width + (low - high) * (2 * (quantity - left) + 1), 2 * width)
 
-    def worth_buying(self, cost: Fraction) -> Kilowatts:
-        """The most kilowatts whose last one is still worth `cost`."""
-        quantity = floor(self._reach(cost))
-        return quantity + (quantity < UNLIMITED and self.marginal_value(quantity) >= cost)
+    def worth_buying(self, cost: int, per: int = 1) -> Kilowatts:
+        """The most kilowatts whose last one is still worth `cost` ÷ `per`."""
+        quantity = self._reach(cost, per)
+        worth = self.marginal_value(quantity)
+        return quantity + (quantity < UNLIMITED and worth.numerator * per >= cost * worth.denominator)
 
     def _stretch(self, quantity: Kilowatts) -> int:
         index = bisect_right(self._quantities, max(quantity, 0)) - 1
         return min(index, len(self._corners) - 2)
 
-    def _reach(self, price: Price | Fraction) -> Fraction | int:
-        index = bisect_right(self._falling_prices, -price)
+    def _reach(self, price: int, per: int = 1) -> Kilowatts:
+        index = bisect_right(self._falling_prices, -price // per)
         if index in (0, len(self._corners)):
             return UNLIMITED if index else 0
         (left, high), (right, low) = self._corners[index - 1 : index + 1]
-        return left + Fraction(high - price) * (right - left) / (high - low)
+        return left + (high * per - price) * (right - left) // ((high - low) * per)

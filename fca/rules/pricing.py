@@ -56,47 +56,46 @@ class Clearing:
         return next((a.name for a in around if a.has_floor and self.spare[a.name] < removal), None)
 
 
-def price_areas(clearing: Clearing) -> dict[str, Pricing]:
-    prices: dict[str, Pricing] = {}
+def price_areas(clearing: Clearing) -> dict[str, Price]:
+    prices: dict[str, Price] = {}
     for name, area in clearing.margin.areas.items():
-        prices[name] = price_area(clearing, area, prices[area.parent].price if area.parent else 0)
+        prices[name] = _price(clearing, area, prices[area.parent] if area.parent else 0)
     return prices
 
 
-def price_area(clearing: Clearing, area: Area, parent_price: Price) -> Pricing:
-    # Among equal prices the first gives the explanation, so a cleared block is named if one fits.
-    candidates = [_dearest_block(clearing, area), _on_the_clock(clearing.margin, area)]
+def _price(clearing: Clearing, area: Area, parent_price: Price) -> Price:
+    costs = [block.cost for block in _price_setting_blocks(clearing, area)]
+    own = max([clearing.margin.clock_prices[area.name], *costs])
     if area.parent is None:
-        text = f"The demand curve values the {show_mw(clearing.counted)} counted at {show_price(clearing.curve_price)}"
-        on_curve = Pricing(clearing.curve_price, Basis.DEMAND_CURVE, Reason(text, "III.13.2.2"))
-        candidates.insert(1, on_curve)
-    own = max((each for each in candidates if each), key=lambda pricing: pricing.price)
-
-    if area.has_floor and own.price <= parent_price:
-        text = f"Its requirement does not raise the price, so it takes that of {area.parent}"
-        return Pricing(parent_price, Basis.PARENT, Reason(text, "III.13.2.7.1"))
-    if area.has_ceiling and (
-        own.price > parent_price or (own.price == parent_price and own.basis is not Basis.BLOCK)
-    ):
-        text = f"Its limit does not lower the price, so it takes that of {area.parent}"
-        return Pricing(parent_price, Basis.PARENT, Reason(text, "III.13.2.7.2"))
-    return own
+        return max(own, clearing.curve_price)
+    return max(own, parent_price) if area.has_floor else min(own, parent_price)
 
 
-def _dearest_block(clearing: Clearing, area: Area) -> Pricing | None:
+def _price_setting_blocks(clearing: Clearing, area: Area) -> list[Block]:
+    """An area's cleared blocks and those inside it, but for any that an inner zone needed."""
     inside = clearing.margin.areas.inside(area.name)
-    blocks = [
-        top.block
-        for top in clearing.tops
-        if top.block.place.area in inside
-        and (top.needed_by == area.name or top.needed_by not in inside)
+    return [
+        block
+        for block, _, needed_by in clearing.tops
+        if block.place.area in inside and (needed_by == area.name or needed_by not in inside)
     ]
-    if not blocks:
-        return None
-    cost = max(block.cost for block in blocks)
-    names = tuple(sorted({block.place.resource for block in blocks if block.cost == cost}))
-    text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {show_price(cost)}"
-    return Pricing(cost, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
+
+
+def price_area(clearing: Clearing, area: Area, parent_price: Price) -> Pricing:
+    """An area's price, with what set it."""
+    price = _price(clearing, area, parent_price)
+    if area.parent and price == parent_price:
+        bound, rule = ("requirement does not raise", "1") if area.has_floor else ("limit does not lower", "2")
+        text = f"Its {bound} the price, so it takes that of {area.parent}"
+        return Pricing(price, Basis.PARENT, Reason(text, f"III.13.2.7.{rule}"))
+    blocks = _price_setting_blocks(clearing, area)
+    if names := tuple(sorted({block.place.resource for block in blocks if block.cost == price})):
+        text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {show_price(price)}"
+        return Pricing(price, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
+    if area.parent is None and price == clearing.curve_price:
+        text = f"The demand curve values the {show_mw(clearing.counted)} counted at {show_price(price)}"
+        return Pricing(price, Basis.DEMAND_CURVE, Reason(text, "III.13.2.2"))
+    return _on_the_clock(clearing.margin, area)
 
 
 def _on_the_clock(margin: Margin, area: Area) -> Pricing:

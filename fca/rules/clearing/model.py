@@ -169,7 +169,7 @@ class Model:
                     low - floor, top - floor, cost + block.cost * (low - bottom), block.cost, member
                 )
                 # No import enters the rationing at more than the limit (III.13.2.7.3A(b)).
-                pieces += piece.clipped(-UNLIMITED, ceiling - floor)
+                pieces += piece.clipped(-UNLIMITED, ceiling - floor) if top > ceiling else [piece]
                 goals.append(Goal(self.ranks[block], member, bottom - floor, top - floor))
                 cost += block.cost * block.size
         if len(rivals) > 1 and not floor:

@@ -41,7 +41,7 @@ def final_clearing(margin: Margin) -> tuple[Clearing, Fraction]:
             for name, area in margin.areas.items()
             if area.has_floor
             and area.parent
-            and prices[name].price > prices[area.parent].price
+            and prices[name] > prices[area.parent]
             and clearing.unneeded(name)
         ]
         if not broken:
@@ -57,7 +57,8 @@ def _best(model: Model, contested: list[str]) -> tuple[Clearing, Fraction]:
     for _ in range(MOST_BRANCHES):
         for branch in fresh:
             if found := optimise(branch.problem):
-                merit = (-found.surplus, -found.counted, model.preference(found.picks))
+                alone = len(fresh) == 1 and not contested
+                merit = (-found.surplus, -found.counted, alone or model.preference(found.picks))
                 heappush(heap, (merit, next(order), branch, found))
         *_, branch, found = heappop(heap)
         picks = model.pro_rata(branch.problem, found.picks)

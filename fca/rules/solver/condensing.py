@@ -19,9 +19,6 @@ from fca.rules.solver.relaxation import Relaxation, Supply
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Codebook, Level, Menu, Single, Variable, levels
 
-DENSE_LEVEL = 2_000
-"""Blocks at one price that make more totals than this are kept as runs, outside the table."""
-
 _DOUBT = 1e-6
 """Far more, relatively and absolutely, than the rounding error in a loss."""
 
@@ -32,11 +29,23 @@ class Effort(NamedTuple):
     states: int
     """How many partial totals are kept at each step."""
 
+    @property
+    def totals(self) -> int:
+        """Blocks at one price that make more totals than this stay out of the table, as a level."""
+        return 8 * self.states
+
+
+class Condensed(NamedTuple):
+    supply: Supply | None
+    covered: float
+    """Whatever was left out loses more than this."""
+    least_loss: float
+    """No solution loses less than this in the area."""
+
 
 def condense(
     relaxation: Relaxation, index: int, budget: float, effort: Effort, cache: TotalsCache
-) -> tuple[Supply | None, float]:
-    """Condense one supply, and say what budget it covers: all that is cut loses more than that."""
+) -> Condensed:
     supply = relaxation.supplies[index]
     price = relaxation.price(supply)
     singles = [variable for variable in supply.variables if isinstance(variable, Single)]
@@ -56,9 +65,9 @@ def condense(
 
     variables: list[Variable] = []
     for units in levels(open_units):
-        if 2 ** len(units) > DENSE_LEVEL:
+        if 2 ** len(units) > effort.totals:
             level = Level.of(units, cache)
-            if level.totals.count > DENSE_LEVEL:
+            if level.totals_within(covered, price) > effort.totals:
                 variables.append(level)
                 open_units = {key: unit for key, unit in open_units.items() if key not in units}
     whole = {key: unit for key, unit in open_units.items() if _is_whole(unit)}
@@ -66,11 +75,15 @@ def condense(
 
     rest = Supply(supply.tail, supply.head, variables, settled)
     if not whole:
-        return rest, covered
-    menu, budget = _tabulate(whole, _Absorber(relaxation, index, rest), budget, effort.states)
-    return menu and Supply(supply.tail, supply.head, [menu, *variables], settled), min(
-        covered, budget
-    )
+        return Condensed(rest, covered, 0.0)
+    absorber = _Absorber(relaxation, index, rest)
+    menu, budget, least = _tabulate(whole, absorber, budget, effort.states)
+    condensed = menu and Supply(supply.tail, supply.head, [menu, *variables], settled)
+    return Condensed(condensed, min(covered, budget), max(0.0, min(covered, budget, least)))
+
+
+def _below(loss: float) -> float:
+    return loss * (1 - _DOUBT) - _DOUBT
 
 
 def _above(loss: float) -> float:
@@ -164,8 +177,11 @@ def _codebook(units: Mapping[int, Unit]) -> Codebook:
 
 def _tabulate(
     units: Mapping[int, Unit], absorber: _Absorber, budget: float, most_states: int
-) -> tuple[Menu | None, float]:
-    """Find the cheapest way to each total, dropping partial totals that cannot stay in budget."""
+) -> tuple[Menu | None, float, float]:
+    """Find the cheapest way to each total, dropping partial totals that cannot stay in budget.
+
+    Also return the budget that the limit on states allowed, and the least loss of any total.
+    """
     # Large blocks go first: with only small ones left, the absorber's estimate is close.
     singles = [Single(key, unit) for key, unit in units.items()]
     singles.sort(key=lambda single: (single.hull[0][0] - single.hull[-1][0], single.key))
@@ -173,32 +189,45 @@ def _tabulate(
     codebook = _codebook(units)
 
     totals, costs = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    losses, codes = np.zeros(1), np.zeros(1, dtype=object)
+    losses, codes, common_code, least = np.zeros(1), np.zeros(1, dtype=object), 0, 0.0
     for turn, single in enumerate(singles):
-        options: Mapping[int, Pick] = codebook[single.key][1]
-        picks = np.array(list(options.values()), dtype=np.int64)
-        totals = (picks[:, :1] + totals).ravel()
-        losses = (
-            np.array([[loss / ONE] for loss in single.losses(absorber.price)]) + losses
-        ).ravel()
-        outlook = losses + absorber.loss(totals, turn)
-        kept = np.flatnonzero((outlook <= _above(budget)) & (outlook < inf))
-        if not len(kept):
-            return None, budget
+        options = [
+            (pick.quantity, pick.cost, loss / ONE, code)
+            for (code, pick), loss in zip(
+                codebook[single.key][1].items(), single.losses(absorber.price), strict=True
+            )
+            if loss / ONE <= _above(max(budget, 0.0))
+        ]
+        if len(options) == 1 and turn < len(singles) - 1:
+            # The budget has shrunk since this unit was let in, and has now settled it.
+            quantity, cost, _, code = options[0]
+            totals, costs, common_code = totals + quantity, costs + cost, common_code + code
+            continue
 
+        quantities, extra_costs, extra_losses, extra_codes = zip(*options, strict=True)
+        totals = np.add.outer(quantities, totals).ravel()
+        losses = np.add.outer(extra_losses, losses).ravel()
+        outlook = losses + absorber.loss(totals, turn)
+        kept = np.flatnonzero((outlook <= _above(max(budget, 0.0))) & (outlook < inf))
+        if not len(kept):
+            return None, budget, budget
         option, earlier = np.divmod(kept, len(costs))
-        costs = costs[earlier] + picks[option, 1]
-        codes = codes[earlier] + np.array(list(options), dtype=object)[option]
+        costs = costs[earlier] + np.array(extra_costs)[option]
+        codes = codes[earlier]
+        for place, code in enumerate(extra_codes):
+            if code:
+                codes[slice(*option.searchsorted([place, place + 1]))] += code
+
         best, codes = _cheapest_of_each(totals[kept], costs, codes)
         kept, costs = kept[best], costs[best]
         if len(kept) > most_states:
             order = np.argsort(outlook[kept], kind="stable")
-            budget = min(budget, float(outlook[kept[order[most_states]]]) * (1 - _DOUBT) - _DOUBT)
+            budget = min(budget, _below(float(outlook[kept[order[most_states]]])))
             best = np.sort(order[:most_states])
             kept, costs, codes = kept[best], costs[best], codes[best]
-        totals, losses = totals[kept], losses[kept]
+        totals, losses, least = totals[kept], losses[kept], _below(float(outlook[kept].min()))
     points = list(zip(totals.tolist(), costs.tolist(), strict=True))
-    return Menu(points, codes.tolist(), codebook), budget
+    return Menu(points, (codes + common_code).tolist(), codebook), budget, least
 
 
 def _cheapest_of_each(

@@ -164,7 +164,7 @@ def relax(problem: Problem, supplies: Sequence[Supply]) -> Relaxation | None:
     hint = problem.price_hints.get(problem.root, 0)
     prices = {area: problem.price_hints.get(area, hint) * ONE for area in problem.limits}
     prices |= {SOURCE: 0, problem.root: hint * ONE, CAP: hint * ONE * problem.past_allowance}
-    counted = min(problem.curve.worth_buying(Fraction(hint)), problem.most_counted)
+    counted = min(problem.curve.worth_buying(hint), problem.most_counted)
     return _solve(problem, supplies, arcs, [0] * len(arcs), counted, prices)
 
 
@@ -188,14 +188,18 @@ def _solve(
 
     curve = []
     if counted < problem.most_counted:
-        worth = problem.curve.marginal_value(counted) * ONE // 1
+        worth = _scaled(problem.curve.marginal_value(counted))
         curve.append(Move(problem.root, SOURCE, -worth, 1, -1, 1))
     if counted > problem.least_counted:
-        worth = problem.curve.marginal_value(counted - 1) * ONE // 1
+        worth = _scaled(problem.curve.marginal_value(counted - 1))
         curve.append(Move(SOURCE, problem.root, worth, 1, -1, -1))
     labels, _ = network.distances(dict(prices), curve)
     prices = {node: label - labels[SOURCE] for node, label in labels.items()}
     return Relaxation(problem, supplies, arcs, network.flows, counted, prices)
+
+
+def _scaled(price: Fraction) -> int:
+    return price.numerator * ONE // price.denominator
 
 
 def _slide(problem: Problem, network: "_Network", counted: int) -> int:
@@ -203,7 +207,7 @@ def _slide(problem: Problem, network: "_Network", counted: int) -> int:
     for direction, start, end in ((1, SOURCE, problem.root), (-1, problem.root, SOURCE)):
         while path := network.cheapest([start], [end]):
             cost = direction * sum(move.cost for move in path)
-            wanted = problem.curve.worth_buying(Fraction(cost, ONE))
+            wanted = problem.curve.worth_buying(cost, ONE)
             wanted = max(problem.least_counted, min(wanted, problem.most_counted))
             if (wanted - counted) * direction <= 0:
                 break

@@ -7,7 +7,7 @@ branches while that pays, and condenses an area when it no longer does.
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
@@ -23,8 +23,9 @@ from fca.rules.solver.variables import ONE, Single
 
 EFFORTS = (
     Effort(units=24, states=512),
-    Effort(units=96, states=8_192),
-    Effort(units=10**9, states=131_072),
+    Effort(units=48, states=4_096),
+    Effort(units=200, states=32_768),
+    Effort(units=10**9, states=262_144),
     Effort(units=10**9, states=2_000_000),
 )
 """An area is condensed again, with more effort, only if what was cut could still be the best."""
@@ -32,22 +33,32 @@ EFFORTS = (
 CROWD = 8
 """How many blocks on each side of the margin show how crowded it is."""
 
+WORTH_A_BRANCH = 4
+"""A branch pays if it moves the bound by this many times a typical block's loss."""
+
 MOST_BRANCHES = 200_000
+
+
+class _Cut(NamedTuple):
+    supply: Supply | None
+    covered: float
+    least_loss: float
+    effort: int
 
 
 class _Node(NamedTuple):
     bound: Fraction
     relaxation: Relaxation
     condensed: frozenset[int] = frozenset()
-    retry: tuple[int, int] | None = None
-    """If this stands for what condensing cut: the supply, and the effort to use next."""
+    cuts: Mapping[int, _Cut] | None = None
+    """Set if the node stands only for what condensing these supplies left out."""
 
 
 class _Split(NamedTuple):
     supply: int
     children: list[Relaxation]
     drops: list[float]
-    """How far each part lowers the bound, least first."""
+    """How far each feasible part lowers the bound, least first."""
 
 
 def first_relaxation(problem: Problem) -> Relaxation | None:
@@ -94,29 +105,43 @@ def search(
 
 
 def _expand(node: _Node, target: Fraction | None, cache: TotalsCache) -> Iterator[_Node]:
-    if node.retry:
-        return _condensed(node, *node.retry, target, cache)
-    splits = [_split(node.relaxation, *place) for place in node.relaxation.untrue]
-    crowds = {
-        s.supply: _crowd(node.relaxation, s.supply)
-        for s in splits
-        if s.supply not in node.condensed
-    }
+    relaxation = node.relaxation
+    if node.cuts:
+        weakest = min(node.cuts, key=lambda index: _unseen_loss(node.cuts, index))
+        return _condensed(node, [weakest], target, cache)
+    splits = [_split(relaxation, *place) for place in relaxation.untrue]
+    crowds = {s.supply: _crowd(relaxation, s.supply) for s in splits if s.supply not in node.condensed}
     finest = min(crowds.values(), default=-inf)
-    paying = [split for split in splits if split.drops[-1] > crowds.get(split.supply, finest)]
+    paying = [s for s in splits if s.drops[-1] > WORTH_A_BRANCH * crowds.get(s.supply, finest)]
     if paying or not crowds:
         best = max(paying or splits, key=lambda split: split.drops)
         return (_Node(child.bound, child, node.condensed) for child in best.children)
-    # The sparsest area has the most surplus in doubt, so it goes first.
-    return _condensed(node, max(crowds, key=crowds.__getitem__), 0, target, cache)
+    return _condensed(node, _next_to_condense(relaxation, crowds), target, cache)
+
+
+def _next_to_condense(relaxation: Relaxation, crowds: Mapping[int, float]) -> list[int]:
+    """Areas that share no limit, so that their losses add. The root waits for the rest."""
+    problem = relaxation.problem
+    areas = {index: relaxation.supplies[index].head for index in crowds}
+    chosen: dict[str, int] = {}
+    for index in sorted(crowds, key=lambda index: (areas[index] == problem.root, -crowds[index])):
+        area = areas[index]
+        around = {area, *problem.enclosing(area)}
+        nested = any(other in around or area in problem.enclosing(other) for other in chosen)
+        if not chosen or not (nested or area == problem.root):
+            chosen[area] = index
+        if problem.root in chosen:
+            break
+    return list(chosen.values())
 
 
 def _split(relaxation: Relaxation, index: int, position: int, total: int) -> _Split:
     supply = relaxation.supplies[index]
     parts = supply.variables[position].split(total)
     children = [relaxation.replacing(index, supply.replacing(position, part)) for part in parts]
-    drops = sorted(float(relaxation.bound - child.bound) if child else inf for child in children)
-    return _Split(index, [child for child in children if child], drops)
+    feasible = [child for child in children if child]
+    drops = sorted(float(relaxation.bound - child.bound) for child in feasible)
+    return _Split(index, feasible, drops or [inf])
 
 
 def _crowd(relaxation: Relaxation, index: int) -> float:
@@ -131,15 +156,33 @@ def _crowd(relaxation: Relaxation, index: int) -> float:
 
 
 def _condensed(
-    node: _Node, index: int, effort: int, target: Fraction | None, cache: TotalsCache
+    node: _Node, indexes: Sequence[int], target: Fraction | None, cache: TotalsCache
 ) -> Iterator[_Node]:
-    if effort == len(EFFORTS):
-        raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
-    relaxation = node.relaxation
-    budget = inf if target is None else float(relaxation.bound - target)
-    supply, covered = condense(relaxation, index, budget, EFFORTS[effort], cache)
-    if covered < budget:
-        bound = relaxation.bound - Fraction(max(covered, 0.0))
-        yield _Node(bound, relaxation, node.condensed, (index, effort + 1))
-    if child := supply and relaxation.replacing(index, supply):
-        yield _Node(child.bound, child, node.condensed | {index})
+    """The node with some supplies condensed, after a node for whatever that cut."""
+    relaxation, cuts = node.relaxation, dict(node.cuts or {})
+    gap = inf if target is None else float(relaxation.bound - target)
+    for index in indexes:
+        effort = cuts[index].effort + 1 if index in cuts else 0
+        if effort == len(EFFORTS):
+            raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
+        budget = max(0.0, gap - _loss_elsewhere(cuts, index))
+        supply, covered, least = condense(relaxation, index, budget, EFFORTS[effort], cache)
+        cuts[index] = _Cut(supply, max(covered, 0.0) if covered < budget else inf, least, effort)
+
+    unseen = min(_unseen_loss(cuts, index) for index in cuts)
+    if unseen < inf:
+        yield _Node(relaxation.bound - Fraction(unseen), relaxation, node.condensed, cuts)
+    child: Relaxation | None = relaxation
+    for index, cut in cuts.items():
+        child = child and cut.supply and child.replacing(index, cut.supply)
+    if child:
+        yield _Node(child.bound, child, node.condensed.union(cuts))
+
+
+def _unseen_loss(cuts: Mapping[int, _Cut], index: int) -> float:
+    """What a solution must lose if it uses anything that was cut from one supply."""
+    return cuts[index].covered + _loss_elsewhere(cuts, index)
+
+
+def _loss_elsewhere(cuts: Mapping[int, _Cut], index: int) -> float:
+    return sum(cut.least_loss for other, cut in cuts.items() if other != index)

@@ -7,6 +7,7 @@ Then as much as possible of each goal in turn.
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from fca.rules.demand import UNLIMITED
@@ -21,28 +22,39 @@ _LEVEL = "\0level"
 
 def optimise(problem: Problem) -> Solution | None:
     """The preferred optimal solution, or None if the limits cannot be met."""
+    cache = TotalsCache()
+    picks = _solve(problem, cache, None, lambda merged, found: _break_ties(merged, found, cache))
+    return None if picks is None else problem.solution(picks)
+
+
+def _solve(
+    problem: Problem,
+    cache: TotalsCache,
+    optimum: Fraction | None,
+    choose: Callable[[Problem, Sequence[Relaxation]], dict[int, Pick]],
+) -> dict[int, Pick] | None:
+    """Search with slack areas merged into their parents, so that their blocks condense together.
+
+    An answer that keeps to the dropped limits anyway is the answer with them.
+    """
     relaxation = first_relaxation(problem)
-    if relaxation is None:
+    if relaxation is None or (optimum is not None and relaxation.bound < optimum):
         return None
-    # Areas whose limits are slack are merged, so that their blocks condense together. An answer
-    # that keeps to the dropped limits anyway is the answer with them.
+    if not relaxation.untrue:
+        return choose(problem, [relaxation])
     prices = relaxation.prices
     kept = {area for area, limit in problem.limits.items() if prices[area] != prices[limit.parent]}
-    cache = TotalsCache()
-    while True:
-        merged = problem.keeping(kept)
-        branches = search(merged, cache)
-        if not branches:
-            return None
-        picks = _break_ties(merged, branches, cache)
+    while branches := search(merged := problem.keeping(kept), cache, optimum):
+        picks = choose(merged, branches)
         broken = {
             area
             for area, total in problem.totals(picks).items()
             if not problem.limits[area].low <= total <= problem.limits[area].high
         }
         if not broken:
-            return problem.solution(picks)
+            return picks
         kept |= broken
+    return None
 
 
 class Contest:
@@ -53,10 +65,9 @@ class Contest:
 
     def allows(self, narrower: Problem) -> bool:
         """Whether an optimal solution fits a narrower problem. If so it becomes the one held."""
-        found = search(narrower, self.cache, self.solution().surplus)
-        if found:
-            self.picks.update(found[0].picks())
-        return bool(found)
+        picks = _solve(narrower, self.cache, self.solution().surplus, lambda _, b: b[0].picks())
+        self.picks.update(picks or {})
+        return picks is not None
 
     def solution(self) -> Solution:
         return self.problem.solution({key: self.picks[key] for key in self.problem.units})
@@ -96,12 +107,16 @@ def _break_ties(
     contest.problem = replace(contest.problem, most_counted=contest.problem.least_counted)
     for key, unit in sorted(contenders.items()):
         _honour_queue(contest, key, unit)
-    for units in levels(contest.problem.units):
-        _split_if_total_is_fixed(contest, units)
     goals = [(goal, key) for key, unit in contest.problem.units.items() for goal in unit.goals]
+    refusals, next_look = 0, 0
     for goal, key in sorted(goals):
+        # A refusal is a sign that some total has become fixed. Looking is dear, so back off.
+        if refusals >= next_look:
+            next_look = 2 * refusals + 1
+            for units in levels(contest.problem.units):
+                _split_if_total_is_fixed(contest, units)
         if key in contest.problem.units:
-            _fill(contest, key, goal)
+            refusals += not _fill(contest, key, goal)
     return contest.picks
 
 
@@ -110,9 +125,14 @@ def _contenders(problem: Problem, branches: Sequence[Relaxation]) -> dict[int, U
     seen: dict[int, set[Pick]] = defaultdict(set)
     for branch in branches:
         for supply in branch.supplies:
+            for key, pick in supply.settled.items() if len(branches) > 1 else ():
+                seen[key].add(pick)
+            price = branch.price(supply)
+            # Within one branch, a unit whose hull is nowhere flat at the price has one best corner.
             for variable in supply.variables:
-                for key, pick in variable.lossless(branch.price(supply)):
-                    seen[key].add(pick)
+                if len(branches) > 1 or variable.may_tie(price):
+                    for key, pick in variable.lossless(price):
+                        seen[key].add(pick)
     contenders = {}
     for key, picks in seen.items():
         if len(picks) > 1:
@@ -147,7 +167,9 @@ def _split_if_total_is_fixed(contest: Contest, units: dict[int, Unit]) -> None:
     contest.settle(Level.of(units, contest.cache).picks(total))
 
 
-def _fill(contest: Contest, key: int, goal: Goal) -> None:
+def _fill(contest: Contest, key: int, goal: Goal) -> bool:
+    """Give a goal as much as any remaining solution does, and say whether that was all it could take."""
+
     def between(most: int, least: int) -> Problem:
         low = goal.bottom + least if least else -UNLIMITED
         high = goal.bottom + most if most < goal.top - goal.bottom else UNLIMITED
@@ -167,3 +189,4 @@ def _fill(contest: Contest, key: int, goal: Goal) -> None:
     contest.problem = between(amount(), amount())
     if pick := contest.problem.units[key].settled():
         contest.settle({key: pick})
+    return amount() == most

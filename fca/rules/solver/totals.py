@@ -35,9 +35,11 @@ class Totals:
     def most(self) -> int:
         return self.least + self.step * int(self.ends[-1])
 
-    @property
-    def count(self) -> int:
-        return int((self.ends - self.starts + 1).sum())
+    def count(self, low: int, high: int) -> int:
+        """About how many totals lie in a range."""
+        first, last = ((edge - self.least) // self.step for edge in (low, high))
+        lengths = np.minimum(self.ends, last) - np.maximum(self.starts, first) + 1
+        return int(lengths[lengths > 0].sum())
 
     def at_least(self, quantity: int) -> int | None:
         """The lowest total that is not below a quantity."""

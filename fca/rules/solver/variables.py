@@ -50,6 +50,9 @@ class Variable(ABC):
         """The least that cost less revenue can be. An option's loss is its excess over this."""
         return min([cost * ONE - price * quantity for quantity, cost in self.hull])
 
+    def may_tie(self, price: int) -> bool:
+        return any(abs(slope - price) <= HAIR for slope, _, _ in self.edges)
+
     @abstractmethod
     def cost(self, quantity: int) -> int | None:
         """The true cost of a total, if it is permitted."""
@@ -78,6 +81,10 @@ class Single(Variable):
             if high > low:
                 points.append((high, cost + slope * (high - low)))
         super().__init__(lower_hull(sorted(points)))
+
+    def may_tie(self, price: int) -> bool:
+        """Rivals can also tie at one corner, with equal MW at equal cost."""
+        return self.unit.pieces[0].member != self.unit.pieces[-1].member or super().may_tie(price)
 
     def losses(self, price: int) -> list[int]:
         """The least loss within each piece."""
@@ -132,6 +139,12 @@ class Level(Variable):
         least = sum(unit.pieces[0].cost for unit in units.values())
         most = sum(unit.pieces[-1].pick(unit.pieces[-1].high).cost for unit in units.values())
         return cls(ordered, totals, ((totals.least, least), (totals.most, most)))
+
+    def totals_within(self, budget: float, price: int) -> int:
+        (low, _), (high, _) = self.ends
+        rate = (self.edges[0][0] - price) / ONE
+        reach = high - low if abs(rate) * (high - low) <= budget else int(budget / abs(rate))
+        return self.totals.count(*((low, low + reach) if rate > 0 else (high - reach, high)))
 
     def cost(self, quantity: int) -> int | None:
         return self._point(quantity)[1] if self.totals.at_least(quantity) == quantity else None

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from fca.rules.auction import clear_auction
 from fca.rules.demand import DemandCurve
-from fca.rules.solver import condensing, search
+from fca.rules.solver import search
 from fca.rules.solver.condensing import Effort
 from market.areas import Areas
 from tests.fca.brute_force import BruteForce
@@ -55,7 +55,7 @@ def test_a_zone_whose_price_separates_holds_only_needed_blocks(auction):
 @given(auctions(), auctions(rationing=False, most_resources=8))
 def test_the_solver_s_shortcuts_for_large_auctions_change_nothing(mixed, whole):
     starved = (Effort(1, 1), Effort(2, 3), Effort(100, 1_000))
-    with patch.object(search, "EFFORTS", starved), patch.object(condensing, "DENSE_LEVEL", 2):
+    with patch.object(search, "EFFORTS", starved), patch.object(Effort, "totals", 2):
         check_optimal(mixed)
         check_ties(whole)
 
