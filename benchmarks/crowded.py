@@ -27,8 +27,8 @@ def crowded_auction(
 ) -> Auction:
     """Blocks spread over `ticks` prices, of which about half are wanted.
 
-    Each of `zones` import-constrained zones has its share of the blocks, `premium` dearer, and needs
-    some of them. `lumps` blocks of several hundred MW sit among the rest.
+    Each of `zones` import-constrained zones has its share of the blocks, `premium` dearer, and
+    needs some of them. `lumps` blocks of several hundred MW sit among the rest.
     """
     random = Random(seed)
     names = ["Pool", *(f"Zone {number + 1}" for number in range(zones))]

@@ -55,6 +55,10 @@ def measure(name: str, make: Callable[[int], Auction], seeds: int, limit: float)
     )
 
 
+def _given(path: Path, _seed: int) -> Auction:
+    return read_auction(path)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", type=Path, help="cases to add to the synthetic ones")
@@ -63,12 +67,14 @@ def main() -> None:
     options = parser.parse_args()
 
     print(
-        "| Case | fcm, s | MILP, s | Median ratio | Least ratio | MILP timed out | Surplus over the MILP's, $/month |"
+        "| Case | fcm, s | MILP, s | Median ratio | Least ratio "
+        "| MILP timed out | Surplus over the MILP's, $/month |"
     )
     print("|---|---|---|---|---|---|---|")
-    given = {path.name: lambda _, path=path: read_auction(path) for path in options.cases}
-    samples = {f"Sample × {scale}": partial(sample_auction, scale) for scale in (1, 10)}
-    for name, make in {**given, **samples, **HARD_CASES}.items():
+    cases: dict[str, Callable[[int], Auction]]
+    cases = {path.name: partial(_given, path) for path in options.cases}
+    cases |= {f"Sample × {scale}": partial(sample_auction, scale) for scale in (1, 10)}
+    for name, make in (cases | HARD_CASES).items():
         print(measure(name, make, options.seeds, options.time_limit), flush=True)
 
 

@@ -1,6 +1,6 @@
 """The final clearing as a plain MILP in `scipy.optimize.milp`, solved to zero gap.
 
-One binary for each block, and tangent cuts for the curve's quadratic value, added until the last one
+One binary for each block, and tangent cuts for the curve's quadratic value, added until the last
 is exact. It leaves out the tie-breaks and the rule on unneeded blocks, which only help it.
 """
 

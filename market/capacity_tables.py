@@ -87,7 +87,7 @@ def _check_area(case: Case, row: Row, rows: dict[str, Row]) -> None:
     elif row["kind"] is AreaKind.IMPORT_CONSTRAINED and len(path) > 1:
         outer = rows[path[1]]
         if outer["kind"] in (AreaKind.EXPORT_CONSTRAINED, AreaKind.INTERFACE):
-            message = "an import-constrained zone cannot lie in an export-constrained zone or an interface"
+            message = "an import-constrained zone cannot lie in an area that has a ceiling"
             case.faults.append(row.fault("parent", message, "III.13.2.3.3"))
 
 

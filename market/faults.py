@@ -40,3 +40,7 @@ class Refusal(Exception):
     def __init__(self, faults: Iterable[Fault] | str) -> None:
         self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
         super().__init__("\n".join(map(str, self.faults)))
+
+
+class CheckFailed(Exception):
+    """A result that breaks a rule. That is a defect in the product, and the result is withheld."""

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import NamedTuple, NoReturn
 
-from market.faults import Refusal
+from market.faults import CheckFailed, Refusal
 
 
 class Listing(NamedTuple):
@@ -33,6 +33,8 @@ def main() -> None:
         sys.stdout.flush()
     except Refusal as refusal:
         _refuse(str(refusal))
+    except CheckFailed as failure:
+        sys.exit(f"The result failed its independent check, and is withheld: {failure}")
     except BrokenPipeError:
         # The reader, such as `head`, has what it wanted. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -77,7 +79,7 @@ def _overview() -> str:
             "",
             *lines,
             "",
-            "fcm COMMAND --help describes one. Django's own commands work too: fcm help --commands.",
+            "fcm COMMAND --help describes one. Django's commands work too: fcm help --commands.",
         ]
     )
 

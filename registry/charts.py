@@ -60,7 +60,9 @@ class Chart:
         self.lines.append(Line(style, label, " ".join(pixels)))
 
     def mark(self, style: str, label: str, point: Point) -> None:
-        anchor = "end" if 4 * point[0] > self.quantities[0] + 3 * self.quantities[1] else "start"
+        """Supply rises to the right, so a label is clear of it below right, or else above left."""
+        room = (self.right - float(self._x(point[0]))) > 9 * len(label)
+        anchor = "start" if room and 12 * point[1] > self._top_price else "end"
         self.marks.append(Mark(style, label, self._x(point[0]), self._y(point[1]), anchor))
 
     def _x(self, quantity: Kilowatts) -> str:

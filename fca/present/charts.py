@@ -1,5 +1,6 @@
 """Supply against demand, or against its limit, for each area."""
 
+from fca.present.wording import whole_mw
 from fca.rules.demand import DemandCurve
 from fca.rules.results import AreaResult, AuctionResult
 from market.units import show_mw, show_price
@@ -26,7 +27,7 @@ def area_chart(result: AuctionResult, name: str) -> Chart:
     if not area.parent:
         for each in result.rounds[: outcome.closed_in]:
             chart.mark("round", f"Round {each.number}", (each.supply, each.end_price))
-    cleared = f"{show_mw(outcome.counted)} at {show_price(outcome.price)}"
+    cleared = f"{whole_mw(outcome.counted)} MW at {show_price(outcome.price)}"
     chart.mark("cleared", cleared, (outcome.counted, outcome.price))
     return chart
 

@@ -48,7 +48,7 @@ def compare(before: AuctionResult, after: AuctionResult) -> Comparison:
     areas, awards = {}, {}
     for name in {**before.areas, **after.areas}:
         zones = (before.areas.get(name), after.areas.get(name))
-        first, second = (zone and str(zone.terms.condition) for zone in zones)
+        first, second = (str(zone.terms.condition) if zone else None for zone in zones)
         areas[name] = Row(
             change(zones, lambda area: area.price),
             change(zones, lambda area: area.cleared),
@@ -59,7 +59,7 @@ def compare(before: AuctionResult, after: AuctionResult) -> Comparison:
         pair = (before.awards.get(name), after.awards.get(name))
         rate, cso = change(pair, lambda award: award.rate), change(pair, lambda award: award.cso)
         if rate.before != rate.after or cso.before != cso.after:
-            first, second = (award and award.explanation for award in pair)
+            first, second = (award.explanation if award else None for award in pair)
             awards[name] = Row(
                 rate, cso, change(pair, lambda a: a.monthly_payment), (first, second)
             )

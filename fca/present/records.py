@@ -122,10 +122,10 @@ def keyed(column: str, records: Mapping[str, Record]) -> list[Record]:
 
 
 def records_text(records: Sequence[Record], if_empty: Sequence[str] = ()) -> str:
-    """Records as CSV. A nested object becomes a column for each key, and a list becomes one cell."""
+    """Records as CSV. A nested object becomes a column for each key, and a list one cell."""
     rows = []
     for record in records:
-        row = {}
+        row: Record = {}
         for key, value in record.items():
             if isinstance(value, dict):
                 row |= {f"{key}.{inner}": cell for inner, cell in value.items()}

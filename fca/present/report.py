@@ -8,10 +8,11 @@ from fca.present.charts import area_chart
 from fca.present.wording import (
     AREA_KINDS,
     CONDITIONS,
+    RESOURCE_TYPES,
     mw_figure,
     notable_awards,
-    sentence_case,
     title,
+    whole_mw,
 )
 from fca.rules.results import AreaResult, AuctionResult, Award, Condition
 from market.calendar import period_months
@@ -40,15 +41,15 @@ def report_page(result: AuctionResult, case_name: str) -> str:
         "description": settings.description,
         "case": case_name,
         "months": f"{months[0]:%B %Y} to {months[-1]:%B %Y}",
-        "cleared": _whole_mw(result.total_cso),
-        "qualified": _whole_mw(sum(award.resource.qualified for award in awards)),
+        "cleared": whole_mw(result.total_cso),
+        "qualified": whole_mw(sum(award.resource.qualified for award in awards)),
         "cost": _round_money(result.annual_payment),
         "exact_cost": show_money(result.annual_payment),
         "monthly_cost": show_money(result.monthly_payment),
         "exact_cleared": mw_figure(result.total_cso),
-        "new_cleared": _whole_mw(sum(award.cso for award in new)),
-        "new_offered": _whole_mw(sum(award.resource.qualified for award in new)),
-        "de_listed": _whole_mw(sum(_uncleared(award) for award in existing)),
+        "new_cleared": whole_mw(sum(award.cso for award in new)),
+        "new_offered": whole_mw(sum(award.resource.qualified for award in new)),
+        "de_listed": whole_mw(sum(_uncleared(award) for award in existing)),
         "highlights": list(_highlights(result)),
         "system": system,
         "inner_areas": areas,
@@ -64,7 +65,7 @@ def report_page(result: AuctionResult, case_name: str) -> str:
             }
             for each in result.rounds
         ],
-        "types": _totals(awards, lambda award: sentence_case(award.resource.type)),
+        "types": _totals(awards, lambda award: RESOURCE_TYPES[award.resource.type]),
         "participants": _totals(awards, lambda award: award.resource.participant)[:LISTED],
         "entrants": _largest(new, lambda award: award.cso),
         "leavers": _largest(existing, _uncleared),
@@ -95,8 +96,8 @@ def _highlights(result: AuctionResult) -> Iterator[str]:
                 f" It is {show_mw(area.shortfall)} short, to be bought in reconfiguration auctions."
             )
             yield (
-                f"{name} was priced administratively ({CONDITIONS[terms.condition]}): new capacity is "
-                f"paid {show_price(terms.new_rate)} and existing capacity "
+                f"{name} was priced administratively ({CONDITIONS[terms.condition]}): "
+                f"new capacity is paid {show_price(terms.new_rate)} and existing capacity "
                 f"{show_price(terms.existing_rate)}.{short * bool(area.shortfall)}"
             )
         elif area.area.parent and area.price != result.areas[area.area.parent].price:
@@ -137,7 +138,7 @@ def _award(award: Award) -> dict[str, str]:
         "name": resource.label,
         "participant": resource.participant,
         "zone": resource.zone,
-        "kind": f"{resource.status} {resource.type}".replace("_", " ").capitalize(),
+        "kind": f"{resource.status.title()} {RESOURCE_TYPES[resource.type].lower()}",
         "qualified": mw_figure(resource.qualified),
         "cso": mw_figure(award.cso),
         "rate": show_price(award.rate) if award.cso else "",
@@ -154,7 +155,7 @@ def _totals(awards: Iterable[Award], key: Callable[[Award], str]) -> list[dict[s
     return [
         {
             "name": name,
-            "cleared": _whole_mw(cleared[name]),
+            "cleared": whole_mw(cleared[name]),
             "share": fixed_text(round_half_away(1000 * cleared[name], whole), 1),
             "cost": _round_money(sum(award.annual_payment for award in groups[name])),
         }
@@ -169,10 +170,6 @@ def _largest(awards: Iterable[Award], size: Callable[[Award], Kilowatts]) -> lis
 
 def _uncleared(award: Award) -> Kilowatts:
     return award.resource.qualified - award.cso
-
-
-def _whole_mw(value: Kilowatts) -> str:
-    return f"{round_half_away(value, 1000):,}"
 
 
 def _round_money(value: Cents) -> str:

@@ -28,12 +28,12 @@ def show_result(
     if description := result.auction.settings.description:
         console.print(description)
     console.print(
-        f"{show_mw(result.total_cso)} cleared, for {show_money(result.monthly_payment)} in a summer "
-        f"month and {show_money(result.annual_payment)} in the year. Prices are in $/kW-month."
+        f"{show_mw(result.total_cso)} cleared, for {show_money(result.monthly_payment)} "
+        f"in a summer month and {show_money(result.annual_payment)} in the year."
     )
     _table(
         console,
-        "Rounds",
+        "Rounds, with prices in $/kW-month",
         [">Round", ">Start", ">End", ">Supply MW", ">Excess MW", "Closed"],
         (
             [
@@ -153,8 +153,8 @@ def _explain(console: Console, awards: Iterable[Award]) -> None:
         resource = award.resource
         label = f" ({resource.label})" if resource.label else ""
         rate = f" at {show_price(award.rate)}" if award.cso else ""
-        heading = f"{resource.name}{label}, {resource.zone}: {show_mw(award.cso)} of {show_mw(resource.qualified)}{rate}"
-        _indented(console, heading, style="cyan")
+        share = f"{show_mw(award.cso)} of {show_mw(resource.qualified)}"
+        _indented(console, f"{resource.name}{label}, {resource.zone}: {share}{rate}", style="cyan")
         _indented(console, award.explanation, indent=4)
 
 

@@ -3,13 +3,23 @@
 from fca.rules.results import AuctionResult, Award, Condition, Outcome
 from market.areas import AreaKind
 from market.calendar import auction_number, period_label
-from market.units import MW_PLACES, Kilowatts, fixed_text
+from market.resources import ResourceType
+from market.units import MW_PLACES, Kilowatts, fixed_text, round_half_away
 
 AREA_KINDS = {
     AreaKind.REST_OF_POOL: "Rest-of-Pool",
     AreaKind.IMPORT_CONSTRAINED: "Import-constrained zone",
     AreaKind.EXPORT_CONSTRAINED: "Export-constrained zone",
     AreaKind.INTERFACE: "External interface",
+}
+RESOURCE_TYPES = {
+    ResourceType.GENERATOR: "Generator",
+    ResourceType.INTERMITTENT: "Intermittent",
+    ResourceType.IMPORT: "Import",
+    ResourceType.EMERGENCY_GENERATION: "Emergency generation",
+    ResourceType.ON_PEAK_DEMAND: "On-peak demand",
+    ResourceType.SEASONAL_PEAK_DEMAND: "Seasonal peak demand",
+    ResourceType.REAL_TIME_DEMAND_RESPONSE: "Real-time demand response",
 }
 CONDITIONS = {
     Condition.COMPETITIVE: "Competitive",
@@ -26,6 +36,10 @@ def sentence_case(keyword: str) -> str:
 def mw_figure(value: Kilowatts) -> str:
     """A quantity for a column of figures."""
     return fixed_text(value, MW_PLACES, grouped=True)
+
+
+def whole_mw(value: Kilowatts) -> str:
+    return f"{round_half_away(value, 10**MW_PLACES):,}"
 
 
 def title(result: AuctionResult) -> str:

@@ -112,7 +112,10 @@ class _Zone:
             for place in self.new
             if self.stacks[place].resource.type is not ResourceType.IMPORT
         )
-        short = f"Existing capacity is short of the requirement, and {show_mw(new)} of new generation and demand resources were offered"
+        short = (
+            f"Existing capacity is short of the requirement, and {show_mw(new)} of new generation "
+            "and demand resources were offered"
+        )
         least, multiple = parameters.COMPETITIVE_NEW_CAPACITY, parameters.COMPETITIVE_MULTIPLE
         if new < least.on(day):
             return Reason(f"{short}, which is under {show_mw(least.on(day))}", least.section)
@@ -173,6 +176,6 @@ class _Zone:
                     f"last withdrawal of new capacity, at {show_price(last)}"
                 )
         if price < parent_price:
-            text = f"The carry-forward price would be below that of {self.area.parent}, so it takes that"
+            text = f"The carry-forward price is raised to that of {self.area.parent}"
             return Pricing(parent_price, Basis.PARENT, Reason(text, "III.13.2.7.1"))
         return Pricing(price, Basis.ADMINISTRATIVE, Reason(text, "III.13.2.7.9.2"))

@@ -81,6 +81,9 @@ def _winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
     return round_half_away(cso * resource.winter_qualified, resource.qualified)
 
 
+_Ratio = tuple[Fraction | int, tuple[Reason, ...]]
+
+
 class _Prorations:
     """The two ratios that can scale a rate down."""
 
@@ -89,18 +92,18 @@ class _Prorations:
     ) -> None:
         book, stacks = clearing.margin.book, clearing.margin.stacks
         settings, floor = book.settings, book.settings.lowest_price
-        self._all: tuple[Fraction | int, tuple[Reason, ...]] = (1, ())
+        self._all: _Ratio = (1, ())
         total, needed = sum(obliged.values()), settings.net_icr or book.auction.curve.demand(floor)
         if floor and terms[book.areas.root.name].pricing.price == floor and total > needed:
             text = f"At the price floor, {show_mw(total)} share the payment for {show_mw(needed)}"
             self._all = (Fraction(needed, total), (Reason(text, "III.13.2.7.3(b)"),))
 
-        self._emergency = self._all
+        self._emergency: _Ratio = self._all
         total = sum(mw for p, mw in obliged.items() if stacks[p].resource.is_emergency_generation)
         if total > (cap := settings.emergency_generation_cap):
-            text = f"Its rate is scaled by the cap on emergency generation: {show_mw(cap)} of {show_mw(total)}"
+            text = f"Emergency generation of {show_mw(total)} shares the payment for {show_mw(cap)}"
             reasons = (*self._all[1], Reason(text, "III.13.2.3.3(f)"))
             self._emergency = (self._all[0] * Fraction(cap, total), reasons)
 
-    def of(self, resource: Resource) -> tuple[Fraction | int, tuple[Reason, ...]]:
+    def of(self, resource: Resource) -> _Ratio:
         return self._emergency if resource.is_emergency_generation else self._all

@@ -33,6 +33,10 @@ class Explainer:
         self.margin, self.book = clearing.margin, clearing.margin.book
         self.cleared, self.terms, self.obliged = clearing.cleared, terms, obliged
         self.needed_by = {top.block.place: top.needed_by for top in clearing.tops}
+        emergency = sum(self.cleared[place] for place in self.book.emergency_generation)
+        self.emergency_generation_is_capped = (
+            emergency >= self.book.settings.emergency_generation_cap
+        )
         self.prices_set: dict[str, list[Reason]] = {}
         for area, each in terms.items():
             verb = "It set" if each.pricing.basis is Basis.BLOCK else "Its withdrawal set"
@@ -83,7 +87,7 @@ class Explainer:
         if winner is None:
             return None
         if self.margin.stacks[place].resource.is_new:
-            text = f"It gave way to {winner.resource}, which has queue priority at the site and cleared"
+            text = f"It gave way to {winner.resource}, which cleared with queue priority"
             return Reason(text, "III.13.2.3.2(f)")
         text = f"It is permanently de-listed, because its repowering {winner.resource} cleared"
         return Reason(text, "III.13.2.3.2(e)")
@@ -107,11 +111,16 @@ class Explainer:
             else:
                 text = f"{show_mw(block.size)} left at the starting price, by {bid}"
                 yield Reason(text, _BID_RULES[block.bid.kind])
-        for bid in self.book.qualified_bids.get(place.resource, ()) if self.book.exports else ():
-            export = self.book.exports.get(bid)
-            if export and export.left_out and place.area == stack.resource.zone:
-                text = f"{show_mw(export.left_out)} of its Export Bid did not fit on {bid.interface}, and took the price"
-                yield Reason(text, "III.13.2.3.2(b)")
+        if self.book.exports and place.area == stack.resource.zone:
+            yield from self._left_off_interface(place.resource)
+
+    def _left_off_interface(self, resource: str) -> Iterator[Reason]:
+        for bid in self.book.qualified_bids.get(resource, ()):
+            if (export := self.book.exports.get(bid)) and export.left_out:
+                text = (
+                    f"{show_mw(export.left_out)} of its Export Bid did not fit on {bid.interface}"
+                )
+                yield Reason(f"{text}, and stayed in at any price", "III.13.2.3.2(b)")
 
     def _firm(self, place: Place, stack: Stack) -> Iterator[Reason]:
         last = self.margin.clock.closed_in[place.area]
@@ -161,13 +170,15 @@ class Explainer:
     def _passed_over(self, place: Place, block: Block) -> str:
         if any(self.cleared[rival] for rival in self.book.sites.get(place, ()) if rival != place):
             return "its rival for the site gave the greater surplus"
+        if place in self.book.emergency_generation and self.emergency_generation_is_capped:
+            return "emergency generation beyond its cap adds nothing to the system's total"
         for area in self.book.areas.enclosing(place.area):
             if area.parent:
                 own, outer = (self.terms[name].pricing.price for name in (area.name, area.parent))
                 if area.has_floor and own > outer:
                     return f"the best way to meet the requirement of {area.name} did not need it"
                 if area.has_ceiling and own < outer:
-                    return f"other capacity made better use of the limit of {area.name}, or won the tie"
+                    return f"others filled the limit of {area.name} at less cost, or won a tie"
         how = "it" if block.rationable else "it whole"
         return f"clearing {how} would not have raised the surplus, or it lost a tie"
 

@@ -85,15 +85,17 @@ def price_area(clearing: Clearing, area: Area, parent_price: Price) -> Pricing:
     """An area's price, with what set it."""
     price = _price(clearing, area, parent_price)
     if area.parent and price == parent_price:
-        bound, rule = ("requirement does not raise", "1") if area.has_floor else ("limit does not lower", "2")
+        bound, rule = (
+            ("requirement does not raise", "1") if area.has_floor else ("limit does not lower", "2")
+        )
         text = f"Its {bound} the price, so it takes that of {area.parent}"
         return Pricing(price, Basis.PARENT, Reason(text, f"III.13.2.7.{rule}"))
-    blocks = _price_setting_blocks(clearing, area)
+    blocks, shown = _price_setting_blocks(clearing, area), show_price(price)
     if names := tuple(sorted({block.place.resource for block in blocks if block.cost == price})):
-        text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {show_price(price)}"
+        text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {shown}"
         return Pricing(price, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
     if area.parent is None and price == clearing.curve_price:
-        text = f"The demand curve values the {show_mw(clearing.counted)} counted at {show_price(price)}"
+        text = f"The demand curve values the {show_mw(clearing.counted)} counted at {shown}"
         return Pricing(price, Basis.DEMAND_CURVE, Reason(text, "III.13.2.2"))
     return _on_the_clock(clearing.margin, area)
 

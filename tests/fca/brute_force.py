@@ -24,9 +24,12 @@ class BruteForce:
             if first and second
         ]
         self.clock = {name: self.clock_price(name) for name in self.areas}
-        at_end = self.supply(self.offered(0))
-        over = [n for n, a in self.areas.items() if a.has_ceiling and at_end[n] > a.limit]
-        self.frozen = {p for p in self.stacks if set(over) & set(self.path(p.area))}
+        self.frozen, held = set(), self.offered(0)
+        for name, area in reversed(self.areas.items()):
+            inside = {place for place in self.stacks if name in self.path(place.area)}
+            if area.has_ceiling and sum(held[place] for place in inside) > area.limit:
+                self.frozen |= inside
+                held |= {place: result.cleared[place] for place in inside}
 
     def place(self, name):
         return Place(name, self.auction.resources[name].zone)

@@ -11,10 +11,7 @@ from fca.rules.checker import clearing, payments, rounds
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.inputs import Bid
 from fca.rules.results import AuctionResult
-
-
-class CheckFailed(Exception):
-    """A result that breaks a rule. That is a defect in the product, and the result is withheld."""
+from market.faults import CheckFailed
 
 
 def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:

@@ -97,9 +97,10 @@ def check_optimum(sums: Arithmetic) -> Iterator[str]:
         swaps = [
             {**a, **b} for a, b in product(up[:SWAPS], down[:SWAPS]) if not a.keys() & b.keys()
         ]
-        for change in (*up, *down, *swaps):
-            if finding := trial.gain(change):
-                yield f"changing {', '.join(place.resource for place in change)} would {finding}"
+        for trial_change in (*up, *down, *swaps):
+            if finding := trial.gain(trial_change):
+                names = ", ".join(place.resource for place in trial_change)
+                yield f"changing {names} would {finding}"
 
 
 class _Trial:

@@ -141,7 +141,7 @@ class Model:
         return [step for step in steps if step.price >= block.cost][-1].supply > area.limit
 
     def _ranks(self, blocks: list[Block]) -> dict[Block, int]:
-        """Rank blocks for ties. Those that will share pro rata stand together, at their best rank."""
+        """Rank blocks for ties. Those that share pro rata stand together, at their best rank."""
         precedence = self.margin.precedence
         order = {block: (precedence(block.place), block.cost, 0) for block in blocks}
         best: dict[Price, tuple[Kilowatts, Place]] = {}

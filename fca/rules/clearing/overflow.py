@@ -14,7 +14,7 @@ def ration_overflow(
     firm: dict[Place, Kilowatts],
     precedence: Callable[[Place], tuple[Kilowatts, Place]],
 ) -> dict[str, str]:
-    """Cut `firm` to each limit, innermost first. Return each affected area with the one that bound."""
+    """Cut `firm` to each limit, innermost first. Map each affected area to the one that bound."""
     overflowed: dict[str, str] = {}
     for area in areas.bottom_up():
         if not area.has_ceiling:

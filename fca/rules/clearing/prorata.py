@@ -12,7 +12,7 @@ from market.allocation import largest_remainder
 from market.units import Kilowatts
 
 _WHOLE = 1 << 80
-"""A share of 100%. Two shares at which a claim or an area meets a bound differ by far more than 1."""
+"""A share of 100%. The shares at which claims and areas meet their bounds lie far over 1 apart."""
 
 
 class Claim(NamedTuple):

@@ -114,7 +114,7 @@ def _toward_needed(
         return [outer.name for outer in model.areas.enclosing(area) if outer.has_floor]
 
     zones = zones_around(top.block.place.area)
-    # Any threshold from the block's size to the MW to spare excludes this clearing. Halving is quick.
+    # Any threshold from the block's size to the MW to spare excludes this clearing, so halve.
     small = (top.removal + min(clearing.spare[name] for name in zones)) // 2
     for name in zones:
         enough = model.requirements[name] - model.offsets[name] + small

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fca.rules.solver.problem import Pick, Unit
+from fca.rules.solver.problem import Unit
 from fca.rules.solver.relaxation import Relaxation, Supply
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Codebook, Level, Menu, Single, Variable, levels
@@ -54,6 +54,7 @@ def condense(
     covered = min([budget, *alternatives[effort.units : effort.units + 1]])
 
     ceiling = _above(covered)
+    cut = min((loss for each in losses for loss in each if loss > ceiling), default=inf)
     settled, open_units = dict(supply.settled), {}
     for single, each in zip(singles, losses, strict=True):
         unit = single.unit
@@ -74,12 +75,15 @@ def condense(
     variables += [Single(key, unit) for key, unit in open_units.items() if key not in whole]
 
     rest = Supply(supply.tail, supply.head, variables, settled)
+    covered = max(covered, _below(cut))
     if not whole:
         return Condensed(rest, covered, 0.0)
-    absorber = _Absorber(relaxation, index, rest)
-    menu, budget, least = _tabulate(whole, absorber, budget, effort.states)
-    condensed = menu and Supply(supply.tail, supply.head, [menu, *variables], settled)
-    return Condensed(condensed, min(covered, budget), max(0.0, min(covered, budget, least)))
+    menu, tabled, least = _tabulate(
+        whole, _Absorber(relaxation, index, rest), budget, effort.states
+    )
+    covered = min(covered, tabled)
+    condensed = Supply(supply.tail, supply.head, [menu, *variables], settled) if menu else None
+    return Condensed(condensed, covered, max(0.0, min(covered, least)))
 
 
 def _below(loss: float) -> float:
@@ -180,7 +184,7 @@ def _tabulate(
 ) -> tuple[Menu | None, float, float]:
     """Find the cheapest way to each total, dropping partial totals that cannot stay in budget.
 
-    Also return the budget that the limit on states allowed, and the least loss of any total.
+    Also return what the table covers, and the least loss of any total.
     """
     # Large blocks go first: with only small ones left, the absorber's estimate is close.
     singles = [Single(key, unit) for key, unit in units.items()]
@@ -190,6 +194,7 @@ def _tabulate(
 
     totals, costs = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
     losses, codes, common_code, least = np.zeros(1), np.zeros(1, dtype=object), 0, 0.0
+    covered = inf
     for turn, single in enumerate(singles):
         options = [
             (pick.quantity, pick.cost, loss / ONE, code)
@@ -209,8 +214,10 @@ def _tabulate(
         losses = np.add.outer(extra_losses, losses).ravel()
         outlook = losses + absorber.loss(totals, turn)
         kept = np.flatnonzero((outlook <= _above(max(budget, 0.0))) & (outlook < inf))
+        cut = outlook.min(where=outlook > _above(max(budget, 0.0)), initial=inf)
+        covered = min(covered, max(budget, _below(float(cut))))
         if not len(kept):
-            return None, budget, budget
+            return None, covered, covered
         option, earlier = np.divmod(kept, len(costs))
         costs = costs[earlier] + np.array(extra_costs)[option]
         codes = codes[earlier]
@@ -222,12 +229,12 @@ def _tabulate(
         kept, costs = kept[best], costs[best]
         if len(kept) > most_states:
             order = np.argsort(outlook[kept], kind="stable")
-            budget = min(budget, _below(float(outlook[kept[order[most_states]]])))
+            covered = budget = min(budget, _below(float(outlook[kept[order[most_states]]])))
             best = np.sort(order[:most_states])
             kept, costs, codes = kept[best], costs[best], codes[best]
         totals, losses, least = totals[kept], losses[kept], _below(float(outlook[kept].min()))
     points = list(zip(totals.tolist(), costs.tolist(), strict=True))
-    return Menu(points, (codes + common_code).tolist(), codebook), budget, least
+    return Menu(points, (codes + common_code).tolist(), codebook), covered, least
 
 
 def _cheapest_of_each(

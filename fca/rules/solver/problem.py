@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fca.rules.demand import UNLIMITED, DemandCurve
+from market.faults import Refusal
 
 NOBODY = 1_000_000
 """The member of a site at which no rival is picked. It comes last in the queue."""
@@ -175,5 +176,8 @@ class Problem:
         return sum(pick.quantity for key, pick in picks.items() if self.units[key].capped)
 
 
-class TooHard(Exception):
-    """The search passed its stated limits before it could prove an optimum."""
+class TooHard(Refusal):
+    """The search passed a stated limit. A result that may not be the optimum is never given."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"the optimum could not be proved: {cause}")

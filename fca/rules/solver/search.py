@@ -22,9 +22,9 @@ from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Single
 
 EFFORTS = (
-    Effort(units=24, states=512),
-    Effort(units=48, states=4_096),
-    Effort(units=200, states=32_768),
+    Effort(units=32, states=512),
+    Effort(units=10**9, states=4_096),
+    Effort(units=10**9, states=32_768),
     Effort(units=10**9, states=262_144),
     Effort(units=10**9, states=2_000_000),
 )
@@ -36,6 +36,8 @@ CROWD = 8
 WORTH_A_BRANCH = 4
 """A branch pays if it moves the bound by this many times a typical block's loss."""
 
+WIDENING = 4
+
 MOST_BRANCHES = 200_000
 
 
@@ -43,7 +45,7 @@ class _Cut(NamedTuple):
     supply: Supply | None
     covered: float
     least_loss: float
-    effort: int
+    next_effort: int
 
 
 class _Node(NamedTuple):
@@ -87,13 +89,19 @@ def search(
     fresh = [_Node(start.bound, start)] if start else []
     # Best bound first, so the first true solution is optimal. Newest first among equals.
     heap: list[tuple[Fraction, int, _Node]] = []
-    ages, target = count(0, -1), optimum
+    ages, target, held = count(0, -1), optimum, list[_Node]()
     for _ in range(MOST_BRANCHES):
+        for node in fresh:
+            if not node.relaxation.untrue and (target is None or node.bound > target):
+                target = node.bound
+        # Condensing again is dear, and any solution at all limits how far it must go.
+        held += (node for node in fresh if node.cuts)
+        fresh = [node for node in fresh if not node.cuts]
+        if target is not None or not (heap or fresh):
+            fresh, held = [*held, *fresh], []
         for node in fresh:
             if target is None or node.bound >= target:
                 heappush(heap, (-node.bound, next(ages), node))
-                if not node.relaxation.untrue:
-                    target = node.bound
         if not heap:
             return []
         node = heappop(heap)[2]
@@ -107,10 +115,12 @@ def search(
 def _expand(node: _Node, target: Fraction | None, cache: TotalsCache) -> Iterator[_Node]:
     relaxation = node.relaxation
     if node.cuts:
-        weakest = min(node.cuts, key=lambda index: _unseen_loss(node.cuts, index))
+        _, weakest = min((_unseen_loss(node.cuts, index), index) for index in node.cuts)
         return _condensed(node, [weakest], target, cache)
     splits = [_split(relaxation, *place) for place in relaxation.untrue]
-    crowds = {s.supply: _crowd(relaxation, s.supply) for s in splits if s.supply not in node.condensed}
+    crowds = {
+        s.supply: _crowd(relaxation, s.supply) for s in splits if s.supply not in node.condensed
+    }
     finest = min(crowds.values(), default=-inf)
     paying = [s for s in splits if s.drops[-1] > WORTH_A_BRANCH * crowds.get(s.supply, finest)]
     if paying or not crowds:
@@ -120,7 +130,10 @@ def _expand(node: _Node, target: Fraction | None, cache: TotalsCache) -> Iterato
 
 
 def _next_to_condense(relaxation: Relaxation, crowds: Mapping[int, float]) -> list[int]:
-    """Areas that share no limit, so that their losses add. The root waits for the rest."""
+    """The sparsest area, and others like it that share no limit with it, so that losses add.
+
+    The root, whose curve forgives a near miss, waits for the rest.
+    """
     problem = relaxation.problem
     areas = {index: relaxation.supplies[index].head for index in crowds}
     chosen: dict[str, int] = {}
@@ -128,7 +141,8 @@ def _next_to_condense(relaxation: Relaxation, crowds: Mapping[int, float]) -> li
         area = areas[index]
         around = {area, *problem.enclosing(area)}
         nested = any(other in around or area in problem.enclosing(other) for other in chosen)
-        if not chosen or not (nested or area == problem.root):
+        alike = all(WORTH_A_BRANCH * crowds[index] >= crowds[other] for other in chosen.values())
+        if not chosen or (alike and not nested and area != problem.root):
             chosen[area] = index
         if problem.root in chosen:
             break
@@ -162,21 +176,31 @@ def _condensed(
     relaxation, cuts = node.relaxation, dict(node.cuts or {})
     gap = inf if target is None else float(relaxation.bound - target)
     for index in indexes:
-        effort = cuts[index].effort + 1 if index in cuts else 0
-        if effort == len(EFFORTS):
-            raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
         budget = max(0.0, gap - _loss_elsewhere(cuts, index))
-        supply, covered, least = condense(relaxation, index, budget, EFFORTS[effort], cache)
-        cuts[index] = _Cut(supply, max(covered, 0.0) if covered < budget else inf, least, effort)
+        cuts[index] = _cut(relaxation, index, budget, cuts.get(index), cache)
 
     unseen = min(_unseen_loss(cuts, index) for index in cuts)
     if unseen < inf:
         yield _Node(relaxation.bound - Fraction(unseen), relaxation, node.condensed, cuts)
     child: Relaxation | None = relaxation
     for index, cut in cuts.items():
-        child = child and cut.supply and child.replacing(index, cut.supply)
+        child = child.replacing(index, cut.supply) if child and cut.supply else None
     if child:
         yield _Node(child.bound, child, node.condensed.union(cuts))
+
+
+def _cut(
+    relaxation: Relaxation, index: int, budget: float, last: _Cut | None, cache: TotalsCache
+) -> _Cut:
+    effort = last.next_effort if last else 0
+    if effort == len(EFFORTS):
+        raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
+    # Tables grow fast with the budget, and a better solution may yet shrink it, so go by steps.
+    reach = min(budget, WIDENING * last.covered) if last and last.covered >= 1 else budget
+    supply, covered, least = condense(relaxation, index, reach, EFFORTS[effort], cache)
+    return _Cut(
+        supply, max(covered, 0.0) if covered < budget else inf, least, effort + (covered < reach)
+    )
 
 
 def _unseen_loss(cuts: Mapping[int, _Cut], index: int) -> float:

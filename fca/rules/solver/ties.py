@@ -168,7 +168,7 @@ def _split_if_total_is_fixed(contest: Contest, units: dict[int, Unit]) -> None:
 
 
 def _fill(contest: Contest, key: int, goal: Goal) -> bool:
-    """Give a goal as much as any remaining solution does, and say whether that was all it could take."""
+    """Give a goal as much as any remaining solution does. Say whether that filled it."""
 
     def between(most: int, least: int) -> Problem:
         low = goal.bottom + least if least else -UNLIMITED

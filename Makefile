@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark docs lock
+
+demo: .venv/installed
+	$(BIN)/fcm sample auction demo/case --force
+	$(BIN)/fcm clear_auction demo/case --out demo/results --report demo/report.html
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/installed-dev
+	$(BIN)/python -m benchmarks.whole_command $(CASES)
+	$(BIN)/python -m benchmarks.final_clearing $(CASES)
+
+docs: .venv/installed
+	$(BIN)/python -m portal.reference
+
+# Needs uv. Versions that are already pinned stay, unless UPGRADE=--upgrade.
+COMPILE = uv pip compile pyproject.toml -q --universal --python-version 3.11 --no-header --no-annotate $(UPGRADE)
+lock:
+	$(COMPILE) --extra build -o requirements/run.txt
+	$(COMPILE) --extra build --extra dev -c requirements/run.txt -o requirements/dev.txt
+
+.venv/installed: pyproject.toml requirements/run.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fcm needs Python 3.11 or later: make PYTHON=...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -r requirements/run.txt
+	$(BIN)/pip install -q --no-deps --no-build-isolation -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed requirements/dev.txt
+	$(BIN)/pip install -q -r requirements/dev.txt
+	touch $@

@@ -1,0 +1,100 @@
+"""Net CONE is $10 and the starting price $16. IMP needs 400 MW, and the pool clears at $6."""
+
+import pytest
+
+from market.units import mw, price
+from tests.fca.builders import base, clear, expect
+
+IMP = "IMP import_constrained ROP 400"
+
+
+def new(name, megawatts, sponsor=None):
+    return f"{name} {sponsor or name} IMP generator new {megawatts} rationable=yes"
+
+
+def test_inadequate_supply_reports_its_shortfall_and_penalty_rate():
+    zone = clear([base(700), base(340, "IMP", "I"), new("N", 30)], zones=[IMP]).areas["IMP"]
+    assert (zone.shortfall, zone.terms.penalty_rate) == (mw(30), price("7.025"))
+
+
+def test_existing_capacity_gets_the_pool_s_price_when_that_is_above_net_cone():
+    expect(clear([base(640), base(340, "IMP", "I")], zones=[IMP]), {"ROP": 12}, I=(340, 12))
+
+
+def test_an_existing_block_above_its_administrative_rate_leaves_and_is_not_replaced():
+    result = clear(
+        [base(700), base(300, "IMP", "I"), base(50, "IMP", "J")], ["J static 13 20"], [IMP]
+    )
+    expect(result, {"ROP": 6, "IMP": 16}, J=(20, 10))
+    assert result.areas["IMP"].shortfall == mw(80)
+    assert "III.13.2.5.2.7" in result.awards["J"].explanation
+
+
+def test_imports_take_their_zone_s_administrative_rates():
+    result = clear(
+        [base(700), base(300, "IMP", "I"), "X B TIE import existing 20", "Y C TIE import new 20"],
+        zones=[IMP, "TIE interface IMP 100"],
+    )
+    expect(result, {"TIE": 16}, X=(20, 10), Y=(20, 16))
+
+
+def test_a_zone_inside_is_priced_again_and_an_inner_shortfall_does_not_spread_out():
+    zones = [IMP, "INNER import_constrained IMP 100"]
+    outer_short = clear([base(700), base(150, "IMP", "I"), base(150, "INNER", "J")], zones=zones)
+    expect(outer_short, {"IMP": 16, "INNER": 16})
+    inner_short = clear([base(690), base(310, "IMP", "I"), base(50, "INNER", "J")], zones=zones)
+    expect(inner_short, {"IMP": 6, "INNER": 16}, I=(310, 6))
+
+
+def test_a_retirement_counts_against_a_zone_s_existing_capacity():
+    result = clear(
+        [base(700), base(380, "IMP", "I"), base(50, "IMP", "R")], ["R retirement - 0"], [IMP]
+    )
+    assert result.areas["IMP"].terms.condition == "inadequate_supply"
+
+
+@pytest.mark.parametrize(
+    ("existing", "entrants", "rule"),
+    [
+        (380, [new("A", 150), new("B", "149.999")], "III.13.2.8.2(b)(i)"),
+        (380, [new("A", 150), new("B", 150)], None),
+        (240, [new("A", 160), new("B", "159.999")], "III.13.2.8.2(b)(ii)"),
+        (240, [new("A", 160), new("B", 160)], None),
+        (240, [new("A", 200, "ONE"), new("B", 200, "ONE"), new("C", 159)], "III.13.2.8.2(b)(iii)"),
+        (400, [new("A", 10)], None),
+    ],
+)
+def test_each_test_of_competition_on_both_sides_of_its_line(existing, entrants, rule):
+    bids = [f"{entrant.split()[0]} offer 13.999 0" for entrant in entrants]
+    terms = (
+        clear([base(700), base(existing, "IMP", "I"), *entrants], bids, [IMP]).areas["IMP"].terms
+    )
+    assert [finding.rule for finding in terms.findings] == ([rule] if rule else [])
+    assert terms.existing_rate == (price(10) if rule else terms.pricing.price)
+
+
+def carried(megawatts, resources=(), bids=()):
+    zones = [f"{IMP} carried_forward_mw={megawatts}"]
+    return clear([base(680), base(420, "IMP", "I"), *resources], bids, zones)
+
+
+def test_carry_forward_needs_more_carried_than_the_zone_has_to_spare():
+    expect(carried(20), {"IMP": 6})
+    expect(carried("20.001"), {"IMP": 10, "ROP": 6}, I=(420, 10))
+
+
+@pytest.mark.parametrize(("last", "expected"), [("9", "8.99"), ("13", "10"), ("6.005", "6")])
+def test_the_carry_forward_price_follows_the_last_new_withdrawal(last, expected):
+    result = carried(
+        50,
+        ["A A IMP generator new 90", "B B IMP generator new 90"],
+        ["A offer 14 0", f"B offer {last} 0"],
+    )
+    expect(result, {"IMP": expected})
+    assert result.areas["IMP"].terms.condition == "carry_forward"
+
+
+def test_permanent_de_lists_count_toward_the_carry_forward_trigger():
+    for kind, condition in (("permanent", "carry_forward"), ("static", "competitive")):
+        result = carried(30, [base(40, "IMP", "P")], [f"P {kind} 13 0"])
+        assert result.areas["IMP"].terms.condition == condition
