@@ -44,3 +44,7 @@ class Refusal(Exception):
 
 class CheckFailed(Exception):
     """A result that breaks a rule. That is a defect in the product, and the result is withheld."""
+
+
+class Conflict(Refusal):
+    """A sound request that the state of things does not allow, such as a bid after the close."""

@@ -1,1 +1,1 @@
-"""Settings and the `fcm` entry point."""
+"""Settings, URLs, Celery, the `fcm` entry point and the demo."""

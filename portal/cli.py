@@ -14,17 +14,24 @@ from market.faults import CheckFailed, Refusal
 class Listing(NamedTuple):
     app: str
     summary: str
+    needs_database: bool = True
 
 
 COMMANDS = {
-    "clear_auction": Listing("fca", "Clear a Forward Capacity Auction from a case"),
-    "compare": Listing("fca", "Show what changed between two auctions"),
-    "sample": Listing("portal", "Write a synthetic case to start from"),
+    "clear_auction": Listing("fca", "Clear a Forward Capacity Auction from a case", False),
+    "compare": Listing("fca", "Show what changed between two auctions", False),
+    "sample": Listing("portal", "Write a synthetic case to start from", False),
+    "demo": Listing("portal", "Serve a synthetic market, with an auction in its first round"),
+    "serve": Listing("portal", "Run the production server"),
+    "worker": Listing("portal", "Run a Celery worker for scheduled rounds and e-mail"),
+    "create_user": Listing("registry", "Add a member of staff, or a participant's user"),
+    "import_case": Listing("portal", "Load a case into the database, all or nothing"),
+    "export_case": Listing("portal", "Write a stored auction back as a case"),
+    "verify": Listing("portal", "Check the audit log, and replay every stored auction"),
 }
 
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -49,10 +56,13 @@ def _run(arguments: list[str]) -> None:
     if arguments[0] == "help" and arguments[1] in COMMANDS:
         arguments = [arguments[1], "--help"]
     name = arguments[0]
-    if name in COMMANDS:
+    if name in COMMANDS and not COMMANDS[name].needs_database:
+        from django.conf import settings
+
         # These need no database, so they skip Django's start-up. They also end too soon, and make
         # too few cycles, for the collector to repay its passes over a large case.
         gc.disable()
+        settings.configure(USE_I18N=False)
         module = import_module(f"{COMMANDS[name].app}.management.commands.{name}")
         module.Command().run_from_argv(["fcm", *arguments])
         return
@@ -60,6 +70,9 @@ def _run(arguments: list[str]) -> None:
     import django
     from django.core.management import execute_from_command_line, get_commands
 
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    # Only this command may relax the sign-in, whatever the environment says.
+    os.environ["FCM_DEMO"] = "1" if name == "demo" else ""
     django.setup()
     if name != "help" and name not in get_commands():
         close = get_close_matches(name, [*COMMANDS, *get_commands()], n=1)

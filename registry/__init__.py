@@ -1,1 +1,1 @@
-"""What the market apps share that needs Django."""
+"""The shared records: participants, users, zones, resources, obligations and the audit log."""

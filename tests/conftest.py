@@ -1,6 +1,12 @@
 import os
+from unittest.mock import patch
 
+import pytest
+from django.core.cache import cache
+from django.db import connection
 from hypothesis import HealthCheck, settings
+
+from tests.registry.builders import triggers_off
 
 # Seeded, so a failure repeats. FCM_EXAMPLES=20000 runs a long search with fresh seeds.
 _examples = os.environ.get("FCM_EXAMPLES")
@@ -13,3 +19,26 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("fcm")
+
+
+@pytest.fixture(autouse=True)
+def _forget_rate_limits():
+    cache.clear()
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """Let a transactional test empty SQLite's append-only tables afterwards."""
+    operations = type(connection.ops)
+    flush = operations.execute_sql_flush
+
+    def flush_without_triggers(self, statements):
+        with triggers_off():
+            flush(self, statements)
+
+    with patch.object(
+        operations,
+        "execute_sql_flush",
+        flush_without_triggers if connection.vendor == "sqlite" else flush,
+    ):
+        yield

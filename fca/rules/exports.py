@@ -6,9 +6,10 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from fca.rules.inputs import Auction, Bid, BidKind
+from fca.rules.inputs import Auction, Bid
 from market.allocation import largest_remainder
 from market.areas import AreaKind, Areas
+from market.resources import BidKind
 from market.units import Kilowatts
 
 

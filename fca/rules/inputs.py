@@ -3,47 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from enum import StrEnum
 from functools import cached_property
 
 from fca.rules.demand import DemandCurve
 from market import parameters
 from market.areas import Areas
 from market.calendar import period_start
-from market.resources import ResourceType, Status
+from market.resources import BidKind, ResourceType, Status
 from market.units import Kilowatts, Price, round_half_away
-
-
-class BidKind(StrEnum):
-    OFFER = "offer"
-    STATIC = "static"
-    PERMANENT = "permanent"
-    DYNAMIC = "dynamic"
-    EXPORT = "export"
-    ADMINISTRATIVE_EXPORT = "administrative_export"
-    RETIREMENT = "retirement"
-
-    @property
-    def made_in_rounds(self) -> bool:
-        """The others are accepted in qualification, and the auctioneer enters them."""
-        return self in (BidKind.OFFER, BidKind.DYNAMIC)
-
-    @property
-    def has_price(self) -> bool:
-        """The others leave at the starting price."""
-        return self not in (BidKind.ADMINISTRATIVE_EXPORT, BidKind.RETIREMENT)
-
-    @property
-    def is_export(self) -> bool:
-        return self in (BidKind.EXPORT, BidKind.ADMINISTRATIVE_EXPORT)
-
-    @property
-    def label(self) -> str:
-        return {
-            BidKind.OFFER: "New Capacity Offer",
-            BidKind.EXPORT: "Export Bid",
-            BidKind.RETIREMENT: "Non-Price Retirement Request",
-        }.get(self, f"{self.replace('_', ' ').title()} De-List Bid")
 
 
 @dataclass(frozen=True, slots=True)

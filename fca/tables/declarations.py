@@ -1,8 +1,8 @@
 """The tables of an auction case."""
 
-from fca.rules.inputs import BidKind
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD
+from market.resources import BidKind
 from market.tables import (
     MW,
     PRICE,

@@ -7,12 +7,11 @@ from math import floor
 
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.checker.clearing import needed_by
-from fca.rules.inputs import BidKind
 from fca.rules.offers import Place
 from fca.rules.results import Condition, PortionKind
 from market import parameters
 from market.areas import AreaKind
-from market.resources import ResourceType
+from market.resources import BidKind, ResourceType
 
 
 def check_prices(sums: Arithmetic) -> Iterator[str]:

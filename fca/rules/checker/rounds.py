@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from fca.rules.checker.arithmetic import Arithmetic
-from fca.rules.inputs import Bid, BidKind, Resource
+from fca.rules.inputs import Bid, Resource
 from fca.rules.offers import Block
-from market.resources import ResourceType
+from market.resources import BidKind, ResourceType
 
 
 def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Iterator[str]:

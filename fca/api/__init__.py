@@ -1,0 +1,1 @@
+"""The auction in `/api/v1/`."""

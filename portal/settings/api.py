@@ -1,0 +1,3 @@
+"""The REST API and its tokens."""
+
+KNOX_TOKEN_MODEL = "knox.AuthToken"

@@ -1,0 +1,38 @@
+"""Who may do what."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+from registry.models import Role, User
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+
+class SignedIn(HttpRequest):
+    """A request that has passed the sign-in middleware."""
+
+    user: User
+
+
+def require(user: User | None, *roles: Role) -> None:
+    """Refuse anyone without one of some roles. None is the system itself, or its operator."""
+    if user is not None and not (user.is_active and user.role in roles):
+        allowed = " or ".join(role.label for role in roles)
+        raise PermissionDenied(f"This needs the role of {allowed}.")
+
+
+def for_roles(*roles: Role) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: SignedIn, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            require(request.user, *roles)
+            return view(request, *args, **kwargs)
+
+        return cast(View, guarded)
+
+    return decorate

@@ -1,0 +1,1 @@
+"""Sign-in, and a participant's users and API tokens."""

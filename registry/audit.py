@@ -1,0 +1,80 @@
+"""The hash-chained audit log, and the transaction in which every operation runs."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import UTC, datetime
+from hashlib import sha256
+from threading import RLock
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from registry.models import AuditEntry, User
+
+_ADVISORY_LOCK = 0x66636D
+# SQLite makes a waiting writer poll. Queueing this process's threads first keeps them in order.
+_SQLITE_WRITER = RLock()
+
+
+@contextmanager
+def operation() -> Iterator[datetime]:
+    """One transaction, alone among all writers. Gives the time, read once its turn has come.
+
+    The chain needs that order anyway. It also means that a bid and the close of its round cannot
+    overlap: whichever has the lock first has the earlier time.
+    """
+    sqlite = connection.vendor == "sqlite"
+    with _SQLITE_WRITER if sqlite else nullcontext(), transaction.atomic():
+        if not sqlite:
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+        yield timezone.now()
+
+
+def record(
+    at: datetime, actor: User | None, action: str, subject: str, **details: object
+) -> AuditEntry:
+    """Append to the log. Call it inside `operation`."""
+    last = AuditEntry.objects.order_by("-number").values_list("number", "hash").first() or (0, "")
+    entry = AuditEntry(
+        number=last[0] + 1,
+        at=at,
+        actor=actor.username if actor else "",
+        action=action,
+        subject=subject,
+        details=canonical(details),
+    )
+    entry.hash = _hash(entry, last[1])
+    entry.save(force_insert=True)
+    return entry
+
+
+def canonical(value: object) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), default=_text)
+
+
+def digest(value: object) -> str:
+    """SHA-256 of a value's canonical JSON."""
+    return sha256(canonical(value).encode()).hexdigest()
+
+
+def chain_faults() -> Iterator[str]:
+    number, previous = 0, ""
+    for entry in AuditEntry.objects.iterator(2_000):
+        if entry.number != number + 1:
+            yield f"audit entry {number + 1} is missing"
+        elif entry.hash != _hash(entry, previous):
+            yield f"{entry} ({entry.action}) does not match its hash"
+        number, previous = entry.number, entry.hash
+
+
+def _hash(entry: AuditEntry, previous: str) -> str:
+    fields = [entry.number, entry.at, entry.actor, entry.action, entry.subject, entry.details]
+    return digest([previous, *fields])
+
+
+def _text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat(timespec="microseconds")
+    raise TypeError(f"{type(value).__name__} has no canonical form")

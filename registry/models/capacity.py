@@ -1,0 +1,129 @@
+"""What the capacity apps hand to one another."""
+
+from enum import StrEnum
+
+from django.db import models
+from django.db.models import Q
+
+from market.areas import AreaKind
+from market.calendar import period_label
+from market.resources import BidKind, ResourceType, Status
+from registry.models.people import Participant
+from registry.models.records import AuditEntry
+
+
+def choices(keywords: type[StrEnum]) -> list[tuple[str, str]]:
+    return [(each.value, each.replace("_", " ").capitalize()) for each in keywords]
+
+
+class CommitmentPeriod(models.Model):
+    year = models.PositiveSmallIntegerField(primary_key=True)
+
+    class Meta:
+        ordering = ["year"]
+
+    def __str__(self) -> str:
+        return period_label(self.year)
+
+
+class Zone(models.Model):
+    """A Capacity Zone or an interface, as modelled for one period."""
+
+    period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="zones")
+    name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=30, choices=choices(AreaKind))
+    parent = models.ForeignKey("self", models.RESTRICT, null=True, related_name="children")
+    limit = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["period", "name"], name="one_zone_by_name"),
+            models.UniqueConstraint(fields=["period"], condition=Q(parent=None), name="one_root"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Resource(models.Model):
+    code = models.CharField(max_length=200, unique=True)
+    name = models.TextField(blank=True)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="resources")
+    type = models.CharField(max_length=30, choices=choices(ResourceType))
+
+    class Meta:
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class QualifiedCapacity(models.Model):
+    """What a resource may enter in one period's auction, and on what terms."""
+
+    period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="qualified")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="qualified")
+    zone = models.ForeignKey(Zone, models.PROTECT, related_name="qualified")
+    status = models.CharField(max_length=10, choices=choices(Status))
+    qualified = models.PositiveBigIntegerField()
+    winter_qualified = models.PositiveBigIntegerField(null=True)
+    eco_min = models.PositiveBigIntegerField(default=0)
+    rationable = models.BooleanField(default=False)
+    rationing_minimum = models.PositiveBigIntegerField(default=0)
+    offer_floor = models.PositiveIntegerField(null=True)
+    grandfathered = models.BooleanField(default=False)
+    replaces = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+")
+    yields_to = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+")
+    self_supply = models.PositiveBigIntegerField(default=0)
+    price_lock_periods = models.PositiveSmallIntegerField(default=1)
+    locked = models.PositiveBigIntegerField(default=0)
+    locked_rate = models.PositiveIntegerField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["period", "resource"], name="qualified_once_a_period")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.resource} in {self.period}"
+
+
+class AcceptedBid(models.Model):
+    """One pair of a de-list, export or retirement bid that was accepted in qualification."""
+
+    capacity = models.ForeignKey(QualifiedCapacity, models.CASCADE, related_name="bids")
+    kind = models.CharField(max_length=30, choices=choices(BidKind))
+    price = models.PositiveIntegerField(null=True)
+    mw = models.PositiveBigIntegerField()
+    needed_for_reliability = models.BooleanField(default=False)
+    interface = models.ForeignKey(Zone, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.kind} bid for {self.capacity}"
+
+
+class Obligation(models.Model):
+    """A line of the ledger. A resource's position in a month is the sum of its lines."""
+
+    class Source(models.TextChoices):
+        FCA = "fca", "Forward Capacity Auction"
+        SELF_SUPPLY = "self_supply", "Self-supply"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="obligations")
+    month = models.DateField()
+    source = models.CharField(max_length=20, choices=Source)
+    basis = models.CharField(max_length=20, help_text="Why it has this price, within its source.")
+    mw = models.BigIntegerField()
+    price = models.PositiveIntegerField()
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="obligations")
+
+    class Meta:
+        indexes = [models.Index(fields=["month", "resource"])]
+        constraints = [
+            models.CheckConstraint(condition=Q(month__day=1), name="month_by_its_first_day"),
+            models.CheckConstraint(condition=~Q(mw=0), name="obligation_is_not_zero"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.resource} in {self.month:%Y-%m}"

@@ -1,0 +1,81 @@
+"""Participants, and those who sign in."""
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+
+
+class Participant(models.Model):
+    name = models.CharField(max_length=200, unique=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    VIEWER = "viewer", "Viewer"
+    BIDDER = "bidder", "Bidder"
+    ADMINISTRATOR = "administrator", "Administrator"
+    AUCTIONEER = "auctioneer", "ISO auctioneer"
+    REVIEWER = "reviewer", "ISO reviewer"
+    SETTLEMENT_ANALYST = "settlement_analyst", "ISO settlement analyst"
+    MONITOR = "monitor", "Market monitor"
+
+
+PARTICIPANT_ROLES = (Role.VIEWER, Role.BIDDER, Role.ADMINISTRATOR)
+BIDDING_ROLES = (Role.BIDDER, Role.ADMINISTRATOR)
+ISO_ROLES = (Role.AUCTIONEER, Role.REVIEWER, Role.SETTLEMENT_ANALYST, Role.MONITOR)
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(max_length=150, unique=True)
+    name = models.CharField(max_length=200, blank=True)
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=30, choices=Role)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, blank=True, related_name="users"
+    )
+    is_active = models.BooleanField(default=True)
+
+    objects = BaseUserManager["User"]()
+
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(Lower("username"), name="username_in_any_case"),
+            models.CheckConstraint(
+                condition=Q(role__in=PARTICIPANT_ROLES, participant__isnull=False)
+                | Q(role__in=ISO_ROLES, participant__isnull=True),
+                name="role_fits_employer",
+            ),
+        ]
+
+    @property
+    def is_iso(self) -> bool:
+        return self.role in ISO_ROLES
+
+    @property
+    def may_bid(self) -> bool:
+        return self.role in BIDDING_ROLES
+
+
+class TokenGrant(models.Model):
+    """What one API token is for. Knox holds its hash, and revoking deletes both."""
+
+    class Scope(models.TextChoices):
+        READ = "read", "Read only"
+        WRITE = "write", "Read and write"
+
+    token = models.OneToOneField("knox.AuthToken", models.CASCADE, related_name="grant")
+    name = models.CharField(max_length=100)
+    scope = models.CharField(max_length=10, choices=Scope)
+
+    def __str__(self) -> str:
+        return self.name

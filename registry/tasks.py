@@ -1,0 +1,8 @@
+from celery import shared_task
+
+from registry import notices
+
+
+@shared_task
+def mail_notices() -> None:
+    notices.mail_unsent()

@@ -1,0 +1,42 @@
+"""Filters for the integers in which prices, capacity and money are held."""
+
+from datetime import datetime
+
+from django import template
+
+from market.calendar import EASTERN
+from market.units import MW_PLACES, fixed_text, show_money, show_mw, show_price
+
+register = template.Library()
+
+
+@register.filter
+def price(ticks: int | None) -> str:
+    """$9.551"""
+    return show_price(ticks) if isinstance(ticks, int) else ""
+
+
+@register.filter
+def mw(kilowatts: int | None) -> str:
+    """1,200.5 MW, for a sentence."""
+    return show_mw(kilowatts) if isinstance(kilowatts, int) else ""
+
+
+@register.filter
+def mw_figure(kilowatts: int | None) -> str:
+    """1,200.500, for a column."""
+    return fixed_text(kilowatts, MW_PLACES, grouped=True) if isinstance(kilowatts, int) else ""
+
+
+@register.filter
+def money(cents: int | None) -> str:
+    return show_money(cents) if isinstance(cents, int) else ""
+
+
+@register.filter
+def moment(instant: datetime | None) -> str:
+    """Feb 2, 2015, 09:30:00 EST"""
+    if not instant:
+        return ""
+    local = instant.astimezone(EASTERN)
+    return f"{local:%b} {local.day}, {local:%Y, %H:%M:%S %Z}"

@@ -1,0 +1,62 @@
+from contextlib import contextmanager
+
+from django.db import connection
+
+PASSWORD = "a test's own password"
+
+
+def make_user(role, participant=None, username=None):
+    from registry.models import Participant, User
+
+    company = participant and Participant.objects.get_or_create(name=participant)[0]
+    username = username or "-".join(filter(None, (participant, role))).lower().replace(" ", "-")
+    user = User(username=username, role=role, participant=company, email=f"{username}@example.com")
+    user.set_password(PASSWORD)
+    user.save()
+    return user
+
+
+def sign_in(client, user):
+    """A session that has passed both factors."""
+    from django_otp import DEVICE_ID_SESSION_KEY
+    from django_otp.plugins.otp_totp.models import TOTPDevice
+
+    device, _ = TOTPDevice.objects.get_or_create(
+        user=user, confirmed=True, defaults={"name": "app"}
+    )
+    client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+    session = client.session
+    session[DEVICE_ID_SESSION_KEY] = device.persistent_id
+    session.save()
+    return client
+
+
+def token_for(user, scope="write"):
+    """The value of an Authorization header."""
+    from knox.models import AuthToken
+
+    from registry.models import TokenGrant
+
+    token, secret = AuthToken.objects.create(user)
+    TokenGrant.objects.create(token=token, name="test", scope=scope)
+    return f"Bearer {secret}"
+
+
+@contextmanager
+def triggers_off():
+    """What someone with full rights to the database could do."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            triggers = cursor.execute(
+                "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
+            ).fetchall()
+            off, on = [f"DROP TRIGGER {name}" for name, _ in triggers], [sql for _, sql in triggers]
+        else:
+            off, on = ["SET session_replication_role = replica"], ["RESET session_replication_role"]
+        for statement in off:
+            cursor.execute(statement)
+        try:
+            yield
+        finally:
+            for statement in on:
+                cursor.execute(statement)
