@@ -4,10 +4,10 @@ from collections.abc import Callable
 from random import Random
 
 from fca.rules.demand import DemandCurve
-from fca.rules.inputs import Auction, Bid, Resource
+from fca.rules.inputs import Auction
 from fca.samples import SETTINGS
 from market.areas import Area, AreaKind, Areas
-from market.resources import BidKind, ResourceType, Status
+from market.resources import Bid, BidKind, Resource, ResourceType, Status
 from market.units import mw, price
 
 CURVE = DemandCurve([(mw(33_132), SETTINGS.starting_price), (mw(37_027), 0)])

@@ -4,10 +4,10 @@ from dataclasses import replace
 from random import Random
 
 from fca.rules.demand import DemandCurve
-from fca.rules.inputs import Auction, Bid, Resource, Settings
+from fca.rules.inputs import Auction, Settings
 from fca.tables import case_files
 from market.areas import Area, AreaKind, Areas
-from market.resources import BidKind, ResourceType, Status
+from market.resources import Bid, BidKind, Resource, ResourceType, Status
 from market.units import Kilowatts, Price, mw, price
 
 SETTINGS = Settings(

@@ -1,6 +1,9 @@
-"""The kinds of capacity resource, and of their offers and bids."""
+"""Capacity resources as qualified for an auction, and their offers and bids."""
 
+from dataclasses import dataclass
 from enum import StrEnum
+
+from market.units import Kilowatts, Price
 
 
 class ResourceType(StrEnum):
@@ -56,3 +59,47 @@ class BidKind(StrEnum):
             BidKind.EXPORT: "Export Bid",
             BidKind.RETIREMENT: "Non-Price Retirement Request",
         }.get(self, f"{self.replace('_', ' ').title()} De-List Bid")
+
+
+@dataclass(frozen=True, slots=True)
+class Bid:
+    """One pair: `mw` is still offered at `price` and below, until the next pair."""
+
+    resource: str
+    kind: BidKind
+    price: Price
+    mw: Kilowatts
+    needed_for_reliability: bool = False
+    interface: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Resource:
+    name: str
+    participant: str
+    zone: str
+    type: ResourceType
+    status: Status
+    qualified: Kilowatts
+    label: str = ""
+    winter_qualified: Kilowatts | None = None
+    eco_min: Kilowatts = 0
+    rationable: bool = False
+    rationing_minimum: Kilowatts = 0
+    offer_floor: Price | None = None
+    grandfathered: bool = False
+    replaces: str | None = None
+    yields_to: str | None = None
+    self_supply: Kilowatts = 0
+    price_lock_periods: int = 1
+    locked: Kilowatts = 0
+    """Capacity still under a multi-year election from an earlier auction."""
+    locked_rate: Price | None = None
+
+    @property
+    def is_new(self) -> bool:
+        return self.status is Status.NEW
+
+    @property
+    def is_emergency_generation(self) -> bool:
+        return self.type is ResourceType.EMERGENCY_GENERATION

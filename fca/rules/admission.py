@@ -9,10 +9,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 from fca.rules import exports, sites
 from fca.rules.book import descending
-from fca.rules.inputs import Bid, Resource, Settings
+from fca.rules.inputs import Settings
 from market import parameters
 from market.areas import AreaKind, Areas
-from market.resources import BidKind, ResourceType
+from market.resources import Bid, BidKind, Resource, ResourceType
 from market.units import Price, show_mw, show_price
 
 Subject = TypeVar("Subject", Bid, Resource)

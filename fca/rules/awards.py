@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from fca.rules.explanations import Explainer
-from fca.rules.inputs import Resource
 from fca.rules.offers import Place, Stack
 from fca.rules.pricing import Clearing
 from fca.rules.results import Award, Portion, PortionKind, Reason, Terms
-from market.resources import BidKind, ResourceType
+from market.resources import BidKind, Resource, ResourceType
 from market.units import Kilowatts, Price, round_half_away, show_mw
 
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from fca.rules import exports, sites
-from fca.rules.inputs import Auction, Bid, Resource
+from fca.rules.inputs import Auction
 from fca.rules.offers import Block, Entry, Place
-from market.resources import BidKind, ResourceType
+from market.resources import Bid, BidKind, Resource, ResourceType
 from market.units import Kilowatts, Price
 
 

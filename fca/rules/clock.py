@@ -5,17 +5,19 @@ state out. A case and a live auction drive it in the same way.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 from fca.rules import admission
 from fca.rules.admission import Breach
 from fca.rules.book import Book, by_resource
 from fca.rules.demand import UNLIMITED
-from fca.rules.inputs import Auction, Bid, Resource, Settings
+from fca.rules.inputs import Auction, Settings
 from fca.rules.offers import Block, Place
 from fca.rules.results import Round, SupplyStep
 from fca.rules.tally import Tally
 from market.faults import Fault, Refusal
+from market.resources import Bid, Resource
 from market.units import Kilowatts, Price, price, show_price
 
 DEFAULT_DECREMENT = price(2)
@@ -40,6 +42,10 @@ class Clock:
     @property
     def finished(self) -> bool:
         return len(self.closed_in) == len(self.book.areas)
+
+    @cached_property
+    def emergency_generation(self) -> Kilowatts:
+        return sum(self.offered[place] for place in self.book.emergency_generation)
 
     def is_open(self, area: str) -> bool:
         return area not in self.closed_in
@@ -75,20 +81,32 @@ def open_clock(auction: Auction) -> Clock:
     return replace(clock, steps={a: (SupplyStep(start, _supply(tally, a)),) for a in book.areas})
 
 
-def bids_due(clock: Clock, end_price: Price, curves: Iterable[Bid]) -> list[Bid]:
-    """The pairs that bidders who know their whole curves would submit in a round.
+def lowest_bid(clock: Clock, resource: Resource, end_price: Price) -> Price:
+    """The lowest pair that a round can reach. Emergency generation meets its bid sooner."""
+    if not resource.is_emergency_generation:
+        return end_price
+    cap = clock.book.settings.emergency_generation_cap
+    return -(-end_price * cap // max(clock.emergency_generation, cap))
 
-    Emergency generation leaves above its bid's own price, so its pairs go in as soon as they can.
-    """
+
+def ceiling(clock: Clock, resource: Resource) -> Price:
+    """The price that a resource's next pair must be below."""
+    passed = (block.bid.price for block in clock.passed.get(resource.name, ()))
+    submitted = (
+        bid.price for bid in clock.curves.get(resource.name, ()) if bid.kind.made_in_rounds
+    )
+    return min([clock.price, *passed, *submitted])
+
+
+def bids_due(clock: Clock, end_price: Price, curves: Iterable[Bid]) -> list[Bid]:
+    """The pairs that bidders who know their whole curves would submit in a round."""
     resources = clock.book.auction.resources
     return [
         bid
         for bid in curves
         if bid.kind.made_in_rounds
         and clock.is_open((resource := resources[bid.resource]).zone)
-        and bid.price < _ceiling(clock, resource)
-        and (bid.price >= end_price or resource.is_emergency_generation)
-        and all(bid.price != known.price for known in clock.curves.get(bid.resource, ()))
+        and lowest_bid(clock, resource, end_price) <= bid.price < ceiling(clock, resource)
     ]
 
 
@@ -97,16 +115,15 @@ def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Itera
     book, rule = clock.book, "III.13.2.3.2(a)(i)"
     for name, pairs in by_resource(bids).items():
         resource = book.auction.resources[name]
-        ceiling = _ceiling(clock, resource)
-        lowest = 0 if resource.is_emergency_generation else end_price
+        lowest, below = lowest_bid(clock, resource, end_price), ceiling(clock, resource)
         for bid in pairs:
             if not bid.kind.made_in_rounds:
                 message = f"this {bid.kind.label} must be accepted in qualification"
                 yield Breach(bid, "kind", message, "III.13.2.3.2(b)")
             elif not clock.is_open(resource.zone):
                 yield Breach(bid, "resource", f"{resource.zone} has closed", "III.13.2.3.3")
-            elif not lowest <= bid.price < ceiling:
-                message = f"must be below {show_price(ceiling)} and at least {show_price(lowest)}"
+            elif not lowest <= bid.price < below:
+                message = f"must be below {show_price(below)} and at least {show_price(lowest)}"
                 yield Breach(bid, "price", message, rule)
         curve = [*clock.curves.get(name, ()), *pairs]
         has_rivals = Place(name, resource.zone) in book.sites
@@ -131,8 +148,8 @@ def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
     for name, pairs in by_resource(bids).items():
         resource = book.auction.resources[name]
         curves[name] = [*curves.get(name, ()), *pairs]
-        ceiling = _ceiling(clock, resource)
-        waiting[name] = [b for b in book.blocks(resource, curves[name]) if b.price < ceiling]
+        passed = {block.bid for block in clock.passed.get(name, ())}
+        waiting[name] = [b for b in book.blocks(resource, curves[name]) if b.bid not in passed]
     after, tally = _descend(
         replace(clock, curves=curves, waiting=waiting), clock.price - 1, end_price
     )
@@ -143,11 +160,6 @@ def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
         rounds=(*clock.rounds, outcome),
         closed_in={**clock.closed_in, **dict.fromkeys(outcome.closed, outcome)},
     )
-
-
-def _ceiling(clock: Clock, resource: Resource) -> Price:
-    """The price that a resource's next pair must be below."""
-    return min([clock.price, *(block.bid.price for block in clock.passed.get(resource.name, ()))])
 
 
 def _descend(clock: Clock, high: Price, low: Price) -> tuple[Clock, Tally]:

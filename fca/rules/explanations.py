@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from fca.rules.inputs import Resource
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.pricing import Clearing
 from fca.rules.results import Basis, Condition, Outcome, Portion, PortionKind, Reason, Terms
 from market.calendar import period_label
-from market.resources import BidKind
+from market.resources import BidKind, Resource
 from market.units import Kilowatts, show_mw, show_price
 
 _BID_RULES = {

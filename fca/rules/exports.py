@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from fca.rules.inputs import Auction, Bid
+from fca.rules.inputs import Auction
 from market.allocation import largest_remainder
 from market.areas import AreaKind, Areas
-from market.resources import BidKind
+from market.resources import Bid, BidKind
 from market.units import Kilowatts
 
 
@@ -26,7 +26,7 @@ def place_exports(auction: Auction, sizes: Mapping[Bid, Kilowatts]) -> dict[Bid,
     """Fill each interface from the highest bid down (III.13.2.3.2(b)). The rest takes the price."""
     by_interface: dict[str, list[Bid]] = defaultdict(list)
     for bid in sizes:
-        if bid.interface and not bid.needed_for_reliability:
+        if bid.interface:
             by_interface[bid.interface].append(bid)
 
     exports = {}

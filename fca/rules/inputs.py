@@ -9,52 +9,8 @@ from fca.rules.demand import DemandCurve
 from market import parameters
 from market.areas import Areas
 from market.calendar import period_start
-from market.resources import BidKind, ResourceType, Status
+from market.resources import Bid, Resource
 from market.units import Kilowatts, Price, round_half_away
-
-
-@dataclass(frozen=True, slots=True)
-class Bid:
-    """One pair: `mw` is still offered at `price` and below, until the next pair."""
-
-    resource: str
-    kind: BidKind
-    price: Price
-    mw: Kilowatts
-    needed_for_reliability: bool = False
-    interface: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Resource:
-    name: str
-    participant: str
-    zone: str
-    type: ResourceType
-    status: Status
-    qualified: Kilowatts
-    label: str = ""
-    winter_qualified: Kilowatts | None = None
-    eco_min: Kilowatts = 0
-    rationable: bool = False
-    rationing_minimum: Kilowatts = 0
-    offer_floor: Price | None = None
-    grandfathered: bool = False
-    replaces: str | None = None
-    yields_to: str | None = None
-    self_supply: Kilowatts = 0
-    price_lock_periods: int = 1
-    locked: Kilowatts = 0
-    """Capacity still under a multi-year election from an earlier auction."""
-    locked_rate: Price | None = None
-
-    @property
-    def is_new(self) -> bool:
-        return self.status is Status.NEW
-
-    @property
-    def is_emergency_generation(self) -> bool:
-        return self.type is ResourceType.EMERGENCY_GENERATION
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fca.rules.inputs import Bid, Resource
+from market.resources import Bid, Resource
 from market.units import Kilowatts, Price
 
 

@@ -6,9 +6,10 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from fca.rules.inputs import Auction, Resource
+from fca.rules.inputs import Auction
 from fca.rules.offers import Place, Stack
 from market.areas import Area
+from market.resources import Resource
 from market.units import Cents, Kilowatts, Price, monthly_cents, round_half_away
 
 

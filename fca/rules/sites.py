@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from fca.rules.inputs import Resource
+from market.resources import Resource
 
 
 class UnorderedSite(ValueError):

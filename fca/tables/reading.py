@@ -8,7 +8,7 @@ from fca.rules import admission
 from fca.rules.book import by_resource
 from fca.rules.clock import end_prices
 from fca.rules.demand import DemandCurve
-from fca.rules.inputs import Auction, Bid, Resource, Settings
+from fca.rules.inputs import Auction, Settings
 from fca.tables.declarations import (
     BIDS,
     DEMAND_CURVES,
@@ -21,6 +21,7 @@ from fca.tables.declarations import (
 from market.areas import AreaKind, Areas
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault
+from market.resources import Bid, Resource
 from market.tables import Case, Row, read_case
 from market.units import Price, show_mw, show_price
 

@@ -9,7 +9,7 @@ class Migration(migrations.Migration):
     # Knox's table refers to the user, so it comes between the two migrations.
     dependencies = [
         ("registry", "0001_initial"),
-        migrations.swappable_dependency(settings.KNOX_TOKEN_MODEL),
+        ("knox", "0009_extend_authtoken_field"),
     ]
     operations = [
         migrations.CreateModel(

@@ -5,9 +5,9 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from fca.rules.demand import DemandCurve
-from fca.rules.inputs import Auction, Bid, Resource, Settings
+from fca.rules.inputs import Auction, Settings
 from market.areas import Area, AreaKind, Areas
-from market.resources import BidKind, ResourceType, Status
+from market.resources import Bid, BidKind, Resource, ResourceType, Status
 
 START, THRESHOLD = 16, 9
 SETTINGS = Settings(2018, cone=12, net_cone=10, dynamic_delist_threshold=THRESHOLD)

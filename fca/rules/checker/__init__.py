@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 
 from fca.rules.checker import clearing, payments, rounds
 from fca.rules.checker.arithmetic import Arithmetic
-from fca.rules.inputs import Bid
 from fca.rules.results import AuctionResult
 from market.faults import CheckFailed
+from market.resources import Bid
 
 
 def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:

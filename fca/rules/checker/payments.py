@@ -7,7 +7,7 @@ from math import floor
 
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.checker.clearing import needed_by
-from fca.rules.offers import Place
+from fca.rules.offers import Block, Place
 from fca.rules.results import Condition, PortionKind
 from market import parameters
 from market.areas import AreaKind
@@ -107,11 +107,13 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
     result, settings = sums.result, sums.settings
     owed: Counter[str] = Counter()
     rates: dict[str, list[int]] = {}
+    set_aside: dict[str, tuple[Block, ...]] = {}
     for place, stack in sums.stacks.items():
         terms, mw = result.areas[place.area].terms, result.cleared[place]
         if stack.blocks and not stack.resource.is_new:
             mw = min(mw, sums.offered(place, terms.existing_rate))
         owed[place.resource] += mw
+        set_aside[place.resource] = (*set_aside.get(place.resource, ()), *stack.set_aside)
         rate = terms.new_rate if stack.resource.is_new else terms.existing_rate
         rates.setdefault(place.resource, []).append(rate)
 
@@ -137,8 +139,8 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
             if kind is PortionKind.AUCTION:
                 fair = rate in market
             elif kind is PortionKind.RELIABILITY:
-                kept = sums.stacks[Place(name, resource.zone)].set_aside
-                fair = rate >= market[0] and any(
+                kept = set_aside[name]
+                fair = rate >= min(market) and any(
                     b.retained and b.bid.price == rate and mw <= b.size for b in kept
                 )
             elif kind is PortionKind.PRICE_LOCK:

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from fca.rules.checker.arithmetic import Arithmetic
-from fca.rules.inputs import Bid, Resource
 from fca.rules.offers import Block
-from market.resources import BidKind, ResourceType
+from market.resources import Bid, BidKind, Resource, ResourceType
 
 
 def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Iterator[str]:

@@ -1,0 +1,68 @@
+"""Making a result final. It takes two members of staff, and writes the obligations."""
+
+from django.core.exceptions import PermissionDenied
+
+from fca.live import Live
+from fca.models import Auction
+from fca.operations.guards import fresh
+from fca.rules.obligations import ledger_lines
+from market.faults import Conflict
+from registry import audit
+from registry.access import require
+from registry.models import Obligation, Resource, Role, User
+from registry.notices import Draft, notify
+
+
+def propose_result(*, actor: User, auction: Auction) -> Auction:
+    require(actor, Role.AUCTIONEER)
+    with audit.operation() as now:
+        auction = fresh(auction, Auction.Status.CONCLUDED)
+        if auction.proposed_by is None:
+            auction.proposed_by = actor
+            auction.save(update_fields=["proposed_by"])
+            audit.record(
+                now, actor, "result.proposed", auction.subject, result=auction.result.digest
+            )
+        return auction
+
+
+def approve_result(*, actor: User, auction: Auction) -> Auction:
+    """A mock auction becomes final too, but writes no obligation."""
+    require(actor, Role.AUCTIONEER, Role.REVIEWER)
+    with audit.operation() as now:
+        auction = fresh(auction, Auction.Status.CONCLUDED)
+        if auction.proposed_by is None:
+            raise Conflict("An auctioneer must first propose the result.")
+        if auction.proposed_by == actor:
+            raise PermissionDenied("A second member of staff must approve the result.")
+        auction.status, auction.approved_by, auction.finalised_at = Auction.Status.FINAL, actor, now
+        auction.save()
+        entry = audit.record(
+            now, actor, "result.approved", auction.subject, result=auction.result.digest
+        )
+        if not auction.is_mock:
+            resources = dict(Resource.objects.values_list("code", "pk"))
+            Obligation.objects.bulk_create(
+                (
+                    Obligation(
+                        resource_id=resources[name],
+                        month=month,
+                        source=source,
+                        basis=basis,
+                        mw=mw,
+                        price=price,
+                        entry=entry,
+                    )
+                    for name, month, source, basis, mw, price in ledger_lines(
+                        Live(auction).result()
+                    )
+                ),
+                batch_size=2_000,
+            )
+        owners = auction.awards.order_by().values_list("participant", flat=True).distinct()
+        subject, body = (
+            f"{auction}: the result is final",
+            "Your awards, with their reasons, are on the auction's page.",
+        )
+        notify(now, (Draft(owner, f"{auction.subject} final", subject, body) for owner in owners))
+        return auction

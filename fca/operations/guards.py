@@ -1,0 +1,39 @@
+"""Checks that several operations make once they hold the lock."""
+
+from datetime import datetime
+
+from fca.live import Live
+from fca.models import Auction, Phase, Round
+from market.faults import Conflict, Fault, Refusal
+
+LONGEST_TEXT = 2_000
+
+
+def fresh(auction: Auction, *statuses: Auction.Status) -> Auction:
+    """The auction as it is now, which must have one of some statuses."""
+    auction = Auction.objects.get(pk=auction.pk)
+    if auction.status not in statuses:
+        raise Conflict(
+            f"That cannot be done now: the auction is {auction.get_status_display().lower()}."
+        )
+    return auction
+
+
+def running(auction: Auction) -> Live:
+    return Live(fresh(auction, Auction.Status.RUNNING))
+
+
+def round_in(live: Live, number: int, now: datetime, *phases: Phase) -> Round:
+    found = next((each for each in live.rounds if each.number == number), None)
+    if found is None:
+        raise Conflict(f"Round {number} has not been announced.")
+    if found.phase(now) not in phases:
+        raise Conflict(f"That cannot be done now: round {number} is {found.phase(now)}.")
+    return found
+
+
+def written(text: str, field: str) -> str:
+    text = text.strip()
+    if not 0 < len(text) <= LONGEST_TEXT or "\0" in text:
+        raise Refusal([Fault(f"give from 1 to {LONGEST_TEXT:,} characters of text", column=field)])
+    return text

@@ -1,0 +1,190 @@
+"""What happens between a round's close and its publication (III.13.2.3.3)."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from fca.live import Live, Outcome, bid_key, outcome_record, stored
+from fca.models import (
+    Auction,
+    Award,
+    CountedBids,
+    LateCorrection,
+    Phase,
+    ReliabilityDecision,
+    Result,
+    Round,
+)
+from fca.operations.guards import round_in, running, written
+from fca.operations.rounds import round_terms
+from fca.present.records import result_record
+from fca.rules.results import AuctionResult
+from market.faults import Conflict, Fault, Refusal
+from market.units import show_mw, show_price
+from registry import audit
+from registry.access import require
+from registry.models import Participant, Resource, Role, User
+from registry.notices import Draft, notify
+from registry.templatetags.figures import moment
+
+LONGEST_CORRECTION = 120
+
+
+def authorise_correction(
+    *,
+    actor: User,
+    auction: Auction,
+    number: int,
+    participant: Participant,
+    reason: str,
+    minutes: int = 10,
+) -> LateCorrection:
+    """Let one participant make one submission after the close (III.13.2.3.2(g))."""
+    require(actor, Role.AUCTIONEER)
+    reason = written(reason, "reason")
+    if not 1 <= minutes <= LONGEST_CORRECTION:
+        raise Refusal([Fault(f"must be from 1 to {LONGEST_CORRECTION}", column="minutes")])
+    with audit.operation() as now:
+        found = round_in(running(auction), number, now, Phase.CLOSED)
+        if waiting := found.corrections.filter(
+            participant=participant, submission=None, expires_at__gt=now
+        ).first():
+            return waiting
+        until = now + timedelta(minutes=minutes)
+        correction = found.corrections.create(
+            participant=participant,
+            reason=reason,
+            authorised_by=actor,
+            authorised_at=now,
+            expires_at=until,
+        )
+        details = {
+            "correction": correction.pk,
+            "participant": participant.name,
+            "reason": reason,
+            "until": until,
+        }
+        audit.record(now, actor, "correction.authorised", auction.subject, **details)
+        subject = f"{auction}: you may correct your submission for round {number}"
+        body = f"The ISO will take one more submission from you, until {moment(until)} (III.13.2.3.2(g))."
+        notify(now, [Draft(participant.pk, str(correction), subject, body)])
+        return correction
+
+
+def decide_reliability(
+    *,
+    actor: User,
+    auction: Auction,
+    number: int,
+    resource: str,
+    kind: str,
+    price: int,
+    retained: bool,
+    reason: str,
+) -> ReliabilityDecision:
+    """Reject or release a de-list bid that leaves in a closed round (III.13.2.5.2.5).
+
+    A bid with no decision is released, unless qualification marked it. Its owner is told of a
+    rejection when the round is published.
+    """
+    require(actor, Role.REVIEWER)
+    reason, key = written(reason, "reason"), (resource, kind, price)
+    with audit.operation() as now:
+        live = running(auction)
+        found = round_in(live, number, now, Phase.CLOSED)
+        if not any(bid_key(block.bid) == key for block in live.outcome().de_lists):
+            raise Refusal("No such de-list bid leaves in this round.")
+        if (last := live.decisions.get(key)) and (last.retained, last.reason) == (retained, reason):
+            return last
+        decision = found.decisions.create(
+            resource=resource,
+            kind=kind,
+            price=price,
+            retained=retained,
+            reason=reason,
+            decided_by=actor,
+            decided_at=now,
+        )
+        details = {"decision": decision.pk, "resource": resource, "retained": retained}
+        audit.record(
+            now,
+            actor,
+            "reliability.decided",
+            auction.subject,
+            **details,
+            hash=audit.digest(decision.content()),
+        )
+        return decision
+
+
+def publish_round(
+    *, actor: User | None, auction: Auction, number: int, previewed: str = ""
+) -> Round:
+    """Run the round on the clock and publish it. With a preview's digest, only if nothing has changed since."""
+    require(actor, Role.AUCTIONEER)
+    with audit.operation() as now:
+        live = running(auction)
+        found = round_in(live, number, now, Phase.CLOSED)
+        if waiting := found.corrections.filter(submission=None, expires_at__gt=now).first():
+            raise Conflict(
+                f"{waiting.participant} may still make its late correction, until {moment(waiting.expires_at)}."
+            )
+        outcome = live.outcome()
+        if previewed and previewed != outcome.digest:
+            raise Conflict("A correction or a review has changed the outcome. Look at it again.")
+
+        counted = CountedBids.objects.create(round=found, bids=stored(outcome.bids))
+        found.published_at, found.bids_digest = now, audit.digest(counted.bids)
+        found.outcome = outcome_record(outcome.clock)
+        found.save()
+        audit.record(now, actor, "round.published", str(found), **round_terms(found))
+        notify(now, _rejections(live, outcome))
+        if outcome.result:
+            _conclude(now, actor, live.auction, outcome.result)
+        return found
+
+
+def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
+    """An owner is told once the clock reaches its bid, and any repowering has gone (III.13.2.5.2.5(a))."""
+    clock, participants = outcome.clock, dict(Participant.objects.values_list("name", "pk"))
+    for name, blocks in clock.passed.items():
+        for block in blocks:
+            rivals = clock.book.sites.get(block.place, (block.place,))
+            if block.retained and not any(
+                clock.offered[r] for r in rivals[: rivals.index(block.place)]
+            ):
+                decision, bid = live.decisions.get(bid_key(block.bid)), block.bid
+                body = (
+                    f"The {bid.kind.label} of {name} at {show_price(bid.price)} is rejected, because "
+                    f"{show_mw(block.size)} is needed for reliability (III.13.2.5.2.5). "
+                    f"{decision.reason if decision else ''}"
+                )
+                key = f"{live.auction.subject} retained {name} {bid.kind} {bid.price}"
+                owner = participants[live.case.resources[name].participant]
+                yield Draft(
+                    owner, key, f"{live.auction}: {name} is retained for reliability", body.strip()
+                )
+
+
+def _conclude(now: datetime, actor: User | None, auction: Auction, result: AuctionResult) -> None:
+    record = result_record(result)
+    digest = audit.digest(record)
+    awards = record.pop("awards")
+    # PostgreSQL does not keep the order of an object's keys.
+    record["zone_order"] = list(record["zones"])
+    Result.objects.create(auction=auction, record=record, digest=digest)
+    resources = dict(Resource.objects.values_list("code", "pk"))
+    participants = dict(Participant.objects.values_list("name", "pk"))
+    Award.objects.bulk_create(
+        Award(
+            auction=auction,
+            resource_id=resources[name],
+            participant_id=participants[award.resource.participant],
+            cso=award.cso,
+            rate=award.rate,
+            monthly_payment=award.monthly_payment,
+            record=awards[name],
+        )
+        for name, award in result.awards.items()
+    )
+    Auction.objects.filter(pk=auction.pk).update(status=Auction.Status.CONCLUDED)
+    audit.record(now, actor, "auction.concluded", auction.subject, result=digest)

@@ -1,0 +1,208 @@
+"""Creating, setting up and starting an auction."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from fca.live import Curves, read_files
+from fca.models import Auction, OpeningCase, Submission
+from fca.operations.bidding import store_submission
+from fca.operations.guards import fresh, written
+from fca.rules import inputs
+from fca.rules.bidding import simulated_curves
+from fca.rules.demand import DemandCurve
+from fca.setup import planned_case
+from fca.tables import case_files
+from market.calendar import auction_number, period_label
+from market.faults import Conflict, Fault, Refusal
+from market.resources import Bid
+from registry import audit
+from registry.access import require
+from registry.models import CommitmentPeriod, Participant, Role, User
+
+PUBLISHED_TERMS = (
+    "cone",
+    "net_cone",
+    "dynamic_delist_threshold",
+    "net_icr",
+    "curve",
+    "end_prices",
+    "carried_forward",
+    "export_limits",
+)
+LONGEST_MINUTES = 7 * 24 * 60
+MOST_POINTS = 1_000
+
+
+def create_auction(*, actor: User | None, name: str, period: int, is_mock: bool) -> Auction:
+    """A mock auction starts from the terms of the period's real one, if there is one."""
+    require(actor, Role.AUCTIONEER)
+    name = written(name, "name")[:200]
+    with audit.operation() as now:
+        stored_period, _ = CommitmentPeriod.objects.get_or_create(year=period)
+        real = stored_period.auctions.filter(is_mock=False).first()
+        if real and not is_mock:
+            raise Conflict(f"{stored_period} already has its auction: {real}.")
+        if stored_period.auctions.filter(name=name).exists():
+            raise Conflict(f"{stored_period} already has an auction of that name.")
+        terms = {field: getattr(real, field) for field in PUBLISHED_TERMS} if real else {}
+        auction = stored_period.auctions.create(name=name, is_mock=is_mock, **terms)
+        audit.record(now, actor, "auction.created", auction.subject, period=period, mock=is_mock)
+        return auction
+
+
+def set_terms(
+    *,
+    actor: User | None,
+    auction: Auction,
+    cone: int,
+    net_cone: int,
+    dynamic_delist_threshold: int,
+    curve: Sequence[tuple[int, int]],
+    end_prices: Sequence[int] = (),
+    players: Iterable[Participant] = (),
+) -> Auction:
+    """The curve is (kilowatts, ticks) points. `players` matters only to a mock auction."""
+    require(actor, Role.AUCTIONEER)
+    if max(len(curve), len(end_prices)) > MOST_POINTS:
+        raise Refusal(f"Give at most {MOST_POINTS:,} points and rounds.")
+    try:
+        points = DemandCurve(curve).points
+    except ValueError as error:
+        raise Refusal([Fault(str(error), column="curve", rule="III.13.2.2")]) from None
+    terms: dict[str, Any] = {
+        "cone": cone,
+        "net_cone": net_cone,
+        "dynamic_delist_threshold": dynamic_delist_threshold,
+        "curve": points,
+        "end_prices": list(end_prices),
+    }
+    with audit.operation() as now:
+        auction = fresh(auction, Auction.Status.SETUP)
+        Auction.objects.filter(pk=auction.pk).update(**terms)
+        auction.players.set(players if auction.is_mock else ())
+        audit.record(now, actor, "auction.terms_set", auction.subject, **terms)
+    return Auction.objects.get(pk=auction.pk)
+
+
+def set_schedule(
+    *,
+    actor: User | None,
+    auction: Auction,
+    automatic: bool,
+    round_minutes: int,
+    recess_minutes: int,
+) -> Auction:
+    """When automatic, each round is published halfway through the recess, and the next announced."""
+    require(actor, Role.AUCTIONEER)
+    if not (1 <= round_minutes <= LONGEST_MINUTES and 0 <= recess_minutes <= LONGEST_MINUTES):
+        raise Refusal("A round lasts from a minute to a week, and a recess at most a week.")
+    plan = {
+        "automatic": automatic,
+        "round_minutes": round_minutes,
+        "recess_minutes": recess_minutes,
+    }
+    with audit.operation() as now:
+        auction = fresh(auction, Auction.Status.SETUP, Auction.Status.RUNNING)
+        if any(getattr(auction, field) != value for field, value in plan.items()):
+            Auction.objects.filter(pk=auction.pk).update(**plan)
+            audit.record(now, actor, "auction.scheduled", auction.subject, **plan)
+    return Auction.objects.get(pk=auction.pk)
+
+
+def start_auction(*, actor: User | None, auction: Auction) -> Auction:
+    """Fix the case that the auction runs on. Bidders can then see it, and enter proxies."""
+    require(actor, Role.AUCTIONEER)
+    with audit.operation() as now:
+        auction = fresh(auction, Auction.Status.SETUP)
+        case = planned_case(auction)
+        files = case_files(
+            replace(case, bids=tuple(b for b in case.bids if not b.kind.made_in_rounds))
+        )
+        OpeningCase.objects.create(auction=auction, files=files)
+        auction.status, auction.case_digest = Auction.Status.RUNNING, audit.digest(files)
+        auction.imported_curves = {}
+        auction.save()
+        audit.record(now, actor, "auction.started", auction.subject, case=auction.case_digest)
+        if auction.is_mock:
+            people = set(auction.players.values_list("name", flat=True))
+            curves = simulated_curves(read_files(files), seed=auction.pk)
+            curves = [b for b in curves if case.resources[b.resource].participant not in people]
+            _enter_proxies(now, auction, case, curves, Submission.Source.SIMULATED)
+        else:
+            _enter_proxies(now, auction, case, case.bids, Submission.Source.IMPORT)
+        return auction
+
+
+def check_importable(period: int) -> None:
+    if (
+        started := Auction.objects.filter(period=period, is_mock=False)
+        .exclude(status=Auction.Status.SETUP)
+        .first()
+    ):
+        raise Conflict(
+            f"{started} has started, so {period_label(period)} cannot be imported again."
+        )
+
+
+def store_case(period: CommitmentPeriod, case: inputs.Auction) -> Auction:
+    """This app's part of an import: the period's real auction. Call it inside an operation."""
+    if early := [b for b in case.bids if b.kind.made_in_rounds and b.needed_for_reliability]:
+        message = "in a live auction a Dynamic De-List Bid is reviewed in its round, not beforehand"
+        raise Refusal(
+            Fault(message, "bids", column="resource", value=b.resource, rule="III.13.2.5.2.5")
+            for b in early
+        )
+    settings = case.settings
+    terms = {
+        "description": settings.description,
+        "cone": settings.cone,
+        "net_cone": settings.net_cone,
+        "dynamic_delist_threshold": settings.dynamic_delist_threshold,
+        "net_icr": settings.net_icr,
+        "curve": case.curve.points,
+        "end_prices": case.end_prices,
+        "carried_forward": case.carried_forward,
+        "export_limits": case.export_limits,
+        "imported_curves": _curves(case.bids),
+    }
+    name = f"Forward Capacity Auction {auction_number(period.year)}"
+    auction, _ = period.auctions.update_or_create(
+        is_mock=False, defaults=terms, create_defaults={**terms, "name": name}
+    )
+    return Auction.objects.get(pk=auction.pk)
+
+
+def _curves(bids: Iterable[Bid]) -> Curves:
+    curves: Curves = defaultdict(list)
+    for bid in bids:
+        if bid.kind.made_in_rounds:
+            curves[bid.resource].append([bid.price, bid.mw])
+    return dict(curves)
+
+
+def _enter_proxies(
+    now: datetime,
+    auction: Auction,
+    case: inputs.Auction,
+    bids: Iterable[Bid],
+    source: Submission.Source,
+) -> None:
+    by_owner: dict[str, Curves] = defaultdict(dict)
+    for name, pairs in _curves(bids).items():
+        by_owner[case.resources[name].participant][name] = pairs
+    participants = {each.name: each for each in Participant.objects.all()}
+    for owner, pairs in sorted(by_owner.items()):
+        store_submission(
+            Submission(
+                auction=auction,
+                participant=participants[owner],
+                kind=Submission.Kind.PROXY,
+                source=source,
+                round_number=1,
+                pairs=pairs,
+                received_at=now,
+            )
+        )

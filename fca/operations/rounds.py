@@ -1,0 +1,171 @@
+"""Announcing a round, and moving its times (III.13.2.3.1, III.13.2.3.2(g))."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from fca.live import Live
+from fca.models import Announcement, Auction, Phase, Round
+from fca.operations.guards import fresh, round_in, running, written
+from fca.rules.clock import DEFAULT_DECREMENT
+from market.faults import Conflict, Fault, Refusal
+from market.units import show_price
+from registry import audit
+from registry.access import require
+from registry.models import Role, User
+
+FURTHEST = timedelta(days=366)
+
+
+def suggested_end_price(live: Live) -> int:
+    """The next planned price, or else the usual step."""
+    clock = live.clock
+    planned = (price for price in live.case.end_prices if price < clock.price)
+    return max(next(planned, clock.price - DEFAULT_DECREMENT), live.case.settings.lowest_price)
+
+
+def announce_round(
+    *,
+    actor: User | None,
+    auction: Auction,
+    number: int,
+    end_price: int | None = None,
+    opens_at: datetime | None = None,
+    closes_at: datetime | None = None,
+) -> Round:
+    """By default: the suggested price, opening now, for the auction's usual length.
+
+    A round that has yet to open can be announced again, with other terms.
+    """
+    require(actor, Role.AUCTIONEER)
+    with audit.operation() as now:
+        live = running(auction)
+        if number != len(live.published) + 1:
+            raise Conflict(f"The next round is round {len(live.published) + 1}.")
+        found = (
+            round_in(live, number, now, Phase.ANNOUNCED)
+            if live.current
+            else Round(auction=live.auction, number=number)
+        )
+        start, lowest = live.clock.price, live.case.settings.lowest_price
+        found.start_price = start
+        found.end_price = suggested_end_price(live) if end_price is None else end_price
+        found.opens_at = max(opens_at or now, now)
+        if found.opens_at > now + FURTHEST:
+            raise Refusal([Fault("must be within a year", column="opens_at")])
+        found.closes_at = closes_at or found.opens_at + timedelta(
+            minutes=live.auction.round_minutes
+        )
+        if not lowest <= found.end_price < start:
+            message = f"must be below {show_price(start)} and at least {show_price(lowest)}"
+            raise Refusal([Fault(message, column="end_price", rule="III.13.2.3.1")])
+        _check_close(found.closes_at, found.opens_at, "the round opens")
+        return _save(now, actor, "round.announced", found)
+
+
+def open_round(*, actor: User | None, auction: Auction, number: int) -> Round:
+    """Open early. The announced close stays."""
+
+    def change(found: Round, now: datetime) -> None:
+        found.opens_at = now
+
+    return _change(actor, auction, number, "round.opened", change, Phase.ANNOUNCED)
+
+
+def extend_round(
+    *, actor: User | None, auction: Auction, number: int, closes_at: datetime
+) -> Round:
+    """It names the new time, so a repeat adds nothing. A closed round stays closed: staff have seen its bids."""
+
+    def change(found: Round, now: datetime) -> None:
+        if closes_at != found.closes_at:
+            _check_close(closes_at, found.closes_at, "the present close")
+        found.closes_at = closes_at
+
+    return _change(
+        actor, auction, number, "round.extended", change, Phase.ANNOUNCED, Phase.OPEN, Phase.PAUSED
+    )
+
+
+def pause_round(*, actor: User | None, auction: Auction, number: int) -> Round:
+    def change(found: Round, now: datetime) -> None:
+        found.paused_at = now
+
+    return _change(actor, auction, number, "round.paused", change, Phase.ANNOUNCED, Phase.OPEN)
+
+
+def resume_round(*, actor: User | None, auction: Auction, number: int) -> Round:
+    """Bidders get back all the time that they had."""
+
+    def change(found: Round, now: datetime) -> None:
+        assert found.paused_at is not None
+        if found.paused_at < found.opens_at:
+            found.opens_at += now - found.paused_at
+        found.closes_at, found.paused_at = found.closes_at + (now - found.paused_at), None
+
+    return _change(actor, auction, number, "round.resumed", change, Phase.PAUSED)
+
+
+def close_round(*, actor: User | None, auction: Auction, number: int) -> Round:
+    def change(found: Round, now: datetime) -> None:
+        found.closes_at = now
+
+    return _change(actor, auction, number, "round.closed", change, Phase.OPEN)
+
+
+def post_announcement(*, actor: User, auction: Auction, text: str) -> Announcement:
+    """The same words twice in a minute are posted once."""
+    require(actor, Role.AUCTIONEER)
+    text = written(text, "text")
+    with audit.operation() as now:
+        auction = fresh(
+            auction, Auction.Status.RUNNING, Auction.Status.CONCLUDED, Auction.Status.FINAL
+        )
+        if same := auction.announcements.filter(
+            text=text, posted_at__gt=now - timedelta(minutes=1)
+        ).first():
+            return same
+        audit.record(now, actor, "auction.announcement", auction.subject, text=text)
+        return auction.announcements.create(text=text, posted_by=actor, posted_at=now)
+
+
+def round_terms(found: Round) -> dict[str, object]:
+    """What the audit log holds of a round."""
+    fields = (
+        "start_price",
+        "end_price",
+        "opens_at",
+        "closes_at",
+        "paused_at",
+        "published_at",
+        "bids_digest",
+        "outcome",
+    )
+    return {field: getattr(found, field) for field in fields}
+
+
+def _change(
+    actor: User | None,
+    auction: Auction,
+    number: int,
+    action: str,
+    change: Callable[[Round, datetime], None],
+    *phases: Phase,
+) -> Round:
+    require(actor, Role.AUCTIONEER)
+    with audit.operation() as now:
+        found = round_in(running(auction), number, now, *phases)
+        change(found, now)
+        return _save(now, actor, action, found)
+
+
+def _save(now: datetime, actor: User | None, action: str, found: Round) -> Round:
+    before = Round.objects.filter(pk=found.pk).first()
+    if before is None or round_terms(before) != round_terms(found):
+        found.save()
+        audit.record(now, actor, action, str(found), **round_terms(found))
+    return found
+
+
+def _check_close(closes_at: datetime, earliest: datetime, what: str) -> None:
+    if not earliest < closes_at <= earliest + FURTHEST:
+        raise Refusal([Fault(f"must be after {what}, and within a year of it", column="closes_at")])

@@ -1,0 +1,66 @@
+"""What happens with nobody at the console. Each step can safely be missed, late or repeated."""
+
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from fca.live import Live
+from fca.models import Auction, Phase, Round
+from fca.operations.outcomes import publish_round
+from fca.operations.rounds import announce_round
+from fca.queries.staff import attendance_of
+from market.faults import Conflict
+from registry import audit
+from registry.models import AuditEntry
+from registry.notices import Draft, notify
+from registry.templatetags.figures import moment
+
+REMINDER = timedelta(minutes=10)
+"""How long before the close, or a third of the round if that is less."""
+
+
+def keep_schedule() -> None:
+    for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
+        # Staff or another worker may get there first, and a late correction holds a round back.
+        with suppress(Conflict):
+            _step(Live(auction), timezone.now())
+
+
+def _step(live: Live, now: datetime) -> None:
+    auction, current = live.auction, live.current
+    half_recess = timedelta(minutes=auction.recess_minutes) / 2
+    if current is None:
+        # The first round is always announced by a person.
+        if auction.automatic and live.published:
+            with audit.operation():
+                if not auction.rounds.filter(published_at=None).exists():
+                    number = len(live.published) + 1
+                    announce_round(
+                        actor=None, auction=auction, number=number, opens_at=now + half_recess
+                    )
+    elif current.phase(now) is Phase.OPEN:
+        if current.closes_at - now <= min(REMINDER, (current.closes_at - current.opens_at) / 3):
+            _remind(live, current)
+    elif (
+        current.phase(now) is Phase.CLOSED
+        and auction.automatic
+        and now >= current.closes_at + half_recess
+    ):
+        publish_round(actor=None, auction=auction, number=current.number)
+
+
+def _remind(live: Live, current: Round) -> None:
+    sent = AuditEntry.objects.filter(action="round.reminders_sent", subject=str(current))
+    if sent.exists():
+        return
+    late = [row.participant for row in attendance_of(live) if row.awaited]
+    subject = f"{live.auction}: round {current.number} closes soon"
+    body = (
+        f"We have nothing from you for round {current.number}, which closes at "
+        f"{moment(current.closes_at)}. If you submit nothing, your resources keep their quantities."
+    )
+    with audit.operation() as now:
+        if not sent.exists():
+            audit.record(now, None, "round.reminders_sent", str(current), participants=len(late))
+            notify(now, (Draft(each.pk, f"{current} reminder", subject, body) for each in late))

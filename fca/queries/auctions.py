@@ -1,0 +1,125 @@
+"""What everyone in an auction sees."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.db.models import Max, Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from fca.live import Live
+from fca.models import Auction, Award, Phase, Round, Submission
+from registry.audit import digest
+from registry.models import Role, User
+
+_PUBLIC_ZONE_KEYS = (
+    "kind",
+    "parent",
+    "limit_mw",
+    "price",
+    "cleared_mw",
+    "condition",
+    "new_rate",
+    "existing_rate",
+    "shortfall_mw",
+    "closed_in_round",
+)
+
+
+def auctions_for(user: User) -> QuerySet[Auction]:
+    auctions = Auction.objects.select_related("period")
+    return auctions if user.is_iso else auctions.exclude(status=Auction.Status.SETUP)
+
+
+def auction_for(user: User, auction_id: int) -> Auction:
+    return get_object_or_404(auctions_for(user), pk=auction_id)
+
+
+def live_for(user: User, auction_id: int) -> Live:
+    """A started auction. Show a participant only what these queries take from it."""
+    auction = auction_for(user, auction_id)
+    if auction.status == Auction.Status.SETUP:
+        raise Http404("The auction has not started.")
+    return Live(auction)
+
+
+class Pulse(NamedTuple):
+    """Enough for a page to know that it is out of date, at the cost of a few small queries."""
+
+    now: datetime
+    round: Round | None
+    """The latest round to be announced."""
+    phase: Phase | None
+    version: str
+
+
+def pulse(user: User, auction: Auction) -> Pulse:
+    now, latest = timezone.now(), auction.rounds.last()
+    phase = latest.phase(now) if latest else None
+    state: list[object] = [auction.status, phase, auction.announcements.aggregate(Max("id"))]
+    if latest:
+        state += [latest.number, latest.end_price, latest.opens_at, latest.closes_at]
+    if user.participant:
+        state.append(user.participant.notices.aggregate(Max("id")))
+    else:
+        state += [auction.proposed_by_id, auction.automatic]
+    return Pulse(now, latest, phase, digest(state)[:16])
+
+
+def submissions_for(user: User, auction: Auction) -> QuerySet[Submission]:
+    """A participant's own. The monitor reads all. Other staff read a round's bids once it has
+    closed, and never a proxy curve, whose later pairs are still sealed.
+    """
+    submissions = auction.submissions.select_related("participant", "user").order_by("-id")
+    if user.participant_id:
+        return submissions.filter(participant=user.participant_id)
+    if user.role == Role.MONITOR:
+        return submissions
+    closed = auction.rounds.filter(Q(closes_at__lte=timezone.now(), paused_at=None))
+    return submissions.filter(kind=Submission.Kind.ROUND, round_number__in=closed.values("number"))
+
+
+def awards_for(user: User, auction: Auction) -> QuerySet[Award]:
+    """Staff see awards once the clock stops. A participant sees its own, once they are final."""
+    awards = auction.awards.select_related("resource", "participant")
+    if user.is_iso:
+        return awards
+    return awards.filter(participant=user.participant_id, auction__status=Auction.Status.FINAL)
+
+
+def published_round(each: Round) -> dict[str, Any]:
+    """Only what III.13.2.3.3 publishes: the excess, for as long as an area goes on to another round."""
+    outcome = each.outcome or {}
+    closed = outcome.get("closed", [])
+    goes_on = bool(outcome) and not outcome["concluded"]
+    zones = outcome.get("zone_excess_mw", {})
+    return {
+        "closed": closed,
+        "excess_mw": outcome["excess_mw"] if goes_on else None,
+        "zone_excess_mw": {name: mw for name, mw in zones.items() if name not in closed},
+        "demand_resources_mw": outcome["demand_resources_mw"] if goes_on else {},
+    }
+
+
+def public_auctions() -> QuerySet[Auction]:
+    return Auction.objects.filter(is_mock=False, status=Auction.Status.FINAL).select_related(
+        "period"
+    )
+
+
+def published_result(auction: Auction) -> dict[str, Any] | None:
+    """Prices and totals by area. Nothing in it names a resource or traces a supply curve."""
+    if auction.status != Auction.Status.FINAL:
+        return None
+    record = auction.result.record
+    return {
+        **{
+            key: record[key]
+            for key in ("period", "starting_price", "cleared_mw", "counted_mw", "annual_payment")
+        },
+        "zones": {
+            name: {key: record["zones"][name][key] for key in _PUBLIC_ZONE_KEYS}
+            for name in record["zone_order"]
+        },
+    }

@@ -1,0 +1,121 @@
+"""A participant's own resources in a running auction."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from django.http import Http404
+from django.utils import timezone
+
+from fca.live import Live, standing
+from fca.models import LateCorrection, Phase
+from fca.rules import bidding
+from fca.rules.bidding import Pair
+from fca.rules.clock import lowest_bid
+from market.resources import Bid, BidKind, Resource
+from market.units import Kilowatts, Price
+from registry.models import User
+
+
+@dataclass(frozen=True)
+class Position:
+    """One resource at the start of the current round, and what it will do in it."""
+
+    resource: Resource
+    kind: BidKind
+    offered: Kilowatts
+    """What it still offers, with anything retained for reliability."""
+    curve_mw: Kilowatts
+    """The quantity from which its next pairs step down."""
+    zone_open: bool
+    may_bid: bool
+    """In the current round, whatever its phase."""
+    may_proxy: bool
+    lowest: Price | None
+    highest: Price
+    """The range, inclusive, of its pairs in the current round. A proxy may go lower."""
+    accepted: Sequence[Bid]
+    """Its bids from qualification that the clock has yet to reach."""
+    submitted: Sequence[Pair] | None
+    """Its latest bid by hand in the current round. An empty one overrides the proxy."""
+    proxy: Sequence[Pair]
+    """The part of its proxy curve that the clock has yet to reach."""
+    due: Sequence[Pair]
+    """What will count in the current round, by hand or by proxy."""
+    at_end: Kilowatts
+    """What it will offer at the End-of-Round Price, before any reliability review."""
+
+
+def positions(user: User, live: Live) -> list[Position]:
+    if user.participant is None:
+        raise Http404("Only a participant has resources.")
+    clock, current, name = live.clock, live.current, user.participant.name
+    number, floor = len(live.published) + 1, live.case.settings.lowest_price
+    this_round = standing(live.auction, number, user.participant_id)
+    # A proxy entered after the close belongs to the next round, and is the one to show.
+    closed = current is not None and current.phase(timezone.now()) is Phase.CLOSED
+    proxies = (
+        standing(live.auction, number + 1, user.participant_id).proxies
+        if closed
+        else this_round.proxies
+    )
+    due: dict[str, list[Bid]] = {}
+    for bid in this_round.bids(clock, current.end_price) if current else ():
+        due.setdefault(bid.resource, []).append(bid)
+    offered: dict[str, Kilowatts] = {}
+    for place, mw in clock.offered.items():
+        offered[place.resource] = offered.get(place.resource, 0) + mw
+
+    found = []
+    for resource in (each for each in live.case.resources.values() if each.participant == name):
+        code, is_open = resource.name, clock.is_open(resource.zone)
+        lowest = lowest_bid(clock, resource, current.end_price) if current else None
+        highest, leaving = bidding.highest_bid(clock, resource), 0
+        if lowest is not None and is_open:
+            passed = {block.bid for block in clock.passed.get(code, ())}
+            blocks = clock.book.blocks(resource, [*clock.curves.get(code, ()), *due.get(code, ())])
+            leaving = sum(b.size for b in blocks if b.price >= lowest and b.bid not in passed)
+        by_hand = this_round.by_hand.get(code)
+        found.append(
+            Position(
+                resource=resource,
+                kind=bidding.kind_for(resource),
+                offered=offered[code],
+                curve_mw=bidding.curve_mw(clock, resource),
+                zone_open=is_open,
+                may_bid=current is not None and bidding.may_bid(clock, resource, current.end_price),
+                may_proxy=bidding.may_bid(clock, resource, floor),
+                lowest=lowest,
+                highest=highest,
+                # Whether a bid is needed for reliability is told only when the clock reaches it.
+                accepted=[
+                    replace(block.bid, needed_for_reliability=False)
+                    for block in clock.waiting.get(code, ())
+                    if not block.bid.kind.made_in_rounds
+                ],
+                submitted=None if by_hand is None else _pairs(by_hand),
+                proxy=[pair for pair in _pairs(proxies.get(code, ())) if pair.price <= highest],
+                due=[Pair(bid.price, bid.mw) for bid in due.get(code, ())],
+                at_end=offered[code] - leaving,
+            )
+        )
+    return found
+
+
+def position(user: User, live: Live, code: str) -> Position:
+    for each in positions(user, live):
+        if each.resource.name == code:
+            return each
+    raise Http404("You have no such resource in this auction.")
+
+
+def open_correction(user: User, live: Live, now: datetime) -> LateCorrection | None:
+    """The participant's leave to submit after the close, if it has one still to use."""
+    if live.current is None or live.current.phase(now) is not Phase.CLOSED:
+        return None
+    unused = live.current.corrections.filter(submission=None, expires_at__gt=now)
+    return unused.filter(participant=user.participant_id).first()
+
+
+def _pairs(rows: Iterable[Sequence[int]]) -> list[Pair]:
+    return [Pair(price, mw) for price, mw in rows]

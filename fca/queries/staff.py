@@ -1,0 +1,98 @@
+"""What the ISO and the monitor see."""
+
+from collections import Counter
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models import Max
+from django.http import Http404
+from django.utils import timezone
+
+from fca.live import Live, Outcome, bid_key, standing
+from fca.models import Phase, ReliabilityDecision, Submission
+from fca.rules.bidding import may_bid
+from fca.rules.offers import Block
+from fca.rules.results import AuctionResult
+from market.resources import Resource
+from registry.access import require
+from registry.models import Participant, User
+from registry.models.people import ISO_ROLES
+
+
+class Attendance(NamedTuple):
+    """Whether a participant has submitted. It says nothing of what."""
+
+    participant: Participant
+    resources: int
+    """How many of its resources could bid in this round."""
+    by_proxy: int
+    """How many of those have a proxy curve."""
+    submitted_at: datetime | None
+
+    @property
+    def awaited(self) -> bool:
+        return self.submitted_at is None and self.by_proxy < self.resources
+
+
+def attendance(user: User, live: Live) -> list[Attendance]:
+    """Those who could bid in the current round or have done so, the awaited first."""
+    require(user, *ISO_ROLES)
+    return attendance_of(live)
+
+
+def attendance_of(live: Live) -> list[Attendance]:
+    if (current := live.current) is None:
+        return []
+    proxies = standing(live.auction, current.number).proxies
+    able = [r for r in live.case.resources.values() if may_bid(live.clock, r, current.end_price)]
+    resources = Counter(resource.participant for resource in able)
+    by_proxy = Counter(resource.participant for resource in able if proxies.get(resource.name))
+    submissions = live.auction.submissions.filter(
+        kind=Submission.Kind.ROUND, round_number=current.number
+    )
+    times = dict(submissions.order_by().values_list("participant").annotate(Max("received_at")))
+    if live.auction.is_mock:
+        people = {*live.auction.players.values_list("name", flat=True)}
+        people.update(
+            live.auction.submissions.exclude(user=None).values_list("participant__name", flat=True)
+        )
+        by_proxy = Counter(
+            {n: by_proxy[n] if n in people else count for n, count in resources.items()}
+        )
+    rows = [
+        Attendance(each, resources[each.name], by_proxy[each.name], times.get(each.pk))
+        for each in Participant.objects.all()
+        if each.name in resources or each.pk in times
+    ]
+    return sorted(rows, key=lambda row: not row.awaited)
+
+
+def preview(user: User, live: Live) -> Outcome:
+    """The outcome of the current round, once it has closed and before it is published."""
+    require(user, *ISO_ROLES)
+    if live.current is None or live.current.phase(timezone.now()) is not Phase.CLOSED:
+        raise Http404("No round is closed and waiting to be published.")
+    return live.outcome()
+
+
+class Review(NamedTuple):
+    resource: Resource
+    block: Block
+    """`block.retained` is how it stands now."""
+    decision: ReliabilityDecision | None
+
+
+def reviews(user: User, live: Live) -> list[Review]:
+    """The de-list bids that leave in the closed round, largest first."""
+    blocks = sorted(preview(user, live).de_lists, key=lambda block: (-block.size, block.place))
+    resources = live.case.resources
+    return [
+        Review(resources[b.place.resource], b, live.decisions.get(bid_key(b.bid))) for b in blocks
+    ]
+
+
+def full_result(user: User, live: Live) -> AuctionResult:
+    require(user, *ISO_ROLES)
+    if not live.clock.finished:
+        raise Http404("The auction has not concluded.")
+    return live.result()

@@ -1,0 +1,117 @@
+"""One bidder's side of a round: what it may submit, and what its proxy submits for it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from fca.rules import admission
+from fca.rules.admission import Breach
+from fca.rules.clock import Clock, bids_due, ceiling, end_prices, lowest_bid, round_breaches
+from fca.rules.inputs import Auction
+from fca.rules.offers import Place
+from market import parameters
+from market.resources import Bid, BidKind, Resource
+from market.units import Kilowatts, Price, show_mw, show_price
+
+MOST_PROXY_PAIRS = 50
+
+
+class Pair(NamedTuple):
+    price: Price
+    mw: Kilowatts
+
+
+def kind_for(resource: Resource) -> BidKind:
+    return BidKind.OFFER if resource.is_new else BidKind.DYNAMIC
+
+
+def as_bids(resource: Resource, pairs: Iterable[Sequence[int]]) -> list[Bid]:
+    return [Bid(resource.name, kind_for(resource), price, mw) for price, mw in pairs]
+
+
+def curve_mw(clock: Clock, resource: Resource) -> Kilowatts:
+    """Where a resource's curve stands. Capacity that was retained is offered on top of this."""
+    below = ceiling(clock, resource)
+    reached = [bid.mw for bid in clock.curves.get(resource.name, ()) if bid.price >= below]
+    return 0 if (resource.offer_floor or 0) > clock.price else min([resource.qualified, *reached])
+
+
+def highest_bid(clock: Clock, resource: Resource) -> Price:
+    threshold = clock.book.settings.dynamic_delist_threshold
+    below = ceiling(clock, resource)
+    return (below if resource.is_new else min(below, threshold)) - 1
+
+
+def may_bid(clock: Clock, resource: Resource, end_price: Price) -> bool:
+    """Whether a resource has anything that it could withdraw down to a price."""
+    return (
+        clock.is_open(resource.zone)
+        and lowest_bid(clock, resource, end_price) <= highest_bid(clock, resource)
+        and curve_mw(clock, resource) > resource.self_supply + resource.locked
+    )
+
+
+def submission_breaches(
+    clock: Clock, end_price: Price, bids: Sequence[Bid]
+) -> Iterator[Breach[Bid]]:
+    yield from round_breaches(clock, end_price, bids)
+    yield from _below_floor(clock, bids)
+
+
+def proxy_breaches(
+    clock: Clock, resource: Resource, bids: Sequence[Bid], below: Price
+) -> Iterator[Breach[Bid]]:
+    """Check a whole curve, whose first round will start at a price."""
+    book, below = clock.book, min(below, ceiling(clock, resource))
+    for bid in bids:
+        if not clock.is_open(resource.zone):
+            yield Breach(bid, "resource", f"{resource.zone} has closed", "III.13.2.3.3")
+        elif bid.price >= below:
+            message = f"the clock has passed this price; it must be below {show_price(below)}"
+            yield Breach(bid, "price", message, "III.13.2.3.2(a)(i)")
+    curve = [*clock.curves.get(resource.name, ()), *bids]
+    has_rivals = Place(resource.name, resource.zone) in book.sites
+    planned = end_prices(book.settings, book.auction.end_prices)
+    yield from admission.curve_breaches(resource, curve, book.settings)
+    yield from admission.export_breaches(resource, curve, book.areas, has_rivals=has_rivals)
+    yield from admission.crowded_rounds(bids, book.settings, planned)
+    yield from _below_floor(clock, bids)
+
+
+def proxy_bids(
+    clock: Clock, resource: Resource, curve: Sequence[Bid], end_price: Price
+) -> list[Bid]:
+    """What a proxy curve submits in a round. It never offers more than the curve does.
+
+    Pairs that bids by hand have overtaken are skipped. If an unplanned round spans too many, the last
+    that fits takes the quantity at the round's end.
+    """
+    standing = curve_mw(clock, resource)
+    due = [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]
+    due.sort(key=lambda bid: -bid.price)
+    most = parameters.PAIRS_IN_A_ROUND.on(clock.book.settings.first_day)
+    in_round = [bid for bid in due if bid.price >= end_price]
+    if len(in_round) > most:
+        due[most - 1 : len(in_round)] = [replace(in_round[most - 1], mw=in_round[-1].mw)]
+    return due
+
+
+def simulated_curves(auction: Auction, seed: int) -> list[Bid]:
+    """Plausible curves for a mock auction. They owe nothing to anyone's real bids."""
+    random, settings, bids = Random(seed), auction.settings, []
+    for _, resource in sorted(auction.resources.items()):
+        top = settings.starting_price if resource.is_new else settings.dynamic_delist_threshold
+        top, stays = min(top, settings.starting_price), resource.self_supply + resource.locked
+        stays = max(stays, resource.eco_min) if stays else 0
+        if top > 1 and stays < resource.qualified and (resource.is_new or random.random() < 0.35):
+            bids += as_bids(resource, [(random.randrange(top // 4, top), stays)])
+    return bids
+
+
+def _below_floor(clock: Clock, bids: Iterable[Bid]) -> Iterator[Breach[Bid]]:
+    for bid in bids:
+        floor = clock.book.auction.resources[bid.resource].offer_floor or 0
+        if bid.price < floor and bid.mw:
+            message = f"{show_mw(bid.mw)} cannot be offered below the floor of {show_price(floor)}"
+            yield Breach(bid, "price", message, "III.13.2.3.2(a)(v)")

@@ -1,0 +1,74 @@
+"""Loading a case into the database, and writing one back. Each app stores its own tables."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from django.db import transaction
+
+from fca.live import Live
+from fca.models import Auction
+from fca.operations import preparing
+from fca.setup import planned_case
+from fca.tables import TABLES, auction_from, case_files
+from market.calendar import period_label
+from market.faults import Fault
+from market.tables import Case
+from market.units import show_mw
+from registry import audit
+from registry.access import require
+from registry.capacity import store_qualified
+from registry.models import Participant, QualifiedCapacity, Role, User
+
+__all__ = ["TABLES", "Imported", "export_case", "import_case"]
+
+
+class Imported(NamedTuple):
+    auction: Auction
+    """After a preview, this is not stored."""
+    summary: list[tuple[str, str]]
+    warnings: list[Fault]
+
+
+def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imported:
+    """All or nothing. A preview does the whole import and then undoes it, so it misses no fault."""
+    require(actor, Role.AUCTIONEER)
+    inputs = auction_from(case)
+    year, resources = inputs.settings.period, inputs.resources
+    accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]
+    with audit.operation() as now:
+        preparing.check_importable(year)
+        replaced = QualifiedCapacity.objects.filter(period=year).count()
+        known = Participant.objects.count()
+        period = store_qualified(year, inputs.areas, resources, accepted)
+        auction = preparing.store_case(period, inputs)
+        audit.record(
+            now, actor, "case.imported", auction.subject, case=audit.digest(case_files(inputs))
+        )
+
+        statuses = Counter(resource.status for resource in resources.values())
+        owners = len({resource.participant for resource in resources.values()})
+        summary = [
+            ("Period", period_label(year)),
+            ("Zones and interfaces", ", ".join(inputs.areas)),
+            (
+                "Resources",
+                ", ".join(f"{count:,} {status}" for status, count in sorted(statuses.items()))
+                or "None",
+            ),
+            ("Qualified capacity", show_mw(sum(each.qualified for each in resources.values()))),
+            (
+                "Participants",
+                f"{owners:,}, of which {Participant.objects.count() - known:,} are new",
+            ),
+            ("Pairs accepted in qualification", f"{len(accepted):,}"),
+            ("Pairs that become proxy bids", f"{len(inputs.bids) - len(accepted):,}"),
+            ("Resources of the period that it replaces", f"{replaced:,}"),
+        ]
+        transaction.set_rollback(preview)
+    return Imported(auction, summary, case.warnings)
+
+
+def export_case(auction: Auction) -> dict[str, str]:
+    """Once an auction has started: what it opened with, and the bids of its published rounds."""
+    started = auction.status != Auction.Status.SETUP
+    return case_files(Live(auction).whole_case() if started else planned_case(auction))

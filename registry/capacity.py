@@ -1,0 +1,146 @@
+"""A period's zones, qualified resources and accepted bids: into the database, and out again."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from market import resources as terms
+from market.areas import Area, AreaKind, Areas
+from market.faults import Fault, Refusal
+from market.resources import Bid, BidKind, ResourceType, Status
+from registry.models import (
+    AcceptedBid,
+    CommitmentPeriod,
+    Participant,
+    QualifiedCapacity,
+    Resource,
+    Zone,
+)
+
+_TERMS = (
+    "qualified",
+    "winter_qualified",
+    "eco_min",
+    "rationable",
+    "rationing_minimum",
+    "offer_floor",
+    "grandfathered",
+    "self_supply",
+    "price_lock_periods",
+    "locked",
+    "locked_rate",
+)
+
+
+class Qualified(NamedTuple):
+    areas: Areas | None
+    resources: Mapping[str, terms.Resource]
+    bids: tuple[Bid, ...]
+
+
+def store_qualified(
+    year: int, areas: Areas, resources: Mapping[str, terms.Resource], bids: Iterable[Bid]
+) -> CommitmentPeriod:
+    """Replace what a period has. Call it inside an operation."""
+    period, _ = CommitmentPeriod.objects.get_or_create(year=year)
+    period.qualified.all().delete()
+    period.zones.all().delete()
+    zones: dict[str | None, Zone] = {}
+    for name, area in areas.items():
+        zones[name] = period.zones.create(
+            name=name, kind=area.kind, parent=zones.get(area.parent), limit=area.limit
+        )
+
+    stored = _store_resources(resources)
+    capacities = QualifiedCapacity.objects.bulk_create(
+        QualifiedCapacity(
+            period=period,
+            resource=stored[name],
+            zone=zones[each.zone],
+            status=each.status,
+            replaces=stored.get(each.replaces or ""),
+            yields_to=stored.get(each.yields_to or ""),
+            **{field: getattr(each, field) for field in _TERMS},
+        )
+        for name, each in resources.items()
+    )
+    by_name = dict(zip(resources, capacities, strict=True))
+    AcceptedBid.objects.bulk_create(
+        AcceptedBid(
+            capacity=by_name[bid.resource],
+            kind=bid.kind,
+            price=bid.price if bid.kind.has_price else None,
+            mw=bid.mw,
+            needed_for_reliability=bid.needed_for_reliability,
+            interface=zones.get(bid.interface),
+        )
+        for bid in bids
+    )
+    return period
+
+
+def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resource]:
+    names = {each.participant for each in resources.values()}
+    Participant.objects.bulk_create(
+        (Participant(name=n) for n in sorted(names)), ignore_conflicts=True
+    )
+    participants = {each.name: each for each in Participant.objects.all()}
+    known = {each.code: each for each in Resource.objects.all()}
+    in_use = Resource.objects.filter(Q(qualified__isnull=False) | Q(obligations__isnull=False))
+    settled = set(in_use.values_list("code", flat=True).distinct())
+
+    stored, faults = {}, []
+    for code, each in resources.items():
+        owner, old = participants[each.participant], known.get(code)
+        if old and code in settled and (old.participant_id, old.type) != (owner.pk, each.type):
+            message = f"another period has this as a {old.type} of {old.participant}"
+            faults.append(Fault(message, "resources", column="resource", value=code))
+        stored[code] = Resource(code=code, name=each.label, participant=owner, type=each.type)
+    if faults:
+        raise Refusal(faults)
+    Resource.objects.bulk_create(
+        stored.values(),
+        update_conflicts=True,
+        unique_fields=["code"],
+        update_fields=["name", "participant", "type"],
+    )
+    return stored
+
+
+def load_qualified(period: CommitmentPeriod, starting_price: int) -> Qualified:
+    """Unscoped, and it holds sealed bids. A bid with no price is given the starting price."""
+    zones = {zone.pk: zone for zone in period.zones.all()}
+    names: dict[int | None, str] = {pk: zone.name for pk, zone in zones.items()}
+    areas = [
+        Area(z.name, AreaKind(z.kind), names.get(z.parent_id), z.limit) for z in zones.values()
+    ]
+    capacities = list(period.qualified.select_related("resource__participant").order_by("id"))
+    codes: dict[int | None, str] = {each.resource_id: each.resource.code for each in capacities}
+    resources = {
+        each.resource.code: terms.Resource(
+            name=each.resource.code,
+            participant=each.resource.participant.name,
+            zone=names[each.zone_id],
+            type=ResourceType(each.resource.type),
+            status=Status(each.status),
+            label=each.resource.name,
+            replaces=codes.get(each.replaces_id),
+            yields_to=codes.get(each.yields_to_id),
+            **{field: getattr(each, field) for field in _TERMS},
+        )
+        for each in capacities
+    }
+    accepted = AcceptedBid.objects.filter(capacity__period=period).select_related("capacity")
+    bids = tuple(
+        Bid(
+            codes[each.capacity.resource_id],
+            BidKind(each.kind),
+            starting_price if each.price is None else each.price,
+            each.mw,
+            each.needed_for_reliability,
+            names.get(each.interface_id),
+        )
+        for each in accepted.order_by("id")
+    )
+    return Qualified(Areas(areas) if areas else None, resources, bids)
