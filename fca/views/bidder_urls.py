@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from fca.views import pulse
+
+urlpatterns = [
+    path("auctions/<int:auction_id>/pulse/", pulse.pulse, name="pulse"),
+]
