@@ -1,0 +1,92 @@
+import re
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth_forms
+
+from registry.accounts import queries
+from registry.accounts.operations import tokens, users
+from registry.models import Role, User
+from registry.models.people import PARTICIPANT_ROLES
+
+ROLE_CHOICES = [(role.value, role.label) for role in PARTICIPANT_ROLES]
+PASSWORD_RULE = "At least 12 characters. Not a common password, all digits, or like your name."
+
+
+class SignInForm(forms.Form):
+    username = auth_forms.UsernameField(
+        label="User name", max_length=150, widget=forms.TextInput({"autofocus": True})
+    )
+    password = forms.CharField(
+        strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label="Six-digit code",
+        widget=forms.TextInput(
+            {"autofocus": True, "autocomplete": "one-time-code", "inputmode": "numeric"}
+        ),
+    )
+
+    def clean_code(self) -> str:
+        code = "".join(self.cleaned_data["code"].split())
+        if not re.fullmatch(r"[0-9]{6}", code):
+            raise forms.ValidationError("Enter the six digits that your authenticator shows.")
+        return code
+
+
+class ResetForm(forms.Form):
+    email = forms.EmailField(
+        label="E-mail address",
+        max_length=254,
+        widget=forms.EmailInput({"autofocus": True, "autocomplete": "email"}),
+    )
+
+
+class NewPasswordForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["new_password1"].help_text = PASSWORD_RULE
+        self.fields["new_password2"].label = "New password again"
+        self.fields["new_password2"].help_text = ""
+
+
+class ChangePasswordForm(NewPasswordForm, auth_forms.PasswordChangeForm):
+    pass
+
+
+class RoleForm(forms.Form):
+    role = forms.ChoiceField(choices=ROLE_CHOICES)
+
+
+class InviteForm(forms.Form):
+    username = forms.RegexField(
+        users.USERNAME,
+        label="User name",
+        max_length=150,
+        strip=True,
+        error_messages={"invalid": users.USERNAME_RULE},
+        widget=forms.TextInput({"autocomplete": "off", "autocapitalize": "none"}),
+    )
+    name = forms.CharField(label="Full name (optional)", max_length=200, required=False)
+    email = forms.EmailField(label="E-mail address", max_length=254)
+    role = forms.ChoiceField(
+        choices=ROLE_CHOICES,
+        initial=Role.VIEWER,
+        help_text="A viewer reads. A bidder also bids. An administrator also manages users.",
+    )
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=tokens.LONGEST_NAME, help_text="What will use it.")
+    scope = forms.ChoiceField()
+    days = forms.IntegerField(
+        label="Days until it expires", min_value=1, max_value=tokens.LONGEST_LIFE_DAYS, initial=90
+    )
+
+    def __init__(self, user: User, *args: Any) -> None:
+        super().__init__(*args)
+        choices = [(scope.value, scope.label) for scope in queries.scopes_for(user)]
+        self.fields["scope"] = forms.ChoiceField(choices=choices)

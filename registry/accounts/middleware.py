@@ -1,0 +1,107 @@
+"""What every request passes. A signed-in one costs three queries: session, user and device."""
+
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.functional import SimpleLazyObject
+from django_htmx.http import HttpResponseClientRedirect
+
+from registry.accounts import limits
+
+Handler = Callable[[HttpRequest], HttpResponseBase]
+
+
+def no_store(get_response: Handler) -> Handler:
+    """No browser or proxy keeps a signed-in page, nor any other that does not ask to be kept."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = get_response(request)
+        if settings.SESSION_COOKIE_NAME in request.COOKIES or "Cache-Control" not in response:
+            response["Cache-Control"] = "no-store"
+        return response
+
+    return middleware
+
+
+def limit_body(get_response: Handler) -> Handler:
+    """Refuse by the declared length, unread. Django never reads past that length."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        upload = request.content_type == "multipart/form-data"
+        most = settings.FCM_MAX_UPLOAD_SIZE if upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        try:
+            length = int(request.META.get("CONTENT_LENGTH", ""))
+        except ValueError:
+            length = 0
+        if length <= most:
+            return get_response(request)
+        reason = f"{'An upload' if upload else 'A request'} may be at most {most / 2**20:g} MB."
+        if _is_api(request):
+            return JsonResponse({"code": "too_large", "message": reason}, status=413)
+        return render(request, "400.html", {"too_large": reason}, status=413)
+
+    return middleware
+
+
+class SignInRequired(LoginRequiredMiddleware):
+    """Every view needs both factors unless it is marked `login_not_required`."""
+
+    def process_request(self, request: Any) -> None:
+        # A session without its second factor is nobody's, on public pages too.
+        if not settings.FCM_DEMO:
+            user = request.user
+            request.user = SimpleLazyObject(lambda: user if user.is_verified() else AnonymousUser())
+
+    def process_view(self, request: HttpRequest, *view: Any, **named: Any) -> Any:
+        return None if _is_api(request) else super().process_view(request, *view, **named)
+
+    def handle_no_permission(self, request: Any, view_func: Any) -> Any:
+        # A fragment or a form's action is no place to come back to. The page it was on is.
+        if request.htmx:
+            page = _path_of(request.headers.get("HX-Current-URL", ""))
+            return HttpResponseClientRedirect(redirect_to_login(page).url)
+        if request.method == "POST":
+            return redirect_to_login(_path_of(request.headers.get("Referer", "")))
+        return super().handle_no_permission(request, view_func)
+
+
+class RateLimit(MiddlewareMixin):
+    """The generous limits on all pages, and the answer when a view's own limit is spent."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        if _is_api(request) or request.path_info == "/healthz":
+            return None
+        try:
+            if request.user.is_authenticated:
+                limits.spend("user", request.user.pk)
+            else:
+                limits.spend("address", limits.client_address(request))
+        except limits.TooMany as spent:
+            return self.process_exception(request, spent)
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, limits.TooMany):
+            return limits.wait_page(request, error.seconds)
+        return None
+
+
+def _is_api(request: HttpRequest) -> bool:
+    """The API has its own tokens and its own limits."""
+    return request.path_info.startswith("/api/")
+
+
+def _path_of(url: str) -> str:
+    try:
+        return urlsplit(url)._replace(scheme="", netloc="").geturl() or "/"
+    except ValueError:
+        return "/"

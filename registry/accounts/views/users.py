@@ -1,0 +1,92 @@
+"""A participant's users, for its administrator."""
+
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from market.faults import Refusal
+from registry.access import SignedIn, for_roles
+from registry.accounts import limits, operations, queries, tasks
+from registry.accounts.forms import InviteForm, RoleForm
+from registry.accounts.links import set_password_link
+from registry.models import Role
+
+PAGE = 50
+
+
+@for_roles(Role.ADMINISTRATOR)
+def users(request: SignedIn) -> HttpResponse:
+    actor, context = request.user, dict[str, object]()
+    form = InviteForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        limits.spend("invitations", actor.participant_id)
+        try:
+            user = operations.create_user(
+                actor=actor, participant=actor.participant, **form.cleaned_data
+            )
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            # If the broker is down, the administrator still has the link to pass on.
+            transaction.on_commit(lambda: tasks.mail_invitation.delay(user.pk), robust=True)
+            form, context = InviteForm(), {"invited": user, "link": set_password_link(user)}
+    page = Paginator(queries.managed_users(actor), PAGE).get_page(request.GET.get("page"))
+    return render(request, "accounts/users.html", {"form": form, "page": page, **context})
+
+
+@for_roles(Role.ADMINISTRATOR)
+def user(request: SignedIn, user_id: int) -> HttpResponse:
+    account = get_object_or_404(queries.managed_users(request.user), pk=user_id)
+    form = RoleForm(initial={"role": account.role})
+    return render(request, "accounts/user.html", {"account": account, "form": form})
+
+
+@for_roles(Role.ADMINISTRATOR)
+@require_POST
+def change_role(request: SignedIn, user_id: int) -> HttpResponse:
+    role = request.POST.get("role", "")
+    return _manage(request, user_id, operations.change_role, "has the role of {role}", role=role)
+
+
+@for_roles(Role.ADMINISTRATOR)
+@require_POST
+def deactivate(request: SignedIn, user_id: int) -> HttpResponse:
+    return _manage(request, user_id, operations.deactivate, "is deactivated")
+
+
+@for_roles(Role.ADMINISTRATOR)
+@require_POST
+def reactivate(request: SignedIn, user_id: int) -> HttpResponse:
+    return _manage(request, user_id, operations.reactivate, "can sign in again")
+
+
+@for_roles(Role.ADMINISTRATOR)
+@require_POST
+def unlock(request: SignedIn, user_id: int) -> HttpResponse:
+    return _manage(request, user_id, operations.unlock, "is unlocked")
+
+
+@for_roles(Role.ADMINISTRATOR)
+@require_POST
+def reset_second_factor(request: SignedIn, user_id: int) -> HttpResponse:
+    outcome = "will set up a new authenticator at the next sign-in"
+    return _manage(request, user_id, operations.reset_second_factor, outcome)
+
+
+def _manage(
+    request: SignedIn, user_id: int, operation: Callable[..., None], outcome: str, **arguments: str
+) -> HttpResponse:
+    account = get_object_or_404(queries.managed_users(request.user), pk=user_id)
+    try:
+        operation(actor=request.user, user=account, **arguments)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect("user", user_id)
+    messages.success(request, f"{account.username} {outcome.format(**arguments)}.")
+    stepped_down = account.pk == request.user.pk and account.role != Role.ADMINISTRATOR
+    return redirect("account" if stepped_down else "users")
