@@ -4,18 +4,19 @@ from collections import Counter
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, Q, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
-from fca.live import Live, Outcome, bid_key, standing
-from fca.models import Phase, ReliabilityDecision, Submission
+from fca.live import Live, Outcome, bid_key, restored, standing
+from fca.models import Auction, LateCorrection, Phase, ReliabilityDecision, Round, Submission
+from fca.rules import inputs
 from fca.rules.bidding import may_bid
 from fca.rules.offers import Block
 from fca.rules.results import AuctionResult
-from market.resources import Resource
+from market.resources import Bid, Resource
 from registry.access import require
-from registry.models import Participant, User
+from registry.models import Participant, Role, User
 from registry.models.people import ISO_ROLES
 
 
@@ -67,12 +68,48 @@ def attendance_of(live: Live) -> list[Attendance]:
     return sorted(rows, key=lambda row: not row.awaited)
 
 
+def closed_round(live: Live) -> Round | None:
+    """The round that has closed and is waiting to be published, if there is one."""
+    current = live.current
+    return current if current and current.phase(timezone.now()) is Phase.CLOSED else None
+
+
 def preview(user: User, live: Live) -> Outcome:
     """The outcome of the current round, once it has closed and before it is published."""
     require(user, *ISO_ROLES)
-    if live.current is None or live.current.phase(timezone.now()) is not Phase.CLOSED:
+    if closed_round(live) is None:
         raise Http404("No round is closed and waiting to be published.")
     return live.outcome()
+
+
+class CountedBid(NamedTuple):
+    resource: Resource
+    bid: Bid
+
+
+def counted_bids(user: User, live: Live, number: int) -> list[CountedBid]:
+    """The pairs that a closed or published round uses, dearest first."""
+    require(user, *ISO_ROLES)
+    if 1 <= number <= len(live.published):
+        bids = restored(live.published[number - 1].counted.bids)
+    elif live.current and live.current.number == number:
+        bids = list(preview(user, live).bids)
+    else:
+        raise Http404("There is no such round.")
+    bids.sort(key=lambda bid: (-bid.price, bid.resource))
+    return [CountedBid(live.case.resources[bid.resource], bid) for bid in bids]
+
+
+def corrections(user: User, auction: Auction) -> QuerySet[LateCorrection]:
+    """Latest first. One that is `waiting` holds its round back."""
+    require(user, *ISO_ROLES)
+    waiting = Q(submission__isnull=True, expires_at__gt=timezone.now())
+    return (
+        LateCorrection.objects.filter(round__auction=auction)
+        .select_related("round", "participant", "authorised_by", "submission")
+        .annotate(waiting=waiting)
+        .order_by("-id")
+    )
 
 
 class Review(NamedTuple):
@@ -92,7 +129,24 @@ def reviews(user: User, live: Live) -> list[Review]:
 
 
 def full_result(user: User, live: Live) -> AuctionResult:
+    _require_concluded(user, live)
+    return live.result()
+
+
+def final_case(user: User, live: Live) -> inputs.Auction:
+    """Only at the end: the case holds qualification's bids, which are sealed until then."""
+    _require_concluded(user, live)
+    return live.whole_case()
+
+
+def approvers(user: User, auction: Auction) -> list[User]:
+    """Who can approve the result: an auctioneer or reviewer who did not propose it."""
+    require(user, *ISO_ROLES)
+    able = User.objects.filter(is_active=True, role__in=(Role.AUCTIONEER, Role.REVIEWER))
+    return [each for each in able if each.pk != auction.proposed_by_id]
+
+
+def _require_concluded(user: User, live: Live) -> None:
     require(user, *ISO_ROLES)
     if not live.clock.finished:
         raise Http404("The auction has not concluded.")
-    return live.result()

@@ -1,0 +1,159 @@
+"""What staff type. Fields are named as the operations' arguments, so a fault finds its field."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from fca.forms.staff_fields import CurveField, EasternField, FallingPricesField, PriceField
+from fca.models import Auction
+from fca.operations.guards import LONGEST_TEXT
+from fca.operations.outcomes import LONGEST_CORRECTION
+from fca.operations.preparing import LONGEST_MINUTES
+from market.calendar import FIRST_PERIOD
+from market.tables.limits import LAST_YEAR
+from registry.models import Participant
+
+
+def _text(label: str, help_text: str) -> forms.CharField:
+    widget = forms.Textarea(attrs={"rows": 3})
+    return forms.CharField(label=label, help_text=help_text, max_length=LONGEST_TEXT, widget=widget)
+
+
+class NewAuctionForm(forms.Form):
+    name = forms.CharField(max_length=200)
+    period = forms.IntegerField(
+        label="Commitment period",
+        min_value=FIRST_PERIOD,
+        max_value=LAST_YEAR,
+        help_text="Its first year: 2018 means June 2018 to May 2019.",
+    )
+    is_mock = forms.BooleanField(
+        label="This is a mock auction",
+        required=False,
+        help_text="Simulated bidders play everyone that no person does. It writes no obligation.",
+    )
+
+
+class TermsForm(forms.Form):
+    cone = PriceField(label="CONE", help_text="All prices are in $/kW-month.")
+    net_cone = PriceField(
+        label="Net CONE", help_text="The clock starts at 1.6 times this, or at CONE if higher."
+    )
+    dynamic_delist_threshold = PriceField(label="Dynamic De-List Bid Threshold")
+    curve = CurveField(
+        label="Demand curve",
+        help_text="A point on each line: MW, then price, such as 34189, 11.08. "
+        "You can paste two columns from a spreadsheet.",
+    )
+    end_prices = FallingPricesField(
+        label="Planned End-of-Round Prices",
+        required=False,
+        help_text="Optional, one on each line. They are suggested as you announce each round.",
+    )
+    players = forms.ModelMultipleChoiceField(
+        Participant.objects.none(),
+        label="Participants played by people",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def __init__(self, auction: Auction, data: Any = None) -> None:
+        initial = {name: getattr(auction, name) for name in self.base_fields}
+        super().__init__(data, initial=initial | {"players": auction.players.all()})
+        if auction.is_mock:
+            _offer_participants(self.fields["players"], auction)
+        else:
+            del self.fields["players"]
+
+
+class ScheduleForm(forms.Form):
+    round_minutes = forms.IntegerField(
+        label="Minutes in a round", min_value=1, max_value=LONGEST_MINUTES
+    )
+    recess_minutes = forms.IntegerField(
+        label="Minutes between rounds", min_value=0, max_value=LONGEST_MINUTES
+    )
+    automatic = forms.BooleanField(
+        label="Run on a schedule",
+        required=False,
+        help_text="Halfway through each recess, the round is published and the next is announced "
+        "at the suggested price. You still announce the first.",
+    )
+
+    def __init__(self, auction: Auction, data: Any = None) -> None:
+        super().__init__(data, initial={name: getattr(auction, name) for name in self.base_fields})
+
+
+class RoundForm(forms.Form):
+    end_price = PriceField(label="End-of-Round Price", help_text="In $/kW-month.")
+    minutes = forms.IntegerField(
+        label="Length in minutes", required=False, min_value=1, max_value=LONGEST_MINUTES
+    )
+    opens_at = EasternField(
+        label="Opens at", required=False, help_text="Eastern time. Leave it empty to open now."
+    )
+    closes_at = EasternField(
+        label="Closes at", required=False, help_text="Eastern time. If given, it sets the length."
+    )
+
+    def clean_opens_at(self) -> datetime | None:
+        opens_at: datetime | None = self.cleaned_data["opens_at"]
+        # The operation would open the round at once, which a mistyped day should not do.
+        if opens_at and opens_at < timezone.now() - timedelta(minutes=1):
+            raise forms.ValidationError("This time has passed. Leave it empty to open now.")
+        return opens_at
+
+    def terms(self) -> dict[str, Any]:
+        terms = dict(self.cleaned_data)
+        if (minutes := terms.pop("minutes")) and not terms["closes_at"]:
+            now = timezone.now()
+            terms["closes_at"] = max(terms["opens_at"] or now, now) + timedelta(minutes=minutes)
+        return terms
+
+
+class ExtensionForm(forms.Form):
+    closes_at = EasternField(label="New close", help_text="Eastern time.")
+
+    def __init__(self, data: Any = None, initial: dict[str, Any] | None = None) -> None:
+        # It shares a page with the round's own closing time.
+        super().__init__(data, initial=initial, auto_id="id_new_%s")
+
+
+class AnnouncementForm(forms.Form):
+    text = _text("Announcement", "Every participant sees it, and it cannot be withdrawn.")
+
+
+class CorrectionForm(forms.Form):
+    number = forms.IntegerField(widget=forms.HiddenInput)
+    participant = forms.ModelChoiceField(Participant.objects.none(), empty_label="Choose one")
+    reason = _text("Reason", "It enters the audit log.")
+    minutes = forms.IntegerField(
+        label="Minutes allowed", initial=10, min_value=1, max_value=LONGEST_CORRECTION
+    )
+
+    def __init__(self, auction: Auction, number: int | None, data: Any = None) -> None:
+        super().__init__(data, initial={"number": number})
+        _offer_participants(self.fields["participant"], auction)
+
+
+class DecisionForm(forms.Form):
+    """One row of the reviews. The button that was pressed gives `retained`."""
+
+    number = forms.IntegerField()
+    resource = forms.CharField(strip=False)
+    kind = forms.CharField()
+    price = forms.IntegerField()
+    retained = forms.TypedChoiceField(
+        choices=[("yes", "Retain"), ("no", "Release")], coerce=lambda answer: answer == "yes"
+    )
+    reason = forms.CharField(
+        max_length=LONGEST_TEXT, error_messages={"required": "Give the reason for the decision."}
+    )
+
+
+def _offer_participants(field: forms.Field, auction: Auction) -> None:
+    assert isinstance(field, forms.ModelChoiceField)
+    owners = Participant.objects.filter(resources__qualified__period=auction.period_id)
+    field.queryset = owners.distinct()

@@ -1,0 +1,127 @@
+"""Importing a case in two steps: upload and preview, then confirm."""
+
+from base64 import b64decode, b64encode
+from datetime import timedelta
+
+from django.contrib import messages
+from django.contrib.sessions.backends.db import SessionStore
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_POST
+
+from fca.views.staff import abilities, for_staff
+from market.faults import Conflict, Refusal
+from market.tables import limits, read_uploads
+from portal.cases import TABLES, Imported, import_case
+from registry import audit
+from registry.access import SignedIn, for_roles, require
+from registry.models import Role
+
+MOST_MEGABYTES = 20
+HELD_MINUTES = 30
+_KEY = "held_case"
+
+
+@for_staff
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: SignedIn) -> HttpResponse:
+    faults: list[str] = []
+    if request.method == "POST":
+        require(request.user, Role.AUCTIONEER)
+        _drop(request)
+        try:
+            files = _files(request)
+            case = read_uploads(files, TABLES)
+            _hold(request, files, import_case(actor=request.user, case=case, preview=True))
+            return redirect("import")
+        except Refusal as refusal:
+            faults = list(map(str, refusal.faults))
+    held = _held(request)
+    context = {
+        "faults": faults,
+        "preview": held.get("preview"),
+        "expires": held.get_expiry_date(),
+        "tables": TABLES,
+        "most_megabytes": MOST_MEGABYTES,
+    }
+    return render(request, "portal/import.html", context | abilities(request))
+
+
+@for_roles(Role.AUCTIONEER)
+@require_POST
+def confirm(request: SignedIn) -> HttpResponse:
+    try:
+        auction = _import_held(request).auction
+    except Refusal as refusal:
+        messages.error(request, f"Nothing was imported. {refusal}")
+        return redirect("import")
+    messages.success(request, "The case is imported.")
+    return redirect("console", auction.pk)
+
+
+@for_roles(Role.AUCTIONEER)
+@require_POST
+def discard(request: SignedIn) -> HttpResponse:
+    _drop(request)
+    return redirect("import")
+
+
+def _files(request: SignedIn) -> dict[str, bytes]:
+    uploads = request.FILES.getlist("files")
+    if not uploads:
+        raise Refusal("Choose the case's CSV files, or its workbook.")
+    if sum(each.size or 0 for each in uploads) > MOST_MEGABYTES * limits.MEGABYTE:
+        raise Refusal(f"The files exceed {MOST_MEGABYTES} MB. Load them with fcm import_case.")
+    files = {each.name or "": each.read() for each in uploads}
+    if len(files) < len(uploads):
+        raise Refusal("Two of the files have the same name: keep one.")
+    return files
+
+
+def _hold(request: SignedIn, files: dict[str, bytes], previewed: Imported) -> None:
+    """Keep the files in a row of the session table, apart from the user's own session.
+
+    Every process can read it, it expires, and no other page has to load it.
+    """
+    SessionStore.clear_expired()
+    encoded = {name: b64encode(content).decode() for name, content in files.items()}
+    held = SessionStore()
+    held["files"] = encoded
+    held["preview"] = {
+        "digest": audit.digest(encoded),
+        "names": sorted(files),
+        "summary": previewed.summary,
+        "warnings": list(map(str, previewed.warnings)),
+    }
+    held.set_expiry(timezone.now() + timedelta(minutes=HELD_MINUTES))
+    held.create()
+    request.session[_KEY] = held.session_key
+
+
+def _held(request: SignedIn) -> SessionStore:
+    """Empty if there is no upload, or it has expired."""
+    return SessionStore(request.session.get(_KEY))
+
+
+def _drop(request: SignedIn) -> None:
+    _held(request).delete()
+    request.session.pop(_KEY, None)
+
+
+def _import_held(request: SignedIn) -> Imported:
+    gone = Conflict("That upload has expired, or was already imported or replaced.")
+    held = _held(request)
+    preview = held.get("preview")
+    if not preview or preview["digest"] != request.POST.get("digest"):
+        raise gone
+    case = read_uploads({name: b64decode(text) for name, text in held["files"].items()}, TABLES)
+    with audit.operation():
+        # Under the lock, so that only the first of two clicks finds it.
+        if not held.exists(request.session[_KEY]):
+            raise gone
+        imported = import_case(actor=request.user, case=case)
+        if list(map(list, imported.summary)) != preview["summary"]:
+            raise Conflict("The stored records have changed since the preview. Upload it again.")
+        _drop(request)
+    return imported
