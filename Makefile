@@ -1,11 +1,11 @@
 PYTHON ?= python3
+PORT ?= 8000
 BIN := .venv/bin
 
 .PHONY: demo test lint benchmark docs lock
 
 demo: .venv/installed
-	$(BIN)/fcm sample auction demo/case --force
-	$(BIN)/fcm clear_auction demo/case --out demo/results --report demo/report.html
+	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto

@@ -13,8 +13,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-ROOT = Path(__file__).parents[1]
-FCM = [sys.executable, str(ROOT / "manage.py")]
+from benchmarks.site import FCM, ROOT
 
 
 def run(command: list[str]) -> tuple[float, float]:

@@ -73,11 +73,18 @@ def _run(arguments: list[str]) -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     # Only this command may relax the sign-in, whatever the environment says.
     os.environ["FCM_DEMO"] = "1" if name == "demo" else ""
+    if name == "demo":
+        for variable in ("DATABASE_URL", "REDIS_URL", "FCM_URL", "FCM_EMAIL_HOST"):
+            os.environ.pop(variable, None)
     django.setup()
     if name != "help" and name not in get_commands():
         close = get_close_matches(name, [*COMMANDS, *get_commands()], n=1)
         hint = f"Did you mean {close[0]}?" if close else "See fcm --help."
         _refuse(f"There is no command {name!r}. {hint}")
+    if name in COMMANDS and not {"-h", "--help"}.intersection(arguments):
+        from portal.database import prepare_database
+
+        prepare_database(may_migrate=name not in ("worker", "verify", "export_case"))
     execute_from_command_line(["fcm", *arguments])
 
 

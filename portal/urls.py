@@ -1,12 +1,19 @@
 from django.urls import include, path
 
+from fca.views import public
 from portal import views
+from registry import views as records
 
 urlpatterns = [
     path("", views.home, name="home"),
     path("healthz", views.health, name="health"),
+    path("results/", public.results, name="results"),
+    path("results/<int:auction_id>/", public.result, name="result"),
+    path("obligations/", records.obligations, name="obligations"),
+    path("audit/", records.audit_log, name="audit"),
     path("", include("registry.accounts.urls")),
     path("", include("fca.views.bidder_urls")),
     path("", include("fca.views.staff_urls")),
+    path("", include("portal.import_urls")),
     path("api/v1/", include("portal.api_urls")),
 ]

@@ -1,15 +1,26 @@
 """Pages that span apps."""
 
 from django.contrib.auth.decorators import login_not_required
+from django.core.paginator import Paginator
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.views.decorators.http import require_safe
 
+from fca.queries.auctions import auctions_for, with_current_rounds
 from registry.access import SignedIn
+from registry.queries import notices_for
 
 
+@require_safe
 def home(request: SignedIn) -> HttpResponse:
-    return render(request, "base.html")
+    page = Paginator(auctions_for(request.user), 20).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "rows": with_current_rounds(page),
+        "notices": notices_for(request.user)[:5],
+    }
+    return render(request, "portal/home.html", context)
 
 
 @login_not_required

@@ -32,6 +32,23 @@ def operation() -> Iterator[datetime]:
         yield timezone.now()
 
 
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Read one moment of the database, without holding up any writer."""
+    if connection.in_atomic_block:
+        yield
+        return
+    isolation = (
+        "" if connection.vendor == "sqlite" else " ISOLATION LEVEL REPEATABLE READ READ ONLY"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(f"BEGIN{isolation}")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
+
+
 def record(
     at: datetime, actor: User | None, action: str, subject: str, **details: object
 ) -> AuditEntry:
@@ -61,12 +78,19 @@ def digest(value: object) -> str:
 
 def chain_faults() -> Iterator[str]:
     number, previous = 0, ""
-    for entry in AuditEntry.objects.iterator(2_000):
+    for entry in _entries():
         if entry.number != number + 1:
             yield f"audit entry {number + 1} is missing"
         elif entry.hash != _hash(entry, previous):
             yield f"{entry} ({entry.action}) does not match its hash"
         number, previous = entry.number, entry.hash
+
+
+def _entries() -> Iterator[AuditEntry]:
+    after = 0
+    while batch := list(AuditEntry.objects.filter(number__gt=after)[:5_000]):
+        yield from batch
+        after = batch[-1].number
 
 
 def _hash(entry: AuditEntry, previous: str) -> str:

@@ -1,22 +1,22 @@
-"""The base of the commands that work on files alone."""
+"""The base of the product's commands."""
 
 import json
 from argparse import SUPPRESS, RawDescriptionHelpFormatter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from market.faults import Fault
-from market.tables import Case, Settings, Table, read_case
+from market.faults import Fault, Refusal
+from market.tables import Case, Settings, Table, read_case, write_files
 
 T = TypeVar("T")
 MOST_WARNINGS = 20
 
 
-class FileCommand(BaseCommand):
-    """Needs no database and no set-up. Standard output holds the result and nothing else."""
+class FcmCommand(BaseCommand):
+    """Standard output holds the result and nothing else. Importing this starts no part of Django."""
 
     requires_system_checks = ()
 
@@ -37,6 +37,15 @@ class FileCommand(BaseCommand):
             return interpret(case)
         finally:
             self.warn(case.warnings)
+
+    def write_case(self, folder: Path, tables: Mapping[str, str], *, force: bool) -> None:
+        files = {folder / name: text for name, text in tables.items()}
+        for path, text in files.items():
+            if not force and path.is_file() and path.read_bytes() != text.encode():
+                raise Refusal(
+                    f"{path} already holds something else. Use another folder, or --force"
+                )
+        write_files(files)
 
     def warn(self, warnings: Iterable[Fault]) -> None:
         lines = [f"warning: {warning}" for warning in warnings]

@@ -11,13 +11,13 @@ from fca.present.wording import (
     RESOURCE_TYPES,
     mw_figure,
     notable_awards,
+    round_money,
     title,
     whole_mw,
 )
 from fca.rules.results import AreaResult, AuctionResult, Award, Condition
 from market.calendar import period_months
 from market.units import (
-    Cents,
     Kilowatts,
     fixed_text,
     round_half_away,
@@ -43,7 +43,7 @@ def report_page(result: AuctionResult, case_name: str) -> str:
         "months": f"{months[0]:%B %Y} to {months[-1]:%B %Y}",
         "cleared": whole_mw(result.total_cso),
         "qualified": whole_mw(sum(award.resource.qualified for award in awards)),
-        "cost": _round_money(result.annual_payment),
+        "cost": round_money(result.annual_payment),
         "exact_cost": show_money(result.annual_payment),
         "monthly_cost": show_money(result.monthly_payment),
         "exact_cleared": mw_figure(result.total_cso),
@@ -157,7 +157,7 @@ def _totals(awards: Iterable[Award], key: Callable[[Award], str]) -> list[dict[s
             "name": name,
             "cleared": whole_mw(cleared[name]),
             "share": fixed_text(round_half_away(1000 * cleared[name], whole), 1),
-            "cost": _round_money(sum(award.annual_payment for award in groups[name])),
+            "cost": round_money(sum(award.annual_payment for award in groups[name])),
         }
         for name in sorted(groups, key=lambda name: (-cleared[name], name))
     ]
@@ -170,10 +170,3 @@ def _largest(awards: Iterable[Award], size: Callable[[Award], Kilowatts]) -> lis
 
 def _uncleared(award: Award) -> Kilowatts:
     return award.resource.qualified - award.cso
-
-
-def _round_money(value: Cents) -> str:
-    for size, word, places in ((10**11, "billion", 2), (10**8, "million", 1)):
-        if value >= size:
-            return f"${fixed_text(round_half_away(value * 10**places, size), places)} {word}"
-    return show_money(value)

@@ -4,7 +4,7 @@ from fca.rules.results import AuctionResult, Award, Condition, Outcome
 from market.areas import AreaKind
 from market.calendar import auction_number, period_label
 from market.resources import ResourceType
-from market.units import MW_PLACES, Kilowatts, fixed_text, round_half_away
+from market.units import MW_PLACES, Cents, Kilowatts, fixed_text, round_half_away, show_money
 
 AREA_KINDS = {
     AreaKind.REST_OF_POOL: "Rest-of-Pool",
@@ -42,6 +42,13 @@ def whole_mw(value: Kilowatts) -> str:
     return f"{round_half_away(value, 10**MW_PLACES):,}"
 
 
+def round_money(value: Cents) -> str:
+    for size, word, places in ((10**11, "billion", 2), (10**8, "million", 1)):
+        if value >= size:
+            return f"${fixed_text(round_half_away(value * 10**places, size), places)} {word}"
+    return show_money(value)
+
+
 def title(result: AuctionResult) -> str:
     period = result.auction.settings.period
     return f"Forward Capacity Auction {auction_number(period)}, for {period_label(period)}"
@@ -54,7 +61,8 @@ def notable_awards(result: AuctionResult) -> list[Award]:
         place.resource
         for place, stack in result.stacks.items()
         for block, _, top in stack.steps()
-        if result.awards[place.resource].cso < top and block.cost <= result.areas[place.area].price
+        if result.awards[place.resource].cso < top
+        and block.last_offered <= result.areas[place.area].price
     }
     unusual = (Outcome.RATIONED, Outcome.RETAINED, Outcome.DISPLACED)
     notable = [

@@ -1,5 +1,6 @@
 """What everyone in an auction sees."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ _PUBLIC_ZONE_KEYS = (
     "limit_mw",
     "price",
     "cleared_mw",
+    "counted_mw",
     "condition",
     "new_rate",
     "existing_rate",
@@ -34,6 +36,20 @@ def auctions_for(user: User) -> QuerySet[Auction]:
 
 def auction_for(user: User, auction_id: int) -> Auction:
     return get_object_or_404(auctions_for(user), pk=auction_id)
+
+
+def with_current_rounds(
+    auctions: Iterable[Auction],
+) -> list[tuple[Auction, Round | None, Phase | None]]:
+    auctions, now = list(auctions), timezone.now()
+    current = {
+        r.auction_id: r for r in Round.objects.filter(auction__in=auctions, published_at=None)
+    }
+    return [
+        (a, found, found.phase(now) if found else None)
+        for a in auctions
+        for found in [current.get(a.pk)]
+    ]
 
 
 def live_for(user: User, auction_id: int) -> Live:

@@ -25,12 +25,11 @@ def set_terms(clearing: Clearing) -> dict[str, Terms]:
             pool_price = terms[areas.root.name].pricing.price
             terms[name] = _Zone(clearing, area).terms(pricing, parent.pricing.price, pool_price)
         elif parent and area.kind is AreaKind.INTERFACE:
-            terms[name] = replace(
-                terms[name],
-                new_rate=min(pricing.price, parent.new_rate),
-                existing_rate=min(pricing.price, parent.existing_rate),
-                penalty_rate=parent.penalty_rate,
-            )
+            rates = (parent.new_rate, parent.existing_rate)
+            # The other two rules pay the clearing price or less, and an import's is its interface's.
+            if parent.condition is not Condition.INADEQUATE_SUPPLY:
+                rates = (min(pricing.price, rates[0]), min(pricing.price, rates[1]))
+            terms[name] = Terms(pricing, *rates, penalty_rate=parent.penalty_rate)
     return terms
 
 
@@ -141,18 +140,17 @@ class _Zone:
                 tally.change(place, self.new[place])
         return False
 
-    def _uncleared(self, kind: BidKind) -> list[tuple[Price, Kilowatts]]:
-        """The price of each bid of one kind that took capacity out of the auction, and how much."""
-        return [
-            (block.bid.price, top - max(bottom, self.clearing.cleared[place]))
+    def _permanently_de_listed(self) -> Kilowatts:
+        return sum(
+            max(0, top - max(bottom, self.clearing.cleared[place]))
             for place, stack in self.stacks.items()
             for block, bottom, top in stack.steps()
-            if block.bid.kind is kind and self.clearing.cleared[place] < top
-        ]
+            if block.bid.kind is BidKind.PERMANENT
+        )
 
     def _carry_forward(self) -> Reason | None:
         carried = self.book.auction.carried_forward.get(self.area.name, 0)
-        need = self.new_capacity_required + sum(mw for _, mw in self._uncleared(BidKind.PERMANENT))
+        need = self.new_capacity_required + self._permanently_de_listed()
         if not need <= 0 < need + carried:
             return None
         text = (
@@ -163,11 +161,9 @@ class _Zone:
 
     def _carry_forward_price(self, parent_price: Price) -> Pricing:
         price, text = self.settings.net_cone, "Under the carry-forward rule the price is Net CONE"
-        if withdrawals := self._uncleared(BidKind.OFFER):
-            last, discount = (
-                min(withdrawals)[0],
-                parameters.CARRY_FORWARD_DISCOUNT.on(self.settings.first_day),
-            )
+        if withdrawals := [b.bid.price for place in self.new for b in self.stacks[place].blocks]:
+            last = min(withdrawals)
+            discount = parameters.CARRY_FORWARD_DISCOUNT.on(self.settings.first_day)
             if last - discount < price:
                 price = last - discount
                 text = (

@@ -18,8 +18,10 @@ def obligations(clearing: Clearing, terms: Mapping[str, Terms]) -> dict[Place, K
     for top in clearing.tops:
         place = top.block.place
         stack, rate = clearing.margin.stacks[place], terms[place.area].existing_rate
-        if not stack.resource.is_new and top.block.cost > rate:
-            obliged[place] = stack.firm + sum(b.size for b in stack.blocks if b.cost <= rate)
+        if not stack.resource.is_new and top.block.last_offered > rate:
+            obliged[place] = stack.firm + sum(
+                b.size for b in stack.blocks if b.last_offered <= rate
+            )
     return obliged
 
 

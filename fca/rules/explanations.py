@@ -7,7 +7,7 @@ from fca.rules.pricing import Clearing
 from fca.rules.results import Basis, Condition, Outcome, Portion, PortionKind, Reason, Terms
 from market.calendar import period_label
 from market.resources import BidKind, Resource
-from market.units import Kilowatts, show_mw, show_price
+from market.units import Kilowatts, Price, show_mw, show_price
 
 _BID_RULES = {
     BidKind.OFFER: "III.13.2.5.1",
@@ -37,6 +37,10 @@ class Explainer:
         self.emergency_generation_is_capped = (
             emergency >= self.book.settings.emergency_generation_cap
         )
+        self.counted, self.supply = clearing.counted, clearing.supply
+        self.cleared_costs: dict[Price, set[Place]] = {}
+        for top in clearing.tops:
+            self.cleared_costs.setdefault(top.block.cost, set()).add(top.block.place)
         self.prices_set: dict[str, list[Reason]] = {}
         for area, each in terms.items():
             verb = "It set" if each.pricing.basis is Basis.BLOCK else "Its withdrawal set"
@@ -129,6 +133,11 @@ class Explainer:
             f"when {place.area} closed in round {last.number}"
         )
         yield Reason(text, "III.13.2.7.6")
+        rate = self.terms[place.area].rate_for(stack.resource)
+        for block in self.margin.clock.waiting.get(place.resource, ()):
+            if block.price >= rate and block.place == place and not block.bid.kind.made_in_rounds:
+                bid = f"{block.bid.kind.label} at {show_price(block.price)}"
+                yield Reason(f"Its {bid} was below that round, and played no part", "III.13.2.3.3")
         if (firm := self.margin.firm[place]) < stack.firm:
             area = self.book.areas[self.margin.overflowed[place.area]]
             text = (
@@ -159,28 +168,39 @@ class Explainer:
             why = f"{zone} needed it" if zone else "that gave the greatest surplus"
             return Reason(f"{left}, but cleared because {why}", "III.13.2.7.4")
         price = show_price(terms.pricing.price)
-        if block.cost > terms.pricing.price:
+        if block.last_offered > terms.pricing.price:
             text = f"{left}, by its {block.bid.kind.label}, and the price is {price}"
             return Reason(text, _BID_RULES[block.bid.kind])
-        text = (
-            f"{left}. It was offered at the price of {price}, but {self._passed_over(place, block)}"
-        )
-        return Reason(text, "III.13.2.7.4")
+        why, rule = self._passed_over(place, block, bottom)
+        return Reason(f"{left}. It was offered at the price of {price}, but {why}", rule)
 
-    def _passed_over(self, place: Place, block: Block) -> str:
+    def _passed_over(self, place: Place, block: Block, bottom: Kilowatts) -> tuple[str, str]:
+        rule = "III.13.2.7.4"
         if any(self.cleared[rival] for rival in self.book.sites.get(place, ()) if rival != place):
-            return "its rival for the site gave the greater surplus"
+            return "its rival for the site gave the greater surplus", rule
+        if self.cleared[place] < bottom:
+            return "its cheaper capacity did not all clear", rule
         if place in self.book.emergency_generation and self.emergency_generation_is_capped:
-            return "emergency generation beyond its cap adds nothing to the system's total"
-        for area in self.book.areas.enclosing(place.area):
-            if area.parent:
-                own, outer = (self.terms[name].pricing.price for name in (area.name, area.parent))
-                if area.has_floor and own > outer:
-                    return f"the best way to meet the requirement of {area.name} did not need it"
-                if area.has_ceiling and own < outer:
-                    return f"others filled the limit of {area.name} at less cost, or won a tie"
-        how = "it" if block.rationable else "it whole"
-        return f"clearing {how} would not have raised the surplus, or it lost a tie"
+            return "emergency generation beyond its cap adds nothing", "III.13.2.3.3(f)"
+        if self.cleared_costs.get(block.cost, set()) - {place}:
+            return "others at the same price took precedence or fitted better", "III.13.2.7.7"
+        around = self.book.areas.enclosing(place.area)
+        least = (
+            max(1, self.margin.stacks[place].least_rationed - bottom)
+            if block.rationable
+            else block.size
+        )
+        for area in around:
+            if area.has_ceiling and self.supply[area.name] + min(least, block.size) > area.limit:
+                return f"it does not fit in the best use of the limit of {area.name}", rule
+        curve, more = self.book.auction.curve, min(least, block.size)
+        zone = next((area.name for area in around if area.has_floor), None)
+        if (
+            zone
+            and curve.value(self.counted + more) - curve.value(self.counted) >= block.cost * more
+        ):
+            return f"{zone} did not need it, and its price would stand above its parent's", rule
+        return f"another {show_mw(more)} would cost more than the demand curve values it", rule
 
     def _payment(self, place: Place, resource: Resource, portion: Portion) -> Reason:
         paid = f"{show_mw(portion.mw)} is paid {show_price(portion.rate)}"
@@ -192,7 +212,7 @@ class Explainer:
             return Reason(f"{paid}, the price of its rejected bid", "III.13.2.5.2.5.1")
         area = self.book.areas[place.area]
         terms = self.terms[area.name]
-        if area.parent and terms.rate_for(resource) != terms.pricing.price and area.has_ceiling:
+        if area.parent and area.has_ceiling and terms.rate_for(resource) != terms.pricing.price:
             terms = self.terms[area.parent]
         condition, rule = _RATE_RULES[terms.condition]
         if condition:

@@ -33,7 +33,12 @@ class Block(NamedTuple):
 
     @property
     def cost(self) -> Price:
-        """The last price at which it was offered."""
+        """The least that its owner would take for it."""
+        return self.bid.price + 1
+
+    @property
+    def last_offered(self) -> Price:
+        """The last clock price at which it was in. Only the emergency generation ratio lifts this."""
         return self.price + 1
 
     @property

@@ -38,7 +38,7 @@ class Clearing:
     ) -> None:
         self.margin, self.cleared = margin, cleared
         tally = Tally(margin.book, cleared)
-        self.counted = tally.total
+        self.counted, self.supply = tally.total, tally.supply
         on_curve = margin.book.auction.curve.price(self.counted)
         self.curve_price = min(on_curve, margin.book.settings.starting_price)
         self.spare = {zone: tally.supply[zone] - mw for zone, mw in requirements.items()}
@@ -64,7 +64,7 @@ def price_areas(clearing: Clearing) -> dict[str, Price]:
 
 
 def _price(clearing: Clearing, area: Area, parent_price: Price) -> Price:
-    costs = [block.cost for block in _price_setting_blocks(clearing, area)]
+    costs = [block.last_offered for block in _price_setting_blocks(clearing, area)]
     own = max([clearing.margin.clock_prices[area.name], *costs])
     if area.parent is None:
         return max(own, clearing.curve_price)
@@ -91,7 +91,9 @@ def price_area(clearing: Clearing, area: Area, parent_price: Price) -> Pricing:
         text = f"Its {bound} the price, so it takes that of {area.parent}"
         return Pricing(price, Basis.PARENT, Reason(text, f"III.13.2.7.{rule}"))
     blocks, shown = _price_setting_blocks(clearing, area), show_price(price)
-    if names := tuple(sorted({block.place.resource for block in blocks if block.cost == price})):
+    if names := tuple(
+        sorted({block.place.resource for block in blocks if block.last_offered == price})
+    ):
         text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {shown}"
         return Pricing(price, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
     if area.parent is None and price == clearing.curve_price:

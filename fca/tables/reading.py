@@ -123,6 +123,8 @@ def _rounds(case: Case, settings: Settings | None) -> tuple[Price, ...] | None:
 def _resources(case: Case, settings: Settings | None, areas: Areas | None) -> dict[str, Resource]:
     check_resources(case, areas)
     rows = {row["resource"]: row for row in case.rows(RESOURCES) if row.ok}
+    if not rows and case.is_sound(RESOURCES):
+        case.warnings.append(Fault("the table has no rows, so nothing can clear", RESOURCES.name))
     columns = list(RESOURCE_COLUMNS.items())
     resources = {
         name: Resource(**{field: rows[name].values[column] for field, column in columns})

@@ -127,7 +127,9 @@ def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
                 case.faults.append(Fault(f"the table is missing: it needs {wanted}{hint}", name))
                 continue
             if near:
-                case.warnings.append(Fault(f"the table is empty without {wanted}{hint}", name))
+                case.warnings.append(
+                    Fault(f"taken as empty, since the case lacks {wanted}{hint}", name)
+                )
             case.read[name] = absent_rows(table)
             absent.append(name)
     check_links(case, absent)

@@ -86,7 +86,7 @@ STATICFILES_DIRS = [("styles", _TEMPLATES / "styles")]
 # The assets are few and come from packages, so they are served in place with no collect step.
 WHITENOISE_USE_FINDERS = True
 
-CELERY_BROKER_URL = environment.REDIS_URL or "memory://"
+CELERY_BROKER_URL = environment.REDIS_URL or "memory://localhost/"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False

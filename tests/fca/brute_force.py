@@ -114,7 +114,7 @@ class BruteForce:
         return self.value(supply[self.root]) - cost
 
     def dearest(self, awards):
-        """(area, cost, zones that need it) for each resource's dearest cleared block."""
+        """(place, last price offered, zones that need it) for each resource's dearest cleared block."""
         found = []
         for place, stack in self.stacks.items():
             if awards[place] > stack.firm:
@@ -128,14 +128,16 @@ class BruteForce:
                     for zone in self.path(place.area)
                     if zone in self.zones and self.supply(less)[zone] < self.must_hold[zone]
                 }
-                found.append((place.area, block.cost, needing))
+                found.append((place, block.price + 1, needing))
         return found
 
     def prices(self, awards, supply):
         dearest, prices = self.dearest(awards), {}
         for name, area in self.areas.items():
             outer = set(self.path(name))
-            costs = [c for at, c, needing in dearest if name in self.path(at) and needing <= outer]
+            costs = [
+                c for at, c, needing in dearest if name in self.path(at.area) and needing <= outer
+            ]
             own = max([self.clock[name], *costs])
             if name == self.root:
                 prices[name] = max(own, self.curve_price(supply))
@@ -147,12 +149,14 @@ class BruteForce:
         return min(floor(self.height(supply[self.root])), self.auction.settings.starting_price)
 
     def holds_unneeded(self, awards, zone):
-        return any(zone in self.path(at) and not needing for at, _, needing in self.dearest(awards))
+        return any(
+            zone in self.path(at.area) and not needing for at, _, needing in self.dearest(awards)
+        )
 
-    def matched(self, awards, supply, zone):
-        costs = [cost for at, cost, _ in self.dearest(awards) if zone in self.path(at)]
+    def matched(self, awards, supply, zone, least=0):
+        costs = [cost for at, cost, _ in self.dearest(awards) if zone in self.path(at.area)]
         outside = [self.clock[name] for name in self.path(zone)[1:]]
-        return max([self.clock[zone], *costs]) <= max(self.curve_price(supply), *outside)
+        return max([self.clock[zone], *costs]) <= max(self.curve_price(supply), least, *outside)
 
     def ranked(self):
         """Every clearing that meets the requirements, by surplus and then by MW."""
@@ -171,13 +175,13 @@ class BruteForce:
             reverse=True,
         )
 
-    def best(self, ranked, contested):
+    def best(self, ranked, contested, least=0):
         best, found = None, []
         for merit, awards, supply in ranked:
             if best and merit < best:
                 break
             if all(
-                not self.holds_unneeded(awards, z) or self.matched(awards, supply, z)
+                not self.holds_unneeded(awards, z) or self.matched(awards, supply, z, least)
                 for z in contested
             ):
                 best = merit
@@ -199,10 +203,19 @@ class BruteForce:
             merit, found = self.best(ranked, contested)
             breaking = [self.breaking(awards, supply) for awards, supply in found]
             routes += {contested | zones for zones in breaking if zones} - set(routes)
-            ends.append(
-                (merit, [each for each, zones in zip(found, breaking, strict=True) if not zones])
-            )
+            sound = [each for each, zones in zip(found, breaking, strict=True) if not zones]
+            ends.append((merit, sound))
+            for awards, supply in sound if contested else ():
+                ends += self.with_the_price_setter_held(ranked, contested, awards, supply)
         return ends
+
+    def with_the_price_setter_held(self, ranked, contested, awards, supply):
+        pool = self.prices(awards, supply)[self.root]
+        for place, price, needing in self.dearest(awards):
+            if price == pool and not needing:
+                holding = [entry for entry in ranked if entry[1][place] >= awards[place]]
+                merit, found = self.best(holding, contested, pool)
+                yield merit, [each for each in found if not self.breaking(*each)]
 
     def preferred(self, clearings):
         """Queue priority, then the smaller sponsor, then the lower name."""

@@ -9,10 +9,10 @@ from fca.tables import TABLES, auction_from
 from market.faults import Refusal
 from market.tables import write_files
 from market.tables.spelling import Speller
-from registry.commands import FileCommand
+from registry.commands import FcmCommand
 
 
-class Command(FileCommand):
+class Command(FcmCommand):
     help = (
         "Clear a Forward Capacity Auction from a case: every round, price and award, with reasons."
     )
@@ -41,6 +41,8 @@ class Command(FileCommand):
         case, out, report = options["case"], options["out"], options["report"]
         if out and out.resolve() == case.resolve():
             raise Refusal("--out must not be the case's own folder, whose tables it would replace")
+        if report and report.suffix.lower() not in (".html", ".htm"):
+            raise Refusal(f"--report writes a web page, so {report} must end in .html")
         auction = self.read(case, TABLES, auction_from)
         for name in options["explain"]:
             if name not in auction.resources:

@@ -9,10 +9,10 @@ from fca.rules.auction import clear_auction
 from fca.tables import TABLES, auction_from
 from market.faults import Fault, Refusal
 from market.tables import read_case, write_files
-from registry.commands import FileCommand
+from registry.commands import FcmCommand
 
 
-class Command(FileCommand):
+class Command(FcmCommand):
     help = "Clear two auctions and show what changed in prices, awards and cost."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -145,7 +145,7 @@ class _Trial:
         for name, area in sums.areas.items():
             inside = [top for top in tops if name in sums.around[top[0].place.area]]
             if area.has_floor and not all(zones for _, zones in inside):
-                asked = max(sums.clock_price[name], *(block.cost for block, _ in inside))
+                asked = max(sums.clock_price[name], *(block.last_offered for block, _ in inside))
                 if asked > max(on_curve, *(sums.clock_price[a] for a in sums.around[name][1:])):
                     return False
         return True

@@ -21,7 +21,7 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
     for name in sums.top_down:
         area, terms = sums.areas[name], result.areas[name].terms
         inside = [(block, zones) for block, zones in tops if name in sums.around[block.place.area]]
-        costs = [b.cost for b, zones in inside if set(zones) <= set(sums.around[name])]
+        costs = [b.last_offered for b, zones in inside if set(zones) <= set(sums.around[name])]
         own = max([sums.clock_price[name], *costs])
         if area.parent is None:
             plain[name] = max(own, min(start, floor(sums.height(result.counted))))
@@ -35,12 +35,12 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
             plain[name] = min(own, plain[area.parent])
             parent = result.areas[area.parent].terms
             price = min(own, parent.pricing.price)
-            caps = (
-                (parent.new_rate, parent.existing_rate)
-                if area.kind is AreaKind.INTERFACE
-                else (price, price)
-            )
-            expected = (Condition.COMPETITIVE, price, *(min(price, cap) for cap in caps))
+            rates = [price, price]
+            if area.kind is AreaKind.INTERFACE:
+                rates = [parent.new_rate, parent.existing_rate]
+                if parent.condition is not Condition.INADEQUATE_SUPPLY:
+                    rates = [min(price, rate) for rate in rates]
+            expected = (Condition.COMPETITIVE, price, *rates)
         if (terms.condition, terms.pricing.price, terms.new_rate, terms.existing_rate) != expected:
             yield f"{name}: its condition, price and rates should be {expected}"
     for place in sums.with_blocks:
@@ -77,7 +77,7 @@ def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[Con
     need = required + sum(mw for bid, mw in out if bid.kind is BidKind.PERMANENT)
     if need <= 0 < need + sums.result.auction.carried_forward.get(name, 0):
         discount = parameters.CARRY_FORWARD_DISCOUNT.on(day)
-        withdrawals = [bid.price - discount for bid, _ in out if bid.kind is BidKind.OFFER]
+        withdrawals = [b.bid.price - discount for place in new for b in stacks[place].blocks]
         condition, price = (
             Condition.CARRY_FORWARD,
             max(parent, min([settings.net_cone, *withdrawals])),

@@ -73,6 +73,22 @@ class Model:
                 cleared[place] = self.floors[key] + pick.quantity if member == pick.member else 0
         return cleared
 
+    def holding(self, problem: Problem, place: Place, award: Kilowatts) -> Problem:
+        """The problem with a place given at least an award."""
+        key = next(key for key, rivals in self.contests.items() if place in rivals)
+        unit, member = problem.units[key], self.contests[key].index(place)
+        ours = (piece for piece in unit.pieces if piece.member == member)
+        kept = (part for p in ours for part in p.clipped(award - self.floors[key], UNLIMITED))
+        return problem.with_units({key: unit.only(kept)})
+
+    def last_offered(self, key: int, piece: Piece) -> Price:
+        """The clock price that a piece's dearest block needs, or 0 if it holds none."""
+        if piece.member == NOBODY:
+            return 0
+        steps = self.margin.stacks[self.contests[key][piece.member]].steps()
+        award = self.floors[key] + piece.high
+        return next((block.last_offered for block, low, top in steps if low < award <= top), 0)
+
     def preference(self, picks: Mapping[int, Pick]) -> list[int]:
         """Lower is better, between solutions of equal surplus and MW."""
         amounts = [
@@ -138,7 +154,7 @@ class Model:
         """Whether the block's interface is offered more than its limit at the block's cost."""
         area = self.areas[block.place.area]
         steps = self.margin.clock.steps[area.name]
-        return [step for step in steps if step.price >= block.cost][-1].supply > area.limit
+        return [step for step in steps if step.price > block.price][-1].supply > area.limit
 
     def _ranks(self, blocks: list[Block]) -> dict[Block, int]:
         """Rank blocks for ties. Those that share pro rata stand together, at their best rank."""

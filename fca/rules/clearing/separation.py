@@ -2,8 +2,8 @@
 
 Prices follow from the awards, so the rule cannot be stated in advance. The optimum is found without
 it. A zone that then breaks it becomes contested, and must do one of two things: hold only needed
-blocks, or have its price matched by the clock or the demand curve. A dear block elsewhere does not
-count as matching it. If it did, a sliver could be bought just to lift the price of the whole pool.
+blocks, or have its price matched by the clock or the demand curve. A dear block elsewhere matches it
+only if it clears on its own merits. Otherwise a sliver could be bought just to lift the pool's price.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.model import Model
+from fca.rules.offers import Block
 from fca.rules.pricing import Clearing, price_areas
 from fca.rules.solver.problem import NOBODY, Piece, Problem, TooHard
 from fca.rules.solver.ties import optimise
@@ -32,27 +33,49 @@ class _Branch(NamedTuple):
 def final_clearing(margin: Margin) -> tuple[Clearing, Fraction]:
     """The cleared MW, and their surplus."""
     model = Model(margin)
-    contested: list[str] = []
-    while True:
-        clearing, surplus = _best(model, contested)
-        prices = price_areas(clearing)
-        broken = [
-            name
-            for name, area in margin.areas.items()
-            if area.has_floor
-            and area.parent
-            and prices[name] > prices[area.parent]
-            and clearing.unneeded(name)
-        ]
-        if not broken:
-            return clearing, surplus
+    problems, contested = list(model.problems()), list[str]()
+    best = _best(model, problems, contested)
+    while broken := _breaking(best[0]):
         assert not set(broken) & set(contested)
         contested += broken
+        best = _best(model, problems, contested)
+
+    if contested and (setter := _price_setter(best[0], contested)):
+        place = setter.place
+        problems = [model.holding(each, place, best[0].cleared[place]) for each in problems]
+        better = _best(model, problems, contested, setter.last_offered)
+        if not _breaking(better[0]):
+            return better
+    return best
 
 
-def _best(model: Model, contested: list[str]) -> tuple[Clearing, Fraction]:
+def _breaking(clearing: Clearing) -> list[str]:
+    """The zones whose prices separate while they hold an unneeded block."""
+    prices = price_areas(clearing)
+    return [
+        name
+        for name, area in clearing.margin.areas.items()
+        if area.has_floor and prices[name] > prices[area.parent or name] and clearing.unneeded(name)
+    ]
+
+
+def _price_setter(clearing: Clearing, contested: list[str]) -> Block | None:
+    """A block that has, unasked, lifted the pool's price to that of a contested zone."""
+    prices, root = price_areas(clearing), clearing.margin.areas.root.name
+    if not any(
+        prices[zone] == prices[root] and _unmatched(clearing, zone, 0) for zone in contested
+    ):
+        return None
+    blocks = (top.block for top in clearing.unneeded(root))
+    return next((block for block in blocks if block.last_offered == prices[root]), None)
+
+
+def _best(
+    model: Model, problems: list[Problem], contested: list[str], assured: Price = 0
+) -> tuple[Clearing, Fraction]:
+    """`assured` is a price that the pool is known to reach."""
     heap: list[tuple[Any, ...]] = []
-    fresh = [_Branch(problem, {}) for problem in model.problems()]
+    fresh = [_Branch(problem, {}) for problem in problems]
     order = count()
     for _ in range(MOST_BRANCHES):
         for branch in fresh:
@@ -64,7 +87,8 @@ def _best(model: Model, contested: list[str]) -> tuple[Clearing, Fraction]:
         picks = model.pro_rata(branch.problem, found.picks)
         clearing = Clearing(model.margin, model.requirements, model.cleared(picks))
         zone = next(
-            (z for z in contested if clearing.unneeded(z) and _unmatched(clearing, z)), None
+            (z for z in contested if clearing.unneeded(z) and _unmatched(clearing, z, assured)),
+            None,
         )
         if zone is None:
             return clearing, found.surplus
@@ -77,27 +101,27 @@ def _best(model: Model, contested: list[str]) -> tuple[Clearing, Fraction]:
     raise TooHard(f"the search for needed blocks passed {MOST_BRANCHES:,} branches")
 
 
-def _unmatched(clearing: Clearing, zone: str) -> Price:
+def _unmatched(clearing: Clearing, zone: str, assured: Price) -> Price:
     """The price that a zone asks for, if the clock and the curve around it give less. Else 0."""
     margin, inside = clearing.margin, clearing.margin.areas.inside(zone)
-    costs = [top.block.cost for top in clearing.tops if top.block.place.area in inside]
+    costs = [top.block.last_offered for top in clearing.tops if top.block.place.area in inside]
     asked = max([margin.clock_prices[zone], *costs])
     around = [margin.clock_prices[area.name] for area in margin.areas.enclosing(zone)[1:]]
-    return asked if asked > max(clearing.curve_price, *around) else 0
+    return asked if asked > max(clearing.curve_price, assured, *around) else 0
 
 
 def _toward_matched(
     model: Model, problem: Problem, clearing: Clearing, zone: str
 ) -> Iterator[Problem]:
     """Either the curve rises to the zone's price, or the zone does without its dearest blocks."""
-    asked, curve = _unmatched(clearing, zone), problem.curve
+    asked, curve = _unmatched(clearing, zone, 0), problem.curve
     most = curve.demand(asked)
     yield replace(problem, most_counted=most - (curve.price(most) < asked))
     if model.margin.clock_prices[zone] < asked:
         inside = model.areas.inside(zone)
         yield problem.with_units(
             {
-                key: unit.only(piece for piece in unit.pieces if piece.slope < asked)
+                key: unit.only(p for p in unit.pieces if model.last_offered(key, p) < asked)
                 for key, unit in problem.units.items()
                 if unit.area in inside
             }

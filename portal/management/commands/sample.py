@@ -6,9 +6,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from fca.samples import sample_files
-from market.faults import Refusal
-from market.tables import write_files
-from registry.commands import FileCommand
+from registry.commands import FcmCommand
 
 MOST_SCALE = 50
 
@@ -18,7 +16,7 @@ SAMPLES: dict[str, tuple[Callable[[int, int], dict[str, str]], str]] = {
 """For each kind: what makes its files from a scale and a seed, and the command that runs them."""
 
 
-class Command(FileCommand):
+class Command(FcmCommand):
     help = "Write a synthetic case the size of New England. The same seed gives the same files."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -31,15 +29,7 @@ class Command(FileCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         make, command = SAMPLES[options["kind"]]
         folder = options["folder"]
-        files = {
-            folder / name: text for name, text in make(options["scale"], options["seed"]).items()
-        }
-        for path, text in files.items():
-            if not options["force"] and path.is_file() and path.read_bytes() != text.encode():
-                raise Refusal(
-                    f"{path} already holds something else. Use another folder, or --force"
-                )
-        write_files(files)
+        self.write_case(folder, make(options["scale"], options["seed"]), force=options["force"])
         self.stdout.write(f"Wrote a synthetic case. Run it with: fcm {command} {folder}")
 
 

@@ -98,3 +98,27 @@ def test_permanent_de_lists_count_toward_the_carry_forward_trigger():
     for kind, condition in (("permanent", "carry_forward"), ("static", "competitive")):
         result = carried(30, [base(40, "IMP", "P")], [f"P {kind} 13 0"])
         assert result.areas["IMP"].terms.condition == condition
+
+
+def test_a_withdrawal_counts_for_carry_forward_even_if_the_optimisation_clears_it():
+    result = carried(
+        50,
+        ["A A IMP generator new 90", "B B IMP generator new 5"],
+        ["A offer 9.5 0", "B offer 4.5 0"],
+    )
+    expect(result, {"IMP": "5.5", "ROP": "5.5"}, B=5)
+
+
+def test_inadequate_supply_pays_imports_its_rates_even_on_a_full_interface():
+    result = clear(
+        [base(700), base(200, "IMP", "I"), "X B TIE import existing 80", "Y C TIE import new 60"],
+        ["Y offer 2.999 0"],
+        [IMP, "TIE interface IMP 100"],
+    )
+    expect(result, {"TIE": 3}, X=(80, 10), Y=(20, 16))
+
+
+def test_a_bid_below_the_last_round_plays_no_part_and_the_award_says_so():
+    result = clear([base(700), base(340, "IMP", "I")], ["I static 11 0"], [IMP])
+    expect(result, I=(340, 10))
+    assert "at $11.000 was below that round" in result.awards["I"].explanation

@@ -181,3 +181,16 @@ def test_an_export_from_an_export_constrained_zone_clears_against_the_pool_and_u
     expect(result, {"ROP": 6, "EXP": 0}, E=150, A=(50, 6))
     assert result.areas["EXP"].area.limit == mw(150)
     assert result.areas["ROP"].price == price(6)
+
+
+def test_emergency_generation_costs_its_own_bid_in_the_surplus():
+    """E adds 100 counted MW worth $11 each, for 250 MW at $4.101: 1,100 against 1,025.25."""
+    result = clear(
+        [
+            base(500),
+            "A B ROP emergency_generation existing 500",
+            "E C ROP emergency_generation existing 250",
+        ],
+        ["E static 4.1 0"],
+    )
+    expect(result, {"ROP": 6}, E=(250, "4.8"))

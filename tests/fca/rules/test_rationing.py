@@ -182,3 +182,20 @@ def test_an_import_is_not_rationed_below_its_minimum_flow():
         ["TIE interface ROP 100"],
     )
     expect(result, {"TIE": "1.999"}, X=80, Y=0)
+
+
+def test_an_unneeded_block_clears_where_a_dear_block_that_cleared_anyway_ends_the_separation():
+    """R's 10 MW from 1,070 are worth just their $8.50. At that price C is worth $7.55 for $4.50."""
+    result = clear(
+        [
+            base(660),
+            base(390, "IMP", "I"),
+            "A B IMP generator existing 20",
+            "C C IMP generator existing 9",
+            "R D ROP generator new 10",
+        ],
+        ["A static 8.499 0", "C static 4.499 0", "R offer 8.499 0"],
+        ["IMP import_constrained ROP 400"],
+        rounds=[12, 4],
+    )
+    expect(result, {"ROP": "8.5", "IMP": "8.5"}, A=20, C=9, R=10)

@@ -1,0 +1,146 @@
+"""300 bidders submit for 1,500 resources in a round's last ten seconds, over HTTP on loopback.
+
+    python -m benchmarks.live_auction [--postgresql URL]
+
+The baseline is the same clients, at the same moments, asking the same server for /healthz.
+"""
+
+import argparse
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import UTC, datetime
+from random import Random
+from typing import Any
+
+from benchmarks.site import Site, running_site
+from fca.rules.inputs import Auction
+from fca.samples import sample_auction
+from fca.tables import case_files
+from market.resources import Resource
+from market.units import mw_text, price, price_text
+
+BIDDERS, RUSH, SPARE = 300, 10.0, 0.5
+ROUNDS = ((price(3), price("3.94"), 99), (price(1), price(3), 50))
+"""Each round's lowest and highest bid, and the percent that a resource still offers after it. Both
+are below the dynamic threshold, so that every resource can bid. The second concludes the auction."""
+
+
+def open_market() -> Auction:
+    sample = sample_auction()
+    resources = {
+        name: Resource(
+            name, f"Example Bidder {place % BIDDERS}", r.zone, r.type, r.status, r.qualified
+        )
+        for place, (name, r) in enumerate(sample.resources.items())
+    }
+    return replace(
+        sample, resources=resources, bids=(), end_prices=tuple(low for low, _, _ in ROUNDS)
+    )
+
+
+def submissions(market: Auction, number: int) -> dict[str, list[dict[str, Any]]]:
+    random, found = Random(number), defaultdict(list)
+    low, high, percent = ROUNDS[number - 1]
+    before = ROUNDS[number - 2][2] if number > 1 else 100
+    for name, resource in market.resources.items():
+        prices = sorted(random.sample(range(low, high), random.randint(1, 5)), reverse=True)
+        start, end = (resource.qualified * share // 100 for share in (before, percent))
+        pairs = [
+            {"price": price_text(at), "mw": mw_text(start + (end - start) * step // len(prices))}
+            for step, at in enumerate(prices, start=1)
+        ]
+        found[resource.participant].append({"resource": name, "pairs": pairs})
+    return found
+
+
+def rush(
+    names: Sequence[str], deadline: float, send: Callable[[str], Any]
+) -> tuple[list[float], dict[str, Any]]:
+    """Each latency runs from when the request was due, so a slow client cannot hide a slow server."""
+    random = Random(0)
+    due = {name: deadline - SPARE - random.uniform(0, RUSH - SPARE) for name in names}
+
+    def one(name: str) -> tuple[float, Any]:
+        time.sleep(max(0.0, due[name] - time.time()))
+        answer = send(name)
+        return time.time() - due[name], answer
+
+    with ThreadPoolExecutor(len(names)) as pool:
+        done = list(pool.map(one, names))
+    return sorted(taken for taken, _ in done), {
+        n: answer for n, (_, answer) in zip(names, done, strict=True)
+    }
+
+
+def play_round(site: Site, tokens: dict[str, str], market: Auction, number: int) -> str:
+    staff, bids, path = tokens["auctioneer"], submissions(market, number), f"rounds/{number}/"
+    names = list(bids)
+    baseline, _ = rush(names, time.time() + RUSH + 1, lambda _: site.request("GET", "/healthz"))
+
+    deadline = time.time() + RUSH + 2
+    site.api(
+        "POST",
+        "rounds/",
+        staff,
+        {"number": number, "closes_at": datetime.fromtimestamp(deadline, UTC).isoformat()},
+    )
+    address = f"/api/v1/auctions/1/{path}bids/"
+    taken, answers = rush(
+        names,
+        deadline,
+        lambda n: site.request("POST", address, tokens[n], {"bids": bids[n]}, f"round-{number}"),
+    )
+    time.sleep(max(0.0, deadline - time.time()))
+    start = time.perf_counter()
+    site.api("GET", f"{path}preview/", staff)
+    previewed = time.perf_counter()
+    site.api("POST", f"{path}publish/", staff)
+    published = time.perf_counter()
+
+    receipts = {name: answer for name, (status, answer) in answers.items() if status == 201}
+    lost = sum(
+        site.api("GET", f"submissions/{receipt['id']}/", tokens[name])["hash"] != receipt["hash"]
+        for name, receipt in receipts.items()
+    )
+    middle, tail = len(names) // 2, -(-len(names) * 99 // 100) - 1
+    return (
+        f"{number} | {len(names) - len(receipts)} | {lost} | {1e3 * taken[middle]:.0f} | {1e3 * taken[tail]:.0f} "
+        f"| {1e3 * baseline[tail]:.0f} | {taken[tail] / baseline[tail]:.0f}× | {previewed - start:.2f} | {published - previewed:.2f}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--postgresql",
+        default="",
+        metavar="URL",
+        help="a server on which to make a scratch database",
+    )
+    servers = {"SQLite": ""}
+    if url := parser.parse_args().postgresql:
+        servers["PostgreSQL"] = url
+
+    market = open_market()
+    print(
+        "| Database | Round | Failed | Lost | Median, ms | 99th, ms | Baseline 99th, ms | Ratio | Outcome, s | Publish, s |"
+    )
+    print("|---" * 10 + "|")
+    for name, server in servers.items():
+        with running_site(server) as site:
+            for file, text in case_files(market).items():
+                (site.home / file).write_text(text, encoding="utf-8")
+            site.fcm("import_case", site.home)
+            tokens = site.tokens()
+            site.start()
+            site.api("POST", "start/", tokens["auctioneer"])
+            for number in range(1, len(ROUNDS) + 1):
+                print(f"| {name} | {play_round(site, tokens, market, number)} |", flush=True)
+            site.fcm("verify")
+
+
+if __name__ == "__main__":
+    main()

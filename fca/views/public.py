@@ -1,0 +1,27 @@
+"""Final results, for anyone. They hold only what the rule publishes."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from fca.present.public import public_context
+from fca.queries.auctions import public_auctions, published_result, published_round
+
+
+@login_not_required
+@require_safe
+def results(request: HttpRequest) -> HttpResponse:
+    return render(request, "fca/public/list.html", {"auctions": public_auctions()})
+
+
+@login_not_required
+@require_safe
+def result(request: HttpRequest, auction_id: int) -> HttpResponse:
+    auction = get_object_or_404(public_auctions(), pk=auction_id)
+    rounds = [
+        (each.number, each.start_price, each.end_price, published_round(each))
+        for each in auction.rounds.all()
+    ]
+    context = public_context(published_result(auction) or {}, rounds, auction.curve)
+    return render(request, "fca/public/result.html", {"auction": auction, **context})

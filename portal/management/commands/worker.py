@@ -1,0 +1,29 @@
+import os
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import CommandParser
+from django.db import connections
+
+from market.faults import Refusal
+from portal.celery import app
+from registry.commands import FcmCommand
+
+
+class Command(FcmCommand):
+    help = "Run a Celery worker, with the schedule. Any number may run at once."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--processes", type=int, choices=range(1, 257), default=2, metavar="N")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if settings.FCM_EMBEDDED_WORKER:
+            raise Refusal("A worker needs REDIS_URL. Without it, fcm serve runs its own.")
+        connections.close_all()
+        flags = [
+            "--beat",
+            "--without-gossip",
+            "--without-mingle",
+            f"--hostname=fcm-{os.getpid()}@%h",
+        ]
+        app.worker_main(["worker", f"--concurrency={options['processes']}", *flags])

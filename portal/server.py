@@ -1,0 +1,76 @@
+"""Gunicorn, as `fcm serve` and `fcm demo` run it."""
+
+import os
+import socket
+from argparse import ArgumentTypeError
+from typing import Any
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from django.urls import get_resolver
+from gunicorn.app.base import BaseApplication
+
+from fca.live import Live
+from fca.models import Auction
+from market.faults import Refusal
+from portal.celery import start_embedded
+
+THREADS = 8
+
+
+def port_number(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 65_536):
+        raise ArgumentTypeError("must be a port number, from 1 to 65535")
+    return int(text)
+
+
+def check_free(host: str, port: int) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise Refusal(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
+
+
+def serve(host: str, port: int, processes: int | None = None) -> None:
+    if settings.FCM_EMBEDDED_WORKER and (processes or 1) > 1:
+        raise Refusal("Several processes need REDIS_URL, to share their tasks and rate limits.")
+    options = {
+        "bind": f"[{host}]:{port}" if ":" in host else f"{host}:{port}",
+        "workers": processes or (1 if settings.FCM_EMBEDDED_WORKER else os.cpu_count() or 1),
+        "worker_class": "gthread",
+        "threads": THREADS,
+        "keepalive": 30,
+        "timeout": 120,
+        "graceful_timeout": 5,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        "post_worker_init": _start_process,
+    }
+    # Import every view once, before the fork. No connection may cross it.
+    _ = get_resolver().url_patterns
+    connections.close_all()
+    _Gunicorn(options).run()
+
+
+def _start_process(_worker: Any) -> None:
+    # After a restart in mid-round, the first bids should not have to wait for the replay.
+    for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
+        _ = Live(auction).clock
+    connections.close_all()
+    if settings.FCM_EMBEDDED_WORKER:
+        start_embedded()
+
+
+class _Gunicorn(BaseApplication):  # type: ignore[misc]
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = options
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return get_wsgi_application()

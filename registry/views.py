@@ -1,0 +1,55 @@
+"""The obligation ledger and the audit log."""
+
+from django.core.paginator import Paginator
+from django.db.models import Q, Sum
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from registry import queries
+from registry.access import SignedIn
+
+PAGE = 50
+
+
+@require_safe
+def obligations(request: SignedIn) -> HttpResponse:
+    lines, search = queries.obligations_for(request.user), _search(request)
+    months = list(lines.order_by("month").values_list("month", flat=True).distinct())
+    asked = request.GET.get("month")
+    month = next(
+        (each for each in months if f"{each:%Y-%m}" == asked), months[0] if months else None
+    )
+    lines = lines.filter(month=month) if month else lines.none()
+    if search:
+        lines = lines.filter(
+            Q(resource__code__icontains=search)
+            | Q(resource__name__icontains=search)
+            | Q(resource__participant__name__icontains=search)
+        )
+    context = {
+        "months": months,
+        "month": month,
+        "search": search,
+        "total": int(lines.aggregate(total=Sum("mw"))["total"] or 0),
+        "page": Paginator(lines, PAGE).get_page(request.GET.get("page")),
+    }
+    return render(request, "registry/obligations.html", context)
+
+
+@require_safe
+def audit_log(request: SignedIn) -> HttpResponse:
+    entries, search = queries.audit_log_for(request.user), _search(request)
+    if search:
+        entries = entries.filter(
+            Q(actor__iexact=search)
+            | Q(action__icontains=search)
+            | Q(subject__icontains=search)
+            | Q(details__icontains=search)
+        )
+    page = Paginator(entries, PAGE).get_page(request.GET.get("page"))
+    return render(request, "registry/audit.html", {"page": page, "search": search})
+
+
+def _search(request: SignedIn) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
