@@ -1,6 +1,6 @@
 """A participant's own resources in a running auction."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -8,7 +8,8 @@ from django.http import Http404
 from django.utils import timezone
 
 from fca.live import Live, standing
-from fca.models import LateCorrection, Phase
+from fca.models import LateCorrection, Phase, Submission
+from fca.operations.bidding import PairFault, first_proxy_round
 from fca.rules import bidding
 from fca.rules.bidding import Pair
 from fca.rules.clock import lowest_bid
@@ -115,6 +116,34 @@ def open_correction(user: User, live: Live, now: datetime) -> LateCorrection | N
         return None
     unused = live.current.corrections.filter(submission=None, expires_at__gt=now)
     return unused.filter(participant=user.participant_id).first()
+
+
+def objections(
+    user: User, live: Live, kind: Submission.Kind, pairs: Mapping[str, Sequence[Pair]]
+) -> list[PairFault]:
+    """What the rules have against a draft. It is advice: only submitting decides."""
+    clock, faults = live.clock, []
+    _, below = first_proxy_round(live, timezone.now())
+    owner = user.participant.name if user.participant else None
+    for code, given in pairs.items():
+        resource = live.case.resources.get(code)
+        if resource is None or resource.participant != owner:
+            message = "this is not one of your resources in the auction"
+            faults.append(PairFault(message, column="resource", resource=code))
+            continue
+        bids = bidding.as_bids(resource, given[: bidding.MOST_PROXY_PAIRS])
+        if kind == Submission.Kind.PROXY:
+            breaches = bidding.proxy_breaches(clock, resource, bids, below)
+        elif live.current:
+            breaches = bidding.submission_breaches(clock, live.current.end_price, bids)
+        else:
+            continue
+        places = {id(bid): place for place, bid in enumerate(bids)}
+        faults += [
+            PairFault(message, column=field, rule=rule, resource=code, pair=places.get(id(bid)))
+            for bid, field, message, rule in breaches
+        ]
+    return list(dict.fromkeys(faults))
 
 
 def _pairs(rows: Iterable[Sequence[int]]) -> list[Pair]:

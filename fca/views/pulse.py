@@ -2,7 +2,6 @@
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from fca.queries import auctions
@@ -10,7 +9,6 @@ from registry.access import SignedIn
 
 
 @require_safe
-@never_cache
 def pulse(request: SignedIn, auction_id: int) -> HttpResponse:
     """Nothing but the time while the page's version holds, and otherwise the new strip."""
     auction = auctions.auction_for(request.user, auction_id)

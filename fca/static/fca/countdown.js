@@ -29,9 +29,12 @@
     document.addEventListener(type, () => { busy = true; });
   }
 
-  // A lapsed session answers with the sign-in page, which must not land in the strip.
-  document.addEventListener("htmx:beforeSwap", (event) => {
-    if (isPoll(event) && !timeOf(event.detail.xhr)) event.detail.shouldSwap = false;
+  // A lapsed session is sent to sign in, unless that would lose what was typed. No other
+  // answer, such as a proxy's error page, may land in the strip.
+  document.addEventListener("htmx:beforeOnLoad", (event) => {
+    const { xhr } = event.detail;
+    if (!isPoll(event) || timeOf(xhr)) return;
+    if (busy || !xhr.getResponseHeader("HX-Redirect")) event.preventDefault();
   });
 
   let misses = 0, reloading = false;
