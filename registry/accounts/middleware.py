@@ -16,6 +16,7 @@ from django.utils.functional import SimpleLazyObject
 from django_htmx.http import HttpResponseClientRedirect
 
 from registry.accounts import limits
+from registry.api.errors import failure
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -46,7 +47,7 @@ def limit_body(get_response: Handler) -> Handler:
             return get_response(request)
         reason = f"{'An upload' if upload else 'A request'} may be at most {most / 2**20:g} MB."
         if _is_api(request):
-            return JsonResponse({"code": "too_large", "message": reason}, status=413)
+            return JsonResponse(failure(413, reason).data, status=413)
         return render(request, "400.html", {"too_large": reason}, status=413)
 
     return middleware

@@ -52,7 +52,7 @@ def code(request: HttpRequest) -> HttpResponse:
         if operations.sign_in_with_code(request=request, user=user, **form.cleaned_data):
             return HttpResponseRedirect(destination)
         form.add_error("code", WRONG_CODE)
-    return render(request, "accounts/code.html", {"form": form, "account": user})
+    return render(request, "accounts/code.html", {"form": form, "member": user})
 
 
 @login_not_required
@@ -72,7 +72,7 @@ def enrol(request: HttpRequest) -> HttpResponse:
     device = TOTPDevice(user=user, key=key)
     context = {
         "form": form,
-        "account": user,
+        "member": user,
         "qr": segno.make(device.config_url).svg_inline(scale=4, light="#fff"),
         "key": " ".join(wrap(b32encode(device.bin_key).decode(), 4)),
     }

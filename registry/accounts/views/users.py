@@ -43,7 +43,7 @@ def users(request: SignedIn) -> HttpResponse:
 def user(request: SignedIn, user_id: int) -> HttpResponse:
     account = get_object_or_404(queries.managed_users(request.user), pk=user_id)
     form = RoleForm(initial={"role": account.role})
-    return render(request, "accounts/user.html", {"account": account, "form": form})
+    return render(request, "accounts/user.html", {"member": account, "form": form})
 
 
 @for_roles(Role.ADMINISTRATOR)
