@@ -1,3 +1,13 @@
-from django.urls import URLPattern
+from django.urls import include, path, re_path
 
-urlpatterns: list[URLPattern] = []
+from portal import api
+from registry.api.public import Unknown
+
+urlpatterns = [
+    path("", include("fca.api.urls")),
+    path("", include("registry.api.records")),
+    path("cases/", api.Cases.as_view(), name="api-cases"),
+    path("cases/preview/", api.CasePreview.as_view(), name="api-case-preview"),
+    path("", include("registry.api.public")),
+    re_path("", Unknown.as_view()),
+]

@@ -1,0 +1,162 @@
+"""An auction, and its set-up."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from fca.api.serializers.rounds import RoundSerializer
+from fca.models import Auction
+from fca.operations.guards import LONGEST_TEXT
+from fca.operations.preparing import LONGEST_MINUTES, MOST_POINTS
+from fca.queries.auctions import pulse
+from fca.setup import Check
+from market.areas import Area, AreaKind
+from market.calendar import FIRST_PERIOD
+from market.tables.limits import LAST_YEAR
+from market.units import mw_text
+from registry.api.fields import (
+    Answer,
+    Body,
+    Flag,
+    Items,
+    Keyword,
+    Megawatts,
+    Price,
+    Time,
+    Whole,
+    Words,
+)
+
+_PERIOD = "2018 means June 2018 to May 2019."
+
+
+class AuctionSerializer(Answer):
+    """A Forward Capacity Auction, or a mock of one."""
+
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    period = serializers.IntegerField(source="period_id", help_text=_PERIOD)
+    is_mock = serializers.BooleanField()
+    status = Keyword(Auction.Status)
+    description = serializers.CharField()
+    finalised_at = Time(allow_null=True)
+
+
+class AuctionDetailSerializer(AuctionSerializer):
+    """An auction as it stands, by the server's clock."""
+
+    staff_only = ("proposed_by", "approved_by")
+
+    proposed_by = serializers.CharField(allow_null=True, help_text="For staff.")
+    approved_by = serializers.CharField(allow_null=True, help_text="For staff.")
+    server_time = Time(source="pulse.now")
+    current_round = RoundSerializer(
+        source="pulse.round", allow_null=True, help_text="The latest to be announced."
+    )
+    version = serializers.CharField(
+        source="pulse.version",
+        help_text="Changes with the status, the round, an announcement or a notice.",
+    )
+
+    def to_representation(self, instance: Auction) -> dict[str, Any]:
+        own = (each.source for each in self.fields.values() if "." not in str(each.source))
+        parts = {name: getattr(instance, str(name)) for name in own}
+        return super().to_representation({**parts, "pulse": pulse(self.context["user"], instance)})
+
+
+class CreateAuctionSerializer(Body):
+    """A period has one real auction, and any number of mocks."""
+
+    name = Words()
+    period = Whole(FIRST_PERIOD, LAST_YEAR, help_text=_PERIOD)
+    is_mock = Flag()
+
+
+class CurvePointSerializer(Body):
+    """A point of the System-Wide Capacity Demand Curve (III.13.2.2)."""
+
+    mw = Megawatts()
+    price = Price()
+
+
+class TermsSerializer(Answer):
+    """An auction's published prices and demand curve. A price is null until it is set."""
+
+    staff_only = ("players",)
+
+    cone = Price(allow_null=True)
+    net_cone = Price(allow_null=True)
+    dynamic_delist_threshold = Price(allow_null=True)
+    net_icr_mw = Megawatts(source="net_icr", allow_null=True)
+    curve = serializers.SerializerMethodField()
+    end_prices = serializers.ListField(child=Price(), help_text="As planned, round by round.")
+    players = serializers.ListField(
+        child=serializers.CharField(),
+        source="players.all",
+        allow_null=True,
+        help_text="For staff. In a mock auction, the participants who are not simulated.",
+    )
+
+    @extend_schema_field(CurvePointSerializer(many=True))
+    def get_curve(self, auction: Auction) -> Any:
+        points = [{"mw": mw, "price": price} for mw, price in auction.curve]
+        return CurvePointSerializer(points, many=True).data
+
+
+class SetTermsSerializer(Body):
+    """They replace the auction's terms. A list that is left out becomes empty."""
+
+    cone = Price()
+    net_cone = Price()
+    dynamic_delist_threshold = Price()
+    curve = Items(CurvePointSerializer(), MOST_POINTS)
+    end_prices = Items(Price(), MOST_POINTS, default=list)
+    players = Items(Words(), default=list, help_text="Only a mock auction keeps them.")
+
+
+class ScheduleSerializer(Body):
+    """When automatic, a round is published halfway through the recess, and the next announced."""
+
+    automatic = Flag()
+    round_minutes = Whole(1, LONGEST_MINUTES)
+    recess_minutes = Whole(0, LONGEST_MINUTES)
+
+
+class CheckSerializer(Answer):
+    """Something that an auction needs, or had better have, before it starts."""
+
+    label = serializers.CharField()  # type: ignore[assignment]
+    ok = serializers.BooleanField()
+    required = serializers.BooleanField()  # type: ignore[assignment]
+    advice = serializers.SerializerMethodField(help_text="What to do. Null if nothing.")
+
+    def get_advice(self, check: Check) -> str | None:
+        return None if check.ok else check.advice
+
+
+class ZoneSerializer(Answer):
+    """A Capacity Zone or an interface."""
+
+    zone = serializers.CharField(source="name")
+    kind = Keyword(AreaKind)
+    parent = serializers.CharField(allow_null=True)  # type: ignore[assignment]
+    limit_mw = serializers.SerializerMethodField(help_text="Null for Rest-of-Pool.")
+
+    @extend_schema_field(Megawatts(allow_null=True))
+    def get_limit_mw(self, area: Area) -> str | None:
+        return mw_text(area.limit) if area.parent else None
+
+
+class AnnouncementSerializer(Answer):
+    """A message from the auctioneer to everyone."""
+
+    id = serializers.IntegerField()
+    text = serializers.CharField()
+    posted_at = Time()
+
+
+class PostAnnouncementSerializer(Body):
+    """The same words twice in a minute are posted once."""
+
+    text = Words(LONGEST_TEXT)

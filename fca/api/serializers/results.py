@@ -1,0 +1,99 @@
+"""Results and awards. They read the records that `fcm clear_auction --json` prints."""
+
+from rest_framework import serializers
+
+from fca.api.serializers.rounds import RoundOutcomeSerializer
+from fca.rules.results import Basis, Condition, Outcome, PortionKind
+from market.areas import AreaKind
+from market.resources import ResourceType, Status
+from registry.api.fields import Answer, Keyword, Megawatts, Money, Price
+
+
+class ReasonSerializer(Answer):
+    """Why a figure is what it is."""
+
+    text = serializers.CharField()
+    rule = serializers.CharField()
+
+
+class ZoneResultSerializer(Answer):
+    """What is published of one zone or interface."""
+
+    zone = serializers.CharField()
+    kind = Keyword(AreaKind)
+    parent = serializers.CharField(allow_null=True)  # type: ignore[assignment]
+    limit_mw = Megawatts(allow_null=True)
+    price = Price()
+    cleared_mw = Megawatts()
+    condition = Keyword(Condition)
+    new_rate = Price()
+    existing_rate = Price()
+    shortfall_mw = Megawatts()
+    closed_in_round = serializers.IntegerField()
+
+
+class FullZoneResultSerializer(ZoneResultSerializer):
+    """One zone or interface, with what set its price."""
+
+    counted_mw = Megawatts()
+    penalty_rate = Price(allow_null=True)
+    monthly_payment = Money()
+    price_basis = Keyword(Basis)
+    set_by = serializers.ListField(child=serializers.CharField())
+    reasons = ReasonSerializer(many=True)
+
+
+class ResultSerializer(Answer):
+    """Prices and totals by area. Nothing in it names a resource."""
+
+    period = serializers.IntegerField()
+    starting_price = Price()
+    cleared_mw = Megawatts(help_text="The sum of the obligations.")
+    counted_mw = Megawatts(help_text="The quantity on the demand curve.")
+    annual_payment = Money()
+    zones = ZoneResultSerializer(many=True)
+
+
+class FullResultSerializer(ResultSerializer):
+    """The result as staff see it."""
+
+    monthly_payment = Money()
+    monthly_surplus = Money()
+    zones = FullZoneResultSerializer(many=True)
+
+
+class PreviewSerializer(Answer):
+    """What publishing a closed round would do."""
+
+    round = serializers.IntegerField()
+    hash = serializers.CharField(help_text="Covers the bids and the reliability decisions.")
+    outcome = RoundOutcomeSerializer()
+    result = FullResultSerializer(allow_null=True, help_text="If the round ends the auction.")
+
+
+class PortionSerializer(Answer):
+    """A part of an award that has one rate."""
+
+    kind = Keyword(PortionKind)
+    mw = Megawatts()
+    rate = Price()
+
+
+class AwardSerializer(Answer):
+    """One resource's obligation, with its reasons."""
+
+    resource = serializers.CharField(source="resource.code")
+    name = serializers.CharField(source="record.name")
+    participant = serializers.CharField(source="record.participant")
+    zone = serializers.CharField(source="record.zone")
+    type = Keyword(ResourceType, source="record.type")
+    status = Keyword(Status, source="record.status")
+    qualified_mw = Megawatts(source="record.qualified_mw")
+    cso_mw = Megawatts(source="record.cso_mw")
+    winter_cso_mw = Megawatts(source="record.winter_cso_mw")
+    rate = Price(source="record.rate", help_text="The average of its paid portions, by MW.")
+    monthly_payment = Money(source="record.monthly_payment")
+    periods = serializers.IntegerField(source="record.periods")
+    outcome = Keyword(Outcome, source="record.outcome")
+    portions = PortionSerializer(many=True, source="record.portions")
+    reasons = ReasonSerializer(many=True, source="record.reasons")

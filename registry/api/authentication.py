@@ -1,0 +1,48 @@
+"""Who is calling, and whether their token may write."""
+
+from typing import TYPE_CHECKING
+
+from django.utils import timezone
+from knox.crypto import hash_token
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+
+from registry.api import limits, throttles
+from registry.api.errors import ApiError
+from registry.models import TokenGrant, User
+
+if TYPE_CHECKING:
+    from rest_framework.views import APIView
+
+
+class BearerToken(BaseAuthentication):
+    """One query and no write. Knox's own class makes several, and deletes outside the lock."""
+
+    def authenticate(self, request: Request) -> tuple[User, TokenGrant] | None:
+        scheme, _, secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        grants = TokenGrant.objects.select_related("token__user__participant")
+        grant = grants.filter(token=hash_token(secret.strip())).first()
+        if grant and grant.token.user.is_active:
+            expiry = grant.token.expiry
+            if expiry is None or timezone.now() < expiry:
+                return grant.token.user, grant
+        # Only failures are limited, so that a neighbour at one address cannot shut a bidder out.
+        throttles.count(f"failed:{request.META.get('REMOTE_ADDR')}", limits.BAD_TOKENS_A_MINUTE)
+        raise AuthenticationFailed("The token is unknown, expired or revoked.")
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class WithinScope(BasePermission):
+    def has_permission(self, request: Request, view: "APIView") -> bool:
+        grant = request.auth
+        if not isinstance(grant, TokenGrant):
+            raise ApiError(401, "Send an API token, as `Authorization: Bearer <token>`.")
+        if request.method not in SAFE_METHODS and grant.scope != TokenGrant.Scope.WRITE:
+            raise ApiError(403, "This token may only read.", "read_only_token")
+        return True
