@@ -82,7 +82,7 @@ class CurveForm(SubmissionForm):
                 field = self.fields[f"{column}{n}"] = Figure(kind, f"Pair {n} {label}")
                 field.widget.attrs["aria-describedby"] = f"{column}{n}-errors"
         for n, (price, mw) in enumerate(pairs, 1):
-            self.initial |= {f"price{n}": PRICE.write(price), f"mw{n}": MW.write(mw)}
+            self.initial.update({f"price{n}": PRICE.write(price), f"mw{n}": MW.write(mw)})
 
     @property
     def rows(self) -> list[PairRow]:
