@@ -35,7 +35,8 @@ def new_auction(request: SignedIn) -> HttpResponse:
     else:
         latest = auctions_for(request.user).filter(is_mock=False).first()
         # A period has one real auction, so another for it can only be a mock.
-        form = NewAuctionForm(initial=latest and {"period": latest.period_id, "is_mock": True})
+        initial = {"period": latest.period_id, "is_mock": True} if latest else {}
+        form = NewAuctionForm(initial=initial)
     return render(request, "fca/staff/new.html", {"form": form, **abilities(request)})
 
 

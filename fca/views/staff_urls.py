@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from fca.views import console, controls, result, review, setup
 
@@ -12,7 +12,7 @@ _round = [
     path("publish/", controls.publish_round, name="console-publish"),
     path("bids/", review.bids, name="console-bids"),
 ]
-_console = [
+_console: list[URLPattern | URLResolver] = [
     path("", console.console, name="console"),
     path("terms/", controls.terms, name="console-terms"),
     path("schedule/", controls.schedule, name="console-schedule"),
