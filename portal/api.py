@@ -27,7 +27,7 @@ class CaseSerializer(Body):
         serializers.FileField(allow_empty_file=True), limits.UPLOAD_FILES, allow_empty=False
     )
 
-    def validate_files(self, files: list[UploadedFile]) -> dict[str, bytes]:
+    def validate_files(self, files: list["UploadedFile[bytes]"]) -> dict[str, bytes]:
         contents = {str(file.name): file.read() for file in files}
         if len(contents) < len(files):
             raise invalid("Two files have the same name.")

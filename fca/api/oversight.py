@@ -8,7 +8,7 @@ from fca.api.lookups import live_in_round, participants_named, round_for
 from fca.api.results import full_record
 from fca.api.serializers import rounds as shapes
 from fca.api.serializers.results import PreviewSerializer
-from fca.live import outcome_record, restored
+from fca.live import outcome_record
 from fca.models import LateCorrection, ReliabilityDecision
 from fca.operations import outcomes
 from fca.queries import staff
@@ -30,16 +30,9 @@ class Attendance(Endpoint):
 
 class CountedBids(Endpoint):
     @lists("list_counted_bids", shapes.CountedBidSerializer, roles=ISO_ROLES)
-    def get(self, call: Call, auction_id: int, number: int) -> list[dict[str, Any]]:
-        """The pairs that count in a round, once it has closed."""
-        live = live_for(call.user, auction_id)
-        if found := next((each for each in live.published if each.number == number), None):
-            bids = restored(found.counted.bids)
-        else:
-            live = live_in_round(call.user, auction_id, number)
-            bids = list(staff.preview(call.user, live).bids)
-        owners = live.case.resources
-        return [{"bid": bid, "participant": owners[bid.resource].participant} for bid in bids]
+    def get(self, call: Call, auction_id: int, number: int) -> list[staff.CountedBid]:
+        """The pairs that count in a round, dearest first, once it has closed."""
+        return staff.counted_bids(call.user, live_for(call.user, auction_id), number)
 
 
 class Preview(Endpoint):

@@ -4,13 +4,19 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from fca.api.serializers.auctions import AuctionDetailSerializer
-from fca.api.serializers.results import AwardSerializer, FullResultSerializer, ResultSerializer
+from fca.api.serializers.results import (
+    AwardSerializer,
+    FinalCaseSerializer,
+    FullResultSerializer,
+    ResultSerializer,
+)
 from fca.models import Auction, Award
 from fca.operations import finalising
 from fca.present.records import Record, area_record, keyed, summary_record
 from fca.queries.auctions import auction_for, awards_for, live_for, published_result
-from fca.queries.staff import full_result
+from fca.queries.staff import final_case, full_result
 from fca.rules.results import AuctionResult, Outcome
+from fca.tables import case_files
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.pagination import by_keyword, by_name
 from registry.models import Role
@@ -74,3 +80,11 @@ class Awards(Endpoint):
         Staff see them once the clock stops. A participant sees its own, once they are final.
         """
         return awards_for(call.user, auction_for(call.user, auction_id))
+
+
+class FinalCase(Endpoint):
+    @shows("get_final_case", FinalCaseSerializer, roles=ISO_ROLES)
+    def get(self, call: Call, auction_id: int) -> Record:
+        """The auction as a case, with every bid that counted, once the clock has stopped."""
+        files = case_files(final_case(call.user, live_for(call.user, auction_id)))
+        return {"files": [{"name": name, "text": text} for name, text in files.items()]}

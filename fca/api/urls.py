@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from fca.api import auctions, bidding, oversight, results, rounds
 
@@ -18,7 +18,7 @@ _round = [
     path("reviews/", oversight.Reviews.as_view(), name="api-reviews"),
     path("decisions/", oversight.Decisions.as_view(), name="api-decisions"),
 ]
-_auction = [
+_auction: list[URLPattern | URLResolver] = [
     path("", auctions.AuctionDetail.as_view(), name="api-auction"),
     path("terms/", auctions.Terms.as_view(), name="api-terms"),
     path("schedule/", auctions.Schedule.as_view(), name="api-schedule"),
@@ -42,6 +42,7 @@ _auction = [
     path("result/propose/", results.Propose.as_view(), name="api-propose"),
     path("result/approve/", results.Approve.as_view(), name="api-approve"),
     path("awards/", results.Awards.as_view(), name="api-awards"),
+    path("case/", results.FinalCase.as_view(), name="api-final-case"),
 ]
 urlpatterns = [
     path("auctions/", auctions.Auctions.as_view(), name="api-auctions"),

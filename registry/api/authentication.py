@@ -9,6 +9,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
+from registry.accounts.limits import client_address
 from registry.api import limits, throttles
 from registry.api.errors import ApiError
 from registry.models import TokenGrant, User
@@ -31,7 +32,7 @@ class BearerToken(BaseAuthentication):
             if expiry is None or timezone.now() < expiry:
                 return grant.token.user, grant
         # Only failures are limited, so that a neighbour at one address cannot shut a bidder out.
-        throttles.count(f"failed:{request.META.get('REMOTE_ADDR')}", limits.BAD_TOKENS_A_MINUTE)
+        throttles.count(f"failed:{client_address(request)}", limits.BAD_TOKENS_A_MINUTE)
         raise AuthenticationFailed("The token is unknown, expired or revoked.")
 
     def authenticate_header(self, request: Request) -> str:

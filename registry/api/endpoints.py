@@ -44,7 +44,7 @@ class _AlwaysJson(DefaultContentNegotiation):
 
 
 class Endpoint(APIView):
-    content_negotiation_class = _AlwaysJson  # type: ignore[assignment]
+    content_negotiation_class = _AlwaysJson
     pagination_class = Pages
     http_method_names = ["get", "head", "post", "put"]
 
@@ -72,7 +72,7 @@ def lists(name: str, answer: Shape, *, roles: Sequence[Role] = (), **filters: An
         def view(self: Endpoint, request: Request, **path: int) -> Response:
             user, pages = _caller(request, roles), Pages()
             items = narrowed(request, handler(self, Call(user), **path), filters)
-            page = pages.paginate_queryset(items, request)
+            page: list[Any] | None = pages.paginate_queryset(items, request)
             return pages.get_paginated_response(_present(answer, page, user, many=True))
 
         parameters = [

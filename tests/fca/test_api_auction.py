@@ -7,7 +7,9 @@ from hashlib import sha256
 
 import pytest
 
+from fca.live import read_files
 from fca.present.records import result_record
+from fca.rules.auction import clear_auction
 from tests.fca import builders, live
 from tests.registry.test_api_client import Api, bids, clients, fields
 
@@ -60,6 +62,8 @@ def test_an_auction_gives_the_awards_of_the_command_line():
 
     pairs = ["SOLAR offer 13.5 40", "PEAKER offer 6.5 0"]
     wanted = result_record(builders.clear(live.FLEET, pairs))
+    files = {each["name"]: each["text"] for each in staff.get("case/")["files"]}
+    assert result_record(clear_auction(read_files(files))) == wanted
     awards = {each.pop("resource"): each for each in staff.items("awards/")}
     assert {n: {**a, "periods": str(a["periods"])} for n, a in awards.items()} == wanted["awards"]
     assert alpha.get("result/")["zones"][0]["price"] == wanted["zones"]["ROP"]["price"]
@@ -173,7 +177,7 @@ def test_a_mock_auction_is_set_up_and_writes_no_obligation():
 
     staff.post("start/")
     assert (alpha.get("schedule/"), alpha.items("zones/")) == (plan, zones)
-    assert alpha.get("terms/") == {**changed, "players": None}
+    assert alpha.get("terms/") == {**changed, "players": None, "end_prices": None}
     staff.put("terms/", terms, 409)
     run_out(staff)
     staff.post("result/propose/")

@@ -83,14 +83,16 @@ class CurvePointSerializer(Body):
 class TermsSerializer(Answer):
     """An auction's published prices and demand curve. A price is null until it is set."""
 
-    staff_only = ("players",)
+    staff_only = ("end_prices", "players")
 
     cone = Price(allow_null=True)
     net_cone = Price(allow_null=True)
     dynamic_delist_threshold = Price(allow_null=True)
     net_icr_mw = Megawatts(source="net_icr", allow_null=True)
     curve = serializers.SerializerMethodField()
-    end_prices = serializers.ListField(child=Price(), help_text="As planned, round by round.")
+    end_prices = serializers.ListField(
+        child=Price(), allow_null=True, help_text="For staff. As planned, round by round."
+    )
     players = serializers.ListField(
         child=serializers.CharField(),
         source="players.all",

@@ -24,7 +24,8 @@ class ZoneResultSerializer(Answer):
     parent = serializers.CharField(allow_null=True)  # type: ignore[assignment]
     limit_mw = Megawatts(allow_null=True)
     price = Price()
-    cleared_mw = Megawatts()
+    cleared_mw = Megawatts(help_text="Of its own resources.")
+    counted_mw = Megawatts(help_text="With the areas inside it.")
     condition = Keyword(Condition)
     new_rate = Price()
     existing_rate = Price()
@@ -35,7 +36,6 @@ class ZoneResultSerializer(Answer):
 class FullZoneResultSerializer(ZoneResultSerializer):
     """One zone or interface, with what set its price."""
 
-    counted_mw = Megawatts()
     penalty_rate = Price(allow_null=True)
     monthly_payment = Money()
     price_basis = Keyword(Basis)
@@ -97,3 +97,16 @@ class AwardSerializer(Answer):
     outcome = Keyword(Outcome, source="record.outcome")
     portions = PortionSerializer(many=True, source="record.portions")
     reasons = ReasonSerializer(many=True, source="record.reasons")
+
+
+class CaseFileSerializer(Answer):
+    """One table of a case, as CSV."""
+
+    name = serializers.CharField()
+    text = serializers.CharField()
+
+
+class FinalCaseSerializer(Answer):
+    """Saved to a folder, these files give the auction's result with `fcm clear_auction`."""
+
+    files = CaseFileSerializer(many=True)

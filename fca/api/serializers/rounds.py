@@ -104,7 +104,7 @@ class CountedBidSerializer(Answer):
     """A pair that counts in a round, whether it came by hand or by proxy."""
 
     resource = serializers.CharField(source="bid.resource")
-    participant = serializers.CharField()
+    participant = serializers.CharField(source="resource.participant")
     kind = Keyword(BidKind, source="bid.kind")
     price = Price(source="bid.price")
     mw = Megawatts(source="bid.mw")
