@@ -37,7 +37,7 @@ def plan(position: Position) -> list[str]:
         return []
     source = "by proxy" if position.submitted is None else "by hand"
     return [
-        f"{show_mw(step.mw)} at {show_price(step.price)}, "
+        f"Falls to {show_mw(step.mw)} at {show_price(step.price)}, "
         + (f"by its {step.cause}" if step.cause else source)
         for step in steps(position, position.due)
         if step.price >= position.lowest

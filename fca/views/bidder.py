@@ -35,6 +35,7 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
     page = page_of(request, found)
     own = auctions.submissions_for(request.user, live.auction)
     this_round = own.filter(kind=Submission.Kind.ROUND, round_number=len(live.published) + 1)
+    sources = set(own.order_by().values_list("source", flat=True).distinct())
     context = {
         "tab": "round",
         "page": page,
@@ -46,6 +47,7 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
         "at_end": sum(each.at_end for each in positions),
         "start_price": live.clock.price,
         "latest": this_round.first(),
+        "simulated": sources == {Submission.Source.SIMULATED},
         "published": [_published(each) for each in reversed(live.published)],
         "announcements": list(live.auction.announcements.all()),
         "notices": list(notices_for(request.user)[:NOTICES_SHOWN]),

@@ -69,10 +69,11 @@ def preview(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRe
 
 def _rows(desk: Desk, position: bidder.Position, kind: Submission.Kind) -> int:
     if kind == Submission.Kind.PROXY:
-        return MOST_PROXY_PAIRS
+        # An imported curve can be longer, and none of its rows may be dropped unseen.
+        return max(MOST_PROXY_PAIRS, len(position.proxy))
     most = parameters.PAIRS_IN_A_ROUND.on(desk.live.case.settings.first_day)
     # Emergency generation reaches below the round's end, where more pairs can be due.
-    return 2 * most if position.resource.is_emergency_generation else most
+    return max(2 * most if position.resource.is_emergency_generation else most, len(position.due))
 
 
 def _advise(

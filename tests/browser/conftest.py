@@ -21,7 +21,7 @@ PATIENCE = 30_000
 
 
 @pytest.fixture
-def browser(live_server, transactional_db, monkeypatch):
+def chromium(live_server, transactional_db, monkeypatch):
     """Closed after each test: while Playwright's event loop runs, Django refuses to query."""
     path = os.environ.get("FCM_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
     if not path:
@@ -36,13 +36,13 @@ def browser(live_server, transactional_db, monkeypatch):
 
 
 @pytest.fixture
-def visit(browser, live_server):
+def visit(chromium, live_server):
     """Gives a user's own window on a page. Any script, console or CSP error fails the test."""
     errors = []
 
     def open_window(user, path, **options):
         device = TOTPDevice.objects.create(user=user, name="app", confirmed=True)
-        page = browser.new_context(base_url=live_server.url, **options).new_page()
+        page = chromium.new_context(base_url=live_server.url, **options).new_page()
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.on("console", lambda said: said.type == "error" and errors.append(said.text))

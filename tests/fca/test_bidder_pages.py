@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from fca.models import Submission
-from fca.operations import outcomes, rounds
+from fca.operations import outcomes, preparing, rounds
 from tests.fca import live
 from tests.registry.builders import make_user, sign_in
 
@@ -59,8 +59,8 @@ def test_the_screen_says_what_each_resource_will_do_and_why():
     live.announce(m)
     page = Visitor(m, m.alpha).get("auction")
     assert [(each.resource.name, plan) for each, _, plan in page.context["rows"]] == [
-        ("SOLAR", ["40 MW at $13.500, by proxy"]),
-        ("OLD", ["25 MW at $14.000, by its accepted Static De-List Bid"]),
+        ("SOLAR", ["Falls to 40 MW at $13.500, by proxy"]),
+        ("OLD", ["Falls to 25 MW at $14.000, by its accepted Static De-List Bid"]),
     ]
     assert "65 MW at the round’s end" in page.text
     assert "PEAKER" not in page.text
@@ -87,6 +87,45 @@ def test_the_screen_follows_the_auction_through_its_states():
         assert ("No changes this round" in text) == offers_to_confirm
         for name in ("bid", "proxy", "bid-upload", "proxy-template", "submissions", "awards"):
             assert alpha.get(name, code="SOLAR").status_code == 200
+
+
+def test_a_resource_in_a_closed_zone_is_told_so():
+    fleet = [*live.FLEET, "CITY Alpha IN generator new 30"]
+    m = live.market(fleet, zones=["IN import_constrained ROP 50"])
+    live.announce(m)
+    live.close(m)
+    live.publish(m)
+    live.announce(m)
+    alpha = Visitor(m, m.alpha)
+    assert "Bidding in IN is over" in alpha.get("auction").text
+    assert "Submit bid" not in alpha.get("bid", code="CITY").text
+    assert "IN has closed (III.13.2.3.3)" in alpha.post("bid", "CITY", (9, 0), round=2).text
+
+
+def test_a_mock_says_so_and_warns_that_a_submission_replaces_the_simulated_bidder():
+    m = live.market(start=False)
+    mock = preparing.create_auction(actor=m.auctioneer, name="Trial", period=2018, is_mock=True)
+    m.auction = preparing.start_auction(actor=m.auctioneer, auction=mock)
+    live.announce(m)
+    alpha = Visitor(m, m.alpha)
+    assert "A simulated bidder is playing" in alpha.get("auction").text
+    alpha.post("no-changes")
+    text = alpha.get("auction").text
+    assert "creates no obligation" in text
+    assert "simulated" not in text
+    assert "by proxy" not in text
+
+
+def test_a_large_portfolio_is_paged_and_searched_with_those_that_can_bid_first():
+    m = live.market([*live.FLEET, *(f"A{n} Alpha ROP generator existing 1" for n in range(55))])
+    live.announce(m)
+    alpha = Visitor(m, m.alpha)
+
+    def codes(**query):
+        return [each.resource.name for each in alpha.get("auction", **query).context["page"]]
+
+    assert (codes()[0], len(codes()), len(codes(page=2))) == ("SOLAR", 50, 7)
+    assert codes(q="ol") == ["SOLAR", "OLD"]
 
 
 def test_the_pulse_answers_with_a_strip_only_when_something_has_changed(m, alpha):
