@@ -1,0 +1,38 @@
+"""The OpenAPI document, and its browsable page."""
+
+import re
+
+import pytest
+from django.contrib.staticfiles import finders
+from django.core.management import call_command
+from django.urls import reverse
+
+pytestmark = pytest.mark.django_db
+
+
+def test_the_document_is_valid_and_raises_no_warning(tmp_path):
+    file = tmp_path / "schema.yaml"
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", file)
+    assert file.read_text().startswith("openapi: 3.1")
+
+
+def test_the_document_is_public_and_covers_keys_pages_and_tokens(client):
+    paths = client.get("/api/v1/schema/").json()["paths"]
+    operations = [(method, each) for path in paths.values() for method, each in path.items()]
+    assert len(operations) > 40
+    for method, each in operations:
+        names = {parameter["name"] for parameter in each.get("parameters", ())}
+        assert ("Idempotency-Key" in names) == (method != "get")
+        assert ("page" in names) == each["operationId"].startswith("list_")
+        assert each["security"] == [{"token": []}]
+
+
+def test_the_page_is_public_and_loads_only_the_sites_own_files(client):
+    response = client.get(reverse("api-docs"))
+    page, policy = response.content.decode(), response["Content-Security-Policy"]
+    assert "unsafe" not in policy
+    assert "//" not in page
+    assets = re.findall(r'"/static/([^"]+)"', page)
+    assert len(assets) == 3
+    assert all(map(finders.find, assets))
+    assert reverse("api-schema") in client.get(reverse("api-docs-script")).content.decode()
