@@ -8,7 +8,7 @@ demo: .venv/installed
 	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto $(ONLY)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.whole_command $(CASES)
 	$(BIN)/python -m benchmarks.final_clearing $(CASES)
+	$(BIN)/python -m benchmarks.live_auction --postgresql "$(POSTGRESQL)"
 
 docs: .venv/installed
 	$(BIN)/python -m portal.reference

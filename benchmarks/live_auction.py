@@ -25,7 +25,7 @@ from market.units import mw_text, price, price_text
 BIDDERS, RUSH, SPARE = 300, 10.0, 0.5
 ROUNDS = ((price(3), price("3.94"), 99), (price(1), price(3), 50))
 """Each round's lowest and highest bid, and the percent that a resource still offers after it. Both
-are below the dynamic threshold, so that every resource can bid. The second concludes the auction."""
+are below the dynamic threshold, so every resource can bid. The second concludes the auction."""
 
 
 def open_market() -> Auction:
@@ -59,7 +59,7 @@ def submissions(market: Auction, number: int) -> dict[str, list[dict[str, Any]]]
 def rush(
     names: Sequence[str], deadline: float, send: Callable[[str], Any]
 ) -> tuple[list[float], dict[str, Any]]:
-    """Each latency runs from when the request was due, so a slow client cannot hide a slow server."""
+    """Each latency runs from when its request was due, so a slow client hides no slow server."""
     random = Random(0)
     due = {name: deadline - SPARE - random.uniform(0, RUSH - SPARE) for name in names}
 
@@ -106,10 +106,10 @@ def play_round(site: Site, tokens: dict[str, str], market: Auction, number: int)
         for name, receipt in receipts.items()
     )
     middle, tail = len(names) // 2, -(-len(names) * 99 // 100) - 1
-    return (
-        f"{number} | {len(names) - len(receipts)} | {lost} | {1e3 * taken[middle]:.0f} | {1e3 * taken[tail]:.0f} "
-        f"| {1e3 * baseline[tail]:.0f} | {taken[tail] / baseline[tail]:.0f}× | {previewed - start:.2f} | {published - previewed:.2f}"
-    )
+    cells = [str(count) for count in (number, len(names) - len(receipts), lost)]
+    cells += [f"{1e3 * each:.0f}" for each in (taken[middle], taken[tail], baseline[tail])]
+    cells.append(f"{taken[tail] / baseline[tail]:.0f}×")
+    return " | ".join([*cells, f"{previewed - start:.2f}", f"{published - previewed:.2f}"])
 
 
 def main() -> None:
@@ -126,7 +126,8 @@ def main() -> None:
 
     market = open_market()
     print(
-        "| Database | Round | Failed | Lost | Median, ms | 99th, ms | Baseline 99th, ms | Ratio | Outcome, s | Publish, s |"
+        "| Database | Round | Failed | Lost | Median, ms | 99th, ms "
+        "| Baseline 99th, ms | Ratio | Outcome, s | Publish, s |"
     )
     print("|---" * 10 + "|")
     for name, server in servers.items():

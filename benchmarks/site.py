@@ -1,4 +1,4 @@
-"""A real installation on loopback, with its own home, database and Redis, for drills and benchmarks."""
+"""A real installation on loopback, with its own home, database and Redis."""
 
 import json
 import os
@@ -59,7 +59,7 @@ class Site:
         return run.stdout
 
     def tokens(self) -> dict[str, str]:
-        """Give each participant a bidder, and add an auctioneer. Return their tokens, by participant."""
+        """Add an auctioneer and each participant's bidder. Return their tokens, by participant."""
         script = "from benchmarks.people import issue_tokens; issue_tokens()"
         found: dict[str, str] = json.loads(self.fcm("shell", "--no-imports", "-c", script))
         return found

@@ -32,7 +32,7 @@ from registry.models import AuditEntry, Obligation
 
 
 def auction_faults() -> Iterator[str]:
-    """Each record that differs, in the order in which the auctions made them. Trust only the first."""
+    """Each record that differs, in the order in which they were made. Trust only the first."""
     for started in AuditEntry.objects.filter(action="auction.started"):
         auction = Auction.objects.filter(pk=int(started.subject.split()[1])).first()
         case = OpeningCase.objects.filter(auction=auction).first()
@@ -173,7 +173,7 @@ def _result_faults(auction: Auction, result: AuctionResult) -> Iterator[str]:
 
 
 def _agrees(kept: Any, replayed: Any) -> bool:
-    """A later release may add keys or reword a reason. The hash, not the replay, guards the words."""
+    """A later release may add keys or reword a reason. The hash guards the words."""
     if isinstance(kept, dict) and isinstance(replayed, dict):
         return all(
             _agrees(value, replayed.get(key)) for key, value in kept.items() if key != "reasons"

@@ -4,6 +4,9 @@ from threading import Thread
 
 from celery import Celery
 
+SCHEDULER = "celery.beat:Scheduler"
+"""In memory. The default would keep a file in the working directory."""
+
 app = Celery("fcm")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
@@ -12,7 +15,6 @@ app.conf.beat_schedule = {
     task: {"task": task, "schedule": seconds, "options": {"expires": 5 * seconds}}
     for task, seconds in (("fca.tasks.keep_schedule", 1), ("registry.tasks.mail_notices", 15))
 }
-app.conf.beat_scheduler = "celery.beat:Scheduler"
 app.set_default()
 
 
@@ -25,5 +27,6 @@ def start_embedded() -> None:
     worker = app.WorkController(
         pool_cls="solo", without_mingle=True, without_gossip=True, without_heartbeat=True
     )
-    for name, run in (("worker", worker.start), ("beat", Service(app, max_interval=1).start)):
+    beat = Service(app, max_interval=1, scheduler_cls=SCHEDULER)
+    for name, run in (("worker", worker.start), ("beat", beat.start)):
         Thread(target=run, name=name, daemon=True).start()

@@ -16,7 +16,7 @@ MOST_WARNINGS = 20
 
 
 class FcmCommand(BaseCommand):
-    """Standard output holds the result and nothing else. Importing this starts no part of Django."""
+    """Standard output holds the result and nothing else. It needs no Django start-up."""
 
     requires_system_checks = ()
 

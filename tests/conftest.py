@@ -42,3 +42,14 @@ def django_db_setup(django_db_setup, django_db_blocker):
         flush_without_triggers if connection.vendor == "sqlite" else flush,
     ):
         yield
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that are worth running again on PostgreSQL."""
+    for item in items:
+        fixtures = {"db", "transactional_db", "live_server"}.intersection(
+            getattr(item, "fixturenames", ())
+        )
+        if fixtures or item.get_closest_marker("django_db"):
+            item.add_marker(pytest.mark.database)

@@ -53,7 +53,7 @@ def submit_bids(
     """Bid for some resources in a round, all or nothing, superseding their earlier bids in it.
 
     A resource with no pairs keeps its quantity, whatever its proxy says. Naming no resource at all
-    just confirms that the participant has nothing to change. Repeating a key gives the first receipt.
+    confirms that the participant has nothing to change. Repeating a key gives the first receipt.
     """
 
     def prepare(live: Live, now: datetime, draft: Submission) -> None:
@@ -82,7 +82,7 @@ def submit_bids(
 def submit_proxies(
     *, actor: User, auction: Auction, pairs: Pairs, source: Submission.Source, key: str = ""
 ) -> Submission:
-    """Set some resources' whole curves, from the first round that has not closed. No pairs clears one."""
+    """Set whole curves, from the first round that has not closed. No pairs clears one."""
 
     def prepare(live: Live, now: datetime, draft: Submission) -> None:
         draft.round_number, below = first_proxy_round(live, now)

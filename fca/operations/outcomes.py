@@ -65,7 +65,7 @@ def authorise_correction(
         }
         audit.record(now, actor, "correction.authorised", auction.subject, **details)
         subject = f"{auction}: you may correct your submission for round {number}"
-        body = f"The ISO will take one more submission from you, until {moment(until)} (III.13.2.3.2(g))."
+        body = f"You may submit once more, until {moment(until)} (III.13.2.3.2(g))."
         notify(now, [Draft(participant.pk, str(correction), subject, body)])
         return correction
 
@@ -119,14 +119,15 @@ def decide_reliability(
 def publish_round(
     *, actor: User | None, auction: Auction, number: int, previewed: str = ""
 ) -> Round:
-    """Run the round on the clock and publish it. With a preview's digest, only if nothing has changed since."""
+    """Run the round and publish it. Given a preview's digest, only if that still holds."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
         live = running(auction)
         found = round_in(live, number, now, Phase.CLOSED)
         if waiting := found.corrections.filter(submission=None, expires_at__gt=now).first():
             raise Conflict(
-                f"{waiting.participant} may still make its late correction, until {moment(waiting.expires_at)}."
+                f"{waiting.participant} may still make its late correction, "
+                f"until {moment(waiting.expires_at)}."
             )
         outcome = live.outcome()
         if previewed and previewed != outcome.digest:
@@ -144,7 +145,7 @@ def publish_round(
 
 
 def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
-    """An owner is told once the clock reaches its bid, and any repowering has gone (III.13.2.5.2.5(a))."""
+    """Tell owners once the clock reaches a bid and any repowering has gone (III.13.2.5.2.5(a))."""
     clock, participants = outcome.clock, dict(Participant.objects.values_list("name", "pk"))
     for name, blocks in clock.passed.items():
         for block in blocks:
@@ -154,7 +155,7 @@ def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
             ):
                 decision, bid = live.decisions.get(bid_key(block.bid)), block.bid
                 body = (
-                    f"The {bid.kind.label} of {name} at {show_price(bid.price)} is rejected, because "
+                    f"The {bid.kind.label} of {name} at {show_price(bid.price)} is rejected: "
                     f"{show_mw(block.size)} is needed for reliability (III.13.2.5.2.5). "
                     f"{decision.reason if decision else ''}"
                 )

@@ -95,7 +95,7 @@ def set_schedule(
     round_minutes: int,
     recess_minutes: int,
 ) -> Auction:
-    """When automatic, each round is published halfway through the recess, and the next announced."""
+    """When automatic, a round is published and the next announced halfway through the recess."""
     require(actor, Role.AUCTIONEER)
     if not (1 <= round_minutes <= LONGEST_MINUTES and 0 <= recess_minutes <= LONGEST_MINUTES):
         raise Refusal("A round lasts from a minute to a week, and a recess at most a week.")
@@ -194,7 +194,7 @@ def _enter_proxies(
     for name, pairs in _curves(bids).items():
         by_owner[case.resources[name].participant][name] = pairs
     participants = {each.name: each for each in Participant.objects.all()}
-    for owner, pairs in sorted(by_owner.items()):
+    for owner, curves in sorted(by_owner.items()):
         store_submission(
             Submission(
                 auction=auction,
@@ -202,7 +202,7 @@ def _enter_proxies(
                 kind=Submission.Kind.PROXY,
                 source=source,
                 round_number=1,
-                pairs=pairs,
+                pairs=curves,
                 received_at=now,
             )
         )

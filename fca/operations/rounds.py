@@ -74,7 +74,7 @@ def open_round(*, actor: User | None, auction: Auction, number: int) -> Round:
 def extend_round(
     *, actor: User | None, auction: Auction, number: int, closes_at: datetime
 ) -> Round:
-    """It names the new time, so a repeat adds nothing. A closed round stays closed: staff have seen its bids."""
+    """A repeat adds nothing. A closed round stays closed, since staff have seen its bids."""
 
     def change(found: Round, now: datetime) -> None:
         if closes_at != found.closes_at:

@@ -105,7 +105,7 @@ def awards_for(user: User, auction: Auction) -> QuerySet[Award]:
 
 
 def published_round(each: Round) -> dict[str, Any]:
-    """Only what III.13.2.3.3 publishes: the excess, for as long as an area goes on to another round."""
+    """Only what III.13.2.3.3 publishes: the excess, while an area goes on to another round."""
     outcome = each.outcome or {}
     closed = outcome.get("closed", [])
     goes_on = bool(outcome) and not outcome["concluded"]

@@ -26,7 +26,7 @@ def set_terms(clearing: Clearing) -> dict[str, Terms]:
             terms[name] = _Zone(clearing, area).terms(pricing, parent.pricing.price, pool_price)
         elif parent and area.kind is AreaKind.INTERFACE:
             rates = (parent.new_rate, parent.existing_rate)
-            # The other two rules pay the clearing price or less, and an import's is its interface's.
+            # The other rules pay at most the clearing price, and an import's is its interface's.
             if parent.condition is not Condition.INADEQUATE_SUPPLY:
                 rates = (min(pricing.price, rates[0]), min(pricing.price, rates[1]))
             terms[name] = Terms(pricing, *rates, penalty_rate=parent.penalty_rate)

@@ -84,8 +84,8 @@ def proxy_bids(
 ) -> list[Bid]:
     """What a proxy curve submits in a round. It never offers more than the curve does.
 
-    Pairs that bids by hand have overtaken are skipped. If an unplanned round spans too many, the last
-    that fits takes the quantity at the round's end.
+    Pairs that bids by hand have overtaken are skipped. If an unplanned round spans too many, the
+    last that fits takes the quantity at the round's end.
     """
     standing = curve_mw(clock, resource)
     due = [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]

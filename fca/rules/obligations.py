@@ -20,7 +20,7 @@ class LedgerLine(NamedTuple):
 
 
 def ledger_lines(result: AuctionResult) -> Iterator[LedgerLine]:
-    """For the auction's own period. A multi-year election enters later auctions as locked capacity."""
+    """For this period only. A multi-year election enters later auctions as locked capacity."""
     months = [
         (m, season_of(m) is Season.SUMMER) for m in period_months(result.auction.settings.period)
     ]

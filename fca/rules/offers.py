@@ -38,7 +38,7 @@ class Block(NamedTuple):
 
     @property
     def last_offered(self) -> Price:
-        """The last clock price at which it was in. Only the emergency generation ratio lifts this."""
+        """The last clock price at which it was in: its cost, except for emergency generation."""
         return self.price + 1
 
     @property

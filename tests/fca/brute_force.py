@@ -114,7 +114,7 @@ class BruteForce:
         return self.value(supply[self.root]) - cost
 
     def dearest(self, awards):
-        """(place, last price offered, zones that need it) for each resource's dearest cleared block."""
+        """(place, last price offered, zones that need it) for each resource's dearest block."""
         found = []
         for place, stack in self.stacks.items():
             if awards[place] > stack.firm:

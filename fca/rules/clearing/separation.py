@@ -2,8 +2,8 @@
 
 Prices follow from the awards, so the rule cannot be stated in advance. The optimum is found without
 it. A zone that then breaks it becomes contested, and must do one of two things: hold only needed
-blocks, or have its price matched by the clock or the demand curve. A dear block elsewhere matches it
-only if it clears on its own merits. Otherwise a sliver could be bought just to lift the pool's price.
+blocks, or have its price matched by the clock or the demand curve. A dear block elsewhere matches
+it only if it clears on its merits, or a sliver could be bought just to lift the pool's price.
 """
 
 from collections.abc import Callable, Iterator, Mapping

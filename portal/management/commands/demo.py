@@ -15,7 +15,7 @@ HOST = "127.0.0.1"
 
 
 class Command(FcmCommand):
-    help = "Serve a synthetic market on this machine, with an auction in its first round. Its data lives in FCM_HOME."
+    help = "Serve a synthetic market, with an auction in its first round. Data lives in FCM_HOME."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=server.port_number, default=8000, metavar="N")

@@ -8,7 +8,7 @@ from registry.commands import FcmCommand
 
 
 class Command(FcmCommand):
-    help = "Load an auction case into the database, all or nothing. It replaces its period's, until that auction starts."
+    help = "Load a case, all or nothing. It replaces its period's, until that auction starts."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -36,5 +36,5 @@ class Command(FcmCommand):
             return
         for label, value in found.summary:
             self.stdout.write(f"{label}: {value}")
-        done = f"Imported as auction {found.auction.pk}, {found.auction}. An auctioneer can now start it."
+        done = f"Imported as auction {found.auction.pk}, {found.auction}, ready to start."
         self.stdout.write("This was a preview, and nothing was stored." if preview else done)
