@@ -27,7 +27,7 @@ BidKey = tuple[str, str, int]
 Curves = dict[str, list[list[int]]]
 """By resource, [ticks, kilowatts] for each pair."""
 
-_REMEMBERED = 48
+_REMEMBERED = 64
 _memory: OrderedDict[Hashable, object] = OrderedDict()
 _working = RLock()
 
@@ -155,7 +155,20 @@ class Live:
     @cached_property
     def clock(self) -> Clock:
         """After the published rounds. It shows no decision that has yet to be published."""
-        return self._clock(self.published, self._retained(self.published))
+        return _remembered(
+            self._moment, lambda: self._clock(self.published, self._retained(self.published))
+        )
+
+    @property
+    def is_replayed(self) -> bool:
+        """Whether this process has the clock to hand."""
+        return self._moment in _memory
+
+    @property
+    def _moment(self) -> Hashable:
+        # Nothing about a published round can change, so a bid need not look up its decisions.
+        rounds = ((each.published_at, each.end_price, each.bids_digest) for each in self.published)
+        return (self.auction.pk, self.auction.case_digest, *rounds)
 
     @property
     def case(self) -> inputs.Auction:

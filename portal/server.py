@@ -1,7 +1,9 @@
 """Gunicorn, as `fcm serve` and `fcm demo` run it."""
 
+import gc
 import os
 import socket
+import sys
 from argparse import ArgumentTypeError
 from typing import Any
 
@@ -16,7 +18,7 @@ from fca.models import Auction
 from market.faults import Refusal
 from portal.celery import start_embedded
 
-THREADS = 8
+THREADS = 4
 
 
 def port_number(text: str) -> int:
@@ -59,6 +61,11 @@ def _start_process(_worker: Any) -> None:
     for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
         _ = Live(auction).clock
     connections.close_all()
+    # The remembered clocks are many objects with no cycles, which each full collection walks.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
+    # The thread with the write lock yields at each query, and must get its turn back soon.
+    sys.setswitchinterval(0.0005)
     if settings.FCM_EMBEDDED_WORKER:
         start_embedded()
 

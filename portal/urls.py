@@ -1,8 +1,9 @@
-from django.urls import include, path
+from django.urls import include, path, re_path
 
 from fca.views import public
 from portal import views
 from registry import views as records
+from registry.api.public import Unknown
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -16,4 +17,5 @@ urlpatterns = [
     path("", include("fca.views.staff_urls")),
     path("", include("portal.import_urls")),
     path("api/v1/", include("portal.api_urls")),
+    re_path(r"^api/", Unknown.as_view()),
 ]

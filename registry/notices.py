@@ -1,16 +1,18 @@
 """Telling participants. A notice is stored with the action that causes it, and mailed later."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
+from smtplib import SMTPRecipientsRefused
 from typing import NamedTuple
 
 from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
-from django.utils import timezone
 
+from registry import audit
 from registry.models import Notice
 
-BATCH = 200
+BATCH = 50
 
 
 class Draft(NamedTuple):
@@ -33,21 +35,23 @@ def notify(now: datetime, drafts: Iterable[Draft]) -> None:
 
 
 def mail_unsent() -> None:
-    """Each notice is claimed before it is sent, so two workers never both send it."""
-    unsent = Notice.objects.filter(mailed_at=None).prefetch_related("participant__users")
-    if not (notices := list(unsent.order_by("id")[:BATCH])):
-        return
-    with get_connection() as connection:
-        for notice in notices:
-            if not unsent.filter(pk=notice.pk).update(mailed_at=timezone.now()):
-                continue
-            to = [
-                user.email
-                for user in notice.participant.users.all()
-                if user.is_active and user.email
-            ]
-            try:
-                EmailMessage(notice.subject, notice.body, to=to, connection=connection).send()
-            except OSError:
-                Notice.objects.filter(pk=notice.pk).update(mailed_at=None)
-                raise
+    """Notices are claimed before they are sent, so two workers never both send one."""
+    unsent = Notice.objects.filter(mailed_at=None).order_by("id")
+    while unsent.exists():
+        with audit.operation() as now:
+            claimed = list(unsent.values_list("pk", flat=True)[:BATCH])
+            Notice.objects.filter(pk__in=claimed).update(mailed_at=now)
+        waiting = list(Notice.objects.filter(pk__in=claimed).prefetch_related("participant__users"))
+        try:
+            with get_connection() as connection:
+                while waiting:
+                    with suppress(SMTPRecipientsRefused):
+                        connection.send_messages(_messages(waiting[-1]))
+                    waiting.pop()
+        finally:
+            Notice.objects.filter(pk__in=[each.pk for each in waiting]).update(mailed_at=None)
+
+
+def _messages(notice: Notice) -> list[EmailMessage]:
+    to = [user.email for user in notice.participant.users.all() if user.is_active and user.email]
+    return [EmailMessage(notice.subject, notice.body, to=to)] if to else []

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.exceptions import ValidationError
 
-from fca.operations.bidding import PairFault
+from fca.drafts import PairFault
 from fca.rules.bidding import Pair
 from market.faults import Fault
 from market.tables import MW, PRICE, BadCell, Fixed

@@ -1,5 +1,6 @@
 """Checks that several operations make once they hold the lock."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from fca.live import Live
@@ -9,9 +10,11 @@ from market.faults import Conflict, Fault, Refusal
 LONGEST_TEXT = 2_000
 
 
-def fresh(auction: Auction, *statuses: Auction.Status) -> Auction:
+def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ()) -> Auction:
     """The auction as it is now, which must have one of some statuses."""
-    auction = Auction.objects.get(pk=auction.pk)
+    auction = (Auction.objects.only("status", *only) if only else Auction.objects).get(
+        pk=auction.pk
+    )
     if auction.status not in statuses:
         raise Conflict(
             f"That cannot be done now: the auction is {auction.get_status_display().lower()}."
@@ -19,8 +22,9 @@ def fresh(auction: Auction, *statuses: Auction.Status) -> Auction:
     return auction
 
 
-def running(auction: Auction) -> Live:
-    return Live(fresh(auction, Auction.Status.RUNNING))
+def running(auction: Auction, *only: str) -> Live:
+    """A hot path names the few fields that it reads."""
+    return Live(fresh(auction, Auction.Status.RUNNING, only=only))
 
 
 def round_in(live: Live, number: int, now: datetime, *phases: Phase) -> Round:

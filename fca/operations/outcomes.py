@@ -44,7 +44,10 @@ def authorise_correction(
     if not 1 <= minutes <= LONGEST_CORRECTION:
         raise Refusal([Fault(f"must be from 1 to {LONGEST_CORRECTION}", column="minutes")])
     with audit.operation() as now:
-        found = round_in(running(auction), number, now, Phase.CLOSED)
+        live = running(auction)
+        found = round_in(live, number, now, Phase.CLOSED)
+        if all(each.participant != participant.name for each in live.case.resources.values()):
+            raise Refusal([Fault("it has no resource in this auction", column="participant")])
         if waiting := found.corrections.filter(
             participant=participant, submission=None, expires_at__gt=now
         ).first():

@@ -35,7 +35,7 @@ def auctions_for(user: User) -> QuerySet[Auction]:
 
 
 def auction_for(user: User, auction_id: int) -> Auction:
-    return get_object_or_404(auctions_for(user), pk=auction_id)
+    return get_object_or_404(auctions_for(user).select_related(None), pk=auction_id)
 
 
 def with_current_rounds(
@@ -80,6 +80,13 @@ def pulse(user: User, auction: Auction) -> Pulse:
         state.append(user.participant.notices.aggregate(Max("id")))
     else:
         state += [auction.proposed_by_id, auction.automatic]
+        if latest and phase is Phase.CLOSED:
+            # Each of these changes the preview, or whether it can be published.
+            corrections = latest.corrections.values_list("submission", "expires_at")
+            state += [
+                latest.decisions.count(),
+                [(used, until > now) for used, until in corrections],
+            ]
     return Pulse(now, latest, phase, digest(state)[:16])
 
 

@@ -7,9 +7,9 @@ from datetime import datetime
 from django.http import Http404
 from django.utils import timezone
 
+from fca.drafts import PairFault, pair_faults
 from fca.live import Live, standing
 from fca.models import LateCorrection, Phase, Submission
-from fca.operations.bidding import PairFault, first_proxy_round
 from fca.rules import bidding
 from fca.rules.bidding import Pair
 from fca.rules.clock import lowest_bid
@@ -122,28 +122,7 @@ def objections(
     user: User, live: Live, kind: Submission.Kind, pairs: Mapping[str, Sequence[Pair]]
 ) -> list[PairFault]:
     """What the rules have against a draft. It is advice: only submitting decides."""
-    clock, faults = live.clock, []
-    _, below = first_proxy_round(live, timezone.now())
-    owner = user.participant.name if user.participant else None
-    for code, given in pairs.items():
-        resource = live.case.resources.get(code)
-        if resource is None or resource.participant != owner:
-            message = "this is not one of your resources in the auction"
-            faults.append(PairFault(message, column="resource", resource=code))
-            continue
-        bids = bidding.as_bids(resource, given[: bidding.MOST_PROXY_PAIRS])
-        if kind == Submission.Kind.PROXY:
-            breaches = bidding.proxy_breaches(clock, resource, bids, below)
-        elif live.current:
-            breaches = bidding.submission_breaches(clock, live.current.end_price, bids)
-        else:
-            continue
-        places = {id(bid): place for place, bid in enumerate(bids)}
-        faults += [
-            PairFault(message, column=field, rule=rule, resource=code, pair=places.get(id(bid)))
-            for bid, field, message, rule in breaches
-        ]
-    return list(dict.fromkeys(faults))
+    return pair_faults(live, user.participant, kind, pairs, timezone.now())
 
 
 def _pairs(rows: Iterable[Sequence[int]]) -> list[Pair]:

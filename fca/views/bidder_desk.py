@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.http import content_disposition_header
 
+from fca.drafts import first_proxy_round
 from fca.forms.bidding import SubmissionForm, fresh_key
 from fca.live import Live
 from fca.models import Auction, LateCorrection, Phase, Submission
@@ -40,7 +41,7 @@ class Desk:
         live = auctions.live_for(request.user, auction_id)
         phase = live.current.phase(pulse.now) if live.current else None
         correction = bidder.open_correction(request.user, live, pulse.now)
-        return cls(live, pulse, phase, correction, *bidding.first_proxy_round(live, pulse.now))
+        return cls(live, pulse, phase, correction, *first_proxy_round(live, pulse.now))
 
     @property
     def running(self) -> bool:

@@ -7,9 +7,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from fca.drafts import PairFault
 from fca.forms.bidding import UploadForm, sentence
 from fca.models import Submission
-from fca.operations.bidding import PairFault
 from fca.queries import auctions, bidder
 from fca.tables.uploads import Upload, pairs_text
 from fca.views.bidder_desk import Desk, csv_download, submit

@@ -26,7 +26,7 @@ class BearerToken(BaseAuthentication):
         if scheme.lower() != "bearer":
             return None
         grants = TokenGrant.objects.select_related("token__user__participant")
-        grant = grants.filter(token=hash_token(secret.strip())).first()
+        grant = next(iter(grants.filter(token=hash_token(secret.strip()))), None)
         if grant and grant.token.user.is_active:
             expiry = grant.token.expiry
             if expiry is None or timezone.now() < expiry:

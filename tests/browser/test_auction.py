@@ -38,6 +38,7 @@ def type_pair(page, price, mw):
 
 
 def close_and_publish(auctioneer, number):
+    auctioneer.once("dialog", lambda dialog: dialog.accept())
     press(auctioneer, f"Close round {number} now")
     press(auctioneer, f"Publish round {number}")
 

@@ -100,7 +100,7 @@ class Model:
 
     def pro_rata(self, problem: Problem, picks: Mapping[int, Pick]) -> dict[int, Pick]:
         """Share again what each pool of rationable blocks was given. The surplus stays the same."""
-        picks = dict(picks)
+        picks, spare = dict(picks), _shifted(problem.limits, problem.totals(picks), -1)
         key_of = {place: key for key, rivals in self.contests.items() for place in rivals}
         for blocks in self.pools.values():
             if len(blocks) < 2:
@@ -113,11 +113,12 @@ class Model:
             total = sum(stake.goal.amount(picks[key]) for key, stake in stakes.items())
             if len(stakes) < 2 or total in (0, sum(s.claim.size for s in stakes.values())):
                 continue
-            bottoms = {key: stake.pick(0) for key, stake in stakes.items()}
-            limits = problem.without(picks | bottoms).limits
+            held = {key: Pick(stake.goal.amount(picks[key]), 0, 0) for key, stake in stakes.items()}
+            limits = _shifted(spare, problem.totals(held), 1)
             shares = share(total, [stake.claim for stake in stakes.values()], problem.root, limits)
             for (key, stake), amount in zip(stakes.items(), shares, strict=True):
-                picks[key] = stake.pick(amount)
+                picks[key], held[key] = stake.pick(amount), Pick(amount, 0, 0)
+            spare = _shifted(limits, problem.totals(held), -1)
         return picks
 
     def _stake(self, unit: Unit, rank: int, pick: Pick) -> "_Stake | None":
@@ -239,6 +240,13 @@ class Model:
         packed = optimise(Problem(DemandCurve([(0, 2)]), zone, limits, units, base=0))
         assert packed is not None
         return most + packed.counted
+
+
+def _shifted(limits: Mapping[str, Limit], totals: Mapping[str, int], sign: int) -> dict[str, Limit]:
+    return {
+        area: Limit(parent, low + sign * totals[area], high + sign * totals[area])
+        for area, (parent, low, high) in limits.items()
+    }
 
 
 class _Stake(NamedTuple):

@@ -1,5 +1,6 @@
 """Sharing capacity in proportion (III.13.2.7.7(b)), within economic minimums and area limits."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -69,10 +70,23 @@ class _Filling:
 
     def __init__(self, claims: Mapping[int, Claim], limits: Mapping[str, Limit]) -> None:
         self.claims, self.limits = claims, limits
+        self.keys: dict[str, list[int]] = defaultdict(list)
+        self.children: dict[str, dict[str, None]] = defaultdict(dict)
+        for key, claim in sorted(claims.items()):
+            self.keys[area := claim.area].append(key)
+            while area in limits:
+                self.children[limits[area].parent][area] = None
+                area = limits[area].parent
 
     def fill(self, area: str, total: Kilowatts) -> dict[int, Kilowatts]:
-        keys = sorted(key for key, claim in self.claims.items() if claim.area == area)
-        children = self._children(area)
+        keys, children = self.keys[area], self.children[area]
+        rounded = self._divide(area, total) if len(keys) + len(children) > 1 else [total]
+        shares = dict(zip(keys, rounded, strict=False))
+        for child, amount in zip(children, rounded[len(keys) :], strict=False):
+            shares |= self.fill(child, amount)
+        return shares
+
+    def _divide(self, area: str, total: Kilowatts) -> list[Kilowatts]:
         low, high = 0, _WHOLE
         while high - low > 1:
             middle = (low + high) // 2
@@ -83,24 +97,13 @@ class _Filling:
         below, above = self._parts(area, low), self._parts(area, high)
         onward = Fraction(total * _WHOLE - sum(below), sum(above) - sum(below) or 1)
         exact = [b + onward * (a - b) for b, a in zip(below, above, strict=True)]
-
-        rounded = list(largest_remainder(total, dict(enumerate(exact))).values())
-        shares = dict(zip(keys, rounded, strict=False))
-        for child, amount in zip(children, rounded[len(keys) :], strict=True):
-            shares |= self.fill(child, amount)
-        return shares
-
-    def _children(self, area: str) -> list[str]:
-        return [child for child, limit in self.limits.items() if limit.parent == area]
+        return list(largest_remainder(total, dict(enumerate(exact))).values())
 
     def _parts(self, area: str, level: int) -> list[int]:
         """What an area's claims and then its children take at one level, in `_WHOLE`s."""
-        parts = [
-            max(claim.minimum * _WHOLE, claim.size * level)
-            for _, claim in sorted(self.claims.items())
-            if claim.area == area
-        ]
-        for child in self._children(area):
+        claims = map(self.claims.__getitem__, self.keys[area])
+        parts = [max(claim.minimum * _WHOLE, claim.size * level) for claim in claims]
+        for child in self.children[area]:
             _, low, high = self.limits[child]
             parts.append(max(low * _WHOLE, min(sum(self._parts(child, level)), high * _WHOLE)))
         return parts

@@ -29,12 +29,18 @@
     document.addEventListener(type, () => { busy = true; });
   }
 
+  // A button that cannot be undone asks first.
+  document.addEventListener("click", (event) => {
+    const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+    if (question && !confirm(question)) event.preventDefault();
+  });
+
   // A lapsed session is sent to sign in, unless that would lose what was typed. No other
   // answer, such as a proxy's error page, may land in the strip.
   document.addEventListener("htmx:beforeOnLoad", (event) => {
     const { xhr } = event.detail;
-    if (!isPoll(event) || timeOf(xhr)) return;
-    if (busy || !xhr.getResponseHeader("HX-Redirect")) event.preventDefault();
+    const strays = xhr.getResponseHeader("HX-Redirect") ? busy : isPoll(event) && !timeOf(xhr);
+    if (strays) event.preventDefault();
   });
 
   let misses = 0, reloading = false;
