@@ -4,9 +4,6 @@ from threading import Thread
 
 from celery import Celery
 
-SCHEDULER = "celery.beat:Scheduler"
-"""In memory. The default would keep a file in the working directory."""
-
 app = Celery("fcm")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
@@ -20,13 +17,14 @@ app.set_default()
 
 def start_embedded() -> None:
     """Run a worker and its schedule on threads of this process, over the in-memory broker."""
-    from celery.beat import Service
+    from celery.beat import Scheduler, Service
 
     app.conf.broker_transport_options = {"polling_interval": 0.2}
     app.loader.import_default_modules()
     worker = app.WorkController(
         pool_cls="solo", without_mingle=True, without_gossip=True, without_heartbeat=True
     )
-    beat = Service(app, max_interval=1, scheduler_cls=SCHEDULER)
+    # Unlike the default, this scheduler keeps no file in the working directory.
+    beat = Service(app, max_interval=1, scheduler_cls=Scheduler)
     for name, run in (("worker", worker.start), ("beat", beat.start)):
         Thread(target=run, name=name, daemon=True).start()

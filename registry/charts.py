@@ -60,9 +60,13 @@ class Chart:
         self.lines.append(Line(style, label, " ".join(pixels)))
 
     def mark(self, style: str, label: str, point: Point) -> None:
-        """Supply rises to the right, so a label is clear of it below right, or else above left."""
+        """Supply rises to the right, so a label is clear of it below right, or else above left.
+
+        Rounds always go above left, which keeps them off the label of the point that cleared.
+        """
         room = (self.right - float(self._x(point[0]))) > 9 * len(label)
-        anchor = "start" if room and 12 * point[1] > self._top_price else "end"
+        below = style != "round" and room and 12 * point[1] > self._top_price
+        anchor = "start" if below else "end"
         self.marks.append(Mark(style, label, self._x(point[0]), self._y(point[1]), anchor))
 
     def _x(self, quantity: Kilowatts) -> str:

@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from django.db import connections
 
 from market.faults import Refusal
-from portal.celery import SCHEDULER, app
+from portal.celery import app
 from registry.commands import FcmCommand
 
 
@@ -22,7 +22,7 @@ class Command(FcmCommand):
         connections.close_all()
         flags = [
             "--beat",
-            f"--scheduler={SCHEDULER}",
+            "--scheduler=celery.beat:Scheduler",
             "--without-gossip",
             "--without-mingle",
             f"--hostname=fcm-{os.getpid()}@%h",
