@@ -68,7 +68,7 @@ def _breaches(
     if kind == Submission.Kind.PROXY:
         breaches = proxy_breaches(live.clock, resource, bids, first_proxy_round(live, now)[1])
     elif live.current:
-        breaches = submission_breaches(live.clock, live.current.end_price, bids)
+        breaches = submission_breaches(live.clock, resource, live.current.end_price, bids)
     else:
         return []
     # A breach can also fall on a bid from qualification, which a new pair has undercut.

@@ -12,9 +12,11 @@ from django.db.models import Q
 from fca.models import Auction, CountedBids, OpeningCase, ReliabilityDecision, Round, Submission
 from fca.present.records import round_record
 from fca.rules import inputs
+from fca.rules.admission import crowded_rounds
 from fca.rules.auction import conclude
 from fca.rules.bidding import as_bids, proxy_bids
-from fca.rules.clock import Clock, advance, open_clock
+from fca.rules.book import by_resource
+from fca.rules.clock import Clock, advance, end_prices, open_clock
 from fca.rules.offers import Block
 from fca.rules.results import AuctionResult
 from fca.tables import TABLES, auction_from
@@ -62,13 +64,11 @@ def reviewed(bids: Iterable[Bid], decisions: Mapping[BidKey, bool]) -> tuple[Bid
 
 
 def stored(bids: Iterable[Bid]) -> list[list[Any]]:
-    return [[b.resource, str(b.kind), b.price, b.mw, b.needed_for_reliability] for b in bids]
+    return [[b.resource, str(b.kind), b.price, b.mw] for b in bids]
 
 
 def restored(rows: Iterable[Sequence[Any]]) -> list[Bid]:
-    return [
-        Bid(name, BidKind(kind), price, mw, retained) for name, kind, price, mw, retained in rows
-    ]
+    return [Bid(name, BidKind(kind), price, mw) for name, kind, price, mw in rows]
 
 
 def outcome_record(clock: Clock) -> dict[str, Any]:
@@ -193,12 +193,20 @@ class Live:
         key = self._key(self.published, self._retained(self.published))
         return _remembered(("result", key), lambda: conclude(self.clock))
 
+    def counted(self, published: Round) -> list[Bid]:
+        return list(reviewed(restored(published.counted.bids), self._retained(self.published)))
+
     def whole_case(self) -> inputs.Auction:
         """The auction as a case that gives the published rounds."""
-        counted = [bid for each in self.published for bid in restored(each.counted.bids)]
+        bids = (*self.case.bids, *(bid for each in self.published for bid in self.counted(each)))
         played = tuple(each.end_price for each in self.published)
         planned = tuple(price for price in self.case.end_prices if price < self.clock.price)
-        return replace(self.case, bids=(*self.case.bids, *counted), end_prices=(*played, *planned))
+        settings, ends = self.case.settings, end_prices(self.case.settings, (*played, *planned))
+        crowded = any(
+            any(crowded_rounds(curve, settings, ends)) for curve in by_resource(bids).values()
+        )
+        settings = replace(settings, allow_extra_pairs=crowded)
+        return replace(self.case, settings=settings, bids=bids, end_prices=(*played, *planned))
 
     def _retained(self, rounds: Sequence[Round]) -> dict[BidKey, bool]:
         ids = {each.pk for each in rounds}
@@ -207,17 +215,13 @@ class Live:
     def _key(
         self, rounds: Sequence[Round], retained: Mapping[BidKey, bool], *more: tuple[int, str]
     ) -> tuple[object, ...]:
-        # A decision on a dynamic bid is already part of its round's counted bids.
-        qualified = tuple(
-            sorted(item for item in retained.items() if item[0][1] != BidKind.DYNAMIC)
-        )
         steps = [(each.end_price, each.bids_digest) for each in rounds]
-        return (self.auction.case_digest, qualified, *steps, *more)
+        return (self.auction.case_digest, tuple(sorted(retained.items())), *steps, *more)
 
     def _clock(self, rounds: Sequence[Round], retained: Mapping[BidKey, bool]) -> Clock:
         def replay() -> Clock:
             if rounds:
-                bids = restored(CountedBids.objects.get(round=rounds[-1]).bids)
+                bids = reviewed(restored(CountedBids.objects.get(round=rounds[-1]).bids), retained)
                 return advance(self._clock(rounds[:-1], retained), rounds[-1].end_price, bids)
             case = _remembered(
                 self.auction.case_digest,

@@ -122,7 +122,7 @@ class CountedBids(models.Model):
     """The pairs that a published round used, from submissions and proxies."""
 
     round = models.OneToOneField(Round, models.PROTECT, related_name="counted")
-    bids = models.JSONField(help_text="[resource, kind, ticks, kilowatts, retained] for each.")
+    bids = models.JSONField(help_text="[resource, kind, ticks, kilowatts] for each.")
 
     def __str__(self) -> str:
         return f"the counted bids of {self.round}"

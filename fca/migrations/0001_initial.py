@@ -346,9 +346,7 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "bids",
-                    models.JSONField(
-                        help_text="[resource, kind, ticks, kilowatts, retained] for each."
-                    ),
+                    models.JSONField(help_text="[resource, kind, ticks, kilowatts] for each."),
                 ),
                 (
                     "round",

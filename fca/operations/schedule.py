@@ -1,6 +1,6 @@
 """What happens with nobody at the console. Each step can safely be missed, late or repeated."""
 
-from contextlib import suppress
+import logging
 from datetime import datetime, timedelta
 
 from django.utils import timezone
@@ -10,11 +10,13 @@ from fca.models import Auction, Phase, Round
 from fca.operations.outcomes import publish_round
 from fca.operations.rounds import announce_round
 from fca.queries.staff import attendance_of
-from market.faults import Conflict
+from market.faults import CheckFailed, Conflict, Refusal
 from registry import audit
 from registry.models import AuditEntry
 from registry.notices import Draft, notify
 from registry.templatetags.figures import moment
+
+log = logging.getLogger(__name__)
 
 REMINDER = timedelta(minutes=10)
 """How long before the close, or a third of the round if that is less."""
@@ -22,9 +24,14 @@ REMINDER = timedelta(minutes=10)
 
 def keep_schedule() -> None:
     for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
-        # Staff or another worker may get there first, and a late correction holds a round back.
-        with suppress(Conflict):
+        try:
             _step(Live(auction), timezone.now())
+        except Conflict:
+            # Staff or another worker got there first, or a late correction holds the round back.
+            continue
+        except (Refusal, CheckFailed) as error:
+            # Its message can name bids. The console shows it to those who may see them.
+            log.error("%s cannot go on: %s", auction.subject, type(error).__name__)
 
 
 def _step(live: Live, now: datetime) -> None:

@@ -8,7 +8,7 @@ from django.db.models import Max, Q, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
-from fca.live import Live, Outcome, bid_key, restored, standing
+from fca.live import Live, Outcome, bid_key, standing
 from fca.models import Auction, LateCorrection, Phase, ReliabilityDecision, Round, Submission
 from fca.rules import inputs
 from fca.rules.bidding import may_bid
@@ -91,7 +91,7 @@ def counted_bids(user: User, live: Live, number: int) -> list[CountedBid]:
     """The pairs that a closed or published round uses, dearest first."""
     require(user, *ISO_ROLES)
     if 1 <= number <= len(live.published):
-        bids = restored(live.published[number - 1].counted.bids)
+        bids = live.counted(live.published[number - 1])
     elif live.current and live.current.number == number:
         bids = list(preview(user, live).bids)
     else:

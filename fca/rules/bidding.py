@@ -1,7 +1,6 @@
 """One bidder's side of a round: what it may submit, and what its proxy submits for it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ from fca.rules.admission import Breach
 from fca.rules.clock import Clock, bids_due, ceiling, end_prices, lowest_bid, round_breaches
 from fca.rules.inputs import Auction
 from fca.rules.offers import Place
-from market import parameters
 from market.resources import Bid, BidKind, Resource
 from market.units import Kilowatts, Price, show_mw, show_price
 
@@ -53,9 +51,16 @@ def may_bid(clock: Clock, resource: Resource, end_price: Price) -> bool:
 
 
 def submission_breaches(
-    clock: Clock, end_price: Price, bids: Sequence[Bid]
+    clock: Clock, resource: Resource, end_price: Price, bids: Sequence[Bid]
 ) -> Iterator[Breach[Bid]]:
+    """Check one resource's bid by hand."""
     yield from round_breaches(clock, end_price, bids)
+    lowest = lowest_bid(clock, resource, end_price)
+    for bid in bids:
+        if bid.price < lowest and resource.is_emergency_generation:
+            message = f"this round reaches only {show_price(lowest)} for emergency generation"
+            yield Breach(bid, "price", message, "III.13.2.3.3(f)")
+    yield from admission.crowded_rounds(bids, clock.book.settings, [lowest])
     yield from _below_floor(clock, bids)
 
 
@@ -82,19 +87,13 @@ def proxy_breaches(
 def proxy_bids(
     clock: Clock, resource: Resource, curve: Sequence[Bid], end_price: Price
 ) -> list[Bid]:
-    """What a proxy curve submits in a round. It never offers more than the curve does.
+    """What a proxy curve submits in a round, skipping pairs that bids by hand have overtaken.
 
-    Pairs that bids by hand have overtaken are skipped. If an unplanned round spans too many, the
-    last that fits takes the quantity at the round's end.
+    A curve keeps to five pairs in each planned round. If the auctioneer announces a wider one, all
+    of its pairs still count: an acknowledged bid is never changed.
     """
     standing = curve_mw(clock, resource)
-    due = [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]
-    due.sort(key=lambda bid: -bid.price)
-    most = parameters.PAIRS_IN_A_ROUND.on(clock.book.settings.first_day)
-    in_round = [bid for bid in due if bid.price >= end_price]
-    if len(in_round) > most:
-        due[most - 1 : len(in_round)] = [replace(in_round[most - 1], mw=in_round[-1].mw)]
-    return due
+    return [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]
 
 
 def simulated_curves(auction: Auction, seed: int) -> list[Bid]:

@@ -111,11 +111,16 @@ def bids_due(clock: Clock, end_price: Price, curves: Iterable[Bid]) -> list[Bid]
 
 
 def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Iterator[Breach[Bid]]:
-    """What is wrong with some bids for the next round."""
+    """What would keep the next round from running on some bids.
+
+    How many pairs a bidder may give is checked when they are submitted, or when a case is read.
+    """
     book, rule = clock.book, "III.13.2.3.2(a)(i)"
     for name, pairs in by_resource(bids).items():
         resource = book.auction.resources[name]
-        lowest, below = lowest_bid(clock, resource, end_price), ceiling(clock, resource)
+        # A pair of emergency generation that the round does not reach waits for one that does.
+        lowest = 0 if resource.is_emergency_generation else end_price
+        below = ceiling(clock, resource)
         for bid in pairs:
             if not bid.kind.made_in_rounds:
                 message = f"this {bid.kind.label} must be accepted in qualification"
@@ -129,7 +134,6 @@ def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Itera
         has_rivals = Place(name, resource.zone) in book.sites
         yield from admission.curve_breaches(resource, curve, book.settings)
         yield from admission.export_breaches(resource, curve, book.areas, has_rivals=has_rivals)
-        yield from admission.crowded_rounds(pairs, book.settings, [end_price])
 
 
 def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:

@@ -21,6 +21,7 @@ class Settings:
     dynamic_delist_threshold: Price
     net_icr: Kilowatts | None = None
     description: str = ""
+    allow_extra_pairs: bool = False
 
     @cached_property
     def first_day(self) -> date:

@@ -39,6 +39,13 @@ SETTINGS = Settings(
             "The Installed Capacity Requirement, net of HQICCs. Used only at the price floor of "
             "the periods 2013 to 2016; by default, the curve's quantity at that floor.",
         ),
+        _optional(
+            "allow_extra_pairs",
+            YesNo(),
+            "Lifts the limit of five pairs in a round. An export sets it if a round that was wider "
+            "than planned took more than five from a proxy.",
+            False,
+        ),
         _optional("description", Text(), "A line that heads the result and the report.", ""),
     ],
 )

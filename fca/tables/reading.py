@@ -76,6 +76,7 @@ def _settings(case: Case) -> Settings | None:
         row["dynamic_delist_threshold"],
         row["net_icr_mw"],
         row["description"],
+        row["allow_extra_pairs"],
     )
     if settings.starting_price <= settings.lowest_price:
         message = f"the starting price must be above {show_price(settings.lowest_price)}"
@@ -155,7 +156,11 @@ def _bids(
             bids.append(bid)
             # Two rows may hold equal bids, so each is found again by its identity.
             rows[id(bid)] = row
-    ends = [] if announced is None else end_prices(settings, tuple(announced))
+    ends = (
+        []
+        if announced is None or settings.allow_extra_pairs
+        else end_prices(settings, tuple(announced))
+    )
     replaced = {resource.replaces for resource in resources.values()}
     for name, curve in by_resource(bids).items():
         breaches = [

@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.http import content_disposition_header
 
-from fca.drafts import first_proxy_round
+from fca.drafts import Pairs, first_proxy_round
 from fca.forms.bidding import SubmissionForm, fresh_key
 from fca.live import Live
 from fca.models import Auction, LateCorrection, Phase, Submission
@@ -74,7 +74,7 @@ def submit(
     auction: Auction,
     form: SubmissionForm,
     kind: Submission.Kind,
-    pairs: bidding.Pairs,
+    pairs: Pairs,
     source: Submission.Source = Submission.Source.FORM,
 ) -> HttpResponse:
     """Go to the receipt, or raise `Refusal`."""

@@ -17,6 +17,7 @@ from fca.queries.auctions import auction_for, live_for, pulse
 from fca.views.result import result_context
 from fca.views.setup import setup_context
 from fca.views.staff import for_staff, paged, staff_page
+from market.faults import CheckFailed, Refusal
 from registry.access import SignedIn
 
 EXTENSIONS = (5, 15, 30)
@@ -70,7 +71,10 @@ def attendance(request: SignedIn, auction_id: int) -> HttpResponse:
 def _current_round(request: SignedIn, live: Live, current: Round, phase: Phase) -> dict[str, Any]:
     context = {"round": current, "phase": phase, **_attendance(request, live)}
     if phase is Phase.CLOSED:
-        outcome = staff.preview(request.user, live)
+        try:
+            outcome = staff.preview(request.user, live)
+        except (Refusal, CheckFailed) as error:
+            return context | {"stuck": str(error)}
         return context | {
             "outcome": outcome,
             "ended": outcome.clock.rounds[-1],

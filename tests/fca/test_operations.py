@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
 from threading import Barrier
+from unittest.mock import patch
 
 import pytest
 import time_machine
@@ -11,6 +12,7 @@ from django.core import mail
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, connection, transaction
 from django.db.models import Sum
+from django.urls import reverse
 
 from fca.live import Live
 from fca.models import Auction, Phase, Submission
@@ -23,14 +25,14 @@ from fca.samples import sample_files
 from fca.setup import checklist
 from fca.tables import TABLES, auction_from
 from fca.verification import auction_faults
-from market.faults import Conflict, Refusal
+from market.faults import CheckFailed, Conflict, Refusal
 from market.tables import read_case, read_uploads
 from market.units import mw, price
 from portal.cases import export_case, import_case
 from registry.models import AuditEntry, Notice, Obligation, Participant
 from tests.fca import builders
 from tests.fca.live import FLEET, announce, bid, close, finalise, market, play_out, proxy, publish
-from tests.registry.builders import make_user
+from tests.registry.builders import make_user, sign_in
 
 pytestmark = pytest.mark.django_db
 TICK = timedelta(microseconds=1)
@@ -153,12 +155,86 @@ def test_a_proxy_skips_pairs_that_a_bid_by_hand_has_overtaken():
     assert bidder.position(m.alpha, Live(m.auction), "SOLAR").due == [(price(9), mw(20))]
 
 
-def test_a_proxy_never_offers_more_than_its_curve_when_a_round_spans_too_many_pairs():
+def test_a_bid_by_hand_has_five_pairs_and_so_has_a_proxy_in_each_planned_round():
+    m = market()
+    announce(m)
+    for submit in (bid, proxy):
+        with pytest.raises(Refusal, match="more than 5 pairs"):
+            submit(m, m.alpha, SOLAR=[(f"13.{n}", 10 + n) for n in range(6)])
+
+
+def test_a_round_wider_than_planned_takes_a_proxy_whole_and_still_exports():
     m = market()
     proxy(m, m.alpha, SOLAR=[(15 - step, 70 - 10 * step) for step in range(7)])
     announce(m, end_price=price(8))
-    due = bidder.position(m.alpha, Live(m.auction), "SOLAR").due
-    assert due[3:] == [(price(12), mw(40)), (price(11), mw(10))]
+    assert len(bidder.position(m.alpha, Live(m.auction), "SOLAR").due) == 7
+    play_out(m)
+    again = clear_auction(auction_from(uploaded(export_case(m.auction))))
+    assert awards(m) == {name: (award.cso, award.rate) for name, award in again.awards.items()}
+
+
+def decide(m, resource, kind, dollars, retained):
+    number = m.auction.rounds.count()
+    outcomes.decide_reliability(
+        actor=m.reviewer,
+        auction=m.auction,
+        number=number,
+        resource=resource,
+        kind=kind,
+        price=price(dollars),
+        retained=retained,
+        reason="Voltage",
+    )
+
+
+def test_a_review_that_moves_the_emergency_ratio_leaves_an_acknowledged_bid_standing():
+    """With A in, B's $9 is met at $13.50. Once A is released it is met at $9, a round later."""
+    fleet = [
+        builders.base(900),
+        "A Beta ROP emergency_generation existing 600",
+        "B Alpha ROP emergency_generation new 300",
+    ]
+    m = market(fleet, ["A retirement - 0 needed_for_reliability=yes"])
+    announce(m)
+    bid(m, m.alpha, B=[(9, 0)])
+    close(m)
+    decide(m, "A", "retirement", 16, retained=False)
+    publish(m)
+    play_out(m)
+    assert supplies(m) == ["1200.000", "900.000"]
+
+
+def test_a_bid_that_is_counted_in_one_round_can_be_retained_in_the_next():
+    """At 600/1,200 round 3 could reach both bids. A leaves first, and B waits for round 4."""
+    fleet = [
+        builders.base(540),
+        *(f"{name} Alpha ROP emergency_generation existing 600" for name in "AB"),
+    ]
+    m = market(fleet, ["A dynamic 3.5 0", "B dynamic 2.5 0"])
+    for _ in range(3):
+        announce(m)
+        close(m)
+        publish(m)
+    announce(m)
+    close(m)
+    decide(m, "B", "dynamic", "2.5", retained=True)
+    publish(m)
+    assert awards(m)["B"] == (mw(600), price("2.5"))
+    assert list(auction_faults()) == []
+
+
+def test_an_auction_that_cannot_go_on_says_why_and_does_not_stop_the_schedule(client, caplog):
+    m = market(curve=["2000 16", "2100 0"], resources=[builders.base(1234)])
+    preparing.set_schedule(
+        actor=None, auction=m.auction, automatic=True, round_minutes=5, recess_minutes=0
+    )
+    announce(m)
+    close(m)
+    with patch("fca.live.conclude", side_effect=CheckFailed("a wrong price")):
+        keep_schedule()
+        page = sign_in(client, m.auctioneer).get(reverse("console", args=[m.auction.pk]))
+    assert "cannot go on: CheckFailed" in caplog.text
+    assert "a wrong price" in page.text
 
 
 def test_a_proxy_entered_after_the_close_cannot_change_that_round():

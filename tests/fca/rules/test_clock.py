@@ -53,7 +53,6 @@ def test_a_round_leaves_the_state_before_it_untouched():
         (8, [offer(12, 0)], "must be below \\$12.000 and at least \\$8.000"),
         (8, [offer("7.999", 0)], "must be below \\$12.000 and at least \\$8.000"),
         (8, [offer(10, 80)], "may not offer more as the price falls"),
-        (8, [offer(f"9.{n}", 10 + n) for n in range(6)], "more than 5 pairs"),
         (8, [Bid("BASE", BidKind.STATIC, price(9), 0)], "accepted in qualification"),
     ],
 )
