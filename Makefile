@@ -8,7 +8,7 @@ demo: .venv/installed
 	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto $(ONLY)
+	$(BIN)/pytest -q -n auto --dist worksteal $(ONLY)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -51,5 +51,6 @@ def pytest_collection_modifyitems(items):
         fixtures = {"db", "transactional_db", "live_server"}.intersection(
             getattr(item, "fixturenames", ())
         )
-        if fixtures or item.get_closest_marker("django_db"):
+        uses_database = fixtures or item.get_closest_marker("django_db")
+        if uses_database and not item.get_closest_marker("one_database"):
             item.add_marker(pytest.mark.database)

@@ -39,7 +39,7 @@ PRIVATE = [
     "hidden token",
     "hidden reason",
 ]
-STAGES = ("open", "closed", "final")
+STAGES = [*(pytest.param(s, marks=pytest.mark.one_database) for s in ("open", "closed")), "final"]
 
 
 def staged_market(stage, fleet=FLEET):
@@ -183,6 +183,7 @@ def test_a_password_alone_opens_no_more_than_the_public_sees():
     assert [secret for secret in PRIVATE if secret in seen and secret != "beta-bidder"] == []
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("stage", STAGES)
 def test_no_page_s_query_count_grows_with_the_market(stage):
     def counts(extra):
