@@ -23,6 +23,8 @@ from market.resources import Resource
 from market.units import mw_text, price, price_text
 
 BIDDERS, RUSH, SPARE = 300, 10.0, 0.5
+ROUND_SECONDS = 36
+"""Long enough that, as in a real round, some bidders look first and reminders precede the rush."""
 ROUNDS = ((price(3), price("3.94"), 99), (price(1), price(3), 50))
 """Each round's lowest and highest bid, and the percent that a resource still offers after it. Both
 are below the dynamic threshold, so every resource can bid. The second concludes the auction."""
@@ -78,15 +80,16 @@ def rush(
 def play_round(site: Site, tokens: dict[str, str], market: Auction, number: int) -> str:
     staff, bids, path = tokens["auctioneer"], submissions(market, number), f"rounds/{number}/"
     names = list(bids)
-    baseline, _ = rush(names, time.time() + RUSH + 1, lambda _: site.request("GET", "/healthz"))
-
-    deadline = time.time() + RUSH + 2
+    deadline = time.time() + ROUND_SECONDS
     site.api(
         "POST",
         "rounds/",
         staff,
         {"number": number, "closes_at": datetime.fromtimestamp(deadline, UTC).isoformat()},
     )
+    baseline, _ = rush(names, time.time() + RUSH + 1, lambda _: site.request("GET", "/healthz"))
+    rush(names[::10], time.time() + RUSH, lambda name: site.api("GET", "positions/", tokens[name]))
+
     address = f"/api/v1/auctions/1/{path}bids/"
     taken, answers = rush(
         names,
