@@ -194,4 +194,4 @@ def test_a_final_auction_settles_with_nothing_typed_again():
     months = [f"{2017 + (n + 5) // 12}-{(n + 5) % 12 + 1:02}" for n in range(12)]
     load(m, june, monthly_per="\n".join(["zone,month,per", *(f"ROP,{each},0" for each in months)]))
     paid = run(m, june).totals.filter(code="FCA_PAYMENT").values_list("cents", flat=True)
-    assert sum(paid) == sum(m.auction.awards.values_list("monthly_payment", flat=True))
+    assert 0 < sum(paid) == sum(m.auction.awards.values_list("monthly_payment", flat=True))

@@ -9,6 +9,7 @@ from energy.rules.settle import settle_energy
 from market.tables import read_uploads
 from portal.ancillary import TABLES
 from portal.ancillary.handover import inputs_from, settle
+from tests.energy.worked import dollars
 
 CASE = Path(__file__).parents[1] / "cases" / "ncpc" / "day-ahead-make-whole"
 FIRST, SECOND = "2018-07-05T17:00", "2018-07-05T18:00"
@@ -34,5 +35,4 @@ def test_netting(netting, fer, hub, credit):
         return inputs_from(read_uploads({n: t.encode() for n, t in tables.items()}, TABLES))
 
     tables["ancillary_revenues.csv"] = result_files(settle(*read()))["ancillary_revenues.csv"]
-    totals = settle_energy(read()[0]).totals
-    assert sum(codes.get("DA_NCPC_CREDIT", 0) for codes in totals.values()) == 100 * credit
+    assert sum(dollars(settle_energy(read()[0]), "DA_NCPC_CREDIT").values()) == credit

@@ -5,6 +5,7 @@ import pytest
 from billing.operations.running import run_now
 from billing.stored.runs import stale_inputs
 from dasi.operations import publishing
+from dasi.rules.ancillary.codes import FER_CREDIT
 from market.faults import Refusal
 from market.grid.offers import UNIT_OFFERS
 from registry.stored.offers import unit_rows
@@ -27,7 +28,7 @@ def test_import_offers_and_capacity_exports_are_loaded_with_energys_inputs(tmp_p
     live.load_real_time(m)
     publishing.publish(actor=m.staff, run=live.cleared(m))
     first = run_now(actor=m.analyst, market="ancillary", month=energy.JANUARY)
-    assert "FER_CREDIT" not in stored_totals(first)["Gamma"]
+    assert FER_CREDIT.name not in stored_totals(first)["Gamma"]
 
     with pytest.raises(Refusal, match="an import is at an external node"):
         energy.load(m, import_offers=hourly("participant,location,mwh", "Gamma,HUB,15"))

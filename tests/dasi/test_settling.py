@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dasi.present.ancillary.records import json_chunks, result_files
+from dasi.rules.ancillary.codes import CODES
 from market.faults import Refusal
 from market.tables import read_uploads
 from portal.ancillary import TABLES
 from portal.ancillary.handover import inputs_from, settle
+from tests.amounts import Amounts, dollars_by_participant
 from tests.energy import worked
 
 AT = "2025-07-01T17:00-04:00"
@@ -45,7 +47,9 @@ def settled(**tables):
 
 
 def cents(result, code):
-    return {name: codes[code] for name, codes in result.totals.items() if code in codes}
+    participants = result.sheets[0].energy.participants
+    found = dollars_by_participant(result.totals, code, CODES, participants)
+    return Amounts({name: int(100 * each) for name, each in found.items()}, participants)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +88,7 @@ def test_an_import_earns_on_no_more_than_it_offered_in_real_time(offer, flowed, 
         external_schedules=f"I,NY,import,@,{flowed}",
         import_offers=f"I,NY,@,{offer}" if offer else "",
     )
-    assert cents(result, "FER_CREDIT").get("I", 0) == 2_00 * paid
+    assert cents(result, "FER_CREDIT")["I"] == 2_00 * paid
     assert bool(result.warnings) == warns
 
 
@@ -163,6 +167,6 @@ def test_each_line_is_rounded_once_and_they_balance(awards, prices, others, shar
         "ANCILLARY_CLOSE_OUT": sum(awards) * max(0, hub - strike),
     }.items():
         expected = int(100 * Fraction(exact) * Fraction(share) + Fraction(1, 2))
-        assert abs(cents(result, code).get("S", 0)) == expected
+        assert abs(cents(result, code)["S"]) == expected
     lines = json.loads("".join(json_chunks(result)))["lines"]
     assert sum(Fraction(line["amount"]) for line in lines) == 0

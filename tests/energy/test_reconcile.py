@@ -17,6 +17,7 @@ from energy.rules.settle import settle_energy
 from energy.tables.reading import read_energy
 from market.faults import Refusal
 from market.iso_files.mis_reading import read_document
+from tests.energy.worked import dollars
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT.parent / "shared" / "data" / "statements"
@@ -180,12 +181,13 @@ def test_our_own_summaries_reconcile_cleanly_and_hold_the_settled_amounts(tmp_pa
     files = summary_files(case, participant, date(2019, 11, 3))
     result = reconcile(files, compare=partial(compare_with, case, None))
     assert (result.differences, result.unchecked, result.warnings) == ([], 0, [])
-    settled = settle_energy(case).totals[participant]
+    settled = settle_energy(case)
     for market, (name, content) in zip(["DA", "RT"], files.items(), strict=True):
         hourly = read_document(name, content).sections[0]
         places = [n for n, heading in enumerate(hourly.columns) if "Credit" in heading]
         sums = [100 * sum(Decimal(row.cells[n]) for row in hourly.rows) for n in places]
-        assert sums == [settled.get(f"{market}_{c}", 0) for c in ("ENERGY", "CONGESTION", "LOSS")]
+        codes = [f"{market}_{part}" for part in ("ENERGY", "CONGESTION", "LOSS")]
+        assert sums == [100 * dollars(settled, code)[participant] for code in codes]
 
 
 def test_a_report_is_compared_with_the_participants_own_case(tmp_path):

@@ -30,7 +30,7 @@ METERED = PLANT | {"meters": "G,@,60 L,@,-60"}
 def test_an_hourly_reading_is_profiled(reading, telemetry, expected):
     shape = {"telemetry": halves("G,@,?", *telemetry)} if telemetry else {}
     result = settle(**PLANT, meters=f"G,@,{reading} L,@,-1", **shape)
-    assert dollars(result, "RT_ENERGY").get("A", 0) == expected
+    assert dollars(result, "RT_ENERGY")["A"] == expected
 
 
 def test_five_minute_readings_come_before_telemetry():

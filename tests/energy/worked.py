@@ -1,12 +1,13 @@
 """Settles tables that are given as text."""
 
 from datetime import datetime
-from decimal import Decimal
 
+from energy.rules.codes import CODES
 from energy.rules.settle import settle_energy
 from energy.tables import TABLES
 from energy.tables.reading import energy_from
 from market.tables import read_uploads
+from tests.amounts import dollars_by_participant
 from tests.energy.reference import intervals
 
 AT = "2018-07-05T17:00-04:00"
@@ -65,5 +66,4 @@ def settle(hour=AT, **tables):
 
 
 def dollars(result, code):
-    found = {name: codes.get(code, 0) for name, codes in result.totals.items()}
-    return {name: Decimal(cents) / 100 for name, cents in found.items() if cents}
+    return dollars_by_participant(result.totals, code, CODES, result.settler.network.participants)

@@ -12,7 +12,10 @@ from xml.etree import ElementTree
 import pytest
 import xlsxwriter
 
+from dasi.rules.ancillary.codes import CODES as ANCILLARY_CODES
+from energy.rules.codes import CODES as ENERGY_CODES
 from portal.cli import COMMANDS
+from settlement.rules.codes import CODES as CAPACITY_CODES
 from tests.fca.builders import base, write
 
 ROOT = Path(__file__).parents[2]
@@ -38,14 +41,42 @@ def rows(path):
 def check_holds(expected, actual):
     if isinstance(expected, dict):
         for key, value in expected.items():
-            # A participant or a code with no line has no total.
-            nothing = {} if isinstance(value, dict) else "0"
-            check_holds(value, actual.get(key, nothing) if key.isupper() else actual[key])
+            check_holds(value, actual[key])
     elif isinstance(expected, list):
         for pair in zip(expected, actual, strict=True):
             check_holds(*pair)
     else:
         assert actual == expected or Decimal(actual) == Decimal(expected)
+
+
+def with_zero_totals(record, case):
+    """Add the totals that have no line, for the case's participants and the markets' codes."""
+    names = {
+        row[column]
+        for table in case.glob("*.csv")
+        for row in rows(table)
+        for column in row.keys() & {"participant", "seller", "buyer", "acquiring"}
+    }
+    zeros = dict.fromkeys([*CAPACITY_CODES, *ENERGY_CODES, *ANCILLARY_CODES], "0")
+    totals = {name: {} for name in names} | record["totals"]
+    return record | {"totals": {name: zeros | codes for name, codes in totals.items()}}
+
+
+@pytest.mark.parametrize(
+    "expected",
+    [
+        {"totals": {"A": {"AVAILABILITY_CREDIT": "1"}}},
+        {"totals": {"A": {"AVAILABILTY_CREDIT": "0"}}},
+        {"totals": {"NOBODY": {"AVAILABILITY_CREDIT": "0"}}},
+        {"lmp": {"NOWHERE": "0"}},
+    ],
+)
+def test_a_worked_case_fails_on_what_is_absent_or_misspelt(expected):
+    case = ROOT / "tests" / "cases" / "capacity" / "shortage-event"
+    record = with_zero_totals({"totals": {}, "lmp": {}}, case)
+    check_holds({"totals": {"A": {"AVAILABILITY_CREDIT": "0.00"}}}, record)
+    with pytest.raises((AssertionError, KeyError)):
+        check_holds(expected, record)
 
 
 @pytest.mark.parametrize("case", [*CASES, REAL_FLEET], ids=lambda case: case.name)
@@ -58,7 +89,11 @@ def test_a_worked_case(case):
         assert (run.returncode, run.stdout) == (2, "")
         assert all(word in run.stderr for word in spec["refused"])
     else:
-        check_holds(spec["output"], json.loads(run.stdout))
+        assert run.returncode == 0, run.stderr
+        record = json.loads(run.stdout)
+        if "totals" in spec["output"]:
+            record = with_zero_totals(record, case)
+        check_holds(spec["output"], record)
 
 
 def test_help_lists_each_command_and_a_slip_gets_a_suggestion():

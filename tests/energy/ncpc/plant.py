@@ -17,6 +17,7 @@ from energy.tables.reading import energy_from
 from market.calendar import day_bounds
 from market.grid.terms import Market
 from market.tables import read_uploads
+from tests.amounts import Amounts
 
 DAY = date(2018, 7, 5)
 OFFER = {"asset": "G", "eco_min_mw": 50, "eco_max_mw": 100, "start_fee": 1000, "no_load_fee": 100}
@@ -140,14 +141,18 @@ class Settled:
         assert sum(line[-1] for line in self.lines) + sum(self.funds.values()) == 0
         self.da, self.rt = (sum(self.of(f"{m}_NCPC_CREDIT").values()) for m in ("DA", "RT"))
 
-    def of(self, code, by=1):
+    def _summed(self, code, by):
+        assert code in CODES, f"{code} is no NCPC charge code"
         found = Counter()
         for line in (line for line in self.lines if line[0] == code):
             found[line[by]] += line[-1]
         return dict(found)
 
+    def of(self, code):
+        return Amounts(self._summed(code, by=1), self.days[0].day.network.participants)
+
     def by_hour(self, code):
-        return self.of(code, by=2)
+        return self._summed(code, by=2)
 
     @property
     def credits(self):

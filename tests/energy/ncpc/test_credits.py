@@ -137,7 +137,7 @@ def test_pumps(own, point, credit, charges):
         dispatch=f"P,8,{point}",
         pump_bids=f"P,-13,{own}",
     )
-    assert found.of("RT_NCPC_CREDIT").get("B", 0) == credit
+    assert found.of("RT_NCPC_CREDIT")["B"] == credit
     assert found.of("RT_NCPC_CHARGE") == (charges or {"B": -1280, "L": -320})
 
 

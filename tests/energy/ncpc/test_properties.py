@@ -78,8 +78,11 @@ def test_both_credits_match_the_reference(hours):
     output, desired, cleared, da, rt = zip(*hours, strict=True)
     summary = settled(output, desired, cleared, da, rt).days[0].uplift.summary()
     found = {row[0]: Fraction(row[-1], 100) for row in summary if row[2] == "make-whole"}
-    assert found.get("da", 0) == rounded(day_ahead(cleared, da))
-    assert found.get("rt", 0) == rounded(real_time(output, desired, cleared, rt))
+    owed = {
+        "da": rounded(day_ahead(cleared, da)),
+        "rt": rounded(real_time(output, desired, cleared, rt)),
+    }
+    assert found == {market: credit for market, credit in owed.items() if credit}
 
 
 @EXAMPLES
