@@ -20,7 +20,7 @@ from market.units import mw, price
 from registry import audit
 from registry.accounts.operations import create_user, issue_token
 from registry.models import Participant, Role
-from registry.stored.capacity import store_qualified
+from registry.stored.capacity import open_period, store_qualified
 from registry.stored.ledger import write_lines
 
 RESOURCES, PARTICIPANTS = 1_500, 100
@@ -85,7 +85,9 @@ def _clear(period: int, owners: dict[str, str]) -> None:
         for code, owner in owners.items()
     }
     with audit.operation() as now:
-        store_qualified(period, Areas([Area("ROP", AreaKind.REST_OF_POOL)]), resources, ())
+        store_qualified(
+            open_period(period, "2014"), Areas([Area("ROP", AreaKind.REST_OF_POOL)]), resources, ()
+        )
         write_lines(
             audit.record(now, None, "benchmark.cleared", "a synthetic market"),
             (

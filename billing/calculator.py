@@ -9,6 +9,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 from market.lines import Code
+from market.rulebook import Rulebook
 from market.units import Cents
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ def _no_parts(inputs: Inputs) -> Sequence[str]:
 @dataclass(frozen=True)
 class Calculator:
     label: str
+    rulebook: Rulebook
     codes: Mapping[str, Code]
     funds: Mapping[str, str]
     gather: Callable[[date], Inputs]

@@ -5,7 +5,9 @@ import zlib
 from django.db import models
 from django.db.models import F, Q
 
+from billing.calculator import calculators
 from billing.rules import Ground
+from market.rulebook import Provenance
 from registry.models import AuditEntry, Participant, User
 from registry.models.capacity import choices
 
@@ -123,6 +125,10 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"{self.market.capitalize()} for {self.month:%B %Y}, version {self.version}"
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.entry.provenance(calculators()[self.market].rulebook)
 
 
 class Total(models.Model):

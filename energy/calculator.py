@@ -15,6 +15,7 @@ from energy.stored import MARKET
 from energy.stored.cases import case_of, settled_day
 from energy.stored.series import history_versions, stored_series, versions
 from energy.stored.tables import HELD, STANDING
+from market import rulebook
 from market.calendar import DAY, add_months, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.parameters.ncpc import HISTORY_DAYS
@@ -120,6 +121,7 @@ def explain_lines(
 
 ENERGY = Calculator(
     "Energy",
+    rulebook.ENERGY,
     CODES,
     FUNDS,
     gather,

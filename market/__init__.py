@@ -1,1 +1,3 @@
 """What every market app shares. Nothing here imports Django."""
+
+VERSION = "0.3.0"

@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import NamedTuple, NoReturn
 
+from market import VERSION
 from market.faults import CheckFailed, Refusal
-from portal import VERSION
 
 
 class Listing(NamedTuple):

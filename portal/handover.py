@@ -5,15 +5,14 @@ from fca.operations import preparing
 from market.opening import inputs
 from portal.clearing import existing_rates
 from qualification.handover import Handover
-from registry.stored.capacity import store_qualified
+from registry.stored.capacity import open_period, store_qualified
 
 
 def store_opening(case: inputs.Auction) -> Auction:
     """Call it inside an operation."""
     accepted = [bid for bid in case.bids if not bid.kind.made_in_rounds]
-    period = store_qualified(
-        case.settings.period, case.areas, case.resources, accepted, case.composites
-    )
+    period = open_period(case.settings.period, case.settings.rules)
+    store_qualified(period, case.areas, case.resources, accepted, case.composites)
     return preparing.store_case(period, case)
 
 

@@ -119,7 +119,9 @@ def agrees(kept: Any, replayed: Any) -> bool:
     """A later release may add keys or reword a reason. The hash guards the words."""
     if isinstance(kept, dict) and isinstance(replayed, dict):
         return all(
-            agrees(value, replayed.get(key)) for key, value in kept.items() if key != "reasons"
+            agrees(value, replayed.get(key))
+            for key, value in kept.items()
+            if key not in ("reasons", "release")
         )
     if isinstance(kept, list) and isinstance(replayed, list):
         return len(kept) == len(replayed) and all(map(agrees, kept, replayed))

@@ -10,7 +10,9 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from market.faults import Fault, Refusal
 from market.progress import Told
+from market.rulebook import Provenance
 from market.tables import Case, Settings, Table, read_case, write_files
+from market.tables.editions import edition_file
 from market.tables.spelling import Speller
 
 T = TypeVar("T")
@@ -73,6 +75,13 @@ class CaseCommand(FcmCommand):
 
     subject = ""
     """What --explain names."""
+    provenance: Provenance | None = None
+    """Known once the case is read."""
+
+    def execute(self, *args: Any, **options: Any) -> None:
+        super().execute(*args, **options)
+        if self.provenance and not options["json"]:
+            self.stdout.write(f"\nWorked out under {self.provenance}.")
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -99,7 +108,13 @@ class CaseCommand(FcmCommand):
         case, out = options["case"], options["out"]
         if out and out.resolve() == case.resolve():
             raise Refusal("--out must not be the case's own folder, whose tables it would replace")
-        return self.read(case, tables, interpret, progress)
+
+        def interpreted(read: Case) -> T:
+            inputs = interpret(read)
+            self.provenance = Provenance(read.settings["rules"])
+            return inputs
+
+        return self.read(case, tables, interpreted, progress)
 
     def check_explained(self, options: Mapping[str, Any], known: Collection[str]) -> None:
         for name in options["explain"]:
@@ -109,8 +124,15 @@ class CaseCommand(FcmCommand):
 
     def write_out(self, options: Mapping[str, Any], files: Callable[[], Mapping[str, Any]]) -> None:
         if out := options["out"]:
-            write_files({out / name: content for name, content in files().items()})
+            write_files(self.out_files(out, files()))
             self.note(f"Wrote {out}")
+
+    def out_files(self, out: Path, files: Mapping[str, Any]) -> dict[Path, Any]:
+        """Return where each result table goes, with the one that names the edition."""
+        assert self.provenance
+        return {
+            out / name: each for name, each in {**files, **edition_file(self.provenance)}.items()
+        }
 
 
 class HourlyCommand(CaseCommand):

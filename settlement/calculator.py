@@ -8,6 +8,7 @@ from billing.calculator import Calculator, Inputs, Outcome
 from billing.models import InputVersion, Run
 from billing.stored.inputs import Rows
 from billing.stored.runs import issued_runs
+from market import rulebook
 from market.calendar import HOUR, add_months, day_bounds, period_of, period_start
 from market.faults import Fault, Refusal
 from market.parameters.settlement import EVENT_GAP_MINUTES
@@ -19,7 +20,7 @@ from settlement.rules.events import MINUTE
 from settlement.rules.rent import MONTHS_AVERAGED, RULE
 from settlement.rules.settle import settle_capacity
 from settlement.stored.held import BY_NAME, CARRIED, MARKET, SERIES
-from settlement.stored.months import month_rows
+from settlement.stored.months import month_edition, month_rows
 from settlement.tables import TABLES, capacity_from, supply
 
 _REQUIRED = ("zones", "resources", "obligations", "peak_contributions")
@@ -31,9 +32,9 @@ def gather(month: date) -> Inputs:
     if absent := [name for name in _REQUIRED if not tables[name]]:
         raise Refusal(Fault(f"nothing has been loaded for {month:%Y-%m}", name) for name in absent)
     _drop_unused(tables, month)
-    tables["settings"] = [
-        {**next(iter(tables["settings"]), {}), "month": month, "last_month": None}
-    ]
+    settings = next(iter(tables["settings"]), {})
+    rules = month_edition(month, settings.get("rules")).name
+    tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": rules}]
     files = {
         f"{name}.csv": table_text(BY_NAME[name].table, rows).encode()
         for name, rows in tables.items()
@@ -121,4 +122,4 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     )
 
 
-CAPACITY = Calculator("Capacity", CODES, FUNDS, gather, finish)
+CAPACITY = Calculator("Capacity", rulebook.CAPACITY, CODES, FUNDS, gather, finish)

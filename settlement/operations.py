@@ -9,7 +9,9 @@ from billing.operations.storing import Loaded, by_month, store_tables
 from billing.stored.inputs import Held, Rows
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault, Refusal
+from market.rulebook import CAPACITY
 from market.tables import Case, Settings
+from market.tables.editions import read_edition
 from market.tables.partial import alone, filled_in
 from registry import audit
 from registry.access import require
@@ -72,6 +74,10 @@ def clear_input(*, actor: User | None, table: str, month: date) -> None:
 def _checked(upload: Case, months: Sequence[date]) -> Case:
     """Against the zones and resources that the month already has."""
     known = month_rows(months[0])
+    if not upload.settings["rules"] and known["settings"]:
+        upload.settings.values["rules"] = known["settings"][0]["rules"]
+    read_edition(upload, CAPACITY, "month", months[-1])
+    upload.raise_faults()
     if has_ledger(months[0]):
         for table in FROM_THE_LEDGER:
             if upload.rows(table):

@@ -6,6 +6,7 @@ from typing import Any
 from bilaterals.rules.review import Method, Review
 from bilaterals.rules.trades import Bilateral
 from market.positions.limits import Breach
+from market.rulebook import Provenance
 from market.tables import csv_text
 from market.units import mw_text, price_text
 
@@ -30,6 +31,7 @@ def review_record(review: Review) -> Record:
                 "months": dict(zip(months, map(mw_text, held), strict=True)),
             }
     return {
+        **Provenance(positions.rules).record(),
         "period": str(positions.period),
         "month": months[place],
         "method": str(review.method),

@@ -11,8 +11,10 @@ from bilaterals.tables.terms import Kind
 from market.calendar import operating_day
 from market.positions.holders import LedgerLine, Source
 from market.positions.limits import Breach
+from market.rulebook import AUCTIONS
 from market.tables import read_uploads, table_text
 from market.tables.cells import typed_cells
+from market.tables.editions import with_rules
 from market.units import price
 from registry.stored.positions import position_files
 
@@ -28,7 +30,7 @@ def stored_reasons(breaches: Iterable[Breach]) -> list[dict[str, Any]]:
 def window_files(window: Window) -> dict[str, str]:
     """What was reviewed, or would be now. Call it in a snapshot or an operation."""
     if window.reviewed_at:
-        return dict(CommittedReview.objects.get(window=window).files)
+        return with_rules(CommittedReview.objects.get(window=window).files, AUCTIONS)
     confirmed = window.trades.filter(status=Status.CONFIRMED).order_by("confirmed_at")
     fields = ("pk", "source__code", "sink__code", "mw", "confirmed_at", "terms", "local_need")
     found = (
@@ -39,6 +41,7 @@ def window_files(window: Window) -> dict[str, str]:
         "period": window.period_id,
         "closes_at": window.closes_at,
         "description": str(window),
+        "rules": window.period.rules,
     }
     return {
         "settings.csv": table_text(tables.SETTINGS, [settings]),
@@ -48,7 +51,7 @@ def window_files(window: Window) -> dict[str, str]:
 
 
 def review_of(files: Mapping[str, str]) -> Review:
-    case = read_uploads(files, tables.TABLES)
+    case = read_uploads(with_rules(files, AUCTIONS), tables.TABLES)
     return review_bilaterals(tables.window_from(case))
 
 

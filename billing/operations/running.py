@@ -20,6 +20,8 @@ from billing.operations.storing import store_files
 from billing.stored.runs import blocks_digest, inputs_of, run_digest
 from market.faults import CheckFailed, Fault, Refusal
 from market.lines import check_balance
+from market.rulebook import Provenance
+from market.tables.editions import rules_in
 from registry import audit, background
 from registry.access import require
 from registry.models import AuditEntry, Participant, Role, User
@@ -187,6 +189,7 @@ def _finish(job: Job, outcome: Outcome) -> None:
     parts, totals = [*job.parts.exclude(name=""), last], Counter[tuple[str, str]]()
     for part in parts:
         totals.update({(n, code): c for n, each in part.totals.items() for code, c in each.items()})
+    provenance = Provenance(rules_in(inputs_of(job).files))
     check_balance({"": {"": totals.total()}}, outcome.funds)
     with audit.operation() as now:
         if not _moves(job, now, state=Job.State.DONE):
@@ -206,7 +209,9 @@ def _finish(job: Job, outcome: Outcome) -> None:
             warnings=list(outcome.warnings),
         )
         subject = f"{job.market} {job.month:%Y-%m}"
-        run.entry = audit.record(now, None, "run.stored", subject, run=run_digest(run))
+        run.entry = audit.record(
+            now, None, "run.stored", subject, run=run_digest(run), **provenance.record()
+        )
         run.save()
         known = dict(Participant.objects.values_list("name", "pk"))
         Total.objects.bulk_create(

@@ -12,6 +12,7 @@ from billing.rules import Totals
 from billing.stored.changes import differing
 from billing.stored.inputs import digests_of, load_files
 from market.faults import Refusal
+from market.tables.editions import with_rules
 from registry import audit
 
 
@@ -33,12 +34,20 @@ def stale_inputs(run: Run) -> list[str]:
             now = calculators()[run.market].gather(run.month)
     except Refusal as refusal:
         return [str(refusal.faults[0])]
-    files = differing(run.job.files, digests_of(now.files))
+    then, rulebook = inputs_of(run.job), calculators()[run.market].rulebook
+    files = differing(digests_of(then.files), digests_of(with_rules(now.files, rulebook)))
     return [*(name.removesuffix(".csv") for name in files), *differing(run.job.stamps, now.stamps)]
 
 
 def inputs_of(job: Job) -> Inputs:
-    return Inputs(job.month, load_files(job.files), job.stamps, job.as_of)
+    files = with_rules(load_files(job.files), calculators()[job.market].rulebook)
+    return Inputs(job.month, files, job.stamps, job.as_of)
+
+
+def last_rules(market: str, month: date) -> str | None:
+    """Return the edition of a month's latest run, if it has one."""
+    run = Run.objects.filter(market=market, month=month).order_by("version").last()
+    return run.provenance.rules if run else None
 
 
 def blocks_digest(blocks: Mapping[str, bytes]) -> str:

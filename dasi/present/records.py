@@ -11,6 +11,7 @@ from dasi.rules.results import Price
 from dasi.rules.withholding import Withholding
 from market.calendar import EASTERN
 from market.grid.terms import LMP_PLACES, MWH_PLACES
+from market.rulebook import ENERGY, Provenance
 from market.units import fixed_text, money_text, round_half_away
 
 Record = dict[str, Any]
@@ -33,6 +34,7 @@ def start_text(result: Result, hour: int) -> str:
 def result_record(result: Result) -> Record:
     clearing = result.clearing
     return {
+        **Provenance(ENERGY.first).record(),
         "status": str(clearing.status),
         "total_cost": money_text(clearing.total_cost),
         "gap": fixed_text(int(clearing.gap * 10**6), 6),

@@ -7,6 +7,7 @@ from dasi.rules.strikes.scores import PERCENTILES, Score
 from dasi.tables.published import STRIKES
 from market.calendar import show_hour
 from market.grid.tables import HOUR_START, LMP
+from market.rulebook import ENERGY, Provenance
 from market.tables import csv_text, table_text
 
 _PERCENTILES = [f"percentile_{each}" for each in PERCENTILES]
@@ -22,6 +23,7 @@ _LABELS = {
 def fit_record(fitted: Fitted) -> dict[str, Any]:
     mixture = fitted.mixture
     return {
+        **Provenance(ENERGY.first).record(),
         "hours": [_hour(each) for each in fitted.strikes],
         "model": {
             "training_hours": len(fitted.trained_on),

@@ -16,8 +16,10 @@ from market.grid.tables import (
     location_column,
 )
 from market.grid.terms import MWH, SHARE_PLACES, WHOLE
+from market.rulebook import ENERGY
 from market.tables import Choice, Column, Fixed, Instant, Name, Settings, Table, Text, YesNo
 from market.tables.columns import optional
+from market.tables.editions import rules_setting
 
 SHARE = Fixed(SHARE_PLACES, 0, WHOLE)
 POOL_MW = replace(SOME_MW, maximum=1_000_000 * MWH)
@@ -33,6 +35,7 @@ SETTINGS = Settings(
             "reference_location", Name(), "The bus with no congestion. By default, the first."
         ),
         optional("description", Text(), "A line that heads the result.", ""),
+        rules_setting(ENERGY),
         optional(
             "demand_reduction_threshold",
             LMP,

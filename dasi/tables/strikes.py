@@ -8,8 +8,10 @@ from dasi.rules.strikes.history import Days, History
 from market.calendar import DAY, is_on_the_hour, operating_day
 from market.faults import Fault, Refusal
 from market.grid.tables import HOUR_START, LMP
+from market.rulebook import ENERGY
 from market.tables import Case, Column, Date, Fixed, Integer, Settings, Table
 from market.tables.columns import optional
+from market.tables.editions import rules_setting
 
 MOST_DAYS = 7_500
 _YEARS = range(1990, 2200)
@@ -25,6 +27,7 @@ SETTINGS = Settings(
         optional("first_day", Date(), "The first day to publish."),
         optional("last_day", Date(), "The last. By default, the same day."),
         optional("seed", Integer(0, 2**32), "Chooses the fit's starting points.", 0),
+        rules_setting(ENERGY),
     ],
 )
 HUB_HISTORY = Table(

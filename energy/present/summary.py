@@ -6,12 +6,14 @@ from energy.rules.inputs import CongestionYear
 from energy.rules.settle import Result
 from energy.tables.declarations import CONGESTION_YEAR
 from market.lines import totals_record
+from market.rulebook import ENERGY, Provenance
 from market.tables import table_text
 from market.units import money_text
 
 
 def summary_record(result: Result) -> dict[str, Any]:
     return {
+        **Provenance(ENERGY.first).record(),
         **totals_record(result.totals, result.close.funds),
         "first_day": result.days[0].isoformat(),
         "last_day": result.days[-1].isoformat(),

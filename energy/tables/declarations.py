@@ -23,6 +23,7 @@ from market.grid.tables import (
 )
 from market.grid.terms import SHARE_PLACES, WHOLE, Market
 from market.grid.transactions import TRANSACTIONS
+from market.rulebook import ENERGY
 from market.tables import (
     Choice,
     Column,
@@ -37,6 +38,7 @@ from market.tables import (
     YesNo,
 )
 from market.tables.columns import MONEY, optional
+from market.tables.editions import rules_setting
 
 _SIGNED_MONEY = replace(MONEY, minimum=-(10**14))
 _SOME_MWH, _SOME_MW = replace(MWH, minimum=0), replace(POWER, minimum=0)
@@ -51,6 +53,7 @@ SETTINGS = Settings(
         ),
         optional("congestion_fund", _SIGNED_MONEY, "What the fund holds from earlier months.", 0),
         optional("description", Text(), "A line that heads the result.", ""),
+        rules_setting(ENERGY),
         optional("first_day", Date(), "The first to settle. Earlier days are the units' history."),
         optional(
             "net_ancillary_revenues",

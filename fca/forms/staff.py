@@ -12,6 +12,7 @@ from fca.models import Auction
 from fca.operations.outcomes import LONGEST_CORRECTION
 from fca.operations.preparing import LONGEST_MINUTES
 from market.calendar import FIRST_PERIOD
+from market.rulebook import AUCTIONS
 from market.tables import PRICE
 from market.tables.limits import LAST_YEAR, NAME_LENGTH
 from registry.guards import LONGEST_TEXT
@@ -31,6 +32,13 @@ class NewAuctionForm(forms.Form):
         min_value=FIRST_PERIOD,
         max_value=LAST_YEAR,
         help_text="Its first year: 2018 means June 2018 to May 2019.",
+    )
+    rules = forms.TypedChoiceField(
+        label="Edition of the rules",
+        choices=[("", "That of the period"), *((e.name, e.name) for e in AUCTIONS.editions)],
+        required=False,
+        empty_value=None,
+        help_text="Choose one to apply it to a period that it does not cover.",
     )
     is_mock = forms.BooleanField(
         label="This is a mock auction",

@@ -22,6 +22,7 @@ from registry import audit
 from registry.access import require
 from registry.guards import written
 from registry.models import CommitmentPeriod, Participant, Role, User
+from registry.stored.capacity import open_period
 
 PUBLISHED_TERMS = (
     "cone",
@@ -37,12 +38,14 @@ LONGEST_MINUTES = 7 * 24 * 60
 MOST_POINTS = 1_000
 
 
-def create_auction(*, actor: User | None, name: str, period: int, is_mock: bool) -> Auction:
+def create_auction(
+    *, actor: User | None, name: str, period: int, is_mock: bool, rules: str | None = None
+) -> Auction:
     """A mock auction starts from the terms of the period's real one, if there is one."""
     require(actor, Role.AUCTIONEER)
     name = written(name, "name")[:200]
     with audit.operation() as now:
-        stored_period, _ = CommitmentPeriod.objects.get_or_create(year=period)
+        stored_period = open_period(period, rules)
         real = stored_period.auctions.filter(is_mock=False).first()
         if real and not is_mock:
             raise Conflict(f"{stored_period} already has its auction: {real}.")

@@ -6,6 +6,9 @@ from typing import NamedTuple, TypeVar
 
 from fca.present.records import Record, keyed, records_text
 from fca.rules.results import AuctionResult
+from market import VERSION
+from market.rulebook import Provenance
+from market.tables.editions import edition_file
 from market.units import money_text, mw_text, price_text
 
 T = TypeVar("T")
@@ -39,6 +42,8 @@ class Comparison:
     areas: dict[str, Row]
     awards: dict[str, Row]
     """Those whose obligation or rate differs, the largest change in MW first."""
+    rules: tuple[str, str]
+    """Each auction's edition."""
 
 
 def compare(before: AuctionResult, after: AuctionResult) -> Comparison:
@@ -69,11 +74,14 @@ def compare(before: AuctionResult, after: AuctionResult) -> Comparison:
         Change(before.annual_payment, after.annual_payment),
         areas,
         dict(sorted(awards.items(), key=lambda item: -abs(item[1].mw.difference))),
+        (before.auction.settings.rules, after.auction.settings.rules),
     )
 
 
 def comparison_record(comparison: Comparison) -> Record:
     return {
+        "rules": dict(zip("ab", comparison.rules, strict=True)),
+        "release": VERSION,
         "cleared_mw": _record(comparison.mw, mw_text),
         "monthly_payment": _record(comparison.monthly_payment, money_text),
         "annual_payment": _record(comparison.annual_payment, money_text),
@@ -89,6 +97,7 @@ def comparison_record(comparison: Comparison) -> Record:
 def comparison_files(comparison: Comparison) -> dict[str, str]:
     record = comparison_record(comparison)
     return {
+        **edition_file(Provenance(" and ".join(dict.fromkeys(comparison.rules)))),
         "zone_changes.csv": records_text(keyed("zone", record["zones"])),
         "award_changes.csv": records_text(keyed("resource", record["awards"]), ["resource"]),
     }

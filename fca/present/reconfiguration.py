@@ -9,6 +9,7 @@ from fca.rules.reconfiguration.results import Fill, Result
 from market.positions.holders import Source
 from market.positions.tables import ANNUAL
 from market.reasons import Reason, reason_records
+from market.rulebook import Provenance
 from market.tables import csv_text
 from market.units import money_text, monthly_cents, mw_text, price_text
 
@@ -19,6 +20,7 @@ def result_record(result: Result) -> Record:
     case = result.case
     payments = {name: monthly_cents(each.mw * each.price) for name, each in result.awards.items()}
     return {
+        **Provenance(case.positions.rules).record(),
         "period": str(case.positions.period),
         "term": f"{case.month:%Y-%m}" if case.month else ANNUAL,
         "description": case.description,

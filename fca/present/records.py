@@ -5,6 +5,7 @@ from typing import Any
 
 from fca.rules.results import AreaResult, AuctionResult, Award, Round
 from market.reasons import Reason, reason_records
+from market.rulebook import Provenance
 from market.tables import csv_text
 from market.units import money_text, monthly_cents, mw_text, price_text
 
@@ -23,6 +24,7 @@ def result_record(result: AuctionResult) -> Record:
 def summary_record(result: AuctionResult) -> Record:
     settings = result.auction.settings
     return {
+        **Provenance(settings.rules).record(),
         "period": str(settings.period),
         "starting_price": price_text(settings.starting_price),
         "cleared_mw": mw_text(result.total_cso),

@@ -8,6 +8,7 @@ from rich.console import Console
 from fca.present.comparison import Change, Comparison
 from fca.present.wording import CONDITIONS, notable_awards, sentence_case, title
 from fca.rules.results import AuctionResult, Award
+from market.rulebook import Provenance
 from market.terminal import console_on, print_indented, print_table
 from market.units import mw_figure, show_money, show_mw, show_price
 
@@ -77,6 +78,7 @@ def show_result(
 
 def show_comparison(comparison: Comparison, stream: Any, *, everything: bool = False) -> None:
     console = console_on(stream)
+    console.print("A is under {}, and B under {}.".format(*map(Provenance, comparison.rules)))
     print_table(
         console,
         "Totals",

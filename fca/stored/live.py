@@ -22,7 +22,9 @@ from market.opening import inputs
 from market.opening.admission import crowded_rounds
 from market.opening.inputs import end_prices
 from market.resources import Bid, BidKind, by_resource
+from market.rulebook import AUCTIONS
 from market.tables import read_uploads
+from market.tables.editions import with_rules
 from registry.audit import digest
 
 T = TypeVar("T")
@@ -48,7 +50,7 @@ def _remembered(key: Hashable, work: Callable[[], T]) -> T:
 
 
 def read_files(files: Mapping[str, str]) -> inputs.Auction:
-    return auction_from(read_uploads(files, TABLES))
+    return auction_from(read_uploads(with_rules(files, AUCTIONS), TABLES))
 
 
 def bid_key(bid: Bid) -> BidKey:

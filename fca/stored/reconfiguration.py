@@ -16,7 +16,9 @@ from fca.tables.reconfiguration import TABLES, bid_files, reconfiguration_from
 from market.calendar import show_time
 from market.faults import Conflict
 from market.positions.holders import LedgerLine, Positions
+from market.rulebook import AUCTIONS
 from market.tables import read_uploads
+from market.tables.editions import with_rules
 from market.units import Kilowatts, Price, show_mw
 from registry import audit
 from registry.stored.positions import load_positions, position_files
@@ -114,12 +116,13 @@ def present_case(auction: ReconfigurationAuction) -> TrimmedCase:
         steps=bids.steps,
         iso_steps=bids.iso_steps,
         description=str(auction),
+        rules=auction.period.rules,
     )
     return TrimmedCase(files, bids.trims)
 
 
 def read_files(files: Mapping[str, str]) -> Reconfiguration:
-    return reconfiguration_from(read_uploads(files, TABLES))
+    return reconfiguration_from(read_uploads(with_rules(files, AUCTIONS), TABLES))
 
 
 def outcome_of(case: TrimmedCase) -> Outcome:

@@ -29,7 +29,13 @@ def planned_case(auction: Auction) -> inputs.Auction:
     if cone is None or net_cone is None or threshold is None or not auction.curve:
         raise Conflict("The auction needs its prices and its demand curve.")
     settings = inputs.Settings(
-        auction.period_id, cone, net_cone, threshold, auction.net_icr, auction.description
+        auction.period_id,
+        cone,
+        net_cone,
+        threshold,
+        auction.net_icr,
+        auction.description,
+        rules=auction.period.rules,
     )
     areas, resources, bids, composites = load_qualified(auction.period, settings.starting_price)
     if areas is None or not resources:

@@ -88,11 +88,13 @@ def bid_files(
     steps: Iterable[Step],
     iso_steps: Iterable[IsoStep] = (),
     description: str = "",
+    rules: str | None = None,
 ) -> dict[str, str]:
     """With the tables of `market.positions.tables.STANDING`, these make a case."""
     settings = {
         "period": period,
         "description": description,
+        "rules": rules,
         "term": month or ANNUAL,
         "price_cap": price_cap,
     }

@@ -10,6 +10,7 @@ from market.calendar import period_start
 from market.opening.demand import DemandCurve
 from market.parameters import auction as parameters
 from market.resources import Bid, Composite, Resource
+from market.rulebook import AUCTIONS
 from market.units import Kilowatts, Price, price, round_half_away
 
 DEFAULT_DECREMENT = price(2)
@@ -24,6 +25,8 @@ class Settings:
     net_icr: Kilowatts | None = None
     description: str = ""
     allow_extra_pairs: bool = False
+    rules: str = AUCTIONS.first
+    """The edition's name."""
 
     @cached_property
     def first_day(self) -> date:

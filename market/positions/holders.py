@@ -10,6 +10,7 @@ from typing import NamedTuple
 from market.areas import Areas
 from market.calendar import period_months
 from market.resources import ResourceType
+from market.rulebook import AUCTIONS
 from market.units import Kilowatts, Price
 
 MONTHS = 12
@@ -64,6 +65,8 @@ class Positions:
     holders: Mapping[str, Holder]
     in_default: frozenset[str] = frozenset()
     """The participants that are not in compliance with the Financial Assurance Policy."""
+    rules: str = AUCTIONS.first
+    """The edition's name."""
 
     @cached_property
     def months(self) -> list[date]:

@@ -5,9 +5,10 @@ from datetime import date
 from typing import Any
 
 from market import capacity_tables
-from market.calendar import FIRST_PERIOD, period_label, period_months
+from market.calendar import FIRST_PERIOD, period_label, period_months, period_start
 from market.capacity_tables import MOST_CAPACITY, check_resources, read_areas
 from market.positions.holders import MONTHS, Holder, Positions, Source
+from market.rulebook import AUCTIONS
 from market.tables import (
     MW,
     PRICE,
@@ -26,6 +27,7 @@ from market.tables import (
     YesNo,
 )
 from market.tables.columns import optional, resource_column
+from market.tables.editions import read_edition, rules_setting
 from market.tables.spelling import Speller
 from market.tables.style import Style
 from market.units import MW_PLACES
@@ -59,6 +61,7 @@ SETTINGS = Settings(
     [
         Column("period", Integer(FIRST_PERIOD, 2200), "2018 means June 2018 to May 2019."),
         optional("description", Text(), "A line that heads the result.", ""),
+        rules_setting(AUCTIONS),
     ],
 )
 ZONES = capacity_tables.ZONES
@@ -103,6 +106,7 @@ def read_positions(case: Case) -> Positions | None:
     check_resources(case, areas)
     if (period := case.settings["period"]) is None:
         return None
+    rules = read_edition(case, AUCTIONS, "period", period_start(period)).name
     places = {month: place for place, month in enumerate(period_months(period))}
     held: dict[str, list[int]] = defaultdict(lambda: [0] * MONTHS)
     outages: dict[str, set[date]] = defaultdict(set)
@@ -130,7 +134,9 @@ def read_positions(case: Case) -> Positions | None:
         for name in [row["resource"]]
     }
     in_default = _in_default(case, {each.participant for each in holders.values()})
-    return Positions(period, areas, dict(sorted(holders.items())), in_default) if areas else None
+    if areas is None:
+        return None
+    return Positions(period, areas, dict(sorted(holders.items())), in_default, rules)
 
 
 def _in_period(case: Case, table: Table, period: int) -> list[Row]:

@@ -70,6 +70,8 @@ class Case:
         """The same for each of the other long tables."""
         self.unusable: set[tuple[str, str]] = set()
         """The table and name of each column that is missing, or is there twice."""
+        self.unread: list[str] = []
+        """The names of the files or sheets that hold none of the tables."""
 
     def rows(self, table: Table | Settings | str) -> list[Row]:
         """Every row, including those that are not `ok`."""

@@ -33,7 +33,7 @@ def filled_in(
 ) -> Case:
     """An uploaded table replaces the stored one, or joins it. Rows are shared with `upload`."""
     case = Case(tables)
-    case.warnings, case.arrays = upload.warnings, upload.arrays
+    case.warnings, case.arrays, case.unread = upload.warnings, upload.arrays, upload.unread
     for name, table in case.tables.items():
         origin, defaults = Origin(name, {}), {c.name: c.default for c in table.columns}
         kept = (

@@ -137,6 +137,7 @@ def _read_workbook(name: str, file: File, case: Case) -> None:
 
 def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
     spare = {source.stem: source.label for source in sources if not source.grid}
+    case.unread = list(spare)
     absent = []
     long: list[Gathered] = []
     for name, table in case.tables.items():

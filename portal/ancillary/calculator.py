@@ -13,6 +13,7 @@ from energy.stored import MARKET as ENERGY
 from energy.stored.cases import case_of
 from energy.stored.series import label_of, stored_series, versions
 from energy.stored.tables import BY_NAME, STANDING
+from market import rulebook
 from market.calendar import DAY, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.tables import LOCATIONS
@@ -96,5 +97,14 @@ def explain(inputs: Inputs, line: "StoredLine") -> Mapping[str, str]:
 
 
 ANCILLARY = Calculator(
-    "Ancillary services", CODES, {}, gather, finish, parts, settle_part, explain, hourly=True
+    "Ancillary services",
+    rulebook.ENERGY,
+    CODES,
+    {},
+    gather,
+    finish,
+    parts,
+    settle_part,
+    explain,
+    hourly=True,
 )

@@ -14,8 +14,8 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
+from market import VERSION
 from market.faults import Refusal
-from portal import VERSION
 from portal.backup.archive import MANIFEST, Manifest, member
 from portal.backup.schema import tables_after
 from portal.database import place, refuse_later_release

@@ -6,7 +6,9 @@ from fca.models import ReconfigurationAuction, Stage
 from fca.stored.reconfiguration import in_stage, present_case
 from fca.tables.reconfiguration import TABLES
 from market.faults import Refusal
+from market.rulebook import AUCTIONS
 from market.tables import Case
+from market.tables.editions import with_rules
 from portal.cases.handler import Export, Handler, Report, the_one
 from registry import audit
 
@@ -21,9 +23,8 @@ def _load(case: Case, preview: bool) -> Report:
 def _export(auction: int | None) -> Export:
     with audit.snapshot():
         found = in_stage(_chosen(auction), timezone.now(), Stage.CLOSED, Stage.FINAL)
-        return Export(
-            str(found), found.result.files if found.finalised_at else present_case(found).files
-        )
+        files = found.result.files if found.finalised_at else present_case(found).files
+        return Export(str(found), with_rules(files, AUCTIONS))
 
 
 def _chosen(number: int | None) -> ReconfigurationAuction:

@@ -84,6 +84,7 @@ class _Fleet:
         random = Random(1)
         peaks = list(self._peaks(suppliers, random))
         return {
+            "settings": [{"month": months[0], "rules": "2014"}],
             "zones": [{**row, "average_monthly_per": RENT} for row in self.zones],
             "peak_contributions": [
                 {"participant": n, "zone": z, "two_years_prior_mw": mw, "prior_year_mw": mw}

@@ -17,7 +17,7 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
 from billing.models import Job
-from portal import VERSION
+from market import VERSION
 from portal.monitoring import probes
 from portal.monitoring.workers import activity
 from registry.models import AuditEntry, Notice

@@ -23,8 +23,9 @@ from qualification.tables import declarations, qualification_from
 from qualification.tables.merging import given_tables, merged
 from registry import audit
 from registry.access import require
-from registry.models import CommitmentPeriod, Participant, Role, User
+from registry.models import Participant, Role, User
 from registry.notices import Draft, notify
+from registry.stored.capacity import open_period
 from registry.stored.series import series_digest, store_series
 
 
@@ -62,7 +63,7 @@ def load_tables(
         raise Refusal("None of the files holds a table of a qualification case, with rows.")
 
     with audit.operation() as now:
-        qualification = unchanged(before) if before else _open(year)
+        qualification = unchanged(before) if before else _open(year, inputs.settings.rules)
         if before:
             check_filings_survive(qualification, inputs)
         owners = {each.participant for each in inputs.resources.values()}
@@ -83,11 +84,11 @@ def load_tables(
     return Loaded(year, counts, case.warnings)
 
 
-def _open(year: int) -> Qualification:
+def _open(year: int, rules: str) -> Qualification:
     handover().check_unstarted(year)
     if Qualification.objects.filter(pk=year).exists():
         raise Conflict("Someone else has just opened this period. Try again.")
-    period, _ = CommitmentPeriod.objects.get_or_create(year=year)
+    period = open_period(year, rules)
     return Qualification.objects.create(period=period, deadlines=_texts(default_calendar(year)))
 
 

@@ -14,6 +14,7 @@ def result_files(result: Result) -> dict[str, str]:
             values[name] = price_text(getattr(prices, name))
     if settings.description:
         values["description"] = settings.description
+    values["rules"] = settings.rules
     files = {
         "settings.csv": csv_text(["name", "value"], values.items()),
         **area_files(

@@ -5,6 +5,7 @@ from typing import Any
 
 from market.reasons import reason_records
 from market.resources import Bid
+from market.rulebook import Provenance
 from market.units import Price, fixed_text, money_text, mw_text, price_text, round_half_away
 from qualification.rules.results import (
     BidReview,
@@ -29,6 +30,7 @@ def result_record(result: Result) -> Record:
         for name in each.pivotal_resources
     }
     return {
+        **Provenance(case.settings.rules).record(),
         "period": str(case.settings.period),
         "description": case.settings.description,
         "qualified_mw": mw_text(sum(each.qualified for each in result.figures.values())),

@@ -12,6 +12,7 @@ from market.calendar import Season, period_start
 from market.opening import inputs as opening
 from market.opening.demand import DemandCurve
 from market.resources import Bid, Composite, Resource
+from market.rulebook import AUCTIONS
 from market.series import Series
 from market.units import Cents, Kilowatts, Price
 
@@ -27,6 +28,8 @@ class Settings:
     auction: opening.Settings | None = None
     """The auction's prices, if they have been published."""
     description: str = ""
+    rules: str = AUCTIONS.first
+    """The edition's name."""
 
     @property
     def first_day(self) -> date:

@@ -9,8 +9,10 @@ from django.db.models import Sum
 
 from market.calendar import HOUR, operating_day
 from market.resources import ResourceType
+from market.rulebook import AUCTIONS
 from market.series import Series
 from market.tables import read_uploads, series_chunks, table_text
+from market.tables.editions import with_rules
 from qualification.models import ACCEPTED, Deposit, Qualification
 from qualification.rules import inputs
 from qualification.rules.calendar import Step
@@ -37,14 +39,14 @@ class Assembled(NamedTuple):
 
     def case(self) -> inputs.Qualification:
         """Going through the tables applies every check that a case gets."""
-        case = qualification_from(read_uploads(self.files, TABLES))
+        case = qualification_from(read_uploads(with_rules(self.files, AUCTIONS), TABLES))
         return replace(case, output=self._output(case))
 
     def exported(self) -> dict[str, Any]:
-        output = self.case().output
+        files, output = with_rules(self.files, AUCTIONS), self.case().output
         if output is None:
-            return dict(self.files)
-        return {**self.files, f"{HOURLY_OUTPUT.name}.csv": series_chunks(HOURLY_OUTPUT, output)}
+            return files
+        return {**files, f"{HOURLY_OUTPUT.name}.csv": series_chunks(HOURLY_OUTPUT, output)}
 
     def _output(self, case: inputs.Qualification) -> Series | None:
         names = [

@@ -32,6 +32,8 @@ def held_tables(qualification: Qualification, *names: str) -> dict[str, Rows]:
     found: dict[str, Rows] = {name: [] for name in names or HELD}
     for name, text in wanted.values_list("name", "text"):
         found[name] = [*found[name], *_rows(name, text)]
+    if found.get("settings"):
+        found["settings"] = [{**found["settings"][0], "rules": qualification.period.rules}]
     return found
 
 

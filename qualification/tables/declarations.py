@@ -47,6 +47,7 @@ SETTINGS = Settings(
         ),
         optional("renewable_carried_mw", MW, "Renewable exemption unused in earlier auctions.", 0),
         _AUCTION["description"],
+        _AUCTION["rules"],
     ],
 )
 

@@ -6,12 +6,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from market.calendar import period_start
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Refusal
 from market.opening.demand import UNLIMITED
 from market.opening.tables.reading import read_curve, read_rounds, zone_extras
 from market.resources import Composite
+from market.rulebook import AUCTIONS
 from market.tables import Case, Row, Table, read_case
+from market.tables.editions import read_edition
 from qualification.rules.inputs import (
     Adjustment,
     Audit,
@@ -32,7 +35,10 @@ def read_qualification(path: Path | str) -> Qualification:
 
 def qualification_from(case: Case) -> Qualification:
     """The qualification in a case. Warnings are added to the case."""
-    settings = values.settings_of(case.settings.values) if case.settings.ok else None
+    settings = None
+    if case.settings.ok:
+        read_edition(case, AUCTIONS, "period", period_start(case.settings["period"]))
+        settings = values.settings_of(case.settings.values)
     areas = read_areas(case)
     check_resources(case, areas)
     curve = read_curve(case, areas) if case.rows(tables.DEMAND_CURVES) else None

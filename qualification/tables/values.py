@@ -25,7 +25,13 @@ def settings_of(row: Values) -> Settings:
     auction = None
     if None not in prices:
         auction = opening.Settings(
-            period, cone, net_cone, threshold, row["net_icr_mw"], row["description"]
+            period,
+            cone,
+            net_cone,
+            threshold,
+            row["net_icr_mw"],
+            row["description"],
+            rules=row["rules"],
         )
     return Settings(
         period,
@@ -37,6 +43,7 @@ def settings_of(row: Values) -> Settings:
         row["renewable_carried_mw"],
         auction,
         row["description"],
+        row["rules"],
     )
 
 

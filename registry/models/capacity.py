@@ -18,6 +18,7 @@ def choices(keywords: type[StrEnum]) -> list[tuple[str, str]]:
 
 class CommitmentPeriod(models.Model):
     year = models.PositiveSmallIntegerField(primary_key=True)
+    rules = models.CharField(max_length=10, help_text="The edition for its auctions and trades.")
 
     class Meta:
         ordering = ["year"]

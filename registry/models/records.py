@@ -1,7 +1,10 @@
 """What happened, and who was told."""
 
+import json
+
 from django.db import models
 
+from market.rulebook import Provenance, Rulebook
 from registry.models.people import Participant, User
 
 
@@ -21,6 +24,10 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return f"audit entry {self.number}"
+
+    def provenance(self, rulebook: Rulebook) -> Provenance:
+        """Return the edition and release that made the result which this entry records."""
+        return Provenance.of(json.loads(self.details), rulebook)
 
 
 class Notice(models.Model):

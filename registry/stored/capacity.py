@@ -7,8 +7,11 @@ from django.db.models import Q
 
 from market import resources as terms
 from market.areas import Area, AreaKind, Areas
+from market.calendar import period_start
 from market.faults import Fault, Refusal
 from market.resources import Bid, BidKind, Composite, ResourceType, Status
+from market.rulebook import AUCTIONS
+from market.tables.editions import no_edition
 from registry.models import (
     AcceptedBid,
     CommitmentPeriod,
@@ -42,15 +45,30 @@ class Qualified(NamedTuple):
     composites: tuple[Composite, ...]
 
 
+def open_period(year: int, rules: str | None = None) -> CommitmentPeriod:
+    """Return a period, adding it under `rules` or else its date's edition if it is new.
+
+    Call it inside an operation.
+    """
+    if period := CommitmentPeriod.objects.filter(year=year).first():
+        if rules not in (None, period.rules):
+            message = f"{period} is under the {period.rules} rules on this server"
+            raise Refusal([Fault(message, column="rules", value=rules)])
+        return period
+    edition = AUCTIONS.named(rules) if rules else AUCTIONS.on(period_start(year))
+    if edition is None:
+        raise Refusal([Fault(no_edition(AUCTIONS), column="period", value=str(year))])
+    return CommitmentPeriod.objects.create(year=year, rules=edition.name)
+
+
 def store_qualified(
-    year: int,
+    period: CommitmentPeriod,
     areas: Areas,
     resources: Mapping[str, terms.Resource],
     bids: Iterable[Bid],
     composites: Iterable[Composite] = (),
-) -> CommitmentPeriod:
+) -> None:
     """Replace what a period has. Call it inside an operation."""
-    period, _ = CommitmentPeriod.objects.get_or_create(year=year)
     clear_qualified(period)
     zones: dict[str | None, Zone] = {}
     for name, area in areas.items():
@@ -91,7 +109,6 @@ def store_qualified(
         )
         for each in composites
     )
-    return period
 
 
 def clear_qualified(period: CommitmentPeriod) -> None:

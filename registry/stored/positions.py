@@ -53,8 +53,9 @@ def load_positions(period: int, on: date) -> Positions:
 
 @lru_cache(maxsize=16)
 def _positions(period: int, on: date, _version: object) -> Positions:
-    files = {"settings.csv": table_text(tables.SETTINGS, [{"period": period}])}
-    files |= position_files(period, on)
+    files = position_files(period, on)
+    settings = {"period": period, "rules": CommitmentPeriod.objects.get(pk=period).rules}
+    files["settings.csv"] = table_text(tables.SETTINGS, [settings])
     declared = (tables.SETTINGS, *tables.STANDING)
     case = read_uploads(files, declared)
     positions = tables.read_positions(case)

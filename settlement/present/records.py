@@ -5,6 +5,7 @@ from typing import Any
 
 from market.calendar import EASTERN
 from market.lines import totals_record
+from market.rulebook import Provenance
 from market.tables import csv_text, table_text
 from market.totals import totals_files
 from market.units import (
@@ -49,6 +50,7 @@ def summary_record(result: Result) -> Record:
     for (zone, month), rent in sorted(result.monthly_per.items()):
         rents.setdefault(zone, {})[f"{month:%Y-%m}"] = _fine(rent, PRICE_PLACES)
     return {
+        **Provenance(result.case.edition.name).record(),
         "months": {f"{start:%Y-%m}": _month(each) for start, each in result.months.items()},
         "monthly_per": rents,
         "poorly_performing": result.poorly_performing(),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from market.areas import Areas
 from market.positions.holders import Source
 from market.resources import Condition, ResourceType
+from market.rulebook import Edition
 from market.series import Series
 from market.units import Cents, Kilowatts, Price
 from settlement.rules.readings import Availability, DemandHour, DemandResponseHour, ImportHour
@@ -157,6 +158,7 @@ class Performance(NamedTuple):
 
 @dataclass(frozen=True)
 class Capacity:
+    edition: Edition
     months: Sequence[date]
     """One, or several in a row in one commitment period."""
     areas: Areas

@@ -19,6 +19,7 @@ def sample_files(scale: int, seed: int) -> dict[str, str]:
         "last_month": fleet.months[-1],
         "distribution_loss_factor": 1_055_000,
         "description": DESCRIPTION,
+        "rules": "2014",
     }
     rows = {"settings": [settings]}
     for module in (supply, rent, performance, load):

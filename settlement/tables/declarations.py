@@ -1,7 +1,9 @@
 """The tables of a capacity settlement's case, in the order of the manual."""
 
+from market.rulebook import CAPACITY
 from market.tables import Column, Month, Settings, Table, Text
 from market.tables.columns import optional
+from market.tables.editions import rules_setting
 from settlement.tables import load, performance, supply
 
 SETTINGS = Settings(
@@ -12,6 +14,7 @@ SETTINGS = Settings(
         optional("avoided_loss_factor", supply.FACTOR, "For demand resources. By default, 1.08."),
         optional("distribution_loss_factor", supply.FACTOR, "For dispatched demand's energy."),
         optional("description", Text(), "A line that heads the result.", ""),
+        rules_setting(CAPACITY),
     ],
 )
 

@@ -13,8 +13,10 @@ from market.calendar import FIRST_PERIOD, period_label, period_months, period_of
 from market.capacity_tables import check_resources, read_areas
 from market.parameters.qualification import AVOIDED_LOSS_FACTOR
 from market.resources import Condition
+from market.rulebook import CAPACITY
 from market.series import Series
 from market.tables import Case, SeriesTable, Table, read_case
+from market.tables.editions import read_edition
 from market.tables.typed import typed
 from market.units import PRICE_PLACES
 from settlement.rules import inputs, readings
@@ -52,14 +54,16 @@ def case_months(case: Case) -> list[date]:
 
 def capacity_from(case: Case) -> inputs.Capacity:
     months, areas = case_months(case), read_areas(case)
+    edition = read_edition(case, CAPACITY, "month", months[0]) if months else None
     check_resources(case, areas)
     resources = suppliers(case)
     if months and areas:
         check_case(case, months, areas, resources)
     case.raise_faults()
-    assert areas
+    assert areas and edition  # noqa: PT018
     settings = case.settings
     return inputs.Capacity(
+        edition=edition,
         months=months,
         areas=areas,
         zones=_zones(case, areas),

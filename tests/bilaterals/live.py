@@ -15,7 +15,7 @@ from market.resources import Resource, ResourceType, Status
 from market.tables.cells import typed_cells
 from market.units import mw, price
 from registry import audit
-from registry.stored.capacity import store_qualified
+from registry.stored.capacity import open_period, store_qualified
 from registry.stored.ledger import write_lines
 from registry.stored.positions import load_positions
 from tests.registry.builders import make_user
@@ -47,7 +47,7 @@ def ledger(fleet=FLEET, bids=(), **terms):
         for name, owner, zone, most, _ in fleet
     }
     with audit.operation() as now:
-        store_qualified(PERIOD, AREAS, resources, bids)
+        store_qualified(open_period(PERIOD), AREAS, resources, bids)
         write_lines(
             audit.record(now, None, "test.cleared", "the market"),
             (

@@ -10,6 +10,7 @@ from tests.registry.builders import make_user
 
 JULY, AUGUST = date(2018, 7, 1), date(2018, 8, 1)
 TABLES = {
+    "settings": "name,value\nrules,2014",
     "zones": """zone,kind,parent,limit_mw,price,average_monthly_per
         ROP,rest_of_pool,,,10,0.25""",
     "resources": """resource,participant,zone,type,status,qualified_mw

@@ -19,7 +19,7 @@ from zipfile import ZipFile
 import django
 
 from benchmarks.site import running_site, wait_for
-from portal import VERSION
+from market import VERSION
 from tests.promises import stored
 from tests.promises.runs import ROOT, STATUSES, runs, write_inputs
 

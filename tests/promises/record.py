@@ -11,7 +11,7 @@ import django
 from django.core.management import call_command
 from django.db import connection
 
-from portal import VERSION
+from market import VERSION
 from tests.promises import stored
 
 
@@ -20,7 +20,7 @@ def main():
     parser.add_argument("--release", action="store_true", help="also store this version's market")
     release = parser.parse_args().release
     if release and VERSION in stored.releases():
-        sys.exit(f"{VERSION} is already stored. Raise VERSION in portal/__init__.py.")
+        sys.exit(f"{VERSION} is already stored. Raise VERSION in market/__init__.py.")
     with TemporaryDirectory() as folder:
         _start_django(scratch := Path(folder))
         from tests.promises import snapshot, story

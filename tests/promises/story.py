@@ -158,7 +158,10 @@ def _settle_capacity(m):
         rows = (f"{name},2018-07-05T17:00,{each}" for name, each in held.items())
         return "\n".join(["resource,hour_start,available_mw", *rows])
 
-    tables = {name: billing.TABLES[name] for name in ("zones", "peak_contributions", "shortages")}
+    tables = {
+        name: billing.TABLES[name]
+        for name in ("settings", "zones", "peak_contributions", "shortages")
+    }
     billing.load(m, **tables, availability=availability(4))
     billing.issue(m, billing.run(m))
     adjusting.request_adjustment(
@@ -213,7 +216,7 @@ def _settle_energy(m):
 
 def _leave_an_auction_in_mid_round(m):
     staff = {"actor": m.auctioneer}
-    case = builders.read(auction.FLEET, period=2022)
+    case = builders.read(auction.FLEET, period=2022, rules=2014)
     m.auction = preparing.start_auction(**staff, auction=import_case(actor=None, case=case).auction)
     auction.announce(m)
     auction.bid(m, m.alpha, SOLAR=[("13.5", 40)])

@@ -8,7 +8,7 @@ import pytest
 from django.core.management import call_command
 
 from benchmarks.site import running_site
-from portal import VERSION
+from market import VERSION
 from tests.promises import stored
 from tests.promises.runs import ROOT
 

@@ -46,7 +46,9 @@ def _text(name, rows):
 
 def settle(month="2018-07", settings="", files=(), **tables):
     texts = {f"{name}.csv": _text(name, rows) for name, rows in (BASE | tables).items()}
-    texts["settings.csv"] = "\n".join(["name,value", f"month,{month}", *settings.split()])
+    texts["settings.csv"] = "\n".join(
+        ["name,value", f"month,{month}", "rules,2014", *settings.split()]
+    )
     uploads = {name: text.encode() for name, text in (texts | dict(files)).items()}
     return settle_capacity(capacity_from(read_uploads(uploads, TABLES)))
 

@@ -9,6 +9,7 @@ from market.calendar import EASTERN
 from market.grid.revenues import ANCILLARY_REVENUES, revenue_rows
 from market.grid.terms import MWH_PLACES
 from market.lines import totals_record
+from market.rulebook import ENERGY, Provenance
 from market.tables import csv_text, table_text
 from market.totals import totals_files
 from market.units import fixed_text, money_text
@@ -18,6 +19,7 @@ HEADER = ("participant", "code", "subject", "hour_start", "mwh", "amount", "rule
 
 def summary_record(result: Result) -> dict[str, Any]:
     return {
+        **Provenance(ENERGY.first).record(),
         **totals_record(result.totals, {}),
         "first_day": result.sheets[0].energy.day.isoformat(),
         "last_day": result.sheets[-1].energy.day.isoformat(),

@@ -12,6 +12,7 @@ from fca.queries.auctions import pulse
 from fca.stored.setup import Check
 from market.areas import Area, AreaKind
 from market.calendar import FIRST_PERIOD
+from market.rulebook import AUCTIONS
 from market.tables.limits import LAST_YEAR
 from market.units import mw_text
 from registry.api.fields import (
@@ -37,6 +38,7 @@ class AuctionSerializer(Answer):
     id = serializers.IntegerField()
     name = serializers.CharField()
     period = serializers.IntegerField(source="period_id", help_text=_PERIOD)
+    rules = serializers.CharField(source="period.rules", help_text="The edition of the rules.")
     is_mock = serializers.BooleanField()
     status = Keyword(Auction.Status)
     description = serializers.CharField()
@@ -60,8 +62,8 @@ class AuctionDetailSerializer(AuctionSerializer):
     )
 
     def to_representation(self, instance: Auction) -> dict[str, Any]:
-        own = (each.source for each in self.fields.values() if "." not in str(each.source))
-        parts = {name: getattr(instance, str(name)) for name in own}
+        own = {str(each.source).partition(".")[0] for each in self.fields.values()} - {"pulse"}
+        parts = {name: getattr(instance, name) for name in own}
         return super().to_representation({**parts, "pulse": pulse(self.context["user"], instance)})
 
 
@@ -71,6 +73,11 @@ class CreateAuctionSerializer(Body):
     name = Words()
     period = Whole(FIRST_PERIOD, LAST_YEAR, help_text=_PERIOD)
     is_mock = Flag()
+    rules = Keyword(
+        [each.name for each in AUCTIONS.editions],
+        required=False,
+        help_text="The edition of the rules. By default, that of the period.",
+    )
 
 
 class CurvePointSerializer(Body):

@@ -31,7 +31,7 @@ class Command(CaseCommand):
         self.check_explained(options, auction.resources)
         result = clear_auction(auction)
 
-        files = {out / name: text for name, text in result_files(result).items()} if out else {}
+        files = self.out_files(out, result_files(result)) if out else {}
         if report:
             from fca.present.report import report_page
 

@@ -3,6 +3,7 @@
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD
 from market.resources import BidKind
+from market.rulebook import AUCTIONS
 from market.tables import (
     MW,
     PRICE,
@@ -16,6 +17,7 @@ from market.tables import (
     YesNo,
 )
 from market.tables.columns import optional
+from market.tables.editions import rules_setting
 
 
 def _rival(name: str, doc: str) -> Column:
@@ -43,6 +45,7 @@ SETTINGS = Settings(
             False,
         ),
         optional("description", Text(), "A line that heads the result and the report.", ""),
+        rules_setting(AUCTIONS),
     ],
 )
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from market.areas import AreaKind, Areas
+from market.calendar import period_start
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault
 from market.opening import admission
@@ -23,7 +24,9 @@ from market.opening.tables.declarations import (
 )
 from market.opening.tables.writing import case_files
 from market.resources import Bid, Composite, Resource, by_resource
+from market.rulebook import AUCTIONS
 from market.tables import Case, Row, read_case, read_uploads
+from market.tables.editions import read_edition
 from market.units import Price, show_mw, show_price
 
 
@@ -91,6 +94,7 @@ def _settings(case: Case) -> Settings | None:
         row["net_icr_mw"],
         row["description"],
         row["allow_extra_pairs"],
+        read_edition(case, AUCTIONS, "period", period_start(row["period"])).name,
     )
     if settings.starting_price <= settings.lowest_price:
         message = f"the starting price must be above {show_price(settings.lowest_price)}"
@@ -103,7 +107,10 @@ def read_curve(case: Case, areas: Areas | None) -> DemandCurve | None:
     rows = []
     for row in case.rows(DEMAND_CURVES):
         if row.ok and areas and row["zone"] != areas.root.name:
-            message = f"only {areas.root.name} has a demand curve; a zone has its limit"
+            message = (
+                f"only {areas.root.name} has a demand curve, and a zone has its limit, in the "
+                "edition that the period or the setting rules picks"
+            )
             case.faults.append(row.fault("zone", message, "III.13.2.2"))
         elif row.ok:
             rows.append(row)

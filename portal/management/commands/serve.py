@@ -3,7 +3,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from portal import VERSION, server
+from market import VERSION
+from portal import server
 from registry.commands import FcmCommand
 
 logger = logging.getLogger(__name__)

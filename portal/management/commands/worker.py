@@ -6,8 +6,8 @@ from django.conf import settings
 from django.core.management.base import CommandParser
 from django.db import connections
 
+from market import VERSION
 from market.faults import Refusal
-from portal import VERSION
 from portal.celery import app
 from registry.commands import FcmCommand
 

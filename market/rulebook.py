@@ -1,0 +1,161 @@
+"""The editions of each market's rules, the dates that they cover, and what each is made of."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from market import VERSION
+
+
+class Basis(StrEnum):
+    """What a part of the rules rests on."""
+
+    TEXT = "the tariff's text"
+    PUBLISHED = "the ISO's published figures"
+    RECALLED = "recollection"
+
+
+class Part(NamedTuple):
+    """A rule that an edition has or lacks as a whole."""
+
+    title: str
+    section: str
+    basis: Basis = Basis.TEXT
+    tables: tuple[str, ...] = ()
+    """The tables of a case that only this part reads."""
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The rules in force up to, but not on, `end`."""
+
+    name: str
+    parts: tuple[Part, ...]
+    end: date = date.max
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    """One market's editions, oldest first. Each begins where the one before it ends."""
+
+    title: str
+    editions: tuple[Edition, ...]
+    other_parts: tuple[Part, ...] = ()
+    """Later rules that no edition has yet. They are listed so that their tables are refused."""
+
+    def on(self, day: date) -> Edition | None:
+        """Return the edition in force on a day, if there is one.
+
+        >>> CAPACITY.on(date(2018, 5, 31)).name, CAPACITY.on(date(2018, 6, 1))
+        ('2014', None)
+        """
+        return next((each for each in self.editions if day < each.end), None)
+
+    def named(self, name: str) -> Edition:
+        return next(each for each in self.editions if each.name == name)
+
+    def lacking(self, edition: Edition) -> list[Part]:
+        """Return the parts that the market has at other dates, but not in an edition."""
+        every = (*(part for each in self.editions for part in each.parts), *self.other_parts)
+        return [part for part in every if part not in edition.parts]
+
+    @property
+    def first(self) -> str:
+        """The name of the oldest edition."""
+        return self.editions[0].name
+
+
+class Provenance(NamedTuple):
+    """Which edition of the rules, and which release, made a result."""
+
+    rules: str
+    release: str = VERSION
+
+    @classmethod
+    def of(cls, record: Mapping[str, Any], rulebook: Rulebook) -> "Provenance":
+        """Read it from a stored record. Releases up to 0.2.0 had one edition, and named neither."""
+        return cls(record.get("rules", rulebook.first), record.get("release", "0.2.0"))
+
+    def __str__(self) -> str:
+        return f"the {self.rules} rules, fcm {self.release}"
+
+    def record(self) -> dict[str, str]:
+        return {"rules": str(self.rules), "release": self.release}
+
+
+AUCTIONS = Rulebook(
+    "Qualification, capacity auctions and bilaterals",
+    (
+        Edition(
+            "2014",
+            (
+                Part("Qualification", "III.13.1", Basis.RECALLED),
+                Part("The market monitor's tests", "III.A.21"),
+                Part("A descending clock, with one demand curve and zonal limits", "III.13.2"),
+                Part("Reconfiguration auctions", "III.13.4", Basis.RECALLED),
+                Part("Annual and monthly bilaterals", "III.13.5"),
+            ),
+            end=date(2020, 6, 1),
+        ),
+    ),
+)
+
+BASE_PAYMENTS = Part("Base payments", "III.13.7.2.1")
+PEAK_ENERGY_RENT = Part(
+    "Peak Energy Rent",
+    "III.13.7.2.7.1.1",
+    tables=("monthly_per", "real_time_prices", "system_load", "fuel_prices"),
+)
+SHORTAGE_EVENTS = Part(
+    "Shortage Event penalties", "III.13.7.2.7.1.2", tables=("shortages", "availability")
+)
+IMPORT_PENALTIES = Part("Import penalties", "III.13.7.2.7.2", tables=("import_hours",))
+DEMAND_PERFORMANCE = Part(
+    "Demand resources' penalties and incentives", "III.13.7.2.7.5", tables=("demand_reductions",)
+)
+LOAD_CHARGES = Part("Charges to load, and transfer rights", "III.13.7.3")
+PAY_FOR_PERFORMANCE = Part(
+    "Pay for performance",
+    "III.13.7.2",
+    Basis.RECALLED,
+    ("scarcity", "performance", "performance_bilaterals", "performance_to_date"),
+)
+CAPACITY = Rulebook(
+    "Capacity settlement",
+    (
+        Edition(
+            "2014",
+            (
+                BASE_PAYMENTS,
+                PEAK_ENERGY_RENT,
+                SHORTAGE_EVENTS,
+                IMPORT_PENALTIES,
+                DEMAND_PERFORMANCE,
+                LOAD_CHARGES,
+            ),
+            end=date(2018, 6, 1),
+        ),
+    ),
+    (PAY_FOR_PERFORMANCE,),
+)
+
+# We hold one text for these, so its edition serves every date.
+ENERGY = Rulebook(
+    "The day-ahead market, energy, NCPC and ancillary services",
+    (
+        Edition(
+            "2023",
+            (
+                Part("Day-ahead clearing", "III.2.6"),
+                Part("Mitigation of ancillary offers", "III.A.8"),
+                Part("The strike price's model", "III.1.8", Basis.PUBLISHED),
+                Part("Energy and ancillary settlement", "III.3"),
+                Part("NCPC, from an earlier text", "III.F"),
+            ),
+        ),
+    ),
+)
+
+RULEBOOKS = (AUCTIONS, CAPACITY, ENERGY)

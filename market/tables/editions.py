@@ -1,0 +1,81 @@
+"""The setting `rules`, and the edition of the rules that a case is read under."""
+
+import csv
+import io
+from collections.abc import Mapping
+from datetime import date
+from enum import StrEnum
+from functools import cache
+from typing import AnyStr
+
+from market.calendar import DAY
+from market.faults import Fault
+from market.rulebook import Edition, Provenance, Rulebook
+from market.tables.case import Case
+from market.tables.columns import optional
+from market.tables.kinds import Choice
+from market.tables.schema import Column
+from market.tables.spelling import fold
+from market.tables.writing import csv_text
+
+
+@cache
+def rules_setting(rulebook: Rulebook) -> Column:
+    """Declare the setting. It has a default only if one edition serves every date."""
+    names = Choice(StrEnum("Editions", {each.name: each.name for each in rulebook.editions}))  # type: ignore[arg-type]
+    if rulebook.editions[0].end == date.max:
+        return optional("rules", names, "The edition of the rules.", rulebook.first)
+    return optional("rules", names, "The edition of the rules. By default, that of the date.")
+
+
+def no_edition(rulebook: Rulebook) -> str:
+    """Say that a date is past the last edition, and what to do about it."""
+    last = rulebook.editions[-1]
+    return (
+        f"no edition of the rules covers this date: the {last.name} edition ends with "
+        f"{last.end - DAY:%B %Y}. To apply it all the same, give the setting rules the value "
+        f"{last.name}"
+    )
+
+
+def read_edition(case: Case, rulebook: Rulebook, column: str, day: date) -> Edition:
+    """Return the edition that `rules` names, or else that of the day which `column` gives.
+
+    The choice is kept in the case's settings. A day that no edition covers is a fault, and so is
+    a table that the edition has no use for.
+    """
+    settings = case.settings
+    edition = rulebook.named(settings["rules"]) if settings["rules"] else rulebook.on(day)
+    if edition is None:
+        case.faults.append(settings.fault(column, no_edition(rulebook)))
+        # The case will be refused, with whatever other faults the last edition finds in it.
+        return rulebook.editions[-1]
+    settings.values["rules"] = edition.name
+    given = {fold(name) for name in (*case.unread, *(n for n, rows in case.read.items() if rows))}
+    for part in rulebook.lacking(edition):
+        message = (
+            f"{part.title.lower()} is no part of the {edition.name} rules, so this table would "
+            "count for nothing. Remove it, or change the setting rules"
+        )
+        case.faults += [Fault(message, name) for name in part.tables if fold(name) in given]
+    return edition
+
+
+def with_rules(files: Mapping[str, AnyStr], rulebook: Rulebook) -> dict[str, AnyStr]:
+    """Return a stored case with its edition named. One that names none predates the others."""
+    if rules_in(files):
+        return dict(files)
+    content, row = files["settings.csv"], f"rules,{rulebook.first}\n"
+    return {**files, "settings.csv": content + (row if isinstance(content, str) else row.encode())}
+
+
+def rules_in(files: Mapping[str, str | bytes]) -> str:
+    """Return the edition that a stored case names, or an empty string."""
+    content = files["settings.csv"]
+    rows = csv.reader(io.StringIO(content if isinstance(content, str) else content.decode()))
+    return next((value for name, value in rows if name == "rules"), "")
+
+
+def edition_file(provenance: Provenance) -> dict[str, str]:
+    """Return the result table that names a result's edition and release."""
+    return {"edition.csv": csv_text(["name", "value"], list(provenance.record().items()))}
