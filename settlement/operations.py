@@ -27,7 +27,7 @@ from settlement.tables.reading import case_months, suppliers
 
 UPLOADED = alone(TABLES)
 _NAMING = ("zones", "resources", "pool_planned_units")
-_PARTIES = ("participant", "transferring", "acquiring")
+_PARTIES = ("participant", "transferring", "acquiring", "load_entity")
 
 
 def load_inputs(

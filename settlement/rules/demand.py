@@ -57,7 +57,7 @@ def _price(month: Month, resource: Supplier) -> Exact:
     for row in month.obligations[resource.name]:
         if row.basis is Basis.PRICE_LOCK:
             return price_of(month, resource, row)[0]
-    price = month.case.zones[resource.zone].price
+    price = month.case.zones[resource.zone].adjusted_price
     if resource.type is ResourceType.EMERGENCY_GENERATION:
         return price * month.emergency_ratio
     return price

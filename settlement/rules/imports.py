@@ -18,7 +18,7 @@ def penalise_imports(month: Month) -> None:
     for name, rows in month.case.import_hours.items():
         if (held := month.held[name]) <= 0:
             continue
-        price = month.case.zones[month.case.resources[name].zone].price
+        price = month.case.zones[month.case.resources[name].zone].adjusted_price
         by_day = defaultdict(list)
         for row in rows:
             if start <= row.hour_start < end:

@@ -22,6 +22,14 @@ class Zone(NamedTuple):
     existing_rate: Price | None = None
     average_per: Fraction | None = None
     """In ticks."""
+    prorated_price: Price | None = None
+    penalty_rate: Price | None = None
+    emergency_generation: Kilowatts | None = None
+
+    @property
+    def adjusted_price(self) -> Price:
+        """The clearing price after any proration at the floor (III.13.2.7.3(b))."""
+        return self.price if self.prorated_price is None else self.prorated_price
 
 
 class Supplier(NamedTuple):
@@ -54,6 +62,8 @@ class Obligation(NamedTuple):
     month: date | None = None
     basis: Basis = Basis.AUCTION
     reference: str = ""
+    locked_in: int | None = None
+    load_entity: str | None = None
 
 
 class Period(NamedTuple):

@@ -50,11 +50,16 @@ class ZoneLoad:
 def zone_loads(month: Month, rents: Mapping[str, Fraction]) -> dict[str, ZoneLoad]:
     zones = {name: ZoneLoad() for name in dict.fromkeys(month.capacity_zone.values())}
     changes: Counter[tuple[str, str, str]] = Counter()
-    for name in month.obligations:
+    serving = {row.participant for row in month.current(month.case.peak_contributions)}
+    for name, rows in month.obligations.items():
         zone, owner = month.zone_of(name), month.case.resources[name].participant
         zones[zone].supply += month.mw_from(name, Source.FCA, Source.RECONFIGURATION)
-        if own := month.mw_from(name, Source.SELF_SUPPLY):
-            changes[zone, owner, "Self-supply"] -= own
+        for row in rows:
+            if row.source is Source.SELF_SUPPLY and row.mw:
+                changes[zone, row.load_entity or owner, "Self-supply"] -= row.mw
+                if row.load_entity and row.load_entity not in serving:
+                    message = f"{name} self-supplies {row.load_entity}, which has no load"
+                    month.warn(message, "III.13.7.3.1.2")
     for credit in month.current(month.case.hqiccs):
         changes[month.capacity_zone[credit.place], credit.participant, "HQICCs"] -= credit.mw
     _require(month, zones, sum(each.supply for each in zones.values()) - changes.total())

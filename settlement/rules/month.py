@@ -110,12 +110,16 @@ class Month:
 
     @cached_property
     def emergency_ratio(self) -> Fraction:
-        """III.13.2.3.3(f), from what the auction awarded."""
-        total = sum(
-            self.mw_from(name, Source.FCA, Source.SELF_SUPPLY)
-            for name in self.held
-            if self.case.resources[name].type is ResourceType.EMERGENCY_GENERATION
-        )
+        """III.13.2.3.3(f), from what the zones say cleared, or else from the month's awards."""
+        stated = [zone.emergency_generation for zone in self.case.zones.values()]
+        if any(mw is not None for mw in stated):
+            total = sum(mw or 0 for mw in stated)
+        else:
+            total = sum(
+                self.mw_from(name, Source.FCA, Source.SELF_SUPPLY)
+                for name in self.held
+                if self.case.resources[name].type is ResourceType.EMERGENCY_GENERATION
+            )
         cap = parameters.EMERGENCY_GENERATION_CAP.on(self.start)
         return Fraction(cap, total) if total > cap else Fraction(1)
 

@@ -77,24 +77,25 @@ def price_of(month: Month, resource: Supplier, row: Obligation) -> tuple[Price, 
     if row.basis is not Basis.PRICE_LOCK:
         return row.price, ""
     period, index = period_of(month.start), month.case.price_index
-    if resource.locked_in is None:
+    locked_in = row.locked_in or resource.locked_in
+    if locked_in is None:
         return row.price, ", locked and taken as already indexed"
-    if resource.locked_in == period:
+    if locked_in == period:
         return row.price, ", locked in this period"
-    years = (period - 1, resource.locked_in - 1)
+    years = (period - 1, locked_in - 1)
     for year in years:
         if year not in index:
             message = f"{resource.name}'s locked price needs the index at December 31, {year}"
             month.lack("price_index", message, codes.FCA_PAYMENT.rule)
             return row.price, ""
     ratio = Fraction(index[years[0]], index[years[1]])
-    note = f", which is {show_price(row.price)} locked in {resource.locked_in} × {percent(ratio)}"
+    note = f", which is {show_price(row.price)} locked in {locked_in} × {percent(ratio)}"
     return round_half_away(row.price * ratio), note
 
 
 def _zone_rate(month: Month, resource: Supplier) -> Price:
     zone = month.case.zones[resource.zone]
-    listed = zone.price if zone.existing_rate is None else zone.existing_rate
+    listed = zone.adjusted_price if zone.existing_rate is None else zone.existing_rate
     if resource.type is ResourceType.EMERGENCY_GENERATION:
         return round_half_away(listed * month.emergency_ratio)
     return listed

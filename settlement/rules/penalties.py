@@ -30,12 +30,14 @@ Amounts = dict[ShortageEvent, Fraction]
 
 
 def penalty_rate(zone: Zone, month: date) -> Price:
-    """III.13.2.8 fixes it where the auction was not competitive."""
+    """Return the auction's rate or, if the case omits it, what its condition gives (III.13.2.8)."""
+    if zone.penalty_rate is not None:
+        return zone.penalty_rate
     if zone.condition is Condition.INADEQUATE_SUPPLY:
         return ADMINISTRATIVE_PENALTY_RATE.on(month)
     if zone.condition is Condition.INSUFFICIENT_COMPETITION:
-        return min(zone.price, ADMINISTRATIVE_PENALTY_RATE.on(month))
-    return zone.price
+        return min(zone.adjusted_price, ADMINISTRATIVE_PENALTY_RATE.on(month))
+    return zone.adjusted_price
 
 
 def assess_penalties(month: Month, scores: Scores, carried: dict[str, Carried]) -> None:

@@ -55,6 +55,9 @@ def _check_places(case: Case, areas: Areas) -> None:
     for row in sound(case, supply.ZONES):
         if row["price"] is None and row["kind"] is not AreaKind.INTERFACE:
             case.faults.append(row.fault("price", "a zone needs its price", "III.13.7.2.1.1"))
+        elif row["price"] is not None and (row["prorated_price"] or 0) > row["price"]:
+            message = "proration cannot raise the price"
+            case.faults.append(row.fault("prorated_price", message, "III.13.2.7.3(b)"))
     rights = (load.TRANSFER_RIGHTS, load.ENTITLEMENTS)
     for table in (load.PEAK_CONTRIBUTIONS, load.LOAD_BILATERALS, *rights):
         for row in sound(case, table):
@@ -75,11 +78,15 @@ def _check_obligations(case: Case, period: int) -> None:
             case.faults.append(row.fault("month", f"this is not in {period_label(period)}"))
         if v["basis"] is not Basis.AUCTION and v["source"] is not Source.FCA:
             case.faults.append(row.fault("basis", "only an fca row has a basis"))
+        if v["locked_in"] and v["basis"] is not Basis.PRICE_LOCK:
+            case.faults.append(row.fault("locked_in", "only a price_lock row has this"))
+        if v["load_entity"] and v["source"] is not Source.SELF_SUPPLY:
+            case.faults.append(row.fault("load_entity", "only a self_supply row has this"))
         if v["price"] is None and v["source"] is not Source.SELF_SUPPLY:
             case.faults.append(
                 row.fault("price", "this obligation needs its price", "III.13.7.2.1.1")
             )
-    for row in sound(case, supply.RESOURCE_TERMS):
+    for row in (*sound(case, supply.RESOURCE_TERMS), *sound(case, supply.OBLIGATIONS)):
         if (row["locked_in"] or 0) > period:
             case.faults.append(row.fault("locked_in", f"this is after {period_label(period)}"))
 

@@ -77,6 +77,8 @@ def capacity_from(case: Case) -> inputs.Capacity:
                 row.price or 0,
                 row.mw,
                 row.reference,
+                row.locked_in or 0,
+                row.load_entity or "",
             ),
         ),
         peak_contributions=typed(case, load.PEAK_CONTRIBUTIONS, inputs.PeakContribution),
@@ -181,7 +183,19 @@ def _zones(case: Case, areas: Areas) -> dict[str, inputs.Zone]:
         if area.kind is AreaKind.INTERFACE and area.parent and zone.condition is _COMPETITIVE:
             # An import is in the zone that it connects to, and so has that zone's penalty rate.
             zone = zone._replace(condition=zones[area.parent].condition)
-        zones[name] = zone._replace(average_per=None if rent is None else _ticks(rent))
+        prorated, penalty = row["prorated_price"], row["penalty_rate"]
+        if area.kind is AreaKind.INTERFACE and area.parent:
+            parent = zones[area.parent]
+            if penalty is None:
+                penalty = parent.penalty_rate
+            if prorated is None and zone.price == parent.price:
+                prorated = parent.prorated_price
+        zones[name] = zone._replace(
+            average_per=None if rent is None else _ticks(rent),
+            prorated_price=prorated,
+            penalty_rate=penalty,
+            emergency_generation=row["emergency_generation_mw"],
+        )
     return zones
 
 

@@ -36,8 +36,24 @@ ZONES = capacity_tables.ZONES.extended(
         blank=True,
     ),
     optional("average_monthly_per", RENT, "In $/kW-month, if it is not to be worked out."),
-    optional("condition", Choice(Condition), "It sets the penalty rate.", Condition.COMPETITIVE),
+    optional(
+        "condition",
+        Choice(Condition),
+        "It sets the penalty rate, unless that is given.",
+        Condition.COMPETITIVE,
+    ),
     optional("existing_rate", PRICE, "What existing resources are paid, if not the price."),
+    optional("prorated_price", PRICE, "The price, if it was prorated at the auction's floor."),
+    optional(
+        "penalty_rate",
+        PRICE,
+        "The auction's rate for availability penalties. Blank gives an interface its zone's.",
+    ),
+    optional(
+        "emergency_generation_mw",
+        MW,
+        "How much cleared here. If every zone leaves it blank, the obligations are added up.",
+    ),
 )
 RESOURCES = capacity_tables.RESOURCES.extended(
     optional("settlement_only", YesNo(), "If so, its available MW are its metered output.", False),
@@ -63,6 +79,12 @@ RESOURCE_TERMS = Table(
 OBLIGATIONS = standing.OBLIGATIONS.extended(
     optional("basis", Choice(Basis), "Why an `fca` row has its price.", Basis.AUCTION),
     optional("reference", Name(), "The trade or auction, for the statement.", ""),
+    optional("locked_in", PERIOD, "A locked price's first period, if not in `resource_terms`."),
+    optional(
+        "load_entity",
+        Name(),
+        "Whose load a `self_supply` row serves. By default, the resource's participant's.",
+    ),
 )
 PRICE_INDEX = Table(
     "price_index",
