@@ -7,8 +7,10 @@ import pytest
 
 from market.faults import Refusal
 from market.tables import read_uploads
+from settlement.rules.codes import CODES
 from settlement.rules.settle import settle_capacity
 from settlement.tables import TABLES, capacity_from
+from tests.amounts import dollars_by_participant
 
 HEADERS = {
     "zones": "zone,kind,parent,limit_mw,price,average_monthly_per,condition,existing_rate",
@@ -53,14 +55,22 @@ def settle(month="2018-07", settings="", files=(), **tables):
     return settle_capacity(capacity_from(read_uploads(uploads, TABLES)))
 
 
+def participants(result):
+    case = result.case
+    rows = [*case.resources.values(), *case.peak_contributions, *case.hqiccs, *case.network_load]
+    rows += [*case.transfer_rights, *case.entitlements]
+    return {row.participant for row in rows} | {row.acquiring for row in case.load_bilaterals}
+
+
 def paid(result, code):
     """Dollars by participant."""
-    totals = result.settlement.totals()
-    return {name: Decimal(each[code]) / 100 for name, each in totals.items() if code in each}
+    return dollars_by_participant(result.settlement.totals(), code, CODES, participants(result))
 
 
 def monthly(result, code, participant):
     """Dollars by the month's number."""
+    assert code in CODES
+    assert participant in participants(result)
     return {
         line.start.month: Decimal(line.cents) / 100
         for line in result.settlement.lines

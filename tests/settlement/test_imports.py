@@ -51,7 +51,7 @@ def imported(*hours, **tables):
     ],
 )
 def test_each_penalty_its_exceptions_and_the_daily_cap(hours, dollars):
-    assert paid(imported(*hours), "IMPORT_PENALTY").get("A", 0) == -dollars
+    assert paid(imported(*hours), "IMPORT_PENALTY")["A"] == -dollars
 
 
 def test_penalties_go_to_zones_by_payments_and_then_by_load_obligation():

@@ -88,7 +88,7 @@ def test_entitlements_follow_the_season_until_they_expire(month, retired, dollar
         pool_planned_units=f"#unit,summer_mw,winter_mw,retired_on U,100,120,{retired}",
         entitlements="#participant,zone,unit,percent N,IMP,U,10",
     )
-    assert paid(result, "CTR_SPECIFIC").get("N", 0) == dollars
+    assert paid(result, "CTR_SPECIFIC")["N"] == dollars
 
 
 def test_self_supply_and_a_trade_between_zones_leave_the_fund_alone():

@@ -7,6 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from settlement.present.records import carried_files, result_record
+from settlement.rules.codes import (
+    AVAILABILITY_CREDIT,
+    AVAILABILITY_PENALTY,
+    DEMAND_INCENTIVE,
+    DEMAND_PENALTY,
+    PER_ADJUSTMENT,
+)
 from tests.settlement.cases import readings, settle, short
 
 MONTHS = [f"2018-{m:02}" for m in range(6, 13)] + [f"2019-{m:02}" for m in range(1, 6)]
@@ -83,19 +90,19 @@ def test_every_month_balances_and_no_cap_is_exceeded(year):
     lost, codes, half = Counter(), Counter(), Fraction(1, 2)
     for line in settlement.lines:
         codes[line.code, line.start] += line.cents
-        if line.code == "PER_ADJUSTMENT":
+        if line.code == PER_ADJUSTMENT.name:
             assert line.cents < 0
             lost[line.subject] -= line.cents
-        elif line.code == "AVAILABILITY_PENALTY":
+        elif line.code == AVAILABILITY_PENALTY.name:
             lost[line.subject] -= line.cents
             months = min(Fraction(5, 2), Fraction(6, 5) * days[f"{line.start:%Y-%m}"])
             assert 0 < -line.cents <= months * payments[line.subject] + half
             assert lost[line.subject] <= 12 * payments[line.subject] + half
     for code, month in list(codes):
-        if code == "DEMAND_INCENTIVE":
-            assert codes[code, month] <= -codes["DEMAND_PENALTY", month]
-        elif code == "AVAILABILITY_CREDIT":
-            assert codes[code, month] <= -codes["AVAILABILITY_PENALTY", month]
+        if code == DEMAND_INCENTIVE.name:
+            assert codes[code, month] <= -codes[DEMAND_PENALTY.name, month]
+        elif code == AVAILABILITY_CREDIT.name:
+            assert codes[code, month] <= -codes[AVAILABILITY_PENALTY.name, month]
 
 
 @settings(max_examples=6)
