@@ -31,12 +31,18 @@ def needed_field(resource: Supplier, row: Availability) -> str | None:
 
 
 def available_mw(resource: Supplier, row: Availability, day: date) -> Kilowatts:
-    """A figure that is given is already net of external sales, but still has the CNR cap."""
+    """A figure that is given is already net of external sales, but is still capped.
+
+    The cap is the CNR Capability, or a Demand Response Capacity Resource's Qualified Capacity
+    (III.13.7.1.5.10.1).
+    """
     mw = row.available_mw
     if mw is None:
         mw = _by_state(resource, row, day) - row.external_sales_mw
     if resource.cnr_capability_mw is not None:
         mw = min(mw, resource.cnr_capability_mw - row.external_sales_mw)
+    if resource.type is ResourceType.DEMAND_RESPONSE_CAPACITY:
+        mw = min(mw, resource.qualified)
     return max(0, mw)
 
 

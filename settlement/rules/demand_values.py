@@ -53,7 +53,7 @@ class Reductions:
         for row in case.demand_hours:
             month = operating_day(row.hour_start).replace(day=1)
             self.hours[row.resource, month][row.hour_start] = row
-            if row.instructed_mw:
+            if row.instructed_mw and case.resources[row.resource].type in DISPATCHED:
                 gap = 60 * row.mw - row.due_minutes * row.instructed_mw
                 side = self.over if gap > 0 else self.under
                 side[self._where(case.resources[row.resource]), row.hour_start] += abs(gap)
@@ -72,9 +72,13 @@ class Reductions:
         if own and resource.type is ResourceType.EMERGENCY_GENERATION:
             return own
         season = _season_before(month)
-        if own and not any(self._has_record(resource, each) for each in season):
-            return own._replace(source="given for the month, with nothing for its season")
-        seasonal = self._seasonal(resource, season)
+        try:
+            seasonal = self._seasonal(resource, season)
+        except Lacking:
+            given = (resource.name, month) in self.case.demand_reductions
+            if own and given and not any(self._has_record(resource, each) for each in season):
+                return own._replace(source="given for the month, with nothing for its season")
+            raise
         if own and resource.type is ResourceType.REAL_TIME_DEMAND_RESPONSE:
             return _mean([seasonal, own], f"the average of this month's and {seasonal.source}")
         return seasonal

@@ -66,7 +66,7 @@ def _payment(
     if rows[0].source is not Source.FCA or not resource.awaiting_transmission:
         return amount, premium, inputs
     cleared = sum(row.mw for row in rows)
-    paid = min(cleared, resource.audited_mw or 0)
+    paid = max(0, min(cleared, month.held[resource.name], resource.audited_mw or 0))
     inputs["Paid while it awaits transmission (III.13.7.1.1.3(h), (i))"] = show_mw(paid)
     share = Fraction(paid, cleared or 1)
     return amount * share, premium * share, inputs

@@ -165,10 +165,10 @@ def _during(amounts: Amounts, outages: Sequence[Period], turn: datetime) -> list
 
 def _give_credits(month: Month, scores: Scores) -> None:
     weights: dict[str, dict[tuple[str, str], Exact]] = defaultdict(dict)
-    for name in scores.credited:
+    for name, hours in scores.credited.items():
         resource = month.case.resources[name]
         own = {hour for event in scores.events[resource.zone] for hour in event.hours}
-        available = sum(each.available for hour, each in scores.hours[name].items() if hour in own)
+        available = sum(scores.hours[name][hour].available for hour in hours & own)
         weights[month.zone_of(name)][resource.participant, name] = available
     for zone, total in sorted(month.by_zone(codes.AVAILABILITY_PENALTY).items()):
         _share_out(month, zone, -total, weights[zone])

@@ -43,6 +43,7 @@ class DemandResponseHour(NamedTuple):
     net_supply_max_mw: Kilowatts = 0
     net_supply_min_mw: Kilowatts = 0
     adjustment_mw: Kilowatts = 0
+    reserve_mw: Kilowatts = 0
 
 
 class Excuse(StrEnum):

@@ -5,11 +5,11 @@ Self-supply is scored (III.13.7.1.6), and an intermittent resource is not (III.1
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from fractions import Fraction
 from typing import NamedTuple
 
-from market.calendar import show_time
+from market.calendar import operating_day, show_time
 from market.resources import ResourceType
 from settlement.rules import available, demand_response
 from settlement.rules.events import ShortageEvent
@@ -35,7 +35,7 @@ class Scores:
     def __init__(self, month: Month, events: Mapping[str, Sequence[ShortageEvent]]) -> None:
         self.month, self.events = month, events
         self.hours: dict[str, dict[datetime, Hour]] = defaultdict(dict)
-        self.supplements: Counter[tuple[str, datetime]] = Counter()
+        self.supplements: dict[tuple[str, datetime], Exact] = defaultdict(int)
         self.refused: dict[tuple[str, datetime], list[str]] = defaultdict(list)
         resources = month.case.resources
         self.scored = [
@@ -45,11 +45,13 @@ class Scores:
             if held > 0 and each.type in SCORED and not each.awaiting_transmission
             if events[each.zone]
         ]
-        self.credited = set(self.scored)
+        self.credited: dict[str, set[datetime]] = defaultdict(set)
+        """The hours in which each had an obligation or a valid supplement (III.13.7.2.7.1.4)."""
         for name in self.scored:
             for event in events[resources[name].zone]:
                 for hour in event.hours:
                     self._hour(resources[name], hour, event)
+                self.credited[name].update(event.hours)
         self._supplement()
 
     def counted(self, name: str, hour: datetime) -> Exact:
@@ -76,17 +78,16 @@ class Scores:
     def _read(self, resource: Supplier, hour: datetime, event: ShortageEvent) -> Hour:
         case, key = self.month.case, (resource.name, hour)
         if row := case.availability.get(key):
-            return _from_row(resource, row, event)
+            return _from_row(resource, row, operating_day(hour))
         if rows := case.demand_response_hours.get(key):
             elapsed = sum((m for h, m in event.hours.items() if h < hour), Fraction(0))
             factor = resource.capacity_value_factor or case.avoided_loss_factor
-            mw = allowance = Fraction(0)
+            mw = allowance = limit = Fraction(0)
             for each in rows:
-                own = demand_response.available(each, elapsed, event.hours[hour], event.day)
-                mw += demand_response.with_losses(own, each, factor)
+                mw += demand_response.available(each, factor, elapsed, event.hours[hour], event.day)
                 allowance += demand_response.adjustment(each) * factor
-            capped = min(mw, Fraction(resource.qualified))
-            return Hour(capped, allowance, capped)
+                limit += demand_response.supplemental_limit(each, factor)
+            return Hour(min(mw, Fraction(resource.qualified)), allowance, limit)
         message = (
             f"{resource.name} has no row for the shortage hour that starts at {show_time(hour)}"
         )
@@ -108,11 +109,11 @@ class Scores:
                         self.refused[taker, hour].append(giver)
                         continue
                     assigned[giver, hour] += mw
-                    self.supplements[taker, hour] += int(max(0, min(mw, own.available - taken)))
-                    self.credited.add(giver)
+                    self.supplements[taker, hour] += max(0, min(mw, own.available - taken))
+                    self.credited[giver].add(hour)
 
 
-def _from_row(resource: Supplier, row: Availability, event: ShortageEvent) -> Hour:
-    mw = available.available_mw(resource, row, event.day)
-    allowance = row.planned_outage_mw and available.outage_allowance(resource, row, event.day)
+def _from_row(resource: Supplier, row: Availability, day: date) -> Hour:
+    mw = available.available_mw(resource, row, day)
+    allowance = row.planned_outage_mw and available.outage_allowance(resource, row, day)
     return Hour(mw, allowance, available.supplemental_limit(row, mw))

@@ -1,5 +1,6 @@
 """What a case's rows must agree on, before anything is settled."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 
@@ -27,7 +28,7 @@ def check_case(
     _check_obligations(case, period_of(months[0]))
     _check_times(case)
     _check_readings(case, resources)
-    _check_supplements(case, resources)
+    _check_supplements(case, areas, resources)
     for row in sound(case, load.PEAK_CONTRIBUTIONS):
         if row["dispatchable_mw"] > row["prior_year_mw"]:
             case.faults.append(row.fault("dispatchable_mw", "this is part of prior_year_mw"))
@@ -106,15 +107,32 @@ def _check_times(case: Case) -> None:
                 case.faults.append(row.fault("end", "a shortage may last at most 31 days"))
 
 
-def _check_supplements(case: Case, resources: Mapping[str, Supplier]) -> None:
+def _check_supplements(case: Case, areas: Areas, resources: Mapping[str, Supplier]) -> None:
     eligible = (ResourceType.GENERATOR, ResourceType.DEMAND_RESPONSE_CAPACITY)
-    for row in sound(case, performance.SUPPLEMENTAL_BILATERALS):
-        if (giver := resources.get(row["supplemental"])) and giver.type not in eligible:
+    rows, given_by = list(sound(case, performance.SUPPLEMENTAL_BILATERALS)), defaultdict(list)
+    for row in rows:
+        given_by[row["supplemental"]].append(row)
+    for row in rows:
+        giver, taker = resources.get(row["supplemental"]), resources.get(row["supplemented"])
+        if giver and giver.type not in eligible:
             message = "only a generator or a Demand Response Capacity Resource can supplement"
             case.faults.append(row.fault("supplemental", message, "III.13.5.3.1.1"))
-        if (taker := resources.get(row["supplemented"])) and taker.type is ResourceType.IMPORT:
+        elif giver and giver.settlement_only:
+            message = "a Settlement Only Resource cannot supplement"
+            case.faults.append(row.fault("supplemental", message, "III.13.5.3.1.1"))
+        if taker and taker.type is ResourceType.IMPORT:
             message = "an import cannot be supplemented"
             case.faults.append(row.fault("supplemented", message, "III.13.5.3.2"))
+        for area in areas.enclosing(giver.zone) if giver and giver.zone in areas else ():
+            exporting = area.kind is AreaKind.EXPORT_CONSTRAINED
+            if exporting and taker and taker.zone not in areas.inside(area.name):
+                message = f"a resource in {area.name} cannot supplement one outside that zone"
+                case.faults.append(row.fault("supplemented", message, "III.13.5.3.2"))
+        for other in given_by[row["supplemented"]]:
+            if other["start"] < row["end"] and row["start"] < other["end"]:
+                message = f"it gives a supplement in the same hour, on line {other.line}"
+                case.faults.append(row.fault("supplemented", message, "III.13.5.3.2"))
+                break
         for column in ("start", "end"):
             if not is_on_the_hour(row[column]):
                 case.faults.append(row.fault(column, "this must be on the hour", "III.13.5.3.2.2"))

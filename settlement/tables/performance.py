@@ -81,6 +81,7 @@ DEMAND_RESPONSE_HOURS = Table(
         optional("net_supply_max_mw", MW, "Its net supply generators' economic maximum.", 0),
         optional("net_supply_min_mw", MW, "Their economic minimum.", 0),
         optional("adjustment_mw", MW, "Verified outages, and forced or scheduled reductions.", 0),
+        optional("reserve_mw", MW, "Its offline reserve designations, if it supplements.", 0),
     ],
     key=["resource", "hour_start", "part"],
     optional=True,

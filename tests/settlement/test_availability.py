@@ -12,7 +12,7 @@ PENALTY, CREDIT = "AVAILABILITY_PENALTY", "AVAILABILITY_CREDIT"
 
 
 def penalty(**tables):
-    return -paid(settle(**tables), PENALTY).get("A", 0)
+    return -paid(settle(**tables), PENALTY)["A"]
 
 
 def states(cells, hour=HOUR):
@@ -143,6 +143,100 @@ def test_a_supplement_counts_only_in_an_hour_that_passes_its_test(giver, assigne
         shortages=EVENT,
         availability=[header, f"G1,{HOUR},40", f"G2,{HOUR},{giver}"],
         supplemental_bilaterals=[f"G2,G1,{HOUR},{DAY}T18:00,{mw}" for mw in assigned],
+    )
+
+
+@pytest.mark.parametrize(
+    ("parts", "assigned", "counted"),
+    [
+        (["following,30,30"], 34, 34),  # 50 MW × 1.08, less its own 20
+        (["following,30,30"], "34.001", 0),
+        # It passes on the 54 MW that it could give, but only 40.001 MW × 1.08 are available.
+        (["following,50,40.001"], 34, Decimal("23.20108")),
+        (["not_following,50,40"], 20, 0),
+        (["offline"], 20, 0),
+        (["offline,,,40"], 20, 20),
+        (["offline,,,39.999"], 20, 0),
+        (["unavailable,,,40"], 20, 0),
+        (["following,30,30", "not_following,50,40"], 34, 34),
+        (["following,30,30", "not_following,50,40"], 35, 0),
+    ],
+)
+def test_demand_response_supplements_if_it_follows_dispatch_or_holds_reserve(
+    parts, assigned, counted
+):
+    header = (
+        "#resource,hour_start,part,maximum_reduction_mw,audited_mw,baseline_mw,actual_load_mw,"
+        "offered_minutes,audited_minutes,state,desired_mw,reduction_mw,reserve_mw"
+    )
+    rows = [f"D,{HOUR},P{n},50,50,80,80,30,30,{part}" for n, part in enumerate(parts)]
+    assert 6_000 * (60 - counted) == penalty(
+        settings="avoided_loss_factor,1.08",
+        resources="G1,A,ROP,generator,100 D,B,ROP,demand_response_capacity,100",
+        obligations="G1,fca,100,10 D,fca,20,10",
+        shortages=EVENT,
+        availability=f"G1,{HOUR},40",
+        demand_response_hours=[header, *rows],
+        supplemental_bilaterals=f"D,G1,{HOUR},{DAY}T18:00,{assigned}",
+    )
+
+
+def test_demand_response_cannot_supplement_beyond_its_qualified_capacity():
+    assert (
+        penalty(
+            resources="G1,A,ROP,generator,100 D,B,ROP,demand_response_capacity,50",
+            obligations="G1,fca,100,10 D,fca,40,10",
+            shortages=EVENT,
+            availability=readings([DAY], [17], G1=40, D=150),
+            supplemental_bilaterals=f"D,G1,{HOUR},{DAY}T18:00,11",
+        )
+        == 6_000 * 60
+    )
+
+
+@pytest.mark.parametrize(
+    ("pairs", "words"),
+    [
+        ("SMALL,G1", "a Settlement Only Resource cannot supplement"),
+        ("NORTH,G1", "a resource in ME cannot supplement one outside that zone"),
+        ("G1,G1", "it gives a supplement in the same hour, on line 2"),
+        ("G1,G2 G2,NORTH", "it gives a supplement in the same hour, on line 3"),
+    ],
+)
+def test_a_supplement_that_could_not_have_been_approved_is_refused(pairs, words):
+    with refused(words):
+        settle(
+            zones=f"{ROP} ME,export_constrained,ROP,500,5,0",
+            resources="""G1,A,ROP,generator,100 G2,B,ROP,generator,300
+                SMALL,C,ROP,generator,4,yes NORTH,C,ME,generator,50""",
+            supplemental_bilaterals=[f"{pair},{HOUR},{DAY}T18:00,1" for pair in pairs.split()],
+        )
+
+
+def test_with_no_obligation_an_hour_whose_supplement_fails_earns_no_credit():
+    result = settle(
+        resources="G1,A,ROP,generator,100 S,B,ROP,generator,60",
+        obligations="G1,fca,100,10",
+        shortages=short(DAY, "17:00-19:00"),
+        availability=readings([DAY], [17], G1=45, S=60) + readings([DAY], [18], G1=45, S=9),
+        supplemental_bilaterals=f"S,G1,{HOUR},{DAY}T19:00,10",
+    )
+    assert paid(result, PENALTY) == {"A": -300_000}  # Scores of 55% and 45%.
+    assert paid(result, CREDIT) == {"A": 180_000, "B": 120_000}  # 90 to 60
+
+
+def test_a_settlement_only_outage_counts_from_the_first_hour_after_the_peak_season():
+    header = "#resource,hour_start,available_mw,metered_mw,planned_outage_mw"
+    hours = ("2018-09-15T23:00", "2018-09-16T00:00")
+    assert (
+        penalty(
+            month="2018-09",
+            resources="G1,A,ROP,generator,100,yes",
+            obligations="G1,fca,100,10",
+            shortages="ROP,2018-09-15T23:30,2018-09-16T00:30",
+            availability=[header, *(f"G1,{hour},,0,100" for hour in hours)],
+        )
+        == 300_000
     )
 
 

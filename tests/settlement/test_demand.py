@@ -20,7 +20,7 @@ def demand(kind, month="2018-07", settings="", **tables):
 
 def reduction(kind, month="2018-07", **tables):
     """The MW that explain the penalty: each is worth 1.25 MW at $10,000."""
-    return (1_000_000 + paid(demand(kind, month, **tables), "DEMAND_PENALTY").get("A", 0)) / 12_500
+    return (1_000_000 + paid(demand(kind, month, **tables), "DEMAND_PENALTY")["A"]) / 12_500
 
 
 @pytest.mark.parametrize(
@@ -62,6 +62,28 @@ def test_with_no_event_the_latest_audit_of_the_season_stands():
     case = {"demand_audits": audits, "demand_reductions": "D,2018-06,10"}
     assert reduction(RESPONSE, "2018-07", **case) == 10
     assert reduction(RESPONSE, "2018-08", **case) == 40
+
+
+def test_a_season_that_rests_on_an_earlier_audit_is_averaged_with_an_event():
+    event = {"demand_hours": f"{EVENT_HOURS} D,2018-09-06T16:00,30,50"}  # 60% of 80 MW
+    assert reduction(RESPONSE, "2018-09", demand_audits="D,2018-05,70", **event) == 59
+    given = {"demand_reductions": "D,2019-02,40", "demand_audits": "D,2018-01,70"}
+    assert reduction(RESPONSE, "2019-02", **given) == 55
+    with refused("D has no reduction, hours or audit for 2018-06"):
+        demand(RESPONSE, "2018-09", **event)
+
+
+def test_only_dispatched_types_fall_short_of_an_instruction():
+    result = demand(
+        RESPONSE,
+        resources=f"""D,A,ROP,{RESPONSE},100 E,B,ROP,{RESPONSE},100
+            C,C,ROP,demand_response_capacity,9""",
+        obligations="D,fca,100,10 E,fca,100,10",
+        demand_reductions="E,2018-07,0",
+        demand_hours=f"{EVENT_HOURS} D,2018-07-05T17:00,90,80 C,2018-07-05T17:00,0,9",
+    )
+    assert paid(result, "DEMAND_PENALTY") == {"B": -1_000_000}
+    assert not paid(result, "DEMAND_INCENTIVE")
 
 
 def test_on_peak_hours_are_working_afternoons():
@@ -149,6 +171,10 @@ def test_the_penalty_has_the_zones_price_unless_it_is_locked_or_prorated(kind, r
         ("state=offline offered_minutes=15", 37.5),
         ("state=offline offered_minutes=721 audited_minutes=721", 0),
         ("state=unavailable", 0),
+        # 40 MW of Net Supply, which is not delivered but could be, and 20 MW × 1.25.
+        ("state=following desired_mw=10 reduction_mw=10 net_supply_max_mw=40", 65),
+        # The same 65 MW, for the last quarter of the hour.
+        ("state=offline offered_minutes=45 audited_minutes=45 net_supply_max_mw=40", 16.25),
         ("state=unavailable maximum_reduction_mw=0 adjustment_mw=99", 60),
     ],
 )

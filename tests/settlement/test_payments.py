@@ -45,13 +45,21 @@ def test_a_locked_price_follows_the_index():
         settle(**case, price_index="#year,index 2017,660")
 
 
+def test_one_that_awaits_transmission_is_paid_for_no_more_than_it_still_holds():
+    result = settle(
+        obligations="G1,fca,100,10 G1,reconfiguration,-50,2 G2,fca,300,10",
+        resource_terms="#resource,awaiting_transmission,audited_mw G1,yes,80",
+    )
+    assert paid(result, "FCA_PAYMENT")["A"] == 500_000
+
+
 @pytest.mark.parametrize(("audit", "dollars"), [("", 0), (60, 600_000), (120, 1_000_000)])
 def test_one_that_awaits_transmission_is_paid_for_its_audit_with_no_rent(audit, dollars):
     result = settle(
         zones="ROP,rest_of_pool,,,10,1",
         resource_terms=f"#resource,awaiting_transmission,audited_mw G1,yes,{audit}",
     )
-    assert paid(result, "FCA_PAYMENT").get("A", 0) == dollars
+    assert paid(result, "FCA_PAYMENT")["A"] == dollars
     assert paid(result, "PER_ADJUSTMENT") == {"B": -300_000}
 
 
@@ -95,7 +103,7 @@ def test_an_export_through_a_dearer_zone_pays_that_zones_load():
 )
 def test_the_rent_spares_self_supply_and_stops_at_its_cap(rent, rows, dollars):
     result = settle(zones=f"ROP,rest_of_pool,,,10,{rent}", obligations=f"{rows} G2,fca,300,10")
-    assert paid(result, "PER_ADJUSTMENT").get("A", 0) == -dollars
+    assert paid(result, "PER_ADJUSTMENT")["A"] == -dollars
 
 
 def test_the_rent_falls_on_generators_wind_and_imports_but_not_passive_demand():
