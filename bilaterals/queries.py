@@ -1,9 +1,10 @@
 """What a user can see. A participant sees only the trades to which it is a party."""
 
-from datetime import datetime
+from collections import Counter
+from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models import Case, F, Q, QuerySet, Sum, Value, When
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
@@ -14,10 +15,11 @@ from bilaterals.stored.trades import review_of, terms_of, window_files
 from bilaterals.stored.vetting import VETTERS
 from bilaterals.stored.vetting.placing import Placed
 from bilaterals.tables.terms import Kind, Terms
-from market.calendar import operating_day
+from market.calendar import operating_day, period_label
 from market.corrections import initial_deadline
 from market.faults import Fault, Refusal
 from market.positions.limits import Breach
+from market.units import Kilowatts
 from registry import audit
 from registry.access import require
 from registry.models import SupplementalDesignation, User
@@ -31,6 +33,15 @@ class Preview(NamedTuple):
     review: Review
     """Each trade is named by its id."""
     digest: str
+
+
+class Hold(NamedTuple):
+    resource: str
+    term: str
+    mw: Kilowatts
+    trade: int | None = None
+    """None for designations."""
+    sheds: bool = False
 
 
 def windows() -> QuerySet[Window]:
@@ -109,6 +120,27 @@ def designations_for(user: User) -> QuerySet[SupplementalDesignation]:
         "-day", "id"
     )
     return rows if user.is_iso else rows.filter(resource__participant=user.participant_id)
+
+
+def holds_for(user: User, today: date) -> list[Hold]:
+    """What confirmed trades hold, and designations from this month on, by resource."""
+    holds = []
+    confirmed = trades_for(user, timezone.now()).filter(status=Status.CONFIRMED)
+    for trade in confirmed:
+        window = trade.window
+        assert window and trade.source and trade.sink  # noqa: PT018
+        term = f"{window.month:%B %Y}" if window.month else period_label(window.period_id)
+        for resource in (trade.source, trade.sink):
+            if user.is_iso or resource.participant_id == user.participant_id:
+                sheds = resource == trade.source
+                holds.append(Hold(resource.code, term, trade.mw, trade.pk, sheds))
+    days = designations_for(user).filter(day__gte=today.replace(day=1)).order_by("day")
+    most: Counter[tuple[str, str]] = Counter()
+    for code, day, mw in days.values_list("resource__code", "day").annotate(total=Sum("mw")):
+        key = code, f"{day:%B %Y}"
+        most[key] = max(most[key], int(mw))
+    holds += [Hold(code, term, mw) for (code, term), mw in most.items()]
+    return sorted(holds, key=lambda hold: hold.resource)
 
 
 def preview(user: User, window: Window) -> Preview:

@@ -4,6 +4,7 @@ from datetime import date
 
 from bilaterals.rules.deadlines import designation_deadline
 from bilaterals.rules.supplemental import designated_days, designation_faults
+from bilaterals.stored.holds import confirmed_trades, unreviewed_windows
 from bilaterals.stored.vetting.placing import refuse
 from bilaterals.stored.vetting.supplemental import designated, month_positions, unit_of
 from bilaterals.tables.terms import Terms
@@ -30,7 +31,11 @@ def designate(*, actor: User, terms: Terms) -> dict[date, Breach | None]:
         if now >= (deadline := designation_deadline(first)):
             message = f"It is too late: the deadline for {first} was {show_time(deadline)}"
             raise Conflict([Fault(message, rule="III.13.5.3.1.2")])
-        days = designated_days(unit, month, days_from(first, last), mw, designated(resource, first))
+        windows = unreviewed_windows(positions.period, first.replace(day=1))
+        acquiring = sum(t.mw for t in confirmed_trades(windows, [code]) if t.acquiring == code)
+        days = designated_days(
+            unit, month, days_from(first, last), mw, designated(resource, first), acquiring
+        )
         accepted = [day for day, breach in days.items() if breach is None]
         if not accepted and (breach := days[first]):
             raise Refusal([Fault(breach.text, column="mw", rule=breach.rule)])

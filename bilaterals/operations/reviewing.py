@@ -3,11 +3,15 @@
 from collections import Counter
 from datetime import datetime
 
+from django.db.models import Q
+
 from bilaterals.models import CommittedReview, Status, Trade, Window
 from bilaterals.operations.events import publish
 from bilaterals.operations.windows import expire_trades
 from bilaterals.present.records import approval
 from bilaterals.rules.review import Review
+from bilaterals.stored.holds import unreviewed_windows
+from bilaterals.stored.precedence import check_precedence
 from bilaterals.stored.trades import ledger_lines, review_of, stored_reasons, window_files
 from market.calendar import show_time
 from market.faults import Conflict
@@ -43,13 +47,21 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
         if now < window.closes_at:
             raise Conflict(f"The window is open until {show_time(window.closes_at)}.")
         files = _previewed(window, digest)
+        lines = list(ledger_lines(review))
+        # Only a window that closed sooner goes first, so that no two wait for each other.
+        sooner = unreviewed_windows(window.period_id, window.month).filter(
+            Q(closes_at__lt=window.closes_at) | Q(closes_at=window.closes_at, pk__lt=window.pk)
+        )
+        if review.approved:
+            decided = {trade.name for trade in review.window.bilaterals}
+            check_precedence(sooner, lines, review.approved[-1].confirmed_at, decided)
         expire_trades()
         entry = audit.record(
             now, actor, "window.reviewed", window.subject, case=digest, method=review.method
         )
         CommittedReview.objects.create(window=window, files=files, entry=entry)
         Window.objects.filter(pk=window.pk).update(reviewed_at=now)
-        write_lines(entry, ledger_lines(review))
+        write_lines(entry, lines)
         _decide(now, window, review, entry)
     return review
 

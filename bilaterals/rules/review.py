@@ -118,9 +118,10 @@ def _in_order(positions: Positions, trades: Sequence[Bilateral]) -> Pass:
         if mw < 0:
             source, sink, mw = sink, source, -mw
         after = headroom.after(source, sink, month, mw)
-        breaches = (
-            [*book.breaches(source, sink, month, mw), *headroom.breaches(after)] if mw else []
-        )
+        breaches = []
+        if mw:
+            breaches += book.breaches(source, sink, month, mw, group[-1].confirmed_at)
+            breaches += headroom.breaches(after)
         names = tuple(each.name for each in group)
         steps.append(Step(names, not breaches, after))
         if not breaches:

@@ -21,17 +21,13 @@ _ELIGIBLE = (ResourceType.GENERATOR, ResourceType.DEMAND_RESPONSE_CAPACITY)
 
 class Unit(NamedTuple):
     holder: Holder
-    cnr_capability: Kilowatts | None = None
-    """If none is recorded, its Qualified Capacity stands in."""
     reserve_zone: str = ""
     """Blank where there is no locational reserve requirement."""
     settlement_only: bool = False
 
     def spare(self, place: int) -> Kilowatts:
-        capability = self.holder.qualified(place)
-        if self.holder.type is ResourceType.GENERATOR and self.cnr_capability is not None:
-            capability = self.cnr_capability
-        return capability - self.holder.held[place]
+        """What it has above its obligation in a month (III.13.5.3.1.1)."""
+        return self.holder.capability(place) - self.holder.held[place]
 
 
 class Assignment(NamedTuple):
@@ -52,15 +48,25 @@ def designation_faults(unit: Unit, first: date, last: date) -> Iterator[Fault]:
 
 
 def designated_days(
-    unit: Unit, place: int, days: Sequence[date], mw: Kilowatts, already: Mapping[date, Kilowatts]
+    unit: Unit,
+    place: int,
+    days: Sequence[date],
+    mw: Kilowatts,
+    already: Mapping[date, Kilowatts],
+    acquiring: Kilowatts = 0,
 ) -> dict[date, Breach | None]:
-    """A designation is rejected only for the days on which it fails (III.13.5.3.1.3)."""
+    """A designation is rejected only for the days on which it fails (III.13.5.3.1.3).
+
+    `acquiring` is what it takes on that month in confirmed trades that await review.
+    """
     found: dict[date, Breach | None] = {}
     for day in days:
-        spare = max(0, unit.spare(place) - already.get(day, 0))
+        spare = max(0, unit.spare(place) - acquiring - already.get(day, 0))
         text = (
             f"On {day} it has only {show_mw(spare)} above its obligation and earlier designations"
         )
+        if acquiring:
+            text += f", after {show_mw(acquiring)} that is held for its confirmed trades"
         found[day] = Breach("III.13.5.3.1.1", text, mw - spare) if mw > spare else None
     return found
 
@@ -105,16 +111,21 @@ def assignment_breaches(
             yield Breach(RULE, text, new.mw, name)
     given = [each for each in overlapping if each.supplemental == new.supplemental]
     hours = (new.start + n * HOUR for n in range((new.end - new.start) // HOUR))
+    # A designation counts only as far as the resource still has capability above its obligation.
+    spare = max(0, giver.spare(place))
     left, hour = min(
         (
-            designated.get(operating_day(hour), 0)
+            min(spare, designated.get(operating_day(hour), 0))
             - sum(each.mw for each in given if each.start <= hour < each.end),
             hour,
         )
         for hour in hours
     )
     if new.mw > left:
-        text = f"At {show_time(hour)}, {show_mw(left)} of its designated capacity is unassigned"
+        text = (
+            f"At {show_time(hour)}, {show_mw(max(0, left))} of its designated capacity is "
+            "unassigned and above its obligation"
+        )
         yield Breach(RULE, text, new.mw - left, new.supplemental)
 
 

@@ -1,5 +1,6 @@
 """Capacity Supply Obligation Bilaterals, and each one's own limits (III.13.5.1)."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -46,22 +47,31 @@ class Book:
     def __init__(self, positions: Positions) -> None:
         self.positions = positions
         self.gained: Counter[tuple[str, date | None]] = Counter()
-        self._rooms: dict[tuple[str, date | None], Room] = {}
+        self._rooms: dict[tuple[str, date | None, int], Room] = {}
 
-    def breaches(self, source: str, sink: str, month: date | None, mw: Kilowatts) -> list[Breach]:
-        """The limits that depend on where the two resources stand."""
+    def breaches(
+        self, source: str, sink: str, month: date | None, mw: Kilowatts, at: datetime | None
+    ) -> list[Breach]:
+        """The limits that depend on where the two resources stand.
+
+        Other windows' trades hold their MW if they were confirmed before `at`, or if it is None.
+        """
         return [
-            *self._room(source, month).shedding(mw, self.gained[source, month]),
-            *self._room(sink, month).acquiring(mw, self.gained[sink, month]),
+            *self._room(source, month, at).shedding(mw, self.gained[source, month]),
+            *self._room(sink, month, at).acquiring(mw, self.gained[sink, month]),
         ]
 
     def apply(self, source: str, sink: str, month: date | None, mw: Kilowatts) -> None:
         self.gained[source, month] -= mw
         self.gained[sink, month] += mw
 
-    def _room(self, name: str, month: date | None) -> Room:
-        if (room := self._rooms.get((name, month))) is None:
-            room = self._rooms[name, month] = Room.of(self.positions, name, month)
+    def _room(self, name: str, month: date | None, at: datetime | None) -> Room:
+        trades = self.positions.trades_of(name)
+        if trades and at:
+            trades = trades[: bisect_left(trades, at, key=lambda trade: trade.confirmed_at)]
+        key = name, month, len(trades)
+        if (room := self._rooms.get(key)) is None:
+            room = self._rooms[key] = Room.of(self.positions, name, month, trades)
         return room
 
 
@@ -81,7 +91,7 @@ def own_breaches(trade: Bilateral, book: Book, at: datetime) -> list[Breach]:
         text = f"Its month is not in {period_label(positions.period)}"
         return [Breach("III.13.5.1(a)", text, trade.mw)]
     source, sink = positions.holders[trade.transferring], positions.holders[trade.acquiring]
-    found = book.breaches(source.name, sink.name, trade.month, trade.mw)
+    found = book.breaches(source.name, sink.name, trade.month, trade.mw, trade.confirmed_at)
     if sink.type in (ResourceType.EMERGENCY_GENERATION, ResourceType.IMPORT):
         found = sorted([*found, *_pairing(source, sink, trade.mw, at)], key=lambda each: each.rule)
     for holder in (source, sink):

@@ -7,10 +7,12 @@ from bilaterals import tables
 from bilaterals.models import CommittedReview, Status, Trade, Window
 from bilaterals.rules import trades
 from bilaterals.rules.review import Review, review_bilaterals
+from bilaterals.stored.holds import confirmed_trades, unreviewed_windows
 from bilaterals.tables.terms import Kind
 from market.calendar import operating_day
 from market.positions.holders import LedgerLine, Source
 from market.positions.limits import Breach
+from market.positions.tables import confirmed_files
 from market.rulebook import AUCTIONS
 from market.tables import read_uploads, table_text
 from market.tables.cells import typed_cells
@@ -33,10 +35,14 @@ def window_files(window: Window) -> dict[str, str]:
         return with_rules(CommittedReview.objects.get(window=window).files, AUCTIONS)
     confirmed = window.trades.filter(status=Status.CONFIRMED).order_by("confirmed_at")
     fields = ("pk", "source__code", "sink__code", "mw", "confirmed_at", "terms", "local_need")
-    found = (
+    found = [
         trades.Bilateral(str(pk), source, sink, window.month, mw, at, price(terms["price"]), need)
         for pk, source, sink, mw, at, terms, need in confirmed.values_list(*fields)
-    )
+    ]
+    # Only earlier trades hold MW against these, so a later one does not outdate a preview.
+    others = unreviewed_windows(window.period_id, window.month).exclude(pk=window.pk)
+    last = found[-1].confirmed_at if found else None
+    earlier = [trade for trade in confirmed_trades(others) if last and trade.confirmed_at < last]
     settings = {
         "period": window.period_id,
         "closes_at": window.closes_at,
@@ -45,7 +51,8 @@ def window_files(window: Window) -> dict[str, str]:
     }
     return {
         "settings.csv": table_text(tables.SETTINGS, [settings]),
-        **position_files(window.period_id, operating_day(window.closes_at)),
+        **position_files(window.period_id, operating_day(window.closes_at), window.month),
+        **confirmed_files(earlier),
         "bilaterals.csv": tables.bilaterals_text(found),
     }
 

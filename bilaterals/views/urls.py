@@ -1,6 +1,6 @@
 from django.urls import path
 
-from bilaterals.views import assurance, designations, editing, review, trades, windows
+from bilaterals.views import assurance, designations, editing, holds, review, trades, windows
 
 urlpatterns = [
     path("", windows.windows, name="bilaterals"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("trades/<int:trade_id>/amend/", editing.amend, name="trade-amend"),
     path("trades/<int:trade_id>/revise/", editing.revise, name="trade-revise"),
     path("designations/", designations.designations, name="designations"),
+    path("holds/", holds.holds, name="holds"),
     path("assurance/", assurance.assurance, name="assurance"),
     path("windows/<int:window_id>/", review.review, name="window"),
     path("windows/<int:window_id>/steps/", review.steps, name="window-steps"),

@@ -23,7 +23,7 @@ from market.positions.limits import Room
 from market.units import MONEY_PLACES, MW_PLACES, Kilowatts, to_fixed
 from registry import audit
 from registry.access import require
-from registry.models import Obligation, Role, User
+from registry.models import Obligation, Resource, Role, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 
 
@@ -33,6 +33,10 @@ class ResourceRoom(NamedTuple):
     may_take_on: Kilowatts
     may_shed: Kilowatts
     steps: list[Offer]
+    held_from_supply: Kilowatts
+    """How much more it could take on, but for its designations and confirmed trades."""
+    held_from_demand: Kilowatts
+    """How much more it could shed, but for its confirmed trades."""
 
 
 class Need(NamedTuple):
@@ -64,13 +68,23 @@ def submissions_for(user: User, auction: ReconfigurationAuction) -> QuerySet[Sea
 
 def rooms(user: User, auction: ReconfigurationAuction) -> list[ResourceRoom]:
     require(user, *PARTICIPANT_ROLES)
-    positions, owner = stored.positions_of(auction), str(user.participant)
+    own = Resource.objects.filter(participant=user.participant_id).values_list("code", flat=True)
+    positions, owner = stored.positions_with_holds(auction, list(own)), str(user.participant)
     steps = stored.standing(auction.submissions.filter(participant=user.participant_id))
     return [
-        ResourceRoom(name, each.zone, room.most_acquired(), max(0, room.held), steps.get(name, []))
+        ResourceRoom(
+            name,
+            each.zone,
+            room.most_acquired(),
+            room.most_shed(),
+            steps.get(name, []),
+            released.most_acquired() - room.most_acquired(),
+            released.most_shed() - room.most_shed(),
+        )
         for name, each in positions.holders.items()
         if each.participant == owner
         for room in [Room.of(positions, name, auction.month)]
+        for released in [Room.of(positions, name, auction.month, ())._replace(undesignated=None)]
     ]
 
 

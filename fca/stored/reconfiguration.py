@@ -1,11 +1,13 @@
 """Sealed submissions as steps, and an auction as a case."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
+from bilaterals.stored.holds import confirmed_trades, unreviewed_windows
 from fca.models import ReconfigurationAuction, SealedSubmission, Stage
 from fca.present.reconfiguration import result_record
 from fca.rules.reconfiguration.admission import trimmed
@@ -16,6 +18,7 @@ from fca.tables.reconfiguration import TABLES, bid_files, reconfiguration_from
 from market.calendar import show_time
 from market.faults import Conflict
 from market.positions.holders import LedgerLine, Positions
+from market.positions.tables import confirmed_files
 from market.rulebook import AUCTIONS
 from market.tables import read_uploads
 from market.tables.editions import with_rules
@@ -76,6 +79,12 @@ def positions_of(auction: ReconfigurationAuction) -> Positions:
     return load_positions(auction.period_id, auction.closing_day)
 
 
+def positions_with_holds(auction: ReconfigurationAuction, resources: Collection[str]) -> Positions:
+    """With the confirmed bilaterals that hold some resources' MW in the auction's term."""
+    windows = unreviewed_windows(auction.period_id, auction.month)
+    return replace(positions_of(auction), confirmed=confirmed_trades(windows, resources))
+
+
 def offers_in(steps: Mapping[str, Sequence[Sequence[Any]]]) -> dict[str, list[Offer]]:
     return {
         name: [Offer(Side(side), price, mw) for side, price, mw in steps[name]]
@@ -108,8 +117,12 @@ def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
 
 def present_case(auction: ReconfigurationAuction) -> TrimmedCase:
     """What would be cleared now. Call it in a snapshot or an operation."""
-    bids = counted(auction, positions_of(auction))
-    files = position_files(auction.period_id, auction.closing_day) | bid_files(
+    bidders = list(standing(auction.submissions.exclude(participant=None)))
+    positions = positions_with_holds(auction, bidders)
+    bids = counted(auction, positions)
+    files = position_files(auction.period_id, auction.closing_day, auction.month)
+    files |= confirmed_files(positions.confirmed)
+    files |= bid_files(
         period=auction.period_id,
         month=auction.month,
         price_cap=auction.price_cap,
@@ -136,4 +149,7 @@ def _trim_text(sent: Sequence[Step], kept: Sequence[Step]) -> str:
         before, after = (sum(s.mw for s in steps if s.side is side) for steps in (sent, kept))
         if before != after:
             cuts.append(f"its {side} steps were trimmed from {show_mw(before)} to {show_mw(after)}")
-    return f"Its position changed after it bid, so {' and '.join(cuts)}."
+    return (
+        "Its position, designations or confirmed trades changed after it bid, "
+        f"so {' and '.join(cuts)}."
+    )

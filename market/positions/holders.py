@@ -1,8 +1,9 @@
 """Resources with their obligations, month by month, and the room that the areas' limits leave."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -33,6 +34,17 @@ class LedgerLine(NamedTuple):
     price: Price
 
 
+class ConfirmedTrade(NamedTuple):
+    """A supply bilateral that awaits review. It holds its MW against later sales."""
+
+    name: str
+    transferring: str
+    acquiring: str
+    month: date | None
+    mw: Kilowatts
+    confirmed_at: datetime
+
+
 @dataclass(frozen=True, slots=True)
 class Holder:
     name: str
@@ -47,9 +59,20 @@ class Holder:
     commercial: bool = True
     poorly_performing: bool = False
     outages: frozenset[date] = frozenset()
+    cnr_capability: Kilowatts | None = None
+    designated: tuple[Kilowatts, ...] = (0,) * MONTHS
+    """The most that it has designated as supplemental on any day of each month."""
+    retained: Kilowatts = 0
+    """The obligation that it may not trade (III.13.2.5.2.5(e))."""
 
     def qualified(self, place: int) -> Kilowatts:
         return self.summer if place < SUMMER_MONTHS else self.winter
+
+    def capability(self, place: int) -> Kilowatts:
+        """What must cover its obligation and its designations (III.13.5.3.1.1)."""
+        if self.type is ResourceType.GENERATOR and self.cnr_capability is not None:
+            return self.cnr_capability
+        return self.qualified(place)
 
     def least_held(self, places: range) -> Kilowatts:
         return min(self.held[place] for place in places)
@@ -67,6 +90,7 @@ class Positions:
     """The participants that are not in compliance with the Financial Assurance Policy."""
     rules: str = AUCTIONS.first
     """The edition's name."""
+    confirmed: Sequence[ConfirmedTrade] = ()
 
     @cached_property
     def months(self) -> list[date]:
@@ -77,6 +101,26 @@ class Positions:
         if month is None:
             return range(MONTHS)
         return range(self.months.index(month), self.months.index(month) + 1)
+
+    def trades_of(self, name: str) -> Sequence[ConfirmedTrade]:
+        """A resource's confirmed trades, in order of confirmation."""
+        return self._trades.get(name, ())
+
+    @cached_property
+    def _trades(self) -> dict[str, list[ConfirmedTrade]]:
+        trades = defaultdict(list)
+        for trade in sorted(self.confirmed, key=lambda trade: trade.confirmed_at):
+            trades[trade.transferring].append(trade)
+            trades[trade.acquiring].append(trade)
+        return trades
+
+    def with_lines(self, lines: Iterable[LedgerLine]) -> "Positions":
+        """The positions once some more lines are in the ledger."""
+        held = {name: list(holder.held) for name, holder in self.holders.items()}
+        for line in lines:
+            held[line.resource][self.months.index(line.month)] += line.mw
+        holders = {name: replace(h, held=tuple(held[name])) for name, h in self.holders.items()}
+        return replace(self, holders=holders)
 
     @cached_property
     def totals(self) -> dict[str, list[Kilowatts]]:

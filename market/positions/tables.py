@@ -1,13 +1,15 @@
 """The tables that say where everyone stands after the auction."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD, period_label, period_months, period_start
 from market.capacity_tables import MOST_CAPACITY, check_resources, read_areas
-from market.positions.holders import MONTHS, Holder, Positions, Source
+from market.positions.holders import MONTHS, ConfirmedTrade, Holder, Positions, Source
 from market.rulebook import AUCTIONS
 from market.tables import (
     MW,
@@ -17,6 +19,7 @@ from market.tables import (
     Choice,
     Column,
     Fixed,
+    Instant,
     Integer,
     Month,
     Name,
@@ -25,6 +28,7 @@ from market.tables import (
     Table,
     Text,
     YesNo,
+    table_text,
 )
 from market.tables.columns import optional, resource_column
 from market.tables.editions import read_edition, rules_setting
@@ -70,6 +74,14 @@ RESOURCES = capacity_tables.RESOURCES.extended(
     optional("exported_mw", MW, "What is unobligated because an export bid cleared.", 0),
     optional("commercial", YesNo(), "Whether it has achieved Commercial Operation.", True),
     optional("poorly_performing", YesNo(), "If so, it may take on no obligation.", False),
+    optional("cnr_mw", MW, "A generator's CNR Capability. By default, its Qualified Capacity."),
+    optional(
+        "retained_mw",
+        MW,
+        "What was retained for reliability against a retirement or a permanent de-list bid. "
+        "It may not be shed.",
+        0,
+    ),
 )
 OBLIGATIONS = Table(
     "obligations",
@@ -96,7 +108,35 @@ FINANCIAL_ASSURANCE = Table(
     key=["participant"],
     optional=True,
 )
-STANDING = (ZONES, RESOURCES, OBLIGATIONS, OUTAGES, FINANCIAL_ASSURANCE)
+DESIGNATIONS = Table(
+    "designations",
+    "Supplemental capacity. A resource may not take on an obligation with those MW.",
+    [
+        resource_column(),
+        Column("month", Month(), "The month."),
+        Column("mw", MW, "The most that is designated on any one of its days."),
+    ],
+    key=["resource", "month"],
+    optional=True,
+)
+CONFIRMED_TRADES = Table(
+    "confirmed_trades",
+    "Supply bilaterals that await another review. Each holds its MW against later sales.",
+    [
+        Column("bilateral", Name(), "The trade's identifier."),
+        resource_column("The resource that sheds the obligation.", "transferring"),
+        resource_column("The resource that takes it on.", "acquiring"),
+        Column("term", Term(), "The whole period, or one of its months."),
+        Column("mw", replace(MW, minimum=1), "How much."),
+        Column("confirmed_at", Instant(), "It holds nothing against a trade confirmed by then."),
+    ],
+    key=["bilateral"],
+    optional=True,
+)
+STANDING = (
+    *(ZONES, RESOURCES, OBLIGATIONS, OUTAGES, FINANCIAL_ASSURANCE),
+    *(DESIGNATIONS, CONFIRMED_TRADES),
+)
 """Every table but the settings, which each command extends."""
 
 
@@ -115,6 +155,10 @@ def read_positions(case: Case) -> Positions | None:
             held[row["resource"]][place] += row["mw"]
     for row in _in_period(case, OUTAGES, period):
         outages[row["resource"]].add(row["month"])
+    designated: dict[str, list[int]] = defaultdict(lambda: [0] * MONTHS)
+    for row in _in_period(case, DESIGNATIONS, period):
+        designated[row["resource"]][places[row["month"]]] = row["mw"]
+    confirmed = _confirmed(case, period)
     holders = {
         name: Holder(
             name,
@@ -128,6 +172,9 @@ def read_positions(case: Case) -> Positions | None:
             row["commercial"],
             row["poorly_performing"],
             frozenset(outages[name]),
+            row["cnr_mw"],
+            tuple(designated[name]),
+            row["retained_mw"],
         )
         for row in case.rows(RESOURCES)
         if row.ok
@@ -136,14 +183,30 @@ def read_positions(case: Case) -> Positions | None:
     in_default = _in_default(case, {each.participant for each in holders.values()})
     if areas is None:
         return None
-    return Positions(period, areas, dict(sorted(holders.items())), in_default, rules)
+    return Positions(period, areas, dict(sorted(holders.items())), in_default, rules, confirmed)
 
 
-def _in_period(case: Case, table: Table, period: int) -> list[Row]:
-    months, rows = {None, *period_months(period)}, []
+def confirmed_files(trades: Iterable[ConfirmedTrade]) -> dict[str, str]:
+    rows = ({**t._asdict(), "bilateral": t.name, "term": t.month or ANNUAL} for t in trades)
+    return {f"{CONFIRMED_TRADES.name}.csv": table_text(CONFIRMED_TRADES, rows)}
+
+
+def _confirmed(case: Case, period: int) -> list[ConfirmedTrade]:
+    trades = []
+    for row in _in_period(case, CONFIRMED_TRADES, period, "term"):
+        name, source, sink = row["bilateral"], row["transferring"], row["acquiring"]
+        if source == sink:
+            case.faults.append(row.fault("acquiring", "a resource cannot trade with itself"))
+        month = None if row["term"] == ANNUAL else row["term"]
+        trades.append(ConfirmedTrade(name, source, sink, month, row["mw"], row["confirmed_at"]))
+    return trades
+
+
+def _in_period(case: Case, table: Table, period: int, column: str = "month") -> list[Row]:
+    months, rows = {None, ANNUAL, *period_months(period)}, []
     for row in case.rows(table):
-        if row.ok and row["month"] not in months:
-            case.faults.append(row.fault("month", f"this is not in {period_label(period)}"))
+        if row.ok and row[column] not in months:
+            case.faults.append(row.fault(column, f"this is not in {period_label(period)}"))
         elif row.ok:
             rows.append(row)
     return rows

@@ -1,7 +1,7 @@
 """Where every resource stands in a period, from the ledger. Unscoped."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any
@@ -9,8 +9,9 @@ from typing import Any
 from django.db import connection
 from django.db.models import Sum
 
-from market.calendar import period_label, period_months, period_start
+from market.calendar import next_month, period_label, period_months, period_start
 from market.faults import Conflict
+from market.opening.sites import queue, rival_groups
 from market.positions import tables
 from market.positions.holders import Positions, Source
 from market.resources import Bid, BidKind, Resource, by_resource, descending
@@ -25,6 +26,7 @@ from registry.models import (
     Obligation,
     Outage,
     ResourceProfile,
+    SupplementalDesignation,
 )
 from registry.stored.capacity import load_qualified
 from registry.stored.history import latest
@@ -33,7 +35,10 @@ _ABOVE_EVERY_PRICE = 10**7
 _AWARDED = (Source.FCA, Source.SELF_SUPPLY)
 _LATEST = " UNION ALL ".join(
     f"SELECT MAX(entry_id) AS number FROM {model._meta.db_table}"
-    for model in (Obligation, Outage, Assurance, ResourceProfile, CommercialOperation)
+    for model in (
+        *(Obligation, Outage, Assurance, ResourceProfile, CommercialOperation),
+        SupplementalDesignation,
+    )
 )
 _VERSION = (
     f"SELECT hash FROM {AuditEntry._meta.db_table} "
@@ -64,8 +69,12 @@ def _positions(period: int, on: date, _version: object) -> Positions:
     return positions
 
 
-def position_files(period: int, on: date) -> dict[str, str]:
-    """The tables of `market.positions.tables.STANDING`. Prices are left out."""
+def position_files(period: int, on: date, term: date | None = None) -> dict[str, str]:
+    """The tables of `market.positions.tables.STANDING`, without prices or confirmed trades.
+
+    Given a monthly `term`, other months' designations are left out: they arrive daily, and each
+    would outdate a preview.
+    """
     months = period_months(period)
     lines = Obligation.objects.filter(month__in=months).values("resource", "source", "month")
     sums: dict[tuple[str, str], dict[date, int]] = defaultdict(dict)
@@ -99,6 +108,7 @@ def position_files(period: int, on: date) -> dict[str, str]:
             for code, month in sorted(out.values_list("resource__code", "month"))
             if code in resources
         ),
+        tables.DESIGNATIONS: _designation_rows([term] if term else months),
         tables.FINANCIAL_ASSURANCE: (
             {"participant": name, "compliant": False}
             for name in sorted(standing.values_list("participant__name", flat=True))
@@ -122,20 +132,33 @@ def _ledger_rows(
             yield {"resource": code, "source": source, "mw": mw, "month": None if level else month}
 
 
+def _designation_rows(months: Sequence[date]) -> Iterator[dict[str, Any]]:
+    days = SupplementalDesignation.objects.filter(
+        day__gte=months[0], day__lt=next_month(months[-1])
+    )
+    most: Counter[tuple[str, date]] = Counter()
+    for code, day, mw in days.values_list("resource__code", "day").annotate(total=Sum("mw")):
+        key = code, day.replace(day=1)
+        most[key] = max(most[key], int(mw))
+    for (code, month), mw in sorted(most.items()):
+        yield {"resource": code, "month": month, "mw": mw}
+
+
 def _resource_rows(
     resources: Mapping[str, Resource], bids: Iterable[Bid], cleared: Mapping[str, int], on: date
 ) -> Iterator[dict[str, Any]]:
     days = dict(CommercialOperation.objects.order_by("pk").values_list("resource__code", "day"))
     profiles = ResourceProfile.objects.order_by("pk")
     poor = dict(profiles.values_list("resource__code", "poorly_performing"))
-    repowered = {each.replaces for name, each in resources.items() if cleared[name]}
+    capability = dict(profiles.values_list("resource__code", "cnr_capability"))
+    displaced = set(_displaced(resources, cleared))
     curves = by_resource(bids)
     for name, each in resources.items():
         left: Counter[BidKind] = Counter()
         for bid, mw in _cleared_blocks(each, curves.get(name, []), cleared[name]):
             left[bid.kind] += mw
         gone = left[BidKind.PERMANENT] + left[BidKind.RETIREMENT]
-        whole = name in repowered or (gone and gone == each.qualified)
+        whole = name in displaced or (gone and gone == each.qualified)
         winter = each.winter_qualified
         yield {
             "resource": name,
@@ -146,9 +169,20 @@ def _resource_rows(
             "qualified_mw": 0 if whole else each.qualified - gone,
             "winter_mw": None if whole or winter is None else max(0, winter - gone),
             "exported_mw": left[BidKind.EXPORT] + left[BidKind.ADMINISTRATIVE_EXPORT],
-            "commercial": days.get(name, date.max) <= on or not each.is_new,
+            "commercial": days[name] <= on if name in days else not each.is_new,
             "poorly_performing": poor.get(name, False),
+            "cnr_mw": None if name in displaced else capability.get(name),
         }
+
+
+def _displaced(resources: Mapping[str, Resource], cleared: Mapping[str, int]) -> Iterator[str]:
+    """The rivals for a site that lost it, and so have no capacity (III.13.2.3.2(e), (f)).
+
+    The site goes to the one that cleared, or else to its existing unit, or else by priority.
+    """
+    for group in rival_groups(resources.values()):
+        ranked = sorted(queue(group), key=lambda name: (not cleared[name], resources[name].is_new))
+        yield from ranked[1:]
 
 
 def cleared_exports(period: int) -> Counter[tuple[str, str]]:

@@ -79,7 +79,7 @@ def test_who_may_be_designated_and_for_how_long():
     [("generator", 130, 70), ("generator", None, 40), ("demand_response_capacity", 130, 40)],
 )
 def test_a_designation_fails_only_on_the_days_without_room(kind, capability, spare):
-    given = Unit(unit("G", 60, type=ResourceType(kind)), capability)
+    given = Unit(unit("G", 60, type=ResourceType(kind), cnr_capability=capability))
     days = designated_days(given, 1, days_from(TENTH, ELEVENTH), spare, {ELEVENTH: 1})
     assert [each and each.missed for each in days.values()] == [None, 1]
 
@@ -126,5 +126,5 @@ def test_no_resource_gives_and_receives_in_one_hour_and_the_taker_needs_an_oblig
 )
 def test_a_supplement_flows_only_counter_to_constraints(giver, taker, allowed):
     pairs = (("G", giver), ("T", taker))
-    units = [Unit(unit(name, 50, zone=zone), None, reserve) for name, (zone, reserve) in pairs]
+    units = [Unit(unit(name, 50, zone=zone), reserve) for name, (zone, reserve) in pairs]
     assert missed(assigned(0, 1, 5), (), *units) == ([] if allowed else [5])

@@ -25,7 +25,7 @@ def month_positions(day: date) -> tuple[Positions, int]:
 def unit_of(resource: Resource, positions: Positions) -> Unit:
     profile = profile_of(resource)
     holder = positions.holders[resource.code]
-    return Unit(holder, profile.cnr_capability, profile.reserve_zone, profile.settlement_only)
+    return Unit(holder, profile.reserve_zone, profile.settlement_only)
 
 
 def designated(resource: Resource, day: date) -> dict[date, int]:

@@ -1,11 +1,11 @@
 """Capacity Supply Obligation Bilaterals, against the ledger and the trades confirmed so far."""
 
+from dataclasses import replace
 from datetime import date, datetime
-
-from django.db.models import Q
 
 from bilaterals.models import Status, Trade, Window
 from bilaterals.rules.trades import TIMING, Bilateral, Book, own_breaches
+from bilaterals.stored.holds import confirmed_trades, unreviewed_windows
 from bilaterals.stored.vetting.placing import Placed, two_resources
 from bilaterals.tables.terms import Terms
 from market.calendar import operating_day, period_label, period_of
@@ -50,25 +50,15 @@ def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
     """A trade in another unreviewed window may yet be rejected, so it counts only against this."""
     window, source, sink = placed.window, placed.source, placed.sink
     assert window and source and sink  # noqa: PT018
-    book, month, pair = Book(positions_for(window)), window.month, (source.pk, sink.pk)
+    positions, month, pair = positions_for(window), window.month, (source.pk, sink.pk)
     confirmed = sql.rows(_CONFIRMED, *pair, *pair, Status.CONFIRMED.value)
-    rivals = _overlapping(window, {row[0] for row in confirmed} - {window.pk})
+    if any(row[0] != window.pk for row in confirmed):
+        others = unreviewed_windows(window.period_id, month).exclude(pk=window.pk)
+        positions = replace(positions, confirmed=confirmed_trades(others, [source.code, sink.code]))
+    book = Book(positions)
     for window_id, sheds, takes, mw in confirmed:
         if window_id == window.pk:
             for resource in (source, sink):
                 change = (takes == resource.pk) - (sheds == resource.pk)
                 book.gained[resource.code, month] += change * mw
-        elif window_id in rivals:
-            book.gained[source.code, month] -= mw * (sheds == source.pk)
-            book.gained[sink.code, month] += mw * (takes == sink.pk)
     return own_breaches(Bilateral("", source.code, sink.code, month, terms["mw"]), book, now)
-
-
-def _overlapping(window: Window, others: set[int]) -> set[int]:
-    """Of some other windows, those whose terms share a month with this one's."""
-    if not others:
-        return others
-    alike = Window.objects.filter(pk__in=others, period=window.period_id)
-    if window.month:
-        alike = alike.filter(Q(month=window.month) | Q(month=None))
-    return set(alike.values_list("pk", flat=True))

@@ -140,12 +140,14 @@ class SealedReceiptSerializer(Answer):
 
 
 class ResourceRoomSerializer(Answer):
-    """One resource, as the ledger stands now."""
+    """One resource, as the ledger stands, less what designations and confirmed trades hold."""
 
     resource = serializers.CharField()
     zone = serializers.CharField()
     may_take_on_mw = Megawatts(source="may_take_on")
     may_shed_mw = Megawatts(source="may_shed")
+    held_from_supply_mw = Megawatts(source="held_from_supply")
+    held_from_demand_mw = Megawatts(source="held_from_demand")
     steps = StepAnswer(many=True)
 
 

@@ -8,7 +8,7 @@ from datetime import datetime
 from fca.models import ReconfigurationAuction, SealedSubmission, Stage
 from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.inputs import RULE, IsoStep, Step
-from fca.stored.reconfiguration import Offer, in_stage, positions_of
+from fca.stored.reconfiguration import Offer, in_stage, positions_of, positions_with_holds
 from market.faults import Conflict, Fault, Refusal
 from registry import audit
 from registry.access import require
@@ -23,7 +23,7 @@ def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> Seale
     require(actor, *BIDDING_ROLES)
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.OPEN)
-        positions, faults = positions_of(auction), []
+        positions, faults = positions_with_holds(auction, list(bids)), []
         for name, offers in bids.items():
             holder = positions.holders.get(name)
             if holder and holder.participant == str(actor.participant):

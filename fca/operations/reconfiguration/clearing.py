@@ -6,6 +6,8 @@ from datetime import datetime
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
+from bilaterals.stored.holds import unreviewed_windows
+from bilaterals.stored.precedence import check_precedence
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationResult, Stage
 from fca.stored import reconfiguration as stored
 from fca.stored.reconfiguration import in_stage
@@ -41,6 +43,8 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.CLOSED)
         _approvable(actor, auction, digest)
+        lines = list(outcome.lines(auction))
+        check_precedence(unreviewed_windows(auction.period_id, auction.month), lines)
         auction.approved_by, auction.finalised_at = actor, now
         auction.save()
         entry = audit.record(
@@ -54,7 +58,7 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
         ReconfigurationResult.objects.create(
             auction=auction, entry=entry, files=case.files, record=outcome.record, trims=case.trims
         )
-        write_lines(entry, outcome.lines(auction))
+        write_lines(entry, lines)
         _tell_bidders(now, auction, case.trims)
         return auction
 

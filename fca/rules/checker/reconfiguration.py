@@ -155,6 +155,13 @@ class _Check:
                 traded[fill.area, fill.step.side] += fill.cleared
         if nets != {name: award.mw for name, award in self.result.awards.items()}:
             yield "the awards are not what the steps cleared"
+        shed: Counter[tuple[str, int]] = Counter()
+        taken: Counter[tuple[str, int]] = Counter()
+        for trade in self.case.positions.confirmed:
+            for n in self.term:
+                if trade.month in (None, self.months[n]):
+                    shed[trade.transferring, n] += trade.mw
+                    taken[trade.acquiring, n] += trade.mw
         for name, award in self.result.awards.items():
             holder = self.holders[name]
             if (award.area, award.price) != (holder.zone, self.prices[holder.zone]):
@@ -162,7 +169,10 @@ class _Check:
             for n in self.term:
                 after = holder.held[n] + award.mw
                 most = holder.qualified(n) - holder.exported
-                if (award.mw < 0 and after < 0) or (award.mw > 0 and after > most):
+                if holder.designated[n]:
+                    most = min(most, holder.capability(n) - holder.designated[n])
+                least, most = holder.retained + shed[name, n], most - taken[name, n]
+                if (award.mw < 0 and after < least) or (award.mw > 0 and after > most):
                     yield f"{name}: it cannot hold {after} kW in {self.months[n]:%Y-%m}"
         for name, area in self.result.areas.items():
             if (area.bought, area.shed) != (traded[name, Side.SUPPLY], traded[name, Side.DEMAND]):

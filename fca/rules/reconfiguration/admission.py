@@ -81,7 +81,7 @@ def trimmed(
 
 
 def _most(room: Room, side: Side) -> Kilowatts:
-    return room.most_acquired() if side is Side.SUPPLY else max(0, room.held)
+    return room.most_acquired() if side is Side.SUPPLY else room.most_shed()
 
 
 def _best_first(steps: Sequence[Step], side: Side) -> list[tuple[int, Step]]:
