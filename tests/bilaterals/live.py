@@ -47,7 +47,7 @@ def ledger(fleet=FLEET, bids=(), **terms):
         for name, owner, zone, most, _ in fleet
     }
     with audit.operation() as now:
-        store_qualified(open_period(PERIOD), AREAS, resources, bids)
+        store_qualified(open_period(PERIOD, "2014"), AREAS, resources, bids)
         write_lines(
             audit.record(now, None, "test.cleared", "the market"),
             (
