@@ -1,14 +1,13 @@
 """The auction's clearing function, in the form in which qualification is handed it."""
 
-from fca.rules.administrative import set_terms
-from fca.rules.auction import run_clock
-from fca.rules.clearing.margin import Margin
-from fca.rules.clearing.separation import final_clearing
+from fca.rules.auction import clear_auction
 from market.opening.inputs import Auction
 from market.units import Price
 
 
 def existing_rates(auction: Auction) -> dict[str, Price]:
-    """The prices of `clear_auction`. A trial makes no awards, so the checker does not see it."""
-    clearing, _ = final_clearing(Margin(run_clock(auction)))
-    return {name: terms.existing_rate for name, terms in set_terms(clearing).items()}
+    """Each area's checked clearing price, at which III.A.24 values existing capacity.
+
+    An administrative rule may pay that capacity less, which the test disregards.
+    """
+    return {name: area.terms.pricing.price for name, area in clear_auction(auction).areas.items()}

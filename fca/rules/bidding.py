@@ -43,9 +43,11 @@ def highest_bid(clock: Clock, resource: Resource) -> Price:
 
 def may_bid(clock: Clock, resource: Resource, end_price: Price) -> bool:
     """Whether a resource has anything that it could withdraw down to a price."""
+    lowest = lowest_bid(clock, resource, end_price)
     return (
         clock.is_open(resource.zone)
-        and lowest_bid(clock, resource, end_price) <= highest_bid(clock, resource)
+        and lowest <= highest_bid(clock, resource)
+        and (resource.offer_cap is None or lowest < resource.offer_cap)
         and curve_mw(clock, resource) > resource.self_supply + resource.locked
     )
 

@@ -25,8 +25,11 @@ from qualification.operations.history import determine
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Milestone
 from qualification.stored import standing
+from qualification.stored.de_list_bids import with_offered
 from qualification.stored.filings import filed_of, with_history
+from qualification.tables.filings.checks.findings import finding_faults
 from qualification.tables.filings.content import Cells, parse_terms
+from qualification.tables.filings.effects import priced_mw
 from qualification.tables.filings.kinds import Kind
 from registry import audit
 from registry.access import require
@@ -82,9 +85,11 @@ def review(
     table = Kind(filing.kind).form.review
     if table is None:
         raise Conflict("The monitor reviews only qualification packages and de-list bids.")
-    findings = write_cells(table, parse_terms(table, terms))
+    entered = parse_terms(table, terms)
+    findings = write_cells(table, entered)
     with audit.operation() as now:
         qualification, filing = _current(filing, revision)
+        _check_findings(qualification, filing, entered)
         _tell(now, filing, determine(now, actor, filing, Decision.REVIEWED, reason, findings))
         changed(qualification)
         return filing
@@ -150,6 +155,18 @@ def _check_order(
             f"this must be above 0, and below the {show_mw(_asked(qualification, filing))} filed"
         )
         raise Refusal([Fault(message, "terms", column="accepted_mw")])
+
+
+def _check_findings(qualification: Qualification, filing: Filing, terms: Mapping[str, Any]) -> None:
+    filed, code = filed_of(filing), filing.resource
+    if filed.kind is Kind.DE_LIST:
+        whole = priced_mw(
+            with_offered(qualification, {code: {filed.kind: filed}})[code][filed.kind]
+        )
+    else:
+        whole = _asked(qualification, filing)
+    if faults := list(finding_faults(filed, terms, whole)):
+        raise Refusal(faults)
 
 
 def _check_queue(qualification: Qualification, package: Filing) -> None:

@@ -44,12 +44,13 @@ def result_record(result: Result) -> Record:
                 "summer_mw": mw_text(figure.summer),
                 "winter_mw": mw_text(figure.winter),
                 "qualified_mw": mw_text(figure.qualified),
+                "self_supply_mw": mw_text(entrant.self_supply if entrant else 0),
                 "significant_decrease": figure.significant_decrease,
                 "pivotal": name in pivotal,
                 "reasons": reason_records(figure.reasons),
             }
             for name, figure in result.figures.items()
-            for resource in [case.resources[name]]
+            for resource, entrant in [(case.resources[name], result.entrants.get(name))]
         },
         "pivotal": {zone: result.pivotal_participants(zone) for zone in result.pivotal},
         "pivotal_tests": {zone: _pivotal(test) for zone, test in result.pivotal.items()},

@@ -63,7 +63,8 @@ def ratings_from(audits: Sequence[Audit], kind: ResourceType, settings: Settings
     """Each year's rating: the sum over the resource's assets, on that season's rating day."""
     # Of one day's audits the lowest counts last, whatever the order of the rows.
     ordered = sorted(audits, key=lambda each: (each.held_on, -(each.mw or 0), each.kind))
-    effective = [(_effective(audit, kind), audit) for audit in ordered]
+    firsts = {audit.asset: audit for audit in reversed(ordered)}
+    effective = [(_effective(a, kind, is_first=a is firsts[a.asset]), a) for a in ordered]
     assets = defaultdict(list)
     for start, audit in sorted(effective, key=lambda pair: pair[0]):
         assets[audit.asset].append((start, audit))
@@ -92,7 +93,10 @@ def rating_day(season: Season, year: int, first_day: date) -> date:
     return add_business_days(month - DAY, parameters.RATING_BUSINESS_DAY.on(first_day))
 
 
-def _effective(audit: Audit, kind: ResourceType) -> date:
+def _effective(audit: Audit, kind: ResourceType, *, is_first: bool) -> date:
+    """A new asset's establishing audit counts from its commercial operation (III.1.5.1.2(c))."""
+    if is_first and audit.kind is AuditKind.ESTABLISH:
+        return audit.held_on
     notified = audit.notified_on or audit.held_on
     return notified + DAY if kind.is_demand else add_business_days(notified, 1)
 

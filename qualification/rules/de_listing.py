@@ -38,13 +38,16 @@ def monitor_price(costs: BidCosts | None, leaving: Kilowatts) -> tuple[Price, Re
     if costs is None or costs.going_forward_cost is None or not leaving:
         return None
     net = costs.going_forward_cost - costs.inframarginal_rent
-    price = price_of(net + costs.risk_premium + costs.opportunity_cost, 12 * leaving)
+    size = costs.costs_for_mw or leaving
+    price = price_of(net + costs.risk_premium + costs.opportunity_cost, 12 * size)
     text = (
         f"Net going-forward costs of {show_money(net)}, a risk premium of "
         f"{show_money(costs.risk_premium)} and opportunity costs of "
-        f"{show_money(costs.opportunity_cost)}, over {show_mw(leaving)} for 12 months, make the "
+        f"{show_money(costs.opportunity_cost)}, over {show_mw(size)} for 12 months, make the "
         f"monitor's price {show_price(price)}"
     )
+    if size != leaving:
+        text += f", which holds for the {show_mw(leaving)} that may leave"
     return price, Reason(text, RULE)
 
 
@@ -71,7 +74,7 @@ def review_bids(
     ):
         curve = [bid for bid in curve if bid not in early]
         text = f"It is held in down to {show_price(offer_cap)}, so no pair leaves before that"
-        reasons.append(Reason(text, "III.A.21.4(d)"))
+        reasons.append(Reason(text, "III.A.21.4"))
     before = [qualified, *(bid.mw for bid in curve)]
     leaving = sum(was - bid.mw for was, bid in zip(before, curve, strict=False) if is_reviewed(bid))
 

@@ -20,11 +20,13 @@ def entrant(
     """Cut each election down to what qualified, and say so."""
     qualified = figure.qualified
     floor = (review.floor or None) if review else resource.offer_floor
-    self_supply = 0 if floor and review else min(resource.self_supply, qualified - resource.locked)
+    self_supply = min(resource.self_supply, qualified - resource.locked)
     if self_supply < resource.self_supply:
-        cause = "it has an offer floor" if floor and review else "no more is qualified"
-        text = f"Its self-supply is cut to {show_mw(self_supply)}, since {cause}"
+        text = f"Its self-supply is cut to {show_mw(self_supply)}, since no more is qualified"
         figure = figure.noting(text, "III.13.1.6")
+    if self_supply and floor:
+        text = f"Its {show_mw(self_supply)} of self-supply is entered down to its offer floor"
+        figure = figure.noting(text, "III.13.2.3.2(c)")
 
     yields_to = _ahead(case.resources, resource.yields_to, entering)
     replaces = resource.replaces if resource.replaces in entering else None

@@ -165,6 +165,8 @@ class ProjectCosts:
     depreciation_years: int | None = None
     horizon_years: int | None = None
     years_in_service: int = 0
+    costs_for_mw: Kilowatts | None = None
+    """The part of the project that the amounts are for. None for the whole."""
 
 
 @dataclass(frozen=True)
@@ -176,6 +178,8 @@ class BidCosts:
     risk_premium: Cents = 0
     opportunity_cost: Cents = 0
     monitor_price: Price | None = None
+    costs_for_mw: Kilowatts | None = None
+    """The capacity that the amounts are for. None for all that the priced pairs withdraw."""
 
 
 @dataclass(frozen=True)

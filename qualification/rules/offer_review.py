@@ -1,5 +1,7 @@
 """The monitor's review of new resources' offers (III.A.21)."""
 
+from dataclasses import replace
+
 from market.faults import Fault, Refusal
 from market.opening import inputs as opening
 from market.parameters import qualification as parameters
@@ -16,6 +18,8 @@ _CERTIFIED = {
     Certification.NO_LOAD_SIDE_RELATIONSHIP: ("It has no load-side relationship", "(a)"),
     Certification.SPONSORED_POLICY: ("It is a Sponsored Policy Resource", "(b)"),
 }
+_UNPRICED = "It names no price at or above the dynamic threshold, so its offer price is $0"
+UNPRICED_IMPORT = OfferReview(Finding.EXEMPT, (Reason(_UNPRICED, "III.A.21.4(b)"),), cap=0)
 
 
 def exemption(
@@ -42,9 +46,10 @@ def review_offer(
     project: Project,
     costs: ProjectCosts | None,
     figure: Figure,
+    costed: Figure,
     settings: Settings,
 ) -> OfferReview:
-    """For any project but an ordinary import."""
+    """For any project but an ordinary import. `costed` is the capacity that its costs are for."""
     if reason := exemption(resource, project, figure.qualified, settings):
         return OfferReview(Finding.EXEMPT, (reason,))
     if elects_renewable(project, settings):
@@ -52,7 +57,7 @@ def review_offer(
         return OfferReview(Finding.EXEMPT, (reason,))
 
     asked, start = project.requested_price, _prices(resource, settings).starting_price
-    estimate, flow, reasons = _estimate(resource, project, costs, figure, settings)
+    estimate, flow, reasons = _estimate(resource, project, costs, figure, costed, settings)
     requested = f"The requested {show_price(asked)}"
     if estimate <= asked:
         finding, floor = Finding.PASSED, asked
@@ -83,20 +88,20 @@ def review_import(
     project: Project,
     costs: ProjectCosts | None,
     figure: Figure,
+    costed: Figure,
     settings: Settings,
     *,
     pivotal: bool,
 ) -> OfferReview:
-    """An ordinary import is watched for a price that is too high, not too low (III.A.21.4)."""
+    """An ordinary import's offer price: it is in at that price, and out below it (III.A.21.4)."""
     asked = project.requested_price
     if not asked or asked < _prices(resource, settings).dynamic_delist_threshold:
-        text = "It names no price at or above the dynamic threshold, so its offer price is $0"
-        return OfferReview(Finding.EXEMPT, (Reason(text, "III.A.21.4(b)"),))
-    estimate, flow, reasons = _estimate(resource, project, costs, figure, settings)
+        return UNPRICED_IMPORT
+    estimate, flow, reasons = _estimate(resource, project, costs, figure, costed, settings)
     if not pivotal:
         text = f"Its supplier is not pivotal, so it is offered at the requested {show_price(asked)}"
         reasons += (Reason(text, "III.A.21.4(d)"),)
-        return OfferReview(Finding.PRICED_IMPORT, reasons, asked, None, flow)
+        return OfferReview(Finding.PRICED_IMPORT, reasons, asked, asked, flow)
     held = min(asked, estimate)
     text = (
         f"Its supplier is pivotal, so it is held to the lower of the requested "
@@ -111,15 +116,34 @@ def _estimate(
     project: Project,
     costs: ProjectCosts | None,
     figure: Figure,
+    costed: Figure,
     settings: Settings,
 ) -> tuple[Price, CashFlow | None, tuple[Reason, ...]]:
     if costs is None or not project.documented:
         start = _prices(resource, settings).starting_price
         text = f"Its costs are not documented, so the starting price of {show_price(start)} is used"
         return start, None, (Reason(text, "III.A.21.3(b)(iv)"),)
-    winter = figure.winter if resource.type is ResourceType.INTERMITTENT else figure.qualified
-    flow = break_even(costs, 4 * figure.qualified + 8 * winter, settings.first_day)
-    return flow.price, flow, flow.reasons
+    reasons = []
+    if costs.avoided_customer_cost and not resource.type.is_demand:
+        costs = replace(costs, avoided_customer_cost=0)
+        text = "It is not a demand resource, so its customers' avoided costs are left out"
+        reasons.append(Reason(text, "III.A.21.3(b)(ii)"))
+    if costed.qualified != figure.qualified:
+        text = (
+            f"Its costs are for {show_mw(costed.qualified)}, and the {show_mw(figure.qualified)} "
+            "that qualify keep that cost for each kW"
+        )
+        reasons.append(Reason(text, "III.A.21.3(a)"))
+    flow = break_even(costs, _paid_months(resource, costed), settings.first_day)
+    return flow.price, flow, (*reasons, *flow.reasons)
+
+
+def _paid_months(resource: Resource, figure: Figure) -> int:
+    """A year's kW-months. Winter capacity that it borrows is paid to the lender."""
+    winter = figure.winter
+    if resource.type is not ResourceType.INTERMITTENT:
+        winter = min(winter, figure.qualified)
+    return 4 * figure.qualified + 8 * winter
 
 
 def _prices(resource: Resource, settings: Settings) -> opening.Settings:

@@ -10,7 +10,14 @@ from market.reasons import Reason
 from market.resources import Resource, ResourceType
 from market.units import Cents, Kilowatts, round_half_away, show_money, show_mw
 from qualification.rules.existing import auction_figure
-from qualification.rules.inputs import Backing, Milestone, Project, Settings, SiteControl
+from qualification.rules.inputs import (
+    Backing,
+    Milestone,
+    Project,
+    ProjectCosts,
+    Settings,
+    SiteControl,
+)
 from qualification.rules.results import Figure
 
 _CRITICAL_PATH = (Milestone.PERMITS, Milestone.FINANCING, Milestone.SITE_CONSTRUCTION)
@@ -80,6 +87,21 @@ def project_figure(resource: Resource, project: Project, settings: Settings) -> 
         reasons.append(Reason(text, parameters.AVOIDED_LOSS_FACTOR.section))
     figure = auction_figure(resource, summer, winter)
     return replace(figure, reasons=(*reasons, *figure.reasons))
+
+
+def costed_figure(
+    resource: Resource, project: Project, costs: ProjectCosts | None, settings: Settings
+) -> Figure:
+    """The capacity that a project's costs are for: all that it claims, unless they are a part's."""
+    return project_figure(
+        resource, replace(project, accepted_mw=costs.costs_for_mw if costs else None), settings
+    )
+
+
+def cost_size_fault(costs_for_mw: Kilowatts | None, claimed: Kilowatts) -> Fault | None:
+    if costs_for_mw is None or costs_for_mw <= claimed:
+        return None
+    return Fault(f"this is more than the {show_mw(claimed)} filed", "terms", column="costs_for_mw")
 
 
 def required_deposit(resource: Resource, project: Project, settings: Settings) -> Cents:

@@ -104,17 +104,38 @@ def within_limits(resource: Resource, figure: Figure, settings: Settings) -> Fig
 def _review_offers(
     case: Qualification, figures: Mapping[str, Figure], pivotal: set[str]
 ) -> dict[str, OfferReview]:
-    reviews = {}
-    for name, project in sorted(case.projects.items()):
-        if not figures[name].qualified:
+    reviews, costed = {}, _costed_figures(case, figures)
+    for name, resource in sorted(case.resources.items()):
+        if not (resource.is_new and figures[name].qualified):
             continue
-        resource = case.resources[name]
-        facts = (resource, project, case.project_costs.get(name), figures[name], case.settings)
+        project = case.projects.get(name)
+        if project is None:
+            has_price = resource.offer_floor or resource.offer_cap is not None
+            if projects.is_ordinary_import(resource, None) and not has_price:
+                reviews[name] = offer_review.UNPRICED_IMPORT
+            continue
+        costs = case.project_costs.get(name)
+        facts = (resource, project, costs, figures[name], costed[name], case.settings)
         if projects.is_ordinary_import(resource, project):
             reviews[name] = offer_review.review_import(*facts, pivotal=name in pivotal)
         else:
             reviews[name] = offer_review.review_offer(*facts)
     return reviews
+
+
+def _costed_figures(case: Qualification, figures: Mapping[str, Figure]) -> dict[str, Figure]:
+    """The figures, with each project at the size that its costs are for, and borrowing as such."""
+    resized = {}
+    for name, costs in case.project_costs.items():
+        project, qualified = case.projects[name], figures[name].qualified
+        if qualified and costs.costs_for_mw != project.accepted_mw:
+            figure = projects.costed_figure(case.resources[name], project, costs, case.settings)
+            # It keeps at least what it has already borrowed.
+            lifted = max(figure.qualified, min(qualified, figure.summer))
+            resized[name] = replace(figure, qualified=lifted)
+    barred = {name for name in case.projects if not figures[name].qualified}
+    paired, _ = pair_seasons(case, {**figures, **resized}, barred)
+    return {name: paired[name] if name in resized else each for name, each in figures.items()}
 
 
 def _standing(composites: list[Composite], figures: Mapping[str, Figure]) -> list[Composite]:

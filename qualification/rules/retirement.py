@@ -1,20 +1,20 @@
 """The retirement portfolio test (III.A.24)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import TypeAlias
 
 from market.opening.inputs import Auction
 from market.reasons import Reason
-from market.resources import Bid, BidKind, by_resource, descending
+from market.resources import Bid, BidKind, Resource, by_resource, descending
 from market.units import Kilowatts, Price, monthly_cents, show_money, show_mw
 from qualification.rules.inputs import Qualification
 from qualification.rules.results import Portfolio, RetirementTest
 
 Clear: TypeAlias = Callable[[Auction], Mapping[str, Price]]
-"""Clears an auction, and gives the price that each area pays its existing resources."""
+"""Clears an auction, and gives each area's Capacity Clearing Price."""
 
 LEAVING = (BidKind.PERMANENT, BidKind.RETIREMENT)
 
@@ -32,7 +32,7 @@ def retirement_tests(
     # An owner whose bids already retire its capacity leaves the auction as it is.
     submitted, as_submitted = Counter(auction.bids), cache(lambda: clear(auction))
 
-    def rates(bids: list[Bid]) -> Mapping[str, Price]:
+    def prices(bids: list[Bid]) -> Mapping[str, Price]:
         if Counter(bids) == submitted:
             return as_submitted()
         return clear(replace(auction, bids=tuple(bids)))
@@ -47,9 +47,14 @@ def retirement_tests(
             left = auction.resources[name].qualified - gone[name]
             start = auction.settings.starting_price
             goes += [Bid(name, BidKind.RETIREMENT, start, left), *kept]
-        suppliers = {case.supplier(auction.resources[name]) for name in names}
-        staying = _portfolio(case, auction, rates(stays), suppliers, {})
-        retiring = _portfolio(case, auction, rates(goes), suppliers, gone)
+        supplier = case.affiliates.get(owner, owner)
+        portfolio = [
+            each
+            for name, each in auction.resources.items()
+            if name in gone or (not each.is_new and case.supplier(each) == supplier)
+        ]
+        staying = _valued(portfolio, auction, prices(stays), {})
+        retiring = _valued(portfolio, auction, prices(goes), gone)
         benefit = retiring.annual_revenue > staying.annual_revenue
         text = (
             f"The portfolio earns {show_money(retiring.annual_revenue)} a year on "
@@ -77,17 +82,16 @@ def _without_leaving(auction: Auction, curve: list[Bid]) -> tuple[list[Bid], Kil
     return kept, gone
 
 
-def _portfolio(
-    case: Qualification,
+def _valued(
+    portfolio: Iterable[Resource],
     auction: Auction,
     cleared: Mapping[str, Price],
-    suppliers: Collection[str],
     gone: Mapping[str, Kilowatts],
 ) -> Portfolio:
+    """A year's revenue on what has not gone, at each zone's clearing price (III.A.24(iv)-(vi))."""
     held: Counter[str] = Counter()
-    for name, resource in auction.resources.items():
-        if not resource.is_new and case.supplier(resource) in suppliers:
-            held[resource.zone] += resource.qualified - gone.get(name, 0)
+    for resource in portfolio:
+        held[resource.zone] += resource.qualified - gone.get(resource.name, 0)
     prices = {zone: min(cleared[zone], auction.settings.starting_price) for zone in sorted(held)}
     revenue = monthly_cents(12 * sum(prices[zone] * mw for zone, mw in held.items()))
     return Portfolio(held.total(), prices, revenue)

@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 from django.db.models import Sum
 
 from market.calendar import HOUR, operating_day
-from market.resources import ResourceType
+from market.resources import BidKind, ResourceType
 from market.rulebook import AUCTIONS
 from market.series import Series
 from market.tables import read_uploads, series_chunks, table_text
 from market.tables.editions import with_rules
+from market.units import Kilowatts
 from qualification.models import ACCEPTED, Deposit, Qualification
 from qualification.rules import inputs
 from qualification.rules.calendar import Step
+from qualification.rules.qualify import qualified_figures
 from qualification.stored import standing
+from qualification.stored.de_list_bids import with_offered
 from qualification.stored.filings import by_resource, with_history
 from qualification.stored.tables import HELD, current_figures, held_tables
 from qualification.tables import TABLES, qualification_from
@@ -60,23 +63,59 @@ class Assembled(NamedTuple):
 
 def assemble(qualification: Qualification, *kinds: Kind) -> Assembled:
     """With every kind of accepted filing, or only some. Call it in a snapshot or an operation."""
+    accepted = qualification.filings.filter(status__in=ACCEPTED, kind__in=kinds or Kind)
+    filed = with_offered(qualification, by_resource(with_history(accepted)))
+    figures = dict(current_figures(qualification).values_list("resource", "qualified"))
+    tables = _tables(qualification, filed, figures)
+    # The figure that an owner is told leaves out what the resource borrows for winter.
+    if borrowers := {
+        row["resource"]
+        for row in tables["composite_offers"]
+        if filed.get(row["resource"], {}).keys() & {Kind.RETIREMENT, Kind.DE_LIST}
+    }:
+        figures |= _with_borrowing(_assembled(tables).case(), borrowers)
+        tables = _tables(qualification, filed, figures)
+    return _assembled(tables)
+
+
+def _with_borrowing(case: inputs.Qualification, borrowers: set[str]) -> dict[str, Kilowatts]:
+    """The borrowers' auction figures, apart from those that retire all that they can."""
+    figures, _ = qualified_figures(case)
+    retired = {
+        bid.resource
+        for bid in case.bids
+        if bid.kind is BidKind.RETIREMENT and bid.mw <= case.resources[bid.resource].locked
+    }
+    return {code: figures[code].qualified for code in borrowers - retired}
+
+
+def _tables(
+    qualification: Qualification,
+    filed: Mapping[str, Mapping[Kind, Filed]],
+    figures: Mapping[str, Kilowatts],
+) -> Tables:
     tables = {name: list(rows) for name, rows in held_tables(qualification).items()}
     settings = tables["settings"][0]
     as_of = settings["as_of"] or operating_day(qualification.calendar[Step.FIGURES])
     tables["settings"] = [{**settings, "as_of": as_of}]
-    accepted = qualification.filings.filter(status__in=ACCEPTED, kind__in=kinds or Kind)
-    _lay_over(qualification, tables, by_resource(with_history(accepted)))
+    _lay_over(qualification, tables, filed, figures)
     _bar_poor_performers(tables)
+    return tables
+
+
+def _assembled(tables: Tables) -> Assembled:
     files = {f"{name}.csv": table_text(HELD[name], rows) for name, rows in tables.items() if rows}
     last = AuditEntry.objects.last()
     return Assembled(files, last.number if last else 0)
 
 
 def _lay_over(
-    qualification: Qualification, tables: Tables, filed: Mapping[str, Mapping[Kind, Filed]]
+    qualification: Qualification,
+    tables: Tables,
+    filed: Mapping[str, Mapping[Kind, Filed]],
+    figures: Mapping[str, Kilowatts],
 ) -> None:
     resources = {row["resource"]: row for row in tables["resources"]}
-    figures = dict(current_figures(qualification).values_list("resource", "qualified"))
     # An identifier that was given up may be another sponsor's now, but its deposit is not.
     posted = Deposit.objects.filter(
         filing__qualification=qualification, filing__status__in=ACCEPTED

@@ -22,6 +22,7 @@ from qualification.present.records import bid_record, offer_record
 from qualification.rules import de_listing, offer_review, projects
 from qualification.rules.inputs import Milestone
 from qualification.stored import standing
+from qualification.stored.de_list_bids import with_offered
 from qualification.stored.filings import by_resource, with_history
 from qualification.stored.tables import settings_and_areas
 from qualification.tables import values
@@ -61,7 +62,8 @@ def workings(filing: Filing) -> dict[str, Any] | None:
     if known is None or not known.resource.qualified:
         return None
     resource, project = known.resource, known.project
-    rows = effects_of(known.filed, resource.qualified).rows
+    filed = with_offered(qualification, {resource.name: known.filed})[resource.name]
+    rows = effects_of(filed, resource.qualified).rows
     try:
         if project is None:
             bids = [values.bid_of(row, settings) for row in rows["bids"]]
@@ -70,7 +72,9 @@ def workings(filing: Filing) -> dict[str, Any] | None:
                 de_listing.review_bids(bids, resource.qualified, support, settings, pivotal=True)
             )
         costs = next(map(values.project_costs_of, rows["project_costs"]), None)
-        facts = (resource, project, costs, projects.project_figure(resource, project, settings))
+        figure = projects.project_figure(resource, project, settings)
+        costed = projects.costed_figure(resource, project, costs, settings)
+        facts = (resource, project, costs, figure, costed)
         if projects.is_ordinary_import(resource, project):
             return offer_record(offer_review.review_import(*facts, settings, pivotal=True))
         return offer_record(offer_review.review_offer(*facts, settings))

@@ -19,7 +19,7 @@ from qualification.rules.audits import audit_faults
 from qualification.rules.composites import composite_faults
 from qualification.rules.de_listing import admission_settings, is_reviewed
 from qualification.rules.inputs import Audit, Settings
-from qualification.rules.projects import queue_fault
+from qualification.rules.projects import cost_size_fault, queue_fault
 from qualification.tables import declarations as tables
 from qualification.tables import values
 
@@ -118,6 +118,11 @@ def _check_projects(case: Case, resources: Resources) -> None:
         for row, resource in _known(case, table, resources):
             if resource.name not in listed:
                 case.faults.append(row.fault("resource", "this has no row in projects"))
+    for row, resource in _known(case, tables.PROJECT_COSTS, resources):
+        if project := projects.get(resource.name):
+            claimed = max(project["summer_mw"], project["winter_mw"])
+            if fault := cost_size_fault(row["costs_for_mw"], claimed):
+                _report(case, row, [fault])
     for row, resource in _known(case, tables.ADJUSTMENTS, resources):
         if resource.name in listed:
             case.faults.append(row.fault("resource", "for a project, use its accepted_mw"))

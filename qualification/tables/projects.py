@@ -1,11 +1,14 @@
 """The tables of new projects, and the costs that the monitor reviews."""
 
+from dataclasses import replace
+
 from market.tables import MW, PRICE, Choice, Column, Date, Fixed, Integer, Table, YesNo
 from market.tables.columns import MONEY, optional, resource_column
 from qualification.rules.inputs import Backing, Certification, Milestone, SiteControl
 
 RATE_PLACES = 6
 RATE = Fixed(RATE_PLACES, 0, 9 * 10 ** (RATE_PLACES - 1))
+_SOME_MW = replace(MW, minimum=1)
 
 PROJECTS = Table(
     "projects",
@@ -82,6 +85,12 @@ PROJECT_COSTS = Table(
         ),
         optional("development_incentives", MONEY, "Broadly offered ones, which count.", 0),
         optional("avoided_customer_cost", MONEY, "What a demand resource saves customers.", 0),
+        optional(
+            "costs_for_mw",
+            _SOME_MW,
+            "If the dollar amounts are those of a part, its size, as in `accepted_mw`. "
+            "By default, they are the whole project's.",
+        ),
     ],
     key=["resource"],
     optional=True,
@@ -97,6 +106,11 @@ BID_COSTS = Table(
         optional("risk_premium", MONEY, "For the risks of an obligation.", 0),
         optional("opportunity_cost", MONEY, "What it gives up by staying, such as an export.", 0),
         optional("monitor_price", PRICE, "The monitor's price, in place of what the costs give."),
+        optional(
+            "costs_for_mw",
+            _SOME_MW,
+            "The capacity that the costs are for. By default, all that the priced pairs withdraw.",
+        ),
     ],
     key=["resource"],
     optional=True,

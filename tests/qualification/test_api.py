@@ -77,7 +77,8 @@ def test_a_project_and_a_bid_go_from_filing_to_publication(m):
     assert fields(m.monitor.post(f"{at_package}reviews/", priced, 400)) == ["terms.monitor_price"]
     m.monitor.post(f"{at_package}reviews/", read, 201)
     history = m.monitor.post(f"{at_bid}reviews/", priced, 201)["determinations"]
-    assert [d["terms"] for d in history] == [{"accepted_mw": "30.000"}, {"monitor_price": "7.500"}]
+    given = [{name: v for name, v in d["terms"].items() if v is not None} for d in history]
+    assert given == [{"accepted_mw": "30.000"}, {"monitor_price": "7.500"}]
     m.reviewer.post(f"{at_package}deposits/", {"amount": "9" * 18, "reference": "Wire"}, 400)
     m.reviewer.post(f"{at_package}deposits/", {"amount": "100000", "reference": "Wire"}, 201)
     [project] = m.beta.items(f"{P}projects/")

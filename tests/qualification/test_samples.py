@@ -26,7 +26,7 @@ def test_the_sample_uses_every_table_and_its_auction_clears_at_a_plausible_price
     write_files({tmp_path / name: text for name, text in result_files(result).items()})
     cleared = clear_auction(read_auction(tmp_path))
     assert price(4) < cleared.areas["Rest-of-Pool"].terms.existing_rate < price(17)
-    checked = {name: area.terms.existing_rate for name, area in cleared.areas.items()}
+    checked = {name: area.terms.pricing.price for name, area in cleared.areas.items()}
     assert existing_rates(result.auction) == checked
 
 

@@ -69,7 +69,8 @@ _IN_PART = any_of(
     (kind.form.in_part for kind in Kind if kind.form.in_part),
 )
 _FINDINGS = any_of(
-    "`monitor_price` for a de-list bid, and the rest for a package. A cost replaces the sponsor's.",
+    "For a de-list bid, `monitor_price` or the costs of its `bid_costs`. The rest are for a "
+    "package. A cost replaces the one filed, and `costs_for_mw` is the capacity it is for.",
     (kind.form.review for kind in Kind if kind.form.review),
 )
 

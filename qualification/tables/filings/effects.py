@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from market.resources import BidKind, Status
+from market.tables import Table
 from market.units import Cents, Kilowatts
 from qualification.rules.inputs import Certification
 from qualification.tables.filings.content import Parsed
 from qualification.tables.filings.kinds import ELECTIONS, Kind
+from qualification.tables.projects import BID_COSTS, PROJECT_COSTS
 
 Row = dict[str, Any]
 
@@ -24,6 +26,8 @@ class Filed(NamedTuple):
     in_part: Mapping[str, Any] = {}
     review: Mapping[str, Any] = {}
     reason: str = ""
+    offered: Kilowatts | None = None
+    """For a de-list bid, the resource's figure less any retirement, when it was submitted."""
 
     def first(self, section: str) -> Row:
         return next(iter(self.content[section]), {})
@@ -88,9 +92,15 @@ def _project(effects: Effects, interest: Filed, package: Filed, deposit: Cents) 
         project["certification"] = Certification.NONE
     effects.rows["projects"].append(project)
     effects.rows["milestones"] += package.content["milestones"]
-    if costs := package.first("project_costs"):
-        adjusted = {name: review[name] for name in costs if review.get(name) is not None}
-        effects.rows["project_costs"].append(costs | adjusted)
+    costs = _reviewed_costs(package, PROJECT_COSTS)
+    if all(column.may_be_blank or column.name in costs for column in PROJECT_COSTS.columns[1:]):
+        effects.rows["project_costs"].append(costs)
+
+
+def _reviewed_costs(filed: Filed, table: Table) -> Row:
+    """The costs that were filed, with the monitor's in their place."""
+    entered = {c.name: filed.review.get(c.name) for c in table.columns}
+    return filed.first(table.name) | {name: v for name, v in entered.items() if v is not None}
 
 
 def _de_list(effects: Effects, filed: Filed, offered: Kilowatts) -> None:
@@ -103,5 +113,18 @@ def _de_list(effects: Effects, filed: Filed, offered: Kilowatts) -> None:
             break
     if elections := filed.first("elections"):
         effects.terms["rationable"] = elections["rationable"]
-    if costs := {**filed.first("bid_costs"), **filed.review}:
-        effects.rows["bid_costs"].append(costs)
+    if costs := _reviewed_costs(filed, BID_COSTS):
+        effects.rows["bid_costs"].append(
+            {"costs_for_mw": priced_mw(filed, offered) or None, **costs}
+        )
+
+
+def priced_mw(filed: Filed, offered: Kilowatts = 0) -> Kilowatts:
+    """What a de-list bid's priced pairs withdrew as filed: from its own `offered`, if known."""
+    total, offered = 0, offered if filed.offered is None else filed.offered
+    for pair in sorted(filed.content["pairs"], key=lambda p: (-p["mw"], p["price"] is not None)):
+        left = min(offered, pair["mw"])
+        if pair["price"] is not None:
+            total += offered - left
+        offered = left
+    return total

@@ -86,10 +86,27 @@ ELECTIONS = (
     *("eco_min_mw", "rationable", "rationing_minimum_mw"),
     *("price_lock_periods", "replaces", "yields_to"),
 )
-_COSTS = _after_resource(case.PROJECT_COSTS)
+_COSTS = _after_resource(case.PROJECT_COSTS, "costs_for_mw")
+_BID_COSTS = _after_resource(case.BID_COSTS, "monitor_price", "costs_for_mw")
 _SEASONS = (
     Column("summer_mw", MW, "The summer figure."),
     Column("winter_mw", MW, "The winter figure."),
+)
+
+
+def _replacing(costs: list[Column]) -> list[Column]:
+    """The monitor's own costs, any of which may be blank, and the capacity that they are for."""
+    size = replace(
+        columns_of(case.BID_COSTS, "costs_for_mw")[0],
+        doc="The capacity that your dollar amounts are for. By default, all that was filed.",
+    )
+    return [*(replace(column, optional=True, default=None) for column in costs), size]
+
+
+_BID_REVIEW = Table(
+    "terms",
+    "The monitor's findings. A cost that is given replaces the owner's.",
+    [*columns_of(case.BID_COSTS, "monitor_price"), *_replacing(_BID_COSTS)],
 )
 _OFFER_REVIEW = Table(
     "terms",
@@ -101,7 +118,7 @@ _OFFER_REVIEW = Table(
             name="certified",
             doc="Whether its certification, if it has one, is accepted.",
         ),
-        *(replace(column, optional=True, default=None) for column in _COSTS),
+        *_replacing(_COSTS),
     ],
 )
 
@@ -184,16 +201,11 @@ FORMS = {
             _section(
                 "elections", "Elections", *columns_of(case.RESOURCES, "rationable"), needed=False
             ),
-            _section(
-                "bid_costs",
-                "Cost support",
-                *_after_resource(case.BID_COSTS, "monitor_price"),
-                needed=False,
-            ),
+            _section("bid_costs", "Cost support", *_BID_COSTS, needed=False),
         ),
         Step.DE_LIST_BIDS,
         _most("The most that may leave."),
-        Table("terms", "The monitor's findings.", columns_of(case.BID_COSTS, "monitor_price")),
+        _BID_REVIEW,
     ),
     Kind.RETIREMENT: Form(
         "Retirement request",
@@ -204,7 +216,7 @@ FORMS = {
     ),
     Kind.SELF_SUPPLY: Form(
         "Self-supply designation",
-        "Meet your own load with this capacity. It stays in at any price, and is not paid.",
+        "Meet your own load with this capacity. It stays in, down to any floor, and is not paid.",
         (_section("self_supply", "What is designated", Column("mw", MW, "The capacity.")),),
         Step.DESIGNATIONS,
         _most("The most that is designated."),

@@ -83,6 +83,15 @@ def test_a_new_asset_has_about_a_year_for_its_first_winter_audit(first, more, la
     assert max(r.year for r in ratings if r.season == "winter" and r.mw) == last_winter
 
 
+@pytest.mark.parametrize(("earlier", "summer"), [("", 100), (";A,establish,2014-07-15,,40,85", 40)])
+def test_only_a_new_asset_s_establishing_audit_counts_before_it_is_notified(earlier, summer):
+    """The summer rating is taken on October 7 (III.1.5.1.2(c)(iii), (d)(iv))."""
+    header = "resource,kind,held_on,notified_on,mw,temperature_f"
+    audits = f"{header};A,establish,2014-10-01,2014-10-20,100,85{earlier}"
+    ratings = "resource,season,year,mw;A,winter,2014,10"
+    assert seasons(run(resources=[unit("A")], audits=audits, ratings=ratings), "A")[0] == summer
+
+
 def test_demand_audits_lapse_and_are_grossed_up():
     audits = """resource,kind,held_on,mw,season; A,seasonal,2013-07-15,10,summer;
         A,seasonal,2014-01-15,20,winter"""

@@ -120,3 +120,50 @@ def test_owners_that_retire_as_they_bid_share_one_clearing(monkeypatch):
     prices = {n: (t.staying.prices["ROP"], t.retiring.prices["ROP"]) for n, t in tests.items()}
     assert prices == {"A": (13_000, 16_000), "B": (9_000, 16_000)}
     assert clear.call_count == 3
+
+
+@pytest.mark.parametrize(("size", "price"), [("", 12_000), (100, 4951)])
+def test_a_part_is_held_to_the_cost_for_each_kw_of_the_whole(size, price):
+    """$5,941,200 a year is $4.951 on 100 MW, and $99.02 on the 5 MW that leave."""
+    result = run(
+        resources=[unit("A", 100)],
+        bids="resource,kind,price,mw; A,static,12,95",
+        bid_costs=[{"resource": "A", "going_forward_cost": 5_941_200, "costs_for_mw": size}],
+    )
+    assert [(bid.price, bid.mw) for bid in result.bids] == [(price, 95_000)]
+
+
+@pytest.mark.parametrize(
+    ("controllers", "staying", "retiring"),
+    [({}, 300, 200), ({"A2": "B"}, 300, 200), ({"A1": "B"}, 100, 0), ({"B": "A"}, 1100, 1000)],
+)
+def test_the_portfolio_is_that_of_the_participant_that_bids(controllers, staying, retiring):
+    units = (("A1", 200, "A"), ("A2", 100, "A"), ("B", 800, "B"))
+    test = run(
+        resources=[unit(*each, controlled_by=controllers.get(each[0], "")) for each in units],
+        bids="resource,kind,price,mw; A2,retirement,,0",
+    ).retirements["A"]
+    assert (test.staying.capacity, test.retiring.capacity) == (1000 * staying, 1000 * retiring)
+
+
+def test_insufficient_competition_does_not_lower_the_estimated_price():
+    """Without A2 the zone needs N, last offered at $13, while existing capacity is paid $10."""
+    zones = "zone,kind,parent,limit_mw; ROP,rest_of_pool,,; CT,import_constrained,ROP,290"
+    test = run(
+        zones=zones,
+        resources=[
+            unit("BASE", 820),
+            unit("A1", 200, "A", zone="CT"),
+            unit("A2", 100, "A", zone="CT"),
+            unit("N", 100, zone="CT", status="new", offer_floor=13),
+        ],
+        bids="resource,kind,price,mw; A2,retirement,,0",
+    ).retirements["A"]
+    assert test.retiring.prices == {"CT": 13_000}
+    assert test.retiring.annual_revenue == 100 * 13 * 12 * 200_000
+
+
+def test_a_trial_clearing_that_fails_the_checker_gives_no_finding(monkeypatch):
+    monkeypatch.setattr("fca.rules.auction.verify", Mock(side_effect=ArithmeticError))
+    with pytest.raises(ArithmeticError):
+        run(resources=[unit("A", 100)], bids="resource,kind,price,mw; A,retirement,,0")
