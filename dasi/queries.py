@@ -167,7 +167,8 @@ def own_awards(user: User, day: MarketDay) -> Record:
     return {
         "energy": [row for row in tables["day_ahead"] if row["participant"] == name],
         "ancillary": [
-            row
+            # The row's offer price is not for a co-owner.
+            {name: row[name] for name in ("asset", "hour_start", "product", "mwh")}
             | {"share": shares[row["asset"]]}
             | {"price": prices[row["hour_start"]][Product(row["product"]).price_name]}
             for row in tables["ancillary_awards"]

@@ -8,10 +8,10 @@ from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part
 from billing.models import Run
 from billing.stored.inputs import held_rows
 from billing.stored.runs import inputs_of, issued_runs
-from energy.handover import revenue_versions
 from energy.rules.codes import CODES, FUNDS
 from energy.rules.ncpc.codes import DAILY
 from energy.stored import MARKET
+from energy.stored.ancillary import revenue_versions
 from energy.stored.cases import case_of, settled_day
 from energy.stored.series import history_versions, stored_series, versions
 from energy.stored.tables import HELD, STANDING
@@ -40,7 +40,9 @@ def gather(month: date) -> Inputs:
         more = f", or for {len(empty) - 1} more of its days" * (len(empty) > 1)
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
     if offers := unit_versions(month - DAY, next_month(month) - DAY):
-        stamps |= offers | history_versions(month) | revenue_versions(month, tables)
+        stamps |= offers | history_versions(month)
+    if offers or tables["external_offers"]:
+        stamps |= revenue_versions(month)
     for name, column in (("shutdowns", "at"), ("condensing", "end")):
         near = (month - DAY, next_month(month) + HISTORY_DAYS * DAY)
         tables[name] = [r for r in tables[name] if near[0] <= operating_day(r[column]) < near[1]]

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from dasi.rules.market import Result
+from dasi.rules.mitigation import at_benchmarks
 from dasi.rules.products import BidKind, Product
 from dasi.tables.published import ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES
 from market.allocation import largest_remainder
@@ -19,7 +20,7 @@ _DEMAND = (BidKind.FIXED, BidKind.PRICE_SENSITIVE)
 
 def published_rows(result: Result) -> dict[str, Rows]:
     case, clearing = result.case, result.clearing
-    hours, awards = list(enumerate(case.hours)), clearing.schedule.awards
+    hours = list(enumerate(case.hours))
     return {
         PRICES.name: [
             {"market": Market.DAY_AHEAD, "location": name, "interval_start": start}
@@ -28,11 +29,7 @@ def published_rows(result: Result) -> dict[str, Rows]:
             for hour, start in hours
         ],
         DAY_AHEAD.name: _schedule(result),
-        ANCILLARY_AWARDS.name: [
-            {"asset": clearing.schedule.resources[row], "hour_start": case.hours[hour]}
-            | {"product": list(Product)[product], "mwh": int(awards[row, hour, product])}
-            for row, hour, product in zip(*awards.nonzero(), strict=True)
-        ],
+        ANCILLARY_AWARDS.name: _awards(result),
         ANCILLARY_PRICES.name: [
             {"hour_start": start} | {name: own[hour].price for name, own in clearing.prices.items()}
             for hour, start in hours
@@ -47,6 +44,23 @@ def published_rows(result: Result) -> dict[str, Rows]:
 def result_files(result: Result) -> dict[str, str]:
     rows = published_rows(result)
     return {f"{table.name}.csv": table_text(table, rows[table.name]) for table in PUBLISHED}
+
+
+def _awards(result: Result) -> Rows:
+    case, schedule = result.case, result.clearing.schedule
+    if mitigated := {hour for hour, test in result.impact.items() if test.failed}:
+        case = at_benchmarks(case, result.conduct, mitigated)
+    offers = {(each.asset, each.hour): each.prices for each in case.ancillary_offers}
+    return [
+        {
+            "asset": schedule.resources[row],
+            "hour_start": case.hours[hour],
+            "product": list(Product)[product],
+            "mwh": int(schedule.awards[row, hour, product]),
+            "offer_price": offers[schedule.resources[row], hour][product],
+        }
+        for row, hour, product in zip(*schedule.awards.nonzero(), strict=True)
+    ]
 
 
 def _schedule(result: Result) -> Rows:

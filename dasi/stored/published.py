@@ -1,15 +1,19 @@
 """What has been published for each day, kept as series for its settlement. Unscoped."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 from django.db.models import Max
 
+from dasi.models import Publication
 from dasi.rules.ancillary.inputs import Published
 from dasi.rules.products import Product
 from market.calendar import HOUR, day_hours
+from market.grid.terms import LMP_PLACES
 from market.series import MISSING
+from market.units import to_fixed
 from registry.models import IntervalDay
 from registry.stored.series import load_series
 
@@ -27,6 +31,22 @@ def published_on(day: date, as_of: int | None = None) -> Published:
         awards[hour][asset, Product(product)] = mwh
     strikes = {hour: strike for _, hour, strike in hourly_values(STRIKES, day, as_of)}
     return Published(strikes, dict(prices), dict(awards))
+
+
+def published_with_offers(day: date, as_of: int) -> Published:
+    """Return what was published, with the offer prices at which it cleared, after mitigation."""
+    offers: dict[datetime, dict[tuple[str, Product], int]] = defaultdict(dict)
+    found = Publication.objects.filter(day__day=day, entry__lte=as_of)
+    record = found.values_list("outcome__record", flat=True).first()
+    # A day with awards has strikes, so each of its offers has a conduct test.
+    for hour in json.loads(record)["hours"] if record else ():
+        own = offers[datetime.fromisoformat(hour["hour_start"]).astimezone(UTC)]
+        for test in hour["conduct"]:
+            for product, offered in test["offered"].items():
+                mitigated = test["asset"] in hour["mitigated"] and product in test["failed"]
+                price = test["benchmark"] if mitigated else offered
+                own[test["asset"], Product(product)] = to_fixed(price, LMP_PLACES)
+    return published_on(day, as_of)._replace(offer_prices=dict(offers))
 
 
 def published_versions(first: date, last: date) -> dict[tuple[str, date], int]:

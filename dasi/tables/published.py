@@ -29,6 +29,11 @@ ANCILLARY_AWARDS = LongTable(
         HOUR_START,
         Column("product", Choice(Product), "Which."),
         Column("mwh", replace(MWH, minimum=0), "The whole asset's award."),
+        optional(
+            "offer_price",
+            SOME_PRICE,
+            "The offer that cleared, after any mitigation. By default, as in `ancillary_offers`.",
+        ),
     ],
     optional=True,
 )

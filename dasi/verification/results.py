@@ -33,8 +33,10 @@ def record_faults(case: DayAhead, record: Record, tables: Record) -> Iterator[st
     if not agrees([test for hour in hours for test in hour["conduct"]], tested):
         yield "its conduct tests come out otherwise when they are made again"
     mitigated = {n for n, hour in enumerate(hours) if hour["mitigated"]}
+    if mitigated:
+        case = at_benchmarks(case, conduct, mitigated)
     try:
-        check(at_benchmarks(case, conduct, mitigated) if mitigated else case, clearing)
+        check(case, clearing)
     except CheckFailed as failure:
         yield str(failure)
     rows = published_rows(Result(case, clearing, (), {}, 0))

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from billing.calculator import Inputs
 from billing.stored.inputs import held_rows
 from billing.stored.runs import inputs_of, issued_runs
-from energy.handover import netted
 from energy.stored import MARKET
+from energy.stored.ancillary import with_published
 from energy.stored.series import series_with_history, stored_series
 from energy.stored.tables import BY_NAME, STANDING
 from market.calendar import DAY
@@ -42,7 +42,8 @@ def settled_day(inputs: Inputs, day: date) -> "SettledDay":
         series = series_with_history(day, inputs.as_of)
     else:
         series = stored_series(day, day, inputs.as_of)
-    return Settler(netted(case_of(inputs, series, units), inputs, day)).settle_day(day)
+    case = with_published(case_of(inputs, series, units), day, inputs.as_of)
+    return Settler(case).settle_day(day)
 
 
 def issued_case(day: date) -> "Energy":

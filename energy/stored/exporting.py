@@ -8,17 +8,16 @@ from django.db.models import Sum
 from django.db.models.functions import Length
 
 from billing.calculator import Inputs
-from energy.handover import revenues_on
 from energy.rules.inputs import DA_PRICES, JOIN, KEYS, RT_PRICES, STEPS
+from energy.stored.ancillary import ancillary_files
 from energy.stored.series import HISTORY, label_of, stored_series
 from energy.tables import TABLES
 from energy.tables.declarations import LONG
 from market.calendar import DAY, EASTERN, days_of_month
 from market.grid.offers import UNIT_TABLES
-from market.grid.revenues import ANCILLARY_REVENUES, revenue_rows
 from market.grid.tables import PRICES
 from market.series import MISSING, Series
-from market.tables import Fixed, LongTable, csv_text, table_text
+from market.tables import Fixed, LongTable, csv_text
 from market.tables.schema import header_names
 from market.tables.writing import csv_cell
 from registry.models import IntervalDay
@@ -35,8 +34,8 @@ def case_files(inputs: Inputs) -> dict[str, str | Iterable[bytes]]:
     empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in TABLES}
     long = {f"{t.name}.csv": _chunks(t, _days_read(t, inputs), inputs.as_of, STEPS) for t in LONG}
     long |= {f"{table.name}.csv": _unit_chunks(table, inputs) for table in UNIT_TABLES}
-    long[f"{ANCILLARY_REVENUES.name}.csv"] = _revenue_chunks(inputs)
-    return {**empty, **{name: text.decode() for name, text in inputs.files.items()}, **long}
+    stored = {name: text.decode() for name, text in inputs.files.items()}
+    return {**empty, **stored, **ancillary_files(inputs), **long}
 
 
 def series_files(
@@ -72,15 +71,6 @@ def _chunks(
         for kinds, constants in sources(table):
             if kinds[0] in wanted and (found := stored_series(day, day, as_of, kinds)):
                 yield _rows(table, list(found.values()), constants)
-
-
-def _revenue_chunks(inputs: Inputs) -> Iterator[bytes]:
-    """Those that were uploaded, and those that the run worked out."""
-    heading = table_text(ANCILLARY_REVENUES, ())
-    yield inputs.files.get(f"{ANCILLARY_REVENUES.name}.csv", heading.encode())
-    for day in days_of_month(inputs.month):
-        rows = revenue_rows(revenues_on(inputs, day))
-        yield table_text(ANCILLARY_REVENUES, rows).removeprefix(heading).encode()
 
 
 def _unit_chunks(table: LongTable, inputs: Inputs) -> Iterator[bytes]:

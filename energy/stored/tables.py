@@ -3,7 +3,6 @@
 from billing.stored.inputs import Held
 from energy.tables import TABLES, ncpc
 from energy.tables import declarations as tables
-from market.grid.revenues import ANCILLARY_REVENUES
 from market.grid.transactions import TRANSACTIONS
 from market.tables import LongTable
 
@@ -19,7 +18,7 @@ HELD = (
     Held(ncpc.DECLARATIONS, "hour_start"),
     Held(ncpc.EXTERNAL_OFFERS, "hour_start"),
     Held(ncpc.SALE_REGIONS, by="", lasts="always"),
-    *(Held(table, "hour_start") for table in (ANCILLARY_REVENUES, *TRANSACTIONS)),
+    *(Held(table, "hour_start") for table in (*tables.ANCILLARY, *TRANSACTIONS)),
 )
 BY_NAME = {each.table.name: each for each in HELD}
 STANDING = {table.name: table for table in TABLES if not isinstance(table, LongTable)}

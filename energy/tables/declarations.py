@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from dasi.tables.ancillary import AWARD_ROWS
+from dasi.tables.declarations import ANCILLARY_OFFERS
+from dasi.tables.published import ANCILLARY_PRICES
 from energy.rules.inputs import Direction, EmergencyKind, Hours, Transaction, Transfer
 from energy.tables.ncpc import LOGGED
 from market.grid.offers import UNIT_TABLES
@@ -35,7 +38,6 @@ from market.tables import (
     Settings,
     Table,
     Text,
-    YesNo,
 )
 from market.tables.columns import MONEY, optional
 from market.tables.editions import rules_setting
@@ -55,13 +57,12 @@ SETTINGS = Settings(
         optional("description", Text(), "A line that heads the result.", ""),
         rules_setting(ENERGY),
         optional("first_day", Date(), "The first to settle. Earlier days are the units' history."),
-        optional(
-            "net_ancillary_revenues",
-            YesNo(),
-            "Whether `ancillary_revenues` count against day-ahead NCPC.",
-            False,
-        ),
     ],
+    removed={
+        "net_ancillary_revenues": "NCPC always counts the FER credit and an ancillary award's "
+        "margin over its offer, and never a close-out. Give ancillary_prices and ancillary_awards, "
+        "and do not use an ancillary_revenues that release 0.2.0 wrote"
+    },
 )
 METERS = LongTable(
     "meters",
@@ -179,6 +180,14 @@ NETWORK_LOAD = Table(
     optional=True,
 )
 
+ANCILLARY = (
+    replace(ANCILLARY_PRICES, optional=True),
+    AWARD_ROWS,
+    ANCILLARY_OFFERS,
+    ANCILLARY_REVENUES,
+)
+"""What NCPC counts as day-ahead revenue, besides the LMP."""
+
 LONG = (
     PRICES,
     DAY_AHEAD,
@@ -195,6 +204,6 @@ TABLES: tuple[Table | Settings, ...] = (
     *(FTRS, CONGESTION_YEAR, EMERGENCY_ENERGY, NETWORK_LOAD),
     *UNIT_TABLES,
     *LOGGED,
-    ANCILLARY_REVENUES,
+    *ANCILLARY,
     *TRANSACTIONS,
 )

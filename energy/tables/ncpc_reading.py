@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from itertools import pairwise
 
+from dasi.rules.ancillary.inputs import Published
 from energy.rules.inputs import Direction
 from energy.rules.ncpc import inputs
 from energy.tables import ncpc as tables
@@ -25,6 +26,7 @@ def read_operations(
     locations: Mapping[str, Location],
     assets: Mapping[str, Asset],
     dispatched: bool,
+    ancillary: Published,
 ) -> inputs.Operations:
     """`frames` has each of `UNIT_TABLES`. Faults are added to the case."""
     if not (dispatched or any(frames.values()) or any(map(case.rows, tables.LOGGED))):
@@ -45,12 +47,13 @@ def read_operations(
         typed(case, tables.DECLARATIONS, inputs.Declaration),
         typed(case, tables.EXTERNAL_OFFERS, inputs.ExternalOffer),
         typed(case, tables.SALE_REGIONS, inputs.SaleRegion),
-        _netted(case),
+        ancillary,
+        _revenues(case),
     )
 
 
-def _netted(case: Case) -> dict[tuple[str, datetime], int]:
-    rows = _sound(case, ANCILLARY_REVENUES) if case.settings["net_ancillary_revenues"] else []
+def _revenues(case: Case) -> dict[tuple[str, datetime], int | None]:
+    rows = _sound(case, ANCILLARY_REVENUES)
     return {(row["asset"], row["hour_start"].astimezone(UTC)): row["amount"] for row in rows}
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
+from dasi.rules.ancillary.inputs import Published
+from dasi.tables.ancillary import prices_and_awards
 from energy.rules.inputs import CongestionYear, Emergency, EmergencyKind, Energy, NetworkLoad, Right
 from energy.rules.ncpc.inputs import Operations
 from energy.tables import declarations as tables
@@ -31,9 +33,15 @@ def read_energy(path: Path | str) -> Energy:
 
 
 def energy_from(
-    case: Case, stored: Mapping[str, Series] | None = None, units: Mapping[str, Frame] | None = None
+    case: Case,
+    stored: Mapping[str, Series] | None = None,
+    units: Mapping[str, Frame] | None = None,
+    ancillary: Published | None = None,
 ) -> Energy:
-    """With `stored`, those are its series, `units` are its offers, and its days must be whole."""
+    """With `stored`, those are its series, `units` are its offers, and its days must be whole.
+
+    `ancillary` saves reading the case's ancillary prices and awards again.
+    """
     locations = {each.location: each for each in typed(case, LOCATIONS, Location)}
     assets = {each.asset: each for each in typed(case, ASSETS, Asset)}
     _check(case, locations)
@@ -43,7 +51,10 @@ def energy_from(
         series = read_series(case, locations, assets) if sound else {}
         units = {table.name: case.frame(table) for table in UNIT_TABLES}
     if sound and units:
-        operations = read_operations(case, units, locations, assets, "dispatch" in series)
+        ancillary = ancillary or prices_and_awards(case)
+        operations = read_operations(
+            case, units, locations, assets, "dispatch" in series, ancillary
+        )
     case.raise_faults()
 
     first = min((operating_day(each.start) for each in series.values()), default=date.min)

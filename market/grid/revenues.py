@@ -10,18 +10,24 @@ from market.tables.columns import MONEY
 
 ANCILLARY_REVENUES = Table(
     "ancillary_revenues",
-    "Ancillary and forecast energy credits, less close-outs. `settle_ancillary --out` writes it.",
+    "For NCPC, on a day with no `ancillary_prices`: each asset's FER credit, plus its awards' "
+    "margins over its offers. `settle_ancillary --out` writes it.",
     [
         asset_column(),
         HOUR_START,
-        Column("amount", replace(MONEY, minimum=-(10**14)), "The whole asset's, in dollars."),
+        Column(
+            "amount",
+            replace(MONEY, minimum=-(10**14)),
+            "The whole asset's, in dollars. Blank if it is not known. Below zero, it counts as 0.",
+            blank=True,
+        ),
     ],
     key=["asset", "hour_start"],
     optional=True,
 )
 
 
-def revenue_rows(cents: Mapping[tuple[str, datetime], int]) -> list[dict[str, object]]:
+def revenue_rows(cents: Mapping[tuple[str, datetime], int | None]) -> list[dict[str, object]]:
     return [
         {"asset": asset, "hour_start": hour, "amount": amount}
         for (asset, hour), amount in sorted(cents.items())

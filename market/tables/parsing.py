@@ -63,6 +63,7 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
     if layout.unusable:
         return case.settings
     declared = {fold(column.name): column.name for column in table.columns}
+    removed = {fold(name): why for name, why in table.removed.items()}
     name_at, value_at = layout.positions["name"], layout.positions["value"]
     given = {fold(cells[name_at]) for cells in layout.rows}
     speller = Speller((name for key, name in declared.items() if key not in given), cutoff=0.7)
@@ -74,7 +75,10 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
     for cells, line in zip(layout.rows, layout.lines, strict=True):
         label, text = cells[name_at].strip(), cells[value_at]
         name = declared.get(fold(label))
-        if name is None:
+        if fold(label) in removed:
+            message = f"this setting has been removed, and is not read: {removed[fold(label)]}"
+            case.warnings.append(Fault(message, table.name, line, "name", label))
+        elif name is None:
             if len(unknown) < limits.FAULTS:
                 unknown.append(label)
                 message = f"this setting is not known, and is not read{speller.hint(label)}"

@@ -1,7 +1,7 @@
 """Declarations of tables. One declaration drives reading, writing and the reference page."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
 from typing import Any, ClassVar
 
@@ -94,6 +94,8 @@ class Settings:
     name: ClassVar[str] = "settings"
     doc: str
     columns: Sequence[Column]
+    removed: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """For each setting that an earlier release had, what to tell a case that still gives it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", _distinct(self.columns))

@@ -1,6 +1,7 @@
-"""Ancillary settlement needs energy's obligations, and neither app may import the other."""
+"""Ancillary settlement, which takes its quantities from energy settlement."""
 
 from dasi.tables import ancillary
 from energy import tables as energy
 
-TABLES = (*energy.TABLES, *ancillary.TABLES)
+_OWN = {table.name for table in ancillary.TABLES}
+TABLES = (*(table for table in energy.TABLES if table.name not in _OWN), *ancillary.TABLES)

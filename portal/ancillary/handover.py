@@ -23,7 +23,7 @@ from market.tables import Case
 def inputs_from(case: Case) -> tuple[Energy, Published]:
     """Raises `Refusal` with the faults of both."""
     published = published_from(case)
-    return energy_from(case), published
+    return energy_from(case, ancillary=published), published
 
 
 def settle(

@@ -1,13 +1,11 @@
 """A month's ancillary settlement as a case. Its awards enter only by a day's publication."""
 
-from collections import defaultdict
 from datetime import date
-from typing import Any
 
 from billing.calculator import Inputs
-from dasi.stored.published import published_on
+from dasi.stored.published import published_with_offers
 from dasi.tables import ancillary as tables
-from dasi.tables.published import ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES
+from dasi.tables.published import STRIKES
 from energy.stored.exporting import series_files
 from market.tables import table_text
 from portal.ancillary import TABLES
@@ -27,19 +25,13 @@ def _export(month: str | None) -> Export:
 
 
 def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
-    rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    blank = {column.name: None for column in STRIKES.columns}
-    for published in (published_on(day, inputs.as_of) for day in days):
-        for hour, strike in published.strikes.items():
-            rows[STRIKES.name].append(blank | {"hour_start": hour, "strike": strike})
-        for hour, prices in published.prices.items():
-            rows[ANCILLARY_PRICES.name].append({"hour_start": hour, **prices})
-        rows[ANCILLARY_AWARDS.name] += (
-            {"asset": asset, "hour_start": hour, "product": product, "mwh": mwh}
-            for hour, awards in published.awards.items()
-            for (asset, product), mwh in awards.items()
-            if mwh
-        )
+    published = [published_with_offers(day, inputs.as_of) for day in days]
+    rows = tables.price_and_award_rows(published)
+    rows[STRIKES.name] = [
+        {"hour_start": hour, "strike": strike}
+        for each in published
+        for hour, strike in each.strikes.items()
+    ]
     return {f"{t.name}.csv": table_text(t, rows[t.name]) for t in tables.TABLES if rows[t.name]}
 
 

@@ -16,8 +16,6 @@ FCM_MARKETS = {
 FCM_ISO_FILES = "portal.iso_files.converters"
 # The module that names the series which energy settlement reads, and the day-ahead market writes.
 FCM_ENERGY_SERIES = "energy.rules.inputs"
-# The module that works out the ancillary revenues which NCPC may net.
-FCM_ANCILLARY_REVENUES = "portal.ancillary.revenues"
 
 INSTALLED_APPS = [
     "portal",

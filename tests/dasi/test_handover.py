@@ -12,6 +12,7 @@ from billing.stored.runs import stale_inputs
 from dasi.operations import publishing, running, submitting
 from dasi.verification import day_ahead_faults
 from energy.calculator import gather
+from energy.rules.ncpc.amounts import to_cents
 from energy.stored.cases import settled_day
 from market.calendar import day_hours
 from market.faults import Refusal
@@ -31,8 +32,8 @@ def publish(m):
     publishing.publish(actor=m.staff, run=live.cleared(m))
 
 
-def test_ancillary_revenues_are_netted_from_ncpc_only_when_the_setting_asks(tmp_path):
-    """G1's 24 hours cost $49,718.40 less $1,200 of reserve, with $24,000 of No-Load Fees."""
+def test_a_published_award_s_margin_comes_off_ncpc(tmp_path):
+    """G1's 24 hours cost $72,518.40, with $24,000 of No-Load Fees, and are worth $72,000."""
     m = live.market()
     m.analyst, month = make_user("settlement_analyst"), energy.JANUARY
     energy.load(m, **energy.hourly(month + timedelta(n) for n in range(31)))
@@ -46,17 +47,48 @@ def test_ancillary_revenues_are_netted_from_ncpc_only_when_the_setting_asks(tmp_
         day = settled_day(gather(month)._replace(as_of=10**6), DAY)
         return sum(row[-1] for row in day.memo["uplift"] if row[0] == "da")
 
-    # Its energy is worth 2,400 MWh × $30, which is $518.40 short.
+    # Its reserve clears at its own offer, so has no margin. The close-out does not count.
     assert credit() == 518_40
-    energy.load(m, month, settings="name,value\nnet_ancillary_revenues,yes")
-    # 240 MWh of reserve earn $5 and close out at $2, which more than covers it.
-    assert credit() == 0
     run = energy.run(m)
-    assert "DA_NCPC_CREDIT" not in stored_totals(run)["Alpha"]
+    assert stored_totals(run)["Alpha"]["DA_NCPC_CREDIT"] == "518.40"
     assert settled_again(tmp_path, "energy", month) == stored_totals(run)
-    energy.load(m, ancillary_revenues=f"asset,hour_start,amount\nG1,{HOURS[0].isoformat()},18.40")
-    assert credit() == 500_00
-    assert stale_inputs(run) == ["ancillary_revenues", f"ancillary revenues of {DAY}"]
+
+    # Uploaded prices and awards stand in place of the day's publication.
+    first = HOURS[0].isoformat()
+    energy.load(
+        m,
+        ancillary_prices=hourly("tmsr,tmnsr,tmor,fer", "5,0,0,0.1"),
+        ancillary_awards=f"asset,hour_start,product,mwh,offer_price\nG1,{first},tmsr,10,3.16",
+    )
+    assert credit() == 518_40 - 2_400 * 10 - 18_40
+    assert stale_inputs(run) == ["ancillary_awards", "ancillary_prices"]
+    run = energy.run(m)
+    assert settled_again(tmp_path / "again", "energy", month) == stored_totals(run)
+
+
+def test_the_server_pays_the_fer_price_once_whatever_setting_was_stored():
+    """The unit offers at $30, and the LMP is $25. Its EIR at $5 sets the FER price."""
+    m = live.market()
+    m.analyst, month = make_user("settlement_analyst"), energy.JANUARY
+    energy.load(m, **energy.hourly(month + timedelta(n) for n in range(31)))
+    live.load_real_time(m)
+    reserves = "spinning_mw,ten_minute_mw,minimum_total_mw,total_mw"
+    live.load(
+        m,
+        requirements=hourly(f"forecast_mw,{reserves}", "120,0,0,0,0"),
+        unit_offers="asset,eco_min_mw,eco_max_mw,initial_mw\nG1,0,200,100",
+        energy_offers="asset,mw,price\nG1,200,30",
+        ancillary_offers=hourly("asset,mw,eir", "G1,50,5"),
+        energy_bids=hourly(*_homes()),
+    )
+    publish(m)
+    inputs = gather(month)._replace(as_of=10**6)
+    for setting in (b"", b"net_ancillary_revenues,no\n", b"net_ancillary_revenues,yes\n"):
+        files = {**inputs.files, "settings.csv": inputs.files["settings.csv"] + setting}
+        uplift = settled_day(inputs._replace(files=files), DAY).uplift
+        workings = uplift.workings["da"]
+        assert to_cents(workings.netted.sum()) == 24 * 500_00
+        assert to_cents(workings.value.sum()) == to_cents(workings.offered(0)) == 24 * 3_000_00
 
 
 def test_a_pump_s_bid_goes_to_ncpc_at_the_price_of_its_next_block():

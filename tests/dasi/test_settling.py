@@ -110,8 +110,9 @@ def test_who_shares_the_charges():
     assert cents(result, "FER_CREDIT") == {"D": 211_00}
     assert cents(result, "FER_CHARGE") == {"B": -55_25, "L": -165_75, "X": -10_00}
     assert cents(result, "EIR_CLOSE_OUT_CREDIT") == {"B": 25_00, "L": 75_00}
+    # S1's offers are not given, so its margin is not known.
     revenues = result_files(result)["ancillary_revenues.csv"].splitlines()[1:]
-    assert [row.split(",")[::2] for row in revenues] == [["D1", "211.00"], ["S1", "-280.00"]]
+    assert [row.split(",")[::2] for row in revenues] == [["D1", "211.00"], ["S1", ""]]
 
 
 def test_the_repeated_hour_of_autumn_is_two_hours():

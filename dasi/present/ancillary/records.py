@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from dasi.rules.ancillary.revenues import revenues
 from dasi.rules.ancillary.settle import Result
 from market.calendar import EASTERN
 from market.grid.revenues import ANCILLARY_REVENUES, revenue_rows
@@ -36,11 +37,11 @@ def json_chunks(result: Result) -> Iterator[str]:
 
 
 def result_files(result: Result, *, lines: bool = True) -> dict[str, Any]:
-    revenues = (row for sheet in result.sheets for row in revenue_rows(sheet.revenues))
+    earned = (row for sheet in result.sheets for row in revenue_rows(revenues(sheet)))
     return {
         **({"lines.csv": _csv_chunks(result)} if lines else {}),
         **totals_files(result.totals, {}),
-        "ancillary_revenues.csv": table_text(ANCILLARY_REVENUES, revenues),
+        "ancillary_revenues.csv": table_text(ANCILLARY_REVENUES, earned),
     }
 
 

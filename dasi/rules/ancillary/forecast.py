@@ -28,13 +28,11 @@ def settle_forecast_energy(sheet: Sheet) -> Integers:
     """Gives each hour's credits less what exports pay. Virtual bids have no part."""
     supply: _Parts = defaultdict(dict)
     exports: _Parts = defaultdict(dict)
-    assets = set()
     for each in (each for each in sheet.energy.schedules if each.kind in _LABELS):
         asset = each.asset if each.kind in _SUPPLY else ""
         key, label = (each.participant, asset or each.location), _LABELS[each.kind]
         parts = (exports if each.kind is Cleared.EXPORT else supply)[key]
         parts[label] = parts.get(label, 0) + each.mwh
-        assets |= {key} if asset else set()
 
     earning = {}
     for key, parts in supply.items():
@@ -42,9 +40,6 @@ def settle_forecast_energy(sheet: Sheet) -> Integers:
         imported = [_eligible(sheet, key, parts)] if _IMPORTS in parts else []
         earning[key] = np.sum([*physical, *imported], axis=0)
     credits = _post(sheet, codes.FER_CREDIT, earning, supply)
-    for key, cents in zip(earning, credits, strict=True):
-        if key in assets:
-            sheet.earn(key[1], cents)
     charges = _post(sheet, codes.FER_CHARGE, {k: p[_EXPORTS] for k, p in exports.items()}, exports)
     net: Integers = credits.sum(axis=0) + charges.sum(axis=0)
     return net

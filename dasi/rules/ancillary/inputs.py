@@ -20,6 +20,8 @@ class Published(NamedTuple):
     """By participant and external node: what was offered in real time, on both sides."""
     capacity_exports: Mapping[datetime, Mapping[str, int]] = {}
     """By participant, as a positive quantity."""
+    offer_prices: Mapping[datetime, Mapping[tuple[str, Product], int]] = {}
+    """By asset and product: the offer behind an award, after any mitigation, where it is known."""
 
     def days(self) -> set[date]:
         return {operating_day(hour) for hour in (*self.prices, *self.awards)}

@@ -64,8 +64,6 @@ def settle_awards(sheet: Sheet) -> Pools:
         Block(codes.ANCILLARY_CREDIT, rows, credits.sum(axis=1), held, explain_credit),
         Block(codes.ANCILLARY_CLOSE_OUT, rows, -close_outs.sum(axis=1), held, explain_close_out),
     ]
-    for share, net in zip(shares, (credits - close_outs).sum(axis=1), strict=True):
-        sheet.earn(share.asset, net)
     return Pools(*(dict(zip(Product, e.sum(axis=0), strict=True)) for e in (credits, close_outs)))
 
 

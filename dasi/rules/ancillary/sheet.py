@@ -37,8 +37,6 @@ class Sheet:
         self.blocks: list[Block] = []
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
-        self.revenues: Counter[tuple[str, datetime]] = Counter()
-        """By asset and hour: its credits less its close-outs."""
         self.prices = {name: self.by_hour(published.prices, name) for name in PRICE_NAMES}
 
     def by_hour(
@@ -55,10 +53,6 @@ class Sheet:
             when = show_start(self.hours[int(wrong.argmax())])
             more = f", and {count - 1} more that day" * (count > 1)
             self.faults.append(Fault(f"{message} for the hour from {when}{more}", table, rule=rule))
-
-    def earn(self, asset: str, cents: Integers) -> None:
-        for hour in np.flatnonzero(cents).tolist():
-            self.revenues[asset, self.hours[hour]] += int(cents[hour])
 
     def totals(self) -> Counter[tuple[str, str]]:
         """By participant and code."""

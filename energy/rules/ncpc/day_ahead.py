@@ -3,12 +3,13 @@
 import numpy as np
 
 from energy.rules.ncpc.amounts import of_area, of_cents
+from energy.rules.ncpc.ancillary import report_unknown_margins, unit_revenues
 from energy.rules.ncpc.fees import binding, hours_offline, owing, start_fees
 from energy.rules.ncpc.make_whole import Verdict, Workings, laid_out
 from energy.rules.ncpc.runs import before, trailing
 from energy.rules.ncpc.self_schedules import breaches, run_at_midnight
 from energy.rules.ncpc.units import Units, UnitSheet
-from market.exact import Flags, Integers
+from market.exact import Flags
 from market.grid.terms import Market
 
 MARKET = Market.DAY_AHEAD
@@ -47,8 +48,8 @@ def day_ahead(units: Units) -> Workings:
     fee_offer, blocks = _binding(units, scheduled)
     cleared = (units.schedule * counted)[rows, today]
     no_load = fee_offer["no_load_fee"] * (fee_offer.says("fees_apply") & counted)
-    netted = of_cents(_ancillary_revenues(units, rows) * counted[rows, today])
-    return Workings(
+    netted, unknown = unit_revenues(units, rows, counted[rows, today])
+    workings = Workings(
         MARKET,
         verdicts[:, today],
         rows,
@@ -59,14 +60,11 @@ def day_ahead(units: Units) -> Workings:
         states=named,
         netted=netted,
     )
-
-
-def _ancillary_revenues(units: Units, rows: Integers) -> Integers:
-    cents, hours = units.day.case.operations.ancillary_revenues, units.day.hours
-    found = np.zeros((len(rows), len(hours)), np.int64)
-    for place, row in enumerate(rows.tolist() if cents else ()):
-        found[place] = [cents.get((units.names[row], hour), 0) for hour in hours]
-    return found
+    for place in np.flatnonzero(unknown.any(axis=1)).tolist():
+        # A margin can only lower a credit, so a unit with no credit needs none.
+        unknown[place] &= workings.credit(place) > 0
+    report_unknown_margins(units, rows, unknown)
+    return workings
 
 
 def _binding(units: Units, scheduled: Flags) -> list[UnitSheet]:

@@ -6,6 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
+from dasi.rules.ancillary.inputs import Published
 from market.grid.terms import Reason, StartState
 
 if TYPE_CHECKING:
@@ -85,5 +86,6 @@ class Operations:
     declarations: Sequence[Declaration] = ()
     external_offers: Sequence[ExternalOffer] = ()
     sale_regions: Sequence[SaleRegion] = ()
-    ancillary_revenues: Mapping[tuple[str, datetime], int] = field(default_factory=dict)
-    """In cents, by asset and hour. Empty unless they are to be netted."""
+    ancillary: Published = field(default_factory=lambda: Published({}, {}, {}))
+    ancillary_revenues: Mapping[tuple[str, datetime], int | None] = field(default_factory=dict)
+    """In cents, by asset and hour, for the days that `ancillary` lacks. None is not known."""

@@ -11,6 +11,7 @@ import numpy as np
 from energy.rules.day import Day
 from energy.rules.inputs import Direction
 from energy.rules.ncpc.amounts import Amount, amount_texts, at_real_time, of_area, to_cents
+from energy.rules.ncpc.ancillary import fer_prices
 from energy.rules.ncpc.credits import Credit, Kind, Loads
 from energy.rules.ncpc.inputs import ExternalOffer
 from energy.rules.ncpc.units import Units
@@ -78,13 +79,17 @@ def _transaction(
     sums = np.sum([each[nodes, hours] for each in day.real_time_sums], axis=0)
 
     offered, value = of_area(ahead * prices).sum(), of_area(ahead * lmp).sum()
+    imported = np.flatnonzero(ahead > 0)
+    fer = of_area(ahead[imported] * fer_prices(day, [hours[n] for n in imported])).sum()
     first = {"Day-ahead offer amount": offered, "Day-ahead value": value}
     second = {
         "Real-time offer amount": of_area(now * reoffered).sum(),
         "Day-ahead value": value,
         "Real-time value": at_real_time(now - ahead, sums).sum(),
-        "Day-ahead credit": max(0, offered - value),
+        "Day-ahead credit": max(0, offered - value - fer),
     }
+    if fer:
+        first["FER credit"] = second["FER credit"] = fer
     region = max(each.protects_region for each in own)
     reasons = np.full(len(day.hours), number_of(Reason.ECONOMIC))
     reasons[hours] += number_of(Reason.SECOND_CONTINGENCY) * numbers(
