@@ -1,6 +1,6 @@
 """A whole qualification: the figures, the monitor's reviews, and what the auction opens with."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from market.parameters import qualification as parameters
@@ -20,7 +20,7 @@ from qualification.rules.retirement import LEAVING, Clear, retirement_tests
 
 def qualify(case: Qualification, clear: Clear) -> Result:
     """`clear` is the auction's clearing function, for the retirement portfolio test."""
-    figures, composites = qualified_figures(case)
+    figures, composites, offers = _figures_and_offers(case)
     tests = pivotal_tests(case, figures)
     pivotal: set[str] = set()
     for supplier in (each for test in tests.values() for each in test.suppliers):
@@ -28,10 +28,7 @@ def qualify(case: Qualification, clear: Clear) -> Result:
         for name, reason in supplier.reasons.items():
             figures[name] = figures[name].noting(*reason)
 
-    offers = _review_offers(case, figures, pivotal)
-    for name, review in offers.items():
-        if review.finding is Finding.EXCLUDED:
-            figures[name] = figures[name].noting("Its offer floor keeps it out", "III.A.21.3", 0)
+    offers = dict(sorted((offers | _review_imports(case, figures, pivotal)).items()))
 
     entering = {name for name, figure in figures.items() if figure.qualified}
     composites = _standing(composites, figures)
@@ -65,12 +62,49 @@ def qualify(case: Qualification, clear: Clear) -> Result:
     return result
 
 
+def _figures_and_offers(
+    case: Qualification,
+) -> tuple[dict[str, Figure], list[Composite], dict[str, OfferReview]]:
+    """The figures and loans once offer floors have kept projects out, and those floors' reviews.
+
+    A project that is kept out gives up its claim on any lender, so the rest are paired again.
+    """
+    existing, lenders = existing_figures(case), {each.winter_resource for each in case.composites}
+    released: dict[str, tuple[Figure, OfferReview]] = {}
+    while True:
+        figures, composites = _with_projects(case, existing, released.keys())
+        offers = _review_offers(case, figures)
+        for name, (figure, review) in released.items():
+            figures[name], offers[name] = figure, review
+        excluded = [name for name, each in offers.items() if each.finding is Finding.EXCLUDED]
+        borrowers = {each.resource for each in composites}
+        claiming = [
+            name
+            for name in excluded
+            if name not in released
+            and (name in borrowers or case.resources[name].replaces in lenders)
+        ]
+        if not claiming:
+            break
+        released[claiming[0]] = figures[claiming[0]], offers[claiming[0]]
+    for name in excluded:
+        figures[name] = figures[name].noting("Its offer floor keeps it out", "III.A.21.3", 0)
+    return figures, composites, offers
+
+
 def qualified_figures(case: Qualification) -> tuple[dict[str, Figure], list[Composite]]:
     """Each resource's figure before the monitor's reviews."""
-    settings, figures, barred = case.settings, existing_figures(case), set()
+    return _with_projects(case, existing_figures(case), ())
+
+
+def _with_projects(
+    case: Qualification, existing: Mapping[str, Figure], excluded: Collection[str]
+) -> tuple[dict[str, Figure], list[Composite]]:
+    settings, figures, barred = case.settings, dict(existing), set()
     for name, project in case.projects.items():
         figure = projects.project_figure(case.resources[name], project, settings)
-        if bars := projects.bars(case.resources[name], project, settings):
+        bars = projects.bars(case.resources[name], project, settings)
+        if bars or name in excluded:
             figure = replace(figure, qualified=0, reasons=(*figure.reasons, *bars))
             barred.add(name)
         figures[name] = figure
@@ -101,25 +135,33 @@ def within_limits(resource: Resource, figure: Figure, settings: Settings) -> Fig
     return figure
 
 
-def _review_offers(
-    case: Qualification, figures: Mapping[str, Figure], pivotal: set[str]
-) -> dict[str, OfferReview]:
+def _review_offers(case: Qualification, figures: Mapping[str, Figure]) -> dict[str, OfferReview]:
+    """Every project that qualifies, apart from ordinary imports."""
     reviews, costed = {}, _costed_figures(case, figures)
-    for name, resource in sorted(case.resources.items()):
-        if not (resource.is_new and figures[name].qualified):
+    for name, project in sorted(case.projects.items()):
+        resource, costs = case.resources[name], case.project_costs.get(name)
+        if figures[name].qualified and not projects.is_ordinary_import(resource, project):
+            reviews[name] = offer_review.review_offer(
+                resource, project, costs, figures[name], costed[name], case.settings
+            )
+    return reviews
+
+
+def _review_imports(
+    case: Qualification, figures: Mapping[str, Figure], pivotal: Collection[str]
+) -> dict[str, OfferReview]:
+    """Every ordinary new import that qualifies, unless the case gives its offer price."""
+    reviews, costed = {}, _costed_figures(case, figures)
+    for name, resource in case.resources.items():
+        project, costs = case.projects.get(name), case.project_costs.get(name)
+        is_ordinary = resource.is_new and projects.is_ordinary_import(resource, project)
+        if not (is_ordinary and figures[name].qualified):
             continue
-        project = case.projects.get(name)
-        if project is None:
-            has_price = resource.offer_floor or resource.offer_cap is not None
-            if projects.is_ordinary_import(resource, None) and not has_price:
-                reviews[name] = offer_review.UNPRICED_IMPORT
-            continue
-        costs = case.project_costs.get(name)
-        facts = (resource, project, costs, figures[name], costed[name], case.settings)
-        if projects.is_ordinary_import(resource, project):
+        if project:
+            facts = (resource, project, costs, figures[name], costed[name], case.settings)
             reviews[name] = offer_review.review_import(*facts, pivotal=name in pivotal)
-        else:
-            reviews[name] = offer_review.review_offer(*facts)
+        elif not resource.offer_floor and resource.offer_cap is None:
+            reviews[name] = offer_review.UNPRICED_IMPORT
     return reviews
 
 

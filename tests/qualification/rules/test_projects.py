@@ -5,6 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fca.rules.auction import clear_auction
+from fca.rules.bidding import may_bid
+from fca.rules.clock import open_clock
 from market.faults import Refusal
 from tests.qualification.rules.cases import project, rated, record, run, schedule, seasons, unit
 
@@ -145,6 +147,7 @@ def test_a_new_import_with_no_package_is_unpriced_unless_its_price_is_given(term
     resource = unit("P", 50, zone="NY", type="import", status="new", **terms)
     result = run(resources=[resource], bids="resource,kind,price,mw; P,offer,12,0")
     assert (result.entrants["P"].offer_cap, len(result.bids)) == (cap, pairs)
+    assert may_bid(open_clock(result.auction), result.entrants["P"], 0) is bool(pairs)
 
 
 def test_a_demand_project_counts_its_customers_avoided_costs():
@@ -215,3 +218,19 @@ def test_acceptance_in_part_never_moves_the_break_even_price(kind, winter, accep
         return run(**case).offers["P"].cash_flow.price
 
     assert price(accepted_mw=accepted) == price()
+
+
+@pytest.mark.parametrize(
+    ("terms", "offers"), [({}, "P,L,50; Z,L,30"), ({"replaces": "L"}, "Z,L,30")]
+)
+def test_a_project_that_its_floor_keeps_out_leaves_the_lender_to_others(terms, offers):
+    case = tables({"mw": 80, "winter_mw": 30}, {"capital_cost": 10**9}, **terms)
+    case["resources"] += [unit("L"), unit("Z")]
+    result = run(
+        **case,
+        ratings=rated("L", [10], [60]) + rated("Z", [70], [40]),
+        composite_offers=f"resource,winter_resource,mw; {offers}",
+    )
+    assert result.offers["P"].finding == "excluded"
+    assert [seasons(result, name)[2] for name in "PZ"] == [0, 70]
+    assert [(each.resource, each.mw) for each in result.composites] == [("Z", 30_000)]
