@@ -73,6 +73,8 @@ def test_an_auction_through_the_api(db):
         "zone": "ROP",
         "may_take_on_mw": "100.000",
         "may_shed_mw": "200.000",
+        "held_from_supply_mw": "0.000",
+        "held_from_demand_mw": "0.000",
         "steps": [{"side": "supply", "price": "2.000", "mw": "100.000"}],
     }
     post(alpha, f"{root}submissions/", bids("R3", "demand 5 60"))
