@@ -9,9 +9,10 @@ from billing.models import InputVersion, Run
 from billing.stored.inputs import Rows
 from billing.stored.runs import issued_runs
 from market import rulebook
-from market.calendar import HOUR, add_months, day_bounds, period_of, period_start
+from market.calendar import HOUR, add_months, day_bounds, operating_day, period_of, period_start
 from market.faults import Fault, Refusal
 from market.parameters.settlement import EVENT_GAP_MINUTES
+from market.resources import ResourceType
 from market.tables import Table, read_table, read_uploads, series_bytes, table_text
 from registry.stored.series import load_series
 from settlement.present.records import carried_files, summary_record
@@ -21,6 +22,7 @@ from settlement.rules.rent import MONTHS_AVERAGED, RULE
 from settlement.rules.settle import settle_capacity
 from settlement.stored.held import BY_NAME, CARRIED, MARKET, SERIES
 from settlement.stored.months import month_edition, month_rows
+from settlement.stored.other_months import add_earlier_obligations, add_next_payments
 from settlement.tables import TABLES, capacity_from, supply
 
 _REQUIRED = ("zones", "resources", "obligations", "peak_contributions")
@@ -32,6 +34,8 @@ def gather(month: date) -> Inputs:
     if absent := [name for name in _REQUIRED if not tables[name]]:
         raise Refusal(Fault(f"nothing has been loaded for {month:%Y-%m}", name) for name in absent)
     _drop_unused(tables, month)
+    add_next_payments(tables, month)
+    add_earlier_obligations(tables, month)
     settings = next(iter(tables["settings"]), {})
     rules = month_edition(month, settings.get("rules")).name
     tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": rules}]
@@ -41,9 +45,13 @@ def gather(month: date) -> Inputs:
         if rows
     }
     files = _carried_in(month, {row["resource"] for row in tables["resources"]}) | files
-    start, zones = day_bounds(add_months(month, -MONTHS_AVERAGED))[0], tables["zones"]
+    zones = tables["zones"]
     for table in SERIES:
-        end = day_bounds(add_months(month, table is supply.SYSTEM_LOAD))[0]
+        first, after = add_months(month, -MONTHS_AVERAGED), month
+        if table is supply.SYSTEM_LOAD:  # It also picks the seasonal peak hours.
+            days = (operating_day(row["hour_start"]) for row in tables["demand_hours"])
+            first, after = min([first, *days]).replace(day=1), add_months(month, 1)
+        start, end = day_bounds(first)[0], day_bounds(after)[0]
         stored = load_series(f"{MARKET}.{table.name}", (row["zone"] for row in zones), step=HOUR)
         if (series := stored.between(start, end)).names:
             files[f"{table.name}.csv"] = series_bytes(table, series)
@@ -67,6 +75,15 @@ def _drop_unused(tables: dict[str, Rows], month: date) -> None:
     known = {row["resource"] for row in tables["resources"]}
     for name in ("resource_terms", "demand_reductions", "demand_hours", "demand_audits"):
         tables[name] = [row for row in tables[name] if row["resource"] in known]
+    seasonal = {
+        row["resource"]
+        for row in tables["resources"]
+        if row["type"] is ResourceType.SEASONAL_PEAK_DEMAND
+    }
+    year_ago = add_months(month, -12)
+    for name, first in (("demand_reductions", year_ago), ("demand_hours", day_bounds(year_ago)[0])):
+        by = BY_NAME[name].by
+        tables[name] = [r for r in tables[name] if r[by] >= first or r["resource"] in seasonal]
 
 
 def _carried_in(month: date, resources: set[str]) -> dict[str, bytes]:

@@ -15,6 +15,12 @@ EVENT_GAP_MINUTES = Parameter("gap between Shortage Events", f"{_EVENTS}(d)", Da
 EVENTS_A_DAY = Parameter("most Shortage Events in a day", f"{_EVENTS}(d)", Dated(2))
 FAST_START_MINUTES = Parameter("start that counts as available", "III.13.7.1.1.3(b)", Dated(30))
 SLOW_START_MINUTES = Parameter("longest start that can count", "III.13.7.1.1.3(c)", Dated(720))
+GRANDFATHERED_START_MINUTES = Parameter(
+    "longest start that can count, for a resource that was slower in 2006",
+    "III.13.7.1.1.3(c)",
+    Dated(960, end=date(2015, 6, 1)),
+    Dated(720, start=date(2015, 6, 1)),
+)
 
 PENALTY_FACTOR = Parameter("penalty factor", _PENALTIES, Dated(Fraction("0.05")))
 PENALTY_FACTOR_HOURS = Parameter("hours that the factor covers", _PENALTIES, Dated(5))

@@ -26,7 +26,7 @@ def needed_field(resource: Supplier, row: Availability) -> str | None:
         needed = [] if resource.type is ResourceType.IMPORT else ["metered_mw"]
     else:
         starts = row.state is State.OFFLINE and resource.type is not ResourceType.IMPORT
-        needed = ["eco_max_mw", *["start_minutes"] * starts]
+        needed = ["eco_max_mw", "start_minutes"] if starts else ["eco_max_mw"]
     return next((name for name in needed if getattr(row, name) is None), None)
 
 
@@ -53,7 +53,12 @@ def _by_state(resource: Supplier, row: Availability, day: date) -> Kilowatts:
     if row.state in (State.UNAVAILABLE, State.NOT_FOLLOWING):
         return 0
     if row.state is State.OFFLINE and not is_import:
-        limit = parameters.SLOW_START_MINUTES if row.competitive else parameters.FAST_START_MINUTES
+        if not row.competitive:
+            limit = parameters.FAST_START_MINUTES
+        elif resource.slow_in_2006:
+            limit = parameters.GRANDFATHERED_START_MINUTES
+        else:
+            limit = parameters.SLOW_START_MINUTES
         if (row.start_minutes or 0) > limit.on(day):
             return 0
     return row.eco_max_mw or 0

@@ -95,7 +95,8 @@ def _pay_energy(month: Month, reductions: Reductions) -> None:
                 message = "energy prices in demand_hours need the distribution_loss_factor"
                 month.lack("settings", message, codes.DEMAND_ENERGY.rule)
                 return
-            energy = (row.mw - row.net_supply_mw) * losses + row.net_supply_mw - row.already_paid_mw
+            supply = max(0, row.net_supply_mw)
+            energy = (row.mw - supply) * losses + supply - row.already_paid_mw
             total += energy * row.energy_price / 10**MW_PLACES
             inputs[show_hour(hour)] = f"{megawatts(energy)}h at {show_money(row.energy_price)}"
         if paid := month.credit(codes.DEMAND_ENERGY, name, total, inputs):

@@ -43,6 +43,12 @@ def _mean(values: Sequence[Value], source: str) -> Value:
     return Value(mw, Fraction(sum(each.net_supply for each in values), len(values)), source)
 
 
+def _net_supply_share(rows: Sequence[DemandHour]) -> Fraction:
+    """The share of the month's output that is beyond the month's load (III.13.7.1.5.2)."""
+    output, beyond = sum(row.mw for row in rows), sum(row.net_supply_mw for row in rows)
+    return Fraction(min(beyond, output), output) if beyond > 0 and output > 0 else Fraction(0)
+
+
 class Reductions:
     def __init__(self, case: Capacity, held: Callable[[str, date], int | None]) -> None:
         """`held` gives a resource's obligation in a month, or None if the case does not."""
@@ -102,26 +108,23 @@ class Reductions:
             return Value(Fraction(given[0]), Fraction(given[1]), f"given for {month:%B %Y}")
         rows = self.hours.get((resource.name, month), {})
         if resource.type in DISPATCHED:
-            values = [
-                self._performance(resource, month, r) for r in rows.values() if r.instructed_mw
-            ]
-            what = "event hours"
+            counted, what = [row for row in rows.values() if row.instructed_mw], "event hours"
+            values = [self._performance(resource, month, row) for row in counted]
         elif not rows and not self._has_peak_data(resource, month):
             return None
         else:
-            values, what = [], "peak hours"
+            counted, what = [], "peak hours"
             for hour in self._counted_hours(resource.type, month):
                 if hour not in rows:
                     message = f"{resource.name} has no row for {show_hour(hour)}"
                     raise Lacking(Fault(message, "demand_hours", rule=RULE))
-                values.append(
-                    Value(Fraction(rows[hour].mw), Fraction(rows[hour].net_supply_mw), "")
-                )
-        return (
-            _mean(values, f"the average of {len(values)} {what} in {month:%B %Y}")
-            if values
-            else None
-        )
+                counted.append(rows[hour])
+            values = [Fraction(row.mw) for row in counted]
+        if not values:
+            return None
+        mw = Fraction(sum(values), len(values))
+        source = f"the average of {len(values)} {what} in {month:%B %Y}"
+        return Value(mw, mw * _net_supply_share(counted), source)
 
     def _has_peak_data(self, resource: Supplier, month: date) -> bool:
         """With the system's load at hand, a seasonal peak hour with no reading is a gap."""
@@ -149,17 +152,19 @@ class Reductions:
         message = f"{resource.name} has no reduction, hours or audit for {month:%Y-%m}"
         raise Lacking(Fault(message, "demand_reductions", rule=RULE))
 
-    def _performance(self, resource: Supplier, month: date, row: DemandHour) -> Value:
+    def _performance(self, resource: Supplier, month: date, row: DemandHour) -> Fraction:
         """Doing more than asked counts only so far as others in the zone did less."""
-        if (held := self.held(resource.name, month)) is None:
+        held = self.held(resource.name, month)
+        if row.obligation_mw is not None and month not in self.case.months:
+            held = row.obligation_mw
+        if held is None:
             message = f"{resource.name}'s hours in {month:%Y-%m} need its obligation in that month"
             raise Lacking(Fault(message, "obligations", rule="III.13.7.1.5.7.3"))
         due = row.due_minutes * (row.instructed_mw or 0)
         gap, key = Fraction(60 * row.mw - due), (self._where(resource), row.hour_start)
         if gap > 0:
             gap *= min(Fraction(1), Fraction(self.under[key], self.over[key]))
-        mw = held / self.factor(resource, month) * (1 + gap / due)
-        return Value(mw, mw * row.net_supply_mw / row.mw if row.mw > 0 else Fraction(0), "")
+        return held / self.factor(resource, month) * (1 + gap / due)
 
     def _where(self, resource: Supplier) -> str:
         return resource.dispatch_zone or resource.zone

@@ -46,6 +46,7 @@ class Supplier(NamedTuple):
     reliability_region: str | None = None
     dispatch_zone: str | None = None
     capacity_value_factor: Fraction | None = None
+    slow_in_2006: bool = False
 
 
 class Basis(StrEnum):
@@ -69,6 +70,12 @@ class Obligation(NamedTuple):
 class Period(NamedTuple):
     start: datetime
     end: datetime
+
+
+class Outage(NamedTuple):
+    start: datetime
+    end: datetime
+    next_annualized_payment: Cents | None = None
 
 
 class Supplement(NamedTuple):
@@ -195,7 +202,7 @@ class Capacity:
         default_factory=dict
     )
     supplements: Sequence[Supplement] = ()
-    forced_outages: Mapping[str, Sequence[Period]] = field(default_factory=dict)
+    forced_outages: Mapping[str, Sequence[Outage]] = field(default_factory=dict)
     carried: Mapping[str, Carried] = field(default_factory=dict)
     history: Mapping[str, Sequence[Performance]] = field(default_factory=dict)
 

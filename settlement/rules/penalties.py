@@ -9,10 +9,10 @@ from market.calendar import DAY, show_hour, show_time
 from market.parameters import settlement as parameters
 from market.parameters.auction import ADMINISTRATIVE_PENALTY_RATE
 from market.resources import Condition
-from market.units import Price, round_half_away
+from market.units import Kilowatts, Price, round_half_away
 from settlement.rules import codes
 from settlement.rules.events import ShortageEvent
-from settlement.rules.inputs import Carried, Period, Zone
+from settlement.rules.inputs import Carried, Outage, Zone
 from settlement.rules.month import (
     Exact,
     Month,
@@ -40,13 +40,21 @@ def penalty_rate(zone: Zone, month: date) -> Price:
     return zone.adjusted_price
 
 
-def assess_penalties(month: Month, scores: Scores, carried: dict[str, Carried]) -> None:
-    """Updates `carried` for the next month."""
+def annualized_payment(zone: Zone, month: date, held: Kilowatts) -> Fraction:
+    """Return the Annualized FCA Payment on an obligation, in cents (III.13.7.2.7.1.2(b))."""
+    return cents(12 * penalty_rate(zone, month) * held)
+
+
+def assess_penalties(
+    month: Month, scores: Scores, carried: dict[str, Carried], held_next: Mapping[str, Kilowatts]
+) -> None:
+    """Updates `carried` for the next month, whose obligations are `held_next`."""
     for name, amount in month.posted[codes.PER_ADJUSTMENT.name].items():
         old = carried.get(name, Carried())
         carried[name] = old._replace(per_adjustments=old.per_adjustments - amount)
     updated = {
-        name: _assess(month, scores, name, carried.get(name, Carried())) for name in scores.scored
+        name: _assess(month, scores, name, carried.get(name, Carried()), held_next.get(name, 0))
+        for name in scores.scored
     }
     for name, old in carried.items():
         if old.annualized_payment:
@@ -56,16 +64,18 @@ def assess_penalties(month: Month, scores: Scores, carried: dict[str, Carried]) 
     for name in month.case.forced_outages.keys() - updated.keys():
         crosses = any(o.start < month.bounds[1] < o.end for o in _short_outages(month, name))
         if crosses and (held := month.held[name]) > 0:
-            price = penalty_rate(month.case.zones[month.case.resources[name].zone], month.start)
-            annual = round_half_away(cents(12 * price * held))
+            zone = month.case.zones[month.case.resources[name].zone]
+            annual = round_half_away(annualized_payment(zone, month.start, held))
             carried[name] = carried.get(name, Carried())._replace(annualized_payment=annual)
     _give_credits(month, scores)
 
 
-def _assess(month: Month, scores: Scores, name: str, before: Carried) -> Carried:
+def _assess(
+    month: Month, scores: Scores, name: str, before: Carried, held_next: Kilowatts
+) -> Carried:
     zone, held = month.case.resources[name].zone, month.held[name]
     price, events = penalty_rate(month.case.zones[zone], month.start), scores.events[zone]
-    annual = cents(12 * price * held)
+    annual = annualized_payment(month.case.zones[zone], month.start, held)
     failed = {event: score for event in events if (score := scores.score(name, event)) < 1}
     charged = ongoing = 0
     if failed:
@@ -79,10 +89,17 @@ def _assess(month: Month, scores: Scores, name: str, before: Carried) -> Carried
             amounts[event] = annual * event.penalty_factor * (1 - score)
             inputs |= _workings(scores, name, event, score, amounts[event])
         outages = _short_outages(month, name)
-        inputs |= _apply_caps(month, amounts, annual, before, outages)
+        following = _next_payment(month, name, outages, held_next)
+        inputs |= _apply_caps(month, amounts, annual, before, outages, following)
         charged = -month.credit(codes.AVAILABILITY_PENALTY, name, -sum(amounts.values()), inputs)
         crossing = _during(amounts, outages, month.bounds[1])
         ongoing = round_half_away(sum(amounts[event] for event in crossing))
+        if following is None and ongoing > _outage_cap(month, annual, 0):
+            message = (
+                f"{name}'s outage runs into June. If it is paid less then, its cap is lower: "
+                "give next_annualized_payment in forced_outages"
+            )
+            month.warn(message, "III.13.7.2.7.1.3(b)")
     hours = [hour for event in events for hour in event.hours]
     total = round_half_away(SCORE_SCALE * sum(scores.counted(name, h) for h in hours), held)
     return Carried(
@@ -117,20 +134,30 @@ def _workings(
 
 
 def _apply_caps(
-    month: Month, amounts: Amounts, annual: Fraction, before: Carried, outages: Sequence[Period]
+    month: Month,
+    amounts: Amounts,
+    annual: Fraction,
+    before: Carried,
+    outages: Sequence[Outage],
+    following: Exact | None,
 ) -> dict[str, str]:
     """Scales `amounts` down, cap by cap, and names each cap that binds."""
     daily, monthly = (cap.on(month.start) for cap in (parameters.DAILY_CAP, parameters.MONTHLY_CAP))
     days = defaultdict(list)
     for event in amounts:
         days[event.day].append(event)
-    both_months = (annual + (before.annualized_payment or annual)) / 2
     caps: list[tuple[str, Sequence[ShortageEvent], Exact]] = [
         *((f"Daily cap on {day}", events, daily * annual) for day, events in days.items()),
         (
             "What is left of the cap on an outage across two months",
             _during(amounts, outages, month.bounds[0]),
-            monthly * both_months / 12 - before.outage_penalties,
+            _outage_cap(month, annual, before.annualized_payment or annual)
+            - before.outage_penalties,
+        ),
+        (
+            "Cap on an outage that runs into next month",
+            _during(amounts, outages, month.bounds[1]),
+            _outage_cap(month, annual, following or annual),
         ),
         ("Monthly cap", list(amounts), monthly * annual / 12),
         (
@@ -148,12 +175,30 @@ def _apply_caps(
     return binding
 
 
-def _short_outages(month: Month, name: str) -> list[Period]:
+def _outage_cap(month: Month, annual: Fraction, other: Exact) -> Fraction:
+    """The one cap on a short outage, from the Annualized FCA Payments of its two months."""
+    return parameters.MONTHLY_CAP.on(month.start) * (annual + other) / 2 / 12
+
+
+def _next_payment(
+    month: Month, name: str, outages: Sequence[Outage], held_next: Kilowatts
+) -> Exact | None:
+    """Next month's Annualized FCA Payment. None if it is of a new period, and is not given."""
+    for each in outages:
+        if each.start < month.bounds[1] < each.end and each.next_annualized_payment is not None:
+            return each.next_annualized_payment
+    if month.start.month == 5:
+        return None
+    zone = month.case.zones[month.case.resources[name].zone]
+    return annualized_payment(zone, month.start, max(0, held_next))
+
+
+def _short_outages(month: Month, name: str) -> list[Outage]:
     longest = DAY * parameters.SHORT_OUTAGE_DAYS.on(month.start)
     return [o for o in month.case.forced_outages.get(name, ()) if o.end - o.start <= longest]
 
 
-def _during(amounts: Amounts, outages: Sequence[Period], turn: datetime) -> list[ShortageEvent]:
+def _during(amounts: Amounts, outages: Sequence[Outage], turn: datetime) -> list[ShortageEvent]:
     """The events in an outage that spans the turn of a month."""
     spanning = [each for each in outages if each.start < turn < each.end]
     return [

@@ -79,3 +79,4 @@ class DemandHour(NamedTuple):
     due_minutes: int = 60
     energy_price: Cents | None = None
     already_paid_mw: Kilowatts = 0
+    obligation_mw: Kilowatts | None = None

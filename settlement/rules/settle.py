@@ -8,11 +8,11 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from market.calendar import period_of
+from market.calendar import next_month, period_of
 from market.faults import Fault, Refusal
 from market.lines import Settlement, check_balance
 from market.positions.holders import Source
-from market.units import Cents, show_mw
+from market.units import Cents, Kilowatts, show_mw
 from settlement.rules import codes, load
 from settlement.rules.demand import settle_demand
 from settlement.rules.demand_values import Reductions
@@ -94,11 +94,13 @@ def settle_capacity(case: Capacity) -> Result:
     for start in case.months:
         month = Month(case, start, obligations(start), settlement)
         own = {n: [e for e in each if e.day.replace(day=1) == start] for n, each in events.items()}
-        months[start] = _settle_month(month, rents, reductions, own, carried)
+        held_next = held_in(next_month(start))
+        months[start] = _settle_month(month, rents, reductions, own, carried, held_next)
         faults += month.faults
     if faults := list(dict.fromkeys(faults)):
-        more = [Fault(f"and {len(faults) - MOST_FAULTS:,} more")] * (len(faults) > MOST_FAULTS)
-        raise Refusal([*faults[:MOST_FAULTS], *more])
+        if len(faults) > MOST_FAULTS:
+            faults[MOST_FAULTS:] = [Fault(f"and {len(faults) - MOST_FAULTS:,} more")]
+        raise Refusal(faults)
     settlement.lines.sort(key=lambda e: (e.start, e.participant, _ORDER[e.code], e.subject))
     settlement.warnings = list(dict.fromkeys(settlement.warnings))
     check_balance(settlement.totals(), settlement.funds)
@@ -111,11 +113,12 @@ def _settle_month(
     reductions: Reductions,
     events: Mapping[str, Sequence[ShortageEvent]],
     carried: dict[str, Carried],
+    held_next: Mapping[str, Kilowatts],
 ) -> MonthResult:
     _check_ledger(month)
     pay_resources(month)
     averages = deduct_rent(month, rents)
-    assess_penalties(month, Scores(month, events), carried)
+    assess_penalties(month, Scores(month, events), carried, held_next)
     penalise_imports(month)
     settle_demand(month, reductions)
 

@@ -40,8 +40,9 @@ HELD = (
     Held(performance.FORCED_OUTAGES, "start", back=1),
     Held(performance.IMPORT_HOURS, "hour_start"),
     Held(performance.OFFER_THRESHOLDS, "day", back=1),
-    Held(performance.DEMAND_REDUCTIONS, back=12),
-    Held(performance.DEMAND_HOURS, "hour_start", back=12),
+    # Seasonal peak demand in May can rest on the June before, and that on the summer before it.
+    Held(performance.DEMAND_REDUCTIONS, back=24),
+    Held(performance.DEMAND_HOURS, "hour_start", back=24),
     Held(performance.DEMAND_AUDITS, back=24),
 )
 BY_NAME = {each.table.name: each for each in HELD}

@@ -100,7 +100,16 @@ SUPPLEMENTAL_BILATERALS = Table(
 FORCED_OUTAGES = Table(
     "forced_outages",
     "Outages that span two months. One of four days or less has one monthly cap.",
-    [resource_column(), *_SPAN],
+    [
+        resource_column(),
+        *_SPAN,
+        optional(
+            "next_annualized_payment",
+            MONEY,
+            "Its Annualized FCA Payment in the second month. Blank to work it out from "
+            "`obligations`, which cannot be done for June.",
+        ),
+    ],
     optional=True,
 )
 CARRIED = Table(
@@ -162,7 +171,6 @@ OFFER_THRESHOLDS = Table(
     optional=True,
 )
 
-_NET_SUPPLY = optional("net_supply_mw", MW, "The part beyond the customer's own load.", 0)
 DEMAND_REDUCTIONS = Table(
     "demand_reductions",
     "A month's measured Demand Reduction Value. It stands in for that month's hours.",
@@ -170,7 +178,7 @@ DEMAND_REDUCTIONS = Table(
         resource_column(),
         Column("month", Month(), "The month."),
         Column("mw", SIGNED_MW, "The reduction, before losses."),
-        _NET_SUPPLY,
+        optional("net_supply_mw", MW, "The part beyond the customer's own load.", 0),
     ],
     key=["resource", "month"],
     optional=True,
@@ -182,13 +190,24 @@ DEMAND_HOURS = Table(
         resource_column(),
         _HOUR,
         Column("mw", SIGNED_MW, "The hour's average reduction or output, before losses."),
-        _NET_SUPPLY,
+        optional(
+            "net_supply_mw",
+            SIGNED_MW,
+            "A generator's output less the customer's own load. Negative if the load is greater.",
+            0,
+        ),
         optional("instructed_mw", MW, "What it was dispatched to. Blank outside an event."),
         optional(
             "due_minutes", Integer(1, 60), "For how long that was due, after its first 30.", 60
         ),
         optional("energy_price", ENERGY_PRICE, "The real-time price, to pay for its energy."),
         optional("already_paid_mw", MW, "What the energy market has already paid for.", 0),
+        optional(
+            "obligation_mw",
+            SIGNED_MW,
+            "Its obligation, for an hour before the months that are settled. Blank to take it "
+            "from `obligations`.",
+        ),
     ],
     key=["resource", "hour_start"],
     optional=True,

@@ -66,7 +66,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
         edition=edition,
         months=months,
         areas=areas,
-        zones=_zones(case, areas),
+        zones=read_zones(case, areas),
         resources=resources,
         obligations=sorted(
             typed(case, supply.OBLIGATIONS, inputs.Obligation),
@@ -127,7 +127,7 @@ def _performance(case: Case) -> dict[str, Any]:
             case, performance.DEMAND_RESPONSE_HOURS, readings.DemandResponseHour, _HOUR
         ),
         "supplements": sorted(typed(case, performance.SUPPLEMENTAL_BILATERALS, inputs.Supplement)),
-        "forced_outages": _grouped(case, performance.FORCED_OUTAGES, inputs.Period, _RESOURCE),
+        "forced_outages": _grouped(case, performance.FORCED_OUTAGES, inputs.Outage, _RESOURCE),
         "carried": single(performance.CARRIED, inputs.Carried, _RESOURCE),
         "history": {
             name: [year._replace(score=Fraction(year.score, _FINE)) for year in years]
@@ -174,7 +174,7 @@ def _holdings(case: Case, table: Table, place: str) -> list[inputs.Holding]:
     ]
 
 
-def _zones(case: Case, areas: Areas) -> dict[str, inputs.Zone]:
+def read_zones(case: Case, areas: Areas) -> dict[str, inputs.Zone]:
     rows, zones = {row["zone"]: row for row in case.rows(supply.ZONES)}, dict[str, inputs.Zone]()
     for name, area in areas.items():
         row, rent = rows[name], rows[name]["average_monthly_per"]

@@ -72,6 +72,12 @@ RESOURCE_TERMS = Table(
         ),
         optional("dispatch_zone", Name(), "For dispatched demand. By default, its zone."),
         optional("capacity_value_factor", FACTOR, "For demand with an earlier auction's factor."),
+        optional(
+            "slow_in_2006",
+            YesNo(),
+            "Whether it took over 12 hours to start on June 16, 2006. It has 16 until May 2015.",
+            False,
+        ),
     ],
     key=["resource"],
     optional=True,

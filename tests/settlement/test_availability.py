@@ -71,6 +71,27 @@ def test_the_repeated_hour_of_november_counts_twice():
     assert penalty(month="2018-11", shortages=span, availability=rows) == 300_000
 
 
+@pytest.mark.parametrize(
+    ("day", "slow", "minutes", "dollars"),
+    [
+        ("2015-05-06", "yes", 960, 0),
+        ("2015-05-06", "yes", 961, 600_000),
+        ("2015-05-06", "no", 960, 600_000),
+        ("2015-06-01", "yes", 960, 600_000),
+    ],
+)
+def test_a_unit_that_was_slow_in_2006_has_sixteen_hours_for_five_periods(
+    day, slow, minutes, dollars
+):
+    cells = f"state=offline eco_max_mw=100 competitive=yes start_minutes={minutes}"
+    assert dollars == penalty(
+        month=day[:7],
+        resource_terms=f"#resource,slow_in_2006 G1,{slow}",
+        shortages=short(day, "17:00-18:00"),
+        availability=states(cells, f"{day}T17:00"),
+    )
+
+
 def test_a_missing_reading_is_named():
     with refused("G2 has no row for the shortage hour"):
         settle(shortages=EVENT, availability=f"G1,{HOUR},100")

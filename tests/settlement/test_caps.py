@@ -3,7 +3,7 @@
 import pytest
 
 from settlement.present.records import carried_files
-from tests.settlement.cases import monthly, paid, readings, settle, short
+from tests.settlement.cases import monthly, paid, readings, settle, short, warnings
 
 DAY, PENALTY = "2018-07-05", "AVAILABILITY_PENALTY"
 
@@ -51,6 +51,30 @@ def test_that_cap_averages_both_months_even_if_the_first_had_no_event():
         **outage(["2018-08-01", "2018-08-02"]),
     )
     assert monthly(result, PENALTY, "A") == {8: -1_750_000}  # 2.5 × (400,000 + 1,000,000) ÷ 2
+
+
+def test_that_cap_binds_in_the_first_month_if_the_second_pays_less():
+    result = settle(
+        settings="last_month,2018-08",
+        obligations="G1,fca,100,10 G2,fca,300,10 G1,reconfiguration,-60,1,2018-08",
+        forced_outages="G1,2018-07-30T00:00,2018-08-02T00:00",
+        **outage(["2018-07-30", "2018-07-31", "2018-08-01"]),
+    )
+    assert monthly(result, PENALTY, "A") == {7: -1_750_000}  # 2.5 × (1,000,000 + 400,000) ÷ 2
+
+
+@pytest.mark.parametrize(("june", "dollars"), [("", 2_400_000), ("4800000", 1_750_000)])
+def test_in_may_that_cap_asks_for_junes_payment(june, dollars):
+    result = settle(
+        "2019-05",
+        forced_outages=[
+            "#resource,start,end,next_annualized_payment",
+            f"G1,2019-05-30T00:00,2019-06-02T00:00,{june}",
+        ],
+        **outage(["2019-05-30", "2019-05-31"]),
+    )
+    assert paid(result, PENALTY) == {"A": -dollars}
+    assert ("give next_annualized_payment" in warnings(result)) == (not june)
 
 
 def test_that_cap_crosses_into_a_new_period_though_the_periods_cap_does_not():

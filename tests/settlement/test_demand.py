@@ -1,6 +1,7 @@
 """Each type of demand resource."""
 
 from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 
 import pytest
 
@@ -84,6 +85,14 @@ def test_only_dispatched_types_fall_short_of_an_instruction():
     )
     assert paid(result, "DEMAND_PENALTY") == {"B": -1_000_000}
     assert not paid(result, "DEMAND_INCENTIVE")
+
+
+@pytest.mark.parametrize(("second", "mw"), [(10, 38), (-5, "39.5"), (-10, 40), (-30, 40)])
+def test_net_supply_is_the_months_output_beyond_the_months_load(second, mw):
+    """It gives 40 MW of 80 in both hours. A MW of net supply is worth a fifth less."""
+    header = "#resource,hour_start,mw,instructed_mw,net_supply_mw"
+    hours = f"{header} D,2018-07-05T17:00,40,80,10 D,2018-07-05T18:00,40,80,{second}"
+    assert reduction(RESPONSE, demand_hours=hours) == Decimal(mw)
 
 
 def test_on_peak_hours_are_working_afternoons():
