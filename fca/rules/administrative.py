@@ -1,17 +1,23 @@
 """Inadequate Supply, Insufficient Competition (III.13.2.8) and carry-forward (III.13.2.7.9)."""
 
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Iterator
 
 from fca.rules.offers import Place, Stack
 from fca.rules.pricing import Clearing, price_area
 from fca.rules.results import Basis, Pricing, Terms
 from fca.rules.tally import Tally
-from market.areas import Area, AreaKind
+from market.areas import Area
+from market.opening.inputs import Settings
 from market.parameters import auction as parameters
 from market.reasons import Reason
 from market.resources import BidKind, Condition, ResourceType
 from market.units import Kilowatts, Price, show_mw, show_price
+
+PAYMENT_RULES = {
+    Condition.INADEQUATE_SUPPLY: ("Inadequate Supply", "III.13.2.8.1.1(a)"),
+    Condition.INSUFFICIENT_COMPETITION: ("Insufficient Competition", "III.13.2.8.2"),
+}
 
 
 def set_terms(clearing: Clearing) -> dict[str, Terms]:
@@ -21,17 +27,39 @@ def set_terms(clearing: Clearing) -> dict[str, Terms]:
     for name, area in areas.items():
         parent = terms[area.parent] if area.parent else None
         pricing = price_area(clearing, area, parent.pricing.price if parent else 0)
-        terms[name] = Terms(pricing, pricing.price, pricing.price)
-        if parent and area.has_floor:
+        own = Terms(pricing, pricing.price, pricing.price)
+        if parent:
             pool_price = terms[areas.root.name].pricing.price
-            terms[name] = _Zone(clearing, area).terms(pricing, parent.pricing.price, pool_price)
-        elif parent and area.kind is AreaKind.INTERFACE:
-            rates = (parent.new_rate, parent.existing_rate)
-            # The other rules pay at most the clearing price, and an import's is its interface's.
-            if parent.condition is not Condition.INADEQUATE_SUPPLY:
-                rates = (min(pricing.price, rates[0]), min(pricing.price, rates[1]))
-            terms[name] = Terms(pricing, *rates, penalty_rate=parent.penalty_rate)
+            if area.has_floor:
+                own = _Zone(clearing, area).terms(pricing, parent.pricing.price)
+            own = _with_rates(own, area, parent, pool_price, clearing.margin.book.settings)
+        terms[name] = own
     return terms
+
+
+def _with_rates(
+    own: Terms, area: Area, parent: Terms, pool_price: Price, settings: Settings
+) -> Terms:
+    """An area's terms with the rates of III.13.2.8, if it or a zone around it is under that rule.
+
+    Inadequate Supply in either prevails.
+    """
+    rules, price = (own.payment_rule, parent.payment_rule), own.pricing.price
+    existing_rate = max(settings.net_cone, pool_price)
+    penalty_rate = parameters.ADMINISTRATIVE_PENALTY_RATE.on(settings.first_day)
+    if Condition.INADEQUATE_SUPPLY in rules:
+        rule, new_rate = Condition.INADEQUATE_SUPPLY, settings.starting_price
+    elif Condition.INSUFFICIENT_COMPETITION in rules:
+        rule, new_rate = Condition.INSUFFICIENT_COMPETITION, price
+        existing_rate, penalty_rate = min(price, existing_rate), min(price, penalty_rate)
+    else:
+        return own
+    findings = own.findings
+    if rule is not own.payment_rule:
+        name, section = PAYMENT_RULES[rule]
+        text = f"It lies inside {area.parent}, so it is paid under that area's {name}"
+        findings += (Reason(text, section),)
+    return Terms(own.pricing, new_rate, existing_rate, own.condition, penalty_rate, findings, rule)
 
 
 def _at_start(stack: Stack) -> Kilowatts:
@@ -60,32 +88,33 @@ class _Zone:
         self.existing = self._supply(self.listed)
         self.new_capacity_required = area.limit - self.existing
 
-    def terms(self, pricing: Pricing, parent_price: Price, pool_price: Price) -> Terms:
-        existing_rate = max(self.settings.net_cone, pool_price)
-        penalty_rate = parameters.ADMINISTRATIVE_PENALTY_RATE.on(self.settings.first_day)
+    def terms(self, pricing: Pricing, parent_price: Price) -> Terms:
+        """The zone's price and its own conditions, with both rates at that price."""
+        condition = rule = Condition.COMPETITIVE
+        findings = list(self._overshoot())
         if finding := self._inadequate_supply():
-            start = self.settings.starting_price
             reason = Reason("With Inadequate Supply, the price is the starting price", finding.rule)
-            pricing = Pricing(start, Basis.ADMINISTRATIVE, reason)
-            return Terms(
-                pricing, start, existing_rate, Condition.INADEQUATE_SUPPLY, penalty_rate, (finding,)
-            )
+            pricing = Pricing(self.settings.starting_price, Basis.ADMINISTRATIVE, reason)
+            condition = rule = Condition.INADEQUATE_SUPPLY
+            findings.append(finding)
+        else:
+            carried, uncompetitive = self._carry_forward(), self._insufficient_competition()
+            if uncompetitive:
+                condition = rule = Condition.INSUFFICIENT_COMPETITION
+            if carried:
+                condition = Condition.CARRY_FORWARD
+                pricing = self._carry_forward_price(parent_price)
+            findings += filter(None, (carried, uncompetitive))
+        return Terms(pricing, pricing.price, pricing.price, condition, None, tuple(findings), rule)
 
-        terms = Terms(pricing, pricing.price, pricing.price)
-        if finding := self._carry_forward():
-            pricing = self._carry_forward_price(parent_price)
-            terms = Terms(
-                pricing, pricing.price, pricing.price, Condition.CARRY_FORWARD, None, (finding,)
+    def _overshoot(self) -> Iterator[Reason]:
+        cover = self.clearing.margin.clock.covers.get(self.area.name)
+        if cover and cover.mw > self.area.limit:
+            text = (
+                f"The cheapest blocks that meet its {show_mw(self.area.limit)} requirement come to "
+                f"{show_mw(cover.mw)}, and the clock counted that in {self.area.parent}"
             )
-        if finding := self._insufficient_competition():
-            terms = replace(
-                terms,
-                existing_rate=min(pricing.price, existing_rate),
-                condition=terms.condition if terms.findings else Condition.INSUFFICIENT_COMPETITION,
-                penalty_rate=min(pricing.price, penalty_rate),
-                findings=(*terms.findings, finding),
-            )
-        return terms
+            yield Reason(text, "III.13.2.3.3(b)")
 
     def _supply(self, quantities: dict[Place, Kilowatts]) -> Kilowatts:
         return Tally(self.book, quantities).supply[self.area.name]
@@ -162,7 +191,14 @@ class _Zone:
 
     def _carry_forward_price(self, parent_price: Price) -> Pricing:
         price, text = self.settings.net_cone, "Under the carry-forward rule the price is Net CONE"
-        if withdrawals := [b.bid.price for place in self.new for b in self.stacks[place].blocks]:
+        # An offer that clears, even in part, did not withdraw.
+        withdrawals = [
+            block.bid.price
+            for place in self.new
+            for block, bottom, _ in self.stacks[place].steps()
+            if self.clearing.cleared[place] <= bottom
+        ]
+        if withdrawals:
             last = min(withdrawals)
             discount = parameters.CARRY_FORWARD_DISCOUNT.on(self.settings.first_day)
             if last - discount < price:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 
+from fca.rules.adjustments import adjust
 from fca.rules.administrative import set_terms
-from fca.rules.awards import make_awards, obligations
+from fca.rules.awards import make_awards
 from fca.rules.checker import verify
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.separation import final_clearing
-from fca.rules.clock import Clock, advance, bids_due, open_clock
+from fca.rules.clock import Clock, advance, bids_due, enter_bids, open_clock
 from fca.rules.results import AreaResult, AuctionResult
 from fca.rules.tally import Tally
 from market.opening.inputs import Auction, end_prices
@@ -25,7 +26,9 @@ def run_clock(auction: Auction) -> Clock:
         clock = advance(clock, end_price, bids_due(clock, end_price, curves))
         if clock.finished:
             break
-    return clock
+    # A pair that no round reached still keeps its resource from being obliged for less.
+    entered = {bid for pairs in clock.curves.values() for bid in pairs}
+    return enter_bids(clock, (bid for bid in curves if bid not in entered))
 
 
 def conclude(clock: Clock) -> AuctionResult:
@@ -35,15 +38,15 @@ def conclude(clock: Clock) -> AuctionResult:
     margin = Margin(clock)
     clearing, surplus = final_clearing(margin)
     terms = set_terms(clearing)
-    obliged = obligations(clearing, terms)
-    awards = make_awards(clearing, terms, obliged)
+    adjusted = adjust(clearing, terms)
+    awards = make_awards(clearing, terms, adjusted)
 
     cleared: Counter[str] = Counter()
     paid: Counter[str] = Counter()
     for award in awards.values():
         cleared[award.resource.zone] += award.cso
         paid[award.resource.zone] += award.monthly_payment
-    supply = Tally(clock.book, obliged).supply
+    supply = Tally(clock.book, adjusted.obliged).supply
     areas = {
         name: AreaResult(
             area=area,
@@ -54,6 +57,7 @@ def conclude(clock: Clock) -> AuctionResult:
             shortfall=max(0, area.limit - supply[name]) if area.has_floor else 0,
             monthly_payment=paid[name],
             steps=clock.steps[name],
+            cover=clock.covers.get(name),
         )
         for name, area in margin.areas.items()
     }
@@ -64,6 +68,7 @@ def conclude(clock: Clock) -> AuctionResult:
         awards=awards,
         stacks=margin.stacks,
         cleared=clearing.cleared,
+        obliged=adjusted.obliged,
         counted=clearing.counted,
         surplus=surplus,
     )

@@ -1,11 +1,12 @@
 """From cleared MW and each area's terms to obligations and what they are paid."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from fca.rules.adjustments import Adjusted
 from fca.rules.explanations import Explainer
-from fca.rules.offers import Place, Stack
+from fca.rules.offers import Block, Place, Stack
 from fca.rules.pricing import Clearing
 from fca.rules.results import Award, Portion, PortionKind, Terms
 from market.reasons import Reason
@@ -13,25 +14,12 @@ from market.resources import BidKind, Resource, ResourceType
 from market.units import Kilowatts, Price, round_half_away, show_mw
 
 
-def obligations(clearing: Clearing, terms: Mapping[str, Terms]) -> dict[Place, Kilowatts]:
-    """An existing block that costs more than its rate leaves, unreplaced (III.13.2.5.2.7)."""
-    obliged = dict(clearing.cleared)
-    for top in clearing.tops:
-        place = top.block.place
-        stack, rate = clearing.margin.stacks[place], terms[place.area].existing_rate
-        if not stack.resource.is_new and top.block.last_offered > rate:
-            obliged[place] = stack.firm + sum(
-                b.size for b in stack.blocks if b.last_offered <= rate
-            )
-    return obliged
-
-
 def make_awards(
-    clearing: Clearing, terms: Mapping[str, Terms], obliged: Mapping[Place, Kilowatts]
+    clearing: Clearing, terms: Mapping[str, Terms], adjusted: Adjusted
 ) -> dict[str, Award]:
-    stacks = clearing.margin.stacks
+    stacks, obliged = clearing.margin.stacks, adjusted.obliged
     prorations = _Prorations(clearing, terms, obliged)
-    explainer = Explainer(clearing, terms, obliged)
+    explainer = Explainer(clearing, terms, adjusted)
     places: dict[str, list[Place]] = defaultdict(list)
     for place in stacks:
         places[place.resource].append(place)
@@ -39,31 +27,44 @@ def make_awards(
     awards = {}
     for name, held in places.items():
         resource = stacks[held[0]].resource
-        ratio, adjustments = prorations.of(resource)
         portions: list[Portion] = []
+        scaled_by: dict[Reason, None] = {}
         for place in held:
-            rate = round_half_away(terms[place.area].rate_for(resource) * ratio)
-            portions += _portions(stacks[place], obliged[place], rate, place.area == resource.zone)
+            full = terms[place.area].rate_for(resource)
+            ratio, why = prorations.of(resource, full)
+            retained = _would_have_cleared(stacks[place], full * prorations.capped(resource))
+            rate, at_home = round_half_away(full * ratio), place.area == resource.zone
+            portions += _portions(resource, obliged[place], rate, retained, at_home)
+            if obliged[place]:
+                scaled_by |= dict.fromkeys(why)
         cso = sum(portion.mw for portion in portions)
         winter = _winter_obligation(resource, cso)
-        outcome, reasons = explainer.explain(held, portions, adjustments if cso else (), winter)
+        outcome, reasons = explainer.explain(held, portions, list(scaled_by), winter)
         awards[name] = Award(resource, cso, winter, tuple(portions), outcome, reasons)
     return awards
 
 
-def _portions(stack: Stack, mw: Kilowatts, rate: Price, at_home: bool) -> list[Portion]:
-    resource, claims = stack.resource, []
+def _would_have_cleared(stack: Stack, rate: Price | Fraction) -> list[Block]:
+    """The de-list bids that would have cleared but for reliability, cheapest first.
+
+    A retained retirement is left out, since it is paid like any listed resource (III.13.2.5.2.5.1).
+    """
+    return [
+        block
+        for block in reversed((*stack.set_aside, *stack.unreached))
+        if block.retained and block.bid.price >= rate and block.bid.kind is not BidKind.RETIREMENT
+    ]
+
+
+def _portions(
+    resource: Resource, mw: Kilowatts, rate: Price, retained: Sequence[Block], at_home: bool
+) -> list[Portion]:
+    claims = []
     if at_home and resource.self_supply:
         claims.append(Portion(PortionKind.SELF_SUPPLY, resource.self_supply, 0))
     if at_home and resource.locked_rate is not None:
         claims.append(Portion(PortionKind.PRICE_LOCK, resource.locked, resource.locked_rate))
-    # A bid that would have cleared is paid its price, but a retained retirement is paid like any
-    # listed resource (III.13.2.5.2.5.1).
-    claims += [
-        Portion(PortionKind.RELIABILITY, block.size, block.bid.price)
-        for block in reversed(stack.set_aside)
-        if block.retained and block.bid.price >= rate and block.bid.kind is not BidKind.RETIREMENT
-    ]
+    claims += [Portion(PortionKind.RELIABILITY, b.size, b.bid.price) for b in retained]
     portions = []
     for kind, most, paid in (*claims, (PortionKind.AUCTION, mw, rate)):
         if taken := min(mw, most):
@@ -83,9 +84,6 @@ def _winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
     return round_half_away(cso * resource.winter_qualified, resource.qualified)
 
 
-_Ratio = tuple[Fraction | int, tuple[Reason, ...]]
-
-
 class _Prorations:
     """The two ratios that can scale a rate down."""
 
@@ -93,19 +91,36 @@ class _Prorations:
         self, clearing: Clearing, terms: Mapping[str, Terms], obliged: Mapping[Place, Kilowatts]
     ) -> None:
         book, stacks = clearing.margin.book, clearing.margin.stacks
-        settings, floor = book.settings, book.settings.lowest_price
-        self._all: _Ratio = (1, ())
-        total, needed = sum(obliged.values()), settings.net_icr or book.auction.curve.demand(floor)
-        if floor and terms[book.areas.root.name].pricing.price == floor and total > needed:
-            text = f"At the price floor, {show_mw(total)} share the payment for {show_mw(needed)}"
-            self._all = (Fraction(needed, total), (Reason(text, "III.13.2.7.3(b)"),))
+        self._floor = floor = book.settings.lowest_price
+        self._cap = book.settings.emergency_generation_cap
+        self._emergency = sum(obliged[place] for place in book.emergency_generation)
+        self._at_floor = self._paid_for = 0
+        if floor and terms[book.areas.root.name].pricing.price == floor:
+            # What is paid more than the floor is bought in full, and the rest shares what is left.
+            self._at_floor = sum(
+                mw
+                for place, mw in obliged.items()
+                if terms[place.area].rate_for(stacks[place].resource) == floor
+            )
+            needed = book.settings.net_icr or book.auction.curve.demand(floor)
+            self._paid_for = max(0, needed - (sum(obliged.values()) - self._at_floor))
 
-        self._emergency: _Ratio = self._all
-        total = sum(mw for p, mw in obliged.items() if stacks[p].resource.is_emergency_generation)
-        if total > (cap := settings.emergency_generation_cap):
-            text = f"Emergency generation of {show_mw(total)} shares the payment for {show_mw(cap)}"
-            reasons = (*self._all[1], Reason(text, "III.13.2.3.3(f)"))
-            self._emergency = (self._all[0] * Fraction(cap, total), reasons)
+    def capped(self, resource: Resource) -> Fraction | int:
+        """The share of its rate that the cap on emergency generation leaves a resource."""
+        if resource.is_emergency_generation and self._emergency > self._cap:
+            return Fraction(self._cap, self._emergency)
+        return 1
 
-    def of(self, resource: Resource) -> _Ratio:
-        return self._emergency if resource.is_emergency_generation else self._all
+    def of(self, resource: Resource, rate: Price) -> tuple[Fraction | int, list[Reason]]:
+        """The share of a rate that a resource is paid, and why it is not the whole."""
+        ratio, reasons = self.capped(resource), []
+        if rate == self._floor and self._at_floor > self._paid_for:
+            ratio *= Fraction(self._paid_for, self._at_floor)
+            total, paid = show_mw(self._at_floor), show_mw(self._paid_for)
+            text = f"At the price floor, {total} share the payment for {paid}"
+            reasons.append(Reason(text, "III.13.2.7.3(b)"))
+        if self.capped(resource) < 1:
+            total, paid = show_mw(self._emergency), show_mw(self._cap)
+            text = f"Emergency generation of {total} shares the payment for {paid}"
+            reasons.append(Reason(text, "III.13.2.3.3(f)"))
+        return ratio, reasons

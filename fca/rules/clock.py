@@ -9,8 +9,9 @@ from functools import cached_property
 from itertools import groupby
 
 from fca.rules.book import Book
-from fca.rules.offers import Block, Place
-from fca.rules.results import Round, SupplyStep
+from fca.rules.clearing.cover import find_cover
+from fca.rules.offers import Block, Place, Stack
+from fca.rules.results import Cover, Round, SupplyStep
 from fca.rules.tally import Tally
 from market.faults import Fault, Refusal
 from market.opening import admission
@@ -34,8 +35,8 @@ class Clock:
     waiting: Mapping[str, Sequence[Block]]
     passed: Mapping[str, Sequence[Block]]
     """The blocks whose price the clock has reached, dearest first."""
-    steps: Mapping[str, Sequence[SupplyStep]]
-    """Each area's aggregate supply curve so far. The root's is Total System Capacity."""
+    covers: Mapping[str, Cover]
+    """For each zone that has come down to its requirement, and can meet it."""
 
     @property
     def finished(self) -> bool:
@@ -47,6 +48,42 @@ class Clock:
 
     def is_open(self, area: str) -> bool:
         return area not in self.closed_in
+
+    @cached_property
+    def steps(self) -> Mapping[str, Sequence[SupplyStep]]:
+        """Each area's aggregate supply curve so far. The root's is Total System Capacity."""
+        book = self.book
+        tally = Tally(book, {place: entry.mw for place, entry in book.entries.items()}, self.covers)
+        leaving: dict[Price, list[Block]] = {book.settings.starting_price: []}
+        for blocks in self.passed.values():
+            for block in blocks:
+                if not block.retained:
+                    leaving.setdefault(block.price, []).append(block)
+        steps: dict[str, list[SupplyStep]] = {area: [] for area in book.areas}
+        for price in sorted(leaving, reverse=True):
+            for block in leaving[price]:
+                tally.change(block.place, -block.size)
+            for area, curve in steps.items():
+                supply = tally.total if area == book.areas.root.name else tally.supply[area]
+                if not curve or supply != curve[-1].supply:
+                    curve.append(SupplyStep(price, supply))
+        return steps
+
+    def stack(self, place: Place) -> Stack:
+        """What a place still offers, and the blocks on either side of that."""
+        entry, firm, name = self.book.entries[place], self.offered[place], place.resource
+        if name not in self.waiting:
+            return Stack(entry.resource, entry.mw, firm)
+        start = self.book.settings.starting_price
+        passed = [block for block in self.passed.get(name, ()) if block.place == place]
+        return Stack(
+            entry.resource,
+            entry.mw,
+            firm,
+            blocks=tuple(b for b in reversed(passed) if not b.retained and b.price < start),
+            set_aside=tuple(b for b in passed if b.retained or b.price >= start),
+            unreached=tuple(block for block in self.waiting[name] if block.place == place),
+        )
 
 
 def open_clock(auction: Auction) -> Clock:
@@ -65,10 +102,9 @@ def open_clock(auction: Auction) -> Clock:
             if resource.offer_floor or name in book.qualified_bids
         },
         passed={},
-        steps={},
+        covers={},
     )
-    clock, tally = _descend(clock, start, start)
-    return replace(clock, steps={a: (SupplyStep(start, _supply(tally, a)),) for a in book.areas})
+    return _descend(clock, start, start)
 
 
 def lowest_bid(clock: Clock, resource: Resource, end_price: Price) -> Price:
@@ -138,16 +174,8 @@ def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
     if breaches := list(round_breaches(clock, end_price, bids)):
         raise Refusal(Fault(f"{b.subject.resource}: {b.message}", rule=b.rule) for b in breaches)
 
-    curves, waiting = dict(clock.curves), dict(clock.waiting)
-    for name, pairs in by_resource(bids).items():
-        resource = book.auction.resources[name]
-        curves[name] = [*curves.get(name, ()), *pairs]
-        passed = {block.bid for block in clock.passed.get(name, ())}
-        waiting[name] = [b for b in book.blocks(resource, curves[name]) if b.bid not in passed]
-    after, tally = _descend(
-        replace(clock, curves=curves, waiting=waiting), clock.price - 1, end_price
-    )
-    outcome = _outcome(clock, tally, end_price)
+    after = _cover_zones(_descend(enter_bids(clock, bids), clock.price - 1, end_price))
+    outcome = _outcome(clock, Tally(book, after.offered, after.covers), end_price)
     return replace(
         after,
         price=end_price,
@@ -156,27 +184,44 @@ def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
     )
 
 
-def _descend(clock: Clock, high: Price, low: Price) -> tuple[Clock, Tally]:
+def enter_bids(clock: Clock, bids: Iterable[Bid]) -> Clock:
+    """Add pairs to their resources' curves, where they wait for the clock to reach them."""
+    curves, waiting = dict(clock.curves), dict(clock.waiting)
+    for name, pairs in by_resource(bids).items():
+        curves[name] = [*curves.get(name, ()), *pairs]
+        passed = {block.bid for block in clock.passed.get(name, ())}
+        blocks = clock.book.blocks(clock.book.auction.resources[name], curves[name])
+        waiting[name] = [block for block in blocks if block.bid not in passed]
+    return replace(clock, curves=curves, waiting=waiting)
+
+
+def _descend(clock: Clock, high: Price, low: Price) -> Clock:
     """Take out the blocks that leave from one price down to another."""
-    tally = Tally(clock.book, clock.offered)
-    waiting, passed = dict(clock.waiting), dict(clock.passed)
-    steps = {area: list(curve) for area, curve in clock.steps.items()}
-    for at, group in groupby(_leaving(clock, tally, high, low), key=lambda block: block.price):
-        for block in group:
-            name = block.place.resource
-            waiting[name] = [other for other in waiting[name] if other.bid is not block.bid]
-            passed[name] = (*passed.get(name, ()), block)
-            if not block.retained:
-                tally.change(block.place, -block.size)
-        for area, curve in steps.items():
-            if (supply := _supply(tally, area)) != curve[-1].supply:
-                curve.append(SupplyStep(at, supply))
-    return replace(
-        clock, offered=tally.quantities, waiting=waiting, passed=passed, steps=steps
-    ), tally
+    offered, waiting, passed = dict(clock.offered), dict(clock.waiting), dict(clock.passed)
+    for block in _leaving(clock, high, low):
+        name = block.place.resource
+        waiting[name] = [other for other in waiting[name] if other.bid is not block.bid]
+        passed[name] = (*passed.get(name, ()), block)
+        if not block.retained:
+            offered[block.place] -= block.size
+    return replace(clock, offered=offered, waiting=waiting, passed=passed)
 
 
-def _leaving(clock: Clock, tally: Tally, high: Price, low: Price) -> list[Block]:
+def _cover_zones(clock: Clock) -> Clock:
+    """Find the cover of each open zone that has come down to its requirement, innermost first."""
+    book, covers = clock.book, dict(clock.covers)
+    tally = Tally(book, clock.offered, covers)
+    for area in book.areas.bottom_up():
+        if area.has_floor and clock.is_open(area.name) and tally.supply[area.name] <= area.limit:
+            inside = book.areas.inside(area.name)
+            stacks = {place: clock.stack(place) for place in book.entries if place.area in inside}
+            if cover := find_cover(area, stacks, tally):
+                covers[area.name] = cover
+                tally = Tally(book, clock.offered, covers)
+    return replace(clock, covers=covers)
+
+
+def _leaving(clock: Clock, high: Price, low: Price) -> list[Block]:
     leaving, emergency = [], []
     for name, blocks in clock.waiting.items():
         if clock.book.auction.resources[name].is_emergency_generation:
@@ -186,7 +231,7 @@ def _leaving(clock: Clock, tally: Tally, high: Price, low: Price) -> list[Block]
 
     # Emergency generation is paid the price times cap ÷ total, and that is what its bids are
     # compared with (III.13.2.3.3(f)). Each departure raises the ratio for those that remain.
-    cap, total = clock.book.settings.emergency_generation_cap, tally.emergency_generation
+    cap, total = clock.book.settings.emergency_generation_cap, clock.emergency_generation
     emergency.sort(key=lambda block: -block.price)
     for bid_price, group in groupby(emergency, key=lambda block: block.price):
         at = min(high, bid_price * max(total, cap) // cap)
@@ -196,10 +241,6 @@ def _leaving(clock: Clock, tally: Tally, high: Price, low: Price) -> list[Block]
             leaving.append(block._replace(price=at))
             total -= 0 if block.retained else block.size
     return sorted(leaving, key=lambda block: -block.price)
-
-
-def _supply(tally: Tally, area: str) -> Kilowatts:
-    return tally.total if area == tally.book.areas.root.name else tally.supply[area]
 
 
 def _outcome(clock: Clock, tally: Tally, end_price: Price) -> Round:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from fca.rules.adjustments import Adjusted
+from fca.rules.administrative import PAYMENT_RULES
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.pricing import Clearing
 from fca.rules.results import Basis, Outcome, Portion, PortionKind, Terms
@@ -19,20 +21,13 @@ _BID_RULES = {
     BidKind.ADMINISTRATIVE_EXPORT: "III.13.2.5.2.4",
     BidKind.RETIREMENT: "III.13.2.5.2.5.3",
 }
-_RATE_RULES = {
-    Condition.COMPETITIVE: ("", "III.13.2.7"),
-    Condition.INADEQUATE_SUPPLY: ("Inadequate Supply", "III.13.2.8.1.1(a)"),
-    Condition.INSUFFICIENT_COMPETITION: ("Insufficient Competition", "III.13.2.8.2"),
-    Condition.CARRY_FORWARD: ("the carry-forward rule", "III.13.2.7.9.2"),
-}
 
 
 class Explainer:
-    def __init__(
-        self, clearing: Clearing, terms: Mapping[str, Terms], obliged: Mapping[Place, Kilowatts]
-    ) -> None:
+    def __init__(self, clearing: Clearing, terms: Mapping[str, Terms], adjusted: Adjusted) -> None:
         self.margin, self.book = clearing.margin, clearing.margin.book
-        self.cleared, self.terms, self.obliged = clearing.cleared, terms, obliged
+        self.cleared, self.terms = clearing.cleared, terms
+        self.at_rates, self.obliged = adjusted
         self.needed_by = {top.block.place: top.needed_by for top in clearing.tops}
         emergency = sum(self.cleared[place] for place in self.book.emergency_generation)
         self.emergency_generation_is_capped = (
@@ -86,16 +81,31 @@ class Explainer:
     def _displaced(self, place: Place) -> Reason | None:
         """Why a resource that a rival outranked has nothing."""
         rivals = self.book.sites.get(place)
-        if not rivals:
+        if not rivals or self.obliged[place]:
             return None
-        winner = next((r for r in rivals[: rivals.index(place)] if self.cleared[r]), None)
-        if winner is None:
-            return None
-        if self.margin.stacks[place].resource.is_new:
-            text = f"It gave way to {winner.resource}, which cleared with queue priority"
-            return Reason(text, "III.13.2.3.2(f)")
-        text = f"It is permanently de-listed, because its repowering {winner.resource} cleared"
-        return Reason(text, "III.13.2.3.2(e)")
+        ahead, stack = rivals[: rivals.index(place)], self.margin.stacks[place]
+        if winner := next((rival.resource for rival in ahead if self.obliged[rival]), None):
+            if stack.resource.is_new:
+                text = f"It gave way to {winner}, which cleared with queue priority"
+                return Reason(text, "III.13.2.3.2(f)")
+            text = f"It is permanently de-listed, because its repowering {winner} cleared"
+            return Reason(text, "III.13.2.3.2(e)")
+        winner = next((rival.resource for rival in ahead if self.cleared[rival]), None)
+        if winner and stack.firm and stack.offered_at(self._rate(place)):
+            text = f"It gave way to {winner}, which held the site in the final clearing"
+            return Reason(text, f"III.13.2.3.2({'f' if stack.resource.is_new else 'e'})")
+        return None
+
+    def _rate(self, place: Place) -> Price:
+        return self.terms[place.area].rate_for(self.margin.stacks[place].resource)
+
+    def _not_at_rate(self, place: Place) -> tuple[str, str]:
+        """The rate that was too low for one of a place's blocks, in words, and the section."""
+        resource, rate = self.margin.stacks[place].resource, show_price(self._rate(place))
+        if resource.is_emergency_generation:
+            return f"emergency generation's share of {rate}", "III.13.2.3.3(f)"
+        rule = "III.13.2.5.1" if resource.is_new else "III.13.2.5.2.7"
+        return f"the administrative rate of {rate}", rule
 
     def _quantities(self, place: Place) -> Iterator[Reason]:
         stack = self.margin.stacks[place]
@@ -134,12 +144,18 @@ class Explainer:
             f"when {place.area} closed in round {last.number}"
         )
         yield Reason(text, "III.13.2.7.6")
-        rate = self.terms[place.area].rate_for(stack.resource)
-        for block in self.margin.clock.waiting.get(place.resource, ()):
-            if block.price >= rate and block.place == place and not block.bid.kind.made_in_rounds:
-                bid = f"{block.bid.kind.label} at {show_price(block.price)}"
-                yield Reason(f"Its {bid} was below that round, and played no part", "III.13.2.3.3")
-        if (firm := self.margin.firm[place]) < stack.firm:
+        top = stack.firm
+        for block in (each for each in stack.unreached if not each.retained):
+            top -= block.size
+            if self.at_rates[place] <= top and place.area not in self.margin.overflowed:
+                bid = "offer floor" if block.at_offer_floor else block.bid.kind.label
+                rate, rule = self._not_at_rate(place)
+                text = (
+                    f"Its {bid} takes {show_mw(block.size)} out at {show_price(block.bid.price)}, "
+                    f"so that is not obliged at {rate}"
+                )
+                yield Reason(text, rule)
+        if place.area in self.margin.overflowed and (firm := self.margin.firm[place]) < stack.firm:
             area = self.book.areas[self.margin.overflowed[place.area]]
             text = (
                 f"{area.name} was still over its {show_mw(area.limit)} limit, so that was "
@@ -157,11 +173,23 @@ class Explainer:
                 f", where emergency generation's rate met its bid of {show_price(block.bid.price)}"
             )
         taken = min(top, self.cleared[place]) - bottom
+        kept, obliged = (
+            max(0, min(top, mw[place]) - bottom) for mw in (self.at_rates, self.obliged)
+        )
 
-        if taken > 0 and self.obliged[place] <= bottom:
-            rate = show_price(terms.existing_rate)
-            text = f"{left}. It would have cleared, but not at the administrative rate of {rate}"
-            return Reason(text, "III.13.2.5.2.7")
+        if obliged != kept:
+            if self.margin.stacks[place].resource.grandfathered:
+                whose = "it went first as a grandfathered import"
+            else:
+                whose = "grandfathered imports went first"
+            text = (
+                f"{left}. {place.area} was offered more than its limit at its price, so {whose}, "
+                f"and {show_mw(obliged)} of that cleared"
+            )
+            return Reason(text, "III.13.2.7.3A")
+        if taken > 0 and not kept:
+            rate, rule = self._not_at_rate(place)
+            return Reason(f"{left}. It would have cleared, but not at {rate}", rule)
         if 0 < taken < block.size:
             return Reason(f"{left}, and was rationed from {size} to {show_mw(taken)}", "III.13.2.6")
         if taken > 0:
@@ -211,13 +239,11 @@ class Explainer:
             return Reason(f"{paid}, as locked in an earlier auction", "III.13.2.3.2(d)")
         if portion.kind is PortionKind.RELIABILITY:
             return Reason(f"{paid}, the price of its rejected bid", "III.13.2.5.2.5.1")
-        area = self.book.areas[place.area]
-        terms = self.terms[area.name]
-        if area.parent and area.has_ceiling and terms.rate_for(resource) != terms.pricing.price:
-            terms = self.terms[area.parent]
-        condition, rule = _RATE_RULES[terms.condition]
-        if condition:
-            return Reason(
-                f"{paid}, the rate for {resource.status} capacity under {condition}", rule
-            )
-        return Reason(paid, rule)
+        terms = self.terms[place.area]
+        if terms.payment_rule in PAYMENT_RULES:
+            name, rule = PAYMENT_RULES[terms.payment_rule]
+        elif terms.condition is Condition.CARRY_FORWARD:
+            name, rule = "the carry-forward rule", "III.13.2.7.9.2"
+        else:
+            return Reason(paid, "III.13.2.7")
+        return Reason(f"{paid}, the rate for {resource.status} capacity under {name}", rule)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from market.resources import Bid, Resource
@@ -58,6 +59,14 @@ class Stack:
     """What left in the rounds and may yet clear, cheapest first."""
     set_aside: tuple[Block, ...] = ()
     """What left at the starting price, or was retained for reliability and is part of `firm`."""
+    unreached: tuple[Block, ...] = ()
+    """What is part of `firm`, but was bid to leave below the area's last round. Dearest first."""
+
+    def offered_at(self, rate: Price | Fraction) -> Kilowatts:
+        """What its owner would supply for a rate, with whatever is retained for reliability."""
+        above = sum(block.size for block in self.blocks if block.bid.price < rate)
+        below = sum(b.size for b in self.unreached if b.bid.price >= rate and not b.retained)
+        return self.firm + above - below
 
     def steps(self) -> Iterator[tuple[Block, Kilowatts, Kilowatts]]:
         """Each block, with the award beneath it and the award that includes it."""

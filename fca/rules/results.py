@@ -21,6 +21,15 @@ class SupplyStep(NamedTuple):
     supply: Kilowatts
 
 
+class Cover(NamedTuple):
+    """The cheapest choice of blocks that meets a zone's requirement (III.13.2.3.3(b))."""
+
+    mw: Kilowatts
+    """The zone's supply with those blocks."""
+    awards: Mapping[Place, Kilowatts]
+    """The MW of each place that has a block in the choice."""
+
+
 @dataclass(frozen=True)
 class Round:
     """One round, with the quantities at its End-of-Round Price."""
@@ -70,6 +79,8 @@ class Terms:
     penalty_rate: Price | None = None
     """The rate for availability penalties, where III.13.2.8 fixes one."""
     findings: tuple[Reason, ...] = ()
+    payment_rule: Condition = Condition.COMPETITIVE
+    """The rule of III.13.2.8, if any, that sets the rates: its own, or that of a zone around it."""
 
     @property
     def reasons(self) -> tuple[Reason, ...]:
@@ -93,6 +104,8 @@ class AreaResult:
     """What reconfiguration auctions must buy (III.13.2.8.1.1(b), III.13.2.5.2.7)."""
     monthly_payment: Cents
     steps: Sequence[SupplyStep]
+    cover: Cover | None = None
+    """For a zone that came down to its requirement on the clock, and could meet it."""
 
     @property
     def price(self) -> Price:
@@ -168,7 +181,9 @@ class AuctionResult:
     awards: Mapping[str, Award]
     stacks: Mapping[Place, Stack]
     cleared: Mapping[Place, Kilowatts]
-    """What the optimisation chose, before any administrative rate was applied."""
+    """What the optimisation chose. Prices, `counted` and `surplus` follow from it."""
+    obliged: Mapping[Place, Kilowatts]
+    """Each place's obligation, after its rate and the priority of grandfathered imports."""
     counted: Kilowatts
     """The quantity on the demand curve."""
     surplus: Fraction

@@ -4,24 +4,22 @@ from collections.abc import Mapping
 
 from fca.rules.book import Book
 from fca.rules.offers import Place
+from fca.rules.results import Cover
 from market.areas import Area
 from market.units import Kilowatts
-
-
-def counts_for(area: Area, supply: Kilowatts) -> Kilowatts:
-    """What an area's supply counts for in its parent.
-
-    A zone counts for its requirement even when short, so that the shortfall does not lift prices
-    elsewhere (III.13.2.8.1.1(c)).
-    """
-    return max(area.limit, supply) if area.has_floor else min(area.limit, supply)
 
 
 class Tally:
     """Each area's supply for some quantities, kept current as they change."""
 
-    def __init__(self, book: Book, quantities: Mapping[Place, Kilowatts]) -> None:
-        self.book, self.quantities = book, dict(quantities)
+    def __init__(
+        self,
+        book: Book,
+        quantities: Mapping[Place, Kilowatts],
+        covers: Mapping[str, Cover] | None = None,
+    ) -> None:
+        """`covers` is for what is offered. What has cleared already includes the blocks."""
+        self.book, self.quantities, self._covers = book, dict(quantities), covers or {}
         self.supply = dict.fromkeys(book.areas, 0)
         self._emergency = dict.fromkeys(book.areas, 0)
         for (_, name), quantity in self.quantities.items():
@@ -33,7 +31,7 @@ class Tally:
             self._emergency[place.area] += self.quantities.get(place, 0)
         for area in book.areas.bottom_up():
             if area.parent:
-                self.supply[area.parent] += counts_for(area, self.supply[area.name])
+                self.supply[area.parent] += self._counts_for(area, self.supply[area.name])
 
     @property
     def emergency_generation(self) -> Kilowatts:
@@ -71,7 +69,19 @@ class Tally:
         for area in self.book.areas.enclosing(place.area):
             before = self.supply[area.name]
             self.supply[area.name] += amount
-            amount = counts_for(area, before + amount) - counts_for(area, before)
+            amount = self._counts_for(area, before + amount) - self._counts_for(area, before)
+
+    def _counts_for(self, area: Area, supply: Kilowatts) -> Kilowatts:
+        """What an area's supply counts for in its parent.
+
+        A zone with no cover counts for its requirement even when short, so that the shortfall does
+        not lift prices elsewhere (III.13.2.8.1.1(c)).
+        """
+        if not area.has_floor:
+            return min(area.limit, supply)
+        if supply > area.limit:
+            return supply
+        return self._covers[area.name].mw if area.name in self._covers else area.limit
 
     def _at_site(self, place: Place) -> Kilowatts:
         holder = self.holder(place)

@@ -7,7 +7,7 @@ raise the surplus. It does not prove the optimum again: the tests do that agains
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from fca.rules.checker import clearing, payments, rounds
+from fca.rules.checker import clearing, covers, obligations, payments, rounds
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.results import AuctionResult
 from market.faults import CheckFailed
@@ -22,7 +22,9 @@ def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
         rounds.check_rounds(sums),
         clearing.check_quantities(sums),
         clearing.check_optimum(sums),
+        covers.check_covers(sums),
         payments.check_prices(sums),
+        obligations.check_obligations(sums),
         payments.check_awards(sums),
     )
 

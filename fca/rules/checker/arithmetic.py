@@ -25,6 +25,8 @@ class Arithmetic:
             n: result.rounds[a.closed_in - 1].end_price for n, a in result.areas.items()
         }
         self.ahead = self._rivals_ahead()
+        self.covers = {name: each.cover.mw for name, each in result.areas.items() if each.cover}
+        overshot = {name for name, mw in self.covers.items() if mw > self.areas[name].limit}
         self.with_blocks = {place: stack for place, stack in self.stacks.items() if stack.blocks}
 
         alone = {p: s for p, s in self.stacks.items() if p not in self.ahead}
@@ -39,12 +41,13 @@ class Arithmetic:
             for key, unsorted in leaving.items()
             for pairs in [sorted(unsorted)]
         }
-        # Supply only grows with the price, except where a site changes hands or a zone that is
-        # short loses emergency generation that the cap had discounted.
+        # Supply only grows with the price, except where a site changes hands, a zone turns to its
+        # cover, or a zone that is short loses emergency generation that the cap had discounted.
         self._turns = {
             block.price
             for place, stack in self.with_blocks.items()
             if place in self.ahead
+            or overshot.intersection(self.around[place.area])
             or (stack.resource.is_emergency_generation and self.in_zone(place))
             for block in stack.blocks
         }
@@ -67,16 +70,18 @@ class Arithmetic:
                     own[key] += mw
         return own
 
-    def supplies(self, own: Mapping[str, int]) -> dict[str, int]:
-        """Each area's supply. The root's is Total System Capacity."""
+    def supplies(self, own: Mapping[str, int], *, on_clock: bool = False) -> dict[str, int]:
+        """Each area's supply. The root's is Total System Capacity. Only the clock counts covers."""
         supply = {name: own.get(name, 0) for name in self.areas}
         emergency = {name: own.get(EMERGENCY + name, 0) for name in self.areas}
         for name in reversed(self.top_down):
             area = self.areas[name]
             if area.parent:
                 counts = (max if area.has_floor else min)(area.limit, supply[name])
-                supply[area.parent] += counts
                 emergency[area.parent] += max(0, emergency[name] - max(0, supply[name] - counts))
+                if on_clock and supply[name] <= area.limit:
+                    counts = self.covers.get(name, counts)
+                supply[area.parent] += counts
         supply[self.root] -= max(0, emergency[self.root] - self.settings.emergency_generation_cap)
         return supply
 
@@ -84,12 +89,26 @@ class Arithmetic:
         stack = self.stacks[place]
         return stack.firm + sum(block.size for block in stack.blocks if block.price < price)
 
+    def willing(self, place: Place, rate: Fraction | int) -> int:
+        """What a place entered, less each block whose bid takes it out at a rate."""
+        stack = self.stacks[place]
+        gone = [*stack.set_aside]
+        gone += [block for block in (*stack.blocks, *stack.unreached) if rate <= block.bid.price]
+        return stack.entered - sum(block.size for block in gone if not block.retained)
+
+    def permits(self, place: Place, award: int) -> bool:
+        """Whether an award ends with a whole block, or within one that may be rationed to it."""
+        stack, top = self.stacks[place], self.top_block(place, award)
+        if award == stack.firm or any(award == edge for _, _, edge in stack.steps()):
+            return True
+        return bool(top and top[0].rationable) and award >= stack.least_rationed
+
     def supplies_at(self, price: int) -> dict[str, int]:
         own = self.count({place: self.offered(place, price) for place in self.ahead})
         own.update(self._firm)
         for key, (prices, totals) in self._leaving.items():
             own[key] += totals[bisect_left(prices, price)]
-        return self.supplies(own)
+        return self.supplies(own, on_clock=True)
 
     def wanted(self, mw: int, price: int) -> bool:
         """Whether the curve takes at least this many MW at a price."""

@@ -45,15 +45,12 @@ def check_quantities(sums: Arithmetic) -> Iterator[str]:
         outranked = any(cleared[rival] for rival in sums.ahead.get(place, ()))
         if award == stack.firm and not outranked:
             continue
-        edges = {stack.firm, *(top for _, _, top in stack.steps())}
-        top = sums.top_block(place, award)
         if outranked or any(sums.stacks[rival].firm for rival in sums.ahead.get(place, ())):
             allowed = award == 0
         elif award < stack.firm:
             allowed = place.area in over and (award == 0 or award >= stack.least_rationed)
         else:
-            rationed = bool(top and top[0].rationable) and award >= stack.least_rationed
-            allowed = award in edges or rationed
+            allowed = sums.permits(place, award)
         if not allowed:
             yield f"{place.resource} may not clear {award} kW"
 

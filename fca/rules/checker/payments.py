@@ -7,17 +7,23 @@ from math import floor
 
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.checker.clearing import needed_by
-from fca.rules.offers import Block, Place
+from fca.rules.offers import Place
 from fca.rules.results import PortionKind
-from market.areas import AreaKind
 from market.parameters import auction as parameters
 from market.resources import BidKind, Condition, ResourceType
+
+_PRECEDENCE = (
+    Condition.INADEQUATE_SUPPLY,
+    Condition.CARRY_FORWARD,
+    Condition.INSUFFICIENT_COMPETITION,
+)
 
 
 def check_prices(sums: Arithmetic) -> Iterator[str]:
     result, start = sums.result, sums.settings.starting_price
     tops = needed_by(sums, result.cleared, sums.supplies(sums.count(result.cleared)))
     plain: dict[str, int] = {}
+    found: dict[str, set[Condition]] = {}
     for name in sums.top_down:
         area, terms = sums.areas[name], result.areas[name].terms
         inside = [(block, zones) for block, zones in tops if name in sums.around[block.place.area]]
@@ -25,30 +31,39 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
         own = max([sums.clock_price[name], *costs])
         if area.parent is None:
             plain[name] = max(own, min(start, floor(sums.height(result.counted))))
-            expected = (Condition.COMPETITIVE, *[plain[name]] * 3)
+            price, found[name] = plain[name], set()
         elif area.has_floor:
             plain[name] = max(own, plain[area.parent])
             if plain[name] > plain[area.parent] and not all(zones for _, zones in inside):
                 yield f"{name} separates but holds a block that is not needed"
-            expected = _zone_terms(sums, name, own, result.areas[area.parent].price)
+            price, found[name] = _zone_terms(sums, name, own, result.areas[area.parent].price)
         else:
             plain[name] = min(own, plain[area.parent])
-            parent = result.areas[area.parent].terms
-            price = min(own, parent.pricing.price)
-            rates = [price, price]
-            if area.kind is AreaKind.INTERFACE:
-                rates = [parent.new_rate, parent.existing_rate]
-                if parent.condition is not Condition.INADEQUATE_SUPPLY:
-                    rates = [min(price, rate) for rate in rates]
-            expected = (Condition.COMPETITIVE, price, *rates)
-        if (terms.condition, terms.pricing.price, terms.new_rate, terms.existing_rate) != expected:
+            price, found[name] = min(own, result.areas[area.parent].price), set()
+        condition = next((c for c in _PRECEDENCE if c in found[name]), Condition.COMPETITIVE)
+        under = set().union(*(found[outer] for outer in sums.around[name]))
+        expected = (condition, price, *_rates(sums, price, under))
+        given = (terms.pricing.price, terms.new_rate, terms.existing_rate, terms.penalty_rate)
+        if (terms.condition, *given) != expected:
             yield f"{name}: its condition, price and rates should be {expected}"
     for place in sums.with_blocks:
         if result.cleared[place] > sums.offered(place, plain[place.area]):
             yield f"{place.resource} cleared more than it offered at its price"
 
 
-def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[Condition | int, ...]:
+def _rates(sums: Arithmetic, price: int, under: set[Condition]) -> tuple[int, int, int | None]:
+    """The rates for new capacity, existing capacity and penalties, under some conditions."""
+    capped = max(sums.settings.net_cone, sums.result.areas[sums.root].price)
+    penalty = parameters.ADMINISTRATIVE_PENALTY_RATE.on(sums.settings.first_day)
+    if Condition.INADEQUATE_SUPPLY in under:
+        return sums.settings.starting_price, capped, penalty
+    if Condition.INSUFFICIENT_COMPETITION in under:
+        return price, min(price, capped), min(price, penalty)
+    return price, price, None
+
+
+def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[int, set[Condition]]:
+    """An import-constrained zone's price, and the conditions that hold in the zone itself."""
     settings, limit, day = sums.settings, sums.areas[name].limit, sums.settings.first_day
     stacks = {p: s for p, s in sums.stacks.items() if name in sums.around[p.area]}
     at_start = {place: sums.offered(place, settings.starting_price) for place in stacks}
@@ -63,11 +78,10 @@ def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[Con
         return sums.supplies(sums.count(quantities))[name]
 
     required = limit - supply(listed)
-    capped = max(settings.net_cone, sums.result.areas[sums.root].price)
     if required > 0 and supply(listed | new) < limit:
-        return Condition.INADEQUATE_SUPPLY, settings.starting_price, settings.starting_price, capped
+        return settings.starting_price, {Condition.INADEQUATE_SUPPLY}
 
-    condition, price = Condition.COMPETITIVE, max(own, parent)
+    price, found = max(own, parent), set()
     out = [
         (block.bid, top - max(bottom, sums.result.cleared[place]))
         for place, stack in stacks.items()
@@ -77,11 +91,14 @@ def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[Con
     need = required + sum(mw for bid, mw in out if bid.kind is BidKind.PERMANENT)
     if need <= 0 < need + sums.result.auction.carried_forward.get(name, 0):
         discount = parameters.CARRY_FORWARD_DISCOUNT.on(day)
-        withdrawals = [b.bid.price - discount for place in new for b in stacks[place].blocks]
-        condition, price = (
-            Condition.CARRY_FORWARD,
-            max(parent, min([settings.net_cone, *withdrawals])),
-        )
+        withdrawals = [
+            block.bid.price - discount
+            for place in new
+            for block, bottom, _ in stacks[place].steps()
+            if sums.result.cleared[place] <= bottom
+        ]
+        price = max(parent, min([settings.net_cone, *withdrawals]))
+        found.add(Condition.CARRY_FORWARD)
 
     if supply({place: at_start[place] for place in listed}) < limit:
         local = {
@@ -97,52 +114,61 @@ def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[Con
             supply({p: mw for p, mw in at_start.items() if sponsor.get(p) != each}) < limit
             for each in set(sponsor.values())
         ):
-            if condition is Condition.COMPETITIVE:
-                condition = Condition.INSUFFICIENT_COMPETITION
-            return condition, price, price, min(price, capped)
-    return condition, price, price, price
+            found.add(Condition.INSUFFICIENT_COMPETITION)
+    return price, found
 
 
 def check_awards(sums: Arithmetic) -> Iterator[str]:
-    result, settings = sums.result, sums.settings
+    result, settings, lowest = sums.result, sums.settings, sums.settings.lowest_price
     owed: Counter[str] = Counter()
-    rates: dict[str, list[int]] = {}
-    set_aside: dict[str, tuple[Block, ...]] = {}
+    rates: dict[str, dict[Place, int]] = {}
+    at_floor = 0
     for place, stack in sums.stacks.items():
-        terms, mw = result.areas[place.area].terms, result.cleared[place]
-        if stack.blocks and not stack.resource.is_new:
-            mw = min(mw, sums.offered(place, terms.existing_rate))
-        owed[place.resource] += mw
-        set_aside[place.resource] = (*set_aside.get(place.resource, ()), *stack.set_aside)
+        terms = result.areas[place.area].terms
+        owed[place.resource] += result.obliged[place]
         rate = terms.new_rate if stack.resource.is_new else terms.existing_rate
-        rates.setdefault(place.resource, []).append(rate)
+        rates.setdefault(place.resource, {})[place] = rate
+        if rate == lowest:
+            at_floor += result.obliged[place]
 
-    ratio: Fraction | int = 1
-    if 0 < settings.lowest_price == result.areas[sums.root].price and owed.total():
-        needed = settings.net_icr or result.auction.curve.demand(settings.lowest_price)
-        ratio = min(Fraction(1), Fraction(needed, owed.total()))
+    floor_ratio: Fraction | int = 1
+    if 0 < lowest == result.areas[sums.root].price and at_floor:
+        excess = owed.total() - (settings.net_icr or result.auction.curve.demand(lowest))
+        floor_ratio = 1 - Fraction(min(max(excess, 0), at_floor), at_floor)
     emergency = sum(
         owed[n] for n, r in result.auction.resources.items() if r.is_emergency_generation
     )
     cap = settings.emergency_generation_cap
-    emergency_ratio = ratio * Fraction(cap, max(emergency, cap))
+    emergency_ratio = Fraction(cap, max(emergency, cap))
 
     zones: Counter[str] = Counter()
     for name, resource in result.auction.resources.items():
         award = result.awards[name]
         zones[resource.zone] += award.cso
         if not award.cso == owed[name] == sum(portion.mw for portion in award.portions):
-            yield f"{name}: its obligation is not what cleared at its rate"
-        scale = emergency_ratio if resource.is_emergency_generation else ratio
-        market = [(2 * rate * scale + 1) // 2 for rate in rates[name]]
+            yield f"{name}: its award is not its obligation"
+        scale = emergency_ratio if resource.is_emergency_generation else 1
+        market = [
+            (2 * rate * scale * (floor_ratio if rate == lowest else 1) + 1) // 2
+            for rate in rates[name].values()
+        ]
+        retained = [
+            block
+            for place, rate in rates[name].items()
+            for block in (*sums.stacks[place].set_aside, *sums.stacks[place].unreached)
+            if block.retained
+            and block.bid.kind is not BidKind.RETIREMENT
+            and block.bid.price >= rate * scale
+        ]
+        if retained:
+            ordinary = sum(p.mw for p in award.portions if p.kind is PortionKind.AUCTION)
+            if ordinary > max(0, award.cso - sum(block.size for block in retained)):
+                yield f"{name}: its retained capacity is not paid its bid"
         for kind, mw, rate in award.portions:
             if kind is PortionKind.AUCTION:
                 fair = rate in market
             elif kind is PortionKind.RELIABILITY:
-                kept = set_aside[name]
-                fair = rate >= min(market) and any(
-                    b.retained and b.bid.price == rate and mw <= b.size for b in kept
-                )
+                fair = any(b.bid.price == rate and mw <= b.size for b in retained)
             elif kind is PortionKind.PRICE_LOCK:
                 fair = rate == resource.locked_rate and mw <= resource.locked
             else:

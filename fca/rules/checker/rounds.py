@@ -18,8 +18,10 @@ def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Itera
             yield f"{place.resource}: its blocks and firm capacity are not what it entered"
         if any(block.price >= sums.settings.starting_price for block in stack.blocks):
             yield f"{place.resource}: capacity that left at the starting price could clear"
-        if stack.blocks or stack.set_aside:
-            blocks.setdefault(place.resource, []).extend((*stack.blocks, *stack.set_aside))
+        if any(block.price >= sums.last_price[place.area] for block in stack.unreached):
+            yield f"{place.resource}: a pair that the clock reached was ignored"
+        if every := (*stack.blocks, *stack.set_aside, *stack.unreached):
+            blocks.setdefault(place.resource, []).extend(every)
     for name, resource in sums.result.auction.resources.items():
         if entered[name] != resource.qualified:
             yield f"{name}: not entered at its qualified capacity"
@@ -40,13 +42,15 @@ def _check_curve(
         block = found.pop(bid, None)
         if block is None:
             # An export may have been left off a full interface, or be modelled in another zone.
-            if size and not bid.interface and bid.price >= sums.last_price[resource.zone]:
+            if size and not bid.interface:
                 yield f"{resource.name}: its pair at {bid.price} was ignored"
             continue
         rationable = resource.rationable or resource.type is ResourceType.IMPORT
         rationable |= bid.kind is BidKind.DYNAMIC
+        reached = block not in sums.stacks[block.place].unreached
         if (
-            block.price < max(min(bid.price, start), sums.last_price[block.place.area])
+            block.price < min(bid.price, start)
+            or (reached and block.price < sums.last_price[block.place.area])
             or (block.price > bid.price and not resource.is_emergency_generation)
             or block.size > size
             or (not bid.interface and (block.size, block.rationable) != (size, rationable))

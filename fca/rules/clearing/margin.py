@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from fca.rules.clearing.overflow import ration_overflow
+from fca.rules.clearing.units import contests
 from fca.rules.clock import Clock
-from fca.rules.offers import Block, Place, Stack
+from fca.rules.offers import Block, Place
 from fca.rules.tally import Tally
 from market.areas import Area
 from market.units import Kilowatts, Price
@@ -15,7 +16,7 @@ from market.units import Kilowatts, Price
 class Margin:
     def __init__(self, clock: Clock) -> None:
         self.clock, self.book, self.areas = clock, clock.book, clock.book.areas
-        self.stacks = {place: self._stack(place) for place in self.book.entries}
+        self.stacks = {place: clock.stack(place) for place in self.book.entries}
         self.clock_prices = {name: self._clock_price(area) for name, area in self.areas.items()}
         """The highest price at which each area met its own closing condition."""
 
@@ -35,14 +36,8 @@ class Margin:
     @cached_property
     def contests(self) -> list[tuple[Place, ...]]:
         """Each site with a block that may clear: its rivals, down to the first that is firm."""
-        contests = {}
-        for place, stack in self.stacks.items():
-            if stack.blocks and place.area not in self.overflowed:
-                rivals = self.book.sites.get(place, (place,))
-                last = next((i for i, r in enumerate(rivals) if self.stacks[r].firm), len(rivals))
-                if place in rivals[: last + 1]:
-                    contests[rivals[0]] = rivals[: last + 1]
-        return list(contests.values())
+        places = (place for place in self.stacks if place.area not in self.overflowed)
+        return contests(self.book, self.stacks, places)
 
     def top_blocks(self, cleared: Mapping[Place, Kilowatts]) -> list[tuple[Block, Kilowatts]]:
         """Each resource's dearest cleared block, and the least that giving way would remove."""
@@ -61,16 +56,6 @@ class Margin:
             # With the site empty, the stand-in's firm capacity would return.
             left = sum(self.firm[rival] for rival in self.book.sites.get(place, ()))
         return block, award - left
-
-    def _stack(self, place: Place) -> Stack:
-        entry, firm = self.book.entries[place], self.clock.offered[place]
-        passed = [b for b in self.clock.passed.get(place.resource, ()) if b.place == place]
-        if not passed:
-            return Stack(entry.resource, entry.mw, firm)
-        start = self.book.settings.starting_price
-        blocks = tuple(b for b in reversed(passed) if not b.retained and b.price < start)
-        set_aside = tuple(b for b in passed if b.retained or b.price >= start)
-        return Stack(entry.resource, entry.mw, firm, blocks, set_aside)
 
     def _clock_price(self, area: Area) -> Price:
         """Climb from the area's last price for as long as its condition holds.

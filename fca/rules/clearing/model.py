@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.prorata import Claim, share
+from fca.rules.clearing.units import AreaLimits, site_awards, site_unit
 from fca.rules.offers import Block, Place
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
-from fca.rules.solver.ties import optimise
 from fca.rules.tally import Tally
-from market.areas import AreaKind
-from market.opening.demand import UNLIMITED, DemandCurve
+from market.opening.demand import UNLIMITED
 from market.units import Kilowatts, Price
 
 
@@ -42,12 +41,12 @@ class Model:
         self.pools = self._pools(blocks)
         self.ranks = self._ranks(blocks)
         self.units = {key: self._unit(key) for key in self.contests}
-        self.requirements: dict[str, Kilowatts] = {}
-        """What each import-constrained zone must hold: its requirement, or the most it can."""
-        self.offsets: dict[str, Kilowatts] = {}
-        """Each area's supply, less the total of the units inside it."""
-        self.limits: dict[str, Limit] = {}
-        self._set_limits()
+        firm = dict.fromkeys(self.areas, 0)
+        for place, mw in margin.firm.items():
+            firm[place.area] += mw
+        bounds = AreaLimits(self.areas, firm, self.units)
+        self.limits, self.offsets = bounds.limits, bounds.offsets
+        self.requirements = bounds.requirements
 
     def problems(self) -> Iterator[Problem]:
         """One problem, or one for each side of the emergency generation cap."""
@@ -69,8 +68,7 @@ class Model:
     def cleared(self, picks: Mapping[int, Pick]) -> dict[Place, Kilowatts]:
         cleared = dict(self.margin.firm)
         for key, pick in picks.items():
-            for member, place in enumerate(self.contests[key]):
-                cleared[place] = self.floors[key] + pick.quantity if member == pick.member else 0
+            cleared |= site_awards(self.contests[key], self.floors[key], pick)
         return cleared
 
     def holding(self, problem: Problem, place: Place, award: Kilowatts) -> Problem:
@@ -173,73 +171,9 @@ class Model:
 
     def _unit(self, key: int) -> Unit:
         rivals, floor = self.contests[key], self.floors[key]
-        area = self.areas[rivals[0].area]
-        ceiling = area.limit if area.kind is AreaKind.INTERFACE else UNLIMITED
-        pieces, goals = [], []
-        for member, place in enumerate(rivals):
-            stack, cost = self.margin.stacks[place], 0
-            if stack.firm or len(rivals) == 1:
-                pieces.append(Piece(0, 0, 0, 0, member))
-            for block, bottom, top in stack.steps():
-                low = min(top, max(bottom + 1, stack.least_rationed)) if block.rationable else top
-                piece = Piece(
-                    low - floor, top - floor, cost + block.cost * (low - bottom), block.cost, member
-                )
-                # No import enters the rationing at more than the limit (III.13.2.7.3A(b)).
-                pieces += piece.clipped(-UNLIMITED, ceiling - floor) if top > ceiling else [piece]
-                goals.append(Goal(self.ranks[block], member, bottom - floor, top - floor))
-                cost += block.cost * block.size
-        if len(rivals) > 1 and not floor:
-            pieces.append(Piece(0, 0, 0, 0, NOBODY))
+        area, stacks = self.areas[rivals[0].area], [self.margin.stacks[place] for place in rivals]
         capped = self.cap_matters and self._is_emergency(rivals[0])
-        return Unit(area.name, tuple(pieces), tuple(goals), capped)
-
-    def _set_limits(self) -> None:
-        own = dict.fromkeys(self.areas, 0)
-        for place, mw in self.margin.firm.items():
-            own[place.area] += mw
-        for area in self.areas.bottom_up():
-            offset = self.offsets[area.name] = own[area.name]
-            if area.parent is None:
-                break
-            room = area.limit - offset
-            if area.has_floor:
-                low = min(room, self._most(area.name, room))
-                self.limits[area.name] = Limit(area.parent, low, UNLIMITED)
-                self.requirements[area.name] = offset + low
-                # A zone that falls short still counts for its requirement.
-                offset += room - low
-            else:
-                self.limits[area.name] = Limit(area.parent, -UNLIMITED, room)
-            own[area.parent] += offset
-        self.limits = {name: self.limits[name] for name in self.areas if name in self.limits}
-
-    def _most(self, zone: str, enough: Kilowatts) -> Kilowatts:
-        """The most that the units in a zone can add, or any amount that is enough."""
-        inside = self.areas.inside(zone)
-        capped = {n for n in inside if any(area.has_ceiling for area in self.areas.enclosing(n))}
-        most = sum(
-            max(piece.high for piece in unit.pieces)
-            for unit in self.units.values()
-            if unit.area in inside - capped
-        )
-        if most >= enough or not capped:
-            return most
-        # Under a ceiling it is a packing problem: price every kilowatt alike, and buy all there is.
-        units = {
-            key: Unit(
-                unit.area, tuple(p._replace(cost=p.low, slope=1) for p in unit.pieces), unit.goals
-            )
-            for key, unit in self.units.items()
-            if unit.area in capped
-        }
-        limits = {
-            name: self.limits[name] if name in capped else Limit(self.limits[name].parent)
-            for name in inside - {zone}
-        }
-        packed = optimise(Problem(DemandCurve([(0, 2)]), zone, limits, units, base=0))
-        assert packed is not None
-        return most + packed.counted
+        return site_unit(area, stacks, floor, self.ranks)._replace(capped=capped)
 
 
 def _shifted(limits: Mapping[str, Limit], totals: Mapping[str, int], sign: int) -> dict[str, Limit]:

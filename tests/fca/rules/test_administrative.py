@@ -100,13 +100,42 @@ def test_permanent_de_lists_count_toward_the_carry_forward_trigger():
         assert result.areas["IMP"].terms.condition == condition
 
 
-def test_a_withdrawal_counts_for_carry_forward_even_if_the_optimisation_clears_it():
+@pytest.mark.parametrize(("entrant", "cleared"), [("5", 5), ("90 rationable=yes", "14.99")])
+def test_an_offer_that_clears_even_in_part_did_not_withdraw(entrant, cleared):
     result = carried(
         50,
-        ["A A IMP generator new 90", "B B IMP generator new 5"],
+        ["A A IMP generator new 90", f"B B IMP generator new {entrant}"],
         ["A offer 9.5 0", "B offer 4.5 0"],
     )
-    expect(result, {"IMP": "5.5", "ROP": "5.5"}, B=5)
+    expect(result, {"IMP": "9.49"}, B=(cleared, "9.49"))
+
+
+def carried_and_short(resources, bids):
+    """J's bid takes IMP under its requirement in round 1, and the price is Net CONE."""
+    return clear(
+        [base(700), base(340, "IMP", "I"), base(60, "IMP", "J"), *resources],
+        ["J static 14.999 0", *bids],
+        [f"{IMP} carried_forward_mw=50"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("column", "bids"), [("", ["N offer 11 0"]), ("", ["N offer 13 0"]), ("offer_floor=11", [])]
+)
+def test_a_new_offer_is_not_obliged_below_its_price_whether_or_not_it_was_reached(column, bids):
+    result = carried_and_short([f"N C IMP generator new 60 {column}"], bids)
+    expect(result, {"IMP": 10}, N=0, J=0)
+    assert result.areas["IMP"].shortfall == mw(60)
+    assert "rate of $10.000 (III.13.2.5.1)" in result.awards["N"].explanation
+
+
+@pytest.mark.parametrize("leaves_at", [11, 13])
+def test_a_unit_keeps_its_site_when_the_rate_takes_its_repowering_out(leaves_at):
+    result = carried_and_short(
+        [base(20, "IMP", "OLD"), "N C IMP generator new 60 replaces=OLD"],
+        [f"N offer {leaves_at} 0"],
+    )
+    expect(result, {"IMP": 10}, N=0, OLD=(20, 10))
 
 
 def test_inadequate_supply_pays_imports_its_rates_even_on_a_full_interface():
@@ -118,7 +147,48 @@ def test_inadequate_supply_pays_imports_its_rates_even_on_a_full_interface():
     expect(result, {"TIE": 3}, X=(80, 10), Y=(20, 16))
 
 
-def test_a_bid_below_the_last_round_plays_no_part_and_the_award_says_so():
-    result = clear([base(700), base(340, "IMP", "I")], ["I static 11 0"], [IMP])
-    expect(result, I=(340, 10))
-    assert "at $11.000 was below that round" in result.awards["I"].explanation
+@pytest.mark.parametrize("kind", ["static", "permanent", "export"])
+@pytest.mark.parametrize("rounds", [[14], [10]])
+def test_a_de_list_bid_counts_against_the_rate_wherever_the_round_ends(kind, rounds):
+    bids = [f"I {kind} 11 300", f"I {kind} 10 280", f"I {kind} 9.999 0"]
+    result = clear([base(700), base(340, "IMP", "I")], bids, [IMP], rounds=rounds)
+    expect(result, {"ROP": 6}, I=(280, 10))
+    assert result.areas["IMP"].shortfall == mw(120)
+    assert result.awards["I"].explanation.count("III.13.2.5.2.7") == 2
+
+
+def test_a_retained_bid_below_the_last_round_is_paid_its_price():
+    bids = ["I static 11 170 needed_for_reliability=yes"]
+    expect(clear([base(700), base(340, "IMP", "I")], bids, [IMP]), I=(340, "10.5"))
+
+
+def test_emergency_generation_is_not_obliged_below_its_scaled_rate():
+    """With 800 MW the rate is $7.50, under both bids. Once E has gone it is $8.571, over F's."""
+    emergency = {"BULK": "ROP", "E": "IMP", "F": "IMP"}
+    result = clear(
+        [base(300), base(100, "IMP", "I")]
+        + [
+            f"{name} B {zone} emergency_generation existing {600 if name == 'BULK' else 100}"
+            for name, zone in emergency.items()
+        ],
+        ["E static 8.5 0", "F static 8 0"],
+        [IMP],
+    )
+    expect(result, E=0, F=(100, "8.571"))
+
+
+@pytest.mark.parametrize("kind", ["import_constrained IMP 100", "export_constrained IMP 200"])
+@pytest.mark.parametrize(
+    ("entrant", "bids", "new_rate"), [(30, [], 16), (150, ["N offer 13.999 0"], 14)]
+)
+def test_every_area_inside_a_zone_takes_its_rates(kind, entrant, bids, new_rate):
+    """IMP has Inadequate Supply with 30 MW of entry, and Insufficient Competition with 150."""
+    inside = [base(130, "INNER", "J"), "M C INNER generator new 10", "X D TIE import existing 10"]
+    result = clear(
+        [base(700), base(150, "IMP", "I"), new("N", entrant), *inside],
+        bids,
+        [IMP, f"INNER {kind}", "TIE interface INNER 50"],
+    )
+    expect(result, I=(150, 10), J=(130, 10), X=(10, 10), M=(10, new_rate))
+    assert {result.areas[name].terms.penalty_rate for name in ("INNER", "TIE")} == {price("7.025")}
+    assert "the rate for existing capacity under In" in result.awards["J"].explanation

@@ -11,6 +11,7 @@ from market.units import mw, price
 from tests.fca.builders import auction, base, clear, expect
 
 NEW = "NEW B ROP generator new 100"
+ZONE = {"I": 390, "A": 50, "B": 30}
 
 
 def offer(dollars, megawatts, resource="NEW"):
@@ -118,6 +119,42 @@ def test_nested_zones_close_in_their_own_rounds():
     expect(result, {"INNER": 13, "OUTER": 9, "ROP": 6}, I2=10, O2=10)
 
 
+def test_the_pool_counts_a_zone_s_cheapest_whole_blocks_and_so_runs_on():
+    """B's 30 MW cost $420 and A's 50 MW $650, so IMP counts for 420 MW, and the pool has 1,120.
+
+    Counted at its requirement, the pool would have closed at $6, before D's bid.
+    """
+    result = clear(
+        [base(680), base(20, name="D"), *(base(m, "IMP", n) for n, m in ZONE.items())],
+        ["A static 12.999 0", "B static 13.999 0", "D static 4.5 0"],
+        ["IMP import_constrained ROP 400"],
+        rounds=[12, 8, 5, 3],
+    )
+    assert [each.excess for each in result.rounds] == [mw(80), mw(40), mw(10), mw(-30)]
+    expect(result, {"ROP": "4.501", "IMP": 14}, A=0, B=30, D=20)
+    assert "come to 420 MW" in str(result.areas["IMP"].terms.findings[0])
+
+
+def test_an_inner_zone_s_cover_counts_toward_the_zone_around_it():
+    """INNER buys 440 MW, so OUTER has its 500 without O, and its price does not separate."""
+    result = clear(
+        [base(590), base(390, "INNER", "I"), base(50, "INNER", "A")]
+        + [base(70, "OUTER", "P"), base(30, "OUTER", "O")],
+        ["A static 12.999 0", "O static 8.999 0"],
+        ["OUTER import_constrained ROP 500", "INNER import_constrained OUTER 400"],
+    )
+    expect(result, {"ROP": 6, "OUTER": 6, "INNER": 13}, A=50, O=0)
+
+
+def test_a_cover_takes_an_interface_that_is_still_open_as_full():
+    result = clear(
+        [base(700), base(330, "IMP", "I"), base(50, "IMP", "A"), "X B TIE import existing 90"],
+        ["A static 12.999 0", "X dynamic 0.999 0"],
+        ["IMP import_constrained ROP 400", "TIE interface IMP 60"],
+    )
+    assert result.areas["IMP"].cover.mw == mw(440)
+
+
 def test_an_import_counts_toward_its_zone_only_up_to_its_interface():
     result = clear(
         [
@@ -146,6 +183,18 @@ def test_the_price_floor_of_its_periods_prorates_the_payment(period, floor):
     result = clear([base(1250)], period=period, net_icr_mw=1000)
     assert result.rounds[-1].end_price == result.areas["ROP"].price == price(floor)
     assert result.awards["BASE"].rate == price(floor) * 1000 // 1250
+
+
+def test_a_zone_above_the_price_floor_is_paid_in_full():
+    """IMP's 400 MW are bought at $13, so the other 800 share the payment for 600."""
+    result = clear(
+        [base(800), base(350, "IMP", "I"), base(50, "IMP", "J")],
+        ["J static 12.999 0"],
+        ["IMP import_constrained ROP 399"],
+        period=2015,
+        net_icr_mw=1000,
+    )
+    expect(result, {"ROP": "7.2", "IMP": 13}, BASE=(800, "5.4"), J=(50, 13))
 
 
 @pytest.mark.parametrize("period", [2012, 2017])

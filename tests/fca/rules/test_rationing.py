@@ -93,7 +93,7 @@ def test_a_whole_block_and_a_rationable_one_tie_by_market_share():
 def test_a_separated_zone_passes_over_a_cheap_block_that_it_does_not_need():
     """SMALL is worth $6.50 to the pool and costs $5, but BIG alone meets the requirement.
 
-    The pool's $7.50 is where the clock met the curve, with IMP counted at 405 MW.
+    The pool's $7 is where the clock met the curve, with IMP counted at its cover of 410 MW.
     """
     result = clear(
         [
@@ -106,11 +106,11 @@ def test_a_separated_zone_passes_over_a_cheap_block_that_it_does_not_need():
         ["IMP import_constrained ROP 405"],
         rounds=[4],
     )
-    expect(result, {"ROP": "7.5", "IMP": 12}, BIG=60, SMALL=0)
+    expect(result, {"ROP": 7, "IMP": 12}, BIG=60, SMALL=0)
 
 
 def test_no_sliver_is_bought_to_lift_the_pool_s_price():
-    """A kilowatt of DEAR would end the separation and admit SMALL, at $5.50 more for all."""
+    """A kilowatt of DEAR would end the separation and admit SMALL, at $6 more for all."""
     result = clear(
         [
             base(680),
@@ -123,7 +123,7 @@ def test_no_sliver_is_bought_to_lift_the_pool_s_price():
         ["IMP import_constrained ROP 405"],
         rounds=[4],
     )
-    expect(result, {"ROP": "7.5"}, DEAR=0, SMALL=0)
+    expect(result, {"ROP": 7}, DEAR=0, SMALL=0)
 
 
 def test_an_unneeded_block_clears_as_far_as_the_curve_still_matches_the_zone_s_price():
@@ -173,6 +173,42 @@ def test_a_grandfathered_import_wins_a_tie_on_a_full_interface():
         ["TIE interface ROP 100"],
     )
     expect(result, {"TIE": 2}, G=70, X=30)
+
+
+def on_a_full_interface(resources, bids, pool=1000):
+    grandfathered = "G B TIE import existing 60 grandfathered=yes"
+    return clear(
+        [base(pool), grandfathered, *resources],
+        ["G dynamic 2.999 0", *bids],
+        ["TIE interface ROP 100"],
+    )
+
+
+def test_a_dearer_grandfathered_import_goes_first_and_the_rest_cheapest_first():
+    """G takes 60 MW. Of the 40 left, X has 10 at $1, and Y and Z share 30 at $2."""
+    result = on_a_full_interface(
+        ["X C TIE import new 10", "Y D TIE import new 40", "Z E TIE import new 20"],
+        ["X offer 0.999 0", "Y offer 1.999 0", "Z offer 1.999 0"],
+    )
+    expect(result, {"TIE": 3}, G=(60, 3), X=10, Y=20, Z=10)
+    assert "went first as a grandfathered import" in result.awards["G"].explanation
+    assert "grandfathered imports went first" in result.awards["Y"].explanation
+    assert result.awards["Y"].outcome == "rationed"
+
+
+def test_a_grandfathered_import_does_not_take_another_s_firm_capacity():
+    result = on_a_full_interface(["X C TIE import new 80"], ["X offer 1.999 55"])
+    expect(result, {"TIE": 3}, G=45, X=55)
+
+
+def test_a_grandfathered_import_has_no_claim_above_the_price_of_its_interface():
+    result = on_a_full_interface(["X C TIE import new 120"], ["X offer 1.999 0"])
+    expect(result, {"TIE": 2}, G=0, X=100)
+
+
+def test_an_import_that_a_grandfathered_one_takes_below_its_minimum_flow_is_dropped():
+    result = on_a_full_interface(["X C TIE import new 80 eco_min_mw=50"], ["X offer 1.999 0"])
+    expect(result, {"TIE": 3}, G=60, X=0)
 
 
 def test_an_import_is_not_rationed_below_its_minimum_flow():
