@@ -119,5 +119,70 @@ def separating_auction(random):
     return Auction(SETTINGS, Areas(areas), curve, resources, tuple(bids), (0,))
 
 
+def administered_auction(random):
+    """A zone near its requirement, with an area inside, bids near the start and short rounds."""
+    inner = Area("B", random.choice([IMPORT, IMPORT, EXPORT, TIE]), "A", random.randint(1, 6))
+    resources, bids = {}, []
+    for number in range(random.randint(2, 6)):
+        name, zone, new = f"R{number}", random.choice("AAB"), random.random() < 0.45
+        is_import, size = zone == "B" and inner.kind is TIE, random.randint(1, 6)
+        extra, before = {}, resources.get(f"R{number - 1}")
+        if new and not is_import and number % 2 and before.zone == zone and random.random() < 0.5:
+            extra["yields_to" if before.is_new else "replaces"] = before.name
+        prices = sorted(random.sample(range(4, START + (not new)), random.choice([0, 1, 1, 2])))
+        if new and not prices and random.random() < 0.5:
+            extra["offer_floor"] = random.randint(5, START)
+        resources[name] = Resource(
+            name,
+            random.choice("XYZ"),
+            zone,
+            ResourceType.IMPORT if is_import else ResourceType.GENERATOR,
+            Status.NEW if new else Status.EXISTING,
+            size,
+            rationable=random.random() < 0.3,
+            grandfathered=is_import and not new and random.random() < 0.5,
+            **extra,
+        )
+        for price in reversed(prices):
+            size = random.choice([0, *range(size)])
+            kind = BidKind.OFFER if new else random.choice([BidKind.STATIC, BidKind.PERMANENT])
+            bids.append(Bid(name, kind, price, size, not new and random.random() < 0.1))
+    existing = sum(r.qualified for r in resources.values() if not r.is_new)
+    zone = Area("A", IMPORT, "POOL", max(1, existing + random.randint(-3, 3)))
+    resources["BASE"] = Resource("BASE", "X", "POOL", ResourceType.GENERATOR, Status.EXISTING, 30)
+    return Auction(
+        SETTINGS,
+        Areas([Area("POOL", AreaKind.REST_OF_POOL), zone, inner]),
+        DemandCurve([(20, START), (random.randint(40, 70), 0)]),
+        resources,
+        tuple(bids),
+        tuple(sorted(random.sample(range(1, START), random.randint(1, 8)), reverse=True)),
+        carried_forward={"A": random.choice([0, 9])},
+    )
+
+
+def congested_auction(random):
+    """An interface that is offered more than its limit, some of it grandfathered."""
+    areas = [Area("POOL", AreaKind.REST_OF_POOL), Area("A", TIE, "POOL", random.randint(4, 9))]
+    resources, bids = {}, []
+    for number in range(random.randint(2, 4)):
+        name, size = f"R{number}", random.randint(2, 6)
+        resources[name] = Resource(
+            name,
+            random.choice("XYZ"),
+            "A",
+            ResourceType.IMPORT,
+            Status.EXISTING,
+            size,
+            eco_min=random.choice([0, 0, 0, random.randint(1, size)]),
+            grandfathered=random.random() < 0.4,
+        )
+        for price in sorted(random.sample(range(1, 6), random.choice([1, 1, 2])), reverse=True):
+            size = random.choice([0, 0, *range(resources[name].eco_min, size)])
+            bids.append(Bid(name, BidKind.DYNAMIC, price, size))
+    curve = DemandCurve([(0, START), (random.randint(6, 30), 0)])
+    return Auction(SETTINGS, Areas(areas), curve, resources, tuple(bids), (3, 0))
+
+
 def auctions(make=tiny_auction, **options):
     return st.randoms(use_true_random=True).map(lambda random: make(random, **options))

@@ -1,6 +1,7 @@
 """The checker must catch each kind of wrong result, so each test hands it one."""
 
 from dataclasses import replace
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -10,7 +11,9 @@ from fca.rules.auction import clear_auction, run_clock
 from fca.rules.checker import verify
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.model import Model
-from fca.rules.results import Portion, PortionKind
+from fca.rules.offers import Place
+from fca.rules.results import Cover, Portion, PortionKind
+from fca.tables import read_auction
 from market.faults import CheckFailed
 from market.units import mw
 from tests.fca.builders import auction, base
@@ -96,6 +99,43 @@ def test_a_wrong_price_round_rate_or_bid_is_caught():
             verify(wrong, curves)
     with pytest.raises(CheckFailed, match="never bid"):
         verify(result, {**curves, "DEAR": []})
+
+
+@pytest.mark.parametrize(
+    ("cover", "words"),
+    [
+        (None, "has no cover"),
+        (Cover(mw(400), {Place("A", "IMP"): mw(10)}), "not a choice of blocks"),
+        (Cover(mw(440), {Place("A", "IMP"): mw(50)}), "not the cheapest"),
+        (Cover(mw(470), {Place("A", "IMP"): mw(50), Place("B", "IMP"): mw(30)}), "does not need"),
+    ],
+)
+def test_a_wrong_cover_is_caught(cover, words):
+    case = auction(
+        [base(680), base(390, "IMP", "I"), base(50, "IMP", "A"), base(30, "IMP", "B")],
+        ["A static 12.999 0", "B static 13.999 0"],
+        ["IMP import_constrained ROP 400"],
+    )
+    with (
+        patch("fca.rules.clock.find_cover", return_value=cover),
+        pytest.raises(CheckFailed, match=words),
+    ):
+        clear_auction(case)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("delist-above-administrative-rate", "I2: its obligation is not what cleared at its rate"),
+        ("new-offer-above-carry-forward-price", "N1: its obligation is not what cleared"),
+        ("grandfathered-import-at-the-margin", "G is grandfathered, but did not clear first"),
+    ],
+)
+def test_an_obligation_left_as_it_cleared_is_caught(name, words):
+    case = read_auction(Path(__file__).parents[2] / "cases" / "auction" / name)
+    result = clear_auction(case)
+    with pytest.raises(CheckFailed, match=words):
+        verify(replace(result, obliged=result.cleared), run_clock(case).curves)
 
 
 @pytest.mark.parametrize("order", [1, -1])

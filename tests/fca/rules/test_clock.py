@@ -137,9 +137,9 @@ def test_the_pool_counts_a_zone_s_cheapest_whole_blocks_and_so_runs_on():
 
 def test_an_inner_zone_s_cover_counts_toward_the_zone_around_it():
     """INNER buys 440 MW, so OUTER has its 500 without O, and its price does not separate."""
+    inner = [base(390, "INNER", "I"), base(50, "INNER", "A")]
     result = clear(
-        [base(590), base(390, "INNER", "I"), base(50, "INNER", "A")]
-        + [base(70, "OUTER", "P"), base(30, "OUTER", "O")],
+        [base(590), *inner, base(70, "OUTER", "P"), base(30, "OUTER", "O")],
         ["A static 12.999 0", "O static 8.999 0"],
         ["OUTER import_constrained ROP 500", "INNER import_constrained OUTER 400"],
     )
