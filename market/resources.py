@@ -109,6 +109,8 @@ class Resource:
     locked: Kilowatts = 0
     """Capacity still under a multi-year election from an earlier auction."""
     locked_rate: Price | None = None
+    load_entity: str | None = None
+    """Whose load its self-supply serves, if not its own participant's."""
 
     @property
     def is_new(self) -> bool:

@@ -63,7 +63,7 @@ def gather(month: date) -> Inputs:
 
 
 def _drop_unused(tables: dict[str, Rows], month: date) -> None:
-    """Later uploads, and resources that have since left, must not disturb this month's case."""
+    """Later uploads, and other periods' zones and resources, must not disturb this month."""
     reach = day_bounds(add_months(month, 1))[0]
     gap, joins_until = MINUTE * EVENT_GAP_MINUTES.on(month), reach
     for row in sorted(tables["shortages"], key=lambda row: row["start"]):
@@ -72,6 +72,8 @@ def _drop_unused(tables: dict[str, Rows], month: date) -> None:
     tables["shortages"] = [row for row in tables["shortages"] if row["start"] < reach]
     for name in _AHEAD:
         tables[name] = [row for row in tables[name] if row[BY_NAME[name].by] < reach]
+    zones = {row["zone"] for row in tables["zones"]}
+    tables["monthly_per"] = [row for row in tables["monthly_per"] if row["zone"] in zones]
     known = {row["resource"] for row in tables["resources"]}
     for name in ("resource_terms", "demand_reductions", "demand_hours", "demand_audits"):
         tables[name] = [row for row in tables[name] if row["resource"] in known]

@@ -4,13 +4,15 @@ from django.core.exceptions import PermissionDenied
 
 from fca.models import APPROVING_ROLES, Auction
 from fca.operations.guards import fresh
-from fca.rules.obligations import ledger_lines, zone_prices
+from fca.rules.obligations import cleared_in, ledger_lines
+from fca.stored.early_results import early_cleared, is_early
 from fca.stored.live import Live
 from market.faults import Conflict
 from registry import audit
 from registry.access import require
-from registry.models import Role, User, ZonePrice
+from registry.models import Role, User
 from registry.notices import Draft, notify
+from registry.stored.cleared import store_cleared
 from registry.stored.ledger import write_lines
 
 
@@ -38,17 +40,13 @@ def approve_result(*, actor: User, auction: Auction) -> Auction:
             raise PermissionDenied("A second member of staff must approve the result.")
         auction.status, auction.approved_by, auction.finalised_at = Auction.Status.FINAL, actor, now
         auction.save()
-        entry = audit.record(
-            now, actor, "result.approved", auction.subject, result=auction.result.digest
-        )
+        result = Live(auction).result()
+        cleared = early_cleared(auction) if is_early(auction) else cleared_in(result)
+        hashes = {"result": auction.result.digest, "cleared": audit.digest(cleared)}
+        entry = audit.record(now, actor, "result.approved", auction.subject, **hashes)
         if not auction.is_mock:
-            result = Live(auction).result()
             write_lines(entry, ledger_lines(result))
-            zones = {zone.name: zone for zone in auction.period.zones.all()}
-            ZonePrice.objects.bulk_create(
-                ZonePrice(zone=zones[name], price=price, existing_rate=rate, condition=condition)
-                for name, (price, rate, condition) in zone_prices(result).items()
-            )
+            store_cleared(auction.period_id, cleared)
         owners = auction.awards.order_by().values_list("participant", flat=True).distinct()
         subject, body = (
             f"{auction}: the result is final",

@@ -122,6 +122,8 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
     with audit.operation() as now:
         auction = fresh(auction, Auction.Status.SETUP)
         case = planned_case(auction)
+        if not auction.is_mock:
+            _check_locks_are_known(case)
         files = case_files(
             replace(case, bids=tuple(b for b in case.bids if not b.kind.made_in_rounds))
         )
@@ -138,6 +140,26 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
         else:
             _enter_proxies(now, auction, case, case.bids, Submission.Source.IMPORT)
         return auction
+
+
+def _check_locks_are_known(case: inputs.Auction) -> None:
+    """Refuse to start while an unfinished auction may yet lock one of the existing resources."""
+    period = case.settings.period
+    unfinished = Auction.objects.filter(
+        period__lt=period,
+        is_mock=False,
+        status__in=(Auction.Status.RUNNING, Auction.Status.CONCLUDED),
+    )
+    for earlier in unfinished:
+        electing = earlier.period.qualified.filter(
+            price_lock_periods__gt=period - earlier.period_id
+        )
+        for name in electing.order_by("pk").values_list("resource__code", flat=True):
+            if name in case.resources and not case.resources[name].is_new:
+                raise Conflict(
+                    f"{earlier} must be final first: {name} may lock its price there for "
+                    f"{period_label(period)} (III.13.7.2.1.1(a))."
+                )
 
 
 def check_importable(period: int) -> None:

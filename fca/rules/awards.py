@@ -9,6 +9,7 @@ from fca.rules.explanations import Explainer
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.pricing import Clearing
 from fca.rules.results import Award, Portion, PortionKind, Terms
+from market.opening.inputs import Auction
 from market.reasons import Reason
 from market.resources import BidKind, Resource, ResourceType
 from market.units import Kilowatts, Price, round_half_away, show_mw
@@ -84,6 +85,26 @@ def _winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
     return round_half_away(cso * resource.winter_qualified, resource.qualified)
 
 
+def floor_proration(
+    auction: Auction,
+    terms: Mapping[str, Terms],
+    stacks: Mapping[Place, Stack],
+    obliged: Mapping[Place, Kilowatts],
+) -> tuple[Kilowatts, Kilowatts]:
+    """Return the MW whose rate is the price floor, and the MW paid for (III.13.2.7.3(b))."""
+    floor = auction.settings.lowest_price
+    if not floor or terms[auction.areas.root.name].pricing.price != floor:
+        return 0, 0
+    # What is paid more than the floor is bought in full, and the rest shares what is left.
+    at_floor = sum(
+        mw
+        for place, mw in obliged.items()
+        if terms[place.area].rate_for(stacks[place].resource) == floor
+    )
+    needed = auction.settings.net_icr or auction.curve.demand(floor)
+    return at_floor, max(0, needed - (sum(obliged.values()) - at_floor))
+
+
 class _Prorations:
     """The two ratios that can scale a rate down."""
 
@@ -91,19 +112,10 @@ class _Prorations:
         self, clearing: Clearing, terms: Mapping[str, Terms], obliged: Mapping[Place, Kilowatts]
     ) -> None:
         book, stacks = clearing.margin.book, clearing.margin.stacks
-        self._floor = floor = book.settings.lowest_price
+        self._floor = book.settings.lowest_price
         self._cap = book.settings.emergency_generation_cap
         self._emergency = sum(obliged[place] for place in book.emergency_generation)
-        self._at_floor = self._paid_for = 0
-        if floor and terms[book.areas.root.name].pricing.price == floor:
-            # What is paid more than the floor is bought in full, and the rest shares what is left.
-            self._at_floor = sum(
-                mw
-                for place, mw in obliged.items()
-                if terms[place.area].rate_for(stacks[place].resource) == floor
-            )
-            needed = book.settings.net_icr or book.auction.curve.demand(floor)
-            self._paid_for = max(0, needed - (sum(obliged.values()) - self._at_floor))
+        self._at_floor, self._paid_for = floor_proration(book.auction, terms, stacks, obliged)
 
     def capped(self, resource: Resource) -> Fraction | int:
         """The share of its rate that the cap on emergency generation leaves a resource."""

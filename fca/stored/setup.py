@@ -13,6 +13,7 @@ from market.opening.demand import DemandCurve
 from registry.models import Participant, User
 from registry.models.people import BIDDING_ROLES
 from registry.stored.capacity import load_qualified
+from registry.stored.cleared import check_locked_are_listed, earlier_locks
 
 
 class Check(NamedTuple):
@@ -40,6 +41,12 @@ def planned_case(auction: Auction) -> inputs.Auction:
     areas, resources, bids, composites = load_qualified(auction.period, settings.starting_price)
     if areas is None or not resources:
         raise Conflict("The period has no zones or resources. Import a case.")
+    check_locked_are_listed(auction.period_id, resources)
+    # The earlier auction may have become final since this one's resources were stored.
+    resources = dict(resources) | {
+        name: replace(resources[name], locked=lock.mw, locked_rate=lock.rate)
+        for name, lock in earlier_locks(auction.period_id).items()
+    }
     if auction.is_mock:
         resources = {n: replace(r, offer_floor=None, offer_cap=None) for n, r in resources.items()}
         bids = ()

@@ -32,6 +32,10 @@ class LedgerLine(NamedTuple):
     basis: str
     mw: Kilowatts
     price: Price
+    load_entity: str | None = None
+    """Whose load self-supply serves, if its designation names one."""
+    summer_resource: str | None = None
+    """Whose award this is part of, if it is held for a composite offer."""
 
 
 class ConfirmedTrade(NamedTuple):

@@ -20,6 +20,7 @@ from qualification.models import Qualification
 from registry import audit
 from registry.access import require
 from registry.models import Participant, QualifiedCapacity, Role, User
+from registry.stored.cleared import fill_in_locks
 
 __all__ = ["HANDLER", "TABLES", "Imported", "export_case", "import_case"]
 
@@ -34,6 +35,8 @@ class Imported(NamedTuple):
 def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imported:
     """All or nothing. A preview does the whole import and then undoes it, so it misses no fault."""
     require(actor, Role.AUCTIONEER)
+    if case.settings.ok:
+        fill_in_locks(case.settings["period"], case)
     inputs = auction_from(case)
     year, resources = inputs.settings.period, inputs.resources
     accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]

@@ -46,7 +46,8 @@ def reduced(sample: Auction, players: tuple[str, str], cast: Cast) -> Auction:
     """The players' resources and a share of the rest, with the limits and the curve to scale."""
     tight = sample.areas.inside(cast.own.zone)
     fleet = {
-        name: each
+        # The same fleet enters each period's auction, so no price is locked for the next.
+        name: replace(each, price_lock_periods=1)
         for number, (name, each) in enumerate(sample.resources.items())
         if each.participant in players or each.type is ResourceType.IMPORT or number % ONE_IN == 0
         if not (each.replaces or each.yields_to)

@@ -1,5 +1,6 @@
 """Whether a submission is in time, and agrees with what is stored. Called under the lock."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cache, partial
 
@@ -20,7 +21,7 @@ from qualification.tables.filings.checks import submission_faults
 from qualification.tables.filings.checks.subject import Known, Setting
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
-from registry.models import Resource
+from registry.models import Participant, Resource
 
 
 def check_window(qualification: Qualification, filing: Filing, now: datetime) -> None:
@@ -51,8 +52,16 @@ def check_submission(
         cache(partial(standing.rivals, qualification, settings)),
         documents,
     )
-    if faults := submission_faults(filed, known, setting):
+    if faults := [*submission_faults(filed, known, setting), *_load_entity_faults(filed)]:
         raise Refusal(faults)
+
+
+def _load_entity_faults(filed: Filed) -> Iterator[Fault]:
+    """A misspelt name would credit a company that does not exist."""
+    name = filed.first(filed.kind)["load_entity"] if filed.kind is Kind.SELF_SUPPLY else None
+    if name and not Participant.objects.filter(name=name).exists():
+        message = "there is no such participant"
+        yield Fault(message, filed.kind, 1, "load_entity", name, "III.13.7.3.1.2")
 
 
 def _check_identifier(qualification: Qualification, filing: Filing) -> None:

@@ -28,6 +28,7 @@ from qualification.tables.filings.effects import Filed, effects_of
 from qualification.tables.filings.fitting import fitted
 from qualification.tables.filings.kinds import Kind
 from registry.models import AuditEntry, ResourceProfile
+from registry.stored.cleared import with_locks
 from registry.stored.history import latest
 from registry.stored.series import load_series
 
@@ -98,6 +99,7 @@ def _tables(
     settings = tables["settings"][0]
     as_of = settings["as_of"] or operating_day(qualification.calendar[Step.FIGURES])
     tables["settings"] = [{**settings, "as_of": as_of}]
+    tables["resources"] = with_locks(qualification.pk, tables["resources"])
     _lay_over(qualification, tables, filed, figures)
     _bar_poor_performers(tables)
     return tables

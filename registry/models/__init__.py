@@ -2,10 +2,12 @@
 
 from registry.models.capacity import (
     AcceptedBid,
+    ClearedBid,
     CommercialOperation,
     CommitmentPeriod,
     CompositeShare,
     Obligation,
+    PriceLock,
     QualifiedCapacity,
     Resource,
     Zone,
@@ -26,6 +28,7 @@ __all__ = [
     "Assurance",
     "Attempt",
     "AuditEntry",
+    "ClearedBid",
     "CommercialOperation",
     "CommitmentPeriod",
     "CompositeShare",
@@ -37,6 +40,7 @@ __all__ = [
     "Outage",
     "Ownership",
     "Participant",
+    "PriceLock",
     "QualifiedCapacity",
     "Resource",
     "ResourceProfile",

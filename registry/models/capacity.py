@@ -54,6 +54,10 @@ class ZonePrice(models.Model):
     price = models.PositiveIntegerField()
     existing_rate = models.PositiveIntegerField()
     condition = models.CharField(max_length=30, choices=choices(Condition))
+    prorated_price = models.PositiveIntegerField()
+    prorated_existing_rate = models.PositiveIntegerField()
+    penalty_rate = models.PositiveIntegerField()
+    emergency_generation = models.PositiveBigIntegerField()
 
     def __str__(self) -> str:
         return f"the price in {self.zone}"
@@ -90,6 +94,7 @@ class QualifiedCapacity(models.Model):
     replaces = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+")
     yields_to = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="+")
     self_supply = models.PositiveBigIntegerField(default=0)
+    load_entity = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
     price_lock_periods = models.PositiveSmallIntegerField(default=1)
     locked = models.PositiveBigIntegerField(default=0)
     locked_rate = models.PositiveIntegerField(null=True)
@@ -128,6 +133,37 @@ class CompositeShare(models.Model):
         return f"{self.winter_resource} for {self.capacity}"
 
 
+class PriceLock(models.Model):
+    """The capacity and rate that a new resource won, and elected to keep for more periods."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="price_locks")
+    first_period = models.PositiveSmallIntegerField()
+    last_period = models.PositiveSmallIntegerField()
+    mw = models.PositiveBigIntegerField()
+    rate = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "first_period"], name="one_lock_an_award")
+        ]
+
+    def __str__(self) -> str:
+        return f"the price lock of {self.resource}"
+
+
+class ClearedBid(models.Model):
+    """Capacity that left a final auction by an export, a permanent de-list or a retirement."""
+
+    period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="+")
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=30, choices=choices(BidKind))
+    interface = models.ForeignKey(Zone, models.PROTECT, null=True, related_name="+")
+    mw = models.PositiveBigIntegerField()
+
+    def __str__(self) -> str:
+        return f"the cleared {self.kind} bid of {self.resource}"
+
+
 class CommercialOperation(models.Model):
     """The day from which a new resource is in Commercial Operation. The latest row holds."""
 
@@ -154,6 +190,22 @@ class Obligation(models.Model):
     basis = models.CharField(max_length=20, help_text="Why it has this price, within its source.")
     mw = models.BigIntegerField()
     price = models.PositiveIntegerField()
+    load_entity = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        null=True,
+        db_index=False,
+        related_name="+",
+        help_text="Whose load self-supply serves, if its designation names one.",
+    )
+    summer_resource = models.ForeignKey(
+        Resource,
+        models.PROTECT,
+        null=True,
+        db_index=False,
+        related_name="+",
+        help_text="Whose award this is part of, if it is held for a composite offer.",
+    )
     entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="obligations")
 
     class Meta:

@@ -77,6 +77,7 @@ def store_qualified(
         )
 
     stored = _store_resources(resources)
+    participants = Participant.objects.in_bulk(field_name="name")
     capacities = QualifiedCapacity.objects.bulk_create(
         QualifiedCapacity(
             period=period,
@@ -85,6 +86,7 @@ def store_qualified(
             status=each.status,
             replaces=stored.get(each.replaces or ""),
             yields_to=stored.get(each.yields_to or ""),
+            load_entity=participants.get(each.load_entity),
             **{field: getattr(each, field) for field in _TERMS},
         )
         for name, each in resources.items()
@@ -117,7 +119,8 @@ def clear_qualified(period: CommitmentPeriod) -> None:
 
 
 def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resource]:
-    names = {each.participant for each in resources.values()}
+    names = {each.load_entity for each in resources.values() if each.load_entity}
+    names |= {each.participant for each in resources.values()}
     Participant.objects.bulk_create(
         (Participant(name=n) for n in sorted(names)), ignore_conflicts=True
     )
@@ -151,7 +154,9 @@ def load_qualified(period: CommitmentPeriod, starting_price: int) -> Qualified:
     areas = [
         Area(z.name, AreaKind(z.kind), names.get(z.parent_id), z.limit) for z in zones.values()
     ]
-    capacities = list(period.qualified.select_related("resource__participant").order_by("id"))
+    capacities = list(
+        period.qualified.select_related("resource__participant", "load_entity").order_by("id")
+    )
     codes: dict[int | None, str] = {each.resource_id: each.resource.code for each in capacities}
     resources = {
         each.resource.code: terms.Resource(
@@ -163,6 +168,7 @@ def load_qualified(period: CommitmentPeriod, starting_price: int) -> Qualified:
             label=each.resource.name,
             replaces=codes.get(each.replaces_id),
             yields_to=codes.get(each.yields_to_id),
+            load_entity=each.load_entity.name if each.load_entity else None,
             **{field: getattr(each, field) for field in _TERMS},
         )
         for each in capacities

@@ -13,10 +13,10 @@ from market.calendar import next_month, period_label, period_months, period_star
 from market.faults import Conflict
 from market.opening.sites import queue, rival_groups
 from market.positions import tables
+from market.positions.cleared import ClearedBid
 from market.positions.holders import Positions, Source
-from market.resources import Bid, BidKind, Resource, by_resource, descending
+from market.resources import BidKind, Resource
 from market.tables import read_uploads, table_text
-from market.units import Kilowatts
 from registry import models
 from registry.models import (
     Assurance,
@@ -29,6 +29,7 @@ from registry.models import (
     SupplementalDesignation,
 )
 from registry.stored.capacity import load_qualified
+from registry.stored.cleared import cleared_bids
 from registry.stored.history import latest
 
 _ABOVE_EVERY_PRICE = 10**7
@@ -84,7 +85,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
         sums[code, source][month] = int(mw)
     if not sums:
         raise Conflict(f"The auction for {period_label(period)} has no final result yet.")
-    areas, resources, bids, _ = load_qualified(
+    areas, resources, _, _ = load_qualified(
         CommitmentPeriod.objects.get(pk=period), _ABOVE_EVERY_PRICE
     )
     assert areas
@@ -101,7 +102,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
             for name, a in areas.items()
         ),
-        tables.RESOURCES: _resource_rows(resources, bids, cleared, on),
+        tables.RESOURCES: _resource_rows(resources, cleared_bids(period), cleared, on),
         tables.OBLIGATIONS: _ledger_rows(sums, len(months)),
         tables.OUTAGES: (
             {"resource": code, "month": month}
@@ -145,18 +146,21 @@ def _designation_rows(months: Sequence[date]) -> Iterator[dict[str, Any]]:
 
 
 def _resource_rows(
-    resources: Mapping[str, Resource], bids: Iterable[Bid], cleared: Mapping[str, int], on: date
+    resources: Mapping[str, Resource],
+    bids: Iterable[ClearedBid],
+    cleared: Mapping[str, int],
+    on: date,
 ) -> Iterator[dict[str, Any]]:
     days = dict(CommercialOperation.objects.order_by("pk").values_list("resource__code", "day"))
     profiles = ResourceProfile.objects.order_by("pk")
     poor = dict(profiles.values_list("resource__code", "poorly_performing"))
     capability = dict(profiles.values_list("resource__code", "cnr_capability"))
     displaced = set(_displaced(resources, cleared))
-    curves = by_resource(bids)
+    departed: dict[str, Counter[BidKind]] = defaultdict(Counter)
+    for bid in bids:
+        departed[bid.resource][bid.kind] += bid.mw
     for name, each in resources.items():
-        left: Counter[BidKind] = Counter()
-        for bid, mw in _cleared_blocks(each, curves.get(name, []), cleared[name]):
-            left[bid.kind] += mw
+        left = departed[name]
         gone = left[BidKind.PERMANENT] + left[BidKind.RETIREMENT]
         whole = name in displaced or (gone and gone == each.qualified)
         winter = each.winter_qualified
@@ -183,33 +187,3 @@ def _displaced(resources: Mapping[str, Resource], cleared: Mapping[str, int]) ->
     for group in rival_groups(resources.values()):
         ranked = sorted(queue(group), key=lambda name: (not cleared[name], resources[name].is_new))
         yield from ranked[1:]
-
-
-def cleared_exports(period: int) -> Counter[tuple[str, str]]:
-    """By resource and interface."""
-    stored = CommitmentPeriod.objects.get(pk=period)
-    _, resources, bids, _ = load_qualified(stored, _ABOVE_EVERY_PRICE)
-    curves = by_resource(bids)
-    exporters = [name for name, curve in curves.items() if any(bid.interface for bid in curve)]
-    awards = Obligation.objects.filter(
-        month=period_start(period), source__in=_AWARDED, resource__code__in=exporters
-    )
-    cleared = dict(
-        awards.values("resource").annotate(n=Sum("mw")).values_list("resource__code", "n")
-    )
-    exports: Counter[tuple[str, str]] = Counter()
-    for name in exporters:
-        for bid, mw in _cleared_blocks(resources[name], curves[name], int(cleared.get(name, 0))):
-            if bid.interface and mw:
-                exports[name, bid.interface] += mw
-    return exports
-
-
-def _cleared_blocks(
-    resource: Resource, bids: Iterable[Bid], cleared: Kilowatts
-) -> Iterator[tuple[Bid, Kilowatts]]:
-    """How much of each bid cleared: the part of its block above the award."""
-    offered = resource.qualified
-    for bid in descending(bids, _ABOVE_EVERY_PRICE):
-        yield bid, max(0, offered - max(bid.mw, cleared))
-        offered = bid.mw

@@ -1,16 +1,20 @@
 """The tables that the auction and the trades have already written to the registry. Unscoped."""
 
+from collections import Counter
 from collections.abc import Collection
 from datetime import date, datetime
+from fractions import Fraction
 from typing import Any
 
 from django.db.models import Q, Sum
 
 from billing.stored.inputs import Rows
 from market.areas import AreaKind
-from market.calendar import add_months, day_bounds, period_months, period_of
+from market.calendar import add_months, day_bounds, period_months, period_of, period_start
+from market.positions.cleared import Lock
 from market.positions.holders import Source
-from market.resources import ResourceType
+from market.resources import ResourceType, Status
+from market.units import round_half_away
 from registry.models import (
     LoadTransfer,
     Obligation,
@@ -19,8 +23,9 @@ from registry.models import (
     SupplementalAssignment,
     ZonePrice,
 )
+from registry.stored.cleared import cleared_bids, earlier_locks
 from registry.stored.history import latest
-from registry.stored.positions import cleared_exports
+from settlement.rules.inputs import Basis
 
 
 def has_ledger(month: date) -> bool:
@@ -40,10 +45,7 @@ def registered_rows(
         "zones": _zones(period),
         "resources": _resources(period),
         "obligations": _obligations(month, with_history),
-        "exports": [
-            {"resource": name, "interface": interface, "mw": mw}
-            for (name, interface), mw in sorted(cleared_exports(period).items())
-        ],
+        "exports": _exports(period),
         "load_bilaterals": _standing(
             transfers, transferring="transferring__name", acquiring="acquiring__name", zone="zone"
         ),
@@ -67,9 +69,23 @@ def _zones(period: int) -> Rows:
             "limit_mw": each.zone.limit if each.zone.parent else None,
             "price": each.price,
             "condition": each.condition,
-            "existing_rate": None if each.existing_rate == each.price else each.existing_rate,
+            "existing_rate": each.prorated_existing_rate,
+            "prorated_price": None if each.prorated_price == each.price else each.prorated_price,
+            "penalty_rate": each.penalty_rate,
+            "emergency_generation_mw": each.emergency_generation,
         }
         for each in prices.order_by("zone")
+    ]
+
+
+def _exports(period: int) -> Rows:
+    exported: Counter[tuple[str, str]] = Counter()
+    for bid in cleared_bids(period):
+        if bid.interface:
+            exported[bid.resource, bid.interface] += bid.mw
+    return [
+        {"resource": name, "interface": interface, "mw": mw}
+        for (name, interface), mw in sorted(exported.items())
     ]
 
 
@@ -99,15 +115,58 @@ def _obligations(month: date, with_history: Collection[str]) -> Rows:
     lines = Obligation.objects.filter(
         Q(month=month) | Q(month__in=earlier, resource__code__in=with_history)
     )
+    locks = _locks(period_of(month))
     rows = []
-    for code, when, source, basis, mw, price in lines.order_by("pk").values_list(
-        "resource__code", "month", "source", "basis", "mw", "price"
+    for code, when, source, basis, mw, price, entity, summer, summer_owner in lines.order_by(
+        "pk"
+    ).values_list(
+        *("resource__code", "month", "source", "basis", "mw", "price", "load_entity__name"),
+        *("summer_resource__code", "summer_resource__participant__name"),
     ):
         row = {"resource": code, "month": when, "source": source, "mw": mw, "price": price}
-        if source != Source.SELF_SUPPLY:
-            row["basis" if source == Source.FCA else "reference"] = basis
-        rows.append(row)
+        if source == Source.SELF_SUPPLY:
+            rows.append(row | {"load_entity": entity or summer_owner})
+        elif source != Source.FCA:
+            rows.append(row | {"reference": basis})
+        elif (summer or code) in locks:
+            rows += _under_lock(row | {"basis": basis}, *locks[summer or code])
+        else:
+            rows.append(row | {"basis": basis})
     return rows
+
+
+def _locks(period: int) -> dict[str, tuple[Lock, Fraction]]:
+    """Return each lock that holds, and the share of its resource's `auction` lines that it covers.
+
+    The share is zero, unless the period's auction opened without the lock.
+    """
+    locks = earlier_locks(period)
+    existing = QualifiedCapacity.objects.filter(
+        period=period, status=Status.EXISTING, resource__code__in=locks
+    )
+    awarded: Counter[tuple[str, str]] = Counter()
+    june = Obligation.objects.filter(
+        month=period_start(period), source=Source.FCA, resource__code__in=locks
+    )
+    for name, basis, mw in june.values_list("resource__code", "basis", "mw"):
+        awarded[name, basis] += mw
+    found = {}
+    for name in existing.values_list("resource__code", flat=True):
+        at_auction_price = awarded[name, Basis.AUCTION]
+        missed = max(0, min(locks[name].mw - awarded[name, Basis.PRICE_LOCK], at_auction_price))
+        found[name] = locks[name], Fraction(missed, at_auction_price or 1)
+    return found
+
+
+def _under_lock(row: dict[str, Any], lock: Lock, share: Fraction) -> Rows:
+    """Return an auction's line with its locked part at the lock's own rate, to be indexed."""
+    locked = {"basis": Basis.PRICE_LOCK, "price": lock.rate, "locked_in": lock.first_period}
+    if row["basis"] == Basis.PRICE_LOCK:
+        return [row | locked]
+    mw = round_half_away(row["mw"] * share) if row["basis"] == Basis.AUCTION else 0
+    return [
+        part for part in (row | locked | {"mw": mw}, row | {"mw": row["mw"] - mw}) if part["mw"]
+    ]
 
 
 def _standing(rows: Any, **columns: str) -> Rows:

@@ -10,12 +10,14 @@ from bilaterals.operations import reviewing, trading, windows
 from bilaterals.tables.terms import Kind
 from market.areas import Area, AreaKind, Areas
 from market.calendar import period_months
+from market.positions.cleared import Cleared
 from market.positions.holders import LedgerLine
 from market.resources import Resource, ResourceType, Status
 from market.tables.cells import typed_cells
 from market.units import mw, price
 from registry import audit
 from registry.stored.capacity import open_period, store_qualified
+from registry.stored.cleared import store_cleared
 from registry.stored.ledger import write_lines
 from registry.stored.positions import load_positions
 from tests.registry.builders import make_user
@@ -39,7 +41,7 @@ FLEET = (
 """IMP holds 410 MW against 400."""
 
 
-def ledger(fleet=FLEET, bids=(), **terms):
+def ledger(fleet=FLEET, cleared_bids=(), **terms):
     """`terms` gives a resource other fields, as in R1={"status": Status.NEW}."""
     usual = {"type": ResourceType.GENERATOR, "status": Status.EXISTING}
     resources = {
@@ -47,7 +49,8 @@ def ledger(fleet=FLEET, bids=(), **terms):
         for name, owner, zone, most, _ in fleet
     }
     with audit.operation() as now:
-        store_qualified(open_period(PERIOD, "2014"), AREAS, resources, bids)
+        store_qualified(open_period(PERIOD, "2014"), AREAS, resources, ())
+        store_cleared(PERIOD, Cleared({}, {}, cleared_bids))
         write_lines(
             audit.record(now, None, "test.cleared", "the market"),
             (

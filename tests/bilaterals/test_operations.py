@@ -16,7 +16,8 @@ from bilaterals.rules.deadlines import final_deadline
 from bilaterals.tables.terms import Kind
 from bilaterals.verification import bilateral_faults
 from market.faults import Conflict, Refusal
-from market.resources import Bid, BidKind, Status
+from market.positions.cleared import ClearedBid
+from market.resources import BidKind, Status
 from market.units import mw, price
 from registry import operations
 from registry.models import LoadTransfer, Obligation, Resource, SupplementalAssignment
@@ -164,10 +165,10 @@ def test_capacity_is_not_sold_again_in_another_window_and_stamps_are_strict(m):
 @one_database
 def test_the_registry_s_facts_reach_each_limit():
     bids = [
-        Bid("R1", BidKind.EXPORT, price(9), mw(230)),
-        Bid("R3", BidKind.PERMANENT, price(9), mw(260)),
+        ClearedBid("R1", BidKind.EXPORT, "", mw(70)),
+        ClearedBid("R3", BidKind.PERMANENT, "", mw(40)),
     ]
-    m = market(bids=bids, I2={"status": Status.NEW})
+    m = market(cleared_bids=bids, I2={"status": Status.NEW})
     open_window(m, JULY)
     resource = Resource.objects.in_bulk(field_name="code")
     operations.set_outage(actor=m.reviewer, resource=resource["R2"], month=JULY, approved=True)

@@ -103,6 +103,7 @@ RESOURCES = capacity_tables.RESOURCES.extended(
     ),
     optional("locked_mw", MW, "Capacity still under such an election from an earlier auction.", 0),
     optional("locked_rate", PRICE, "The rate of that capacity."),
+    optional("load_entity", Name(), "Whose load its self-supply serves. By default, its owner's."),
 )
 
 BIDS = Table(
@@ -168,5 +169,6 @@ RESOURCE_COLUMNS = {
     "price_lock_periods": "price_lock_periods",
     "locked": "locked_mw",
     "locked_rate": "locked_rate",
+    "load_entity": "load_entity",
 }
 """The column that holds each field of a `Resource`."""

@@ -62,6 +62,7 @@ def effects_of(filed: Mapping[Kind, Filed], qualified: Kilowatts, deposit: Cents
         _de_list(effects, each, qualified)
     if each := filed.get(Kind.SELF_SUPPLY):
         effects.terms["self_supply_mw"] = limited(each, each.first("self_supply")["mw"])
+        effects.terms["load_entity"] = each.first("self_supply")["load_entity"]
     if each := filed.get(Kind.COMPOSITE):
         effects.rows["composite_offers"] += each.content["lenders"]
     resource = next(iter(filed.values())).resource if filed else ""

@@ -216,8 +216,17 @@ FORMS = {
     ),
     Kind.SELF_SUPPLY: Form(
         "Self-supply designation",
-        "Meet your own load with this capacity. It stays in, down to any floor, and is not paid.",
-        (_section("self_supply", "What is designated", Column("mw", MW, "The capacity.")),),
+        "Meet your load or another's. It stays in at any price above any floor, and is not paid.",
+        (
+            _section(
+                "self_supply",
+                "What is designated",
+                Column("mw", MW, "The capacity."),
+                optional(
+                    "load_entity", Name(), "The participant whose load it serves, if not you."
+                ),
+            ),
+        ),
         Step.DESIGNATIONS,
         _most("The most that is designated."),
     ),
