@@ -7,6 +7,7 @@ from django.db.models import F, Q
 
 from bilaterals.tables.terms import Kind
 from market.calendar import period_label
+from market.rulebook import AUCTIONS, Provenance
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, User
 
 
@@ -35,6 +36,13 @@ class Window(models.Model):
     @property
     def subject(self) -> str:
         return f"window {self.pk}"
+
+    @property
+    def provenance(self) -> Provenance:
+        """What made its review, or will."""
+        if self.reviewed_at:
+            return self.review.entry.provenance(AUCTIONS)
+        return Provenance(self.period.rules)
 
     def phase(self, now: datetime) -> str:
         if self.reviewed_at:

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from django.db.models import Sum
 
@@ -10,23 +11,22 @@ from bilaterals.models import CommittedReview, Event, Status, Trade
 from bilaterals.stored.trades import ledger_lines, review_of, terms_of
 from bilaterals.tables.terms import Kind
 from market.calendar import period_months, period_of
+from market.faults import Refusal
 from market.positions.holders import Source
+from market.units import show_mw
 from registry import audit
 from registry.models import LoadTransfer, Obligation, SupplementalAssignment
 from registry.stored.ledger import ledger_faults
+from registry.verification import Change, Finding, replay_findings
 
 
-def bilateral_faults() -> Iterator[str]:
+def bilateral_faults() -> Iterator[Finding]:
     yield from _trade_faults()
     for committed in CommittedReview.objects.select_related("entry", "window").order_by("id"):
         if json.loads(committed.entry.details)["case"] != audit.digest(committed.files):
             yield f"{committed} does not match its hash"
             continue
-        review = review_of(committed.files)
-        yield from ledger_faults(committed.entry, ledger_lines(review))
-        approved = committed.window.trades.filter(status=Status.APPROVED)
-        if {str(each.pk) for each in approved.only("pk")} != {t.name for t in review.approved}:
-            yield f"{committed} approves other trades when it is run again"
+        yield from _review_findings(committed)
     reviewed = CommittedReview.objects.values("entry")
     if (
         stray := Obligation.objects.filter(source=Source.BILATERAL)
@@ -35,6 +35,30 @@ def bilateral_faults() -> Iterator[str]:
     ):
         yield f"obligation {stray.pk} comes from no review"
     yield from _transfer_faults()
+
+
+def _review_findings(committed: CommittedReview) -> Iterator[Finding]:
+    decided = committed.window.trades.filter(status__in=(Status.APPROVED, Status.REJECTED))
+    stored = {str(pk): status for pk, status in decided.values_list("pk", "status")}
+    provenance, advice = committed.window.provenance, "Its decisions stand."
+    try:
+        review = review_of(committed.files)
+    except Refusal as refusal:
+        yield from replay_findings(committed, provenance, (), advice, str(refusal.faults[0]))
+        return
+    trades = review.window.bilaterals
+    approved = [trade for trade in trades if stored.get(trade.name) == Status.APPROVED]
+    yield from ledger_faults(committed.entry, ledger_lines(replace(review, approved=approved)))
+    changes = [
+        Change(f"trade {trade.name} of {show_mw(trade.mw)}", stored.get(trade.name, "none"), status)
+        for trade in trades
+        for status in [Status.REJECTED if trade.name in review.rejected else Status.APPROVED]
+        if stored.get(trade.name) != status
+    ]
+    yield from replay_findings(committed, provenance, changes, advice)
+    for name in sorted(stored.keys() - {trade.name for trade in trades}):
+        if stored[name] == Status.APPROVED:
+            yield f"trade {name} is approved, but is not in {committed}"
 
 
 def _trade_faults() -> Iterator[str]:

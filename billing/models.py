@@ -2,6 +2,7 @@
 
 import zlib
 
+from registry.audit import digest
 from django.db import models
 from django.db.models import F, Q
 
@@ -129,6 +130,27 @@ class Run(models.Model):
     @property
     def provenance(self) -> Provenance:
         return self.entry.provenance(calculators()[self.market].rulebook)
+
+
+class Replay(models.Model):
+    """What a later release gave when it settled a billed run again."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="replays")
+    release = models.CharField(max_length=20)
+    changes = models.JSONField(help_text="[figure, as billed, as corrected] for each.")
+    refusal = models.TextField(blank=True)
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "release"], name="replayed_once")]
+
+    def __str__(self) -> str:
+        return f"the replay of run {self.run_id} by fcm {self.release}"
+
+    def logged(self) -> dict[str, object]:
+        """Return what the audit log holds of it."""
+        result = digest([self.changes, self.refusal])
+        return {"run": self.run_id, "release": self.release, "result": result}
 
 
 class Total(models.Model):

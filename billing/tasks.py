@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from billing.operations import running
+from billing.operations import replaying, running
 
 
 @shared_task
@@ -22,3 +22,8 @@ def settle_part(job_id: int, name: str) -> None:
 @shared_task
 def resume_stalled() -> None:
     running.resume_stalled()
+
+
+@shared_task
+def replay_next() -> None:
+    replaying.replay_next()

@@ -1,75 +1,74 @@
-"""Settling each stored run again from its inputs, and checking the whole ledger."""
+"""Holding each stored run to its hashes, settling it again, and checking the whole ledger."""
 
 import json
 from collections import Counter
 from collections.abc import Iterator
 from hashlib import sha256
-from typing import TYPE_CHECKING
 
 from django.db.models import F, Max, Sum
 
-from billing.calculator import calculators
-from billing.models import InputFile, Invoice, InvoiceItem, Issue, JobPart, Run
+from billing.models import InputFile, Invoice, InvoiceItem, Issue, Replay, Run
 from billing.rules import difference
-from billing.stored.runs import blocks_digest, inputs_of, run_digest, totals_by_code
-from market.faults import Refusal
-
-if TYPE_CHECKING:
-    import pyarrow as pa
+from billing.stored.replay import replay, stored_lines
+from billing.stored.runs import blocks_digest, run_digest, totals_by_code
+from registry.verification import Finding, replay_findings
 
 
-def billing_faults() -> Iterator[str]:
+def billing_faults() -> Iterator[Finding]:
     for digest in InputFile.objects.values_list("pk", flat=True):
         file = InputFile.objects.get(pk=digest)
         if sha256(file.content).hexdigest() != digest:
             yield f"{file} does not match its hash"
     for pk in Run.objects.order_by("id").values_list("pk", flat=True):
         run = Run.objects.select_related("job", "entry").get(pk=pk)
-        try:
-            yield from _run_faults(run)
-        except Refusal as refusal:
-            yield f"{run} is refused when it is settled again: {refusal.faults[0]}"
+        if fault := _run_fault(run):
+            yield fault
+        else:
+            changes, refusal = replay(run)
+            yield from replay_findings(run, run.provenance, changes, _advice(run), refusal)
+    for found in Replay.objects.select_related("entry"):
+        if json.loads(found.entry.details) != found.logged():
+            yield f"{found} does not match {found.entry}"
     yield from _ledger_faults()
 
 
-def _run_faults(run: Run) -> Iterator[str]:
-    if json.loads(run.entry.details)["run"] != run_digest(run):
-        yield f"{run} does not match its hash"
-        return
-    calculator, inputs = calculators()[run.market], inputs_of(run.job)
-    parts, memos, totals = {part.name: part for part in run.job.parts.all()}, {}, Counter[object]()
-    for name in run.job.planned:
-        assert calculator.settle_part
-        lines, memos[name] = calculator.settle_part(inputs, name)
-        yield from _part_faults(run, parts[name], lines, totals)
-    outcome = calculator.finish(inputs, json.loads(json.dumps(memos)))
-    yield from _part_faults(run, parts[""], outcome.lines, totals)
-    stored = run.totals.values_list("participant__name", "code", "cents")
-    if dict(totals) != {(name, code): cents for name, code, cents in stored}:
-        yield f"the totals of {run} are not those of its lines"
-    elif dict(outcome.funds) != run.funds or totals.total() + sum(run.funds.values()):
-        yield f"{run} does not balance with its funds"
-
-
-def _part_faults(
-    run: Run, part: JobPart, lines: "pa.Table", totals: Counter[object]
-) -> Iterator[str]:
-    """A later release may reword a line's inputs. The hash guards the words."""
-    from billing.stored.blocks import changed_lines, unpacked
+def _run_fault(run: Run) -> str | None:
+    """Return the first way in which a run is not as it was stored. No rule is applied."""
     from market.columns import totals_of
 
-    blocks = {
-        name: bytes(data) for name, data in part.blocks.values_list("participant__name", "data")
-    }
-    if blocks_digest(blocks) != part.digest:
-        yield f"the lines of {run} do not match their hash"
-        return
-    stored = unpacked(blocks.values())
-    for line in changed_lines(stored, lines.cast(stored.schema))[:1]:
-        named = f"{line['code']} of {line['participant']} for {line['subject']}"
-        yield f"{run} gives another {named} when it is settled again"
-    totals.update(
-        {(n, code): c for n, each in totals_of(stored).items() for code, c in each.items()}
+    job, parts = run.job, list(run.job.parts.all())
+    if json.loads(run.entry.details).get("run") != run_digest(run):
+        return f"{run} does not match its hash"
+    if {f"{each.market} {each.month:%Y-%m}" for each in (run, job)} != {run.entry.subject}:
+        return f"{run} is not for the market and month of {run.entry}"
+    if sorted([*job.planned, ""]) != sorted(part.name for part in parts):
+        return f"{run} does not have the parts that it planned"
+    if InputFile.objects.filter(pk__in=job.files.values()).count() < len({*job.files.values()}):
+        return f"an input file of {run} is missing"
+    totals = Counter[tuple[str, str]]()
+    for part in parts:
+        blocks = part.blocks.values_list("participant__name", "data")
+        if blocks_digest({name: bytes(data) for name, data in blocks}) != part.digest:
+            return f"the lines of {run} do not match their hash"
+        for name, codes in totals_of(stored_lines(part)).items():
+            totals.update({(name, code): cents for code, cents in codes.items()})
+    stored = run.totals.values_list("participant__name", "code", "cents")
+    if dict(totals) != {(name, code): cents for name, code, cents in stored}:
+        return f"the totals of {run} are not those of its lines"
+    credits = sum(cents for cents in totals.values() if cents > 0)
+    if (run.credits, run.held, run.held) != (credits, -totals.total(), sum(run.funds.values())):
+        return f"{run} does not balance with its funds"
+    return None
+
+
+def _advice(run: Run) -> str:
+    if not hasattr(run, "issue"):
+        return "It was never billed, so nothing is owed."
+    if hasattr(run, "replacement"):
+        return f"Version {run.replacement.run.version} has replaced it."
+    return (
+        "It is what was billed. The settlement analyst can resettle the month from its page, "
+        "under Billing."
     )
 
 

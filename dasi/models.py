@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import models
 
+from market.rulebook import ENERGY, Provenance
 from registry.models import AuditEntry, Participant
 
 
@@ -20,6 +21,12 @@ class MarketDay(models.Model):
     @property
     def is_published(self) -> bool:
         return hasattr(self, "publication")
+
+    @property
+    def provenance(self) -> Provenance:
+        """What made its latest result, or will make its first."""
+        latest = Outcome.objects.filter(run__day=self).order_by("run").only("entry").last()
+        return latest.provenance if latest else Provenance(ENERGY.first)
 
     def status(self, now: datetime) -> str:
         return "published" if self.is_published else "open" if now < self.deadline else "closed"
@@ -84,6 +91,10 @@ class Outcome(models.Model):
 
     def __str__(self) -> str:
         return f"the result of day-ahead run {self.run_id}"
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.entry.provenance(ENERGY)
 
 
 class Publication(models.Model):

@@ -81,6 +81,11 @@ class Provenance(NamedTuple):
     def __str__(self) -> str:
         return f"the {self.rules} rules, fcm {self.release}"
 
+    @property
+    def is_earlier(self) -> bool:
+        """Whether another release made it, so that a rule may since have been corrected."""
+        return self.release != VERSION
+
     def record(self) -> dict[str, str]:
         return {"rules": str(self.rules), "release": self.release}
 

@@ -9,6 +9,7 @@ from celery.beat import EmbeddedService
 SWEEPS = {
     "fca.tasks.keep_schedule": 1,
     "billing.tasks.resume_stalled": 5,
+    "billing.tasks.replay_next": 20,
     "dasi.tasks.resume_unfinished": 5,
     "registry.tasks.mail_notices": 15,
     "bilaterals.tasks.expire_trades": 15,
@@ -26,7 +27,7 @@ app.conf.update(
         for task, seconds in SWEEPS.items()
     },
     # On Redis, 0 goes first. A month's days must not hold up a round, or a day-ahead run.
-    task_routes={f"billing.tasks.{n}": {"priority": 6} for n in ("advance_job", "settle_part")},
+    task_routes={f"billing.tasks.{n}": {"priority": 6} for n in ("advance_job", "settle_part", "replay_next")},
     # Whoever queues a task tries once, briefly. A worker waits for its broker for ever.
     task_publish_retry=False,
     broker_transport_options={

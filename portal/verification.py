@@ -14,9 +14,12 @@ from qualification.models import Qualification
 from qualification.verification import qualification_faults
 from registry import audit
 from registry.models import AuditEntry
+from registry.seals import seal_faults
+from registry.verification import Correction, Finding
 
-CHECKS: tuple[Callable[[], Iterable[str]], ...] = (
+CHECKS: tuple[Callable[[], Iterable[Finding]], ...] = (
     audit.chain_faults,
+    seal_faults,
     qualification_faults,
     auction_faults,
     bilateral_faults,
@@ -28,6 +31,7 @@ CHECKS: tuple[Callable[[], Iterable[str]], ...] = (
 
 class Verdict(NamedTuple):
     first_difference: str | None
+    corrections: list[Correction]
     audit_entries: int
     last_hash: str
     auctions: int
@@ -36,11 +40,18 @@ class Verdict(NamedTuple):
 
 
 def verify() -> Verdict:
-    """It reads one moment, so the server may keep running."""
+    """Check every record, up to the first fault. It reads one moment, so the server may run."""
     with audit.snapshot():
-        last = AuditEntry.objects.last()
+        last, fault, corrections = AuditEntry.objects.last(), None, []
+        for finding in (finding for check in CHECKS for finding in check()):
+            if isinstance(finding, str):
+                fault = finding
+                break
+            corrections.append(finding)
         return Verdict(
-            first_difference=next((fault for check in CHECKS for fault in check()), None),
+            first_difference=fault,
+            # After a change to stored data, what seemed a correction cannot be trusted.
+            corrections=[] if fault else corrections,
             audit_entries=last.number if last else 0,
             last_hash=last.hash if last else "",
             auctions=Auction.objects.exclude(status=Auction.Status.SETUP).count(),

@@ -5,6 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import Q
 
+from market.rulebook import AUCTIONS, Provenance
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
 from registry.models import AuditEntry, CommitmentPeriod, Participant
@@ -28,6 +29,15 @@ class Qualification(models.Model):
     @property
     def subject(self) -> str:
         return f"qualification {self.pk}"
+
+    @property
+    def provenance(self) -> Provenance:
+        """What made its published result, or will."""
+        if self.published_at:
+            return (
+                self.runs.filter(is_published=True).defer("files", "result").latest("id").provenance
+            )
+        return Provenance(self.period.rules)
 
     @property
     def calendar(self) -> dict[Step, datetime]:
@@ -216,3 +226,7 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"qualification run {self.pk}"
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.entry.provenance(AUCTIONS)

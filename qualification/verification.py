@@ -1,11 +1,18 @@
 """Checking stored qualifications against the audit log, and working each publication out again."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
 from hashlib import sha256
+from typing import Any
+
+from django.apps import apps
 
 from market.faults import Refusal
+from market.opening.tables.declarations import BIDS, RESOURCE_COLUMNS, RESOURCES
 from market.opening.tables.reading import checked
+from market.resources import Bid, Resource, by_resource
+from market.tables.cells import write_cells
 from qualification.handover import handover
 from qualification.models import (
     Attachment,
@@ -21,12 +28,14 @@ from qualification.operations.history import determination_digest, revision_dige
 from qualification.present.records import result_record
 from qualification.rules.qualify import qualify
 from qualification.stored.assembly import Assembled
+from qualification.stored.seals import SEALED, capacity_digest
 from registry import audit
 from registry.models import AuditEntry
 from registry.stored.capacity import load_qualified
+from registry.verification import Finding, record_changes, replay_findings
 
 
-def qualification_faults() -> Iterator[str]:
+def qualification_faults() -> Iterator[Finding]:
     yield from _record_faults()
     for filing in Filing.objects.select_related("decision").exclude(revision=None):
         if filing.status != (filing.decision.decision if filing.decision else Status.SUBMITTED):
@@ -37,7 +46,7 @@ def qualification_faults() -> Iterator[str]:
         if logged != (audit.digest(assembled), audit.digest(run.result)):
             yield f"{run} does not match its hash"
         elif run.is_published and run.entry.at == run.qualification.published_at:
-            yield from _replay_faults(run, assembled)
+            yield from _replay_findings(run, assembled)
 
 
 def _logged(entry: AuditEntry, key: str) -> object:
@@ -67,25 +76,39 @@ def _record_faults() -> Iterator[str]:
             yield f"attachment {pk} is not the document that was submitted"
 
 
-def _replay_faults(run: Run, assembled: Assembled) -> Iterator[str]:
+def _replay_findings(run: Run, assembled: Assembled) -> Iterator[Finding]:
+    provenance, period = run.provenance, run.qualification.period
+    altered = f"the qualified capacity of {period} is not what {run} published"
+    advice = "If its auction has not started, a reviewer can reopen it and publish it again."
+    if provenance.is_earlier:
+        seal = AuditEntry.objects.filter(action=SEALED, subject=run.qualification.subject).last()
+        if not seal or _logged(seal, "digest") != capacity_digest(apps, period.pk):
+            yield altered
     try:
         result = qualify(assembled.case(), handover().clear)
+        assert result.auction
+        opening = checked(result.auction)
     except Refusal as refusal:
-        yield f"{run} is refused when it is run again: {refusal.faults[0]}"
+        yield from replay_findings(run, provenance, (), advice, str(refusal.faults[0]))
         return
-    if not audit.agrees(run.result, result_record(result)) or result.auction is None:
-        yield f"{run} gives another result when it is run again"
-        return
-    opening = checked(result.auction)
-    held = load_qualified(run.qualification.period, opening.settings.starting_price)
-    accepted = {bid for bid in opening.bids if not bid.kind.made_in_rounds}
-    # A later period may give a resource a new name for people.
-    if (
-        set(held.bids) != accepted
-        or any(
-            name not in held.resources or held.resources[name].unlabelled != each.unlabelled
-            for name, each in opening.resources.items()
-        )
-        or len(held.resources) != len(opening.resources)
-    ):
-        yield f"the qualified capacity of {run.qualification.period} is not what {run} published"
+    held = load_qualified(period, opening.settings.starting_price)
+    accepted = [bid for bid in opening.bids if not bid.kind.made_in_rounds]
+    before, after = _entrants(held.resources, held.bids), _entrants(opening.resources, accepted)
+    if before != after and not provenance.is_earlier:
+        yield altered
+    stored, replayed = (
+        run.result | {"entrants": before},
+        result_record(result) | {"entrants": after},
+    )
+    yield from replay_findings(run, provenance, record_changes(stored, replayed), advice)
+
+
+def _entrants(resources: Mapping[str, Resource], bids: Iterable[Bid]) -> dict[str, Any]:
+    """Return each resource's terms and bids, as the cells of an auction's case."""
+    curves, found = by_resource(set(bids)), {}
+    for name, resource in resources.items():
+        # A later period may give a resource a new name for people.
+        row = {column: getattr(resource.unlabelled, f) for f, column in RESOURCE_COLUMNS.items()}
+        pairs = (write_cells(BIDS, asdict(bid)).values() for bid in curves.get(name, ()))
+        found[name] = {**write_cells(RESOURCES, row), "bids": sorted(map(" ".join, pairs))}
+    return found

@@ -13,7 +13,7 @@ from bilaterals.operations import windows
 from market.calendar import FIRST_PERIOD
 from market.positions.tables import ANNUAL
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Keyword, Time, Whole
+from registry.api.fields import Body, Keyword, NamesRules, Time, Whole
 from registry.api.pagination import by_number
 from registry.api.tables import AnnualOrMonth
 from registry.models import Role
@@ -22,7 +22,7 @@ TAG = "Bilaterals"
 REVIEWER = [Role.REVIEWER]
 
 
-class WindowSerializer(Answer):
+class WindowSerializer(NamesRules):
     """When Capacity Supply Obligation Bilaterals for a term may be confirmed."""
 
     id = serializers.IntegerField()

@@ -15,6 +15,7 @@ from bilaterals.stored.precedence import check_precedence
 from bilaterals.stored.trades import ledger_lines, review_of, stored_reasons, window_files
 from market.calendar import show_time
 from market.faults import Conflict
+from market.rulebook import Provenance
 from registry import audit
 from registry.access import require
 from registry.guards import written
@@ -57,7 +58,13 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
             check_precedence(sooner, lines, review.approved[-1].confirmed_at, decided)
         expire_trades()
         entry = audit.record(
-            now, actor, "window.reviewed", window.subject, case=digest, method=review.method
+            now,
+            actor,
+            "window.reviewed",
+            window.subject,
+            case=digest,
+            method=review.method,
+            **Provenance(review.window.positions.rules).record(),
         )
         CommittedReview.objects.create(window=window, files=files, entry=entry)
         Window.objects.filter(pk=window.pk).update(reviewed_at=now)

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from billing.models import Job
 from billing.queries.runs import progress
-from registry.api.fields import Answer, Keyword, Money, Time
+from registry.api.fields import Answer, Keyword, Money, NamesRules, Time
 from registry.api.tables import CalendarMonth
 
 
@@ -54,7 +54,7 @@ class BillingIssueSerializer(Answer):
     changed = texts(help_text="The names of the inputs that differ from that run's.")
 
 
-class BillingRunSerializer(Answer):
+class BillingRunSerializer(NamesRules):
     """One version of a market's month. The whole market's figures are only for staff."""
 
     staff_only = ("lines", "credits", "charges", "held", "funds", "warnings")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
+from billing.stored.replay import corrections
 from django.db.models import QuerySet
 
 from billing.models import AdjustmentRequest, Invoice, InvoiceItem, Issue, Run
@@ -27,13 +28,18 @@ def issue_runs(
 ) -> list[Invoice]:
     """Each participant gets one bill for them all. A resettlement needs its `reason`.
 
-    After the Correction Limit, it also needs a granted request, or to mend the ISO's own error.
+    After the Correction Limit, it also needs a granted request, or to mend the ISO's own error,
+    which a corrected rule is.
     """
     require(actor, Role.SETTLEMENT_ANALYST)
     if not 0 < len(runs) == len({(run.market, run.month) for run in runs}) <= MOST_RUNS:
         raise Refusal(f"Choose from 1 to {MOST_RUNS} runs, and one for each market and month.")
     for run in runs:
-        if not hasattr(run, "issue") and (stale := stale_inputs(run)):
+        if hasattr(run, "issue"):
+            continue
+        if run.provenance.is_earlier:
+            raise Conflict(f"{run} was made by fcm {run.provenance.release}, so run it again.")
+        if stale := stale_inputs(run):
             raise Conflict(
                 f"{run} is out of date, so run it again. Changed: {', '.join(stale[:10])}."
             )
@@ -71,6 +77,7 @@ def _replaced(now: datetime, run: Run, iso_error: bool) -> Run | None:
     if Run.objects.filter(market=run.market, month=run.month, version__gt=run.version).exists():
         raise Conflict(f"{run} is not the latest.")
     previous, limit = issued_runs(run.market, run.month).last(), correction_limit(run.month)
+    iso_error = iso_error or corrections().filter(run=previous).exists()
     # The Data Reconciliation Process bills, just after the limit, what was corrected before it.
     if previous and run.job.entry.at >= limit and not (iso_error or _granted(run).exists()):
         message = (

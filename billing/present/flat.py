@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
+from market.rulebook import Provenance
 from billing.queries.statements import Statement, numbered
 from market.calendar import EASTERN
 from market.grid.terms import MWH_PLACES
@@ -17,12 +18,14 @@ if TYPE_CHECKING:
 HEADER = (
     *("participant", "market", "month", "version"),
     *("code", "rule", "subject", "start", "mwh", "amount", "inputs"),
+    *Provenance._fields,
 )
 
 
 def csv_chunks(statement: Statement, lines: "pa.Table") -> Iterator[bytes]:
     run, codes = statement.run, statement.calculator.codes
     whose = (statement.participant.name, run.market, f"{run.month:%Y-%m}", str(run.version))
+    provenance = run.provenance
     body = (
         (
             *whose,
@@ -33,6 +36,7 @@ def csv_chunks(statement: Statement, lines: "pa.Table") -> Iterator[bytes]:
             "" if line.mwh is None else fixed_text(line.mwh, MWH_PLACES),
             money_text(line.cents),
             json.dumps(line.inputs, ensure_ascii=False) if line.inputs else "",
+            *provenance,
         )
         for _, line in numbered(lines)
     )

@@ -39,7 +39,7 @@ def statement_report(statement: Statement) -> Report:
         day=run.month,
         version=statement.made_at,
         sections=[Section(_TOTALS, totals), Section(_LINES, details), Section(_INPUTS, inputs)],
-        notes=[*preview, SIGNS],
+        notes=[*preview, SIGNS, f"Settled under {run.provenance}."],
     )
 
 

@@ -87,6 +87,7 @@ def _add_totals(book: Any, statement: Statement) -> None:
     totals.add()
     totals.add("Participant", statement.participant.name)
     totals.add("Statement", f"{statement.run}{'' if statement.is_issued else ' (preview)'}")
+    totals.add("Settled under", str(statement.run.provenance))
 
 
 def _add_lines(book: Any, statement: Statement, lines: "pa.Table") -> None:

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
+from market import VERSION
+from billing.stored.replay import corrections
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Subquery, Sum
 
 from billing.calculator import calculators
-from billing.models import InputVersion, Job, Run
+from billing.models import InputVersion, Job, Replay, Run
 from billing.queries.runs import jobs_for, replaced_by, runs_for, totals_for
 from billing.rules import Totals, difference
 from billing.stored.changes import Change, input_changes
@@ -92,6 +94,17 @@ def changed_since(user: User, run: Run) -> list[str]:
     """The inputs that are no longer as the run read them."""
     require(user, *ISO_ROLES)
     return stale_inputs(run)
+
+
+def months_to_resettle(user: User) -> QuerySet[Run]:
+    """Return the billed runs that a corrected rule changes, and that have not been run again."""
+    return latest_runs(user).filter(pk__in=corrections().values("run"))
+
+
+def replay_of(user: User, run: Run) -> Replay | None:
+    """Return what this release gave for a run of an earlier one, once it has replayed it."""
+    require(user, *ISO_ROLES)
+    return run.replays.filter(release=VERSION).first()
 
 
 def code_totals(user: User, run: Run) -> list[tuple[Code, Cents]]:

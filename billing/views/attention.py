@@ -39,11 +39,13 @@ def _queues(user: User) -> Iterator[Item]:
     requests, months = requests_for(user), reverse("billing")
     stopped = staff.unfinished_jobs(user).filter(state=Job.State.FAILED)
     waiting, queue = staff.waiting_runs(user), reverse("billing-queue")
+    corrected = staff.months_to_resettle(user)
     undecided = requests.filter(status=Status.OPEN)
     granted = requests.filter(status=Status.GRANTED, settled_in=None)
     for rows, noun, what, one, several in (
         (stopped, "run", "stopped before the end", "billing-job", months),
         (waiting, "run", "to preview and issue", "billing-run", months),
+        (corrected, "month", "to resettle under a corrected rule", "billing-run", months),
         (undecided, "adjustment request", "to decide", "adjustment", queue),
         (granted, "granted request", "to resettle", "adjustment", f"{queue}?show=granted"),
     ):

@@ -75,6 +75,7 @@ def _overview(request: SignedIn, form: TableForm) -> HttpResponse:
         "chosen": chosen,
         "markets": [(name, each.label, inputs_address(name)) for name, each in markets.items()],
         "page": page,
+        "corrected": set(staff.months_to_resettle(request.user).values_list("pk", flat=True)),
         "rows": [(run, inputs_address(run.market, run.month)) for run in page],
         "jobs": staff.unfinished_jobs(request.user)[:JOBS_IN_VIEW],
     }

@@ -30,6 +30,7 @@ def preview(request: SignedIn, run_id: int) -> HttpResponse:
     statements = staff.net_totals(user, run).filter(participant__name__icontains=search)
     context |= {
         "stale": staff.changed_since(user, run) if context["latest"] == run else [],
+        "replay": staff.replay_of(user, run),
         "balance": run.credits + run.charges + run.held,
         "codes": staff.code_totals(user, run),
         "funds": [(words(name), funds.get(name, ""), c) for name, c in sorted(run.funds.items())],

@@ -13,7 +13,16 @@ from dasi.models import MarketDay
 from dasi.operations import publishing, running, submitting
 from dasi.tables.declarations import SHARE
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Exact, Keyword, Time, Whole, decimal_schema
+from registry.api.fields import (
+    Answer,
+    Body,
+    Exact,
+    Keyword,
+    NamesRules,
+    Time,
+    Whole,
+    decimal_schema,
+)
 from registry.api.tables import Day
 from registry.models import Role
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
@@ -37,7 +46,7 @@ class OpenMarketDaySerializer(Body):
     day = Day()
 
 
-class MarketDaySerializer(Answer):
+class MarketDaySerializer(NamesRules):
     """An Operating Day's market."""
 
     day = Day()
@@ -74,7 +83,7 @@ class PublishDayAheadSerializer(Body):
     run = Whole()
 
 
-class DayAheadResultSerializer(Answer):
+class DayAheadResultSerializer(NamesRules):
     """What `fcm clear_day_ahead --json` prints."""
 
     status = serializers.CharField()
@@ -145,9 +154,10 @@ class Result(Endpoint):
     @shows("get_day_ahead_result", DayAheadResultSerializer, roles=ISO_ROLES)
     def get(self, call: Call, day: str) -> Any:
         """The latest run's whole result, with its explanations and mitigation tests."""
-        if not (result := queries.whole_result(call.user, queries.day_named(day))):
+        found = queries.day_named(day)
+        if not (result := queries.whole_result(call.user, found)):
             raise Http404("The latest run has no result.")
-        return result
+        return {**result, "provenance": found.provenance}
 
 
 class Publishing(Endpoint):

@@ -29,6 +29,8 @@ def publish(*, actor: User | None, run: Run) -> Publication:
     require(actor, Role.AUCTIONEER)
     if run.status != "cleared":
         raise Conflict("This run has no result to publish.")
+    if run.outcome.provenance.is_earlier:
+        raise Conflict("An earlier release made this result. Run the day again.")
     day, cells, case = run.day, json.loads(run.outcome.tables), frozen_case(run)
     rows = {t.name: [typed_cells(t, row) for row in cells[t.name]] for t in PUBLISHED}
     if not rows["strikes"] and rows["ancillary_awards"]:

@@ -14,6 +14,7 @@ from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
 from market.grid.tables import OWNERSHIP
 from market.grid.terms import WHOLE
+from market.rulebook import ENERGY, Provenance
 from market.tables.cells import write_cells
 from registry import audit, background
 from registry.access import require
@@ -94,6 +95,7 @@ def _clear(run: Run) -> None:
     with audit.operation() as now:
         if not Outcome.objects.filter(run=run).exists():
             details = {"run": run.pk, "digest": outcome_digest(outcome)}
+            details |= Provenance(ENERGY.first).record()
             outcome.entry = audit.record(now, None, "day_ahead.cleared", str(run.day), **details)
             outcome.run = run
             outcome.save()

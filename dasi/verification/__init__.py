@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 from dasi.models import MarketDay, Publication, Receipt, Run
@@ -10,9 +11,10 @@ from dasi.stored.digests import outcome_digest, parts_digest, run_digest
 from market.faults import Refusal
 from registry.audit import canonical
 from registry.models import AuditEntry
+from registry.verification import Correction, Finding
 
 
-def day_ahead_faults() -> Iterator[str]:
+def day_ahead_faults() -> Iterator[Finding]:
     """A run is not solved again, since one that met its time limit need not repeat."""
     seen, agreed = set(), True
     for record, day, details in _records():
@@ -27,13 +29,19 @@ def day_ahead_faults() -> Iterator[str]:
     for number in sorted(set(entries.values_list("number", flat=True)) - seen):
         yield f"the day-ahead record of audit entry {number} is missing"
     if agreed:
-        yield from _result_faults()
+        yield from _result_findings()
 
 
-def _result_faults() -> Iterator[str]:
+def _result_findings() -> Iterator[Finding]:
     for pk in Run.objects.exclude(outcome=None).order_by("id").values_list("pk", flat=True):
         run = Run.objects.select_related("outcome").get(pk=pk)
-        yield from (f"{run.outcome} fails its check: {fault}" for fault in _rechecked(run))
+        provenance = run.outcome.provenance
+        for fault in islice(_rechecked(run), 1):
+            if provenance.is_earlier:
+                advice = f"To see its corrected prices, export {run.day} and clear it from files."
+                yield Correction(str(run.outcome), provenance, (), advice, fault)
+            else:
+                yield f"{run.outcome} fails its check: {fault}"
 
 
 def _rechecked(run: Run) -> Iterable[str]:

@@ -40,12 +40,13 @@ class Preview(Endpoint):
     @shows("preview_round", PreviewSerializer, roles=ISO_ROLES)
     def get(self, call: Call, auction_id: int, number: int) -> dict[str, Any]:
         """A closed round's outcome, before it is published."""
-        outcome = staff.preview(call.user, live_in_round(call.user, auction_id, number))
+        live = live_in_round(call.user, auction_id, number)
+        outcome = staff.preview(call.user, live)
         return {
             "round": number,
             "hash": outcome.digest,
             "outcome": outcome_record(outcome.clock),
-            "result": outcome.result and full_record(outcome.result),
+            "result": outcome.result and full_record(outcome.result, live.auction.provenance),
         }
 
 

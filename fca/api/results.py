@@ -17,6 +17,7 @@ from fca.queries.auctions import auction_for, awards_for, live_for, published_re
 from fca.queries.staff import final_case, full_result
 from fca.rules.results import AuctionResult, Outcome
 from fca.tables import case_files
+from market.rulebook import Provenance
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.pagination import by_keyword, by_name
 from registry.models import Role
@@ -25,9 +26,9 @@ from registry.models.people import ISO_ROLES
 TAG = "Results"
 
 
-def full_record(result: AuctionResult) -> Record:
+def full_record(result: AuctionResult, provenance: Provenance) -> Record:
     zones = {name: area_record(area) for name, area in result.areas.items()}
-    return {**summary_record(result), "zones": keyed("zone", zones)}
+    return {**summary_record(result), "zones": keyed("zone", zones), "provenance": provenance}
 
 
 class Result(Endpoint):
@@ -44,7 +45,8 @@ class FullResult(Endpoint):
     @shows("get_full_result", FullResultSerializer, roles=ISO_ROLES)
     def get(self, call: Call, auction_id: int) -> Record:
         """The result with what set each price, once the clock has stopped."""
-        return full_record(full_result(call.user, live_for(call.user, auction_id)))
+        live = live_for(call.user, auction_id)
+        return full_record(full_result(call.user, live), live.auction.provenance)
 
 
 class Propose(Endpoint):

@@ -5,6 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
+from market.rulebook import AUCTIONS, Provenance
 from registry.models import CommitmentPeriod, Participant, Resource, Role, User
 
 APPROVING_ROLES = (Role.AUCTIONEER, Role.REVIEWER)
@@ -64,6 +65,13 @@ class Auction(models.Model):
     def subject(self) -> str:
         """Its name in the audit log."""
         return f"auction {self.pk}"
+
+    @property
+    def provenance(self) -> Provenance:
+        """What made its result, or will."""
+        if hasattr(self, "result"):
+            return Provenance.of(self.result.record, AUCTIONS)
+        return Provenance(self.period.rules)
 
 
 class OpeningCase(models.Model):

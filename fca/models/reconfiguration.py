@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from market.calendar import operating_day, period_label
+from market.rulebook import AUCTIONS, Provenance
 from registry.models import AuditEntry, CommitmentPeriod, Participant, User
 
 ORDINALS = ("First", "Second", "Third")
@@ -60,6 +61,13 @@ class ReconfigurationAuction(models.Model):
     def subject(self) -> str:
         """Its name in the audit log."""
         return f"reconfiguration {self.pk}"
+
+    @property
+    def provenance(self) -> Provenance:
+        """What made its result, or will."""
+        if self.finalised_at:
+            return Provenance.of(self.result.record, AUCTIONS)
+        return Provenance(self.period.rules)
 
     @property
     def basis(self) -> str:

@@ -17,6 +17,7 @@ from fca.present.wording import (
 from fca.rules.results import AreaResult, AuctionResult, Award
 from market.calendar import period_months
 from market.resources import Condition
+from market.rulebook import Provenance
 from market.units import (
     Kilowatts,
     fixed_text,
@@ -31,7 +32,7 @@ from registry.pages.documents import render_document
 LISTED = 8
 
 
-def report_page(result: AuctionResult, case_name: str) -> str:
+def report_page(result: AuctionResult, case_name: str, provenance: Provenance) -> str:
     settings, awards = result.auction.settings, list(result.awards.values())
     months = period_months(settings.period)
     new = [award for award in awards if award.resource.is_new]
@@ -41,6 +42,7 @@ def report_page(result: AuctionResult, case_name: str) -> str:
         "title": title(result),
         "description": settings.description,
         "case": case_name,
+        "provenance": provenance,
         "months": f"{months[0]:%B %Y} to {months[-1]:%B %Y}",
         "cleared": whole_mw(result.total_cso),
         "qualified": whole_mw(sum(award.resource.qualified for award in awards)),

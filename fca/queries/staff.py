@@ -18,11 +18,13 @@ from fca.rules.offers import Block
 from fca.rules.results import AuctionResult
 from fca.stored.attendance import Attendance, attendance_of
 from fca.stored.live import Live, Outcome, bid_key
+from fca.stored.results import result_changes, stored_record
 from market.opening import inputs
 from market.resources import Bid, Resource
 from registry.access import require
 from registry.models import User
 from registry.models.people import ISO_ROLES
+from registry.verification import Change
 
 
 def attendance(user: User, live: Live) -> list[Attendance]:
@@ -95,6 +97,14 @@ def full_result(user: User, live: Live) -> AuctionResult:
     return live.result()
 
 
+def corrected_figures(user: User, live: Live) -> list[Change]:
+    """Return what this release would change in the result of an earlier one."""
+    _require_concluded(user, live)
+    if not live.auction.provenance.is_earlier:
+        return []
+    return result_changes(stored_record(live.auction), live.replayed())
+
+
 def final_case(user: User, live: Live) -> inputs.Auction:
     """Only at the end: the case holds qualification's bids, which are sealed until then."""
     _require_concluded(user, live)
@@ -110,5 +120,5 @@ def approvers(user: User, auction: Auction) -> list[User]:
 
 def _require_concluded(user: User, live: Live) -> None:
     require(user, *ISO_ROLES)
-    if not live.clock.finished:
+    if not live.concluded:
         raise Http404("The auction has not concluded.")

@@ -17,12 +17,13 @@ from fca.rules.clock import Clock, advance, open_clock
 from fca.rules.offers import Block
 from fca.rules.reliability import reviewable
 from fca.rules.results import AuctionResult
+from fca.stored.results import as_stored, stored_record
 from fca.tables import TABLES, auction_from
 from market.opening import inputs
 from market.opening.admission import crowded_rounds
 from market.opening.inputs import end_prices
 from market.resources import Bid, BidKind, by_resource
-from market.rulebook import AUCTIONS
+from market.rulebook import AUCTIONS, Provenance
 from market.tables import read_uploads
 from market.tables.editions import with_rules
 from registry.audit import digest
@@ -76,7 +77,28 @@ def bids_from(rows: Iterable[Sequence[Any]]) -> list[Bid]:
 
 def outcome_record(clock: Clock) -> dict[str, Any]:
     """What is stored of the clock's latest round."""
-    return {**round_record(clock.rounds[-1]), "concluded": clock.finished}
+    provenance = Provenance(clock.book.settings.rules)
+    return {**round_record(clock.rounds[-1]), "concluded": clock.finished, **provenance.record()}
+
+
+def replay_round(clock: Clock, end_price: int, bids: Iterable[Bid]) -> Clock:
+    """Run a published round again. A corrected rule may have closed some of its areas sooner."""
+    resources = clock.book.auction.resources
+    if clock.finished:
+        return clock
+    return advance(clock, end_price, [b for b in bids if clock.is_open(resources[b.resource].zone)])
+
+
+def run_on(auction: Auction, clock: Clock) -> Clock:
+    """Stop a concluded auction's clock, where a corrected rule would have kept it running.
+
+    The rounds that were never held are played by the proxies.
+    """
+    for end_price in end_prices(clock.book.settings, clock.book.auction.end_prices):
+        if end_price < clock.price and not clock.finished:
+            bids = standing(auction, len(clock.rounds) + 1).bids(clock, end_price)
+            clock = advance(clock, end_price, bids)
+    return clock
 
 
 class Standing(NamedTuple):
@@ -192,9 +214,20 @@ class Live:
         result = _remembered(("result", key), lambda: conclude(after)) if after.finished else None
         return Outcome(bids, digest(key), after, leaving, de_lists, result)
 
-    def result(self) -> AuctionResult:
+    @property
+    def concluded(self) -> bool:
+        return bool(self.published and (self.published[-1].outcome or {})["concluded"])
+
+    def replayed(self) -> AuctionResult:
+        """Return what this release's rules give for a concluded auction."""
         key = self._key(self.published, self._retained(self.published))
-        return _remembered(("result", key), lambda: conclude(self.clock))
+        return _remembered(("result", key), lambda: conclude(run_on(self.auction, self.clock)))
+
+    def result(self) -> AuctionResult:
+        """Return a concluded auction's result, as the release that concluded it gave it."""
+        if self.auction.provenance.is_earlier:
+            return as_stored(self.replayed(), stored_record(self.auction))
+        return self.replayed()
 
     def counted(self, published: Round) -> list[Bid]:
         return list(reviewed(bids_from(published.counted.bids), self._retained(self.published)))
@@ -225,7 +258,7 @@ class Live:
         def replay() -> Clock:
             if rounds:
                 bids = reviewed(bids_from(CountedBids.objects.get(round=rounds[-1]).bids), retained)
-                return advance(self._clock(rounds[:-1], retained), rounds[-1].end_price, bids)
+                return replay_round(self._clock(rounds[:-1], retained), rounds[-1].end_price, bids)
             case = _remembered(
                 self.auction.case_digest,
                 lambda: read_files(OpeningCase.objects.get(auction=self.auction).files),

@@ -4,7 +4,7 @@ Nothing here uses the remembered clocks of `fca.stored.live`.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -18,19 +18,33 @@ from fca.models import (
     Round,
     Submission,
 )
-from fca.present.records import result_record
 from fca.rules.auction import conclude
-from fca.rules.clock import advance, open_clock
+from fca.rules.clock import Clock, open_clock
 from fca.rules.obligations import ledger_lines, zone_prices
 from fca.rules.results import AuctionResult
-from fca.stored.live import Live, bid_rows, outcome_record, read_files, reviewed, standing
+from fca.stored.live import (
+    Live,
+    bid_rows,
+    outcome_record,
+    read_files,
+    replay_round,
+    reviewed,
+    run_on,
+    standing,
+)
+from fca.stored.results import as_stored, result_changes, stored_record
 from market.faults import Refusal
-from registry.audit import agrees, canonical, digest
+from market.rulebook import AUCTIONS, Provenance
+from market.units import money_text, mw_text, price_text
+from registry.audit import canonical, digest
 from registry.models import AuditEntry, Obligation, ZonePrice
 from registry.stored.ledger import ledger_faults
+from registry.verification import Finding, record_changes, replay_findings
+
+_STANDS = "The stored result stands, and so do any obligations that it wrote."
 
 
-def auction_faults() -> Iterator[str]:
+def auction_faults() -> Iterator[Finding]:
     """Each record that differs, in the order in which they were made. Trust only the first."""
     for started in AuditEntry.objects.filter(action="auction.started"):
         auction = Auction.objects.filter(pk=int(started.subject.split()[1])).first()
@@ -42,7 +56,7 @@ def auction_faults() -> Iterator[str]:
         else:
             yield from _submission_faults(auction)
             yield from _decision_faults(auction)
-            yield from _replay_faults(auction, case)
+            yield from _replay_findings(auction, case)
     awarded = Obligation.objects.filter(
         source__in=(Obligation.Source.FCA, Obligation.Source.SELF_SUPPLY)
     )
@@ -100,76 +114,86 @@ def _decision_faults(auction: Auction) -> Iterator[str]:
         yield f"late correction {number} of {auction.subject} is missing"
 
 
-def _replay_faults(auction: Auction, opening: OpeningCase) -> Iterator[str]:
-    live, case = Live(auction), read_files(opening.files)
+def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding]:
+    live = Live(auction)
+    yield from _round_faults(live)
+    if live.concluded:
+        yield from _result_faults(auction)
+    provenance = auction.provenance
+    try:
+        clock = yield from _replay_rounds(live, opening)
+        replayed = conclude(run_on(auction, clock)) if live.concluded else None
+    except Refusal as refusal:
+        # The opening case is as old as the first round.
+        first = live.published[0].outcome if live.published else None
+        provenance = Provenance.of(first, AUCTIONS) if first else provenance
+        yield from replay_findings(auction, provenance, (), _STANDS, str(refusal.faults[0]))
+        return
+    if replayed:
+        record = stored_record(auction)
+        yield from replay_findings(auction, provenance, result_changes(record, replayed), _STANDS)
+        if approval := _approval(auction):
+            yield from _ledger_faults(auction, as_stored(replayed, record), approval)
+
+
+def _approval(auction: Auction) -> AuditEntry | None:
+    return AuditEntry.objects.filter(subject=auction.subject, action="result.approved").first()
+
+
+def _round_faults(live: Live) -> Iterator[str]:
+    auction = live.auction
     entries = AuditEntry.objects.filter(subject__startswith=f"{auction.subject} round ")
     logged = dict(entries.exclude(action="round.reminders_sent").values_list("subject", "details"))
-    retained = {key: decision.retained for key, decision in live.decisions.items()}
-    clock = open_clock(replace(case, bids=reviewed(case.bids, retained)))
     for each in live.rounds:
         if logged.pop(str(each), None) != canonical(each.terms()):
             yield f"{each} does not match the audit log"
-        if each.published_at:
-            bids = reviewed(standing(auction, each.number).bids(clock, each.end_price), retained)
-            counted = CountedBids.objects.filter(round=each).first()
-            if (
-                not counted
-                or counted.bids != bid_rows(bids)
-                or digest(counted.bids) != each.bids_digest
-            ):
-                yield f"the counted bids of {each} are not those that were submitted"
-            try:
-                clock = advance(clock, each.end_price, bids)
-            except Refusal as refusal:
-                yield f"{each} cannot be replayed: {refusal}"
-                return
-            if not agrees(each.outcome, outcome_record(clock)):
-                yield f"the outcome of {each} is not what its bids give"
+        counted = CountedBids.objects.filter(round=each).first()
+        if each.published_at and (not counted or digest(counted.bids) != each.bids_digest):
+            yield f"the counted bids of {each} do not match the audit log"
     for subject in logged:
         yield f"{subject} is missing"
-
-    approval = AuditEntry.objects.filter(subject=auction.subject, action="result.approved").first()
-    expected = Auction.Status.CONCLUDED if clock.finished else Auction.Status.RUNNING
-    if auction.status != (Auction.Status.FINAL if approval else expected):
+    expected = Auction.Status.CONCLUDED if live.concluded else Auction.Status.RUNNING
+    if auction.status != (Auction.Status.FINAL if _approval(auction) else expected):
         yield f"the status of {auction.subject} does not follow from its rounds and approvals"
-    if clock.finished:
-        result = conclude(clock)
-        yield from _result_faults(auction, result)
-        if approval:
-            yield from _ledger_faults(auction, result, approval)
 
 
-def _result_faults(auction: Auction, result: AuctionResult) -> Iterator[str]:
-    replayed, kept = result_record(result), Result.objects.filter(auction=auction).first()
-    records = {}
-    for award in auction.awards.select_related("resource", "participant"):
-        name, figures = (
-            award.resource.code,
-            (award.cso, award.rate, award.monthly_payment, award.participant.name),
-        )
-        records[name], again = award.record, result.awards.get(name)
-        if not (
-            again
-            and figures
-            == (again.cso, again.rate, again.monthly_payment, again.resource.participant)
-            and agrees(award.record, replayed["awards"][name])
-        ):
-            yield f"{award} is not what the bids give"
-    for name in sorted(result.awards.keys() - records.keys()):
-        yield f"the award of {name} in {auction.subject} is missing"
+def _replay_rounds(live: Live, opening: OpeningCase) -> Generator[Finding, None, Clock]:
+    """Play the published rounds again, and return the clock."""
+    case, retained = read_files(opening.files), {k: d.retained for k, d in live.decisions.items()}
+    clock = open_clock(replace(case, bids=reviewed(case.bids, retained)))
+    for each in live.published:
+        provenance, bids = Provenance.of(each.outcome or {}, AUCTIONS), live.counted(each)
+        if not provenance.is_earlier:
+            submitted = standing(live.auction, each.number).bids(clock, each.end_price)
+            if bid_rows(submitted) != each.counted.bids:
+                yield f"the counted bids of {each} are not those that were submitted"
+        clock = replay_round(clock, each.end_price, bids)
+        # A concluded auction's rounds are in its result, and are reported with it.
+        if not (live.concluded and provenance.is_earlier and live.auction.provenance.is_earlier):
+            changes = record_changes(each.outcome, outcome_record(clock))
+            advice = "Its later rounds and its result follow the corrected rule."
+            yield from replay_findings(each, provenance, changes, advice)
+    return clock
 
-    record = (
-        {key: value for key, value in kept.record.items() if key != "zone_order"} if kept else {}
-    )
-    whole = digest(record | {"awards": records})
-    if (
-        not kept
-        or kept.digest != whole
-        or whole not in _logged(auction, "auction.concluded", "result")
+
+def _result_faults(auction: Auction) -> Iterator[str]:
+    if not Result.objects.filter(auction=auction).exists():
+        yield f"the result of {auction.subject} is missing"
+        return
+    for award in auction.awards.select_related("participant"):
+        columns = {
+            "cso_mw": mw_text(award.cso),
+            "rate": price_text(award.rate),
+            "monthly_payment": money_text(award.monthly_payment),
+            "participant": award.participant.name,
+        }
+        if any(record_changes(columns, award.record)):
+            yield f"{award} does not match its record"
+    whole = digest(stored_record(auction))
+    if auction.result.digest != whole or whole not in _logged(
+        auction, "auction.concluded", "result"
     ):
         yield f"the result of {auction.subject} does not match the audit log"
-    elif not agrees(record, replayed):
-        yield f"the result of {auction.subject} is not what the bids give"
 
 
 def _ledger_faults(auction: Auction, result: AuctionResult, approval: AuditEntry) -> Iterator[str]:

@@ -6,19 +6,24 @@ from typing import Any
 
 from fca.models import ReconfigurationAuction, ReconfigurationResult
 from fca.stored import reconfiguration as stored
-from registry.audit import agrees, canonical, digest
+from market.calendar import period_months
+from market.faults import Refusal
+from market.positions.holders import LedgerLine, Source
+from market.units import MW_PLACES, price, to_fixed
+from registry.audit import canonical, digest
 from registry.models import AuditEntry, Obligation
 from registry.stored.ledger import ledger_faults
+from registry.verification import Finding, record_changes, replay_findings
 
 SCHEDULING = ("announced", "moved", "closed")
 
 
-def reconfiguration_faults() -> Iterator[str]:
+def reconfiguration_faults() -> Iterator[Finding]:
     """Each record that differs. Trust only the first."""
     for announced in AuditEntry.objects.filter(action="reconfiguration.announced"):
         number = int(announced.subject.split()[1])
         if auction := ReconfigurationAuction.objects.filter(pk=number).first():
-            yield from _auction_faults(auction)
+            yield from _auction_findings(auction)
         else:
             yield f"{announced.subject} is missing"
     lines = Obligation.objects.filter(source=Obligation.Source.RECONFIGURATION)
@@ -32,7 +37,7 @@ def _logged(auction: ReconfigurationAuction, *actions: str) -> list[dict[str, An
     return list(map(json.loads, entries.order_by("number").values_list("details", flat=True)))
 
 
-def _auction_faults(auction: ReconfigurationAuction) -> Iterator[str]:
+def _auction_findings(auction: ReconfigurationAuction) -> Iterator[Finding]:
     if _logged(auction, *SCHEDULING)[-1] != json.loads(canonical(auction.terms())):
         yield f"{auction.subject} does not have the terms that were logged"
     hashes = {each["submission"]: each["hash"] for each in _logged(auction, "submitted")}
@@ -45,19 +50,37 @@ def _auction_faults(auction: ReconfigurationAuction) -> Iterator[str]:
     if len({bool(_logged(auction, "approved")), bool(result), bool(auction.finalised_at)}) > 1:
         yield f"{auction.subject} and the log differ on whether its result is final"
     elif result:
-        yield from _result_faults(auction, result)
+        yield from _result_findings(auction, result)
 
 
-def _result_faults(auction: ReconfigurationAuction, kept: ReconfigurationResult) -> Iterator[str]:
+def _result_findings(
+    auction: ReconfigurationAuction, kept: ReconfigurationResult
+) -> Iterator[Finding]:
     hashes = {"case": digest(kept.files), "result": digest([kept.record, kept.trims])}
     if _logged(auction, "approved") != [hashes]:
         yield f"{kept} does not match its hash"
         return
-    outcome = stored.outcome_of(stored.TrimmedCase(kept.files, kept.trims))
+    yield from ledger_faults(kept.entry, _awarded_lines(auction, kept.record))
+    provenance, advice = auction.provenance, "Its awards stand."
+    try:
+        outcome = stored.outcome_of(stored.TrimmedCase(kept.files, kept.trims))
+    except Refusal as refusal:
+        yield from replay_findings(kept, provenance, (), advice, str(refusal.faults[0]))
+        return
     case = outcome.result.case
     bids = stored.counted(auction, case.positions)
     if (bids.steps, bids.iso_steps) != (tuple(case.steps), tuple(case.iso_steps)):
-        yield f"{kept} did not count the steps that were submitted"
-    elif not agrees(kept.record, outcome.record):
-        yield f"{kept} is not what the bids give"
-    yield from ledger_faults(kept.entry, outcome.lines(auction))
+        cause = "it did not count the steps that were submitted, as they are trimmed"
+        yield from replay_findings(kept, provenance, (), advice, cause)
+    else:
+        changes = record_changes(kept.record, outcome.record)
+        yield from replay_findings(kept, provenance, changes, advice)
+
+
+def _awarded_lines(auction: ReconfigurationAuction, record: dict[str, Any]) -> Iterator[LedgerLine]:
+    """Yield the ledger lines of a stored result."""
+    for name, award in record["awards"].items():
+        if awarded := to_fixed(award["mw"], MW_PLACES):
+            rate = price(award["price"])
+            for month in [auction.month] if auction.month else period_months(auction.period_id):
+                yield LedgerLine(name, month, Source.RECONFIGURATION, auction.basis, awarded, rate)

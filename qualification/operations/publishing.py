@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from market.faults import Conflict, Fault
 from market.opening.tables.reading import checked
+from market.rulebook import Provenance
 from qualification.handover import handover
 from qualification.models import Qualification, Run
 from qualification.operations.guards import changed, unchanged, unpublished
@@ -98,6 +99,7 @@ def _store(
         qualification.subject,
         case=audit.digest(assembled),
         result=audit.digest(record),
+        **Provenance(result.case.settings.rules).record(),
     )
     return qualification.runs.create(
         version=qualification.version,

@@ -158,6 +158,13 @@ class Words(serializers.CharField):
         return super().to_internal_value(data)
 
 
+class NamesRules(Answer):
+    """An answer with the edition and release that made a result, or that will."""
+
+    rules = serializers.CharField(source="provenance.rules", help_text="The edition of the rules.")
+    release = serializers.CharField(source="provenance.release", help_text="The release of fcm.")
+
+
 class Keyword(serializers.ChoiceField):
     def __init__(self, keywords: Iterable[str], **options: Any) -> None:
         super().__init__([str(each) for each in keywords], **options)

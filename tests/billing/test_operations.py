@@ -187,6 +187,7 @@ def test_a_final_auction_settles_with_nothing_typed_again():
     load(
         m,
         june,
+        settings="name,value\nrules,2014",
         peak_contributions="participant,zone,two_years_prior_mw,prior_year_mw\nGamma,ROP,1,1",
     )
     with pytest.raises(Refusal, match="Peak Energy Rent"):

@@ -117,7 +117,8 @@ def main(original, *options):
     connections.settings["stored"] = connections.configure_settings({"default": sqlite})["default"]
     check_rows(connections["stored"])
     check_triggers(connections["stored"])
-    with time_machine.travel(AuditEntry.objects.last().at + timedelta(minutes=1)):
+    stopped_at = AuditEntry.objects.using("stored").last().at
+    with time_machine.travel(stopped_at + timedelta(minutes=1)):
         if "--pages" in options:
             print(*sorted(check_pages()), sep="\n")
         check_the_auction_goes_on()

@@ -22,6 +22,7 @@ from registry.api.fields import (
     Items,
     Keyword,
     Megawatts,
+    NamesRules,
     Price,
     Time,
     Whole,
@@ -32,13 +33,12 @@ from registry.guards import LONGEST_TEXT
 _PERIOD = "2018 means June 2018 to May 2019."
 
 
-class AuctionSerializer(Answer):
+class AuctionSerializer(NamesRules):
     """A Forward Capacity Auction, or a mock of one."""
 
     id = serializers.IntegerField()
     name = serializers.CharField()
     period = serializers.IntegerField(source="period_id", help_text=_PERIOD)
-    rules = serializers.CharField(source="period.rules", help_text="The edition of the rules.")
     is_mock = serializers.BooleanField()
     status = Keyword(Auction.Status)
     description = serializers.CharField()

@@ -18,6 +18,7 @@ from registry.api.fields import (
     Keyword,
     Megawatts,
     Money,
+    NamesRules,
     Price,
     Time,
     Whole,
@@ -31,7 +32,7 @@ LONGEST_LIST_OF_STEPS = 100
 StepBody, StepAnswer = row_body("SealedStep", STEP), row_answer("StandingStep", STEP)
 
 
-class ReconfigurationSerializer(Answer):
+class ReconfigurationSerializer(NamesRules):
     """An annual auction has a `number`, and a monthly one a `month`."""
 
     staff_only = ("proposed_by", "approved_by")

@@ -6,7 +6,7 @@ from fca.api.serializers.rounds import RoundOutcomeSerializer
 from fca.rules.results import Basis, Outcome, PortionKind
 from market.areas import AreaKind
 from market.resources import Condition, ResourceType, Status
-from registry.api.fields import Answer, Keyword, Megawatts, Money, Price
+from registry.api.fields import Answer, Keyword, Megawatts, Money, NamesRules, Price
 
 
 class ReasonSerializer(Answer):
@@ -43,7 +43,7 @@ class FullZoneResultSerializer(ZoneResultSerializer):
     reasons = ReasonSerializer(many=True)
 
 
-class ResultSerializer(Answer):
+class ResultSerializer(NamesRules):
     """Prices and totals by area. Nothing in it names a resource."""
 
     period = serializers.IntegerField()

@@ -7,6 +7,7 @@ from fca.present.records import result_files, result_record
 from fca.rules.auction import clear_auction
 from fca.tables import TABLES, auction_from
 from market.faults import Refusal
+from market.rulebook import Provenance
 from market.tables import write_files
 from registry.commands import CaseCommand
 
@@ -35,7 +36,9 @@ class Command(CaseCommand):
         if report:
             from fca.present.report import report_page
 
-            files[report] = report_page(result, case.resolve().name)
+            files[report] = report_page(
+                result, case.resolve().name, Provenance(auction.settings.rules)
+            )
         write_files(files)
 
         if options["json"]:

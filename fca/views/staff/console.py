@@ -45,7 +45,7 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
         "announcements": auction.announcements.select_related("posted_by"),
         "announcement_form": AnnouncementForm(),
     }
-    if live.clock.finished:
+    if live.concluded:
         auction.refresh_from_db()
         name = "result"
         context |= result_context(request.user, live)

@@ -32,6 +32,8 @@ def result_context(user: User, live: Live) -> dict[str, Any]:
     ]
     return {
         "result": result,
+        "published": result.rounds,
+        "changes": staff.corrected_figures(user, live),
         "system": areas[0],
         "inner_areas": areas[1:],
         "approvers": approvers,
@@ -43,7 +45,9 @@ def result_context(user: User, live: Live) -> dict[str, Any]:
 @require_safe
 def report(request: SignedIn, auction_id: int) -> HttpResponseBase:
     live = live_for(request.user, auction_id)
-    page = report_page(staff.full_result(request.user, live), live.auction.name)
+    page = report_page(
+        staff.full_result(request.user, live), live.auction.name, live.auction.provenance
+    )
     return download(page, f"auction-{auction_id}-report.html", "text/html")
 
 

@@ -11,7 +11,7 @@ from qualification.rules.calendar import Step
 from qualification.rules.inputs import Milestone
 from qualification.tables.merging import UPLOADED
 from qualification.tables.records import AUDITS
-from registry.api.fields import Answer, Body, Keyword, Megawatts, Money, Time
+from registry.api.fields import Answer, Body, Keyword, Megawatts, Money, NamesRules, Time
 from registry.api.schema import FaultSerializer
 from registry.api.tables import Day, row_answer, row_body
 from registry.api.uploads import CaseFiles
@@ -36,7 +36,7 @@ class CalendarStepSerializer(Answer):
     at = Time()
 
 
-class QualificationSerializer(Answer):
+class QualificationSerializer(NamesRules):
     """A period's qualification."""
 
     staff_only = ("version", "figures_are_current")

@@ -1,0 +1,79 @@
+"""What `fcm verify` can find: a stored record that was changed, or a rule that was corrected."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from market.rulebook import Provenance
+
+_WORDS = ("reasons", "warnings", "release")
+"""A later release may reword these. The hash guards them."""
+
+
+class Change(NamedTuple):
+    """One figure of a result, as it is stored and as this release works it out."""
+
+    figure: str
+    stored: str
+    corrected: str
+
+
+class Correction(NamedTuple):
+    """A sound record of an earlier release, to which this release's rules give another result."""
+
+    record: str
+    provenance: Provenance
+    changes: Sequence[Change]
+    advice: str
+    refusal: str = ""
+    """Why the corrected rules give no result, if they give none."""
+
+
+Finding = str | Correction
+"""Text is a fault: a record that is not as it was stored."""
+
+
+def replay_findings(
+    record: object,
+    provenance: Provenance,
+    changes: Iterable[Change],
+    advice: str,
+    refusal: str = "",
+) -> Iterator[Finding]:
+    """Yield what a replay's differences mean, for a record that has passed its hashes.
+
+    They are a fault if this release made the record, and otherwise a correction.
+    """
+    changes = list(changes)
+    if not (changes or refusal):
+        return
+    if provenance.is_earlier:
+        yield Correction(str(record), provenance, changes, advice, refusal)
+    elif refusal:
+        yield f"{record} is refused when it is worked out again: {refusal}"
+    else:
+        figure, stored, again = changes[0]
+        yield f"{record} has {stored} for {figure}, and gives {again} when it is worked out again"
+
+
+def record_changes(stored: Any, replayed: Any, path: str = "") -> Iterator[Change]:
+    """Yield each figure of a stored JSON record that a replay does not give. New keys are ignored.
+
+    >>> list(record_changes({"G1": {"mw": "5", "rate": "2"}}, {"G1": {"mw": "0", "rate": "2"}}))
+    [Change(figure='G1 mw', stored='5', corrected='0')]
+    """
+    if isinstance(stored, dict) and isinstance(replayed, dict):
+        for key in sorted(stored.keys() - _WORDS):
+            yield from record_changes(stored[key], replayed.get(key), f"{path} {key}")
+    elif isinstance(stored, list) and isinstance(replayed, list) and len(stored) == len(replayed):
+        for number, pair in enumerate(zip(stored, replayed, strict=True), start=1):
+            yield from record_changes(*pair, f"{path} {number}")
+    elif stored != replayed:
+        yield Change(path.strip(), _shown(stored), _shown(replayed))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{key} {_shown(value[key])}" for key in sorted(value.keys() - _WORDS))
+    if isinstance(value, list):
+        return "; ".join(map(_shown, value)) or "none"
+    return "none" if value is None else str(value)
