@@ -13,6 +13,6 @@ def seal(apps, _editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("qualification", "0001_initial"), ("registry", "0012_seal_history")]
+    dependencies = [("qualification", "0001_initial"), ("registry", "0013_seal_history")]
 
     operations = [migrations.RunPython(seal)]

@@ -4,7 +4,7 @@ from registry.seals import seal
 
 
 class Migration(migrations.Migration):
-    dependencies = [("registry", "0011_period_rules")]
+    dependencies = [("registry", "0012_cleared")]
 
     operations = [
         seal("registry.IntervalDay", "kind", "name", "day", "minutes", "packed"),
