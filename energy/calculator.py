@@ -13,7 +13,7 @@ from energy.rules.ncpc.codes import DAILY
 from energy.stored import MARKET
 from energy.stored.ancillary import revenue_versions
 from energy.stored.cases import case_of, settled_day
-from energy.stored.series import history_versions, stored_series, versions
+from energy.stored.series import history_versions, next_day_versions, stored_series, versions
 from energy.stored.tables import HELD, STANDING
 from market import rulebook
 from market.calendar import DAY, add_months, days_of_month, next_month, operating_day
@@ -39,14 +39,20 @@ def gather(month: date) -> Inputs:
     if empty := [day for day in days_of_month(month) if day not in metered]:
         more = f", or for {len(empty) - 1} more of its days" * (len(empty) > 1)
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
-    if offers := unit_versions(month - DAY, next_month(month) - DAY):
+    after, last_day = next_month(month), None
+    if offers := unit_versions(month - DAY, after - DAY):
         stamps |= offers | history_versions(month)
+        # Without its readings, the next day shows nothing about a run that passes midnight.
+        later = next_day_versions(month)
+        if any(label.endswith("meters") for label, _ in later):
+            stamps |= later | unit_versions(after, after)
+            last_day = after - DAY
     if offers or tables["external_offers"]:
         stamps |= revenue_versions(month)
     for name, column in (("shutdowns", "at"), ("condensing", "end")):
         near = (month - DAY, next_month(month) + HISTORY_DAYS * DAY)
         tables[name] = [r for r in tables[name] if near[0] <= operating_day(r[column]) < near[1]]
-    settings = dict(next(iter(tables["settings"]), {}), first_day=month)
+    settings = dict(next(iter(tables["settings"]), {}), first_day=month, last_day=last_day)
     files: dict[str, bytes] = {}
     if month.month > 1 and not (tables["congestion_year"] or settings.get("congestion_fund")):
         settings["congestion_fund"], files = _carried_in(month)

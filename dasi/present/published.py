@@ -68,17 +68,20 @@ def _schedule(result: Result) -> Rows:
     shares = defaultdict(list)
     for share in case.ownership:
         shares[share.asset].append(share)
-    for row, hour in zip(*schedule.energy.nonzero(), strict=True):
+    # A row of 0 MWh tells NCPC that the unit stayed committed, and so did not start again.
+    listed = (schedule.energy != 0) | schedule.on & (case.fleet.terms["start_fee"] > 0)
+    for row, hour in zip(*listed.nonzero(), strict=True):
         asset, start = case.assets[case.fleet.names[row]], case.hours[hour]
         kind = Cleared.GENERATION if asset.kind is AssetKind.GENERATOR else Cleared.DEMAND_REDUCTION
         owners = Counter[str]()
         for share in shares[asset.asset]:
             owners[share.participant] += share.share * share.holds_on(operating_day(start))
-        for name, mwh in largest_remainder(int(schedule.energy[row, hour]), owners).items():
+        for name, mwh in largest_remainder(int(schedule.energy[row, hour]), +owners).items():
             totals[name, asset.location, kind, start, asset.asset] += mwh
     for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):
         kind = Cleared.LOAD if bid.kind in _DEMAND else Cleared(bid.kind)
         key = (bid.participant, bid.location, kind, case.hours[bid.hour], bid.asset)
-        totals[key] += bid.kind.sign * mw
+        if mw:
+            totals[key] += bid.kind.sign * mw
     names = ("participant", "location", "kind", "hour_start", "asset")
-    return [dict(zip(names, key, strict=True), mwh=mwh) for key, mwh in totals.items() if mwh]
+    return [dict(zip(names, key, strict=True), mwh=mwh) for key, mwh in totals.items()]

@@ -46,7 +46,8 @@ def record_faults(case: DayAhead, record: Record, tables: Record) -> Iterator[st
 
 
 def _same_rows(kept: Sequence[Record], again: Sequence[Record]) -> bool:
-    """In any order, and in the columns that were kept."""
+    """In any order, and in the columns that were kept. A row of 0 MWh clears nothing."""
+    kept, again = ([row for row in rows if Fraction(row.get("mwh", 1))] for rows in (kept, again))
     names = list(kept[0]) if kept else []
     first, second = (sorted([row[n] for n in names] for row in rows) for rows in (kept, again))
     return first == second

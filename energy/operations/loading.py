@@ -12,7 +12,7 @@ from energy.rules.inputs import JOIN, KEYS
 from energy.stored import MARKET
 from energy.stored.tables import BY_NAME, HELD
 from energy.tables import TABLES
-from market.calendar import DAY, days_of_month, next_month
+from market.calendar import DAY, days_of_month
 from market.faults import Fault, Refusal
 from market.grid.tables import GRID_KEYS
 from market.series import Series
@@ -51,7 +51,7 @@ def load_inputs(
         case = energy_from(_with_stored(upload, grid_rows()))
     series, units = case.series, {n: data for n, data in case.operations.units.items() if data}
     months = [month] if month else months_of(series.values())
-    months = [each for each in months if month or next_month(each) > (case.first_day or each)]
+    months = [each for each in months if month or any(map(case.settles, days_of_month(each)))]
     if undated := [name for name, data in units.items() if not months and data.day[0] < 0]:
         raise Refusal(Fault("say which month this is for", name) for name in undated)
     _check_span(months, units)
@@ -103,12 +103,19 @@ def _check_span(months: Sequence[date], units: Mapping[str, "UnitData"]) -> None
 
 
 def _offer_days(months: Sequence[date], series: Mapping[str, Series]) -> list[date]:
-    """Undated offers also hold on the eve, if that comes as history and has none of its own."""
+    """Undated offers also hold on the day before and the day after, if the upload covers that day
+    and it has none of its own.
+    """
     days = [day for month in months for day in days_of_month(month)]
-    if days and any(span_of(each)[0] < days[0] for each in series.values()):
-        eve = days[0] - DAY
-        return days if unit_versions(eve, eve) else [eve, *days]
-    return days
+    if not days:
+        return days
+    spans = [span_of(each) for each in series.values()]
+    beside = []
+    if any(first < days[0] for first, _ in spans):
+        beside.append(days[0] - DAY)
+    if any(last > days[-1] for _, last in spans):
+        beside.append(days[-1] + DAY)
+    return sorted([*days, *(day for day in beside if not unit_versions(day, day))])
 
 
 def clear_input(*, actor: User | None, table: str, month: date) -> None:

@@ -114,6 +114,8 @@ class Deviations:
             how = "a flat profile"
             if profiles.by_meter[asset, hour] or profiles.by_telemetry[asset, hour]:
                 how = "five-minute readings" if profiles.by_meter[asset, hour] else "its telemetry"
+            if profiles.not_dispatched[asset, hour]:
+                how = "III.3.2.1.1(d), since it was not dispatched"
             inputs[f"Asset {day.network.assets[asset]}"] = (
                 f"{share_text(share)} of {energy_text(profiles.hourly[asset, hour])}, by {how}"
             )

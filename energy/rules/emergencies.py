@@ -8,10 +8,11 @@ import numpy as np
 
 from energy.rules import codes
 from energy.rules.day import DAY_AHEAD_LOADS, LOADS, Day
-from energy.rules.following import beyond_threshold, follows_dispatch
+from energy.rules.following import beyond_threshold, follows_dispatch, real_time_values
 from energy.rules.inputs import Direction, Emergency, EmergencyKind, Transaction, Transfer
 from energy.rules.network import numbers
 from energy.rules.postings import Block, Postings
+from energy.rules.schedules import named, owns_any, unnamed
 from market.exact import Integers
 from market.grid.amounts import PER_CENT, energy_text, price_text
 from market.grid.terms import INTERVALS, AssetKind, Cleared, Market
@@ -93,13 +94,35 @@ def _shortfalls(day: Day, following: bool) -> Integers:
         day.external(Direction.IMPORT, ordinary) - day.cleared(Cleared.IMPORT) * ~coordinated[0]
     )
 
-    supplying = network.of_kind(AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)[:, None]
-    short = np.maximum(0, day.asset_schedule - day.profiles.hourly) * supplying
-    short = beyond_threshold(short, day.asset_schedule, day.day) * (
-        follows_dispatch(day) == following
-    )
-    found: Integers = own(day.owned(short))
+    found: Integers = own(_supply_shortfalls(day, following))
     return found + np.maximum(0, -own(load)) + np.maximum(0, -own(imports))
+
+
+def _supply_shortfalls(day: Day, following: bool) -> Integers:
+    """By position, of the assets that are following dispatch, or of those that are not."""
+    network, output, counts = day.network, day.profiles.hourly, follows_dispatch(day) == following
+    if following:
+        # III.3.2.6(b)(ii) leaves out a Self-Schedule with no dispatchable capability above it.
+        own, least, most = real_time_values(
+            day, "unit_offers", "must_run", "eco_min_mw", "eco_max_mw"
+        )
+        counts &= ~((own == 1) & (most <= least))
+    supplying = network.of_kind(AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)[:, None]
+    short = np.maximum(0, day.asset_schedule - output) * supplying
+    found = day.owned(beyond_threshold(short, day.asset_schedule, day.day) * counts)
+
+    # What cleared under no name is that of the position's other assets, taken as one.
+    for kind, cleared in (
+        (AssetKind.GENERATOR, unnamed(day, Cleared.GENERATION)),
+        (AssetKind.DEMAND_RESPONSE, unnamed(day, Cleared.DEMAND_REDUCTION)),
+    ):
+        others = network.of_kind(kind)[:, None] & ~named(day)
+        short = np.maximum(0, cleared - day.owned(output * others)) * (cleared > 0)
+        chosen = owns_any(day, others & counts)
+        if following:
+            chosen &= ~owns_any(day, others & ~counts)
+        found += beyond_threshold(short, cleared, day.day) * chosen
+    return found
 
 
 def _network_load(day: Day) -> Integers:

@@ -8,18 +8,38 @@ from energy.rules.day import Day
 from energy.rules.profiles import avoids_losses
 from energy.rules.sheet import filled
 from market.exact import Flags, Integers, scaled
-from market.grid.terms import WHOLE
+from market.grid.terms import WHOLE, AssetKind, Market
 from market.parameters import energy as parameters
 from market.series import MISSING
 
 
+def real_time_values(day: Day, table: str, *columns: str) -> list[Integers]:
+    """Some columns of the offers or the operators' flags, by asset and hour."""
+    data = day.case.operations.units.get(table)
+    if data is None:
+        return [np.full_like(day.profiles.hourly, MISSING) for _ in columns]
+    entries = data.entries(day.network.asset_number, [day.day])[Market.REAL_TIME]
+    return [data.values[column][entries] for column in columns]
+
+
 def follows_dispatch(day: Day) -> Flags:
-    """By asset and hour. One with no Desired Dispatch Point is not following one."""
+    """By asset and hour. The operators' ruling comes first.
+
+    With no Desired Dispatch Point, only one that the ISO held back or took offline is following.
+    """
     desired = day.read("dispatch")
     points, reducing = filled(desired).copy(), avoids_losses(day.network)
     points[reducing] = scaled(points[reducing], day.case.distribution_loss_factor, WHOLE)
-    given: Flags = desired != MISSING
-    return within_tolerance(day.profiles.hourly, points, day.day) & given
+    # A generator that is off still draws its station service.
+    generator = day.network.of_kind(AssetKind.GENERATOR)[:, None]
+    output = np.where(generator, np.maximum(0, day.profiles.hourly), day.profiles.hourly)
+    [least] = real_time_values(day, "unit_offers", "eco_min_mw")
+    ruling, postured, ordered_off = real_time_values(
+        day, "commitments", "following", "postured", "ordered_off"
+    )
+    close = within_tolerance(output, points, day.day, least)
+    held = (postured != MISSING) | (ordered_off == 1)
+    return np.where(ruling == MISSING, np.where(desired == MISSING, held, close), ruling == 1)
 
 
 def within_tolerance(

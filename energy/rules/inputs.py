@@ -121,3 +121,8 @@ class Energy:
     operations: Operations = field(default_factory=Operations)
     first_day: date | None = None
     """Earlier days are only the units' history."""
+    last_day: date | None = None
+    """Later days only show how the runs that pass midnight went on."""
+
+    def settles(self, day: date) -> bool:
+        return (self.first_day or day) <= day <= (self.last_day or day)

@@ -25,6 +25,8 @@ class Profiles(NamedTuple):
     """Where it has five-minute readings."""
     flattened: Flags
     """Where it has telemetry, but that is too far from its reading."""
+    not_dispatched: Flags
+    """Where demand response's reading counts for nothing."""
 
 
 class Readings(NamedTuple):
@@ -91,6 +93,8 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
         running[reducing] = divided(running[reducing], sheet.case.distribution_loss_factor, WHOLE)[
             0
         ]
+    not_dispatched = _not_dispatched(sheet)
+    running[not_dispatched] = 0
     _balance_domains(network, running)
 
     quantities = running.copy()
@@ -114,7 +118,8 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
             f"{network.assets[row]} passes 75,000 MWh in the hour from {show_start(at)}"
         ),
     )
-    return Profiles(quantities, running[..., -1].copy(), by_telemetry, by_meter, flattened)
+    hourly = running[..., -1].copy()
+    return Profiles(quantities, hourly, by_telemetry, by_meter, flattened, not_dispatched)
 
 
 def _check(sheet: Sheet, readings: Readings, settled: Flags) -> None:
@@ -168,6 +173,17 @@ def avoids_losses(network: Network) -> Flags:
     for number in np.flatnonzero(reducing).tolist():
         reducing[number] = not network.case.assets[network.assets[number]].net_supply
     return reducing
+
+
+def _not_dispatched(sheet: Sheet) -> Flags:
+    """By asset and hour: demand response with no non-zero Dispatch Instruction (III.3.2.1.1(d)).
+
+    On a day that gives the dispatch of none, the readings are taken to be of dispatched reductions.
+    """
+    points = sheet.read("dispatch")
+    reducing = sheet.network.of_kind(AssetKind.DEMAND_RESPONSE)[:, None]
+    found: Flags = reducing & (filled(points) == 0) & (reducing & (points != MISSING)).any()
+    return found
 
 
 def _balance_domains(network: Network, running: Integers) -> None:

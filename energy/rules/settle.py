@@ -90,7 +90,7 @@ class Settler:
             starts += [each.end - timedelta.resolution for each in case.operations.condensing]
         starts += [each.hour_start for each in case.operations.external_offers]
         found = {*self.network.days(), *map(operating_day, set(starts))}
-        return sorted(day for day in found if day >= (case.first_day or day))
+        return sorted(filter(case.settles, found))
 
     def each_day(self) -> Iterator[SettledDay]:
         """In order, on all cores. It raises `Refusal` once it has tried them all."""

@@ -16,7 +16,7 @@ from market.faults import Refusal
 from market.tables import read_uploads, table_text
 from registry import audit
 from registry.stored.grid import grid_rows
-from registry.stored.offers import unit_frames
+from registry.stored.offers import unit_frames, unit_versions
 
 if TYPE_CHECKING:
     from energy.rules.inputs import Energy
@@ -37,10 +37,11 @@ def case_of(
 def settled_day(inputs: Inputs, day: date) -> "SettledDay":
     from energy.rules.settle import Settler
 
-    units = unit_frames(day - DAY, day, inputs.as_of)
-    if any(units.values()):
+    if unit_versions(day - DAY, day, inputs.as_of):
+        units = unit_frames(day - DAY, day + DAY, inputs.as_of)
         series = series_with_history(day, inputs.as_of)
     else:
+        units = unit_frames(day, day, inputs.as_of)
         series = stored_series(day, day, inputs.as_of)
     case = with_published(case_of(inputs, series, units), day, inputs.as_of)
     return Settler(case).settle_day(day)

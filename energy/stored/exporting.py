@@ -13,7 +13,7 @@ from energy.stored.ancillary import ancillary_files
 from energy.stored.series import HISTORY, label_of, stored_series
 from energy.tables import TABLES
 from energy.tables.declarations import LONG
-from market.calendar import DAY, EASTERN, days_of_month
+from market.calendar import DAY, EASTERN, days_of_month, next_month
 from market.grid.offers import UNIT_TABLES
 from market.grid.tables import PRICES
 from market.series import MISSING, Series
@@ -58,9 +58,10 @@ def sources(table: LongTable) -> Sequence[tuple[Sequence[str], Mapping[str, str]
 
 def _days_read(table: LongTable, inputs: Inputs) -> list[date]:
     earlier = [inputs.month - n * DAY for n in range(HISTORY.get(table.name, 0), 0, -1)]
-    # A run is stamped with the earlier days that it read.
-    earlier = [day for day in earlier if f"{label_of(table.name)} of {day}" in inputs.stamps]
-    return [*earlier, *days_of_month(inputs.month)]
+    later = [next_month(inputs.month)] if table.name in HISTORY else []
+    # A run is stamped with the days outside its month that it read.
+    outside = [d for d in (*earlier, *later) if f"{label_of(table.name)} of {d}" in inputs.stamps]
+    return sorted([*outside, *days_of_month(inputs.month)])
 
 
 def _chunks(
@@ -75,7 +76,10 @@ def _chunks(
 
 def _unit_chunks(table: LongTable, inputs: Inputs) -> Iterator[bytes]:
     yield csv_text(header_names(table), ()).encode()
-    for day in [inputs.month - DAY, *days_of_month(inputs.month)]:
+    days, after = [inputs.month - DAY, *days_of_month(inputs.month)], next_month(inputs.month)
+    if f"{label_of(table.name)} of {after}" in inputs.stamps:
+        days.append(after)
+    for day in days:
         rows = unit_rows(table, day, day, inputs.as_of)
         cells = ([column.write(row[column.name]) for column in table.columns] for row in rows)
         yield csv_text((), cells).removeprefix("\n").encode()

@@ -7,7 +7,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from energy.rules.inputs import DA_PRICES, RT_PRICES, STEPS
-from market.calendar import DAY, operating_day
+from market.calendar import DAY, next_month, operating_day
 from market.parameters.ncpc import HISTORY_DAYS
 from market.series import Series
 from registry.models import IntervalDay
@@ -25,7 +25,7 @@ HISTORY = {
     "day_ahead": 1,
     "dispatch": 1,
 }
-"""How many earlier days of each series NCPC reads."""
+"""How many earlier days of each series NCPC reads. It reads the next day of each too."""
 _LABELS = dict.fromkeys(DA_PRICES, "day-ahead prices") | dict.fromkeys(
     RT_PRICES, "real-time prices"
 )
@@ -48,7 +48,8 @@ def stored_series(
 def series_with_history(day: date, as_of: int | None = None) -> dict[str, Series]:
     found: dict[str, Series] = {}
     for kind in STEPS:
-        found |= stored_series(day - HISTORY.get(kind, 0) * DAY, day, as_of, [kind])
+        last = day + DAY if kind in HISTORY else day
+        found |= stored_series(day - HISTORY.get(kind, 0) * DAY, last, as_of, [kind])
     return found
 
 
@@ -57,6 +58,12 @@ def history_versions(month: date) -> dict[tuple[str, date], int]:
     back = {label_of(kind): days for kind, days in HISTORY.items()}
     found = versions(month - HISTORY_DAYS * DAY, month - DAY).items()
     return {(n, day): entry for (n, day), entry in found if (month - day).days <= back.get(n, 0)}
+
+
+def next_day_versions(month: date) -> dict[tuple[str, date], int]:
+    """Of what a month's last day reads from the day after it."""
+    labels, after = set(map(label_of, HISTORY)), next_month(month)
+    return {key: entry for key, entry in versions(after, after).items() if key[0] in labels}
 
 
 def versions(first: date, last: date) -> dict[tuple[str, date], int]:

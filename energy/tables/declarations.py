@@ -57,6 +57,7 @@ SETTINGS = Settings(
         optional("description", Text(), "A line that heads the result.", ""),
         rules_setting(ENERGY),
         optional("first_day", Date(), "The first to settle. Earlier days are the units' history."),
+        optional("last_day", Date(), "The last. The next shows how runs past midnight went on."),
     ],
     removed={
         "net_ancillary_revenues": "NCPC always counts the FER credit and an ancillary award's "

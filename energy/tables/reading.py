@@ -80,11 +80,14 @@ def energy_from(
         description=settings["description"],
         operations=operations,
         first_day=settings["first_day"],
+        last_day=settings["last_day"],
     )
 
 
 def _check(case: Case, locations: Mapping[str, Location]) -> None:
     check_ownership(case)
+    if (case.settings["last_day"] or date.max) < (case.settings["first_day"] or date.min):
+        case.faults.append(Fault("last_day is before first_day", "settings"))
     check_domains(case)
     case.faults += transaction_faults(case, locations)
     if len(case.rows(ASSETS)) > MOST_ASSETS:

@@ -22,7 +22,12 @@ MOST_FAULTS = 20
 _OFF_THE_HOUR = -2
 _KINDS = {
     PUMP_BIDS.name: (AssetKind.STORAGE_LOAD,),
-    "commitments": (AssetKind.GENERATOR, AssetKind.STORAGE_LOAD),
+    "commitments": (
+        AssetKind.GENERATOR,
+        AssetKind.STORAGE_LOAD,
+        AssetKind.LOAD,
+        AssetKind.DEMAND_RESPONSE,
+    ),
 }
 
 

@@ -31,7 +31,7 @@ def settle(
 ) -> Result:
     network = Network(energy)
     awarded = published._replace(prices={}).days()
-    days = [day for day in {*network.days(), *awarded} if day >= (energy.first_day or day)]
+    days = [day for day in {*network.days(), *awarded} if energy.settles(day)]
     return settle_ancillary(published, days, partial(obligations, network), progress)
 
 

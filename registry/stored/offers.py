@@ -124,8 +124,14 @@ def unit_frames(first: date, last: date, as_of: int | None = None) -> dict[str, 
     }
 
 
-def unit_versions(first: date, last: date) -> dict[tuple[str, date], int]:
+def unit_versions(first: date, last: date, as_of: int | None = None) -> dict[tuple[str, date], int]:
     """For each table and day that has rows, the audit entry that last changed it."""
-    days = UnitDay.objects.filter(day__range=(first, last)).values("table", "day")
-    found = days.annotate(last=Max("entry")).values_list("table", "day", "last")
+    stored = UnitDay.objects.filter(day__range=(first, last))
+    if as_of is not None:
+        stored = stored.filter(entry__lte=as_of)
+    found = (
+        stored.values("table", "day")
+        .annotate(last=Max("entry"))
+        .values_list("table", "day", "last")
+    )
     return {(table.replace("_", " "), day): entry for table, day, entry in found}

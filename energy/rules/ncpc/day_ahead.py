@@ -4,11 +4,12 @@ import numpy as np
 
 from energy.rules.ncpc.amounts import of_area, of_cents
 from energy.rules.ncpc.ancillary import report_unknown_margins, unit_revenues
-from energy.rules.ncpc.fees import binding, hours_offline, owing, start_fees
+from energy.rules.ncpc.fees import binding, owing, start_fees
 from energy.rules.ncpc.make_whole import Verdict, Workings, laid_out
-from energy.rules.ncpc.runs import before, trailing
+from energy.rules.ncpc.runs import trailing
 from energy.rules.ncpc.self_schedules import breaches, run_at_midnight
-from energy.rules.ncpc.units import Units, UnitSheet
+from energy.rules.ncpc.timeline import UnitSheet
+from energy.rules.ncpc.units import Units
 from market.exact import Flags
 from market.grid.terms import Market
 
@@ -17,7 +18,7 @@ MARKET = Market.DAY_AHEAD
 
 def day_ahead(units: Units) -> Workings:
     offer, today = units.offers[MARKET], units.today
-    scheduled, own = (units.schedule > 0) & units.generator, offer.says("must_run")
+    scheduled, own = units.commitments.hours, offer.says("must_run")
     offered = offer.given | units.blocks[MARKET].given
     units.need_offers(MARKET, scheduled & offered & ~own, "is scheduled", "III.F.2.1.2")
     short, soon = (each.any(axis=1, keepdims=True) for each in breaches(units, MARKET, own))
@@ -36,11 +37,8 @@ def day_ahead(units: Units) -> Workings:
     units.day.require_prices(MARKET, units.locations, counted[:, today])
     rows = np.flatnonzero(counted.any(axis=1))
 
-    # A unit that the ISO already had running at midnight does not start again.
-    running = scheduled.copy()
-    running[:, : units.midnight] |= ((units.desired > 0) & ~units.ramping)[:, : units.midnight]
-    starts = np.nonzero(counted & ~before(running))
-    offline = hours_offline(units, scheduled, *starts)
+    starts = np.nonzero(counted & units.commitments.starts)
+    offline = units.commitments.hours_offline(*starts)
     known = units.flags[MARKET].at("start_state", *starts)
     fees, states = start_fees(units, MARKET, starts[0], starts[1], offline, known)
     start_up, named = laid_out(units, rows, (starts[0], starts[1]), of_cents(fees), states)

@@ -3,19 +3,20 @@
 import numpy as np
 
 from energy.rules.day import LOADS, Day
-from energy.rules.following import beyond_threshold
+from energy.rules.following import beyond_threshold, follows_dispatch
 from energy.rules.inputs import Direction, Transaction, Transfer
 from energy.rules.ncpc.transactions import pumping_as_told
 from energy.rules.ncpc.units import Units
+from energy.rules.schedules import named, owns_any, unnamed
+from market.calendar import show_start
 from market.exact import Integers
-from market.grid.terms import Cleared, Market
+from market.grid.terms import AssetKind, Cleared, Market
 
 
 def deviations(units: Units) -> dict[str, Integers]:
     """Each kind's sum for the day, by participant."""
     day, own = units.day, units.day.network.by_participant.sum
-    pumped = (units.output - units.schedule)[:, units.today] * pumping_as_told(units)
-    load = day.metered(*LOADS) + day.net_traded(Market, Transfer.LOAD) - owned(units, pumped)
+    load = day.metered(*LOADS) + day.net_traded(Market, Transfer.LOAD) - _dispatched_demand(units)
     load += _external(day, Direction.EXPORT) - day.cleared(Cleared.LOAD, Cleared.DECREMENT)
     hourly = {
         "generation": own(owned(units, _generation(units))),
@@ -32,6 +33,29 @@ def owned(units: Units, mwh: Integers) -> Integers:
     by_asset = np.zeros_like(day.profiles.hourly)
     by_asset[units.assets] = mwh
     return day.owned(by_asset)
+
+
+def _dispatched_demand(units: Units) -> Integers:
+    """By position, the change in load that the ISO's instructions caused (III.F.3.1)."""
+    day, network = units.day, units.network
+    told = follows_dispatch(day) & network.of_kind(AssetKind.LOAD)[:, None]
+    told[units.assets] = pumping_as_told(units)
+    found = day.owned((day.profiles.hourly - day.asset_schedule) * told)
+
+    # Load that cleared under no name is theirs, if it can be no other asset's.
+    nameless = network.of_kind(*LOADS)[:, None] & ~named(day).any(axis=1, keepdims=True)
+    cleared = unnamed(day, Cleared.LOAD) * owns_any(day, nameless & told)
+    day.report(
+        (cleared != 0) & owns_any(day, nameless & ~told),
+        "day_ahead",
+        "III.F.3.1",
+        lambda row, at: (
+            "{}'s load at {} ".format(*network.positions[row])
+            + f"names no asset for {show_start(at)}, and may be that of its dispatched demand "
+            "or of its other load: give the row's asset"
+        ),
+    )
+    return found - cleared
 
 
 def _generation(units: Units) -> Integers:

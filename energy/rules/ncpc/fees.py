@@ -3,7 +3,8 @@
 import numpy as np
 
 from energy.rules.ncpc.runs import offline_before
-from energy.rules.ncpc.units import Units, UnitSheet
+from energy.rules.ncpc.timeline import UnitSheet
+from energy.rules.ncpc.units import Units
 from market.calendar import show_start
 from market.exact import Flags, Integers
 from market.faults import Fault
@@ -13,11 +14,10 @@ from market.series import MISSING
 HOT, INTERMEDIATE, COLD = map(number_of, StartState)
 
 
-def hours_offline(units: Units, today: Flags, rows: Integers, hours: Integers) -> Integers:
-    """Before some starts, in hundredths. `today` stands for whether each is online today."""
-    earlier = units.history.shape[1] - len(units.hours)
-    online = np.hstack([units.history[rows, : earlier + units.midnight], today[rows, units.today]])
-    found: Integers = HUNDREDTHS * offline_before(online, earlier + hours)
+def hours_offline(units: Units, online: Flags, rows: Integers, hours: Integers) -> Integers:
+    """Before some starts, in hundredths. `online` stands for the last two days of its history."""
+    whole = np.hstack([units.history[rows, : units.earlier], online[rows]])
+    found: Integers = HUNDREDTHS * offline_before(whole, units.earlier + hours)
     return found
 
 
@@ -54,9 +54,12 @@ def start_fees(
 
 def binding(sheet: UnitSheet, units: Units, committed: Integers, bound: Flags) -> UnitSheet:
     """In the `bound` hours, the offer of the hour in which the unit was `committed`."""
-    original = sheet.entries[np.arange(len(units.names)), committed][:, None]
-    entries = np.where(bound & (original >= 0), original, sheet.entries)
-    return UnitSheet(sheet.data, entries, sheet.verified)
+    then = (np.arange(len(units.names))[:, None], committed[:, None])
+    bound = bound & sheet.given[then]
+    verified = sheet.verified
+    if verified is not None:
+        verified = np.where(bound, verified[then], verified)
+    return UnitSheet(sheet.data, np.where(bound, sheet.entries[then], sheet.entries), verified)
 
 
 def owing(units: Units, market: Market, committed: Integers, run: Integers) -> Flags:

@@ -23,6 +23,7 @@ from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
 from market.grid.amounts import energy_text, price_text
 from market.grid.terms import INTERVALS, Market, Posture, Reason, number_of
+from market.grid.unit_data import Curves
 from market.series import MISSING
 
 DA, RT = Market.DAY_AHEAD, Market.REAL_TIME
@@ -61,7 +62,8 @@ def shortfalls(units: Units, trips: Trips) -> Iterator[Credit]:
         }
 
     for row in np.flatnonzero(left[:, today].any(axis=1)).tolist():
-        first, second = ahead.curves(row, today), now.curves(row, today)
+        # As they were offered, since verification changes no offer.
+        first, second = (Curves(each.data, each.entries[row, today]) for each in (ahead, now))
         if (first.tops == second.tops).all() and (first.prices == second.prices).all():
             rise = units.real_time_sum[row] - INTERVALS * units.day_ahead_price[row]
             amounts = at_real_time((units.schedule[row] * left[row])[today], rise)
@@ -126,7 +128,8 @@ def posturing(units: Units, loads: Loads) -> Iterator[Credit]:
 def _postured(units: Units, loads: Loads, row: int, held: Flags) -> Iterator[Credit]:
     today, offer, first = units.today, units.offers[RT], int(held.argmax())
     curves, sums = units.blocks[RT].curves(row, today), units.real_time_sum[row]
-    output, basis = units.output[row, today], units.log.at("postured", row, today)
+    # Station service is no generation that it gave up.
+    output, basis = np.maximum(0, units.output[row, today]), units.log.at("postured", row, today)
     limit = int(offer.at("max_daily_mwh", row, units.midnight + first))
     hours = held if limit == MISSING else (np.arange(len(held)) >= first) & units.day.settled
     units.day.require_prices(RT, units.locations[[row]], hours[None])

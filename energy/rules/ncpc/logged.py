@@ -49,13 +49,20 @@ def cancelled_starts(units: Units) -> Iterator[Credit]:
 
 
 def _cancelled(units: Units, row: int, starts: Sequence[CancelledStart]) -> Iterator[Credit]:
-    """III.F.2.5.2. A start that cleared day-ahead is paid there, and one that ran was made."""
+    """III.F.2.5.2, for a start that was cancelled by its ordered time.
+
+    One that cleared day-ahead is paid there, and one that ran was made.
+    """
     count = len(units.day.hours)
     amounts, reasons = np.zeros(count, object), every_hour(Reason.ECONOMIC, count)
     inputs: dict[int, dict[str, str]] = defaultdict(dict)
     for each in starts:
         hour = units.place(each.start_at)
-        if units.schedule[row, hour] > 0 or units.online[row, hour]:
+        if (
+            each.cancelled_at > each.start_at
+            or units.schedule[row, hour]
+            or units.online[row, hour]
+        ):
             continue
         if not _has_offer(units, row, hour, "cancelled_starts", "III.F.2.5.2"):
             continue
@@ -67,7 +74,7 @@ def _cancelled(units: Units, row: int, starts: Sequence[CancelledStart]) -> Iter
         fee, state = (int(found[0]) for found in start_fees(units, RT, *at, offline, known))
         longest = parameters.LONGEST_TIME_TO_START.on(units.day.day)
         to_start = Fraction(min(each.hours_to_start, longest), HUNDREDTHS)
-        notice = max(Fraction(0), hours_in(each.start_at - each.cancelled_at))
+        notice = hours_in(each.start_at - each.cancelled_at)
         if notice <= to_start:
             amounts[hour - units.midnight] += fee * CENT * (1 - (notice and notice / to_start))
         reasons[hour - units.midnight] = number_of(each.reason)

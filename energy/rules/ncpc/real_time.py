@@ -5,13 +5,15 @@ from fractions import Fraction
 import numpy as np
 
 from energy.rules.ncpc.amounts import Amounts, at_real_time, of_area, of_cents
-from energy.rules.ncpc.fees import HOT, binding, hours_offline, owing, start_fees
+from energy.rules.ncpc.fees import binding, owing
 from energy.rules.ncpc.inputs import Condition
 from energy.rules.ncpc.make_whole import Verdict, Workings, laid_out
-from energy.rules.ncpc.runs import before, trailing
+from energy.rules.ncpc.runs import trailing
 from energy.rules.ncpc.self_schedules import breaches, run_at_midnight
+from energy.rules.ncpc.starts import real_time_starts
+from energy.rules.ncpc.timeline import UnitSheet
 from energy.rules.ncpc.trips import Trips
-from energy.rules.ncpc.units import Units, UnitSheet
+from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
 from market.grid.terms import INTERVALS, Market
 from market.parameters import ncpc as parameters
@@ -50,13 +52,15 @@ def real_time(units: Units, trips: Trips, emergency: Flags) -> Workings:
     # A Minimum Generation Emergency Credit leaves the Start-Up Fee to the day's other hours.
     relieved = emergency & ~units.self_scheduled & ~trips.unrequested
     starting = pool | relieved & counted.any(axis=1, keepdims=True)
-    start_up, states = laid_out(units, rows, *_starts(units, trips, starting))
+    start_up, states = laid_out(units, rows, *real_time_starts(units, trips, starting))
     found = Workings(MARKET, verdicts, rows, energy, no_load, start_up, value, states)
     if any(
         each.kind is Condition.CAPACITY_SHORTAGE and each.hour_start in units.day.hours
         for each in units.day.case.operations.declarations
     ):
-        energies = (np.minimum(units.output, asked) * pool)[rows].sum(axis=1).tolist()
+        whole = (np.minimum(units.output, asked) * pool)[rows].sum(axis=1)
+        # With no pool-scheduled hour, III.F.1 still limits what is above a Self-Schedule.
+        energies = np.where(whole > 0, whole, (high - low).sum(axis=1)).tolist()
         limit = INTERVALS * parameters.SHORTAGE_OFFER_LIMIT.on(units.day.day)
         found.caps = {place: limit * mwh for place, mwh in enumerate(energies) if mwh}
     return found
@@ -71,7 +75,7 @@ def verdicts_of(units: Units, trips: Trips, emergency: Flags) -> Integers:
     base = np.maximum(units.self_mw, units.schedule)
     above = (own | trips.unrequested) & (np.minimum(units.desired, units.output) > base)
     tests = {
-        Verdict.IDLE: ~(units.online & units.generator),
+        Verdict.IDLE: ~((units.output > 0) & units.generator),
         Verdict.NO_OFFER: ~offered,
         Verdict.MINIMUM_GENERATION: emergency,
         Verdict.RAMPING: units.ramping,
@@ -88,9 +92,10 @@ def verdicts_of(units: Units, trips: Trips, emergency: Flags) -> Integers:
 def _no_load(units: Units, offer: UnitSheet, pool: Flags, rows: Integers) -> Amounts:
     """Only for the hours that it runs beyond the number that it cleared (III.F.2.1.10)."""
     today, tolerance = units.today, parameters.NO_LOAD_TOLERANCE.on(units.day.day)
-    cleared = (units.schedule[rows, today] > 0).sum(axis=1, keepdims=True)
+    cleared = units.commitments.hours[rows, today].sum(axis=1, keepdims=True)
+    ran = (units.output > 0) | units.commitments.at_zero
     due = (pool & offer.says("fees_apply"))[rows, today]
-    due &= np.cumsum(units.online[rows, today], axis=1) > cleared
+    due &= np.cumsum(ran[rows, today], axis=1) > cleared
     fees = of_cents(offer["no_load_fee"][rows, today] * due)
 
     level, least = np.minimum(units.output, units.desired)[rows, today], _least(units)[rows, today]
@@ -103,26 +108,6 @@ def _no_load(units: Units, offer: UnitSheet, pool: Flags, rows: Integers) -> Amo
 def _least(units: Units) -> Integers:
     ahead = units.offers[Market.DAY_AHEAD]
     return np.where(ahead.given, np.minimum(ahead["eco_min_mw"], units.eco_min), units.eco_min)
-
-
-def _starts(
-    units: Units, trips: Trips, pool: Flags
-) -> tuple[tuple[Integers, Integers], Amounts, Integers]:
-    """Of the periods that the ISO began, and that the day-ahead market has not paid to start."""
-    periods = trips.periods
-    first = periods.first_of(units.self_scheduled | (units.desired > 0) & ~units.ramping)
-    rows, hours = np.nonzero(first & pool & (trips.requested | ~periods.having(units.schedule > 0)))
-    began = periods.first[rows, hours]
-    # One that trips and is back by the next hour has not been offline for a whole hour.
-    offline = hours_offline(units, units.online, rows, hours) * ~before(units.online)[rows, began]
-    known = units.log.at("start_state", rows, hours)
-    for each in units.day.case.operations.condensing:
-        known[(rows == units.number[each.asset]) & (began == units.place(each.end))] = HOT
-    fees, states = start_fees(units, MARKET, rows, hours, offline, known)
-    amounts, tripped = of_cents(fees), [trip.row for trip in trips.trips]
-    for n in np.flatnonzero(np.isin(rows, tripped)).tolist():
-        amounts[n] *= trips.fee_share(int(rows[n]), int(hours[n]))
-    return (rows, hours), amounts, states
 
 
 def _binding(units: Units, trips: Trips) -> list[UnitSheet]:

@@ -8,16 +8,14 @@ from energy.rules.ncpc.runs import blocks, trailing
 from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
 from market.grid.terms import HUNDREDTHS, Market
-from market.parameters import ncpc as parameters
 
 
 def run_at_midnight(units: Units) -> Integers:
     """The hours that count toward each one's Minimum Run Time so far (III.F.1.1.2(e))."""
-    night, share = slice(units.midnight), parameters.RUN_BEGINS_AT.on(units.day.day)
+    night = slice(units.midnight)
     online = trailing(units.history[:, : -len(units.day.hours)])
     inside = np.arange(units.midnight) >= units.midnight - online[:, None]
-    high = units.output[:, night] * share.denominator >= units.eco_min[:, night] * share.numerator
-    reached = inside & high
+    reached = inside & units.up_to_minimum[:, night]
     counted = np.where(reached.any(axis=1), units.midnight - reached.argmax(axis=1), 0)
     offer = units.offers[Market.REAL_TIME]
     fast = (offer["claim10_mw"] + offer["claim30_mw"])[:, units.midnight] > 0

@@ -17,7 +17,10 @@ from energy.rules.ncpc.transactions import pumps, transactions
 from energy.rules.ncpc.trips import Trips
 from energy.rules.ncpc.units import Units
 from energy.rules.postings import Postings
-from market.grid.terms import Market
+from energy.rules.schedules import named, owns_any, unnamed
+from market.calendar import show_start
+from market.faults import Fault
+from market.grid.terms import AssetKind, Cleared, Market
 
 
 class Uplift(NamedTuple):
@@ -40,6 +43,7 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
         return None
     units, loads = Units(day), Loads(day)
     _check_dispatch(units)
+    _check_schedule(units)
     trips = Trips(units)
     emergency = hourly.emergency_hours(units)
     if emergency.any():
@@ -78,3 +82,34 @@ def _check_dispatch(units: Units) -> None:
         "III.F.2.4.1",
         lambda name, at: f"{name} has a dispatch at {at}, but has no bid",
     )
+
+
+def _check_schedule(units: Units) -> None:
+    """Generation that cleared under no name may not be that of a unit with an offer.
+
+    The unit would lose its day-ahead credit, and its output would pass for a real-time commitment.
+    """
+    day, network = units.day, units.network
+    sold = unnamed(day, Cleared.GENERATION) > 0
+    if not sold.any():
+        return
+    offered = np.zeros(day.profiles.hourly.shape, bool)
+    offered[units.assets] = units.offers[Market.REAL_TIME].given[:, units.today]
+    offered &= network.of_kind(AssetKind.GENERATOR)[:, None]
+    unscheduled = offered & ~named(day)
+    others = owns_any(day, network.of_kind(AssetKind.GENERATOR)[:, None] & ~offered)
+    for row in np.flatnonzero(sold.any(axis=1)).tolist():
+        (name, place), here = network.positions[row], network.position_location[row]
+        its_own = np.zeros(len(network.assets), bool)
+        its_own[day.owners.asset[day.owners.positions.index == row]] = True
+        # With a generator there that has no offer, the row is taken for that one's if it can be.
+        suspects = np.where(others[row], unscheduled & its_own[:, None], offered)
+        suspects &= (network.asset_location == here)[:, None] & sold[row]
+        if suspects.any():
+            hour = int(suspects.any(axis=0).argmax())
+            likeliest = max(np.flatnonzero(suspects[:, hour]), key=its_own.__getitem__)
+            message = (
+                f"{name}'s generation at {place} for {show_start(day.hours[hour])} names no asset, "
+                f"but {network.assets[likeliest]} has an offer there: give the row's asset"
+            )
+            day.faults.append(Fault(message, "day_ahead", column="asset", rule="III.F.2.1.1"))

@@ -109,7 +109,8 @@ def _transaction(
 def pumping_as_told(units: Units) -> Flags:
     """By unit and today's hour."""
     bid = units.pump_bids[RT]
-    told = bid.given & ~bid.says("self_scheduled") & units.dispatched & units.following
+    told = bid.given & ~bid.says("self_scheduled") & units.following
+    told &= units.dispatched | units.postured
     found: Flags = (told & units.settled)[:, units.today]
     return found
 

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from energy.rules.ncpc.commitments import held_at_zero
 from energy.rules.ncpc.inputs import Cause
 from energy.rules.ncpc.runs import Periods, before
-from energy.rules.ncpc.units import Units
+from energy.rules.ncpc.timeline import Timeline
 from market.calendar import HOUR
+from market.exact import Flags
 from market.grid.terms import HUNDREDTHS, Market
 
+RT = Market.REAL_TIME
 _TICK = timedelta(microseconds=1)
 
 
@@ -30,7 +34,7 @@ def hours_in(span: timedelta) -> Fraction:
 
 
 class Trips:
-    def __init__(self, units: Units) -> None:
+    def __init__(self, units: Timeline) -> None:
         stops = list(_trips(units))
         self.units, self.trips = units, [each for each in stops if not each.by_network]
         cuts, asked, unasked = np.zeros((3, *units.online.shape), bool)
@@ -49,27 +53,62 @@ class Trips:
                 # Once its commitment has lapsed, another is a request to start.
                 lapsed = not (units.desired[row, hour + 1 : back] > 0).all()
                 asked[row, back], unasked[row, back] = requested, not (requested or lapsed)
-        self.periods = Periods(units.online, cuts)
+        self.periods = Periods(units.online | self._at_zero(), cuts)
+        self.overnight = self.periods.having(
+            ~cuts & (np.arange(len(units.hours)) == len(units.hours) - 1)
+        )
+        """The periods that are still under way at the end of today."""
         self.requested, self.unrequested = map(self.periods.having, (asked, unasked))
+
+    @cached_property
+    def tomorrow(self) -> "Trips":
+        return Trips(self.units.tomorrow)
 
     def fee_share(self, row: int, hour: int) -> Fraction:
         """Of the start in that hour: its hours of operation over its Minimum Run Time."""
-        units, first = self.units, int(self.periods.first[row, hour])
-        least = int(units.offers[Market.REAL_TIME].at("min_run_hours", row, hour))
+        units = self.units
+        least = Fraction(int(units.offers[RT].at("min_run_hours", row, hour)), HUNDREDTHS)
+        if not least or not (at := self._tripped_at(row, hour)):
+            return Fraction(1)
+        return min(Fraction(1), hours_in(at - units.hours[self.periods.first[row, hour]]) / least)
+
+    def _tripped_at(self, row: int, hour: int) -> datetime | None:
+        """When the period that holds an hour ended, if a trip ended it."""
+        if self.overnight[row, hour]:
+            return self.tomorrow._tripped_after_midnight(row)
+        periods = self.periods
         for trip in self.trips:
-            last = min(trip.hour, len(units.hours) - 1)
-            ends_it = trip.row == row and units.online[row, last]
-            if least and ends_it and self.periods.first[row, last] == first:
-                return min(Fraction(1), hours_in(trip.at - units.hours[first]) * HUNDREDTHS / least)
-        return Fraction(1)
+            ran = trip.row == row and trip.hour < len(self.units.hours)
+            ran = ran and periods.online[row, trip.hour]
+            if ran and periods.first[row, trip.hour] == periods.first[row, hour]:
+                return trip.at
+        return None
+
+    def _tripped_after_midnight(self, row: int) -> datetime | None:
+        """The first trip since midnight, unless a reading shows that it had stopped by then."""
+        units = self.units
+        midnight = units.hours[units.midnight]
+        at = min((t.at for t in self.trips if t.row == row and t.at >= midnight), default=None)
+        stopped = np.flatnonzero((units.metered & ~self.periods.online)[row, units.today])
+        if at and len(stopped) and at > midnight + (int(stopped[0]) + 1) * HOUR:
+            return None
+        return at
+
+    def _at_zero(self) -> Flags:
+        """The hours in which the ISO kept a unit committed, but wanted nothing of it."""
+        units = self.units
+        possible = (units.desired == 0) & ~self.out & ~units.log.says("ordered_off")
+        for each in units.network.case.operations.shutdowns:
+            if 0 <= (hour := units.place(each.at)) < len(units.hours):
+                possible[units.number[each.asset], hour : hour + 2] = False
+        return held_at_zero(units.offers[RT], units.online, possible, np.zeros_like(possible))
 
 
-def _trips(units: Units) -> Iterator[Trip]:
+def _trips(units: Timeline) -> Iterator[Trip]:
     """A unit that stops while it is still dispatched has tripped, unless the log says otherwise."""
     stops = before(units.online) & ~units.online & (units.desired > 0)
-    stops &= ~units.log.says("ordered_off") & ~units.postured
-    stops[:, units.today] &= units.day.settled
-    for each in sorted(units.day.case.operations.shutdowns, key=lambda each: each.at):
+    stops &= units.metered & ~units.log.says("ordered_off") & ~units.postured
+    for each in sorted(units.network.case.operations.shutdowns, key=lambda each: each.at):
         row, hour = units.number[each.asset], units.place(each.at - _TICK)
         if hour < 0:
             continue

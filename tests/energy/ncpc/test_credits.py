@@ -73,7 +73,7 @@ def test_condensing():
         ("G,6,4,2", {}),
         ("G,6,3,2", {}),
         ("G,6,6,0", {"RT_NCPC_CREDIT": 1000}),
-        ("G,6,6.5,2", {"RT_NCPC_CREDIT": 1000}),  # never more than the fee
+        ("G,6,6.01,2", {}),  # III.F.2.5: it was not cancelled by its ordered time
         ("G,6,-6,48", {"RT_NCPC_CREDIT": 500}),  # 12 hours of at most 24
         ("G,6,4,8,economic,hot", {"RT_NCPC_CREDIT": 300}),
         ("G,3,2,2", {"RT_NCPC_CREDIT": 200}),  # still hot, after three hours offline
@@ -168,3 +168,14 @@ def test_posturing_with_a_daily_restriction_nets_the_rest_of_the_day():
         commitments=flags(8, 9, postured="prices"),
     )
     assert found.by_hour("RT_NCPC_CREDIT") == {8: 3250, 9: 3250}
+
+
+def test_a_re_offer_above_the_verified_limit_forfeits_the_shortfall():
+    terms = {"blocks": "G,100,1500", "da": 1000, "rt": 1100, "offer": {"fees_apply": "no"}}
+    assert settle(IDLE, IDLE, {8: 50}, **terms).rt == 50 * 100
+    assert settle(IDLE, IDLE, {8: 50}, energy_offers="G,100,1600,rt", **terms).rt == 0
+
+
+def test_station_service_earns_no_posturing_credit():
+    found = settle({8: -2}, {8: 0}, rt=50, commitments=flags(8, postured="prices"))
+    assert found.rt == 100 * (50 - 40)

@@ -78,7 +78,13 @@ def test_the_days_of_the_clock_changes(day, count):
     [
         ([100], [100], [50], 20, 1000),  # 50 more at $40, with neither fee
         ([50, 50, 50], [50, 50, 50], [0, 50, 0], 20, 1200),  # two more hours, and no new start
-        ([50, 0, 0], [50, 0, 0], [0, 50, 50], 20, 1500),  # one hour run, two cleared: no no-load
+        (
+            [50, 0, 0],
+            [50, 0, 0],
+            [0, 50, 50],
+            20,
+            500,
+        ),  # a moved run, shorter than it cleared: no fees
         ([50, 0, 50], [50, 0, 50], [50, 0, 0], 20, 1600),  # a second start is the ISO's
         ([105], [100], [0], 20, 2500),  # 1,100 + 3,500 for the 100 asked, less 105 × $20
         ([95], [100], [0], 20, 2500),  # 1,100 + 3,300 − 1,900
@@ -125,7 +131,18 @@ def test_a_shortage_limits_the_offer_to_1000_a_mwh(fee, expected):
     assert found.rt == expected
 
 
-@pytest.mark.parametrize(("level", "price"), [(40, 1000), (1200, 1200), (1900, 1500), ("", 1500)])
+@pytest.mark.parametrize(("level", "price"), [(40, 1000), (1200, 1200), (1900, 1500), ("", 1000)])
 def test_an_offer_above_1000_counts_only_as_far_as_it_is_verified(level, price):
     terms = {"blocks": "G,100,1500", "offer": {"reference_level": level}}
     assert ahead({8: 50}, **terms).da == told({8: 50}, **terms).rt == 1100 + 50 * (price - 20)
+
+
+def test_a_shortage_limits_what_is_offered_above_a_self_schedule():
+    terms = {"blocks": "G,100,1500", "offer": {"reference_level": 1500, "must_run": "yes"}}
+    assert told({8: 60}, declarations="capacity_shortage,8", **terms).rt == 10 * (1000 - 20)
+
+
+def test_an_offer_that_binds_after_midnight_keeps_its_reference_level():
+    first_day = offers(day="2018-07-05", reference_level=1500)
+    terms = {"blocks": "G,100,1500", "offer": {"min_run_hours": 2}, "reoffers": first_day}
+    assert ahead(run(23, 50, 50), **terms).da == 1200 + 100 * (1500 - 20)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import floor
 
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tests.energy.ncpc.plant import flags, settle
@@ -41,13 +41,16 @@ def day_ahead(cleared, prices):
 
 def real_time(output, desired, cleared, prices):
     """For a Minimum Run Time of three hours, and no log: each stop while dispatched is a trip."""
-    total, ran, tripped_at = 0, 0, None
+    total, ran, tripped_at, fees, unused = 0, 0, None, [], len(runs(cleared))
     for period in runs(output):
         unasked = tripped_at is not None and all(desired[tripped_at : period[0]])
         after = period[-1] + 1
         tripped_at = after if after < len(output) and desired[after] else None
-        if not unasked and any(desired[h] for h in period) and not any(cleared[h] for h in period):
-            total += 1000 * (min(1, Fraction(len(period), 3)) if tripped_at else 1)
+        ordered = next((desired[h] for h in period if desired[h] or output[h] >= 37.5), 0)
+        if not unasked and any(cleared[h] for h in period):
+            unused -= 1
+        elif not unasked and ordered:
+            fees.append(1000 * (min(1, Fraction(len(period), 3)) if tripped_at else 1))
         for hour in period:
             ran += 1
             made, point, base = output[hour], desired[hour], cleared[hour]
@@ -63,7 +66,7 @@ def real_time(output, desired, cleared, prices):
             nearest = min(max(made, point), max(point, 50))
             if 10 * abs(made - nearest) <= nearest or loss <= 0:
                 total += loss
-    return total
+    return total + sum(fees[max(0, unused) :])
 
 
 def settled(output, desired, cleared, da, rt, **more):
@@ -83,6 +86,17 @@ def test_both_credits_match_the_reference(hours):
         "rt": rounded(real_time(output, desired, cleared, rt)),
     }
     assert found == {market: credit for market, credit in owed.items() if credit}
+
+
+@EXAMPLES
+@given(st.integers(18, 29), st.integers(1, 8), st.integers(18, 29), st.integers(1, 4))
+def test_one_start_earns_one_fee_wherever_midnight_falls(began, ran, first, cleared):
+    output = dict.fromkeys(range(began, began + ran), 50)
+    schedule = dict.fromkeys(range(first, first + cleared), 50)
+    assume(output.keys() & schedule.keys() or began // 24 == first // 24)
+    desired = dict.fromkeys(range(18, 38), 0) | output
+    found = settle(output, desired, schedule, da=30, rt=30, offer={"no_load_fee": 0})
+    assert found.da + found.rt == 1000
 
 
 @EXAMPLES

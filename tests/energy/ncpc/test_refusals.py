@@ -7,6 +7,7 @@ from tests.energy.ncpc.plant import PLACES, flags, offers, settle
 
 LOCAL = {"commitments": flags(8, reason="second_contingency")}
 PUMP = {"assets": "P,storage_load,N", "ownership": "P,B,1", "meters": "P,8,-5"}
+DEMAND = {"assets": "D,load,Z", "ownership": "D,L,1", "meters": "D,8,-5"}
 MANY = " ".join(f"G,{mw},30" for mw in range(1, 52))
 
 
@@ -32,6 +33,10 @@ MANY = " ".join(f"G,{mw},30" for mw in range(1, 52))
         ({"reoffers": offers(8.5)}, "unit_offers", "the start of an hour"),
         ({"reoffers": offers(8, day="2018-07-06")}, "unit_offers", "not in this day"),
         (PUMP | {"dispatch": "P,8,-5"}, "pump_bids", "has no bid"),
+        ({"day_ahead": "A,N,generation,8,50"}, "day_ahead", "names no asset, but G has an offer"),
+        ({"day_ahead": "A,N,generation,8,5", "cleared": {8: 45}}, "day_ahead", "names no asset"),
+        ({"day_ahead": "B,N,generation,8,50"}, "day_ahead", "B's generation at N"),
+        (DEMAND | {"dispatch": "D,8,-5"}, "day_ahead", "L's load at Z names no asset"),
         ({"shutdowns": "LOAD,8,trip"}, "shutdowns", "not a generator"),
         ({"condensing": "G,5,5"}, "condensing", "after the start"),
         ({"condensing": "G,1,3 G,2,4"}, "condensing", "overlaps the period on line 2"),

@@ -1,0 +1,77 @@
+"""When a unit was committed, and so where the day-ahead market scheduled a start."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from energy.rules.ncpc.runs import Periods, before, blocks, offline_before, trailing
+from energy.rules.ncpc.timeline import Timeline, UnitSheet
+from market.exact import Flags, Integers
+from market.grid.terms import HUNDREDTHS, Market
+
+
+def held_at_zero(offer: UnitSheet, running: Flags, possible: Flags, listed: Flags) -> Flags:
+    """The gaps in `running` through which a unit whose minimum is zero stayed committed.
+
+    It did if its Minimum Run Time and minimum down time left no room to stop and start again. It
+    also did if the whole gap is `listed`, and cost less in No-Load Fees than a start would have.
+    """
+    found = np.zeros_like(running)
+    possible = possible & (offer["eco_min_mw"] == 0) & (offer["eco_max_mw"] > 0) & ~running
+    again = (running & ~before(running)).sum(axis=1) > 1
+    for row in np.flatnonzero(again & possible.any(axis=1)).tolist():
+        began = 0
+        for (first, stop), (back, _) in pairwise(blocks(running[row])):
+            if not found[row, first - 1]:
+                began = first
+            gap = slice(stop, back)
+            run, rest = (
+                -(-int(offer.at(name, row, back)) // HUNDREDTHS)
+                for name in ("min_run_hours", "min_down_hours")
+            )
+            no_room = back < max(stop, began + run) + max(1, rest)
+            cheaper = offer.at("no_load_fee", row, gap).sum() < offer.at("start_fee", row, back)
+            if possible[row, gap].all() and (no_room or (cheaper and listed[row, gap].all())):
+                found[row, gap] = True
+    return found
+
+
+class DayAheadCommitments:
+    def __init__(self, units: Timeline) -> None:
+        self.units, offer, opening = units, units.offers[Market.DAY_AHEAD], units.opening
+        own, cleared = offer.says("must_run"), units.schedule > 0
+        running = cleared | own & (offer["eco_min_mw"] == 0)
+
+        # A unit that enters the day running does not start again.
+        told = units.desired > 0
+        entered = np.where(units.metered, units.online & told, told) | units.up_to_minimum
+        running[:, :opening] |= (entered & ~units.ramping)[:, :opening]
+        running[:, opening - 1] |= units.initially_on
+        running &= units.generator
+
+        self.at_zero = held_at_zero(offer, running, units.generator, units.listed)
+        self.hours: Flags = cleared & units.generator | self.at_zero
+        self.periods = Periods(running | self.at_zero, np.zeros_like(running))
+        self.starts: Flags = self.periods.begins & cleared & offer.given & ~own
+        """Today's only, and not those of a Self-Schedule (III.F.2.1.2(a))."""
+        self.starts[:, :opening] = False
+
+    def hours_offline(self, rows: Integers, hours: Integers) -> Integers:
+        """Before some starts, in hundredths, as the market scheduled them (III.F.2.1.2(b))."""
+        units = self.units
+        clock, opening = np.arange(len(units.hours)), units.opening
+        scheduled = self.periods.online[rows]
+        past = units.online[rows] | scheduled & ~units.metered[rows]
+
+        # The market did not foresee a real-time run that goes on into its own start.
+        unforeseen = trailing((past & ~self.hours[rows])[:, :opening])
+        waiting = (clock >= opening) & (clock <= hours[:, None])
+        unforeseen *= (units.online[rows] | ~waiting).all(axis=1) & (unforeseen < opening)
+        past &= clock < opening - unforeseen[:, None]
+        past[:, opening - 1] |= units.initially_on[rows]
+
+        online = np.where(clock < opening, past, scheduled)
+        online = np.hstack([units.history[rows, : units.earlier], online])
+        found = offline_before(online, units.earlier + hours)
+        first = units.initially_off[rows] & ((scheduled & waiting).sum(axis=1) == 1)
+        return HUNDREDTHS * np.where(first, units.initial_hours[rows] + hours - opening, found)
