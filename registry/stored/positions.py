@@ -13,10 +13,10 @@ from market.calendar import next_month, period_label, period_months, period_star
 from market.faults import Conflict
 from market.opening.sites import queue, rival_groups
 from market.positions import tables
-from market.positions.cleared import ClearedBid
 from market.positions.holders import Positions, Source
-from market.resources import BidKind, Resource
+from market.resources import Bid, BidKind, Resource, ResourceType, Status, by_resource, descending
 from market.tables import read_uploads, table_text
+from market.units import Kilowatts
 from registry import models
 from registry.models import (
     Assurance,
@@ -25,6 +25,7 @@ from registry.models import (
     CommitmentPeriod,
     Obligation,
     Outage,
+    QualifiedCapacity,
     ResourceProfile,
     SupplementalDesignation,
 )
@@ -85,7 +86,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
         sums[code, source][month] = int(mw)
     if not sums:
         raise Conflict(f"The auction for {period_label(period)} has no final result yet.")
-    areas, resources, _, _ = load_qualified(
+    areas, resources, accepted, _ = load_qualified(
         CommitmentPeriod.objects.get(pk=period), _ABOVE_EVERY_PRICE
     )
     assert areas
@@ -102,7 +103,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
             for name, a in areas.items()
         ),
-        tables.RESOURCES: _resource_rows(resources, cleared_bids(period), cleared, on),
+        tables.RESOURCES: _resource_rows(period, resources, accepted, cleared, on),
         tables.OBLIGATIONS: _ledger_rows(sums, len(months)),
         tables.OUTAGES: (
             {"resource": code, "month": month}
@@ -146,8 +147,9 @@ def _designation_rows(months: Sequence[date]) -> Iterator[dict[str, Any]]:
 
 
 def _resource_rows(
+    period: int,
     resources: Mapping[str, Resource],
-    bids: Iterable[ClearedBid],
+    accepted: Iterable[Bid],
     cleared: Mapping[str, int],
     on: date,
 ) -> Iterator[dict[str, Any]]:
@@ -157,13 +159,27 @@ def _resource_rows(
     capability = dict(profiles.values_list("resource__code", "cnr_capability"))
     displaced = set(_displaced(resources, cleared))
     departed: dict[str, Counter[BidKind]] = defaultdict(Counter)
-    for bid in bids:
+    for bid in cleared_bids(period):
         departed[bid.resource][bid.kind] += bid.mw
+    curves, paid_to_stay = by_resource(accepted), _paid_to_stay(period)
+    # A project is existing from the auction after it clears, whether or not it has been built.
+    once_new = QualifiedCapacity.objects.filter(period__lt=period, status=Status.NEW)
+    projects = set(
+        once_new.exclude(resource__type=ResourceType.IMPORT).values_list(
+            "resource__code", flat=True
+        )
+    )
     for name, each in resources.items():
         left = departed[name]
         gone = left[BidKind.PERMANENT] + left[BidKind.RETIREMENT]
         whole = name in displaced or (gone and gone == each.qualified)
+        retained = 0
+        if name in curves and not whole:
+            retained = _retained(each, curves[name], left[BidKind.RETIREMENT], paid_to_stay)
         winter = each.winter_qualified
+        if winter is not None and retained and retained + gone == each.qualified:
+            winter = min(winter, each.qualified)
+        is_project = each.is_new or name in projects
         yield {
             "resource": name,
             "participant": each.participant,
@@ -173,10 +189,35 @@ def _resource_rows(
             "qualified_mw": 0 if whole else each.qualified - gone,
             "winter_mw": None if whole or winter is None else max(0, winter - gone),
             "exported_mw": left[BidKind.EXPORT] + left[BidKind.ADMINISTRATIVE_EXPORT],
-            "commercial": days[name] <= on if name in days else not each.is_new,
+            "commercial": days[name] <= on if name in days else not is_project,
             "poorly_performing": poor.get(name, False),
             "cnr_mw": None if name in displaced else capability.get(name),
+            "retained_mw": retained,
         }
+
+
+def _paid_to_stay(period: int) -> Counter[tuple[str, int]]:
+    """The MW of the de-list bids that were rejected for reliability, by resource and price."""
+    lines = Obligation.objects.filter(month=period_start(period), basis="reliability")
+    totals = lines.order_by().values_list("resource__code", "price").annotate(total=Sum("mw"))
+    return Counter({(code, price): int(mw) for code, price, mw in totals})
+
+
+def _retained(
+    resource: Resource,
+    bids: Iterable[Bid],
+    retired: Kilowatts,
+    paid_to_stay: Counter[tuple[str, int]],
+) -> Kilowatts:
+    """What asked to leave for good and was kept for reliability (III.13.2.5.2.5(e))."""
+    offered, retiring, de_listing = resource.qualified, 0, 0
+    for bid in descending(bids, _ABOVE_EVERY_PRICE):
+        size, offered = offered - bid.mw, bid.mw
+        if bid.kind is BidKind.RETIREMENT:
+            retiring += size
+        elif bid.kind is BidKind.PERMANENT:
+            de_listing += min(size, paid_to_stay[resource.name, bid.price])
+    return max(0, retiring - retired) + de_listing
 
 
 def _displaced(resources: Mapping[str, Resource], cleared: Mapping[str, int]) -> Iterator[str]:

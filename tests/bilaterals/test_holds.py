@@ -20,16 +20,19 @@ from bilaterals.tables.terms import Kind
 from bilaterals.verification import bilateral_faults
 from fca.queries import reconfiguration as auctions
 from fca.verification.reconfiguration import reconfiguration_faults
+from market import resources
 from market.faults import Conflict, Refusal
 from market.positions.holders import ConfirmedTrade
 from market.positions.limits import Room
-from market.resources import Status
+from market.resources import ResourceType, Status
 from market.units import mw
-from registry import operations
+from registry import audit, operations
 from registry.models import Resource
+from registry.stored.capacity import open_period, store_qualified
 from registry.stored.positions import load_positions
 from tests.bilaterals import markets
 from tests.bilaterals.live import (
+    AREAS,
     FLEET,
     JULY,
     PERIOD,
@@ -42,6 +45,8 @@ from tests.bilaterals.live import (
     supply,
     terms,
 )
+from tests.fca import live as forward
+from tests.fca.builders import base
 from tests.fca.reconfiguration.live import announce, bid, close, commit
 
 AUGUST = date(PERIOD, 8, 1)
@@ -152,7 +157,7 @@ def test_a_designation_trims_an_earlier_offer_and_its_supplement_stands(db, tmp_
     assert run("clear_reconfiguration", tmp_path)["awards"]["X"]["mw"] == "1.000"
     bids = tmp_path / "bids.csv"
     bids.write_text(bids.read_text().replace("2.000,1.000", "2.000,8.000"))
-    with pytest.raises(Exception, match="designated as supplemental"):
+    with pytest.raises(Refusal, match="designated as supplemental"):
         run("clear_reconfiguration", tmp_path)
 
 
@@ -286,6 +291,37 @@ def test_a_recorded_day_of_commercial_operation_counts_for_an_existing_resource(
     operations.set_commercial_operation(actor=m.reviewer, resource=late, day=AUGUST)
     found = [load_positions(PERIOD, day).holders["X"].commercial for day in (JULY, AUGUST)]
     assert found == [False, True]
+
+
+@pytest.mark.one_database
+def test_a_project_from_an_earlier_auction_is_not_commercial_until_it_is_built(db):
+    ledger(SMALL)
+    project = resources.Resource("X", "Beta", "ROP", ResourceType.GENERATOR, Status.NEW, mw(20))
+    with audit.operation():
+        store_qualified(open_period(PERIOD - 1, "2014"), AREAS, {"X": project}, ())
+    holders = load_positions(PERIOD, JULY).holders
+    assert (holders["X"].commercial, holders["EMPTY"].commercial) == (False, True)
+
+
+@pytest.mark.one_database
+def test_what_is_retained_against_leaving_for_good_is_not_traded(db):
+    """Each unit has 100 MW. The auction's price is below $12, so each bid would clear."""
+    needed = "needed_for_reliability=yes"
+    bids = [
+        f"P permanent 13 60 {needed}",
+        f"R retirement - 70 {needed}",
+        f"S static 13 60 {needed}",
+    ]
+    bids += ["Q permanent 13 60", "T retirement - 70", f"W retirement - 0 {needed}"]
+    units = [f"{name} Alpha ROP generator existing 100 winter_mw=110" for name in "PQRSTW"]
+    forward.finalise(forward.market([base(560), *units], bids))
+    positions = load_positions(2018, markets.JULY)
+    rooms = {name: Room.of(positions, name, markets.OCTOBER) for name in "PQRSTW"}
+    may_shed = {name: room.most_shed() / mw(1) for name, room in rooms.items()}
+    assert may_shed == {"P": 60, "Q": 60, "R": 70, "S": 100, "T": 70, "W": 0}
+    assert [rooms[name].most_acquired() for name in "RW"] == [mw(10), 0]
+    (breach,) = rooms["P"].shedding(mw(61))
+    assert (breach.rule, breach.missed) == ("III.13.2.5.2.5(e)", mw(1))
 
 
 def test_a_negative_obligation_is_covered_once():
