@@ -84,6 +84,8 @@ class Calculator:
     mis_report: "Callable[[Statement], Report] | None" = None
     """In place of `billing.present.report.statement_report`."""
     by_day: ByDay | None = None
+    restate: Callable[[Inputs], Inputs] | None = None
+    """Mends the inputs of an earlier release's run, where that release derived them wrongly."""
 
 
 def calculators() -> dict[str, Calculator]:

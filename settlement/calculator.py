@@ -23,6 +23,7 @@ from settlement.rules.settle import settle_capacity
 from settlement.stored.held import BY_NAME, CARRIED, MARKET, SERIES
 from settlement.stored.months import month_edition, month_rows
 from settlement.stored.other_months import add_earlier_obligations, add_next_payments
+from settlement.stored.registered import has_ledger, registered_rows
 from settlement.tables import TABLES, capacity_from, supply
 
 _REQUIRED = ("zones", "resources", "obligations", "peak_contributions")
@@ -127,6 +128,22 @@ def _left_by(run: Run, table: Table, resources: set[str]) -> Rows:
     return [row.values for row in rows if row["resource"] in resources]
 
 
+def restate(inputs: Inputs) -> Inputs:
+    """Read an auction's rates, locks and exports from the registry, as a run would today."""
+    if not has_ledger(inputs.month, inputs.as_of):
+        return inputs
+    case = read_uploads(inputs.files, TABLES)
+    rents = {row["zone"]: row["average_monthly_per"] for row in case.rows(supply.ZONES)}
+    earlier = (row for row in case.rows(supply.OBLIGATIONS) if row["month"] != inputs.month)
+    tables = registered_rows(inputs.month, with_history={row["resource"] for row in earlier})
+    for row in tables["zones"]:
+        row["average_monthly_per"] = rents.get(row["zone"])
+    files = dict(inputs.files)
+    for table in (supply.ZONES, supply.OBLIGATIONS, supply.EXPORTS):
+        files |= _file(table, tables[table.name])
+    return inputs._replace(files=files)
+
+
 def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     from market.columns import lines_table
 
@@ -141,4 +158,4 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     )
 
 
-CAPACITY = Calculator("Capacity", rulebook.CAPACITY, CODES, FUNDS, gather, finish)
+CAPACITY = Calculator("Capacity", rulebook.CAPACITY, CODES, FUNDS, gather, finish, restate=restate)

@@ -56,6 +56,8 @@ def _changes(run: Run) -> list[Change]:
     from market.columns import totals_of
 
     calculator, inputs = calculators()[run.market], inputs_of(run.job)
+    if calculator.restate and run.provenance.is_earlier:
+        inputs = calculator.restate(inputs)
     parts = {part.name: part for part in run.job.parts.all()}
     totals, moved, memos = Counter[str](), list[Change](), {}
 
@@ -75,7 +77,9 @@ def _changes(run: Run) -> list[Change]:
     compare("", outcome.lines)
     rows = run.totals.values_list("participant__name", "code", "cents")
     billed = {f"{code} of {participant}": cents for participant, code, cents in rows}
-    return _differences(billed | _funds(run.funds), {**totals, **_funds(outcome.funds)}) or moved[:1]
+    return (
+        _differences(billed | _funds(run.funds), {**totals, **_funds(outcome.funds)}) or moved[:1]
+    )
 
 
 def _funds(funds: Mapping[str, Cents]) -> dict[str, Cents]:
@@ -85,4 +89,6 @@ def _funds(funds: Mapping[str, Cents]) -> dict[str, Cents]:
 def _differences(before: Mapping[str, Cents], after: Mapping[str, Cents]) -> list[Change]:
     rows = ((name, before.get(name, 0), after.get(name, 0)) for name in sorted({*before, *after}))
     largest_first = sorted(rows, key=lambda row: -abs(row[1] - row[2]))
-    return [Change(n, money_text(old), money_text(new)) for n, old, new in largest_first if old != new]
+    return [
+        Change(n, money_text(old), money_text(new)) for n, old, new in largest_first if old != new
+    ]

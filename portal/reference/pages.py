@@ -7,12 +7,14 @@ from portal.reference.api import api_page
 from portal.reference.cases import CASES, case_page
 from portal.reference.codes import codes_page
 from portal.reference.commands import commands_page
+from portal.reference.editions import editions_page
 from portal.reference.limits import limits_page
 
 PAGES: dict[str, Callable[[], str]] = {
     "api.md": api_page,
     "charge-codes.md": codes_page,
     "commands.md": commands_page,
+    "editions.md": editions_page,
     "limits.md": limits_page,
     **{f"cases/{kind}.md": partial(case_page, kind) for kind in CASES},
 }

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from market import rulebook
 from market.calendar import next_month, period_of
 from market.faults import Fault, Refusal
 from market.lines import Settlement, check_balance
@@ -115,12 +116,16 @@ def _settle_month(
     carried: dict[str, Carried],
     held_next: Mapping[str, Kilowatts],
 ) -> MonthResult:
+    parts = month.case.edition.parts
     _check_ledger(month)
     pay_resources(month)
-    averages = deduct_rent(month, rents)
-    assess_penalties(month, Scores(month, events), carried, held_next)
-    penalise_imports(month)
-    settle_demand(month, reductions)
+    averages = deduct_rent(month, rents) if rulebook.PEAK_ENERGY_RENT in parts else {}
+    if rulebook.SHORTAGE_EVENTS in parts:
+        assess_penalties(month, Scores(month, events), carried, held_next)
+    if rulebook.IMPORT_PENALTIES in parts:
+        penalise_imports(month)
+    if rulebook.DEMAND_PERFORMANCE in parts:
+        settle_demand(month, reductions)
 
     zones = load.zone_loads(month, averages)
     load.charge_load(month, zones)

@@ -28,7 +28,10 @@ from registry.stored.history import latest
 from settlement.rules.inputs import Basis
 
 
-def has_ledger(month: date) -> bool:
+def has_ledger(month: date, as_of: int | None = None) -> bool:
+    """Return whether a month's auction is final, or was by some entry of the audit log."""
+    if as_of and not Obligation.objects.filter(month=month, entry__lte=as_of).exists():
+        return False
     return ZonePrice.objects.filter(zone__period=period_of(month)).exists()
 
 
