@@ -8,6 +8,7 @@ from billing.models import Run
 from billing.verification import billing_faults
 from dasi.verification import day_ahead_faults
 from fca.models import Auction
+from fca.verification.cleared import cleared_faults
 from fca.verification.forward import auction_faults
 from fca.verification.reconfiguration import reconfiguration_faults
 from qualification.models import Qualification
@@ -22,6 +23,7 @@ CHECKS: tuple[Callable[[], Iterable[Finding]], ...] = (
     seal_faults,
     qualification_faults,
     auction_faults,
+    cleared_faults,
     bilateral_faults,
     billing_faults,
     reconfiguration_faults,

@@ -26,6 +26,7 @@ from registry.access import require
 from registry.models import Participant, Role, User
 from registry.notices import Draft, notify
 from registry.stored.capacity import open_period
+from registry.stored.cleared import fill_in_locks
 from registry.stored.series import series_digest, store_series
 
 
@@ -48,6 +49,7 @@ def load_tables(
         upload.faults.append(Fault("the setting period is missing", "settings"))
     upload.raise_faults()
     year = period or named
+    fill_in_locks(year, upload)
     with audit.snapshot():
         before = Qualification.objects.filter(pk=year).first()
         case = merged(upload, held_tables(before) if before else {})

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from django.core.management import call_command
+from django.db.models import F
 
 from benchmarks.site import running_site
 from fca.models import Auction
@@ -17,8 +18,9 @@ from fca.operations import preparing
 from market.faults import Conflict, Refusal
 from market.positions.cleared import Lock
 from market.units import money_text, mw, price
+from portal.verification import verify
 from qualification.operations import figures
-from registry.models import QualifiedCapacity
+from registry.models import ClearedBid, PriceLock, QualifiedCapacity, ZonePrice
 from registry.stored.cleared import earlier_locks
 from registry.stored.positions import load_positions
 from tests.fca import live
@@ -38,7 +40,7 @@ from tests.portal.recipes import (
     shortage,
 )
 from tests.qualification import live as filing
-from tests.registry.builders import make_user
+from tests.registry.builders import make_user, triggers_off
 
 one_database = pytest.mark.one_database
 
@@ -242,6 +244,18 @@ def test_a_designation_s_load_entity_reaches_the_bill(db, tmp_path):
     # 1,050 MW clear at $11, and each needs 525 MW.
     assert paid(run, "LOAD_CHARGE") == {"Alpha": -5_775_000, "Beta": -5_555_000}
     check_reruns(run, tmp_path)
+
+
+@pytest.mark.django_db(transaction=True)
+@one_database
+def test_verify_catches_a_changed_rate_lock_or_cleared_bid():
+    resources = [*ELECTING["resources"], "R Beta ROP generator existing 5"]
+    finalise(recipes.staff(), resources=resources, bids=["R retirement - 0"])
+    for model, field in ((ZonePrice, "penalty_rate"), (PriceLock, "rate"), (ClearedBid, "mw")):
+        for step, verifies in ((1, False), (-1, True)):
+            with triggers_off():
+                assert model.objects.update(**{field: F(field) + step}) == 1
+            assert (verify().first_difference is None) == verifies
 
 
 RESETTLE = """
