@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fca.rules.clearing.grandfathered import grandfathered_first
 from fca.rules.clearing.margin import Margin
-from fca.rules.offers import Place
+from fca.rules.offers import Block, Place
 from fca.rules.pricing import Clearing
 from fca.rules.results import Terms
 from fca.rules.tally import Tally
@@ -23,6 +23,8 @@ class Adjusted(NamedTuple):
     """What cleared, less what was not offered at its rate."""
     obliged: Mapping[Place, Kilowatts]
     """The same, once grandfathered imports have gone first."""
+    reached_by_rate: tuple[Block, ...]
+    """The blocks below their areas' last rounds that ask more than their rates."""
 
 
 def adjust(clearing: Clearing, terms: Mapping[str, Terms]) -> Adjusted:
@@ -33,21 +35,29 @@ def adjust(clearing: Clearing, terms: Mapping[str, Terms]) -> Adjusted:
     for place, stack in margin.stacks.items():
         if stack.blocks or stack.unreached:
             at_rates[place] = min(at_rates[place], stack.offered_at(rates[place]))
-    _limit_emergency_generation(margin, rates, at_rates)
+    ratio = _limit_emergency_generation(margin, rates, at_rates)
     _restore_stand_ins(clearing, rates, at_rates)
 
     obliged = dict(at_rates)
     for name in {p.area for p, stack in margin.stacks.items() if stack.resource.grandfathered}:
         obliged |= grandfathered_first(margin, margin.areas[name], terms[name], at_rates)
-    return Adjusted(at_rates, obliged)
+    reached_by_rate = tuple(
+        block
+        for place, stack in margin.stacks.items()
+        for block in stack.unreached
+        if block.bid.price
+        >= rates[place] * (ratio if stack.resource.is_emergency_generation else 1)
+    )
+    return Adjusted(at_rates, obliged, reached_by_rate)
 
 
 def _limit_emergency_generation(
     margin: Margin, rates: Mapping[Place, Price], awards: dict[Place, Kilowatts]
-) -> None:
+) -> Fraction:
     """Take out blocks that the scaled rate does not pay for (III.13.2.3.3(f)).
 
     Each departure raises the ratio, so those that ask the largest share of their rate go first.
+    Return the least share that was too much to ask.
     """
     asking: dict[Fraction, list[Place]] = defaultdict(list)
     for place in margin.book.emergency_generation:
@@ -56,13 +66,16 @@ def _limit_emergency_generation(
             if block.bid.price < rates[place]:
                 asking[Fraction(block.bid.price, rates[place])].append(place)
     total = sum(awards[place] for place in margin.book.emergency_generation)
+    too_much = Fraction(1)
     for ratio in sorted(asking, reverse=True):
         if ratio * total < margin.book.settings.emergency_generation_cap:
             break
+        too_much = ratio
         for place in asking[ratio]:
             kept = min(awards[place], margin.stacks[place].offered_at(rates[place] * ratio))
             total -= awards[place] - kept
             awards[place] = kept
+    return too_much
 
 
 def _restore_stand_ins(

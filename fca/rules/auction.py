@@ -69,6 +69,7 @@ def conclude(clock: Clock) -> AuctionResult:
         stacks=margin.stacks,
         cleared=clearing.cleared,
         obliged=adjusted.obliged,
+        reached_by_rate=adjusted.reached_by_rate,
         counted=clearing.counted,
         surplus=surplus,
     )

@@ -98,6 +98,15 @@ def proxy_bids(
     return [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]
 
 
+def unreached_bids(clock: Clock, resource: Resource, curve: Sequence[Bid]) -> list[Bid]:
+    """The pairs of a proxy curve that lie below the last round of its resource's area."""
+    last = clock.closed_in[resource.zone].end_price
+    entered = [b for b in clock.curves.get(resource.name, ()) if b.kind.made_in_rounds]
+    below = min([last, *(bid.price for bid in entered)])
+    offered = min([resource.qualified, *(bid.mw for bid in entered)])
+    return [bid for bid in curve if bid.price < below and bid.mw < offered]
+
+
 def simulated_curves(auction: Auction, seed: int) -> list[Bid]:
     """Plausible curves for a mock auction. They owe nothing to anyone's real bids."""
     random, settings, bids = Random(seed), auction.settings, []

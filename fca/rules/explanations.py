@@ -27,7 +27,8 @@ class Explainer:
     def __init__(self, clearing: Clearing, terms: Mapping[str, Terms], adjusted: Adjusted) -> None:
         self.margin, self.book = clearing.margin, clearing.margin.book
         self.cleared, self.terms = clearing.cleared, terms
-        self.at_rates, self.obliged = adjusted
+        self.at_rates, self.obliged = adjusted.at_rates, adjusted.obliged
+        self.reached_by_rate = set(adjusted.reached_by_rate)
         self.needed_by = {top.block.place: top.needed_by for top in clearing.tops}
         emergency = sum(self.cleared[place] for place in self.book.emergency_generation)
         self.emergency_generation_is_capped = (
@@ -144,10 +145,8 @@ class Explainer:
             f"when {place.area} closed in round {last.number}"
         )
         yield Reason(text, "III.13.2.7.6")
-        top = stack.firm
-        for block in (each for each in stack.unreached if not each.retained):
-            top -= block.size
-            if self.at_rates[place] <= top and place.area not in self.margin.overflowed:
+        for block in stack.unreached:
+            if block in self.reached_by_rate and not block.retained:
                 bid = "offer floor" if block.at_offer_floor else block.bid.kind.label
                 rate, rule = self._not_at_rate(place)
                 text = (

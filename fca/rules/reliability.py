@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fca.rules.clock import Clock
 from fca.rules.offers import Block
+from fca.rules.results import AuctionResult
 from market.resources import BidKind
 
 
@@ -18,3 +19,12 @@ def reviewable(clock: Clock) -> Iterator[Block]:
             ahead = rivals[: rivals.index(block.place)]
             if block.bid.kind is not BidKind.OFFER and not any(clock.offered[r] for r in ahead):
                 yield block
+
+
+def reviewable_at_rates(clock: Clock, result: AuctionResult) -> Iterator[Block]:
+    """The de-list bids that no round reached, but that clear at their rates (III.13.2.5.2.7)."""
+    for block in result.reached_by_rate:
+        rivals = clock.book.sites.get(block.place, (block.place,))
+        ahead = rivals[: rivals.index(block.place)]
+        if block.bid.kind is not BidKind.OFFER and not any(result.obliged[r] for r in ahead):
+            yield block

@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from fca.rules.offers import Place, Stack
+from fca.rules.offers import Block, Place, Stack
 from market.areas import Area
 from market.opening.inputs import Auction
 from market.reasons import Reason
@@ -184,6 +184,8 @@ class AuctionResult:
     """What the optimisation chose. Prices, `counted` and `surplus` follow from it."""
     obliged: Mapping[Place, Kilowatts]
     """Each place's obligation, after its rate and the priority of grandfathered imports."""
+    reached_by_rate: Sequence[Block]
+    """The blocks below their areas' last rounds that ask more than their rates."""
     counted: Kilowatts
     """The quantity on the demand curve."""
     surplus: Fraction

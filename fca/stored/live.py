@@ -12,10 +12,10 @@ from django.db.models import Q
 from fca.models import Auction, CountedBids, OpeningCase, ReliabilityDecision, Round, Submission
 from fca.present.records import round_record
 from fca.rules.auction import conclude
-from fca.rules.bidding import as_bids, proxy_bids
-from fca.rules.clock import Clock, advance, open_clock
+from fca.rules.bidding import as_bids, proxy_bids, unreached_bids
+from fca.rules.clock import Clock, advance, enter_bids, open_clock
 from fca.rules.offers import Block
-from fca.rules.reliability import reviewable
+from fca.rules.reliability import reviewable, reviewable_at_rates
 from fca.rules.results import AuctionResult
 from fca.stored.results import as_stored, stored_record
 from fca.tables import TABLES, auction_from
@@ -99,6 +99,15 @@ def run_on(auction: Auction, clock: Clock) -> Clock:
             bids = standing(auction, len(clock.rounds) + 1).bids(clock, end_price)
             clock = advance(clock, end_price, bids)
     return clock
+
+
+def unreached_proxies(auction: Auction, clock: Clock, retained: Mapping[BidKey, bool]) -> list[Bid]:
+    """Return the proxies' pairs below a stopped clock, which still count against a rate."""
+    bids = []
+    for name, pairs in sorted(standing(auction, len(clock.rounds)).proxies.items()):
+        resource = clock.book.auction.resources[name]
+        bids += unreached_bids(clock, resource, as_bids(resource, pairs))
+    return list(reviewed(bids, retained))
 
 
 class Standing(NamedTuple):
@@ -211,7 +220,10 @@ class Live:
         ]
         earlier = {block.bid for block in reviewable(before)} if self.published else set()
         de_lists = [block for block in reviewable(after) if block.bid not in earlier]
-        result = _remembered(("result", key), lambda: conclude(after)) if after.finished else None
+        result = self._conclude(after, key, retained) if after.finished else None
+        if result:
+            de_lists += reviewable_at_rates(after, result)
+            key = (key, bid_rows(block.bid for block in result.reached_by_rate))
         return Outcome(bids, digest(key), after, leaving, de_lists, result)
 
     @property
@@ -220,8 +232,21 @@ class Live:
 
     def replayed(self) -> AuctionResult:
         """Return what this release's rules give for a concluded auction."""
-        key = self._key(self.published, self._retained(self.published))
-        return _remembered(("result", key), lambda: conclude(run_on(self.auction, self.clock)))
+        retained = self._retained(self.published)
+        key = self._key(self.published, retained)
+        return _remembered(
+            ("replayed", self._moment),
+            lambda: self._conclude(run_on(self.auction, self.clock), key, retained),
+        )
+
+    def _conclude(
+        self, clock: Clock, key: Hashable, retained: Mapping[BidKey, bool]
+    ) -> AuctionResult:
+        unreached = unreached_proxies(self.auction, clock, retained)
+        return _remembered(
+            ("result", key, digest(bid_rows(unreached))),
+            lambda: conclude(enter_bids(clock, unreached)),
+        )
 
     def result(self) -> AuctionResult:
         """Return a concluded auction's result, as the release that concluded it gave it."""
@@ -235,6 +260,11 @@ class Live:
     def whole_case(self) -> inputs.Auction:
         """The auction as a case that gives the published rounds."""
         bids = (*self.case.bids, *(bid for each in self.published for bid in self.counted(each)))
+        if self.concluded:
+            # Of the proxies' unreached pairs, only those that a rate reached are unsealed.
+            reached = (b.bid for b in self.replayed().reached_by_rate if not b.at_offer_floor)
+            entered = set(bids)
+            bids += tuple(b for b in reached if b.kind.made_in_rounds and b not in entered)
         played = tuple(each.end_price for each in self.published)
         planned = tuple(price for price in self.case.end_prices if price < self.clock.price)
         settings, ends = self.case.settings, end_prices(self.case.settings, (*played, *planned))

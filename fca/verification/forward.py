@@ -19,7 +19,7 @@ from fca.models import (
     Submission,
 )
 from fca.rules.auction import conclude
-from fca.rules.clock import Clock, open_clock
+from fca.rules.clock import Clock, enter_bids, open_clock
 from fca.rules.obligations import ledger_lines, zone_prices
 from fca.rules.results import AuctionResult
 from fca.stored.live import (
@@ -31,6 +31,7 @@ from fca.stored.live import (
     reviewed,
     run_on,
     standing,
+    unreached_proxies,
 )
 from fca.stored.results import as_stored, result_changes, stored_record
 from market.faults import Refusal
@@ -122,7 +123,7 @@ def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding
     provenance = auction.provenance
     try:
         clock = yield from _replay_rounds(live, opening)
-        replayed = conclude(run_on(auction, clock)) if live.concluded else None
+        replayed = _replay_result(live, clock) if live.concluded else None
     except Refusal as refusal:
         # The opening case is as old as the first round.
         first = live.published[0].outcome if live.published else None
@@ -134,6 +135,14 @@ def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding
         yield from replay_findings(auction, provenance, result_changes(record, replayed), _STANDS)
         if approval := _approval(auction):
             yield from _ledger_faults(auction, as_stored(replayed, record), approval)
+
+
+def _replay_result(live: Live, clock: Clock) -> AuctionResult:
+    clock, retained = (
+        run_on(live.auction, clock),
+        {k: d.retained for k, d in live.decisions.items()},
+    )
+    return conclude(enter_bids(clock, unreached_proxies(live.auction, clock, retained)))
 
 
 def _approval(auction: Auction) -> AuditEntry | None:

@@ -160,10 +160,12 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
             and block.bid.kind is not BidKind.RETIREMENT
             and block.bid.price >= rate * scale
         ]
-        if retained:
-            ordinary = sum(p.mw for p in award.portions if p.kind is PortionKind.AUCTION)
-            if ordinary > max(0, award.cso - sum(block.size for block in retained)):
-                yield f"{name}: its retained capacity is not paid its bid"
+        held = sum(
+            min(result.obliged[place], sum(b.size for b in retained if b.place == place))
+            for place in {block.place for block in retained}
+        )
+        if held > sum(p.mw for p in award.portions if p.kind is not PortionKind.AUCTION):
+            yield f"{name}: its retained capacity is not paid its bid"
         for kind, mw, rate in award.portions:
             if kind is PortionKind.AUCTION:
                 fair = rate in market

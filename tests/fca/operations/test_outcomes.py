@@ -209,3 +209,42 @@ def test_a_bid_behind_a_repowering_is_reviewed_when_that_offer_leaves(repowering
     play_out(m)
     assert awards(m)["OLD"] == (mw(60), price(14))
     assert list(auction_faults()) == []
+
+
+def under_carry_forward():
+    """IMP closes in round 1, at $12, and is paid Net CONE, $10. The pool closes in round 3."""
+    return market(
+        [
+            "BASE BIGCO ROP generator existing 700",
+            "I BIGCO IMP generator existing 300",
+            "J BIGCO IMP generator existing 60",
+            "OLD Alpha IMP generator existing 40",
+            "PEAKER Beta IMP generator new 60",
+        ],
+        ["J static 15 0", "OLD static 11 0"],
+        zones=["IMP import_constrained ROP 400 carried_forward_mw=50"],
+    )
+
+
+def test_a_proxy_below_the_last_round_counts_against_the_rate_and_the_rest_stays_sealed():
+    m = under_carry_forward()
+    proxy(m, m.beta, PEAKER=[("10.5", 25), ("7.777", 0)])
+    play_out(m)
+    assert awards(m)["PEAKER"] == (mw(25), price(10))
+    files = export_case(m.auction)
+    assert "7.777" not in files["bids.csv"]
+    assert clear_auction(auction_from(uploaded(files))).awards["PEAKER"].cso == mw(25)
+    assert not list(auction_faults())
+
+
+def test_a_bid_that_only_the_rate_reaches_is_reviewed_with_the_last_round():
+    m = under_carry_forward()
+    announce(m, end_price=price(12))
+    close(m)
+    publish(m)
+    announce(m, end_price=price(4))
+    close(m)
+    assert [each.resource.name for each in staff.reviews(m.reviewer, Live(m.auction))] == ["OLD"]
+    decide(m, "OLD", "static", 11, retained=True)
+    publish(m)
+    assert awards(m)["OLD"] == (mw(40), price(11))
