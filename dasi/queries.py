@@ -19,7 +19,7 @@ from market.units import fixed_text, to_fixed
 from registry.access import require
 from registry.models import Asset, User
 from registry.models.people import ISO_ROLES
-from registry.stored.grid import assets_led_by
+from registry.stored.leads import assets_led_by
 
 Record = dict[str, Any]
 _PUBLIC = ("hour_start", "lmp", "components", *PRICE_NAMES, "requirements", "shortages")

@@ -1,7 +1,7 @@
 """Opening a day, loading its tables, and taking offers and bids. A fault stores nothing."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from dasi.models import MarketDay, Part, Publication, Receipt
 from dasi.operations.checking import check
-from dasi.stored.cases import by_table, held_rows, leads, own_scope
+from dasi.stored.cases import by_table, held_rows, latest_parts, own_scope
 from dasi.stored.digests import parts_digest
 from dasi.tables.held import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.calendar import DAY, EASTERN, show_time
@@ -22,6 +22,7 @@ from registry.access import require
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.stored.grid import grid_rows, store_grid
+from registry.stored.leads import leads_on
 from registry.stored.participants import register_participants
 
 _NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
@@ -96,7 +97,7 @@ def submit(
             message = f"Offers and bids for {day.day} closed at {show_time(day.deadline)}"
             raise Conflict([Fault(message, rule="III.1.10.1A")])
         grid = grid_rows()
-        own = {a for a, lead in leads(grid["ownership"], day.day).items() if lead == name}
+        own = {a for a, lead in leads_on(day.day).items() if lead == name}
         # The check sees no asset but its own, so another's is as unknown as a misspelt one.
         grid["assets"] = [r | {"paired_with": None} for r in grid["assets"] if r["asset"] in own]
         grid["ownership"] = [row for row in grid["ownership"] if row["asset"] in own]
@@ -106,6 +107,11 @@ def submit(
         emptied = [key for key in emptied if key[0] in OFFERED and held.pop(key, [])]
         if not (sent or emptied):
             raise Refusal("You have no such offer or bid to withdraw.")
+        # A former lead's offer is not checked with this one, whose faults would give it away.
+        offered = {row["asset"] for table in BY_ASSET for row in sent.get(table, ())}
+        for key in _offers_of_others(day, name, own):
+            if held.pop(key, []) and key[2] in offered:
+                emptied.append(key)
         _check_with(day, sent, held, grid)
         receipt = _store(now, actor, day, "day_ahead.submitted", sent, emptied)
     return Taken(receipt, upload.warnings)
@@ -114,6 +120,14 @@ def submit(
 def withdraw(*, actor: User, day: MarketDay, name: str, is_bid: bool) -> Taken:
     withdrawn = [(table, name) for table in ((BIDS,) if is_bid else BY_ASSET)]
     return submit(actor=actor, day=day, upload=Case([]), withdrawn=withdrawn)
+
+
+def _offers_of_others(day: MarketDay, participant: str, assets: Collection[str]) -> list[Key]:
+    """Return the standing offers for those assets that another participant submitted."""
+    others = day.receipts.exclude(participant=None).exclude(participant__name=participant)
+    receipts = set(others.values_list("pk", flat=True))
+    parts = latest_parts(day, Q(table__in=BY_ASSET, name__in=assets))
+    return [(each.table, each.bidder, each.name) for each in parts if each.receipt_id in receipts]
 
 
 def _rows_of(upload: Case, *, may_be_empty: bool = False) -> _Sent:

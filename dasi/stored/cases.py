@@ -1,30 +1,38 @@
 """A day's case, put together from the registry and from the latest of what was sent. Unscoped."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
-from typing import Any
 
 from django.db.models import Max, Q
 
 from dasi.models import MarketDay, Part, Run
 from dasi.tables import declarations as tables
-from dasi.tables.held import BIDS, BY_ASSET, HELD, MONITOR_INPUTS, RESERVED, Key, Rows
-from market.grid import terms
+from dasi.tables.held import BIDS, BY_ASSET, HELD, MONITOR_INPUTS, OFFERED, RESERVED, Key, Rows
 from market.grid.offers import UNIT_OFFERS
 from market.tables import Case, Table, read_uploads, table_text
 from market.tables.cells import typed_cells
 from registry.stored.grid import grid_rows
 
 
-def leads(ownership: Iterable[Mapping[str, Any]], day: date) -> dict[str, str]:
-    return terms.leads((terms.Share(**row) for row in ownership), day)
-
-
 def latest_parts(day: MarketDay, scope: Q | None = None) -> list[Part]:
     every = Part.objects.filter(scope or Q(), receipt__day=day)
     last = every.values("table", "bidder", "name").annotate(last=Max("id")).values("last")
     return list(Part.objects.filter(id__in=last).order_by("id"))
+
+
+def submitters(day: date) -> dict[str, set[str]]:
+    """Return, by asset, the participants whose offers or bids for it stand on the day."""
+    every = Part.objects.filter(receipt__day__day=day, table__in=OFFERED)
+    last = every.values("table", "bidder", "name").annotate(last=Max("id")).values("last")
+    sent = Part.objects.filter(id__in=last).exclude(receipt__participant=None).exclude(rows=[])
+    found, who = defaultdict(set), "receipt__participant__name"
+    for asset, name in sent.exclude(table=BIDS).values_list("name", who):
+        found[asset].add(name)
+    for rows, name in sent.filter(table=BIDS, rows__icontains='"asset"').values_list("rows", who):
+        for asset in {row["asset"] for row in rows if "asset" in row}:
+            found[asset].add(name)
+    return dict(found)
 
 
 def own_scope(participant: str, assets: Collection[str]) -> Q:

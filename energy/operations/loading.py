@@ -14,7 +14,7 @@ from energy.stored.tables import BY_NAME, HELD
 from energy.tables import TABLES
 from market.calendar import DAY, days_of_month
 from market.faults import Fault, Refusal
-from market.grid.tables import GRID_KEYS
+from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
 from market.series import Series
 from market.tables import Case, Settings
 from market.tables.partial import alone, filled_in
@@ -22,6 +22,7 @@ from registry import audit
 from registry.access import require
 from registry.models import Role, User
 from registry.stored.grid import Rows, grid_rows, store_grid
+from registry.stored.leads import store_designations
 from registry.stored.offers import store_units, unit_versions
 from registry.stored.participants import register_participants
 
@@ -30,12 +31,13 @@ if TYPE_CHECKING:
 
 UPLOADED = alone(TABLES)
 MOST_MONTHS, MOST_OFFER_DAYS = 120, 2_000_000
+_REGISTRY = (*GRID_KEYS, LEAD_PARTICIPANTS.name)
 _PARTIES = ("participant", "reader", "seller", "buyer")
 
 
 def unit_of(name: str) -> str:
     """What `Loaded.changed` counts under a name."""
-    return "row" if name in GRID_KEYS else "month" if name in BY_NAME else "series-day"
+    return "row" if name in _REGISTRY else "month" if name in BY_NAME else "series-day"
 
 
 def load_inputs(
@@ -46,7 +48,7 @@ def load_inputs(
 
     require(actor, Role.SETTLEMENT_ANALYST)
     upload.raise_faults()
-    grid = {name: [row.values for row in upload.rows(name)] for name in GRID_KEYS}
+    grid = {name: [row.values for row in upload.rows(name)] for name in _REGISTRY}
     with audit.snapshot():
         case = energy_from(_with_stored(upload, grid_rows()))
     series, units = case.series, {n: data for n, data in case.operations.units.items() if data}
@@ -77,6 +79,7 @@ def load_inputs(
         entry = audit.record(now, actor, "inputs.loaded", MARKET, tables=names)
         if any(grid.values()):
             store_grid(grid, entry)
+            store_designations(case.designations, entry)
         changed = {name: len(rows) for name, rows in grid.items() if rows}
         changed |= store_tables(MARKET, tables, entry) | store_all(series, entry)
         changed_units, replaced = store_units(units, _offer_days(months, series), entry)

@@ -13,11 +13,12 @@ from billing.stored.runs import inputs_of
 from energy.rules.ncpc.codes import CREDITS
 from energy.stored import MARKET
 from energy.stored.cases import case_of, settled_day
+from energy.stored.leads import offer_readers
 from market.faults import Refusal
-from market.grid.terms import INTERVALS, AssetKind, Market, leads
+from market.grid.terms import INTERVALS, AssetKind, Market
 from market.units import Cents, round_half_away
 from registry.models import Asset, User
-from registry.stored.grid import assets_led_by
+from registry.stored.leads import assets_led_by
 
 if TYPE_CHECKING:
     from energy.rules.ncpc.credits import Cost
@@ -93,9 +94,12 @@ def unit_day(user: User, asset: str, day: date, version: int | None = None) -> U
         raise Refusal(f"No {'such ' * bool(version)}energy settlement of {day:%B %Y} has {what}.")
     inputs = inputs_of(run.job)
     case = case_of(inputs, {})
-    lead = leads(case.ownership, day).get(asset)
+    lead = offer_readers(case.ownership, day).get(asset)
     if not (user.is_iso or (user.participant and user.participant.name == lead)):
-        raise PermissionDenied("You can see only a unit whose lead owner you were on that day.")
+        raise PermissionDenied(
+            "You can see only a unit whose lead owner you were on that day, and not an offer that "
+            "another participant made."
+        )
     if asset not in case.assets or case.assets[asset].kind not in KINDS:
         raise Refusal(f"That run has no generator or pump named {asset!r}.")
     if not (uplift := settled_day(inputs, day).uplift):

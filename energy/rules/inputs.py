@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from energy.rules.ncpc.inputs import Operations
 from market.calendar import HOUR
+from market.grid.leads import Lead
 from market.grid.terms import COMPONENTS, INTERVALS, Asset, Location, Share
 from market.series import Series
 from market.units import Cents
@@ -121,6 +122,9 @@ class Energy:
     operations: Operations = field(default_factory=Operations)
     first_day: date | None = None
     """Earlier days are only the units' history."""
+    designations: Sequence[Lead] = ()
+    offer_readers: Mapping[str, str] | None = None
+    """On the server, which never guesses a lead: by asset, who may see the day's offer."""
     last_day: date | None = None
     """Later days only show how the runs that pass midnight went on."""
 

@@ -1,6 +1,7 @@
 """A day's case: as a run read it, or as it stands. It holds every participant's part."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from billing.stored.inputs import held_rows
 from billing.stored.runs import inputs_of, issued_runs
 from energy.stored import MARKET
 from energy.stored.ancillary import with_published
+from energy.stored.leads import offer_readers
 from energy.stored.series import series_with_history, stored_series
 from energy.stored.tables import BY_NAME, STANDING
 from market.calendar import DAY
@@ -44,6 +46,7 @@ def settled_day(inputs: Inputs, day: date) -> "SettledDay":
         units = unit_frames(day, day, inputs.as_of)
         series = stored_series(day, day, inputs.as_of)
     case = with_published(case_of(inputs, series, units), day, inputs.as_of)
+    case = replace(case, offer_readers=offer_readers(case.ownership, day))
     return Settler(case).settle_day(day)
 
 

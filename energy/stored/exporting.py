@@ -15,12 +15,13 @@ from energy.tables import TABLES
 from energy.tables.declarations import LONG
 from market.calendar import DAY, EASTERN, days_of_month, next_month
 from market.grid.offers import UNIT_TABLES
-from market.grid.tables import PRICES
+from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
 from market.series import MISSING, Series
-from market.tables import Fixed, LongTable, csv_text
+from market.tables import Fixed, LongTable, csv_text, read_table, table_text
 from market.tables.schema import header_names
 from market.tables.writing import csv_cell
 from registry.models import IntervalDay
+from registry.stored.leads import designations
 from registry.stored.offers import unit_rows
 
 _PRICE_ROWS = (
@@ -35,6 +36,7 @@ def case_files(inputs: Inputs) -> dict[str, str | Iterable[bytes]]:
     long = {f"{t.name}.csv": _chunks(t, _days_read(t, inputs), inputs.as_of, STEPS) for t in LONG}
     long |= {f"{table.name}.csv": _unit_chunks(table, inputs) for table in UNIT_TABLES}
     stored = {name: text.decode() for name, text in inputs.files.items()}
+    stored[f"{LEAD_PARTICIPANTS.name}.csv"] = _leads_text(inputs)
     return {**empty, **stored, **ancillary_files(inputs), **long}
 
 
@@ -54,6 +56,15 @@ def count_values(inputs: Inputs) -> int:
 def sources(table: LongTable) -> Sequence[tuple[Sequence[str], Mapping[str, str]]]:
     """For each group of rows, the kinds that give its numbers and the cells that never vary."""
     return _PRICE_ROWS if table is PRICES else (((table.name,), {}),)
+
+
+def _leads_text(inputs: Inputs) -> str:
+    """Return the designations as they stand, among the owners that the run had."""
+    name = f"{OWNERSHIP.name}.csv"
+    rows = read_table(inputs.files[name], name, OWNERSHIP).rows(OWNERSHIP)
+    owners = {(row["asset"], row["participant"]) for row in rows}
+    leads = (each for each in designations() if (each.asset, each.participant) in owners)
+    return table_text(LEAD_PARTICIPANTS, (each._asdict() for each in leads))
 
 
 def _days_read(table: LongTable, inputs: Inputs) -> list[date]:

@@ -14,8 +14,17 @@ from energy.tables.series import read_series
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault
 from market.frames import Frame
+from market.grid.leads import Lead
 from market.grid.offers import UNIT_TABLES
-from market.grid.tables import ASSETS, LOCATIONS, OWNERSHIP, check_domains, check_ownership
+from market.grid.tables import (
+    ASSETS,
+    LEAD_PARTICIPANTS,
+    LOCATIONS,
+    OWNERSHIP,
+    check_domains,
+    check_leads,
+    check_ownership,
+)
 from market.grid.terms import WHOLE, Asset, Location, LocationKind, Share
 from market.grid.transactions import transaction_faults
 from market.parameters.energy import DISTRIBUTION_LOSS_FACTOR
@@ -80,6 +89,7 @@ def energy_from(
         description=settings["description"],
         operations=operations,
         first_day=settings["first_day"],
+        designations=typed(case, LEAD_PARTICIPANTS, Lead),
         last_day=settings["last_day"],
     )
 
@@ -89,6 +99,7 @@ def _check(case: Case, locations: Mapping[str, Location]) -> None:
     if (case.settings["last_day"] or date.max) < (case.settings["first_day"] or date.min):
         case.faults.append(Fault("last_day is before first_day", "settings"))
     check_domains(case)
+    check_leads(case)
     case.faults += transaction_faults(case, locations)
     if len(case.rows(ASSETS)) > MOST_ASSETS:
         case.faults.append(Fault(f"a case has at most {MOST_ASSETS:,} assets", "assets"))

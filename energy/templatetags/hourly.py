@@ -34,6 +34,13 @@ def mwh(millionths: int | None) -> str:
 
 
 @register.filter
+def share(millionths: int) -> str:
+    from energy.rules.postings import share_text
+
+    return share_text(millionths)
+
+
+@register.filter
 def hour(start: datetime) -> str:
     return show_hour(start)
 

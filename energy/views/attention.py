@@ -10,6 +10,8 @@ from django.urls import reverse
 from billing.queries.runs import runs_for
 from billing.queries.staff import loaded_since, months_read, months_with_new_tables
 from billing.views.attention import month_item
+from energy.operations.leads import DESIGNATING_ROLES
+from energy.queries.leads import joint_assets
 from energy.queries.readings import State, asset_days
 from energy.queries.trades import awaiting
 from energy.rules.deadlines import reading_due
@@ -26,6 +28,8 @@ NEW_FOR = timedelta(days=31)
 
 
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:
+    if user.role in DESIGNATING_ROLES:
+        yield from _leads(user, operating_day(now))
     if user.role == Role.SETTLEMENT_ANALYST:
         yield from _inputs(user, operating_day(now))
     elif user.role == Role.MONITOR:
@@ -34,6 +38,13 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         yield from _readings(user, now)
     elif user.may_bid:
         yield from _trades(user, now)
+
+
+def _leads(user: User, today: date) -> Iterator[Item]:
+    if count := sum(each.none_from is not None for each in joint_assets(user, today)):
+        assets = "asset needs" if count == 1 else "assets need"
+        text = f"{count:,} jointly owned {assets} a lead participant"
+        yield Item(text, reverse("energy-leads"), "Until you designate one, no owner can offer it")
 
 
 def _inputs(user: User, today: date) -> Iterator[Item]:

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from energy.views import inputs, positions, prices, readings, reconcile, trades, uplift
+from energy.views import inputs, leads, positions, prices, readings, reconcile, trades, uplift
 
 urlpatterns = [
     path("prices/", prices.prices, name="energy-prices"),
     path("positions/", positions.positions, name="energy-positions"),
     path("units/", uplift.unit, name="energy-unit"),
+    path("leads/", leads.leads, name="energy-leads"),
     path("uplift/", uplift.uplift, name="energy-uplift"),
     path("reconcile/", reconcile.reconcile, name="energy-reconcile"),
     path("inputs/", inputs.inputs, name="energy-inputs"),

@@ -97,6 +97,18 @@ OWNERSHIP = Table(
     ],
     key=["asset", "participant", "start"],
 )
+LEAD_PARTICIPANTS = Table(
+    "lead_participants",
+    "The Lead Market Participant of a jointly owned asset, which alone sees its offers. From "
+    "files, an asset with no row is led by its largest owner. On the server, by nobody.",
+    [
+        asset_column(),
+        Column("participant", Name(), "One of its owners."),
+        optional("start", Date(), "The first day. If it is blank, every day, past and future."),
+    ],
+    key=["asset", "start"],
+    optional=True,
+)
 GRID_KEYS = {LOCATIONS.name: "location", ASSETS.name: "asset", OWNERSHIP.name: "asset"}
 """The registry's tables, each with the column that says what a row is about."""
 PRICES = LongTable(
@@ -148,6 +160,15 @@ def check_ownership(case: Case) -> None:
             case.faults.append(
                 Fault("this has no owner", "assets", row.line, "asset", row["asset"])
             )
+
+
+def check_leads(case: Case) -> None:
+    """Add a fault for each Lead Market Participant that never owns its asset."""
+    owners = {(row["asset"], row["participant"]) for row in case.rows(OWNERSHIP)}
+    for row in case.rows(LEAD_PARTICIPANTS) if case.is_sound(OWNERSHIP) else ():
+        if row.ok and (row["asset"], row["participant"]) not in owners:
+            message = f"this is not among the owners of {row['asset']}"
+            case.faults.append(row.fault("participant", message))
 
 
 def check_domains(case: Case) -> None:

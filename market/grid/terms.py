@@ -4,7 +4,6 @@ Energy is in millionths of a MWh, its price in thousandths of a dollar a MWh, an
 millionths. The limits keep the sum of energy × price over an hour inside 64 bits.
 """
 
-from collections.abc import Iterable
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -88,13 +87,6 @@ class Share(NamedTuple):
 
     def holds_on(self, day: date) -> bool:
         return (self.start or date.min) <= day < (self.end or date.max)
-
-
-def leads(ownership: Iterable[Share], day: date) -> dict[str, str]:
-    """Each asset's Lead Market Participant: its largest owner. Of equals, the first by name."""
-    shares = [each for each in ownership if each.holds_on(day)]
-    shares.sort(key=lambda each: (-each.share, each.participant), reverse=True)
-    return {each.asset: each.participant for each in shares}
 
 
 HOURS_PLACES = 2

@@ -48,6 +48,7 @@ AREAS: dict[str, Sequence[Place]] = {
         Place("Readings", "readings", WITH_METER_READERS),
         Place("Reconcile", "energy-reconcile"),
         Place("Uplift", "energy-uplift", ISO_ROLES),
+        Place("Lead participants", "energy-leads", ISO_ROLES),
     ],
     "Billing": [
         Place("Statements", "billing", MEMBERS),

@@ -13,7 +13,7 @@ from registry.models.capacity import (
     Zone,
     ZonePrice,
 )
-from registry.models.grid import Asset, Location, Ownership
+from registry.models.grid import Asset, LeadDesignation, Location, Ownership
 from registry.models.offers import UnitDay
 from registry.models.people import Participant, Role, TokenGrant, User
 from registry.models.records import AuditEntry, Notice, StoredResponse
@@ -33,6 +33,7 @@ __all__ = [
     "CommitmentPeriod",
     "CompositeShare",
     "IntervalDay",
+    "LeadDesignation",
     "LoadTransfer",
     "Location",
     "Notice",

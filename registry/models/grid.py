@@ -51,3 +51,15 @@ class Ownership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.participant}'s share of {self.asset}"
+
+
+class LeadDesignation(models.Model):
+    """Append-only. From its start, it replaces the asset's earlier designations."""
+
+    asset = models.ForeignKey(Asset, models.PROTECT, related_name="+")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    start = models.DateField(null=True)
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.participant} as the lead of {self.asset}"

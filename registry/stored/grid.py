@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date
 from operator import itemgetter
 from typing import Any
 
@@ -22,19 +21,12 @@ def current_ownership() -> QuerySet[Ownership]:
     return Ownership.objects.filter(entry=Subquery(own.annotate(last=Max("entry")).values("last")))
 
 
-def assets_led_by(participant: Participant, day: date) -> QuerySet[Asset]:
-    own = current_ownership().filter(participant=participant).values("asset")
+def current_shares() -> list[terms.Share]:
     fields = ("asset__code", "participant__name", "share", "start", "end")
-    shares = current_ownership().filter(asset__in=own).values_list(*fields)
-    leads = terms.leads(map(terms.Share._make, shares), day)
-    return Asset.objects.filter(
-        code__in=[a for a, name in leads.items() if name == participant.name]
-    )
+    return list(map(terms.Share._make, current_ownership().order_by("id").values_list(*fields)))
 
 
 def grid_rows() -> dict[str, Rows]:
-    shares = current_ownership().order_by("id")
-    fields = ("asset__code", "participant__name", "share", "start", "end")
     return {
         "locations": [
             terms.Location(e.code, terms.LocationKind(e.kind), e.name, e.region)._asdict()
@@ -51,7 +43,7 @@ def grid_rows() -> dict[str, Rows]:
             }
             for each in Asset.objects.select_related("location", "reader").order_by("id")
         ],
-        "ownership": [terms.Share(*row)._asdict() for row in shares.values_list(*fields)],
+        "ownership": [each._asdict() for each in current_shares()],
     }
 
 

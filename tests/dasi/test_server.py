@@ -11,6 +11,7 @@ from dasi.models import Outcome, Part, Receipt
 from dasi.operations import publishing, running, submitting
 from dasi.stored.cases import case_files
 from dasi.verification import day_ahead_faults
+from energy.operations.leads import designate_lead
 from energy.stored.series import stored_series
 from market.faults import Conflict, Refusal
 from market.grid.offers import ENERGY_OFFERS
@@ -77,6 +78,7 @@ def test_a_submission_is_its_lead_owner_s_on_time_and_within_the_rules():
     m = live.market(
         ownership=shared, unit_offers=ineligible, energy_offers="asset,mw,price\nG1,9,9"
     )
+    designate_lead(actor=m.staff, asset="G1", participant="Alpha")
     submit(m, m.alpha, **offers())
     before = case_files(m.day)
     assert before["unit_offers.csv"].splitlines()[1] == "G1,0.000000,200.000000,100.000000,no"

@@ -6,7 +6,7 @@ from tests.energy import live
 from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
-PAGES = ("prices", "positions", "units", "uplift", "reconcile", "inputs")
+PAGES = ("prices", "positions", "units", "uplift", "reconcile", "inputs", "leads")
 POSITION = ["102.000", "2,448.000"]
 """Alpha's real-time MWh, in an hour and in a day."""
 PRICE = "34.000"

@@ -3,6 +3,7 @@
 import pytest
 from django.urls import reverse
 
+from energy.operations.leads import designate_lead
 from tests.billing.live import issue
 from tests.billing.test_downloads import sheets_of
 from tests.energy import live
@@ -23,6 +24,11 @@ def test_only_the_lead_owner_reads_the_offer_and_a_daily_charge_has_no_hour():
     def get(user, route, *args, **query):
         address = reverse(route, args=[run.pk, user.participant_id, *args])
         return client_of(user).get(address, query)
+
+    # The larger share gives no right to the offer, and a designation reaches an issued run.
+    assert OFFERED not in get(m.alpha, "statement-line", "DA_NCPC_CREDIT", 1).text
+    assert client_of(m.alpha).get("/api/v1/energy/units/", FIRST).status_code == 403
+    designate_lead(actor=m.analyst, asset="G1", participant="Alpha")
 
     lead, other = (get(u, "statement-line", "DA_NCPC_CREDIT", 1).text for u in (m.alpha, m.gamma))
     assert OFFERED in lead

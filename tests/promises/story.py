@@ -208,7 +208,7 @@ def _settle_energy(m):
     )
     hours = [hour.isoformat() for day in days for hour in day_hours(day)]
     tables["prices"] += "".join(f"\nrt,HUB,{hour},60,52,0,0" for hour in hours)
-    energy.load(m, **tables)
+    energy.load(m, **tables, lead_participants="asset,participant\nG1,Alpha")
     corrected = energy.files(meters="asset,hour_start,mwh\nLOAD1,2019-01-31T17:00,-71")
     readings.submit_readings(actor=m.reader, upload=read_uploads(corrected, UPLOADED))
     billing.issue(m, energy.run(m), billing.run(m, JANUARY, "ancillary"))

@@ -14,7 +14,8 @@ from energy.rules.postings import Block, Postings, share_text
 from market.allocation import largest_remainder
 from market.exact import Flags, Integers, shared
 from market.faults import Fault
-from market.grid.terms import WHOLE, Market, Reason, leads, number_of
+from market.grid.leads import case_leads
+from market.grid.terms import WHOLE, Market, Reason, number_of
 from market.units import Cents, show_money
 
 MINIMUM_GENERATION = -1
@@ -124,7 +125,10 @@ def pay(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
 
 def _working(day: Day, credit: Credit, participant: str, hour: int) -> Mapping[str, str]:
     """A co-owner may be a competitor, so only the owner that made the offer reads its terms."""
-    lead = credit.participant or leads(day.case.ownership, day.day)[credit.resource]
+    readers = day.case.offer_readers
+    if readers is None:
+        readers = case_leads(day.case.ownership, day.case.designations, day.day)
+    lead = credit.participant or readers.get(credit.resource)
     return credit.inputs(hour) if participant == lead else WITHHELD
 
 
