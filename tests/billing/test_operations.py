@@ -181,6 +181,7 @@ def test_after_the_correction_limit_a_resettlement_needs_a_granted_request(m):
 
 def test_a_final_auction_settles_with_nothing_typed_again():
     m = auction.market()
+    auction.proxy(m, m.beta, PEAKER=[(9, 0)])
     auction.finalise(m)
     m.analyst, june = m.settlement_analyst, JULY.replace(month=6)
     make_user("viewer", "Gamma")
