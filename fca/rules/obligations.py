@@ -9,7 +9,7 @@ from market.allocation import largest_remainder
 from market.calendar import Season, period_months, season_of
 from market.positions.cleared import LASTING_KINDS, Cleared, ClearedBid, Lock, ZoneRates
 from market.positions.holders import LedgerLine
-from market.resources import BidKind, Composite, Condition
+from market.resources import BidKind, Composite
 from market.units import Kilowatts, Price, round_half_away
 
 
@@ -35,14 +35,6 @@ def ledger_lines(result: AuctionResult) -> Iterator[LedgerLine]:
                         yield LedgerLine(
                             holder, month, source, str(kind), mw, rate, served, lent_to
                         )
-
-
-def zone_prices(result: AuctionResult) -> dict[str, tuple[Price, Price, Condition]]:
-    """What settlement needs of each area: its price, its existing rate and its condition."""
-    return {
-        name: (area.price, area.terms.existing_rate, area.terms.condition)
-        for name, area in result.areas.items()
-    }
 
 
 def cleared_in(result: AuctionResult) -> Cleared:

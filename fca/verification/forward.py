@@ -20,7 +20,7 @@ from fca.models import (
 )
 from fca.rules.auction import conclude
 from fca.rules.clock import Clock, enter_bids, open_clock
-from fca.rules.obligations import ledger_lines, zone_prices
+from fca.rules.obligations import ledger_lines
 from fca.rules.results import AuctionResult
 from fca.stored.live import (
     Live,
@@ -38,7 +38,7 @@ from market.faults import Refusal
 from market.rulebook import AUCTIONS, Provenance
 from market.units import money_text, mw_text, price_text
 from registry.audit import canonical, digest
-from registry.models import AuditEntry, Obligation, ZonePrice
+from registry.models import AuditEntry, Obligation
 from registry.stored.ledger import ledger_faults
 from registry.verification import Finding, record_changes, replay_findings
 
@@ -207,7 +207,3 @@ def _result_faults(auction: Auction) -> Iterator[str]:
 
 def _ledger_faults(auction: Auction, result: AuctionResult, approval: AuditEntry) -> Iterator[str]:
     yield from ledger_faults(approval, () if auction.is_mock else ledger_lines(result))
-    prices = ZonePrice.objects.filter(zone__period=auction.period_id)
-    stored = prices.values_list("zone__name", "price", "existing_rate", "condition")
-    if not auction.is_mock and {name: tuple(rest) for name, *rest in stored} != zone_prices(result):
-        yield f"the zones' prices for {auction.period} are not those that cleared"

@@ -9,10 +9,13 @@ from typing import Any
 from django.db import connection
 from django.db.models import Sum
 
+from market.areas import Areas
 from market.calendar import next_month, period_label, period_months, period_start
 from market.faults import Conflict
+from market.opening.exports import limits_with_exports, modelled_in
 from market.opening.sites import queue, rival_groups
 from market.positions import tables
+from market.positions.cleared import ClearedBid
 from market.positions.holders import Positions, Source
 from market.resources import Bid, BidKind, Resource, ResourceType, Status, by_resource, descending
 from market.tables import read_uploads, table_text
@@ -90,6 +93,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
         CommitmentPeriod.objects.get(pk=period), _ABOVE_EVERY_PRICE
     )
     assert areas
+    areas = _with_exports(areas, resources, cleared_bids(period))
     cleared: Counter[str] = Counter()
     for (code, source), by_month in sums.items():
         if source in _AWARDED:
@@ -118,6 +122,18 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
         ),
     }
     return {f"{table.name}.csv": table_text(table, each) for table, each in rows.items()}
+
+
+def _with_exports(
+    areas: Areas, resources: Mapping[str, Resource], bids: Iterable[ClearedBid]
+) -> Areas:
+    """Return the limits that the auction kept for exports through other zones (III.13.2.3.3(e))."""
+    moves = []
+    for bid in bids:
+        if bid.interface:
+            home = resources[bid.resource].zone
+            moves.append((home, modelled_in(areas, home, bid.interface), bid.mw))
+    return limits_with_exports(areas, moves)
 
 
 def profile_of(resource: models.Resource) -> ResourceProfile:

@@ -200,6 +200,8 @@ def test_only_an_export_that_cleared_is_charged_or_kept_from_trades(
     run = settle(m, 2018)
     assert paid(run, "EXPORT_CHARGE") == charges
     assert holder("E").exported == mw(exported)
+    # What leaves through IMP was bought on top of its requirement, and trades must keep it there.
+    assert load_positions(2018, date(2018, 6, 1)).areas["IMP"].limit == mw(400 + exported)
     check_reruns(run, tmp_path)
 
 

@@ -58,6 +58,7 @@ def tell():
     with _on(2019, 2, 1):
         _settle_energy(m)
     with _on(2019, 2, 4):
+        _lock_a_price_and_retire(m)
         _leave_an_auction_in_mid_round(m)
         # Only a worker that is killed leaves this behind.
         Attempt.objects.create(work="a synthetic task", number=1)
@@ -212,6 +213,15 @@ def _settle_energy(m):
     corrected = energy.files(meters="asset,hour_start,mwh\nLOAD1,2019-01-31T17:00,-71")
     readings.submit_readings(actor=m.reader, upload=read_uploads(corrected, UPLOADED))
     billing.issue(m, energy.run(m), billing.run(m, JANUARY, "ancillary"))
+
+
+def _lock_a_price_and_retire(m):
+    fleet = [builders.base(1000), "LOCKED Beta ROP generator new 60 price_lock_periods=2"]
+    fleet.append("RETIRED Beta ROP generator existing 5")
+    case = builders.read(fleet, ["RETIRED retirement - 0"], period=2019, rounds=[0])
+    imported = import_case(actor=None, case=case).auction
+    m.auction = preparing.start_auction(actor=m.auctioneer, auction=imported)
+    auction.finalise(m)
 
 
 def _leave_an_auction_in_mid_round(m):
