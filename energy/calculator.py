@@ -54,7 +54,7 @@ def gather(month: date) -> Inputs:
         tables[name] = [r for r in tables[name] if near[0] <= operating_day(r[column]) < near[1]]
     settings = dict(next(iter(tables["settings"]), {}), first_day=month, last_day=last_day)
     files: dict[str, bytes] = {}
-    if month.month > 1 and not (tables["congestion_year"] or settings.get("congestion_fund")):
+    if not (tables["congestion_year"] or settings.get("congestion_fund")):
         settings["congestion_fund"], files = _carried_in(month)
     tables["settings"] = [settings]
     for name, rows in tables.items():
@@ -65,10 +65,12 @@ def gather(month: date) -> Inputs:
 
 
 def _carried_in(month: date) -> tuple[int, dict[str, bytes]]:
-    """The congestion fund runs through the calendar year."""
+    """Return the congestion fund that the month before left, and the year's claims on it."""
     before = add_months(month, -1)
     if run := issued_runs(MARKET, before).last():
-        return run.details["fund"], {n: text.encode() for n, text in run.details["carried"].items()}
+        # December ends the claims, but not a fund that is negative or has nobody to go to.
+        claims = run.details["carried"] if month.month > 1 else {}
+        return run.details["fund"], {name: text.encode() for name, text in claims.items()}
     if Run.objects.filter(market=MARKET, month__year=month.year, month__lt=month).exists():
         message = f"issue {before:%B %Y} first, or load what it carries forward"
         raise Refusal([Fault(message, "congestion_year", rule="M-28, 6.3.4")])

@@ -1,6 +1,6 @@
 """A day-ahead result as the rows that settlement reads, so that nobody types them again."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any
 
 from dasi.rules.market import Result
@@ -9,6 +9,7 @@ from dasi.rules.products import BidKind, Product
 from dasi.tables.published import ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES
 from market.allocation import largest_remainder
 from market.calendar import operating_day
+from market.grid.leads import owners_on
 from market.grid.tables import DAY_AHEAD, PRICES, Minutes
 from market.grid.terms import AssetKind, Cleared, Market
 from market.tables import table_text
@@ -65,23 +66,28 @@ def _awards(result: Result) -> Rows:
 
 def _schedule(result: Result) -> Rows:
     case, schedule, totals = result.case, result.clearing.schedule, Counter[tuple[Any, ...]]()
-    shares = defaultdict(list)
-    for share in case.ownership:
-        shares[share.asset].append(share)
+    days = [operating_day(start) for start in case.hours]
+    owners = {day: owners_on(case.ownership, day) for day in set(days)}
+
+    def shared(asset: str, hour: int, mwh: int) -> dict[str, int]:
+        return largest_remainder(mwh, +owners[days[hour]].get(asset, Counter()))
+
     # A row of 0 MWh tells NCPC that the unit stayed committed, and so did not start again.
     listed = (schedule.energy != 0) | schedule.on & (case.fleet.terms["start_fee"] > 0)
     for row, hour in zip(*listed.nonzero(), strict=True):
         asset, start = case.assets[case.fleet.names[row]], case.hours[hour]
         kind = Cleared.GENERATION if asset.kind is AssetKind.GENERATOR else Cleared.DEMAND_REDUCTION
-        owners = Counter[str]()
-        for share in shares[asset.asset]:
-            owners[share.participant] += share.share * share.holds_on(operating_day(start))
-        for name, mwh in largest_remainder(int(schedule.energy[row, hour]), +owners).items():
+        for name, mwh in shared(asset.asset, hour, int(schedule.energy[row, hour])).items():
             totals[name, asset.location, kind, start, asset.asset] += mwh
     for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):
         kind = Cleared.LOAD if bid.kind in _DEMAND else Cleared(bid.kind)
-        key = (bid.participant, bid.location, kind, case.hours[bid.hour], bid.asset)
-        if mw:
-            totals[key] += bid.kind.sign * mw
+        # An asset's demand is its owners', as its meter reading is, whichever of them bid it.
+        parts = {bid.participant: mw}
+        if kind is Cleared.LOAD and bid.asset and bid.asset in owners[days[bid.hour]]:
+            parts = shared(bid.asset, bid.hour, mw)
+        for name, mwh in parts.items():
+            if mwh:
+                key = (name, bid.location, kind, case.hours[bid.hour], bid.asset)
+                totals[key] += bid.kind.sign * mwh
     names = ("participant", "location", "kind", "hour_start", "asset")
     return [dict(zip(names, key, strict=True), mwh=mwh) for key, mwh in totals.items()]

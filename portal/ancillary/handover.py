@@ -14,8 +14,9 @@ from energy.rules.inputs import KEYS, RT_PRICES, Direction, Energy
 from energy.rules.network import Network
 from energy.tables.reading import energy_from
 from market.faults import Fault, Refusal
+from market.grid.leads import owners_on
 from market.grid.obligations import Obligations, Schedule
-from market.grid.terms import Cleared, LocationKind
+from market.grid.terms import Cleared, LocationKind, Share
 from market.series import MISSING
 from market.tables import Case
 
@@ -53,7 +54,11 @@ def obligations(network: Network, when: date) -> Obligations:
         exports=day.load_weights(day.external(Direction.EXPORT)),
         imports={network.positions[n]: imports[n] for n in np.flatnonzero(imports.any(axis=1))},
         schedules=[Schedule(who, at, Cleared(k), a, mwh) for who, at, k, a, mwh in schedules],
-        shares=[each for each in network.case.ownership if each.holds_on(when)],
+        shares=[
+            Share(asset, name, share)
+            for asset, owners in owners_on(network.case.ownership, when).items()
+            for name, share in owners.items()
+        ],
         hub_prices=np.where(components[0] == MISSING, MISSING, components.sum(axis=0)),
     )
 

@@ -10,6 +10,8 @@ import pytest
 from billing.operations.running import run_now
 from billing.stored.runs import stale_inputs
 from dasi.operations import publishing, running, submitting
+from dasi.queries import day_named, own_awards
+from dasi.stored.published import published_with_offers
 from dasi.verification import day_ahead_faults
 from energy.calculator import gather
 from energy.rules.ncpc.amounts import to_cents
@@ -64,6 +66,16 @@ def test_a_published_award_s_margin_comes_off_ncpc(tmp_path):
     assert stale_inputs(run) == ["ancillary_awards", "ancillary_prices"]
     run = energy.run(m)
     assert settled_again(tmp_path / "again", "energy", month) == stored_totals(run)
+
+
+def test_the_server_reads_a_mitigated_offer_at_its_benchmark_and_shows_no_owner_the_price():
+    m = live.market()
+    submit(m, m.alpha, **offers() | {"ancillary_offers": hourly("asset,mw,tmsr", "G1,50,40")})
+    submit(m, m.beta, **bids())
+    publish(m)
+    assert published_with_offers(DAY, 10**6).offer_prices[HOURS[0]] == {("G1", "tmsr"): 3_000}
+    award = own_awards(m.alpha, day_named(str(DAY)))["ancillary"][0]
+    assert set(award) == {"asset", "hour_start", "product", "mwh", "share", "price"}
 
 
 def test_the_server_pays_the_fer_price_once_whatever_setting_was_stored():

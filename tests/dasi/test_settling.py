@@ -171,3 +171,12 @@ def test_each_line_is_rounded_once_and_they_balance(awards, prices, others, shar
         assert abs(cents(result, code)["S"]) == expected
     lines = json.loads("".join(json_chunks(result)))["lines"]
     assert sum(Fraction(line["amount"]) for line in lines) == 0
+
+
+def test_an_owner_with_two_rows_of_ownership_has_one_line_rounded_once():
+    """Each half of the award earns $2.505, and the whole $5.01."""
+    result = settled(
+        ownership="S1,S,0.5 S1,S,0.5,2025-01-01 S1,Old,0.5,,2025-01-01 L1,L,1",
+        ancillary_prices="@,5.01,3,1,2",
+    )
+    assert cents(result, "ANCILLARY_CREDIT") == {"S": 5_01}

@@ -7,11 +7,15 @@ from billing.operations import running
 from billing.queries.lines import lines_for
 from billing.stored.runs import stale_inputs
 from billing.verification import billing_faults
+from energy.calculator import gather
+from energy.rules.inputs import CongestionYear
+from energy.stored.cases import case_of
 from energy.stored.series import versions
+from market.calendar import days_of_month
 from market.faults import Refusal
 from registry.models import AuditEntry
 from tests.billing.live import issue
-from tests.energy.live import JANUARY, load, market, run
+from tests.energy.live import JANUARY, hourly, load, market, run
 
 pytestmark = pytest.mark.django_db
 HOURS = 31 * 24
@@ -83,3 +87,12 @@ def test_a_file_with_a_fault_stores_nothing(tables, words):
 def test_a_month_with_a_day_missing_names_it():
     with pytest.raises(Refusal, match="2019-01-02, or for 29 more"):
         run(market([JANUARY]))
+
+
+@pytest.mark.one_database
+def test_a_congestion_fund_that_ends_the_year_negative_is_carried_into_january():
+    december, m = date(2018, 12, 1), market()
+    load(m, **hourly(days_of_month(december)), settings="name,value\ncongestion_fund,-400000")
+    issue(m, run(m, december))
+    # December's 744 hours each add $494.
+    assert case_of(gather(JANUARY), {}).year == CongestionYear(-400_000_00 + 494_00 * HOURS)
