@@ -11,11 +11,13 @@ from django.db.models import Q, Sum
 from billing.stored.inputs import Rows
 from market.areas import AreaKind
 from market.calendar import add_months, day_bounds, period_months, period_of, period_start
+from market.parameters.auction import EMERGENCY_GENERATION_CAP
 from market.positions.cleared import Lock
 from market.positions.holders import Source
-from market.resources import ResourceType, Status
-from market.units import round_half_away
+from market.resources import Condition, ResourceType, Status
+from market.units import Price, round_half_away
 from registry.models import (
+    CompositeShare,
     LoadTransfer,
     Obligation,
     QualifiedCapacity,
@@ -63,7 +65,14 @@ def registered_rows(
 
 
 def _zones(period: int) -> Rows:
+    """Return the zones' rows. A rate that is simply the price is left blank, as in any case."""
     prices = ZonePrice.objects.filter(zone__period=period).select_related("zone__parent")
+    prices = prices.order_by("zone")
+    administered = any(each.condition != Condition.COMPETITIVE for each in prices)
+    # Only a composite offer moves an award to another resource, and so out of its type's total.
+    lent = CompositeShare.objects.filter(capacity__period=period).exists()
+    emergency = sum(each.emergency_generation for each in prices)
+    stated = emergency > (0 if lent else EMERGENCY_GENERATION_CAP.on(period_start(period)))
     return [
         {
             "zone": each.zone.name,
@@ -72,13 +81,17 @@ def _zones(period: int) -> Rows:
             "limit_mw": each.zone.limit if each.zone.parent else None,
             "price": each.price,
             "condition": each.condition,
-            "existing_rate": each.prorated_existing_rate,
-            "prorated_price": None if each.prorated_price == each.price else each.prorated_price,
-            "penalty_rate": each.penalty_rate,
-            "emergency_generation_mw": each.emergency_generation,
+            "existing_rate": _unless(each.prorated_existing_rate, each.prorated_price),
+            "prorated_price": _unless(each.prorated_price, each.price),
+            "penalty_rate": each.penalty_rate if administered else None,
+            "emergency_generation_mw": each.emergency_generation if stated else None,
         }
-        for each in prices.order_by("zone")
+        for each in prices
     ]
+
+
+def _unless(rate: Price, default: Price) -> Price | None:
+    return None if rate == default else rate
 
 
 def _exports(period: int) -> Rows:

@@ -185,6 +185,15 @@ def test_a_demand_penalty_at_the_floor_is_prorated(m, tmp_path):
     check_reruns(run, tmp_path)
 
 
+@one_database
+def test_emergency_generation_keeps_its_ratio_when_another_holds_part_in_winter(m):
+    units = ["S Alpha ROP emergency_generation existing 800", "W Beta ROP generator existing 20"]
+    finalise(m, resources=[base(440), *units], composite_offers=["S W 200"])
+    run = settle(m, 2018, 12, demand_reductions="resource,month,mw\nS,2018-12,0")
+    # 1,060 MW count, at $10. S holds 600,000 kW, at 600/800 of that.
+    assert paid(run, "DEMAND_PENALTY") == {"Alpha": -4_500_000}
+
+
 @pytest.mark.parametrize(
     ("room", "exported", "charges"),
     [
