@@ -45,7 +45,7 @@ def load_cleared(period: int) -> Cleared:
     prices = models.ZonePrice.objects.filter(zone__period=period).order_by("zone")
     zones = {}
     for row in prices.values("zone__name", *ZoneRates._fields):
-        rates = ZoneRates._make(row[field] for field in ZoneRates._fields)  # type: ignore[literal-required]
+        rates = ZoneRates._make(row[field] for field in ZoneRates._fields)
         zones[row["zone__name"]] = rates._replace(condition=Condition(rates.condition))
     locks = _locks(models.PriceLock.objects.filter(first_period=period))
     return Cleared(zones, locks, cleared_bids(period))
