@@ -5,6 +5,7 @@ from collections import Counter
 from fca.rules.adjustments import adjust
 from fca.rules.administrative import set_terms
 from fca.rules.awards import make_awards
+from fca.rules.bidding import unreached_bids
 from fca.rules.checker import verify
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.separation import final_clearing
@@ -27,8 +28,7 @@ def run_clock(auction: Auction) -> Clock:
         if clock.finished:
             break
     # A pair that no round reached still keeps its resource from being obliged for less.
-    entered = {bid for pairs in clock.curves.values() for bid in pairs}
-    return enter_bids(clock, (bid for bid in curves if bid not in entered))
+    return enter_bids(clock, unreached_bids(clock, curves))
 
 
 def conclude(clock: Clock) -> AuctionResult:

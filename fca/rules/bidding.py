@@ -9,7 +9,7 @@ from fca.rules.offers import Place
 from market.opening import admission
 from market.opening.admission import Breach
 from market.opening.inputs import Auction, end_prices
-from market.resources import Bid, BidKind, Resource
+from market.resources import Bid, BidKind, Resource, by_resource
 from market.units import Kilowatts, Price, show_mw, show_price
 
 MOST_PROXY_PAIRS = 50
@@ -98,13 +98,17 @@ def proxy_bids(
     return [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]
 
 
-def unreached_bids(clock: Clock, resource: Resource, curve: Sequence[Bid]) -> list[Bid]:
-    """The pairs of a proxy curve that lie below the last round of its resource's area."""
-    last = clock.closed_in[resource.zone].end_price
-    entered = [b for b in clock.curves.get(resource.name, ()) if b.kind.made_in_rounds]
-    below = min([last, *(bid.price for bid in entered)])
-    offered = min([resource.qualified, *(bid.mw for bid in entered)])
-    return [bid for bid in curve if bid.price < below and bid.mw < offered]
+def unreached_bids(clock: Clock, curves: Iterable[Bid]) -> list[Bid]:
+    """The pairs that a stopped clock never came to, and that would have taken capacity out."""
+    unreached = []
+    for name, pairs in by_resource(curves).items():
+        resource = clock.book.auction.resources[name]
+        known = [block.bid for block in clock.passed.get(name, ())]
+        known += [bid for bid in clock.curves.get(name, ()) if bid.kind.made_in_rounds]
+        below = min([clock.closed_in[resource.zone].end_price, *(bid.price for bid in known)])
+        offered = min([resource.qualified, *(bid.mw for bid in known)])
+        unreached += [bid for bid in pairs if bid.price < below and bid.mw < offered]
+    return unreached
 
 
 def simulated_curves(auction: Auction, seed: int) -> list[Bid]:

@@ -103,11 +103,9 @@ def run_on(auction: Auction, clock: Clock) -> Clock:
 
 def unreached_proxies(auction: Auction, clock: Clock, retained: Mapping[BidKey, bool]) -> list[Bid]:
     """Return the proxies' pairs below a stopped clock, which still count against a rate."""
-    bids = []
-    for name, pairs in sorted(standing(auction, len(clock.rounds)).proxies.items()):
-        resource = clock.book.auction.resources[name]
-        bids += unreached_bids(clock, resource, as_bids(resource, pairs))
-    return list(reviewed(bids, retained))
+    resources, proxies = clock.book.auction.resources, standing(auction, len(clock.rounds)).proxies
+    curves = (bid for name in sorted(proxies) for bid in as_bids(resources[name], proxies[name]))
+    return list(reviewed(unreached_bids(clock, curves), retained))
 
 
 class Standing(NamedTuple):

@@ -192,3 +192,12 @@ def test_every_area_inside_a_zone_takes_its_rates(kind, entrant, bids, new_rate)
     expect(result, I=(150, 10), J=(130, 10), X=(10, 10), M=(10, new_rate))
     assert {result.areas[name].terms.penalty_rate for name in ("INNER", "TIE")} == {price("7.025")}
     assert "the rate for existing capacity under In" in result.awards["J"].explanation
+
+
+def test_emergency_generation_whose_floor_takes_it_out_at_the_start_has_no_later_pairs():
+    """With 1,000 MW its rate at the starting price is $9.60, under the floor."""
+    emergency = [
+        "BULK B ROP emergency_generation existing 900",
+        "N C ROP emergency_generation new 100 offer_floor=12",
+    ]
+    expect(clear([base(500), *emergency], ["N offer 14 0"]), {"ROP": 6}, N=0)
