@@ -100,7 +100,7 @@ class Resource:
     rationing_minimum: Kilowatts = 0
     offer_floor: Price | None = None
     offer_cap: Price | None = None
-    """A pivotal supplier's new import may leave only below this price."""
+    """An ordinary new import may leave only below this price."""
     grandfathered: bool = False
     replaces: str | None = None
     yields_to: str | None = None

@@ -88,13 +88,13 @@ RESOURCES = capacity_tables.RESOURCES.extended(
     optional("rationable", YesNo(), "Whether it has elected to be rationed.", False),
     optional("rationing_minimum_mw", MW, "An elected level below which it is not rationed.", 0),
     optional("offer_floor", PRICE, "A new resource is offered at this price and gone below it."),
-    optional("offer_cap", PRICE, "A pivotal supplier's new import may leave only below this."),
+    optional("offer_cap", PRICE, "An ordinary new import may leave only below this."),
     optional(
         "grandfathered", YesNo(), "Whether an existing import has priority on its interface.", False
     ),
     _rival("replaces", "The existing resource that this one repowers."),
     _rival("yields_to", "The new resource that has queue priority at this one's site."),
-    optional("self_supply_mw", MW, "Capacity that stays in at any price, and is not paid.", 0),
+    optional("self_supply_mw", MW, "It stays in, down to any offer floor, and is not paid.", 0),
     optional(
         "price_lock_periods",
         Integer(1, 100),
