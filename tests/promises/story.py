@@ -109,7 +109,7 @@ def _auction(m):
     first = {"auction": m.auction, "number": 1, "reason": "A synthetic reason."}
     outcomes.authorise_correction(**staff, **first, participant=m.beta.participant)
     auction.bid(m, m.beta, NEW=[("5.25", 0)])
-    leaving = {"resource": "OLD", "kind": "static", "price": price("5.625")}
+    leaving = {"resource": "OLD", "kind": "static", "price": price(6)}
     outcomes.decide_reliability(actor=m.reviewer, **first, **leaving, retained=False)
     auction.publish(m)
     auction.finalise(m)
