@@ -31,13 +31,19 @@ def start_text(result: Result, hour: int) -> str:
     return result.case.hours[hour].astimezone(EASTERN).isoformat()
 
 
+def search_record(result: Result) -> dict[str, str]:
+    """Return what another run needs to find the same commitment, and how good that one is."""
+    clearing = result.clearing
+    gap = fixed_text(int(clearing.gap * 10**6), 6)
+    return {"status": str(clearing.status), "gap": gap, "solver": clearing.solver}
+
+
 def result_record(result: Result) -> Record:
     clearing = result.clearing
     return {
         **Provenance(ENERGY.first).record(),
-        "status": str(clearing.status),
+        **search_record(result),
         "total_cost": money_text(clearing.total_cost),
-        "gap": fixed_text(int(clearing.gap * 10**6), 6),
         "runs": result.runs,
         "hours": [_hour(result, hour) for hour in range(len(result.case.hours))],
     }
@@ -61,6 +67,8 @@ def _hour(result: Result, hour: int) -> Record:
         "requirements": {n: mw_text(mw) for n, mw in case.requirements[hour]._asdict().items()},
         "shortages": {n: mw_text(mw[hour]) for n, mw in schedule.shortages.items() if mw[hour]},
         "flows": {name: mw_text(mw[hour]) for name, mw in schedule.flows.items()},
+        "overloads": {n: mw_text(mw[hour]) for n, mw in schedule.overloads.items() if mw[hour]},
+        "omitted_self_schedules": sorted(name for name, n in schedule.omitted if n == hour),
         "mitigated": result.mitigated(hour),
         "awards": {
             name: _award(result, row, hour, consumed[name])

@@ -1,6 +1,8 @@
 """A day-ahead result for a terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from dasi.present.records import mw_text, price_text
@@ -24,13 +26,23 @@ STATUS = {
 def warnings_of(result: Result) -> Iterator[Fault]:
     if result.clearing.status is Status.TIME_LIMIT:
         yield Fault("the search stopped at its time limit, so the commitment may not be the best")
-    for name, amounts in result.clearing.schedule.shortages.items():
-        if hours := [
-            hour_ending(h) for h, mw in zip(result.case.hours, amounts, strict=True) if mw
-        ]:
+    schedule = result.clearing.schedule
+    for name, amounts in schedule.shortages.items():
+        if amounts.any():
             what = "energy is in excess" if name == "excess_energy" else f"{name} is short"
             message = f"{what.replace('_', '-')} by up to {mw_text(amounts.max())} MW"
-            yield Fault(f"{message}, in hours ending {', '.join(hours)}", rule="III.2.6")
+            yield _in_hours(result, message, amounts.nonzero()[0], "III.2.6")
+    for name, amounts in schedule.overloads.items():
+        message = f"{name} is over its limit by up to {mw_text(amounts.max())} MW"
+        yield _in_hours(result, message, amounts.nonzero()[0], "III.1.7.5")
+    for name, own in groupby(sorted(schedule.omitted), itemgetter(0)):
+        message = f"the Self-Schedule of {name} would overload the network, and is left out"
+        yield _in_hours(result, message, (hour for _, hour in own), "III.1.7.6(b)")
+
+
+def _in_hours(result: Result, message: str, hours: Iterable[int], rule: str) -> Fault:
+    endings = ", ".join(hour_ending(result.case.hours[hour]) for hour in hours)
+    return Fault(f"{message}, in hours ending {endings}", rule=rule)
 
 
 def show_result(
@@ -50,6 +62,7 @@ def show_result(
         console.print(case.description)
     gap = f"{float(clearing.gap):.4%}"
     console.print(f"Total cost {show_money(clearing.total_cost)}, gap {gap}, runs {result.runs}")
+    console.print(f"Solved by {clearing.solver}")
     hubs = [name for name in clearing.lmps if case.locations[name].kind is LocationKind.HUB]
     places, schedule = (
         list(clearing.lmps) if everything else hubs or [*clearing.lmps][:1],

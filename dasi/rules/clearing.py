@@ -5,18 +5,18 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from dasi.rules.commitment_ties import preferred_commitment
+from dasi.rules.dispatch import dispatch
 from dasi.rules.inputs import DayAhead, Fleet, Grid, Requirement
-from dasi.rules.margins import dispatch, fixed
-from dasi.rules.model import CURTAILING, Model
+from dasi.rules.model import Model
 from dasi.rules.offers import capped_prices, verified_prices
 from dasi.rules.pricing import Pricing
-from dasi.rules.program import ABSENT, INFINITY, Floats, Matrices
-from dasi.rules.prorating import prorated
+from dasi.rules.program import ABSENT, Floats, solver_version
 from dasi.rules.results import Clearing
 from dasi.rules.schedules import cost_backed_down, schedule_of
 from dasi.rules.search import Found, Infeasible, gap_and_status, search
+from dasi.rules.self_schedules import Committed, priced_at_node_limits, within_transmission_limits
 from market.calendar import show_hour
 from market.faults import Fault, Refusal
 from market.grid.terms import WHOLE
@@ -40,25 +40,29 @@ def clear_once(
     case: DayAhead, bounds: Bounds, guess: Floats | None = None
 ) -> tuple[Clearing, Floats]:
     """Also gives the solver's values. Another run that differs only in prices can start there."""
-    verified, capped = verified_prices(case), capped_prices(case)
-    model = Model(case, verified)
-    found = _committed(model, bounds, guess)
+
+    def commit(offers: DayAhead, start: Floats | None = None) -> Committed:
+        model = Model(offers, verified_prices(offers))
+        return Committed(model, _committed(model, bounds, start))
+
+    first = commit(priced_at_node_limits(case), guess)
+    model, found = within_transmission_limits(first, commit)
     gap, status = gap_and_status(float(model.matrices.cost @ found.values), found)
-    if (capped != verified).any():
-        model = Model(case, capped)
+    if ((capped := capped_prices(model.case)) != model.prices).any():
+        model = Model(model.case, capped)
 
-    on = model.supply.commitment.on.ravel()
-    program = fixed(model.matrices, on, np.rint(found.values[on]))
-    # Of equally cheap awards, buy none that is not needed, and the plainest product that will do.
-    preference, awards = np.zeros(len(program.cost)), model.awards.columns
-    weights = np.broadcast_to(np.array([[1.3], [1.2], [1.1], [1.0]]), awards.shape)
-    preference[awards[awards != ABSENT]] = weights[awards != ABSENT]
-    values, optimal = dispatch(program, preference)
-    values = prorated(model, optimal, values)
-
-    schedule = schedule_of(model, values)
+    program, values = dispatch(model, found.values)
+    omitted = np.argwhere(case.available & ~model.case.available).tolist()
+    schedule = replace(
+        schedule_of(model, values), omitted={(case.fleet.names[n], hour) for n, hour in omitted}
+    )
     pricing = Pricing(model, program, values, schedule)
-    buses, real = pricing.bus_prices(), ~model.emergency
+    buses = pricing.bus_prices()
+    # Neither a transmission penalty nor the price given to a fixed transaction is a cost.
+    unpriced = model.bids[np.array([bid.price is None for bid in case.bids], bool)]
+    real = ~model.emergency
+    for columns in (model.overloads, unpriced):
+        real[columns[columns != ABSENT]] = False
     cost = float(program.cost[real] @ values[real]) - cost_backed_down(model, values, schedule)
     return Clearing(
         schedule,
@@ -68,31 +72,30 @@ def clear_once(
         total_cost=round(100 * cost),
         gap=Fraction(round(gap * _PLACES), _PLACES),
         status=status,
-    ), values
+        solver=solver_version(),
+    ), first.found.values
 
 
 def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:
-    matrices, gap = model.matrices, bounds.gap
-    if gap is None:
-        choices = np.count_nonzero(matrices.integer & (matrices.lower < matrices.upper))
-        gap = DEFAULT_GAP * (choices > SMALL)
+    matrices, steps = model.matrices, model.steps
+    small = np.count_nonzero(matrices.integer & (matrices.lower < matrices.upper)) <= SMALL
+    gap = (0 if small else DEFAULT_GAP) if bounds.gap is None else bounds.gap
     try:
         found = search(matrices, gap, bounds.seconds, guess)
     except Infeasible:
         raise Refusal(_infeasible(model.case)) from None
-    if found.timed_out or found.values[model.emergency].sum() < _NONE:
+    most = _NONE
+    if not found.timed_out and steps @ found.values > _NONE:
+        # No start is too dear to keep out of III.2.6.1(b) and (c), so their steps are made least.
+        best = search(matrices.with_cost(steps), gap, bounds.seconds, found.values)
+        most += float(steps @ best.values)
+        if most < steps @ found.values:
+            found = search(matrices.with_row(steps, most), gap, bounds.seconds, best.values)
+        found = found._replace(timed_out=found.timed_out or best.timed_out)
+    if found.timed_out:
         return found
-    # No start is too dear to keep out of III.2.6.1(b) and (c), so their steps are first made least.
-    steps = matrices.cost * model.emergency / CURTAILING
-    columns, rows = (matrices.lower, matrices.upper), (matrices.least, matrices.most)
-    fewest = Matrices(matrices.matrix, steps, columns, rows, matrices.integer)
-    best = search(fewest, gap, bounds.seconds, found.values)
-    if (most := float(steps @ best.values) + _NONE) < steps @ found.values:
-        matrix = sparse.vstack([matrices.matrix, sparse.csc_array(steps[None])], format="csc")
-        rows = (np.append(matrices.least, -INFINITY), np.append(matrices.most, most))
-        held = Matrices(matrix, matrices.cost, columns, rows, matrices.integer)
-        found = search(held, gap, bounds.seconds, best.values)
-    return found._replace(timed_out=found.timed_out or best.timed_out)
+    held = matrices.with_row(steps, most)
+    return preferred_commitment(model, held, found, bounds.seconds, cheapest=gap == 0)
 
 
 def _infeasible(case: DayAhead) -> list[Fault]:
@@ -122,6 +125,7 @@ def _feasible(case: DayAhead, unit: int, hours: int) -> bool:
         bids=(),
         ancillary_offers=(),
         storage=(),
+        external_limits=(),
     )
     try:
         search(Model(alone, alone.fleet.prices).matrices, 1, DEFAULT_SECONDS)

@@ -3,25 +3,34 @@
 Each hour has three binaries, with the convex hull of the run and down times.
 """
 
-from typing import NamedTuple
+from math import ceil
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from dasi.rules.program import ABSENT, Floats, Program, earlier
 from market.exact import Flags, Integers
 
+Hours: TypeAlias = Integers | Floats
+
 
 class Timing(NamedTuple):
-    """By unit, in whole hours."""
+    """By unit, in hours."""
 
-    min_run: Integers
-    min_down: Integers
+    min_run: Hours
+    min_down: Hours
     initially_on: Flags
-    hours_so: Integers
+    hours_so: Hours
     """How long it has been in that state."""
     must_run: Flags
     """By unit and hour, like the next."""
     available: Flags
+
+    @property
+    def elapsed(self) -> Hours:
+        """By unit and hour, how long its initial state would have lasted as the hour begins."""
+        # Times have two places, and rounding keeps a sum comparable with a time as it was given.
+        return np.round(self.hours_so[:, None] + np.arange(self.available.shape[1]), 2)
 
 
 class Commitment(NamedTuple):
@@ -30,15 +39,15 @@ class Commitment(NamedTuple):
     stop: Integers
 
 
-def within(columns: Integers, first: Integers | int, last: Integers) -> Integers:
+def within(columns: Integers, first: Hours | int, last: Hours) -> Integers:
     """On a new axis: each unit's columns from `first` up to, but not, `last` hours before."""
-    lags = np.arange(max(1, min(last.max(initial=1), columns.shape[1])))
+    lags = np.arange(max(1, min(ceil(last.max(initial=1)), columns.shape[1])))
     chosen = (lags >= np.reshape(first, (-1, 1, 1))) & (lags < last[:, None, None])
     return np.where(chosen, np.stack([earlier(columns, lag) for lag in lags], axis=-1), ABSENT)
 
 
 def commit(
-    program: Program, timing: Timing, on_cost: Floats, start_costs: Floats, cools_at: Integers
+    program: Program, timing: Timing, on_cost: Floats, start_costs: Floats, cools_at: Hours
 ) -> Commitment:
     """`start_costs` is by unit, hour and state, from hot to cold, and may not fall.
 
@@ -46,7 +55,7 @@ def commit(
     """
     shape, was_on = timing.available.shape, timing.initially_on[:, None]
     every, clock = np.ones(shape, bool), np.arange(shape[1])
-    elapsed = timing.hours_so[:, None] + clock
+    elapsed = timing.elapsed
     # A unit that becomes unavailable owes no more of its run.
     owed = was_on & (elapsed < timing.min_run[:, None])
     owed &= np.logical_and.accumulate(timing.available, axis=1)

@@ -95,6 +95,15 @@ class Interface(NamedTuple):
     """1 for a line whose flow counts as it is drawn, and -1 for one that counts reversed."""
 
 
+class ExternalLimit(NamedTuple):
+    """The most that may clear at an External Node, net. None is no limit."""
+
+    location: str
+    hour: int
+    import_mw: int | None
+    export_mw: int | None
+
+
 @dataclass(frozen=True)
 class Grid:
     buses: Sequence[str]
@@ -122,6 +131,7 @@ class DayAhead:
     """For every hour, or for none."""
     description: str = ""
     capabilities: Sequence[Capability] = ()
+    external_limits: Sequence[ExternalLimit] = ()
 
     @property
     def day(self) -> date:

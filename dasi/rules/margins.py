@@ -23,19 +23,14 @@ def solved(highs: Any) -> Any:
     return highs.getSolution()
 
 
-def fixed(model: Matrices, columns: Integers, values: Floats) -> Matrices:
+def fixed(model: Matrices, columns: Integers | Flags, values: Floats) -> Matrices:
     lower, upper = model.lower.copy(), model.upper.copy()
     lower[columns] = upper[columns] = values
-    return Matrices(model.matrix, model.cost, (lower, upper), (model.least, model.most))
+    integer = model.integer & (lower < upper)
+    return Matrices(model.matrix, model.cost, (lower, upper), (model.least, model.most), integer)
 
 
-def dispatch(model: Matrices, preference: Floats) -> tuple[Floats, Matrices]:
-    """Of the cheapest solutions, one that `preference` weighs least, and the limits of all such."""
-    _, cheapest = _optima(model, preference)
-    return _optima(cheapest, preference)
-
-
-def _optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
+def optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
     """One optimum, and a program with another cost whose solutions are all the optima."""
     found = solved(model.solver())
     values, rows = np.array(found.col_value), np.array(found.row_value)

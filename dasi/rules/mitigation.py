@@ -83,15 +83,22 @@ def impact_tests(
     case: DayAhead, tests: Sequence[Conduct], offered: Clearing, benchmarked: Clearing
 ) -> dict[int, Impact]:
     """For each hour in which a price failed the conduct test."""
-    hubs = [name for name in offered.lmps if case.locations[name].kind is LocationKind.HUB]
     found = {}
     for hour in sorted({test.offer.hour for test in tests if test.failed}):
         margins = [test.threshold - test.benchmark for test in tests if test.offer.hour == hour]
         first, second = (
             {name: prices[hour].price for name, prices in run.prices.items()}
-            | {"hub": run.lmps[hubs[0]][hour].lmp if hubs else run.bus_prices[0][hour].price}
+            | {"hub": _hub_price(case, run, hour)}
             for run in (offered, benchmarked)
         )
         threshold = parameters.IMPACT_MULTIPLE.on(case.day) * median(margins)
         found[hour] = Impact(threshold, {name: (first[name], second[name]) for name in first})
     return found
+
+
+def _hub_price(case: DayAhead, run: Clearing, hour: int) -> int:
+    """Return the Hub Price. Where there is not just one Hub it is a mean, so no name decides it."""
+    hubs = [name for name in run.lmps if case.locations[name].kind is LocationKind.HUB]
+    prices = [run.lmps[name][hour].lmp for name in hubs]
+    prices = prices or [own[hour].price for own in run.bus_prices]
+    return round_half_away(sum(prices), len(prices))

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from dasi.rules.inputs import DayAhead
 from dasi.rules.network import limits_of, spread
+from dasi.rules.offers import continuous_storage
 from dasi.rules.products import BidKind
 from dasi.rules.program import ABSENT, INFINITY, Floats, Program, earlier
 from dasi.rules.reserves import EIR, TMNSR, TMOR, TMSR, add_awards
@@ -28,12 +29,20 @@ class Model:
         self.external = np.array([bid.kind.is_external for bid in case.bids], bool)
         self.bid_mw = np.array([bid.mw / MWH for bid in case.bids])
         offered = np.array([(bid.price or 0) / DOLLAR for bid in case.bids])
+        self.unit_buses = spread(case.grid, [case.assets[n].location for n in case.fleet.names])
+        self.bid_buses = spread(case.grid, [bid.location for bid in case.bids])
+        self.delivered = 1 - np.array(case.grid.loss_factors) / WHOLE
+        """By bus. Each step of III.2.6.1 is weighed by it, so that losses favour no place."""
         self.bids = self.program.columns(~self.fixed, self.signs * offered, self.bid_mw)
-        self.cuts = self.program.columns(self.fixed & self.external, CURTAILING, self.bid_mw)
+        self.cuts = self.program.columns(
+            self.fixed & self.external, CURTAILING * self.bid_buses @ self.delivered, self.bid_mw
+        )
         """How much of a fixed External Transaction (III.1.10.7) is curtailed."""
         self.awards = add_awards(self.program, case, self.supply, self.bids)
         self.shortages: dict[str, Integers] = {}
         self._balance()
+        self._transmission()
+        self._external_limits()
         self._requirements()
         self._storage()
         self.matrices = self.program.matrices()
@@ -41,22 +50,24 @@ class Model:
         """Flags the columns of III.2.6.1(b) and (c)."""
         for columns in (self.cuts, self.shed, self.excess):
             self.emergency[columns[columns != ABSENT]] = True
+        self.steps = self.matrices.cost * self.emergency / CURTAILING
+        """An objective that takes those steps in order, and as little as it can."""
 
     def _balance(self) -> None:
         case, program = self.case, self.program
-        self.unit_buses = spread(case.grid, [case.assets[n].location for n in case.fleet.names])
-        self.bid_buses = spread(case.grid, [bid.location for bid in case.bids])
         every = np.ones((len(case.grid.buses), len(case.hours)), bool)
         net, load = np.zeros((2, len(case.hours), len(case.grid.buses)))
         at_buses = self.bid_buses * (self.bid_mw * self.fixed)[:, None]
         np.add.at(net, self.bid_hours, -self.signs[:, None] * at_buses)
         np.add.at(load, self.bid_hours, at_buses * ~self.external[:, None])
-        self.fixed_load = load.T
+        self.fixed_load = total = load.sum(axis=1)
+        shares = np.divide(load.T, total, out=0 * load.T, where=total > 0)
 
         self.injections = program.columns(every, lower=-INFINITY)
-        self.shed = program.columns(every, UNBALANCED, self.fixed_load)
-        self.excess = program.columns(every, UNBALANCED)
-        terms = ((-1, self.injections), (1, self.shed), (-1, self.excess))
+        self.shed = program.columns(total > 0, UNBALANCED * self.delivered @ shares, total)
+        """By hour, since all fixed demand is cut in one proportion (III.2.6.1(b)(iii))."""
+        self.excess = program.columns(every, UNBALANCED * self.delivered[:, None])
+        terms = ((-1, self.injections), (shares, self.shed[None]), (-1, self.excess))
         self.buses = program.rows(every, *terms, least=net.T, most=net.T)
         units, buses = np.nonzero(self.unit_buses)
         share = self.unit_buses[units, buses, None]
@@ -69,16 +80,40 @@ class Model:
         share = self.signs[bids] * self.bid_buses[bids, buses]
         program.add(rows, share, self.bids[bids])
         program.add(rows, -share, self.cuts[bids])
+        program.rows(every[0], (self.delivered, self.injections.T), least=0, most=0)
 
-        delivered = 1 - np.array(case.grid.loss_factors) / WHOLE
-        self.system = program.rows(every[0], (delivered, self.injections.T), least=0, most=0)
+    def _transmission(self) -> None:
+        """A flow goes over its limit at the Transmission Constraint Penalty Factor (III.1.7.5)."""
+        case, program = self.case, self.program
         self.limits = limits = limits_of(case.grid)
+        bounded = np.isfinite([limits.most, limits.least]).T[:, None, :].repeat(len(case.hours), 1)
+        penalties = np.where(
+            np.arange(len(limits.names)) < len(case.grid.lines),
+            parameters.LINE_PENALTY.on(case.day),
+            parameters.INTERFACE_PENALTY.on(case.day),
+        )
+        self.overloads = program.columns(bounded, penalties[:, None, None] / DOLLAR)
+        """By limit and hour, and last: as it is drawn, then against that."""
         program.rows(
-            (limits.most < INFINITY)[:, None] & every[0],
+            bounded.any(axis=2),
             (limits.shift_factors[:, None, :], self.injections.T[None]),
+            ([-1, 1], self.overloads),
             least=limits.least[:, None],
             most=limits.most[:, None],
         )
+
+    def _external_limits(self) -> None:
+        """The rows hold only transactions, so they add nothing to an LMP (III.2.6.1(a))."""
+        places = np.array([bid.location for bid in self.case.bids])
+        for limit in self.case.external_limits:
+            own = self.external & (self.bid_hours == limit.hour) & (places == limit.location)
+            signs = self.signs[own]
+            fixed = signs @ (self.bid_mw * self.fixed)[own]
+            imports, exports = (
+                INFINITY if mw is None else mw / MWH for mw in (limit.import_mw, limit.export_mw)
+            )
+            terms = ((signs, self.bids[own]), (-signs, self.cuts[own]))
+            self.program.rows(own.any(), *terms, least=-exports - fixed, most=imports - fixed)
 
     def _requirements(self) -> None:
         """Each one's rows are `ABSENT` in the hours that it is zero."""
@@ -119,9 +154,9 @@ class Model:
         short("total", "total", parameters.TOTAL_PENALTY.on(day), step)
 
     def _storage(self) -> None:
-        """A pond fills by pumping and empties by generating, never both at once (III.1.10.6)."""
+        """A pond fills by pumping and empties by generating (III.1.10.6)."""
         case, program = self.case, self.program
-        clock = np.arange(len(case.hours))[None]
+        clock, continuous = np.arange(len(case.hours))[None], continuous_storage(case)
         for each in case.storage:
             unit, every = [case.fleet.names.index(each.asset)], clock >= 0
             own = np.flatnonzero(
@@ -141,5 +176,12 @@ class Model:
             drawn = ((1, reserves), (1, self.supply.output[unit]), (-1, earlier(level)))
             program.rows((reserves != ABSENT).any(axis=2), *drawn, most=opening)
             most = np.bincount(self.bid_hours[own], self.bid_mw[own], clock.size)
-            apart = program.rows(every, (most, self.supply.commitment.on[unit]), most=most)
+            # A unit that is on does not pump, but continuous storage may divide the hour.
+            binary, largest = ~continuous[unit], case.fleet.terms["eco_max_mw"][unit] / MWH
+            apart = program.rows(
+                every,
+                (most * binary, self.supply.commitment.on[unit]),
+                (most / np.where(binary, INFINITY, largest), self.supply.output[unit]),
+                most=most,
+            )
             program.add(apart[0, self.bid_hours[own]], 1, self.bids[own])

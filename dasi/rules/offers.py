@@ -1,10 +1,11 @@
-"""The prices at which offers are cleared (III.1.9.1), and a unit's times in whole hours."""
+"""The prices at which offers are cleared (III.1.9.1), and a unit's times and fees."""
 
 import numpy as np
 
 from dasi.rules.commitment import Timing
 from dasi.rules.inputs import DayAhead
-from market.exact import Integers
+from dasi.rules.program import Floats
+from market.exact import Flags, Integers
 from market.grid.terms import HUNDREDTHS
 from market.parameters import dasi as parameters
 from market.series import MISSING
@@ -24,18 +25,25 @@ def capped_prices(case: DayAhead) -> Integers:
     return np.minimum(verified_prices(case), parameters.OFFER_CAP.on(case.day))
 
 
-def whole_hours(case: DayAhead, column: str, blank: int = 0) -> Integers:
-    """By unit, rounded up, from the first hour in which it is available."""
+def unit_hours(case: DayAhead, column: str) -> Floats:
+    """Return a time for each unit, from the first hour in which it is available."""
     first = case.available.argmax(axis=1)[:, None]
     given = np.take_along_axis(case.fleet.terms[column], first, axis=1)[:, 0]
-    return np.where(given == MISSING, blank, -(-given // HUNDREDTHS))
+    return np.where(given == MISSING, 0, given / HUNDREDTHS)
+
+
+def continuous_storage(case: DayAhead) -> Flags:
+    """Flag, by unit and hour, where a store would be on line as it charges (III.1.10.6(c))."""
+    terms = case.fleet.terms
+    found: Flags = case.available & (terms["must_run"] == 1) & (terms["eco_min_mw"] == 0)
+    return found
 
 
 def timing(case: DayAhead) -> Timing:
     terms = case.fleet.terms
-    min_run, min_down = whole_hours(case, "min_run_hours"), whole_hours(case, "min_down_hours")
-    hours_so = terms["initial_hours"][:, 0]
-    hours_so = np.where(hours_so == MISSING, _LONG_AGO, hours_so // HUNDREDTHS)
+    min_run, min_down = unit_hours(case, "min_run_hours"), unit_hours(case, "min_down_hours")
+    given = terms["initial_hours"][:, 0]
+    hours_so = np.where(given == MISSING, _LONG_AGO, given / HUNDREDTHS)
     initially_on = terms["initial_mw"][:, 0] > 0
     # A unit that costs nothing to keep on is kept on, so that no tie hides it from the prices.
     free = (case.available & (terms["eco_min_mw"] == 0) & (no_load_fees(case) == 0)).all(axis=1)
@@ -61,6 +69,6 @@ def start_fees(case: DayAhead) -> Integers:
     return found
 
 
-def cooling_hours(case: DayAhead) -> Integers:
+def cooling_hours(case: DayAhead) -> Floats:
     names = ("hot_to_intermediate_hours", "hot_to_cold_hours")
-    return np.stack([whole_hours(case, name) for name in names], axis=-1)
+    return np.stack([unit_hours(case, name) for name in names], axis=-1)

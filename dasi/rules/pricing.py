@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from dasi.rules.margins import Margins
+from dasi.rules.margins import TOLERANCE, Margins, fixed, solved
 from dasi.rules.model import Model
 from dasi.rules.offers import capped_prices
 from dasi.rules.products import BidKind, Product
-from dasi.rules.program import ABSENT, Floats, Matrices
+from dasi.rules.program import ABSENT, Floats, Matrices, values_of
 from dasi.rules.results import Components, Move, Price, Schedule
 from dasi.rules.schedules import emergency_minimums
 from market.exact import Integers
@@ -31,14 +31,23 @@ _SELLS: dict[str, set[str]] = {
     "fer": {Product.EIR, ENERGY, BidKind.IMPORT, BidKind.EXPORT},
     ENERGY: {ENERGY, *BidKind},
 }
+_SLACK = 1e-4
+"""The MW of room that a limit is given beyond its flow, so that an offer sets the price there."""
 
 
 class Pricing:
-    def __init__(self, model: Model, fixed: Matrices, values: Floats, schedule: Schedule) -> None:
-        self.model, self.case, self.schedule = model, model.case, schedule
-        self.margins, self.cost = Margins(fixed, values), fixed.cost
+    def __init__(self, model: Model, program: Matrices, values: Floats, schedule: Schedule) -> None:
+        """`program` has the commitment and the steps of III.2.6.1 fixed, and `values` solve it."""
+        self.model, self.case, self.schedule, self.cost = model, model.case, schedule, program.cost
         self.labels, self.hours = _labels(model), range(len(self.case.hours))
-        self.curtailed = np.append(values, 0)[model.cuts] > 1e-6
+        curtailed = values_of(values, model.cuts) > 1e-6
+        exports, imports = (
+            np.isin(self.hours, model.bid_hours[curtailed & (model.signs == sign)])
+            for sign in (-1, 1)
+        )
+        self.deficient = exports | (schedule.shortages[ENERGY] > 0)
+        self.in_excess = imports | (schedule.shortages["excess_energy"] > 0)
+        self.moves = self._moves(program, values)
 
     def bus_prices(self) -> list[list[Price]]:
         return [
@@ -62,20 +71,45 @@ class Pricing:
                 own.append(Components(base, congestion, lmp - base - congestion))
         return found
 
+    def _moves(
+        self, program: Matrices, values: Floats
+    ) -> dict[tuple[int, ...], dict[int, float] | None]:
+        """Return the cheapest way to raise the rows of each price.
+
+        A transmission penalty is in no price (III.1.7.5), so a limit that is exceeded, or that an
+        increment would exceed, is moved to just beyond its flow, and the dispatch is solved again.
+        """
+        model = self.model
+        usual = model.buses[:, ~(self.deficient | self.in_excess)].ravel().tolist()
+        wanted = [(row,) for row in usual]
+        wanted += [self._raised(name, hour) for name in _RAISES for hour in self.hours]
+        overloads = model.overloads[model.overloads != ABSENT]
+        exceeded, relaxed, optimum = overloads[values[overloads] > TOLERANCE], program, values
+        while True:
+            if exceeded.size:
+                relaxed = fixed(relaxed, exceeded, values[exceeded] + _SLACK)
+                optimum = np.array(solved(relaxed.solver()).col_value)
+            margins = Margins(relaxed, optimum)
+            moves = {rows: margins.of(rows) for rows in wanted}
+            moved = [column for steps in moves.values() for column in steps or ()]
+            if not (exceeded := overloads[np.isin(overloads, moved)]).size:
+                return moves
+
+    def _raised(self, name: str, hour: int) -> tuple[int, ...]:
+        return tuple(int(self.model.required[each][hour]) for each in _RAISES[name])
+
     def _product(self, name: str, hour: int) -> Price:
-        rows = [self.model.required[each][hour] for each in _RAISES[name]]
-        if name == "fer" and rows != [ABSENT] and self._deficient(hour):
+        rows = self._raised(name, hour)
+        if name == "fer" and rows != (ABSENT,) and self.deficient[hour]:
             penalty = parameters.FORECAST_PENALTY.on(self.case.day)
             return Price(penalty, penalty=penalty, rule="III.2.6.2(b)(ii)(2)")
-        return self._explained(name, hour, self.margins.of(rows) or {})
+        return self._explained(name, hour, self.moves[rows] or {})
 
     def _energy(self, row: int, hour: int) -> Price:
-        moves = self.margins.of([row])
-        forced = [step for column, step in (moves or {}).items() if self.model.emergency[column]]
-        if moves is None or sum(forced) > 0:
-            return Price(self._deficient_price(hour), rule="III.2.6.1(b)")
-        if forced:
+        if self.in_excess[hour] and not self.deficient[hour]:
             return Price(self._excess_price(hour), rule="III.2.6.1(c)")
+        if self.deficient[hour] or (moves := self.moves[row,]) is None:
+            return Price(self._deficient_price(hour), rule="III.2.6.1(b)")
         return self._explained(ENERGY, hour, moves)
 
     def _explained(self, name: str, hour: int, steps: Mapping[int, float]) -> Price:
@@ -95,10 +129,6 @@ class Pricing:
             whole, round(offer), whole - round(offer) - round(penalty), round(penalty), moves
         )
 
-    def _deficient(self, hour: int) -> bool:
-        exports = self.curtailed & (self.model.signs < 0) & (self.model.bid_hours == hour)
-        return bool(self.schedule.shortages[ENERGY][hour] or exports.any())
-
     def _online_prices(self, hour: int) -> list[int]:
         """Of each block that a running unit offers below its maximum."""
         fleet, on = self.case.fleet, self.schedule.on[:, hour]
@@ -117,7 +147,7 @@ class Pricing:
                 cap = parameters.EXTERNAL_CAP.on(self.case.day)
                 cut.append(cap if bid.price is None else bid.price)
         # Step (ii) alone restores the balance only if no fixed demand had to go.
-        if cut and self._deficient(hour) and not self.schedule.shortages[ENERGY][hour]:
+        if cut and self.deficient[hour] and not self.schedule.shortages[ENERGY][hour]:
             return max(cut)
         return max([*offers, *cut], default=0)
 

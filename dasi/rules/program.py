@@ -82,6 +82,15 @@ class Matrices:
         (self.lower, self.upper), (self.least, self.most) = columns, rows
         self.integer = np.zeros(len(cost), bool) if integer is None else integer
 
+    def with_cost(self, cost: Floats) -> "Matrices":
+        limits = (self.lower, self.upper), (self.least, self.most)
+        return Matrices(self.matrix, cost, *limits, self.integer)
+
+    def with_row(self, coefficients: Floats, most: float) -> "Matrices":
+        matrix = sparse.vstack([self.matrix, sparse.csc_array(coefficients[None])], format="csc")
+        rows = np.append(self.least, -INFINITY), np.append(self.most, most)
+        return Matrices(matrix, self.cost, (self.lower, self.upper), rows, self.integer)
+
     def solver(self, *, relaxed: bool = False, **options: Any) -> Any:
         """One thread and a fixed seed, so that the same case gives the same answer."""
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -95,6 +104,10 @@ class Matrices:
             (self.integer & (not relaxed)).astype(np.int32),
         )
         return highs
+
+
+def solver_version() -> str:
+    return f"HiGHS {highspy.Highs().version()}"  # type: ignore[no-untyped-call]
 
 
 def values_of(solution: Floats, columns: Integers) -> Floats:

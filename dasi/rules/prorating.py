@@ -1,103 +1,111 @@
-"""Equal offers or bids at the margin share pro rata (III.1.10.1A(i), (j))."""
+"""Of a linear program's solutions, the one whose shares are as equal as they can be.
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+The largest share is made least, then the next largest, and so on. Only one set of shares does
+that, so the answer depends on no solver, and on no order of the columns.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from dasi.rules.margins import TOLERANCE, solved
-from dasi.rules.model import Model
-from dasi.rules.program import ABSENT, INFINITY, Floats, Matrices, Program
-from market.grid.terms import MWH
+from dasi.rules.margins import TOLERANCE, fixed, solved
+from dasi.rules.program import INFINITY, Floats, Matrices, Program
+from market.exact import Flags, Integers
 
 
-class Marginal(NamedTuple):
-    """What one unit or bid offers at one price in one hour."""
+class Share(NamedTuple):
+    """The MW of `base` and of some weighted columns, as a part of `size`."""
 
-    columns: list[int]
+    columns: Sequence[int]
+    weights: Sequence[float]
     size: float
-    """In MW, whatever its limits."""
-    forced: float = 0
-    """The part that lies under its Economic Minimum Limit, and so has no column."""
+    base: float = 0
 
 
-def prorated(model: Model, optimal: Matrices, values: Floats) -> Floats:
-    """Of the `optimal` solutions, one in which tied offers clear shares as equal as they can.
+def prorated(program: Matrices, values: Floats, shares: Sequence[Share]) -> tuple[Floats, Matrices]:
+    """Return that solution, given any, and the program with the shares' columns fixed there."""
+    moving = np.flatnonzero(program.lower < program.upper)
+    if shares and moving.size:
+        moving = moving[_can_move(_changes(program, values, moving))]
+    free = np.zeros(len(values), bool)
+    free[moving] = True
+    if tied := [each for each in shares if free[each.columns].any()]:
+        values = values.copy()
+        values[moving] += _evened(_changes(program, values, moving), moving, values, tied)
+    free[[column for each in shares for column in each.columns]] = False
+    return values, fixed(program, ~free, values[~free])
 
-    The largest share in each tie is made least and then held, until none is left. So a unit that
-    a ramp, a limit or an award keeps from its share leaves the others to share the rest.
+
+def _changes(program: Matrices, values: Floats, columns: Integers) -> Matrices:
+    """Return the program of changes to only those columns. No change at all is a solution."""
+
+    def room(at: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        down, up = lower - at, upper - at
+        return np.where(down > -TOLERANCE, 0, down), np.where(up < TOLERANCE, 0, up)
+
+    matrix = program.matrix[:, columns].tocsr()
+    used = np.diff(matrix.indptr) > 0
+    rows = room((program.matrix @ values)[used], program.least[used], program.most[used])
+    limits = room(values[columns], program.lower[columns], program.upper[columns])
+    return Matrices(matrix[used].tocsc(), np.zeros(len(columns)), limits, rows)
+
+
+def _can_move(changes: Matrices) -> Flags:
+    """Flag the columns that differ between solutions, which are few.
+
+    The others are pushed both ways with unrelated weights, until no more of them give.
     """
-    if not (ties := list(_ties(model, optimal, values))):
-        return values
-    members = [each for tie in ties for each in tie]
-    tie_of = np.repeat(np.arange(len(ties)), [len(tie) for tie in ties])
-    sizes, forced = np.array([(each.size, each.forced) for each in members]).T
+    count = len(changes.cost)
+    near = changes.lower.clip(min=-1), changes.upper.clip(max=1)
+    highs = Matrices(changes.matrix, changes.cost, near, (changes.least, changes.most)).solver()
+    weights = np.random.default_rng(0).uniform(1, 2, count)
+    found, before = np.zeros(count, bool), -1
+    while found.sum() > before:
+        before = found.sum()
+        for sign in (1, -1):
+            highs.changeColsCost(count, np.arange(count, dtype=np.int32), sign * weights * ~found)
+            highs.run()
+            found |= np.abs(solved(highs).col_value) > TOLERANCE / 100
+    return found
 
-    added = Program()
-    added.columns(np.ones(len(values), bool), 0, optimal.upper, optimal.lower)
-    every = np.ones(len(members), bool)
-    shares, largest = added.columns(every), added.columns(np.ones(len(ties), bool), 1)
-    totals = np.bincount(tie_of, [values[each.columns].sum() for each in members])
-    kept = added.rows(np.ones(len(ties), bool), least=totals, most=totals)
-    defined = added.rows(every, (sizes, shares), least=forced, most=forced)
-    for n, each in enumerate(members):
-        added.add(np.array([[kept[tie_of[n]]], [defined[n]]]), [[1], [-1]], np.array(each.columns))
-    capped = len(optimal.least) + added.rows(every, (1, shares), (-1, largest[tie_of]), most=0)
 
-    highs = _joined(optimal, added.matrices()).solver()
-    unsettled = every.copy()
+def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[Share]) -> Floats:
+    """Return the changes. Shares that no row joins are evened side by side."""
+    entries = [
+        (weight, n, column)
+        for n, each in enumerate(tied)
+        for column, weight in zip(each.columns, each.weights, strict=True)
+    ]
+    weights, numbers, columns = zip(*entries, strict=True)
+    sums = sparse.csc_array((weights, (numbers, columns)), (len(tied), len(values)), float)
+    sizes, bases = np.array([(each.size, each.base) for each in tied]).T
+    start, rows = bases + sums @ values, sparse.vstack([changes.matrix, sums[:, moving]], "coo")
+    _, groups = connected_components(abs(rows) @ abs(rows).T, directed=False)
+    _, group_of = np.unique(groups[len(changes.least) :], return_inverse=True)
+
+    added, every = Program(), np.ones(len(tied), bool)
+    added.columns(np.ones(len(moving), bool), 0, changes.upper, changes.lower)
+    shares = added.columns(every, lower=-INFINITY)
+    largest = added.columns(np.ones(group_of.max() + 1, bool), 1)
+    least, most = np.append(changes.least, -start), np.append(changes.most, -start)
+    numbered = added.rows(np.ones(len(least), bool), least=least, most=most)
+    added.add(rows.row, rows.data, rows.col)
+    added.add(numbered[len(changes.least) :], -1, shares)
+    # The rows are in MW, so that the solver's tolerance is less than the least that is shown.
+    capped = added.rows(every, (1, shares), (-sizes, largest[group_of]), most=0)
+
+    highs, unsettled = added.matrices().solver(), every.copy()
     while unsettled.any():
+        highs.run()
         solution = solved(highs)
         found, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        held = (np.abs(duals[capped]) > TOLERANCE) | (found[largest[tie_of]] <= TOLERANCE)
+        levels = found[largest[group_of]]
+        held = (np.abs(duals[capped]) * sizes > TOLERANCE) | (levels * sizes <= TOLERANCE)
         for n in np.flatnonzero(unsettled & held).tolist():
-            highs.changeColBounds(int(shares[n]), 0, max(0, found[shares[n]]))
+            highs.changeColBounds(int(shares[n]), -INFINITY, found[shares[n]])
             highs.changeRowBounds(int(capped[n]), -INFINITY, INFINITY)
         unsettled &= ~held
-    return found[: len(values)]
-
-
-def _joined(first: Matrices, second: Matrices) -> Matrices:
-    """The rows of both, on the columns of the second, which begin with those of the first."""
-    widened = first.matrix.copy()
-    widened.resize(len(first.least), len(second.cost))
-    return Matrices(
-        sparse.vstack([widened, second.matrix], format="csc"),
-        second.cost,
-        (second.lower, second.upper),
-        (np.append(first.least, second.least), np.append(first.most, second.most)),
-    )
-
-
-def _ties(model: Model, optimal: Matrices, values: Floats) -> Iterator[Sequence[Marginal]]:
-    """Those on one side, at one price, place and hour, that cleared in part between them."""
-    free, alike = optimal.lower < optimal.upper, defaultdict(list)
-    for hour, location, sign, each in _offered(model, values):
-        if free[each.columns].any():
-            buses = tuple(model.case.grid.weights[location].items())
-            alike[hour, buses, sign, model.matrices.cost[each.columns[0]]].append(each)
-    for tie in alike.values():
-        columns = [column for each in tie for column in each.columns]
-        cleared, most = values[columns].sum(), model.matrices.upper[columns].sum()
-        if len(tie) > 1 and TOLERANCE < cleared < most - TOLERANCE:
-            yield tie
-
-
-def _offered(model: Model, values: Floats) -> Iterator[tuple[int, str, int, Marginal]]:
-    case, supply = model.case, model.supply
-    least, most = (case.fleet.terms[name][..., None] / MWH for name in ("eco_min_mw", "eco_max_mw"))
-    tops = case.fleet.tops / MWH
-    tops[..., -1:] = np.maximum(tops[..., -1:], most)
-    sizes, forced = np.diff(tops, prepend=0), np.diff(np.minimum(tops, least), prepend=0)
-    for unit, hour in np.argwhere(values[supply.commitment.on] > 0.5).tolist():
-        blocks, prices = supply.blocks[unit, hour], model.prices[unit, hour]
-        location = case.assets[case.fleet.names[unit]].location
-        for price in sorted({*prices[blocks != ABSENT].tolist()}):
-            own = prices == price
-            parts = (each[unit, hour, own].sum() for each in (sizes, forced))
-            yield hour, location, 1, Marginal(blocks[own & (blocks != ABSENT)].tolist(), *parts)
-    for bid, column in zip(case.bids, model.bids.tolist(), strict=True):
-        if column != ABSENT and bid.mw:
-            yield bid.hour, bid.location, bid.kind.sign, Marginal([column], bid.mw / MWH)
+    return found[: len(moving)]

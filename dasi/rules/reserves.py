@@ -41,7 +41,7 @@ def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers)
     units = (offered[:count], prices[:count], quantity[:count])
     columns[:count, ..., 0] = _online(program, case, supply, *units)
     columns[:count, ..., 1] = _offline(program, case, supply, *units)
-    program.add(supply.awarded[:, None, None, None], 1, columns[:count])
+    program.add(supply.awarded[..., None, None], 1, columns[:count])
 
     # Dispatchable demand sells what it could stop consuming, and a pump only spinning reserve.
     pumps = np.array([case.assets[name].kind is AssetKind.STORAGE_LOAD for name in demand], bool)
@@ -82,7 +82,7 @@ def _online(
         reach = np.minimum(minutes * rate, mw)
         program.rows(limited, (1, columns[..., products]), (-reach, on), most=0)
     program.add(supply.headroom[..., None], 1, columns)
-    program.add(supply.ramps, 1, columns[..., EIR])
+    program.add(supply.rises, 1, columns[..., EIR])
     return columns
 
 
@@ -96,7 +96,7 @@ def _offline(
     # It can be called only from the hour in which its minimum down time ends.
     stopped = within(state.stop, 0, times.min_down - 1)
     resting = ~times.initially_on[:, None] & (
-        clock + 1 < (times.min_down - times.hours_so)[:, None]
+        np.round(times.elapsed + 1, 2) < times.min_down[:, None]
     )
     allowed = _eligible(case, offered, [TMNSR, TMOR, EIR]) & ((claim30 > 0) & ~resting)[..., None]
     allowed[..., TMNSR] &= claim10 > 0

@@ -1,7 +1,7 @@
 """What a clearing gives. Units are those of `market.grid.terms`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -56,6 +56,10 @@ class Schedule:
     shortages: Mapping[str, Integers]
     """By hour, for each requirement, for `energy`, and for `excess_energy`."""
     flows: Mapping[str, Integers]
+    overloads: Mapping[str, Integers] = field(default_factory=dict)
+    """By hour, how far a line or an interface is over its limit, for those that ever are."""
+    omitted: Collection[tuple[str, int]] = ()
+    """The unit and hour of each Self-Schedule that is left out (III.1.7.6(b))."""
 
 
 @dataclass(frozen=True)
@@ -69,3 +73,5 @@ class Clearing:
     """Offers, less the value of bids, plus the requirements' penalties."""
     gap: Fraction
     status: Status
+    solver: str = ""
+    """Its name and version."""

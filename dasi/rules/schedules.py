@@ -24,21 +24,23 @@ def schedule_of(model: Model, values: Floats) -> Schedule:
     def found(columns: Integers) -> Floats:
         return values_of(values, columns)
 
-    shed, excess = found(model.shed), found(model.excess)
+    shed, reduced = found(model.shed), backed_down(model, values)
     unserved = np.divide(shed, model.fixed_load, out=0 * shed, where=model.fixed_load > 0)
-    cut = (model.bid_buses * unserved.T[model.bid_hours]).sum(axis=1) * ~model.external
+    cut = unserved[model.bid_hours] * ~model.external
     bids = np.where(model.fixed, model.bid_mw * (1 - cut) - found(model.cuts), found(model.bids))
     shortages = {name: exact(found(columns)) for name, columns in model.shortages.items()}
-    shortages |= {"energy": exact(shed.sum(axis=0)), "excess_energy": exact(excess.sum(axis=0))}
+    shortages |= {"energy": exact(shed), "excess_energy": exact(reduced.sum(axis=0))}
     flows = exact(model.limits.shift_factors @ found(model.injections))
+    overloads = zip(model.limits.names, exact(found(model.overloads).sum(axis=2)), strict=True)
     return Schedule(
         on=found(model.supply.commitment.on) > 0.5,
-        energy=exact(_backed_down(model, found(model.supply.output), excess)),
+        energy=exact(found(model.supply.output) - reduced),
         resources=model.awards.resources,
         awards=exact(found(model.awards.columns).sum(axis=-1)),
         bids=_pro_rata(model, exact(bids)),
         shortages=shortages,
         flows=dict(zip(model.limits.names, flows, strict=True)),
+        overloads={name: mw for name, mw in overloads if mw.any()},
     )
 
 
@@ -60,20 +62,20 @@ def emergency_minimums(model: Model) -> Floats:
     return found
 
 
-def _backed_down(model: Model, output: Floats, excess: Floats) -> Floats:
-    """In proportion to the minimums as far as the emergency minimums, and then to those."""
-    found = output.copy()
-    for bus, hour in zip(*np.nonzero(exact(excess)), strict=True):
-        share, left = model.unit_buses[:, bus], excess[bus, hour]
-        made = output[:, hour] * share
-        floor = np.minimum(made, emergency_minimums(model)[:, hour] * share)
-        kept = made.copy()
-        while left > 1e-9 and (free := kept > floor + 1e-9).any():
-            step = np.minimum(kept - floor, left * made * free / made[free].sum())
-            kept, left = kept - step, left - step.sum()
-        if left > 1e-9:
-            kept *= 1 - left / kept.sum()
-        found[:, hour] -= made - kept
+def backed_down(model: Model, values: Floats) -> Floats:
+    """Return, by unit and hour, each unit's part of the system's excess (III.2.6.1(c))."""
+    output, delivered = values_of(values, model.supply.output), model.unit_buses @ model.delivered
+    minimums, floors = model.case.fleet.terms["eco_min_mw"] / MWH, emergency_minimums(model)
+    found = np.zeros_like(output)
+    for hour, left in enumerate(model.delivered @ values_of(values, model.excess)):
+        made = output[:, hour]
+        kept, floor = made, np.minimum(made, floors[:, hour])
+        # The middle step is for a unit with no minimum, whose ramp keeps it up.
+        for least, weights in ((floor, minimums[:, hour]), (floor, made), (0 * floor, floor)):
+            while left > 1e-9 and (free := weights * (kept > least + 1e-9)).any():
+                step = np.minimum(kept - least, left * free / (free @ delivered))
+                kept, left = kept - step, left - step @ delivered
+        found[:, hour] = made - kept
     return found
 
 

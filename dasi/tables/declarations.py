@@ -153,6 +153,19 @@ LOSS_FACTORS = Table(
     key=["location"],
     optional=True,
 )
+EXTERNAL_LIMITS = Table(
+    "external_limits",
+    "The most that imports and exports may clear at an external node, net (III.2.6.1(a)). "
+    "It adds nothing to the node's price.",
+    [
+        location_column("An external node."),
+        optional("import_limit_mw", SOME_MW, "On imports less exports, if it has one."),
+        optional("export_limit_mw", SOME_MW, "On exports less imports, if it has one."),
+        optional("hour_start", Instant(), "The hour that the row is for. Blank is every other."),
+    ],
+    key=["location", "hour_start"],
+    optional=True,
+)
 CAPABILITIES = Table(
     "capabilities",
     "What the market monitor holds each generator or demand response able to offer (III.A.4.2).",
@@ -171,5 +184,5 @@ CAPABILITIES = Table(
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
     *(ENERGY_BIDS, ANCILLARY_OFFERS, STRIKES, STORAGE, LINES, INTERFACES, AGGREGATES, LOSS_FACTORS),
-    CAPABILITIES,
+    *(EXTERNAL_LIMITS, CAPABILITIES),
 )

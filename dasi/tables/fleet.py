@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from dasi.rules.inputs import Fleet
-from dasi.tables.limits import supply_faults
+from dasi.tables.limits import self_schedule_faults, supply_faults
 from market.calendar import day_hours, days_from, operating_day, show_hour
 from market.exact import Flags
 from market.faults import Fault, Refusal
@@ -26,6 +26,7 @@ def read_fleet(
     # A table with a fault gives no more rows, so both are taken first.
     limits, offers = case.frame(UNIT_OFFERS), case.frame(ENERGY_OFFERS)
     case.faults += supply_faults(limits, offers, first)
+    case.faults += self_schedule_faults(limits, assets)
     read: list[UnitData] = []
     for table, frame in ((UNIT_OFFERS, limits), (ENERGY_OFFERS, offers)):
         try:

@@ -50,6 +50,20 @@ def supply_faults(units: Frame, blocks: Frame, day: date) -> Iterator[Fault]:
         yield from units.faults(batch, dearer, "start_fee", message)
 
 
+def self_schedule_faults(units: Frame, assets: Mapping[str, Asset]) -> Iterator[Fault]:
+    reducing = {name for name, each in assets.items() if each.kind is AssetKind.DEMAND_RESPONSE}
+    for batch in units.batches:
+        named, scheduled = (
+            np.array(flags, bool)[batch.cells[column]]
+            for column, flags in (
+                ("asset", [name in reducing for name in units.vocabularies["asset"]]),
+                ("must_run", [bool(each) for each in units.vocabularies["must_run"]]),
+            )
+        )
+        message = "demand response may not be Self-Scheduled"
+        yield from units.faults(batch, named & scheduled, "must_run", message, rule="III.1.10.3")
+
+
 def bid_faults(
     row: Row, day: date, locations: Mapping[str, Location], assets: Mapping[str, Asset]
 ) -> Iterator[Fault]:

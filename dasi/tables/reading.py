@@ -10,6 +10,7 @@ from dasi.rules.inputs import (
     Bid,
     Capability,
     DayAhead,
+    ExternalLimit,
     Fleet,
     Grid,
     Storage,
@@ -26,7 +27,7 @@ from market.calendar import is_on_the_hour, operating_day, show_hour
 from market.exact import Flags
 from market.faults import Fault
 from market.grid.tables import ASSETS, LOCATIONS, OWNERSHIP, check_ownership
-from market.grid.terms import Asset, AssetKind, Location, Share
+from market.grid.terms import Asset, AssetKind, Location, LocationKind, Share
 from market.tables import Case, Row, Table, read_case
 from market.tables.typed import typed
 
@@ -70,6 +71,7 @@ def day_ahead_from(case: Case) -> DayAhead:
         strikes=_strikes(case, hours),
         description=case.settings["description"],
         capabilities=_capabilities(case, hours, assets),
+        external_limits=_external_limits(case, hours, locations),
     )
     case.faults += [*_off_the_network(grid, fleet, bids, assets), *_storage_faults(case, found)]
     case.faults += _unowned(found)
@@ -96,6 +98,10 @@ def _ancillary_offers(
     most = Counter[tuple[str, int]]()
     for bid in bids:
         if bid.asset and bid.price is not None:
+            most[bid.asset, bid.hour] += bid.mw
+    # The Maximum Consumption Limit of dispatchable demand includes its fixed minimum.
+    for bid in bids:
+        if bid.asset and bid.price is None and (bid.asset, bid.hour) in most:
             most[bid.asset, bid.hour] += bid.mw
     for unit, hour in zip(*offered.nonzero(), strict=True):
         most[fleet.names[unit], hour] = int(fleet.terms["eco_max_mw"][unit, hour])
@@ -128,20 +134,38 @@ def _strikes(case: Case, hours: _Hours) -> list[Strike]:
     return [Strike._make(rows[h][name] for name in Strike._fields) for h in hours if h in rows]
 
 
+def _with_hours(case: Case, table: Table, hours: _Hours) -> Iterator[tuple[Row, list[int]]]:
+    """Yield each row with its hours. One for every hour comes before those that override it."""
+    for row in sorted(case.rows(table), key=lambda row: row["hour_start"] is not None):
+        if not (own := [n for hour, n in hours.items() if row["hour_start"] in (None, hour)]):
+            case.faults.append(row.fault("hour_start", "this is not an hour in requirements"))
+        yield row, own
+
+
 def _capabilities(case: Case, hours: _Hours, assets: Mapping[str, Asset]) -> list[Capability]:
     found = {}
-    for row in sorted(case.rows(tables.CAPABILITIES), key=lambda r: r["hour_start"] is not None):
+    for row, own in _with_hours(case, tables.CAPABILITIES, hours):
         if assets[row["asset"]].kind in (AssetKind.LOAD, AssetKind.STORAGE_LOAD):
             case.faults.append(row.fault("asset", "a load has no capacity to withhold"))
         for column in ("ancillary_mw", "outage_mw"):
             if row[column] > row["capacity_mw"]:
                 case.faults.append(row.fault(column, "this is more than its capacity"))
-        if not (own := [n for hour, n in hours.items() if row["hour_start"] in (None, hour)]):
-            case.faults.append(row.fault("hour_start", "this is not an hour in requirements"))
         for hour in own:
             values = (row[name] for name in Capability._fields[2:])
             found[row["asset"], hour] = Capability(row["asset"], hour, *values)
     return sorted(found.values())
+
+
+def _external_limits(
+    case: Case, hours: _Hours, locations: Mapping[str, Location]
+) -> list[ExternalLimit]:
+    found = {}
+    for row, own in _with_hours(case, tables.EXTERNAL_LIMITS, hours):
+        if locations[row["location"]].kind is not LocationKind.EXTERNAL:
+            case.faults.append(row.fault("location", "this is not an external node", "III.2.6.1(a)"))
+        for hour in own:
+            found[row["location"], hour] = row["import_limit_mw"], row["export_limit_mw"]
+    return [ExternalLimit(*key, *found[key]) for key in sorted(found)]
 
 
 def _off_the_network(

@@ -84,6 +84,7 @@ def _schedule(case: DayAhead, hours: Sequence[Record]) -> Schedule:
     units, resources = case.fleet.names, list(hours[0]["awards"])
     on = np.array([[hour["awards"][name]["on"] for hour in hours] for name in units], bool)
     bids = [iter(hour["bids"]) for hour in hours]
+    overloaded = {name for hour in hours for name in hour.get("overloads", ())}
     return Schedule(
         on=on.reshape(len(units), len(hours)),
         energy=of_awards(units, "energy_mw"),
@@ -95,6 +96,12 @@ def _schedule(case: DayAhead, hours: Sequence[Record]) -> Schedule:
             for name in (*penalties(case.day), "energy", "excess_energy")
         },
         flows={name: by_hour("flows", name) for name in hours[0]["flows"]},
+        overloads={name: by_hour("overloads", name) for name in overloaded},
+        omitted={
+            (name, n)
+            for n, hour in enumerate(hours)
+            for name in hour.get("omitted_self_schedules", ())
+        },
     )
 
 

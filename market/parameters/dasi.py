@@ -19,6 +19,8 @@ TEN_MINUTE_PENALTY = _price("penalty on ten-minute reserve", _PENALTY, 1_500)
 MINIMUM_TOTAL_PENALTY = _price("penalty on minimum total reserve", _PENALTY, 1_000)
 TOTAL_PENALTY = _price("penalty on total reserve", _PENALTY, 250)
 FORECAST_PENALTY = _price("Forecast Energy Requirement Penalty Factor", "III.2.6.2(d)", 2_575)
+INTERFACE_PENALTY = _price("penalty on an interface's limit", "III.1.7.5", 10_000)
+LINE_PENALTY = _price("penalty on any other transmission limit", "III.1.7.5", 30_000)
 
 OFFER_FLOOR = _price("Energy Offer Floor", _CAPS, -150)
 VERIFIED_ABOVE = _price("price above which an offer is verified", "III.1.9.1.1", 1_000)

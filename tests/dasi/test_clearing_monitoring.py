@@ -52,7 +52,7 @@ def test_prices_at_their_caps_are_taken():
 
 
 def test_an_infeasible_unit_is_named_with_its_hour():
-    slow = unit(200, 9, initial_mw=200, ramp_mw_per_min=0.5, hourly={1: {"eco_max_mw": 50}})
+    slow = unit(200, 9, eco_min_mw=50, must_run="yes", max_daily_mwh=70)
     with pytest.raises(Refusal, match=r"SLOW cannot keep to its offer in .*(02|01:00)") as refused:
         Cleared(ONE | {"SLOW": slow}, [200, 200, 200])
     assert len(refused.value.faults) == 1

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dasi.rules.inputs import DayAhead, Storage
 from dasi.rules.results import Schedule
+from market.calendar import operating_day
 from market.grid.terms import HUNDREDTHS, WHOLE
 from market.series import MISSING
 
@@ -22,7 +23,7 @@ class Hour(NamedTuple):
     previous: int
     """Its energy in the hour before."""
     hours_so: int
-    """How long it had been in its earlier state when the hour began."""
+    """How long it had been in its earlier state when the hour began, in hundredths of an hour."""
 
     def limit(self, name: str) -> int:
         return UNLIMITED if self.terms[name] == MISSING else self.terms[name]
@@ -38,7 +39,7 @@ class Unit(NamedTuple):
 
     def time(self, name: str) -> int:
         first = next((h for h in self.hours if h.terms["eco_max_mw"] > 0), self.hours[0])
-        return 0 if first.terms[name] == MISSING else -(-first.terms[name] // HUNDREDTHS)
+        return 0 if first.terms[name] == MISSING else first.terms[name]
 
 
 def units_of(case: DayAhead, schedule: Schedule) -> list[Unit]:
@@ -46,12 +47,15 @@ def units_of(case: DayAhead, schedule: Schedule) -> list[Unit]:
     for row, name in enumerate(case.fleet.names):
         columns = zip(*(each[row].tolist() for each in case.fleet.terms.values()), strict=True)
         terms = [dict(zip(case.fleet.terms, each, strict=True)) for each in columns]
+        for n, own in enumerate(terms):
+            if (name, n) in schedule.omitted and own["must_run"] == 1:
+                own["eco_max_mw"] = 0
         previous, since = max(0, terms[0]["initial_mw"]), terms[0]["initial_hours"]
-        was_on, since, hours = previous > 0, UNLIMITED if since < 0 else since // HUNDREDTHS, []
+        was_on, since, hours = previous > 0, UNLIMITED if since < 0 else since, []
         results = (each[row].tolist() for each in (schedule.on, schedule.energy, schedule.awards))
         for own, on, energy, awards in zip(terms, *results, strict=True):
             hours.append(Hour(own, on, energy, awards, was_on, previous, since))
-            was_on, previous, since = on, energy, since + 1 if on == was_on else 1
+            was_on, previous, since = on, energy, HUNDREDTHS + (since if on == was_on else 0)
         found.append(Unit(name, hours))
     return found
 
@@ -59,15 +63,18 @@ def units_of(case: DayAhead, schedule: Schedule) -> list[Unit]:
 def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterator[str]:
     # III.2.6.1(c) overrides minimums and ramps, by no more than the excess.
     excess = schedule.shortages["excess_energy"].tolist()
+    days = [operating_day(start) for start in case.hours]
     for unit in fleet:
         for n, hour in enumerate(unit.hours):
             for fault in (*_state(unit, hour), *_output(unit, n, excess)):
                 yield f"{unit.name} {fault} in hour {n + 1}"
-        energy = sum(hour.energy for hour in unit.hours)
-        sold = energy + sum(sum(hour.awards) for hour in unit.hours)
-        for name, mwh in (("max_daily_mwh", energy), ("max_daily_award_mwh", sold)):
-            if mwh > min(hour.limit(name) for hour in unit.hours) + SLACK:
-                yield f"{unit.name} is over its {name}"
+        for day in sorted({*days}):
+            hours = [hour for hour, own in zip(unit.hours, days, strict=True) if own == day]
+            energy = sum(hour.energy for hour in hours)
+            sold = energy + sum(sum(hour.awards) for hour in hours)
+            for name, mwh in (("max_daily_mwh", energy), ("max_daily_award_mwh", sold)):
+                if mwh > min(hour.limit(name) for hour in hours) + SLACK:
+                    yield f"{unit.name} is over its {name} on {day}"
     for pond in case.storage:
         yield from _pond(case, schedule, pond, fleet[case.fleet.names.index(pond.asset)], excess)
 
@@ -95,6 +102,10 @@ def _output(unit: Unit, n: int, excess: Sequence[int]) -> Iterator[str]:
     ramp = 60 * hour.limit("ramp_mw_per_min")
     rise = max(ramp, hour.least) if hour.on and not hour.was_on else ramp
     fall = ramp if hour.on else max(ramp, before.least)
+    if hour.on and hour.was_on:
+        # A limit that has moved overrides the ramp.
+        rise = max(rise, hour.least - hour.previous)
+        fall = max(fall, hour.previous - most)
     if hour.energy + hour.awards[-1] - hour.previous > rise + SLACK + (n and excess[n - 1]):
         yield "rises faster than its ramp"
     if hour.previous - hour.energy > fall + SLACK + excess[n]:
@@ -104,9 +115,11 @@ def _output(unit: Unit, n: int, excess: Sequence[int]) -> Iterator[str]:
 def _pond(
     case: DayAhead, schedule: Schedule, pond: Storage, unit: Unit, excess: Sequence[int]
 ) -> Iterator[str]:
-    pumped, level = [0] * len(case.hours), pond.initial_mwh
+    pumped, bid_for, level = [0] * len(case.hours), [0] * len(case.hours), pond.initial_mwh
     for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):
-        pumped[bid.hour] += mw * (bid.asset == pond.pump)
+        if bid.asset == pond.pump:
+            pumped[bid.hour] += mw
+            bid_for[bid.hour] += bid.mw
     for n, (hour, mw) in enumerate(zip(unit.hours, pumped, strict=True)):
         reserve = sum(hour.awards[:-1])
         if reserve > SLACK and reserve + hour.energy > level + SLACK:
@@ -115,6 +128,10 @@ def _pond(
         if not -SLACK <= level <= pond.capacity_mwh + SLACK + sum(excess[: n + 1]):
             yield f"the pond of {unit.name} is outside its limits in hour {n + 1}"
         if hour.on and mw > SLACK:
-            yield f"{unit.name} pumps while it is on in hour {n + 1}"
+            most = hour.terms["eco_max_mw"]
+            if hour.terms["must_run"] != 1 or hour.least:
+                yield f"{unit.name} pumps while it is on in hour {n + 1}"
+            elif (mw - SLACK) * most > (most - hour.energy + SLACK) * bid_for[n]:
+                yield f"{unit.name} pumps and generates for more than the whole of hour {n + 1}"
     if level < pond.final_mwh - SLACK:
         yield f"the pond of {unit.name} ends too low"
