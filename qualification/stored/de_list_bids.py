@@ -21,7 +21,7 @@ def with_offered(
     codes = [code for code, filings in filed.items() if Kind.DE_LIST in filings]
     bids = qualification.filings.filter(kind=Kind.DE_LIST, status__in=LIVE, resource__in=codes)
     submitted = dict(bids.values_list("resource", "revision__entry"))
-    told = qualification.figures.filter(resource__in=codes).order_by("id")
+    told = qualification.figures.filter(resource__in=list(submitted)).order_by("id")
     figures = {
         code: qualified
         for code, entry, qualified in told.values_list("resource", "entry", "qualified")
@@ -30,7 +30,7 @@ def with_offered(
     requests = Revision.objects.filter(
         filing__qualification=qualification,
         filing__kind=Kind.RETIREMENT,
-        filing__resource__in=codes,
+        filing__resource__in=list(submitted),
     )
     latest = {
         each.filing.resource: each

@@ -6,6 +6,8 @@ tax, the monitor's $48,000,000 ÷ 20 years ÷ 480,000 kW-months is a floor of $5
 Alpha is pivotal, so OLD's bid of $9 is held to $6,480,000 ÷ 12 months ÷ 90,000 kW, which is $6.
 """
 
+import re
+
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -79,6 +81,9 @@ def test_a_project_and_a_de_list_bid_reach_the_auction(visit):
 
     take_up(monitor, "Qualification package for NEW")
     monitor.get_by_label("Capital cost").fill("48,000,000")
+    for label in ("Operating cost", "Market revenue"):
+        monitor.get_by_label(re.compile(f"^{label}")).fill("800,000")
+    monitor.get_by_label("Costs for (MW)").fill("40")
     determine(monitor, "Record the review", "A smaller plant costs less.")
     take_up(monitor, "De-list bid for OLD")
     determine(monitor, "Record the review", "The costs are supported.")
