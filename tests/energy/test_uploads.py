@@ -44,13 +44,13 @@ def test_later_rows_say_that_they_replace_a_whole_day(table, text):
 
 def test_a_file_that_is_not_stored_is_named():
     staff = client_of(live.market([DAY]).analyst)
-    others = {"strikes.json": STRIKES, "ancillary_awards.csv": b"asset,mwh\nG1,5"}
+    others = {"strikes.json": STRIKES, "energy_bids.csv": b"asset,mwh\nG1,5"}
     alone = post(staff, INPUTS, others, load="1")
     assert alone.status_code == 400
     meters = live.files(meters="asset,hour_start,mwh\nG1,2019-01-02T00:00,5")
     for page in (alone, post(staff, INPUTS, others | meters, load="1")):
         assert "strike prices or reserve data, and is not stored" in page.text
-        assert "ancillary_awards.csv: this file is not named for a table" in page.text
+        assert "energy_bids.csv: this file is not named for a table" in page.text
     answer = post(staff, API, others | meters).json()
     assert answer["recognised"] == {}
     assert [each["table"] for each in answer["warnings"]] == list(others)

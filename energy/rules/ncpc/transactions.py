@@ -79,8 +79,8 @@ def _transaction(
     sums = np.sum([each[nodes, hours] for each in day.real_time_sums], axis=0)
 
     offered, value = of_area(ahead * prices).sum(), of_area(ahead * lmp).sum()
-    imported = np.flatnonzero(ahead > 0)
-    fer = of_area(ahead[imported] * fer_prices(day, [hours[n] for n in imported])).sum()
+    imported = ahead > 0
+    fer = of_area(ahead[imported] * fer_prices(day, numbers(hours)[imported].tolist())).sum()
     first = {"Day-ahead offer amount": offered, "Day-ahead value": value}
     second = {
         "Real-time offer amount": of_area(now * reoffered).sum(),
