@@ -89,6 +89,7 @@ class DayAheadResultSerializer(NamesRules):
     status = serializers.CharField()
     total_cost = serializers.CharField()
     gap = serializers.CharField()
+    solver = serializers.CharField(required=False, help_text="Its name and version, from 0.3.0.")
     runs = serializers.IntegerField()
     hours = serializers.ListField(child=serializers.DictField())
 

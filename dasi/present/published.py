@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from dasi.present.records import search_record
 from dasi.rules.market import Result
 from dasi.rules.mitigation import at_benchmarks
 from dasi.rules.products import BidKind, Product
@@ -12,7 +13,7 @@ from market.calendar import operating_day
 from market.grid.leads import owners_on
 from market.grid.tables import DAY_AHEAD, PRICES, Minutes
 from market.grid.terms import AssetKind, Cleared, Market
-from market.tables import table_text
+from market.tables import csv_text, table_text
 
 Rows = list[dict[str, Any]]
 PUBLISHED = (PRICES, DAY_AHEAD, ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES)
@@ -44,7 +45,9 @@ def published_rows(result: Result) -> dict[str, Rows]:
 
 def result_files(result: Result) -> dict[str, str]:
     rows = published_rows(result)
-    return {f"{table.name}.csv": table_text(table, rows[table.name]) for table in PUBLISHED}
+    files = {f"{table.name}.csv": table_text(table, rows[table.name]) for table in PUBLISHED}
+    search = search_record(result)
+    return files | {"solver.csv": csv_text(list(search), [list(search.values())])}
 
 
 def _awards(result: Result) -> Rows:

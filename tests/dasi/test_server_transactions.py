@@ -1,5 +1,7 @@
 """What settlement on the server takes from beside a published day's awards."""
 
+import json
+
 import pytest
 
 from billing.operations.running import run_now
@@ -44,6 +46,20 @@ def test_import_offers_and_capacity_exports_are_loaded_with_energys_inputs(tmp_p
     assert totals["Gamma"]["FER_CREDIT"] == "1080.00"
     assert totals["Alpha"]["RESERVE_CHARGE"] == "-600.00"
     assert settled_again(tmp_path, "ancillary", energy.JANUARY) == totals
+
+
+def test_staff_load_an_external_nodes_limit_and_the_run_keeps_its_solver():
+    limits = "location,import_limit_mw\nNY,15"
+    m = live.market(locations=energy.GRID["locations"] + "\nNY,external", external_limits=limits)
+    with pytest.raises(Refusal, match="only the ISO loads this table"):
+        submit(m, m.gamma, external_limits=limits)
+    submit(m, m.alpha, **offers())
+    submit(m, m.beta, **bids())
+    submit(m, m.gamma, energy_bids=hourly("bid,location,kind,mw,price", "In,NY,import,20,10"))
+    record = json.loads(live.cleared(m).outcome.record)
+    hour = record["hours"][0]
+    assert [each["cleared_mw"] for each in hour["bids"]] == ["100.000", "15.000"]
+    assert (hour["lmp"]["NY"], record["solver"][:6]) == ("30.000", "HiGHS ")
 
 
 def test_an_unverified_offer_reaches_ncpc_with_the_level_that_it_cleared_on():
