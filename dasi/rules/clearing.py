@@ -46,7 +46,8 @@ def clear_once(
         return Committed(model, _committed(model, bounds, start))
 
     first = commit(priced_at_node_limits(case), guess)
-    model, found = within_transmission_limits(first, commit)
+    final = within_transmission_limits(first, commit)
+    model, found = final.model, final.found
     gap, status = gap_and_status(float(model.matrices.cost @ found.values), found)
     if ((capped := capped_prices(model.case)) != model.prices).any():
         model = Model(model.case, capped)

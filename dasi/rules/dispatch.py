@@ -41,7 +41,11 @@ def dispatch(model: Model, committed: Floats) -> tuple[Matrices, Floats]:
 
 def _emergency_steps(model: Model, program: Matrices) -> Floats:
     """Return values that take the steps of III.2.6.1(b) and (c) least, and in proportion."""
-    values, least = optima(program.with_cost(model.steps), model.steps)
+    # A line's limit may keep a transaction from its share of what is left.
+    penalties, overloads = np.zeros(len(program.cost)), model.overloads[model.overloads != ABSENT]
+    penalties[overloads] = 1
+    _, least = optima(program.with_cost(model.steps), penalties)
+    values, least = optima(least, penalties)
     running = values_of(values, model.supply.commitment.on) > 0.5
     capacity = (model.case.fleet.terms["eco_max_mw"] * running).sum(axis=0) / MWH
     shares = [
@@ -61,7 +65,7 @@ def _emergency_steps(model: Model, program: Matrices) -> Floats:
 
 
 def _unmet_demand(model: Model, free: Flags) -> Iterator[Share]:
-    """Yield what is left of each bid, so that one at the price of an offer clears (III.1.10.1A(j))."""
+    """Yield what is left of each bid, so that one at an offer's price clears (III.1.10.1A(j))."""
     for column, sign, mw in zip(model.bids.tolist(), model.signs, model.bid_mw, strict=True):
         if column != ABSENT and free[column] and sign < 0:
             yield Share([column], [-1], mw, mw)

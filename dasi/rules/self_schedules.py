@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from dasi.rules.dispatch import dispatch
 from dasi.rules.inputs import Bid, DayAhead
 from dasi.rules.model import Model
 from dasi.rules.program import Floats, values_of
@@ -22,14 +24,19 @@ Transactions: TypeAlias = tuple[str, int, int]
 """The fixed imports (1) or exports (-1) of a place: its name, that sign, and the hour."""
 
 
-class Committed(NamedTuple):
+@dataclass(frozen=True)
+class Committed:
     model: Model
     found: Found
 
-    @property
+    @cached_property
     def overloads(self) -> Floats:
         """In MW, by limit and hour."""
-        mw: Floats = values_of(self.found.values, self.model.overloads).sum(axis=2)
+        model, values = self.model, self.found.values
+        if model.overloads.size and values[model.emergency].sum() > _NONE:
+            # The search leaves an excess wherever it likes, and the dispatch shares it out.
+            _, values = dispatch(model, values)
+        mw: Floats = values_of(values, model.overloads).sum(axis=2)
         return mw
 
 

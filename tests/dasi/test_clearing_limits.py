@@ -100,7 +100,10 @@ def test_an_excess_is_shared_by_minimums_and_then_by_emergency_minimums(load, en
         ({"S": self_scheduled(70), "T": self_scheduled(80)}, ["S", "T"]),
         # Of more, the smallest go first, whatever they cost.
         ({"S": self_scheduled(40, 45), "T": self_scheduled(15), "U": self_scheduled(20)}, ["T"]),
-        ({"S": self_scheduled(50, 45), "T": self_scheduled(15), "U": self_scheduled(20)}, ["T", "U"]),
+        (
+            {"S": self_scheduled(50, 45), "T": self_scheduled(15), "U": self_scheduled(20)},
+            ["T", "U"],
+        ),
     ],
 )
 def test_a_self_schedule_that_overloads_a_line_is_left_out(units, omitted):
@@ -114,6 +117,17 @@ def test_a_self_schedule_is_left_out_for_its_whole_period_and_no_longer():
     hourly = {1: {"eco_min_mw": 100}, 2: {"must_run": "no"}}
     day = Cleared({"S": self_scheduled(40, hourly=hourly), "B": PEAKER}, [200] * 4, **radial(60))
     assert day.energy("S") == [0, 0, 60, 60]
+
+
+def test_an_excess_does_not_hide_a_self_schedule_that_overloads_a_line():
+    units = {"S": self_scheduled(100), "T": self_scheduled(100, at="HUB"), "B": PEAKER}
+    day = Cleared(units, [160], **radial(60))
+    assert (day.energy("S"), day.energy("T"), day.hours[0]["overloads"]) == ([0], [150], {})
+
+
+def test_in_an_excess_other_imports_take_the_share_that_a_line_cannot_carry():
+    day = Cleared({"A": PEAKER}, [100], bids=[bid("import", 100), far("import", 100)], **radial(30))
+    assert (day.bids(), day.lmp()) == ({"fixed": 100, "import": 70, "far": 30}, [-150])
 
 
 def node_limit(**limits):

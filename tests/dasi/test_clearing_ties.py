@@ -37,6 +37,12 @@ def test_equal_offers_with_minimums_are_all_committed(gap):
     assert (found / MWH).tolist() == [[20, 10], [20, 10], [40, 20]]
 
 
+def test_equal_offers_share_in_a_whole_day_of_many_units():
+    units = {f"U{n}": unit(100, 30, eco_min_mw=5) for n in range(8)}
+    day = Cleared(units, [80] * 24)
+    assert [day.energy(name) for name in units] == [[10] * 24] * 8
+
+
 @pytest.mark.parametrize(
     ("second", "runs"),
     [({}, "A"), ({"initial_mw": 50}, "B"), ({"eco_max_mw": 120}, "B"), ({"eco_min_mw": 45}, "B")],
