@@ -7,7 +7,6 @@ from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from hashlib import sha256
 from threading import RLock
-from typing import Any
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -113,19 +112,6 @@ def canonical(value: object) -> str:
 def digest(value: object) -> str:
     """SHA-256 of a value's canonical JSON."""
     return sha256(canonical(value).encode()).hexdigest()
-
-
-def agrees(kept: Any, replayed: Any) -> bool:
-    """A later release may add keys or reword a reason. The hash guards the words."""
-    if isinstance(kept, dict) and isinstance(replayed, dict):
-        return all(
-            agrees(value, replayed.get(key))
-            for key, value in kept.items()
-            if key not in ("reasons", "release")
-        )
-    if isinstance(kept, list) and isinstance(replayed, list):
-        return len(kept) == len(replayed) and all(map(agrees, kept, replayed))
-    return bool(kept == replayed)
 
 
 def chain_faults() -> Iterator[str]:

@@ -64,11 +64,17 @@ def record_changes(stored: Any, replayed: Any, path: str = "") -> Iterator[Chang
     if isinstance(stored, dict) and isinstance(replayed, dict):
         for key in sorted(stored.keys() - _WORDS):
             yield from record_changes(stored[key], replayed.get(key), f"{path} {key}")
-    elif isinstance(stored, list) and isinstance(replayed, list) and len(stored) == len(replayed):
-        for number, pair in enumerate(zip(stored, replayed, strict=True), start=1):
+    elif _holds_records(stored) and _holds_records(replayed):
+        if len(stored) != len(replayed):
+            yield Change(f"number of{path}", str(len(stored)), str(len(replayed)))
+        for number, pair in enumerate(zip(stored, replayed, strict=False), start=1):
             yield from record_changes(*pair, f"{path} {number}")
     elif stored != replayed:
         yield Change(path.strip(), _shown(stored), _shown(replayed))
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
 
 
 def _shown(value: Any) -> str:

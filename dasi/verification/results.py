@@ -21,7 +21,7 @@ from market.faults import CheckFailed
 from market.grid.terms import LMP_PLACES, MWH_PLACES, WHOLE
 from market.tables.cells import write_cells
 from market.units import to_fixed
-from registry.audit import agrees
+from registry.verification import record_changes
 
 Record = Mapping[str, Any]
 
@@ -30,7 +30,7 @@ def record_faults(case: DayAhead, record: Record, tables: Record) -> Iterator[st
     """`record` is what `--json` prints, and `tables` has the cells that settlement is given."""
     hours, clearing, conduct = record["hours"], _clearing(case, record), conduct_tests(case)
     tested = [conduct_record(test) for test in sorted(conduct, key=lambda each: each.offer.hour)]
-    if not agrees([test for hour in hours for test in hour["conduct"]], tested):
+    if any(record_changes([test for hour in hours for test in hour["conduct"]], tested)):
         yield "its conduct tests come out otherwise when they are made again"
     mitigated = {n for n, hour in enumerate(hours) if hour["mitigated"]}
     if mitigated:

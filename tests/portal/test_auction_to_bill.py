@@ -5,6 +5,7 @@ import lzma
 import subprocess
 import sys
 from datetime import date
+from decimal import Decimal
 from io import StringIO
 from pathlib import Path
 
@@ -301,7 +302,7 @@ def test_a_market_that_0_2_0_billed_migrates_and_resettles_to_the_right_amounts(
     with running_site() as site:
         (site.home / "fcm.sqlite3").write_bytes(lzma.decompress(stored))
         site.fcm("migrate")
-        site.fcm("verify")
+        corrected = json.loads(site.fcm("verify", "--json"))["corrections"]
         run = subprocess.run(
             [sys.executable, "manage.py", "shell", "--no-imports", "-c", RESETTLE],
             input=json.dumps(list(expected)),
@@ -312,3 +313,8 @@ def test_a_market_that_0_2_0_billed_migrates_and_resettles_to_the_right_amounts(
         )
     assert run.returncode == 0, run.stderr[-3000:]
     assert json.loads(run.stdout) == {str(key[0]): each for key, each in expected.items()}
+    listed = [{c["figure"]: c["corrected"] for c in each["changes"]} for each in corrected]
+    assert [
+        Decimal(figures[f"{code} of Alpha"])
+        for figures, (_, _, code) in zip(listed, expected, strict=True)
+    ] == list(expected.values())

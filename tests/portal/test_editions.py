@@ -1,8 +1,11 @@
 """Editions on the server, and what becomes of a result when a later release corrects its rule."""
 
+import json
+import lzma
 from contextlib import contextmanager
 from fractions import Fraction
 from importlib import import_module
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -11,6 +14,7 @@ from django.db.models import F
 from django.test import Client
 from django.urls import reverse
 
+from benchmarks.site import running_site
 from billing.models import Job, Replay, Total
 from billing.operations.replaying import replay_next
 from fca.operations import finalising, preparing
@@ -21,6 +25,7 @@ from market.parameters import Dated
 from market.parameters.auction import STARTING_PRICE_MULTIPLE
 from market.parameters.settlement import PENALTY_FACTOR
 from market.rulebook import Provenance
+from market.units import mw, price
 from registry.models import IntervalDay, Obligation
 from tests.billing import live as billing
 from tests.energy import live as energy
@@ -151,7 +156,7 @@ def test_a_changed_meter_reading_does_not_pass_for_a_correction():
     assert "registry_intervalday are not those that" in verify()["first_difference"]
 
 
-def test_an_auction_s_stored_result_stands_and_is_what_is_approved():
+def test_a_line_missing_from_a_corrected_auction_s_ledger_is_caught():
     """With 1.5 × Net CONE the clock would have started at $15, and not at $16."""
     m = auction.market()
     with earlier_release(patch.object(STARTING_PRICE_MULTIPLE, "values", [Dated(Fraction("1.5"))])):
@@ -165,3 +170,53 @@ def test_an_auction_s_stored_result_stands_and_is_what_is_approved():
     with triggers_off():
         erase(Obligation.objects.filter(resource__code="OLD"))
     assert "the obligation of OLD in 2018-06 is missing" in verify()["first_difference"]
+
+
+GO_ON = """
+import json
+from types import SimpleNamespace
+import time_machine
+from django.test import Client
+from fca.models import Auction, Round
+from registry.models import Obligation, User
+from tests.fca import live
+from tests.registry.builders import sign_in
+
+time_machine.travel(Round.objects.get(published_at=None).opens_at).start()
+staff = {role: User.objects.get(role=role) for role in ("auctioneer", "reviewer")}
+for auction in Auction.objects.exclude(status="final").order_by("pk"):
+    live.finalise(SimpleNamespace(auction=auction, **staff))
+client = sign_in(Client(SERVER_NAME="localhost"), staff["reviewer"])
+pages = [client.get(f"/auctions/{n}/console/").text for n in (1, 2, 3)]
+june = Obligation.objects.filter(month__month=6, resource__code__in=("BASE", "J2"))
+print(json.dumps({
+    "flagged": ["A corrected rule would change" in each for each in pages],
+    "ledger": sorted([e.month.year, e.resource.code, e.mw, e.price] for e in june),
+}))
+"""
+
+
+@pytest.mark.one_database
+def test_auctions_that_0_2_0_cleared_wrongly_stand_or_finish():
+    """It left one final, one awaiting approval, and one for 2024 in its third round.
+
+    The first and the last are the case whole-zone-block-counts-in-pool, which it priced at $6 for
+    $2. The second is delist-above-administrative-rate, where it obliged J2's 50 MW at $10.
+    """
+    packed = Path(__file__).with_name("auctions-0.2.0.sqlite3.xz").read_bytes()
+    with running_site() as site:
+        (site.home / "fcm.sqlite3").write_bytes(lzma.decompress(packed))
+        site.fcm("migrate")
+        went_on = json.loads(site.fcm("shell", "--no-imports", "-c", GO_ON))
+        found = json.loads(site.fcm("verify", "--json"))["corrections"]
+    assert went_on["flagged"] == [True, True, False]
+    assert went_on["ledger"] == [
+        [2018, "BASE", mw(700), price(6)],
+        [2019, "BASE", mw(700), price(6)],
+        [2019, "J2", mw(50), price(10)],
+        [2024, "BASE", mw(700), price(2)],
+    ]
+    first, second, *rounds = ([tuple(c.values()) for c in each["changes"]] for each in found)
+    assert {("zones ROP price", "6.000", "2.000"), ("number of rounds", "3", "4")} < set(first)
+    assert ("awards J2 cso_mw", "50.000", "0.000") in second
+    assert [each[-1] for each in rounds] == [("supply_mw", "1100.000", "1140.000")] * 2

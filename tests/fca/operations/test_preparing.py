@@ -71,7 +71,7 @@ def test_a_person_takes_a_participant_over_from_its_simulated_bidder_for_good():
 
 
 def test_the_checklist_names_what_is_missing():
-    auction = preparing.create_auction(actor=None, name="Bare", period=2020, is_mock=False)
+    auction = preparing.create_auction(actor=None, name="Bare", period=2019, is_mock=False)
     assert not any(check.ok for check in checklist(auction) if check.required)
     with pytest.raises(Conflict):
         preparing.start_auction(actor=None, auction=auction)

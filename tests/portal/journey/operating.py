@@ -95,6 +95,7 @@ def record_the_shortage_event(m):
     rents = (f"ROP,{add_months(JULY, -n):%Y-%m},0.25" for n in range(1, 13))
     capacity.load(
         m,
+        settings=capacity.TABLES["settings"],
         monthly_per="\n".join(["zone,month,per", *rents]),
         peak_contributions="participant,zone,two_years_prior_mw,prior_year_mw\nGamma,ROP,900,900",
         shortages="zone,start,end\nROP,2018-07-10T17:00,2018-07-10T18:00",
