@@ -51,9 +51,11 @@ def add_network(plan: Plan) -> None:
     plan.add("locations", location=HUB, kind=LocationKind.HUB)
     for zone, percent in (("West-Central", 80), ("Rhode-Island", 20)):
         plan.add("aggregates", location=HUB, bus=bus(zone), weight=percent * WHOLE // 100)
-    for name, (zone, _) in EXTERNALS.items():
+    for name, (zone, offered) in EXTERNALS.items():
         plan.add("locations", location=name, kind=LocationKind.EXTERNAL)
         plan.add("aggregates", location=name, bus=bus(zone))
+        most = mw(1.2 * offered * plan.scale)
+        plan.add("external_limits", location=name, import_limit_mw=most, export_limit_mw=most)
     for start, end, reactance, limit in _LINES:
         line = f"{start} to {end}"
         plan.add(
