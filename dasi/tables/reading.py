@@ -162,7 +162,9 @@ def _external_limits(
     found = {}
     for row, own in _with_hours(case, tables.EXTERNAL_LIMITS, hours):
         if locations[row["location"]].kind is not LocationKind.EXTERNAL:
-            case.faults.append(row.fault("location", "this is not an external node", "III.2.6.1(a)"))
+            case.faults.append(
+                row.fault("location", "this is not an external node", "III.2.6.1(a)")
+            )
         for hour in own:
             found[row["location"], hour] = row["import_limit_mw"], row["export_limit_mw"]
     return [ExternalLimit(*key, *found[key]) for key in sorted(found)]
