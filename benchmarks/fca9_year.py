@@ -48,6 +48,7 @@ def cleared(data: Path) -> Record:
 def year_case(auction: Record, hourly: Path) -> Capacity:
     tables = {
         "settings": [
+            {"name": "rules", "value": "2014"},
             {"name": "month", "value": f"{MONTHS[0]:%Y-%m}"},
             {"name": "last_month", "value": f"{MONTHS[-1]:%Y-%m}"},
         ],

@@ -20,7 +20,7 @@ from registry.stored.ledger import ledger_faults
 from registry.verification import Change, Finding, replay_findings
 
 
-def bilateral_faults() -> Iterator[Finding]:
+def bilateral_findings() -> Iterator[Finding]:
     yield from _trade_faults()
     for committed in CommittedReview.objects.select_related("entry", "window").order_by("id"):
         if json.loads(committed.entry.details)["case"] != audit.digest(committed.files):

@@ -14,7 +14,7 @@ from billing.stored.runs import blocks_digest, run_digest, totals_by_code
 from registry.verification import Finding, replay_findings
 
 
-def billing_faults() -> Iterator[Finding]:
+def billing_findings() -> Iterator[Finding]:
     for digest in InputFile.objects.values_list("pk", flat=True):
         file = InputFile.objects.get(pk=digest)
         if sha256(file.content).hexdigest() != digest:

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from bilaterals.verification import bilateral_faults
+from bilaterals.verification import bilateral_findings
 from billing.models import Run
-from billing.verification import billing_faults
-from dasi.verification import day_ahead_faults
+from billing.verification import billing_findings
+from dasi.verification import day_ahead_findings
 from fca.models import Auction
 from fca.verification.cleared import cleared_faults
-from fca.verification.forward import auction_faults
-from fca.verification.reconfiguration import reconfiguration_faults
+from fca.verification.forward import auction_findings
+from fca.verification.reconfiguration import reconfiguration_findings
 from qualification.models import Qualification
-from qualification.verification import qualification_faults
+from qualification.verification import qualification_findings
 from registry import audit
 from registry.models import AuditEntry
 from registry.seals import seal_faults
@@ -21,13 +21,13 @@ from registry.verification import Correction, Finding
 CHECKS: tuple[Callable[[], Iterable[Finding]], ...] = (
     audit.chain_faults,
     seal_faults,
-    qualification_faults,
-    auction_faults,
+    qualification_findings,
+    auction_findings,
     cleared_faults,
-    bilateral_faults,
-    billing_faults,
-    reconfiguration_faults,
-    day_ahead_faults,
+    bilateral_findings,
+    billing_findings,
+    reconfiguration_findings,
+    day_ahead_findings,
 )
 
 

@@ -35,7 +35,7 @@ from registry.stored.capacity import load_qualified
 from registry.verification import Finding, record_changes, replay_findings
 
 
-def qualification_faults() -> Iterator[Finding]:
+def qualification_findings() -> Iterator[Finding]:
     yield from _record_faults()
     for filing in Filing.objects.select_related("decision").exclude(revision=None):
         if filing.status != (filing.decision.decision if filing.decision else Status.SUBMITTED):

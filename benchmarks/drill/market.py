@@ -83,7 +83,13 @@ def _open_trading(period: int, auctioneer: User, reviewer: User) -> None:
 def _auction(
     period: int, resources: Sequence[str], bids: Sequence[str], ends: Sequence[Price]
 ) -> Auction:
-    terms = {"period": period, "cone": 12, "net_cone": 10, "dynamic_delist_threshold": 4}
+    terms = {
+        "period": period,
+        "cone": 12,
+        "net_cone": 10,
+        "dynamic_delist_threshold": 4,
+        "rules": 2014,
+    }
     tables = {
         "settings": ["name,value", *(f"{name},{value}" for name, value in terms.items())],
         "zones": ["zone,kind,parent,limit_mw", "ROP,rest_of_pool,,"],

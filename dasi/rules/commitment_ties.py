@@ -66,7 +66,7 @@ def preferred_commitment(
     for first in range(0, len(tied), _AT_ONCE):
         part = tied[first : first + _AT_ONCE]
         if not np.rint(best.values[part]).all():
-            most_of(program, part, 2.0 ** np.arange(len(part))[::-1])
+            most_of(program, part, np.exp2(np.arange(len(part), dtype=np.float64))[::-1])
         program = fixed(program, part, np.rint(best.values[part]))
     return best
 
@@ -87,8 +87,10 @@ def _ranked(model: Model) -> Integers:
             terms["initial_mw"][:, 0] <= 0,
         ]
     )
-    found = np.append(model.supply.commitment.on[order], model.supply.keeps_ramp[:, order])
-    return found[found != ABSENT]
+    found: Integers = np.append(
+        model.supply.commitment.on[order], model.supply.keeps_ramp[:, order]
+    )
+    return np.extract(found != ABSENT, found)
 
 
 def _likely_to_tie(model: Model) -> Flags:

@@ -81,7 +81,7 @@ class Pricing:
         """
         model = self.model
         usual = model.buses[:, ~(self.deficient | self.in_excess)].ravel().tolist()
-        wanted = [(row,) for row in usual]
+        wanted: list[tuple[int, ...]] = [(row,) for row in usual]
         wanted += [self._raised(name, hour) for name in _RAISES for hour in self.hours]
         overloads = model.overloads[model.overloads != ABSENT]
         exceeded, relaxed, optimum = overloads[values[overloads] > TOLERANCE], program, values

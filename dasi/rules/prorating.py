@@ -92,7 +92,7 @@ def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[
     largest = added.columns(np.ones(group_of.max() + 1, bool), 1)
     least, most = np.append(changes.least, -start), np.append(changes.most, -start)
     numbered = added.rows(np.ones(len(least), bool), least=least, most=most)
-    added.add(rows.row, rows.data, rows.col)
+    added.add(rows.row.astype(np.int64), rows.data, rows.col.astype(np.int64))
     added.add(numbered[len(changes.least) :], -1, shares)
     # The rows are in MW, so that the solver's tolerance is less than the least that is shown.
     capped = added.rows(every, (1, shares), (-sizes, largest[group_of]), most=0)

@@ -14,7 +14,7 @@ from registry.models import AuditEntry
 from registry.verification import Correction, Finding
 
 
-def day_ahead_faults() -> Iterator[Finding]:
+def day_ahead_findings() -> Iterator[Finding]:
     """A run is not solved again, since one that met its time limit need not repeat."""
     seen, agreed = set(), True
     for record, day, details in _records():

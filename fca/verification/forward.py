@@ -45,7 +45,7 @@ from registry.verification import Finding, record_changes, replay_findings
 _STANDS = "The stored result stands, and so do any obligations that it wrote."
 
 
-def auction_faults() -> Iterator[Finding]:
+def auction_findings() -> Iterator[Finding]:
     """Each record that differs, in the order in which they were made. Trust only the first."""
     for started in AuditEntry.objects.filter(action="auction.started"):
         auction = Auction.objects.filter(pk=int(started.subject.split()[1])).first()

@@ -18,7 +18,7 @@ from registry.verification import Finding, record_changes, replay_findings
 SCHEDULING = ("announced", "moved", "closed")
 
 
-def reconfiguration_faults() -> Iterator[Finding]:
+def reconfiguration_findings() -> Iterator[Finding]:
     """Each record that differs. Trust only the first."""
     for announced in AuditEntry.objects.filter(action="reconfiguration.announced"):
         number = int(announced.subject.split()[1])

@@ -17,9 +17,9 @@ from bilaterals import queries
 from bilaterals.operations import designating, reviewing, trading, windows
 from bilaterals.rules.review import review_bilaterals
 from bilaterals.tables.terms import Kind
-from bilaterals.verification import bilateral_faults
+from bilaterals.verification import bilateral_findings
 from fca.queries import reconfiguration as auctions
-from fca.verification.reconfiguration import reconfiguration_faults
+from fca.verification.reconfiguration import reconfiguration_findings
 from market import resources
 from market.faults import Conflict, Refusal
 from market.positions.holders import ConfirmedTrade
@@ -151,7 +151,7 @@ def test_a_designation_trims_an_earlier_offer_and_its_supplement_stands(db, tmp_
     commit(m, auction, close(m, auction))
     assert held("X") == mw(11)
     assert supplement(m, 9).status == "approved"
-    assert list(reconfiguration_faults()) == []
+    assert list(reconfiguration_findings()) == []
 
     call_command("export_case", tmp_path, kind="reconfiguration", stdout=StringIO())
     assert run("clear_reconfiguration", tmp_path)["awards"]["X"]["mw"] == "1.000"
@@ -184,7 +184,7 @@ def test_a_confirmed_trade_trims_an_earlier_bid_and_is_approved(db):
     assert "trimmed from 10 MW to 3 MW" in award["trimmed"]
     assert not review(m, window).rejected
     assert (held("X"), held("EMPTY")) == (0, mw(10))
-    assert [*reconfiguration_faults(), *bilateral_faults()] == []
+    assert [*reconfiguration_findings(), *bilateral_findings()] == []
 
 
 @pytest.mark.one_database

@@ -14,7 +14,7 @@ from bilaterals.models import Trade
 from bilaterals.operations import designating, reviewing, trading, windows
 from bilaterals.rules.deadlines import final_deadline
 from bilaterals.tables.terms import Kind
-from bilaterals.verification import bilateral_faults
+from bilaterals.verification import bilateral_findings
 from market.faults import Conflict, Refusal
 from market.positions.cleared import ClearedBid
 from market.resources import BidKind, Status
@@ -61,12 +61,12 @@ def test_netted_trades_reach_the_ledger_and_both_feeds(m):
     assert lines.count() == 12
     assert feed(m.gamma) == [(back.pk, each) for each in ("submitted", "confirmed", "approved")]
     assert feed(m.alpha)[-2:] == [(lapsed.pk, "expired"), (out.pk, "approved")]
-    assert list(bilateral_faults()) == []
+    assert list(bilateral_findings()) == []
     for model, change in ((Trade, {"mw": 1}), (Obligation, {"price": 1})):
         with transaction.atomic():
             with triggers_off():
                 model.objects.update(**change)
-            assert list(bilateral_faults())
+            assert list(bilateral_findings())
             transaction.set_rollback(True)
 
 
@@ -210,7 +210,7 @@ def test_a_load_bilateral_is_approved_on_confirmation_and_can_be_revised():
         confirm(m.beta, twice[1])
     totals = LoadTransfer.objects.values("month").annotate(total=Sum("mw")).order_by("month")
     assert [each["total"] for each in totals] == [mw(20), mw(20), 0]
-    assert list(bilateral_faults()) == []
+    assert list(bilateral_findings()) == []
 
 
 def test_supplemental_capacity_is_designated_and_assigned_once():
@@ -245,4 +245,4 @@ def test_supplemental_capacity_is_designated_and_assigned_once():
         assign("R3", "R2", 1, m.alpha)
     assignment = SupplementalAssignment.objects.get()
     assert (assignment.mw, assignment.end - assignment.start) == (mw(50), timedelta(hours=4))
-    assert list(bilateral_faults()) == []
+    assert list(bilateral_findings()) == []

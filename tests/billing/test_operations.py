@@ -16,7 +16,7 @@ from billing.queries.runs import progress, standing_totals, totals_for
 from billing.rules import Ground
 from billing.stored.changes import input_changes
 from billing.stored.runs import inputs_of, stale_inputs
-from billing.verification import billing_faults
+from billing.verification import billing_findings
 from market.faults import Conflict, Refusal
 from market.units import mw
 from settlement.calculator import CAPACITY
@@ -75,7 +75,7 @@ def test_a_resettlement_bills_only_the_difference_and_names_its_cause(m):
         billed[item.invoice.participant_id, item.code] += item.cents
     standing = standing_totals(m.analyst).values_list("participant", "code", "cents")
     assert billed == Counter({(who, code): cents for who, code, cents in standing})
-    assert list(billing_faults()) == []
+    assert list(billing_findings()) == []
 
 
 def test_history_cannot_change_unnoticed(m):
@@ -98,7 +98,7 @@ def test_history_cannot_change_unnoticed(m):
         with transaction.atomic():
             with triggers_off():
                 model.objects.update(**change)
-            assert next(billing_faults(), None), model
+            assert next(billing_findings(), None), model
             transaction.set_rollback(True)
 
 

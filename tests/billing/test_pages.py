@@ -11,6 +11,7 @@ from billing.operations import adjusting
 from billing.views.attention import needs_attention
 from market.calendar import day_hours
 from market.lines import Code
+from market.rulebook import ENERGY
 from registry.pages.charts import BarChart
 from tests.billing import live
 from tests.portal.walk import client_of
@@ -33,6 +34,7 @@ def _hourly_lines(inputs, memos):
 
 HOURLY = Calculator(
     "Hourly",
+    ENERGY,
     {"LOAD": Code("LOAD", "Load", "III.3", "MWh × price")},
     {"fund": "Fund"},
     gather=lambda month: Inputs(month, {}),

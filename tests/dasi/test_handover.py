@@ -12,7 +12,7 @@ from billing.stored.runs import stale_inputs
 from dasi.operations import publishing, running, submitting
 from dasi.queries import day_named, own_awards
 from dasi.stored.published import published_with_offers
-from dasi.verification import day_ahead_faults
+from dasi.verification import day_ahead_findings
 from energy.calculator import gather
 from energy.rules.ncpc.amounts import to_cents
 from energy.stored.cases import settled_day
@@ -209,4 +209,4 @@ def test_verify_finds_a_wrong_result_even_if_its_digest_is_in_the_log(spoil, wor
     live.load(m, **offers(), energy_bids=hourly(*_homes()))
     with patch.object(running, "_outcome", spoilt):
         live.cleared(m)
-    assert words in next(day_ahead_faults())
+    assert words in next(day_ahead_findings())

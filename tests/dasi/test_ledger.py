@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from billing.operations import running
 from billing.stored.runs import stale_inputs
-from billing.verification import billing_faults
+from billing.verification import billing_findings
 from dasi.operations.storing import store_published
 from dasi.stored.published import published_on
 from market.calendar import day_hours
@@ -63,7 +63,7 @@ def test_a_republished_day_resettles_only_itself(client):
     # It loses the $30, and 20 MWh at $1 less $2 costs it $20.
     bills = {name: each.cents for name, each in issue(m, second).items()}
     assert bills == {"Alpha": -50_00, "Beta": 35_00, "Gamma": 15_00}
-    assert not list(billing_faults())
+    assert not list(billing_findings())
 
     sign_in(client, m.analyst)
     statement = [first.pk, m.alpha.participant.pk]

@@ -10,7 +10,7 @@ from billing.operations.running import run_now
 from dasi.models import Outcome, Part, Receipt
 from dasi.operations import publishing, running, submitting
 from dasi.stored.cases import case_files
-from dasi.verification import day_ahead_faults
+from dasi.verification import day_ahead_findings
 from energy.operations.leads import designate_lead
 from energy.stored.series import stored_series
 from market.faults import Conflict, Refusal
@@ -63,12 +63,12 @@ def test_a_published_day_is_settled_with_no_retyping():
     bills = {name: each.cents for name, each in issue(m, settled).items()}
     assert bills == {"Alpha": 720_00, "Beta": -504_00, "Gamma": -216_00}
 
-    assert not list(day_ahead_faults())
+    assert not list(day_ahead_findings())
     with pytest.raises(IntegrityError), transaction.atomic():
         Part.objects.update(rows=[])
     with triggers_off():
         Part.objects.filter(table="energy_offers").update(rows=[])
-    assert "receipt" in next(day_ahead_faults())
+    assert "receipt" in next(day_ahead_findings())
 
 
 @pytest.mark.one_database

@@ -6,7 +6,7 @@ from billing.models import Job
 from billing.operations import running
 from billing.queries.lines import lines_for
 from billing.stored.runs import stale_inputs
-from billing.verification import billing_faults
+from billing.verification import billing_findings
 from energy.calculator import gather
 from energy.rules.inputs import CongestionYear
 from energy.stored.cases import case_of
@@ -38,7 +38,7 @@ def test_a_corrected_reading_resettles_its_hour_and_nothing_else():
     first.refresh_from_db()
     lines = lines_for(m.alpha, first, m.alpha.participant)
     assert len(lines) == 5 * HOURS
-    assert not list(billing_faults())
+    assert not list(billing_findings())
 
 
 def test_days_settled_twice_or_out_of_order_give_the_same_lines():

@@ -55,7 +55,7 @@ _NETWORK = {
     "capabilities": "asset,capacity_mw\nA,400",
 }
 _POOR = {
-    "settings": "name,value\nmonth,2018-07",
+    "settings": "name,value\nmonth,2018-07\nrules,2014",
     "zones": "zone,kind,parent,limit_mw,price\nROP,rest_of_pool,,,10",
     "monthly_per": "\n".join(
         ["zone,month,per", *(f"ROP,{2017 + n // 12}-{n % 12 + 1:02},0.25" for n in range(6, 18))]
@@ -80,9 +80,12 @@ def write_inputs(folder):
     from tests.qualification.live import TABLES
 
     shutil.copytree(ROOT / "tests" / "cases", folder / "cases")
-    builders.write(folder / "next", live.FLEET, period=2023)
+    builders.write(folder / "next", live.FLEET, period=2023, rules=2014)
     shutil.copytree(folder / "cases" / "day-ahead" / "price-cascade", folder / "network")
-    filed = TABLES | {"settings": TABLES["settings"].replace("2018", "2019"), "bids": _RETIREMENT}
+    filed = TABLES | {
+        "settings": TABLES["settings"].replace("2018", "2021") + "\nrules,2014",
+        "bids": _RETIREMENT,
+    }
     cases = {
         "filed": filed,
         "unpriced": {name: text for name, text in filed.items() if name != "demand_curves"},

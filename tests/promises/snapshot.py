@@ -70,10 +70,19 @@ def committed(folder=FOLDER):
     return {p.stem: Outline.read(p.read_text(encoding="utf-8")) for p in folder.glob("*.txt")}
 
 
-def all_breaks(old, new):
+def all_breaks(old, new, changelog=None):
+    """Those that the latest release's part of the changelog does not name, in code type."""
+    latest = (changelog or (ROOT / "CHANGELOG.md").read_text()).split("\n## ")[1]
     return [
-        f"{name}: {each}" for name in sorted(old) for each in breaks(old[name], new.get(name, {}))
+        f"{name}: {each}"
+        for name in sorted(old)
+        for each in breaks(old[name], new.get(name, {}))
+        if not (each.endswith(": is gone") and f"`{_last_name(each)}`" in latest)
     ]
+
+
+def _last_name(broken):
+    return broken.removesuffix(": is gone").split(" > ")[-1]
 
 
 def record(taken, folder=FOLDER):

@@ -9,7 +9,8 @@ from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from bilaterals.operations import designating, windows
-from billing.operations import adjusting
+from billing.models import Run
+from billing.operations import adjusting, replaying
 from billing.rules import Ground
 from dasi.operations import publishing
 from energy.operations import readings, trading
@@ -174,6 +175,9 @@ def _settle_capacity(m):
     )
     billing.load(m, availability=availability(8))
     billing.issue(m, billing.run(m))
+    # Only an upgrade leaves a replay behind.
+    with patch.object(replaying, "awaiting_replay", Run.objects.all):
+        replaying.replay_next()
 
 
 def _offer_day_ahead(m):

@@ -11,6 +11,7 @@ from market.tables import Choice, Column, Fixed, Name, Table
 from tests.promises import declared, observed
 from tests.promises.api import api_outline
 from tests.promises.outline import Outline, breaks
+from tests.promises.snapshot import all_breaks
 
 TEXT, NUMBER, NULLABLE = {"type": "string"}, {"type": "integer"}, {"type": ["string", "null"]}
 
@@ -196,3 +197,12 @@ def test_a_migration_may_be_added_but_not_edited_or_removed(tmp_path):
     assert edited.startswith("fca/migrations/0001_initial.py: no longer 'has the digest")
     first.unlink()
     check(old, declared.migrations_outline(tmp_path), "fca/migrations/0001_initial.py: is gone")
+
+
+def test_a_removal_is_allowed_only_if_the_latest_changelog_names_it():
+    old, new = {"tables": Outline.read("settings\n  kept\n  dropped\n")}, {"tables": Outline()}
+    new["tables"].add(("settings", "kept"))
+    assert all_breaks(old, new, "# Changelog\n## 2\nRemove `dropped`.\n") == []
+    assert all_breaks(old, new, "# Changelog\n## 2\nNothing.\n## 1\nRemove `dropped`.\n") == [
+        "tables: settings > dropped: is gone"
+    ]

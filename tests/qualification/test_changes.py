@@ -11,7 +11,7 @@ from qualification.queries.filings import own_result
 from qualification.queries.own import duties_for
 from qualification.stored.obstacles import Obstacle
 from qualification.tables.filings.kinds import Kind
-from qualification.verification import qualification_faults
+from qualification.verification import qualification_findings
 from qualification.views.staff.periods import CHECKS
 from tests.qualification import live
 from tests.qualification.live import DE_LIST, INTEREST, PDF, PERIOD, TABLES
@@ -54,7 +54,7 @@ def test_a_discarded_draft_stops_nagging_and_leaves_the_submission(m):
     assert f"{page}discard/" in browser.get(page).text
     assert "is discarded" in browser.post(f"{page}discard/", follow=True).text
     assert (nagged(), Filing.objects.count(), Attachment.objects.count()) == (0, 1, 0)
-    assert list(qualification_faults()) == []
+    assert list(qualification_findings()) == []
 
 
 def test_an_owner_is_told_what_was_trimmed_but_not_the_ability_without_it(m):

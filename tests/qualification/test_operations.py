@@ -29,7 +29,7 @@ from qualification.rules.calendar import Step
 from qualification.stored.obstacles import Obstacle, obstacles
 from qualification.stored.workings import project_standings, workings
 from qualification.tables.filings.kinds import Kind
-from qualification.verification import qualification_faults
+from qualification.verification import qualification_findings
 from registry.models import AuditEntry, CommercialOperation, Notice, QualifiedCapacity, Resource
 from registry.notices import mail_unsent
 from registry.operations import set_profile
@@ -97,7 +97,7 @@ def test_what_is_accepted_is_what_the_auction_opens_with(m):
     ]
     own = queries.own_result(m.alpha, current())
     assert (own["pivotal"], list(own["bids"]), own["offers"]) == (["ROP"], ["OLD"], {})
-    assert list(qualification_faults()) == []
+    assert list(qualification_findings()) == []
     assert not [e for e in AuditEntry.objects.all() if "6480000" in e.details]
 
 
@@ -195,7 +195,7 @@ def test_audits_and_output_give_the_figures_and_owners_are_told():
     told = Notice.objects.filter(participant=m.beta.participant).first().body
     assert told.startswith("UNIT: 30 MW, with a significant decrease.")
     publish(m)
-    assert list(qualification_faults()) == []
+    assert list(qualification_findings()) == []
 
 
 @one_database
@@ -377,7 +377,7 @@ def test_history_cannot_change_unnoticed(m):
         with transaction.atomic():
             with triggers_off():
                 model.objects.update(**change)
-            assert list(qualification_faults()), model
+            assert list(qualification_findings()), model
             transaction.set_rollback(True)
 
 

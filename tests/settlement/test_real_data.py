@@ -51,7 +51,7 @@ def test_a_clock_change_takes_its_hours_from_24_rows(day, rows):
 
 def entitlements_of(units, summer, winter, owners):
     tables = {
-        "settings": "name,value\nmonth,2018-06",
+        "settings": "name,value\nmonth,2018-06\nrules,2014",
         "zones": "zone,kind,parent,limit_mw,price\n"
         "ROP,rest_of_pool,,,10\nNEMA,import_constrained,ROP,1,15",
         "resources": "resource,participant,zone,type,status,qualified_mw\n"

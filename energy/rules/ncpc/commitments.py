@@ -74,4 +74,5 @@ class DayAheadCommitments:
         online = np.hstack([units.history[rows, : units.earlier], online])
         found = offline_before(online, units.earlier + hours)
         first = units.initially_off[rows] & ((scheduled & waiting).sum(axis=1) == 1)
-        return HUNDREDTHS * np.where(first, units.initial_hours[rows] + hours - opening, found)
+        offline = np.where(first, units.initial_hours[rows] + hours - opening, found)
+        return np.asarray(HUNDREDTHS * offline, np.int64)

@@ -10,7 +10,7 @@ from fca.queries import auctions, bidder
 from fca.rules.auction import clear_auction
 from fca.stored.live import Live
 from fca.tables import auction_from
-from fca.verification.forward import auction_faults
+from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal
 from market.units import mw, price
 from portal.cases import export_case
@@ -160,4 +160,4 @@ def test_a_bid_that_races_the_close_is_either_counted_or_refused():
         receipts = list(filter(None, pool.map(act, range(13))))
     assert supplies(m) == [f"{1212 - len(receipts)}.000"]
     assert set(m.auction.submissions.all()) == set(receipts)
-    assert list(auction_faults()) == []
+    assert list(auction_findings()) == []

@@ -14,7 +14,7 @@ from fca.queries import auctions, bidder, staff
 from fca.rules.auction import clear_auction
 from fca.stored.live import Live
 from fca.tables import auction_from
-from fca.verification.forward import auction_faults
+from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal
 from market.units import mw, price
 from portal.cases import export_case
@@ -72,7 +72,7 @@ def test_a_bid_that_is_counted_in_one_round_can_be_retained_in_the_next():
     decide(m, "B", "dynamic", "2.5", retained=True)
     publish(m)
     assert awards(m)["B"] == (mw(600), price("2.5"))
-    assert list(auction_faults()) == []
+    assert list(auction_findings()) == []
 
 
 def test_a_late_correction_admits_one_submission_and_holds_the_round_until_then():
@@ -134,7 +134,7 @@ def test_a_retained_bid_stays_in_and_its_owner_hears_only_at_publication(
     assert clear_auction(auction_from(uploaded(export_case(m.auction)))).awards[
         "OLD"
     ].rate == price(bid_price)
-    assert list(auction_faults()) == []
+    assert list(auction_findings()) == []
 
 
 def test_finalising_takes_two_people_and_writes_each_month_once():
@@ -208,7 +208,7 @@ def test_a_bid_behind_a_repowering_is_reviewed_when_that_offer_leaves(repowering
     publish(m)
     play_out(m)
     assert awards(m)["OLD"] == (mw(60), price(14))
-    assert list(auction_faults()) == []
+    assert list(auction_findings()) == []
 
 
 def under_carry_forward():
@@ -234,7 +234,7 @@ def test_a_proxy_below_the_last_round_counts_against_the_rate_and_the_rest_stays
     files = export_case(m.auction)
     assert "7.777" not in files["bids.csv"]
     assert clear_auction(auction_from(uploaded(files))).awards["PEAKER"].cso == mw(25)
-    assert not list(auction_faults())
+    assert not list(auction_findings())
 
 
 def test_a_bid_that_only_the_rate_reaches_is_reviewed_with_the_last_round():

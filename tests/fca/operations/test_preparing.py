@@ -13,7 +13,7 @@ from fca.samples import sample_files
 from fca.stored.live import Live
 from fca.stored.setup import checklist
 from fca.tables import TABLES, auction_from
-from fca.verification.forward import auction_faults
+from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal
 from market.tables import read_case
 from market.units import mw
@@ -57,7 +57,7 @@ def test_a_mock_auction_uses_no_real_bid_and_writes_no_obligation():
         0,
         0,
     )
-    assert list(auction_faults()) == []
+    assert list(auction_findings()) == []
 
 
 def test_a_person_takes_a_participant_over_from_its_simulated_bidder_for_good():
@@ -127,4 +127,4 @@ def test_a_case_run_live_by_proxy_gives_the_awards_of_the_command_line(source):
         a.resource.code: a.record for a in m.auction.awards.select_related("resource")
     } == expected["awards"]
     assert result_record(clear_auction(auction_from(uploaded(export_case(m.auction))))) == expected
-    assert list(auction_faults()) == []
+    assert list(auction_findings()) == []

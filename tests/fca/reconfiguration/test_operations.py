@@ -10,7 +10,7 @@ from django.utils import timezone
 from fca.models import Auction, ReconfigurationAuction, ReconfigurationResult, SealedSubmission
 from fca.operations.reconfiguration import bidding, clearing, windows
 from fca.queries import reconfiguration as queries
-from fca.verification.reconfiguration import reconfiguration_faults
+from fca.verification.reconfiguration import reconfiguration_findings
 from market.faults import Conflict, Refusal
 from market.units import mw, price
 from registry.models import AuditEntry, Notice, Obligation
@@ -113,7 +113,7 @@ def test_two_auctions_cannot_sell_the_same_capacity(m):
     (award,) = queries.result_for(m.beta, monthly)["awards"]
     assert "trimmed from 70 MW to 20 MW" in award["trimmed"]
     assert Notice.objects.get(body__contains=award["trimmed"]).participant == m.beta.participant
-    assert list(reconfiguration_faults()) == []
+    assert list(reconfiguration_findings()) == []
 
 
 @pytest.mark.one_database
@@ -136,5 +136,5 @@ def test_the_iso_buys_and_the_result_is_exported_and_verified(m, tmp_path):
         with transaction.atomic():
             with triggers_off():
                 rows.update(**change)
-            assert fault in next(reconfiguration_faults())
+            assert fault in next(reconfiguration_findings())
             transaction.set_rollback(True)
