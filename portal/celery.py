@@ -14,6 +14,7 @@ SWEEPS = {
     "registry.tasks.mail_notices": 15,
     "bilaterals.tasks.expire_trades": 15,
     "qualification.tasks.remind": 300,
+    "portal.tasks.tidy": 900,
 }
 """The seconds between each. They work from the database alone, so a lost or repeated one does no
 harm, and every worker runs the whole schedule."""
@@ -27,7 +28,9 @@ app.conf.update(
         for task, seconds in SWEEPS.items()
     },
     # On Redis, 0 goes first. A month's days must not hold up a round, or a day-ahead run.
-    task_routes={f"billing.tasks.{n}": {"priority": 6} for n in ("advance_job", "settle_part", "replay_next")},
+    task_routes={
+        f"billing.tasks.{n}": {"priority": 6} for n in ("advance_job", "settle_part", "replay_next")
+    },
     # Whoever queues a task tries once, briefly. A worker waits for its broker for ever.
     task_publish_retry=False,
     broker_transport_options={

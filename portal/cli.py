@@ -76,6 +76,8 @@ def _run(arguments: list[str]) -> None:
     if arguments[0] == "help" and arguments[1] in COMMANDS:
         arguments = [arguments[1], "--help"]
     name = arguments[0]
+    if name == "flush":
+        _refuse("A market's history cannot be flushed. To start again, use a new database.")
     if name in COMMANDS and not COMMANDS[name].needs_database:
         from django.conf import settings
 

@@ -3,11 +3,13 @@
 import gc
 import logging
 import os
-import shutil
 import socket
 import sys
 from argparse import ArgumentTypeError
 from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 from django.conf import settings
@@ -20,7 +22,9 @@ from gunicorn.glogging import Logger
 from fca.models import Auction
 from fca.stored.live import Live
 from market.faults import Refusal
+from market.tables.saving import remove_older
 from portal.celery import start_embedded
+from portal.tidying import remove_old_files
 
 THREADS = 4
 
@@ -55,7 +59,9 @@ def serve(host: str, port: int, processes: int | None = None) -> None:
         "control_socket_disable": True,
         "post_worker_init": _start_process,
     }
-    _share_metrics(port)
+    if options["workers"] != 1:
+        _share_metrics(host, port)
+    remove_old_files()
     logging.captureWarnings(True)
     # Import every view once, before the fork. No connection may cross it.
     _ = get_resolver().url_patterns
@@ -63,12 +69,14 @@ def serve(host: str, port: int, processes: int | None = None) -> None:
     _Gunicorn(options).run()
 
 
-def _share_metrics(port: int) -> None:
-    """The processes add up their counts through files. The library looks for them as it loads."""
-    folder = settings.FCM_HOME / "metrics" / f"{socket.gethostname()}-{port}"
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(folder)
+def _share_metrics(host: str, port: int) -> None:
+    """Have several processes add up their counts through files, which the library maps.
+
+    They are in memory: a write to a mapped file on a full disk kills its process.
+    """
+    memory, prefix = Path("/dev/shm"), f"fcm-metrics-{host}-{port}-"
+    remove_older(memory, f"{prefix}*", timedelta(0))
+    os.environ["PROMETHEUS_MULTIPROC_DIR"] = mkdtemp(prefix=prefix, dir=memory)
 
 
 def _start_process(_worker: Any) -> None:

@@ -41,8 +41,11 @@ class Verdict(NamedTuple):
     runs: int
 
 
-def verify() -> Verdict:
-    """Check every record, up to the first fault. It reads one moment, so the server may run."""
+def verify(since: str | None = None) -> Verdict:
+    """Check every record, up to the first fault. It reads one moment, so the server may run.
+
+    `since` is a hash that was kept elsewhere. It shows a log that was rewritten or cut short.
+    """
     with audit.snapshot():
         last, fault, corrections = AuditEntry.objects.last(), None, []
         for finding in (finding for check in CHECKS for finding in check()):
@@ -50,6 +53,8 @@ def verify() -> Verdict:
                 fault = finding
                 break
             corrections.append(finding)
+        if since and not (fault or AuditEntry.objects.filter(hash=since.strip()).exists()):
+            fault = f"no audit entry has the hash {since}, so the log was rewritten or cut short"
         return Verdict(
             first_difference=fault,
             # After a change to stored data, what seemed a correction cannot be trusted.

@@ -19,6 +19,29 @@ def append_only(*tables: str) -> migrations.RunPython:
     return migrations.RunPython(add)
 
 
+def refuse_truncation() -> migrations.RunPython:
+    """PostgreSQL's TRUNCATE passes a row's triggers. Repeat this after each new `append_only`."""
+
+    def add(_apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
+        if editor.connection.vendor == "postgresql":
+            for table in _guarded_tables():
+                editor.execute(
+                    f"CREATE OR REPLACE TRIGGER no_truncate BEFORE TRUNCATE ON {table} "
+                    "FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
+                )
+
+    return migrations.RunPython(add)
+
+
+def _guarded_tables() -> list[str]:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT tgrelid::regclass::text FROM pg_trigger "
+            "WHERE tgname = 'append_only' AND pg_table_is_visible(tgrelid)"
+        )
+        return [table for (table,) in cursor.fetchall()]
+
+
 @contextmanager
 def lifted() -> Iterator[None]:
     """For restoring a backup. It lasts only inside a transaction, so nobody else gains by it."""
@@ -28,12 +51,8 @@ def lifted() -> Iterator[None]:
             cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
             steps = [(f"DROP TRIGGER {name}", sql) for name, sql in cursor.fetchall()]
         else:
-            cursor.execute(
-                "SELECT tgrelid::regclass::text FROM pg_trigger "
-                "WHERE tgname = 'append_only' AND pg_table_is_visible(tgrelid)"
-            )
             switch = "ALTER TABLE {} {} TRIGGER append_only".format
-            steps = [(switch(t, "DISABLE"), switch(t, "ENABLE")) for (t,) in cursor.fetchall()]
+            steps = [(switch(t, "DISABLE"), switch(t, "ENABLE")) for t in _guarded_tables()]
         for off, _ in steps:
             cursor.execute(off)
         yield

@@ -35,7 +35,7 @@ def _forget_rate_limits():
 
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
-    """Let a transactional test empty SQLite's append-only tables afterwards."""
+    """Let a transactional test empty the append-only tables afterwards."""
     operations = type(connection.ops)
     flush = operations.execute_sql_flush
 
@@ -43,11 +43,7 @@ def django_db_setup(django_db_setup, django_db_blocker):
         with triggers_off():
             flush(self, statements)
 
-    with patch.object(
-        operations,
-        "execute_sql_flush",
-        flush_without_triggers if connection.vendor == "sqlite" else flush,
-    ):
+    with patch.object(operations, "execute_sql_flush", flush_without_triggers):
         yield
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
+from django.conf import settings
+
 from billing.queries.statements import Statement, numbered
 from market.calendar import hour_ending, operating_day
 from market.grid.terms import MWH_PLACES
@@ -70,7 +72,7 @@ class _Sheets:
 def xlsx_chunks(statement: Statement, lines: "pa.Table") -> Iterator[bytes]:
     from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
         path = Path(folder, "statement.xlsx")
         with Workbook(path, {"constant_memory": True, "tmpdir": folder}) as book:
             _add_totals(book, statement)

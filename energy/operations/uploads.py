@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from django.conf import settings
+
 from energy import handover, iso_files
 from energy.operations.loading import UPLOADED
 from energy.tables.archives import unpacked
@@ -21,7 +23,7 @@ _TABLES = {table.name for table in UPLOADED}
 
 def read_upload(files: Mapping[str, bytes], zone: str = "") -> tuple[Case, dict[str, str]]:
     """Also gives what each of the ISO's files was found to be. `zone` is a history file's."""
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
         tables = dict(unpacked(files, Path(folder)))
         published, unstored = _take_published(tables)
         if zone and len(published) != 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
@@ -75,14 +76,47 @@ class Pulse(NamedTuple):
     version: str
 
 
+def _shared_state(
+    auction: Auction, latest: Round | None, announcement: int | None, now: datetime
+) -> list[object]:
+    """Return what every page of an auction depends on."""
+    state: list[object] = [auction.status, announcement]
+    if latest:
+        state += [latest.number, latest.end_price, latest.opens_at, latest.closes_at]
+        state.append(latest.phase(now))
+    return state
+
+
+def _last_announcement(auction: Auction) -> int | None:
+    return auction.announcements.values_list("pk", flat=True).first()
+
+
+@lru_cache(maxsize=16)
+def _recent_state(
+    auction_id: int, _half_second: int
+) -> tuple[Auction, Round | None, int | None, dict[int, int]]:
+    auction = Auction.objects.only("status").get(pk=auction_id)
+    notices = Notice.objects.filter(key__startswith=f"{auction.subject} ").order_by()
+    last_notices = dict(notices.values_list("participant").annotate(Max("id")))
+    return auction, auction.rounds.last(), _last_announcement(auction), last_notices
+
+
+def recent_version(auction_id: int, participant_id: int, now: datetime) -> str:
+    """Return a participant's `Pulse.version`, as the database was at most half a second ago.
+
+    All who poll one process share those queries.
+    """
+    auction, latest, announcement, notices = _recent_state(auction_id, int(2 * now.timestamp()))
+    state = _shared_state(auction, latest, announcement, now)
+    return digest([*state, notices.get(participant_id)])[:16]
+
+
 def pulse(user: User, auction: Auction) -> Pulse:
     now, latest = timezone.now(), auction.rounds.last()
     phase = latest.phase(now) if latest else None
-    state: list[object] = [auction.status, phase, auction.announcements.aggregate(Max("id"))]
-    if latest:
-        state += [latest.number, latest.end_price, latest.opens_at, latest.closes_at]
-    if user.participant:
-        state.append(notices_in(user, auction).aggregate(Max("id")))
+    state = _shared_state(auction, latest, _last_announcement(auction), now)
+    if user.participant_id:
+        state.append(notices_in(user, auction).aggregate(last=Max("id"))["last"])
     else:
         state += [auction.proposed_by_id, auction.automatic]
         if latest and phase is Phase.CLOSED:

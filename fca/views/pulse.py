@@ -1,11 +1,46 @@
-"""The poll by which an open page learns that it is out of date."""
+"""The poll by which an open page learns that it is out of date.
 
-from django.http import HttpResponse
+Hundreds of pages ask every two seconds, and nearly always nothing has changed. So a poll that
+passes the sign-in gets a signed cookie, and for a minute the next ones are answered from that.
+"""
+
+import re
+from random import randint
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from fca.queries import auctions
 from registry.access import SignedIn
+from registry.request_limits import Handler
+
+_POLL = re.compile(r"/auctions/([0-9]{1,9})/pulse/")
+_COOKIE, _COOKIE_SECONDS = "pulse", 60
+
+
+def answer_unchanged(get_response: Handler) -> Handler:
+    """The first middleware. It says only that nothing has changed, and passes on all else."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if request.method == "GET" and (poll := _POLL.fullmatch(request.path_info)):
+            now = timezone.now()
+            participant = request.get_signed_cookie(_COOKIE, None, _salt(request), _COOKIE_SECONDS)
+            if participant and request.GET.get("version") == auctions.recent_version(
+                int(poll[1]), int(participant), now
+            ):
+                headers = {"Server-Time": now.isoformat(), "Cache-Control": "no-store"}
+                return HttpResponse(status=204, headers=headers)
+        return get_response(request)
+
+    return middleware
+
+
+def _salt(request: HttpRequest) -> str:
+    """The cookie is good only for one auction and one sign-in."""
+    return f"{request.path_info} {request.COOKIES.get(settings.SESSION_COOKIE_NAME)}"
 
 
 @require_safe
@@ -19,4 +54,16 @@ def pulse(request: SignedIn, auction_id: int) -> HttpResponse:
         context = {"auction": auction, "pulse": found, "strip_only": True}
         response = render(request, "fca/pulse.html", context)
     response["Server-Time"] = found.now.isoformat()
+    if participant := request.user.participant_id:
+        response.set_signed_cookie(
+            _COOKIE,
+            str(participant),
+            _salt(request),
+            # Pages that were opened together must not all come back to the sign-in together.
+            max_age=randint(_COOKIE_SECONDS // 2, _COOKIE_SECONDS),
+            path=request.path,
+            secure=settings.SESSION_COOKIE_SECURE,
+            httponly=True,
+            samesite="Lax",
+        )
     return response

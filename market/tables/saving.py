@@ -2,12 +2,19 @@
 
 import errno
 import os
+import shutil
 import stat
+import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
+from datetime import timedelta
 from pathlib import Path
 
 from market.faults import Refusal
+
+DRAFT = ".fcm-draft-"
+"""How the name of a file starts until it is whole."""
+DRAFTS, DRAFT_LIFE = f"{DRAFT}*", timedelta(days=1)
 
 
 def write_files(files: Mapping[Path, str | bytes | Iterable[bytes]]) -> None:
@@ -23,7 +30,7 @@ def write_files(files: Mapping[Path, str | bytes | Iterable[bytes]]) -> None:
             for path in files:
                 draft, target = drafts[path]
                 if target.exists():
-                    backup = _temporary(target)
+                    backup = _beside(target, f".{target.name[:100]}.replaced-")
                     target.replace(backup)
                     backups.append(backup)
                     undo.callback(_attempt, backup.replace, target)
@@ -36,6 +43,17 @@ def write_files(files: Mapping[Path, str | bytes | Iterable[bytes]]) -> None:
         undo.pop_all()
     for backup in backups:
         _attempt(backup.unlink)
+    for folder in {target.parent for _, target in drafts.values()}:
+        remove_older(folder, DRAFTS, DRAFT_LIFE)
+
+
+def remove_older(folder: Path, pattern: str, age: timedelta) -> None:
+    """Remove a folder's files and folders that match a pattern and have not changed for so long."""
+    for path in folder.glob(pattern):
+        # Another process may be tidying too.
+        with suppress(OSError):
+            if time.time() - path.lstat().st_mtime > age.total_seconds():
+                (shutil.rmtree if path.is_dir() else os.unlink)(path)
 
 
 def _make_folder(folder: Path, undo: ExitStack) -> None:
@@ -48,7 +66,7 @@ def _make_folder(folder: Path, undo: ExitStack) -> None:
 def _draft(target: Path, content: str | bytes | Iterable[bytes], undo: ExitStack) -> Path:
     if target.exists() and not target.is_file():
         raise OSError(errno.EEXIST, "it is a folder or a device, not a file")
-    draft = _temporary(target)
+    draft = _beside(target, DRAFT)
     with draft.open("xb") as file:
         undo.callback(_attempt, draft.unlink)
         if target.exists():
@@ -61,9 +79,9 @@ def _draft(target: Path, content: str | bytes | Iterable[bytes], undo: ExitStack
     return draft
 
 
-def _temporary(target: Path) -> Path:
+def _beside(target: Path, prefix: str) -> Path:
     # In the same folder, so that a rename never crosses file systems.
-    return target.with_name(f".{os.urandom(8).hex()}.tmp")
+    return target.with_name(prefix + os.urandom(8).hex())
 
 
 def _attempt(step: Callable[..., object], *arguments: Path) -> None:

@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from market import VERSION
 from market.faults import Refusal
+from market.tables.saving import DRAFT, DRAFT_LIFE, DRAFTS, remove_older
 from portal.backup.archive import MANIFEST, Manifest, member
 from portal.backup.schema import tables_after
 from portal.database import place, refuse_later_release
@@ -43,7 +44,8 @@ def take_backup(path: Path, *, force: bool = False) -> Manifest:
 @contextmanager
 def _drafted(path: Path) -> Iterator[IO[bytes]]:
     """It makes no hard link, which a share or a removable disk may refuse."""
-    descriptor, name = mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    remove_older(path.parent, DRAFTS, DRAFT_LIFE)
+    descriptor, name = mkstemp(dir=path.parent, prefix=DRAFT)
     try:
         with open(descriptor, "wb") as draft:
             yield draft

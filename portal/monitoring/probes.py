@@ -1,5 +1,6 @@
 """Whether this server can do its work."""
 
+import shutil
 from datetime import timedelta
 from functools import cache
 
@@ -10,9 +11,11 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
 
+from market.tables.limits import MEGABYTE
 from portal.monitoring.workers import activity
 
 SILENT_FOR = timedelta(minutes=2)
+LEAST_FREE = 16 * MEGABYTE
 
 
 def health(_request: HttpRequest) -> HttpResponse:
@@ -25,6 +28,8 @@ def readiness(_request: HttpRequest) -> HttpResponse:
     """Bids are taken without Redis or a worker, so their loss must not take a server out."""
     found = checks()
     ready = found["database"] and found["migrations"]
+    if connection.vendor == "sqlite":
+        ready = ready and found["disk"]
     status = "ready" if all(found.values()) else "degraded" if ready else "unready"
     return JsonResponse({"status": status, "checks": found}, status=200 if ready else 503)
 
@@ -32,6 +37,7 @@ def readiness(_request: HttpRequest) -> HttpResponse:
 def checks() -> dict[str, bool]:
     found = {"database": _database_answers()}
     found["migrations"] = found["database"] and _is_migrated()
+    found["disk"] = shutil.disk_usage(settings.FCM_HOME).free >= LEAST_FREE
     workers = activity()
     if not settings.FCM_EMBEDDED_WORKER:
         found["redis"] = workers is not None

@@ -20,7 +20,10 @@ def _secret_key() -> str:
         if not path.exists():
             # The file is private and whole before it has its name. A link never replaces one, so
             # of two processes that start together, both read the first's key.
-            with NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
+            with (
+                NamedTemporaryFile("w", dir=environment.SCRATCH) as draft,
+                suppress(FileExistsError),
+            ):
                 draft.write(secrets.token_urlsafe(50))
                 draft.flush()
                 os.fsync(draft.fileno())
@@ -52,7 +55,7 @@ def _public_address() -> tuple[str, str]:
 SECRET_KEY = _secret_key()
 
 FCM_URL, _host = _public_address()
-FCM_BEHIND_PROXY = os.environ.get("FCM_BEHIND_PROXY", "").lower() not in ("", "0", "false", "no")
+FCM_BEHIND_PROXY = environment.switch("FCM_BEHIND_PROXY")
 _https = FCM_URL.startswith("https:")
 ALLOWED_HOSTS = list(dict.fromkeys([_host, *_LOOPBACK]))
 CSRF_TRUSTED_ORIGINS = [FCM_URL]
@@ -78,6 +81,7 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
+FILE_UPLOAD_TEMP_DIR = environment.SCRATCH
 FCM_MAX_UPLOAD_SIZE = 60_000_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2_500_000
 DATA_UPLOAD_MAX_NUMBER_FILES = 100
@@ -140,6 +144,7 @@ AXES_ENABLE_ADMIN = False
 AXES_VERBOSE = False
 
 MIDDLEWARE = [
+    "fca.views.pulse.answer_unchanged",
     "portal.monitoring.requests.observe",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",

@@ -1,5 +1,6 @@
 """The database, the cache and the broker."""
 
+import ssl
 from typing import Any
 
 import dj_database_url
@@ -61,6 +62,9 @@ if environment.REDIS_URL:
     }
 
 CELERY_BROKER_URL = environment.REDIS_URL or "memory://localhost/"
+if environment.REDIS_URL.startswith("rediss://"):
+    # Left to itself, Celery would encrypt but trust any certificate.
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

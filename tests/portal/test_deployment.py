@@ -127,6 +127,8 @@ def test_the_first_administrator_signs_in_through_the_proxy_and_no_secret_is_log
         for _ in range(20):
             visitor.ask("/results/")
         assert visitor.ask("/metrics").status == 404
+        for long in ("/auctions/?q=" + "=" * 3_000, "/results?q=" + "a" * 4_000):
+            assert visitor.ask(long).status in (301, 302)
 
         families = list(text_string_to_metric_families(site.request("GET", "/metrics", TOKEN)[1]))
         [requests] = (family for family in families if family.name == "fcm_requests")

@@ -4,7 +4,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from market import VERSION
+from market.faults import Refusal
 from market.terminal import MOST_ROWS, console_on, print_indented, print_table
+from portal.database import place
 from portal.verification import Verdict, verify
 from registry.commands import FcmCommand
 from registry.verification import Correction
@@ -20,9 +22,14 @@ class Command(FcmCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--json", action="store_true", help="print one JSON object")
         parser.add_argument("--all", action="store_true", help="list every corrected figure")
+        parser.add_argument(
+            "--since", metavar="HASH", help="the last hash of an earlier check, which must be there"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        found = verify()
+        found = verify(options["since"])
+        if not found.audit_entries:
+            raise Refusal(f"The database {place()} holds no market, so nothing can be verified.")
         if options["json"]:
             self.print_json(_record(found))
         elif found.first_difference:
