@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from django.db.models import Sum
-
 from bilaterals.models import CommittedReview, Event, Status, Trade
+from bilaterals.stored.revisions import in_force, term_of
 from bilaterals.stored.trades import ledger_lines, review_of, terms_of
 from bilaterals.tables.terms import Kind
-from market.calendar import period_months, period_of
+from market.calendar import HOUR
 from market.faults import Refusal
 from market.positions.holders import Source
 from market.units import show_mw
@@ -79,13 +78,17 @@ def _trade_faults() -> Iterator[str]:
 
 def _transfer_faults() -> Iterator[str]:
     expected: Counter[int] = Counter()
-    for trade in Trade.objects.filter(status=Status.APPROVED).exclude(kind=Kind.SUPPLY):
-        terms, months = terms_of(trade), 1
-        if first := terms.get("first_month"):
-            months = sum(first <= m <= terms["last_month"] for m in period_months(period_of(first)))
-        expected[trade.pk] = trade.mw * months
-    for model in (LoadTransfer, SupplementalAssignment):
-        totals = model.objects.values("bilateral").annotate(total=Sum("mw"))
-        expected.subtract({pk: int(mw) for pk, mw in totals.values_list("bilateral", "total")})
+    traded = Trade.objects.exclude(kind=Kind.SUPPLY)
+    for trade in traded.filter(status=Status.APPROVED):
+        expected[trade.pk] = trade.mw * len(term_of(terms_of(trade)))
+    revisions = traded.filter(status__in=(Status.APPROVED, Status.REVISED))
+    for pk in revisions.exclude(terms__revises="").values_list("pk", flat=True):
+        for trade, held in in_force(pk).items():
+            expected[trade.pk] = trade.mw * len(held)
+    for pk, mw in LoadTransfer.objects.values_list("bilateral", "mw"):
+        expected[pk] -= mw
+    fields = ("bilateral", "mw", "start", "end")
+    for pk, mw, start, end in SupplementalAssignment.objects.values_list(*fields):
+        expected[pk] -= mw * ((end - start) // HOUR)
     for pk in sorted(pk for pk, left in expected.items() if left):
         yield f"what the registry holds for trade {pk} is not what was approved"

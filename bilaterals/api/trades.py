@@ -28,7 +28,7 @@ class TradeVersionSerializer(Body):
 
 
 class AmendTradeSerializer(TradeVersionSerializer):
-    """The version that you have read, and the terms that replace it."""
+    """The version that you have read, and the terms that change."""
 
     terms = row_body("AmendedTerms", _ANY_TERMS, partial=True)()
 
@@ -65,16 +65,15 @@ class TradeDetail(Endpoint):
 class Amend(Endpoint):
     @writes("amend_trade", TradeSerializer, body=AmendTradeSerializer, roles=BIDDING_ROLES)
     def post(self, call: Call, trade_id: int) -> Trade:
-        """Replace the terms of a pending trade.
+        """Change the terms of a pending trade.
 
-        Either party may. The other must then confirm the new version.
+        Either party may, and a term that is left out stays. The other must then confirm the new
+        version. If the terms break a limit only on the other side, the trade stands as it was, and
+        the answer is a new trade with the status `rejected`.
         """
-        table, version = (
-            Kind(queries.trade_for(call.user, trade_id).kind).table,
-            call.data["version"],
-        )
+        trade, version = queries.trade_for(call.user, trade_id), call.data["version"]
         with placed("terms"):
-            [terms] = read_terms(table, [call.data["terms"]])
+            [terms] = read_terms(Kind(trade.kind).table, [trade.terms | call.data["terms"]])
             return trading.amend(actor=call.user, trade_id=trade_id, version=version, terms=terms)
 
 

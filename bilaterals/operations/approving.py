@@ -1,12 +1,12 @@
 """Load and supplemental bilaterals, which are approved as soon as they are confirmed."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from bilaterals.models import Status, Trade
 from bilaterals.operations.events import log
+from bilaterals.stored.revisions import in_force, runs, term_of
 from bilaterals.stored.trades import stored_reasons, terms_of
-from bilaterals.tables.terms import Kind, Terms
-from market.calendar import period_months, period_of
+from bilaterals.tables.terms import Kind
 from market.positions.limits import Breach
 from registry.models import (
     AuditEntry,
@@ -25,40 +25,50 @@ def approve(now: datetime, actor: User, trade: Trade, revised: Trade | None) -> 
     trade.status = Status.APPROVED
     trade.reasons = stored_reasons([Breach(rule, "It meets every provision")])
     entry = log(now, None, trade, "approved")
-    if revised:
-        revised.status = Status.REVISED
-        revised.save(update_fields=["status"])
-        log(now, actor, revised, "revised")
-        record(revised, terms_of(revised), entry, -1)
-    record(trade, terms_of(trade), entry, 1)
+    term = term_of(terms_of(trade))
+    for old, held in in_force(revised.pk).items() if revised else ():
+        if held & term:
+            record(old, entry, held, held - term)
+            if held <= term:
+                old.status = Status.REVISED
+                old.save(update_fields=["status"])
+            log(now, actor, old, "revised")
+    record(trade, entry, set(), term)
 
 
-def _transfer_load(trade: Trade, terms: Terms, entry: AuditEntry, sign: int) -> None:
-    first, last = terms["first_month"], terms["last_month"]
+def _transfer_load(trade: Trade, entry: AuditEntry, before: set[date], after: set[date]) -> None:
+    """Add the rows that take a trade from holding in some months to holding in others."""
+    zone = terms_of(trade)["zone"]
     LoadTransfer.objects.bulk_create(
         LoadTransfer(
             bilateral=trade.pk,
             transferring_id=trade.transferring_id,
             acquiring_id=trade.acquiring_id,
-            zone=terms["zone"],
+            zone=zone,
             month=month,
-            mw=sign * terms["mw"],
+            mw=trade.mw if month in after else -trade.mw,
             entry=entry,
         )
-        for month in period_months(period_of(first))
-        if first <= month <= last and terms["mw"]
+        for month in sorted(before ^ after)
+        if trade.mw
     )
 
 
-def _assign_supplement(trade: Trade, terms: Terms, entry: AuditEntry, sign: int) -> None:
-    if terms["mw"]:
-        assert trade.source and trade.sink  # noqa: PT018
-        SupplementalAssignment.objects.create(
+def _assign_supplement(
+    trade: Trade, entry: AuditEntry, before: set[datetime], after: set[datetime]
+) -> None:
+    """Rows cancel only if their times are equal, so whole runs of hours are reversed."""
+    SupplementalAssignment.objects.bulk_create(
+        SupplementalAssignment(
             bilateral=trade.pk,
             supplemental=trade.source,
             supplemented=trade.sink,
-            start=terms["start"],
-            end=terms["end"],
-            mw=sign * terms["mw"],
+            start=start,
+            end=end,
+            mw=mw,
             entry=entry,
         )
+        for hours, mw in ((before, -trade.mw), (after, trade.mw))
+        for start, end in runs(hours)
+        if mw
+    )

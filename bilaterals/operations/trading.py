@@ -61,13 +61,20 @@ def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
 
 
 def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
-    """Either party may change an unconfirmed trade. The other must then confirm it."""
+    """Either party may change an unconfirmed trade. The other must then confirm it.
+
+    Terms that break only the other side's limits are stored as a rejected trade of their own,
+    which is returned, and this one stands as it was.
+    """
     with audit.operation() as now:
         trade = _current(now, actor, trade_id, version, Status.PENDING)
         if trade.version >= MOST_VERSIONS:
             raise Conflict(f"A trade has at most {MOST_VERSIONS} versions. Submit a new one.")
+        if terms_of(trade) == terms:
+            raise Refusal(f"These are already the terms of {trade.subject}.")
         trade.version += 1
-        _ask_to_confirm(now, [_propose(now, actor, trade, terms, "amended")])
+        trade = _propose(now, actor, trade, terms, "amended")
+        _ask_to_confirm(now, [trade])
         return trade
 
 
@@ -183,6 +190,8 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str
     own = {"", *own_resources(me, placed.source, placed.sink)}
     if mine := [each for each in breaches if each.resource in own]:
         raise Refusal(_faults(mine))
+    if breaches and trade.pk:
+        trade, action = Trade(kind=kind, version=1, submitted_at=now), "submitted"
     for field, value in placed._asdict().items():
         setattr(trade, field, value)
     trade.terms, trade.mw = write_cells(kind.table, terms), terms["mw"]

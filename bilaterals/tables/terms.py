@@ -31,7 +31,9 @@ class Kind(StrEnum):
 
 _REFERENCE = optional("reference", Name(), "Your own name for it. Both parties see it.", "")
 _REVISES = optional(
-    "revises", Integer(1, 2**31 - 1), "An approved trade that this replaces. 0 MW cancels that one."
+    "revises",
+    Integer(1, 2**31 - 1),
+    "An approved trade that this replaces, within this term only. 0 MW cancels it there.",
 )
 _REVISABLE_MW = replace(MW, rule="III.13.5.2.1.2")
 

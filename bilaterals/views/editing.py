@@ -11,9 +11,12 @@ from django.utils import timezone
 from bilaterals import queries
 from bilaterals.models import Status, Trade
 from bilaterals.operations import trading
+from bilaterals.stored.revisions import in_force, narrowed
+from bilaterals.stored.trades import terms_of
 from bilaterals.tables.terms import Kind, Terms
 from bilaterals.views.shared import form_of, posted_version
 from market.faults import Conflict
+from market.tables.cells import write_cells
 from registry.access import SignedIn, for_roles, require
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
@@ -53,7 +56,12 @@ def amend(request: SignedIn, trade_id: int) -> HttpResponse:
 
     def submit(terms: Terms) -> Trade:
         version = posted_version(request)
-        return trading.amend(actor=request.user, trade_id=trade.pk, version=version, terms=terms)
+        made = trading.amend(actor=request.user, trade_id=trade.pk, version=version, terms=terms)
+        if made != trade:
+            messages.info(
+                request, f"{trade} stands as it was. Your terms are recorded as {made.subject}."
+            )
+        return made
 
     return _edit(request, Kind(trade.kind), trade.terms, submit, _about(request, trade, "Amend"))
 
@@ -73,7 +81,10 @@ def revise(request: SignedIn, trade_id: int) -> HttpResponse:
         revision = {**terms, "revises": trade.pk}
         return trading.submit(actor=request.user, trades=[(kind, revision)])[0]
 
-    initial = trade.terms | {"revises": str(trade.pk)}
+    # The form starts from what the trade still holds, so that it undoes no earlier revision.
+    terms = terms_of(trade)
+    parts = narrowed(terms, in_force(trade.pk).get(trade, set())) or [terms]
+    initial = write_cells(kind.table, {**parts[0], "revises": trade.pk})
     return _edit(request, kind, initial, submit, _about(request, trade, "Revise"))
 
 

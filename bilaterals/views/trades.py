@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST, require_safe
 from bilaterals import queries
 from bilaterals.models import Status, Trade
 from bilaterals.operations import trading
+from bilaterals.stored.revisions import in_force, narrowed
 from bilaterals.stored.trades import terms_of
 from bilaterals.tables.terms import Kind
 from bilaterals.views.shared import faults_as_messages, posted_version
@@ -64,6 +65,7 @@ def trade(request: SignedIn, trade_id: int) -> HttpResponse:
         "status": found.status_at(now),
         "period": _period(found),
         "terms": list(_terms(found)),
+        "still_holds": _still_holds(found),
         "reasons": queries.reasons_for(user, found),
         "history": list(_history(user, found)),
         "first_bill": first_bill,
@@ -117,12 +119,26 @@ def _terms(trade: Trade) -> Iterator[tuple[str, str]]:
         "price": show_price,
         "start": show_time,
         "end": show_time,
-        "revises": lambda number: f"Trade {number}",
+        "revises": lambda number: f"Trade {number}, within this term only",
     }
     for column in Kind(trade.kind).table.columns:
         if text := trade.terms.get(column.name):
             show = shown.get(column.name)
             yield label_of(column), show(terms[column.name]) if show else text
+
+
+def _still_holds(trade: Trade) -> list[str]:
+    """Return the parts of its term that revisions have left, if they have taken any."""
+    if trade.kind == Kind.SUPPLY or trade.status != Status.APPROVED:
+        return []
+    terms, held = terms_of(trade), in_force(trade.pk)[trade]
+    return [
+        f"from {part['first_month']:%B %Y} to {part['last_month']:%B %Y}"
+        if trade.kind == Kind.LOAD
+        else f"from {show_time(part['start'])} to {show_time(part['end'])}"
+        for part in narrowed(terms, held)
+        if part != terms
+    ]
 
 
 def _period(trade: Trade) -> int:

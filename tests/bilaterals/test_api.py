@@ -59,7 +59,8 @@ def test_a_trade_is_amended_confirmed_by_version_and_hidden_from_others(m):
     stray = alpha.post(path + "amend/", {**FIRST, "terms": terms | {"zone": "ROP"}}, 400)
     assert fields(stray) == ["terms.zone"]
     alpha.post(path + "amend/", {**FIRST, "terms": {}}, 400)
-    alpha.post(path + "amend/", {**FIRST, "terms": terms | {"mw": "20"}})
+    amended = alpha.post(path + "amend/", {**FIRST, "terms": {"mw": "20"}})
+    assert amended["terms"] == made["terms"] | {"mw": "20.000"}
     assert "version 2" in beta.post(path + "confirm/", FIRST, 409)["message"]
     done = beta.post(path + "confirm/", {"version": 2}, key="c")
     assert (done["status"], done["terms"]["mw"], done["awaiting"]) == ("confirmed", "20.000", None)

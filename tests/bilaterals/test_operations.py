@@ -206,10 +206,10 @@ def test_a_load_bilateral_is_approved_on_confirmation_and_can_be_revised():
         submit(m.alpha, revision, "load")
     twice = [submit(m.alpha, revision, "load") for _ in "ab"]
     confirm(m.beta, twice[0])
-    with pytest.raises(Conflict, match="no longer be revised"):
+    with pytest.raises(Conflict, match="nothing to revise"):
         confirm(m.beta, twice[1])
     totals = LoadTransfer.objects.values("month").annotate(total=Sum("mw")).order_by("month")
-    assert [each["total"] for each in totals] == [mw(20), mw(20), 0]
+    assert [each["total"] for each in totals] == [mw(20), mw(20), mw(30)]
     assert list(bilateral_findings()) == []
 
 

@@ -5,10 +5,14 @@ from datetime import datetime
 from typing import NamedTuple
 
 from bilaterals.models import Status, Trade, Window
+from bilaterals.stored.revisions import in_force, term_of
+from bilaterals.stored.trades import terms_of
 from bilaterals.tables.terms import Kind, Terms
 from market.faults import Conflict, Fault, Refusal
 from market.positions.holders import Positions
 from registry.models import Resource
+
+_NOT_COMPARED = {"first_month", "last_month", "start", "end", "revises"}
 
 
 class Placed(NamedTuple):
@@ -39,7 +43,7 @@ def two_resources(terms: Terms, positions: Positions, *columns: str) -> list[Res
 
 
 def revised_by(kind: Kind, terms: Terms, placed: Placed, now: datetime) -> Trade | None:
-    """The approved trade, between the same parties, that these terms replace."""
+    """The approved trade, between the same parties, that these terms replace in their term."""
     if not terms.get("revises"):
         if not terms["mw"]:
             raise Refusal([Fault("only a revision may be for 0 MW", column="mw")])
@@ -54,4 +58,13 @@ def revised_by(kind: Kind, terms: Terms, placed: Placed, now: datetime) -> Trade
         raise Refusal([Fault("these parties have no such trade of this kind", column="revises")])
     if old.status != Status.APPROVED or now >= old.deadline:
         raise Conflict(f"{old} can no longer be revised.")
+    held, term = in_force(old.pk)[old], term_of(terms)
+    if not held & term:
+        raise Conflict(f"{old} holds in no part of this term, so there is nothing to revise.")
+    before = terms_of(old)
+    if term <= held and all(terms[name] == before[name] for name in terms.keys() - _NOT_COMPARED):
+        raise Refusal(
+            f"This changes nothing: outside this term, {old.subject} stays as it is. "
+            "To cancel part of it, revise that part to 0 MW."
+        )
     return old

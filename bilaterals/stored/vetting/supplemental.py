@@ -6,8 +6,9 @@ from django.db.models import Q, Sum
 
 from bilaterals.rules.deadlines import final_deadline
 from bilaterals.rules.supplemental import Assignment, Unit, assignment_breaches, term_faults
-from bilaterals.stored.vetting.placing import Placed, refuse, two_resources
-from bilaterals.tables.terms import Terms
+from bilaterals.stored.revisions import in_force
+from bilaterals.stored.vetting.placing import Placed, refuse, revised_by, two_resources
+from bilaterals.tables.terms import Kind, Terms
 from market.calendar import next_month, operating_day, period_of
 from market.positions.holders import Positions
 from market.positions.limits import Breach
@@ -53,7 +54,9 @@ def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
     positions, month = month_positions(day)
     rows = SupplementalAssignment.objects.filter(
         Q(supplemental__in=pair) | Q(supplemented__in=pair), start__lt=new.end, end__gt=new.start
-    ).exclude(bilateral=terms.get("revises") or 0)
+    )
+    if replaced := revised_by(Kind.SUPPLEMENTAL, terms, placed, now):
+        rows = rows.exclude(bilateral__in=[each.pk for each in in_force(replaced.pk)])
     fields = ("supplemental__code", "supplemented__code", "start", "end")
     standing = rows.values(*fields).annotate(total=Sum("mw")).filter(total__gt=0)
     others = [
