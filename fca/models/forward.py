@@ -59,7 +59,13 @@ class Auction(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        """Return its name, which is marked wherever it could be taken for the real auction's."""
+        return f"[Mock] {self.name}" if self.is_mock else self.name
+
+    @property
+    def file_stem(self) -> str:
+        """How the name of each of its downloads begins."""
+        return f"mock-auction-{self.pk}" if self.is_mock else f"auction-{self.pk}"
 
     @property
     def subject(self) -> str:

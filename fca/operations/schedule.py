@@ -1,6 +1,7 @@
 """What happens with nobody at the console. Each step can safely be missed, late or repeated."""
 
 import logging
+from collections import defaultdict
 from datetime import datetime, timedelta
 
 from django.utils import timezone
@@ -8,10 +9,12 @@ from django.utils import timezone
 from fca.models import Auction, Phase, Round
 from fca.operations.outcomes import publish_round
 from fca.operations.rounds import announce_round
+from fca.rules.bidding import leaving_mw
 from fca.stored.attendance import attendance_of
-from fca.stored.live import Live
+from fca.stored.live import Live, standing
 from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
+from market.resources import by_resource
 from registry import audit
 from registry.models import AuditEntry
 from registry.notices import Draft, notify
@@ -63,12 +66,36 @@ def _remind(live: Live, current: Round) -> None:
         return
     late = [row.participant for row in attendance_of(live) if row.awaited]
     subject = f"{live.auction}: round {current.number} closes soon"
-    body = (
+    closing = (
         f"We have nothing from you for round {current.number}, which closes at "
-        f"{show_time(current.closes_at)}. "
-        "If you submit nothing, your resources keep their quantities."
+        f"{show_time(current.closes_at)}."
     )
+    leaving = _leaving(live, current)
+    drafts = [
+        Draft(each.pk, f"{current} reminder", subject, f"{closing} {_silence(leaving[each.name])}")
+        for each in late
+    ]
     with audit.operation() as now:
         if not sent.exists():
             audit.record(now, None, "round.reminders_sent", str(current), participants=len(late))
-            notify(now, (Draft(each.pk, f"{current} reminder", subject, body) for each in late))
+            notify(now, drafts)
+
+
+def _leaving(live: Live, current: Round) -> defaultdict[str, list[str]]:
+    """Return, by participant, the resources that withdraw capacity as the round stands."""
+    due = by_resource(standing(live.auction, current.number).bids(live.clock, current.end_price))
+    found = defaultdict(list)
+    for name, resource in live.case.resources.items():
+        if leaving_mw(live.clock, resource, current.end_price, due.get(name, ())):
+            found[resource.participant].append(name)
+    return found
+
+
+def _silence(leaving: list[str]) -> str:
+    """Say what follows from submitting nothing. Mail holds no sealed price or quantity."""
+    if not leaving:
+        return "If you submit nothing, your resources keep their quantities in this round."
+    return (
+        "If you submit nothing, a proxy curve, an offer floor or an accepted bid withdraws "
+        f"capacity in this round from: {', '.join(leaving)}. The round's page shows how much."
+    )

@@ -32,15 +32,19 @@ from registry.pages.documents import render_document
 LISTED = 8
 
 
-def report_page(result: AuctionResult, case_name: str, provenance: Provenance) -> str:
+def report_page(
+    result: AuctionResult, case_name: str, provenance: Provenance, *, is_mock: bool = False
+) -> str:
     settings, awards = result.auction.settings, list(result.awards.values())
     months = period_months(settings.period)
     new = [award for award in awards if award.resource.is_new]
     existing = [award for award in awards if not award.resource.is_new]
     system, *areas = (_area(result, area) for area in result.areas.values())
     context = {
-        "title": title(result),
-        "description": settings.description,
+        "title": f"Mock auction: {case_name}" if is_mock else title(result),
+        "description": "It was practice, and created no obligation."
+        if is_mock
+        else settings.description,
         "case": case_name,
         "provenance": provenance,
         "months": f"{months[0]:%B %Y} to {months[-1]:%B %Y}",

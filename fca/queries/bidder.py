@@ -72,10 +72,8 @@ def positions(user: User, live: Live) -> list[Position]:
         code, is_open = resource.name, clock.is_open(resource.zone)
         lowest = lowest_bid(clock, resource, current.end_price) if current else None
         highest, leaving = bidding.highest_bid(clock, resource), 0
-        if lowest is not None and is_open:
-            passed = {block.bid for block in clock.passed.get(code, ())}
-            blocks = clock.book.blocks(resource, [*clock.curves.get(code, ()), *due.get(code, ())])
-            leaving = sum(b.size for b in blocks if b.price >= lowest and b.bid not in passed)
+        if current:
+            leaving = bidding.leaving_mw(clock, resource, current.end_price, due.get(code, ()))
         by_hand = this_round.by_hand.get(code)
         found.append(
             Position(

@@ -52,6 +52,16 @@ def may_bid(clock: Clock, resource: Resource, end_price: Price) -> bool:
     )
 
 
+def leaving_mw(clock: Clock, resource: Resource, end_price: Price, due: Iterable[Bid]) -> Kilowatts:
+    """Return what a resource withdraws in a round, by these pairs, accepted bids or its floor."""
+    if not clock.is_open(resource.zone):
+        return 0
+    lowest = lowest_bid(clock, resource, end_price)
+    passed = {block.bid for block in clock.passed.get(resource.name, ())}
+    blocks = clock.book.blocks(resource, [*clock.curves.get(resource.name, ()), *due])
+    return sum(each.size for each in blocks if each.price >= lowest and each.bid not in passed)
+
+
 def submission_breaches(
     clock: Clock, resource: Resource, end_price: Price, bids: Sequence[Bid]
 ) -> Iterator[Breach[Bid]]:

@@ -96,6 +96,8 @@ def checklist(auction: Auction) -> list[Check]:
         bidders = User.objects.filter(is_active=True, role__in=BIDDING_ROLES)
         owners = Participant.objects.filter(resources__qualified__period=period).distinct()
         absent = owners.exclude(users__in=bidders).count()
-        advice = f"{absent:,} have none. They keep their quantities, or follow any imported curves."
+        advice = (
+            f"{absent:,} have none. Only their accepted bids, floors and imported curves count."
+        )
         checks.append(Check("Every participant has a bidder", not absent, advice, False))
     return checks

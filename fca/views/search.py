@@ -16,7 +16,7 @@ def find_auctions(user: User, words: str) -> Iterator[Hit]:
     asked = containing(words, "name", "period__year") | numbered(words, "auction")
     for each in auctions_for(user).filter(asked)[:FETCHED]:
         about = f"Capacity for {each.period} · {each.get_status_display()}"
-        yield Hit(each.name, reverse("auction", args=[each.pk]), about)
+        yield Hit(str(each), reverse("auction", args=[each.pk]), about)
 
 
 def find_reconfigurations(user: User, words: str) -> Iterator[Hit]:

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from fca.models import Auction, Award
 from fca.present.wording import sentence_case
 from fca.queries import auctions
+from fca.queries.receipts import replaced_resources, replaced_submissions
 from fca.views.downloads import csv_download, download
 from market.reasons import Reason
 from market.tables import csv_text
@@ -31,7 +32,9 @@ def submissions(request: SignedIn, auction_id: int) -> HttpResponse:
     if search:
         found = found.filter(Q(participant__name__icontains=search) | Q(digest__istartswith=search))
     page = page_of(request, found)
-    context |= {"page": page, "search": search, "rows": [(s, sorted(s.pairs)) for s in page]}
+    replaced = replaced_submissions(request.user, auction, page)
+    rows = [(each, sorted(each.pairs), replaced.get(each.pk)) for each in page]
+    context |= {"page": page, "search": search, "rows": rows}
     return render(request, "fca/bidder/submissions.html", context)
 
 
@@ -39,7 +42,13 @@ def submissions(request: SignedIn, auction_id: int) -> HttpResponse:
 def receipt(request: SignedIn, auction_id: int, submission_id: int) -> HttpResponse:
     auction = auctions.auction_for(request.user, auction_id)
     found = get_object_or_404(auctions.submissions_for(request.user, auction), pk=submission_id)
-    context = {"submission": found, "curves": sorted(found.pairs.items())}
+    replaced = replaced_submissions(request.user, auction, [found]).get(found.pk)
+    context = {
+        "submission": found,
+        "curves": sorted(found.pairs.items()),
+        "replaced": replaced,
+        "replaced_codes": replaced_resources(found, replaced),
+    }
     return render(request, "fca/bidder/receipt.html", _frame(request, auction, "") | context)
 
 
@@ -48,9 +57,8 @@ def receipt_json(request: SignedIn, auction_id: int, submission_id: int) -> Http
     """Byte for byte what was hashed."""
     auction = auctions.auction_for(request.user, auction_id)
     found = get_object_or_404(auctions.submissions_for(request.user, auction), pk=submission_id)
-    return download(
-        audit.canonical(found.content()), f"receipt-{found.pk}.json", "application/json"
-    )
+    name = f"{auction.file_stem}-receipt-{found.pk}.json"
+    return download(audit.canonical(found.content()), name, "application/json")
 
 
 @require_safe
@@ -85,9 +93,7 @@ def awards_csv(request: SignedIn, auction_id: int) -> HttpResponseBase:
         for code, record in _awards(request, auction).values_list("resource__code", "record")
     )
     text = csv_text(["resource", *AWARD_COLUMNS, "reasons"], rows)
-    return csv_download(
-        text, f"{'mock-' if auction.is_mock else ''}auction-{auction.pk}-awards.csv"
-    )
+    return csv_download(text, f"{auction.file_stem}-awards.csv")
 
 
 def _awards(request: SignedIn, auction: Auction) -> QuerySet[Award]:

@@ -51,13 +51,14 @@ def upload(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRes
 @for_roles(*PARTICIPANT_ROLES)
 def template(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResponseBase:
     """Filled in with what stands, so that rows left alone change nothing."""
-    positions = bidder.positions(request.user, auctions.live_for(request.user, auction_id))
+    live = auctions.live_for(request.user, auction_id)
+    positions = bidder.positions(request.user, live)
     if kind == Submission.Kind.PROXY:
         curves = {each.resource.name: each.proxy for each in positions if each.may_proxy}
     else:
         curves = {each.resource.name: each.due for each in positions if each.may_bid}
     text = pairs_text(dict(sorted(curves.items())))
-    return csv_download(text, f"auction-{auction_id}-{kind}-bids.csv")
+    return csv_download(text, f"{live.auction.file_stem}-{kind}-bids.csv")
 
 
 def _listed(read: Upload, faults: Iterable[Fault]) -> list[tuple[Fault, str]]:

@@ -45,14 +45,14 @@ def result_context(user: User, live: Live) -> dict[str, Any]:
 @require_safe
 def report(request: SignedIn, auction_id: int) -> HttpResponseBase:
     live = live_for(request.user, auction_id)
-    page = report_page(
-        staff.full_result(request.user, live), live.auction.name, live.auction.provenance
-    )
-    return download(page, f"auction-{auction_id}-report.html", "text/html")
+    auction, result = live.auction, staff.full_result(request.user, live)
+    page = report_page(result, auction.name, auction.provenance, is_mock=auction.is_mock)
+    return download(page, f"{auction.file_stem}-report.html", "text/html")
 
 
 @for_staff
 @require_safe
 def case(request: SignedIn, auction_id: int) -> FileResponse:
-    files = case_files(staff.final_case(request.user, live_for(request.user, auction_id)))
-    return case_download(f"auction-{auction_id}-case", files)
+    live = live_for(request.user, auction_id)
+    files = case_files(staff.final_case(request.user, live))
+    return case_download(f"{live.auction.file_stem}-case", files)
