@@ -19,4 +19,8 @@ groups:
       - alert: FcmMailStuck
         expr: fcm_unsent_notice_seconds > 900
         annotations:
-          summary: Notices have waited a quarter of an hour for the mail server.
+          summary: Mail has waited a quarter of an hour for the mail server.
+      - alert: FcmMailFailed
+        expr: delta(fcm_failed_mail[1h]) > 0
+        annotations:
+          summary: Mail was refused. Account › Unsent mail says why.

@@ -1,8 +1,8 @@
 from celery import shared_task
 
-from registry import notices
+from registry import outbox
 
 
 @shared_task
 def mail_notices() -> None:
-    notices.mail_unsent()
+    outbox.send_waiting()

@@ -20,7 +20,7 @@ from billing.models import Job
 from market import VERSION
 from portal.monitoring import probes
 from portal.monitoring.workers import activity
-from registry.models import AuditEntry, Notice
+from registry.models import AuditEntry, Mail
 
 _THIS_PROCESS = CollectorRegistry()
 _REQUESTS = Counter(
@@ -72,8 +72,10 @@ class _Everything(Collector):
 def _stored() -> Iterator[Metric]:
     last = AuditEntry.objects.aggregate(last=Max("number"))["last"] or 0
     yield GaugeMetricFamily("fcm_audit_entries", "Entries in the audit log.", last)
-    unsent = Notice.objects.filter(mailed_at=None).aggregate(n=Count("pk"), at=Min("created_at"))
-    yield GaugeMetricFamily("fcm_unsent_notices", "Notices not yet mailed.", unsent["n"])
+    waiting, failed = (Mail.objects.filter(state=state) for state in ("waiting", "failed"))
+    unsent = waiting.aggregate(n=Count("pk"), at=Min("queued_at"))
+    yield GaugeMetricFamily("fcm_failed_mail", "Messages that were given up.", failed.count())
+    yield GaugeMetricFamily("fcm_unsent_notices", "Messages not yet mailed.", unsent["n"])
     yield GaugeMetricFamily("fcm_unsent_notice_seconds", "The oldest's age.", _age(unsent["at"]))
     jobs = GaugeMetricFamily("fcm_settlement_jobs", "Settlement jobs, by state.", labels=["state"])
     counts = dict(Job.objects.order_by().values_list("state").annotate(Count("pk")))

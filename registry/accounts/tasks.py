@@ -2,6 +2,7 @@
 
 from celery import shared_task
 
+from registry import outbox
 from registry.accounts import operations
 from registry.models import User
 
@@ -9,6 +10,7 @@ from registry.models import User
 @shared_task
 def mail_reset_links(email: str) -> None:
     operations.mail_reset_links(email=email)
+    outbox.send_waiting()
 
 
 @shared_task

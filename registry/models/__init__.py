@@ -14,8 +14,9 @@ from registry.models.capacity import (
     ZonePrice,
 )
 from registry.models.grid import Asset, LeadDesignation, Location, Ownership
+from registry.models.mail import Mail
 from registry.models.offers import UnitDay
-from registry.models.people import Participant, Role, TokenGrant, User
+from registry.models.people import AccountRequest, Participant, Role, TokenGrant, User
 from registry.models.records import AuditEntry, Notice, StoredResponse
 from registry.models.series import IntervalDay
 from registry.models.standing import Assurance, Outage, ResourceProfile
@@ -24,6 +25,7 @@ from registry.models.work import Attempt
 
 __all__ = [
     "AcceptedBid",
+    "AccountRequest",
     "Asset",
     "Assurance",
     "Attempt",
@@ -36,6 +38,7 @@ __all__ = [
     "LeadDesignation",
     "LoadTransfer",
     "Location",
+    "Mail",
     "Notice",
     "Obligation",
     "Outage",

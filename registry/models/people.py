@@ -45,6 +45,9 @@ class User(AbstractBaseUser):
         Participant, models.PROTECT, null=True, blank=True, related_name="users"
     )
     is_active = models.BooleanField(default=True)
+    revocations = models.PositiveIntegerField(
+        default=0, editable=False, help_text="Adding one ends the user's sessions and links."
+    )
 
     objects = BaseUserManager["User"]()
 
@@ -62,6 +65,14 @@ class User(AbstractBaseUser):
             ),
         ]
 
+    def get_session_auth_hash(self) -> str:
+        return super().get_session_auth_hash() + self.revocation_mark
+
+    @property
+    def revocation_mark(self) -> str:
+        """What sessions and links are signed with, besides the password."""
+        return f":{self.revocations}" if self.revocations else ""
+
     @property
     def is_iso(self) -> bool:
         return self.role in ISO_ROLES
@@ -77,6 +88,27 @@ class User(AbstractBaseUser):
     @property
     def manages_accounts(self) -> bool:
         return self.role == Role.ISO_ADMINISTRATOR
+
+
+class AccountRequest(models.Model):
+    """A change that awaits a second person. The row goes once decided: the audit log has it."""
+
+    action = models.CharField(max_length=30)
+    user = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="requests", help_text="None to invite one."
+    )
+    participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    username = models.CharField(max_length=150)
+    arguments = models.JSONField()
+    description = models.TextField()
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    requested_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.description
 
 
 class TokenGrant(models.Model):

@@ -15,7 +15,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from redis import RedisError
 
 from portal.monitoring.formats import JsonLine
-from registry import audit, notices
+from registry import audit, notices, outbox
 from registry.accounts.links import set_password_link
 from registry.tasks import mail_notices
 from tests.registry.builders import make_user, sign_in, token_for
@@ -114,7 +114,7 @@ def test_no_secret_escapes_by_its_letter_case_or_by_where_a_message_is_cut(log):
 
 
 def test_a_failed_task_is_logged_and_counted(log, scrape):
-    with patch.object(notices, "mail_unsent", side_effect=KeyError(SEALED)):
+    with patch.object(outbox, "send_waiting", side_effect=KeyError(SEALED)):
         mail_notices.apply(throw=False)
     [line] = log()
     assert (line["task"], line["exception"]) == ("registry.tasks.mail_notices", "KeyError")

@@ -32,7 +32,8 @@ def check_rows(stored):
     loader = MigrationLoader(stored)
     apps = loader.project_state(list(loader.applied_migrations)).apps
     for model in apps.get_models(include_auto_created=True):
-        if model._meta.app_label not in ("auth", "contenttypes"):
+        # Failed sign-ins are deleted on purpose: they held user names as they were typed.
+        if model._meta.app_label not in ("auth", "axes", "contenttypes"):
             columns = [field.attname for field in model._meta.concrete_fields]
             rows = model._base_manager.values_list("pk", *columns)
             after = _by_key(rows)

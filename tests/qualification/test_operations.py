@@ -31,8 +31,8 @@ from qualification.stored.workings import project_standings, workings
 from qualification.tables.filings.kinds import Kind
 from qualification.verification import qualification_findings
 from registry.models import AuditEntry, CommercialOperation, Notice, QualifiedCapacity, Resource
-from registry.notices import mail_unsent
 from registry.operations import set_profile
+from registry.outbox import send_waiting
 from tests.qualification.live import (
     DE_LIST,
     INTEREST,
@@ -326,12 +326,12 @@ def test_milestones_are_tracked_to_commercial_operation(m):
 @one_database
 def test_reminders_go_a_week_and_a_day_ahead_and_only_once(m):
     decide(m, submit(m.beta, "show_of_interest", "NEW", INTEREST))
-    mail_unsent()
+    send_waiting()
     mail.outbox.clear()
     for hours in (200, 160, 150, 20, 10):
         with time_machine.travel(current().calendar[Step.PACKAGES] - timedelta(hours=hours)):
             reminding.remind()
-    mail_unsent()
+    send_waiting()
     about = [each.to for each in mail.outbox if "package for NEW" in each.body]
     assert about == [[m.beta.email]] * 2
 

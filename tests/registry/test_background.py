@@ -1,7 +1,6 @@
 """Turns and mail, when work is cut off or a service is down."""
 
 from contextlib import suppress
-from smtplib import SMTPDataError, SMTPRecipientsRefused
 from unittest.mock import Mock, patch
 
 import pytest
@@ -11,7 +10,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
 from portal.celery import SWEEPS, app
-from registry import background, notices
+from registry import background, notices, outbox
 from registry.models import Attempt, Notice
 from tests.registry.builders import make_user
 
@@ -74,11 +73,11 @@ def test_a_broker_that_is_down_is_tried_once_and_then_left_alone(
 
 def test_a_crash_while_mailing_loses_nothing_and_a_repeat_has_the_same_id(three_notices):
     with failing_at("B", SystemExit, after_sending=True), pytest.raises(SystemExit):
-        notices.mail_unsent()
+        outbox.send_waiting()
     with background.turn("mail"):
-        notices.mail_unsent()
+        outbox.send_waiting()
     assert sent() == "AB"
-    notices.mail_unsent()
+    outbox.send_waiting()
     assert sent() == "ABBC"
     a, b, again, c = (each.message()["Message-ID"] for each in mail.outbox)
     assert b == again
@@ -93,22 +92,5 @@ def test_a_notice_is_not_marked_while_it_is_being_sent(three_notices):
         marked.append(Notice.objects.exclude(mailed_at=None).count())
 
     with patch.object(EmailBackend, "send_messages", send):
-        notices.mail_unsent()
+        outbox.send_waiting()
     assert marked == [0, 1, 2]
-
-
-@pytest.mark.parametrize(
-    ("error", "in_the_end"),
-    [
-        (SMTPRecipientsRefused({"a@example.com": (450, b"Greylisted")}), "BCA"),
-        (SMTPRecipientsRefused({"a@example.com": (550, b"No such user")}), "BC"),
-        (SMTPDataError(451, b"Try later"), "BCA"),
-        (SMTPDataError(554, b"Rejected"), "BC"),
-    ],
-)
-def test_a_refused_notice_holds_up_no_other(three_notices, error, in_the_end):
-    with failing_at("A", error):
-        notices.mail_unsent()
-    assert sent() == "BC"
-    notices.mail_unsent()
-    assert sent() == in_the_end

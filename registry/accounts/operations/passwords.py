@@ -3,14 +3,11 @@
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.mail import send_mail
-from django.template.loader import render_to_string
 
 from market.faults import Fault, Refusal
-from registry import audit
-from registry.accounts.links import set_password_link
+from registry import audit, outbox
 from registry.accounts.operations.log import record
-from registry.models import User
+from registry.models import Mail, User
 
 
 def hashed(password: str, user: User) -> str:
@@ -42,13 +39,9 @@ def mail_reset_links(*, email: str) -> None:
     for user in User.objects.filter(email__iexact=email, is_active=True).exclude(email=""):
         with audit.operation() as now:
             record(now, None, "password.reset_requested", user)
-        _mail_link(user, "Reset your fcm password", "accounts/reset_mail.txt")
+            outbox.queue_link(now, user, Mail.Kind.RESET)
 
 
 def mail_invitation(*, user: User) -> None:
-    _mail_link(user, "Your fcm account", "accounts/invitation_mail.txt")
-
-
-def _mail_link(user: User, subject: str, template: str) -> None:
-    body = render_to_string(template, {"account": user, "link": set_password_link(user)})
-    send_mail(subject, body, None, [user.email])
+    with audit.operation() as now:
+        outbox.queue_link(now, user, Mail.Kind.INVITATION)
