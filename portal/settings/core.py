@@ -55,7 +55,11 @@ TEMPLATES = [
         "DIRS": [_TEMPLATES],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["registry.templatetags.figures", "django.templatetags.static"],
+            "builtins": [
+                "registry.templatetags.figures",
+                "registry.templatetags.posting",
+                "django.templatetags.static",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

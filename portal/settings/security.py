@@ -58,6 +58,7 @@ FCM_URL, _host = _public_address()
 FCM_BEHIND_PROXY = environment.switch("FCM_BEHIND_PROXY")
 _https = FCM_URL.startswith("https:")
 ALLOWED_HOSTS = list(dict.fromkeys([_host, *_LOOPBACK]))
+CSRF_FAILURE_VIEW = "registry.pages.posting.unsent.csrf_failure"
 CSRF_TRUSTED_ORIGINS = [FCM_URL]
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if FCM_BEHIND_PROXY else None
 SECURE_SSL_REDIRECT = _https
@@ -163,4 +164,5 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "registry.accounts.middleware.RateLimit",
     "axes.middleware.AxesMiddleware",
+    "registry.pages.posting.middleware.Forms",
 ]

@@ -9,12 +9,14 @@ from django.contrib.auth.models import AnonymousUser
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.functional import SimpleLazyObject
 from django_htmx.http import HttpResponseClientRedirect
 
 from registry import rate_limits
 from registry.access import confine
+from registry.pages.posting.unsent import after_lapse
 from registry.request_limits import Handler, is_api
 
 
@@ -51,8 +53,10 @@ class SignInRequired(LoginRequiredMiddleware):
         if request.htmx:
             page = _path_of(request.headers.get("HX-Current-URL", ""))
             return HttpResponseClientRedirect(redirect_to_login(page).url)
+        if request.method == "POST" and request.resolver_match.url_name == "sign-out":
+            return redirect("sign-in")
         if request.method == "POST":
-            return redirect_to_login(_path_of(request.headers.get("Referer", "")))
+            return after_lapse(request, _path_of(request.headers.get("Referer", "")))
         return super().handle_no_permission(request, view_func)
 
 

@@ -49,7 +49,7 @@ class Notice(models.Model):
 
 
 class StoredResponse(models.Model):
-    """The API's answer to a request with an idempotency key, to be given again on a retry."""
+    """The answer to a form, or to a request with an idempotency key, kept for a repeat."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     key = models.CharField(max_length=100)

@@ -24,7 +24,7 @@
 
   // A refused form holds what was typed, and reloading it would post it again. A reload would
   // also cancel a submission that is on its way.
-  let busy = "posted" in strip().dataset;
+  let busy = "posted" in strip().dataset || Boolean(document.querySelector(".unsent"));
   for (const type of ["input", "submit"]) {
     document.addEventListener(type, () => { busy = true; });
   }
