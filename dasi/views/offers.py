@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponseBase
 
 from dasi import queries
 from dasi.models import MarketDay
@@ -14,13 +14,16 @@ from dasi.tables.held import BIDS, BY_ASSET, HELD, RESERVED
 from dasi.views.days import show, to_receipt
 from market.calendar import EASTERN, day_hours, hour_ending
 from market.faults import Fault, Refusal
-from market.tables import Table
+from market.tables import Table, table_text
+from market.tables.cells import typed_cells
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
+from registry.pages.downloads import Document
 from registry.pages.forms import shows_a_form, table_form
 from registry.pages.listing import searched
 
 BLOCKS = 10
+MOST_SHOWN = 250
 USUAL_TERMS = 6
 UNIT, ENERGY, ANCILLARY = BY_ASSET
 Cells = dict[str, str]
@@ -52,49 +55,48 @@ _BID = _without(BIDS, "participant", "mw", "price")
 
 @for_roles(*BIDDING_ROLES)
 @shows_a_form
-def unit(request: SignedIn, day: str) -> HttpResponse:
+def unit(request: SignedIn, day: str) -> HttpResponseBase:
     found, asset, refusal = queries.day_named(day), searched(request, "asset"), None
     led = queries.led_assets(request.user, found)
     if asset not in [row["asset"] for row in led if row["kind"] in SUPPLY]:
         raise Http404
     held = {p.table: p.rows for p in queries.own_parts(request.user, found) if p.name == asset}
+    limits, offer = (held.get(table, [{}])[0] for table in (UNIT, ANCILLARY))
     data = request.POST if request.method == "POST" else None
-    terms, ancillary = (
-        table_form(table, data=data, initial=held.get(table.name, [{}])[0], prefix=table.name)
-        for table in (_TERMS, _ANCILLARY)
-    )
+    terms = table_form(_TERMS, data=data, initial=limits, prefix=UNIT)
+    ancillary = table_form(_ANCILLARY, data=data, initial=offer, prefix=ANCILLARY)
     for name, label in _LABELS.items():
         terms.fields[name].label = label
     for name, field in ancillary.fields.items():
         field.label = "MW" if name == "mw" else f"{name.upper()} ($/MWh)"
-    rows = held.get(ENERGY, [])
-    first = [row for row in rows if row.get("hour_start") == rows[0].get("hour_start")]
-    blocks = _pairs(data, first, BLOCKS)
-    if data is not None:
-        own, offer = {"asset": asset}, _given(ancillary.cells())
-        tables = {
-            UNIT: [own | terms.cells()],
+
+    def rows_of(terms: Cells, blocks: list[Cells], offer: Cells) -> dict[str, list[Cells]]:
+        own, offer = {"asset": asset}, _given(offer)
+        return {
+            UNIT: [own | terms],
             ENERGY: [own | each if _given(each) else {} for each in blocks],
             ANCILLARY: [own | offer | {"hour_start": hour} for hour in _hours(found) if offer],
         }
+
+    energy = held.get(ENERGY, [])
+    untouched = rows_of(
+        _only(_TERMS, limits), _pairs(None, energy, BLOCKS), _only(_ANCILLARY, offer)
+    )
+    if not all(_same(rows, untouched[table]) for table, rows in held.items()):
+        return _as_tables(request, found, f"The offer of {asset}", held)
+    blocks = _pairs(data, energy, BLOCKS)
+    if data is not None:
         try:
             everything = [(table, asset) for table in BY_ASSET]
-            upload = read_typed(tables)
+            upload = read_typed(rows_of(terms.cells(), blocks, ancillary.cells()))
             taken = submit(actor=request.user, day=found, upload=upload, withdrawn=everything)
             return to_receipt(request, found, taken)
         except Refusal as error:
             refusal = Refusal(
                 dict.fromkeys(_placed(error.faults, ENERGY, "block", range(1, BLOCKS + 1)))
             )
-    offers = held.get(ANCILLARY, [])
-    finer = (
-        len(rows) > min(len(first), BLOCKS)
-        or any("hour_start" in row for row in (*rows, *held.get(UNIT, ())))
-        or len(offers) not in (0, len(day_hours(found.day)))
-        or any(row | {"hour_start": ""} != offers[0] | {"hour_start": ""} for row in offers)
-    )
     fields = list(terms)
-    shown = {"usual": fields[:USUAL_TERMS], "further": fields[USUAL_TERMS:], "finer": finer}
+    shown = {"usual": fields[:USUAL_TERMS], "further": fields[USUAL_TERMS:]}
     return show(
         request, "unit", found, refusal, asset=asset, blocks=blocks, ancillary=ancillary, **shown
     )
@@ -102,27 +104,76 @@ def unit(request: SignedIn, day: str) -> HttpResponse:
 
 @for_roles(*BIDDING_ROLES)
 @shows_a_form
-def bid(request: SignedIn, day: str) -> HttpResponse:
+def bid(request: SignedIn, day: str) -> HttpResponseBase:
     found, name, refusal = queries.day_named(day), searched(request, "bid"), None
-    parts = queries.own_parts(request.user, found)
-    rows: list[Cells] = next((p.rows for p in parts if (p.table, p.name) == (BIDS, name)), [])
+    bids = {p.name: p.rows for p in queries.own_parts(request.user, found) if p.table == BIDS}
+    rows: list[Cells] = bids.pop(name, [])
     data, hours = request.POST if request.method == "POST" else None, _hours(found)
-    form = table_form(_BID, data=data, initial=rows[0] if rows else {})
-    by_hour = {row["hour_start"]: row for row in rows}
-    amounts = _pairs(data, [by_hour.get(hour, {}) for hour in hours], len(hours))
-    labels = list(map(hour_ending, day_hours(found.day)))
-    if data is not None:
-        typed = [
-            form.cells() | each | {"hour_start": hour} if _given(each) else {}
+    first, by_hour = _only(_BID, rows[0] if rows else {}), {row["hour_start"]: row for row in rows}
+
+    def rows_of(terms: Cells, amounts: list[Cells]) -> list[Cells]:
+        return [
+            terms | each | {"hour_start": hour} if _given(each) else {}
             for hour, each in zip(hours, amounts, strict=True)
         ]
+
+    hourly = [by_hour.get(hour, {}) for hour in hours]
+    if not _same(rows, rows_of(first, _pairs(None, hourly, len(hours)))):
+        return _as_tables(request, found, f"The bid {name}", {BIDS: rows})
+    form, amounts = table_form(_BID, data=data, initial=first), _pairs(data, hourly, len(hours))
+    labels = list(map(hour_ending, day_hours(found.day)))
+    if data is not None:
         try:
-            taken = submit(actor=request.user, day=found, upload=read_typed({BIDS: typed}))
+            upload = read_typed({BIDS: rows_of(form.cells(), amounts)})
+            upload.raise_faults()
+            if not (typed := upload.rows(BIDS)):
+                raise Refusal("Give the MW of at least one hour, or else withdraw the bid.")
+            if typed[0]["bid"] in bids:
+                raise Refusal("You have another bid of that name. Change that one, or rename this.")
+            replaced = [(BIDS, name)] if rows else []
+            taken = submit(actor=request.user, day=found, upload=upload, withdrawn=replaced)
             return to_receipt(request, found, taken)
         except Refusal as error:
             refusal = Refusal(dict.fromkeys(_placed(error.faults, BIDS, "hour ending", labels)))
-    shown = {"hours": list(zip(labels, amounts, strict=True)), "finer": len(rows) > len(by_hour)}
+    shown = {"hours": list(zip(labels, amounts, strict=True)), "name": name if rows else ""}
     return show(request, "bid", found, refusal, form=form, **shown)
+
+
+def _only(table: Table, row: Cells) -> Cells:
+    return {column.name: row.get(column.name, "") for column in table.columns}
+
+
+def _same(held: list[Cells], typed: list[Cells]) -> bool:
+    """Whether a form's rows say what the stored ones do. A form leaves out the owner and day."""
+
+    def compared(rows: list[Cells]) -> list[list[tuple[str, str]]]:
+        cells = (_given(row | {"participant": "", "day": ""}) for row in rows)
+        return sorted(sorted(each.items()) for each in cells if each)
+
+    return compared(held) == compared(typed)
+
+
+def _as_tables(
+    request: SignedIn, day: MarketDay, subject: str, held: Mapping[str, list[Cells]]
+) -> HttpResponseBase:
+    """Show what the form cannot hold, and so would change, as tables to download and send again."""
+    columns = {
+        table: [c.name for c in HELD[table].columns if any(c.name in row for row in rows)]
+        for table, rows in held.items()
+    }
+    cells = {
+        table: [[row.get(name, "") for name in columns[table]] for row in rows]
+        for table, rows in held.items()
+    }
+    if (asked := request.GET.get("download", "")) in held:
+        table = Table(asked, "", [c for c in HELD[asked].columns if c.name in columns[asked]])
+        text = table_text(table, (typed_cells(table, row) for row in held[asked]))
+        return Document(f"{asked}.csv", "text/csv", text.encode("utf-8-sig")).attachment()
+    refusal = Refusal("Nothing was submitted.") if request.method == "POST" else None
+    tables = [
+        (table, columns[table], cells[table][:MOST_SHOWN], len(cells[table])) for table in held
+    ]
+    return show(request, "tables", day, refusal, subject=subject, tables=tables)
 
 
 def _hours(day: MarketDay) -> list[str]:

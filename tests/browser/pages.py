@@ -110,6 +110,10 @@ class Album:
         day_ahead.submit(m, m.alpha, **day_ahead.offers())
         day_ahead.submit(m, m.beta, **day_ahead.bids())
         staff, page = sign_in(Client(), m.staff), f"/day-ahead/{day_ahead.DAY}/"
+        one_hour = f"asset,hour_start,mw,tmsr\nG1,{day_ahead.DAY}T01:00,50,5"
+        day_ahead.submit(m, m.alpha, ancillary_offers=one_hour)
+        self.visit("an hourly offer", sign_in(Client(), m.alpha), f"{page}unit/", {"asset": "G1"})
+        day_ahead.submit(m, m.alpha, **day_ahead.offers())
         run = day_ahead.cleared(m)
         self.visit("a cleared day", staff, page)
         staff.post(page, {"publish": run.pk, "sure": "on"})
