@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import models
 
+from dasi.rules.finality import NoticeKind, Posted, Results
 from market.rulebook import ENERGY, Provenance
 from registry.models import AuditEntry, Participant
 
@@ -21,6 +22,16 @@ class MarketDay(models.Model):
     @property
     def is_published(self) -> bool:
         return hasattr(self, "publication")
+
+    @property
+    def current_publication(self) -> "Publication | CorrectedPublication":
+        """What settlement uses, once the day is published."""
+        return self.correction if hasattr(self, "correction") else self.publication
+
+    @property
+    def results(self) -> Results:
+        notices = [Posted(NoticeKind(each.kind), each.until) for each in self.notices.all()]
+        return Results(self.day, notices, self.is_published, hasattr(self, "correction"))
 
     @property
     def provenance(self) -> Provenance:
@@ -106,3 +117,47 @@ class Publication(models.Model):
 
     def __str__(self) -> str:
         return f"the publication of {self.day}"
+
+
+class ResultNotice(models.Model):
+    """Append-only. What the ISO has posted about a day's results (III.2.9B)."""
+
+    HEADINGS = {
+        NoticeKind.PROVISIONAL.value: "The results are provisional or unavailable",
+        NoticeKind.ERROR.value: "An error was found",
+        NoticeKind.NO_ERROR.value: "No error was found",
+        NoticeKind.EMERGENCY_FILING.value: "An emergency filing was made",
+    }
+
+    day = models.ForeignKey(MarketDay, models.PROTECT, related_name="notices")
+    kind = models.CharField(max_length=20, choices=HEADINGS)
+    text = models.TextField()
+    until = models.DateField(null=True, help_text="A filing's last day for final results.")
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"day-ahead notice {self.pk}"
+
+    def content(self) -> dict[str, object]:
+        """What the audit log holds of it."""
+        return {"kind": self.kind, "text": self.text, "until": self.until}
+
+
+class CorrectedPublication(models.Model):
+    """Append-only. The final results, which replace a day's first publication (III.2.9B(c))."""
+
+    day = models.OneToOneField(MarketDay, models.PROTECT, related_name="correction")
+    outcome = models.OneToOneField(Outcome, models.PROTECT, related_name="+")
+    error = models.TextField()
+    method = models.TextField()
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"the correction of {self.day}"
+
+    def content(self) -> dict[str, object]:
+        """What the audit log holds of it."""
+        return {"run": self.outcome.run_id, "error": self.error, "method": self.method}

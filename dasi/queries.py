@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import Max, QuerySet
 from django.http import Http404
+from django.utils import timezone
 
 from dasi.models import MarketDay, Outcome, Part, Receipt, Run
 from dasi.rules.products import PRICE_NAMES, Product
-from dasi.stored.cases import latest_parts, own_scope
+from dasi.stored.cases import current_runs, latest_parts, own_scope
 from dasi.tables.held import BIDS, HELD, RESERVED
 from market.grid.tables import GRID_KEYS
 from market.grid.terms import MWH_PLACES, AssetKind
@@ -37,7 +38,8 @@ class Findings(NamedTuple):
 
 
 def days() -> QuerySet[MarketDay]:
-    return MarketDay.objects.select_related("publication").order_by("-day")
+    found = MarketDay.objects.select_related("publication", "correction")
+    return found.prefetch_related("notices").order_by("-day")
 
 
 def day_named(text: str) -> MarketDay:
@@ -92,6 +94,14 @@ def runs_for(user: User, day: MarketDay) -> QuerySet[Run]:
     return day.runs.select_related("entry", "outcome").defer(*_LARGE).order_by("-id")
 
 
+def current_run(user: User, day: MarketDay) -> Run | None:
+    """Return the run that is under review, or else the one that is published."""
+    require(user, *ISO_ROLES)
+    return (
+        current_runs(day, timezone.now()).select_related("entry", "outcome").defer(*_LARGE).first()
+    )
+
+
 def _latest_runs(user: User) -> QuerySet[Run]:
     require(user, *ISO_ROLES)
     return Run.objects.filter(pk__in=Run.objects.values("day").annotate(n=Max("pk")).values("n"))
@@ -129,10 +139,15 @@ def findings_in(result: Record) -> Findings:
 
 def outcome_for(user: User, day: MarketDay) -> Outcome | None:
     """Staff see the latest run's. Anyone else waits for its publication."""
-    if day.is_published:
-        return day.publication.outcome
-    run = runs_for(user, day).first() if user.is_iso else None
-    return run.outcome if run and run.status == "cleared" else None
+    run = current_run(user, day) if user.is_iso else None
+    if run and run.status == "cleared":
+        return run.outcome
+    return day.current_publication.outcome if day.is_published else None
+
+
+def is_published(outcome: Outcome | None, day: MarketDay) -> bool:
+    """Return whether a result is the one that participants see."""
+    return bool(outcome and day.is_published and outcome.pk == day.current_publication.outcome_id)
 
 
 def whole_result(user: User, day: MarketDay) -> Record | None:
@@ -161,7 +176,7 @@ def own_awards(user: User, day: MarketDay) -> Record:
     """Its share of energy, and the whole ancillary award of each asset that it has a share of."""
     if not (user.participant and day.is_published):
         return {"energy": [], "ancillary": []}
-    tables, name = json.loads(day.publication.outcome.tables), user.participant.name
+    tables, name = json.loads(day.current_publication.outcome.tables), user.participant.name
     shares = {r["asset"]: r["share"] for r in tables["ownership"] if r["participant"] == name}
     prices = {row["hour_start"]: row for row in tables["ancillary_prices"]}
     return {

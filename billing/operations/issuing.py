@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from billing.stored.replay import corrections
 from django.db.models import QuerySet
 
 from billing.models import AdjustmentRequest, Invoice, InvoiceItem, Issue, Run
 from billing.rules import difference
 from billing.stored.changes import changed_names
+from billing.stored.replay import corrections
 from billing.stored.runs import issued_runs, stale_inputs, totals_by_code
-from market.calendar import show_time
+from market.calendar import day_bounds, next_month, show_time
 from market.corrections import correction_limit
 from market.faults import Conflict, Fault, Refusal
 from registry import audit
@@ -76,6 +76,8 @@ def _replaced(now: datetime, run: Run, iso_error: bool) -> Run | None:
         raise Conflict(f"{run} has already been issued.")
     if Run.objects.filter(market=run.market, month=run.month, version__gt=run.version).exists():
         raise Conflict(f"{run} is not the latest.")
+    if now < (end := day_bounds(next_month(run.month))[0]):
+        raise Conflict(f"{run} cannot be issued: the month is not over until {show_time(end)}.")
     previous, limit = issued_runs(run.market, run.month).last(), correction_limit(run.month)
     iso_error = iso_error or corrections().filter(run=previous).exists()
     # The Data Reconciliation Process bills, just after the limit, what was corrected before it.

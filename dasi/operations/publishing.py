@@ -1,10 +1,13 @@
 """Publishing a run, which hands its prices, schedules, offers and awards to settlement."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from dasi.models import Publication, Run
+from dasi.models import CorrectedPublication, Publication, Run
+from dasi.operations.guards import check_changeable
+from dasi.operations.notices import tell_participants
 from dasi.operations.storing import store_energy, store_published
-from dasi.operations.submitting import check_unpublished
 from dasi.rules.pump_bids import pump_bids
 from dasi.stored.cases import case_files, frozen_case
 from dasi.tables.declarations import ENERGY_BIDS
@@ -16,17 +19,48 @@ from market.tables.cells import typed_cells
 from market.tables.typed import typed
 from registry import audit
 from registry.access import require
-from registry.models import Role, User
+from registry.guards import written
+from registry.models import AuditEntry, Role, User
 from registry.stored.offers import store_units
 
 
 def publish(*, actor: User | None, run: Run) -> Publication:
+    require(actor, Role.AUCTIONEER)
+    with _hand_over(actor, run, "day_ahead.published", {"run": run.pk}) as entry:
+        if Publication.objects.filter(day=run.day).exists():
+            raise Conflict(f"{run.day.day} has been published. Publish this run as its correction.")
+        return Publication.objects.create(day=run.day, outcome=run.outcome, entry=entry)
+
+
+def publish_correction(
+    *, actor: User | None, run: Run, error: str, method: str
+) -> CorrectedPublication:
+    """Replace a day's provisional results, stating the error and the method (III.2.9B(b), (c))."""
+    require(actor, Role.AUCTIONEER)
+    statement = {"error": written(error, "error"), "method": written(method, "method")}
+    with _hand_over(actor, run, "day_ahead.corrected", {"run": run.pk, **statement}) as entry:
+        if not Publication.objects.filter(day=run.day, outcome__run__lt=run.pk).exists():
+            raise Conflict("A correction is a run that was made after the day was published.")
+        body = (
+            f"The error: {statement['error']}\n\nThe method: {statement['method']}\n\n"
+            "Settlement uses the corrected results. If the month has been billed, it is resettled."
+        )
+        tell_participants(entry, run.day, "The results are corrected", body)
+        return CorrectedPublication.objects.create(
+            day=run.day, outcome=run.outcome, entry=entry, **statement
+        )
+
+
+@contextmanager
+def _hand_over(
+    actor: User | None, run: Run, action: str, details: dict[str, object]
+) -> Iterator[AuditEntry]:
+    """Log the action and give the run's result to settlement, in one operation with the block."""
     from dasi.present.published import PUBLISHED
     from dasi.rules.verified_offers import with_reference_levels
     from market.grid.unit_reading import unit_data
     from market.tables.framing import frame_of_values
 
-    require(actor, Role.AUCTIONEER)
     if run.status != "cleared":
         raise Conflict("This run has no result to publish.")
     if run.outcome.provenance.is_earlier:
@@ -43,12 +77,12 @@ def publish(*, actor: User | None, run: Run) -> Publication:
     pumps = [{column.name: column.default for column in PUMP_BIDS.columns} | row for row in pumps]
     units[PUMP_BIDS.name] = unit_data(PUMP_BIDS, frame_of_values(PUMP_BIDS, pumps), assets)
     with audit.operation() as now:
-        check_unpublished(day)
+        check_changeable(day, now)
         if day.runs.filter(pk__gt=run.pk).exists():
             raise Conflict("A later run has replaced this one.")
         if case_files(day) != run.files:
             raise Conflict("The day's tables or the registry have changed. Run it again.")
-        entry = audit.record(now, actor, "day_ahead.published", str(day), run=run.pk)
+        entry = audit.record(now, actor, action, str(day), **details)
         store_energy(day.day, prices=rows["prices"], schedules=rows["day_ahead"], entry=entry)
         store_units(units, [day.day], entry)
         store_published(
@@ -57,4 +91,4 @@ def publish(*, actor: User | None, run: Run) -> Publication:
             prices=rows["ancillary_prices"],
             entry=entry,
         )
-        return Publication.objects.create(day=day, outcome=run.outcome, entry=entry)
+        yield entry

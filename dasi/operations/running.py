@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from django.db.models import Exists, OuterRef, QuerySet
 
 from dasi.models import MarketDay, Outcome, Run
-from dasi.operations.submitting import check_unpublished
+from dasi.operations.guards import check_changeable
 from dasi.stored.cases import case_files, frozen_case
 from dasi.stored.digests import outcome_digest, run_digest
 from market.calendar import show_time
@@ -36,7 +36,7 @@ def start_run(
 
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
-        check_unpublished(day)
+        check_changeable(day, now)
         if now < day.deadline:
             raise Conflict(f"Offers and bids are open until {show_time(day.deadline)}.")
         if not day.receipts.filter(parts__table="requirements").exists():

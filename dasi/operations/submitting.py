@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from dasi.models import MarketDay, Part, Publication, Receipt
+from dasi.models import MarketDay, Part, Receipt
 from dasi.operations.checking import check
+from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.stored.cases import by_table, held_rows, latest_parts, own_scope
 from dasi.stored.digests import parts_digest
 from dasi.tables.held import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
@@ -41,13 +42,9 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
     with audit.operation() as now:
         if MarketDay.objects.filter(day=day).exists():
             raise Conflict(f"{day} has been opened already.")
+        check_unbilled(MarketDay(day=day))
         entry = audit.record(now, actor, "day_ahead.opened", f"day-ahead {day}", deadline=deadline)
         return MarketDay.objects.create(day=day, deadline=deadline, entry=entry)
-
-
-def check_unpublished(day: MarketDay) -> None:
-    if Publication.objects.filter(day=day).exists():
-        raise Conflict(f"{day.day} has been published, and cannot change.")
 
 
 def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
@@ -55,7 +52,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
     require(actor, Role.AUCTIONEER)
     sent, warnings = _rows_of(upload), list(upload.warnings)
     with audit.operation() as now:
-        check_unpublished(day)
+        check_changeable(day, now)
         grid = grid_rows()
         for name, column in GRID_KEYS.items():
             known = {row[column] for row in grid[name]}
@@ -64,6 +61,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
             if kept := len(given) - len(sent[name]):
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
         _check_with(day, sent, held_rows(day), grid)
+        check_offers_kept(day, sent)
         named = {
             party: row.fault(column, "")
             for rows in sent.values()

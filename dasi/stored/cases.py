@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, datetime
 
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 
 from dasi.models import MarketDay, Part, Run
+from dasi.rules.finality import Finality
 from dasi.tables import declarations as tables
 from dasi.tables.held import BIDS, BY_ASSET, HELD, MONITOR_INPUTS, OFFERED, RESERVED, Key, Rows
 from market.grid.offers import UNIT_OFFERS
@@ -80,6 +81,14 @@ def _lay_over(rows: Rows, columns: Collection[str], loaded: Rows, ruled: Rows) -
         if source := by_hour.get(row["hour_start"]) or by_hour.get(None) or next(iter(loaded), {}):
             row.update({name: source[name] for name in columns})
         row.update({n: each[n] for each in ruled for n in columns if each[n] is not None})
+
+
+def current_runs(day: MarketDay, now: datetime) -> QuerySet[Run]:
+    """Return a day's runs, the latest first, without any for a correction that was never made."""
+    runs = day.runs.order_by("-id")
+    if day.is_published and day.results.finality(now) is not Finality.BEING_CORRECTED:
+        return runs.filter(outcome__lte=day.current_publication.outcome_id)
+    return runs
 
 
 def frozen_case(run: Run) -> Case:

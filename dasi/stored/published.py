@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 
 from django.db.models import Max
 
-from dasi.models import Publication
+from dasi.models import CorrectedPublication, Publication
 from dasi.rules.ancillary.inputs import Published
 from dasi.rules.products import Product
 from market.calendar import HOUR, day_hours
@@ -36,8 +36,11 @@ def published_on(day: date, as_of: int | None = None) -> Published:
 def published_with_offers(day: date, as_of: int) -> Published:
     """Return what was published, with the offer prices at which it cleared, after mitigation."""
     offers: dict[datetime, dict[tuple[str, Product], int]] = defaultdict(dict)
-    found = Publication.objects.filter(day__day=day, entry__lte=as_of)
-    record = found.values_list("outcome__record", flat=True).first()
+    corrected, first = (
+        each.filter(day__day=day, entry__lte=as_of).values_list("outcome__record", flat=True)
+        for each in (CorrectedPublication.objects, Publication.objects)
+    )
+    record = corrected.first() or first.first()
     # A day with awards has strikes, so each of its offers has a conduct test.
     for hour in json.loads(record)["hours"] if record else ():
         own = offers[datetime.fromisoformat(hour["hour_start"]).astimezone(UTC)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from dasi.models import MarketDay, Publication, Receipt, Run
+from dasi.models import CorrectedPublication, MarketDay, Publication, Receipt, Run
 from dasi.stored.cases import frozen_case
 from dasi.stored.digests import outcome_digest, parts_digest, run_digest
 from market.faults import Refusal
@@ -67,3 +67,5 @@ def _records() -> Iterator[tuple[Any, MarketDay, dict[str, object]]]:
                 yield run.outcome, day, {"run": run.pk, "digest": outcome_digest(run.outcome)}
         for publication in Publication.objects.filter(day=day):
             yield publication, day, {"run": publication.outcome.run_id}
+        for each in (*day.notices.all(), *CorrectedPublication.objects.filter(day=day)):
+            yield each, day, each.content()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from django.db import transaction
 
 from billing.operations.storing import Loaded, by_month, store_tables
+from energy.operations.published import check_published_days
 from energy.operations.storing import months_of, span_of, store_all
 from energy.rules.inputs import JOIN, KEYS
 from energy.stored import MARKET
@@ -83,6 +84,7 @@ def load_inputs(
         changed = {name: len(rows) for name, rows in grid.items() if rows}
         changed |= store_tables(MARKET, tables, entry) | store_all(series, entry)
         changed_units, replaced = store_units(units, _offer_days(months, series), entry)
+        check_published_days(entry)
         transaction.set_rollback(preview)
     dated = {
         date.fromordinal(n) for data in units.values() for n in set(data.day.tolist()) if n > 0

@@ -2,8 +2,10 @@
 
 from datetime import date
 
+from django.utils import timezone
+
 from dasi.models import MarketDay
-from dasi.stored.cases import case_files
+from dasi.stored.cases import case_files, current_runs
 from dasi.tables.declarations import TABLES
 from market.faults import Refusal
 from market.units import fixed_text
@@ -12,7 +14,7 @@ from registry import audit
 
 
 def _export(day: str | None) -> Export:
-    """The latest run's frozen case, which is the published one if there is one."""
+    """The latest run's frozen case, which is the published one unless it is being corrected."""
     try:
         when = date.fromisoformat(day or "")
     except ValueError:
@@ -20,7 +22,7 @@ def _export(day: str | None) -> Export:
     with audit.snapshot():
         if not (found := MarketDay.objects.filter(day=when).first()):
             raise Refusal(f"--day: no day-ahead market has been opened for {when}.")
-        if not (run := found.runs.order_by("id").last()):
+        if not (run := current_runs(found, timezone.now()).first()):
             return Export(f"{found}, as it stands", with_every_table(TABLES, case_files(found)))
     gap = () if run.gap is None else ("--gap", fixed_text(run.gap, 6))
     options = (*gap, "--time-limit", str(run.seconds))

@@ -1,0 +1,46 @@
+"""Keeping an upload from changing what the day-ahead market has published (III.2.9B)."""
+
+from django.db.models import Exists, OuterRef
+
+from dasi.models import Publication
+from energy.rules.inputs import DA_PRICES, JOIN
+from energy.stored.series import label_of
+from market.faults import Fault, Refusal
+from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
+from market.grid.terms import Market
+from registry.models import AuditEntry, IntervalDay, UnitDay
+
+MOST_FAULTS = 50
+_OFFERS = (UNIT_OFFERS.name, ENERGY_OFFERS.name, PUMP_BIDS.name)
+
+
+def check_published_days(entry: AuditEntry) -> None:
+    """Refuse what an entry has stored, if it changes a published day. Call it in that operation.
+
+    A row that repeats what is held stores nothing, so it passes. So does a first price for a
+    location, or a first offer for an asset: neither replaces anything that was published.
+    """
+    new = {"entry": entry, "day__in": Publication.objects.values("day__day")}
+    earlier = {"entry__lt": entry.number, "day": OuterRef("day")}
+    priced = IntervalDay.objects.filter(**earlier, kind=OuterRef("kind"), name=OuterRef("name"))
+    prices = IntervalDay.objects.filter(Exists(priced), **new, kind__in=DA_PRICES)
+    schedules = IntervalDay.objects.filter(**new, kind="day_ahead")
+    changed = [
+        (label_of(kind), day, ", ".join(filter(None, name.split(JOIN))))
+        for rows in (prices, schedules)
+        for kind, day, name in rows.values_list("kind", "day", "name")
+    ]
+    ahead = UnitDay.objects.filter(market=Market.DAY_AHEAD, table__in=_OFFERS)
+    offered = ahead.filter(**earlier, table=OuterRef("table"), asset=OuterRef("asset"))
+    changed += ahead.filter(Exists(offered), **new).values_list("table", "day", "asset__code")
+    first = {(table, day): name for table, day, name in sorted(changed, reverse=True)}
+    if first:
+        raise Refusal(
+            Fault(
+                f"the day-ahead market has published {day}, and this would change it for {name}: "
+                "leave out that day's day-ahead rows, or have the auctioneer correct the day",
+                table,
+                rule="III.2.9B",
+            )
+            for (table, day), name in sorted(first.items())[:MOST_FAULTS]
+        )
