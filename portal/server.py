@@ -24,9 +24,12 @@ from fca.stored.live import Live
 from market.faults import Refusal
 from market.tables.saving import remove_older
 from portal.celery import start_embedded
+from portal.receiving import Receiver
 from portal.tidying import remove_old_files
 
 THREADS = 4
+RECEIVING_THREADS = 500
+"""They start as they are needed, and hold no database connection."""
 
 
 def port_number(text: str) -> int:
@@ -50,7 +53,7 @@ def serve(host: str, port: int, processes: int | None = None) -> None:
         "bind": f"[{host}]:{port}" if ":" in host else f"{host}:{port}",
         "workers": processes or (1 if settings.FCM_EMBEDDED_WORKER else os.cpu_count() or 1),
         "worker_class": "gthread",
-        "threads": THREADS,
+        "threads": RECEIVING_THREADS,
         "keepalive": 30,
         "timeout": 120,
         "graceful_timeout": 5,
@@ -111,4 +114,4 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return get_wsgi_application()
+        return Receiver(get_wsgi_application(), THREADS)

@@ -25,8 +25,8 @@ _LAST = f"SELECT number, hash FROM {AuditEntry._meta.db_table} ORDER BY number D
 def operation() -> Iterator[datetime]:
     """One transaction, alone among all writers. Gives the time, read once its turn has come.
 
-    The chain needs that order anyway. It also means that a bid and the close of its round cannot
-    overlap: whichever has the lock first has the earlier time.
+    The chain needs that order, so every writer waits: parse, validate and solve beforehand, and
+    check here only that nothing has changed. For a deadline, see `registry.arrivals`.
     """
     if join := _JOIN.get():
         join()

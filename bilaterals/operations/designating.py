@@ -11,7 +11,7 @@ from bilaterals.tables.terms import Terms
 from market.calendar import days_from, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.positions.limits import Breach
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Resource, SupplementalDesignation, User
 from registry.models.people import BIDDING_ROLES
@@ -21,7 +21,7 @@ def designate(*, actor: User, terms: Terms) -> dict[date, Breach | None]:
     """Gives each day of the term, with why it was rejected if it was."""
     require(actor, *BIDDING_ROLES)
     code, first, last, mw = (terms[name] for name in ("resource", "first_day", "last_day", "mw"))
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         positions, month = month_positions(first)
         resource = Resource.objects.filter(code=code, participant=actor.participant_id).first()
         if resource is None or code not in positions.holders:

@@ -16,7 +16,7 @@ from bilaterals.stored.trades import ledger_lines, review_of, stored_reasons, wi
 from market.calendar import show_time
 from market.faults import Conflict
 from market.rulebook import Provenance
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import AuditEntry, Role, User
@@ -41,11 +41,12 @@ def record_local_need(*, actor: User | None, trade_id: int, need: str) -> Trade:
 def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
     """`digest` is the preview's, so that what is committed is what was seen."""
     require(actor, Role.REVIEWER)
+    asked_at = arrivals.wait_for("bilaterals")
     with audit.snapshot():
         review = review_of(_previewed(Window.objects.get(pk=window.pk), digest))
     with audit.operation() as now:
         window = Window.objects.get(pk=window.pk)
-        if now < window.closes_at:
+        if asked_at < window.closes_at:
             raise Conflict(f"The window is open until {show_time(window.closes_at)}.")
         files = _previewed(window, digest)
         lines = list(ledger_lines(review))

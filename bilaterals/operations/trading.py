@@ -21,7 +21,7 @@ from market.faults import Conflict, Fault, Refusal
 from market.positions.limits import Breach
 from market.tables.cells import write_cells
 from market.units import show_mw
-from registry import audit, sql
+from registry import arrivals, audit, sql
 from registry.access import require
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
@@ -45,7 +45,7 @@ def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
     if not 0 < len(trades) <= MOST_AT_ONCE:
         raise Refusal(f"Give from 1 to {MOST_AT_ONCE} trades at a time.")
     stored, faults, kinds = [], [], set()
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         for number, (kind, terms) in enumerate(trades, start=1):
             try:
                 trade = Trade(kind=kind, version=1, submitted_at=now)
@@ -66,7 +66,7 @@ def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
     Terms that break only the other side's limits are stored as a rejected trade of their own,
     which is returned, and this one stands as it was.
     """
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         trade = _current(now, actor, trade_id, version, Status.PENDING)
         if trade.version >= MOST_VERSIONS:
             raise Conflict(f"A trade has at most {MOST_VERSIONS} versions. Submit a new one.")
@@ -82,7 +82,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
     """The limits are checked again, with every trade that has been confirmed since."""
     # This read is the slowest step, so it is repeated under the lock only if the trade has moved.
     trade = _read(actor, trade_id)
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         if not sql.rows(_UNCHANGED, trade.pk, trade.status, trade.version, trade.deadline):
             trade = _read(actor, trade_id)
         _check_state(now, trade, version, Status.PENDING)
@@ -116,7 +116,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
 
 
 def decline(*, actor: User, trade_id: int, version: int) -> Trade:
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         trade = _current(now, actor, trade_id, version, Status.PENDING)
         _check_other_party(actor, trade)
         return _end(now, actor, trade, Status.DECLINED)
@@ -124,7 +124,7 @@ def decline(*, actor: User, trade_id: int, version: int) -> Trade:
 
 def withdraw(*, actor: User, trade_id: int, version: int) -> Trade:
     """The proposer may until it is confirmed, and then either party until the window closes."""
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         trade = _current(now, actor, trade_id, version, Status.PENDING, Status.CONFIRMED)
         if now >= trade.deadline:
             raise Conflict(f"It is too late: the window closed at {show_time(trade.deadline)}.")

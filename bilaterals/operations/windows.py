@@ -9,7 +9,7 @@ from bilaterals.models import Status, Trade, Window
 from bilaterals.operations.events import publish
 from market.calendar import day_bounds, period_label, period_of, period_start, show_time
 from market.faults import Conflict, Fault, Refusal
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Participant, Role, User
 from registry.notices import Draft, notify
@@ -69,11 +69,12 @@ def expire_trades() -> None:
     waiting = Trade.objects.filter(status=Status.PENDING).order_by("pk")
     if not waiting.filter(deadline__lte=timezone.now()).exists():
         return
+    until = arrivals.wait_for("bilaterals")
     with audit.operation() as now:
-        if trades := list(waiting.filter(deadline__lte=now)):
+        if trades := list(waiting.filter(deadline__lte=until)):
             numbers = [trade.pk for trade in trades]
             entry = audit.record(now, None, "trade.expired", "unconfirmed trades", trades=numbers)
-            waiting.filter(deadline__lte=now).update(status=Status.EXPIRED)
+            waiting.filter(deadline__lte=until).update(status=Status.EXPIRED)
             for trade in trades:
                 trade.status = Status.EXPIRED
             publish(entry, ((trade, "expired") for trade in trades))

@@ -8,7 +8,7 @@ from billing.stored.runs import issued_runs
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import Kilowatts
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import Role, User
@@ -35,7 +35,7 @@ def request_adjustment(
         eligibility_faults(ground, month, error_mw, reported_in_time=reported_in_time)
     ):
         raise Refusal(faults)
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         if not (issued := [run.issue.entry.at for run in issued_runs(market, month)]):
             raise Refusal([Fault("that month has not been billed", column="month")])
         if now >= (deadline := request_deadline(ground, month, issued)):

@@ -22,7 +22,7 @@ from market.faults import CheckFailed, Fault, Refusal
 from market.lines import check_balance
 from market.rulebook import Provenance
 from market.tables.editions import rules_in
-from registry import audit, background
+from registry import arrivals, audit, background
 from registry.access import require
 from registry.models import AuditEntry, Participant, Role, User
 
@@ -39,6 +39,7 @@ def request_run(*, actor: User | None, market: str, month: date) -> Job:
     if market not in calculators():
         raise Refusal([Fault(f"this must be one of {', '.join(calculators())}", column="market")])
     month = month.replace(day=1)
+    arrivals.wait_for("energy", "bilaterals")
     with audit.operation() as now:
         if job := Job.objects.filter(market=market, month=month, state=Job.State.RUNNING).first():
             return job

@@ -9,7 +9,7 @@ from energy.operations.storing import MOST_FAULTS, span_of, store_all
 from energy.queries.readings import assets_for
 from market.faults import Conflict
 from market.tables import Case
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Role, User
 from registry.stored.series import series_digest
@@ -37,7 +37,7 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
     new = {kind: whole_days(each, names, days) for kind, each in series.items()}
     digests = {kind: series_digest(each) for kind, each in series.items()}
 
-    with audit.operation() as now:
+    with arrivals.submission(in_order=True) as now, audit.operation():
         assets = {each.code: each for each in assets_for(actor)}
         if not assets.keys() >= set(names):
             raise Conflict("The assets that you read have just changed. Send the readings again.")

@@ -15,7 +15,7 @@ from market.faults import Conflict, Fault, Refusal
 from market.grid.terms import Market
 from market.series import MISSING, Series
 from market.tables.spelling import Speller
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import IntervalDay, Location, Participant, User
 from registry.models.people import BIDDING_ROLES
@@ -36,7 +36,7 @@ def submit(
     if (count := (max(schedule) - start) // HOUR + 1) > MOST_HOURS:
         raise Refusal(f"A schedule may span at most {MOST_DAYS} days.")
     hourly = [schedule.get(start + n * HOUR) for n in range(count)]
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         old = trades_for(actor, now).get(pk=replaces) if replaces else None
         return _propose(actor, now, _resolved(actor, terms), start, hourly, old)
 
@@ -46,7 +46,7 @@ def propose_end(*, actor: User, trade_id: int, start: datetime) -> InternalBilat
     require(actor, *BIDDING_ROLES)
     if not is_on_the_hour(start):
         raise Refusal([Fault("this must be the start of an hour", column="start")])
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         old = trades_for(actor, now).get(pk=trade_id)
         terms = {name: getattr(old, name) for name in _SHARED}
         return _propose(actor, now, terms, max(start, old.start), [], old)
@@ -56,7 +56,7 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
     """The other party confirms or declines a pending trade, or its submitter withdraws it."""
     assert status in (Status.CONFIRMED, Status.DECLINED, Status.WITHDRAWN)
     require(actor, *BIDDING_ROLES)
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         trade = trades_for(actor, now).get(pk=trade_id)
         if trade.standing == Status.LAPSED:
             raise Conflict(f"{trade} lapsed at {show_time(trade.deadline)}. Submit it again.")

@@ -128,7 +128,7 @@ class Round(models.Model):
         """Read from the times, so that no task has to fire for a round to open or close."""
         if self.published_at:
             return Phase.PUBLISHED
-        if self.paused_at:
+        if self.paused_at and self.paused_at <= now:
             return Phase.PAUSED
         if now < self.opens_at:
             return Phase.ANNOUNCED

@@ -12,7 +12,7 @@ from fca.stored.drafts import Pairs, first_proxy_round, pair_faults
 from fca.stored.live import Curves, Live
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Participant, User
 from registry.models.people import BIDDING_ROLES
@@ -103,19 +103,22 @@ def _submit(
     curves: Curves = {name: sorted(map(list, each), reverse=True) for name, each in pairs.items()}
     draft.pairs = curves
 
-    while True:
-        with audit.operation() as now:
-            if first := _repeated(draft):
-                return first
-            live = running(auction, "case_digest")
-            if live.is_replayed:
-                prepare(live, now, draft)
-                if faults := pair_faults(live, draft.participant, draft.kind, pairs, now):
-                    raise Refusal(faults)
-                draft.received_at = now
-                return store_submission(draft)
-        # A cold process replays the rounds here, rather than while every other bidder waits.
-        _ = live.clock
+    with arrivals.submission() as now:
+        draft.received_at = now
+        while not (stored := _repeated(draft)):
+            checked = running(auction, "case_digest")
+            faults = pair_faults(checked, draft.participant, draft.kind, pairs, now)
+            with audit.operation():
+                if first := _repeated(draft):
+                    return first
+                live = running(auction, "case_digest")
+                # If a round has moved on meanwhile, the pairs are checked again.
+                if [r.terms() for r in live.rounds] == [r.terms() for r in checked.rounds]:
+                    prepare(checked, now, draft)
+                    if faults:
+                        raise Refusal(faults)
+                    return store_submission(draft)
+        return stored
 
 
 def _repeated(draft: Submission) -> Submission | None:

@@ -32,6 +32,11 @@ def propose_result(*, actor: User, auction: Auction) -> Auction:
 def approve_result(*, actor: User, auction: Auction) -> Auction:
     """A mock auction becomes final too, but writes no obligation."""
     require(actor, *APPROVING_ROLES)
+    auction = fresh(auction, Auction.Status.CONCLUDED)
+    result = Live(auction).result()
+    cleared = early_cleared(auction) if is_early(auction) else cleared_in(result)
+    hashes = {"result": auction.result.digest, "cleared": audit.digest(cleared)}
+    lines = list(ledger_lines(result))
     with audit.operation() as now:
         auction = fresh(auction, Auction.Status.CONCLUDED)
         if auction.proposed_by is None:
@@ -40,12 +45,9 @@ def approve_result(*, actor: User, auction: Auction) -> Auction:
             raise PermissionDenied("A second member of staff must approve the result.")
         auction.status, auction.approved_by, auction.finalised_at = Auction.Status.FINAL, actor, now
         auction.save()
-        result = Live(auction).result()
-        cleared = early_cleared(auction) if is_early(auction) else cleared_in(result)
-        hashes = {"result": auction.result.digest, "cleared": audit.digest(cleared)}
         entry = audit.record(now, actor, "result.approved", auction.subject, **hashes)
         if not auction.is_mock:
-            write_lines(entry, ledger_lines(result))
+            write_lines(entry, lines)
             store_cleared(auction.period_id, cleared)
         owners = auction.awards.order_by().values_list("participant", flat=True).distinct()
         subject, body = (

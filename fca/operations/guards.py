@@ -1,4 +1,4 @@
-"""Checks that several operations make once they hold the lock."""
+"""Checks that several operations make."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -23,6 +23,11 @@ def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ())
 def running(auction: Auction, *only: str) -> Live:
     """A hot path names the few fields that it reads."""
     return Live(fresh(auction, Auction.Status.RUNNING, only=only))
+
+
+def replay(auction: Auction) -> None:
+    """Have this process remember the clock, so that it is not replayed under the lock."""
+    _ = running(auction).clock
 
 
 def round_in(live: Live, number: int, now: datetime, *phases: Phase) -> Round:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
 from fca.models import (
     Auction,
@@ -13,20 +14,21 @@ from fca.models import (
     Result,
     Round,
 )
-from fca.operations.guards import round_in, running
+from fca.operations.guards import replay, round_in, running
 from fca.present.records import result_record
 from fca.rules.results import AuctionResult
 from fca.stored.live import Live, Outcome, bid_key, bid_rows, outcome_record
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_mw, show_price
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import Participant, Resource, Role, User
 from registry.notices import Draft, notify
 
 LONGEST_CORRECTION = 120
+_CHANGED = "A correction or a review has changed the outcome. Look at it again."
 
 
 def authorise_correction(
@@ -43,6 +45,7 @@ def authorise_correction(
     reason = written(reason, "reason")
     if not 1 <= minutes <= LONGEST_CORRECTION:
         raise Refusal([Fault(f"must be from 1 to {LONGEST_CORRECTION}", column="minutes")])
+    replay(auction)
     with audit.operation() as now:
         live = running(auction)
         found = round_in(live, number, now, Phase.CLOSED)
@@ -89,11 +92,13 @@ def decide_reliability(
     """
     require(actor, Role.REVIEWER)
     reason, key = written(reason, "reason"), (resource, kind, price)
+    asked_at, live = arrivals.wait_for("fca"), running(auction)
+    round_in(live, number, asked_at, Phase.CLOSED)
+    if not any(bid_key(block.bid) == key for block in live.outcome().de_lists):
+        raise Refusal("No such de-list bid leaves in this round.")
     with audit.operation() as now:
         live = running(auction)
         found = round_in(live, number, now, Phase.CLOSED)
-        if not any(bid_key(block.bid) == key for block in live.outcome().de_lists):
-            raise Refusal("No such de-list bid leaves in this round.")
         if (last := live.decisions.get(key)) and (last.retained, last.reason) == (retained, reason):
             return last
         decision = found.decisions.create(
@@ -122,18 +127,16 @@ def publish_round(
 ) -> Round:
     """Run the round and publish it. Given a preview's digest, only if that still holds."""
     require(actor, Role.AUCTIONEER)
+    asked_at, live = arrivals.wait_for("fca"), running(auction)
+    seen = _changes(_publishable(live, number, asked_at))
+    outcome = live.outcome()
+    if previewed and previewed != outcome.digest:
+        raise Conflict(_CHANGED)
+    record = result_record(outcome.result) if outcome.result else {}
     with audit.operation() as now:
-        live = running(auction)
-        found = round_in(live, number, now, Phase.CLOSED)
-        if waiting := found.unused_corrections(now).first():
-            raise Conflict(
-                f"{waiting.participant} may still make its late correction, "
-                f"until {show_time(waiting.expires_at)}."
-            )
-        outcome = live.outcome()
-        if previewed and previewed != outcome.digest:
-            raise Conflict("A correction or a review has changed the outcome. Look at it again.")
-
+        found = _publishable(running(auction), number, asked_at)
+        if _changes(found) != seen:
+            raise Conflict(_CHANGED)
         counted = CountedBids.objects.create(round=found, bids=bid_rows(outcome.bids))
         found.published_at, found.bids_digest = now, audit.digest(counted.bids)
         found.outcome = outcome_record(outcome.clock)
@@ -141,8 +144,24 @@ def publish_round(
         audit.record(now, actor, "round.published", str(found), **found.terms())
         notify(now, _rejections(live, outcome))
         if outcome.result:
-            _conclude(now, actor, live.auction, outcome.result)
+            _conclude(now, actor, live.auction, outcome.result, record)
         return found
+
+
+def _publishable(live: Live, number: int, now: datetime) -> Round:
+    found = round_in(live, number, now, Phase.CLOSED)
+    if waiting := found.unused_corrections(now).first():
+        raise Conflict(
+            f"{waiting.participant} may still make its late correction, "
+            f"until {show_time(waiting.expires_at)}."
+        )
+    return found
+
+
+def _changes(closed: Round) -> tuple[int, int]:
+    """Count the submissions and decisions that a round's outcome follows from. Both only grow."""
+    submissions = closed.auction.submissions.filter(round_number__lte=closed.number)
+    return submissions.count(), closed.decisions.count()
 
 
 def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
@@ -161,8 +180,13 @@ def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
         yield Draft(owner, key, f"{live.auction}: {name} is retained for reliability", body.strip())
 
 
-def _conclude(now: datetime, actor: User | None, auction: Auction, result: AuctionResult) -> None:
-    record = result_record(result)
+def _conclude(
+    now: datetime,
+    actor: User | None,
+    auction: Auction,
+    result: AuctionResult,
+    record: dict[str, Any],
+) -> None:
     digest = audit.digest(record)
     awards = record.pop("awards")
     # PostgreSQL does not keep the order of an object's keys.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from fca.models import Announcement, Auction, Phase, Round
-from fca.operations.guards import fresh, round_in, running
+from fca.operations.guards import fresh, replay, round_in, running
 from fca.stored.live import Live
 from market.faults import Conflict, Fault, Refusal
 from market.opening.inputs import DEFAULT_DECREMENT
@@ -38,6 +38,7 @@ def announce_round(
     A round that has yet to open can be announced again, with other terms.
     """
     require(actor, Role.AUCTIONEER)
+    replay(auction)
     with audit.operation() as now:
         live = running(auction)
         if number != len(live.published) + 1:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 
 from fca.models import Auction, Phase, Round
+from fca.operations.guards import replay
 from fca.operations.outcomes import publish_round
 from fca.operations.rounds import announce_round
 from fca.rules.bidding import leaving_mw
@@ -43,6 +44,7 @@ def _step(live: Live, now: datetime) -> None:
     if current is None:
         # The first round is always announced by a person.
         if auction.automatic and live.published:
+            replay(auction)
             with audit.operation():
                 if not auction.rounds.filter(published_at=None).exists():
                     number = len(live.published) + 1

@@ -133,7 +133,9 @@ def submissions_for(user: User, auction: Auction) -> QuerySet[Submission]:
     """A participant's own. The monitor reads all. Other staff read a round's bids once it has
     closed, and never a proxy curve, whose later pairs are still sealed.
     """
-    submissions = auction.submissions.select_related("participant", "user").order_by("-id")
+    submissions = auction.submissions.select_related("participant", "user").order_by(
+        "-received_at", "-id"
+    )
     if user.participant_id:
         return submissions.filter(participant=user.participant_id)
     if user.role == Role.MONITOR:

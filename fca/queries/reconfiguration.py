@@ -58,7 +58,9 @@ def reconfiguration(pk: int) -> ReconfigurationAuction:
 
 def submissions_for(user: User, auction: ReconfigurationAuction) -> QuerySet[SealedSubmission]:
     """Newest first. Until the close, only its owner and the monitor see one."""
-    found = auction.submissions.select_related("participant", "user").order_by("-id")
+    found = auction.submissions.select_related("participant", "user").order_by(
+        "-received_at", "-id"
+    )
     if not user.is_iso:
         return found.filter(participant=user.participant_id)
     if user.role == Role.MONITOR or auction.stage(timezone.now()) in (Stage.CLOSED, Stage.FINAL):

@@ -132,7 +132,7 @@ def standing(auction: Auction, number: int, participant_id: int | None = None) -
     submissions = auction.submissions.filter(
         Q(kind=Submission.Kind.ROUND, round_number=number)
         | Q(kind=Submission.Kind.PROXY, round_number__lte=number)
-    )
+    ).order_by("received_at", "id")
     if participant_id is not None:
         submissions = submissions.filter(participant_id=participant_id)
     found = Standing({}, {})
@@ -188,11 +188,6 @@ class Live:
         return _remembered(
             self._moment, lambda: self._clock(self.published, self._retained(self.published))
         )
-
-    @property
-    def is_replayed(self) -> bool:
-        """Whether this process has the clock to hand."""
-        return self._moment in _memory
 
     @property
     def _moment(self) -> Hashable:

@@ -95,7 +95,7 @@ def offers_in(steps: Mapping[str, Sequence[Sequence[Any]]]) -> dict[str, list[Of
 def standing(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offer]]:
     """The latest steps for each name, less those withdrawn."""
     latest: dict[str, Any] = {}
-    for steps in submissions.order_by("id").values_list("steps", flat=True):
+    for steps in submissions.order_by("received_at", "id").values_list("steps", flat=True):
         latest |= steps
     return offers_in({name: steps for name, steps in latest.items() if steps})
 

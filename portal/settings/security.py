@@ -158,6 +158,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_otp.middleware.OTPMiddleware",
+    "registry.refusals.log_refusals",
     "registry.accounts.middleware.SignInRequired",
     "registry.request_limits.LimitFields",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -27,7 +27,7 @@ from qualification.tables.filings.content import Content, check_shape, clean, pa
 from qualification.tables.filings.documents import MOST_ATTACHMENTS, check_document
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
@@ -70,7 +70,7 @@ def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Cont
     """It replaces the last submission, and goes back to be reviewed."""
     require(actor, *BIDDING_ROLES)
     parsed = parse(kind, content)
-    with audit.operation() as now:
+    with arrivals.submission(in_order=True) as now, audit.operation():
         qualification = Qualification.objects.get(pk=period)
         filing = _filing(actor, qualification, kind, resource)
         check_window(qualification, filing, now)
@@ -106,7 +106,7 @@ def file_many(
         raise Refusal(f"Give from 1 to {MOST_AT_ONCE} resources at a time.")
     act, filings, faults = save_draft if as_drafts else submit, [], []
     untimely = True
-    with audit.operation():
+    with arrivals.submission(in_order=True), audit.operation():
         for resource, content in contents.items():
             try:
                 filings.append(
@@ -122,7 +122,7 @@ def file_many(
 
 def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
     """A bid is binding once determinations are due. A project may go until publication."""
-    with audit.operation() as now:
+    with arrivals.submission(in_order=True) as now, audit.operation():
         filing = _own(actor, filing)
         qualification, kind = unpublished(filing.qualification_id), Kind(filing.kind)
         if filing.status not in LIVE:

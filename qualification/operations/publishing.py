@@ -2,8 +2,6 @@
 
 from datetime import datetime
 
-from django.utils import timezone
-
 from market.faults import Conflict, Fault
 from market.opening.tables.reading import checked
 from market.rulebook import Provenance
@@ -16,7 +14,7 @@ from qualification.rules.qualify import qualify
 from qualification.rules.results import Result
 from qualification.stored.assembly import Assembled, assemble
 from qualification.stored.obstacles import obstacles
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Role, User
 from registry.notices import Draft, notify
@@ -26,6 +24,7 @@ from registry.stored.capacity import clear_qualified
 def run_tests(*, actor: User | None, period: int) -> Run:
     """On what is accepted so far. Only the reviewers and the monitor see it."""
     require(actor, Role.REVIEWER, Role.MONITOR)
+    arrivals.wait_for("qualification")
     before, assembled, result = _work_out(period)
     with audit.operation() as now:
         return _store(now, actor, unchanged(before), assembled, result, is_published=False)
@@ -34,7 +33,7 @@ def run_tests(*, actor: User | None, period: int) -> Run:
 def publish(*, actor: User | None, period: int) -> Run:
     """Set up the period's auction with exactly what qualified, and tell each participant."""
     require(actor, Role.REVIEWER)
-    _check_ready(unpublished(period), timezone.now())
+    _check_ready(unpublished(period), arrivals.wait_for("qualification"))
     before, assembled, result = _work_out(period)
     assert result.auction
     opening = checked(result.auction)

@@ -31,7 +31,7 @@ from qualification.tables.filings.checks.findings import finding_faults
 from qualification.tables.filings.content import Cells, parse_terms
 from qualification.tables.filings.effects import priced_mw
 from qualification.tables.filings.kinds import Kind
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import CommercialOperation, Resource, Role, User
@@ -58,6 +58,7 @@ def decide(
     if not table and any((terms or {}).values()):
         raise Refusal([Fault("figures go only with an acceptance in part", column="decision")])
     limits = parse_terms(table, terms or {}) if table else {}
+    arrivals.wait_for("qualification")
     with audit.operation() as now:
         qualification, filing = _current(filing, revision, Status.REJECTED)
         _check_order(qualification, filing, decision, limits)
@@ -87,6 +88,7 @@ def review(
         raise Conflict("The monitor reviews only qualification packages and de-list bids.")
     entered = parse_terms(table, terms)
     findings = write_cells(table, entered)
+    arrivals.wait_for("qualification")
     with audit.operation() as now:
         qualification, filing = _current(filing, revision)
         _check_findings(qualification, filing, entered)
@@ -99,7 +101,7 @@ def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, referen
     """For a package. Money comes in until the deadline, and can be returned at any time."""
     require(actor, Role.REVIEWER)
     reference = written(reference, "reference")[:200]
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         filing = Filing.objects.get(pk=filing.pk)
         qualification = filing.qualification
         if filing.kind != Kind.PACKAGE or not filing.revision_id:

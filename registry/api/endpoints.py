@@ -18,6 +18,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from registry import arrivals
 from registry.access import require
 from registry.api import idempotency, schema
 from registry.api.fields import Answer, Body
@@ -136,6 +137,7 @@ def writes(
     def decorate(handler: Handler) -> Handler:
         def view(self: Endpoint, request: Request, **path: int) -> Response:
             user, key = _caller(request, roles), idempotency.key_of(request)
+            arrivals.identify(user)
             check_parameters(request)
             # Every writer waits for one lock, so the body is read and checked before it is taken.
             given = body(data=request.data)

@@ -10,7 +10,7 @@ from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.inputs import RULE, IsoStep, Step
 from fca.stored.reconfiguration import Offer, in_stage, positions_of, positions_with_holds
 from market.faults import Conflict, Fault, Refusal
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
@@ -21,7 +21,7 @@ Bids = Mapping[str, Sequence[Offer]]
 def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> SealedSubmission:
     """All or nothing. It supersedes each named resource's steps, and none withdraws them."""
     require(actor, *BIDDING_ROLES)
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         auction = in_stage(auction, now, Stage.OPEN)
         positions, faults = positions_with_holds(auction, list(bids)), []
         for name, offers in bids.items():
@@ -38,7 +38,7 @@ def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> Seale
 def set_iso_bids(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> SealedSubmission:
     """By zone, as `submit` is by resource. Only before the close, when staff have seen no bid."""
     require(actor, Role.AUCTIONEER)
-    with audit.operation() as now:
+    with arrivals.submission() as now, audit.operation():
         auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
         if auction.month:
             raise Conflict([Fault("The ISO bids only in annual auctions", rule=RULE)])

@@ -4,7 +4,6 @@ from collections import defaultdict
 from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
-from django.utils import timezone
 
 from bilaterals.stored.holds import unreviewed_windows
 from bilaterals.stored.precedence import check_precedence
@@ -12,7 +11,7 @@ from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationR
 from fca.stored import reconfiguration as stored
 from fca.stored.reconfiguration import in_stage
 from market.faults import Conflict
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Resource, Role, User
 from registry.notices import Draft, notify
@@ -24,9 +23,11 @@ MOST_TRIMS_IN_A_NOTICE = 20
 def propose(*, actor: User, auction: ReconfigurationAuction, digest: str) -> ReconfigurationAuction:
     """`digest` is the preview's. If positions change afterwards, it must be proposed again."""
     require(actor, Role.AUCTIONEER)
+    asked_at = arrivals.wait_for("fca", "bilaterals")
+    with audit.snapshot():
+        _previewed(in_stage(auction, asked_at, Stage.CLOSED), digest)
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.CLOSED)
-        _previewed(auction, digest)
         if auction.proposed_digest != digest:
             auction.proposed_by, auction.proposed_digest = actor, digest
             auction.save(update_fields=["proposed_by", "proposed_digest"])
@@ -36,9 +37,10 @@ def propose(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
 
 def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> ReconfigurationAuction:
     require(actor, *APPROVING_ROLES)
+    asked_at = arrivals.wait_for("fca", "bilaterals")
     # Clearing is slow, so it is done before the lock, under which its case is checked again.
     with audit.snapshot():
-        case = _approvable(actor, in_stage(auction, timezone.now(), Stage.CLOSED), digest)
+        case = _approvable(actor, in_stage(auction, asked_at, Stage.CLOSED), digest)
     outcome = stored.outcome_of(case)
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.CLOSED)

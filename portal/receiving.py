@@ -1,0 +1,71 @@
+"""Receiving each request whole, and noting when, before it queues for one of Django's threads."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from shutil import copyfileobj
+from tempfile import SpooledTemporaryFile
+from threading import Event, Lock
+from typing import Any
+
+from django.conf import settings
+from django.core.handlers.wsgi import get_path_info
+from django.utils import timezone
+
+from registry import arrivals, in_flight
+from registry.arrivals import Arrival
+
+Environ = dict[str, Any]
+StartResponse = Callable[..., Callable[[bytes], object]]
+_IN_MEMORY = 2**18
+
+
+class Receiver:
+    """A WSGI application that runs another on a few threads, in order of arrival.
+
+    The server's own threads are many, and only read and wait. So neither a queue nor somebody
+    else's slow upload makes a submission late, and a slow upload gains nothing by starting early.
+    """
+
+    def __init__(self, application: Callable[[Environ, Any], Any], threads: int) -> None:
+        self.application, self.threads = application, ThreadPoolExecutor(threads)
+        self.register, self.queueing = in_flight.register(), Lock()
+
+    def __call__(self, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
+        market = arrivals.market_of(environ["REQUEST_METHOD"], get_path_info(environ))
+        arrival, registered = None, Event()
+        with SpooledTemporaryFile(_IN_MEMORY) as body:
+            # Django refuses any other body unread.
+            if 0 < int(environ.get("CONTENT_LENGTH") or 0) <= settings.FCM_MAX_UPLOAD_SIZE:
+                copyfileobj(environ["wsgi.input"], body)
+                body.seek(0)
+                environ["wsgi.input"] = body
+            # A request may wait for an earlier one, which must therefore never queue behind it.
+            with self.queueing:
+                if market:
+                    arrival = environ["fcm.arrival"] = Arrival(
+                        timezone.now(), market, self.register
+                    )
+                answered = self.threads.submit(self._answer, environ, start_response, registered)
+            try:
+                if arrival:
+                    arrival.begin()
+            finally:
+                registered.set()
+                answered.result()
+        return []
+
+    def _answer(self, environ: Environ, start_response: StartResponse, registered: Event) -> None:
+        """Writes the response too, since one that streams may read the database as it goes."""
+        writers = []
+        registered.wait()
+        try:
+            response = self.application(
+                environ, lambda *head: writers.append(start_response(*head))
+            )
+        finally:
+            if arrival := environ.get("fcm.arrival"):
+                arrival.end()
+        with closing(response):
+            for chunk in response:
+                writers[0](chunk)
