@@ -7,11 +7,11 @@ from datetime import datetime
 from django.http import Http404
 from django.utils import timezone
 
-from fca.models import LateCorrection, Phase, Submission
+from fca.models import LateCorrection, Submission
 from fca.rules import bidding
 from fca.rules.bidding import Pair
 from fca.rules.clock import lowest_bid
-from fca.stored.drafts import PairFault, pair_faults
+from fca.stored.drafts import PairFault, first_proxy_round, pair_faults
 from fca.stored.live import Live, standing
 from market.resources import Bid, BidKind, Resource
 from market.units import Kilowatts, Price
@@ -40,7 +40,7 @@ class Position:
     submitted: Sequence[Pair] | None
     """Its latest bid by hand in the current round. An empty one overrides the proxy."""
     proxy: Sequence[Pair]
-    """The part of its proxy curve that the clock has yet to reach."""
+    """The part of its proxy curve that is still ahead: no closed round or bid has passed it."""
     due: Sequence[Pair]
     """What will count in the current round, by hand or by proxy."""
     at_end: Kilowatts
@@ -54,12 +54,10 @@ def positions(user: User, live: Live) -> list[Position]:
     number, floor = len(live.published) + 1, live.case.settings.lowest_price
     this_round = standing(live.auction, number, user.participant_id)
     # A proxy entered after the close belongs to the next round, and is the one to show.
-    closed = current is not None and current.phase(timezone.now()) is Phase.CLOSED
-    proxies = (
-        standing(live.auction, number + 1, user.participant_id).proxies
-        if closed
-        else this_round.proxies
-    )
+    proxy_round, proxy_below = first_proxy_round(live, timezone.now())
+    proxies = this_round.proxies
+    if proxy_round > number:
+        proxies = standing(live.auction, proxy_round, user.participant_id).proxies
     due: dict[str, list[Bid]] = {}
     for bid in this_round.bids(clock, current.end_price) if current else ():
         due.setdefault(bid.resource, []).append(bid)
@@ -74,13 +72,13 @@ def positions(user: User, live: Live) -> list[Position]:
         highest, leaving = bidding.highest_bid(clock, resource), 0
         if current:
             leaving = bidding.leaving_mw(clock, resource, current.end_price, due.get(code, ()))
-        by_hand = this_round.by_hand.get(code)
+        by_hand, curve_mw = this_round.by_hand.get(code), bidding.curve_mw(clock, resource)
         found.append(
             Position(
                 resource=resource,
                 kind=bidding.kind_for(resource),
                 offered=offered[code],
-                curve_mw=bidding.curve_mw(clock, resource),
+                curve_mw=curve_mw,
                 zone_open=is_open,
                 may_bid=current is not None and bidding.may_bid(clock, resource, current.end_price),
                 may_proxy=bidding.may_bid(clock, resource, floor),
@@ -93,7 +91,11 @@ def positions(user: User, live: Live) -> list[Position]:
                     if not block.bid.kind.made_in_rounds
                 ],
                 submitted=None if by_hand is None else _pairs(by_hand),
-                proxy=[pair for pair in _pairs(proxies.get(code, ())) if pair.price <= highest],
+                proxy=[
+                    pair
+                    for pair in _pairs(proxies.get(code, ()))
+                    if pair.price <= min(highest, proxy_below - 1) and pair.mw < curve_mw
+                ],
                 due=[Pair(bid.price, bid.mw) for bid in due.get(code, ())],
                 at_end=offered[code] - leaving,
             )

@@ -16,6 +16,7 @@ from django.utils import timezone
 from fca.models import Submission
 from fca.operations import outcomes, preparing, rounds
 from tests.fca import live
+from tests.portal.untouched import untouched
 from tests.registry.builders import make_user, sign_in
 
 pytestmark = pytest.mark.django_db
@@ -217,11 +218,38 @@ def test_no_changes_leaves_a_proxy_in_play_until_it_is_cleared(alpha):
 
 
 def test_an_untouched_template_changes_nothing(m, alpha):
+    blank = {kind: alpha.get(f"{kind}-template").text for kind in ("bid", "proxy")}
+    assert alpha.upload(blank["bid"]).status_code == 302
     live.proxy(m, m.alpha, SOLAR=[(13, 40), (5, 0)])
-    assert alpha.upload(alpha.get("bid-template").text).status_code == 302
-    assert Submission.objects.last().pairs == {"SOLAR": [[13_000, 40_000]]}
+    for template in (blank["bid"], alpha.get("bid-template").text):
+        assert alpha.upload(template).status_code == 302
+        assert Submission.objects.last().pairs == {}
+    assert "at least one resource" in alpha.upload(blank["proxy"], "proxy-upload").text
     assert alpha.upload(alpha.get("proxy-template").text, "proxy-upload").status_code == 302
-    assert Submission.objects.last().pairs == {"OLD": [], "SOLAR": [[13_000, 40_000], [5_000, 0]]}
+    assert Submission.objects.last().pairs == {"SOLAR": [[13_000, 40_000], [5_000, 0]]}
+    assert alpha.get("bid", code="SOLAR").context["position"].due == [(13_000, 40_000)]
+
+    alpha.upload(blank["bid"].replace("SOLAR,,", "SOLAR,14,30"))
+    assert Submission.objects.last().pairs == {"SOLAR": [[14_000, 30_000]]}
+    for text in ("resource,price,mw\nSOLAR,,", None):
+        alpha.upload(text or alpha.get("bid-template").text)
+        assert Submission.objects.last().pairs == {"SOLAR": []}
+
+
+def test_the_proxy_form_takes_its_own_contents_in_every_phase(m, alpha):
+    def saved():
+        form = untouched(alpha.get("proxy", code="SOLAR"), "price1")
+        assert alpha.post("proxy", "SOLAR", **form).status_code == 302
+        return Submission.objects.last().pairs["SOLAR"]
+
+    curve = [[13_000, 40_000], [6_000, 30_000], [5_000, 0]]
+    live.proxy(m, m.alpha, SOLAR=[(13, 40), (6, 30), (5, 0)])
+    assert saved() == curve
+    live.bid(m, m.alpha, SOLAR=[(14, 20)])
+    live.close(m)
+    assert saved() == curve[1:]
+    live.publish(m)
+    assert saved() == curve[2:]  # The bid by hand has gone below 30 MW.
 
 
 @pytest.mark.parametrize(
@@ -299,7 +327,7 @@ def test_a_strange_code_stays_text():
     template = alpha.get("bid-template").text
     assert "\n'+1,," in template
     alpha.upload(template)
-    assert Submission.objects.last().pairs == {"+1": [], code: [[13_000, 0]], "SOLAR": []}
+    assert Submission.objects.last().pairs == {code: [[13_000, 0]]}
 
 
 def queries_by_page(size):

@@ -50,13 +50,13 @@ def upload(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRes
 @require_safe
 @for_roles(*PARTICIPANT_ROLES)
 def template(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResponseBase:
-    """Filled in with what stands, so that rows left alone change nothing."""
+    """Rows left alone change nothing, so a round's template lists no pairs of a proxy."""
     live = auctions.live_for(request.user, auction_id)
     positions = bidder.positions(request.user, live)
     if kind == Submission.Kind.PROXY:
-        curves = {each.resource.name: each.proxy for each in positions if each.may_proxy}
+        curves = {each.resource.name: each.proxy or None for each in positions if each.may_proxy}
     else:
-        curves = {each.resource.name: each.due for each in positions if each.may_bid}
+        curves = {each.resource.name: each.submitted for each in positions if each.may_bid}
     text = pairs_text(dict(sorted(curves.items())))
     return csv_download(text, f"{live.auction.file_stem}-{kind}-bids.csv")
 
