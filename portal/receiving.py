@@ -10,9 +10,8 @@ from typing import Any
 
 from django.conf import settings
 from django.core.handlers.wsgi import get_path_info
-from django.utils import timezone
 
-from registry import arrivals, in_flight
+from registry import arrivals, audit, in_flight
 from registry.arrivals import Arrival
 
 Environ = dict[str, Any]
@@ -43,9 +42,7 @@ class Receiver:
             # A request may wait for an earlier one, which must therefore never queue behind it.
             with self.queueing:
                 if market:
-                    arrival = environ["fcm.arrival"] = Arrival(
-                        timezone.now(), market, self.register
-                    )
+                    arrival = environ["fcm.arrival"] = Arrival(audit.now(), market, self.register)
                 answered = self.threads.submit(self._answer, environ, start_response, registered)
             try:
                 if arrival:

@@ -14,10 +14,9 @@ from typing import NamedTuple
 
 from django.db import connection
 from django.urls import Resolver404, resolve
-from django.utils import timezone
 
 from market.faults import Conflict, Refusal
-from registry import in_flight
+from registry import audit, in_flight
 from registry.models import User
 
 MARKETS = ("qualification", "fca", "bilaterals", "dasi", "energy", "billing")
@@ -101,7 +100,7 @@ def identify(user: User) -> None:
 def arrived_at() -> datetime:
     """Return when the current request arrived. Outside a request, that is now."""
     arrival = CURRENT.get()
-    return arrival.at if arrival else timezone.now()
+    return arrival.at if arrival else audit.now()
 
 
 @contextmanager

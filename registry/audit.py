@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from hashlib import sha256
 from threading import RLock
+from typing import TypeVar
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -14,6 +15,7 @@ from django.utils import timezone
 from registry import sql
 from registry.models import AuditEntry, User
 
+T = TypeVar("T")
 _ADVISORY_LOCK = 0x66636D
 # SQLite makes a waiting writer poll. Queueing this process's threads first keeps them in order.
 _SQLITE_WRITER = RLock()
@@ -31,7 +33,33 @@ def operation() -> Iterator[datetime]:
     if join := _JOIN.get():
         join()
     with transaction.atomic() if join else _alone():
-        yield timezone.now()
+        yield now()
+
+
+def now() -> datetime:
+    """The clock by which operations and deadlines go."""
+    return timezone.now()
+
+
+@contextmanager
+def prepared(
+    prepare: Callable[[], T], version: Callable[[], object]
+) -> Iterator[tuple[datetime, T]]:
+    """An operation whose slow reading and checking come before the lock. Gives what they found.
+
+    `version` is quick, and changes when what `prepare` reads does. If it changes meanwhile,
+    `prepare` runs again under the lock, so that the operation cannot be starved.
+    """
+    with snapshot():
+        seen, found = version(), prepare()
+    with operation() as at:
+        yield at, found if version() == seen else prepare()
+
+
+def last_change() -> int | None:
+    """A `version` for the capacity market's records, which the busiest actions leave alone."""
+    busy = ("bids.submitted", "day_ahead.submitted", "readings.submitted", "submission.refused")
+    return AuditEntry.objects.exclude(action__in=busy).values_list("number", flat=True).last()
 
 
 @contextmanager

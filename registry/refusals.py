@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http.response import HttpResponseBase
-from django.utils import timezone
 
 from market.faults import Conflict
 from registry import arrivals, audit
@@ -20,7 +19,7 @@ def log_refusals(get_response: Handler) -> Handler:
     def middleware(request: Any) -> HttpResponseBase:
         arrival = request.META.get("fcm.arrival")
         if not arrival and (market := arrivals.market_of(request.method, request.path_info)):
-            arrival = Arrival(timezone.now(), market)
+            arrival = Arrival(audit.now(), market)
         if not arrival:
             return get_response(request)
         token = arrivals.CURRENT.set(arrival)
