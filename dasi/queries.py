@@ -145,9 +145,23 @@ def outcome_for(user: User, day: MarketDay) -> Outcome | None:
     return day.current_publication.outcome if day.is_published else None
 
 
-def is_published(outcome: Outcome | None, day: MarketDay) -> bool:
-    """Return whether a result is the one that participants see."""
-    return bool(outcome and day.is_published and outcome.pk == day.current_publication.outcome_id)
+def run_to_correct_with(user: User, day: MarketDay) -> Run | None:
+    """Return the cleared run that would replace a published day's results, if there is one."""
+    run = current_run(user, day)
+    if day.is_published and run and run.status == "cleared":
+        return None if run.outcome.pk == day.current_publication.outcome_id else run
+    return None
+
+
+def changed_rows(user: User, day: MarketDay, run: Run) -> list[tuple[str, int, int, int]]:
+    """Return each table's name, its published rows, how many of them a run lacks, and its own."""
+    require(user, *ISO_ROLES)
+    tables = [json.loads(each.outcome.tables) for each in (day.current_publication, run)]
+    counts = []
+    for name in tables[0]:
+        old, new = ({tuple(row.items()) for row in each[name]} for each in tables)
+        counts.append((name, len(old), len(old - new), len(new)))
+    return counts
 
 
 def whole_result(user: User, day: MarketDay) -> Record | None:

@@ -52,9 +52,15 @@ class MarketDaySerializer(NamesRules):
     day = Day()
     deadline = Time()
     status = serializers.SerializerMethodField(help_text="`open`, `closed` or `published`.")
+    finality = serializers.SerializerMethodField(
+        help_text="Of its results: `final`, `provisional`, `being_corrected` or `corrected`."
+    )
 
     def get_status(self, day: MarketDay) -> str:
         return day.status(timezone.now())
+
+    def get_finality(self, day: MarketDay) -> str:
+        return day.results.finality(timezone.now())
 
 
 class StartDayAheadRunSerializer(Body):

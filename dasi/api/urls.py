@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dasi.api import days, offers
+from dasi.api import corrections, days, offers
 
 urlpatterns = [
     path("", days.Days.as_view(), name="api-day-ahead"),
@@ -12,6 +12,10 @@ urlpatterns = [
     path("<str:day>/runs/", days.Runs.as_view(), name="api-day-ahead-runs"),
     path("<str:day>/result/", days.Result.as_view(), name="api-day-ahead-result"),
     path("<str:day>/publication/", days.Publishing.as_view(), name="api-day-ahead-publication"),
+    path("<str:day>/notices/", corrections.Notices.as_view(), name="api-day-ahead-notices"),
+    path(
+        "<str:day>/correction/", corrections.Correction.as_view(), name="api-day-ahead-correction"
+    ),
     path("<str:day>/prices/", days.Prices.as_view(), name="api-day-ahead-prices"),
     path("<str:day>/awards/", days.Awards.as_view(), name="api-day-ahead-awards"),
 ]

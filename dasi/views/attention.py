@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from dasi import queries
 from dasi.models import MarketDay
+from dasi.rules.finality import Finality, NoticeKind
 from market.calendar import DAY, operating_day
 from registry.models import Role, User
 from registry.pages.attention import Item
@@ -18,11 +19,16 @@ _NEXT_STEP = {
     "failed": "The run failed: mend its tables and run it again",
     "cleared": "Review the result and publish it",
 }
+_TO_MAKE_FINAL = {
+    Finality.PROVISIONAL: "The results are provisional: post whether there was an error",
+    Finality.BEING_CORRECTED: "Correct the results, or they will stand",
+}
 
 
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:
     if user.role == Role.AUCTIONEER:
         yield from _running(user, now)
+        yield from _correcting(now)
     elif user.role == Role.MONITOR:
         yield from _findings(user, operating_day(now))
     elif user.participant_id:
@@ -49,6 +55,14 @@ def _running(user: User, now: datetime) -> Iterator[Item]:
         yield Item("Open the next Operating Day", reverse("day-ahead"), about, is_optional=True)
 
 
+def _correcting(now: datetime) -> Iterator[Item]:
+    noticed = queries.days().filter(notices__kind=NoticeKind.PROVISIONAL, publication__isnull=False)
+    for day in noticed.reverse():
+        if text := _TO_MAKE_FINAL.get(day.results.finality(now)):
+            item = _item(text, day.day, "day-ahead-corrections")
+            yield item._replace(due=day.results.correction_deadline)
+
+
 def _findings(user: User, today: date) -> Iterator[Item]:
     for day, found in queries.findings_since(user, today - DAYS_WATCHED * DAY):
         for count, noun, what, is_news in (
@@ -64,6 +78,8 @@ def _offering(user: User, now: datetime) -> Iterator[Item]:
     for day in queries.days().filter(day__gte=operating_day(now)).reverse():
         if day.is_published:
             text = "Prices and your awards are published"
+            if day.results.finality(now) in _TO_MAKE_FINAL:
+                text += ", and are provisional"
             yield _item(text, day.day, "day-ahead-awards")._replace(is_news=True)
         elif user.may_bid and now < day.deadline:
             yield _to_offer(user, day)._replace(due=day.deadline)

@@ -42,6 +42,9 @@ def show(
 ) -> HttpResponse:
     status = day.status(timezone.now())
     may_bid = status == "open" and request.user.role in BIDDING_ROLES
+    context["finality"] = day.results.finality(timezone.now())
+    if request.user.is_iso and day.is_published:
+        context["correcting_run"] = queries.run_to_correct_with(request.user, day)
     context |= {"day": day, "status": status, "may_bid": may_bid, "faults": _said(refusal)}
     return render(request, f"dasi/{name}.html", context, status=400 if refusal else 200)
 
@@ -83,7 +86,7 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
             refusal = error
     page = page_of(request, queries.receipts_for(user, found), 20)
     if user.is_iso:
-        run = queries.runs_for(user, found).first()
+        run = queries.current_run(user, found)
         result = queries.whole_result(user, found) or {}
         held = list(queries.held_counts(user, found).items())
         shown: dict[str, Any] = {

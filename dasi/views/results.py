@@ -131,7 +131,7 @@ def monitor(request: SignedIn, day: str) -> HttpResponse:
 def case(request: SignedIn, day: str) -> FileResponse:
     """The latest run's, which `fcm clear_day_ahead` takes."""
     found = queries.day_named(day)
-    if not (run := queries.runs_for(request.user, found).first()):
+    if not (run := queries.current_run(request.user, found)):
         raise Http404
     return case_download(f"day-ahead-{found.day}-run-{run.pk}", run.files)
 

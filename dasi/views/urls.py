@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dasi.views import days, offers, results
+from dasi.views import corrections, days, offers, results
 
 urlpatterns = [
     path("", days.index, name="day-ahead"),
@@ -12,5 +12,6 @@ urlpatterns = [
     path("<day>/awards/", results.awards, name="day-ahead-awards"),
     path("<day>/hours/", results.hour, name="day-ahead-hour"),
     path("<day>/monitor/", results.monitor, name="day-ahead-monitor"),
+    path("<day>/corrections/", corrections.corrections, name="day-ahead-corrections"),
     path("<day>/case/", results.case, name="day-ahead-case"),
 ]

@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
+import time_machine
 from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
@@ -120,6 +121,16 @@ class Album:
         for client in (staff, sign_in(Client(), m.alpha)):
             for part in ("", "prices/", "awards/", "hours/", "monitor/"):
                 self.visit(f"a published day: {part}", client, page + part)
+        page += "corrections/"
+        with time_machine.travel(day_ahead.DEADLINE):
+            staff = sign_in(Client(), m.staff)
+            for kind in ("provisional", "error"):
+                self.visit(f"before the notice: {kind}", staff, page)
+                staff.post(page, {"kind": kind, "text": "A reason", "sure": "on"})
+            run = day_ahead.cleared(m)
+            self.visit("a correction to review", staff, page)
+            staff.post(page, {"run": run.pk, "error": "A slip", "method": "A run", "sure": "on"})
+            self.visit("a corrected day", staff, page)
 
     def _add_a_job(self):
         m = billing.market()

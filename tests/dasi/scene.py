@@ -8,6 +8,7 @@ from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 DAY = date(2039, 1, 9)
+NOTICE = {"kind": "provisional", "text": "A doubt"}
 SECRETS = ["17.770", "Quiet hedge"]
 
 
@@ -31,8 +32,8 @@ def build(stage, extra):
         records=lambda: [Part.objects.count()],
         values={"day": DAY, "receipt_id": receipt.pk},
         query={"asset": "G1", "bid": "Quiet hedge 0"},
-        form={"withdraw_unit": "G1"},
-        body=lambda address: {"asset": "G1"},
+        form={"withdraw_unit": "G1", **NOTICE, "sure": "on"},
+        body=lambda address: NOTICE if address.endswith("notices/") else {"asset": "G1"},
     )
 
 

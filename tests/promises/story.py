@@ -13,6 +13,7 @@ from billing.models import Run
 from billing.operations import adjusting, replaying
 from billing.rules import Ground
 from dasi.operations import publishing
+from dasi.operations.notices import post_notice
 from energy.operations import readings, trading
 from energy.operations.loading import UPLOADED
 from energy.rules.inputs import Transfer
@@ -194,6 +195,10 @@ def _offer_day_ahead(m):
     day_ahead.submit(m, m.beta, timezone.now(), **day_ahead.bids())
     with time_machine.travel(day_ahead.DEADLINE + timedelta(hours=1)):
         publishing.publish(actor=m.staff, run=day_ahead.cleared(m))
+        for kind in ("provisional", "error"):
+            post_notice(actor=m.staff, day=m.day, kind=kind, text="A synthetic notice.")
+        statement = {"error": "A synthetic error.", "method": "The day was run again."}
+        publishing.publish_correction(actor=m.staff, run=day_ahead.cleared(m), **statement)
         terms = {"seller": "Alpha", "buyer": "Beta", "location": "GEN", "label": "Synthetic"}
         trade = trading.submit(
             actor=m.alpha,
