@@ -43,13 +43,15 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
     require(actor, Role.REVIEWER)
     asked_at = arrivals.wait_for("bilaterals")
     with audit.snapshot():
-        review = review_of(_previewed(Window.objects.get(pk=window.pk), digest))
+        seen, files = audit.last_change(), _previewed(Window.objects.get(pk=window.pk), digest)
+        review = review_of(files)
+    lines = list(ledger_lines(review))
     with audit.operation() as now:
         window = Window.objects.get(pk=window.pk)
         if asked_at < window.closes_at:
             raise Conflict(f"The window is open until {show_time(window.closes_at)}.")
-        files = _previewed(window, digest)
-        lines = list(ledger_lines(review))
+        if audit.last_change() != seen:
+            _previewed(window, digest)
         # Only a window that closed sooner goes first, so that no two wait for each other.
         sooner = unreviewed_windows(window.period_id, window.month).filter(
             Q(closes_at__lt=window.closes_at) | Q(closes_at=window.closes_at, pk__lt=window.pk)

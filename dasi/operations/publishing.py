@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from dasi.models import CorrectedPublication, Publication, Run
 from dasi.operations.guards import check_changeable
 from dasi.operations.notices import tell_participants
 from dasi.operations.storing import store_energy, store_published
 from dasi.rules.pump_bids import pump_bids
-from dasi.stored.cases import case_files, frozen_case
+from dasi.stored.cases import case_files, case_version, frozen_case
 from dasi.tables.declarations import ENERGY_BIDS
 from market.faults import Conflict
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
@@ -17,7 +18,7 @@ from market.grid.tables import ASSETS
 from market.grid.terms import Asset
 from market.tables.cells import typed_cells
 from market.tables.typed import typed
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import AuditEntry, Role, User
@@ -76,11 +77,12 @@ def _hand_over(
     pumps = pump_bids((r.values for r in case.rows(ENERGY_BIDS)), rows["day_ahead"], assets)
     pumps = [{column.name: column.default for column in PUMP_BIDS.columns} | row for row in pumps]
     units[PUMP_BIDS.name] = unit_data(PUMP_BIDS, frame_of_values(PUMP_BIDS, pumps), assets)
-    with audit.operation() as now:
+    arrivals.wait_for("dasi")
+    with audit.prepared(partial(case_files, day), partial(case_version, day)) as (now, files):
         check_changeable(day, now)
         if day.runs.filter(pk__gt=run.pk).exists():
             raise Conflict("A later run has replaced this one.")
-        if case_files(day) != run.files:
+        if files != run.files:
             raise Conflict("The day's tables or the registry have changed. Run it again.")
         entry = audit.record(now, actor, action, str(day), **details)
         store_energy(day.day, prices=rows["prices"], schedules=rows["day_ahead"], entry=entry)

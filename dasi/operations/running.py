@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from dasi.models import MarketDay, Outcome, Run
 from dasi.operations.guards import check_changeable
-from dasi.stored.cases import case_files, frozen_case
+from dasi.stored.cases import case_files, case_version, frozen_case
 from dasi.stored.digests import outcome_digest, run_digest
 from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
@@ -16,7 +16,7 @@ from market.grid.tables import OWNERSHIP
 from market.grid.terms import WHOLE
 from market.rulebook import ENERGY, Provenance
 from market.tables.cells import write_cells
-from registry import audit, background
+from registry import arrivals, audit, background
 from registry.access import require
 from registry.downtime import is_downtime
 from registry.models import Role, User
@@ -35,14 +35,20 @@ def start_run(
     from dasi.tasks import clear_run
 
     require(actor, Role.AUCTIONEER)
-    with audit.operation() as now:
-        check_changeable(day, now)
-        if now < day.deadline:
+    asked_at = arrivals.wait_for("dasi")
+
+    def freeze() -> tuple[Run, str]:
+        check_changeable(day, asked_at)
+        if asked_at < day.deadline:
             raise Conflict(f"Offers and bids are open until {show_time(day.deadline)}.")
         if not day.receipts.filter(parts__table="requirements").exists():
             raise Conflict("Load the day's requirements first.")
-        run = Run(day=day, files=case_files(day), gap=gap, seconds=seconds)
-        last, digest = day.runs.order_by("id").last(), run_digest(run)
+        frozen = Run(day=day, files=case_files(day), gap=gap, seconds=seconds)
+        return frozen, run_digest(frozen)
+
+    with audit.prepared(freeze, partial(case_version, day)) as (now, (run, digest)):
+        check_changeable(day, now)
+        last = day.runs.order_by("id").last()
         if last and last.status in ("queued", "running") and run_digest(last) == digest:
             run = last
         else:
@@ -92,10 +98,10 @@ def _clear(run: Run) -> None:
         if not is_downtime(error):
             note(faults=["The run failed. The server's log says why."])
         raise
+    details = {"run": run.pk, "digest": outcome_digest(outcome)}
+    details |= Provenance(ENERGY.first).record()
     with audit.operation() as now:
         if not Outcome.objects.filter(run=run).exists():
-            details = {"run": run.pk, "digest": outcome_digest(outcome)}
-            details |= Provenance(ENERGY.first).record()
             outcome.entry = audit.record(now, None, "day_ahead.cleared", str(run.day), **details)
             outcome.run = run
             outcome.save()

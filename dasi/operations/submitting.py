@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
+from functools import partial
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -10,7 +11,7 @@ from django.db.models import Q
 from dasi.models import MarketDay, Part, Receipt
 from dasi.operations.checking import check
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
-from dasi.stored.cases import by_table, held_rows, latest_parts, own_scope
+from dasi.stored.cases import by_table, held_rows, last_receipt, latest_parts, own_scope
 from dasi.stored.digests import parts_digest
 from dasi.tables.held import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.calendar import DAY, EASTERN, show_time
@@ -18,7 +19,7 @@ from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import GRID_KEYS
 from market.parameters.dasi import OFFER_DEADLINE
 from market.tables import Case, Row, Settings
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
@@ -26,6 +27,8 @@ from registry.stored.grid import grid_rows, store_grid
 from registry.stored.leads import leads_on
 from registry.stored.participants import register_participants
 
+MOST_ROWS, MOST_BIDS = 100_000, 5_000
+"""What a participant may hold for a day."""
 _NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
 _Sent = dict[str, list[Row]]
 
@@ -33,6 +36,14 @@ _Sent = dict[str, list[Row]]
 class Taken(NamedTuple):
     receipt: Receipt
     warnings: list[Fault]
+
+
+class _Batch(NamedTuple):
+    """Checked rows, ready to store."""
+
+    parts: list[Part]
+    counts: Mapping[str, int]
+    digest: str
 
 
 def open_day(*, actor: User | None, day: date) -> MarketDay:
@@ -50,15 +61,16 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
 def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
     """Offers replace those of their asset or bid, and any other table is replaced whole."""
     require(actor, Role.AUCTIONEER)
-    sent, warnings = _rows_of(upload), list(upload.warnings)
-    with audit.operation() as now:
-        check_changeable(day, now)
-        grid = grid_rows()
+    given = _rows_of(upload)
+
+    def prepare() -> tuple[_Batch, dict[str, Rows], dict[str, Fault], list[Fault]]:
+        check_changeable(day, audit.now())
+        grid, sent, warnings = grid_rows(), dict(given), list(upload.warnings)
         for name, column in GRID_KEYS.items():
             known = {row[column] for row in grid[name]}
-            given = sent.pop(name, [])
-            sent[name] = [row for row in given if row[column] not in known]
-            if kept := len(given) - len(sent[name]):
+            rows = sent.pop(name, [])
+            sent[name] = [row for row in rows if row[column] not in known]
+            if kept := len(rows) - len(sent[name]):
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
         _check_with(day, sent, held_rows(day), grid)
         check_offers_kept(day, sent)
@@ -69,9 +81,18 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
             for column in ("participant", "reader")
             if (party := row.values.get(column))
         }
-        warnings += register_participants(named)
         added = {name: [row.values for row in sent.pop(name)] for name in GRID_KEYS}
-        receipt = _store(now, actor, day, "day_ahead.loaded", sent, ())
+        return _batch(sent, ()), added, named, warnings
+
+    def version() -> object:
+        # No offer or bid can clash with these tables, so those that come meanwhile do not matter.
+        scope = Q(participant=None) if given.keys() <= {"requirements", "strikes"} else None
+        return last_receipt(day, scope), grid_rows(), MarketDay.objects.get(pk=day.pk).is_published
+
+    with audit.prepared(prepare, version) as (now, (batch, added, named, warnings)):
+        check_changeable(day, now)
+        warnings += register_participants(named)
+        receipt = _store(now, actor, day, "day_ahead.loaded", batch)
         if any(added.values()):
             store_grid(added, receipt.entry)
     return Taken(receipt, warnings)
@@ -90,29 +111,57 @@ def submit(
         raise Refusal(faults)
     for row in sent.get(BIDS, ()):
         row.values["participant"] = name
-    with audit.operation() as now:
+
+    def version() -> object:
+        own_or_staff = Q(participant=actor.participant) | Q(participant=None)
+        return last_receipt(day, own_or_staff), leads_on(day.day)
+
+    with arrivals.submission(in_order=True) as now:
         if now >= day.deadline:
             message = f"Offers and bids for {day.day} closed at {show_time(day.deadline)}"
             raise Conflict([Fault(message, rule="III.1.10.1A")])
-        grid = grid_rows()
-        own = {a for a, lead in leads_on(day.day).items() if lead == name}
-        # The check sees no asset but its own, so another's is as unknown as a misspelt one.
-        grid["assets"] = [r | {"paired_with": None} for r in grid["assets"] if r["asset"] in own]
-        grid["ownership"] = [row for row in grid["ownership"] if row["asset"] in own]
-        held = held_rows(day, own_scope(name, own) | Q(table__in=_NETWORK))
-        ponds = held.get(("storage", "", ""), [])
-        ponds[:] = [row for row in ponds if {row["asset"], row["pump"]} <= own]
-        emptied = [key for key in emptied if key[0] in OFFERED and held.pop(key, [])]
-        if not (sent or emptied):
-            raise Refusal("You have no such offer or bid to withdraw.")
-        # A former lead's offer is not checked with this one, whose faults would give it away.
-        offered = {row["asset"] for table in BY_ASSET for row in sent.get(table, ())}
-        for key in _offers_of_others(day, name, own):
-            if held.pop(key, []) and key[2] in offered:
-                emptied.append(key)
-        _check_with(day, sent, held, grid)
-        receipt = _store(now, actor, day, "day_ahead.submitted", sent, emptied)
+        with audit.prepared(partial(_checked, day, name, sent, emptied), version) as (_, batch):
+            check_changeable(day, now)
+            receipt = _store(now, actor, day, "day_ahead.submitted", batch)
     return Taken(receipt, upload.warnings)
+
+
+def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Batch:
+    """Check a participant's submission beside what it already holds for the day."""
+    grid = grid_rows()
+    own = {a for a, lead in leads_on(day.day).items() if lead == name}
+    # The check sees no asset but its own, so another's is as unknown as a misspelt one.
+    grid["assets"] = [r | {"paired_with": None} for r in grid["assets"] if r["asset"] in own]
+    grid["ownership"] = [row for row in grid["ownership"] if row["asset"] in own]
+    held = held_rows(day, own_scope(name, own) | Q(table__in=_NETWORK))
+    ponds = held.get(("storage", "", ""), [])
+    ponds[:] = [row for row in ponds if {row["asset"], row["pump"]} <= own]
+    emptied = [key for key in emptied if key[0] in OFFERED and held.pop(key, [])]
+    if not (sent or emptied):
+        raise Refusal("You have no such offer or bid to withdraw.")
+    # A former lead's offer is not checked with this one, whose faults would give it away.
+    offered = {row["asset"] for table in BY_ASSET for row in sent.get(table, ())}
+    for key in _offers_of_others(day, name, own):
+        if held.pop(key, []) and key[2] in offered:
+            emptied.append(key)
+    _check_size(sent, held)
+    _check_with(day, sent, held, grid)
+    return _batch(sent, emptied)
+
+
+def _check_size(sent: _Sent, held: Mapping[Key, Rows]) -> None:
+    """A withdrawal is always taken."""
+    sizes = {key: len(rows) for key, rows in held.items() if rows and key[0] in OFFERED}
+    sizes |= Counter(key_of(table, row.values) for table, rows in sent.items() for row in rows)
+    for count, most, what in (
+        (sum(sizes.values()), MOST_ROWS, "rows of offers and bids"),
+        (sum(key[0] == BIDS for key in sizes), MOST_BIDS, "bids"),
+    ):
+        if sent and count > most:
+            raise Refusal(
+                f"A participant may hold at most {most:,} {what} for a day, and this would make "
+                f"{count:,}. Send fewer, or withdraw some first."
+            )
 
 
 def withdraw(*, actor: User, day: MarketDay, name: str, is_bid: bool) -> Taken:
@@ -158,14 +207,7 @@ def _check_with(
     check(day.day, sent, {**by_table(kept), **grid})
 
 
-def _store(
-    now: datetime,
-    actor: User | None,
-    day: MarketDay,
-    action: str,
-    sent: _Sent,
-    emptied: Iterable[Key],
-) -> Receipt:
+def _batch(sent: _Sent, emptied: Iterable[Key]) -> _Batch:
     grouped: dict[Key, Rows] = {key: [] for key in emptied}
     counts = Counter({key[0]: 0 for key in grouped})
     for table, rows in sent.items():
@@ -174,7 +216,13 @@ def _store(
             cells = cells_of(table, row.values)
             grouped.setdefault(key_of(table, row.values), []).append(cells)
     parts = [Part(table=t, bidder=b, name=n, rows=rows) for (t, b, n), rows in grouped.items()]
-    digest, participant = parts_digest(parts), actor.participant if actor else None
+    return _Batch(parts, counts, parts_digest(parts))
+
+
+def _store(
+    now: datetime, actor: User | None, day: MarketDay, action: str, batch: _Batch
+) -> Receipt:
+    (parts, counts, digest), participant = batch, actor.participant if actor else None
     entry = audit.record(
         now, actor, action, str(day), digest=digest, by=getattr(participant, "pk", 0)
     )

@@ -56,6 +56,15 @@ def by_table(held: Mapping[Key, Rows]) -> dict[str, Rows]:
     return found
 
 
+def last_receipt(day: MarketDay, scope: Q | None = None) -> int | None:
+    return day.receipts.filter(scope or Q()).order_by("id").values_list("id", flat=True).last()
+
+
+def case_version(day: MarketDay) -> object:
+    """Return a value that is quick to read, and changes whenever `case_files` does."""
+    return last_receipt(day), grid_rows()
+
+
 def case_files(day: MarketDay) -> dict[str, str]:
     """What `fcm clear_day_ahead` takes."""
     held = held_rows(day)

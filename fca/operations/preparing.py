@@ -119,26 +119,34 @@ def set_schedule(
 def start_auction(*, actor: User | None, auction: Auction) -> Auction:
     """Fix the case that the auction runs on. Bidders can then see it, and enter proxies."""
     require(actor, Role.AUCTIONEER)
-    with audit.operation() as now:
-        auction = fresh(auction, Auction.Status.SETUP)
-        case = planned_case(auction)
-        if not auction.is_mock:
+
+    def prepare() -> tuple[inputs.Auction, dict[str, str], Sequence[Bid]]:
+        planned = fresh(auction, Auction.Status.SETUP)
+        case = planned_case(planned)
+        if not planned.is_mock:
             _check_locks_are_known(case)
         files = case_files(
             replace(case, bids=tuple(b for b in case.bids if not b.kind.made_in_rounds))
         )
+        if not planned.is_mock:
+            return case, files, case.bids
+        people = set(planned.players.values_list("name", flat=True))
+        curves = simulated_curves(read_files(files), seed=planned.pk)
+        return (
+            case,
+            files,
+            [b for b in curves if case.resources[b.resource].participant not in people],
+        )
+
+    with audit.prepared(prepare, audit.last_change) as (now, (case, files, proxies)):
+        auction = fresh(auction, Auction.Status.SETUP)
         OpeningCase.objects.create(auction=auction, files=files)
         auction.status, auction.case_digest = Auction.Status.RUNNING, audit.digest(files)
         auction.imported_curves = {}
         auction.save()
         audit.record(now, actor, "auction.started", auction.subject, case=auction.case_digest)
-        if auction.is_mock:
-            people = set(auction.players.values_list("name", flat=True))
-            curves = simulated_curves(read_files(files), seed=auction.pk)
-            curves = [b for b in curves if case.resources[b.resource].participant not in people]
-            _enter_proxies(now, auction, case, curves, Submission.Source.SIMULATED)
-        else:
-            _enter_proxies(now, auction, case, case.bids, Submission.Source.IMPORT)
+        source = Submission.Source.SIMULATED if auction.is_mock else Submission.Source.IMPORT
+        _enter_proxies(now, auction, case, proxies, source)
         return auction
 
 

@@ -9,7 +9,7 @@ from fca.stored.live import Live
 from market.faults import Conflict, Fault, Refusal
 from market.opening.inputs import DEFAULT_DECREMENT
 from market.units import show_price
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import Role, User
@@ -139,9 +139,12 @@ def _change(
     *phases: Phase,
 ) -> Round:
     require(actor, Role.AUCTIONEER)
-    with audit.operation() as now:
-        found = round_in(running(auction), number, now, *phases)
-        change(found, now)
+    with arrivals.submission() as arrived_at, audit.operation() as now:
+        # A pause or extension that came before the close counts. A close cannot be backdated,
+        # since later bids may have been taken.
+        at = arrived_at if action in ("round.paused", "round.extended") else now
+        found = round_in(running(auction), number, at, *phases)
+        change(found, at)
         return _save(now, actor, action, found)
 
 

@@ -21,7 +21,7 @@ from qualification.stored.assembly import assemble
 from qualification.stored.tables import current_figures, settings_and_areas
 from qualification.tables.filings.effects import Filed, effects_of
 from qualification.tables.filings.kinds import Kind
-from registry import audit
+from registry import arrivals, audit
 from registry.access import require
 from registry.models import AuditEntry, Participant, Role, User
 from registry.notices import Draft, notify
@@ -33,6 +33,7 @@ _COMPARED = ("terms", "summer", "winter", "qualified", "significant_decrease")
 def notify_figures(*, actor: User | None, period: int) -> int:
     """Gives how many figures are new or changed. Only their owners are told."""
     require(actor, Role.REVIEWER)
+    arrivals.wait_for("qualification")
     with audit.snapshot():
         before = unpublished(period)
         case = assemble(before, Kind.CHALLENGE).case()

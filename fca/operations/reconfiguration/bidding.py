@@ -19,9 +19,12 @@ Bids = Mapping[str, Sequence[Offer]]
 
 
 def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> SealedSubmission:
-    """All or nothing. It supersedes each named resource's steps, and none withdraws them."""
+    """All or nothing. It supersedes each named resource's steps, and none withdraws them.
+
+    Positions that change after this check are met when the steps are trimmed, at clearing.
+    """
     require(actor, *BIDDING_ROLES)
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now:
         auction = in_stage(auction, now, Stage.OPEN)
         positions, faults = positions_with_holds(auction, list(bids)), []
         for name, offers in bids.items():
@@ -38,7 +41,7 @@ def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> Seale
 def set_iso_bids(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> SealedSubmission:
     """By zone, as `submit` is by resource. Only before the close, when staff have seen no bid."""
     require(actor, Role.AUCTIONEER)
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now:
         auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
         if auction.month:
             raise Conflict([Fault("The ISO bids only in annual auctions", rule=RULE)])
@@ -67,7 +70,9 @@ def _store(
         received_at=now,
     )
     submission.digest = audit.digest(submission.content())
-    submission.save()
-    logged = {"submission": submission.pk, "hash": submission.digest}
-    audit.record(now, actor, "reconfiguration.submitted", auction.subject, **logged)
-    return submission
+    with audit.operation():
+        in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
+        submission.save()
+        logged = {"submission": submission.pk, "hash": submission.digest}
+        audit.record(now, actor, "reconfiguration.submitted", auction.subject, **logged)
+        return submission

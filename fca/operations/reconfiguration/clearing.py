@@ -40,11 +40,13 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
     asked_at = arrivals.wait_for("fca", "bilaterals")
     # Clearing is slow, so it is done before the lock, under which its case is checked again.
     with audit.snapshot():
+        seen = audit.last_change(), auction.submissions.count()
         case = _approvable(actor, in_stage(auction, asked_at, Stage.CLOSED), digest)
     outcome = stored.outcome_of(case)
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.CLOSED)
-        _approvable(actor, auction, digest)
+        if seen != (audit.last_change(), auction.submissions.count()):
+            _approvable(actor, auction, digest)
         lines = list(outcome.lines(auction))
         check_precedence(unreviewed_windows(auction.period_id, auction.month), lines)
         auction.approved_by, auction.finalised_at = actor, now
