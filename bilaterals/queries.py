@@ -139,7 +139,7 @@ def holds_for(user: User, today: date) -> list[Hold]:
     for code, day, mw in days.values_list("resource__code", "day").annotate(total=Sum("mw")):
         key = code, f"{day:%B %Y}"
         most[key] = max(most[key], int(mw))
-    holds += [Hold(code, term, mw) for (code, term), mw in most.items()]
+    holds += [Hold(code, term, mw) for (code, term), mw in most.items() if mw]
     return sorted(holds, key=lambda hold: hold.resource)
 
 

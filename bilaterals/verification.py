@@ -14,7 +14,13 @@ from market.faults import Refusal
 from market.positions.holders import Source
 from market.units import show_mw
 from registry import audit
-from registry.models import LoadTransfer, Obligation, SupplementalAssignment
+from registry.models import (
+    AuditEntry,
+    LoadTransfer,
+    Obligation,
+    SupplementalAssignment,
+    SupplementalDesignation,
+)
 from registry.stored.ledger import ledger_faults
 from registry.verification import Change, Finding, replay_findings
 
@@ -34,6 +40,7 @@ def bilateral_findings() -> Iterator[Finding]:
     ):
         yield f"obligation {stray.pk} comes from no review"
     yield from _transfer_faults()
+    yield from _designation_faults()
 
 
 def _review_findings(committed: CommittedReview) -> Iterator[Finding]:
@@ -74,6 +81,17 @@ def _trade_faults() -> Iterator[str]:
             yield f"{trade.subject} does not have the terms or the time that were logged"
         elif statuses[trade.pk] != trade.status or terms_of(trade)["mw"] != trade.mw:
             yield f"{trade.subject} does not have the status or the MW of its last event"
+
+
+def _designation_faults() -> Iterator[str]:
+    rows = SupplementalDesignation.objects.values_list("entry", "resource__code", "day", "mw")
+    left = Counter((entry, f"resource {code}", str(day), mw) for entry, code, day, mw in rows)
+    actions = ("resource.designated", "resource.undesignated")
+    for entry in AuditEntry.objects.filter(action__in=actions):
+        logged = json.loads(entry.details)
+        left.subtract((entry.pk, entry.subject, day, logged["mw"]) for day in logged["days"])
+    for number in sorted({key[0] for key, count in left.items() if count}):
+        yield f"the designations of audit entry {number} are not those that were logged"
 
 
 def _transfer_faults() -> Iterator[str]:

@@ -61,7 +61,7 @@ def verify(since: str | None = None) -> Verdict:
             corrections=[] if fault else corrections,
             audit_entries=last.number if last else 0,
             last_hash=last.hash if last else "",
-            auctions=Auction.objects.exclude(status=Auction.Status.SETUP).count(),
+            auctions=Auction.objects.exclude(case_digest="").count(),
             qualifications=Qualification.objects.exclude(published_at=None).count(),
             runs=Run.objects.count(),
         )

@@ -23,6 +23,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     *(route for kind in Kind for route in submitting.routes(kind)),
     path("events/", feed.Feed.as_view(), name="api-trade-events"),
     path("designations/", designations.Designations.as_view(), name="api-designations"),
+    path("designations/remove/", designations.Removals.as_view(), name="api-designation-remove"),
     path("windows/", windows.Windows.as_view(), name="api-windows"),
     path("windows/<int:window_id>/", include(_window)),
 ]

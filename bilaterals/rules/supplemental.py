@@ -8,7 +8,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from market.areas import Areas
-from market.calendar import HOUR, is_on_the_hour, next_month, operating_day, show_time
+from market.calendar import HOUR, day_hours, is_on_the_hour, next_month, operating_day, show_time
 from market.faults import Fault
 from market.positions.holders import Holder
 from market.positions.limits import Breach
@@ -69,6 +69,26 @@ def designated_days(
             text += f", after {show_mw(acquiring)} that is held for its confirmed trades"
         found[day] = Breach("III.13.5.3.1.1", text, mw - spare) if mw > spare else None
     return found
+
+
+def removal_faults(
+    days: Sequence[date],
+    mw: Kilowatts,
+    designated: Mapping[date, Kilowatts],
+    given: Sequence[Assignment],
+) -> Iterator[Fault]:
+    """Yield why some MW cannot come off each day's designation. `given` are its supplements."""
+    for day in days:
+        left = designated.get(day, 0) - mw
+        assigned = max(
+            sum(each.mw for each in given if each.start <= hour < each.end)
+            for hour in day_hours(day)
+        )
+        if left < 0:
+            yield Fault(f"on {day} only {show_mw(left + mw)} is designated", column="mw")
+        elif left < assigned:
+            message = f"on {day} supplements rely on {show_mw(assigned)} of {show_mw(left + mw)}"
+            yield Fault(message, column="mw", rule=RULE)
 
 
 def term_faults(start: datetime, end: datetime) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from bilaterals.tables.case import TRADED_MW
 from market.calendar import FIRST_PERIOD
 from market.positions.tables import Term
-from market.tables import MW, PRICE, Column, Date, Instant, Integer, Month, Name, Table
+from market.tables import MW, PRICE, Column, Date, Instant, Integer, Month, Name, Table, Text
 from market.tables.columns import optional
 
 Terms: TypeAlias = Mapping[str, Any]
@@ -88,5 +88,15 @@ DESIGNATION = Table(
         Column("first_day", Date(), "The first Operating Day."),
         Column("last_day", Date(), "The last, in the same month."),
         Column("mw", TRADED_MW, "How much, above its obligation."),
+    ],
+)
+REMOVAL = Table(
+    "removal",
+    "The removal of MW that were designated by mistake.",
+    [
+        Column("resource", Name(), "The designated resource."),
+        *DESIGNATION.columns[1:3],
+        Column("mw", TRADED_MW, "How much comes off each day."),
+        Column("reason", Text(), "Its owner reads it."),
     ],
 )

@@ -5,11 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from bilaterals import queries
-from bilaterals.operations.designating import designate
-from bilaterals.tables.terms import DESIGNATION
+from bilaterals.operations.designating import designate, remove_designation
+from bilaterals.tables.terms import DESIGNATION, REMOVAL
 from bilaterals.views.shared import form_of
 from market.units import show_mw
-from registry.access import SignedIn, require
+from registry.access import SignedIn, for_roles, require
+from registry.models import Role
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
 from registry.pages.listing import page_of
@@ -37,3 +38,17 @@ def designations(request: SignedIn) -> HttpResponse:
     page = page_of(request, queries.designations_for(request.user))
     context = {"tab": "designations", "form": form, "page": page}
     return render(request, "bilaterals/designations.html", context, status=status_of(form))
+
+
+@for_roles(Role.REVIEWER)
+@shows_a_form
+def remove(request: SignedIn) -> HttpResponse:
+    form = form_of(request, REMOVAL)
+    if form.is_bound:
+        with faults_on(form):
+            terms = typed_row(REMOVAL, form)
+            remove_designation(actor=request.user, terms=terms)
+            messages.success(request, f"{show_mw(terms['mw'])} is removed, and its owner is told.")
+            return redirect("designations")
+    context = {"tab": "designations", "form": form}
+    return render(request, "bilaterals/remove_designation.html", context, status=status_of(form))

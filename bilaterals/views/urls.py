@@ -13,6 +13,7 @@ urlpatterns = [
     path("trades/<int:trade_id>/amend/", editing.amend, name="trade-amend"),
     path("trades/<int:trade_id>/revise/", editing.revise, name="trade-revise"),
     path("designations/", designations.designations, name="designations"),
+    path("designations/remove/", designations.remove, name="designation-remove"),
     path("holds/", holds.holds, name="holds"),
     path("assurance/", assurance.assurance, name="assurance"),
     path("windows/<int:window_id>/", review.review, name="window"),

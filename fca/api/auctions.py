@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from fca.api.lookups import participants_named
 from fca.api.serializers import auctions as shapes
 from fca.models import Announcement, Auction
-from fca.operations import preparing, rounds
+from fca.operations import amending, preparing, rounds
 from fca.queries.auctions import auction_for, auctions_for
 from fca.stored import setup
 from fca.stored.live import Live
@@ -96,7 +96,7 @@ class Zones(Endpoint):
     def get(self, call: Call, auction_id: int) -> list[Area] | QuerySet[Zone]:
         """The auction's zones and interfaces."""
         auction = auction_for(call.user, auction_id)
-        if auction.status == Auction.Status.SETUP:
+        if not auction.has_started:
             return auction.period.zones.select_related("parent")
         return list(Live(auction).case.areas.values())
 
@@ -116,6 +116,35 @@ class Start(Endpoint):
         This fixes the case that it runs on. Bidders can then see it, and enter proxies.
         """
         return preparing.start_auction(actor=call.user, auction=auction_for(call.user, auction_id))
+
+
+class Name(Endpoint):
+    @writes(
+        "rename_auction",
+        shapes.AuctionDetailSerializer,
+        body=shapes.RenameAuctionSerializer,
+        roles=AUCTIONEER,
+    )
+    def put(self, call: Call, auction_id: int) -> Auction:
+        """Rename a mock, or a real auction that has not started."""
+        auction = auction_for(call.user, auction_id)
+        return amending.rename_auction(actor=call.user, auction=auction, **call.data)
+
+
+class Cancel(Endpoint):
+    @writes(
+        "cancel_auction",
+        shapes.AuctionDetailSerializer,
+        body=shapes.CancelAuctionSerializer,
+        roles=AUCTIONEER,
+    )
+    def post(self, call: Call, auction_id: int) -> Auction:
+        """Cancel a mock, or a real auction that has not started.
+
+        Its records are kept, and the period can have another.
+        """
+        auction = auction_for(call.user, auction_id)
+        return amending.cancel_auction(actor=call.user, auction=auction, **call.data)
 
 
 class Announcements(Endpoint):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 
 from fca.api.lookups import live_in_round, participants_named, round_for
 from fca.api.results import full_record
@@ -58,7 +59,7 @@ class Corrections(Endpoint):
         A participant sees its own.
         """
         found = round_for(call.user, auction_id, number).corrections.select_related(
-            "participant", "authorised_by", "submission"
+            "participant", "authorised_by", "submission", "withdrawal__entry"
         )
         return found if call.user.is_iso else found.filter(participant=call.user.participant)
 
@@ -79,6 +80,20 @@ class Corrections(Endpoint):
         return outcomes.authorise_correction(
             actor=call.user, auction=auction, number=number, **leave
         )
+
+
+class WithdrawCorrection(Endpoint):
+    @writes(
+        "withdraw_correction",
+        shapes.CorrectionSerializer,
+        body=shapes.WithdrawCorrectionSerializer,
+        roles=[Role.AUCTIONEER],
+    )
+    def post(self, call: Call, auction_id: int, number: int, correction_id: int) -> LateCorrection:
+        """Withdraw a late correction that has not been used."""
+        corrections = round_for(call.user, auction_id, number).corrections
+        found = get_object_or_404(corrections.all(), pk=correction_id)
+        return outcomes.withdraw_correction(actor=call.user, correction=found, **call.data)
 
 
 class Reviews(Endpoint):

@@ -15,6 +15,11 @@ _round = [
     path("counted-bids/", oversight.CountedBids.as_view(), name="api-counted-bids"),
     path("preview/", oversight.Preview.as_view(), name="api-preview"),
     path("corrections/", oversight.Corrections.as_view(), name="api-corrections"),
+    path(
+        "corrections/<int:correction_id>/withdraw/",
+        oversight.WithdrawCorrection.as_view(),
+        name="api-withdraw-correction",
+    ),
     path("reviews/", oversight.Reviews.as_view(), name="api-reviews"),
     path("decisions/", oversight.Decisions.as_view(), name="api-decisions"),
 ]
@@ -25,6 +30,8 @@ _auction: list[URLPattern | URLResolver] = [
     path("zones/", auctions.Zones.as_view(), name="api-zones"),
     path("checklist/", auctions.Checklist.as_view(), name="api-checklist"),
     path("start/", auctions.Start.as_view(), name="api-start"),
+    path("name/", auctions.Name.as_view(), name="api-auction-name"),
+    path("cancel/", auctions.Cancel.as_view(), name="api-auction-cancel"),
     path("announcements/", auctions.Announcements.as_view(), name="api-announcements"),
     path("rounds/", rounds.Rounds.as_view(), name="api-rounds"),
     path("next-round/", rounds.NextRound.as_view(), name="api-next-round"),

@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from market.rulebook import AUCTIONS, Provenance
-from registry.models import CommitmentPeriod, Participant, Resource, Role, User
+from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, Role, User
 
 APPROVING_ROLES = (Role.AUCTIONEER, Role.REVIEWER)
 """Who may approve a result that another has proposed, in either kind of auction."""
@@ -18,6 +18,7 @@ class Auction(models.Model):
         RUNNING = "running", "Running"
         CONCLUDED = "concluded", "Awaiting approval"
         FINAL = "final", "Final"
+        CANCELLED = "cancelled", "Cancelled"
 
     name = models.CharField(max_length=200)
     period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="auctions")
@@ -51,7 +52,9 @@ class Auction(models.Model):
         ordering = ["-id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["period"], condition=Q(is_mock=False), name="one_real_auction_a_period"
+                fields=["period"],
+                condition=Q(is_mock=False) & ~Q(status="cancelled"),
+                name="one_real_auction_a_period",
             ),
             models.CheckConstraint(
                 condition=Q(approved_by=None) | ~Q(approved_by=F("proposed_by")), name="four_eyes"
@@ -71,6 +74,19 @@ class Auction(models.Model):
     def subject(self) -> str:
         """Its name in the audit log."""
         return f"auction {self.pk}"
+
+    @property
+    def has_started(self) -> bool:
+        return bool(self.case_digest)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.status == self.Status.CANCELLED
+
+    @property
+    def may_be_amended(self) -> bool:
+        """Whether it can be renamed or cancelled."""
+        return not self.is_cancelled and (self.is_mock or not self.has_started)
 
     @property
     def provenance(self) -> Provenance:
@@ -179,7 +195,18 @@ class LateCorrection(models.Model):
 
     @staticmethod
     def unused(now: datetime) -> Q:
-        return Q(submission__isnull=True, expires_at__gt=now)
+        return Q(submission__isnull=True, withdrawal__isnull=True, expires_at__gt=now)
+
+
+class CorrectionWithdrawal(models.Model):
+    """Append-only. It ends a late correction that has not been used."""
+
+    correction = models.OneToOneField(LateCorrection, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"the withdrawal of late correction {self.correction_id}"
 
 
 class Submission(models.Model):

@@ -6,6 +6,7 @@ from datetime import datetime
 from fca.models import Auction, Phase, Round
 from fca.stored.live import Live
 from market.faults import Conflict
+from registry.models import CommitmentPeriod
 
 
 def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ()) -> Auction:
@@ -37,3 +38,8 @@ def round_in(live: Live, number: int, now: datetime, *phases: Phase) -> Round:
     if found.phase(now) not in phases:
         raise Conflict(f"That cannot be done now: round {number} is {found.phase(now)}.")
     return found
+
+
+def check_name_is_free(period: CommitmentPeriod, name: str) -> None:
+    if period.auctions.exclude(status=Auction.Status.CANCELLED).filter(name=name).exists():
+        raise Conflict(f"{period} already has an auction of that name.")

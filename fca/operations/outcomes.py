@@ -7,6 +7,7 @@ from typing import Any
 from fca.models import (
     Auction,
     Award,
+    CorrectionWithdrawal,
     CountedBids,
     LateCorrection,
     Phase,
@@ -71,6 +72,25 @@ def authorise_correction(
         subject = f"{auction}: you may correct your submission for round {number}"
         body = f"You may submit once more, until {show_time(until)} (III.13.2.3.2(g))."
         notify(now, [Draft(participant.pk, f"{auction.subject} {correction}", subject, body)])
+        return correction
+
+
+def withdraw_correction(*, actor: User, correction: LateCorrection, reason: str) -> LateCorrection:
+    """End a late correction that has not been used, so that its round can be published."""
+    require(actor, Role.AUCTIONEER)
+    reason, number = written(reason, "reason"), correction.round.number
+    with audit.operation() as now:
+        live = running(correction.round.auction)
+        found, auction = round_in(live, number, now, Phase.CLOSED), live.auction
+        if not found.unused_corrections(now).filter(pk=correction.pk).exists():
+            raise Conflict("That late correction has been used or withdrawn, or has lapsed.")
+        details = {"correction": correction.pk, "reason": reason}
+        entry = audit.record(now, actor, "correction.withdrawn", auction.subject, **details)
+        CorrectionWithdrawal.objects.create(correction=correction, reason=reason, entry=entry)
+        key = f"{auction.subject} {correction} withdrawn"
+        subject = f"{auction}: your late correction for round {number} is withdrawn"
+        body = "You can no longer submit for that round. What you sent before its close stands."
+        notify(now, [Draft(correction.participant_id, key, subject, body)])
         return correction
 
 

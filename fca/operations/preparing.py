@@ -8,7 +8,7 @@ from typing import Any
 
 from fca.models import Auction, OpeningCase, Submission
 from fca.operations.bidding import store_submission
-from fca.operations.guards import fresh
+from fca.operations.guards import check_name_is_free, fresh
 from fca.rules.bidding import simulated_curves
 from fca.stored.live import Curves, read_files
 from fca.stored.setup import planned_case
@@ -41,17 +41,19 @@ MOST_POINTS = 1_000
 def create_auction(
     *, actor: User | None, name: str, period: int, is_mock: bool, rules: str | None = None
 ) -> Auction:
-    """A mock auction starts from the terms of the period's real one, if there is one."""
+    """It starts from the terms of the period's latest real auction, even a cancelled one."""
     require(actor, Role.AUCTIONEER)
     name = written(name, "name")[:200]
     with audit.operation() as now:
         stored_period = open_period(period, rules)
         real = stored_period.auctions.filter(is_mock=False).first()
-        if real and not is_mock:
+        if real and not (is_mock or real.is_cancelled):
             raise Conflict(f"{stored_period} already has its auction: {real}.")
-        if stored_period.auctions.filter(name=name).exists():
-            raise Conflict(f"{stored_period} already has an auction of that name.")
-        terms = {field: getattr(real, field) for field in PUBLISHED_TERMS} if real else {}
+        check_name_is_free(stored_period, name)
+        copied = (
+            PUBLISHED_TERMS if is_mock else (*PUBLISHED_TERMS, "description", "imported_curves")
+        )
+        terms = {field: getattr(real, field) for field in copied} if real else {}
         auction = stored_period.auctions.create(name=name, is_mock=is_mock, **terms)
         audit.record(now, actor, "auction.created", auction.subject, period=period, mock=is_mock)
         return auction
@@ -173,7 +175,7 @@ def _check_locks_are_known(case: inputs.Auction) -> None:
 def check_importable(period: int) -> None:
     if (
         started := Auction.objects.filter(period=period, is_mock=False)
-        .exclude(status=Auction.Status.SETUP)
+        .exclude(case_digest="")
         .first()
     ):
         raise Conflict(
@@ -203,7 +205,7 @@ def store_case(period: CommitmentPeriod, case: inputs.Auction) -> Auction:
         "imported_curves": _curves(case.bids),
     }
     name = f"Forward Capacity Auction {auction_number(period.year)}"
-    auction, _ = period.auctions.update_or_create(
+    auction, _ = period.auctions.exclude(status=Auction.Status.CANCELLED).update_or_create(
         is_mock=False, defaults=terms, create_defaults={**terms, "name": name}
     )
     return Auction.objects.get(pk=auction.pk)

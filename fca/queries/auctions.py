@@ -33,7 +33,7 @@ _PUBLIC_ZONE_KEYS = (
 
 def auctions_for(user: User) -> QuerySet[Auction]:
     auctions = Auction.objects.select_related("period")
-    return auctions if user.is_iso else auctions.exclude(status=Auction.Status.SETUP)
+    return auctions if user.is_iso else auctions.exclude(case_digest="")
 
 
 def auction_for(user: User, auction_id: int) -> Auction:
@@ -44,8 +44,9 @@ def with_current_rounds(
     auctions: Iterable[Auction],
 ) -> list[tuple[Auction, Round | None, Phase | None]]:
     auctions, now = list(auctions), timezone.now()
+    going_on = [each for each in auctions if not each.is_cancelled]
     current = {
-        r.auction_id: r for r in Round.objects.filter(auction__in=auctions, published_at=None)
+        r.auction_id: r for r in Round.objects.filter(auction__in=going_on, published_at=None)
     }
     return [
         (a, found, found.phase(now) if found else None)
@@ -57,7 +58,7 @@ def with_current_rounds(
 def live_for(user: User, auction_id: int) -> Live:
     """A started auction. Show a participant only what these queries take from it."""
     auction = auction_for(user, auction_id)
-    if auction.status == Auction.Status.SETUP:
+    if not auction.has_started:
         raise Http404("The auction has not started.")
     return Live(auction)
 

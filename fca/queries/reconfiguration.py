@@ -127,7 +127,9 @@ def needs(user: User, auction: ReconfigurationAuction) -> list[Need]:
     for name, mw in lines.order_by().values_list("resource__code").annotate(total=Sum("mw")):
         for area in areas.enclosing(positions.holders[name].zone):
             cleared[area.name] += int(mw)
-    forward = Auction.objects.filter(period=auction.period_id, is_mock=False)
+    forward = Auction.objects.filter(
+        period=auction.period_id, is_mock=False, status=Auction.Status.FINAL
+    )
     required = {areas.root.name: forward.values_list("net_icr", flat=True).first()}
     required |= {name: area.limit for name, area in areas.items() if area.has_floor}
     return [

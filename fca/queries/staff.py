@@ -22,7 +22,7 @@ from fca.stored.results import result_changes, stored_record
 from market.opening import inputs
 from market.resources import Bid, Resource
 from registry.access import require
-from registry.models import User
+from registry.models import AuditEntry, User
 from registry.models.people import ISO_ROLES
 from registry.verification import Change
 
@@ -65,12 +65,19 @@ def counted_bids(user: User, live: Live, number: int) -> list[CountedBid]:
     return [CountedBid(live.case.resources[bid.resource], bid) for bid in bids]
 
 
+def amendments(user: User, auction: Auction) -> QuerySet[AuditEntry]:
+    """Return the entries that renamed or cancelled an auction, oldest first."""
+    require(user, *ISO_ROLES)
+    actions = ("auction.renamed", "auction.cancelled")
+    return AuditEntry.objects.filter(subject=auction.subject, action__in=actions).order_by("number")
+
+
 def corrections(user: User, auction: Auction) -> QuerySet[LateCorrection]:
     """Latest first. One that is `waiting` holds its round back."""
     require(user, *ISO_ROLES)
     return (
         LateCorrection.objects.filter(round__auction=auction)
-        .select_related("round", "participant", "authorised_by", "submission")
+        .select_related("round", "participant", "authorised_by", "submission", "withdrawal__entry")
         .annotate(waiting=LateCorrection.unused(timezone.now()))
         .order_by("-id")
     )

@@ -10,6 +10,7 @@ from typing import Any
 
 from fca.models import (
     Auction,
+    CorrectionWithdrawal,
     CountedBids,
     LateCorrection,
     OpeningCase,
@@ -47,6 +48,7 @@ _STANDS = "The stored result stands, and so do any obligations that it wrote."
 
 def auction_findings() -> Iterator[Finding]:
     """Each record that differs, in the order in which they were made. Trust only the first."""
+    yield from _amendment_faults()
     for started in AuditEntry.objects.filter(action="auction.started"):
         auction = Auction.objects.filter(pk=int(started.subject.split()[1])).first()
         case = OpeningCase.objects.filter(auction=auction).first()
@@ -63,6 +65,16 @@ def auction_findings() -> Iterator[Finding]:
     )
     for line in awarded.exclude(entry__action="result.approved")[:1]:
         yield f"obligation {line.pk} ({line}) comes from no approved result"
+
+
+def _amendment_faults() -> Iterator[str]:
+    for auction in Auction.objects.order_by("id"):
+        entries = AuditEntry.objects.filter(subject=auction.subject).order_by("number")
+        renamed = entries.filter(action="auction.renamed").last()
+        if renamed and json.loads(renamed.details)["name"] != auction.name:
+            yield f"the name of {auction.subject} does not match {renamed}"
+        if auction.is_cancelled != entries.filter(action="auction.cancelled").exists():
+            yield f"whether {auction.subject} is cancelled does not match the audit log"
 
 
 def _logged(auction: Auction, action: str, key: str) -> dict[Any, dict[str, Any]]:
@@ -114,6 +126,13 @@ def _decision_faults(auction: Auction) -> Iterator[str]:
     for number in logged:
         yield f"late correction {number} of {auction.subject} is missing"
 
+    logged = _logged(auction, "correction.withdrawn", "correction")
+    for withdrawal in CorrectionWithdrawal.objects.filter(correction__round__auction=auction):
+        if logged.pop(withdrawal.correction_id, {}).get("reason") != withdrawal.reason:
+            yield f"{withdrawal} of {auction.subject} does not match the audit log"
+    for number in logged:
+        yield f"the withdrawal of late correction {number} of {auction.subject} is missing"
+
 
 def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding]:
     live = Live(auction)
@@ -162,7 +181,8 @@ def _round_faults(live: Live) -> Iterator[str]:
     for subject in logged:
         yield f"{subject} is missing"
     expected = Auction.Status.CONCLUDED if live.concluded else Auction.Status.RUNNING
-    if auction.status != (Auction.Status.FINAL if _approval(auction) else expected):
+    expected = Auction.Status.FINAL if _approval(auction) else expected
+    if auction.status != expected and not (auction.is_mock and auction.is_cancelled):
         yield f"the status of {auction.subject} does not follow from its rounds and approvals"
 
 

@@ -16,7 +16,8 @@ Status = Auction.Status
 
 
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:
-    for auction, current, _ in with_current_rounds(auctions_for(user).exclude(status=Status.FINAL)):
+    going_on = auctions_for(user).exclude(status__in=(Status.FINAL, Status.CANCELLED))
+    for auction, current, _ in with_current_rounds(going_on):
         if auction.status == Status.SETUP:
             yield from _setting_up(user, auction)
         elif auction.status == Status.CONCLUDED:

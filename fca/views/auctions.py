@@ -1,10 +1,12 @@
 """The list of Forward Capacity Auctions."""
 
 from django.db.models import F
+from django.db.models.lookups import Exact
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from fca.models import Auction
 from fca.queries.auctions import auctions_for, with_current_rounds
 from registry.access import SignedIn
 from registry.pages.listing import page_of
@@ -12,7 +14,10 @@ from registry.pages.listing import page_of
 
 @require_safe
 def auctions(request: SignedIn) -> HttpResponse:
-    # Those that are still under way come first.
-    found = auctions_for(request.user).order_by(F("finalised_at").desc(nulls_first=True), "-id")
+    # Those that are still under way come first, and cancelled ones last.
+    cancelled = Exact(F("status"), Auction.Status.CANCELLED)
+    found = auctions_for(request.user).order_by(
+        cancelled, F("finalised_at").desc(nulls_first=True), "-id"
+    )
     page = page_of(request, found, 20)
     return render(request, "fca/auctions.html", {"page": page, "rows": with_current_rounds(page)})

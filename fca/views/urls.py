@@ -3,7 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from fca.models import Submission
 from fca.views import auctions, public, pulse
 from fca.views.bidder import curves, records, rounds, uploads
-from fca.views.staff import console, controls, result, review, setup
+from fca.views.staff import amending, console, controls, result, review, setup
 
 _ROUND, _PROXY = {"kind": Submission.Kind.ROUND}, {"kind": Submission.Kind.PROXY}
 
@@ -45,6 +45,12 @@ _console: list[URLPattern | URLResolver] = [
     path("attendance/", console.attendance, name="console-attendance"),
     path("rounds/<int:number>/", include(_round)),
     path("corrections/", review.corrections, name="console-corrections"),
+    path(
+        "corrections/<int:correction_id>/withdraw/",
+        amending.withdraw,
+        name="console-withdraw-correction",
+    ),
+    path("amend/", amending.amend, name="console-amend"),
     path("reviews/", review.reviews, name="console-reviews"),
     path("report/", result.report, name="console-report"),
     path("case/", result.case, name="console-case"),

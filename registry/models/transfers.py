@@ -21,11 +21,11 @@ class LoadTransfer(models.Model):
 
 
 class SupplementalDesignation(models.Model):
-    """A resource's designated capacity on a day is the sum of its rows."""
+    """A resource's designated capacity on a day is the sum of its rows. A removal is negative."""
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="designations")
     day = models.DateField(db_index=True)
-    mw = models.PositiveBigIntegerField()
+    mw = models.BigIntegerField()
     entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:

@@ -30,8 +30,11 @@ def build(stage, extra):
     proxy(m, m.beta, HIDDENPROXY=[("9.888", 0)])
     announce(m)
     submission = bid(m, m.beta, HIDDENPLANT=[("13.777", "41.234")])
+    correction = None
     if stage != "open":
         close(m)
+        leave = {"auction": m.auction, "number": 1, "participant": m.beta.participant}
+        correction = outcomes.authorise_correction(actor=m.auctioneer, **leave, reason="An outage")
         outcomes.decide_reliability(
             actor=m.reviewer,
             auction=m.auction,
@@ -43,6 +46,7 @@ def build(stage, extra):
             reason="hidden reason",
         )
     if stage == "final":
+        outcomes.withdraw_correction(actor=m.auctioneer, correction=correction, reason="A slip")
         publish(m)
         finalise(m)
 
@@ -70,7 +74,12 @@ def build(stage, extra):
         ],
         readers=[m.auctioneer, m.monitor],
         records=lambda: list(theirs.values_list("pk")),
-        values={"auction_id": m.auction.pk, "number": 1, "submission_id": submission.pk},
+        values={
+            "auction_id": m.auction.pk,
+            "number": 1,
+            "submission_id": submission.pk,
+            "correction_id": correction.pk if correction else 1,
+        },
         query=aim,
         form={**aim, "number": 1, "key": "k", "text": "t", "reason": "r"},
         body=lambda address: BIDS if re.search("bids|proxies", address) else {},

@@ -109,6 +109,8 @@ def _auction(m):
     auction.bid(m, m.alpha)
     auction.close(m)
     first = {"auction": m.auction, "number": 1, "reason": "A synthetic reason."}
+    wrong = outcomes.authorise_correction(**staff, **first, participant=m.alpha.participant)
+    outcomes.withdraw_correction(**staff, correction=wrong, reason="It was meant for Beta.")
     outcomes.authorise_correction(**staff, **first, participant=m.beta.participant)
     auction.bid(m, m.beta, NEW=[("5.25", 0)])
     leaving = {"resource": "OLD", "kind": "static", "price": price(6)}

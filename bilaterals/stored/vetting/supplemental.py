@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from bilaterals.rules.deadlines import final_deadline
 from bilaterals.rules.supplemental import Assignment, Unit, assignment_breaches, term_faults
@@ -36,6 +36,16 @@ def designated(resource: Resource, day: date) -> dict[date, int]:
     return {each: int(total) for each, total in totals}
 
 
+def assignments(rows: QuerySet[SupplementalAssignment]) -> list[Assignment]:
+    """Return what some rows come to, after their revisions."""
+    fields = ("supplemental__code", "supplemented__code", "start", "end")
+    totals = rows.values(*fields).annotate(total=Sum("mw")).filter(total__gt=0)
+    return [
+        Assignment(a, b, start, end, int(mw))
+        for a, b, start, end, mw in totals.values_list(*fields, "total")
+    ]
+
+
 def place(terms: Terms, now: datetime) -> Placed:
     refuse(term_faults(terms["start"], terms["end"]))
     day = operating_day(terms["start"])
@@ -57,12 +67,7 @@ def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
     )
     if replaced := revised_by(Kind.SUPPLEMENTAL, terms, placed, now):
         rows = rows.exclude(bilateral__in=[each.pk for each in in_force(replaced.pk)])
-    fields = ("supplemental__code", "supplemented__code", "start", "end")
-    standing = rows.values(*fields).annotate(total=Sum("mw")).filter(total__gt=0)
-    others = [
-        Assignment(a, b, start, end, int(mw))
-        for a, b, start, end, mw in standing.values_list(*fields, "total")
-    ]
+    others = assignments(rows)
     units = unit_of(source, positions), unit_of(sink, positions)
     return list(
         assignment_breaches(new, units, month, positions.areas, designated(source, day), others)

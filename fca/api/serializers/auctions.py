@@ -67,6 +67,18 @@ class AuctionDetailSerializer(AuctionSerializer):
         return super().to_representation({**parts, "pulse": pulse(self.context["user"], instance)})
 
 
+class RenameAuctionSerializer(Body):
+    """An auction's new name."""
+
+    name = Words()
+
+
+class CancelAuctionSerializer(Body):
+    """Why an auction is cancelled."""
+
+    reason = Words(LONGEST_TEXT, help_text="If the auction has started, participants read it.")
+
+
 class CreateAuctionSerializer(Body):
     """A period has one real auction, and any number of mocks."""
 

@@ -126,6 +126,13 @@ class CorrectionSerializer(Answer):
     submission = serializers.IntegerField(
         source="submission.pk", allow_null=True, help_text="The submission that used it."
     )
+    withdrawn_at = Time(source="withdrawal.entry.at", allow_null=True)
+
+
+class WithdrawCorrectionSerializer(Body):
+    """Why a late correction is withdrawn."""
+
+    reason = Words(LONGEST_TEXT)
 
 
 class AuthoriseCorrectionSerializer(Body):

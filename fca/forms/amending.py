@@ -1,0 +1,19 @@
+"""Mending an auctioneer's mistakes: an auction's name, the auction itself, a late correction."""
+
+from django import forms
+
+from market.tables.limits import NAME_LENGTH
+from registry.guards import LONGEST_TEXT
+
+
+class RenameForm(forms.Form):
+    name = forms.CharField(max_length=NAME_LENGTH)
+
+
+class CancelForm(forms.Form):
+    reason = forms.CharField(
+        max_length=LONGEST_TEXT,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="It enters the audit log. If the auction has started, participants read it.",
+    )
+    sure = forms.BooleanField(label="I understand that this cannot be undone")
