@@ -2,13 +2,13 @@
 
 import zlib
 
-from registry.audit import digest
 from django.db import models
 from django.db.models import F, Q
 
 from billing.calculator import calculators
 from billing.rules import Ground
 from market.rulebook import Provenance
+from registry.audit import digest
 from registry.models import AuditEntry, Participant, User
 from registry.models.capacity import choices
 

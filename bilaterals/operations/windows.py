@@ -6,7 +6,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from bilaterals.models import Status, Trade, Window
-from bilaterals.operations.events import publish
+from bilaterals.operations.events import publish, tell
 from market.calendar import day_bounds, period_label, period_of, period_start, show_time
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit
@@ -65,7 +65,7 @@ def _schedule(now: datetime, actor: User | None, window: Window, action: str) ->
 
 
 def expire_trades() -> None:
-    """They already count as expired. This puts that in the parties' feeds."""
+    """They already count as expired. This tells the parties."""
     waiting = Trade.objects.filter(status=Status.PENDING).order_by("pk")
     if not waiting.filter(deadline__lte=timezone.now()).exists():
         return
@@ -78,3 +78,4 @@ def expire_trades() -> None:
             for trade in trades:
                 trade.status = Status.EXPIRED
             publish(entry, ((trade, "expired") for trade in trades))
+            tell(entry, trades, Status.EXPIRED)

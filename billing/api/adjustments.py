@@ -36,7 +36,7 @@ class AdjustmentSerializer(Answer):
     decision = serializers.CharField(allow_blank=True)
     decided_at = Time(allow_null=True)
     settled_in = serializers.IntegerField(
-        source="settled_in_id", allow_null=True, help_text="The run that followed its grant."
+        source="settled_in_id", allow_null=True, help_text="The run that met it."
     )
 
 

@@ -54,8 +54,10 @@ def issue_runs(
             issue = Issue.objects.create(
                 run_id=run.pk, previous=previous, reason=reason, changed=changed, entry=entry
             )
-            _granted(run).update(settled_in=issue)
             billed = difference(totals_by_code(previous), totals_by_code(run))
+            # A resettlement that moves none of a participant's money has not met its request.
+            moved = {participant for participant, _ in billed}
+            _granted(run).filter(participant__in=moved).update(settled_in=issue)
             for (participant, code), cents in billed.items():
                 items[participant].append(InvoiceItem(issue=issue, code=code, cents=cents))
         return _bill(now, items, entry)
@@ -66,7 +68,6 @@ def _granted(run: Run) -> QuerySet[AdjustmentRequest]:
         market=run.market,
         month=run.month,
         status=AdjustmentRequest.Status.GRANTED,
-        decided_at__lte=run.entry.at,
         settled_in=None,
     )
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
-from market.rulebook import Provenance
 from billing.queries.statements import Statement, numbered
 from market.calendar import EASTERN
 from market.grid.terms import MWH_PLACES
+from market.rulebook import Provenance
 from market.tables.writing import csv_text
 from market.units import fixed_text, money_text
 

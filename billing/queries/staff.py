@@ -3,23 +3,24 @@
 from collections import Counter
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from market import VERSION
-from billing.stored.replay import corrections
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Subquery, Sum
 
 from billing.calculator import calculators
-from billing.models import InputVersion, Job, Replay, Run
+from billing.models import InputVersion, Issue, Job, Replay, Run
 from billing.queries.runs import jobs_for, replaced_by, runs_for, totals_for
 from billing.rules import Totals, difference
 from billing.stored.changes import Change, input_changes
+from billing.stored.replay import corrections
 from billing.stored.runs import stale_inputs, totals_by_code
-from market.calendar import next_month
+from market import VERSION
+from market.calendar import add_months, next_month
 from market.lines import Code
 from market.units import Cents
 from registry.access import require
-from registry.models import Participant, User
+from registry.models import AuditEntry, Participant, User
 from registry.models.people import ISO_ROLES
 
 MONTHS_WATCHED = 24
@@ -84,6 +85,29 @@ def loaded_since(read: Mapping[date, int], field: str) -> Q:
 def months_with_new_tables(market: str, read: Mapping[date, int]) -> set[date]:
     versions = InputVersion.objects.filter(loaded_since(read, "month"), market=market)
     return set(versions.dates("month", "month"))
+
+
+def months_behind(user: User, market: str) -> list[date]:
+    """Return the months that are out of date because the one before was billed after their run."""
+    read = months_read(user, market)
+    issues = Issue.objects.filter(
+        run__market=market, run__month__in=[add_months(m, -1) for m in read]
+    )
+    billed = dict(issues.order_by().values_list("run__month").annotate(Max("entry")))
+    later = {m: n for m in read if (n := billed.get(add_months(m, -1), 0)) > read[m]}
+    runs = latest_runs(user).filter(market=market, month__in=later).order_by("month")
+    entries = AuditEntry.objects.in_bulk(later.values())
+    return [
+        run.month
+        for run in runs
+        if _is_stale(run.pk, run.entry.hash, entries[later[run.month]].hash)
+    ]
+
+
+@lru_cache(maxsize=4 * MONTHS_WATCHED)
+def _is_stale(run_id: int, _run_hash: str, _issue_hash: str) -> bool:
+    """Gathering a month's inputs is slow, so it is done once for each bill of the month before."""
+    return bool(stale_inputs(Run.objects.get(pk=run_id)))
 
 
 def versions_of(user: User, run: Run) -> QuerySet[Run]:

@@ -22,6 +22,10 @@ Status = AdjustmentRequest.Status
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:
     if user.role == Role.SETTLEMENT_ANALYST:
         yield from _queues(user)
+        for market in calculators():
+            for month in staff.months_behind(user, market):
+                text = "is out of date, since the month before was billed after its last run"
+                yield month_item(market, month, text)
     elif user.participant_id:
         yield from _news(user, now)
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from billing.models import InputVersion
-from billing.queries.staff import months_read, months_with_new_tables
+from billing.queries.staff import loaded_since, months_read, months_with_new_tables
 from billing.views.attention import month_item
 from market.calendar import next_month, operating_day
-from registry.models import Role, User
+from registry.models import LoadTransfer, Obligation, Role, User
 from registry.pages.attention import Item
 from settlement.stored.held import MARKET
 
@@ -16,7 +16,10 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
     if user.role != Role.SETTLEMENT_ANALYST:
         return
     read = months_read(user, MARKET)
-    for month in sorted(months_with_new_tables(MARKET, read)):
+    changed = months_with_new_tables(MARKET, read)
+    for ledger in (Obligation, LoadTransfer):
+        changed.update(ledger.objects.filter(loaded_since(read, "month")).dates("month", "month"))
+    for month in sorted(changed):
         yield month_item(MARKET, month, "has new inputs since its last run")
     # Months are settled in order, from the first for which load can be charged.
     loaded = InputVersion.objects.filter(market=MARKET, table="peak_contributions", rows__gt=0)

@@ -5,8 +5,11 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from fca.models import APPROVING_ROLES, Stage
+from fca.models import APPROVING_ROLES, ReconfigurationAuction, Stage
 from fca.queries.reconfiguration import reconfigurations
+from fca.stored.reconfiguration import present_case
+from market.faults import Refusal
+from registry import audit
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.attention import Item
@@ -25,8 +28,24 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
                 yield Item(
                     "An auction is open for bids", address, about, auction.closes_at, is_news=True
                 )
-        elif auction.proposed_by is None:
-            if user.role == Role.AUCTIONEER:
-                yield Item("Preview and propose the result", address, about)
-        elif user.role in APPROVING_ROLES and user != auction.proposed_by:
-            yield Item("Approve the result", address, about)
+        elif user.role in APPROVING_ROLES and (text := _next_step(user, auction)):
+            yield Item(text, address, about)
+
+
+def _next_step(user: User, auction: ReconfigurationAuction) -> str | None:
+    """Only an auctioneer proposes, and a proposal lapses when positions change."""
+    if auction.proposed_by is None:
+        text = "Preview and propose the result"
+    elif _is_stale(auction):
+        text = "Positions have changed: preview and propose the result again"
+    else:
+        return None if user == auction.proposed_by else "Approve the result"
+    return text if user.role == Role.AUCTIONEER else None
+
+
+def _is_stale(auction: ReconfigurationAuction) -> bool:
+    try:
+        with audit.snapshot():
+            return present_case(auction).digest != auction.proposed_digest
+    except Refusal:
+        return True

@@ -7,15 +7,16 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from fca.models import APPROVING_ROLES, ReconfigurationAuction, Stage
+from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission, Stage
 from fca.queries import reconfiguration as queries
-from fca.stored.reconfiguration import offers_in
+from fca.stored.reconfiguration import Offer, offers_in
 from fca.views.staff.shared import abilities
 from market.faults import CheckFailed, Refusal
 from registry.access import SignedIn
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.listing import matches, page_of, searched
+from registry.pages.receipts import Replaced, replacements
 
 
 def show(
@@ -69,8 +70,21 @@ def receipts(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
     auction = queries.reconfiguration(reconfiguration_id)
     found = queries.submissions_for(request.user, auction)
     page = page_of(request, found)
-    rows = [(each, offers_in(each.steps).items()) for each in page]
+    history = found.order_by("id").values_list("pk", "participant", "steps")
+    replaced = replacements((pk, [(owner, n) for n in steps]) for pk, owner, steps in history)
+    rows = [(each, _bids(each, replaced.get(each.pk)), replaced.get(each.pk)) for each in page]
     return show(request, auction, "receipts", page=page, rows=rows)
+
+
+def _bids(
+    submission: SealedSubmission, replaced: Replaced | None
+) -> list[tuple[str, list[Offer], bool]]:
+    """Return each name's steps, and whether they have been replaced."""
+    lost = replaced.parts if replaced else ()
+    return [
+        (name, steps, (submission.participant_id, name) in lost)
+        for name, steps in offers_in(submission.steps).items()
+    ]
 
 
 def _preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
