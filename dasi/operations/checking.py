@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from dasi.tables.declarations import REQUIREMENTS, RESERVE_COLUMNS, STORAGE
 from dasi.tables.held import BIDS, HELD, MONITOR_INPUTS, OFFERED, Rows
@@ -13,11 +14,14 @@ from market.tables import Case, Row, Settings
 from market.tables.case import Origin
 from market.tables.links import check_links
 
+if TYPE_CHECKING:
+    from dasi.rules.inputs import DayAhead
+
 _STORED = 10**8
 """Stored rows are numbered from here, so that none is taken for a line of what was sent."""
 
 
-def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) -> None:
+def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) -> "DayAhead":
     """Raises `Refusal`. Names in `sent` are left as their own tables spell them."""
     from dasi.tables.reading import day_ahead_from
 
@@ -39,9 +43,28 @@ def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) ->
     case.read[STORAGE.name] = [row for row in case.rows(STORAGE) if row["asset"] in offering]
     try:
         case.raise_faults()
-        day_ahead_from(case)
+        return day_ahead_from(case)
     except Refusal as refusal:
         raise Refusal(_placed(fault, stored) for fault in refusal.faults) from None
+
+
+def check_workable(case: "DayAhead", sent: Mapping[str, list[Row]]) -> None:
+    """Refuse a participant's offer that would stop the day's run, or the month's settlement."""
+    from dasi.rules.feasibility import contradictions
+
+    rows = sent.get("unit_offers", ())
+    # A change to a pump's bids can leave its pond short.
+    names = {row["asset"] for row in rows} | {each.asset for each in case.storage}
+    message = "a start's fee depends on its state, so say when the unit is cold"
+    faults = [
+        row.fault("hot_to_cold_hours", message, "III.F.2.1.11")
+        for row in rows
+        if row["fees_apply"]
+        and row["hot_to_cold_hours"] is None
+        and {row["hot_start_fee"], row["intermediate_start_fee"]} - {None, row["start_fee"]}
+    ]
+    if faults := faults or list(contradictions(case, names)):
+        raise Refusal(faults)
 
 
 def _faults(day: date, sent: Mapping[str, list[Row]]) -> Iterator[Fault]:

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import Q
 
 from dasi.models import MarketDay, Part, Receipt
-from dasi.operations.checking import check
+from dasi.operations.checking import check, check_workable
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.stored.cases import by_table, held_rows, last_receipt, latest_parts, own_scope
 from dasi.stored.digests import parts_digest
@@ -29,6 +29,9 @@ from registry.stored.participants import register_participants
 
 MOST_ROWS, MOST_BIDS = 100_000, 5_000
 """What a participant may hold for a day."""
+if TYPE_CHECKING:
+    from dasi.rules.inputs import DayAhead
+
 _NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
 _Sent = dict[str, list[Row]]
 
@@ -145,7 +148,7 @@ def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Bat
         if held.pop(key, []) and key[2] in offered:
             emptied.append(key)
     _check_size(sent, held)
-    _check_with(day, sent, held, grid)
+    check_workable(_check_with(day, sent, held, grid), sent)
     return _batch(sent, emptied)
 
 
@@ -201,10 +204,10 @@ def _not_for_participants(sent: _Sent, participant: str) -> Iterator[Fault]:
 
 def _check_with(
     day: MarketDay, sent: _Sent, held: Mapping[Key, Rows], grid: Mapping[str, Rows]
-) -> None:
+) -> "DayAhead":
     replaced = {key_of(name, row.values) for name, rows in sent.items() for row in rows}
     kept = {key: rows for key, rows in held.items() if key not in replaced}
-    check(day.day, sent, {**by_table(kept), **grid})
+    return check(day.day, sent, {**by_table(kept), **grid})
 
 
 def _batch(sent: _Sent, emptied: Iterable[Key]) -> _Batch:

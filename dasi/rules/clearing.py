@@ -8,7 +8,8 @@ import numpy as np
 
 from dasi.rules.commitment_ties import preferred_commitment
 from dasi.rules.dispatch import dispatch
-from dasi.rules.inputs import DayAhead, Fleet, Grid, Requirement
+from dasi.rules.feasibility import contradictions
+from dasi.rules.inputs import DayAhead
 from dasi.rules.model import Model
 from dasi.rules.offers import capped_prices, verified_prices
 from dasi.rules.pricing import Pricing
@@ -17,9 +18,7 @@ from dasi.rules.results import Clearing
 from dasi.rules.schedules import cost_backed_down, schedule_of
 from dasi.rules.search import Found, Infeasible, gap_and_status, search
 from dasi.rules.self_schedules import Committed, priced_at_node_limits, within_transmission_limits
-from market.calendar import show_hour
 from market.faults import Fault, Refusal
-from market.grid.terms import WHOLE
 
 SMALL = 500
 """With no more commitment decisions than this, the default gap is 0."""
@@ -101,35 +100,6 @@ def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:
 
 def _infeasible(case: DayAhead) -> list[Fault]:
     """The balance and the requirements can give way, so the fault is in a unit's own limits."""
-    faults = []
-    for unit, name in enumerate(case.fleet.names):
-        if not _feasible(case, unit, len(case.hours)):
-            hour = next(n for n in range(len(case.hours)) if not _feasible(case, unit, n + 1))
-            message = (
-                f"{name} cannot keep to its offer in {show_hour(case.hours[hour])}: its initial "
-                "state, Self-Schedule, times, ramp and limits contradict each other"
-            )
-            faults.append(Fault(message, "unit_offers"))
     ponds = ", ".join(each.asset for each in case.storage)
+    faults = list(contradictions(case, case.fleet.names))
     return faults or [Fault(f"no schedule keeps the ponds of {ponds} in their limits", "storage")]
-
-
-def _feasible(case: DayAhead, unit: int, hours: int) -> bool:
-    fleet, own = case.fleet, (slice(unit, unit + 1), slice(hours))
-    terms = {name: each[own] for name, each in fleet.terms.items()}
-    alone = replace(
-        case,
-        hours=case.hours[:hours],
-        grid=Grid([""], dict.fromkeys(case.locations, {0: WHOLE}), [0]),  # noqa: RUF024
-        fleet=Fleet(fleet.names[own[0]], terms, fleet.tops[own], fleet.prices[own]),
-        requirements=[Requirement(0, 0, 0, 0, 0)] * hours,
-        bids=(),
-        ancillary_offers=(),
-        storage=(),
-        external_limits=(),
-    )
-    try:
-        search(Model(alone, alone.fleet.prices).matrices, 1, DEFAULT_SECONDS)
-    except Infeasible:
-        return False
-    return True
