@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Min
+
 from energy.models import InternalBilateral, Status
 from energy.operations.storing import store_all
 from energy.queries.trades import trades_for
 from energy.rules.deadlines import confirmation_deadline, correction_limit
-from energy.rules.inputs import JOIN, KEYS, RT_PRICES, Transfer
+from energy.rules.inputs import DA_PRICES, JOIN, KEYS, RT_PRICES, Transfer
 from energy.tables.trades import MOST_DAYS, MOST_HOURS, Schedule
 from market.calendar import HOUR, is_on_the_hour, operating_day, show_hour, show_time
 from market.faults import Conflict, Fault, Refusal
@@ -17,7 +19,8 @@ from market.series import MISSING, Series
 from market.tables.spelling import Speller
 from registry import arrivals, audit
 from registry.access import require
-from registry.models import IntervalDay, Location, Participant, User
+from registry.guards import written
+from registry.models import AuditEntry, IntervalDay, Location, Participant, Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
 
@@ -38,7 +41,9 @@ def submit(
     hourly = [schedule.get(start + n * HOUR) for n in range(count)]
     with arrivals.submission() as now, audit.operation():
         old = trades_for(actor, now).get(pk=replaces) if replaces else None
-        return _propose(actor, now, _resolved(actor, terms), start, hourly, old)
+        resolved = _resolved(actor, terms)
+        _check_priced(resolved["location"], resolved["market"], schedule)
+        return _propose(actor, now, resolved, start, hourly, old)
 
 
 def propose_end(*, actor: User, trade_id: int, start: datetime) -> InternalBilateral:
@@ -69,18 +74,60 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
         trade.save(update_fields=["status", "answered_at"])
         entry = audit.record(now, actor, f"internal_bilateral.{status}", trade.reference)
         if status == Status.CONFIRMED:
-            settled = [(trade, trade.hours)]
+            _check_priced(trade.location, trade.market, trade.hours)
+            if trade.hours:
+                store_all({SERIES: _series(trade, trade.hours)}, entry, agreed=True)
             if old := trade.replaces:
-                dropped = (h for h in old.hours if trade.start <= h < old.settled_until)
-                settled.append((old, dict.fromkeys(dropped, 0)))
-                old.status = Status.ENDED if trade.is_ending else Status.REPLACED
-                old.ended_from = trade.start
-                old.save(update_fields=["status", "ended_from"])
-            for each, hours in settled:
-                if hours:
-                    store_all({SERIES: _series(each, hours)}, entry, agreed=True)
+                _end(old, trade.start, Status.ENDED if trade.is_ending else Status.REPLACED, entry)
         _tell(now, trade, f"was {status} by {actor.participant}", trade.seller, trade.buyer)
     return trade
+
+
+def end_by_iso(*, actor: User, trade_id: int, start: datetime, reason: str) -> InternalBilateral:
+    """End a trade that cannot be settled, without waiting for its parties to agree."""
+    require(actor, Role.SETTLEMENT_ANALYST)
+    reason = written(reason, "reason")
+    if not is_on_the_hour(start):
+        raise Refusal([Fault("this must be the start of an hour", column="start")])
+    with audit.operation() as now:
+        trade = trades_for(actor, now).get(pk=trade_id)
+        if (start := max(start, trade.start)) >= trade.settled_until:
+            raise Conflict(f"{trade} has no confirmed hours from {show_hour(start)}.")
+        facts = {"start": start, "reason": reason}
+        entry = audit.record(now, actor, "internal_bilateral.ended", trade.reference, **facts)
+        _end(trade, start, Status.ENDED, entry)
+        subject = f"{trade} was ended by the ISO"
+        body = f"No hour of it from {show_hour(start)} onward is settled. The reason: {reason}"
+        parties = (trade.seller_id, trade.buyer_id)
+        notify(now, (Draft(party, f"entry {entry.pk}", subject, body) for party in parties))
+    return trade
+
+
+def _end(trade: InternalBilateral, start: datetime, status: Status, entry: AuditEntry) -> None:
+    """Take a trade's hours out of settlement, from `start` onward."""
+    if start < trade.settled_until:
+        if dropped := [hour for hour in trade.hours if start <= hour < trade.settled_until]:
+            store_all({SERIES: _series(trade, dict.fromkeys(dropped, 0))}, entry, agreed=True)
+        trade.status, trade.ended_from = status, start
+        trade.save(update_fields=["status", "ended_from"])
+
+
+def _check_priced(location: Location, market: str, hours: Schedule) -> None:
+    """Refuse a trade at a location that the ISO does not price: it would stop everyone's month."""
+    days = {operating_day(hour) for hour, mwh in hours.items() if mwh}
+    needed = {RT_PRICES[0]: "real-time"}
+    if market == Market.DAY_AHEAD:
+        needed[DA_PRICES[0]] = "day-ahead"
+    for kind, label in needed.items() if days else ():
+        own = IntervalDay.objects.filter(kind=kind, name=location.code)
+        # A day has its day-ahead prices, if it ever will, before its real-time ones.
+        priced = IntervalDay.objects.filter(kind__in=(kind, RT_PRICES[0]))
+        lacking = days.difference(own.filter(day__in=days).values_list("day", flat=True))
+        message = f"the ISO has no {label} prices for this location"
+        if not own.exists() and priced.exists():
+            raise Refusal([Fault(message, column="location")])
+        if first := priced.filter(day__in=lacking).aggregate(day=Min("day"))["day"]:
+            raise Refusal([Fault(f"{message} on {first}", column="location")])
 
 
 def _resolved(actor: User, terms: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,10 +153,6 @@ def _resolved(actor: User, terms: Mapping[str, Any]) -> dict[str, Any]:
         )
     if terms["kind"] == Transfer.LOAD and terms["market"] == Market.DAY_AHEAD:
         faults.append(Fault("a bilateral for load is in real time only", column="market"))
-    # A trade where nothing is priced would stop the whole market's month.
-    priced = IntervalDay.objects.filter(kind=RT_PRICES[0])
-    if found["location"] and not priced.filter(name=terms["location"]).exists() and priced.exists():
-        faults.append(Fault("the ISO has no real-time prices for this location", column="location"))
     if faults:
         raise Refusal(faults)
     return {**{name: terms[name] for name in _SHARED}, **found}

@@ -16,7 +16,7 @@ from market.calendar import (
 from market.faults import Fault, Refusal
 from market.grid.tables import HOUR_START, MWH
 from market.grid.terms import Market
-from market.tables import Case, Choice, Column, Date, Fixed, Instant, Name, Table
+from market.tables import Case, Choice, Column, Date, Fixed, Instant, Name, Table, Text
 from market.tables.columns import optional
 
 MOST_DAYS = 366
@@ -60,6 +60,11 @@ ENDING = Table(
     "ending",
     "When a trade stops.",
     [Column("start", Instant(), "The start of the first hour that is no longer traded.")],
+)
+ISO_ENDING = Table(
+    "iso_ending",
+    "When the ISO stops a trade, and why.",
+    [*ENDING.columns, Column("reason", Text(), "Both parties are sent this.")],
 )
 
 

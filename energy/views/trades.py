@@ -14,6 +14,7 @@ from energy.rules.inputs import Transfer
 from energy.tables.trades import (
     BLOCK,
     ENDING,
+    ISO_ENDING,
     SCHEDULE,
     TERMS,
     Schedule,
@@ -23,6 +24,7 @@ from energy.tables.trades import (
 from market.faults import Fault, Refusal
 from market.tables import read_table
 from registry.access import SignedIn, for_roles, require
+from registry.models import Role
 from registry.models.people import BIDDING_ROLES
 from registry.pages import uploads
 from registry.pages.forms import TableForm, faults_on, sentence, status_of, table_form, typed_row
@@ -85,10 +87,17 @@ def trade(request: SignedIn, internal_id: int) -> HttpResponse:
     user, action = request.user, request.POST.get("action", "")
     visible = trades_for(user, timezone.now())
     found = get_object_or_404(visible, pk=internal_id)
-    form = table_form(ENDING, data=request.POST if action == "end" else None)
+    is_analyst = user.role == Role.SETTLEMENT_ANALYST
+    ending = ISO_ENDING if is_analyst else ENDING
+    form = table_form(ending, data=request.POST if action == "end" else None)
     form.fields["start"].label = "End from"
     form.fields["start"].widget.attrs["placeholder"] = "2019-01-15 00:00"
-    if request.method == "POST":
+    if is_analyst and form.is_bound:
+        with faults_on(form):
+            trading.end_by_iso(actor=user, trade_id=found.pk, **typed_row(ending, form))
+            messages.success(request, f"{found} is ended, and both parties are told.")
+            return redirect("internal-bilateral", found.pk)
+    elif request.method == "POST":
         require(user, *BIDDING_ROLES)
     if action in _ANSWERS:
         try:
@@ -97,7 +106,7 @@ def trade(request: SignedIn, internal_id: int) -> HttpResponse:
         except Refusal as refusal:
             messages.error(request, "\n".join(map(sentence, refusal.faults)))
         return redirect("internal-bilateral", found.pk)
-    if form.is_bound:
+    if form.is_bound and not is_analyst:
         with faults_on(form):
             made = trading.propose_end(actor=user, trade_id=found.pk, **typed_row(ENDING, form))
             messages.success(request, "The trade stands until the other party confirms this.")
@@ -105,6 +114,7 @@ def trade(request: SignedIn, internal_id: int) -> HttpResponse:
     context = {
         "trade": found,
         "form": form,
+        "is_analyst": is_analyst,
         "changes": visible.filter(replaces=found),
         "page": page_of(request, list(found.hours.items())),
     }

@@ -2,18 +2,20 @@ from datetime import date, datetime
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from energy.models import InternalBilateral, Status
 from energy.operations import trading
 from energy.stored.series import stored_series
 from energy.tables.trades import block_schedule
-from market.calendar import day_hours
+from market.calendar import day_hours, days_of_month
 from market.faults import Conflict, Refusal
 from market.series import MISSING
 from registry.models import Notice
-from tests.energy.live import JANUARY, load, market
+from tests.energy.live import JANUARY, hourly, load, market, run
 from tests.energy.participant_scene import TERMS
 from tests.portal.walk import client_of
+from tests.registry.builders import make_user
 
 pytestmark = pytest.mark.django_db
 HOURS, MWH = day_hours(JANUARY), 10**6
@@ -131,3 +133,48 @@ def test_a_trade_comes_by_form_file_or_json(m):
     alpha.post(ending, {"action": "confirm"})
     assert settled() == [5, 0, 7]
     assert alpha.get("/energy/trades/?status=ended&name=bet").text.count(">Trade ") == 1
+
+
+def price_the_hub(m, day, market):
+    rows = [f"{market},HUB,{hour.isoformat()},60,30,0,0" for hour in day_hours(day)]
+    load(
+        m,
+        prices="\n".join(["market,location,interval_start,minutes,energy,congestion,loss", *rows]),
+    )
+
+
+def test_a_trade_needs_its_market_s_prices_when_submitted_and_when_confirmed(m):
+    second = date(2019, 1, 2)
+    price_the_hub(m, JANUARY, "rt")
+    submit(m.alpha, location="HUB", market="rt")
+    with pytest.raises(Refusal, match="no day-ahead prices for this location"):
+        submit(m.alpha, day_hours(second), location="HUB", market="da")
+    price_the_hub(m, JANUARY, "da")
+    trade = submit(m.alpha, day_hours(second), location="HUB", market="da")
+    load(m, **hourly([second]))
+    price_the_hub(m, second, "rt")
+    with pytest.raises(Refusal, match="no day-ahead prices for this location on 2019-01-02"):
+        answer(m.beta, trade)
+    assert InternalBilateral.objects.get(pk=trade.pk).status == Status.PENDING
+
+
+def test_staff_end_a_stored_trade_that_stops_the_month(time_machine):
+    time_machine.move_to(at("2019-02-02T09:00-05:00"), tick=False)
+    m = market([])
+    trade = answer(m.beta, submit(m.alpha, location="HUB", market="da"))
+    change = trading.propose_end(actor=m.alpha, trade_id=trade.pk, start=HOURS[2])
+    load(m, **hourly(days_of_month(JANUARY)))
+    with pytest.raises(Refusal, match="HUB has no day-ahead price"):
+        run(m)
+
+    analyst, page = client_of(m.analyst), reverse("internal-bilateral", args=[trade.pk])
+    typed = {"action": "end", "start": "2019-01-01 00:00", "reason": "The Hub is not priced"}
+    assert client_of(make_user("reviewer")).post(page, typed).status_code == 403
+    assert analyst.post(page, typed | {"reason": ""}).status_code == 400
+    assert "both parties are told" in analyst.post(page, typed, follow=True).text
+    assert Notice.objects.filter(body__endswith="The Hub is not priced").count() == 2
+    answer(m.beta, change)
+    trade.refresh_from_db()
+    assert (trade.status, trade.ended_from) == (Status.ENDED, HOURS[0])
+    paid = run(m).totals.filter(participant=m.alpha.participant).values_list("cents", flat=True)
+    assert sum(paid) == 2_778_00 * 31 * 24
