@@ -206,7 +206,7 @@ def store_case(period: CommitmentPeriod, case: inputs.Auction) -> Auction:
     }
     name = f"Forward Capacity Auction {auction_number(period.year)}"
     auction, _ = period.auctions.exclude(status=Auction.Status.CANCELLED).update_or_create(
-        is_mock=False, defaults=terms, create_defaults={**terms, "name": name}
+        period=period, is_mock=False, defaults=terms, create_defaults={**terms, "name": name}
     )
     return Auction.objects.get(pk=auction.pk)
 

@@ -60,7 +60,7 @@ def filing_counts(user: User, qualification: Qualification) -> dict[str, Any]:
 
 
 def auction_of(qualification: Qualification) -> int | None:
-    """The period's latest real auction, reached through the period since this app does not know it."""
+    """The period's latest real auction, reached through the period: this app does not know it."""
     real = Qualification.objects.filter(pk=qualification.pk, period__auctions__is_mock=False)
     return max(real.values_list("period__auctions", flat=True), default=None)
 
