@@ -20,6 +20,7 @@ from registry.access import SignedIn, for_roles, require
 from registry.models import Role
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
 from registry.pages.listing import page_of
+from registry.pages.posting import watch
 
 _CLOSE = Column("closes_at", Instant(), "As 2018-04-05 17:00, in Eastern time.")
 _MOVE = Table("move", "A window's new close.", [_CLOSE])
@@ -66,6 +67,7 @@ def windows(request: SignedIn) -> HttpResponse:
 @for_roles(Role.REVIEWER)
 @shows_a_form
 def move(request: SignedIn, window_id: int) -> HttpResponse:
+    watch(request, "Window", lambda: {"Close": show_time(queries.window_of(window_id).closes_at)})
     window = queries.window_of(window_id)
     shown = f"{window.closes_at.astimezone(EASTERN):%Y-%m-%d %H:%M}"
     form = form_of(request, _MOVE, {"closes_at": shown})

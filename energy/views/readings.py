@@ -22,6 +22,7 @@ from market.tables.style import Style
 from registry.access import SignedIn, for_roles
 from registry.models import Asset, Role
 from registry.pages.listing import PAGE_SIZE, page_of, searched
+from registry.pages.posting import watch
 from registry.pages.stepping import day_steps, month_steps
 from registry.pages.uploads import TABLES, uploaded
 
@@ -74,6 +75,7 @@ def asset(request: SignedIn) -> HttpResponse:
 @for_roles(Role.METER_READER)
 @require_http_methods(["GET", "HEAD", "POST"])
 def submit(request: SignedIn) -> HttpResponse:
+    watch(request, "Readings", lambda: _last_stored(request))
     if request.method != "POST":
         return _page(request, "submit", "submit")
     check_only = request.POST.get("action") != "submit"
@@ -102,6 +104,14 @@ def receipt(request: SignedIn, receipt_id: int) -> HttpResponse:
     changes: Any = queries.changes_of(found)  # it has only the length and slices that paging needs
     page = page_of(request, changes)
     return _page(request, "receipt", "receipts", receipt=found, page=page, changes=page.object_list)
+
+
+def _last_stored(request: SignedIn) -> dict[str, object]:
+    last = queries.receipts_for(request.user).first()
+    if last is None:
+        return {}
+    days = f"{last.first_day} to {last.last_day}"
+    return {"Last stored": f"{last}, by {last.entry.actor}, for {days}: {', '.join(last.assets)}"}
 
 
 def _asked(request: SignedIn, name: str, kind: Kind, usual: date) -> date:

@@ -1,6 +1,5 @@
 """A bidder's forms. They only parse: the operations decide what is allowed."""
 
-import secrets
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -20,18 +19,13 @@ LARGEST_UPLOAD = 1_000_000
 MOST_ROUNDS = 1_000_000
 
 
-def fresh_key() -> str:
-    return secrets.token_urlsafe(18)
-
-
 class SubmissionForm(forms.Form):
-    """The key makes a double click one submission. The round keeps a bid out of the next one."""
+    """The round keeps a bid out of the next one."""
 
-    key = forms.CharField(max_length=100)
     round = forms.IntegerField(min_value=1, max_value=MOST_ROUNDS)
 
     def clean(self) -> None:
-        if self.errors.keys() & {"key", "round"}:
+        if "round" in self.errors:
             raise ValidationError("The form arrived incomplete. Check it and submit it again.")
 
 

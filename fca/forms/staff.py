@@ -72,11 +72,24 @@ class TermsForm(forms.Form):
 
     def __init__(self, auction: Auction, data: Any = None) -> None:
         initial = {name: getattr(auction, name) for name in self.base_fields}
-        super().__init__(data, initial=initial | {"players": auction.players.all()})
+        initial |= {
+            "curve": list(map(tuple, auction.curve or ())),
+            "players": auction.players.all(),
+        }
+        super().__init__(data, initial=initial)
         if auction.is_mock:
             _offer_participants(self.fields["players"], auction)
         else:
             del self.fields["players"]
+
+
+def terms_in_words(auction: Auction) -> dict[str, str]:
+    """Return the terms that the console edits, by their labels."""
+    return {
+        str(field.label): str(field.prepare_value(getattr(auction, name)) or "")
+        for name, field in TermsForm.base_fields.items()
+        if name != "players"
+    }
 
 
 class ScheduleForm(forms.Form):

@@ -1,10 +1,12 @@
 """An auction's case, into the database and back. Each app stores its own tables."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.db import transaction
 
+from fca.forms.staff import terms_in_words
 from fca.models import Auction
 from fca.operations import preparing
 from fca.stored.live import Live
@@ -46,6 +48,7 @@ def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imp
             raise Conflict(f"{period_label(year)} has a qualification, which sets up its auction.")
         replaced = QualifiedCapacity.objects.filter(period=year).count()
         known = Participant.objects.count()
+        earlier = Auction.objects.filter(period=year, is_mock=False).first()
         auction = store_opening(inputs)
         audit.record(
             now, actor, "case.imported", auction.subject, case=audit.digest(case_files(inputs))
@@ -70,8 +73,19 @@ def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imp
             ("Pairs that become proxy bids", f"{len(inputs.bids) - len(accepted):,}"),
             ("Resources of the period that it replaces", f"{replaced:,}"),
         ]
+        if earlier:
+            summary += _replaced_terms(earlier, auction)
         transaction.set_rollback(preview)
     return Imported(auction, summary, case.warnings)
+
+
+def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]]:
+    """Yield each saved term that the import overwrites, as one set in the console may be."""
+    new = terms_in_words(after)
+    for label, old in terms_in_words(before).items():
+        if old and old != new[label]:
+            change = f"{old} becomes {new[label] or 'blank'}".replace("\n", "; ")
+            yield f"Replaces the saved {label}", change
 
 
 def export_case(auction: Auction) -> dict[str, str]:

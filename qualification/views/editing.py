@@ -26,8 +26,9 @@ from qualification.tables.filings.kinds import Kind
 from qualification.views.frame import kind_or_404, show
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
-from registry.pages.forms import shows_a_form
+from registry.pages.forms import shows_a_form, words
 from registry.pages.listing import searched
+from registry.pages.posting import watch
 
 _OF_PACKAGES = (Purpose.SITE_CONTROL, Purpose.AFFIDAVIT)
 
@@ -38,6 +39,7 @@ def edit(request: SignedIn, period: int, kind: str) -> HttpResponse:
     user, qualification, which = request.user, qualification_of(period), kind_or_404(kind)
     filings = filings_for(user).filter(qualification=qualification, kind=which)
     code = searched(request, "resource")
+    watch(request, which.label, lambda: _values(filings.filter(resource=code).first()))
     filing = filings.filter(resource=code).first()
     saved = refused = False
     if request.POST.get("action") == "rename":
@@ -77,6 +79,15 @@ def _starting_point(filing: Filing | None) -> Content:
     if filing and filing.draft is not None:
         return dict(filing.draft)
     return dict(filing.revision.content) if filing and filing.revision else {}
+
+
+def _values(filing: Filing | None) -> dict[str, object]:
+    return {
+        f"{words(section)}{f', row {number}' if number > 1 else ''}, {words(column)}": text
+        for section, rows in _starting_point(filing).items()
+        for number, row in enumerate(rows, start=1)
+        for column, text in row.items()
+    }
 
 
 def _act(

@@ -24,6 +24,7 @@ from registry.pages.forms import (
     table_form,
     typed_row,
 )
+from registry.pages.posting import values_of, watch
 from registry.stored.positions import profile_of
 
 
@@ -69,6 +70,8 @@ def position(request: SignedIn, resource_id: int) -> HttpResponse:
         raise Http404
     asked = request.GET.get("period")
     place = next((each for each in places if str(each.period_id) == asked), places[-1])
+    if request.user.role == Role.REVIEWER and request.POST.get("action") in (None, _PROFILE.name):
+        watch(request, "Profile", lambda: _profile_values(resource))
     profile = profile_of(resource)
     if request.method == "POST":
         require(request.user, Role.REVIEWER)
@@ -101,6 +104,11 @@ def position(request: SignedIn, resource_id: int) -> HttpResponse:
     } | ({} if when.errors else _ledger(request, resource, place.period_id, as_of))
     status = status_of(when, *(form for _, form in forms))
     return render(request, "registry/position.html", context, status=status)
+
+
+def _profile_values(resource: Resource) -> dict[str, object]:
+    cells = write_cells(_PROFILE, vars(profile_of(resource)))
+    return values_of(table_form(_PROFILE, initial=cells))
 
 
 def _end_of_day(form: TableForm) -> datetime | None:

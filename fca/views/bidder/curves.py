@@ -12,12 +12,15 @@ from fca.models import Submission
 from fca.present import curves
 from fca.queries import bidder
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair
+from fca.stored.live import standing
 from fca.views.bidder.desk import Desk, submit
 from market.faults import Refusal
 from market.parameters import auction as parameters
+from market.units import show_mw, show_price
 from registry.access import SignedIn, for_roles, require
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import shows_a_form
+from registry.pages.posting import watch
 
 ROWS_IN_VIEW = 8
 
@@ -26,7 +29,11 @@ ROWS_IN_VIEW = 8
 @for_roles(*PARTICIPANT_ROLES)
 def curve(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResponse:
     desk, proxy = Desk.of(request, auction_id), kind == Submission.Kind.PROXY
-    position = bidder.position(request.user, desk.live, request.GET.get("code", ""))
+    code = request.GET.get("code", "")
+    number = desk.proxy_round if proxy else len(desk.live.published) + 1
+    record = f"Proxy for {code}" if proxy else f"Round {number} bid for {code}"
+    watch(request, record, lambda: _submitted(request, desk, code, number, proxy))
+    position = bidder.position(request.user, desk.live, code)
     pairs = position.proxy if proxy else position.submitted or position.due
     if request.method == "POST":
         require(request.user, *BIDDING_ROLES)
@@ -66,6 +73,23 @@ def preview(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRe
     _advise(request, desk, position, kind, form)
     context = _meaning(desk, position, kind, form, form.pairs)
     return render(request, "fca/bidder/preview.html", context)
+
+
+def _submitted(
+    request: SignedIn, desk: Desk, code: str, number: int, proxy: bool
+) -> dict[str, str]:
+    """Return in words the resource's curves that this form would replace or set aside."""
+    found = standing(desk.live.auction, number, request.user.participant_id)
+    stored = {
+        "Proxy": found.proxies.get(code),
+        "By hand": None if proxy else found.by_hand.get(code),
+    }
+    return {
+        label: "\n".join(f"{show_mw(mw)} at {show_price(price)}" for price, mw in pairs)
+        or "No pairs"
+        for label, pairs in stored.items()
+        if pairs is not None
+    }
 
 
 def _rows(desk: Desk, position: bidder.Position, kind: Submission.Kind) -> int:

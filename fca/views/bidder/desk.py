@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from fca.forms.bidding import SubmissionForm, fresh_key
+from fca.forms.bidding import SubmissionForm
 from fca.models import Auction, LateCorrection, Phase, Submission
 from fca.operations import bidding
 from fca.queries import auctions, bidder
@@ -51,7 +51,7 @@ class Desk:
         return self.takes_bids or self.phase in (Phase.ANNOUNCED, Phase.PAUSED)
 
     def context(self, form: SubmissionForm | None = None) -> dict[str, Any]:
-        """A refused form stays a form for its own round, under a new key."""
+        """A refused form stays a form for its own round."""
         number = len(self.live.published) + 1
         return {
             "desk": self,
@@ -59,7 +59,6 @@ class Desk:
             "pulse": self.pulse,
             "round": self.live.current,
             "number": getattr(form, "cleaned_data", {}).get("round", number),
-            "key": fresh_key(),
         }
 
 
@@ -72,7 +71,7 @@ def submit(
     source: Submission.Source = Submission.Source.FORM,
 ) -> HttpResponse:
     """Go to the receipt, or raise `Refusal`."""
-    terms = {"actor": request.user, "auction": auction, "key": form.cleaned_data["key"]}
+    terms = {"actor": request.user, "auction": auction}
     if kind == Submission.Kind.PROXY:
         made = bidding.submit_proxies(pairs=pairs, source=source, **terms)
     else:

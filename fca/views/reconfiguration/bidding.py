@@ -10,13 +10,17 @@ from fca.forms.reconfiguration import StepsForm
 from fca.models import ReconfigurationAuction, SealedSubmission
 from fca.operations.reconfiguration.bidding import set_iso_bids, submit
 from fca.queries import reconfiguration as queries
+from fca.rules.reconfiguration.inputs import Side
+from fca.stored import reconfiguration as stored
 from fca.stored.reconfiguration import Offer
 from fca.views.reconfiguration.pages import show
 from fca.views.reconfiguration.staff import for_auctioneers
 from market.faults import Refusal
+from market.units import show_mw, show_price
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import shows_a_form
+from registry.pages.posting import watch
 
 
 @for_roles(*BIDDING_ROLES)
@@ -45,6 +49,19 @@ def _steps_page(
     standing: Sequence[Offer],
     **context: object,
 ) -> HttpResponse:
+    def read() -> dict[str, str]:
+        own = auction.submissions.filter(participant=request.user.participant)
+        steps = stored.standing(own).get(name, []) if request.method == "POST" else standing
+        return {
+            side.capitalize(): "\n".join(
+                f"{show_mw(step.mw)} at {show_price(step.price)}"
+                for step in steps
+                if step.side is side
+            )
+            for side in Side
+        }
+
+    watch(request, f"Steps for {name}", read)
     data = request.POST if request.method == "POST" else None
     form = StepsForm(data, auction.period_id, standing)
     if form.is_valid():

@@ -13,9 +13,11 @@ from fca.operations.reconfiguration import clearing, windows
 from fca.queries.reconfiguration import reconfiguration
 from fca.views.reconfiguration.pages import show
 from fca.views.staff.shared import attempt, for_staff
+from market.calendar import show_time
 from registry.access import SignedIn, for_roles
 from registry.models import Role
 from registry.pages.forms import shows_a_form
+from registry.pages.posting import watch
 
 for_auctioneers = for_roles(Role.AUCTIONEER)
 
@@ -35,6 +37,11 @@ def announce(request: SignedIn) -> HttpResponse:
 @for_auctioneers
 @shows_a_form
 def window(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
+    def read() -> dict[str, str]:
+        found = reconfiguration(reconfiguration_id)
+        return {"Opening": show_time(found.opens_at), "Close": show_time(found.closes_at)}
+
+    watch(request, "Window", read)
     auction = reconfiguration(reconfiguration_id)
     form = WindowForm(request.POST if request.method == "POST" else None, auction)
     if attempt(

@@ -14,6 +14,7 @@ from fca.operations.rounds import suggested_end_price
 from fca.queries import staff
 from fca.queries.auctions import auction_for, live_for, pulse
 from fca.stored.live import Live
+from fca.views.staff import watching
 from fca.views.staff.result import result_context
 from fca.views.staff.setup import setup_context
 from fca.views.staff.shared import for_staff, staff_page
@@ -34,7 +35,9 @@ def console(request: SignedIn, auction_id: int) -> HttpResponse:
 
 def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> HttpResponse:
     """A refused form takes the place of the blank one, with its faults and what was typed."""
+    watching.schedule(request, auction)
     if auction.status == Auction.Status.SETUP:
+        watching.terms(request, auction)
         return staff_page(request, auction, "setup", **setup_context(auction) | refused)
     # Read first: if the round moves on while the page is built, the page knows that it is stale.
     beat = pulse(request.user, auction)
@@ -51,6 +54,7 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
         context |= result_context(request.user, live)
     else:
         name = "console"
+        watching.round_terms(request, auction, len(live.published) + 1)
         context |= {"schedule_form": ScheduleForm(auction), "number": len(live.published) + 1}
         if live.current:
             context |= _current_round(request, live, live.current, live.current.phase(beat.now))

@@ -12,10 +12,12 @@ from fca.forms.staff import AnnouncementForm, ExtensionForm, RoundForm, Schedule
 from fca.models import Auction
 from fca.operations import finalising, outcomes, preparing, rounds
 from fca.queries.auctions import auction_for
+from fca.views.staff import watching
 from fca.views.staff.console import console_page
 from fca.views.staff.shared import attempt, for_staff
 from registry.access import SignedIn, require
 from registry.models import Role
+from registry.pages.posting import check_unchanged
 
 View = Callable[..., HttpResponse]
 
@@ -71,7 +73,6 @@ def _button(operation: Callable[..., object], done: str, *roles: Role) -> View:
     return press
 
 
-start = _button(preparing.start_auction, "The auction has started. Bidders can now see it.")
 open_round = _button(rounds.open_round, "Round {number} is open.")
 pause_round = _button(rounds.pause_round, "Round {number} is paused.")
 resume_round = _button(rounds.resume_round, "Round {number} has resumed.")
@@ -81,7 +82,26 @@ approve = _button(finalising.approve_result, "The result is final.", Role.REVIEW
 
 
 @control(Role.AUCTIONEER)
+def start(request: SignedIn, auction: Auction) -> HttpResponse:
+    """The button sends the terms as they are typed, since starting fixes the saved ones."""
+    watching.terms(request, auction)
+    check_unchanged(request)
+    form = TermsForm(auction, request.POST)
+    if auction.status == Auction.Status.SETUP and "cone" in request.POST and form.has_changed():
+        text = "The auction has not started: the terms below are not saved. Save them first."
+        messages.error(request, text)
+        return console_page(request, auction, terms_form=form)
+    return _run(
+        request,
+        auction,
+        lambda: preparing.start_auction(actor=request.user, auction=auction),
+        "The auction has started. Bidders can now see it.",
+    )
+
+
+@control(Role.AUCTIONEER)
 def terms(request: SignedIn, auction: Auction) -> HttpResponse:
+    watching.terms(request, auction)
     form = TermsForm(auction, request.POST)
     return _run(
         request,
@@ -94,6 +114,7 @@ def terms(request: SignedIn, auction: Auction) -> HttpResponse:
 
 @control(Role.AUCTIONEER)
 def schedule(request: SignedIn, auction: Auction) -> HttpResponse:
+    watching.schedule(request, auction)
     form = ScheduleForm(auction, request.POST)
     return _run(
         request,
@@ -118,6 +139,7 @@ def announcement(request: SignedIn, auction: Auction) -> HttpResponse:
 
 @control(Role.AUCTIONEER)
 def announce_round(request: SignedIn, auction: Auction, number: int) -> HttpResponse:
+    watching.round_terms(request, auction, number)
     form = RoundForm(request.POST)
     return _run(
         request,
@@ -132,6 +154,7 @@ def announce_round(request: SignedIn, auction: Auction, number: int) -> HttpResp
 
 @control(Role.AUCTIONEER)
 def extend_round(request: SignedIn, auction: Auction, number: int) -> HttpResponse:
+    watching.round_terms(request, auction, number)
     form = ExtensionForm(request.POST)
     return _run(
         request,

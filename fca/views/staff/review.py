@@ -9,13 +9,15 @@ from fca.forms.staff import CorrectionForm, DecisionForm
 from fca.operations.outcomes import authorise_correction, decide_reliability
 from fca.queries import staff
 from fca.queries.auctions import live_for
-from fca.stored.live import bid_key
+from fca.stored.live import BidKey, Live, bid_key
 from fca.views.staff.shared import attempt, for_staff, staff_page
 from market.resources import Resource
+from market.units import show_price
 from registry.access import SignedIn, require
 from registry.models import Role
 from registry.pages.forms import shows_a_form
 from registry.pages.listing import matches, page_of, searched
+from registry.pages.posting import watch
 
 
 @for_staff
@@ -56,6 +58,9 @@ def reviews(request: SignedIn, auction_id: int) -> HttpResponse:
     auction, form, refused = live.auction, DecisionForm(request.POST), None
     if request.method == "POST":
         require(request.user, Role.REVIEWER)
+        if form.is_valid():
+            bid = form.cleaned_data
+            _watch_decision(request, live, (bid["resource"], bid["kind"], bid["price"]))
         if made := attempt(
             request,
             lambda: decide_reliability(actor=request.user, auction=auction, **form.cleaned_data),
@@ -76,7 +81,20 @@ def reviews(request: SignedIn, auction_id: int) -> HttpResponse:
     ]
     earlier = [each for each in live.decisions.values() if not closed or each.round_id != closed.pk]
     page = page_of(request, rows)
+    for review, _ in page:
+        _watch_decision(request, live, bid_key(review.block.bid))
     return staff_page(request, auction, "reviews", round=closed, page=page, earlier=earlier)
+
+
+def _watch_decision(request: SignedIn, live: Live, key: BidKey) -> None:
+    def read() -> dict[str, str]:
+        latest = Live(live.auction) if request.method == "POST" else live
+        if made := latest.decisions.get(key):
+            return {"Decision": "Retained" if made.retained else "Released", "Reason": made.reason}
+        return {}
+
+    resource, kind, price = key
+    watch(request, f"{resource}'s {kind} bid at {show_price(price)}", read)
 
 
 def _sought(request: SignedIn, resource: Resource) -> bool:

@@ -4,11 +4,13 @@ from typing import Any
 
 from qualification.forms.staff import DecisionForm, DepositForm, ReasonForm
 from qualification.models import LIVE, Filing, Status
+from qualification.queries.filings import filing_for
 from qualification.queries.staff import deposit_standing
 from qualification.tables.filings.kinds import Kind
 from registry.access import SignedIn
 from registry.models import Role
-from registry.pages.forms import table_form
+from registry.pages.forms import table_form, words
+from registry.pages.posting import watch
 
 
 def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
@@ -16,6 +18,8 @@ def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
     kind, role = Kind(filing.kind), request.user.role
     is_open = kind is Kind.PROGRESS or not filing.qualification.published_at
     context: dict[str, Any] = {}
+    if role in (Role.REVIEWER, Role.MONITOR):
+        watch_determination(request, filing)
     if role == Role.REVIEWER and is_open and filing.status in (*LIVE, Status.REJECTED):
         context |= decision_forms(filing)
     if role == Role.MONITOR and is_open and filing.status in LIVE and kind.form.review:
@@ -25,6 +29,20 @@ def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
         if role == Role.REVIEWER:
             context["deposit_form"] = DepositForm(prefix="deposit")
     return context
+
+
+def watch_determination(request: SignedIn, filing: Filing) -> None:
+    """Keep a decision or a review from replacing a colleague's unseen."""
+
+    def read() -> dict[str, object]:
+        now = filing_for(request.user, filing.pk) if request.method == "POST" else filing
+        made = now.review if request.user.role == Role.MONITOR else now.decision
+        if made is None:
+            return {}
+        terms = {words(name): text for name, text in made.terms.items()}
+        return {"Status": now.get_status_display(), "Reason": made.reason, **terms}
+
+    watch(request, "Determination", read)
 
 
 def decision_forms(filing: Filing, data: Any = None) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from qualification.queries.filings import filing_for
 from qualification.stored.obstacles import queue_disorder
 from qualification.tables.filings.kinds import Kind
 from qualification.views.filings import show_filing
-from qualification.views.staff.actions import decision_forms, review_forms
+from qualification.views.staff.actions import decision_forms, review_forms, watch_determination
 from qualification.views.staff.shared import for_reviewer, report
 from registry.access import SignedIn, for_roles
 from registry.models import Role
@@ -61,6 +61,7 @@ def _determine(
     name: str,
 ) -> HttpResponse:
     filing = filing_for(request.user, filing_id)
+    watch_determination(request, filing)
     bound = make_forms(filing, request.POST)
     form, terms = bound.values()
     if form.is_valid() and (terms is None or terms.is_valid()):

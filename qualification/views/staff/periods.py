@@ -19,6 +19,7 @@ from qualification.stored.obstacles import Obstacle, obstacles
 from qualification.views.staff.shared import for_reviewer, for_staff, report, staff_page
 from registry.access import SignedIn
 from registry.pages.forms import add_faults, shows_a_form
+from registry.pages.posting import values_of, watch
 
 
 class Action(NamedTuple):
@@ -126,6 +127,7 @@ def confirmed(request: SignedIn, period: int, action: str) -> HttpResponse:
 @for_reviewer
 @shows_a_form
 def calendar(request: SignedIn, period: int) -> HttpResponse:
+    watch(request, "Calendar", lambda: values_of(CalendarForm(qualification_of(period).calendar)))
     qualification = qualification_of(period)
     form = CalendarForm(qualification.calendar, request.POST if request.method == "POST" else None)
     if form.is_valid():

@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from django.core import signing
+from django.forms import BaseForm
 from django.http import HttpRequest
 from django.utils.http import escape_leading_slashes
 
@@ -59,6 +60,11 @@ def watch(request: HttpRequest, record: str, read: Reader) -> None:
     watched.readers[record] = read
     if request.method != "POST":
         watched.shown[record] = _values(read)
+
+
+def values_of(form: BaseForm) -> dict[str, object]:
+    """Return what a form starts with, by label."""
+    return {str(each.label): each.value() for each in form}
 
 
 def check_unchanged(request: HttpRequest) -> None:
