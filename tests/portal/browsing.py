@@ -65,7 +65,7 @@ class Page(HTMLParser):
             self.open, self.form.values[name] = (tag, name), [""] if tag == "textarea" else []
             if tag == "textarea":
                 self.form.typed.append(name)
-        elif tag == "option":
+        elif tag == "option" and self.open:
             if "selected" in attrs or not self.form.values[self.open[1]]:
                 self.form.values[self.open[1]] = [attrs.get("value", "")]
         elif tag == "input" and name and kind != "file":

@@ -42,6 +42,7 @@ class _Forms(HTMLParser):
         self.forms: dict[str, list[_Tag]] = {}
         self.current = ""
         self.details: list[_Tag] = []
+        self.options: list[_Tag] = []
         self.feed(page)
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
@@ -54,18 +55,21 @@ class _Forms(HTMLParser):
             self.forms.setdefault(self.current, []).insert(0, found)
         elif tag == "details":
             self.details.append(found)
-        elif tag == "option" and self.current:
-            self.forms[self.current][-1].options.append(found)
+        elif tag == "option":
+            self.options.append(found)
         elif tag in ("input", "select", "textarea", "button"):
+            self.options = found.options
             self.forms.setdefault(found.attrs.get("form", self.current), []).append(found)
 
     def handle_data(self, data: str) -> None:
-        if self.lasttag == "option" and self.current:
-            self.forms[self.current][-1].options[-1].attrs.setdefault("value", data.strip())
+        if self.lasttag == "option" and self.options:
+            self.options[-1].attrs.setdefault("value", data.strip())
 
     def handle_endtag(self, tag: str) -> None:
         if tag == "form":
             self.current = ""
+        elif tag == "select":
+            self.options = []
         elif tag == "details":
             self.details.pop()
 
