@@ -25,7 +25,7 @@ def dotted(*parts: str) -> str:
 
 def filing_field(kind: Kind, fault: Fault) -> str:
     """Such as `content.pairs[0].price`."""
-    if all(fault.table != section.name for section in kind.form.sections):
+    if all(fault.table != section.name for section in kind.form.all_sections):
         return dotted(fault.table, fault.column)
     row = f"[{fault.line - 1}]" if fault.line else ""
     return dotted("content", fault.table + row, fault.column)

@@ -7,7 +7,7 @@ from typing import Any
 from market.faults import Fault
 from market.tables import Column, Name, Table
 from qualification.tables.filings.content import Content
-from qualification.tables.filings.kinds import Kind, Section
+from qualification.tables.filings.kinds import ANSWER, Kind, Section
 from registry.pages.forms import TableForm, add_faults, sentence, table_form
 
 _SUBJECT = Table("", "", [Column("resource", Name(), "The identifier that the auction will use.")])
@@ -26,13 +26,14 @@ class FilingForm:
     ) -> None:
         self.subject = table_form(_SUBJECT, data=data, initial={"resource": resource})
         self.parts = [_part(each, content, data) for each in kind.form.sections]
+        self.answer = _part(ANSWER, content, data)
         self.errors: list[str] = []
         self.document_errors: list[str] = []
 
     def content(self) -> Content:
         """Blank rows between others are kept, so that a fault's line is its row on the page."""
         content = {}
-        for part in self.parts:
+        for part in (*self.parts, self.answer):
             rows = [row.cells() for row in part.rows]
             while rows and not any(rows[-1].values()):
                 rows.pop()
@@ -40,7 +41,7 @@ class FilingForm:
         return content
 
     def refuse(self, faults: Iterable[Fault]) -> None:
-        parts = {part.section.name: part for part in self.parts}
+        parts = {part.section.name: part for part in (*self.parts, self.answer)}
         for fault in faults:
             if part := parts.get(fault.table):
                 line = fault.line or int(part.section.most_rows == 1 and bool(fault.column))

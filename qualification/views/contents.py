@@ -29,7 +29,7 @@ class Event(NamedTuple):
 def sections(kind: Kind, content: Content) -> list[Shown]:
     return [
         Shown(each.label, each.most_rows > 1, [_labelled(each.table, row) for row in rows])
-        for each in kind.form.sections
+        for each in kind.form.all_sections
         if (rows := [row for row in content.get(each.name, ()) if any(row.values())])
     ]
 

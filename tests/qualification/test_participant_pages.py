@@ -172,7 +172,7 @@ def test_the_template_reads_back_as_empty_tables():
 def test_every_form_gives_back_exactly_what_was_typed(kind, text):
     content = {
         section.name: [{column.name: text for column in section.table.columns}]
-        for section in kind.form.sections
+        for section in kind.form.all_sections
     }
     assert FilingForm(kind, "X", {}, fields(content)).content() == content
     assert FilingForm(kind, "X", content).content() == content

@@ -32,7 +32,7 @@ class _Many(Body):
 def bodies(kind: Kind, *, as_draft: bool) -> Bodies:
     """A draft may leave out any section or field. What it gives must be of the right type."""
     name, sections = _camel(kind) + ("Draft" if as_draft else "Filing"), {}
-    for each in kind.form.sections:
+    for each in kind.form.all_sections:
         row = row_body(f"{name}{_camel(each.name)}Row", each.table, partial=as_draft)
         needed = not (as_draft or each.table.optional)
         sections[each.name] = Items(row(), each.most_rows, required=needed, allow_empty=not needed)
@@ -50,7 +50,7 @@ def _camel(name: str) -> str:
 def content_record(kind: Kind, content: Content) -> dict[str, list[dict[str, Any]]]:
     return {
         each.name: [cells_record(each.table, cells) for cells in content.get(each.name, ())]
-        for each in kind.form.sections
+        for each in kind.form.all_sections
     }
 
 

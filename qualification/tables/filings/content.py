@@ -18,7 +18,7 @@ Parsed: TypeAlias = dict[str, list[dict[str, Any]]]
 
 def check_shape(kind: Kind, content: Content) -> None:
     """What even a draft must keep to. A fault's table is its section, and its line its row."""
-    sections = {each.name: each for each in kind.form.sections}
+    sections = {each.name: each for each in kind.form.all_sections}
     faults = [Fault("there is no such section", name) for name in content if name not in sections]
     for name, section in sections.items():
         rows, known = content.get(name, ()), {column.name for column in section.table.columns}
@@ -41,7 +41,7 @@ def parse(kind: Kind, content: Content) -> Parsed:
     check_shape(kind, content)
     parsed: Parsed = {}
     faults: list[Fault] = []
-    for section in kind.form.sections:
+    for section in kind.form.all_sections:
         case = read_cells(section.table, content.get(section.name, ()))
         rows = case.rows(section.table)
         faults += case.faults
@@ -57,7 +57,7 @@ def clean(kind: Kind, parsed: Parsed) -> dict[str, list[dict[str, str]]]:
     """The one spelling in which a submission is stored."""
     return {
         section.name: [write_cells(section.table, row) for row in parsed[section.name]]
-        for section in kind.form.sections
+        for section in kind.form.all_sections
     }
 
 

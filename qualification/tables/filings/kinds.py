@@ -65,6 +65,11 @@ class Form:
     review: Table | None = None
     """What the monitor may find or set."""
 
+    @property
+    def all_sections(self) -> tuple[Section, ...]:
+        """Its own sections, and the answer that a filing of any kind may have."""
+        return (*self.sections, ANSWER)
+
 
 def _section(
     name: str, label: str, *columns: Column, rows: int = 1, key: str = "", needed: bool = True
@@ -81,6 +86,12 @@ def _after_resource(table: Table, *without: str) -> list[Column]:
     return columns_of(table, *(c.name for c in table.columns[1:] if c.name not in without))
 
 
+ANSWER = _section(
+    "answer",
+    "Answer to the ISO's question",
+    optional("answer", Text(), "It goes to the reviewer with this revision."),
+    needed=False,
+)
 _STAFF = ("accepted_mw", "deposit", "no_incentive", "documented")
 ELECTIONS = (
     *("eco_min_mw", "rationable", "rationing_minimum_mw"),
