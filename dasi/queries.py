@@ -1,6 +1,7 @@
 """What a user can see of the day-ahead market."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
@@ -13,13 +14,14 @@ from django.utils import timezone
 from dasi.models import MarketDay, Outcome, Part, Receipt, Run
 from dasi.rules.products import PRICE_NAMES, Product
 from dasi.stored.cases import current_runs, latest_parts, own_scope
-from dasi.tables.held import BIDS, HELD, RESERVED
+from dasi.tables.held import BIDS, HELD, RESERVED, Key
 from market.grid.tables import GRID_KEYS
 from market.grid.terms import MWH_PLACES, AssetKind
 from market.units import fixed_text, to_fixed
 from registry.access import require
 from registry.models import Asset, User
 from registry.models.people import ISO_ROLES
+from registry.pages.receipts import Replaced, replacements
 from registry.stored.leads import assets_led_by
 
 Record = dict[str, Any]
@@ -52,6 +54,21 @@ def day_named(text: str) -> MarketDay:
 def receipts_for(user: User, day: MarketDay) -> QuerySet[Receipt]:
     found = day.receipts.select_related("entry", "participant").order_by("-id")
     return found if user.is_iso else found.filter(participant=user.participant_id or 0)
+
+
+def replaced_receipts(user: User, day: MarketDay) -> dict[int, Replaced]:
+    """Return, by id, those of the user's receipts that have a part which a later one replaces."""
+    own = Part.objects.filter(receipt__in=receipts_for(user, day))
+    parts = Part.objects.filter(receipt__day=day, name__in=own.values("name")).order_by("id")
+    history: dict[int, list[Key]] = defaultdict(list)
+    for receipt, table, bidder, name in parts.values_list("receipt", "table", "bidder", "name"):
+        history[receipt].append((table, bidder, name))
+    visible = set(receipts_for(user, day).values_list("pk", flat=True))
+    return {
+        receipt: found._replace(by=[each for each in found.by if each in visible])
+        for receipt, found in replacements(history.items()).items()
+        if receipt in visible
+    }
 
 
 def led_assets(user: User, day: MarketDay) -> list[Record]:

@@ -11,6 +11,7 @@ from django.db.models import Q
 from dasi.models import MarketDay, Part, Receipt
 from dasi.operations.checking import check, check_workable
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
+from dasi.operations.telling import tell_replaced
 from dasi.stored.cases import by_table, held_rows, last_receipt, latest_parts, own_scope
 from dasi.stored.digests import parts_digest
 from dasi.tables.held import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
@@ -96,6 +97,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
         check_changeable(day, now)
         warnings += register_participants(named)
         receipt = _store(now, actor, day, "day_ahead.loaded", batch)
+        tell_replaced(receipt)
         if any(added.values()):
             store_grid(added, receipt.entry)
     return Taken(receipt, warnings)

@@ -85,6 +85,8 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
         except Refusal as error:
             refusal = error
     page = page_of(request, queries.receipts_for(user, found), 20)
+    replaced = queries.replaced_receipts(user, found)
+    receipts = [(each, replaced.get(each.pk)) for each in page]
     if user.is_iso:
         run = queries.current_run(user, found)
         result = queries.whole_result(user, found) or {}
@@ -97,7 +99,7 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
         }
         if result:
             shown["cost"] = to_fixed(result["total_cost"], MONEY_PLACES)
-        return show(request, "staff", found, refusal, page=page, **shown)
+        return show(request, "staff", found, refusal, page=page, receipts=receipts, **shown)
     parts = queries.own_parts(user, found)
     units = [
         (row, [part for part in parts if part.table != BIDS and part.name == row["asset"]])
@@ -105,7 +107,17 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
         if row["kind"] in SUPPLY or any(p.table != BIDS and p.name == row["asset"] for p in parts)
     ]
     bids = [part for part in parts if part.table == BIDS]
-    return show(request, "desk", found, refusal, page=page, units=units, bids=bids, supply=SUPPLY)
+    return show(
+        request,
+        "desk",
+        found,
+        refusal,
+        page=page,
+        receipts=receipts,
+        units=units,
+        bids=bids,
+        supply=SUPPLY,
+    )
 
 
 def _act(request: SignedIn, day: MarketDay) -> HttpResponse:
@@ -135,11 +147,14 @@ def receipt(request: SignedIn, day: str, receipt_id: int) -> HttpResponse:
     found = queries.day_named(day)
     own = get_object_or_404(queries.receipts_for(request.user, found), pk=receipt_id)
     page, parts = page_of(request, own.parts.order_by("id"), 20), []
+    replaced = queries.replaced_receipts(request.user, found).get(own.pk)
     for part in page:
         used = {name for row in part.rows for name in row}
         names = [column.name for column in HELD[part.table].columns if column.name in used]
-        parts.append((part, names, [[row.get(name, "") for name in names] for row in part.rows]))
-    return show(request, "receipt", found, receipt=own, page=page, parts=parts)
+        rows = [[row.get(name, "") for name in names] for row in part.rows]
+        is_replaced = bool(replaced and (part.table, part.bidder, part.name) in replaced.parts)
+        parts.append((part, names, rows, is_replaced))
+    return show(request, "receipt", found, receipt=own, page=page, parts=parts, replaced=replaced)
 
 
 def _typed(request: SignedIn, table: Table) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from market.calendar import day_hours, days_of_month, operating_day
 from market.grid.terms import AssetKind
 from market.series import MISSING
 from registry.models import Asset, AuditEntry, IntervalDay, User
+from registry.pages.receipts import Replaced
 from registry.stored.grid import current_ownership
 
 if TYPE_CHECKING:
@@ -143,6 +144,24 @@ def changes_of(receipt: Receipt) -> "Changes":
         for as_of in (receipt.entry_id - 1, receipt.entry_id)
     )
     return Changes(old, new)
+
+
+def replaced_readings(receipt: Receipt) -> Replaced | None:
+    """Return the assets for which a value that a receipt stored has been corrected since."""
+    from energy.stored.changes import stored_days
+
+    names, days = tuple(receipt.assets), (receipt.first_day, receipt.last_day)
+    later = IntervalDay.objects.filter(
+        kind__in=READINGS, day__range=days, name__in=names, entry__gt=receipt.entry_id
+    )
+    if not later.exists():
+        return None
+    changes, assets, count = changes_of(receipt), set(), 0
+    for kind, stored in changes.where.items():
+        lost = stored & (changes.new[kind].values != stored_days(kind, names, days).values)
+        assets |= {name for name, row in zip(names, lost, strict=True) if row.any()}
+        count += int(lost.sum())
+    return Replaced(sorted(assets), count == len(changes)) if count else None
 
 
 def _arrivals(

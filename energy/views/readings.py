@@ -95,7 +95,8 @@ def submit(request: SignedIn) -> HttpResponse:
 @require_safe
 def receipts(request: SignedIn) -> HttpResponse:
     page = page_of(request, queries.receipts_for(request.user))
-    return _page(request, "receipts", "receipts", page=page)
+    rows = [(each, queries.replaced_readings(each)) for each in page]
+    return _page(request, "receipts", "receipts", page=page, rows=rows)
 
 
 @require_safe
@@ -103,7 +104,8 @@ def receipt(request: SignedIn, receipt_id: int) -> HttpResponse:
     found = get_object_or_404(queries.receipts_for(request.user), pk=receipt_id)
     changes: Any = queries.changes_of(found)  # it has only the length and slices that paging needs
     page = page_of(request, changes)
-    return _page(request, "receipt", "receipts", receipt=found, page=page, changes=page.object_list)
+    shown: dict[str, Any] = {"receipt": found, "replaced": queries.replaced_readings(found)}
+    return _page(request, "receipt", "receipts", page=page, changes=page.object_list, **shown)
 
 
 def _last_stored(request: SignedIn) -> dict[str, object]:

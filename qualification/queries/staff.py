@@ -19,7 +19,7 @@ from qualification.models import (
 from qualification.queries.filings import REVIEWING_ROLES, filings_for, queue_for
 from qualification.stored.assembly import assemble
 from qualification.stored.tables import held_tables
-from qualification.stored.workings import project_standings
+from qualification.stored.workings import ProjectStanding, project_standings
 from qualification.tables.declarations import HOURLY_OUTPUT, TABLES
 from qualification.tables.filings.kinds import Kind
 from registry import audit
@@ -106,3 +106,10 @@ def deposit_standing(user: User, package: Filing) -> DepositStanding:
     projects = project_standings(package.qualification, package.participant_id)
     required = next((each.required for each in projects if each.package == package), None)
     return DepositStanding(required, posted, max(0, (required or 0) - posted), deposits)
+
+
+def short_deposits(user: User, qualification: Qualification) -> list[ProjectStanding]:
+    """Return the accepted projects that will not qualify unless more of their deposit is posted."""
+    require(user, *REVIEWING_ROLES)
+    found = project_standings(qualification)
+    return [each for each in found if each.shortfall and each.package.status in ACCEPTED]

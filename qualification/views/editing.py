@@ -22,7 +22,7 @@ from qualification.queries.filings import (
 )
 from qualification.tables.filings import documents
 from qualification.tables.filings.content import Content
-from qualification.tables.filings.kinds import Kind
+from qualification.tables.filings.kinds import ANSWER, Kind
 from qualification.views.frame import kind_or_404, show
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
@@ -78,7 +78,8 @@ def edit(request: SignedIn, period: int, kind: str) -> HttpResponse:
 def _starting_point(filing: Filing | None) -> Content:
     if filing and filing.draft is not None:
         return dict(filing.draft)
-    return dict(filing.revision.content) if filing and filing.revision else {}
+    # An answer belongs to the question that it followed.
+    return {**filing.revision.content, ANSWER.name: []} if filing and filing.revision else {}
 
 
 def _values(filing: Filing | None) -> dict[str, object]:

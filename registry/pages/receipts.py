@@ -1,6 +1,6 @@
 """Telling a receipt that counts from one that has been replaced. `replaced.html` shows it."""
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -9,8 +9,8 @@ class Replaced(NamedTuple):
 
     parts: Collection[Hashable]
     is_whole: bool
-    by: list[int]
-    """The receipts that count instead."""
+    by: Sequence[int] = ()
+    """The receipts that count instead, where they are known."""
 
 
 def replacements(history: Iterable[tuple[int, Collection[Hashable]]]) -> dict[int, Replaced]:

@@ -83,6 +83,7 @@ def overview(request: SignedIn, period: int) -> HttpResponse:
         if not qualification.published_at:
             found = obstacles(qualification, now)
             context |= {"checks": _checklist(found), "ready": not found}
+            context["short"] = queries.short_deposits(request.user, qualification)
     if qualification.published_at:
         context["auction_id"] = queries.auction_of(qualification)
     return staff_page(request, qualification, "overview", **context)
@@ -114,7 +115,8 @@ def confirmed(request: SignedIn, period: int, action: str) -> HttpResponse:
     """A step that is hard to undo has a page of its own, which says what will follow."""
     qualification, chosen = qualification_of(period), ACTIONS[action]
     if request.method != "POST":
-        return staff_page(request, qualification, "confirm", action=chosen)
+        short = [] if action == "reopen" else queries.short_deposits(request.user, qualification)
+        return staff_page(request, qualification, "confirm", action=chosen, short=short)
     try:
         chosen.operation(actor=request.user, period=period)
     except Refusal as refusal:

@@ -1,0 +1,27 @@
+import pytest
+
+from energy.queries.readings import replaced_readings
+from tests.energy.live import JANUARY, market
+from tests.energy.participant_scene import send
+from tests.portal.walk import client_of
+from tests.registry.builders import make_user
+
+
+@pytest.mark.django_db
+def test_a_receipt_is_replaced_as_far_as_its_own_values_are_corrected(time_machine):
+    def sent(*rows):
+        lines = (f"LOAD1,2019-01-01T{hour}:00,{mwh}" for hour, mwh in rows)
+        return send(reader, meters="\n".join(["asset,hour_start,mwh", *lines])).receipt
+
+    time_machine.move_to("2019-02-04T17:00:00Z")
+    market([JANUARY])
+    reader = make_user("meter_reader", "Beta")
+    first = sent((16, -61), (17, -61))
+    sent((18, -62))
+    assert replaced_readings(first) is None
+    sent((16, -63))
+    assert replaced_readings(first)[:2] == (["LOAD1"], False)
+    sent((17, -63))
+    client = client_of(reader)
+    assert client.get("/energy/readings/receipts/").text.count(">Replaced<") == 1
+    assert "All of these" in client.get(f"/energy/readings/receipts/{first.pk}/").text
