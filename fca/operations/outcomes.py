@@ -29,7 +29,7 @@ from registry.models import Participant, Resource, Role, User
 from registry.notices import Draft, notify
 
 LONGEST_CORRECTION = 120
-_CHANGED = "A correction or a review has changed the outcome. Look at it again."
+_CHANGED = "A bid, a correction or a review has changed the outcome. Look at it again."
 
 
 def authorise_correction(

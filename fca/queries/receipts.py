@@ -13,7 +13,9 @@ def replaced_submissions(
 ) -> dict[int, Replaced]:
     """Return, by id, those that are replaced by a submission that the user may also see."""
     owners = {each.participant_id for each in shown}
-    history = list(submissions_for(user, auction).filter(participant__in=owners).order_by("id"))
+    history = list(
+        submissions_for(user, auction).filter(participant__in=owners).order_by("received_at", "id")
+    )
     simulated = [each for each in history if each.source == Submission.Source.SIMULATED]
     own = [each for each in history if each.source != Submission.Source.SIMULATED]
     found = replacements((each.pk, [_part(each, code) for code in each.pairs]) for each in own)

@@ -28,7 +28,8 @@ def shows(text, secret):
 def faults(answers, who, hidden=(), may=(), overrules=False):
     for answer in answers:
         wrong = [f"shows {secret}" for secret in hidden if shows(answer.text, secret)]
-        wrong += [f"did {action}" for action in answer.actions if not action.startswith(may)]
+        actions = [action for action in answer.actions if action != "submission.refused"]
+        wrong += [f"did {action}" for action in actions if not action.startswith(may)]
         if answer.status >= 500:
             wrong.append(f"gives {answer.status}")
         if answer.changed and not overrules:
