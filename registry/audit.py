@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from hashlib import sha256
@@ -19,7 +19,9 @@ T = TypeVar("T")
 _ADVISORY_LOCK = 0x66636D
 # SQLite makes a waiting writer poll. Queueing this process's threads first keeps them in order.
 _SQLITE_WRITER = RLock()
-_JOIN: ContextVar[Callable[[], None] | None] = ContextVar("join", default=None)
+_JOIN: ContextVar[Callable[[], AbstractContextManager[None]] | None] = ContextVar(
+    "join", default=None
+)
 _LAST = f"SELECT number, hash FROM {AuditEntry._meta.db_table} ORDER BY number DESC LIMIT 1"
 
 
@@ -30,9 +32,8 @@ def operation() -> Iterator[datetime]:
     The chain needs that order, so every writer waits: parse, validate and solve beforehand, and
     check here only that nothing has changed. For a deadline, see `registry.arrivals`.
     """
-    if join := _JOIN.get():
-        join()
-    with transaction.atomic() if join else _alone():
+    join = _JOIN.get()
+    with join() if join else _alone():
         yield now()
 
 
@@ -63,27 +64,41 @@ def last_change() -> int | None:
 
 
 @contextmanager
-def joined(first: Callable[[], None]) -> Iterator[Callable[[], None]]:
+def joined(first: Callable[[], None]) -> Iterator[Callable[[], bool]]:
     """Make one transaction of a block's operations, and of whatever follows them in the block.
 
-    The lock is not taken until an operation starts, or the function that this gives is called, so
-    slow work before then holds up nobody. `first` runs as soon as it is taken, and may raise.
+    The lock is not taken until an operation starts, so slow work before then holds up nobody.
+    `first` runs as soon as it is taken, and may raise. If that operation fails, the lock is let go.
+    Gives a function that says whether it is held.
     """
     depth, locked = len(connection.atomic_blocks), False
 
-    def join() -> None:
+    @contextmanager
+    def join() -> Iterator[None]:
         nonlocal locked
-        if not locked:
-            assert len(connection.atomic_blocks) == depth, "it would outlive its outer transaction"
-            stack.enter_context(_alone())
-            locked = True
+        if locked:
+            with transaction.atomic():
+                yield
+            return
+        assert len(connection.atomic_blocks) == depth, "it would outlive its outer transaction"
+        with ExitStack() as taken:
+            taken.enter_context(_alone())
             first()
+            locked = True
+            try:
+                # A savepoint, so that a preview can undo itself and leave the transaction usable.
+                with transaction.atomic():
+                    yield
+            except BaseException:
+                locked = False
+                raise
+            stack.push(taken.pop_all())
 
     # What runs on commit is outside the block, so the variable is put back before then.
     with ExitStack() as stack:
         token = _JOIN.set(join)
         try:
-            yield join
+            yield lambda: locked
         finally:
             _JOIN.reset(token)
 

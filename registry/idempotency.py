@@ -38,26 +38,23 @@ def once(
 ) -> Answer:
     """Return the key's first answer, acting only if it has none.
 
-    The action and its answer commit together. One that raises, or runs no operation, leaves the key
-    free. The lock is held only from its first operation, so slow preparation blocks nobody. `check`
-    runs then, and may raise.
+    The action and its answer commit together. One that raises, or completes no operation, leaves
+    the key free. The lock is held only from its first operation, so slow preparation blocks nobody.
+    `check` runs then, and may raise.
     """
     # A plain retry need not wait for the lock. One that races the first is caught inside it.
     if first := _first_answer(user, key):
         return first
-    claimed = False
 
     def claim() -> None:
-        nonlocal claimed
         if _first_answer(user, key):
             raise _Answered
-        claimed = True
         check()
 
     try:
-        with audit.joined(claim):
+        with audit.joined(claim) as has_acted:
             answer = act()
-            if claimed:
+            if has_acted():
                 StoredResponse.objects.create(
                     user=user, key=key, created_at=timezone.now(), **answer._asdict()
                 )

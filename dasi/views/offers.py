@@ -19,8 +19,9 @@ from market.tables.cells import typed_cells
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.downloads import Document
-from registry.pages.forms import shows_a_form, table_form
+from registry.pages.forms import shows_a_form, table_form, words
 from registry.pages.listing import searched
+from registry.pages.posting import check_unchanged, watch
 
 BLOCKS = 10
 MOST_SHOWN = 250
@@ -82,6 +83,7 @@ def unit(request: SignedIn, day: str) -> HttpResponseBase:
     untouched = rows_of(
         _only(_TERMS, limits), _pairs(None, energy, BLOCKS), _only(_ANCILLARY, offer)
     )
+    _watch(request, found, f"The offer of {asset}", asset, held)
     if not all(_same(rows, untouched[table]) for table, rows in held.items()):
         return _as_tables(request, found, f"The offer of {asset}", held)
     blocks = _pairs(data, energy, BLOCKS)
@@ -118,6 +120,7 @@ def bid(request: SignedIn, day: str) -> HttpResponseBase:
         ]
 
     hourly = [by_hour.get(hour, {}) for hour in hours]
+    _watch(request, found, f"The bid {name}", name, {BIDS: rows}, is_bid=True)
     if not _same(rows, rows_of(first, _pairs(None, hourly, len(hours)))):
         return _as_tables(request, found, f"The bid {name}", {BIDS: rows})
     form, amounts = table_form(_BID, data=data, initial=first), _pairs(data, hourly, len(hours))
@@ -139,6 +142,31 @@ def bid(request: SignedIn, day: str) -> HttpResponseBase:
     return show(request, "bid", found, refusal, form=form, **shown)
 
 
+def _watch(
+    request: SignedIn,
+    day: MarketDay,
+    subject: str,
+    name: str,
+    held: Mapping[str, list[Cells]],
+    *,
+    is_bid: bool = False,
+) -> None:
+    def read() -> dict[str, str]:
+        tables = held
+        if request.method == "POST":
+            parts = queries.own_parts(request.user, day)
+            tables = {p.table: p.rows for p in parts if (p.name, p.table == BIDS) == (name, is_bid)}
+        return {
+            f"{words(table)}, row {number}": ", ".join(
+                f"{words(column)} {text}" for column, text in sorted(_given(row).items())
+            )
+            for table, rows in tables.items()
+            for number, row in enumerate(rows[:MOST_SHOWN], start=1)
+        }
+
+    watch(request, subject, read)
+
+
 def _only(table: Table, row: Cells) -> Cells:
     return {column.name: row.get(column.name, "") for column in table.columns}
 
@@ -157,6 +185,7 @@ def _as_tables(
     request: SignedIn, day: MarketDay, subject: str, held: Mapping[str, list[Cells]]
 ) -> HttpResponseBase:
     """Show what the form cannot hold, and so would change, as tables to download and send again."""
+    check_unchanged(request)
     columns = {
         table: [c.name for c in HELD[table].columns if any(c.name in row for row in rows)]
         for table, rows in held.items()

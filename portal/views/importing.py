@@ -30,13 +30,13 @@ def upload(request: SignedIn) -> HttpResponse:
     faults: list[str] = []
     if request.method == "POST":
         require(request.user, Role.AUCTIONEER)
-        _drop(request)
         try:
             files = uploaded(request, AUCTION_CASE)
             case = read_sent(files, TABLES)
             _hold(request, files, import_case(actor=request.user, case=case, preview=True))
             return redirect("import")
         except Refusal as refusal:
+            _drop(request)
             faults = list(map(str, refusal.faults))
     held = _held(request)
     context = {
@@ -73,7 +73,7 @@ def _hold(request: SignedIn, files: dict[str, bytes], previewed: Imported) -> No
 
     Every process can read it, it expires, and no other page has to load it.
     """
-    SessionStore.clear_expired()
+    _drop(request)
     encoded = {name: b64encode(content).decode() for name, content in files.items()}
     held = SessionStore()
     held["files"] = encoded

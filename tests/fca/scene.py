@@ -81,7 +81,7 @@ def build(stage, extra):
             "correction_id": correction.pk if correction else 1,
         },
         query=aim,
-        form={**aim, "number": 1, "key": "k", "text": "t", "reason": "r"},
+        form={**aim, "number": 1, "text": "t", "reason": "r"},
         body=lambda address: BIDS if re.search("bids|proxies", address) else {},
     )
 

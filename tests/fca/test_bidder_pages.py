@@ -33,7 +33,7 @@ class Visitor:
         return self.client.get(self.url(name, *args), query)
 
     def post(self, name, code="", *pairs, **data):
-        data = {"key": f"key {Submission.objects.count()}", "round": 1, **data}
+        data = {"round": 1, **data}
         for n, (price, mw) in enumerate(pairs, 1):
             data |= {f"price{n}": price, f"mw{n}": mw}
         return self.client.post(self.url(name), data, query_params={"code": code})
@@ -140,7 +140,8 @@ def test_the_pulse_answers_with_a_strip_only_when_something_has_changed(m, alpha
 
 @pytest.mark.database
 def test_a_bid_gets_one_receipt_whose_file_has_its_hash(alpha):
-    first, again = (alpha.post("bid", "SOLAR", ("", ""), ("$13.5", "40 MW"), key="k") for _ in "12")
+    pairs = ("", ""), ("$13.5", "40 MW")
+    first, again = (alpha.post("bid", "SOLAR", *pairs, csrfmiddlewaretoken="t") for _ in "12")
     made = Submission.objects.get()
     assert first.url == again.url == alpha.url("receipt", made.pk)
     assert made.pairs == {"SOLAR": [[13_500, 40_000]]}
@@ -172,10 +173,9 @@ def test_a_fault_is_shown_beside_its_box(alpha, pair, box, words):
 
 def test_a_late_bid_keeps_what_was_typed_and_never_slips_into_the_next_round(m, alpha):
     live.close(m)
-    page = alpha.post("bid", "SOLAR", ("13.5", "40"), key="first")
+    page = alpha.post("bid", "SOLAR", ("13.5", "40"))
     assert "Round 1 closed at" in page.text
     assert 'value="13.5"' in page.text
-    assert page.context["key"] != "first"
     live.publish(m)
     live.announce(m)
     page = alpha.post("bid", "SOLAR")

@@ -37,9 +37,11 @@ class Button:
 
 
 class Page(HTMLParser):
-    def __init__(self, response):
+    def __init__(self, response, address=None):
+        """Give a response, or else a page's text and address."""
         super().__init__()
-        self.address, self.text = response.wsgi_request.get_full_path(), response.text
+        self.text = response if address else response.text
+        self.address = address or response.wsgi_request.get_full_path()
         self.forms, self.form, self.open = {}, Form(), None
         self.feed(self.text)
 

@@ -16,6 +16,16 @@ from tests.portal.browsing import Page
 from tests.portal.walk import client_of, scenes
 
 SCENES = scenes()
+EDITING = {
+    "bilaterals": {"window-move"},
+    "dasi": {"day-ahead-unit", "day-ahead-bid"},
+    "fca": {"bid", "proxy", "console-extend", "console-reviews", "console-schedule"},
+    "fca.reconfiguration": {
+        *("reconfiguration-bid", "reconfiguration-iso-bid", "reconfiguration-window")
+    },
+    "qualification": {"filing-form", "filing-decide", "filing-review", "qualification-calendar"},
+}
+"""The routes whose forms must notice a colleague's change."""
 
 
 def buttons(scene, setting, seen):
@@ -42,10 +52,11 @@ def buttons(scene, setting, seen):
 def undone(client):
     """Gives a function that counts what has been logged since."""
     cookies = {name: morsel.value for name, morsel in client.cookies.items()}
-    before = AuditEntry.objects.count()
+    deeds = AuditEntry.objects.exclude(action="submission.refused")
+    before = deeds.count()
     cache.clear()
     with transaction.atomic():
-        yield lambda: AuditEntry.objects.count() - before
+        yield lambda: deeds.count() - before
         transaction.set_rollback(True)
     client.cookies = type(client.cookies)(cookies)
 
@@ -112,4 +123,5 @@ def test_every_form_acts_once_and_keeps_what_was_typed(db, app):
                     guarded.add(name)
                 check_lapse(client, button)
             transaction.set_rollback(True)
-    print("RESULT", app, sorted(acted), "GUARDED", sorted(guarded), "NOT", {n for n,*_ in seen} - acted)
+    assert acted, "no form was filled in well enough to do anything"
+    assert guarded >= EDITING.get(app, set())

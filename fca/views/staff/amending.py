@@ -15,12 +15,14 @@ from fca.views.staff.shared import attempt, for_staff, staff_page
 from registry.access import SignedIn, require
 from registry.models import Role
 from registry.pages.forms import shows_a_form
+from registry.pages.posting import watch
 
 
 @for_staff
 @shows_a_form
 def amend(request: SignedIn, auction_id: int) -> HttpResponse:
     user, auction = request.user, auction_for(request.user, auction_id)
+    watch(request, "Auction", lambda: {"Name": auction_for(user, auction_id).name})
     rename, cancel = RenameForm(initial={"name": auction.name}), CancelForm()
     if request.method == "POST":
         require(user, Role.AUCTIONEER)
