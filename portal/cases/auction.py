@@ -90,8 +90,7 @@ def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]
 
 def export_case(auction: Auction) -> dict[str, str]:
     """Once an auction has started: what it opened with, and the bids of its published rounds."""
-    started = auction.status != Auction.Status.SETUP
-    return case_files(Live(auction).whole_case() if started else planned_case(auction))
+    return case_files(Live(auction).whole_case() if auction.has_started else planned_case(auction))
 
 
 def _load(case: Case, preview: bool) -> Report:
@@ -103,10 +102,11 @@ def _load(case: Case, preview: bool) -> Report:
 
 
 def _export(auction: int | None, period: int | None) -> Export:
+    every = Auction.objects.order_by("id")
     found = the_one(
         "auction",
         "--auction",
-        Auction.objects.order_by("id"),
+        every if auction else every.exclude(status=Auction.Status.CANCELLED),
         lambda each: auction in (None, each.pk) and period in (None, each.period_id),
         lambda each: f"{each}, {each.period}",
     )

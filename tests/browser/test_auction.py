@@ -96,7 +96,9 @@ def test_two_bidders_and_the_staff_play_an_auction_to_its_awards(visit):
     sees(alpha, "Bidding is over")
     press(auctioneer, "Propose the result")
     sees(auctioneer, "cannot approve it")
-    press(visit(m.reviewer, screen), "Approve the result")
+    reviewer = visit(m.reviewer, screen)
+    reviewer.once("dialog", lambda dialog: dialog.accept())
+    press(reviewer, "Approve the result")
 
     for page in (alpha, beta):
         press(page, "See your awards", "link")

@@ -33,6 +33,8 @@ class Desk:
         # The version is read first, so a change while the page is built still refreshes it.
         pulse = auctions.pulse(request.user, auctions.auction_for(request.user, auction_id))
         live = auctions.live_for(request.user, auction_id)
+        if live.auction.is_cancelled:
+            return cls(live, pulse, None, None, *first_proxy_round(live, pulse.now))
         phase = live.current.phase(pulse.now) if live.current else None
         correction = bidder.open_correction(request.user, live, pulse.now)
         return cls(live, pulse, phase, correction, *first_proxy_round(live, pulse.now))

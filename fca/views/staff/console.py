@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from fca.forms.staff import AnnouncementForm, ExtensionForm, RoundForm, ScheduleForm
@@ -36,6 +36,8 @@ def console(request: SignedIn, auction_id: int) -> HttpResponse:
 def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> HttpResponse:
     """A refused form takes the place of the blank one, with its faults and what was typed."""
     watching.schedule(request, auction)
+    if auction.is_cancelled:
+        return redirect("console-amend", auction.pk)
     if auction.status == Auction.Status.SETUP:
         watching.terms(request, auction)
         return staff_page(request, auction, "setup", **setup_context(auction) | refused)
