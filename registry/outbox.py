@@ -39,14 +39,23 @@ def queue(now: datetime, mails: Iterable[Mail]) -> None:
     for mail in addressed:
         mail.address, mail.queued_at = mail.user.email, now
     if Mail.objects.bulk_create(addressed, ignore_conflicts=True):
-        prompt_worker()
+        _prompt_worker()
 
 
 def queue_link(now: datetime, user: User, kind: Mail.Kind) -> None:
     queue(now, [Mail(user=user, kind=kind, subject=LINK_SUBJECTS[kind])])
 
 
-def prompt_worker() -> None:
+def send_again(now: datetime, user: User) -> int:
+    """Queue a user's unsent mail afresh, to its present address. Return how many there are."""
+    unsent = user.mail.exclude(state=Mail.State.SENT)
+    _prompt_worker()
+    return unsent.update(
+        address=user.email, state=Mail.State.WAITING, queued_at=now, tried_at=None, error=""
+    )
+
+
+def _prompt_worker() -> None:
     from registry.tasks import mail_notices
 
     queue_on_commit(mail_notices)

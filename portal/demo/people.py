@@ -78,5 +78,5 @@ def new_sign_ins() -> list[SignIn]:
     users = User.objects.filter(username__in=[name for name, _, _ in USERS]).order_by("pk")
     found = [SignIn(user, secrets.token_hex(7)) for user in users]
     for user, password in found:
-        set_password(actor=None, user=user, password=password)
+        set_password(actor=None, user=user, password=password, keep_tokens=True)
     return found

@@ -125,16 +125,13 @@ CELERY_IMPORTS = ["registry.accounts.tasks"]
 
 OTP_TOTP_ISSUER = "fcm"
 # The lockout counts wrong codes. A second, silent delay would refuse a right code after a slip.
-OTP_TOTP_THROTTLE_FACTOR = 0
+OTP_TOTP_THROTTLE_FACTOR = OTP_STATIC_THROTTLE_FACTOR = 0
 
-AXES_FAILURE_LIMIT = 5
+AXES_FAILURE_LIMIT = "registry.accounts.lockout.failure_limit"
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = True
-# By account alone: a guesser can change address, and one address may be a whole trading floor.
-# Axes warns of that, but the rate limits cover addresses.
-AXES_LOCKOUT_PARAMETERS = ["username"]
-SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_LOCKOUT_PARAMETERS = "registry.accounts.lockout.lockout_parameters"
 AXES_USERNAME_FORM_FIELD = "username"
 AXES_USERNAME_CALLABLE = "registry.accounts.lockout.account_name"
 AXES_LOCKOUT_CALLABLE = "registry.accounts.lockout.locked_page"

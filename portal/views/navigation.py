@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from registry.models import Role
-from registry.models.people import BIDDING_ROLES, ISO_ROLES, MANAGING_ROLES
+from registry.models.people import BIDDING_ROLES, ISO_ROLES, MANAGING_ROLES, OVERSEEING_ROLES
 
 MEMBERS = (Role.VIEWER, *BIDDING_ROLES)
 IN_THE_MARKET = (*MEMBERS, *ISO_ROLES)
@@ -65,6 +65,8 @@ AREAS: dict[str, Sequence[Place]] = {
     "Account": [
         Place("Your account", "account", tuple(Role)),
         Place("Users", "users", MANAGING_ROLES),
+        Place("Approvals", "approvals", OVERSEEING_ROLES),
+        Place("Unsent mail", "unsent-mail", OVERSEEING_ROLES),
         Place("API tokens", "tokens", WITH_METER_READERS),
         Place("Sign in", "sign-in", [PUBLIC], ("/password/",)),
     ],

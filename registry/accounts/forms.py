@@ -6,7 +6,7 @@ from django.contrib.auth import forms as auth_forms
 
 from market.tables.spelling import Speller
 from registry.accounts import queries
-from registry.accounts.operations import tokens, users
+from registry.accounts.operations import checks, tokens
 from registry.models import Participant, Role, User
 from registry.models.people import PARTICIPANT_ROLES, STAFF_ROLES
 
@@ -40,6 +40,41 @@ class CodeForm(forms.Form):
         return code
 
 
+class CodeOrRecoveryForm(forms.Form):
+    code = forms.CharField(
+        label="Six-digit code",
+        max_length=40,
+        help_text="Or one of your recovery codes.",
+        widget=forms.TextInput({"autofocus": True, "autocomplete": "one-time-code"}),
+    )
+
+    def clean_code(self) -> str:
+        code = "".join(self.cleaned_data["code"].replace("-", "").split())
+        if not re.fullmatch(r"[0-9]{6}|[A-Za-z2-7]{16}", code):
+            raise forms.ValidationError(
+                "Enter the six digits that your authenticator shows, or a recovery code."
+            )
+        return code
+
+
+class ConfirmPasswordForm(forms.Form):
+    password = forms.CharField(
+        strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+    def __init__(self, user: User, *args: Any) -> None:
+        super().__init__(*args)
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError("That is not your password.")
+
+
+class AddressForm(forms.Form):
+    email = forms.EmailField(label="E-mail address", max_length=254)
+
+
 class ResetForm(forms.Form):
     email = forms.EmailField(
         label="E-mail address",
@@ -57,7 +92,11 @@ class NewPasswordForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
 
 
 class ChangePasswordForm(NewPasswordForm, auth_forms.PasswordChangeForm):
-    pass
+    keep_tokens = forms.BooleanField(
+        label="Keep my API tokens working",
+        required=False,
+        help_text="Only if nobody else can have known the old password.",
+    )
 
 
 class RoleForm(forms.Form):
@@ -75,11 +114,11 @@ class UserSearchForm(forms.Form):
 
 class InviteForm(forms.Form):
     username = forms.RegexField(
-        users.USERNAME,
+        checks.USERNAME,
         label="User name",
         max_length=150,
         strip=True,
-        error_messages={"invalid": users.USERNAME_RULE},
+        error_messages={"invalid": checks.USERNAME_RULE},
         widget=forms.TextInput({"autocomplete": "off", "autocapitalize": "none"}),
     )
     name = forms.CharField(label="Full name (optional)", max_length=200, required=False)
@@ -111,8 +150,7 @@ class IsoInviteForm(InviteForm):
         if given["is_new"] or "participant" not in given:
             return given
         name = given["participant"]
-        given["participant"] = Participant.objects.filter(name=name).first()
-        if name and not given["participant"]:
+        if name and not Participant.objects.filter(name=name).exists():
             hint = Speller(Participant.objects.values_list("name", flat=True)).hint(name)
             self.add_error("participant", f"There is no participant {name!r}{hint}")
         return given

@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
-from django.utils.http import urlsafe_base64_encode
+from django.utils.http import urlsafe_base64_decode, urlsafe_base64_encode
 
 from registry.models import User
 
@@ -13,10 +13,19 @@ class _Tokens(PasswordResetTokenGenerator):
         return super()._make_hash_value(user, timestamp) + user.revocation_mark
 
 
-TOKENS = _Tokens()
+_TOKENS = _Tokens()
 
 
 def set_password_link(user: User) -> str:
     """Built on FCM_URL, never on a request's Host header."""
     who = urlsafe_base64_encode(str(user.pk).encode())
-    return f"{settings.FCM_URL}{reverse('set-password', args=[who, TOKENS.make_token(user)])}"
+    return f"{settings.FCM_URL}{reverse('set-password', args=[who, _TOKENS.make_token(user)])}"
+
+
+def user_of(who: str, token: str) -> User | None:
+    """Return the user for whom a link's two parts still work."""
+    try:
+        user = User.objects.filter(pk=int(urlsafe_base64_decode(who)), is_active=True).first()
+    except ValueError:
+        return None
+    return user if _TOKENS.check_token(user, token) else None

@@ -1,14 +1,13 @@
 """The accounts and tokens that a user can see."""
 
-from axes.models import AccessAttempt
-from django.conf import settings
-from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
-from django.db.models.functions import Lower
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
+from django_otp.plugins.otp_static.models import StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from registry.models import Role, TokenGrant, User
-from registry.models.people import MANAGING_ROLES
+from registry.accounts import lockout, second_person
+from registry.models import AccountRequest, Mail, Role, TokenGrant, User
+from registry.models.people import MANAGING_ROLES, STAFF_ROLES
 
 WRITING_ROLES = (
     Role.BIDDER,
@@ -28,6 +27,21 @@ def has_second_factor(user: User) -> bool:
     return bool(TOTPDevice.objects.filter(user=user, confirmed=True).exists())
 
 
+def has_accepted(user: User) -> bool:
+    return User.objects.filter(second_person.HAS_ACCEPTED, pk=user.pk).exists()
+
+
+def recovery_codes_left(user: User) -> int:
+    return int(StaticToken.objects.filter(device__user=user).count())
+
+
+def may_see_link(actor: User, user: User) -> bool:
+    """Whoever holds an invitation's link can take the account, so it is mostly only mailed."""
+    if has_accepted(user):
+        return False
+    return not (actor.manages_accounts and second_person.is_needed(actor, user))
+
+
 def managed_users(actor: User) -> QuerySet[User]:
     """Everyone for the ISO's administrator, and a participant's own users for its administrator.
 
@@ -35,21 +49,12 @@ def managed_users(actor: User) -> QuerySet[User]:
     """
     if actor.role not in MANAGING_ROLES:
         return User.objects.none()
-    lockouts = (
-        AccessAttempt.objects.filter(
-            username=Lower(OuterRef("username")),
-            attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME,
-        )
-        .values("username")
-        .annotate(failures=Sum("failures_since_start"))
-        .filter(failures__gte=settings.AXES_FAILURE_LIMIT)
-    )
     users = User.objects.select_related("participant")
     if not actor.manages_accounts:
         users = users.filter(participant=actor.participant_id)
     return users.annotate(
         enrolled=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)),
-        locked=Exists(lockouts),
+        locked=lockout.is_locked_anywhere(),
     )
 
 
@@ -57,6 +62,30 @@ def users_matching(actor: User, words: str) -> QuerySet[User]:
     fields = ("username", "name", "email", "participant__name")
     anywhere = Q(*((f"{field}__icontains", words) for field in fields), _connector=Q.OR)
     return managed_users(actor).filter(anywhere)
+
+
+def open_requests() -> QuerySet[AccountRequest]:
+    since = timezone.now() - second_person.REQUEST_LASTS
+    return AccountRequest.objects.filter(requested_at__gt=since).select_related("requested_by")
+
+
+def visible_requests(actor: User) -> QuerySet[AccountRequest]:
+    if actor.role == Role.ADMINISTRATOR:
+        return open_requests().filter(participant=actor.participant_id)
+    return open_requests() if actor.role in STAFF_ROLES else open_requests().none()
+
+
+def approvers_of(request: AccountRequest) -> QuerySet[User]:
+    return second_person.approvers(request.requested_by, request.participant_id, request.user_id)
+
+
+def unsent_mail(actor: User) -> QuerySet[Mail]:
+    """Everyone's for the ISO's staff, and a participant's own for its administrator."""
+    unsent = Mail.objects.filter(state__in=(Mail.State.WAITING, Mail.State.FAILED))
+    unsent = unsent.filter(user__is_active=True).select_related("user")
+    if actor.role == Role.ADMINISTRATOR:
+        return unsent.filter(user__participant=actor.participant_id)
+    return unsent if actor.role in STAFF_ROLES else unsent.none()
 
 
 def visible_tokens(actor: User) -> QuerySet[TokenGrant]:

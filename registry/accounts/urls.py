@@ -1,6 +1,6 @@
 from django.urls import path
 
-from registry.accounts.views import passwords, sign_in, tokens, users
+from registry.accounts.views import approvals, mail, passwords, sign_in, tokens, users
 
 urlpatterns = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
@@ -8,11 +8,18 @@ urlpatterns = [
     path("sign-in/enrol/", sign_in.enrol, name="enrol"),
     path("sign-out/", sign_in.sign_out, name="sign-out"),
     path("account/", passwords.account, name="account"),
+    path("account/authenticator/", passwords.authenticator, name="authenticator"),
     path("password/reset/", passwords.reset, name="password-reset"),
-    path("password/set/<uidb64>/<token>/", passwords.SetPassword.as_view(), name="set-password"),
+    path("password/set/<uidb64>/<token>/", passwords.set_password, name="set-password"),
     path("users/", users.users, name="users"),
+    path("users/approvals/", approvals.approvals, name="approvals"),
+    path("users/approvals/<int:request_id>/", approvals.decide, name="approval"),
+    path("users/mail/", mail.unsent, name="unsent-mail"),
     path("users/<int:user_id>/", users.user, name="user"),
     path("users/<int:user_id>/role/", users.change_role, name="user-role"),
+    path("users/<int:user_id>/address/", users.change_address, name="user-address"),
+    path("users/<int:user_id>/invite/", users.resend_invitation, name="user-invite"),
+    path("users/<int:user_id>/mail/", mail.send_again, name="user-mail"),
     path("users/<int:user_id>/deactivate/", users.deactivate, name="user-deactivate"),
     path("users/<int:user_id>/reactivate/", users.reactivate, name="user-reactivate"),
     path("users/<int:user_id>/unlock/", users.unlock, name="user-unlock"),

@@ -34,6 +34,8 @@ ISO_ROLES = (Role.AUCTIONEER, Role.REVIEWER, Role.SETTLEMENT_ANALYST, Role.MONIT
 """Those who see the whole market. The ISO's administrator sees only accounts."""
 STAFF_ROLES = (*ISO_ROLES, Role.ISO_ADMINISTRATOR)
 MANAGING_ROLES = (Role.ADMINISTRATOR, Role.ISO_ADMINISTRATOR)
+OVERSEEING_ROLES = (Role.ADMINISTRATOR, *STAFF_ROLES)
+"""Those who may be asked to approve a change to an account, and who see unsent mail."""
 
 
 class User(AbstractBaseUser):

@@ -16,6 +16,7 @@ from django.test import Client
 from django.urls import reverse
 
 from registry.accounts.links import set_password_link
+from registry.models import Mail
 from registry.pages.documents import TEMPLATES
 from tests.billing import live as billing
 from tests.dasi import live as day_ahead
@@ -147,8 +148,13 @@ class Album:
             chosen = [SimpleUploadedFile(name, each.encode()) for name, each in text.items()]
             staff.post(reverse("import-discard"))
             self.add_response("an import", staff.post("/import/", {"files": chosen}, follow=True))
-        for address in (reverse("users"), reverse("user", args=[m.alpha.pk])):
-            self.visit("the ISO's administrator", sign_in(Client(), office), address)
+        desk = sign_in(Client(), office)
+        desk.post(reverse("user-role", args=[m.alpha.pk]), {"role": "viewer"})
+        Mail.objects.update(state=Mail.State.FAILED, error="550 No such user")
+        pages = [reverse(name) for name in ("users", "approvals", "unsent-mail", "authenticator")]
+        for address in (*pages, reverse("user", args=[m.alpha.pk])):
+            self.visit("the ISO's administrator", desk, address)
+        self.add_response("recovery codes", desk.post(pages[-1], {"password": PASSWORD}))
 
         invitation = Client().get(urlsplit(set_password_link(m.beta)).path, follow=True)
         self.visit("an invitation", invitation.client, invitation.request["PATH_INFO"])

@@ -74,9 +74,9 @@ def test_each_role_is_told_its_next_step_through_an_auction(db):
 
 
 @pytest.mark.one_database
-def test_an_administrator_is_told_of_a_colleague_who_is_locked_out(db, client, settings):
+def test_an_administrator_is_told_of_a_colleague_who_is_locked_out(db, client):
     administrator, colleague = make_user("administrator", "Alpha"), make_user("bidder", "Alpha")
-    for _ in range(settings.AXES_FAILURE_LIMIT):
+    for _ in range(5):
         client.post("/sign-in/", {"username": colleague.username, "password": "wrong"})
     assert listed(administrator) == ["1 colleague is locked out"]
     assert listed(make_user("administrator", "Beta")) == []

@@ -26,7 +26,7 @@ from market.grid.terms import MWH, Market
 from market.tables import read_uploads
 from market.units import mw, price
 from portal.cases import import_case
-from registry.accounts.operations.tokens import issue_token
+from registry.accounts.operations import issue_recovery_codes, issue_token, make_or_request
 from registry.models import Attempt, Resource
 from registry.operations import set_assurance, set_commercial_operation, set_outage, set_profile
 from tests.bilaterals import live as bilaterals
@@ -248,6 +248,9 @@ def _leave_an_auction_in_mid_round(m):
     TOTPDevice.objects.create(user=m.alpha, name="app", key="00" * 20)
     with patch("knox.crypto.create_token_string", return_value=TOKEN):
         issue_token(actor=m.alpha, user=m.alpha, name="Synthetic", scope="write")
+    issue_recovery_codes(user=m.alpha)
+    office = make_user("iso_administrator", username="office")
+    make_or_request(actor=office, action="reset_second_factor", user=m.alpha)
     repeatable_bid(m.auction)
     days = {"first_day": "2019-03-04", "last_day": "2019-03-04"}
     _post("bilaterals/designations/", {"resource": "SPARE", "mw": "1", **days}, "designation")

@@ -1,5 +1,6 @@
 """The route walk's accounts and records, and the pages of `portal`, which belong to no market."""
 
+from registry.accounts.operations import make_or_request
 from registry.models import Assurance, Resource, TokenGrant, User
 from tests.fca.builders import base
 from tests.fca.live import finalise, market
@@ -31,6 +32,9 @@ def build(stage, extra):
         make_user("viewer", "Beta", f"colleague-{n}")
         token_for(m.beta)
 
+    office = [make_user("iso_administrator", username=f"office-{n}") for n in range(2)]
+    change = make_or_request(actor=office[0], action="change_role", user=m.beta, role="viewer")
+
     unit = Resource.objects.get(code="HIDDENUNIT")
     facts = (unit.outages, unit.profiles, unit.commercial_operations, Assurance.objects)
     aim = {"resource": "HIDDENUNIT", "participant": m.beta.participant_id}
@@ -51,10 +55,12 @@ def build(stage, extra):
         records=lambda: [
             list(User.objects.filter(participant=m.beta.participant).order_by("pk").values()),
             TokenGrant.objects.filter(pk=token.pk).count(),
+            m.beta.requests.count(),
             [each.count() for each in facts],
         ],
         values={
             "user_id": m.beta.pk,
+            "request_id": change.pk,
             "token_id": token.pk,
             "uidb64": "x",
             "token": "x",

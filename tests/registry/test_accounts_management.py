@@ -22,7 +22,16 @@ pytestmark = pytest.mark.django_db
 NEW = "quite another phrase"
 INVITATION = {"username": "desk", "email": "desk@example.com", "role": "bidder"}
 TOKEN = {"name": "desk", "scope": "write", "days": 30}
-ACTIONS = ["role/", "deactivate/", "reactivate/", "unlock/", "reset-factor/"]
+ACTIONS = [
+    "role/",
+    "deactivate/",
+    "reactivate/",
+    "unlock/",
+    "reset-factor/",
+    "address/",
+    "invite/",
+    "mail/",
+]
 
 
 @pytest.fixture
@@ -69,8 +78,11 @@ def test_an_invited_user_sets_a_password_and_must_enrol(
     assert 'id="link">http' in page
     assert last_entry() == ("north-administrator", "user.created", "user desk")
     assert User.objects.get(username="desk").participant.name == "North"
-    assert mailoutbox[0].to == ["desk@example.com"]
-    follow_link(re.search(r"http\S+", mailoutbox[0].body)[0])
+    assert [mail.to for mail in mailoutbox] == [
+        ["north-administrator@example.com"],
+        ["desk@example.com"],
+    ]
+    follow_link(re.search(r"http\S+", mailoutbox[1].body)[0])
     assert give_password("desk", NEW).url == "/sign-in/enrol/"
 
 

@@ -71,7 +71,7 @@ def test_a_participants_administrator_cannot_reach_beyond_its_own():
     client.post("/users/", INVITATION | {"participant": "South", "is_new": "on"})
     assert User.objects.get(username="desk").participant.name == "North"
     with pytest.raises(PermissionDenied):
-        operations.admit_participant(actor=administrator, participant="South", **INVITATION)
+        operations.invite(actor=administrator, participant="South", is_new=True, **INVITATION)
 
 
 def test_it_sees_nothing_of_the_market(office, first):
@@ -88,7 +88,7 @@ def test_it_cannot_promote_itself_or_leave_nobody_in_charge(first):
     second = make_user("iso_administrator", username="second")
     with pytest.raises(Conflict, match="Only another"):
         operations.change_role(actor=first, user=first, role="monitor")
-    operations.change_role(actor=second, user=first, role="monitor")
+    operations.change_role(actor=second, user=first, role="monitor", approver=first)
     assert User.objects.get(pk=first.pk).role == "monitor"
 
 

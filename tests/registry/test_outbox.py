@@ -4,10 +4,12 @@ import re
 import socket
 from datetime import timedelta
 from email import message_from_bytes, policy
+from importlib import import_module
 
 import pytest
 import time_machine
 from aiosmtpd.controller import Controller
+from django.apps import apps
 from django.core.management import call_command
 from django.test import Client
 from django.utils import timezone
@@ -16,7 +18,7 @@ from registry import audit, outbox
 from registry.accounts import operations
 from registry.models import Mail, Notice, User
 from registry.notices import Draft, notify
-from tests.registry.builders import make_user
+from tests.registry.builders import make_user, sign_in
 
 pytestmark = pytest.mark.django_db
 
@@ -171,8 +173,9 @@ def test_a_deferred_message_is_tried_less_often_and_at_last_given_up(server, peo
 
 
 def test_invitations_and_resets_outlast_an_outage_and_no_link_is_stored(start, people, capsys):
-    invited = operations.create_user(actor=None, username="d", role="monitor", email="d@b.example")
-    operations.mail_invitation(user=invited)
+    invited = make_user("monitor", username="d")
+    with audit.operation() as now:
+        outbox.queue_link(now, invited, Mail.Kind.INVITATION)
     Client().post("/password/reset/", {"email": "a@example.com"})
     outbox.send_waiting()
     assert states() == {"a": "waiting", "d": "waiting"}
@@ -185,7 +188,7 @@ def test_invitations_and_resets_outlast_an_outage_and_no_link_is_stored(start, p
         assert all("Set your password" in Client().get(each, follow=True).text for each in links)
     call_command("dumpdata", "registry")
     stored = capsys.readouterr().out
-    assert "d@b.example" in stored
+    assert "d@example.com" in stored
     assert not any(link.split("/")[-2] in stored for link in links)
 
 
@@ -194,3 +197,45 @@ def test_a_link_that_the_server_quotes_is_not_stored(server, people):
     Client().post("/password/reset/", {"email": "a@example.com"})
     outbox.send_waiting()
     assert "24 hours. (a link) If you" in Mail.objects.get().error
+
+
+def test_staff_see_what_failed_but_not_its_words_and_an_administrator_mends_it(server, people):
+    office = sign_in(Client(), make_user("administrator", "North"))
+    for name in "ab":
+        server.replies["RCPT", f"{name}@example.com"] = "550 No such <user>"
+    tell_all()
+    outbox.send_waiting()
+    for role in ("iso_administrator", "auctioneer"):
+        page = sign_in(Client(), make_user(role)).get("/users/mail/").text
+        assert page.count("550 No such &lt;user&gt;") == 2
+        assert "sealed" not in page
+    rival = sign_in(Client(), make_user("administrator", "South"))
+    assert "550" not in rival.get("/users/mail/").text.partition("<h1>")[2]
+    assert rival.post(f"/users/{people[0].pk}/mail/").status_code == 404
+    assert "2 messages could not be mailed" in office.get("/").text
+
+    del server.replies["RCPT", "a@example.com"]
+    office.post(f"/users/{people[0].pk}/mail/")
+    call_command("create_user", "b", "--change-email=right@example.com")
+    outbox.send_waiting()
+    got = [each["To"] for each in server.received if "sealed" in each["Subject"]]
+    assert got[-2:] == ["a@example.com", "right@example.com"]
+    assert mailed() == ["South", "North"]
+
+
+def test_waiting_mail_does_not_reach_a_user_who_may_no_longer_read_it(server, people):
+    tell_all()
+    operations.deactivate(actor=None, user=people[0])
+    operations.change_role(actor=None, user=people[1], role="meter_reader")
+    outbox.send_waiting()
+    assert [m["To"] for m in server.received if "sealed" in m["Subject"]] == ["c@example.com"]
+
+
+def test_upgrading_queues_the_notices_that_were_not_yet_mailed(server, people):
+    now = timezone.now()
+    for user, mailed_at in zip(people[1:], (None, now), strict=True):
+        Notice.objects.create(participant=user.participant, created_at=now, mailed_at=mailed_at)
+    migration = import_module("registry.migrations.0016_queue_notices_and_forget_names")
+    migration.queue_unsent_notices(apps, None)
+    outbox.send_waiting()
+    assert server.names() == ["a", "b"]

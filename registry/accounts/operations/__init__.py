@@ -1,10 +1,16 @@
 """What can be done to an account. An actor of None is the operator, at the command line."""
 
-from registry.accounts.operations.passwords import (
-    mail_invitation,
-    mail_reset_links,
-    set_password,
+from registry.accounts.operations.approvals import approve, make_or_request, refuse
+from registry.accounts.operations.inviting import (
+    change_address,
+    create_first_administrator,
+    create_user,
+    invite,
+    resend_invitation,
+    send_mail_again,
 )
+from registry.accounts.operations.passwords import mail_reset_links, set_password
+from registry.accounts.operations.recovery import issue_recovery_codes
 from registry.accounts.operations.sign_in import (
     check_password,
     enrol,
@@ -14,10 +20,7 @@ from registry.accounts.operations.sign_in import (
 )
 from registry.accounts.operations.tokens import issue_token, revoke_token
 from registry.accounts.operations.users import (
-    admit_participant,
     change_role,
-    create_first_administrator,
-    create_user,
     deactivate,
     reactivate,
     reset_account,
@@ -26,20 +29,26 @@ from registry.accounts.operations.users import (
 )
 
 __all__ = [
-    "admit_participant",
+    "approve",
+    "change_address",
     "change_role",
     "check_password",
     "create_first_administrator",
     "create_user",
     "deactivate",
     "enrol",
+    "invite",
+    "issue_recovery_codes",
     "issue_token",
-    "mail_invitation",
     "mail_reset_links",
+    "make_or_request",
     "reactivate",
+    "refuse",
+    "resend_invitation",
     "reset_account",
     "reset_second_factor",
     "revoke_token",
+    "send_mail_again",
     "set_password",
     "sign_in_with_code",
     "sign_in_without_code",

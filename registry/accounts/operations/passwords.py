@@ -6,7 +6,9 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from market.faults import Fault, Refusal
 from registry import audit, outbox
-from registry.accounts.operations.log import record
+from registry.accounts import queries
+from registry.accounts.operations import revoking
+from registry.accounts.operations.log import announce, record
 from registry.models import Mail, User
 
 
@@ -19,19 +21,35 @@ def hashed(password: str, user: User) -> str:
     return make_password(password)
 
 
-def set_password(*, actor: User | None, user: User, password: str, by_link: bool = False) -> None:
-    """This ends the user's sessions and spends its links. The second factor stays."""
+def set_password(
+    *,
+    actor: User | None,
+    user: User,
+    password: str,
+    by_link: bool = False,
+    keep_tokens: bool = False,
+) -> None:
+    """This ends the user's sessions, links and API tokens. The second factor stays."""
     if actor is not None and actor.pk != user.pk:
         raise PermissionDenied("Only its owner may set an account's password.")
     encoded = hashed(password, user)
     with audit.operation() as now:
+        is_reset = by_link and queries.has_accepted(user)
         account = User.objects.filter(pk=user.pk)
         if actor is not None:
-            # What the owner proved, a link or the old password, holds only for the old hash.
-            account = account.filter(password=user.password, is_active=True)
+            # What the owner proved, a link or the old password, holds only for the account as it was.
+            account = account.filter(
+                password=user.password, revocations=user.revocations, is_active=True
+            )
         if not account.update(password=encoded):
             raise Refusal("The account has just changed. Start again.")
-        record(now, actor, "password.reset" if by_link else "password.changed", user)
+        revoking.cancel_unsent_links(user)
+        tokens = [] if keep_tokens else revoking.revoke_access(user)
+        action = "password.reset" if by_link else "password.changed"
+        if is_reset:
+            announce(now, actor, action, user, "had its password reset", tokens_revoked=tokens)
+        else:
+            record(now, actor, action, user, tokens_revoked=tokens)
     user.password = encoded
 
 
@@ -40,8 +58,3 @@ def mail_reset_links(*, email: str) -> None:
         with audit.operation() as now:
             record(now, None, "password.reset_requested", user)
             outbox.queue_link(now, user, Mail.Kind.RESET)
-
-
-def mail_invitation(*, user: User) -> None:
-    with audit.operation() as now:
-        outbox.queue_link(now, user, Mail.Kind.INVITATION)

@@ -14,8 +14,9 @@ from django_otp.oath import TOTP
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from registry import audit
-from registry.accounts import queries
-from registry.accounts.operations.log import record
+from registry.accounts import lockout, queries
+from registry.accounts.operations.log import announce, record
+from registry.accounts.operations.recovery import spend_recovery_code
 from registry.models import User
 from registry.rate_limits import client_address
 
@@ -34,14 +35,25 @@ def check_password(*, request: HttpRequest, username: str, password: str) -> Use
 
 
 def sign_in_with_code(*, request: HttpRequest, user: User, code: str) -> bool:
-    """Under the lock, so that a code works once and parallel guesses are all counted."""
+    """Take the authenticator's six digits, or a recovery code.
+
+    Under the lock, so that a code works once and parallel guesses are all counted.
+    """
     with audit.operation() as now:
-        device = TOTPDevice.objects.filter(user=user, confirmed=True).first()
-        if not (_is_unlocked(request, user) and device and device.verify_token(code)):
+        if not (_is_unlocked(request, user) and (device := _device_that_gave(code, user))):
             _refuse_code(now, request, user)
             return False
+        if not isinstance(device, TOTPDevice):
+            announce(now, user, "recovery_code.used", user, "signed in with a recovery code")
         _start_session(now, request, user, device)
         return True
+
+
+def _device_that_gave(code: str, user: User) -> Any:
+    if len(code) != 6:
+        return spend_recovery_code(user, code)
+    device = TOTPDevice.objects.filter(user=user, confirmed=True).first()
+    return device if device and device.verify_token(code) else None
 
 
 def enrol(*, request: HttpRequest, user: User, key: str, code: str) -> bool:
@@ -76,18 +88,23 @@ def _start_session(now: datetime, request: HttpRequest, user: User, device: Any)
     request.session.flush()
     auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
     mark_verified(request, device)
+    lockout.forget_wrong_codes(user)
     address = client_address(request)
     record(now, user, "user.signed_in", user, address=address, second_factor=bool(device))
 
 
 def _is_unlocked(request: Any, user: User) -> bool:
     # Axes's own backend sets this for a password, and its middleware then shows the lockout.
-    request.axes_locked_out = AxesProxyHandler.is_locked(request, {"username": user.username})
+    request.axes_locked_out = AxesProxyHandler.is_locked(request, _of_code(user))
     return not request.axes_locked_out
 
 
+def _of_code(user: User) -> dict[str, str]:
+    return {"username": user.username, "factor": "code"}
+
+
 def _refuse_code(now: datetime, request: HttpRequest, user: User) -> None:
-    user_login_failed.send(__name__, credentials={"username": user.username}, request=request)
+    user_login_failed.send(__name__, credentials=_of_code(user), request=request)
     if _was_counted(request):
         _record_failure(now, request, user, "code")
 

@@ -7,7 +7,7 @@ import segno
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -17,11 +17,15 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from registry import rate_limits
 from registry.access import SignedIn
-from registry.accounts import operations, pending, queries
-from registry.accounts.forms import CodeForm, SignInForm
+from registry.accounts import lockout, operations, pending, queries
+from registry.accounts.forms import CodeForm, CodeOrRecoveryForm, SignInForm
 from registry.models import User
 
 WRONG_CODE = "That code is wrong, or has been used. Wait for the next, and try again."
+USED_RECOVERY = (
+    "That recovery code is spent, and you have {} left. "
+    "If your authenticator is lost, replace it under Account."
+)
 
 
 @login_not_required
@@ -32,8 +36,9 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         return HttpResponseRedirect(_destination(request))
     if form.is_valid():
         address = rate_limits.client_address(request)
-        rate_limits.spend("failures", address, cost=0)
-        rate_limits.spend("attempts", address, form.cleaned_data["username"].lower())
+        if not lockout.is_known_browser(request, queries.user_named(form.cleaned_data["username"])):
+            rate_limits.spend("failures", address, cost=0)
+        rate_limits.spend("attempts", address, lockout.account_name(request, form.cleaned_data))
         if user := operations.check_password(request=request, **form.cleaned_data):
             return _after_password(request, user)
         rate_limits.spend("failures", address)
@@ -48,10 +53,12 @@ def code(request: HttpRequest) -> HttpResponse:
         return _start_again(request)
     if not queries.has_second_factor(user):
         return redirect("enrol")
-    form, destination = _code_form(request, user), pending.destination(request)
+    form, destination = CodeOrRecoveryForm(_posted(request, user)), pending.destination(request)
     if form.is_valid():
         if operations.sign_in_with_code(request=request, user=user, **form.cleaned_data):
-            return HttpResponseRedirect(destination)
+            if len(form.cleaned_data["code"]) != 6:
+                messages.warning(request, USED_RECOVERY.format(queries.recovery_codes_left(user)))
+            return lockout.remember_browser(HttpResponseRedirect(destination), user)
         form.add_error("code", WRONG_CODE)
     return render(request, "accounts/code.html", {"form": form, "member": user})
 
@@ -63,12 +70,16 @@ def enrol(request: HttpRequest) -> HttpResponse:
         return _start_again(request)
     if queries.has_second_factor(user):
         return redirect("sign-in-code")
-    form, destination = _code_form(request, user), pending.destination(request)
+    form, destination = CodeForm(_posted(request, user)), pending.destination(request)
     key = pending.enrolment_key(request)
     if form.is_valid():
         if operations.enrol(request=request, user=user, key=key, **form.cleaned_data):
             messages.success(request, "Your authenticator is set up.")
-            return HttpResponseRedirect(destination)
+            # Shown in this response. To carry them over a redirect would mean storing them.
+            codes = operations.issue_recovery_codes(user=user)
+            shown = {"codes": codes, "destination": destination}
+            page = render(request, "accounts/recovery_codes.html", shown)
+            return lockout.remember_browser(page, user)
         form.add_error("code", WRONG_CODE)
     device = TOTPDevice(user=user, key=key)
     context = {
@@ -90,7 +101,7 @@ def sign_out(request: SignedIn) -> HttpResponse:
 def _after_password(request: HttpRequest, user: User) -> HttpResponse:
     if settings.FCM_DEMO:
         operations.sign_in_without_code(request=request, user=user)
-        return HttpResponseRedirect(_destination(request))
+        return lockout.remember_browser(HttpResponseRedirect(_destination(request)), user)
     pending.begin(request, user, _destination(request))
     return redirect("sign-in-code" if queries.has_second_factor(user) else "enrol")
 
@@ -102,11 +113,11 @@ def _destination(request: HttpRequest) -> str:
     return wanted if local else reverse("home")
 
 
-def _code_form(request: HttpRequest, user: User) -> CodeForm:
+def _posted(request: HttpRequest, user: User) -> QueryDict | None:
     if request.method != "POST":
-        return CodeForm()
-    rate_limits.spend("attempts", user.pk)
-    return CodeForm(request.POST)
+        return None
+    rate_limits.spend("attempts", lockout.account_name(request, {"username": user.username}))
+    return request.POST
 
 
 def _start_again(request: HttpRequest) -> HttpResponse:

@@ -24,10 +24,11 @@ class Command(FcmCommand):
         action.add_argument(
             "--reset",
             action="store_true",
-            help="forget a user's password, second factor and lockout, and print a new link",
+            help="forget a user's password, second factor, tokens and lockout, and print a link",
         )
         action.add_argument("--deactivate", action="store_true", help="end a user's access")
         action.add_argument("--reactivate", action="store_true", help="restore a user's access")
+        action.add_argument("--change-email", metavar="ADDRESS", help="correct a user's address")
         parser.add_argument("--participant", help="whose user it is, unless the ISO's")
         parser.add_argument("--email", default="", help="for notices and password resets")
         parser.add_argument("--name", default="", help="the person's full name")
@@ -55,7 +56,10 @@ class Command(FcmCommand):
             self.note(f"{username} is deactivated.")
         elif options["reactivate"]:
             operations.reactivate(actor=None, user=_existing(username, options))
-            self.note(f"{username} can sign in again.")
+            self.note(f"{username} is reactivated.")
+        elif (email := options["change_email"]) is not None:
+            operations.change_address(actor=None, user=_existing(username, options), email=email)
+            self.note(f"{username} has the address {email}.")
         else:
             raise Refusal(f"Give the new user's --role: {', '.join(Role.values)}.")
 
