@@ -105,6 +105,14 @@ class Decide(Endpoint):
         return adjusting.decide_adjustment(actor=call.user, request_id=found.pk, **call.data)
 
 
+class MarkResettled(Endpoint):
+    @writes("mark_adjustment_resettled", AdjustmentSerializer, roles=ANALYST)
+    def post(self, call: Call, request_id: int) -> AdjustmentRequest:
+        """Close a granted request that the month's latest resettlement has already met."""
+        found = _request(call.user, request_id)
+        return adjusting.mark_resettled(actor=call.user, request_id=found.pk)
+
+
 class Withdraw(Endpoint):
     @writes("withdraw_adjustment", AdjustmentSerializer, roles=BIDDING_ROLES)
     def post(self, call: Call, request_id: int) -> AdjustmentRequest:

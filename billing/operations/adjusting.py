@@ -72,6 +72,29 @@ def withdraw_adjustment(*, actor: User, request_id: int) -> AdjustmentRequest:
     return _close(actor, request_id, Status.WITHDRAWN, "Withdrawn by the participant")
 
 
+def mark_resettled(*, actor: User, request_id: int) -> AdjustmentRequest:
+    """Close a granted request that the month's latest resettlement met without closing it.
+
+    That one was issued before the grant, or changed nothing in the participant's own bill.
+    """
+    require(actor, Role.SETTLEMENT_ANALYST)
+    with audit.operation() as now:
+        request = AdjustmentRequest.objects.get(pk=request_id)
+        if request.status != Status.GRANTED or request.settled_in_id:
+            raise Conflict(f"{request} is not waiting for a resettlement.")
+        run = issued_runs(request.market, request.month).last()
+        if run is None or run.issue.entry.at < request.submitted_at:
+            raise Conflict("The month has not been resettled since the request was made.")
+        request.settled_in = run.issue
+        request.save(update_fields=["settled_in"])
+        entry = audit.record(now, actor, "adjustment.resettled", str(request).lower(), run=run.pk)
+        body = f"The ISO has closed it, as met by {run}."
+        notify(
+            now, [Draft(request.participant_id, f"entry {entry.pk}", f"{request}: closed", body)]
+        )
+        return request
+
+
 def _close(actor: User, request_id: int, status: Status, reason: str) -> AdjustmentRequest:
     reason = written(reason, "reason")
     scope = {} if actor.is_iso else {"participant": actor.participant_id}

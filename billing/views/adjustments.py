@@ -47,6 +47,7 @@ def adjustment(request: SignedIn, request_id: int) -> HttpResponse:
         "market": calculators()[found.market].label,
         "inputs": inputs_address(found.market, found.month),
         "questioned": runs.filter(issue__entry__at__lte=found.submitted_at).first(),
+        "since": runs.filter(issue__entry__at__gt=found.submitted_at).order_by("version").last(),
     }
     return render(request, "billing/adjustment.html", context)
 

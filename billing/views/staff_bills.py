@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from billing.models import AdjustmentRequest
-from billing.operations.adjusting import decide_adjustment
+from billing.operations.adjusting import decide_adjustment, mark_resettled
 from billing.operations.issuing import issue_runs
 from billing.queries import staff
 from billing.queries.bills import invoices_for, requests_for
@@ -83,6 +83,10 @@ def decide(request: SignedIn, request_id: int) -> HttpResponse:
         return redirect("adjustment", found.pk)
     outcome, reason = request.POST.get("outcome"), request.POST.get("reason", "")
     try:
+        if outcome == "resettled":
+            mark_resettled(actor=request.user, request_id=found.pk)
+            messages.success(request, f"{found} is closed.")
+            return redirect("adjustment", found.pk)
         if outcome not in (Status.GRANTED, Status.DENIED):
             raise Refusal("Choose whether to grant it or deny it.")
         granted = outcome == Status.GRANTED

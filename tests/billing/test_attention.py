@@ -1,15 +1,18 @@
 """Which resettlement meets an adjustment request, and which months the home page calls stale."""
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.operations import adjusting
 from billing.rules import Ground
 from billing.views.attention import needs_attention
+from market.faults import Conflict
 from registry import audit
-from registry.models import LoadTransfer
+from registry.models import LoadTransfer, Notice
 from settlement.views.attention import needs_attention as capacity_attention
 from tests.billing.live import AUGUST, CORRECTED, JULY, issue, load, market, run
+from tests.portal.walk import client_of
 
 pytestmark = pytest.mark.django_db
 
@@ -58,6 +61,21 @@ def test_only_a_resettlement_that_changes_the_participant_s_bill_meets_its_reque
     assert sorted(issue(m, run(m))) == ["Alpha", "Beta"]
     assert (settled_in(alpha), settled_in(gamma)) == (3, None)
     assert home(m) == ["1 granted request to resettle"]
+
+
+def test_the_analyst_closes_a_request_that_a_resettlement_met_without_changing_its_bill(m):
+    request, analyst = granted(m, m.gamma), client_of(m.analyst)
+    page = reverse("adjustment", args=[request.pk])
+    assert "Mark as resettled" not in analyst.get(page).text
+    with pytest.raises(Conflict, match="not been resettled since"):
+        adjusting.mark_resettled(actor=m.analyst, request_id=request.pk)
+    issue(m, run(m))
+    assert "Mark as resettled" in analyst.get(page).text
+    analyst.post(reverse("billing-decide", args=[request.pk]), {"outcome": "resettled"})
+    assert (settled_in(request), home(m)) == (2, [])
+    assert Notice.objects.filter(participant=m.gamma.participant, subject__endswith=": closed")
+    with pytest.raises(Conflict, match="not waiting"):
+        adjusting.mark_resettled(actor=m.analyst, request_id=request.pk)
 
 
 def test_resettling_a_month_puts_the_next_on_the_home_page_if_it_changes_what_is_carried(m):

@@ -1,4 +1,4 @@
-"""axe-core finds no serious fault on any page. `pages.py` finds the pages."""
+"""No page has a serious fault by axe-core, or is cut off. `pages.py` finds the pages."""
 
 import re
 from functools import cache
@@ -25,10 +25,41 @@ SERIOUS = """async ([html, exclude]) => {
 WIDTH = 640
 """Narrow enough for wide tables to scroll, and wide enough that nothing is folded away."""
 
+CUT_OFF = """([html, mayScroll]) => {
+  document.open();
+  document.write(html);
+  document.close();
+  for (const each of document.querySelectorAll("details")) each.open = true;
+  return [...document.querySelectorAll(mayScroll ? "html" : "html, .scroll")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1)
+    .map((box) => [box.tagName, box.scrollWidth - box.clientWidth]);
+}"""
+LAPTOP, PHONE = 1024, 375
+
 
 @cache
 def style(name):
     return f"<style>{Path(finders.find(name)).read_text()}</style>"
+
+
+def styled(html):
+    html = re.sub(r'<link rel="stylesheet" href="/static/(.*?)">', lambda f: style(f[1]), html)
+    return re.sub(r"<script.*?</script>", "", html)
+
+
+@pytest.fixture
+def cut_off(chromium):
+    """On a laptop every table is whole. On a phone one may scroll in its box, but no page may."""
+    windows = {w: chromium.new_page(viewport={"width": w, "height": 800}) for w in (LAPTOP, PHONE)}
+
+    def check(html):
+        return [
+            (width, *found)
+            for width, window in windows.items()
+            for found in window.evaluate(CUT_OFF, [styled(html), width == PHONE])
+        ]
+
+    return check
 
 
 @pytest.fixture
@@ -39,8 +70,7 @@ def faults_in(chromium):
     headers = set()
 
     def check(html):
-        html = re.sub(r'<link rel="stylesheet" href="/static/(.*?)">', lambda f: style(f[1]), html)
-        html = re.sub(r"<script.*?</script>", "", html)
+        html = styled(html)
         # Most pages have the same header, but for its words.
         header = frozenset(re.findall(r'<\w+|class="[^"]*"', html.partition("<main")[0]))
         exclude = ["body > header"] * (header in headers)
@@ -50,10 +80,12 @@ def faults_in(chromium):
     return check
 
 
-def test_no_page_has_a_serious_fault(faults_in):
+def test_no_page_has_a_serious_fault_or_is_cut_off(faults_in, cut_off):
     album = Album()
     album.fill()
     faults = [(page.name, *fault) for page in album.pages for fault in faults_in(page.html)]
+    tabled = (page for page in album.pages if "<table" in page.html)
+    faults += [(page.name, *fault) for page in tabled for fault in cut_off(page.html)]
     assert not faults, "\n".join(map(str, faults))
 
     drawn = set().union(*(page.templates for page in album.pages))
@@ -63,3 +95,10 @@ def test_no_page_has_a_serious_fault(faults_in):
     spoilt = '<input><div class="top"><span class="soft">Grey on navy</span></div></main>'
     found = faults_in(album.pages[0].html.replace("</main>", spoilt))
     assert sorted(rule for rule, _ in found) == ["color-contrast", "label"]
+
+    wide = f"<table><tr>{'<td>1,000,000.00</td>' * 20}</tr></table>"
+    bare, boxed = (
+        [fault[:2] for fault in cut_off(album.pages[0].html.replace("</main>", f"{each}</main>"))]
+        for each in (wide, f'<div class="scroll">{wide}</div>')
+    )
+    assert (bare, boxed) == ([(LAPTOP, "HTML"), (PHONE, "HTML")], [(LAPTOP, "DIV")])
