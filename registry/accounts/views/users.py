@@ -120,7 +120,9 @@ def _manage(
 ) -> HttpResponse:
     account = get_object_or_404(queries.managed_users(request.user), pk=user_id)
     try:
-        done = operations.make_or_request(actor=request.user, action=action, user=account, **arguments)
+        done = operations.make_or_request(
+            actor=request.user, action=action, user=account, **arguments
+        )
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("user", user_id)
