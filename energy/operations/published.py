@@ -1,8 +1,8 @@
 """Keeping an upload from changing what the day-ahead market has published (III.2.9B)."""
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
-from dasi.models import Publication
+from dasi.models import CorrectedPublication, Publication
 from energy.rules.inputs import DA_PRICES, JOIN
 from energy.stored.series import label_of
 from market.faults import Fault, Refusal
@@ -17,12 +17,17 @@ _OFFERS = (UNIT_OFFERS.name, ENERGY_OFFERS.name, PUMP_BIDS.name)
 def check_published_days(entry: AuditEntry) -> None:
     """Refuse what an entry has stored, if it changes a published day. Call it in that operation.
 
-    A row that repeats what is held stores nothing, so it passes. So does a first price for a
-    location, or a first offer for an asset: neither replaces anything that was published.
+    A row that repeats what is held stores nothing, so it passes. So does a price or an offer for
+    a location or an asset that had none when the day was published.
     """
     new = {"entry": entry, "day__in": Publication.objects.values("day__day")}
-    earlier = {"entry__lt": entry.number, "day": OuterRef("day")}
-    priced = IntervalDay.objects.filter(**earlier, kind=OuterRef("kind"), name=OuterRef("name"))
+    then = {"day__day": OuterRef("day"), "entry__gte": OuterRef("entry")}
+    first, corrected = (
+        Publication.objects.filter(**then),
+        CorrectedPublication.objects.filter(**then),
+    )
+    published = Q(Exists(first) | Exists(corrected), day=OuterRef("day"))
+    priced = IntervalDay.objects.filter(published, kind=OuterRef("kind"), name=OuterRef("name"))
     prices = IntervalDay.objects.filter(Exists(priced), **new, kind__in=DA_PRICES)
     schedules = IntervalDay.objects.filter(**new, kind="day_ahead")
     changed = [
@@ -31,10 +36,10 @@ def check_published_days(entry: AuditEntry) -> None:
         for kind, day, name in rows.values_list("kind", "day", "name")
     ]
     ahead = UnitDay.objects.filter(market=Market.DAY_AHEAD, table__in=_OFFERS)
-    offered = ahead.filter(**earlier, table=OuterRef("table"), asset=OuterRef("asset"))
+    offered = ahead.filter(published, table=OuterRef("table"), asset=OuterRef("asset"))
     changed += ahead.filter(Exists(offered), **new).values_list("table", "day", "asset__code")
-    first = {(table, day): name for table, day, name in sorted(changed, reverse=True)}
-    if first:
+    named = {(table, day): name for table, day, name in sorted(changed, reverse=True)}
+    if named:
         raise Refusal(
             Fault(
                 f"the day-ahead market has published {day}, and this would change it for {name}: "
@@ -42,5 +47,5 @@ def check_published_days(entry: AuditEntry) -> None:
                 table,
                 rule="III.2.9B",
             )
-            for (table, day), name in sorted(first.items())[:MOST_FAULTS]
+            for (table, day), name in sorted(named.items())[:MOST_FAULTS]
         )

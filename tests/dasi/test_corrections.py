@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 
 from billing.operations.running import run_now
-from billing.stored.runs import stale_inputs
+from billing.stored.runs import inputs_of, stale_inputs
 from billing.verification import billing_findings
 from dasi import queries
 from dasi.models import CorrectedPublication, MarketDay, ResultNotice
@@ -17,9 +17,12 @@ from dasi.operations.notices import post_notice
 from dasi.rules.finality import Finality, NoticeKind, Posted, Results
 from dasi.stored.published import published_with_offers
 from dasi.verification import day_ahead_findings
+from energy.operations.loading import UPLOADED, load_inputs
+from energy.stored.exporting import case_files
 from energy.stored.series import stored_series
 from market.calendar import EASTERN, day_hours
 from market.faults import Conflict, Refusal
+from market.tables import read_uploads
 from portal.cases.day_ahead import HANDLER
 from registry.models import AuditEntry, Notice
 from tests.billing.live import issue
@@ -237,3 +240,18 @@ def test_no_upload_changes_a_published_day(db):
     rows = [f"da,ZONE,{hour},60,30,0,0", f"rt,ZONE,{hour},60,41,0,0"]
     energy.load(m, prices=prices + "\n".join(rows))
     energy.load(m, **energy.hourly([date(2019, 1, 10)]))
+    # A location that is new since the publication can be priced, and that price mended.
+    energy.load(m, locations="location,kind\nNEW,node")
+    for dollars in (3, 30):
+        energy.load(m, prices=f"{prices}da,NEW,{hour},60,{dollars},0,0")
+
+
+@pytest.mark.one_database
+def test_a_month_with_a_published_day_can_be_exported_and_loaded_again(db):
+    m = published()
+    energy.load(m, **energy.hourly([d for d in energy.days_of_month(energy.JANUARY) if d != DAY]))
+    run = energy.run(m)
+    exported = case_files(inputs_of(run.job))
+    files = {n: c if isinstance(c, str | bytes) else b"".join(c) for n, c in exported.items()}
+    load_inputs(actor=m.analyst, upload=read_uploads(files, UPLOADED))
+    assert [name for name in stale_inputs(run) if str(DAY) in name] == []
