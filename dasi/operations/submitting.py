@@ -1,11 +1,13 @@
 """Opening a day, loading its tables, and taking offers and bids. A fault stores nothing."""
 
+import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from django.db import connection
 from django.db.models import Q
 
 from dasi.models import MarketDay, Part, Receipt
@@ -34,6 +36,10 @@ if TYPE_CHECKING:
     from dasi.rules.inputs import DayAhead
 
 _NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
+_INSERT_PART = (
+    f'INSERT INTO {Part._meta.db_table} (receipt_id, "table", bidder, name, "rows") '
+    "VALUES (%s, %s, %s, %s, %s)"
+)
 _Sent = dict[str, list[Row]]
 
 
@@ -45,7 +51,8 @@ class Taken(NamedTuple):
 class _Batch(NamedTuple):
     """Checked rows, ready to store."""
 
-    parts: list[Part]
+    parts: list[tuple[str, str, str, str]]
+    """Each one's table, bidder, name, and rows as JSON."""
     counts: Mapping[str, int]
     digest: str
 
@@ -221,7 +228,8 @@ def _batch(sent: _Sent, emptied: Iterable[Key]) -> _Batch:
             cells = cells_of(table, row.values)
             grouped.setdefault(key_of(table, row.values), []).append(cells)
     parts = [Part(table=t, bidder=b, name=n, rows=rows) for (t, b, n), rows in grouped.items()]
-    return _Batch(parts, counts, parts_digest(parts))
+    encoded = [(part.table, part.bidder, part.name, json.dumps(part.rows)) for part in parts]
+    return _Batch(encoded, counts, parts_digest(parts))
 
 
 def _store(
@@ -234,7 +242,7 @@ def _store(
     receipt = Receipt.objects.create(
         day=day, participant=participant, entry=entry, tables=counts, digest=digest
     )
-    for part in parts:
-        part.receipt = receipt
-    Part.objects.bulk_create(parts, batch_size=500)
+    # The ORM would encode the rows here, while every other writer waits.
+    with connection.cursor() as cursor:
+        cursor.executemany(_INSERT_PART, [(receipt.pk, *part) for part in parts])
     return receipt

@@ -42,6 +42,7 @@ def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imp
     inputs = auction_from(case)
     year, resources = inputs.settings.period, inputs.resources
     accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]
+    digest = audit.digest(case_files(inputs))
     with audit.operation() as now:
         preparing.check_importable(year)
         if Qualification.objects.filter(pk=year).exists():
@@ -50,9 +51,7 @@ def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imp
         known = Participant.objects.count()
         earlier = Auction.objects.filter(period=year, is_mock=False).first()
         auction = store_opening(inputs)
-        audit.record(
-            now, actor, "case.imported", auction.subject, case=audit.digest(case_files(inputs))
-        )
+        audit.record(now, actor, "case.imported", auction.subject, case=digest)
 
         statuses = Counter(resource.status for resource in resources.values())
         owners = len({resource.participant for resource in resources.values()})

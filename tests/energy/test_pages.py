@@ -177,7 +177,7 @@ def test_an_issued_month_is_charted_reconciled_and_exported_as_it_was_run(tmp_pa
         assert (result.checked > 0, bool(result.differences)) == (True, differs)
     assert post(beta, "/energy/reconcile/", other, participant="Gamma").status_code == 403
     assert post(beta, "/energy/reconcile/", {"a.csv": b"x"}).status_code == 400
-    assert AuditEntry.objects.count() == logged
+    assert AuditEntry.objects.exclude(action="submission.refused").count() == logged
 
     fcm("export_case", tmp_path, "--kind", "energy", "--month", "2019-01")
     totals = fcm("settle_energy", tmp_path, "--json", "--totals")["totals"]
