@@ -46,6 +46,10 @@ def registered_rows(
     transfers = LoadTransfer.objects.filter(month=month, **in_time)
     start, end = (day_bounds(each)[0] for each in (month, add_months(month, 2)))
     assignments = SupplementalAssignment.objects.filter(start__gte=start, start__lt=end, **in_time)
+    # The month after May is in another period, whose new resources this case does not have.
+    assignments = assignments.filter(
+        supplemental__qualified__period=period, supplemented__qualified__period=period
+    )
     return {
         "zones": _zones(period),
         "resources": _resources(period),

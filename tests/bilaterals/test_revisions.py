@@ -9,12 +9,16 @@ import pytest
 from bilaterals.models import Trade
 from bilaterals.operations import designating, trading
 from bilaterals.verification import bilateral_findings
-from market.calendar import EASTERN, period_months
+from market.calendar import EASTERN, HOUR, day_bounds, period_months
 from market.faults import Conflict, Refusal
 from market.units import mw
+from registry import audit
+from registry.models import Resource, SupplementalAssignment
 from settlement.stored.registered import registered_rows
 from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, market, submit, supply, terms
 from tests.bilaterals.test_pages import Pages
+from tests.fca.builders import base
+from tests.portal import recipes
 
 pytestmark = pytest.mark.django_db
 MONTHS = list(period_months(PERIOD))[6:]
@@ -103,3 +107,23 @@ def test_an_amendment_that_fails_or_changes_nothing_leaves_the_proposal():
     stands = confirm(m.alpha, proposal)
     assert (stands.status, stands.version, stands.mw) == ("confirmed", 1, mw(10))
     assert list(bilateral_findings()) == []
+
+
+def test_june_s_supplement_between_new_resources_does_not_stop_may():
+    m = recipes.staff()
+    recipes.finalise(m, **recipes.ELECTING)
+    new = ["N Alpha ROP generator existing 60", "J Alpha ROP generator existing 10"]
+    recipes.finalise(m, resources=[base(1070), *new], period=2019)
+    start = day_bounds(date(2019, 6, 20))[0]
+    with audit.operation() as now:
+        SupplementalAssignment.objects.create(
+            bilateral=1,
+            supplemental=Resource.objects.get(code="J"),
+            supplemented=Resource.objects.get(code="N"),
+            start=start,
+            end=start + HOUR,
+            mw=mw(1),
+            entry=audit.record(now, None, "trade.approved", "trade 1"),
+        )
+    assert recipes.paid(recipes.settle(m, 2019, 5), "FCA_PAYMENT")["Alpha"] == 600_000
+    assert len(registered_rows(date(2019, 6, 1))["supplemental_bilaterals"]) == 1

@@ -8,14 +8,20 @@ from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
+import time_machine
 from celery import Celery
 from django.db import connection, transaction
 
 from benchmarks.site import FCM, Site, _redis, wait_for
+from bilaterals.verification import bilateral_findings
 from billing import tasks
 from billing.models import Job, JobPart
 from billing.operations import running
+from tests.bilaterals import live as trades
+from tests.billing import live as billing
 from tests.energy import live
+from tests.portal import recipes
+from tests.registry.builders import make_user
 
 pytestmark = pytest.mark.skipif(connection.vendor != "postgresql", reason="needs DATABASE_URL")
 
@@ -89,3 +95,32 @@ def test_a_month_has_the_same_lines_with_several_workers_one_killed_or_one(
     assert len(several) == 31 + 1
     paid = broken.run.totals.filter(participant=m.alpha.participant).values_list("cents", flat=True)
     assert sum(paid) == 2_778_00 * 31 * 24
+
+
+def test_a_revised_load_trade_reaches_its_bills(start_worker, monkeypatch):
+    start_worker(1)
+    m = recipes.staff()
+    with time_machine.travel("2018-12-03T12:00Z"):
+        recipes.finalise(m, **recipes.ELECTING)
+        load = make_user("bidder", "Load")
+        sides = {"transferring": "Load", "acquiring": "Alpha", "zone": "ROP"}
+
+        def agree(**cells):
+            given = trades.terms("load", **sides, last_month="2019-05", **cells)
+            return trades.confirm(m.alpha, trades.submit(load, given, "load"))
+
+        first = agree(first_month="2018-12", mw=30)
+        agree(first_month="2019-03", mw=20, revises=first.pk)
+
+    def run_by_workers(m, month):
+        job = running.request_run(actor=m.analyst, market="capacity", month=month)
+        digests_when_done(job)
+        return job.run
+
+    monkeypatch.setattr(billing, "run", run_by_workers)
+    # At $10 a kW, Alpha is paid for 60 MW, and pays for the MW that it took of Load's 1,060.
+    for month, traded in ((2, 30), (3, 20)):
+        bills = billing.issue(m, recipes.settle(m, 2019, month))
+        assert bills["Alpha"].cents == (60 - traded) * 10_000_00
+        assert bills["Load"].cents == -(1_060 - traded) * 10_000_00
+    assert list(bilateral_findings()) == []
