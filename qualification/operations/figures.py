@@ -9,7 +9,7 @@ from market.calendar import show_time
 from market.opening.tables.declarations import RESOURCE_COLUMNS
 from market.reasons import Reason, reason_records
 from market.units import show_mw
-from qualification.models import Figure, Qualification
+from qualification.models import ACCEPTED, Figure, Filing, Qualification
 from qualification.operations.guards import changed, unchanged, unpublished
 from qualification.rules import results
 from qualification.rules.calendar import Step
@@ -60,24 +60,39 @@ def notify_figures(*, actor: User | None, period: int) -> int:
     return len(news)
 
 
-def uphold(
-    now: datetime, qualification: Qualification, challenge: Filed, entry: AuditEntry
+def unchallenged(qualification: Qualification, challenge: Filing) -> Figure | None:
+    """Return the last figure that the resource was told while its challenge was not upheld."""
+    assert challenge.revision
+    figures = qualification.figures.filter(resource=challenge.resource).order_by("id")
+    upheld_at = None
+    for made in challenge.revision.determinations.order_by("id"):
+        upheld_at = (upheld_at or made.entry_id) if made.decision in ACCEPTED else None
+    return (figures.filter(entry__lt=upheld_at) if upheld_at else figures).last()
+
+
+def restate(
+    now: datetime,
+    qualification: Qualification,
+    base: Figure,
+    entry: AuditEntry,
+    upheld: Filed | None = None,
 ) -> None:
-    """An accepted challenge changes its figure at once. Call it inside an operation."""
+    """Store the `base` figure again, as changed by any upheld challenge, inside an operation."""
     settings, _ = settings_and_areas(qualification)
-    old = standing.figure_of(qualification, challenge.resource)
-    known = standing.known_from(old, {}, settings)
-    if not (old and known):
+    latest = standing.figure_of(qualification, base.resource)
+    known = standing.known_from(latest, {}, settings)
+    if not (latest and known):
         return
-    (row,) = effects_of({Kind.CHALLENGE: challenge}, 0).rows["adjustments"]
-    reasons = tuple(Reason(**each) for each in old.reasons)
-    figure = adjusted(
-        known.resource,
-        results.Figure(old.summer, old.winter, old.qualified, reasons, old.significant_decrease),
-        Adjustment(*(row[name] for name in Adjustment._fields)),
+    reasons = tuple(Reason(**each) for each in base.reasons)
+    figure = results.Figure(
+        base.summer, base.winter, base.qualified, reasons, base.significant_decrease
     )
-    figure = within_limits(known.resource, figure, settings)
-    new = _row(qualification, old.participant_id, old.resource, old.terms, figure)
+    if upheld:
+        (row,) = effects_of({Kind.CHALLENGE: upheld}, 0).rows["adjustments"]
+        adjustment = Adjustment(*(row[name] for name in Adjustment._fields))
+        figure = adjusted(known.resource, figure, adjustment)
+        figure = within_limits(known.resource, figure, settings)
+    new = _row(qualification, latest.participant_id, latest.resource, latest.terms, figure)
     _store(now, qualification, [new], entry)
 
 

@@ -14,12 +14,14 @@ from qualification.models import (
     LIVE,
     Attachment,
     Decision,
+    Figure,
     Filing,
     Purpose,
     Qualification,
     Status,
 )
 from qualification.operations.admitting import check_submission, check_window
+from qualification.operations.figures import restate, unchallenged
 from qualification.operations.guards import before, changed, unpublished
 from qualification.operations.history import determine, revision_digest
 from qualification.stored import standing
@@ -67,13 +69,18 @@ def discard_draft(*, actor: User, filing: Filing) -> bool:
 
 
 def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Content) -> Filing:
-    """It replaces the last submission, and goes back to be reviewed."""
+    """It replaces the last submission and goes back to be reviewed, unless it only repeats it."""
     require(actor, *BIDDING_ROLES)
     parsed = parse(kind, content)
     with arrivals.submission(in_order=True) as now, audit.operation():
         qualification = Qualification.objects.get(pk=period)
         filing = _filing(actor, qualification, kind, resource)
         check_window(qualification, filing, now)
+        if _repeats(qualification, filing, clean(kind, parsed)):
+            if filing.draft is not None:
+                discard_draft(actor=actor, filing=filing)
+                filing.draft = None
+            return filing
         documents = list(filing.attachments.order_by("id").values_list("purpose", "digest"))
         filed = Filed(kind, filing.resource, filing.participant.name, parsed)
         check_submission(qualification, filing, filed, now, {purpose for purpose, _ in documents})
@@ -90,7 +97,8 @@ def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Cont
         entry = audit.record(now, actor, "filing.submitted", filing.subject, revision=digest)
         revision = filing.revisions.create(number=number, entry=entry, **record)
         filing.attachments.filter(revision=None).update(revision=revision)
-        _leave(qualification, filing)
+        if base := _leave(qualification, filing):
+            restate(now, qualification, base, entry)
         filing.status, filing.revision = Status.SUBMITTED, revision
         filing.draft = filing.decision = filing.review = None
         filing.save()
@@ -136,8 +144,10 @@ def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
             others = qualification.filings.filter(resource=filing.resource, status__in=LIVE)
             going += others.exclude(kind__in=[kind, Kind.SHOW_OF_INTEREST])
         for each in going:
-            _leave(qualification, each)
-            determine(now, actor, each, Decision.WITHDRAWN, reason.strip() or "Withdrawn", {})
+            base, why = _leave(qualification, each), reason.strip() or "Withdrawn"
+            made = determine(now, actor, each, Decision.WITHDRAWN, why, {})
+            if base:
+                restate(now, qualification, base, made.entry)
         return filing
 
 
@@ -194,8 +204,23 @@ def _filing(actor: User, qualification: Qualification, kind: Kind, resource: str
     return qualification.filings.create(participant=actor.participant, kind=kind, resource=code)
 
 
-def _leave(qualification: Qualification, filing: Filing) -> None:
-    """What was accepted leaves the case. An upheld challenge takes its figure with it."""
+def _repeats(qualification: Qualification, filing: Filing, content: Content) -> bool:
+    """Whether the standing revision says the same, with the same documents and the same figure."""
+    if not filing.revision or filing.status not in (Status.SUBMITTED, *ACCEPTED):
+        return False
+    # A de-list bid's costs are for the capacity that it had when it was submitted.
+    later = {"resource": filing.resource, "entry__gt": filing.revision.entry_id}
+    if filing.kind == Kind.DE_LIST and qualification.figures.filter(**later).exists():
+        return False
+    has_new_documents = filing.attachments.filter(revision=None).exists()
+    return filing.revision.content == content and not has_new_documents
+
+
+def _leave(qualification: Qualification, filing: Filing) -> Figure | None:
+    """Take a filing out of the case. For an upheld challenge, return the figure from before it."""
+    if filing.kind == Kind.CHALLENGE and filing.status in ACCEPTED:
+        changed(qualification, figures_are_current=False)
+        return unchallenged(qualification, filing)
     if filing.kind != Kind.PROGRESS:
-        stale = filing.kind == Kind.CHALLENGE and filing.status in ACCEPTED
-        changed(qualification, **({"figures_are_current": False} if stale else {}))
+        changed(qualification)
+    return None

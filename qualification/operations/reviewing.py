@@ -15,11 +15,12 @@ from qualification.models import (
     Decision,
     Deposit,
     Determination,
+    Figure,
     Filing,
     Qualification,
     Status,
 )
-from qualification.operations.figures import uphold
+from qualification.operations.figures import restate, unchallenged
 from qualification.operations.guards import before, changed, unpublished
 from qualification.operations.history import determine
 from qualification.rules.calendar import Step
@@ -65,6 +66,9 @@ def decide(
         if kind is Kind.PACKAGE and decision in (Decision.ACCEPTED, Decision.ACCEPTED_IN_PART):
             _check_queue(qualification, filing)
         was_upheld = kind is Kind.CHALLENGE and filing.status in ACCEPTED
+        base = unchallenged(qualification, filing) if kind is Kind.CHALLENGE else None
+        if base and limits:
+            _check_part_of_challenge(base, filing, limits)
         made = determine(
             now, actor, filing, decision, reason, write_cells(table, limits) if table else {}
         )
@@ -72,8 +76,10 @@ def decide(
             _record_operation(filing, made)
         else:
             changed(qualification, **({"figures_are_current": False} if was_upheld else {}))
-        if kind is Kind.CHALLENGE and filing.status in ACCEPTED:
-            uphold(now, qualification, filed_of(filing), made.entry)
+        if base and filing.status in ACCEPTED:
+            restate(now, qualification, base, made.entry, filed_of(filing))
+        elif base and was_upheld:
+            restate(now, qualification, base, made.entry)
         _tell(now, filing, made)
         return filing
 
@@ -159,6 +165,20 @@ def _check_order(
         raise Refusal([Fault(message, "terms", column="accepted_mw")])
 
 
+def _check_part_of_challenge(base: Figure, filing: Filing, limits: Mapping[str, Any]) -> None:
+    """Each season moves from the ISO's figure towards the claim, and no further."""
+    claimed, faults = filed_of(filing).first("challenge"), []
+    for name, told in (("summer_mw", base.summer), ("winter_mw", base.winter)):
+        if not min(told, claimed[name]) <= limits[name] <= max(told, claimed[name]):
+            message = (
+                f"this must be between the ISO's {show_mw(told)} and the "
+                f"{show_mw(claimed[name])} claimed"
+            )
+            faults.append(Fault(message, "terms", column=name))
+    if faults:
+        raise Refusal(faults)
+
+
 def _check_findings(qualification: Qualification, filing: Filing, terms: Mapping[str, Any]) -> None:
     filed, code = filed_of(filing), filing.resource
     if filed.kind is Kind.DE_LIST:
@@ -202,7 +222,10 @@ def _asked(qualification: Qualification, filing: Filing) -> int:
 
 def _record_operation(filing: Filing, made: Determination) -> None:
     """The other apps learn of commercial operation through the registry."""
-    for row in filed_of(filing).content["progress"] if filing.status in ACCEPTED else ():
+    if filing.status not in ACCEPTED:
+        _take_back_operation(made)
+        return
+    for row in filed_of(filing).content["progress"]:
         if row["milestone"] is Milestone.COMMERCIAL_OPERATION and row["achieved"]:
             resource = Resource.objects.filter(code=filing.resource, participant=filing.participant)
             if not resource:
@@ -210,6 +233,16 @@ def _record_operation(filing: Filing, made: Determination) -> None:
             CommercialOperation.objects.create(
                 resource=resource[0], day=row["achieved"], entry=made.entry
             )
+
+
+def _take_back_operation(made: Determination) -> None:
+    """Restore the day that held before this revision was accepted, unless a later one holds."""
+    own = made.revision.determinations.values("entry")
+    if recorded := CommercialOperation.objects.filter(entry__in=own).order_by("pk").last():
+        history = recorded.resource.commercial_operations.order_by("pk")
+        if recorded == history.last():
+            day = history.exclude(entry__in=own).values_list("day", flat=True).last()
+            history.create(resource=recorded.resource, day=day, entry=made.entry)
 
 
 def _tell(now: datetime, filing: Filing, made: Determination) -> None:

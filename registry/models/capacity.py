@@ -168,7 +168,7 @@ class CommercialOperation(models.Model):
     """The day from which a new resource is in Commercial Operation. The latest row holds."""
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="commercial_operations")
-    day = models.DateField()
+    day = models.DateField(null=True, help_text="Null takes back an earlier row.")
     entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:

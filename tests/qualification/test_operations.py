@@ -163,9 +163,53 @@ def test_an_upheld_challenge_changes_the_figure_until_it_is_withdrawn(m):
     assert figures.notify_figures(actor=m.reviewer, period=PERIOD) == 0
 
     filing.withdraw(actor=m.alpha, filing=filed)
-    assert Obstacle.STALE_FIGURES in obstacles(current(), timezone.now())
-    assert figures.notify_figures(actor=m.reviewer, period=PERIOD) == 1
     assert figure(m, "OLD") == (mw(100), mw(90), mw(90))
+    assert Obstacle.STALE_FIGURES in obstacles(current(), timezone.now())
+    assert figures.notify_figures(actor=m.reviewer, period=PERIOD) == 0
+
+
+def challenge(m, summer, winter):
+    row = {"summer_mw": str(summer), "winter_mw": str(winter), "grounds": "A new audit"}
+    return submit(m.alpha, "challenge", "OLD", {"challenge": [row]})
+
+
+@one_database
+def test_part_of_a_challenge_lies_between_the_figure_and_the_claim(m):
+    filed = decide(m, challenge(m, 5, 99))
+    for summer, winter, column in ((480, 95, "summer"), (4, 95, "summer"), (50, 100, "winter")):
+        with pytest.raises(Refusal, match="must be between the ISO's") as refusal:
+            decide(m, filed, "accepted_in_part", summer_mw=str(summer), winter_mw=str(winter))
+        assert [fault.column for fault in refusal.value.faults] == [f"{column}_mw"]
+    decide(m, filed, "accepted_in_part", summer_mw="50", winter_mw="95")
+    assert figure(m, "OLD") == (mw(50), mw(95), mw(50))
+
+
+@one_database
+@pytest.mark.parametrize("reversal", ["rejected", "more_needed", "revised"])
+def test_a_challenge_that_is_no_longer_upheld_gives_the_figure_back(m, reversal):
+    filed = decide(m, challenge(m, 120, 110))
+    decide(m, filed, "accepted_in_part", summer_mw="110", winter_mw="105")
+    assert figure(m, "OLD") == (mw(110), mw(105), mw(105))
+    if reversal == "revised":
+        challenge(m, 130, 110)
+    else:
+        decide(m, filed, reversal)
+    assert figure(m, "OLD") == (mw(100), mw(90), mw(90))
+    assert list(qualification_findings()) == []
+
+
+@one_database
+def test_a_filing_submitted_again_untouched_keeps_its_determination(m):
+    filed = decide(m, challenge(m, 120, 110))
+    content = filed.revision.content
+    filing.save_draft(
+        actor=m.alpha, period=PERIOD, kind=Kind.CHALLENGE, resource="OLD", content=content
+    )
+    again = submit(m.alpha, "challenge", "OLD", content)
+    assert (again.status, again.revision.number, again.draft) == ("accepted", 1, None)
+    assert figure(m, "OLD") == (mw(120), mw(110), mw(110))
+    decide(m, filed, "more_needed")
+    assert submit(m.alpha, "challenge", "OLD", content).revision.number == 2
 
 
 def test_audits_and_output_give_the_figures_and_owners_are_told():
@@ -321,6 +365,10 @@ def test_milestones_are_tracked_to_commercial_operation(m):
     ]
     assert reached == ["permits", "commercial_operation"]
     assert CommercialOperation.objects.get().day == date(2018, 4, 2)
+    decide(m, Filing.objects.get(kind=Kind.PROGRESS), "rejected")
+    assert CommercialOperation.objects.latest("pk").day is None
+    milestones = project_standings(current())[0].milestones
+    assert [each.milestone for each in milestones if each.achieved] == ["permits"]
 
 
 @one_database
