@@ -2,21 +2,27 @@
 
     python -m benchmarks.live_auction [--postgresql URL] [--scale N]
 
-The baseline is the same clients, at the same moments, asking the same server for /healthz. At a
+Every bidder has the round's page open, and one sends the largest day-ahead upload as the rush
+begins. The baseline is the same clients, at the same moments, asking the same server for /healthz. At a
 greater scale the rush lasts that much longer, so that bids come at the same rate.
 """
 
 import argparse
+import json
+import subprocess
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from random import Random
 from typing import Any, NamedTuple
 
-from benchmarks.site import Site, running_site
+from benchmarks import uploading
+from benchmarks.site import ROOT, Site, running_site
 from fca.samples import sample_auction
 from fca.tables import case_files
 from market.opening.inputs import Auction
@@ -41,12 +47,13 @@ class Round(NamedTuple):
     baseline_tail: float
     outcome: float
     publish: float
+    upload: float
 
     def cells(self) -> str:
         latencies = (self.median, self.tail, self.baseline_tail)
         cells = [*map(str, self[:3]), *(f"{1e3 * each:.0f}" for each in latencies)]
         cells.append(f"{self.tail / self.baseline_tail:.0f}×")
-        return " | ".join([*cells, f"{self.outcome:.2f}", f"{self.publish:.2f}"])
+        return " | ".join([*cells, *(f"{each:.2f}" for each in self[-3:])])
 
 
 def open_market(scale: int = 1) -> Auction:
@@ -121,11 +128,16 @@ def play_round(site: Site, tokens: dict[str, str], market: Auction, number: int)
     )
 
     address = f"/api/v1/auctions/1/{path}bids/"
-    taken, answers = rush(
-        names,
-        deadline,
-        lambda n: site.request("POST", address, tokens[n], {"bids": bids[n]}, f"round-{number}"),
-    )
+    with ThreadPoolExecutor(1) as beside:
+        begins, largest = deadline - RUSH, uploading.largest_bids()
+        upload = beside.submit(uploading.upload_at, site, tokens[names[0]], begins, largest)
+        taken, answers = rush(
+            names,
+            deadline,
+            lambda n: site.request(
+                "POST", address, tokens[n], {"bids": bids[n]}, f"round-{number}"
+            ),
+        )
     time.sleep(max(0.0, deadline - time.time()))
     start = time.perf_counter()
     site.api("GET", f"{path}preview/", staff)
@@ -140,7 +152,9 @@ def play_round(site: Site, tokens: dict[str, str], market: Auction, number: int)
     )
     latencies = taken[len(taken) // 2], _tail(taken), _tail(baseline)
     failed = len(names) - len(receipts)
-    return Round(number, failed, lost, *latencies, previewed - start, published - previewed)
+    return Round(
+        number, failed, lost, *latencies, previewed - start, published - previewed, upload.result()
+    )
 
 
 def _tail(ordered: Sequence[float]) -> float:
@@ -153,10 +167,24 @@ def play(site: Site, market: Auction) -> Iterator[Round]:
         (site.home / file).write_text(text, encoding="utf-8")
     site.fcm("import_case", site.home)
     tokens = site.tokens()
+    sessions = site.sessions()[:BIDDERS]
     site.start()
     site.api("POST", "start/", tokens["auctioneer"])
-    for number in range(1, len(ROUNDS) + 1):
-        yield play_round(site, tokens, market, number)
+    uploading.open_day(site, tokens["auctioneer"])
+    with pages_open(site, sessions):
+        for number in range(1, len(ROUNDS) + 1):
+            yield play_round(site, tokens, market, number)
+
+
+@contextmanager
+def pages_open(site: Site, sessions: Sequence[str]) -> Iterator[None]:
+    """Keep a page polling for each session, and say at the end how the polls fared."""
+    command = [sys.executable, "-m", "benchmarks.polling", str(site.port)]
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, text=True, stdout=sys.stderr
+    ) as polling:
+        print(json.dumps(sessions), file=polling.stdin, flush=True)
+        yield
 
 
 def main() -> None:
@@ -175,9 +203,9 @@ def main() -> None:
     market = open_market(options.scale)
     print(
         "| Database | Round | Failed | Lost | Median, ms | 99th, ms "
-        "| Baseline 99th, ms | Ratio | Outcome, s | Publish, s |"
+        "| Baseline 99th, ms | Ratio | Outcome, s | Publish, s | Upload, s |"
     )
-    print("|---" * 10 + "|")
+    print("|---" * 11 + "|")
     for name, server in servers.items():
         with running_site(server) as site:
             for each in play(site, market):

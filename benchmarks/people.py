@@ -2,8 +2,12 @@
 
 import json
 
+from django.test import Client
+from django_otp import DEVICE_ID_SESSION_KEY
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
 from registry.accounts.operations import create_user, issue_token
-from registry.models import Participant, Role
+from registry.models import Participant, Role, User
 
 
 def issue_tokens() -> None:
@@ -20,3 +24,15 @@ def issue_tokens() -> None:
             }
         )
     )
+
+
+def sign_in_bidders() -> None:
+    keys = []
+    for user in User.objects.filter(role=Role.BIDDER):
+        client = Client()
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        session = client.session
+        session[DEVICE_ID_SESSION_KEY] = TOTPDevice.objects.create(user=user).persistent_id
+        session.save()
+        keys.append(session.session_key)
+    print(json.dumps(keys))

@@ -57,7 +57,7 @@ def main() -> None:
     stop.set()
     for thread in threads:
         thread.join()
-    print(json.dumps(counts))
+    print(f"Polls: {counts['answered']:,} answered, {counts['failed']:,} failed")
 
 
 if __name__ == "__main__":

@@ -67,6 +67,12 @@ class Site:
         found: dict[str, str] = json.loads(self.fcm("shell", "--no-imports", "-c", script))
         return found
 
+    def sessions(self) -> list[str]:
+        """Sign in each user that `tokens` added for a participant. Return their sessions' keys."""
+        script = "from benchmarks.people import sign_in_bidders; sign_in_bidders()"
+        found: list[str] = json.loads(self.fcm("shell", "--no-imports", "-c", script))
+        return found
+
     def start(self, command: str = "serve") -> None:
         commands = [[command, "--port", str(self.port)]]
         commands += [["worker"]] * ("REDIS_URL" in self.environment)
@@ -92,16 +98,21 @@ class Site:
         self.processes.clear()
 
     def request(
-        self, method: str, path: str, token: str = "", body: object = None, key: str = ""
+        self,
+        method: str,
+        path: str,
+        token: str = "",
+        body: object = None,
+        key: str = "",
+        content_type: str = "application/json",
     ) -> tuple[int, Any]:
-        headers = {"Content-Type": "application/json"}
+        sent = body if isinstance(body, bytes) else json.dumps(body or {})
+        headers = {"Content-Type": content_type}
         headers |= {"Authorization": f"Bearer {token}"} if token else {}
         headers |= {"Idempotency-Key": key} if key else {}
         connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
         try:
-            connection.request(
-                method, path, json.dumps(body or {}) if method != "GET" else None, headers
-            )
+            connection.request(method, path, sent if method != "GET" else None, headers)
             response = connection.getresponse()
             content, is_json = response.read(), "json" in response.getheader("Content-Type", "")
             return response.status, json.loads(content) if is_json else content.decode()
