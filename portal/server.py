@@ -22,7 +22,7 @@ from gunicorn.glogging import Logger
 from fca.models import Auction
 from fca.stored.live import Live
 from market.faults import Refusal
-from market.tables.saving import remove_older
+from market.tables.saving import remove_older, write_files
 from portal.celery import start_embedded
 from portal.receiving import Receiver
 from portal.tidying import remove_old_files
@@ -44,6 +44,14 @@ def check_free(host: str, port: int) -> None:
         socket.create_server((host, port), family=family).close()
     except OSError as error:
         raise Refusal(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
+
+
+def set_address(host: str, port: int) -> None:
+    """Have links lead to this server, and those of later commands too, unless FCM_URL is set."""
+    address = f"http://{'[::1]' if ':' in host else '127.0.0.1'}:{port}"
+    if not os.environ.get("FCM_URL") and address != settings.FCM_URL:
+        settings.FCM_URL = address
+        write_files({settings.FCM_ADDRESS_FILE: address})
 
 
 def serve(host: str, port: int, processes: int | None = None) -> None:

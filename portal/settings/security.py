@@ -12,6 +12,7 @@ from portal.settings import environment
 
 _LOOPBACK = ("127.0.0.1", "localhost", "[::1]")
 _SHORTEST_KEY = 32
+FCM_ADDRESS_FILE = environment.HOME / "address"
 
 
 def _secret_key() -> str:
@@ -34,9 +35,14 @@ def _secret_key() -> str:
     return key
 
 
+def _last_served() -> str:
+    """Return where this home was last served, so that a command's links lead there too."""
+    return FCM_ADDRESS_FILE.read_text() if FCM_ADDRESS_FILE.exists() else "http://127.0.0.1:8000"
+
+
 def _public_address() -> tuple[str, str]:
     """The site's origin as a browser writes it, and its host."""
-    given = os.environ.get("FCM_URL") or "http://127.0.0.1:8000"
+    given = os.environ.get("FCM_URL") or _last_served()
     malformed = Refusal("FCM_URL must be an address with no path, such as https://fcm.example.com.")
     try:
         url = urlsplit(given.strip().removesuffix("/"))

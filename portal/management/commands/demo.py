@@ -49,7 +49,7 @@ class Command(FcmCommand):
             self.stdout.flush()
             demo.load_market()
 
-        settings.FCM_URL = f"http://{HOST}:{port}"
+        server.set_address(HOST, port)
         lines = [f"The demo is at {settings.FCM_URL}/ and its data is in {settings.FCM_HOME}", ""]
         lines.append(f"  {'User':<15}{'Password':<16}Role")
         for user, password in demo.new_sign_ins():

@@ -34,6 +34,7 @@ class Command(FcmCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         server.check_free(options["host"], options["port"])
+        server.set_address(options["host"], options["port"])
         fields = {"host": options["host"], "port": options["port"], "version": VERSION}
         logger.info("listening", extra={"fields": fields})
         server.serve(options["host"], options["port"], options["processes"])
