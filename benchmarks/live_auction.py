@@ -3,8 +3,8 @@
     python -m benchmarks.live_auction [--postgresql URL] [--scale N]
 
 Every bidder has the round's page open, and one sends the largest day-ahead upload as the rush
-begins. The baseline is the same clients, at the same moments, asking the same server for /healthz. At a
-greater scale the rush lasts that much longer, so that bids come at the same rate.
+begins. The baseline is the same clients, at the same moments, asking the same server for /healthz.
+At a greater scale the rush lasts that much longer, so that bids come at the same rate.
 """
 
 import argparse
