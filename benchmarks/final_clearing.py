@@ -39,7 +39,7 @@ def measure(name: str, make: Callable[[int], Auction], seeds: int, limit: float)
         runs = []
         for _ in range(3):
             start = perf_counter()
-            _, best = final_clearing(margin)
+            best = final_clearing(margin).surplus
             runs.append(perf_counter() - start)
         ours.append(median(runs))
         start = perf_counter()

@@ -39,6 +39,7 @@ def public_context(
             "demand", label, [(area["limit"], start), (area["limit"], 0)]
         )
     return {
+        "unproved": result.get("unproved"),
         "system": system,
         "inner_areas": inner,
         "areas": areas,

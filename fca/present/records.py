@@ -23,7 +23,7 @@ def result_record(result: AuctionResult) -> Record:
 
 def summary_record(result: AuctionResult) -> Record:
     settings = result.auction.settings
-    return {
+    record = {
         **Provenance(settings.rules).record(),
         "period": str(settings.period),
         "starting_price": price_text(settings.starting_price),
@@ -33,6 +33,9 @@ def summary_record(result: AuctionResult) -> Record:
         "annual_payment": money_text(result.annual_payment),
         "monthly_surplus": money_text(monthly_cents(result.surplus)),
     }
+    if result.unproved:
+        record |= {"unproved": result.unproved.text, "monthly_gap": money_text(result.unproved.gap)}
+    return record
 
 
 def round_record(each: Round) -> Record:

@@ -45,6 +45,7 @@ def report_page(
         "description": "It was practice, and created no obligation."
         if is_mock
         else settings.description,
+        "unproved": result.unproved,
         "case": case_name,
         "provenance": provenance,
         "months": f"{months[0]:%B %Y} to {months[-1]:%B %Y}",

@@ -19,6 +19,8 @@ def show_result(
     result: AuctionResult, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
 ) -> None:
     console = console_on(stream)
+    if result.unproved:
+        console.print(result.unproved.text, style="bold")
     if explain:
         _explain(console, [result.awards[name] for name in explain])
         return

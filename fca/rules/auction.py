@@ -1,6 +1,8 @@
 """A whole Forward Capacity Auction: the clock, the final clearing, the prices and the check."""
 
 from collections import Counter
+from fractions import Fraction
+from math import ceil
 
 from fca.rules.adjustments import adjust
 from fca.rules.administrative import set_terms
@@ -10,14 +12,25 @@ from fca.rules.checker import verify
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.separation import final_clearing
 from fca.rules.clock import Clock, advance, bids_due, enter_bids, open_clock
-from fca.rules.results import AreaResult, AuctionResult
+from fca.rules.results import AreaResult, AuctionResult, Unproved
 from fca.rules.tally import Tally
+from market.faults import Refusal
 from market.opening.inputs import Auction, end_prices
+from market.units import show_money
 
 
-def clear_auction(auction: Auction) -> AuctionResult:
-    """Run the clock on each resource's whole curve, and clear."""
-    return conclude(run_clock(auction))
+def clear_auction(auction: Auction, *, accept_unproved: bool = False) -> AuctionResult:
+    """Run the clock on each resource's whole curve, and clear.
+
+    A result that is not proved to be the optimum is refused, unless `accept_unproved`.
+    """
+    result = conclude(run_clock(auction))
+    if result.unproved and not accept_unproved:
+        raise Refusal(
+            f"{result.unproved.text} To have it, with that label, "
+            "run fcm clear_auction with --accept-unproved."
+        )
+    return result
 
 
 def run_clock(auction: Auction) -> Clock:
@@ -32,11 +45,14 @@ def run_clock(auction: Auction) -> Clock:
 
 
 def conclude(clock: Clock) -> AuctionResult:
-    """The result of a clock that has stopped in every area. It has passed the checker."""
+    """The result of a clock that has stopped in every area. It has passed the checker.
+
+    If the solver ran out of work it is the best that was found, and is marked `unproved`.
+    """
     if not clock.finished:
         raise ValueError("some areas are still open")
     margin = Margin(clock)
-    clearing, surplus = final_clearing(margin)
+    clearing, surplus, gap = final_clearing(margin)
     terms = set_terms(clearing)
     adjusted = adjust(clearing, terms)
     awards = make_awards(clearing, terms, adjusted)
@@ -72,6 +88,26 @@ def conclude(clock: Clock) -> AuctionResult:
         reached_by_rate=adjusted.reached_by_rate,
         counted=clearing.counted,
         surplus=surplus,
+        unproved=_unproved(clock, gap),
     )
     verify(result, clock.curves)
     return result
+
+
+def _unproved(clock: Clock, gap: Fraction | None) -> Unproved | None:
+    covers = sorted(zone for zone, cover in clock.covers.items() if not cover.proved)
+    if gap is None and not covers:
+        return None
+    # A tick-kilowatt is a tenth of a cent, and a bound is rounded up.
+    cents = ceil((gap or 0) / Fraction(10))
+    text = (
+        "This result is not proved to be the optimum, because the solver reached its limit on "
+        f"work. The optimum's surplus is at most {show_money(cents)} a month higher, but its "
+        "prices and awards may differ, as may the order of ties."
+    )
+    if covers:
+        text += (
+            f" The clock may not have counted the cheapest cover of {', '.join(covers)}, "
+            "and the gap takes the rounds as they ran."
+        )
+    return Unproved(cents, text)

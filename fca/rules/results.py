@@ -28,6 +28,17 @@ class Cover(NamedTuple):
     """The zone's supply with those blocks."""
     awards: Mapping[Place, Kilowatts]
     """The MW of each place that has a block in the choice."""
+    proved: bool = True
+    """If not, the solver ran out of work, and this is the cheapest choice that it found."""
+
+
+class Unproved(NamedTuple):
+    """What is in doubt about a result for which the solver ran out of work."""
+
+    gap: Cents
+    """The most by which the optimum's monthly surplus can be the greater."""
+    text: str
+    """The label that the result carries wherever it is shown."""
 
 
 @dataclass(frozen=True)
@@ -190,6 +201,7 @@ class AuctionResult:
     """The quantity on the demand curve."""
     surplus: Fraction
     """The area under the curve less the cost of the cleared blocks, in tick-kilowatts a month."""
+    unproved: Unproved | None = None
 
     @property
     def total_cso(self) -> Kilowatts:

@@ -17,6 +17,7 @@ from fca.rules.results import (
     PortionKind,
     Pricing,
     Round,
+    Unproved,
 )
 from market.reasons import Reason
 from market.resources import Condition
@@ -62,7 +63,14 @@ def as_stored(replayed: AuctionResult, record: Record) -> AuctionResult:
         awards={name: _award(a, record["awards"][name]) for name, a in replayed.awards.items()},
         counted=mw(record["counted_mw"]),
         surplus=Fraction(to_fixed(record["monthly_surplus"], PRICE_PLACES)),
+        unproved=_unproved(record),
     )
+
+
+def _unproved(record: Record) -> Unproved | None:
+    if "unproved" not in record:
+        return None
+    return Unproved(to_fixed(record["monthly_gap"], MONEY_PLACES), record["unproved"])
 
 
 def _round(record: Record) -> Round:

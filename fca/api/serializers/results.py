@@ -51,6 +51,12 @@ class ResultSerializer(NamesRules):
     cleared_mw = Megawatts(help_text="The sum of the obligations.")
     counted_mw = Megawatts(help_text="The quantity on the demand curve.")
     annual_payment = Money()
+    unproved = serializers.CharField(
+        required=False, help_text="Present only if the result is not proved to be the optimum."
+    )
+    monthly_gap = Money(
+        required=False, help_text="With `unproved`: the most that the optimum adds to the surplus."
+    )
     zones = ZoneResultSerializer(many=True)
 
 

@@ -23,6 +23,11 @@ class Command(CaseCommand):
         parser.add_argument(
             "--report", type=Path, metavar="FILE.html", help="write a one-page report"
         )
+        parser.add_argument(
+            "--accept-unproved",
+            action="store_true",
+            help="if the solver reaches its limit on work, give its best result, labelled",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         case, out, report = options["case"], options["out"], options["report"]
@@ -30,7 +35,7 @@ class Command(CaseCommand):
             raise Refusal(f"--report writes a web page, so {report} must end in .html")
         auction = self.read_input(options, TABLES, auction_from)
         self.check_explained(options, auction.resources)
-        result = clear_auction(auction)
+        result = clear_auction(auction, accept_unproved=options["accept_unproved"])
 
         files = self.out_files(out, result_files(result)) if out else {}
         if report:

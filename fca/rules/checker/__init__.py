@@ -3,6 +3,7 @@
 It shares only data types with the clock, the solver and the pricing, and does its own sums. It
 checks every constraint, price and rate, and that no single change or swap near the margin would
 raise the surplus. It does not prove the optimum again: the tests do that against brute force.
+A result that is marked as unproved claims no optimum, and is checked for all the rest.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,7 +22,7 @@ def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
         rounds.check_blocks(sums, curves),
         rounds.check_rounds(sums),
         clearing.check_quantities(sums),
-        clearing.check_optimum(sums),
+        () if result.unproved else clearing.check_optimum(sums),
         covers.check_covers(sums),
         payments.check_prices(sums),
         obligations.check_obligations(sums),

@@ -1,9 +1,9 @@
 """Checks on what each zone that came down to its requirement counted for in its parent."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from fca.rules.checker.arithmetic import Arithmetic
-from fca.rules.offers import Place
+from fca.rules.results import Cover
 
 
 def check_covers(sums: Arithmetic) -> Iterator[str]:
@@ -12,17 +12,16 @@ def check_covers(sums: Arithmetic) -> Iterator[str]:
         cover = sums.result.areas[name].cover
         came_down = area.has_floor and sums.supplies_at(sums.last_price[name])[name] <= area.limit
         if cover and came_down:
-            yield from _check_cover(sums, name, cover.mw, cover.awards, final[name] >= area.limit)
+            yield from _check_cover(sums, name, cover, final[name] >= area.limit)
         elif cover:
             yield f"{name} has a cover, but did not come down to a requirement"
         elif came_down and final[name] >= area.limit:
             yield f"{name} can meet its requirement, but has no cover"
 
 
-def _check_cover(
-    sums: Arithmetic, zone: str, mw: int, awards: Mapping[Place, int], cleared_enough: bool
-) -> Iterator[str]:
+def _check_cover(sums: Arithmetic, zone: str, cover: Cover, cleared_enough: bool) -> Iterator[str]:
     """Check that a cover is enough, has no block to spare, and costs no more than what cleared."""
+    mw, awards, proved = cover
     inside = [name for name in sums.areas if zone in sums.around[name]]
     last = sums.last_price[zone]
     offered = sums.supplies_at(last)
@@ -39,6 +38,8 @@ def _check_cover(
         or not sums.areas[zone].limit <= supply[zone] == mw
     ):
         yield f"{zone}: its cover is not a choice of blocks that meets its requirement"
+        return
+    if not proved:
         return
 
     for place, award in awards.items():

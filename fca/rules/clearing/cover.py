@@ -6,7 +6,8 @@ from fca.rules.clearing.units import AreaLimits, contests, site_awards, site_uni
 from fca.rules.offers import Place, Stack
 from fca.rules.results import Cover
 from fca.rules.solver.problem import Problem
-from fca.rules.solver.ties import optimise
+from fca.rules.solver.ties import best_found
+from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
 from market.areas import Area
 from market.opening.demand import DemandCurve
@@ -45,9 +46,10 @@ def find_cover(zone: Area, stacks: Mapping[Place, Stack], tally: Tally) -> Cover
 
     # Under a curve that values nothing, the greatest surplus is the least cost.
     worthless, base = DemandCurve([(0, 0)]), bounds.offsets[zone.name]
-    cheapest = optimise(Problem(worthless, zone.parent, bounds.limits, units, base))
+    cheapest = best_found(Problem(worthless, zone.parent, bounds.limits, units, base), Work())
     assert cheapest is not None
     awards: dict[Place, int] = {}
     for key, pick in sorted(cheapest.picks.items()):
         awards |= site_awards(sites[key], floors[key], pick)
-    return Cover(cheapest.counted, {p: mw for p, mw in awards.items() if mw > stacks[p].firm})
+    chosen = {place: mw for place, mw in awards.items() if mw > stacks[place].firm}
+    return Cover(cheapest.counted, chosen, proved=cheapest.gap is None)

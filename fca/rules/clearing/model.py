@@ -10,6 +10,7 @@ from fca.rules.clearing.prorata import Claim, share
 from fca.rules.clearing.units import AreaLimits, site_awards, site_unit
 from fca.rules.offers import Block, Place
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
+from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
 from market.opening.demand import UNLIMITED
 from market.units import Kilowatts, Price
@@ -29,6 +30,7 @@ class Model:
     def __init__(self, margin: Margin) -> None:
         self.margin, self.areas = margin, margin.areas
         self.contests = dict(enumerate(margin.contests))
+        self.keys = {place: key for key, rivals in self.contests.items() for place in rivals}
         self.floors = {key: sum(margin.firm[p] for p in c) for key, c in self.contests.items()}
         self.firm = Tally(margin.book, margin.firm)
 
@@ -73,7 +75,7 @@ class Model:
 
     def holding(self, problem: Problem, place: Place, award: Kilowatts) -> Problem:
         """The problem with a place given at least an award."""
-        key = next(key for key, rivals in self.contests.items() if place in rivals)
+        key = self.keys[place]
         unit, member = problem.units[key], self.contests[key].index(place)
         ours = (piece for piece in unit.pieces if piece.member == member)
         kept = (part for p in ours for part in p.clipped(award - self.floors[key], UNLIMITED))
@@ -96,16 +98,15 @@ class Model:
         ]
         return [amount for _, amount in sorted(amounts)]
 
-    def pro_rata(self, problem: Problem, picks: Mapping[int, Pick]) -> dict[int, Pick]:
+    def pro_rata(self, problem: Problem, picks: Mapping[int, Pick], work: Work) -> dict[int, Pick]:
         """Share again what each pool of rationable blocks was given. The surplus stays the same."""
         picks, spare = dict(picks), _shifted(problem.limits, problem.totals(picks), -1)
-        key_of = {place: key for key, rivals in self.contests.items() for place in rivals}
         for blocks in self.pools.values():
             if len(blocks) < 2:
                 continue
             stakes: dict[int, _Stake] = {}
             for block in sorted(blocks, key=self.ranks.__getitem__):
-                key = key_of[block.place]
+                key = self.keys[block.place]
                 if stake := self._stake(problem.units[key], self.ranks[block], picks[key]):
                     stakes.setdefault(key, stake)
             total = sum(stake.goal.amount(picks[key]) for key, stake in stakes.items())
@@ -113,7 +114,9 @@ class Model:
                 continue
             held = {key: Pick(stake.goal.amount(picks[key]), 0, 0) for key, stake in stakes.items()}
             limits = _shifted(spare, problem.totals(held), 1)
-            shares = share(total, [stake.claim for stake in stakes.values()], problem.root, limits)
+            claims = [stake.claim for stake in stakes.values()]
+            work.spend(100 * len(claims))
+            shares = share(total, claims, problem.root, limits, work)
             for (key, stake), amount in zip(stakes.items(), shares, strict=True):
                 picks[key], held[key] = stake.pick(amount), Pick(amount, 0, 0)
             spare = _shifted(limits, problem.totals(held), -1)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fca.rules.solver.problem import Goal, Limit, Piece, Problem, Unit
 from fca.rules.solver.ties import Contest, optimise
 from fca.rules.solver.totals import TotalsCache
+from fca.rules.solver.work import Work
 from market.allocation import largest_remainder
 from market.opening.demand import DemandCurve
 from market.units import Kilowatts
@@ -25,33 +26,37 @@ class Claim(NamedTuple):
 
 
 def share(
-    total: Kilowatts, claims: Sequence[Claim], root: str, limits: Mapping[str, Limit]
+    total: Kilowatts,
+    claims: Sequence[Claim],
+    root: str,
+    limits: Mapping[str, Limit],
+    work: Work | None = None,
 ) -> list[Kilowatts]:
     """Give out as much of a total as can be. Claims come in their order of precedence."""
     total = min(total, sum(claim.size for claim in claims))
     admitted = dict(enumerate(claims))
     if any(claim.minimum for claim in claims):
-        total, admitted = _admit(total, claims, root, limits)
+        total, admitted = _admit(total, claims, root, limits, work or Work())
     shares = _Filling(admitted, limits).fill(root, total)
     return [shares.get(key, 0) for key in range(len(claims))]
 
 
 def _admit(
-    total: Kilowatts, claims: Sequence[Claim], root: str, limits: Mapping[str, Limit]
+    total: Kilowatts, claims: Sequence[Claim], root: str, limits: Mapping[str, Limit], work: Work
 ) -> tuple[Kilowatts, dict[int, Claim]]:
     """Raise each share to its minimum if the total can stay the same, and otherwise drop it."""
     raised, units = {}, {}
     for key, claim in enumerate(claims):
         some = Piece(0, claim.size, 0, 1).clipped(claim.minimum, claim.size)
-        none = [Piece(0, 0, 0, 1)] * (claim.may_drop and claim.minimum > 0)
+        none = [Piece(0, 0, 0, 1)] if claim.may_drop and claim.minimum > 0 else []
         units[key] = Unit(claim.area, (*none, *some), (Goal(key, 0, 0, claim.size),))
         if some:
             raised[key] = units[key].only(some)
     # Every kilowatt is worth more than it costs, so the optimum is the greatest total.
     problem = Problem(DemandCurve([(0, 2)]), root, limits, units, base=0, most_counted=total)
-    best = optimise(problem)
+    best = optimise(problem, work)
     assert best is not None
-    contest = Contest(problem, dict(best.picks), TotalsCache())
+    contest = Contest(problem, dict(best.picks), TotalsCache(work))
     if contest.allows(problem.with_units(raised)):
         return best.counted, {key: claims[key] for key in raised}
 

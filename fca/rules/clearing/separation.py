@@ -7,6 +7,7 @@ it only if it clears on its merits, or a sliver could be bought just to lift the
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from heapq import heappop, heappush
@@ -17,11 +18,16 @@ from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.model import Model
 from fca.rules.offers import Block
 from fca.rules.pricing import Clearing, price_areas
-from fca.rules.solver.problem import NOBODY, Piece, Problem, TooHard
-from fca.rules.solver.ties import optimise
+from fca.rules.solver.problem import NOBODY, Pick, Piece, Problem, Solution
+from fca.rules.solver.ties import best_found, optimise
+from fca.rules.solver.work import TooHard, Work
 from market.units import Kilowatts, Price
 
-MOST_BRANCHES = 5_000
+LAST_SHARING = 1_000_000
+"""The steps allowed for each pro rata of an unproved result."""
+
+TRIED = 5
+"""How many of the best solutions, and of the most constrained, are tried when the work runs out."""
 
 
 class _Branch(NamedTuple):
@@ -30,23 +36,113 @@ class _Branch(NamedTuple):
     """For each contested zone that has been committed to one of the two ways, which."""
 
 
-def final_clearing(margin: Margin) -> tuple[Clearing, Fraction]:
-    """The cleared MW, and their surplus."""
-    model = Model(margin)
-    problems, contested = list(model.problems()), list[str]()
-    best = _best(model, problems, contested)
-    while broken := _breaking(best[0]):
-        assert not set(broken) & set(contested)
-        contested += broken
-        best = _best(model, problems, contested)
+class FinalClearing(NamedTuple):
+    clearing: Clearing
+    surplus: Fraction
+    gap: Fraction | None = None
+    """Set if the work ran out: the most by which the optimum can beat this surplus."""
 
-    if contested and (setter := _price_setter(best[0], contested)):
-        place = setter.place
-        problems = [model.holding(each, place, best[0].cleared[place]) for each in problems]
-        better = _best(model, problems, contested, setter.last_offered)
-        if not _breaking(better[0]):
-            return better
-    return best
+
+def final_clearing(margin: Margin, work: Work | None = None) -> FinalClearing:
+    """The optimal cleared MW or, if the work runs out, the best that were found."""
+    search = _Search(Model(margin), work or Work())
+    try:
+        return search.optimum()
+    except TooHard:
+        return search.best_seen()
+
+
+class _Search:
+    def __init__(self, model: Model, work: Work) -> None:
+        self.model, self.work = model, work
+        self.problems = list(model.problems())
+        self.first = [(each, found) for each in self.problems if (found := best_found(each, work))]
+        """Each problem's solution without the rule on unneeded blocks."""
+        self.seen = list(self.first)
+
+    def optimum(self) -> FinalClearing:
+        contested: list[str] = []
+        best = self._best(self.first, contested)
+        while broken := _breaking(best.clearing):
+            assert not set(broken) & set(contested)
+            contested += broken
+            best = self._best(self.first, contested)
+
+        if contested and (setter := _price_setter(best.clearing, contested)):
+            award = best.clearing.cleared[setter.place]
+            problems = (self.model.holding(each, setter.place, award) for each in self.problems)
+            start = [(each, found) for each in problems if (found := self._solve(each))]
+            better = self._best(start, contested, setter.last_offered)
+            if not _breaking(better.clearing):
+                return better
+        return best
+
+    def best_seen(self) -> FinalClearing:
+        """The best of the solutions seen, once each gives up the blocks that it may not hold."""
+        most = max(found.surplus + (found.gap or 0) for _, found in self.first)
+        ranked = sorted(self.seen, key=lambda each: -each[1].surplus)
+        clearing, surplus, _ = max(
+            (self._trimmed(*each) for each in (*ranked[:TRIED], *ranked[TRIED:][-TRIED:])),
+            key=lambda each: each.surplus,
+        )
+        return FinalClearing(clearing, surplus, most - surplus)
+
+    def _trimmed(self, problem: Problem, found: Solution) -> FinalClearing:
+        model, picks = self.model, dict(found.picks)
+        with suppress(TooHard):
+            picks = model.pro_rata(problem, picks, Work(LAST_SHARING))
+        while broken := _breaking(clearing := self._clearing(picks)):
+            top = max(clearing.unneeded(broken[0]), key=lambda top: top.block.cost)
+            zones = (a.name for a in model.areas.enclosing(top.block.place.area) if a.has_floor)
+            spare = min(clearing.spare[name] for name in zones)
+            key = model.keys[top.block.place]
+            unit, held = model.units[key], picks[key].quantity
+            # A block that can be rationed gives way as far as it can, not a kilowatt at a time.
+            low = next(low for low, high in unit.spans if held - top.removal <= high)
+            picks[key] = unit.pick(
+                max(low, held - spare) if top.removal == 1 else held - top.removal
+            )
+        cost = sum(pick.cost for pick in picks.values())
+        return FinalClearing(clearing, problem.curve.value(clearing.counted) - cost)
+
+    def _solve(self, problem: Problem) -> Solution | None:
+        if found := optimise(problem, self.work):
+            self.seen.append((problem, found))
+        return found
+
+    def _clearing(self, picks: Mapping[int, Pick]) -> Clearing:
+        return Clearing(self.model.margin, self.model.requirements, self.model.cleared(picks))
+
+    def _best(
+        self, start: list[tuple[Problem, Solution]], contested: list[str], assured: Price = 0
+    ) -> FinalClearing:
+        """`assured` is a price that the pool is known to reach."""
+        model, order = self.model, count()
+        heap: list[tuple[Any, ...]] = []
+        fresh = [(_Branch(problem, {}), found) for problem, found in start]
+        while True:
+            for branch, found in fresh:
+                if found.gap is not None:
+                    raise TooHard
+                alone = len(fresh) == 1 and not contested
+                merit = (-found.surplus, -found.counted, alone or model.preference(found.picks))
+                heappush(heap, (merit, next(order), branch, found))
+            *_, branch, found = heappop(heap)
+            self.work.spend(5 * len(model.margin.stacks) + 30 * len(model.units))
+            clearing = self._clearing(model.pro_rata(branch.problem, found.picks, self.work))
+            zone = next(
+                (z for z in contested if clearing.unneeded(z) and _unmatched(clearing, z, assured)),
+                None,
+            )
+            if zone is None:
+                return FinalClearing(clearing, found.surplus)
+            fresh = [
+                (_Branch(problem, {**branch.needed_only, zone: needed_only}), solution)
+                for needed_only, narrow in ((True, _toward_needed), (False, _toward_matched))
+                if branch.needed_only.get(zone, needed_only) is needed_only
+                for problem in narrow(model, branch.problem, clearing, zone)
+                if (solution := self._solve(problem))
+            ]
 
 
 def _breaking(clearing: Clearing) -> list[str]:
@@ -68,37 +164,6 @@ def _price_setter(clearing: Clearing, contested: list[str]) -> Block | None:
         return None
     blocks = (top.block for top in clearing.unneeded(root))
     return next((block for block in blocks if block.last_offered == prices[root]), None)
-
-
-def _best(
-    model: Model, problems: list[Problem], contested: list[str], assured: Price = 0
-) -> tuple[Clearing, Fraction]:
-    """`assured` is a price that the pool is known to reach."""
-    heap: list[tuple[Any, ...]] = []
-    fresh = [_Branch(problem, {}) for problem in problems]
-    order = count()
-    for _ in range(MOST_BRANCHES):
-        for branch in fresh:
-            if found := optimise(branch.problem):
-                alone = len(fresh) == 1 and not contested
-                merit = (-found.surplus, -found.counted, alone or model.preference(found.picks))
-                heappush(heap, (merit, next(order), branch, found))
-        *_, branch, found = heappop(heap)
-        picks = model.pro_rata(branch.problem, found.picks)
-        clearing = Clearing(model.margin, model.requirements, model.cleared(picks))
-        zone = next(
-            (z for z in contested if clearing.unneeded(z) and _unmatched(clearing, z, assured)),
-            None,
-        )
-        if zone is None:
-            return clearing, found.surplus
-        fresh = [
-            _Branch(problem, {**branch.needed_only, zone: needed_only})
-            for needed_only, narrow in ((True, _toward_needed), (False, _toward_matched))
-            if branch.needed_only.get(zone, needed_only) is needed_only
-            for problem in narrow(model, branch.problem, clearing, zone)
-        ]
-    raise TooHard(f"the search for needed blocks passed {MOST_BRANCHES:,} branches")
 
 
 def _unmatched(clearing: Clearing, zone: str, assured: Price) -> Price:

@@ -18,6 +18,7 @@ from fca.rules.solver.problem import Unit
 from fca.rules.solver.relaxation import Relaxation, Supply
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Codebook, Level, Menu, Single, Variable, levels
+from fca.rules.solver.work import Work
 
 _DOUBT = 1e-6
 """Far more, relatively and absolutely, than the rounding error in a loss."""
@@ -49,6 +50,7 @@ def condense(
     supply = relaxation.supplies[index]
     price = relaxation.price(supply)
     singles = [variable for variable in supply.variables if isinstance(variable, Single)]
+    cache.work.spend(500 + 15 * len(singles))
     losses = [[loss / ONE for loss in single.losses(price)] for single in singles]
     alternatives = sorted(sorted(each)[1] for each in losses if len(each) > 1)
     covered = min([budget, *alternatives[effort.units : effort.units + 1]])
@@ -79,7 +81,7 @@ def condense(
     if not whole:
         return Condensed(rest, covered, 0.0)
     menu, tabled, least = _tabulate(
-        whole, _Absorber(relaxation, index, rest), budget, effort.states
+        whole, _Absorber(relaxation, index, rest), budget, effort.states, cache.work
     )
     covered = min(covered, tabled)
     condensed = Supply(supply.tail, supply.head, [menu, *variables], settled) if menu else None
@@ -95,8 +97,7 @@ def _above(loss: float) -> float:
 
 
 def _is_whole(unit: Unit) -> bool:
-    one_member = unit.pieces[0].member == unit.pieces[-1].member
-    return one_member and all(piece.low == piece.high for piece in unit.pieces)
+    return all(piece.low == piece.high for piece in unit.pieces)
 
 
 class _Absorber:
@@ -136,14 +137,13 @@ class _Absorber:
     def loss(self, totals: NDArray[np.int64], turn: int) -> NDArray[np.float64]:
         """The loss for each total of the units up to and including one turn."""
         short = -(totals + self._inflow + sum(self._resting[turn + 1 :]))
-        curves = []
-        for rates, widths, turns in self._sides:
+        found = np.zeros(len(short))
+        # Measured from the far end of an open limit, rounding would overstate a small loss.
+        for sign, (rates, widths, turns) in zip((1, -1), self._sides, strict=True):
             widths = widths * ((turns < 0) | (turns > turn))
-            curves.append((widths.cumsum(), (rates * widths).cumsum()))
-        (more, more_loss), (less, less_loss) = curves
-        amounts = np.concatenate((-less[::-1], [0], more))
-        losses = np.concatenate((less_loss[::-1], [0], more_loss))
-        found: NDArray[np.float64] = np.interp(short, amounts, losses, left=inf, right=inf)
+            amounts = np.concatenate(([0], widths.cumsum()))
+            losses = np.concatenate(([0], (rates * widths).cumsum()))
+            found += np.interp(sign * short, amounts, losses, left=0, right=inf)
         return found
 
     def _add(self, adds: bool, rate: float, width: int, turn: int = -1) -> None:
@@ -180,7 +180,7 @@ def _codebook(units: Mapping[int, Unit]) -> Codebook:
 
 
 def _tabulate(
-    units: Mapping[int, Unit], absorber: _Absorber, budget: float, most_states: int
+    units: Mapping[int, Unit], absorber: _Absorber, budget: float, most_states: int, work: Work
 ) -> tuple[Menu | None, float, float]:
     """Find the cheapest way to each total, dropping partial totals that cannot stay in budget.
 
@@ -194,7 +194,7 @@ def _tabulate(
 
     totals, costs = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
     losses, codes, common_code, least = np.zeros(1), np.zeros(1, dtype=object), 0, 0.0
-    covered = inf
+    covered, tied = inf, 0
     for turn, single in enumerate(singles):
         options = [
             (pick.quantity, pick.cost, loss / ONE, code)
@@ -209,6 +209,7 @@ def _tabulate(
             totals, costs, common_code = totals + quantity, costs + cost, common_code + code
             continue
 
+        work.spend(200 + len(singles) // 20 + len(options) * len(totals) // 5)
         quantities, extra_costs, extra_losses, extra_codes = zip(*options, strict=True)
         totals = np.add.outer(quantities, totals).ravel()
         losses = np.add.outer(extra_losses, losses).ravel()
@@ -225,7 +226,8 @@ def _tabulate(
             if code:
                 codes[slice(*option.searchsorted([place, place + 1]))] += code
 
-        best, codes = _cheapest_of_each(totals[kept], costs, codes)
+        best, codes, differing = _cheapest_of_each(totals[kept], costs, codes)
+        tied |= differing
         kept, costs = kept[best], costs[best]
         if len(kept) > most_states:
             order = np.argsort(outlook[kept], kind="stable")
@@ -233,21 +235,27 @@ def _tabulate(
             best = np.sort(order[:most_states])
             kept, costs, codes = kept[best], costs[best], codes[best]
         totals, losses, least = totals[kept], losses[kept], _below(float(outlook[kept].min()))
+    work.spend(len(totals))
     points = list(zip(totals.tolist(), costs.tolist(), strict=True))
-    return Menu(points, (codes + common_code).tolist(), codebook), covered, least
+    return Menu(points, (codes + common_code).tolist(), codebook, tied), covered, least
 
 
 def _cheapest_of_each(
     totals: NDArray[np.int64], costs: NDArray[np.int64], codes: NDArray[np.object_]
-) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
-    """For each total, ascending: where a cheapest way to it is, and the best code among those."""
+) -> tuple[NDArray[np.intp], NDArray[np.object_], int]:
+    """For each total, ascending: where a cheapest way to it is, and the best code among those.
+
+    Also return the bits in which any of those ways differ.
+    """
     order = np.argsort(totals, kind="stable")
     fresh = np.ones(len(order), dtype=bool)
     np.not_equal(totals[order[1:]], totals[order[:-1]], out=fresh[1:])
     if fresh.all():
-        return order, codes[order]
+        return order, codes[order], 0
     run = fresh.cumsum() - 1
     cheapest = costs[order] == np.minimum.reduceat(costs[order], np.flatnonzero(fresh))[run]
     order = order[cheapest]
     starts = np.flatnonzero(np.diff(run[cheapest], prepend=-1))
-    return order[starts], np.maximum.reduceat(codes[order], starts)
+    ties = np.flatnonzero(np.diff(run[cheapest]) == 0)
+    differing = np.bitwise_or.reduce(codes[order[ties]] ^ codes[order[ties + 1]], initial=0)
+    return order[starts], np.maximum.reduceat(codes[order], starts), differing

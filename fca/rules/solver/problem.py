@@ -6,9 +6,9 @@ Quantities are kilowatts and costs are tick-kilowatts, both measured from the fi
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from math import gcd
 from typing import NamedTuple
 
-from market.faults import Refusal
 from market.opening.demand import UNLIMITED, DemandCurve
 
 NOBODY = 1_000_000
@@ -38,7 +38,9 @@ class Piece(NamedTuple):
     def clipped(self, low: int, high: int) -> "list[Piece]":
         """This piece within bounds: one piece, or none."""
         low, high = max(low, self.low), min(high, self.high)
-        return [Piece(low, high, self.pick(low).cost, self.slope, self.member)] * (low <= high)
+        if low > high:
+            return []
+        return [Piece(low, high, self.pick(low).cost, self.slope, self.member)]
 
 
 class Goal(NamedTuple):
@@ -67,6 +69,25 @@ class Unit(NamedTuple):
     def only(self, pieces: Iterable[Piece]) -> "Unit":
         return Unit(self.area, tuple(pieces), self.goals, self.capped)
 
+    @property
+    def spans(self) -> tuple[tuple[int, int], ...]:
+        """The permitted quantities, as ascending (low, high) pairs."""
+        spans: list[tuple[int, int]] = []
+        for low, high, *_ in sorted(self.pieces):
+            if spans and low <= spans[-1][1]:
+                spans[-1] = (spans[-1][0], max(high, spans[-1][1]))
+            else:
+                spans.append((low, high))
+        return tuple(spans)
+
+    @property
+    def has_rivals(self) -> bool:
+        return len({piece.member for piece in self.pieces} - {NOBODY}) > 1
+
+    def pick(self, quantity: int) -> Pick:
+        """The cheapest way to a permitted quantity."""
+        return min([p.pick(quantity) for p in self.pieces if p.low <= quantity <= p.high])
+
     def settled(self) -> Pick | None:
         """The unit's pick, if it has no choice left."""
         first = self.pieces[0]
@@ -85,6 +106,8 @@ class Solution(NamedTuple):
     surplus: Fraction
     counted: int
     picks: Mapping[int, Pick]
+    gap: Fraction | None = None
+    """Set if the search ran out of work: the most by which the optimum can beat this surplus."""
 
 
 @dataclass(frozen=True)
@@ -122,6 +145,11 @@ class Problem:
             for outer in self.enclosing(area):
                 totals[outer] += quantity
         return totals
+
+    def broken(self, picks: Mapping[int, Pick]) -> list[str]:
+        """The areas whose limits some picks do not keep."""
+        totals = self.totals(picks)
+        return [a for a, (_, low, high) in self.limits.items() if not low <= totals[a] <= high]
 
     def solution(self, picks: Mapping[int, Pick]) -> Solution:
         counted = self.base + sum(pick.quantity for pick in picks.values())
@@ -172,12 +200,24 @@ class Problem:
             },
         )
 
+    def rounded(self) -> "Problem":
+        """The same problem, with each limit moved in to a total that its units' sizes allow."""
+        least, step = dict.fromkeys(self.limits, 0), dict.fromkeys(self.limits, 0)
+        for unit in self.units.values():
+            if unit.area != self.root and unit.pieces:
+                first = unit.pieces[0].low
+                own = gcd(*[1 if p.low < p.high else p.low - first for p in unit.pieces])
+                for area in self.enclosing(unit.area):
+                    least[area] += first
+                    step[area] = gcd(step[area], own)
+        limits = dict(self.limits)
+        for area, (parent, low, high) in self.limits.items():
+            if size := step[area]:
+                start = least[area]
+                limits[area] = Limit(
+                    parent, low + (start - low) % size, high - (high - start) % size
+                )
+        return replace(self, limits=limits)
+
     def _capped(self, picks: Mapping[int, Pick]) -> int:
         return sum(pick.quantity for key, pick in picks.items() if self.units[key].capped)
-
-
-class TooHard(Refusal):
-    """The search passed a stated limit. A result that may not be the optimum is never given."""
-
-    def __init__(self, cause: str) -> None:
-        super().__init__(f"the optimum could not be proved: {cause}")

@@ -2,12 +2,15 @@
 
 Branching is good at large blocks, which move the bound, and hopeless at a crowd of small ones.
 Condensing is the reverse: its tables stay small only once little surplus is in doubt. So the search
-branches while that pays, and condenses an area when it no longer does.
+branches while that pays, and condenses an area when it no longer does. Where that goes badly it
+condenses much the same blocks in many branches, so a slow search shares its time with one that
+condenses first.
 """
 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
@@ -16,10 +19,11 @@ from statistics import median
 from typing import NamedTuple
 
 from fca.rules.solver.condensing import Effort, condense
-from fca.rules.solver.problem import Pick, Problem, TooHard
+from fca.rules.solver.problem import Pick, Problem
 from fca.rules.solver.relaxation import CAP, SOURCE, Relaxation, Supply, relax
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Single
+from fca.rules.solver.work import TooHard, Work
 
 EFFORTS = (
     Effort(units=32, states=512),
@@ -38,7 +42,8 @@ WORTH_A_BRANCH = 4
 
 WIDENING = 4
 
-MOST_BRANCHES = 200_000
+HEAD_START = 150_000
+"""The steps that a search takes alone, before a second one that condenses at once takes turns."""
 
 
 class _Cut(NamedTuple):
@@ -63,7 +68,8 @@ class _Split(NamedTuple):
     """How far each feasible part lowers the bound, least first."""
 
 
-def first_relaxation(problem: Problem) -> Relaxation | None:
+def first_relaxation(problem: Problem, work: Work) -> Relaxation | None:
+    work.spend(200 + 100 * len(problem.limits) + 15 * len(problem.units))
     places: dict[tuple[str, str], tuple[list[Single], dict[int, Pick]]]
     places = defaultdict(lambda: ([], {}))
     for key, unit in problem.units.items():
@@ -85,44 +91,97 @@ def search(
     Given the `optimum` of a wider problem, look only for solutions that reach it.
     Empty if there is none.
     """
-    start = first_relaxation(problem)
-    fresh = [_Node(start.bound, start)] if start else []
+    start = first_relaxation(problem, cache.work)
+    if start is None:
+        return []
+    target = _Target(optimum)
+    searches = [_best_first(start, worth, target, cache) for worth in (WORTH_A_BRANCH, inf)]
+    spent = [0, HEAD_START]
+    while True:
+        turn, before = spent.index(min(spent)), cache.work.steps
+        if (found := next(searches[turn])) is not None:
+            return found
+        spent[turn] += cache.work.steps - before
+
+
+@dataclass
+class _Target:
+    surplus: Fraction | None
+    """That of the best solution known. Nothing below it is of interest."""
+
+
+def _best_first(
+    start: Relaxation, worth: float, target: _Target, cache: TotalsCache
+) -> Iterator[Sequence[Relaxation] | None]:
+    """Yield None after each step, and then the result of `search`."""
+    fresh = [_Node(start.bound, start)]
     # Best bound first, so the first true solution is optimal. Newest first among equals.
     heap: list[tuple[Fraction, int, _Node]] = []
-    ages, target, held = count(0, -1), optimum, list[_Node]()
-    for _ in range(MOST_BRANCHES):
+    ages, held = count(0, -1), list[_Node]()
+    while True:
         for node in fresh:
-            if not node.relaxation.untrue and (target is None or node.bound > target):
-                target = node.bound
+            if not node.relaxation.untrue and (
+                target.surplus is None or node.bound > target.surplus
+            ):
+                target.surplus = node.bound
+        yield None
         # Condensing again is dear, and any solution at all limits how far it must go.
         held += (node for node in fresh if node.cuts)
         fresh = [node for node in fresh if not node.cuts]
-        if target is not None or not (heap or fresh):
+        if target.surplus is not None or not (heap or fresh):
             fresh, held = [*held, *fresh], []
         for node in fresh:
-            if target is None or node.bound >= target:
-                heappush(heap, (-node.bound, next(ages), node))
-        if not heap:
-            return []
+            heappush(heap, (-node.bound, next(ages), node))
+        if not heap or (target.surplus is not None and -heap[0][0] < target.surplus):
+            yield []
+            return
         node = heappop(heap)[2]
         if not node.relaxation.untrue:
             others = (other.relaxation for *_, other in heap)
-            return [node.relaxation, *(other for other in others if other.bound == node.bound)]
-        fresh = list(_expand(node, target, cache))
-    raise TooHard(f"the search passed {MOST_BRANCHES:,} branches")
+            yield [node.relaxation, *(other for other in others if other.bound == node.bound)]
+            return
+        fresh = [
+            child
+            for child in _expand(node, worth, target.surplus, cache)
+            if target.surplus is None or child.bound >= target.surplus
+        ]
 
 
-def _expand(node: _Node, target: Fraction | None, cache: TotalsCache) -> Iterator[_Node]:
+def dive(start: Relaxation, work: Work) -> Relaxation | None:
+    """The best solution that a depth-first search meets before its work runs out.
+
+    None if there is no solution. Raises `TooHard` if it has neither found one nor shown that.
+    """
+    best, stack = None, [start]
+    try:
+        while stack:
+            relaxation = stack.pop()
+            if best and relaxation.bound <= best.bound:
+                continue
+            if relaxation.untrue:
+                children = _split(relaxation, *relaxation.untrue[0], work).children
+                stack += sorted(children, key=lambda child: (not child.untrue, child.bound))
+            else:
+                best = relaxation
+    except TooHard:
+        if best is None:
+            raise
+    return best
+
+
+def _expand(
+    node: _Node, worth: float, target: Fraction | None, cache: TotalsCache
+) -> Iterator[_Node]:
     relaxation = node.relaxation
     if node.cuts:
         _, weakest = min((_unseen_loss(node.cuts, index), index) for index in node.cuts)
         return _condensed(node, [weakest], target, cache)
-    splits = [_split(relaxation, *place) for place in relaxation.untrue]
+    splits = [_split(relaxation, *place, cache.work) for place in relaxation.untrue]
     crowds = {
         s.supply: _crowd(relaxation, s.supply) for s in splits if s.supply not in node.condensed
     }
     finest = min(crowds.values(), default=-inf)
-    paying = [s for s in splits if s.drops[-1] > WORTH_A_BRANCH * crowds.get(s.supply, finest)]
+    paying = [s for s in splits if s.drops[-1] > worth * crowds.get(s.supply, finest)]
     if paying or not crowds:
         best = max(paying or splits, key=lambda split: split.drops)
         return (_Node(child.bound, child, node.condensed) for child in best.children)
@@ -149,8 +208,10 @@ def _next_to_condense(relaxation: Relaxation, crowds: Mapping[int, float]) -> li
     return list(chosen.values())
 
 
-def _split(relaxation: Relaxation, index: int, position: int, total: int) -> _Split:
+def _split(relaxation: Relaxation, index: int, position: int, total: int, work: Work) -> _Split:
     supply = relaxation.supplies[index]
+    size = 2 * len(supply.slopes) + len(supply.settled) // 4 + supply.variables[position].size
+    work.spend(200 + 50 * len(relaxation.arcs) + size)
     parts = supply.variables[position].split(total)
     children = [relaxation.replacing(index, supply.replacing(position, part)) for part in parts]
     feasible = [child for child in children if child]
@@ -194,7 +255,7 @@ def _cut(
 ) -> _Cut:
     effort = last.next_effort if last else 0
     if effort == len(EFFORTS):
-        raise TooHard(f"an area's blocks make over {EFFORTS[-1].states:,} totals near the optimum")
+        raise TooHard
     # Tables grow fast with the budget, and a better solution may yet shrink it, so go by steps.
     reach = min(budget, WIDENING * last.covered) if last and last.covered >= 1 else budget
     supply, covered, least = condense(relaxation, index, reach, EFFORTS[effort], cache)

@@ -5,56 +5,112 @@ Then as much as possible of each goal in turn.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Problem, Solution, Unit
 from fca.rules.solver.relaxation import Relaxation
-from fca.rules.solver.search import first_relaxation, search
+from fca.rules.solver.search import dive, first_relaxation, search
+from fca.rules.solver.spreading import Spread
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import Level, levels
+from fca.rules.solver.work import TooHard, Work
 from market.opening.demand import UNLIMITED
 
 _LEVEL = "\0level"
 
 
-def optimise(problem: Problem) -> Solution | None:
-    """The preferred optimal solution, or None if the limits cannot be met."""
-    cache = TotalsCache()
-    picks = _solve(problem, cache, None, lambda merged, found: _break_ties(merged, found, cache))
-    return None if picks is None else problem.solution(picks)
+LAST_DIVE = 3_000_000
+"""The steps allowed for finding a good solution, once the optimum is out of reach."""
 
 
-def _solve(
-    problem: Problem,
-    cache: TotalsCache,
-    optimum: Fraction | None,
-    choose: Callable[[Problem, Sequence[Relaxation]], dict[int, Pick]],
-) -> dict[int, Pick] | None:
-    """Search with slack areas merged into their parents, so that their blocks condense together.
+def optimise(problem: Problem, work: Work | None = None) -> Solution | None:
+    """The preferred optimal solution, or None if the limits cannot be met.
 
-    An answer that keeps to the dropped limits anyway is the answer with them.
+    Raises `TooHard` if the work runs out.
     """
-    relaxation = first_relaxation(problem)
+    found = _optimise(problem, work or Work())
+    if found and found.gap is not None:
+        raise TooHard
+    return found
+
+
+def best_found(problem: Problem, work: Work) -> Solution | None:
+    """As `optimise`, but if the work runs out, the best solution that was found, with its gap."""
+    try:
+        return _optimise(problem, work)
+    except TooHard:
+        last = Work(LAST_DIVE)
+        start = first_relaxation(problem, last)
+        if start is None or (found := dive(start, last)) is None:
+            return None
+        return problem.solution(found.picks())._replace(gap=start.bound - found.bound)
+
+
+def _optimise(problem: Problem, work: Work) -> Solution | None:
+    cache = TotalsCache(work)
+    found = _solve(problem, cache)
+    if found is None:
+        return None
+    try:
+        # What is preferred with the slack areas merged is preferred with them, if it fits.
+        picks = _preferred(found.merged, found.picks, found.branches, cache, merged=False)
+        if problem.broken(picks):
+            picks = _preferred(problem, found.picks, found.branches, cache, merged=True)
+    except TooHard:
+        return problem.solution(found.picks)._replace(gap=Fraction(0))
+    return problem.solution(picks)
+
+
+class _Found(NamedTuple):
+    picks: dict[int, Pick]
+    merged: Problem
+    """The problem without the limits that make no difference to the greatest surplus."""
+    branches: Sequence[Relaxation]
+    """The merged problem's optimal branches."""
+
+
+def _solve(problem: Problem, cache: TotalsCache, optimum: Fraction | None = None) -> _Found | None:
+    """Find any optimal solution. Slack areas are merged, so that their blocks condense together.
+
+    An answer that keeps to the dropped limits anyway is an answer with them.
+    """
+    problem = problem.rounded()
+    relaxation = first_relaxation(problem, cache.work)
     if relaxation is None or (optimum is not None and relaxation.bound < optimum):
         return None
     if not relaxation.untrue:
-        return choose(problem, [relaxation])
+        return _Found(relaxation.picks(), problem, [relaxation])
     prices = relaxation.prices
     kept = {area for area, limit in problem.limits.items() if prices[area] != prices[limit.parent]}
     while branches := search(merged := problem.keeping(kept), cache, optimum):
-        picks = choose(merged, branches)
-        broken = {
-            area
-            for area, total in problem.totals(picks).items()
-            if not problem.limits[area].low <= total <= problem.limits[area].high
-        }
-        if not broken:
-            return picks
-        kept |= broken
+        picks = branches[0].picks()
+        if broken := problem.broken(picks):
+            for units in sorted(levels(_contenders(merged, branches, merged=True)), key=len):
+                picks |= _within_limits(problem, units, picks, cache)
+        if not problem.broken(picks):
+            return _Found(picks, merged, branches)
+        kept.update(broken)
     return None
+
+
+def _within_limits(
+    problem: Problem, level: Mapping[int, Unit], picks: Mapping[int, Pick], cache: TotalsCache
+) -> dict[int, Pick]:
+    """Move a level of merged areas among them so that it keeps their limits, if it can."""
+    root = next(iter(level.values())).area
+    units = {key: unit._replace(area=problem.units[key].area) for key, unit in level.items()}
+    areas = {outer for unit in units.values() for outer in problem.enclosing(unit.area)}
+    areas -= set(problem.enclosing(root))
+    if areas.isdisjoint(problem.broken(picks)):
+        return {}
+    rest = problem.without({key: pick for key, pick in picks.items() if key not in units})
+    limits = {area: limit for area, limit in rest.limits.items() if area in areas}
+    total = sum(picks[key].quantity for key in units)
+    return Spread(units, root, limits, cache).any(total) or {}
 
 
 class Contest:
@@ -65,9 +121,10 @@ class Contest:
 
     def allows(self, narrower: Problem) -> bool:
         """Whether an optimal solution fits a narrower problem. If so it becomes the one held."""
-        picks = _solve(narrower, self.cache, self.solution().surplus, lambda _, b: b[0].picks())
-        self.picks.update(picks or {})
-        return picks is not None
+        found = _solve(narrower, self.cache, self.solution().surplus)
+        if found:
+            self.picks.update(found.picks)
+        return found is not None
 
     def solution(self) -> Solution:
         return self.problem.solution({key: self.picks[key] for key in self.problem.units})
@@ -89,12 +146,20 @@ class Contest:
         self.problem = at_least(measure())
 
 
-def _break_ties(
-    problem: Problem, branches: Sequence[Relaxation], cache: TotalsCache
+def _preferred(
+    problem: Problem,
+    picks: Mapping[int, Pick],
+    branches: Sequence[Relaxation],
+    cache: TotalsCache,
+    *,
+    merged: bool,
 ) -> dict[int, Pick]:
-    contest = Contest(problem, branches[0].picks(), cache)
-    contenders = _contenders(problem, branches)
-    contest.settle({key: pick for key, pick in contest.picks.items() if key not in contenders})
+    """Break the ties, starting from one optimal solution. See `_contenders` for `merged`."""
+    contenders = _contenders(problem, branches, merged=merged)
+    if not merged:
+        picks = branches[0].picks()
+    contest = Contest(problem, dict(picks), cache)
+    contest.settle({key: pick for key, pick in picks.items() if key not in contenders})
     contest.problem = contest.problem.with_units(contenders)
     if not contenders:
         return contest.picks
@@ -110,6 +175,10 @@ def _break_ties(
     goals = [(goal, key) for key, unit in contest.problem.units.items() for goal in unit.goals]
     refusals, next_look = 0, 0
     for goal, key in sorted(goals):
+        if key not in contest.problem.units:
+            continue
+        if _spread_if_one_level(contest):
+            break
         # A refusal is a sign that some total has become fixed. Looking is dear, so back off.
         if refusals >= next_look:
             next_look = 2 * refusals + 1
@@ -120,8 +189,15 @@ def _break_ties(
     return contest.picks
 
 
-def _contenders(problem: Problem, branches: Sequence[Relaxation]) -> dict[int, Unit]:
-    """The units that may differ between optimal solutions, cut down to the range in doubt."""
+def _contenders(
+    problem: Problem, branches: Sequence[Relaxation], *, merged: bool
+) -> dict[int, Unit]:
+    """The units that may differ between optimal solutions, cut down to the range in doubt.
+
+    A branch holds only the preferred way of making each total. If it has `merged` some of the
+    problem's areas, that way may break their limits, and so the other ways count too. They also
+    count among rivals, whose queue comes before the order of preference.
+    """
     seen: dict[int, set[Pick]] = defaultdict(set)
     for branch in branches:
         for supply in branch.supplies:
@@ -132,6 +208,10 @@ def _contenders(problem: Problem, branches: Sequence[Relaxation]) -> dict[int, U
             for variable in supply.variables:
                 if len(branches) > 1 or variable.may_tie(price):
                     for key, pick in variable.lossless(price):
+                        seen[key].add(pick)
+                others = list(variable.passed_over())
+                if merged or any(problem.units[key].has_rivals for key, _ in others):
+                    for key, pick in others:
                         seen[key].add(pick)
     contenders = {}
     for key, picks in seen.items():
@@ -144,10 +224,24 @@ def _contenders(problem: Problem, branches: Sequence[Relaxation]) -> dict[int, U
     return contenders
 
 
+def _spread_if_one_level(contest: Contest) -> bool:
+    """Settle all that is left if it is at one price, since its total is then fixed."""
+    problem = contest.problem
+    contest.cache.work.spend(50 + 4 * len(problem.units))
+    if [len(units) for units in levels(problem.keeping(()).units)] != [len(problem.units)]:
+        return False
+    spread = Spread(problem.units, problem.root, problem.limits, contest.cache)
+    contest.settle(spread.preferred(contest.picks))
+    return True
+
+
 def _honour_queue(contest: Contest, key: int, unit: Unit) -> None:
-    for member in sorted({piece.member for piece in unit.pieces})[:-1]:
+    if not unit.has_rivals:
+        return
+    for member in sorted({piece.member for piece in unit.pieces}):
         alone = unit.only(piece for piece in unit.pieces if piece.member == member)
-        if contest.allows(contest.problem.with_units({key: alone})):
+        narrower = contest.problem.with_units({key: alone})
+        if contest.picks[key].member == member or contest.allows(narrower):
             pieces = [piece for piece in unit.pieces if piece.member in (member, NOBODY)]
             contest.problem = contest.problem.with_units({key: unit.only(pieces)})
             return

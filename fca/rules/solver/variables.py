@@ -46,6 +46,11 @@ class Variable(ABC):
         ]
         """The hull's slope, width and cost from each corner to the next."""
 
+    @property
+    def size(self) -> int:
+        """How many points a split must look at."""
+        return len(self.hull)
+
     def best_net_cost(self, price: int) -> int:
         """The least that cost less revenue can be. An option's loss is its excess over this."""
         return min([cost * ONE - price * quantity for quantity, cost in self.hull])
@@ -67,7 +72,11 @@ class Variable(ABC):
 
     @abstractmethod
     def lossless(self, price: int) -> Iterator[tuple[int, Pick]]:
-        """Picks that bracket every option that loses nothing at a price."""
+        """Picks that bracket every total that loses nothing at a price, as `picks` makes it."""
+
+    def passed_over(self) -> Iterator[tuple[int, Pick]]:
+        """Picks that bracket the other ways of making a total at the same cost."""
+        yield from ()
 
 
 class Single(Variable):
@@ -110,7 +119,7 @@ class Single(Variable):
         return [Single(self.key, self.unit.only(part)) for part in parts if part]
 
     def picks(self, quantity: int) -> dict[int, Pick]:
-        return {self.key: min(self._picks(quantity))}
+        return {self.key: self.unit.pick(quantity)}
 
     def lossless(self, price: int) -> Iterator[tuple[int, Pick]]:
         best = self.best_net_cost(price)
@@ -134,10 +143,10 @@ class Level(Variable):
 
     @classmethod
     def of(cls, units: Mapping[int, Unit], cache: TotalsCache) -> "Level":
-        ordered = dict(sorted(units.items(), key=lambda item: _rank(item[1])))
-        totals = cache.of([tuple(piece[:2] for piece in unit.pieces) for unit in ordered.values()])
-        least = sum(unit.pieces[0].cost for unit in units.values())
-        most = sum(unit.pieces[-1].pick(unit.pieces[-1].high).cost for unit in units.values())
+        ordered = in_order(units)
+        totals = cache.of([unit.spans for unit in ordered.values()])
+        least = sum(unit.pick(unit.spans[0][0]).cost for unit in units.values())
+        most = sum(unit.pick(unit.spans[-1][1]).cost for unit in units.values())
         return cls(ordered, totals, ((totals.least, least), (totals.most, most)))
 
     def totals_within(self, budget: float, price: int) -> int:
@@ -160,11 +169,8 @@ class Level(Variable):
 
     def picks(self, quantity: int) -> dict[int, Pick]:
         """The split that the order of preference asks for."""
-        shares = self.totals.split(quantity)
-        return {
-            key: next(piece for piece in unit.pieces if share <= piece.high).pick(share)
-            for (key, unit), share in zip(self.units.items(), shares, strict=True)
-        }
+        shares = zip(self.units.items(), self.totals.split(quantity), strict=True)
+        return {key: unit.pick(share) for (key, unit), share in shares}
 
     def lossless(self, price: int) -> Iterator[tuple[int, Pick]]:
         best = self.best_net_cost(price)
@@ -172,24 +178,38 @@ class Level(Variable):
         for total in ends if len(ends) == 1 else (self.totals.least, self.totals.most):
             yield from self.picks(total).items()
 
+    def passed_over(self) -> Iterator[tuple[int, Pick]]:
+        for key, unit in self.units.items():
+            for piece in unit.pieces:
+                yield from ((key, piece.pick(piece.low)), (key, piece.pick(piece.high)))
+
     def _point(self, quantity: int) -> Point:
         (low, cost), (high, top) = self.ends
         return quantity, cost + (top - cost) // max(high - low, 1) * (quantity - low)
 
 
 def levels(units: Mapping[int, Unit]) -> list[dict[int, Unit]]:
-    """Gather the units that choose within one block, by place and price."""
+    """Gather the units whose every choice is at one price, by place and price."""
     found: dict[tuple[str, bool, int], dict[int, Unit]] = defaultdict(dict)
     for key, unit in units.items():
-        first, last = unit.pieces[0], unit.pieces[-1]
-        rise = last.pick(last.high).cost - first.cost
-        if first.member == last.member and rise == last.slope * (last.high - first.low) > 0:
-            found[unit.area, unit.capped, last.slope][key] = unit
+        price = max([piece.slope for piece in unit.pieces])
+        lines = {
+            (cost - price * low, slope if low < high else price)
+            for low, high, cost, slope, _ in unit.pieces
+        }
+        spans = unit.spans
+        if price > 0 and len(lines) == 1 and lines.pop()[1] == price and spans[0][0] < spans[-1][1]:
+            found[unit.area, unit.capped, price][key] = unit
     return list(found.values())
 
 
+def in_order(units: Mapping[int, Unit]) -> dict[int, Unit]:
+    """The units of a level, in their order of preference."""
+    return dict(sorted(units.items(), key=lambda item: _rank(item[1])))
+
+
 def _rank(unit: Unit) -> int:
-    last = unit.pieces[-1]
+    last = max(unit.pieces, key=lambda piece: piece.high)
     return next(
         goal.rank
         for goal in unit.goals
@@ -204,9 +224,17 @@ Codebook = Mapping[int, tuple[int, Mapping[int, Pick]]]
 class Menu(Variable):
     """Whole-block units, reduced to the best way of making each total worth considering."""
 
-    def __init__(self, points: Sequence[Point], codes: Sequence[int], codebook: Codebook) -> None:
+    def __init__(
+        self, points: Sequence[Point], codes: Sequence[int], codebook: Codebook, tied: int
+    ) -> None:
         self.points, self.codes, self.codebook = points, codes, codebook
+        self.tied = tied
+        """The bits in which two ways of making one total at one cost have differed."""
         super().__init__(lower_hull(points))
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
 
     def cost(self, quantity: int) -> int | None:
         found, cost = self.points[self._index(quantity)]
@@ -215,7 +243,7 @@ class Menu(Variable):
     def split(self, quantity: int) -> list[Variable]:
         cut = bisect_right(self.points, quantity, key=lambda point: point[0])
         return [
-            Menu(self.points[part], self.codes[part], self.codebook)
+            Menu(self.points[part], self.codes[part], self.codebook, self.tied)
             for part in (slice(cut), slice(cut, None))
         ]
 
@@ -228,6 +256,11 @@ class Menu(Variable):
         for quantity, cost in self.points:
             if cost * ONE - price * quantity <= best + HAIR:
                 yield from self.picks(quantity).items()
+
+    def passed_over(self) -> Iterator[tuple[int, Pick]]:
+        for key, (bits, picks) in self.codebook.items():
+            if bits & self.tied:
+                yield from ((key, pick) for pick in picks.values())
 
     def _index(self, quantity: int) -> int:
         return bisect_left(self.points, quantity, key=lambda point: point[0])

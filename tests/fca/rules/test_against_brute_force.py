@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fca.rules.auction import clear_auction
-from fca.rules.solver import search
+from fca.rules.solver import search, spreading
 from fca.rules.solver.condensing import Effort
 from fca.tables import TABLES, auction_from
 from market.areas import Areas
@@ -111,7 +111,11 @@ def test_a_zone_whose_price_separates_holds_only_needed_blocks(auction):
 @given(auctions(), auctions(rationing=False, most_resources=8))
 def test_the_solver_s_shortcuts_for_large_auctions_change_nothing(mixed, whole):
     starved = (Effort(1, 1), Effort(2, 3), Effort(100, 1_000))
-    with patch.object(search, "EFFORTS", starved), patch.object(Effort, "totals", 2):
+    with (
+        patch.multiple(search, EFFORTS=starved, HEAD_START=0),
+        patch.object(Effort, "totals", 2),
+        patch.object(spreading, "FIRST_WINDOW", 1),
+    ):
         check_optimal(mixed)
         check_ties(whole)
 

@@ -69,7 +69,7 @@ def test_a_quantity_that_breaks_a_constraint_is_caught(changes, words):
     ],
 )
 def test_a_solver_that_misses_the_optimum_is_caught(name, quantity, words):
-    def spoil(model, problem, picks):
+    def spoil(model, problem, picks, work):
         key = next(k for k, rivals in model.contests.items() if rivals[0].resource == name)
         piece = next(p for p in problem.units[key].pieces if p.low <= quantity <= p.high)
         return {**picks, key: piece.pick(quantity)}
