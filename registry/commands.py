@@ -3,6 +3,7 @@
 import json
 from argparse import SUPPRESS, RawDescriptionHelpFormatter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from market.faults import Fault, Refusal
 from market.progress import Told
+from market.reasons import Reason, reason_records
 from market.rulebook import Provenance
 from market.tables import Case, Settings, Table, read_case, write_files
 from market.tables.editions import edition_file
@@ -24,6 +26,8 @@ class FcmCommand(BaseCommand):
     """Standard output holds the result and nothing else. It needs no Django start-up."""
 
     requires_system_checks = ()
+    warnings: Sequence[Reason] = ()
+    """Those given so far, all of which go into --json."""
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         kwargs["formatter_class"] = RawDescriptionHelpFormatter
@@ -57,7 +61,10 @@ class FcmCommand(BaseCommand):
         write_files(files)
 
     def warn(self, warnings: Iterable[Fault]) -> None:
-        lines = [f"warning: {warning}" for warning in warnings]
+        given = list(warnings)
+        reasons = (Reason(str(replace(each, rule="")), each.rule) for each in given)
+        self.warnings = [*self.warnings, *reasons]
+        lines = [f"warning: {warning}" for warning in given]
         if len(lines) > MOST_WARNINGS:
             lines[MOST_WARNINGS:] = [f"warning: and {len(lines) - MOST_WARNINGS:,} more"]
         for line in lines:
@@ -66,8 +73,8 @@ class FcmCommand(BaseCommand):
     def note(self, text: str) -> None:
         self.stderr.write(text, style_func=str)
 
-    def print_json(self, data: object) -> None:
-        self.stdout.write(json.dumps(data))
+    def print_json(self, data: Mapping[str, object]) -> None:
+        self.stdout.write(json.dumps({**data, "warnings": reason_records(self.warnings)}))
 
 
 class CaseCommand(FcmCommand):
@@ -147,8 +154,12 @@ class HourlyCommand(CaseCommand):
         )
 
     def print_chunks(self, chunks: Iterable[str | bytes]) -> None:
-        for chunk in chunks:
-            self.stdout.write(chunk if isinstance(chunk, str) else chunk.decode(), ending="")
+        """Print one JSON object that comes in pieces, with the warnings as its first key."""
+        texts = (chunk if isinstance(chunk, str) else chunk.decode() for chunk in chunks)
+        warnings = json.dumps(reason_records(self.warnings))
+        self.stdout.write(f'{{"warnings": {warnings}, {next(texts).removeprefix("{")}', ending="")
+        for text in texts:
+            self.stdout.write(text, ending="")
         self.stdout.write("")
 
 

@@ -13,7 +13,7 @@ from market.calendar import HOUR, add_months, day_bounds, operating_day, period_
 from market.faults import Fault, Refusal
 from market.parameters.settlement import EVENT_GAP_MINUTES
 from market.resources import ResourceType
-from market.tables import Table, read_table, read_uploads, series_bytes, table_text
+from market.tables import Table, read_stored, series_bytes, table_text
 from registry.stored.series import load_series
 from settlement.present.records import carried_files, summary_record
 from settlement.rules.codes import CODES, FUNDS
@@ -124,7 +124,7 @@ def _history(month: date, resources: set[str], rows: Rows) -> Rows:
 
 def _left_by(run: Run, table: Table, resources: set[str]) -> Rows:
     name = f"{table.name}.csv"
-    rows = read_table(run.details["carried"][name].encode(), name, table).rows(table)
+    rows = read_stored({f"{table.name}.csv": run.details["carried"][name]}, [table]).rows(table)
     return [row.values for row in rows if row["resource"] in resources]
 
 
@@ -132,7 +132,7 @@ def restate(inputs: Inputs) -> Inputs:
     """Read an auction's rates, locks and exports from the registry, as a run would today."""
     if not has_ledger(inputs.month, inputs.as_of):
         return inputs
-    case = read_uploads(inputs.files, TABLES)
+    case = read_stored(inputs.files, TABLES)
     rents = {row["zone"]: row["average_monthly_per"] for row in case.rows(supply.ZONES)}
     earlier = (row for row in case.rows(supply.OBLIGATIONS) if row["month"] != inputs.month)
     tables = registered_rows(inputs.month, with_history={row["resource"] for row in earlier})
@@ -147,7 +147,7 @@ def restate(inputs: Inputs) -> Inputs:
 def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     from market.columns import lines_table
 
-    case = read_uploads(inputs.files, TABLES)
+    case = read_stored(inputs.files, TABLES)
     result = settle_capacity(capacity_from(case))
     settlement = result.settlement
     return Outcome(

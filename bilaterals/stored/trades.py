@@ -14,7 +14,7 @@ from market.positions.holders import LedgerLine, Source
 from market.positions.limits import Breach
 from market.positions.tables import confirmed_files
 from market.rulebook import AUCTIONS
-from market.tables import read_uploads, table_text
+from market.tables import read_stored, table_text
 from market.tables.cells import typed_cells
 from market.tables.editions import with_rules
 from market.units import price
@@ -58,7 +58,7 @@ def window_files(window: Window) -> dict[str, str]:
 
 
 def review_of(files: Mapping[str, str]) -> Review:
-    case = read_uploads(with_rules(files, AUCTIONS), tables.TABLES)
+    case = read_stored(with_rules(files, AUCTIONS), tables.TABLES)
     return review_bilaterals(tables.window_from(case))
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from billing.models import InputFile, InputVersion
 from market.calendar import add_months, period_of, period_start
-from market.tables import Settings, Table, read_table
+from market.tables import Settings, Table, read_stored
 from registry.stored.history import latest
 
 Rows = list[dict[str, Any]]
@@ -65,7 +65,7 @@ def held_rows(market: str, held: Sequence[Held], month: date) -> dict[str, Rows]
     for each in held:
         rows = found[each.table.name] = []
         for version in versions[each.table.name]:
-            case = read_table(files[version.file_id], "stored.csv", each.table)
+            case = read_stored({f"{each.table.name}.csv": files[version.file_id]}, [each.table])
             case.raise_faults()
             rows += [row.values for row in case.rows(each.table)]
         if each.lasts != "month":

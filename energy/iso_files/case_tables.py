@@ -8,7 +8,7 @@ from energy.iso_files.findings import Findings, Slot
 from energy.iso_files.offer_tables import NOWHERE, masked_assets, masked_shares, offer_tables
 from energy.iso_files.places import KNOWN, ZONES
 from market.calendar import EASTERN, show_hour
-from market.faults import Fault
+from market.faults import Fault, Refusal
 from market.grid.tables import ASSETS, DAY_AHEAD, LOCATIONS, OWNERSHIP, PRICES
 from market.grid.terms import (
     INTERVALS,
@@ -51,10 +51,17 @@ def _locations(found: Findings) -> dict[str, Location]:
     places = {name: KNOWN[name] for name in found.untyped if name in KNOWN} | found.locations
     if found.offers:
         places[NOWHERE.location] = NOWHERE
+    numbers = {place.name: place.location for place in places.values()}
+    if twice := [name for name in found.untyped if name not in places and name in numbers]:
+        message = (
+            f"this gives {twice[0]} only by name, and another file calls it {numbers[twice[0]]}: "
+            "convert the two apart"
+        )
+        raise Refusal([Fault(message, found.untyped[twice[0]])])
     if rest := [name for name in found.untyped if name not in places]:
         message = (
             f"no file says what {len(rest):,} location(s) are, such as {rest[0]}, so they are "
-            "listed as nodes; an hourly report converted with this one would say"
+            "listed as nodes; a final hourly report converted with this one would say"
         )
         found.warnings.append(Fault(message, found.untyped[rest[0]]))
     return places | {name: Location(name, LocationKind.NODE) for name in rest}

@@ -11,6 +11,7 @@ from market.grid.terms import HIGHEST_PRICE, LMP_PLACES, MOST_MWH, MWH_PLACES
 from market.iso_files.mis_reading import Line, Numbers, Section, key
 from market.tables import Fixed
 from market.tables.dates import read_date, survey_dates
+from market.tables.spelling import near_miss
 from market.tables.style import BadCell, Style
 from market.units import fixed_text
 
@@ -46,18 +47,26 @@ class Cells:
             self.positions[column] = found[0]
             known |= wanted
         self.unseen = [c for c in section.columns if c and key(c) not in known]
-        figures = [p for c, p in self.positions.items() if c not in ("name", "type", "date")]
+        figures = [
+            p for c, p in self.positions.items() if c not in ("name", "type", "date", "time")
+        ]
         numbers = Numbers((row.cells[p] for row in section.rows for p in figures), delimiter)
         self._number = numbers.read
         self._price = cache(lambda text: self._fixed(text, LMP_PLACES, HIGHEST_PRICE))
         self._amount = cache(self._fixed)
         self._dates = Style(delimiter)
-        self._day = cache(lambda text: read_date(text, self._dates))
+        self.read_day = cache(lambda text: read_date(text, self._dates))
         if "date" in self.positions:
             survey_dates({self.text(row, "date") for row in section.rows}, self._dates)
 
     def assume_month_first(self) -> None:
         self._dates.day_first = self._dates.day_first or {False}
+
+    def refuse_near_misses(self, absent: Iterable[str]) -> None:
+        for wanted in absent:
+            for heading in (each for each in self.unseen if near_miss(each, [wanted])):
+                message = f"this column is not known; did you mean {wanted!r}?"
+                raise Refusal([Fault(message, self.name, self.section.line, heading)])
 
     def text(self, row: Line, column: str) -> str:
         return row.cells[self.positions[column]]
@@ -73,7 +82,7 @@ class Cells:
             raise Refusal([self.fault(row, column, error.message)]) from None
 
     def day(self, row: Line) -> date:
-        return self.read(row, "date", self._day)
+        return self.read(row, "date", self.read_day)
 
     def energy(self, row: Line, column: str) -> int:
         return self.read(row, column, lambda text: self._fixed(text, MWH_PLACES, MOST_MWH))
@@ -110,7 +119,7 @@ class Cells:
         if self.rounded:
             message = f"{len(self.rounded):,} value(s) finer than a case holds were rounded"
             found.append(Fault(message, self.name, value=self.rounded[0]))
-        return found + [Fault(m, self.name, value=t) for t, m in self._dates.doubts.items()][:1]
+        return found
 
     def _fixed(self, text: str, places: int, most: int) -> int:
         scaled = self._number(text).scaleb(places)

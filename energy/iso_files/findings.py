@@ -45,6 +45,8 @@ class Findings:
     locations: dict[str, Location] = field(default_factory=dict)
     untyped: dict[str, str] = field(default_factory=dict)
     """Locations whose file does not say what they are, each with that file."""
+    summed: set[Place] = field(default_factory=set)
+    """The history's rows that hold the sum of the two hours of an autumn clock change."""
     warnings: list[Fault] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 

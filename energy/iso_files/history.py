@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, datetime
+from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from pathlib import PurePath
@@ -36,6 +37,7 @@ _UNUSED = (
     *("RegSP", "RegCP", "Min_5min_RSP", "Max_5min_RSP", "Min_5min_RCP", "Max_5min_RCP"),
 )
 _HALFWAY = MWH // 10  # day-ahead demand is published to a tenth
+_LAST_YEAR_OF_SUMS = 2015
 
 
 class Hour(NamedTuple):
@@ -43,6 +45,7 @@ class Hour(NamedTuple):
     start: datetime
     demand: tuple[int, ...]
     prices: tuple[tuple[int, ...], ...]
+    is_half: bool = False
 
 
 def kind_of(grid: Grid) -> str | None:
@@ -100,6 +103,8 @@ def read(name: str, grid: Grid, location: Location, found: Findings) -> None:
     _check_span(name, hours, max(days), found)
     for hour in hours:
         place = Place(name, hour.row.number)
+        if hour.is_half:
+            found.summed.add(place)
         for market, demand_mwh, price in zip(Market, hour.demand, hour.prices, strict=True):
             slot = Slot(market, location.location, hour.start)
             found.add(found.prices, slot, price, place)
@@ -123,13 +128,43 @@ def _real_hours(cells: Cells, day: date, hours: list[Hour], notes: list[str]) ->
         notes.append(f"{day} has 23 hours, so its filler for hour 2 was dropped")
         return [hours[0], *hours[2:]]
     if len(real) == 25 and starts == [real[0], real[1], real[3]]:
-        before, merged, after = (hour.demand[1] for hour in hours[:3])
-        if 4 * merged > 3 * (before + after) > 0:
-            message = f"{day} has 25 hours, and this looks like the sum of two: add a row for 02X"
-            raise Refusal([cells.fault(hours[1].row, Market.REAL_TIME, message)])
-        notes.append(f"{day} has 25 hours, so its hour 2, a mean, was used for both 02 and 02X")
-        return [*hours[:2], hours[1]._replace(start=real[2]), *hours[2:]]
+        before, both, after = hours[:3]
+        how = "a mean, was used for both"
+        if _is_sum(cells, day, before, both, after):
+            prices = tuple(tuple(map(_half, parts)) for parts in both.prices)
+            both = Hour(both.row, both.start, tuple(map(_half, both.demand)), prices, is_half=True)
+            how = "a sum, was halved, prices too, for"
+        notes.append(f"{day} has 25 hours, so its hour 2, {how} 02 and 02X")
+        return [before, both, both._replace(start=real[2]), *hours[2:]]
+    if len(real) == 25 and [hour.start for hour in hours[:4]] == list(real[:4]):
+        before, first, second, after = hours[:4]
+        if first.prices == second.prices and _is_sum(cells, day, before, first, after):
+            message = "this looks like the sum of 02 and 02X: halve both rows, or remove 02X"
+            raise Refusal([cells.fault(first.row, Market.REAL_TIME, message)])
     return hours
+
+
+def _is_sum(cells: Cells, day: date, before: Hour, both: Hour, after: Hour) -> bool:
+    """Whether a row adds up the autumn's two hours. Its demand and its price must agree on it."""
+    demand = _is_double(*(hour.demand[1] for hour in (before, both, after)))
+    price = _is_double(*(sum(hour.prices[0]) for hour in (before, both, after)))
+    # In later years a high price beside an ordinary demand is only a high price.
+    if demand != price and (demand or day.year <= _LAST_YEAR_OF_SUMS):
+        column, other = (Market.REAL_TIME, "prices") if demand else ("DA_LMP", "demand")
+        message = (
+            f"{day} has 25 hours, and this looks like the sum of two, unlike the row's {other}: "
+            "give 02 and 02X a row each, with its own demand and its own prices"
+        )
+        raise Refusal([cells.fault(both.row, column, message)])
+    return demand
+
+
+def _is_double(before: int, figure: int, after: int) -> bool:
+    return 4 * figure > 3 * (before + after) > 0
+
+
+def _half(figure: int) -> int:
+    return round(Fraction(figure, 2))
 
 
 def _check_span(name: str, hours: list[Hour], last_day: date, found: Findings) -> None:

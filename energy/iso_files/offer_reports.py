@@ -66,6 +66,7 @@ def read(name: str, grid: Grid, kind: str, found: Findings) -> None:
         daily = {column: [heading] for column, heading in DAILY.items() if key(heading) in keys}
         cells = Cells(name, section, document.delimiter, _COLUMNS | daily, ["Must Take Energy"])
         cells.assume_month_first()
+        cells.refuse_near_misses(heading for c, heading in DAILY.items() if c not in daily)
         for row in section.rows:
             try:
                 if not first <= (day := cells.day(row)) <= last:

@@ -35,6 +35,7 @@ TYPES = {
     "extnode": LocationKind.EXTERNAL,
     "externalnode": LocationKind.EXTERNAL,
 }
+BY_NAME = {key(place.name): place for place in (HUB, *ZONES.values())}
 _SPELLINGS = {
     key(spelling): place
     for short, place in ZONES.items()

@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import pairwise
 
 from energy.iso_files.cells import Cells
 from energy.iso_files.findings import Findings, Place, Slot
-from energy.iso_files.places import TYPES
+from energy.iso_files.places import BY_NAME, KNOWN, TYPES
 from market.calendar import EASTERN, HOUR, AmbiguousTime, resolve_local, show_hour
 from market.faults import Fault, Refusal
 from market.grid.terms import COMPONENTS, Location, LocationKind, Market
@@ -22,19 +22,18 @@ DAY_AHEAD = "day-ahead hourly prices"
 REAL_TIME = "real-time hourly prices"
 FIVE_MINUTE = "five-minute prices"
 _PRICE = ("lmp", *COMPONENTS)
-_COMMON = {
-    "location": ["Location ID"],
+_COLUMNS = {
     "lmp": ["Locational Marginal Price", "LMP"],
-    "energy": ["Energy Component"],
-    "congestion": ["Congestion Component"],
-    "loss": ["Marginal Loss Component", "Loss Component"],
-}
-_HOURLY = _COMMON | {
-    "date": ["Date"],
-    "hour": ["Hour Ending"],
-    "name": ["Location Name"],
+    "energy": ["Energy Component", "Energy"],
+    "congestion": ["Congestion Component", "Congestion"],
+    "loss": ["Marginal Loss Component", "Loss Component", "Loss"],
+    "location": ["Location ID"],
+    "name": ["Location Name", "Location"],
     "type": ["Location Type"],
+    "date": ["Date", "Local Date"],
 }
+_OPTIONAL = ("location", "name", "type", "date")
+_DATED = re.compile(r"([0-9]+[-/.][0-9]+[-/.][0-9]+)[ T](.+)")
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][05])(?::00)?(?:\s?([ap])\.?m\.?)?", re.I)
 
 
@@ -43,27 +42,36 @@ def kind_of(grid: Grid) -> str | None:
     columns = {cell for row in top if row[0] == "h" for cell in row}
     if not columns & {"lmp", "locationalmarginalprice"}:
         return None
-    if "localtime" in columns:
-        return FIVE_MINUTE
-    # The two hourly reports have the same columns, so only the heading tells them apart.
+    # Reports of different kinds have the same columns, so only the heading tells them apart.
     heading = "".join(cell for row in top if row[0] == "c" for cell in row)
+    if "localtime" in columns and "hourly" not in heading:
+        return FIVE_MINUTE
     markets = {"dayahead": DAY_AHEAD, "realtime": REAL_TIME}
     named = [kind for word, kind in markets.items() if f"{word}energymarket" in heading]
-    return named[0] if len(named) == 1 and "hourending" in columns else None
+    named = named or [kind for word, kind in markets.items() if word in heading]
+    return named[0] if len(named) == 1 and columns & {"hourending", "localtime"} else None
 
 
 def read(name: str, grid: Grid, kind: str, found: Findings) -> None:
     document = document_from(name, grid)
     found.warnings += document.warnings
-    columns = _COMMON | {"time": ["Local Time"]} if kind == FIVE_MINUTE else _HOURLY
     if not any(section.rows for section in document.sections):
         raise Refusal([Fault("this report holds no prices", name)])
     for section in document.sections:
-        if "locationid" not in map(key, section.columns) and section is not document.sections[0]:
+        keys = set(map(key, section.columns))
+        given = {column for column, spellings in _COLUMNS.items() if keys & {*map(key, spellings)}}
+        if not given & {"location", "lmp"} and section is not document.sections[0]:
             message = "this section is not known, and was not read"
             found.warnings.append(Fault(message, name, section.line))
             continue
+        if "name" not in given:
+            given.add("location")
+        if kind != FIVE_MINUTE:
+            given.add("date")
+        columns = {c: each for c, each in _COLUMNS.items() if c in given or c not in _OPTIONAL}
+        columns["time"] = ["Local Time"] if kind == FIVE_MINUTE else ["Hour Ending", "Local Time"]
         cells = Cells(name, section, document.delimiter, columns)
+        cells.assume_month_first()
         if kind == FIVE_MINUTE:
             _read_five_minutes(document, cells, found)
         else:
@@ -72,28 +80,48 @@ def read(name: str, grid: Grid, kind: str, found: Findings) -> None:
         found.warnings += cells.warnings()
 
 
-def _read_hours(document: Document, cells: Cells, market: Market, found: Findings) -> None:
-    cells.assume_month_first()
+def _location(cells: Cells, row: Line) -> str:
+    """Return a row's Location ID. A preliminary report has only names, few of which are known."""
+    if "location" in cells.positions:
+        return cells.read(row, "location", _identifier)
+    name = cells.read(row, "name", _identifier)
+    return BY_NAME[key(name)].location if key(name) in BY_NAME else name
+
+
+def _check_day(document: Document, cells: Cells, row: Line, day: date) -> None:
     first, last = document.days or (date.min, date.max)
+    if not first <= day <= last:
+        message = f"this was read as {day}, but the report is for {first} to {last}"
+        raise Refusal([cells.fault(row, "date" if "date" in cells.positions else "time", message)])
+
+
+def _read_hours(document: Document, cells: Cells, market: Market, found: Findings) -> None:
+    is_labelled = "hourending" in map(key, cells.section.columns)
     hours: dict[tuple[str, date], list[datetime]] = defaultdict(list)
     strange: dict[str, Line] = {}
     faults = len(found.faults)
     for row in cells.section.rows:
         place = Place(cells.name, row.number)
         try:
-            location, day = cells.read(row, "location", _identifier), cells.day(row)
-            if not first <= day <= last:
-                message = f"this was read as {day}, but the report is for {first} to {last}"
-                raise Refusal([cells.fault(row, "date", message)])
-            start = cells.read(row, "hour", partial(hour_start, day))
+            location, day = _location(cells, row), cells.day(row)
+            _check_day(document, cells, row, day)
+            if not is_labelled and ":" in cells.text(row, "time"):
+                message = "this could be the hour's start or its end: give the hour ending, as 22"
+                raise Refusal([cells.fault(row, "time", message)])
+            start = cells.read(row, "time", partial(hour_start, day))
             price = cells.components(row, _PRICE)
         except Refusal as refusal:
             found.refuse(refusal.faults)
             continue
-        if (location, day) not in hours:
-            if not (kind := TYPES.get(key(cells.text(row, "type")))):
+        if "type" not in cells.positions:
+            found.untyped.setdefault(location, cells.name)
+        elif (location, day) not in hours:
+            kind = TYPES.get(key(cells.text(row, "type")))
+            if not kind and location in KNOWN:
+                kind = KNOWN[location].kind
+            elif not kind:
                 strange.setdefault(cells.text(row, "type"), row)
-            name = cells.text(row, "name")
+            name = cells.text(row, "name") if "name" in cells.positions else ""
             found.locate(Location(location, kind or LocationKind.NODE, name), place)
         hours[location, day].append(start)
         found.add(found.prices, Slot(market, location, start), price, place)
@@ -109,15 +137,10 @@ def _read_hours(document: Document, cells: Cells, market: Market, found: Finding
 
 
 def _read_five_minutes(document: Document, cells: Cells, found: Findings) -> None:
-    if not document.days or document.days[0] != document.days[1]:
-        message = "its rows have no dates, so the header must give one day after 'Report for:'"
-        raise Refusal([Fault(message, cells.name)])
-    clock = cache(partial(_local_time, document.days[0]))
     rows: dict[str, list[tuple[datetime, Line]]] = defaultdict(list)
     for row in cells.section.rows:
         try:
-            local = cells.read(row, "time", clock)
-            rows[cells.read(row, "location", _identifier)].append((local, row))
+            rows[_location(cells, row)].append((_row_time(document, cells, row), row))
         except Refusal as refusal:
             found.refuse(refusal.faults)
     for location, timed in rows.items():
@@ -136,6 +159,22 @@ def _read_five_minutes(document: Document, cells: Cells, found: Findings) -> Non
                 continue
             slot = Slot(Market.REAL_TIME, location, start, 5)
             found.add(found.prices, slot, price, Place(cells.name, row.number))
+
+
+def _row_time(document: Document, cells: Cells, row: Line) -> datetime:
+    """Return a row's local time. Its day is in that cell, in another, or in the heading."""
+    clock = cells.text(row, "time")
+    if dated := _DATED.fullmatch(clock):
+        day, clock = cells.read(row, "time", lambda _: cells.read_day(dated[1])), dated[2]
+    elif "date" in cells.positions:
+        day = cells.day(row)
+    elif document.days and document.days[0] == document.days[1]:
+        day = document.days[0]
+    else:
+        message = "its rows have no dates, so the header must give one day after 'Report for:'"
+        raise Refusal([Fault(message, cells.name)])
+    _check_day(document, cells, row, day)
+    return cells.read(row, "time", lambda _: _local_time(day, clock))
 
 
 def _instants(timed: list[tuple[datetime, Line]]) -> Iterator[tuple[datetime | None, Line]]:
@@ -163,6 +202,7 @@ def _repeats(local: datetime) -> bool:
     return local.hour == 1 and _in_utc(local, 0) != _in_utc(local, 1)
 
 
+@lru_cache(maxsize=1_000)
 def _local_time(day: date, text: str) -> datetime:
     match = _CLOCK.fullmatch(text)
     if not match or int(match[1]) > (12 if match[3] else 23):

@@ -53,14 +53,13 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
         entry = audit.record(now, actor, "readings.submitted", subject, **counts, **digests)
         store_all(series, entry)
         vetting.check_sums(names, days, changes)
-        warnings = [*upload.warnings, *vetting.doubtful_signs(changes, assets)]
         receipt = Receipt(
             participant_id=actor.participant_id or 0,
             entry=entry,
             first_day=days[0],
             last_day=days[1],
             assets=changes.assets,
-            warnings=[str(each) for each in warnings[:MOST_FAULTS]],
+            warnings=[str(each) for each in upload.warnings[:MOST_FAULTS]],
             **counts,
         )
         if check_only:

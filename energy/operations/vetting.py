@@ -12,6 +12,7 @@ from energy.rules.inputs import STEPS
 from energy.stored.changes import Changes, stored_days
 from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
 from energy.tables.layout import MOST_FAULTS, lay_out
+from energy.tables.series import LOADS, POSITIVE_LOAD
 from market.calendar import DAY, day_bounds, operating_day, show_start
 from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import ASSETS
@@ -60,7 +61,7 @@ def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series
 def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) -> None:
     """A reading that is sent again as it stands is never refused."""
     in_service = InService(assets.values())
-    wrong: list[Fault] = []
+    wrong = list(_positive_loads(changes, assets))
     late: dict[str, Fault] = {}
     for kind, name, day, last_end in _changed_days(changes):
         asset, fault = assets[name], _about(kind, name)
@@ -100,12 +101,11 @@ def check_sums(names: tuple[str, ...], days: tuple[date, date], changes: Changes
         )
 
 
-def doubtful_signs(changes: Changes, assets: Mapping[str, Asset]) -> Iterator[Fault]:
+def _positive_loads(changes: Changes, assets: Mapping[str, Asset]) -> Iterator[Fault]:
     for kind, new in changes.new.items():
         for row in np.flatnonzero((changes.where[kind] & (new.values > 0)).any(axis=1)):
-            if assets[new.names[row]].kind in (AssetKind.LOAD, AssetKind.STORAGE_LOAD):
-                text = "load is negative, so a positive reading settles as supply"
-                yield _about(kind, new.names[row])(text, "")
+            if assets[new.names[row]].kind in LOADS:
+                yield _about(kind, new.names[row])(POSITIVE_LOAD, "")
 
 
 def _changed_days(changes: Changes) -> Iterator[tuple[str, str, date, datetime]]:

@@ -9,7 +9,7 @@ from dasi.stored.published import STRIKES, published_versions, published_with_of
 from dasi.tables.ancillary import price_and_award_rows, prices_and_awards
 from energy.stored.tables import STANDING
 from market.calendar import DAY, days_of_month, next_month
-from market.tables import read_uploads, table_text
+from market.tables import read_stored, table_text
 
 if TYPE_CHECKING:
     from energy.rules.inputs import Energy
@@ -35,7 +35,7 @@ def with_published(case: "Energy", day: date, as_of: int) -> "Energy":
 
 def ancillary_files(inputs: Inputs) -> dict[str, str]:
     """Return the month's prices and awards as the files of a case."""
-    uploaded = prices_and_awards(read_uploads(inputs.files, list(STANDING.values())))
+    uploaded = prices_and_awards(read_stored(inputs.files, list(STANDING.values())))
     days = sorted(set(days_of_month(inputs.month)) - uploaded.days())
     rows = price_and_award_rows([uploaded, *(published_with_offers(d, inputs.as_of) for d in days)])
     return {f"{name}.csv": table_text(STANDING[name], own) for name, own in rows.items()}

@@ -15,7 +15,7 @@ from energy.stored.series import series_with_history, stored_series
 from energy.stored.tables import BY_NAME, STANDING
 from market.calendar import DAY
 from market.faults import Refusal
-from market.tables import read_uploads, table_text
+from market.tables import read_stored, table_text
 from registry import audit
 from registry.stored.grid import grid_rows
 from registry.stored.offers import unit_frames, unit_versions
@@ -33,7 +33,7 @@ def case_of(
     """Without `units` it has no NCPC."""
     from energy.tables.reading import energy_from
 
-    return energy_from(read_uploads(inputs.files, list(STANDING.values())), series, units)
+    return energy_from(read_stored(inputs.files, list(STANDING.values())), series, units)
 
 
 def settled_day(inputs: Inputs, day: date) -> "SettledDay":

@@ -17,7 +17,7 @@ from market.calendar import DAY, EASTERN, days_of_month, next_month
 from market.grid.offers import UNIT_TABLES
 from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
 from market.series import MISSING, Series
-from market.tables import Fixed, LongTable, csv_text, read_uploads, table_text
+from market.tables import Fixed, LongTable, csv_text, read_stored, table_text
 from market.tables.schema import header_names
 from market.tables.writing import csv_cell
 from registry.models import IntervalDay
@@ -60,7 +60,7 @@ def sources(table: LongTable) -> Sequence[tuple[Sequence[str], Mapping[str, str]
 
 def _leads_text(inputs: Inputs) -> str:
     """Return the designations as they stand, among the owners that the run had."""
-    rows = read_uploads(inputs.files, [OWNERSHIP]).rows(OWNERSHIP)
+    rows = read_stored(inputs.files, [OWNERSHIP]).rows(OWNERSHIP)
     owners = {(row["asset"], row["participant"]) for row in rows}
     leads = (each for each in designations() if (each.asset, each.participant) in owners)
     return table_text(LEAD_PARTICIPANTS, (each._asdict() for each in leads))

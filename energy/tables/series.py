@@ -15,6 +15,7 @@ from market.grid.terms import (
     COMPONENTS,
     INTERVALS,
     Asset,
+    AssetKind,
     Cleared,
     Location,
     LocationKind,
@@ -22,6 +23,9 @@ from market.grid.terms import (
 )
 from market.series import Series
 from market.tables import Case, LongTable
+
+LOADS = (AssetKind.LOAD, AssetKind.STORAGE_LOAD)
+POSITIVE_LOAD = "a load's reading is negative, and this one would be paid as supply"
 
 
 def read_series(
@@ -97,6 +101,11 @@ def _faults(
         inside = _where(frame, "location", lambda n: locations[n].kind is not LocationKind.EXTERNAL)
         message = "an import or an export is at an external node"
         yield from flagged(frame, "location", message, lambda b: crossing(b) & inside(b))
+    if frame.table in ("meters", "five_minute_meters"):
+        drawing = _where(frame, "asset", lambda name: assets[name].kind in LOADS)
+        yield from flagged(
+            frame, "asset", POSITIVE_LOAD, lambda b: drawing(b) & (b.cells["mwh"] > 0)
+        )
     if frame.table == "day_ahead":
         number = {name: n for n, name in enumerate(locations)}
         homes = {None: -1} | {name: number[each.location] for name, each in assets.items()}

@@ -24,7 +24,7 @@ from market.opening.admission import crowded_rounds
 from market.opening.inputs import end_prices
 from market.resources import Bid, BidKind, by_resource
 from market.rulebook import AUCTIONS, Provenance
-from market.tables import read_uploads
+from market.tables import read_stored
 from market.tables.editions import with_rules
 from registry.audit import digest
 
@@ -51,7 +51,7 @@ def _remembered(key: Hashable, work: Callable[[], T]) -> T:
 
 
 def read_files(files: Mapping[str, str]) -> inputs.Auction:
-    return auction_from(read_uploads(with_rules(files, AUCTIONS), TABLES))
+    return auction_from(read_stored(with_rules(files, AUCTIONS), TABLES))
 
 
 def bid_key(bid: Bid) -> BidKey:

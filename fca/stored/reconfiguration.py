@@ -20,7 +20,7 @@ from market.faults import Conflict
 from market.positions.holders import LedgerLine, Positions
 from market.positions.tables import confirmed_files
 from market.rulebook import AUCTIONS
-from market.tables import read_uploads
+from market.tables import read_stored
 from market.tables.editions import with_rules
 from market.units import Kilowatts, Price, show_mw
 from registry import audit
@@ -135,7 +135,7 @@ def present_case(auction: ReconfigurationAuction) -> TrimmedCase:
 
 
 def read_files(files: Mapping[str, str]) -> Reconfiguration:
-    return reconfiguration_from(read_uploads(with_rules(files, AUCTIONS), TABLES))
+    return reconfiguration_from(read_stored(with_rules(files, AUCTIONS), TABLES))
 
 
 def outcome_of(case: TrimmedCase) -> Outcome:

@@ -78,8 +78,6 @@ class Numbers:
         if not text:
             raise BadCell("a number is needed here")
         value = read_number(text, self.style)
-        if doubt := self.style.doubts.get(text):
-            raise BadCell(f"this could be {doubt}")
         return _EXACT.divide(value.numerator, value.denominator)
 
 

@@ -20,7 +20,7 @@ from market.tables.kinds import (
     Text,
     YesNo,
 )
-from market.tables.reading import read_case, read_sent, read_table, read_uploads
+from market.tables.reading import read_case, read_sent, read_stored, read_table, read_uploads
 from market.tables.saving import write_files
 from market.tables.schema import Column, LongTable, SeriesTable, Settings, Table
 from market.tables.style import BadCell
@@ -59,6 +59,7 @@ __all__ = [
     "frame_parquet_chunks",
     "read_case",
     "read_sent",
+    "read_stored",
     "read_table",
     "read_uploads",
     "series_bytes",

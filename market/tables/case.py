@@ -56,7 +56,9 @@ class Row:
 class Case:
     """The tables of a case. Callers add their own findings to `faults` and `warnings`."""
 
-    def __init__(self, tables: Sequence[Table | Settings]) -> None:
+    def __init__(self, tables: Sequence[Table | Settings], *, stored: bool = False) -> None:
+        self.stored = stored
+        """Whether fcm wrote the tables, so that they are not searched for people's slips."""
         self.tables = {table.name: table for table in tables}
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
@@ -104,6 +106,14 @@ class Case:
         """Whether a table was read and has no fault so far."""
         name = self._name(table)
         return name in self.read and all(fault.table != name for fault in self.faults)
+
+    def note_unknown(self, place: Fault, meant: str | None) -> None:
+        """Refuse a column or setting that nearly names one that is absent. Warn of any other."""
+        if meant and not self.stored:
+            advice = f"did you mean {meant!r}? If not, remove it or give it another name"
+            self.faults.append(place.saying(f"{place.message}; {advice}"))
+        else:
+            self.warnings.append(place.saying(f"{place.message}, and is not read"))
 
     def raise_faults(self) -> None:
         """Refuse the case if it has faults, listed by table, as declared, and then by line."""

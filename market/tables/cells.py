@@ -1,7 +1,6 @@
 """Rows that were typed into a form or sent as JSON, read as a file's rows are."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from market.faults import Fault
@@ -26,9 +25,6 @@ def read_cells(table: Table, rows: Iterable[Mapping[str, str]]) -> Case:
     except Unreadable as problem:
         case.faults.append(Fault(problem.message, table.name, problem.line))
     check_links(case)
-    # Whoever typed a doubtful value is there to retype it.
-    case.faults += [replace(each, table=table.name) for each in case.warnings]
-    case.warnings = []
     return case
 
 

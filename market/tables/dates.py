@@ -34,6 +34,7 @@ _ISO_TIME = re.compile(
 )
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4}
 _LONGEST = 80
+_LAST_SHORT_YEAR = 68  # where POSIX turns to the 1900s
 
 
 def survey_dates(texts: Iterable[str], style: Style) -> None:
@@ -48,7 +49,7 @@ def survey_dates(texts: Iterable[str], style: Style) -> None:
 def read_date(text: str, style: Style) -> date:
     day, clock = _separate(text)
     _require_midnight(clock)
-    return _date(day, text, style)
+    return _date(day, style)
 
 
 def read_month(text: str, style: Style) -> date:
@@ -60,10 +61,10 @@ def read_month(text: str, style: Style) -> date:
         year_first = fields[1] in _MONTHS or (fields[0].isdigit() and len(fields[0]) == 4)
         month, year = fields[::-1] if year_first else fields
         if month in _MONTHS or len(year) == 4:
-            return _build(year, month, "1", text, style)
+            return _build(year, month, "1")
     elif len(fields) == 3 or day.isdigit():
         # A spreadsheet turns a month into its first day.
-        first = _date(day, text, style, first_of_month=True)
+        first = _date(day, style, first_of_month=True)
         if first.day == 1:
             return first
     raise BadCell("this is not a month: write it as 2018-07")
@@ -71,7 +72,7 @@ def read_month(text: str, style: Style) -> date:
 
 def read_instant(text: str, style: Style) -> datetime:
     day, clock = _separate(text)
-    local = datetime.combine(_date(day, text, style), time())
+    local = datetime.combine(_date(day, style), time())
     if clock:
         local += _since_midnight(clock)
     try:
@@ -82,8 +83,8 @@ def read_instant(text: str, style: Style) -> datetime:
             offset *= -1 if clock["sign"] == "-" else 1
         elif clock and clock["zone"] in _ZONE_HOURS:
             offset = timedelta(hours=_ZONE_HOURS[clock["zone"]])
-            if clock["zone"] == "est":
-                _doubt_summer_est(local, text, style)
+            if clock["zone"] in ("est", "edt"):
+                _check_season(local, offset, clock["zone"].upper())
         else:
             return resolve_local(local)
     except ValueError as error:
@@ -101,10 +102,13 @@ def read_plain_instants(texts: list[str]) -> list[datetime] | None:
         return None
 
 
-def _doubt_summer_est(local: datetime, text: str, style: Style) -> None:
+def _check_season(local: datetime, offset: timedelta, zone: str) -> None:
     # People write EST all year round, meaning the time on the wall.
-    if local.replace(tzinfo=EASTERN, fold=1).dst():
-        style.doubts[text] = "EST was read as -05:00, but Eastern clocks were on -04:00 that day"
+    if all(local.replace(tzinfo=EASTERN, fold=side).utcoffset() != offset for side in (0, 1)):
+        raise BadCell(
+            f"Eastern clocks were not on {zone} then, so this could be the time on the clock or "
+            f"an hour from it: leave out {zone}, or give an offset"
+        )
 
 
 def _separate(text: str) -> tuple[str, re.Match[str] | None]:
@@ -139,7 +143,7 @@ def _require_midnight(clock: re.Match[str] | None) -> None:
         raise BadCell("a time of day has no meaning here: give only the date")
 
 
-def _date(day: str, text: str, style: Style, *, first_of_month: bool = False) -> date:
+def _date(day: str, style: Style, *, first_of_month: bool = False) -> date:
     if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", day):
         raise BadCell("this looks like a spreadsheet's day number: format the cell as a date")
     fields = [day[:4], day[4:6], day[6:]] if len(day) == 8 and day.isdigit() else _FIELDS.split(day)
@@ -147,15 +151,18 @@ def _date(day: str, text: str, style: Style, *, first_of_month: bool = False) ->
         raise BadCell("this is not a date: write it as 2018-07-25, and a time as 2018-07-25 17:00")
     a, b, c = fields
     if a in _MONTHS:
-        return _build(c, a, b, text, style)
+        return _build(c, a, b)
     if len(a) == 4:
-        return _build(a, b, c, text, style)
-    if b in _MONTHS or _day_is_first(a, b, day, text, style, first_of_month):
-        return _build(c, b, a, text, style)
-    return _build(c, a, b, text, style)
+        return _build(a, b, c)
+    if b in _MONTHS:
+        return _build(c, b, a)
+    day_first = _day_is_first(a, b, day, style, first_of_month)
+    if len(c) == 2 and len(a) == 2 and "." not in day and (day_first or "-" in day):
+        raise BadCell("the year could be first or last: write it in full, as 2018-07-25")
+    return _build(c, b, a) if day_first else _build(c, a, b)
 
 
-def _day_is_first(a: str, b: str, day: str, text: str, style: Style, first_of_month: bool) -> bool:
+def _day_is_first(a: str, b: str, day: str, style: Style, first_of_month: bool) -> bool:
     if not (a.isdigit() and b.isdigit()):
         raise BadCell("this is not a date: write it as 2018-07-25")
     first, second = int(a), int(b)
@@ -163,12 +170,10 @@ def _day_is_first(a: str, b: str, day: str, text: str, style: Style, first_of_mo
         return first > 12
     if len(style.day_first) == 1:
         return True in style.day_first
-    if first_of_month and 1 in (first, second):
-        style.doubts[text] = f"read as the first day of month {max(first, second)}"
+    if style.is_us and not style.day_first and "." not in day:
+        return False
+    if first_of_month and 1 in (first, second):  # only one reading is a month
         return first == 1
-    if "." in day and not style.day_first:
-        style.doubts[text] = "read with the day first, as is usual for a date with points"
-        return True
     months = _MONTH_NAMES.title().split()
     raise BadCell(
         f"this could be {months[first - 1]} {second} or {months[second - 1]} {first}, and the "
@@ -176,17 +181,16 @@ def _day_is_first(a: str, b: str, day: str, text: str, style: Style, first_of_mo
     )
 
 
-def _build(year: str, month: str, day: str, text: str, style: Style) -> date:
+def _build(year: str, month: str, day: str) -> date:
     month = str(_MONTHS.get(month, month))
     if len(year) not in (2, 4) or not all(field.isdigit() for field in (year, month, day)):
         raise BadCell("this is not a date: write it as 2018-07-25")
+    if len(year) == 2 and int(year) > _LAST_SHORT_YEAR:
+        raise BadCell(f"this could be 19{year} or 20{year}: write the year in full")
     number = int(year) + (2000 if len(year) == 2 else 0)
     if not limits.FIRST_YEAR <= number <= limits.LAST_YEAR:
         raise BadCell(f"the year must be from {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
     try:
-        result = date(number, int(month), int(day))
+        return date(number, int(month), int(day))
     except (ValueError, OverflowError):
         raise BadCell("there is no such date") from None
-    if len(year) == 2:
-        style.doubts[text] = f"the year has two digits, and the date was read as {result}"
-    return result

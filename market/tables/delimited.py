@@ -15,9 +15,9 @@ _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
-def delimited_grid(content: bytes, names: Sequence[str]) -> Grid:
+def delimited_grid(content: bytes, names: Sequence[str], *, stored: bool = False) -> Grid:
     """Split a file by whichever delimiter makes a header of the most of `names`."""
-    text, warnings = decode(content)
+    text, warnings = decode(content, stored=stored)
     grid = text_grid(text, names)
     grid.warnings += warnings
     return grid

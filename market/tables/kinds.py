@@ -19,7 +19,7 @@ from market.tables.dates import (
     read_plain_instants,
     survey_dates,
 )
-from market.tables.numerals import read_number, read_plain_numbers, survey_numbers
+from market.tables.numerals import read_number, read_plain_numbers, survey_numbers, without_noise
 from market.tables.spelling import Speller, fold
 from market.tables.style import BadCell, Style
 from market.units import MW_PLACES, PRICE_PLACES, fixed_text, trimmed_text
@@ -127,10 +127,12 @@ class Fixed(Kind):
         if self.unit and "$" in text:
             raise BadCell(f"this must be in {self.unit}, not dollars")
         bare = self._without_unit(text)
-        numerator, denominator = read_number(bare, style).as_integer_ratio()
-        if bare != text and bare in style.doubts:
-            style.doubts[text] = style.doubts[bare]
-        value, lost = divmod(numerator * 10**self.places, denominator)
+        number = read_number(bare, style)
+        if self._is_ratio and bare != text:
+            number /= 100
+        value, lost = divmod(number.numerator * 10**self.places, number.denominator)
+        if lost and (meant := without_noise(number, self.places)) is not None:
+            return int(meant * 10**self.places)
         if lost and not self.places:
             raise BadCell("this must be a whole number", self.rule)
         if lost:
@@ -138,9 +140,16 @@ class Fixed(Kind):
             raise BadCell(f"this may have at most {self.places} decimal place{plural}", self.rule)
         return int(value)
 
+    @property
+    def _is_ratio(self) -> bool:
+        """Whether this is a share or a factor, which may be written as a percentage."""
+        small = self.maximum is not None and self.maximum <= 2 * 10**self.places
+        return small and self.places > 0 and not self.unit
+
     def _without_unit(self, text: str) -> str:
-        if self.unit and text.lower().endswith(self.unit.lower()):
-            return text[: -len(self.unit)]
+        unit = "%" if self._is_ratio else self.unit
+        if unit and text.lower().endswith(unit.lower()):
+            return text[: -len(unit)]
         return text
 
     def survey(self, texts: Collection[str], style: Style) -> None:

@@ -16,7 +16,8 @@ _SIGNS = {"|": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1}
 _TYPOGRAPHY = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
 _TWO_READINGS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
-_MARK_NAMES = {".": "point", ",": "comma"}
+_DASH = re.compile(r"\$? *[-−–—] *\$?")
+_NOISY_DIGITS = 11
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -29,7 +30,6 @@ def survey_numbers(texts: Iterable[str], style: Style) -> None:
         try:
             body = _parts(text)[1]
             if _TWO_READINGS.fullmatch(body):
-                style.unsure_marks.add(body[-4])
                 continue
             _, _, decimal, group = _split(body)
         except BadCell:
@@ -67,19 +67,39 @@ def read_number(text: str, style: Style) -> Fraction:
     >>> read_number("($1,234.50)", Style())
     Fraction(-2469, 2)
     """
+    if _DASH.fullmatch(text):  # the zero of an accounting format
+        return Fraction(0)
     sign, body, exponent = _parts(text)
     if _TWO_READINGS.fullmatch(body):
         whole, part = body[:-4], body[-3:]
-        if not _is_decimal_mark(text, body, style):
+        if not _is_decimal_mark(body, style):
             whole, part = whole + part, ""
     else:
         whole, part, decimal, _ = _split(body)
         if decimal == "," and "." in style.decimal_marks:
             raise BadCell("this has a decimal comma, but other numbers here have a decimal point")
-    if len(whole + part) > limits.DIGITS:
+    if len((whole + part).lstrip("0")) > limits.DIGITS:
         raise BadCell(f"a number may have at most {limits.DIGITS} digits")
     digits, shift = sign * int(whole + part), exponent - len(part)
     return Fraction(digits * 10 ** max(shift, 0), 10 ** max(-shift, 0))
+
+
+def without_noise(value: Fraction, places: int) -> Fraction | None:
+    """Return the number of at most `places` that a float's arithmetic blurred, if there is one.
+
+    >>> without_noise(Fraction("102.1000000000058"), 3), without_noise(Fraction("102.1001"), 3)
+    (Fraction(1021, 10), None)
+    """
+    digits = abs(value * 10 ** (limits.NUMBER_LENGTH + limits.EXPONENT))
+    if len(str(digits).rstrip("0")) < _NOISY_DIGITS:
+        return None
+    for kept in range(places + 1):
+        # A float is good to 15 digits, and a difference of two large ones to fewer.
+        if abs(value - round(value, kept)) <= max(
+            abs(value) / 10**15, Fraction(1, 10 ** (kept + 5))
+        ):
+            return round(value, kept)
+    return None
 
 
 def _parts(text: str) -> tuple[int, str, int]:
@@ -89,7 +109,7 @@ def _parts(text: str) -> tuple[int, str, int]:
     match = _NUMBER.fullmatch(text.strip().translate(_TYPOGRAPHY))
     if not match:
         if text.endswith("%"):
-            raise BadCell("a percentage is not read: write the number itself, as 0.5 for 50%")
+            raise BadCell("this is not a share of something, so it cannot be a percentage")
         raise BadCell("this is not a number")
     around = f"{match['before']}|{match['after']}".replace(" ", "").replace("$", "", 1)
     if around not in _SIGNS:
@@ -115,38 +135,17 @@ def _split(body: str) -> tuple[str, str, str, str]:
     return whole, part, decimal, group
 
 
-def _is_decimal_mark(text: str, body: str, style: Style) -> bool:
+def _is_decimal_mark(body: str, style: Style) -> bool:
     """Settle whether the one mark in 1,234 or 1.234 is decimal, or refuse to."""
-    mark, shown = body[-4], style.decimal_marks
-    small, large = body.replace(",", "."), body.replace(mark, "")
-    semicolons, workbook = style.delimiter == ";", not style.delimiter
-
-    def doubt(decimal: bool) -> bool:
-        taken, other = (small, large) if decimal else (large, small)
-        style.doubts[text] = (
-            f"read as {taken}, but the {_MARK_NAMES[mark]} could also make it {other}"
-        )
-        return decimal
-
-    if mark == "." and "," not in shown and not semicolons:
-        return True
-    if mark == "." and workbook:
-        return doubt(decimal=True)  # right for a number cell, but this may be typed text
+    mark, shown, semicolons = body[-4], style.decimal_marks, style.delimiter == ";"
+    if mark == "." and ("." in shown or not (shown or semicolons)):
+        return True  # if the table mixes its marks, the decimal commas are the faults
     if shown == {mark}:
         return True
-    if shown == {_OTHER_MARK[mark]}:
-        # A workbook's number cells say nothing of how its text cells were typed.
-        if mark in style.group_marks or (mark == "," and not workbook):
-            return False
-        if semicolons or workbook:
-            return doubt(decimal=False)
-    elif not shown:
-        if semicolons and len(style.unsure_marks) <= 1:
-            return doubt(decimal=True)
-        if style.delimiter == ",":
-            return doubt(decimal=False)
-    elif mark == ".":
-        return True  # the table mixes its marks, and the decimal commas are the faults
+    # A workbook's number cells say nothing of how its text cells were typed.
+    if style.is_us or (shown == {_OTHER_MARK[mark]} and (semicolons or mark in style.group_marks)):
+        return False
+    small, large = body.replace(",", "."), body.replace(mark, "")
     raise BadCell(
         f"this could be {small} or {large}, and the table's other numbers do not settle which: "
         f"write {small}0 or {large}, with a decimal point throughout"

@@ -13,11 +13,13 @@ from market.tables import limits
 from market.tables.case import Case, Origin, Row
 from market.tables.formulas import unguard
 from market.tables.grid import INVISIBLE, Grid
-from market.tables.kinds import Fixed
-from market.tables.layout import Layout, and_more, find_layout
+from market.tables.kinds import Fixed, Text
+from market.tables.layout import Layout, find_layout
 from market.tables.schema import Column, Settings, Table
-from market.tables.spelling import Speller, fold, lookalike
+from market.tables.spelling import fold, lookalike, near_miss
 from market.tables.style import BadCell, Style
+
+_DASHES = frozenset("-−–—")
 
 
 def parse_grid(grid: Grid, table: Table | Settings, case: Case) -> list[Row]:
@@ -30,7 +32,7 @@ def parse_grid(grid: Grid, table: Table | Settings, case: Case) -> list[Row]:
     rows = [
         Row({}, line, cells, origin) for line, cells in zip(layout.lines, layout.rows, strict=True)
     ]
-    sound = [row for row in rows if row.line not in layout.overfull]
+    sound = [row for row in rows if row.line not in layout.uneven]
     across = list(zip(*(row.cells for row in sound), strict=False))
     texts = {
         name: across[position]
@@ -66,7 +68,8 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
     removed = {fold(name): why for name, why in table.removed.items()}
     name_at, value_at = layout.positions["name"], layout.positions["value"]
     given = {fold(cells[name_at]) for cells in layout.rows}
-    speller = Speller((name for key, name in declared.items() if key not in given), cutoff=0.7)
+    defaulted = [c.name for c in table.columns if c.optional and not isinstance(c.kind, Text)]
+    absent = [name for name in defaulted if fold(name) not in given]
     lines: dict[str, int] = {}
     written: dict[str, str] = {}
     errors: dict[str, dict[str, str]] = {}
@@ -81,15 +84,15 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
         elif name is None:
             if len(unknown) < limits.FAULTS:
                 unknown.append(label)
-                message = f"this setting is not known, and is not read{speller.hint(label)}"
-                case.warnings.append(Fault(message, table.name, line, "name", label))
+                fault = Fault("this setting is not known", table.name, line, "name", label)
+                case.note_unknown(fault, near_miss(label, absent))
         elif name in lines:
             message = f"this setting is already given on line {lines[name]}"
             case.faults.append(Fault(message, table.name, line, name, text.strip()))
             spoiled.add(name)
         else:
             lines[name], written[name] = line, text
-            if line in layout.overfull:
+            if line in layout.uneven:
                 spoiled.add(name)
             if why := grid.errors.get((line, value_at)):
                 errors[name] = {text: why}
@@ -125,14 +128,14 @@ def _fill(
     findings = []
     for column in present:
         known = distinct[column.name]
-        bad, doubts = read_texts(column, known, errors.get(column.name, {}), style)
+        bad = read_texts(column, known, errors.get(column.name, {}), style)
         values[column.name] = map(known.__getitem__, texts[column.name])
-        findings.append((column.name, bad, doubts))
+        findings.append((column.name, bad))
     names = list(values)
     for row, typed in zip(rows, zip(*values.values(), strict=False), strict=False):
         row.values = dict(zip(names, typed, strict=False))
 
-    for name, bad, doubts in findings:
+    for name, bad in findings:
         if bad:
             faulty = [
                 (r, bad[text]) for r, text in zip(rows, texts[name], strict=True) if text in bad
@@ -141,10 +144,6 @@ def _fill(
             case.unlisted += len(faulty[limits.FAULTS :])
             for row, _ in faulty:
                 row.spoil(name)
-        if doubts:
-            unsure = [n for n, text in enumerate(texts[name]) if text in doubts]
-            message = doubts[texts[name][unsure[0]]] + and_more(len(unsure))
-            case.warnings.append(rows[unsure[0]].fault(name, message))
 
 
 def survey(
@@ -162,12 +161,14 @@ def survey(
 
 def read_texts(
     column: Column, known: dict[str, Any], errors: Mapping[str, str], style: Style
-) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
-    """Set the value of each text in `known`, and return the faults and the doubts by text."""
+) -> dict[str, tuple[str, str]]:
+    """Set the value of each text in `known`, and return the faults by text."""
     bad = {text: (why, "") for text, why in errors.items()}
-    doubts = {}
-    style.doubts, style.suggest = {}, True
+    style.suggest = True
     read, guarded = column.kind.read, bool(style.delimiter)
+    blank_is_not_zero = (
+        isinstance(column.kind, Fixed) and column.may_be_blank and column.default != 0
+    )
     filled = list(filter(None, known))
     plain = column.kind.read_plain(filled, style)
     if plain is not None:
@@ -180,6 +181,10 @@ def read_texts(
             else:
                 bad[written] = ("a value is needed here", "")
             continue
+        # An accounting format pads its zero. A dash that was typed may stand for a blank.
+        if written in _DASHES and blank_is_not_zero:
+            bad[written] = ("this could be zero or blank: write 0, or leave it empty", "")
+            continue
         if guarded and text[0] == "'":
             text = unguard(text)
         try:
@@ -187,7 +192,4 @@ def read_texts(
         except BadCell as error:
             bad.setdefault(written, (error.message, error.rule))
             style.suggest = len(bad) < limits.FAULTS
-        else:
-            if style.doubts and text in style.doubts:
-                doubts[written] = style.doubts[text]
-    return bad, doubts
+    return bad

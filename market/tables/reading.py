@@ -3,7 +3,7 @@
 import stat
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
@@ -16,10 +16,12 @@ from market.tables.grid import Grid, Unreadable
 from market.tables.layout import has_header
 from market.tables.links import check_links
 from market.tables.loading import File, load, opened
+from market.tables.names import check_long_names, check_names
 from market.tables.parsing import absent_rows, parse_grid
 from market.tables.progress import Meter
 from market.tables.schema import LongTable, Settings, Table, header_names
 from market.tables.spelling import fold, lookalike
+from market.tables.strays import file_tops, is_meant_for
 from market.tables.totals import check_totals
 from market.tables.workbooks import Sheet, is_workbook, read_sheets
 
@@ -39,6 +41,8 @@ class _Source:
     stem: str
     grid: "Callable[[], Grid | Gathered] | None"
     """None if it holds no declared table."""
+    tops: Callable[[], list[Grid] | None] = list
+    """Its first rows, to tell what it holds. None if it is no table at all."""
 
 
 def read_case(path: Path, tables: Sequence[Table | Settings], progress: Told | None = None) -> Case:
@@ -52,7 +56,7 @@ def read_case(path: Path, tables: Sequence[Table | Settings], progress: Told | N
             _read_files({file.name: file for file in path.iterdir()}, case, meter)
         elif path.suffix.lower() in WORKBOOK_SUFFIXES:
             meter.expect(path)
-            _read_workbook(path.name, path, case)
+            _read_workbook(path.name, path, case, [])
         else:
             message = "is not a case: give the folder that holds the tables, or a workbook"
             case.faults.append(Fault(f"{path} {message}"))
@@ -65,32 +69,46 @@ def read_case(path: Path, tables: Sequence[Table | Settings], progress: Told | N
 
 
 def read_uploads(files: Mapping[str, File | str], tables: Sequence[Table | Settings]) -> Case:
-    """Read a case from file names, each with its path, its bytes or the text that we wrote."""
+    """Read a case from file names, each with its path, its bytes or its text."""
     case = Case(tables)
-    given = {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
-    _read_files(given, case, Meter())
+    _read_files(_encoded(files), case, Meter())
+    return case
+
+
+def read_stored(files: Mapping[str, File | str], tables: Sequence[Table | Settings]) -> Case:
+    """The same for tables that fcm wrote. What a release once accepted is not judged again."""
+    case = Case(tables, stored=True)
+    _read_files(_encoded(files), case, Meter())
     return case
 
 
 def read_sent(files: Mapping[str, File], tables: Sequence[Table | Settings]) -> Case:
-    """The same for files that a user chose. Each was meant to be read, so one that is not warns."""
+    """The same for files that a user chose, each of which was meant to be read."""
     case = Case(tables)
     unread = _read_files(files, case, Meter())
-    case.warnings += [Fault(_UNREAD, name) for name in unread]
+    # Two files for one table, such as "meters.csv" and "meters (1).csv", are both meant.
+    for name, table in case.tables.items() if not case.faults else ():
+        case.faults += _strays(table, unread, [], f"a file named {name}.csv")
+    case.warnings += [Fault(_UNREAD, source.label) for source in unread]
     return case
 
 
 def read_table(content: bytes, filename: str, table: Table | Settings) -> Case:
     """Read one file, whatever its name, as one table. Other tables' names are not checked."""
     case = Case([table])
-    grid = partial(_file_grid, content, table, Meter().expect(content))
+    grid = partial(_file_grid, content, table, Meter().expect(content), stored=False)
     _read_sources([_Source(filename, table.name, grid)], "file", case)
     return case
 
 
-def _read_files(files: Mapping[str, File], case: Case, meter: Meter) -> list[str]:
-    """Gives the files that hold no table."""
+def _encoded(files: Mapping[str, File | str]) -> dict[str, File]:
+    return {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
+
+
+def _read_files(files: Mapping[str, File], case: Case, meter: Meter) -> list[_Source]:
+    """Return the files that hold no table."""
     declared = {fold(name): table for name, table in case.tables.items()}
+    headings = [name for table in declared.values() for name in header_names(table)]
     sources, workbooks = [], []
     for name in sorted(files):
         file = PurePosixPath(name.replace("\\", "/"))
@@ -104,22 +122,25 @@ def _read_files(files: Mapping[str, File], case: Case, meter: Meter) -> list[str
         fits |= suffix == ".parquet" and isinstance(table, LongTable)
         grid = None
         if table and fits:
-            grid = partial(_file_grid, files[name], table, meter.expect(files[name]))
-        sources.append(_Source(name, stem, grid))
+            told = meter.expect(files[name])
+            grid = partial(_file_grid, files[name], table, told, stored=case.stored)
+        tops = cache(partial(file_tops, name, files[name], headings))
+        sources.append(_Source(name, stem, grid, tops))
         if suffix in WORKBOOK_SUFFIXES:
             workbooks.append(name)
     named = [source.label for source in sources if source.grid]
     if len(workbooks) == 1 and named in ([], workbooks):
         if not named:
             meter.expect(files[workbooks[0]])
-        _read_workbook(workbooks[0], files[workbooks[0]], case)
+        others = [source for source in sources if source.label not in workbooks]
+        _read_workbook(workbooks[0], files[workbooks[0]], case, others)
         named = workbooks
     else:
         _read_sources(sources, "file", case)
-    return [source.label for source in sources if source.label not in named]
+    return [source for source in sources if source.label not in named]
 
 
-def _read_workbook(name: str, file: File, case: Case) -> None:
+def _read_workbook(name: str, file: File, case: Case, others: list[_Source]) -> None:
     declared = {fold(title): table for title, table in case.tables.items()}
     namesake = declared.get(fold(PurePosixPath(name.replace("\\", "/")).stem))
     try:
@@ -129,15 +150,34 @@ def _read_workbook(name: str, file: File, case: Case) -> None:
         return
     if namesake and not any(fold(sheet.name) in declared for sheet in sheets):
         sources = [_Source(name, namesake.name, partial(_pick_sheet, sheets, namesake))]
-        _read_sources(sources, "file", case)
-    else:
-        sources = [_Source(s.name, s.name, s.grid if s.content else None) for s in sheets]
-        _read_sources(sources, "sheet", case)
+        _read_sources(sources + others, "file", case)
+        return
+    spare = [sheet.name for sheet in sheets if not sheet.content]
+    unread = cache(partial(_sheet_tops, file, spare))
+
+    def tops(title: str) -> list[Grid]:
+        return unread().get(title, [])
+
+    sources = [
+        _Source(s.name, s.name, s.grid if s.content else None, partial(tops, s.name))
+        for s in sheets
+    ]
+    _read_sources(sources + others, "sheet", case)
+
+
+def _sheet_tops(file: File, titles: list[str]) -> dict[str, list[Grid]]:
+    try:
+        sheets = read_sheets(load(file), titles, or_all=False, top_only=True)
+    except Unreadable:
+        return {}
+    return {sheet.name: [sheet.content] for sheet in sheets if isinstance(sheet.content, Grid)}
 
 
 def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
     spare = {source.stem: source.label for source in sources if not source.grid}
     case.unread = list(spare)
+    named = {fold(source.stem) for source in sources if source.grid}
+    given = [table for name, table in case.tables.items() if fold(name) in named]
     absent = []
     long: list[Gathered] = []
     for name, table in case.tables.items():
@@ -161,37 +201,62 @@ def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
                 case.faults.append(Fault(problem.message, name, problem.line))
         else:
             wanted = f"a file named {name}.csv" if what == "file" else f"a sheet named {name}"
-            near = lookalike(name, spare)
-            hint = f"; is {spare[near]!r} meant to be it?" if near else ""
+            strays = [] if case.stored else _strays(table, sources, given, wanted)
+            case.faults += strays
             if not table.optional:
-                case.faults.append(Fault(f"the table is missing: it needs {wanted}{hint}", name))
+                near = lookalike(name, spare)
+                hint = f"; is {spare[near]!r} meant to be it?" if near else ""
+                if not strays:
+                    message = f"the table is missing: it needs {wanted}{hint}"
+                    case.faults.append(Fault(message, name))
                 continue
-            if near:
-                case.warnings.append(
-                    Fault(f"taken as empty, since the case lacks {wanted}{hint}", name)
-                )
             case.read[name] = absent_rows(table)
             absent.append(name)
+    if not case.stored:
+        check_names(case)  # before the keys, since settling letter case can make two the same
     check_links(case, absent)
     while long:
         from market.tables.series.assembly import assemble
 
         assemble(long.pop(0), case, absent)
-    check_totals(case)
+    if not case.stored:
+        check_long_names(case)
+        check_totals(case)
 
 
-def _file_grid(file: File, table: Table | Settings, progress: Told) -> "Grid | Gathered":
+def _strays(
+    table: Table | Settings,
+    sources: list[_Source],
+    given: list[Table | Settings],
+    wanted: str,
+) -> list[Fault]:
+    """Return a fault for each unread file or sheet that seems to hold a table."""
+    return [
+        Fault(
+            f"{source.label!r} looks like this table, which is read only from {wanted}: "
+            "rename it, or take it out of the case",
+            table.name,
+        )
+        for source in sources
+        if not source.grid and (tops := source.tops()) is not None
+        if is_meant_for(table, source.stem, tops, given)
+    ]
+
+
+def _file_grid(
+    file: File, table: Table | Settings, progress: Told, *, stored: bool
+) -> "Grid | Gathered":
     if isinstance(table, LongTable):
         from market.tables.series.sources import gather_file
 
         with opened(file, limits.SERIES_BYTES) as stream:
             if not is_workbook(stream.read(8)):
                 stream.seek(0)
-                return gather_file(stream, table, progress)
+                return gather_file(stream, table, progress, stored=stored)
     content = load(file)
     progress(1, 1)
     if not is_workbook(content):
-        return delimited_grid(content, header_names(table))
+        return delimited_grid(content, header_names(table), stored=stored)
     return _pick_sheet(read_sheets(content, [table.name], or_all=True), table)
 
 

@@ -118,6 +118,13 @@ def header_names(table: Table | Settings) -> list[str]:
     return [column.name for column in table.columns]
 
 
+def needed_names(table: Table | Settings) -> list[str]:
+    """Return the columns that a table's header must have."""
+    if isinstance(table, Settings):
+        return header_names(table)
+    return [column.name for column in table.columns if not column.optional]
+
+
 def _distinct(columns: Sequence[Column]) -> tuple[Column, ...]:
     if len({fold(column.name) for column in columns}) < len(columns):
         raise ValueError(f"two columns are spelt alike: {[column.name for column in columns]}")

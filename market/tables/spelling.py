@@ -1,5 +1,6 @@
 """Matching words however they are typed, and suggesting the nearest to a misspelt one."""
 
+import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -10,6 +11,8 @@ from market.tables import limits
 _FEW = 40
 _NEIGHBOURS = 3
 _WORD = 40
+_GENERAL_WORDS = {"price", "date", "time", "value", "flag"}
+_MINOR_WORDS = {"mw", "mwh", "kw", "usd", "of", "in", "per", "for", "is", "the", "y", "n"}
 
 
 def fold(text: str) -> str:
@@ -20,6 +23,50 @@ def fold(text: str) -> str:
     """
     text = unicodedata.normalize("NFKC", text[: limits.NAME_LENGTH])
     return "".join(filter(str.isalnum, text.casefold()))
+
+
+def words(text: str) -> list[str]:
+    """Return a name's words and numbers, in lower case.
+
+    >>> words("De-list bids2 (EcoMin)")
+    ['de', 'list', 'bids', '2', 'eco', 'min']
+    """
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text[: limits.NAME_LENGTH])
+    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFKC", spaced).casefold())
+
+
+def is_slip(text: str, name: str) -> bool:
+    """Whether two folded names are the same but for a letter or two."""
+    edits = SequenceMatcher(None, text, name).get_opcodes()
+    changed = sum(max(b - a, d - c) for tag, a, b, c, d in edits if tag != "equal")
+    return changed <= (1 if len(name) < 9 else 2) or sorted(text) == sorted(name)
+
+
+def near_miss(heading: str, names: Iterable[str]) -> str | None:
+    """Return the column or setting that an unknown heading was probably meant to be.
+
+    >>> [near_miss(each, ["offer_floor"]) for each in ("ofer_flor", "Floor ($)", "fuel")]
+    ['offer_floor', 'offer_floor', None]
+    """
+    # What is in brackets is a unit or a remark.
+    said = [word for word in words(re.sub(r"[(\[].*", "", heading)) if word not in _MINOR_WORDS]
+    scores = {}
+    for name in names:
+        wanted = [word for word in words(name) if word not in _MINOR_WORDS]
+        found = sum(any(_is_same_word(word, each) for each in said) for word in wanted)
+        score = SequenceMatcher(None, "".join(said), "".join(wanted)).ratio()
+        is_longer = found == len(wanted) and len(said) <= found + 1
+        is_shorter = found >= len(set(said) - _GENERAL_WORDS) and 2 * found >= len(wanted)
+        is_opposite = {"min", "max"} <= {word[:3] for word in {*said} ^ {*wanted}}
+        is_close = score >= 0.75 or is_slip(fold(heading), fold(name))
+        if not is_opposite and (is_close or (found and (is_longer or is_shorter))):
+            scores[name] = score
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _is_same_word(a: str, b: str) -> bool:
+    """Whether one is the other, or is short for it."""
+    return a == b or (min(len(a), len(b)) >= 3 and (a.startswith(b) or b.startswith(a)))
 
 
 class Speller:

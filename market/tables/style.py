@@ -20,10 +20,11 @@ class Style:
     """Empty for a workbook."""
     decimal_marks: set[str] = field(default_factory=set)
     group_marks: set[str] = field(default_factory=set)
-    unsure_marks: set[str] = field(default_factory=set)
-    """Marks in numbers such as 1,234, which have two readings."""
     day_first: set[bool] = field(default_factory=set)
-    doubts: dict[str, str] = field(default_factory=dict)
-    """Warnings about the likelier reading having been taken, by the text that was read."""
     suggest: bool = True
     """False once a column has more faults than are listed, since suggestions take time."""
+
+    @property
+    def is_us(self) -> bool:
+        """Whether US numbers and dates are assumed: in a text file that shows no other habit."""
+        return self.delimiter not in ("", ";") and "," not in self.decimal_marks

@@ -2,33 +2,30 @@
 
 import io
 import json
-import re
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
-from xml.etree import ElementTree
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError
 
-from market.tables import limits
+from market.tables import limits, valueless
 from market.tables.archives import open_archive
 from market.tables.grid import Grid, Unreadable
 from market.tables.spelling import fold
 from market.tables.workbooks import TOO_SPREAD, ZIP_MARK
 
 _TIME_NOISE = timedelta(milliseconds=10)
-_SUSPECT = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]""")
 
 
 def main(request: dict[str, Any]) -> None:
     _limit_memory()
     answer: dict[str, Any]
     try:
-        answer = {"sheets": _sheets(sys.stdin.buffer.read(), request["tables"], request["or_all"])}
+        answer = {"sheets": _sheets(sys.stdin.buffer.read(), **request)}
     except Unreadable as problem:
         answer = {"problem": problem.message}
     except PasswordError:
@@ -45,7 +42,9 @@ def _limit_memory() -> None:
             resource.setrlimit(resource.RLIMIT_AS, (limits.WORKBOOK_MEMORY,) * 2)
 
 
-def _sheets(content: bytes, tables: list[str], or_all: bool) -> list[dict[str, Any]]:
+def _sheets(
+    content: bytes, tables: list[str], or_all: bool, top_only: bool
+) -> list[dict[str, Any]]:
     archive = open_archive(content) if content.startswith(ZIP_MARK) else None
     if archive and sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
         most = limits.UNPACKED_BYTES // limits.MEGABYTE
@@ -57,10 +56,11 @@ def _sheets(content: bytes, tables: list[str], or_all: bool) -> list[dict[str, A
         wanted = names
     sheets: list[dict[str, Any]] = [{"name": name} for name in names]
     cells = characters = 0
-    for sheet in sheets:
+    for place, sheet in enumerate(sheets):
         if (name := sheet["name"]) in wanted:
             try:
-                sheet |= _read(book.get_sheet_by_name(name), archive)
+                found = book.get_sheet_by_name(name)
+                sheet |= _top(found) if top_only else _read(found, content, archive, place)
             except Unreadable as problem:
                 sheet |= {"problem": problem.message, "line": problem.line}
         cells += sum(map(len, sheet.get("rows", ())))
@@ -73,39 +73,49 @@ def _sheets(content: bytes, tables: list[str], or_all: bool) -> list[dict[str, A
     return sheets
 
 
-def _read(sheet: CalamineSheet, archive: zipfile.ZipFile | None) -> dict[str, Any]:
+def _top(sheet: CalamineSheet) -> dict[str, Any]:
+    top = sheet.to_python(nrows=limits.HEADER_ROWS)
+    rows = [[*map(cell_text, row[: limits.COLUMNS])] for row in top]
+    return {"rows": rows, "lines": [], "errors": []}
+
+
+def _read(
+    sheet: CalamineSheet, content: bytes, archive: zipfile.ZipFile | None, place: int
+) -> dict[str, Any]:
     bottom, right = sheet.end or (0, 0)
     if (bottom + 1) * (right + 1) > limits.CELLS:
         raise Unreadable(TOO_SPREAD)
     rows = [[*map(cell_text, row)] for row in sheet.to_python(skip_empty_area=False)]
-    # A cell merged down several rows shows its value beside each of them.
-    for (top, left), (last, _) in sheet.merged_cell_ranges or ():
-        if left <= right:
-            for row in rows[top + 1 : last + 1]:
-                if any(row):
-                    row[left] = rows[top][left]
-
-    # The library reads an error such as #REF! as a blank, which would pass for the default.
-    errors, warnings = [], []
-    parts = archive.namelist() if archive else []
-    if archive and "xl/workbook.xml" in parts:
-        for down, across, shown, why in _valueless_cells(archive, sheet.name):
-            if down >= limits.LINES or across >= limits.COLUMNS:
-                raise Unreadable(TOO_SPREAD)
-            rows += [[] for _ in range(down + 1 - len(rows))]
-            rows[down] += [""] * (across + 1 - len(rows[down]))
-            rows[down][across] = shown
-            errors.append((down + 1, across, why))
-    elif archive and "content.xml" in parts:
-        if b'value-type="error"' in archive.read("content.xml"):
-            warnings.append("the workbook has cells that show errors, which may be read as blank")
+    merged = sheet.merged_cell_ranges or []
+    missing: Iterable[valueless.Valueless]
+    if archive is None:
+        missing = valueless.in_xls(content, place)
+    elif "content.xml" in archive.namelist():
+        found = valueless.OdsSheet(archive, sheet.name)
+        missing, merged = found.valueless, found.merged
+    elif "xl/workbook.xml" in archive.namelist():
+        missing = valueless.in_xlsx(archive, sheet.name)
     else:
-        warnings.append("in this format a cell that shows an error is read as blank: prefer xlsx")
+        raise Unreadable("in this format an error cannot be told from a blank: save it as .xlsx")
+
+    errors = []
+    for down, across, shown, why in missing:
+        if down >= limits.LINES or across >= limits.COLUMNS:
+            raise Unreadable(TOO_SPREAD)
+        rows += [[] for _ in range(down + 1 - len(rows))]
+        rows[down] += [""] * (across + 1 - len(rows[down]))
+        rows[down][across] = shown
+        errors.append((down + 1, across, why))
+    # A cell merged down several rows shows its value beside each of them.
+    for (top, left), (last, _) in merged:
+        for row in rows[top + 1 : last + 1]:
+            if any(row) and left < min(len(row), len(rows[top])):
+                row[left] = rows[top][left]
 
     grid = Grid("")
     for line, row in enumerate(rows, 1):
         grid.add(line, row)
-    return {"rows": grid.rows, "lines": grid.lines, "errors": errors, "warnings": warnings}
+    return {"rows": grid.rows, "lines": grid.lines, "errors": errors}
 
 
 def cell_text(value: object) -> str:
@@ -126,36 +136,3 @@ def cell_text(value: object) -> str:
         whole = (value + _TIME_NOISE).replace(microsecond=0)
         return (whole if abs(whole - value) <= _TIME_NOISE else value).isoformat(" ")
     return str(value)
-
-
-def _valueless_cells(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[int, int, str, str]]:
-    """The row, column, text and cause of each error, and each formula never calculated."""
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    sheet = next(each for each in sheets if each.get("name") == name)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-    xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-    if not _SUSPECT.search(xml):
-        return
-    down = -1
-    for _, row in ElementTree.iterparse(io.BytesIO(xml)):
-        if not row.tag.endswith("}row"):
-            continue
-        down, across = int(row.get("r", down + 2)) - 1, -1
-        for cell in row:
-            across = _column_index(cell.attrib["r"]) if "r" in cell.attrib else across + 1
-            value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
-            if cell.get("t") == "e":
-                yield down, across, value or "#N/A", "the cell shows a spreadsheet error"
-            elif formula is not None and not value and cell.get("t") not in ("str", "inlineStr"):
-                why = "the formula has no saved result: open the workbook and save it again"
-                yield down, across, f"={formula}", why
-        row.clear()
-
-
-def _column_index(reference: str) -> int:
-    number = 0
-    for letter in reference.upper().rstrip("0123456789"):
-        number = number * 26 + ord(letter) - ord("A") + 1
-    return number - 1

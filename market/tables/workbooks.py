@@ -10,8 +10,8 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from market.faults import Fault
 from market.tables import limits
+from market.tables.decoding import refuse_other_formats
 from market.tables.grid import Grid, Unreadable
 from market.tables.spelling import fold
 
@@ -48,18 +48,22 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP_MARK, OLE_MARK))
 
 
-def read_sheets(content: bytes, tables: Iterable[str], *, or_all: bool) -> list[Sheet]:
+def read_sheets(
+    content: bytes, tables: Iterable[str], *, or_all: bool, top_only: bool = False
+) -> list[Sheet]:
     """List a workbook's sheets, and read those named for `tables`.
 
-    If there are none and `or_all` is set, read every sheet.
+    If there are none and `or_all` is set, read every sheet. `top_only` gives just the rows that
+    may hold a header.
     """
     import subprocess
 
     if not is_workbook(content):
+        refuse_other_formats(content)
         raise Unreadable(DAMAGED)
     if content.startswith(OLE_MARK) and "EncryptedPackage".encode("utf-16-le") in content:
         raise Unreadable("the workbook has a password: save a copy without one")
-    request = {"tables": [fold(name) for name in tables], "or_all": or_all}
+    request = {"tables": [fold(name) for name in tables], "or_all": or_all, "top_only": top_only}
     command = [sys.executable, "-I", "-c", _CHILD, json.dumps([*map(str, sys.path)])]
     try:
         child = subprocess.run(
@@ -86,7 +90,7 @@ def read_sheets(content: bytes, tables: Iterable[str], *, or_all: bool) -> list[
         if "problem" in found:
             read = Unreadable(found["problem"], found["line"])
         elif "rows" in found:
-            read = Grid("", found["rows"], found["lines"], [*map(Fault, found["warnings"])])
+            read = Grid("", found["rows"], found["lines"])
             read.errors = {(line, place): why for line, place, why in found["errors"]}
         sheets.append(Sheet(found["name"], read))
     return sheets

@@ -18,7 +18,7 @@ from market.calendar import DAY, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.tables import LOCATIONS
 from market.grid.transactions import TRANSACTIONS
-from market.tables import read_uploads, table_text
+from market.tables import read_stored, table_text
 from registry.stored.grid import grid_rows
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def settled_day(inputs: Inputs, day: date) -> "Sheet":
     from portal.ancillary.handover import obligations
 
     case = case_of(inputs, stored_series(day, day, inputs.as_of, KINDS))
-    read = read_uploads(inputs.files, [LOCATIONS, *TRANSACTIONS])
+    read = read_stored(inputs.files, [LOCATIONS, *TRANSACTIONS])
     published = with_transactions(published_on(day, inputs.as_of), read)
     return settle_day(obligations(Network(case), day), published)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from dasi.tables.strikes import DEGREES, GAS, GAS_PRICES, HUB_HISTORY, LOAD
 from energy.iso_files import history
-from energy.iso_files.findings import Findings, Slot
+from energy.iso_files.findings import Findings, Place, Slot
 from energy.iso_files.places import HUB
 from market.faults import Fault, Refusal
 from market.grid.terms import Market
@@ -83,16 +83,18 @@ def _hours(name: str, grid: Grid, warnings: list[Fault]) -> dict[datetime, dict[
         numbers = Numbers(texts.values(), grid.delimiter)
         for start, line in lines.items():
             try:
-                hours[start][column] = _measure(texts[line], numbers, kind)
+                # A row that adds up two hours' load still gives one temperature.
+                parts = 2 if column == "load_mw" and Place(name, line) in found.summed else 1
+                hours[start][column] = _measure(texts[line], numbers, kind, parts)
             except BadCell as error:
                 raise Refusal([Fault(error.message, name, line, heading, texts[line])]) from None
     return hours
 
 
-def _measure(text: str, numbers: Numbers, kind: Fixed) -> int | None:
+def _measure(text: str, numbers: Numbers, kind: Fixed, parts: int) -> int | None:
     if not text:
         return None
-    value = round(numbers.read(text).scaleb(kind.places))
+    value = round(numbers.read(text).scaleb(kind.places) / parts)
     if not (kind.minimum or 0) <= value <= (kind.maximum or 0):
         raise BadCell(f"this must be: {kind.describe()}")
     return value

@@ -11,7 +11,7 @@ from market.calendar import HOUR, operating_day
 from market.resources import BidKind, ResourceType
 from market.rulebook import AUCTIONS
 from market.series import Series
-from market.tables import read_uploads, series_chunks, table_text
+from market.tables import read_stored, series_chunks, table_text
 from market.tables.editions import with_rules
 from market.units import Kilowatts
 from qualification.models import ACCEPTED, Deposit, Qualification
@@ -43,7 +43,7 @@ class Assembled(NamedTuple):
 
     def case(self) -> inputs.Qualification:
         """Going through the tables applies every check that a case gets."""
-        case = qualification_from(read_uploads(with_rules(self.files, AUCTIONS), TABLES))
+        case = qualification_from(read_stored(with_rules(self.files, AUCTIONS), TABLES))
         return replace(case, output=self._output(case))
 
     def exported(self) -> dict[str, Any]:

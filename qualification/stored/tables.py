@@ -9,7 +9,7 @@ from django.db.models import Max, QuerySet
 
 from market.areas import Area, Areas
 from market.tables import Settings as SettingsTable
-from market.tables import Table, read_table
+from market.tables import Table, read_stored
 from qualification.models import Figure, Qualification
 from qualification.rules.inputs import Settings
 from qualification.tables import declarations, values
@@ -39,7 +39,7 @@ def held_tables(qualification: Qualification, *names: str) -> dict[str, Rows]:
 
 @lru_cache(maxsize=64)
 def _rows(name: str, text: str) -> Rows:
-    case = read_table(text.encode(), f"{name}.csv", HELD[name])
+    case = read_stored({f"{name}.csv": text}, [HELD[name]])
     case.raise_faults()
     return [row.values for row in case.rows(name)]
 

@@ -175,7 +175,10 @@ def _check_affiliates(case: Case, resources: Resources) -> None:
         if near := by_spelling.get(fold(name)):
             case.faults.append(row.fault(column, f"write this as in resources: {near!r}"))
         elif hint := speller.hint(name):
-            case.warnings.append(row.fault(column, f"this participant has no resource{hint}"))
+            # An affiliate that owns and controls nothing counts for nothing, so it is a slip.
+            is_slip = not case.stored and all(name != r["controlled_by"] for r in controlled)
+            found = case.faults if is_slip else case.warnings
+            found.append(row.fault(column, f"this participant has no resource{hint}"))
     for row in rows:
         if (outer := groups.get(row["supplier"], row["supplier"])) != row["supplier"]:
             fault = row.fault("supplier", f"this is itself part of {outer}: name that instead")

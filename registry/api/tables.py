@@ -120,12 +120,9 @@ def cells_record(table: Table, cells: Mapping[str, str]) -> dict[str, Any]:
 def _value(kind: Kind, text: str) -> Any:
     if not text.strip():
         return None
-    style = Style()
     try:
-        value = kind.read(text.strip(), style)
+        value = kind.read(text.strip(), Style(""))
     except BadCell:
-        return text
-    if style.doubts:
         return text
     if isinstance(kind, YesNo) or (isinstance(kind, Fixed) and not kind.places):
         return value

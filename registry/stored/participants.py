@@ -3,19 +3,22 @@
 from collections.abc import Mapping
 
 from market.faults import Fault, Refusal
+from market.tables.names import Spellings, nearly
 from registry.models import Participant
 
 
 def register_participants(places: Mapping[str, Fault]) -> list[Fault]:
     """`places` says where each name was first met. Call it inside an operation.
 
-    A misspelt name would bill a company that does not exist, so each new one gets a warning.
+    A misspelt name would bill a company that does not exist, so a near miss is refused, and any
+    other new name gets a warning.
     """
     known = set(Participant.objects.values_list("name", flat=True))
-    by_case = {name.casefold(): name for name in known}
+    registered, added = Spellings(sorted(known)), dict[str, str]()
     new = sorted(places.keys() - known)
     for name in new:
-        if (spelt := by_case.setdefault(name.casefold(), name)) != name:
-            raise Refusal([places[name].saying(f"write this as it is elsewhere: {spelt!r}")])
+        spelt = registered.near(name) or added.setdefault(name.casefold(), name)
+        if spelt != name:
+            raise Refusal([places[name].saying(nearly(spelt))])
     Participant.objects.bulk_create(Participant(name=name) for name in new)
     return [places[name].saying("this participant is new, and is added") for name in new if known]

@@ -18,7 +18,7 @@ from market.positions import tables
 from market.positions.cleared import ClearedBid
 from market.positions.holders import Positions, Source
 from market.resources import Bid, BidKind, Resource, ResourceType, Status, by_resource, descending
-from market.tables import read_uploads, table_text
+from market.tables import read_stored, table_text
 from market.units import Kilowatts
 from registry import models
 from registry.models import (
@@ -67,7 +67,7 @@ def _positions(period: int, on: date, _version: object) -> Positions:
     settings = {"period": period, "rules": CommitmentPeriod.objects.get(pk=period).rules}
     files["settings.csv"] = table_text(tables.SETTINGS, [settings])
     declared = (tables.SETTINGS, *tables.STANDING)
-    case = read_uploads(files, declared)
+    case = read_stored(files, declared)
     positions = tables.read_positions(case)
     case.raise_faults()
     assert positions

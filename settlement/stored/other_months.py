@@ -8,7 +8,7 @@ from typing import Any
 from billing.stored.inputs import Rows, held_rows
 from market.calendar import day_bounds, next_month, operating_day, period_of, period_start
 from market.capacity_tables import read_areas
-from market.tables import read_table, table_text
+from market.tables import read_stored, table_text
 from market.units import round_half_away
 from settlement.rules.penalties import annualized_payment
 from settlement.stored.held import BY_NAME, MARKET
@@ -28,7 +28,7 @@ def add_next_payments(tables: Mapping[str, Rows], month: date) -> None:
     later = month_rows(after)
     if not (later["zones"] and later["obligations"]):
         return
-    case = read_table(table_text(ZONES, later["zones"]).encode(), "zones.csv", ZONES)
+    case = read_stored({"zones.csv": table_text(ZONES, later["zones"])}, [ZONES])
     areas = read_areas(case)
     case.raise_faults()
     assert areas

@@ -69,6 +69,45 @@ def warnings(converted):
     return "\n".join(map(str, converted.warnings))
 
 
+def autumn(*rows):
+    """The history of 2012's clock change, from each row's label, demand and price."""
+    lines = [f"2012-11-04,{n},{mw},{mw},{p},{p},0,0,{p},{p},0,0" for n, mw, p in rows]
+    return "\n".join([HISTORY, *lines]).encode()
+
+
+def test_an_autumn_row_that_sums_two_hours_is_halved_with_its_prices():
+    converted = convert({"ME.csv": autumn((1, 100, 30), (2, 191, 58.01), (3, 90, 28))})
+    assert column(converted, "meters", "mwh") == ["-100", "-95.5", "-95.5", "-90"]
+    assert column(converted, "prices", "energy") == ["30", "29.005", "29.005", "28"] * 2
+    for middle in ([(2, 95, 58)], [(2, 95, 58), ("02X", 96, 58)]):
+        with pytest.raises(Refusal, match=r"DA_LMP.*the sum of two"):
+            convert({"ME.csv": autumn((1, 100, 30), *middle, (3, 90, 28))})
+
+
+@pytest.mark.parametrize(
+    ("title", "header", "row", "price"),
+    [
+        ("Five-Minute", FIVE, "4001,2019-07-01 13:05:00,9,0,1,10", "rt 4001 13:05 5"),
+        ("Five-Minute", f"Local Date,{FIVE}", "7/1/2019,4001,13:05,9,0,1,10", "rt 4001 13:05 5"),
+        ("Hourly Day-Ahead", f"Local Date,{FIVE}", "7/1/2019,4001,14,9,0,1,10", "da 4001 13:00 60"),
+        ("Hourly Real-Time", f"Local Date,{FIVE}", "7/1/2019,4001,1,9,0,1,10", "rt 4001 00:00 60"),
+        (
+            "Real-Time Energy Market Hourly LMP Report",
+            "Date,Hour Ending,Location,LMP,Energy,Congestion,Loss",
+            "07/01/2019,24,.Z.MAINE,10,9,0,1",
+            "rt 4001 23:00 60",
+        ),
+    ],
+)
+def test_the_other_layouts_of_a_price_report(title, header, row, price):
+    converted = convert({"a": report(title, "07/01/2019", header, [row])})
+    market, location, time, minutes = price.split()
+    assert converted.tables["prices.csv"].splitlines()[1:] == [
+        f"{market},{location},2019-07-01T{time}:00-04:00,{minutes},9,0,1"
+    ]
+    assert column(converted, "locations", "kind") == ["load_zone"]
+
+
 def test_the_clock_changes_keep_their_real_hours():
     assert prices(a=hourly(["01", "02", "02X", "03"])) == [
         "00:00:00-04:00 20",
@@ -141,9 +180,11 @@ def test_a_bad_file_is_refused_with_its_place(content, message):
 
 def test_what_is_not_known_is_named_and_the_rest_is_read():
     odd = TWO.replace(b"Loss Component", b"Loss Component,Carbon").replace(b",HUB,", b",ISLE,")
+    assert column(convert({"a": odd}), "locations", "kind") == ["hub"]
+    odd = odd.replace(b",4000,", b",321,")
     converted = convert({"a": odd.replace(b"20.75", b"20.76")})
     assert column(converted, "prices", "energy") == ["20", "21"]
-    assert column(converted, "locations", "location", "kind") == ["4000 node"]
+    assert column(converted, "locations", "location", "kind") == ["321 node"]
     for word in ("column Carbon", "'ISLE'", "line 5: the components of 1 price"):
         assert word in warnings(converted)
 

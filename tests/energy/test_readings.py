@@ -92,9 +92,11 @@ def test_a_fault_stores_nothing_and_another_s_asset_looks_unknown(m):
 @pytest.mark.one_database
 def test_past_the_deadline_only_staff_can_change_a_reading(m, time_machine):
     time_machine.move_to(at("2019-04-06T16:59:59-04:00"), tick=False)
-    assert "settles as supply" in send(m.reader, meters=f"{HEAD}LOAD1,{HOUR},1").receipt.warnings[0]
+    with pytest.raises(Refusal, match="a load's reading is negative"):
+        send(m.reader, meters=f"{HEAD}LOAD1,{HOUR},1")
+    send(m.reader, meters=f"{HEAD}LOAD1,{HOUR},-1")
     time_machine.shift(1)
-    assert send(m.reader, meters=f"{HEAD}LOAD1,{HOUR},1").receipt.unchanged == 1
+    assert send(m.reader, meters=f"{HEAD}LOAD1,{HOUR},-1").receipt.unchanged == 1
     with pytest.raises(Conflict, match=r"65-day .* Apr 6, 2019, 17:00:00 EDT.*staff.*M-28, 9\.1"):
         send(m.reader, meters=f"{HEAD}LOAD1,{HOUR},-2")
     assert load(m, meters=f"{HEAD}LOAD1,{HOUR},-2").changed == {"meters": 1}

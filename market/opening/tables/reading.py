@@ -25,7 +25,7 @@ from market.opening.tables.declarations import (
 from market.opening.tables.writing import case_files
 from market.resources import Bid, Composite, Resource, by_resource
 from market.rulebook import AUCTIONS
-from market.tables import Case, Row, read_case, read_uploads
+from market.tables import Case, Row, read_case, read_stored
 from market.tables.editions import read_edition
 from market.units import Price, show_mw, show_price
 
@@ -38,7 +38,7 @@ def read_auction(path: Path | str) -> Auction:
 def checked(auction: Auction) -> Auction:
     """Going through the tables applies every check that a case gets."""
     files = {name: text.encode() for name, text in case_files(auction).items()}
-    return auction_from(read_uploads(files, TABLES))
+    return auction_from(read_stored(files, TABLES))
 
 
 def auction_from(case: Case) -> Auction:

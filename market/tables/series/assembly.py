@@ -64,14 +64,9 @@ def _read_vocabularies(gathered: Gathered) -> tuple[dict[str, list[Any]], dict[s
     values, faults = {}, {}
     for column in columns:
         name, known = column.name, distinct[column.name]
-        bad, doubts = read_texts(column, known, gathered.errors.get(name, {}), style)
+        bad = read_texts(column, known, gathered.errors.get(name, {}), style)
         values[name] = [None if text in bad else value for text, value in known.items()]
         faults[name] = {code: bad[text] for code, text in enumerate(known) if text in bad}
-        unsure = {code: doubts[text] for code, text in enumerate(known) if text in doubts}
-        if found := first_lines(gathered.places(name, list(unsure))):
-            code = min(found, key=found.__getitem__)
-            message = unsure[code] + and_more(sum(count for _, count in found.values()))
-            gathered.findings.warnings.append(gathered.fault(name, code, found[code][0], message))
     return values, faults
 
 

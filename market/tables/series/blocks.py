@@ -8,7 +8,6 @@ from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from market.tables import limits
-from market.tables.decoding import evident_encoding
 from market.tables.grid import Unreadable
 
 _LINE_END = re.compile(rb"\r\n|\n|\r(?=.)", re.DOTALL)
@@ -59,20 +58,20 @@ def _rest_of_line(file: IO[bytes]) -> bytes:
 
 @contextmanager
 def narrowed(file: IO[bytes]) -> Iterator[IO[bytes]]:
-    """A file in which a line ends with the usual bytes: UTF-16 and UTF-32 become UTF-8."""
-    encoding = evident_encoding(file.read(200))
+    """A file in which a line ends with the usual bytes: UTF-16 becomes UTF-8."""
+    mark = file.read(2)
     file.seek(0)
-    if encoding in (None, "utf-8"):
+    if mark not in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         yield file
         return
-    decoder = codecs.getincrementaldecoder(encoding)()
+    decoder = codecs.getincrementaldecoder("utf-16")()
     with SpooledTemporaryFile(limits.FILE_BYTES) as copy:
         try:
             while chunk := file.read(limits.MEGABYTE):
                 copy.write(decoder.decode(chunk).encode())
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
-            message = f"the file starts as {encoding.upper()} but does not go on so"
+            message = "the file starts as UTF-16 but does not go on so"
             raise Unreadable(f"{message}: save it again as CSV UTF-8") from None
         copy.seek(0)
         yield copy

@@ -14,7 +14,7 @@ from market.faults import Fault
 from market.progress import Told
 from market.tables import limits
 from market.tables.case import Case
-from market.tables.decoding import Decoder, refuse_other_formats
+from market.tables.decoding import decode
 from market.tables.delimited import add_rows, split_lines, text_grid
 from market.tables.grid import INVISIBLE, Grid, Unreadable
 from market.tables.layout import find_layout
@@ -32,12 +32,14 @@ _Split = tuple[Part, int, Integers | None]
 """A block's rows, its number of lines, and which of them are not empty if any are."""
 
 
-def gather_delimited(file: IO[bytes], table: LongTable, progress: Told, *, plain: bool) -> Gathered:
+def gather_delimited(
+    file: IO[bytes], table: LongTable, progress: Told, *, plain: bool, stored: bool
+) -> Gathered:
     """With `plain`, the file's first numbers settle which mark the others are read with."""
     with narrowed(file) as text:
         size = text.seek(0, io.SEEK_END)
         text.seek(0)
-        reader = _Reader(next_block(text, HEAD_BYTES), table, plain)
+        reader = _Reader(next_block(text, HEAD_BYTES), table, plain, stored)
         if not reader.layout.unusable:
             reader.read(blocks(text, BLOCK_BYTES), lambda: progress(text.tell(), size))
         progress(size, size)
@@ -45,10 +47,9 @@ def gather_delimited(file: IO[bytes], table: LongTable, progress: Told, *, plain
 
 
 class _Reader:
-    def __init__(self, head: bytes, table: LongTable, plain: bool) -> None:
-        refuse_other_formats(head)
-        self.decoder = Decoder(head)
-        text, warnings = self.decoder.decode(head)
+    def __init__(self, head: bytes, table: LongTable, plain: bool, stored: bool) -> None:
+        self.stored = stored
+        text, warnings = decode(head, stored=stored)
         grid = text_grid(text, header_names(table))
         self.gathered = gathered = Gathered(table, grid.delimiter)
         self.layout = layout = find_layout(grid, table, gathered.findings)
@@ -65,7 +66,7 @@ class _Reader:
         gathered.add_layout(grid, layout)
 
     def read(self, source: Iterable[bytes], tick: Callable[[], None]) -> None:
-        for block, split in in_order(self._split_if_decoded, source):
+        for block, split in in_order(self._split_if_plain, source):
             tick()
             if split:
                 self._add(*split)
@@ -77,21 +78,21 @@ class _Reader:
                 else:
                     self._add_irregular(piece)
             if len(self.gathered.findings.faults) > limits.FAULTS:
-                message = "so many rows have too many cells that the rest is not read"
+                message = "so many rows do not fit the header that the rest is not read"
                 self.gathered.findings.faults.append(Fault(message, self.gathered.table.name))
                 return
 
     def _decode(self, block: bytes) -> str:
         try:
-            text, warnings = self.decoder.decode(block)
+            text, warnings = decode(block, stored=self.stored)
         except Unreadable as problem:
             raise Unreadable(problem.message, (problem.line or 1) + self.line - 1) from None
         self._warn(replace(each, line=(each.line or 1) + self.line - 1) for each in warnings)
         return text
 
-    def _split_if_decoded(self, block: bytes) -> _Split | None:
-        content = self.decoder.quietly(block)
-        return self._split(content) if content else None
+    def _split_if_plain(self, block: bytes) -> _Split | None:
+        is_plain = block.isascii() and b"\x00" not in block and not block.endswith(b"\x1a")
+        return self._split(block) if is_plain else None
 
     def _split(self, block: bytes) -> _Split | None:
         """A block's cells, or None if the ordinary reader might see or say anything else."""

@@ -95,7 +95,7 @@ class Gathered:
 
     def add_layout(self, grid: Grid, layout: Layout) -> None:
         """Take rows that the ordinary reader has split."""
-        sound = [n for n, line in enumerate(layout.lines) if line not in layout.overfull]
+        sound = [n for n, line in enumerate(layout.lines) if line not in layout.uneven]
         if layout.unusable or not sound:
             return
         columns = {}

@@ -25,19 +25,21 @@ _BATCH_ROWS = 500_000
 def gather_parquet(file: IO[bytes], table: LongTable, progress: Told, *, plain: bool) -> Gathered:
     gathered = Gathered(table, mark="." if plain else None)
     try:
-        metadata, header = read_footer(file), Grid("")
+        metadata = read_footer(file)
         headings = metadata.schema.to_arrow_schema().names
-        header.add(1, list(headings))
-        layout = find_layout(header, table, gathered.findings)
+        layout = find_layout(Grid("", [list(headings)], [1]), table, gathered.findings)
         if layout.unusable:
             return gathered
         names = {headings[position]: name for name, position in layout.positions.items()}
         check_columns(file, metadata, names)
+        # INT96 has no room for a zone. Spark, Hive and Impala, which write it, mean UTC.
+        described = map(metadata.schema.column, range(metadata.num_columns))
+        in_utc = {column.name for column in described if column.physical_type == "INT96"}
         # Left as dictionaries, a long text that is repeated takes its room only once.
         source = pq.ParquetFile(file, metadata=metadata, read_dictionary=[*names], pre_buffer=False)
         large = metadata.num_rows > _BATCH_ROWS
         batches = source.iter_batches(_BATCH_ROWS, columns=list(names), use_threads=large)
-        for batch, part in in_order(partial(_part, gathered, names), batches):
+        for batch, part in in_order(partial(_part, gathered, names, in_utc), batches):
             gathered.add(part, range(gathered.rows + 2, gathered.rows + 2 + len(batch)))
             progress(gathered.rows, metadata.num_rows)
     except (pa.ArrowException, OSError, ValueError):
@@ -45,10 +47,21 @@ def gather_parquet(file: IO[bytes], table: LongTable, progress: Told, *, plain: 
     return gathered
 
 
-def _part(gathered: Gathered, names: dict[str, str], batch: pa.RecordBatch) -> Part:
+def parquet_header(file: IO[bytes]) -> Grid:
+    try:
+        return Grid("", [read_footer(file).schema.to_arrow_schema().names], [1])
+    except (pa.ArrowException, OSError, ValueError):
+        raise Unreadable(DAMAGED) from None
+
+
+def _part(
+    gathered: Gathered, names: dict[str, str], in_utc: set[str], batch: pa.RecordBatch
+) -> Part:
     columns: dict[str, Cells | Pattern] = {}
     for heading, name in names.items():
         cells = batch.column(heading)
+        if heading in in_utc:
+            cells = cells.cast(pa.timestamp("ns", "UTC"))
         exact = pa.types.is_decimal(cells.type) or pa.types.is_integer(cells.type)
         if name not in gathered.numbers:
             columns[name] = Pattern(_texts(cells, limits.CELL_LENGTH, "a cell"), len(cells))

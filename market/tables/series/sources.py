@@ -1,6 +1,8 @@
 """Gathering a long table from whatever holds it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import IO
 
 from market.progress import Told
@@ -19,9 +21,9 @@ def gather_grid(grid: Grid, table: LongTable) -> Gathered:
     return gathered
 
 
-def gather_file(file: IO[bytes], table: LongTable, progress: Told) -> Gathered:
+def gather_file(file: IO[bytes], table: LongTable, progress: Told, *, stored: bool) -> Gathered:
     """Read CSV or Parquet, judged by content."""
-    gather = gather_delimited
+    gather: Callable[..., Gathered] = partial(gather_delimited, stored=stored)
     if file.read(4) == b"PAR1":
         from market.tables.series.parquet import gather_parquet
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from market.faults import Fault
 from market.tables import Case
 from portal.clearing import existing_rates
 from qualification.present.files import result_files
@@ -20,13 +21,10 @@ class Command(CaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         result = self.read_input(options, TABLES, _qualified)
         self.check_explained(options, result.figures)
-        for warning in result.warnings:
-            self.note(f"warning: {warning}")
+        self.warn(Fault(each.text, rule=each.rule) for each in result.warnings)
         if options["out"] and not result.auction:
-            self.note(
-                "warning: to clear the auction, add demand_curves and the settings cone, "
-                "net_cone and dynamic_delist_threshold"
-            )
+            needed = "demand_curves and the settings cone, net_cone and dynamic_delist_threshold"
+            self.note(f"warning: to clear the auction, add {needed}")
         self.write_out(options, lambda: result_files(result))
         if options["json"]:
             self.print_json(result_record(result))

@@ -54,6 +54,19 @@ def read(kind, *cells, delimiter=","):
         (PRICE, " 9.551000 ", 9551),
         (MW, "12.5 MW", 12500),
         (Integer(), "2018.0", 2018),
+        (Fixed(2), " $-   ", 0),
+        (MW, " -   ", 0),
+        (MW, "102.10000000000001", 102100),
+        (MW, "102.099999997765", 102100),
+        (Fixed(6), "123456.78901200001", 123456789012),
+        (Fixed(3), "5.551115123125783e-17", 0),
+        (Fixed(4, 0, 10_000), "12.5%", 1250),
+        (Fixed(2, 0, 10_000, unit="%"), "12.5%", 1250),
+        (Date(), "01/02/2024", date(2024, 1, 2)),
+        (Date(), "7/5/18", date(2018, 7, 5)),
+        (Month(), "Jul-18", date(2018, 7, 1)),
+        (Month(), "7/1/2018", date(2018, 7, 1)),
+        (Instant(), "2018-11-04 01:00 EDT", at("2018-11-04T05:00Z")),
         (YesNo(), "TRUE", True),
         (YesNo(), "n", False),
         (Choice(ZoneKind), "Rest-of Pool", ZoneKind.REST_OF_POOL),
@@ -106,7 +119,14 @@ def test_spellings_with_one_reading(kind, text, value):
         (Choice(ZoneKind), "interfce", "did you mean 'interface'?"),
         (Name(), "a" * 201, "200 characters"),
         (Name(), "a\x1b[2J", "control character"),
-        (Date(), "01/02/2024", "January 2 or February 1"),
+        (MW, "0.333333333333333", "at most 3 decimal places"),
+        (MW, "1.000001", "at most 3 decimal places"),
+        (Date(), "01.02.2024", "January 2 or February 1"),
+        (Date(), "18-07-05", "first or last"),
+        (Date(), "7/5/99", "1999 or 2099"),
+        (Month(), "1/7/2018", "not a month"),
+        (Instant(), "2018-07-25 17:00 EST", "not on EST"),
+        (Instant(), "2018-01-25 17:00 EDT", "not on EDT"),
         (Date(), "2018-02-30", "no such date"),
         (Date(), "0001-01-01", "1900 to 2199"),
         (Date(), "43286", "day number"),
@@ -125,28 +145,28 @@ def test_refusals_name_their_cause(kind, text, cause):
 
 
 @pytest.mark.parametrize(
-    ("delimiter", "cells", "values", "warned"),
+    ("delimiter", "cells", "values"),
     [
-        (",", ["1.234"], [1234], False),
-        (",", ["1,234", "2.5"], [1234000, 2500], False),
-        (",", ["1,234"], [1234000], True),
-        (",", ["1,234", "2,5"], [1234, 2500], False),
-        (",", ["1.234", "2,5"], [None, 2500], False),
-        (",", ["1.5", "2,5"], [1500, None], False),
-        (";", ["1,234", "2,5"], [1234, 2500], False),
-        (";", ["1,234"], [1234], True),
-        (";", ["1.234"], [1234], True),
-        (";", ["1.234", "2.5"], [1234, 2500], False),
-        (";", ["1.234", "2,5"], [1234000, 2500], True),
-        (";", ["1.234", "2.000,5"], [1234000, 2000500], False),
-        (";", ["1.234", "1,234"], [None, None], False),
-        ("\t", ["1,234"], [None], False),
-        ("\t", ["0,234"], [234], False),
+        (",", ["1.234"], [1234]),
+        (",", ["1,234", "2.5"], [1234000, 2500]),
+        (",", ["1,234"], [1234000]),
+        (",", ["1,234", "2,5"], [1234, 2500]),
+        (",", ["1.234", "2,5"], [None, 2500]),
+        (",", ["1.5", "2,5"], [1500, None]),
+        (";", ["1,234", "2,5"], [1234, 2500]),
+        (";", ["1,234"], [None]),
+        (";", ["1.234"], [None]),
+        (";", ["1.234", "2.5"], [1234, 2500]),
+        (";", ["1.234", "2,5"], [1234000, 2500]),
+        (";", ["1.234", "2.000,5"], [1234000, 2000500]),
+        (";", ["1.234", "1,234"], [None, None]),
+        ("\t", ["1,234"], [1234000]),
+        ("\t", ["0,234"], [234]),
     ],
 )
-def test_a_number_with_two_readings_is_never_guessed_silently(delimiter, cells, values, warned):
+def test_a_number_with_two_readings_is_settled_or_refused(delimiter, cells, values):
     found, faults, warnings = read(MW, *cells, delimiter=delimiter)
-    assert (found, len(faults), bool(warnings)) == (values, values.count(None), warned)
+    assert (found, len(faults), warnings) == (values, values.count(None), [])
 
 
 def test_other_dates_settle_the_order_of_day_and_month():
@@ -155,18 +175,25 @@ def test_other_dates_settle_the_order_of_day_and_month():
     assert read(Date(), "01/02/2024", "02/25/2024", "25/02/2024")[0][0] is None
 
 
-@pytest.mark.parametrize(
-    ("kind", "text", "value"),
-    [
-        (Month(), "Jul-18", date(2018, 7, 1)),
-        (Month(), "7/1/2018", date(2018, 7, 1)),
-        (Date(), "01.02.2024", date(2024, 2, 1)),
-        (Instant(), "2018-07-25 17:00 EST", at("2018-07-25T22:00Z")),
-    ],
-)
-def test_a_likely_reading_comes_with_a_warning(kind, text, value):
-    values, faults, warnings = read(kind, text)
-    assert (values, faults, len(warnings)) == ([value], [], 1)
+def test_us_dates_are_not_assumed_where_the_file_shows_other_habits():
+    assert read(Date(), "01/02/2024", delimiter=";")[0] == [None]
+    assert read(Month(), "01.07.2018", delimiter=";")[0] == [date(2018, 7, 1)]
+    table = Table("t", "", [Column("day", Date(), ""), Column("mw", MW, "")])
+    (fault,) = read_table(b"day\tmw\n01/02/2024\t2,5", "", table).faults
+    assert "January 2 or February 1" in fault.message
+
+
+def test_a_typed_dash_is_refused_where_a_blank_is_not_zero():
+    table = Table("t", "", [Column("n", Name(), ""), Column("cap", PRICE, "", optional=True)])
+    case = read_table(b"n,cap\na,-\nb, $-  \n", "", table)
+    assert [(fault.line, "zero or blank" in fault.message) for fault in case.faults] == [(2, True)]
+    assert case.rows(table)[1]["cap"] == 0
+
+
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
+@given(st.integers(0, 10**8), st.integers(0, 10**8))
+def test_the_difference_of_two_floats_is_read_as_the_exact_one(a, b):
+    assert read(Fixed(3), repr(a / 1000 - b / 1000)) == ([a - b], [], [])
 
 
 def test_instants_are_in_utc():

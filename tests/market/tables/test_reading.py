@@ -74,19 +74,19 @@ def said(faults):
         (CLEAN, None),
         (CLEAN.encode("utf-8-sig"), None),
         (CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"), None),
-        (CLEAN.encode("utf-16-be"), None),
-        (CLEAN.encode("utf-32"), None),
         (CLEAN.replace("\n", "\r") + "\x1a", None),
         (CLEAN.replace(",", ";").replace(".", ","), None),
         ("sep=|\n" + CLEAN.replace(",", "|"), None),
         ("Units for 2018,,\n\n" + CLEAN + ",,\n\n", None),
         (' Eco (MW) ,UNIT,Zone\n"1,234.50" , Québec ,rop\n2,B,ct', None),
         (CLEAN.replace("\n", ",\n"), None),
-        (CLEAN.encode("cp1252"), "line 2, value 'Québec': the file is not UTF-8"),
+        (CLEAN.encode("cp1252"), "line 2, value 'Québec': the file was read as Windows-1252"),
         (CLEAN.replace("B,", "unit,zone,eco_mw\nB,"), "line 3: the header is repeated"),
-        ("C,CT,5\n" + CLEAN, "line 1: what is above the header"),
-        (CLEAN.replace("2\n", "2,\n"), "line 3: the header has 3 cells and this row 4"),
-        (CLEAN.replace("\n", ",rationabel\n"), "did you mean 'rationable'?"),
+        ("Prepared by,Finance\n" + CLEAN, None),
+        (CLEAN.replace("2\n", "2,\n"), None),
+        (CLEAN.replace("mw\n", "mw,rationable\n"), None),
+        (CLEAN.replace("\n", ",notes\n"), "value 'notes': this column is not known"),
+        ("," + CLEAN.replace("\nQ", "\n0,Q").replace("\nB", "\n1,B"), "column 1 has no header"),
     ],
 )
 def test_files_as_people_save_them(content, warning):
@@ -99,10 +99,35 @@ def test_files_as_people_save_them(content, warning):
     assert [warning in text for text in said(case.warnings)] == ([True] if warning else [])
 
 
-def test_another_scripts_code_page_is_detected():
-    case = read(units=CLEAN.replace("Québec", "Северная станция").encode("cp1251"))
-    assert case.rows(UNITS)[0]["unit"] == "Северная станция"
-    assert "Windows-1251" in case.warnings[0].message
+@pytest.mark.parametrize("name", ["−70", "€5", "ÉÉÉ", "Северная станция", "北京"])
+def test_utf_8_is_never_taken_for_a_code_page(name):
+    case = read(units=f"unit,zone,eco_mw\n{name},CT,1\n")
+    assert (case.rows(UNITS)[0]["unit"], case.warnings) == (name, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("C,5\nunit,mw\nA,1", "line 1: this row is above the header, on line 2"),
+        ("unit,mw,\nA,1,\nB,1,234", "line 3, value '234': column 3 has no header"),
+        ("unit,mw,floor\nA,1,234,", "line 2, value '1,234': the row has 4 cells"),
+        ("unit,mw,floor,cap\nA,1,9", "line 2, value '9': the row has 3 cells"),
+        ("unit,mw,flor\nA,1,9", "did you mean 'floor'?"),
+        ("unit,mw,Price cap ($)\nA,1,9", "did you mean 'cap'?"),
+    ],
+)
+def test_a_value_that_may_be_lost_or_misplaced_is_refused(text, cause):
+    optional = [Column(name, PRICE, "", optional=True) for name in ("floor", "cap")]
+    table = Table("t", "", [Column("unit", Name(), ""), Column("mw", MW, ""), *optional])
+    (fault,) = read_table(text.encode(), "", table).faults
+    assert cause in str(fault)
+
+
+def test_a_near_miss_of_a_setting_is_refused_and_an_unrelated_one_is_not():
+    case = read(settings=FILES["settings"] + "flor,2\nauthor,me\n")
+    assert [(f.line, "did you mean 'floor'?" in f.message) for f in case.faults] == [(4, True)]
+    assert [warning.value for warning in case.warnings] == ["author"]
+    assert "above the header" in read(settings="floor,2\n" + FILES["settings"]).faults[0].message
 
 
 def test_lines_are_physical():
@@ -180,11 +205,9 @@ def test_a_folder(tmp_path):
         ("units", "units.tsv"),
     ):
         (tmp_path / file).write_bytes(FILES[name].encode())
-    (tmp_path / "round.csv").write_text("round\n1\n")
     (tmp_path / "notes.txt").write_text("not a table")
     case = read_case(tmp_path, TABLES)
     assert (case.faults, len(case.rows(UNITS)), case.rows(ROUNDS)) == ([], 2, [])
-    assert "is 'round.csv' meant to be it?" in case.warnings[0].message
 
     (tmp_path / "units.csv").write_text("")
     (tmp_path / "rounds.csv").mkdir()
@@ -200,10 +223,12 @@ def test_a_folder(tmp_path):
     ("content", "cause"),
     [
         (lambda: CLEAN + 'C,"CT,1\nD,CT,1\n', "line 4: a quotation mark"),
-        (lambda: CLEAN.encode() + b"\xe9,CT,1\n", "line 4: the file is UTF-8, but"),
-        (lambda: CLEAN.encode("utf-16")[:-1], "starts as UTF-16"),
+        (lambda: CLEAN.encode() + b"\xe9,CT,1\n", "line 2: the file is UTF-8 here, but"),
+        (lambda: CLEAN.encode("utf-16")[:-1], "is not text"),
         (lambda: CLEAN + "\0,CT,1", "line 4: the file is not text"),
         (lambda: b"%PDF-1.7", "PDF"),
+        (lambda: "\n<!DOCTYPE html><table>".encode("utf-16"), "HTML"),
+        (lambda: CLEAN.encode("utf-32"), "save it as CSV UTF-8"),
         (lambda: "A,CT,1\n", "must start with a header"),
         (lambda: "unit,zone,eco_mw,Unit\n", "this column twice"),
         (lambda: b"x" * (limits.FILE_BYTES + 1), "50 MB"),

@@ -223,18 +223,20 @@ def test_a_stray_year_is_named_before_any_room_is_taken():
     assert "at most 50,000,000 values" in fault.message
 
 
-def test_an_encoding_that_changes_far_down_is_refused():
+def test_an_encoding_that_changes_far_down_is_followed():
     rows = [f"Élan,2018-07-01 {n}:00,1\n" for n in range(20)]
     with small_blocks():
         for first, then in (("utf-8", "cp1252"), ("cp1252", "utf-8")):
             middle = "".join(rows[1:]).replace("Élan", "Ash").encode()
-            (fault,) = read((HEADER + rows[0]).encode(first) + middle + rows[1].encode(then)).faults
-            assert (fault.line, "CSV UTF-8" in fault.message) == (22, True)
+            case = read((HEADER + rows[0]).encode(first) + middle + rows[1].encode(then))
+            assert (case.faults, case.series(OUTPUT).names) == ([], ("Ash", "Élan"))
 
 
-def parquet(times, numbers):
+def parquet(times, numbers, **options):
     file = io.BytesIO()
-    pq.write_table(pa.table({"MWh": numbers, "Resource": ["ash"] * 2, "hour_start": times}), file)
+    pq.write_table(
+        pa.table({"MWh": numbers, "Resource": ["ash"] * 2, "hour_start": times}), file, **options
+    )
     return file.getvalue()
 
 
@@ -250,11 +252,17 @@ def test_parquet_and_workbooks_hold_the_same_table():
     assert read_uploads({"case.xlsx": book.getvalue()}, [OUTPUT]).series(OUTPUT) == expected
     for numbers in ([1.1, 2], ["1,1", "2"], [Decimal("1.10000"), Decimal(2)]):
         assert read(parquet(local, numbers), suffix="parquet").series(OUTPUT) == expected
-    for numbers in ([1, None], [1, 0.1 + 0.2], [1, 2**62], [Decimal(1), Decimal("1.0001")]):
+    for numbers in ([1, None], [1, 1 / 3], [1, 2**62], [Decimal(1), Decimal("1.0001")]):
         (fault,) = read(parquet(local, numbers), suffix="parquet").faults
         assert (fault.line, fault.column) == (3, "mwh")
     for content in (parquet(local, [1, 2])[:-9], parquet(local, [[1], [2]])):
         assert "cannot be read as Parquet" in read(content, suffix="parquet").faults[0].message
+
+
+def test_parquets_int96_times_are_utc():
+    content = parquet([START, START + HOUR], [1, 0.1 + 0.2], use_deprecated_int96_timestamps=True)
+    expected = Series(("Ash",), START, HOUR, np.array([[1_000, 300]]))
+    assert read(content, suffix="parquet").series(OUTPUT) == expected
 
 
 def test_a_case_without_the_table_loads_no_arrays():

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -55,7 +56,8 @@ def test_a_workbook_is_a_case(tmp_path):
         assert (row.line, row["unit"], row["mw"]) == (4, "123", 3300)
         assert row["start"] == datetime.fromisoformat("2018-07-25T21:00Z")
         assert [str(fault) for fault in case.faults] == [
-            "zones: the table is missing: it needs a sheet named zones; is 'zone' meant to be it?"
+            "zones: 'zone' looks like this table, which is read only from a sheet named zones: "
+            "rename it, or take it out of the case"
         ]
 
 
@@ -79,10 +81,15 @@ def test_an_error_cell_is_not_a_blank():
         sheet.write_formula("B2", "=1/0", None, "#DIV/0!")
         sheet.write_formula("B3", "=1+1", None, 2)
         sheet.write_formula("B4", "=1+2", None, "")
+        sheet.write_formula("B5", "=1+3")
 
-    case = read_table(workbook(edit, units=[HEADER, ["A"], ["B"], ["C"]]), "x.xlsx", UNITS)
-    assert [row["mw"] for row in case.rows(UNITS)] == [None, 2000, None]
-    assert [(fault.line, fault.value) for fault in case.faults] == [(2, "#DIV/0!"), (4, "=1+2")]
+    case = read_table(workbook(edit, units=[HEADER, ["A"], ["B"], ["C"], ["D"]]), "x.xlsx", UNITS)
+    assert [row["mw"] for row in case.rows(UNITS)] == [None, 2000, None, None]
+    assert [(fault.line, fault.value) for fault in case.faults] == [
+        (2, "#DIV/0!"),
+        (4, "=1+2"),
+        (5, "=1+3"),
+    ]
 
 
 def test_a_merged_cell_holds_for_each_of_its_rows():
@@ -90,10 +97,10 @@ def test_a_merged_cell_holds_for_each_of_its_rows():
     assert [row["mw"] for row in read_table(content, "x.xlsx", UNITS).rows(UNITS)] == [5000, 5000]
 
 
-def test_a_point_among_typed_decimal_commas_is_doubted():
+def test_a_point_among_typed_decimal_commas_is_refused():
     case = read_table(workbook(units=[HEADER, ["A", "2,5"], ["B", "33.132"]]), "x.xlsx", UNITS)
-    assert [row["mw"] for row in case.rows(UNITS)] == [2500, 33132]
-    assert [warning.line for warning in case.warnings] == [3]
+    assert [row["mw"] for row in case.rows(UNITS)] == [2500, None]
+    assert [fault.line for fault in case.faults] == [3]
 
 
 def test_an_open_document():
@@ -103,6 +110,36 @@ def test_an_open_document():
         for row in (HEADER, ["A", "2.5"])
     )
     assert read_table(open_document(rows), "x.ods", UNITS).rows(UNITS)[0]["mw"] == 2500
+
+
+def test_an_open_documents_errors_and_merged_cells():
+    def cell(text, more=""):
+        kind = 'office:value-type="string"' if text else ""
+        return f"<table:table-cell {kind} {more}><text:p>{text}</text:p></table:table-cell>"
+
+    rows = [
+        cell("unit") + cell("mw"),
+        cell("A") + cell("5", 'table:number-rows-spanned="2"'),
+        cell("B") + "<table:covered-table-cell/>",
+        cell("C") + cell("Err:502", 'table:formula="of:=X"'),
+        cell("D") + cell("", 'table:formula="of:=1+1"'),
+    ]
+    content = open_document("".join(f"<table:table-row>{row}</table:table-row>" for row in rows))
+    case = read_table(content, "x.ods", UNITS)
+    assert [row["mw"] for row in case.rows(UNITS)] == [5000, 5000, None, None]
+    assert [(fault.line, fault.value) for fault in case.faults] == [(4, "Err:502"), (5, "=1+1")]
+
+
+def test_a_sheet_or_workbook_with_an_absent_tables_columns_is_refused():
+    tables, zones = [ZONES, replace(UNITS, optional=True)], [["zone"], ["CT"]]
+    book = workbook(zones=zones, Notes=[["Hello"]], Sheet3=[["Title"], HEADER, ["A", 1]])
+    for files, label in (
+        ({"case.xlsx": book}, "Sheet3"),
+        ({"zones.csv": b"zone\nCT", "Book1.xlsx": book}, "Book1.xlsx"),
+        ({"case.xlsx": workbook(zones=zones), "fleet.csv": b"unit,mw\nA,1"}, "fleet.csv"),
+    ):
+        (fault,) = read_uploads(files, tables).faults
+        assert fault.message.startswith(f"{label!r} looks like this table")
 
 
 @pytest.mark.parametrize("stray", ["XFD1048576", "Z400000"])
