@@ -11,7 +11,7 @@ from dasi.rules.finality import Finality
 from dasi.tables import declarations as tables
 from dasi.tables.held import BIDS, BY_ASSET, HELD, MONITOR_INPUTS, OFFERED, RESERVED, Key, Rows
 from market.grid.offers import UNIT_OFFERS
-from market.tables import Case, Table, read_uploads, table_text
+from market.tables import Case, Table, read_stored, table_text
 from market.tables.cells import typed_cells
 from registry.stored.grid import grid_rows
 
@@ -101,4 +101,4 @@ def current_runs(day: MarketDay, now: datetime) -> QuerySet[Run]:
 
 
 def frozen_case(run: Run) -> Case:
-    return read_uploads(run.files, tables.TABLES)
+    return read_stored(run.files, tables.TABLES)
