@@ -158,7 +158,7 @@ def _designation_rows(months: Sequence[date]) -> Iterator[dict[str, Any]]:
     for code, day, mw in days.values_list("resource__code", "day").annotate(total=Sum("mw")):
         key = code, day.replace(day=1)
         most[key] = max(most[key], int(mw))
-    for (code, month), mw in sorted(most.items()):
+    for (code, month), mw in sorted((+most).items()):
         yield {"resource": code, "month": month, "mw": mw}
 
 
