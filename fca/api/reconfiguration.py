@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.urls import include, path
 
 from fca.api.serializers import reconfiguration as shapes
+from fca.api.serializers.auctions import CancelAuctionSerializer
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission
 from fca.operations.reconfiguration import bidding, clearing, windows
 from fca.queries import reconfiguration as queries
@@ -61,6 +62,14 @@ class Close(Endpoint):
     def post(self, call: Call, reconfiguration_id: int) -> ReconfigurationAuction:
         """Close the window now, for good."""
         return windows.close_window(actor=call.user, auction=reconfiguration(reconfiguration_id))
+
+
+class Cancel(Endpoint):
+    @writes("cancel_reconfiguration", AUCTION, body=CancelAuctionSerializer, roles=RUNS)
+    def post(self, call: Call, reconfiguration_id: int) -> ReconfigurationAuction:
+        """Cancel an auction in which no participant has bid."""
+        auction = reconfiguration(reconfiguration_id)
+        return windows.cancel(actor=call.user, auction=auction, **call.data)
 
 
 class Rooms(Endpoint):
@@ -161,6 +170,7 @@ def _in_request(fault: Fault, places: dict[str, int]) -> Fault:
 _PARTS: dict[str, type[Endpoint]] = {
     "window": Window,
     "close": Close,
+    "cancel": Cancel,
     "room": Rooms,
     "submissions": Submissions,
     "iso-bids": IsoBids,

@@ -1,4 +1,4 @@
-"""Mending an auctioneer's mistakes: an auction's name, the auction itself, a late correction."""
+"""Renaming and cancelling an auction."""
 
 from django import forms
 
@@ -14,6 +14,6 @@ class CancelForm(forms.Form):
     reason = forms.CharField(
         max_length=LONGEST_TEXT,
         widget=forms.Textarea({"rows": 3}),
-        help_text="It enters the audit log. If the auction has started, participants read it.",
+        help_text="It enters the audit log. Participants who can see the auction read it.",
     )
     sure = forms.BooleanField(label="I understand that this cannot be undone")

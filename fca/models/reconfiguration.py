@@ -17,6 +17,7 @@ class Stage(models.TextChoices):
     OPEN = "open", "Open"
     CLOSED = "closed", "Closed"
     FINAL = "final", "Final"
+    CANCELLED = "cancelled", "Cancelled"
 
 
 class ReconfigurationAuction(models.Model):
@@ -31,12 +32,19 @@ class ReconfigurationAuction(models.Model):
     proposed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     finalised_at = models.DateTimeField(null=True)
+    cancelled_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-id"]
         constraints = [
-            models.UniqueConstraint(fields=["period", "number"], name="one_annual_a_number"),
-            models.UniqueConstraint(fields=["month"], name="one_reconfiguration_a_month"),
+            models.UniqueConstraint(
+                fields=["period", "number"],
+                condition=Q(cancelled_at=None),
+                name="one_annual_a_number",
+            ),
+            models.UniqueConstraint(
+                fields=["month"], condition=Q(cancelled_at=None), name="one_reconfiguration_a_month"
+            ),
             models.CheckConstraint(
                 condition=Q(month=None, number__isnull=False, number__range=(1, len(ORDINALS)))
                 | Q(number=None, month__isnull=False, month__day=1),
@@ -83,6 +91,8 @@ class ReconfigurationAuction(models.Model):
         """Read from the times, so that no task has to fire for the window to open or close."""
         if self.finalised_at:
             return Stage.FINAL
+        if self.cancelled_at:
+            return Stage.CANCELLED
         if now < self.opens_at:
             return Stage.ANNOUNCED
         return Stage.OPEN if now < self.closes_at else Stage.CLOSED

@@ -70,6 +70,7 @@ def in_stage(
             Stage.OPEN: f"the window is open until {show_time(auction.closes_at)}",
             Stage.CLOSED: f"the window closed on {show_time(auction.closes_at)}",
             Stage.FINAL: "the result is final",
+            Stage.CANCELLED: "the auction is cancelled",
         }
         raise Conflict(f"That cannot be done now: {why[auction.stage(now)]}.")
     return auction

@@ -40,6 +40,8 @@ def _logged(auction: ReconfigurationAuction, *actions: str) -> list[dict[str, An
 def _auction_findings(auction: ReconfigurationAuction) -> Iterator[Finding]:
     if _logged(auction, *SCHEDULING)[-1] != json.loads(canonical(auction.terms())):
         yield f"{auction.subject} does not have the terms that were logged"
+    if bool(_logged(auction, "cancelled")) != bool(auction.cancelled_at):
+        yield f"{auction.subject} and the log differ on whether it is cancelled"
     hashes = {each["submission"]: each["hash"] for each in _logged(auction, "submitted")}
     for submission in auction.submissions.select_related("participant", "user"):
         if not hashes.pop(submission.pk, None) == submission.digest == digest(submission.content()):

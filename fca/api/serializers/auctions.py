@@ -76,7 +76,7 @@ class RenameAuctionSerializer(Body):
 class CancelAuctionSerializer(Body):
     """Why an auction is cancelled."""
 
-    reason = Words(LONGEST_TEXT, help_text="If the auction has started, participants read it.")
+    reason = Words(LONGEST_TEXT, help_text="Participants who can see the auction read it.")
 
 
 class CreateAuctionSerializer(Body):

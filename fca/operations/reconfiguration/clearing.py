@@ -68,7 +68,9 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
 
 
 def _previewed(auction: ReconfigurationAuction, digest: str) -> stored.TrimmedCase:
-    annual = ReconfigurationAuction.objects.filter(period=auction.period_id, finalised_at=None)
+    annual = ReconfigurationAuction.objects.filter(
+        period=auction.period_id, finalised_at=None, cancelled_at=None
+    )
     if auction.number and annual.filter(number__lt=auction.number).exists():
         raise Conflict("The period's earlier annual auctions must be committed first.")
     case = stored.present_case(auction)

@@ -1,6 +1,8 @@
-"""Announcing a reconfiguration auction, and moving its bidding window."""
+"""Announcing a reconfiguration auction, moving its bidding window, and cancelling it."""
 
 from datetime import date, datetime
+
+from django.db.models import QuerySet
 
 from fca.models import Auction, ReconfigurationAuction, Stage
 from fca.models.reconfiguration import ORDINALS
@@ -11,7 +13,8 @@ from market.opening.inputs import Settings
 from market.units import Price, show_price
 from registry import audit
 from registry.access import require
-from registry.models import Participant, Role, User
+from registry.guards import written
+from registry.models import AuditEntry, Participant, Role, User
 from registry.notices import Draft, notify
 from registry.stored.positions import load_positions
 
@@ -33,7 +36,7 @@ def announce(
         raise _refusal("price_cap", "this must be above zero")
     with audit.operation() as now:
         load_positions(period, period_start(period))
-        held = ReconfigurationAuction.objects.filter(period=period, month=month).count()
+        held = _uncancelled(period).filter(month=month).count()
         if month and held:
             raise Conflict(f"{month:%B %Y} already has its reconfiguration auction.")
         if held == len(ORDINALS):
@@ -78,6 +81,30 @@ def close_window(*, actor: User | None, auction: ReconfigurationAuction) -> Reco
         return _schedule(now, actor, auction, "reconfiguration.closed")
 
 
+def cancel(
+    *, actor: User | None, auction: ReconfigurationAuction, reason: str
+) -> ReconfigurationAuction:
+    """Cancel an auction in which no participant has bid, so that another can take its place."""
+    require(actor, Role.AUCTIONEER)
+    reason = written(reason, "reason")
+    with audit.operation() as now:
+        auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN, Stage.CLOSED)
+        if auction.submissions.exclude(participant=None).exists():
+            raise Conflict("A participant has bid, so the auction cannot be cancelled.")
+        if auction.number and _uncancelled(auction.period_id).filter(number__gt=auction.number):
+            raise Conflict("The period's later annual auctions must be cancelled first.")
+        auction.cancelled_at = now
+        auction.save()
+        action = "reconfiguration.cancelled"
+        entry = audit.record(now, actor, action, auction.subject, reason=reason)
+        _tell_owners(entry, auction, reason)
+        return auction
+
+
+def _uncancelled(period: int) -> QuerySet[ReconfigurationAuction]:
+    return ReconfigurationAuction.objects.filter(period=period, cancelled_at=None)
+
+
 def _starting_price(period: int) -> Price:
     final = Auction.objects.filter(period=period, is_mock=False, status=Auction.Status.FINAL)
     cone, net_cone = final.values_list("cone", "net_cone").first() or (None, None)
@@ -97,21 +124,25 @@ def _schedule(
             f"{show_time(start)}",
         )
     if auction.number:
-        annual = ReconfigurationAuction.objects.filter(period=auction.period_id)
+        annual = _uncancelled(auction.period_id)
         if annual.filter(number__lt=auction.number, closes_at__gt=auction.opens_at).exists():
             raise _refusal("opens_at", "this must be after the previous annual auction closes")
         if annual.filter(number__gt=auction.number, opens_at__lt=auction.closes_at).exists():
             raise _refusal("closes_at", "this must be before the next annual auction opens")
     auction.save()
     entry = audit.record(now, actor, action, auction.subject, **auction.terms())
-    subject = f"{auction}: {action.partition('.')[2]}"
     body = (
         f"The bidding window is from {show_time(auction.opens_at)} to "
         f"{show_time(auction.closes_at)}. The price cap is {show_price(auction.price_cap)}."
     )
-    owners = Participant.objects.filter(resources__qualified__period=auction.period_id).distinct()
-    notify(now, (Draft(each.pk, f"entry {entry.pk}", subject, body) for each in owners))
+    _tell_owners(entry, auction, body)
     return auction
+
+
+def _tell_owners(entry: AuditEntry, auction: ReconfigurationAuction, body: str) -> None:
+    subject = f"{auction}: {entry.action.partition('.')[2]}"
+    owners = Participant.objects.filter(resources__qualified__period=auction.period_id).distinct()
+    notify(entry.at, (Draft(each.pk, f"entry {entry.pk}", subject, body) for each in owners))
 
 
 def _refusal(field: str, message: str) -> Refusal:

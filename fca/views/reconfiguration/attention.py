@@ -16,7 +16,9 @@ from registry.pages.attention import Item
 
 
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:
-    for auction in reconfigurations().filter(finalised_at=None, opens_at__lte=now):
+    for auction in reconfigurations().filter(
+        finalised_at=None, cancelled_at=None, opens_at__lte=now
+    ):
         address, about = reverse("reconfiguration", args=[auction.pk]), str(auction)
         if auction.stage(now) is Stage.OPEN:
             if user.role in BIDDING_ROLES:

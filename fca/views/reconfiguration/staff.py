@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from fca.forms.amending import CancelForm
 from fca.forms.reconfiguration import AnnounceForm, WindowForm
 from fca.models import ReconfigurationAuction
 from fca.operations.reconfiguration import clearing, windows
@@ -52,6 +53,23 @@ def window(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
         messages.success(request, "The window has moved, and participants have been told.")
         return redirect("reconfiguration", auction.pk)
     return show(request, auction, "window", form=form)
+
+
+@for_auctioneers
+@shows_a_form
+def cancel(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
+    auction = reconfiguration(reconfiguration_id)
+    form = CancelForm(request.POST if request.method == "POST" else None)
+    if attempt(
+        request,
+        lambda: windows.cancel(
+            actor=request.user, auction=auction, reason=form.cleaned_data["reason"]
+        ),
+        form,
+    ):
+        messages.success(request, "The auction is cancelled, and participants have been told.")
+        return redirect("reconfiguration", auction.pk)
+    return show(request, auction, "cancel", form=form)
 
 
 @for_staff

@@ -9,6 +9,7 @@ _auction = [
     path("iso-bid/", bidding.iso_bid, name="reconfiguration-iso-bid"),
     path("window/", staff.window, name="reconfiguration-window"),
     path("close/", staff.close, name="reconfiguration-close"),
+    path("cancel/", staff.cancel, name="reconfiguration-cancel"),
     path("propose/", staff.propose, name="reconfiguration-propose"),
     path("approve/", staff.approve, name="reconfiguration-approve"),
 ]
