@@ -124,7 +124,8 @@ def test_a_refused_determination_keeps_what_was_typed(m):
         assert error in text(response)
         assert b'value="91"' in response.content
 
-    live.submit(m.alpha, "de_list", "OLD", DE_LIST)
+    cheaper = [pair | {"price": "8.999"} for pair in DE_LIST["pairs"]]
+    live.submit(m.alpha, "de_list", "OLD", DE_LIST | {"pairs": cheaper})
     typed["terms-accepted_mw"] = "30"
     response = m.desk.post(address, typed)
     assert "Read revision 2 first" in text(response)
