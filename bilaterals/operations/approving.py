@@ -1,6 +1,8 @@
 """Load and supplemental bilaterals, which are approved as soon as they are confirmed."""
 
+from collections.abc import Callable
 from datetime import date, datetime
+from typing import Any
 
 from bilaterals.models import Status, Trade
 from bilaterals.operations.events import log
@@ -18,10 +20,7 @@ from registry.models import (
 
 def approve(now: datetime, actor: User, trade: Trade, revised: Trade | None) -> None:
     """Call it inside an operation, and then save the trade."""
-    rule, record = {
-        Kind.LOAD: ("III.13.5.2.1.4", _transfer_load),
-        Kind.SUPPLEMENTAL: ("III.13.5.3.2.4", _assign_supplement),
-    }[Kind(trade.kind)]
+    rule, record = _APPROVALS[Kind(trade.kind)]
     trade.status = Status.APPROVED
     trade.reasons = stored_reasons([Breach(rule, "It meets every provision")])
     entry = log(now, None, trade, "approved")
@@ -72,3 +71,9 @@ def _assign_supplement(
         for start, end in runs(hours)
         if mw
     )
+
+
+_APPROVALS: dict[Kind, tuple[str, Callable[[Trade, AuditEntry, set[Any], set[Any]], None]]] = {
+    Kind.LOAD: ("III.13.5.2.1.4", _transfer_load),
+    Kind.SUPPLEMENTAL: ("III.13.5.3.2.4", _assign_supplement),
+}

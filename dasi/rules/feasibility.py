@@ -19,11 +19,11 @@ def contradictions(case: DayAhead, names: Collection[str]) -> Iterator[Fault]:
     ponds, count = {each.asset: each for each in case.storage}, len(case.hours)
     terms = case.fleet.terms
     # A unit that starts offline, and is never Self-Scheduled, can always stay so.
-    must_move = ((terms["initial_mw"] > 0) | (terms["must_run"] > 0)).any(axis=1)
+    must_move = (terms["initial_mw"] > 0) | (terms["must_run"] > 0)
     for unit, name in enumerate(case.fleet.names):
         if name not in names:
             continue
-        if must_move[unit] and not _feasible(case, unit, count):
+        if must_move[unit].any() and not _feasible(case, unit, count):
             hour = next(n for n in range(count) if not _feasible(case, unit, n + 1))
             message = (
                 f"{name} cannot keep to its offer in {show_hour(case.hours[hour])}: its initial "
