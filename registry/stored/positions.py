@@ -205,7 +205,7 @@ def _resource_rows(
             "qualified_mw": 0 if whole else each.qualified - gone,
             "winter_mw": None if whole or winter is None else max(0, winter - gone),
             "exported_mw": left[BidKind.EXPORT] + left[BidKind.ADMINISTRATIVE_EXPORT],
-            "commercial": days[name] <= on if name in days else not is_project,
+            "commercial": day <= on if (day := days.get(name)) else not is_project,
             "poorly_performing": poor.get(name, False),
             "cnr_mw": None if name in displaced else capability.get(name),
             "retained_mw": retained,
