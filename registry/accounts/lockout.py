@@ -116,7 +116,7 @@ def forget_wrong_codes(user: User) -> None:
 
 def _recent() -> QuerySet[Any]:
     since = timezone.now() - settings.AXES_COOLOFF_TIME
-    return AccessAttempt.objects.filter(attempt_time__gte=since)  # type: ignore[no-any-return]
+    return AccessAttempt.objects.filter(attempt_time__gte=since)
 
 
 def locked_page(request: HttpRequest, response: HttpResponse, credentials: object) -> HttpResponse:

@@ -26,14 +26,13 @@ def is_needed(actor: User, user: User) -> bool:
 
     Deactivated people count, or deactivating them would be a way round.
     """
-    others = _people_over(user.participant_id).exclude(pk=actor.pk)
-    return others.exists()
+    return _people_over(user.participant_id).exclude(pk=actor.pk).exists()
 
 
 def approvers(requester: User, participant_id: int | None, user_id: int | None) -> QuerySet[User]:
     """Return the other administrators, and the ISO's staff if it has no administrator to spare."""
     others = _people_over(participant_id).filter(is_active=True).exclude(pk=requester.pk)
-    if others.filter(role=Role.ISO_ADMINISTRATOR).exclude(pk=user_id).exists():
+    if others.filter(role=Role.ISO_ADMINISTRATOR).exclude(Q(pk=user_id)).exists():
         return others.filter(role__in=(Role.ISO_ADMINISTRATOR, Role.ADMINISTRATOR))
     return others
 

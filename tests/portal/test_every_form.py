@@ -24,6 +24,7 @@ EDITING = {
         *("reconfiguration-bid", "reconfiguration-iso-bid", "reconfiguration-window")
     },
     "qualification": {"filing-form", "filing-decide", "filing-review", "qualification-calendar"},
+    "registry": {"user-address", "user-role"},
 }
 """The routes whose forms must notice a colleague's change."""
 

@@ -14,6 +14,7 @@ from registry.accounts.links import set_password_link
 from registry.models import AccountRequest, Mail, Participant, User
 from registry.models.people import MANAGING_ROLES
 from registry.pages.listing import page_of
+from registry.pages.posting import watch
 
 
 @for_roles(*MANAGING_ROLES)
@@ -58,6 +59,7 @@ def user(request: SignedIn, user_id: int) -> HttpResponse:
 
 
 def _user_page(request: SignedIn, account: User, **context: object) -> HttpResponse:
+    _watch(request, account)
     forms = {"form": RoleForm(account), "address": AddressForm(initial={"email": account.email})}
     return render(request, "accounts/user.html", {"member": account, **forms, **context})
 
@@ -119,6 +121,9 @@ def _manage(
     request: SignedIn, user_id: int, action: str, outcome: str, **arguments: str
 ) -> HttpResponse:
     account = get_object_or_404(queries.managed_users(request.user), pk=user_id)
+    # A stale page must not undo a colleague's change. It may still stop a user's access.
+    if arguments:
+        _watch(request, account)
     try:
         done = operations.make_or_request(
             actor=request.user, action=action, user=account, **arguments
@@ -131,3 +136,11 @@ def _manage(
     messages.success(request, f"{account.username} {outcome.format(**arguments)}.")
     stepped_down = account.pk == request.user.pk and account.role not in MANAGING_ROLES
     return redirect("account" if stepped_down else "users")
+
+
+def _watch(request: SignedIn, account: User) -> None:
+    def read() -> dict[str, object]:
+        current = User.objects.get(pk=account.pk)
+        return {"Role": current.get_role_display(), "E-mail address": current.email}
+
+    watch(request, f"The user {account.username}", read)
