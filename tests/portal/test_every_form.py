@@ -24,6 +24,7 @@ EDITING = {
         *("reconfiguration-bid", "reconfiguration-iso-bid", "reconfiguration-window")
     },
     "qualification": {"filing-form", "filing-decide", "filing-review", "qualification-calendar"},
+    "registry": {"user-role", "user-address"},
     "registry": {"user-address", "user-role"},
 }
 """The routes whose forms must notice a colleague's change."""
@@ -125,4 +126,5 @@ def test_every_form_acts_once_and_keeps_what_was_typed(db, app):
                 check_lapse(client, button)
             transaction.set_rollback(True)
     assert acted, "no form was filled in well enough to do anything"
+    assert app != "billing" or "adjustment-new" in acted
     assert guarded >= EDITING.get(app, set())

@@ -29,6 +29,12 @@
     document.addEventListener(type, () => { busy = true; });
   }
 
+  // Pairs that were put back in their form need their meaning worked out, as typed ones do.
+  window.addEventListener("load", () => {
+    if (!document.querySelector(".unsent")) return;
+    document.getElementById("curve")?.dispatchEvent(new Event("input"));
+  });
+
   // A lapsed session is sent to sign in, unless that would lose what was typed. No other
   // answer, such as a proxy's error page, may land in the strip.
   document.addEventListener("htmx:beforeOnLoad", (event) => {
