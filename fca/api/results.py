@@ -87,6 +87,9 @@ class Awards(Endpoint):
 class FinalCase(Endpoint):
     @shows("get_final_case", FinalCaseSerializer, roles=ISO_ROLES)
     def get(self, call: Call, auction_id: int) -> Record:
-        """The auction as a case, with every bid that counted, once the clock has stopped."""
+        """The auction as a case, with every bid that counted, once the clock has stopped.
+
+        It is also given while a closed round has no outcome, or none that is proved.
+        """
         files = case_files(final_case(call.user, live_for(call.user, auction_id)))
         return {"files": [{"name": name, "text": text} for name, text in files.items()]}

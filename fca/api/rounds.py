@@ -117,7 +117,8 @@ class Publish(Endpoint):
     def post(self, call: Call, auction_id: int, number: int) -> Round:
         """Run a closed round on the clock, and publish it.
 
-        If `outcome.concluded` is true, the auction now awaits approval.
+        If `outcome.concluded` is true, the auction now awaits approval. An outcome that is not
+        proved is published only with its `preview_hash`.
         """
         previewed = call.data.get("preview_hash", "")
         return outcomes.publish_round(**_by(call, auction_id), number=number, previewed=previewed)

@@ -145,13 +145,21 @@ def decide_reliability(
 def publish_round(
     *, actor: User | None, auction: Auction, number: int, previewed: str = ""
 ) -> Round:
-    """Run the round and publish it. Given a preview's digest, only if that still holds."""
+    """Run the round and publish it. Given a preview's digest, only if that still holds.
+
+    An outcome that is not proved must have been previewed.
+    """
     require(actor, Role.AUCTIONEER)
     asked_at, live = arrivals.wait_for("fca"), running(auction)
     seen = _changes(_publishable(live, number, asked_at))
     outcome = live.outcome()
     if previewed and previewed != outcome.digest:
         raise Conflict(_CHANGED)
+    if not (previewed or outcome.is_proved):
+        raise Refusal(
+            "The solver reached its limit on work, so this outcome is not proved. "
+            "Look at the preview, and publish with its hash."
+        )
     record = result_record(outcome.result) if outcome.result else {}
     with audit.operation() as now:
         found = _publishable(running(auction), number, asked_at)

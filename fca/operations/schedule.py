@@ -9,6 +9,7 @@ from django.utils import timezone
 from fca.models import Auction, Phase, Round
 from fca.operations.guards import replay
 from fca.operations.outcomes import publish_round
+from fca.operations.preparing import set_schedule
 from fca.operations.rounds import announce_round
 from fca.rules.bidding import leaving_mw
 from fca.stored.attendance import attendance_of
@@ -17,6 +18,7 @@ from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
 from market.resources import by_resource
 from registry import audit
+from registry.background import turn
 from registry.models import AuditEntry
 from registry.notices import Draft, notify
 
@@ -59,7 +61,28 @@ def _step(live: Live, now: datetime) -> None:
         and auction.automatic
         and now >= current.closes_at + half_recess
     ):
+        with turn(f"publishing {current}") as mine:
+            if mine:
+                _publish(auction, current)
+
+
+def _publish(auction: Auction, current: Round) -> None:
+    """Publish a round or, if it needs a person, switch the schedule off."""
+    try:
         publish_round(actor=None, auction=auction, number=current.number)
+    except Conflict:
+        raise
+    except (Refusal, CheckFailed):
+        # The same bids would only fail again. Off the schedule, the round is an auctioneer's task.
+        auction.refresh_from_db()
+        set_schedule(
+            actor=None,
+            auction=auction,
+            automatic=False,
+            round_minutes=auction.round_minutes,
+            recess_minutes=auction.recess_minutes,
+        )
+        raise
 
 
 def _remind(live: Live, current: Round) -> None:

@@ -180,6 +180,7 @@ def published_result(auction: Auction) -> dict[str, Any] | None:
     record = auction.result.record
     return {
         "provenance": auction.provenance,
+        **{key: record[key] for key in ("unproved", "monthly_gap") if key in record},
         **{
             key: record[key]
             for key in ("period", "starting_price", "cleared_mw", "counted_mw", "annual_payment")

@@ -19,6 +19,7 @@ from fca.rules.results import AuctionResult
 from fca.stored.attendance import Attendance, attendance_of
 from fca.stored.live import Live, Outcome, bid_key
 from fca.stored.results import result_changes, stored_record
+from market.faults import CheckFailed, Refusal
 from market.opening import inputs
 from market.resources import Bid, Resource
 from registry.access import require
@@ -41,9 +42,7 @@ def closed_round(live: Live) -> Round | None:
 
 def preview(user: User, live: Live) -> Outcome:
     """The outcome of the current round, once it has closed and before it is published."""
-    require(user, *ISO_ROLES)
-    if closed_round(live) is None:
-        raise Http404("No round is closed and waiting to be published.")
+    _require_closed(user, live)
     return live.outcome()
 
 
@@ -58,7 +57,8 @@ def counted_bids(user: User, live: Live, number: int) -> list[CountedBid]:
     if 1 <= number <= len(live.published):
         bids = live.counted(live.published[number - 1])
     elif live.current and live.current.number == number:
-        bids = list(preview(user, live).bids)
+        _require_closed(user, live)
+        bids = list(live.current_bids())
     else:
         raise Http404("There is no such round.")
     bids.sort(key=lambda bid: (-bid.price, bid.resource))
@@ -113,7 +113,18 @@ def corrected_figures(user: User, live: Live) -> list[Change]:
 
 
 def final_case(user: User, live: Live) -> inputs.Auction:
-    """Only at the end: the case holds qualification's bids, which are sealed until then."""
+    """The case holds qualification's bids, which are sealed until the end.
+
+    They are also unsealed while a closed round has no outcome, or none that is proved.
+    """
+    require(user, *ISO_ROLES)
+    if closed_round(live):
+        try:
+            outcome = live.outcome()
+        except (Refusal, CheckFailed):
+            return live.case_with_current_round(None)
+        if not outcome.is_proved:
+            return live.case_with_current_round(outcome.result)
     _require_concluded(user, live)
     return live.whole_case()
 
@@ -123,6 +134,12 @@ def approvers(user: User, auction: Auction) -> list[User]:
     require(user, *ISO_ROLES)
     able = User.objects.filter(is_active=True, role__in=APPROVING_ROLES)
     return [each for each in able if each.pk != auction.proposed_by_id]
+
+
+def _require_closed(user: User, live: Live) -> None:
+    require(user, *ISO_ROLES)
+    if closed_round(live) is None:
+        raise Http404("No round is closed and waiting to be published.")
 
 
 def _require_concluded(user: User, live: Live) -> None:

@@ -4,8 +4,9 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from threading import RLock
+from threading import Lock, RLock
 from typing import Any, NamedTuple, TypeVar, cast
+from weakref import WeakValueDictionary
 
 from django.db.models import Q
 
@@ -35,19 +36,25 @@ Curves = dict[str, list[list[int]]]
 
 _REMEMBERED = 64
 _memory: OrderedDict[Hashable, object] = OrderedDict()
-_working = RLock()
+_working: "WeakValueDictionary[Hashable, RLock]" = WeakValueDictionary()
+_changing = Lock()
 
 
 def _remembered(key: Hashable, work: Callable[[], T]) -> T:
     """Keys are hashes of content, so nothing goes stale. Of many threads, one does the work."""
     if (found := _memory.get(key)) is not None:
         return cast(T, found)
-    with _working:
-        if key not in _memory:
-            _memory[key] = work()
-            if len(_memory) > _REMEMBERED:
-                _memory.popitem(last=False)
-        return cast(T, _memory[key])
+    with _changing:
+        # A lock for each key, so that one auction's long clearing holds up no other.
+        mine = _working.setdefault(key, RLock())
+    with mine:
+        if (found := _memory.get(key)) is None:
+            found = work()
+            with _changing:
+                _memory[key] = found
+                if len(_memory) > _REMEMBERED:
+                    _memory.popitem(last=False)
+        return cast(T, found)
 
 
 def read_files(files: Mapping[str, str]) -> inputs.Auction:
@@ -167,6 +174,12 @@ class Outcome(NamedTuple):
     result: AuctionResult | None
     """Set if this round concludes the auction."""
 
+    @property
+    def is_proved(self) -> bool:
+        """Whether the solver proved the result, if there is one, and every cover so far."""
+        covers = all(cover.proved for cover in self.clock.covers.values())
+        return covers and not (self.result and self.result.unproved)
+
 
 class Live:
     """A started auction, as stored at one moment."""
@@ -199,11 +212,17 @@ class Live:
     def case(self) -> inputs.Auction:
         return self.clock.book.auction
 
-    def outcome(self) -> Outcome:
+    def current_bids(self) -> tuple[Bid, ...]:
+        """Return the pairs that count in the current round, without running it."""
         assert self.current is not None
         end, retained = self.current.end_price, self._retained(self.rounds)
         before = self._clock(self.published, retained)
-        bids = reviewed(standing(self.auction, self.current.number).bids(before, end), retained)
+        return reviewed(standing(self.auction, self.current.number).bids(before, end), retained)
+
+    def outcome(self) -> Outcome:
+        assert self.current is not None
+        end, retained = self.current.end_price, self._retained(self.rounds)
+        before, bids = self._clock(self.published, retained), self.current_bids()
         key = self._key(self.published, retained, (end, digest(bid_rows(bids))))
         after = _remembered(key, lambda: advance(before, end, bids))
         # What leaves at the starting price is reviewed with the first round.
@@ -253,13 +272,27 @@ class Live:
     def whole_case(self) -> inputs.Auction:
         """The auction as a case that gives the published rounds."""
         bids = (*self.case.bids, *(bid for each in self.published for bid in self.counted(each)))
-        if self.concluded:
+        return self._as_case(bids, self.published, self.replayed() if self.concluded else None)
+
+    def case_with_current_round(self, result: AuctionResult | None) -> inputs.Auction:
+        """The auction as a case that also gives its closed round, whose result may be unknown."""
+        earlier = (bid for each in self.published for bid in self.counted(each))
+        bids = reviewed(
+            (*self.case.bids, *earlier, *self.current_bids()), self._retained(self.rounds)
+        )
+        return self._as_case(bids, self.rounds, result)
+
+    def _as_case(
+        self, bids: tuple[Bid, ...], rounds: Sequence[Round], result: AuctionResult | None
+    ) -> inputs.Auction:
+        if result:
             # Of the proxies' unreached pairs, only those that a rate reached are unsealed.
-            reached = (b.bid for b in self.replayed().reached_by_rate if not b.at_offer_floor)
+            reached = (b.bid for b in result.reached_by_rate if not b.at_offer_floor)
             entered = set(bids)
             bids += tuple(b for b in reached if b.kind.made_in_rounds and b not in entered)
-        played = tuple(each.end_price for each in self.published)
-        planned = tuple(price for price in self.case.end_prices if price < self.clock.price)
+        played = tuple(each.end_price for each in rounds)
+        last = min((self.clock.price, *played))
+        planned = tuple(price for price in self.case.end_prices if price < last)
         settings, ends = self.case.settings, end_prices(self.case.settings, (*played, *planned))
         crowded = any(
             any(crowded_rounds(curve, settings, ends)) for curve in by_resource(bids).values()
