@@ -34,8 +34,17 @@ class Imported(NamedTuple):
     warnings: list[Fault]
 
 
-def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imported:
-    """All or nothing. A preview does the whole import and then undoes it, so it misses no fault."""
+def import_case(
+    *,
+    actor: User | None,
+    case: Case,
+    preview: bool = False,
+    previewed: list[list[str]] | None = None,
+) -> Imported:
+    """All or nothing. A preview does the whole import and then undoes it, so it misses no fault.
+
+    Given a preview's summary, it imports only if that still holds.
+    """
     require(actor, Role.AUCTIONEER)
     if case.settings.ok:
         fill_in_locks(case.settings["period"], case)
@@ -74,6 +83,8 @@ def import_case(*, actor: User | None, case: Case, preview: bool = False) -> Imp
         ]
         if earlier:
             summary += _replaced_terms(earlier, auction)
+        if previewed not in (None, list(map(list, summary))):
+            raise Conflict("The stored records have changed since the preview. Upload it again.")
         transaction.set_rollback(preview)
     return Imported(auction, summary, case.warnings)
 

@@ -7,6 +7,7 @@ from gunicorn.config import LimitRequestLine
 
 from bilaterals.operations import trading
 from billing.operations import adjusting, issuing
+from dasi.operations import submitting
 from dasi.tables import grid, pglib, requirements, strikes
 from energy.operations import loading, vetting
 from energy.queries import uplift
@@ -171,6 +172,8 @@ def _markets() -> dict[str, str]:
         "A resource's proxy curve": f"{bidding.MOST_PROXY_PAIRS} pairs",
         "Trades of obligations": f"{trading.MOST_AT_ONCE} at a time, with "
         f"{trading.MOST_VERSIONS} versions each",
+        "Day-ahead offers and bids": f"A participant may hold {submitting.MOST_ROWS:,} rows for a "
+        f"day, and {submitting.MOST_BIDS:,} bids",
         "An energy case": f"{reading.MOST_ASSETS:,} assets",
         "An energy table's names × the intervals from its first to its last": (
             f"{layout.SPARSE_VALUES:,}, or {layout.SPARSE_RATIO:,} for each value given up to "

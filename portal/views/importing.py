@@ -99,18 +99,11 @@ def _drop(request: SignedIn) -> None:
 
 
 def _import_held(request: SignedIn) -> Imported:
-    gone = Conflict("That upload has expired, or was already imported or replaced.")
     held = _held(request)
     preview = held.get("preview")
     if not preview or preview["digest"] != request.POST.get("digest"):
-        raise gone
+        raise Conflict("That upload has expired, or was already imported or replaced.")
     case = read_uploads({name: b64decode(text) for name, text in held["files"].items()}, TABLES)
-    with audit.operation():
-        # Under the lock, so that only the first of two clicks finds it.
-        if not held.exists(request.session[_KEY]):
-            raise gone
-        imported = import_case(actor=request.user, case=case)
-        if list(map(list, imported.summary)) != preview["summary"]:
-            raise Conflict("The stored records have changed since the preview. Upload it again.")
-        _drop(request)
+    imported = import_case(actor=request.user, case=case, previewed=preview["summary"])
+    _drop(request)
     return imported
