@@ -143,7 +143,7 @@ def test_a_bid_gets_one_receipt_whose_file_has_its_hash(alpha):
     pairs = ("", ""), ("$13.5", "40 MW")
     first, again = (alpha.post("bid", "SOLAR", *pairs, csrfmiddlewaretoken="t") for _ in "12")
     made = Submission.objects.get()
-    assert first.url == again.url == alpha.url("receipt", made.pk)
+    assert first.url == again["Location"] == alpha.url("receipt", made.pk)
     assert made.pairs == {"SOLAR": [[13_500, 40_000]]}
     assert made.digest in alpha.get("receipt", made.pk).text
     assert sha256(alpha.get("receipt-json", made.pk).content).hexdigest() == made.digest
