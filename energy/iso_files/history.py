@@ -121,8 +121,8 @@ def _real_hours(cells: Cells, day: date, hours: list[Hour], notes: list[str]) ->
     hours = sorted(hours, key=lambda hour: (hour.start, cells.text(hour.row, "hour").zfill(2)))
     starts = [hour.start for hour in hours[:3]]
     if len(real) == 23 and starts == [real[0], real[1], real[1]]:
-        before, filler, after = (hour.demand[0] for hour in hours[:3])
-        if abs(2 * filler - before - after) > 2 * _HALFWAY and any(hours[1].demand):
+        earlier, filler, later = (hour.demand[0] for hour in hours[:3])
+        if abs(2 * filler - earlier - later) > 2 * _HALFWAY and any(hours[1].demand):
             message = f"{day} has 23 hours, but this is neither zero nor the mean of hours 1 and 3"
             raise Refusal([cells.fault(hours[1].row, Market.DAY_AHEAD, message)])
         notes.append(f"{day} has 23 hours, so its filler for hour 2 was dropped")

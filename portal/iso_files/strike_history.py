@@ -84,17 +84,17 @@ def _hours(name: str, grid: Grid, warnings: list[Fault]) -> dict[datetime, dict[
         for start, line in lines.items():
             try:
                 # A row that adds up two hours' load still gives one temperature.
-                parts = 2 if column == "load_mw" and Place(name, line) in found.summed else 1
-                hours[start][column] = _measure(texts[line], numbers, kind, parts)
+                count = 2 if column == "load_mw" and Place(name, line) in found.summed else 1
+                hours[start][column] = _measure(texts[line], numbers, kind, count)
             except BadCell as error:
                 raise Refusal([Fault(error.message, name, line, heading, texts[line])]) from None
     return hours
 
 
-def _measure(text: str, numbers: Numbers, kind: Fixed, parts: int) -> int | None:
+def _measure(text: str, numbers: Numbers, kind: Fixed, count: int) -> int | None:
     if not text:
         return None
-    value = round(numbers.read(text).scaleb(kind.places) / parts)
+    value = round(numbers.read(text).scaleb(kind.places) / count)
     if not (kind.minimum or 0) <= value <= (kind.maximum or 0):
         raise BadCell(f"this must be: {kind.describe()}")
     return value
