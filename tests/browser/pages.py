@@ -143,7 +143,8 @@ class Album:
         """Signing in, setting up, and the server's own errors."""
         m, office = market(start=False), make_user("iso_administrator")
         staff = sign_in(Client(), m.auctioneer)
-        self.visit("setting up", staff, reverse("console", args=[m.auction.pk]))
+        for name in ("console", "console-amend"):
+            self.visit("setting up", staff, reverse(name, args=[m.auction.pk]))
         for text in (files(FLEET), {"resources.csv": "nonsense"}):
             chosen = [SimpleUploadedFile(name, each.encode()) for name, each in text.items()]
             staff.post(reverse("import-discard"))
