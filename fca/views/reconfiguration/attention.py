@@ -30,8 +30,8 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
                 yield Item(
                     "An auction is open for bids", address, about, auction.closes_at, is_news=True
                 )
-        elif user.role in APPROVING_ROLES and (text := _next_step(user, auction)):
-            yield Item(text, address, about)
+        elif user.role in APPROVING_ROLES and (step := _next_step(user, auction)):
+            yield Item(step, address, about)
 
 
 def _next_step(user: User, auction: ReconfigurationAuction) -> str | None:
