@@ -1,9 +1,13 @@
 """Receiving each request whole, and noting when, before it queues for one of Django's threads."""
 
+import socket
+import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import datetime, timedelta
 from shutil import copyfileobj
+from struct import Struct
 from tempfile import SpooledTemporaryFile
 from threading import Event, Lock
 from typing import Any
@@ -17,6 +21,8 @@ from registry.arrivals import Arrival
 Environ = dict[str, Any]
 StartResponse = Callable[..., Callable[[bytes], object]]
 _IN_MEMORY = 2**18
+_LAST_DATA_RECV = Struct("52xI")  # in `struct tcp_info`, of <linux/tcp.h>
+_LONGEST_TICK = timedelta(milliseconds=10)
 
 
 class Receiver:
@@ -39,10 +45,12 @@ class Receiver:
                 copyfileobj(environ["wsgi.input"], body)
                 body.seek(0)
                 environ["wsgi.input"] = body
+            at = _last_byte_at(environ)
             # A request may wait for an earlier one, which must therefore never queue behind it.
             with self.queueing:
                 if market:
-                    arrival = environ["fcm.arrival"] = Arrival(audit.now(), market, self.register)
+                    arrival = Arrival(at, market, self.register, queued_at=audit.now())
+                    environ["fcm.arrival"] = arrival
                 answered = self.threads.submit(self._answer, environ, start_response, registered)
             try:
                 if arrival:
@@ -66,3 +74,14 @@ class Receiver:
         with closing(response):
             for chunk in response:
                 writers[0](chunk)
+
+
+def _last_byte_at(environ: Environ) -> datetime:
+    """Return when the request's last byte came. Linux knows, though a busy process looks late."""
+    now, client = audit.now(), environ.get("gunicorn.socket")
+    if sys.platform != "linux" or client is None:
+        return now
+    info = client.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _LAST_DATA_RECV.size)
+    [milliseconds] = _LAST_DATA_RECV.unpack(info)
+    # The clock is read again, and a tick allowed, so that this is never too early.
+    return min(now, audit.now() - timedelta(milliseconds=milliseconds) + _LONGEST_TICK)

@@ -51,6 +51,8 @@ class Arrival:
     market: str
     register: in_flight.Files | in_flight.AdvisoryLocks | None = None
     """Where other processes see it. `fcm serve` gives one."""
+    queued_at: datetime | None = None
+    """When the server noticed it, if that was later. Requests wait for each other in this order."""
     user: User | None = None
     refusal: Refusal | None = None
 
@@ -60,7 +62,7 @@ class Arrival:
         if self.user:
             participant = self.user.participant_id
             sender = 2 + participant % (_SENDERS - 2) if participant else _STAFF
-        return Pending(_millisecond(self.at), MARKETS.index(self.market), sender)
+        return Pending(_millisecond(self.queued_at or self.at), MARKETS.index(self.market), sender)
 
     def begin(self) -> None:
         if self.register:
@@ -132,11 +134,12 @@ def wait_for(*markets: str) -> datetime:
 
 def _wait(matters: Callable[[Pending], bool]) -> datetime:
     at, give_up = arrived_at(), time.monotonic() + LONGEST_WAIT
+    own = arrival.pending.millisecond if (arrival := CURRENT.get()) else _millisecond(at)
 
     def is_waiting() -> bool:
         pending = map(Pending.of, in_flight.numbers())
         # Only for what is strictly earlier, so no two requests wait for each other.
-        return any(each.millisecond < _millisecond(at) and matters(each) for each in pending)
+        return any(each.millisecond < own and matters(each) for each in pending)
 
     # Inside an operation this holds the lock that the others need. That operation waits first.
     # A list can miss a request just as it is identified, but two lists running cannot.

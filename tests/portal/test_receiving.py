@@ -1,7 +1,9 @@
 """When a request arrives, and who waits for it."""
 
+import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
@@ -69,6 +71,28 @@ def test_a_request_arrives_with_its_last_byte_and_is_seen_while_it_queues(time_m
         free.set()
         server.shutdown()
         assert (answers, written, in_flight.numbers()) == ([0, 3], [b"one", b"two"], [])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux says when a byte came")
+def test_a_request_that_the_server_is_slow_to_notice_arrived_when_its_bytes_did():
+    def application(environ, start_response):
+        seen.append(environ["fcm.arrival"].at)
+        return BytesIO()
+
+    seen, receiver, before = [], Receiver(application, threads=1), timezone.now()
+    with (
+        closing(receiver.register),
+        socket.create_server(("127.0.0.1", 0)) as server,
+        socket.create_connection(server.getsockname()) as client,
+    ):
+        client.sendall(b"a bid")
+        time.sleep(0.2)
+        noticed = timezone.now()
+        with server.accept()[0] as accepted:
+            receiver(
+                {"REQUEST_METHOD": "POST", "PATH_INFO": BIDS, "gunicorn.socket": accepted}, None
+            )
+    assert before <= seen[0] < noticed
 
 
 def test_publication_waits_for_an_earlier_bid_but_not_for_another_market_or_a_later_one(register):
