@@ -12,7 +12,7 @@ register = template.Library()
 @register.simple_tag(takes_context=True)
 def csrf_token(context: template.Context) -> str:
     token, request = CsrfTokenNode().render(context), context.get("request")
-    if not (hasattr(request, "user") and request.user.is_authenticated):
+    if not (request and hasattr(request, "user") and request.user.is_authenticated):
         return token
     origin = signed_origin(request)
     return format_html('{}<input type="hidden" name="{}" value="{}">', token, FIELD, origin)

@@ -15,7 +15,6 @@ from registry.models import AccountRequest, Mail, Participant, User
 from registry.models.people import MANAGING_ROLES
 from registry.pages.listing import page_of
 from registry.pages.posting import watch
-from registry.pages.posting import watch
 
 
 @for_roles(*MANAGING_ROLES)
@@ -61,17 +60,8 @@ def user(request: SignedIn, user_id: int) -> HttpResponse:
 
 def _user_page(request: SignedIn, account: User, **context: object) -> HttpResponse:
     _watch(request, account)
-    _watch(request, account)
     forms = {"form": RoleForm(account), "address": AddressForm(initial={"email": account.email})}
     return render(request, "accounts/user.html", {"member": account, **forms, **context})
-
-
-def _watch(request: SignedIn, account: User) -> None:
-    def read() -> dict[str, str]:
-        found = User.objects.get(pk=account.pk) if request.method == "POST" else account
-        return {"Role": found.get_role_display(), "E-mail address": found.email}
-
-    watch(request, account.username, read)
 
 
 @for_roles(*MANAGING_ROLES)
@@ -134,7 +124,6 @@ def _manage(
     # A stale page must not undo a colleague's change. It may still stop a user's access.
     if arguments:
         _watch(request, account)
-    _watch(request, account)
     try:
         done = operations.make_or_request(
             actor=request.user, action=action, user=account, **arguments

@@ -49,8 +49,8 @@ def answer_once(request: SignedIn, view: Callable[[], HttpResponse]) -> HttpResp
 
 def _files(request: SignedIn) -> list[tuple[str, str, str]]:
     found = []
-    files: list[Any]
-    for name, files in request.FILES.lists():
+    for name in request.FILES:
+        files: list[Any] = request.FILES.getlist(name)
         for each in files:
             found.append((name, each.name, file_digest(each.file, "sha256").hexdigest()))
             each.seek(0)
