@@ -270,7 +270,7 @@ def test_an_upload_is_refused_whole_with_the_line_of_every_fault(alpha, rows, pl
 def test_a_doubtful_number_is_refused_and_an_unknown_column_waits_to_be_confirmed(alpha):
     assert "could be 13.500 or 13500" in alpha.upload("resource;price;mw\nSOLAR;13,500;40\n").text
     page = alpha.upload("resource;price;mw;note\nSOLAR;13,5;40;mine\n")
-    assert "this column is not known" in page.text
+    assert "This column is not known" in page.text
     assert not Submission.objects.exists()
     alpha.post("bid-upload", confirmed=page.context["form"].encoded)
     assert Submission.objects.get().pairs == {"SOLAR": [[13_500, 40_000]]}
