@@ -104,6 +104,23 @@ HARD_CASES: dict[str, Callable[[int], Auction]] = {
     "300 in tenths at ten prices, over four zones": lambda seed: crowded_auction(
         seed, grain=100, ticks=10, zones=3
     ),
+    "400 in tenths but three, at three prices, in nested zones": lambda seed: crowded_auction(
+        seed, blocks=400, grain=100, odd=3, ticks=3, zones=3, nested=True, new=True
+    ),
+    "300 offers in tenths, some of them rivals": lambda seed: crowded_auction(
+        seed, grain=100, new=True, rivals=0.1
+    ),
+    "24 offers, half with economic minimums, in five zones": lambda seed: crowded_auction(
+        seed,
+        blocks=24,
+        sizes=(mw(1), mw(9)),
+        grain=mw(1),
+        ticks=2,
+        zones=4,
+        premium=price(3),
+        new=True,
+        rationable=0.5,
+    ),
     "80 at one price, over eight zones": lambda seed: crowded_auction(seed, blocks=80, zones=7),
     "600 over ten prices": lambda seed: crowded_auction(seed, blocks=600, ticks=10),
     "400 over 200 prices, with five large units": lambda seed: crowded_auction(

@@ -68,9 +68,11 @@ def condense(
 
     variables: list[Variable] = []
     for units in levels(open_units):
-        if 2 ** len(units) > effort.totals:
+        # Units that can be rationed never enter the table, and would each be branched on.
+        rationed = sum(not _is_whole(unit) for unit in units.values()) > 1
+        if rationed or 2 ** len(units) > effort.totals:
             level = Level.of(units, cache)
-            if level.totals_within(covered, price) > effort.totals:
+            if rationed or level.totals_within(covered, price) > effort.totals:
                 variables.append(level)
                 open_units = {key: unit for key, unit in open_units.items() if key not in units}
     whole = {key: unit for key, unit in open_units.items() if _is_whole(unit)}

@@ -3,10 +3,12 @@
 Quantities are kilowatts and costs are tick-kilowatts, both measured from the firm capacity.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import reduce
 from math import gcd
+from operator import or_
 from typing import NamedTuple
 
 from market.opening.demand import UNLIMITED, DemandCurve
@@ -202,22 +204,35 @@ class Problem:
 
     def rounded(self) -> "Problem":
         """The same problem, with each limit moved in to a total that its units' sizes allow."""
-        least, step = dict.fromkeys(self.limits, 0), dict.fromkeys(self.limits, 0)
+        inside: dict[str, list[Unit]] = {area: [] for area in self.limits}
         for unit in self.units.values():
-            if unit.area != self.root and unit.pieces:
-                first = unit.pieces[0].low
-                own = gcd(*[1 if p.low < p.high else p.low - first for p in unit.pieces])
-                for area in self.enclosing(unit.area):
-                    least[area] += first
-                    step[area] = gcd(step[area], own)
-        limits = dict(self.limits)
-        for area, (parent, low, high) in self.limits.items():
-            if size := step[area]:
-                start = least[area]
-                limits[area] = Limit(
-                    parent, low + (start - low) % size, high - (high - start) % size
-                )
+            for area in self.enclosing(unit.area):
+                inside[area].append(unit)
+        limits = {area: _rounded(limit, inside[area]) for area, limit in self.limits.items()}
         return replace(self, limits=limits)
 
     def _capped(self, picks: Mapping[int, Pick]) -> int:
         return sum(pick.quantity for key, pick in picks.items() if self.units[key].capped)
+
+
+def _rounded(limit: Limit, units: Sequence[Unit]) -> Limit:
+    """Tighten a limit by the sizes' common step, and by the last three digits of their totals."""
+    if any(not unit.pieces or any(p.low < p.high for p in unit.pieces) for unit in units):
+        return limit
+    least = sum(unit.pieces[0].low for unit in units)
+    sizes = [[piece.low - unit.pieces[0].low for piece in unit.pieces] for unit in units]
+    step = gcd(*(size for each in sizes for size in each)) or 1
+    cycle = 1_000 // gcd(step, 1_000)
+    # Bit n is set if some total is n steps above the least, give or take whole cycles.
+    reached, every = 1, (1 << cycle) - 1
+    for each in sizes:
+        if reached == every:
+            break
+        moved = reduce(or_, (reached << size // step % cycle for size in each))
+        reached = (moved | moved >> cycle) & every
+    low, high = -((least - limit.low) // step), (limit.high - least) // step
+    while not reached >> low % cycle & 1:
+        low += 1
+    while not reached >> high % cycle & 1:
+        high -= 1
+    return Limit(limit.parent, least + step * low, least + step * high)

@@ -24,6 +24,7 @@ from fca.rules.solver.relaxation import CAP, SOURCE, Relaxation, Supply, relax
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Single
 from fca.rules.solver.work import TooHard, Work
+from market.opening.demand import UNLIMITED
 
 EFFORTS = (
     Effort(units=32, states=512),
@@ -152,17 +153,20 @@ def dive(start: Relaxation, work: Work) -> Relaxation | None:
 
     None if there is no solution. Raises `TooHard` if it has neither found one nor shown that.
     """
-    best, stack = None, [start]
+    # The first descent takes at most one split for each piece, so it need not be charged.
+    best, stack, charged = None, [start], Work(UNLIMITED)
     try:
         while stack:
             relaxation = stack.pop()
             if best and relaxation.bound <= best.bound:
                 continue
             if relaxation.untrue:
-                children = _split(relaxation, *relaxation.untrue[0], work).children
+                children = _split(relaxation, *relaxation.untrue[0], charged).children
+                if not children:
+                    charged = work
                 stack += sorted(children, key=lambda child: (not child.untrue, child.bound))
             else:
-                best = relaxation
+                best, charged = relaxation, work
     except TooHard:
         if best is None:
             raise

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from functools import reduce
+from itertools import combinations
+from math import gcd
 from operator import or_
 from random import Random
 
@@ -165,6 +167,36 @@ def test_300_blocks_in_tenths_over_four_zones_clear_exactly(seed):
         assert cleared[each.name] == (each.qualified if taken else 0)
         if taken:
             left, needs = left - size, after
+
+
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [
+        ("300 in tenths at ten prices, over four zones", 2),
+        ("300 offers in tenths, some of them rivals", 1),
+        ("24 offers, half with economic minimums, in five zones", 567),
+    ],
+)
+def test_other_crowded_margins_are_proved_with_little_work(family, seed, monkeypatch):
+    monkeypatch.setattr(work, "MOST_STEPS", 1_000_000)
+    assert clear_auction(HARD_CASES[family](seed), accept_unproved=True).unproved is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rounding_a_limit_keeps_out_no_total_and_reaches_the_nearest_last_digits(seed):
+    random = Random(seed)
+    sizes = [random.randint(1, 40) * 100 + random.choice([0, 0, 3]) for _ in range(6)]
+    units = {
+        key: Unit("Zone", (Piece(0, 0, 0, 0), Piece(size, size, size, 1)))
+        for key, size in enumerate(sizes)
+    }
+    limit = Limit("Pool", *sorted(random.sample(range(sum(sizes)), 2)))
+    _, low, high = Problem(CURVE, "Pool", {"Zone": limit}, units, 0).rounded().limits["Zone"]
+    endings = {sum(some) % 1_000 for n in range(7) for some in combinations(sizes, n)}
+    step = gcd(*sizes)
+    allowed = [t for t in range(-1_000, 26_000) if t % step == 0 and t % 1_000 in endings]
+    assert low == min(total for total in allowed if total >= limit.low)
+    assert high == max(total for total in allowed if total <= limit.high)
 
 
 @pytest.mark.parametrize("seed", range(8))
