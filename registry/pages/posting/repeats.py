@@ -5,11 +5,12 @@ values are the same form sent again, and the same values typed into a new page a
 """
 
 import json
-from base64 import b64decode, b64encode
+from base64 import b64decode, b64encode, urlsafe_b64encode
 from collections.abc import Callable
-from hashlib import file_digest, shake_256
+from hashlib import file_digest
 from typing import Any
 
+from cryptography.fernet import Fernet
 from django.contrib import messages
 from django.http import HttpResponse
 
@@ -21,7 +22,8 @@ from registry.pages.posting.origin import check_unchanged
 def answer_once(request: SignedIn, view: Callable[[], HttpResponse]) -> HttpResponse:
     """Return what the view answers, or what it answered when this form was first sent."""
     secret = audit.digest([request.get_full_path(), sorted(request.POST.lists()), _files(request)])
-    key = audit.digest(secret)
+    # An answer may hold an invitation's link or a token, so only the same request can read it.
+    key, cipher = audit.digest(secret), Fernet(urlsafe_b64encode(bytes.fromhex(secret)))
     own: dict[idempotency.Answer, HttpResponse] = {}
 
     def act() -> idempotency.Answer:
@@ -31,7 +33,7 @@ def answer_once(request: SignedIn, view: Callable[[], HttpResponse]) -> HttpResp
         _add_messages(request, said)
         content = b"" if response.streaming else response.content
         packed = json.dumps([dict(response.headers), said, b64encode(content).decode()])
-        body = b64encode(_cipher(secret, packed.encode())).decode()
+        body = cipher.encrypt(packed.encode()).decode()
         answer = idempotency.Answer(key, response.status_code, body)
         own[answer] = response
         return answer
@@ -41,7 +43,7 @@ def answer_once(request: SignedIn, view: Callable[[], HttpResponse]) -> HttpResp
     )
     if answer in own:
         return own[answer]
-    headers, said, content = json.loads(_cipher(secret, b64decode(answer.body)))
+    headers, said, content = json.loads(cipher.decrypt(answer.body))
     _take_messages(request)
     _add_messages(request, said)
     return HttpResponse(b64decode(content), status=answer.status, headers=headers)
@@ -55,15 +57,6 @@ def _files(request: SignedIn) -> list[tuple[str, str, str]]:
             found.append((name, each.name, file_digest(each.file, "sha256").hexdigest()))
             each.seek(0)
     return found
-
-
-def _cipher(secret: str, data: bytes) -> bytes:
-    """Encrypt or decrypt an answer, which may hold an invitation's link or a token.
-
-    Only the same request can read it: the secret is never stored, and encrypts one stored answer.
-    """
-    pad = shake_256(secret.encode()).digest(len(data))
-    return (int.from_bytes(data) ^ int.from_bytes(pad)).to_bytes(len(data))
 
 
 def _take_messages(request: SignedIn) -> list[tuple[int, str]]:
