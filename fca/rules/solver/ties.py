@@ -170,7 +170,15 @@ def _preferred(
         contest.problem.base + sum(max(p.high for p in u.pieces) for u in contenders.values()),
     )
     contest.problem = replace(contest.problem, most_counted=contest.problem.least_counted)
-    for key, unit in sorted(contenders.items()):
+    sites = {key: unit for key, unit in sorted(contenders.items()) if unit.has_rivals}
+    if len(sites) > 1:
+        # One solution that picks the first in every queue spares a search for each.
+        firsts = {
+            key: unit.only(p for p in unit.pieces if p.member == unit.pieces[0].member)
+            for key, unit in sites.items()
+        }
+        contest.allows(contest.problem.with_units(firsts))
+    for key, unit in sites.items():
         _honour_queue(contest, key, unit)
     goals = [(goal, key) for key, unit in contest.problem.units.items() for goal in unit.goals]
     refusals, next_look = 0, 0
@@ -236,8 +244,6 @@ def _spread_if_one_level(contest: Contest) -> bool:
 
 
 def _honour_queue(contest: Contest, key: int, unit: Unit) -> None:
-    if not unit.has_rivals:
-        return
     for member in sorted({piece.member for piece in unit.pieces}):
         alone = unit.only(piece for piece in unit.pieces if piece.member == member)
         narrower = contest.problem.with_units({key: alone})
