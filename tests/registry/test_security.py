@@ -227,7 +227,7 @@ def test_only_the_proxys_own_entry_is_believed(rf, settings, behind_proxy, forwa
 def test_processes_that_start_together_share_one_private_key(start, tmp_path):
     processes = [start(*printing("SECRET_KEY")) for _ in range(4)]
     keys = {json.loads(process.communicate()[0])[0] for process in processes}
-    [file] = tmp_path.iterdir()
+    [file] = (path for path in tmp_path.rglob("*") if path.is_file())
     assert keys == {file.read_text()}
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
@@ -235,7 +235,7 @@ def test_processes_that_start_together_share_one_private_key(start, tmp_path):
 def test_a_given_key_is_not_written_down(start, tmp_path):
     output, _ = start(*printing("SECRET_KEY"), FCM_SECRET_KEY="k" * 50).communicate()
     assert json.loads(output) == ["k" * 50]
-    assert not list(tmp_path.iterdir())
+    assert not any(path.is_file() for path in tmp_path.rglob("*"))
 
 
 @pytest.mark.parametrize(
