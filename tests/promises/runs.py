@@ -44,8 +44,8 @@ create_user watcher --role monitor
 backup market.zip --json
 restore market.zip --replace --json
 """
-STATUSES = {"reconcile": 1}
-"""The statement is out by a dollar, so that there is a difference to print."""
+STATUSES = {"reconcile": 1, "create_administrator": 2}
+"""The statement is out by a dollar, and the market already has its ISO administrator."""
 
 # These tables bring out the JSON keys that no worked case does.
 _RETIREMENT = "resource,kind,price,mw\nSPARE,retirement,,0"

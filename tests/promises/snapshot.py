@@ -14,6 +14,7 @@ from billing.calculator import calculators
 from dasi.operations.reading import SENT
 from energy.tables.trades import SCHEDULE
 from fca.tables.uploads import PAIRS
+from market.faults import Refusal
 from portal.cli import COMMANDS
 from qualification.tables.filings.kinds import Kind
 from registry.commands import FcmCommand
@@ -108,6 +109,9 @@ def _run(words):
     with patch.object(FcmCommand, "read", autospec=True, side_effect=FcmCommand.read) as read:
         try:
             call_command(*words, stdout=out, stderr=StringIO())
+        except Refusal:
+            if STATUSES.get(words[0]) != 2:
+                raise
         except SystemExit as ended:
             if ended.code != STATUSES.get(words[0]):
                 raise AssertionError(f"fcm {words[0]} failed: {out.getvalue()}") from None

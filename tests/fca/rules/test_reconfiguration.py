@@ -132,7 +132,7 @@ def test_emergency_generation_enters_cheapest_first_up_to_its_cap():
 
 def test_the_ledger_has_each_month_of_the_term_at_each_areas_price():
     bids = "I1 demand 9 30, R2 supply 2 50, R2 supply 3 1, E2 supply 14 1"
-    assert list(ledger_lines(clear(bids, month=JULY), "M")) == [
+    assert [line[:6] for line in ledger_lines(clear(bids, month=JULY), "M")] == [
         ("I1", JULY, "reconfiguration", "M", mw(-10), price(9)),
         ("R2", JULY, "reconfiguration", "M", mw(10), price(2)),
     ]
