@@ -51,7 +51,7 @@ drill: .venv/installed-dev
 	$(BIN)/python -m benchmarks.drill $(DRILL)
 
 docs: .venv/installed
-	$(BIN)/python -m portal.reference
+	$(BIN)/python -m fcm.reference
 
 # Needs uv. Versions that are already pinned stay, unless UPGRADE=--upgrade.
 COMPILE = uv pip compile pyproject.toml -q --universal --python-version 3.11 --no-header --no-annotate $(UPGRADE)

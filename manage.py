@@ -1,7 +1,7 @@
 #!/usr/bin/env python
 """The same program as `fcm`."""
 
-from portal.cli import main
+from fcm.cli import main
 
 if __name__ == "__main__":
     main()

@@ -9,8 +9,8 @@ os.environ["FCM_HOME"] = _home = tempfile.mkdtemp(prefix="fcm-test-")
 os.environ.pop("REDIS_URL", None)
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 
-from portal.settings import *  # noqa: E402, F403
-from portal.settings import DATABASES  # noqa: E402
+from fcm.settings import *  # noqa: E402, F403
+from fcm.settings import DATABASES  # noqa: E402
 
 # A file rather than memory, so that threads and other processes meet the real locking.
 _name = f"test_fcm_{os.getpid()}" if os.environ.get("DATABASE_URL") else f"{_home}/test.sqlite3"

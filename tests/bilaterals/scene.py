@@ -6,7 +6,7 @@ from bilaterals.operations import designating, reviewing, windows
 from market.units import mw
 from registry.models import SupplementalDesignation
 from tests.bilaterals import live
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 TERMS = ["7.654", "13.777", "hidden deal"]

@@ -18,7 +18,7 @@ from settlement.stored.registered import registered_rows
 from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, market, submit, supply, terms
 from tests.bilaterals.test_pages import Pages
 from tests.fca.builders import base
-from tests.portal import recipes
+from tests.fcm import recipes
 
 pytestmark = pytest.mark.django_db
 MONTHS = list(period_months(PERIOD))[6:]

@@ -4,7 +4,7 @@ from billing.models import AdjustmentRequest, InputVersion, Invoice, Issue, Job
 from billing.operations import adjusting
 from billing.rules import Ground
 from tests.billing import live
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 UNIT, COMPLAINT = "HIDDEN-UNIT", "hidden complaint"

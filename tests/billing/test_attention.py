@@ -12,7 +12,7 @@ from registry import audit
 from registry.models import LoadTransfer, Notice
 from settlement.views.attention import needs_attention as capacity_attention
 from tests.billing.live import AUGUST, CORRECTED, JULY, issue, load, market, run
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 

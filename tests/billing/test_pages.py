@@ -14,7 +14,7 @@ from market.lines import Code
 from market.rulebook import ENERGY
 from registry.pages.charts import BarChart
 from tests.billing import live
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 

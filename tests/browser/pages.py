@@ -22,7 +22,7 @@ from tests.billing import live as billing
 from tests.dasi import live as day_ahead
 from tests.fca.builders import files
 from tests.fca.live import FLEET, market
-from tests.portal.walk import ANYTHING, scenes
+from tests.fcm.walk import ANYTHING, scenes
 from tests.registry.builders import PASSWORD, make_user, sign_in
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 from dasi.models import Part
 from tests.dasi import live
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 DAY = date(2039, 1, 9)

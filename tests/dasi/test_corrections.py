@@ -20,10 +20,10 @@ from dasi.verification import day_ahead_findings
 from energy.operations.loading import UPLOADED, load_inputs
 from energy.stored.exporting import case_files
 from energy.stored.series import stored_series
+from fcm.cases.day_ahead import HANDLER
 from market.calendar import EASTERN, day_hours
 from market.faults import Conflict, Refusal
 from market.tables import read_uploads
-from portal.cases.day_ahead import HANDLER
 from registry.models import AuditEntry, Notice
 from tests.billing.live import issue
 from tests.dasi import live

@@ -5,8 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from dasi import queries
 from tests.dasi import live
-from tests.portal.untouched import untouched
-from tests.portal.walk import client_of
+from tests.fcm.untouched import untouched
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 PAGE = f"/day-ahead/{live.DAY}/"

@@ -23,7 +23,7 @@ from registry.stored.offers import unit_rows
 from tests.dasi import live
 from tests.dasi.live import DAY, bids, hourly, offers, submit
 from tests.energy import live as energy
-from tests.portal.commands import fcm, settled_again, stored_totals
+from tests.fcm.commands import fcm, settled_again, stored_totals
 from tests.registry.builders import make_user
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]

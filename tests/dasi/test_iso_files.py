@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fcm.iso_files.converters import convert_files
 from market.calendar import EASTERN, day_hours, hour_ending
 from market.faults import Refusal
-from portal.iso_files.converters import convert_files
 
 REAL = Path(__file__).parents[3] / "shared" / "data" / "ancillary"
 

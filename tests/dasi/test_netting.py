@@ -8,11 +8,11 @@ from dasi.present.ancillary.records import result_files
 from energy.rules.settle import settle_energy
 from energy.tables import TABLES as ENERGY
 from energy.tables.reading import energy_from
+from fcm.ancillary import TABLES
+from fcm.ancillary.handover import inputs_from, settle
 from market.faults import Refusal
 from market.tables import read_uploads
-from portal.ancillary import TABLES
-from portal.ancillary.handover import inputs_from, settle
-from tests.portal.commands import fcm
+from tests.fcm.commands import fcm
 
 CASE = Path(__file__).parents[1] / "cases" / "ncpc" / "day-ahead-make-whole"
 FIRST, SECOND = "2018-07-05T17:00", "2018-07-05T18:00"

@@ -5,7 +5,7 @@ import pytest
 from dasi import queries
 from registry.models import Notice
 from tests.dasi.live import DAY, bids, load, market, offers, submit
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 CHEAPER = "asset,mw,price\nG1,200,10"

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from energy.reconciling import reconcile
+from fcm.iso_files.converters import REPORT_KINDS
 from market.faults import Refusal
-from portal.iso_files.converters import REPORT_KINDS
 
 REAL = list((Path(__file__).parents[3] / "shared/data/statements").glob("sd_daasdt_*"))
 SYNTHETIC = """C,Date: 11/15/2024

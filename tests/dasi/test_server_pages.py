@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from dasi.models import Run
 from dasi.operations import running
 from tests.dasi import live
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 PAGE, API = f"/day-ahead/{live.DAY}/", f"/api/v1/day-ahead/{live.DAY}/"

@@ -14,7 +14,7 @@ from registry.stored.offers import unit_rows
 from tests.dasi import live
 from tests.dasi.live import DAY, bids, hourly, offers, submit
 from tests.energy import live as energy
-from tests.portal.commands import settled_again, stored_totals
+from tests.fcm.commands import settled_again, stored_totals
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 

@@ -11,7 +11,7 @@ from energy.operations.readings import submit_readings
 from market.calendar import day_hours, operating_day
 from market.tables import read_uploads
 from tests.energy import live
-from tests.portal.walk import Scene, Setting, Visitor
+from tests.fcm.walk import Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 TRADED, READ = ["7.654", "hidden deal"], ["61.987"]

@@ -3,7 +3,7 @@
 from billing.models import InputVersion
 from registry.models import IntervalDay
 from tests.energy import live
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 PAGES = ("prices", "positions", "units", "uplift", "reconcile", "inputs", "leads")

@@ -8,7 +8,7 @@ from tests.billing.live import issue
 from tests.billing.test_downloads import sheets_of
 from tests.energy import live
 from tests.energy.test_uplift import tables
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 FIRST = {"asset": "G1", "day": "2019-01-01"}

@@ -18,7 +18,7 @@ from registry.stored.leads import leads_on
 from tests.dasi import live
 from tests.dasi.live import DAY, offers, submit
 from tests.energy import live as energy
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 MAY, JUNE, JULY = (date(2019, month, 1) for month in (5, 6, 7))

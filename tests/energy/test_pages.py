@@ -27,7 +27,7 @@ from market.units import money_text
 from registry.models import AuditEntry, Location
 from tests.billing.live import issue
 from tests.energy import live, test_convert
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 JANUARY, SECOND, AUTUMN = live.JANUARY, date(2019, 1, 2), date(2019, 11, 3)

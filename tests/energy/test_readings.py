@@ -16,7 +16,7 @@ from market.faults import Conflict, Refusal
 from registry.models import Asset, AuditEntry, IntervalDay
 from tests.energy.live import JANUARY, load, market
 from tests.energy.participant_scene import send
-from tests.portal.walk import client_of, routes
+from tests.fcm.walk import client_of, routes
 from tests.registry.builders import make_user
 
 pytestmark = pytest.mark.django_db

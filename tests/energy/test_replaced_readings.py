@@ -3,7 +3,7 @@ import pytest
 from energy.queries.readings import replaced_readings
 from tests.energy.live import JANUARY, market
 from tests.energy.participant_scene import send
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 

@@ -13,7 +13,7 @@ from market.calendar import days_of_month
 from tests.billing.live import issue
 from tests.billing.test_pages import read
 from tests.energy import live
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 NOVEMBER, REPEATED = date(2019, 11, 1), "2019-11-03T01:00:00-05:00"
 DAYS = days_of_month(NOVEMBER)[:3]

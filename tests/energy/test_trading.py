@@ -14,7 +14,7 @@ from market.series import MISSING
 from registry.models import Notice
 from tests.energy.live import JANUARY, hourly, load, market, run
 from tests.energy.participant_scene import TERMS
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 pytestmark = pytest.mark.django_db

@@ -12,7 +12,7 @@ from market.units import money_text
 from tests.billing.live import issue
 from tests.energy import live
 from tests.energy.test_pages import fcm
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 NINTH = {"asset": "G1", "day": "2019-01-09"}

@@ -11,7 +11,7 @@ from registry.stored.offers import unit_rows
 from tests.dasi.test_iso_files import STRIKES
 from tests.energy import live
 from tests.energy.test_pages import API, INPUTS, post
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 DAY = date(2019, 1, 2)

@@ -20,7 +20,7 @@ from billing.operations import running
 from tests.bilaterals import live as trades
 from tests.billing import live as billing
 from tests.energy import live
-from tests.portal import recipes
+from tests.fcm import recipes
 from tests.registry.builders import make_user
 
 pytestmark = pytest.mark.skipif(connection.vendor != "postgresql", reason="needs DATABASE_URL")

@@ -8,9 +8,9 @@ from fca.models import Auction, Submission
 from fca.operations import bidding, finalising, outcomes, preparing, rounds
 from fca.rules.bidding import Pair
 from fca.tables import TABLES
+from fcm.cases import import_case
 from market.tables import read_uploads
 from market.units import mw, price
-from portal.cases import import_case
 from tests.fca import builders
 from tests.registry.builders import make_user
 

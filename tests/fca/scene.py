@@ -7,7 +7,7 @@ from fca.operations import outcomes
 from market.units import price
 from tests.fca.builders import base
 from tests.fca.live import announce, bid, close, finalise, market, proxy, publish
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 FLEET = [

@@ -16,7 +16,7 @@ from django.utils import timezone
 from fca.models import Submission
 from fca.operations import outcomes, preparing, rounds
 from tests.fca import live
-from tests.portal.untouched import untouched
+from tests.fcm.untouched import untouched
 from tests.registry.builders import make_user, sign_in
 
 pytestmark = pytest.mark.django_db

@@ -8,14 +8,14 @@ import pytest
 from fca.rules.auction import clear_auction
 from fca.rules.obligations import ledger_lines
 from fca.tables import TABLES, auction_from
+from fcm.cases import import_case
 from market.faults import Refusal
 from market.tables import read_uploads
 from market.units import mw
-from portal.cases import import_case
 from registry.models import Obligation
 from tests.fca import builders, live
 from tests.fca.builders import base
-from tests.portal.test_verify import verify
+from tests.fcm.test_verify import verify
 
 JULY, JANUARY = date(2018, 7, 1), date(2019, 1, 1)
 FLEET = [

@@ -37,7 +37,7 @@ def answer(response):
 
 def answers(folder):
     from tests.energy import live
-    from tests.portal.walk import client_of
+    from tests.fcm.walk import client_of
     from tests.registry.builders import make_user
 
     analyst, auctioneer = (client_of(make_user(r)) for r in ("settlement_analyst", "auctioneer"))

@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 
+from fcm.reference import limits as limits_page
 from market.tables import BadCell, Fixed, Text, limits
 from market.tables.style import Style
-from portal.reference import limits as limits_page
 from registry.api import limits as api_limits
 from registry.api.fields import Body
 from registry.pages import uploads

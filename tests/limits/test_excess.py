@@ -14,8 +14,8 @@ from django.db import connection
 from django.test import Client
 
 from registry.models import AuditEntry
+from tests.fcm.walk import client_of
 from tests.limits import declared, excess
-from tests.portal.walk import client_of
 from tests.registry.builders import make_user
 
 PAGE, API = "/energy/inputs/?month=2019-01", "/api/v1/energy/inputs/"

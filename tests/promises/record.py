@@ -39,14 +39,14 @@ def _start_django(scratch):
     """With the product's own settings, and nothing of this machine's."""
     for name in [n for n in os.environ if n.startswith(("FCM_", "DATABASE_URL", "REDIS_URL"))]:
         del os.environ[name]
-    os.environ.update(DJANGO_SETTINGS_MODULE="portal.settings", FCM_HOME=str(scratch / "home"))
+    os.environ.update(DJANGO_SETTINGS_MODULE="fcm.settings", FCM_HOME=str(scratch / "home"))
     django.setup()
     logging.disable(logging.INFO)
     call_command("migrate", verbosity=0)
 
 
 def _release_files(scratch):
-    from portal.backup.taking import take_backup
+    from fcm.backup.taking import take_backup
 
     take_backup(backup := scratch / "release.zip")
     return {

@@ -14,8 +14,8 @@ from billing.calculator import calculators
 from dasi.operations.reading import SENT
 from energy.tables.trades import SCHEDULE
 from fca.tables.uploads import PAIRS
+from fcm.cli import COMMANDS
 from market.faults import Refusal
-from portal.cli import COMMANDS
 from qualification.tables.filings.kinds import Kind
 from registry.commands import FcmCommand
 from tests.promises import declared, observed

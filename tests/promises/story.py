@@ -21,11 +21,11 @@ from fca.models import Auction
 from fca.operations import outcomes, preparing, rounds
 from fca.operations.reconfiguration.bidding import set_iso_bids
 from fca.operations.reconfiguration.windows import announce
+from fcm.cases import import_case
 from market.calendar import day_hours, days_of_month
 from market.grid.terms import MWH, Market
 from market.tables import read_uploads
 from market.units import mw, price
-from portal.cases import import_case
 from registry.accounts.operations import issue_recovery_codes, issue_token, make_or_request
 from registry.models import Attempt, Resource
 from registry.operations import set_assurance, set_commercial_operation, set_outage, set_profile

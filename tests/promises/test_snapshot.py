@@ -6,7 +6,7 @@ import pytest
 from django.apps import apps
 from django.conf import settings
 
-from portal.cli import COMMANDS
+from fcm.cli import COMMANDS
 from tests.promises import snapshot, story
 from tests.promises.outline import Outline
 from tests.promises.runs import SERVERS, runs

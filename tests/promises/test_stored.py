@@ -20,7 +20,7 @@ def check_opens(site, release, scratch, *options):
     run = subprocess.run(
         [sys.executable, "-m", "tests.promises.opening", original, *options],
         cwd=ROOT,
-        env=site.environment | {"DJANGO_SETTINGS_MODULE": "portal.settings"},
+        env=site.environment | {"DJANGO_SETTINGS_MODULE": "fcm.settings"},
         capture_output=True,
         text=True,
     )

@@ -3,7 +3,7 @@
 from qualification.models import Attachment, Filing, Purpose
 from qualification.operations import filing, publishing
 from qualification.tables.filings.kinds import Kind
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.qualification import live
 from tests.registry.builders import make_user
 

@@ -4,8 +4,8 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
+from fcm.clearing import existing_rates
 from market.faults import Refusal
-from portal.clearing import existing_rates
 from qualification.operations import filing
 from qualification.rules.qualify import qualify
 from qualification.stored.assembly import assemble

@@ -1,10 +1,10 @@
 from fca.rules.auction import clear_auction
 from fca.tables import read_auction
+from fcm.clearing import existing_rates
 from market.resources import Resource, ResourceType, Status
 from market.series import MISSING
 from market.tables import read_uploads, write_files
 from market.units import mw, price
-from portal.clearing import existing_rates
 from qualification.present.files import result_files
 from qualification.rules.qualify import qualify
 from qualification.rules.results import Finding

@@ -1,10 +1,10 @@
-"""The route walk's accounts and records, and the pages of `portal`, which belong to no market."""
+"""The route walk's accounts and records, and the pages of `fcm`, which belong to no market."""
 
 from registry.accounts.operations import make_or_request
 from registry.models import Assurance, Resource, TokenGrant, User
 from tests.fca.builders import base
 from tests.fca.live import finalise, market
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user, token_for
 
 PRIVATE = ["HIDDENUNIT", "70.321", "beta-bidder", "hidden token"]
@@ -72,4 +72,4 @@ def build(stage, extra):
     )
 
 
-SCENE = Scene(covers=("registry.", "portal."), build=build)
+SCENE = Scene(covers=("registry.", "fcm."), build=build)

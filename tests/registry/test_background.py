@@ -9,7 +9,7 @@ from django.core.mail.backends.locmem import EmailBackend
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
-from portal.celery import SWEEPS, app
+from fcm.celery import SWEEPS, app
 from registry import background, notices, outbox
 from registry.models import Attempt, Notice
 from tests.registry.builders import make_user

@@ -10,7 +10,7 @@ from fca.queries.auctions import pulse
 from registry import audit
 from registry.notices import Draft, notify
 from tests.fca.live import announce, finalise, market
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 pytestmark = pytest.mark.django_db

@@ -17,7 +17,7 @@ from django.test import Client
 from django.urls import include, path
 from redis import RedisError
 
-from portal.management.commands.serve import Command as Serve
+from fcm.management.commands.serve import Command as Serve
 from registry.rate_limits import client_address
 from tests.registry.builders import PASSWORD, make_user, sign_in
 
@@ -39,7 +39,7 @@ class Urls:
         path("plain/", plain),
         path("api/plain/", plain),
         path("broken/", broken),
-        path("", include("portal.urls")),
+        path("", include("fcm.urls")),
     ]
 
 
@@ -75,7 +75,7 @@ def start(tmp_path):
 
 def printing(*names):
     values = ", ".join(f"s.{name}" for name in names)
-    return "-c", f"import json, portal.settings.security as s; print(json.dumps([{values}]))"
+    return "-c", f"import json, fcm.settings.security as s; print(json.dumps([{values}]))"
 
 
 @pytest.mark.parametrize(
@@ -85,8 +85,8 @@ def test_links_lead_to_the_port_that_is_served(
     start, settings, monkeypatch, tmp_path, given, linked
 ):
     monkeypatch.setenv("FCM_URL", given)
-    monkeypatch.setattr("portal.server.check_free", lambda *_: None)
-    monkeypatch.setattr("portal.server.serve", lambda *_: None)
+    monkeypatch.setattr("fcm.server.check_free", lambda *_: None)
+    monkeypatch.setattr("fcm.server.serve", lambda *_: None)
     settings.FCM_URL, settings.FCM_ADDRESS_FILE = given, tmp_path / "address"
     Serve().handle(host="0.0.0.0", port=8151, processes=None)
     assert (linked or given) == settings.FCM_URL

@@ -28,7 +28,9 @@ def change_role(*, actor: User | None, user: User, role: str, approver: User | N
         if user.reads_meters:
             user.mail.filter(kind=Mail.Kind.NOTICE).exclude(state=Mail.State.SENT).delete()
         outcome = f"has the role of {Role(role).label}"
-        announce(now, actor, "user.role_changed", user, outcome, approver, before=before, after=role)
+        announce(
+            now, actor, "user.role_changed", user, outcome, approver, before=before, after=role
+        )
 
 
 def deactivate(*, actor: User | None, user: User, approver: User | None = None) -> None:

@@ -92,7 +92,7 @@ def set_password(request: HttpRequest, uidb64: str, token: str) -> HttpResponse:
     where anyone who reads the database could use it.
     """
     page = reverse("set-password", args=[uidb64, "new"])
-    in_address = token != "new"  # noqa: S105
+    in_address = token != "new"
     user = links.user_of(uidb64, token if in_address else request.COOKIES.get(LINK_COOKIE, ""))
     if user is None:
         return render(request, "accounts/set_password.html")

@@ -8,12 +8,12 @@ from fca.models import Auction, CorrectionWithdrawal
 from fca.operations import outcomes, preparing
 from fca.operations.amending import cancel_auction, rename_auction
 from fca.verification.forward import auction_findings
+from fcm.cases import import_case
 from market.faults import Conflict
-from portal.cases import import_case
 from registry.models import Notice
 from tests.fca import builders
 from tests.fca.live import FLEET, announce, bid, close, finalise, market, publish
-from tests.portal.walk import client_of, routes
+from tests.fcm.walk import client_of, routes
 from tests.registry.builders import triggers_off
 
 pytestmark = pytest.mark.django_db

@@ -15,9 +15,9 @@ from fca.rules.auction import clear_auction
 from fca.stored.live import Live
 from fca.tables import auction_from
 from fca.verification.forward import auction_findings
+from fcm.cases import export_case
 from market.faults import Conflict, Refusal
 from market.units import mw, price
-from portal.cases import export_case
 from registry.models import AuditEntry, Notice, Obligation
 from tests.fca import builders
 from tests.fca.live import (

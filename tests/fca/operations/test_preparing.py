@@ -14,10 +14,10 @@ from fca.stored.live import Live
 from fca.stored.setup import checklist
 from fca.tables import TABLES, auction_from
 from fca.verification.forward import auction_findings
+from fcm.cases import export_case, import_case
 from market.faults import Conflict, Refusal
 from market.tables import read_case
 from market.units import mw
-from portal.cases import export_case, import_case
 from registry.models import AuditEntry, Obligation, Participant
 from tests.fca import builders
 from tests.fca.live import (

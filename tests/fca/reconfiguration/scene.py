@@ -4,7 +4,7 @@ from fca.models import SealedSubmission
 from fca.operations.reconfiguration.bidding import set_iso_bids
 from tests.bilaterals.live import FLEET, ledger
 from tests.fca.reconfiguration.live import announce, bid, close, commit, offers
-from tests.portal.walk import ANYTHING, Scene, Setting, Visitor
+from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_user
 
 SEALED = ["13.777", "13777", "41.234", "41234"]

@@ -12,7 +12,7 @@ from market.faults import Conflict
 from registry.models import Notice
 from tests.bilaterals.live import JULY, ledger
 from tests.fca.reconfiguration.live import announce, bid, close, commit
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 
 @pytest.mark.parametrize("month", [None, JULY])

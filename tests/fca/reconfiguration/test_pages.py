@@ -6,7 +6,7 @@ from django.utils import timezone
 from fca.models import ReconfigurationAuction, SealedSubmission
 from market.units import mw
 from tests.bilaterals.live import JULY, PERIOD, held, ledger
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 CLOSE = f"{timezone.now() + timedelta(days=3):%Y-%m-%d}T12:00:00"
 

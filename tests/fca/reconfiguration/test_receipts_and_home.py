@@ -5,7 +5,7 @@ from fca.operations.reconfiguration import bidding, clearing
 from fca.views.reconfiguration.attention import needs_attention
 from tests.bilaterals.live import JULY, ledger
 from tests.fca.reconfiguration.live import announce, bid, close, commit, offers
-from tests.portal.walk import client_of
+from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from portal.clearing import existing_rates
+from fcm.clearing import existing_rates
 from tests.qualification.rules.cases import record, run, unit
 
 ZONES = """zone,kind,parent,limit_mw; ROP,rest_of_pool,,; CT,import_constrained,ROP,40;

@@ -1,0 +1,12 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class FcmConfig(AppConfig):
+    name = "fcm"
+
+    def ready(self) -> None:
+        # Not in the package's __init__, where commands that need no database would pay for it.
+        import_module("fcm.celery")
+        import_module("fcm.monitoring.workers")

@@ -1,0 +1,37 @@
+import shlex
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from fcm.cases.kinds import KINDS
+from market.faults import Refusal
+from registry.commands import FcmCommand
+
+
+class Command(FcmCommand):
+    help = "Write what is stored as a case that gives the same result. It holds sealed bids."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("folder", type=Path, metavar="DIR", help="write the tables here")
+        parser.add_argument("--kind", choices=KINDS, default="auction", help="by default, auction")
+        parser.add_argument(
+            "--auction", type=int, metavar="N", help="needed if there is more than one"
+        )
+        parser.add_argument(
+            "--period", type=int, metavar="YEAR", help="the year in which the period starts"
+        )
+        parser.add_argument("--window", type=int, metavar="N", help="for --kind bilaterals")
+        parser.add_argument("--month", metavar="YYYY-MM", help="for a kind that is settled")
+        parser.add_argument("--day", metavar="YYYY-MM-DD", help="for --kind day-ahead")
+        parser.add_argument("--force", action="store_true", help="replace tables that differ")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        kind, folder = KINDS[options["kind"]], options["folder"]
+        for name in (name for each in KINDS.values() for name in each.selectors):
+            if options[name] is not None and name not in kind.selectors:
+                raise Refusal(f"--{name} does not go with --kind {options['kind']}.")
+        title, files, more = kind.export(**{name: options[name] for name in kind.selectors})
+        self.write_case(folder, files, force=options["force"])
+        command = shlex.join(["fcm", kind.command, str(folder), *more])
+        self.stdout.write(f"Wrote {title}. Run it with: {command}")
