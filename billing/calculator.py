@@ -1,13 +1,11 @@
-"""What billing needs from a market. The portal lists the markets, so billing imports none."""
+"""What billing needs from a market. Billing imports no market: each is listed as Django starts."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
+from market.declaration import Market
 from market.lines import Code
 from market.rulebook import Rulebook
 from market.units import Cents
@@ -88,5 +86,11 @@ class Calculator:
     """Mends the inputs of an earlier release's run, where that release derived them wrongly."""
 
 
+MARKETS: list[Market] = []
+"""`fcm.apps` fills this in."""
+
+
 def calculators() -> dict[str, Calculator]:
-    return {market: import_string(path) for market, path in settings.FCM_MARKETS.items()}
+    """Return the calculator of each market that is billed, by the market's name."""
+    found = {each.name: each.on_server().calculator for each in MARKETS if each.on_server}
+    return {name: calculator for name, calculator in found.items() if calculator}

@@ -2,11 +2,15 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
+from billing import calculator
+from fcm.markets import MARKETS
+
 
 class FcmConfig(AppConfig):
     name = "fcm"
 
     def ready(self) -> None:
+        calculator.MARKETS = MARKETS
         # Not in the package's __init__, where commands that need no database would pay for it.
         import_module("fcm.celery")
         import_module("fcm.monitoring.workers")

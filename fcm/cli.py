@@ -6,10 +6,14 @@ import os
 import sys
 from difflib import get_close_matches
 from importlib import import_module
-from typing import NamedTuple, NoReturn
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
+from fcm.markets import MARKETS, by_command
 from market import VERSION
 from market.faults import CheckFailed, Refusal
+
+if TYPE_CHECKING:
+    from django.core.management import BaseCommand
 
 
 class Listing(NamedTuple):
@@ -18,19 +22,10 @@ class Listing(NamedTuple):
     needs_database: bool = True
 
 
-COMMANDS = {
-    "qualify": Listing("fcm", "Qualify resources, with the market monitor's tests", False),
-    "clear_auction": Listing("fca", "Clear a Forward Capacity Auction from a case", False),
-    "compare": Listing("fca", "Show what changed between two auctions", False),
-    "review_bilaterals": Listing("bilaterals", "Review a window's trades of obligations", False),
-    "clear_reconfiguration": Listing("fca", "Clear a reconfiguration auction from a case", False),
-    "settle_capacity": Listing("settlement", "Settle the capacity market from a case", False),
+_COMMANDS = {
+    "compare": Listing("fcm", "Show what changed between two auctions", False),
     "convert": Listing("fcm", "Turn the ISO's price and demand files into case tables", False),
     "reconcile": Listing("fcm", "Check the ISO's settlement reports, line by line", False),
-    "settle_energy": Listing("energy", "Settle the energy market from a case", False),
-    "settle_ancillary": Listing("fcm", "Settle day-ahead ancillary services from a case", False),
-    "fit_strikes": Listing("dasi", "Set strike prices from a history of Hub prices", False),
-    "clear_day_ahead": Listing("dasi", "Clear day-ahead energy and ancillary services", False),
     "sample": Listing("fcm", "Write a synthetic case to start from", False),
     "demo": Listing("fcm", "Serve a synthetic market, with something to do in every area"),
     "serve": Listing("fcm", "Run the production server"),
@@ -46,6 +41,23 @@ COMMANDS = {
 _NEVER_MIGRATE = ("worker", "verify", "export_case")
 # These work on the tables of any earlier release too.
 _ANY_TABLES = ("backup", "restore")
+
+
+def commands() -> dict[str, Listing]:
+    """Return each of the product's commands: first the markets', and then the rest."""
+    return {each.command: Listing("fcm", each.summary, False) for each in MARKETS} | _COMMANDS
+
+
+def load_command(name: str) -> "BaseCommand":
+    """Return one of the product's commands, ready to run."""
+    if market := by_command(name):
+        from fcm.market_command import MarketCommand
+
+        return MarketCommand(market)
+    command: BaseCommand = import_module(
+        f"{_COMMANDS[name].app}.management.commands.{name}"
+    ).Command()
+    return command
 
 
 def main() -> None:
@@ -67,26 +79,26 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> None:
+    listed = commands()
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print(_overview())
         return
     if arguments in (["--version"], ["version"]):
         print(f"fcm {VERSION}")
         return
-    if arguments[0] == "help" and arguments[1] in COMMANDS:
+    if arguments[0] == "help" and arguments[1] in listed:
         arguments = [arguments[1], "--help"]
     name = arguments[0]
     if name == "flush":
         _refuse("A market's history cannot be flushed. To start again, use a new database.")
-    if name in COMMANDS and not COMMANDS[name].needs_database:
+    if name in listed and not listed[name].needs_database:
         from django.conf import settings
 
         # These need no database, so they skip Django's start-up. They also end too soon, and make
         # too few cycles, for the collector to repay its passes over a large case.
         gc.disable()
         settings.configure(USE_I18N=False)
-        module = import_module(f"{COMMANDS[name].app}.management.commands.{name}")
-        module.Command().run_from_argv(["fcm", *arguments])
+        load_command(name).run_from_argv(["fcm", *arguments])
         return
 
     import django
@@ -102,10 +114,10 @@ def _run(arguments: list[str]) -> None:
     gc.set_threshold(50_000, 20, 100)
     django.setup()
     if name != "help" and name not in get_commands():
-        close = get_close_matches(name, [*COMMANDS, *get_commands()], n=1)
+        close = get_close_matches(name, [*listed, *get_commands()], n=1)
         hint = f"Did you mean {close[0]}?" if close else "See fcm --help."
         _refuse(f"There is no command {name!r}. {hint}")
-    if name in COMMANDS and not {"-h", "--help"}.intersection(arguments):
+    if name in listed and not {"-h", "--help"}.intersection(arguments):
         from fcm.database import open_database, prepare_database
 
         if name in _ANY_TABLES:
@@ -116,8 +128,9 @@ def _run(arguments: list[str]) -> None:
 
 
 def _overview() -> str:
-    width = max(map(len, COMMANDS))
-    lines = [f"  {name:<{width}}  {listing.summary}" for name, listing in COMMANDS.items()]
+    listed = commands()
+    width = max(map(len, listed))
+    lines = [f"  {name:<{width}}  {listing.summary}" for name, listing in listed.items()]
     return "\n".join(
         [
             "usage: fcm COMMAND [options], or fcm --version",

@@ -1,34 +1,26 @@
 """What `fcm verify` checks: the audit log's chain, and then each app's records against it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from bilaterals.verification import bilateral_findings
 from billing.models import Run
 from billing.verification import billing_findings
-from dasi.verification import day_ahead_findings
 from fca.models import Auction
-from fca.verification.cleared import cleared_faults
-from fca.verification.forward import auction_findings
-from fca.verification.reconfiguration import reconfiguration_findings
+from fcm.markets import on_servers
 from qualification.models import Qualification
-from qualification.verification import qualification_findings
 from registry import audit
 from registry.models import AuditEntry
 from registry.seals import seal_faults
 from registry.verification import Correction, Finding
 
-CHECKS: tuple[Callable[[], Iterable[Finding]], ...] = (
-    audit.chain_faults,
-    seal_faults,
-    qualification_findings,
-    auction_findings,
-    cleared_faults,
-    bilateral_findings,
-    billing_findings,
-    reconfiguration_findings,
-    day_ahead_findings,
-)
+
+def _findings() -> Iterator[Finding]:
+    yield from audit.chain_faults()
+    yield from seal_faults()
+    for on_server in on_servers().values():
+        for check in on_server.checks:
+            yield from check()
+    yield from billing_findings()
 
 
 class Verdict(NamedTuple):
@@ -48,7 +40,7 @@ def verify(since: str | None = None) -> Verdict:
     """
     with audit.snapshot():
         last, fault, corrections = AuditEntry.objects.last(), None, []
-        for finding in (finding for check in CHECKS for finding in check()):
+        for finding in _findings():
             if isinstance(finding, str):
                 fault = finding
                 break

@@ -37,6 +37,11 @@ class Fault:
         return f"{', '.join(place)}: {text}" if place else text
 
 
+def warning_records(warnings: Iterable[Fault]) -> list[dict[str, str]]:
+    """Return warnings as a result's JSON has them."""
+    return [{"text": str(replace(each, rule="")), "rule": each.rule} for each in warnings]
+
+
 class Refusal(Exception):
     """Input that cannot be used. Commands print its faults and exit with status 2."""
 

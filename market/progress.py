@@ -6,13 +6,19 @@ from typing import Any
 
 Told = Callable[[int, int], None]
 """How much is done, and of how much."""
+Stages = Callable[[str], Told | None]
+"""Adds a stage of the work, by its label."""
+
+
+def no_progress(_label: str) -> None:
+    """The `Stages` for work that nobody is watching."""
 
 
 @contextmanager
-def progress_bar(stream: Any) -> Iterator[Callable[[str], Told | None]]:
+def progress_bar(stream: Any) -> Iterator[Stages]:
     """Gives a way to add a stage by its label."""
     if not stream.isatty():
-        yield lambda _label: None
+        yield no_progress
         return
     from rich.progress import Progress
 

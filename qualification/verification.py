@@ -13,7 +13,6 @@ from market.opening.tables.declarations import BIDS, RESOURCE_COLUMNS, RESOURCES
 from market.opening.tables.reading import checked
 from market.resources import Bid, Resource, by_resource
 from market.tables.cells import write_cells
-from qualification.handover import handover
 from qualification.models import (
     Attachment,
     Deposit,
@@ -85,7 +84,7 @@ def _replay_findings(run: Run, assembled: Assembled) -> Iterator[Finding]:
         if not seal or _logged(seal, "digest") != capacity_digest(apps, period.pk):
             yield altered
     try:
-        result = qualify(assembled.case(), handover().clear)
+        result = qualify(assembled.case())
         assert result.auction
         opening = checked(result.auction)
     except Refusal as refusal:

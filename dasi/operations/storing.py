@@ -5,10 +5,10 @@ from datetime import UTC, date, datetime
 from itertools import product
 from typing import Any
 
-from dasi.handover import energy_series
 from dasi.rules.products import PRICE_NAMES, Product
 from dasi.stored.published import AWARDS, JOIN, PRICES, STRIKES, hourly_values
 from market.calendar import HOUR, day_hours, is_on_the_hour, operating_day
+from market.grid import series as names
 from market.grid.terms import COMPONENTS
 from market.series import MISSING, Series
 from registry.models import AuditEntry
@@ -38,7 +38,6 @@ def store_published(
 
 def store_energy(day: date, *, prices: Rows, schedules: Rows, entry: AuditEntry) -> None:
     """Rows of `prices` and `day_ahead`. A schedule that was loaded, and did not clear, is zero."""
-    names = energy_series()
     priced = {(row["location"], row["interval_start"].astimezone(UTC)): row for row in prices}
     for kind, component in zip(names.DA_PRICES, COMPONENTS, strict=True):
         _store(kind, {key: row[component] for key, row in priced.items()}, entry)

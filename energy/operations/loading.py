@@ -9,12 +9,12 @@ from django.db import transaction
 from billing.operations.storing import Loaded, by_month, store_tables
 from energy.operations.published import check_published_days
 from energy.operations.storing import months_of, span_of, store_all
-from energy.rules.inputs import JOIN, KEYS
 from energy.stored import MARKET
 from energy.stored.tables import BY_NAME, HELD
 from energy.tables import TABLES
 from market.calendar import DAY, days_of_month
 from market.faults import Fault, Refusal
+from market.grid.series import JOIN, KEYS
 from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
 from market.series import Series
 from market.tables import Case, Settings

@@ -3,10 +3,10 @@
 from django.db.models import Exists, OuterRef, Q
 
 from dasi.models import CorrectedPublication, Publication
-from energy.rules.inputs import DA_PRICES, JOIN
 from energy.stored.series import label_of
 from market.faults import Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
+from market.grid.series import DA_PRICES, JOIN
 from market.grid.terms import Market
 from registry.models import AuditEntry, IntervalDay, UnitDay
 

@@ -7,10 +7,11 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from energy.models import InternalBilateral
-from energy.rules.inputs import DA_PRICES, JOIN, RT_PRICES, STEPS
+from energy.rules.inputs import STEPS
 from energy.stored.series import label_of
 from market.calendar import HOUR, months_from, operating_day, show_start
 from market.faults import Fault, Refusal
+from market.grid.series import DA_PRICES, JOIN, RT_PRICES
 from market.series import EPOCH, MISSING, Series
 from registry.models import AuditEntry
 from registry.stored.series import load_series, store_series

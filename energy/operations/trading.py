@@ -10,10 +10,11 @@ from energy.models import InternalBilateral, Status
 from energy.operations.storing import store_all
 from energy.queries.trades import trades_for
 from energy.rules.deadlines import confirmation_deadline, correction_limit
-from energy.rules.inputs import DA_PRICES, JOIN, KEYS, RT_PRICES, Transfer
+from energy.rules.inputs import Transfer
 from energy.tables.trades import MOST_DAYS, MOST_HOURS, Schedule
 from market.calendar import HOUR, is_on_the_hour, operating_day, show_hour, show_time
 from market.faults import Conflict, Fault, Refusal
+from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
 from market.grid.terms import Market
 from market.series import MISSING, Series
 from market.tables.spelling import Speller

@@ -6,7 +6,8 @@ from tempfile import TemporaryDirectory
 
 from django.conf import settings
 
-from energy import handover, iso_files
+from energy import iso_files
+from energy.iso_files.converters import kinds_of
 from energy.operations.loading import UPLOADED
 from energy.tables.archives import unpacked
 from market.faults import Fault, Refusal
@@ -53,7 +54,7 @@ def _take_published(files: dict[str, File]) -> tuple[dict[str, bytes], list[Faul
     for name in [n for n in files if PurePosixPath(n).stem.lower() not in _TABLES]:
         with naming(name):
             content = load(files[name])
-        if kinds := handover.kinds_of(content):
+        if kinds := kinds_of(content):
             del files[name]
             if kinds == iso_files.KINDS:
                 published[name] = content

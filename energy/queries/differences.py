@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from billing.models import Job
 from billing.stored.changes import differing
-from energy.rules.inputs import DA_PRICES, JOIN, RT_PRICES, STEPS
+from energy.rules.inputs import STEPS
 from energy.stored.series import label_of
+from market.grid.series import DA_PRICES, JOIN, RT_PRICES
 from market.grid.terms import COMPONENTS, LMP_PLACES, MWH_PLACES
 from market.units import fixed_text
 from registry.access import require

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 
-from energy.rules.inputs import DA_PRICES, RT_PRICES, STEPS
+from energy.rules.inputs import STEPS
 from energy.stored.series import AHEAD, REAL
 from market.calendar import HOUR, day_hours
+from market.grid.series import DA_PRICES, RT_PRICES
 from market.series import MISSING
 from registry.models import IntervalDay, Location
 from registry.stored.series import load_series

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from energy.rules.inputs import DA_PRICES, KEYS, RT_PRICES, Direction, Transaction, Transfer
+from energy.rules.inputs import Direction, Transaction, Transfer
 from energy.rules.network import Network
 from energy.rules.profiles import profiles, read_meters
 from energy.rules.sheet import Sheet, filled
 from market.calendar import show_start
 from market.exact import Flags, Groups, Integers, scaled
+from market.grid.series import DA_PRICES, KEYS, RT_PRICES
 from market.grid.terms import WHOLE, AssetKind, Cleared, Market
 from market.series import MISSING
 

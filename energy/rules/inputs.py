@@ -9,16 +9,12 @@ from typing import NamedTuple
 from energy.rules.ncpc.inputs import Operations
 from market.calendar import HOUR
 from market.grid.leads import Lead
-from market.grid.terms import COMPONENTS, INTERVALS, Asset, Location, Share
+from market.grid.series import DA_PRICES, RT_PRICES
+from market.grid.terms import INTERVALS, Asset, Location, Share
 from market.series import Series
 from market.units import Cents
 
 INTERVAL = HOUR / INTERVALS
-JOIN = "\t"
-"""Between the parts of a series' name. No name may hold one."""
-
-DA_PRICES = tuple(f"da_{name}" for name in COMPONENTS)
-RT_PRICES = tuple(f"rt_{name}" for name in COMPONENTS)
 STEPS: dict[str, timedelta] = {
     **dict.fromkeys(DA_PRICES, HOUR),
     **dict.fromkeys(RT_PRICES, INTERVAL),
@@ -31,11 +27,6 @@ STEPS: dict[str, timedelta] = {
     "internal_bilaterals": HOUR,
 }
 """Each kind of series. Prices are named by location, readings by asset, and the rest by `KEYS`."""
-KEYS = {
-    "day_ahead": ("participant", "location", "kind", "asset"),
-    "external_schedules": ("participant", "location", "kind", "transaction"),
-    "internal_bilaterals": ("seller", "buyer", "location", "market", "kind", "reference"),
-}
 
 
 class Direction(StrEnum):

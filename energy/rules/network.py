@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from energy.rules.inputs import JOIN, KEYS, Energy
+from energy.rules.inputs import Energy
 from market.calendar import days_from, operating_day
 from market.exact import Flags, Groups, Integers
+from market.grid.series import JOIN, KEYS
 from market.grid.terms import AssetKind, LocationKind, Share
 
 QUANTITIES = ("meters", "five_minute_meters", "telemetry", *KEYS)

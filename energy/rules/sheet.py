@@ -5,11 +5,12 @@ from datetime import date, datetime
 
 import numpy as np
 
-from energy.rules.inputs import KEYS, STEPS
+from energy.rules.inputs import STEPS
 from energy.rules.network import Network
 from market.calendar import HOUR, day_hours
 from market.exact import Flags, Integers
 from market.faults import Fault
+from market.grid.series import KEYS
 from market.series import MISSING, Series
 
 MOST_FAULTS = 20

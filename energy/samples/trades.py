@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from energy.rules.inputs import KEYS, Emergency, EmergencyKind, Hours, NetworkLoad, Right, Transfer
+from energy.rules.inputs import Emergency, EmergencyKind, Hours, NetworkLoad, Right, Transfer
 from energy.samples.grid import EXTERNALS, HUB
 from energy.samples.plan import DayPlan, Plan, varied
 from energy.samples.rows import long_rows
 from market.calendar import DAY
 from market.exact import Integers
 from market.frames import Columns
+from market.grid.series import KEYS
 from market.grid.terms import MWH, WHOLE, AssetKind, Cleared, LocationKind, Market
 
 _CLEARED = {

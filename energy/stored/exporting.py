@@ -8,13 +8,14 @@ from django.db.models import Sum
 from django.db.models.functions import Length
 
 from billing.calculator import Inputs
-from energy.rules.inputs import DA_PRICES, JOIN, KEYS, RT_PRICES, STEPS
+from energy.rules.inputs import STEPS
 from energy.stored.ancillary import ancillary_files
 from energy.stored.series import HISTORY, label_of, stored_series
 from energy.tables import TABLES
 from energy.tables.declarations import LONG
 from market.calendar import DAY, EASTERN, days_of_month, next_month
 from market.grid.offers import UNIT_TABLES
+from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
 from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
 from market.series import MISSING, Series
 from market.tables import Fixed, LongTable, csv_text, read_stored, table_text

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from django.db.models import Count
 
-from energy.rules.inputs import JOIN, KEYS
 from energy.stored.gaps import hours_lacking
 from energy.stored.series import AHEAD, OPTIONAL_SERIES, REAL, REQUIRED, versions
 from market.calendar import days_from
+from market.grid.series import JOIN, KEYS
 from market.grid.terms import Market
 from registry.models import AuditEntry, IntervalDay
 

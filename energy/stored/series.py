@@ -6,8 +6,9 @@ from datetime import date
 from django.db.models import Max
 from django.utils import timezone
 
-from energy.rules.inputs import DA_PRICES, RT_PRICES, STEPS
+from energy.rules.inputs import STEPS
 from market.calendar import DAY, next_month, operating_day
+from market.grid.series import DA_PRICES, RT_PRICES
 from market.parameters.ncpc import HISTORY_DAYS
 from market.series import Series
 from registry.models import IntervalDay

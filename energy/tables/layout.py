@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from energy.rules.inputs import JOIN
 from market.exact import Flags, Integers
 from market.faults import Fault, Refusal
 from market.frames import Batch, Frame
+from market.grid.series import JOIN
 from market.series import EPOCH, MISSING, Series
 from market.threads import in_order
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from energy.rules.inputs import DA_PRICES, KEYS, RT_PRICES, STEPS, Direction, Transfer
+from energy.rules.inputs import STEPS, Direction, Transfer
 from energy.tables import declarations as tables
 from energy.tables.layout import Piece, flagged, lay_out
 from market.exact import Flags
 from market.faults import Fault, Refusal
 from market.frames import Batch, Frame
+from market.grid.series import DA_PRICES, KEYS, RT_PRICES
 from market.grid.tables import PRICES, Minutes
 from market.grid.terms import (
     COMPONENTS,

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from billing.views.shared import faults_of
-from energy.handover import report_kinds
+from energy.iso_files.converters import REPORT_KINDS
 from energy.queries.participants import names_for, whose
 from energy.stored.cases import issued_case
 from market.faults import Fault, Refusal
@@ -49,7 +49,7 @@ def _checked(request: SignedIn, participant: str | None) -> dict[str, Any]:
         raise Refusal(f"There is no participant {participant!r}{Speller(names).hint(participant)}")
     result = reconciling.reconcile(
         uploaded(request, REPORTS),
-        kinds=report_kinds(),
+        kinds=REPORT_KINDS,
         compare=_with_issued(participant) if participant else None,
     )
     skipped = [

@@ -21,8 +21,9 @@ from market.resources import Bid
 from registry import audit
 from registry.access import require
 from registry.guards import written
-from registry.models import CommitmentPeriod, Participant, Role, User
-from registry.stored.capacity import open_period
+from registry.models import Participant, Role, User
+from registry.stored.capacity import open_period, store_qualified
+from registry.stored.cleared import check_locked_are_listed
 
 PUBLISHED_TERMS = (
     "cone",
@@ -183,8 +184,15 @@ def check_importable(period: int) -> None:
         )
 
 
-def store_case(period: CommitmentPeriod, case: inputs.Auction) -> Auction:
-    """This app's part of an import: the period's real auction. Call it inside an operation."""
+def store_case(case: inputs.Auction) -> Auction:
+    """Store a period's zones and resources, and set up its real auction.
+
+    The case comes from files or from qualification. Call this inside an operation.
+    """
+    check_locked_are_listed(case.settings.period, case.resources)
+    accepted = [bid for bid in case.bids if not bid.kind.made_in_rounds]
+    period = open_period(case.settings.period, case.settings.rules)
+    store_qualified(period, case.areas, case.resources, accepted, case.composites)
     if early := [b for b in case.bids if b.kind.made_in_rounds and b.needed_for_reliability]:
         message = "in a live auction a Dynamic De-List Bid is reviewed in its round, not beforehand"
         raise Refusal(

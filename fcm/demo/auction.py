@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from fca.cases.forward import TABLES, import_case
 from fca.operations import preparing, rounds
 from fca.tables import case_files
-from fcm.cases import TABLES, import_case
 from fcm.demo.people import People, players_of
 from market.opening.inputs import Auction
 from market.tables import read_uploads

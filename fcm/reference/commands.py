@@ -3,9 +3,7 @@
 from argparse import SUPPRESS, Action
 from textwrap import fill
 
-from django.core.management import load_command_class
-
-from fcm.cli import COMMANDS
+from fcm.cli import commands, load_command
 from fcm.reference.markdown import table
 
 _OPENING = """\
@@ -31,13 +29,13 @@ _HEADINGS = {
 def commands_page() -> str:
     parts = [_OPENING]
     for needs_database, heading in _HEADINGS.items():
-        names = [name for name, each in COMMANDS.items() if each.needs_database == needs_database]
+        names = [name for name, each in commands().items() if each.needs_database == needs_database]
         parts += [heading, *map(_section, names)]
     return "\n".join(parts)
 
 
 def _section(name: str) -> str:
-    parser = load_command_class(COMMANDS[name].app, name).create_parser("fcm", name)
+    parser = load_command(name).create_parser("fcm", name)
     own = [each for each in parser._actions if each.help != SUPPRESS and each.dest != "help"]
     own.sort(key=lambda each: bool(each.option_strings))
     rows = [(f"`{_spelling(each)}`", _about(each)) for each in own]

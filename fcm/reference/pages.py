@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from fcm.markets import MARKETS
 from fcm.reference.api import api_page
-from fcm.reference.cases import CASES, case_page
+from fcm.reference.cases import case_page
 from fcm.reference.codes import codes_page
 from fcm.reference.commands import commands_page
 from fcm.reference.editions import editions_page
@@ -16,5 +17,5 @@ PAGES: dict[str, Callable[[], str]] = {
     "commands.md": commands_page,
     "editions.md": editions_page,
     "limits.md": limits_page,
-    **{f"cases/{kind}.md": partial(case_page, kind) for kind in CASES},
+    **{f"cases/{each.name}.md": partial(case_page, each) for each in MARKETS},
 }

@@ -6,16 +6,6 @@ from registry.pages.documents import TEMPLATES as _TEMPLATES
 FCM_HOME = environment.HOME
 FCM_DEMO = environment.DEMO
 FCM_EMBEDDED_WORKER = not environment.REDIS_URL
-FCM_AUCTION_HANDOVER = "fcm.handover.AUCTION"
-FCM_MARKETS = {
-    "capacity": "settlement.calculator.CAPACITY",
-    "energy": "energy.calculator.ENERGY",
-    "ancillary": "fcm.ancillary.calculator.ANCILLARY",
-}
-# The module that lists every converter and kind of report, which no app may import.
-FCM_ISO_FILES = "fcm.iso_files.converters"
-# The module that names the series which energy settlement reads, and the day-ahead market writes.
-FCM_ENERGY_SERIES = "energy.rules.inputs"
 
 INSTALLED_APPS = [
     "fcm",

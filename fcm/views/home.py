@@ -8,10 +8,10 @@ from django.views.decorators.http import require_safe
 from bilaterals.views import attention as bilaterals
 from billing.views import attention as billing
 from dasi.views import attention as day_ahead
+from energy.ancillary import attention as ancillary
 from energy.views import attention as energy
 from fca.views import attention as auctions
 from fca.views.reconfiguration import attention as reconfiguration
-from fcm.ancillary import attention as ancillary
 from qualification.views import attention as qualification
 from registry.access import SignedIn
 from registry.pages.attention import SOON, Provider, gather

@@ -10,8 +10,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from fca.cases.forward import TABLES, Imported, import_case
 from fca.views.staff.shared import abilities, for_staff
-from fcm.cases import TABLES, Imported, import_case
 from market.faults import Conflict, Refusal
 from market.tables import read_sent, read_uploads
 from registry import audit

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from django.db import transaction
 
+from fca.operations import preparing
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Case, table_text
 from market.tables.cells import read_cells
-from qualification.handover import handover
 from qualification.models import Filing, Qualification
 from qualification.operations.guards import changed, unchanged, unpublished
 from qualification.operations.reloading import check_filings_survive
@@ -87,7 +87,7 @@ def load_tables(
 
 
 def _open(year: int, rules: str) -> Qualification:
-    handover().check_unstarted(year)
+    preparing.check_importable(year)
     if Qualification.objects.filter(pk=year).exists():
         raise Conflict("Someone else has just opened this period. Try again.")
     period = open_period(year, rules)

@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
+from fca.operations import preparing
 from market.faults import Conflict, Fault
 from market.opening.tables.reading import checked
 from market.rulebook import Provenance
-from qualification.handover import handover
 from qualification.models import Qualification, Run
 from qualification.operations.guards import changed, unchanged, unpublished
 from qualification.operations.periods import everyone
@@ -40,8 +40,8 @@ def publish(*, actor: User | None, period: int) -> Run:
     with audit.operation() as now:
         qualification = unchanged(before)
         _check_ready(qualification, now)
-        handover().check_unstarted(period)
-        handover().store(opening)
+        preparing.check_importable(period)
+        preparing.store_case(opening)
         run = _store(now, actor, qualification, assembled, result, is_published=True)
         Qualification.objects.filter(pk=period).update(published_at=now)
         body = (
@@ -59,7 +59,7 @@ def reopen(*, actor: User | None, period: int) -> None:
         qualification = Qualification.objects.get(pk=period)
         if not qualification.published_at:
             raise Conflict(f"{qualification} has not been published.")
-        handover().check_unstarted(period)
+        preparing.check_importable(period)
         clear_qualified(qualification.period)
         changed(qualification, published_at=None)
         entry = audit.record(now, actor, "qualification.reopened", qualification.subject)
@@ -78,7 +78,7 @@ def _work_out(period: int) -> tuple[Qualification, Assembled, Result]:
         qualification = unpublished(period)
         assembled = assemble(qualification)
         case = assembled.case()
-    return qualification, assembled, qualify(case, handover().clear)
+    return qualification, assembled, qualify(case)
 
 
 def _store(

@@ -15,11 +15,11 @@ from qualification.rules.existing import existing_figures
 from qualification.rules.inputs import Qualification, Settings
 from qualification.rules.pivotal import pivotal_tests
 from qualification.rules.results import Figure, Finding, OfferReview, Result
-from qualification.rules.retirement import LEAVING, Clear, retirement_tests
+from qualification.rules.retirement import LEAVING, retirement_tests
 
 
-def qualify(case: Qualification, clear: Clear) -> Result:
-    """`clear` is the auction's clearing function, for the retirement portfolio test."""
+def qualify(case: Qualification) -> Result:
+    """Return each resource's qualified capacity, the monitor's findings and the auction's case."""
     figures, composites, offers = _figures_and_offers(case)
     tests = pivotal_tests(case, figures)
     pivotal: set[str] = set()
@@ -55,7 +55,7 @@ def qualify(case: Qualification, clear: Clear) -> Result:
         case, figures, entrants, bids, tuple(composites), offers, tests, reviews, {}, ()
     )
     if auction := result.auction:
-        return replace(result, retirements=retirement_tests(case, auction, clear))
+        return replace(result, retirements=retirement_tests(case, auction))
     if any(bid.kind in LEAVING for bid in bids):
         text = "The retirement portfolio test was not run: it needs the auction's prices and curve"
         return replace(result, warnings=(Reason(text, "III.A.24"),))

@@ -1,11 +1,11 @@
 """The retirement portfolio test (III.A.24)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import TypeAlias
 
+from fca.rules.auction import clear_auction
 from market.opening.inputs import Auction
 from market.reasons import Reason
 from market.resources import Bid, BidKind, Resource, by_resource, descending
@@ -13,15 +13,18 @@ from market.units import Kilowatts, Price, monthly_cents, show_money, show_mw
 from qualification.rules.inputs import Qualification
 from qualification.rules.results import Portfolio, RetirementTest
 
-Clear: TypeAlias = Callable[[Auction], Mapping[str, Price]]
-"""Clears an auction, and gives each area's Capacity Clearing Price."""
-
 LEAVING = (BidKind.PERMANENT, BidKind.RETIREMENT)
 
 
-def retirement_tests(
-    case: Qualification, auction: Auction, clear: Clear
-) -> dict[str, RetirementTest]:
+def clearing_prices(auction: Auction) -> dict[str, Price]:
+    """Return each area's clearing price, at which III.A.24 values existing capacity.
+
+    An administrative rule may pay that capacity less, which the test disregards.
+    """
+    return {name: area.price for name, area in clear_auction(auction).areas.items()}
+
+
+def retirement_tests(case: Qualification, auction: Auction) -> dict[str, RetirementTest]:
     """For each Lead Market Participant, all of its permanent and retirement bids at once."""
     curves = by_resource(auction.bids)
     by_owner = defaultdict(list)
@@ -30,12 +33,12 @@ def retirement_tests(
             by_owner[auction.resources[name].participant].append(name)
 
     # An owner whose bids already retire its capacity leaves the auction as it is.
-    submitted, as_submitted = Counter(auction.bids), cache(lambda: clear(auction))
+    submitted, as_submitted = Counter(auction.bids), cache(lambda: clearing_prices(auction))
 
     def prices(bids: list[Bid]) -> Mapping[str, Price]:
         if Counter(bids) == submitted:
             return as_submitted()
-        return clear(replace(auction, bids=tuple(bids)))
+        return clearing_prices(replace(auction, bids=tuple(bids)))
 
     tests = {}
     for owner, names in sorted(by_owner.items()):

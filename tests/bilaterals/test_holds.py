@@ -7,7 +7,6 @@ from io import StringIO
 from itertools import product
 
 import pytest
-from django.core.management import call_command
 from django.db import transaction
 from django.utils import timezone
 from hypothesis import given, settings
@@ -48,6 +47,7 @@ from tests.bilaterals.live import (
 from tests.fca import live as forward
 from tests.fca.builders import base
 from tests.fca.reconfiguration.live import announce, bid, close, commit
+from tests.fcm.commands import call_command
 
 AUGUST = date(PERIOD, 8, 1)
 SMALL = (

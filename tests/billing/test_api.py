@@ -6,7 +6,6 @@ from io import StringIO
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
@@ -16,6 +15,7 @@ from market.faults import Refusal
 from market.units import money_text
 from settlement.calculator import CAPACITY
 from tests.billing import live
+from tests.fcm.commands import call_command
 from tests.registry.test_api_client import Api, fields
 
 pytestmark = pytest.mark.django_db

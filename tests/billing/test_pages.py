@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.urls import reverse
@@ -98,8 +99,9 @@ def test_a_resettlement_shows_its_difference_its_cause_and_the_lines_that_moved(
         assert alpha.get(reverse(name, args=args)).status_code == 404
 
 
-def test_hourly_lines_are_paged_filtered_and_explained(db, settings):
-    settings.FCM_MARKETS = {"hourly": f"{__name__}.HOURLY"}
+def test_hourly_lines_are_paged_filtered_and_explained(db, monkeypatch):
+    hourly = SimpleNamespace(name="hourly", on_server=lambda: SimpleNamespace(calculator=HOURLY))
+    monkeypatch.setattr("billing.calculator.MARKETS", [hourly])
     user = make_user("viewer", "Alpha")
     m = type("Market", (), {"analyst": make_user("settlement_analyst")})
     live.issue(m, run := live.run(m, date(2018, 7, 1), "hourly"))

@@ -11,6 +11,7 @@ from billing.operations.running import run_now
 from billing.stored.runs import inputs_of, stale_inputs
 from billing.verification import billing_findings
 from dasi import queries
+from dasi.cases import ON_SERVER
 from dasi.models import CorrectedPublication, MarketDay, ResultNotice
 from dasi.operations import publishing, submitting
 from dasi.operations.notices import post_notice
@@ -20,7 +21,6 @@ from dasi.verification import day_ahead_findings
 from energy.operations.loading import UPLOADED, load_inputs
 from energy.stored.exporting import case_files
 from energy.stored.series import stored_series
-from fcm.cases.day_ahead import HANDLER
 from market.calendar import EASTERN, day_hours
 from market.faults import Conflict, Refusal
 from market.tables import read_uploads
@@ -183,7 +183,7 @@ def test_a_correction_that_is_late_leaves_the_results_standing(db):
             publishing.publish_correction(actor=m.staff, run=run, **STATEMENT)
         day = queries.day_named(str(DAY))
         assert queries.outcome_for(m.staff, day) == first.outcome
-        assert HANDLER.export(day=str(DAY)).title.endswith(f"run {first.pk}")
+        assert ON_SERVER.export(day=str(DAY)).title.endswith(f"run {first.pk}")
 
 
 @pytest.mark.one_database

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fcm.iso_files.converters import convert_files
+from energy.iso_files.converters import convert_files
 from market.calendar import EASTERN, day_hours, hour_ending
 from market.faults import Refusal
 

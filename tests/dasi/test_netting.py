@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 from dasi.present.ancillary.records import result_files
+from energy.ancillary import TABLES
+from energy.ancillary.settling import inputs_from, settle
 from energy.rules.settle import settle_energy
 from energy.tables import TABLES as ENERGY
 from energy.tables.reading import energy_from
-from fcm.ancillary import TABLES
-from fcm.ancillary.handover import inputs_from, settle
 from market.faults import Refusal
 from market.tables import read_uploads
 from tests.fcm.commands import fcm

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from energy.reconciling import reconcile
-from fcm.iso_files.converters import REPORT_KINDS
+from energy.iso_files.converters import REPORT_KINDS
+from energy.iso_files.reconciling import reconcile
 from market.faults import Refusal
 
 REAL = list((Path(__file__).parents[3] / "shared/data/statements").glob("sd_daasdt_*"))

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from dasi.present.ancillary.records import json_chunks, result_files
 from dasi.rules.ancillary.codes import CODES
-from fcm.ancillary import TABLES
-from fcm.ancillary.handover import inputs_from, settle
+from energy.ancillary import TABLES
+from energy.ancillary.settling import inputs_from, settle
 from market.faults import Refusal
 from market.tables import read_uploads
 from tests.amounts import Amounts, dollars_by_participant

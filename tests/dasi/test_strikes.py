@@ -7,7 +7,6 @@ from io import StringIO
 
 import numpy as np
 import pytest
-from django.core.management import call_command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,10 +17,11 @@ from dasi.rules.strikes.mixture import Distributions, fit
 from dasi.rules.strikes.scores import score_baseline
 from dasi.tables.published import STRIKES
 from dasi.tables.strikes import TABLES, strike_case_from
-from fcm.iso_files.strike_history import convert_history
+from energy.iso_files.strike_history import convert_history
 from market.calendar import EASTERN, day_hours
 from market.faults import Refusal
 from market.tables import read_table, read_uploads
+from tests.fcm.commands import call_command
 
 LONG_DAY = date(2018, 11, 4)
 TRAIN, PUBLISH = Days(date(2018, 9, 20), date(2018, 11, 3)), Days(LONG_DAY, LONG_DAY)

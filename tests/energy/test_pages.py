@@ -9,7 +9,6 @@ import pyarrow.csv
 import pyarrow.parquet
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
 from django.db import transaction
 from django.urls import reverse
 from django.utils.html import strip_tags
@@ -27,6 +26,7 @@ from market.units import money_text
 from registry.models import AuditEntry, Location
 from tests.billing.live import issue
 from tests.energy import live, test_convert
+from tests.fcm.commands import call_command
 from tests.fcm.walk import client_of
 
 pytestmark = pytest.mark.django_db

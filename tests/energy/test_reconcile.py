@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from energy.iso_files.reconciling import reconcile
 from energy.iso_files.reconciling.comparing import compare_with
 from energy.iso_files.summaries import summary_files
-from energy.reconciling import reconcile
 from energy.rules.settle import settle_energy
 from energy.tables.reading import read_energy
 from market.faults import Refusal

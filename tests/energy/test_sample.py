@@ -6,7 +6,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from django.core.management import call_command
 
 from benchmarks.energy_settlement import agreement
 from benchmarks.site import FCM, ROOT
@@ -14,6 +13,7 @@ from energy.samples import sample_files
 from energy.samples.plan import sample_plan
 from market.faults import Refusal
 from market.grid.terms import AssetKind
+from tests.fcm.commands import call_command
 
 
 class Terminal(io.StringIO):

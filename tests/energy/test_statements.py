@@ -8,7 +8,7 @@ import pytest
 from django.urls import reverse
 
 from energy import calculator
-from energy.reconciling import reconcile
+from energy.iso_files.reconciling import reconcile
 from market.calendar import days_of_month
 from tests.billing.live import issue
 from tests.billing.test_pages import read

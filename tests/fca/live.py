@@ -4,11 +4,11 @@ from types import SimpleNamespace
 
 import time_machine
 
+from fca.cases.forward import import_case
 from fca.models import Auction, Submission
 from fca.operations import bidding, finalising, outcomes, preparing, rounds
 from fca.rules.bidding import Pair
 from fca.tables import TABLES
-from fcm.cases import import_case
 from market.tables import read_uploads
 from market.units import mw, price
 from tests.fca import builders

@@ -5,10 +5,10 @@ from datetime import date
 
 import pytest
 
+from fca.cases.forward import import_case
 from fca.rules.auction import clear_auction
 from fca.rules.obligations import ledger_lines
 from fca.tables import TABLES, auction_from
-from fcm.cases import import_case
 from market.faults import Refusal
 from market.tables import read_uploads
 from market.units import mw

@@ -5,9 +5,16 @@ import shlex
 from collections import defaultdict
 from io import StringIO
 
-from django.core.management import call_command
+from django.core import management
 
+from fcm.cli import commands, load_command
 from market.units import money_text
+
+
+def call_command(name, *arguments, **options):
+    """Django's own cannot find a market's command, which has no module."""
+    command = load_command(name) if name in commands() else name
+    return management.call_command(command, *arguments, **options)
 
 
 def fcm(*arguments):

@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
 
+from fca.cases.forward import import_case
 from fca.operations import preparing
-from fcm.cases import import_case
 from settlement.stored.registered import registered_rows
 from tests.billing import live as billing
 from tests.fca import builders, live

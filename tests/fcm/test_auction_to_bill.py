@@ -10,7 +10,6 @@ from io import StringIO
 from pathlib import Path
 
 import pytest
-from django.core.management import call_command
 from django.db.models import F
 
 from benchmarks.site import running_site
@@ -27,6 +26,7 @@ from registry.stored.positions import load_positions
 from tests.fca import live
 from tests.fca.builders import base
 from tests.fcm import recipes
+from tests.fcm.commands import call_command
 from tests.fcm.recipes import (
     CARRIED,
     ELECTING,

@@ -14,7 +14,7 @@ import xlsxwriter
 
 from dasi.rules.ancillary.codes import CODES as ANCILLARY_CODES
 from energy.rules.codes import CODES as ENERGY_CODES
-from fcm.cli import COMMANDS
+from fcm.cli import commands
 from settlement.rules.codes import CODES as CAPACITY_CODES
 from tests.fca.builders import base, write
 
@@ -98,7 +98,7 @@ def test_a_worked_case(case):
 
 def test_help_lists_each_command_and_a_slip_gets_a_suggestion():
     lines = fcm("--help").stdout.splitlines()
-    assert [line.split()[0] for line in lines if line.startswith("  ")] == list(COMMANDS)
+    assert [line.split()[0] for line in lines if line.startswith("  ")] == list(commands())
     slip = fcm("clear-auction")
     assert (slip.returncode, "Did you mean clear_auction?" in slip.stderr) == (2, True)
 

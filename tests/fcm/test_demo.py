@@ -3,7 +3,6 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 import time_machine
-from django.core.management import call_command
 from django.utils import timezone
 
 from bilaterals.models import Status as TradeStatus
@@ -23,6 +22,7 @@ from qualification.queries.own import duties_for
 from qualification.stored.workings import project_standings
 from qualification.tables.filings.kinds import Kind
 from registry.models import AuditEntry, LoadTransfer, Role, User
+from tests.fcm.commands import call_command
 from tests.registry.builders import sign_in
 
 

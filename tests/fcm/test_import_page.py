@@ -13,8 +13,8 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
+from fca.cases.forward import import_case
 from fca.models import Auction
-from fcm.cases import import_case
 from fcm.views import importing
 from registry.models import AuditEntry, Resource
 from registry.pages.uploads import Allowance

@@ -20,8 +20,8 @@ from hypothesis import strategies as st
 
 from bilaterals.models import Trade
 from energy.models import InternalBilateral
+from fca.cases.forward import import_case
 from fca.models import Auction, Submission
-from fcm.cases import import_case
 from market.faults import Refusal
 from qualification.models import Deposit, Filing
 from registry import audit, idempotency

@@ -14,9 +14,9 @@ from types import SimpleNamespace
 import django
 from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
 
 from market.faults import Refusal
+from tests.fcm.commands import call_command
 from tests.limits import excess
 
 CAP = 600_000_000

@@ -7,7 +7,6 @@ from io import StringIO
 from pathlib import Path
 
 import pytest
-from django.core.management import call_command
 
 from market import VERSION
 from market.faults import Refusal
@@ -15,6 +14,7 @@ from market.rulebook import AUCTIONS, PEAK_ENERGY_RENT, SHORTAGE_EVENTS
 from market.tables.editions import rules_in, with_rules
 from settlement.rules.settle import settle_capacity
 from settlement.tables.reading import read_capacity
+from tests.fcm.commands import call_command
 
 CASES = Path(__file__).parents[1] / "cases"
 BY_PERIOD = {

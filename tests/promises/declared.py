@@ -1,12 +1,11 @@
 """Outlines of what the source declares: flags, tables, functions, charge codes and migrations."""
 
-import ast
 import inspect
-import re
 from argparse import SUPPRESS
 from hashlib import sha256
 from importlib import import_module
 
+import fcm
 from market.tables import Choice, Fixed
 from tests.promises.outline import REQUIRED, Outline, limit
 
@@ -73,17 +72,9 @@ def _add_column(outline, place, column):
         outline.add(place, f"takes {type(kind).__name__.lower()}")
 
 
-def documented(root):
-    """What the manual's Python examples import from the product, as dotted names."""
-    pages = (page.read_text(encoding="utf-8") for page in sorted(root.glob("docs/**/*.md")))
-    examples = (code for page in pages for code in re.findall(r"(?s)```python\n(.*?)```", page))
-    return [
-        f"{node.module}.{each.name}"
-        for code in examples
-        for node in ast.walk(ast.parse(code))
-        if isinstance(node, ast.ImportFrom) and (root / node.module.split(".")[0]).is_dir()
-        for each in node.names
-    ]
+def documented():
+    """The functions that `import fcm` gives, as dotted names."""
+    return [f"fcm.{name}" for name in fcm.__all__ if inspect.isfunction(getattr(fcm, name))]
 
 
 def functions_outline(names):

@@ -53,7 +53,7 @@ def check_archives(wheel, sdist, tracked, scratch):
         held = {name.partition("/")[2] for name in archive.getnames()} - {"PKG-INFO"}
         assert held <= tracked, f"the sdist holds junk: {sorted(held - tracked)}"
         shutil.unpack_archive(sdist, scratch / "sdist")
-    again = build(scratch / "sdist" / f"fcm-{VERSION}", "wheel", scratch / "again")
+    again = build(scratch / "sdist" / f"fcm_new_england-{VERSION}", "wheel", scratch / "again")
     assert again.read_bytes() == wheel.read_bytes(), "the sdist builds another wheel"
 
     with ZipFile(wheel) as archive:
@@ -84,7 +84,7 @@ class Environment:
 
     def files(self):
         """The digest of each installed file of the product."""
-        [record] = self.folder.glob("lib/*/site-packages/fcm-*.dist-info/RECORD")
+        [record] = self.folder.glob("lib/*/site-packages/fcm_new_england-*.dist-info/RECORD")
         return {line for line in record.read_text().splitlines() if ".dist-info/" not in line}
 
 
@@ -178,7 +178,7 @@ def main():
                     print(run(cases, env=site.environment | {"FCM": str(environment.fcm)}), end="")
 
             # With the same bytes in the same places, it need not all be run again.
-            environment.pip("uninstall", "fcm")
+            environment.pip("uninstall", "fcm-new-england")
             environment.pip("install", "--no-deps", f"git+{(scratch / 'fcm.git').as_uri()}")
             differing = environment.files() ^ from_the_wheel
             assert not differing, f"the git URL installs other files: {sorted(differing)}"

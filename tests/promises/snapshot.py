@@ -7,17 +7,17 @@ from io import StringIO
 from pathlib import Path
 from unittest.mock import patch
 
-from django.core.management import call_command, load_command_class
 from drf_spectacular.generators import SchemaGenerator
 
 from billing.calculator import calculators
 from dasi.operations.reading import SENT
 from energy.tables.trades import SCHEDULE
 from fca.tables.uploads import PAIRS
-from fcm.cli import COMMANDS
 from market.faults import Refusal
+from fcm.cli import commands, load_command
 from qualification.tables.filings.kinds import Kind
 from registry.commands import FcmCommand
+from tests.fcm.commands import call_command
 from tests.promises import declared, observed
 from tests.promises.api import api_outline
 from tests.promises.outline import Outline, breaks
@@ -55,16 +55,13 @@ def take(scratch):
         "result-tables": observed.files_outline(folders),
         "case-tables": declared.tables_outline(tables | _UPLOADS),
         "charge-codes": declared.codes_outline(calculators()),
-        "functions": declared.functions_outline(declared.documented(ROOT)),
+        "functions": declared.functions_outline(declared.documented()),
         "migrations": declared.migrations_outline(ROOT),
     }
 
 
 def parsers():
-    return {
-        name: load_command_class(listing.app, name).create_parser("fcm", name)
-        for name, listing in COMMANDS.items()
-    }
+    return {name: load_command(name).create_parser("fcm", name) for name in commands()}
 
 
 def committed(folder=FOLDER):
@@ -83,7 +80,7 @@ def all_breaks(old, new, changelog=None):
 
 
 def _last_name(broken):
-    return broken.removesuffix(": is gone").split(" > ")[-1]
+    return broken.removesuffix(": is gone").split(" > ")[-1].rpartition(".")[2]
 
 
 def record(taken, folder=FOLDER):

@@ -17,11 +17,11 @@ from dasi.operations.notices import post_notice
 from energy.operations import readings, trading
 from energy.operations.loading import UPLOADED
 from energy.rules.inputs import Transfer
+from fca.cases.forward import import_case
 from fca.models import Auction
 from fca.operations import outcomes, preparing, rounds
 from fca.operations.reconfiguration.bidding import set_iso_bids
 from fca.operations.reconfiguration.windows import announce
-from fcm.cases import import_case
 from market.calendar import day_hours, days_of_month
 from market.grid.terms import MWH, Market
 from market.tables import read_uploads

@@ -6,7 +6,7 @@ import pytest
 from django.apps import apps
 from django.conf import settings
 
-from fcm.cli import COMMANDS
+from fcm.cli import commands
 from tests.promises import snapshot, story
 from tests.promises.outline import Outline
 from tests.promises.runs import SERVERS, runs
@@ -35,7 +35,7 @@ def test_nothing_in_the_snapshot_is_broken_and_nothing_is_missing_from_it(tmp_pa
 
 
 def test_no_command_is_left_out_of_the_runs():
-    assert {words[0] for words in runs()} | set(SERVERS) == set(COMMANDS)
+    assert {words[0] for words in runs()} | set(SERVERS) == set(commands())
 
 
 def test_no_output_and_no_kind_of_case_is_left_out_of_the_runs():
@@ -61,5 +61,5 @@ def test_growth_is_recorded_and_a_break_is_refused_whole(tmp_path):
 
 def test_create_user_still_takes_djangos_options_though_its_help_hides_them():
     parser = snapshot.parsers()["create_user"]
-    assert parser.parse_args(["north", "--skip-checks", "-v", "0", "--traceback"]).traceback
-    assert "--skip-checks" not in parser.format_help()
+    assert parser.parse_args(["north", "-v", "0", "--traceback"]).traceback
+    assert "--traceback" not in parser.format_help()

@@ -4,7 +4,6 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
-from fcm.clearing import existing_rates
 from market.faults import Refusal
 from qualification.operations import filing
 from qualification.rules.qualify import qualify
@@ -36,7 +35,7 @@ def m():
 
 
 def result():
-    return qualify(assemble(live.current()).case(), existing_rates)
+    return qualify(assemble(live.current()).case())
 
 
 def pairs():

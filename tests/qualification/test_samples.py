@@ -1,6 +1,5 @@
 from fca.rules.auction import clear_auction
 from fca.tables import read_auction
-from fcm.clearing import existing_rates
 from market.resources import Resource, ResourceType, Status
 from market.series import MISSING
 from market.tables import read_uploads, write_files
@@ -8,6 +7,7 @@ from market.units import mw, price
 from qualification.present.files import result_files
 from qualification.rules.qualify import qualify
 from qualification.rules.results import Finding
+from qualification.rules.retirement import clearing_prices
 from qualification.samples import SHORTAGES, sample_files
 from qualification.samples.output import hourly_output
 from qualification.tables import TABLES, qualification_from
@@ -17,7 +17,7 @@ def test_the_sample_uses_every_table_and_its_auction_clears_at_a_plausible_price
     files = sample_files(fewer=10)
     assert set(files) == {f"{table.name}.csv" for table in TABLES}
     case = read_uploads(files, TABLES)
-    result = qualify(qualification_from(case), existing_rates)
+    result = qualify(qualification_from(case))
     assert not case.warnings
     assert {offer.finding for offer in result.offers.values()} >= {Finding.EXEMPT, Finding.PASSED}
     assert result.retirements
@@ -27,7 +27,7 @@ def test_the_sample_uses_every_table_and_its_auction_clears_at_a_plausible_price
     cleared = clear_auction(read_auction(tmp_path))
     assert price(4) < cleared.areas["Rest-of-Pool"].terms.existing_rate < price(17)
     checked = {name: area.terms.pricing.price for name, area in cleared.areas.items()}
-    assert existing_rates(result.auction) == checked
+    assert clearing_prices(result.auction) == checked
 
 
 def test_the_short_output_is_the_reliability_hours_of_the_long_one():

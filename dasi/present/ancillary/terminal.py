@@ -13,7 +13,12 @@ from market.units import show_money
 MOST_EXPLAINED = 100
 
 
-def show_result(result: Result, stream: Any, *, everything: bool = False) -> None:
+def show_result(
+    result: Result, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
+) -> None:
+    if explain:
+        _show_lines(result, stream, explain, everything=everything)
+        return
     console = console_on(stream)
     span = " to ".join(dict.fromkeys(str(result.sheets[n].energy.day) for n in (0, -1)))
     console.print(f"Ancillary settlement for {span}. Hours settled: {result.hours:,}", style="bold")
@@ -21,7 +26,7 @@ def show_result(result: Result, stream: Any, *, everything: bool = False) -> Non
     console.print("\n--explain NAME gives a participant's or an asset's lines, with their inputs.")
 
 
-def show_lines(result: Result, stream: Any, names: Sequence[str], *, everything: bool) -> None:
+def _show_lines(result: Result, stream: Any, names: Sequence[str], *, everything: bool) -> None:
     console, wanted = console_on(stream), set(names)
     found = (
         (sheet, block, row, hour)

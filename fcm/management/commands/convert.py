@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from fcm.iso_files.converters import convert_files
-from fcm.iso_files.strike_history import convert_history
+from energy.iso_files.converters import convert_files
+from energy.iso_files.strike_history import convert_history
 from market.faults import Refusal
 from market.iso_files.mis_reading import naming
 from market.tables.loading import load

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from fcm.cases.kinds import KINDS
+from fcm.markets import by_name, on_servers
 from market.faults import Refusal
 from registry.commands import FcmCommand
 
@@ -14,7 +14,9 @@ class Command(FcmCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("folder", type=Path, metavar="DIR", help="write the tables here")
-        parser.add_argument("--kind", choices=KINDS, default="auction", help="by default, auction")
+        parser.add_argument(
+            "--kind", choices=on_servers(), default="auction", help="by default, auction"
+        )
         parser.add_argument(
             "--auction", type=int, metavar="N", help="needed if there is more than one"
         )
@@ -27,11 +29,11 @@ class Command(FcmCommand):
         parser.add_argument("--force", action="store_true", help="replace tables that differ")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind, folder = KINDS[options["kind"]], options["folder"]
-        for name in (name for each in KINDS.values() for name in each.selectors):
+        kind, folder = on_servers()[options["kind"]], options["folder"]
+        for name in (name for each in on_servers().values() for name in each.selectors):
             if options[name] is not None and name not in kind.selectors:
                 raise Refusal(f"--{name} does not go with --kind {options['kind']}.")
         title, files, more = kind.export(**{name: options[name] for name in kind.selectors})
         self.write_case(folder, files, force=options["force"])
-        command = shlex.join(["fcm", kind.command, str(folder), *more])
+        command = shlex.join(["fcm", by_name(options["kind"]).command, str(folder), *more])
         self.stdout.write(f"Wrote {title}. Run it with: {command}")

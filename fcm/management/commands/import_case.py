@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from fcm.cases.kinds import KINDS
+from fcm.markets import on_servers
 from registry.commands import FcmCommand
 
 
@@ -14,7 +14,7 @@ class Command(FcmCommand):
         parser.add_argument(
             "case", type=Path, metavar="CASE", help="a folder of tables, or a workbook"
         )
-        kinds = [name for name, each in KINDS.items() if each.load]
+        kinds = [name for name, each in on_servers().items() if each.load]
         parser.add_argument("--kind", choices=kinds, default="auction", help="by default, auction")
         parser.add_argument(
             "--preview", action="store_true", help="check and summarise, but store nothing"
@@ -22,7 +22,7 @@ class Command(FcmCommand):
         parser.add_argument("--json", action="store_true", help="print one JSON object")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kind, preview = KINDS[options["kind"]], options["preview"]
+        kind, preview = on_servers()[options["kind"]], options["preview"]
         load = kind.load
         assert load
         report = self.read(options["case"], kind.tables, lambda case: load(case, preview))

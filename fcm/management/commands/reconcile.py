@@ -5,9 +5,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from energy.iso_files.converters import REPORT_KINDS
 from energy.iso_files.reconciling import reconcile
 from energy.iso_files.reconciling.reports import Comparison
-from fcm.iso_files.converters import REPORT_KINDS
 from market.faults import Fault, Refusal
 from market.iso_files.reconciliation import Reconciliation
 from registry.commands import FcmCommand

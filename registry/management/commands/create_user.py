@@ -1,4 +1,3 @@
-from argparse import SUPPRESS
 from difflib import get_close_matches
 from typing import Any
 
@@ -33,7 +32,6 @@ class Command(FcmCommand):
         parser.add_argument("--email", default="", help="for notices and password resets")
         parser.add_argument("--name", default="", help="the person's full name")
         # There are no checks to skip, but a flag that once parsed must go on parsing.
-        parser.add_argument("--skip-checks", action="store_true", help=SUPPRESS)
 
     def handle(self, *args: Any, username: str, **options: Any) -> None:
         if User._meta.db_table not in connection.introspection.table_names():

@@ -4,11 +4,11 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
+from fca.cases.forward import import_case
 from fca.models import Auction, CorrectionWithdrawal
 from fca.operations import outcomes, preparing
 from fca.operations.amending import cancel_auction, rename_auction
 from fca.verification.forward import auction_findings
-from fcm.cases import import_case
 from market.faults import Conflict
 from registry.models import Notice
 from tests.fca import builders

@@ -6,12 +6,12 @@ from threading import Barrier
 import pytest
 from django.db import connection
 
+from fca.cases.forward import export_case
 from fca.queries import auctions, bidder
 from fca.rules.auction import clear_auction
 from fca.stored.live import Live
 from fca.tables import auction_from
 from fca.verification.forward import auction_findings
-from fcm.cases import export_case
 from market.faults import Conflict, Refusal
 from market.units import mw, price
 from tests.fca import builders

@@ -8,6 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 from django.db.models import Sum
 
+from fca.cases.forward import export_case
 from fca.models import Submission
 from fca.operations import finalising, outcomes
 from fca.queries import auctions, bidder, staff
@@ -15,7 +16,6 @@ from fca.rules.auction import clear_auction
 from fca.stored.live import Live
 from fca.tables import auction_from
 from fca.verification.forward import auction_findings
-from fcm.cases import export_case
 from market.faults import Conflict, Refusal
 from market.units import mw, price
 from registry.models import AuditEntry, Notice, Obligation

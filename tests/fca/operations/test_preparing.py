@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from fca.cases.forward import export_case, import_case
 from fca.models import Auction
 from fca.operations import preparing
 from fca.present.records import result_record
@@ -14,7 +15,6 @@ from fca.stored.live import Live
 from fca.stored.setup import checklist
 from fca.tables import TABLES, auction_from
 from fca.verification.forward import auction_findings
-from fcm.cases import export_case, import_case
 from market.faults import Conflict, Refusal
 from market.tables import read_case
 from market.units import mw

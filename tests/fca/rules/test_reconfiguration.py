@@ -5,20 +5,20 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from django.core.management import call_command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from fca.rules.checker.reconfiguration import verify
-from fca.rules.reconfiguration import clear_reconfiguration, ledger_lines
 from fca.rules.reconfiguration.admission import iso_step_faults, step_faults, trimmed
+from fca.rules.reconfiguration.auction import clear_reconfiguration, ledger_lines
 from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step
 from market.areas import Area, AreaKind, Areas
 from market.faults import CheckFailed, Refusal
 from market.positions.holders import Holder, Positions
 from market.resources import ResourceType
 from market.units import mw, price
+from tests.fcm.commands import call_command
 
 JULY, CAP = date(2018, 7, 1), price(15)
 FLOOR, CEILING = AreaKind.IMPORT_CONSTRAINED, AreaKind.EXPORT_CONSTRAINED

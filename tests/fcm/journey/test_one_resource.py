@@ -11,7 +11,7 @@ from bilaterals.present.records import review_record
 from billing.calculator import calculators
 from billing.operations import issuing, running
 from billing.stored.runs import stale_inputs
-from fcm.cases.kinds import KINDS
+from fcm.markets import on_servers
 from market.units import money_text
 from tests.fcm.commands import fcm, run_again, stored_totals
 from tests.fcm.journey import capacity, operating
@@ -114,7 +114,7 @@ def check_every_export(m, runs, folder):
         "reconfiguration": (("--auction", m.reconfiguration.pk), m.reconfiguration.result.record),
         "day-ahead": (("--day", DAY), json.loads(m.day_ahead.record)),
     }
-    assert {*whole, *runs} == set(KINDS)
+    assert {*whole, *runs} == set(on_servers())
     for kind, (selector, stored) in whole.items():
         assert run_again(folder, kind, *selector) == stored, kind
     for market, run in runs.items():

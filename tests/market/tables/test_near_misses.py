@@ -6,7 +6,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from django.core.management import call_command
 
 from fca.tables import TABLES
 from market.tables import (
@@ -21,6 +20,7 @@ from market.tables import (
 )
 from market.tables.partial import alone
 from market.tables.spelling import near_miss
+from tests.fcm.commands import call_command
 
 CASES = Path(__file__).parents[2] / "cases"
 NO_BIDS = {

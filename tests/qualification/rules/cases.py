@@ -1,6 +1,5 @@
 """Small cases for the rules. Every one goes through the tables."""
 
-from fcm.clearing import existing_rates
 from market.tables import csv_text, read_uploads
 from qualification.present.records import result_record
 from qualification.rules.qualify import qualify
@@ -56,7 +55,7 @@ def run(settings=None, **tables):
     case = read_uploads(files, TABLES)
     inputs = qualification_from(case)
     with located(case):
-        return qualify(inputs, existing_rates)
+        return qualify(inputs)
 
 
 def record(settings=None, **tables):

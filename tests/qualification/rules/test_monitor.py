@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fcm.clearing import existing_rates
+from qualification.rules.retirement import clearing_prices
 from tests.qualification.rules.cases import record, run, unit
 
 ZONES = """zone,kind,parent,limit_mw; ROP,rest_of_pool,,; CT,import_constrained,ROP,40;
@@ -111,8 +111,8 @@ def test_retirement(affiliated, staying, retiring):
 
 def test_owners_that_retire_as_they_bid_share_one_clearing(monkeypatch):
     """The curve pays $16 for 1,000 MW, $13 for 1,030 and $9 for 1,070."""
-    clear = Mock(wraps=existing_rates)
-    monkeypatch.setattr("tests.qualification.rules.cases.existing_rates", clear)
+    clear = Mock(wraps=clearing_prices)
+    monkeypatch.setattr("qualification.rules.retirement.clearing_prices", clear)
     tests = run(
         resources=[unit("A", 30), unit("B", 70), unit("C", 1000)],
         bids="resource,kind,price,mw; A,retirement,,0; B,retirement,,0",

@@ -1,0 +1,52 @@
+"""The review of bilaterals, as a market."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from bilaterals.tables import TABLES, window_from
+from market.declaration import CAPACITY_UNITS, Content, Market, Output, Sample
+from market.progress import Stages
+from market.tables import Case
+
+if TYPE_CHECKING:
+    from registry.cases import OnServer
+
+
+def _review(case: Case, progress: Stages) -> Output:
+    from bilaterals.present import records, terminal
+    from bilaterals.rules.review import review_bilaterals
+
+    review = review_bilaterals(window_from(case))
+    return Output(
+        partial(records.review_record, review),
+        partial(records.result_files, review),
+        partial(terminal.show_review, review),
+        {trade.name for trade in review.window.bilaterals},
+    )
+
+
+def _sample(**options: Any) -> Mapping[str, Content]:
+    from bilaterals.samples import sample_files
+
+    return sample_files(**options)
+
+
+def _on_server() -> "OnServer":
+    from bilaterals.cases import ON_SERVER
+
+    return ON_SERVER
+
+
+BILATERALS = Market(
+    name="bilaterals",
+    command="review_bilaterals",
+    summary="Review one window's Capacity Supply Obligation Bilaterals",
+    about=f"It holds the trades of one submittal window. {CAPACITY_UNITS}",
+    tables=TABLES,
+    run=_review,
+    subject="BILATERAL",
+    frames={"decisions": "bilaterals"},
+    sample=Sample(_sample),
+    on_server=_on_server,
+)

@@ -1,0 +1,33 @@
+"""An Operating Day's market as a case. Its tables are loaded on the day's own page."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from dasi.models import MarketDay
+from dasi.stored.cases import case_files, current_runs
+from dasi.tables.declarations import TABLES
+from dasi.verification import day_ahead_findings
+from market.faults import Refusal
+from market.units import fixed_text
+from registry import audit
+from registry.cases import Export, OnServer, with_every_table
+
+
+def _export(day: str | None) -> Export:
+    """The latest run's frozen case, which is the published one unless it is being corrected."""
+    try:
+        when = date.fromisoformat(day or "")
+    except ValueError:
+        raise Refusal("Choose the Operating Day with --day YYYY-MM-DD.") from None
+    with audit.snapshot():
+        if not (found := MarketDay.objects.filter(day=when).first()):
+            raise Refusal(f"--day: no day-ahead market has been opened for {when}.")
+        if not (run := current_runs(found, timezone.now()).first()):
+            return Export(f"{found}, as it stands", with_every_table(TABLES, case_files(found)))
+    gap = () if run.gap is None else ("--gap", fixed_text(run.gap, 6))
+    options = (*gap, "--time-limit", str(run.seconds))
+    return Export(f"{found}, run {run.pk}", with_every_table(TABLES, run.files), options)
+
+
+ON_SERVER = OnServer(TABLES, None, _export, ("day",), checks=[day_ahead_findings])

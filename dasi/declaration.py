@@ -1,0 +1,127 @@
+"""The day-ahead market and its strike prices, as markets."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dasi.tables import declarations, strikes
+from market.arguments import day, number_between
+from market.declaration import Content, Market, Option, Output, Sample
+from market.progress import Stages
+from market.tables import Case
+
+if TYPE_CHECKING:
+    from registry.cases import OnServer
+
+
+_SECONDS, _LIBRARY_GAP = 600.0, 0.01
+
+
+def _clear(
+    case: Case, progress: Stages, *, gap: float | None = None, time_limit: float = _SECONDS
+) -> Output:
+    from dasi.present import plots, published, records, terminal
+    from dasi.rules.clearing import Bounds
+    from dasi.rules.market import clear_day_ahead
+    from dasi.tables.reading import day_ahead_from
+
+    result = clear_day_ahead(day_ahead_from(case), Bounds(gap, time_limit), progress("Clearing"))
+    return Output(
+        partial(records.result_record, result),
+        partial(published.result_files, result),
+        partial(terminal.show_result, result),
+        terminal.explainable(result),
+        terminal.warnings_of(result),
+        plot=partial(plots.plot_result, result),
+    )
+
+
+def _solve_pglib(
+    path: Path, *, gap: float | None = None, time_limit: float = _SECONDS
+) -> tuple[dict[str, Any], str]:
+    from dasi.present.pglib import solution_record
+    from dasi.rules.pglib.solve import solve
+    from dasi.tables.pglib import read_instance
+
+    solution = solve(read_instance(path), _LIBRARY_GAP if gap is None else gap, time_limit)
+    record = solution_record(solution)
+    return record, "Total cost ${total_cost}, gap {gap}: {status}".format_map(record)
+
+
+def _sample(**options: Any) -> Mapping[str, Content]:
+    from dasi.samples import sample_files
+
+    return sample_files(**options)
+
+
+def _on_server() -> "OnServer":
+    from dasi.cases import ON_SERVER
+
+    return ON_SERVER
+
+
+DAY_AHEAD = Market(
+    name="day-ahead",
+    command="clear_day_ahead",
+    summary="Clear day-ahead energy and ancillary services, from a case or a pglib-uc JSON file",
+    about="It holds a run of hours. Quantities are in MW, to six decimal places, and prices are "
+    "in $/MWh, to three.",
+    tables=declarations.TABLES,
+    run=_clear,
+    options=[
+        Option(
+            "gap",
+            "stop this close to the least cost (default 0.002, 0 if small, 0.01 for pglib-uc)",
+            {"type": number_between(0, 1)},
+        ),
+        Option(
+            "time_limit",
+            "for each run's search (default 600)",
+            {"type": number_between(0.001, 86_400), "default": _SECONDS, "metavar": "SECONDS"},
+        ),
+    ],
+    subject="PRICE",
+    run_json=_solve_pglib,
+    sample=Sample(_sample, [Option("small", "a few dozen assets")], most_scale=10),
+    on_server=_on_server,
+)
+
+
+def _fit(
+    case: Case,
+    progress: Stages,
+    *,
+    train: Sequence[date] | None = None,
+    publish: Sequence[date] | None = None,
+) -> Output:
+    from threadpoolctl import threadpool_limits
+
+    from dasi.present.strikes import fit_record, result_files, show_fit
+    from dasi.rules.strikes.fitting import fit_strikes
+
+    # Threads slow such small products, and reorder their sums.
+    with threadpool_limits(1):
+        fitted = fit_strikes(*strikes.strike_case_from(case, train=train, publish=publish))
+    return Output(
+        partial(fit_record, fitted),
+        partial(result_files, fitted),
+        lambda stream, everything, explain: show_fit(fitted, stream, everything=everything),
+        warnings=fitted.warnings,
+    )
+
+
+_DAYS = {"nargs": 2, "type": day, "metavar": ("FIRST", "LAST")}
+STRIKES = Market(
+    name="strikes",
+    command="fit_strikes",
+    summary="Fit a model of the real-time Hub price to a history, and set each hour's strike",
+    about="It holds an hourly history of the Hub, and the forecasts for the days to publish.",
+    tables=strikes.TABLES,
+    run=_fit,
+    options=[
+        Option("train", "the days to train on, each as YYYY-MM-DD", _DAYS),
+        Option("publish", "the days to set strikes for, each as YYYY-MM-DD", _DAYS),
+    ],
+)

@@ -1,0 +1,111 @@
+"""Ancillary settlement as billing runs it: a task for each day that has been published."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from billing.calculator import Calculator, Inputs, Outcome, Part
+from billing.stored.inputs import held_rows
+from dasi.rules.ancillary.codes import CODES
+from dasi.stored.published import STRIKES, published_on, published_versions
+from energy.rules.inputs import STEPS
+from energy.stored import MARKET as ENERGY
+from energy.stored.cases import case_of
+from energy.stored.series import label_of, stored_series, versions
+from energy.stored.tables import BY_NAME, STANDING
+from market import rulebook
+from market.calendar import DAY, days_of_month, next_month, operating_day
+from market.faults import Fault, Refusal
+from market.grid.series import DA_PRICES
+from market.grid.tables import LOCATIONS
+from market.grid.transactions import TRANSACTIONS
+from market.tables import read_stored, table_text
+from registry.stored.grid import grid_rows
+
+if TYPE_CHECKING:
+    from billing.stored.blocks import StoredLine
+    from dasi.rules.ancillary.sheet import Sheet
+
+KINDS = [kind for kind in STEPS if kind not in (*DA_PRICES, "dispatch")]
+"""Those of energy's series that it reads."""
+
+
+def gather(month: date) -> Inputs:
+    span = month, next_month(month) - DAY
+    published = published_versions(*span)
+    days = {day for kind, day in published if kind != STRIKES}
+    if not days:
+        message = f"no day-ahead market has been published for {month:%B %Y}"
+        raise Refusal([Fault(message, "ancillary_prices")])
+    labels = set(map(label_of, KINDS))
+    stamps = {key: entry for key, entry in versions(*span).items() if key[0] in labels}
+    if empty := sorted(days - {day for label, day in stamps if label.endswith("meters")}):
+        more = f", or for {len(empty) - 1} more published days" * (len(empty) > 1)
+        raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
+    stamps |= {(label_of(kind), day): entry for (kind, day), entry in published.items()}
+    names = ("settings", *(table.name for table in TRANSACTIONS))
+    held = held_rows(ENERGY, [BY_NAME[name] for name in names], month)
+    settings = held.pop("settings")
+    factor = settings[0]["distribution_loss_factor"] if settings else None
+    tables = grid_rows() | {"settings": [{"distribution_loss_factor": factor}]}
+    tables |= {name: rows for name, rows in held.items() if rows}
+    return Inputs(
+        month,
+        {f"{name}.csv": table_text(STANDING[name], rows).encode() for name, rows in tables.items()},
+        {
+            f"{n} of {day}": f"audit entry {e}"
+            for (n, day), e in sorted(stamps.items())
+            if day in days
+        },
+    )
+
+
+def parts(inputs: Inputs) -> Sequence[str]:
+    return sorted({name.rpartition(" ")[2] for name in inputs.stamps})
+
+
+def settled_day(inputs: Inputs, day: date) -> "Sheet":
+    from dasi.rules.ancillary.settle import settle_day
+    from dasi.tables.ancillary import with_transactions
+    from energy.ancillary.settling import obligations
+    from energy.rules.network import Network
+
+    case = case_of(inputs, stored_series(day, day, inputs.as_of, KINDS))
+    read = read_stored(inputs.files, [LOCATIONS, *TRANSACTIONS])
+    published = with_transactions(published_on(day, inputs.as_of), read)
+    return settle_day(obligations(Network(case), day), published)
+
+
+def settle_part(inputs: Inputs, name: str) -> Part:
+    from dasi.present.ancillary.columns import day_lines
+
+    sheet = settled_day(inputs, date.fromisoformat(name))
+    return Part(day_lines(sheet), {"warnings": list(map(str, sheet.warnings))})
+
+
+def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
+    from dasi.rules.ancillary.settle import left_out
+    from market.columns import lines_table
+
+    missed = left_out(days_of_month(inputs.month), [date.fromisoformat(name) for name in memos])
+    warnings = [text for name in sorted(memos) for text in memos[name]["warnings"]]
+    return Outcome(lines_table([]), {}, warnings=[*map(str, missed), *warnings])
+
+
+def explain(inputs: Inputs, line: "StoredLine") -> Mapping[str, str]:
+    sheet = settled_day(inputs, operating_day(line.start))
+    return sheet.explain(line.participant, line.code, line.subject, line.start)
+
+
+ANCILLARY = Calculator(
+    "Ancillary services",
+    rulebook.ENERGY,
+    CODES,
+    {},
+    gather,
+    finish,
+    parts,
+    settle_part,
+    explain,
+    hourly=True,
+)

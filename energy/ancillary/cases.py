@@ -1,0 +1,38 @@
+"""A month's ancillary settlement as a case. Its awards enter only by a day's publication."""
+
+from datetime import date
+
+from billing.calculator import Inputs
+from billing.stored.cases import month_inputs
+from dasi.stored.published import published_with_offers
+from dasi.tables import ancillary as tables
+from dasi.tables.published import STRIKES
+from energy.ancillary import TABLES
+from energy.ancillary.calculator import ANCILLARY, KINDS, parts
+from energy.stored.exporting import series_files
+from market.declaration import Content
+from market.tables import table_text
+from registry.cases import Export, OnServer, with_every_table
+
+
+def _export(month: str | None) -> Export:
+    title, inputs = month_inputs("ancillary", month)
+    days = [date.fromisoformat(name) for name in parts(inputs)]
+    files: dict[str, Content] = {name: text.decode() for name, text in inputs.files.items()}
+    files.update(series_files(days, inputs.as_of, KINDS))
+    files.update(_published(inputs, days))
+    return Export(title, with_every_table(TABLES, files))
+
+
+def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
+    published = [published_with_offers(day, inputs.as_of) for day in days]
+    rows = tables.price_and_award_rows(published)
+    rows[STRIKES.name] = [
+        {"hour_start": hour, "strike": strike}
+        for each in published
+        for hour, strike in each.strikes.items()
+    ]
+    return {f"{t.name}.csv": table_text(t, rows[t.name]) for t in tables.TABLES if rows[t.name]}
+
+
+ON_SERVER = OnServer(TABLES, None, _export, ("month",), calculator=ANCILLARY)

@@ -1,0 +1,30 @@
+"""Energy settlement's inputs, into the database, and a month's case back."""
+
+from billing.stored.cases import month_inputs
+from energy.calculator import ENERGY
+from energy.operations.loading import UPLOADED, load_inputs, unit_of
+from energy.stored import MARKET
+from energy.stored.exporting import case_files
+from market.tables import Case
+from registry.cases import Export, OnServer, Report
+
+_COUNTS = {"row": "Rows", "month": "Changed months", "series-day": "Changed series-days"}
+
+
+def _load(case: Case, preview: bool) -> Report:
+    months, changed, warnings = load_inputs(actor=None, upload=case, preview=preview)
+    case.warnings[:] = warnings
+    names = [f"{month:%Y-%m}" for month in months]
+    first, last = min(names, default=None), max(names, default=None)
+    summary = [("Months", f"{first} to {last}" if first != last else first or "None")]
+    summary += [(f"{_COUNTS[unit_of(name)]} of {name}", f"{n:,}") for name, n in changed.items()]
+    done = "Imported the energy inputs. Start a run under Billing next."
+    return Report(summary, {"month": first, "last_month": last}, done)
+
+
+def _export(month: str | None) -> Export:
+    title, inputs = month_inputs(MARKET, month)
+    return Export(title, case_files(inputs))
+
+
+ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=ENERGY)

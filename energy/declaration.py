@@ -1,0 +1,70 @@
+"""Energy settlement, as a market."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from energy.samples import MOST_DAYS
+from energy.tables import TABLES
+from market.arguments import whole_number
+from market.declaration import Content, Market, Option, Output, Sample
+from market.plots import plot_totals
+from market.progress import Stages
+from market.tables import Case
+
+if TYPE_CHECKING:
+    from registry.cases import OnServer
+
+
+def _settle(case: Case, progress: Stages) -> Output:
+    from energy.present import records, summary, terminal
+    from energy.rules.settle import settle_energy
+    from energy.tables.reading import energy_from
+
+    result = settle_energy(energy_from(case), progress("Settling"))
+    network = result.settler.network
+    return Output(
+        partial(summary.summary_record, result),
+        partial(records.result_files, result),
+        partial(terminal.show_result, result),
+        {*network.participants, *network.locations},
+        result.warnings,
+        with_lines=partial(records.json_chunks, result),
+        plot=partial(plot_totals, result.totals),
+    )
+
+
+def _sample(**options: Any) -> Mapping[str, Content]:
+    from energy.samples import sample_files
+
+    return sample_files(**options)
+
+
+def _on_server() -> "OnServer":
+    from energy.cases import ON_SERVER
+
+    return ON_SERVER
+
+
+ENERGY = Market(
+    name="energy",
+    command="settle_energy",
+    summary="Settle day-ahead and real-time energy at five minutes, with NCPC",
+    about="It holds any run of hours. Energy is in MWh, to six decimal places, and load is "
+    "negative. Prices are in $/MWh, to three.",
+    tables=TABLES,
+    run=_settle,
+    subject="NAME",
+    has_lines=True,
+    sample=Sample(
+        _sample,
+        [
+            Option("days", "only N days", {"type": whole_number(MOST_DAYS), "metavar": "N"}),
+            Option("small", "a few dozen assets"),
+            Option("parquet", "write the long tables as Parquet"),
+        ],
+        most_scale=10,
+        tells_progress=True,
+    ),
+    on_server=_on_server,
+)

@@ -1,0 +1,60 @@
+"""Each app's reader of the ISO's published files, and each report that can be reconciled."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+from dasi import iso_files as ancillary_files
+from dasi.iso_files.detail_report import ANCILLARY_DETAIL
+from energy import iso_files
+from energy.iso_files.reconciling import LOCATIONAL_SUMMARIES
+from market.faults import Fault, Refusal
+from market.iso_files.converted import Converted
+
+REPORT_KINDS = (*LOCATIONAL_SUMMARIES, ANCILLARY_DETAIL)
+
+
+class Converter(NamedTuple):
+    kinds: str
+    recognises: Callable[[bytes], bool]
+    convert: Callable[[Mapping[str, bytes]], Converted]
+
+
+def converters(zones: Mapping[str, str]) -> list[Converter]:
+    return [
+        Converter(iso_files.KINDS, iso_files.recognises, partial(iso_files.convert, zones=zones)),
+        Converter(ancillary_files.KINDS, ancillary_files.recognises, ancillary_files.convert),
+    ]
+
+
+def kinds_of(content: bytes) -> str | None:
+    """Return the `kinds` of the converter that knows a file, if one does."""
+    return next((each.kinds for each in converters({}) if each.recognises(content)), None)
+
+
+def convert_files(files: Mapping[str, bytes], zones: Mapping[str, str]) -> Converted:
+    """Hand each file to the converter that knows it, and join their tables."""
+    known = converters(zones)
+    shares: dict[Converter, dict[str, bytes]] = defaultdict(dict)
+    faults: list[Fault] = []
+    for name, content in files.items():
+        if converter := next((each for each in known if each.recognises(content)), None):
+            shares[converter][name] = content
+        else:
+            faults.append(Fault(f"this is not {'; nor '.join(c.kinds for c in known)}", name))
+    whole = Converted({}, [], {})
+    for converter, share in shares.items():
+        try:
+            part = converter.convert(share)
+        except Refusal as refusal:
+            faults += refusal.faults
+            continue
+        for table, text in part.tables.items():
+            if whole.tables.setdefault(table, text) != text:
+                faults.append(Fault(f"two kinds of file each make {table}: convert them apart"))
+        whole.warnings.extend(part.warnings)
+        whole.recognised.update(part.recognised)
+    if faults:
+        raise Refusal(faults)
+    return whole

@@ -1,0 +1,1 @@
+"""Each kind of auction as a case: into the database, and back."""

@@ -1,0 +1,126 @@
+"""An auction's case, into the database and back."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.db import transaction
+
+from fca.forms.staff import terms_in_words
+from fca.models import Auction
+from fca.operations import preparing
+from fca.stored.live import Live
+from fca.stored.setup import planned_case
+from fca.tables import TABLES, auction_from, case_files
+from fca.verification.cleared import cleared_faults
+from fca.verification.forward import auction_findings
+from market.calendar import period_label
+from market.faults import Conflict, Fault
+from market.tables import Case
+from market.units import show_mw
+from registry import audit
+from registry.access import require
+from registry.cases import Export, OnServer, Report, the_one
+from registry.models import CommitmentPeriod, Participant, QualifiedCapacity, Role, User
+from registry.stored.cleared import fill_in_locks
+
+
+class Imported(NamedTuple):
+    auction: Auction
+    """After a preview, this is not stored."""
+    summary: list[tuple[str, str]]
+    warnings: list[Fault]
+
+
+def import_case(
+    *,
+    actor: User | None,
+    case: Case,
+    preview: bool = False,
+    previewed: list[list[str]] | None = None,
+) -> Imported:
+    """All or nothing. A preview does the whole import and then undoes it, so it misses no fault.
+
+    Given a preview's summary, it imports only if that still holds.
+    """
+    require(actor, Role.AUCTIONEER)
+    if case.settings.ok:
+        fill_in_locks(case.settings["period"], case)
+    inputs = auction_from(case)
+    year, resources = inputs.settings.period, inputs.resources
+    accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]
+    digest = audit.digest(case_files(inputs))
+    with audit.operation() as now:
+        preparing.check_importable(year)
+        if CommitmentPeriod.objects.filter(pk=year, qualification__isnull=False).exists():
+            raise Conflict(f"{period_label(year)} has a qualification, which sets up its auction.")
+        replaced = QualifiedCapacity.objects.filter(period=year).count()
+        known = Participant.objects.count()
+        earlier = Auction.objects.filter(period=year, is_mock=False).first()
+        auction = preparing.store_case(inputs)
+        audit.record(now, actor, "case.imported", auction.subject, case=digest)
+
+        statuses = Counter(resource.status for resource in resources.values())
+        owners = len({resource.participant for resource in resources.values()})
+        summary = [
+            ("Period", period_label(year)),
+            ("Zones and interfaces", ", ".join(inputs.areas)),
+            (
+                "Resources",
+                ", ".join(f"{count:,} {status}" for status, count in sorted(statuses.items()))
+                or "None",
+            ),
+            ("Qualified capacity", show_mw(sum(each.qualified for each in resources.values()))),
+            (
+                "Participants",
+                f"{owners:,}, of which {Participant.objects.count() - known:,} are new",
+            ),
+            ("Pairs accepted in qualification", f"{len(accepted):,}"),
+            ("Pairs that become proxy bids", f"{len(inputs.bids) - len(accepted):,}"),
+            ("Resources of the period that it replaces", f"{replaced:,}"),
+        ]
+        if earlier:
+            summary += _replaced_terms(earlier, auction)
+        if previewed not in (None, list(map(list, summary))):
+            raise Conflict("The stored records have changed since the preview. Upload it again.")
+        transaction.set_rollback(preview)
+    return Imported(auction, summary, case.warnings)
+
+
+def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]]:
+    """Yield each saved term that the import overwrites, as one set in the console may be."""
+    new = terms_in_words(after)
+    for label, old in terms_in_words(before).items():
+        if old and old != new[label]:
+            change = f"{old} becomes {new[label] or 'blank'}".replace("\n", "; ")
+            yield f"Replaces the saved {label}", change
+
+
+def export_case(auction: Auction) -> dict[str, str]:
+    """Once an auction has started: what it opened with, and the bids of its published rounds."""
+    return case_files(Live(auction).whole_case() if auction.has_started else planned_case(auction))
+
+
+def _load(case: Case, preview: bool) -> Report:
+    auction, summary, _ = import_case(actor=None, case=case, preview=preview)
+    if preview:
+        return Report(summary, {"auction": None}, "")
+    done = f"Imported as auction {auction.pk}, {auction}, ready to start."
+    return Report(summary, {"auction": str(auction.pk)}, done)
+
+
+def _export(auction: int | None, period: int | None) -> Export:
+    every = Auction.objects.order_by("id")
+    found = the_one(
+        "auction",
+        "--auction",
+        every if auction else every.exclude(status=Auction.Status.CANCELLED),
+        lambda each: auction in (None, each.pk) and period in (None, each.period_id),
+        lambda each: f"{each}, {each.period}",
+    )
+    return Export(str(found), export_case(found))
+
+
+ON_SERVER = OnServer(
+    TABLES, _load, _export, ("auction", "period"), checks=[auction_findings, cleared_faults]
+)

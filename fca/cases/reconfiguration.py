@@ -1,0 +1,36 @@
+"""A reconfiguration auction's case, out of the database. Its bids come in only as submissions."""
+
+from django.utils import timezone
+
+from fca.models import ReconfigurationAuction, Stage
+from fca.stored.reconfiguration import in_stage, present_case
+from fca.tables.reconfiguration import TABLES
+from fca.verification.reconfiguration import reconfiguration_findings
+from market.faults import Refusal
+from market.rulebook import AUCTIONS
+from market.tables import Case
+from market.tables.editions import with_rules
+from registry import audit
+from registry.cases import Export, OnServer, Report, the_one
+
+
+def _load(case: Case, preview: bool) -> Report:
+    raise Refusal(
+        "A reconfiguration auction cannot be imported: each bidder submits its own steps. "
+        "To clear a case, use fcm clear_reconfiguration."
+    )
+
+
+def _export(auction: int | None) -> Export:
+    with audit.snapshot():
+        found = in_stage(_chosen(auction), timezone.now(), Stage.CLOSED, Stage.FINAL)
+        files = found.result.files if found.finalised_at else present_case(found).files
+        return Export(str(found), with_rules(files, AUCTIONS))
+
+
+def _chosen(number: int | None) -> ReconfigurationAuction:
+    every = ReconfigurationAuction.objects.order_by("pk")
+    return the_one("reconfiguration auction", "--auction", every, lambda a: number in (None, a.pk))
+
+
+ON_SERVER = OnServer(TABLES, _load, _export, ("auction",), checks=[reconfiguration_findings])

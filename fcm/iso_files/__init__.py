@@ -1,1 +1,0 @@
-"""The ISO's own files, where more than one app reads them."""

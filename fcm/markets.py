@@ -1,0 +1,44 @@
+"""Every market. A new one needs its own `Market`, and a place in this list."""
+
+from typing import TYPE_CHECKING
+
+from bilaterals.declaration import BILATERALS
+from dasi.declaration import DAY_AHEAD, STRIKES
+from energy.ancillary.declaration import ANCILLARY
+from energy.declaration import ENERGY
+from fca.declaration import AUCTION, RECONFIGURATION
+from market.declaration import Market
+from market.faults import Refusal
+from qualification.declaration import QUALIFICATION
+from settlement.declaration import CAPACITY
+
+if TYPE_CHECKING:
+    from registry.cases import OnServer
+
+MARKETS = [
+    QUALIFICATION,
+    AUCTION,
+    BILATERALS,
+    RECONFIGURATION,
+    CAPACITY,
+    ENERGY,
+    DAY_AHEAD,
+    ANCILLARY,
+    STRIKES,
+]
+
+
+def by_command(name: str) -> Market | None:
+    return next((each for each in MARKETS if each.command == name), None)
+
+
+def by_name(name: str) -> Market:
+    known = {each.name: each for each in MARKETS}
+    if name not in known:
+        raise Refusal(f"There is no kind {name!r}. Choose one of {', '.join(known)}.")
+    return known[name]
+
+
+def on_servers() -> dict[str, "OnServer"]:
+    """Return what a server holds of each market that it runs. Django must be set up."""
+    return {each.name: each.on_server() for each in MARKETS if each.on_server}

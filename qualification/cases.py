@@ -1,0 +1,44 @@
+"""A qualification's case, into the database and back."""
+
+from market.calendar import period_label
+from market.tables import Case
+from qualification.models import Qualification
+from qualification.operations.periods import load_tables
+from qualification.queries.filings import qualifications
+from qualification.stored.assembly import Assembled, assemble
+from qualification.tables import TABLES
+from qualification.tables.merging import UPLOADED
+from qualification.tables.records import HOURLY_OUTPUT
+from qualification.verification import qualification_findings
+from registry import audit
+from registry.cases import Export, OnServer, Report, the_one, with_every_table
+
+
+def _load(case: Case, preview: bool) -> Report:
+    year, rows, _ = load_tables(actor=None, upload=case, preview=preview)
+    summary = [("Period", period_label(year))]
+    for name, count in rows.items():
+        what = "Changed days" if name == HOURLY_OUTPUT.name else "Rows"
+        summary.append((f"{what} of {name}", f"{count:,}"))
+    done = f"Imported into the qualification for {period_label(year)}. Notify its figures next."
+    return Report(summary, {"period": str(year)}, done)
+
+
+def _export(period: int | None) -> Export:
+    with audit.snapshot():
+        qualification = the_one(
+            "qualification", "--period", qualifications(), lambda each: period in (None, each.pk)
+        )
+        files = _assembled(qualification).exported()
+    return Export(str(qualification), with_every_table(TABLES, files))
+
+
+def _assembled(qualification: Qualification) -> Assembled:
+    """Periods share the hourly output, so a published one takes it as it then stood."""
+    if not qualification.published_at:
+        return assemble(qualification)
+    run = qualification.runs.filter(is_published=True).defer("result").latest("id")
+    return Assembled(run.files, run.output_as_of)
+
+
+ON_SERVER = OnServer(UPLOADED, _load, _export, checks=[qualification_findings])

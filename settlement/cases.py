@@ -1,0 +1,30 @@
+"""Capacity settlement's inputs, into the database, and a month's case back."""
+
+from billing.stored.cases import month_inputs
+from market.tables import Case
+from registry.cases import Export, OnServer, Report, with_every_table
+from settlement.calculator import CAPACITY
+from settlement.operations import UPLOADED, load_inputs
+from settlement.stored.held import MARKET, SERIES
+from settlement.tables import TABLES
+
+
+def _load(case: Case, preview: bool) -> Report:
+    months, changed, _ = load_inputs(actor=None, upload=case, preview=preview)
+    first, last = (f"{month:%Y-%m}" for month in (months[0], months[-1]))
+    span, hourly = first if first == last else f"{first} to {last}", {t.name for t in SERIES}
+    summary = [("Months", span)] + [
+        (f"Changed {'days' if name in hourly else 'months'} of {name}", f"{count:,}")
+        for name, count in changed.items()
+    ]
+    done = f"Imported the capacity inputs for {span}. Start a run under Billing next."
+    return Report(summary, {"month": first, "last_month": last}, done)
+
+
+def _export(month: str | None) -> Export:
+    title, inputs = month_inputs(MARKET, month)
+    files = {name: content.decode() for name, content in inputs.files.items()}
+    return Export(title, with_every_table(TABLES, files))
+
+
+ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=CAPACITY)
