@@ -6,8 +6,8 @@ from random import Random
 
 from fca.samples import SETTINGS
 from market.areas import Area, AreaKind, Areas
-from market.opening.demand import DemandCurve
-from market.opening.inputs import Auction
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Auction
 from market.resources import Bid, BidKind, Resource, ResourceType, Status
 from market.units import mw, price
 

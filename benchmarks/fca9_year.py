@@ -16,7 +16,7 @@ from typing import Any
 
 from benchmarks import real_hours
 from fca import tables as auction_tables
-from fca.present.records import result_record
+from fca.output.records import result_record
 from fca.rules.auction import clear_auction
 from market.calendar import add_months
 from market.lines import show_exact
@@ -26,7 +26,7 @@ from market.units import PRICE_PLACES, Cents, show_money
 from settlement.rules import codes
 from settlement.rules.demand_values import MEASURED_MONTHS
 from settlement.rules.inputs import Capacity
-from settlement.rules.settle import Result, settle_capacity
+from settlement.rules.settle import CapacityResult, settle_capacity
 from settlement.tables import TABLES, capacity_from
 
 OIL = "15"
@@ -107,7 +107,7 @@ def on_gas_alone(case: Capacity) -> Capacity:
     return replace(case, fuel_prices=fuels)
 
 
-def with_2017_like_2018(result: Result) -> Capacity:
+def with_2017_like_2018(result: CapacityResult) -> Capacity:
     rents = {
         (zone, month): result.monthly_per[zone, add_months(month, 12)]
         for zone, month in result.case.monthly_per
@@ -115,14 +115,14 @@ def with_2017_like_2018(result: Result) -> Capacity:
     return replace(result.case, monthly_per=rents)
 
 
-def by_code(result: Result) -> Counter[str]:
+def by_code(result: CapacityResult) -> Counter[str]:
     totals: Counter[str] = Counter()
     for line in result.settlement.lines:
         totals[line.code] += line.cents
     return totals
 
 
-def figures(result: Result) -> tuple[Cents, Cents, Cents]:
+def figures(result: CapacityResult) -> tuple[Cents, Cents, Cents]:
     """Gross payments, the rent, and load's charges net of the transfer rights fund."""
     totals = by_code(result)
     load = totals[codes.LOAD_CHARGE.name] + totals[codes.CTR_FUND.name]

@@ -20,7 +20,7 @@ from fca.rules.offers import Place
 from fca.rules.tally import Tally
 from fca.samples import sample_auction
 from fca.tables import read_auction
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 
 
 def surplus(margin: Margin, cleared: Mapping[Place, int]) -> Fraction:

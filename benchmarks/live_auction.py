@@ -25,7 +25,7 @@ from benchmarks import uploading
 from benchmarks.site import ROOT, Site, running_site
 from fca.samples import sample_auction
 from fca.tables import case_files
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.resources import Resource
 from market.units import mw_text, price, price_text
 

@@ -19,9 +19,9 @@ from market.tables.cells import typed_cells
 from market.units import mw, price
 from registry import audit
 from registry.accounts.operations import create_user, issue_token
+from registry.loaders.capacity import open_period, store_qualified
+from registry.loaders.ledger import write_lines
 from registry.models import Participant, Role
-from registry.stored.capacity import open_period, store_qualified
-from registry.stored.ledger import write_lines
 
 RESOURCES, PARTICIPANTS = 1_500, 100
 

@@ -15,7 +15,7 @@ from benchmarks.processes import Run, run
 
 OURS = """
 import json, sys
-from dasi.present.pglib import solution_record
+from dasi.output.pglib import solution_record
 from dasi.rules.pglib.solve import solve
 from dasi.tables.pglib import read_instance
 from market.faults import Refusal

@@ -1,7 +1,7 @@
 """A submittal window, out of the database. Trades go in only through their parties."""
 
+from bilaterals.loaders.trades import window_files
 from bilaterals.models import Window
-from bilaterals.stored.trades import window_files
 from bilaterals.tables import TABLES
 from bilaterals.verification import bilateral_findings
 from market.faults import Refusal

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _review(case: Case, progress: Stages) -> Output:
-    from bilaterals.present import records, terminal
+    from bilaterals.output import records, terminal
     from bilaterals.rules.review import review_bilaterals
 
     review = review_bilaterals(window_from(case))

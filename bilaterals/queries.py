@@ -8,12 +8,12 @@ from django.db.models import Case, F, Q, QuerySet, Sum, Value, When
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from bilaterals.loaders.trades import review_of, terms_of, window_files
+from bilaterals.loaders.validation import VALIDATORS
+from bilaterals.loaders.validation.placing import Placed
 from bilaterals.models import Event, Status, Trade, Window
-from bilaterals.present.privacy import as_seen, own_resources
+from bilaterals.output.privacy import as_seen, own_resources
 from bilaterals.rules.review import Review
-from bilaterals.stored.trades import review_of, terms_of, window_files
-from bilaterals.stored.vetting import VETTERS
-from bilaterals.stored.vetting.placing import Placed
 from bilaterals.tables.terms import Kind, Terms
 from market.calendar import operating_day, period_label
 from market.corrections import initial_deadline
@@ -107,10 +107,10 @@ def check_trade(user: User, kind: Kind, terms: Terms, now: datetime) -> list[Bre
     """The limits that it would break on the asker's side. The other side is not looked at."""
     require(user, *PARTICIPANT_ROLES)
     with audit.snapshot():
-        placed: Placed = VETTERS[kind].place(terms, now)
+        placed: Placed = VALIDATORS[kind].place(terms, now)
         if user.participant_id not in (placed.transferring_id, placed.acquiring_id):
             raise Refusal([Fault("you must be one of the two parties", column="transferring")])
-        breaches: list[Breach] = VETTERS[kind].breaches(terms, placed, now)
+        breaches: list[Breach] = VALIDATORS[kind].breaches(terms, placed, now)
     own = {"", *own_resources(user.participant_id, placed.source, placed.sink)}
     return [each for each in breaches if each.resource in own]
 

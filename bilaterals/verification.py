@@ -5,15 +5,16 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from bilaterals.loaders.revisions import in_force, term_of
+from bilaterals.loaders.trades import ledger_lines, review_of, terms_of
 from bilaterals.models import CommittedReview, Event, Status, Trade
-from bilaterals.stored.revisions import in_force, term_of
-from bilaterals.stored.trades import ledger_lines, review_of, terms_of
 from bilaterals.tables.terms import Kind
 from market.calendar import HOUR
 from market.faults import Refusal
 from market.positions.holders import Source
 from market.units import show_mw
 from registry import audit
+from registry.loaders.ledger import ledger_faults
 from registry.models import (
     AuditEntry,
     LoadTransfer,
@@ -21,7 +22,6 @@ from registry.models import (
     SupplementalAssignment,
     SupplementalDesignation,
 )
-from registry.stored.ledger import ledger_faults
 from registry.verification import Change, Finding, replay_findings
 
 

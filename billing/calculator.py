@@ -13,8 +13,8 @@ from market.units import Cents
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from billing.loaders.blocks import StoredLine
     from billing.queries.statements import Statement
-    from billing.stored.blocks import StoredLine
     from market.iso_files.mis import Report
 
 
@@ -80,7 +80,7 @@ class Calculator:
     daily: Collection[str] = ()
     """The codes whose lines are for a whole day. They are stored under its first hour."""
     mis_report: "Callable[[Statement], Report] | None" = None
-    """In place of `billing.present.report.statement_report`."""
+    """In place of `billing.output.report.statement_report`."""
     by_day: ByDay | None = None
     restate: Callable[[Inputs], Inputs] | None = None
     """Mends the inputs of an earlier release's run, where that release derived them wrongly."""

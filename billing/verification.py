@@ -7,10 +7,10 @@ from hashlib import sha256
 
 from django.db.models import F, Max, Sum
 
+from billing.loaders.replay import replay, stored_lines
+from billing.loaders.runs import blocks_digest, run_digest, totals_by_code
 from billing.models import InputFile, Invoice, InvoiceItem, Issue, Replay, Run
 from billing.rules import difference
-from billing.stored.replay import replay, stored_lines
-from billing.stored.runs import blocks_digest, run_digest, totals_by_code
 from registry.verification import Finding, replay_findings
 
 

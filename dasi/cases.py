@@ -4,8 +4,8 @@ from datetime import date
 
 from django.utils import timezone
 
+from dasi.loaders.cases import case_files, current_runs
 from dasi.models import MarketDay
-from dasi.stored.cases import case_files, current_runs
 from dasi.tables.declarations import TABLES
 from dasi.verification import day_ahead_findings
 from market.faults import Refusal

@@ -22,7 +22,7 @@ _SECONDS, _LIBRARY_GAP = 600.0, 0.01
 def _clear(
     case: Case, progress: Stages, *, gap: float | None = None, time_limit: float = _SECONDS
 ) -> Output:
-    from dasi.present import plots, published, records, terminal
+    from dasi.output import plots, published, records, terminal
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
     from dasi.tables.reading import day_ahead_from
@@ -41,7 +41,7 @@ def _clear(
 def _solve_pglib(
     path: Path, *, gap: float | None = None, time_limit: float = _SECONDS
 ) -> tuple[dict[str, Any], str]:
-    from dasi.present.pglib import solution_record
+    from dasi.output.pglib import solution_record
     from dasi.rules.pglib.solve import solve
     from dasi.tables.pglib import read_instance
 
@@ -98,7 +98,7 @@ def _fit(
 ) -> Output:
     from threadpoolctl import threadpool_limits
 
-    from dasi.present.strikes import fit_record, result_files, show_fit
+    from dasi.output.strikes import fit_record, result_files, show_fit
     from dasi.rules.strikes.fitting import fit_strikes
 
     # Threads slow such small products, and reorder their sums.

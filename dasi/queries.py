@@ -11,18 +11,18 @@ from django.db.models import Max, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
+from dasi.loaders.cases import current_runs, latest_parts, own_scope
 from dasi.models import MarketDay, Outcome, Part, Receipt, Run
 from dasi.rules.products import PRICE_NAMES, Product
-from dasi.stored.cases import current_runs, latest_parts, own_scope
 from dasi.tables.held import BIDS, HELD, RESERVED, Key
 from market.grid.tables import GRID_KEYS
 from market.grid.terms import MWH_PLACES, AssetKind
 from market.units import fixed_text, to_fixed
 from registry.access import require
+from registry.loaders.leads import assets_led_by
 from registry.models import Asset, User
 from registry.models.people import ISO_ROLES
 from registry.pages.receipts import Replaced, replacements
-from registry.stored.leads import assets_led_by
 
 Record = dict[str, Any]
 _PUBLIC = ("hour_start", "lmp", "components", *PRICE_NAMES, "requirements", "shortages")

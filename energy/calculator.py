@@ -5,27 +5,27 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part
+from billing.loaders.inputs import held_rows
+from billing.loaders.runs import inputs_of, issued_runs
 from billing.models import Run
-from billing.stored.inputs import held_rows
-from billing.stored.runs import inputs_of, issued_runs
+from energy.loaders import MARKET
+from energy.loaders.ancillary import revenue_versions
+from energy.loaders.cases import case_of, settled_day
+from energy.loaders.series import history_versions, next_day_versions, stored_series, versions
+from energy.loaders.tables import HELD, STANDING
 from energy.rules.codes import CODES, FUNDS
 from energy.rules.ncpc.codes import DAILY
-from energy.stored import MARKET
-from energy.stored.ancillary import revenue_versions
-from energy.stored.cases import case_of, settled_day
-from energy.stored.series import history_versions, next_day_versions, stored_series, versions
-from energy.stored.tables import HELD, STANDING
 from market import rulebook
 from market.calendar import DAY, add_months, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.parameters.ncpc import HISTORY_DAYS
 from market.tables import table_text
-from registry.stored.grid import grid_rows
-from registry.stored.offers import unit_versions
+from registry.loaders.grid import grid_rows
+from registry.loaders.offers import unit_versions
 
 if TYPE_CHECKING:
+    from billing.loaders.blocks import StoredLine
     from billing.queries.statements import Statement
-    from billing.stored.blocks import StoredLine
 
 
 REPORTS = {"day-ahead": "Day-ahead", "real-time": "Real-time"}
@@ -82,14 +82,14 @@ def parts(inputs: Inputs) -> Sequence[str]:
 
 
 def settle_part(inputs: Inputs, name: str) -> Part:
-    from energy.present.lines import day_lines
+    from energy.output.lines import day_lines
 
     settled = settled_day(inputs, date.fromisoformat(name))
     return Part(day_lines(settled), settled.memo)
 
 
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
-    from energy.present.summary import year_files
+    from energy.output.summary import year_files
     from energy.rules.settle import close
     from market.columns import lines_table
 

@@ -1,10 +1,10 @@
 """Energy settlement's inputs, into the database, and a month's case back."""
 
-from billing.stored.cases import month_inputs
+from billing.loaders.cases import month_inputs
 from energy.calculator import ENERGY
+from energy.loaders import MARKET
+from energy.loaders.exporting import case_files
 from energy.operations.loading import UPLOADED, load_inputs, unit_of
-from energy.stored import MARKET
-from energy.stored.exporting import case_files
 from market.tables import Case
 from registry.cases import Export, OnServer, Report
 

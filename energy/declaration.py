@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def _settle(case: Case, progress: Stages) -> Output:
-    from energy.present import records, summary, terminal
+    from energy.output import records, summary, terminal
     from energy.rules.settle import settle_energy
     from energy.tables.reading import energy_from
 

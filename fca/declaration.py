@@ -15,13 +15,13 @@ if TYPE_CHECKING:
 
 
 def _clear(case: Case, progress: Stages, *, accept_unproved: bool = False) -> Output:
-    from fca.present import plots, records, terminal
+    from fca.output import plots, records, terminal
     from fca.rules.auction import clear_auction
 
     result = clear_auction(auction_from(case), accept_unproved=accept_unproved)
 
     def report(name: str) -> str:
-        from fca.present.report import report_page
+        from fca.output.report import report_page
 
         return report_page(result, name, Provenance(result.auction.settings.rules))
 
@@ -69,8 +69,8 @@ AUCTION = Market(
 
 
 def _reconfigure(case: Case, progress: Stages) -> Output:
-    from fca.present.reconfiguration import result_files, result_record
-    from fca.present.reconfiguration_terminal import show_result
+    from fca.output.reconfiguration import result_files, result_record
+    from fca.output.reconfiguration_terminal import show_result
     from fca.rules.reconfiguration.auction import clear_reconfiguration
 
     result = clear_reconfiguration(reconfiguration.reconfiguration_from(case))

@@ -6,7 +6,7 @@ from random import Random
 from fca.rules.reconfiguration.inputs import IsoStep, Side, Step
 from fca.tables import case_files
 from fca.tables.reconfiguration import bid_files
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.positions import tables as standing
 from market.positions.holders import Source
 from market.samples import POOL, SETTINGS, sample_auction

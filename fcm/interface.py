@@ -89,7 +89,7 @@ def sample(kind: str, *, scale: int = 1, seed: int = 1, **options: Any) -> Frame
 
 def compare(before: GivenCase, after: GivenCase) -> Result:
     """Clear two auctions, and return what changed in prices, awards and cost."""
-    from fca.present import comparison, terminal
+    from fca.output import comparison, terminal
     from fca.rules.auction import clear_auction
     from fca.tables import auction_from
 

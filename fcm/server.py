@@ -19,8 +19,8 @@ from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
+from fca.loaders.live import Live
 from fca.models import Auction
-from fca.stored.live import Live
 from fcm.celery import start_embedded
 from fcm.receiving import Receiver
 from fcm.tidying import remove_old_files

@@ -4,8 +4,8 @@ from dataclasses import replace
 from random import Random
 
 from market.areas import Area, AreaKind, Areas
-from market.opening.demand import DemandCurve
-from market.opening.inputs import Auction, Settings
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Auction, Settings
 from market.resources import Bid, BidKind, Resource, ResourceType, Status
 from market.units import Kilowatts, Price, mw, price
 

@@ -2,10 +2,10 @@
 
 from market.calendar import period_label
 from market.tables import Case
+from qualification.loaders.assembly import Assembled, assemble
 from qualification.models import Qualification
 from qualification.operations.periods import load_tables
 from qualification.queries.filings import qualifications
-from qualification.stored.assembly import Assembled, assemble
 from qualification.tables import TABLES
 from qualification.tables.merging import UPLOADED
 from qualification.tables.records import HOURLY_OUTPUT

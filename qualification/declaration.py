@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _qualify(case: Case, progress: Stages) -> Output:
-    from qualification.present import files, records, terminal
+    from qualification.output import files, records, terminal
     from qualification.rules.qualify import qualify
 
     inputs = qualification_from(case)

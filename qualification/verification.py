@@ -8,11 +8,13 @@ from typing import Any
 
 from django.apps import apps
 
+from market.auction_inputs.tables.declarations import BIDS, RESOURCE_COLUMNS, RESOURCES
+from market.auction_inputs.tables.reading import checked
 from market.faults import Refusal
-from market.opening.tables.declarations import BIDS, RESOURCE_COLUMNS, RESOURCES
-from market.opening.tables.reading import checked
 from market.resources import Bid, Resource, by_resource
 from market.tables.cells import write_cells
+from qualification.loaders.assembly import Assembled
+from qualification.loaders.seals import SEALED, capacity_digest
 from qualification.models import (
     Attachment,
     Deposit,
@@ -24,13 +26,11 @@ from qualification.models import (
     TableVersion,
 )
 from qualification.operations.history import determination_digest, revision_digest
-from qualification.present.records import result_record
+from qualification.output.records import result_record
 from qualification.rules.qualify import qualify
-from qualification.stored.assembly import Assembled
-from qualification.stored.seals import SEALED, capacity_digest
 from registry import audit
+from registry.loaders.capacity import load_qualified
 from registry.models import AuditEntry
-from registry.stored.capacity import load_qualified
 from registry.verification import Finding, record_changes, replay_findings
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from django.conf import settings
 from django.db import Error, connection, transaction
 
-from registry.downtime import Dispensable
+from registry.downtime import OptionalRedis
 from registry.models import Attempt
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 MOST_ATTEMPTS = 5
 GIVEN_UP = f"It was interrupted {MOST_ATTEMPTS} times without getting further."
-BROKER = Dispensable("The broker is down, so tasks wait for their sweep")
+BROKER = OptionalRedis("The broker is down, so tasks wait for their sweep")
 
 
 def queue_on_commit(task: "Task[..., Any]", *arguments: object) -> None:
@@ -32,7 +32,7 @@ def queue_on_commit(task: "Task[..., Any]", *arguments: object) -> None:
 
 
 @contextmanager
-def turn(work: str) -> Iterator[bool]:
+def lease(work: str) -> Iterator[bool]:
     """Whether no one else is at this work. It never waits, and a turn ends with its process."""
     key = int.from_bytes(sha256(work.encode()).digest()[:8], signed=True)
     with _file_lock(key) if connection.vendor == "sqlite" else _advisory_lock(key) as mine:
@@ -45,7 +45,7 @@ def attempt(work: str) -> Iterator[int]:
 
     So work that kills its worker can be given up, while work that is slow or queued never is.
     """
-    with turn(work) as mine:
+    with lease(work) as mine:
         if not mine:
             yield 0
             return

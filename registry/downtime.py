@@ -40,7 +40,7 @@ def failure_page(request: HttpRequest) -> HttpResponse:
     )
 
 
-class Dispensable:
+class OptionalRedis:
     """A use of Redis that a request can do without.
 
     After a failure it is left alone for a while. Otherwise a Redis that hangs would cost every bid

@@ -18,7 +18,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from registry.accounts.links import set_password_link
-from registry.background import queue_on_commit, turn
+from registry.background import lease, queue_on_commit
 from registry.models import Mail, Notice, User
 
 RETRY_INTERVAL = timedelta(minutes=10)
@@ -73,7 +73,7 @@ def send_waiting() -> None:
     )
     if not due.exists():
         return
-    with turn("mail") as mine:
+    with lease("mail") as mine:
         if not mine:
             return
         server, stop = get_connection(), time.monotonic() + SECONDS_A_RUN

@@ -10,6 +10,8 @@ from market.faults import Conflict
 from market.positions.holders import SUMMER_MONTHS
 from market.units import Kilowatts
 from registry.access import require
+from registry.loaders.history import latest
+from registry.loaders.positions import load_positions
 from registry.models import (
     Assurance,
     AuditEntry,
@@ -22,8 +24,6 @@ from registry.models import (
     User,
 )
 from registry.models.people import ISO_ROLES
-from registry.stored.history import latest
-from registry.stored.positions import load_positions
 
 
 class MonthPosition(NamedTuple):

@@ -13,9 +13,9 @@ from django.core.cache.backends.locmem import LocMemCache
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from registry.downtime import Dispensable
+from registry.downtime import OptionalRedis
 
-_SHARED = Dispensable("The cache is down, so each process keeps its own rate limits")
+_SHARED = OptionalRedis("The cache is down, so each process keeps its own rate limits")
 _OWN = LocMemCache("", {"OPTIONS": {"MAX_ENTRIES": 50_000}})
 
 

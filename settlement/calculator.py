@@ -5,25 +5,25 @@ from datetime import date
 from typing import Any
 
 from billing.calculator import Calculator, Inputs, Outcome
+from billing.loaders.inputs import Rows
+from billing.loaders.runs import issued_runs
 from billing.models import InputVersion, Run
-from billing.stored.inputs import Rows
-from billing.stored.runs import issued_runs
 from market import rulebook
 from market.calendar import HOUR, add_months, day_bounds, operating_day, period_of, period_start
 from market.faults import Fault, Refusal
 from market.parameters.settlement import EVENT_GAP_MINUTES
 from market.resources import ResourceType
 from market.tables import Table, read_stored, series_bytes, table_text
-from registry.stored.series import load_series
-from settlement.present.records import carried_files, summary_record
+from registry.loaders.series import load_series
+from settlement.loaders.held import BY_NAME, CARRIED, MARKET, SERIES
+from settlement.loaders.months import month_edition, month_rows
+from settlement.loaders.other_months import add_earlier_obligations, add_next_payments
+from settlement.loaders.registered import has_ledger, registered_rows
+from settlement.output.records import carried_files, summary_record
 from settlement.rules.codes import CODES, FUNDS
 from settlement.rules.events import MINUTE
 from settlement.rules.rent import MONTHS_AVERAGED, RULE
 from settlement.rules.settle import settle_capacity
-from settlement.stored.held import BY_NAME, CARRIED, MARKET, SERIES
-from settlement.stored.months import month_edition, month_rows
-from settlement.stored.other_months import add_earlier_obligations, add_next_payments
-from settlement.stored.registered import has_ledger, registered_rows
 from settlement.tables import TABLES, capacity_from, supply
 
 _REQUIRED = ("zones", "resources", "obligations", "peak_contributions")

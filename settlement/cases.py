@@ -1,11 +1,11 @@
 """Capacity settlement's inputs, into the database, and a month's case back."""
 
-from billing.stored.cases import month_inputs
+from billing.loaders.cases import month_inputs
 from market.tables import Case
 from registry.cases import Export, OnServer, Report, with_every_table
 from settlement.calculator import CAPACITY
+from settlement.loaders.held import MARKET, SERIES
 from settlement.operations import UPLOADED, load_inputs
-from settlement.stored.held import MARKET, SERIES
 from settlement.tables import TABLES
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _settle(case: Case, progress: Stages) -> Output:
-    from settlement.present import records, terminal
+    from settlement.output import records, terminal
     from settlement.rules.settle import settle_capacity
 
     result = settle_capacity(capacity_from(case))

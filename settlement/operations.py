@@ -5,8 +5,8 @@ from datetime import date
 
 from django.db import transaction
 
+from billing.loaders.inputs import Held, Rows
 from billing.operations.storing import Loaded, by_month, store_tables
-from billing.stored.inputs import Held, Rows
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault, Refusal
 from market.rulebook import CAPACITY
@@ -15,12 +15,12 @@ from market.tables.editions import read_edition
 from market.tables.partial import alone, filled_in
 from registry import audit
 from registry.access import require
+from registry.loaders.participants import register_participants
+from registry.loaders.series import store_series
 from registry.models import Role, User
-from registry.stored.participants import register_participants
-from registry.stored.series import store_series
-from settlement.stored.held import BY_NAME, CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
-from settlement.stored.months import month_rows
-from settlement.stored.registered import has_ledger
+from settlement.loaders.held import BY_NAME, CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
+from settlement.loaders.months import month_rows
+from settlement.loaders.registered import has_ledger
 from settlement.tables import TABLES
 from settlement.tables.checks import check_case
 from settlement.tables.reading import case_months, suppliers

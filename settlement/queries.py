@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from django.db.models import Count, Max, Min
 
+from billing.loaders.inputs import current_versions
+from billing.loaders.runs import issued_runs
 from billing.models import InputVersion
-from billing.stored.inputs import current_versions
-from billing.stored.runs import issued_runs
 from market.calendar import add_months
 from market.tables import Settings, Table
 from registry.access import require
 from registry.models import AuditEntry, IntervalDay, User
 from registry.models.people import ISO_ROLES
+from settlement.loaders.held import CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
+from settlement.loaders.registered import has_ledger
 from settlement.rules.rent import MONTHS_AVERAGED
-from settlement.stored.held import CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
-from settlement.stored.registered import has_ledger
 from settlement.tables import TABLES, supply
 
 

@@ -53,10 +53,10 @@ def day_ahead(case: Path) -> dict[str, float]:
     """The rest of a run. Its commitment is given, so that it can be timed where a search fails."""
     from highspy import Highs
 
-    from dasi.present.records import result_record
+    from dasi.output.records import result_record
     from dasi.rules.checker import check
     from dasi.rules.clearing import Bounds, clear_once
-    from dasi.rules.market import Result
+    from dasi.rules.market import DayAheadResult
     from dasi.rules.mitigation import conduct_tests
     from dasi.rules.search import Found
     from dasi.rules.withholding import screen
@@ -83,7 +83,7 @@ def day_ahead(case: Path) -> dict[str, float]:
         clearing, _ = clear_once(offers, Bounds())
     cleared = process_time()
     check(offers, clearing)
-    result = Result(offers, clearing, conduct_tests(offers), {}, 1, screen(offers))
+    result = DayAheadResult(offers, clearing, conduct_tests(offers), {}, 1, screen(offers))
     json.dumps(result_record(result))
     return {
         "Day-ahead: reading": read - start,

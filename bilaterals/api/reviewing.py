@@ -10,10 +10,10 @@ from bilaterals.api.terms import placed
 from bilaterals.api.windows import REVIEWER, WindowSerializer
 from bilaterals.models import Status, Trade, Window
 from bilaterals.operations import reviewing
-from bilaterals.present.records import approval
+from bilaterals.output.records import approval
 from bilaterals.rules.review import Method, Review
 from registry.api.endpoints import Call, Endpoint, shows, writes
-from registry.api.fields import Answer, Body, Keyword, Megawatts, Words
+from registry.api.fields import Answer, Body, BoundedText, Keyword, Megawatts
 from registry.guards import LONGEST_TEXT
 from registry.models.people import ISO_ROLES
 
@@ -53,13 +53,13 @@ class WindowReviewSerializer(WindowOutcomeSerializer):
 class CommitReviewSerializer(Body):
     """The preview that was seen."""
 
-    digest = Words(64)
+    digest = BoundedText(64)
 
 
 class LocalNeedSerializer(Body):
     """Why the trade must be rejected. Both parties read it once the review is committed."""
 
-    need = Words(LONGEST_TEXT, allow_blank=True, help_text="Blank takes it back.")
+    need = BoundedText(LONGEST_TEXT, allow_blank=True, help_text="Blank takes it back.")
 
 
 class Preview(Endpoint):

@@ -12,7 +12,7 @@ from bilaterals.models import Status, Trade
 from bilaterals.operations import trading
 from bilaterals.tables.terms import Kind
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Body, Whole
+from registry.api.fields import Body, BoundedInteger
 from registry.api.pagination import by_flag, by_keyword, by_name, by_name_in, by_number
 from registry.api.tables import any_of, row_body
 from registry.models.people import BIDDING_ROLES
@@ -24,7 +24,7 @@ _ANY_TERMS = any_of("All the terms, as for submitting that kind.", [kind.table f
 class TradeVersionSerializer(Body):
     """The version that you have read. If the terms have changed since, nothing is done."""
 
-    version = Whole()
+    version = BoundedInteger()
 
 
 class AmendTradeSerializer(TradeVersionSerializer):

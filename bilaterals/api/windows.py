@@ -13,7 +13,7 @@ from bilaterals.operations import windows
 from market.calendar import FIRST_PERIOD
 from market.positions.tables import ANNUAL
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Body, Keyword, NamesRules, Time, Whole
+from registry.api.fields import Body, BoundedInteger, Keyword, NamesRules, Time
 from registry.api.pagination import by_number
 from registry.api.tables import AnnualOrMonth
 from registry.models import Role
@@ -45,7 +45,7 @@ class WindowSerializer(NamesRules):
 class AnnounceWindowSerializer(Body):
     """A window, which must close by the start of its term."""
 
-    period = Whole(FIRST_PERIOD, 2200)
+    period = BoundedInteger(FIRST_PERIOD, 2200)
     term = AnnualOrMonth()
     opens_at = Time()
     closes_at = Time()

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
+from bilaterals.loaders.revisions import in_force, runs, term_of
+from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.operations.events import log
-from bilaterals.stored.revisions import in_force, runs, term_of
-from bilaterals.stored.trades import stored_reasons, terms_of
 from bilaterals.tables.terms import Kind
 from market.positions.limits import Breach
 from registry.models import (

@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
+from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
+from bilaterals.loaders.validation.placing import refuse
+from bilaterals.loaders.validation.supplemental import (
+    assignments,
+    designated,
+    month_positions,
+    unit_of,
+)
 from bilaterals.rules.deadlines import designation_deadline
 from bilaterals.rules.supplemental import designated_days, designation_faults, removal_faults
-from bilaterals.stored.holds import confirmed_trades, unreviewed_windows
-from bilaterals.stored.vetting.placing import refuse
-from bilaterals.stored.vetting.supplemental import assignments, designated, month_positions, unit_of
 from bilaterals.tables.terms import Terms
 from market.calendar import days_from, next_month, show_time
 from market.faults import Conflict, Fault, Refusal

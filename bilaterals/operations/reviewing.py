@@ -5,23 +5,23 @@ from datetime import datetime
 
 from django.db.models import Q
 
+from bilaterals.loaders.holds import unreviewed_windows
+from bilaterals.loaders.precedence import check_precedence
+from bilaterals.loaders.trades import ledger_lines, review_of, stored_reasons, window_files
 from bilaterals.models import CommittedReview, Status, Trade, Window
 from bilaterals.operations.events import publish
 from bilaterals.operations.windows import expire_trades
-from bilaterals.present.records import approval
+from bilaterals.output.records import approval
 from bilaterals.rules.review import Review
-from bilaterals.stored.holds import unreviewed_windows
-from bilaterals.stored.precedence import check_precedence
-from bilaterals.stored.trades import ledger_lines, review_of, stored_reasons, window_files
 from market.calendar import show_time
 from market.faults import Conflict
 from market.rulebook import Provenance
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.ledger import write_lines
 from registry.models import AuditEntry, Role, User
 from registry.notices import Draft, notify
-from registry.stored.ledger import write_lines
 
 
 def record_local_need(*, actor: User | None, trade_id: int, need: str) -> Trade:

@@ -8,13 +8,13 @@ from datetime import datetime, timedelta
 from django.core.exceptions import PermissionDenied
 from django.db.models import Max
 
+from bilaterals.loaders.trades import stored_reasons, terms_of
+from bilaterals.loaders.validation import VALIDATORS
+from bilaterals.loaders.validation.placing import Placed, revised_by
 from bilaterals.models import Status, Trade
 from bilaterals.operations.approving import approve
 from bilaterals.operations.events import log
-from bilaterals.present.privacy import as_seen, own_resources
-from bilaterals.stored.trades import stored_reasons, terms_of
-from bilaterals.stored.vetting import VETTERS
-from bilaterals.stored.vetting.placing import Placed, revised_by
+from bilaterals.output.privacy import as_seen, own_resources
 from bilaterals.tables.terms import Kind, Terms
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
@@ -87,7 +87,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
             trade = _read(actor, trade_id)
         _check_state(now, trade, version, Status.PENDING)
         _check_other_party(actor, trade)
-        window, terms, vetter = trade.window, terms_of(trade), VETTERS[trade.kind]
+        window, terms, validator = trade.window, terms_of(trade), VALIDATORS[trade.kind]
         if window and now < window.opens_at:
             raise Conflict(f"It is too early: the window opens at {show_time(window.opens_at)}.")
         placed = Placed(
@@ -99,7 +99,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
             trade.sink,
         )
         old = revised_by(Kind(trade.kind), terms, placed, now)
-        if breaches := vetter.breaches(terms, placed, now):
+        if breaches := validator.breaches(terms, placed, now):
             own = own_resources(actor.participant_id, trade.source, trade.sink)
             raise Conflict(_faults(as_seen(breaches, own)))
 
@@ -170,8 +170,8 @@ def _end(now: datetime, actor: User, trade: Trade, status: Status) -> Trade:
 
 
 def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str) -> Trade:
-    kind, vetter, me = Kind(trade.kind), VETTERS[trade.kind], actor.participant_id
-    placed: Placed = vetter.place(terms, now)
+    kind, validator, me = Kind(trade.kind), VALIDATORS[trade.kind], actor.participant_id
+    placed: Placed = validator.place(terms, now)
     parties = sorted({placed.transferring_id, placed.acquiring_id})
     if kind is Kind.SUPPLEMENTAL and placed.transferring_id != me:
         message = "only the supplemental resource's participant may propose this"
@@ -186,7 +186,7 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str
 
     # One that comes before its window is checked when it is confirmed (III.13.5.1.1.3(a)).
     early = placed.window and now < placed.window.opens_at
-    breaches: list[Breach] = [] if early else vetter.breaches(terms, placed, now)
+    breaches: list[Breach] = [] if early else validator.breaches(terms, placed, now)
     own = {"", *own_resources(me, placed.source, placed.sink)}
     if mine := [each for each in breaches if each.resource in own]:
         raise Refusal(_faults(mine))

@@ -11,9 +11,9 @@ from market.calendar import day_bounds, period_label, period_of, period_start, s
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit
 from registry.access import require
+from registry.loaders.positions import load_positions
 from registry.models import Participant, Role, User
 from registry.notices import Draft, notify
-from registry.stored.positions import load_positions
 
 
 def announce_window(

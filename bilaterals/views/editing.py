@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from bilaterals import queries
+from bilaterals.loaders.revisions import in_force, narrowed
+from bilaterals.loaders.trades import terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.operations import trading
-from bilaterals.stored.revisions import in_force, narrowed
-from bilaterals.stored.trades import terms_of
 from bilaterals.tables.terms import Kind, Terms
 from bilaterals.views.shared import form_of, posted_version
 from market.faults import Conflict

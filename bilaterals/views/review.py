@@ -7,12 +7,12 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from bilaterals import queries
+from bilaterals.loaders.trades import window_files
 from bilaterals.models import Window
 from bilaterals.operations.reviewing import commit_review, record_local_need
-from bilaterals.present.charts import headroom_charts
+from bilaterals.output.charts import headroom_charts
 from bilaterals.rules.adequacy import Step
 from bilaterals.rules.review import Pass
-from bilaterals.stored.trades import window_files
 from bilaterals.views.shared import faults_as_messages, form_of, require_tick
 from market.faults import Fault, Refusal
 from market.tables import Column, Integer, Table, Text

@@ -12,10 +12,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from bilaterals import queries
+from bilaterals.loaders.revisions import in_force, narrowed
+from bilaterals.loaders.trades import terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.operations import trading
-from bilaterals.stored.revisions import in_force, narrowed
-from bilaterals.stored.trades import terms_of
 from bilaterals.tables.terms import Kind
 from bilaterals.views.shared import faults_as_messages, posted_version
 from market.calendar import operating_day, period_label, period_of, show_time

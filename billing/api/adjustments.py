@@ -10,7 +10,7 @@ from billing.operations import adjusting
 from billing.queries.bills import requests_for
 from billing.rules import Ground
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Flag, Keyword, Megawatts, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Flag, Keyword, Megawatts, Time
 from registry.api.pagination import by_keyword, by_month, by_name
 from registry.api.tables import CalendarMonth
 from registry.guards import LONGEST_TEXT
@@ -44,7 +44,7 @@ class NewAdjustmentSerializer(MarketMonthSerializer):
     """What is wrong with a month that has been billed."""
 
     ground = Keyword(Ground)
-    description = Words(LONGEST_TEXT)
+    description = BoundedText(LONGEST_TEXT)
     error_mw = Megawatts(
         required=False,
         allow_null=True,
@@ -57,7 +57,7 @@ class AdjustmentDecisionSerializer(Body):
     """The participant reads the reason."""
 
     granted = Flag()
-    reason = Words(LONGEST_TEXT)
+    reason = BoundedText(LONGEST_TEXT)
 
 
 class Requests(Endpoint):

@@ -1,7 +1,7 @@
 """A statement's files, which are sent as they are written."""
 
-from billing.present.downloads import statement_file
-from billing.present.summaries import summaries_archive, summary_file
+from billing.output.downloads import statement_file
+from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.statements import statement_for
 from registry.api.endpoints import Call, Endpoint, downloads
 from registry.pages.downloads import Document

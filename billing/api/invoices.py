@@ -13,7 +13,7 @@ from billing.queries.bills import invoices_for
 from billing.queries.runs import runs_for
 from market.faults import Fault, Refusal
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Flag, Items, Money, Time, Whole, Words
+from registry.api.fields import Answer, Body, BoundedInteger, BoundedText, Flag, Items, Money, Time
 from registry.api.pagination import by_name
 from registry.api.tables import CalendarMonth
 from registry.guards import LONGEST_TEXT
@@ -51,8 +51,8 @@ class InvoiceDetailSerializer(InvoiceSerializer):
 class IssueRunsSerializer(Body):
     """The latest run of each month that is to be billed."""
 
-    runs = Items(Whole(), MOST_RUNS, allow_empty=False)
-    reason = Words(
+    runs = Items(BoundedInteger(), MOST_RUNS, allow_empty=False)
+    reason = BoundedText(
         LONGEST_TEXT,
         required=False,
         allow_blank=True,

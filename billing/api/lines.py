@@ -54,7 +54,7 @@ class LinePages:
         return len(self.lines)
 
     def __getitem__(self, span: slice) -> list[dict[str, Any]]:
-        from billing.stored.blocks import each_line
+        from billing.loaders.blocks import each_line
 
         calculator, page = calculators()[self.run.market], list(each_line(self.lines[span]))
         workings = inputs_of_lines(self.run, page)

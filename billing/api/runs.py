@@ -11,7 +11,7 @@ from billing.operations.running import request_run
 from billing.queries import staff
 from billing.queries.runs import jobs_for, run_for, runs_for
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Body, Words
+from registry.api.fields import Body, BoundedText
 from registry.api.pagination import by_flag, by_keyword, by_month, by_name
 from registry.api.tables import CalendarMonth
 from registry.models import Role
@@ -24,7 +24,7 @@ ANALYST = [Role.SETTLEMENT_ANALYST]
 class MarketMonthSerializer(Body):
     """A month of one market."""
 
-    market = Words(20, help_text="Such as `capacity`.")
+    market = BoundedText(20, help_text="Such as `capacity`.")
     month = CalendarMonth()
 
 

@@ -2,9 +2,9 @@
 
 from datetime import date
 
+from billing.loaders.runs import issued_runs
 from billing.models import AdjustmentRequest
 from billing.rules import Ground, eligibility_faults, request_deadline
-from billing.stored.runs import issued_runs
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import Kilowatts

@@ -6,11 +6,11 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
+from billing.loaders.changes import changed_names
+from billing.loaders.replay import corrections
+from billing.loaders.runs import issued_runs, stale_inputs, totals_by_code
 from billing.models import AdjustmentRequest, Invoice, InvoiceItem, Issue, Run
 from billing.rules import difference
-from billing.stored.changes import changed_names
-from billing.stored.replay import corrections
-from billing.stored.runs import issued_runs, stale_inputs, totals_by_code
 from market.calendar import day_bounds, next_month, show_time
 from market.corrections import correction_limit
 from market.faults import Conflict, Fault, Refusal

@@ -1,7 +1,7 @@
 """Finding, after an upgrade, the billed months that a corrected rule changes."""
 
+from billing.loaders.replay import Replayed, awaiting_replay, replay
 from billing.models import Replay
-from billing.stored.replay import Replayed, awaiting_replay, replay
 from market import VERSION
 from registry import audit, background
 

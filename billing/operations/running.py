@@ -15,9 +15,9 @@ from django.db.models import Max
 from django.utils import timezone
 
 from billing.calculator import Outcome, calculators
+from billing.loaders.runs import blocks_digest, inputs_of, run_digest
 from billing.models import Job, JobPart, LineBlock, Run, Total
 from billing.operations.storing import store_files
-from billing.stored.runs import blocks_digest, inputs_of, run_digest
 from market.faults import CheckFailed, Fault, Refusal
 from market.lines import check_balance
 from market.rulebook import Provenance
@@ -93,7 +93,7 @@ def run_now(*, actor: User | None, market: str, month: date) -> Run:
 
 
 @contextmanager
-def turn(job_id: int, part: str = "") -> Iterator[bool]:
+def lease(job_id: int, part: str = "") -> Iterator[bool]:
     """Whether a worker should take this step: a part, or else the job's next of its own."""
     step = part or f"after {JobPart.objects.filter(job=job_id).count()} parts"
     with background.attempt(f"job {job_id}, {step}") as number:
@@ -162,7 +162,7 @@ def _gather(job: Job) -> Job:
 def _packed(
     job: Job, name: str, lines: "pa.Table", memo: Mapping[str, Any]
 ) -> tuple[JobPart, dict[str, bytes]]:
-    from billing.stored.blocks import packed
+    from billing.loaders.blocks import packed
     from market.columns import totals_of
 
     blocks = dict(packed(lines))

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from billing.loaders.inputs import Held, Rows, digests_of
 from billing.models import InputFile, InputVersion
-from billing.stored.inputs import Held, Rows, digests_of
 from market.calendar import operating_day
 from market.faults import Fault
 from market.tables import table_text
+from registry.loaders.history import latest
 from registry.models import AuditEntry
-from registry.stored.history import latest
 
 
 class Loaded(NamedTuple):

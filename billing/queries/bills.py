@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
+from billing.loaders.runs import issued_runs
 from billing.models import AdjustmentRequest, Invoice
 from billing.rules import Ground, request_deadline
-from billing.stored.runs import issued_runs
 from registry.models import User
 
 

@@ -5,29 +5,29 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from billing.calculator import calculators
+from billing.loaders.runs import inputs_of
 from billing.models import LineBlock, Run
 from billing.queries.runs import replaced_by
-from billing.stored.runs import inputs_of
 from market.calendar import operating_day
 from registry.models import Participant, User
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from billing.stored.blocks import StoredLine
+    from billing.loaders.blocks import StoredLine
 
 
 def lines_for(
     user: User, run: Run, participant: Participant, code: str | None = None
 ) -> "pa.Table":
     """In order of code, subject and time."""
-    from billing.stored.blocks import unpacked
+    from billing.loaders.blocks import unpacked
 
     return unpacked(_blocks_for(user, run, participant), code)
 
 
 def changed_lines_for(user: User, run: Run, participant: Participant) -> Sequence[dict[str, Any]]:
-    from billing.stored.blocks import changed_lines, unpacked
+    from billing.loaders.blocks import changed_lines, unpacked
 
     previous = replaced_by(run)
     if previous is None or not (user.is_iso or hasattr(run, "issue")):

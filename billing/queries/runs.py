@@ -3,8 +3,8 @@
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
+from billing.loaders.runs import issued_runs
 from billing.models import Job, Run, Total
-from billing.stored.runs import issued_runs
 from registry.access import require
 from registry.models import User
 from registry.models.people import ISO_ROLES

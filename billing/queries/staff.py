@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Subquery, Sum
 
 from billing.calculator import calculators
+from billing.loaders.changes import Change, input_changes
+from billing.loaders.replay import corrections
+from billing.loaders.runs import stale_inputs, totals_by_code
 from billing.models import InputVersion, Issue, Job, Replay, Run
 from billing.queries.runs import jobs_for, replaced_by, runs_for, totals_for
 from billing.rules import Totals, difference
-from billing.stored.changes import Change, input_changes
-from billing.stored.replay import corrections
-from billing.stored.runs import stale_inputs, totals_by_code
 from market import VERSION
 from market.calendar import add_months, next_month
 from market.lines import Code

@@ -20,7 +20,7 @@ from registry.models import Participant, User
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from billing.stored.blocks import StoredLine
+    from billing.loaders.blocks import StoredLine
 
 Span = Literal["month", "day", "hour"]
 
@@ -84,6 +84,6 @@ def statement_for(user: User, run_id: int, participant_id: int) -> Statement:
 
 
 def numbered(lines: "pa.Table") -> Iterator[tuple[int, "StoredLine"]]:
-    from billing.stored.blocks import each_line
+    from billing.loaders.blocks import each_line
 
     return enumerate(each_line(lines), start=1)

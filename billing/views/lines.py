@@ -17,7 +17,7 @@ from registry.access import SignedIn
 from registry.pages.listing import page_of, searched
 
 if TYPE_CHECKING:
-    from billing.stored.blocks import StoredLine
+    from billing.loaders.blocks import StoredLine
 
 BY_THE_HOUR = {"subject": "By subject", "day": "By day", "line": "By hour"}
 BY_THE_DAY = {"subject": "By subject", "line": "By day"}
@@ -26,7 +26,7 @@ BY_THE_DAY = {"subject": "By subject", "line": "By day"}
 @require_safe
 def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> HttpResponse:
     """Hourly lines open from their subjects to one subject's days, and then to a day's hours."""
-    from billing.present import breakdown
+    from billing.output import breakdown
 
     found = statement_for(request.user, run_id, participant_id)
     charge, hourly = _code(found, code), found.calculator.hourly

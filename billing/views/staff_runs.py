@@ -9,11 +9,11 @@ from django.urls import NoReverseMatch, reverse
 from django.views.decorators.http import require_safe
 
 from billing.calculator import calculators
+from billing.loaders.changes import differing, in_brief
+from billing.loaders.runs import inputs_of
 from billing.models import Run
 from billing.queries import staff
 from billing.queries.runs import run_for
-from billing.stored.changes import differing, in_brief
-from billing.stored.runs import inputs_of
 from billing.views.shared import inputs_address
 from registry.access import SignedIn, for_roles
 from registry.models.people import ISO_ROLES

@@ -9,13 +9,13 @@ from django.shortcuts import render
 from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
-from billing.present.downloads import statement_file
-from billing.present.summaries import summaries_archive, summary_file
+from billing.loaders.changes import in_brief
+from billing.output.downloads import statement_file
+from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.bills import invoices_for
 from billing.queries.lines import changed_lines_for
 from billing.queries.runs import replaced_by, runs_for
 from billing.queries.statements import Span, Statement, statement_for
-from billing.stored.changes import in_brief
 from market.calendar import days_of_month, operating_day, show_hour
 from registry.access import SignedIn
 from registry.pages.forms import words

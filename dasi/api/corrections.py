@@ -12,7 +12,7 @@ from dasi.operations.notices import post_notice
 from dasi.operations.publishing import publish_correction
 from dasi.rules.finality import NoticeKind
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Keyword, Time, Whole, Words
+from registry.api.fields import Answer, Body, BoundedInteger, BoundedText, Keyword, Time
 from registry.api.tables import Day
 from registry.guards import LONGEST_TEXT
 
@@ -24,7 +24,7 @@ class PostResultNoticeSerializer(Body):
     """A notice, which every participant reads."""
 
     kind = Keyword(NoticeKind)
-    text = Words(LONGEST_TEXT)
+    text = BoundedText(LONGEST_TEXT)
     until = Day(required=False, help_text=_UNTIL)
 
 
@@ -40,9 +40,9 @@ class ResultNoticeSerializer(Answer):
 class CorrectDayAheadSerializer(Body):
     """The run that was reviewed, and the statement that every participant reads."""
 
-    run = Whole()
-    error = Words(LONGEST_TEXT, help_text="The nature of the error.")
-    method = Words(LONGEST_TEXT, help_text="How the results were corrected.")
+    run = BoundedInteger()
+    error = BoundedText(LONGEST_TEXT, help_text="The nature of the error.")
+    method = BoundedText(LONGEST_TEXT, help_text="How the results were corrected.")
 
 
 class DayAheadCorrectionSerializer(Answer):

@@ -16,11 +16,11 @@ from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.fields import (
     Answer,
     Body,
+    BoundedInteger,
     Exact,
     Keyword,
     NamesRules,
     Time,
-    Whole,
     decimal_schema,
 )
 from registry.api.tables import Day
@@ -67,7 +67,7 @@ class StartDayAheadRunSerializer(Body):
     """The bounds of the search."""
 
     gap = Gap(required=False, help_text="0.01 is 1%. By default 0.002, or 0 for a small day.")
-    seconds = Whole(1, running.MOST_SECONDS, required=False, help_text="For each pass.")
+    seconds = BoundedInteger(1, running.MOST_SECONDS, required=False, help_text="For each pass.")
 
 
 class DayAheadRunSerializer(Answer):
@@ -86,7 +86,7 @@ class DayAheadRunSerializer(Answer):
 class PublishDayAheadSerializer(Body):
     """The run that was reviewed."""
 
-    run = Whole()
+    run = BoundedInteger()
 
 
 class DayAheadResultSerializer(NamesRules):
@@ -157,7 +157,7 @@ class Runs(Endpoint):
         return running.start_run(actor=call.user, day=queries.day_named(day), **call.data)
 
 
-class Result(Endpoint):
+class ResultDetail(Endpoint):
     @shows("get_day_ahead_result", DayAheadResultSerializer, roles=ISO_ROLES)
     def get(self, call: Call, day: str) -> Any:
         """The latest run's whole result, with its explanations and mitigation tests."""

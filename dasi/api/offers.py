@@ -13,7 +13,7 @@ from dasi.tables.held import OFFERED, RESERVED
 from market.tables import Table
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, writes
 from registry.api.errors import fault_record, invalid
-from registry.api.fields import Answer, Body, Items, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Items, Time
 from registry.api.parsers import Upload
 from registry.api.schema import FaultSerializer
 from registry.api.tables import row_body
@@ -48,8 +48,8 @@ class DayAheadFilesSerializer(CaseFiles):
 class DayAheadWithdrawalSerializer(Body):
     """All of an asset's offers, or one bid."""
 
-    asset = Words(required=False)
-    bid = Words(required=False)
+    asset = BoundedText(required=False)
+    bid = BoundedText(required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if len(attrs) != 1:

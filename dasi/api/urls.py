@@ -10,7 +10,7 @@ urlpatterns = [
     path("<str:day>/withdrawals/", offers.Withdrawals.as_view(), name="api-day-ahead-withdrawals"),
     path("<str:day>/receipts/", offers.Receipts.as_view(), name="api-day-ahead-receipts"),
     path("<str:day>/runs/", days.Runs.as_view(), name="api-day-ahead-runs"),
-    path("<str:day>/result/", days.Result.as_view(), name="api-day-ahead-result"),
+    path("<str:day>/result/", days.ResultDetail.as_view(), name="api-day-ahead-result"),
     path("<str:day>/publication/", days.Publishing.as_view(), name="api-day-ahead-publication"),
     path("<str:day>/notices/", corrections.Notices.as_view(), name="api-day-ahead-notices"),
     path(

@@ -5,10 +5,10 @@ from datetime import datetime
 
 from django.db.models import Q
 
-from billing.stored.runs import issued_runs
+from billing.loaders.runs import issued_runs
+from dasi.loaders.cases import latest_parts
 from dasi.models import MarketDay
 from dasi.rules.finality import Finality
-from dasi.stored.cases import latest_parts
 from dasi.tables.held import OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Row

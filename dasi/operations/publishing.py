@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from dasi.loaders.cases import case_files, case_version, frozen_case
 from dasi.models import CorrectedPublication, Publication, Run
 from dasi.operations.guards import check_changeable
 from dasi.operations.notices import tell_participants
 from dasi.operations.storing import store_energy, store_published
 from dasi.rules.pump_bids import pump_bids
-from dasi.stored.cases import case_files, case_version, frozen_case
 from dasi.tables.declarations import ENERGY_BIDS
 from market.faults import Conflict
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
@@ -21,8 +21,8 @@ from market.tables.typed import typed
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.offers import store_units
 from registry.models import AuditEntry, Role, User
-from registry.stored.offers import store_units
 
 
 def publish(*, actor: User | None, run: Run) -> Publication:
@@ -57,7 +57,7 @@ def _hand_over(
     actor: User | None, run: Run, action: str, details: dict[str, object]
 ) -> Iterator[AuditEntry]:
     """Log the action and give the run's result to settlement, in one operation with the block."""
-    from dasi.present.published import PUBLISHED
+    from dasi.output.published import PUBLISHED
     from dasi.rules.verified_offers import with_reference_levels
     from market.grid.unit_reading import unit_data
     from market.tables.framing import frame_of_values

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from django.db.models import Exists, OuterRef, QuerySet
 
+from dasi.loaders.cases import case_files, case_version, frozen_case
+from dasi.loaders.digests import outcome_digest, run_digest
 from dasi.models import MarketDay, Outcome, Run
 from dasi.operations.guards import check_changeable
-from dasi.stored.cases import case_files, case_version, frozen_case
-from dasi.stored.digests import outcome_digest, run_digest
 from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
 from market.grid.tables import OWNERSHIP
@@ -22,7 +22,7 @@ from registry.downtime import is_downtime
 from registry.models import Role, User
 
 if TYPE_CHECKING:
-    from dasi.rules.market import Result
+    from dasi.rules.market import DayAheadResult
 
 SECONDS, MOST_SECONDS = 600, 3_600
 MOST_FAULTS = 50
@@ -108,10 +108,10 @@ def _clear(run: Run) -> None:
     return None
 
 
-def _outcome(result: "Result") -> Outcome:
-    from dasi.present.published import PUBLISHED, published_rows
-    from dasi.present.records import result_record, supply_stack
-    from dasi.present.terminal import warnings_of
+def _outcome(result: "DayAheadResult") -> Outcome:
+    from dasi.output.published import PUBLISHED, published_rows
+    from dasi.output.records import result_record, supply_stack
+    from dasi.output.terminal import warnings_of
 
     case, rows = result.case, published_rows(result)
     rows[OWNERSHIP.name] = [each._asdict() for each in case.ownership if each.holds_on(case.day)]

@@ -5,14 +5,14 @@ from datetime import UTC, date, datetime
 from itertools import product
 from typing import Any
 
+from dasi.loaders.published import AWARDS, JOIN, PRICES, STRIKES, hourly_values
 from dasi.rules.products import PRICE_NAMES, Product
-from dasi.stored.published import AWARDS, JOIN, PRICES, STRIKES, hourly_values
 from market.calendar import HOUR, day_hours, is_on_the_hour, operating_day
 from market.grid import series as names
 from market.grid.terms import COMPONENTS
 from market.series import MISSING, Series
+from registry.loaders.series import load_series, store_series
 from registry.models import AuditEntry
-from registry.stored.series import load_series, store_series
 
 Rows = Iterable[Mapping[str, Any]]
 _Values = dict[tuple[str, datetime], int]

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.db import connection
 from django.db.models import Q
 
+from dasi.loaders.cases import by_table, held_rows, last_receipt, latest_parts, own_scope
+from dasi.loaders.digests import parts_digest
 from dasi.models import MarketDay, Part, Receipt
 from dasi.operations.checking import check, check_workable
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.operations.telling import tell_replaced
-from dasi.stored.cases import by_table, held_rows, last_receipt, latest_parts, own_scope
-from dasi.stored.digests import parts_digest
 from dasi.tables.held import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.calendar import DAY, EASTERN, show_time
 from market.faults import Conflict, Fault, Refusal
@@ -24,11 +24,11 @@ from market.parameters.dasi import OFFER_DEADLINE
 from market.tables import Case, Row, Settings
 from registry import arrivals, audit
 from registry.access import require
+from registry.loaders.grid import grid_rows, store_grid
+from registry.loaders.leads import leads_on
+from registry.loaders.participants import register_participants
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
-from registry.stored.grid import grid_rows, store_grid
-from registry.stored.leads import leads_on
-from registry.stored.participants import register_participants
 
 MOST_ROWS, MOST_BIDS = 100_000, 5_000
 """What a participant may hold for a day."""

@@ -16,7 +16,7 @@ MOST_RUNS = 3
 
 
 @dataclass(frozen=True)
-class Result:
+class DayAheadResult:
     case: DayAhead
     """With its offers as they were submitted."""
     clearing: Clearing
@@ -34,7 +34,7 @@ class Result:
 
 def clear_day_ahead(
     case: DayAhead, bounds: Bounds | None = None, progress: Callable[[int, int], None] | None = None
-) -> Result:
+) -> DayAheadResult:
     """Raises `Refusal` for an infeasible case, and `CheckFailed` for a wrong result."""
     runs: list[Clearing] = []
     values: Floats | None = None
@@ -59,4 +59,4 @@ def clear_day_ahead(
             final = run(at_benchmarks(case, conduct, hours))
     if any(each.status is Status.TIME_LIMIT for each in runs):
         final = replace(final, status=Status.TIME_LIMIT)
-    return Result(case, final, conduct, impact, len(runs), screen(case))
+    return DayAheadResult(case, final, conduct, impact, len(runs), screen(case))

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from dasi.loaders.cases import frozen_case
+from dasi.loaders.digests import outcome_digest, parts_digest, run_digest
 from dasi.models import CorrectedPublication, MarketDay, Publication, Receipt, Run
-from dasi.stored.cases import frozen_case
-from dasi.stored.digests import outcome_digest, parts_digest, run_digest
 from market.faults import Refusal
 from registry.audit import canonical
 from registry.models import AuditEntry

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from dasi.present.published import PUBLISHED, published_rows
-from dasi.present.records import conduct_record
+from dasi.output.published import PUBLISHED, published_rows
+from dasi.output.records import conduct_record
 from dasi.rules.checker import check
 from dasi.rules.checker.cost import penalties
 from dasi.rules.inputs import DayAhead
-from dasi.rules.market import Result
+from dasi.rules.market import DayAheadResult
 from dasi.rules.mitigation import at_benchmarks, conduct_tests
 from dasi.rules.products import PRICE_NAMES, Product
 from dasi.rules.results import Clearing, Components, Price, Schedule
@@ -39,7 +39,7 @@ def record_faults(case: DayAhead, record: Record, tables: Record) -> Iterator[st
         check(case, clearing)
     except CheckFailed as failure:
         yield str(failure)
-    rows = published_rows(Result(case, clearing, (), {}, 0))
+    rows = published_rows(DayAheadResult(case, clearing, (), {}, 0))
     for table in PUBLISHED:
         if not _same_rows(tables[table.name], [write_cells(table, r) for r in rows[table.name]]):
             yield f"what it gives settlement as {table.name} is not what cleared"

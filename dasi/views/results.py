@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from dasi import queries
 from dasi.models import MarketDay
-from dasi.present.charts import hourly_charts, stack_chart
+from dasi.output.charts import hourly_charts, stack_chart
 from dasi.rules.products import PRICE_NAMES
 from dasi.views.days import show
 from market.calendar import day_hours, hour_ending

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from billing.queries.staff import MONTHS_WATCHED, loaded_since, months_read
 from billing.views.attention import month_item
-from dasi.stored.published import AWARDS, PRICES, STRIKES
+from dasi.loaders.published import AWARDS, PRICES, STRIKES
 from energy.ancillary.calculator import KINDS
 from market.calendar import operating_day
 from registry.models import IntervalDay, Role, User

@@ -5,14 +5,14 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from billing.calculator import Calculator, Inputs, Outcome, Part
-from billing.stored.inputs import held_rows
+from billing.loaders.inputs import held_rows
+from dasi.loaders.published import STRIKES, published_on, published_versions
 from dasi.rules.ancillary.codes import CODES
-from dasi.stored.published import STRIKES, published_on, published_versions
+from energy.loaders import MARKET as ENERGY
+from energy.loaders.cases import case_of
+from energy.loaders.series import label_of, stored_series, versions
+from energy.loaders.tables import BY_NAME, STANDING
 from energy.rules.inputs import STEPS
-from energy.stored import MARKET as ENERGY
-from energy.stored.cases import case_of
-from energy.stored.series import label_of, stored_series, versions
-from energy.stored.tables import BY_NAME, STANDING
 from market import rulebook
 from market.calendar import DAY, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
@@ -20,10 +20,10 @@ from market.grid.series import DA_PRICES
 from market.grid.tables import LOCATIONS
 from market.grid.transactions import TRANSACTIONS
 from market.tables import read_stored, table_text
-from registry.stored.grid import grid_rows
+from registry.loaders.grid import grid_rows
 
 if TYPE_CHECKING:
-    from billing.stored.blocks import StoredLine
+    from billing.loaders.blocks import StoredLine
     from dasi.rules.ancillary.sheet import Sheet
 
 KINDS = [kind for kind in STEPS if kind not in (*DA_PRICES, "dispatch")]
@@ -77,7 +77,7 @@ def settled_day(inputs: Inputs, day: date) -> "Sheet":
 
 
 def settle_part(inputs: Inputs, name: str) -> Part:
-    from dasi.present.ancillary.columns import day_lines
+    from dasi.output.ancillary.columns import day_lines
 
     sheet = settled_day(inputs, date.fromisoformat(name))
     return Part(day_lines(sheet), {"warnings": list(map(str, sheet.warnings))})

@@ -3,13 +3,13 @@
 from datetime import date
 
 from billing.calculator import Inputs
-from billing.stored.cases import month_inputs
-from dasi.stored.published import published_with_offers
+from billing.loaders.cases import month_inputs
+from dasi.loaders.published import published_with_offers
 from dasi.tables import ancillary as tables
 from dasi.tables.published import STRIKES
 from energy.ancillary import TABLES
 from energy.ancillary.calculator import ANCILLARY, KINDS, parts
-from energy.stored.exporting import series_files
+from energy.loaders.exporting import series_files
 from market.declaration import Content
 from market.tables import table_text
 from registry.cases import Export, OnServer, with_every_table

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _settle(case: Case, progress: Stages) -> Output:
-    from dasi.present.ancillary import records, terminal
+    from dasi.output.ancillary import records, terminal
     from energy.ancillary.settling import inputs_from, settle
 
     energy, published = inputs_from(case)

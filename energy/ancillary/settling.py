@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dasi.rules.ancillary.inputs import Published
-from dasi.rules.ancillary.settle import Result, settle_ancillary
+from dasi.rules.ancillary.settle import AncillaryResult, settle_ancillary
 from dasi.tables.ancillary import published_from
 from energy.rules.day import Day
 from energy.rules.inputs import Direction, Energy
@@ -30,7 +30,7 @@ def inputs_from(case: Case) -> tuple[Energy, Published]:
 
 def settle(
     energy: Energy, published: Published, progress: Callable[[int, int], None] | None = None
-) -> Result:
+) -> AncillaryResult:
     network = Network(energy)
     awarded = published._replace(prices={}).days()
     days = [day for day in {*network.days(), *awarded} if energy.settles(day)]

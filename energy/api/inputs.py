@@ -4,15 +4,15 @@ from typing import Any
 
 from rest_framework import serializers
 
+from energy.loaders.tables import BY_NAME
 from energy.operations.loading import clear_input, load_inputs
 from energy.operations.uploads import read_upload
 from energy.queries.coverage import State, coverage, held_tables
-from energy.stored.tables import BY_NAME
 from market.calendar import day_hours, days_of_month
 from market.tables import Settings
 from registry.api.endpoints import Call, Endpoint, shows, writes
 from registry.api.errors import fault_record
-from registry.api.fields import Answer, Body, Keyword, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Keyword, Time
 from registry.api.parsers import Upload
 from registry.api.schema import FaultSerializer
 from registry.api.tables import CalendarMonth, Day
@@ -46,7 +46,7 @@ class EnergyFilesSerializer(CaseFiles):
     """Any of an energy case's tables, the ISO's own files, or zip archives of either."""
 
     month = CalendarMonth(required=False, help_text="For undated tables. By default, the data's.")
-    zone = Words(required=False, help_text="The zone of one hourly history file, such as CT.")
+    zone = BoundedText(required=False, help_text="The zone of one hourly history file, such as CT.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         case, recognised = read_upload(attrs["files"], attrs.get("zone", ""))

@@ -17,7 +17,7 @@ from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
 from market.tables import Case, Table
 from market.tables.cells import read_cells
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Items, Keyword, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Items, Keyword, Time
 from registry.api.pagination import by_name
 from registry.api.parsers import Upload
 from registry.api.tables import Day, row_body
@@ -71,7 +71,7 @@ class ReadingDayQuery(Body):
 
 
 class AssetDayQuery(ReadingDayQuery):
-    asset = Words()
+    asset = BoundedText()
 
 
 class AssetDaySerializer(Answer):

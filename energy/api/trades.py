@@ -21,7 +21,7 @@ from market.grid.terms import Market
 from market.tables import Table
 from market.tables.cells import read_cells
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Answer, Body, Items, Keyword, Time, Whole
+from registry.api.fields import Answer, Body, BoundedInteger, Items, Keyword, Time
 from registry.api.pagination import by_flag, by_keyword, by_name, by_name_in
 from registry.api.tables import row_body
 from registry.models.people import BIDDING_ROLES
@@ -35,7 +35,9 @@ class NewInternalBilateralSerializer(Body):
     terms = row_body("InternalTerms", TERMS)()
     block = row_body("InternalBlock", BLOCK)(required=False)
     schedule = Items(row_body("InternalHour", SCHEDULE)(), MOST_HOURS, required=False)
-    replaces = Whole(required=False, help_text="A trade that stops at this one's first hour.")
+    replaces = BoundedInteger(
+        required=False, help_text="A trade that stops at this one's first hour."
+    )
 
 
 class InternalEndingSerializer(Body):

@@ -11,11 +11,11 @@ from registry.api.endpoints import Call, Endpoint, shows
 from registry.api.fields import (
     Answer,
     Body,
+    BoundedText,
     Digits,
     Keyword,
     Money,
     Time,
-    Words,
 )
 from registry.api.tables import CalendarMonth, Day
 from registry.models.people import ISO_ROLES
@@ -26,7 +26,7 @@ TAG = "Settlement"
 class AskUnitDaySerializer(Body):
     """A generator or pump, and an Operating Day."""
 
-    asset = Words()
+    asset = BoundedText()
     day = Day()
     version = Digits(required=False, help_text="By default, the month's latest.")
 
@@ -87,8 +87,8 @@ class AskUpliftSerializer(Body):
     last = CalendarMonth(required=False, help_text=f"For up to {MOST_MONTHS} months in all.")
     by = Keyword(By, required=False, help_text="By default, `category`.")
     category = Keyword(Category, required=False)
-    region = Words(required=False)
-    unit = Words(required=False, help_text="An asset, or an External Transaction.")
+    region = BoundedText(required=False)
+    unit = BoundedText(required=False, help_text="An asset, or an External Transaction.")
 
 
 class UpliftRunSerializer(Answer):

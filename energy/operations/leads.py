@@ -5,8 +5,8 @@ from datetime import date
 from market.grid.leads import Lead
 from registry import audit
 from registry.access import require
+from registry.loaders.leads import store_designations
 from registry.models import Role, User
-from registry.stored.leads import store_designations
 
 DESIGNATING_ROLES = (Role.AUCTIONEER, Role.SETTLEMENT_ANALYST)
 

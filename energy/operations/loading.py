@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from django.db import transaction
 
 from billing.operations.storing import Loaded, by_month, store_tables
+from energy.loaders import MARKET
+from energy.loaders.tables import BY_NAME, HELD
 from energy.operations.published import check_published_days
 from energy.operations.storing import months_of, span_of, store_all
-from energy.stored import MARKET
-from energy.stored.tables import BY_NAME, HELD
 from energy.tables import TABLES
 from market.calendar import DAY, days_of_month
 from market.faults import Fault, Refusal
@@ -21,11 +21,11 @@ from market.tables import Case, Settings
 from market.tables.partial import alone, filled_in
 from registry import audit
 from registry.access import require
+from registry.loaders.grid import Rows, grid_rows, store_grid
+from registry.loaders.leads import store_designations
+from registry.loaders.offers import store_units, unit_versions
+from registry.loaders.participants import register_participants
 from registry.models import Role, User
-from registry.stored.grid import Rows, grid_rows, store_grid
-from registry.stored.leads import store_designations
-from registry.stored.offers import store_units, unit_versions
-from registry.stored.participants import register_participants
 
 if TYPE_CHECKING:
     from market.grid.unit_data import UnitData

@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef, Q
 
 from dasi.models import CorrectedPublication, Publication
-from energy.stored.series import label_of
+from energy.loaders.series import label_of
 from market.faults import Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
 from market.grid.series import DA_PRICES, JOIN

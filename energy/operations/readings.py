@@ -11,11 +11,11 @@ from market.faults import Conflict
 from market.tables import Case
 from registry import arrivals, audit
 from registry.access import require
+from registry.loaders.series import series_digest
 from registry.models import Role, User
-from registry.stored.series import series_digest
 
 if TYPE_CHECKING:
-    from energy.stored.changes import Changes
+    from energy.loaders.changes import Changes
 
 
 class Submitted(NamedTuple):
@@ -26,11 +26,11 @@ class Submitted(NamedTuple):
 
 def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> Submitted:
     """`upload` is read with `loading.UPLOADED`. All of it is stored, or none."""
-    from energy.operations import vetting
-    from energy.stored.changes import Changes, stored_days, whole_days
+    from energy.loaders.changes import Changes, stored_days, whole_days
+    from energy.operations import validation
 
     require(actor, Role.METER_READER)
-    series = vetting.read_readings(upload, {each.code: each for each in assets_for(actor)})
+    series = validation.read_readings(upload, {each.code: each for each in assets_for(actor)})
     names = tuple(sorted({name for each in series.values() for name in each.names}))
     ends = [day for each in series.values() for day in span_of(each)]
     days = min(ends), max(ends)
@@ -42,7 +42,7 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
         if not assets.keys() >= set(names):
             raise Conflict("The assets that you read have just changed. Send the readings again.")
         changes = Changes({kind: stored_days(kind, names, days) for kind in new}, new)
-        vetting.check_changes(changes, assets, now)
+        validation.check_changes(changes, assets, now)
         added = changes.added
         counts = {
             "added": added,
@@ -52,7 +52,7 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
         subject = f"readings of {actor.participant}"
         entry = audit.record(now, actor, "readings.submitted", subject, **counts, **digests)
         store_all(series, entry)
-        vetting.check_sums(names, days, changes)
+        validation.check_sums(names, days, changes)
         receipt = Receipt(
             participant_id=actor.participant_id or 0,
             entry=entry,

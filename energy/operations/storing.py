@@ -6,15 +6,15 @@ from datetime import date, datetime
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from energy.loaders.series import label_of
 from energy.models import InternalBilateral
 from energy.rules.inputs import STEPS
-from energy.stored.series import label_of
 from market.calendar import HOUR, months_from, operating_day, show_start
 from market.faults import Fault, Refusal
 from market.grid.series import DA_PRICES, JOIN, RT_PRICES
 from market.series import EPOCH, MISSING, Series
+from registry.loaders.series import load_series, store_series
 from registry.models import AuditEntry
-from registry.stored.series import load_series, store_series
 
 if TYPE_CHECKING:
     from market.exact import Integers

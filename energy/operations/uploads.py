@@ -16,7 +16,7 @@ from market.iso_files.mis_reading import naming
 from market.tables import Case, read_sent
 from market.tables.loading import File, load
 from market.tables.reading import WORKBOOK_SUFFIXES
-from registry.stored.grid import grid_rows
+from registry.loaders.grid import grid_rows
 
 _UNSTORED = "and is not stored here: an auctioneer loads it on its day in the day-ahead market"
 _TABLES = {table.name for table in UPLOADED}

@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 from django.db.models import Count
 
+from billing.loaders.inputs import current_versions, held_rows
 from billing.models import InputVersion
-from billing.stored.inputs import current_versions, held_rows
-from energy.stored import MARKET
-from energy.stored.holdings import Lacking, holdings
-from energy.stored.series import AHEAD, OPTIONAL_SERIES, READINGS, REAL, label_of
-from energy.stored.tables import BY_NAME, HELD
+from energy.loaders import MARKET
+from energy.loaders.holdings import Lacking, holdings
+from energy.loaders.series import AHEAD, OPTIONAL_SERIES, READINGS, REAL, label_of
+from energy.loaders.tables import BY_NAME, HELD
 from market.calendar import day_hours
 from market.grid.offers import UNIT_TABLES
 from market.grid.terms import AssetKind, LocationKind
 from registry import audit
 from registry.access import require
+from registry.loaders.grid import current_ownership
 from registry.models import Asset, UnitDay, User
 from registry.models.people import ISO_ROLES
-from registry.stored.grid import current_ownership
 
 NEEDED = (AHEAD, REAL, "meters")
 OPTIONAL = (*OPTIONAL_SERIES, *(table.name for table in UNIT_TABLES))

@@ -5,10 +5,10 @@ from datetime import date, datetime
 from itertools import islice
 from typing import NamedTuple
 
+from billing.loaders.changes import differing
 from billing.models import Job
-from billing.stored.changes import differing
+from energy.loaders.series import label_of
 from energy.rules.inputs import STEPS
-from energy.stored.series import label_of
 from market.grid.series import DA_PRICES, JOIN, RT_PRICES
 from market.grid.terms import COMPONENTS, LMP_PLACES, MWH_PLACES
 from market.units import fixed_text
@@ -46,7 +46,7 @@ def differences(user: User, before: Job, after: Job) -> list[Difference]:
 
 
 def _of_day(kind: str, day: date, before: int, after: int) -> Iterator[Difference]:
-    from energy.stored.changes import Changes, stored_days
+    from energy.loaders.changes import Changes, stored_days
 
     rows = IntervalDay.objects.filter(kind=kind, day=day, entry__gt=before, entry__lte=after)
     names = tuple(rows.values_list("name", flat=True).order_by("name").distinct()[:MOST_VALUES])

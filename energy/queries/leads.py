@@ -7,10 +7,10 @@ from typing import NamedTuple
 from market.grid.leads import Lead, designated_leads, without_a_lead
 from market.grid.terms import AssetKind, Share
 from registry.access import require
+from registry.loaders.grid import current_shares
+from registry.loaders.leads import designations
 from registry.models import Asset, User
 from registry.models.people import ISO_ROLES
-from registry.stored.grid import current_shares
-from registry.stored.leads import designations
 
 _NEVER_OFFERED = (AssetKind.UNMETERED_LOAD, AssetKind.TIE_LINE, AssetKind.TRANSMISSION_STORAGE)
 

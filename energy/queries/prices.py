@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
+from energy.loaders.series import AHEAD, REAL
 from energy.rules.inputs import STEPS
-from energy.stored.series import AHEAD, REAL
 from market.calendar import HOUR, day_hours
 from market.grid.series import DA_PRICES, RT_PRICES
 from market.series import MISSING
+from registry.loaders.series import load_series
 from registry.models import IntervalDay, Location
-from registry.stored.series import load_series
 
 Components = list[list[int | None]]
 """Each component's price in every interval of some days. None is a gap."""

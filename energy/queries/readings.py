@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
 
+from energy.loaders.gaps import hours_lacking
+from energy.loaders.series import READINGS
 from energy.models import Receipt
 from energy.rules.deadlines import correction_deadline, reading_due
-from energy.stored.gaps import hours_lacking
-from energy.stored.series import READINGS
 from market.calendar import day_hours, days_of_month, operating_day
 from market.grid.terms import AssetKind
 from market.series import MISSING
+from registry.loaders.grid import current_ownership
 from registry.models import Asset, AuditEntry, IntervalDay, User
 from registry.pages.receipts import Replaced
-from registry.stored.grid import current_ownership
 
 if TYPE_CHECKING:
-    from energy.stored.changes import Changes
+    from energy.loaders.changes import Changes
 
 
 class State(StrEnum):
@@ -118,7 +118,7 @@ def month_states(user: User, month: date, now: datetime) -> dict[date, Counter[S
 
 def day_readings(user: User, code: str, day: date, now: datetime) -> tuple[AssetDay, list[Reading]]:
     """Another's asset, like an unknown one, is `Asset.DoesNotExist`."""
-    from energy.stored.changes import stored_days
+    from energy.loaders.changes import stored_days
 
     if not (found := asset_days(user, day, day, now, code)):
         raise Asset.DoesNotExist
@@ -136,7 +136,7 @@ def receipts_for(user: User) -> QuerySet[Receipt]:
 
 
 def changes_of(receipt: Receipt) -> "Changes":
-    from energy.stored.changes import Changes, stored_days
+    from energy.loaders.changes import Changes, stored_days
 
     names, days = tuple(receipt.assets), (receipt.first_day, receipt.last_day)
     old, new = (
@@ -148,7 +148,7 @@ def changes_of(receipt: Receipt) -> "Changes":
 
 def replaced_readings(receipt: Receipt) -> Replaced | None:
     """Return the assets for which a value that a receipt stored has been corrected since."""
-    from energy.stored.changes import stored_days
+    from energy.loaders.changes import stored_days
 
     names, days = tuple(receipt.assets), (receipt.first_day, receipt.last_day)
     later = IntervalDay.objects.filter(

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from django.core.exceptions import PermissionDenied
 
+from billing.loaders.runs import inputs_of
 from billing.models import Run
 from billing.queries.runs import runs_for
-from billing.stored.runs import inputs_of
+from energy.loaders import MARKET
+from energy.loaders.cases import case_of, settled_day
+from energy.loaders.leads import offer_readers
 from energy.rules.ncpc.codes import CREDITS
-from energy.stored import MARKET
-from energy.stored.cases import case_of, settled_day
-from energy.stored.leads import offer_readers
 from market.faults import Refusal
 from market.grid.terms import INTERVALS, AssetKind, Market
 from market.units import Cents, round_half_away
+from registry.loaders.leads import assets_led_by
 from registry.models import Asset, User
-from registry.stored.leads import assets_led_by
 
 if TYPE_CHECKING:
     from energy.rules.ncpc.credits import Cost

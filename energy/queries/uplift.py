@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from billing.models import JobPart, Run
 from billing.queries.runs import runs_for
-from energy.stored import MARKET
+from energy.loaders import MARKET
 from market.calendar import days_of_month, months_from
 from market.faults import Refusal
 from market.units import Cents

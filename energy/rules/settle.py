@@ -177,7 +177,7 @@ def _total(memos: Iterable[Memo], key: str) -> Counter[str]:
 
 
 @dataclass(frozen=True)
-class Result:
+class EnergyResult:
     settler: Settler
     """Its `each_day` gives the hourly lines, which are too many to keep."""
     days: Sequence[date]
@@ -187,7 +187,7 @@ class Result:
     warnings: Sequence[Fault]
 
 
-def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = None) -> Result:
+def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = None) -> EnergyResult:
     """Raises `Refusal` with every missing input. The result always balances (M-28, 1.1)."""
     settler, memos, sums = Settler(case), {}, dict[str, Integers]()
     days, names = settler.days(), settler.network.participants
@@ -218,4 +218,4 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
         )
         warnings.append(Fault(message, "meters"))
     ordered = {name: dict(totals[name]) for name in sorted(totals)}
-    return Result(settler, days, len(hours), ordered, closed, warnings)
+    return EnergyResult(settler, days, len(hours), ordered, closed, warnings)

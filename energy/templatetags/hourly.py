@@ -14,7 +14,7 @@ from market.units import fixed_text
 from registry.models import User
 
 if TYPE_CHECKING:
-    from billing.stored.blocks import StoredLine
+    from billing.loaders.blocks import StoredLine
 
 register = template.Library()
 

@@ -10,6 +10,8 @@ from django.urls import reverse
 from billing.queries.runs import runs_for
 from billing.queries.staff import loaded_since, months_read, months_with_new_tables
 from billing.views.attention import month_item
+from energy.loaders import MARKET
+from energy.loaders.series import READINGS, REQUIRED, latest_day
 from energy.operations.leads import DESIGNATING_ROLES
 from energy.queries.leads import joint_assets
 from energy.queries.readings import State, asset_days
@@ -17,8 +19,6 @@ from energy.queries.trades import awaiting
 from energy.rules.deadlines import reading_due
 from energy.rules.inputs import STEPS
 from energy.rules.ncpc.codes import CREDITS
-from energy.stored import MARKET
-from energy.stored.series import READINGS, REQUIRED, latest_day
 from market.calendar import DAY, add_months, days_of_month, operating_day
 from market.units import show_money
 from registry.models import IntervalDay, Role, UnitDay, User

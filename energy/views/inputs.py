@@ -10,16 +10,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
+from billing.loaders.runs import inputs_of
 from billing.queries.runs import runs_for
-from billing.stored.runs import inputs_of
 from billing.views.inputs import Context, clear_table, inputs_page, outcome
 from billing.views.shared import read_date
+from energy.loaders import MARKET
+from energy.loaders.exporting import case_files, count_values
+from energy.loaders.series import label_of, usual_day
 from energy.operations.loading import clear_input, load_inputs, unit_of
 from energy.operations.uploads import read_upload
 from energy.queries.coverage import NEEDED, OPTIONAL, coverage, held_tables
-from energy.stored import MARKET
-from energy.stored.exporting import case_files, count_values
-from energy.stored.series import label_of, usual_day
 from market.calendar import day_hours, days_of_month, hour_ending, operating_day
 from market.faults import Refusal
 from market.tables import Date, Settings

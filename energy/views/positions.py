@@ -8,11 +8,11 @@ from django.views.decorators.http import require_safe
 
 from billing.queries.runs import runs_for
 from billing.views.shared import faults_of, read_date
-from energy.present.figures import position_figures
+from energy.loaders import MARKET
+from energy.loaders.cases import issued_case, present_case
+from energy.loaders.series import usual_day
+from energy.output.figures import position_figures
 from energy.queries.participants import names_for, whose
-from energy.stored import MARKET
-from energy.stored.cases import issued_case, present_case
-from energy.stored.series import usual_day
 from market.faults import Refusal
 from market.tables import Date
 from registry.access import SignedIn

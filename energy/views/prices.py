@@ -7,9 +7,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from billing.views.shared import faults_of, read_date
-from energy.present.figures import PARTS, price_figures
+from energy.loaders.series import AHEAD, REAL, latest_day, usual_day
+from energy.output.figures import PARTS, price_figures
 from energy.queries.prices import location_prices, usual_location
-from energy.stored.series import AHEAD, REAL, latest_day, usual_day
 from market.calendar import days_of_month
 from market.faults import Refusal
 from market.tables import Date, Month

@@ -8,8 +8,8 @@ from django.shortcuts import render
 
 from billing.views.shared import faults_of
 from energy.iso_files.converters import REPORT_KINDS
+from energy.loaders.cases import issued_case
 from energy.queries.participants import names_for, whose
-from energy.stored.cases import issued_case
 from market.faults import Fault, Refusal
 from market.tables.spelling import Speller
 from registry.access import SignedIn

@@ -9,12 +9,12 @@ from django.views.decorators.http import require_safe
 
 from billing.queries.runs import runs_for
 from billing.views.shared import faults_of, read_date
-from energy.present.uplift import history_shown, market_shown, output_chart
+from energy.loaders import MARKET
+from energy.loaders.series import usual_day
+from energy.output.uplift import history_shown, market_shown, output_chart
 from energy.queries.unit_day import unit_day, units_for
 from energy.queries.uplift import By, uplift_history
 from energy.rules.ncpc.codes import Category
-from energy.stored import MARKET
-from energy.stored.series import usual_day
 from market.faults import Refusal
 from market.tables import Date, Month
 from registry.access import SignedIn, for_roles

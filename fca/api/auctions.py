@@ -4,11 +4,11 @@ from django.db.models import QuerySet
 
 from fca.api.lookups import participants_named
 from fca.api.serializers import auctions as shapes
+from fca.loaders import setup
+from fca.loaders.live import Live
 from fca.models import Announcement, Auction
 from fca.operations import amending, preparing, rounds
 from fca.queries.auctions import auction_for, auctions_for
-from fca.stored import setup
-from fca.stored.live import Live
 from market.areas import Area
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.pagination import by_flag, by_keyword, by_number

@@ -12,11 +12,11 @@ from fca.api.serializers.bidding import (
     ReceiptSerializer,
     SubmitSerializer,
 )
+from fca.loaders.drafts import PairFault
 from fca.models import Submission
 from fca.operations.bidding import submit_bids, submit_proxies
 from fca.queries.auctions import auction_for, live_for, submissions_for
 from fca.queries.bidder import Position, positions
-from fca.stored.drafts import PairFault
 from market.faults import Conflict, Fault, Refusal
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, shows, writes
 from registry.api.idempotency import KeyReused

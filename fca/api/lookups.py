@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from fca.loaders.live import Live
 from fca.models import Round
 from fca.queries.auctions import auction_for, live_for
-from fca.stored.live import Live
 from market.faults import Fault, Refusal
 from registry.models import Participant, User
 

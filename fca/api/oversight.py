@@ -9,12 +9,12 @@ from fca.api.lookups import live_in_round, participants_named, round_for
 from fca.api.results import full_record
 from fca.api.serializers import rounds as shapes
 from fca.api.serializers.results import PreviewSerializer
+from fca.loaders import attendance
+from fca.loaders.live import outcome_record
 from fca.models import LateCorrection, ReliabilityDecision
 from fca.operations import outcomes
 from fca.queries import staff
 from fca.queries.auctions import auction_for, live_for
-from fca.stored import attendance
-from fca.stored.live import outcome_record
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.pagination import by_name
 from registry.models import Role

@@ -140,7 +140,7 @@ class Approve(Endpoint):
         return clearing.approve(actor=call.user, auction=auction, **call.data)
 
 
-class Result(Endpoint):
+class ResultDetail(Endpoint):
     @shows("get_reconfiguration_result", RESULT)
     def get(self, call: Call, reconfiguration_id: int) -> dict[str, Any]:
         """The final prices, and the awards that you may see."""
@@ -178,7 +178,7 @@ _PARTS: dict[str, type[Endpoint]] = {
     "preview": Preview,
     "propose": Propose,
     "approve": Approve,
-    "result": Result,
+    "result": ResultDetail,
 }
 _auction = [
     path("", Detail.as_view(), name="api-reconfiguration"),

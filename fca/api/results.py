@@ -12,7 +12,7 @@ from fca.api.serializers.results import (
 )
 from fca.models import APPROVING_ROLES, Auction, Award
 from fca.operations import finalising
-from fca.present.records import Record, area_record, keyed, summary_record
+from fca.output.records import Record, area_record, keyed, summary_record
 from fca.queries.auctions import auction_for, awards_for, live_for, published_result
 from fca.queries.staff import final_case, full_result
 from fca.rules.results import AuctionResult, Outcome
@@ -31,7 +31,7 @@ def full_record(result: AuctionResult, provenance: Provenance) -> Record:
     return {**summary_record(result), "zones": keyed("zone", zones), "provenance": provenance}
 
 
-class Result(Endpoint):
+class ResultDetail(Endpoint):
     @shows("get_result", ResultSerializer)
     def get(self, call: Call, auction_id: int) -> Record:
         """The published result, once it is final."""

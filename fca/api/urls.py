@@ -44,7 +44,7 @@ _auction: list[URLPattern | URLResolver] = [
         bidding.SubmissionDetail.as_view(),
         name="api-submission",
     ),
-    path("result/", results.Result.as_view(), name="api-result"),
+    path("result/", results.ResultDetail.as_view(), name="api-result"),
     path("result/full/", results.FullResult.as_view(), name="api-full-result"),
     path("result/propose/", results.Propose.as_view(), name="api-propose"),
     path("result/approve/", results.Approve.as_view(), name="api-approve"),

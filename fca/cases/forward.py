@@ -7,10 +7,10 @@ from typing import NamedTuple
 from django.db import transaction
 
 from fca.forms.staff import terms_in_words
+from fca.loaders.live import Live
+from fca.loaders.setup import planned_case
 from fca.models import Auction
 from fca.operations import preparing
-from fca.stored.live import Live
-from fca.stored.setup import planned_case
 from fca.tables import TABLES, auction_from, case_files
 from fca.verification.cleared import cleared_faults
 from fca.verification.forward import auction_findings
@@ -21,8 +21,8 @@ from market.units import show_mw
 from registry import audit
 from registry.access import require
 from registry.cases import Export, OnServer, Report, the_one
+from registry.loaders.cleared import fill_in_locks
 from registry.models import CommitmentPeriod, Participant, QualifiedCapacity, Role, User
-from registry.stored.cleared import fill_in_locks
 
 
 class Imported(NamedTuple):

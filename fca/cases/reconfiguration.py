@@ -2,8 +2,8 @@
 
 from django.utils import timezone
 
+from fca.loaders.reconfiguration import in_stage, present_case
 from fca.models import ReconfigurationAuction, Stage
-from fca.stored.reconfiguration import in_stage, present_case
 from fca.tables.reconfiguration import TABLES
 from fca.verification.reconfiguration import reconfiguration_findings
 from market.faults import Refusal

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from django import forms
 from django.core.exceptions import ValidationError
 
+from fca.loaders.drafts import PairFault
 from fca.rules.bidding import Pair
-from fca.stored.drafts import PairFault
 from market.faults import Fault
 from market.tables import MW, PRICE, BadCell, Fixed
 from market.tables.style import Style

@@ -6,9 +6,9 @@ from typing import Any
 
 from django import forms
 
+from fca.loaders.reconfiguration import Offer
 from fca.models import ReconfigurationAuction
 from fca.rules.reconfiguration.inputs import Side
-from fca.stored.reconfiguration import Offer
 from fca.tables.reconfiguration import STEP
 from market.calendar import period_label, period_start
 from market.faults import Fault, Refusal

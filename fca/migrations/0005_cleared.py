@@ -2,7 +2,7 @@
 
 from django.db import migrations
 
-from fca.stored.early_results import early_cleared
+from fca.loaders.early_results import early_cleared
 from registry.append_only import lifted
 
 ADDED_RATES = ("prorated_price", "prorated_existing_rate", "penalty_rate", "emergency_generation")

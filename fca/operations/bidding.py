@@ -6,10 +6,10 @@ from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
 
+from fca.loaders.drafts import Pairs, first_proxy_round, pair_faults
+from fca.loaders.live import Curves, Live
 from fca.models import Auction, LateCorrection, Phase, Round, Submission
 from fca.operations.guards import running
-from fca.stored.drafts import Pairs, first_proxy_round, pair_faults
-from fca.stored.live import Curves, Live
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit

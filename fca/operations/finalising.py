@@ -2,18 +2,18 @@
 
 from django.core.exceptions import PermissionDenied
 
+from fca.loaders.early_results import early_cleared, is_early
+from fca.loaders.live import Live
 from fca.models import APPROVING_ROLES, Auction
 from fca.operations.guards import fresh
 from fca.rules.obligations import cleared_in, ledger_lines
-from fca.stored.early_results import early_cleared, is_early
-from fca.stored.live import Live
 from market.faults import Conflict
 from registry import audit
 from registry.access import require
+from registry.loaders.cleared import store_cleared
+from registry.loaders.ledger import write_lines
 from registry.models import Role, User
 from registry.notices import Draft, notify
-from registry.stored.cleared import store_cleared
-from registry.stored.ledger import write_lines
 
 
 def propose_result(*, actor: User, auction: Auction) -> Auction:

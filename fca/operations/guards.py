@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from fca.loaders.live import Live
 from fca.models import Auction, Phase, Round
-from fca.stored.live import Live
 from market.faults import Conflict
 from registry.models import CommitmentPeriod
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
+from fca.loaders.live import Live, Outcome, bid_key, bid_rows, outcome_record
 from fca.models import (
     Auction,
     Award,
@@ -16,9 +17,8 @@ from fca.models import (
     Round,
 )
 from fca.operations.guards import replay, round_in, running
-from fca.present.records import result_record
+from fca.output.records import result_record
 from fca.rules.results import AuctionResult
-from fca.stored.live import Live, Outcome, bid_key, bid_rows, outcome_record
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_mw, show_price

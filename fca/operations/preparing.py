@@ -6,24 +6,24 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from fca.loaders.live import Curves, read_files
+from fca.loaders.setup import planned_case
 from fca.models import Auction, OpeningCase, Submission
 from fca.operations.bidding import store_submission
 from fca.operations.guards import check_name_is_free, fresh
 from fca.rules.bidding import simulated_curves
-from fca.stored.live import Curves, read_files
-from fca.stored.setup import planned_case
 from fca.tables import case_files
+from market.auction_inputs import inputs
+from market.auction_inputs.demand import DemandCurve
 from market.calendar import auction_number, period_label
 from market.faults import Conflict, Fault, Refusal
-from market.opening import inputs
-from market.opening.demand import DemandCurve
 from market.resources import Bid
 from registry import audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.capacity import open_period, store_qualified
+from registry.loaders.cleared import check_locked_are_listed
 from registry.models import Participant, Role, User
-from registry.stored.capacity import open_period, store_qualified
-from registry.stored.cleared import check_locked_are_listed
 
 PUBLISHED_TERMS = (
     "cone",

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
+from fca.loaders.live import Live
 from fca.models import Announcement, Auction, Phase, Round
 from fca.operations.guards import fresh, replay, round_in, running
-from fca.stored.live import Live
+from market.auction_inputs.inputs import DEFAULT_DECREMENT
 from market.faults import Conflict, Fault, Refusal
-from market.opening.inputs import DEFAULT_DECREMENT
 from market.units import show_price
 from registry import arrivals, audit
 from registry.access import require

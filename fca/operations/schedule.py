@@ -6,19 +6,19 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
+from fca.loaders.attendance import attendance_of
+from fca.loaders.live import Live, standing
 from fca.models import Auction, Phase, Round
 from fca.operations.guards import replay
 from fca.operations.outcomes import publish_round
 from fca.operations.preparing import set_schedule
 from fca.operations.rounds import announce_round
 from fca.rules.bidding import leaving_mw
-from fca.stored.attendance import attendance_of
-from fca.stored.live import Live, standing
 from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
 from market.resources import by_resource
 from registry import audit
-from registry.background import turn
+from registry.background import lease
 from registry.models import AuditEntry
 from registry.notices import Draft, notify
 
@@ -61,7 +61,7 @@ def _step(live: Live, now: datetime) -> None:
         and auction.automatic
         and now >= current.closes_at + half_recess
     ):
-        with turn(f"publishing {current}") as mine:
+        with lease(f"publishing {current}") as mine:
             if mine:
                 _publish(auction, current)
 

@@ -10,8 +10,8 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from fca.loaders.live import Live
 from fca.models import Auction, Award, Phase, Round, Submission
-from fca.stored.live import Live
 from registry.audit import digest
 from registry.models import Notice, Role, User
 from registry.queries import notices_for

@@ -7,12 +7,12 @@ from datetime import datetime
 from django.http import Http404
 from django.utils import timezone
 
+from fca.loaders.drafts import PairFault, first_proxy_round, pair_faults
+from fca.loaders.live import Live, standing
 from fca.models import LateCorrection, Submission
 from fca.rules import bidding
 from fca.rules.bidding import Pair
 from fca.rules.clock import lowest_bid
-from fca.stored.drafts import PairFault, first_proxy_round, pair_faults
-from fca.stored.live import Live, standing
 from market.resources import Bid, BidKind, Resource
 from market.units import Kilowatts, Price
 from registry.models import User

@@ -8,6 +8,8 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from fca.loaders import reconfiguration as stored
+from fca.loaders.reconfiguration import Offer, TrimmedCase, in_stage
 from fca.models import (
     Auction,
     ReconfigurationAuction,
@@ -15,8 +17,6 @@ from fca.models import (
     SealedSubmission,
     Stage,
 )
-from fca.stored import reconfiguration as stored
-from fca.stored.reconfiguration import Offer, TrimmedCase, in_stage
 from market.calendar import period_start
 from market.faults import Conflict
 from market.positions.limits import Room

@@ -6,6 +6,9 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils import timezone
 
+from fca.loaders.attendance import Attendance, attendance_of
+from fca.loaders.live import Live, Outcome, bid_key
+from fca.loaders.results import result_changes, stored_record
 from fca.models import (
     APPROVING_ROLES,
     Auction,
@@ -16,11 +19,8 @@ from fca.models import (
 )
 from fca.rules.offers import Block
 from fca.rules.results import AuctionResult
-from fca.stored.attendance import Attendance, attendance_of
-from fca.stored.live import Live, Outcome, bid_key
-from fca.stored.results import result_changes, stored_record
+from market.auction_inputs import inputs
 from market.faults import CheckFailed, Refusal
-from market.opening import inputs
 from market.resources import Bid, Resource
 from registry.access import require
 from registry.models import AuditEntry, User

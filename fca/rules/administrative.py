@@ -8,7 +8,7 @@ from fca.rules.pricing import Clearing, price_area
 from fca.rules.results import Basis, Pricing, Terms
 from fca.rules.tally import Tally
 from market.areas import Area
-from market.opening.inputs import Settings
+from market.auction_inputs.inputs import Settings
 from market.parameters import auction as parameters
 from market.reasons import Reason
 from market.resources import BidKind, Condition, ResourceType

@@ -14,8 +14,8 @@ from fca.rules.clearing.separation import final_clearing
 from fca.rules.clock import Clock, advance, bids_due, enter_bids, open_clock
 from fca.rules.results import AreaResult, AuctionResult, Unproved
 from fca.rules.tally import Tally
+from market.auction_inputs.inputs import Auction, end_prices
 from market.faults import Refusal
-from market.opening.inputs import Auction, end_prices
 from market.units import show_money
 
 

@@ -9,7 +9,7 @@ from fca.rules.explanations import Explainer
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.pricing import Clearing
 from fca.rules.results import Award, Portion, PortionKind, Terms
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import BidKind, Resource, ResourceType
 from market.units import Kilowatts, Price, round_half_away, show_mw

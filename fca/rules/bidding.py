@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from fca.rules.clock import Clock, bids_due, ceiling, lowest_bid, round_breaches
 from fca.rules.offers import Place
-from market.opening import admission
-from market.opening.admission import Breach
-from market.opening.inputs import Auction, end_prices
+from market.auction_inputs import admission
+from market.auction_inputs.admission import Breach
+from market.auction_inputs.inputs import Auction, end_prices
 from market.resources import Bid, BidKind, Resource, by_resource
 from market.units import Kilowatts, Price, show_mw, show_price
 

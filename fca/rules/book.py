@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from fca.rules.offers import Block, Entry, Place
-from market.opening import exports, sites
-from market.opening.inputs import Auction
+from market.auction_inputs import exports, sites
+from market.auction_inputs.inputs import Auction
 from market.resources import Bid, BidKind, Resource, ResourceType, by_resource, descending
 from market.units import Kilowatts
 

@@ -13,11 +13,11 @@ from fca.rules.clearing.cover import find_cover
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.results import Cover, Round, SupplyStep
 from fca.rules.tally import Tally
+from market.auction_inputs import admission
+from market.auction_inputs.admission import Breach
+from market.auction_inputs.demand import UNLIMITED
+from market.auction_inputs.inputs import Auction
 from market.faults import Fault, Refusal
-from market.opening import admission
-from market.opening.admission import Breach
-from market.opening.demand import UNLIMITED
-from market.opening.inputs import Auction
 from market.resources import Bid, Resource, by_resource
 from market.units import Kilowatts, Price, show_price
 

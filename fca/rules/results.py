@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fca.rules.offers import Block, Place, Stack
 from market.areas import Area
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import Condition, Resource
 from market.units import Cents, Kilowatts, Price, monthly_cents, round_half_away

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 
+from fca.loaders.early_results import early_cleared
 from fca.models import Auction
-from fca.stored.early_results import early_cleared
 from market.calendar import period_label
 from registry.audit import digest
+from registry.loaders.cleared import load_cleared
 from registry.models import AuditEntry, ClearedBid, PriceLock, ZonePrice
-from registry.stored.cleared import load_cleared
 
 
 def cleared_faults() -> Iterator[str]:

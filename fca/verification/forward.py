@@ -1,6 +1,6 @@
 """Replaying each stored auction from its submissions, and holding every record to the audit log.
 
-Nothing here uses the remembered clocks of `fca.stored.live`.
+Nothing here uses the remembered clocks of `fca.loaders.live`.
 """
 
 import json
@@ -8,6 +8,18 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
 
+from fca.loaders.live import (
+    Live,
+    bid_rows,
+    outcome_record,
+    read_files,
+    replay_round,
+    reviewed,
+    run_on,
+    standing,
+    unreached_proxies,
+)
+from fca.loaders.results import as_stored, result_changes, stored_record
 from fca.models import (
     Auction,
     CorrectionWithdrawal,
@@ -23,24 +35,12 @@ from fca.rules.auction import conclude
 from fca.rules.clock import Clock, enter_bids, open_clock
 from fca.rules.obligations import ledger_lines
 from fca.rules.results import AuctionResult
-from fca.stored.live import (
-    Live,
-    bid_rows,
-    outcome_record,
-    read_files,
-    replay_round,
-    reviewed,
-    run_on,
-    standing,
-    unreached_proxies,
-)
-from fca.stored.results import as_stored, result_changes, stored_record
 from market.faults import Refusal
 from market.rulebook import AUCTIONS, Provenance
 from market.units import money_text, mw_text, price_text
 from registry.audit import canonical, digest
+from registry.loaders.ledger import ledger_faults
 from registry.models import AuditEntry, Obligation
-from registry.stored.ledger import ledger_faults
 from registry.verification import Finding, record_changes, replay_findings
 
 _STANDS = "The stored result stands, and so do any obligations that it wrote."

@@ -4,15 +4,15 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from fca.loaders import reconfiguration as stored
 from fca.models import ReconfigurationAuction, ReconfigurationResult
-from fca.stored import reconfiguration as stored
 from market.calendar import period_months
 from market.faults import Refusal
 from market.positions.holders import LedgerLine, Source
 from market.units import MW_PLACES, price, to_fixed
 from registry.audit import canonical, digest
+from registry.loaders.ledger import ledger_faults
 from registry.models import AuditEntry, Obligation
-from registry.stored.ledger import ledger_faults
 from registry.verification import Finding, record_changes, replay_findings
 
 SCHEDULING = ("announced", "moved", "closed")

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from fca.present.public import public_context
+from fca.output.public import public_context
 from fca.queries.auctions import public_auctions, published_result, published_round
 
 

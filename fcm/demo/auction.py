@@ -6,7 +6,7 @@ from fca.cases.forward import TABLES, import_case
 from fca.operations import preparing, rounds
 from fca.tables import case_files
 from fcm.demo.people import People, players_of
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.tables import read_uploads
 
 WELCOME = (

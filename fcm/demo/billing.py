@@ -2,11 +2,11 @@
 
 from billing.calculator import calculators
 from billing.operations import issuing, running
-from energy.stored import MARKET as ENERGY
+from energy.loaders import MARKET as ENERGY
 from fcm.demo.energy import correct_a_reading
 from fcm.demo.months import settled_months
 from fcm.demo.people import People
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 
 
 def load(_sample: Auction, people: People) -> None:

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from random import Random
 
+from billing.loaders.inputs import Rows
 from billing.models import Run
 from billing.operations import adjusting, issuing, running
 from billing.rules import Ground
-from billing.stored.inputs import Rows
 from fcm.demo.cleared import choose_cast
 from fcm.demo.months import settled_months, today
 from fcm.demo.people import People, players_of
 from market.areas import AreaKind
+from market.auction_inputs.inputs import Auction
 from market.calendar import (
     EASTERN,
     HOUR,
@@ -20,15 +21,14 @@ from market.calendar import (
     period_months,
     period_of,
 )
-from market.opening.inputs import Auction
 from market.samples import POOL
 from market.tables import read_uploads, table_text
 from market.units import Kilowatts
+from settlement.loaders.held import BY_NAME, MARKET
+from settlement.loaders.registered import registered_rows
 from settlement.operations import UPLOADED, load_inputs
 from settlement.rules.demand_values import MEASURED_MONTHS
 from settlement.rules.scores import SCORED
-from settlement.stored.held import BY_NAME, MARKET
-from settlement.stored.registered import registered_rows
 
 SUPPLIERS = ("Example Town Light", "Fictional Retail Energy", "Notional Electric Cooperative")
 RENT = 180_000

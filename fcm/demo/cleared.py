@@ -9,8 +9,8 @@ from fca.operations import finalising, outcomes, preparing, rounds
 from fca.tables import case_files
 from fcm.demo.people import People
 from market.areas import Areas
-from market.opening.demand import DemandCurve
-from market.opening.inputs import Auction
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Auction
 from market.resources import Bid, BidKind, Resource, ResourceType
 from market.samples import POOL
 from market.tables import read_uploads

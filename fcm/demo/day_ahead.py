@@ -10,8 +10,8 @@ from fcm.demo.capacity import SUPPLIERS
 from fcm.demo.energy import SOUTH, ZONE, height_of
 from fcm.demo.months import published_days, today
 from fcm.demo.people import People, players_of
+from market.auction_inputs.inputs import Auction
 from market.calendar import DAY, day_hours
-from market.opening.inputs import Auction
 
 _COLUMNS = {
     "requirements": "hour_start forecast_mw first_contingency_mw second_contingency_mw",

@@ -11,9 +11,9 @@ from energy.rules.inputs import INTERVAL, Transfer
 from fcm.demo.capacity import SUPPLIERS
 from fcm.demo.months import UNREAD_DAYS, published_days, settled_months, today
 from fcm.demo.people import People, players_of
+from market.auction_inputs.inputs import Auction
 from market.calendar import DAY, EASTERN, day_hours
 from market.grid.terms import INTERVALS, MWH, Market, Reason
-from market.opening.inputs import Auction
 from market.tables import read_uploads
 from market.tables.writing import csv_text
 from registry.models import User

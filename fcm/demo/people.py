@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from registry.accounts.operations import create_user, set_password
 from registry.models import Participant, Role, User
 

@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from fcm.demo.filings import Cast, file_everything
 from fcm.demo.people import People, players_of
+from market.auction_inputs.inputs import Auction
 from market.calendar import Season, operating_day
-from market.opening.inputs import Auction
 from market.resources import Resource, ResourceType
 from market.tables import read_uploads, series_bytes
 from qualification.operations import figures, periods

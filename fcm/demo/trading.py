@@ -12,8 +12,8 @@ from fca.operations.reconfiguration.windows import announce
 from fcm.demo.cleared import choose_cast, reduced, run_auction
 from fcm.demo.months import settled_months
 from fcm.demo.people import People, players_of
+from market.auction_inputs.inputs import Auction
 from market.calendar import next_month, operating_day, period_months, period_of
-from market.opening.inputs import Auction
 from market.resources import Resource
 from market.tables.cells import typed_cells
 

@@ -9,7 +9,7 @@ from bilaterals.operations import trading
 from billing.operations import adjusting, issuing
 from dasi.operations import submitting
 from dasi.tables import grid, pglib, requirements, strikes
-from energy.operations import loading, vetting
+from energy.operations import loading, validation
 from energy.queries import uplift
 from energy.tables import archives, layout, reading
 from energy.tables import trades as energy_trades
@@ -182,7 +182,8 @@ def _markets() -> dict[str, str]:
         "Energy inputs loaded together": f"{loading.MOST_MONTHS} months of interval data, and "
         f"{loading.MOST_OFFER_DAYS:,} undated offers × the days that they fill, in a table",
         "An energy offer": f"{unit_reading.MOST_BLOCKS} blocks",
-        "Readings sent together": f"{vetting.MOST_DAYS} days, and {vetting.MOST_ASSET_DAYS:,} "
+        "Readings sent together": f"{validation.MOST_DAYS} days, and "
+        f"{validation.MOST_ASSET_DAYS:,} "
         "assets × days",
         "An energy trade": f"{energy_trades.MOST_DAYS} days",
         "A report of uplift": f"{uplift.MOST_MONTHS} months",

@@ -3,9 +3,9 @@
 from typing import Any
 
 from qualification.api.serializers.content import content_record, terms_record
+from qualification.loaders.trims import trims_of
+from qualification.loaders.workings import workings
 from qualification.queries.filings import attachments_for, determinations_of, filing_for
-from qualification.stored.trims import trims_of
-from qualification.stored.workings import workings
 from qualification.tables.filings.kinds import Kind
 from registry.models import User
 

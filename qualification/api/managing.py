@@ -7,12 +7,12 @@ from django.utils import timezone
 
 from qualification.api.faults import placed
 from qualification.api.serializers import periods as shapes
+from qualification.loaders.obstacles import obstacles
+from qualification.loaders.tables import Rows, held_tables
 from qualification.models import Qualification, Run
 from qualification.operations import figures, periods, publishing
 from qualification.queries.filings import REVIEWING_ROLES, latest_run, qualification_of
 from qualification.rules.calendar import Step
-from qualification.stored.obstacles import obstacles
-from qualification.stored.tables import Rows, held_tables
 from qualification.tables.records import AUDITS
 from registry import audit
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, shows, writes

@@ -8,12 +8,12 @@ from django.utils import timezone
 
 from market.faults import Fault, Refusal
 from qualification.api.serializers import periods as shapes
+from qualification.loaders.duties import Duty
+from qualification.loaders.workings import ProjectStanding, project_standings
 from qualification.models import Figure, Qualification
 from qualification.queries import filings as queries
 from qualification.queries.filings import qualification_of
 from qualification.queries.own import duties_for
-from qualification.stored.duties import Duty
-from qualification.stored.workings import ProjectStanding, project_standings
 from registry.api.endpoints import Call, Endpoint, lists, shows
 from registry.api.pagination import by_flag, by_name
 from registry.models.people import PARTICIPANT_ROLES

@@ -1,7 +1,7 @@
 from django.db import migrations
 from django.utils import timezone
 
-from qualification.stored.seals import SEALED, capacity_digest
+from qualification.loaders.seals import SEALED, capacity_digest
 from registry import audit
 
 

@@ -6,6 +6,8 @@ from functools import cache, partial
 
 from market.calendar import operating_day, show_time
 from market.faults import Conflict, Fault, Refusal
+from qualification.loaders import standing
+from qualification.loaders.tables import held_tables, settings_and_areas
 from qualification.models import (
     ACCEPTED,
     LIVE,
@@ -15,8 +17,6 @@ from qualification.models import (
 from qualification.operations.guards import before, unpublished
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Settings
-from qualification.stored import standing
-from qualification.stored.tables import held_tables, settings_and_areas
 from qualification.tables.filings.checks import submission_faults
 from qualification.tables.filings.checks.subject import Known, Setting
 from qualification.tables.filings.effects import Filed

@@ -5,10 +5,13 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from datetime import datetime
 
+from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
 from market.calendar import show_time
-from market.opening.tables.declarations import RESOURCE_COLUMNS
 from market.reasons import Reason, reason_records
 from market.units import show_mw
+from qualification.loaders import standing
+from qualification.loaders.assembly import assemble
+from qualification.loaders.tables import current_figures, settings_and_areas
 from qualification.models import ACCEPTED, Figure, Filing, Qualification
 from qualification.operations.guards import changed, unchanged, unpublished
 from qualification.rules import results
@@ -16,9 +19,6 @@ from qualification.rules.calendar import Step
 from qualification.rules.existing import adjusted
 from qualification.rules.inputs import Adjustment
 from qualification.rules.qualify import qualified_figures, within_limits
-from qualification.stored import standing
-from qualification.stored.assembly import assemble
-from qualification.stored.tables import current_figures, settings_and_areas
 from qualification.tables.filings.effects import Filed, effects_of
 from qualification.tables.filings.kinds import Kind
 from registry import arrivals, audit

@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Column, Name, Table
+from qualification.loaders import standing
 from qualification.models import (
     ACCEPTED,
     LIVE,
@@ -24,7 +25,6 @@ from qualification.operations.admitting import check_submission, check_window
 from qualification.operations.figures import restate, unchallenged
 from qualification.operations.guards import before, changed, unpublished
 from qualification.operations.history import determine, revision_digest
-from qualification.stored import standing
 from qualification.tables.filings.content import Content, check_shape, clean, parse, parse_terms
 from qualification.tables.filings.documents import MOST_ATTACHMENTS, check_document
 from qualification.tables.filings.effects import Filed

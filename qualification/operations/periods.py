@@ -12,22 +12,22 @@ from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Case, table_text
 from market.tables.cells import read_cells
+from qualification.loaders.tables import HELD, held_tables, settings_and_areas
 from qualification.models import Filing, Qualification
 from qualification.operations.guards import changed, unchanged, unpublished
 from qualification.operations.reloading import check_filings_survive
 from qualification.rules.audits import audit_faults
 from qualification.rules.calendar import Step, calendar_faults, default_calendar
 from qualification.rules.inputs import Audit
-from qualification.stored.tables import HELD, held_tables, settings_and_areas
 from qualification.tables import declarations, qualification_from
 from qualification.tables.merging import given_tables, merged
 from registry import audit
 from registry.access import require
+from registry.loaders.capacity import open_period
+from registry.loaders.cleared import fill_in_locks
+from registry.loaders.series import series_digest, store_series
 from registry.models import Participant, Role, User
 from registry.notices import Draft, notify
-from registry.stored.capacity import open_period
-from registry.stored.cleared import fill_in_locks
-from registry.stored.series import series_digest, store_series
 
 
 class Loaded(NamedTuple):

@@ -3,22 +3,22 @@
 from datetime import datetime
 
 from fca.operations import preparing
+from market.auction_inputs.tables.reading import checked
 from market.faults import Conflict, Fault
-from market.opening.tables.reading import checked
 from market.rulebook import Provenance
+from qualification.loaders.assembly import Assembled, assemble
+from qualification.loaders.obstacles import obstacles
 from qualification.models import Qualification, Run
 from qualification.operations.guards import changed, unchanged, unpublished
 from qualification.operations.periods import everyone
-from qualification.present.records import result_record
+from qualification.output.records import result_record
 from qualification.rules.qualify import qualify
-from qualification.rules.results import Result
-from qualification.stored.assembly import Assembled, assemble
-from qualification.stored.obstacles import obstacles
+from qualification.rules.results import QualificationResult
 from registry import arrivals, audit
 from registry.access import require
+from registry.loaders.capacity import clear_qualified
 from registry.models import Role, User
 from registry.notices import Draft, notify
-from registry.stored.capacity import clear_qualified
 
 
 def run_tests(*, actor: User | None, period: int) -> Run:
@@ -72,7 +72,7 @@ def _check_ready(qualification: Qualification, now: datetime) -> None:
         raise Conflict(map(Fault, found.values()))
 
 
-def _work_out(period: int) -> tuple[Qualification, Assembled, Result]:
+def _work_out(period: int) -> tuple[Qualification, Assembled, QualificationResult]:
     """Outside the lock, since it clears the auction twice for each retiring participant."""
     with audit.snapshot():
         qualification = unpublished(period)
@@ -86,7 +86,7 @@ def _store(
     actor: User | None,
     qualification: Qualification,
     assembled: Assembled,
-    result: Result,
+    result: QualificationResult,
     *,
     is_published: bool,
 ) -> Run:

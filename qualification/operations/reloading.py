@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from market.areas import AreaKind, Areas
 from market.faults import Fault, Refusal
+from qualification.loaders.filings import with_history
+from qualification.loaders.tables import held_tables, settings_and_areas
 from qualification.models import LIVE, Filing, Qualification
 from qualification.rules import inputs
-from qualification.stored.filings import with_history
-from qualification.stored.tables import held_tables, settings_and_areas
 from qualification.tables.filings.kinds import Kind
 
 _REMEDY = "keep it, or reject the filing first"

@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.utils import timezone
 
 from market.calendar import show_time
+from qualification.loaders.duties import duties
 from qualification.models import Qualification
-from qualification.stored.duties import duties
 from registry import audit
 from registry.models import Notice
 from registry.notices import Draft, notify

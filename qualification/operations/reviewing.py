@@ -9,6 +9,9 @@ from django.db.models import Q, Sum
 from market.faults import Conflict, Fault, Refusal
 from market.tables.cells import write_cells
 from market.units import Cents, show_money, show_mw
+from qualification.loaders import standing
+from qualification.loaders.de_list_bids import with_offered
+from qualification.loaders.filings import filed_of, with_history
 from qualification.models import (
     ACCEPTED,
     LIVE,
@@ -25,9 +28,6 @@ from qualification.operations.guards import before, changed, unpublished
 from qualification.operations.history import determine
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Milestone
-from qualification.stored import standing
-from qualification.stored.de_list_bids import with_offered
-from qualification.stored.filings import filed_of, with_history
 from qualification.tables.filings.checks.findings import finding_faults
 from qualification.tables.filings.content import Cells, parse_terms
 from qualification.tables.filings.effects import priced_mw

@@ -6,6 +6,9 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 
 from market.reasons import Reason, reason_records
+from qualification.loaders.filings import with_history
+from qualification.loaders.tables import current_figures
+from qualification.loaders.trims import trims
 from qualification.models import (
     AWAITING_MONITOR,
     Attachment,
@@ -17,9 +20,6 @@ from qualification.models import (
     Status,
 )
 from qualification.rules.pivotal import PIVOTAL
-from qualification.stored.filings import with_history
-from qualification.stored.tables import current_figures
-from qualification.stored.trims import trims
 from qualification.tables.filings.kinds import Kind
 from registry.access import require
 from registry.models import Role, User

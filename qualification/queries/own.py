@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from django.db.models import Count
 
+from qualification.loaders.duties import Duty, duties
+from qualification.loaders.workings import ProjectStanding, project_standings
 from qualification.models import ACCEPTED, LIVE, Filing, Qualification, Status
 from qualification.queries.filings import filings_for, qualifications
-from qualification.stored.duties import Duty, duties
-from qualification.stored.workings import ProjectStanding, project_standings
 from qualification.tables.filings.kinds import Kind
 from registry.models import User
 

@@ -8,6 +8,9 @@ from django.db.models import Count, Q
 
 from market.faults import Conflict
 from market.units import Cents
+from qualification.loaders.assembly import assemble
+from qualification.loaders.tables import held_tables
+from qualification.loaders.workings import ProjectStanding, project_standings
 from qualification.models import (
     ACCEPTED,
     AWAITING_MONITOR,
@@ -17,9 +20,6 @@ from qualification.models import (
     Status,
 )
 from qualification.queries.filings import REVIEWING_ROLES, filings_for, queue_for
-from qualification.stored.assembly import assemble
-from qualification.stored.tables import held_tables
-from qualification.stored.workings import ProjectStanding, project_standings
 from qualification.tables.declarations import HOURLY_OUTPUT, TABLES
 from qualification.tables.filings.kinds import Kind
 from registry import audit

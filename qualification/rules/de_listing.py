@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from market.auction_inputs import inputs as opening
 from market.faults import Fault, Refusal
-from market.opening import inputs as opening
 from market.reasons import Reason
 from market.resources import Bid, BidKind, descending
 from market.units import Kilowatts, Price, show_money, show_mw, show_price

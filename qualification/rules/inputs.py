@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.areas import Areas
+from market.auction_inputs import inputs as opening
+from market.auction_inputs.demand import DemandCurve
 from market.calendar import Season, period_start
-from market.opening import inputs as opening
-from market.opening.demand import DemandCurve
 from market.resources import Bid, Composite, Resource
 from market.rulebook import AUCTIONS
 from market.series import Series

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from market.auction_inputs import inputs as opening
 from market.faults import Fault, Refusal
-from market.opening import inputs as opening
 from market.parameters import qualification as parameters
 from market.reasons import Reason
 from market.resources import Resource, ResourceType

@@ -14,11 +14,11 @@ from qualification.rules.entrants import entrant
 from qualification.rules.existing import existing_figures
 from qualification.rules.inputs import Qualification, Settings
 from qualification.rules.pivotal import pivotal_tests
-from qualification.rules.results import Figure, Finding, OfferReview, Result
+from qualification.rules.results import Figure, Finding, OfferReview, QualificationResult
 from qualification.rules.retirement import LEAVING, retirement_tests
 
 
-def qualify(case: Qualification) -> Result:
+def qualify(case: Qualification) -> QualificationResult:
     """Return each resource's qualified capacity, the monitor's findings and the auction's case."""
     figures, composites, offers = _figures_and_offers(case)
     tests = pivotal_tests(case, figures)
@@ -51,7 +51,7 @@ def qualify(case: Qualification) -> Result:
         if name in entrants and figures[name].qualified
     }
     bids = tuple(bid for review in reviews.values() for bid in review.accepted)
-    result = Result(
+    result = QualificationResult(
         case, figures, entrants, bids, tuple(composites), offers, tests, reviews, {}, ()
     )
     if auction := result.auction:

@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import Bid, Composite, Resource
 from market.units import Cents, Kilowatts, Price
@@ -111,7 +111,7 @@ class RetirementTest(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class QualificationResult:
     case: Qualification
     figures: Mapping[str, Figure]
     entrants: Mapping[str, Resource]

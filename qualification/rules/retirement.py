@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from fca.rules.auction import clear_auction
-from market.opening.inputs import Auction
+from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import Bid, BidKind, Resource, by_resource, descending
 from market.units import Kilowatts, Price, monthly_cents, show_money, show_mw

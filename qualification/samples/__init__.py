@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import date, datetime
 from random import Random
 
+from market.auction_inputs.inputs import Auction
 from market.calendar import EASTERN
-from market.opening.inputs import Auction
 from market.resources import Resource, ResourceType
 from market.samples import POOL, sample_auction
 from market.tables import series_chunks

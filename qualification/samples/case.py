@@ -6,10 +6,10 @@ from datetime import date
 from random import Random
 from typing import Any
 
+from market.auction_inputs.inputs import Auction
+from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
+from market.auction_inputs.tables.writing import area_files
 from market.calendar import Season, period_start
-from market.opening.inputs import Auction
-from market.opening.tables.declarations import RESOURCE_COLUMNS
-from market.opening.tables.writing import area_files
 from market.parameters import qualification as parameters
 from market.resources import Resource, ResourceType
 from market.tables import table_text

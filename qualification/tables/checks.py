@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from market.areas import Areas
+from market.auction_inputs import admission
+from market.auction_inputs.demand import UNLIMITED
+from market.auction_inputs.inputs import end_prices
+from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
 from market.calendar import is_on_the_hour
 from market.faults import Fault
-from market.opening import admission
-from market.opening.demand import UNLIMITED
-from market.opening.inputs import end_prices
-from market.opening.tables.declarations import RESOURCE_COLUMNS
 from market.parameters import qualification as parameters
 from market.resources import Bid, Resource, ResourceType, by_resource
 from market.tables import Case, Row, Table

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from market.opening.tables import declarations as auction
+from market.auction_inputs.tables import declarations as auction
 from market.tables import MW, Column, Date, Fixed, Name, Settings, Table
 from market.tables.columns import optional
 from qualification.tables.projects import BID_COSTS, MILESTONES, PROJECT_COSTS, PROJECTS

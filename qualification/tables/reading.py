@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from market.auction_inputs.demand import UNLIMITED
+from market.auction_inputs.tables.reading import read_curve, read_rounds, zone_extras
 from market.calendar import period_start
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Refusal
-from market.opening.demand import UNLIMITED
-from market.opening.tables.reading import read_curve, read_rounds, zone_extras
 from market.resources import Composite
 from market.rulebook import AUCTIONS
 from market.tables import Case, Row, Table, read_case

@@ -5,9 +5,9 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
+from market.auction_inputs import inputs as opening
+from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
 from market.calendar import auction_date, period_start
-from market.opening import inputs as opening
-from market.opening.tables.declarations import RESOURCE_COLUMNS
 from market.parameters import qualification as parameters
 from market.resources import Bid, Resource
 from market.units import Kilowatts

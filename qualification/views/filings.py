@@ -11,6 +11,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from market.calendar import operating_day
 from market.faults import Refusal
+from qualification.loaders.trims import trims_of
+from qualification.loaders.workings import workings
 from qualification.models import LIVE, Filing, Status
 from qualification.operations import filing as operations
 from qualification.queries import own
@@ -24,8 +26,6 @@ from qualification.queries.filings import (
     filings_for,
     qualification_of,
 )
-from qualification.stored.trims import trims_of
-from qualification.stored.workings import workings
 from qualification.tables.filings.kinds import Kind
 from qualification.views import contents
 from qualification.views.frame import show

@@ -121,7 +121,7 @@ class Time(serializers.Field[datetime, Any, str, Any]):
         return value.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
-class Whole(serializers.IntegerField):
+class BoundedInteger(serializers.IntegerField):
     def __init__(self, least: int = 1, most: int = limits.LARGEST_INTEGER, **options: Any) -> None:
         super().__init__(min_value=least, max_value=most, **options)
 
@@ -132,7 +132,7 @@ class Whole(serializers.IntegerField):
         return int(data)
 
 
-class Digits(Whole):
+class Digits(BoundedInteger):
     """A whole number in a query string."""
 
     def to_internal_value(self, data: Any) -> int:
@@ -148,7 +148,7 @@ class Flag(serializers.BooleanField):
         return data
 
 
-class Words(serializers.CharField):
+class BoundedText(serializers.CharField):
     def __init__(self, longest: int = NAME_LENGTH, **options: Any) -> None:
         super().__init__(max_length=longest, **options)
 

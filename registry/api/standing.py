@@ -10,7 +10,7 @@ from rest_framework import serializers
 from market.calendar import FIRST_PERIOD
 from registry import operations, queries
 from registry.api.endpoints import Call, Endpoint, shows, writes
-from registry.api.fields import Answer, Body, Digits, Flag, Megawatts, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Digits, Flag, Megawatts, Time
 from registry.api.records import ObligationSerializer
 from registry.api.tables import CalendarMonth, Day
 from registry.guards import LONGEST_TEXT
@@ -21,7 +21,7 @@ REVIEWER = [Role.REVIEWER]
 
 
 class PositionQuery(Body):
-    resource = Words()
+    resource = BoundedText()
     period = Digits(FIRST_PERIOD, 2200, help_text="2018 means June 2018 to May 2019.")
     as_of = Time(required=False, help_text="Count only what was recorded by then.")
 
@@ -49,7 +49,7 @@ class ResourcePositionSerializer(Answer):
 class OutageSerializer(Body):
     """A resource on an approved outage may not take on that month's obligation."""
 
-    resource = Words()
+    resource = BoundedText()
     month = CalendarMonth()
     approved = Flag(help_text="False cancels an earlier approval.")
 
@@ -57,17 +57,19 @@ class OutageSerializer(Body):
 class AssuranceSerializer(Body):
     """A participant's standing under the Financial Assurance Policy."""
 
-    participant = Words()
+    participant = BoundedText()
     compliant = Flag()
-    reason = Words(LONGEST_TEXT, help_text="The participant is sent this.")
+    reason = BoundedText(LONGEST_TEXT, help_text="The participant is sent this.")
 
 
 class ResourceProfileSerializer(Body):
     """It replaces the whole of the last one."""
 
-    resource = Words()
+    resource = BoundedText()
     cnr_capability_mw = Megawatts(source="cnr_capability", allow_null=True)
-    reserve_zone = Words(allow_blank=True, help_text="Blank if it has no locational requirement.")
+    reserve_zone = BoundedText(
+        allow_blank=True, help_text="Blank if it has no locational requirement."
+    )
     settlement_only = Flag()
     poorly_performing = Flag()
 
@@ -75,7 +77,7 @@ class ResourceProfileSerializer(Body):
 class CommercialOperationSerializer(Body):
     """The day on which a resource achieved Commercial Operation."""
 
-    resource = Words()
+    resource = BoundedText()
     day = Day()
 
 

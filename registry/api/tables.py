@@ -30,12 +30,12 @@ from registry.api.errors import invalid
 from registry.api.fields import (
     Answer,
     Body,
+    BoundedInteger,
+    BoundedText,
     Exact,
     Flag,
     Keyword,
     Time,
-    Whole,
-    Words,
     decimal_schema,
 )
 from registry.guards import LONGEST_TEXT
@@ -138,7 +138,7 @@ def _field(column: Column, **options: Any) -> Any:
         case Fixed(places=0):
             least = -limits.LARGEST_INTEGER if kind.minimum is None else kind.minimum
             most = limits.LARGEST_INTEGER if kind.maximum is None else kind.maximum
-            return Whole(least, most, **options)
+            return BoundedInteger(least, most, **options)
         case Fixed():
             schema = extend_schema_field(decimal_schema(kind.write(kind.minimum or 0)))
             return schema(type("Decimal", (Exact,), {"kind": kind}))(**options)
@@ -147,8 +147,8 @@ def _field(column: Column, **options: Any) -> Any:
         case Choice():
             return Keyword(kind.options, **options)
         case Name():
-            return Words(allow_blank=column.may_be_blank, **options)
+            return BoundedText(allow_blank=column.may_be_blank, **options)
         case Text():
-            return Words(LONGEST_TEXT, allow_blank=column.may_be_blank, **options)
+            return BoundedText(LONGEST_TEXT, allow_blank=column.may_be_blank, **options)
     plain: dict[type[Kind], Any] = {YesNo: Flag, Date: Day, Month: CalendarMonth, Instant: Time}
     return plain[type(kind)](**options)

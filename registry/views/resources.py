@@ -15,6 +15,7 @@ from market.tables.cells import write_cells
 from market.tables.columns import optional
 from registry import operations, queries
 from registry.access import SignedIn, require
+from registry.loaders.positions import profile_of
 from registry.models import Obligation, Resource, Role
 from registry.pages.forms import (
     TableForm,
@@ -25,7 +26,6 @@ from registry.pages.forms import (
     typed_row,
 )
 from registry.pages.posting import values_of, watch
-from registry.stored.positions import profile_of
 
 
 class Fact(NamedTuple):

@@ -14,9 +14,9 @@ from registry.api.tables import CalendarMonth
 from registry.api.uploads import CaseFiles
 from registry.models import Role
 from registry.models.people import ISO_ROLES
+from settlement.loaders.held import BY_NAME
 from settlement.operations import UPLOADED, clear_input, load_inputs
 from settlement.queries import Source, holdings
-from settlement.stored.held import BY_NAME
 
 TAG = "Settlement"
 ANALYST = [Role.SETTLEMENT_ANALYST]

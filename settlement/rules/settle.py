@@ -40,7 +40,7 @@ class MonthResult(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class CapacityResult:
     case: Capacity
     settlement: Settlement
     months: Mapping[date, MonthResult]
@@ -72,7 +72,7 @@ class Result:
         return sorted(name for name, years in self.history().items() if is_poorly_performing(years))
 
 
-def settle_capacity(case: Capacity) -> Result:
+def settle_capacity(case: Capacity) -> CapacityResult:
     """Raises `Refusal` with every missing input. The result always balances."""
     by_month = defaultdict(list)
     for row in case.obligations:
@@ -105,7 +105,7 @@ def settle_capacity(case: Capacity) -> Result:
     settlement.lines.sort(key=lambda e: (e.start, e.participant, _ORDER[e.code], e.subject))
     settlement.warnings = list(dict.fromkeys(settlement.warnings))
     check_balance(settlement.totals(), settlement.funds)
-    return Result(case, settlement, months, rents.monthly, carried)
+    return CapacityResult(case, settlement, months, rents.monthly, carried)
 
 
 def _settle_month(

@@ -6,8 +6,8 @@ from random import Random
 from typing import Any
 
 from market.areas import AreaKind
+from market.auction_inputs.inputs import Auction
 from market.calendar import EASTERN, HOUR, period_months
-from market.opening.inputs import Auction
 from market.resources import Resource, ResourceType
 from market.units import Kilowatts, mw
 

@@ -9,7 +9,7 @@ from billing.views.attention import month_item
 from market.calendar import next_month, operating_day
 from registry.models import LoadTransfer, Obligation, Role, User
 from registry.pages.attention import Item
-from settlement.stored.held import MARKET
+from settlement.loaders.held import MARKET
 
 
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:

@@ -13,9 +13,9 @@ from registry.models import Role, User
 from registry.models.people import ISO_ROLES
 from registry.pages.forms import shows_a_form
 from registry.pages.uploads import uploaded
+from settlement.loaders.held import MARKET, SERIES
 from settlement.operations import UPLOADED, clear_input, load_inputs
 from settlement.queries import Source, holdings
-from settlement.stored.held import MARKET, SERIES
 
 _HOURLY = {table.name for table in SERIES}
 

@@ -16,10 +16,10 @@ from market.resources import Resource, ResourceType, Status
 from market.tables.cells import typed_cells
 from market.units import mw, price
 from registry import audit
-from registry.stored.capacity import open_period, store_qualified
-from registry.stored.cleared import store_cleared
-from registry.stored.ledger import write_lines
-from registry.stored.positions import load_positions
+from registry.loaders.capacity import open_period, store_qualified
+from registry.loaders.cleared import store_cleared
+from registry.loaders.ledger import write_lines
+from registry.loaders.positions import load_positions
 from tests.registry.builders import make_user
 
 PERIOD = date.today().year + 2  # noqa: DTZ011

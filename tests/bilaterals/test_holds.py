@@ -26,9 +26,9 @@ from market.positions.limits import Room
 from market.resources import ResourceType, Status
 from market.units import mw
 from registry import audit, operations
+from registry.loaders.capacity import open_period, store_qualified
+from registry.loaders.positions import load_positions
 from registry.models import Resource
-from registry.stored.capacity import open_period, store_qualified
-from registry.stored.positions import load_positions
 from tests.bilaterals import markets
 from tests.bilaterals.live import (
     AREAS,

@@ -13,9 +13,9 @@ from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bilaterals.loaders.trades import review_of
 from bilaterals.models import Trade, Window
 from bilaterals.operations import windows
-from bilaterals.stored.trades import review_of
 from market.calendar import operating_day
 from market.units import mw
 from registry.models import Resource

@@ -10,8 +10,8 @@ from bilaterals.operations.designating import designate, remove_designation
 from bilaterals.verification import bilateral_findings
 from market.faults import Refusal
 from market.units import mw
+from registry.loaders.positions import position_files
 from registry.models import Notice, SupplementalDesignation
-from registry.stored.positions import position_files
 from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, submit, terms
 from tests.registry.builders import sign_in, token_for, triggers_off
 

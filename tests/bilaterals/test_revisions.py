@@ -14,7 +14,7 @@ from market.faults import Conflict, Refusal
 from market.units import mw
 from registry import audit
 from registry.models import Resource, SupplementalAssignment
-from settlement.stored.registered import registered_rows
+from settlement.loaders.registered import registered_rows
 from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, market, submit, supply, terms
 from tests.bilaterals.test_pages import Pages
 from tests.fca.builders import base

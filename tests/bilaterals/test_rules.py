@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bilaterals.present.records import result_files, review_record
+from bilaterals.output.records import result_files, review_record
 from bilaterals.rules.review import review_bilaterals
 from market.resources import ResourceType
 from tests.bilaterals.markets import (

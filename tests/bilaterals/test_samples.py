@@ -1,7 +1,7 @@
 from collections import Counter
 
+from bilaterals.loaders.trades import review_of
 from bilaterals.samples import sample_files
-from bilaterals.stored.trades import review_of
 
 
 def test_the_sample_repeats_and_has_a_mix_of_outcomes():

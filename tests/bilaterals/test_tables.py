@@ -1,7 +1,7 @@
 import pytest
 
-from bilaterals.present.records import result_files, review_record
-from bilaterals.stored.trades import review_of
+from bilaterals.loaders.trades import review_of
+from bilaterals.output.records import result_files, review_record
 from market.faults import Refusal
 
 HEADER = "bilateral,transferring,acquiring,term,mw,confirmed_at\n"

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 from xlsxwriter import Workbook
 
-from billing.present import workbook
-from billing.present.downloads import FORMATS, statement_file
+from billing.output import workbook
+from billing.output.downloads import FORMATS, statement_file
 from billing.queries.statements import Statement
 from market.calendar import day_hours
 from market.iso_files import mis

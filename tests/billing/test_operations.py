@@ -8,14 +8,14 @@ import time_machine
 from django.db import DatabaseError, IntegrityError, transaction
 from django.utils import timezone
 
+from billing.loaders.changes import input_changes
+from billing.loaders.runs import inputs_of, stale_inputs
 from billing.models import InputFile, Invoice, InvoiceItem, Job, LineBlock, Run, Total
 from billing.operations import adjusting, running
 from billing.queries.bills import requests_for
 from billing.queries.lines import changed_lines_for, lines_for
 from billing.queries.runs import progress, standing_totals, totals_for
 from billing.rules import Ground
-from billing.stored.changes import input_changes
-from billing.stored.runs import inputs_of, stale_inputs
 from billing.verification import billing_findings
 from market.faults import Conflict, Refusal
 from market.units import mw

@@ -31,7 +31,7 @@ def sweep(django_capture_on_commit_callbacks):
 
 
 def test_a_slow_step_is_neither_repeated_nor_given_up(job, sweep):
-    with running.turn(job.pk):
+    with running.lease(job.pk):
         for _ in range(2 * MOST_ATTEMPTS):
             waiting = sweep()
         assert (waiting.state, waiting.files, waiting.attempts) == ("running", None, 0)

@@ -2,8 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
-from dasi.present.published import PUBLISHED, published_rows
-from dasi.present.records import result_record
+from dasi.output.published import PUBLISHED, published_rows
+from dasi.output.records import result_record
 from dasi.rules.market import clear_day_ahead
 from dasi.tables.declarations import RESERVE_COLUMNS, TABLES
 from dasi.tables.reading import day_ahead_from

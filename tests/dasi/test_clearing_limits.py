@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from dasi.present.terminal import warnings_of
+from dasi.output.terminal import warnings_of
 from dasi.rules.checker import check
 from market.faults import CheckFailed, Refusal
 from market.grid.terms import MWH

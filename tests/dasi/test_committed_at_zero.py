@@ -1,6 +1,6 @@
 """What the clearing tells NCPC of a unit that it keeps on with no output."""
 
-from dasi.present.published import published_rows
+from dasi.output.published import published_rows
 from tests.dasi.clearing_cases import Cleared, unit
 
 

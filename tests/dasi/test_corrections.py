@@ -7,20 +7,20 @@ import time_machine
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 
+from billing.loaders.runs import inputs_of, stale_inputs
 from billing.operations.running import run_now
-from billing.stored.runs import inputs_of, stale_inputs
 from billing.verification import billing_findings
 from dasi import queries
 from dasi.cases import ON_SERVER
+from dasi.loaders.published import published_with_offers
 from dasi.models import CorrectedPublication, MarketDay, ResultNotice
 from dasi.operations import publishing, submitting
 from dasi.operations.notices import post_notice
 from dasi.rules.finality import Finality, NoticeKind, Posted, Results
-from dasi.stored.published import published_with_offers
 from dasi.verification import day_ahead_findings
+from energy.loaders.exporting import case_files
+from energy.loaders.series import stored_series
 from energy.operations.loading import UPLOADED, load_inputs
-from energy.stored.exporting import case_files
-from energy.stored.series import stored_series
 from market.calendar import EASTERN, day_hours
 from market.faults import Conflict, Refusal
 from market.tables import read_uploads

@@ -7,19 +7,19 @@ from unittest.mock import patch
 
 import pytest
 
+from billing.loaders.runs import stale_inputs
 from billing.operations.running import run_now
-from billing.stored.runs import stale_inputs
+from dasi.loaders.published import published_with_offers
 from dasi.operations import publishing, running, submitting
 from dasi.queries import day_named, own_awards
-from dasi.stored.published import published_with_offers
 from dasi.verification import day_ahead_findings
 from energy.calculator import gather
+from energy.loaders.cases import settled_day
 from energy.rules.ncpc.amounts import to_cents
-from energy.stored.cases import settled_day
 from market.calendar import day_hours
 from market.faults import Refusal
 from market.grid.offers import PUMP_BIDS
-from registry.stored.offers import unit_rows
+from registry.loaders.offers import unit_rows
 from tests.dasi import live
 from tests.dasi.live import DAY, bids, hourly, offers, submit
 from tests.energy import live as energy

@@ -5,11 +5,11 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
+from billing.loaders.runs import stale_inputs
 from billing.operations import running
-from billing.stored.runs import stale_inputs
 from billing.verification import billing_findings
+from dasi.loaders.published import published_on
 from dasi.operations.storing import store_published
-from dasi.stored.published import published_on
 from market.calendar import day_hours
 from market.faults import Refusal
 from registry.audit import operation, record

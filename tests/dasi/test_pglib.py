@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from dasi.present.pglib import solution_record
+from dasi.output.pglib import solution_record
 from dasi.rules import search
 from dasi.rules.pglib.checker import checked_cost
 from dasi.rules.pglib.instance import Schedule

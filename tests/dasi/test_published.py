@@ -1,6 +1,6 @@
 """What a clearing hands to settlement."""
 
-from dasi.present.published import published_rows
+from dasi.output.published import published_rows
 from market.grid.terms import MWH
 from tests.dasi.clearing_cases import Cleared, bid, offer, unit
 

@@ -36,7 +36,7 @@ def test_the_sweep_clears_the_latest_run_once_and_an_outage_does_not_fail_it(m):
     start(m, seconds=30)
     run = start(m)
     sweep_meets(OperationalError)
-    with background.turn(f"day-ahead run {run.pk}"):
+    with background.lease(f"day-ahead run {run.pk}"):
         tasks.resume_unfinished()
     assert not Outcome.objects.exists()
     tasks.resume_unfinished()

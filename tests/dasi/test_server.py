@@ -7,15 +7,15 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 
 from billing.operations.running import run_now
+from dasi.loaders.cases import case_files
 from dasi.models import Outcome, Part, Receipt
 from dasi.operations import publishing, running, submitting
-from dasi.stored.cases import case_files
 from dasi.verification import day_ahead_findings
+from energy.loaders.series import stored_series
 from energy.operations.leads import designate_lead
-from energy.stored.series import stored_series
 from market.faults import Conflict, Refusal
 from market.grid.offers import ENERGY_OFFERS
-from registry.stored.offers import unit_rows
+from registry.loaders.offers import unit_rows
 from tests.billing.live import issue
 from tests.dasi import live
 from tests.dasi.live import DAY, bids, hourly, offers, submit

@@ -4,13 +4,13 @@ import json
 
 import pytest
 
+from billing.loaders.runs import stale_inputs
 from billing.operations.running import run_now
-from billing.stored.runs import stale_inputs
 from dasi.operations import publishing
 from dasi.rules.ancillary.codes import FER_CREDIT
 from market.faults import Refusal
 from market.grid.offers import UNIT_OFFERS
-from registry.stored.offers import unit_rows
+from registry.loaders.offers import unit_rows
 from tests.dasi import live
 from tests.dasi.live import DAY, bids, hourly, offers, submit
 from tests.energy import live as energy

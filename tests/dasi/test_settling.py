@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dasi.present.ancillary.records import json_chunks, result_files
+from dasi.output.ancillary.records import json_chunks, result_files
 from dasi.rules.ancillary.codes import CODES
 from energy.ancillary import TABLES
 from energy.ancillary.settling import inputs_from, settle

@@ -5,16 +5,16 @@ from datetime import date, timedelta
 import pytest
 from django.core.exceptions import PermissionDenied
 
+from dasi.loaders.cases import case_files
 from dasi.queries import own_parts
-from dasi.stored.cases import case_files
+from energy.loaders.leads import offer_readers
 from energy.operations.leads import designate_lead
-from energy.stored.leads import offer_readers
 from market.faults import Refusal
 from market.grid.leads import Lead, case_leads, designated_leads, in_force, without_a_lead
 from market.grid.terms import Share
+from registry.loaders.grid import current_shares
+from registry.loaders.leads import leads_on
 from registry.models import LeadDesignation
-from registry.stored.grid import current_shares
-from registry.stored.leads import leads_on
 from tests.dasi import live
 from tests.dasi.live import DAY, offers, submit
 from tests.energy import live as energy

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from energy.calculator import gather
-from energy.stored.cases import settled_day
+from energy.loaders.cases import settled_day
 from market.calendar import EASTERN, day_hours, days_of_month
 from market.faults import Refusal
 from registry.models import AuditEntry

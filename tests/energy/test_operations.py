@@ -2,15 +2,15 @@ from datetime import date
 
 import pytest
 
+from billing.loaders.runs import stale_inputs
 from billing.models import Job
 from billing.operations import running
 from billing.queries.lines import lines_for
-from billing.stored.runs import stale_inputs
 from billing.verification import billing_findings
 from energy.calculator import gather
+from energy.loaders.cases import case_of
+from energy.loaders.series import versions
 from energy.rules.inputs import CongestionYear
-from energy.stored.cases import case_of
-from energy.stored.series import versions
 from market.calendar import days_of_month
 from market.faults import Refusal
 from registry.models import AuditEntry

@@ -15,11 +15,11 @@ from django.utils.html import strip_tags
 
 from billing.calculator import Inputs
 from energy.iso_files.summaries import summary_files
+from energy.loaders.cases import issued_case
+from energy.loaders.exporting import case_files, sources
+from energy.loaders.series import stored_series
 from energy.queries.coverage import coverage
 from energy.rules.inputs import STEPS
-from energy.stored.cases import issued_case
-from energy.stored.exporting import case_files, sources
-from energy.stored.series import stored_series
 from energy.tables.declarations import LONG
 from market.calendar import days_of_month
 from market.units import money_text

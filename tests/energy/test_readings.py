@@ -5,9 +5,9 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from billing.loaders.runs import stale_inputs
 from billing.models import Run
 from billing.operations import running
-from billing.stored.runs import stale_inputs
 from energy.models import Receipt
 from energy.queries import readings as queries
 from energy.rules.deadlines import correction_deadline, reading_due

@@ -4,9 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from energy.loaders.series import stored_series
 from energy.models import InternalBilateral, Status
 from energy.operations import trading
-from energy.stored.series import stored_series
 from energy.tables.trades import block_schedule
 from market.calendar import day_hours, days_of_month
 from market.faults import Conflict, Refusal

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
-from billing.stored.runs import stale_inputs
+from billing.loaders.runs import stale_inputs
 from energy.queries.coverage import coverage
 from market.calendar import days_of_month
 from market.units import money_text

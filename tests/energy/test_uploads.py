@@ -7,7 +7,7 @@ import pytest
 from energy.operations import loading
 from market.faults import Refusal
 from market.grid.offers import COMMITMENTS, ENERGY_OFFERS
-from registry.stored.offers import unit_rows
+from registry.loaders.offers import unit_rows
 from tests.dasi.test_iso_files import STRIKES
 from tests.energy import live
 from tests.energy.test_pages import API, INPUTS, post

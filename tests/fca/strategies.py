@@ -3,8 +3,8 @@
 from hypothesis import strategies as st
 
 from market.areas import Area, AreaKind, Areas
-from market.opening.demand import DemandCurve
-from market.opening.inputs import Auction, Settings
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Auction, Settings
 from market.resources import Bid, BidKind, Resource, ResourceType, Status
 
 START, THRESHOLD = 16, 9

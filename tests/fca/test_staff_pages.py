@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from fca.models import Auction, LateCorrection, Phase, ReliabilityDecision
 from fca.operations import outcomes, preparing
-from fca.present.records import result_record
+from fca.output.records import result_record
 from fca.rules.auction import clear_auction
 from fca.tables import TABLES, auction_from
 from market.tables import read_uploads

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from fca.cases.forward import import_case
 from fca.operations import preparing
-from settlement.stored.registered import registered_rows
+from settlement.loaders.registered import registered_rows
 from tests.billing import live as billing
 from tests.fca import builders, live
 from tests.fca.builders import base

@@ -20,9 +20,9 @@ from market.faults import Conflict, Refusal
 from market.positions.cleared import Lock
 from market.units import money_text, mw, price
 from qualification.operations import figures
+from registry.loaders.cleared import earlier_locks
+from registry.loaders.positions import load_positions
 from registry.models import ClearedBid, PriceLock, QualifiedCapacity, ZonePrice
-from registry.stored.cleared import earlier_locks
-from registry.stored.positions import load_positions
 from tests.fca import live
 from tests.fca.builders import base
 from tests.fcm import recipes

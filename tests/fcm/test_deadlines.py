@@ -15,9 +15,9 @@ from bilaterals.verification import bilateral_findings
 from dasi.operations import publishing, running, submitting
 from energy.models import Status
 from energy.operations import trading
+from fca.loaders.live import Live
 from fca.operations import finalising, preparing, rounds
 from fca.queries.auctions import submissions_for
-from fca.stored.live import Live
 from fca.verification.forward import auction_findings
 from fca.verification.reconfiguration import reconfiguration_findings
 from market.calendar import day_hours

@@ -8,18 +8,18 @@ from django.utils import timezone
 from bilaterals.models import Status as TradeStatus
 from bilaterals.models import Trade, Window
 from billing.calculator import calculators
+from billing.loaders.runs import stale_inputs
 from billing.models import AdjustmentRequest, Invoice, Run, Total
-from billing.stored.runs import stale_inputs
 from dasi.models import MarketDay
 from energy.models import InternalBilateral
+from fca.loaders.setup import planned_case
 from fca.models import Auction, ReconfigurationAuction
-from fca.stored.setup import planned_case
 from fcm import demo
 from fcm.demo.months import published_days, settled_months
+from qualification.loaders.workings import project_standings
 from qualification.models import UNDECIDED, Decision, Filing, Qualification, Status
 from qualification.operations import periods, publishing, reviewing
 from qualification.queries.own import duties_for
-from qualification.stored.workings import project_standings
 from qualification.tables.filings.kinds import Kind
 from registry.models import AuditEntry, LoadTransfer, Role, User
 from tests.fcm.commands import call_command

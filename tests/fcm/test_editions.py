@@ -17,8 +17,8 @@ from django.urls import reverse
 from benchmarks.site import running_site
 from billing.models import Job, Replay, Total
 from billing.operations.replaying import replay_next
+from fca.loaders import live as stored
 from fca.operations import finalising, preparing
-from fca.stored import live as stored
 from market import VERSION
 from market.faults import Conflict, Refusal
 from market.parameters import Dated

@@ -25,7 +25,6 @@ EDITING = {
     },
     "qualification": {"filing-form", "filing-decide", "filing-review", "qualification-calendar"},
     "registry": {"user-role", "user-address"},
-    "registry": {"user-address", "user-role"},
 }
 """The routes whose forms must notice a colleague's change."""
 

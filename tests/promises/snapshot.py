@@ -13,8 +13,8 @@ from billing.calculator import calculators
 from dasi.operations.reading import SENT
 from energy.tables.trades import SCHEDULE
 from fca.tables.uploads import PAIRS
-from market.faults import Refusal
 from fcm.cli import commands, load_command
+from market.faults import Refusal
 from qualification.tables.filings.kinds import Kind
 from registry.commands import FcmCommand
 from tests.fcm.commands import call_command

@@ -5,11 +5,11 @@ from django.test import Client
 from django.utils import timezone
 
 from market.faults import Refusal
+from qualification.loaders.obstacles import Obstacle
 from qualification.models import Attachment, Filing, Purpose
 from qualification.operations import figures, filing, periods
 from qualification.queries.filings import own_result
 from qualification.queries.own import duties_for
-from qualification.stored.obstacles import Obstacle
 from qualification.tables.filings.kinds import Kind
 from qualification.verification import qualification_findings
 from qualification.views.staff.periods import CHECKS

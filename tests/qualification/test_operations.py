@@ -7,12 +7,14 @@ from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, transaction
 from django.utils import timezone
 
+from fca.loaders.setup import planned_case
 from fca.models import Auction
 from fca.operations import preparing
-from fca.stored.setup import planned_case
 from market.faults import Conflict, Refusal
 from market.resources import BidKind, Composite
 from market.units import mw, price
+from qualification.loaders.obstacles import Obstacle, obstacles
+from qualification.loaders.workings import project_standings, workings
 from qualification.models import (
     Attachment,
     Determination,
@@ -26,8 +28,6 @@ from qualification.operations import figures, filing, periods, publishing, remin
 from qualification.queries import filings as queries
 from qualification.queries.own import duties_for
 from qualification.rules.calendar import Step
-from qualification.stored.obstacles import Obstacle, obstacles
-from qualification.stored.workings import project_standings, workings
 from qualification.tables.filings.kinds import Kind
 from qualification.verification import qualification_findings
 from registry.models import AuditEntry, CommercialOperation, Notice, QualifiedCapacity, Resource

@@ -5,11 +5,11 @@ from django.test import Client
 from django.urls import reverse
 
 from market.faults import Refusal
+from qualification.loaders.assembly import assemble
+from qualification.loaders.workings import workings
 from qualification.operations import filing
 from qualification.rules.qualify import qualify
-from qualification.stored.assembly import assemble
-from qualification.stored.workings import workings
-from registry.stored.capacity import load_qualified
+from registry.loaders.capacity import load_qualified
 from tests.qualification import live
 from tests.registry.builders import sign_in
 from tests.registry.test_api_client import Api

@@ -4,7 +4,7 @@ from market.resources import Resource, ResourceType, Status
 from market.series import MISSING
 from market.tables import read_uploads, write_files
 from market.units import mw, price
-from qualification.present.files import result_files
+from qualification.output.files import result_files
 from qualification.rules.qualify import qualify
 from qualification.rules.results import Finding
 from qualification.rules.retirement import clearing_prices

@@ -6,9 +6,9 @@ import pytest
 from django.test import Client
 
 from market.faults import Conflict, Refusal
+from qualification.loaders.assembly import assemble
+from qualification.loaders.workings import project_standings
 from qualification.operations import filing
-from qualification.stored.assembly import assemble
-from qualification.stored.workings import project_standings
 from tests.qualification import live
 from tests.registry.builders import sign_in
 

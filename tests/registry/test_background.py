@@ -74,7 +74,7 @@ def test_a_broker_that_is_down_is_tried_once_and_then_left_alone(
 def test_a_crash_while_mailing_loses_nothing_and_a_repeat_has_the_same_id(three_notices):
     with failing_at("B", SystemExit, after_sending=True), pytest.raises(SystemExit):
         outbox.send_waiting()
-    with background.turn("mail"):
+    with background.lease("mail"):
         outbox.send_waiting()
     assert sent() == "AB"
     outbox.send_waiting()

@@ -5,8 +5,8 @@ import pytest
 from django.db import connection
 
 from registry.audit import operation, record
+from registry.loaders.history import latest
 from registry.models import Asset, Location, UnitDay
-from registry.stored.history import latest
 
 DAY, UNITS = date(2025, 7, 1), 400
 

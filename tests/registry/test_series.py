@@ -7,8 +7,8 @@ from django.db import DatabaseError, transaction
 from market.calendar import HOUR
 from market.series import MISSING, Series
 from registry.audit import operation, record
+from registry.loaders.series import load_series, series_digest, store_series
 from registry.models import IntervalDay
-from registry.stored.series import load_series, series_digest, store_series
 
 SPRING = datetime(2018, 3, 11, 5, tzinfo=UTC)
 AUTUMN = datetime(2018, 11, 4, 4, tzinfo=UTC)

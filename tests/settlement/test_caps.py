@@ -2,7 +2,7 @@
 
 import pytest
 
-from settlement.present.records import carried_files
+from settlement.output.records import carried_files
 from tests.settlement.cases import monthly, paid, readings, settle, short, warnings
 
 DAY, PENALTY = "2018-07-05", "AVAILABILITY_PENALTY"

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from billing.stored.runs import inputs_of
+from billing.loaders.runs import inputs_of
 from tests.billing.live import TABLES, issue, load, market, run
 from tests.settlement.test_caps import outage
 

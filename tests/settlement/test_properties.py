@@ -6,7 +6,7 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from settlement.present.records import carried_files, result_record
+from settlement.output.records import carried_files, result_record
 from settlement.rules.codes import (
     AVAILABILITY_CREDIT,
     AVAILABILITY_PENALTY,

@@ -21,7 +21,7 @@ from market.units import Cents
 MOST_FAULTS = 200
 
 
-class Result(NamedTuple):
+class AncillaryResult(NamedTuple):
     sheets: Sequence[Sheet]
     totals: dict[str, dict[str, Cents]]
     warnings: Sequence[Fault]
@@ -50,7 +50,7 @@ def settle_ancillary(
     days: Collection[date],
     obligations: Callable[[date], Obligations],
     progress: Callable[[int, int], None] | None = None,
-) -> Result:
+) -> AncillaryResult:
     """Those of `days` on which the market cleared. Raises `Refusal` with every missing input."""
     cleared = sorted(published.days().intersection(days))
     if not cleared:
@@ -69,7 +69,7 @@ def settle_ancillary(
     if faults:
         raise Refusal(dict.fromkeys(faults))
     warnings = [*left_out(days, cleared), *(w for sheet in sheets for w in sheet.warnings)]
-    return Result(sheets, _totals(sheets), warnings)
+    return AncillaryResult(sheets, _totals(sheets), warnings)
 
 
 def left_out(days: Collection[date], cleared: Collection[date]) -> list[Fault]:

@@ -6,10 +6,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from fca.api.serializers.rounds import RoundSerializer
+from fca.loaders.setup import Check
 from fca.models import Auction
 from fca.operations.preparing import LONGEST_MINUTES, MOST_POINTS
 from fca.queries.auctions import pulse
-from fca.stored.setup import Check
 from market.areas import Area, AreaKind
 from market.calendar import FIRST_PERIOD
 from market.rulebook import AUCTIONS
@@ -18,6 +18,8 @@ from market.units import mw_text
 from registry.api.fields import (
     Answer,
     Body,
+    BoundedInteger,
+    BoundedText,
     Flag,
     Items,
     Keyword,
@@ -25,8 +27,6 @@ from registry.api.fields import (
     NamesRules,
     Price,
     Time,
-    Whole,
-    Words,
 )
 from registry.guards import LONGEST_TEXT
 
@@ -70,20 +70,20 @@ class AuctionDetailSerializer(AuctionSerializer):
 class RenameAuctionSerializer(Body):
     """An auction's new name."""
 
-    name = Words()
+    name = BoundedText()
 
 
 class CancelAuctionSerializer(Body):
     """Why an auction is cancelled."""
 
-    reason = Words(LONGEST_TEXT, help_text="Participants who can see the auction read it.")
+    reason = BoundedText(LONGEST_TEXT, help_text="Participants who can see the auction read it.")
 
 
 class CreateAuctionSerializer(Body):
     """A period has one real auction, and any number of mocks."""
 
-    name = Words()
-    period = Whole(FIRST_PERIOD, LAST_YEAR, help_text=_PERIOD)
+    name = BoundedText()
+    period = BoundedInteger(FIRST_PERIOD, LAST_YEAR, help_text=_PERIOD)
     is_mock = Flag()
     rules = Keyword(
         [each.name for each in AUCTIONS.editions],
@@ -133,15 +133,15 @@ class SetTermsSerializer(Body):
     dynamic_delist_threshold = Price()
     curve = Items(CurvePointSerializer(), MOST_POINTS)
     end_prices = Items(Price(), MOST_POINTS, default=list)
-    players = Items(Words(), default=list, help_text="Only a mock auction keeps them.")
+    players = Items(BoundedText(), default=list, help_text="Only a mock auction keeps them.")
 
 
 class ScheduleSerializer(Body):
     """When automatic, a round is published halfway through the recess, and the next announced."""
 
     automatic = Flag()
-    round_minutes = Whole(1, LONGEST_MINUTES)
-    recess_minutes = Whole(0, LONGEST_MINUTES)
+    round_minutes = BoundedInteger(1, LONGEST_MINUTES)
+    recess_minutes = BoundedInteger(0, LONGEST_MINUTES)
 
 
 class CheckSerializer(Answer):
@@ -180,4 +180,4 @@ class AnnouncementSerializer(Answer):
 class PostAnnouncementSerializer(Body):
     """The same words twice in a minute are posted once."""
 
-    text = Words(LONGEST_TEXT)
+    text = BoundedText(LONGEST_TEXT)

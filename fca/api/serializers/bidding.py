@@ -9,7 +9,7 @@ from fca.models import Submission
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair
 from market.resources import BidKind, ResourceType, Status
 from market.units import mw_text, price_text
-from registry.api.fields import Answer, Body, Items, Keyword, Megawatts, Price, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Items, Keyword, Megawatts, Price, Time
 
 
 class PairSerializer(Body):
@@ -22,7 +22,7 @@ class PairSerializer(Body):
 class BidSerializer(Body):
     """One resource's pairs."""
 
-    resource = Words()
+    resource = BoundedText()
     pairs = Items(PairSerializer(), MOST_PROXY_PAIRS)
 
 

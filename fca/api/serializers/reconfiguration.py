@@ -6,14 +6,16 @@ from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from fca.loaders.reconfiguration import Offer, offers_in
 from fca.models import ReconfigurationAuction, SealedSubmission, Stage
-from fca.stored.reconfiguration import Offer, offers_in
 from fca.tables.reconfiguration import STEP
 from market.calendar import FIRST_PERIOD
 from market.tables.cells import typed_cells
 from registry.api.fields import (
     Answer,
     Body,
+    BoundedInteger,
+    BoundedText,
     Items,
     Keyword,
     Megawatts,
@@ -21,8 +23,6 @@ from registry.api.fields import (
     NamesRules,
     Price,
     Time,
-    Whole,
-    Words,
 )
 from registry.api.tables import CalendarMonth, row_answer, row_body
 
@@ -65,7 +65,7 @@ class BiddingWindowSerializer(Body):
 class NewReconfigurationSerializer(BiddingWindowSerializer):
     """With no `month`, the period's next annual auction. By default it opens now."""
 
-    period = Whole(FIRST_PERIOD, 2200)
+    period = BoundedInteger(FIRST_PERIOD, 2200)
     month = CalendarMonth(required=False, allow_null=True)
     price_cap = Price(required=False, help_text="By default, the period's starting price.")
 
@@ -73,20 +73,20 @@ class NewReconfigurationSerializer(BiddingWindowSerializer):
 class PreviewedResultSerializer(Body):
     """The result that you saw."""
 
-    digest = Words(64, help_text="The preview's.")
+    digest = BoundedText(64, help_text="The preview's.")
 
 
 class SealedBidSerializer(Body):
     """One resource's steps."""
 
-    resource = Words()
+    resource = BoundedText()
     steps = Items(StepBody(), LONGEST_LIST_OF_STEPS)
 
 
 class IsoBidSerializer(Body):
     """The ISO's steps in one area. Its demand buys, and its supply releases."""
 
-    zone = Words()
+    zone = BoundedText()
     steps = Items(StepBody(), LONGEST_LIST_OF_STEPS)
 
 

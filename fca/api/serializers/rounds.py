@@ -10,7 +10,17 @@ from fca.models import Phase, Round
 from fca.operations.outcomes import LONGEST_CORRECTION
 from fca.queries.auctions import published_round
 from market.resources import BidKind
-from registry.api.fields import Answer, Body, Flag, Keyword, Megawatts, Price, Time, Whole, Words
+from registry.api.fields import (
+    Answer,
+    Body,
+    BoundedInteger,
+    BoundedText,
+    Flag,
+    Keyword,
+    Megawatts,
+    Price,
+    Time,
+)
 from registry.guards import LONGEST_TEXT
 
 
@@ -70,7 +80,7 @@ class NextRoundSerializer(Answer):
 class AnnounceRoundSerializer(Body):
     """A round's terms."""
 
-    number = Whole()
+    number = BoundedInteger()
     end_price = Price(required=False, allow_null=True, help_text="By default, the suggested one.")
     opens_at = Time(required=False, allow_null=True, help_text="By default, or if past, now.")
     closes_at = Time(required=False, allow_null=True, help_text="By default, as scheduled.")
@@ -85,7 +95,7 @@ class ExtendRoundSerializer(Body):
 class PublishRoundSerializer(Body):
     """What the outcome is expected to be."""
 
-    preview_hash = Words(
+    preview_hash = BoundedText(
         64, required=False, help_text="A preview's `hash`. If the outcome has changed since, 409."
     )
 
@@ -132,15 +142,15 @@ class CorrectionSerializer(Answer):
 class WithdrawCorrectionSerializer(Body):
     """Why a late correction is withdrawn."""
 
-    reason = Words(LONGEST_TEXT)
+    reason = BoundedText(LONGEST_TEXT)
 
 
 class AuthoriseCorrectionSerializer(Body):
     """Who may submit late, why, and for how long."""
 
-    participant = Words()
-    reason = Words(LONGEST_TEXT)
-    minutes = Whole(1, LONGEST_CORRECTION, default=10)
+    participant = BoundedText()
+    reason = BoundedText(LONGEST_TEXT)
+    minutes = BoundedInteger(1, LONGEST_CORRECTION, default=10)
 
 
 class DecisionSerializer(Answer):
@@ -173,8 +183,8 @@ class ReviewSerializer(Answer):
 class DecideReliabilitySerializer(Body):
     """A de-list bid, as its review names it, and whether its capacity must stay."""
 
-    resource = Words()
+    resource = BoundedText()
     kind = Keyword(BidKind)
     price = Price()
     retained = Flag()
-    reason = Words(LONGEST_TEXT)
+    reason = BoundedText(LONGEST_TEXT)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
+from fca.loaders.reconfiguration import Offer, in_stage, positions_of, positions_with_holds
 from fca.models import ReconfigurationAuction, SealedSubmission, Stage
 from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.inputs import RULE, IsoStep, Step
-from fca.stored.reconfiguration import Offer, in_stage, positions_of, positions_with_holds
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit
 from registry.access import require

@@ -5,17 +5,17 @@ from datetime import datetime
 
 from django.core.exceptions import PermissionDenied
 
-from bilaterals.stored.holds import unreviewed_windows
-from bilaterals.stored.precedence import check_precedence
+from bilaterals.loaders.holds import unreviewed_windows
+from bilaterals.loaders.precedence import check_precedence
+from fca.loaders import reconfiguration as stored
+from fca.loaders.reconfiguration import in_stage
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationResult, Stage
-from fca.stored import reconfiguration as stored
-from fca.stored.reconfiguration import in_stage
 from market.faults import Conflict
 from registry import arrivals, audit
 from registry.access import require
+from registry.loaders.ledger import write_lines
 from registry.models import Resource, Role, User
 from registry.notices import Draft, notify
-from registry.stored.ledger import write_lines
 
 MOST_TRIMS_IN_A_NOTICE = 20
 

@@ -4,19 +4,19 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
+from fca.loaders.reconfiguration import in_stage
 from fca.models import Auction, ReconfigurationAuction, Stage
 from fca.models.reconfiguration import ORDINALS
-from fca.stored.reconfiguration import in_stage
+from market.auction_inputs.inputs import Settings
 from market.calendar import day_bounds, period_label, period_of, period_start, show_time
 from market.faults import Conflict, Fault, Refusal
-from market.opening.inputs import Settings
 from market.units import Price, show_price
 from registry import audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.positions import load_positions
 from registry.models import AuditEntry, Participant, Role, User
 from registry.notices import Draft, notify
-from registry.stored.positions import load_positions
 
 
 def announce(

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 from fca.rules.checker import stop_at_first
 from fca.rules.reconfiguration.inputs import Side, Step
-from fca.rules.reconfiguration.results import Fill, Result
+from fca.rules.reconfiguration.results import ClearedReconfiguration, Fill
 from market.parameters.auction import EMERGENCY_GENERATION_CAP
 from market.resources import ResourceType
 
 
-def verify(result: Result) -> None:
+def verify(result: ClearedReconfiguration) -> None:
     check = _Check(result)
     stop_at_first(
         check.steps(),
@@ -32,7 +32,7 @@ def _gain(fill: Fill) -> int:
 
 
 class _Check:
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: ClearedReconfiguration) -> None:
         self.result, self.case = result, result.case
         self.areas, self.holders = self.case.positions.areas, self.case.positions.holders
         self.months = self.case.positions.months

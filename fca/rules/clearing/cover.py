@@ -10,7 +10,7 @@ from fca.rules.solver.ties import best_found
 from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
 from market.areas import Area
-from market.opening.demand import DemandCurve
+from market.auction_inputs.demand import DemandCurve
 
 
 def find_cover(zone: Area, stacks: Mapping[Place, Stack], tally: Tally) -> Cover | None:

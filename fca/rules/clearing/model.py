@@ -12,7 +12,7 @@ from fca.rules.offers import Block, Place
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
 from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
-from market.opening.demand import UNLIMITED
+from market.auction_inputs.demand import UNLIMITED
 from market.units import Kilowatts, Price
 
 

@@ -10,7 +10,7 @@ from fca.rules.solver.ties import Contest, optimise
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.work import Work
 from market.allocation import largest_remainder
-from market.opening.demand import DemandCurve
+from market.auction_inputs.demand import DemandCurve
 from market.units import Kilowatts
 
 _WHOLE = 1 << 80

@@ -7,7 +7,7 @@ from fca.rules.offers import Block, Place, Stack
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
 from fca.rules.solver.ties import optimise
 from market.areas import Area, AreaKind, Areas
-from market.opening.demand import UNLIMITED, DemandCurve
+from market.auction_inputs.demand import UNLIMITED, DemandCurve
 from market.units import Kilowatts
 
 

@@ -7,7 +7,7 @@ from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.explanations import area_reasons, award_reasons
 from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step
 from fca.rules.reconfiguration.matching import Matching
-from fca.rules.reconfiguration.results import AreaResult, Award, Fill, Result
+from fca.rules.reconfiguration.results import AreaResult, Award, ClearedReconfiguration, Fill
 from market.allocation import largest_remainder
 from market.calendar import period_start
 from market.faults import Refusal
@@ -15,7 +15,7 @@ from market.parameters.auction import EMERGENCY_GENERATION_CAP
 from market.resources import ResourceType
 
 
-def clear_reconfiguration(case: Reconfiguration) -> Result:
+def clear_reconfiguration(case: Reconfiguration) -> ClearedReconfiguration:
     """Raises `Refusal` if a step may not enter. `admission.trimmed` fits old steps to today."""
     _admit(case)
     matching = Matching(case.positions, case.month, _within_emergency_cap(case, _ranked(case)))
@@ -38,7 +38,7 @@ def clear_reconfiguration(case: Reconfiguration) -> Result:
         area = steps[0].area
         net = sum(fill.step.side.sign * fill.cleared for fill in steps)
         awards[name] = Award(area, net, prices[area], award_reasons(steps, prices[area]))
-    result = Result(case, fills, areas, awards)
+    result = ClearedReconfiguration(case, fills, areas, awards)
     checker.verify(result)
     return result
 

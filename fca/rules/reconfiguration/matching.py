@@ -14,7 +14,7 @@ from fca.rules.reconfiguration.inputs import Side
 from fca.rules.reconfiguration.results import Fill
 from fca.rules.solver.problem import Limit, Piece, Problem, Unit
 from fca.rules.solver.ties import optimise
-from market.opening.demand import UNLIMITED, DemandCurve
+from market.auction_inputs.demand import UNLIMITED, DemandCurve
 from market.positions.holders import Positions
 from market.units import Kilowatts, Price
 

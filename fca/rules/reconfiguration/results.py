@@ -35,7 +35,7 @@ class Award(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class ClearedReconfiguration:
     case: Reconfiguration
     fills: Sequence[Fill]
     areas: Mapping[str, AreaResult]
@@ -52,7 +52,7 @@ class Result:
         return -sum(fill.step.side.sign * fill.step.price * fill.cleared for fill in self.fills)
 
 
-def ledger_lines(result: Result, basis: str) -> Iterator[LedgerLine]:
+def ledger_lines(result: ClearedReconfiguration, basis: str) -> Iterator[LedgerLine]:
     case = result.case
     for name, award in result.awards.items():
         if award.mw:

@@ -11,7 +11,7 @@ from math import gcd
 from operator import or_
 from typing import NamedTuple
 
-from market.opening.demand import UNLIMITED, DemandCurve
+from market.auction_inputs.demand import UNLIMITED, DemandCurve
 
 NOBODY = 1_000_000
 """The member of a site at which no rival is picked. It comes last in the queue."""

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from fca.rules.solver.problem import Pick, Problem
 from fca.rules.solver.variables import ONE, Variable
-from market.opening.demand import UNLIMITED
+from market.auction_inputs.demand import UNLIMITED
 
 # Area names hold no control characters, so these cannot collide with one.
 SOURCE, CAP = "\0source", "\0cap"

@@ -24,7 +24,7 @@ from fca.rules.solver.relaxation import CAP, SOURCE, Relaxation, Supply, relax
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Single
 from fca.rules.solver.work import TooHard, Work
-from market.opening.demand import UNLIMITED
+from market.auction_inputs.demand import UNLIMITED
 
 EFFORTS = (
     Effort(units=32, states=512),

@@ -18,7 +18,7 @@ from fca.rules.solver.spreading import Spread
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import Level, levels
 from fca.rules.solver.work import TooHard, Work
-from market.opening.demand import UNLIMITED
+from market.auction_inputs.demand import UNLIMITED
 
 _LEVEL = "\0level"
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from fca.rules.solver.problem import Pick, Piece, Unit
 from fca.rules.solver.totals import Totals, TotalsCache
-from market.opening.demand import UNLIMITED
+from market.auction_inputs.demand import UNLIMITED
 
 ONE = 1 << 256
 """Slopes and shadow prices are integers in this unit. No sum of a few true slopes lies as close as

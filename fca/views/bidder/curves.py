@@ -8,11 +8,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from fca.forms.bidding import CurveForm
+from fca.loaders.live import standing
 from fca.models import Submission
-from fca.present import curves
+from fca.output import curves
 from fca.queries import bidder
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair
-from fca.stored.live import standing
 from fca.views.bidder.desk import Desk, submit
 from market.faults import Refusal
 from market.parameters import auction as parameters

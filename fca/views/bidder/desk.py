@@ -8,11 +8,11 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from fca.forms.bidding import SubmissionForm
+from fca.loaders.drafts import Pairs, first_proxy_round
+from fca.loaders.live import Live
 from fca.models import Auction, LateCorrection, Phase, Submission
 from fca.operations import bidding
 from fca.queries import auctions, bidder
-from fca.stored.drafts import Pairs, first_proxy_round
-from fca.stored.live import Live
 from registry.access import SignedIn
 
 

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from fca.models import Auction, Award
-from fca.present.wording import sentence_case
+from fca.output.wording import sentence_case
 from fca.queries import auctions
 from fca.queries.receipts import replaced_resources, replaced_submissions
 from fca.views.downloads import csv_download, download

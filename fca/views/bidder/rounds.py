@@ -9,8 +9,8 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fca.forms.bidding import SubmissionForm
 from fca.models import Round, Submission
-from fca.present import curves
-from fca.present.wording import RESOURCE_TYPES
+from fca.output import curves
+from fca.output.wording import RESOURCE_TYPES
 from fca.queries import auctions, bidder
 from fca.views.bidder.desk import Desk, submit
 from market import units

@@ -8,9 +8,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from fca.forms.bidding import UploadForm
+from fca.loaders.drafts import PairFault
 from fca.models import Submission
 from fca.queries import auctions, bidder
-from fca.stored.drafts import PairFault
 from fca.tables.uploads import Upload, pairs_text
 from fca.views.bidder.desk import Desk, submit
 from fca.views.downloads import csv_download

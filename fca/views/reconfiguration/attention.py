@@ -5,9 +5,9 @@ from datetime import datetime
 
 from django.urls import reverse
 
+from fca.loaders.reconfiguration import present_case
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, Stage
 from fca.queries.reconfiguration import reconfigurations
-from fca.stored.reconfiguration import present_case
 from market.faults import Refusal
 from registry import audit
 from registry.models import Role, User

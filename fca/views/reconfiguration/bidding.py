@@ -7,12 +7,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 
 from fca.forms.reconfiguration import StepsForm
+from fca.loaders import reconfiguration as stored
+from fca.loaders.reconfiguration import Offer
 from fca.models import ReconfigurationAuction, SealedSubmission
 from fca.operations.reconfiguration.bidding import set_iso_bids, submit
 from fca.queries import reconfiguration as queries
 from fca.rules.reconfiguration.inputs import Side
-from fca.stored import reconfiguration as stored
-from fca.stored.reconfiguration import Offer
 from fca.views.reconfiguration.pages import show
 from fca.views.reconfiguration.staff import for_auctioneers
 from market.faults import Refusal

@@ -7,9 +7,9 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from fca.loaders.reconfiguration import Offer, offers_in
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission, Stage
 from fca.queries import reconfiguration as queries
-from fca.stored.reconfiguration import Offer, offers_in
 from fca.views.staff.shared import abilities
 from market.faults import CheckFailed, Refusal
 from registry.access import SignedIn

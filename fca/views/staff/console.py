@@ -9,11 +9,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from fca.forms.staff import AnnouncementForm, ExtensionForm, RoundForm, ScheduleForm
+from fca.loaders.live import Live
 from fca.models import Auction, Phase, Round
 from fca.operations.rounds import suggested_end_price
 from fca.queries import staff
 from fca.queries.auctions import auction_for, live_for, pulse
-from fca.stored.live import Live
 from fca.views.staff import watching
 from fca.views.staff.result import result_context
 from fca.views.staff.setup import setup_context

@@ -5,12 +5,12 @@ from typing import Any
 from django.http import FileResponse, HttpResponseBase
 from django.views.decorators.http import require_safe
 
-from fca.present.charts import area_chart
-from fca.present.report import report_page
-from fca.present.wording import AREA_KINDS, CONDITIONS
+from fca.loaders.live import Live
+from fca.output.charts import area_chart
+from fca.output.report import report_page
+from fca.output.wording import AREA_KINDS, CONDITIONS
 from fca.queries import staff
 from fca.queries.auctions import live_for
-from fca.stored.live import Live
 from fca.tables import case_files
 from fca.views.downloads import download
 from fca.views.staff.shared import for_staff

@@ -6,10 +6,10 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
 from fca.forms.staff import CorrectionForm, DecisionForm
+from fca.loaders.live import BidKey, Live, bid_key
 from fca.operations.outcomes import authorise_correction, decide_reliability
 from fca.queries import staff
 from fca.queries.auctions import live_for
-from fca.stored.live import BidKey, Live, bid_key
 from fca.views.staff.shared import attempt, for_staff, staff_page
 from market.resources import Resource
 from market.units import show_price

@@ -7,14 +7,14 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from fca.forms.staff import NewAuctionForm, ScheduleForm, TermsForm
+from fca.loaders.setup import checklist
 from fca.models import Auction
 from fca.operations.preparing import create_auction
-from fca.present.charts import draw_demand
+from fca.output.charts import draw_demand
 from fca.queries.auctions import auctions_for
-from fca.stored.setup import checklist
 from fca.views.staff.shared import abilities, attempt, for_staff
-from market.opening.demand import DemandCurve
-from market.opening.inputs import Settings
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Settings
 from registry.access import SignedIn, require
 from registry.models import Role
 from registry.pages.charts import Chart

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from fca.present.comparison import compare, comparison_files, comparison_record
+from fca.output.comparison import compare, comparison_files, comparison_record
 from fca.rules.auction import clear_auction
 from fca.tables import TABLES, auction_from
 from market.faults import Fault, Refusal
@@ -42,7 +42,7 @@ class Command(FcmCommand):
         if options["json"]:
             self.print_json(comparison_record(comparison))
         else:
-            from fca.present.terminal import show_comparison
+            from fca.output.terminal import show_comparison
 
             show_comparison(comparison, self.stdout, everything=options["all"])
 

@@ -10,7 +10,7 @@ from qualification.operations.filing import MOST_AT_ONCE
 from qualification.operations.reviewing import DECISIONS
 from qualification.tables.filings.content import Content
 from qualification.tables.filings.kinds import Kind
-from registry.api.fields import Body, Items, Keyword, Whole, Words
+from registry.api.fields import Body, BoundedInteger, BoundedText, Items, Keyword
 from registry.api.tables import any_of, cells_record, row_body
 from registry.guards import LONGEST_TEXT
 
@@ -37,7 +37,7 @@ def bodies(kind: Kind, *, as_draft: bool) -> Bodies:
         needed = not (as_draft or each.table.optional)
         sections[each.name] = Items(row(), each.most_rows, required=needed, allow_empty=not needed)
     content = type(f"{name}Content", (Body,), {**sections, "__doc__": "The rows of each section."})
-    fields = {"resource": Words(help_text="Its identifier."), "content": content()}
+    fields = {"resource": BoundedText(help_text="Its identifier."), "content": content()}
     one = type(name, (Body,), {**fields, "__doc__": kind.form.summary})
     filings = Items(one(), MOST_AT_ONCE, allow_empty=False)
     return Bodies(one, type(f"{name}Batch", (_Many,), {"filings": filings, "__doc__": "Several."}))
@@ -76,8 +76,8 @@ _FINDINGS = any_of(
 
 
 class _Finding(Body):
-    revision = Whole(help_text="The number of the revision that you read.")
-    reason = Words(LONGEST_TEXT)
+    revision = BoundedInteger(help_text="The number of the revision that you read.")
+    reason = BoundedText(LONGEST_TEXT)
 
 
 class DecideFilingSerializer(_Finding):

@@ -10,7 +10,7 @@ from qualification.api.serializers.content import Record
 from qualification.models import Decision, Filing, Purpose, Status
 from qualification.tables.filings.kinds import Kind
 from registry.api.errors import invalid
-from registry.api.fields import Answer, Body, Keyword, Money, Time, Words
+from registry.api.fields import Answer, Body, BoundedText, Keyword, Money, Time
 from registry.guards import LONGEST_TEXT
 
 _CONTENT = "The rows of each section, as its kind's request has them."
@@ -120,7 +120,7 @@ class DiscardedDraftSerializer(Answer):
 class WithdrawFilingSerializer(Body):
     """Why it is withdrawn."""
 
-    reason = Words(LONGEST_TEXT, required=False)
+    reason = BoundedText(LONGEST_TEXT, required=False)
 
 
 class AttachDocumentSerializer(Body):
@@ -142,7 +142,7 @@ class RecordDepositSerializer(Body):
     """Money received, or returned if it is negative."""
 
     amount = Money()
-    reference = Words()
+    reference = BoundedText()
 
     def validate_amount(self, amount: int) -> int:
         if MONEY.maximum and abs(amount) > MONEY.maximum:

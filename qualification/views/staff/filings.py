@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST
 
 from market.faults import Conflict, Refusal
 from qualification.forms.staff import DepositForm
+from qualification.loaders.obstacles import queue_disorder
 from qualification.models import Filing
 from qualification.operations import reviewing
 from qualification.queries.filings import filing_for
-from qualification.stored.obstacles import queue_disorder
 from qualification.tables.filings.kinds import Kind
 from qualification.views.filings import show_filing
 from qualification.views.staff.actions import decision_forms, review_forms, watch_determination

@@ -6,9 +6,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from market.calendar import operating_day
+from qualification.loaders.workings import project_standings
 from qualification.models import AWAITING_MONITOR, UNDECIDED, Status
 from qualification.queries.filings import figures_for, filings_for, qualification_of, queue_for
-from qualification.stored.workings import project_standings
 from qualification.tables.filings.kinds import Kind
 from qualification.views.staff.shared import for_reviewing, for_staff, staff_page
 from registry.access import SignedIn

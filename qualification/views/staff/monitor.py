@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from market.faults import Refusal
 from market.units import mw
 from qualification.operations import publishing
-from qualification.present.records import Record
+from qualification.output.records import Record
 from qualification.queries.filings import filings_for, latest_run, qualification_of
 from qualification.views.staff.shared import for_reviewing, report, staff_page
 from registry.access import SignedIn

@@ -11,11 +11,11 @@ from django.views.decorators.http import require_POST
 
 from market.faults import Refusal
 from qualification.forms.staff import CalendarForm
+from qualification.loaders.obstacles import Obstacle, obstacles
 from qualification.operations import figures, periods, publishing
 from qualification.queries import own
 from qualification.queries import staff as queries
 from qualification.queries.filings import REVIEWING_ROLES, figure_totals, qualification_of
-from qualification.stored.obstacles import Obstacle, obstacles
 from qualification.views.staff.shared import for_reviewer, for_staff, report, staff_page
 from registry.access import SignedIn
 from registry.pages.forms import add_faults, shows_a_form

@@ -37,7 +37,7 @@ def set_password(
         is_reset = by_link and queries.has_accepted(user)
         account = User.objects.filter(pk=user.pk)
         if actor is not None:
-            # What the owner proved, a link or the old password, holds only for the account as it was.
+            # The owner's link or old password holds only for the account as it was.
             account = account.filter(
                 password=user.password, revocations=user.revocations, is_active=True
             )

@@ -7,9 +7,9 @@ from hashlib import sha256
 
 import pytest
 
-from fca.present.records import result_record
+from fca.loaders.live import read_files
+from fca.output.records import result_record
 from fca.rules.auction import clear_auction
-from fca.stored.live import read_files
 from tests.fca import builders, live
 from tests.registry.test_api_client import Api, bids, clients, fields
 

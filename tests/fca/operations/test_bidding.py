@@ -7,9 +7,9 @@ import pytest
 from django.db import connection
 
 from fca.cases.forward import export_case
+from fca.loaders.live import Live
 from fca.queries import auctions, bidder
 from fca.rules.auction import clear_auction
-from fca.stored.live import Live
 from fca.tables import auction_from
 from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal

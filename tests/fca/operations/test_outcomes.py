@@ -9,11 +9,11 @@ from django.db import IntegrityError, transaction
 from django.db.models import Sum
 
 from fca.cases.forward import export_case
+from fca.loaders.live import Live
 from fca.models import Submission
 from fca.operations import finalising, outcomes
 from fca.queries import auctions, bidder, staff
 from fca.rules.auction import clear_auction
-from fca.stored.live import Live
 from fca.tables import auction_from
 from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal

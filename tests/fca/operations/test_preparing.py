@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 
 from fca.cases.forward import export_case, import_case
+from fca.loaders.live import Live
+from fca.loaders.setup import checklist
 from fca.models import Auction
 from fca.operations import preparing
-from fca.present.records import result_record
+from fca.output.records import result_record
 from fca.queries import auctions, bidder
 from fca.rules.auction import clear_auction
 from fca.samples import sample_files
-from fca.stored.live import Live
-from fca.stored.setup import checklist
 from fca.tables import TABLES, auction_from
 from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal

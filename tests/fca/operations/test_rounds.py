@@ -70,7 +70,7 @@ def test_an_auction_that_cannot_go_on_says_why_and_does_not_stop_the_schedule(cl
     )
     announce(m)
     close(m)
-    with patch("fca.stored.live.conclude", side_effect=CheckFailed("a wrong price")):
+    with patch("fca.loaders.live.conclude", side_effect=CheckFailed("a wrong price")):
         keep_schedule()
         page = sign_in(client, m.auctioneer).get(reverse("console", args=[m.auction.pk]))
     assert "cannot go on: CheckFailed" in caplog.text

@@ -10,14 +10,14 @@ from django.urls import reverse
 
 from fca.api.results import full_record
 from fca.api.serializers.results import FullResultSerializer, ResultSerializer
+from fca.loaders import live
 from fca.operations import outcomes, preparing
 from fca.operations.schedule import keep_schedule
-from fca.present.records import keyed
+from fca.output.records import keyed
 from fca.queries import staff
 from fca.queries.auctions import published_result
 from fca.rules.auction import clear_auction
 from fca.rules.solver import work
-from fca.stored import live
 from fca.tables import case_files
 from fca.verification.forward import auction_findings
 from market.faults import CheckFailed, Refusal

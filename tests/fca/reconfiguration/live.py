@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from fca.loaders.reconfiguration import Offer
 from fca.operations.reconfiguration import bidding, clearing, windows
 from fca.queries import reconfiguration as queries
 from fca.rules.reconfiguration.inputs import Side
-from fca.stored.reconfiguration import Offer
 from market.units import mw, price
 from tests.bilaterals.live import PERIOD
 

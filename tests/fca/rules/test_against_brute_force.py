@@ -9,8 +9,8 @@ from fca.rules.solver import search, spreading
 from fca.rules.solver.condensing import Effort
 from fca.tables import TABLES, auction_from
 from market.areas import Areas
-from market.opening.demand import DemandCurve
-from market.opening.tables.writing import case_files
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.tables.writing import case_files
 from market.tables import read_uploads
 from tests.fca import brute_rates
 from tests.fca.brute_force import BruteForce

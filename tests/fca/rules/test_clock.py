@@ -4,8 +4,8 @@ import pytest
 
 from fca.rules.auction import clear_auction, conclude
 from fca.rules.clock import advance, open_clock
+from market.auction_inputs.inputs import Settings
 from market.faults import Refusal
-from market.opening.inputs import Settings
 from market.resources import Bid, BidKind
 from market.units import mw, price
 from tests.fca.builders import auction, base, clear, expect

@@ -22,8 +22,8 @@ from fca.rules.solver.problem import Goal, Limit, Piece, Problem, Unit
 from fca.rules.solver.ties import optimise
 from fca.rules.solver.work import Work
 from fca.samples import sample_auction
+from market.auction_inputs.demand import DemandCurve
 from market.faults import Refusal
-from market.opening.demand import DemandCurve
 from market.units import mw, price
 
 

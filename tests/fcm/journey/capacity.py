@@ -4,21 +4,21 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from bilaterals.loaders.trades import window_files
 from bilaterals.operations import reviewing, trading, windows
-from bilaterals.stored.trades import window_files
 from bilaterals.tables.terms import Kind
+from fca.loaders.reconfiguration import Offer, present_case
 from fca.models import Auction
 from fca.operations import preparing
 from fca.operations.reconfiguration import bidding, clearing
 from fca.operations.reconfiguration import windows as reconfiguration
 from fca.rules.reconfiguration.inputs import Side
-from fca.stored.reconfiguration import Offer, present_case
 from market.tables.cells import typed_cells
 from market.units import mw, price
 from qualification.operations import figures, periods, publishing
 from qualification.rules.calendar import Step, default_calendar
 from registry.audit import digest
-from registry.stored.positions import load_positions
+from registry.loaders.positions import load_positions
 from tests.fca import live as auction
 from tests.fcm.journey.cast import JULY, PERIOD
 from tests.qualification import live as filing

@@ -7,10 +7,10 @@ import json
 
 import pytest
 
-from bilaterals.present.records import review_record
+from bilaterals.output.records import review_record
 from billing.calculator import calculators
+from billing.loaders.runs import stale_inputs
 from billing.operations import issuing, running
-from billing.stored.runs import stale_inputs
 from fcm.markets import on_servers
 from market.units import money_text
 from tests.fcm.commands import fcm, run_again, stored_totals

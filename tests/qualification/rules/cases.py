@@ -1,7 +1,7 @@
 """Small cases for the rules. Every one goes through the tables."""
 
 from market.tables import csv_text, read_uploads
-from qualification.present.records import result_record
+from qualification.output.records import result_record
 from qualification.rules.qualify import qualify
 from qualification.tables import TABLES, located, qualification_from
 

@@ -2,12 +2,12 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from fca.rules.auction import clear_auction
+from market.auction_inputs.tables.declarations import TABLES
+from market.auction_inputs.tables.reading import auction_from
 from market.faults import Refusal
-from market.opening.tables.declarations import TABLES
-from market.opening.tables.reading import auction_from
 from market.tables import read_uploads
-from qualification.present.files import result_files
-from qualification.present.records import result_record
+from qualification.output.files import result_files
+from qualification.output.records import result_record
 from tests.qualification.rules.cases import project, rated, run, schedule, unit
 
 PRICES = [20, 17, 16, 9, 6, 3, 0.001, 0]

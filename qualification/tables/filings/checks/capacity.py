@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from market.auction_inputs import admission
 from market.faults import Fault
-from market.opening import admission
 from market.resources import BidKind, Resource
 from market.tables.spelling import Speller
 from market.units import Kilowatts, show_mw

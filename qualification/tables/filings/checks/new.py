@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from market.areas import AreaKind
+from market.auction_inputs import admission
+from market.auction_inputs.sites import rival_groups
+from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
 from market.faults import Fault
-from market.opening import admission
-from market.opening.sites import rival_groups
-from market.opening.tables.declarations import RESOURCE_COLUMNS
 from market.parameters import qualification as parameters
 from market.resources import Resource, ResourceType
 from market.tables.spelling import Speller

@@ -1,0 +1,64 @@
+"""Capacity Supply Obligation Bilaterals, against the ledger and the trades confirmed so far."""
+
+from dataclasses import replace
+from datetime import date, datetime
+
+from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
+from bilaterals.loaders.validation.placing import Placed, two_resources
+from bilaterals.models import Status, Trade, Window
+from bilaterals.rules.trades import TIMING, Bilateral, Book, own_breaches
+from bilaterals.tables.terms import Terms
+from market.calendar import operating_day, period_label, period_of
+from market.faults import Conflict, Fault, Refusal
+from market.positions.holders import Positions
+from market.positions.limits import Breach
+from registry import sql
+from registry.loaders.positions import load_positions
+
+_CONFIRMED = (
+    f"SELECT window_id, source_id, sink_id, mw FROM {Trade._meta.db_table} "
+    "WHERE (source_id IN (%s, %s) OR sink_id IN (%s, %s)) AND status = %s"
+)
+
+
+def month_of(terms: Terms) -> date | None:
+    return terms["term"] if isinstance(terms["term"], date) else None
+
+
+def positions_for(window: Window) -> Positions:
+    """A new resource must be commercial by the submission deadline (III.13.5.1(j))."""
+    return load_positions(window.period_id, operating_day(window.closes_at))
+
+
+def place(terms: Terms, now: datetime) -> Placed:
+    """In the term's open window, or else in its next."""
+    period, month = terms["period"], month_of(terms)
+    if month and period_of(month) != period:
+        message = f"this is not in {period_label(period)}"
+        raise Refusal([Fault(message, column="term", rule="III.13.5.1(a)")])
+    ahead = Window.objects.filter(period=period, month=month, closes_at__gt=now)
+    if (window := ahead.order_by("closes_at").first()) is None:
+        message = "No submittal window for that term is open or announced"
+        raise Conflict([Fault(message, rule=TIMING)])
+    source, sink = two_resources(terms, positions_for(window), "transferring", "acquiring")
+    return Placed(
+        source.participant_id, sink.participant_id, window.closes_at, window, source, sink
+    )
+
+
+def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
+    """A trade in another unreviewed window may yet be rejected, so it counts only against this."""
+    window, source, sink = placed.window, placed.source, placed.sink
+    assert window and source and sink  # noqa: PT018
+    positions, month, pair = positions_for(window), window.month, (source.pk, sink.pk)
+    confirmed = sql.rows(_CONFIRMED, *pair, *pair, Status.CONFIRMED.value)
+    if any(row[0] != window.pk for row in confirmed):
+        others = unreviewed_windows(window.period_id, month).exclude(pk=window.pk)
+        positions = replace(positions, confirmed=confirmed_trades(others, [source.code, sink.code]))
+    book = Book(positions)
+    for window_id, sheds, takes, mw in confirmed:
+        if window_id == window.pk:
+            for resource in (source, sink):
+                change = (takes == resource.pk) - (sheds == resource.pk)
+                book.gained[resource.code, month] += change * mw
+    return own_breaches(Bilateral("", source.code, sink.code, month, terms["mw"]), book, now)

@@ -1,0 +1,28 @@
+"""The inputs of the month that `--month` names, for the markets that billing runs."""
+
+from django.db.models import Max
+
+from billing.calculator import Inputs, calculators
+from billing.loaders.runs import inputs_of
+from billing.models import Run
+from market.faults import Refusal
+from market.tables import BadCell, Month
+from market.tables.style import Style
+from registry import audit
+from registry.models import AuditEntry
+
+
+def month_inputs(market: str, month: str | None) -> tuple[str, Inputs]:
+    """Those of its latest run, or else what a run would read now. With a title."""
+    if month is None:
+        raise Refusal("Choose the month with --month YYYY-MM.")
+    try:
+        start = Month().read(month, Style())
+    except BadCell as error:
+        raise Refusal(f"--month: {error}") from None
+    with audit.snapshot():
+        if run := Run.objects.filter(market=market, month=start).order_by("version").last():
+            return str(run), inputs_of(run.job)
+        now = AuditEntry.objects.aggregate(last=Max("number"))["last"]
+        inputs = calculators()[market].gather(start)._replace(as_of=now)
+    return f"{market.capitalize()} for {start:%B %Y}, as it stands", inputs

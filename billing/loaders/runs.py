@@ -1,0 +1,60 @@
+"""Stored runs, read back. Unscoped."""
+
+from collections.abc import Mapping
+from datetime import date
+from hashlib import sha256
+
+from django.db.models import QuerySet
+
+from billing.calculator import Inputs, calculators
+from billing.loaders.changes import differing
+from billing.loaders.inputs import digests_of, load_files
+from billing.models import Job, Run
+from billing.rules import Totals
+from market.faults import Refusal
+from market.tables.editions import with_rules
+from registry import audit
+
+
+def issued_runs(market: str, month: date) -> QuerySet[Run]:
+    """Oldest first."""
+    runs = Run.objects.filter(market=market, month=month, issue__isnull=False)
+    return runs.select_related("job", "issue__entry").order_by("version")
+
+
+def totals_by_code(run: Run | None) -> Totals:
+    rows = run.totals.values_list("participant", "code", "cents") if run else ()
+    return {(participant, code): cents for participant, code, cents in rows}
+
+
+def stale_inputs(run: Run) -> list[str]:
+    """The inputs that have changed since a run read them."""
+    try:
+        with audit.snapshot():
+            now = calculators()[run.market].gather(run.month)
+    except Refusal as refusal:
+        return [str(refusal.faults[0])]
+    then, rulebook = inputs_of(run.job), calculators()[run.market].rulebook
+    files = differing(digests_of(then.files), digests_of(with_rules(now.files, rulebook)))
+    return [*(name.removesuffix(".csv") for name in files), *differing(run.job.stamps, now.stamps)]
+
+
+def inputs_of(job: Job) -> Inputs:
+    files = with_rules(load_files(job.files), calculators()[job.market].rulebook)
+    return Inputs(job.month, files, job.stamps, job.as_of)
+
+
+def last_rules(market: str, month: date) -> str | None:
+    """Return the edition of a month's latest run, if it has one."""
+    run = Run.objects.filter(market=market, month=month).order_by("version").last()
+    return run.provenance.rules if run else None
+
+
+def blocks_digest(blocks: Mapping[str, bytes]) -> str:
+    return audit.digest({name: sha256(data).hexdigest() for name, data in blocks.items()})
+
+
+def run_digest(run: Run) -> str:
+    job = run.job
+    parts = dict(job.parts.values_list("name", "digest"))
+    return audit.digest([job.files, job.stamps, job.as_of, parts, run.funds, run.details])

@@ -1,0 +1,60 @@
+"""The reports that the ISO writes for each day. Only one day is in memory at a time."""
+
+from collections.abc import Iterator
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from django.http import Http404
+
+from billing.calculator import ByDay
+from billing.output.downloads import FORMATS, stem_of
+from billing.queries.statements import Statement
+from market.calendar import days_of_month
+from registry.pages.downloads import Document
+
+
+def summary_file(statement: Statement, day: str, report: str) -> Document:
+    by_day, month = _by_day(statement), statement.run.month
+    days = {each.isoformat(): each for each in days_of_month(month)}
+    if day not in days:
+        raise Http404(f"The day must be in {month:%B %Y}, and written as {month}.")
+    if report not in by_day.reports:
+        raise Http404(f"The report must be one of {', '.join(by_day.reports)}.")
+    if not (files := by_day.files(statement, days[day])):
+        raise Http404(f"This statement has nothing at any location on {day}.")
+    name, content = files[report]
+    return Document(name, FORMATS["mis"], [content])
+
+
+def summaries_archive(statement: Statement) -> Document:
+    chunks = _zipped(statement, _by_day(statement))
+    return Document(f"{stem_of(statement)}-summaries.zip", "application/zip", chunks)
+
+
+def _by_day(statement: Statement) -> ByDay:
+    if not statement.calculator.by_day:
+        raise Http404("This market has no daily reports.")
+    return statement.calculator.by_day
+
+
+class _Pipe(BytesIO):
+    """With no position to go back to, `ZipFile` writes straight through."""
+
+    def tell(self) -> int:
+        raise OSError
+
+    def drained(self) -> bytes:
+        written = self.getvalue()
+        self.seek(0)
+        self.truncate()
+        return written
+
+
+def _zipped(statement: Statement, by_day: ByDay) -> Iterator[bytes]:
+    pipe, made = _Pipe(), statement.made_at.timetuple()[:6]
+    with ZipFile(pipe, "w") as archive:
+        for day in days_of_month(statement.run.month):
+            for name, content in by_day.files(statement, day).values():
+                archive.writestr(ZipInfo(name, made), content, ZIP_DEFLATED)
+            yield pipe.drained()
+    yield pipe.drained()

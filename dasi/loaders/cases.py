@@ -1,0 +1,104 @@
+"""A day's case, put together from the registry and from the latest of what was sent. Unscoped."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from datetime import date, datetime
+
+from django.db.models import Max, Q, QuerySet
+
+from dasi.models import MarketDay, Part, Run
+from dasi.rules.finality import Finality
+from dasi.tables import declarations as tables
+from dasi.tables.held import BIDS, BY_ASSET, HELD, MONITOR_INPUTS, OFFERED, RESERVED, Key, Rows
+from market.grid.offers import UNIT_OFFERS
+from market.tables import Case, Table, read_stored, table_text
+from market.tables.cells import typed_cells
+from registry.loaders.grid import grid_rows
+
+
+def latest_parts(day: MarketDay, scope: Q | None = None) -> list[Part]:
+    every = Part.objects.filter(scope or Q(), receipt__day=day)
+    last = every.values("table", "bidder", "name").annotate(last=Max("id")).values("last")
+    return list(Part.objects.filter(id__in=last).order_by("id"))
+
+
+def submitters(day: date) -> dict[str, set[str]]:
+    """Return, by asset, the participants whose offers or bids for it stand on the day."""
+    every = Part.objects.filter(receipt__day__day=day, table__in=OFFERED)
+    last = every.values("table", "bidder", "name").annotate(last=Max("id")).values("last")
+    sent = Part.objects.filter(id__in=last).exclude(receipt__participant=None).exclude(rows=[])
+    found, who = defaultdict(set), "receipt__participant__name"
+    for asset, name in sent.exclude(table=BIDS).values_list("name", who):
+        found[asset].add(name)
+    for rows, name in sent.filter(table=BIDS, rows__icontains='"asset"').values_list("rows", who):
+        for asset in {row["asset"] for row in rows if "asset" in row}:
+            found[asset].add(name)
+    return dict(found)
+
+
+def own_scope(participant: str, assets: Collection[str]) -> Q:
+    return Q(table__in=BY_ASSET, name__in=assets) | Q(table=BIDS, bidder=participant)
+
+
+def held_rows(day: MarketDay, scope: Q | None = None) -> dict[Key, Rows]:
+    return {
+        (part.table, part.bidder, part.name): [
+            typed_cells(Table("", "", HELD[part.table].columns), cells) for cells in part.rows
+        ]
+        for part in latest_parts(day, scope)
+    }
+
+
+def by_table(held: Mapping[Key, Rows]) -> dict[str, Rows]:
+    found: dict[str, Rows] = defaultdict(list)
+    for key in sorted(held):
+        found[key[0]] += held[key]
+    return found
+
+
+def last_receipt(day: MarketDay, scope: Q | None = None) -> int | None:
+    return day.receipts.filter(scope or Q()).order_by("id").values_list("id", flat=True).last()
+
+
+def case_version(day: MarketDay) -> object:
+    """Return a value that is quick to read, and changes whenever `case_files` does."""
+    return last_receipt(day), grid_rows()
+
+
+def case_files(day: MarketDay) -> dict[str, str]:
+    """What `fcm clear_day_ahead` takes."""
+    held = held_rows(day)
+    loaded = held_rows(day, Q(receipt__participant=None, table__in=RESERVED) & ~Q(rows=[]))
+    for key, rows in held.items():
+        if key[0] in RESERVED:
+            ruled = held.get((MONITOR_INPUTS.name, "", key[2]), [])
+            _lay_over(rows, RESERVED[key[0]], loaded.get(key, []), ruled)
+    found = by_table(held) | grid_rows()
+    offering = {row["asset"] for row in found[UNIT_OFFERS.name]}
+    found["storage"] = [row for row in found["storage"] if row["asset"] in offering]
+    return {
+        f"{table.name}.csv": table_text(table, found[table.name])
+        for table in tables.TABLES
+        if found[table.name] or not table.optional
+    }
+
+
+def _lay_over(rows: Rows, columns: Collection[str], loaded: Rows, ruled: Rows) -> None:
+    """What staff gave with an offer outlasts the participant's own version of that offer."""
+    by_hour = {row["hour_start"]: row for row in loaded}
+    for row in rows:
+        if source := by_hour.get(row["hour_start"]) or by_hour.get(None) or next(iter(loaded), {}):
+            row.update({name: source[name] for name in columns})
+        row.update({n: each[n] for each in ruled for n in columns if each[n] is not None})
+
+
+def current_runs(day: MarketDay, now: datetime) -> QuerySet[Run]:
+    """Return a day's runs, the latest first, without any for a correction that was never made."""
+    runs = day.runs.order_by("-id")
+    if day.is_published and day.results.finality(now) is not Finality.BEING_CORRECTED:
+        return runs.filter(outcome__lte=day.current_publication.outcome_id)
+    return runs
+
+
+def frozen_case(run: Run) -> Case:
+    return read_stored(run.files, tables.TABLES)

@@ -1,0 +1,96 @@
+"""A day-ahead result as the rows that settlement reads, so that nobody types them again."""
+
+from collections import Counter
+from typing import Any
+
+from dasi.output.records import search_record
+from dasi.rules.market import DayAheadResult
+from dasi.rules.mitigation import at_benchmarks
+from dasi.rules.products import BidKind, Product
+from dasi.tables.published import ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES
+from market.allocation import largest_remainder
+from market.calendar import operating_day
+from market.grid.leads import owners_on
+from market.grid.tables import DAY_AHEAD, PRICES, Minutes
+from market.grid.terms import AssetKind, Cleared, Market
+from market.tables import csv_text, table_text
+
+Rows = list[dict[str, Any]]
+PUBLISHED = (PRICES, DAY_AHEAD, ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES)
+_DEMAND = (BidKind.FIXED, BidKind.PRICE_SENSITIVE)
+
+
+def published_rows(result: DayAheadResult) -> dict[str, Rows]:
+    case, clearing = result.case, result.clearing
+    hours = list(enumerate(case.hours))
+    return {
+        PRICES.name: [
+            {"market": Market.DAY_AHEAD, "location": name, "interval_start": start}
+            | {"minutes": Minutes.SIXTY, **own[hour]._asdict()}
+            for name, own in clearing.lmps.items()
+            for hour, start in hours
+        ],
+        DAY_AHEAD.name: _schedule(result),
+        ANCILLARY_AWARDS.name: _awards(result),
+        ANCILLARY_PRICES.name: [
+            {"hour_start": start} | {name: own[hour].price for name, own in clearing.prices.items()}
+            for hour, start in hours
+        ],
+        STRIKES.name: [
+            {"hour_start": start, **strike._asdict()}
+            for start, strike in zip(case.hours, case.strikes, strict=False)
+        ],
+    }
+
+
+def result_files(result: DayAheadResult) -> dict[str, str]:
+    rows = published_rows(result)
+    files = {f"{table.name}.csv": table_text(table, rows[table.name]) for table in PUBLISHED}
+    search = search_record(result)
+    return files | {"solver.csv": csv_text(list(search), [list(search.values())])}
+
+
+def _awards(result: DayAheadResult) -> Rows:
+    case, schedule = result.case, result.clearing.schedule
+    if mitigated := {hour for hour, test in result.impact.items() if test.failed}:
+        case = at_benchmarks(case, result.conduct, mitigated)
+    offers = {(each.asset, each.hour): each.prices for each in case.ancillary_offers}
+    return [
+        {
+            "asset": schedule.resources[row],
+            "hour_start": case.hours[hour],
+            "product": list(Product)[product],
+            "mwh": int(schedule.awards[row, hour, product]),
+            "offer_price": offers[schedule.resources[row], hour][product],
+        }
+        for row, hour, product in zip(*schedule.awards.nonzero(), strict=True)
+    ]
+
+
+def _schedule(result: DayAheadResult) -> Rows:
+    case, schedule, totals = result.case, result.clearing.schedule, Counter[tuple[Any, ...]]()
+    days = [operating_day(start) for start in case.hours]
+    owners = {day: owners_on(case.ownership, day) for day in set(days)}
+
+    def shared(asset: str, hour: int, mwh: int) -> dict[str, int]:
+        return largest_remainder(mwh, +owners[days[hour]].get(asset, Counter()))
+
+    # A row of 0 MWh tells NCPC that the unit stayed committed, and so did not start again.
+    listed = (schedule.energy != 0) | schedule.on & (case.fleet.terms["start_fee"] > 0)
+    for row, hour in zip(*listed.nonzero(), strict=True):
+        asset, start = case.assets[case.fleet.names[row]], case.hours[hour]
+        kind = Cleared.GENERATION if asset.kind is AssetKind.GENERATOR else Cleared.DEMAND_REDUCTION
+        for name, mwh in shared(asset.asset, hour, int(schedule.energy[row, hour])).items():
+            totals[name, asset.location, kind, start, asset.asset] += mwh
+    for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):
+        kind = Cleared.LOAD if bid.kind in _DEMAND else Cleared(bid.kind)
+        # An asset's demand is its owners', as its meter reading is, whichever of them bid it.
+        parts = {bid.participant: mw}
+        if kind is Cleared.LOAD and bid.asset and bid.asset in owners[days[bid.hour]]:
+            parts = shared(bid.asset, bid.hour, mw)
+        for name, mwh in parts.items():
+            if mwh:
+                key = (name, bid.location, kind, case.hours[bid.hour], bid.asset)
+                totals[key] += bid.kind.sign * mwh
+    names = ("participant", "location", "kind", "hour_start", "asset")
+    return [dict(zip(names, key, strict=True), mwh=mwh) for key, mwh in totals.items()]

@@ -1,0 +1,81 @@
+"""What a submission changes, as old and new values."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from energy.rules.inputs import STEPS
+from market.calendar import day_bounds
+from market.series import MISSING, Series
+from registry.loaders.series import load_series
+
+
+class Change(NamedTuple):
+    asset: str
+    start: datetime
+    minutes: int
+    old: int | None
+    new: int
+
+
+def whole_days(series: Series, names: tuple[str, ...], days: tuple[date, date]) -> Series:
+    """The same values, with a row for each of `names` and a column for every interval."""
+    start, end = day_bounds(days[0])[0], day_bounds(days[1])[1]
+    values = np.full((len(names), (end - start) // series.step), MISSING, np.int64)
+    lead = (series.start - start) // series.step
+    for row, name in zip(values, names, strict=True):
+        if (found := series.row(name)) is not None:
+            row[lead : lead + len(found)] = found
+    return Series(names, start, series.step, values)
+
+
+def stored_days(
+    kind: str, names: tuple[str, ...], days: tuple[date, date], as_of: int | None = None
+) -> Series:
+    return whole_days(
+        load_series(kind, names, step=STEPS[kind], as_of=as_of, days=days), names, days
+    )
+
+
+class Changes:
+    """A list that makes only the slice that is asked for: hourly first, by asset and time."""
+
+    def __init__(self, old: Mapping[str, Series], new: Mapping[str, Series]) -> None:
+        self.old, self.new = old, new
+        self.where = {
+            kind: (each.values != MISSING) & (each.values != old[kind].values)
+            for kind, each in new.items()
+        }
+
+    def __len__(self) -> int:
+        return sum(int(flags.sum()) for flags in self.where.values())
+
+    def __getitem__(self, part: slice) -> list[Change]:
+        first, stop, _ = part.indices(len(self))
+        found = []
+        for kind, flags in self.where.items():
+            places, new = np.flatnonzero(flags), self.new[kind]
+            for place in places[max(first, 0) : max(stop, 0)].tolist():
+                row, column = divmod(place, flags.shape[1])
+                was, now = (int(each.values[row, column]) for each in (self.old[kind], new))
+                start, minutes = new.start + column * new.step, new.step.seconds // 60
+                found.append(
+                    Change(new.names[row], start, minutes, None if was == MISSING else was, now)
+                )
+            first, stop = first - len(places), stop - len(places)
+        return found
+
+    @property
+    def assets(self) -> list[str]:
+        rows = ((k, np.flatnonzero(flags.any(axis=1))) for k, flags in self.where.items())
+        return sorted({self.new[kind].names[row] for kind, own in rows for row in own})
+
+    @property
+    def added(self) -> int:
+        return sum(int((self.old[k].values[f] == MISSING).sum()) for k, f in self.where.items())
+
+    @property
+    def given(self) -> int:
+        return sum(int((each.values != MISSING).sum()) for each in self.new.values())

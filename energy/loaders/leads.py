@@ -1,0 +1,19 @@
+"""Who may read the offers behind a day's settlement. Unscoped."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from dasi.loaders.cases import submitters
+from market.grid.leads import designated_leads
+from market.grid.terms import Share
+from registry.loaders.leads import designations
+
+
+def offer_readers(ownership: Iterable[Share], day: date) -> dict[str, str]:
+    """Return each asset's lead among a run's owners, unless another participant made its offer."""
+    sent_by = submitters(day)
+    return {
+        asset: lead
+        for asset, lead in designated_leads(ownership, designations(), day).items()
+        if sent_by.get(asset, set()) <= {lead}
+    }

@@ -1,0 +1,88 @@
+"""Stored interval data, and the versions of its days."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import Max
+from django.utils import timezone
+
+from energy.rules.inputs import STEPS
+from market.calendar import DAY, next_month, operating_day
+from market.grid.series import DA_PRICES, RT_PRICES
+from market.parameters.ncpc import HISTORY_DAYS
+from market.series import Series
+from registry.loaders.series import load_series
+from registry.models import IntervalDay
+
+# A price's components are stored together, so the first stands for all three.
+AHEAD, REAL = DA_PRICES[0], RT_PRICES[0]
+READINGS = ("meters", "five_minute_meters")
+REQUIRED = (AHEAD, REAL, *READINGS)
+"""Every day needs both prices, and readings of either kind."""
+OPTIONAL_SERIES = tuple(kind for kind in STEPS if kind not in (*DA_PRICES, *RT_PRICES, "meters"))
+HISTORY = {
+    "meters": HISTORY_DAYS,
+    "five_minute_meters": HISTORY_DAYS,
+    "day_ahead": 1,
+    "dispatch": 1,
+}
+"""How many earlier days of each series NCPC reads. It reads the next day of each too."""
+_LABELS = dict.fromkeys(DA_PRICES, "day-ahead prices") | dict.fromkeys(
+    RT_PRICES, "real-time prices"
+)
+
+
+def label_of(kind: str) -> str:
+    return _LABELS.get(kind, kind.replace("_", " "))
+
+
+def stored_series(
+    first: date, last: date, as_of: int | None = None, kinds: Iterable[str] = STEPS
+) -> dict[str, Series]:
+    found = {
+        kind: load_series(kind, None, step=STEPS[kind], as_of=as_of, days=(first, last))
+        for kind in kinds
+    }
+    return {kind: series for kind, series in found.items() if series.names}
+
+
+def series_with_history(day: date, as_of: int | None = None) -> dict[str, Series]:
+    found: dict[str, Series] = {}
+    for kind in STEPS:
+        last = day + DAY if kind in HISTORY else day
+        found |= stored_series(day - HISTORY.get(kind, 0) * DAY, last, as_of, [kind])
+    return found
+
+
+def history_versions(month: date) -> dict[tuple[str, date], int]:
+    """Of what a month's first days read from before it."""
+    back = {label_of(kind): days for kind, days in HISTORY.items()}
+    found = versions(month - HISTORY_DAYS * DAY, month - DAY).items()
+    return {(n, day): entry for (n, day), entry in found if (month - day).days <= back.get(n, 0)}
+
+
+def next_day_versions(month: date) -> dict[tuple[str, date], int]:
+    """Of what a month's last day reads from the day after it."""
+    labels, after = set(map(label_of, HISTORY)), next_month(month)
+    return {key: entry for key, entry in versions(after, after).items() if key[0] in labels}
+
+
+def versions(first: date, last: date) -> dict[tuple[str, date], int]:
+    """For each label and day that has data, the audit entry that last changed it."""
+    days = IntervalDay.objects.filter(kind__in=STEPS, day__range=(first, last)).values(
+        "kind", "day"
+    )
+    found: dict[tuple[str, date], int] = {}
+    for kind, day, entry in days.annotate(last=Max("entry")).values_list("kind", "day", "last"):
+        found[label_of(kind), day] = max(entry, found.get((label_of(kind), day), 0))
+    return found
+
+
+def latest_day(kind: str) -> date | None:
+    last: date | None = IntervalDay.objects.filter(kind=kind).aggregate(last=Max("day"))["last"]
+    return last
+
+
+def usual_day() -> date:
+    """Where a page opens."""
+    return latest_day("meters") or latest_day(AHEAD) or operating_day(timezone.now())

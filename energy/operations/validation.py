@@ -1,0 +1,124 @@
+"""What a meter reader may send."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, datetime
+from itertools import islice
+
+import numpy as np
+
+from energy.loaders.changes import Changes, stored_days
+from energy.queries.readings import InService
+from energy.rules.deadlines import correction_deadline
+from energy.rules.inputs import STEPS
+from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
+from energy.tables.layout import MOST_FAULTS, lay_out
+from energy.tables.series import LOADS, POSITIVE_LOAD
+from market.calendar import DAY, day_bounds, operating_day, show_start
+from market.faults import Conflict, Fault, Refusal
+from market.grid.tables import ASSETS
+from market.grid.terms import INTERVALS, AssetKind
+from market.series import MISSING, Series
+from market.tables import Case, Settings
+from market.tables.partial import filled_in
+from registry.models import Asset
+
+MOST_DAYS, MOST_ASSET_DAYS = 366, 20_000
+_TIMES = {"meters": "hour_start", "five_minute_meters": "interval_start"}
+
+
+def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series]:
+    """Names are matched to the reader's own assets alone, so no fault or hint gives another."""
+    upload.raise_faults()
+    sent = [name for name in upload.tables if upload.rows(name) or upload.frames.get(name)]
+    others = [name for name in sent if name not in (*_TIMES, Settings.name)]
+    others += [Settings.name] if Settings.name in sent and upload.settings.origin.positions else []
+    if others:
+        raise Refusal(Fault("a meter reader sends only readings", name) for name in others)
+    own = {"assets": [{"asset": code} for code in assets]}
+    case = filled_in(upload, [ASSETS, METERS, FIVE_MINUTE_METERS], own)
+    case.faults = [
+        each.saying(each.message.replace("in assets", "among those that you read"))
+        for each in case.faults
+    ]
+    case.raise_faults()
+    frames = [frame for frame in map(case.frame, (METERS, FIVE_MINUTE_METERS)) if len(frame)]
+    if not frames:
+        raise Refusal("There are no readings. Name a file meters.csv or five_minute_meters.csv.")
+    times = [time for frame in frames for time in frame.vocabularies[_TIMES[frame.table]]]
+    days = (operating_day(max(times)) - operating_day(min(times))).days + 1
+    names = {name for frame in frames for name in frame.vocabularies["asset"]}
+    if days > MOST_DAYS or days * len(names) > MOST_ASSET_DAYS:
+        raise Refusal(
+            f"These readings span {days:,} days. Send at most {MOST_DAYS} days at once, and at "
+            f"most {MOST_ASSET_DAYS:,} assets times days."
+        )
+    return {
+        each.table: lay_out(each, ["asset"], _TIMES[each.table], ["mwh"], STEPS[each.table])[0]
+        for each in frames
+    }
+
+
+def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) -> None:
+    """A reading that is sent again as it stands is never refused."""
+    in_service = InService(assets.values())
+    wrong = list(_positive_loads(changes, assets))
+    late: dict[str, Fault] = {}
+    for kind, name, day, last_end in _changed_days(changes):
+        asset, fault = assets[name], _about(kind, name)
+        deadline = correction_deadline(day, asset.kind, asset.profiled)
+        if asset.kind == AssetKind.UNMETERED_LOAD:
+            wrong.append(fault("unmetered load is worked out, and has no reading", "M-28, 12.2"))
+        elif not in_service(asset, day):
+            wrong.append(fault(f"it has no owner on {day}, so it is out of service", ""))
+        elif last_end > now:
+            wrong.append(fault(f"the interval that ends at {show_start(last_end)} is not over", ""))
+        elif now >= deadline.at:
+            text = f"for {day:%B %Y}, {deadline}. Ask the ISO's settlement staff to load it"
+            late[name + text] = fault(text, deadline.rule)
+    if wrong:
+        raise Refusal(list(dict.fromkeys(wrong))[:MOST_FAULTS])
+    if late:
+        raise Conflict(islice(late.values(), MOST_FAULTS))
+
+
+def check_sums(names: tuple[str, ...], days: tuple[date, date], changes: Changes) -> None:
+    """Once stored. An hour that has both kinds of reading settles only if they agree."""
+    hourly, fine = (stored_days(kind, names, days) for kind in _TIMES)
+    parts = fine.values.reshape(len(names), -1, INTERVALS)
+    touched = np.logical_or.reduce(
+        [flags.reshape(*hourly.values.shape, -1).any(axis=2) for flags in changes.where.values()]
+    )
+    both = touched & (hourly.values != MISSING) & (parts != MISSING).all(axis=2)
+    both[both] = parts[both].sum(axis=1) != hourly.values[both]
+    if both.any():
+        raise Refusal(
+            _about("meters", names[row])(
+                f"the five-minute readings from {show_start(hourly.start + hour * hourly.step)} "
+                "do not add up to the hourly one, so send both",
+                "III.3.2.2(a)",
+            )
+            for row, hour in np.argwhere(both)[:MOST_FAULTS].tolist()
+        )
+
+
+def _positive_loads(changes: Changes, assets: Mapping[str, Asset]) -> Iterator[Fault]:
+    for kind, new in changes.new.items():
+        for row in np.flatnonzero((changes.where[kind] & (new.values > 0)).any(axis=1)):
+            if assets[new.names[row]].kind in LOADS:
+                yield _about(kind, new.names[row])(POSITIVE_LOAD, "")
+
+
+def _changed_days(changes: Changes) -> Iterator[tuple[str, str, date, datetime]]:
+    """Each asset's days that change, with the end of the last interval that does."""
+    for kind, new in changes.new.items():
+        day, flags = operating_day(new.start), changes.where[kind]
+        while (first := new.index(day_bounds(day)[0])) < flags.shape[1]:
+            own = flags[:, first : new.index(day_bounds(day)[1])]
+            for row in np.flatnonzero(own.any(axis=1)).tolist():
+                stop = first + int(np.flatnonzero(own[row])[-1]) + 1
+                yield kind, new.names[row], day, new.start + stop * new.step
+            day += DAY
+
+
+def _about(kind: str, name: str) -> Callable[[str, str], Fault]:
+    return lambda message, rule: Fault(message, kind, None, "asset", name, rule)

@@ -1,0 +1,94 @@
+"""An energy settlement as JSON and as tables. The lines are streamed, since there are millions."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from energy.output.lines import all_lines
+from energy.output.summary import summary_record, year_files
+from energy.rules.codes import CODES
+from energy.rules.settle import EnergyResult
+from market.calendar import EASTERN
+from market.grid.terms import MWH_PLACES
+from market.tables import csv_text
+from market.tables.series.arrays import Cells, text_array, text_bytes
+from market.tables.writing import csv_cell
+from market.totals import totals_files
+from market.units import MONEY_PLACES
+
+HEADER = ("participant", "code", "subject", "hour_start", "mwh", "amount", "rule")
+
+
+def json_chunks(result: EnergyResult) -> Iterator[bytes]:
+    """One JSON object."""
+    yield b'{"lines": ['
+    first = True
+    for lines in all_lines(result):
+        if len(lines):
+            cells = _cells(lines, json.dumps, "null", '"')
+            keys = [f'{", " if n else ", {"}"{name}": ' for n, name in enumerate(HEADER)]
+            yield _joined(keys, cells, "}")[2 * first :]
+            first = False
+    yield b"], " + json.dumps(summary_record(result))[1:].encode()
+
+
+def result_files(result: EnergyResult) -> dict[str, Any]:
+    return {
+        "lines.csv": _csv_chunks(result),
+        **totals_files(result.totals, result.close.funds),
+        **year_files(result.close.year),
+    }
+
+
+def _csv_chunks(result: EnergyResult) -> Iterator[bytes]:
+    yield csv_text(HEADER, ()).encode()
+    for lines in all_lines(result):
+        if len(lines):
+            cells = _cells(lines, csv_cell, "", "")
+            yield _joined(["", *[","] * (len(HEADER) - 1)], cells, "\n")
+
+
+def _cells(lines: pa.Table, quote: Callable[[str], str], blank: str, mark: str) -> list[Cells]:
+    """Each distinct text is written once."""
+    columns = lines.combine_chunks().to_batches()[0]
+
+    def written(cells: Cells, write: Callable[[Any], str]) -> Cells:
+        coded = cells.dictionary_encode()
+        return text_array([quote(write(each)) for each in coded.dictionary.to_pylist()]).take(
+            coded.indices
+        )
+
+    def hour(seconds: int) -> str:
+        return datetime.fromtimestamp(seconds, UTC).astimezone(EASTERN).isoformat()
+
+    return [
+        *(written(columns[name], str) for name in ("participant", "code", "subject")),
+        written(columns["start"].cast(pa.int64()), hour),
+        pc.coalesce(_decimals(columns["mwh"], MWH_PLACES, mark), _text(blank)),
+        _decimals(columns["cents"], MONEY_PLACES, mark),
+        written(columns["code"], lambda code: CODES[code].rule),
+    ]
+
+
+def _decimals(values: Cells, places: int, mark: str) -> Cells:
+    decimals = values.view(pa.decimal64(18, places)).cast(pa.string())
+    quoted: Cells = _join(_text(mark), decimals, _text(mark))
+    return quoted
+
+
+def _joined(before: Sequence[str], cells: Sequence[Cells], end: str) -> bytes:
+    parts = [part for text, each in zip(before, cells, strict=True) for part in (_text(text), each)]
+    return np.asarray(text_bytes(_join(*parts, _text(end)))[1]).tobytes()
+
+
+def _join(*parts: Any) -> Any:
+    return pc.binary_join_element_wise(*parts, _text(""))
+
+
+def _text(text: str) -> Any:
+    return text_array([text])[0]

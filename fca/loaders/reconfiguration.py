@@ -1,0 +1,156 @@
+"""Sealed submissions as steps, and an auction as a case."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
+from fca.models import ReconfigurationAuction, SealedSubmission, Stage
+from fca.output.reconfiguration import result_record
+from fca.rules.reconfiguration.admission import trimmed
+from fca.rules.reconfiguration.auction import clear_reconfiguration
+from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step
+from fca.rules.reconfiguration.results import ClearedReconfiguration, ledger_lines
+from fca.tables.reconfiguration import TABLES, bid_files, reconfiguration_from
+from market.calendar import show_time
+from market.faults import Conflict
+from market.positions.holders import LedgerLine, Positions
+from market.positions.tables import confirmed_files
+from market.rulebook import AUCTIONS
+from market.tables import read_stored
+from market.tables.editions import with_rules
+from market.units import Kilowatts, Price, show_mw
+from registry import audit
+from registry.loaders.positions import load_positions, position_files
+
+
+class Offer(NamedTuple):
+    """A step on either side, without the resource or zone that it is for."""
+
+    side: Side
+    price: Price
+    mw: Kilowatts
+
+
+class Counted(NamedTuple):
+    steps: tuple[Step, ...]
+    iso_steps: tuple[IsoStep, ...]
+    trims: dict[str, str]
+
+
+class TrimmedCase(NamedTuple):
+    files: dict[str, str]
+    trims: dict[str, str]
+
+    @property
+    def digest(self) -> str:
+        return audit.digest(self.files)
+
+
+class Outcome(NamedTuple):
+    case: TrimmedCase
+    result: ClearedReconfiguration
+    record: dict[str, Any]
+
+    def lines(self, auction: ReconfigurationAuction) -> Iterator[LedgerLine]:
+        return ledger_lines(self.result, auction.basis)
+
+
+def in_stage(
+    auction: ReconfigurationAuction, now: datetime, *stages: Stage
+) -> ReconfigurationAuction:
+    """The auction as it is now, which must be in one of some stages."""
+    auction = ReconfigurationAuction.objects.get(pk=auction.pk)
+    if auction.stage(now) not in stages:
+        why = {
+            Stage.ANNOUNCED: f"the window opens on {show_time(auction.opens_at)}",
+            Stage.OPEN: f"the window is open until {show_time(auction.closes_at)}",
+            Stage.CLOSED: f"the window closed on {show_time(auction.closes_at)}",
+            Stage.FINAL: "the result is final",
+            Stage.CANCELLED: "the auction is cancelled",
+        }
+        raise Conflict(f"That cannot be done now: {why[auction.stage(now)]}.")
+    return auction
+
+
+def positions_of(auction: ReconfigurationAuction) -> Positions:
+    return load_positions(auction.period_id, auction.closing_day)
+
+
+def positions_with_holds(auction: ReconfigurationAuction, resources: Collection[str]) -> Positions:
+    """With the confirmed bilaterals that hold some resources' MW in the auction's term."""
+    windows = unreviewed_windows(auction.period_id, auction.month)
+    return replace(positions_of(auction), confirmed=confirmed_trades(windows, resources))
+
+
+def offers_in(steps: Mapping[str, Sequence[Sequence[Any]]]) -> dict[str, list[Offer]]:
+    return {
+        name: [Offer(Side(side), price, mw) for side, price, mw in steps[name]]
+        for name in sorted(steps)
+    }
+
+
+def standing(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offer]]:
+    """The latest steps for each name, less those withdrawn."""
+    latest: dict[str, Any] = {}
+    for steps in submissions.order_by("received_at", "id").values_list("steps", flat=True):
+        latest |= steps
+    return offers_in({name: steps for name, steps in latest.items() if steps})
+
+
+def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
+    """The standing steps, cut to some positions."""
+    steps: list[Step] = []
+    trims = {}
+    for name, offers in standing(auction.submissions.exclude(participant=None)).items():
+        sent = [Step(name, *offer) for offer in offers]
+        kept = trimmed(positions, auction.month, name, sent)
+        steps += kept
+        if kept != sent:
+            trims[name] = _trim_text(sent, kept)
+    own = standing(auction.submissions.filter(participant=None))
+    iso_steps = (IsoStep(zone, *offer) for zone, offers in own.items() for offer in offers)
+    return Counted(tuple(steps), tuple(iso_steps), trims)
+
+
+def present_case(auction: ReconfigurationAuction) -> TrimmedCase:
+    """What would be cleared now. Call it in a snapshot or an operation."""
+    bidders = list(standing(auction.submissions.exclude(participant=None)))
+    positions = positions_with_holds(auction, bidders)
+    bids = counted(auction, positions)
+    files = position_files(auction.period_id, auction.closing_day, auction.month)
+    files |= confirmed_files(positions.confirmed)
+    files |= bid_files(
+        period=auction.period_id,
+        month=auction.month,
+        price_cap=auction.price_cap,
+        steps=bids.steps,
+        iso_steps=bids.iso_steps,
+        description=str(auction),
+        rules=auction.period.rules,
+    )
+    return TrimmedCase(files, bids.trims)
+
+
+def read_files(files: Mapping[str, str]) -> Reconfiguration:
+    return reconfiguration_from(read_stored(with_rules(files, AUCTIONS), TABLES))
+
+
+def outcome_of(case: TrimmedCase) -> Outcome:
+    result = clear_reconfiguration(read_files(case.files))
+    return Outcome(case, result, result_record(result))
+
+
+def _trim_text(sent: Sequence[Step], kept: Sequence[Step]) -> str:
+    cuts = []
+    for side in Side:
+        before, after = (sum(s.mw for s in steps if s.side is side) for steps in (sent, kept))
+        if before != after:
+            cuts.append(f"its {side} steps were trimmed from {show_mw(before)} to {show_mw(after)}")
+    return (
+        "Its position, designations or confirmed trades changed after it bid, "
+        f"so {' and '.join(cuts)}."
+    )

@@ -1,0 +1,103 @@
+"""An auction that has yet to start, as a case, and what it still lacks."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from fca.loaders.live import read_files
+from fca.models import APPROVING_ROLES, Auction
+from fca.rules.bidding import as_bids
+from fca.tables import case_files
+from market.auction_inputs import inputs
+from market.auction_inputs.demand import DemandCurve
+from market.faults import Conflict, Refusal
+from registry.loaders.capacity import load_qualified
+from registry.loaders.cleared import check_locked_are_listed, earlier_locks
+from registry.models import Participant, User
+from registry.models.people import BIDDING_ROLES
+
+
+class Check(NamedTuple):
+    label: str
+    ok: bool
+    advice: str
+    """What to do if it is not."""
+    required: bool = True
+
+
+def planned_case(auction: Auction) -> inputs.Auction:
+    """With any imported curves. A mock auction gets nobody's real bids or offer floors."""
+    cone, net_cone, threshold = auction.cone, auction.net_cone, auction.dynamic_delist_threshold
+    if cone is None or net_cone is None or threshold is None or not auction.curve:
+        raise Conflict("The auction needs its prices and its demand curve.")
+    settings = inputs.Settings(
+        auction.period_id,
+        cone,
+        net_cone,
+        threshold,
+        auction.net_icr,
+        auction.description,
+        rules=auction.period.rules,
+    )
+    areas, resources, bids, composites = load_qualified(auction.period, settings.starting_price)
+    if areas is None or not resources:
+        raise Conflict("The period has no zones or resources. Import a case.")
+    check_locked_are_listed(auction.period_id, resources)
+    # The earlier auction may have become final since this one's resources were stored.
+    resources = dict(resources) | {
+        name: replace(resources[name], locked=lock.mw, locked_rate=lock.rate)
+        for name, lock in earlier_locks(auction.period_id).items()
+    }
+    if auction.is_mock:
+        resources = {n: replace(r, offer_floor=None, offer_cap=None) for n, r in resources.items()}
+        bids = ()
+    for name, pairs in auction.imported_curves.items():
+        bids += tuple(as_bids(resources[name], pairs))
+    case = inputs.Auction(
+        settings,
+        areas,
+        DemandCurve(map(tuple, auction.curve)),
+        resources,
+        bids,
+        tuple(auction.end_prices),
+        auction.carried_forward,
+        auction.export_limits,
+        composites,
+    )
+    # Going through the tables applies every check that a case gets.
+    return read_files(case_files(case))
+
+
+def checklist(auction: Auction) -> list[Check]:
+    period = auction.period
+    prices = (auction.cone, auction.net_cone, auction.dynamic_delist_threshold)
+    source = "Publish the period's qualification, or import a case."
+    checks = [
+        Check("Zones and interfaces", period.zones.exists(), source),
+        Check("Qualified resources", period.qualified.exists(), source),
+        Check("CONE, Net CONE and the dynamic threshold", None not in prices, "Enter all three."),
+        Check("The demand curve", bool(auction.curve), "Enter its points."),
+    ]
+    advice = "Complete the items above."
+    if all(check.ok for check in checks):
+        try:
+            planned_case(auction)
+            advice = ""
+        except Refusal as refusal:
+            advice = "\n".join(map(str, refusal.faults[:10]))
+    checks.append(Check("The settings, resources and bids agree", not advice, advice))
+    if not auction.is_mock:
+        staff = User.objects.filter(is_active=True, role__in=APPROVING_ROLES)
+        advice = "Add a reviewer, or a second auctioneer, with fcm create_user."
+        checks.append(
+            Check(
+                "A second member of staff to approve the result", staff.count() > 1, advice, False
+            )
+        )
+        bidders = User.objects.filter(is_active=True, role__in=BIDDING_ROLES)
+        owners = Participant.objects.filter(resources__qualified__period=period).distinct()
+        absent = owners.exclude(users__in=bidders).count()
+        advice = (
+            f"{absent:,} have none. Only their accepted bids, floors and imported curves count."
+        )
+        checks.append(Check("Every participant has a bidder", not absent, advice, False))
+    return checks

@@ -1,0 +1,74 @@
+"""Export bids that name their interface: its cap, and exports through another zone."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+from market.allocation import largest_remainder
+from market.areas import AreaKind, Areas
+from market.auction_inputs.inputs import Auction
+from market.resources import Bid, BidKind
+from market.units import Kilowatts
+
+
+class Export(NamedTuple):
+    """How an export bid enters the auction."""
+
+    included: Kilowatts
+    left_out: Kilowatts
+    area: str
+    interface_binds: bool
+
+
+def place_exports(auction: Auction, sizes: Mapping[Bid, Kilowatts]) -> dict[Bid, Export]:
+    """Fill each interface from the highest bid down (III.13.2.3.2(b)). The rest takes the price."""
+    by_interface: dict[str, list[Bid]] = defaultdict(list)
+    for bid in sizes:
+        if bid.interface:
+            by_interface[bid.interface].append(bid)
+
+    exports = {}
+    for interface, bids in by_interface.items():
+        room = auction.export_limits.get(interface, auction.areas[interface].limit)
+        binds = sum(sizes[bid] for bid in bids) >= room
+        for _, group in groupby(sorted(bids, key=_precedence), key=_precedence):
+            tied = {bid.resource: bid for bid in group}
+            asked = {name: sizes[bid] for name, bid in tied.items()}
+            wanted = sum(asked.values())
+            administrative = next(iter(tied.values())).kind is BidKind.ADMINISTRATIVE_EXPORT
+            granted = wanted if administrative else min(wanted, max(room, 0))
+            room -= granted
+            for name, included in largest_remainder(granted, asked).items():
+                area = modelled_in(auction.areas, auction.resources[name].zone, interface)
+                exports[tied[name]] = Export(included, asked[name] - included, area, binds)
+    return exports
+
+
+def modelled_in(areas: Areas, home: str, interface: str) -> str:
+    """The zone against whose price an export clears (III.13.2.3.3(e))."""
+    zone = next(area for area in areas.enclosing(interface) if area.kind is not AreaKind.INTERFACE)
+    into_import_zone = zone.has_floor and zone not in areas.enclosing(home)
+    out_of_export_zone = zone is areas.root and areas[home].has_ceiling
+    return zone.name if into_import_zone or out_of_export_zone else home
+
+
+def limits_with_exports(areas: Areas, moves: Iterable[tuple[str, str, Kilowatts]]) -> Areas:
+    """Make room for each (home, zone, MW) that is exported through another zone.
+
+    The MW cross the same constraints whether they are sold abroad or stay. So they add to the
+    requirement of each zone that they enter, and use up the limit of each that they leave.
+    """
+    limits = {name: area.limit for name, area in areas.items()}
+    for home, zone, mw in moves:
+        leaves, enters = set(areas.enclosing(home)), set(areas.enclosing(zone))
+        for area in enters - leaves:
+            limits[area.name] += mw * area.has_floor
+        for area in leaves - enters:
+            limits[area.name] = max(0, limits[area.name] - mw * area.has_ceiling)
+    return Areas(replace(area, limit=limits[name]) for name, area in areas.items())
+
+
+def _precedence(bid: Bid) -> tuple[bool, int]:
+    return bid.kind is not BidKind.ADMINISTRATIVE_EXPORT, -bid.price

@@ -1,0 +1,76 @@
+"""What an auction opens with."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from market.areas import Areas
+from market.auction_inputs.demand import DemandCurve
+from market.calendar import period_start
+from market.parameters import auction as parameters
+from market.resources import Bid, Composite, Resource
+from market.rulebook import AUCTIONS
+from market.units import Kilowatts, Price, price, round_half_away
+
+DEFAULT_DECREMENT = price(2)
+
+
+@dataclass(frozen=True)
+class Settings:
+    period: int
+    cone: Price
+    net_cone: Price
+    dynamic_delist_threshold: Price
+    net_icr: Kilowatts | None = None
+    description: str = ""
+    allow_extra_pairs: bool = False
+    rules: str = AUCTIONS.first
+    """The edition's name."""
+
+    @cached_property
+    def first_day(self) -> date:
+        return period_start(self.period)
+
+    @cached_property
+    def starting_price(self) -> Price:
+        """III.13.2.4, to the nearest tick."""
+        multiple = parameters.STARTING_PRICE_MULTIPLE.on(self.first_day)
+        return max(round_half_away(multiple * self.net_cone), self.cone)
+
+    @cached_property
+    def lowest_price(self) -> Price:
+        """Where the clock stops: $0, or the floor of III.13.2.7.3 in the periods that had one."""
+        if parameters.PRICE_FLOOR_SHARE_OF_CONE.covers(self.first_day):
+            share = parameters.PRICE_FLOOR_SHARE_OF_CONE.on(self.first_day)
+            return round_half_away(share * self.cone)
+        if parameters.FIXED_PRICE_FLOOR.covers(self.first_day):
+            return parameters.FIXED_PRICE_FLOOR.on(self.first_day)
+        return 0
+
+    @cached_property
+    def emergency_generation_cap(self) -> Kilowatts:
+        return parameters.EMERGENCY_GENERATION_CAP.on(self.first_day)
+
+
+@dataclass(frozen=True)
+class Auction:
+    settings: Settings
+    areas: Areas
+    curve: DemandCurve
+    resources: Mapping[str, Resource]
+    bids: tuple[Bid, ...] = ()
+    """Each resource's whole curve, as far as it is known. The clock reveals it round by round."""
+    end_prices: tuple[Price, ...] = ()
+    carried_forward: Mapping[str, Kilowatts] = field(default_factory=dict)
+    export_limits: Mapping[str, Kilowatts] = field(default_factory=dict)
+    """For interfaces whose limit on exports differs from that on imports."""
+    composites: tuple[Composite, ...] = ()
+
+
+def end_prices(settings: Settings, announced: Sequence[Price]) -> list[Price]:
+    """Every round's End-of-Round Price, should the clock run to the bottom."""
+    prices, given = [settings.starting_price], iter(announced)
+    while prices[-1] > settings.lowest_price:
+        prices.append(max(next(given, prices[-1] - DEFAULT_DECREMENT), settings.lowest_price))
+    return prices[1:]

@@ -1,0 +1,79 @@
+"""An auction as the files of a case, which read back as the same auction."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+
+from market.areas import Areas
+from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Auction
+from market.auction_inputs.tables.declarations import (
+    BIDS,
+    COMPOSITE_OFFERS,
+    DEMAND_CURVES,
+    RESOURCE_COLUMNS,
+    RESOURCES,
+    ROUNDS,
+    SETTINGS,
+    ZONES,
+)
+from market.resources import Bid, Composite, Resource
+from market.tables import table_text
+from market.units import Kilowatts, Price
+
+
+def case_files(auction: Auction) -> dict[str, str]:
+    """Each file's name and text."""
+    settings = {**asdict(auction.settings), "net_icr_mw": auction.settings.net_icr}
+    return {
+        "settings.csv": table_text(SETTINGS, [settings]),
+        **area_files(
+            auction.areas,
+            auction.curve,
+            auction.end_prices,
+            auction.carried_forward,
+            auction.export_limits,
+        ),
+        **entrant_files(auction.resources.values(), auction.bids, auction.composites),
+    }
+
+
+def area_files(
+    areas: Areas,
+    curve: DemandCurve | None,
+    end_prices: Sequence[Price],
+    carried_forward: Mapping[str, Kilowatts],
+    export_limits: Mapping[str, Kilowatts],
+) -> dict[str, str]:
+    """The tables that the ISO publishes."""
+    zones = [
+        {
+            "zone": name,
+            "kind": area.kind,
+            "parent": area.parent,
+            "limit_mw": area.limit if area.parent else None,
+            "carried_forward_mw": carried_forward.get(name, 0),
+            "export_limit_mw": export_limits.get(name),
+        }
+        for name, area in areas.items()
+    ]
+    files = {"zones.csv": table_text(ZONES, zones)}
+    if curve:
+        points = [{"zone": areas.root.name, "mw": mw, "price": p} for mw, p in curve.points]
+        files["demand_curves.csv"] = table_text(DEMAND_CURVES, points)
+    rounds = [{"round": n, "end_price": p} for n, p in enumerate(end_prices, start=1)]
+    return files | {"rounds.csv": table_text(ROUNDS, rounds)}
+
+
+def entrant_files(
+    resources: Iterable[Resource], bids: Iterable[Bid], composites: Sequence[Composite]
+) -> dict[str, str]:
+    """The tables that qualification decides."""
+    columns = RESOURCE_COLUMNS.items()
+    rows = [{column: getattr(each, field) for field, column in columns} for each in resources]
+    files = {
+        "resources.csv": table_text(RESOURCES, rows),
+        "bids.csv": table_text(BIDS, map(asdict, bids)),
+    }
+    if composites:
+        files["composite_offers.csv"] = table_text(COMPOSITE_OFFERS, map(asdict, composites))
+    return files

@@ -1,0 +1,138 @@
+"""What a filing comes to by the rules, before the whole qualification is run."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import Sum
+
+from market.faults import Refusal
+from market.units import Cents
+from qualification.loaders import standing
+from qualification.loaders.de_list_bids import with_offered
+from qualification.loaders.filings import by_resource, with_history
+from qualification.loaders.tables import settings_and_areas
+from qualification.models import (
+    ACCEPTED,
+    LIVE,
+    Decision,
+    Deposit,
+    Determination,
+    Filing,
+    Qualification,
+)
+from qualification.output.records import bid_record, offer_record
+from qualification.rules import de_listing, offer_review, projects
+from qualification.rules.inputs import Milestone
+from qualification.tables import values
+from qualification.tables.filings.content import parse
+from qualification.tables.filings.effects import effects_of
+from qualification.tables.filings.kinds import Kind
+
+
+class Tracked(NamedTuple):
+    milestone: Milestone
+    due: date
+    expected: date
+    achieved: date | None
+
+    def is_overdue(self, today: date) -> bool:
+        return self.achieved is None and self.expected < today
+
+
+class ProjectStanding(NamedTuple):
+    package: Filing
+    required: Cents
+    posted: Cents
+    milestones: list[Tracked]
+
+    @property
+    def shortfall(self) -> Cents:
+        return max(0, self.required - self.posted)
+
+
+def workings(filing: Filing) -> dict[str, Any] | None:
+    """A package's offer review or a de-list bid's, as if its supplier were pivotal."""
+    kind, qualification = Kind(filing.kind), filing.qualification
+    if not kind.form.review or filing.status not in LIVE:
+        return None
+    settings, _ = settings_and_areas(qualification)
+    known = standing.find(qualification, settings, filing.resource)
+    if known is None or not known.resource.qualified:
+        return None
+    resource, project = known.resource, known.project
+    filed = with_offered(qualification, {resource.name: known.filed})[resource.name]
+    rows = effects_of(filed, resource.qualified).rows
+    try:
+        if project is None:
+            bids = [values.bid_of(row, settings) for row in rows["bids"]]
+            support = next(map(values.bid_costs_of, rows["bid_costs"]), None)
+            return bid_record(
+                de_listing.review_bids(bids, resource.qualified, support, settings, pivotal=True)
+            )
+        costs = next(map(values.project_costs_of, rows["project_costs"]), None)
+        figure = projects.project_figure(resource, project, settings)
+        costed = projects.costed_figure(resource, project, costs, settings)
+        facts = (resource, project, costs, figure, costed)
+        if projects.is_ordinary_import(resource, project):
+            return offer_record(offer_review.review_import(*facts, settings, pivotal=True))
+        return offer_record(offer_review.review_offer(*facts, settings))
+    except Refusal:
+        # The auction's prices are not loaded yet.
+        return None
+
+
+def project_standings(
+    qualification: Qualification, participant_id: int | None = None
+) -> list[ProjectStanding]:
+    """Deposits and milestones of the live packages, or of one participant's."""
+    live = with_history(qualification.filings.filter(status__in=LIVE))
+    live = live.filter(kind__in=(Kind.SHOW_OF_INTEREST, Kind.PACKAGE)).order_by("resource")
+    filings = list(live.filter(participant=participant_id) if participant_id else live)
+    packages = [each for each in filings if each.kind == Kind.PACKAGE]
+    if not packages:
+        return []
+    settings, _ = settings_and_areas(qualification)
+    filed, reported = by_resource(filings), _reported(qualification, packages)
+    deposits = Deposit.objects.filter(filing__in=packages).values("filing")
+    posted = dict(deposits.annotate(total=Sum("amount")).values_list("filing", "total"))
+    found = []
+    for package in packages:
+        known = standing.known_from(None, filed[package.resource], settings)
+        if known and known.project:
+            news = reported[package.resource]
+            tracked = [
+                Tracked(step, due, row.get("expected") or due, row.get("achieved"))
+                for step, due in sorted(known.project.milestones.items(), key=lambda pair: pair[1])
+                for row in [news.get(step, {})]
+            ]
+            required = projects.required_deposit(known.resource, known.project, settings)
+            found.append(
+                ProjectStanding(package, required, int(posted.get(package.pk, 0)), tracked)
+            )
+    return found
+
+
+def _reported(
+    qualification: Qualification, packages: Iterable[Filing]
+) -> dict[str, dict[Milestone, dict[str, Any]]]:
+    """Each accepted report adds to those before it."""
+    # An identifier that was given up may be another sponsor's now, but its reports are not.
+    sponsors = {each.resource: each.participant_id for each in packages}
+    reports = qualification.filings.filter(kind=Kind.PROGRESS, resource__in=list(sponsors))
+    own = [
+        pk
+        for pk, code, sponsor in reports.values_list("pk", "resource", "participant")
+        if sponsor == sponsors[code]
+    ]
+    made = Determination.objects.filter(revision__filing__in=own).exclude(
+        decision=Decision.WITHDRAWN
+    )
+    fields = ("revision", "decision", "revision__filing__resource", "revision__content")
+    last = {revision: rest for revision, *rest in made.order_by("id").values_list(*fields)}
+    found: dict[str, dict[Milestone, dict[str, Any]]] = defaultdict(dict)
+    for _, (decision, code, content) in sorted(last.items()):
+        if decision in ACCEPTED:
+            found[code] |= {r["milestone"]: r for r in parse(Kind.PROGRESS, content)["progress"]}
+    return found

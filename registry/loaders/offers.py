@@ -1,0 +1,137 @@
+"""Storing and loading offers and commitments. Unscoped."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from django.db.models import Max, QuerySet
+
+from market.calendar import day_hours
+from market.faults import Fault
+from market.grid.offers import UNIT_TABLES
+from market.grid.terms import Market
+from market.tables import Choice, LongTable
+from market.tables.layout import and_more
+from registry.loaders.history import latest
+from registry.models import Asset, AuditEntry, UnitDay
+
+if TYPE_CHECKING:
+    from market.frames import Frame
+    from market.grid.unit_data import UnitData
+
+Rows = list[dict[str, Any]]
+
+
+def store_units(
+    tables: Mapping[str, "UnitData"], days: Sequence[date], entry: AuditEntry
+) -> tuple[dict[str, int], list[Fault]]:
+    """Each asset's rows replace those of its day and market. Undated rows go to all of `days`.
+
+    Gives how many of those changed in each table, and a warning for each table in which stored
+    rows gave way. Call it inside an operation.
+    """
+    assets, changed, warnings = dict(Asset.objects.values_list("code", "pk")), {}, []
+    for table in (each for each in UNIT_TABLES if tables.get(each.name)):
+        new = _by_day(table, tables[table.name], days)
+        span = [day for *_, day in new]
+        stored = _current(min(span), max(span)).filter(table=table.name)
+        replaced = []
+        for *key, rows in stored.values_list("asset__code", "market", "day", "rows").iterator():
+            if new.get(tuple(key)) == rows:
+                del new[tuple(key)]
+            elif tuple(key) in new:
+                replaced.append(key)
+        if replaced:
+            warnings.append(_replacement(table, replaced))
+        UnitDay.objects.bulk_create(
+            (
+                UnitDay(
+                    table=table.name,
+                    asset_id=assets[asset],
+                    market=market,
+                    day=day,
+                    rows=rows,
+                    entry=entry,
+                )
+                for (asset, market, day), rows in new.items()
+            ),
+            batch_size=1_000,
+        )
+        changed[table.name] = len(new)
+    return changed, warnings
+
+
+def _replacement(table: LongTable, replaced: list[list[Any]]) -> Fault:
+    asset, market, day = min(replaced)
+    return Fault(
+        f"these rows replace all that was stored for {asset} in the market {market} on {day}, "
+        f"in every hour{and_more(len(replaced))}: to keep earlier rows, send them with these",
+        table.name,
+    )
+
+
+def _by_day(
+    table: LongTable, data: "UnitData", days: Sequence[date]
+) -> dict[tuple[Any, ...], Rows]:
+    from market.grid.unit_data import EVERY
+    from market.grid.unit_reading import entry_rows
+
+    hours: dict[tuple[Any, ...], dict[int, Rows]] = defaultdict(dict)
+    scopes = (each.tolist() for each in (data.asset, data.real_time, data.day, data.hour))
+    # Undated entries come first, so a day's own replace them.
+    for asset, real_time, ordinal, hour, rows in zip(*scopes, entry_rows(table, data), strict=True):
+        market = Market.REAL_TIME if real_time else Market.DAY_AHEAD
+        for day in days if ordinal == EVERY else [date.fromordinal(ordinal)]:
+            hours[data.assets[asset], market, day][hour] = rows
+    return {
+        key: [row if hour == EVERY else {"hour": hour, **row} for hour in own for row in own[hour]]
+        for key, own in hours.items()
+    }
+
+
+def _current(first: date, last: date, as_of: int | None = None) -> QuerySet[UnitDay]:
+    found = UnitDay.objects.filter(day__range=(first, last))
+    if as_of is not None:
+        found = found.filter(entry__lte=as_of)
+    current: QuerySet[UnitDay] = latest(found, "table", "asset", "market", "day")
+    return current
+
+
+def unit_rows(
+    table: LongTable, first: date, last: date, as_of: int | None = None
+) -> Iterator[dict[str, Any]]:
+    """Whole rows of the table, each with its day or its hour."""
+    defaults = {column.name: column.default for column in table.columns}
+    options = {c.name: c.kind.options for c in table.columns if isinstance(c.kind, Choice)}
+    stored = _current(first, last, as_of).filter(table=table.name).order_by("day", "id")
+    hours: dict[date, Sequence[Any]] = {}
+    for asset, market, day, rows in stored.values_list("asset__code", "market", "day", "rows"):
+        for cells in rows:
+            row = {**defaults, "asset": asset, "market": market, "day": day, **cells}
+            if "hour" in row:
+                hours[day] = hours.get(day) or day_hours(day)
+                row["day"], row["hour_start"] = None, hours[day][row.pop("hour")]
+            yield row | {name: read(row[name]) for name, read in options.items() if row[name]}
+
+
+def unit_frames(first: date, last: date, as_of: int | None = None) -> dict[str, "Frame"]:
+    from market.tables.framing import frame_of_values
+
+    return {
+        table.name: frame_of_values(table, list(unit_rows(table, first, last, as_of)))
+        for table in UNIT_TABLES
+    }
+
+
+def unit_versions(first: date, last: date, as_of: int | None = None) -> dict[tuple[str, date], int]:
+    """For each table and day that has rows, the audit entry that last changed it."""
+    stored = UnitDay.objects.filter(day__range=(first, last))
+    if as_of is not None:
+        stored = stored.filter(entry__lte=as_of)
+    found = (
+        stored.values("table", "day")
+        .annotate(last=Max("entry"))
+        .values_list("table", "day", "last")
+    )
+    return {(table.replace("_", " "), day): entry for table, day, entry in found}

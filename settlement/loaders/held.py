@@ -1,0 +1,48 @@
+"""How each of the case's tables is kept on the server."""
+
+from billing.loaders.inputs import Held
+from settlement.tables import load, performance, supply
+from settlement.tables.declarations import SETTINGS
+
+MARKET = "capacity"
+SERIES = (supply.REAL_TIME_PRICES, supply.SYSTEM_LOAD)
+FROM_THE_LEDGER = (
+    supply.RESOURCES,
+    supply.OBLIGATIONS,
+    supply.EXPORTS,
+    load.LOAD_BILATERALS,
+    performance.SUPPLEMENTAL_BILATERALS,
+)
+"""Once a period's auction is final, these and the zones' prices come from the registry."""
+CARRIED = (performance.CARRIED, performance.PERFORMANCE_HISTORY)
+"""Unless they are given for the month, these come from the month before."""
+
+_FOR_THE_PERIOD = (
+    *(supply.ZONES, supply.RESOURCES, supply.OBLIGATIONS, supply.EXPORTS),
+    *(load.PEAK_CONTRIBUTIONS, load.HQICCS, load.NETWORK_LOAD),
+)
+_UNTIL_REPLACED = (
+    *(supply.RESOURCE_TERMS, supply.PRICE_INDEX, supply.PEAK_FORECASTS),
+    *(load.TRANSFER_RIGHTS, load.POOL_PLANNED_UNITS, load.ENTITLEMENTS),
+)
+HELD = (
+    Held(SETTINGS, by="", lasts="period"),
+    *(Held(table, lasts="period") for table in _FOR_THE_PERIOD),
+    *(Held(table, lasts="always") for table in _UNTIL_REPLACED),
+    *(Held(table) for table in (load.LOAD_BILATERALS, *CARRIED)),
+    Held(supply.MONTHLY_PER, back=12),
+    Held(supply.FUEL_PRICES, "day", back=12),
+    # An event can begin in one month and run into the next.
+    Held(performance.SHORTAGES, "start", back=1, ahead=1),
+    Held(performance.AVAILABILITY, "hour_start", ahead=1),
+    Held(performance.DEMAND_RESPONSE_HOURS, "hour_start", ahead=1),
+    Held(performance.SUPPLEMENTAL_BILATERALS, "start", ahead=1),
+    Held(performance.FORCED_OUTAGES, "start", back=1),
+    Held(performance.IMPORT_HOURS, "hour_start"),
+    Held(performance.OFFER_THRESHOLDS, "day", back=1),
+    # Seasonal peak demand in May can rest on the June before, and that on the summer before it.
+    Held(performance.DEMAND_REDUCTIONS, back=24),
+    Held(performance.DEMAND_HOURS, "hour_start", back=24),
+    Held(performance.DEMAND_AUDITS, back=24),
+)
+BY_NAME = {each.table.name: each for each in HELD}

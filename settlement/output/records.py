@@ -1,0 +1,122 @@
+"""A capacity settlement as JSON and as tables. Numbers are decimal strings."""
+
+from fractions import Fraction
+from typing import Any
+
+from market.calendar import EASTERN
+from market.lines import totals_record
+from market.rulebook import Provenance
+from market.tables import csv_text, table_text
+from market.totals import totals_files
+from market.units import (
+    MW_PLACES,
+    PRICE_PLACES,
+    fixed_text,
+    money_text,
+    mw_text,
+    round_half_away,
+)
+from settlement.rules.codes import CODES
+from settlement.rules.settle import CapacityResult, MonthResult
+from settlement.tables import performance, supply
+
+Record = dict[str, Any]
+_FINE = 10**supply.FINE_PLACES
+
+
+def result_record(result: CapacityResult) -> Record:
+    settlement = result.settlement
+    return {
+        "lines": [
+            {
+                "participant": line.participant,
+                "code": line.code,
+                "subject": line.subject,
+                "month": line.start.isoformat()[:7],
+                "amount": money_text(line.cents),
+                "rule": CODES[line.code].rule,
+                "inputs": line.inputs,
+            }
+            for line in settlement.lines
+        ],
+        **totals_record(settlement.totals(), settlement.funds),
+        **summary_record(result),
+    }
+
+
+def summary_record(result: CapacityResult) -> Record:
+    """Everything but the money of each participant."""
+    rents: dict[str, dict[str, str]] = {}
+    for (zone, month), rent in sorted(result.monthly_per.items()):
+        rents.setdefault(zone, {})[f"{month:%Y-%m}"] = _fine(rent, PRICE_PLACES)
+    return {
+        **Provenance(result.case.edition.name).record(),
+        "months": {f"{start:%Y-%m}": _month(each) for start, each in result.months.items()},
+        "monthly_per": rents,
+        "poorly_performing": result.poorly_performing(),
+    }
+
+
+def _fine(value: Fraction | int, places: int) -> str:
+    return fixed_text(round_half_away(value * _FINE, 10**places), supply.FINE_PLACES)
+
+
+def _month(month: MonthResult) -> Record:
+    return {
+        name: {
+            "net_payments": money_text(zone.payments),
+            "supply_mw": mw_text(zone.supply),
+            "requirement_mw": _fine(zone.requirement, MW_PLACES),
+            "load_obligation_mw": _fine(zone.total, MW_PLACES),
+            "net_regional_clearing_price": _fine(zone.price, PRICE_PLACES),
+            "average_monthly_per": (
+                _fine(month.average_per[name], PRICE_PLACES) if name in month.average_per else None
+            ),
+            "transfer_rights_fund": money_text(month.transfer_fund.get(name, 0)),
+            "shortage_events": [
+                {
+                    "start": event.start.astimezone(EASTERN).isoformat(),
+                    "minutes": str(round_half_away(event.minutes)),
+                    "penalty_factor": fixed_text(round_half_away(100 * event.penalty_factor), 2),
+                }
+                for event in month.events[name]
+            ],
+        }
+        for name, zone in month.zones.items()
+    }
+
+
+def carried_files(result: CapacityResult) -> dict[str, str]:
+    """What the next month's case takes from this one."""
+    carried = sorted(result.carried_on().items())
+    history = (
+        {**year._asdict(), "resource": name, "score": round_half_away(year.score * _FINE)}
+        for name, years in sorted(result.history().items())
+        for year in sorted(years)
+    )
+    return {
+        "carried.csv": table_text(
+            performance.CARRIED, ({**each._asdict(), "resource": name} for name, each in carried)
+        ),
+        "performance_history.csv": table_text(performance.PERFORMANCE_HISTORY, history),
+    }
+
+
+def result_files(result: CapacityResult) -> dict[str, str]:
+    settlement = result.settlement
+    lines = (
+        [
+            *(line.participant, line.code, line.subject, f"{line.start:%Y-%m}"),
+            money_text(line.cents),
+            CODES[line.code].rule,
+            "; ".join(f"{label}: {text}" for label, text in line.inputs.items()),
+        ]
+        for line in settlement.lines
+    )
+    return {
+        "lines.csv": csv_text(
+            ["participant", "code", "subject", "month", "amount", "rule", "inputs"], lines
+        ),
+        **totals_files(settlement.totals(), settlement.funds),
+        **carried_files(result),
+    }

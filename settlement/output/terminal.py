@@ -1,0 +1,54 @@
+"""A capacity settlement as tables for a terminal."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from market.lines import show_exact
+from market.terminal import console_on, print_indented, print_table, print_totals
+from market.units import MW_PLACES, PRICE_PLACES, round_half_away, show_money
+from settlement.rules.codes import CODES
+from settlement.rules.settle import CapacityResult
+
+
+def show_result(
+    result: CapacityResult, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
+) -> None:
+    console, settlement, months = console_on(stream), result.settlement, result.case.months
+    if explain:
+        for line in settlement.lines:
+            if line.participant in explain or line.subject in explain:
+                code = CODES[line.code]
+                heading = f"{line.start:%Y-%m} {line.participant}, {line.subject}: {code.name}"
+                print_indented(console, f"{heading} {show_money(line.cents)}", style="cyan")
+                print_indented(console, f"{code.formula} ({code.rule}).", indent=4)
+                for label, text in line.inputs.items():
+                    print_indented(console, f"{label}: {text}", indent=4)
+        return
+    span = " to ".join(dict.fromkeys(f"{month:%B %Y}" for month in (months[0], months[-1])))
+    console.print(f"Capacity settlement for {span}", style="bold")
+    if result.case.description:
+        console.print(result.case.description)
+    print_table(
+        console,
+        f"Zones in {months[-1]:%B %Y}, with prices in $/kW-month",
+        ["Zone", ">Supply MW", ">Load MW", ">Net price", ">Average PER", ">Events"],
+        (
+            [
+                name,
+                *(show_exact(round_half_away(mw), MW_PLACES) for mw in (zone.supply, zone.total)),
+                *(
+                    "" if price is None else "$" + show_exact(price, PRICE_PLACES, 1)
+                    for price in (zone.price, last.average_per.get(name))
+                ),
+                str(len(last.events[name])),
+            ]
+            for last in [result.months[months[-1]]]
+            for name, zone in last.zones.items()
+        ),
+    )
+    print_totals(console, settlement.totals(), settlement.funds, CODES, everything=everything)
+    if poor := result.poorly_performing():
+        console.print(f"\nPoorly Performing Resources: {', '.join(poor)}")
+    console.print(
+        "\n--explain NAME gives a participant's or a resource's lines, with their inputs."
+    )
