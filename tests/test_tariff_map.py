@@ -1,4 +1,4 @@
-"""Holds docs/tariff.md to the code, the tests and, where they are at hand, the rule texts."""
+"""Holds the tariff map to the code, the tests and, where they are at hand, the rule texts."""
 
 import ast
 import re
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGE = ROOT / "docs" / "tariff.md"
+PAGE = ROOT / "docs" / "reference" / "tariff.md"
 TEXTS = ROOT.parent / "shared" / "rules"
 DONE, IN_PART, NOT_DONE = "Implemented", "In part", "Not implemented"
 
@@ -59,7 +59,7 @@ def rows():
         if re.match(rf"\| {SECTION}", line):
             sections, _, standing, code, tests = (cell.strip() for cell in line[1:-1].split("|"))
             status, _, note = standing.replace("**", "").partition(". ")
-            place = f"docs/tariff.md:{number} ({sections})"
+            place = f"docs/reference/tariff.md:{number} ({sections})"
             links = (LINK.findall(cell) for cell in (code, tests))
             found.append(Row(place, spans_in(sections), status, note, *links))
     return found
@@ -119,7 +119,7 @@ def defined_in(path):
 
 
 def suggest(paths):
-    return f" Link one of: {', '.join(f'../{each}' for each in paths[:5])}" if paths else ""
+    return f" Link one of: {', '.join(f'../../{each}' for each in paths[:5])}" if paths else ""
 
 
 def report(faults):
@@ -145,7 +145,7 @@ def test_a_row_has_a_status_with_its_links_or_says_what_is_missing():
 def test_linked_code_exists_and_cites_the_section():
     def faults(row):
         for _, link in row.code:
-            text = source().get(link.removeprefix("../"))
+            text = source().get(link.removeprefix("../../"))
             if text is None or not cites(text, row):
                 citing = [path for path, each in source().items() if cites(each, row)]
                 citing.sort(key=lambda path: Path(path).name != Path(link).name)
@@ -158,7 +158,7 @@ def test_linked_code_exists_and_cites_the_section():
 def test_linked_tests_exist():
     def faults(row):
         for label, link in row.tests:
-            path, name = link.removeprefix("../"), named_test(label)
+            path, name = link.removeprefix("../../"), named_test(label)
             if name and not (path in files() and name in defined_in(path)):
                 moved = [each for each, text in files().items() if f"def {name}(" in text]
                 yield f"{row.place}: {link} has no {name}.{suggest(moved)}"
@@ -173,7 +173,7 @@ def test_a_section_that_the_source_cites_is_at_least_in_part_implemented():
     def faults(path, text):
         for section in sorted(set(re.findall(SECTION, text))):
             if not (found := rows_for(key(section))):
-                yield f"{path} cites {section}: give it a row in docs/tariff.md"
+                yield f"{path} cites {section}: give it a row in docs/reference/tariff.md"
             elif all(row.status == NOT_DONE for row in found):
                 yield f"{path} cites {section}, which {found[0].place} says is not implemented"
 
@@ -192,7 +192,7 @@ def test_every_section_of_the_rule_texts_has_a_row():
     found = [(path, *each) for path in sorted(TEXTS.glob("*.txt")) for each in headings(path)]
     assert found
     report(
-        f"{path.name} has {section}: give it a row in docs/tariff.md"
+        f"{path.name} has {section}: give it a row in docs/reference/tariff.md"
         for path, section, title in found
         if not re.match(r"\W*Reserved", title) and not rows_for(key(section))
     )

@@ -14,7 +14,7 @@ A case's `period` or `month` picks the edition that it is worked out under, and 
 a part that the edition lacks. Every result names its edition, and the release of fcm that made it.
 
 On a server, a period keeps the edition that it was opened under, and a month is resettled under
-the edition that settled it. Each part says what it rests on, and [the tariff map](../tariff.md) has
+the edition that settled it. Each part says what it rests on, and [the tariff map](tariff.md) has
 the detail.
 
 This page is generated from `market/rulebook.py`.
