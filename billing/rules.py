@@ -15,6 +15,8 @@ Totals = Mapping[tuple[int, str], Cents]
 
 
 class Ground(StrEnum):
+    """The reason for which a participant asks for a bill to be adjusted."""
+
     DATA_CORRECTION = "data_correction"
     SETTLEMENT_ERROR = "settlement_error"
     METER_DATA_ERROR = "meter_data_error"
@@ -22,12 +24,14 @@ class Ground(StrEnum):
 
     @property
     def rule(self) -> str:
+        """The section that allows a request on this ground."""
         rules = {Ground.DATA_CORRECTION: "III.3.6.3", Ground.SETTLEMENT_ERROR: "III.3.7(a)"}
         return rules.get(self, "III.3.8")
 
 
 def difference(before: Totals, after: Totals) -> dict[tuple[int, str], Cents]:
-    """
+    """Return the change in each total that differs between two runs.
+
     >>> difference({(1, "A"): 5, (1, "B"): 2}, {(1, "A"): 5, (2, "A"): 3})
     {(1, 'B'): -2, (2, 'A'): 3}
     """
@@ -36,7 +40,9 @@ def difference(before: Totals, after: Totals) -> dict[tuple[int, str], Cents]:
 
 
 def request_deadline(ground: Ground, month: date, issued: Sequence[datetime]) -> datetime:
-    """`issued` holds the times of the month's bills, oldest first.
+    """Return the deadline for a request to adjust a month's bill (III.3.6 to III.3.8).
+
+    `issued` holds the times of the month's bills, oldest first.
 
     The bill of the Data Reconciliation Process is the first after the Correction Limit. If there
     is none, the days run from the limit itself.
@@ -53,7 +59,7 @@ def request_deadline(ground: Ground, month: date, issued: Sequence[datetime]) ->
 def eligibility_faults(
     ground: Ground, month: date, error: Kilowatts | None, *, reported_in_time: bool
 ) -> Iterator[Fault]:
-    """III.3.8(c)."""
+    """Yield a fault if a meter or peak contribution error is too small to adjust (III.3.8(c))."""
     if ground is Ground.METER_DATA_ERROR and not reported_in_time:
         least = parameters.METER_ERROR_MWH.on(month)
         what = f"{show_mw(least)}h for one asset in the month, unless it was reported in time"

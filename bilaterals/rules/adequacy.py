@@ -12,7 +12,7 @@ from market.units import Kilowatts, show_mw
 
 
 class Step(NamedTuple):
-    """One trade, or one group of trades, as it met the limits."""
+    """One trade, or one group of trades, as tested against the areas' limits."""
 
     bilaterals: tuple[str, ...]
     approved: bool
@@ -29,14 +29,17 @@ class Headroom:
         self._effects = cache(self._crossed)
 
     def after(self, source: str, sink: str, month: date | None, mw: Kilowatts) -> dict[str, int]:
+        """Return the room that a transfer would leave in each area that it affects."""
         holders, room = self.positions.holders, self.of(month)
         effects = self._effects(holders[source].zone, holders[sink].zone)
         return {area: room[area] + sign * mw for area, sign in effects}
 
     def apply(self, month: date | None, after: dict[str, Kilowatts]) -> None:
+        """Record the room that an approved transfer leaves."""
         self.of(month).update(after)
 
     def breaches(self, after: dict[str, Kilowatts]) -> Iterator[Breach]:
+        """Yield a breach for each area whose room would be negative (III.13.5.1.1.3(b))."""
         for name, room in after.items():
             if room < 0:
                 way = "fall below what it must keep"
@@ -45,7 +48,7 @@ class Headroom:
                 yield Breach(RELIABILITY, f"{name} would {way}, by {show_mw(-room)}", -room)
 
     def _crossed(self, source: str, sink: str) -> tuple[tuple[str, int], ...]:
-        """The areas that a transfer leaves or enters, and whether each gains room or loses it."""
+        """Return each area that a transfer leaves or enters: 1 if it gains room, or else -1."""
         left, entered = (self.positions.areas.enclosing(zone) for zone in (source, sink))
         return tuple(
             (area.name, gain if area.has_floor else -gain)

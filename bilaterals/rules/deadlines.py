@@ -8,10 +8,11 @@ from market.parameters.dasi import OFFER_DEADLINE
 
 
 def final_deadline(month: date) -> datetime:
-    """To be in a resettlement of the month."""
+    """Return the deadline for a trade to count in the month's resettlement (III.13.5.2.1.1)."""
     return correction_limit(month)
 
 
 def designation_deadline(first_day: date) -> datetime:
+    """Return when a designation is due: the offer deadline for its first day (III.13.5.3)."""
     deadline = OFFER_DEADLINE.on(first_day)
     return datetime.combine(first_day - DAY, deadline, EASTERN).astimezone(UTC)

@@ -11,7 +11,10 @@ RULE = "III.13.5.2"
 
 
 def load_faults(first: date, last: date, zone: str, areas: Areas) -> Iterator[Fault]:
-    """The MW have no limit, since a Capacity Load Obligation may be negative (III.13.7.3.1)."""
+    """Yield what is wrong with a load obligation bilateral's term or zone (III.13.5.2).
+
+    The MW have no limit, since a Capacity Load Obligation may be negative (III.13.7.3.1).
+    """
     if last < first:
         yield Fault("this is before the first month", column="last_month", rule=RULE)
     elif period_of(last) != period_of(first):

@@ -22,12 +22,14 @@ from market.units import Kilowatts
 
 
 class Method(StrEnum):
+    """How a window's trades were judged: on their net effect, or in order of confirmation."""
+
     NETTED = "netted"
     IN_ORDER = "in_order"
 
 
 class Pass(NamedTuple):
-    """One way of judging the trades that kept their own limits."""
+    """The outcome of one method of review, for the trades that kept their own limits."""
 
     steps: Sequence[Step]
     rejected: Mapping[str, Sequence[Breach]]
@@ -35,6 +37,8 @@ class Pass(NamedTuple):
 
 @dataclass(frozen=True)
 class Review:
+    """Which of a window's trades are approved or rejected, and why."""
+
     window: Window
     method: Method
     rejected: Mapping[str, Sequence[Breach]]
@@ -49,7 +53,7 @@ class Review:
     """What netting approved and a review by order would not have."""
 
     def held(self) -> dict[str, list[Kilowatts]]:
-        """Each resource's obligation by month, after the approved trades."""
+        """Return each resource's obligation by month, after the approved trades."""
         positions, book = self.window.positions, Book(self.window.positions)
         for trade in self.approved:
             book.apply(trade.transferring, trade.acquiring, trade.month, trade.mw)
@@ -61,7 +65,11 @@ class Review:
 
 
 def review_bilaterals(window: Window) -> Review:
-    """Own limits first, then annual trades on their net effect, and failing that in order."""
+    """Approve or reject each trade of a window (III.13.5.1.1.3).
+
+    Each trade must first keep its own limits. Annual trades are then judged on their net effect. If
+    that fails, or the trades are monthly, they are judged in order of confirmation.
+    """
     passing, rejected = _own_limits(window)
     in_order = _in_order(window.positions, passing)
     netted = None
@@ -77,7 +85,10 @@ def review_bilaterals(window: Window) -> Review:
 
 
 def _own_limits(window: Window) -> tuple[list[Bilateral], dict[str, Sequence[Breach]]]:
-    """Cumulatively, so that the same capacity is not sold twice."""
+    """Return the trades that keep their own limits, and the breaches of the others.
+
+    Each is tested after those confirmed before it, so that no capacity is sold twice.
+    """
     rejected: dict[str, Sequence[Breach]] = {}
     confirmed = []
     for trade in window.bilaterals:
@@ -136,7 +147,7 @@ def _in_order(positions: Positions, trades: Sequence[Bilateral]) -> Pass:
 
 
 def _groups(trades: Sequence[Bilateral]) -> list[list[Bilateral]]:
-    """Trades between the same two resources, either way, in the order of each group's latest."""
+    """Group the trades between the same two resources, in the order of each group's latest."""
     groups: dict[tuple[frozenset[str], date | None], list[Bilateral]] = defaultdict(list)
     for trade in trades:
         key = frozenset((trade.transferring, trade.acquiring)), trade.month

@@ -20,17 +20,21 @@ _ELIGIBLE = (ResourceType.GENERATOR, ResourceType.DEMAND_RESPONSE_CAPACITY)
 
 
 class Unit(NamedTuple):
+    """A resource, with the facts that the rules on supplements need."""
+
     holder: Holder
     reserve_zone: str = ""
     """Blank where there is no locational reserve requirement."""
     settlement_only: bool = False
 
     def spare(self, place: int) -> Kilowatts:
-        """What it has above its obligation in a month (III.13.5.3.1.1)."""
+        """Return its capability above its obligation in a month (III.13.5.3.1.1)."""
         return self.holder.capability(place) - self.holder.held[place]
 
 
 class Assignment(NamedTuple):
+    """The MW by which one resource supplements another over some hours (III.13.5.3.2)."""
+
     supplemental: str
     supplemented: str
     start: datetime
@@ -39,6 +43,7 @@ class Assignment(NamedTuple):
 
 
 def designation_faults(unit: Unit, first: date, last: date) -> Iterator[Fault]:
+    """Yield why a resource or a term cannot be designated as supplemental (III.13.5.3.1)."""
     if unit.holder.type not in _ELIGIBLE or unit.settlement_only:
         message = "only a dispatchable generator or a Demand Response Capacity Resource is eligible"
         yield Fault(message, column="resource", rule="III.13.5.3.1.1")
@@ -55,7 +60,7 @@ def designated_days(
     already: Mapping[date, Kilowatts],
     acquiring: Kilowatts = 0,
 ) -> dict[date, Breach | None]:
-    """A designation is rejected only for the days on which it fails (III.13.5.3.1.3).
+    """Return each day's breach, or None where the designation is accepted (III.13.5.3.1.3).
 
     `acquiring` is what it takes on that month in confirmed trades that await review.
     """
@@ -92,6 +97,7 @@ def removal_faults(
 
 
 def term_faults(start: datetime, end: datetime) -> Iterator[Fault]:
+    """Yield what is wrong with a supplemental bilateral's start and end (III.13.5.3.2.2)."""
     rule = "III.13.5.3.2.2"
     for column, instant in (("start", start), ("end", end)):
         if not is_on_the_hour(instant):
@@ -109,7 +115,10 @@ def assignment_breaches(
     designated: Mapping[date, Kilowatts],
     others: Sequence[Assignment],
 ) -> Iterator[Breach]:
-    """`others` are the approved assignments, in that month, of either resource."""
+    """Yield each limit that a new supplemental bilateral breaks (III.13.5.3.2).
+
+    `others` are the approved assignments, in that month, of either resource.
+    """
     giver, taker = units
     if taker.holder.type not in _ELIGIBLE:
         yield Breach(
@@ -150,6 +159,7 @@ def assignment_breaches(
 
 
 def _barrier(giver: Unit, taker: Unit, areas: Areas) -> str:
+    """Return the area or reserve zone whose constraint bars the supplement, or "" if none does."""
     left, entered = (areas.enclosing(each.holder.zone) for each in (giver, taker))
     crossed = [area.name for area in left if area.has_ceiling and area not in entered]
     if not (taker.reserve_zone and taker.reserve_zone == giver.reserve_zone):

@@ -19,6 +19,8 @@ RELIABILITY = "III.13.5.1.1.3(b)"
 
 
 class Bilateral(NamedTuple):
+    """A transfer of Capacity Supply Obligation from one resource to another (III.13.5.1)."""
+
     name: str
     transferring: str
     acquiring: str
@@ -52,7 +54,7 @@ class Book:
     def breaches(
         self, source: str, sink: str, month: date | None, mw: Kilowatts, at: datetime | None
     ) -> list[Breach]:
-        """The limits that depend on where the two resources stand.
+        """Return the limits that a transfer would break, given both resources' positions.
 
         Other windows' trades hold their MW if they were confirmed before `at`, or if it is None.
         """
@@ -62,6 +64,7 @@ class Book:
         ]
 
     def apply(self, source: str, sink: str, month: date | None, mw: Kilowatts) -> None:
+        """Move `mw` of obligation from `source` to `sink`."""
         self.gained[source, month] -= mw
         self.gained[sink, month] += mw
 
@@ -76,6 +79,7 @@ class Book:
 
 
 def timing_breach(trade: Bilateral, closes_at: datetime | None) -> Breach | None:
+    """Return a breach if the trade was not confirmed before the window closed (III.13.5.1.1.1)."""
     if trade.confirmed_at is None:
         return Breach(TIMING, "It was never confirmed", trade.mw)
     if closes_at and trade.confirmed_at >= closes_at:
@@ -85,7 +89,10 @@ def timing_breach(trade: Bilateral, closes_at: datetime | None) -> Breach | None
 
 
 def own_breaches(trade: Bilateral, book: Book, at: datetime) -> list[Breach]:
-    """Limits (a) to (j) in their order, then financial assurance. `at` is when it is confirmed."""
+    """Return a trade's breaches of limits (a) to (j), then of financial assurance (III.13.5.1).
+
+    `at` is when it is confirmed.
+    """
     positions = book.positions
     if trade.month and trade.month not in positions.months:
         text = f"Its month is not in {period_label(positions.period)}"

@@ -39,7 +39,10 @@ class Lock(NamedTuple):
 
 
 class ClearedBid(NamedTuple):
-    """How much left by a resource's bids of one kind. Only an export has an interface."""
+    """The MW that left the auction by a resource's bids of one kind.
+
+    Only an export has an interface.
+    """
 
     resource: str
     kind: BidKind
@@ -48,6 +51,8 @@ class ClearedBid(NamedTuple):
 
 
 class Cleared(NamedTuple):
+    """A final auction's rates by zone, its price locks and its cleared bids."""
+
     zones: Mapping[str, ZoneRates]
     locks: Mapping[str, Lock]
     bids: Sequence[ClearedBid]

@@ -19,6 +19,8 @@ SUMMER_MONTHS = 4
 
 
 class Source(StrEnum):
+    """Where an obligation came from."""
+
     FCA = "fca"
     RECONFIGURATION = "reconfiguration"
     BILATERAL = "bilateral"
@@ -26,6 +28,8 @@ class Source(StrEnum):
 
 
 class LedgerLine(NamedTuple):
+    """One change to a resource's Capacity Supply Obligation in one month."""
+
     resource: str
     month: date
     source: str
@@ -51,6 +55,11 @@ class ConfirmedTrade(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Holder:
+    """A resource with its qualified capacity and its obligations.
+
+    A `place` is a month's index in the commitment period: 0 is June.
+    """
+
     name: str
     participant: str
     zone: str
@@ -70,23 +79,28 @@ class Holder:
     """The obligation that it may not trade (III.13.2.5.2.5(e))."""
 
     def qualified(self, place: int) -> Kilowatts:
+        """Return its Qualified Capacity in a month: summer's until September, then winter's."""
         return self.summer if place < SUMMER_MONTHS else self.winter
 
     def capability(self, place: int) -> Kilowatts:
-        """What must cover its obligation and its designations (III.13.5.3.1.1)."""
+        """Return the MW that must cover its obligation and designations (III.13.5.3.1.1)."""
         if self.type is ResourceType.GENERATOR and self.cnr_capability is not None:
             return self.cnr_capability
         return self.qualified(place)
 
     def least_held(self, places: range) -> Kilowatts:
+        """Return its lowest obligation in some months."""
         return min(self.held[place] for place in places)
 
     def least_unobligated(self, places: range) -> Kilowatts:
+        """Return its lowest Qualified Capacity above its obligation in some months."""
         return min(self.qualified(place) - self.held[place] for place in places)
 
 
 @dataclass(frozen=True)
 class Positions:
+    """Every resource's obligations in one commitment period, and the areas that limit them."""
+
     period: int
     areas: Areas
     holders: Mapping[str, Holder]
@@ -98,16 +112,17 @@ class Positions:
 
     @cached_property
     def months(self) -> list[date]:
+        """The period's twelve months, from June."""
         return period_months(self.period)
 
     def places(self, month: date | None) -> range:
-        """Where a term lies among the period's months. None is the whole period."""
+        """Return the indexes of a term's months in the period. None is the whole period."""
         if month is None:
             return range(MONTHS)
         return range(self.months.index(month), self.months.index(month) + 1)
 
     def trades_of(self, name: str) -> Sequence[ConfirmedTrade]:
-        """A resource's confirmed trades, in order of confirmation."""
+        """Return a resource's confirmed trades, in order of confirmation."""
         return self._trades.get(name, ())
 
     @cached_property
@@ -119,7 +134,7 @@ class Positions:
         return trades
 
     def with_lines(self, lines: Iterable[LedgerLine]) -> "Positions":
-        """The positions once some more lines are in the ledger."""
+        """Return the positions with some more ledger lines added."""
         held = {name: list(holder.held) for name, holder in self.holders.items()}
         for line in lines:
             held[line.resource][self.months.index(line.month)] += line.mw
@@ -141,7 +156,7 @@ class Positions:
         return totals
 
     def headroom(self, places: range) -> dict[str, Kilowatts]:
-        """What each limited area can lose, or gain if it has a ceiling, in its tightest month.
+        """Return what each area can lose, or gain if it has a ceiling, in its tightest month.
 
         An area that is already past its limit has none: it may stay there, but get no worse.
         """

@@ -9,6 +9,8 @@ from market.units import Kilowatts, show_mw
 
 
 class Breach(NamedTuple):
+    """A limit that a trade or offer breaks: its section, the reason, and by how many MW."""
+
     rule: str
     text: str
     missed: Kilowatts | None = None
@@ -43,7 +45,10 @@ class Room(NamedTuple):
         month: date | None,
         trades: Sequence[ConfirmedTrade] | None = None,
     ) -> "Room":
-        """`trades` are the confirmed trades that hold its MW: by default, all of them."""
+        """Return a resource's limits for a month, or for the whole period if `month` is None.
+
+        `trades` are the confirmed trades that hold its MW: by default, all of them.
+        """
         holder, places = positions.holders[name], positions.places(month)
         least, most = list(holder.held), list(holder.held)
         for trade in positions.trades_of(name) if trades is None else trades:
@@ -69,7 +74,10 @@ class Room(NamedTuple):
         )
 
     def shedding(self, mw: Kilowatts, gained: Kilowatts = 0) -> Iterator[Breach]:
-        """`gained` is what earlier trades in the same window have added to its obligation, net."""
+        """Yield each limit that shedding `mw` would break (III.13.5.1).
+
+        `gained` is what earlier trades in the same window have added to its obligation, net.
+        """
         name, held = self.holder.name, self.unshed + gained
         if mw > held:
             text = f"{name} holds only {show_mw(held)} in its lowest month"
@@ -82,6 +90,7 @@ class Room(NamedTuple):
             yield Breach("III.13.2.5.2.5(e)", text, mw - held + self.holder.retained, name)
 
     def acquiring(self, mw: Kilowatts, gained: Kilowatts = 0) -> Iterator[Breach]:
+        """Yield each limit that taking on `mw` would break (III.13.5.1)."""
         holder, free = self.holder, self.unsold - gained
         name = holder.name
         if mw > free:
@@ -107,11 +116,11 @@ class Room(NamedTuple):
             yield Breach("III.13.7.1.1.5", f"{name} is a Poorly Performing Resource", mw, name)
 
     def most_shed(self) -> Kilowatts:
-        """The most that `shedding` allows."""
+        """Return the most that `shedding` allows."""
         return max(0, self.unshed - self.holder.retained)
 
     def most_acquired(self) -> Kilowatts:
-        """The most that `acquiring` allows."""
+        """Return the most that `acquiring` allows."""
         most = max(0, self.unsold)
         return max(0, most - max((each.missed or 0 for each in self.acquiring(most)), default=0))
 

@@ -1,4 +1,4 @@
-"""The tables that say where everyone stands after the auction."""
+"""The tables of resources, obligations and limits after the auction, and how they are read."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -141,7 +141,7 @@ STANDING = (
 
 
 def read_positions(case: Case) -> Positions | None:
-    """None if the case has faults that leave nothing to check against."""
+    """Return the case's positions, or None if its period or zones are at fault."""
     areas = read_areas(case)
     check_resources(case, areas)
     if (period := case.settings["period"]) is None:
@@ -187,6 +187,7 @@ def read_positions(case: Case) -> Positions | None:
 
 
 def confirmed_files(trades: Iterable[ConfirmedTrade]) -> dict[str, str]:
+    """Return the confirmed trades as CSV text, by file name."""
     rows = ({**t._asdict(), "bilateral": t.name, "term": t.month or ANNUAL} for t in trades)
     return {f"{CONFIRMED_TRADES.name}.csv": table_text(CONFIRMED_TRADES, rows)}
 

@@ -13,7 +13,7 @@ from settlement.rules.readings import Availability, State
 
 
 def needed_field(resource: Supplier, row: Availability) -> str | None:
-    """The field that a row lacks, for its state."""
+    """Return the name of a field that the row's state needs and the row lacks, if any."""
     if row.available_mw is not None:
         return None
     if resource.settlement_only:
@@ -31,9 +31,10 @@ def needed_field(resource: Supplier, row: Availability) -> str | None:
 
 
 def available_mw(resource: Supplier, row: Availability, day: date) -> Kilowatts:
-    """A figure that is given is already net of external sales, but is still capped.
+    """Return a resource's available MW in one hour (III.13.7.1.1.3).
 
-    The cap is the CNR Capability, or a Demand Response Capacity Resource's Qualified Capacity
+    A figure that the row gives is already net of external sales, but is still capped. The cap is
+    the CNR Capability, or a Demand Response Capacity Resource's Qualified Capacity
     (III.13.7.1.5.10.1).
     """
     mw = row.available_mw
@@ -65,13 +66,16 @@ def _by_state(resource: Supplier, row: Availability, day: date) -> Kilowatts:
 
 
 def outage_allowance(resource: Supplier, row: Availability, day: date) -> Kilowatts:
-    """A Settlement Only Resource has none in the peak seasons (III.13.7.1.1.4(b))."""
+    """Return the MW excused for a planned outage (III.13.7.1.1.4(b)).
+
+    A Settlement Only Resource has none in the peak seasons.
+    """
     peak_season = day.month in (12, 1) or (6, 1) <= (day.month, day.day) <= (9, 15)
     return 0 if resource.settlement_only and peak_season else row.planned_outage_mw
 
 
 def supplemental_limit(row: Availability, available: Kilowatts) -> Kilowatts:
-    """What must cover its own obligation and all that it has assigned (III.13.5.3.2.3)."""
+    """Return the MW that must cover its obligation and all that it assigns (III.13.5.3.2.3)."""
     if row.state is None:
         return available
     if row.state is State.FOLLOWING:

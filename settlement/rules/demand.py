@@ -17,6 +17,7 @@ Claims = dict[tuple[str, str], tuple[Fraction, dict[str, str]]]
 
 
 def settle_demand(month: Month, reductions: Reductions) -> None:
+    """Post demand resources' penalties, incentives and energy payments (III.13.7.2.7.5)."""
     claims: dict[str, Claims] = defaultdict(dict)
     for name, held in month.held.items():
         resource = month.case.resources[name]
@@ -53,7 +54,10 @@ def settle_demand(month: Month, reductions: Reductions) -> None:
 
 
 def _price(month: Month, resource: Supplier) -> Exact:
-    """A locked price is its own, and already has any emergency generation ratio in it."""
+    """Return a demand resource's price for penalties and incentives.
+
+    A locked price already has any emergency generation ratio in it.
+    """
     for row in month.obligations[resource.name]:
         if row.basis is Basis.PRICE_LOCK:
             return price_of(month, resource, row)[0]

@@ -14,7 +14,10 @@ from settlement.rules.readings import DemandResponseHour, State
 def available(
     row: DemandResponseHour, factor: Fraction, elapsed: Fraction, minutes: Fraction, day: date
 ) -> Exact:
-    """`minutes` of the event lie in this hour, and `elapsed` came before them."""
+    """Return a Demand Response Resource's available MW in one hour (III.13.7.1.5.10).
+
+    `minutes` of the event lie in this hour, and `elapsed` came before them.
+    """
     delivered: Exact = row.reduction_mw + row.net_supply_mw
     most = row.maximum_reduction_mw + row.net_supply_max_mw
     audited = _hourly_audited(row)
@@ -37,7 +40,7 @@ def available(
 
 
 def supplemental_limit(row: DemandResponseHour, factor: Fraction) -> Exact:
-    """Its part of what must cover the obligation and all that is assigned (III.13.5.3.2.3)."""
+    """Return its part of the MW that must cover obligation and assignments (III.13.5.3.2.3)."""
     if row.state is State.FOLLOWING:
         return _delivered_or_capable(row, factor)
     return row.reserve_mw if row.state is State.OFFLINE else 0
@@ -58,7 +61,10 @@ def _with_losses(mw: Exact, net_supply: Exact, factor: Fraction) -> Exact:
 
 
 def adjustment(row: DemandResponseHour) -> Exact:
-    """Outages and forced or scheduled reductions, within the limit of III.13.7.1.5.10.2(b)."""
+    """Return the MW excused for outages and forced or scheduled reductions.
+
+    III.13.7.1.5.10.2(b) limits them.
+    """
     most = row.maximum_reduction_mw + row.net_supply_max_mw
     if row.state in (State.FOLLOWING, State.NOT_FOLLOWING):
         load, shown = row.baseline_mw, max(most, row.reduction_mw + row.net_supply_mw)
@@ -68,7 +74,10 @@ def adjustment(row: DemandResponseHour) -> Exact:
 
 
 def _hourly_audited(row: DemandResponseHour) -> Exact:
-    """The audit counts in full while it is dispatched, and as adjusted for the rest of the hour."""
+    """Return the hour's audited reduction.
+
+    The audit counts in full while it is dispatched, and as adjusted for the rest of the hour.
+    """
     quicker, slower = sorted((row.offered_minutes, row.audited_minutes))
     if quicker == slower:
         return row.audited_mw

@@ -32,6 +32,8 @@ DISPATCHED = (ResourceType.REAL_TIME_DEMAND_RESPONSE, ResourceType.EMERGENCY_GEN
 
 
 class Value(NamedTuple):
+    """A Demand Reduction Value, with a few words on where it comes from."""
+
     mw: Fraction
     net_supply: Fraction
     """The part that is exported to the grid, which avoids no losses."""
@@ -50,6 +52,8 @@ def _net_supply_share(rows: Sequence[DemandHour]) -> Fraction:
 
 
 class Reductions:
+    """Works out each demand resource's Demand Reduction Value from a case (III.13.7.1.5)."""
+
     def __init__(self, case: Capacity, held: Callable[[str, date], int | None]) -> None:
         """`held` gives a resource's obligation in a month, or None if the case does not."""
         self.case, self.held = case, held
@@ -67,11 +71,15 @@ class Reductions:
         self._seasons: dict[tuple[str, date], Value] = {}
 
     def factor(self, resource: Supplier, month: date) -> Fraction:
+        """Return the factor that turns a Demand Reduction Value into a Capacity Value."""
         usual = self.case.avoided_loss_factor * parameters.RESERVE_MARGIN.on(month)
         return resource.capacity_value_factor or usual
 
     def value(self, resource: Supplier, month: date) -> Value:
-        """Raises `Lacking` if there is nothing to go on."""
+        """Return a resource's Demand Reduction Value in a month (III.13.7.1.5.3).
+
+        Raises `Lacking` if the case has no data for it.
+        """
         own = self._measured(resource, month)
         if month.month in MEASURED_MONTHS:
             return own or self._unmeasured(resource, month)
@@ -127,7 +135,10 @@ class Reductions:
         return Value(mw, mw * _net_supply_share(counted), source)
 
     def _has_peak_data(self, resource: Supplier, month: date) -> bool:
-        """With the system's load at hand, a seasonal peak hour with no reading is a gap."""
+        """Return whether the case has the system load that picks a month's seasonal peak hours.
+
+        With the system's load at hand, a seasonal peak hour with no reading is a gap.
+        """
         load = self.case.system_load
         if resource.type is not ResourceType.SEASONAL_PEAK_DEMAND or load is None:
             return False
@@ -153,7 +164,10 @@ class Reductions:
         raise Lacking(Fault(message, "demand_reductions", rule=RULE))
 
     def _performance(self, resource: Supplier, month: date, row: DemandHour) -> Fraction:
-        """Doing more than asked counts only so far as others in the zone did less."""
+        """Return a dispatched resource's value in one event hour (III.13.7.1.5.7.3).
+
+        Doing more than asked counts only so far as others in the zone did less.
+        """
         held = self.held(resource.name, month)
         if row.obligation_mw is not None and month not in self.case.months:
             held = row.obligation_mw
@@ -196,12 +210,15 @@ def _on_peak(day: date) -> list[datetime]:
 
 
 def _is_winter(month: date) -> bool:
-    """A demand resource's winter is shorter than a generator's."""
+    """Return whether a month is in a demand resource's winter, December to March."""
     return month.month in (12, 1, 2, 3)
 
 
 def _season_before(month: date) -> list[date]:
-    """February and March follow December and January. The other months follow the summer."""
+    """Return the measured months whose average gives this month's value.
+
+    February and March follow December and January. The other months follow the summer.
+    """
     year = period_of(month)
     if month.month in (2, 3):
         return [date(year, 12, 1), date(year + 1, 1, 1)]

@@ -19,19 +19,23 @@ _TICK = timedelta(microseconds=1)
 
 @dataclass(frozen=True)
 class ShortageEvent:
+    """One or more periods of shortage that count as one event (III.13.7.1.1.1)."""
+
     periods: tuple[Period, ...]
 
     @property
     def start(self) -> datetime:
+        """When its first period began."""
         return self.periods[0].start
 
     @cached_property
     def day(self) -> date:
-        """It belongs to the day, and so the month, in which it was triggered."""
+        """The Operating Day on which it began, which decides its month."""
         return operating_day(self.start)
 
     @cached_property
     def minutes(self) -> Fraction:
+        """Its length, without the gaps between its periods."""
         return sum(self.hours.values(), Fraction(0))
 
     @cached_property
@@ -48,7 +52,10 @@ class ShortageEvent:
 
     @cached_property
     def penalty_factor(self) -> Fraction:
-        """Part of an hour beyond the fifth counts as a whole one (III.13.7.2.7.1.2(b))."""
+        """The share of the Annualized FCA Payment at stake (III.13.7.2.7.1.2(b)).
+
+        Part of an hour beyond the fifth counts as a whole one.
+        """
         beyond = max(0, ceil(self.minutes / 60) - parameters.PENALTY_FACTOR_HOURS.on(self.day))
         step = parameters.PENALTY_FACTOR_STEP.on(self.day)
         return parameters.PENALTY_FACTOR.on(self.day) + beyond * step
@@ -57,7 +64,10 @@ class ShortageEvent:
 def shortage_events(
     areas: Areas, shortages: Mapping[str, Sequence[Period]], zone: str
 ) -> list[ShortageEvent]:
-    """A shortage in an area is one in every area inside it, so Rest-of-Pool's are the system's."""
+    """Return a zone's Shortage Events, in order (III.13.7.1.1.1).
+
+    A shortage in an area is one in every area inside it, so Rest-of-Pool's are the system's.
+    """
     long_enough = (
         period
         for area in areas.enclosing(zone)

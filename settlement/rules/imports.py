@@ -13,6 +13,7 @@ from settlement.rules.readings import ImportHour
 
 
 def penalise_imports(month: Month) -> None:
+    """Post each import's penalty for failing to offer or to deliver (III.13.7.2.7.2)."""
     start, end = month.bounds
     hours, days = (end - start) // HOUR, len(days_of_month(month.start))
     for name, rows in month.case.import_hours.items():
@@ -44,7 +45,7 @@ def penalise_imports(month: Month) -> None:
 
 
 def _unoffered(day: Sequence[ImportHour], held: Kilowatts) -> Kilowatts:
-    """Only the worse of the two markets counts."""
+    """Return the day's energy not offered, in whichever of the two markets lacked more."""
     return max(
         sum(max(0, held - row.planned_outage_mw - row.day_ahead_offered_mw) for row in day),
         sum(max(0, held - row.planned_outage_mw - row.real_time_offered_mw) for row in day),

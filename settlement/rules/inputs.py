@@ -17,6 +17,8 @@ from settlement.rules.readings import Availability, DemandHour, DemandResponseHo
 
 
 class Zone(NamedTuple):
+    """The auction's prices in one zone or interface."""
+
     price: Price
     condition: Condition = Condition.COMPETITIVE
     existing_rate: Price | None = None
@@ -33,6 +35,8 @@ class Zone(NamedTuple):
 
 
 class Supplier(NamedTuple):
+    """A capacity resource, as settlement needs it."""
+
     name: str
     participant: str
     zone: str
@@ -50,12 +54,16 @@ class Supplier(NamedTuple):
 
 
 class Basis(StrEnum):
+    """What sets an obligation's price: the auction, a price lock or retention for reliability."""
+
     AUCTION = "auction"
     PRICE_LOCK = "price_lock"
     RELIABILITY = "reliability"
 
 
 class Obligation(NamedTuple):
+    """Some MW of Capacity Supply Obligation, taken on or shed at one price."""
+
     resource: str
     source: Source
     mw: Kilowatts
@@ -68,17 +76,23 @@ class Obligation(NamedTuple):
 
 
 class Period(NamedTuple):
+    """A span of time in which an area was short of reserves."""
+
     start: datetime
     end: datetime
 
 
 class Outage(NamedTuple):
+    """A forced outage, for the cap on penalties across two months (III.13.7.2.7.1.3(b))."""
+
     start: datetime
     end: datetime
     next_annualized_payment: Cents | None = None
 
 
 class Supplement(NamedTuple):
+    """A Supplemental Availability Bilateral (III.13.5.3.2)."""
+
     supplemental: str
     supplemented: str
     start: datetime
@@ -87,6 +101,8 @@ class Supplement(NamedTuple):
 
 
 class PeakContribution(NamedTuple):
+    """A participant's load in one zone at the system's annual peaks (III.13.7.3.1)."""
+
     participant: str
     zone: str
     two_years_prior_mw: Kilowatts
@@ -106,6 +122,8 @@ class Holding(NamedTuple):
 
 
 class LoadBilateral(NamedTuple):
+    """A transfer of Capacity Load Obligation between participants (III.13.5.2)."""
+
     transferring: str
     acquiring: str
     zone: str
@@ -114,17 +132,23 @@ class LoadBilateral(NamedTuple):
 
 
 class Export(NamedTuple):
+    """A resource's cleared export through an interface (III.13.7.2.2.A)."""
+
     resource: str
     interface: str
     mw: Kilowatts
 
 
 class RightKind(StrEnum):
+    """Why a Capacity Transfer Right was allocated."""
+
     TRANSMISSION_UPGRADE = "transmission_upgrade"
     POOL_PLANNED_UNIT = "pool_planned_unit"
 
 
 class TransferRight(NamedTuple):
+    """A participant's Capacity Transfer Rights across one zone's interface (III.13.7.3.3)."""
+
     participant: str
     zone: str
     kind: RightKind
@@ -132,6 +156,8 @@ class TransferRight(NamedTuple):
 
 
 class Entitlement(NamedTuple):
+    """A participant's share of a Pool Planned Unit (III.13.7.3.3.6)."""
+
     participant: str
     zone: str
     share: Fraction
@@ -141,13 +167,15 @@ class Entitlement(NamedTuple):
 
 
 class Fuel(NamedTuple):
-    """In $/MMBtu."""
+    """One day's gas and oil prices, in $/MMBtu."""
 
     gas: Fraction
     oil: Fraction
 
 
 class Forecast(NamedTuple):
+    """One commitment period's forecast of peak load."""
+
     summer_mw: Kilowatts
     winter_mw: Kilowatts | None = None
     demand_resources_mw: Kilowatts = 0
@@ -167,6 +195,8 @@ class Carried(NamedTuple):
 
 
 class Performance(NamedTuple):
+    """A resource's availability over one commitment period (III.13.7.1.1.5)."""
+
     period: int
     score: Fraction
     failed_events: int
@@ -175,6 +205,8 @@ class Performance(NamedTuple):
 
 @dataclass(frozen=True)
 class Capacity:
+    """Every input of a capacity settlement."""
+
     edition: Edition
     months: Sequence[date]
     """One, or several in a row in one commitment period."""

@@ -28,6 +28,8 @@ _NET = (*_GROSS, codes.PER_ADJUSTMENT, codes.DEMAND_PENALTY, codes.DEMAND_INCENT
 
 @dataclass
 class ZoneLoad:
+    """One Capacity Zone's price for load, and its participants' Capacity Load Obligations."""
+
     payments: Cents = 0
     """Net of Peak Energy Rent, and of demand penalties that no incentive took."""
     supply: int = 0
@@ -39,15 +41,18 @@ class ZoneLoad:
     workings: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
 
     def adjust(self, participant: str, label: str, mw: Exact) -> None:
+        """Add MW to a participant's obligation, and show them in its workings under `label`."""
         self.obligations[participant] += mw
         self.workings[participant][label] = megawatts(mw)
 
     @property
     def total(self) -> Exact:
+        """The sum of the zone's Capacity Load Obligations."""
         return sum(self.obligations.values())
 
 
 def zone_loads(month: Month, rents: Mapping[str, Fraction]) -> dict[str, ZoneLoad]:
+    """Return each zone's load obligations and Net Regional Clearing Price (III.13.7.3.1)."""
     zones = {name: ZoneLoad() for name in dict.fromkeys(month.capacity_zone.values())}
     changes: Counter[tuple[str, str, str]] = Counter()
     serving = {row.participant for row in month.current(month.case.peak_contributions)}
@@ -82,7 +87,10 @@ def zone_loads(month: Month, rents: Mapping[str, Fraction]) -> dict[str, ZoneLoa
 
 
 def _require(month: Month, zones: Mapping[str, ZoneLoad], system: int) -> None:
-    """Two years back splits the requirement among zones, and one year back within each."""
+    """Share the system's requirement among zones, and then among participants (III.13.7.3.1).
+
+    Zones share by their peak contributions of two years before, and participants by last year's.
+    """
     earlier: Counter[str] = Counter()
     shares: dict[str, Counter[str]] = defaultdict(Counter)
     for row in month.current(month.case.peak_contributions):
@@ -111,6 +119,7 @@ def _require(month: Month, zones: Mapping[str, ZoneLoad], system: int) -> None:
 
 
 def charge_load(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
+    """Charge each Capacity Load Obligation at the Net Regional Clearing Price (III.13.7.3)."""
     for name, zone in zones.items():
         exact = {owner: -cents(mw * zone.price) for owner, mw in zone.obligations.items()}
         pricing = {
@@ -125,7 +134,7 @@ def charge_load(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
 
 
 def settle_exports(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
-    """III.13.7.2.2.A."""
+    """Charge exports that leave through another zone, and credit its load (III.13.7.2.2.A)."""
     case, credits = month.case, Counter[str]()
     charges: dict[str, list[tuple[str, int, int]]] = defaultdict(list)
     for resource, interface, mw in case.exports:
@@ -148,6 +157,7 @@ def settle_exports(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
 
 
 def return_import_penalties(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
+    """Credit the month's import penalties to load (III.13.7.2.7.2.1)."""
     if not (total := -month.posted[codes.IMPORT_PENALTY.name].total()):
         return
     paid = {name: amount for name, amount in month.by_zone(*_GROSS).items() if amount > 0}

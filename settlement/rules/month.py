@@ -23,6 +23,8 @@ TICKS_A_CENT = 10 ** (PRICE_PLACES - MONEY_PLACES)
 
 
 class Monthly(Protocol):
+    """A row that applies to one month, or to every month if its `month` is None."""
+
     @property
     def month(self) -> date | None: ...
 
@@ -31,27 +33,35 @@ Row = TypeVar("Row", bound=Monthly)
 
 
 def cents(tick_kilowatts: Exact) -> Fraction:
+    """Convert a price in ticks times kilowatts to exact cents."""
     return Fraction(tick_kilowatts, TICKS_A_CENT)
 
 
 def dollars(amount: Exact) -> str:
+    """Format exact cents as dollars."""
     return _signed(amount.numerator, amount.denominator, MONEY_PLACES, 2)
 
 
 def rate(ticks: Exact) -> str:
+    """Format a price in ticks as $/kW-month."""
     return f"{_signed(ticks.numerator, ticks.denominator, PRICE_PLACES, 3)}/kW-month"
 
 
 def megawatts(kilowatts: Exact) -> str:
+    """Format exact kilowatts as MW."""
     return _megawatts(kilowatts.numerator, kilowatts.denominator)
 
 
 def percent(share: Exact, places: int = 4) -> str:
+    """Format a share as a percentage."""
     return f"{show_exact(share * 100, 0, places)}%"
 
 
 def per_megawatt(pool: Cents, kilowatts: Exact) -> str:
-    """A working gives a pool's rate and not its size, which may be one competitor's penalty."""
+    """Format a pool of money as $/MW.
+
+    Workings give a pool's rate and not its size, which may be one competitor's penalty.
+    """
     each = Fraction(pool * 10**MW_PLACES, kilowatts)
     return f"{_signed(each.numerator, each.denominator, MONEY_PLACES, 6)}/MW"
 
@@ -70,6 +80,8 @@ def _megawatts(numerator: int, denominator: int) -> str:
 
 
 class Month:
+    """One Obligation Month being settled. The rules read its obligations and post lines to it."""
+
     def __init__(
         self, case: Capacity, start: date, obligations: Iterable[Obligation], into: Settlement
     ) -> None:
@@ -92,16 +104,19 @@ class Month:
         """By code, what each subject has been credited."""
 
     def current(self, rows: Iterable[Row]) -> list[Row]:
+        """Return the rows that apply to this month."""
         return [row for row in rows if row.month in (None, self.start)]
 
     def zone_of(self, resource: str) -> str:
+        """Return the Capacity Zone in which a resource counts."""
         return self.capacity_zone[self.case.resources[resource].zone]
 
     def mw_from(self, resource: str, *sources: Source) -> Kilowatts:
+        """Return the part of a resource's obligation that came from some sources."""
         return sum(each.mw for each in self.obligations[resource] if each.source in sources)
 
     def by_zone(self, *codes: Code) -> Counter[str]:
-        """What some codes have credited to each Capacity Zone's resources."""
+        """Return what some codes have credited to each Capacity Zone's resources."""
         totals: Counter[str] = Counter()
         for code in codes:
             for resource, amount in self.posted[code.name].items():
@@ -110,7 +125,10 @@ class Month:
 
     @cached_property
     def emergency_ratio(self) -> Fraction:
-        """III.13.2.3.3(f), from what the zones say cleared, or else from the month's awards."""
+        """The factor that scales emergency generation's price over its cap (III.13.2.3.3(f)).
+
+        The total is what the zones say cleared, or else the month's awards.
+        """
         stated = [zone.emergency_generation for zone in self.case.zones.values()]
         if any(mw is not None for mw in stated):
             total = sum(mw or 0 for mw in stated)
@@ -126,7 +144,7 @@ class Month:
     def post(
         self, code: Code, participant: str, subject: str, amount: Exact, inputs: Mapping[str, str]
     ) -> Cents:
-        """The one place where money is rounded. Nothing is posted for less than half a cent."""
+        """Round an amount to cents, add its line unless that gives zero, and return the cents."""
         if rounded := round_half_away(amount):
             self.posted[code.name][subject] += rounded
             line = Line(participant, code.name, subject, self.start, rounded, inputs)
@@ -134,6 +152,7 @@ class Month:
         return rounded
 
     def credit(self, code: Code, resource: str, amount: Exact, inputs: Mapping[str, str]) -> Cents:
+        """Post a line to a resource's participant, and return its cents. A charge is negative."""
         return self.post(code, self.case.resources[resource].participant, resource, amount, inputs)
 
     def share(
@@ -144,7 +163,11 @@ class Month:
         explain: Callable[[tuple[str, str], Exact], Mapping[str, str]],
         fund: str = "unallocated",
     ) -> None:
-        """Among (participant, subject) pairs. `explain` gets one, and the sum of the weights."""
+        """Post `total` among (participant, subject) pairs, in proportion to their weights.
+
+        `explain` gets a pair and the sum of the weights. With no positive weight, `fund` holds it
+        all.
+        """
         weights = {key: weight for key, weight in weights.items() if weight > 0}
         whole = sum(weights.values())
         if total and not whole:
@@ -158,7 +181,9 @@ class Month:
                 self.post(code, *key, amount, explain(key, whole))
 
     def lack(self, table: str, message: str, rule: str) -> None:
+        """Record a missing input, for which the settlement will be refused."""
         self.faults.append(Fault(message, table, rule=rule))
 
     def warn(self, message: str, rule: str) -> None:
+        """Add a warning that names this month."""
         self.settlement.warnings.append(Fault(f"in {self.start:%Y-%m}, {message}", rule=rule))

@@ -22,6 +22,7 @@ _CODES = {
 
 
 def pay_resources(month: Month) -> None:
+    """Post each resource's monthly payments (III.13.7.2.1.1), and charge for any retention."""
     premiums: Counter[str] = Counter()
     for name, rows in month.obligations.items():
         resource, groups = month.case.resources[name], defaultdict(list)
@@ -73,7 +74,7 @@ def _payment(
 
 
 def price_of(month: Month, resource: Supplier, row: Obligation) -> tuple[Price, str]:
-    """A row's rate, and a few words on where it comes from."""
+    """Return an obligation's price, indexed if locked, and a note on it (III.13.7.2.1.1(a))."""
     if row.basis is not Basis.PRICE_LOCK:
         return row.price, ""
     period, index = period_of(month.start), month.case.price_index

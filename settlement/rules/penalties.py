@@ -48,7 +48,10 @@ def annualized_payment(zone: Zone, month: date, held: Kilowatts) -> Fraction:
 def assess_penalties(
     month: Month, scores: Scores, carried: dict[str, Carried], held_next: Mapping[str, Kilowatts]
 ) -> None:
-    """Updates `carried` for the next month, whose obligations are `held_next`."""
+    """Post the month's availability penalties and credits (III.13.7.2.7.1.2 to 1.4).
+
+    Updates `carried` for the next month, whose obligations are `held_next`.
+    """
     for name, amount in month.posted[codes.PER_ADJUSTMENT.name].items():
         old = carried.get(name, Carried())
         carried[name] = old._replace(per_adjustments=old.per_adjustments - amount)
@@ -176,7 +179,7 @@ def _apply_caps(
 
 
 def _outage_cap(month: Month, annual: Fraction, other: Exact) -> Fraction:
-    """The one cap on a short outage, from the Annualized FCA Payments of its two months."""
+    """Return the cap on a short outage, from the Annualized FCA Payments of its two months."""
     return parameters.MONTHLY_CAP.on(month.start) * (annual + other) / 2 / 12
 
 
@@ -199,7 +202,7 @@ def _short_outages(month: Month, name: str) -> list[Outage]:
 
 
 def _during(amounts: Amounts, outages: Sequence[Outage], turn: datetime) -> list[ShortageEvent]:
-    """The events in an outage that spans the turn of a month."""
+    """Return the events in an outage that spans the boundary between two months."""
     spanning = [each for each in outages if each.start < turn < each.end]
     return [
         event

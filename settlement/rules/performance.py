@@ -10,7 +10,10 @@ from settlement.rules.penalties import SCORE_SCALE
 
 
 def annual_performance(period: int, carried: Carried) -> Performance | None:
-    """None if it has had no shortage hour while it held an obligation."""
+    """Return a resource's availability over a period, or None if no hour was scored.
+
+    III.13.7.1.1.5 judges it by this.
+    """
     if not carried.scored_hours:
         return None
     score = Fraction(carried.score_total, SCORE_SCALE * carried.scored_hours)
@@ -18,7 +21,10 @@ def annual_performance(period: int, carried: Carried) -> Performance | None:
 
 
 def is_poorly_performing(history: Iterable[Performance]) -> bool:
-    """Once poor, it stays so until it scores well in consecutive periods or shows a remedy."""
+    """Return whether a history makes a Poorly Performing Resource (III.13.7.1.1.5).
+
+    Once poor, it stays so until it scores well in consecutive periods or shows a remedy.
+    """
     poor, counted = False, list[Performance]()
     for each in sorted(history):
         counted.append(each)

@@ -8,6 +8,8 @@ from market.units import Cents, Kilowatts
 
 
 class State(StrEnum):
+    """What a resource was doing in an hour of a Shortage Event."""
+
     FOLLOWING = "following"
     NOT_FOLLOWING = "not_following"
     OFFLINE = "offline"
@@ -16,6 +18,8 @@ class State(StrEnum):
 
 
 class Availability(NamedTuple):
+    """A resource's available MW in an hour, or the facts that give them (III.13.7.1.1.3)."""
+
     available_mw: Kilowatts | None = None
     state: State | None = None
     eco_max_mw: Kilowatts | None = None
@@ -28,6 +32,8 @@ class Availability(NamedTuple):
 
 
 class DemandResponseHour(NamedTuple):
+    """A Demand Response Resource's offer, audit and output in an hour (III.13.7.1.5.10)."""
+
     state: State
     maximum_reduction_mw: Kilowatts
     audited_mw: Kilowatts
@@ -47,6 +53,8 @@ class DemandResponseHour(NamedTuple):
 
 
 class Excuse(StrEnum):
+    """Why an import is not penalised for failing to deliver (III.13.7.2.7.2)."""
+
     INTERFACE_FULL = "interface_full"
     MINIMUM_GENERATION = "minimum_generation"
     RAMPING = "ramping"
@@ -56,6 +64,8 @@ class Excuse(StrEnum):
 
 
 class ImportHour(NamedTuple):
+    """What an import offered and delivered in an hour (III.13.7.2.7.2)."""
+
     hour_start: datetime
     day_ahead_offered_mw: Kilowatts
     real_time_offered_mw: Kilowatts
@@ -71,6 +81,8 @@ class ImportHour(NamedTuple):
 
 
 class DemandHour(NamedTuple):
+    """A demand resource's reduction in an hour, and any dispatch instruction (III.13.7.1.5)."""
+
     resource: str
     hour_start: datetime
     mw: Kilowatts

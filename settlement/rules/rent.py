@@ -41,7 +41,7 @@ class Lacking(Exception):
 def hourly(
     series: Series | None, table: str, name: str, start: datetime, end: datetime
 ) -> list[int]:
-    """A name's values over some hours, all of which must be there."""
+    """Return a series' hourly values for one name. Raises `Lacking` if an hour is missing."""
     count, values = (end - start) // HOUR, []
     if series and (row := series.row(name)) is not None and series.index(start) >= 0:
         values = row[series.index(start) : series.index(end)].tolist()
@@ -53,7 +53,7 @@ def hourly(
 
 
 class Rents:
-    """Each zone's Monthly PER, in ticks, worked out once however many averages hold it."""
+    """Works out each zone's Monthly PER, in ticks, and remembers it for later averages."""
 
     def __init__(self, case: Capacity) -> None:
         self.case = case
@@ -61,7 +61,10 @@ class Rents:
         self.has_inputs = bool(case.monthly_per or case.real_time_prices)
 
     def average(self, zone: str, month: date) -> Fraction | None:
-        """None if the case has nothing on Peak Energy Rent at all."""
+        """Return a zone's Average Monthly PER over the 12 months before (III.13.7.2.7.1.1).
+
+        It is None if the case has nothing on Peak Energy Rent.
+        """
         area, given = self.case.areas[zone], self.case.zones[zone].average_per
         if given is not None:
             return given
@@ -96,7 +99,7 @@ class Rents:
         return total / 100 * parameters.AVAILABILITY_FACTOR.on(month)
 
     def _strike(self, day: date) -> Fraction:
-        """In cents a MWh."""
+        """Return the day's strike price, in cents a MWh."""
         if not (fuel := self.case.fuel_prices.get(day)):
             raise Lacking(Fault(f"there are no fuel prices for {day}", "fuel_prices", rule=RULE))
         dearer = max(fuel.gas, fuel.oil * parameters.OIL_MARKUP.on(day))
@@ -109,7 +112,10 @@ def _rent(hours: Iterable[tuple[int, int]], strike: Fraction, peak: int) -> Frac
 
 
 def deduct_rent(month: Month, rents: Rents) -> dict[str, Fraction]:
-    """Gives the Average Monthly PER of each area that needed one."""
+    """Post each resource's Peak Energy Rent deduction (III.13.7.2.7.1.1.2).
+
+    Returns the Average Monthly PER of each area that needed one.
+    """
     averages: dict[str, Fraction] = {}
     for name in month.obligations:
         resource = month.case.resources[name]

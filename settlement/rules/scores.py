@@ -22,6 +22,8 @@ RULE = "III.13.7.1.1.3"
 
 
 class Hour(NamedTuple):
+    """A resource's available and excused MW in one hour of a Shortage Event."""
+
     available: Exact
     allowance: Exact = 0
     """For a planned outage, or a forced or scheduled reduction."""
@@ -55,13 +57,13 @@ class Scores:
         self._supplement()
 
     def counted(self, name: str, hour: datetime) -> Exact:
-        """What counts toward its obligation in an hour. The hour's score is this over that."""
+        """Return the MW that count toward a resource's obligation in an hour (III.13.7.1.1.4)."""
         found = self.hours[name][hour]
         total = found.available + found.allowance + self.supplements.get((name, hour), 0)
         return min(total, self.month.held[name])
 
     def score(self, name: str, event: ShortageEvent) -> Fraction:
-        """III.13.7.1.1.1.A."""
+        """Return a resource's availability score for an event, from 0 to 1 (III.13.7.1.1.1.A)."""
         held = self.month.held[name]
         short = [
             (held - self.counted(name, hour), minutes) for hour, minutes in event.hours.items()
@@ -95,7 +97,7 @@ class Scores:
         return Hour(0)
 
     def _supplement(self) -> None:
-        """An assignment that fails its hourly test counts for nothing in that hour."""
+        """Add each supplement in the hours in which it passes its test (III.13.5.3.2.3)."""
         month, assigned = self.month, Counter[tuple[str, datetime]]()
         scored = set(self.scored)
         for giver, taker, start, end, mw in month.case.supplements:

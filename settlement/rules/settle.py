@@ -33,6 +33,8 @@ _ORDER = {name: place for place, name in enumerate(codes.CODES)}
 
 
 class MonthResult(NamedTuple):
+    """One month's prices, funds and Shortage Events, by zone."""
+
     zones: Mapping[str, load.ZoneLoad]
     average_per: Mapping[str, Fraction]
     transfer_fund: Mapping[str, Cents]
@@ -41,6 +43,8 @@ class MonthResult(NamedTuple):
 
 @dataclass(frozen=True)
 class CapacityResult:
+    """A capacity settlement: its lines, each month's figures, and what carries forward."""
+
     case: Capacity
     settlement: Settlement
     months: Mapping[date, MonthResult]
@@ -49,7 +53,10 @@ class CapacityResult:
     """The period's record, to the end of the last month."""
 
     def carried_on(self) -> Mapping[str, Carried]:
-        """A new period keeps only what caps an outage across the turn (III.13.7.2.7.1.3(b))."""
+        """Return each resource's record as the next month starts from it.
+
+        A new period keeps only what caps an outage across the turn (III.13.7.2.7.1.3(b)).
+        """
         if self.case.months[-1].month != 5:
             return self.carried
         return {
@@ -59,7 +66,7 @@ class CapacityResult:
         }
 
     def history(self) -> dict[str, list[Performance]]:
-        """With this period's too, once its last month is settled."""
+        """Return each resource's annual performance, with this period's once May is settled."""
         history = {name: list(years) for name, years in self.case.history.items()}
         last = self.case.months[-1]
         for name, carried in self.carried.items() if last.month == 5 else ():
@@ -69,11 +76,15 @@ class CapacityResult:
         return history
 
     def poorly_performing(self) -> list[str]:
+        """Return the names of the Poorly Performing Resources (III.13.7.1.1.5)."""
         return sorted(name for name, years in self.history().items() if is_poorly_performing(years))
 
 
 def settle_capacity(case: Capacity) -> CapacityResult:
-    """Raises `Refusal` with every missing input. The result always balances."""
+    """Settle each month of a case, and check that the lines balance (III.13.7).
+
+    Raises `Refusal` with every missing input.
+    """
     by_month = defaultdict(list)
     for row in case.obligations:
         by_month[row.month].append(row)
@@ -136,7 +147,10 @@ def _settle_month(
 
 
 def _check_ledger(month: Month) -> None:
-    """Load pays for no bilateral, so both sides of each must be there."""
+    """Record a fault if the month has no obligations, or its bilaterals do not net to zero.
+
+    Load pays for no bilateral, so both sides of each must be there.
+    """
     if not month.obligations:
         month.lack("obligations", f"there are none for {month.start:%Y-%m}", "III.13.7")
     for name in (name for name, held in month.held.items() if held < 0):

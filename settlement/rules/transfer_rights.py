@@ -16,7 +16,7 @@ from settlement.rules.month import Exact, Month, cents, dollars, megawatts, rate
 
 
 def pool_planned_rights(entitlements: Iterable[Entitlement], month: date) -> list[TransferRight]:
-    """Each holder's share of its units' capability in that season (III.13.7.3.3.6)."""
+    """Return each holder's rights: its share of its units' seasonal MW (III.13.7.3.3.6)."""
     held: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     for each in entitlements:
         if each.retired_on is None or month < each.retired_on:
@@ -26,7 +26,7 @@ def pool_planned_rights(entitlements: Iterable[Entitlement], month: date) -> lis
 
 
 def pay_transfer_rights(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str, Cents]:
-    """Gives each zone's portion of the fund."""
+    """Pay out the transfer rights fund, and return each zone's portion (III.13.7.3.3)."""
     rights = [
         *month.case.transfer_rights,
         *pool_planned_rights(month.case.entitlements, month.start),
@@ -42,7 +42,7 @@ def pay_transfer_rights(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str
 
 
 def _portions(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str, Cents]:
-    """The price gap across each interface, on what flows over it. These make up the whole fund."""
+    """Split the fund by zone: the price gap across each interface, times what flows over it."""
     areas = month.case.areas
     fund = -month.posted[codes.LOAD_CHARGE.name].total() - sum(z.payments for z in zones.values())
     exact = {}
