@@ -1,6 +1,10 @@
 """`fcm review_bilaterals --json` as a process, on 10,000 and on 100,000 trades.
 
 python -m benchmarks.bilateral_review
+
+The trades are annual, among 1,500 resources and ten times that, and are judged both on their net
+effect and in order. The baseline reads the same files with the `csv` module and prints them as
+JSON, with no checks or rules. Times are medians of five runs, taken in turn.
 """
 
 import argparse

@@ -1,6 +1,11 @@
 """`fcm settle_capacity` as a process, on a year of New England's size and on ten times that.
 
 python -m benchmarks.capacity_settlement
+
+The sample has 1,500 resources, 400 participants, five Shortage Events and 23 months of hourly
+prices. The larger case has the same zones and hours. The baseline reads the case and the finished
+`lines.csv` with the `csv` module, and prints the lines as JSON, with no checks or rules. Times are
+medians of three runs, taken in turn. Every line is held in memory with its inputs.
 """
 
 import argparse

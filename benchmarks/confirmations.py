@@ -1,4 +1,11 @@
-"""How many confirmations a second a real server sustains, and whether any is lost."""
+"""How many confirmations a second a real server sustains, and whether any is lost.
+
+It runs `fcm serve`, Redis and `fcm worker` on a market of 1,500 resources and 100 participants. For
+20 seconds, 16 clients confirm one trade at a time, each sending the next as soon as the last is
+answered. The baseline is the same clients asking for `me/`. Afterwards every acknowledged trade
+must be confirmed in the database and appear once in each party's feed, no other may be, and the
+audit chain must hold.
+"""
 
 import argparse
 import json

@@ -1,6 +1,11 @@
 """`fcm clear_day_ahead --json` as a whole process, on a synthetic day of New England.
 
 python -m benchmarks.day_ahead [--seeds N] [--time-limit SECONDS] [--gap G]
+
+The sample has 400 units on eight buses over 24 hours, with all four products, congestion in ten
+hours and mitigation in four. That takes three runs, the most that a day can need. Nearly all the
+time is in HiGHS, shared about equally between the search for a commitment and the small programs
+that give the prices.
 """
 
 import argparse

@@ -1,6 +1,16 @@
 """`fcm settle_energy --totals` on a month of New England, beside pyarrow and pandas.
 
 python -m benchmarks.energy_settlement [--runs N] [--days N N ...] [--engine c]
+
+The sample has 31 days of 1,200 locations, 1,000 assets and 400 participants, in 1.1 GB of CSV. One
+baseline only reads the files, with pyarrow's defaults and all threads. The other is
+`pandas_baseline`. The cache is warm, and times are medians of three runs, taken in turn. The run
+without NCPC leaves out the offers, dispatch, flags and log.
+
+It fails if CSV and Parquet give different results, or if a total differs from pandas's by more than
+a cent a line. That much is allowed because floats do not always round a half cent away from zero.
+The ratios move between sets of runs: from 1.2 to 1.9 for pyarrow, from 2.8 to 4.0 for pandas, and
+from 11% to 33% for NCPC.
 """
 
 import argparse

@@ -1,6 +1,10 @@
 """The final clearing beside a plain MILP, on the same stopped clocks.
 
 python -m benchmarks.final_clearing [CASE ...]
+
+The baseline is `milp_baseline`, solved to zero gap or for 30 seconds. Where it times out, the ratio
+is a lower bound. It skips the tie-breaks and the rule on unneeded blocks, which fcm's time
+includes. Both answers are valued in exact arithmetic. The manual gives medians with `--seeds 3`.
 """
 
 import argparse

@@ -5,6 +5,10 @@
 Every bidder has the round's page open, and one sends the largest day-ahead upload as the rush
 begins. The baseline is the same clients, at the same moments, asking the same server for /healthz.
 At a greater scale the rush lasts that much longer, so that bids come at the same rate.
+
+The clients share the server's cores, and a latency runs from when its request was due. The outcome
+is the preview after the close, which in round 2 includes the final clearing. A reminder, or a
+process's first replay, inside the rush can lift the 99th percentile to about 800 ms.
 """
 
 import argparse

@@ -1,6 +1,11 @@
 """`fcm qualify --json` on five years of every hour's output, beside pyarrow reading the same files.
 
 python -m benchmarks.qualification [CASE]
+
+The default case is the sample with `--all-hours`: 1,500 resources, 500 of them with hourly output,
+in 856 MB of CSV. Five participants face the retirement test, so the auction is cleared up to ten
+times. The baseline reads with pyarrow's defaults and all threads, and its time can vary twofold.
+The cache is warm, and five runs are taken in turn.
 """
 
 import argparse

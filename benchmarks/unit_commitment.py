@@ -1,6 +1,14 @@
 """pglib-uc files from file to answer, beside Egret on the same HiGHS, with one thread each.
 
 make benchmark-commitment INSTANCES="FILE ..."
+
+The baseline is Egret's default model on Pyomo, in an environment of its own. Both have a 1% gap and
+240 seconds for the solve. fcm's time includes its check of every schedule, which allows 0.001 MW.
+
+The manual's ratios are of processor time, on `rts_gmlc/2020-01-27`, `ca/2014-09-01_reserves_3` and
+`ferc/2015-01-01_lw`, on which fcm's search was tuned. Counting only Egret's time in HiGHS, they are
+2.8, 23 and over 13. fcm's cost was 0.26% and 0.07% above Egret's on the first two. On the third
+Egret found no schedule, but a busy machine left HiGHS only 190 seconds of processor time.
 """
 
 import argparse

@@ -1,6 +1,10 @@
 """`fcm clear_auction --json` as a whole process, at New England's size and at ten times that.
 
 python -m benchmarks.whole_command [CASE ...]
+
+Each time is the median of five runs, taken in turn. The baseline is Python importing Django and
+NumPy, since start-up is over a third of a small run. At ten times the size, the target is at most
+12 times as long, in under 500 MB.
 """
 
 import argparse

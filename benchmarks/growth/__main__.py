@@ -1,6 +1,14 @@
 """Each benchmark at New England's size and at ten times that, with the ratios of time and memory.
 
 python -m benchmarks.growth [NAME ...] [--postgresql URL]
+
+Ten times is 15,000 resources, 10,000 assets, 12,000 locations, 4,000 participants, 3,000 bidders,
+100,000 trades and 4,000 units, in the same zones. Times are processor time, with start-up and
+without PostgreSQL's share, except that a request is on the clock. A request's memory is that of the
+server's largest process. The day-ahead market is given its commitment.
+
+Qualification grows faster than its input because the retirement test clears the whole auction for
+each participant that faces it (III.A.24), and a larger market has more of them.
 """
 
 import argparse
