@@ -53,7 +53,10 @@ def window_of(window_id: int) -> Window:
 
 
 def trades_for(user: User, now: datetime) -> QuerySet[Trade]:
-    """`standing` is the status at that time. Show reasons through `reasons_for`."""
+    """Return the trades that a user may see, each with its `current_status` at `now`.
+
+    Show reasons through `reasons_for`.
+    """
     lapsed = When(status=Status.PENDING, deadline__lte=now, then=Value(Status.EXPIRED))
     trades = Trade.objects.select_related(*Trade.NAMED).order_by("id")
     trades = trades.annotate(standing=Case(lapsed, default=F("status")))
@@ -94,7 +97,7 @@ def events_for(user: User, after: int = 0) -> QuerySet[Event]:
 
 
 def first_bill_deadline(trade: Trade) -> datetime | None:
-    """A load or supplemental trade that is confirmed after this waits for a resettlement."""
+    """Return when a load or supplemental trade must be confirmed to be in the first bill."""
     if trade.kind == Kind.SUPPLY:
         return None
     terms = terms_of(trade)
@@ -144,7 +147,7 @@ def holds_for(user: User, today: date) -> list[Hold]:
 
 
 def preview(user: User, window: Window) -> Preview:
-    """The review as it would go now, or as it went."""
+    """Return a window's review as it would go now, or as it went."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
         files = window_files(Window.objects.get(pk=window.pk))

@@ -41,7 +41,7 @@ def set_outage(*, actor: User | None, resource: Resource, month: date, approved:
 
 
 def set_commercial_operation(*, actor: User | None, resource: Resource, day: date) -> None:
-    """For a resource that did not come through this system's qualification."""
+    """Record the day of Commercial Operation of a resource that did not qualify on this server."""
     require(actor, Role.REVIEWER)
     with audit.operation() as now:
         subject = f"resource {resource}"

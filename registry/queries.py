@@ -42,16 +42,17 @@ def resources_for(user: User) -> QuerySet[Resource]:
 
 
 def qualified_resources_for(user: User) -> QuerySet[Resource]:
-    """Those that have a position in some period."""
+    """Return the resources that a user may see and that are qualified in some period."""
     return resources_for(user).filter(pk__in=QualifiedCapacity.objects.values("resource"))
 
 
 def position_of(
     user: User, resource: Resource, period: int, as_of: datetime | None = None
 ) -> list[MonthPosition]:
-    """Twelve months, from the entries made by `as_of`. Qualified Capacity is always today's.
+    """Return a resource's position in each month of a period, from the entries made by `as_of`.
 
-    Another participant's resource, or one that is not in the period, is `Resource.DoesNotExist`.
+    Qualified Capacity is always today's. Another participant's resource, or one that is not in the
+    period, is `Resource.DoesNotExist`.
     """
     resource = resources_for(user).get(pk=resource.pk, qualified__period=period)
     summer, winter = _qualified(resource, period)
@@ -72,7 +73,7 @@ def position_of(
 
 
 def _qualified(resource: Resource, period: int) -> tuple[Kilowatts, Kilowatts]:
-    """In summer and winter, less what left the market for good in the auction."""
+    """Return summer and winter Qualified Capacity, less what left for good in the auction."""
     try:
         holder = load_positions(period, period_start(period)).holders[resource.code]
     except Conflict:

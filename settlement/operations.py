@@ -33,7 +33,10 @@ _PARTIES = ("participant", "transferring", "acquiring", "load_entity")
 def load_inputs(
     *, actor: User | None, upload: Case, month: date | None = None, preview: bool = False
 ) -> Loaded:
-    """`upload` is read with `UPLOADED`. Its rows replace those of the months that they are in."""
+    """Check and store an upload of capacity settlement inputs.
+
+    `upload` is read with `UPLOADED`. Its rows replace those of the months that they are in.
+    """
     require(actor, Role.SETTLEMENT_ANALYST)
     upload.raise_faults()
     settings = upload.settings
@@ -72,7 +75,7 @@ def clear_input(*, actor: User | None, table: str, month: date) -> None:
 
 
 def _checked(upload: Case, months: Sequence[date]) -> Case:
-    """Against the zones and resources that the month already has."""
+    """Return the upload as a whole case, checked against the month's zones and resources."""
     known = month_rows(months[0])
     if not upload.settings["rules"] and known["settings"]:
         upload.settings.values["rules"] = known["settings"][0]["rules"]

@@ -10,7 +10,7 @@ from market.positions.holders import ConfirmedTrade
 
 
 def unreviewed_windows(period: int, month: date | None) -> QuerySet[Window]:
-    """Those whose terms share a month with a term. None is the whole period."""
+    """Return the unreviewed windows whose terms include a month. None is the whole period."""
     windows = Window.objects.filter(period=period, reviewed_at=None)
     return windows.filter(Q(month=month) | Q(month=None)) if month else windows
 
@@ -18,7 +18,7 @@ def unreviewed_windows(period: int, month: date | None) -> QuerySet[Window]:
 def confirmed_trades(
     windows: QuerySet[Window], resources: Collection[str] | None = None
 ) -> list[ConfirmedTrade]:
-    """Some windows' confirmed trades, in order: all, or those of some resources."""
+    """Return some windows' confirmed trades, in order: all, or those of some resources."""
     trades = Trade.objects.filter(window__in=windows, status=Status.CONFIRMED)
     if resources is not None:
         trades = trades.filter(Q(source__code__in=resources) | Q(sink__code__in=resources))

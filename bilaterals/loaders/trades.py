@@ -63,7 +63,7 @@ def review_of(files: Mapping[str, str]) -> Review:
 
 
 def ledger_lines(review: Review) -> Iterator[LedgerLine]:
-    """Both sides of each approved trade, in each month of its term (III.13.5.1.1.4)."""
+    """Yield a line for each side and month of each approved trade (III.13.5.1.1.4)."""
     for trade in review.approved:
         for month in [trade.month] if trade.month else review.window.positions.months:
             for name, mw in ((trade.transferring, -trade.mw), (trade.acquiring, trade.mw)):

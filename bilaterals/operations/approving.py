@@ -56,7 +56,10 @@ def _transfer_load(trade: Trade, entry: AuditEntry, before: set[date], after: se
 def _assign_supplement(
     trade: Trade, entry: AuditEntry, before: set[datetime], after: set[datetime]
 ) -> None:
-    """Rows cancel only if their times are equal, so whole runs of hours are reversed."""
+    """Store a supplement for the hours `after`, and reverse it for the hours `before`.
+
+    Rows cancel only if their times are equal, so whole runs of hours are reversed.
+    """
     SupplementalAssignment.objects.bulk_create(
         SupplementalAssignment(
             bilateral=trade.pk,

@@ -25,7 +25,10 @@ from registry.notices import Draft, notify
 
 
 def record_local_need(*, actor: User | None, trade_id: int, need: str) -> Trade:
-    """The review will reject the trade, and give the parties this text. Blank takes it back."""
+    """Mark a confirmed trade to be rejected for local reliability, or unmark it if `need` is blank.
+
+    The review gives the parties this text.
+    """
     require(actor, Role.REVIEWER)
     need = need.strip() and written(need, "need")
     with audit.operation() as now:
@@ -39,7 +42,10 @@ def record_local_need(*, actor: User | None, trade_id: int, need: str) -> Trade:
 
 
 def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
-    """`digest` is the preview's, so that what is committed is what was seen."""
+    """Store a closed window's review, and enter its approved trades in the ledger.
+
+    `digest` is the preview's, so that what is committed is what was seen.
+    """
     require(actor, Role.REVIEWER)
     asked_at = arrivals.wait_for("bilaterals")
     with audit.snapshot():

@@ -36,7 +36,7 @@ _UNCHANGED = f"{_ANY_TRADE} id = %s AND status = %s AND version = %s AND deadlin
 
 
 def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
-    """All or none. In a batch, a fault's `line` is its trade, counted from 1.
+    """Store some new trades, all or none. A fault's `line` is its trade, counted from 1.
 
     A trade that breaks a limit on the submitter's side is refused. One that breaks it only on the
     other side is stored as rejected, so that nobody can probe a rival's position unseen.
@@ -61,7 +61,7 @@ def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
 
 
 def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
-    """Either party may change an unconfirmed trade. The other must then confirm it.
+    """Change an unconfirmed trade's terms, as either party. The other must then confirm it.
 
     Terms that break only the other side's limits are stored as a rejected trade of their own,
     which is returned, and this one stands as it was.
@@ -79,7 +79,7 @@ def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
 
 
 def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
-    """The limits are checked again, with every trade that has been confirmed since."""
+    """Confirm the other party's trade, checking its limits again with those confirmed since."""
     # This read is the slowest step, so it is repeated under the lock only if the trade has moved.
     trade = _read(actor, trade_id)
     with arrivals.submission() as now, audit.operation():
@@ -123,7 +123,10 @@ def decline(*, actor: User, trade_id: int, version: int) -> Trade:
 
 
 def withdraw(*, actor: User, trade_id: int, version: int) -> Trade:
-    """The proposer may until it is confirmed, and then either party until the window closes."""
+    """Withdraw a trade.
+
+    The proposer may until it is confirmed, and then either party until the window closes.
+    """
     with arrivals.submission() as now, audit.operation():
         trade = _current(now, actor, trade_id, version, Status.PENDING, Status.CONFIRMED)
         if now >= trade.deadline:
@@ -141,7 +144,7 @@ def _current(now: datetime, actor: User, trade_id: int, version: int, *allowed: 
 
 
 def _read(actor: User, trade_id: int) -> Trade:
-    """To anyone but a party, a trade does not exist."""
+    """Return one of the actor's own trades. To anyone but a party, it does not exist."""
     require(actor, *BIDDING_ROLES)
     trade = Trade.objects.select_related(*Trade.NAMED).get(pk=trade_id)
     if actor.participant_id not in trade.parties:
@@ -157,7 +160,10 @@ def _check_state(now: datetime, trade: Trade, version: int, *allowed: Status) ->
 
 
 def _check_other_party(actor: User, trade: Trade) -> None:
-    """Between two resources of one participant, that is another of its users."""
+    """Refuse anyone but the party whose answer is awaited.
+
+    Between two resources of one participant, that is another of its users.
+    """
     if trade.awaiting_id != actor.participant_id or trade.proposer_id == actor.pk:
         raise PermissionDenied("Only the other party can answer your own submission.")
 
@@ -216,7 +222,7 @@ def _faults(breaches: Iterable[Breach]) -> list[Fault]:
 
 
 def _ask_to_confirm(now: datetime, trades: Sequence[Trade]) -> None:
-    """At most one message an hour, since systems that trade by API read the feed."""
+    """Notify each party that has a trade to confirm, at most once an hour."""
     waiting = Counter(each.awaiting_id for each in trades if each.status == Status.PENDING)
     key = f"trades to confirm {now:%Y-%m-%d %H}"
     body = "Another party has proposed a bilateral. It is under Bilaterals, with its deadline."

@@ -65,7 +65,10 @@ def _schedule(now: datetime, actor: User | None, window: Window, action: str) ->
 
 
 def expire_trades() -> None:
-    """They already count as expired. This tells the parties."""
+    """Mark unconfirmed trades past their deadline as expired, and tell the parties.
+
+    Queries count them as expired even before this runs.
+    """
     waiting = Trade.objects.filter(status=Status.PENDING).order_by("pk")
     if not waiting.filter(deadline__lte=timezone.now()).exists():
         return

@@ -13,7 +13,7 @@ from registry.models import AuditEntry
 
 
 def month_inputs(market: str, month: str | None) -> tuple[str, Inputs]:
-    """Those of its latest run, or else what a run would read now. With a title."""
+    """Return a title and a month's inputs: its latest run's, or what a run would read now."""
     if month is None:
         raise Refusal("Choose the month with --month YYYY-MM.")
     try:

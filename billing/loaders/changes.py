@@ -31,7 +31,7 @@ def changed_names(before: Job, after: Job) -> list[str]:
 
 
 def in_brief(names: Iterable[str]) -> list[str]:
-    """An input that changed on many days is named once.
+    """Shorten a list of changed inputs, naming once an input that changed on many days.
 
     >>> in_brief(["ftrs", "meters of 2019-01-09", *(f"prices of 2019-01-0{n}" for n in "1247")])
     ['ftrs', 'meters of 2019-01-09', 'prices of 4 days from 2019-01-01 to 2019-01-07']

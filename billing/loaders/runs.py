@@ -17,7 +17,7 @@ from registry import audit
 
 
 def issued_runs(market: str, month: date) -> QuerySet[Run]:
-    """Oldest first."""
+    """Return a month's issued runs, oldest first."""
     runs = Run.objects.filter(market=market, month=month, issue__isnull=False)
     return runs.select_related("job", "issue__entry").order_by("version")
 

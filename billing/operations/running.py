@@ -34,7 +34,7 @@ logger = logging.getLogger(__name__)
 
 
 def request_run(*, actor: User | None, market: str, month: date) -> Job:
-    """If one is already running for that month, it is the answer."""
+    """Queue a job to settle a month and return it, or return the one that is already running."""
     require(actor, Role.SETTLEMENT_ANALYST)
     if market not in calculators():
         raise Refusal([Fault(f"this must be one of {', '.join(calculators())}", column="market")])
@@ -81,7 +81,7 @@ def settle_part(job_id: int, name: str) -> bool:
 
 
 def run_now(*, actor: User | None, market: str, month: date) -> Run:
-    """In this process, with no worker."""
+    """Settle a month in this process, with no worker, and return its run."""
     job = request_run(actor=actor, market=market, month=month)
     for name in advance(job.pk):
         settle_part(job.pk, name)
@@ -124,7 +124,10 @@ def _queue(job_id: int) -> None:
 
 @contextmanager
 def _attempt(job_id: int) -> Iterator[Job | None]:
-    """A missing input stops the job. Anything else may pass, so the sweep tries again."""
+    """Yield the job if it is still running, and fail it on a refusal or a failed check.
+
+    Any other error may be temporary, so it is left for the sweep to try again.
+    """
     try:
         yield Job.objects.filter(pk=job_id, state=Job.State.RUNNING).first()
     except Refusal as refusal:

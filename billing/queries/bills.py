@@ -21,6 +21,6 @@ def requests_for(user: User) -> QuerySet[AdjustmentRequest]:
 
 
 def request_deadlines(market: str, month: date) -> dict[Ground, datetime]:
-    """Empty until the month is billed."""
+    """Return the deadline for each ground of adjustment. It is empty until the month is billed."""
     issued = [run.issue.entry.at for run in issued_runs(market, month)]
     return {ground: request_deadline(ground, month, issued) for ground in Ground if issued}

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def lines_for(
     user: User, run: Run, participant: Participant, code: str | None = None
 ) -> "pa.Table":
-    """In order of code, subject and time."""
+    """Return a participant's lines in a run, in order of code, subject and time."""
     from billing.loaders.blocks import unpacked
 
     return unpacked(_blocks_for(user, run, participant), code)
@@ -45,13 +45,13 @@ def _blocks_for(user: User, run: Run, participant: Participant) -> set[bytes]:
 
 
 def inputs_of_line(run: Run, line: "StoredLine") -> Mapping[str, str]:
-    """For a line that `lines_for` gave."""
+    """Return the workings of a line that `lines_for` gave."""
     explain = calculators()[run.market].explain
     return line.inputs or (explain(inputs_of(run.job), line) if explain else {})
 
 
 def inputs_of_lines(run: Run, lines: Sequence["StoredLine"]) -> list[Mapping[str, str]]:
-    """Each day is settled again once, however many of the lines fall in it."""
+    """Return the workings of several lines, settling each of their days again only once."""
     if not (by_day := calculators()[run.market].by_day):
         return [inputs_of_line(run, line) for line in lines]
     days = defaultdict(list)

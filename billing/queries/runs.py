@@ -16,7 +16,7 @@ def jobs_for(user: User) -> QuerySet[Job]:
 
 
 def progress(job: Job) -> tuple[int, int]:
-    """Steps done and in all: gathering the inputs, each part, and the month's own lines."""
+    """Return a job's steps done and in all: the inputs, each part, and the month's own lines."""
     return (job.files is not None) + job.parts.count(), len(job.planned) + 2
 
 
@@ -38,7 +38,7 @@ def totals_for(user: User) -> QuerySet[Total]:
 
 
 def standing_totals(user: User) -> QuerySet[Total]:
-    """Of each month's latest issued run. They add up to all that has been billed."""
+    """Return the totals of each month's latest issued run. They add up to all that is billed."""
     return totals_for(user).filter(run__issue__isnull=False, run__replacement__isnull=True)
 
 

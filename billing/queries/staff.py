@@ -49,7 +49,7 @@ class Comparison(NamedTuple):
 
 
 def latest_runs(user: User) -> QuerySet[Run]:
-    """One for each market and month, with `billed`: the last version that was issued."""
+    """Return each market's latest run of each month, with `billed`: the last version issued."""
     require(user, *ISO_ROLES)
     same = Run.objects.filter(**_SAME_MONTH)
     billed = same.filter(issue__isnull=False).order_by("-version").values("version")[:1]
@@ -62,7 +62,7 @@ def waiting_runs(user: User) -> QuerySet[Run]:
 
 
 def unfinished_jobs(user: User) -> QuerySet[Job]:
-    """Those that are running, or that stopped and have not been tried again."""
+    """Return the jobs that are running, or that stopped and have not been tried again."""
     later = Job.objects.filter(**_SAME_MONTH, pk__gt=OuterRef("pk"))
     return jobs_for(user).exclude(state=Job.State.DONE).exclude(Exists(later))
 
@@ -74,7 +74,7 @@ def months_read(user: User, market: str) -> dict[date, int]:
 
 
 def loaded_since(read: Mapping[date, int], field: str) -> Q:
-    """Rows of those months, by their date in `field`, that came after the month's latest run."""
+    """Return a filter for rows loaded after their month's latest run. `field` is their date."""
     later = (
         Q((f"{field}__gte", month), (f"{field}__lt", next_month(month)), entry__gt=entry)
         for month, entry in read.items()
@@ -106,7 +106,10 @@ def months_behind(user: User, market: str) -> list[date]:
 
 @lru_cache(maxsize=4 * MONTHS_WATCHED)
 def _is_stale(run_id: int, _run_hash: str, _issue_hash: str) -> bool:
-    """Gathering a month's inputs is slow, so it is done once for each bill of the month before."""
+    """Return whether a run's inputs are out of date.
+
+    Gathering a month's inputs is slow, so it is done once for each bill of the month before.
+    """
     return bool(stale_inputs(Run.objects.get(pk=run_id)))
 
 
@@ -146,7 +149,7 @@ def net_totals(user: User, run: Run) -> QuerySet[Any, Any]:
 
 
 def comparison(user: User, run: Run) -> Comparison | None:
-    """With the issued run that this one replaced, or would."""
+    """Compare a run with the issued run that it replaced, or would. None if there is none."""
     require(user, *ISO_ROLES)
     if (previous := replaced_by(run)) is None:
         return None
@@ -162,7 +165,7 @@ def comparison(user: User, run: Run) -> Comparison | None:
 
 
 def _moved(before: Totals, after: Totals, place: int, names: dict[Any, str]) -> list[Moved]:
-    """Largest first, by one half of the totals' key."""
+    """Return the changes in totals, largest first, by participant (`place` 0) or code (1)."""
     old, new = Counter[int | str](), Counter[int | str]()
     for sums, totals in ((old, before), (new, after)):
         for pair, cents in totals.items():

@@ -52,7 +52,7 @@ class Statement:
 
     @cached_property
     def totals(self) -> dict[Code, Cents]:
-        """In the order in which the market lists its codes."""
+        """The statement's total for each code, in the order in which the market lists them."""
         rows = totals_for(self.user).filter(run=self.run, participant=self.participant)
         cents = dict(rows.values_list("code", "cents"))
         return {code: cents[name] for name, code in self.calculator.codes.items() if name in cents}

@@ -36,14 +36,17 @@ def recovery_codes_left(user: User) -> int:
 
 
 def may_see_link(actor: User, user: User) -> bool:
-    """Whoever holds an invitation's link can take the account, so it is mostly only mailed."""
+    """Return whether an administrator may be shown a user's invitation link.
+
+    Whoever holds an invitation's link can take the account, so it is mostly only mailed.
+    """
     if has_accepted(user):
         return False
     return not (actor.manages_accounts and second_person.is_needed(actor, user))
 
 
 def managed_users(actor: User) -> QuerySet[User]:
-    """Everyone for the ISO's administrator, and a participant's own users for its administrator.
+    """Return the users that an administrator manages: everyone, or one participant's own.
 
     Each comes with `enrolled` and `locked`.
     """
@@ -80,7 +83,7 @@ def approvers_of(request: AccountRequest) -> QuerySet[User]:
 
 
 def unsent_mail(actor: User) -> QuerySet[Mail]:
-    """Everyone's for the ISO's staff, and a participant's own for its administrator."""
+    """Return unsent mail: everyone's for the ISO's staff, a participant's for its administrator."""
     unsent = Mail.objects.filter(state__in=(Mail.State.WAITING, Mail.State.FAILED))
     unsent = unsent.filter(user__is_active=True).select_related("user")
     if actor.role == Role.ADMINISTRATOR:
@@ -89,7 +92,7 @@ def unsent_mail(actor: User) -> QuerySet[Mail]:
 
 
 def visible_tokens(actor: User) -> QuerySet[TokenGrant]:
-    """A user's own, or all of its participant's for an administrator."""
+    """Return a user's own API tokens, or all of its participant's for an administrator."""
     grants = TokenGrant.objects.select_related("token__user").order_by("-id")
     if actor.role == Role.ADMINISTRATOR:
         return grants.filter(token__user__participant=actor.participant_id)

@@ -148,7 +148,10 @@ def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resou
 
 
 def load_qualified(period: CommitmentPeriod, starting_price: int) -> Qualified:
-    """Unscoped, and it holds sealed bids. A bid with no price is given the starting price."""
+    """Return a period's zones, qualified resources and bids, whoever owns them.
+
+    It holds sealed bids. A bid with no price is given the starting price.
+    """
     zones = {zone.pk: zone for zone in period.zones.all()}
     names: dict[int | None, str] = {pk: zone.name for pk, zone in zones.items()}
     areas = [

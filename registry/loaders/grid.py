@@ -94,7 +94,7 @@ def store_grid(tables: Mapping[str, Rows], entry: AuditEntry) -> None:
 
 
 def _check_unmoved(rows: Iterable[Mapping[str, Any]]) -> None:
-    """Its past readings would be settled again at the new place."""
+    """Refuse a change to an asset's kind or location, which would resettle its past readings."""
     known = {c: (k, at) for c, k, at in Asset.objects.values_list("code", "kind", "location__code")}
     message = "an asset keeps its kind and location: end its ownership, and add another"
     if moved := [

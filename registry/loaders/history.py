@@ -6,7 +6,7 @@ from django.db.models import Max, OuterRef, Subquery
 
 
 def latest(rows: Any, *key: str) -> Any:
-    """Of an append-only queryset, the last row for each key. An index must serve the key.
+    """Return the last row for each key of an append-only queryset. An index must serve the key.
 
     Each row looks up its own key. Given one list of all the last rows, PostgreSQL works it out
     again for every row whenever it expects few, as it does of days that have just been loaded.

@@ -101,7 +101,7 @@ def _current(first: date, last: date, as_of: int | None = None) -> QuerySet[Unit
 def unit_rows(
     table: LongTable, first: date, last: date, as_of: int | None = None
 ) -> Iterator[dict[str, Any]]:
-    """Whole rows of the table, each with its day or its hour."""
+    """Yield the stored rows of a table of offers for some days, each with its day or its hour."""
     defaults = {column.name: column.default for column in table.columns}
     options = {c.name: c.kind.options for c in table.columns if isinstance(c.kind, Choice)}
     stored = _current(first, last, as_of).filter(table=table.name).order_by("day", "id")
@@ -125,7 +125,7 @@ def unit_frames(first: date, last: date, as_of: int | None = None) -> dict[str, 
 
 
 def unit_versions(first: date, last: date, as_of: int | None = None) -> dict[tuple[str, date], int]:
-    """For each table and day that has rows, the audit entry that last changed it."""
+    """Return the audit entry that last changed each table and day that has rows."""
     stored = UnitDay.objects.filter(day__range=(first, last))
     if as_of is not None:
         stored = stored.filter(entry__lte=as_of)

@@ -8,10 +8,11 @@ from registry.models import Participant
 
 
 def register_participants(places: Mapping[str, Fault]) -> list[Fault]:
-    """`places` says where each name was first met. Call it inside an operation.
+    """Add the participants that are new, and return a warning for each.
 
-    A misspelt name would bill a company that does not exist, so a near miss is refused, and any
-    other new name gets a warning.
+    `places` says where each name was first met. Call it inside an operation.
+
+    A misspelt name would bill a company that does not exist, so a near miss is refused.
     """
     known = set(Participant.objects.values_list("name", flat=True))
     registered, added = Spellings(sorted(known)), dict[str, str]()

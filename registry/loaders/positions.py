@@ -52,9 +52,10 @@ _VERSION = (
 
 
 def load_positions(period: int, on: date) -> Positions:
-    """`on` is the day by which a new resource must be commercial. The answer is shared: read only.
+    """Return a period's positions. `on` is the day by which a new resource must be commercial.
 
-    It is remembered under the hash of the last audit entry that could have changed it.
+    The result is cached under the hash of the last audit entry that could have changed it, so do
+    not modify it.
     """
     with connection.cursor() as cursor:
         cursor.execute(_VERSION)

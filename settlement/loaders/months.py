@@ -13,7 +13,7 @@ from settlement.loaders.registered import has_ledger, registered_rows
 
 
 def month_rows(month: date) -> dict[str, Rows]:
-    """What has been uploaded, with the registry's tables in their place."""
+    """Return a month's input tables: the uploads, overridden by what the registry holds."""
     tables = held_rows(MARKET, HELD, month)
     if not any(row["rules"] for row in tables["settings"]) and (rules := last_rules(MARKET, month)):
         # A month is resettled under the edition that settled it.

@@ -40,7 +40,10 @@ def has_ledger(month: date, as_of: int | None = None) -> bool:
 def registered_rows(
     month: date, confirmed_before: datetime | None = None, with_history: Collection[str] = ()
 ) -> dict[str, Rows]:
-    """`with_history` names the resources whose obligations in earlier months are wanted too."""
+    """Return the tables that the registry supplies to a month's settlement.
+
+    `with_history` names the resources whose obligations in earlier months are wanted too.
+    """
     period = period_of(month)
     in_time = {"entry__at__lt": confirmed_before} if confirmed_before else {}
     transfers = LoadTransfer.objects.filter(month=month, **in_time)
@@ -190,7 +193,7 @@ def _under_lock(row: dict[str, Any], lock: Lock, share: Fraction) -> Rows:
 
 
 def _standing(rows: Any, **columns: str) -> Rows:
-    """What is left of each bilateral once its revisions have reversed it."""
+    """Return each bilateral's MW net of its revisions, leaving out those with none left."""
     sums = rows.values("bilateral", *columns.values()).annotate(total=Sum("mw"))
     return [
         {**{name: row[path] for name, path in columns.items()}, "mw": int(row["total"])}

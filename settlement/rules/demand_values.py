@@ -145,7 +145,7 @@ class Reductions:
         return 0 <= load.index(day_bounds(month)[0]) < load.values.shape[1]
 
     def _unmeasured(self, resource: Supplier, month: date) -> Value:
-        """With no hours, the month before stands if it was measured, or else its season's audit."""
+        """Return the value of a month with no hours: the month before's, an audit or a season's."""
         audits, before = self.case.demand_audits, add_months(month, -1)
         opening = month.month in (6, 12)
         if resource.type is not ResourceType.ON_PEAK_DEMAND:

@@ -30,5 +30,5 @@ def place(terms: Terms, now: datetime) -> Placed:
 
 
 def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
-    """III.13.5.2 limits only the form of the terms, which `place` has checked."""
+    """Return no breach: III.13.5.2 limits only the form of the terms, which `place` checks."""
     return []

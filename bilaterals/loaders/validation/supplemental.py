@@ -30,7 +30,7 @@ def unit_of(resource: Resource, positions: Positions) -> Unit:
 
 
 def designated(resource: Resource, day: date) -> dict[date, int]:
-    """In a day's month."""
+    """Return the MW that a resource has designated on each day of the month that holds `day`."""
     rows = resource.designations.filter(day__gte=day.replace(day=1), day__lt=next_month(day))
     totals = rows.values("day").annotate(total=Sum("mw")).values_list("day", "total")
     return {each: int(total) for each, total in totals}

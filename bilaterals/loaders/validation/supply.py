@@ -26,12 +26,15 @@ def month_of(terms: Terms) -> date | None:
 
 
 def positions_for(window: Window) -> Positions:
-    """A new resource must be commercial by the submission deadline (III.13.5.1(j))."""
+    """Return the positions against which a window's trades are checked.
+
+    A new resource must be commercial by the submission deadline (III.13.5.1(j)).
+    """
     return load_positions(window.period_id, operating_day(window.closes_at))
 
 
 def place(terms: Terms, now: datetime) -> Placed:
-    """In the term's open window, or else in its next."""
+    """Return the trade's parties, resources and window: the term's open one, or else its next."""
     period, month = terms["period"], month_of(terms)
     if month and period_of(month) != period:
         message = f"this is not in {period_label(period)}"
@@ -47,7 +50,10 @@ def place(terms: Terms, now: datetime) -> Placed:
 
 
 def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
-    """A trade in another unreviewed window may yet be rejected, so it counts only against this."""
+    """Return the limits that a supply trade would break, after the trades already confirmed.
+
+    A trade in another unreviewed window may yet be rejected, so it takes room and makes none.
+    """
     window, source, sink = placed.window, placed.source, placed.sink
     assert window and source and sink  # noqa: PT018
     positions, month, pair = positions_for(window), window.month, (source.pk, sink.pk)

@@ -66,7 +66,10 @@ def validate(user: User) -> None:
 
 
 def check_address(address: str) -> None:
-    """Django's validator passes invisible characters, and domains that mail cannot be sent to."""
+    """Refuse an email address that mail cannot be sent to.
+
+    Django's validator passes invisible characters, and domains that mail cannot be sent to.
+    """
     for place, character in enumerate(address, 1):
         if not character.isprintable():
             name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()

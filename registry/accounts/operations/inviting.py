@@ -22,7 +22,10 @@ def create_user(
     password: str | None = None,
     approver: User | None = None,
 ) -> User:
-    """Without a password, nobody can sign in until one is set through a link."""
+    """Create an account.
+
+    Without a password, nobody can sign in until one is set through a link.
+    """
     user = User(username=username, role=role, participant=participant, email=email, name=name)
     checks.require_manager(actor, user)
     checks.validate(user)
@@ -45,7 +48,10 @@ def create_user(
 
 
 def create_first_administrator(*, username: str, email: str = "", name: str = "") -> User:
-    """Later ones are invited on the site, so that the log names who let them in."""
+    """Create the ISO's first administrator, and refuse if there is one.
+
+    Later ones are invited on the site, so that the log names who let them in.
+    """
     with audit.operation():
         if first := User.objects.filter(role=Role.ISO_ADMINISTRATOR, is_active=True).first():
             raise Conflict(
@@ -104,7 +110,10 @@ def resend_invitation(*, actor: User | None, user: User) -> None:
 def change_address(
     *, actor: User | None, user: User, email: str, approver: User | None = None
 ) -> None:
-    """Unsent mail follows the user, and one who has no password is invited again."""
+    """Change a user's email address.
+
+    Unsent mail follows the user, and one who has no password is invited again.
+    """
     checks.check_address(email)
     with audit.operation() as now:
         checks.reload(actor, user)
@@ -156,6 +165,6 @@ def _add_participant(now: datetime, actor: User, name: str) -> Participant:
 
 
 def _with_its_holders(address: str) -> str:
-    """An approver should know if an address is already somebody's, above all the requester's."""
+    """Return an address with the users who already have it, for the approver to see."""
     holders = User.objects.filter(email__iexact=address).values_list("username", flat=True)
     return f"{address}, which is also the address of {', '.join(holders)}" if holders else address

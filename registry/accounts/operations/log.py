@@ -11,7 +11,7 @@ from registry.notices import Draft, notify
 
 
 def record(now: datetime, actor: User | None, action: str, user: User, **details: object) -> None:
-    """An audit entry about one account."""
+    """Add an audit entry about one account."""
     audit.record(now, actor, action, f"user {user.username}", **details)
 
 

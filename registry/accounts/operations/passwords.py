@@ -13,7 +13,10 @@ from registry.models import Mail, User
 
 
 def hashed(password: str, user: User) -> str:
-    """Slow by design. Call it before an operation, since bids wait for the same lock."""
+    """Validate a password and return its hash.
+
+    It is slow by design. Call it before an operation, since bids wait for the same lock.
+    """
     try:
         validate_password(password, user)
     except ValidationError as error:

@@ -110,7 +110,7 @@ def _refuse_code(now: datetime, request: HttpRequest, user: User) -> None:
 
 
 def _was_counted(request: Any) -> bool:
-    """Attempts during a lockout are not, so they cannot fill the log."""
+    """Return whether a failed attempt counted. Those in a lockout do not, to spare the log."""
     return request.axes_failures_since_start is not None
 
 

@@ -109,7 +109,10 @@ def _described(user: User) -> str:
 
 
 def _keep_an_administrator(actor: User | None, user: User) -> None:
-    """One who has yet to accept an invitation does not count. A higher power can always add one."""
+    """Refuse to let the last administrator be removed by one of the same role.
+
+    One who has yet to accept an invitation does not count.
+    """
     if actor is None or user.role != actor.role or not user.is_active:
         return
     others = User.objects.filter(
