@@ -101,7 +101,7 @@ class Trade(models.Model):
         return sorted({self.transferring_id, self.acquiring_id})
 
     def status_at(self, now: datetime) -> Status:
-        """No deadline depends on the task that records an expiry."""
+        """Return the status at a time. A trade past its deadline is expired, recorded so or not."""
         lapsed = self.status == Status.PENDING and now >= self.deadline
         return Status.EXPIRED if lapsed else Status(self.status)
 

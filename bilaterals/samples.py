@@ -24,7 +24,7 @@ _SMALLEST = mw(5)
 
 
 def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
-    """About 1,500 resources and `trades` trades, both times `scale`."""
+    """Return a sample case of about 1,500 resources and `trades` trades, both times `scale`."""
     auction, random = sample_auction(scale, seed), Random(seed)
     period = auction.settings.period
     holders = {name: _holder(each, random) for name, each in auction.resources.items()}
@@ -81,7 +81,10 @@ def _holder(resource: Resource, random: Random) -> Holder:
 def _trades(
     holders: Sequence[Holder], count: int, closes_at: datetime, random: Random
 ) -> Iterator[Bilateral]:
-    """Most stay in their zone. A few repeat a pair, ask too much or are never confirmed."""
+    """Yield random trades.
+
+    Most stay in their zone. A few repeat a pair, ask too much or are never confirmed.
+    """
     holders = [each for each in holders if each.summer >= _SMALLEST]
     sellers = [each for each in holders if each.held[0]]
     buyers = [each for each in holders if each.held[0] < each.summer]

@@ -45,7 +45,7 @@ def prepare_database(*, may_migrate: bool) -> None:
 
 @contextmanager
 def migrating() -> Iterator[None]:
-    """Of several servers that start together, one migrates and the rest wait."""
+    """Hold the migration lock, so that of several servers only one migrates at a time."""
     if connection.vendor == "sqlite":
         # Django may record a migration apart from making it, and a kill can fall between the two.
         with connection.constraint_checks_disabled(), transaction.atomic():

@@ -61,7 +61,7 @@ class Receiver:
         return []
 
     def _answer(self, environ: Environ, start_response: StartResponse, registered: Event) -> None:
-        """Writes the response too, since one that streams may read the database as it goes."""
+        """Run the application and write its response, which may read the database as it goes."""
         writers = []
         registered.wait()
         try:

@@ -87,7 +87,7 @@ def show_time(instant: datetime) -> str:
 
 
 def show_start(instant: datetime) -> str:
-    """As a table gives it, so that a fault's row can be found.
+    """Format a time as a table writes it, so that a fault's row can be found.
 
     >>> show_start(datetime(2018, 7, 5, 21, tzinfo=UTC))
     '2018-07-05T17:00-04:00'
@@ -159,7 +159,7 @@ def add_business_days(day: date, count: int, holidays: Container[date] | None = 
 
 
 def season_of(day: date) -> Season:
-    """Summer is June to September, and winter October to May."""
+    """Return a day's season: summer from June to September, and otherwise winter."""
     return Season.SUMMER if 6 <= day.month <= 9 else Season.WINTER
 
 
@@ -169,7 +169,7 @@ def next_month(day: date) -> date:
 
 
 def days_from(first: date, last: date) -> list[date]:
-    """With both ends."""
+    """Return every day from `first` to `last`, both included."""
     return [first + n * DAY for n in range((last - first).days + 1)]
 
 

@@ -8,7 +8,7 @@ from market.parameters.settlement import CORRECTION_DAYS
 
 
 def initial_deadline(month: date) -> datetime:
-    """For a bilateral to be in the month's first bill (III.13.5.2.1.1).
+    """Return the deadline for a bilateral to be in the month's first bill (III.13.5.2.1.1).
 
     >>> initial_deadline(date(2018, 8, 1)).astimezone(EASTERN).isoformat()
     '2018-09-05T12:00:00-04:00'

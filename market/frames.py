@@ -35,7 +35,7 @@ class Frame:
         return sum(len(batch.lines) for batch in self.batches)
 
     def lookup(self, column: str, values: Mapping[Any, int]) -> NDArray[np.int64]:
-        """By code, what `values` gives for it."""
+        """Return an array that maps each of a column's codes to its entry in `values`."""
         return np.array([values[each] for each in self.vocabularies[column]], np.int64)
 
     def faults(
@@ -48,7 +48,10 @@ class Frame:
         *,
         rule: str = "",
     ) -> Iterator[Fault]:
-        """For the first rows that are flagged. A number is left out, since its text is not kept."""
+        """Yield a fault for each of the first `most` flagged rows.
+
+        A fault shows no value for a number, since its text is not kept.
+        """
         known = self.vocabularies.get(column)
         for row in np.flatnonzero(rows)[:most].tolist():
             value = known[batch.cells[column][row]] if known else None
@@ -64,7 +67,7 @@ def line_array(lines: range | NDArray[np.int64]) -> NDArray[np.int64]:
 def first_lines(
     found: Iterable[tuple[NDArray[np.int64], NDArray[Any]]],
 ) -> dict[int, tuple[int, int]]:
-    """From lines and the codes on them, each code's first line and its number of rows."""
+    """Return each code's first line and its number of rows, from arrays of lines and codes."""
     first: dict[int, tuple[int, int]] = {}
     for lines, codes in found:
         distinct = np.unique(codes, return_index=True, return_counts=True)

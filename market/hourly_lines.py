@@ -19,7 +19,10 @@ def hourly_lines(
     cents: Integers,
     mwh: Integers | None,
 ) -> pa.Table:
-    """`participants` and `subjects` give each row's. An amount of nothing has no line."""
+    """Return a table with a line for each nonzero amount in `cents`, which is by row and hour.
+
+    `participants` and `subjects` name the rows.
+    """
     starts = np.array([int(hour.timestamp()) for hour in hours], np.int64)
     rows, places = np.nonzero(cents)
     columns = [

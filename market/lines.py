@@ -72,7 +72,7 @@ def by_name(codes: Iterable[Code]) -> dict[str, Code]:
 
 
 def show_exact(value: Fraction | int, places: int, more: int = 3) -> str:
-    """A scaled figure that is never rounded in the sums, with a few more places if it has them.
+    """Format an exact scaled figure, with `more` decimal places if it is not a whole number.
 
     >>> show_exact(Fraction(10_000, 3), 3), show_exact(Fraction(1500), 3)
     ('3.333333', '1.500')

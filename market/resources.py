@@ -52,7 +52,7 @@ class BidKind(StrEnum):
 
     @property
     def made_in_rounds(self) -> bool:
-        """The others are accepted in qualification, and the auctioneer enters them."""
+        """Whether a bidder makes it in a round. The others are accepted in qualification."""
         return self in (BidKind.OFFER, BidKind.DYNAMIC)
 
     @property
@@ -142,5 +142,5 @@ def by_resource(bids: Iterable[Bid]) -> dict[str, list[Bid]]:
 
 
 def descending(bids: Iterable[Bid], starting_price: Price) -> list[Bid]:
-    """Pairs in the order in which the clock meets them."""
+    """Sort bids into the order in which the descending clock meets them."""
     return sorted(bids, key=lambda bid: (-min(bid.price, starting_price), -bid.mw, bid.kind))

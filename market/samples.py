@@ -47,7 +47,10 @@ _TRADES = ("Power", "Energy", "Generation", "Hydro", "Renewables", "Electric", "
 
 
 def sample_auction(scale: int = 1, seed: int = 1, *, fewer: int = 1) -> Auction:
-    """About 1,500 resources times `scale`. With `fewer`, larger ones hold the same capacity."""
+    """Return a synthetic auction of about 1,500 resources times `scale`.
+
+    With `fewer`, larger ones hold the same capacity.
+    """
     fleet = _Fleet(Random(seed), scale)
     areas = []
     for name, kind, parent, limit, existing, new, usual in ZONES:

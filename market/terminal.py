@@ -26,7 +26,7 @@ def console_on(stream: Any) -> Console:
 def print_table(
     console: Console, heading: str, columns: Sequence[str], rows: Iterable[Sequence[str]]
 ) -> None:
-    """A column whose heading starts with > holds figures."""
+    """Print a table under a heading. A column whose name starts with > is aligned right."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for column in columns:
         table.add_column(
@@ -52,7 +52,7 @@ def print_totals(
     *,
     everything: bool,
 ) -> None:
-    """A settlement by charge code, and by participant."""
+    """Print a settlement's totals by charge code, and by participant."""
     by_code: Counter[str] = Counter()
     for each in totals.values():
         by_code.update(each)

@@ -9,7 +9,7 @@ from market.units import Cents, money_text
 def totals_files(
     totals: Mapping[str, Mapping[str, Cents]], funds: Mapping[str, Cents]
 ) -> dict[str, str]:
-    """`totals` is by participant and code."""
+    """Return totals.csv and funds.csv. `totals` is by participant and code."""
     owed = (
         [name, code, money_text(cents)]
         for name, codes in totals.items()

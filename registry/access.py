@@ -39,7 +39,7 @@ def is_open_to_meter_readers(path: str) -> bool:
 
 
 def confine(user: User, path: str) -> None:
-    """Two roles have no part in bids, trades or bills."""
+    """Keep ISO administrators and meter readers out of the pages of bids, trades and bills."""
     if user.manages_accounts and path != "/" and not path.startswith(_OPEN_TO_ISO_ADMINISTRATORS):
         raise PermissionDenied("An ISO administrator's account is only for managing users.")
     if user.reads_meters and not is_open_to_meter_readers(path):

@@ -9,7 +9,10 @@ from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
 def append_only(*tables: str) -> migrations.RunPython:
-    """SQLite drops a table's triggers when a migration rebuilds it, so repeat this after one."""
+    """Return a migration step whose triggers refuse to update or delete the tables' rows.
+
+    SQLite drops a table's triggers when a migration rebuilds it, so repeat this after one.
+    """
 
     def add(_apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
         for table in tables:
@@ -20,7 +23,10 @@ def append_only(*tables: str) -> migrations.RunPython:
 
 
 def refuse_truncation() -> migrations.RunPython:
-    """PostgreSQL's TRUNCATE passes a row's triggers. Repeat this after each new `append_only`."""
+    """Return a migration step that refuses TRUNCATE of the append-only tables on PostgreSQL.
+
+    TRUNCATE bypasses row triggers. Repeat this after each new `append_only`.
+    """
 
     def add(_apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
         if editor.connection.vendor == "postgresql":
@@ -44,7 +50,7 @@ def _guarded_tables() -> list[str]:
 
 @contextmanager
 def lifted() -> Iterator[None]:
-    """For restoring a backup. It lasts only inside a transaction, so nobody else gains by it."""
+    """Turn off the append-only triggers inside one transaction, for restoring a backup."""
     assert connection.in_atomic_block
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":

@@ -27,7 +27,7 @@ _LAST = f"SELECT number, hash FROM {AuditEntry._meta.db_table} ORDER BY number D
 
 @contextmanager
 def operation() -> Iterator[datetime]:
-    """One transaction, alone among all writers. Gives the time, read once its turn has come.
+    """Open a transaction under the writers' lock, and yield the time at which it got the lock.
 
     The chain needs that order, so every writer waits: parse, validate and solve beforehand, and
     check here only that nothing has changed. For a deadline, see `registry.arrivals`.
@@ -46,7 +46,7 @@ def now() -> datetime:
 def prepared(
     prepare: Callable[[], T], version: Callable[[], object]
 ) -> Iterator[tuple[datetime, T]]:
-    """An operation whose slow reading and checking come before the lock. Gives what they found.
+    """Run `prepare` outside the lock, then open an operation and yield its time and the result.
 
     `version` is quick, and changes when what `prepare` reads does. If it changes meanwhile,
     `prepare` runs again under the lock, so that the operation cannot be starved.
@@ -58,7 +58,10 @@ def prepared(
 
 
 def last_change() -> int | None:
-    """A `version` for the capacity market's records, which the busiest actions leave alone."""
+    """Return the number of the last audit entry that is not a routine submission.
+
+    It serves as a `version` of the capacity market's records.
+    """
     busy = ("bids.submitted", "day_ahead.submitted", "readings.submitted", "submission.refused")
     return AuditEntry.objects.exclude(action__in=busy).values_list("number", flat=True).last()
 

@@ -26,7 +26,7 @@ BROKER = OptionalRedis("The broker is down, so tasks wait for their sweep")
 
 
 def queue_on_commit(task: "Task[..., Any]", *arguments: object) -> None:
-    """If the broker is down, the operation still stands and is answered."""
+    """Queue a task once the transaction commits. If the broker is down, the commit still holds."""
     send = partial(task.delay, *arguments)
     transaction.on_commit(lambda: BROKER.attempt(send), robust=True)
 

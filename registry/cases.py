@@ -44,7 +44,7 @@ class OnServer(NamedTuple):
 def with_every_table(
     tables: Sequence[Table | Settings], files: Mapping[str, Content]
 ) -> dict[str, Content]:
-    """A table that an earlier export left in the folder would be read with these."""
+    """Add an empty file for each table that is absent, to overwrite any from an earlier export."""
     return {**{f"{table.name}.csv": csv_text(header_names(table), ()) for table in tables}, **files}
 
 

@@ -29,7 +29,7 @@ class FcmCommand(BaseCommand):
         return super().create_parser(prog_name, subcommand, **kwargs)
 
     def add_base_argument(self, parser: CommandParser, *args: Any, **kwargs: Any) -> None:
-        """Django's own options still parse, but would crowd out the command's in its help."""
+        """Add one of Django's own options, but hide it from the command's help."""
         parser.add_argument(*args, **{**kwargs, "help": SUPPRESS})
 
     def read(
@@ -81,5 +81,5 @@ class FcmCommand(BaseCommand):
 
 
 def _holds(path: Path, content: Content) -> bool:
-    """Content that is streamed can be read only once, so it counts as different."""
+    """Return whether a file already has this content. Streamed content never matches."""
     return path.read_bytes() == content.encode() if isinstance(content, str) else False

@@ -32,7 +32,10 @@ def is_downtime(error: BaseException | None) -> bool:
 
 
 def failure_page(request: HttpRequest) -> HttpResponse:
-    """As `handler500`, it also meets what fails in middleware. It reads no session."""
+    """Return the 503 page during an outage, and otherwise the 500 page.
+
+    As `handler500`, it also meets what fails in middleware. It reads no session.
+    """
     if not is_downtime(sys.exception()):
         return server_error(request)
     return HttpResponse(

@@ -131,7 +131,10 @@ def _message(mail: Mail) -> EmailMessage:
 
 
 def _is_permanent(error: OSError) -> bool:
-    """A refused sender is not: that is the site's settings, and the mail waits for their repair."""
+    """Return whether the mail server has refused a message for good.
+
+    A refused sender is not: that is the site's settings, and the mail waits for their repair.
+    """
     if isinstance(error, SMTPRecipientsRefused):
         return all(code >= 500 for code, _ in error.recipients.values())
     return isinstance(error, SMTPDataError) and error.smtp_code >= 500

@@ -54,7 +54,10 @@ def counted(key: str, seconds: int, cost: int = 1) -> int:
 
 
 def client_address(request: HttpRequest) -> str | None:
-    """Only the last forwarded entry is the proxy's own word. The client wrote any others."""
+    """Return the client's IP address.
+
+    Only the last forwarded entry is the proxy's own word. The client wrote any others.
+    """
     claims = [request.META.get("REMOTE_ADDR", "")]
     if settings.FCM_BEHIND_PROXY:
         claims.insert(0, request.META.get("HTTP_X_FORWARDED_FOR", "").rpartition(",")[2])

@@ -37,7 +37,7 @@ def log_refusals(get_response: Handler) -> Handler:
 
 
 def _log(arrival: Arrival, path: str, status: int) -> None:
-    """A fault's message can quote a bid, so only its section is kept."""
+    """Log a refused submission. A fault's message can quote a bid, so only its section is kept."""
     user, refusal = arrival.user, arrival.refusal
     if refusal:
         status = 409 if isinstance(refusal, Conflict) else 400

@@ -22,7 +22,7 @@ _NUL = "Text may not hold a NUL character."  # PostgreSQL can neither store nor 
 
 
 def is_api(request: HttpRequest) -> bool:
-    """The API has its own tokens and its own limits."""
+    """Return whether a request is to the API, which has its own tokens and limits."""
     return request.path_info.startswith("/api/")
 
 

@@ -64,7 +64,7 @@ def gather(month: date) -> Inputs:
 
 
 def _drop_unused(tables: dict[str, Rows], month: date) -> None:
-    """Later uploads, and other periods' zones and resources, must not disturb this month."""
+    """Drop the rows that this month does not use: later uploads, and other periods' names."""
     reach = day_bounds(add_months(month, 1))[0]
     gap, joins_until = MINUTE * EVENT_GAP_MINUTES.on(month), reach
     for row in sorted(tables["shortages"], key=lambda row: row["start"]):
@@ -112,7 +112,7 @@ def _file(table: Table, rows: Rows) -> dict[str, bytes]:
 
 
 def _history(month: date, resources: set[str], rows: Rows) -> Rows:
-    """A resource that has sat out a period takes up its last record again (III.13.7.1.1.5)."""
+    """Add the last performance history of each resource that sat out a period (III.13.7.1.1.5)."""
     closings = Run.objects.filter(
         market=MARKET, month__month=5, month__lt=month, issue__isnull=False
     )

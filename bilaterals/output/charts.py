@@ -39,7 +39,10 @@ class AreaHeadroom(NamedTuple):
 
 
 def headroom_charts(review: Review, month: date | None) -> Iterator[AreaHeadroom]:
-    """The window's trades must be of one term, and listed in order of confirmation."""
+    """Yield a chart of each limited area's headroom, trade by trade.
+
+    The window's trades must be of one term, and listed in order of confirmation.
+    """
     positions = review.window.positions
     places = {trade.name: n for n, trade in enumerate(review.window.bilaterals, start=1)}
     passes = [("In order", "demand", review.in_order), ("Netted", "supply", review.netted)]
@@ -66,7 +69,10 @@ def headroom_charts(review: Review, month: date | None) -> Iterator[AreaHeadroom
 def _follow(
     taken: Pass, area: str, start: Kilowatts, places: dict[str, int]
 ) -> tuple[list[Point], list[Point]]:
-    """A group of trades takes the place of its latest."""
+    """Return an area's headroom after each approved step, and at each rejected one.
+
+    A group of trades takes the place of its latest.
+    """
     points: list[Point] = [(0, start)]
     rejected: list[Point] = []
     for step in taken.steps:

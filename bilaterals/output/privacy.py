@@ -7,7 +7,7 @@ from registry.models import Resource
 
 
 def as_seen(breaches: Iterable[Breach], own: Collection[str]) -> list[Breach]:
-    """With only the rule left of any breach by a resource that is not among `own`."""
+    """Return breaches as one party may see them: of another's resource, only the rule is left."""
     seen = (
         Breach(each.rule, f"{each.resource} does not meet this rule", None, each.resource)
         if each.resource and each.resource not in own

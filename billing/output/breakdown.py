@@ -21,12 +21,12 @@ class Subtotal(NamedTuple):
 
     @property
     def day(self) -> date | None:
-        """Of a subtotal by day."""
+        """The day of a subtotal by day, or None for the month's own lines."""
         return None if self.key == WHOLE_MONTH else date.fromisoformat(self.key)
 
 
 def placed(lines: pa.Table) -> pa.Table:
-    """With each line's `place`, from 1, and its `day`."""
+    """Add two columns to the lines: each one's `place`, from 1, and its `day`."""
     starts = pc.unique(lines["start"])
     labels = pa.array([str(operating_day(each.as_py())) for each in starts], pa.string())
     days = labels.take(pc.index_in(lines["start"], starts))
@@ -36,7 +36,10 @@ def placed(lines: pa.Table) -> pa.Table:
 
 
 def narrowed(lines: pa.Table, subject: str, day: str) -> pa.Table:
-    """A subject's whole name finds it alone, so that 400 does not also find 4001."""
+    """Filter the lines by subject and day.
+
+    A subject's whole name finds it alone, so that 400 does not also find 4001.
+    """
     if subject:
         named = lines.filter(pc.field("subject") == subject)
         like = pc.match_substring(pc.field("subject"), subject, ignore_case=True)

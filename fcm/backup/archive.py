@@ -56,7 +56,7 @@ class Archive:
         self.manifest = self._read_manifest()
 
     def lines(self, table: str) -> Iterator[bytes]:
-        """The zip's checksum is tested as the last line is read."""
+        """Yield a table's rows as stored. The zip's checksum is tested as the last is read."""
         count = 0
         with self._reading(member(table)), self._zipped.open(member(table)) as stream:
             while line := stream.readline(LONGEST_ROW):

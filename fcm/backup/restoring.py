@@ -30,7 +30,10 @@ class Restored(NamedTuple):
 
 
 def restore(path: Path, *, replace: bool = False) -> Restored:
-    """An older release's backup is loaded into that release's tables, and then migrated."""
+    """Load a backup into the database.
+
+    An older release's backup is loaded into that release's tables, and then migrated.
+    """
     with opened(path) as archive:
         tables = _make_tables(archive)
         with audit.operation() as now:
@@ -121,7 +124,10 @@ def _batches(table: StoredTable, lines: Iterator[bytes]) -> Iterator[list[list[A
 
 
 def _number_after_the_last(table: StoredTable) -> None:
-    """SQLite does this itself. Neither goes back, so a task in flight cannot meet a reused id."""
+    """Advance a table's PostgreSQL id sequence past its last row. SQLite does this itself.
+
+    Neither goes back, so a task in flight cannot meet a reused id.
+    """
     if connection.vendor == "postgresql" and (key := table.model._meta.auto_field):
         with connection.cursor() as cursor:
             cursor.execute(

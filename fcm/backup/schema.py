@@ -61,7 +61,7 @@ class StoredTable:
 
 
 def tables_after(loader: MigrationLoader, migrations: Collection[Migration]) -> list[StoredTable]:
-    """Taken from the migrations, not today's models, so that an older market can be handled."""
+    """Return the tables that exist after some migrations, which may be an older release's."""
     if not migrations:
         return []
     apps = loader.project_state(list(migrations)).apps

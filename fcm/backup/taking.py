@@ -25,7 +25,10 @@ from registry.models import AuditEntry
 
 
 def take_backup(path: Path, *, force: bool = False) -> Manifest:
-    """The file is private, whole and on disk before it has its name."""
+    """Write a backup of the whole market, and return its manifest.
+
+    The file is private, whole and on disk before it has its name.
+    """
     if os.path.isdir(path):
         raise Refusal(f"{path} is a folder. Name a file, such as {path / 'market.zip'}.")
     if os.path.exists(path) and not force:
@@ -43,7 +46,10 @@ def take_backup(path: Path, *, force: bool = False) -> Manifest:
 
 @contextmanager
 def _drafted(path: Path) -> Iterator[IO[bytes]]:
-    """It makes no hard link, which a share or a removable disk may refuse."""
+    """Yield a temporary file, which is synced and renamed to `path` if the block succeeds.
+
+    It makes no hard link, which a share or a removable disk may refuse.
+    """
     remove_older(path.parent, DRAFTS, DRAFT_LIFE)
     descriptor, name = mkstemp(dir=path.parent, prefix=DRAFT)
     try:

@@ -32,7 +32,7 @@ class JsonLine(JsonFormatter):
 
 
 def route_of(request: Any) -> str:
-    """A path or query may hold a secret or a price, so a request is known by its route."""
+    """Return a request's URL pattern, for logs. Its path or query may hold a secret or a price."""
     return f"/{request.resolver_match.route}" if request.resolver_match else "other"
 
 

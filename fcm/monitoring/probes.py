@@ -25,7 +25,10 @@ def health(_request: HttpRequest) -> HttpResponse:
 
 
 def readiness(_request: HttpRequest) -> HttpResponse:
-    """Bids are taken without Redis or a worker, so their loss must not take a server out."""
+    """Report each health check, with status 503 if the server cannot take bids.
+
+    Bids are taken without Redis or a worker, so their loss must not take a server out.
+    """
     found = checks()
     ready = found["database"] and found["migrations"]
     if connection.vendor == "sqlite":
@@ -56,7 +59,7 @@ def _database_answers() -> bool:
 
 
 def _is_migrated() -> bool:
-    """Exactly this release's tables: after an upgrade, a server of the last one must stand down."""
+    """Return whether the database has exactly this release's migrations, and no later ones."""
     try:
         return set(MigrationRecorder.Migration.objects.values_list("app", "name")) == _migrations()
     except Error:

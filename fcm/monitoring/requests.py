@@ -53,7 +53,7 @@ def _report(request: Any, status: int, seconds: float) -> None:
 
 
 def _user_name(request: HttpRequest) -> str | None:
-    """Only if the request has already found its user: the database may be what failed."""
+    """Return the user's name if it is already loaded. The database may be what failed."""
     user = getattr(request, "user", None)
     while type(user) is SimpleLazyObject:
         user = user._wrapped

@@ -22,7 +22,7 @@ class Activity(NamedTuple):
 
 
 def activity() -> Activity | None:
-    """None if Redis does not answer."""
+    """Return the workers' last activity and count of failures, or None if Redis does not answer."""
     try:
         found = cache.get_many([_LAST, _FAILURES])
     except RedisError:

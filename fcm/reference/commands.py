@@ -44,7 +44,7 @@ def _section(name: str) -> str:
 
 
 def _spelling(action: Action) -> str:
-    """Written here because argparse's own layout differs between versions of Python."""
+    """Return an option's usage text. argparse's own differs between versions of Python."""
     value = action.metavar or action.dest.upper()
     words = [] if action.nargs == 0 else [value] if isinstance(value, str) else list(value)
     return " ".join([*action.option_strings[-1:], *words]) + "..." * (action.nargs == "+")

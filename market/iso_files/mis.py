@@ -43,7 +43,7 @@ class Report:
 
 
 def report_chunks(report: Report) -> Iterator[bytes]:
-    """Every row is padded to the widest, and ends in CR LF."""
+    """Yield a report as CSV, with every row padded to the widest and ended by CR LF."""
     width = 1 + max((len(section.columns) for section in report.sections), default=1)
     # Tools read these files by the line, so no cell may hold a break.
     cells = ([" ".join(cell.splitlines()) for cell in row] for row in _rows(report))

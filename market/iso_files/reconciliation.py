@@ -55,7 +55,7 @@ class Reconciliation:
         return sum(map(len, self.skipped.values()))
 
     def amount(self, figure: Figure, expected: Fraction | None, basis: str) -> None:
-        """Dollars agree if they are within a cent."""
+        """Check a dollar figure against what is expected. They agree if within a cent."""
         if self._counts(figure, expected) and expected is not None:
             self.amounts += 1
             if abs((figure.value or 0) - expected) > CENT:

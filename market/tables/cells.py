@@ -13,7 +13,10 @@ from market.tables.style import Style
 
 
 def read_cells(table: Table, rows: Iterable[Mapping[str, str]]) -> Case:
-    """A fault's line is its row, counted from 1. Blank rows are skipped."""
+    """Read rows of typed text, as from a form, as a case of one table.
+
+    A fault's line is its row, counted from 1. Blank rows are skipped.
+    """
     case, grid, names = Case([table]), Grid(""), header_names(table)
     try:
         grid.add(0, list(names))

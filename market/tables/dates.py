@@ -93,7 +93,7 @@ def read_instant(text: str, style: Style) -> datetime:
 
 
 def read_plain_instants(texts: list[str]) -> list[datetime] | None:
-    """A whole column at once, if it is all ISO 8601 with offsets."""
+    """Read a whole column at once if it is all ISO 8601 with offsets, or else return None."""
     if not all(map(_ISO_TIME.fullmatch, texts)):
         return None
     try:

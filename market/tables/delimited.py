@@ -42,7 +42,7 @@ def split_lines(text: str, first: int = 1) -> list[str]:
 
 
 def add_rows(grid: Grid, lines: list[str], first: int = 1) -> None:
-    """`first` is the number in its file of the first of the lines."""
+    """Parse lines of delimited text into the grid. `first` is the first one's line number."""
     reader = csv.reader(lines, delimiter=grid.delimiter, skipinitialspace=True, strict=True)
     line = first
     while True:

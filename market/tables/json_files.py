@@ -13,7 +13,10 @@ _TOO_DEEP = f"JSON may nest at most {limits.JSON_DEPTH} deep"
 
 
 def read_json(content: bytes, number: Callable[[str], object]) -> Any:
-    """`number` is given the text of each number. `NaN` and `Infinity` stay as text."""
+    """Parse a JSON file, within the limits on its size.
+
+    `number` is given the text of each number. `NaN` and `Infinity` stay as text.
+    """
     text = decode(content)[0]
     # Counted before it is parsed, since an empty list takes twenty times the room of its text.
     if sum(map(text.count, ",[{")) > limits.JSON_VALUES:

@@ -12,7 +12,10 @@ from market.tables.spelling import Speller
 
 
 def check_links(case: Case, absent: Collection[str] = ()) -> None:
-    """`absent` names the optional tables that were left out."""
+    """Record a fault for each reference to an unknown row, and for each repeated key.
+
+    `absent` names the optional tables that were left out.
+    """
     # References come first, since settling their letter case can make two keys the same.
     for name, rows in case.read.items():
         for column in case.tables[name].columns:

@@ -31,7 +31,10 @@ def filled_in(
     *,
     adding: bool = False,
 ) -> Case:
-    """An uploaded table replaces the stored one, or joins it. Rows are shared with `upload`."""
+    """Return a whole case, made of an upload and the stored rows in `held`.
+
+    An uploaded table replaces the stored one, or joins it. Rows are shared with `upload`.
+    """
     case = Case(tables)
     case.warnings, case.arrays, case.unread = upload.warnings, upload.arrays, upload.unread
     for name, table in case.tables.items():

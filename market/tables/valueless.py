@@ -118,7 +118,10 @@ class OdsSheet:
 
 
 def in_xls(content: bytes, place: int) -> Iterator[Valueless]:
-    """`place` is the sheet's, among all the workbook's. The records are those of [MS-XLS]."""
+    """Yield the cells of an .xls sheet that hold an error, or a formula with no saved value.
+
+    `place` is the sheet's, among all the workbook's. The records are those of [MS-XLS].
+    """
     stream = _workbook_stream(content)
     sheets = [body for kind, body in _records(stream, 0) if kind == _BOUNDSHEET]
     for kind, body in _records(stream, int.from_bytes(sheets[place][:4], "little")):

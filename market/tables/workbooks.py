@@ -44,7 +44,7 @@ class Sheet:
 
 
 def is_workbook(content: bytes) -> bool:
-    """Judged by content, since files are often given the wrong extension."""
+    """Return whether some bytes are a workbook. A file's extension is often wrong."""
     return content.startswith((ZIP_MARK, OLE_MARK))
 
 

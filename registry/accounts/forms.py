@@ -145,7 +145,7 @@ class IsoInviteForm(InviteForm):
     is_new = forms.BooleanField(label="This participant is new: add it", required=False)
 
     def clean(self) -> dict[str, Any]:
-        """A misspelt name must not make a company, so a new one has to be declared."""
+        """Refuse an unknown participant unless it is declared new, since it may be misspelt."""
         given = self.cleaned_data
         if given["is_new"] or "participant" not in given:
             return given

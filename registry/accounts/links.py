@@ -17,7 +17,7 @@ _TOKENS = _Tokens()
 
 
 def set_password_link(user: User) -> str:
-    """Built on FCM_URL, never on a request's Host header."""
+    """Return a link for setting a password. It is built on FCM_URL, never on a Host header."""
     who = urlsafe_base64_encode(str(user.pk).encode())
     return f"{settings.FCM_URL}{reverse('set-password', args=[who, _TOKENS.make_token(user)])}"
 

@@ -21,7 +21,7 @@ from registry.request_limits import Handler, is_api
 
 
 def no_store(get_response: Handler) -> Handler:
-    """No browser or proxy keeps a signed-in page, nor any other that does not ask to be kept."""
+    """Forbid caching of signed-in pages, and of any other that sets no Cache-Control."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)

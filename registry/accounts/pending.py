@@ -25,7 +25,10 @@ def begin(request: HttpRequest, user: User, destination: str) -> None:
 
 
 def user(request: HttpRequest) -> User | None:
-    """None once the time is up, or if the account has changed since."""
+    """Return the user who is part-way through signing in.
+
+    It is None once the time is up, or if the account has changed since.
+    """
     state = request.session.get(_KEY)
     if not state or state["until"] < time.time():
         return None

@@ -28,7 +28,7 @@ Provider = Callable[[User, datetime], Iterable[Item]]
 
 
 def gather(providers: Iterable[Provider], user: User, now: datetime) -> list[Item]:
-    """What must be done, then what may be, then news, and each soonest first.
+    """Return a user's items: what must be done, what may be, then news, each soonest first.
 
     Work with no deadline comes after whatever falls due within a day, and before the rest.
     """

@@ -63,9 +63,10 @@ class Chart:
         self.lines.append(Line(style, label, " ".join(pixels)))
 
     def mark(self, style: str, label: str, point: Point) -> None:
-        """Supply rises to the right, so a label is clear of it below right, or else above left.
+        """Add a labelled point.
 
-        Rounds always go above left, which keeps them off the label of the point that cleared.
+        Supply rises to the right, so a label is clear of it below right, or else above left. Rounds
+        always go above left, which keeps them off the label of the point that cleared.
         """
         room = (self.right - float(self.x(point[0]))) > 9 * len(label)
         below = style != "round" and room and 12 * point[1] > self._top_price
@@ -118,13 +119,13 @@ class PathChart:
         self.lines.append(Line(style, label, " ".join(pixels)))
 
     def dots(self, style: str, points: Iterable[tuple[int, Kilowatts]]) -> None:
-        """Of those that would lie over one another's columns, the lowest is drawn."""
+        """Add dots. Of those that would overlap horizontally, only the lowest is drawn."""
         for _, near in groupby(points, lambda point: self.x(point[0]) // 6):
             place, mw = min(near, key=lambda point: point[1])
             self.marks.append(Mark(style, "", f"{self.x(place):.1f}", self.y(mw), "end"))
 
     def x(self, place: int) -> float:
-        """It stops short of the edge, so that the last value has some length."""
+        """Return a place's x coordinate. It stops short of the edge, so the last value shows."""
         return self.left + (self.right - self.left - 16) * place / max(self.count, 1)
 
     def y(self, mw: Kilowatts) -> str:
@@ -202,7 +203,7 @@ def staircase(steps: Sequence[tuple[Price, Kilowatts]], lowest: Price) -> list[P
 
 
 def _steps(low: int, high: int) -> range:
-    """At most six round values."""
+    """Return at most six round values for an axis."""
     sizes = (digit * 10**power for power in range(15) for digit in (1, 2, 5))
     size = next(size for size in sizes if (high - low) // size < 6)
     return range(-(-low // size) * size, high + 1, size)

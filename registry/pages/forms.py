@@ -125,7 +125,7 @@ def typed_row(table: Table, form: TableForm) -> dict[str, Any]:
 
 @contextmanager
 def faults_on(form: TableForm) -> Iterator[None]:
-    """A refusal ends the block, and is shown on the form."""
+    """Catch a refusal in the block, and show its faults on the form."""
     try:
         yield
     except Refusal as refusal:

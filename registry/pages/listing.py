@@ -14,15 +14,15 @@ LONGEST_SEARCH = 200
 def page_of(
     request: HttpRequest, rows: Sequence[Any] | QuerySet[Any], size: int = PAGE_SIZE
 ) -> "Page[Any]":
-    """For `pages.html`. A number out of range gives the last page."""
+    """Return the page of rows that the request asks for. Out of range, it is the last page."""
     return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 def searched(request: HttpRequest, name: str = "q") -> str:
-    """PostgreSQL refuses a NUL in text."""
+    """Return a search parameter's text, trimmed and without NULs, which PostgreSQL refuses."""
     return request.GET.get(name, "").replace("\0", "").strip()[:LONGEST_SEARCH]
 
 
 def matches(search: str, *texts: str) -> bool:
-    """For a list that is not a query."""
+    """Return whether any of the texts contains the search, in any case."""
     return any(search.casefold() in text.casefold() for text in texts)

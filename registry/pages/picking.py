@@ -26,7 +26,10 @@ class Pick(NamedTuple):
 
 
 def pick(request: HttpRequest, field: str, names: Mapping[str, str], usual: str = "") -> Pick:
-    """`names` gives a description of each, and holds only those that the user may know of."""
+    """Match a request's parameter to one of some names, with suggestions if it is not exact.
+
+    `names` gives a description of each, and holds only those that the user may know of.
+    """
     text = searched(request, field) or usual
     found, fault = _matching(text, names) if text else [], ""
     if text and not found:

@@ -25,7 +25,7 @@ only on what that user may read: a match on a hidden field would give the field 
 
 
 def containing(words: str, *fields: str) -> Q:
-    """Each word is somewhere in one of the fields, in any case."""
+    """Return a filter for rows that have each word in one of the fields, in any case."""
     return Q(
         *(
             Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR)

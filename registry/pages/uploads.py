@@ -29,7 +29,7 @@ SCHEDULE = Allowance(1, 2)
 def uploaded(
     request: HttpRequest, allowance: Allowance = TABLES, field: str = "files"
 ) -> dict[str, bytes]:
-    """By name. None is read unless all are within the allowance."""
+    """Return the request's files by name. None is read unless all are within the allowance."""
     files: list[Any] = request.FILES.getlist(field)
     if not files:
         raise Refusal("Choose at least one file.")

@@ -45,7 +45,7 @@ def result_record(result: CapacityResult) -> Record:
 
 
 def summary_record(result: CapacityResult) -> Record:
-    """Everything but the money of each participant."""
+    """Return the result's JSON, without each participant's money."""
     rents: dict[str, dict[str, str]] = {}
     for (zone, month), rent in sorted(result.monthly_per.items()):
         rents.setdefault(zone, {})[f"{month:%Y-%m}"] = _fine(rent, PRICE_PLACES)

@@ -12,7 +12,7 @@ DESCRIPTION = "A synthetic year. Every company, resource, price and reading is f
 
 
 def sample_files(scale: int, seed: int) -> dict[str, str]:
-    """Twelve months of about 1,500 resources and 400 participants, both times `scale`."""
+    """Return a sample year of about 1,500 resources and 400 participants, both times `scale`."""
     fleet = Fleet(sample_auction(scale, seed), scale, Random(seed))
     settings = {
         "month": fleet.months[0],

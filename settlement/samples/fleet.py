@@ -40,7 +40,7 @@ class Fleet:
         return [each for each in self.resources.values() if each.type in kinds]
 
     def part(self, whole: Kilowatts, low: int, high: int) -> Kilowatts:
-        """From `low` to `high` percent of it."""
+        """Return a random part of `whole`, from `low` to `high` percent."""
         return whole * self.random.randint(10 * low, 10 * high) // 1_000
 
     def day(self, month: int, number: int) -> date:

@@ -69,7 +69,10 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
 
 
 def _peaks(fleet: Fleet) -> dict[tuple[str, str], Kilowatts]:
-    """A third of the owners serve load too. Each entity is in one zone, or two or three."""
+    """Return each load-serving entity's peak in each of its zones.
+
+    A third of the owners serve load too. Each entity is in one zone, or two or three.
+    """
     random, owners = fleet.random, sorted({each.participant for each in fleet.resources.values()})
     others = range(PARTICIPANTS * fleet.scale - len(owners))
     names = [*(f"{_NAMES[n % len(_NAMES)]} {n // len(_NAMES) + 1}" for n in others), *owners[::3]]

@@ -129,7 +129,10 @@ def _imports(fleet: Fleet) -> Iterator[Row]:
 
 
 def _demand(fleet: Fleet) -> dict[str, Rows]:
-    """Passive demand is measured each month. Dispatched demand has audits, and one event."""
+    """Return the sample's tables for demand resources.
+
+    Passive demand is measured each month. Dispatched demand has audits, and one event.
+    """
     dispatched = fleet.of(*DISPATCHED)
     return {
         "demand_reductions": [

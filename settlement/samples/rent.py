@@ -17,7 +17,10 @@ _DOLLAR = 10**6
 
 
 def tables(fleet: Fleet) -> dict[str, Rows]:
-    """The first month of the look-back is given as a figure, and the rest as hours."""
+    """Return the sample's tables for Peak Energy Rent.
+
+    The first month of the look-back is given as a figure, and the rest as hours.
+    """
     random, (first, end) = fleet.random, _span(fleet)
     return {
         "monthly_per": [

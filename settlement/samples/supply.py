@@ -76,7 +76,10 @@ def _awards(fleet: Fleet, locked: set[str]) -> Iterator[dict[str, Any]]:
 
 
 def _trades(fleet: Fleet) -> Iterator[dict[str, Any]]:
-    """No unit trades twice in a month, so none goes below zero or above its qualified capacity."""
+    """Yield both sides of each month's bilateral and reconfiguration trades.
+
+    No unit trades twice in a month, so none goes below zero or above its qualified capacity.
+    """
     random, count = fleet.random, TRADES_A_MONTH * fleet.scale
     units = [each for each in fleet.of(ResourceType.GENERATOR) if each.name not in fleet.waiting]
     for month in fleet.months:

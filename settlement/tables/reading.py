@@ -35,7 +35,7 @@ def read_capacity(path: Path | str) -> inputs.Capacity:
 
 
 def case_months(case: Case) -> list[date]:
-    """Empty if the settings are at fault."""
+    """Return the months that a case settles, or none if its settings are at fault."""
     row = case.settings
     if not row.ok:
         return []

@@ -19,7 +19,7 @@ def cents(dollars: str) -> int:
 
 @register.filter
 def by_name(zones: Mapping[str, Any]) -> list[tuple[str, Any]]:
-    """A template's `zones.items` would find a zone of that name."""
+    """Return the zones sorted by name. A template's `zones.items` could find a zone named so."""
     return sorted(zones.items())
 
 

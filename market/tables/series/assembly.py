@@ -71,7 +71,7 @@ def _read_vocabularies(gathered: Gathered) -> tuple[dict[str, list[Any]], dict[s
 
 
 def _report_texts(gathered: Gathered, column: str, bad: _Bad) -> None:
-    """One fault for each text, since a wrong name is wrong on thousands of lines."""
+    """Record one fault for each bad text, however many lines it is on."""
     found = first_lines(gathered.places(column, list(bad)[: limits.FAULTS]))
     gathered.findings.unlisted += len(bad) - len(found)
     gathered.findings.faults += [
@@ -90,7 +90,10 @@ def _report_cells(gathered: Gathered, column: str, bad: _Bad) -> None:
 
 
 def _frame(gathered: Gathered, values: dict[str, list[Any]], bad: dict[str, _Bad]) -> Frame:
-    """A number that is at fault stands as 0, so that repeats can still be looked for."""
+    """Build the frame from the gathered batches.
+
+    A number that is at fault stands as 0, so that repeats can still be looked for.
+    """
     cells: list[dict[str, Any]] = [dict(rows.codes) for rows in gathered.batches]
     for column in gathered.table.columns:
         name = column.name

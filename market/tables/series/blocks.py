@@ -14,7 +14,7 @@ _LINE_END = re.compile(rb"\r\n|\n|\r(?=.)", re.DOTALL)
 
 
 def next_block(file: IO[bytes], size: int) -> bytes:
-    """About `size` bytes, ending with a line, and outside quotation marks if it can."""
+    """Read about `size` bytes, up to a line's end that is outside quotation marks if possible."""
     # Finding the end first saves copying the block to add its last line.
     start = file.tell()
     file.seek(start + size)
@@ -58,7 +58,7 @@ def _rest_of_line(file: IO[bytes]) -> bytes:
 
 @contextmanager
 def narrowed(file: IO[bytes]) -> Iterator[IO[bytes]]:
-    """A file in which a line ends with the usual bytes: UTF-16 becomes UTF-8."""
+    """Yield the file as it is, or a copy in UTF-8 if it is UTF-16."""
     mark = file.read(2)
     file.seek(0)
     if mark not in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):

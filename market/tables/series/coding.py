@@ -65,7 +65,7 @@ def _run_starts(cells: Cells) -> Integers:
 
 
 def _differing(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> Integers:
-    """Where, for bytes that seldom do. They are compared eight at a time first."""
+    """Return the indexes at which two byte arrays differ. It is fastest when few do."""
     whole = len(a) - len(a) % 8
     words = np.flatnonzero(a[:whole].view(np.uint64) != b[:whole].view(np.uint64))
     if len(words) * 64 > len(a):

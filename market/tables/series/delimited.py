@@ -35,7 +35,10 @@ _Split = tuple[Part, int, Integers | None]
 def gather_delimited(
     file: IO[bytes], table: LongTable, progress: Told, *, plain: bool, stored: bool
 ) -> Gathered:
-    """With `plain`, the file's first numbers settle which mark the others are read with."""
+    """Read a long table from delimited text, a block at a time.
+
+    With `plain`, the file's first numbers settle which mark the others are read with.
+    """
     with narrowed(file) as text:
         size = text.seek(0, io.SEEK_END)
         text.seek(0)

@@ -60,7 +60,7 @@ def read_numbers(cells: Cells, kind: Fixed, mark: str | None) -> Numbers:
 
 
 def witness(cells: Cells, mark: str) -> list[str]:
-    """A text that shows the decimal mark beyond doubt, if there is one near the top."""
+    """Return one text from near the top that shows the decimal mark beyond doubt, if any does."""
     top = cells[:_SAMPLE].cast(pa.string())
     shows = rf"^-?((0|\d{{4,9}})[{mark}]\d{{3}}|\d{{1,9}}[{mark}](\d{{1,2}}|\d{{4,9}}))$"
     return text_list(top.filter(pc.match_substring_regex(top, shows))[:1])
@@ -85,7 +85,7 @@ def _plain(cells: Cells, places: int, mark: str) -> tuple[Integers, np.ndarray]:
 
 
 def _scaled(cells: Cells, places: int, mark: str) -> Integers:
-    """Raises ValueError unless every cell is plain."""
+    """Convert cells to scaled integers. Raises ValueError unless every cell is a plain number."""
     if not len(cells):
         return np.empty(0, np.int64)
     if cells.type == pa.decimal128(limits.SERIES_DIGITS, places):

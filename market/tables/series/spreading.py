@@ -30,7 +30,10 @@ def refuse_off_step(times: list[Any], step: timedelta) -> dict[int, tuple[str, s
 
 
 def spread(frame: Frame, table: SeriesTable, gathered: Gathered) -> Series | None:
-    """A name or time of None is passed over. Faults go to the findings of `gathered`."""
+    """Lay a frame's rows out as a series, by name and interval.
+
+    A name or time of None is passed over. Faults go to the findings of `gathered`.
+    """
     (name, time, number), step = header_names(table), table.step
     names, times = frame.vocabularies[name], frame.vocabularies[time]
     slots = np.array([MISSING if t is None else (t - EPOCH) // step for t in times], np.int64)
@@ -69,7 +72,10 @@ def spread(frame: Frame, table: SeriesTable, gathered: Gathered) -> Series | Non
 
 
 def _report_repeats(gathered: Gathered, placed: _Placed, spare: Integers) -> None:
-    """`spare` has room for every place, and is overwritten with the first line of each."""
+    """Record a fault for each row that repeats an earlier row's key.
+
+    `spare` has room for every place, and is overwritten with the first line of each.
+    """
     spare.fill(np.iinfo(np.int64).max)
     room, key = limits.FAULTS, gathered.table.key
     for batch, places, rows in placed:

@@ -28,7 +28,7 @@ _Slice = list[tuple[Column, NDArray[Any], Cells | None]]
 
 
 def series_columns(table: SeriesTable, series: Series) -> Iterator[Columns]:
-    """A few names at a time. An interval without a value has no row."""
+    """Yield a series as columns, a few names at a time. An interval with no value has no row."""
     name, time, number = header_names(table)
     used = np.flatnonzero((series.values != MISSING).any(axis=0))
     times = [series.start + n * series.step for n in used.tolist()]

@@ -32,7 +32,7 @@ def set_password(
     by_link: bool = False,
     keep_tokens: bool = False,
 ) -> None:
-    """This ends the user's sessions, links and API tokens. The second factor stays."""
+    """Set a password, and end the user's sessions, links and tokens. The second factor stays."""
     if actor is not None and actor.pk != user.pk:
         raise PermissionDenied("Only its owner may set an account's password.")
     encoded = hashed(password, user)

@@ -100,7 +100,10 @@ def _names(form: list[_Tag]) -> set[str]:
 
 
 def _is_same(form: list[_Tag], path: str, address: str, posted: Posted) -> bool:
-    """A form for another round or version, as its hidden fields tell, is not the same form."""
+    """Return whether a page's form is the one that was posted.
+
+    A form for another round or version, as its hidden fields tell, is not the same form.
+    """
     actions = [form[0].attrs.get("action", "")]
     actions += [tag.attrs["formaction"] for tag in form if "formaction" in tag.attrs]
     return (

@@ -56,7 +56,10 @@ def after_change(request: HttpRequest, changes: Sequence[Change]) -> HttpRespons
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """Signing in again, as from another tab, outdates the token of every open form."""
+    """Send a user back to a form whose CSRF token is out of date, keeping what was typed.
+
+    Signing in again, as from another tab, outdates the token of every open form.
+    """
     origin = posted_origin(request)
     if request.headers.get("HX-Request") or not origin or origin.user != request.user.pk:
         return csrf.csrf_failure(request, reason)
@@ -99,7 +102,10 @@ def _keep(
     why: str,
     changes: Sequence[Change] = (),
 ) -> None:
-    """Use a row of the session table, apart from the user's session, which signing in empties."""
+    """Save a form's values so that it can be filled in again.
+
+    They get a row of the session table apart from the user's session, which signing in empties.
+    """
     values = {name: texts for name, texts in request.POST.lists() if name != CSRF_FIELD}
     if changes:
         del values[FIELD]  # the user is shown them, so the form may now replace them
