@@ -13,7 +13,7 @@ from registry.models import Participant
 
 
 class Attendance(NamedTuple):
-    """Whether a participant has submitted. It says nothing of what."""
+    """Whether a participant has submitted in the current round, without what it bid."""
 
     participant: Participant
     resources: int
@@ -28,6 +28,7 @@ class Attendance(NamedTuple):
 
 
 def attendance_of(live: Live) -> list[Attendance]:
+    """Return each participant that could bid in the current round or has, the awaited first."""
     if (current := live.current) is None:
         return []
     proxies = standing(live.auction, current.number).proxies

@@ -1,4 +1,4 @@
-"""What is wrong with a bidder's pairs. A form's advice and the submission itself both ask here."""
+"""Checking a bidder's pairs, both for a form's preview and for the submission itself."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -42,6 +42,7 @@ def first_proxy_round(live: Live, now: datetime) -> tuple[int, int]:
 def pair_faults(
     live: Live, participant: Participant | None, kind: str, pairs: Pairs, now: datetime
 ) -> list[PairFault]:
+    """Return each fault in a participant's bid for the round, or in its proxy curves."""
     faults = []
     for name, given in pairs.items():
         resource = live.case.resources.get(name)

@@ -29,12 +29,15 @@ _RATIONED = re.compile(rf", and was rationed from {_MW} to {_MW}")
 
 
 def is_early(auction: Auction) -> bool:
-    """Whether a concluded auction's result is from those releases, which it does not name."""
+    """Whether a concluded auction's result is from 0.2.0 or before, and so names no release."""
     return "release" not in auction.result.record
 
 
 def early_cleared(auction: Auction) -> Cleared:
-    """Return such a result's rates, locks and cleared bids. A migration's model serves too."""
+    """Return the rates, locks and cleared bids of a result from 0.2.0 or before.
+
+    `auction` may also be a migration's model.
+    """
     record, awards = (
         auction.result.record,
         dict(auction.awards.values_list("resource__code", "record")),
@@ -67,7 +70,7 @@ def early_cleared(auction: Auction) -> Cleared:
 
 
 def _rates(zone: Record, proration: Fraction, emergency: Kilowatts) -> ZoneRates:
-    """Those releases prorated every zone's payments, if any."""
+    """Return a zone's rates. Those releases applied the floor's proration to every zone."""
     cleared, existing = price(zone["price"]), price(zone["existing_rate"])
     prorated = round_half_away(cleared * proration)
     # What III.13.2.8 leaves at the clearing price is prorated with it.

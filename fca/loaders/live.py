@@ -41,7 +41,10 @@ _changing = Lock()
 
 
 def _remembered(key: Hashable, work: Callable[[], T]) -> T:
-    """Keys are hashes of content, so nothing goes stale. Of many threads, one does the work."""
+    """Return the cached value for a key, calling `work` in only one thread if there is none.
+
+    Keys are hashes of content, so nothing goes stale.
+    """
     if (found := _memory.get(key)) is not None:
         return cast(T, found)
     with _changing:
@@ -58,14 +61,17 @@ def _remembered(key: Hashable, work: Callable[[], T]) -> T:
 
 
 def read_files(files: Mapping[str, str]) -> inputs.Auction:
+    """Return the auction that a stored case's files describe."""
     return auction_from(read_stored(with_rules(files, AUCTIONS), TABLES))
 
 
 def bid_key(bid: Bid) -> BidKey:
+    """Return the resource, kind and price by which a reliability decision names a bid."""
     return bid.resource, bid.kind, bid.price
 
 
 def reviewed(bids: Iterable[Bid], decisions: Mapping[BidKey, bool]) -> tuple[Bid, ...]:
+    """Return the bids, each marked with the reliability decision on it, if there is one."""
     return tuple(
         replace(bid, needed_for_reliability=decisions[key])
         if (key := bid_key(bid)) in decisions
@@ -116,13 +122,16 @@ def unreached_proxies(auction: Auction, clock: Clock, retained: Mapping[BidKey, 
 
 
 class Standing(NamedTuple):
-    """The latest word on each resource, as of one round."""
+    """Each resource's latest bid by hand and latest proxy curve, as of one round."""
 
     by_hand: Curves
     proxies: Curves
 
     def bids(self, clock: Clock, end_price: int) -> list[Bid]:
-        """A bid by hand, even one with no pairs, takes the place of the proxy for its round."""
+        """Return the pairs that count in a round that ends at a price.
+
+        A bid by hand, even one with no pairs, takes the place of the proxy for its round.
+        """
         bids = []
         for name in sorted({*self.by_hand, *self.proxies}):
             resource = clock.book.auction.resources[name]
@@ -136,6 +145,7 @@ class Standing(NamedTuple):
 
 
 def standing(auction: Auction, number: int, participant_id: int | None = None) -> Standing:
+    """Return the latest bids and proxy curves for a round: everyone's, or one participant's."""
     submissions = auction.submissions.filter(
         Q(kind=Submission.Kind.ROUND, round_number=number)
         | Q(kind=Submission.Kind.PROXY, round_number__lte=number)
@@ -182,7 +192,7 @@ class Outcome(NamedTuple):
 
 
 class Live:
-    """A started auction, as stored at one moment."""
+    """A started auction's stored rounds, and the clock and result that they replay to."""
 
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
@@ -197,7 +207,7 @@ class Live:
 
     @cached_property
     def clock(self) -> Clock:
-        """After the published rounds. It shows no decision that has yet to be published."""
+        """The clock after the published rounds, without any unpublished reliability decision."""
         return _remembered(
             self._moment, lambda: self._clock(self.published, self._retained(self.published))
         )
@@ -220,6 +230,7 @@ class Live:
         return reviewed(standing(self.auction, self.current.number).bids(before, end), retained)
 
     def outcome(self) -> Outcome:
+        """Run the current round on its bids and return what it gives. Nothing is stored."""
         assert self.current is not None
         end, retained = self.current.end_price, self._retained(self.rounds)
         before, bids = self._clock(self.published, retained), self.current_bids()
@@ -267,6 +278,7 @@ class Live:
         return self.replayed()
 
     def counted(self, published: Round) -> list[Bid]:
+        """Return the pairs that counted in a published round."""
         return list(reviewed(bids_from(published.counted.bids), self._retained(self.published)))
 
     def whole_case(self) -> inputs.Auction:

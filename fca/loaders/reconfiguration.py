@@ -36,12 +36,16 @@ class Offer(NamedTuple):
 
 
 class Counted(NamedTuple):
+    """The steps that enter the clearing, and a note for each resource whose steps were cut."""
+
     steps: tuple[Step, ...]
     iso_steps: tuple[IsoStep, ...]
     trims: dict[str, str]
 
 
 class TrimmedCase(NamedTuple):
+    """The case files to clear, and a note for each resource whose steps were cut."""
+
     files: dict[str, str]
     trims: dict[str, str]
 
@@ -62,7 +66,7 @@ class Outcome(NamedTuple):
 def in_stage(
     auction: ReconfigurationAuction, now: datetime, *stages: Stage
 ) -> ReconfigurationAuction:
-    """The auction as it is now, which must be in one of some stages."""
+    """Reload the auction and return it. Raise `Conflict` unless it is in one of the stages."""
     auction = ReconfigurationAuction.objects.get(pk=auction.pk)
     if auction.stage(now) not in stages:
         why = {
@@ -81,7 +85,7 @@ def positions_of(auction: ReconfigurationAuction) -> Positions:
 
 
 def positions_with_holds(auction: ReconfigurationAuction, resources: Collection[str]) -> Positions:
-    """With the confirmed bilaterals that hold some resources' MW in the auction's term."""
+    """Return the positions, with the confirmed bilaterals that hold some resources' MW."""
     windows = unreviewed_windows(auction.period_id, auction.month)
     return replace(positions_of(auction), confirmed=confirmed_trades(windows, resources))
 
@@ -94,7 +98,7 @@ def offers_in(steps: Mapping[str, Sequence[Sequence[Any]]]) -> dict[str, list[Of
 
 
 def standing(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offer]]:
-    """The latest steps for each name, less those withdrawn."""
+    """Return the latest steps for each resource or zone, without those withdrawn."""
     latest: dict[str, Any] = {}
     for steps in submissions.order_by("received_at", "id").values_list("steps", flat=True):
         latest |= steps
@@ -102,7 +106,7 @@ def standing(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offer]]:
 
 
 def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
-    """The standing steps, cut to some positions."""
+    """Return the current steps, cut to what the positions allow."""
     steps: list[Step] = []
     trims = {}
     for name, offers in standing(auction.submissions.exclude(participant=None)).items():
@@ -117,7 +121,7 @@ def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
 
 
 def present_case(auction: ReconfigurationAuction) -> TrimmedCase:
-    """What would be cleared now. Call it in a snapshot or an operation."""
+    """Return the case that would be cleared now. Call it in a snapshot or an operation."""
     bidders = list(standing(auction.submissions.exclude(participant=None)))
     positions = positions_with_holds(auction, bidders)
     bids = counted(auction, positions)
@@ -140,6 +144,7 @@ def read_files(files: Mapping[str, str]) -> Reconfiguration:
 
 
 def outcome_of(case: TrimmedCase) -> Outcome:
+    """Clear a case, and return it with its result and that result's record."""
     result = clear_reconfiguration(read_files(case.files))
     return Outcome(case, result, result_record(result))
 

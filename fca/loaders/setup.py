@@ -25,7 +25,10 @@ class Check(NamedTuple):
 
 
 def planned_case(auction: Auction) -> inputs.Auction:
-    """With any imported curves. A mock auction gets nobody's real bids or offer floors."""
+    """Return the checked case that an auction would start with, and any imported curves.
+
+    A mock auction gets nobody's real bids or offer floors.
+    """
     cone, net_cone, threshold = auction.cone, auction.net_cone, auction.dynamic_delist_threshold
     if cone is None or net_cone is None or threshold is None or not auction.curve:
         raise Conflict("The auction needs its prices and its demand curve.")
@@ -68,6 +71,7 @@ def planned_case(auction: Auction) -> inputs.Auction:
 
 
 def checklist(auction: Auction) -> list[Check]:
+    """Return what an auction needs before it starts, and whether it has each."""
     period = auction.period
     prices = (auction.cone, auction.net_cone, auction.dynamic_delist_threshold)
     source = "Publish the period's qualification, or import a case."

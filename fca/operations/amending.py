@@ -11,6 +11,7 @@ from registry.notices import Draft, notify
 
 
 def rename_auction(*, actor: User | None, auction: Auction, name: str) -> Auction:
+    """Rename a mock auction, or a real one that has not started."""
     require(actor, Role.AUCTIONEER)
     name = written(name, "name")[:200]
     with audit.operation() as now:

@@ -53,7 +53,7 @@ def submit_bids(
 def submit_proxies(
     *, actor: User, auction: Auction, pairs: Pairs, source: Submission.Source, key: str = ""
 ) -> Submission:
-    """Set whole curves, from the first round that has not closed. No pairs clears one."""
+    """Set proxy curves, from the first round that has not closed. An empty curve clears one."""
 
     def prepare(live: Live, now: datetime, draft: Submission) -> None:
         draft.round_number, _ = first_proxy_round(live, now)
@@ -94,6 +94,11 @@ def _submit(
     draft: Submission,
     prepare: Callable[[Live, datetime, Submission], None],
 ) -> Submission:
+    """Check and store a submission, or return the earlier one that has the same key.
+
+    The pairs are checked outside the lock. `prepare` runs under it, to check the round's times or
+    to set the round.
+    """
     require(actor, *BIDDING_ROLES)
     if actor.participant is None:
         raise PermissionDenied
@@ -137,7 +142,10 @@ def _repeated(draft: Submission) -> Submission | None:
 
 
 def _admit(current: Round, participant: Participant, now: datetime) -> LateCorrection | None:
-    """Enforce the round's times (III.13.2.3.2(g))."""
+    """Raise `Conflict` unless a participant may submit now (III.13.2.3.2(g)).
+
+    Return the late correction that lets it, or None if the round is open.
+    """
     phase = current.phase(now)
     if phase is Phase.OPEN:
         return None

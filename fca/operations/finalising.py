@@ -17,6 +17,7 @@ from registry.notices import Draft, notify
 
 
 def propose_result(*, actor: User, auction: Auction) -> Auction:
+    """Propose a concluded auction's result, for a second member of staff to approve."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
         auction = fresh(auction, Auction.Status.CONCLUDED)
@@ -30,7 +31,10 @@ def propose_result(*, actor: User, auction: Auction) -> Auction:
 
 
 def approve_result(*, actor: User, auction: Auction) -> Auction:
-    """A mock auction becomes final too, but writes no obligation."""
+    """Make a proposed result final, write its obligations and notify the participants.
+
+    A mock auction becomes final too, but writes no obligation.
+    """
     require(actor, *APPROVING_ROLES)
     auction = fresh(auction, Auction.Status.CONCLUDED)
     result = Live(auction).result()

@@ -10,7 +10,7 @@ from registry.models import CommitmentPeriod
 
 
 def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ()) -> Auction:
-    """The auction as it is now, which must have one of some statuses."""
+    """Reload the auction and return it. Raise `Conflict` unless it has one of the statuses."""
     auction = (Auction.objects.only("status", *only) if only else Auction.objects).get(
         pk=auction.pk
     )
@@ -22,16 +22,17 @@ def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ())
 
 
 def running(auction: Auction, *only: str) -> Live:
-    """A hot path names the few fields that it reads."""
+    """Reload a running auction, or raise `Conflict`. `only` limits the fields that are read."""
     return Live(fresh(auction, Auction.Status.RUNNING, only=only))
 
 
 def replay(auction: Auction) -> None:
-    """Have this process remember the clock, so that it is not replayed under the lock."""
+    """Cache the auction's clock in this process, so that it is not replayed under the lock."""
     _ = running(auction).clock
 
 
 def round_in(live: Live, number: int, now: datetime, *phases: Phase) -> Round:
+    """Return a round by its number. Raise `Conflict` unless it is in one of the phases."""
     found = next((each for each in live.rounds if each.number == number), None)
     if found is None:
         raise Conflict(f"Round {number} has not been announced.")

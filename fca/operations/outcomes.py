@@ -145,7 +145,10 @@ def decide_reliability(
 def publish_round(
     *, actor: User | None, auction: Auction, number: int, previewed: str = ""
 ) -> Round:
-    """Run the round and publish it. Given a preview's digest, only if that still holds.
+    """Run a closed round and publish it. If that stops the clock, store the result and awards.
+
+    Given a preview's digest, it does so only if the outcome is still the same. An outcome that is
+    not proved must have been previewed.
 
     An outcome that is not proved must have been previewed.
     """
@@ -193,7 +196,7 @@ def _changes(closed: Round) -> tuple[int, int]:
 
 
 def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
-    """Owners are told once the round of the review is published (III.13.2.5.2.5(a))."""
+    """Yield a notice to the owner of each bid rejected for reliability (III.13.2.5.2.5(a))."""
     participants = dict(Participant.objects.values_list("name", "pk"))
     for block in (each for each in outcome.de_lists if each.retained):
         bid, name = block.bid, block.place.resource
@@ -215,6 +218,7 @@ def _conclude(
     result: AuctionResult,
     record: dict[str, Any],
 ) -> None:
+    """Store the result and each award, and mark the auction concluded."""
     digest = audit.digest(record)
     awards = record.pop("awards")
     # PostgreSQL does not keep the order of an object's keys.

@@ -42,7 +42,7 @@ MOST_POINTS = 1_000
 def create_auction(
     *, actor: User | None, name: str, period: int, is_mock: bool, rules: str | None = None
 ) -> Auction:
-    """It starts from the terms of the period's latest real auction, even a cancelled one."""
+    """Create an auction, with the terms of the period's latest real one, even if cancelled."""
     require(actor, Role.AUCTIONEER)
     name = written(name, "name")[:200]
     with audit.operation() as now:
@@ -71,7 +71,10 @@ def set_terms(
     end_prices: Sequence[int] = (),
     players: Iterable[Participant] = (),
 ) -> Auction:
-    """The curve is (kilowatts, ticks) points. `players` matters only to a mock auction."""
+    """Set an auction's prices, demand curve and planned rounds, before it starts.
+
+    The curve is (kilowatts, ticks) points. `players` matters only to a mock auction.
+    """
     require(actor, Role.AUCTIONEER)
     if max(len(curve), len(end_prices)) > MOST_POINTS:
         raise Refusal(f"Give at most {MOST_POINTS:,} points and rounds.")
@@ -102,7 +105,10 @@ def set_schedule(
     round_minutes: int,
     recess_minutes: int,
 ) -> Auction:
-    """When automatic, a round is published and the next announced halfway through the recess."""
+    """Set the length of rounds and recesses, and whether they follow automatically.
+
+    When automatic, a round is published and the next announced halfway through the recess.
+    """
     require(actor, Role.AUCTIONEER)
     if not (1 <= round_minutes <= LONGEST_MINUTES and 0 <= recess_minutes <= LONGEST_MINUTES):
         raise Refusal("A round lasts from a minute to a week, and a recess at most a week.")
@@ -174,6 +180,7 @@ def _check_locks_are_known(case: inputs.Auction) -> None:
 
 
 def check_importable(period: int) -> None:
+    """Raise `Conflict` if the period's real auction has started."""
     if (
         started := Auction.objects.filter(period=period, is_mock=False)
         .exclude(case_digest="")

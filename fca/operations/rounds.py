@@ -33,7 +33,7 @@ def announce_round(
     opens_at: datetime | None = None,
     closes_at: datetime | None = None,
 ) -> Round:
-    """By default: the suggested price, opening now, for the auction's usual length.
+    """Announce the next round: by default at the suggested price, now, for the usual length.
 
     A round that has yet to open can be announced again, with other terms.
     """
@@ -65,7 +65,7 @@ def announce_round(
 
 
 def open_round(*, actor: User | None, auction: Auction, number: int) -> Round:
-    """Open early. The announced close stays."""
+    """Open an announced round now. Its close does not move."""
 
     def change(found: Round, now: datetime) -> None:
         found.opens_at = now
@@ -76,7 +76,7 @@ def open_round(*, actor: User | None, auction: Auction, number: int) -> Round:
 def extend_round(
     *, actor: User | None, auction: Auction, number: int, closes_at: datetime
 ) -> Round:
-    """A repeat adds nothing. A closed round stays closed, since staff have seen its bids."""
+    """Move a round's close later. A closed round stays closed, since staff have seen its bids."""
 
     def change(found: Round, now: datetime) -> None:
         if closes_at != found.closes_at:
@@ -89,6 +89,8 @@ def extend_round(
 
 
 def pause_round(*, actor: User | None, auction: Auction, number: int) -> Round:
+    """Pause an announced or open round. It takes no bids until it is resumed."""
+
     def change(found: Round, now: datetime) -> None:
         found.paused_at = now
 
@@ -96,7 +98,7 @@ def pause_round(*, actor: User | None, auction: Auction, number: int) -> Round:
 
 
 def resume_round(*, actor: User | None, auction: Auction, number: int) -> Round:
-    """Bidders get back all the time that they had."""
+    """Resume a paused round, moving its times later by the length of the pause."""
 
     def change(found: Round, now: datetime) -> None:
         assert found.paused_at is not None
@@ -108,6 +110,8 @@ def resume_round(*, actor: User | None, auction: Auction, number: int) -> Round:
 
 
 def close_round(*, actor: User | None, auction: Auction, number: int) -> Round:
+    """Close an open round now."""
+
     def change(found: Round, now: datetime) -> None:
         found.closes_at = now
 
@@ -115,7 +119,7 @@ def close_round(*, actor: User | None, auction: Auction, number: int) -> Round:
 
 
 def post_announcement(*, actor: User, auction: Auction, text: str) -> Announcement:
-    """The same words twice in a minute are posted once."""
+    """Post a message to everyone in the auction. A repeat within a minute is not posted."""
     require(actor, Role.AUCTIONEER)
     text = written(text, "text")
     with audit.operation() as now:

@@ -29,6 +29,7 @@ REMINDER = timedelta(minutes=10)
 
 
 def keep_schedule() -> None:
+    """Send the reminders, and publish and announce the automatic rounds, that are due."""
     for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
         try:
             _step(Live(auction), timezone.now())

@@ -32,6 +32,7 @@ _PUBLIC_ZONE_KEYS = (
 
 
 def auctions_for(user: User) -> QuerySet[Auction]:
+    """Return the auctions that a user may see. A participant sees only those that have started."""
     auctions = Auction.objects.select_related("period")
     return auctions if user.is_iso else auctions.exclude(case_digest="")
 
@@ -56,7 +57,7 @@ def with_current_rounds(
 
 
 def live_for(user: User, auction_id: int) -> Live:
-    """A started auction. Show a participant only what these queries take from it."""
+    """Return a started auction, or raise 404. It holds sealed bids, so never show it whole."""
     auction = auction_for(user, auction_id)
     if not auction.has_started:
         raise Http404("The auction has not started.")
@@ -68,7 +69,7 @@ def notices_in(user: User, auction: Auction) -> QuerySet[Notice]:
 
 
 class Pulse(NamedTuple):
-    """Enough for a page to know that it is out of date, at the cost of a few small queries."""
+    """An auction's latest round, and a version that changes when a page is out of date."""
 
     now: datetime
     round: Round | None
@@ -113,6 +114,7 @@ def recent_version(auction_id: int, participant_id: int, now: datetime) -> str:
 
 
 def pulse(user: User, auction: Auction) -> Pulse:
+    """Return the auction's `Pulse` for a user, in a few small queries."""
     now, latest = timezone.now(), auction.rounds.last()
     phase = latest.phase(now) if latest else None
     state = _shared_state(auction, latest, _last_announcement(auction), now)
@@ -131,7 +133,9 @@ def pulse(user: User, auction: Auction) -> Pulse:
 
 
 def submissions_for(user: User, auction: Auction) -> QuerySet[Submission]:
-    """A participant's own. The monitor reads all. Other staff read a round's bids once it has
+    """Return the submissions that a user may see, newest first.
+
+    A participant sees its own, and the monitor all. Other staff see a round's bids once it has
     closed, and never a proxy curve, whose later pairs are still sealed.
     """
     submissions = auction.submissions.select_related("participant", "user").order_by(
@@ -146,7 +150,7 @@ def submissions_for(user: User, auction: Auction) -> QuerySet[Submission]:
 
 
 def awards_for(user: User, auction: Auction) -> QuerySet[Award]:
-    """Staff see awards once the clock stops. A participant sees its own, once they are final."""
+    """Return the awards that a user may see: all for staff, and a participant's own once final."""
     awards = auction.awards.select_related("resource", "participant")
     if user.is_iso:
         return awards
@@ -154,7 +158,7 @@ def awards_for(user: User, auction: Auction) -> QuerySet[Award]:
 
 
 def published_round(each: Round) -> dict[str, Any]:
-    """Only what III.13.2.3.3 publishes: the excess, while an area goes on to another round."""
+    """Return what III.13.2.3.3 publishes of a round: what closed, and the excess in the rest."""
     outcome = each.outcome or {}
     closed = outcome.get("closed", [])
     goes_on = bool(outcome) and not outcome["concluded"]
@@ -174,7 +178,10 @@ def public_auctions() -> QuerySet[Auction]:
 
 
 def published_result(auction: Auction) -> dict[str, Any] | None:
-    """Prices and totals by area. Nothing in it names a resource or traces a supply curve."""
+    """Return a final result's prices and totals by area, or None if it is not final.
+
+    Nothing in it names a resource or traces a supply curve.
+    """
     if auction.status != Auction.Status.FINAL:
         return None
     record = auction.result.record

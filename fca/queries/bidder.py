@@ -48,6 +48,7 @@ class Position:
 
 
 def positions(user: User, live: Live) -> list[Position]:
+    """Return each of the user's resources, with what it offers and may bid in the current round."""
     if user.participant is None:
         raise Http404("Only a participant has resources.")
     clock, current, name = live.clock, live.current, user.participant.name
@@ -117,7 +118,7 @@ def open_correction(user: User, live: Live, now: datetime) -> LateCorrection | N
 def objections(
     user: User, live: Live, kind: Submission.Kind, pairs: Mapping[str, Sequence[Pair]]
 ) -> list[PairFault]:
-    """What the rules have against a draft. It is advice: only submitting decides."""
+    """Return the faults in a draft, as advice. Submitting checks it again."""
     return pair_faults(live, user.participant, kind, pairs, timezone.now())
 
 

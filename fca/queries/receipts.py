@@ -33,5 +33,8 @@ def replaced_resources(submission: Submission, replaced: Replaced | None) -> lis
 
 
 def _part(submission: Submission, code: str) -> Hashable:
-    """A bid is replaced within its round, and a proxy curve by any later one."""
+    """Return the key by which a later submission replaces this one for a resource.
+
+    A bid is replaced within its round, and a proxy curve by any later one.
+    """
     return code, submission.round_number if submission.kind == Submission.Kind.ROUND else None

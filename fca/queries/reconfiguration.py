@@ -40,7 +40,7 @@ class ResourceRoom(NamedTuple):
 
 
 class Need(NamedTuple):
-    """A surplus is negative when it is a shortfall."""
+    """A zone's requirement, and its surplus of obligations. A shortfall is negative."""
 
     zone: str
     requirement: Kilowatts
@@ -57,7 +57,10 @@ def reconfiguration(pk: int) -> ReconfigurationAuction:
 
 
 def submissions_for(user: User, auction: ReconfigurationAuction) -> QuerySet[SealedSubmission]:
-    """Newest first. Until the close, only its owner and the monitor see one."""
+    """Return the submissions that a user may see, newest first.
+
+    Until the close, only its owner and the monitor see one.
+    """
     found = auction.submissions.select_related("participant", "user").order_by(
         "-received_at", "-id"
     )
@@ -69,6 +72,7 @@ def submissions_for(user: User, auction: ReconfigurationAuction) -> QuerySet[Sea
 
 
 def rooms(user: User, auction: ReconfigurationAuction) -> list[ResourceRoom]:
+    """Return what each of the user's resources may take on or shed, with its current steps."""
     require(user, *PARTICIPANT_ROLES)
     own = Resource.objects.filter(participant=user.participant_id).values_list("code", flat=True)
     positions, owner = stored.positions_with_holds(auction, list(own)), str(user.participant)
@@ -105,7 +109,7 @@ def iso_steps(user: User, auction: ReconfigurationAuction) -> dict[str, list[Off
 
 
 def bidder_count(user: User, auction: ReconfigurationAuction) -> int:
-    """How many participants have a step standing."""
+    """Return how many participants have a step that they have not withdrawn."""
     require(user, *ISO_ROLES)
     latest: dict[tuple[int | None, str], bool] = {}
     sent = auction.submissions.exclude(participant=None)
@@ -115,7 +119,7 @@ def bidder_count(user: User, auction: ReconfigurationAuction) -> int:
 
 
 def needs(user: User, auction: ReconfigurationAuction) -> list[Need]:
-    """Obligations against the Net ICR and each Local Sourcing Requirement: a guide to bidding."""
+    """Return the surplus over the Net ICR and each Local Sourcing Requirement, for ISO bids."""
     require(user, *ISO_ROLES)
     positions = stored.positions_of(auction)
     areas, places = positions.areas, positions.places(auction.month)
@@ -140,7 +144,7 @@ def needs(user: User, auction: ReconfigurationAuction) -> list[Need]:
 
 
 def preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
-    """What would be committed now."""
+    """Return the result that a closed auction would have if it were approved now."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
         case = stored.present_case(in_stage(auction, timezone.now(), Stage.CLOSED))
@@ -148,7 +152,7 @@ def preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
 
 
 def result_for(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
-    """A participant gets each area's price, and its own resources' awards."""
+    """Return the final result. A participant gets each area's price, and only its own awards."""
     result = ReconfigurationResult.objects.filter(auction=auction).first()
     if result is None:
         raise Conflict("The result is not final yet.")

@@ -73,7 +73,7 @@ def amendments(user: User, auction: Auction) -> QuerySet[AuditEntry]:
 
 
 def corrections(user: User, auction: Auction) -> QuerySet[LateCorrection]:
-    """Latest first. One that is `waiting` holds its round back."""
+    """Return the late corrections, latest first. One that is `waiting` holds its round back."""
     require(user, *ISO_ROLES)
     return (
         LateCorrection.objects.filter(round__auction=auction)
@@ -113,7 +113,10 @@ def corrected_figures(user: User, live: Live) -> list[Change]:
 
 
 def final_case(user: User, live: Live) -> inputs.Auction:
-    """The case holds qualification's bids, which are sealed until the end.
+    """Return the auction as a case to export, once it has concluded.
+
+    The case holds qualification's bids, which are sealed until then. It is also given while a
+    closed round has no outcome, or none that is proved.
 
     They are also unsealed while a closed round has no outcome, or none that is proved.
     """

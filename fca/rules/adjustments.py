@@ -1,4 +1,4 @@
-"""From the MW that cleared to the MW that are obliged. Prices stand.
+"""Turning the MW that cleared into obligations, without changing any price.
 
 Nothing is obliged at a rate below its offer or de-list bid (III.13.2.5.1, III.13.2.5.2.7), and
 grandfathered imports go first at an interface's margin (III.13.2.7.3A).
@@ -19,6 +19,8 @@ from market.units import Kilowatts, Price
 
 
 class Adjusted(NamedTuple):
+    """Each place's MW after the adjustments that follow the final clearing."""
+
     at_rates: Mapping[Place, Kilowatts]
     """What cleared, less what was not offered at its rate."""
     obliged: Mapping[Place, Kilowatts]
@@ -28,7 +30,7 @@ class Adjusted(NamedTuple):
 
 
 def adjust(clearing: Clearing, terms: Mapping[str, Terms]) -> Adjusted:
-    """Each place's obligation, given what cleared and what each area pays."""
+    """Return each place's obligation, given what cleared and each area's rates (III.13.2.5.1)."""
     margin = clearing.margin
     rates = {p: terms[p.area].rate_for(stack.resource) for p, stack in margin.stacks.items()}
     at_rates = dict(clearing.cleared)

@@ -21,7 +21,10 @@ PAYMENT_RULES = {
 
 
 def set_terms(clearing: Clearing) -> dict[str, Terms]:
-    """Price every area from the root down, so that those inside follow an administrative price."""
+    """Return each area's price and payment rates, after the administrative rules (III.13.2.8).
+
+    Areas are priced from the root down, so that those inside follow an administrative price.
+    """
     areas = clearing.margin.areas
     terms: dict[str, Terms] = {}
     for name, area in areas.items():

@@ -20,7 +20,7 @@ from market.units import show_money
 
 
 def clear_auction(auction: Auction, *, accept_unproved: bool = False) -> AuctionResult:
-    """Run the clock on each resource's whole curve, and clear.
+    """Return the auction's prices and awards, running the clock on each resource's whole curve.
 
     A result that is not proved to be the optimum is refused, unless `accept_unproved`.
     """
@@ -34,6 +34,7 @@ def clear_auction(auction: Auction, *, accept_unproved: bool = False) -> Auction
 
 
 def run_clock(auction: Auction) -> Clock:
+    """Run rounds on the auction's bids until every area closes. Return the clock (III.13.2.3)."""
     clock = open_clock(auction)
     curves = [bid for bid in auction.bids if bid.kind.made_in_rounds]
     for end_price in end_prices(auction.settings, auction.end_prices):
@@ -45,7 +46,7 @@ def run_clock(auction: Auction) -> Clock:
 
 
 def conclude(clock: Clock) -> AuctionResult:
-    """The result of a clock that has stopped in every area. It has passed the checker.
+    """Return the checked prices and awards of a clock that has stopped in every area.
 
     If the solver ran out of work it is the best that was found, and is marked `unproved`.
     """

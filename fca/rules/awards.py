@@ -18,6 +18,7 @@ from market.units import Kilowatts, Price, round_half_away, show_mw
 def make_awards(
     clearing: Clearing, terms: Mapping[str, Terms], adjusted: Adjusted
 ) -> dict[str, Award]:
+    """Return each resource's obligation, with its rates and the reasons (III.13.2.7)."""
     stacks, obliged = clearing.margin.stacks, adjusted.obliged
     prorations = _Prorations(clearing, terms, obliged)
     explainer = Explainer(clearing, terms, adjusted)
@@ -60,6 +61,7 @@ def _would_have_cleared(stack: Stack, rate: Price | Fraction) -> list[Block]:
 def _portions(
     resource: Resource, mw: Kilowatts, rate: Price, retained: Sequence[Block], at_home: bool
 ) -> list[Portion]:
+    """Split an obligation into self-supplied, price-locked, retained and auction MW, in turn."""
     claims = []
     if at_home and resource.self_supply:
         claims.append(Portion(PortionKind.SELF_SUPPLY, resource.self_supply, 0))
@@ -75,7 +77,10 @@ def _portions(
 
 
 def _winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
-    """An intermittent resource keeps the same share of its winter capacity (III.13.2.7.6)."""
+    """Return the winter obligation, which differs only for an intermittent resource.
+
+    That keeps the same share of its winter capacity as of its summer capacity (III.13.2.7.6).
+    """
     if (
         resource.type is not ResourceType.INTERMITTENT
         or resource.winter_qualified is None

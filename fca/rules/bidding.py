@@ -16,26 +16,31 @@ MOST_PROXY_PAIRS = 50
 
 
 class Pair(NamedTuple):
+    """A price, and the MW still offered at that price and below (III.13.2.3.2(a))."""
+
     price: Price
     mw: Kilowatts
 
 
 def kind_for(resource: Resource) -> BidKind:
+    """Return the kind of bid that a resource makes in rounds: an offer, or a dynamic de-list."""
     return BidKind.OFFER if resource.is_new else BidKind.DYNAMIC
 
 
 def as_bids(resource: Resource, pairs: Iterable[Sequence[int]]) -> list[Bid]:
+    """Return a resource's (price, MW) pairs as bids of the kind that it makes in rounds."""
     return [Bid(resource.name, kind_for(resource), price, mw) for price, mw in pairs]
 
 
 def curve_mw(clock: Clock, resource: Resource) -> Kilowatts:
-    """Where a resource's curve stands. Capacity that was retained is offered on top of this."""
+    """Return the MW that a resource's curve still offers, without any retained for reliability."""
     below = ceiling(clock, resource)
     reached = [bid.mw for bid in clock.curves.get(resource.name, ()) if bid.price >= below]
     return 0 if (resource.offer_floor or 0) > clock.price else min([resource.qualified, *reached])
 
 
 def highest_bid(clock: Clock, resource: Resource) -> Price:
+    """Return the highest price that a resource's next pair may have (III.13.2.3.2)."""
     threshold = clock.book.settings.dynamic_delist_threshold
     below = ceiling(clock, resource)
     return (below if resource.is_new else min(below, threshold)) - 1
@@ -65,7 +70,7 @@ def leaving_mw(clock: Clock, resource: Resource, end_price: Price, due: Iterable
 def submission_breaches(
     clock: Clock, resource: Resource, end_price: Price, bids: Sequence[Bid]
 ) -> Iterator[Breach[Bid]]:
-    """Check one resource's bid by hand."""
+    """Yield each rule that a resource's bid for the open round breaks (III.13.2.3.2)."""
     yield from round_breaches(clock, end_price, bids)
     lowest = lowest_bid(clock, resource, end_price)
     for bid in bids:
@@ -79,7 +84,7 @@ def submission_breaches(
 def proxy_breaches(
     clock: Clock, resource: Resource, bids: Sequence[Bid], below: Price
 ) -> Iterator[Breach[Bid]]:
-    """Check a whole curve, whose first round will start at a price."""
+    """Yield each rule that a proxy curve breaks, if its first round starts at `below`."""
     book, below = clock.book, min(below, ceiling(clock, resource))
     for bid in bids:
         if not clock.is_open(resource.zone):
@@ -99,7 +104,7 @@ def proxy_breaches(
 def proxy_bids(
     clock: Clock, resource: Resource, curve: Sequence[Bid], end_price: Price
 ) -> list[Bid]:
-    """What a proxy curve submits in a round, skipping pairs that bids by hand have overtaken.
+    """Return the pairs that a proxy curve submits in a round, less those that withdraw nothing.
 
     A curve keeps to five pairs in each planned round. If the auctioneer announces a wider one, all
     of its pairs still count: an acknowledged bid is never changed.
@@ -122,7 +127,7 @@ def unreached_bids(clock: Clock, curves: Iterable[Bid]) -> list[Bid]:
 
 
 def simulated_curves(auction: Auction, seed: int) -> list[Bid]:
-    """Plausible curves for a mock auction. They owe nothing to anyone's real bids."""
+    """Return seeded random curves for a mock auction, made without reading any real bid."""
     random, settings, bids = Random(seed), auction.settings, []
     for _, resource in sorted(auction.resources.items()):
         top = settings.starting_price if resource.is_new else settings.dynamic_delist_threshold

@@ -60,7 +60,7 @@ class Book:
         """For each place that has rivals, all of them in order of priority."""
 
     def blocks(self, resource: Resource, bids: Iterable[Bid]) -> list[Block]:
-        """A resource's curve as blocks, dearest first."""
+        """Return a resource's curve as blocks, dearest first, cut off at its offer floor."""
         floor = None
         if resource.offer_floor:
             floor = Bid(resource.name, BidKind.OFFER, resource.offer_floor - 1, 0)

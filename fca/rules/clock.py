@@ -24,6 +24,8 @@ from market.units import Kilowatts, Price, show_price
 
 @dataclass(frozen=True)
 class Clock:
+    """The state of the descending clock between two rounds (III.13.2.3)."""
+
     book: Book
     price: Price
     """The next round's Start-of-Round Price."""
@@ -40,13 +42,16 @@ class Clock:
 
     @property
     def finished(self) -> bool:
+        """Whether every area has closed."""
         return len(self.closed_in) == len(self.book.areas)
 
     @cached_property
     def emergency_generation(self) -> Kilowatts:
+        """The MW of emergency generation that are still offered."""
         return sum(self.offered[place] for place in self.book.emergency_generation)
 
     def is_open(self, area: str) -> bool:
+        """Whether an area takes part in the next round."""
         return area not in self.closed_in
 
     @cached_property
@@ -137,7 +142,7 @@ def bids_due(clock: Clock, end_price: Price, curves: Iterable[Bid]) -> list[Bid]
 
 
 def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Iterator[Breach[Bid]]:
-    """What would keep the next round from running on some bids.
+    """Yield each rule that some bids break, and that would keep the next round from running.
 
     How many pairs a bidder may give is checked when they are submitted, or when a case is read.
     """
@@ -163,7 +168,7 @@ def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Itera
 
 
 def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
-    """Run one round. A bidder who is silent keeps the quantity that it had."""
+    """Return the clock after one more round (III.13.2.3). A resource with no bid keeps its MW."""
     book = clock.book
     if clock.finished:
         raise Refusal("the auction has concluded in every area")

@@ -24,6 +24,8 @@ _BID_RULES = {
 
 
 class Explainer:
+    """Writes the reasons for each award of one auction."""
+
     def __init__(self, clearing: Clearing, terms: Mapping[str, Terms], adjusted: Adjusted) -> None:
         self.margin, self.book = clearing.margin, clearing.margin.book
         self.cleared, self.terms = clearing.cleared, terms
@@ -52,6 +54,7 @@ class Explainer:
         adjustments: Sequence[Reason],
         winter: Kilowatts,
     ) -> tuple[Outcome, tuple[Reason, ...]]:
+        """Return a resource's outcome, and the reasons for its MW and its rates."""
         home = places[0]
         resource, cso = self.margin.stacks[home].resource, sum(p.mw for p in portions)
         if displaced := self._displaced(home):

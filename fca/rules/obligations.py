@@ -14,7 +14,10 @@ from market.units import Kilowatts, Price, round_half_away
 
 
 def ledger_lines(result: AuctionResult) -> Iterator[LedgerLine]:
-    """For this period only. A multi-year election enters later auctions as locked capacity."""
+    """Yield the auction's obligations as ledger lines, by resource, month and portion.
+
+    They cover this period only. A multi-year election enters later auctions as locked capacity.
+    """
     months = [
         (m, season_of(m) is Season.SUMMER) for m in period_months(result.auction.settings.period)
     ]
@@ -100,7 +103,10 @@ def _cleared_bids(result: AuctionResult) -> list[ClearedBid]:
 def _winter_holders(
     award: Award, portions: dict[int, Kilowatts], composites: Sequence[Composite]
 ) -> dict[str, dict[int, Kilowatts]]:
-    """What a composite offer's own winter capacity cannot carry goes to its lenders, pro rata."""
+    """Return the winter MW of each portion, for the resource and for each of its lenders.
+
+    What a composite offer's own winter capacity cannot carry goes to its lenders, pro rata.
+    """
     lent = {each.winter_resource: each.mw for each in composites}
     own = award.resource.qualified - sum(lent.values())
     beyond = min(max(0, award.winter_cso - own), sum(lent.values()))

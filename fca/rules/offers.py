@@ -17,6 +17,8 @@ class Place(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """A resource and the MW with which it enters the auction in one area."""
+
     resource: Resource
     mw: Kilowatts
 
@@ -44,12 +46,13 @@ class Block(NamedTuple):
 
     @property
     def retained(self) -> bool:
+        """Whether its de-list bid was rejected for reliability (III.13.2.5.2.5)."""
         return self.bid.needed_for_reliability
 
 
 @dataclass(frozen=True, slots=True)
 class Stack:
-    """One place when the clock has stopped."""
+    """A resource's supply in one area once the clock has stopped: firm MW, and blocks on top."""
 
     resource: Resource
     entered: Kilowatts

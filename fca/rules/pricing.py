@@ -49,6 +49,7 @@ class Clearing:
         ]
 
     def unneeded(self, zone: str) -> list[Top]:
+        """Return the dearest cleared blocks inside a zone that no requirement needs."""
         inside = self.margin.areas.inside(zone)
         return [top for top in self.tops if not top.needed_by and top.block.place.area in inside]
 
@@ -58,6 +59,7 @@ class Clearing:
 
 
 def price_areas(clearing: Clearing) -> dict[str, Price]:
+    """Return each area's Capacity Clearing Price (III.13.2.7.1 to III.13.2.7.4)."""
     prices: dict[str, Price] = {}
     for name, area in clearing.margin.areas.items():
         prices[name] = _price(clearing, area, prices[area.parent] if area.parent else 0)

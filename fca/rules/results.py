@@ -57,6 +57,7 @@ class Round:
 
     @property
     def excess(self) -> Kilowatts:
+        """Supply less demand, for the whole system (III.13.2.3.3)."""
         return self.supply - self.demand
 
 
@@ -73,6 +74,8 @@ class Basis(StrEnum):
 
 
 class Pricing(NamedTuple):
+    """An area's Capacity Clearing Price, and what set it (III.13.2.7)."""
+
     price: Price
     basis: Basis
     reason: Reason
@@ -95,14 +98,18 @@ class Terms:
 
     @property
     def reasons(self) -> tuple[Reason, ...]:
+        """The findings of the administrative rules, and then the reason for the price."""
         return (*self.findings, self.pricing.reason)
 
     def rate_for(self, resource: Resource) -> Price:
+        """Return the area's rate for a resource, which depends on whether it is new."""
         return self.new_rate if resource.is_new else self.existing_rate
 
 
 @dataclass(frozen=True)
 class AreaResult:
+    """The price, rates, MW and payments of one zone or interface."""
+
     area: Area
     """With its limit adjusted for exports through other zones."""
     terms: Terms
@@ -120,10 +127,13 @@ class AreaResult:
 
     @property
     def price(self) -> Price:
+        """The area's Capacity Clearing Price."""
         return self.terms.pricing.price
 
 
 class PortionKind(StrEnum):
+    """Why a part of an obligation is paid the rate that it is."""
+
     AUCTION = "auction"
     SELF_SUPPLY = "self_supply"
     PRICE_LOCK = "price_lock"
@@ -139,6 +149,8 @@ class Portion(NamedTuple):
 
 
 class Outcome(StrEnum):
+    """What became of a resource in the auction, in a word."""
+
     CLEARED = "cleared"
     PARTLY_CLEARED = "partly_cleared"
     RATIONED = "rationed"
@@ -149,6 +161,8 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Award:
+    """A resource's Capacity Supply Obligation (`cso`), with its rates and reasons."""
+
     resource: Resource
     cso: Kilowatts
     winter_cso: Kilowatts
@@ -167,12 +181,12 @@ class Award:
 
     @property
     def monthly_payment(self) -> Cents:
-        """For a summer month, before Peak Energy Rent and penalties."""
+        """The payment for a summer month, before Peak Energy Rent and penalties."""
         return monthly_cents(sum(portion.mw * portion.rate for portion in self.portions))
 
     @property
     def annual_payment(self) -> Cents:
-        """Four summer months, and eight at the winter obligation."""
+        """The payment for four summer months, and eight at the winter obligation."""
         winter = self.monthly_payment
         if self.winter_cso != self.cso:
             summer = sum(portion.mw * portion.rate for portion in self.portions)
@@ -181,11 +195,14 @@ class Award:
 
     @property
     def explanation(self) -> str:
+        """The reasons as one paragraph."""
         return " ".join(map(str, self.reasons))
 
 
 @dataclass(frozen=True)
 class AuctionResult:
+    """The rounds, prices and awards of a Forward Capacity Auction."""
+
     auction: Auction
     rounds: Sequence[Round]
     areas: Mapping[str, AreaResult]
@@ -205,12 +222,15 @@ class AuctionResult:
 
     @property
     def total_cso(self) -> Kilowatts:
+        """The sum of all Capacity Supply Obligations."""
         return sum(area.cleared for area in self.areas.values())
 
     @property
     def monthly_payment(self) -> Cents:
+        """The sum of all payments for a summer month."""
         return sum(area.monthly_payment for area in self.areas.values())
 
     @property
     def annual_payment(self) -> Cents:
+        """The sum of all payments for the period."""
         return sum(award.annual_payment for award in self.awards.values())

@@ -18,7 +18,7 @@ class Tally:
         quantities: Mapping[Place, Kilowatts],
         covers: Mapping[str, Cover] | None = None,
     ) -> None:
-        """`covers` is for what is offered. What has cleared already includes the blocks."""
+        """Add up the quantities. Give `covers` only for offered MW: cleared MW include theirs."""
         self.book, self.quantities, self._covers = book, dict(quantities), covers or {}
         self.supply = dict.fromkeys(book.areas, 0)
         self._emergency = dict.fromkeys(book.areas, 0)
@@ -35,6 +35,7 @@ class Tally:
 
     @property
     def emergency_generation(self) -> Kilowatts:
+        """The MW of emergency generation, before its cap."""
         return sum(self._emergency.values())
 
     @property
@@ -57,10 +58,12 @@ class Tally:
         return next((rival for rival in rivals if self.quantities.get(rival)), None)
 
     def counted(self, place: Place) -> Kilowatts:
+        """Return a place's MW, or 0 if a rival ahead of it holds the site."""
         outranked = place in self.book.sites and self.holder(place) != place
         return 0 if outranked else self.quantities[place]
 
     def change(self, place: Place, amount: Kilowatts) -> None:
+        """Add an amount to a place's MW, and update the supply of each area around it."""
         if place in self.book.emergency_generation:
             self._emergency[place.area] += amount
         before = self._at_site(place)

@@ -18,6 +18,8 @@ Subject = TypeVar("Subject", Bid, Resource)
 
 
 class Breach(NamedTuple, Generic[Subject]):
+    """A rule that a bid or resource breaks, with the field at fault and the section."""
+
     subject: Subject
     field: str
     message: str
@@ -25,6 +27,7 @@ class Breach(NamedTuple, Generic[Subject]):
 
 
 def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator[Breach[Resource]]:
+    """Yield each rule that a resource's own figures and elections break (III.13.2.3.2)."""
     r = resource
     generating_and_new = r.is_new and r.type.is_generating
     above = f"is above the qualified {show_mw(r.qualified)}"
@@ -97,6 +100,7 @@ def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator
 
 
 def site_breaches(resources: Mapping[str, Resource]) -> Iterator[Breach[Resource]]:
+    """Yield each wrong link or queue among the rivals for a site (III.13.2.3.2(e), (f))."""
     for resource in resources.values():
         for field, name, new, rule in (
             ("replaces", resource.replaces, False, "III.13.2.3.2(e)"),
@@ -130,7 +134,7 @@ def site_breaches(resources: Mapping[str, Resource]) -> Iterator[Breach[Resource
 def curve_breaches(
     resource: Resource, bids: Iterable[Bid], settings: Settings
 ) -> Iterator[Breach[Bid]]:
-    """Check one resource's whole curve, as far as it is known."""
+    """Yield each rule that a resource's curve breaks, as far as it is known (III.13.2.3.2)."""
     previous = None
     for bid in descending(bids, settings.starting_price):
         yield from _pair_breaches(resource, bid, settings)
@@ -193,7 +197,10 @@ def _pair_breaches(resource: Resource, bid: Bid, settings: Settings) -> Iterator
 def export_breaches(
     resource: Resource, bids: Sequence[Bid], areas: Areas, *, has_rivals: bool
 ) -> Iterator[Breach[Bid]]:
-    """Check the exports that name an interface. Their MW are fixed before the first round."""
+    """Yield each rule that a resource's exports over a named interface break (III.13.2.3.2(b)).
+
+    Their MW are fixed before the first round.
+    """
     for bid in bids:
         if not bid.interface:
             continue
@@ -216,7 +223,7 @@ def export_breaches(
 def crowded_rounds(
     bids: Iterable[Bid], settings: Settings, end_prices: Sequence[Price]
 ) -> Iterator[Breach[Bid]]:
-    """The first pair of one resource's bid that is past the limit, in each round."""
+    """Yield a breach for each round in which a resource has too many pairs (III.13.2.3.2)."""
     limit = parameters.PAIRS_IN_A_ROUND
     most = limit.on(settings.first_day)
     pairs: Counter[tuple[BidKind, Price]] = Counter()

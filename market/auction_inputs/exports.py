@@ -23,7 +23,10 @@ class Export(NamedTuple):
 
 
 def place_exports(auction: Auction, sizes: Mapping[Bid, Kilowatts]) -> dict[Bid, Export]:
-    """Fill each interface from the highest bid down (III.13.2.3.2(b)). The rest takes the price."""
+    """Return how much of each export bid fits on its interface, and where (III.13.2.3.2(b)).
+
+    Each interface fills from the highest bid down. What does not fit stays in at any price.
+    """
     by_interface: dict[str, list[Bid]] = defaultdict(list)
     for bid in sizes:
         if bid.interface:
@@ -55,7 +58,7 @@ def modelled_in(areas: Areas, home: str, interface: str) -> str:
 
 
 def limits_with_exports(areas: Areas, moves: Iterable[tuple[str, str, Kilowatts]]) -> Areas:
-    """Make room for each (home, zone, MW) that is exported through another zone.
+    """Return the areas with limits adjusted for each (home, zone, MW) exported through a zone.
 
     The MW cross the same constraints whether they are sold abroad or stay. So they add to the
     requirement of each zone that they enter, and use up the limit of each that they leave.

@@ -18,6 +18,8 @@ DEFAULT_DECREMENT = price(2)
 
 @dataclass(frozen=True)
 class Settings:
+    """An auction's period, its published prices and its edition of the rules."""
+
     period: int
     cone: Price
     net_cone: Price
@@ -30,11 +32,12 @@ class Settings:
 
     @cached_property
     def first_day(self) -> date:
+        """The first day of the Capacity Commitment Period, which picks each dated parameter."""
         return period_start(self.period)
 
     @cached_property
     def starting_price(self) -> Price:
-        """III.13.2.4, to the nearest tick."""
+        """The greater of CONE and a multiple of Net CONE, to the nearest tick (III.13.2.4)."""
         multiple = parameters.STARTING_PRICE_MULTIPLE.on(self.first_day)
         return max(round_half_away(multiple * self.net_cone), self.cone)
 
@@ -50,11 +53,14 @@ class Settings:
 
     @cached_property
     def emergency_generation_cap(self) -> Kilowatts:
+        """The most emergency generation that counts toward the system's capacity."""
         return parameters.EMERGENCY_GENERATION_CAP.on(self.first_day)
 
 
 @dataclass(frozen=True)
 class Auction:
+    """The inputs of a Forward Capacity Auction: its areas, demand curve, resources and bids."""
+
     settings: Settings
     areas: Areas
     curve: DemandCurve

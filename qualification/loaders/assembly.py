@@ -37,12 +37,14 @@ POOR = "A Poorly Performing Resource may not take part in an auction (III.13.7.1
 
 
 class Assembled(NamedTuple):
+    """A stored qualification as the files of a case."""
+
     files: dict[str, str]
     output_as_of: int
     """The audit entry as of which the hourly output is read."""
 
     def case(self) -> inputs.Qualification:
-        """Going through the tables applies every check that a case gets."""
+        """Return the rules' inputs, after every check that a case gets."""
         case = qualification_from(read_stored(with_rules(self.files, AUCTIONS), TABLES))
         return replace(case, output=self._output(case))
 
@@ -63,7 +65,10 @@ class Assembled(NamedTuple):
 
 
 def assemble(qualification: Qualification, *kinds: Kind) -> Assembled:
-    """With every kind of accepted filing, or only some. Call it in a snapshot or an operation."""
+    """Return the ISO's tables with accepted filings applied: of every kind, or of those given.
+
+    Call it in a snapshot or an operation.
+    """
     accepted = qualification.filings.filter(status__in=ACCEPTED, kind__in=kinds or Kind)
     filed = with_offered(qualification, by_resource(with_history(accepted)))
     figures = dict(current_figures(qualification).values_list("resource", "qualified"))
@@ -145,7 +150,10 @@ def _lay_over(
 
 
 def _bar_poor_performers(tables: Tables) -> None:
-    """This overrides any challenge. What an earlier auction locked is still owed, so it stays."""
+    """Set each Poorly Performing Resource's capacity to zero, and drop its bids.
+
+    This overrides any challenge. What an earlier auction locked is still owed, so it stays.
+    """
     marked = latest(ResourceProfile.objects.all(), "resource").filter(poorly_performing=True)
     poor = set(marked.values_list("resource__code", flat=True))
     poor &= {row["resource"] for row in tables["resources"]}
@@ -164,7 +172,7 @@ def _bar_poor_performers(tables: Tables) -> None:
 def _drop_lapsed_loans(
     resources: dict[str, dict[str, Any]], added: Tables, filed: Mapping[str, Mapping[Kind, Filed]]
 ) -> None:
-    """A lender's consent may since have been withdrawn or rejected."""
+    """Drop each composite offer whose lender has gone, or no longer consents."""
 
     def consents(row: Mapping[str, Any]) -> bool:
         lender = resources.get(row["winter_resource"])

@@ -17,6 +17,8 @@ _OPTIONS = (Step.CHALLENGES, Step.DE_LIST_BIDS, Step.DESIGNATIONS, Step.RETIREME
 
 
 class Duty(NamedTuple):
+    """Something that a participant must or may do by a deadline."""
+
     due: datetime
     text: str
     period: int
@@ -27,7 +29,7 @@ class Duty(NamedTuple):
 def duties(
     qualification: Qualification, now: datetime, participant_id: int | None = None
 ) -> dict[int, list[Duty]]:
-    """By participant: all of them, or the one that is given."""
+    """Return what is due from each participant, by its id. `participant_id` narrows the search."""
     found: dict[int, list[Duty]] = defaultdict(list)
     calendar, period = qualification.calendar, qualification.pk
     is_open = not qualification.published_at

@@ -16,6 +16,7 @@ def with_history(filings: QuerySet[Filing]) -> QuerySet[Filing]:
 
 
 def filed_of(filing: Filing) -> Filed:
+    """Return a filing's submitted content as typed values, with the terms decided on it."""
     kind, decision, review = Kind(filing.kind), filing.decision, filing.review
     assert filing.revision
     in_part = kind.form.in_part if filing.status == Status.ACCEPTED_IN_PART else None

@@ -54,7 +54,10 @@ def obstacles(qualification: Qualification, now: datetime) -> dict[Obstacle, str
 
 
 def queue_disorder(qualification: Qualification) -> str:
-    """Blank if there is none. A project that drops out can leave the rest out of order."""
+    """Return a sentence for each accepted project that is out of order in its queue, or "".
+
+    A project that drops out can leave the rest out of order.
+    """
     accepted = qualification.filings.filter(kind=Kind.PACKAGE, status__in=ACCEPTED)
     return " ".join(
         f"{behind} yields to {ahead}, but is not later in the queue (III.13.1.1.2.3(f))."

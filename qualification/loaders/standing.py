@@ -1,4 +1,4 @@
-"""Resources as they stand while filings are still coming in."""
+"""Each resource as its current figure and filings describe it, before publication."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +20,7 @@ from qualification.tables.filings.kinds import Kind
 def known_from(
     figure: Figure | None, filed: Mapping[Kind, Filed], settings: Settings
 ) -> Known | None:
-    """None if it has neither a figure nor a package."""
+    """Return a resource from its figure and filings, or None with neither figure nor package."""
     effects = effects_of(filed, figure.qualified if figure else 0)
     if figure:
         terms = {**figure.terms, **effects.terms}
@@ -39,13 +39,14 @@ def known_from(
 def find(
     qualification: Qualification, settings: Settings, code: str, *pending: Filed
 ) -> Known | None:
-    """With `pending`, as it would stand if that were submitted."""
+    """Return a resource from its stored figure and live filings, as if `pending` were submitted."""
     live = with_history(qualification.filings.filter(resource=code, status__in=LIVE))
     filed = by_resource(live)[code] | {each.kind: each for each in pending}
     return known_from(figure_of(qualification, code), filed, settings)
 
 
 def figure_of(qualification: Qualification, code: str) -> Figure | None:
+    """Return a resource's latest figure, or None if it has none or is no longer listed."""
     figure = qualification.figures.filter(resource=code).order_by("id").last()
     return figure if figure and figure.terms else None
 
@@ -102,7 +103,7 @@ def out_of_order(qualification: Qualification, packages: QuerySet[Filing]) -> li
 
 
 def close_ranks(qualification: Qualification, present: dict[str, Row]) -> None:
-    """Keep each site's queue in order, across the projects in it that are no longer there."""
+    """Relink each site's queue in `present`, to skip the projects that have dropped out."""
     packages = qualification.filings.filter(kind=Kind.PACKAGE).order_by("revision")
     gone = {
         code: row

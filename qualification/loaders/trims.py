@@ -13,7 +13,7 @@ _FITTED = (Kind.RETIREMENT, Kind.DE_LIST, Kind.SELF_SUPPLY)
 
 
 def trims(qualification: Qualification, **scope: object) -> dict[str, list[tuple[Kind, Reason]]]:
-    """By resource. `scope` filters the filings and the figures alike."""
+    """Return, by resource, why each filing was cut. `scope` filters both filings and figures."""
     accepted = qualification.filings.filter(kind__in=_FITTED, status__in=ACCEPTED, **scope)
     filed = by_resource(with_history(accepted))
     held = defaultdict(list)

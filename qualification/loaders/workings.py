@@ -32,6 +32,8 @@ from qualification.tables.filings.kinds import Kind
 
 
 class Tracked(NamedTuple):
+    """A project's milestone: when it was due, is expected and was achieved."""
+
     milestone: Milestone
     due: date
     expected: date
@@ -42,6 +44,8 @@ class Tracked(NamedTuple):
 
 
 class ProjectStanding(NamedTuple):
+    """A project's package, its deposit and its progress on each milestone."""
+
     package: Filing
     required: Cents
     posted: Cents
@@ -53,7 +57,7 @@ class ProjectStanding(NamedTuple):
 
 
 def workings(filing: Filing) -> dict[str, Any] | None:
-    """A package's offer review or a de-list bid's, as if its supplier were pivotal."""
+    """Return the review of a package's offer or a de-list bid, as if its supplier were pivotal."""
     kind, qualification = Kind(filing.kind), filing.qualification
     if not kind.form.review or filing.status not in LIVE:
         return None
@@ -117,7 +121,7 @@ def project_standings(
 def _reported(
     qualification: Qualification, packages: Iterable[Filing]
 ) -> dict[str, dict[Milestone, dict[str, Any]]]:
-    """Each accepted report adds to those before it."""
+    """Return the latest accepted report on each milestone of each project."""
     # An identifier that was given up may be another sponsor's now, but its reports are not.
     sponsors = {each.resource: each.participant_id for each in packages}
     reports = qualification.filings.filter(kind=Kind.PROGRESS, resource__in=list(sponsors))

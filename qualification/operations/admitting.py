@@ -25,6 +25,7 @@ from registry.models import Participant, Resource
 
 
 def check_window(qualification: Qualification, filing: Filing, now: datetime) -> None:
+    """Raise `Conflict` unless the window for a filing is open."""
     kind = Kind(filing.kind)
     if kind.form.closes is None:
         return
@@ -38,6 +39,7 @@ def check_window(qualification: Qualification, filing: Filing, now: datetime) ->
 def check_submission(
     qualification: Qualification, filing: Filing, filed: Filed, now: datetime, documents: set[str]
 ) -> None:
+    """Raise `Refusal` if a submission disagrees with the rules or with what is stored."""
     settings, areas = settings_and_areas(qualification)
     known = None
     if filed.kind is Kind.SHOW_OF_INTEREST:
@@ -57,7 +59,7 @@ def check_submission(
 
 
 def _load_entity_faults(filed: Filed) -> Iterator[Fault]:
-    """A misspelt name would credit a company that does not exist."""
+    """Yield a fault if a self-supply designation names a company that does not exist."""
     name = filed.first(filed.kind)["load_entity"] if filed.kind is Kind.SELF_SUPPLY else None
     if name and not Participant.objects.filter(name=name).exists():
         message = "there is no such participant"

@@ -31,7 +31,7 @@ _COMPARED = ("terms", "summer", "winter", "qualified", "significant_decrease")
 
 
 def notify_figures(*, actor: User | None, period: int) -> int:
-    """Gives how many figures are new or changed. Only their owners are told."""
+    """Work out the figures, store those that changed and tell their owners. Return how many."""
     require(actor, Role.REVIEWER)
     arrivals.wait_for("qualification")
     with audit.snapshot():

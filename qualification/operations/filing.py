@@ -41,7 +41,7 @@ _CODE = Table("", "", [Column("resource", Name(), "")])
 
 
 def save_draft(*, actor: User, period: int, kind: Kind, resource: str, content: Content) -> Filing:
-    """Any text is kept, even after the deadline. A draft leaves the last submission standing."""
+    """Save a draft, unchecked and even after the deadline. The last submission still counts."""
     require(actor, *BIDDING_ROLES)
     check_shape(kind, content)
     with audit.operation() as now:
@@ -53,7 +53,7 @@ def save_draft(*, actor: User, period: int, kind: Kind, resource: str, content: 
 
 
 def discard_draft(*, actor: User, filing: Filing) -> bool:
-    """Unsubmitted documents go too. Gives whether the filing remains, as a submitted one does."""
+    """Delete a draft and its unsubmitted documents. Return whether the filing still exists."""
     with audit.operation() as now:
         filing = _own(actor, filing)
         documents, _ = filing.attachments.filter(revision=None).delete()
@@ -69,7 +69,7 @@ def discard_draft(*, actor: User, filing: Filing) -> bool:
 
 
 def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Content) -> Filing:
-    """It replaces the last submission and goes back to be reviewed, unless it only repeats it."""
+    """Submit a filing for review, replacing its last submission. A mere repeat changes nothing."""
     require(actor, *BIDDING_ROLES)
     parsed = parse(kind, content)
     with arrivals.submission(in_order=True) as now, audit.operation():
@@ -108,7 +108,7 @@ def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Cont
 def file_many(
     *, actor: User, period: int, kind: Kind, contents: Mapping[str, Content], as_drafts: bool
 ) -> list[Filing]:
-    """All or none. A fault's `value` is its resource."""
+    """Submit or draft filings for several resources, all or none. A fault's `value` names one."""
     require(actor, *BIDDING_ROLES)
     if not 0 < len(contents) <= MOST_AT_ONCE:
         raise Refusal(f"Give from 1 to {MOST_AT_ONCE} resources at a time.")
@@ -129,7 +129,10 @@ def file_many(
 
 
 def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
-    """A bid is binding once determinations are due. A project may go until publication."""
+    """Withdraw a filing and, with a project's, the filings that depend on it.
+
+    A bid is binding once determinations are due. A project may go until publication.
+    """
     with arrivals.submission(in_order=True) as now, audit.operation():
         filing = _own(actor, filing)
         qualification, kind = unpublished(filing.qualification_id), Kind(filing.kind)
@@ -154,7 +157,7 @@ def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
 def attach(
     *, actor: User, filing: Filing, name: str, purpose: Purpose, content: bytes
 ) -> Attachment:
-    """Staff see it from the filing's next submission."""
+    """Attach a document to a filing. Staff see it from the filing's next submission."""
     name, media_type = check_document(name, content)
     digest = sha256(content).hexdigest()
     with audit.operation() as now:
@@ -173,6 +176,7 @@ def attach(
 
 
 def detach(*, actor: User, attachment: Attachment) -> None:
+    """Remove a document that has not been submitted."""
     with audit.operation() as now:
         filing = _own(actor, attachment.filing)
         if not filing.attachments.filter(pk=attachment.pk, revision=None).delete()[0]:
@@ -205,7 +209,7 @@ def _filing(actor: User, qualification: Qualification, kind: Kind, resource: str
 
 
 def _repeats(qualification: Qualification, filing: Filing, content: Content) -> bool:
-    """Whether the standing revision says the same, with the same documents and the same figure."""
+    """Whether the current revision says the same, with the same documents and the same figure."""
     if not filing.revision or filing.status not in (Status.SUBMITTED, *ACCEPTED):
         return False
     # A de-list bid's costs are for the capacity that it had when it was submitted.

@@ -11,6 +11,7 @@ from qualification.rules.calendar import Step
 
 
 def unpublished(period: int) -> Qualification:
+    """Return a period's qualification. Raise `Conflict` if it has been published."""
     qualification = Qualification.objects.get(pk=period)
     if qualification.published_at:
         raise Conflict(f"{qualification} has been published, so this can no longer change.")
@@ -18,7 +19,7 @@ def unpublished(period: int) -> Qualification:
 
 
 def unchanged(before: Qualification) -> Qualification:
-    """For work that was done outside the lock."""
+    """Reload a qualification that was read outside the lock. Raise `Conflict` if it changed."""
     qualification = unpublished(before.pk)
     if qualification.version != before.version:
         raise Conflict("Something changed while this was being worked out. Try again.")
@@ -26,10 +27,12 @@ def unchanged(before: Qualification) -> Qualification:
 
 
 def changed(qualification: Qualification, **fields: object) -> None:
+    """Raise a qualification's version, which makes earlier runs out of date, and set fields."""
     Qualification.objects.filter(pk=qualification.pk).update(version=F("version") + 1, **fields)
 
 
 def before(qualification: Qualification, step: Step, now: datetime) -> None:
+    """Raise `Conflict` if a step's deadline has passed (III.13.1.10)."""
     if now >= (deadline := qualification.calendar[step]):
         message = f"It is too late: the deadline was {show_time(deadline)}"
         raise Conflict([Fault(message, rule="III.13.1.10")])

@@ -25,7 +25,7 @@ def determine(
     reason: str,
     terms: Mapping[str, str],
 ) -> Determination:
-    """Call it inside an operation."""
+    """Store and log a determination on a filing's revision. Call it inside an operation."""
     assert filing.revision
     reason = written(reason, "reason")
     digest = determination_digest(filing.revision.salt, reason, terms)

@@ -162,6 +162,7 @@ def _move(
 
 
 def everyone(qualification: Qualification) -> set[int]:
+    """Return the ids of the participants that have a figure or a filing in a period."""
     filers = Filing.objects.filter(qualification=qualification).values_list("participant")
     return {pk for (pk,) in qualification.figures.values_list("participant").union(filers)}
 

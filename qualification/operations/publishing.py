@@ -22,7 +22,7 @@ from registry.notices import Draft, notify
 
 
 def run_tests(*, actor: User | None, period: int) -> Run:
-    """On what is accepted so far. Only the reviewers and the monitor see it."""
+    """Run and store a trial qualification on the accepted filings, for reviewers and monitor."""
     require(actor, Role.REVIEWER, Role.MONITOR)
     arrivals.wait_for("qualification")
     before, assembled, result = _work_out(period)
@@ -73,7 +73,7 @@ def _check_ready(qualification: Qualification, now: datetime) -> None:
 
 
 def _work_out(period: int) -> tuple[Qualification, Assembled, QualificationResult]:
-    """Outside the lock, since it clears the auction twice for each retiring participant."""
+    """Run the qualification outside the lock, since its retirement tests clear the auction."""
     with audit.snapshot():
         qualification = unpublished(period)
         assembled = assemble(qualification)

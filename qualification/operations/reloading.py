@@ -14,7 +14,10 @@ _REMEDY = "keep it, or reject the filing first"
 
 
 def check_filings_survive(qualification: Qualification, new: inputs.Qualification) -> None:
-    """Call it inside an operation, before the new tables are stored."""
+    """Raise `Refusal` if new tables remove or reassign what a live filing depends on.
+
+    Call it inside an operation, before the new tables are stored.
+    """
     listed = {row["resource"] for row in held_tables(qualification, "resources")["resources"]}
     _, areas = settings_and_areas(qualification)
     faults: list[Fault] = []
@@ -28,7 +31,7 @@ def check_filings_survive(qualification: Qualification, new: inputs.Qualificatio
 def _resource_faults(
     filing: Filing, listed: set[str], new: inputs.Qualification
 ) -> Iterator[Fault]:
-    """A filing stays with whoever made it, so its resource may not change hands under it."""
+    """Yield a fault if a filing's resource would go or change hands, or its identifier be taken."""
     code, owner = filing.resource, filing.participant.name
     if resource := new.resources.get(code):
         if resource.participant != owner or filing.kind == Kind.SHOW_OF_INTEREST:

@@ -15,7 +15,7 @@ NOTICE_DAYS = (1, 7)
 
 
 def remind() -> None:
-    """A week and a day before each duty. One message covers all that fall due together."""
+    """Send reminders a week and a day before each deadline, one for all that fall due together."""
     now, drafts = timezone.now(), []
     for qualification in Qualification.objects.select_related("period"):
         for owner, owed in duties(qualification, now).items():

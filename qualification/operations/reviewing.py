@@ -50,7 +50,10 @@ def decide(
     reason: str,
     terms: Cells | None = None,
 ) -> Filing:
-    """`revision` is the one that was read. A later determination replaces an earlier one."""
+    """Store the ISO's determination on a filing, replacing any earlier one, and tell its owner.
+
+    `revision` is the one that the reviewer read.
+    """
     require(actor, Role.REVIEWER)
     kind = Kind(filing.kind)
     table = kind.form.in_part if decision is Decision.ACCEPTED_IN_PART else None
@@ -87,7 +90,7 @@ def decide(
 def review(
     *, actor: User | None, filing: Filing, revision: int, reason: str, terms: Cells
 ) -> Filing:
-    """The monitor's findings on a package or a de-list bid. Blank terms take the costs as filed."""
+    """Store the monitor's findings on a package or de-list bid. Blank terms take filed costs."""
     require(actor, Role.MONITOR)
     table = Kind(filing.kind).form.review
     if table is None:
@@ -104,7 +107,7 @@ def review(
 
 
 def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, reference: str) -> Deposit:
-    """For a package. Money comes in until the deadline, and can be returned at any time."""
+    """Record a deposit on a package, until the deadline, or a refund (negative) at any time."""
     require(actor, Role.REVIEWER)
     reference = written(reference, "reference")[:200]
     with arrivals.submission() as now, audit.operation():
@@ -166,7 +169,7 @@ def _check_order(
 
 
 def _check_part_of_challenge(base: Figure, filing: Filing, limits: Mapping[str, Any]) -> None:
-    """Each season moves from the ISO's figure towards the claim, and no further."""
+    """Raise `Refusal` unless each season's MW lies between the ISO's figure and the claim."""
     claimed, faults = filed_of(filing).first("challenge"), []
     for name, told in (("summer_mw", base.summer), ("winter_mw", base.winter)):
         if not min(told, claimed[name]) <= limits[name] <= max(told, claimed[name]):
@@ -221,7 +224,7 @@ def _asked(qualification: Qualification, filing: Filing) -> int:
 
 
 def _record_operation(filing: Filing, made: Determination) -> None:
-    """The other apps learn of commercial operation through the registry."""
+    """Record or take back a reported commercial operation date, in the registry."""
     if filing.status not in ACCEPTED:
         _take_back_operation(made)
         return
@@ -246,7 +249,7 @@ def _take_back_operation(made: Determination) -> None:
 
 
 def _tell(now: datetime, filing: Filing, made: Determination) -> None:
-    """Mail is not a safe place for prices, so the reason stays on the page."""
+    """Notify a filing's owner of a determination. Its reason may hold prices, so is not mailed."""
     subject = f"{filing}: {made.get_decision_display().lower()}"
     body = (
         f"The determination and its reason are on the filing's page, under {filing.qualification}."

@@ -28,7 +28,7 @@ REVIEWING_ROLES = (Role.REVIEWER, Role.MONITOR)
 
 
 def qualifications() -> QuerySet[Qualification]:
-    """A period's calendar is open to everyone who is signed in."""
+    """Return every period's qualification. Anyone who is signed in may see its calendar."""
     return Qualification.objects.select_related("period")
 
 
@@ -56,7 +56,7 @@ def figure_history(user: User, qualification: Qualification, code: str) -> Query
 
 
 def filings_for(user: User) -> QuerySet[Filing]:
-    """Staff must not be shown a filing's `draft`."""
+    """Return the filings that a user may see. The caller must not show staff their `draft`."""
     filings = with_history(Filing.objects.order_by("id")).select_related(
         "qualification__period", "revision__entry"
     )
@@ -95,7 +95,7 @@ def attachment_for(user: User, attachment_id: int) -> Attachment:
 
 
 def latest_run(user: User, qualification: Qualification) -> Run | None:
-    """It is out of date if its `version` is not the qualification's."""
+    """Return the latest run, which is out of date if its `version` is not the qualification's."""
     require(user, *REVIEWING_ROLES)
     return qualification.runs.defer("files").select_related("entry").order_by("id").last()
 
@@ -126,7 +126,10 @@ def own_result(user: User, qualification: Qualification) -> dict[str, Any] | Non
 def _own_reasons(
     records: list[dict[str, str]], trimmed: list[tuple[Kind, Reason]]
 ) -> list[dict[str, str]]:
-    """In a small zone, the ability without one supplier would give away a rival's capacity."""
+    """Return a resource's reasons as its owner sees them, without the pivotal test's figures.
+
+    In a small zone, the ability without one supplier would give away a rival's capacity.
+    """
     reasons = (Reason(**each) for each in records)
     told = (PIVOTAL if each.rule == PIVOTAL.rule else each for each in reasons)
     return reason_records([*told, *(reason for _, reason in trimmed)])

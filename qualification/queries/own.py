@@ -34,7 +34,7 @@ def calendar(qualification: Qualification, now: datetime) -> list[Dated]:
 
 
 def duties_for(user: User, now: datetime) -> list[Duty]:
-    """Soonest first. Only a milestone stays on the list once it is overdue."""
+    """Return what is due from a user's participant, soonest first. Only milestones go overdue."""
     owner = user.participant_id
     if not owner:
         return []
@@ -60,7 +60,7 @@ def status_counts(user: User, qualification: Qualification) -> dict[str, int]:
 
 
 def option(qualification: Qualification, kind: Kind, found: Filing | None, now: datetime) -> Option:
-    """Until when it can be submitted. The operation has the last word."""
+    """Return whether, and until when, a kind of filing can be submitted. `submit` checks again."""
     if kind.form.closes is None:
         return Option(kind, found, None, is_open=True)
     step = qualification.closing_step(kind, found.status if found else Status.DRAFT)

@@ -60,7 +60,7 @@ def filing_counts(user: User, qualification: Qualification) -> dict[str, Any]:
 
 
 def auction_of(qualification: Qualification) -> int | None:
-    """The period's latest real auction, reached through the period: this app does not know it."""
+    """Return the id of the period's latest real auction, or None."""
     real = Qualification.objects.filter(pk=qualification.pk, period__auctions__is_mock=False)
     return max(real.values_list("period__auctions", flat=True), default=None)
 
@@ -86,14 +86,14 @@ def case_tables(user: User, qualification: Qualification) -> list[Held]:
 
 
 def audits(user: User, qualification: Qualification) -> list[dict[str, Any]]:
-    """Latest first."""
+    """Return the period's Claimed Capability Audits, latest first."""
     require(user, *REVIEWING_ROLES)
     rows = held_tables(qualification, "audits")["audits"]
     return sorted(rows, key=lambda row: row["held_on"], reverse=True)
 
 
 def case_files(user: User, period: int) -> dict[str, Any]:
-    """The ISO's tables with the accepted filings laid over them, so it holds sealed bids."""
+    """Return the files of the period's case, with the accepted filings and their sealed bids."""
     require(user, *REVIEWING_ROLES)
     with audit.snapshot():
         return assemble(Qualification.objects.get(pk=period)).exported()

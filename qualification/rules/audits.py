@@ -18,7 +18,7 @@ _EXCUSES_RUN_LATE = 9 * DAY
 
 
 def audit_faults(audit: Audit, kind: ResourceType, first_day: date) -> Iterator[Fault]:
-    """Why an audit cannot be recorded. Each fault names its field."""
+    """Yield each reason why an audit cannot be recorded, naming its field (III.1.5.1)."""
     if not (kind is ResourceType.GENERATOR or kind.is_demand):
         message = f"an {kind} resource is not rated by audit"
         yield Fault(message, column="resource", rule="III.1.7.11(c)")
@@ -85,7 +85,8 @@ def ratings_from(audits: Sequence[Audit], kind: ResourceType, settings: Settings
 
 @cache
 def rating_day(season: Season, year: int, first_day: date) -> date:
-    """
+    """Return the business day on which a season's rating is taken in a year.
+
     >>> rating_day(Season.SUMMER, 2013, date(2018, 6, 1))
     datetime.date(2013, 10, 7)
     """
@@ -94,7 +95,10 @@ def rating_day(season: Season, year: int, first_day: date) -> date:
 
 
 def _effective(audit: Audit, kind: ResourceType, *, is_first: bool) -> date:
-    """A new asset's establishing audit counts from its commercial operation (III.1.5.1.2(c))."""
+    """Return the day from which an audit counts.
+
+    A new asset's establishing audit counts from its commercial operation (III.1.5.1.2(c)).
+    """
     if is_first and audit.kind is AuditKind.ESTABLISH:
         return audit.held_on
     notified = audit.notified_on or audit.held_on
@@ -137,7 +141,9 @@ def _capability(
 
 
 def _first_lapse(first: Audit, season: Season, years: int) -> date:
-    """An asset whose record opens with an establishing audit became commercial on that day.
+    """Return the day on which an asset's rating lapses if it has no seasonal audit.
+
+    An asset whose record opens with an establishing audit became commercial on that day.
 
     Its first winter audit is due that demonstration year or the next (III.1.5.1.3(e)(i)).
     """
@@ -152,7 +158,10 @@ def _establishes(audit: Audit) -> bool:
 
 
 def _sets(audit: Audit, season: Season, first_day: date) -> bool:
-    """The ISO's own audit sets the winter value only in the cold (III.1.5.1.4(b)(ii))."""
+    """Whether an establishing or ISO-initiated audit sets a season's value.
+
+    The ISO's own audit sets the winter value only in the cold (III.1.5.1.4(b)(ii)).
+    """
     if audit.kind is AuditKind.ESTABLISH or season is Season.SUMMER:
         return True
     coldest = parameters.WINTER_AUDIT_DEGREES.on(first_day)
@@ -170,5 +179,5 @@ def _in_weather(audit: Audit, season: Season, first_day: date) -> bool:
 
 
 def _lapse(day: date, years: int) -> date:
-    """Once the day's Capability Demonstration Year, September to August, and `years` more end."""
+    """Return the September 1 after a day's Capability Demonstration Year and `years` more."""
     return date(day.year + (day.month >= 9) + years, 9, 1)

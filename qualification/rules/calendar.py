@@ -13,6 +13,8 @@ _OPENING, _CLOSE = time(9), time(17)
 
 
 class Step(StrEnum):
+    """A date in a period's qualification calendar (III.13.1.10)."""
+
     INTEREST_OPENS = "interest_opens"
     INTEREST_CLOSES = "interest_closes"
     FIGURES = "figures"
@@ -27,6 +29,7 @@ class Step(StrEnum):
 
     @property
     def label(self) -> str:
+        """The step as a sentence for a page or a message."""
         return _LABELS[self]
 
 
@@ -51,7 +54,9 @@ _ORDERS = (
 
 
 def default_calendar(period: int) -> dict[Step, datetime]:
-    """A day that is not a business day moves back to one.
+    """Return the default time of each step, counted back from the auction (III.13.1.10).
+
+    A day that is not a business day moves back to one.
 
     >>> default_calendar(2018)[Step.DETERMINATIONS].astimezone(EASTERN).isoformat()
     '2014-09-26T17:00:00-04:00'
@@ -68,6 +73,7 @@ def default_calendar(period: int) -> dict[Step, datetime]:
 
 
 def calendar_faults(calendar: Mapping[Step, datetime]) -> Iterator[Fault]:
+    """Yield a fault for each step that comes before one that it must follow (III.13.1.10)."""
     for order in _ORDERS:
         for earlier, later in pairwise(order):
             if calendar[later] < calendar[earlier]:

@@ -18,7 +18,9 @@ def price_of(annual_cents: Fraction | int, kilowatt_months: int) -> int:
 
 
 def break_even(costs: ProjectCosts, kilowatt_months: int, first_day: date) -> CashFlow:
-    """Flows fall at each year's end, in constant dollars. A tax loss is used in its own year.
+    """Return the capacity price at which a project breaks even, with its workings (III.A.21.3).
+
+    Flows fall at each year's end, in constant dollars. A tax loss is used in its own year.
 
     >>> costs = ProjectCosts(1_200_000_00, 0, 0, Fraction("0.1"), horizon_years=1)
     >>> break_even(costs, 12 * 10_000, date(2018, 6, 1)).price

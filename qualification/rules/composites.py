@@ -14,6 +14,7 @@ RULE = "III.13.1.5"
 
 
 def composite_faults(summer: Resource, winter: Resource, areas: Areas) -> Iterator[Fault]:
+    """Yield each reason why two resources may not make a composite offer (III.13.1.5)."""
     if summer.name == winter.name:
         yield Fault("a resource cannot lend to itself", column="winter_resource", rule=RULE)
     for column, resource in (("resource", summer), ("winter_resource", winter)):
@@ -33,7 +34,10 @@ def composite_faults(summer: Resource, winter: Resource, areas: Areas) -> Iterat
 def pair_seasons(
     case: Qualification, figures: Mapping[str, Figure], barred: Collection[str]
 ) -> tuple[dict[str, Figure], list[Composite]]:
-    """Lend no more than the borrower lacks or the lender can spare. Offers go in name order."""
+    """Return the figures after composite offers, and the winter MW that each lends (III.13.1.5).
+
+    No more is lent than the borrower lacks or the lender can spare. Offers go in name order.
+    """
     leaving = {b.resource for b in case.bids if b.kind in (BidKind.PERMANENT, BidKind.RETIREMENT)}
     leaving |= {r.replaces for r in case.resources.values() if r.replaces and r.name not in barred}
     borrowers = {each.resource for each in case.composites}

@@ -17,21 +17,30 @@ _ABOVE_EVERY_PRICE = 10**7
 
 
 def admission_settings(settings: Settings) -> opening.Settings:
-    """Until the auction's prices are published, no bid is checked against them."""
+    """Return the auction's settings, against which bids are checked.
+
+    Until its prices are published, each is set so high that no bid breaks it.
+    """
     high = _ABOVE_EVERY_PRICE
     return settings.auction or opening.Settings(settings.period, high, high, high)
 
 
 def starting_price(settings: Settings) -> Price:
+    """Return the auction's starting price or, until it is published, one above every bid."""
     return admission_settings(settings).starting_price
 
 
 def is_reviewed(bid: Bid) -> bool:
+    """Whether the monitor reviews a bid: one with a price, made before the auction."""
     return bid.kind.has_price and not bid.kind.made_in_rounds
 
 
 def monitor_price(costs: BidCosts | None, leaving: Kilowatts) -> tuple[Price, Reason] | None:
-    """The price that it set, or else the one that the cost support works out to."""
+    """Return the monitor's price for a de-list bid, and the reason (III.13.1.2.3.2.1).
+
+    It is the price that the monitor set, or else the one that the cost support works out to. None
+    if there is neither.
+    """
     if costs and costs.monitor_price is not None:
         text = f"The monitor has set its price at {show_price(costs.monitor_price)}"
         return costs.monitor_price, Reason(text, RULE)
@@ -60,7 +69,11 @@ def review_bids(
     pivotal: bool,
     offer_cap: Price | None = None,
 ) -> BidReview:
-    """One resource's whole curve. Pairs for the rounds pass through."""
+    """Return the review of one resource's curve, with the bids that enter (III.13.1.2.3.2).
+
+    A pivotal supplier's de-list bids are held to the monitor's price. That price does not apply to
+    pairs for the rounds.
+    """
     start = starting_price(settings)
     # Pairs above the starting price tie on the clock, so their own prices order them.
     submitted = descending(sorted(bids, key=lambda bid: -bid.price), start)
@@ -97,7 +110,7 @@ def review_bids(
 
 
 def _distinct(curve: Sequence[Bid], start: Price) -> list[Bid]:
-    """Of pairs that the clock cannot tell apart, one withdraws the capacity: a retirement first."""
+    """Return the curve with one pair for each clock price and MW, preferring a retirement."""
     first: dict[tuple[Price, Kilowatts], Bid] = {}
     for bid in sorted(curve, key=lambda b: (b.kind is not BidKind.RETIREMENT, b.kind.has_price)):
         first.setdefault((min(bid.price, start), bid.mw), bid)
@@ -114,7 +127,10 @@ def _unsupported(name: str, settings: Settings) -> tuple[Price, Reason]:
 
 
 def _held(curve: Sequence[Bid], cap: Price, start: Price) -> list[Bid]:
-    """Pairs that meet at the cap become one. Another kind of bid keeps its own, a tick lower."""
+    """Return the curve with its reviewed pairs lowered to a cap.
+
+    Pairs that meet at the cap become one. Another kind of bid keeps its own, a tick lower.
+    """
     capped = [replace(b, price=min(b.price, cap)) if is_reviewed(b) else b for b in curve]
     held: list[Bid] = []
     for bid in descending(capped, start):

@@ -17,7 +17,10 @@ def entrant(
     review: OfferReview | None,
     entering: Collection[str],
 ) -> tuple[Resource, Figure]:
-    """Cut each election down to what qualified, and say so."""
+    """Return a resource as it enters the auction, and its figure with a reason for each change.
+
+    Each election is cut down to what qualified.
+    """
     qualified = figure.qualified
     floor = (review.floor or None) if review else resource.offer_floor
     self_supply = min(resource.self_supply, qualified - resource.locked)
@@ -62,7 +65,7 @@ def _ahead(
 def _inherited(
     resources: Mapping[str, Resource], resource: Resource, entering: Collection[str]
 ) -> str | None:
-    """A site keeps its order when the last project, which named the old unit, drops out."""
+    """Return the old unit that a project repowers once the project behind it has dropped out."""
     if resource.replaces or not resource.is_new:
         return None
     behind = [each for each in resources.values() if each.yields_to == resource.name]

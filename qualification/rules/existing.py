@@ -18,7 +18,10 @@ from qualification.rules.results import Figure
 
 
 def existing_figures(case: Qualification) -> dict[str, Figure]:
-    """Every resource but the projects. One with nothing to go on is refused, not taken as zero."""
+    """Return the Qualified Capacity of each resource but the projects (III.13.1.2 to III.13.1.4).
+
+    A resource with no data is refused, not taken as zero.
+    """
     medians = yearly_medians(case)
     figures: dict[str, Figure] = {}
     faults: list[Fault] = []
@@ -49,6 +52,7 @@ def existing_figures(case: Qualification) -> dict[str, Figure]:
 
 
 def auction_figure(resource: Resource, summer: Kilowatts, winter: Kilowatts) -> Figure:
+    """Return the figure that enters: summer's if intermittent, else the lesser (III.13.1)."""
     if resource.type is ResourceType.INTERMITTENT:
         qualified = summer
         text = f"An intermittent resource enters at its summer figure, {show_mw(summer)}"
@@ -65,7 +69,7 @@ def _given(resource: Resource) -> Figure:
 
 
 def _ratings(case: Qualification, resource: Resource, medians: Medians) -> list[Rating]:
-    """Oldest first. A rating that is given replaces one worked out for the same year."""
+    """Return a resource's ratings, oldest first. A given one replaces that year's computed one."""
     audits = case.audits.get(resource.name)
     found = (
         *medians.ratings.get(resource.name, ()),
@@ -130,7 +134,7 @@ def _decrease(figure: Kilowatts, latest: Rating, settings: Settings) -> Reason |
 
 
 def _contracted(contracts: Sequence[Contract], settings: Settings) -> Figure:
-    """Each season's figure is the least that its contracts add up to on any day."""
+    """Return an import's figure: in each season, the least that its contracts total on a day."""
     months = period_months(settings.period)
     end = period_months(settings.period + 1)[0]
     turns = {day for each in contracts for day in (each.start, each.end) if months[0] < day < end}
@@ -151,7 +155,10 @@ def _contracted(contracts: Sequence[Contract], settings: Settings) -> Figure:
 
 
 def is_grandfathered(case: Qualification, resource: Resource) -> bool:
-    """Priority on an interface needs every contract that runs in the period to have it."""
+    """Whether an existing import has priority on its interface.
+
+    It has if the case says so, or if every contract that runs in the period is grandfathered.
+    """
     start, end = (period_months(case.settings.period + n)[0] for n in (0, 1))
     running = [c for c in case.contracts.get(resource.name, ()) if c.start < end and start < c.end]
     by_contract = bool(running) and all(each.grandfathered for each in running)
@@ -159,6 +166,7 @@ def is_grandfathered(case: Qualification, resource: Resource) -> bool:
 
 
 def adjusted(resource: Resource, figure: Figure, adjustment: Adjustment) -> Figure:
+    """Return a figure with the summer or winter MW that the ISO has set (III.13.1.2.3)."""
     _, summer, winter, why = adjustment
     new = auction_figure(
         resource,

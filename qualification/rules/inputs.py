@@ -19,6 +19,8 @@ from market.units import Cents, Kilowatts, Price
 
 @dataclass(frozen=True)
 class Settings:
+    """A qualification's period, its requirement and its edition of the rules."""
+
     period: int
     net_icr: Kilowatts
     as_of: date
@@ -33,16 +35,21 @@ class Settings:
 
     @property
     def first_day(self) -> date:
+        """The first day of the Capacity Commitment Period, which picks each dated parameter."""
         return period_start(self.period)
 
 
 class Rating(NamedTuple):
+    """A resource's capability in one season of one year."""
+
     season: Season
     year: int
     mw: Kilowatts | Fraction
 
 
 class AuditKind(StrEnum):
+    """The kinds of Claimed Capability Audit, and an excuse from one."""
+
     ESTABLISH = "establish"
     SEASONAL = "seasonal"
     ISO_INITIATED = "iso_initiated"
@@ -50,6 +57,8 @@ class AuditKind(StrEnum):
 
 
 class Technology(StrEnum):
+    """A generator's technology, which sets how long its audit must last."""
+
     STEAM = "steam"
     COMBINED_CYCLE = "combined_cycle"
     COAL_GASIFICATION = "coal_gasification"
@@ -63,6 +72,8 @@ class Technology(StrEnum):
 
 @dataclass(frozen=True)
 class Audit:
+    """One Claimed Capability Audit of an asset."""
+
     resource: str
     kind: AuditKind
     held_on: date
@@ -78,11 +89,15 @@ class Audit:
 
 
 class ShortageHour(NamedTuple):
+    """An hour of shortage in a zone, which counts toward intermittent resources' ratings."""
+
     zone: str
     hour_start: datetime
 
 
 class Contract(NamedTuple):
+    """An import's contract for some MW, from `start` up to but not including `end`."""
+
     resource: str
     contract: str
     mw: Kilowatts
@@ -92,6 +107,8 @@ class Contract(NamedTuple):
 
 
 class Adjustment(NamedTuple):
+    """The summer or winter MW that the ISO has set for a resource, and why."""
+
     resource: str
     summer_mw: Kilowatts | None
     winter_mw: Kilowatts | None
@@ -99,6 +116,8 @@ class Adjustment(NamedTuple):
 
 
 class SiteControl(StrEnum):
+    """How a project's sponsor controls its site."""
+
     OWNED = "owned"
     LEASED = "leased"
     OPTION = "option"
@@ -106,18 +125,24 @@ class SiteControl(StrEnum):
 
 
 class Certification(StrEnum):
+    """What a sponsor certifies to be exempt from the review of its offer."""
+
     NONE = "none"
     NO_LOAD_SIDE_RELATIONSHIP = "no_load_side_relationship"
     SPONSORED_POLICY = "sponsored_policy"
 
 
 class Backing(StrEnum):
+    """What is built to back a new import. An ordinary one builds nothing."""
+
     ORDINARY = "ordinary"
     NEW_RESOURCE_AND_TRANSMISSION = "new_resource_and_transmission"
     ELECTIVE_UPGRADE = "elective_upgrade"
 
 
 class Milestone(StrEnum):
+    """A step in a project's critical path schedule."""
+
     PERMITS = "permits"
     FINANCING = "financing"
     EQUIPMENT_ORDERS = "equipment_orders"
@@ -130,6 +155,8 @@ class Milestone(StrEnum):
 
 @dataclass(frozen=True)
 class Project:
+    """A new resource's qualification package."""
+
     resource: str
     summer_mw: Kilowatts
     winter_mw: Kilowatts
@@ -149,7 +176,7 @@ class Project:
 
 @dataclass(frozen=True)
 class ProjectCosts:
-    """In constant dollars. All but the capital are for one year."""
+    """A project's costs and revenues, in constant dollars. All but the capital are for a year."""
 
     capital_cost: Cents
     operating_cost: Cents
@@ -184,6 +211,8 @@ class BidCosts:
 
 @dataclass(frozen=True)
 class Qualification:
+    """The inputs of one period's qualification."""
+
     settings: Settings
     areas: Areas
     resources: Mapping[str, Resource]

@@ -17,6 +17,8 @@ RULE = parameters.RELIABILITY_HOURS.section
 
 
 class Medians(NamedTuple):
+    """Each intermittent resource's yearly median output, and the seasons that lack data."""
+
     ratings: dict[str, list[Rating]]
     partial: dict[str, list[str]]
     """The seasons that a resource's data begins or ends in the middle of, which do not count."""
@@ -25,7 +27,10 @@ class Medians(NamedTuple):
 
 
 def yearly_medians(case: Qualification) -> Medians:
-    """A winter is named for the year in which it ends."""
+    """Return each resource's median output in each season's reliability hours (III.13.1.2.2.2).
+
+    A winter is named for the year in which it ends.
+    """
     found = Medians(defaultdict(list), defaultdict(list), defaultdict(dict))
     series = case.output
     if series is None or not series.names:
@@ -61,7 +66,7 @@ def counted_gaps(
 
 
 def _first_present(row: Any) -> int:
-    """Most rows begin with a value, and need no scan."""
+    """Return the index of a row's first value that is not missing."""
     return 0 if row[0] != MISSING else int((row != MISSING).argmax())
 
 

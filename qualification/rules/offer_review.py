@@ -25,7 +25,10 @@ UNPRICED_IMPORT = OfferReview(Finding.EXEMPT, (Reason(_UNPRICED, "III.A.21.4(b)"
 def exemption(
     resource: Resource, project: Project, qualified: Kilowatts, settings: Settings
 ) -> Reason | None:
-    """Those of III.A.21.1. A project that has one uses none of the renewable allowance."""
+    """Return why a project's offer is exempt from review (III.A.21.1), or None if it is not.
+
+    An exempt project uses none of the renewable allowance.
+    """
     if qualified <= (small := parameters.UNREVIEWED_SIZE.on(settings.first_day)):
         return Reason(f"It does not exceed {show_mw(small)}, so is not reviewed", "III.A.21.1.1")
     if resource.type in _PASSIVE:
@@ -38,6 +41,7 @@ def exemption(
 
 
 def elects_renewable(project: Project, settings: Settings) -> bool:
+    """Whether a project elects the renewable exemption, in a period that has an allowance."""
     return project.renewable_exemption and renewable_allowance(settings) > 0
 
 
@@ -49,7 +53,10 @@ def review_offer(
     costed: Figure,
     settings: Settings,
 ) -> OfferReview:
-    """For any project but an ordinary import. `costed` is the capacity that its costs are for."""
+    """Return the monitor's finding on a project's offer, with its offer floor (III.A.21).
+
+    An ordinary import goes to `review_import`. `costed` is the capacity that the costs are for.
+    """
     if reason := exemption(resource, project, figure.qualified, settings):
         return OfferReview(Finding.EXEMPT, (reason,))
     if elects_renewable(project, settings):
@@ -93,7 +100,10 @@ def review_import(
     *,
     pivotal: bool,
 ) -> OfferReview:
-    """An ordinary import's offer price: it is in at that price, and out below it (III.A.21.4)."""
+    """Return the finding on an ordinary import, with its offer price (III.A.21.4).
+
+    It is in the auction at that price, and out below it.
+    """
     asked = project.requested_price
     if not asked or asked < _prices(resource, settings).dynamic_delist_threshold:
         return UNPRICED_IMPORT

@@ -16,7 +16,7 @@ PIVOTAL = Reason("A requirement cannot be met without its supplier, so it is piv
 
 
 def pivotal_tests(case: Qualification, figures: Mapping[str, Figure]) -> dict[str, PivotalTest]:
-    """By zone. The root zone's is the system's."""
+    """Return the pivotal supplier test of each zone (III.A.23). The root zone's is the system's."""
     portfolios: dict[str, list[Resource]] = defaultdict(list)
     held: dict[str, Counter[str]] = defaultdict(Counter)
     for name, resource in case.resources.items():

@@ -25,13 +25,16 @@ _RENEWABLE_TYPES = (ResourceType.GENERATOR, ResourceType.INTERMITTENT, ResourceT
 
 
 def is_ordinary_import(resource: Resource, project: Project | None) -> bool:
-    """One that builds nothing, and so faces the pivotal supplier test (III.A.21.4(a))."""
+    """Whether a resource is an import that builds nothing (III.A.21.4(a)).
+
+    Such an import faces the pivotal supplier test.
+    """
     ordinary = project is None or project.backing is Backing.ORDINARY
     return resource.type is ResourceType.IMPORT and ordinary
 
 
 def package_gaps(resource: Resource, project: Project, settings: Settings) -> Iterator[Fault]:
-    """What keeps a package from being accepted. Each fault names its table and field."""
+    """Yield each fault that keeps a package from being accepted, naming its field (III.13.1.1)."""
 
     def gap(table: str, column: str, message: str, rule: str) -> Fault:
         return Fault(message, table, column=column, rule=f"III.13.1.1.{rule}")
@@ -64,7 +67,7 @@ def package_gaps(resource: Resource, project: Project, settings: Settings) -> It
 
 
 def queue_fault(position: int | None, ahead: int | None) -> Fault | None:
-    """A conditional resource stands behind one with a higher priority."""
+    """Return a fault if a conditional resource is not later in the queue than the one ahead."""
     if position is None or ahead is None or ahead < position:
         return None
     message = "this must be later in the queue than the project that it yields to"
@@ -72,6 +75,10 @@ def queue_fault(position: int | None, ahead: int | None) -> Fault | None:
 
 
 def project_figure(resource: Resource, project: Project, settings: Settings) -> Figure:
+    """Return a project's Qualified Capacity: what it claims, up to what the ISO accepts.
+
+    A demand resource's is raised for avoided losses. See III.13.1.1.2.5 and III.13.1.1.2.8.
+    """
     summer, winter = project.summer_mw, project.winter_mw
     text = f"The sponsor claims {show_mw(summer)} in summer and {show_mw(winter)} in winter"
     reasons = [Reason(text, "III.13.1.1.2.5")]
@@ -99,13 +106,17 @@ def costed_figure(
 
 
 def cost_size_fault(costs_for_mw: Kilowatts | None, claimed: Kilowatts) -> Fault | None:
+    """Return a fault if a project's costs are said to be for more MW than it claims."""
     if costs_for_mw is None or costs_for_mw <= claimed:
         return None
     return Fault(f"this is more than the {show_mw(claimed)} filed", "terms", column="costs_for_mw")
 
 
 def required_deposit(resource: Resource, project: Project, settings: Settings) -> Cents:
-    """On the summer figure, which a composite offer could lift the auction figure to."""
+    """Return the FCM Deposit that a project must post. An ordinary import posts none.
+
+    It is charged on the summer figure, since a composite offer could lift the project to that.
+    """
     if is_ordinary_import(resource, project):
         return 0
     summer = project_figure(resource, project, settings).summer
@@ -113,7 +124,7 @@ def required_deposit(resource: Resource, project: Project, settings: Settings) -
 
 
 def bars(resource: Resource, project: Project, settings: Settings) -> list[Reason]:
-    """Why a project cannot enter at all."""
+    """Return each reason why a project cannot enter: a gap in its package, or a short deposit."""
     found = [
         Reason(f"It does not qualify, since {gap.message}", gap.rule)
         for gap in package_gaps(resource, project, settings)
@@ -128,13 +139,17 @@ def bars(resource: Resource, project: Project, settings: Settings) -> list[Reaso
 
 
 def renewable_allowance(settings: Settings) -> Kilowatts:
+    """Return the MW that may take the renewable exemption, with what is carried forward."""
     allowance = parameters.RENEWABLE_ALLOWANCE.on(settings.first_day)
     cap = parameters.RENEWABLE_CAP.on(settings.first_day)
     return allowance and min(allowance + settings.renewable_carried, cap)
 
 
 def prorate_renewables(electing: Mapping[str, Figure], settings: Settings) -> dict[str, Figure]:
-    """If more elect the exemption than it allows, each keeps the same share of its capacity."""
+    """Return the figures of projects that elect the renewable exemption, cut to its allowance.
+
+    If they total more than it allows, each keeps the same share of its capacity.
+    """
     asked = {name: figure.qualified for name, figure in electing.items()}
     total, allowance = sum(asked.values()), renewable_allowance(settings)
     if total <= allowance:

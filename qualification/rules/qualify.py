@@ -125,6 +125,7 @@ def _with_projects(
 
 
 def within_limits(resource: Resource, figure: Figure, settings: Settings) -> Figure:
+    """Return a figure raised to any price-locked MW (III.13.2.3.2(d)), or zeroed if too small."""
     if figure.qualified < (locked := resource.locked):
         text = f"It still holds {show_mw(locked)} from an earlier auction, and enters at that"
         return figure.noting(text, "III.13.2.3.2(d)", locked)
@@ -136,7 +137,7 @@ def within_limits(resource: Resource, figure: Figure, settings: Settings) -> Fig
 
 
 def _review_offers(case: Qualification, figures: Mapping[str, Figure]) -> dict[str, OfferReview]:
-    """Every project that qualifies, apart from ordinary imports."""
+    """Return the offer review of each project that qualifies, apart from ordinary imports."""
     reviews, costed = {}, _costed_figures(case, figures)
     for name, project in sorted(case.projects.items()):
         resource, costs = case.resources[name], case.project_costs.get(name)
@@ -150,7 +151,7 @@ def _review_offers(case: Qualification, figures: Mapping[str, Figure]) -> dict[s
 def _review_imports(
     case: Qualification, figures: Mapping[str, Figure], pivotal: Collection[str]
 ) -> dict[str, OfferReview]:
-    """Every ordinary new import that qualifies, unless the case gives its offer price."""
+    """Return the review of each ordinary new import that qualifies and has no given offer price."""
     reviews, costed = {}, _costed_figures(case, figures)
     for name, resource in case.resources.items():
         project, costs = case.projects.get(name), case.project_costs.get(name)
@@ -181,7 +182,7 @@ def _costed_figures(case: Qualification, figures: Mapping[str, Figure]) -> dict[
 
 
 def _standing(composites: list[Composite], figures: Mapping[str, Figure]) -> list[Composite]:
-    """What a borrower still needs, once it has been prorated or left out."""
+    """Return the composite offers, cut to what each borrower needs after proration or exclusion."""
     needed = {name: figure.qualified - figure.winter for name, figure in figures.items()}
     standing = []
     for each in composites:

@@ -24,6 +24,7 @@ class Figure:
     significant_decrease: bool = False
 
     def noting(self, text: str, rule: str, qualified: Kilowatts | None = None) -> "Figure":
+        """Return the figure with one more reason and, if it is given, a new `qualified`."""
         return replace(
             self,
             qualified=self.qualified if qualified is None else qualified,
@@ -46,6 +47,8 @@ class Year(NamedTuple):
 
 
 class CashFlow(NamedTuple):
+    """A project's break-even capacity price, with the workings for each year."""
+
     price: Price
     annual_contribution: Cents
     years: Sequence[Year]
@@ -53,6 +56,8 @@ class CashFlow(NamedTuple):
 
 
 class Finding(StrEnum):
+    """The outcome of the monitor's review of a new resource's offer."""
+
     EXEMPT = "exempt"
     PASSED = "passed"
     NO_INCENTIVE = "no_incentive"
@@ -62,6 +67,8 @@ class Finding(StrEnum):
 
 
 class OfferReview(NamedTuple):
+    """The monitor's finding on an offer, with the floor or cap that it sets (III.A.21)."""
+
     finding: Finding
     reasons: tuple[Reason, ...]
     floor: Price | None = None
@@ -70,6 +77,8 @@ class OfferReview(NamedTuple):
 
 
 class SupplierTest(NamedTuple):
+    """One supplier's part in a zone's pivotal supplier test (III.A.23)."""
+
     supplier: str
     capacity: Kilowatts
     ability_without: Kilowatts
@@ -79,6 +88,8 @@ class SupplierTest(NamedTuple):
 
 
 class PivotalTest(NamedTuple):
+    """The pivotal supplier test of one zone, or of the system (III.A.23)."""
+
     requirement: Kilowatts
     ability: Kilowatts
     suppliers: Sequence[SupplierTest]
@@ -86,6 +97,8 @@ class PivotalTest(NamedTuple):
 
 
 class BidReview(NamedTuple):
+    """One resource's bids as submitted, and as they enter the auction after review."""
+
     submitted: Sequence[Bid]
     accepted: Sequence[Bid]
     monitor_price: Price | None
@@ -94,12 +107,16 @@ class BidReview(NamedTuple):
 
 
 class Portfolio(NamedTuple):
+    """A supplier's capacity, its zones' prices and its revenue in one trial auction."""
+
     capacity: Kilowatts
     prices: Mapping[str, Price]
     annual_revenue: Cents
 
 
 class RetirementTest(NamedTuple):
+    """A supplier's portfolio if its capacity stays, and if it retires (III.A.24)."""
+
     resources: tuple[str, ...]
     staying: Portfolio
     retiring: Portfolio
@@ -107,11 +124,14 @@ class RetirementTest(NamedTuple):
 
     @property
     def has_benefit(self) -> bool:
+        """Whether the portfolio earns more if the capacity retires."""
         return self.retiring.annual_revenue > self.staying.annual_revenue
 
 
 @dataclass(frozen=True)
 class QualificationResult:
+    """Each resource's Qualified Capacity, the monitor's reviews, and what enters the auction."""
+
     case: Qualification
     figures: Mapping[str, Figure]
     entrants: Mapping[str, Resource]
@@ -126,7 +146,7 @@ class QualificationResult:
 
     @property
     def auction(self) -> Auction | None:
-        """None if the case lacks the auction's prices or its demand curve."""
+        """The auction's inputs, or None if the case lacks its prices or its demand curve."""
         case = self.case
         if not (case.settings.auction and case.curve):
             return None
@@ -143,9 +163,11 @@ class QualificationResult:
         )
 
     def reasons_for(self, name: str) -> list[Reason]:
+        """Return the reasons for a resource's figure, its offer review and its bid review."""
         reviews = (self.figures[name], self.offers.get(name), self.bid_reviews.get(name))
         return [reason for each in reviews if each for reason in each.reasons]
 
     def pivotal_participants(self, zone: str) -> list[str]:
+        """Return the participants that have a pivotal resource in a zone's test."""
         names = (name for each in self.pivotal[zone].suppliers for name in each.pivotal_resources)
         return sorted({self.case.resources[name].participant for name in names})

@@ -25,7 +25,10 @@ def clearing_prices(auction: Auction) -> dict[str, Price]:
 
 
 def retirement_tests(case: Qualification, auction: Auction) -> dict[str, RetirementTest]:
-    """For each Lead Market Participant, all of its permanent and retirement bids at once."""
+    """Return the retirement portfolio test of each Lead Market Participant (III.A.24).
+
+    All of a participant's permanent de-list and retirement bids are tested together.
+    """
     curves = by_resource(auction.bids)
     by_owner = defaultdict(list)
     for name, curve in sorted(curves.items()):

@@ -19,7 +19,9 @@ Bids = Mapping[str, Sequence[Offer]]
 
 
 def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> SealedSubmission:
-    """All or nothing. It supersedes each named resource's steps, and none withdraws them.
+    """Store a participant's sealed steps, all or nothing.
+
+    They supersede each named resource's steps, and an empty list withdraws them.
 
     Positions that change after this check are met when the steps are trimmed, at clearing.
     """
@@ -39,7 +41,7 @@ def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> Seale
 
 
 def set_iso_bids(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> SealedSubmission:
-    """By zone, as `submit` is by resource. Only before the close, when staff have seen no bid."""
+    """Store the ISO's own steps, by zone. Allowed only before the close, while bids are sealed."""
     require(actor, Role.AUCTIONEER)
     with arrivals.submission() as now:
         auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)

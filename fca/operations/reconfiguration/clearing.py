@@ -21,7 +21,10 @@ MOST_TRIMS_IN_A_NOTICE = 20
 
 
 def propose(*, actor: User, auction: ReconfigurationAuction, digest: str) -> ReconfigurationAuction:
-    """`digest` is the preview's. If positions change afterwards, it must be proposed again."""
+    """Propose the previewed result, for a second member of staff to approve.
+
+    `digest` is the preview's. If positions change afterwards, it must be proposed again.
+    """
     require(actor, Role.AUCTIONEER)
     asked_at = arrivals.wait_for("fca", "bilaterals")
     with audit.snapshot():
@@ -36,6 +39,7 @@ def propose(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
 
 
 def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> ReconfigurationAuction:
+    """Make a proposed result final, write its ledger lines and notify the bidders."""
     require(actor, *APPROVING_ROLES)
     asked_at = arrivals.wait_for("fca", "bilaterals")
     # Clearing is slow, so it is done before the lock, under which its case is checked again.

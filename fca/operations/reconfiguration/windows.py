@@ -28,7 +28,10 @@ def announce(
     opens_at: datetime | None = None,
     price_cap: Price | None = None,
 ) -> ReconfigurationAuction:
-    """With no month, the period's next annual auction. By default it opens now."""
+    """Announce a month's auction or, with no month, the period's next annual one.
+
+    By default its window opens now.
+    """
     require(actor, Role.AUCTIONEER)
     if month and (month.day != 1 or period_of(month) != period):
         raise _refusal("month", f"this is not a month of {period_label(period)}")
@@ -59,7 +62,7 @@ def move_window(
     closes_at: datetime,
     opens_at: datetime | None = None,
 ) -> ReconfigurationAuction:
-    """A closed window stays closed, since staff have seen its bids."""
+    """Move a window's times. A closed one stays closed, since staff have seen its bids."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
@@ -74,6 +77,7 @@ def move_window(
 
 
 def close_window(*, actor: User | None, auction: ReconfigurationAuction) -> ReconfigurationAuction:
+    """Close an open window now."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
         auction = in_stage(auction, now, Stage.OPEN)

@@ -16,7 +16,7 @@ from market.resources import Bid
 
 
 def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
-    """Check a result against its auction and the pairs that were bid."""
+    """Raise `CheckFailed` unless a result agrees with its auction and the pairs that were bid."""
     sums = Arithmetic(result)
     stop_at_first(
         rounds.check_blocks(sums, curves),
@@ -31,7 +31,10 @@ def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
 
 
 def stop_at_first(*stages: Iterable[str]) -> None:
-    """Each stage assumes that those before it found nothing."""
+    """Raise `CheckFailed` with the findings of the first stage that has any.
+
+    Each stage assumes that those before it found nothing.
+    """
     for stage in stages:
         if findings := list(stage):
             raise CheckFailed("; ".join(findings[:10]))

@@ -14,6 +14,8 @@ EMERGENCY = "\0emergency"
 
 
 class Arithmetic:
+    """Supply, cost and demand for one result, worked out apart from the code that cleared it."""
+
     def __init__(self, result: AuctionResult) -> None:
         self.result, self.stacks = result, result.stacks
         self.settings, self.points = result.auction.settings, result.auction.curve.points
@@ -54,6 +56,7 @@ class Arithmetic:
         self.clock_price = {name: self._clock_price(name) for name in self.areas}
 
     def keys(self, place: Place) -> tuple[str, ...]:
+        """Return the keys under which `count` adds a place's MW."""
         emergency = self.stacks[place].resource.is_emergency_generation
         return (place.area, EMERGENCY + place.area) if emergency else (place.area,)
 
@@ -86,6 +89,7 @@ class Arithmetic:
         return supply
 
     def offered(self, place: Place, price: int) -> int:
+        """Return the MW that a place offered at a clock price."""
         stack = self.stacks[place]
         return stack.firm + sum(block.size for block in stack.blocks if block.price < price)
 
@@ -104,6 +108,7 @@ class Arithmetic:
         return bool(top and top[0].rationable) and award >= stack.least_rationed
 
     def supplies_at(self, price: int) -> dict[str, int]:
+        """Return each area's supply as the clock counted it at a price."""
         own = self.count({place: self.offered(place, price) for place in self.ahead})
         own.update(self._firm)
         for key, (prices, totals) in self._leaving.items():
@@ -117,6 +122,7 @@ class Arithmetic:
         return mw <= 0 or price <= max(self.height(mw), *(p * (q == mw) for q, p in self.points))
 
     def height(self, mw: int) -> Fraction | int:
+        """Return the demand curve's exact price at a quantity. On a vertical step, the foot."""
         if mw < self.points[0][0]:
             return self.points[0][1]
         for (q0, p0), (q1, p1) in pairwise(self.points):
@@ -125,6 +131,7 @@ class Arithmetic:
         return self.points[-1][1]
 
     def area_under(self, mw: int) -> Fraction:
+        """Return the area under the demand curve up to a quantity, in tick-kilowatts."""
         edges = sorted({0, mw, *(q for q, _ in self.points if q < mw)})
         total = Fraction(0)
         for left, right in pairwise(edges):
@@ -134,6 +141,7 @@ class Arithmetic:
         return total
 
     def cost(self, place: Place, award: int) -> int:
+        """Return the cost of the blocks in an award, in tick-kilowatts."""
         steps = self.stacks[place].steps()
         return sum(block.cost * (min(award, top) - low) for block, low, top in steps if award > low)
 

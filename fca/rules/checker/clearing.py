@@ -39,6 +39,7 @@ def needed_by(
 
 
 def check_quantities(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each award or total that is not permitted, and for a wrong surplus."""
     cleared, over = sums.result.cleared, overflowing(sums)
     for place, stack in sums.stacks.items():
         award = cleared[place]
@@ -67,6 +68,7 @@ def check_quantities(sums: Arithmetic) -> Iterator[str]:
 
 
 def check_optimum(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each single change or swap that would improve on the clearing."""
     trial, cleared, over = _Trial(sums), sums.result.cleared, overflowing(sums)
     ups: dict[str, list[tuple[int, Change]]] = {name: [] for name in sums.areas}
     downs: dict[str, list[tuple[int, Change]]] = {name: [] for name in sums.areas}

@@ -7,6 +7,7 @@ from fca.rules.results import Cover
 
 
 def check_covers(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each zone whose cover is missing, not called for, or wrong."""
     final = sums.supplies(sums.count(sums.result.cleared))
     for name, area in sums.areas.items():
         cover = sums.result.areas[name].cover

@@ -9,6 +9,7 @@ from fca.rules.offers import Place
 
 
 def check_obligations(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each obligation that does not follow from what cleared and its rate."""
     result = sums.result
     rates = {}
     for place, stack in sums.stacks.items():

@@ -20,6 +20,7 @@ _PRECEDENCE = (
 
 
 def check_prices(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each area whose price, rates or administrative condition is wrong."""
     result, start = sums.result, sums.settings.starting_price
     tops = needed_by(sums, result.cleared, sums.supplies(sums.count(result.cleared)))
     plain: dict[str, int] = {}
@@ -119,6 +120,7 @@ def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[int
 
 
 def check_awards(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each award whose MW or rates are wrong, and for each wrong area total."""
     result, settings, lowest = sums.result, sums.settings, sums.settings.lowest_price
     owed: Counter[str] = Counter()
     rates: dict[str, dict[Place, int]] = {}

@@ -15,6 +15,7 @@ from market.resources import ResourceType
 
 
 def verify(result: ClearedReconfiguration) -> None:
+    """Raise `CheckFailed` unless a reconfiguration auction's awards and prices are right."""
     check = _Check(result)
     stop_at_first(
         check.steps(),

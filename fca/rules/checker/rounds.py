@@ -9,6 +9,7 @@ from market.resources import Bid, BidKind, Resource, ResourceType
 
 
 def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Iterator[str]:
+    """Yield a finding for each resource whose blocks do not match its capacity and its bids."""
     entered: Counter[str] = Counter()
     blocks: dict[str, list[Block]] = {}
     for place, stack in sums.stacks.items():
@@ -61,6 +62,7 @@ def _check_curve(
 
 
 def check_rounds(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each wrong round, and each area that closed in the wrong one."""
     price, closed = sums.settings.starting_price, dict[str, int]()
     for each in sums.result.rounds:
         if each.start_price != price or each.end_price >= price or len(closed) == len(sums.areas):

@@ -1,4 +1,4 @@
-"""What the stopped clock leaves to be decided."""
+"""The input to the final clearing: firm capacity, and the blocks that may still clear."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -14,6 +14,8 @@ from market.units import Kilowatts, Price
 
 
 class Margin:
+    """A stopped clock's firm MW, the blocks that may still clear, and each area's clock price."""
+
     def __init__(self, clock: Clock) -> None:
         self.clock, self.book, self.areas = clock, clock.book, clock.book.areas
         self.stacks = {place: clock.stack(place) for place in self.book.entries}
@@ -30,7 +32,7 @@ class Margin:
         """The areas that were rationed to their limits, and those inside them."""
 
     def precedence(self, place: Place) -> tuple[Kilowatts, Place]:
-        """Ties go to the sponsor with the fewest qualified MW (III.13.2.7.7(d)), then by name."""
+        """Return the sort key for ties: the sponsor's qualified MW, then name (III.13.2.7.7(d))."""
         return self._shares[self.stacks[place].resource.participant], place
 
     @cached_property
@@ -40,7 +42,7 @@ class Margin:
         return contests(self.book, self.stacks, places)
 
     def top_blocks(self, cleared: Mapping[Place, Kilowatts]) -> list[tuple[Block, Kilowatts]]:
-        """Each resource's dearest cleared block, and the least that giving way would remove."""
+        """Return `top_block` for each place that cleared more than its firm capacity."""
         return [
             self.top_block(place, cleared[place])
             for rivals in self.contests
@@ -49,6 +51,7 @@ class Margin:
         ]
 
     def top_block(self, place: Place, award: Kilowatts) -> tuple[Block, Kilowatts]:
+        """Return the dearest block in an award, and the fewest MW lost by cutting it back."""
         stack = self.stacks[place]
         block, bottom, _ = next(step for step in stack.steps() if award <= step[2])
         left = award - 1 if block.rationable and award > stack.least_rationed else bottom
@@ -58,7 +61,7 @@ class Margin:
         return block, award - left
 
     def _clock_price(self, area: Area) -> Price:
-        """Climb from the area's last price for as long as its condition holds.
+        """Return the price up to which an area's closing condition holds, from its last round.
 
         A stand-in can lift supply as the price falls. A price from before that rise would not be
         the lowest cost (III.13.2.7.5), so the climb stops at the first failure.

@@ -25,7 +25,10 @@ class Pool(NamedTuple):
 
 
 class Model:
-    """One unit for each contest, measured from what is firm at its site."""
+    """The final clearing as the solver's problem: one unit for each site that may clear a block.
+
+    A unit's quantities are measured from what is firm at its site.
+    """
 
     def __init__(self, margin: Margin) -> None:
         self.margin, self.areas = margin, margin.areas
@@ -68,6 +71,7 @@ class Model:
         yield replace(problem, allowance=max(self.allowance, 0), past_allowance=True)
 
     def cleared(self, picks: Mapping[int, Pick]) -> dict[Place, Kilowatts]:
+        """Return each place's cleared MW under the solver's picks."""
         cleared = dict(self.margin.firm)
         for key, pick in picks.items():
             cleared |= site_awards(self.contests[key], self.floors[key], pick)
@@ -90,7 +94,7 @@ class Model:
         return next((block.last_offered for block, low, top in steps if low < award <= top), 0)
 
     def preference(self, picks: Mapping[int, Pick]) -> list[int]:
-        """Lower is better, between solutions of equal surplus and MW."""
+        """Return the sort key for solutions of equal surplus and MW. The lowest is preferred."""
         amounts = [
             (goal.rank, -goal.amount(picks[key]))
             for key, unit in self.units.items()
@@ -99,7 +103,7 @@ class Model:
         return [amount for _, amount in sorted(amounts)]
 
     def pro_rata(self, problem: Problem, picks: Mapping[int, Pick], work: Work) -> dict[int, Pick]:
-        """Share again what each pool of rationable blocks was given. The surplus stays the same."""
+        """Return the picks with tied rationable blocks sharing pro rata, at the same surplus."""
         picks, spare = dict(picks), _shifted(problem.limits, problem.totals(picks), -1)
         for blocks in self.pools.values():
             if len(blocks) < 2:

@@ -18,6 +18,8 @@ _WHOLE = 1 << 80
 
 
 class Claim(NamedTuple):
+    """One party to a pro rata share: its area, and the most and least that it may be given."""
+
     area: str
     size: Kilowatts
     minimum: Kilowatts = 0
@@ -32,7 +34,10 @@ def share(
     limits: Mapping[str, Limit],
     work: Work | None = None,
 ) -> list[Kilowatts]:
-    """Give out as much of a total as can be. Claims come in their order of precedence."""
+    """Return each claim's pro rata share of as much of a total as fits (III.13.2.7.7(b)).
+
+    Claims come in their order of precedence.
+    """
     total = min(total, sum(claim.size for claim in claims))
     admitted = dict(enumerate(claims))
     if any(claim.minimum for claim in claims):

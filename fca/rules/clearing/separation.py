@@ -37,6 +37,8 @@ class _Branch(NamedTuple):
 
 
 class FinalClearing(NamedTuple):
+    """The cleared MW that the final clearing chose, and their surplus (III.13.2.7.4)."""
+
     clearing: Clearing
     surplus: Fraction
     gap: Fraction | None = None
@@ -116,7 +118,10 @@ class _Search:
     def _best(
         self, start: list[tuple[Problem, Solution]], contested: list[str], assured: Price = 0
     ) -> FinalClearing:
-        """`assured` is a price that the pool is known to reach."""
+        """Return the best clearing in which the contested zones keep the rule on unneeded blocks.
+
+        `assured` is a price that the pool is known to reach.
+        """
         model, order = self.model, count()
         heap: list[tuple[Any, ...]] = []
         fresh = [(_Branch(problem, {}), found) for problem, found in start]
@@ -156,7 +161,7 @@ def _breaking(clearing: Clearing) -> list[str]:
 
 
 def _price_setter(clearing: Clearing, contested: list[str]) -> Block | None:
-    """A block that has, unasked, lifted the pool's price to that of a contested zone."""
+    """Return the cleared block, if any, that lifts the pool's price to a contested zone's."""
     prices, root = price_areas(clearing), clearing.margin.areas.root.name
     if not any(
         prices[zone] == prices[root] and _unmatched(clearing, zone, 0) for zone in contested
@@ -178,7 +183,10 @@ def _unmatched(clearing: Clearing, zone: str, assured: Price) -> Price:
 def _toward_matched(
     model: Model, problem: Problem, clearing: Clearing, zone: str
 ) -> Iterator[Problem]:
-    """Either the curve rises to the zone's price, or the zone does without its dearest blocks."""
+    """Yield narrower problems in which a zone's price may be matched outside it.
+
+    Either the curve rises to the zone's price, or the zone does without its dearest blocks.
+    """
     asked, curve = _unmatched(clearing, zone, 0), problem.curve
     most = curve.demand(asked)
     yield replace(problem, most_counted=most - (curve.price(most) < asked))
@@ -196,7 +204,10 @@ def _toward_matched(
 def _toward_needed(
     model: Model, problem: Problem, clearing: Clearing, zone: str
 ) -> Iterator[Problem]:
-    """Either a requirement has little to spare, or no small block may be a resource's dearest."""
+    """Yield narrower problems in which a zone may hold only needed blocks.
+
+    Either a requirement has little to spare, or no small block may be a resource's dearest.
+    """
     top = min(clearing.unneeded(zone), key=lambda top: top.removal)
 
     def zones_around(area: str) -> list[str]:

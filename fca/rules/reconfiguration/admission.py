@@ -19,7 +19,7 @@ _Numbered = Sequence[tuple[int, Step | IsoStep]]
 def step_faults(
     positions: Positions, month: date | None, price_cap: Price, resource: str, steps: Sequence[Step]
 ) -> list[Fault]:
-    """What is wrong with all of one resource's steps."""
+    """Return the faults in one resource's steps, taken together (III.13.4)."""
     if not steps:
         return []
     if resource not in positions.holders:
@@ -50,6 +50,7 @@ def step_faults(
 def iso_step_faults(
     positions: Positions, month: date | None, price_cap: Price, iso_steps: Sequence[IsoStep]
 ) -> list[Fault]:
+    """Return the faults in the ISO's own steps, which only an annual auction takes (III.13.4)."""
     if month and iso_steps:
         return [_fault(1, "side", "the ISO bids only in annual auctions")]
     faults = []
@@ -110,7 +111,10 @@ def _curve_faults(positions: Positions, price_cap: Price, numbered: _Numbered) -
 
 
 def _misplaced(areas: Areas, step: IsoStep) -> str:
-    """The ISO holds no capacity, so its step may tighten an area's limit but never loosen one."""
+    """Return why the ISO may not enter a step in its area, or "" if it may.
+
+    The ISO holds no capacity, so its step may tighten an area's limit but never loosen one.
+    """
     if step.zone not in areas:
         return f"there is no area {step.zone}"
     around = areas.enclosing(step.zone)

@@ -16,7 +16,11 @@ from market.resources import ResourceType
 
 
 def clear_reconfiguration(case: Reconfiguration) -> ClearedReconfiguration:
-    """Raises `Refusal` if a step may not enter. `admission.trimmed` fits old steps to today."""
+    """Return a reconfiguration auction's checked prices and awards (III.13.4).
+
+    Raises `Refusal` if a step may not enter. `admission.trimmed` cuts steps to what a position
+    allows.
+    """
     _admit(case)
     matching = Matching(case.positions, case.month, _within_emergency_cap(case, _ranked(case)))
     fills, prices = matching.clear()
@@ -56,7 +60,7 @@ def _admit(case: Reconfiguration) -> None:
 
 
 def _ranked(case: Reconfiguration) -> list[Fill]:
-    """In order of precedence (III.13.2.7.7(d)), which owes nothing to the order of the rows."""
+    """Return the steps as fills, by precedence (III.13.2.7.7(d)) and not by the rows' order."""
     holders = case.positions.holders
     market_share: Counter[str] = Counter()
     for holder in holders.values():
@@ -69,7 +73,7 @@ def _ranked(case: Reconfiguration) -> list[Fill]:
 
 
 def _within_emergency_cap(case: Reconfiguration, fills: list[Fill]) -> list[Fill]:
-    """Emergency generation's offers enter cheapest first, as far as its cap has room.
+    """Return the fills with emergency generation's offers cut to its cap, cheapest kept first.
 
     Settling this before the clearing spares the cap a price of its own, so each area keeps one.
     """

@@ -16,6 +16,7 @@ TIES = "III.13.2.7.7(b)"
 def area_reasons(
     areas: Areas, fills: Sequence[Fill], prices: Mapping[str, Price]
 ) -> dict[str, tuple[Reason, ...]]:
+    """Return the reasons for each area's price (III.13.4)."""
     marginal: dict[str, list[Fill]] = defaultdict(list)
     for fill in fills:
         if fill.entered and fill.step.price == prices[fill.area]:
@@ -56,11 +57,13 @@ def _price_texts(area: Area, marginal: list[Fill], prices: Mapping[str, Price]) 
 
 
 def award_reasons(fills: Iterable[Fill], price: Price) -> tuple[Reason, ...]:
+    """Return the reasons for one resource's award, step by step from the lowest price."""
     ordered = sorted(fills, key=lambda fill: (fill.step.price, fill.step.mw))
     return tuple(reason for fill in ordered for reason in step_reasons(fill, price))
 
 
 def step_reasons(fill: Fill, price: Price) -> Iterator[Reason]:
+    """Yield why one step cleared, was rationed or did not clear at its area's price."""
     step = fill.step
     kind = "offer" if step.side is Side.SUPPLY else "bid"
     subject = f"The {kind} of {show_mw(step.mw)} at {show_price(step.price)}"

@@ -13,6 +13,8 @@ RULE = "III.13.4"
 
 
 class Side(StrEnum):
+    """Whether a step takes on an obligation or sheds one."""
+
     SUPPLY = "supply"
     """Offers to take on an obligation, for at least its price."""
     DEMAND = "demand"
@@ -20,10 +22,13 @@ class Side(StrEnum):
 
     @property
     def sign(self) -> int:
+        """1 if a cleared step adds to an obligation, and -1 if it takes from one."""
         return 1 if self is Side.SUPPLY else -1
 
 
 class Step(NamedTuple):
+    """One price and quantity of a resource's supply offer or demand bid (III.13.4)."""
+
     resource: str
     side: Side
     price: Price
@@ -32,7 +37,7 @@ class Step(NamedTuple):
 
 
 class IsoStep(NamedTuple):
-    """The ISO's demand buys a shortfall, and its supply releases a surplus."""
+    """A step of the ISO's own: demand to buy a shortfall, or supply to release a surplus."""
 
     zone: str
     side: Side
@@ -42,6 +47,8 @@ class IsoStep(NamedTuple):
 
 @dataclass(frozen=True)
 class Reconfiguration:
+    """The inputs of one annual or monthly reconfiguration auction (III.13.4)."""
+
     positions: Positions
     month: date | None
     """None for an annual auction."""
@@ -51,6 +58,7 @@ class Reconfiguration:
     description: str = ""
 
     def area_of(self, step: Step | IsoStep) -> str:
+        """Return the area in which a step clears."""
         if isinstance(step, IsoStep):
             return step.zone
         return self.positions.holders[step.resource].zone

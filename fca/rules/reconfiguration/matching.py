@@ -23,11 +23,13 @@ _Held = Mapping[tuple[str, int], Kilowatts]
 
 
 def _cost(fill: Fill) -> int:
-    """In half ticks. An offer comes just before a bid at its price, so that the most MW trade."""
+    """Return a step's cost in half ticks. An offer precedes a bid at its price, so more trades."""
     return 2 * fill.step.price + (fill.step.side is Side.DEMAND)
 
 
 class Matching:
+    """Matches a reconfiguration auction's offers and bids within the areas' limits (III.13.4)."""
+
     def __init__(self, positions: Positions, month: date | None, fills: Sequence[Fill]) -> None:
         self.areas, self.fills = positions.areas, fills
         self.keys: dict[tuple[str, int], list[int]] = defaultdict(list)
@@ -48,6 +50,7 @@ class Matching:
         }
 
     def clear(self) -> tuple[list[Fill], dict[str, Price]]:
+        """Return the fills with their cleared MW, and each area's price."""
         held = self._cheapest()
         totals = self._totals(held)
         margins = self._margins(held, totals)
@@ -81,7 +84,11 @@ class Matching:
         return totals
 
     def _margins(self, held: _Held, totals: Mapping[str, Kilowatts]) -> dict[str, int]:
-        """Of the prices that support the awards: the pool's lowest, then nearest each parent's."""
+        """Return each area's price, in half ticks.
+
+        Of the prices that support the awards, it takes the pool's lowest, and then the nearest to
+        each parent's.
+        """
         least, most = dict.fromkeys(self.areas, 0), dict.fromkeys(self.areas, UNLIMITED)
         for (name, cost), quantity in held.items():
             if quantity:

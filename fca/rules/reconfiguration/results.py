@@ -11,6 +11,8 @@ from market.units import Kilowatts, Price
 
 
 class Fill(NamedTuple):
+    """One step, with how much of it entered the auction and how much cleared."""
+
     step: Step | IsoStep
     area: str
     entered: Kilowatts
@@ -19,6 +21,8 @@ class Fill(NamedTuple):
 
 
 class AreaResult(NamedTuple):
+    """An area's price, the MW that its resources took on and shed, and the reasons."""
+
     price: Price
     bought: Kilowatts
     """What the area's own resources take on, without the areas inside it."""
@@ -27,6 +31,8 @@ class AreaResult(NamedTuple):
 
 
 class Award(NamedTuple):
+    """The net change in one resource's obligation, with its price and reasons."""
+
     area: str
     mw: Kilowatts
     """Negative when it is shed."""
@@ -36,6 +42,8 @@ class Award(NamedTuple):
 
 @dataclass(frozen=True)
 class ClearedReconfiguration:
+    """The result of a reconfiguration auction (III.13.4)."""
+
     case: Reconfiguration
     fills: Sequence[Fill]
     areas: Mapping[str, AreaResult]
@@ -43,6 +51,7 @@ class ClearedReconfiguration:
     """For every resource that bid."""
 
     def cleared(self, side: Side, kind: type[Step | IsoStep] = Step) -> Kilowatts:
+        """Return the MW that cleared on one side, of participants' steps or of the ISO's."""
         own = (fill for fill in self.fills if isinstance(fill.step, kind))
         return sum(fill.cleared for fill in own if fill.step.side is side)
 
@@ -53,6 +62,7 @@ class ClearedReconfiguration:
 
 
 def ledger_lines(result: ClearedReconfiguration, basis: str) -> Iterator[LedgerLine]:
+    """Yield a ledger line for each award that is not zero, in each month of the auction."""
     case = result.case
     for name, award in result.awards.items():
         if award.mw:

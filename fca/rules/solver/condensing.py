@@ -25,6 +25,8 @@ _DOUBT = 1e-6
 
 
 class Effort(NamedTuple):
+    """The limits on one attempt at condensing an area."""
+
     units: int
     """Roughly how many of an area's units stay undecided."""
     states: int
@@ -37,6 +39,8 @@ class Effort(NamedTuple):
 
 
 class Condensed(NamedTuple):
+    """An area's reduced supply, with bounds on the surplus that its solutions lose."""
+
     supply: Supply | None
     covered: float
     """Whatever was left out loses more than this."""
@@ -47,6 +51,7 @@ class Condensed(NamedTuple):
 def condense(
     relaxation: Relaxation, index: int, budget: float, effort: Effort, cache: TotalsCache
 ) -> Condensed:
+    """Return one supply of a relaxation as fewer variables, without options over the budget."""
     supply = relaxation.supplies[index]
     price = relaxation.price(supply)
     singles = [variable for variable in supply.variables if isinstance(variable, Single)]

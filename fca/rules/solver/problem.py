@@ -35,6 +35,7 @@ class Piece(NamedTuple):
     member: int = 0
 
     def pick(self, quantity: int) -> Pick:
+        """Return the pick for a quantity on this piece, with its cost."""
         return Pick(quantity, self.cost + self.slope * (quantity - self.low), self.member)
 
     def clipped(self, low: int, high: int) -> "list[Piece]":
@@ -46,7 +47,7 @@ class Piece(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """A block, as a claim in a tie. The lowest rank is filled first."""
+    """A block's range of quantities and its rank in a tie. The lowest rank is filled first."""
 
     rank: int
     member: int
@@ -54,6 +55,7 @@ class Goal(NamedTuple):
     top: int
 
     def amount(self, pick: Pick) -> int:
+        """Return how much of this block a pick includes."""
         if pick.member != self.member:
             return 0
         return max(0, min(pick.quantity, self.top) - self.bottom)
@@ -69,6 +71,7 @@ class Unit(NamedTuple):
     """Whether it draws on the problem's allowance."""
 
     def only(self, pieces: Iterable[Piece]) -> "Unit":
+        """Return the unit with these pieces in place of its own."""
         return Unit(self.area, tuple(pieces), self.goals, self.capped)
 
     @property
@@ -84,6 +87,7 @@ class Unit(NamedTuple):
 
     @property
     def has_rivals(self) -> bool:
+        """Whether its pieces belong to more than one resource."""
         return len({piece.member for piece in self.pieces} - {NOBODY}) > 1
 
     def pick(self, quantity: int) -> Pick:
@@ -105,6 +109,8 @@ class Limit(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """A pick for each unit, with the quantity that they count for and their surplus."""
+
     surplus: Fraction
     counted: int
     picks: Mapping[int, Pick]
@@ -154,6 +160,7 @@ class Problem:
         return [a for a, (_, low, high) in self.limits.items() if not low <= totals[a] <= high]
 
     def solution(self, picks: Mapping[int, Pick]) -> Solution:
+        """Return the solution that some picks make. It does not check the limits."""
         counted = self.base + sum(pick.quantity for pick in picks.values())
         if self.past_allowance:
             counted -= self._capped(picks) - self.allowance
@@ -161,6 +168,7 @@ class Problem:
         return Solution(self.curve.value(counted) - cost, counted, picks)
 
     def with_units(self, units: Mapping[int, Unit]) -> "Problem":
+        """Return the problem with some units replaced or added."""
         return replace(self, units={**self.units, **units})
 
     def with_limit(self, area: str, low: int = -UNLIMITED, high: int = UNLIMITED) -> "Problem":

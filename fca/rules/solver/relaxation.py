@@ -35,6 +35,7 @@ class Arc:
         return max(low, min(near, self.points[bisect_right(self.slopes, price)]))
 
     def moves(self, index: int, flow: int) -> "Iterator[Move]":
+        """Yield the ways to raise and to lower a flow on this arc, whose number is `index`."""
         points, slopes = self.points, self.slopes
         if flow < points[-1]:
             slope = slopes[bisect_right(points, flow) - 1]
@@ -79,10 +80,12 @@ class Supply(Arc):
         self.owners = [edge[1] for edge in edges]
 
     def replacing(self, index: int, variable: Variable) -> "Supply":
+        """Return the supply with one variable replaced."""
         variables = [*self.variables[:index], variable, *self.variables[index + 1 :]]
         return Supply(self.tail, self.head, variables, self.settled)
 
     def cost(self, flow: int) -> Fraction | int:
+        """Return the cost of a flow along the variables' hulls."""
         edge = bisect_right(self.points, flow) - 1
         if flow == self.points[edge]:
             return self.costs[edge]
@@ -90,13 +93,17 @@ class Supply(Arc):
         return self.costs[edge] + share * (self.costs[edge + 1] - self.costs[edge])
 
     def quantities(self, flow: int) -> list[int]:
+        """Return each variable's total in a flow."""
         quantities = [variable.hull[0][0] for variable in self.variables]
         for edge in range(bisect_left(self.points, flow)):
             quantities[self.owners[edge]] += min(flow, self.points[edge + 1]) - self.points[edge]
         return quantities
 
     def untrue(self, flow: int) -> tuple[int, int] | None:
-        """The variable, if any, that a flow puts where its hull is not the truth, and its total."""
+        """Return the variable whose total in a flow is forbidden or costs more than its hull.
+
+        The answer is the variable's index and that total.
+        """
         edge = bisect_right(self.points, flow) - 1
         if flow == self.points[edge]:
             return None
@@ -112,6 +119,8 @@ class Supply(Arc):
 
 @dataclass(frozen=True)
 class Relaxation:
+    """A solved flow: each arc's quantity, the counted quantity and each node's price."""
+
     problem: Problem
     supplies: Sequence[Supply]
     arcs: Sequence[Arc]
@@ -123,6 +132,7 @@ class Relaxation:
 
     @cached_property
     def bound(self) -> Fraction:
+        """The flow's surplus, which no solution of this branch can exceed."""
         costs = (supply.cost(flow) for supply, flow in zip(self.supplies, self.flows, strict=False))
         return self.problem.curve.value(self.counted) - sum(costs)
 
@@ -133,14 +143,17 @@ class Relaxation:
         return [(index, *place) for index, place in enumerate(found) if place]
 
     def price(self, arc: Arc) -> int:
+        """Return the difference in price between an arc's head and its tail."""
         return self.prices[arc.head] - self.prices[arc.tail]
 
     def replacing(self, index: int, supply: Supply) -> "Relaxation | None":
+        """Solve again with one supply replaced. Return None if the limits cannot be met."""
         supplies = [*self.supplies[:index], supply, *self.supplies[index + 1 :]]
         arcs = [*supplies, *self.arcs[len(supplies) :]]
         return _solve(self.problem, supplies, arcs, self.flows, self.counted, self.prices)
 
     def picks(self) -> dict[int, Pick]:
+        """Return each unit's pick. The flow must be a solution, with nothing `untrue`."""
         picks: dict[int, Pick] = {}
         for supply, flow in zip(self.supplies, self.flows, strict=False):
             picks.update(supply.settled)

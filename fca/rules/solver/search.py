@@ -70,6 +70,7 @@ class _Split(NamedTuple):
 
 
 def first_relaxation(problem: Problem, work: Work) -> Relaxation | None:
+    """Return the whole problem's relaxation, or None if even that has no solution."""
     work.spend(200 + 100 * len(problem.limits) + 15 * len(problem.units))
     places: dict[tuple[str, str], tuple[list[Single], dict[int, Pick]]]
     places = defaultdict(lambda: ([], {}))

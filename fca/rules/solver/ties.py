@@ -127,9 +127,11 @@ class Contest:
         return found is not None
 
     def solution(self) -> Solution:
+        """Return the solution that is held, for the units that are not yet settled."""
         return self.problem.solution({key: self.picks[key] for key in self.problem.units})
 
     def settle(self, picks: dict[int, Pick]) -> None:
+        """Fix some units' picks, and take those units out of the problem."""
         self.picks.update(picks)
         self.problem = self.problem.without(picks)
 

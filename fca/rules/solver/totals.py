@@ -213,6 +213,7 @@ class TotalsCache:
         self._recent: dict[Totals, _Runs | _Bits] = {}
 
     def of(self, units: Sequence[Spans]) -> Totals:
+        """Return the totals that a list of units can make."""
         if any(low < high for spans in units for low, high in spans):
             step = 1
         else:

@@ -38,6 +38,8 @@ def lower_hull(points: Iterable[Point]) -> list[Point]:
 
 
 class Variable(ABC):
+    """One or more units that the search treats as one total, with the convex hull of its cost."""
+
     def __init__(self, hull: list[Point]) -> None:
         self.hull = hull
         self.edges = [
@@ -56,6 +58,7 @@ class Variable(ABC):
         return min([cost * ONE - price * quantity for quantity, cost in self.hull])
 
     def may_tie(self, price: int) -> bool:
+        """Whether an edge of the hull has a price as its slope, to within rounding."""
         return any(abs(slope - price) <= HAIR for slope, _, _ in self.edges)
 
     @abstractmethod
@@ -92,7 +95,7 @@ class Single(Variable):
         super().__init__(lower_hull(sorted(points)))
 
     def may_tie(self, price: int) -> bool:
-        """Rivals can also tie at one corner, with equal MW at equal cost."""
+        """Whether two options may tie at a price. Rivals can also tie with equal MW and cost."""
         return self.unit.pieces[0].member != self.unit.pieces[-1].member or super().may_tie(price)
 
     def losses(self, price: int) -> list[int]:
@@ -143,6 +146,7 @@ class Level(Variable):
 
     @classmethod
     def of(cls, units: Mapping[int, Unit], cache: TotalsCache) -> "Level":
+        """Return the level that some units at one price make."""
         ordered = in_order(units)
         totals = cache.of([unit.spans for unit in ordered.values()])
         least = sum(unit.pick(unit.spans[0][0]).cost for unit in units.values())
@@ -150,6 +154,7 @@ class Level(Variable):
         return cls(ordered, totals, ((totals.least, least), (totals.most, most)))
 
     def totals_within(self, budget: float, price: int) -> int:
+        """Return about how many of its totals lose no more than a budget at a price."""
         (low, _), (high, _) = self.ends
         rate = (self.edges[0][0] - price) / ONE
         reach = high - low if abs(rate) * (high - low) <= budget else int(budget / abs(rate))

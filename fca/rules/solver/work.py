@@ -22,6 +22,7 @@ class Work:
 
     @property
     def exhausted(self) -> bool:
+        """Whether the steps have passed the limit."""
         return self.steps > self.limit
 
     def spend(self, steps: int) -> None:

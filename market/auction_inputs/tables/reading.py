@@ -36,7 +36,7 @@ def read_auction(path: Path | str) -> Auction:
 
 
 def checked(auction: Auction) -> Auction:
-    """Going through the tables applies every check that a case gets."""
+    """Return the auction after every check that a case gets, or raise `Refusal`."""
     files = {name: text.encode() for name, text in case_files(auction).items()}
     return auction_from(read_stored(files, TABLES))
 
@@ -104,6 +104,7 @@ def _settings(case: Case) -> Settings | None:
 
 
 def read_curve(case: Case, areas: Areas | None) -> DemandCurve | None:
+    """Return the demand curve (III.13.2.2), or None with its faults added to the case."""
     rows = []
     for row in case.rows(DEMAND_CURVES):
         if row.ok and areas and row["zone"] != areas.root.name:
@@ -128,6 +129,7 @@ def read_curve(case: Case, areas: Areas | None) -> DemandCurve | None:
 
 
 def read_rounds(case: Case, settings: Settings | None) -> tuple[Price, ...] | None:
+    """Return the End-of-Round Prices (III.13.2.3.1), or None with the faults added to the case."""
     if not case.is_sound(ROUNDS):
         return None
     rows = sorted(case.rows(ROUNDS), key=lambda row: row["round"])

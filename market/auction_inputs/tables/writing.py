@@ -22,7 +22,7 @@ from market.units import Kilowatts, Price
 
 
 def case_files(auction: Auction) -> dict[str, str]:
-    """Each file's name and text."""
+    """Return an auction as a case: the name and CSV text of each file."""
     settings = {**asdict(auction.settings), "net_icr_mw": auction.settings.net_icr}
     return {
         "settings.csv": table_text(SETTINGS, [settings]),
@@ -44,7 +44,7 @@ def area_files(
     carried_forward: Mapping[str, Kilowatts],
     export_limits: Mapping[str, Kilowatts],
 ) -> dict[str, str]:
-    """The tables that the ISO publishes."""
+    """Return the CSV text of the zones, demand curve and rounds, by file name."""
     zones = [
         {
             "zone": name,
@@ -67,7 +67,7 @@ def area_files(
 def entrant_files(
     resources: Iterable[Resource], bids: Iterable[Bid], composites: Sequence[Composite]
 ) -> dict[str, str]:
-    """The tables that qualification decides."""
+    """Return the CSV text of the resources, bids and composite offers, by file name."""
     columns = RESOURCE_COLUMNS.items()
     rows = [{column: getattr(each, field) for field, column in columns} for each in resources]
     files = {
