@@ -40,11 +40,13 @@ class Findings(NamedTuple):
 
 
 def days() -> QuerySet[MarketDay]:
+    """Return every day that has been opened, the latest first."""
     found = MarketDay.objects.select_related("publication", "correction")
     return found.prefetch_related("notices").order_by("-day")
 
 
 def day_named(text: str) -> MarketDay:
+    """Return the day with that ISO date, or raise `Http404`."""
     try:
         return days().get(day=date.fromisoformat(text))
     except (ValueError, MarketDay.DoesNotExist):
@@ -52,6 +54,7 @@ def day_named(text: str) -> MarketDay:
 
 
 def receipts_for(user: User, day: MarketDay) -> QuerySet[Receipt]:
+    """Return a day's receipts, the latest first: all for the ISO, and otherwise the user's own."""
     found = day.receipts.select_related("entry", "participant").order_by("-id")
     return found if user.is_iso else found.filter(participant=user.participant_id or 0)
 
@@ -72,19 +75,21 @@ def replaced_receipts(user: User, day: MarketDay) -> dict[int, Replaced]:
 
 
 def led_assets(user: User, day: MarketDay) -> list[Record]:
+    """Return the assets that the user's participant leads on the day."""
     found = assets_led_by(user.participant, day.day) if user.participant else Asset.objects.none()
     rows = found.values_list("code", "kind", "location__code")
     return [{"asset": a, "kind": AssetKind(kind), "location": at} for a, kind, at in rows]
 
 
 def units_not_offered(user: User, day: MarketDay) -> list[str]:
+    """Return the units that the user's participant leads, and has no offer for."""
     offered = {part.name for part in own_parts(user, day) if part.table != BIDS}
     units = (row["asset"] for row in led_assets(user, day) if row["kind"] in SUPPLY)
     return [name for name in units if name not in offered]
 
 
 def own_parts(user: User, day: MarketDay) -> list[Part]:
-    """Its offers and bids as they stand, without the monitor's columns or an earlier lead's."""
+    """Return the user's current offers and bids, without reserved columns or a former lead's."""
     if user.participant is None:
         return []
     scope = own_scope(user.participant.name, [r["asset"] for r in led_assets(user, day)])
@@ -98,6 +103,7 @@ def own_parts(user: User, day: MarketDay) -> list[Part]:
 
 
 def held_counts(user: User, day: MarketDay) -> dict[str, int]:
+    """Return how many rows each of a day's tables has. For the ISO's staff."""
     require(user, *ISO_ROLES)
     counts = {name: 0 for name in HELD if name not in GRID_KEYS}
     for part in latest_parts(day):
@@ -106,7 +112,7 @@ def held_counts(user: User, day: MarketDay) -> dict[str, int]:
 
 
 def runs_for(user: User, day: MarketDay) -> QuerySet[Run]:
-    """The latest first. What is large is fetched only when it is read."""
+    """Return a day's runs, the latest first. Their large fields are fetched only when read."""
     require(user, *ISO_ROLES)
     return day.runs.select_related("entry", "outcome").defer(*_LARGE).order_by("-id")
 
@@ -125,17 +131,19 @@ def _latest_runs(user: User) -> QuerySet[Run]:
 
 
 def run_stages(user: User, days: Sequence[MarketDay]) -> dict[int, str]:
-    """By day, the status of its latest run."""
+    """Return the status of each day's latest run, by the day's id."""
     runs = _latest_runs(user).filter(day__in=days).select_related("outcome").defer(*_LARGE)
     return {day.pk: "not run" for day in days} | {run.day_id: run.status for run in runs}
 
 
 def with_requirements(days: Sequence[MarketDay]) -> set[int]:
+    """Return the ids of those days whose requirements have been loaded."""
     parts = Part.objects.filter(receipt__day__in=days, table="requirements")
     return set(parts.values_list("receipt__day", flat=True))
 
 
 def findings_since(user: User, first: date) -> list[tuple[date, Findings]]:
+    """Return the monitor's findings in each day's latest run, from `first` on, latest first."""
     runs = _latest_runs(user).filter(day__day__gte=first, outcome__isnull=False)
     found = runs.order_by("-day__day").values_list("day__day", "outcome", "outcome__entry__hash")
     return [(day, _findings(outcome, mark)) for day, outcome, mark in found]
@@ -143,19 +151,20 @@ def findings_since(user: User, first: date) -> list[tuple[date, Findings]]:
 
 @lru_cache(maxsize=64)
 def _findings(outcome_id: int, _entry_hash: str) -> Findings:
-    """An outcome never changes, and is megabytes of JSON."""
+    """Return an outcome's findings. They are cached, since it is megabytes of fixed JSON."""
     record = Outcome.objects.values_list("record", flat=True).get(pk=outcome_id)
     return findings_in(json.loads(record))
 
 
 def findings_in(result: Record) -> Findings:
+    """Count the mitigated offer-hours and the cases of withholding in a result."""
     hours = result.get("hours", ())
     cases = {(each["name"], each["rule"]) for hour in hours for each in hour["withholding"]}
     return Findings(sum(len(hour["mitigated"]) for hour in hours), len(cases))
 
 
 def outcome_for(user: User, day: MarketDay) -> Outcome | None:
-    """Staff see the latest run's. Anyone else waits for its publication."""
+    """Return the outcome that a user may see: for staff the latest, and else the published."""
     run = current_run(user, day) if user.is_iso else None
     if run and run.status == "cleared":
         return run.outcome
@@ -182,14 +191,14 @@ def changed_rows(user: User, day: MarketDay, run: Run) -> list[tuple[str, int, i
 
 
 def whole_result(user: User, day: MarketDay) -> Record | None:
-    """It names offers, so it is for staff and the monitor."""
+    """Return a day's whole result, if any. It names offers, so it is for the ISO's staff."""
     require(user, *ISO_ROLES)
     outcome = outcome_for(user, day)
     return json.loads(outcome.record) if outcome else None
 
 
 def public_hours(user: User, day: MarketDay) -> list[Record]:
-    """Prices, requirements and each product's total, which name nobody."""
+    """Return each hour's prices, requirements and product totals, which name nobody."""
     outcome = outcome_for(user, day)
     return [
         {name: hour[name] for name in _PUBLIC}
@@ -204,7 +213,7 @@ def _total(awards: Record, column: str) -> str:
 
 
 def own_awards(user: User, day: MarketDay) -> Record:
-    """Its share of energy, and the whole ancillary award of each asset that it has a share of."""
+    """Return the user's share of energy, and the whole ancillary award of each asset it shares."""
     if not (user.participant and day.is_published):
         return {"energy": [], "ancillary": []}
     tables, name = json.loads(day.current_publication.outcome.tables), user.participant.name

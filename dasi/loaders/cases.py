@@ -1,4 +1,4 @@
-"""A day's case, put together from the registry and from the latest of what was sent. Unscoped."""
+"""A day's case, put together from the registry and from the latest of what was sent."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -17,13 +17,14 @@ from registry.loaders.grid import grid_rows
 
 
 def latest_parts(day: MarketDay, scope: Q | None = None) -> list[Part]:
+    """Return the latest version of each part of a day's tables, within `scope`."""
     every = Part.objects.filter(scope or Q(), receipt__day=day)
     last = every.values("table", "bidder", "name").annotate(last=Max("id")).values("last")
     return list(Part.objects.filter(id__in=last).order_by("id"))
 
 
 def submitters(day: date) -> dict[str, set[str]]:
-    """Return, by asset, the participants whose offers or bids for it stand on the day."""
+    """Return, by asset, the participants that sent its current offers or bids for the day."""
     every = Part.objects.filter(receipt__day__day=day, table__in=OFFERED)
     last = every.values("table", "bidder", "name").annotate(last=Max("id")).values("last")
     sent = Part.objects.filter(id__in=last).exclude(receipt__participant=None).exclude(rows=[])
@@ -37,10 +38,12 @@ def submitters(day: date) -> dict[str, set[str]]:
 
 
 def own_scope(participant: str, assets: Collection[str]) -> Q:
+    """Return a filter for a participant's bids, and for the offers of those assets."""
     return Q(table__in=BY_ASSET, name__in=assets) | Q(table=BIDS, bidder=participant)
 
 
 def held_rows(day: MarketDay, scope: Q | None = None) -> dict[Key, Rows]:
+    """Return the typed rows of each part's latest version."""
     return {
         (part.table, part.bidder, part.name): [
             typed_cells(Table("", "", HELD[part.table].columns), cells) for cells in part.rows
@@ -50,6 +53,7 @@ def held_rows(day: MarketDay, scope: Q | None = None) -> dict[Key, Rows]:
 
 
 def by_table(held: Mapping[Key, Rows]) -> dict[str, Rows]:
+    """Return the parts' rows, joined into whole tables."""
     found: dict[str, Rows] = defaultdict(list)
     for key in sorted(held):
         found[key[0]] += held[key]
@@ -57,6 +61,7 @@ def by_table(held: Mapping[Key, Rows]) -> dict[str, Rows]:
 
 
 def last_receipt(day: MarketDay, scope: Q | None = None) -> int | None:
+    """Return the id of a day's latest receipt within `scope`, if it has one."""
     return day.receipts.filter(scope or Q()).order_by("id").values_list("id", flat=True).last()
 
 
@@ -66,7 +71,7 @@ def case_version(day: MarketDay) -> object:
 
 
 def case_files(day: MarketDay) -> dict[str, str]:
-    """What `fcm clear_day_ahead` takes."""
+    """Return a day's current case, as the CSV files that `fcm clear_day_ahead` takes."""
     held = held_rows(day)
     loaded = held_rows(day, Q(receipt__participant=None, table__in=RESERVED) & ~Q(rows=[]))
     for key, rows in held.items():
@@ -84,7 +89,10 @@ def case_files(day: MarketDay) -> dict[str, str]:
 
 
 def _lay_over(rows: Rows, columns: Collection[str], loaded: Rows, ruled: Rows) -> None:
-    """What staff gave with an offer outlasts the participant's own version of that offer."""
+    """Set an offer's reserved columns from what staff `loaded`, and then the monitor `ruled`.
+
+    So what staff gave with an offer outlasts the participant's own version of that offer.
+    """
     by_hour = {row["hour_start"]: row for row in loaded}
     for row in rows:
         if source := by_hour.get(row["hour_start"]) or by_hour.get(None) or next(iter(loaded), {}):
@@ -101,4 +109,5 @@ def current_runs(day: MarketDay, now: datetime) -> QuerySet[Run]:
 
 
 def frozen_case(run: Run) -> Case:
+    """Return the case that a run was started with."""
     return read_stored(run.files, tables.TABLES)

@@ -7,12 +7,15 @@ from registry.audit import digest
 
 
 def parts_digest(parts: Iterable[Part]) -> str:
+    """Return the hash of a receipt's parts."""
     return digest([[each.table, each.bidder, each.name, each.rows] for each in parts])
 
 
 def run_digest(run: Run) -> str:
+    """Return the hash of a run's case and search limits."""
     return digest([run.files, run.gap, run.seconds])
 
 
 def outcome_digest(outcome: Outcome) -> str:
+    """Return the hash of a run's result."""
     return digest([outcome.record, outcome.tables, outcome.stacks, outcome.warnings])

@@ -1,4 +1,4 @@
-"""What has been published for each day, kept as series for its settlement. Unscoped."""
+"""What has been published for each day, kept as series for its settlement."""
 
 import json
 from collections import defaultdict
@@ -22,6 +22,7 @@ JOIN = "\t"
 
 
 def published_on(day: date, as_of: int | None = None) -> Published:
+    """Return a day's strikes, prices and awards, now or as of an audit entry."""
     prices: dict[datetime, dict[str, int]] = defaultdict(dict)
     awards: dict[datetime, dict[tuple[str, Product], int]] = defaultdict(dict)
     for name, hour, price in hourly_values(PRICES, day, as_of):
@@ -53,7 +54,7 @@ def published_with_offers(day: date, as_of: int) -> Published:
 
 
 def published_versions(first: date, last: date) -> dict[tuple[str, date], int]:
-    """For each kind and day that has data, the audit entry that last changed it."""
+    """Return, for each kind and day that has data, the audit entry that last changed it."""
     days = IntervalDay.objects.filter(kind__in=(STRIKES, AWARDS, PRICES), day__range=(first, last))
     found = days.values("kind", "day").annotate(last=Max("entry"))
     return {(kind, day): entry for kind, day, entry in found.values_list("kind", "day", "last")}
@@ -62,6 +63,7 @@ def published_versions(first: date, last: date) -> dict[tuple[str, date], int]:
 def hourly_values(
     kind: str, day: date, as_of: int | None = None
 ) -> Iterator[tuple[str, datetime, int]]:
+    """Yield the name, hour and value of each stored value of one kind on a day."""
     series = load_series(kind, None, step=HOUR, as_of=as_of, days=(day, day))
     hours = [hour for hour in day_hours(day) if hour >= series.start]
     for name, values in zip(series.names, series.values.tolist(), strict=True):

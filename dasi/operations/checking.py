@@ -1,4 +1,4 @@
-"""Checking what is sent with the same reader as a case's, beside what the day already holds."""
+"""Checking what is sent with the same reader as a case's, beside the day's stored rows."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -22,7 +22,7 @@ _STORED = 10**8
 
 
 def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) -> "DayAhead":
-    """Raises `Refusal`. Names in `sent` are left as their own tables spell them."""
+    """Return the case that the `sent` and the `kept` rows make together, or raise `Refusal`."""
     from dasi.tables.reading import day_ahead_from
 
     case, stored = Case(list(HELD.values())), dict(kept)
@@ -88,6 +88,7 @@ def _faults(day: date, sent: Mapping[str, list[Row]]) -> Iterator[Fault]:
 
 
 def _placed(fault: Fault, stored: Mapping[str, Rows]) -> Fault:
+    """Return a fault, reworded to name the asset or bid if it is in a stored row."""
     if (fault.line or 0) < _STORED:
         return fault
     row = stored[fault.table][(fault.line or 0) - _STORED]

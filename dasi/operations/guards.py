@@ -22,6 +22,7 @@ def is_billed(day: MarketDay) -> bool:
 
 
 def check_unbilled(day: MarketDay) -> None:
+    """Refuse a day whose month has been billed."""
     if is_billed(day):
         message = f"{day.day:%B %Y} has been billed, so the results for {day.day} are final"
         raise Conflict([Fault(message, rule="III.2.9B(a)")])

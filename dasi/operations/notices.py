@@ -40,6 +40,7 @@ def post_notice(
 
 
 def tell_participants(entry: AuditEntry, day: MarketDay, heading: str, body: str) -> None:
+    """Notify every participant about a day's results."""
     subject = f"Day-ahead market for {day.day}: {heading[0].lower()}{heading[1:]} (III.2.9B)"
     everyone = Participant.objects.values_list("pk", flat=True)
     notify(entry.at, (Draft(pk, f"entry {entry.pk}", subject, body) for pk in everyone))

@@ -26,6 +26,7 @@ from registry.models import AuditEntry, Role, User
 
 
 def publish(*, actor: User | None, run: Run) -> Publication:
+    """Publish a run as its day's results, and store them for settlement."""
     require(actor, Role.AUCTIONEER)
     with _hand_over(actor, run, "day_ahead.published", {"run": run.pk}) as entry:
         if Publication.objects.filter(day=run.day).exists():

@@ -15,7 +15,7 @@ from market.tables.spelling import fold
 
 
 def _sent(table: Table | Settings) -> Table | Settings:
-    """A participant need not name itself in its bids."""
+    """Return a table as it may be sent: a participant need not name itself in its bids."""
     if table.name != ENERGY_BIDS.name:
         return table
     columns = [replace(c, optional=c.optional or c.name == "participant") for c in table.columns]
@@ -26,7 +26,7 @@ SENT = {table.name: _sent(table) for table in alone(HELD.values())}
 
 
 def read_files(files: Mapping[str, bytes]) -> Case:
-    """Tables, a workbook of them, or the ISO's own files of strikes and requirements."""
+    """Read tables, a workbook of them, or the ISO's own files of strikes and requirements."""
     from dasi import iso_files
 
     known = set(map(fold, SENT))
@@ -53,7 +53,7 @@ def read_files(files: Mapping[str, bytes]) -> Case:
 
 
 def read_typed(tables: Mapping[str, Iterable[Mapping[str, str]]]) -> Case:
-    """A fault's line is its row, counted from 1."""
+    """Read tables given as rows of text cells. A fault's line is its row, counted from 1."""
     case = Case(list(SENT.values()))
     for name, rows in tables.items():
         table = SENT[name]

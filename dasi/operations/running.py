@@ -31,7 +31,10 @@ MOST_FAULTS = 50
 def start_run(
     *, actor: User | None, day: MarketDay, gap: int | None = None, seconds: int = SECONDS
 ) -> Run:
-    """`gap` is in millionths. Asking again for a run that has not finished only queues it again."""
+    """Freeze a day's case, and queue a run that clears it.
+
+    `gap` is in millionths. Asking again for a run that has not finished only queues it again.
+    """
     from dasi.tasks import clear_run
 
     require(actor, Role.AUCTIONEER)
@@ -59,13 +62,13 @@ def start_run(
 
 
 def unfinished() -> "QuerySet[Run, int]":
-    """The ids of the runs that have neither ended nor been replaced by a later one."""
+    """Return the ids of the runs that have neither ended nor been replaced by a later one."""
     later = Run.objects.filter(day=OuterRef("day"), pk__gt=OuterRef("pk"))
     return Run.objects.filter(~Exists(later), outcome=None, faults=[]).values_list("pk", flat=True)
 
 
 def clear(run_id: int) -> None:
-    """Does nothing for a run that is not unfinished, or that another worker is clearing."""
+    """Clear a run and store its outcome, unless it is over or another worker is clearing it."""
     with background.attempt(f"day-ahead run {run_id}") as number:
         if not (number and unfinished().filter(pk=run_id).exists()):
             return

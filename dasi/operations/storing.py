@@ -21,7 +21,7 @@ _Values = dict[tuple[str, datetime], int]
 def store_published(
     *, strikes: Rows = (), awards: Rows = (), prices: Rows = (), entry: AuditEntry
 ) -> None:
-    """Rows of the tables in `dasi.tables.published`.
+    """Store rows of the tables in `dasi.tables.published`.
 
     A day that has prices or awards here loses every award that is not given again.
     """
@@ -37,7 +37,7 @@ def store_published(
 
 
 def store_energy(day: date, *, prices: Rows, schedules: Rows, entry: AuditEntry) -> None:
-    """Rows of `prices` and `day_ahead`. A schedule that was loaded, and did not clear, is zero."""
+    """Store rows of `prices` and `day_ahead`, and zero any earlier schedule that did not clear."""
     priced = {(row["location"], row["interval_start"].astimezone(UTC)): row for row in prices}
     for kind, component in zip(names.DA_PRICES, COMPONENTS, strict=True):
         _store(kind, {key: row[component] for key, row in priced.items()}, entry)

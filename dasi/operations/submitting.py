@@ -44,6 +44,8 @@ _Sent = dict[str, list[Row]]
 
 
 class Taken(NamedTuple):
+    """The receipt for what was stored, and any warnings."""
+
     receipt: Receipt
     warnings: list[Fault]
 
@@ -58,7 +60,7 @@ class _Batch(NamedTuple):
 
 
 def open_day(*, actor: User | None, day: date) -> MarketDay:
-    """A day whose deadline has passed takes only what staff load."""
+    """Open a day for offers and bids. If its deadline has passed, it takes only staff's loads."""
     require(actor, Role.AUCTIONEER)
     deadline = datetime.combine(day - DAY, OFFER_DEADLINE.on(day), EASTERN)
     with audit.operation() as now:
@@ -70,7 +72,10 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
 
 
 def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
-    """Offers replace those of their asset or bid, and any other table is replaced whole."""
+    """Store tables that staff upload for a day, and return the receipt.
+
+    Offers replace those of their asset or bid, and any other table is replaced whole.
+    """
     require(actor, Role.AUCTIONEER)
     given = _rows_of(upload)
 
@@ -113,7 +118,10 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
 def submit(
     *, actor: User, day: MarketDay, upload: Case, withdrawn: Iterable[tuple[str, str]] = ()
 ) -> Taken:
-    """`withdrawn` gives a table and an asset or bid, which is left with only the rows sent."""
+    """Store a participant's offers and bids for a day, and return the receipt (III.1.10.1A).
+
+    `withdrawn` gives a table and an asset or bid, which is left with only the rows sent.
+    """
     require(actor, *BIDDING_ROLES)
     assert actor.participant is not None
     name = actor.participant.name
@@ -139,7 +147,7 @@ def submit(
 
 
 def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Batch:
-    """Check a participant's submission beside what it already holds for the day."""
+    """Check a participant's submission beside its stored offers, and return what to store."""
     grid = grid_rows()
     own = {a for a, lead in leads_on(day.day).items() if lead == name}
     # The check sees no asset but its own, so another's is as unknown as a misspelt one.
@@ -162,7 +170,7 @@ def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Bat
 
 
 def _check_size(sent: _Sent, held: Mapping[Key, Rows]) -> None:
-    """A withdrawal is always taken."""
+    """Refuse a submission that takes a participant past its limits. A withdrawal never does."""
     sizes = {key: len(rows) for key, rows in held.items() if rows and key[0] in OFFERED}
     sizes |= Counter(key_of(table, row.values) for table, rows in sent.items() for row in rows)
     for count, most, what in (
@@ -177,12 +185,13 @@ def _check_size(sent: _Sent, held: Mapping[Key, Rows]) -> None:
 
 
 def withdraw(*, actor: User, day: MarketDay, name: str, is_bid: bool) -> Taken:
+    """Withdraw one bid, or all of one asset's offers, and return the receipt."""
     withdrawn = [(table, name) for table in ((BIDS,) if is_bid else BY_ASSET)]
     return submit(actor=actor, day=day, upload=Case([]), withdrawn=withdrawn)
 
 
 def _offers_of_others(day: MarketDay, participant: str, assets: Collection[str]) -> list[Key]:
-    """Return the standing offers for those assets that another participant submitted."""
+    """Return the current offers for those assets that another participant submitted."""
     others = day.receipts.exclude(participant=None).exclude(participant__name=participant)
     receipts = set(others.values_list("pk", flat=True))
     parts = latest_parts(day, Q(table__in=BY_ASSET, name__in=assets))

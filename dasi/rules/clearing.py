@@ -30,6 +30,8 @@ _NONE = 1e-4
 
 
 class Bounds(NamedTuple):
+    """When the search for a commitment may stop: at a relative gap, or a time limit."""
+
     gap: float | None = None
     seconds: float = DEFAULT_SECONDS
     """For each run's search."""
@@ -38,7 +40,11 @@ class Bounds(NamedTuple):
 def clear_once(
     case: DayAhead, bounds: Bounds, guess: Floats | None = None
 ) -> tuple[Clearing, Floats]:
-    """Also gives the solver's values. Another run that differs only in prices can start there."""
+    """Commit, dispatch and price a case as offered, without mitigation (III.1.7.6).
+
+    Return the clearing and the solver's values, which are a `guess` for a run that differs only in
+    prices.
+    """
 
     def commit(offers: DayAhead, start: Floats | None = None) -> Committed:
         model = Model(offers, verified_prices(offers))
@@ -99,7 +105,10 @@ def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:
 
 
 def _infeasible(case: DayAhead) -> list[Fault]:
-    """The balance and the requirements can give way, so the fault is in a unit's own limits."""
+    """Return the faults that explain why a case has no schedule.
+
+    The balance and the requirements can give way, so the fault is in a unit's own limits.
+    """
     ponds = ", ".join(each.asset for each in case.storage)
     faults = list(contradictions(case, case.fleet.names))
     return faults or [Fault(f"no schedule keeps the ponds of {ponds} in their limits", "storage")]

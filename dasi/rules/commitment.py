@@ -15,7 +15,7 @@ Hours: TypeAlias = Integers | Floats
 
 
 class Timing(NamedTuple):
-    """By unit, in hours."""
+    """The units' run and down times and initial states, in hours, and when each must or can run."""
 
     min_run: Hours
     min_down: Hours
@@ -28,19 +28,21 @@ class Timing(NamedTuple):
 
     @property
     def elapsed(self) -> Hours:
-        """By unit and hour, how long its initial state would have lasted as the hour begins."""
+        """Return, by unit and hour, how long its initial state would have lasted by then."""
         # Times have two places, and rounding keeps a sum comparable with a time as it was given.
         return np.round(self.hours_so[:, None] + np.arange(self.available.shape[1]), 2)
 
 
 class Commitment(NamedTuple):
+    """The columns that say whether each unit is on, starts and stops in each hour."""
+
     on: Integers
     start: Integers
     stop: Integers
 
 
 def within(columns: Integers, first: Hours | int, last: Hours) -> Integers:
-    """On a new axis: each unit's columns from `first` up to, but not, `last` hours before."""
+    """Return, on a new axis, each unit's columns from `first` up to, but not, `last` hours ago."""
     lags = np.arange(max(1, min(ceil(last.max(initial=1)), columns.shape[1])))
     chosen = (lags >= np.reshape(first, (-1, 1, 1))) & (lags < last[:, None, None])
     return np.where(chosen, np.stack([earlier(columns, lag) for lag in lags], axis=-1), ABSENT)
@@ -49,7 +51,9 @@ def within(columns: Integers, first: Hours | int, last: Hours) -> Integers:
 def commit(
     program: Program, timing: Timing, on_cost: Floats, start_costs: Floats, cools_at: Hours
 ) -> Commitment:
-    """`start_costs` is by unit, hour and state, from hot to cold, and may not fall.
+    """Add the units' on, start and stop columns, with their times and fees (III.1.10.2).
+
+    `start_costs` is by unit, hour and state, from hot to cold, and may not fall.
 
     `cools_at` is by unit and state, but for the coldest: the hours offline that end that state.
     """

@@ -11,6 +11,8 @@ from market.parameters.dasi import CORRECTION_BUSINESS_DAYS, FILING_BUSINESS_DAY
 
 
 class NoticeKind(StrEnum):
+    """What the ISO can post about a day's results (III.2.9B)."""
+
     PROVISIONAL = "provisional"
     """Before publication, it also says that the results are unavailable."""
     ERROR = "error"
@@ -19,6 +21,8 @@ class NoticeKind(StrEnum):
 
 
 class Finality(StrEnum):
+    """Whether a day's results can still change (III.2.9B)."""
+
     FINAL = "final"
     PROVISIONAL = "provisional"
     BEING_CORRECTED = "being_corrected"
@@ -26,6 +30,8 @@ class Finality(StrEnum):
 
 
 class Posted(NamedTuple):
+    """A notice that has been posted."""
+
     kind: NoticeKind
     until: date | None = None
     """In an emergency filing, the last day for final results."""
@@ -41,20 +47,23 @@ class Results(NamedTuple):
     is_corrected: bool = False
 
     def has(self, kind: NoticeKind) -> bool:
+        """Return whether a notice of that kind has been posted."""
         return any(each.kind == kind for each in self.notices)
 
     @property
     def notice_deadline(self) -> datetime:
+        """Return when a notice that the results are provisional is due (III.2.9B(a))."""
         return datetime.combine(self.day, NOTICE_TIME.on(self.day), EASTERN).astimezone(UTC)
 
     @property
     def correction_deadline(self) -> datetime:
-        """The end of the third business day, or of the day that the latest filing gives."""
+        """Return when corrections end: after the third business day, or a filing's last day."""
         filed = [each.until for each in self.notices if each.until]
         return day_bounds(filed[-1] if filed else self._usual_last_day)[1]
 
     @property
     def filing_deadline(self) -> datetime:
+        """Return when an emergency filing is due (III.2.9B(b))."""
         return day_bounds(add_business_days(self.day, FILING_BUSINESS_DAYS.on(self.day)))[1]
 
     @property
@@ -62,6 +71,7 @@ class Results(NamedTuple):
         return add_business_days(self.day, CORRECTION_BUSINESS_DAYS.on(self.day))
 
     def finality(self, now: datetime) -> Finality:
+        """Return whether the results are final, provisional, being corrected or corrected."""
         if self.is_corrected:
             return Finality.CORRECTED
         if self.why_final(now):

@@ -24,6 +24,8 @@ class Fleet:
 
 
 class Bid(NamedTuple):
+    """One hour of a Demand Bid, a virtual bid or an External Transaction."""
+
     bid: str
     participant: str
     location: str
@@ -36,6 +38,8 @@ class Bid(NamedTuple):
 
 
 class Requirement(NamedTuple):
+    """One hour's load forecast and reserve requirements."""
+
     forecast_mw: int
     spinning_mw: int
     ten_minute_mw: int
@@ -44,6 +48,8 @@ class Requirement(NamedTuple):
 
 
 class AncillaryOffer(NamedTuple):
+    """An asset's offer for one hour: one quantity, and a price for each product."""
+
     asset: str
     hour: int
     mw: int
@@ -57,12 +63,16 @@ class AncillaryOffer(NamedTuple):
 
 
 class Strike(NamedTuple):
+    """One hour's strike price, with the estimates that the conduct test uses."""
+
     strike: int
     expected_close_out: int | None
     expected_price: int | None
 
 
 class Storage(NamedTuple):
+    """A pond, which `pump` fills and the generator `asset` empties (III.1.10.6)."""
+
     asset: str
     pump: str
     capacity_mwh: int
@@ -72,6 +82,8 @@ class Storage(NamedTuple):
 
 
 class Capability(NamedTuple):
+    """What an asset could have offered in one hour, for the screen for withholding."""
+
     asset: str
     hour: int
     capacity_mw: int
@@ -81,6 +93,8 @@ class Capability(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A transmission line between two buses."""
+
     line: str
     from_location: str
     to_location: str
@@ -89,6 +103,8 @@ class Line(NamedTuple):
 
 
 class Interface(NamedTuple):
+    """A limit on the sum of some lines' flows."""
+
     interface: str
     limit_mw: int
     lines: Mapping[str, int]
@@ -106,6 +122,8 @@ class ExternalLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
+    """The network: its buses, lines and interfaces, and where each location lies on it."""
+
     buses: Sequence[str]
     """The first is the reference. With no network there is one, whose name is blank."""
     weights: Mapping[str, Mapping[int, int]]
@@ -117,6 +135,8 @@ class Grid:
 
 @dataclass(frozen=True)
 class DayAhead:
+    """All the inputs of a day-ahead clearing. Elsewhere, an `hour` is an index into `hours`."""
+
     hours: Sequence[datetime]
     locations: Mapping[str, Location]
     assets: Mapping[str, Asset]
@@ -135,9 +155,11 @@ class DayAhead:
 
     @property
     def day(self) -> date:
+        """Return the Operating Day of the first hour."""
         return operating_day(self.hours[0])
 
     @property
     def available(self) -> Flags:
+        """Flag, by unit and hour, where the Economic Maximum Limit is above zero."""
         found: Flags = self.fleet.terms["eco_max_mw"] > 0
         return found

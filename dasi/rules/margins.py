@@ -16,6 +16,7 @@ _STATUS = highspy.HighsModelStatus
 
 
 def solved(highs: Any) -> Any:
+    """Return a linear program's optimal solution, running HiGHS if need be. Else `CheckFailed`."""
     if highs.getModelStatus() != _STATUS.kOptimal:  # a second run would cost as much as the first
         highs.run()
     if (status := highs.getModelStatus()) != _STATUS.kOptimal:
@@ -24,6 +25,7 @@ def solved(highs: Any) -> Any:
 
 
 def fixed(model: Matrices, columns: Integers | Flags, values: Floats) -> Matrices:
+    """Return the program with those columns fixed at those values."""
     lower, upper = model.lower.copy(), model.upper.copy()
     lower[columns] = upper[columns] = values
     integer = model.integer & (lower < upper)
@@ -31,7 +33,7 @@ def fixed(model: Matrices, columns: Integers | Flags, values: Floats) -> Matrice
 
 
 def optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
-    """One optimum, and a program with another cost whose solutions are all the optima."""
+    """Return one optimum, and a program with the new `cost` whose solutions are all the optima."""
     found = solved(model.solver())
     values, rows = np.array(found.col_value), np.array(found.row_value)
     held, tight = (np.abs(each) > TOLERANCE for each in (found.col_dual, found.row_dual))
@@ -61,7 +63,7 @@ class Margins:
         self.highs = Matrices(matrix[kept].tocsc(), self.cost, *bounds).solver(presolve="off")
 
     def of(self, rows: Sequence[int]) -> dict[int, float] | None:
-        """How each column moves when those rows all rise by one, or None if they cannot."""
+        """Return how each column moves when those rows all rise by one, or None if they cannot."""
         binding = [row for row in rows if row >= 0 and self.places[row] >= 0]
         if not binding:
             return {}

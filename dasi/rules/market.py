@@ -17,6 +17,8 @@ MOST_RUNS = 3
 
 @dataclass(frozen=True)
 class DayAheadResult:
+    """A cleared day, with the market monitor's tests of its offers."""
+
     case: DayAhead
     """With its offers as they were submitted."""
     clearing: Clearing
@@ -27,6 +29,7 @@ class DayAheadResult:
     withholding: Sequence[Withholding] = ()
 
     def mitigated(self, hour: int) -> list[str]:
+        """Return the assets whose offers were mitigated in an hour (III.A.8)."""
         if hour not in self.impact or not self.impact[hour].failed:
             return []
         return sorted(t.offer.asset for t in self.conduct if t.failed and t.offer.hour == hour)
@@ -35,7 +38,10 @@ class DayAheadResult:
 def clear_day_ahead(
     case: DayAhead, bounds: Bounds | None = None, progress: Callable[[int, int], None] | None = None
 ) -> DayAheadResult:
-    """Raises `Refusal` for an infeasible case, and `CheckFailed` for a wrong result."""
+    """Clear a case, and clear it again at benchmark prices if offers fail the tests (III.A.8).
+
+    Raises `Refusal` for an infeasible case, and `CheckFailed` for a wrong result.
+    """
     runs: list[Clearing] = []
     values: Floats | None = None
 

@@ -17,6 +17,8 @@ HEAT_RATE_PLACES = 3
 
 
 class Conduct(NamedTuple):
+    """The conduct test of one offer: its threshold, and the products priced above it."""
+
     offer: AncillaryOffer
     expected_close_out: int
     avoidable_input_cost: int
@@ -25,21 +27,25 @@ class Conduct(NamedTuple):
 
     @property
     def benchmark(self) -> int:
+        """Return the price that replaces one that fails: expected close-out plus input cost."""
         return self.expected_close_out + self.avoidable_input_cost
 
 
 class Impact(NamedTuple):
+    """The impact test of one hour."""
+
     threshold: Fraction
     prices: Mapping[str, tuple[int, int]]
     """As offered, and with the failing prices at their benchmarks."""
 
     @property
     def failed(self) -> bool:
+        """Return whether the offers raised any price by more than the threshold."""
         return any(first - second > self.threshold for first, second in self.prices.values())
 
 
 def conduct_tests(case: DayAhead) -> list[Conduct]:
-    """There are none without strikes."""
+    """Return the conduct test of each ancillary offer (III.A.8), or none without strikes."""
     found, day = [], case.day
     for offer in case.ancillary_offers if case.strikes else ():
         strike = case.strikes[offer.hour]
@@ -54,6 +60,7 @@ def conduct_tests(case: DayAhead) -> list[Conduct]:
 
 
 def _input_cost(case: DayAhead, offer: AncillaryOffer, strike: Strike) -> int:
+    """Return the Avoidable Input Cost: by consultation, as given, or from the price of gas."""
     if offer.consulted_benchmark is not None:
         return max(0, offer.consulted_benchmark - (strike.expected_close_out or 0))
     if offer.avoidable_input_cost is not None or not (offer.heat_rate and offer.gas_price):
@@ -67,7 +74,7 @@ def _input_cost(case: DayAhead, offer: AncillaryOffer, strike: Strike) -> int:
 
 
 def at_benchmarks(case: DayAhead, tests: Sequence[Conduct], hours: Collection[int]) -> DayAhead:
-    """With each price that failed in those hours replaced."""
+    """Return the case with each price that failed in those hours replaced by its benchmark."""
 
     def offer_of(test: Conduct) -> AncillaryOffer:
         if test.offer.hour not in hours:
@@ -82,7 +89,7 @@ def at_benchmarks(case: DayAhead, tests: Sequence[Conduct], hours: Collection[in
 def impact_tests(
     case: DayAhead, tests: Sequence[Conduct], offered: Clearing, benchmarked: Clearing
 ) -> dict[int, Impact]:
-    """For each hour in which a price failed the conduct test."""
+    """Return the impact test of each hour in which a price failed the conduct test (III.A.8)."""
     found = {}
     for hour in sorted({test.offer.hour for test in tests if test.failed}):
         margins = [test.threshold - test.benchmark for test in tests if test.offer.hour == hour]

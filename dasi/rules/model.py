@@ -20,6 +20,11 @@ CURTAILING, UNBALANCED = 30_000.0, 60_000.0
 
 
 class Model:
+    """A case as a mixed-integer program, with the columns and rows to read its answer from.
+
+    `prices` are those of the units' energy blocks, verified or capped.
+    """
+
     def __init__(self, case: DayAhead, prices: Integers) -> None:
         self.case, self.prices, self.program = case, prices, Program()
         self.supply = add_supply(self.program, case, prices)
@@ -83,7 +88,10 @@ class Model:
         program.rows(every[0], (self.delivered, self.injections.T), least=0, most=0)
 
     def _transmission(self) -> None:
-        """A flow goes over its limit at the Transmission Constraint Penalty Factor (III.1.7.5)."""
+        """Add each line's and interface's limit.
+
+        A flow goes over its limit at the Transmission Constraint Penalty Factor (III.1.7.5).
+        """
         case, program = self.case, self.program
         self.limits = limits = limits_of(case.grid)
         bounded = np.isfinite([limits.most, limits.least]).T[:, None, :].repeat(len(case.hours), 1)
@@ -103,7 +111,10 @@ class Model:
         )
 
     def _external_limits(self) -> None:
-        """The rows hold only transactions, so they add nothing to an LMP (III.2.6.1(a))."""
+        """Add each External Node's import and export limits.
+
+        The rows hold only transactions, so they add nothing to an LMP (III.2.6.1(a)).
+        """
         places = np.array([bid.location for bid in self.case.bids])
         for limit in self.case.external_limits:
             own = self.external & (self.bid_hours == limit.hour) & (places == limit.location)
@@ -116,7 +127,7 @@ class Model:
             self.program.rows(own.any(), *terms, least=-exports - fixed, most=imports - fixed)
 
     def _requirements(self) -> None:
-        """Each one's rows are `ABSENT` in the hours that it is zero."""
+        """Add the forecast and reserve requirements. A row is `ABSENT` where one is zero."""
         program, day = self.program, self.case.day
         forecast, spinning, ten, minimum, total = np.array(self.case.requirements).T / MWH
         total = np.maximum(total, minimum)
@@ -154,7 +165,7 @@ class Model:
         short("total", "total", parameters.TOTAL_PENALTY.on(day), step)
 
     def _storage(self) -> None:
-        """A pond fills by pumping and empties by generating (III.1.10.6)."""
+        """Add each pond, which fills by pumping and empties by generating (III.1.10.6)."""
         case, program = self.case, self.program
         clock, continuous = np.arange(len(case.hours))[None], continuous_storage(case)
         for each in case.storage:

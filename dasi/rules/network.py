@@ -10,7 +10,7 @@ from market.grid.terms import MWH, WHOLE
 
 
 class Limits(NamedTuple):
-    """The lines, and then the interfaces."""
+    """The shift factors and MW limits of the lines, and then of the interfaces."""
 
     names: list[str]
     shift_factors: Floats
@@ -20,6 +20,7 @@ class Limits(NamedTuple):
 
 
 def limits_of(grid: Grid) -> Limits:
+    """Return a network's limits, with shift factors from its lines' reactances."""
     number = {name: n for n, name in enumerate(grid.buses)}
     incidence = np.zeros((len(grid.lines), len(number)))
     for row, line in zip(incidence, grid.lines, strict=True):
@@ -43,7 +44,7 @@ def limits_of(grid: Grid) -> Limits:
 
 
 def spread(grid: Grid, locations: list[str]) -> Floats:
-    """By location and bus, the share of an injection there."""
+    """Return, by location and bus, the share of an injection that enters at that bus."""
     found = np.zeros((len(locations), len(grid.buses)))
     for row, name in zip(found, locations, strict=True):
         for bus, share in grid.weights[name].items():

@@ -14,14 +14,14 @@ _LONG_AGO = 10**6
 
 
 def verified_prices(case: DayAhead) -> Integers:
-    """Above $1,000, an offer counts only as far as its Reference Level."""
+    """Return the offers' prices, each limited to $1,000 or a higher Reference Level (III.1.9.1)."""
     least = parameters.VERIFIED_ABOVE.on(case.day)
     allowed = np.maximum(case.fleet.terms["reference_level"], least)
     return np.minimum(case.fleet.prices, allowed[..., None])
 
 
 def capped_prices(case: DayAhead) -> Integers:
-    """For dispatch and prices, once the commitment is fixed."""
+    """Return the verified prices within the offer cap, for dispatch and pricing (III.1.9.1)."""
     return np.minimum(verified_prices(case), parameters.OFFER_CAP.on(case.day))
 
 
@@ -40,6 +40,7 @@ def continuous_storage(case: DayAhead) -> Flags:
 
 
 def timing(case: DayAhead) -> Timing:
+    """Return each unit's run and down times, initial state, and the hours that it must run."""
     terms = case.fleet.terms
     min_run, min_down = unit_hours(case, "min_run_hours"), unit_hours(case, "min_down_hours")
     given = terms["initial_hours"][:, 0]
@@ -56,11 +57,12 @@ def timing(case: DayAhead) -> Timing:
 
 
 def no_load_fees(case: DayAhead) -> Integers:
+    """Return the No-Load Fees in cents, by unit and hour, or zero where fees are switched off."""
     return case.fleet.terms["no_load_fee"] * case.fleet.terms["fees_apply"]
 
 
 def start_fees(case: DayAhead) -> Integers:
-    """By unit, hour and state. With no cooling times every start is cold."""
+    """Return the Start-Up Fees by unit, hour and state. With no cooling times, all are cold."""
     terms = case.fleet.terms
     cold, timed = terms["start_fee"], terms["hot_to_cold_hours"] != MISSING
     warmer = (terms[name] for name in ("hot_start_fee", "intermediate_start_fee"))
@@ -70,5 +72,6 @@ def start_fees(case: DayAhead) -> Integers:
 
 
 def cooling_hours(case: DayAhead) -> Floats:
+    """Return each unit's hours offline until it is intermediate, and until it is cold."""
     names = ("hot_to_intermediate_hours", "hot_to_cold_hours")
     return np.stack([unit_hours(case, name) for name in names], axis=-1)

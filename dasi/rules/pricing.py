@@ -36,6 +36,8 @@ _SLACK = 1e-4
 
 
 class Pricing:
+    """The prices of one dispatch: the cost of one more MW of energy or of a requirement."""
+
     def __init__(self, model: Model, program: Matrices, values: Floats, schedule: Schedule) -> None:
         """`program` has the commitment and the steps of III.2.6.1 fixed, and `values` solve it."""
         self.model, self.case, self.schedule, self.cost = model, model.case, schedule, program.cost
@@ -50,15 +52,20 @@ class Pricing:
         self.moves = self._moves(program, values)
 
     def bus_prices(self) -> list[list[Price]]:
+        """Return the energy price at each bus, by hour (III.2.6)."""
         return [
             [self._energy(row, hour) for hour, row in enumerate(rows)] for rows in self.model.buses
         ]
 
     def product_prices(self) -> dict[str, list[Price]]:
+        """Return the three reserve prices and the FER price, by hour (III.2.6.2)."""
         return {name: [self._product(name, hour) for hour in self.hours] for name in _RAISES}
 
     def lmps(self, buses: Sequence[Sequence[Price]]) -> dict[str, list[Components]]:
-        """The reference has no congestion. A zone or Hub is a weighted mean (III.2.7, III.2.8)."""
+        """Return each location's LMP by hour, as its energy, congestion and loss components.
+
+        The reference has no congestion. A zone or Hub is a weighted mean (III.2.7, III.2.8).
+        """
         grid, found = self.case.grid, {}
         energy = [round_half_away(p.price * WHOLE, WHOLE - grid.loss_factors[0]) for p in buses[0]]
         for name, weights in grid.weights.items():
@@ -130,13 +137,14 @@ class Pricing:
         )
 
     def _online_prices(self, hour: int) -> list[int]:
-        """Of each block that a running unit offers below its maximum."""
+        """Return the price of each block that a running unit offers below its maximum."""
         fleet, on = self.case.fleet, self.schedule.on[:, hour]
         bottoms = np.insert(fleet.tops[:, hour, :-1], 0, 0, axis=1)
         within = on[:, None] & (bottoms < fleet.terms["eco_max_mw"][:, hour, None])
         return [*capped_prices(self.case)[:, hour][within].tolist()]
 
     def _deficient_price(self, hour: int) -> int:
+        """Return the energy price of an hour that is short of supply (III.2.6.1(b))."""
         offers, cut = self._online_prices(hour), []
         for bid, mw in zip(self.case.bids, self.schedule.bids.tolist(), strict=True):
             if bid.hour != hour:
@@ -152,6 +160,7 @@ class Pricing:
         return max([*offers, *cut], default=0)
 
     def _excess_price(self, hour: int) -> int:
+        """Return the energy price of an hour that has too much supply (III.2.6.1(c))."""
         floor, on = parameters.OFFER_FLOOR.on(self.case.day), self.schedule.on[:, hour]
         least = emergency_minimums(self.model)[on, hour].sum() * MWH
         if (

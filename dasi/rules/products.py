@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Product(StrEnum):
+    """Ten-Minute Spinning, Ten-Minute Non-Spinning, Thirty-Minute or Energy Imbalance Reserve."""
+
     TMSR = "tmsr"
     TMNSR = "tmnsr"
     TMOR = "tmor"
@@ -11,7 +13,7 @@ class Product(StrEnum):
 
     @property
     def price_name(self) -> str:
-        """Energy Imbalance Reserve is paid the Forecast Energy Requirement Price."""
+        """Return the name of the price that it is paid. That of EIR is the FER price."""
         return "fer" if self is Product.EIR else self.value
 
 
@@ -19,6 +21,8 @@ PRICE_NAMES = tuple(each.price_name for each in Product)
 
 
 class BidKind(StrEnum):
+    """The kind of a Demand Bid, a virtual bid or an External Transaction."""
+
     FIXED = "fixed"
     PRICE_SENSITIVE = "price_sensitive"
     INCREMENT = "increment"
@@ -28,9 +32,10 @@ class BidKind(StrEnum):
 
     @property
     def sign(self) -> int:
-        """1 for supply, and -1 for demand."""
+        """Return 1 for supply, and -1 for demand."""
         return 1 if self in (BidKind.INCREMENT, BidKind.IMPORT) else -1
 
     @property
     def is_external(self) -> bool:
+        """Return whether it is an import or an export."""
         return self in (BidKind.IMPORT, BidKind.EXPORT)

@@ -18,6 +18,8 @@ INFINITY = float("inf")
 
 
 class Program:
+    """A linear program that is being built. Columns and rows are known by their numbers."""
+
     def __init__(self) -> None:
         self.width = self.height = 0
         self._columns: list[list[NDArray[Any]]] = []
@@ -33,7 +35,7 @@ class Program:
         *,
         integer: bool = False,
     ) -> Integers:
-        """A column for each place that is flagged."""
+        """Add a column for each flag in `where`, and return their numbers in its shape."""
         found = _numbered(where, self.width)
         self.width += int(where.sum())
         self._columns.append(_picked(where, cost, lower, upper, integer))
@@ -46,7 +48,10 @@ class Program:
         least: ArrayLike = -INFINITY,
         most: ArrayLike = INFINITY,
     ) -> Integers:
-        """A row for each place that is flagged. A term with more axes is summed over its last."""
+        """Add a row for each flag in `where`, and return their numbers in its shape.
+
+        A term with more axes is summed over its last.
+        """
         where = np.asarray(where)
         found = _numbered(where, self.height)
         self.height += int(where.sum())
@@ -57,11 +62,13 @@ class Program:
         return found
 
     def add(self, rows: Integers, coefficients: ArrayLike, columns: Integers) -> None:
+        """Add coefficients to existing rows. The three arrays are broadcast together."""
         parts = np.broadcast_arrays(rows, columns, np.asarray(coefficients, float))
         kept = (parts[0] != ABSENT) & (parts[1] != ABSENT) & (parts[2] != 0)
         self._entries.append([each[kept] for each in parts])
 
     def matrices(self) -> "Matrices":
+        """Return the finished program."""
         cost, lower, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
         least, most = map(np.concatenate, zip(*self._rows, strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
@@ -70,6 +77,8 @@ class Program:
 
 
 class Matrices:
+    """A finished program. `lower` and `upper` bound its columns, `least` and `most` its rows."""
+
     def __init__(
         self,
         matrix: Any,
@@ -83,16 +92,18 @@ class Matrices:
         self.integer = np.zeros(len(cost), bool) if integer is None else integer
 
     def with_cost(self, cost: Floats) -> "Matrices":
+        """Return a copy with another objective."""
         limits = (self.lower, self.upper), (self.least, self.most)
         return Matrices(self.matrix, cost, *limits, self.integer)
 
     def with_row(self, coefficients: Floats, most: float) -> "Matrices":
+        """Return a copy with one more row, which may not exceed `most`."""
         matrix = sparse.vstack([self.matrix, sparse.csc_array(coefficients[None])], format="csc")
         rows = np.append(self.least, -INFINITY), np.append(self.most, most)
         return Matrices(matrix, self.cost, (self.lower, self.upper), rows, self.integer)
 
     def solver(self, *, relaxed: bool = False, **options: Any) -> Any:
-        """One thread and a fixed seed, so that the same case gives the same answer."""
+        """Return HiGHS with the program loaded. It has one thread, so that its answer repeats."""
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in {"output_flag": False, "threads": 1, **options}.items():
             highs.setOptionValue(name, value)
@@ -107,16 +118,17 @@ class Matrices:
 
 
 def solver_version() -> str:
+    """Return the solver's name and version."""
     return f"HiGHS {highspy.Highs().version()}"  # type: ignore[no-untyped-call]
 
 
 def values_of(solution: Floats, columns: Integers) -> Floats:
-    """With zero for a column that is absent."""
+    """Return those columns' values in a solution, with zero for one that is `ABSENT`."""
     return np.append(solution, 0.0)[columns]
 
 
 def earlier(columns: Integers, hours: int = 1) -> Integers:
-    """For each unit and hour, its column of some hours before."""
+    """Return, for each unit and hour, its column of some hours before, or `ABSENT`."""
     found = np.full_like(columns, ABSENT)
     found[:, hours:] = columns[:, : max(0, columns.shape[1] - hours)]
     return found

@@ -26,7 +26,10 @@ class Share(NamedTuple):
 
 
 def prorated(program: Matrices, values: Floats, shares: Sequence[Share]) -> tuple[Floats, Matrices]:
-    """Return that solution, given any, and the program with the shares' columns fixed there."""
+    """Return the solution with the most equal shares, and the program with them fixed.
+
+    `values` is any solution to start from.
+    """
     moving = np.flatnonzero(program.lower < program.upper)
     if shares and moving.size:
         moving = moving[_can_move(_changes(program, values, moving))]

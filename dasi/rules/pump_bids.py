@@ -14,7 +14,10 @@ Row = Mapping[str, Any]
 def pump_bids(
     bids: Iterable[Row], schedules: Iterable[Row], assets: Mapping[str, Asset]
 ) -> list[dict[str, Any]]:
-    """From rows of `energy_bids` and `day_ahead`. A block with no price is a Self-Schedule."""
+    """Return rows of `pump_bids`, from rows of `energy_bids` and `day_ahead` (III.F.2.4.7).
+
+    A block with no price is a Self-Schedule.
+    """
     blocks: dict[tuple[str, datetime], list[Row]] = defaultdict(list)
     for row in bids:
         if row["asset"] and assets[row["asset"]].kind is AssetKind.STORAGE_LOAD:
@@ -31,7 +34,7 @@ def pump_bids(
 
 
 def _next_price(blocks: Iterable[Row], cleared: int) -> int:
-    """NCPC values what is pumped beyond the schedule, so it is the first block not wholly cleared.
+    """Return the price of the first block not wholly cleared, which values any extra pumping.
 
     >>> blocks = [{"mw": 30, "price": 20}, {"mw": 50, "price": 35}]
     >>> [_next_price(blocks, cleared) for cleared in (0, 49, 50, 80)]

@@ -20,6 +20,8 @@ _REACH = ((10, [TMSR]), (30, [TMSR, TMOR]))
 
 
 class Awards(NamedTuple):
+    """The program's columns for ancillary awards."""
+
     resources: list[str]
     """The units, and then the dispatchable demand."""
     columns: Integers
@@ -27,6 +29,7 @@ class Awards(NamedTuple):
 
 
 def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers) -> Awards:
+    """Add a column for each award that a resource is eligible for, and its limits (III.1.7.19)."""
     demand = sorted({each.asset for each in case.ancillary_offers} - set(case.fleet.names))
     resources, count = [*case.fleet.names, *demand], len(case.fleet.names)
     number = {name: row for row, name in enumerate(resources)}

@@ -23,7 +23,7 @@ class Move(NamedTuple):
 
 
 class Price(NamedTuple):
-    """It is `offer` + `opportunity_cost` + `penalty`, unless `rule` sets it."""
+    """A price and its parts: `offer` + `opportunity_cost` + `penalty`, unless `rule` sets it."""
 
     price: int
     offer: int = 0
@@ -34,17 +34,22 @@ class Price(NamedTuple):
 
 
 class Components(NamedTuple):
+    """The three components of an LMP."""
+
     energy: int
     congestion: int
     loss: int
 
     @property
     def lmp(self) -> int:
+        """Return their sum."""
         return sum(self)
 
 
 @dataclass(frozen=True)
 class Schedule:
+    """The quantities of a clearing: commitment, output, awards, bids, shortages and flows."""
+
     on: Flags
     """By unit and hour, like the next."""
     energy: Integers
@@ -64,6 +69,8 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Clearing:
+    """One run's schedule and prices, and how near the solver proved it to be to the cheapest."""
+
     schedule: Schedule
     prices: Mapping[str, Sequence[Price]]
     """By hour, for each of `PRICE_NAMES`."""

@@ -16,11 +16,14 @@ from market.series import MISSING
 
 
 def exact(mw: Floats) -> Integers:
+    """Round the solver's MW to whole millionths."""
     found: Integers = np.rint(mw * MWH).astype(np.int64)
     return found
 
 
 def schedule_of(model: Model, values: Floats) -> Schedule:
+    """Return a solution as exact quantities, after any reductions of III.2.6.1(b) and (c)."""
+
     def found(columns: Integers) -> Floats:
         return values_of(values, columns)
 
@@ -45,7 +48,7 @@ def schedule_of(model: Model, values: Floats) -> Schedule:
 
 
 def cost_backed_down(model: Model, values: Floats, schedule: Schedule) -> float:
-    """In dollars, the offers of the output that III.2.6.1(c) removed."""
+    """Return the offered cost, in dollars, of the output that III.2.6.1(c) removed."""
     tops = model.case.fleet.tops.copy()
     planned = exact(values_of(values, model.supply.output))
     tops[..., -1] = planned
@@ -55,7 +58,7 @@ def cost_backed_down(model: Model, values: Floats, schedule: Schedule) -> float:
 
 
 def emergency_minimums(model: Model) -> Floats:
-    """One that gives none cannot go below its Economic Minimum Limit."""
+    """Return each unit's Emergency Minimum Limit in MW, or else its Economic Minimum Limit."""
     terms = model.case.fleet.terms
     given = terms["emergency_min_mw"]
     found: Floats = np.where(given == MISSING, terms["eco_min_mw"], given) / MWH
@@ -80,7 +83,7 @@ def backed_down(model: Model, values: Floats) -> Floats:
 
 
 def _pro_rata(model: Model, cleared: Integers) -> Integers:
-    """Bids that differ only in their size and their name share what cleared of them."""
+    """Share what cleared, pro rata, among bids that differ only in their size and name."""
     alike = defaultdict(list)
     for n, bid in enumerate(model.case.bids):
         buses = tuple(model.case.grid.weights[bid.location].items())

@@ -27,12 +27,16 @@ WHOLE = 1e-6
 
 
 class Status(StrEnum):
+    """Why a search stopped."""
+
     OPTIMAL = "optimal"
     WITHIN_GAP = "within_gap"
     TIME_LIMIT = "time_limit"
 
 
 class Found(NamedTuple):
+    """The best solution that a search found, and its lower bound."""
+
     values: Floats
     bound: float
     """No commitment costs less."""
@@ -40,6 +44,8 @@ class Found(NamedTuple):
 
 
 class Hint(NamedTuple):
+    """A likely commitment to try first, and a lower bound on the cost."""
+
     bound: float
     """Proved, like any other."""
     on: Integers
@@ -58,7 +64,10 @@ def search(
     guess: Floats | None = None,
     hints: Iterable[Hint] = (),
 ) -> Found:
-    """`guess` is a solution to start from. `hints` are read only if the program is large."""
+    """Return the cheapest solution found within the gap and the time, or raise `Infeasible`.
+
+    `guess` is a solution to start from. `hints` are read only if the program is large.
+    """
     if (model.lower > model.upper).any():
         raise Infeasible
     state = _Search(model, gap, monotonic() + seconds, guess)
@@ -77,6 +86,7 @@ def search(
 
 
 def gap_and_status(cost: float, found: Found) -> tuple[float, Status]:
+    """Return a cost's relative gap above the search's bound, and why the search stopped."""
     gap = min(1.0, max(0.0, cost - found.bound) / max(1.0, abs(cost)))
     if found.timed_out:
         return gap, Status.TIME_LIMIT
@@ -108,7 +118,7 @@ class _Search:
                     self._settle(relaxed, reach)
 
     def _prove(self, bound: float) -> None:
-        """The target is the dearest answer that the bound shows to be within the gap."""
+        """Raise the lower bound, and with it the dearest cost that is within the gap."""
         self.bound = max(self.bound, bound)
         self.target = self.bound / (1 - min(self.gap, 0.5) * np.sign(self.bound))
 
@@ -118,7 +128,10 @@ class _Search:
         return np.array(highs.getSolution().col_value) if solved else None
 
     def _settle(self, relaxed: Floats, reach: int) -> None:
-        """A part of the program can give an answer, but its bound says nothing of the whole."""
+        """Solve for the commitments that the relaxation leaves in doubt, with the rest fixed.
+
+        A part of the program can give an answer, but its bound says nothing of the whole.
+        """
         known = self.guess if self.best is None else self.best
         apart = np.abs(relaxed - (relaxed if known is None else known).round()) > WHOLE
         # A unit's hours are neighbouring columns.

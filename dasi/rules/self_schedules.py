@@ -26,12 +26,14 @@ Transactions: TypeAlias = tuple[str, int, int]
 
 @dataclass(frozen=True)
 class Committed:
+    """A model, with the commitment that the search found for it."""
+
     model: Model
     found: Found
 
     @cached_property
     def overloads(self) -> Floats:
-        """In MW, by limit and hour."""
+        """Return how far each flow is over its limit, in MW, by limit and hour."""
         model, values = self.model, self.found.values
         if model.overloads.size and values[model.emergency].sum() > _NONE:
             # The search leaves an excess wherever it likes, and the dispatch shares it out.

@@ -16,11 +16,12 @@ from market.series import MISSING
 
 
 def megawatts(values: Integers, blank: float = INFINITY) -> Floats:
+    """Return millionths as the solver's MW, with `blank` for each that is missing."""
     return np.where(values == MISSING, blank, values / MWH)
 
 
 class Supply(NamedTuple):
-    """Columns, by unit and hour."""
+    """The program's columns and rows for the units, by unit and hour."""
 
     commitment: Commitment
     output: Integers
@@ -37,6 +38,7 @@ class Supply(NamedTuple):
 
 
 def add_supply(program: Program, case: DayAhead, prices: Integers) -> Supply:
+    """Add the units' commitment, output, offer blocks, ramps and daily limits to a program."""
     terms, available = case.fleet.terms, case.available
     most = megawatts(terms["eco_max_mw"])
     least = np.minimum(megawatts(terms["eco_min_mw"]), most)
@@ -80,7 +82,10 @@ def _add_ramps(
     output: Integers,
     limits: tuple[Floats, Floats],
 ) -> tuple[Integers, Integers]:
-    """A unit may always start at, and stop from, its minimum, and go to a limit that has moved."""
+    """Add the ramp limits, and return `Supply.rises` and `Supply.keeps_ramp`.
+
+    A unit may always start at, and stop from, its minimum, and go to a limit that has moved.
+    """
     (least, most), available = limits, case.available
     first = np.arange(len(case.hours)) == 0
     initial = megawatts(case.fleet.terms["initial_mw"][:, :1], 0)

@@ -11,7 +11,10 @@ from market.series import MISSING
 
 
 def with_reference_levels(units: UnitData, blocks: UnitData, day: date) -> UnitData:
-    """NCPC trusts an offer that has no level, so a dear one is given the level it cleared on."""
+    """Return the offers with $1,000 as the Reference Level of any dearer one that has none.
+
+    That is the price at which such an offer cleared (III.1.9.1.1).
+    """
     least, levels = VERIFIED_ABOVE.on(day), units.values["reference_level"].copy()
     dear = {blocks.assets[n] for n in blocks.asset[blocks.values["price"][:-1].max(axis=1) > least]}
     entries = np.flatnonzero([units.assets[n] in dear for n in units.asset])

@@ -13,7 +13,7 @@ from market.units import round_half_away
 
 
 class Withholding(NamedTuple):
-    """A threshold that is exceeded."""
+    """An asset or a participant that withheld more than a threshold in one hour."""
 
     hour: int
     rule: str
@@ -32,6 +32,7 @@ class _Holding(NamedTuple):
 
 
 def screen(case: DayAhead) -> list[Withholding]:
+    """Return each threshold for physical withholding that is exceeded, by hour (III.A.4.2.1)."""
     hours = defaultdict(list)
     for each in case.capabilities:
         hours[each.hour].append(each)

@@ -1,4 +1,4 @@
-"""The tables as the server holds them: in parts, each of which is replaced whole."""
+"""The tables as the server stores them: in parts, each of which is replaced whole."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -47,10 +47,12 @@ HELD: dict[str, Table | Settings] = {
 
 
 def key_of(table: str, row: Mapping[str, Any]) -> Key:
+    """Return the part that a row belongs to: one bid, one asset's rows, or a whole table."""
     if table == BIDS:
         return table, row["participant"], row["bid"]
     return table, "", row["asset"] if table in (*BY_ASSET, MONITOR_INPUTS.name) else ""
 
 
 def cells_of(table: str, row: Mapping[str, Any]) -> dict[str, str]:
+    """Return a row as text cells, without those that are their column's default."""
     return {c.name: c.write(row[c.name]) for c in HELD[table].columns if row[c.name] != c.default}

@@ -23,7 +23,7 @@ from market.tables import Case
 
 
 def inputs_from(case: Case) -> tuple[Energy, Published]:
-    """Raises `Refusal` with the faults of both."""
+    """Return a case's energy and ancillary inputs, or raise `Refusal` with the faults of both."""
     published = published_from(case)
     return energy_from(case, ancillary=published), published
 
@@ -31,6 +31,7 @@ def inputs_from(case: Case) -> tuple[Energy, Published]:
 def settle(
     energy: Energy, published: Published, progress: Callable[[int, int], None] | None = None
 ) -> AncillaryResult:
+    """Settle the ancillary services of each day that has quantities or awards."""
     network = Network(energy)
     awarded = published._replace(prices={}).days()
     days = [day for day in {*network.days(), *awarded} if energy.settles(day)]
@@ -38,7 +39,7 @@ def settle(
 
 
 def obligations(network: Network, when: date) -> Obligations:
-    """Raises `Refusal` with the readings that the day lacks."""
+    """Return a day's load, schedules and Hub prices, or raise `Refusal` with what it lacks."""
     hub, day = _hub(network), Day(network, when)
     if day.faults:
         raise Refusal(day.faults)

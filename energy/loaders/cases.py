@@ -1,4 +1,4 @@
-"""A day's case: as a run read it, or as it stands. It holds every participant's part."""
+"""A day's case, as a run read it or as it is now. It includes every participant's data."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,13 +30,14 @@ if TYPE_CHECKING:
 def case_of(
     inputs: Inputs, series: Mapping[str, "Series"], units: Mapping[str, "Frame"] | None = None
 ) -> "Energy":
-    """Without `units` it has no NCPC."""
+    """Return the rules' inputs, from a run's tables and series. Without `units`, it has no NCPC."""
     from energy.tables.reading import energy_from
 
     return energy_from(read_stored(inputs.files, list(STANDING.values())), series, units)
 
 
 def settled_day(inputs: Inputs, day: date) -> "SettledDay":
+    """Settle one day from the data that a run reads, with the days around it that NCPC needs."""
     from energy.rules.settle import Settler
 
     if unit_versions(day - DAY, day, inputs.as_of):
@@ -51,6 +52,7 @@ def settled_day(inputs: Inputs, day: date) -> "SettledDay":
 
 
 def issued_case(day: date) -> "Energy":
+    """Return a day's case as its month's latest issued run read it, or raise `Refusal`."""
     if not (run := issued_runs(MARKET, day.replace(day=1)).last()):
         raise Refusal(f"No energy statement has been issued for {day:%B %Y}.")
     inputs = inputs_of(run.job)
@@ -58,7 +60,10 @@ def issued_case(day: date) -> "Energy":
 
 
 def present_case(day: date) -> "Energy":
-    """Enough for quantities. Unlike a run, it does not need the rest of the month."""
+    """Return a day's case from the current data, with enough for its quantities.
+
+    Unlike a run, it does not need the rest of the month.
+    """
     month = day.replace(day=1)
     with audit.snapshot():
         tables = held_rows(MARKET, [BY_NAME["settings"]], month) | grid_rows()

@@ -13,6 +13,8 @@ from registry.loaders.series import load_series
 
 
 class Change(NamedTuple):
+    """One interval's reading before and after. `old` is None if it had none."""
+
     asset: str
     start: datetime
     minutes: int
@@ -21,7 +23,7 @@ class Change(NamedTuple):
 
 
 def whole_days(series: Series, names: tuple[str, ...], days: tuple[date, date]) -> Series:
-    """The same values, with a row for each of `names` and a column for every interval."""
+    """Return the series with a row for each of `names`, and every interval of `days`."""
     start, end = day_bounds(days[0])[0], day_bounds(days[1])[1]
     values = np.full((len(names), (end - start) // series.step), MISSING, np.int64)
     lead = (series.start - start) // series.step
@@ -34,13 +36,14 @@ def whole_days(series: Series, names: tuple[str, ...], days: tuple[date, date]) 
 def stored_days(
     kind: str, names: tuple[str, ...], days: tuple[date, date], as_of: int | None = None
 ) -> Series:
+    """Return stored values as a series with a row for each of `names`, over whole days."""
     return whole_days(
         load_series(kind, names, step=STEPS[kind], as_of=as_of, days=days), names, days
     )
 
 
 class Changes:
-    """A list that makes only the slice that is asked for: hourly first, by asset and time."""
+    """A list of changes, hourly first, by asset and time. It builds only the slice asked for."""
 
     def __init__(self, old: Mapping[str, Series], new: Mapping[str, Series]) -> None:
         self.old, self.new = old, new
@@ -69,13 +72,16 @@ class Changes:
 
     @property
     def assets(self) -> list[str]:
+        """Return the assets that have a change."""
         rows = ((k, np.flatnonzero(flags.any(axis=1))) for k, flags in self.where.items())
         return sorted({self.new[kind].names[row] for kind, own in rows for row in own})
 
     @property
     def added(self) -> int:
+        """Return how many changes fill a gap."""
         return sum(int((self.old[k].values[f] == MISSING).sum()) for k, f in self.where.items())
 
     @property
     def given(self) -> int:
+        """Return how many values were sent, changed or not."""
         return sum(int((each.values != MISSING).sum()) for each in self.new.values())

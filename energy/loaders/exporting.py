@@ -32,7 +32,7 @@ _PRICE_ROWS = (
 
 
 def case_files(inputs: Inputs) -> dict[str, str | Iterable[bytes]]:
-    """Every table, so that none is left in a folder from an earlier export."""
+    """Return a run's inputs as CSV files. Empty tables are written too, to replace old files."""
     empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in TABLES}
     long = {f"{t.name}.csv": _chunks(t, _days_read(t, inputs), inputs.as_of, STEPS) for t in LONG}
     long |= {f"{table.name}.csv": _unit_chunks(table, inputs) for table in UNIT_TABLES}
@@ -44,23 +44,24 @@ def case_files(inputs: Inputs) -> dict[str, str | Iterable[bytes]]:
 def series_files(
     days: Sequence[date], as_of: int, kinds: Collection[str]
 ) -> dict[str, Iterable[bytes]]:
+    """Return some days' interval data as CSV files, each in chunks."""
     return {f"{table.name}.csv": _chunks(table, days, as_of, kinds) for table in LONG}
 
 
 def count_values(inputs: Inputs) -> int:
-    """With those that a later version replaced, so it may be too high."""
+    """Return how many interval values a month has, including replaced ones."""
     days = days_of_month(inputs.month)
     stored = IntervalDay.objects.filter(kind__in=STEPS, day__in=days, entry__lte=inputs.as_of)
     return (stored.aggregate(size=Sum(Length("packed")))["size"] or 0) // 8
 
 
 def sources(table: LongTable) -> Sequence[tuple[Sequence[str], Mapping[str, str]]]:
-    """For each group of rows, the kinds that give its numbers and the cells that never vary."""
+    """Return, for each group of a table's rows, its kinds of series and its constant cells."""
     return _PRICE_ROWS if table is PRICES else (((table.name,), {}),)
 
 
 def _leads_text(inputs: Inputs) -> str:
-    """Return the designations as they stand, among the owners that the run had."""
+    """Return the current designations as CSV, for the owners that the run had."""
     rows = read_stored(inputs.files, [OWNERSHIP]).rows(OWNERSHIP)
     owners = {(row["asset"], row["participant"]) for row in rows}
     leads = (each for each in designations() if (each.asset, each.participant) in owners)

@@ -30,7 +30,7 @@ class _Find(Func):
 def hours_lacking(
     stored: QuerySet[IntervalDay],
 ) -> Iterator[tuple[str, str, date, int, frozenset[int]]]:
-    """Each version's kind, name, day and audit entry, and its hours with a gap, counted from 0.
+    """Yield each version's kind, name, day, audit entry and hours with a gap, counted from 0.
 
     Only a day that may have a gap leaves the database, since a month is 100 MB.
     """

@@ -1,4 +1,4 @@
-"""What interval data is held for each day. A day is looked through again only when it changes."""
+"""What interval data is stored for each day. A day is read again only when it changes."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ Lacking = dict[str, frozenset[int]]
 
 
 class Holding(NamedTuple):
-    """It is shared between requests, so it must not be changed."""
+    """A summary of one day's stored series. It is shared between requests: do not change it."""
 
     hours: Mapping[str, Lacking]
     """For each of `REQUIRED`."""
@@ -32,6 +32,7 @@ class Holding(NamedTuple):
 
 
 def holdings(first: date, last: date) -> dict[date, Holding]:
+    """Return a summary of the stored series for each day from `first` to `last`."""
     latest: dict[date, int] = defaultdict(int)
     for (_, day), entry in versions(first, last).items():
         latest[day] = max(latest[day], entry)
@@ -42,7 +43,10 @@ def holdings(first: date, last: date) -> dict[date, Holding]:
 
 @lru_cache(maxsize=62)
 def _holding(day: date, as_of: int, _hash: str | None) -> Holding:
-    """The entry's hash is in the key, since a rollback or a restore gives its number to another."""
+    """Return one day's summary, as of an audit entry.
+
+    The entry's hash is in the key, since a rollback or a restore gives its number to another.
+    """
     stored = IntervalDay.objects.filter(day=day, entry__lte=as_of)
     hours: dict[str, Lacking] = {kind: {} for kind in REQUIRED}
     for kind, name, _, _, lacks in hours_lacking(stored.filter(kind__in=REQUIRED)):

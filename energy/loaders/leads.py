@@ -1,4 +1,4 @@
-"""Who may read the offers behind a day's settlement. Unscoped."""
+"""Who may read the offers behind a day's settlement."""
 
 from collections.abc import Iterable
 from datetime import date

@@ -33,12 +33,14 @@ _LABELS = dict.fromkeys(DA_PRICES, "day-ahead prices") | dict.fromkeys(
 
 
 def label_of(kind: str) -> str:
+    """Return what users call a kind of series. A price's three components share one label."""
     return _LABELS.get(kind, kind.replace("_", " "))
 
 
 def stored_series(
     first: date, last: date, as_of: int | None = None, kinds: Iterable[str] = STEPS
 ) -> dict[str, Series]:
+    """Return each kind of series that has values from `first` to `last`."""
     found = {
         kind: load_series(kind, None, step=STEPS[kind], as_of=as_of, days=(first, last))
         for kind in kinds
@@ -47,6 +49,7 @@ def stored_series(
 
 
 def series_with_history(day: date, as_of: int | None = None) -> dict[str, Series]:
+    """Return a day's series, with the days before and after it that NCPC reads."""
     found: dict[str, Series] = {}
     for kind in STEPS:
         last = day + DAY if kind in HISTORY else day
@@ -55,20 +58,20 @@ def series_with_history(day: date, as_of: int | None = None) -> dict[str, Series
 
 
 def history_versions(month: date) -> dict[tuple[str, date], int]:
-    """Of what a month's first days read from before it."""
+    """Return the `versions` of the days before a month that its NCPC reads."""
     back = {label_of(kind): days for kind, days in HISTORY.items()}
     found = versions(month - HISTORY_DAYS * DAY, month - DAY).items()
     return {(n, day): entry for (n, day), entry in found if (month - day).days <= back.get(n, 0)}
 
 
 def next_day_versions(month: date) -> dict[tuple[str, date], int]:
-    """Of what a month's last day reads from the day after it."""
+    """Return the `versions` of the day after a month, for the series that NCPC reads."""
     labels, after = set(map(label_of, HISTORY)), next_month(month)
     return {key: entry for key, entry in versions(after, after).items() if key[0] in labels}
 
 
 def versions(first: date, last: date) -> dict[tuple[str, date], int]:
-    """For each label and day that has data, the audit entry that last changed it."""
+    """Return, for each label and day that has data, the audit entry that last changed it."""
     days = IntervalDay.objects.filter(kind__in=STEPS, day__range=(first, last)).values(
         "kind", "day"
     )
@@ -79,10 +82,11 @@ def versions(first: date, last: date) -> dict[tuple[str, date], int]:
 
 
 def latest_day(kind: str) -> date | None:
+    """Return the last day that has a kind of series, if any has."""
     last: date | None = IntervalDay.objects.filter(kind=kind).aggregate(last=Max("day"))["last"]
     return last
 
 
 def usual_day() -> date:
-    """Where a page opens."""
+    """Return the day that a page opens on: the last with readings, or prices, or else today."""
     return latest_day("meters") or latest_day(AHEAD) or operating_day(timezone.now())

@@ -37,14 +37,17 @@ _PARTIES = ("participant", "reader", "seller", "buyer")
 
 
 def unit_of(name: str) -> str:
-    """What `Loaded.changed` counts under a name."""
+    """Return what `Loaded.changed` counts for a table or series: rows, months or series-days."""
     return "row" if name in _REGISTRY else "month" if name in BY_NAME else "series-day"
 
 
 def load_inputs(
     *, actor: User | None, upload: Case, month: date | None = None, preview: bool = False
 ) -> Loaded:
-    """`upload` is read with `UPLOADED`. Undated tables hold from `month`, or the data's first."""
+    """Store an upload's tables, series and offers, and return what changed.
+
+    `upload` is read with `UPLOADED`. Undated tables hold from `month`, or the data's first.
+    """
     from energy.tables.reading import energy_from
 
     require(actor, Role.SETTLEMENT_ANALYST)
@@ -94,7 +97,10 @@ def load_inputs(
 
 
 def _check_span(months: Sequence[date], units: Mapping[str, "UnitData"]) -> None:
-    """What has no date is copied to every month, so one mistyped year would store a century."""
+    """Refuse an upload that spans too many months, or would store too many offers.
+
+    What has no date is copied to every month, so one mistyped year would store a century.
+    """
     if len(months) > MOST_MONTHS:
         raise Refusal(
             f"The interval data runs from {months[0]:%Y-%m} to {months[-1]:%Y-%m}. "
@@ -108,8 +114,10 @@ def _check_span(months: Sequence[date], units: Mapping[str, "UnitData"]) -> None
 
 
 def _offer_days(months: Sequence[date], series: Mapping[str, Series]) -> list[date]:
-    """Undated offers also hold on the day before and the day after, if the upload covers that day
-    and it has none of its own.
+    """Return the days that undated offers are stored for.
+
+    Those are the months' days, and the day before or after if the upload covers it and it has no
+    offers of its own.
     """
     days = [day for month in months for day in days_of_month(month)]
     if not days:
@@ -124,7 +132,7 @@ def _offer_days(months: Sequence[date], series: Mapping[str, Series]) -> list[da
 
 
 def clear_input(*, actor: User | None, table: str, month: date) -> None:
-    """For a dated or standing table. A wrong quantity is corrected by loading another, or 0."""
+    """Empty a table for a month. Interval data cannot be cleared: load another value, or 0."""
     require(actor, Role.SETTLEMENT_ANALYST)
     if table not in BY_NAME or table == Settings.name:
         raise Refusal([Fault("there is no such table to clear", column="table", value=table)])
@@ -134,7 +142,7 @@ def clear_input(*, actor: User | None, table: str, month: date) -> None:
 
 
 def _with_stored(upload: Case, stored: Mapping[str, Rows]) -> Case:
-    """What the upload does not list keeps its stored rows."""
+    """Return the upload, with the stored rows of each location and asset that it does not list."""
     kept = {}
     for name, key in GRID_KEYS.items():
         listed = {row[key] for row in upload.rows(name)}

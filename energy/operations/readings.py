@@ -19,13 +19,18 @@ if TYPE_CHECKING:
 
 
 class Submitted(NamedTuple):
+    """The receipt for some readings, and what they changed."""
+
     receipt: Receipt
     """After a check, it is not stored and has no id."""
     changes: "Changes"
 
 
 def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> Submitted:
-    """`upload` is read with `loading.UPLOADED`. All of it is stored, or none."""
+    """Store a meter reader's readings, or only check them, and return the receipt and changes.
+
+    `upload` is read with `loading.UPLOADED`. All of it is stored, or none.
+    """
     from energy.loaders.changes import Changes, stored_days, whole_days
     from energy.operations import validation
 

@@ -25,18 +25,20 @@ _WHOLE_HOURS = (RT_PRICES[0], "five_minute_meters", "telemetry")
 
 
 def span_of(series: Series) -> tuple[date, date]:
+    """Return the first and last Operating Days of a series."""
     last = series.start + (series.values.shape[1] - 1) * series.step
     return operating_day(series.start), operating_day(last)
 
 
 def months_of(series: Iterable[Series]) -> list[date]:
+    """Return the months that any of the series touches, in order."""
     return sorted({month for each in series for month in months_from(*span_of(each))})
 
 
 def store_all(
     series: Mapping[str, Series], entry: AuditEntry, *, agreed: bool = False
 ) -> dict[str, int]:
-    """Gives how many days of a series changed. A gap that nothing stored fills is refused.
+    """Store each series, and return how many series-days changed. Refuse a gap that is left.
 
     Only what both parties have `agreed` may go under the reference of a trade that was made here.
     """
@@ -54,7 +56,7 @@ def store_all(
 
 
 def _check_references(trades: Series) -> None:
-    """An export may repeat what the parties agreed, but nothing may change it."""
+    """Refuse rows that would change a trade that was agreed here. They may repeat it."""
     made_here = set(InternalBilateral.objects.values_list("reference", flat=True))
     given = {
         name: values

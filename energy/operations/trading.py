@@ -32,7 +32,10 @@ _SHARED = ("seller", "buyer", "location", "market", "kind", "label")
 def submit(
     *, actor: User, terms: Mapping[str, Any], schedule: Schedule, replaces: int | None = None
 ) -> InternalBilateral:
-    """Once confirmed, it takes the place of `replaces` from its own first hour onward."""
+    """Propose an internal bilateral, for the other party to confirm.
+
+    Once confirmed, it takes the place of `replaces` from its own first hour onward.
+    """
     require(actor, *BIDDING_ROLES)
     if not any(schedule.values()):
         raise Refusal("The schedule has no hour with a quantity above 0.")
@@ -48,7 +51,7 @@ def submit(
 
 
 def propose_end(*, actor: User, trade_id: int, start: datetime) -> InternalBilateral:
-    """The ending is confirmed, declined or withdrawn as any trade is."""
+    """Propose to end a trade from `start`. The proposal is answered as any trade is."""
     require(actor, *BIDDING_ROLES)
     if not is_on_the_hour(start):
         raise Refusal([Fault("this must be the start of an hour", column="start")])
@@ -59,7 +62,7 @@ def propose_end(*, actor: User, trade_id: int, start: datetime) -> InternalBilat
 
 
 def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
-    """The other party confirms or declines a pending trade, or its submitter withdraws it."""
+    """Confirm or decline a pending trade as its other party, or withdraw it as its submitter."""
     assert status in (Status.CONFIRMED, Status.DECLINED, Status.WITHDRAWN)
     require(actor, *BIDDING_ROLES)
     with arrivals.submission() as now, audit.operation():

@@ -23,7 +23,10 @@ _TABLES = {table.name for table in UPLOADED}
 
 
 def read_upload(files: Mapping[str, bytes], zone: str = "") -> tuple[Case, dict[str, str]]:
-    """Also gives what each of the ISO's files was found to be. `zone` is a history file's."""
+    """Return uploaded files as a case, and what each of the ISO's own files was found to be.
+
+    `zone` is the Load Zone of a history file.
+    """
     with TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
         tables = dict(unpacked(files, Path(folder)))
         published, unstored = _take_published(tables)

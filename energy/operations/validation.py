@@ -27,7 +27,10 @@ _TIMES = {"meters": "hour_start", "five_minute_meters": "interval_start"}
 
 
 def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series]:
-    """Names are matched to the reader's own assets alone, so no fault or hint gives another."""
+    """Return an upload's readings as series, or raise `Refusal`.
+
+    Names are matched to the reader's own assets alone, so no fault or hint gives another.
+    """
     upload.raise_faults()
     sent = [name for name in upload.tables if upload.rows(name) or upload.frames.get(name)]
     others = [name for name in sent if name not in (*_TIMES, Settings.name)]
@@ -59,7 +62,7 @@ def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series
 
 
 def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) -> None:
-    """A reading that is sent again as it stands is never refused."""
+    """Refuse changes that are invalid or late. A reading that is sent again unchanged passes."""
     in_service = InService(assets.values())
     wrong = list(_positive_loads(changes, assets))
     late: dict[str, Fault] = {}
@@ -82,7 +85,7 @@ def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) 
 
 
 def check_sums(names: tuple[str, ...], days: tuple[date, date], changes: Changes) -> None:
-    """Once stored. An hour that has both kinds of reading settles only if they agree."""
+    """Refuse a changed hour whose five-minute and hourly readings differ. Call it after storing."""
     hourly, fine = (stored_days(kind, names, days) for kind in _TIMES)
     parts = fine.values.reshape(len(names), -1, INTERVALS)
     touched = np.logical_or.reduce(

@@ -28,6 +28,8 @@ OPTIONAL = (*OPTIONAL_SERIES, *(table.name for table in UNIT_TABLES))
 
 
 class State(StrEnum):
+    """How much of a needed input a day has."""
+
     COMPLETE = "complete"
     PARTIAL = "partial"
     MISSING = "missing"
@@ -44,10 +46,13 @@ class Cover(NamedTuple):
 
     @property
     def short(self) -> int:
+        """Return how many locations or assets lack a value."""
         return len(self.lacking)
 
 
 class DayCover(NamedTuple):
+    """Which inputs one day has."""
+
     day: date
     needed: list[Cover]
     others: dict[str, int]
@@ -55,11 +60,12 @@ class DayCover(NamedTuple):
 
     @property
     def is_complete(self) -> bool:
+        """Return whether the day has every input that it needs."""
         return all(each.state is State.COMPLETE for each in self.needed)
 
 
 def coverage(user: User, days: Sequence[date]) -> list[DayCover]:
-    """`days` follow one another in one month."""
+    """Return which inputs each day has and lacks. `days` are consecutive, and in one month."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
         held = holdings(days[0], days[-1])
@@ -96,7 +102,7 @@ def coverage(user: User, days: Sequence[date]) -> list[DayCover]:
 
 
 def held_tables(user: User, month: date) -> list[InputVersion]:
-    """The dated and standing tables that have rows for a month."""
+    """Return the versions of the tables, other than interval data, that have rows for a month."""
     require(user, *ISO_ROLES)
     return [v for each in current_versions(MARKET, HELD, month).values() for v in each if v.rows]
 

@@ -22,6 +22,8 @@ _IN_MW = ("telemetry", "dispatch")
 
 
 class Difference(NamedTuple):
+    """One interval's value in each of two runs."""
+
     input: str
     name: str
     start: datetime
@@ -32,7 +34,7 @@ class Difference(NamedTuple):
 
 
 def differences(user: User, before: Job, after: Job) -> list[Difference]:
-    """The first few. A day is read only until there are enough."""
+    """Return the first `MOST_VALUES` interval values that differ between two runs' inputs."""
     require(user, *ISO_ROLES)
     every = (
         each

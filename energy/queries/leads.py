@@ -16,6 +16,8 @@ _NEVER_OFFERED = (AssetKind.UNMETERED_LOAD, AssetKind.TIE_LINE, AssetKind.TRANSM
 
 
 class JointAsset(NamedTuple):
+    """A jointly owned asset, with its owners and its leads."""
+
     asset: str
     owners: list[Share]
     designations: list[Lead]

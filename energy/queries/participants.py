@@ -6,7 +6,7 @@ from registry.models import Participant, User
 
 
 def whose(user: User, asked: str) -> str:
-    """The ISO may name any participant. Anyone else has only their own."""
+    """Return the participant whose figures to show: any for the ISO, and else the user's own."""
     if user.is_iso:
         return asked
     own = user.participant
@@ -16,5 +16,6 @@ def whose(user: User, asked: str) -> str:
 
 
 def names_for(user: User) -> dict[str, str]:
+    """Return the participants' names, for the ISO to pick from. Anyone else gets none."""
     names = Participant.objects.order_by("name").values_list("name", flat=True)
     return dict.fromkeys(names, "") if user.is_iso else {}

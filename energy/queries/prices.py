@@ -16,12 +16,12 @@ Components = list[list[int | None]]
 
 
 def location_prices(location: str, days: Sequence[date]) -> tuple[Components, Components]:
-    """Day-ahead, and in real time."""
+    """Return a location's day-ahead and real-time price components, over consecutive days."""
     return _components(location, days, DA_PRICES), _components(location, days, RT_PRICES)
 
 
 def usual_location(days: list[date]) -> str:
-    """Of those with prices, a hub, or else a Load Zone, or else a node."""
+    """Return the location that a page opens on: a priced hub, or else a Load Zone or a node."""
     priced = IntervalDay.objects.filter(kind__in=(AHEAD, REAL), day__in=days).values("name")
     found = Location.objects.filter(code__in=priced).values_list("kind", "code")
     return min(found, key=lambda each: (each[0] == "external", each), default=("", ""))[1]

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 
 class State(StrEnum):
+    """Whether a day's readings came in time, came late, are still due, or are overdue."""
+
     IN = "in"
     LATE = "late"
     DUE = "due"
@@ -31,6 +33,8 @@ class State(StrEnum):
 
 
 class AssetDay(NamedTuple):
+    """The state of one asset's readings for one day."""
+
     asset: Asset
     day: date
     state: State
@@ -40,14 +44,18 @@ class AssetDay(NamedTuple):
 
     @property
     def due_at(self) -> datetime:
+        """Return when the first readings are due."""
         return reading_due(self.day)
 
     @property
     def closes_at(self) -> datetime:
+        """Return the deadline for correcting them."""
         return correction_deadline(self.day, self.asset.kind, self.asset.profiled).at
 
 
 class Reading(NamedTuple):
+    """One interval's metered energy."""
+
     start: datetime
     minutes: int
     mwh: int
@@ -71,6 +79,7 @@ class InService:
 
 
 def assets_for(user: User) -> QuerySet[Asset]:
+    """Return the assets whose readings a user may see: all, or those that it reads or owns."""
     if user.is_iso:
         return Asset.objects.all()
     read = Q(reader=user.participant_id)
@@ -79,6 +88,7 @@ def assets_for(user: User) -> QuerySet[Asset]:
 
 
 def latest_day(user: User) -> date | None:
+    """Return the last day with a reading for any of the user's assets."""
     days = IntervalDay.objects.filter(kind__in=READINGS, name__in=assets_for(user).values("code"))
     found: date | None = days.aggregate(last=Max("day"))["last"]
     return found
@@ -87,7 +97,7 @@ def latest_day(user: User) -> date | None:
 def asset_days(
     user: User, first: date, last: date, now: datetime, code: str | None = None
 ) -> list[AssetDay]:
-    """Each metered asset on each day that has begun and on which it is in service."""
+    """Return the state of each metered asset on each day that has begun, while in service."""
     visible = assets_for(user).exclude(kind=AssetKind.UNMETERED_LOAD)
     visible = visible if code is None else visible.filter(code=code)
     assets = list(visible.select_related("reader"))
@@ -110,6 +120,7 @@ def asset_days(
 
 
 def month_states(user: User, month: date, now: datetime) -> dict[date, Counter[State]]:
+    """Return, for each day of a month, how many of the user's assets are in each state."""
     counts: dict[date, Counter[State]] = defaultdict(Counter)
     for each in asset_days(user, month, days_of_month(month)[-1], now):
         counts[each.day][each.state] += 1
@@ -117,7 +128,10 @@ def month_states(user: User, month: date, now: datetime) -> dict[date, Counter[S
 
 
 def day_readings(user: User, code: str, day: date, now: datetime) -> tuple[AssetDay, list[Reading]]:
-    """Another's asset, like an unknown one, is `Asset.DoesNotExist`."""
+    """Return an asset's state and readings for a day.
+
+    Another participant's asset, like an unknown one, raises `Asset.DoesNotExist`.
+    """
     from energy.loaders.changes import stored_days
 
     if not (found := asset_days(user, day, day, now, code)):
@@ -131,11 +145,13 @@ def day_readings(user: User, code: str, day: date, now: datetime) -> tuple[Asset
 
 
 def receipts_for(user: User) -> QuerySet[Receipt]:
+    """Return receipts, the latest first: all for the ISO, and otherwise the user's own."""
     receipts = Receipt.objects.select_related("participant", "entry").order_by("-pk")
     return receipts if user.is_iso else receipts.filter(participant=user.participant_id or 0)
 
 
 def changes_of(receipt: Receipt) -> "Changes":
+    """Return the readings that a receipt added or corrected."""
     from energy.loaders.changes import Changes, stored_days
 
     names, days = tuple(receipt.assets), (receipt.first_day, receipt.last_day)

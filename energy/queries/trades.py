@@ -9,7 +9,7 @@ from registry.models import User
 
 
 def trades_for(user: User, now: datetime) -> QuerySet[InternalBilateral]:
-    """Newest first, each with its `standing`."""
+    """Return the trades that a user may see, newest first, each with its `standing`."""
     lapsed = When(status=Status.PENDING, deadline__lte=now, then=Value(Status.LAPSED.value))
     trades = (
         InternalBilateral.objects.select_related("seller", "buyer", "submitter", "location")
@@ -23,6 +23,6 @@ def trades_for(user: User, now: datetime) -> QuerySet[InternalBilateral]:
 
 
 def awaiting(user: User, now: datetime) -> QuerySet[InternalBilateral]:
-    """Those that the user's participant could confirm."""
+    """Return the pending trades that the user's participant could confirm."""
     pending = trades_for(user, now).filter(status=Status.PENDING, deadline__gt=now)
     return pending.exclude(submitter=user.participant) if user.participant else pending.none()

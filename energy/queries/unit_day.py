@@ -28,7 +28,7 @@ KINDS = (AssetKind.GENERATOR, AssetKind.STORAGE_LOAD)
 
 
 class Hour(NamedTuple):
-    """Each amount is rounded alone, and is zero if it does not count."""
+    """One hour of a unit's NCPC. Each amount is rounded alone, and is zero if it does not count."""
 
     start: datetime
     schedule: int
@@ -48,7 +48,10 @@ class Hour(NamedTuple):
 
 
 class MarketDay(NamedTuple):
-    """Its totals are worked out before rounding, and `cost` is after any limit on the offer."""
+    """A unit's make-whole credit in one market.
+
+    Its totals are worked out before rounding, and `cost` is after any limit on the offer.
+    """
 
     market: Market
     hours: list[Hour]
@@ -59,6 +62,8 @@ class MarketDay(NamedTuple):
 
 
 class OtherCredit(NamedTuple):
+    """One hour of a credit that is not make-whole."""
+
     start: datetime
     kind: str
     code: str
@@ -67,7 +72,7 @@ class OtherCredit(NamedTuple):
 
 
 class UnitsDay(NamedTuple):
-    """Amounts are the whole unit's, before they are shared among its owners."""
+    """A unit's NCPC for a day, before it is shared among its owners."""
 
     run: Run
     asset: str
@@ -77,17 +82,19 @@ class UnitsDay(NamedTuple):
 
     @property
     def other_credit(self) -> Cents:
+        """Return the total of the credits that are not make-whole."""
         return sum(each.credit for each in self.others)
 
 
 def units_for(user: User, day: date) -> list[str]:
+    """Return the generators and pumps that a user may see: all, or those it leads that day."""
     own = assets_led_by(user.participant, day) if user.participant else Asset.objects.none()
     found = Asset.objects.all() if user.is_iso else own
     return list(found.filter(kind__in=KINDS).values_list("code", flat=True))
 
 
 def unit_day(user: User, asset: str, day: date, version: int | None = None) -> UnitsDay:
-    """From the month's latest run that the user may see, or from one version."""
+    """Return a unit's NCPC for a day, from the latest run that the user may see, or a version."""
     runs = runs_for(user).filter(market=MARKET, month=day.replace(day=1))
     if not (run := (runs.filter(version=version) if version else runs).first()):
         what = "been run" if user.is_iso else "been issued"

@@ -19,7 +19,7 @@ MOST_MONTHS = 24
 
 
 class By(StrEnum):
-    """In the order of a memo's row."""
+    """What credits can be grouped by, in the order of a row of `Uplift.summary`."""
 
     MARKET = "market"
     CATEGORY = "category"
@@ -29,6 +29,8 @@ class By(StrEnum):
 
 
 class Group(NamedTuple):
+    """The credits of one market, category, kind, region or unit."""
+
     name: str
     amounts: list[Cents]
     """For each period."""
@@ -36,6 +38,8 @@ class Group(NamedTuple):
 
 
 class History(NamedTuple):
+    """NCPC credits by group and period, and the runs that they come from."""
+
     runs: list[Run]
     by: By
     step: str
@@ -50,7 +54,10 @@ class History(NamedTuple):
 def uplift_history(
     user: User, first: date, last: date | None = None, by: str = By.CATEGORY, **only: str
 ) -> History:
-    """Of each month's latest run, issued or not. `only` keeps one value of any of `By`."""
+    """Return the credits of each month's latest run, issued or not, grouped `by`.
+
+    `only` keeps one value of any of `By`.
+    """
     require(user, *ISO_ROLES)
     last, by = last or first, By(by)
     months = months_from(first, last)

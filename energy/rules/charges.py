@@ -23,6 +23,7 @@ _SETTLED = (AssetKind.GENERATOR, AssetKind.TRANSMISSION_STORAGE, *LOADS)
 
 
 def settle_day_ahead(day: Day, postings: Postings) -> None:
+    """Post each position's day-ahead net interchange × each price component (III.3.2.1(f))."""
     locations = day.network.position_location
     interchange = day.cleared(*Cleared) + day.net_traded([Market.DAY_AHEAD])
     day.require_prices(Market.DAY_AHEAD, locations, interchange != 0)
@@ -45,7 +46,10 @@ def settle_day_ahead(day: Day, postings: Postings) -> None:
 
 
 def settle_real_time(day: Day, postings: Postings) -> None:
-    """A day-ahead bilateral carries into real time, so it is no deviation."""
+    """Post each position's real-time deviations × the real-time prices (III.3.2.1(g), (h)).
+
+    A day-ahead bilateral carries into real time, so it is no deviation.
+    """
     level = day.external(Direction.IMPORT) + day.external(Direction.EXPORT)
     level += day.net_traded([Market.REAL_TIME]) - day.cleared(*DAY_AHEAD_LOADS, *DAY_AHEAD_SUPPLY)
     deviations = Deviations(day, _SETTLED, level)
@@ -68,7 +72,10 @@ def settle_real_time(day: Day, postings: Postings) -> None:
 
 
 class Deviations:
-    """Owners' shares of some assets' five-minute quantities, plus what is `level` over the hour.
+    """Each position's real-time deviations from day-ahead, and their value (III.3.2.1(g)).
+
+    A deviation is the owner's share of the five-minute quantities of some kinds of asset, plus
+    `level`: an hourly quantity that is spread evenly over the hour.
 
     Nothing is rounded until a line's cents: a twelfth of an hour (III.3.1) and a share stay exact.
     """
@@ -87,6 +94,7 @@ class Deviations:
         )
 
     def cents(self, components: list[int]) -> Integers:
+        """Return the deviations' value at those price components, by position and hour."""
         day, owners = self.day, self.day.owners
         whole, left = np.zeros_like(self.hourly), np.zeros_like(self.hourly)
         values = np.zeros_like(day.profiles.hourly)
@@ -101,7 +109,7 @@ class Deviations:
         return rounded(whole, left, _DIVISOR)
 
     def intervals(self, row: int, hour: int) -> list[Fraction]:
-        """One position's deviation in each of an hour's intervals."""
+        """Return one position's deviation in each of an hour's intervals."""
         found = [Fraction(int(self.level[row, hour]), INTERVALS)] * INTERVALS
         for asset, share in self._shares(row):
             own = self.day.profiles.quantities[asset, hour].tolist()
@@ -109,6 +117,7 @@ class Deviations:
         return found
 
     def explain(self, components: list[int], row: int, hour: int) -> dict[str, str]:
+        """Return the inputs of one line: each asset's quantity, and each interval's amount."""
         day, profiles, inputs = self.day, self.day.profiles, {}
         for asset, share in self._shares(row):
             how = "a flat profile"

@@ -17,7 +17,10 @@ Memo = Mapping[str, Any]
 def close_month(
     month: date, memos: Iterable[Memo], year: CongestionYear
 ) -> tuple[list[Line], Cents, CongestionYear]:
-    """Gives the month's own lines, what the fund gains, and the year as it then stands."""
+    """Prorate a month's rights to its congestion revenue, and in December close the year.
+
+    Return the lines, what the fund gains, and the year so far (M-28, section 6).
+    """
     targets, net, negative, ends_year = Counter[str](), Counter[str](), 0, False
     for memo in memos:
         targets.update(memo["positive_targets"])
@@ -47,6 +50,7 @@ def close_month(
 
 
 def _close_year(month: date, year: CongestionYear) -> list[Line]:
+    """Return the lines that repay the year's proration and share any surplus (M-28, 6.3.4)."""
     owed, fund = year.deficiencies, {"The fund at the year's end": show_money(year.fund)}
     repaid = _prorated(year.fund, owed)
     facts = {**fund, "All deficiencies": show_money(sum(owed.values()))}
@@ -60,6 +64,7 @@ def _close_year(month: date, year: CongestionYear) -> list[Line]:
 
 
 def _prorated(money: Cents, claims: Mapping[str, Cents]) -> dict[str, Cents]:
+    """Return what each claim is paid: in full, or pro rata if `money` falls short."""
     return largest_remainder(min(max(0, money), sum(claims.values())), claims)
 
 

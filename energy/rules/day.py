@@ -24,7 +24,10 @@ SHARING = (Transaction.ORDINARY, Transaction.CURTAILED)
 
 
 class Day(Sheet):
-    """Every quantity is by position and hour unless it says otherwise, and load is negative."""
+    """One Operating Day's prices, schedules and metered quantities (III.3.2.1).
+
+    Every quantity is by position and hour unless it says otherwise, and load is negative.
+    """
 
     def __init__(self, network: Network, day: date) -> None:
         super().__init__(network, day)
@@ -52,21 +55,24 @@ class Day(Sheet):
 
     @cached_property
     def day_ahead_prices(self) -> list[Integers]:
-        """Each component, by location and hour. Call `require_prices` for those that are used."""
+        """Return each day-ahead price component, by location and hour.
+
+        A gap reads as zero, so call `require_prices` for the prices that are used.
+        """
         return [filled(each) for each in self._day_ahead]
 
     @cached_property
     def real_time_prices(self) -> list[Integers]:
-        """Each component, by location, hour and interval."""
+        """Return each real-time price component, by location, hour and interval."""
         return [filled(each) for each in self._real_time]
 
     @cached_property
     def real_time_sums(self) -> list[Integers]:
-        """Each component, summed over each hour's intervals."""
+        """Return each real-time price component, summed over each hour's intervals."""
         return [np.einsum("lhi->lh", each) for each in self.real_time_prices]
 
     def require_prices(self, market: Market, locations: Integers, used: Flags) -> None:
-        """`used` is by hour, for each of `locations`."""
+        """Add a fault for each missing price. `used` flags the hours that `locations` need."""
         prices = self._day_ahead[0] if market is Market.DAY_AHEAD else self._real_time[0]
         if not prices.size or prices.min() != MISSING:
             return
@@ -82,11 +88,12 @@ class Day(Sheet):
         )
 
     def cleared(self, *kinds: Cleared) -> Integers:
+        """Return what cleared day-ahead, of those kinds."""
         chosen = self.network.keyed["day_ahead"].where("kind", kinds)
         return self._sum("day_ahead", "participant", chosen)
 
     def metered(self, *kinds: AssetKind) -> Integers:
-        """Each owner's share is held to a millionth of a MWh."""
+        """Return owners' shares of those assets' metered energy, to a millionth of a MWh."""
         chosen = self.network.of_kind(*kinds)[self.owners.asset]
         if not chosen.any():
             return self._nothing
@@ -95,12 +102,13 @@ class Day(Sheet):
     def external(
         self, direction: Direction, among: Iterable[Transaction] = Transaction
     ) -> Integers:
+        """Return the real-time imports or exports, of the kinds of transaction in `among`."""
         keyed = self.network.keyed["external_schedules"]
         chosen = keyed.where("kind", (direction,)) & keyed.where("transaction", tuple(among))
         return self._sum("external_schedules", "participant", chosen)
 
     def has_external(self, direction: Direction, among: Iterable[Transaction]) -> Flags:
-        """Where it has such a transaction, even one that was cut to nothing."""
+        """Flag where a position has such a transaction, even one that was cut to nothing."""
         keyed = self.network.keyed["external_schedules"]
         chosen = keyed.where("kind", (direction,)) & keyed.where("transaction", tuple(among))
         if not chosen.any():
@@ -110,12 +118,12 @@ class Day(Sheet):
         return sides.sum(given.astype(np.int64)) > 0
 
     def owned(self, by_asset: Integers) -> Integers:
-        """From assets to their owners' positions."""
+        """Share out a quantity that is by asset among its owners' positions."""
         shares = scaled(by_asset[self.owners.asset], self.owners.share[:, None], WHOLE)
         return self.owners.positions.sum(shares)
 
     def traded(self, party: str, markets: Iterable[Market], *kinds: Transfer) -> Integers:
-        """What a `buyer` bought, or a `seller` sold, as a positive quantity."""
+        """Return what a `buyer` bought, or a `seller` sold, as a positive quantity."""
         keyed = self.network.keyed["internal_bilaterals"]
         chosen = keyed.where("market", tuple(markets)) & keyed.where(
             "kind", kinds or tuple(Transfer)
@@ -123,33 +131,35 @@ class Day(Sheet):
         return self._sum("internal_bilaterals", party, chosen)
 
     def net_traded(self, markets: Iterable[Market], *kinds: Transfer) -> Integers:
+        """Return internal bilateral purchases less sales, in those markets."""
         markets = tuple(markets)
         return self.traded("buyer", markets, *kinds) - self.traded("seller", markets, *kinds)
 
     @cached_property
     def load_obligation(self) -> Integers:
-        """In real time, without the transactions that take no share."""
+        """Return the Real-Time Load Obligation, counting only the exports in `SHARING`."""
         exports = self.external(Direction.EXPORT, SHARING)
         return self.metered(*LOADS) + exports + self.net_traded(Market, Transfer.LOAD)
 
     @cached_property
     def generation_obligation(self) -> Integers:
+        """Return the Real-Time Generation Obligation, counting only imports in `SHARING`."""
         return self.metered(AssetKind.GENERATOR) + self.external(Direction.IMPORT, SHARING)
 
     @cached_property
     def internal_load(self) -> Integers:
-        """By participant: its real-time load without exports and storage, as a positive weight."""
+        """Return each participant's real-time load without exports and storage, positive."""
         load = self.load_obligation - self.metered(AssetKind.STORAGE_LOAD)
         inside = ~self.network.external[self.network.position_location]
         return self.load_weights(load * inside[:, None])
 
     def load_weights(self, load: Integers) -> Integers:
-        """By participant. One whose load nets to a supply has no share."""
+        """Return each participant's load as a positive weight, or zero if it nets to supply."""
         return np.maximum(0, -self.network.by_participant.sum(load))
 
     @cached_property
     def asset_schedule(self) -> Integers:
-        """By asset: what cleared day-ahead under its name."""
+        """Return, by asset and hour, what cleared day-ahead under the asset's name."""
         network = self.network
         rows, assets = network.scheduled_assets
         return assets.sum(self.schedules["day_ahead"][rows])

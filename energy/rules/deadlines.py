@@ -12,6 +12,8 @@ from market.parameters.settlement import CORRECTION_DAYS
 
 
 class Deadline(NamedTuple):
+    """A time, with the name and section that a refusal gives for it."""
+
     at: datetime
     name: str
     rule: str
@@ -22,12 +24,13 @@ class Deadline(NamedTuple):
 
 @lru_cache(maxsize=1_000)
 def reading_due(day: date) -> datetime:
-    """A first reading that comes later is taken, and counts as late."""
+    """Return when a day's first meter readings are due. A later one is taken, but is late."""
     due = add_business_days(day, given.READING_BUSINESS_DAYS.on(day))
     return _at(due, given.READING_TIME.on(day))
 
 
 def correction_deadline(day: date, kind: str, profiled: bool) -> Deadline:
+    """Return the deadline for correcting a day's readings of that kind of asset (III.3.6.1)."""
     if kind == AssetKind.DEMAND_RESPONSE:
         return _after_month(day, given.DEMAND_CORRECTION_DAYS, "deadline for demand response")
     if profiled:
@@ -36,19 +39,23 @@ def correction_deadline(day: date, kind: str, profiled: bool) -> Deadline:
 
 
 def correction_limit(day: date) -> Deadline:
-    """Until then an internal bilateral may be made or revised (III.3.6.2, III.3.6.3)."""
+    """Return the deadline for making or revising an internal bilateral (III.3.6.2, III.3.6.3)."""
     return _after_month(day, CORRECTION_DAYS, "Correction Limit")
 
 
 def confirmation_deadline(day: date, submitted: datetime) -> datetime:
-    """The next deadline of a trade's first day: that of first settlement, or else the last."""
+    """Return when a trade that starts on `day` must be confirmed by.
+
+    That is the deadline for first settlement or, for a trade submitted after it, the Correction
+    Limit.
+    """
     due = add_business_days(day, given.TRADE_BUSINESS_DAYS.on(day))
     first = _at(due, given.TRADE_TIME.on(day))
     return first if submitted < first else correction_limit(day).at
 
 
 def _after_month(day: date, days: Parameter[int], name: str) -> Deadline:
-    """Days count from the month's last Operating Day (III.3.6.1)."""
+    """Return the deadline that is `days` after the month's last Operating Day (III.3.6.1)."""
     count = days.on(day)
     at = _at(next_month(day) + (count - 1) * DAY, given.CORRECTION_TIME.on(day))
     return Deadline(at, f"the {count}-day {name}", days.section)

@@ -22,7 +22,10 @@ _Paid = dict[tuple[str, str], list[tuple[int, Emergency, Fraction]]]
 
 
 def settle_emergencies(day: Day, postings: Postings) -> Integers:
-    """Gives what comes out of loss revenue, by hour: their value at the real-time price."""
+    """Post the payments for emergency energy, and share its cost or revenue (III.3.2.6).
+
+    Return its value at the real-time price, by hour, which comes out of loss revenue.
+    """
     network, hours = day.network, {hour: n for n, hour in enumerate(day.hours)}
     value = np.zeros(len(hours), np.int64)
     excess = {kind: np.zeros(len(hours), np.int64) for kind in EmergencyKind}
@@ -83,7 +86,7 @@ def _pay_sellers(day: Day, postings: Postings, paid: _Paid) -> None:
 
 
 def _shortfalls(day: Day, following: bool) -> Integers:
-    """By participant: load above, and generation and imports below, what cleared day-ahead."""
+    """Return each participant's negative deviations: more load, or less supply, than cleared."""
     network, ordinary = day.network, (Transaction.ORDINARY, Transaction.CURTAILED)
     own = network.by_participant.sum
     coordinated = [day.has_external(each, [Transaction.COORDINATED]) for each in Direction]
@@ -99,7 +102,7 @@ def _shortfalls(day: Day, following: bool) -> Integers:
 
 
 def _supply_shortfalls(day: Day, following: bool) -> Integers:
-    """By position, of the assets that are following dispatch, or of those that are not."""
+    """Return each position's supply below day-ahead, of assets that are or are not `following`."""
     network, output, counts = day.network, day.profiles.hourly, follows_dispatch(day) == following
     if following:
         # III.3.2.6(b)(ii) leaves out a Self-Schedule with no dispatchable capability above it.
@@ -126,7 +129,7 @@ def _supply_shortfalls(day: Day, following: bool) -> Integers:
 
 
 def _network_load(day: Day) -> Integers:
-    """A row for the month replaces the participant's row for every month."""
+    """Return each participant's Regional Network Load. A month's row overrides an undated one."""
     weights = np.zeros((len(day.network.participants), len(day.hours)), np.int64)
     for month in (None, day.day.replace(day=1)):
         for each in (each for each in day.case.network_load if each.month == month):

@@ -14,7 +14,7 @@ from market.series import MISSING
 
 
 def real_time_values(day: Day, table: str, *columns: str) -> list[Integers]:
-    """Some columns of the offers or the operators' flags, by asset and hour."""
+    """Return some real-time columns of the offers or the operators' flags, by asset and hour."""
     data = day.case.operations.units.get(table)
     if data is None:
         return [np.full_like(day.profiles.hourly, MISSING) for _ in columns]
@@ -23,7 +23,7 @@ def real_time_values(day: Day, table: str, *columns: str) -> list[Integers]:
 
 
 def follows_dispatch(day: Day) -> Flags:
-    """By asset and hour. The operators' ruling comes first.
+    """Flag, by asset and hour, whether it followed dispatch. An operators' ruling decides first.
 
     With no Desired Dispatch Point, only one that the ISO held back or took offline is following.
     """
@@ -45,7 +45,10 @@ def follows_dispatch(day: Day) -> Flags:
 def within_tolerance(
     output: Integers, desired: Integers, day: date, least: Integers | int = 0
 ) -> Flags:
-    """A unit that is dispatched below its minimum, `least`, may stay there."""
+    """Flag where `output` is close enough to `desired` to count as following dispatch.
+
+    A unit that is dispatched below its minimum, `least`, may stay there.
+    """
     tolerance = parameters.FOLLOWING_TOLERANCE.on(day)
     nearest = np.clip(output, desired, np.where(desired > 0, np.maximum(desired, least), desired))
     gap = np.abs(output - nearest) * tolerance.denominator
@@ -54,7 +57,7 @@ def within_tolerance(
 
 
 def beyond_threshold(deviation: Integers, base: Integers, day: date) -> Integers:
-    """A deviation of at most 5% of its base, or at most 5 MWh, counts as none."""
+    """Return the deviations, with zero for each of at most 5% of its base or at most 5 MWh."""
     share = parameters.DEVIATION_SHARE.on(day)
     large = deviation * share.denominator > np.abs(base) * share.numerator
     found: Integers = deviation * (large & (deviation > parameters.DEVIATION_MWH.on(day)))

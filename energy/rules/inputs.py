@@ -30,11 +30,15 @@ STEPS: dict[str, timedelta] = {
 
 
 class Direction(StrEnum):
+    """Which way an External Transaction flows."""
+
     IMPORT = "import"
     EXPORT = "export"
 
 
 class Transaction(StrEnum):
+    """The kind of a real-time External Transaction, which decides the costs that it shares."""
+
     ORDINARY = "ordinary"
     CURTAILED = "curtailed"
     COORDINATED = "coordinated"
@@ -50,12 +54,16 @@ class Transfer(StrEnum):
 
 
 class Hours(StrEnum):
+    """The hours in which a right or a trade applies."""
+
     ALL = "all"
     ON_PEAK = "on_peak"
     OFF_PEAK = "off_peak"
 
 
 class Right(NamedTuple):
+    """A Financial Transmission Right. `end` is the first day after it."""
+
     participant: str
     source: str
     sink: str
@@ -66,12 +74,16 @@ class Right(NamedTuple):
 
 
 class EmergencyKind(StrEnum):
+    """An emergency purchase or sale (III.3.2.6), or New Brunswick Security Energy (III.3.2.6A)."""
+
     PURCHASE = "purchase"
     SALE = "sale"
     SECURITY = "security"
 
 
 class Emergency(NamedTuple):
+    """One hour of emergency energy. With no participant, it is with another Control Area."""
+
     kind: EmergencyKind
     location: str
     hour_start: datetime
@@ -81,13 +93,15 @@ class Emergency(NamedTuple):
 
 
 class NetworkLoad(NamedTuple):
+    """A participant's Regional Network Load, for one month or for every month."""
+
     participant: str
     mw: int
     month: date | None = None
 
 
 class CongestionYear(NamedTuple):
-    """The calendar year so far."""
+    """The congestion fund, unpaid rights and net congestion of the calendar year so far."""
 
     fund: Cents = 0
     deficiencies: Mapping[str, Cents] = {}
@@ -96,6 +110,8 @@ class CongestionYear(NamedTuple):
 
 @dataclass(frozen=True)
 class Energy:
+    """All the inputs of an energy settlement."""
+
     locations: Mapping[str, Location]
     assets: Mapping[str, Asset]
     ownership: Sequence[Share]
@@ -120,4 +136,5 @@ class Energy:
     """Later days only show how the runs that pass midnight went on."""
 
     def settles(self, day: date) -> bool:
+        """Return whether a day is to be settled, and is not just there as context."""
         return (self.first_day or day) <= day <= (self.last_day or day)

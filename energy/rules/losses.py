@@ -15,7 +15,10 @@ from market.units import round_half_away
 
 
 def return_loss_revenue(day: Day, postings: Postings, outside: Integers) -> None:
-    """`outside` is the value, by hour, of the energy that came in and no participant supplied."""
+    """Share each market's loss revenue among load (III.3.2.1(k), (m)).
+
+    `outside` is the value, by hour, of the energy that came in and no participant supplied.
+    """
 
     @cache
     def weights() -> Integers:
@@ -31,7 +34,10 @@ def return_loss_revenue(day: Day, postings: Postings, outside: Integers) -> None
 
 
 def settle_inadvertent(day: Day, postings: Postings) -> Integers:
-    """At each external node that has tie lines. Gives its value by hour, positive for an inflow."""
+    """Share the value of inadvertent energy at external nodes with tie lines (III.3.2.1(o), (p)).
+
+    Return that value by hour, positive for an inflow.
+    """
     network, hours = day.network, len(day.hours)
     ties = network.of_kind(AssetKind.TIE_LINE) & network.external[network.asset_location]
     if not ties.any():

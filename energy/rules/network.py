@@ -20,15 +20,17 @@ QUANTITIES = ("meters", "five_minute_meters", "telemetry", *KEYS)
 
 
 def numbers(values: Iterable[int]) -> Integers:
+    """Return the values as an array of 64-bit integers."""
     return np.fromiter(values, np.int64)
 
 
 def numbered(names: Iterable[str]) -> dict[str, int]:
+    """Return each name's index."""
     return {name: number for number, name in enumerate(names)}
 
 
 class Owners(NamedTuple):
-    """Each share that holds on a day."""
+    """The Ownership Shares in effect on a day, as parallel arrays."""
 
     asset: Integers
     share: Integers
@@ -46,7 +48,7 @@ class Flows(NamedTuple):
 
 
 class Keyed:
-    """The parts of one series' names."""
+    """One kind of series' row names, split into their parts: participant, location and so on."""
 
     def __init__(self, case: Energy, kind: str) -> None:
         series = case.series.get(kind)
@@ -59,10 +61,13 @@ class Keyed:
         return np.array([each in wanted for each in self.parts[part]], bool)
 
     def positions(self, party: str) -> list[tuple[str, str]]:
+        """Return each row's participant and location. `party` says which part names the first."""
         return list(zip(self.parts[party], self.parts["location"], strict=True))
 
 
 class Network:
+    """A case's locations, assets, participants and positions, numbered as rows of arrays."""
+
     def __init__(self, case: Energy) -> None:
         self.case = case
         self.locations, self.assets = sorted(case.locations), sorted(case.assets)
@@ -131,18 +136,19 @@ class Network:
 
     @cached_property
     def in_region(self) -> dict[str, Flags]:
-        """By position, for each Reliability Region."""
+        """Flag the positions in each Reliability Region. The Hub is in none."""
         places = [self.case.locations[name] for name in self.locations]
         names = np.array([e.reliability_region * (e.kind is not LocationKind.HUB) for e in places])
         return {str(name): (names == name)[self.position_location] for name in np.unique(names)}
 
     def grouped(self, positions: Iterable[tuple[str, str]]) -> Groups:
+        """Return the grouping that sums rows, one for each of `positions`, by position."""
         return Groups(
             numbers(map(self.position_number.__getitem__, positions)), len(self.positions)
         )
 
     def days(self) -> list[date]:
-        """Those that the quantities span. Rights alone need only day-ahead prices."""
+        """Return the days that the quantities span or, with only rights, the day-ahead prices."""
         found = [self.case.series[kind] for kind in QUANTITIES if kind in self.case.series]
         if not found and self.case.rights and "da_congestion" in self.case.series:
             found = [self.case.series["da_congestion"]]
@@ -156,6 +162,7 @@ class Network:
         return days_from(first, last)
 
     def owners(self, day: date) -> Owners:
+        """Return the Ownership Shares in effect on a day."""
         return self._owners_from(
             max((turn for turn in self._turns if turn <= day), default=date.min)
         )
@@ -169,7 +176,7 @@ class Network:
 
     @cached_property
     def domain_flows(self) -> Flows:
-        """Its groups are in the order of the unmetered loads that balance them."""
+        """Return the readings in each metering domain, in the order of the unmetered loads."""
         assets = [self.case.assets[name] for name in self.assets]
         domains = numbered(e.domain for e in assets if e.kind is AssetKind.UNMETERED_LOAD)
         flows = [

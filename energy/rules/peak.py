@@ -7,6 +7,6 @@ from market.parameters.energy import ON_PEAK_HOURS
 
 
 def on_peak(day: date) -> list[bool]:
-    """For each of a day's hours."""
+    """Return whether each of a day's hours is on-peak."""
     endings = ON_PEAK_HOURS.on(day) if is_business_day(day, nerc_holidays(day.year)) else ()
     return [hour.astimezone(EASTERN).hour + 1 in endings for hour in day_hours(day)]

@@ -21,7 +21,8 @@ SYSTEM = "system"
 
 
 def share_text(millionths: int) -> str:
-    """
+    """Return a share as a percentage.
+
     >>> share_text(1_000_000), share_text(333_334)
     ('100%', '33.3334%')
     """
@@ -30,6 +31,8 @@ def share_text(millionths: int) -> str:
 
 @dataclass(frozen=True)
 class Block:
+    """One code's lines for a day. A row is a participant and a subject, and a column an hour."""
+
     code: Code
     participants: Integers
     subjects: Integers
@@ -41,18 +44,21 @@ class Block:
 
 
 class Postings:
+    """A day's blocks of lines, and what it adds to each fund, as the rules post them."""
+
     def __init__(self, day: Day) -> None:
         self.day = day
         self.blocks: list[Block] = []
         self.funds: Counter[str] = Counter()
 
     def by_position(self, code: Code, cents: Integers, mwh: Integers, explain: Explain) -> None:
+        """Post one code's amounts, which are by position and hour."""
         network = self.day.network
         places = (network.by_participant.index, network.position_location, network.locations)
         self.blocks.append(Block(code, *places, cents, explain, mwh))
 
     def hourly(self, *codes: Code) -> Integers:
-        """What some codes have credited, in each hour."""
+        """Return the net amount that those codes have credited so far, by hour."""
         sums = [block.cents.sum(axis=0) for block in self.blocks if block.code in codes]
         return sum(sums, np.zeros(len(self.day.hours), np.int64))
 
@@ -64,7 +70,7 @@ class Postings:
         basis: str,
         subject: str = SYSTEM,
     ) -> None:
-        """Each hour's total among the participants. `basis` names what the weights are."""
+        """Post each hour's total, shared among participants by weights that `basis` names."""
         if not totals.any():
             return
         day, found = self.day, weights()

@@ -17,6 +17,8 @@ _STEPS = np.arange(1, INTERVALS + 1)
 
 
 class Profiles(NamedTuple):
+    """Each asset's five-minute quantities, and how each hour's were worked out."""
+
     quantities: Integers
     """By asset, hour and interval. An hour's add up to its reading."""
     hourly: Integers
@@ -30,6 +32,8 @@ class Profiles(NamedTuple):
 
 
 class Readings(NamedTuple):
+    """A day's meter readings and telemetry by asset and hour, with flags for those given."""
+
     hourly: Integers
     five_minute: Integers
     telemetry: Integers
@@ -39,7 +43,7 @@ class Readings(NamedTuple):
 
 
 def read_meters(sheet: Sheet) -> Readings:
-    """Eleven of an hour's twelve values are refused, never averaged."""
+    """Return a day's readings, and add a fault for an hour with only some of its twelve values."""
     hourly, values, flags = sheet.read("meters"), [], []
     for kind in ("five_minute_meters", "telemetry"):
         found, has = sheet.read(kind), np.zeros(hourly.shape, bool)
@@ -62,7 +66,13 @@ def read_meters(sheet: Sheet) -> Readings:
 
 
 def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
-    """`settled` marks the hours in which every asset in service needs a reading."""
+    """Return each asset's Metered Quantity For Settlement in each interval (III.3.2.1.1).
+
+    Five-minute readings are used as given. An hourly reading is shaped by telemetry that agrees
+    with it, and is otherwise spread evenly.
+
+    `settled` marks the hours in which every asset in service needs a reading.
+    """
     network, by_meter = sheet.network, readings.has_five_minute
     _check(sheet, readings, settled)
     meter, telemetry, has = readings.hourly, readings.telemetry, readings.has_telemetry & ~by_meter
@@ -169,6 +179,7 @@ def _agrees(
 
 
 def avoids_losses(network: Network) -> Flags:
+    """Flag the assets whose reductions are raised for avoided losses: those without net supply."""
     reducing = network.of_kind(AssetKind.DEMAND_RESPONSE).copy()
     for number in np.flatnonzero(reducing).tolist():
         reducing[number] = not network.case.assets[network.assets[number]].net_supply
@@ -187,7 +198,7 @@ def _not_dispatched(sheet: Sheet) -> Flags:
 
 
 def _balance_domains(network: Network, running: Integers) -> None:
-    """Unmetered load is what makes a domain's generation, tie flows and load sum to zero."""
+    """Set each unmetered load so that its domain's generation, tie flows and load sum to zero."""
     balancing = np.flatnonzero(network.of_kind(AssetKind.UNMETERED_LOAD))
     if len(balancing) and len((flows := network.domain_flows).asset):
         running[balancing] = flows.domains.sum(running[flows.asset] * flows.sign[:, None, None])

@@ -16,7 +16,7 @@ from market.grid.terms import Market
 
 
 class Paths:
-    """Each holder's rights from one source to one sink are one line."""
+    """A case's rights as arrays, grouped by holder, source and sink. Each group is one line."""
 
     def __init__(self, network: Network) -> None:
         rights = network.case.rights
@@ -36,7 +36,10 @@ class Paths:
 
 
 def credit_targets(day: Day, postings: Postings, paths: Paths) -> None:
-    """In full. The month's close takes back any proration."""
+    """Post each right's target allocation: MW × the sink's less the source's congestion.
+
+    It is credited in full (M-28, 6.1). The month's close takes back any proration.
+    """
     if not len(paths.mw):
         return
     peak = np.array(on_peak(day.day))

@@ -9,7 +9,7 @@ from market.series import MISSING
 
 
 def unnamed(day: Day, kind: Cleared) -> Integers:
-    """By position and hour, what cleared under no asset's name."""
+    """Return, by position and hour, what cleared day-ahead under no asset's name."""
     keyed = day.network.keyed["day_ahead"]
     chosen = keyed.where("kind", (kind,)) & keyed.where("asset", ("",))
     rows = day.schedules["day_ahead"] * chosen[:, None]
@@ -17,11 +17,11 @@ def unnamed(day: Day, kind: Cleared) -> Integers:
 
 
 def named(day: Day) -> Flags:
-    """By asset and hour, whether a row names it."""
+    """Flag, by asset and hour, whether a row of the day-ahead schedule names the asset."""
     rows, assets = day.network.scheduled_assets
     return assets.sum((day.read("day_ahead")[rows] != MISSING).astype(np.int64)) > 0
 
 
 def owns_any(day: Day, assets: Flags) -> Flags:
-    """By position, whether it has a share of a flagged asset. Both are by hour."""
+    """Flag, by position and hour, whether it has a share of an asset flagged in that hour."""
     return day.owners.positions.sum(assets[day.owners.asset].astype(np.int64)) > 0

@@ -32,6 +32,8 @@ MOST_FAULTS = 200
 
 @dataclass(frozen=True)
 class SettledDay:
+    """One Operating Day's lines, and what they were worked out from."""
+
     day: Day
     blocks: Sequence[Block]
     memo: Memo
@@ -39,7 +41,7 @@ class SettledDay:
     uplift: Uplift | None = None
 
     def totals(self) -> dict[str, Integers]:
-        """By code, for each participant."""
+        """Return each code's total for the day, by participant."""
         totals: dict[str, Integers] = {}
         for block in self.blocks:
             sums = totals.setdefault(
@@ -51,6 +53,7 @@ class SettledDay:
     def explain(
         self, participant: str, code: str, subject: str, start: datetime
     ) -> Mapping[str, str]:
+        """Return the inputs of one hourly line, or nothing if there is no such line."""
         number, hour = self.day.network.participant_number[participant], self.day.hours.index(start)
         for block in (each for each in self.blocks if each.code.name == code):
             for row in np.flatnonzero(block.participants == number).tolist():
@@ -60,12 +63,14 @@ class SettledDay:
 
 
 class Settler:
+    """Settles any day of one case."""
+
     def __init__(self, case: Energy) -> None:
         self.network = Network(case)
         self.paths = Paths(self.network)
 
     def settle_day(self, when: date) -> SettledDay:
-        """Raises `Refusal` with what the day lacks."""
+        """Return a day's lines and NCPC (III.3.2.1), or raise `Refusal` with what it lacks."""
         day = Day(self.network, when)
         postings = Postings(day)
         settle_day_ahead(day, postings)
@@ -82,7 +87,10 @@ class Settler:
         return SettledDay(day, postings.blocks, memo, uplift)
 
     def days(self) -> list[date]:
-        """A logged event's day is settled even if it has no quantities, so it is never lost."""
+        """Return the days to settle, in order.
+
+        A logged event's day is settled even if it has no quantities, so it is never lost.
+        """
         case = self.network.case
         starts = [each.start_at for each in case.operations.cancelled_starts]
         starts += [each.start for each in case.operations.condensing]
@@ -93,7 +101,7 @@ class Settler:
         return sorted(filter(case.settles, found))
 
     def each_day(self) -> Iterator[SettledDay]:
-        """In order, on all cores. It raises `Refusal` once it has tried them all."""
+        """Yield each settled day in order, using all cores. Then raise `Refusal` if any failed."""
         faults: list[Fault] = []
         for _, found in in_order(self._attempt, self.days()):
             if isinstance(found, SettledDay):
@@ -140,7 +148,7 @@ def _named(names: Sequence[str], values: Integers) -> dict[str, int]:
 
 @dataclass(frozen=True)
 class Close:
-    """What follows from whole months."""
+    """The lines and fund balances that come of closing each month."""
 
     lines: Sequence[Line]
     funds: Mapping[str, Cents]
@@ -150,6 +158,7 @@ class Close:
 
 
 def close(memos: Mapping[date, Memo], year: CongestionYear) -> Close:
+    """Close each month in turn, from its days' memos and the congestion fund's `year` so far."""
     months = defaultdict(list)
     for day, memo in sorted(memos.items()):
         months[day.replace(day=1)].append(memo)
@@ -178,6 +187,8 @@ def _total(memos: Iterable[Memo], key: str) -> Counter[str]:
 
 @dataclass(frozen=True)
 class EnergyResult:
+    """A settled case: its totals by participant and code, and the close of its months."""
+
     settler: Settler
     """Its `each_day` gives the hourly lines, which are too many to keep."""
     days: Sequence[date]
@@ -188,7 +199,10 @@ class EnergyResult:
 
 
 def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = None) -> EnergyResult:
-    """Raises `Refusal` with every missing input. The result always balances (M-28, 1.1)."""
+    """Settle every day of a case and close its months, or raise `Refusal` with what it lacks.
+
+    The result always balances (M-28, 1.1).
+    """
     settler, memos, sums = Settler(case), {}, dict[str, Integers]()
     days, names = settler.days(), settler.network.participants
     if not days:

@@ -1,4 +1,4 @@
-"""One Operating Day's share of a case's series, and what is found wrong with it."""
+"""One Operating Day's part of a case's series, and the faults found in it."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -17,14 +17,14 @@ MOST_FAULTS = 20
 
 
 def filled(values: Integers) -> Integers:
-    """With zero for each gap, once the gaps that matter have been reported."""
+    """Return the values with zero for each gap. The caller reports the gaps that matter."""
     if values.size and values.min() == MISSING:
         return np.where(values == MISSING, 0, values)
     return values
 
 
 def window(series: Series | None, rows: Integers, first: datetime, count: int) -> Integers:
-    """`count` intervals from `first`, of some rows. What is not there, as in row -1, is a gap."""
+    """Return `count` intervals of some rows, from `first`. Row -1, like any gap, is `MISSING`."""
     if series is None:
         return np.full((len(rows), count), MISSING, np.int64)
     start, width = series.index(first), series.values.shape[1]
@@ -39,13 +39,15 @@ def window(series: Series | None, rows: Integers, first: datetime, count: int) -
 
 
 class Sheet:
+    """Reads one Operating Day from a case's series, and collects the day's faults."""
+
     def __init__(self, network: Network, day: date) -> None:
         self.network, self.case, self.day = network, network.case, day
         self.hours = day_hours(day)
         self.faults: list[Fault] = []
 
     def read(self, kind: str) -> Integers:
-        """By hour, and then by interval for a five-minute series. A gap is `MISSING`.
+        """Return a series for the day, by row, hour and any interval. A gap is `MISSING`.
 
         The rows are the locations or the assets, or for a keyed series its own.
         """
@@ -60,7 +62,7 @@ class Sheet:
     def report(
         self, wrong: Flags, table: str, rule: str, message: Callable[[int, datetime], str]
     ) -> None:
-        """`wrong` is by row and hour, and perhaps interval. Each row's first is named."""
+        """Add a fault for the first flag in each row of `wrong`: by row, hour and any interval."""
         if not wrong.any():
             return
         flat, step = wrong.reshape(len(wrong), -1), HOUR / (wrong.shape[2] if wrong.ndim > 2 else 1)

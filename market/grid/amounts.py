@@ -10,11 +10,13 @@ PER_CENT = 10 ** (MWH_PLACES + LMP_PLACES - 2)
 
 
 def energy_text(mwh: Fraction | int) -> str:
+    """Return millionths of a MWh as text, with the unit."""
     return f"{show_exact(mwh if isinstance(mwh, Fraction) else int(mwh), MWH_PLACES)} MWh"
 
 
 def price_text(price: Fraction | int) -> str:
-    """
+    """Return thousandths of a dollar a MWh as text, with the unit.
+
     >>> price_text(-40_500), price_text(Fraction(10_000, 3))
     ('-$40.500/MWh', '$3.333333/MWh')
     """

@@ -9,6 +9,8 @@ from market.grid.terms import Cleared, Share
 
 
 class Schedule(NamedTuple):
+    """One row of the day-ahead schedule, for a day."""
+
     participant: str
     location: str
     kind: Cleared
@@ -19,6 +21,8 @@ class Schedule(NamedTuple):
 
 
 class Obligations(NamedTuple):
+    """A day's load, schedules, owners and Hub prices, as energy settlement found them."""
+
     day: date
     hours: Sequence[datetime]
     settled: Flags

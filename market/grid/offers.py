@@ -113,4 +113,5 @@ UNIT_TABLES = (UNIT_OFFERS, ENERGY_OFFERS, PUMP_BIDS, COMMITMENTS)
 
 
 def value_columns(table: LongTable) -> list[Column]:
+    """Return a table's columns other than the asset and those of `SCOPE`."""
     return [column for column in table.columns[1:] if column not in SCOPE]

@@ -28,6 +28,7 @@ ANCILLARY_REVENUES = Table(
 
 
 def revenue_rows(cents: Mapping[tuple[str, datetime], int | None]) -> list[dict[str, object]]:
+    """Return the rows of `ancillary_revenues`, from cents by asset and hour."""
     return [
         {"asset": asset, "hour_start": hour, "amount": amount}
         for (asset, hour), amount in sorted(cents.items())

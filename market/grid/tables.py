@@ -44,15 +44,19 @@ PARTICIPANT = Column("participant", Name(), "The participant.")
 
 
 class Minutes(StrEnum):
+    """The length of a price's interval."""
+
     FIVE = "5"
     SIXTY = "60"
 
 
 def location_column(doc: str = "The location.", name: str = "location") -> Column:
+    """Return a column that names a row of `locations`."""
     return Column(name, Name(), doc, refers_to=("locations", "location"))
 
 
 def asset_column(doc: str = "The asset.", name: str = "asset", *, needed: bool = True) -> Column:
+    """Return a column that names a row of `assets`."""
     return Column(name, Name(), doc, optional=not needed, refers_to=("assets", "asset"))
 
 
@@ -138,6 +142,7 @@ DAY_AHEAD = LongTable(
 
 
 def check_ownership(case: Case) -> None:
+    """Add faults for bad dates, shares that do not add up to 100%, and assets with no owner."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in case.rows(OWNERSHIP):
         if row.ok and (row["end"] or date.max) <= (row["start"] or date.min):
@@ -172,7 +177,7 @@ def check_leads(case: Case) -> None:
 
 
 def check_domains(case: Case) -> None:
-    """Each metering domain is balanced by one Unmetered Load Asset (M-28, 12.2)."""
+    """Add faults for storage pairs, and domains without one Unmetered Load Asset (M-28, 12.2)."""
     rows = [row for row in case.rows(ASSETS) if row.ok]
     balancing: dict[str, Row] = {}
     for row in rows:

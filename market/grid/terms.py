@@ -18,11 +18,15 @@ COMPONENTS = ("energy", "congestion", "loss")
 
 
 class Market(StrEnum):
+    """The Day-Ahead or the Real-Time Energy Market."""
+
     DAY_AHEAD = "da"
     REAL_TIME = "rt"
 
 
 class LocationKind(StrEnum):
+    """What a location is."""
+
     HUB = "hub"
     NODE = "node"
     LOAD_ZONE = "load_zone"
@@ -30,6 +34,8 @@ class LocationKind(StrEnum):
 
 
 class AssetKind(StrEnum):
+    """What an asset is, which decides how its readings are settled."""
+
     GENERATOR = "generator"
     LOAD = "load"
     STORAGE_LOAD = "storage_load"
@@ -52,10 +58,13 @@ class Cleared(StrEnum):
 
     @property
     def is_load(self) -> bool:
+        """Return whether it takes energy, and so is negative in a schedule."""
         return self in (Cleared.LOAD, Cleared.DECREMENT, Cleared.EXPORT)
 
 
 class Location(NamedTuple):
+    """A place where energy is priced: a row of `locations`."""
+
     location: str
     kind: LocationKind
     name: str = ""
@@ -63,10 +72,13 @@ class Location(NamedTuple):
 
     @property
     def reliability_region(self) -> str:
+        """Return its region. A Load Zone that names none is its own."""
         return self.region or self.location * (self.kind is LocationKind.LOAD_ZONE)
 
 
 class Asset(NamedTuple):
+    """Something that is metered: a row of `assets`."""
+
     asset: str
     kind: AssetKind
     location: str
@@ -79,6 +91,8 @@ class Asset(NamedTuple):
 
 
 class Share(NamedTuple):
+    """A participant's Ownership Share of an asset. `end` is the first day after it."""
+
     asset: str
     participant: str
     share: int
@@ -86,6 +100,7 @@ class Share(NamedTuple):
     end: date | None = None
 
     def holds_on(self, day: date) -> bool:
+        """Return whether the share is in effect on a day."""
         return (self.start or date.min) <= day < (self.end or date.max)
 
 
@@ -95,6 +110,8 @@ HUNDREDTHS = 10**HOURS_PLACES
 
 
 class StartState(StrEnum):
+    """How warm a unit is when it starts, which decides its Start-Up Fee."""
+
     HOT = "hot"
     INTERMEDIATE = "intermediate"
     COLD = "cold"
@@ -118,5 +135,5 @@ class Posture(StrEnum):
 
 
 def number_of(choice: StrEnum) -> int:
-    """How a choice stands in an array."""
+    """Return the number that represents a choice in an array: its index in its enum."""
     return list(type(choice)).index(choice)

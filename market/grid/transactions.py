@@ -39,6 +39,7 @@ TRANSACTIONS = (IMPORT_OFFERS, CAPACITY_EXPORTS)
 
 
 def transaction_faults(case: Case, locations: Mapping[str, Location]) -> Iterator[Fault]:
+    """Yield a fault for each row that is off the hour, or imports at an internal location."""
     for row in (row for table in TRANSACTIONS for row in case.rows(table) if row.ok):
         if not is_on_the_hour(row["hour_start"]):
             yield row.fault("hour_start", "this must be the start of an hour")

@@ -1,4 +1,7 @@
-"""Offers and flags in arrays, and which of them holds in each hour. Import this late."""
+"""Offers and flags in arrays, and which of them applies in each hour.
+
+It loads NumPy, so a module that every command imports should import it inside a function.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -34,7 +37,11 @@ class UnitData:
         return len(self.asset)
 
     def entries(self, rows: Mapping[str, int], days: Sequence[date]) -> dict[Market, Integers]:
-        """For each of `rows`, the entry that holds in each hour of some days."""
+        """Return, for each market, the entry that applies to each of `rows` in each hour.
+
+        An hour's entry overrides a day's, and that an undated one. Day-ahead entries carry into
+        real time unless replaced.
+        """
         places = np.array([rows.get(name, -1) for name in self.assets], np.int64)
         found: dict[Market, list[Integers]] = {market: [] for market in Market}
         for day in days:
@@ -63,7 +70,10 @@ class Curves:
         self.tops, self.prices = offers.values["mw"][entries], offers.values["price"][entries]
 
     def cost(self, low: Integers, high: Integers) -> Integers:
-        """The area under the steps, in energy × price. It is negative if `high` is the lower."""
+        """Return the area under each offer from `low` to `high`, in energy × price.
+
+        It is negative if `high` is the lower.
+        """
         found = np.zeros(self.tops.shape[:-1], np.int64)
         before: Integers | int = 0
         for n in range(self.tops.shape[-1]):
@@ -74,11 +84,11 @@ class Curves:
         return found
 
     def price_at(self, output: Integers) -> Integers:
-        """At the top of a block, that block's."""
+        """Return each offer's price at that output. At the top of a block, it is that block's."""
         block = (self.tops[..., :-1] < output[..., None]).sum(axis=-1, keepdims=True)
         return np.take_along_axis(self.prices, block, axis=-1)[..., 0]
 
     def output_at(self, price: Integers) -> Integers:
-        """All that is offered at that price or less."""
+        """Return all that each offer has at that price or less."""
         found: Integers = (self.tops * (self.prices <= price[..., None])).max(axis=-1)
         return found

@@ -1,4 +1,7 @@
-"""From the rows of offers and flags to their arrays, and back. Import this late."""
+"""From the rows of offers and flags to their arrays, and back.
+
+It loads NumPy, so a module that every command imports should import it inside a function.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, datetime
@@ -32,6 +35,7 @@ _KINDS = {
 
 
 def as_number(value: Any) -> int:
+    """Return a cell as an array stores it: `MISSING` for a blank, and an index for a choice."""
     if value is None:
         return MISSING
     return number_of(value) if isinstance(value, StrEnum) else int(value)
@@ -66,7 +70,7 @@ class _Rows:
         """Whether a row belongs to the entry of the row before."""
 
     def refuse(self, wrong: Flags, column: str, message: str, rule: str = "") -> None:
-        """`{}` in the message is the line of the row before."""
+        """Add a fault for each flagged row. `{}` in the message is the previous row's line."""
         for row in np.flatnonzero(wrong)[:MOST_FAULTS].tolist():
             text = f"{self.names[self.asset[row]]} {message.format(self.lines[row - 1])}"
             self.faults.append(
@@ -100,7 +104,7 @@ def _hour_of_day(start: datetime | None) -> int:
 
 
 def unit_data(table: LongTable, frame: Frame, assets: Mapping[str, Asset]) -> UnitData:
-    """Raises `Refusal`."""
+    """Return a table of offers or flags as arrays, or raise `Refusal` with its faults."""
     rows = _Rows(table, frame)
     kinds = _KINDS.get(table.name, (AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE))
     stray = np.array([assets[name].kind not in kinds for name in rows.names], bool)
@@ -138,7 +142,7 @@ def _check_limits(rows: _Rows) -> None:
 
 
 def _blocks(rows: _Rows) -> dict[str, Integers]:
-    """A short offer repeats its last block, so that all have as many."""
+    """Check the energy offers, and return their blocks. A short offer repeats its last."""
     tops, prices = rows.values["mw"], rows.values["price"]
     same = rows.follows & (tops == np.roll(tops, 1))
     rows.refuse(same, "mw", "has a block with the same top on line {}")
@@ -156,7 +160,7 @@ def _blocks(rows: _Rows) -> dict[str, Integers]:
 
 
 def entry_rows(table: LongTable, data: UnitData) -> Iterator[list[dict[str, Any]]]:
-    """Each entry's rows, with only the cells that are not their column's default."""
+    """Yield each entry's rows, with only the cells that are not their column's default."""
     columns = value_columns(table)
     defaults = [as_number(column.default) for column in columns]
     readers = [_reader(column) for column in columns]

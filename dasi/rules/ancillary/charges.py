@@ -15,7 +15,10 @@ RESERVES = (Product.TMSR, Product.TMNSR, Product.TMOR)
 
 
 def allocate(sheet: Sheet, pools: Pools, forecast: Integers) -> None:
-    """`forecast` is each hour's forecast energy credits, less what exports have paid."""
+    """Post the charges and close-out credits, shared by real-time load (III.3.2.1(q)(3), (4)).
+
+    `forecast` is each hour's forecast energy credits, less what exports have paid.
+    """
     load = sheet.energy.load
     with_exports = load + _capacity_exports(sheet)
     for product in RESERVES:
@@ -28,7 +31,7 @@ def allocate(sheet: Sheet, pools: Pools, forecast: Integers) -> None:
 
 
 def _capacity_exports(sheet: Sheet) -> Integers:
-    """By participant. These exports share in the reserves, though not in forecast energy."""
+    """Return each participant's capacity exports, which share in reserves but not in the FER."""
     given, found = sheet.published.capacity_exports, np.zeros_like(sheet.energy.load)
     number = {name: row for row, name in enumerate(sheet.energy.participants)}
     for name in sorted({name for hour in sheet.hours for name in given.get(hour, ())}):

@@ -25,7 +25,10 @@ _LABELS = _SUPPLY | {Cleared.IMPORT: _IMPORTS, Cleared.EXPORT: _EXPORTS}
 
 
 def settle_forecast_energy(sheet: Sheet) -> Integers:
-    """Gives each hour's credits less what exports pay. Virtual bids have no part."""
+    """Post the FER price to physical supply and to exports (III.3.2.1(q)(4)).
+
+    Return each hour's credits less what exports pay. Virtual bids have no part.
+    """
     supply: _Parts = defaultdict(dict)
     exports: _Parts = defaultdict(dict)
     for each in (each for each in sheet.energy.schedules if each.kind in _LABELS):
@@ -46,7 +49,7 @@ def settle_forecast_energy(sheet: Sheet) -> Integers:
 
 
 def _eligible(sheet: Sheet, key: tuple[str, str], parts: dict[str, Integers]) -> Integers:
-    """The lesser of what cleared and what was offered in real time. That joins `parts`.
+    """Return the lesser of an import's cleared and real-time offered MWh, noting it in `parts`.
 
     Where no offer is given, what flowed stands in, since at least that much was offered.
     """

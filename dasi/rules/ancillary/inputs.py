@@ -9,7 +9,7 @@ from market.calendar import operating_day
 
 
 class Published(NamedTuple):
-    """Everything is by the start of its hour."""
+    """The day-ahead results to settle, with real-time offers, each by the start of its hour."""
 
     strikes: Mapping[datetime, int]
     prices: Mapping[datetime, Mapping[str, int]]
@@ -24,4 +24,5 @@ class Published(NamedTuple):
     """By asset and product: the offer behind an award, after any mitigation, where it is known."""
 
     def days(self) -> set[date]:
+        """Return the Operating Days that have prices or awards."""
         return {operating_day(hour) for hour in (*self.prices, *self.awards)}

@@ -27,6 +27,11 @@ class Pools(NamedTuple):
 
 
 def settle_awards(sheet: Sheet) -> Pools:
+    """Post each owner's credits and close-outs, and return their sums (III.3.2.1(q)(1), (2)).
+
+    A credit is the award × its clearing price. A close-out is the award × what the real-time Hub
+    price is above the strike.
+    """
     awards = _awards(sheet)
     shares = [each for each in sheet.energy.shares if each.asset in awards]
     shape = (len(shares), len(Product), len(sheet.hours))
@@ -90,7 +95,7 @@ def _awards(sheet: Sheet) -> dict[str, Integers]:
 
 
 def _hub_and_strikes(sheet: Sheet, awarded: Flags) -> tuple[Integers, Integers]:
-    """The Hub's price is the sum of the hour's twelve, so that their average stays exact."""
+    """Return each hour's sum of twelve Hub prices, which keeps its mean exact, and its strike."""
     rule, strikes = codes.ANCILLARY_CLOSE_OUT.rule, sheet.published.strikes
     sheet.report(awarded & sheet.lacking(strikes), "there is no strike", "strikes", rule)
     gaps = sheet.energy.hub_prices == MISSING

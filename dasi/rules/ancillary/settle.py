@@ -22,17 +22,20 @@ MOST_FAULTS = 200
 
 
 class AncillaryResult(NamedTuple):
+    """A settled case: each day's lines, and the totals by participant and code."""
+
     sheets: Sequence[Sheet]
     totals: dict[str, dict[str, Cents]]
     warnings: Sequence[Fault]
 
     @property
     def hours(self) -> int:
+        """Return how many hours were settled."""
         return sum(int(each.energy.settled.sum()) for each in self.sheets)
 
 
 def settle_day(energy: Obligations, published: Published) -> Sheet:
-    """Raises `Refusal` with what the day lacks."""
+    """Return a day's lines (III.3.2.1(q)), or raise `Refusal` with what it lacks."""
     sheet = Sheet(energy, published)
     needed = energy.settled | np.logical_not(sheet.lacking(published.awards))
     unpriced = needed & sheet.lacking(published.prices)
@@ -51,7 +54,7 @@ def settle_ancillary(
     obligations: Callable[[date], Obligations],
     progress: Callable[[int, int], None] | None = None,
 ) -> AncillaryResult:
-    """Those of `days` on which the market cleared. Raises `Refusal` with every missing input."""
+    """Settle those of `days` on which the market cleared, or raise `Refusal` with each gap."""
     cleared = sorted(published.days().intersection(days))
     if not cleared:
         raise Refusal([Fault("no day of the case has prices or awards", "ancillary_prices")])
@@ -73,6 +76,7 @@ def settle_ancillary(
 
 
 def left_out(days: Collection[date], cleared: Collection[date]) -> list[Fault]:
+    """Return a warning if some of `days` have no prices or awards, and so are not settled."""
     if not (rest := sorted({*days} - {*cleared})):
         return []
     more = f", and nor are {len(rest) - 1:,} more such days" * (len(rest) > 1)

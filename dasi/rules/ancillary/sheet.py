@@ -26,12 +26,14 @@ class Block(NamedTuple):
     explain: Callable[[int, int], Mapping[str, str]]
 
     def places(self) -> Iterator[tuple[int, int]]:
-        """The row and hour of each line. An amount of nothing has none."""
+        """Return the row and hour of each amount that is not zero."""
         rows, hours = np.nonzero(self.cents)
         return zip(rows.tolist(), hours.tolist(), strict=True)
 
 
 class Sheet:
+    """A day's inputs, with the lines, faults and warnings that the rules add."""
+
     def __init__(self, energy: Obligations, published: Published) -> None:
         self.energy, self.published, self.hours = energy, published, energy.hours
         self.blocks: list[Block] = []
@@ -42,20 +44,22 @@ class Sheet:
     def by_hour(
         self, values: Mapping[datetime, Mapping[Any, int]], key: object, missing: int = 0
     ) -> Integers:
+        """Return one key's value in each of the day's hours, or `missing`."""
         return np.array([values.get(hour, {}).get(key, missing) for hour in self.hours], np.int64)
 
     def lacking(self, values: Mapping[datetime, object]) -> Flags:
+        """Flag the day's hours that are not in `values`."""
         return np.array([hour not in values for hour in self.hours], bool)
 
     def report(self, wrong: Flags, message: str, table: str, rule: str) -> None:
-        """`wrong` is by hour, and the first is named."""
+        """Add a fault that names the first flagged hour, if there is one."""
         if count := int(wrong.sum()):
             when = show_start(self.hours[int(wrong.argmax())])
             more = f", and {count - 1} more that day" * (count > 1)
             self.faults.append(Fault(f"{message} for the hour from {when}{more}", table, rule=rule))
 
     def totals(self) -> Counter[tuple[str, str]]:
-        """By participant and code."""
+        """Return the day's cents, by participant and code."""
         totals = Counter[tuple[str, str]]()
         for block in self.blocks:
             for (name, _), cents in zip(block.rows, block.cents.sum(axis=1).tolist(), strict=True):
@@ -65,6 +69,7 @@ class Sheet:
     def explain(
         self, participant: str, code: str, subject: str, start: datetime
     ) -> Mapping[str, str]:
+        """Return the inputs of one hourly line, or nothing if there is no such line."""
         for block in self.blocks:
             if block.code.name == code and (participant, subject) in block.rows:
                 row = block.rows.index((participant, subject))

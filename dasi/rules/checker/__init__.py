@@ -9,7 +9,7 @@ from market.faults import CheckFailed
 
 
 def check(case: DayAhead, clearing: Clearing) -> None:
-    """Raises `CheckFailed`."""
+    """Raise `CheckFailed` if a clearing breaks a limit, or misstates its cost or its prices."""
     schedule = clearing.schedule
     fleet = units.units_of(case, schedule)
     found = chain(

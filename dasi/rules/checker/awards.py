@@ -10,6 +10,7 @@ from market.grid.terms import HUNDREDTHS, AssetKind
 
 
 def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterator[str]:
+    """Yield a message for each award beyond a limit, and each misstated shortage."""
     offers = {(each.asset, each.hour): each for each in case.ancillary_offers}
     consumed = Counter[tuple[str, int]]()
     for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):

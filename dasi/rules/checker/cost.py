@@ -15,6 +15,7 @@ _CENT = MWH * parameters.DOLLAR // 100
 
 
 def penalties(day: date) -> dict[str, int]:
+    """Return the penalty factor of each requirement on a day."""
     return {
         "forecast": parameters.FORECAST_PENALTY.on(day),
         "spinning": parameters.SPINNING_PENALTY.on(day),
@@ -25,6 +26,7 @@ def penalties(day: date) -> dict[str, int]:
 
 
 def faults(case: DayAhead, clearing: Clearing, fleet: Sequence[Unit]) -> Iterator[str]:
+    """Yield a message if the clearing's total cost is not that of its schedule."""
     schedule, day = clearing.schedule, case.day
     cap, unverified = parameters.OFFER_CAP.on(day), parameters.VERIFIED_ABOVE.on(day)
     cost = sum(p * int(schedule.shortages[name].sum()) for name, p in penalties(day).items())

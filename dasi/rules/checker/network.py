@@ -10,6 +10,7 @@ from market.grid.terms import WHOLE
 
 
 def faults(case: DayAhead, schedule: Schedule) -> Iterator[str]:
+    """Yield a message for each bid, balance or flow that is beyond its limit or misstated."""
     grid = case.grid
     net = [[0] * len(grid.buses) for _ in case.hours]
     fixed, traded = [list[tuple[int, int]]() for _ in case.hours], Counter[tuple[str, int]]()
@@ -51,7 +52,10 @@ def faults(case: DayAhead, schedule: Schedule) -> Iterator[str]:
 def _flows(
     grid: Grid, net: Sequence[int], flows: Mapping[str, int], overloads: Mapping[str, int]
 ) -> Iterator[str]:
-    """A flow may be over its limit by just what the result says that it is (III.1.7.5)."""
+    """Yield a message for each flow that breaks Kirchhoff's laws or its limit.
+
+    A flow may be over its limit by just what the result says that it is (III.1.7.5).
+    """
     if not grid.lines:
         return
     left, reached = dict(zip(grid.buses, net, strict=True)), defaultdict(list)

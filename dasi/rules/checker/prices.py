@@ -14,6 +14,7 @@ CENT = DOLLAR // 100
 
 
 def faults(case: DayAhead, clearing: Clearing) -> Iterator[str]:
+    """Yield a message for each price that disagrees with a penalty, an offer or a bid."""
     for n in range(len(case.hours)):
         yield from (f"{each} in hour {n + 1}" for each in _cascade(case, clearing, n))
     schedule, buses = clearing.schedule, clearing.bus_prices
@@ -42,7 +43,10 @@ def faults(case: DayAhead, clearing: Clearing) -> Iterator[str]:
 
 
 def _cascade(case: DayAhead, clearing: Clearing, n: int) -> Iterator[str]:
-    """A requirement adds from nothing up to its penalty, and all of that when it is short."""
+    """Yield a message for each product whose price in hour `n` is out of step with the next.
+
+    A requirement adds from nothing up to its penalty, and all of that when it is short.
+    """
     price = {name: hours[n].price for name, hours in clearing.prices.items()}
     needed, penalty = case.requirements[n], penalties(case.day)
     ceilings = {name: each * (getattr(needed, f"{name}_mw") > 0) for name, each in penalty.items()}

@@ -15,6 +15,8 @@ UNLIMITED = 10**18
 
 
 class Hour(NamedTuple):
+    """One unit's offer and schedule in one hour."""
+
     terms: Mapping[str, int]
     on: bool
     energy: int
@@ -26,23 +28,29 @@ class Hour(NamedTuple):
     """How long it had been in its earlier state when the hour began, in hundredths of an hour."""
 
     def limit(self, name: str) -> int:
+        """Return a term of the offer, or `UNLIMITED` if it is blank."""
         return UNLIMITED if self.terms[name] == MISSING else self.terms[name]
 
     @property
     def least(self) -> int:
+        """Return the Economic Minimum Limit, or the maximum if that is lower."""
         return min(self.terms["eco_min_mw"], self.terms["eco_max_mw"])
 
 
 class Unit(NamedTuple):
+    """One unit's offers and schedule, hour by hour."""
+
     name: str
     hours: Sequence[Hour]
 
     def time(self, name: str) -> int:
+        """Return a time, in hundredths of an hour, from the first hour that it is available."""
         first = next((h for h in self.hours if h.terms["eco_max_mw"] > 0), self.hours[0])
         return 0 if first.terms[name] == MISSING else first.terms[name]
 
 
 def units_of(case: DayAhead, schedule: Schedule) -> list[Unit]:
+    """Return each unit's offers and schedule as plain integers."""
     found = []
     for row, name in enumerate(case.fleet.names):
         columns = zip(*(each[row].tolist() for each in case.fleet.terms.values()), strict=True)
@@ -61,6 +69,7 @@ def units_of(case: DayAhead, schedule: Schedule) -> list[Unit]:
 
 
 def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterator[str]:
+    """Yield a message for each limit of a unit or a pond that the schedule breaks."""
     # III.2.6.1(c) overrides minimums and ramps, by no more than the excess.
     excess = schedule.shortages["excess_energy"].tolist()
     days = [operating_day(start) for start in case.hours]

@@ -14,6 +14,7 @@ ZERO = Decimal(0)
 def checked_cost(
     instance: Instance, schedules: dict[str, Schedule], renewables: dict[str, list[Decimal]]
 ) -> Decimal:
+    """Return the schedules' total cost, or raise `CheckFailed` at the first broken limit."""
     for t, (demand, reserve) in enumerate(zip(instance.demand, instance.reserves, strict=True)):
         supply = sum((schedules[name].mw[t] for name in instance.thermal_generators), ZERO)
         held = sum((schedules[name].reserve[t] for name in instance.thermal_generators), ZERO)
@@ -60,7 +61,10 @@ def _unit_cost(name: str, unit: Thermal, schedule: Schedule) -> Decimal:
 
 
 def _start_cost(unit: Thermal, t: int, stops: list[int]) -> Decimal:
-    """Until a category's whole window is inside the horizon, the library goes by time_down_t0."""
+    """Return the cost of a start in period `t`: that of the cheapest category allowed.
+
+    Until a category's whole window is inside the horizon, the library goes by time_down_t0.
+    """
     allowed = [unit.startup[-1].cost]
     for own, colder in pairwise(unit.startup):
         if t + 1 < colder.lag:

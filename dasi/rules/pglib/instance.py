@@ -5,16 +5,22 @@ from typing import NamedTuple
 
 
 class Startup(NamedTuple):
+    """A category of start: its cost after at least `lag` periods offline."""
+
     lag: int
     cost: Decimal
 
 
 class Point(NamedTuple):
+    """A point on a unit's production cost curve."""
+
     mw: Decimal
     cost: Decimal
 
 
 class Thermal(NamedTuple):
+    """A thermal generator's limits, initial state and costs."""
+
     must_run: int
     unit_on_t0: int
     time_up_minimum: int
@@ -33,11 +39,15 @@ class Thermal(NamedTuple):
 
 
 class Renewable(NamedTuple):
+    """A renewable generator's output limits, by period."""
+
     power_output_minimum: list[Decimal]
     power_output_maximum: list[Decimal]
 
 
 class Instance(NamedTuple):
+    """A unit commitment problem: demand and reserves by period, and the generators."""
+
     demand: list[Decimal]
     reserves: list[Decimal]
     thermal_generators: dict[str, Thermal]
@@ -47,6 +57,8 @@ class Instance(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """One thermal generator's state, output and reserve, by period."""
+
     on: list[bool]
     mw: list[Decimal]
     reserve: list[Decimal]

@@ -18,6 +18,8 @@ CLIMB = 6
 
 
 class Model:
+    """An instance as a mixed-integer program."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance, self.program = instance, Program()
         self.units = list(instance.thermal_generators.values())
@@ -153,6 +155,7 @@ class Model:
         ]
 
     def schedules(self, solution: Floats) -> dict[str, Schedule]:
+        """Return each thermal generator's schedule in a solution."""
         on, above = solution[self.on] > 0.5, values_of(solution, self.segments).sum(axis=2)
         reach = sum(mw * values_of(solution, columns).round() for mw, columns in self._reach())
         reserve = np.where(self.plain, reach - above, values_of(solution, self.reserve))
@@ -160,7 +163,7 @@ class Model:
         return dict(zip(self.instance.thermal_generators, found, strict=True))
 
     def renewables(self, solution: Floats) -> dict[str, list[Decimal]]:
-        """Curtailment is shared in proportion to the room for it."""
+        """Return each renewable's output, with curtailment in proportion to the room for it."""
         room = self.ceilings - self.floors
         share = (solution[self.free] - self.floors.sum(0)) / np.maximum(room.sum(0), 1e-9)
         found = _exact(self.floors + room * share.clip(0, 1))

@@ -25,6 +25,7 @@ SCALES = ((0.98, 1.05), (0.9, 1.5))
 
 
 def hints(model: Model) -> Iterator[Hint]:
+    """Yield likely commitments, each with the best lower bound that the prices gave."""
     fleet = _Fleet(model)
     prices, scale = fleet.estimate()
     bound, best, seen = -INFINITY, prices, []

@@ -12,6 +12,8 @@ from market.faults import CheckFailed, Fault, Refusal
 
 
 class Solution(NamedTuple):
+    """The schedules that were found, their checked cost, and how near it is to the least."""
+
     cost: Decimal
     gap: float
     status: Status
@@ -20,6 +22,7 @@ class Solution(NamedTuple):
 
 
 def solve(instance: Instance, gap: float, seconds: float) -> Solution:
+    """Return an instance's checked schedules, or raise `Refusal` if it has none."""
     model = Model(instance)
     matrices = model.program.matrices()
     try:

@@ -24,7 +24,7 @@ FEWEST_HOURS = 28 * 24
 
 
 class Strike(NamedTuple):
-    """Prices are in thousandths of a dollar a MWh, and are whole cents."""
+    """One hour's strike and forecast. Prices are whole cents, in thousandths of a dollar a MWh."""
 
     hour_start: datetime
     strike: int
@@ -35,6 +35,8 @@ class Strike(NamedTuple):
 
 
 class Fitted(NamedTuple):
+    """The strikes to publish, with the model that gave them and its scores."""
+
     strikes: list[Strike]
     mixture: Mixture
     inputs: list[str]
@@ -47,14 +49,20 @@ class Fitted(NamedTuple):
 
 
 def strike_for(expected: int, day: date) -> int:
+    """Return the strike: the expected price plus the adder, and at least zero (III.1.8.2)."""
     return max(0, expected + STRIKE_ADDER.on(day))
 
 
 def close_out_cap(expected: int, likelihood: float, day: date) -> int:
+    """Return the most that an hour's expected close-out may be (III.A.8.2.1)."""
     return _to_cent(likelihood * max(CLOSE_OUT_CAP_PRICE.on(day), expected) / DOLLAR)
 
 
 def fit_strikes(history: History, train: Days, publish: Days, seed: int = 0) -> Fitted:
+    """Fit the model on the `train` days, and return strikes for the `publish` days (III.1.8.2).
+
+    Raises `Refusal` if the history is not enough.
+    """
     known = morning_before(publish.first)
     inputs = inputs_for(history, Days(min(train.first, publish.first), publish.last), known)
     hours = [hour for day in publish.each() for hour in day_hours(day)]
@@ -126,7 +134,7 @@ def _check_known(matrix: Floats, hours: Sequence[datetime], names: Sequence[str]
 def _scores(
     history: History, inputs: Inputs, rows: Sequence[Strike], training: Sequence[datetime]
 ) -> dict[str, Score]:
-    """Every forecast is scored on the same hours."""
+    """Return the scores of the mixture and of each baseline, all on the same hours."""
     hours = [row.hour_start for row in rows]
     actual = _prices(history, hours)
     baselines = {name: inputs.at(values, hours) for name, values in inputs.baselines.items()}

@@ -14,6 +14,8 @@ Hourly = Mapping[datetime, float]
 
 
 class History(NamedTuple):
+    """Past Hub prices, load, weather and gas prices, and any forecasts. `price` is real-time."""
+
     price: Hourly
     day_ahead_price: Hourly
     load: Hourly
@@ -24,13 +26,16 @@ class History(NamedTuple):
 
 
 class Days(NamedTuple):
+    """A range of days, including both ends."""
+
     first: date
     last: date
 
     def each(self) -> list[date]:
+        """Return the days in order."""
         return days_from(self.first, self.last)
 
 
 def morning_before(day: date) -> datetime:
-    """Only the hours that start before this are known when the day's strikes are set."""
+    """Return when a day's strikes are set. Only the hours that start before it are known."""
     return datetime.combine(day - DAY, time(KNOWN_HOURS), EASTERN)

@@ -19,6 +19,8 @@ _COLD, _HOT = 50.0, 70.0  # °F
 
 
 class Inputs(NamedTuple):
+    """The model's named inputs, and the baseline forecasts, from the day `first` on."""
+
     first: date
     named: dict[str, Floats]
     level: Floats
@@ -26,16 +28,21 @@ class Inputs(NamedTuple):
     baselines: dict[str, Floats]
 
     def at(self, values: Floats, hours: Sequence[datetime]) -> Floats:
+        """Return those hours' values, from an array that is by day and clock hour."""
         local = [hour.astimezone(EASTERN) for hour in hours]
         days = np.array([(each.date() - self.first).days for each in local], dtype=int)
         return np.asarray(values[..., days, np.array([each.hour for each in local], dtype=int)])
 
     def matrix(self, hours: Sequence[datetime]) -> Floats:
+        """Return a row for each of those hours, with a column for each named input."""
         return self.at(np.stack(list(self.named.values())), hours).T
 
 
 def inputs_for(history: History, span: Days, known_before: datetime) -> Inputs:
-    """An optional series is used if it has any value before `known_before`."""
+    """Return the model's inputs for a span of days.
+
+    An optional series is used if it has any value before `known_before`.
+    """
     days = Days(span.first - LOOK_BACK, span.last).each()
     clock = [_clock_hours(day) for day in days]
     blank = np.zeros((len(days), 24))

@@ -24,18 +24,20 @@ class Distributions(NamedTuple):
     deviations: Floats
 
     def mean(self) -> Floats:
+        """Return each hour's expected price."""
         return self._mixed(self.means)
 
     def below(self, price: Floats) -> Floats:
-        """The probability of this price or less."""
+        """Return each hour's probability of this price or less."""
         return self._mixed(ndtr((price - self.means) / self.deviations))
 
     def close_out(self, strike: Floats) -> Floats:
-        """The expected value of max(0, price − strike)."""
+        """Return each hour's expected value of max(0, price − strike)."""
         z = (self.means - strike) / self.deviations
         return self._mixed(self.deviations * (z * ndtr(z) + np.exp(-z * z / 2) / _ROOT_TWO_PI))
 
     def quantile(self, share: float) -> Floats:
+        """Return the price that each hour stays under with probability `share`."""
         low = (self.means - 10 * self.deviations).min(axis=0)
         high = (self.means + 10 * self.deviations).max(axis=0)
         for _ in range(40):
@@ -49,6 +51,8 @@ class Distributions(NamedTuple):
 
 
 class Mixture(NamedTuple):
+    """A fitted model: each component's weight, coefficients and standard deviation."""
+
     weights: Floats
     coefficients: Floats
     """Components × inputs. The first input is the constant 1."""
@@ -57,13 +61,13 @@ class Mixture(NamedTuple):
     converged: bool
 
     def given(self, inputs: Floats, scale: Floats) -> Distributions:
-        """The distributions of `scale` × the fitted quantity."""
+        """Return the distributions of `scale` × the fitted quantity, for rows of inputs."""
         means = self.coefficients @ inputs.T * scale
         return Distributions(self.weights[:, None], means, self.deviations[:, None] * scale)
 
 
 def fit(inputs: Floats, target: Floats, seed: int = 0) -> Mixture:
-    """Try a few seeded starts, and finish the best. The heaviest component comes first."""
+    """Return the best mixture from a few seeded starts, with its heaviest component first."""
     random = np.random.default_rng(seed)
     plain = _maximise(inputs, target, np.ones((1, len(target))))
     residuals = target - inputs @ plain.coefficients[0]

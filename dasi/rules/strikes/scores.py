@@ -10,6 +10,8 @@ PERCENTILES = (10, 25, 50, 75, 90)
 
 
 class Score(NamedTuple):
+    """A forecast's errors and mean close-outs, over some hours."""
+
     hours: int
     correlation: float | None
     mean_absolute_error: float
@@ -24,6 +26,7 @@ class Score(NamedTuple):
 def score(
     actual: Floats, expected: Floats, strikes: Floats, close_outs: Floats, quantiles: Floats
 ) -> Score:
+    """Return a forecast's score against the actual prices."""
     error = expected - actual
     varies = np.ptp(actual) > 0 and np.ptp(expected) > 0
     return Score(
@@ -39,7 +42,10 @@ def score(
 
 
 def score_baseline(actual: Floats, expected: Floats, misses: Floats, adder: float) -> Score:
-    """A baseline's distribution is its value plus one of its `misses` in the training hours."""
+    """Return the score of a simple forecast, such as yesterday's price.
+
+    A baseline's distribution is its value plus one of its `misses` in the training hours.
+    """
     misses = np.sort(misses[np.isfinite(misses)])
     strikes = np.maximum(expected + adder, 0)
     margins = strikes - expected

@@ -24,6 +24,7 @@ from market.units import round_half_away, show_money
 
 
 def charge(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
+    """Post the charges that recover the credits, by market, category and region (III.F.3)."""
     day = units.day
     pools: dict[tuple[Market, Category, str], list[Cost]] = defaultdict(list)
     for cost in costs:
@@ -57,7 +58,7 @@ def charge(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
 
 
 def _inside(day: Day, regions: Collection[str]) -> Flags:
-    """By position. No name means everywhere, and the Hub is in no region."""
+    """Flag the positions in those regions. A blank name means everywhere."""
     found = np.full(len(day.network.positions), "" in regions)
     for region in regions:
         found |= day.network.in_region.get(region, False)
@@ -72,7 +73,10 @@ def _for_the_day(
     parts: Mapping[str, Integers],
     sold: int = 0,
 ) -> None:
-    """The line stands in the day's first hour. `sold` is emergency energy, which takes a share."""
+    """Post a day's charge, in its first hour, shared by the sum of `parts`.
+
+    `sold` is emergency energy, whose buyers also take a share.
+    """
     day, weights = postings.day, np.append(np.sum(list(parts.values()), axis=0), sold)
     if not weights.any():
         basis = next(iter(parts)) if len(parts) == 1 else "real-time deviation"
@@ -99,7 +103,7 @@ def _for_the_day(
 
 
 def _sold(day: Day, region: str, costly: Flags) -> int:
-    """Emergency sales that count as the region's load, in the hours that it has a cost."""
+    """Return the emergency sales that count as a region's load, in the `costly` hours."""
     hours, total = {hour for hour, has in zip(day.hours, costly, strict=True) if has}, 0
     for sale in day.case.emergencies:
         if sale.kind is EmergencyKind.SALE and sale.hour_start in hours:
@@ -119,7 +123,7 @@ def _sold(day: Day, region: str, costly: Flags) -> int:
 
 
 def _not_exempt(units: Units, costs: Sequence[Cost]) -> Integers:
-    """By participant: generation where the emergency held, less what was paid for in it."""
+    """Return each participant's generation in the emergency's area, less what was credited."""
     day, paid = units.day, np.zeros((len(units.names), len(units.day.hours)), bool)
     for cost in costs:
         paid[units.number[cost.credit.resource]] = cost.cents != 0

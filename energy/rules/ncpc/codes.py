@@ -7,6 +7,8 @@ from market.lines import Code
 
 
 class Category(StrEnum):
+    """Why a credit was paid, which decides who is charged for it (III.F.3.1)."""
+
     ECONOMIC = "economic"
     SECOND_CONTINGENCY = "second_contingency"
     VOLTAGE = "voltage"

@@ -11,7 +11,7 @@ from market.grid.terms import HUNDREDTHS, Market
 
 
 def held_at_zero(offer: UnitSheet, running: Flags, possible: Flags, listed: Flags) -> Flags:
-    """The gaps in `running` through which a unit whose minimum is zero stayed committed.
+    """Flag the gaps in `running` through which a unit whose minimum is zero stayed committed.
 
     It did if its Minimum Run Time and minimum down time left no room to stop and start again. It
     also did if the whole gap is `listed`, and cost less in No-Load Fees than a start would have.
@@ -37,6 +37,8 @@ def held_at_zero(offer: UnitSheet, running: Flags, possible: Flags, listed: Flag
 
 
 class DayAheadCommitments:
+    """The hours for which the day-ahead market committed each unit, and its scheduled starts."""
+
     def __init__(self, units: Timeline) -> None:
         self.units, offer, opening = units, units.offers[Market.DAY_AHEAD], units.opening
         own, cleared = offer.says("must_run"), units.schedule > 0
@@ -57,7 +59,7 @@ class DayAheadCommitments:
         self.starts[:, :opening] = False
 
     def hours_offline(self, rows: Integers, hours: Integers) -> Integers:
-        """Before some starts, in hundredths, as the market scheduled them (III.F.2.1.2(b))."""
+        """Return the scheduled time offline before some starts, in hundredths (III.F.2.1.2(b))."""
         units = self.units
         clock, opening = np.arange(len(units.hours)), units.opening
         scheduled = self.periods.online[rows]

@@ -24,6 +24,8 @@ WITHHELD = {"The unit's offer": "Shown only to its lead owner"}
 
 
 class Kind(StrEnum):
+    """What a credit pays for."""
+
     MAKE_WHOLE = "make-whole"
     SHORTFALL = "shortfall"
     MINIMUM_GENERATION = "minimum generation"
@@ -35,6 +37,8 @@ class Kind(StrEnum):
 
 
 class Credit(NamedTuple):
+    """A resource's credit for the day, with the weights that spread it over the hours."""
+
     kind: Kind
     market: Market
     resource: str
@@ -51,6 +55,7 @@ class Credit(NamedTuple):
 
     @property
     def subject(self) -> str:
+        """Return what a statement calls it: the resource, with the kind unless it is make-whole."""
         return self.resource if self.kind is Kind.MAKE_WHOLE else f"{self.resource} ({self.kind})"
 
 
@@ -74,13 +79,16 @@ class Loads:
         }
 
     def among(self, market: Market, hours: Flags) -> Integers:
-        """Evenly, if those hours have no load."""
+        """Return weights for the flagged hours: their load, or equal weights if they have none."""
         weights: Integers = self._by_market[market] * hours
         return np.where(weights.any(axis=-1, keepdims=True), weights, hours)
 
 
 def pay(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
-    """Owners come before hours, so that each one's total for the day is its share to the cent."""
+    """Post each credit by owner, hour and category, and return the costs (III.F.2.1.6).
+
+    It is split among owners before hours, so each one's total for the day is its share to the cent.
+    """
     owners, rows = _owners(day, {each.resource for each in credits}), []
     for number, credit in enumerate(credits):
         shares = owners[credit.resource]
@@ -124,7 +132,10 @@ def pay(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
 
 
 def _working(day: Day, credit: Credit, participant: str, hour: int) -> Mapping[str, str]:
-    """A co-owner may be a competitor, so only the owner that made the offer reads its terms."""
+    """Return a credit's inputs for the lead owner, and a placeholder for any other owner.
+
+    A co-owner may be a competitor, so only the owner that made the offer reads its terms.
+    """
     readers = day.case.offer_readers
     if readers is None:
         readers = case_leads(day.case.ownership, day.case.designations, day.day)
@@ -133,7 +144,10 @@ def _working(day: Day, credit: Credit, participant: str, hour: int) -> Mapping[s
 
 
 def _part(market: Market, category: Category, cents: Integers, reasons: Integers) -> Integers:
-    """A resource with both flags is paid half under each. The odd cent is second contingency."""
+    """Return the part of some hourly amounts that falls in one category.
+
+    A resource with both flags is paid half under each. The odd cent is second contingency.
+    """
 
     def flagged(reason: Reason) -> Integers:
         found: Integers = cents * (reasons == number_of(reason))
@@ -166,4 +180,5 @@ def _owners(day: Day, wanted: Container[str]) -> dict[str, Counter[int]]:
 
 
 def every_hour(reason: Reason, count: int) -> Integers:
+    """Return the same reason for each of `count` hours."""
     return numbers([number_of(reason)] * count)

@@ -17,6 +17,10 @@ MARKET = Market.DAY_AHEAD
 
 
 def day_ahead(units: Units) -> Workings:
+    """Return each generator's day-ahead offer amount and value, in its eligible hours.
+
+    The credit is what the day's offer amount exceeds its value by (III.F.2.1.2 to III.F.2.1.4).
+    """
     offer, today = units.offers[MARKET], units.today
     scheduled, own = units.commitments.hours, offer.says("must_run")
     offered = offer.given | units.blocks[MARKET].given
@@ -66,6 +70,7 @@ def day_ahead(units: Units) -> Workings:
 
 
 def _binding(units: Units, scheduled: Flags) -> list[UnitSheet]:
+    """Return the fees and blocks that apply: yesterday's, until its Minimum Run Time is met."""
     cleared = trailing(scheduled[:, : units.midnight])
     run = np.where(cleared == units.midnight, np.maximum(cleared, run_at_midnight(units)), cleared)
     committed = units.midnight - cleared

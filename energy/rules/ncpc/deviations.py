@@ -14,7 +14,7 @@ from market.grid.terms import AssetKind, Cleared, Market
 
 
 def deviations(units: Units) -> dict[str, Integers]:
-    """Each kind's sum for the day, by participant."""
+    """Return each participant's real-time deviations for the day, by kind (III.F.3.2.15)."""
     day, own = units.day, units.day.network.by_participant.sum
     load = day.metered(*LOADS) + day.net_traded(Market, Transfer.LOAD) - _dispatched_demand(units)
     load += _external(day, Direction.EXPORT) - day.cleared(Cleared.LOAD, Cleared.DECREMENT)
@@ -28,7 +28,7 @@ def deviations(units: Units) -> dict[str, Integers]:
 
 
 def owned(units: Units, mwh: Integers) -> Integers:
-    """From units to their owners' positions."""
+    """Share out a quantity that is by unit among its owners' positions."""
     day = units.day
     by_asset = np.zeros_like(day.profiles.hourly)
     by_asset[units.assets] = mwh
@@ -59,6 +59,7 @@ def _dispatched_demand(units: Units) -> Integers:
 
 
 def _generation(units: Units) -> Integers:
+    """Return each generator's deviation, by today's hour."""
     day, ahead = units.day.day, units.offers[Market.DAY_AHEAD]
     output, cleared, desired, least = units.output, units.schedule, units.desired, units.eco_min
     moved = np.abs(least - ahead["eco_min_mw"]) * ahead.given
@@ -74,7 +75,10 @@ def _generation(units: Units) -> Integers:
 
 
 def _external(day: Day, direction: Direction) -> Integers:
-    """Beside one that is curtailed or exempt, only flow beyond the day-ahead amount deviates."""
+    """Return the deviation of imports or exports, by position and hour.
+
+    Beside one that is curtailed or exempt, only flow beyond the day-ahead amount deviates.
+    """
     sign = 1 - 2 * (direction is Direction.EXPORT)
     change = day.external(direction, [Transaction.ORDINARY]) - day.cleared(Cleared(direction))
     beside = day.has_external(direction, (e for e in Transaction if e is not Transaction.ORDINARY))

@@ -15,7 +15,10 @@ HOT, INTERMEDIATE, COLD = map(number_of, StartState)
 
 
 def hours_offline(units: Units, online: Flags, rows: Integers, hours: Integers) -> Integers:
-    """Before some starts, in hundredths. `online` stands for the last two days of its history."""
+    """Return the time offline before some starts, in hundredths of an hour.
+
+    `online` replaces yesterday and today in the units' history.
+    """
     whole = np.hstack([units.history[rows, : units.earlier], online[rows]])
     found: Integers = HUNDREDTHS * offline_before(whole, units.earlier + hours)
     return found
@@ -29,7 +32,10 @@ def start_fees(
     offline: Integers,
     known: Integers,
 ) -> tuple[Integers, Integers]:
-    """The fee and the state of each start. `known` is a state that was logged, or `MISSING`."""
+    """Return each start's fee, and whether it is hot, intermediate or cold (III.F.2.1.11).
+
+    `known` is a state that was logged, or `MISSING`, in which case the time `offline` decides.
+    """
     offer = units.offers[market]
     cold = offer.at("start_fee", rows, hours)
     given = [offer.at(name, rows, hours) for name in ("hot_start_fee", "intermediate_start_fee")]
@@ -53,7 +59,7 @@ def start_fees(
 
 
 def binding(sheet: UnitSheet, units: Units, committed: Integers, bound: Flags) -> UnitSheet:
-    """In the `bound` hours, the offer of the hour in which the unit was `committed`."""
+    """Return the offers, with that of the `committed` hour in place for each `bound` hour."""
     then = (np.arange(len(units.names))[:, None], committed[:, None])
     bound = bound & sheet.given[then]
     verified = sheet.verified
@@ -63,7 +69,7 @@ def binding(sheet: UnitSheet, units: Units, committed: Integers, bound: Flags) -
 
 
 def owing(units: Units, market: Market, committed: Integers, run: Integers) -> Flags:
-    """Today's hours that complete a Minimum Run Time, of which `run` hours were before midnight."""
+    """Flag today's hours that complete a Minimum Run Time, of which `run` hours were yesterday."""
     least = units.offers[market].at("min_run_hours", np.arange(len(run)), committed)
     since = np.arange(len(units.hours)) - units.midnight
     found: Flags = (since >= 0) & (HUNDREDTHS * (run[:, None] + since) < least[:, None])

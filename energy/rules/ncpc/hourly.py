@@ -38,6 +38,7 @@ def by_hour(
     reasons: Integers,
     inputs: Callable[[int], Mapping[str, str]],
 ) -> Iterator[Credit]:
+    """Yield a real-time credit that is the sum of the positive hourly `amounts`, if any are."""
     cents = np.maximum(0, all_cents(amounts))
     if total := int(cents.sum()):
         yield Credit(kind, RT, units.names[row], units.region(row), total, cents, reasons, inputs)
@@ -48,7 +49,11 @@ def _price(units: Units, row: int, hour: int) -> str:
 
 
 def shortfalls(units: Units, trips: Trips) -> Iterator[Credit]:
-    """For a unit that cleared day-ahead, and that the ISO then did not run (III.F.2.1.17)."""
+    """Yield credits for units that cleared day-ahead, and the ISO did not run (III.F.2.1.17).
+
+    An hour pays the cleared energy × what the real-time price is above the day-ahead price. A unit
+    that changed its offer gets none.
+    """
     today, ahead, now = units.today, units.blocks[DA], units.blocks[RT]
     left = (units.schedule > 0) & units.dispatched & (units.desired == 0) & ~units.online
     left &= ahead.given & ~units.offers[DA].says("must_run") & ~units.postured & ~trips.out
@@ -72,7 +77,10 @@ def shortfalls(units: Units, trips: Trips) -> Iterator[Credit]:
 
 
 def emergency_hours(units: Units) -> Flags:
-    """Those in which a unit has claimed, and was held above its minimum (III.F.2.1.18)."""
+    """Flag the hours that qualify for a Minimum Generation Emergency Credit (III.F.2.1.18).
+
+    The unit has claimed, an emergency was declared, and the ISO kept it above its minimum.
+    """
     claimed = units.log.says("minimum_generation_claim") & units.settled
     declared = np.zeros_like(claimed)
     for each in units.day.case.operations.declarations if claimed.any() else ():
@@ -90,6 +98,11 @@ def emergency_hours(units: Units) -> Flags:
 
 
 def minimum_generation(units: Units, eligible: Flags) -> Iterator[Credit]:
+    """Yield each unit's Minimum Generation Emergency Credit (III.F.2.1.18).
+
+    An `eligible` hour pays the offer above the minimum, plus the No-Load Fee, less real-time
+    revenue.
+    """
     today, offer = units.today, units.offers[RT]
     for row in np.flatnonzero(eligible.any(axis=1)).tolist():
         level, low = np.minimum(units.desired[row], units.output[row]), units.eco_min[row]
@@ -118,7 +131,7 @@ def _in_hour(parts: Mapping[str, Amounts], hour: int) -> dict[str, str]:
 
 
 def posturing(units: Units, loads: Loads) -> Iterator[Credit]:
-    """What a generator lost by being held back for reliability (III.F.2.6.2)."""
+    """Yield credits for what generators lost by being held back for reliability (III.F.2.6.2)."""
     held = units.postured & units.generator & units.settled
     units.need_offers(RT, held, "is postured", "III.F.2.6.2")
     for row in np.flatnonzero(held.any(axis=1)).tolist():

@@ -14,12 +14,16 @@ if TYPE_CHECKING:
 
 
 class Cause(StrEnum):
+    """Why a unit stopped: its own trip, the network's, or a waiver of its Minimum Run Time."""
+
     TRIP = "trip"
     NETWORK_TRIP = "network_trip"
     WAIVER = "waiver"
 
 
 class Shutdown(NamedTuple):
+    """A stop that the operators logged (III.F.2.1.7)."""
+
     asset: str
     at: datetime
     cause: Cause
@@ -27,6 +31,8 @@ class Shutdown(NamedTuple):
 
 
 class CancelledStart(NamedTuple):
+    """A start that the ISO ordered and then cancelled (III.F.2.5.2)."""
+
     asset: str
     start_at: datetime
     cancelled_at: datetime
@@ -36,6 +42,8 @@ class CancelledStart(NamedTuple):
 
 
 class Condensing(NamedTuple):
+    """A period in which a unit ran as a Synchronous Condenser (III.F.2.2)."""
+
     asset: str
     start: datetime
     end: datetime
@@ -44,11 +52,15 @@ class Condensing(NamedTuple):
 
 
 class Condition(StrEnum):
+    """A state of the system that the ISO declares."""
+
     CAPACITY_SHORTAGE = "capacity_shortage"
     MINIMUM_GENERATION = "minimum_generation"
 
 
 class Declaration(NamedTuple):
+    """A condition declared for one hour, in one region or, if that is blank, everywhere."""
+
     kind: Condition
     hour_start: datetime
     region: str = ""
@@ -71,6 +83,8 @@ class ExternalOffer(NamedTuple):
 
 
 class SaleRegion(NamedTuple):
+    """The share of an external node's emergency sales that counts as one region's load."""
+
     location: str
     region: str
     share: int
@@ -78,6 +92,8 @@ class SaleRegion(NamedTuple):
 
 @dataclass(frozen=True)
 class Operations:
+    """The units' offers, the operators' log, and the ancillary results that NCPC reads."""
+
     units: Mapping[str, "UnitData"] = field(default_factory=dict)
     """By table, for each of `market.grid.offers.UNIT_TABLES`, or for none."""
     shutdowns: Sequence[Shutdown] = ()

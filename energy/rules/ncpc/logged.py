@@ -40,6 +40,7 @@ def _has_offer(units: Units, row: int, hour: int, table: str, rule: str) -> bool
 
 
 def cancelled_starts(units: Units) -> Iterator[Credit]:
+    """Yield each unit's credit for today's starts that the ISO cancelled (III.F.2.5.2)."""
     starts: dict[int, list[CancelledStart]] = defaultdict(list)
     for each in units.day.case.operations.cancelled_starts:
         if units.midnight <= units.place(each.start_at) < len(units.hours):
@@ -49,7 +50,9 @@ def cancelled_starts(units: Units) -> Iterator[Credit]:
 
 
 def _cancelled(units: Units, row: int, starts: Sequence[CancelledStart]) -> Iterator[Credit]:
-    """III.F.2.5.2, for a start that was cancelled by its ordered time.
+    """Yield one unit's credit: each Start-Up Fee × the share of its Time to Start that had run.
+
+    A start that is cancelled after its ordered time earns nothing here.
 
     One that cleared day-ahead is paid there, and one that ran was made.
     """
@@ -87,6 +90,7 @@ def _cancelled(units: Units, row: int, starts: Sequence[CancelledStart]) -> Iter
 
 
 def condensing(units: Units) -> Iterator[Credit]:
+    """Yield each unit's credit for today's synchronous condensing (III.F.2.2)."""
     periods: dict[tuple[int, bool], list[Condensing]] = defaultdict(list)
     for each in units.day.case.operations.condensing:
         if each.start < units.hours[-1] + HOUR and each.end > units.day.hours[0]:
@@ -98,7 +102,10 @@ def condensing(units: Units) -> Iterator[Credit]:
 def _condensed(
     units: Units, row: int, periods: Sequence[Condensing], reason: Reason
 ) -> Iterator[Credit]:
-    """III.F.2.2. A period that crosses midnight is paid in both days."""
+    """Yield one unit's credit: its time × its price to condense, plus any start-up fees.
+
+    III.F.2.2. A period that crosses midnight is paid in both days.
+    """
     count, offer = len(units.day.hours), units.offers[RT]
     spans, fees = np.zeros((2, count), object)
     for each in periods:

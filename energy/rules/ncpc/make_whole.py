@@ -15,7 +15,7 @@ from market.grid.terms import Market, StartState
 
 
 class Verdict(IntEnum):
-    """On one hour of one unit."""
+    """Whether one hour of one unit counts toward its credit, or why it does not."""
 
     COUNTED = 0
     ABOVE_SELF_SCHEDULE = 1
@@ -49,7 +49,10 @@ WHY = {
 
 @dataclass
 class Workings:
-    """One market's, by today's hours. Amounts are zero where they do not count."""
+    """The units' offer amounts and values in one market, by today's hour.
+
+    Amounts are zero in the hours that do not count. A `place` is an index into `rows`.
+    """
 
     market: Market
     verdicts: Integers
@@ -67,21 +70,24 @@ class Workings:
 
     @property
     def paid_hours(self) -> Flags:
-        """If none counts, a Start-Up Fee is paid in its own hour."""
+        """Flag the hours that a credit is spread over: those that count, or else a start's."""
         counted = self.verdicts[self.rows] <= Verdict.ABOVE_SELF_SCHEDULE
         for place, hour in self.states:
             counted[place, hour] |= not counted[place].any()
         return counted
 
     def offered(self, place: int) -> Amount:
+        """Return a unit's offer amount for the day: energy and fees, within any cap."""
         parts = (self.energy, self.no_load, self.start_up)
         whole: Amount = sum(sum(each[place].tolist()) for each in parts)
         return min(whole, self.caps.get(place, whole))
 
     def credit(self, place: int) -> int:
+        """Return a unit's credit in cents: its offer amount less its value, if positive."""
         return max(0, to_cents(self.offered(place) - sum(self.value[place].tolist())))
 
     def inputs(self, place: int, _hour: int = 0) -> dict[str, str]:
+        """Return the figures behind a unit's credit, which are the same for every hour."""
         states = ", ".join(state for (at, _), state in self.states.items() if at == place)
         found = {
             "Energy offered in the day's eligible hours": self.energy[place].sum(),
@@ -97,6 +103,7 @@ class Workings:
         return amount_texts(found)
 
     def credits(self, units: Units, loads: Loads) -> Iterator[Credit]:
+        """Yield the make-whole credit of each unit that has one."""
         weights = loads.among(self.market, self.paid_hours)
         reasons = units.flags[self.market]["reason"][self.rows, units.today]
         unpaid = (self.energy + self.no_load + self.start_up - self.value).sum(axis=1) > 0
@@ -115,7 +122,7 @@ class Workings:
 def laid_out(
     units: Units, rows: Integers, starts: tuple[Integers, Integers], fees: Amounts, states: Integers
 ) -> tuple[Amounts, dict[tuple[int, int], StartState]]:
-    """Some starts' fees and states, in the places that `Workings` keeps them."""
+    """Return some starts' fees and states, as `Workings.start_up` and `Workings.states`."""
     found = np.zeros((len(rows), len(units.day.hours)), object)
     places, hours = np.searchsorted(rows, starts[0]), starts[1] - units.midnight
     found[places, hours] = fees

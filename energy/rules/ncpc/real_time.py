@@ -22,7 +22,12 @@ MARKET = Market.REAL_TIME
 
 
 def real_time(units: Units, trips: Trips, emergency: Flags) -> Workings:
-    """`emergency` has the hours that a Minimum Generation Emergency Credit pays for."""
+    """Return each generator's real-time offer amount and value, beyond its day-ahead schedule.
+
+    The credit is what the day's offer amount exceeds its value by (III.F.2.1.7 to III.F.2.1.14).
+
+    `emergency` has the hours that a Minimum Generation Emergency Credit pays for.
+    """
     today, verdicts = units.today, verdicts_of(units, trips, emergency)
     pool = (verdicts == Verdict.COUNTED) & units.settled
     counted = pool | (verdicts == Verdict.ABOVE_SELF_SCHEDULE) & units.settled
@@ -67,6 +72,7 @@ def real_time(units: Units, trips: Trips, emergency: Flags) -> Workings:
 
 
 def verdicts_of(units: Units, trips: Trips, emergency: Flags) -> Integers:
+    """Return each unit's real-time `Verdict` by hour: the first that applies (III.F.2.1.7)."""
     periods, offered = trips.periods, units.offers[MARKET].given
     own, waived = units.self_scheduled, units.log.says("extended")
     # III.F.1.1.2 tests the Supply Offer's own hours, without those of ramping or Regulation.
@@ -90,7 +96,7 @@ def verdicts_of(units: Units, trips: Trips, emergency: Flags) -> Integers:
 
 
 def _no_load(units: Units, offer: UnitSheet, pool: Flags, rows: Integers) -> Amounts:
-    """Only for the hours that it runs beyond the number that it cleared (III.F.2.1.10)."""
+    """Return No-Load Fees for the hours that a unit ran beyond those it cleared (III.F.2.1.10)."""
     today, tolerance = units.today, parameters.NO_LOAD_TOLERANCE.on(units.day.day)
     cleared = units.commitments.hours[rows, today].sum(axis=1, keepdims=True)
     ran = (units.output > 0) | units.commitments.at_zero
@@ -111,6 +117,7 @@ def _least(units: Units) -> Integers:
 
 
 def _binding(units: Units, trips: Trips) -> list[UnitSheet]:
+    """Return the fees and blocks that apply: yesterday's, until its Minimum Run Time is met."""
     night = slice(units.midnight)
     committed = units.midnight - trailing((units.online & (units.desired > 0))[:, night])
     bound = owing(units, MARKET, committed, run_at_midnight(units))

@@ -8,19 +8,19 @@ NEVER = -(10**9)
 
 
 def before(flags: Flags) -> Flags:
-    """Each hour's flag, moved to the next hour."""
+    """Flag each hour whose previous hour is flagged."""
     found = np.zeros_like(flags)
     found[:, 1:] = flags[:, :-1]
     return found
 
 
 def latest(flags: Flags) -> Integers:
-    """For each hour, the latest flagged one up to it, or `NEVER`."""
+    """Return, for each hour, the latest flagged hour up to it, or `NEVER`."""
     return np.maximum.accumulate(np.where(flags, np.arange(flags.shape[1]), NEVER), axis=1)
 
 
 def trailing(flags: Flags) -> Integers:
-    """How many flagged hours each row ends with.
+    """Return how many flagged hours each row ends with.
 
     >>> trailing(np.array([[1, 0, 1, 1], [1, 1, 1, 1], [1, 1, 1, 0]], bool)).tolist()
     [2, 4, 0]
@@ -30,7 +30,7 @@ def trailing(flags: Flags) -> Integers:
 
 
 def blocks(flags: Flags) -> list[tuple[int, int]]:
-    """One row's runs, each as its first hour and the hour after its last.
+    """Return one row's runs, each as its first hour and the hour after its last.
 
     >>> blocks(np.array([1, 0, 1, 1], bool))
     [(0, 1), (2, 4)]
@@ -40,7 +40,7 @@ def blocks(flags: Flags) -> list[tuple[int, int]]:
 
 
 def offline_before(online: Flags, hours: Integers) -> Integers:
-    """For each row, the time offline before the run that holds its hour, or before that hour.
+    """Return each row's hours offline before the run that includes its hour, or before that hour.
 
     With no earlier run it is longer than any cooling time.
 
@@ -63,16 +63,17 @@ class Periods:
         self._number = np.cumsum(self.begins).reshape(online.shape)
 
     def having(self, flags: Flags) -> Flags:
-        """All the hours of each period that has a flagged one."""
+        """Flag all the hours of each period that has a flagged one."""
         found = np.zeros(self._number.max(initial=0) + 1, bool)
         found[self._number[flags & self.online]] = True
         chosen: Flags = found[self._number] & self.online
         return chosen
 
     def since(self, flags: Flags) -> Flags:
-        """Each period from its first flagged hour on."""
+        """Flag each period's hours from its first flagged one on."""
         return self.online & (latest(flags & self.online) >= self.first)
 
     def first_of(self, flags: Flags) -> Flags:
+        """Flag the first flagged hour of each period."""
         found = self.since(flags)
         return found & (self.begins | ~before(found))

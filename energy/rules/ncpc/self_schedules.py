@@ -11,7 +11,7 @@ from market.grid.terms import HUNDREDTHS, Market
 
 
 def run_at_midnight(units: Units) -> Integers:
-    """The hours that count toward each one's Minimum Run Time so far (III.F.1.1.2(e))."""
+    """Return each unit's hours toward its Minimum Run Time, as of midnight (III.F.1.1.2(e))."""
     night = slice(units.midnight)
     online = trailing(units.history[:, : -len(units.day.hours)])
     inside = np.arange(units.midnight) >= units.midnight - online[:, None]
@@ -24,7 +24,10 @@ def run_at_midnight(units: Units) -> Integers:
 
 
 def breaches(units: Units, market: Market, own: Flags) -> tuple[Flags, Flags]:
-    """Today's hours that break the run time, and the down time. `own` is the Self-Schedule."""
+    """Flag the hours in which a Self-Schedule, `own`, breaks a unit's times (III.F.1.1).
+
+    The first array is for the Minimum Run Time, and the second for the minimum down time.
+    """
     short, soon = np.zeros((2, *own.shape), bool)
     start, offer = units.midnight, units.offers[market]
     rows = np.flatnonzero(own[:, start - 1 :].any(axis=1) & ~own[:, start - 1 :].all(axis=1))

@@ -24,12 +24,14 @@ from market.grid.terms import AssetKind, Cleared, Market
 
 
 class Uplift(NamedTuple):
+    """A day's NCPC: its units, each market's make-whole figures, and what the credits cost."""
+
     units: Units
     workings: Mapping[Market, Workings]
     costs: Sequence[Cost]
 
     def summary(self) -> list[list[str | int]]:
-        """JSON: the market, category, kind, region, resource and cents of each credit."""
+        """Return the market, category, kind, region, resource and cents of each credit, as JSON."""
         totals = Counter[tuple[str, ...]]()
         for credit, category, cents in self.costs:
             key = (credit.market, category, credit.kind, credit.region, credit.resource)
@@ -38,7 +40,10 @@ class Uplift(NamedTuple):
 
 
 def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
-    """Faults are added to the day's."""
+    """Post a day's NCPC credits and charges (III.3.2.3), and return how they came about.
+
+    Return None if the case has no offers, or if there are faults, which are added to the day's.
+    """
     if not day.case.operations.units:
         return None
     units, loads = Units(day), Loads(day)
@@ -85,7 +90,7 @@ def _check_dispatch(units: Units) -> None:
 
 
 def _check_schedule(units: Units) -> None:
-    """Generation that cleared under no name may not be that of a unit with an offer.
+    """Add a fault for day-ahead generation that names no asset, and may be an offered unit's.
 
     The unit would lose its day-ahead credit, and its output would pass for a real-time commitment.
     """

@@ -15,7 +15,10 @@ from market.grid.terms import Market
 def real_time_starts(
     units: Units, trips: Trips, pool: Flags
 ) -> tuple[tuple[Integers, Integers], Amounts, Integers]:
-    """The unit and hour, the fee and the state of each. `pool` has the hours that may hold one."""
+    """Return the starts that earn a real-time fee: units and hours, fees, states (III.F.2.1.11).
+
+    `pool` flags the hours in which a start can earn one.
+    """
     rows, hours = np.nonzero(_unpaid_starts(units, trips, pool))
     began = trips.periods.first[rows, hours]
     # One that trips and is back by the next hour has not been offline for a whole hour.
@@ -31,7 +34,7 @@ def real_time_starts(
 
 
 def _unpaid_starts(units: Units, trips: Trips, pool: Flags) -> Flags:
-    """The starts that the ISO ordered, less those whose fee the day-ahead market holds."""
+    """Flag the starts that the ISO ordered, except those whose fee is counted day-ahead."""
     periods = trips.periods
     # If its owner had it up to its minimum first, that is the period's first hour, and has no fee.
     begun = units.self_scheduled | ((units.desired > 0) | units.up_to_minimum) & ~units.ramping

@@ -20,7 +20,7 @@ from market.series import MISSING
 
 
 class UnitSheet:
-    """One market's entries of a table, which gives each column by unit and hour."""
+    """One market's offers or operators' flags. Indexing gives a column, by unit and hour."""
 
     def __init__(self, data: UnitData, entries: Integers, verified: Integers | None = None) -> None:
         """`verified` is the most that a block's price counts for, by unit and hour."""
@@ -31,13 +31,16 @@ class UnitSheet:
         return self.data.values[column][self.entries]
 
     def at(self, column: str, rows: Integers | int, hours: Integers | int | slice) -> Integers:
+        """Return a column's values for some units and hours."""
         return self.data.values[column][self.entries[rows, hours]]
 
     def says(self, column: str) -> Flags:
+        """Flag where a yes-or-no column is yes."""
         found: Flags = (self.data.values[column] == 1)[self.entries]
         return found
 
     def curves(self, rows: Integers | int, hours: slice) -> Curves:
+        """Return some energy offers, with each price limited to what is verified."""
         curves = Curves(self.data, self.entries[rows, hours])
         if self.verified is not None:
             curves.prices = np.minimum(curves.prices, self.verified[rows, hours][..., None])
@@ -45,7 +48,10 @@ class UnitSheet:
 
 
 class Timeline:
-    """It needs no prices and refuses no gap, so it can also describe a day that is not settled."""
+    """Each unit's offers, schedule, dispatch and output, over yesterday and today.
+
+    It needs no prices and refuses no gap, so it can also describe a day that is not settled.
+    """
 
     def __init__(self, network: Network, day: date) -> None:
         self.network, self.date = network, day
@@ -104,10 +110,11 @@ class Timeline:
 
     @cached_property
     def tomorrow(self) -> "Timeline":
+        """Return the next day's timeline."""
         return Timeline(self.network, self.date + DAY)
 
     def place(self, instant: datetime) -> int:
-        """The hour that holds an instant. It may be out of range."""
+        """Return the index of the hour that includes an instant. It may be out of range."""
         return (instant - self.hours[0]) // HOUR
 
     def _sheets(self, table: str) -> dict[Market, UnitSheet]:
@@ -142,7 +149,7 @@ class Timeline:
         return on & ~repeated, timed & ~on & ~repeated, whole
 
     def _history(self, readings: Integers) -> Flags:
-        """The meters say whether each was online. Where they are silent, its initial state does."""
+        """Flag the hours online, by the meters or, with no reading, by the initial state."""
         ago = self.earlier + self.opening - np.arange(readings.shape[1])
         span = np.maximum(1, self.initial_hours)[:, None]
         stated = self.initially_on[:, None] & (ago > 0) & (ago <= span)

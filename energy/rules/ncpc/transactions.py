@@ -31,6 +31,7 @@ def _all_day(parts: Mapping[str, Amount]) -> Callable[[int], dict[str, str]]:
 
 
 def transactions(day: Day, loads: Loads) -> Iterator[Credit]:
+    """Yield the day-ahead and real-time credits of dispatchable transactions (III.F.2.3)."""
     hours = {hour: n for n, hour in enumerate(day.hours)}
     offers = [each for each in day.case.operations.external_offers if each.hour_start in hours]
     groups: dict[tuple[str, str], list[ExternalOffer]] = defaultdict(list)
@@ -41,7 +42,7 @@ def transactions(day: Day, loads: Loads) -> Iterator[Credit]:
 
 
 def _scheduled(day: Day, offers: Sequence[ExternalOffer]) -> bool:
-    """A transaction is part of its participant's schedule, and is settled with it."""
+    """Return whether the transactions fit in their participants' schedules. If not, add faults."""
     totals: dict[Market, Counter[tuple[str, str, str, int]]] = defaultdict(Counter)
     before = len(day.faults)
     for each in offers:
@@ -107,7 +108,7 @@ def _transaction(
 
 
 def pumping_as_told(units: Units) -> Flags:
-    """By unit and today's hour."""
+    """Flag, by unit and today's hour, the pumps that followed the ISO's dispatch of their bids."""
     bid = units.pump_bids[RT]
     told = bid.given & ~bid.says("self_scheduled") & units.following
     told &= units.dispatched | units.postured
@@ -116,6 +117,7 @@ def pumping_as_told(units: Units) -> Flags:
 
 
 def pumps(units: Units, loads: Loads) -> Iterator[Credit]:
+    """Yield each pump's credit: what its extra pumping cost above its bid (III.F.2.4)."""
     today = units.today
     eligible = pumping_as_told(units) & (units.output[:, today] < 0)
     for row in np.flatnonzero(eligible.any(axis=1)).tolist():

@@ -21,6 +21,8 @@ _TICK = timedelta(microseconds=1)
 
 
 class Trip(NamedTuple):
+    """An unplanned stop of the unit in `row`."""
+
     row: int
     hour: int
     """The last in which it ran. A logged trip's may be after today."""
@@ -30,10 +32,13 @@ class Trip(NamedTuple):
 
 
 def hours_in(span: timedelta) -> Fraction:
+    """Return a length of time in hours, exactly."""
     return Fraction(span // _TICK, HOUR // _TICK)
 
 
 class Trips:
+    """The units' trips, and their Real-Time Commitment Periods as trips divide them."""
+
     def __init__(self, units: Timeline) -> None:
         stops = list(_trips(units))
         self.units, self.trips = units, [each for each in stops if not each.by_network]
@@ -62,10 +67,14 @@ class Trips:
 
     @cached_property
     def tomorrow(self) -> "Trips":
+        """Return the next day's trips."""
         return Trips(self.units.tomorrow)
 
     def fee_share(self, row: int, hour: int) -> Fraction:
-        """Of the start in that hour: its hours of operation over its Minimum Run Time."""
+        """Return the share of a Start-Up Fee that the start in that hour earns.
+
+        It is 1 unless the unit tripped: then its hours of operation over its Minimum Run Time.
+        """
         units = self.units
         least = Fraction(int(units.offers[RT].at("min_run_hours", row, hour)), HUNDREDTHS)
         if not least or not (at := self._tripped_at(row, hour)):
@@ -105,7 +114,10 @@ class Trips:
 
 
 def _trips(units: Timeline) -> Iterator[Trip]:
-    """A unit that stops while it is still dispatched has tripped, unless the log says otherwise."""
+    """Yield the trips that are logged, and those that the meters show.
+
+    A unit that stops while it is still dispatched has tripped, unless the log says otherwise.
+    """
     stops = before(units.online) & ~units.online & (units.desired > 0)
     stops &= units.metered & ~units.log.says("ordered_off") & ~units.postured
     for each in sorted(units.network.case.operations.shutdowns, key=lambda each: each.at):

@@ -16,6 +16,8 @@ from market.series import MISSING
 
 
 class Units(Timeline):
+    """A `Timeline` with the day's prices, commitments and who followed dispatch."""
+
     def __init__(self, day: Day) -> None:
         super().__init__(day.network, day.day)
         self.day, self.locations = day, day.network.asset_location[self.assets]
@@ -33,21 +35,23 @@ class Units(Timeline):
 
     @cached_property
     def day_ahead_price(self) -> Integers:
-        """Today's only."""
+        """Return each unit's day-ahead LMP, by today's hour."""
         energy, congestion, loss = (each[self.locations] for each in self.day.day_ahead_prices)
         return energy + congestion + loss
 
     @cached_property
     def real_time_sum(self) -> Integers:
-        """Today's only: twelve times the hour's price."""
+        """Return the sum of each unit's twelve real-time LMPs, by today's hour."""
         energy, congestion, loss = (each[self.locations] for each in self.day.real_time_sums)
         return energy + congestion + loss
 
     def region(self, row: int) -> str:
+        """Return a unit's Reliability Region, or a blank."""
         network = self.day.network
         return network.case.locations[network.locations[self.locations[row]]].reliability_region
 
     def need_offers(self, market: Market, used: Flags, what: str, rule: str) -> None:
+        """Add a fault for each unit that has no offer in an hour that is `used`."""
         for table, sheets in (("unit_offers", self.offers), ("energy_offers", self.blocks)):
             self.report(
                 used & ~sheets[market].given,
@@ -57,6 +61,7 @@ class Units(Timeline):
             )
 
     def report(self, wrong: Flags, table: str, rule: str, say: Callable[[str, str], str]) -> None:
+        """Add a fault for each unit flagged today. `say` words it from its name and hour."""
         self.day.report(
             wrong[:, self.today], table, rule, lambda row, at: say(self.names[row], show_start(at))
         )
