@@ -1,1 +1,1 @@
-"""The fault drill. `docs/guides/faults.md` describes it."""
+"""The fault drill. `docs/reference/faults.md` describes it."""

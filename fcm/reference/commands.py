@@ -22,7 +22,7 @@ This page is generated from the commands' parsers.
 """
 _HEADINGS = {
     False: "## On files\n\nThese need no database and no set-up.\n",
-    True: "## On the database\n\nThey use [the settings](../guides/deploying.md#settings).\n",
+    True: "## On the database\n\nThey use [the settings](settings.md).\n",
 }
 
 

@@ -1,4 +1,4 @@
-"""Django settings, from the environment. `docs/guides/deploying.md` lists the variables."""
+"""Django settings, from the environment. `docs/reference/settings.md` lists the variables."""
 
 from fcm.settings.api import *  # noqa: F403
 from fcm.settings.core import *  # noqa: F403

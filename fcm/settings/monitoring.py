@@ -1,4 +1,4 @@
-"""Logs and metrics. `docs/guides/operator.md` describes them."""
+"""Logs and metrics. `docs/reference/monitoring.md` describes them."""
 
 import os
 

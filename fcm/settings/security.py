@@ -1,4 +1,4 @@
-"""Sign-in, sessions, headers and limits. See `basics.md` and `operator.md` in `docs/guides/`."""
+"""Sign-in, sessions, headers and limits. `docs/reference/access.md` describes signing in."""
 
 import os
 import secrets

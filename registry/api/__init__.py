@@ -1,4 +1,4 @@
 """What every app's part of `/api/v1/` is built from.
 
-`docs/guides/api-developer.md` states the conventions.
+`docs/guides/api-developer.md` and `docs/reference/api-conventions.md` state the conventions.
 """

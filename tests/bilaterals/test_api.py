@@ -251,7 +251,7 @@ def test_races_have_one_winner_and_slow_work_holds_no_lock(m):
 def test_the_manuals_client_survives_a_lost_answer(m, live_server):
     manual = (Path(__file__).parents[2] / "docs/guides/api-developer.md").read_text()
     client = {}
-    exec(re.search(r"### Confirming from.*?```python\n(.*?)```", manual, re.DOTALL)[1], client)
+    exec(re.search(r"## Confirming from.*?```python\n(.*?)```", manual, re.DOTALL)[1], client)
     send, lost = client["urlopen"], []
 
     def unreliable(request, timeout):

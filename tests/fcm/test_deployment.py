@@ -77,7 +77,7 @@ def start_proxy(site, folder, port):
 def test_the_manual_names_every_setting_and_no_other():
     source = "".join(path.read_text() for path in (ROOT / "fcm" / "settings").glob("*.py"))
     read = set(re.findall(r'"(FCM_[A-Z_]+|[A-Z]+_URL)"', source)) - {"FCM_DEMO"}
-    table = (ROOT / "docs" / "guides" / "deploying.md").read_text().partition("## Settings")[2]
+    table = (ROOT / "docs" / "reference" / "settings.md").read_text().partition("\n## ")[0]
     assert set(re.findall(r"`(FCM_[A-Z_]+|[A-Z]+_URL)`", table)) == read
     assert set(re.findall(r"^(\w+)=", (DEPLOY / "fcm.env").read_text(), re.M)) < read
 

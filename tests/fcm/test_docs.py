@@ -55,6 +55,7 @@ def test_the_paths_that_the_manual_and_the_code_give_of_each_other_exist():
 
 def test_what_a_guide_puts_in_bold_is_in_the_menu_or_the_products_own_words():
     guides = [page for page in PAGES if "/guides/" in page or page == "docs/tutorial.md"]
+    guides += [f"docs/reference/{name}.md" for name in ("faults", "inputs", "statements")]
     bold = {each for page in guides for each in manual.bold(page)}
     menu = {f"{area} \u203a {place.label}" for area in AREAS for place in AREAS[area]}
     assert len(bold - menu) > 50
@@ -75,9 +76,10 @@ def operation(request):
 
 
 def test_each_request_that_the_api_guide_gives_fits_the_schema():
-    page = "docs/guides/api-developer.md"
-    named = [span for span in manual.code_spans(page) if re.match(r"(GET|POST|PUT) ", span)]
-    examples = [block.code.partition("\n\n") for block in manual.blocks(page, "http")]
+    pages = ("docs/guides/api-developer.md", "docs/reference/api-conventions.md")
+    spans = (span for page in pages for span in manual.code_spans(page))
+    named = [span for span in spans if re.match(r"(GET|POST|PUT) ", span)]
+    examples = [b.code.partition("\n\n") for page in pages for b in manual.blocks(page, "http")]
     assert named
     assert examples
     assert [request for request in named if not operation(request)] == []

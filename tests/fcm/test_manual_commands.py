@@ -26,9 +26,12 @@ NOT_RUN = {
     ("README.md", "make demo"): "One is this suite. The other installs, and then runs the demo",
     (TUTORIAL, "FCM_HOME=demo fcm demo"): "It never ends, so the tutorial's test starts it",
     (API_GUIDE, "import json"): "tests/bilaterals/test_api.py runs it, and loses an answer",
-    ("docs/guides/deploying.md", ""): "They need root. test_deployment.py runs their files",
-    ("docs/guides/faults.md", "make drill"): "Too slow to repeat: test_drill.py runs it",
-    ("docs/guides/operator.md", "fcm backup"): "Too slow to repeat: test_backup.py runs them",
+    **{
+        ("docs/operating.md", start): "It needs root. test_deployment.py runs its files"
+        for start in ("apt-get", "useradd", "install -D", "fcm check", "cp deploy/")
+    },
+    ("docs/reference/faults.md", "make drill"): "Too slow to repeat: test_drill.py runs it",
+    ("docs/operating.md", "fcm backup"): "Too slow to repeat: test_backup.py runs them",
     ("docs/reference/iso-files.md", "fcm "): "The ISO's files are not in this repository",
     ("docs/rules/strikes.md", "fcm convert"): "The ISO's history is not in this repository",
     ("docs/studies/day-ahead.md", "python -m benchmarks"): "Slow, and the data is not here",
