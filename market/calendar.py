@@ -137,7 +137,7 @@ def nerc_holidays(year: int) -> frozenset[date]:
     fixed = (date(year, 1, 1), date(year, 7, 4), date(year, 12, 25))
     moving = ((_MONDAY, 5, 25), (_MONDAY, 9, 1), (_THURSDAY, 11, 22))
     return frozenset(
-        [day + (day.weekday() == _SUNDAY) * DAY for day in fixed]
+        [day + DAY if day.weekday() == _SUNDAY else day for day in fixed]
         + [_first(weekday, date(year, month, day)) for weekday, month, day in moving]
     )
 

@@ -70,10 +70,12 @@ def print_totals(
     )
     net = {name: sum(each.values()) for name, each in totals.items()}
     largest = sorted(net, key=lambda name: -abs(net[name]))[: None if everything else MOST_ROWS]
-    cut = f": the {len(largest)} largest of {len(net):,}. --all lists the rest"
+    heading = "Participants"
+    if len(largest) < len(net):
+        heading += f": the {len(largest)} largest of {len(net):,}. --all lists the rest"
     print_table(
         console,
-        "Participants" + cut * (len(largest) < len(net)),
+        heading,
         ["Participant", ">Net amount"],
         ([name, show_money(net[name])] for name in largest),
     )

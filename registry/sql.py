@@ -10,7 +10,7 @@ from django.db import connection
 
 
 def rows(statement: str, *values: int | str | datetime) -> list[tuple[Any, ...]]:
-    """Select only integers and text, which both databases give back alike."""
+    """Return a query's rows. Select only integers and text, which both databases give alike."""
     adapt = connection.ops.adapt_datetimefield_value
     with connection.cursor() as cursor:
         cursor.execute(statement, [adapt(v) if isinstance(v, datetime) else v for v in values])

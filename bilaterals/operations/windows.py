@@ -41,7 +41,8 @@ def move_close(*, actor: User | None, window: Window, closes_at: datetime | None
             raise Refusal([Fault("this must be in the future", column="closes_at")])
         # A confirmation's stamp can be a moment ahead of the clock, and must stay in time.
         last = window.trades.aggregate(last=Max("confirmed_at"))["last"]
-        window.closes_at = closes_at or max(now, (last or now) + datetime.resolution * bool(last))
+        earliest = max(now, last + datetime.resolution) if last else now
+        window.closes_at = closes_at or earliest
         _schedule(now, actor, window, "window.moved")
         window.trades.update(deadline=window.closes_at)
         return window

@@ -62,7 +62,8 @@ class _Sheets:
 
     def _begin(self) -> None:
         self.count, self.row = self.count + 1, 1
-        self.sheet = self.book.add_worksheet(self.name + f" {self.count}" * (self.count > 1))
+        title = f"{self.name} {self.count}" if self.count > 1 else self.name
+        self.sheet = self.book.add_worksheet(title)
         self.sheet.freeze_panes(1, 0)
         for column, (name, width) in enumerate(self.widths.items()):
             self.sheet.set_column(column, column, width)

@@ -58,9 +58,11 @@ def _queues(user: User) -> Iterator[Item]:
                 len(found),
                 list(dict.fromkeys(f"{m} for {d:%B %Y}" for _, m, d in found)),
             )
-            about = f"Billing: {', '.join(names[:MOST])}{' and more' * (len(names) > MOST)}"
+            about = f"Billing: {', '.join(names[:MOST])}"
+            if len(names) > MOST:
+                about += " and more"
             address = several if count > 1 else reverse(one, args=[found[0][0]])
-            yield Item(f"{count:,} {noun}{'s' * (count > 1)} {what}", address, about)
+            yield Item(f"{count:,} {noun}{'s' if count > 1 else ''} {what}", address, about)
 
 
 def _news(user: User, now: datetime) -> Iterator[Item]:

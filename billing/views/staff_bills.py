@@ -94,10 +94,13 @@ def decide(request: SignedIn, request_id: int) -> HttpResponse:
     except Refusal as refusal:
         context = {"adjustment": found, "faults": _sentences(refusal), "typed_reason": reason}
         return render(request, "billing/staff/undecided.html", context, status=400)
-    next_step = " Correct the inputs, then run the month again and issue it." * granted
+    next_step = " Correct the inputs, then run the month again and issue it." if granted else ""
     messages.success(request, f"{found} is {outcome}.{next_step}")
     return redirect("adjustment", found.pk)
 
 
 def _sentences(refusal: Refusal) -> list[str]:
-    return [f"{words(f.column)}: " * bool(f.column) + sentence(f) for f in refusal.faults]
+    return [
+        f"{words(fault.column)}: {sentence(fault)}" if fault.column else sentence(fault)
+        for fault in refusal.faults
+    ]

@@ -126,7 +126,7 @@ def _hour(hour: datetime, owners: Sequence[str]) -> Iterator[_Row]:
     load, price = 300 + 15 * height + random.randint(0, 30), 22 + 2 * height + random.randint(0, 6)
     swings = [price + random.randint(-6, 9) for _ in starts]
     for location, (congestion, loss) in _SPREADS.items():
-        spread = congestion * (height > 6), loss
+        spread = (congestion if height > 6 else 0), loss
         yield "prices", ("da", location, start, 60, price, *spread)
         for at, energy in zip(starts, swings, strict=True):
             yield "prices", ("rt", location, at, 5, energy, *spread)

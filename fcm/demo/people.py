@@ -42,9 +42,8 @@ def choose_players(sample: Auction) -> list[str]:
     """The two with the most new capacity that is free to bid."""
     entrants: Counter[str] = Counter()
     for resource in sample.resources.values():
-        entrants[resource.participant] += resource.qualified * (
-            resource.is_new and not resource.offer_floor
-        )
+        is_free = resource.is_new and not resource.offer_floor
+        entrants[resource.participant] += resource.qualified if is_free else 0
     return [name for name, _ in entrants.most_common(2)]
 
 

@@ -86,10 +86,11 @@ class Reconciliation:
 
     def verdict(self) -> str:
         count = len(self.differences)
-        found = f"{count:,} differ{'s' * (count == 1)}" if count else "none differs"
+        verb = "differs" if count == 1 else "differ"
+        found = f"{count:,} {verb}" if count else "none differs"
         text = f"{self.checked:,} figures were checked, {self.amounts:,} of them dollar amounts"
         rest = f" {self.unchecked:,} could not be checked, and may or may not be right."
-        return f"{text}, and {found}.{rest * bool(self.unchecked)}"
+        return f"{text}, and {found}.{rest if self.unchecked else ''}"
 
     def _counts(self, figure: Figure, expected: Fraction | None) -> bool:
         if expected is None:

@@ -133,7 +133,7 @@ def _field(column: Column, **options: Any) -> Any:
     default = column.write(column.default)
     if isinstance(column.default, bool):
         default = str(column.default).lower()
-    options["help_text"] = column.doc + f" By default, `{default}`." * bool(default)
+    options["help_text"] = f"{column.doc} By default, `{default}`." if default else column.doc
     match kind := column.kind:
         case Fixed(places=0):
             least = -limits.LARGEST_INTEGER if kind.minimum is None else kind.minimum

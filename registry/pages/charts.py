@@ -192,7 +192,8 @@ def _short(cents: Cents) -> str:
     """
     units = ((11, "B"), (8, "M"), (5, "k"))
     places, unit = next((each for each in units if abs(cents) >= 10 ** each[0]), (2, ""))
-    return f"{'-' * (cents < 0)}${_trim(abs(cents), places)}{unit}"
+    sign = "-" if cents < 0 else ""
+    return f"{sign}${_trim(abs(cents), places)}{unit}"
 
 
 def staircase(steps: Sequence[tuple[Price, Kilowatts]], lowest: Price) -> list[Point]:

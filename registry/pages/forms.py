@@ -100,7 +100,9 @@ def _widget(column: Column, shown: str) -> forms.Widget:
         choices = [("", f"{words(default)} (by default)" if default else "")]
         choices += [(value, words(value)) for value in values]
         # A draft from a spreadsheet or the API may hold any text, which must not be lost.
-        return forms.Select(choices=choices + [(shown, shown)] * (shown not in ("", *values)))
+        if shown and shown not in values:
+            choices.append((shown, shown))
+        return forms.Select(choices=choices)
     if isinstance(kind, Date) and _fits_a_date_input(shown):
         return forms.TextInput({"type": "date"})
     if isinstance(kind, Text):

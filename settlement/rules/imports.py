@@ -34,11 +34,13 @@ def penalise_imports(month: Month) -> None:
             unoffered = _unoffered(group, held)
             undelivered = sum(map(_undelivered, group))
             overpriced = _overpriced(month, day, group)
-            amount = min(cap, cap * overpriced + cents((unoffered + undelivered) * price) / hours)
+            shortfall = cents((unoffered + undelivered) * price) / hours
+            amount = min(cap, cap + shortfall if overpriced else shortfall)
             if amount:
                 total += amount
+                note = "offered above the threshold, " if overpriced else ""
                 inputs[str(day)] = (
-                    f"{'offered above the threshold, ' * overpriced}{megawatts(unoffered)}h not "
+                    f"{note}{megawatts(unoffered)}h not "
                     f"offered, {megawatts(undelivered)}h not delivered: {dollars(amount)}"
                 )
         month.credit(codes.IMPORT_PENALTY, name, -total, inputs)

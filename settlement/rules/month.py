@@ -70,7 +70,8 @@ def per_megawatt(pool: Cents, kilowatts: Exact) -> str:
 @lru_cache(maxsize=2**15)
 def _signed(numerator: int, denominator: int, places: int, more: int) -> str:
     size = abs(numerator) if denominator == 1 else Fraction(abs(numerator), denominator)
-    return f"{'-' * (numerator < 0)}${show_exact(size, places, more)}"
+    sign = "-" if numerator < 0 else ""
+    return f"{sign}${show_exact(size, places, more)}"
 
 
 @lru_cache(maxsize=2**16)

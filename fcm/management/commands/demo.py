@@ -56,7 +56,8 @@ class Command(FcmCommand):
             employer = f" at {user.participant}" if user.participant else ""
             lines.append(f"  {user.username:<15}{password:<16}{user.get_role_display()}{employer}")
         if days := demo.age().days:
-            made = f"This demo is {days:,} day{'s' * (days > 1)} old, and its deadlines pass."
+            unit = "days" if days > 1 else "day"
+            made = f"This demo is {days:,} {unit} old, and its deadlines pass."
             lines += ["", f"{made} For a fresh one, add --reset or remove that folder."]
         lines += ["", "A private window lets you be two people at once. Ctrl-C stops the server."]
         self.stdout.write("\n".join(lines))

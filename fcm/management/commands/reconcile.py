@@ -69,6 +69,7 @@ class Command(FcmCommand):
             for (report, column, reason), lines in result.skipped.items():
                 if report == name:
                     where = ", ".join(map(str, lines[:LINES_SHOWN]))
-                    where += f" and {len(lines) - LINES_SHOWN:,} more" * (len(lines) > LINES_SHOWN)
+                    if len(lines) > LINES_SHOWN:
+                        where += f" and {len(lines) - LINES_SHOWN:,} more"
                     self.stdout.write(f"  unchecked: {column}, on line {where}: {reason}")
         self.stdout.write(result.verdict())
