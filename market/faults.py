@@ -1,9 +1,11 @@
 """How bad input is reported: every fault at once, each with its place and cause."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 LONGEST_VALUE_SHOWN = 60
+MOST_FAULTS = 1_000
+"""How many faults a refusal lists. A check may stop once it has found more."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,22 @@ class Fault:
             place.append(f"value {self.value[:LONGEST_VALUE_SHOWN] + cut!r}")
         text = f"{self.message} ({self.rule})" if self.rule else self.message
         return f"{', '.join(place)}: {text}" if place else text
+
+
+def first_faults(faults: Sequence[Fault], *, unlisted: int | None = 0) -> list[Fault]:
+    """Return the first `MOST_FAULTS` faults, and then one that says how many are left out.
+
+    `unlisted` counts those that were found but not kept. It is None if the search stopped early.
+
+    >>> print(first_faults([Fault("wrong")] * 1_002, unlisted=3)[-1])
+    and 5 more; only the first 1,000 are listed
+    """
+    listed = list(faults[:MOST_FAULTS])
+    if unlisted is None:
+        listed.append(Fault("and more, which are not listed"))
+    elif more := len(faults) + unlisted - len(listed):
+        listed.append(Fault(f"and {more:,} more; only the first {MOST_FAULTS:,} are listed"))
+    return listed
 
 
 def warning_records(warnings: Iterable[Fault]) -> list[dict[str, str]]:

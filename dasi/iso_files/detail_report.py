@@ -5,10 +5,10 @@ from datetime import datetime
 from fractions import Fraction
 
 from dasi.iso_files import detail_formulas as rules
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.iso_files.mis_reading import Document, Numbers, Section, hour_start, key
 from market.iso_files.reconciliation import Figure, Reconciliation, ReportKind
-from market.tables import BadCell, limits
+from market.tables import BadCell
 
 KWH = Fraction(1, 1000)
 _ANSWERS = {"y": 1, "yes": 1, "true": 1, "n": 0, "no": 0, "false": 0}
@@ -38,7 +38,7 @@ def _check(document: Document, result: Reconciliation) -> None:
                         basis = f"line {first.line}, for the same hour"
                         result.quantity(figure, first.value, basis, Fraction())
     if faults:
-        raise Refusal(faults[: limits.FAULTS])
+        raise Refusal(faults[:MOST_FAULTS])
 
 
 def _work_out(formula: rules.Formula, figures: _Figures, result: Reconciliation) -> None:

@@ -11,7 +11,7 @@ from dasi.loaders.digests import outcome_digest, run_digest
 from dasi.models import MarketDay, Outcome, Run
 from dasi.operations.guards import check_changeable
 from market.calendar import show_time
-from market.faults import CheckFailed, Conflict, Refusal
+from market.faults import MOST_FAULTS, CheckFailed, Conflict, Refusal
 from market.grid.tables import OWNERSHIP
 from market.grid.terms import WHOLE
 from market.rulebook import ENERGY, Provenance
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from dasi.rules.market import DayAheadResult
 
 SECONDS, MOST_SECONDS = 600, 3_600
-MOST_FAULTS = 50
 
 
 def start_run(

@@ -10,10 +10,10 @@ from dasi.rules.products import PRICE_NAMES, Product
 from dasi.tables.declarations import ANCILLARY_OFFERS
 from dasi.tables.published import ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES
 from market.calendar import is_on_the_hour
-from market.faults import Fault
+from market.faults import MOST_FAULTS, Fault
 from market.grid.transactions import CAPACITY_EXPORTS, IMPORT_OFFERS
 from market.series import MISSING
-from market.tables import Case, LongTable, Row, Table, limits
+from market.tables import Case, LongTable, Row, Table
 
 _OFF_THE_HOUR = "this must be the start of an hour"
 
@@ -52,7 +52,7 @@ def prices_and_awards(case: Case) -> Published:
         awards[hour][asset, product] = mwh
         if offer not in (None, MISSING):
             offers[hour][asset, product] = offer
-    case.faults += faults[: limits.FAULTS]
+    case.faults += faults[:MOST_FAULTS]
     prices = {h: {n: row[n] for n in PRICE_NAMES} for h, row in _hourly(case, ANCILLARY_PRICES)}
     return Published({}, prices, dict(awards), offer_prices=dict(offers))
 

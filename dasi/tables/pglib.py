@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from dasi.rules.pglib.instance import Instance, Point, Renewable, Startup, Thermal
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.iso_files.mis_reading import naming
-from market.tables import limits
 from market.tables.json_files import read_json
 from market.tables.loading import load
 
@@ -86,7 +85,7 @@ def _each(units: Node, reader: Callable[[Node], T]) -> dict[str, T]:
         except Refusal as refusal:
             faults += refusal.faults
     if faults:
-        raise Refusal(faults[: limits.FAULTS])
+        raise Refusal(faults[:MOST_FAULTS])
     return found
 
 

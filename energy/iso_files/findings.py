@@ -6,9 +6,8 @@ from datetime import date, datetime
 from typing import NamedTuple, TypeVar
 
 from market.calendar import show_time
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.grid.terms import Location
-from market.tables import limits
 
 
 class Place(NamedTuple):
@@ -73,5 +72,5 @@ class Findings:
         for fault in faults:
             if fault not in self.faults[-4:]:  # a row can clash in each of its markets
                 self.faults.append(fault)
-        if len(self.faults) >= limits.FAULTS:
-            raise Refusal(self.faults[: limits.FAULTS])
+        if len(self.faults) >= MOST_FAULTS:
+            raise Refusal(self.faults[:MOST_FAULTS])

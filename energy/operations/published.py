@@ -4,13 +4,12 @@ from django.db.models import Exists, OuterRef, Q
 
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders.series import label_of
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
 from market.grid.series import DA_PRICES, JOIN
 from market.grid.terms import Market
 from registry.models import AuditEntry, IntervalDay, UnitDay
 
-MOST_FAULTS = 50
 _OFFERS = (UNIT_OFFERS.name, ENERGY_OFFERS.name, PUMP_BIDS.name)
 
 

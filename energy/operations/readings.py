@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.db import transaction
 
 from energy.models import Receipt
-from energy.operations.storing import MOST_FAULTS, span_of, store_all
+from energy.operations.storing import span_of, store_all
 from energy.queries.readings import assets_for
 from market.faults import Conflict
 from market.tables import Case
@@ -16,6 +16,8 @@ from registry.models import Role, User
 
 if TYPE_CHECKING:
     from energy.loaders.changes import Changes
+
+MOST_WARNINGS = 50
 
 
 class Submitted(NamedTuple):
@@ -64,7 +66,7 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
             first_day=days[0],
             last_day=days[1],
             assets=changes.assets,
-            warnings=[str(each) for each in upload.warnings[:MOST_FAULTS]],
+            warnings=[str(each) for each in upload.warnings[:MOST_WARNINGS]],
             **counts,
         )
         if check_only:

@@ -10,7 +10,7 @@ from energy.loaders.series import label_of
 from energy.models import InternalBilateral
 from energy.rules.inputs import STEPS
 from market.calendar import HOUR, months_from, operating_day, show_start
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.grid.series import DA_PRICES, JOIN, RT_PRICES
 from market.series import EPOCH, MISSING, Series
 from registry.loaders.series import load_series, store_series
@@ -19,7 +19,6 @@ from registry.models import AuditEntry
 if TYPE_CHECKING:
     from market.exact import Integers
 
-MOST_FAULTS = 50
 _UNBROKEN = (DA_PRICES[0], RT_PRICES[0], "meters")
 _WHOLE_HOURS = (RT_PRICES[0], "five_minute_meters", "telemetry")
 

@@ -11,10 +11,10 @@ from energy.queries.readings import InService
 from energy.rules.deadlines import correction_deadline
 from energy.rules.inputs import STEPS
 from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
-from energy.tables.layout import MOST_FAULTS, lay_out
+from energy.tables.layout import lay_out
 from energy.tables.series import LOADS, POSITIVE_LOAD
 from market.calendar import DAY, day_bounds, operating_day, show_start
-from market.faults import Conflict, Fault, Refusal
+from market.faults import MOST_FAULTS, Conflict, Fault, Refusal
 from market.grid.tables import ASSETS
 from market.grid.terms import INTERVALS, AssetKind
 from market.series import MISSING, Series

@@ -21,13 +21,11 @@ from energy.rules.postings import Block, Postings
 from energy.rules.rights import Paths, credit_targets
 from market.calendar import operating_day, show_start
 from market.exact import Integers
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal, first_faults
 from market.lines import Line, check_balance
 from market.parameters import energy as parameters
 from market.threads import in_order
 from market.units import Cents
-
-MOST_FAULTS = 200
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ class Settler:
             if isinstance(found, SettledDay):
                 yield found
             elif len(faults := [*faults, *found.faults]) > MOST_FAULTS:
-                raise Refusal([*faults[:MOST_FAULTS], Fault("and more, which are not listed")])
+                raise Refusal(first_faults(faults, unlisted=None))
         if faults:
             raise Refusal(faults)
 

@@ -9,11 +9,9 @@ from energy.rules.inputs import STEPS
 from energy.rules.network import Network
 from market.calendar import HOUR, day_hours
 from market.exact import Flags, Integers
-from market.faults import Fault
+from market.faults import MOST_FAULTS, Fault
 from market.grid.series import KEYS
 from market.series import MISSING, Series
-
-MOST_FAULTS = 20
 
 
 def filled(values: Integers) -> Integers:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from market.exact import Flags, Integers
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.frames import Batch, Frame
 from market.grid.series import JOIN
 from market.series import EPOCH, MISSING, Series
@@ -18,7 +18,6 @@ from market.threads import in_order
 MOST_VALUES = 150_000_000
 SPARSE_VALUES, SPARSE_RATIO = 10_000_000, 1_000
 """So that a mistyped year cannot fill the memory. The ratio allows a name one hour of a month."""
-MOST_FAULTS = 50
 _STRETCH = 1_000_000
 
 

@@ -18,6 +18,7 @@ from fca.operations import preparing
 from fca.rules import bidding
 from fcm.reference.markdown import table
 from market import capacity_tables
+from market.faults import MOST_FAULTS
 from market.grid import unit_reading
 from market.tables import limits
 from market.units import show_mw
@@ -120,7 +121,7 @@ def _files() -> dict[str, str]:
         f"{_mb(limits.PARQUET_FOOTER)}",
         "A JSON file": f"{limits.JSON_VALUES:,} values, counted as its commas and opening "
         f"brackets, nested {limits.JSON_DEPTH} deep, with exponents of ±{limits.JSON_EXPONENT}",
-        "Faults listed": f"{limits.FAULTS:,}, followed by a count of the rest",
+        "Faults listed": f"{MOST_FAULTS:,}, followed by a count of the rest",
     }
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from market.calendar import HOUR, day_bounds, operating_day
 from market.exact import Flags, Integers
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.frames import Frame, line_array
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS, value_columns
 from market.grid.terms import Asset, AssetKind, Market, number_of
@@ -21,7 +21,6 @@ from market.series import MISSING
 from market.tables import Column, Fixed, LongTable
 
 MOST_BLOCKS = 50
-MOST_FAULTS = 20
 _OFF_THE_HOUR = -2
 _KINDS = {
     PUMP_BIDS.name: (AssetKind.STORAGE_LOAD,),
@@ -120,7 +119,7 @@ def unit_data(table: LongTable, frame: Frame, assets: Mapping[str, Asset]) -> Un
     if table is UNIT_OFFERS:
         _check_limits(rows)
     if rows.faults:
-        raise Refusal(sorted(rows.faults, key=lambda fault: fault.line or 0))
+        raise Refusal(sorted(rows.faults, key=lambda fault: fault.line or 0)[:MOST_FAULTS])
     first = ~rows.follows
     scope = (rows.asset[first], rows.day[first], rows.hour[first], rows.real_time[first] == 1)
     return UnitData(rows.names, *scope, values)

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from market.faults import Fault, Refusal
+from market.faults import Fault, Refusal, first_faults
 from market.series import Series
-from market.tables import limits
 from market.tables.schema import LongTable, SeriesTable, Settings, Table
 
 if TYPE_CHECKING:
@@ -120,12 +119,10 @@ class Case:
         if not self.faults:
             return
         rank = {name: place for place, name in enumerate(["", *self.tables])}
-        listed = sorted(
+        ordered = sorted(
             self.faults, key=lambda f: (rank.get(f.table, len(rank)), f.table, f.line or 0)
-        )[: limits.FAULTS]
-        if more := len(self.faults) + self.unlisted - len(listed):
-            listed.append(Fault(f"and {more:,} more; only the first {limits.FAULTS:,} are listed"))
-        raise Refusal(listed)
+        )
+        raise Refusal(first_faults(ordered, unlisted=self.unlisted))
 
     def _name(self, table: Table | Settings | str) -> str:
         name = table if isinstance(table, str) else table.name

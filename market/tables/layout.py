@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from market.faults import Fault
+from market.faults import MOST_FAULTS, Fault
 from market.tables import limits
 from market.tables.case import Case
 from market.tables.grid import INVISIBLE, Grid, Unreadable
@@ -151,7 +151,7 @@ def _take_rows(grid: Grid, top: int, layout: Layout, table: Table | Settings, ca
         if len(cells) != width:
             if grid.delimiter and (misfit := _misfit(cells, width, columns, grid)):
                 layout.uneven.add(line)
-                if len(layout.uneven) > limits.FAULTS:
+                if len(layout.uneven) > MOST_FAULTS:
                     case.unlisted += 1
                 else:
                     message = f"the row has {len(cells)} cells and the header {width}: {misfit[1]}"

@@ -39,5 +39,3 @@ ARCHIVE_ENTRIES = 10_000
 WORKBOOK_TEXT = 50_000_000  # characters, with a shared string counted for each cell that shows it
 WORKBOOK_MEMORY = 1_500 * MEGABYTE
 WORKBOOK_SECONDS = 60
-
-FAULTS = 1_000

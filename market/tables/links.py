@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
-from market.tables import limits
+from market.faults import MOST_FAULTS
 from market.tables.case import Case, Origin, Row
 from market.tables.schema import Column, Table
 from market.tables.spelling import Speller
@@ -58,7 +58,7 @@ def check_references(
             continue
         if row.text(name) not in excused:
             count += 1
-            if count > limits.FAULTS:
+            if count > MOST_FAULTS:
                 case.unlisted += 1
             else:
                 speller = speller or Speller(names)
@@ -107,7 +107,7 @@ def _check_keys(rows: list[Row], table: Table, case: Case) -> None:
         if earlier is not row:
             row.ok = False
             count += 1
-            if count > limits.FAULTS:
+            if count > MOST_FAULTS:
                 case.unlisted += 1
             else:
                 message = f"line {earlier.line} has the same {' and '.join(table.key)}"

@@ -8,8 +8,7 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
-from market.faults import Fault
-from market.tables import limits
+from market.faults import MOST_FAULTS, Fault
 from market.tables.case import Case, Origin, Row
 from market.tables.formulas import unguard
 from market.tables.grid import INVISIBLE, Grid
@@ -82,7 +81,7 @@ def _settings_row(grid: Grid, layout: Layout, table: Settings, case: Case) -> Ro
             message = f"this setting has been removed, and is not read: {removed[fold(label)]}"
             case.warnings.append(Fault(message, table.name, line, "name", label))
         elif name is None:
-            if len(unknown) < limits.FAULTS:
+            if len(unknown) < MOST_FAULTS:
                 unknown.append(label)
                 fault = Fault("this setting is not known", table.name, line, "name", label)
                 case.note_unknown(fault, near_miss(label, absent))
@@ -140,8 +139,8 @@ def _fill(
             faulty = [
                 (r, bad[text]) for r, text in zip(rows, texts[name], strict=True) if text in bad
             ]
-            case.faults += [row.fault(name, *why) for row, why in faulty[: limits.FAULTS]]
-            case.unlisted += len(faulty[limits.FAULTS :])
+            case.faults += [row.fault(name, *why) for row, why in faulty[:MOST_FAULTS]]
+            case.unlisted += len(faulty[MOST_FAULTS:])
             for row, _ in faulty:
                 row.spoil(name)
 
@@ -191,5 +190,5 @@ def read_texts(
             known[written] = read(text, style)
         except BadCell as error:
             bad.setdefault(written, (error.message, error.rule))
-            style.suggest = len(bad) < limits.FAULTS
+            style.suggest = len(bad) < MOST_FAULTS
     return bad

@@ -19,8 +19,8 @@ from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from market.faults import Conflict, Fault, Refusal
-from market.tables.limits import FAULTS, MEGABYTE
+from market.faults import MOST_FAULTS, Conflict, Fault, Refusal
+from market.tables.limits import MEGABYTE
 from registry.downtime import RETRY_AFTER, is_downtime
 
 logger = logging.getLogger(__name__)
@@ -128,7 +128,7 @@ def fault_record(fault: Fault) -> dict[str, object]:
 
 
 def _refused(status: int, faults: Iterable[Fault]) -> Response:
-    listed = list(islice(faults, FAULTS))
+    listed = list(islice(faults, MOST_FAULTS))
     first = listed[0]
     message = str(first)
     if first.column and not first.table:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from market import rulebook
 from market.calendar import next_month, period_of
-from market.faults import Fault, Refusal
+from market.faults import Refusal, first_faults
 from market.lines import Settlement, check_balance
 from market.positions.holders import Source
 from market.units import Cents, Kilowatts, show_mw
@@ -28,7 +28,6 @@ from settlement.rules.rent import Rents, deduct_rent
 from settlement.rules.scores import Scores
 from settlement.rules.transfer_rights import pay_transfer_rights
 
-MOST_FAULTS = 1_000
 _ORDER = {name: place for place, name in enumerate(codes.CODES)}
 
 
@@ -110,9 +109,7 @@ def settle_capacity(case: Capacity) -> CapacityResult:
         months[start] = _settle_month(month, rents, reductions, own, carried, held_next)
         faults += month.faults
     if faults := list(dict.fromkeys(faults)):
-        if len(faults) > MOST_FAULTS:
-            faults[MOST_FAULTS:] = [Fault(f"and {len(faults) - MOST_FAULTS:,} more")]
-        raise Refusal(faults)
+        raise Refusal(first_faults(faults))
     settlement.lines.sort(key=lambda e: (e.start, e.participant, _ORDER[e.code], e.subject))
     settlement.warnings = list(dict.fromkeys(settlement.warnings))
     check_balance(settlement.totals(), settlement.funds)

@@ -13,12 +13,10 @@ from dasi.rules.ancillary.forecast import settle_forecast_energy
 from dasi.rules.ancillary.inputs import Published
 from dasi.rules.ancillary.options import settle_awards
 from dasi.rules.ancillary.sheet import Sheet
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal, first_faults
 from market.grid.obligations import Obligations
 from market.lines import check_balance
 from market.units import Cents
-
-MOST_FAULTS = 200
 
 
 class AncillaryResult(NamedTuple):
@@ -66,7 +64,7 @@ def settle_ancillary(
         except Refusal as refusal:
             faults += refusal.faults
         if len(faults) > MOST_FAULTS:
-            raise Refusal([*faults[:MOST_FAULTS], Fault("and more, which are not listed")])
+            raise Refusal(first_faults(faults, unlisted=None))
         if progress:
             progress(done, len(cleared))
     if faults:

@@ -7,10 +7,10 @@ from functools import cache
 from typing import NamedTuple
 
 from energy.iso_files.reconciling.layout import LABELS, LATER_COLUMNS
-from market.faults import Fault, Refusal
+from market.faults import MOST_FAULTS, Fault, Refusal
 from market.iso_files.mis_reading import Document, Numbers, Section, hour_start, key
 from market.iso_files.reconciliation import Figure, Reconciliation
-from market.tables import BadCell, limits
+from market.tables import BadCell
 from market.tables.formulas import unguard
 
 
@@ -73,7 +73,7 @@ def read_entries(
             message = f"line {first} already gives this interval at {entry.location}"
             faults.append(Fault(message, document.name, entry.line))
     if faults:
-        raise Refusal(faults[: limits.FAULTS])
+        raise Refusal(faults[:MOST_FAULTS])
     return entries
 
 

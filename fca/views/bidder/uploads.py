@@ -14,8 +14,7 @@ from fca.queries import auctions, bidder
 from fca.tables.uploads import Upload, pairs_text
 from fca.views.bidder.desk import Desk, submit
 from fca.views.downloads import csv_download
-from market.faults import Fault, Refusal
-from market.tables import limits
+from market.faults import MOST_FAULTS, Fault, Refusal
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import sentence, shows_a_form
@@ -39,8 +38,8 @@ def upload(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRes
             except Refusal as refusal:
                 faults = list(refusal.faults)
         context |= {
-            "faults": _listed(read, faults[: limits.FAULTS]),
-            "unlisted": read.unlisted + len(faults[limits.FAULTS :]),
+            "faults": _listed(read, faults[:MOST_FAULTS]),
+            "unlisted": read.unlisted + len(faults[MOST_FAULTS:]),
             "warnings": _listed(read, read.warnings),
             "curves": list(read.pairs.items()),
         }

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from market.faults import MOST_FAULTS
 from market.frames import Batch, Frame, first_lines
 from market.series import MISSING
-from market.tables import limits
 from market.tables.case import Case
 from market.tables.kinds import Name
 from market.tables.layout import and_more
@@ -72,7 +72,7 @@ def _read_vocabularies(gathered: Gathered) -> tuple[dict[str, list[Any]], dict[s
 
 def _report_texts(gathered: Gathered, column: str, bad: _Bad) -> None:
     """Record one fault for each bad text, however many lines it is on."""
-    found = first_lines(gathered.places(column, list(bad)[: limits.FAULTS]))
+    found = first_lines(gathered.places(column, list(bad)[:MOST_FAULTS]))
     gathered.findings.unlisted += len(bad) - len(found)
     gathered.findings.faults += [
         gathered.fault(column, code, line, bad[code][0] + and_more(count), bad[code][1])
@@ -81,7 +81,7 @@ def _report_texts(gathered: Gathered, column: str, bad: _Bad) -> None:
 
 
 def _report_cells(gathered: Gathered, column: str, bad: _Bad) -> None:
-    room = limits.FAULTS
+    room = MOST_FAULTS
     for lines, codes in gathered.places(column, list(bad)):
         listed = zip(lines[:room].tolist(), codes[:room].tolist(), strict=True)
         gathered.findings.faults += [gathered.fault(column, c, n, *bad[c]) for n, c in listed]

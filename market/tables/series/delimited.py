@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from market.faults import Fault
+from market.faults import MOST_FAULTS, Fault
 from market.progress import Told
 from market.tables import limits
 from market.tables.case import Case
@@ -80,7 +80,7 @@ class _Reader:
                     self._add(*split)
                 else:
                     self._add_irregular(piece)
-            if len(self.gathered.findings.faults) > limits.FAULTS:
+            if len(self.gathered.findings.faults) > MOST_FAULTS:
                 message = "so many rows do not fit the header that the rest is not read"
                 self.gathered.findings.faults.append(Fault(message, self.gathered.table.name))
                 return

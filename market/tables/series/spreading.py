@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from market.faults import MOST_FAULTS
 from market.frames import Batch, Frame, line_array
 from market.series import EPOCH, MISSING, Series
 from market.tables import limits
@@ -77,7 +78,7 @@ def _report_repeats(gathered: Gathered, placed: _Placed, spare: Integers) -> Non
     `spare` has room for every place, and is overwritten with the first line of each.
     """
     spare.fill(np.iinfo(np.int64).max)
-    room, key = limits.FAULTS, gathered.table.key
+    room, key = MOST_FAULTS, gathered.table.key
     for batch, places, rows in placed:
         lines, codes = line_array(batch.lines)[rows], batch.cells[key[0]][rows]
         np.minimum.at(spare, places, lines)
