@@ -9,7 +9,7 @@ from billing.queries.statements import Statement, numbered
 from market.calendar import EASTERN
 from market.grid.terms import MWH_PLACES
 from market.rulebook import Provenance
-from market.tables.writing import csv_text
+from market.tables.csv_output import csv_text
 from market.units import fixed_text, money_text
 
 if TYPE_CHECKING:

@@ -23,7 +23,7 @@ from market.grid.terms import (
     Share,
 )
 from market.tables import csv_text, table_text
-from market.tables.writing import csv_cell
+from market.tables.csv_output import csv_cell
 from market.units import trimmed_text
 
 _SHORT = {zone.location: short for short, zone in ZONES.items()}

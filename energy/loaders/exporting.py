@@ -19,8 +19,8 @@ from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
 from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
 from market.series import MISSING, Series
 from market.tables import Fixed, LongTable, csv_text, read_stored, table_text
+from market.tables.csv_output import csv_cell
 from market.tables.schema import header_names
-from market.tables.writing import csv_cell
 from registry.loaders.leads import designations
 from registry.loaders.offers import unit_rows
 from registry.models import IntervalDay

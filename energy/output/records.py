@@ -16,8 +16,8 @@ from energy.rules.settle import EnergyResult
 from market.calendar import EASTERN
 from market.grid.terms import MWH_PLACES
 from market.tables import csv_text
+from market.tables.csv_output import csv_cell
 from market.tables.series.arrays import Cells, text_array, text_bytes
-from market.tables.writing import csv_cell
 from market.totals import totals_files
 from market.units import MONEY_PLACES
 

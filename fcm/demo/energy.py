@@ -15,7 +15,7 @@ from market.auction_inputs.inputs import Auction
 from market.calendar import DAY, EASTERN, day_hours
 from market.grid.terms import INTERVALS, MWH, Market, Reason
 from market.tables import read_uploads
-from market.tables.writing import csv_text
+from market.tables.csv_output import csv_text
 from registry.models import User
 
 NORTH, SOUTH, ZONE, HUB = "DEMO-NORTH", "DEMO-SOUTH", "DEMO-ZONE", "DEMO-HUB"

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from market.calendar import hour_ending
-from market.tables.writing import csv_text
+from market.tables.csv_output import csv_text
 
 SIGNS = (
     "Negative values indicate a payment from the customer. "

@@ -6,6 +6,7 @@ through `series` instead. `docs/reference/files.md` is the manual.
 """
 
 from market.tables.case import Case, Row
+from market.tables.csv_output import csv_text
 from market.tables.kinds import (
     MW,
     PRICE,
@@ -25,7 +26,6 @@ from market.tables.saving import write_files
 from market.tables.schema import Column, LongTable, SeriesTable, Settings, Table
 from market.tables.style import BadCell
 from market.tables.writing import (
-    csv_text,
     frame_chunks,
     frame_parquet_chunks,
     series_bytes,

@@ -84,13 +84,14 @@ class Case:
 
     def frame(self, table: LongTable) -> "Frame":
         """A long table's rows. Empty if it is absent or has a fault."""
-        from market.tables.framing import frame_of
+        from market.tables.framing import frame_of_values
 
         if not self.is_sound(table):
-            return frame_of(table, [])
+            return frame_of_values(table, [])
         if table.name in self.frames:
             return self.frames[table.name]
-        return frame_of(table, self.rows(table))  # stored rows, from `filled_in`
+        rows = self.rows(table)  # stored rows, from `filled_in`
+        return frame_of_values(table, [row.values for row in rows], [row.line for row in rows])
 
     @property
     def settings(self) -> Row:

@@ -13,10 +13,10 @@ from market.faults import Fault
 from market.rulebook import Edition, Provenance, Rulebook
 from market.tables.case import Case
 from market.tables.columns import optional
+from market.tables.csv_output import csv_text
 from market.tables.kinds import Choice
 from market.tables.schema import Column
 from market.tables.spelling import fold
-from market.tables.writing import csv_text
 
 
 @cache

@@ -47,7 +47,7 @@ def filled_in(
     check_links(case)
     for name, frame in upload.frames.items():
         if frame and name in case.tables:
-            from market.tables.framing import linked
+            from market.tables.frame_links import linked
 
             case.frames[name] = linked(frame, case)
     for name, series in case.arrays.items():

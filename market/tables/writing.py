@@ -1,23 +1,14 @@
 """Tables as CSV text that reads back equal, and that a spreadsheet opens safely."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from market.series import Series
-from market.tables.formulas import guard
+from market.tables.csv_output import csv_text
 from market.tables.schema import Column, LongTable, SeriesTable, Settings, Table, header_names
 
 if TYPE_CHECKING:
     from market.frames import Columns
-
-# A spreadsheet set to split on semicolons or tabs must not find a formula after one.
-_NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')
-
-
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "".join(",".join(map(csv_cell, row)) + "\n" for row in chain([header], rows))
 
 
 def table_text(table: Table | Settings, rows: Iterable[Mapping[str, Any]]) -> str:
@@ -68,8 +59,3 @@ def series_bytes(table: SeriesTable, series: Series, *, parquet: bool = False) -
 
 def _value(row: Mapping[str, Any], column: Column) -> Any:
     return row.get(column.name, column.default) if column.may_be_blank else row[column.name]
-
-
-def csv_cell(text: str) -> str:
-    text = guard(text)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

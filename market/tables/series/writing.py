@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from market.frames import Columns
 from market.series import EPOCH, MISSING, Series
 from market.tables import limits
+from market.tables.csv_output import csv_cell, csv_text
 from market.tables.kinds import Fixed, Instant
 from market.tables.schema import Column, LongTable, SeriesTable, header_names
 from market.tables.series.arrays import Cells, Integers, text_array, text_bytes, to_arrow
-from market.tables.writing import csv_cell, csv_text
 from market.threads import in_order
 
 CSV_ROWS = 100_000
