@@ -44,9 +44,14 @@ class Qualification(models.Model):
         return {step: datetime.fromisoformat(self.deadlines[step]) for step in Step}
 
     def closing_step(self, kind: Kind, status: str) -> Step:
-        """An answer to the ISO's question is in time until determinations are due."""
+        """Return the step that is the deadline for a filing of some kind and status.
+
+        An answer to the ISO's question is in time until determinations are due.
+        """
         assert kind.form.closes
-        steps = [kind.form.closes, *[Step.DETERMINATIONS] * (status == Status.MORE_NEEDED)]
+        steps = [kind.form.closes]
+        if status == Status.MORE_NEEDED:
+            steps.append(Step.DETERMINATIONS)
         return max(steps, key=self.calendar.__getitem__)
 
 

@@ -92,9 +92,10 @@ def report_page(
 
 def _highlights(result: AuctionResult) -> Iterator[str]:
     root, *others = result.areas.values()
+    rounds = "rounds" if len(result.rounds) > 1 else "round"
     yield (
         f"The clock fell from {show_price(result.rounds[0].start_price)} over "
-        f"{len(result.rounds)} round{'s' * (len(result.rounds) > 1)}, and {root.area.name} cleared "
+        f"{len(result.rounds)} {rounds}, and {root.area.name} cleared "
         f"at {show_price(root.price)}/kW-month."
     )
     for area in others:
@@ -106,7 +107,7 @@ def _highlights(result: AuctionResult) -> Iterator[str]:
             yield (
                 f"{name} was priced administratively ({CONDITIONS[terms.condition]}): "
                 f"new capacity is paid {show_price(terms.new_rate)} and existing capacity "
-                f"{show_price(terms.existing_rate)}.{short * bool(area.shortfall)}"
+                f"{show_price(terms.existing_rate)}.{short if area.shortfall else ''}"
             )
         elif area.area.parent and area.price != result.areas[area.area.parent].price:
             why = (

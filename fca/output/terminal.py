@@ -55,7 +55,8 @@ def show_result(
                 *map(show_price, (area.price, area.terms.existing_rate)),
                 *map(mw_figure, (area.cleared, area.counted)),
                 f"{'≥' if area.area.has_floor else '≤'} {mw_figure(area.area.limit)}"
-                * bool(area.area.parent),
+                if area.area.parent
+                else "",
                 CONDITIONS[area.terms.condition],
             ]
             for name, area in result.areas.items()
@@ -118,7 +119,7 @@ def show_comparison(comparison: Comparison, stream: Any, *, everything: bool = F
                 for n, row in shown
             ),
         )
-    more = " Use --all to list them all." * (len(shown) < len(moved))
+    more = " Use --all to list them all." if len(shown) < len(moved) else ""
     console.print(
         f"\nObligations changed: {len(moved):,}.{more} "
         f"Only the rate changed: {len(comparison.awards) - len(moved):,}."
@@ -138,7 +139,6 @@ def _explain(console: Console, awards: Iterable[Award]) -> None:
 
 
 def _cells(change: Change, text: Callable[[int], str]) -> list[str]:
-    difference = (
-        "+" * (change.difference > 0) + text(change.difference) if change.difference else ""
-    )
+    sign = "+" if change.difference > 0 else ""
+    difference = sign + text(change.difference) if change.difference else ""
     return [*("–" if figure is None else text(figure) for figure in change), difference]

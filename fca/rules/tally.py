@@ -48,7 +48,7 @@ class Tally:
         reaching = dict(self._emergency)
         for area in self.book.areas.bottom_up():
             if area.parent:
-                kept_out = max(0, self.supply[area.name] - area.limit) * area.has_ceiling
+                kept_out = max(0, self.supply[area.name] - area.limit) if area.has_ceiling else 0
                 reaching[area.parent] += max(0, reaching[area.name] - kept_out)
         return self.supply[root] - max(0, reaching[root] - cap)
 

@@ -69,9 +69,9 @@ class DemandCurve:
         """The most kilowatts whose last one is still worth `cost` ÷ `per`."""
         quantity = self._reach(cost, per)
         worth = self.marginal_value(quantity)
-        return quantity + (
-            quantity < UNLIMITED and worth.numerator * per >= cost * worth.denominator
-        )
+        if quantity < UNLIMITED and worth.numerator * per >= cost * worth.denominator:
+            return quantity + 1
+        return quantity
 
     def _stretch(self, quantity: Kilowatts) -> int:
         index = bisect_right(self._quantities, max(quantity, 0)) - 1

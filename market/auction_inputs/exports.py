@@ -67,9 +67,11 @@ def limits_with_exports(areas: Areas, moves: Iterable[tuple[str, str, Kilowatts]
     for home, zone, mw in moves:
         leaves, enters = set(areas.enclosing(home)), set(areas.enclosing(zone))
         for area in enters - leaves:
-            limits[area.name] += mw * area.has_floor
+            if area.has_floor:
+                limits[area.name] += mw
         for area in leaves - enters:
-            limits[area.name] = max(0, limits[area.name] - mw * area.has_ceiling)
+            if area.has_ceiling:
+                limits[area.name] = max(0, limits[area.name] - mw)
     return Areas(replace(area, limit=limits[name]) for name, area in areas.items())
 
 

@@ -118,13 +118,13 @@ def _store(
     lines = defaultdict(list)
     for each in figures:
         each.entry = entry
-        flag = ", with a significant decrease" * each.significant_decrease
+        flag = ", with a significant decrease" if each.significant_decrease else ""
         lines[each.participant_id].append(f"{each.resource}: {show_mw(each.qualified)}{flag}.")
     Figure.objects.bulk_create(figures, batch_size=1_000)
     due = f"Challenges are due by {show_time(qualification.calendar[Step.CHALLENGES])}."
     drafts = []
     for owner, listed in lines.items():
-        more = [f"And {len(listed) - MOST_LISTED:,} more."] * (len(listed) > MOST_LISTED)
+        more = [f"And {len(listed) - MOST_LISTED:,} more."] if len(listed) > MOST_LISTED else []
         body = " ".join([*listed[:MOST_LISTED], *more, due])
         drafts.append(Draft(owner, f"figures {entry.pk}", f"{qualification}: your figures", body))
     notify(now, drafts)

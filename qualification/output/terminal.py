@@ -9,7 +9,7 @@ from rich.console import Console
 from market.calendar import period_label
 from market.terminal import console_on, print_indented, print_table
 from market.units import mw_figure, show_money, show_mw, show_price
-from qualification.rules.results import QualificationResult
+from qualification.rules.results import Figure, QualificationResult
 
 MOST_ROWS = 20
 
@@ -66,12 +66,14 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:5]) + more or "Nobody"
 
 
+def _note(figure: Figure) -> str:
+    if not figure.qualified:
+        return "Does not qualify"
+    return "Significant decrease" if figure.significant_decrease else ""
+
+
 def _resources(console: Console, result: QualificationResult, everything: bool) -> None:
-    notes = {
-        name: "Does not qualify" * (not each.qualified)
-        or "Significant decrease" * each.significant_decrease
-        for name, each in result.figures.items()
-    }
+    notes = {name: _note(each) for name, each in result.figures.items()}
     whole = everything or len(notes) <= MOST_ROWS
     names = list(notes) if whole else [name for name, note in notes.items() if note]
     if names:

@@ -76,7 +76,7 @@ def case_tables(user: User, qualification: Qualification) -> list[Held]:
     rows, changed = Counter[str](), {}
     versions = qualification.tables.order_by("id")
     for name, count, adds, at in versions.values_list("name", "rows", "adds", "entry__at"):
-        rows[name], changed[name] = count + rows[name] * adds, at
+        rows[name], changed[name] = (rows[name] + count if adds else count), at
     listed = held_tables(qualification, "resources")["resources"]
     codes = {row["resource"] for row in listed}
     days = IntervalDay.objects.filter(kind=HOURLY_OUTPUT.name).values_list("name").order_by()

@@ -55,7 +55,7 @@ def _generator_faults(audit: Audit, first_day: date) -> Iterator[Fault]:
     if audit.technology and audit.hours is not None and audit.kind is not AuditKind.EXCUSED:
         needed = parameters.AUDIT_HOURS.on(first_day)[audit.technology][seasonal]
         if audit.hours < needed:
-            message = f"this audit must last {needed} hour{'s' * (needed > 1)}"
+            message = f"this audit must last {needed} hour{'s' if needed > 1 else ''}"
             yield Fault(message, column="hours", rule=parameters.AUDIT_HOURS.section)
 
 

@@ -77,7 +77,8 @@ def add_bids(draft: Draft, existing: Sequence[Resource]) -> list[Resource]:
         is_unit = resource.type is ResourceType.GENERATOR
         if not curve:
             is_tied = resource.self_supply or resource.locked or resource.name in replaced
-            plain += [resource] * (is_unit and not is_tied)
+            if is_unit and not is_tied:
+                plain.append(resource)
             continue
         if curve[0].kind is BidKind.PERMANENT:
             permanent += is_unit

@@ -119,7 +119,7 @@ class Arithmetic:
         """Whether the curve takes at least this many MW at a price."""
         if price == 0:
             return mw <= self.points[-1][0]
-        return mw <= 0 or price <= max(self.height(mw), *(p * (q == mw) for q, p in self.points))
+        return mw <= 0 or price <= self.top_height(mw)
 
     def height(self, mw: int) -> Fraction | int:
         """Return the demand curve's exact price at a quantity. On a vertical step, the foot."""
@@ -130,13 +130,17 @@ class Arithmetic:
                 return p0 + Fraction((p1 - p0) * (mw - q0), q1 - q0)
         return self.points[-1][1]
 
+    def top_height(self, mw: int) -> Fraction | int:
+        """Return the demand curve's exact price at a quantity. On a vertical step, the top."""
+        return max([self.height(mw), *(p for q, p in self.points if q == mw)])
+
     def area_under(self, mw: int) -> Fraction:
         """Return the area under the demand curve up to a quantity, in tick-kilowatts."""
         edges = sorted({0, mw, *(q for q, _ in self.points if q < mw)})
         total = Fraction(0)
         for left, right in pairwise(edges):
             # A straight stretch is measured at its start and at its end, which a step may top.
-            at_end = max(self.height(right), *(p * (q == right) for q, p in self.points))
+            at_end = self.top_height(right)
             total += Fraction((self.height(left) + at_end) * (right - left), 2)
         return total
 

@@ -96,11 +96,10 @@ class _Check:
     def support(self) -> Iterator[str]:
         for fill in self.result.fills:
             step, price = fill.step, self.prices[fill.area]
+            should_clear = (step.price < price) == (step.side is Side.SUPPLY)
             if step.price == price:
                 self.at_price[fill.area].append(fill)
-            elif fill.cleared != fill.entered * (
-                (step.price < price) == (step.side is Side.SUPPLY)
-            ):
+            elif fill.cleared != (fill.entered if should_clear else 0):
                 yield f"{step[0]}: its step at {step.price} disagrees with its area's price"
         for name, area in self.areas.items():
             gap = self.prices[name] - self.prices[area.parent or name]

@@ -35,7 +35,8 @@ def _check_curve(
 ) -> Iterator[str]:
     start, floor = sums.settings.starting_price, resource.offer_floor or 0
     pairs = [bid for bid in bids if bid.price >= floor]
-    pairs += [Bid(resource.name, BidKind.OFFER, floor - 1, 0)] * (floor > 0)
+    if floor > 0:
+        pairs.append(Bid(resource.name, BidKind.OFFER, floor - 1, 0))
     found = {block.bid: block for block in blocks}
     offered = resource.qualified
     for bid in sorted(pairs, key=lambda bid: (-min(bid.price, start), -bid.mw, bid.kind)):

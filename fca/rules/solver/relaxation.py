@@ -176,7 +176,8 @@ def relax(problem: Problem, supplies: Sequence[Supply]) -> Relaxation | None:
 
     hint = problem.price_hints.get(problem.root, 0)
     prices = {area: problem.price_hints.get(area, hint) * ONE for area in problem.limits}
-    prices |= {SOURCE: 0, problem.root: hint * ONE, CAP: hint * ONE * problem.past_allowance}
+    cap_price = hint * ONE if problem.past_allowance else 0
+    prices |= {SOURCE: 0, problem.root: hint * ONE, CAP: cap_price}
     counted = min(problem.curve.worth_buying(hint), problem.most_counted)
     return _solve(problem, supplies, arcs, [0] * len(arcs), counted, prices)
 

@@ -193,7 +193,8 @@ class Totals:
 
     def _table(self) -> _Runs | _Bits:
         table = self.cache.table(self)
-        self.cache.work.spend(3 + isinstance(table, _Bits) * table.size // (4 * _BITS_PER_STEP))
+        bits = table.size if isinstance(table, _Bits) else 0
+        self.cache.work.spend(3 + bits // (4 * _BITS_PER_STEP))
         return table
 
 
