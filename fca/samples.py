@@ -7,7 +7,7 @@ from fca.rules.reconfiguration.inputs import IsoStep, Side, Step
 from fca.tables import case_files
 from fca.tables.reconfiguration import bid_files
 from market.auction_inputs.inputs import Auction
-from market.positions import tables as standing
+from market.positions import tables as position_tables
 from market.positions.holders import Source
 from market.samples import POOL, SETTINGS, sample_auction
 from market.tables import Table, table_text
@@ -38,11 +38,11 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
     local = sum(held[name] for name, each in auction.resources.items() if each.zone in inside)
     shortfall = max(mw(1), auction.areas[_SHORT_ZONE].limit - local)
     rows: dict[Table, list[dict[str, object]]] = {
-        standing.ZONES: [
+        position_tables.ZONES: [
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
             for name, a in auction.areas.items()
         ],
-        standing.RESOURCES: [
+        position_tables.RESOURCES: [
             {
                 "resource": name,
                 "participant": each.participant,
@@ -53,7 +53,7 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
             }
             for name, each in auction.resources.items()
         ],
-        standing.OBLIGATIONS: [
+        position_tables.OBLIGATIONS: [
             {"resource": name, "source": Source.FCA, "mw": size, "price": price("9.551")}
             for name, size in held.items()
             if size

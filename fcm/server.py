@@ -19,7 +19,7 @@ from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Auction
 from fcm.celery import start_embedded
 from fcm.receiving import Receiver
@@ -95,7 +95,7 @@ def _start_process(_worker: Any) -> None:
     # a process failed to start because the database is down, gunicorn would stop them all.
     with suppress(OperationalError, InterfaceError):
         for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
-            _ = Live(auction).clock
+            _ = LiveAuction(auction).clock
     connections.close_all()
     # The remembered clocks are many objects with no cycles, which each full collection walks.
     gc.freeze()

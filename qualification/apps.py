@@ -7,12 +7,12 @@ from django.db.models.signals import post_save
 def _notice_a_poor_performer(instance: Any, **_: Any) -> None:
     """The mark changes a resource's figures, so its owner must be told them again."""
     from qualification.models import Qualification
-    from qualification.operations.guards import changed
+    from qualification.operations.guards import mark_changed
 
     before = instance.resource.profiles.exclude(pk=instance.pk).order_by("pk").last()
     if instance.poorly_performing != bool(before and before.poorly_performing):
         for each in Qualification.objects.filter(published_at=None):
-            changed(each, figures_are_current=False)
+            mark_changed(each, figures_are_current=False)
 
 
 class QualificationConfig(AppConfig):

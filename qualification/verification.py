@@ -86,13 +86,13 @@ def _replay_findings(run: Run, assembled: Assembled) -> Iterator[Finding]:
     try:
         result = qualify(assembled.case())
         assert result.auction
-        opening = checked(result.auction)
+        auction = checked(result.auction)
     except Refusal as refusal:
         yield from replay_findings(run, provenance, (), advice, str(refusal.faults[0]))
         return
-    held = load_qualified(period, opening.settings.starting_price)
-    accepted = [bid for bid in opening.bids if not bid.kind.made_in_rounds]
-    before, after = _entrants(held.resources, held.bids), _entrants(opening.resources, accepted)
+    held = load_qualified(period, auction.settings.starting_price)
+    accepted = [bid for bid in auction.bids if not bid.kind.made_in_rounds]
+    before, after = _entrants(held.resources, held.bids), _entrants(auction.resources, accepted)
     if before != after and not provenance.is_earlier:
         yield altered
     stored, replayed = (

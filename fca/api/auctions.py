@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from fca.api.lookups import participants_named
 from fca.api.serializers import auctions as shapes
 from fca.loaders import setup
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Announcement, Auction
 from fca.operations import amending, preparing, rounds
 from fca.queries.auctions import auction_for, auctions_for
@@ -98,7 +98,7 @@ class Zones(Endpoint):
         auction = auction_for(call.user, auction_id)
         if not auction.has_started:
             return auction.period.zones.select_related("parent")
-        return list(Live(auction).case.areas.values())
+        return list(LiveAuction(auction).case.areas.values())
 
 
 class Checklist(Endpoint):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Round
 from fca.queries.auctions import auction_for, live_for
 from market.faults import Fault, Refusal
@@ -16,7 +16,7 @@ def round_for(user: User, auction_id: int, number: int) -> Round:
     return get_object_or_404(auction_for(user, auction_id).rounds, number=number)
 
 
-def live_in_round(user: User, auction_id: int, number: int) -> Live:
+def live_in_round(user: User, auction_id: int, number: int) -> LiveAuction:
     """The queries speak of the current round, so the path must name that one."""
     live = live_for(user, auction_id)
     if live.current is None or live.current.number != number:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db import transaction
 
 from fca.forms.staff import terms_in_words
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.loaders.setup import planned_case
 from fca.models import Auction
 from fca.operations import preparing
@@ -98,7 +98,9 @@ def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]
 
 def export_case(auction: Auction) -> dict[str, str]:
     """Once an auction has started: what it opened with, and the bids of its published rounds."""
-    return case_files(Live(auction).whole_case() if auction.has_started else planned_case(auction))
+    return case_files(
+        LiveAuction(auction).whole_case() if auction.has_started else planned_case(auction)
+    )
 
 
 def _load(case: Case, preview: bool) -> Report:

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from fca.loaders.reconfiguration import in_stage, present_case
+from fca.loaders.reconfiguration import current_case, in_stage
 from fca.models import ReconfigurationAuction, Stage
 from fca.tables.reconfiguration import TABLES
 from fca.verification.reconfiguration import reconfiguration_findings
@@ -24,7 +24,7 @@ def _load(case: Case, preview: bool) -> Report:
 def _export(auction: int | None) -> Export:
     with audit.snapshot():
         found = in_stage(_chosen(auction), timezone.now(), Stage.CLOSED, Stage.FINAL)
-        files = found.result.files if found.finalised_at else present_case(found).files
+        files = found.result.files if found.finalised_at else current_case(found).files
         return Export(str(found), with_rules(files, AUCTIONS))
 
 

@@ -29,7 +29,7 @@ class SubmissionForm(forms.Form):
             raise ValidationError("The form arrived incomplete. Check it and submit it again.")
 
 
-class Figure(forms.CharField):
+class NumberField(forms.CharField):
     """A price or quantity, read exactly and as the pages write it, with a decimal point."""
 
     def __init__(self, kind: Fixed, label: str) -> None:
@@ -69,7 +69,7 @@ class CurveForm(SubmissionForm):
         self._unfinished = unfinished
         for n in self._numbers:
             for column, kind, label in (("price", PRICE, "price"), ("mw", MW, "MW")):
-                field = self.fields[f"{column}{n}"] = Figure(kind, f"Pair {n} {label}")
+                field = self.fields[f"{column}{n}"] = NumberField(kind, f"Pair {n} {label}")
                 field.widget.attrs["aria-describedby"] = f"{column}{n}-errors"
         for n, (price, mw) in enumerate(pairs, 1):
             self.initial.update({f"price{n}": PRICE.write(price), f"mw{n}": MW.write(mw)})

@@ -61,14 +61,14 @@ class StepsForm(forms.Form):
     """A row for each step of each side. It carries text, which is read as a case's cells are."""
 
     def __init__(
-        self, data: Mapping[str, Any] | None, period: int, standing: Sequence[Offer]
+        self, data: Mapping[str, Any] | None, period: int, current_steps: Sequence[Offer]
     ) -> None:
         super().__init__(data)
         most = STEPS_ON_A_SIDE.on(period_start(period))
         self.rows = [(side, number) for side in Side for number in range(1, most + 1)]
         self.filled: list[tuple[Side, int]] = []
         for side, number in self.rows:
-            own = [offer for offer in standing if offer.side is side][number - 1 : number]
+            own = [offer for offer in current_steps if offer.side is side][number - 1 : number]
             cells = write_cells(STEP, own[0]._asdict()) if own else {}
             for column, label in FIGURES.items():
                 attrs = {"inputmode": "decimal", "autocomplete": "off"}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db.models import Max
 
-from fca.loaders.live import Live, standing
+from fca.loaders.live import LiveAuction, latest_bids
 from fca.models import Submission
 from fca.rules.bidding import may_bid
 from registry.models import Participant
@@ -27,11 +27,11 @@ class Attendance(NamedTuple):
         return self.submitted_at is None and self.by_proxy < self.resources
 
 
-def attendance_of(live: Live) -> list[Attendance]:
+def attendance_of(live: LiveAuction) -> list[Attendance]:
     """Return each participant that could bid in the current round or has, the awaited first."""
     if (current := live.current) is None:
         return []
-    proxies = standing(live.auction, current.number).proxies
+    proxies = latest_bids(live.auction, current.number).proxies
     able = [r for r in live.case.resources.values() if may_bid(live.clock, r, current.end_price)]
     resources = Counter(resource.participant for resource in able)
     by_proxy = Counter(resource.participant for resource in able if proxies.get(resource.name))

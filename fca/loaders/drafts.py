@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Phase, Submission
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair, as_bids, proxy_breaches, submission_breaches
 from market.faults import Fault
@@ -32,7 +32,7 @@ class PairFault(Fault):
         return f"{place}: {self.message}" + (f" ({self.rule})" if self.rule else "")
 
 
-def first_proxy_round(live: Live, now: datetime) -> tuple[int, int]:
+def first_proxy_round(live: LiveAuction, now: datetime) -> tuple[int, int]:
     """The number and Start-of-Round Price of the first round that a new proxy would play."""
     if live.current and live.current.phase(now) is Phase.CLOSED:
         return live.current.number + 1, live.current.end_price
@@ -40,7 +40,7 @@ def first_proxy_round(live: Live, now: datetime) -> tuple[int, int]:
 
 
 def pair_faults(
-    live: Live, participant: Participant | None, kind: str, pairs: Pairs, now: datetime
+    live: LiveAuction, participant: Participant | None, kind: str, pairs: Pairs, now: datetime
 ) -> list[PairFault]:
     """Return each fault in a participant's bid for the round, or in its proxy curves."""
     faults = []
@@ -63,7 +63,7 @@ def pair_faults(
 
 
 def _breaches(
-    live: Live, resource: Resource, kind: str, given: Sequence[Pair], now: datetime
+    live: LiveAuction, resource: Resource, kind: str, given: Sequence[Pair], now: datetime
 ) -> list[PairFault]:
     bids = as_bids(resource, given)
     if kind == Submission.Kind.PROXY:

@@ -34,29 +34,29 @@ BidKey = tuple[str, str, int]
 Curves = dict[str, list[list[int]]]
 """By resource, [ticks, kilowatts] for each pair."""
 
-_REMEMBERED = 64
-_memory: OrderedDict[Hashable, object] = OrderedDict()
-_working: "WeakValueDictionary[Hashable, RLock]" = WeakValueDictionary()
-_changing = Lock()
+_CACHE_SIZE = 64
+_cache: OrderedDict[Hashable, object] = OrderedDict()
+_key_locks: "WeakValueDictionary[Hashable, RLock]" = WeakValueDictionary()
+_cache_lock = Lock()
 
 
-def _remembered(key: Hashable, work: Callable[[], T]) -> T:
+def _cached(key: Hashable, work: Callable[[], T]) -> T:
     """Return the cached value for a key, calling `work` in only one thread if there is none.
 
     Keys are hashes of content, so nothing goes stale.
     """
-    if (found := _memory.get(key)) is not None:
+    if (found := _cache.get(key)) is not None:
         return cast(T, found)
-    with _changing:
+    with _cache_lock:
         # A lock for each key, so that one auction's long clearing holds up no other.
-        mine = _working.setdefault(key, RLock())
+        mine = _key_locks.setdefault(key, RLock())
     with mine:
-        if (found := _memory.get(key)) is None:
+        if (found := _cache.get(key)) is None:
             found = work()
-            with _changing:
-                _memory[key] = found
-                if len(_memory) > _REMEMBERED:
-                    _memory.popitem(last=False)
+            with _cache_lock:
+                _cache[key] = found
+                if len(_cache) > _CACHE_SIZE:
+                    _cache.popitem(last=False)
         return cast(T, found)
 
 
@@ -70,7 +70,7 @@ def bid_key(bid: Bid) -> BidKey:
     return bid.resource, bid.kind, bid.price
 
 
-def reviewed(bids: Iterable[Bid], decisions: Mapping[BidKey, bool]) -> tuple[Bid, ...]:
+def with_decisions(bids: Iterable[Bid], decisions: Mapping[BidKey, bool]) -> tuple[Bid, ...]:
     """Return the bids, each marked with the reliability decision on it, if there is one."""
     return tuple(
         replace(bid, needed_for_reliability=decisions[key])
@@ -102,26 +102,29 @@ def replay_round(clock: Clock, end_price: int, bids: Iterable[Bid]) -> Clock:
     return advance(clock, end_price, [b for b in bids if clock.is_open(resources[b.resource].zone)])
 
 
-def run_on(auction: Auction, clock: Clock) -> Clock:
+def finish_clock(auction: Auction, clock: Clock) -> Clock:
     """Stop a concluded auction's clock, where a corrected rule would have kept it running.
 
     The rounds that were never held are played by the proxies.
     """
     for end_price in end_prices(clock.book.settings, clock.book.auction.end_prices):
         if end_price < clock.price and not clock.finished:
-            bids = standing(auction, len(clock.rounds) + 1).bids(clock, end_price)
+            bids = latest_bids(auction, len(clock.rounds) + 1).bids(clock, end_price)
             clock = advance(clock, end_price, bids)
     return clock
 
 
 def unreached_proxies(auction: Auction, clock: Clock, retained: Mapping[BidKey, bool]) -> list[Bid]:
     """Return the proxies' pairs below a stopped clock, which still count against a rate."""
-    resources, proxies = clock.book.auction.resources, standing(auction, len(clock.rounds)).proxies
+    resources, proxies = (
+        clock.book.auction.resources,
+        latest_bids(auction, len(clock.rounds)).proxies,
+    )
     curves = (bid for name in sorted(proxies) for bid in as_bids(resources[name], proxies[name]))
-    return list(reviewed(unreached_bids(clock, curves), retained))
+    return list(with_decisions(unreached_bids(clock, curves), retained))
 
 
-class Standing(NamedTuple):
+class LatestBids(NamedTuple):
     """Each resource's latest bid by hand and latest proxy curve, as of one round."""
 
     by_hand: Curves
@@ -144,7 +147,7 @@ class Standing(NamedTuple):
         return bids
 
 
-def standing(auction: Auction, number: int, participant_id: int | None = None) -> Standing:
+def latest_bids(auction: Auction, number: int, participant_id: int | None = None) -> LatestBids:
     """Return the latest bids and proxy curves for a round: everyone's, or one participant's."""
     submissions = auction.submissions.filter(
         Q(kind=Submission.Kind.ROUND, round_number=number)
@@ -152,7 +155,7 @@ def standing(auction: Auction, number: int, participant_id: int | None = None) -
     ).order_by("received_at", "id")
     if participant_id is not None:
         submissions = submissions.filter(participant_id=participant_id)
-    found = Standing({}, {})
+    found = LatestBids({}, {})
     simulated: dict[int, Curves] = {}
     for owner, kind, source, pairs in submissions.values_list(
         "participant", "kind", "source", "pairs"
@@ -171,7 +174,7 @@ def standing(auction: Auction, number: int, participant_id: int | None = None) -
     return found
 
 
-class Outcome(NamedTuple):
+class RoundOutcome(NamedTuple):
     """What publishing the current round would do."""
 
     bids: Sequence[Bid]
@@ -191,7 +194,7 @@ class Outcome(NamedTuple):
         return covers and not (self.result and self.result.unproved)
 
 
-class Live:
+class LiveAuction:
     """A started auction's stored rounds, and the clock and result that they replay to."""
 
     def __init__(self, auction: Auction) -> None:
@@ -208,7 +211,7 @@ class Live:
     @cached_property
     def clock(self) -> Clock:
         """The clock after the published rounds, without any unpublished reliability decision."""
-        return _remembered(
+        return _cached(
             self._moment, lambda: self._clock(self.published, self._retained(self.published))
         )
 
@@ -227,15 +230,17 @@ class Live:
         assert self.current is not None
         end, retained = self.current.end_price, self._retained(self.rounds)
         before = self._clock(self.published, retained)
-        return reviewed(standing(self.auction, self.current.number).bids(before, end), retained)
+        return with_decisions(
+            latest_bids(self.auction, self.current.number).bids(before, end), retained
+        )
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> RoundOutcome:
         """Run the current round on its bids and return what it gives. Nothing is stored."""
         assert self.current is not None
         end, retained = self.current.end_price, self._retained(self.rounds)
         before, bids = self._clock(self.published, retained), self.current_bids()
         key = self._key(self.published, retained, (end, digest(bid_rows(bids))))
-        after = _remembered(key, lambda: advance(before, end, bids))
+        after = _cached(key, lambda: advance(before, end, bids))
         # What leaves at the starting price is reviewed with the first round.
         seen = before.passed if self.published else {}
         leaving = [
@@ -247,7 +252,7 @@ class Live:
         if result:
             de_lists += reviewable_at_rates(after, result)
             key = (key, bid_rows(block.bid for block in result.reached_by_rate))
-        return Outcome(bids, digest(key), after, leaving, de_lists, result)
+        return RoundOutcome(bids, digest(key), after, leaving, de_lists, result)
 
     @property
     def concluded(self) -> bool:
@@ -257,16 +262,16 @@ class Live:
         """Return what this release's rules give for a concluded auction."""
         retained = self._retained(self.published)
         key = self._key(self.published, retained)
-        return _remembered(
+        return _cached(
             ("replayed", self._moment),
-            lambda: self._conclude(run_on(self.auction, self.clock), key, retained),
+            lambda: self._conclude(finish_clock(self.auction, self.clock), key, retained),
         )
 
     def _conclude(
         self, clock: Clock, key: Hashable, retained: Mapping[BidKey, bool]
     ) -> AuctionResult:
         unreached = unreached_proxies(self.auction, clock, retained)
-        return _remembered(
+        return _cached(
             ("result", key, digest(bid_rows(unreached))),
             lambda: conclude(enter_bids(clock, unreached)),
         )
@@ -279,7 +284,9 @@ class Live:
 
     def counted(self, published: Round) -> list[Bid]:
         """Return the pairs that counted in a published round."""
-        return list(reviewed(bids_from(published.counted.bids), self._retained(self.published)))
+        return list(
+            with_decisions(bids_from(published.counted.bids), self._retained(self.published))
+        )
 
     def whole_case(self) -> inputs.Auction:
         """The auction as a case that gives the published rounds."""
@@ -289,7 +296,7 @@ class Live:
     def case_with_current_round(self, result: AuctionResult | None) -> inputs.Auction:
         """The auction as a case that also gives its closed round, whose result may be unknown."""
         earlier = (bid for each in self.published for bid in self.counted(each))
-        bids = reviewed(
+        bids = with_decisions(
             (*self.case.bids, *earlier, *self.current_bids()), self._retained(self.rounds)
         )
         return self._as_case(bids, self.rounds, result)
@@ -325,12 +332,14 @@ class Live:
     def _clock(self, rounds: Sequence[Round], retained: Mapping[BidKey, bool]) -> Clock:
         def replay() -> Clock:
             if rounds:
-                bids = reviewed(bids_from(CountedBids.objects.get(round=rounds[-1]).bids), retained)
+                bids = with_decisions(
+                    bids_from(CountedBids.objects.get(round=rounds[-1]).bids), retained
+                )
                 return replay_round(self._clock(rounds[:-1], retained), rounds[-1].end_price, bids)
-            case = _remembered(
+            case = _cached(
                 self.auction.case_digest,
                 lambda: read_files(OpeningCase.objects.get(auction=self.auction).files),
             )
-            return open_clock(replace(case, bids=reviewed(case.bids, retained)))
+            return open_clock(replace(case, bids=with_decisions(case.bids, retained)))
 
-        return _remembered(self._key(rounds, retained), replay)
+        return _cached(self._key(rounds, retained), replay)

@@ -54,7 +54,7 @@ class TrimmedCase(NamedTuple):
         return audit.digest(self.files)
 
 
-class Outcome(NamedTuple):
+class ClearedCase(NamedTuple):
     case: TrimmedCase
     result: ClearedReconfiguration
     record: dict[str, Any]
@@ -97,7 +97,7 @@ def offers_in(steps: Mapping[str, Sequence[Sequence[Any]]]) -> dict[str, list[Of
     }
 
 
-def standing(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offer]]:
+def latest_steps(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offer]]:
     """Return the latest steps for each resource or zone, without those withdrawn."""
     latest: dict[str, Any] = {}
     for steps in submissions.order_by("received_at", "id").values_list("steps", flat=True):
@@ -109,20 +109,20 @@ def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
     """Return the current steps, cut to what the positions allow."""
     steps: list[Step] = []
     trims = {}
-    for name, offers in standing(auction.submissions.exclude(participant=None)).items():
+    for name, offers in latest_steps(auction.submissions.exclude(participant=None)).items():
         sent = [Step(name, *offer) for offer in offers]
         kept = trimmed(positions, auction.month, name, sent)
         steps += kept
         if kept != sent:
             trims[name] = _trim_text(sent, kept)
-    own = standing(auction.submissions.filter(participant=None))
+    own = latest_steps(auction.submissions.filter(participant=None))
     iso_steps = (IsoStep(zone, *offer) for zone, offers in own.items() for offer in offers)
     return Counted(tuple(steps), tuple(iso_steps), trims)
 
 
-def present_case(auction: ReconfigurationAuction) -> TrimmedCase:
+def current_case(auction: ReconfigurationAuction) -> TrimmedCase:
     """Return the case that would be cleared now. Call it in a snapshot or an operation."""
-    bidders = list(standing(auction.submissions.exclude(participant=None)))
+    bidders = list(latest_steps(auction.submissions.exclude(participant=None)))
     positions = positions_with_holds(auction, bidders)
     bids = counted(auction, positions)
     files = position_files(auction.period_id, auction.closing_day, auction.month)
@@ -143,10 +143,10 @@ def read_files(files: Mapping[str, str]) -> Reconfiguration:
     return reconfiguration_from(read_stored(with_rules(files, AUCTIONS), TABLES))
 
 
-def outcome_of(case: TrimmedCase) -> Outcome:
+def outcome_of(case: TrimmedCase) -> ClearedCase:
     """Clear a case, and return it with its result and that result's record."""
     result = clear_reconfiguration(read_files(case.files))
-    return Outcome(case, result, result_record(result))
+    return ClearedCase(case, result, result_record(result))
 
 
 def _trim_text(sent: Sequence[Step], kept: Sequence[Step]) -> str:

@@ -7,9 +7,9 @@ from datetime import datetime
 from django.core.exceptions import PermissionDenied
 
 from fca.loaders.drafts import Pairs, first_proxy_round, pair_faults
-from fca.loaders.live import Curves, Live
+from fca.loaders.live import Curves, LiveAuction
 from fca.models import Auction, LateCorrection, Phase, Round, Submission
-from fca.operations.guards import running
+from fca.operations.guards import require_running
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit
@@ -33,7 +33,7 @@ def submit_bids(
     confirms that the participant has nothing to change. Repeating a key gives the first receipt.
     """
 
-    def prepare(live: Live, now: datetime, draft: Submission) -> None:
+    def prepare(live: LiveAuction, now: datetime, draft: Submission) -> None:
         current = live.current
         if current is None or current.number != round_number:
             state = (
@@ -42,7 +42,7 @@ def submit_bids(
                 else "has not been announced"
             )
             raise Conflict([Fault(f"Round {round_number} {state}", rule="III.13.2.3.2(g)")])
-        draft.correction = _admit(current, draft.participant, now)
+        draft.correction = _check_times(current, draft.participant, now)
 
     draft = Submission(
         kind=Submission.Kind.ROUND, source=source, round_number=round_number, key=key
@@ -55,7 +55,7 @@ def submit_proxies(
 ) -> Submission:
     """Set proxy curves, from the first round that has not closed. An empty curve clears one."""
 
-    def prepare(live: Live, now: datetime, draft: Submission) -> None:
+    def prepare(live: LiveAuction, now: datetime, draft: Submission) -> None:
         draft.round_number, _ = first_proxy_round(live, now)
 
     if not pairs:
@@ -92,7 +92,7 @@ def _submit(
     auction: Auction,
     pairs: Pairs,
     draft: Submission,
-    prepare: Callable[[Live, datetime, Submission], None],
+    prepare: Callable[[LiveAuction, datetime, Submission], None],
 ) -> Submission:
     """Check and store a submission, or return the earlier one that has the same key.
 
@@ -110,13 +110,13 @@ def _submit(
 
     with arrivals.submission() as now:
         draft.received_at = now
-        while not (stored := _repeated(draft)):
-            checked = running(auction, "case_digest")
+        while not (stored := _earlier_with_same_key(draft)):
+            checked = require_running(auction, "case_digest")
             faults = pair_faults(checked, draft.participant, draft.kind, pairs, now)
             with audit.operation():
-                if first := _repeated(draft):
+                if first := _earlier_with_same_key(draft):
                     return first
-                live = running(auction, "case_digest")
+                live = require_running(auction, "case_digest")
                 # If a round has moved on meanwhile, the pairs are checked again.
                 if [r.terms() for r in live.rounds] == [r.terms() for r in checked.rounds]:
                     prepare(checked, now, draft)
@@ -126,7 +126,7 @@ def _submit(
         return stored
 
 
-def _repeated(draft: Submission) -> Submission | None:
+def _earlier_with_same_key(draft: Submission) -> Submission | None:
     earlier = Submission.objects.filter(
         auction=draft.auction, participant=draft.participant, key=draft.key
     )
@@ -141,7 +141,7 @@ def _repeated(draft: Submission) -> Submission | None:
     return first
 
 
-def _admit(current: Round, participant: Participant, now: datetime) -> LateCorrection | None:
+def _check_times(current: Round, participant: Participant, now: datetime) -> LateCorrection | None:
     """Raise `Conflict` unless a participant may submit now (III.13.2.3.2(g)).
 
     Return the late correction that lets it, or None if the round is open.

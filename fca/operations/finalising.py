@@ -3,9 +3,9 @@
 from django.core.exceptions import PermissionDenied
 
 from fca.loaders.early_results import early_cleared, is_early
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import APPROVING_ROLES, Auction
-from fca.operations.guards import fresh
+from fca.operations.guards import require_status
 from fca.rules.obligations import cleared_in, ledger_lines
 from market.faults import Conflict
 from registry import audit
@@ -20,7 +20,7 @@ def propose_result(*, actor: User, auction: Auction) -> Auction:
     """Propose a concluded auction's result, for a second member of staff to approve."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
-        auction = fresh(auction, Auction.Status.CONCLUDED)
+        auction = require_status(auction, Auction.Status.CONCLUDED)
         if auction.proposed_by is None:
             auction.proposed_by = actor
             auction.save(update_fields=["proposed_by"])
@@ -36,13 +36,13 @@ def approve_result(*, actor: User, auction: Auction) -> Auction:
     A mock auction becomes final too, but writes no obligation.
     """
     require(actor, *APPROVING_ROLES)
-    auction = fresh(auction, Auction.Status.CONCLUDED)
-    result = Live(auction).result()
+    auction = require_status(auction, Auction.Status.CONCLUDED)
+    result = LiveAuction(auction).result()
     cleared = early_cleared(auction) if is_early(auction) else cleared_in(result)
     hashes = {"result": auction.result.digest, "cleared": audit.digest(cleared)}
     lines = list(ledger_lines(result))
     with audit.operation() as now:
-        auction = fresh(auction, Auction.Status.CONCLUDED)
+        auction = require_status(auction, Auction.Status.CONCLUDED)
         if auction.proposed_by is None:
             raise Conflict("An auctioneer must first propose the result.")
         if auction.proposed_by == actor:

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Auction, Phase, Round
 from market.faults import Conflict
 from registry.models import CommitmentPeriod
 
 
-def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ()) -> Auction:
+def require_status(
+    auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ()
+) -> Auction:
     """Reload the auction and return it. Raise `Conflict` unless it has one of the statuses."""
     auction = (Auction.objects.only("status", *only) if only else Auction.objects).get(
         pk=auction.pk
@@ -21,17 +23,17 @@ def fresh(auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ())
     return auction
 
 
-def running(auction: Auction, *only: str) -> Live:
+def require_running(auction: Auction, *only: str) -> LiveAuction:
     """Reload a running auction, or raise `Conflict`. `only` limits the fields that are read."""
-    return Live(fresh(auction, Auction.Status.RUNNING, only=only))
+    return LiveAuction(require_status(auction, Auction.Status.RUNNING, only=only))
 
 
-def replay(auction: Auction) -> None:
+def cache_clock(auction: Auction) -> None:
     """Cache the auction's clock in this process, so that it is not replayed under the lock."""
-    _ = running(auction).clock
+    _ = require_running(auction).clock
 
 
-def round_in(live: Live, number: int, now: datetime, *phases: Phase) -> Round:
+def require_phase(live: LiveAuction, number: int, now: datetime, *phases: Phase) -> Round:
     """Return a round by its number. Raise `Conflict` unless it is in one of the phases."""
     found = next((each for each in live.rounds if each.number == number), None)
     if found is None:

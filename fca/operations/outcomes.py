@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from fca.loaders.live import Live, Outcome, bid_key, bid_rows, outcome_record
+from fca.loaders.live import LiveAuction, RoundOutcome, bid_key, bid_rows, outcome_record
 from fca.models import (
     Auction,
     Award,
@@ -16,7 +16,7 @@ from fca.models import (
     Result,
     Round,
 )
-from fca.operations.guards import replay, round_in, running
+from fca.operations.guards import cache_clock, require_phase, require_running
 from fca.output.records import result_record
 from fca.rules.results import AuctionResult
 from market.calendar import show_time
@@ -46,10 +46,10 @@ def authorise_correction(
     reason = written(reason, "reason")
     if not 1 <= minutes <= LONGEST_CORRECTION:
         raise Refusal([Fault(f"must be from 1 to {LONGEST_CORRECTION}", column="minutes")])
-    replay(auction)
+    cache_clock(auction)
     with audit.operation() as now:
-        live = running(auction)
-        found = round_in(live, number, now, Phase.CLOSED)
+        live = require_running(auction)
+        found = require_phase(live, number, now, Phase.CLOSED)
         if all(each.participant != participant.name for each in live.case.resources.values()):
             raise Refusal([Fault("it has no resource in this auction", column="participant")])
         if waiting := found.open_correction(participant.pk, now):
@@ -80,8 +80,8 @@ def withdraw_correction(*, actor: User, correction: LateCorrection, reason: str)
     require(actor, Role.AUCTIONEER)
     reason, number = written(reason, "reason"), correction.round.number
     with audit.operation() as now:
-        live = running(correction.round.auction)
-        found, auction = round_in(live, number, now, Phase.CLOSED), live.auction
+        live = require_running(correction.round.auction)
+        found, auction = require_phase(live, number, now, Phase.CLOSED), live.auction
         if not found.unused_corrections(now).filter(pk=correction.pk).exists():
             raise Conflict("That late correction has been used or withdrawn, or has lapsed.")
         details = {"correction": correction.pk, "reason": reason}
@@ -112,13 +112,13 @@ def decide_reliability(
     """
     require(actor, Role.REVIEWER)
     reason, key = written(reason, "reason"), (resource, kind, price)
-    asked_at, live = arrivals.wait_for("fca"), running(auction)
-    round_in(live, number, asked_at, Phase.CLOSED)
+    asked_at, live = arrivals.wait_for("fca"), require_running(auction)
+    require_phase(live, number, asked_at, Phase.CLOSED)
     if not any(bid_key(block.bid) == key for block in live.outcome().de_lists):
         raise Refusal("No such de-list bid leaves in this round.")
     with audit.operation() as now:
-        live = running(auction)
-        found = round_in(live, number, now, Phase.CLOSED)
+        live = require_running(auction)
+        found = require_phase(live, number, now, Phase.CLOSED)
         if (last := live.decisions.get(key)) and (last.retained, last.reason) == (retained, reason):
             return last
         decision = found.decisions.create(
@@ -153,7 +153,7 @@ def publish_round(
     An outcome that is not proved must have been previewed.
     """
     require(actor, Role.AUCTIONEER)
-    asked_at, live = arrivals.wait_for("fca"), running(auction)
+    asked_at, live = arrivals.wait_for("fca"), require_running(auction)
     seen = _changes(_publishable(live, number, asked_at))
     outcome = live.outcome()
     if previewed and previewed != outcome.digest:
@@ -165,7 +165,7 @@ def publish_round(
         )
     record = result_record(outcome.result) if outcome.result else {}
     with audit.operation() as now:
-        found = _publishable(running(auction), number, asked_at)
+        found = _publishable(require_running(auction), number, asked_at)
         if _changes(found) != seen:
             raise Conflict(_CHANGED)
         counted = CountedBids.objects.create(round=found, bids=bid_rows(outcome.bids))
@@ -179,8 +179,8 @@ def publish_round(
         return found
 
 
-def _publishable(live: Live, number: int, now: datetime) -> Round:
-    found = round_in(live, number, now, Phase.CLOSED)
+def _publishable(live: LiveAuction, number: int, now: datetime) -> Round:
+    found = require_phase(live, number, now, Phase.CLOSED)
     if waiting := found.unused_corrections(now).first():
         raise Conflict(
             f"{waiting.participant} may still make its late correction, "
@@ -195,7 +195,7 @@ def _changes(closed: Round) -> tuple[int, int]:
     return submissions.count(), closed.decisions.count()
 
 
-def _rejections(live: Live, outcome: Outcome) -> Iterator[Draft]:
+def _rejections(live: LiveAuction, outcome: RoundOutcome) -> Iterator[Draft]:
     """Yield a notice to the owner of each bid rejected for reliability (III.13.2.5.2.5(a))."""
     participants = dict(Participant.objects.values_list("name", "pk"))
     for block in (each for each in outcome.de_lists if each.retained):

@@ -10,7 +10,7 @@ from fca.loaders.live import Curves, read_files
 from fca.loaders.setup import planned_case
 from fca.models import Auction, OpeningCase, Submission
 from fca.operations.bidding import store_submission
-from fca.operations.guards import check_name_is_free, fresh
+from fca.operations.guards import check_name_is_free, require_status
 from fca.rules.bidding import simulated_curves
 from fca.tables import case_files
 from market.auction_inputs import inputs
@@ -90,7 +90,7 @@ def set_terms(
         "end_prices": list(end_prices),
     }
     with audit.operation() as now:
-        auction = fresh(auction, Auction.Status.SETUP)
+        auction = require_status(auction, Auction.Status.SETUP)
         Auction.objects.filter(pk=auction.pk).update(**terms)
         auction.players.set(players if auction.is_mock else ())
         audit.record(now, actor, "auction.terms_set", auction.subject, **terms)
@@ -118,7 +118,7 @@ def set_schedule(
         "recess_minutes": recess_minutes,
     }
     with audit.operation() as now:
-        auction = fresh(auction, Auction.Status.SETUP, Auction.Status.RUNNING)
+        auction = require_status(auction, Auction.Status.SETUP, Auction.Status.RUNNING)
         if any(getattr(auction, field) != value for field, value in plan.items()):
             Auction.objects.filter(pk=auction.pk).update(**plan)
             audit.record(now, actor, "auction.scheduled", auction.subject, **plan)
@@ -130,7 +130,7 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
     require(actor, Role.AUCTIONEER)
 
     def prepare() -> tuple[inputs.Auction, dict[str, str], Sequence[Bid]]:
-        planned = fresh(auction, Auction.Status.SETUP)
+        planned = require_status(auction, Auction.Status.SETUP)
         case = planned_case(planned)
         if not planned.is_mock:
             _check_locks_are_known(case)
@@ -148,7 +148,7 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
         )
 
     with audit.prepared(prepare, audit.last_change) as (now, (case, files, proxies)):
-        auction = fresh(auction, Auction.Status.SETUP)
+        auction = require_status(auction, Auction.Status.SETUP)
         OpeningCase.objects.create(auction=auction, files=files)
         auction.status, auction.case_digest = Auction.Status.RUNNING, audit.digest(files)
         auction.imported_curves = {}

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Announcement, Auction, Phase, Round
-from fca.operations.guards import fresh, replay, round_in, running
+from fca.operations.guards import cache_clock, require_phase, require_running, require_status
 from market.auction_inputs.inputs import DEFAULT_DECREMENT
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_price
@@ -17,7 +17,7 @@ from registry.models import Role, User
 FURTHEST = timedelta(days=366)
 
 
-def suggested_end_price(live: Live) -> int:
+def suggested_end_price(live: LiveAuction) -> int:
     """The next planned price, or else the usual step."""
     clock = live.clock
     planned = (price for price in live.case.end_prices if price < clock.price)
@@ -38,13 +38,13 @@ def announce_round(
     A round that has yet to open can be announced again, with other terms.
     """
     require(actor, Role.AUCTIONEER)
-    replay(auction)
+    cache_clock(auction)
     with audit.operation() as now:
-        live = running(auction)
+        live = require_running(auction)
         if number != len(live.published) + 1:
             raise Conflict(f"The next round is round {len(live.published) + 1}.")
         found = (
-            round_in(live, number, now, Phase.ANNOUNCED)
+            require_phase(live, number, now, Phase.ANNOUNCED)
             if live.current
             else Round(auction=live.auction, number=number)
         )
@@ -123,7 +123,7 @@ def post_announcement(*, actor: User, auction: Auction, text: str) -> Announceme
     require(actor, Role.AUCTIONEER)
     text = written(text, "text")
     with audit.operation() as now:
-        auction = fresh(
+        auction = require_status(
             auction, Auction.Status.RUNNING, Auction.Status.CONCLUDED, Auction.Status.FINAL
         )
         if same := auction.announcements.filter(
@@ -147,7 +147,7 @@ def _change(
         # A pause or extension that came before the close counts. A close cannot be backdated,
         # since later bids may have been taken.
         at = arrived_at if action in ("round.paused", "round.extended") else now
-        found = round_in(running(auction), number, at, *phases)
+        found = require_phase(require_running(auction), number, at, *phases)
         change(found, at)
         return _save(now, actor, action, found)
 

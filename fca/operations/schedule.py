@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 
 from fca.loaders.attendance import attendance_of
-from fca.loaders.live import Live, standing
+from fca.loaders.live import LiveAuction, latest_bids
 from fca.models import Auction, Phase, Round
-from fca.operations.guards import replay
+from fca.operations.guards import cache_clock
 from fca.operations.outcomes import publish_round
 from fca.operations.preparing import set_schedule
 from fca.operations.rounds import announce_round
@@ -32,7 +32,7 @@ def keep_schedule() -> None:
     """Send the reminders, and publish and announce the automatic rounds, that are due."""
     for auction in Auction.objects.filter(status=Auction.Status.RUNNING):
         try:
-            _step(Live(auction), timezone.now())
+            _step(LiveAuction(auction), timezone.now())
         except Conflict:
             # Staff or another worker got there first, or a late correction holds the round back.
             continue
@@ -41,13 +41,13 @@ def keep_schedule() -> None:
             log.error("%s cannot go on: %s", auction.subject, type(error).__name__)
 
 
-def _step(live: Live, now: datetime) -> None:
+def _step(live: LiveAuction, now: datetime) -> None:
     auction, current = live.auction, live.current
     half_recess = timedelta(minutes=auction.recess_minutes) / 2
     if current is None:
         # The first round is always announced by a person.
         if auction.automatic and live.published:
-            replay(auction)
+            cache_clock(auction)
             with audit.operation():
                 if not auction.rounds.filter(published_at=None).exists():
                     number = len(live.published) + 1
@@ -86,7 +86,7 @@ def _publish(auction: Auction, current: Round) -> None:
         raise
 
 
-def _remind(live: Live, current: Round) -> None:
+def _remind(live: LiveAuction, current: Round) -> None:
     sent = AuditEntry.objects.filter(action="round.reminders_sent", subject=str(current))
     if sent.exists():
         return
@@ -96,9 +96,9 @@ def _remind(live: Live, current: Round) -> None:
         f"We have nothing from you for round {current.number}, which closes at "
         f"{show_time(current.closes_at)}."
     )
-    leaving = _leaving(live, current)
+    key, leaving = f"{current} reminder", _leaving(live, current)
     drafts = [
-        Draft(each.pk, f"{current} reminder", subject, f"{closing} {_silence(leaving[each.name])}")
+        Draft(each.pk, key, subject, f"{closing} {_consequence(leaving[each.name])}")
         for each in late
     ]
     with audit.operation() as now:
@@ -107,9 +107,9 @@ def _remind(live: Live, current: Round) -> None:
             notify(now, drafts)
 
 
-def _leaving(live: Live, current: Round) -> defaultdict[str, list[str]]:
+def _leaving(live: LiveAuction, current: Round) -> defaultdict[str, list[str]]:
     """Return, by participant, the resources that withdraw capacity as the round stands."""
-    due = by_resource(standing(live.auction, current.number).bids(live.clock, current.end_price))
+    due = by_resource(latest_bids(live.auction, current.number).bids(live.clock, current.end_price))
     found = defaultdict(list)
     for name, resource in live.case.resources.items():
         if leaving_mw(live.clock, resource, current.end_price, due.get(name, ())):
@@ -117,7 +117,7 @@ def _leaving(live: Live, current: Round) -> defaultdict[str, list[str]]:
     return found
 
 
-def _silence(leaving: list[str]) -> str:
+def _consequence(leaving: list[str]) -> str:
     """Say what follows from submitting nothing. Mail holds no sealed price or quantity."""
     if not leaving:
         return "If you submit nothing, your resources keep their quantities in this round."

@@ -10,7 +10,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Auction, Award, Phase, Round, Submission
 from registry.audit import digest
 from registry.models import Notice, Role, User
@@ -56,12 +56,12 @@ def with_current_rounds(
     ]
 
 
-def live_for(user: User, auction_id: int) -> Live:
+def live_for(user: User, auction_id: int) -> LiveAuction:
     """Return a started auction, or raise 404. It holds sealed bids, so never show it whole."""
     auction = auction_for(user, auction_id)
     if not auction.has_started:
         raise Http404("The auction has not started.")
-    return Live(auction)
+    return LiveAuction(auction)
 
 
 def notices_in(user: User, auction: Auction) -> QuerySet[Notice]:

@@ -8,7 +8,7 @@ from django.http import Http404
 from django.utils import timezone
 
 from fca.loaders.drafts import PairFault, first_proxy_round, pair_faults
-from fca.loaders.live import Live, standing
+from fca.loaders.live import LiveAuction, latest_bids
 from fca.models import LateCorrection, Submission
 from fca.rules import bidding
 from fca.rules.bidding import Pair
@@ -47,18 +47,18 @@ class Position:
     """What it will offer at the End-of-Round Price, before any reliability review."""
 
 
-def positions(user: User, live: Live) -> list[Position]:
+def positions(user: User, live: LiveAuction) -> list[Position]:
     """Return each of the user's resources, with what it offers and may bid in the current round."""
     if user.participant is None:
         raise Http404("Only a participant has resources.")
     clock, current, name = live.clock, live.current, user.participant.name
     number, floor = len(live.published) + 1, live.case.settings.lowest_price
-    this_round = standing(live.auction, number, user.participant_id)
+    this_round = latest_bids(live.auction, number, user.participant_id)
     # A proxy entered after the close belongs to the next round, and is the one to show.
     proxy_round, proxy_below = first_proxy_round(live, timezone.now())
     proxies = this_round.proxies
     if proxy_round > number:
-        proxies = standing(live.auction, proxy_round, user.participant_id).proxies
+        proxies = latest_bids(live.auction, proxy_round, user.participant_id).proxies
     due: dict[str, list[Bid]] = {}
     for bid in this_round.bids(clock, current.end_price) if current else ():
         due.setdefault(bid.resource, []).append(bid)
@@ -104,19 +104,19 @@ def positions(user: User, live: Live) -> list[Position]:
     return found
 
 
-def position(user: User, live: Live, code: str) -> Position:
+def position(user: User, live: LiveAuction, code: str) -> Position:
     for each in positions(user, live):
         if each.resource.name == code:
             return each
     raise Http404("You have no such resource in this auction.")
 
 
-def open_correction(user: User, live: Live, now: datetime) -> LateCorrection | None:
+def open_correction(user: User, live: LiveAuction, now: datetime) -> LateCorrection | None:
     return live.current.open_correction(user.participant_id, now) if live.current else None
 
 
-def objections(
-    user: User, live: Live, kind: Submission.Kind, pairs: Mapping[str, Sequence[Pair]]
+def draft_faults(
+    user: User, live: LiveAuction, kind: Submission.Kind, pairs: Mapping[str, Sequence[Pair]]
 ) -> list[PairFault]:
     """Return the faults in a draft, as advice. Submitting checks it again."""
     return pair_faults(live, user.participant, kind, pairs, timezone.now())

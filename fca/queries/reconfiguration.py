@@ -76,7 +76,7 @@ def rooms(user: User, auction: ReconfigurationAuction) -> list[ResourceRoom]:
     require(user, *PARTICIPANT_ROLES)
     own = Resource.objects.filter(participant=user.participant_id).values_list("code", flat=True)
     positions, owner = stored.positions_with_holds(auction, list(own)), str(user.participant)
-    steps = stored.standing(auction.submissions.filter(participant=user.participant_id))
+    steps = stored.latest_steps(auction.submissions.filter(participant=user.participant_id))
     return [
         ResourceRoom(
             name,
@@ -104,7 +104,7 @@ def room_of(user: User, auction: ReconfigurationAuction, resource: str) -> Resou
 def iso_steps(user: User, auction: ReconfigurationAuction) -> dict[str, list[Offer]]:
     """For every area, the ISO's steps that this user may see."""
     require(user, *ISO_ROLES)
-    steps = stored.standing(submissions_for(user, auction).filter(participant=None))
+    steps = stored.latest_steps(submissions_for(user, auction).filter(participant=None))
     return {name: steps.get(name, []) for name in stored.positions_of(auction).areas}
 
 
@@ -147,7 +147,7 @@ def preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
     """Return the result that a closed auction would have if it were approved now."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
-        case = stored.present_case(in_stage(auction, timezone.now(), Stage.CLOSED))
+        case = stored.current_case(in_stage(auction, timezone.now(), Stage.CLOSED))
     return _shown(user, auction, stored.outcome_of(case).record, case)
 
 

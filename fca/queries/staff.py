@@ -7,7 +7,7 @@ from django.http import Http404
 from django.utils import timezone
 
 from fca.loaders.attendance import Attendance, attendance_of
-from fca.loaders.live import Live, Outcome, bid_key
+from fca.loaders.live import LiveAuction, RoundOutcome, bid_key
 from fca.loaders.results import result_changes, stored_record
 from fca.models import (
     APPROVING_ROLES,
@@ -28,19 +28,19 @@ from registry.models.people import ISO_ROLES
 from registry.verification import Change
 
 
-def attendance(user: User, live: Live) -> list[Attendance]:
+def attendance(user: User, live: LiveAuction) -> list[Attendance]:
     """Those who could bid in the current round or have done so, the awaited first."""
     require(user, *ISO_ROLES)
     return attendance_of(live)
 
 
-def closed_round(live: Live) -> Round | None:
+def closed_round(live: LiveAuction) -> Round | None:
     """The round that has closed and is waiting to be published, if there is one."""
     current = live.current
     return current if current and current.phase(timezone.now()) is Phase.CLOSED else None
 
 
-def preview(user: User, live: Live) -> Outcome:
+def preview(user: User, live: LiveAuction) -> RoundOutcome:
     """The outcome of the current round, once it has closed and before it is published."""
     _require_closed(user, live)
     return live.outcome()
@@ -51,7 +51,7 @@ class CountedBid(NamedTuple):
     bid: Bid
 
 
-def counted_bids(user: User, live: Live, number: int) -> list[CountedBid]:
+def counted_bids(user: User, live: LiveAuction, number: int) -> list[CountedBid]:
     """The pairs that a closed or published round uses, dearest first."""
     require(user, *ISO_ROLES)
     if 1 <= number <= len(live.published):
@@ -90,7 +90,7 @@ class Review(NamedTuple):
     decision: ReliabilityDecision | None
 
 
-def reviews(user: User, live: Live) -> list[Review]:
+def reviews(user: User, live: LiveAuction) -> list[Review]:
     """The de-list bids that leave in the closed round, largest first."""
     blocks = sorted(preview(user, live).de_lists, key=lambda block: (-block.size, block.place))
     resources = live.case.resources
@@ -99,12 +99,12 @@ def reviews(user: User, live: Live) -> list[Review]:
     ]
 
 
-def full_result(user: User, live: Live) -> AuctionResult:
+def full_result(user: User, live: LiveAuction) -> AuctionResult:
     _require_concluded(user, live)
     return live.result()
 
 
-def corrected_figures(user: User, live: Live) -> list[Change]:
+def corrected_figures(user: User, live: LiveAuction) -> list[Change]:
     """Return what this release would change in the result of an earlier one."""
     _require_concluded(user, live)
     if not live.auction.provenance.is_earlier:
@@ -112,7 +112,7 @@ def corrected_figures(user: User, live: Live) -> list[Change]:
     return result_changes(stored_record(live.auction), live.replayed())
 
 
-def final_case(user: User, live: Live) -> inputs.Auction:
+def final_case(user: User, live: LiveAuction) -> inputs.Auction:
     """Return the auction as a case to export, once it has concluded.
 
     The case holds qualification's bids, which are sealed until then. It is also given while a
@@ -139,13 +139,13 @@ def approvers(user: User, auction: Auction) -> list[User]:
     return [each for each in able if each.pk != auction.proposed_by_id]
 
 
-def _require_closed(user: User, live: Live) -> None:
+def _require_closed(user: User, live: LiveAuction) -> None:
     require(user, *ISO_ROLES)
     if closed_round(live) is None:
         raise Http404("No round is closed and waiting to be published.")
 
 
-def _require_concluded(user: User, live: Live) -> None:
+def _require_concluded(user: User, live: LiveAuction) -> None:
     require(user, *ISO_ROLES)
     if not live.concluded:
         raise Http404("The auction has not concluded.")

@@ -109,8 +109,8 @@ def proxy_bids(
     A curve keeps to five pairs in each planned round. If the auctioneer announces a wider one, all
     of its pairs still count: an acknowledged bid is never changed.
     """
-    standing = curve_mw(clock, resource)
-    return [bid for bid in bids_due(clock, end_price, curve) if bid.mw < standing]
+    offered = curve_mw(clock, resource)
+    return [bid for bid in bids_due(clock, end_price, curve) if bid.mw < offered]
 
 
 def unreached_bids(clock: Clock, curves: Iterable[Bid]) -> list[Bid]:

@@ -19,7 +19,7 @@ _CLOSING_RULES = {
 }
 
 
-class Top(NamedTuple):
+class TopBlock(NamedTuple):
     """A resource's dearest cleared block. Cheaper ones cannot leave before it does."""
 
     block: Block
@@ -44,11 +44,11 @@ class Clearing:
         self.curve_price = min(on_curve, margin.book.settings.starting_price)
         self.spare = {zone: tally.supply[zone] - mw for zone, mw in requirements.items()}
         self.tops = [
-            Top(block, removal, self._needed_by(block, removal))
+            TopBlock(block, removal, self._needed_by(block, removal))
             for block, removal in margin.top_blocks(cleared)
         ]
 
-    def unneeded(self, zone: str) -> list[Top]:
+    def unneeded(self, zone: str) -> list[TopBlock]:
         """Return the dearest cleared blocks inside a zone that no requirement needs."""
         inside = self.margin.areas.inside(zone)
         return [top for top in self.tops if not top.needed_by and top.block.place.area in inside]

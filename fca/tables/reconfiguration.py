@@ -9,13 +9,13 @@ from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.inputs import RULE, IsoStep, Reconfiguration, Side, Step
 from market.calendar import period_label
 from market.faults import Fault
-from market.positions import tables as standing
+from market.positions import tables as position_tables
 from market.positions.tables import ANNUAL, Term
 from market.tables import MW, PRICE, Case, Choice, Column, Row, Table, table_text
 from market.tables.columns import resource_column, zone_column
 from market.units import Price
 
-SETTINGS = replace(standing.SETTINGS, doc="The auction.").extended(
+SETTINGS = replace(position_tables.SETTINGS, doc="The auction.").extended(
     Column("term", Term(), "What the obligations are traded for."),
     Column("price_cap", PRICE, "No step may be priced above it."),
 )
@@ -43,12 +43,12 @@ ISO_BIDS = Table(
     ],
     optional=True,
 )
-TABLES = (SETTINGS, *standing.STANDING, BIDS, ISO_BIDS)
+TABLES = (SETTINGS, *position_tables.STANDING, BIDS, ISO_BIDS)
 
 
 def reconfiguration_from(case: Case) -> Reconfiguration:
     """Raises `Refusal` with all of the case's faults."""
-    positions, settings = standing.read_positions(case), case.settings
+    positions, settings = position_tables.read_positions(case), case.settings
     term, cap = settings["term"], settings["price_cap"]
     month = term if isinstance(term, date) else None
     by_resource: dict[str, list[Row]] = defaultdict(list)
@@ -65,7 +65,7 @@ def reconfiguration_from(case: Case) -> Reconfiguration:
     elif positions and term and cap is not None:
         _place(case, iso_rows, iso_step_faults(positions, month, cap, iso_steps))
         # A position that was misread would only add faults that are not the bidder's.
-        if all(map(case.is_sound, standing.STANDING)):
+        if all(map(case.is_sound, position_tables.STANDING)):
             for name, rows in by_resource.items():
                 _place(case, rows, step_faults(positions, month, cap, name, steps[name]))
     case.raise_faults()

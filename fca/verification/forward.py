@@ -9,15 +9,15 @@ from dataclasses import replace
 from typing import Any
 
 from fca.loaders.live import (
-    Live,
+    LiveAuction,
     bid_rows,
+    finish_clock,
+    latest_bids,
     outcome_record,
     read_files,
     replay_round,
-    reviewed,
-    run_on,
-    standing,
     unreached_proxies,
+    with_decisions,
 )
 from fca.loaders.results import as_stored, result_changes, stored_record
 from fca.models import (
@@ -135,7 +135,7 @@ def _decision_faults(auction: Auction) -> Iterator[str]:
 
 
 def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding]:
-    live = Live(auction)
+    live = LiveAuction(auction)
     yield from _round_faults(live)
     if live.concluded:
         yield from _result_faults(auction)
@@ -156,9 +156,9 @@ def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding
             yield from _ledger_faults(auction, as_stored(replayed, record), approval)
 
 
-def _replay_result(live: Live, clock: Clock) -> AuctionResult:
+def _replay_result(live: LiveAuction, clock: Clock) -> AuctionResult:
     clock, retained = (
-        run_on(live.auction, clock),
+        finish_clock(live.auction, clock),
         {k: d.retained for k, d in live.decisions.items()},
     )
     return conclude(enter_bids(clock, unreached_proxies(live.auction, clock, retained)))
@@ -168,7 +168,7 @@ def _approval(auction: Auction) -> AuditEntry | None:
     return AuditEntry.objects.filter(subject=auction.subject, action="result.approved").first()
 
 
-def _round_faults(live: Live) -> Iterator[str]:
+def _round_faults(live: LiveAuction) -> Iterator[str]:
     auction = live.auction
     entries = AuditEntry.objects.filter(subject__startswith=f"{auction.subject} round ")
     logged = dict(entries.exclude(action="round.reminders_sent").values_list("subject", "details"))
@@ -186,14 +186,14 @@ def _round_faults(live: Live) -> Iterator[str]:
         yield f"the status of {auction.subject} does not follow from its rounds and approvals"
 
 
-def _replay_rounds(live: Live, opening: OpeningCase) -> Generator[Finding, None, Clock]:
+def _replay_rounds(live: LiveAuction, opening: OpeningCase) -> Generator[Finding, None, Clock]:
     """Play the published rounds again, and return the clock."""
     case, retained = read_files(opening.files), {k: d.retained for k, d in live.decisions.items()}
-    clock = open_clock(replace(case, bids=reviewed(case.bids, retained)))
+    clock = open_clock(replace(case, bids=with_decisions(case.bids, retained)))
     for each in live.published:
         provenance, bids = Provenance.of(each.outcome or {}, AUCTIONS), live.counted(each)
         if not provenance.is_earlier:
-            submitted = standing(live.auction, each.number).bids(clock, each.end_price)
+            submitted = latest_bids(live.auction, each.number).bids(clock, each.end_price)
             if bid_rows(submitted) != each.counted.bids:
                 yield f"the counted bids of {each} are not those that were submitted"
         clock = replay_round(clock, each.end_price, bids)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import APPROVING_ROLES, Auction, Phase, Round, Submission
 from fca.queries import bidder
 from fca.queries.auctions import auctions_for, submissions_for, with_current_rounds
@@ -80,7 +80,7 @@ def _for_participant(user: User, auction: Auction, current: Round, now: datetime
         yield Item(f"Make your late correction to round {number}", address, about, leave.expires_at)
         return
     if user.may_bid and phase is Phase.OPEN:
-        able = [each for each in bidder.positions(user, Live(auction)) if each.may_bid]
+        able = [each for each in bidder.positions(user, LiveAuction(auction)) if each.may_bid]
         sent = submissions_for(user, auction).filter(
             kind=Submission.Kind.ROUND, round_number=number
         )

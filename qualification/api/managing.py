@@ -8,7 +8,7 @@ from django.utils import timezone
 from qualification.api.faults import placed
 from qualification.api.serializers import periods as shapes
 from qualification.loaders.obstacles import obstacles
-from qualification.loaders.tables import Rows, held_tables
+from qualification.loaders.tables import Rows, stored_tables
 from qualification.models import Qualification, Run
 from qualification.operations import figures, periods, publishing
 from qualification.queries.filings import REVIEWING_ROLES, latest_run, qualification_of
@@ -105,7 +105,7 @@ class Audits(Endpoint):
 
 
 def _audits(period: int) -> Rows:
-    return held_tables(qualification_of(period), AUDITS.name)[AUDITS.name]
+    return stored_tables(qualification_of(period), AUDITS.name)[AUDITS.name]
 
 
 class Calendar(Endpoint):

@@ -9,7 +9,7 @@ from django.utils import timezone
 from market.faults import Fault, Refusal
 from qualification.api.serializers import periods as shapes
 from qualification.loaders.duties import Duty
-from qualification.loaders.workings import ProjectStanding, project_standings
+from qualification.loaders.workings import ProjectProgress, project_progress
 from qualification.models import Figure, Qualification
 from qualification.queries import filings as queries
 from qualification.queries.filings import qualification_of
@@ -78,12 +78,12 @@ class Projects(Endpoint):
         shapes.ProjectSerializer,
         roles=[*PARTICIPANT_ROLES, *queries.REVIEWING_ROLES],
     )
-    def get(self, call: Call, period: int) -> list[ProjectStanding]:
+    def get(self, call: Call, period: int) -> list[ProjectProgress]:
         """The projects, with their deposits and milestones.
 
         A participant sees its own.
         """
-        return project_standings(qualification_of(period), call.user.participant_id)
+        return project_progress(qualification_of(period), call.user.participant_id)
 
 
 class OwnResult(Endpoint):

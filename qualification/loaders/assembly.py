@@ -14,10 +14,10 @@ from market.series import Series
 from market.tables import read_stored, series_chunks, table_text
 from market.tables.editions import with_rules
 from market.units import Kilowatts
-from qualification.loaders import standing
 from qualification.loaders.de_list_bids import with_offered
 from qualification.loaders.filings import by_resource, with_history
-from qualification.loaders.tables import HELD, current_figures, held_tables
+from qualification.loaders.resources import relink_queues
+from qualification.loaders.tables import STORED_TABLES, current_figures, stored_tables
 from qualification.models import ACCEPTED, Deposit, Qualification
 from qualification.rules import inputs
 from qualification.rules.calendar import Step
@@ -100,7 +100,7 @@ def _tables(
     filed: Mapping[str, Mapping[Kind, Filed]],
     figures: Mapping[str, Kilowatts],
 ) -> Tables:
-    tables = {name: list(rows) for name, rows in held_tables(qualification).items()}
+    tables = {name: list(rows) for name, rows in stored_tables(qualification).items()}
     settings = tables["settings"][0]
     as_of = settings["as_of"] or operating_day(qualification.calendar[Step.FIGURES])
     tables["settings"] = [{**settings, "as_of": as_of}]
@@ -111,7 +111,11 @@ def _tables(
 
 
 def _assembled(tables: Tables) -> Assembled:
-    files = {f"{name}.csv": table_text(HELD[name], rows) for name, rows in tables.items() if rows}
+    files = {
+        f"{name}.csv": table_text(STORED_TABLES[name], rows)
+        for name, rows in tables.items()
+        if rows
+    }
     last = AuditEntry.objects.last()
     return Assembled(files, last.number if last else 0)
 
@@ -135,7 +139,7 @@ def _lay_over(
             resources[code] = {**resources.get(code, {}), **effects.terms}
             for name, rows in effects.rows.items():
                 added[name] += rows
-    standing.close_ranks(qualification, resources)
+    relink_queues(qualification, resources)
     _drop_lapsed_loans(resources, added, filed)
     for name, rows in added.items():
         if replaced := {row["resource"] for row in rows}:

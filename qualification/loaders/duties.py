@@ -8,7 +8,7 @@ from typing import NamedTuple
 from market.calendar import day_bounds
 from market.units import show_money
 from qualification.loaders.tables import current_figures
-from qualification.loaders.workings import project_standings
+from qualification.loaders.workings import project_progress
 from qualification.models import ACCEPTED, Qualification, Status
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
@@ -36,7 +36,7 @@ def duties(
     for owner, step, text, filing in _steps(qualification, participant_id) if is_open else ():
         if now < calendar[step]:
             found[owner].append(Duty(calendar[step], text, period, filing))
-    for project in project_standings(qualification, participant_id):
+    for project in project_progress(qualification, participant_id):
         package = project.package
         own, code = found[package.participant_id], package.resource
         if package.status not in ACCEPTED:

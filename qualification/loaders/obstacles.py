@@ -4,8 +4,8 @@ from datetime import datetime
 from enum import Enum, auto
 
 from market.calendar import show_time
-from qualification.loaders.standing import out_of_order
-from qualification.loaders.tables import held_tables
+from qualification.loaders.resources import out_of_order
+from qualification.loaders.tables import stored_tables
 from qualification.models import ACCEPTED, AWAITING_MONITOR, UNDECIDED, Qualification
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
@@ -23,7 +23,7 @@ class Obstacle(Enum):
 
 def obstacles(qualification: Qualification, now: datetime) -> dict[Obstacle, str]:
     """What stands in the way of publication, each with a sentence that says so."""
-    held = held_tables(qualification, "settings", "demand_curves")
+    held = stored_tables(qualification, "settings", "demand_curves")
     filings = qualification.filings.exclude(kind=Kind.PROGRESS)
     undecided = filings.filter(status__in=UNDECIDED).count()
     unreviewed = filings.filter(AWAITING_MONITOR, status__in=ACCEPTED).count()

@@ -15,12 +15,12 @@ from qualification.rules.inputs import Settings
 from qualification.tables import declarations, values
 
 Rows = Sequence[dict[str, Any]]
-HELD: dict[str, Table | SettingsTable] = {
+STORED_TABLES: dict[str, Table | SettingsTable] = {
     table.name: table for table in declarations.TABLES if table is not declarations.HOURLY_OUTPUT
 }
 
 
-def held_tables(qualification: Qualification, *names: str) -> dict[str, Rows]:
+def stored_tables(qualification: Qualification, *names: str) -> dict[str, Rows]:
     """The current rows of some tables, or of all. They are shared, so copy one to change it."""
     versions = qualification.tables.order_by("id")
     current: dict[str, list[int]] = defaultdict(list)
@@ -29,7 +29,7 @@ def held_tables(qualification: Qualification, *names: str) -> dict[str, Rows]:
     ):
         current[name] = [*current[name], pk] if adds else [pk]
     wanted = versions.filter(pk__in=[pk for each in current.values() for pk in each])
-    found: dict[str, Rows] = {name: [] for name in names or HELD}
+    found: dict[str, Rows] = {name: [] for name in names or STORED_TABLES}
     for name, text in wanted.values_list("name", "text"):
         found[name] = [*found[name], *_rows(name, text)]
     if found.get("settings"):
@@ -39,13 +39,13 @@ def held_tables(qualification: Qualification, *names: str) -> dict[str, Rows]:
 
 @lru_cache(maxsize=64)
 def _rows(name: str, text: str) -> Rows:
-    case = read_stored({f"{name}.csv": text}, [HELD[name]])
+    case = read_stored({f"{name}.csv": text}, [STORED_TABLES[name]])
     case.raise_faults()
     return [row.values for row in case.rows(name)]
 
 
 def settings_and_areas(qualification: Qualification) -> tuple[Settings, Areas]:
-    held = held_tables(qualification, "settings", "zones")
+    held = stored_tables(qualification, "settings", "zones")
     areas = (Area(z["zone"], z["kind"], z["parent"], z["limit_mw"] or 0) for z in held["zones"])
     return values.settings_of(held["settings"][0]), Areas(areas)
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from market.reasons import Reason
 from qualification.loaders.filings import by_resource, with_history
-from qualification.loaders.tables import current_figures, held_tables
+from qualification.loaders.tables import current_figures, stored_tables
 from qualification.models import ACCEPTED, Filing, Qualification
 from qualification.tables.filings import fitting
 from qualification.tables.filings.kinds import Kind
@@ -17,7 +17,7 @@ def trims(qualification: Qualification, **scope: object) -> dict[str, list[tuple
     accepted = qualification.filings.filter(kind__in=_FITTED, status__in=ACCEPTED, **scope)
     filed = by_resource(with_history(accepted))
     held = defaultdict(list)
-    for row in held_tables(qualification, "bids")["bids"]:
+    for row in stored_tables(qualification, "bids")["bids"]:
         held[row["resource"]].append(row)
     figures = current_figures(qualification).filter(**scope)
     return {

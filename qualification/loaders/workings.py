@@ -9,9 +9,9 @@ from django.db.models import Sum
 
 from market.faults import Refusal
 from market.units import Cents
-from qualification.loaders import standing
 from qualification.loaders.de_list_bids import with_offered
 from qualification.loaders.filings import by_resource, with_history
+from qualification.loaders.resources import find_resource, resource_from
 from qualification.loaders.tables import settings_and_areas
 from qualification.models import (
     ACCEPTED,
@@ -31,7 +31,7 @@ from qualification.tables.filings.effects import effects_of
 from qualification.tables.filings.kinds import Kind
 
 
-class Tracked(NamedTuple):
+class MilestoneProgress(NamedTuple):
     """A project's milestone: when it was due, is expected and was achieved."""
 
     milestone: Milestone
@@ -43,13 +43,13 @@ class Tracked(NamedTuple):
         return self.achieved is None and self.expected < today
 
 
-class ProjectStanding(NamedTuple):
+class ProjectProgress(NamedTuple):
     """A project's package, its deposit and its progress on each milestone."""
 
     package: Filing
     required: Cents
     posted: Cents
-    milestones: list[Tracked]
+    milestones: list[MilestoneProgress]
 
     @property
     def shortfall(self) -> Cents:
@@ -62,7 +62,7 @@ def workings(filing: Filing) -> dict[str, Any] | None:
     if not kind.form.review or filing.status not in LIVE:
         return None
     settings, _ = settings_and_areas(qualification)
-    known = standing.find(qualification, settings, filing.resource)
+    known = find_resource(qualification, settings, filing.resource)
     if known is None or not known.resource.qualified:
         return None
     resource, project = known.resource, known.project
@@ -87,9 +87,9 @@ def workings(filing: Filing) -> dict[str, Any] | None:
         return None
 
 
-def project_standings(
+def project_progress(
     qualification: Qualification, participant_id: int | None = None
-) -> list[ProjectStanding]:
+) -> list[ProjectProgress]:
     """Deposits and milestones of the live packages, or of one participant's."""
     live = with_history(qualification.filings.filter(status__in=LIVE))
     live = live.filter(kind__in=(Kind.SHOW_OF_INTEREST, Kind.PACKAGE)).order_by("resource")
@@ -103,17 +103,17 @@ def project_standings(
     posted = dict(deposits.annotate(total=Sum("amount")).values_list("filing", "total"))
     found = []
     for package in packages:
-        known = standing.known_from(None, filed[package.resource], settings)
+        known = resource_from(None, filed[package.resource], settings)
         if known and known.project:
             news = reported[package.resource]
             tracked = [
-                Tracked(step, due, row.get("expected") or due, row.get("achieved"))
+                MilestoneProgress(step, due, row.get("expected") or due, row.get("achieved"))
                 for step, due in sorted(known.project.milestones.items(), key=lambda pair: pair[1])
                 for row in [news.get(step, {})]
             ]
             required = projects.required_deposit(known.resource, known.project, settings)
             found.append(
-                ProjectStanding(package, required, int(posted.get(package.pk, 0)), tracked)
+                ProjectProgress(package, required, int(posted.get(package.pk, 0)), tracked)
             )
     return found
 

@@ -9,11 +9,11 @@ from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
 from market.calendar import show_time
 from market.reasons import Reason, reason_records
 from market.units import show_mw
-from qualification.loaders import standing
 from qualification.loaders.assembly import assemble
+from qualification.loaders.resources import figure_of, resource_from
 from qualification.loaders.tables import current_figures, settings_and_areas
 from qualification.models import ACCEPTED, Figure, Filing, Qualification
-from qualification.operations.guards import changed, unchanged, unpublished
+from qualification.operations.guards import mark_changed, require_unchanged, require_unpublished
 from qualification.rules import results
 from qualification.rules.calendar import Step
 from qualification.rules.existing import adjusted
@@ -35,11 +35,11 @@ def notify_figures(*, actor: User | None, period: int) -> int:
     require(actor, Role.REVIEWER)
     arrivals.wait_for("qualification")
     with audit.snapshot():
-        before = unpublished(period)
+        before = require_unpublished(period)
         case = assemble(before, Kind.CHALLENGE).case()
     figures, _ = qualified_figures(replace(case, composites=()))
     with audit.operation() as now:
-        qualification = unchanged(before)
+        qualification = require_unchanged(before)
         owners = dict(Participant.objects.values_list("name", "pk"))
         told = {each.resource: each for each in current_figures(qualification)}
         news = []
@@ -56,7 +56,7 @@ def notify_figures(*, actor: User | None, period: int) -> int:
             now, actor, "qualification.notified", qualification.subject, changed=len(news)
         )
         _store(now, qualification, news, entry)
-        changed(qualification, figures_are_current=True)
+        mark_changed(qualification, figures_are_current=True)
     return len(news)
 
 
@@ -79,8 +79,8 @@ def restate(
 ) -> None:
     """Store the `base` figure again, as changed by any upheld challenge, inside an operation."""
     settings, _ = settings_and_areas(qualification)
-    latest = standing.figure_of(qualification, base.resource)
-    known = standing.known_from(latest, {}, settings)
+    latest = figure_of(qualification, base.resource)
+    known = resource_from(latest, {}, settings)
     if not (latest and known):
         return
     reasons = tuple(Reason(**each) for each in base.reasons)

@@ -9,7 +9,7 @@ from django.core.exceptions import PermissionDenied
 
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Column, Name, Table
-from qualification.loaders import standing
+from qualification.loaders.resources import figure_of
 from qualification.models import (
     ACCEPTED,
     LIVE,
@@ -21,10 +21,10 @@ from qualification.models import (
     Qualification,
     Status,
 )
-from qualification.operations.admitting import check_submission, check_window
 from qualification.operations.figures import restate, unchallenged
-from qualification.operations.guards import before, changed, unpublished
+from qualification.operations.guards import check_deadline, mark_changed, require_unpublished
 from qualification.operations.history import determine, revision_digest
+from qualification.operations.validation import check_submission, check_window
 from qualification.tables.filings.content import Content, check_shape, clean, parse, parse_terms
 from qualification.tables.filings.documents import MOST_ATTACHMENTS, check_document
 from qualification.tables.filings.effects import Filed
@@ -135,13 +135,13 @@ def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
     """
     with arrivals.submission(in_order=True) as now, audit.operation():
         filing = _own(actor, filing)
-        qualification, kind = unpublished(filing.qualification_id), Kind(filing.kind)
+        qualification, kind = require_unpublished(filing.qualification_id), Kind(filing.kind)
         if filing.status not in LIVE:
             raise Conflict(
                 f"There is nothing to withdraw: it is {filing.get_status_display().lower()}."
             )
         if not kind.is_for_projects and kind.form.closes:
-            before(qualification, qualification.closing_step(kind, Status.MORE_NEEDED), now)
+            check_deadline(qualification, qualification.closing_step(kind, Status.MORE_NEEDED), now)
         going = [filing]
         if kind in (Kind.SHOW_OF_INTEREST, Kind.PACKAGE):
             others = qualification.filings.filter(resource=filing.resource, status__in=LIVE)
@@ -196,7 +196,7 @@ def _filing(actor: User, qualification: Qualification, kind: Kind, resource: str
     own = qualification.filings.filter(participant=actor.participant_id)
     if found := own.filter(kind=kind, resource=code).first():
         return found
-    figure = standing.figure_of(qualification, code)
+    figure = figure_of(qualification, code)
     has_figure = figure is not None and figure.participant_id == actor.participant_id
     has_interest = own.filter(kind=Kind.SHOW_OF_INTEREST, resource=code).exists()
     if kind is not Kind.SHOW_OF_INTEREST and not (has_figure or has_interest):
@@ -223,8 +223,8 @@ def _repeats(qualification: Qualification, filing: Filing, content: Content) -> 
 def _leave(qualification: Qualification, filing: Filing) -> Figure | None:
     """Take a filing out of the case. For an upheld challenge, return the figure from before it."""
     if filing.kind == Kind.CHALLENGE and filing.status in ACCEPTED:
-        changed(qualification, figures_are_current=False)
+        mark_changed(qualification, figures_are_current=False)
         return unchallenged(qualification, filing)
     if filing.kind != Kind.PROGRESS:
-        changed(qualification)
+        mark_changed(qualification)
     return None

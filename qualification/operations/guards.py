@@ -10,7 +10,7 @@ from qualification.models import Qualification
 from qualification.rules.calendar import Step
 
 
-def unpublished(period: int) -> Qualification:
+def require_unpublished(period: int) -> Qualification:
     """Return a period's qualification. Raise `Conflict` if it has been published."""
     qualification = Qualification.objects.get(pk=period)
     if qualification.published_at:
@@ -18,20 +18,20 @@ def unpublished(period: int) -> Qualification:
     return qualification
 
 
-def unchanged(before: Qualification) -> Qualification:
+def require_unchanged(before: Qualification) -> Qualification:
     """Reload a qualification that was read outside the lock. Raise `Conflict` if it changed."""
-    qualification = unpublished(before.pk)
+    qualification = require_unpublished(before.pk)
     if qualification.version != before.version:
         raise Conflict("Something changed while this was being worked out. Try again.")
     return qualification
 
 
-def changed(qualification: Qualification, **fields: object) -> None:
+def mark_changed(qualification: Qualification, **fields: object) -> None:
     """Raise a qualification's version, which makes earlier runs out of date, and set fields."""
     Qualification.objects.filter(pk=qualification.pk).update(version=F("version") + 1, **fields)
 
 
-def before(qualification: Qualification, step: Step, now: datetime) -> None:
+def check_deadline(qualification: Qualification, step: Step, now: datetime) -> None:
     """Raise `Conflict` if a step's deadline has passed (III.13.1.10)."""
     if now >= (deadline := qualification.calendar[step]):
         message = f"It is too late: the deadline was {show_time(deadline)}"

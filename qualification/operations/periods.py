@@ -12,9 +12,9 @@ from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Case, table_text
 from market.tables.cells import read_cells
-from qualification.loaders.tables import HELD, held_tables, settings_and_areas
+from qualification.loaders.tables import STORED_TABLES, settings_and_areas, stored_tables
 from qualification.models import Filing, Qualification
-from qualification.operations.guards import changed, unchanged, unpublished
+from qualification.operations.guards import mark_changed, require_unchanged, require_unpublished
 from qualification.operations.reloading import check_filings_survive
 from qualification.rules.audits import audit_faults
 from qualification.rules.calendar import Step, calendar_faults, default_calendar
@@ -52,10 +52,10 @@ def load_tables(
     fill_in_locks(year, upload)
     with audit.snapshot():
         before = Qualification.objects.filter(pk=year).first()
-        case = merged(upload, held_tables(before) if before else {})
+        case = merged(upload, stored_tables(before) if before else {})
     inputs = qualification_from(case)
     texts = {
-        name: table_text(HELD[name], (row.values for row in case.rows(name)))
+        name: table_text(STORED_TABLES[name], (row.values for row in case.rows(name)))
         for name in given_tables(upload)
     }
     digests = {name: audit.digest(text) for name, text in texts.items()}
@@ -65,7 +65,7 @@ def load_tables(
         raise Refusal("None of the files holds a table of a qualification case, with rows.")
 
     with audit.operation() as now:
-        qualification = unchanged(before) if before else _open(year, inputs.settings.rules)
+        qualification = require_unchanged(before) if before else _open(year, inputs.settings.rules)
         if before:
             check_filings_survive(qualification, inputs)
         owners = {each.participant for each in inputs.resources.values()}
@@ -81,7 +81,7 @@ def load_tables(
         if inputs.output:
             name = declarations.HOURLY_OUTPUT.name
             counts[name] = store_series(name, inputs.output, entry)
-        changed(qualification, figures_are_current=False)
+        mark_changed(qualification, figures_are_current=False)
         transaction.set_rollback(preview)
     return Loaded(year, counts, case.warnings)
 
@@ -104,8 +104,8 @@ def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -
         raise Refusal("Fill in the audit.")
     row = typed.rows(table)[0].values
     with audit.operation() as now:
-        qualification = unpublished(period)
-        held = held_tables(qualification, "resources", "audits")
+        qualification = require_unpublished(period)
+        held = stored_tables(qualification, "resources", "audits")
         settings, _ = settings_and_areas(qualification)
         types = {each["resource"]: each["type"] for each in held["resources"]}
         if row["resource"] not in types:
@@ -121,21 +121,21 @@ def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -
             now, actor, "qualification.audited", qualification.subject, audits=audit.digest(text)
         )
         qualification.tables.create(name=table.name, text=text, rows=1, adds=True, entry=entry)
-        changed(qualification, figures_are_current=False)
+        mark_changed(qualification, figures_are_current=False)
 
 
 def set_calendar(*, actor: User | None, period: int, times: Mapping[Step, datetime]) -> None:
     """Move some steps. Everyone in the period is told."""
     require(actor, Role.REVIEWER)
     with audit.operation() as now:
-        _move(now, actor, unpublished(period), times)
+        _move(now, actor, require_unpublished(period), times)
 
 
 def close_windows(*, actor: User | None, period: int) -> None:
     """Bring every step that is still ahead forward to now, but for the publication itself."""
     require(actor, Role.REVIEWER)
     with audit.operation() as now:
-        qualification = unpublished(period)
+        qualification = require_unpublished(period)
         calendar = qualification.calendar
         ahead = [step for step in Step if calendar[step] > now and step is not Step.RESULTS]
         _move(now, actor, qualification, dict.fromkeys(ahead, now))
@@ -155,7 +155,7 @@ def _move(
     )
     # The day of the figures is also the last on which audits count.
     stale = {"figures_are_current": False} if Step.FIGURES in moved else {}
-    changed(qualification, deadlines=_texts(calendar | moved), **stale)
+    mark_changed(qualification, deadlines=_texts(calendar | moved), **stale)
     body = " ".join(f"{step.label}: {show_time(at)}." for step, at in moved.items())
     subject = f"{qualification}: the calendar has changed"
     notify(now, (Draft(pk, f"entry {entry.pk}", subject, body) for pk in everyone(qualification)))

@@ -9,7 +9,7 @@ from market.rulebook import Provenance
 from qualification.loaders.assembly import Assembled, assemble
 from qualification.loaders.obstacles import obstacles
 from qualification.models import Qualification, Run
-from qualification.operations.guards import changed, unchanged, unpublished
+from qualification.operations.guards import mark_changed, require_unchanged, require_unpublished
 from qualification.operations.periods import everyone
 from qualification.output.records import result_record
 from qualification.rules.qualify import qualify
@@ -27,21 +27,21 @@ def run_tests(*, actor: User | None, period: int) -> Run:
     arrivals.wait_for("qualification")
     before, assembled, result = _work_out(period)
     with audit.operation() as now:
-        return _store(now, actor, unchanged(before), assembled, result, is_published=False)
+        return _store(now, actor, require_unchanged(before), assembled, result, is_published=False)
 
 
 def publish(*, actor: User | None, period: int) -> Run:
     """Set up the period's auction with exactly what qualified, and tell each participant."""
     require(actor, Role.REVIEWER)
-    _check_ready(unpublished(period), arrivals.wait_for("qualification"))
+    _check_ready(require_unpublished(period), arrivals.wait_for("qualification"))
     before, assembled, result = _work_out(period)
     assert result.auction
-    opening = checked(result.auction)
+    auction = checked(result.auction)
     with audit.operation() as now:
-        qualification = unchanged(before)
+        qualification = require_unchanged(before)
         _check_ready(qualification, now)
         preparing.check_importable(period)
-        preparing.store_case(opening)
+        preparing.store_case(auction)
         run = _store(now, actor, qualification, assembled, result, is_published=True)
         Qualification.objects.filter(pk=period).update(published_at=now)
         body = (
@@ -61,7 +61,7 @@ def reopen(*, actor: User | None, period: int) -> None:
             raise Conflict(f"{qualification} has not been published.")
         preparing.check_importable(period)
         clear_qualified(qualification.period)
-        changed(qualification, published_at=None)
+        mark_changed(qualification, published_at=None)
         entry = audit.record(now, actor, "qualification.reopened", qualification.subject)
         body = "The ISO has withdrawn the published results, and will publish them again."
         _tell_everyone(now, qualification, entry.pk, "reopened", body)
@@ -75,7 +75,7 @@ def _check_ready(qualification: Qualification, now: datetime) -> None:
 def _work_out(period: int) -> tuple[Qualification, Assembled, QualificationResult]:
     """Run the qualification outside the lock, since its retirement tests clear the auction."""
     with audit.snapshot():
-        qualification = unpublished(period)
+        qualification = require_unpublished(period)
         assembled = assemble(qualification)
         case = assembled.case()
     return qualification, assembled, qualify(case)

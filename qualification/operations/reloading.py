@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from market.areas import AreaKind, Areas
 from market.faults import Fault, Refusal
 from qualification.loaders.filings import with_history
-from qualification.loaders.tables import held_tables, settings_and_areas
+from qualification.loaders.tables import settings_and_areas, stored_tables
 from qualification.models import LIVE, Filing, Qualification
 from qualification.rules import inputs
 from qualification.tables.filings.kinds import Kind
@@ -18,7 +18,7 @@ def check_filings_survive(qualification: Qualification, new: inputs.Qualificatio
 
     Call it inside an operation, before the new tables are stored.
     """
-    listed = {row["resource"] for row in held_tables(qualification, "resources")["resources"]}
+    listed = {row["resource"] for row in stored_tables(qualification, "resources")["resources"]}
     _, areas = settings_and_areas(qualification)
     faults: list[Fault] = []
     for filing in with_history(qualification.filings.filter(status__in=LIVE)).order_by("id"):

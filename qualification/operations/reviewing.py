@@ -9,9 +9,9 @@ from django.db.models import Q, Sum
 from market.faults import Conflict, Fault, Refusal
 from market.tables.cells import write_cells
 from market.units import Cents, show_money, show_mw
-from qualification.loaders import standing
 from qualification.loaders.de_list_bids import with_offered
 from qualification.loaders.filings import filed_of, with_history
+from qualification.loaders.resources import figure_of, out_of_order
 from qualification.models import (
     ACCEPTED,
     LIVE,
@@ -24,7 +24,7 @@ from qualification.models import (
     Status,
 )
 from qualification.operations.figures import restate, unchallenged
-from qualification.operations.guards import before, changed, unpublished
+from qualification.operations.guards import check_deadline, mark_changed, require_unpublished
 from qualification.operations.history import determine
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Milestone
@@ -78,7 +78,7 @@ def decide(
         if kind is Kind.PROGRESS:
             _record_operation(filing, made)
         else:
-            changed(qualification, **({"figures_are_current": False} if was_upheld else {}))
+            mark_changed(qualification, **({"figures_are_current": False} if was_upheld else {}))
         if base and filing.status in ACCEPTED:
             restate(now, qualification, base, made.entry, filed_of(filing))
         elif base and was_upheld:
@@ -102,7 +102,7 @@ def review(
         qualification, filing = _current(filing, revision)
         _check_findings(qualification, filing, entered)
         _tell(now, filing, determine(now, actor, filing, Decision.REVIEWED, reason, findings))
-        changed(qualification)
+        mark_changed(qualification)
         return filing
 
 
@@ -120,10 +120,10 @@ def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, referen
             message = f"this may not be zero, or return more than the {show_money(held)} held"
             raise Refusal([Fault(message, column="amount")])
         if amount > 0:
-            before(unpublished(qualification.pk), Step.DEPOSITS, now)
+            check_deadline(require_unpublished(qualification.pk), Step.DEPOSITS, now)
         entry = audit.record(now, actor, "filing.deposit", filing.subject, cents=amount)
         if not qualification.published_at:
-            changed(qualification)
+            mark_changed(qualification)
         body = f"The ISO now holds {show_money(held + amount)} for {filing.resource}."
         notify(now, [Draft(filing.participant_id, f"entry {entry.pk}", f"{filing}: deposit", body)])
         return filing.deposits.create(amount=amount, reference=reference, entry=entry)
@@ -132,7 +132,9 @@ def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, referen
 def _current(filing: Filing, revision: int, *also: Status) -> tuple[Qualification, Filing]:
     filing = with_history(Filing.objects.all()).get(pk=filing.pk)
     is_report = filing.kind == Kind.PROGRESS
-    qualification = filing.qualification if is_report else unpublished(filing.qualification_id)
+    qualification = (
+        filing.qualification if is_report else require_unpublished(filing.qualification_id)
+    )
     if filing.status not in (*LIVE, *also) or not filing.revision:
         raise Conflict(f"That cannot be done: it is {filing.get_status_display().lower()}.")
     if filing.revision.number != revision:
@@ -198,7 +200,7 @@ def _check_queue(qualification: Qualification, package: Filing) -> None:
     packages = qualification.filings.filter(
         Q(status__in=ACCEPTED) | Q(pk=package.pk), kind=Kind.PACKAGE
     )
-    pairs, code = standing.out_of_order(qualification, packages), package.resource
+    pairs, code = out_of_order(qualification, packages), package.resource
     if others := sorted(name for pair in pairs if code in pair for name in pair if name != code):
         raise Conflict(
             f"Its queue position is out of order with that of {', '.join(others)}. "
@@ -216,7 +218,7 @@ def _asked(qualification: Qualification, filing: Filing) -> int:
     if filed.kind is Kind.PACKAGE:
         return int(max(filed.first("project")[name] for name in ("summer_mw", "winter_mw")))
     if filed.kind is Kind.DE_LIST:
-        figure = standing.figure_of(qualification, filing.resource)
+        figure = figure_of(qualification, filing.resource)
         return int(
             (figure.qualified if figure else 0) - min(p["mw"] for p in filed.content["pairs"])
         )

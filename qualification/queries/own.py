@@ -6,14 +6,14 @@ from typing import NamedTuple
 from django.db.models import Count
 
 from qualification.loaders.duties import Duty, duties
-from qualification.loaders.workings import ProjectStanding, project_standings
+from qualification.loaders.workings import ProjectProgress, project_progress
 from qualification.models import ACCEPTED, LIVE, Filing, Qualification, Status
 from qualification.queries.filings import filings_for, qualifications
 from qualification.tables.filings.kinds import Kind
 from registry.models import User
 
 
-class Dated(NamedTuple):
+class CalendarEntry(NamedTuple):
     label: str
     at: datetime
     is_past: bool
@@ -27,10 +27,10 @@ class Option(NamedTuple):
     is_open: bool
 
 
-def calendar(qualification: Qualification, now: datetime) -> list[Dated]:
+def calendar(qualification: Qualification, now: datetime) -> list[CalendarEntry]:
     steps = sorted(qualification.calendar.items(), key=lambda pair: pair[1])
     coming = min((at for _, at in steps if at > now), default=None)
-    return [Dated(step.label, at, at <= now, at == coming) for step, at in steps]
+    return [CalendarEntry(step.label, at, at <= now, at == coming) for step, at in steps]
 
 
 def duties_for(user: User, now: datetime) -> list[Duty]:
@@ -50,8 +50,8 @@ def duties_in(user: User, qualification: Qualification, now: datetime) -> list[D
     return sorted(found, key=lambda duty: duty[:2])
 
 
-def projects(user: User, qualification: Qualification) -> list[ProjectStanding]:
-    return project_standings(qualification, user.participant_id) if user.participant_id else []
+def projects(user: User, qualification: Qualification) -> list[ProjectProgress]:
+    return project_progress(qualification, user.participant_id) if user.participant_id else []
 
 
 def status_counts(user: User, qualification: Qualification) -> dict[str, int]:

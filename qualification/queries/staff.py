@@ -9,8 +9,8 @@ from django.db.models import Count, Q
 from market.faults import Conflict
 from market.units import Cents
 from qualification.loaders.assembly import assemble
-from qualification.loaders.tables import held_tables
-from qualification.loaders.workings import ProjectStanding, project_standings
+from qualification.loaders.tables import stored_tables
+from qualification.loaders.workings import ProjectProgress, project_progress
 from qualification.models import (
     ACCEPTED,
     AWAITING_MONITOR,
@@ -27,14 +27,14 @@ from registry.access import require
 from registry.models import IntervalDay, User
 
 
-class Held(NamedTuple):
+class TableSummary(NamedTuple):
     name: str
     doc: str
     rows: int
     changed_at: datetime | None
 
 
-class DepositStanding(NamedTuple):
+class DepositBalance(NamedTuple):
     required: Cents | None
     """None once the package is rejected or withdrawn."""
     posted: Cents
@@ -70,25 +70,28 @@ def check_unopened(period: int | None) -> None:
         raise Conflict(f"The period {period} is already open. Replace its tables on its own page.")
 
 
-def case_tables(user: User, qualification: Qualification) -> list[Held]:
+def case_tables(user: User, qualification: Qualification) -> list[TableSummary]:
     """Every table of a case. The hourly output is counted in days of one resource."""
     require(user, *REVIEWING_ROLES)
     rows, changed = Counter[str](), {}
     versions = qualification.tables.order_by("id")
     for name, count, adds, at in versions.values_list("name", "rows", "adds", "entry__at"):
         rows[name], changed[name] = (rows[name] + count if adds else count), at
-    listed = held_tables(qualification, "resources")["resources"]
+    listed = stored_tables(qualification, "resources")["resources"]
     codes = {row["resource"] for row in listed}
     days = IntervalDay.objects.filter(kind=HOURLY_OUTPUT.name).values_list("name").order_by()
     counted = days.annotate(days=Count("day", distinct=True))
     rows[HOURLY_OUTPUT.name] = sum(count for name, count in counted if name in codes)
-    return [Held(each.name, each.doc, rows[each.name], changed.get(each.name)) for each in TABLES]
+    return [
+        TableSummary(each.name, each.doc, rows[each.name], changed.get(each.name))
+        for each in TABLES
+    ]
 
 
 def audits(user: User, qualification: Qualification) -> list[dict[str, Any]]:
     """Return the period's Claimed Capability Audits, latest first."""
     require(user, *REVIEWING_ROLES)
-    rows = held_tables(qualification, "audits")["audits"]
+    rows = stored_tables(qualification, "audits")["audits"]
     return sorted(rows, key=lambda row: row["held_on"], reverse=True)
 
 
@@ -99,17 +102,17 @@ def case_files(user: User, period: int) -> dict[str, Any]:
         return assemble(Qualification.objects.get(pk=period)).exported()
 
 
-def deposit_standing(user: User, package: Filing) -> DepositStanding:
+def deposit_balance(user: User, package: Filing) -> DepositBalance:
     require(user, *REVIEWING_ROLES)
     deposits = list(package.deposits.select_related("entry").order_by("id"))
     posted = sum(each.amount for each in deposits)
-    projects = project_standings(package.qualification, package.participant_id)
+    projects = project_progress(package.qualification, package.participant_id)
     required = next((each.required for each in projects if each.package == package), None)
-    return DepositStanding(required, posted, max(0, (required or 0) - posted), deposits)
+    return DepositBalance(required, posted, max(0, (required or 0) - posted), deposits)
 
 
-def short_deposits(user: User, qualification: Qualification) -> list[ProjectStanding]:
+def short_deposits(user: User, qualification: Qualification) -> list[ProjectProgress]:
     """Return the accepted projects that will not qualify unless more of their deposit is posted."""
     require(user, *REVIEWING_ROLES)
-    found = project_standings(qualification)
+    found = project_progress(qualification)
     return [each for each in found if each.shortfall and each.package.status in ACCEPTED]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from market.auction_inputs import inputs as opening
+from market.auction_inputs.inputs import Settings as AuctionSettings
 from market.faults import Fault, Refusal
 from market.reasons import Reason
 from market.resources import Bid, BidKind, descending
@@ -16,13 +16,13 @@ RULE = "III.13.1.2.3.2.1"
 _ABOVE_EVERY_PRICE = 10**7
 
 
-def admission_settings(settings: Settings) -> opening.Settings:
+def admission_settings(settings: Settings) -> AuctionSettings:
     """Return the auction's settings, against which bids are checked.
 
     Until its prices are published, each is set so high that no bid breaks it.
     """
     high = _ABOVE_EVERY_PRICE
-    return settings.auction or opening.Settings(settings.period, high, high, high)
+    return settings.auction or AuctionSettings(settings.period, high, high, high)
 
 
 def starting_price(settings: Settings) -> Price:

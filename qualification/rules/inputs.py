@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.areas import Areas
-from market.auction_inputs import inputs as opening
 from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.inputs import Settings as AuctionSettings
 from market.calendar import Season, period_start
 from market.resources import Bid, Composite, Resource
 from market.rulebook import AUCTIONS
@@ -27,7 +27,7 @@ class Settings:
     """Audits and output count up to this day."""
     avoided_loss_factor: Fraction
     renewable_carried: Kilowatts = 0
-    auction: opening.Settings | None = None
+    auction: AuctionSettings | None = None
     """The auction's prices, if they have been published."""
     description: str = ""
     rules: str = AUCTIONS.first

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from market.auction_inputs import inputs as opening
+from market.auction_inputs.inputs import Settings as AuctionSettings
 from market.faults import Fault, Refusal
 from market.parameters import qualification as parameters
 from market.reasons import Reason
@@ -156,7 +156,7 @@ def _paid_months(resource: Resource, figure: Figure) -> int:
     return 4 * figure.qualified + 8 * winter
 
 
-def _prices(resource: Resource, settings: Settings) -> opening.Settings:
+def _prices(resource: Resource, settings: Settings) -> AuctionSettings:
     if settings.auction is None:
         message = "its review needs the settings cone, net_cone and dynamic_delist_threshold"
         raise Refusal([Fault(message, "projects", None, "resource", resource.name, "III.A.21.3")])

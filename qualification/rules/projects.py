@@ -123,7 +123,7 @@ def required_deposit(resource: Resource, project: Project, settings: Settings) -
     return summer * parameters.DEPOSIT_CENTS_PER_KW.on(settings.first_day)
 
 
-def bars(resource: Resource, project: Project, settings: Settings) -> list[Reason]:
+def disqualifications(resource: Resource, project: Project, settings: Settings) -> list[Reason]:
     """Return each reason why a project cannot enter: a gap in its package, or a short deposit."""
     found = [
         Reason(f"It does not qualify, since {gap.message}", gap.rule)

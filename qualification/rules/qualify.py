@@ -31,7 +31,7 @@ def qualify(case: Qualification) -> QualificationResult:
     offers = dict(sorted((offers | _review_imports(case, figures, pivotal)).items()))
 
     entering = {name for name, figure in figures.items() if figure.qualified}
-    composites = _standing(composites, figures)
+    composites = _still_needed(composites, figures)
     entering |= {each.winter_resource for each in composites}
     entrants = {}
     for name in sorted(entering):
@@ -103,9 +103,9 @@ def _with_projects(
     settings, figures, barred = case.settings, dict(existing), set()
     for name, project in case.projects.items():
         figure = projects.project_figure(case.resources[name], project, settings)
-        bars = projects.bars(case.resources[name], project, settings)
-        if bars or name in excluded:
-            figure = replace(figure, qualified=0, reasons=(*figure.reasons, *bars))
+        reasons = projects.disqualifications(case.resources[name], project, settings)
+        if reasons or name in excluded:
+            figure = replace(figure, qualified=0, reasons=(*figure.reasons, *reasons))
             barred.add(name)
         figures[name] = figure
     figures, composites = pair_seasons(case, figures, barred)
@@ -181,12 +181,12 @@ def _costed_figures(case: Qualification, figures: Mapping[str, Figure]) -> dict[
     return {name: paired[name] if name in resized else each for name, each in figures.items()}
 
 
-def _standing(composites: list[Composite], figures: Mapping[str, Figure]) -> list[Composite]:
+def _still_needed(composites: list[Composite], figures: Mapping[str, Figure]) -> list[Composite]:
     """Return the composite offers, cut to what each borrower needs after proration or exclusion."""
     needed = {name: figure.qualified - figure.winter for name, figure in figures.items()}
-    standing = []
+    kept = []
     for each in composites:
         if (mw := min(each.mw, needed[each.resource])) > 0:
             needed[each.resource] -= mw
-            standing.append(replace(each, mw=mw))
-    return standing
+            kept.append(replace(each, mw=mw))
+    return kept

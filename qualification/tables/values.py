@@ -5,7 +5,7 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
-from market.auction_inputs import inputs as opening
+from market.auction_inputs.inputs import Settings as AuctionSettings
 from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
 from market.calendar import auction_date, period_start
 from market.parameters import qualification as parameters
@@ -24,7 +24,7 @@ def settings_of(row: Values) -> Settings:
     cone, net_cone, threshold = prices
     auction = None
     if None not in prices:
-        auction = opening.Settings(
+        auction = AuctionSettings(
             period,
             cone,
             net_cone,

@@ -29,7 +29,7 @@ from qualification.queries.filings import (
 from qualification.tables.filings.kinds import Kind
 from qualification.views import contents
 from qualification.views.frame import show
-from qualification.views.staff.actions import actions_context
+from qualification.views.staff_forms import actions_context
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import sentence

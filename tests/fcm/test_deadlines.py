@@ -15,7 +15,7 @@ from bilaterals.verification import bilateral_findings
 from dasi.operations import publishing, running, submitting
 from energy.models import Status
 from energy.operations import trading
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.operations import finalising, preparing, rounds
 from fca.queries.auctions import submissions_for
 from fca.verification.forward import auction_findings
@@ -134,7 +134,7 @@ def test_a_proxy_plays_the_round_in_which_it_arrived_and_an_early_publication_is
 
 def test_a_round_is_not_published_without_a_bid_that_was_stored_while_it_was_solved():
     m = fca.market()
-    opens_at, outcome = fca.announce(m).opens_at, Live.outcome
+    opens_at, outcome = fca.announce(m).opens_at, LiveAuction.outcome
     fca.close(m)
 
     def overtaken(live):
@@ -143,7 +143,7 @@ def test_a_round_is_not_published_without_a_bid_that_was_stored_while_it_was_sol
             fca.bid(m, m.alpha, SOLAR=[(13, 40)])
         return found
 
-    with patch.object(Live, "outcome", overtaken), pytest.raises(Conflict, match="changed"):
+    with patch.object(LiveAuction, "outcome", overtaken), pytest.raises(Conflict, match="changed"):
         fca.publish(m)
     fca.publish(m)
     assert fca.supplies(m) == ["1170.000"]
@@ -249,7 +249,7 @@ def test_a_participant_s_rows_and_bids_for_a_day_are_capped(monkeypatch):
 def test_an_auction_is_started_solved_and_approved_outside_the_lock():
     with unlocked(preparing, "planned_case"):
         m = fca.market(bids=["OLD static 14 25"])
-    with unlocked(Live, "outcome"), unlocked(finalising, "ledger_lines"):
+    with unlocked(LiveAuction, "outcome"), unlocked(finalising, "ledger_lines"):
         fca.announce(m)
         fca.close(m)
         fca.decide(m, "OLD", "static", 14, retained=False)

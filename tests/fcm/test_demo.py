@@ -16,7 +16,7 @@ from fca.loaders.setup import planned_case
 from fca.models import Auction, ReconfigurationAuction
 from fcm import demo
 from fcm.demo.months import published_days, settled_months
-from qualification.loaders.workings import project_standings
+from qualification.loaders.workings import project_progress
 from qualification.models import UNDECIDED, Decision, Filing, Qualification, Status
 from qualification.operations import periods, publishing, reviewing
 from qualification.queries.own import duties_for
@@ -114,7 +114,7 @@ def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, t
     assert {each.kind for each in watched} == {Kind.PACKAGE, Kind.DE_LIST}
     decreased = period.figures.filter(significant_decrease=True)
     assert decreased.filter(participant=users["bidder"].participant).exists()
-    owed = {p.package.resource: p.shortfall for p in project_standings(period)}
+    owed = {p.package.resource: p.shortfall for p in project_progress(period)}
     assert (owed["STORAGE-1"], owed["CYCLE-1"]) == (50_000 * 100, 0)
     own, rivals = (duties_for(users[name], now) for name in ("bidder", "rival"))
     assert [d.text for d in own if d.due < now] == ["Report on permits for STORAGE-1"]

@@ -42,7 +42,7 @@ def earlier_release(wrong_rule):
     """What is stored inside this block is 0.2.9's. Leaving it is the upgrade."""
     with patch.object(Provenance.__new__, "__defaults__", ("0.2.9",)), wrong_rule:
         yield
-    stored._memory.clear()
+    stored._cache.clear()
     for step in import_module("registry.migrations.0013_seal_history").Migration.operations:
         step.code(apps, None)
 
@@ -160,7 +160,7 @@ def test_a_line_missing_from_a_corrected_auction_s_ledger_is_caught():
     """With 1.5 × Net CONE the clock would have started at $15, and not at $16."""
     m = auction.market()
     with earlier_release(patch.object(STARTING_PRICE_MULTIPLE, "values", [Dated(Fraction("1.5"))])):
-        stored._memory.clear()
+        stored._cache.clear()
         auction.play_out(m)
     assert changes()[str(m.auction)]["starting_price"] == ("15.000", "16.000")
     assert "A corrected rule would change" in page(m.auctioneer, "console", m.auction.pk)

@@ -14,7 +14,7 @@ from market.faults import Conflict, Refusal
 from market.resources import BidKind, Composite
 from market.units import mw, price
 from qualification.loaders.obstacles import Obstacle, obstacles
-from qualification.loaders.workings import project_standings, workings
+from qualification.loaders.workings import project_progress, workings
 from qualification.models import (
     Attachment,
     Determination,
@@ -129,7 +129,7 @@ def test_publication_waits_for_every_window_and_determination(m):
 @one_database
 def test_a_project_without_its_whole_deposit_stays_out(m):
     project = review(m, decide(m, package(m, m.beta, "NEW"), "accepted_in_part", accepted_mw="30"))
-    assert project_standings(current())[0].required == 2 * 30_000 * 100
+    assert project_progress(current())[0].required == 2 * 30_000 * 100
     deposit(m, project, 59_999)
     run = publish(m)
     assert "NEW" not in opening().resources
@@ -361,13 +361,13 @@ def test_milestones_are_tracked_to_commercial_operation(m):
         report = {"progress": [{"milestone": milestone, "achieved": "2018-04-02"}]}
         decide(m, submit(m.beta, "progress", "NEW", report))
     reached = [
-        each.milestone for each in project_standings(current())[0].milestones if each.achieved
+        each.milestone for each in project_progress(current())[0].milestones if each.achieved
     ]
     assert reached == ["permits", "commercial_operation"]
     assert CommercialOperation.objects.get().day == date(2018, 4, 2)
     decide(m, Filing.objects.get(kind=Kind.PROGRESS), "rejected")
     assert CommercialOperation.objects.latest("pk").day is None
-    milestones = project_standings(current())[0].milestones
+    milestones = project_progress(current())[0].milestones
     assert [each.milestone for each in milestones if each.achieved] == ["permits"]
 
 

@@ -7,7 +7,7 @@ from django.test import Client
 
 from market.faults import Conflict, Refusal
 from qualification.loaders.assembly import assemble
-from qualification.loaders.workings import project_standings
+from qualification.loaders.workings import project_progress
 from qualification.operations import filing
 from tests.qualification import live
 from tests.registry.builders import sign_in
@@ -77,10 +77,10 @@ def test_progress_does_not_pass_with_an_identifier():
     m = live.market()
     live.decide(m, live.package(m, m.alpha, "P"))
     accept(m, "progress", "P", {"progress": [{"milestone": "permits", "expected": "2016-03-07"}]})
-    assert project_standings(live.current())[0].milestones[0].expected == date(2016, 3, 7)
+    assert project_progress(live.current())[0].milestones[0].expected == date(2016, 3, 7)
     filing.withdraw(actor=m.alpha, filing=live.current().filings.get(kind="show_of_interest"))
     live.package(m, m.beta, "P")
-    assert project_standings(live.current())[0].milestones[0].expected == date(2016, 1, 4)
+    assert project_progress(live.current())[0].milestones[0].expected == date(2016, 1, 4)
 
 
 def test_the_reviewer_is_told_when_a_rejection_leaves_a_queue_out_of_order():

@@ -77,7 +77,7 @@ def _previewed(auction: ReconfigurationAuction, digest: str) -> stored.TrimmedCa
     )
     if auction.number and annual.filter(number__lt=auction.number).exists():
         raise Conflict("The period's earlier annual auctions must be committed first.")
-    case = stored.present_case(auction)
+    case = stored.current_case(auction)
     if case.digest != digest:
         raise Conflict("Positions have changed since that preview. Look again.")
     return case

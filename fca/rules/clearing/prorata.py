@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fca.rules.solver.problem import Goal, Limit, Piece, Problem, Unit
-from fca.rules.solver.ties import Contest, optimise
+from fca.rules.solver.ties import TieBreaker, optimise
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.work import Work
 from market.allocation import largest_remainder
@@ -61,17 +61,17 @@ def _admit(
     problem = Problem(DemandCurve([(0, 2)]), root, limits, units, base=0, most_counted=total)
     best = optimise(problem, work)
     assert best is not None
-    contest = Contest(problem, dict(best.picks), TotalsCache(work))
-    if contest.allows(problem.with_units(raised)):
+    breaker = TieBreaker(problem, dict(best.picks), TotalsCache(work))
+    if breaker.allows(problem.with_units(raised)):
         return best.counted, {key: claims[key] for key in raised}
 
     whole = sum(claim.size for claim in claims)
     admitted = {}
     # Those whose plain share already meets their minimum are not dropped to raise another.
     for key in sorted(raised, key=lambda k: claims[k].size * total < claims[k].minimum * whole):
-        narrower = contest.problem.with_units({key: raised[key]})
-        if contest.picks[key].quantity >= claims[key].minimum or contest.allows(narrower):
-            contest.problem, admitted[key] = narrower, claims[key]
+        narrower = breaker.problem.with_units({key: raised[key]})
+        if breaker.picks[key].quantity >= claims[key].minimum or breaker.allows(narrower):
+            breaker.problem, admitted[key] = narrower, claims[key]
     return best.counted, admitted
 
 

@@ -113,8 +113,8 @@ def _within_limits(
     return Spread(units, root, limits, cache).any(total) or {}
 
 
-class Contest:
-    """A problem, one of its optimal solutions, and demands that narrow it to fewer of them."""
+class TieBreaker:
+    """Holds one optimal solution of a problem, while each preference narrows the choice."""
 
     def __init__(self, problem: Problem, picks: dict[int, Pick], cache: TotalsCache) -> None:
         self.problem, self.picks, self.cache = problem, picks, cache
@@ -160,18 +160,18 @@ def _preferred(
     contenders = _contenders(problem, branches, merged=merged)
     if not merged:
         picks = branches[0].picks()
-    contest = Contest(problem, dict(picks), cache)
-    contest.settle({key: pick for key, pick in picks.items() if key not in contenders})
-    contest.problem = contest.problem.with_units(contenders)
+    breaker = TieBreaker(problem, dict(picks), cache)
+    breaker.settle({key: pick for key, pick in picks.items() if key not in contenders})
+    breaker.problem = breaker.problem.with_units(contenders)
     if not contenders:
-        return contest.picks
+        return breaker.picks
 
-    contest.maximise(
-        lambda: contest.solution().counted,
-        lambda counted: replace(contest.problem, least_counted=counted),
-        contest.problem.base + sum(max(p.high for p in u.pieces) for u in contenders.values()),
+    breaker.maximise(
+        lambda: breaker.solution().counted,
+        lambda counted: replace(breaker.problem, least_counted=counted),
+        breaker.problem.base + sum(max(p.high for p in u.pieces) for u in contenders.values()),
     )
-    contest.problem = replace(contest.problem, most_counted=contest.problem.least_counted)
+    breaker.problem = replace(breaker.problem, most_counted=breaker.problem.least_counted)
     sites = {key: unit for key, unit in sorted(contenders.items()) if unit.has_rivals}
     if len(sites) > 1:
         # One solution that picks the first in every queue spares a search for each.
@@ -179,24 +179,24 @@ def _preferred(
             key: unit.only(p for p in unit.pieces if p.member == unit.pieces[0].member)
             for key, unit in sites.items()
         }
-        contest.allows(contest.problem.with_units(firsts))
+        breaker.allows(breaker.problem.with_units(firsts))
     for key, unit in sites.items():
-        _honour_queue(contest, key, unit)
-    goals = [(goal, key) for key, unit in contest.problem.units.items() for goal in unit.goals]
+        _honour_queue(breaker, key, unit)
+    goals = [(goal, key) for key, unit in breaker.problem.units.items() for goal in unit.goals]
     refusals, next_look = 0, 0
     for goal, key in sorted(goals):
-        if key not in contest.problem.units:
+        if key not in breaker.problem.units:
             continue
-        if _spread_if_one_level(contest):
+        if _spread_if_one_level(breaker):
             break
         # A refusal is a sign that some total has become fixed. Looking is dear, so back off.
         if refusals >= next_look:
             next_look = 2 * refusals + 1
-            for units in levels(contest.problem.units):
-                _split_if_total_is_fixed(contest, units)
-        if key in contest.problem.units:
-            refusals += not _fill(contest, key, goal)
-    return contest.picks
+            for units in levels(breaker.problem.units):
+                _split_if_total_is_fixed(breaker, units)
+        if key in breaker.problem.units:
+            refusals += not _fill(breaker, key, goal)
+    return breaker.picks
 
 
 def _contenders(
@@ -234,61 +234,61 @@ def _contenders(
     return contenders
 
 
-def _spread_if_one_level(contest: Contest) -> bool:
+def _spread_if_one_level(breaker: TieBreaker) -> bool:
     """Settle all that is left if it is at one price, since its total is then fixed."""
-    problem = contest.problem
-    contest.cache.work.spend(50 + 4 * len(problem.units))
+    problem = breaker.problem
+    breaker.cache.work.spend(50 + 4 * len(problem.units))
     if [len(units) for units in levels(problem.keeping(()).units)] != [len(problem.units)]:
         return False
-    spread = Spread(problem.units, problem.root, problem.limits, contest.cache)
-    contest.settle(spread.preferred(contest.picks))
+    spread = Spread(problem.units, problem.root, problem.limits, breaker.cache)
+    breaker.settle(spread.preferred(breaker.picks))
     return True
 
 
-def _honour_queue(contest: Contest, key: int, unit: Unit) -> None:
+def _honour_queue(breaker: TieBreaker, key: int, unit: Unit) -> None:
     for member in sorted({piece.member for piece in unit.pieces}):
         alone = unit.only(piece for piece in unit.pieces if piece.member == member)
-        narrower = contest.problem.with_units({key: alone})
-        if contest.picks[key].member == member or contest.allows(narrower):
+        narrower = breaker.problem.with_units({key: alone})
+        if breaker.picks[key].member == member or breaker.allows(narrower):
             pieces = [piece for piece in unit.pieces if piece.member in (member, NOBODY)]
-            contest.problem = contest.problem.with_units({key: unit.only(pieces)})
+            breaker.problem = breaker.problem.with_units({key: unit.only(pieces)})
             return
 
 
-def _split_if_total_is_fixed(contest: Contest, units: dict[int, Unit]) -> None:
+def _split_if_total_is_fixed(breaker: TieBreaker, units: dict[int, Unit]) -> None:
     """Settle a whole level at once when no optimal solution gives it another total."""
     if len(units) == 1:
         return
-    problem = contest.problem
-    total = sum(contest.picks[key].quantity for key in units)
+    problem = breaker.problem
+    total = sum(breaker.picks[key].quantity for key in units)
     parent = next(iter(units.values())).area
     apart = problem.with_units({key: unit._replace(area=_LEVEL) for key, unit in units.items()})
     for other in (Limit(parent, low=total + 1), Limit(parent, high=total - 1)):
-        if contest.allows(replace(apart, limits={**problem.limits, _LEVEL: other})):
+        if breaker.allows(replace(apart, limits={**problem.limits, _LEVEL: other})):
             return
-    contest.settle(Level.of(units, contest.cache).picks(total))
+    breaker.settle(Level.of(units, breaker.cache).picks(total))
 
 
-def _fill(contest: Contest, key: int, goal: Goal) -> bool:
+def _fill(breaker: TieBreaker, key: int, goal: Goal) -> bool:
     """Give a goal as much as any remaining solution does. Say whether that filled it."""
 
     def between(most: int, least: int) -> Problem:
         low = goal.bottom + least if least else -UNLIMITED
         high = goal.bottom + most if most < goal.top - goal.bottom else UNLIMITED
-        unit, pieces = contest.problem.units[key], []
+        unit, pieces = breaker.problem.units[key], []
         for piece in unit.pieces:
             if piece.member == goal.member:
                 pieces += piece.clipped(low, high)
             elif not least:
                 pieces.append(piece)
-        return contest.problem.with_units({key: unit.only(pieces)})
+        return breaker.problem.with_units({key: unit.only(pieces)})
 
     def amount() -> int:
-        return goal.amount(contest.picks[key])
+        return goal.amount(breaker.picks[key])
 
-    most = max(goal.amount(piece.pick(piece.high)) for piece in contest.problem.units[key].pieces)
-    contest.maximise(amount, partial(between, most), most)
-    contest.problem = between(amount(), amount())
-    if pick := contest.problem.units[key].settled():
-        contest.settle({key: pick})
+    most = max(goal.amount(piece.pick(piece.high)) for piece in breaker.problem.units[key].pieces)
+    breaker.maximise(amount, partial(between, most), most)
+    breaker.problem = between(amount(), amount())
+    if pick := breaker.problem.units[key].settled():
+        breaker.settle({key: pick})
     return amount() == most

@@ -8,11 +8,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from fca.forms.bidding import CurveForm
-from fca.loaders.live import standing
+from fca.loaders.live import latest_bids
 from fca.models import Submission
-from fca.output import curves
 from fca.queries import bidder
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair
+from fca.views.bidder import curve_summary
 from fca.views.bidder.desk import Desk, submit
 from market.faults import Refusal
 from market.parameters import auction as parameters
@@ -42,7 +42,7 @@ def curve(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResp
             if form.is_valid():
                 given = {position.resource.name: form.pairs}
                 return submit(request, desk.live.auction, form, kind, given)
-            _advise(request, desk, position, kind, form)
+            _add_faults(request, desk, position, kind, form)
         except Refusal as refusal:
             form.add_faults(refusal.faults)
         pairs, editable = form.pairs, True
@@ -57,7 +57,7 @@ def curve(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResp
         "more_rows": rows[ROWS_IN_VIEW:],
         "more_in_use": any(cell.value() for row in rows[ROWS_IN_VIEW:] for cell in row.cells),
         "highest": min(position.highest, desk.proxy_below - 1) if proxy else position.highest,
-        **_meaning(desk, position, kind, form, pairs),
+        **_preview_context(desk, position, kind, form, pairs),
     }
     return render(request, "fca/bidder/curve.html", desk.context(form) | context)
 
@@ -70,8 +70,8 @@ def preview(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRe
     position = bidder.position(request.user, desk.live, request.GET.get("code", ""))
     form = CurveForm(request.POST, rows=_rows(desk, position, kind), unfinished=True)
     form.full_clean()
-    _advise(request, desk, position, kind, form)
-    context = _meaning(desk, position, kind, form, form.pairs)
+    _add_faults(request, desk, position, kind, form)
+    context = _preview_context(desk, position, kind, form, form.pairs)
     return render(request, "fca/bidder/preview.html", context)
 
 
@@ -79,7 +79,7 @@ def _submitted(
     request: SignedIn, desk: Desk, code: str, number: int, proxy: bool
 ) -> dict[str, str]:
     """Return in words the resource's curves that this form would replace or set aside."""
-    found = standing(desk.live.auction, number, request.user.participant_id)
+    found = latest_bids(desk.live.auction, number, request.user.participant_id)
     stored = {
         "Proxy": found.proxies.get(code),
         "By hand": None if proxy else found.by_hand.get(code),
@@ -101,14 +101,14 @@ def _rows(desk: Desk, position: bidder.Position, kind: Submission.Kind) -> int:
     return max(2 * most if position.resource.is_emergency_generation else most, len(position.due))
 
 
-def _advise(
+def _add_faults(
     request: SignedIn, desk: Desk, position: bidder.Position, kind: Submission.Kind, form: CurveForm
 ) -> None:
     pairs = {position.resource.name: form.pairs}
-    form.add_faults(bidder.objections(request.user, desk.live, kind, pairs))
+    form.add_faults(bidder.draft_faults(request.user, desk.live, kind, pairs))
 
 
-def _meaning(
+def _preview_context(
     desk: Desk,
     position: bidder.Position,
     kind: Submission.Kind,
@@ -121,6 +121,6 @@ def _meaning(
     # Words for a curve with a faulty pair would describe a bid that cannot be made.
     if position.zone_open and not form.errors and (proxy or end is not None):
         lowest = desk.live.case.settings.lowest_price if end is None else end
-        context["sentences"] = curves.sentences(position, pairs, lowest)
-        context["chart"] = curves.chart(position, pairs, desk.live.clock.price, end)
+        context["sentences"] = curve_summary.sentences(position, pairs, lowest)
+        context["chart"] = curve_summary.chart(position, pairs, desk.live.clock.price, end)
     return context

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 
 from fca.forms.bidding import SubmissionForm
 from fca.loaders.drafts import Pairs, first_proxy_round
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Auction, LateCorrection, Phase, Submission
 from fca.operations import bidding
 from fca.queries import auctions, bidder
@@ -20,7 +20,7 @@ from registry.access import SignedIn
 class Desk:
     """A started auction, as one participant finds it now."""
 
-    live: Live
+    live: LiveAuction
     pulse: auctions.Pulse
     phase: Phase | None
     """Of the round that has yet to be published."""

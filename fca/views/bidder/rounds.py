@@ -9,9 +9,9 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fca.forms.bidding import SubmissionForm
 from fca.models import Round, Submission
-from fca.output import curves
 from fca.output.wording import RESOURCE_TYPES
 from fca.queries import auctions, bidder
+from fca.views.bidder import curve_summary
 from fca.views.bidder.desk import Desk, submit
 from market import units
 from market.faults import Refusal
@@ -40,7 +40,9 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
     context = {
         "tab": "round",
         "page": page,
-        "rows": [(each, RESOURCE_TYPES[each.resource.type], curves.plan(each)) for each in page],
+        "rows": [
+            (each, RESOURCE_TYPES[each.resource.type], curve_summary.plan(each)) for each in page
+        ],
         "search": search,
         "resources": len(positions),
         "able": sum(each.may_bid for each in positions),

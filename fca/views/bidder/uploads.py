@@ -30,7 +30,7 @@ def upload(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRes
         read = Upload(form.content, "the file")
         faults = read.faults
         if faults or (read.warnings and not form.cleaned_data["confirmed"]):
-            faults = [*faults, *bidder.objections(request.user, desk.live, kind, read.pairs)]
+            faults = [*faults, *bidder.draft_faults(request.user, desk.live, kind, read.pairs)]
         else:
             try:
                 source = Submission.Source.UPLOAD

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from fca.loaders.reconfiguration import present_case
+from fca.loaders.reconfiguration import current_case
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, Stage
 from fca.queries.reconfiguration import reconfigurations
 from market.faults import Refusal
@@ -48,6 +48,6 @@ def _next_step(user: User, auction: ReconfigurationAuction) -> str | None:
 def _is_stale(auction: ReconfigurationAuction) -> bool:
     try:
         with audit.snapshot():
-            return present_case(auction).digest != auction.proposed_digest
+            return current_case(auction).digest != auction.proposed_digest
     except Refusal:
         return True

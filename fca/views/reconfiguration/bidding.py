@@ -46,12 +46,14 @@ def _steps_page(
     auction: ReconfigurationAuction,
     operation: Callable[..., SealedSubmission],
     name: str,
-    standing: Sequence[Offer],
+    current_steps: Sequence[Offer],
     **context: object,
 ) -> HttpResponse:
     def read() -> dict[str, str]:
         own = auction.submissions.filter(participant=request.user.participant)
-        steps = stored.standing(own).get(name, []) if request.method == "POST" else standing
+        steps = (
+            stored.latest_steps(own).get(name, []) if request.method == "POST" else current_steps
+        )
         return {
             side.capitalize(): "\n".join(
                 f"{show_mw(step.mw)} at {show_price(step.price)}"
@@ -63,7 +65,7 @@ def _steps_page(
 
     watch(request, f"Steps for {name}", read)
     data = request.POST if request.method == "POST" else None
-    form = StepsForm(data, auction.period_id, standing)
+    form = StepsForm(data, auction.period_id, current_steps)
     if form.is_valid():
         try:
             offers = form.offers()

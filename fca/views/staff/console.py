@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from fca.forms.staff import AnnouncementForm, ExtensionForm, RoundForm, ScheduleForm
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Auction, Phase, Round
 from fca.operations.rounds import suggested_end_price
 from fca.queries import staff
@@ -43,7 +43,7 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
         return staff_page(request, auction, "setup", **setup_context(auction) | refused)
     # Read first: if the round moves on while the page is built, the page knows that it is stale.
     beat = pulse(request.user, auction)
-    live = Live(auction)
+    live = LiveAuction(auction)
     context: dict[str, Any] = {
         "pulse": beat,
         "published": live.clock.rounds,
@@ -75,7 +75,9 @@ def attendance(request: SignedIn, auction_id: int) -> HttpResponse:
     return render(request, "fca/staff/attendance.html", context)
 
 
-def _current_round(request: SignedIn, live: Live, current: Round, phase: Phase) -> dict[str, Any]:
+def _current_round(
+    request: SignedIn, live: LiveAuction, current: Round, phase: Phase
+) -> dict[str, Any]:
     context = {"round": current, "phase": phase, **_attendance(request, live)}
     if phase is Phase.CLOSED:
         try:
@@ -101,7 +103,7 @@ def _current_round(request: SignedIn, live: Live, current: Round, phase: Phase) 
     }
 
 
-def _attendance(request: SignedIn, live: Live) -> dict[str, Any]:
+def _attendance(request: SignedIn, live: LiveAuction) -> dict[str, Any]:
     rows = staff.attendance(request.user, live)
     submitted = sum(row.submitted_at is not None for row in rows)
     awaited = sum(row.awaited for row in rows)

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import FileResponse, HttpResponseBase
 from django.views.decorators.http import require_safe
 
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.output.charts import area_chart
 from fca.output.report import report_page
 from fca.output.wording import AREA_KINDS, CONDITIONS
@@ -19,7 +19,7 @@ from registry.models import User
 from registry.pages.downloads import case_download
 
 
-def result_context(user: User, live: Live) -> dict[str, Any]:
+def result_context(user: User, live: LiveAuction) -> dict[str, Any]:
     result, approvers = staff.full_result(user, live), staff.approvers(user, live.auction)
     areas = [
         {

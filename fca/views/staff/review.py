@@ -6,7 +6,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
 from fca.forms.staff import CorrectionForm, DecisionForm
-from fca.loaders.live import BidKey, Live, bid_key
+from fca.loaders.live import BidKey, LiveAuction, bid_key
 from fca.operations.outcomes import authorise_correction, decide_reliability
 from fca.queries import staff
 from fca.queries.auctions import live_for
@@ -86,9 +86,9 @@ def reviews(request: SignedIn, auction_id: int) -> HttpResponse:
     return staff_page(request, auction, "reviews", round=closed, page=page, earlier=earlier)
 
 
-def _watch_decision(request: SignedIn, live: Live, key: BidKey) -> None:
+def _watch_decision(request: SignedIn, live: LiveAuction, key: BidKey) -> None:
     def read() -> dict[str, str]:
-        latest = Live(live.auction) if request.method == "POST" else live
+        latest = LiveAuction(live.auction) if request.method == "POST" else live
         if made := latest.decisions.get(key):
             return {"Decision": "Retained" if made.retained else "Released", "Reason": made.reason}
         return {}

@@ -17,8 +17,8 @@ from qualification.operations import reviewing
 from qualification.queries.filings import filing_for
 from qualification.tables.filings.kinds import Kind
 from qualification.views.filings import show_filing
-from qualification.views.staff.actions import decision_forms, review_forms, watch_determination
 from qualification.views.staff.shared import for_reviewer, report
+from qualification.views.staff_forms import decision_forms, review_forms, watch_determination
 from registry.access import SignedIn, for_roles
 from registry.models import Role
 from registry.pages.forms import add_faults

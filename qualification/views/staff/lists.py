@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from market.calendar import operating_day
-from qualification.loaders.workings import project_standings
+from qualification.loaders.workings import project_progress
 from qualification.models import AWAITING_MONITOR, UNDECIDED, Status
 from qualification.queries.filings import figures_for, filings_for, qualification_of, queue_for
 from qualification.tables.filings.kinds import Kind
@@ -78,7 +78,7 @@ def projects(request: SignedIn, period: int) -> HttpResponse:
     qualification, search = qualification_of(period), searched(request)
     today, behind = operating_day(timezone.now()), "behind" in request.GET
     rows = []
-    for project in project_standings(qualification):
+    for project in project_progress(qualification):
         package = project.package
         steps = [
             {"name": words(each.milestone), "is_overdue": each.is_overdue(today)} | each._asdict()

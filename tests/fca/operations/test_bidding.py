@@ -7,7 +7,7 @@ import pytest
 from django.db import connection
 
 from fca.cases.forward import export_case
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.queries import auctions, bidder
 from fca.rules.auction import clear_auction
 from fca.tables import auction_from
@@ -88,7 +88,7 @@ def test_a_proxy_skips_pairs_that_a_bid_by_hand_has_overtaken():
     close(m)
     publish(m)
     announce(m)
-    assert bidder.position(m.alpha, Live(m.auction), "SOLAR").due == [(price(9), mw(20))]
+    assert bidder.position(m.alpha, LiveAuction(m.auction), "SOLAR").due == [(price(9), mw(20))]
 
 
 def test_a_bid_by_hand_has_five_pairs_and_so_has_a_proxy_in_each_planned_round():
@@ -103,7 +103,7 @@ def test_a_round_wider_than_planned_takes_a_proxy_whole_and_still_exports():
     m = market()
     proxy(m, m.alpha, SOLAR=[(15 - step, 70 - 10 * step) for step in range(7)])
     announce(m, end_price=price(8))
-    assert len(bidder.position(m.alpha, Live(m.auction), "SOLAR").due) == 7
+    assert len(bidder.position(m.alpha, LiveAuction(m.auction), "SOLAR").due) == 7
     play_out(m)
     again = clear_auction(auction_from(uploaded(export_case(m.auction))))
     assert awards(m) == {name: (award.cso, award.rate) for name, award in again.awards.items()}

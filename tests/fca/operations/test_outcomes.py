@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Sum
 
 from fca.cases.forward import export_case
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.models import Submission
 from fca.operations import finalising, outcomes
 from fca.queries import auctions, bidder, staff
@@ -79,7 +79,7 @@ def test_a_late_correction_admits_one_submission_and_holds_the_round_until_then(
     m = market()
     announce(m)
     close(m)
-    before = staff.preview(m.auctioneer, Live(m.auction)).digest
+    before = staff.preview(m.auctioneer, LiveAuction(m.auction)).digest
     outcomes.authorise_correction(
         actor=m.auctioneer,
         auction=m.auction,
@@ -110,7 +110,7 @@ def test_a_retained_bid_stays_in_and_its_owner_hears_only_at_publication(
     )
     announce(m, end_price=price(0))
     close(m)
-    (review,) = staff.reviews(m.reviewer, Live(m.auction))
+    (review,) = staff.reviews(m.reviewer, LiveAuction(m.auction))
     outcomes.decide_reliability(
         actor=m.reviewer,
         auction=m.auction,
@@ -123,7 +123,8 @@ def test_a_retained_bid_stays_in_and_its_owner_hears_only_at_publication(
     )
     assert not Notice.objects.exists()
     assert not any(
-        b.needed_for_reliability for b in bidder.position(m.alpha, Live(m.auction), "OLD").accepted
+        b.needed_for_reliability
+        for b in bidder.position(m.alpha, LiveAuction(m.auction), "OLD").accepted
     )
     with django_capture_on_commit_callbacks(execute=True):
         publish(m)
@@ -193,7 +194,7 @@ def test_a_bid_behind_a_repowering_is_reviewed_when_that_offer_leaves(repowering
     def close_and_list():
         announce(m)
         close(m)
-        return [each.resource.name for each in staff.reviews(m.reviewer, Live(m.auction))]
+        return [each.resource.name for each in staff.reviews(m.reviewer, LiveAuction(m.auction))]
 
     if repowering_leaves_at < 12:
         assert close_and_list() == []
@@ -244,7 +245,9 @@ def test_a_bid_that_only_the_rate_reaches_is_reviewed_with_the_last_round():
     publish(m)
     announce(m, end_price=price(4))
     close(m)
-    assert [each.resource.name for each in staff.reviews(m.reviewer, Live(m.auction))] == ["OLD"]
+    assert [each.resource.name for each in staff.reviews(m.reviewer, LiveAuction(m.auction))] == [
+        "OLD"
+    ]
     decide(m, "OLD", "static", 11, retained=True)
     publish(m)
     assert awards(m)["OLD"] == (mw(40), price(11))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fca.cases.forward import export_case, import_case
-from fca.loaders.live import Live
+from fca.loaders.live import LiveAuction
 from fca.loaders.setup import checklist
 from fca.models import Auction
 from fca.operations import preparing
@@ -48,7 +48,7 @@ def test_a_mock_auction_uses_no_real_bid_and_writes_no_obligation():
         start=False,
     )
     mock_of(m)
-    case = Live(m.auction).case
+    case = LiveAuction(m.auction).case
     assert (case.bids, case.resources["F"].offer_floor) == ((), None)
     finalise(m)
     assert supplies(m)[-1] < "1215"
@@ -63,7 +63,7 @@ def test_a_mock_auction_uses_no_real_bid_and_writes_no_obligation():
 def test_a_person_takes_a_participant_over_from_its_simulated_bidder_for_good():
     m = market(start=False)
     mock_of(m)
-    assert bidder.position(m.alpha, Live(m.auction), "SOLAR").proxy
+    assert bidder.position(m.alpha, LiveAuction(m.auction), "SOLAR").proxy
     announce(m)
     bid(m, m.alpha)
     play_out(m)
@@ -97,7 +97,7 @@ def test_a_period_can_be_imported_again_until_its_auction_starts():
         case=builders.read([builders.base(5, "IMP")], zones=["IMP import_constrained ROP 1"]),
     )
     m = market()
-    assert set(Live(m.auction).case.areas) == {"ROP"}
+    assert set(LiveAuction(m.auction).case.areas) == {"ROP"}
     with pytest.raises(Conflict, match="has started"):
         import_case(actor=None, case=builders.read(FLEET))
     with pytest.raises(Refusal, match="another period has this as a generator of Alpha"):

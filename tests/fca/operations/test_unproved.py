@@ -41,9 +41,9 @@ FLEET = [
 @pytest.fixture(autouse=True)
 def nothing_remembered():
     """A remembered result is not keyed by the solver's limit."""
-    live._memory.clear()
+    live._cache.clear()
     yield
-    live._memory.clear()
+    live._cache.clear()
 
 
 @pytest.fixture
@@ -82,8 +82,8 @@ def test_two_people_can_approve_an_unproved_result_and_it_keeps_its_label(no_wor
     sign_in(client, m.auctioneer)
     assert LABEL in client.get(reverse("console", args=[m.auction.pk])).text
 
-    outcome = staff.preview(m.monitor, live.Live(m.auction))
-    exported = staff.final_case(m.monitor, live.Live(m.auction))
+    outcome = staff.preview(m.monitor, live.LiveAuction(m.auction))
+    exported = staff.final_case(m.monitor, live.LiveAuction(m.auction))
     assert clear_auction(exported, accept_unproved=True).awards == outcome.result.awards
     record = full_record(outcome.result, m.auction.provenance)
     assert FullResultSerializer(record).data["monthly_gap"] == "31225.01"
@@ -106,7 +106,7 @@ def test_staff_can_read_and_export_the_bids_when_the_checker_withholds_the_resul
         assert "Download the case" in client.get(reverse("console", args=[m.auction.pk])).text
         assert "PEAKER" in client.get(reverse("console-bids", args=[m.auction.pk, 1])).text
         assert client.get(reverse("console-case", args=[m.auction.pk])).status_code == 200
-        exported = staff.final_case(m.monitor, live.Live(m.auction))
+        exported = staff.final_case(m.monitor, live.LiveAuction(m.auction))
     assert {(b.resource, b.price) for b in exported.bids} == {("PEAKER", 3_500), ("SMALL", 15_000)}
     assert clear_auction(exported).counted == mw(1_100)
 
@@ -114,12 +114,12 @@ def test_staff_can_read_and_export_the_bids_when_the_checker_withholds_the_resul
 def test_the_case_stays_sealed_while_a_proved_round_waits():
     m = last_round_closed()
     with pytest.raises(Http404):
-        staff.final_case(m.monitor, live.Live(m.auction))
+        staff.final_case(m.monitor, live.LiveAuction(m.auction))
 
 
 def test_the_command_gives_an_unproved_result_only_when_asked(no_work, tmp_path, capsys):
     m = last_round_closed()
-    files = case_files(staff.final_case(m.monitor, live.Live(m.auction)))
+    files = case_files(staff.final_case(m.monitor, live.LiveAuction(m.auction)))
     write_files({tmp_path / "case" / name: text for name, text in files.items()})
     command = ("clear_auction", str(tmp_path / "case"), "--out", str(tmp_path / "out"))
     with pytest.raises(Refusal, match=r"\$31,225.01"):

@@ -7,7 +7,7 @@ from django.utils import timezone
 from bilaterals.loaders.trades import window_files
 from bilaterals.operations import reviewing, trading, windows
 from bilaterals.tables.terms import Kind
-from fca.loaders.reconfiguration import Offer, present_case
+from fca.loaders.reconfiguration import Offer, current_case
 from fca.models import Auction
 from fca.operations import preparing
 from fca.operations.reconfiguration import bidding, clearing
@@ -95,7 +95,7 @@ def shed_in_a_reconfiguration_auction(m):
     ):
         bidding.submit(actor=user, auction=sale, bids={name: [offer]})
     m.go(closes_at)
-    seen = present_case(sale).digest
+    seen = current_case(sale).digest
     clearing.propose(actor=m.auctioneer, auction=sale, digest=seen)
     m.reconfiguration = clearing.approve(actor=m.reviewer, auction=sale, digest=seen)
     assert _held() == {"BASE": 1_040, "PEAKER": 35, "SPARE": 15}

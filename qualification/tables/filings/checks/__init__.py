@@ -9,7 +9,7 @@ from qualification.tables.filings.checks.capacity import (
     quantity_faults,
 )
 from qualification.tables.filings.checks.new import interest_faults, package_faults, progress_faults
-from qualification.tables.filings.checks.subject import Known, Setting
+from qualification.tables.filings.checks.subject import FiledResource, SubmissionContext
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
 
@@ -25,8 +25,10 @@ _CHECKS = {
 }
 
 
-def submission_faults(filed: Filed, known: Known | None, setting: Setting) -> list[Fault]:
+def submission_faults(
+    filed: Filed, known: FiledResource | None, context: SubmissionContext
+) -> list[Fault]:
     """`known` already holds the submission. It is None only for a show of interest."""
     if filed.kind is Kind.SHOW_OF_INTEREST or known is None:
-        return list(interest_faults(filed, setting))
-    return list(_CHECKS[filed.kind](filed, known, setting))
+        return list(interest_faults(filed, context))
+    return list(_CHECKS[filed.kind](filed, known, context))

@@ -11,26 +11,30 @@ from market.units import Kilowatts, show_mw
 from qualification.rules.composites import composite_faults
 from qualification.rules.de_listing import admission_settings
 from qualification.tables import values
-from qualification.tables.filings.checks.subject import Known, Setting
+from qualification.tables.filings.checks.subject import FiledResource, SubmissionContext
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
 
 
-def challenge_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def challenge_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
     row = filed.first("challenge")
     if (row["summer_mw"], row["winter_mw"]) == (known.summer, known.winter):
         yield Fault("these are already its figures", "challenge", 1, "summer_mw")
 
 
-def de_list_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def de_list_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
     pairs, faults = filed.content["pairs"], []
     for row in pairs:
         kind, interface = BidKind(row["kind"]), row["interface"]
         if kind.has_price == (row["price"] is None):
             message = f"this {kind.label} {'needs a' if kind.has_price else 'has no'} price"
             faults.append(Fault(message, "pairs", row["line"], "price"))
-        if interface and interface not in setting.areas:
-            message = f"there is no such interface{Speller(setting.areas).hint(interface)}"
+        if interface and interface not in context.areas:
+            message = f"there is no such interface{Speller(context.areas).hint(interface)}"
             faults.append(Fault(message, "pairs", row["line"], "interface"))
         elif kind.is_export and not interface:
             faults.append(Fault("an export needs its interface", "pairs", row["line"], "interface"))
@@ -41,28 +45,30 @@ def de_list_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fau
     if priced and filed.first("bid_costs").get("going_forward_cost") is None:
         message = "a bid with a price needs its cost support"
         yield Fault(message, "bid_costs", 1, "going_forward_cost", rule="III.13.1.2.3.2.1")
-    yield from faults or _curve(filed, known, setting)
+    yield from faults or _curve(filed, known, context)
 
 
-def quantity_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def quantity_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
     """A retirement or a self-supply designation."""
     free = known.resource.qualified - known.resource.locked
     if not 0 < filed.first(filed.kind)["mw"] <= free:
         yield Fault(f"this must be above 0, and at most {show_mw(free)}", filed.kind, 1, "mw")
     else:
-        yield from _curve(filed, known, setting)
+        yield from _curve(filed, known, context)
 
 
-def _curve(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def _curve(filed: Filed, known: FiledResource, context: SubmissionContext) -> Iterator[Fault]:
     """The de-list bid, the retirement and the self-supply must make one curve."""
     rows = known.bid_rows
-    bids = [values.bid_of(row, setting.settings) for row in rows]
+    bids = [values.bid_of(row, context.settings) for row in rows]
     lines = {id(bid): row.get("line") for bid, row in zip(bids, rows, strict=True)}
-    resource, terms = known.resource, admission_settings(setting.settings)
-    repowered = any(each.replaces == resource.name for each in setting.rivals().values())
+    resource, terms = known.resource, admission_settings(context.settings)
+    repowered = any(each.replaces == resource.name for each in context.rivals().values())
     for bid, field, message, rule in (
         *admission.curve_breaches(resource, bids, terms),
-        *admission.export_breaches(resource, bids, setting.areas, has_rivals=repowered),
+        *admission.export_breaches(resource, bids, context.areas, has_rivals=repowered),
     ):
         if filed.kind is not Kind.DE_LIST:
             message = f"this conflicts with its {bid.kind.label}: {message}"
@@ -71,15 +77,17 @@ def _curve(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
             yield Fault(message, "pairs", lines[id(bid)], field, rule=rule)
 
 
-def composite_offer_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def composite_offer_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
     rows, lacking = filed.content["lenders"], max(0, known.summer - known.winter)
     for row in rows:
-        lender = setting.find(row["winter_resource"])
+        lender = context.find(row["winter_resource"])
         if lender is None or not _may_borrow(known.resource, lender, row["mw"]):
             message = "this must be yours, or its owner must first consent to lend this much"
             yield Fault(message, "lenders", row["line"], "winter_resource", rule="III.13.1.5")
             continue
-        for fault in composite_faults(known.resource, lender.resource, setting.areas):
+        for fault in composite_faults(known.resource, lender.resource, context.areas):
             yield replace(fault, table="lenders", line=row["line"], column="winter_resource")
         if not 0 < row["mw"] <= (spare := _spare(lender)):
             own = lender.resource.participant == known.resource.participant
@@ -91,17 +99,19 @@ def composite_offer_faults(filed: Filed, known: Known, setting: Setting) -> Iter
         yield Fault(message, "lenders", rows[-1]["line"], "mw", rule="III.13.1.5")
 
 
-def _may_borrow(borrower: Resource, lender: Known, mw: Kilowatts) -> bool:
+def _may_borrow(borrower: Resource, lender: FiledResource, mw: Kilowatts) -> bool:
     consent = lender.filed.get(Kind.WINTER_CAPACITY)
     own = lender.resource.participant == borrower.participant
     return own or bool(consent and consent.lends(borrower.name, mw))
 
 
-def _spare(lender: Known) -> Kilowatts:
+def _spare(lender: FiledResource) -> Kilowatts:
     return max(0, lender.winter - lender.resource.qualified)
 
 
-def consent_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def consent_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
     rows = filed.content["borrowers"]
     if not 0 < sum(row["mw"] for row in rows) <= _spare(known):
         message = f"the total must be above 0, and it can spare {show_mw(_spare(known))} in winter"

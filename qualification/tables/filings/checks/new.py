@@ -16,17 +16,17 @@ from qualification.rules import offer_review, projects
 from qualification.rules.de_listing import admission_settings
 from qualification.rules.inputs import Certification, Milestone
 from qualification.tables import values
-from qualification.tables.filings.checks.subject import Known, Setting
+from qualification.tables.filings.checks.subject import FiledResource, SubmissionContext
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
 
 
-def interest_faults(filed: Filed, setting: Setting) -> Iterator[Fault]:
-    row, first_day = filed.first("interest"), setting.settings.first_day
-    if row["zone"] not in setting.areas:
-        message = f"there is no such zone{Speller(setting.areas).hint(row['zone'])}"
+def interest_faults(filed: Filed, context: SubmissionContext) -> Iterator[Fault]:
+    row, first_day = filed.first("interest"), context.settings.first_day
+    if row["zone"] not in context.areas:
+        message = f"there is no such zone{Speller(context.areas).hint(row['zone'])}"
         yield Fault(message, "interest", 1, "zone")
-    elif (setting.areas[row["zone"]].kind is AreaKind.INTERFACE) != (
+    elif (context.areas[row["zone"]].kind is AreaKind.INTERFACE) != (
         row["type"] is ResourceType.IMPORT
     ):
         yield Fault("an import, and only an import, has an interface", "interest", 1, "zone")
@@ -38,8 +38,10 @@ def interest_faults(filed: Filed, setting: Setting) -> Iterator[Fault]:
         yield Fault(message, "interest", 1, "commercial_operation", rule="III.13.1.1.2.1")
 
 
-def package_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
-    resource, project, settings = known.resource, known.project, setting.settings
+def package_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
+    resource, project, settings = known.resource, known.project, context.settings
     assert project
     if project.summer_mw > (
         most := known.filed[Kind.SHOW_OF_INTEREST].first("interest")["summer_mw"]
@@ -52,7 +54,7 @@ def package_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fau
         resource, admission_settings(settings)
     ):
         yield Fault(message, "elections", 1, RESOURCE_COLUMNS[field], rule=rule)
-    yield from _site(known, setting)
+    yield from _site(known, context)
 
     if projects.is_ordinary_import(resource, project):
         threshold = admission_settings(settings).dynamic_delist_threshold
@@ -66,35 +68,35 @@ def package_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fau
     if reviewed and not filed.content["project_costs"]:
         message = "the monitor reviews this offer, so its costs must be filled in"
         yield Fault(message, "project_costs", rule="III.A.21.3(b)(iv)")
-    if resource.type.is_generating and "site_control" not in setting.documents:
+    if resource.type.is_generating and "site_control" not in context.documents:
         yield Fault("attach the proof of site control", "attachments", rule="III.13.1.1.2.2.1")
-    if project.certification is not Certification.NONE and "affidavit" not in setting.documents:
+    if project.certification is not Certification.NONE and "affidavit" not in context.documents:
         yield Fault("attach the certification's affidavit", "attachments", rule="III.A.21.1.3")
 
 
-def _site(known: Known, setting: Setting) -> Iterator[Fault]:
+def _site(known: FiledResource, context: SubmissionContext) -> Iterator[Fault]:
     resource = known.resource
-    site = {**setting.rivals(), resource.name: resource}
+    site = {**context.rivals(), resource.name: resource}
     for column, name in (("replaces", resource.replaces), ("yields_to", resource.yields_to)):
         if not name:
             continue
-        rival = setting.find(name)
+        rival = context.find(name)
         if not (rival and _may_name(resource, rival.resource, column)):
             wanted = "resource of yours" if column == "replaces" else "generating project"
             yield Fault(f"there is no such {wanted} in this zone", "elections", 1, column)
             return
         site[name] = rival.resource
         if column == "replaces":
-            bids = [values.bid_of(row, setting.settings) for row in rival.bid_rows]
+            bids = [values.bid_of(row, context.settings) for row in rival.bid_rows]
             for breach in admission.export_breaches(
-                rival.resource, bids, setting.areas, has_rivals=True
+                rival.resource, bids, context.areas, has_rivals=True
             ):
                 yield Fault(breach.message, "elections", 1, column, rule=breach.rule)
         elif fault := projects.queue_fault(_position(known, resource), _position(rival, resource)):
             yield replace(fault, table="project", line=1)
     behind = [name for name, each in site.items() if each.yields_to == resource.name]
     own = _position(known, resource)
-    if any(projects.queue_fault(_position(setting.find(name), resource), own) for name in behind):
+    if any(projects.queue_fault(_position(context.find(name), resource), own) for name in behind):
         message = "this must stay ahead of the project that yields to it"
         yield Fault(message, "project", 1, "queue_position", rule="III.13.1.1.2.3(f)")
     here = next((group for group in rival_groups(site.values()) if resource.name in group), ())
@@ -115,7 +117,7 @@ def _may_name(resource: Resource, rival: Resource, column: str) -> bool:
     return rival.participant == resource.participant or (column == "yields_to" and could)
 
 
-def _position(known: Known | None, asker: Resource) -> int | None:
+def _position(known: FiledResource | None, asker: Resource) -> int | None:
     """Only the asker's own: a few refusals would give away another sponsor's.
 
     The order between sponsors is checked when the reviewer accepts a package.
@@ -124,12 +126,14 @@ def _position(known: Known | None, asker: Resource) -> int | None:
     return known.queue_position if known and is_own else None
 
 
-def progress_faults(filed: Filed, known: Known, setting: Setting) -> Iterator[Fault]:
+def progress_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
     planned = known.project.milestones if known.project else {}
     for row in filed.content["progress"]:
         if row["milestone"] not in {*planned, Milestone.COMMERCIAL_OPERATION}:
             yield Fault("this is not in the schedule", "progress", row["line"], "milestone")
         if (row["expected"] is None) == (row["achieved"] is None):
             yield Fault("give one of the two days", "progress", row["line"], "achieved")
-        elif row["achieved"] and row["achieved"] > setting.today:
+        elif row["achieved"] and row["achieved"] > context.today:
             yield Fault("this is in the future", "progress", row["line"], "achieved")

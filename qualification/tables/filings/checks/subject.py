@@ -12,7 +12,7 @@ from qualification.tables.filings.effects import Filed, Row, effects_of
 from qualification.tables.filings.kinds import Kind
 
 
-class Known(NamedTuple):
+class FiledResource(NamedTuple):
     """A resource as it stands. A project's figure is what its package claims."""
 
     resource: Resource
@@ -31,11 +31,11 @@ class Known(NamedTuple):
         return effects_of(self.filed, self.resource.qualified).rows["bids"]
 
 
-class Setting(NamedTuple):
+class SubmissionContext(NamedTuple):
     settings: Settings
     areas: Areas
     today: date
-    find: Callable[[str], Known | None]
+    find: Callable[[str], FiledResource | None]
     rivals: Callable[[], Mapping[str, Resource]]
     """Every project that names a rival, and those that they name."""
     documents: Collection[str]

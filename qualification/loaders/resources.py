@@ -7,42 +7,42 @@ from django.db.models import QuerySet
 
 from market.resources import Resource, ResourceType, Status
 from qualification.loaders.filings import by_resource, with_history
-from qualification.loaders.tables import held_tables, settings_and_areas
+from qualification.loaders.tables import settings_and_areas, stored_tables
 from qualification.models import LIVE, Figure, Filing, Qualification
 from qualification.rules.inputs import Settings
 from qualification.rules.projects import project_figure, queue_fault
 from qualification.tables import values
-from qualification.tables.filings.checks.subject import Known
+from qualification.tables.filings.checks.subject import FiledResource
 from qualification.tables.filings.effects import Filed, Row, effects_of
 from qualification.tables.filings.kinds import Kind
 
 
-def known_from(
+def resource_from(
     figure: Figure | None, filed: Mapping[Kind, Filed], settings: Settings
-) -> Known | None:
+) -> FiledResource | None:
     """Return a resource from its figure and filings, or None with neither figure nor package."""
     effects = effects_of(filed, figure.qualified if figure else 0)
     if figure:
         terms = {**figure.terms, **effects.terms}
         terms |= {"type": ResourceType(terms["type"]), "status": Status(terms["status"])}
         resource = values.resource_of(terms, figure.qualified)
-        return Known(resource, figure.summer, figure.winter, filed)
+        return FiledResource(resource, figure.summer, figure.winter, filed)
     if not effects.rows["projects"]:
         return None
     resource = values.resource_of(effects.terms, 0)
     project = values.project_of(effects.rows["projects"][0], effects.rows["milestones"])
     claimed = project_figure(resource, project, settings)
     resource = replace(resource, qualified=claimed.qualified)
-    return Known(resource, claimed.summer, claimed.winter, filed, project)
+    return FiledResource(resource, claimed.summer, claimed.winter, filed, project)
 
 
-def find(
+def find_resource(
     qualification: Qualification, settings: Settings, code: str, *pending: Filed
-) -> Known | None:
+) -> FiledResource | None:
     """Return a resource from its stored figure and live filings, as if `pending` were submitted."""
     live = with_history(qualification.filings.filter(resource=code, status__in=LIVE))
     filed = by_resource(live)[code] | {each.kind: each for each in pending}
-    return known_from(figure_of(qualification, code), filed, settings)
+    return resource_from(figure_of(qualification, code), filed, settings)
 
 
 def figure_of(qualification: Qualification, code: str) -> Figure | None:
@@ -61,12 +61,12 @@ def rivals(qualification: Qualification, settings: Settings) -> dict[str, Resour
             if row["replaces"] or row["yields_to"]:
                 names |= {code, row["replaces"], row["yields_to"]}
     found = {}
-    listed = held_tables(qualification, "resources")["resources"]
+    listed = stored_tables(qualification, "resources")["resources"]
     for row in listed:
         if row["replaces"] or row["yields_to"]:
             found[row["resource"]] = values.resource_of(row, 0)
     for name in sorted(names - {""}):
-        if known := find(qualification, settings, name):
+        if known := find_resource(qualification, settings, name):
             found[name] = known.resource
     links: dict[str, Row] = {
         name: {"replaces": each.replaces, "yields_to": each.yields_to}
@@ -74,7 +74,7 @@ def rivals(qualification: Qualification, settings: Settings) -> dict[str, Resour
     }
     # The ISO's own projects have no package to lose.
     links |= {row["resource"]: {} for row in listed if row["resource"] not in links}
-    close_ranks(qualification, links)
+    relink_queues(qualification, links)
     return {name: replace(each, **links[name]) for name, each in found.items()}
 
 
@@ -85,7 +85,7 @@ def out_of_order(qualification: Qualification, packages: QuerySet[Filing]) -> li
     positions = {
         name: known.queue_position
         for name in packages.filter(resource__in=list(site)).values_list("resource", flat=True)
-        if (known := find(qualification, settings, name))
+        if (known := find_resource(qualification, settings, name))
     }
 
     def ahead_of(name: str) -> list[str]:
@@ -102,7 +102,7 @@ def out_of_order(qualification: Qualification, packages: QuerySet[Filing]) -> li
     ]
 
 
-def close_ranks(qualification: Qualification, present: dict[str, Row]) -> None:
+def relink_queues(qualification: Qualification, present: dict[str, Row]) -> None:
     """Relink each site's queue in `present`, to skip the projects that have dropped out."""
     packages = qualification.filings.filter(kind=Kind.PACKAGE).order_by("revision")
     gone = {

@@ -23,11 +23,11 @@ def steps(position: Position, pairs: Sequence[Pair]) -> list[Step]:
     points += [(bid.price, bid.mw, f"accepted {bid.kind.label}") for bid in position.accepted]
     if floor := position.resource.offer_floor:
         points.append((floor - 1, 0, f"offer floor of {show_price(floor)}"))
-    found, standing = [], position.curve_mw
+    found, offered = [], position.curve_mw
     for price, mw, cause in sorted(points, key=lambda point: (-point[0], point[1])):
-        if mw < standing:
-            found.append(Step(price, mw, standing - mw, cause))
-            standing = mw
+        if mw < offered:
+            found.append(Step(price, mw, offered - mw, cause))
+            offered = mw
     return found
 
 

@@ -6,19 +6,19 @@ from functools import cache, partial
 
 from market.calendar import operating_day, show_time
 from market.faults import Conflict, Fault, Refusal
-from qualification.loaders import standing
-from qualification.loaders.tables import held_tables, settings_and_areas
+from qualification.loaders.resources import find_resource, rivals
+from qualification.loaders.tables import settings_and_areas, stored_tables
 from qualification.models import (
     ACCEPTED,
     LIVE,
     Filing,
     Qualification,
 )
-from qualification.operations.guards import before, unpublished
+from qualification.operations.guards import check_deadline, require_unpublished
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Settings
 from qualification.tables.filings.checks import submission_faults
-from qualification.tables.filings.checks.subject import Known, Setting
+from qualification.tables.filings.checks.subject import FiledResource, SubmissionContext
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
 from registry.models import Participant, Resource
@@ -29,11 +29,11 @@ def check_window(qualification: Qualification, filing: Filing, now: datetime) ->
     kind = Kind(filing.kind)
     if kind.form.closes is None:
         return
-    unpublished(qualification.pk)
+    require_unpublished(qualification.pk)
     opens = qualification.calendar[Step.INTEREST_OPENS]
     if kind is Kind.SHOW_OF_INTEREST and now < opens:
         raise Conflict(f"It is too early: the window opens at {show_time(opens)}.")
-    before(qualification, qualification.closing_step(kind, filing.status), now)
+    check_deadline(qualification, qualification.closing_step(kind, filing.status), now)
 
 
 def check_submission(
@@ -46,15 +46,15 @@ def check_submission(
         _check_identifier(qualification, filing)
     else:
         known = _subject(qualification, settings, filing, filed)
-    setting = Setting(
+    context = SubmissionContext(
         settings,
         areas,
         operating_day(now),
-        partial(standing.find, qualification, settings),
-        cache(partial(standing.rivals, qualification, settings)),
+        partial(find_resource, qualification, settings),
+        cache(partial(rivals, qualification, settings)),
         documents,
     )
-    if faults := [*submission_faults(filed, known, setting), *_load_entity_faults(filed)]:
+    if faults := [*submission_faults(filed, known, context), *_load_entity_faults(filed)]:
         raise Refusal(faults)
 
 
@@ -69,7 +69,7 @@ def _load_entity_faults(filed: Filed) -> Iterator[Fault]:
 def _check_identifier(qualification: Qualification, filing: Filing) -> None:
     code = filing.resource
     live = Filing.objects.filter(resource__iexact=code, status__in=LIVE).exclude(pk=filing.pk)
-    listed = held_tables(qualification, "resources")["resources"]
+    listed = stored_tables(qualification, "resources")["resources"]
     registered = Resource.objects.filter(code__iexact=code)
     if live.filter(qualification=qualification, participant=filing.participant_id, resource=code):
         raise Conflict("Withdraw the package before you change the show of interest.")
@@ -84,14 +84,14 @@ def _check_identifier(qualification: Qualification, filing: Filing) -> None:
 
 def _subject(
     qualification: Qualification, settings: Settings, filing: Filing, filed: Filed
-) -> Known:
+) -> FiledResource:
     """The resource, as it would stand with this submission."""
     kind, code = filed.kind, filing.resource
     first = {Kind.PACKAGE: Kind.SHOW_OF_INTEREST, Kind.PROGRESS: Kind.PACKAGE}.get(kind)
     own = qualification.filings.filter(participant=filing.participant_id, resource=code)
     if first and not own.filter(kind=first, status__in=ACCEPTED).exists():
         raise Conflict(f"Its {first.label.lower()} must be accepted first.")
-    known = standing.find(qualification, settings, code, filed)
+    known = find_resource(qualification, settings, code, filed)
     if known is None or known.resource.participant != filed.participant:
         raise Conflict("It needs a qualification package first, or its figures.")
     for_any = kind.is_for_projects or kind in (Kind.SELF_SUPPLY, Kind.COMPOSITE)

@@ -5,7 +5,7 @@ from typing import Any
 from qualification.forms.staff import DecisionForm, DepositForm, ReasonForm
 from qualification.models import LIVE, Filing, Status
 from qualification.queries.filings import filing_for
-from qualification.queries.staff import deposit_standing
+from qualification.queries.staff import deposit_balance
 from qualification.tables.filings.kinds import Kind
 from registry.access import SignedIn
 from registry.models import Role
@@ -25,7 +25,7 @@ def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
     if role == Role.MONITOR and is_open and filing.status in LIVE and kind.form.review:
         context |= review_forms(filing)
     if kind is Kind.PACKAGE:
-        context["deposit_standing"] = deposit_standing(request.user, filing)
+        context["deposit_balance"] = deposit_balance(request.user, filing)
         if role == Role.REVIEWER:
             context["deposit_form"] = DepositForm(prefix="deposit")
     return context
