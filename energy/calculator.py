@@ -37,7 +37,7 @@ def gather(month: date) -> Inputs:
     stamps = versions(month, next_month(month) - DAY)
     metered = {day for label, day in stamps if label.endswith("meters")}
     if empty := [day for day in days_of_month(month) if day not in metered]:
-        more = f", or for {len(empty) - 1} more of its days" * (len(empty) > 1)
+        more = f", or for {len(empty) - 1} more of its days" if len(empty) > 1 else ""
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
     after, last_day = next_month(month), None
     if offers := unit_versions(month - DAY, after - DAY):

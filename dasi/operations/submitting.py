@@ -125,7 +125,7 @@ def submit(
     require(actor, *BIDDING_ROLES)
     assert actor.participant is not None
     name = actor.participant.name
-    emptied = [(table, name * (table == BIDS), each) for table, each in withdrawn]
+    emptied = [(table, name if table == BIDS else "", each) for table, each in withdrawn]
     sent = _rows_of(upload, may_be_empty=bool(emptied))
     if faults := list(_not_for_participants(sent, name)):
         raise Refusal(faults)

@@ -63,7 +63,7 @@ def show_fit(fitted: Fitted, stream: Any, *, everything: bool) -> None:
     cut = f": the first {len(listed)} of {len(fitted.strikes):,} hours. --all lists the rest"
     print_table(
         console,
-        "Strikes, in $/MWh" + cut * (len(listed) < len(fitted.strikes)),
+        "Strikes, in $/MWh" + (cut if len(listed) < len(fitted.strikes) else ""),
         ["Hour", ">Strike", ">Expected", ">Close-out", *(f">{each}%" for each in PERCENTILES)],
         map(_strike_cells, listed),
     )

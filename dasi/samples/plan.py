@@ -44,7 +44,7 @@ class Plan:
         self.random, self.small, self.times = Random(seed), small, times
         self.scale = times * (0.05 if small else 1.0)
         names = [
-            f"{first} {second}{f' {number}' * (number > 1)}"
+            f"{first} {second} {number}" if number > 1 else f"{first} {second}"
             for number in range(1, times + 1)
             for second in _TRADES
             for first in _SPONSORS

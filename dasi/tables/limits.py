@@ -25,7 +25,8 @@ _LOADS = (AssetKind.LOAD, AssetKind.STORAGE_LOAD)
 
 
 def _dollars(price: int) -> str:
-    return f"{'-' * (price < 0)}${fixed_text(abs(price), LMP_PLACES, grouped=True)[:-4]}"
+    sign = "-" if price < 0 else ""
+    return f"{sign}${fixed_text(abs(price), LMP_PLACES, grouped=True)[:-4]}"
 
 
 def supply_faults(units: Frame, blocks: Frame, day: date) -> Iterator[Fault]:

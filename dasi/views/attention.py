@@ -70,7 +70,7 @@ def _findings(user: User, today: date) -> Iterator[Item]:
             (found.mitigated, "offer-hour", "mitigated", True),
         ):
             if count:
-                text = f"{count:,} {noun}{'s' * (count > 1)} {what}"
+                text = f"{count:,} {noun}{'s' if count > 1 else ''} {what}"
                 yield _item(text, day, "day-ahead-monitor")._replace(is_news=is_news)
 
 

@@ -40,7 +40,7 @@ def gather(month: date) -> Inputs:
     labels = set(map(label_of, KINDS))
     stamps = {key: entry for key, entry in versions(*span).items() if key[0] in labels}
     if empty := sorted(days - {day for label, day in stamps if label.endswith("meters")}):
-        more = f", or for {len(empty) - 1} more published days" * (len(empty) > 1)
+        more = f", or for {len(empty) - 1} more published days" if len(empty) > 1 else ""
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
     stamps |= {(label_of(kind), day): entry for (kind, day), entry in published.items()}
     names = ("settings", *(table.name for table in TRANSACTIONS))

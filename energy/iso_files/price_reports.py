@@ -207,7 +207,9 @@ def _local_time(day: date, text: str) -> datetime:
     match = _CLOCK.fullmatch(text)
     if not match or int(match[1]) > (12 if match[3] else 23):
         raise BadCell("this is not the start of a five-minute interval, such as 13:05:00")
-    hour = int(match[1]) % 12 + 12 * (match[3].lower() == "p") if match[3] else int(match[1])
+    hour = int(match[1])
+    if match[3]:
+        hour = hour % 12 + (12 if match[3].lower() == "p" else 0)
     local = datetime(day.year, day.month, day.day, hour, int(match[2]))  # noqa: DTZ001
     try:
         resolve_local(local)

@@ -85,7 +85,7 @@ def _headings(columns: Mapping[str, str]) -> list[tuple[str, str]]:
 def _interval_end(start: datetime, n: int) -> str:
     local = start.astimezone(EASTERN)
     hour, minute = divmod(60 * local.hour + 5 * (n + 1), 60)
-    return f"{hour:02}:{minute:02}{'X' * local.fold}"
+    return f"{hour:02}:{minute:02}{'X' if local.fold else ''}"
 
 
 def _require_prices(

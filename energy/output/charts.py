@@ -37,7 +37,7 @@ def time_chart(
     known = [each for *_, values in lines for each in values if each is not None]
     hours = [hour.astimezone(EASTERN) for day in days for hour in day_hours(day)]
     # A flat line still gets an axis in whole units.
-    span = (min(known), max(*known, 1000 * (min(known) >= 0)))
+    span = (min(known), max(*known, 1000 if min(known) >= 0 else 0))
     daily = len(days) == 1
     chart = TimeChart(title, "Eastern time" if daily else "Day", len(hours), span, width)
     chart.y_title = unit

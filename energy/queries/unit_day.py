@@ -98,7 +98,8 @@ def unit_day(user: User, asset: str, day: date, version: int | None = None) -> U
     runs = runs_for(user).filter(market=MARKET, month=day.replace(day=1))
     if not (run := (runs.filter(version=version) if version else runs).first()):
         what = "been run" if user.is_iso else "been issued"
-        raise Refusal(f"No {'such ' * bool(version)}energy settlement of {day:%B %Y} has {what}.")
+        such = "such " if version else ""
+        raise Refusal(f"No {such}energy settlement of {day:%B %Y} has {what}.")
     inputs = inputs_of(run.job)
     case = case_of(inputs, {})
     lead = offer_readers(case.ownership, day).get(asset)

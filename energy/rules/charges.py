@@ -135,7 +135,8 @@ class Deviations:
             price = sum(int(day.real_time_prices[each][location, hour, n]) for each in components)
             start = (day.hours[hour] + n * INTERVAL).astimezone(EASTERN)
             cents = mwh * price / PER_CENT
-            amount = f"{'-' * (cents < 0)}${show_exact(abs(cents), 2, 4)}"
+            sign = "-" if cents < 0 else ""
+            amount = f"{sign}${show_exact(abs(cents), 2, 4)}"
             inputs[f"Interval from {start:%H:%M}"] = (
                 f"{energy_text(mwh)} at {price_text(price)}: {amount}"
             )

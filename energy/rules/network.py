@@ -138,7 +138,9 @@ class Network:
     def in_region(self) -> dict[str, Flags]:
         """Flag the positions in each Reliability Region. The Hub is in none."""
         places = [self.case.locations[name] for name in self.locations]
-        names = np.array([e.reliability_region * (e.kind is not LocationKind.HUB) for e in places])
+        names = np.array(
+            ["" if e.kind is LocationKind.HUB else e.reliability_region for e in places]
+        )
         return {str(name): (names == name)[self.position_location] for name in np.unique(names)}
 
     def grouped(self, positions: Iterable[tuple[str, str]]) -> Groups:

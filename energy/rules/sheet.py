@@ -52,7 +52,9 @@ class Sheet:
         network, series, per_hour = self.network, self.case.series.get(kind), HOUR // STEPS[kind]
         rows = np.arange(network.keyed[kind].size) if kind in KEYS else network.rows(kind)
         count = len(self.hours) * per_hour
-        shape = (len(rows), len(self.hours), *[per_hour] * (per_hour > 1))
+        shape = [len(rows), len(self.hours)]
+        if per_hour > 1:
+            shape.append(per_hour)
         if series is None:
             return np.broadcast_to(np.int64(MISSING), shape)
         return window(series, rows, self.hours[0], count).reshape(shape)
@@ -66,5 +68,5 @@ class Sheet:
         flat, step = wrong.reshape(len(wrong), -1), HOUR / (wrong.shape[2] if wrong.ndim > 2 else 1)
         for row in np.flatnonzero(flat.any(axis=1))[:MOST_FAULTS].tolist():
             count, when = int(flat[row].sum()), self.hours[0] + int(flat[row].argmax()) * step
-            more = f", and {count - 1:,} more that day" * (count > 1)
+            more = f", and {count - 1:,} more that day" if count > 1 else ""
             self.faults.append(Fault(message(row, when) + more, table, rule=rule))

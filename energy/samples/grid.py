@@ -65,7 +65,7 @@ class Grid:
 
 def sample_grid(random: Random, size: Size, first: date) -> Grid:
     names = (
-        f"{sponsor} {trade}{f' {number}' * (number > 1)}"
+        f"{sponsor} {trade} {number}" if number > 1 else f"{sponsor} {trade}"
         for number in count(1)
         for trade in _TRADES
         for sponsor in _SPONSORS

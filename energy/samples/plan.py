@@ -126,7 +126,7 @@ def _parts(total: int, weights: list[int]) -> list[int]:
 def _day(plan: Plan, day: date) -> DayPlan:
     draws, grid, hours = plan.draws("plan", day), plan.grid, list(day_hours(day))
     clock = np.array([hour.astimezone(EASTERN).hour for hour in hours])
-    weather = int(draws.integers(72, 99)) - 7 * (day.weekday() > 4)
+    weather = int(draws.integers(72, 99)) - (7 if day.weekday() > 4 else 0)
     percent = np.zeros((len(grid.assets), len(hours)), np.int64)
     percent[grid.rows(AssetKind.LOAD)] = np.array(_SHAPE)[clock] * weather // 100
     percent[grid.rows(AssetKind.STORAGE_LOAD, AssetKind.TRANSMISSION_STORAGE)] = 100 * (clock < 4)

@@ -71,7 +71,7 @@ def _unsettled(month: date, today: date, is_latest: bool) -> Iterator[Item]:
         return  # its last days came as the history of the market's first month
     past = [day for day in days if day < today]
     if count := sum(len(held[day]) < 3 for day in past):
-        text = f"lacks prices or readings for {count} day{'s' * (count > 1)}"
+        text = f"lacks prices or readings for {count} day{'s' if count > 1 else ''}"
         yield month_item(MARKET, month, text)
     elif past == days:
         yield month_item(MARKET, month, "has inputs for every day, and no run yet")
@@ -92,12 +92,13 @@ def _readings(user: User, now: datetime) -> Iterator[Item]:
     days = asset_days(user, add_months(today, -1), today - DAY, now)
     for state in (State.MISSING, State.DUE):
         if own := sorted({each.day for each in days if each.state is state}):
-            more = f" and {len(own) - 1} more day{'s' * (len(own) > 2)}" * (len(own) > 1)
+            noun = "days" if len(own) > 2 else "day"
+            more = f" and {len(own) - 1} more {noun}" if len(own) > 1 else ""
             count = len({each.asset.pk for each in days if each.state is state})
             yield Item(
                 f"Readings are {state} for {own[0]}{more}",
                 reverse("readings-day", query={"day": str(own[0]), "state": state}),
-                f"Metering: {count:,} asset{'s' * (count > 1)}",
+                f"Metering: {count:,} asset{'s' if count > 1 else ''}",
                 reading_due(own[0]),
             )
     if any(each.state in (State.MISSING, State.DUE) for each in days):

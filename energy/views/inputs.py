@@ -112,4 +112,4 @@ def _spans(hours: list[int], labels: list[str]) -> str:
         [labels[hour] for _, hour in run]
         for _, run in groupby(enumerate(hours), lambda pair: pair[1] - pair[0])
     )
-    return ", ".join(run[0] + f" to {run[-1]}" * (len(run) > 1) for run in runs)
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)

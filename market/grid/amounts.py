@@ -21,4 +21,5 @@ def price_text(price: Fraction | int) -> str:
     ('-$40.500/MWh', '$3.333333/MWh')
     """
     size: Fraction = abs(price if isinstance(price, Fraction) else Fraction(int(price)))
-    return f"{'-' * bool(price < 0)}${show_exact(size, LMP_PLACES)}/MWh"
+    sign = "-" if price < 0 else ""
+    return f"{sign}${show_exact(size, LMP_PLACES)}/MWh"

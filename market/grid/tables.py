@@ -155,7 +155,7 @@ def check_ownership(case: Case) -> None:
         ):
             held = [row for start, end, row in spans if start <= day < end]
             if held and (total := sum(row["share"] for row in held)) != WHOLE:
-                when = f" from {day}" * (day != date.min)
+                when = f" from {day}" if day != date.min else ""
                 percent = trimmed_text(total, SHARE_PLACES - 2)
                 message = f"the shares of {name} add up to {percent}%{when}, not 100%"
                 case.faults.append(held[-1].fault("share", message))

@@ -73,7 +73,7 @@ class Location(NamedTuple):
     @property
     def reliability_region(self) -> str:
         """Return its region. A Load Zone that names none is its own."""
-        return self.region or self.location * (self.kind is LocationKind.LOAD_ZONE)
+        return self.region or (self.location if self.kind is LocationKind.LOAD_ZONE else "")
 
 
 class Asset(NamedTuple):

@@ -32,7 +32,8 @@ def json_chunks(result: AncillaryResult) -> Iterator[str]:
     """One JSON object."""
     yield '{"lines": ['
     for n, lines in enumerate(filter(None, _lines(result, None))):
-        yield ", " * bool(n) + json.dumps([dict(zip(HEADER, e, strict=True)) for e in lines])[1:-1]
+        separator = ", " if n else ""
+        yield separator + json.dumps([dict(zip(HEADER, e, strict=True)) for e in lines])[1:-1]
     yield "], " + json.dumps(summary_record(result))[1:]
 
 

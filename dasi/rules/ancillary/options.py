@@ -102,7 +102,7 @@ def _hub_and_strikes(sheet: Sheet, awarded: Flags) -> tuple[Integers, Integers]:
     if len(needed := np.argwhere(gaps & awarded[:, None])):
         hour, interval = needed[0].tolist()
         when = show_start(sheet.hours[hour] + interval * HOUR / INTERVALS)
-        more = f", and {len(needed) - 1} more that day" * (len(needed) > 1)
+        more = f", and {len(needed) - 1} more that day" if len(needed) > 1 else ""
         message = f"the Hub has no real-time price for {when}{more}"
         sheet.faults.append(Fault(message, "prices", rule=rule))
     hub = np.where(gaps, 0, sheet.energy.hub_prices).sum(axis=1)

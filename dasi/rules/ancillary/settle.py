@@ -77,7 +77,7 @@ def left_out(days: Collection[date], cleared: Collection[date]) -> list[Fault]:
     """Return a warning if some of `days` have no prices or awards, and so are not settled."""
     if not (rest := sorted({*days} - {*cleared})):
         return []
-    more = f", and nor are {len(rest) - 1:,} more such days" * (len(rest) > 1)
+    more = f", and nor are {len(rest) - 1:,} more such days" if len(rest) > 1 else ""
     return [
         Fault(f"{rest[0]} has no prices or awards, so is not settled{more}", "ancillary_prices")
     ]

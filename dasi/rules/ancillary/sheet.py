@@ -55,7 +55,7 @@ class Sheet:
         """Add a fault that names the first flagged hour, if there is one."""
         if count := int(wrong.sum()):
             when = show_start(self.hours[int(wrong.argmax())])
-            more = f", and {count - 1} more that day" * (count > 1)
+            more = f", and {count - 1} more that day" if count > 1 else ""
             self.faults.append(Fault(f"{message} for the hour from {when}{more}", table, rule=rule))
 
     def totals(self) -> Counter[tuple[str, str]]:

@@ -31,7 +31,8 @@ def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterato
                 limits += _of_unit(units[name], units[name].hours[n])
             else:
                 pump = case.assets[name].kind is AssetKind.STORAGE_LOAD
-                limits.append(("its eligibility", awards[1] + awards[2] * pump + awards[3], 0))
+                ineligible = awards[1] + (awards[2] if pump else 0) + awards[3]
+                limits.append(("its eligibility", ineligible, 0))
                 limits.append(("its consumption", sum(awards), consumed[name, n]))
                 if (rate := offer.demand_ramp_mw_per_min) is not None:
                     limits.append(("ten minutes of ramp", awards[0], 10 * rate))
@@ -65,7 +66,8 @@ def _of_unit(unit: Unit, hour: Hour) -> Iterator[tuple[str, int, int]]:
 def _requirements(case: DayAhead, schedule: Schedule) -> Iterator[str]:
     physical = schedule.energy.sum(axis=0).tolist()
     for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):
-        physical[bid.hour] += bid.kind.sign * mw * bid.kind.is_external
+        if bid.kind.is_external:
+            physical[bid.hour] += bid.kind.sign * mw
     for n, needed in enumerate(case.requirements):
         tmsr, tmnsr, tmor, eir = schedule.awards[:, n].sum(axis=0).tolist()
         reserve = tmsr + tmnsr + tmor

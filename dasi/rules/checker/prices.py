@@ -49,9 +49,12 @@ def _cascade(case: DayAhead, clearing: Clearing, n: int) -> Iterator[str]:
     """
     price = {name: hours[n].price for name, hours in clearing.prices.items()}
     needed, penalty = case.requirements[n], penalties(case.day)
-    ceilings = {name: each * (getattr(needed, f"{name}_mw") > 0) for name, each in penalty.items()}
+    ceilings = {
+        name: each if getattr(needed, f"{name}_mw") > 0 else 0 for name, each in penalty.items()
+    }
     short = {
-        name: p * (int(clearing.schedule.shortages[name][n]) > SLACK) for name, p in penalty.items()
+        name: p if int(clearing.schedule.shortages[name][n]) > SLACK else 0
+        for name, p in penalty.items()
     }
     for name, added, steps in (
         ("fer", price["fer"], ["forecast"]),

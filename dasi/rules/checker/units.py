@@ -115,7 +115,8 @@ def _output(unit: Unit, n: int, excess: Sequence[int]) -> Iterator[str]:
         # A limit that has moved overrides the ramp.
         rise = max(rise, hour.least - hour.previous)
         fall = max(fall, hour.previous - most)
-    if hour.energy + hour.awards[-1] - hour.previous > rise + SLACK + (n and excess[n - 1]):
+    excess_before = excess[n - 1] if n else 0
+    if hour.energy + hour.awards[-1] - hour.previous > rise + SLACK + excess_before:
         yield "rises faster than its ramp"
     if hour.previous - hour.energy > fall + SLACK + excess[n]:
         yield "falls faster than its ramp"

@@ -36,11 +36,13 @@ def _unit_cost(name: str, unit: Thermal, schedule: Schedule) -> Decimal:
     least, most = unit.power_output_minimum, unit.power_output_maximum
     was_on, cost, stops = bool(unit.unit_on_t0), ZERO, list[int]()
     spell = unit.time_up_t0 if was_on else unit.time_down_t0
-    was_above, was_top = (unit.power_output_t0 - least) * was_on, unit.power_output_t0
+    was_top = unit.power_output_t0
+    was_above = was_top - least if was_on else ZERO
     for t, (on, mw, reserve) in enumerate(zip(*schedule, strict=True)):
-        above, top = mw - least * on, mw + reserve
+        above, top = (mw - least if on else mw), mw + reserve
+        ceiling = most if on else ZERO
         _need(on or not unit.must_run, name, t, "duty to run")
-        _need(min(above, reserve, most * on - top) >= -TOLERANCE, name, t, "output limits")
+        _need(min(above, reserve, ceiling - top) >= -TOLERANCE, name, t, "output limits")
         _need(above + reserve - was_above <= unit.ramp_up_limit + TOLERANCE, name, t, "ramp up")
         _need(was_above - above <= unit.ramp_down_limit + TOLERANCE, name, t, "ramp down")
         if on and not was_on:

@@ -54,7 +54,8 @@ def amount_text(amount: Amount) -> str:
     ('-$1.50', '$0.00333')
     """
     cents = Fraction(amount, CENT)
-    return f"{'-' * (cents < 0)}${show_exact(max(cents, -cents), MONEY_PLACES)}"
+    sign = "-" if cents < 0 else ""
+    return f"{sign}${show_exact(max(cents, -cents), MONEY_PLACES)}"
 
 
 def amount_texts(parts: Mapping[str, Amount]) -> dict[str, str]:

@@ -35,7 +35,8 @@ def charge(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
             )
             day.faults.append(Fault(message, "locations", column="region", rule="III.F.3.1"))
         else:
-            pools[cost.credit.market, cost.category, cost.credit.region * local].append(cost)
+            region = cost.credit.region if local else ""
+            pools[cost.credit.market, cost.category, region].append(cost)
     for (market, category, region), own in sorted(pools.items()):
         hourly = np.sum([cost.cents for cost in own], axis=0)
         if category in SCHEDULES:

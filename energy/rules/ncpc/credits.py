@@ -164,8 +164,9 @@ def _part(market: Market, category: Category, cents: Integers, reasons: Integers
         case Category.MINIMUM_GENERATION:
             return np.where(reasons == MINIMUM_GENERATION, cents, 0)
     # III.F.2.1.6 knows no special constraint day-ahead.
-    special = flagged(Reason.SPECIAL_CONSTRAINT) * (market is Market.DAY_AHEAD)
-    return flagged(Reason.ECONOMIC) + special
+    if market is Market.DAY_AHEAD:
+        return flagged(Reason.ECONOMIC) + flagged(Reason.SPECIAL_CONSTRAINT)
+    return flagged(Reason.ECONOMIC)
 
 
 def _owners(day: Day, wanted: Container[str]) -> dict[str, Counter[int]]:

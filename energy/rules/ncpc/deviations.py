@@ -79,7 +79,7 @@ def _external(day: Day, direction: Direction) -> Integers:
 
     Beside one that is curtailed or exempt, only flow beyond the day-ahead amount deviates.
     """
-    sign = 1 - 2 * (direction is Direction.EXPORT)
+    sign = -1 if direction is Direction.EXPORT else 1
     change = day.external(direction, [Transaction.ORDINARY]) - day.cleared(Cleared(direction))
     beside = day.has_external(direction, (e for e in Transaction if e is not Transaction.ORDINARY))
     return np.where(beside, sign * np.maximum(0, sign * change), change)

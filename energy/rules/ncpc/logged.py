@@ -79,7 +79,8 @@ def _cancelled(units: Units, row: int, starts: Sequence[CancelledStart]) -> Iter
         to_start = Fraction(min(each.hours_to_start, longest), HUNDREDTHS)
         notice = hours_in(each.start_at - each.cancelled_at)
         if notice <= to_start:
-            amounts[hour - units.midnight] += fee * CENT * (1 - (notice and notice / to_start))
+            elapsed = 1 - notice / to_start if notice else 1
+            amounts[hour - units.midnight] += fee * CENT * elapsed
         reasons[hour - units.midnight] = number_of(each.reason)
         inputs[hour - units.midnight] |= {
             f"Start-Up Fee ({list(StartState)[state]})": show_money(fee),
