@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from bilaterals.loaders.trades import review_of, terms_of, window_files
 from bilaterals.loaders.validation import VALIDATORS
-from bilaterals.loaders.validation.placing import Placed
+from bilaterals.loaders.validation.placing import Placement
 from bilaterals.models import Event, Status, Trade, Window
 from bilaterals.output.privacy import as_seen, own_resources
 from bilaterals.rules.review import Review
@@ -59,7 +59,7 @@ def trades_for(user: User, now: datetime) -> QuerySet[Trade]:
     """
     lapsed = When(status=Status.PENDING, deadline__lte=now, then=Value(Status.EXPIRED))
     trades = Trade.objects.select_related(*Trade.NAMED).order_by("id")
-    trades = trades.annotate(standing=Case(lapsed, default=F("status")))
+    trades = trades.annotate(current_status=Case(lapsed, default=F("status")))
     own = Q(transferring=user.participant_id) | Q(acquiring=user.participant_id)
     return trades if user.is_iso else trades.filter(own)
 
@@ -110,7 +110,7 @@ def check_trade(user: User, kind: Kind, terms: Terms, now: datetime) -> list[Bre
     """The limits that it would break on the asker's side. The other side is not looked at."""
     require(user, *PARTICIPANT_ROLES)
     with audit.snapshot():
-        placed: Placed = VALIDATORS[kind].place(terms, now)
+        placed: Placement = VALIDATORS[kind].place(terms, now)
         if user.participant_id not in (placed.transferring_id, placed.acquiring_id):
             raise Refusal([Fault("you must be one of the two parties", column="transferring")])
         breaches: list[Breach] = VALIDATORS[kind].breaches(terms, placed, now)

@@ -9,7 +9,7 @@ from random import Random
 from bilaterals import tables
 from bilaterals.rules.trades import Bilateral
 from market.areas import Areas
-from market.positions import tables as standing
+from market.positions import tables as position_tables
 from market.positions.holders import MONTHS, Holder, Positions, Source
 from market.resources import Resource
 from market.samples import sample_auction
@@ -36,11 +36,11 @@ def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
     )
     closes_at = datetime(period, 1, 12, 22, tzinfo=UTC)
     rows: dict[Table, Iterator[dict[str, object]]] = {
-        standing.ZONES: (
+        position_tables.ZONES: (
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
             for name, a in areas.items()
         ),
-        standing.RESOURCES: (
+        position_tables.RESOURCES: (
             {
                 "resource": name,
                 "participant": each.participant,
@@ -53,7 +53,7 @@ def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
             }
             for name, each in holders.items()
         ),
-        standing.OBLIGATIONS: (
+        position_tables.OBLIGATIONS: (
             {"resource": name, "source": Source.FCA, "mw": each.held[0], "price": price("9.55")}
             for name, each in holders.items()
             if each.held[0]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-Told = Callable[[int, int], None]
+ProgressCallback = Callable[[int, int], None]
 """How much is done, and of how much."""
-Stages = Callable[[str], Told | None]
+Stages = Callable[[str], ProgressCallback | None]
 """Adds a stage of the work, by its label."""
 
 
@@ -26,7 +26,7 @@ def progress_bar(stream: Any) -> Iterator[Stages]:
 
     with Progress(console=console_on(stream), transient=True) as bar:
 
-        def stage(label: str) -> Told:
+        def stage(label: str) -> ProgressCallback:
             task = bar.add_task(label, visible=False)
             return lambda done, whole: bar.update(task, completed=done, total=whole, visible=True)
 

@@ -38,7 +38,7 @@ def is_open_to_meter_readers(path: str) -> bool:
     return path == "/" or path.startswith(_OPEN_TO_METER_READERS)
 
 
-def confine(user: User, path: str) -> None:
+def restrict_paths(user: User, path: str) -> None:
     """Keep ISO administrators and meter readers out of the pages of bids, trades and bills."""
     if user.manages_accounts and path != "/" and not path.startswith(_OPEN_TO_ISO_ADMINISTRATORS):
         raise PermissionDenied("An ISO administrator's account is only for managing users.")

@@ -10,7 +10,7 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from market.declaration import Content
 from market.faults import Fault, Refusal, warning_records
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables import Case, Settings, Table, read_case, write_files
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class FcmCommand(BaseCommand):
         path: Path,
         tables: Sequence[Table | Settings],
         interpret: Callable[[Case], T],
-        progress: Told | None = None,
+        progress: ProgressCallback | None = None,
     ) -> T:
         """Read a case. Its warnings are shown even if it is refused, since one may be the cause."""
         case = read_case(path, tables, progress)

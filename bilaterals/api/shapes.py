@@ -54,7 +54,7 @@ class TradeSerializer(Answer):
 
     @extend_schema_field(Keyword(Status))
     def get_status(self, trade: Trade) -> str:
-        return str(getattr(trade, "standing", None) or trade.status_at(timezone.now()))
+        return str(getattr(trade, "current_status", None) or trade.status_at(timezone.now()))
 
     @extend_schema_field(TermsOfAnyKind)
     def get_terms(self, trade: Trade) -> dict[str, Any]:

@@ -38,7 +38,7 @@ class Trades(Endpoint):
         "list_trades",
         TradeSerializer,
         kind=by_keyword("kind", Kind),
-        status=by_keyword("standing", Status),
+        status=by_keyword("current_status", Status),
         window=by_number("window"),
         resource=by_name_in("source__code", "sink__code"),
         awaiting_me=by_flag("awaiting_me"),

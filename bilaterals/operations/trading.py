@@ -10,7 +10,7 @@ from django.db.models import Max
 
 from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.loaders.validation import VALIDATORS
-from bilaterals.loaders.validation.placing import Placed, revised_by
+from bilaterals.loaders.validation.placing import Placement, revised_by
 from bilaterals.models import Status, Trade
 from bilaterals.operations.approving import approve
 from bilaterals.operations.events import log
@@ -90,7 +90,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
         window, terms, validator = trade.window, terms_of(trade), VALIDATORS[trade.kind]
         if window and now < window.opens_at:
             raise Conflict(f"It is too early: the window opens at {show_time(window.opens_at)}.")
-        placed = Placed(
+        placed = Placement(
             trade.transferring_id,
             trade.acquiring_id,
             trade.deadline,
@@ -177,7 +177,7 @@ def _end(now: datetime, actor: User, trade: Trade, status: Status) -> Trade:
 
 def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str) -> Trade:
     kind, validator, me = Kind(trade.kind), VALIDATORS[trade.kind], actor.participant_id
-    placed: Placed = validator.place(terms, now)
+    placed: Placement = validator.place(terms, now)
     parties = sorted({placed.transferring_id, placed.acquiring_id})
     if kind is Kind.SUPPLEMENTAL and placed.transferring_id != me:
         message = "only the supplemental resource's participant may propose this"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from bilaterals.rules.review import Pass, Review
+from bilaterals.rules.review import Review, ReviewPass
 from market.units import Kilowatts
 from registry.pages.charts import PathChart
 
@@ -67,7 +67,7 @@ def headroom_charts(review: Review, month: date | None) -> Iterator[AreaHeadroom
 
 
 def _follow(
-    taken: Pass, area: str, start: Kilowatts, places: dict[str, int]
+    taken: ReviewPass, area: str, start: Kilowatts, places: dict[str, int]
 ) -> tuple[list[Point], list[Point]]:
     """Return an area's headroom after each approved step, and at each rejected one.
 

@@ -28,7 +28,7 @@ class Method(StrEnum):
     IN_ORDER = "in_order"
 
 
-class Pass(NamedTuple):
+class ReviewPass(NamedTuple):
     """The outcome of one method of review, for the trades that kept their own limits."""
 
     steps: Sequence[Step]
@@ -47,8 +47,8 @@ class Review:
     """In order of confirmation."""
     net_breaches: Sequence[Breach]
     """Why the net effect was not accepted."""
-    netted: Pass | None
-    in_order: Pass
+    netted: ReviewPass | None
+    in_order: ReviewPass
     saved: Kilowatts
     """What netting approved and a review by order would not have."""
 
@@ -110,16 +110,16 @@ def _own_limits(window: Window) -> tuple[list[Bilateral], dict[str, Sequence[Bre
     return passing, rejected
 
 
-def _net(positions: Positions, trades: Sequence[Bilateral]) -> tuple[Pass, list[Breach]]:
+def _net(positions: Positions, trades: Sequence[Bilateral]) -> tuple[ReviewPass, list[Breach]]:
     headroom, steps = Headroom(positions), []
     for trade in trades:
         after = headroom.after(trade.transferring, trade.acquiring, None, trade.mw)
         headroom.apply(None, after)
         steps.append(Step((trade.name,), True, after))
-    return Pass(steps, {}), list(headroom.breaches(headroom.of(None)))
+    return ReviewPass(steps, {}), list(headroom.breaches(headroom.of(None)))
 
 
-def _in_order(positions: Positions, trades: Sequence[Bilateral]) -> Pass:
+def _in_order(positions: Positions, trades: Sequence[Bilateral]) -> ReviewPass:
     book, headroom = Book(positions), Headroom(positions)
     steps = []
     rejected: dict[str, Sequence[Breach]] = {}
@@ -143,7 +143,7 @@ def _in_order(positions: Positions, trades: Sequence[Bilateral]) -> Pass:
             note = f", with the {len(group):,} trades between these resources taken as one"
             breaches = [each._replace(text=each.text + note) for each in breaches]
         rejected |= dict.fromkeys(names, breaches)
-    return Pass(steps, rejected)
+    return ReviewPass(steps, rejected)
 
 
 def _groups(trades: Sequence[Bilateral]) -> list[list[Bilateral]]:

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from bilaterals.rules.trades import Bilateral, Window
-from market.positions import tables as standing
+from market.positions import tables as position_tables
 from market.positions.tables import ANNUAL, Term
 from market.tables import (
     MW,
@@ -25,7 +25,7 @@ from market.tables.columns import optional, resource_column
 
 TRADED_MW = replace(MW, minimum=1, rule="III.13.5.1.1.2")
 
-SETTINGS = standing.SETTINGS.extended(
+SETTINGS = position_tables.SETTINGS.extended(
     optional("closes_at", Instant(), "When the window closed. A later confirmation is rejected.")
 )
 BILATERALS = Table(
@@ -43,7 +43,7 @@ BILATERALS = Table(
     ],
     key=["bilateral"],
 )
-TABLES = (SETTINGS, *standing.STANDING, BILATERALS)
+TABLES = (SETTINGS, *position_tables.STANDING, BILATERALS)
 
 
 def read_window(path: Path | str) -> Window:
@@ -52,7 +52,7 @@ def read_window(path: Path | str) -> Window:
 
 
 def window_from(case: Case) -> Window:
-    positions = standing.read_positions(case)
+    positions = position_tables.read_positions(case)
     rows = [row for row in case.rows(BILATERALS) if row.ok]
     _check(case, rows)
     case.raise_faults()

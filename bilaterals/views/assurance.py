@@ -15,7 +15,7 @@ from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
 from registry.pages.listing import page_of, searched
 from registry.queries import participants_for
 
-_STANDING = Table(
+_COMPLIANCE = Table(
     "assurance",
     "A participant's standing.",
     [
@@ -29,11 +29,11 @@ _STANDING = Table(
 @shows_a_form
 def assurance(request: SignedIn) -> HttpResponse:
     everyone, search = participants_for(request.user), searched(request, "q")
-    form = form_of(request, _STANDING, {"participant": searched(request, "name")})
+    form = form_of(request, _COMPLIANCE, {"participant": searched(request, "name")})
     if form.is_bound:
         require(request.user, Role.REVIEWER)
         with faults_on(form):
-            row = typed_row(_STANDING, form)
+            row = typed_row(_COMPLIANCE, form)
             if not (participant := everyone.filter(name=row.pop("participant")).first()):
                 raise Refusal([Fault("there is no such participant", column="participant")])
             set_assurance(actor=request.user, participant=participant, **row)

@@ -12,7 +12,7 @@ from bilaterals.models import Window
 from bilaterals.operations.reviewing import commit_review, record_local_need
 from bilaterals.output.charts import headroom_charts
 from bilaterals.rules.adequacy import Step
-from bilaterals.rules.review import Pass
+from bilaterals.rules.review import ReviewPass
 from bilaterals.views.shared import faults_as_messages, form_of, require_tick
 from market.faults import Fault, Refusal
 from market.tables import Column, Integer, Table, Text
@@ -119,5 +119,5 @@ def _frame(window: Window, tab: str) -> dict[str, object]:
     return {"window": window, "phase": window.phase(timezone.now()), "tab": tab}
 
 
-def _by_trade(taken: Pass | None) -> dict[str, Step]:
+def _by_trade(taken: ReviewPass | None) -> dict[str, Step]:
     return {name: step for step in taken.steps for name in step.bilaterals} if taken else {}

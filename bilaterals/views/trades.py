@@ -39,7 +39,7 @@ def trades(request: SignedIn) -> HttpResponse:
     if asked["kind"]:
         rows = rows.filter(kind=asked["kind"])
     if asked["status"]:
-        rows = rows.filter(Q(standing=asked["status"]))
+        rows = rows.filter(Q(current_status=asked["status"]))
     rows = rows.filter(containing(asked["resource"], *queries.NAMES_ON_A_TRADE))
     if asked["awaiting"]:
         rows = rows.filter(pk__in=queries.awaiting(user, now).values("pk"))

@@ -25,7 +25,7 @@ class Subtotal(NamedTuple):
         return None if self.key == WHOLE_MONTH else date.fromisoformat(self.key)
 
 
-def placed(lines: pa.Table) -> pa.Table:
+def with_place_and_day(lines: pa.Table) -> pa.Table:
     """Add two columns to the lines: each one's `place`, from 1, and its `day`."""
     starts = pc.unique(lines["start"])
     labels = pa.array([str(operating_day(each.as_py())) for each in starts], pa.string())
@@ -35,7 +35,7 @@ def placed(lines: pa.Table) -> pa.Table:
     return lines.append_column("day", days).append_column("place", places)
 
 
-def narrowed(lines: pa.Table, subject: str, day: str) -> pa.Table:
+def filter_lines(lines: pa.Table, subject: str, day: str) -> pa.Table:
     """Filter the lines by subject and day.
 
     A subject's whole name finds it alone, so that 400 does not also find 4001.

@@ -37,7 +37,7 @@ def totals_for(user: User) -> QuerySet[Total]:
     return totals if user.is_iso else totals.filter(**own)
 
 
-def standing_totals(user: User) -> QuerySet[Total]:
+def billed_totals(user: User) -> QuerySet[Total]:
     """Return the totals of each month's latest issued run. They add up to all that is billed."""
     return totals_for(user).filter(run__issue__isnull=False, run__replacement__isnull=True)
 

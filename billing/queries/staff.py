@@ -27,7 +27,7 @@ MONTHS_WATCHED = 24
 _SAME_MONTH = {"market": OuterRef("market"), "month": OuterRef("month")}
 
 
-class Moved(NamedTuple):
+class TotalChange(NamedTuple):
     name: str
     key: int | str
     """A participant's id, or a code."""
@@ -43,8 +43,8 @@ class Comparison(NamedTuple):
     """It lists a code or a participant if any of its totals moved, even by a net of nothing."""
 
     previous: Run
-    codes: list[Moved]
-    participants: list[Moved]
+    codes: list[TotalChange]
+    participants: list[TotalChange]
     inputs: list[Change]
 
 
@@ -158,18 +158,20 @@ def comparison(user: User, run: Run) -> Comparison | None:
     labels = {name: code.label for name, code in calculators()[run.market].codes.items()}
     return Comparison(
         previous,
-        _moved(before, after, 1, labels),
-        _moved(before, after, 0, names),
+        _total_changes(before, after, 1, labels),
+        _total_changes(before, after, 0, names),
         input_changes(previous.job, run.job),
     )
 
 
-def _moved(before: Totals, after: Totals, place: int, names: dict[Any, str]) -> list[Moved]:
+def _total_changes(
+    before: Totals, after: Totals, place: int, names: dict[Any, str]
+) -> list[TotalChange]:
     """Return the changes in totals, largest first, by participant (`place` 0) or code (1)."""
     old, new = Counter[int | str](), Counter[int | str]()
     for sums, totals in ((old, before), (new, after)):
         for pair, cents in totals.items():
             sums[pair[place]] += cents
     keys = {pair[place] for pair in difference(before, after)}
-    rows = (Moved(names[key], key, old[key], new[key]) for key in keys)
+    rows = (TotalChange(names[key], key, old[key], new[key]) for key in keys)
     return sorted(rows, key=lambda row: (-abs(row.change), row.name))

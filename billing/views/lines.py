@@ -31,7 +31,7 @@ def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> Htt
     found = statement_for(request.user, run_id, participant_id)
     charge, hourly = _code(found, code), found.calculator.hourly
     subject, day = searched(request, "subject"), searched(request, "day") * hourly
-    table = breakdown.narrowed(breakdown.placed(found.lines(code)), subject, day)
+    table = breakdown.filter_lines(breakdown.with_place_and_day(found.lines(code)), subject, day)
     groupings = {"month": {}, "day": BY_THE_DAY, "hour": BY_THE_HOUR}[found.span(code, False)]
     sums = {by: breakdown.subtotals(table, by) for by in groupings if by != "line"}
     by = request.GET.get("by", "")

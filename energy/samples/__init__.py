@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from market.progress import Told
+from market.progress import ProgressCallback
 
 MOST_DAYS = 31
 
@@ -14,7 +14,7 @@ def sample_files(
     days: int = MOST_DAYS,
     small: bool = False,
     parquet: bool = False,
-    progress: Told | None = None,
+    progress: ProgressCallback | None = None,
 ) -> dict[str, str | Iterable[bytes]]:
     """By file name. Fewer days are the start of the same month."""
     from energy.samples.case import case_files

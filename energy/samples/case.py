@@ -9,7 +9,7 @@ from energy.tables import declarations as tables
 from energy.tables.writing import narrow_text
 from market.frames import Columns
 from market.grid.tables import ASSETS, DAY_AHEAD, LOCATIONS, OWNERSHIP, PRICES
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables import LongTable, Table, frame_chunks, frame_parquet_chunks, table_text
 
 DESCRIPTION = "A synthetic market. Every company, asset, reading and price is fictional."
@@ -29,7 +29,7 @@ LONG: tuple[tuple[LongTable, Maker, int], ...] = (
 
 
 def case_files(
-    plan: Plan, parquet: bool = False, progress: Told | None = None
+    plan: Plan, parquet: bool = False, progress: ProgressCallback | None = None
 ) -> dict[str, str | Iterable[bytes]]:
     done, whole = 0, len(plan.days) * sum(weight for *_, weight in LONG)
 

@@ -13,7 +13,7 @@ urlpatterns = [
     path("day-ahead/", include("dasi.api.urls")),
     path("billing/", include("billing.api.urls")),
     path("", include("registry.api.records")),
-    path("", include("registry.api.standing")),
+    path("", include("registry.api.positions")),
     path("cases/", cases.Cases.as_view(), name="api-cases"),
     path("cases/preview/", cases.CasePreview.as_view(), name="api-case-preview"),
     path("", include("registry.api.public")),

@@ -48,7 +48,7 @@ def load(sample: Auction, people: People) -> None:
 
     for period in range(period_of(billed[0]), period_of(today()) + 1):
         so_far = [month for month in period_months(period) if month <= today()]
-        upload(so_far[0], _Fleet(so_far[-1]).standing([*players, *SUPPLIERS], so_far))
+        upload(so_far[0], _Fleet(so_far[-1]).initial_tables([*players, *SUPPLIERS], so_far))
     short, unit = billed[-1], choose_cast(sample, players).own.name
     fleet = _Fleet(short)
     start = datetime.combine(add_business_days(short, 8), time(17), EASTERN)
@@ -80,7 +80,7 @@ class _Fleet:
             self.held[row["resource"]] += row["mw"]
         self.resources = [row for row in tables["resources"] if self.held[row["resource"]] > 0]
 
-    def standing(self, suppliers: Sequence[str], months: Sequence[date]) -> dict[str, Rows]:
+    def initial_tables(self, suppliers: Sequence[str], months: Sequence[date]) -> dict[str, Rows]:
         random = Random(1)
         peaks = list(self._peaks(suppliers, random))
         return {

@@ -47,7 +47,8 @@ def _spelling(action: Action) -> str:
     """Return an option's usage text. argparse's own differs between versions of Python."""
     value = action.metavar or action.dest.upper()
     words = [] if action.nargs == 0 else [value] if isinstance(value, str) else list(value)
-    return " ".join([*action.option_strings[-1:], *words]) + "..." * (action.nargs == "+")
+    usage = " ".join([*action.option_strings[-1:], *words])
+    return f"{usage}..." if action.nargs == "+" else usage
 
 
 def _about(action: Action) -> str:

@@ -3,16 +3,16 @@
 from contextlib import suppress
 from pathlib import Path
 
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables.loading import File
 
 
-class Meter:
-    def __init__(self, progress: Told | None = None) -> None:
+class ReadProgress:
+    def __init__(self, progress: ProgressCallback | None = None) -> None:
         self._progress = progress
         self._done = self._total = 0
 
-    def expect(self, file: File) -> Told:
+    def expect(self, file: File) -> ProgressCallback:
         """Count a file in. Its reader reports in any unit, and may start again."""
         size = counted = 0
         with suppress(OSError):  # its reader says what is wrong

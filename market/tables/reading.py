@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from market.faults import Fault
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables import limits
 from market.tables.case import Case
 from market.tables.delimited import delimited_grid
@@ -18,7 +18,7 @@ from market.tables.links import check_links
 from market.tables.loading import File, load, opened
 from market.tables.names import check_long_names, check_names
 from market.tables.parsing import absent_rows, parse_grid
-from market.tables.progress import Meter
+from market.tables.progress import ReadProgress
 from market.tables.schema import LongTable, Settings, Table, header_names
 from market.tables.spelling import fold, lookalike
 from market.tables.strays import file_tops, is_meant_for
@@ -45,12 +45,14 @@ class _Source:
     """Its first rows, to tell what it holds. None if it is no table at all."""
 
 
-def read_case(path: Path, tables: Sequence[Table | Settings], progress: Told | None = None) -> Case:
+def read_case(
+    path: Path, tables: Sequence[Table | Settings], progress: ProgressCallback | None = None
+) -> Case:
     """Read a folder of tables, or a workbook with a sheet for each, collecting every fault.
 
     `progress` is told the bytes done and the bytes in all, on the caller's thread.
     """
-    case, meter = Case(tables), Meter(progress)
+    case, meter = Case(tables), ReadProgress(progress)
     try:
         if stat.S_ISDIR(path.stat().st_mode):
             _read_files({file.name: file for file in path.iterdir()}, case, meter)
@@ -71,21 +73,21 @@ def read_case(path: Path, tables: Sequence[Table | Settings], progress: Told | N
 def read_uploads(files: Mapping[str, File | str], tables: Sequence[Table | Settings]) -> Case:
     """Read a case from file names, each with its path, its bytes or its text."""
     case = Case(tables)
-    _read_files(_encoded(files), case, Meter())
+    _read_files(_encoded(files), case, ReadProgress())
     return case
 
 
 def read_stored(files: Mapping[str, File | str], tables: Sequence[Table | Settings]) -> Case:
     """The same for tables that fcm wrote. What a release once accepted is not judged again."""
     case = Case(tables, stored=True)
-    _read_files(_encoded(files), case, Meter())
+    _read_files(_encoded(files), case, ReadProgress())
     return case
 
 
 def read_sent(files: Mapping[str, File], tables: Sequence[Table | Settings]) -> Case:
     """The same for files that a user chose, each of which was meant to be read."""
     case = Case(tables)
-    unread = _read_files(files, case, Meter())
+    unread = _read_files(files, case, ReadProgress())
     # Two files for one table, such as "meters.csv" and "meters (1).csv", are both meant.
     for name, table in case.tables.items() if not case.faults else ():
         case.faults += _strays(table, unread, [], f"a file named {name}.csv")
@@ -96,7 +98,7 @@ def read_sent(files: Mapping[str, File], tables: Sequence[Table | Settings]) -> 
 def read_table(content: bytes, filename: str, table: Table | Settings) -> Case:
     """Read one file, whatever its name, as one table. Other tables' names are not checked."""
     case = Case([table])
-    grid = partial(_file_grid, content, table, Meter().expect(content), stored=False)
+    grid = partial(_file_grid, content, table, ReadProgress().expect(content), stored=False)
     _read_sources([_Source(filename, table.name, grid)], "file", case)
     return case
 
@@ -105,7 +107,7 @@ def _encoded(files: Mapping[str, File | str]) -> dict[str, File]:
     return {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
 
 
-def _read_files(files: Mapping[str, File], case: Case, meter: Meter) -> list[_Source]:
+def _read_files(files: Mapping[str, File], case: Case, meter: ReadProgress) -> list[_Source]:
     """Return the files that hold no table."""
     declared = {fold(name): table for name, table in case.tables.items()}
     headings = [name for table in declared.values() for name in header_names(table)]
@@ -122,8 +124,8 @@ def _read_files(files: Mapping[str, File], case: Case, meter: Meter) -> list[_So
         fits |= suffix == ".parquet" and isinstance(table, LongTable)
         grid = None
         if table and fits:
-            told = meter.expect(files[name])
-            grid = partial(_file_grid, files[name], table, told, stored=case.stored)
+            report = meter.expect(files[name])
+            grid = partial(_file_grid, files[name], table, report, stored=case.stored)
         tops = cache(partial(file_tops, name, files[name], headings))
         sources.append(_Source(name, stem, grid, tops))
         if suffix in WORKBOOK_SUFFIXES:
@@ -244,7 +246,7 @@ def _strays(
 
 
 def _file_grid(
-    file: File, table: Table | Settings, progress: Told, *, stored: bool
+    file: File, table: Table | Settings, progress: ProgressCallback, *, stored: bool
 ) -> "Grid | Gathered":
     if isinstance(table, LongTable):
         from market.tables.series.sources import gather_file

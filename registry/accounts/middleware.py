@@ -15,7 +15,7 @@ from django.utils.functional import SimpleLazyObject
 from django_htmx.http import HttpResponseClientRedirect
 
 from registry import rate_limits
-from registry.access import confine
+from registry.access import restrict_paths
 from registry.pages.posting.unsent import after_lapse
 from registry.request_limits import Handler, is_api
 
@@ -45,7 +45,7 @@ class SignInRequired(LoginRequiredMiddleware):
         if is_api(request):
             return None
         if getattr(view[0], "login_required", True) and request.user.is_authenticated:
-            confine(request.user, request.path_info)
+            restrict_paths(request.user, request.path_info)
         return super().process_view(request, *view, **named)
 
     def handle_no_permission(self, request: Any, view_func: Any) -> Any:

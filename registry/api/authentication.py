@@ -10,7 +10,7 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from registry.access import confine
+from registry.access import restrict_paths
 from registry.api.errors import ApiError
 from registry.models import TokenGrant, User
 from registry.rate_limits import TooMany, client_address, spend
@@ -45,7 +45,7 @@ class WithinScope(BasePermission):
         grant = request.auth
         if not isinstance(grant, TokenGrant):
             raise ApiError(401, "Send an API token, as `Authorization: Bearer <token>`.")
-        confine(grant.token.user, request.path_info)
+        restrict_paths(grant.token.user, request.path_info)
         if request.method not in SAFE_METHODS and grant.scope != TokenGrant.Scope.WRITE:
             raise ApiError(403, "This token may only read.", "read_only_token")
         return True

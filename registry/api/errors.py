@@ -64,8 +64,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
             return _refused(400, _flattened(error.detail, ""))
         case Http404():
             # Django's own text names the model, which is no part of the API.
-            told = str(error) if "matches the given query" not in str(error) else ""
-            return failure(404, told or "There is no such thing, or it is not yours to see.")
+            message = str(error) if "matches the given query" not in str(error) else ""
+            return failure(404, message or "There is no such thing, or it is not yours to see.")
         case PermissionDenied():
             return failure(403, str(error) or "Your role does not allow this.")
         case SuspiciousOperation():

@@ -102,7 +102,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
 
     owners = {each.participant for each in resources.values()}
     out = latest(Outage.objects.filter(month__in=months), "resource", "month").filter(approved=True)
-    standing = latest(Assurance.objects.all(), "participant").filter(compliant=False)
+    non_compliant = latest(Assurance.objects.all(), "participant").filter(compliant=False)
     rows: dict[Any, Iterable[Mapping[str, Any]]] = {
         tables.ZONES: (
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
@@ -118,7 +118,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
         tables.DESIGNATIONS: _designation_rows([term] if term else months),
         tables.FINANCIAL_ASSURANCE: (
             {"participant": name, "compliant": False}
-            for name in sorted(standing.values_list("participant__name", flat=True))
+            for name in sorted(non_compliant.values_list("participant__name", flat=True))
             if name in owners
         ),
     }

@@ -17,9 +17,9 @@ from registry.models.grid import Asset, LeadDesignation, Location, Ownership
 from registry.models.mail import Mail
 from registry.models.offers import UnitDay
 from registry.models.people import AccountRequest, Participant, Role, TokenGrant, User
+from registry.models.profiles import Assurance, Outage, ResourceProfile
 from registry.models.records import AuditEntry, Notice, StoredResponse
 from registry.models.series import IntervalDay
-from registry.models.standing import Assurance, Outage, ResourceProfile
 from registry.models.transfers import LoadTransfer, SupplementalAssignment, SupplementalDesignation
 from registry.models.work import Attempt
 

@@ -58,10 +58,10 @@ def registered_rows(
         "resources": _resources(period),
         "obligations": _obligations(month, with_history),
         "exports": _exports(period),
-        "load_bilaterals": _standing(
+        "load_bilaterals": _net_of_revisions(
             transfers, transferring="transferring__name", acquiring="acquiring__name", zone="zone"
         ),
-        "supplemental_bilaterals": _standing(
+        "supplemental_bilaterals": _net_of_revisions(
             assignments,
             supplemental="supplemental__code",
             supplemented="supplemented__code",
@@ -192,7 +192,7 @@ def _under_lock(row: dict[str, Any], lock: Lock, share: Fraction) -> Rows:
     ]
 
 
-def _standing(rows: Any, **columns: str) -> Rows:
+def _net_of_revisions(rows: Any, **columns: str) -> Rows:
     """Return each bilateral's MW net of its revisions, leaving out those with none left."""
     sums = rows.values("bilateral", *columns.values()).annotate(total=Sum("mw"))
     return [

@@ -11,7 +11,7 @@ from settlement.rules.demand_values import DISPATCHED, RULE, SEASONAL, Reduction
 from settlement.rules.inputs import Basis, Supplier
 from settlement.rules.month import Exact, Month, cents, dollars, megawatts, percent, rate
 from settlement.rules.payments import price_of
-from settlement.rules.rent import Lacking
+from settlement.rules.rent import MissingInput
 
 Claims = dict[tuple[str, str], tuple[Fraction, dict[str, str]]]
 
@@ -26,8 +26,8 @@ def settle_demand(month: Month, reductions: Reductions) -> None:
             continue
         try:
             value = reductions.value(resource, month.start)
-        except Lacking as lacking:
-            month.faults.append(lacking.args[0])
+        except MissingInput as missing:
+            month.faults.append(missing.args[0])
             continue
         given = (name, month.start) in month.case.demand_reductions
         if given and value.source.startswith(SEASONAL):
@@ -97,7 +97,7 @@ def _pay_energy(month: Month, reductions: Reductions) -> None:
                 continue
             if losses is None:
                 message = "energy prices in demand_hours need the distribution_loss_factor"
-                month.lack("settings", message, codes.DEMAND_ENERGY.rule)
+                month.report_missing("settings", message, codes.DEMAND_ENERGY.rule)
                 return
             supply = max(0, row.net_supply_mw)
             energy = (row.mw - supply) * losses + supply - row.already_paid_mw

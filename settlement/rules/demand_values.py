@@ -23,7 +23,7 @@ from market.parameters import settlement as parameters
 from market.resources import ResourceType
 from settlement.rules.inputs import Capacity, Supplier
 from settlement.rules.readings import DemandHour
-from settlement.rules.rent import Lacking, hourly
+from settlement.rules.rent import MissingInput, hourly
 
 RULE = "III.13.7.1.5.3"
 SEASONAL = "the seasonal value"
@@ -31,7 +31,7 @@ MEASURED_MONTHS = (6, 7, 8, 12, 1)
 DISPATCHED = (ResourceType.REAL_TIME_DEMAND_RESPONSE, ResourceType.EMERGENCY_GENERATION)
 
 
-class Value(NamedTuple):
+class ReductionValue(NamedTuple):
     """A Demand Reduction Value, with a few words on where it comes from."""
 
     mw: Fraction
@@ -40,9 +40,11 @@ class Value(NamedTuple):
     source: str
 
 
-def _mean(values: Sequence[Value], source: str) -> Value:
+def _mean(values: Sequence[ReductionValue], source: str) -> ReductionValue:
     mw = Fraction(sum(each.mw for each in values), len(values))
-    return Value(mw, Fraction(sum(each.net_supply for each in values), len(values)), source)
+    return ReductionValue(
+        mw, Fraction(sum(each.net_supply for each in values), len(values)), source
+    )
 
 
 def _net_supply_share(rows: Sequence[DemandHour]) -> Fraction:
@@ -68,17 +70,17 @@ class Reductions:
                 side = self.over if gap > 0 else self.under
                 side[self._where(case.resources[row.resource]), row.hour_start] += abs(gap)
         self._peak_hours: dict[tuple[ResourceType, date], list[datetime]] = {}
-        self._seasons: dict[tuple[str, date], Value] = {}
+        self._seasons: dict[tuple[str, date], ReductionValue] = {}
 
     def factor(self, resource: Supplier, month: date) -> Fraction:
         """Return the factor that turns a Demand Reduction Value into a Capacity Value."""
         usual = self.case.avoided_loss_factor * parameters.RESERVE_MARGIN.on(month)
         return resource.capacity_value_factor or usual
 
-    def value(self, resource: Supplier, month: date) -> Value:
+    def value(self, resource: Supplier, month: date) -> ReductionValue:
         """Return a resource's Demand Reduction Value in a month (III.13.7.1.5.3).
 
-        Raises `Lacking` if the case has no data for it.
+        Raises `MissingInput` if the case has no data for it.
         """
         own = self._measured(resource, month)
         if month.month in MEASURED_MONTHS:
@@ -88,7 +90,7 @@ class Reductions:
         season = _season_before(month)
         try:
             seasonal = self._seasonal(resource, season)
-        except Lacking:
+        except MissingInput:
             given = (resource.name, month) in self.case.demand_reductions
             if own and given and not any(self._has_record(resource, each) for each in season):
                 return own._replace(source="given for the month, with nothing for its season")
@@ -97,7 +99,7 @@ class Reductions:
             return _mean([seasonal, own], f"the average of this month's and {seasonal.source}")
         return seasonal
 
-    def _seasonal(self, resource: Supplier, months: Sequence[date]) -> Value:
+    def _seasonal(self, resource: Supplier, months: Sequence[date]) -> ReductionValue:
         if (key := (resource.name, months[0])) not in self._seasons:
             source = f"{SEASONAL} of {months[0]:%B %Y} to {months[-1]:%B %Y}"
             self._seasons[key] = _mean([self.value(resource, each) for each in months], source)
@@ -111,9 +113,11 @@ class Reductions:
             or key in self.case.demand_audits
         )
 
-    def _measured(self, resource: Supplier, month: date) -> Value | None:
+    def _measured(self, resource: Supplier, month: date) -> ReductionValue | None:
         if given := self.case.demand_reductions.get((resource.name, month)):
-            return Value(Fraction(given[0]), Fraction(given[1]), f"given for {month:%B %Y}")
+            return ReductionValue(
+                Fraction(given[0]), Fraction(given[1]), f"given for {month:%B %Y}"
+            )
         rows = self.hours.get((resource.name, month), {})
         if resource.type in DISPATCHED:
             counted, what = [row for row in rows.values() if row.instructed_mw], "event hours"
@@ -125,14 +129,14 @@ class Reductions:
             for hour in self._counted_hours(resource.type, month):
                 if hour not in rows:
                     message = f"{resource.name} has no row for {show_hour(hour)}"
-                    raise Lacking(Fault(message, "demand_hours", rule=RULE))
+                    raise MissingInput(Fault(message, "demand_hours", rule=RULE))
                 counted.append(rows[hour])
             values = [Fraction(row.mw) for row in counted]
         if not values:
             return None
         mw = Fraction(sum(values), len(values))
         source = f"the average of {len(values)} {what} in {month:%B %Y}"
-        return Value(mw, mw * _net_supply_share(counted), source)
+        return ReductionValue(mw, mw * _net_supply_share(counted), source)
 
     def _has_peak_data(self, resource: Supplier, month: date) -> bool:
         """Return whether the case has the system load that picks a month's seasonal peak hours.
@@ -144,7 +148,7 @@ class Reductions:
             return False
         return 0 <= load.index(day_bounds(month)[0]) < load.values.shape[1]
 
-    def _unmeasured(self, resource: Supplier, month: date) -> Value:
+    def _unmeasured(self, resource: Supplier, month: date) -> ReductionValue:
         """Return the value of a month with no hours: the month before's, an audit or a season's."""
         audits, before = self.case.demand_audits, add_months(month, -1)
         opening = month.month in (6, 12)
@@ -156,12 +160,14 @@ class Reductions:
             for held_in in sorted(recent, key=lambda each: _is_winter(each) != _is_winter(month)):
                 if (resource.name, held_in) in audits:
                     source = f"its audit value of {held_in:%B %Y}"
-                    return Value(Fraction(audits[resource.name, held_in]), Fraction(0), source)
+                    return ReductionValue(
+                        Fraction(audits[resource.name, held_in]), Fraction(0), source
+                    )
             season = [add_months(month, back - 12) for back in range(3 if month.month == 6 else 2)]
             if not looks_back and any(self._has_record(resource, each) for each in season):
                 return self._seasonal(resource, season)
         message = f"{resource.name} has no reduction, hours or audit for {month:%Y-%m}"
-        raise Lacking(Fault(message, "demand_reductions", rule=RULE))
+        raise MissingInput(Fault(message, "demand_reductions", rule=RULE))
 
     def _performance(self, resource: Supplier, month: date, row: DemandHour) -> Fraction:
         """Return a dispatched resource's value in one event hour (III.13.7.1.5.7.3).
@@ -173,7 +179,7 @@ class Reductions:
             held = row.obligation_mw
         if held is None:
             message = f"{resource.name}'s hours in {month:%Y-%m} need its obligation in that month"
-            raise Lacking(Fault(message, "obligations", rule="III.13.7.1.5.7.3"))
+            raise MissingInput(Fault(message, "obligations", rule="III.13.7.1.5.7.3"))
         due = row.due_minutes * (row.instructed_mw or 0)
         gap, key = Fraction(60 * row.mw - due), (self._where(resource), row.hour_start)
         if gap > 0:
@@ -197,7 +203,7 @@ class Reductions:
         peak = forecast and (forecast.winter_mw if day.month in (12, 1) else forecast.summer_mw)
         if not peak:
             message = f"seasonal peak hours need the {season_of(day)} forecast for {period_of(day)}"
-            raise Lacking(Fault(message, "peak_forecasts", rule="III.13.7.1.5.5"))
+            raise MissingInput(Fault(message, "peak_forecasts", rule="III.13.7.1.5.5"))
         root = self.case.areas.root.name
         loads = hourly(self.case.system_load, "system_load", root, *day_bounds(day))
         least = parameters.SEASONAL_PEAK_SHARE.on(day) * peak

@@ -71,6 +71,8 @@ def _overpriced(month: Month, day: date, rows: Sequence[ImportHour]) -> bool:
     thresholds = month.case.offer_thresholds
     for needed in (day - DAY, day) if offers else ():
         if needed not in thresholds:
-            month.lack("offer_thresholds", f"there is none for {needed}", "III.13.7.2.7.2.1(a)")
+            month.report_missing(
+                "offer_thresholds", f"there is none for {needed}", "III.13.7.2.7.2.1(a)"
+            )
             return False
     return bool(offers) and max(offers) > max(thresholds[day - DAY], thresholds[day])

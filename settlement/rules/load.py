@@ -98,13 +98,13 @@ def _require(month: Month, zones: Mapping[str, ZoneLoad], system: int) -> None:
         shed = max(0, row.dispatchable_mw - row.nominated_limit_mw)
         shares[row.zone][row.participant] += row.prior_year_mw - shed
     if not (whole := earlier.total()):
-        month.lack("peak_contributions", f"there are none for {month.start:%Y-%m}", RULE)
+        month.report_missing("peak_contributions", f"there are none for {month.start:%Y-%m}", RULE)
         return
     for name, zone in zones.items():
         zone.requirement, total = Fraction(system * earlier[name], whole), shares[name].total()
         if zone.requirement and not total:
             message = f"{name} has a requirement in {month.start:%Y-%m}, and no prior_year_mw"
-            month.lack("peak_contributions", message, RULE)
+            month.report_missing("peak_contributions", message, RULE)
         elif name not in shares:
             month.warn(f"{name} has no peak contributions, so it has no requirement", RULE)
         for participant, share in shares[name].items() if total else ():

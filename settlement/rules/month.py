@@ -181,7 +181,7 @@ class Month:
             for key, amount in apportion(total, shares).items():
                 self.post(code, *key, amount, explain(key, whole))
 
-    def lack(self, table: str, message: str, rule: str) -> None:
+    def report_missing(self, table: str, message: str, rule: str) -> None:
         """Record a missing input, for which the settlement will be refused."""
         self.faults.append(Fault(message, table, rule=rule))
 

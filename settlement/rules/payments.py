@@ -87,7 +87,7 @@ def price_of(month: Month, resource: Supplier, row: Obligation) -> tuple[Price, 
     for year in years:
         if year not in index:
             message = f"{resource.name}'s locked price needs the index at December 31, {year}"
-            month.lack("price_index", message, codes.FCA_PAYMENT.rule)
+            month.report_missing("price_index", message, codes.FCA_PAYMENT.rule)
             return row.price, ""
     ratio = Fraction(index[years[0]], index[years[1]])
     note = f", which is {show_price(row.price)} locked in {locked_in} × {percent(ratio)}"
@@ -111,7 +111,7 @@ def _charge_retention(month: Month, region: str, total: int) -> None:
         message = (
             f"{region} has a retained resource, and no Regional Network Load in {month.start:%Y-%m}"
         )
-        month.lack("network_load", message, codes.RELIABILITY_CHARGE.rule)
+        month.report_missing("network_load", message, codes.RELIABILITY_CHARGE.rule)
         return
     month.share(
         codes.RELIABILITY_CHARGE,

@@ -34,21 +34,21 @@ SUBJECT_TO_RENT = (
 """III.13.7.2.7.1 to III.13.7.2.7.5."""
 
 
-class Lacking(Exception):
+class MissingInput(Exception):
     """An input that is not there. Its argument is the `Fault`."""
 
 
 def hourly(
     series: Series | None, table: str, name: str, start: datetime, end: datetime
 ) -> list[int]:
-    """Return a series' hourly values for one name. Raises `Lacking` if an hour is missing."""
+    """Return a series' hourly values for one name. Raises `MissingInput` if an hour is missing."""
     count, values = (end - start) // HOUR, []
     if series and (row := series.row(name)) is not None and series.index(start) >= 0:
         values = row[series.index(start) : series.index(end)].tolist()
     if len(values) < count or MISSING in values:
         gap = values.index(MISSING) if MISSING in values else len(values)
         message = f"{name} has no value for the hour that starts at {show_time(start + gap * HOUR)}"
-        raise Lacking(Fault(message, table, rule=RULE))
+        raise MissingInput(Fault(message, table, rule=RULE))
     return list(values)
 
 
@@ -84,10 +84,10 @@ class Rents:
             message = (
                 f"{zone} needs its average_monthly_per, or its PER or prices for {month:%Y-%m}"
             )
-            raise Lacking(Fault(message, "monthly_per", rule=RULE))
+            raise MissingInput(Fault(message, "monthly_per", rule=RULE))
         if not (forecast := case.forecasts.get(period_of(month))):
             message = f"there is no forecast for the period {period_of(month)}"
-            raise Lacking(Fault(message, "peak_forecasts", rule=RULE))
+            raise MissingInput(Fault(message, "peak_forecasts", rule=RULE))
         peak = forecast.summer_mw - forecast.demand_resources_mw
         for day in days_of_month(month):
             strike, bounds = self._strike(day), day_bounds(day)
@@ -101,7 +101,9 @@ class Rents:
     def _strike(self, day: date) -> Fraction:
         """Return the day's strike price, in cents a MWh."""
         if not (fuel := self.case.fuel_prices.get(day)):
-            raise Lacking(Fault(f"there are no fuel prices for {day}", "fuel_prices", rule=RULE))
+            raise MissingInput(
+                Fault(f"there are no fuel prices for {day}", "fuel_prices", rule=RULE)
+            )
         dearer = max(fuel.gas, fuel.oil * parameters.OIL_MARKUP.on(day))
         return 100 * parameters.HEAT_RATE.on(day) * dearer
 
@@ -127,7 +129,7 @@ def deduct_rent(month: Month, rents: Rents) -> dict[str, Fraction]:
             _deduct(month, name, average)
     # A zone with no supply of its own still prices its load net of the rent, where that is known.
     for zone in sorted(set(month.capacity_zone.values()) - averages.keys()):
-        with suppress(Lacking):
+        with suppress(MissingInput):
             if (known := rents.average(zone, month.start)) is not None:
                 averages[zone] = known
     return averages
@@ -136,8 +138,8 @@ def deduct_rent(month: Month, rents: Rents) -> dict[str, Fraction]:
 def _average(month: Month, rents: Rents, zone: str) -> Fraction:
     try:
         average = rents.average(zone, month.start)
-    except Lacking as lacking:
-        month.faults.append(lacking.args[0])
+    except MissingInput as missing:
+        month.faults.append(missing.args[0])
         return Fraction(0)
     if average is None:
         month.warn("the case has no Peak Energy Rent, so none is deducted", RULE)

@@ -93,7 +93,7 @@ class Scores:
         message = (
             f"{resource.name} has no row for the shortage hour that starts at {show_time(hour)}"
         )
-        self.month.lack("availability", message, RULE)
+        self.month.report_missing("availability", message, RULE)
         return Hour(0)
 
     def _supplement(self) -> None:

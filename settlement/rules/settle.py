@@ -149,7 +149,7 @@ def _check_ledger(month: Month) -> None:
     Load pays for no bilateral, so both sides of each must be there.
     """
     if not month.obligations:
-        month.lack("obligations", f"there are none for {month.start:%Y-%m}", "III.13.7")
+        month.report_missing("obligations", f"there are none for {month.start:%Y-%m}", "III.13.7")
     for name in (name for name, held in month.held.items() if held < 0):
         month.warn(f"{name} has shed {show_mw(-month.held[name])} more than it held", "III.13.7")
     rows = [r for each in month.obligations.values() for r in each if r.source is Source.BILATERAL]
@@ -159,4 +159,4 @@ def _check_ledger(month: Month) -> None:
             f"the bilaterals of {month.start:%Y-%m} must have both sides, and add up to "
             f"{show_mw(mw)} and {dollars(cents(money))}"
         )
-        month.lack("obligations", message, codes.BILATERAL_PAYMENT.rule)
+        month.report_missing("obligations", message, codes.BILATERAL_PAYMENT.rule)

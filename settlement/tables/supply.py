@@ -2,7 +2,7 @@
 
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD, HOUR
-from market.positions import tables as standing
+from market.positions import tables as position_tables
 from market.resources import Condition
 from market.tables import (
     MW,
@@ -82,7 +82,7 @@ RESOURCE_TERMS = Table(
     key=["resource"],
     optional=True,
 )
-OBLIGATIONS = standing.OBLIGATIONS.extended(
+OBLIGATIONS = position_tables.OBLIGATIONS.extended(
     optional("basis", Choice(Basis), "Why an `fca` row has its price.", Basis.AUCTION),
     optional("reference", Name(), "The trade or auction, for the statement.", ""),
     optional("locked_in", PERIOD, "A locked price's first period, if not in `resource_terms`."),

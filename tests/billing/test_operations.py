@@ -14,7 +14,7 @@ from billing.models import InputFile, Invoice, InvoiceItem, Job, LineBlock, Run,
 from billing.operations import adjusting, running
 from billing.queries.bills import requests_for
 from billing.queries.lines import changed_lines_for, lines_for
-from billing.queries.runs import progress, standing_totals, totals_for
+from billing.queries.runs import billed_totals, progress, totals_for
 from billing.rules import Ground
 from billing.verification import billing_findings
 from market.faults import Conflict, Refusal
@@ -73,7 +73,7 @@ def test_a_resettlement_bills_only_the_difference_and_names_its_cause(m):
     billed = Counter()
     for item in InvoiceItem.objects.select_related("invoice"):
         billed[item.invoice.participant_id, item.code] += item.cents
-    standing = standing_totals(m.analyst).values_list("participant", "code", "cents")
+    standing = billed_totals(m.analyst).values_list("participant", "code", "cents")
     assert billed == Counter({(who, code): cents for who, code, cents in standing})
     assert list(billing_findings()) == []
 

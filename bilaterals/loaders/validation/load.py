@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from bilaterals.loaders.validation.placing import Placed, refuse
+from bilaterals.loaders.validation.placing import Placement, refuse
 from bilaterals.rules.deadlines import final_deadline
 from bilaterals.rules.load import load_faults
 from bilaterals.tables.terms import Terms
@@ -13,7 +13,7 @@ from registry.loaders.positions import load_positions
 from registry.models import Participant
 
 
-def place(terms: Terms, now: datetime) -> Placed:
+def place(terms: Terms, now: datetime) -> Placement:
     first, columns = terms["first_month"], ("transferring", "acquiring")
     areas = load_positions(period_of(first), first).areas
     named = Participant.objects.filter(name__in=[terms[column] for column in columns])
@@ -26,9 +26,9 @@ def place(terms: Terms, now: datetime) -> Placed:
     refuse([*unknown, *load_faults(first, terms["last_month"], terms["zone"], areas)])
     if len(known) == 1:
         raise Refusal([Fault("a participant cannot trade with itself", column="acquiring")])
-    return Placed(known[terms["transferring"]], known[terms["acquiring"]], final_deadline(first))
+    return Placement(known[terms["transferring"]], known[terms["acquiring"]], final_deadline(first))
 
 
-def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
+def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     """Return no breach: III.13.5.2 limits only the form of the terms, which `place` checks."""
     return []

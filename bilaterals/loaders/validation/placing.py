@@ -15,7 +15,7 @@ from registry.models import Resource
 _NOT_COMPARED = {"first_month", "last_month", "start", "end", "revises"}
 
 
-class Placed(NamedTuple):
+class Placement(NamedTuple):
     transferring_id: int
     acquiring_id: int
     deadline: datetime
@@ -42,7 +42,7 @@ def two_resources(terms: Terms, positions: Positions, *columns: str) -> list[Res
     return [found[code] for code in codes]
 
 
-def revised_by(kind: Kind, terms: Terms, placed: Placed, now: datetime) -> Trade | None:
+def revised_by(kind: Kind, terms: Terms, placed: Placement, now: datetime) -> Trade | None:
     """The approved trade, between the same parties, that these terms replace in their term."""
     if not terms.get("revises"):
         if not terms["mw"]:

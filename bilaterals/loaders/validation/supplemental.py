@@ -5,7 +5,7 @@ from datetime import date, datetime
 from django.db.models import Q, QuerySet, Sum
 
 from bilaterals.loaders.revisions import in_force
-from bilaterals.loaders.validation.placing import Placed, refuse, revised_by, two_resources
+from bilaterals.loaders.validation.placing import Placement, refuse, revised_by, two_resources
 from bilaterals.rules.deadlines import final_deadline
 from bilaterals.rules.supplemental import Assignment, Unit, assignment_breaches, term_faults
 from bilaterals.tables.terms import Kind, Terms
@@ -46,15 +46,15 @@ def assignments(rows: QuerySet[SupplementalAssignment]) -> list[Assignment]:
     ]
 
 
-def place(terms: Terms, now: datetime) -> Placed:
+def place(terms: Terms, now: datetime) -> Placement:
     refuse(term_faults(terms["start"], terms["end"]))
     day = operating_day(terms["start"])
     source, sink = two_resources(terms, month_positions(day)[0], "supplemental", "supplemented")
     deadline = final_deadline(day.replace(day=1))
-    return Placed(source.participant_id, sink.participant_id, deadline, None, source, sink)
+    return Placement(source.participant_id, sink.participant_id, deadline, None, source, sink)
 
 
-def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
+def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     source, sink = placed.source, placed.sink
     assert source and sink  # noqa: PT018
     if not terms["mw"]:

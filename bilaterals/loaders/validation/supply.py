@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
-from bilaterals.loaders.validation.placing import Placed, two_resources
+from bilaterals.loaders.validation.placing import Placement, two_resources
 from bilaterals.models import Status, Trade, Window
 from bilaterals.rules.trades import TIMING, Bilateral, Book, own_breaches
 from bilaterals.tables.terms import Terms
@@ -33,7 +33,7 @@ def positions_for(window: Window) -> Positions:
     return load_positions(window.period_id, operating_day(window.closes_at))
 
 
-def place(terms: Terms, now: datetime) -> Placed:
+def place(terms: Terms, now: datetime) -> Placement:
     """Return the trade's parties, resources and window: the term's open one, or else its next."""
     period, month = terms["period"], month_of(terms)
     if month and period_of(month) != period:
@@ -44,12 +44,12 @@ def place(terms: Terms, now: datetime) -> Placed:
         message = "No submittal window for that term is open or announced"
         raise Conflict([Fault(message, rule=TIMING)])
     source, sink = two_resources(terms, positions_for(window), "transferring", "acquiring")
-    return Placed(
+    return Placement(
         source.participant_id, sink.participant_id, window.closes_at, window, source, sink
     )
 
 
-def breaches(terms: Terms, placed: Placed, now: datetime) -> list[Breach]:
+def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     """Return the limits that a supply trade would break, after the trades already confirmed.
 
     A trade in another unreviewed window may yet be rejected, so it takes room and makes none.

@@ -57,7 +57,7 @@ def _rest_of_line(file: IO[bytes]) -> bytes:
 
 
 @contextmanager
-def narrowed(file: IO[bytes]) -> Iterator[IO[bytes]]:
+def as_utf8(file: IO[bytes]) -> Iterator[IO[bytes]]:
     """Yield the file as it is, or a copy in UTF-8 if it is UTF-16."""
     mark = file.read(2)
     file.seek(0)

@@ -11,7 +11,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from market.faults import MOST_FAULTS, Fault
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables import limits
 from market.tables.case import Case
 from market.tables.decoding import decode
@@ -20,7 +20,7 @@ from market.tables.grid import INVISIBLE, Grid, Unreadable
 from market.tables.layout import find_layout
 from market.tables.schema import LongTable, header_names
 from market.tables.series.arrays import Integers, text_lengths, text_list, to_arrow
-from market.tables.series.blocks import blocks, count_lines, narrowed, next_block
+from market.tables.series.blocks import as_utf8, blocks, count_lines, next_block
 from market.tables.series.gathering import Gathered, Part
 from market.threads import in_order
 
@@ -33,13 +33,13 @@ _Split = tuple[Part, int, Integers | None]
 
 
 def gather_delimited(
-    file: IO[bytes], table: LongTable, progress: Told, *, plain: bool, stored: bool
+    file: IO[bytes], table: LongTable, progress: ProgressCallback, *, plain: bool, stored: bool
 ) -> Gathered:
     """Read a long table from delimited text, a block at a time.
 
     With `plain`, the file's first numbers settle which mark the others are read with.
     """
-    with narrowed(file) as text:
+    with as_utf8(file) as text:
         size = text.seek(0, io.SEEK_END)
         text.seek(0)
         reader = _Reader(next_block(text, HEAD_BYTES), table, plain, stored)

@@ -15,7 +15,7 @@ from market.tables.layout import Layout
 from market.tables.schema import LongTable
 from market.tables.series.arrays import Cells, Integers, text_array, text_list
 from market.tables.series.coding import Codes, Pattern, Vocabulary, find_pattern
-from market.tables.series.numbers import Numbers, bounded, read_numbers, witness
+from market.tables.series.numbers import Numbers, bounded, decimal_mark_example, read_numbers
 
 TOO_LONG = f"an interval table may have at most {limits.SERIES_ROWS:,} rows"
 
@@ -70,7 +70,7 @@ class Gathered:
                 part.numbers[name] = read = read_numbers(cells, self.numbers[name], self.mark)
                 part.texts[name] = Pattern(read.odd, len(read.odd))
                 if self.mark and not self.witnesses:
-                    part.witnesses.extend(witness(cells, self.mark))
+                    part.witnesses.extend(decimal_mark_example(cells, self.mark))
             else:
                 part.texts[name] = find_pattern(cells)
         return part

@@ -59,7 +59,7 @@ def read_numbers(cells: Cells, kind: Fixed, mark: str | None) -> Numbers:
     return Numbers(values, rows, texts.dictionary_encode())
 
 
-def witness(cells: Cells, mark: str) -> list[str]:
+def decimal_mark_example(cells: Cells, mark: str) -> list[str]:
     """Return one text from near the top that shows the decimal mark beyond doubt, if any does."""
     top = cells[:_SAMPLE].cast(pa.string())
     shows = rf"^-?((0|\d{{4,9}})[{mark}]\d{{3}}|\d{{1,9}}[{mark}](\d{{1,2}}|\d{{4,9}}))$"

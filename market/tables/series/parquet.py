@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables import limits
 from market.tables.grid import Grid, Unreadable
 from market.tables.layout import find_layout
@@ -22,7 +22,9 @@ from market.threads import in_order
 _BATCH_ROWS = 500_000
 
 
-def gather_parquet(file: IO[bytes], table: LongTable, progress: Told, *, plain: bool) -> Gathered:
+def gather_parquet(
+    file: IO[bytes], table: LongTable, progress: ProgressCallback, *, plain: bool
+) -> Gathered:
     gathered = Gathered(table, mark="." if plain else None)
     try:
         metadata = read_footer(file)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import IO
 
-from market.progress import Told
+from market.progress import ProgressCallback
 from market.tables.grid import Grid
 from market.tables.layout import find_layout
 from market.tables.parsing import survey
@@ -21,7 +21,9 @@ def gather_grid(grid: Grid, table: LongTable) -> Gathered:
     return gathered
 
 
-def gather_file(file: IO[bytes], table: LongTable, progress: Told, *, stored: bool) -> Gathered:
+def gather_file(
+    file: IO[bytes], table: LongTable, progress: ProgressCallback, *, stored: bool
+) -> Gathered:
     """Read CSV or Parquet, judged by content."""
     gather: Callable[..., Gathered] = partial(gather_delimited, stored=stored)
     if file.read(4) == b"PAR1":

@@ -36,10 +36,10 @@ def announce(
     if user.participant_id:
         notify(now, [Draft(user.participant_id, f"account {uuid4()}", subject, body)])
         # Notices do not go to meter readers.
-        told = Q(pk=user.pk, role=Role.METER_READER)
+        recipients = Q(pk=user.pk, role=Role.METER_READER)
     else:
-        told = Q(pk=user.pk) | Q(role=Role.ISO_ADMINISTRATOR)
-    mail(now, list(User.objects.filter(told, is_active=True)), subject, body)
+        recipients = Q(pk=user.pk) | Q(role=Role.ISO_ADMINISTRATOR)
+    mail(now, list(User.objects.filter(recipients, is_active=True)), subject, body)
 
 
 def mail(now: datetime, users: list[User], subject: str, body: str) -> None:

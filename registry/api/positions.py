@@ -1,4 +1,4 @@
-"""Where a resource stands, and what the ISO's reviewers record of it and of its participant."""
+"""A resource's position, and what the ISO's reviewers record of it and of its participant."""
 
 from collections.abc import Mapping
 from typing import Any
