@@ -1,7 +1,23 @@
 """The eight-zone New England test system of Krishnamurthy, Li and Tesfatsion, with congestion.
 
 python -m benchmarks.day_ahead_eight_zones SYSTEM_FOLDER HOURLY_FOLDER CASE
-docs/studies/day-ahead.md gives the sources and the assumptions.
+
+The system is by Dheepak Krishnamurthy, Wanning Li and Leigh Tesfatsion (© 2015, under a modified
+BSD licence), as kept in the GitHub repository `xb00dx/ISO-NE-8Zone-Test-System`. SYSTEM_FOLDER
+holds its `generator_data.csv` and `gridDetails.csv`. HOURLY_FOLDER holds the ISO's hourly history
+for each zone, such as `2019_smd_hourly_CT.csv`.
+
+Capacities, fees, minimum times, ramps and reactances are the system's own. These are assumed:
+
+- NEMA-NH carries 1,000 MW, and every other line 1,500 MW. These are not real ratings: they were
+  chosen so that a line in a loop binds.
+- Load is each zone's day-ahead demand on 1 July 2019, as fixed bids.
+- An offer has four equal blocks, each at the mean slope of the unit's quadratic cost.
+- An economic minimum is 30% of capacity.
+- At midnight a unit whose cost starts under $30/MWh runs at 80% of capacity. The rest are off.
+- There are no requirements and no losses.
+
+docs/studies.md gives the results.
 """
 
 import csv

@@ -1,7 +1,28 @@
 """A day cleared from the ISO's own offers and requirements, beside the prices that it published.
 
 python -m benchmarks.day_ahead_real_day OFFERS.csv RESERVES.json HUB_PRICES.csv CASE
-docs/studies/day-ahead.md gives the sources and the assumptions.
+
+The files are the ISO's day-ahead historical offer report, its day-ahead reserve data, and a third
+party's copy of the Hub prices, in the column `da_lmp`. No published price enters the case. These
+assumptions were fixed before the first prices were worked out:
+
+- There is one bus with no losses, whose price is set beside the Hub's.
+- Demand is fixed, and equals the Forecast Energy Requirement. There are no virtual bids.
+- The net import is 3,000 MW in every hour, a round guess that `--imports` changes. The offers alone
+  cannot cover the peak and its reserves.
+- Every available unit offers its maximum, for all four products, at $2.52. That is the expected
+  close-out of a strike $10 above the forecast, if the error is normal with the ISO's reported root
+  mean square of $15.77. Nothing is mitigated.
+- A unit ramps by 2% of its highest maximum each minute. This limits its reserves, but not its
+  hourly moves. A fast-start unit has no limit.
+- There are no minimum run or down times, and every start is cold.
+- At midnight an available unit is online at its minimum, unless it is fast-start and not
+  Self-Scheduled.
+- Nothing pumps. Storage is a generator with its daily limits.
+- The one published thirty-minute requirement is both the minimum total and the total.
+- A daily limit that a Self-Schedule exceeds is raised, since fcm would refuse the offer.
+
+docs/studies.md gives the results.
 """
 
 import csv

@@ -2,7 +2,27 @@
 
 python -m benchmarks.fca9_year DATA
 
-DATA holds the folders `fca9` and `hourly`. docs/studies/fca9.md gives the assumptions.
+DATA holds the folders `fca9` and `hourly`.
+
+The first is the case, and the second has the ISO's hourly files and the US EIA's Henry Hub gas
+prices. These are assumed:
+
+- June to December 2017 have no prices, and so no rent. A variant gives each the rent of a year
+  later, which counts September 2018 twice.
+- Oil is $15/MMBtu on every day, before the 7% markup.
+- Henry Hub stands in for Algonquin City Gate, and a day with no price keeps the last one. Where New
+  England's gas was dearer than oil, the rent is overstated.
+- In 2018 every zone has the system's price. In 2019 the three constrained zones have their own,
+  with SEMA and RI weighted by demand. Prices are rounded to the cent.
+- The files force each day to 24 rows. Spring's made-up row is dropped, and autumn's row for hour
+  ending 2 serves both hours.
+- The scaling factor is the files' system load, over a peak forecast of 26,000 MW.
+- Each zone has one load entity, with the zone's demand in 2019's peak hour as both peak
+  contributions. There are no HQICCs or allocated transfer rights.
+- There are no Shortage Events, trades or import penalties. Each demand resource delivers exactly
+  its obligation.
+
+docs/studies.md gives the results.
 """
 
 import argparse

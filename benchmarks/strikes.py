@@ -3,6 +3,17 @@
     python -m benchmarks.strikes FOLDER
 
 FOLDER holds the ISO's hourly system history of both years, and Henry Hub's daily prices.
+
+These stand in for the inputs of the ISO's own model:
+
+- For the Hub price, the history's final LMP, where the morning would have only a preliminary one.
+- For a load forecast, the latest known load at that hour, and the load a week ago.
+- For a weather forecast, the latest known temperature at that hour.
+- For gas and oil prices, Henry Hub gas, which misses New England's winter premium.
+
+The baseline of yesterday's price has an advantage, since most of it is not yet known in the
+morning. The fit with hindsight takes the actual load and temperature as forecasts, to show how much
+real forecasts might add. docs/studies.md gives the results.
 """
 
 import json

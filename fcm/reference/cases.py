@@ -12,7 +12,7 @@ def case_page(market: Market) -> str:
     paragraphs = (
         f"`fcm {market.command}` runs it{sample}. It is a folder of tables, or a workbook with a "
         "sheet for each, in any form that [Files](../files.md) lists. "
-        f"[The rules](../../rules/{name}.md) say what each column does to the result.",
+        f"[The rules](../../rules/{name}.md) give our readings of the tariff.",
         market.about,
         "This page is generated from the tables' declarations.",
     )

@@ -34,7 +34,7 @@ _OPENING = """\
 
 Input past a limit is refused whole, with a message that names the limit. A megabyte is 1,000,000
 bytes. The range of each number in a table is on its case's page, and that of each field of the API
-is in its schema. The auction's solver has [a limit on work](../rules/solver.md#the-limit-on-work).
+is in its schema. The auction's solver has [a limit on work](../rules/auction.md#the-limit-on-work).
 
 This page is generated from the code's constants.
 """

@@ -1,4 +1,4 @@
-"""The parameters of qualification. `docs/rules/qualification.md` lists those not confirmed."""
+"""The parameters of qualification. `docs/reference/readings.md` lists those not confirmed."""
 
 from datetime import date
 from fractions import Fraction

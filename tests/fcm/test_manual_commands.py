@@ -34,7 +34,6 @@ NOT_RUN = {
     ("docs/operating.md", "fcm backup"): "Too slow to repeat: test_backup.py runs them",
     ("docs/reference/iso-files.md", "fcm "): "The ISO's files are not in this repository",
     ("docs/rules/strikes.md", "fcm convert"): "The ISO's history is not in this repository",
-    ("docs/studies/day-ahead.md", "python -m benchmarks"): "Slow, and the data is not here",
 }
 PLACEHOLDERS = {"N": "1", "YEAR": "2018"}
 MARK = "\f"
