@@ -5,7 +5,7 @@ from django.db.models.signals import post_save
 
 
 def _notice_a_poor_performer(instance: Any, **_: Any) -> None:
-    """The mark changes a resource's figures, so its owner must be told them again."""
+    """Mark open periods' figures out of date if a resource's poorly performing mark changes."""
     from qualification.models import Qualification
     from qualification.operations.guards import mark_changed
 

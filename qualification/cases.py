@@ -34,7 +34,7 @@ def _export(period: int | None) -> Export:
 
 
 def _assembled(qualification: Qualification) -> Assembled:
-    """Periods share the hourly output, so a published one takes it as it then stood."""
+    """Return a period's case: as it was published, hourly output included, or else as it is."""
     if not qualification.published_at:
         return assemble(qualification)
     run = qualification.runs.filter(is_published=True).defer("result").latest("id")

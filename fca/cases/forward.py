@@ -39,7 +39,9 @@ def import_case(
     preview: bool = False,
     previewed: list[list[str]] | None = None,
 ) -> Imported:
-    """All or nothing. A preview does the whole import and then undoes it, so it misses no fault.
+    """Import a case as a period's auction, all or nothing.
+
+    A preview does the whole import and then undoes it, so it misses no fault.
 
     Given a preview's summary, it imports only if that still holds.
     """
@@ -97,7 +99,7 @@ def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]
 
 
 def export_case(auction: Auction) -> dict[str, str]:
-    """Once an auction has started: what it opened with, and the bids of its published rounds."""
+    """Return an auction's case files, with the bids of any rounds that it has published."""
     return case_files(
         LiveAuction(auction).whole_case() if auction.has_started else planned_case(auction)
     )

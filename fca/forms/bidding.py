@@ -20,7 +20,7 @@ MOST_ROUNDS = 1_000_000
 
 
 class SubmissionForm(forms.Form):
-    """The round keeps a bid out of the next one."""
+    """A submission's round number, which keeps a late form from bidding in the next round."""
 
     round = forms.IntegerField(min_value=1, max_value=MOST_ROUNDS)
 
@@ -61,7 +61,7 @@ class CurveForm(SubmissionForm):
         pairs: Sequence[Pair] = (),
         unfinished: bool = False,
     ) -> None:
-        """In an `unfinished` form, half a pair is not yet a fault."""
+        """Make the rows, starting from `pairs`. If `unfinished`, half a pair is no fault."""
         super().__init__(data)
         self.pairs: list[Pair] = []
         self._numbers = range(1, max(rows, len(pairs)) + 1)

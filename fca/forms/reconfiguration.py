@@ -86,7 +86,7 @@ class StepsForm(forms.Form):
             yield side, [[self[f"{side}-{n}-{column}"] for column in FIGURES] for n in numbers]
 
     def offers(self) -> list[Offer]:
-        """Of a valid form. Raises `Refusal` if a row cannot be read."""
+        """Return the steps of a valid form. Raises `Refusal` if a row cannot be read."""
         typed = {
             (side, n): {column: self.cleaned_data[f"{side}-{n}-{column}"] for column in FIGURES}
             for side, n in self.rows
@@ -98,7 +98,7 @@ class StepsForm(forms.Form):
         return [Offer(**row.values) for row in case.rows(STEP)]
 
     def place(self, faults: Iterable[Fault]) -> None:
-        """Put each beside its field. Its line counts the rows that were filled in."""
+        """Put each fault beside its field. A fault's line counts only the filled rows."""
         for fault in faults:
             field = None
             if fault.line and fault.column in FIGURES:

@@ -141,7 +141,7 @@ class Round(models.Model):
         return f"auction {self.auction_id} round {self.number}"
 
     def phase(self, now: datetime) -> Phase:
-        """Read from the times, so that no task has to fire for a round to open or close."""
+        """Return the round's phase, from its times, so that it opens and closes with no task."""
         if self.published_at:
             return Phase.PUBLISHED
         if self.paused_at and self.paused_at <= now:

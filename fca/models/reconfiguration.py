@@ -88,7 +88,7 @@ class ReconfigurationAuction(models.Model):
         return operating_day(self.closes_at)
 
     def stage(self, now: datetime) -> Stage:
-        """Read from the times, so that no task has to fire for the window to open or close."""
+        """Return the auction's stage, from its times, so that it opens and closes with no task."""
         if self.finalised_at:
             return Stage.FINAL
         if self.cancelled_at:

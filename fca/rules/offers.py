@@ -1,4 +1,4 @@
-"""Supply as the auctioneer holds it: entries, and the blocks in which their capacity leaves."""
+"""Supply as the clock holds it: each resource's entry, and the blocks in which it leaves."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -90,7 +90,7 @@ def bid_files(
     description: str = "",
     rules: str | None = None,
 ) -> dict[str, str]:
-    """With the tables of `market.positions.tables.STANDING`, these make a case."""
+    """Return the CSV text of the settings and bids. The positions' tables complete the case."""
     settings = {
         "period": period,
         "description": description,

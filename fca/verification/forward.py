@@ -47,7 +47,10 @@ _STANDS = "The stored result stands, and so do any obligations that it wrote."
 
 
 def auction_findings() -> Iterator[Finding]:
-    """Each record that differs, in the order in which they were made. Trust only the first."""
+    """Yield a finding for each stored record that differs from the audit log or from a replay.
+
+    They come in the order in which the records were made, so later ones may follow from the first.
+    """
     yield from _amendment_faults()
     for started in AuditEntry.objects.filter(action="auction.started"):
         auction = Auction.objects.filter(pk=int(started.subject.split()[1])).first()

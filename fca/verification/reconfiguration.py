@@ -19,7 +19,7 @@ SCHEDULING = ("announced", "moved", "closed")
 
 
 def reconfiguration_findings() -> Iterator[Finding]:
-    """Each record that differs. Trust only the first."""
+    """Yield a finding for each stored record that differs. Later ones may follow from the first."""
     for announced in AuditEntry.objects.filter(action="reconfiguration.announced"):
         number = int(announced.subject.split()[1])
         if auction := ReconfigurationAuction.objects.filter(pk=number).first():

@@ -22,7 +22,10 @@ _COOKIE, _COOKIE_SECONDS = "pulse", 60
 
 
 def answer_unchanged(get_response: Handler) -> Handler:
-    """The first middleware. It says only that nothing has changed, and passes on all else."""
+    """Return the middleware that answers a poll with 204 if its page is up to date.
+
+    It comes first, and passes every other request on.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.method == "GET" and (poll := _POLL.fullmatch(request.path_info)):
@@ -39,13 +42,13 @@ def answer_unchanged(get_response: Handler) -> Handler:
 
 
 def _salt(request: HttpRequest) -> str:
-    """The cookie is good only for one auction and one sign-in."""
+    """Return the salt that ties the cookie to one auction and one sign-in."""
     return f"{request.path_info} {request.COOKIES.get(settings.SESSION_COOKIE_NAME)}"
 
 
 @require_safe
 def pulse(request: SignedIn, auction_id: int) -> HttpResponse:
-    """Nothing but the time while the page's version holds, and otherwise the new strip."""
+    """Answer a poll with the new status strip, or with only the time if nothing has changed."""
     auction = auctions.auction_for(request.user, auction_id)
     found = auctions.pulse(request.user, auction)
     if request.GET.get("version") == found.version:

@@ -20,7 +20,10 @@ def find_auctions(user: User, words: str) -> Iterator[Hit]:
 
 
 def find_reconfigurations(user: User, words: str) -> Iterator[Hit]:
-    """Their names are not stored, and there are only fifteen a year."""
+    """Yield the reconfiguration auctions whose names hold all the words.
+
+    It matches in Python, since their names are not stored and there are only fifteen a year.
+    """
     now, wanted = timezone.now(), words.casefold().split()
     found = (
         each

@@ -31,7 +31,10 @@ class FilingForm:
         self.document_errors: list[str] = []
 
     def content(self) -> Content:
-        """Blank rows between others are kept, so that a fault's line is its row on the page."""
+        """Return the text of each section's rows.
+
+        Blank rows between others are kept, so that a fault's line is its row on the page.
+        """
         content = {}
         for part in (*self.parts, self.answer):
             rows = [row.cells() for row in part.rows]

@@ -151,7 +151,10 @@ def _check_bids(
 
 
 def _extra_pairs(curve: Sequence[Bid], settings: Settings) -> Iterator[admission.Breach[Bid]]:
-    """The limit is on the whole bid, since the monitor's price may bring its pairs together."""
+    """Yield a breach for each de-list bid that has too many pairs.
+
+    The limit is on the whole bid, since the monitor's price may bring its pairs together.
+    """
     limit = parameters.PAIRS_IN_A_BID
     most = limit.on(settings.first_day)
     for kind in sorted({bid.kind for bid in curve if is_reviewed(bid)}):
@@ -161,7 +164,10 @@ def _extra_pairs(curve: Sequence[Bid], settings: Settings) -> Iterator[admission
 
 
 def _check_affiliates(case: Case, resources: Resources) -> None:
-    """A misspelt affiliate would quietly make a supplier look smaller."""
+    """Add a fault for each misspelt affiliate, and each supplier that is part of another.
+
+    A misspelt affiliate would quietly make a supplier look smaller.
+    """
     controlled = [row for row in case.rows(tables.RESOURCES) if row["controlled_by"]]
     owners = {each.participant for each in resources.values()}
     rows = [row for row in case.rows(tables.AFFILIATES) if row.ok]

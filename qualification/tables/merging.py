@@ -18,7 +18,10 @@ def given_tables(upload: Case) -> list[str]:
 
 
 def merged(upload: Case, held: Mapping[str, Sequence[Mapping[str, Any]]]) -> Case:
-    """An uploaded table replaces the stored one. A setting that is not given keeps its value."""
+    """Return the case that an upload makes together with the stored tables.
+
+    An uploaded table replaces the stored one. A setting that is not given keeps its value.
+    """
     case = filled_in(upload, TABLES, held)
     for name, table in case.tables.items():
         if not (case.read[name] or table.optional):

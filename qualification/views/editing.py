@@ -98,7 +98,10 @@ def _act(
     form: FilingForm,
     editing: Filing | None,
 ) -> tuple[Filing | None, list[Fault]]:
-    """The draft is saved first, so that a refused submission loses nothing."""
+    """Save the draft and its documents, and submit it if asked. Return it, and any faults.
+
+    The draft is saved first, so that a refused submission loses nothing.
+    """
     user, period, content = request.user, qualification.pk, form.content()
     code = form.subject.cells()["resource"]
     same = filings_for(user).filter(qualification=qualification, kind=kind)

@@ -56,7 +56,10 @@ def filing(request: SignedIn, filing_id: int) -> HttpResponse:
 
 
 def show_filing(request: SignedIn, filing: Filing, **extra: Any) -> HttpResponse:
-    """`filing` must come from `filings_for`. `extra` overrides the context, as with bound forms."""
+    """Render a filing's page.
+
+    `filing` must come from `filings_for`. `extra` overrides the context, as with bound forms.
+    """
     user, kind, qualification = request.user, Kind(filing.kind), filing.qualification
     code, now = filing.resource, timezone.now()
     figure = figures_for(user, qualification).filter(resource=code).first()

@@ -19,7 +19,7 @@ def find_filings(user: User, words: str) -> Iterator[Hit]:
 
 
 def find_figures(user: User, words: str) -> Iterator[Hit]:
-    """Of periods still in qualification. After that, a resource has a page of its own."""
+    """Return the matching figures of unpublished periods. After that, a resource has a page."""
     found = (
         Hit(
             each.resource,

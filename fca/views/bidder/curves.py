@@ -28,6 +28,7 @@ ROWS_IN_VIEW = 8
 @shows_a_form
 @for_roles(*PARTICIPANT_ROLES)
 def curve(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResponse:
+    """Show the form for one resource's bid or proxy curve, and submit it on a POST."""
     desk, proxy = Desk.of(request, auction_id), kind == Submission.Kind.PROXY
     code = request.GET.get("code", "")
     number = desk.proxy_round if proxy else len(desk.live.published) + 1
@@ -65,7 +66,10 @@ def curve(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResp
 @require_POST
 @for_roles(*BIDDING_ROLES)
 def preview(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResponse:
-    """Stores nothing. It is a POST so that a draft's prices stay out of the servers' logs."""
+    """Show what a draft's pairs would do, without storing them.
+
+    It is a POST so that a draft's prices stay out of the servers' logs.
+    """
     desk = Desk.of(request, auction_id)
     position = bidder.position(request.user, desk.live, request.GET.get("code", ""))
     form = CurveForm(request.POST, rows=_rows(desk, position, kind), unfinished=True)

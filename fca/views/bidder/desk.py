@@ -53,7 +53,7 @@ class Desk:
         return self.takes_bids or self.phase in (Phase.ANNOUNCED, Phase.PAUSED)
 
     def context(self, form: SubmissionForm | None = None) -> dict[str, Any]:
-        """A refused form stays a form for its own round."""
+        """Return the context that bidders' pages share. A refused form keeps its round number."""
         number = len(self.live.published) + 1
         return {
             "desk": self,
@@ -72,7 +72,7 @@ def submit(
     pairs: Pairs,
     source: Submission.Source = Submission.Source.FORM,
 ) -> HttpResponse:
-    """Go to the receipt, or raise `Refusal`."""
+    """Submit pairs as a bid or as proxy curves, and redirect to the receipt. Raises `Refusal`."""
     terms = {"actor": request.user, "auction": auction}
     if kind == Submission.Kind.PROXY:
         made = bidding.submit_proxies(pairs=pairs, source=source, **terms)

@@ -54,7 +54,7 @@ def receipt(request: SignedIn, auction_id: int, submission_id: int) -> HttpRespo
 
 @require_safe
 def receipt_json(request: SignedIn, auction_id: int, submission_id: int) -> HttpResponseBase:
-    """Byte for byte what was hashed."""
+    """Download a submission's JSON, byte for byte as it was hashed."""
     auction = auctions.auction_for(request.user, auction_id)
     found = get_object_or_404(auctions.submissions_for(request.user, auction), pk=submission_id)
     name = f"{auction.file_stem}-receipt-{found.pk}.json"

@@ -26,6 +26,7 @@ NOTICES_SHOWN = 20
 
 @require_safe
 def auction(request: SignedIn, auction_id: int) -> HttpResponse:
+    """Show a participant the current round and its resources. Send staff to the console."""
     if request.user.is_iso:
         return redirect("console", auction_id=auctions.auction_for(request.user, auction_id).pk)
     desk = Desk.of(request, auction_id)
@@ -61,6 +62,7 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
 @require_POST
 @for_roles(*BIDDING_ROLES)
 def no_changes(request: SignedIn, auction_id: int) -> HttpResponse:
+    """Submit an empty bid, which confirms that the participant has nothing to change."""
     found, form = auctions.auction_for(request.user, auction_id), SubmissionForm(request.POST)
     if not form.is_valid():
         messages.error(request, str(form.non_field_errors()[0]))

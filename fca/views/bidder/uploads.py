@@ -49,7 +49,10 @@ def upload(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpRes
 @require_safe
 @for_roles(*PARTICIPANT_ROLES)
 def template(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpResponseBase:
-    """Rows left alone change nothing, so a round's template lists no pairs of a proxy."""
+    """Download a CSV file of the participant's bids or proxy curves, to edit and upload.
+
+    A round's file lists no pairs of a proxy, so that rows left alone change nothing.
+    """
     live = auctions.live_for(request.user, auction_id)
     positions = bidder.positions(request.user, live)
     if kind == Submission.Kind.PROXY:

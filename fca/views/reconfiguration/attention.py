@@ -35,7 +35,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
 
 
 def _next_step(user: User, auction: ReconfigurationAuction) -> str | None:
-    """Only an auctioneer proposes, and a proposal lapses when positions change."""
+    """Return what this user should do next with a closed auction's result, or None."""
     if auction.proposed_by is None:
         text = "Preview and propose the result"
     elif _is_stale(auction):

@@ -34,7 +34,7 @@ def console(request: SignedIn, auction_id: int) -> HttpResponse:
 
 
 def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> HttpResponse:
-    """A refused form takes the place of the blank one, with its faults and what was typed."""
+    """Render the console. A refused form is shown in place of the blank one, with its faults."""
     watching.schedule(request, auction)
     if auction.is_cancelled:
         return redirect("console-amend", auction.pk)

@@ -50,7 +50,7 @@ def _run(
     done: str,
     **named: forms.Form,
 ) -> HttpResponse:
-    """A form is passed by its name in the console's template."""
+    """Run an operation and return to the console. `named` is its form, by its template name."""
     form = next(iter(named.values()), None)
     if attempt(request, operation, form):
         messages.success(request, done)
@@ -83,7 +83,7 @@ approve = _button(finalising.approve_result, "The result is final.", Role.REVIEW
 
 @control(Role.AUCTIONEER)
 def start(request: SignedIn, auction: Auction) -> HttpResponse:
-    """The button sends the terms as they are typed, since starting fixes the saved ones."""
+    """Start the auction, unless the terms on the page differ from those that are saved."""
     watching.terms(request, auction)
     check_unchanged(request)
     form = TermsForm(auction, request.POST)

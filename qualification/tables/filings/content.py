@@ -17,7 +17,10 @@ Parsed: TypeAlias = dict[str, list[dict[str, Any]]]
 
 
 def check_shape(kind: Kind, content: Content) -> None:
-    """What even a draft must keep to. A fault's table is its section, and its line its row."""
+    """Raise `Refusal` for an unknown section or field, or too many rows or characters.
+
+    Even a draft must pass. A fault's table is its section, and its line its row.
+    """
     sections = {each.name: each for each in kind.form.all_sections}
     faults = [Fault("there is no such section", name) for name in content if name not in sections]
     for name, section in sections.items():
@@ -37,7 +40,7 @@ def check_shape(kind: Kind, content: Content) -> None:
 
 
 def parse(kind: Kind, content: Content) -> Parsed:
-    """Each row keeps its number, under `line`."""
+    """Return a filing's text as typed rows, each with its number as `line`, or raise `Refusal`."""
     check_shape(kind, content)
     parsed: Parsed = {}
     faults: list[Fault] = []
@@ -54,7 +57,7 @@ def parse(kind: Kind, content: Content) -> Parsed:
 
 
 def clean(kind: Kind, parsed: Parsed) -> dict[str, list[dict[str, str]]]:
-    """The one spelling in which a submission is stored."""
+    """Return typed rows as text, in the one spelling in which a submission is stored."""
     return {
         section.name: [write_cells(section.table, row) for row in parsed[section.name]]
         for section in kind.form.all_sections

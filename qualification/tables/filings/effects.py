@@ -47,7 +47,10 @@ class Effects:
 
 
 def effects_of(filed: Mapping[Kind, Filed], qualified: Kilowatts, deposit: Cents = 0) -> Effects:
-    """Of one resource's filings. `qualified` is its figure, which a retirement is taken from."""
+    """Return the rows and terms that one resource's filings add to the case.
+
+    `qualified` is its figure, from which a retirement is taken.
+    """
     effects = Effects()
     if Kind.PACKAGE in filed and Kind.SHOW_OF_INTEREST in filed:
         _project(effects, filed[Kind.SHOW_OF_INTEREST], filed[Kind.PACKAGE], deposit)
@@ -72,7 +75,7 @@ def effects_of(filed: Mapping[Kind, Filed], qualified: Kilowatts, deposit: Cents
 
 
 def limited(filed: Filed, mw: Kilowatts) -> Kilowatts:
-    """As far as it was accepted."""
+    """Return a filing's MW, cut to what was accepted if it was accepted in part."""
     return int(min(mw, filed.in_part.get("accepted_mw", mw)))
 
 

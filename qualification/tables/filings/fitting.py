@@ -12,7 +12,9 @@ RULE = "III.13.1"
 
 
 def fitted(terms: Row, bids: list[Row], qualified: Kilowatts) -> tuple[Row, list[Row]]:
-    """Filings that agreed when they were made, after the figure or a determination has moved.
+    """Return a resource's terms and bids, cut to fit its present figure.
+
+    They agreed when they were filed, but the figure or a determination may have moved.
 
     What is price-locked stays, then a retirement goes, then de-list pairs, and then self-supply.
     """

@@ -79,7 +79,10 @@ def run_tests(request: SignedIn, period: int) -> HttpResponse:
 @for_reviewing
 @require_safe
 def workings(request: SignedIn, period: int) -> HttpResponse:
-    """From the run, since a project or bid that was loaded as a table has no filing."""
+    """Show how the latest run reviewed one resource.
+
+    It reads the run, since a project or bid that was loaded as a table has no filing.
+    """
     qualification, code = qualification_of(period), request.GET.get("resource", "")
     run = latest_run(request.user, qualification)
     if run is None or code not in run.result["resources"]:

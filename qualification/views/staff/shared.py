@@ -24,7 +24,10 @@ for_reviewer = for_roles(Role.REVIEWER)
 def staff_page(
     request: SignedIn, qualification: Qualification, name: str, **context: Any
 ) -> HttpResponse:
-    """`decides` and `edits` say which controls to draw. The operations check the role again."""
+    """Render a staff page of a period.
+
+    `decides` and `edits` say which controls to draw. The operations check the role again.
+    """
     decides = request.user.role == Role.REVIEWER
     frame = {
         "qualification": qualification,

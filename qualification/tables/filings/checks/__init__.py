@@ -28,7 +28,10 @@ _CHECKS = {
 def submission_faults(
     filed: Filed, known: FiledResource | None, context: SubmissionContext
 ) -> list[Fault]:
-    """`known` already holds the submission. It is None only for a show of interest."""
+    """Return the faults in a submission, by the checks for its kind.
+
+    `known` already holds the submission. It is None only for a show of interest.
+    """
     if filed.kind is Kind.SHOW_OF_INTEREST or known is None:
         return list(interest_faults(filed, context))
     return list(_CHECKS[filed.kind](filed, known, context))

@@ -51,7 +51,7 @@ def de_list_faults(
 def quantity_faults(
     filed: Filed, known: FiledResource, context: SubmissionContext
 ) -> Iterator[Fault]:
-    """A retirement or a self-supply designation."""
+    """Yield the faults in the MW of a retirement or a self-supply designation."""
     free = known.resource.qualified - known.resource.locked
     if not 0 < filed.first(filed.kind)["mw"] <= free:
         yield Fault(f"this must be above 0, and at most {show_mw(free)}", filed.kind, 1, "mw")
@@ -60,7 +60,7 @@ def quantity_faults(
 
 
 def _curve(filed: Filed, known: FiledResource, context: SubmissionContext) -> Iterator[Fault]:
-    """The de-list bid, the retirement and the self-supply must make one curve."""
+    """Yield faults unless the de-list bid, retirement and self-supply make one valid curve."""
     rows = known.bid_rows
     bids = [values.bid_of(row, context.settings) for row in rows]
     lines = {id(bid): row.get("line") for bid, row in zip(bids, rows, strict=True)}

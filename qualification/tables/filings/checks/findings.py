@@ -12,7 +12,10 @@ from qualification.tables.filings.kinds import Kind
 
 
 def finding_faults(filed: Filed, terms: Mapping[str, Any], whole: Kilowatts) -> Iterator[Fault]:
-    """The costs must be complete, and all be for one capacity. `whole` is what was filed."""
+    """Yield faults unless the monitor's costs are complete, and all for one capacity.
+
+    `whole` is the capacity that was filed.
+    """
     name = "project_costs" if filed.kind is Kind.PACKAGE else "bid_costs"
     (columns,) = (each.table.columns for each in filed.kind.form.sections if each.name == name)
     costs, size = filed.first(name), terms["costs_for_mw"]

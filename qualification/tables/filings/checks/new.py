@@ -112,13 +112,18 @@ def _site(known: FiledResource, context: SubmissionContext) -> Iterator[Fault]:
 
 
 def _may_name(resource: Resource, rival: Resource, column: str) -> bool:
-    """Another's resource that could be no rival looks like one that does not exist."""
+    """Whether a project may name a resource as its rival.
+
+    Another's resource that could be no rival looks like one that does not exist.
+    """
     could = rival.is_new and rival.type.is_generating and rival.zone == resource.zone
     return rival.participant == resource.participant or (column == "yields_to" and could)
 
 
 def _position(known: FiledResource | None, asker: Resource) -> int | None:
-    """Only the asker's own: a few refusals would give away another sponsor's.
+    """Return a project's queue position, only if it is the asker's own.
+
+    Otherwise a few refusals would give away another sponsor's.
 
     The order between sponsors is checked when the reviewer accepts a package.
     """
