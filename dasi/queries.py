@@ -14,7 +14,7 @@ from django.utils import timezone
 from dasi.loaders.cases import current_runs, latest_parts, own_scope
 from dasi.models import MarketDay, Outcome, Part, Receipt, Run
 from dasi.rules.products import PRICE_NAMES, Product
-from dasi.tables.held import BIDS, HELD, RESERVED, Key
+from dasi.tables.parts import BIDS, RESERVED, STORED_TABLES, Key
 from market.grid.tables import GRID_KEYS
 from market.grid.terms import MWH_PLACES, AssetKind
 from market.units import fixed_text, to_fixed
@@ -102,10 +102,10 @@ def own_parts(user: User, day: MarketDay) -> list[Part]:
     return parts
 
 
-def held_counts(user: User, day: MarketDay) -> dict[str, int]:
+def row_counts(user: User, day: MarketDay) -> dict[str, int]:
     """Return how many rows each of a day's tables has. For the ISO's staff."""
     require(user, *ISO_ROLES)
-    counts = {name: 0 for name in HELD if name not in GRID_KEYS}
+    counts = {name: 0 for name in STORED_TABLES if name not in GRID_KEYS}
     for part in latest_parts(day):
         counts[part.table] += len(part.rows)
     return counts

@@ -12,7 +12,7 @@ from energy.loaders import MARKET
 from energy.loaders.ancillary import revenue_versions
 from energy.loaders.cases import case_of, settled_day
 from energy.loaders.series import history_versions, next_day_versions, stored_series, versions
-from energy.loaders.tables import HELD, STANDING
+from energy.loaders.tables import MONTHLY_TABLES, SHORT_TABLES
 from energy.rules.codes import CODES, FUNDS
 from energy.rules.ncpc.codes import DAILY
 from market import rulebook
@@ -33,7 +33,7 @@ REPORTS = {"day-ahead": "Day-ahead", "real-time": "Real-time"}
 
 
 def gather(month: date) -> Inputs:
-    tables = held_rows(MARKET, HELD, month) | grid_rows()
+    tables = held_rows(MARKET, MONTHLY_TABLES, month) | grid_rows()
     stamps = versions(month, next_month(month) - DAY)
     metered = {day for label, day in stamps if label.endswith("meters")}
     if empty := [day for day in days_of_month(month) if day not in metered]:
@@ -58,8 +58,8 @@ def gather(month: date) -> Inputs:
         settings["congestion_fund"], files = _carried_in(month)
     tables["settings"] = [settings]
     for name, rows in tables.items():
-        if rows or not STANDING[name].optional:
-            files[f"{name}.csv"] = table_text(STANDING[name], rows).encode()
+        if rows or not SHORT_TABLES[name].optional:
+            files[f"{name}.csv"] = table_text(SHORT_TABLES[name], rows).encode()
     named = {f"{label} of {day}": f"audit entry {n}" for (label, day), n in sorted(stamps.items())}
     return Inputs(month, files, named)
 

@@ -62,7 +62,7 @@ class InternalBilateral(models.Model):
     submitted_at = models.DateTimeField()
     answered_at = models.DateTimeField(null=True)
 
-    standing: str
+    current_status: str
     """The status at a moment, which `queries.trades` adds."""
 
     class Meta:

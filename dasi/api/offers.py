@@ -9,7 +9,7 @@ from rest_framework import serializers
 from dasi import queries
 from dasi.operations import submitting
 from dasi.operations.reading import SENT, read_files, read_typed
-from dasi.tables.held import OFFERED, RESERVED
+from dasi.tables.parts import OFFERED, RESERVED
 from market.tables import Table
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, writes
 from registry.api.errors import fault_record, invalid
@@ -90,7 +90,7 @@ def _takes(name: str, body: type[Body], roles: Sequence[Role] = BIDDING_ROLES) -
     return writes(name, DayAheadTakenSerializer, body=body, roles=roles, status=201)
 
 
-def _answer(taken: submitting.Taken) -> Mapping[str, Any]:
+def _answer(taken: submitting.Accepted) -> Mapping[str, Any]:
     return {"receipt": taken.receipt, "warnings": list(map(fault_record, taken.warnings))}
 
 

@@ -22,8 +22,8 @@ class Findings:
             if lacking := [hour for hour in day_hours(day) if hour not in hours]:
                 raise Refusal([Fault(f"there is nothing for {show_hour(lacking[0])}", file)])
         for hour, values in hours.items():
-            held = self.tables[table].setdefault(hour, {"hour_start": hour})
+            earlier = self.tables[table].setdefault(hour, {"hour_start": hour})
             for column, value in values.items():
-                if held.setdefault(column, value) != value:
+                if earlier.setdefault(column, value) != value:
                     message = f"another file gives another {column} for {show_hour(hour)}"
                     raise Refusal([Fault(message, file)])

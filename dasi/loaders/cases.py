@@ -9,7 +9,16 @@ from django.db.models import Max, Q, QuerySet
 from dasi.models import MarketDay, Part, Run
 from dasi.rules.finality import Finality
 from dasi.tables import declarations as tables
-from dasi.tables.held import BIDS, BY_ASSET, HELD, MONITOR_INPUTS, OFFERED, RESERVED, Key, Rows
+from dasi.tables.parts import (
+    BIDS,
+    BY_ASSET,
+    MONITOR_INPUTS,
+    OFFERED,
+    RESERVED,
+    STORED_TABLES,
+    Key,
+    Rows,
+)
 from market.grid.offers import UNIT_OFFERS
 from market.tables import Case, Table, read_stored, table_text
 from market.tables.cells import typed_cells
@@ -42,21 +51,22 @@ def own_scope(participant: str, assets: Collection[str]) -> Q:
     return Q(table__in=BY_ASSET, name__in=assets) | Q(table=BIDS, bidder=participant)
 
 
-def held_rows(day: MarketDay, scope: Q | None = None) -> dict[Key, Rows]:
+def current_rows(day: MarketDay, scope: Q | None = None) -> dict[Key, Rows]:
     """Return the typed rows of each part's latest version."""
     return {
         (part.table, part.bidder, part.name): [
-            typed_cells(Table("", "", HELD[part.table].columns), cells) for cells in part.rows
+            typed_cells(Table("", "", STORED_TABLES[part.table].columns), cells)
+            for cells in part.rows
         ]
         for part in latest_parts(day, scope)
     }
 
 
-def by_table(held: Mapping[Key, Rows]) -> dict[str, Rows]:
+def by_table(current: Mapping[Key, Rows]) -> dict[str, Rows]:
     """Return the parts' rows, joined into whole tables."""
     found: dict[str, Rows] = defaultdict(list)
-    for key in sorted(held):
-        found[key[0]] += held[key]
+    for key in sorted(current):
+        found[key[0]] += current[key]
     return found
 
 
@@ -72,13 +82,13 @@ def case_version(day: MarketDay) -> object:
 
 def case_files(day: MarketDay) -> dict[str, str]:
     """Return a day's current case, as the CSV files that `fcm clear_day_ahead` takes."""
-    held = held_rows(day)
-    loaded = held_rows(day, Q(receipt__participant=None, table__in=RESERVED) & ~Q(rows=[]))
-    for key, rows in held.items():
+    current = current_rows(day)
+    loaded = current_rows(day, Q(receipt__participant=None, table__in=RESERVED) & ~Q(rows=[]))
+    for key, rows in current.items():
         if key[0] in RESERVED:
-            ruled = held.get((MONITOR_INPUTS.name, "", key[2]), [])
-            _lay_over(rows, RESERVED[key[0]], loaded.get(key, []), ruled)
-    found = by_table(held) | grid_rows()
+            ruled = current.get((MONITOR_INPUTS.name, "", key[2]), [])
+            _set_reserved_columns(rows, RESERVED[key[0]], loaded.get(key, []), ruled)
+    found = by_table(current) | grid_rows()
     offering = {row["asset"] for row in found[UNIT_OFFERS.name]}
     found["storage"] = [row for row in found["storage"] if row["asset"] in offering]
     return {
@@ -88,7 +98,7 @@ def case_files(day: MarketDay) -> dict[str, str]:
     }
 
 
-def _lay_over(rows: Rows, columns: Collection[str], loaded: Rows, ruled: Rows) -> None:
+def _set_reserved_columns(rows: Rows, columns: Collection[str], loaded: Rows, ruled: Rows) -> None:
     """Set an offer's reserved columns from what staff `loaded`, and then the monitor `ruled`.
 
     So what staff gave with an offer outlasts the participant's own version of that offer.

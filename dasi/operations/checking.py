@@ -6,7 +6,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from dasi.tables.declarations import REQUIREMENTS, RESERVE_COLUMNS, STORAGE
-from dasi.tables.held import BIDS, HELD, MONITOR_INPUTS, OFFERED, Rows
+from dasi.tables.parts import BIDS, MONITOR_INPUTS, OFFERED, STORED_TABLES, Rows
 from market.calendar import day_hours, operating_day
 from market.faults import Fault, Refusal
 from market.grid.terms import Market
@@ -25,13 +25,13 @@ def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) ->
     """Return the case that the `sent` and the `kept` rows make together, or raise `Refusal`."""
     from dasi.tables.reading import day_ahead_from
 
-    case, stored = Case(list(HELD.values())), dict(kept)
+    case, stored = Case(list(STORED_TABLES.values())), dict(kept)
     if not (sent.get(REQUIREMENTS.name) or stored.get(REQUIREMENTS.name)):
         nothing = dict.fromkeys(RESERVE_COLUMNS, 0)
         stored[REQUIREMENTS.name] = [{"hour_start": hour, **nothing} for hour in day_hours(day)]
     if not (sent.get(Settings.name) or stored.get(Settings.name)):
         stored[Settings.name] = [{}]
-    for name, table in HELD.items():
+    for name, table in STORED_TABLES.items():
         origin, defaults = Origin(name, {}), {c.name: c.default for c in table.columns}
         earlier = enumerate(stored.get(name, ()), _STORED)
         case.read[name] = [Row(defaults | row, n, (), origin) for n, row in earlier]
@@ -45,7 +45,7 @@ def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) ->
         case.raise_faults()
         return day_ahead_from(case)
     except Refusal as refusal:
-        raise Refusal(_placed(fault, stored) for fault in refusal.faults) from None
+        raise Refusal(_with_stored_name(fault, stored) for fault in refusal.faults) from None
 
 
 def check_workable(case: "DayAhead", sent: Mapping[str, list[Row]]) -> None:
@@ -87,7 +87,7 @@ def _faults(day: date, sent: Mapping[str, list[Row]]) -> Iterator[Fault]:
             yield row.fault("gas_price", "a heat rate and a gas price go together", "III.A.8.2.2")
 
 
-def _placed(fault: Fault, stored: Mapping[str, Rows]) -> Fault:
+def _with_stored_name(fault: Fault, stored: Mapping[str, Rows]) -> Fault:
     """Return a fault, reworded to name the asset or bid if it is in a stored row."""
     if (fault.line or 0) < _STORED:
         return fault

@@ -9,7 +9,7 @@ from billing.loaders.runs import issued_runs
 from dasi.loaders.cases import latest_parts
 from dasi.models import MarketDay
 from dasi.rules.finality import Finality
-from dasi.tables.held import OFFERED, RESERVED, Key, Rows, cells_of, key_of
+from dasi.tables.parts import OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Row
 

@@ -28,7 +28,7 @@ from registry.models import AuditEntry, Role, User
 def publish(*, actor: User | None, run: Run) -> Publication:
     """Publish a run as its day's results, and store them for settlement."""
     require(actor, Role.AUCTIONEER)
-    with _hand_over(actor, run, "day_ahead.published", {"run": run.pk}) as entry:
+    with _publishing(actor, run, "day_ahead.published", {"run": run.pk}) as entry:
         if Publication.objects.filter(day=run.day).exists():
             raise Conflict(f"{run.day.day} has been published. Publish this run as its correction.")
         return Publication.objects.create(day=run.day, outcome=run.outcome, entry=entry)
@@ -40,7 +40,7 @@ def publish_correction(
     """Replace a day's provisional results, stating the error and the method (III.2.9B(b), (c))."""
     require(actor, Role.AUCTIONEER)
     statement = {"error": written(error, "error"), "method": written(method, "method")}
-    with _hand_over(actor, run, "day_ahead.corrected", {"run": run.pk, **statement}) as entry:
+    with _publishing(actor, run, "day_ahead.corrected", {"run": run.pk, **statement}) as entry:
         if not Publication.objects.filter(day=run.day, outcome__run__lt=run.pk).exists():
             raise Conflict("A correction is a run that was made after the day was published.")
         body = (
@@ -54,7 +54,7 @@ def publish_correction(
 
 
 @contextmanager
-def _hand_over(
+def _publishing(
     actor: User | None, run: Run, action: str, details: dict[str, object]
 ) -> Iterator[AuditEntry]:
     """Log the action and give the run's result to settlement, in one operation with the block."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from dasi.tables.declarations import ENERGY_BIDS
-from dasi.tables.held import HELD
+from dasi.tables.parts import STORED_TABLES
 from market.faults import Fault, Refusal
 from market.tables import Case, Settings, Table, read_uploads
 from market.tables.cells import read_cells
@@ -22,7 +22,7 @@ def _sent(table: Table | Settings) -> Table | Settings:
     return replace(table, columns=columns)
 
 
-SENT = {table.name: _sent(table) for table in alone(HELD.values())}
+SENT = {table.name: _sent(table) for table in alone(STORED_TABLES.values())}
 
 
 def read_files(files: Mapping[str, bytes]) -> Case:

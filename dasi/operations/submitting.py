@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.db import connection
 from django.db.models import Q
 
-from dasi.loaders.cases import by_table, held_rows, last_receipt, latest_parts, own_scope
+from dasi.loaders.cases import by_table, current_rows, last_receipt, latest_parts, own_scope
 from dasi.loaders.digests import parts_digest
 from dasi.models import MarketDay, Part, Receipt
 from dasi.operations.checking import check, check_workable
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
-from dasi.operations.telling import tell_replaced
-from dasi.tables.held import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
+from dasi.operations.replacements import tell_replaced
+from dasi.tables.parts import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.calendar import DAY, EASTERN, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import GRID_KEYS
@@ -43,7 +43,7 @@ _INSERT_PART = (
 _Sent = dict[str, list[Row]]
 
 
-class Taken(NamedTuple):
+class Accepted(NamedTuple):
     """The receipt for what was stored, and any warnings."""
 
     receipt: Receipt
@@ -71,7 +71,7 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
         return MarketDay.objects.create(day=day, deadline=deadline, entry=entry)
 
 
-def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
+def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted:
     """Store tables that staff upload for a day, and return the receipt.
 
     Offers replace those of their asset or bid, and any other table is replaced whole.
@@ -88,7 +88,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
             sent[name] = [row for row in rows if row[column] not in known]
             if kept := len(rows) - len(sent[name]):
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
-        _check_with(day, sent, held_rows(day), grid)
+        _check_with(day, sent, current_rows(day), grid)
         check_offers_kept(day, sent)
         named = {
             party: row.fault(column, "")
@@ -112,12 +112,12 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Taken:
         tell_replaced(receipt)
         if any(added.values()):
             store_grid(added, receipt.entry)
-    return Taken(receipt, warnings)
+    return Accepted(receipt, warnings)
 
 
 def submit(
     *, actor: User, day: MarketDay, upload: Case, withdrawn: Iterable[tuple[str, str]] = ()
-) -> Taken:
+) -> Accepted:
     """Store a participant's offers and bids for a day, and return the receipt (III.1.10.1A).
 
     `withdrawn` gives a table and an asset or bid, which is left with only the rows sent.
@@ -143,7 +143,7 @@ def submit(
         with audit.prepared(partial(_checked, day, name, sent, emptied), version) as (_, batch):
             check_changeable(day, now)
             receipt = _store(now, actor, day, "day_ahead.submitted", batch)
-    return Taken(receipt, upload.warnings)
+    return Accepted(receipt, upload.warnings)
 
 
 def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Batch:
@@ -153,25 +153,25 @@ def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Bat
     # The check sees no asset but its own, so another's is as unknown as a misspelt one.
     grid["assets"] = [r | {"paired_with": None} for r in grid["assets"] if r["asset"] in own]
     grid["ownership"] = [row for row in grid["ownership"] if row["asset"] in own]
-    held = held_rows(day, own_scope(name, own) | Q(table__in=_NETWORK))
-    ponds = held.get(("storage", "", ""), [])
+    current = current_rows(day, own_scope(name, own) | Q(table__in=_NETWORK))
+    ponds = current.get(("storage", "", ""), [])
     ponds[:] = [row for row in ponds if {row["asset"], row["pump"]} <= own]
-    emptied = [key for key in emptied if key[0] in OFFERED and held.pop(key, [])]
+    emptied = [key for key in emptied if key[0] in OFFERED and current.pop(key, [])]
     if not (sent or emptied):
         raise Refusal("You have no such offer or bid to withdraw.")
     # A former lead's offer is not checked with this one, whose faults would give it away.
     offered = {row["asset"] for table in BY_ASSET for row in sent.get(table, ())}
     for key in _offers_of_others(day, name, own):
-        if held.pop(key, []) and key[2] in offered:
+        if current.pop(key, []) and key[2] in offered:
             emptied.append(key)
-    _check_size(sent, held)
-    check_workable(_check_with(day, sent, held, grid), sent)
+    _check_size(sent, current)
+    check_workable(_check_with(day, sent, current, grid), sent)
     return _batch(sent, emptied)
 
 
-def _check_size(sent: _Sent, held: Mapping[Key, Rows]) -> None:
+def _check_size(sent: _Sent, current: Mapping[Key, Rows]) -> None:
     """Refuse a submission that takes a participant past its limits. A withdrawal never does."""
-    sizes = {key: len(rows) for key, rows in held.items() if rows and key[0] in OFFERED}
+    sizes = {key: len(rows) for key, rows in current.items() if rows and key[0] in OFFERED}
     sizes |= Counter(key_of(table, row.values) for table, rows in sent.items() for row in rows)
     for count, most, what in (
         (sum(sizes.values()), MOST_ROWS, "rows of offers and bids"),
@@ -184,7 +184,7 @@ def _check_size(sent: _Sent, held: Mapping[Key, Rows]) -> None:
             )
 
 
-def withdraw(*, actor: User, day: MarketDay, name: str, is_bid: bool) -> Taken:
+def withdraw(*, actor: User, day: MarketDay, name: str, is_bid: bool) -> Accepted:
     """Withdraw one bid, or all of one asset's offers, and return the receipt."""
     withdrawn = [(table, name) for table in ((BIDS,) if is_bid else BY_ASSET)]
     return submit(actor=actor, day=day, upload=Case([]), withdrawn=withdrawn)
@@ -221,10 +221,10 @@ def _not_for_participants(sent: _Sent, participant: str) -> Iterator[Fault]:
 
 
 def _check_with(
-    day: MarketDay, sent: _Sent, held: Mapping[Key, Rows], grid: Mapping[str, Rows]
+    day: MarketDay, sent: _Sent, current: Mapping[Key, Rows], grid: Mapping[str, Rows]
 ) -> "DayAhead":
     replaced = {key_of(name, row.values) for name, rows in sent.items() for row in rows}
-    kept = {key: rows for key, rows in held.items() if key not in replaced}
+    kept = {key: rows for key, rows in current.items() if key not in replaced}
     return check(day.day, sent, {**by_table(kept), **grid})
 
 

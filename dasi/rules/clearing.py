@@ -100,8 +100,8 @@ def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:
         found = found._replace(timed_out=found.timed_out or best.timed_out)
     if found.timed_out:
         return found
-    held = matrices.with_row(steps, most)
-    return preferred_commitment(model, held, found, bounds.seconds, cheapest=gap == 0)
+    limited = matrices.with_row(steps, most)
+    return preferred_commitment(model, limited, found, bounds.seconds, cheapest=gap == 0)
 
 
 def _infeasible(case: DayAhead) -> list[Fault]:

@@ -20,7 +20,7 @@ class Timing(NamedTuple):
     min_run: Hours
     min_down: Hours
     initially_on: Flags
-    hours_so: Hours
+    hours_in_state: Hours
     """How long it has been in that state."""
     must_run: Flags
     """By unit and hour, like the next."""
@@ -30,7 +30,7 @@ class Timing(NamedTuple):
     def elapsed(self) -> Hours:
         """Return, by unit and hour, how long its initial state would have lasted by then."""
         # Times have two places, and rounding keeps a sum comparable with a time as it was given.
-        return np.round(self.hours_so[:, None] + np.arange(self.available.shape[1]), 2)
+        return np.round(self.hours_in_state[:, None] + np.arange(self.available.shape[1]), 2)
 
 
 class Commitment(NamedTuple):

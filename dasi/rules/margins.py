@@ -36,11 +36,11 @@ def optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
     """Return one optimum, and a program with the new `cost` whose solutions are all the optima."""
     found = solved(model.solver())
     values, rows = np.array(found.col_value), np.array(found.row_value)
-    held, tight = (np.abs(each) > TOLERANCE for each in (found.col_dual, found.row_dual))
+    at_bound, tight = (np.abs(each) > TOLERANCE for each in (found.col_dual, found.row_dual))
     return values, Matrices(
         model.matrix,
         cost,
-        (np.where(held, values, model.lower), np.where(held, values, model.upper)),
+        (np.where(at_bound, values, model.lower), np.where(at_bound, values, model.upper)),
         (np.where(tight, rows, model.least), np.where(tight, rows, model.most)),
     )
 

@@ -178,14 +178,14 @@ class Model:
             )
             floor = each.final_mwh / MWH * (clock == clock.max())
             level = program.columns(every, upper=each.capacity_mwh / MWH, lower=floor)
-            opening = each.initial_mwh / MWH * (clock == 0)
+            initial = each.initial_mwh / MWH * (clock == 0)
             terms = ((1, level), (-1, earlier(level)), (1, self.supply.output[unit]))
-            kept = program.rows(every, *terms, least=opening, most=opening)
+            kept = program.rows(every, *terms, least=initial, most=initial)
             program.add(kept[0, self.bid_hours[own]], -each.efficiency / WHOLE, self.bids[own])
             # Reserve must last an hour (III.1.7.19.1(4)), on what the pond held as the hour began.
             reserves = self.awards.columns[unit, :, :EIR].reshape(*clock.shape, -1)
             drawn = ((1, reserves), (1, self.supply.output[unit]), (-1, earlier(level)))
-            program.rows((reserves != ABSENT).any(axis=2), *drawn, most=opening)
+            program.rows((reserves != ABSENT).any(axis=2), *drawn, most=initial)
             most = np.bincount(self.bid_hours[own], self.bid_mw[own], clock.size)
             # A unit that is on does not pump, but continuous storage may divide the hour.
             binary, largest = ~continuous[unit], case.fleet.terms["eco_max_mw"][unit] / MWH

@@ -44,16 +44,16 @@ def timing(case: DayAhead) -> Timing:
     terms = case.fleet.terms
     min_run, min_down = unit_hours(case, "min_run_hours"), unit_hours(case, "min_down_hours")
     given = terms["initial_hours"][:, 0]
-    hours_so = np.where(given == MISSING, _LONG_AGO, given / HUNDREDTHS)
+    hours_in_state = np.where(given == MISSING, _LONG_AGO, given / HUNDREDTHS)
     initially_on = terms["initial_mw"][:, 0] > 0
     # A unit that costs nothing to keep on is kept on, so that no tie hides it from the prices.
     free = (case.available & (terms["eco_min_mw"] == 0) & (no_load_fees(case) == 0)).all(axis=1)
-    free &= initially_on | (hours_so >= min_down) & ~start_fees(case).any(axis=(1, 2))
+    free &= initially_on | (hours_in_state >= min_down) & ~start_fees(case).any(axis=(1, 2))
     fast = ((terms["claim10_mw"] > 0) | (terms["claim30_mw"] > 0)).any(axis=1)
     free &= ~(fast & np.isin(case.fleet.names, [*{each.asset for each in case.ancillary_offers}]))
     free &= ~np.isin(case.fleet.names, [each.asset for each in case.storage])
     must_run = (terms["must_run"] == 1) | free[:, None]
-    return Timing(min_run, min_down, initially_on, hours_so, must_run, case.available)
+    return Timing(min_run, min_down, initially_on, hours_in_state, must_run, case.available)
 
 
 def no_load_fees(case: DayAhead) -> Integers:

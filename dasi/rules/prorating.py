@@ -106,9 +106,9 @@ def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[
         solution = solved(highs)
         found, duals = np.array(solution.col_value), np.array(solution.row_dual)
         levels = found[largest[group_of]]
-        held = (np.abs(duals[capped]) * sizes > TOLERANCE) | (levels * sizes <= TOLERANCE)
-        for n in np.flatnonzero(unsettled & held).tolist():
+        binding = (np.abs(duals[capped]) * sizes > TOLERANCE) | (levels * sizes <= TOLERANCE)
+        for n in np.flatnonzero(unsettled & binding).tolist():
             highs.changeColBounds(int(shares[n]), -INFINITY, found[shares[n]])
             highs.changeRowBounds(int(capped[n]), -INFINITY, INFINITY)
-        unsettled &= ~held
+        unsettled &= ~binding
     return found[: len(moving)]

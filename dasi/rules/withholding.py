@@ -24,7 +24,7 @@ class Withholding(NamedTuple):
     threshold_mw: int
 
 
-class _Holding(NamedTuple):
+class _Capability(NamedTuple):
     capacity: Fraction
     withheld: Fraction
     ancillary: Fraction
@@ -59,7 +59,9 @@ def _tests(
         able = each.capacity_mw - each.outage_mw
         withheld = max(0, able - energy.get(each.asset, 0))
         unoffered = max(0, min(able, each.ancillary_mw) - ancillary.get(each.asset, 0))
-        own = _Holding(*map(Fraction, (each.capacity_mw, withheld, each.ancillary_mw, unoffered)))
+        own = _Capability(
+            *map(Fraction, (each.capacity_mw, withheld, each.ancillary_mw, unoffered))
+        )
         assets[each.asset] = own
         share, mw = parameters.RESOURCE_WITHHOLDING.on(day)
         limit = min(share * own.capacity, Fraction(0 if each.congested else mw))
@@ -71,9 +73,9 @@ def _tests(
             holdings[owner.participant].append(
                 [n * owner.share / WHOLE for n in assets[owner.asset]]
             )
-    for name, held in sorted(holdings.items()):
-        own = _Holding._make(map(sum, zip(*held, strict=True)))
-        if len(held) > 1:
+    for name, shares in sorted(holdings.items()):
+        own = _Capability._make(map(sum, zip(*shares, strict=True)))
+        if len(shares) > 1:
             share, mw = parameters.PORTFOLIO_WITHHOLDING.on(day)
             yield "b", name, own.capacity, own.withheld, min(share * own.capacity, Fraction(mw))
         share, mw = parameters.ANCILLARY_WITHHOLDING.on(day)

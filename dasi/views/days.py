@@ -15,7 +15,7 @@ from dasi.operations import publishing, running, submitting
 from dasi.operations.reading import read_files
 from dasi.queries import SUPPLY
 from dasi.tables.declarations import SHARE
-from dasi.tables.held import BIDS, HELD
+from dasi.tables.parts import BIDS, STORED_TABLES
 from market.faults import Refusal
 from market.tables import Column, Date, Fixed, Table
 from market.tables.cells import read_cells
@@ -49,7 +49,7 @@ def show(
     return render(request, f"dasi/{name}.html", context, status=400 if refusal else 200)
 
 
-def to_receipt(request: SignedIn, day: MarketDay, taken: submitting.Taken) -> HttpResponse:
+def to_receipt(request: SignedIn, day: MarketDay, taken: submitting.Accepted) -> HttpResponse:
     for warning in taken.warnings[:MOST_WARNINGS]:
         messages.warning(request, str(warning))
     if more := len(taken.warnings[MOST_WARNINGS:]):
@@ -90,7 +90,7 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
     if user.is_iso:
         run = queries.current_run(user, found)
         result = queries.whole_result(user, found) or {}
-        held = list(queries.held_counts(user, found).items())
+        held = list(queries.row_counts(user, found).items())
         shown: dict[str, Any] = {
             "run": run,
             "result": result,
@@ -150,7 +150,7 @@ def receipt(request: SignedIn, day: str, receipt_id: int) -> HttpResponse:
     replaced = queries.replaced_receipts(request.user, found).get(own.pk)
     for part in page:
         used = {name for row in part.rows for name in row}
-        names = [column.name for column in HELD[part.table].columns if column.name in used]
+        names = [column.name for column in STORED_TABLES[part.table].columns if column.name in used]
         rows = [[row.get(name, "") for name in names] for row in part.rows]
         is_replaced = bool(replaced and (part.table, part.bidder, part.name) in replaced.parts)
         parts.append((part, names, rows, is_replaced))

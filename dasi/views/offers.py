@@ -10,7 +10,7 @@ from dasi.models import MarketDay
 from dasi.operations.reading import read_typed
 from dasi.operations.submitting import submit
 from dasi.queries import SUPPLY
-from dasi.tables.held import BIDS, BY_ASSET, HELD, RESERVED
+from dasi.tables.parts import BIDS, BY_ASSET, RESERVED, STORED_TABLES
 from dasi.views.days import show, to_receipt
 from market.calendar import EASTERN, day_hours, hour_ending
 from market.faults import Fault, Refusal
@@ -47,7 +47,9 @@ _LABELS = {
 
 def _without(name: str, *columns: str) -> Table:
     left_out = (*columns, *RESERVED.get(name, ()), "hour_start", "day", "market")
-    return Table(name, "", [each for each in HELD[name].columns if each.name not in left_out])
+    return Table(
+        name, "", [each for each in STORED_TABLES[name].columns if each.name not in left_out]
+    )
 
 
 _TERMS, _ANCILLARY = _without(UNIT, "asset"), _without(ANCILLARY, "asset")
@@ -61,8 +63,8 @@ def unit(request: SignedIn, day: str) -> HttpResponseBase:
     led = queries.led_assets(request.user, found)
     if asset not in [row["asset"] for row in led if row["kind"] in SUPPLY]:
         raise Http404
-    held = {p.table: p.rows for p in queries.own_parts(request.user, found) if p.name == asset}
-    limits, offer = (held.get(table, [{}])[0] for table in (UNIT, ANCILLARY))
+    current = {p.table: p.rows for p in queries.own_parts(request.user, found) if p.name == asset}
+    limits, offer = (current.get(table, [{}])[0] for table in (UNIT, ANCILLARY))
     data = request.POST if request.method == "POST" else None
     terms = table_form(_TERMS, data=data, initial=limits, prefix=UNIT)
     ancillary = table_form(_ANCILLARY, data=data, initial=offer, prefix=ANCILLARY)
@@ -79,13 +81,13 @@ def unit(request: SignedIn, day: str) -> HttpResponseBase:
             ANCILLARY: [own | offer | {"hour_start": hour} for hour in _hours(found) if offer],
         }
 
-    energy = held.get(ENERGY, [])
+    energy = current.get(ENERGY, [])
     untouched = rows_of(
         _only(_TERMS, limits), _pairs(None, energy, BLOCKS), _only(_ANCILLARY, offer)
     )
-    _watch(request, found, f"The offer of {asset}", asset, held)
-    if not all(_same(rows, untouched[table]) for table, rows in held.items()):
-        return _as_tables(request, found, f"The offer of {asset}", held)
+    _watch(request, found, f"The offer of {asset}", asset, current)
+    if not all(_same(rows, untouched[table]) for table, rows in current.items()):
+        return _as_tables(request, found, f"The offer of {asset}", current)
     blocks = _pairs(data, energy, BLOCKS)
     if data is not None:
         try:
@@ -147,12 +149,12 @@ def _watch(
     day: MarketDay,
     subject: str,
     name: str,
-    held: Mapping[str, list[Cells]],
+    current: Mapping[str, list[Cells]],
     *,
     is_bid: bool = False,
 ) -> None:
     def read() -> dict[str, str]:
-        tables = held
+        tables = current
         if request.method == "POST":
             parts = queries.own_parts(request.user, day)
             tables = {p.table: p.rows for p in parts if (p.name, p.table == BIDS) == (name, is_bid)}
@@ -171,36 +173,38 @@ def _only(table: Table, row: Cells) -> Cells:
     return {column.name: row.get(column.name, "") for column in table.columns}
 
 
-def _same(held: list[Cells], typed: list[Cells]) -> bool:
+def _same(current: list[Cells], typed: list[Cells]) -> bool:
     """Whether a form's rows say what the stored ones do. A form leaves out the owner and day."""
 
     def compared(rows: list[Cells]) -> list[list[tuple[str, str]]]:
         cells = (_given(row | {"participant": "", "day": ""}) for row in rows)
         return sorted(sorted(each.items()) for each in cells if each)
 
-    return compared(held) == compared(typed)
+    return compared(current) == compared(typed)
 
 
 def _as_tables(
-    request: SignedIn, day: MarketDay, subject: str, held: Mapping[str, list[Cells]]
+    request: SignedIn, day: MarketDay, subject: str, current: Mapping[str, list[Cells]]
 ) -> HttpResponseBase:
     """Show what the form cannot hold, and so would change, as tables to download and send again."""
     check_unchanged(request)
     columns = {
-        table: [c.name for c in HELD[table].columns if any(c.name in row for row in rows)]
-        for table, rows in held.items()
+        table: [c.name for c in STORED_TABLES[table].columns if any(c.name in row for row in rows)]
+        for table, rows in current.items()
     }
     cells = {
         table: [[row.get(name, "") for name in columns[table]] for row in rows]
-        for table, rows in held.items()
+        for table, rows in current.items()
     }
-    if (asked := request.GET.get("download", "")) in held:
-        table = Table(asked, "", [c for c in HELD[asked].columns if c.name in columns[asked]])
-        text = table_text(table, (typed_cells(table, row) for row in held[asked]))
+    if (asked := request.GET.get("download", "")) in current:
+        table = Table(
+            asked, "", [c for c in STORED_TABLES[asked].columns if c.name in columns[asked]]
+        )
+        text = table_text(table, (typed_cells(table, row) for row in current[asked]))
         return Document(f"{asked}.csv", "text/csv", text.encode("utf-8-sig")).attachment()
     refusal = Refusal("Nothing was submitted.") if request.method == "POST" else None
     tables = [
-        (table, columns[table], cells[table][:MOST_SHOWN], len(cells[table])) for table in held
+        (table, columns[table], cells[table][:MOST_SHOWN], len(cells[table])) for table in current
     ]
     return show(request, "tables", day, refusal, subject=subject, tables=tables)
 
@@ -213,11 +217,13 @@ def _given(cells: Cells) -> Cells:
     return {name: text for name, text in cells.items() if text.strip()}
 
 
-def _pairs(data: Mapping[str, str] | None, held: list[Cells], count: int) -> list[Cells]:
+def _pairs(data: Mapping[str, str] | None, current: list[Cells], count: int) -> list[Cells]:
     names = ("mw", "price")
     if data is not None:
         return [{name: data.get(f"{name}-{n}", "") for name in names} for n in range(count)]
-    return [{name: row.get(name, "") for name in names} for row in [*held, *[{}] * count][:count]]
+    return [
+        {name: row.get(name, "") for name in names} for row in [*current, *[{}] * count][:count]
+    ]
 
 
 def _placed(

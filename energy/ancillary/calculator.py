@@ -11,7 +11,7 @@ from dasi.rules.ancillary.codes import CODES
 from energy.loaders import MARKET as ENERGY
 from energy.loaders.cases import case_of
 from energy.loaders.series import label_of, stored_series, versions
-from energy.loaders.tables import BY_NAME, STANDING
+from energy.loaders.tables import BY_NAME, SHORT_TABLES
 from energy.rules.inputs import STEPS
 from market import rulebook
 from market.calendar import DAY, days_of_month, next_month, operating_day
@@ -44,14 +44,17 @@ def gather(month: date) -> Inputs:
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
     stamps |= {(label_of(kind), day): entry for (kind, day), entry in published.items()}
     names = ("settings", *(table.name for table in TRANSACTIONS))
-    held = held_rows(ENERGY, [BY_NAME[name] for name in names], month)
-    settings = held.pop("settings")
+    loaded = held_rows(ENERGY, [BY_NAME[name] for name in names], month)
+    settings = loaded.pop("settings")
     factor = settings[0]["distribution_loss_factor"] if settings else None
     tables = grid_rows() | {"settings": [{"distribution_loss_factor": factor}]}
-    tables |= {name: rows for name, rows in held.items() if rows}
+    tables |= {name: rows for name, rows in loaded.items() if rows}
     return Inputs(
         month,
-        {f"{name}.csv": table_text(STANDING[name], rows).encode() for name, rows in tables.items()},
+        {
+            f"{name}.csv": table_text(SHORT_TABLES[name], rows).encode()
+            for name, rows in tables.items()
+        },
         {
             f"{n} of {day}": f"audit entry {e}"
             for (n, day), e in sorted(stamps.items())

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from energy.loaders.tables import BY_NAME
 from energy.operations.loading import clear_input, load_inputs
 from energy.operations.uploads import read_upload
-from energy.queries.coverage import State, coverage, held_tables
+from energy.queries.coverage import State, coverage, loaded_tables
 from market.calendar import day_hours, days_of_month
 from market.tables import Settings
 from registry.api.endpoints import Call, Endpoint, shows, writes
@@ -131,7 +131,7 @@ class Inputs(Endpoint):
     )
     def get(self, call: Call) -> dict[str, Any]:
         """Which inputs are in for each day of a month."""
-        return _held(call)
+        return _month_inputs(call)
 
     @writes(
         "load_energy_inputs",
@@ -178,13 +178,13 @@ class Clear(Endpoint):
     def post(self, call: Call) -> dict[str, Any]:
         """Replace a month's rows of a dated or standing table with none."""
         clear_input(actor=call.user, **call.data)
-        return _held(call)
+        return _month_inputs(call)
 
 
-def _held(call: Call) -> dict[str, Any]:
+def _month_inputs(call: Call) -> dict[str, Any]:
     month = call.data["month"]
     days = coverage(call.user, days_of_month(month))
-    return {"month": month, "days": days, "tables": held_tables(call.user, month)}
+    return {"month": month, "days": days, "tables": loaded_tables(call.user, month)}
 
 
 def _load(call: Call, *, preview: bool) -> dict[str, Any]:

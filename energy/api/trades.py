@@ -52,7 +52,7 @@ class InternalBilateralSerializer(Answer):
     id = serializers.IntegerField()
     reference = serializers.CharField(help_text="Its name in settlement.")
     label = serializers.CharField()  # type: ignore[assignment]
-    status = Keyword(Status, source="standing")
+    status = Keyword(Status, source="current_status")
     kind = Keyword(Transfer)
     market = Keyword(Market)
     seller = serializers.CharField()
@@ -82,7 +82,7 @@ class Trades(Endpoint):
     @lists(
         "list_internal_bilaterals",
         InternalBilateralSerializer,
-        status=by_keyword("standing", Status),
+        status=by_keyword("current_status", Status),
         kind=by_keyword("kind", Transfer),
         market=by_keyword("market", Market),
         party=by_name_in("seller__name", "buyer__name"),

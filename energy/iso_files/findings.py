@@ -50,8 +50,8 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
 
     def add(self, table: dict[Slot, tuple[T, Place]], slot: Slot, values: T, place: Place) -> None:
-        held, first = table.setdefault(slot, (values, place))
-        if first is place or (held == values and first.file != place.file):
+        earlier, first = table.setdefault(slot, (values, place))
+        if first is place or (earlier == values and first.file != place.file):
             return
         what = f"{slot.location} at {show_time(slot.start)}"
         if first.file == place.file:
@@ -63,9 +63,11 @@ class Findings:
         self.refuse([Fault(message, *place)])
 
     def locate(self, location: Location, place: Place) -> None:
-        held = self.locations.setdefault(location.location, location)
-        if held.kind is not location.kind:
-            message = f"{held.location} is a {location.kind} here, and a {held.kind} elsewhere"
+        earlier = self.locations.setdefault(location.location, location)
+        if earlier.kind is not location.kind:
+            message = (
+                f"{earlier.location} is a {location.kind} here, and a {earlier.kind} elsewhere"
+            )
             self.refuse([Fault(message, *place)])
 
     def refuse(self, faults: Iterable[Fault]) -> None:

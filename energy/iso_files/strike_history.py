@@ -53,9 +53,9 @@ def convert_history(files: Mapping[str, bytes]) -> Converted:
     return whole
 
 
-def _join(held: dict[Any, Any], more: Mapping[Any, Any], name: str) -> None:
+def _join(earlier: dict[Any, Any], more: Mapping[Any, Any], name: str) -> None:
     for when, value in more.items():
-        if held.setdefault(when, value) != value:
+        if earlier.setdefault(when, value) != value:
             raise Refusal([Fault(f"another file gives other figures for {when}", name)])
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from billing.calculator import Inputs
 from dasi.loaders.published import STRIKES, published_versions, published_with_offers
 from dasi.tables.ancillary import price_and_award_rows, prices_and_awards
-from energy.loaders.tables import STANDING
+from energy.loaders.tables import SHORT_TABLES
 from market.calendar import DAY, days_of_month, next_month
 from market.tables import read_stored, table_text
 
@@ -35,7 +35,7 @@ def with_published(case: "Energy", day: date, as_of: int) -> "Energy":
 
 def ancillary_files(inputs: Inputs) -> dict[str, str]:
     """Return the month's prices and awards as the files of a case."""
-    uploaded = prices_and_awards(read_stored(inputs.files, list(STANDING.values())))
+    uploaded = prices_and_awards(read_stored(inputs.files, list(SHORT_TABLES.values())))
     days = sorted(set(days_of_month(inputs.month)) - uploaded.days())
     rows = price_and_award_rows([uploaded, *(published_with_offers(d, inputs.as_of) for d in days)])
-    return {f"{name}.csv": table_text(STANDING[name], own) for name, own in rows.items()}
+    return {f"{name}.csv": table_text(SHORT_TABLES[name], own) for name, own in rows.items()}

@@ -12,7 +12,7 @@ from energy.loaders import MARKET
 from energy.loaders.ancillary import with_published
 from energy.loaders.leads import offer_readers
 from energy.loaders.series import series_with_history, stored_series
-from energy.loaders.tables import BY_NAME, STANDING
+from energy.loaders.tables import BY_NAME, SHORT_TABLES
 from market.calendar import DAY
 from market.faults import Refusal
 from market.tables import read_stored, table_text
@@ -33,7 +33,7 @@ def case_of(
     """Return the rules' inputs, from a run's tables and series. Without `units`, it has no NCPC."""
     from energy.tables.reading import energy_from
 
-    return energy_from(read_stored(inputs.files, list(STANDING.values())), series, units)
+    return energy_from(read_stored(inputs.files, list(SHORT_TABLES.values())), series, units)
 
 
 def settled_day(inputs: Inputs, day: date) -> "SettledDay":
@@ -59,7 +59,7 @@ def issued_case(day: date) -> "Energy":
     return case_of(inputs, stored_series(day, day, inputs.as_of))
 
 
-def present_case(day: date) -> "Energy":
+def current_case(day: date) -> "Energy":
     """Return a day's case from the current data, with enough for its quantities.
 
     Unlike a run, it does not need the rest of the month.
@@ -71,5 +71,5 @@ def present_case(day: date) -> "Energy":
     if not series:
         raise Refusal(f"Nothing has been loaded for {day}.")
     tables["settings"] = tables["settings"] or [{}]
-    files = {f"{n}.csv": table_text(STANDING[n], rows).encode() for n, rows in tables.items()}
+    files = {f"{n}.csv": table_text(SHORT_TABLES[n], rows).encode() for n, rows in tables.items()}
     return case_of(Inputs(month, files), series)

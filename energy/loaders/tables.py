@@ -6,7 +6,7 @@ from energy.tables import declarations as tables
 from market.grid.transactions import TRANSACTIONS
 from market.tables import LongTable
 
-HELD = (
+MONTHLY_TABLES = (
     Held(tables.SETTINGS, by=""),
     Held(tables.FTRS, by="", lasts="always"),
     Held(tables.CONGESTION_YEAR, by=""),
@@ -20,5 +20,5 @@ HELD = (
     Held(ncpc.SALE_REGIONS, by="", lasts="always"),
     *(Held(table, "hour_start") for table in (*tables.ANCILLARY, *TRANSACTIONS)),
 )
-BY_NAME = {each.table.name: each for each in HELD}
-STANDING = {table.name: table for table in TABLES if not isinstance(table, LongTable)}
+BY_NAME = {each.table.name: each for each in MONTHLY_TABLES}
+SHORT_TABLES = {table.name: table for table in TABLES if not isinstance(table, LongTable)}

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from billing.operations.storing import Loaded, by_month, store_tables
 from energy.loaders import MARKET
-from energy.loaders.tables import BY_NAME, HELD
+from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
 from energy.operations.published import check_published_days
 from energy.operations.storing import months_of, span_of, store_all
 from energy.tables import TABLES
@@ -62,15 +62,15 @@ def load_inputs(
         raise Refusal(Fault("say which month this is for", name) for name in undated)
     _check_span(months, units)
     tables = {}
-    for held in HELD:
-        rows = [row.values for row in upload.rows(held.table)]
-        if isinstance(held.table, Settings) and not upload.settings.origin.positions:
+    for monthly in MONTHLY_TABLES:
+        rows = [row.values for row in upload.rows(monthly.table)]
+        if isinstance(monthly.table, Settings) and not upload.settings.origin.positions:
             continue
-        if rows and not months and any(not row.get(held.by) for row in rows):
-            raise Refusal([Fault("say which month this is for", held.table.name)])
+        if rows and not months and any(not row.get(monthly.by) for row in rows):
+            raise Refusal([Fault("say which month this is for", monthly.table.name)])
         if rows:
-            opening = held.table.name == "congestion_year" or rows[0].get("congestion_fund")
-            tables[held] = by_month(held, rows, months[:1] if opening else months)
+            opening = monthly.table.name == "congestion_year" or rows[0].get("congestion_fund")
+            tables[monthly] = by_month(monthly, rows, months[:1] if opening else months)
     if not (tables or series or units or any(grid.values())):
         nothing = Fault("None of the files holds a table of an energy case, with rows.")
         raise Refusal([nothing, *upload.warnings])

@@ -16,7 +16,7 @@ _OFFERS = (UNIT_OFFERS.name, ENERGY_OFFERS.name, PUMP_BIDS.name)
 def check_published_days(entry: AuditEntry) -> None:
     """Refuse what an entry has stored, if it changes a published day. Call it in that operation.
 
-    A row that repeats what is held stores nothing, so it passes. So does a price or an offer for
+    A row that repeats what is stored changes nothing, so it passes. So does a price or an offer for
     a location or an asset that had none when the day was published.
     """
     new = {"entry": entry, "day__in": Publication.objects.values("day__day")}

@@ -67,13 +67,13 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
     require(actor, *BIDDING_ROLES)
     with arrivals.submission() as now, audit.operation():
         trade = trades_for(actor, now).get(pk=trade_id)
-        if trade.standing == Status.LAPSED:
+        if trade.current_status == Status.LAPSED:
             raise Conflict(f"{trade} lapsed at {show_time(trade.deadline)}. Submit it again.")
-        if trade.standing != Status.PENDING:
-            raise Conflict(f"{trade} is already {trade.standing}.")
+        if trade.current_status != Status.PENDING:
+            raise Conflict(f"{trade} is already {trade.current_status}.")
         if (trade.submitter_id == actor.participant_id) != (status == Status.WITHDRAWN):
             raise Conflict("The submitter may withdraw, and the other party confirm or decline.")
-        trade.status = trade.standing = status
+        trade.status = trade.current_status = status
         trade.answered_at = now
         trade.save(update_fields=["status", "answered_at"])
         entry = audit.record(now, actor, f"internal_bilateral.{status}", trade.reference)
@@ -193,7 +193,7 @@ def _propose(
         deadline=confirmation_deadline(day, now),
         submitted_at=now,
     )
-    trade.standing = Status.PENDING
+    trade.current_status = Status.PENDING
     other = trade.buyer if trade.seller == actor.participant else trade.seller
     _tell(now, trade, f"awaits your confirmation by {show_time(trade.deadline)}", other)
     return trade

@@ -11,9 +11,9 @@ from django.db.models import Count
 from billing.loaders.inputs import current_versions, held_rows
 from billing.models import InputVersion
 from energy.loaders import MARKET
-from energy.loaders.holdings import Lacking, holdings
+from energy.loaders.inventory import Lacking, inventories
 from energy.loaders.series import AHEAD, OPTIONAL_SERIES, READINGS, REAL, label_of
-from energy.loaders.tables import BY_NAME, HELD
+from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
 from market.calendar import day_hours
 from market.grid.offers import UNIT_TABLES
 from market.grid.terms import AssetKind, LocationKind
@@ -68,7 +68,7 @@ def coverage(user: User, days: Sequence[date]) -> list[DayCover]:
     """Return which inputs each day has and lacks. `days` are consecutive, and in one month."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
-        held = holdings(days[0], days[-1])
+        stored = inventories(days[0], days[-1])
         offers = UnitDay.objects.filter(day__range=(days[0], days[-1])).values_list("table", "day")
         sizes = {(k, day): n for k, day, n in offers.annotate(n=Count("asset", distinct=True))}
         assets = list(Asset.objects.values_list("code", "kind", "location__code", "location__kind"))
@@ -82,7 +82,7 @@ def coverage(user: User, days: Sequence[date]) -> list[DayCover]:
         owned = {name for name, start, end in shares if _holds(start, end, day)}
         live = [each for each in assets if each[0] in owned or each[0] not in ever_owned]
         metered = {name for name, kind, _, _ in live if kind != AssetKind.UNMETERED_LOAD}
-        own = held[day]
+        own = stored[day]
         real = own.scheduled_at[REAL] | {
             at
             for _, kind, at, where in live
@@ -101,10 +101,15 @@ def coverage(user: User, days: Sequence[date]) -> list[DayCover]:
     return found
 
 
-def held_tables(user: User, month: date) -> list[InputVersion]:
+def loaded_tables(user: User, month: date) -> list[InputVersion]:
     """Return the versions of the tables, other than interval data, that have rows for a month."""
     require(user, *ISO_ROLES)
-    return [v for each in current_versions(MARKET, HELD, month).values() for v in each if v.rows]
+    return [
+        v
+        for each in current_versions(MARKET, MONTHLY_TABLES, month).values()
+        for v in each
+        if v.rows
+    ]
 
 
 def _holds(start: date | None, end: date | None, day: date) -> bool:

@@ -9,12 +9,12 @@ from registry.models import User
 
 
 def trades_for(user: User, now: datetime) -> QuerySet[InternalBilateral]:
-    """Return the trades that a user may see, newest first, each with its `standing`."""
+    """Return the trades that a user may see, newest first, each with its `current_status`."""
     lapsed = When(status=Status.PENDING, deadline__lte=now, then=Value(Status.LAPSED.value))
     trades = (
         InternalBilateral.objects.select_related("seller", "buyer", "submitter", "location")
         .defer("schedule")
-        .annotate(standing=Case(lapsed, default=F("status")))  # type: ignore[no-redef]
+        .annotate(current_status=Case(lapsed, default=F("status")))  # type: ignore[no-redef]
         .order_by("-pk")
     )
     if user.is_iso or user.reads_meters:

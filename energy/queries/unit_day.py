@@ -120,7 +120,7 @@ def unit_day(user: User, asset: str, day: date, version: int | None = None) -> U
 def _market_day(uplift: "Uplift", asset: str, market: Market, costs: list["Cost"]) -> MarketDay:
     from energy.rules.ncpc.amounts import to_cents
     from energy.rules.ncpc.credits import Kind
-    from energy.rules.ncpc.make_whole import WHY, Verdict
+    from energy.rules.ncpc.make_whole import WHY, Eligibility
 
     units, workings = uplift.units, uplift.workings[market]
     row, rows, paid = units.number[asset], workings.rows.tolist(), Counter[int]()
@@ -131,14 +131,14 @@ def _market_day(uplift: "Uplift", asset: str, market: Market, costs: list["Cost"
     ahead = market is Market.DAY_AHEAD
     sums = INTERVALS * units.day_ahead_price[row] if ahead else units.real_time_sum[row]
     for n, start in enumerate(units.day.hours):
-        at, verdict = (row, units.midnight + n), Verdict(workings.verdicts[row, n])
+        at, verdict = (row, units.midnight + n), Eligibility(workings.verdicts[row, n])
         parts = (workings.energy, workings.no_load, workings.start_up, workings.value)
         *offer, value = (0 if place is None else each[place, n] for each in parts)
-        eligible = verdict <= Verdict.ABOVE_SELF_SCHEDULE
+        eligible = verdict <= Eligibility.ABOVE_SELF_SCHEDULE
         why, rule = WHY[verdict]
-        if verdict is Verdict.IDLE and not units.generator[row, 0]:
+        if verdict is Eligibility.IDLE and not units.generator[row, 0]:
             why, rule = "A pump is credited on its bid", "III.F.2.4"
-        elif verdict is Verdict.IDLE and ahead:
+        elif verdict is Eligibility.IDLE and ahead:
             why = "Not scheduled"
         energy, no_load, start_up = map(to_cents, offer)
         hours.append(

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from energy.rules.day_reader import DayReader, filled
 from energy.rules.inputs import Direction, Transaction, Transfer
 from energy.rules.network import Network
 from energy.rules.profiles import profiles, read_meters
-from energy.rules.sheet import Sheet, filled
 from market.calendar import show_start
 from market.exact import Flags, Groups, Integers, scaled
 from market.grid.series import DA_PRICES, KEYS, RT_PRICES
@@ -23,7 +23,7 @@ SHARING = (Transaction.ORDINARY, Transaction.CURTAILED)
 """The external transactions that take a share of what is allocated."""
 
 
-class Day(Sheet):
+class Day(DayReader):
     """One Operating Day's prices, schedules and metered quantities (III.3.2.1).
 
     Every quantity is by position and hour unless it says otherwise, and load is negative.

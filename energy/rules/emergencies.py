@@ -12,7 +12,7 @@ from energy.rules.following import beyond_threshold, follows_dispatch, real_time
 from energy.rules.inputs import Direction, Emergency, EmergencyKind, Transaction, Transfer
 from energy.rules.network import numbers
 from energy.rules.postings import Block, Postings
-from energy.rules.schedules import named, owns_any, unnamed
+from energy.rules.schedules import cleared_without_asset, has_own_schedule, owns_any
 from market.exact import Integers
 from market.grid.amounts import PER_CENT, energy_text, price_text
 from market.grid.terms import INTERVALS, AssetKind, Cleared, Market
@@ -116,10 +116,10 @@ def _supply_shortfalls(day: Day, following: bool) -> Integers:
 
     # What cleared under no name is that of the position's other assets, taken as one.
     for kind, cleared in (
-        (AssetKind.GENERATOR, unnamed(day, Cleared.GENERATION)),
-        (AssetKind.DEMAND_RESPONSE, unnamed(day, Cleared.DEMAND_REDUCTION)),
+        (AssetKind.GENERATOR, cleared_without_asset(day, Cleared.GENERATION)),
+        (AssetKind.DEMAND_RESPONSE, cleared_without_asset(day, Cleared.DEMAND_REDUCTION)),
     ):
-        others = network.of_kind(kind)[:, None] & ~named(day)
+        others = network.of_kind(kind)[:, None] & ~has_own_schedule(day)
         short = np.maximum(0, cleared - day.owned(output * others)) * (cleared > 0)
         chosen = owns_any(day, others & counts)
         if following:

@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 
 from energy.rules.day import Day
+from energy.rules.day_reader import filled
 from energy.rules.profiles import avoids_losses
-from energy.rules.sheet import filled
 from market.exact import Flags, Integers, scaled
 from market.grid.terms import WHOLE, AssetKind, Market
 from market.parameters import energy as parameters
@@ -38,8 +38,8 @@ def follows_dispatch(day: Day) -> Flags:
         day, "commitments", "following", "postured", "ordered_off"
     )
     close = within_tolerance(output, points, day.day, least)
-    held = (postured != MISSING) | (ordered_off == 1)
-    return np.where(ruling == MISSING, np.where(desired == MISSING, held, close), ruling == 1)
+    restrained = (postured != MISSING) | (ordered_off == 1)
+    return np.where(ruling == MISSING, np.where(desired == MISSING, restrained, close), ruling == 1)
 
 
 def within_tolerance(

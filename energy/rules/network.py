@@ -47,7 +47,7 @@ class Flows(NamedTuple):
     domains: Groups
 
 
-class Keyed:
+class SeriesKeys:
     """One kind of series' row names, split into their parts: participant, location and so on."""
 
     def __init__(self, case: Energy, kind: str) -> None:
@@ -78,7 +78,7 @@ class Network:
         self.external = np.array(
             [case.locations[name].kind is LocationKind.EXTERNAL for name in self.locations], bool
         )
-        self.keyed = {kind: Keyed(case, kind) for kind in KEYS}
+        self.keyed = {kind: SeriesKeys(case, kind) for kind in KEYS}
         sides: dict[tuple[str, str], list[tuple[str, str]]] = {
             (kind, party): keyed.positions(party)
             for kind, keyed in self.keyed.items()
@@ -120,7 +120,9 @@ class Network:
         """The rows of the day-ahead schedule that name an asset, grouped by it."""
         self.sides = {key: self.grouped(positions) for key, positions in sides.items()}
         self.of_kind, self.rows = cache(self._of_kind), cache(self._rows)
-        self._turns = sorted({day for each in case.ownership for day in each[-2:] if day})
+        self._ownership_changes = sorted(
+            {day for each in case.ownership for day in each[-2:] if day}
+        )
         self._owners_from = cache(self._owners)
         shares = [
             (
@@ -166,7 +168,7 @@ class Network:
     def owners(self, day: date) -> Owners:
         """Return the Ownership Shares in effect on a day."""
         return self._owners_from(
-            max((turn for turn in self._turns if turn <= day), default=date.min)
+            max((change for change in self._ownership_changes if change <= day), default=date.min)
         )
 
     def _owners(self, day: date) -> Owners:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from energy.rules.day_reader import DayReader, filled
 from energy.rules.network import Network, numbers
-from energy.rules.sheet import Sheet, filled
 from market.calendar import show_start
 from market.exact import Flags, Integers, divided
 from market.grid.terms import INTERVALS, MOST_MWH, WHOLE, AssetKind
@@ -42,21 +42,21 @@ class Readings(NamedTuple):
     has_telemetry: Flags
 
 
-def read_meters(sheet: Sheet) -> Readings:
+def read_meters(reader: DayReader) -> Readings:
     """Return a day's readings, and add a fault for an hour with only some of its twelve values."""
-    hourly, values, flags = sheet.read("meters"), [], []
+    hourly, values, flags = reader.read("meters"), [], []
     for kind in ("five_minute_meters", "telemetry"):
-        found, has = sheet.read(kind), np.zeros(hourly.shape, bool)
-        if kind in sheet.case.series:
+        found, has = reader.read(kind), np.zeros(hourly.shape, bool)
+        if kind in reader.case.series:
             there = found != MISSING
             has = there.any(axis=2)
             if np.count_nonzero(there) != INTERVALS * np.count_nonzero(has):
-                sheet.report(
+                reader.report(
                     has[..., None] & ~there,
                     kind,
                     RULE,
                     lambda row, at: (
-                        f"{sheet.network.assets[row]} has no value for {show_start(at)}"
+                        f"{reader.network.assets[row]} has no value for {show_start(at)}"
                     ),
                 )
             found = np.where(there, found, 0)
@@ -65,7 +65,7 @@ def read_meters(sheet: Sheet) -> Readings:
     return Readings(filled(hourly), values[0], values[1], hourly != MISSING, flags[0], flags[1])
 
 
-def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
+def profiles(reader: DayReader, readings: Readings, settled: Flags) -> Profiles:
     """Return each asset's Metered Quantity For Settlement in each interval (III.3.2.1.1).
 
     Five-minute readings are used as given. An hourly reading is shaped by telemetry that agrees
@@ -73,8 +73,8 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
 
     `settled` marks the hours in which every asset in service needs a reading.
     """
-    network, by_meter = sheet.network, readings.has_five_minute
-    _check(sheet, readings, settled)
+    network, by_meter = reader.network, readings.has_five_minute
+    _check(reader, readings, settled)
     meter, telemetry, has = readings.hourly, readings.telemetry, readings.has_telemetry & ~by_meter
     running = meter[..., None] * _STEPS // INTERVALS
     by_telemetry = flattened = np.zeros_like(has)
@@ -86,7 +86,7 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
         if network.pairs and by_meter.any():
             read = np.where(by_meter, readings.five_minute.sum(axis=2), meter)
         by_telemetry = scalable & _agrees(
-            sheet, read, sums[..., -1], telemetry, readings.has_telemetry
+            reader, read, sums[..., -1], telemetry, readings.has_telemetry
         )
         flattened = scalable & ~by_telemetry & (meter != 0)
         parts = sums[by_telemetry]
@@ -100,18 +100,18 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
     if by_meter.any():
         running[by_meter] = np.cumsum(readings.five_minute[by_meter], axis=1)
     if (reducing := avoids_losses(network)).any():
-        running[reducing] = divided(running[reducing], sheet.case.distribution_loss_factor, WHOLE)[
+        running[reducing] = divided(running[reducing], reader.case.distribution_loss_factor, WHOLE)[
             0
         ]
-    not_dispatched = _not_dispatched(sheet)
+    not_dispatched = _not_dispatched(reader)
     running[not_dispatched] = 0
     _balance_domains(network, running)
 
     quantities = running.copy()
     quantities[..., 1:] -= running[..., :-1]
-    idle = network.of_kind(AssetKind.UNMETERED_LOAD) & ~network.owners(sheet.day).owned
+    idle = network.of_kind(AssetKind.UNMETERED_LOAD) & ~network.owners(reader.day).owned
     if idle.any():
-        sheet.report(
+        reader.report(
             idle[:, None] & quantities.any(axis=2),
             "ownership",
             "M-28, 12.2",
@@ -120,7 +120,7 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
     unbounded = network.of_kind(AssetKind.UNMETERED_LOAD)[:, None] | by_meter
     too_large = np.zeros_like(unbounded)
     too_large[unbounded] = np.abs(quantities[unbounded]).sum(axis=1) > 3 * MOST_MWH // 2
-    sheet.report(
+    reader.report(
         too_large,
         "meters",
         RULE,
@@ -132,10 +132,10 @@ def profiles(sheet: Sheet, readings: Readings, settled: Flags) -> Profiles:
     return Profiles(quantities, hourly, by_telemetry, by_meter, flattened, not_dispatched)
 
 
-def _check(sheet: Sheet, readings: Readings, settled: Flags) -> None:
-    network, name = sheet.network, sheet.network.assets
+def _check(reader: DayReader, readings: Readings, settled: Flags) -> None:
+    network, name = reader.network, reader.network.assets
     has = readings.has_hourly | readings.has_five_minute
-    in_service = network.owners(sheet.day).owned | network.unowned
+    in_service = network.owners(reader.day).owned | network.unowned
     computed = network.of_kind(AssetKind.UNMETERED_LOAD)
     differs = readings.has_hourly & readings.has_five_minute
     differs[differs] = readings.five_minute[differs].sum(axis=1) != readings.hourly[differs]
@@ -145,7 +145,7 @@ def _check(sheet: Sheet, readings: Readings, settled: Flags) -> None:
         (computed[:, None] & has, "is unmetered load, but has a reading"),
         (differs, "has five-minute readings that do not add up to its hourly one"),
     ):
-        sheet.report(
+        reader.report(
             wrong,
             "meters",
             "III.3.2.2(a)",
@@ -154,10 +154,10 @@ def _check(sheet: Sheet, readings: Readings, settled: Flags) -> None:
 
 
 def _agrees(
-    sheet: Sheet, meter: Integers, total: Integers, telemetry: Integers, has: Flags
+    reader: DayReader, meter: Integers, total: Integers, telemetry: Integers, has: Flags
 ) -> Flags:
     """Whether telemetry is near enough to its reading to be scaled to it ((c)(i))."""
-    net_meter, net_total, network = meter, total, sheet.network
+    net_meter, net_total, network = meter, total, reader.network
     if pairs := network.pairs:
         own, other = (numbers(side) for side in zip(*pairs, strict=True))
         net_meter, net_total = meter.copy(), total.copy()
@@ -165,10 +165,10 @@ def _agrees(
         # A half with no telemetry has no error to add.
         net_total[own] += np.where(has[other], total[other], INTERVALS * meter[other])
     gap = np.abs(net_total - INTERVALS * net_meter)
-    share = parameters.FLAT_PROFILE_SHARE.on(sheet.day)
+    share = parameters.FLAT_PROFILE_SHARE.on(reader.day)
     far = gap * share.denominator > INTERVALS * np.abs(net_meter) * share.numerator
     agrees: Flags = (total != 0) & ~(
-        far & (gap > INTERVALS * parameters.FLAT_PROFILE_MW.on(sheet.day))
+        far & (gap > INTERVALS * parameters.FLAT_PROFILE_MW.on(reader.day))
     )
     # Values that nearly cancel would be scaled past any real quantity.
     size = np.einsum("ahi->ah", np.abs(telemetry))
@@ -186,13 +186,13 @@ def avoids_losses(network: Network) -> Flags:
     return reducing
 
 
-def _not_dispatched(sheet: Sheet) -> Flags:
+def _not_dispatched(reader: DayReader) -> Flags:
     """By asset and hour: demand response with no non-zero Dispatch Instruction (III.3.2.1.1(d)).
 
     On a day that gives the dispatch of none, the readings are taken to be of dispatched reductions.
     """
-    points = sheet.read("dispatch")
-    reducing = sheet.network.of_kind(AssetKind.DEMAND_RESPONSE)[:, None]
+    points = reader.read("dispatch")
+    reducing = reader.network.of_kind(AssetKind.DEMAND_RESPONSE)[:, None]
     found: Flags = reducing & (filled(points) == 0) & (reducing & (points != MISSING)).any()
     return found
 

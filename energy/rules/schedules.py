@@ -8,7 +8,7 @@ from market.grid.terms import Cleared
 from market.series import MISSING
 
 
-def unnamed(day: Day, kind: Cleared) -> Integers:
+def cleared_without_asset(day: Day, kind: Cleared) -> Integers:
     """Return, by position and hour, what cleared day-ahead under no asset's name."""
     keyed = day.network.keyed["day_ahead"]
     chosen = keyed.where("kind", (kind,)) & keyed.where("asset", ("",))
@@ -16,7 +16,7 @@ def unnamed(day: Day, kind: Cleared) -> Integers:
     return day.network.sides["day_ahead", "participant"].sum(rows)
 
 
-def named(day: Day) -> Flags:
+def has_own_schedule(day: Day) -> Flags:
     """Flag, by asset and hour, whether a row of the day-ahead schedule names the asset."""
     rows, assets = day.network.scheduled_assets
     return assets.sum((day.read("day_ahead")[rows] != MISSING).astype(np.int64)) > 0

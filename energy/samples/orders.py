@@ -57,6 +57,6 @@ def limits(market: Market, capacity: Integers, clock: Integers) -> tuple[Integer
     """The least and most that each generator may give. A day-ahead order holds in real time."""
     least, most = np.zeros_like(capacity), capacity.copy()
     for order in (each for each in ORDERS if each.market in (DA, market)):
-        held = slice(order.unit, None, GROUP), np.isin(clock, order.hours)
-        least[held] = most[held] = capacity[held] * order.percent // 100
+        where = slice(order.unit, None, GROUP), np.isin(clock, order.hours)
+        least[where] = most[where] = capacity[where] * order.percent // 100
     return least, most

@@ -63,14 +63,14 @@ def _inputs(user: User, today: date) -> Iterator[Item]:
 
 
 def _unsettled(month: date, today: date, is_latest: bool) -> Iterator[Item]:
-    days, held = days_of_month(month), defaultdict(set)
+    days, loaded = days_of_month(month), defaultdict(set)
     stored = IntervalDay.objects.filter(kind__in=REQUIRED, day__in=days)
     for kind, day in stored.values_list("kind", "day").distinct():
-        held[day].add("meters" if kind in READINGS else kind)
-    if not (is_latest or held[month]):
+        loaded[day].add("meters" if kind in READINGS else kind)
+    if not (is_latest or loaded[month]):
         return  # its last days came as the history of the market's first month
     past = [day for day in days if day < today]
-    if count := sum(len(held[day]) < 3 for day in past):
+    if count := sum(len(loaded[day]) < 3 for day in past):
         text = f"lacks prices or readings for {count} day{'s' if count > 1 else ''}"
         yield month_item(MARKET, month, text)
     elif past == days:

@@ -19,7 +19,7 @@ from energy.loaders.exporting import case_files, count_values
 from energy.loaders.series import label_of, usual_day
 from energy.operations.loading import clear_input, load_inputs, unit_of
 from energy.operations.uploads import read_upload
-from energy.queries.coverage import NEEDED, OPTIONAL, coverage, held_tables
+from energy.queries.coverage import NEEDED, OPTIONAL, coverage, loaded_tables
 from market.calendar import day_hours, days_of_month, hour_ending, operating_day
 from market.faults import Refusal
 from market.tables import Date, Settings
@@ -39,7 +39,11 @@ MOST_DOWNLOADED = 5_000_000
 @shows_a_form
 def inputs(request: SignedIn) -> HttpResponse:
     return inputs_page(
-        request, MARKET, usual_month=lambda: usual_day().replace(day=1), held=_held, upload=_upload
+        request,
+        MARKET,
+        usual_month=lambda: usual_day().replace(day=1),
+        held=_month_context,
+        upload=_upload,
     )
 
 
@@ -79,8 +83,8 @@ def whole_case(request: SignedIn, run_id: int) -> HttpResponseBase:
     return case_download(f"energy-{month}-v{run.version}-whole-case", case_files(read))
 
 
-def _held(user: User, month: date) -> Context:
-    days, held = coverage(user, days_of_month(month)), held_tables(user, month)
+def _month_context(user: User, month: date) -> Context:
+    days, held = coverage(user, days_of_month(month)), loaded_tables(user, month)
     others = [kind for kind in OPTIONAL if any(each.others[kind] for each in days)]
     today = operating_day(timezone.now())
     lacking = [each.day for each in days if not each.is_complete]

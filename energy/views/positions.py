@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from billing.queries.runs import runs_for
 from billing.views.shared import faults_of, read_date
 from energy.loaders import MARKET
-from energy.loaders.cases import issued_case, present_case
+from energy.loaders.cases import current_case, issued_case
 from energy.loaders.series import usual_day
 from energy.output.figures import position_figures
 from energy.queries.participants import names_for, whose
@@ -43,7 +43,7 @@ def positions(request: SignedIn) -> HttpResponse:
         context["faults"] = faults_of(refusal)
     if name and "day" in context:
         try:
-            case = present_case(day) if user.is_iso else issued_case(day)
+            case = current_case(day) if user.is_iso else issued_case(day)
             own = OwnDay(case, name, day)
             context["places"] = list(own.rows)
             if location and location not in own.rows:

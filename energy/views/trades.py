@@ -38,7 +38,7 @@ _MARKETS = [("", ""), ("da", "Day-ahead"), ("rt", "Real time")]
 def trades(request: SignedIn) -> HttpResponse:
     asked = {name: searched(request, name) for name in ("kind", "status", "name", "awaiting")}
     found = (awaiting if asked["awaiting"] else trades_for)(request.user, timezone.now())
-    exact = {"kind": asked["kind"], "standing": asked["status"]}
+    exact = {"kind": asked["kind"], "current_status": asked["status"]}
     found = found.filter(**{field: value for field, value in exact.items() if value})
     if asked["name"]:
         fields = ("seller__name", "buyer__name", "location__code", "label", "reference")

@@ -153,12 +153,12 @@ def check_ownership(case: Case) -> None:
         for day in (
             sorted({d for span in spans for d in span[:2]}) if all(r.ok for r in rows) else ()
         ):
-            held = [row for start, end, row in spans if start <= day < end]
-            if held and (total := sum(row["share"] for row in held)) != WHOLE:
+            current = [row for start, end, row in spans if start <= day < end]
+            if current and (total := sum(row["share"] for row in current)) != WHOLE:
                 when = f" from {day}" if day != date.min else ""
                 percent = trimmed_text(total, SHARE_PLACES - 2)
                 message = f"the shares of {name} add up to {percent}%{when}, not 100%"
-                case.faults.append(held[-1].fault("share", message))
+                case.faults.append(current[-1].fault("share", message))
                 break
     for row in case.rows(ASSETS) if case.is_sound(OWNERSHIP) else ():
         if row.ok and row["kind"] is not AssetKind.TIE_LINE and row["asset"] not in groups:

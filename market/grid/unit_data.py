@@ -45,15 +45,15 @@ class UnitData:
         places = np.array([rows.get(name, -1) for name in self.assets], np.int64)
         found: dict[Market, list[Integers]] = {market: [] for market in Market}
         for day in days:
-            holding = np.full((len(rows), len(day_hours(day))), NONE, np.int64)
+            applying = np.full((len(rows), len(day_hours(day))), NONE, np.int64)
             for market in Market:
-                holding = holding.copy()
+                applying = applying.copy()
                 for own in self._candidates(day, market):
                     own = own[places[self.asset[own]] >= 0]
                     whole, hourly = own[self.hour[own] == EVERY], own[self.hour[own] != EVERY]
-                    holding[places[self.asset[whole]]] = whole[:, None]
-                    holding[places[self.asset[hourly]], self.hour[hourly]] = hourly
-                found[market].append(holding)
+                    applying[places[self.asset[whole]]] = whole[:, None]
+                    applying[places[self.asset[hourly]], self.hour[hourly]] = hourly
+                found[market].append(applying)
         return {market: np.hstack(parts) for market, parts in found.items()}
 
     def _candidates(self, day: date, market: Market) -> Iterator[Integers]:

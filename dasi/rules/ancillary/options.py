@@ -64,10 +64,12 @@ def settle_awards(sheet: Sheet) -> Pools:
         }
 
     rows = [(each.participant, each.asset) for each in shares]
-    held = scaled(mwh.sum(axis=1), part, WHOLE)
+    owned_mwh = scaled(mwh.sum(axis=1), part, WHOLE)
     sheet.blocks += [
-        Block(codes.ANCILLARY_CREDIT, rows, credits.sum(axis=1), held, explain_credit),
-        Block(codes.ANCILLARY_CLOSE_OUT, rows, -close_outs.sum(axis=1), held, explain_close_out),
+        Block(codes.ANCILLARY_CREDIT, rows, credits.sum(axis=1), owned_mwh, explain_credit),
+        Block(
+            codes.ANCILLARY_CLOSE_OUT, rows, -close_outs.sum(axis=1), owned_mwh, explain_close_out
+        ),
     ]
     return Pools(*(dict(zip(Product, e.sum(axis=0), strict=True)) for e in (credits, close_outs)))
 

@@ -56,7 +56,7 @@ def _of_unit(unit: Unit, hour: Hour) -> Iterator[tuple[str, int, int]]:
         yield "thirty minutes of ramp", tmsr + tmor, 30 * hour.limit("ramp_mw_per_min")
         return
     claim30 = terms["claim30_mw"] or terms["claim10_mw"]
-    resting = (0 if hour.was_on else hour.hours_so) + HUNDREDTHS < unit.time("min_down_hours")
+    resting = (0 if hour.was_on else hour.hours_in_state) + HUNDREDTHS < unit.time("min_down_hours")
     yield "its eligibility", sum(hour.awards) if resting or not claim30 else tmsr, 0
     yield "its CLAIM10", tmnsr, terms["claim10_mw"]
     yield "its CLAIM30", tmnsr + tmor, claim30

@@ -55,8 +55,8 @@ def _start_fee(unit: Unit, hour: Hour) -> int:
     if hour.was_on:
         return 0
     timed = hour.terms["hot_to_cold_hours"] != MISSING
-    if timed and hour.hours_so < unit.time("hot_to_cold_hours"):
-        hot = hour.hours_so < unit.time("hot_to_intermediate_hours")
+    if timed and hour.hours_in_state < unit.time("hot_to_cold_hours"):
+        hot = hour.hours_in_state < unit.time("hot_to_intermediate_hours")
         if (fee := hour.terms["hot_start_fee" if hot else "intermediate_start_fee"]) != MISSING:
             return fee
     return hour.terms["start_fee"]

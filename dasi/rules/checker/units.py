@@ -24,7 +24,7 @@ class Hour(NamedTuple):
     was_on: bool
     previous: int
     """Its energy in the hour before."""
-    hours_so: int
+    hours_in_state: int
     """How long it had been in its earlier state when the hour began, in hundredths of an hour."""
 
     def limit(self, name: str) -> int:
@@ -93,11 +93,11 @@ def _state(unit: Unit, hour: Hour) -> Iterator[str]:
         if hour.on:
             yield "runs while it is unavailable"
     elif hour.on:
-        if not hour.was_on and hour.hours_so < unit.time("min_down_hours"):
+        if not hour.was_on and hour.hours_in_state < unit.time("min_down_hours"):
             yield "starts within its minimum down time"
     elif hour.terms["must_run"] == 1:
         yield "is off against its Self-Schedule"
-    elif hour.was_on and hour.hours_so < unit.time("min_run_hours"):
+    elif hour.was_on and hour.hours_in_state < unit.time("min_run_hours"):
         yield "stops within its Minimum Run Time"
 
 

@@ -17,12 +17,12 @@ def checked_cost(
     """Return the schedules' total cost, or raise `CheckFailed` at the first broken limit."""
     for t, (demand, reserve) in enumerate(zip(instance.demand, instance.reserves, strict=True)):
         supply = sum((schedules[name].mw[t] for name in instance.thermal_generators), ZERO)
-        held = sum((schedules[name].reserve[t] for name in instance.thermal_generators), ZERO)
+        reserved = sum((schedules[name].reserve[t] for name in instance.thermal_generators), ZERO)
         for name, (least, most) in instance.renewable_generators.items():
             supply += (mw := renewables[name][t])
             _need(least[t] - TOLERANCE <= mw <= most[t] + TOLERANCE, name, t, "output limits")
         _need(abs(supply - demand) <= TOLERANCE, "the system", t, "balance")
-        _need(held >= reserve - TOLERANCE, "the system", t, "reserve requirement")
+        _need(reserved >= reserve - TOLERANCE, "the system", t, "reserve requirement")
     units = instance.thermal_generators.items()
     return sum((_unit_cost(name, unit, schedules[name]) for name, unit in units), ZERO)
 

@@ -52,7 +52,7 @@ class _Fleet:
         self.periods = periods = self.needs.shape[1]
         self.floor, self.ceiling = model.floors.sum(0), model.ceilings.sum(0)
         clock, was_on = np.arange(periods + 1)[:, None], timing.initially_on
-        must, elapsed = timing.must_run[:, 0], timing.hours_so + clock
+        must, elapsed = timing.must_run[:, 0], timing.hours_in_state + clock
         first = np.where(was_on, model.initial.T + model.up.T, model.at_start.T)
         reach = np.clip(first + model.up.T * clock[:-1], 0, model.span.T)
         # The climb after a start counts only in hours that cannot be the run's last.

@@ -8,9 +8,9 @@ import numpy as np
 
 from energy.iso_files.reconciling import layout
 from energy.rules.day import LOADS, SHARING, Day
+from energy.rules.day_reader import filled
 from energy.rules.inputs import Direction, Energy, Transaction, Transfer
 from energy.rules.network import Network
-from energy.rules.sheet import filled
 from market.exact import Integers
 from market.faults import Refusal
 from market.grid.series import DA_PRICES, RT_PRICES

@@ -23,7 +23,7 @@ from market.lines import Code
 from market.units import round_half_away, show_money
 
 
-def charge(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
+def post_charges(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
     """Post the charges that recover the credits, by market, category and region (III.F.3)."""
     day = units.day
     pools: dict[tuple[Market, Category, str], list[Cost]] = defaultdict(list)

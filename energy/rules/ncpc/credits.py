@@ -84,7 +84,7 @@ class Loads:
         return np.where(weights.any(axis=-1, keepdims=True), weights, hours)
 
 
-def pay(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
+def post_credits(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
     """Post each credit by owner, hour and category, and return the costs (III.F.2.1.6).
 
     It is split among owners before hours, so each one's total for the day is its share to the cent.
@@ -102,10 +102,10 @@ def pay(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
         rows += [(number, name, shares[name], cents) for name, cents in split.items()]
     if not rows:
         return []
-    whose, people, shares_held, totals = np.array(rows, np.int64).T
-    hourly = shared(totals, np.array([each.weights for each in credits])[whose].T).T
-    reasons = np.array([each.reasons for each in credits])[whose]
-    ahead = np.array([each.market is Market.DAY_AHEAD for each in credits])[whose]
+    credit_numbers, participant_numbers, owned_shares, totals = np.array(rows, np.int64).T
+    hourly = shared(totals, np.array([each.weights for each in credits])[credit_numbers].T).T
+    reasons = np.array([each.reasons for each in credits])[credit_numbers]
+    ahead = np.array([each.market is Market.DAY_AHEAD for each in credits])[credit_numbers]
     subjects, costs = [each.subject for each in credits], list[Cost]()
 
     for (market, category), code in CREDITS.items():
@@ -114,18 +114,20 @@ def pay(day: Day, postings: Postings, credits: Sequence[Credit]) -> list[Cost]:
 
         def explain(row: int, hour: int, own: Integers = own) -> dict[str, str]:
             at = own[row]
-            credit = credits[whose[at]]
+            credit = credits[credit_numbers[at]]
             return {
-                **_working(day, credit, day.network.participants[people[at]], hour),
+                **_working(day, credit, day.network.participants[participant_numbers[at]], hour),
                 "Credit for the day": show_money(credit.cents),
-                "Its Ownership Share": share_text(int(shares_held[at])),
+                "Its Ownership Share": share_text(int(owned_shares[at])),
                 "Its part for this hour, in all categories": show_money(int(hourly[at, hour])),
             }
 
         if len(own):
-            block = Block(code, people[own], whose[own], subjects, cents[own], explain)
+            block = Block(
+                code, participant_numbers[own], credit_numbers[own], subjects, cents[own], explain
+            )
             postings.blocks.append(block)
-            each, firsts = np.unique(whose[own], return_index=True)
+            each, firsts = np.unique(credit_numbers[own], return_index=True)
             sums = np.add.reduceat(cents[own], firsts)
             costs += [Cost(credits[n], category, s) for n, s in zip(each, sums, strict=True)]
     return costs
@@ -171,9 +173,9 @@ def _part(market: Market, category: Category, cents: Integers, reasons: Integers
 
 def _owners(day: Day, wanted: Container[str]) -> dict[str, Counter[int]]:
     owners, found = day.owners, defaultdict[str, Counter[int]](Counter)
-    people = day.network.by_participant.index[owners.positions.index]
+    participant_numbers = day.network.by_participant.index[owners.positions.index]
     for asset, name, share in zip(
-        *(each.tolist() for each in (owners.asset, people, owners.share)), strict=True
+        *(each.tolist() for each in (owners.asset, participant_numbers, owners.share)), strict=True
     ):
         if (code := day.network.assets[asset]) in wanted:
             found[code][name] += share

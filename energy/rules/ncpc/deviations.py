@@ -5,9 +5,9 @@ import numpy as np
 from energy.rules.day import LOADS, Day
 from energy.rules.following import beyond_threshold, follows_dispatch
 from energy.rules.inputs import Direction, Transaction, Transfer
-from energy.rules.ncpc.transactions import pumping_as_told
+from energy.rules.ncpc.transactions import pumps_following_dispatch
 from energy.rules.ncpc.units import Units
-from energy.rules.schedules import named, owns_any, unnamed
+from energy.rules.schedules import cleared_without_asset, has_own_schedule, owns_any
 from market.calendar import show_start
 from market.exact import Integers
 from market.grid.terms import AssetKind, Cleared, Market
@@ -39,12 +39,12 @@ def _dispatched_demand(units: Units) -> Integers:
     """By position, the change in load that the ISO's instructions caused (III.F.3.1)."""
     day, network = units.day, units.network
     told = follows_dispatch(day) & network.of_kind(AssetKind.LOAD)[:, None]
-    told[units.assets] = pumping_as_told(units)
+    told[units.assets] = pumps_following_dispatch(units)
     found = day.owned((day.profiles.hourly - day.asset_schedule) * told)
 
     # Load that cleared under no name is theirs, if it can be no other asset's.
-    nameless = network.of_kind(*LOADS)[:, None] & ~named(day).any(axis=1, keepdims=True)
-    cleared = unnamed(day, Cleared.LOAD) * owns_any(day, nameless & told)
+    nameless = network.of_kind(*LOADS)[:, None] & ~has_own_schedule(day).any(axis=1, keepdims=True)
+    cleared = cleared_without_asset(day, Cleared.LOAD) * owns_any(day, nameless & told)
     day.report(
         (cleared != 0) & owns_any(day, nameless & ~told),
         "day_ahead",
@@ -69,7 +69,7 @@ def _generation(units: Units) -> Integers:
 
     own = np.where(desired <= least, beyond_threshold(at_minimum, cleared, day), off_dispatch)
     pool = np.where(units.online, off_dispatch, absent) * (cleared > 0)
-    found = np.where(units.self_scheduled, own, pool * ~units.log.says("ordered_off"))
+    found = np.where(units.self_scheduled, own, pool * ~units.log.is_yes("ordered_off"))
     counted: Integers = (found * (units.generator & units.settled))[:, units.today]
     return counted
 

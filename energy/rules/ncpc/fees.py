@@ -3,7 +3,7 @@
 import numpy as np
 
 from energy.rules.ncpc.runs import offline_before
-from energy.rules.ncpc.timeline import UnitSheet
+from energy.rules.ncpc.timeline import UnitTable
 from energy.rules.ncpc.units import Units
 from market.calendar import show_start
 from market.exact import Flags, Integers
@@ -58,17 +58,19 @@ def start_fees(
     return fees[state, np.arange(len(rows))], state
 
 
-def binding(sheet: UnitSheet, units: Units, committed: Integers, bound: Flags) -> UnitSheet:
+def offer_when_committed(
+    table: UnitTable, units: Units, committed: Integers, bound: Flags
+) -> UnitTable:
     """Return the offers, with that of the `committed` hour in place for each `bound` hour."""
     then = (np.arange(len(units.names))[:, None], committed[:, None])
-    bound = bound & sheet.given[then]
-    verified = sheet.verified
+    bound = bound & table.given[then]
+    verified = table.verified
     if verified is not None:
         verified = np.where(bound, verified[then], verified)
-    return UnitSheet(sheet.data, np.where(bound, sheet.entries[then], sheet.entries), verified)
+    return UnitTable(table.data, np.where(bound, table.entries[then], table.entries), verified)
 
 
-def owing(units: Units, market: Market, committed: Integers, run: Integers) -> Flags:
+def unmet_run_hours(units: Units, market: Market, committed: Integers, run: Integers) -> Flags:
     """Flag today's hours that complete a Minimum Run Time, of which `run` hours were yesterday."""
     least = units.offers[market].at("min_run_hours", np.arange(len(run)), committed)
     since = np.arange(len(units.hours)) - units.midnight

@@ -48,7 +48,7 @@ def _price(units: Units, row: int, hour: int) -> str:
     return price_text(Fraction(int(units.real_time_sum[row, hour]), INTERVALS))
 
 
-def shortfalls(units: Units, trips: Trips) -> Iterator[Credit]:
+def shortfall_credits(units: Units, trips: Trips) -> Iterator[Credit]:
     """Yield credits for units that cleared day-ahead, and the ISO did not run (III.F.2.1.17).
 
     An hour pays the cleared energy × what the real-time price is above the day-ahead price. A unit
@@ -56,7 +56,7 @@ def shortfalls(units: Units, trips: Trips) -> Iterator[Credit]:
     """
     today, ahead, now = units.today, units.blocks[DA], units.blocks[RT]
     left = (units.schedule > 0) & units.dispatched & (units.desired == 0) & ~units.online
-    left &= ahead.given & ~units.offers[DA].says("must_run") & ~units.postured & ~trips.out
+    left &= ahead.given & ~units.offers[DA].is_yes("must_run") & ~units.postured & ~trips.out
     left &= units.offers[RT]["eco_max_mw"] > 0
 
     def inputs(row: int, hour: int) -> dict[str, str]:
@@ -81,7 +81,7 @@ def emergency_hours(units: Units) -> Flags:
 
     The unit has claimed, an emergency was declared, and the ISO kept it above its minimum.
     """
-    claimed = units.log.says("minimum_generation_claim") & units.settled
+    claimed = units.log.is_yes("minimum_generation_claim") & units.settled
     declared = np.zeros_like(claimed)
     for each in units.day.case.operations.declarations if claimed.any() else ():
         if each.kind is Condition.MINIMUM_GENERATION and each.hour_start in units.day.hours:
@@ -94,10 +94,10 @@ def emergency_hours(units: Units) -> Flags:
         lambda name, at: f"{name} claims for a Minimum Generation Emergency at {at}, but none held",
     )
     above = np.minimum(units.desired, units.output) > units.eco_min
-    return claimed & declared & above & ~units.log.says("ramp_constrained")
+    return claimed & declared & above & ~units.log.is_yes("ramp_constrained")
 
 
-def minimum_generation(units: Units, eligible: Flags) -> Iterator[Credit]:
+def minimum_generation_credits(units: Units, eligible: Flags) -> Iterator[Credit]:
     """Yield each unit's Minimum Generation Emergency Credit (III.F.2.1.18).
 
     An `eligible` hour pays the offer above the minimum, plus the No-Load Fee, less real-time
@@ -130,26 +130,30 @@ def _in_hour(parts: Mapping[str, Amounts], hour: int) -> dict[str, str]:
     return amount_texts({label: amounts[hour] for label, amounts in parts.items()})
 
 
-def posturing(units: Units, loads: Loads) -> Iterator[Credit]:
+def posturing_credits(units: Units, loads: Loads) -> Iterator[Credit]:
     """Yield credits for what generators lost by being held back for reliability (III.F.2.6.2)."""
-    held = units.postured & units.generator & units.settled
-    units.need_offers(RT, held, "is postured", "III.F.2.6.2")
-    for row in np.flatnonzero(held.any(axis=1)).tolist():
-        yield from _postured(units, loads, row, held[row, units.today])
+    postured_hours = units.postured & units.generator & units.settled
+    units.need_offers(RT, postured_hours, "is postured", "III.F.2.6.2")
+    for row in np.flatnonzero(postured_hours.any(axis=1)).tolist():
+        yield from _postured(units, loads, row, postured_hours[row, units.today])
 
 
-def _postured(units: Units, loads: Loads, row: int, held: Flags) -> Iterator[Credit]:
-    today, offer, first = units.today, units.offers[RT], int(held.argmax())
+def _postured(units: Units, loads: Loads, row: int, postured_hours: Flags) -> Iterator[Credit]:
+    today, offer, first = units.today, units.offers[RT], int(postured_hours.argmax())
     curves, sums = units.blocks[RT].curves(row, today), units.real_time_sum[row]
     # Station service is no generation that it gave up.
     output, basis = np.maximum(0, units.output[row, today]), units.log.at("postured", row, today)
     limit = int(offer.at("max_daily_mwh", row, units.midnight + first))
-    hours = held if limit == MISSING else (np.arange(len(held)) >= first) & units.day.settled
+    hours = (
+        postured_hours
+        if limit == MISSING
+        else (np.arange(len(postured_hours)) >= first) & units.day.settled
+    )
     units.day.require_prices(RT, units.locations[[row]], hours[None])
 
     economic = np.minimum(curves.output_at(sums // INTERVALS), offer.at("eco_max_mw", row, today))
     economic = np.where(economic > 0, np.maximum(economic, units.eco_min[row, today]), 0)
-    by_schedule = np.where(held, basis, basis[first]) == number_of(Posture.SCHEDULE)
+    by_schedule = np.where(postured_hours, basis, basis[first]) == number_of(Posture.SCHEDULE)
     expected = np.where(by_schedule, units.schedule[row, today], economic) * hours
     if limit != MISSING:
         available = max(0, limit - int(output[:first].sum()))
@@ -174,5 +178,5 @@ def _postured(units: Units, loads: Loads, row: int, held: Flags) -> Iterator[Cre
     if limit == MISSING:
         yield from by_hour(units, Kind.POSTURING, row, amounts, reasons, inputs)
     elif (cents := to_cents(amounts.sum())) > 0:
-        unit, weights = (units.names[row], units.region(row)), loads.among(RT, held)
+        unit, weights = (units.names[row], units.region(row)), loads.among(RT, postured_hours)
         yield Credit(Kind.POSTURING, RT, *unit, cents, weights, reasons, inputs)

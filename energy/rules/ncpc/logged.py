@@ -39,7 +39,7 @@ def _has_offer(units: Units, row: int, hour: int, table: str, rule: str) -> bool
     return given
 
 
-def cancelled_starts(units: Units) -> Iterator[Credit]:
+def cancelled_start_credits(units: Units) -> Iterator[Credit]:
     """Yield each unit's credit for today's starts that the ISO cancelled (III.F.2.5.2)."""
     starts: dict[int, list[CancelledStart]] = defaultdict(list)
     for each in units.day.case.operations.cancelled_starts:
@@ -90,7 +90,7 @@ def _cancelled(units: Units, row: int, starts: Sequence[CancelledStart]) -> Iter
     yield from by_hour(units, Kind.CANCELLED_START, row, amounts, reasons, inputs.__getitem__)
 
 
-def condensing(units: Units) -> Iterator[Credit]:
+def condensing_credits(units: Units) -> Iterator[Credit]:
     """Yield each unit's credit for today's synchronous condensing (III.F.2.2)."""
     periods: dict[tuple[int, bool], list[Condensing]] = defaultdict(list)
     for each in units.day.case.operations.condensing:

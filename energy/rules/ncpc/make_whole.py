@@ -14,7 +14,7 @@ from market.exact import Flags, Integers
 from market.grid.terms import Market, StartState
 
 
-class Verdict(IntEnum):
+class Eligibility(IntEnum):
     """Whether one hour of one unit counts toward its credit, or why it does not."""
 
     COUNTED = 0
@@ -32,18 +32,18 @@ class Verdict(IntEnum):
 
 
 WHY = {
-    Verdict.COUNTED: ("Eligible", "III.F.2.1"),
-    Verdict.ABOVE_SELF_SCHEDULE: ("Eligible above its Self-Schedule", "III.F.2.1.9"),
-    Verdict.IDLE: ("Not running", "III.F.2.1"),
-    Verdict.NO_OFFER: ("It has no offer", "III.F.2.1.1"),
-    Verdict.SELF_SCHEDULED: ("Self-Scheduled", "III.F.2.1"),
-    Verdict.SHORT_SELF_SCHEDULE: ("A Self-Schedule is under its Minimum Run Time", "III.F.1.1"),
-    Verdict.EARLY_SELF_SCHEDULE: ("A Self-Schedule breaks its minimum down time", "III.F.1.1"),
-    Verdict.RAMPING: ("Ramping up or down", "III.F.2.1"),
-    Verdict.UNCOMMITTED: ("Running without the ISO's commitment", "III.F.2.1"),
-    Verdict.UNREQUESTED_RESTART: ("Back from a trip without being asked", "III.F.2.1.7(b)(iv)"),
-    Verdict.NOT_FOLLOWING: ("Not following dispatch, at a loss", "III.F.2.1.7(a)"),
-    Verdict.MINIMUM_GENERATION: ("Paid for a Minimum Generation Emergency", "III.F.2.1.18(e)"),
+    Eligibility.COUNTED: ("Eligible", "III.F.2.1"),
+    Eligibility.ABOVE_SELF_SCHEDULE: ("Eligible above its Self-Schedule", "III.F.2.1.9"),
+    Eligibility.IDLE: ("Not running", "III.F.2.1"),
+    Eligibility.NO_OFFER: ("It has no offer", "III.F.2.1.1"),
+    Eligibility.SELF_SCHEDULED: ("Self-Scheduled", "III.F.2.1"),
+    Eligibility.SHORT_SELF_SCHEDULE: ("A Self-Schedule is under its Minimum Run Time", "III.F.1.1"),
+    Eligibility.EARLY_SELF_SCHEDULE: ("A Self-Schedule breaks its minimum down time", "III.F.1.1"),
+    Eligibility.RAMPING: ("Ramping up or down", "III.F.2.1"),
+    Eligibility.UNCOMMITTED: ("Running without the ISO's commitment", "III.F.2.1"),
+    Eligibility.UNREQUESTED_RESTART: ("Back from a trip without being asked", "III.F.2.1.7(b)(iv)"),
+    Eligibility.NOT_FOLLOWING: ("Not following dispatch, at a loss", "III.F.2.1.7(a)"),
+    Eligibility.MINIMUM_GENERATION: ("Paid for a Minimum Generation Emergency", "III.F.2.1.18(e)"),
 }
 
 
@@ -71,7 +71,7 @@ class Workings:
     @property
     def paid_hours(self) -> Flags:
         """Flag the hours that a credit is spread over: those that count, or else a start's."""
-        counted = self.verdicts[self.rows] <= Verdict.ABOVE_SELF_SCHEDULE
+        counted = self.verdicts[self.rows] <= Eligibility.ABOVE_SELF_SCHEDULE
         for place, hour in self.states:
             counted[place, hour] |= not counted[place].any()
         return counted
@@ -119,7 +119,7 @@ class Workings:
                 )
 
 
-def laid_out(
+def start_up_arrays(
     units: Units, rows: Integers, starts: tuple[Integers, Integers], fees: Amounts, states: Integers
 ) -> tuple[Amounts, dict[tuple[int, int], StartState]]:
     """Return some starts' fees and states, as `Workings.start_up` and `Workings.states`."""

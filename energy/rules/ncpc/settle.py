@@ -8,16 +8,16 @@ import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.ncpc import hourly, logged
-from energy.rules.ncpc.charges import charge
-from energy.rules.ncpc.credits import Cost, Loads, pay
-from energy.rules.ncpc.day_ahead import day_ahead
-from energy.rules.ncpc.make_whole import Verdict, Workings
-from energy.rules.ncpc.real_time import real_time, verdicts_of
-from energy.rules.ncpc.transactions import pumps, transactions
+from energy.rules.ncpc.charges import post_charges
+from energy.rules.ncpc.credits import Cost, Loads, post_credits
+from energy.rules.ncpc.day_ahead import day_ahead_workings
+from energy.rules.ncpc.make_whole import Eligibility, Workings
+from energy.rules.ncpc.real_time import hourly_eligibility, real_time_workings
+from energy.rules.ncpc.transactions import pump_credits, transaction_credits
 from energy.rules.ncpc.trips import Trips
 from energy.rules.ncpc.units import Units
 from energy.rules.postings import Postings
-from energy.rules.schedules import named, owns_any, unnamed
+from energy.rules.schedules import cleared_without_asset, has_own_schedule, owns_any
 from market.calendar import show_start
 from market.faults import Fault
 from market.grid.terms import AssetKind, Cleared, Market
@@ -53,28 +53,32 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
     emergency = hourly.emergency_hours(units)
     if emergency.any():
         emergency &= (
-            verdicts_of(units, trips, np.zeros_like(emergency)) <= Verdict.ABOVE_SELF_SCHEDULE
+            hourly_eligibility(units, trips, np.zeros_like(emergency))
+            <= Eligibility.ABOVE_SELF_SCHEDULE
         )
-    relieved = list(hourly.minimum_generation(units, emergency))
+    relieved = list(hourly.minimum_generation_credits(units, emergency))
     paid = np.zeros_like(emergency)
     for each in relieved:
         paid[units.number[each.resource], units.today] = each.weights > 0
 
-    workings = {each.market: each for each in (day_ahead(units), real_time(units, trips, paid))}
+    workings = {
+        each.market: each
+        for each in (day_ahead_workings(units), real_time_workings(units, trips, paid))
+    }
     credits = [
         *(credit for each in workings.values() for credit in each.credits(units, loads)),
         *relieved,
-        *hourly.shortfalls(units, trips),
-        *hourly.posturing(units, loads),
-        *logged.cancelled_starts(units),
-        *logged.condensing(units),
-        *transactions(day, loads),
-        *pumps(units, loads),
+        *hourly.shortfall_credits(units, trips),
+        *hourly.posturing_credits(units, loads),
+        *logged.cancelled_start_credits(units),
+        *logged.condensing_credits(units),
+        *transaction_credits(day, loads),
+        *pump_credits(units, loads),
     ]
     if day.faults:
         return None
-    costs = pay(day, postings, credits)
-    charge(units, postings, costs)
+    costs = post_credits(day, postings, credits)
+    post_charges(units, postings, costs)
     return Uplift(units, workings, costs)
 
 
@@ -95,13 +99,13 @@ def _check_schedule(units: Units) -> None:
     The unit would lose its day-ahead credit, and its output would pass for a real-time commitment.
     """
     day, network = units.day, units.network
-    sold = unnamed(day, Cleared.GENERATION) > 0
+    sold = cleared_without_asset(day, Cleared.GENERATION) > 0
     if not sold.any():
         return
     offered = np.zeros(day.profiles.hourly.shape, bool)
     offered[units.assets] = units.offers[Market.REAL_TIME].given[:, units.today]
     offered &= network.of_kind(AssetKind.GENERATOR)[:, None]
-    unscheduled = offered & ~named(day)
+    unscheduled = offered & ~has_own_schedule(day)
     others = owns_any(day, network.of_kind(AssetKind.GENERATOR)[:, None] & ~offered)
     for row in np.flatnonzero(sold.any(axis=1)).tolist():
         (name, place), here = network.positions[row], network.position_location[row]

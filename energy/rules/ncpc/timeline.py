@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from energy.rules.day_reader import filled, window
 from energy.rules.network import Network, numbered
-from energy.rules.sheet import filled, window
 from market.calendar import DAY, HOUR, day_hours
 from market.exact import Flags, Integers
 from market.grid.terms import HUNDREDTHS, INTERVALS, AssetKind, Market
@@ -19,7 +19,7 @@ from market.parameters.ncpc import HISTORY_DAYS, RUN_BEGINS_AT
 from market.series import MISSING
 
 
-class UnitSheet:
+class UnitTable:
     """One market's offers or operators' flags. Indexing gives a column, by unit and hour."""
 
     def __init__(self, data: UnitData, entries: Integers, verified: Integers | None = None) -> None:
@@ -34,7 +34,7 @@ class UnitSheet:
         """Return a column's values for some units and hours."""
         return self.data.values[column][self.entries[rows, hours]]
 
-    def says(self, column: str) -> Flags:
+    def is_yes(self, column: str) -> Flags:
         """Flag where a yes-or-no column is yes."""
         found: Flags = (self.data.values[column] == 1)[self.entries]
         return found
@@ -64,7 +64,7 @@ class Timeline:
         self.today = slice(self.midnight, None)
 
         self.offers, self.blocks, self.pump_bids, self.flags = map(
-            self._sheets, ("unit_offers", "energy_offers", "pump_bids", "commitments")
+            self._tables, ("unit_offers", "energy_offers", "pump_bids", "commitments")
         )
         # III.1.9.1.1(a). A missing Reference Level supports nothing above the limit.
         for market, sheet in self.blocks.items():
@@ -77,7 +77,7 @@ class Timeline:
         """How many hours `history` has before the other arrays begin."""
         self.output = filled(readings[:, self.earlier :])
         self.metered: Flags = readings[:, self.earlier :] != MISSING
-        self.opening = self.midnight + int(self.metered[:, self.today].any(axis=0).argmax())
+        self.first_hour = self.midnight + int(self.metered[:, self.today].any(axis=0).argmax())
         """Today's first hour in the case."""
         self.initially_on, self.initially_off, self.initial_hours = self._initial_state(readings)
         self.history = self._history(readings)
@@ -94,14 +94,14 @@ class Timeline:
 
         offer, regulating = self.offers[Market.REAL_TIME], self.log["regulation_mw"]
         self.eco_min = offer["eco_min_mw"]
-        self.self_scheduled: Flags = offer.says("must_run") | (regulating != MISSING)
+        self.self_scheduled: Flags = offer.is_yes("must_run") | (regulating != MISSING)
         self.self_mw = np.maximum(self.eco_min, regulating)
         expected = np.where(
             self.self_scheduled, np.maximum(self.schedule, self.self_mw), self.schedule
         )
         self.desired = np.where(self.dispatched, points, expected)
         """Its Desired Dispatch Point. With none, it is expected to keep to its schedule."""
-        self.ramping = self.log.says("ramping")
+        self.ramping = self.log.is_yes("ramping")
         self.postured: Flags = self.log["postured"] != MISSING
         share = RUN_BEGINS_AT.on(day)
         high = self.output * share.denominator >= self.eco_min * share.numerator
@@ -117,10 +117,10 @@ class Timeline:
         """Return the index of the hour that includes an instant. It may be out of range."""
         return (instant - self.hours[0]) // HOUR
 
-    def _sheets(self, table: str) -> dict[Market, UnitSheet]:
+    def _tables(self, table: str) -> dict[Market, UnitTable]:
         data = self.network.case.operations.units[table]
         found = data.entries(self.number, [self.date - DAY, self.date])
-        return {market: UnitSheet(data, entries) for market, entries in found.items()}
+        return {market: UnitTable(data, entries) for market, entries in found.items()}
 
     def _readings(self) -> Integers:
         """By hour, from `HISTORY_DAYS` back to the end of today. A gap is `MISSING`."""
@@ -141,16 +141,18 @@ class Timeline:
         A state that only repeats yesterday's describes the first day of the case, and no other.
         """
         offer = self.offers[Market.DAY_AHEAD]
-        mw, hours = (offer[name][:, [0, self.opening]] for name in ("initial_mw", "initial_hours"))
+        mw, hours = (
+            offer[name][:, [0, self.first_hour]] for name in ("initial_mw", "initial_hours")
+        )
         repeated = (mw[:, 0] == mw[:, 1]) & (hours[:, 0] == hours[:, 1])
-        repeated &= (readings[:, : self.earlier + self.opening] != MISSING).any(axis=1)
+        repeated &= (readings[:, : self.earlier + self.first_hour] != MISSING).any(axis=1)
         on, timed = mw[:, 1] > 0, hours[:, 1] != MISSING
         whole = np.where(timed, hours[:, 1] // HUNDREDTHS, readings.shape[1])
         return on & ~repeated, timed & ~on & ~repeated, whole
 
     def _history(self, readings: Integers) -> Flags:
         """Flag the hours online, by the meters or, with no reading, by the initial state."""
-        ago = self.earlier + self.opening - np.arange(readings.shape[1])
+        ago = self.earlier + self.first_hour - np.arange(readings.shape[1])
         span = np.maximum(1, self.initial_hours)[:, None]
         stated = self.initially_on[:, None] & (ago > 0) & (ago <= span)
         stated |= self.initially_off[:, None] & (ago == span + 1)

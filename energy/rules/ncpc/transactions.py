@@ -30,7 +30,7 @@ def _all_day(parts: Mapping[str, Amount]) -> Callable[[int], dict[str, str]]:
     return lambda _hour: amount_texts(parts)
 
 
-def transactions(day: Day, loads: Loads) -> Iterator[Credit]:
+def transaction_credits(day: Day, loads: Loads) -> Iterator[Credit]:
     """Yield the day-ahead and real-time credits of dispatchable transactions (III.F.2.3)."""
     hours = {hour: n for n, hour in enumerate(day.hours)}
     offers = [each for each in day.case.operations.external_offers if each.hour_start in hours]
@@ -51,13 +51,13 @@ def _scheduled(day: Day, offers: Sequence[ExternalOffer]) -> bool:
         totals[RT][key] += abs(each.real_time_mwh)
     for market, claimed in totals.items():
         table = "day_ahead" if market is DA else "external_schedules"
-        held: dict[str, Integers] = {
+        scheduled: dict[str, Integers] = {
             kind: day.cleared(Cleared(kind)) if market is DA else day.external(kind)
             for kind in Direction
         }
         for (name, node, kind, hour), mwh in claimed.items():
             position = day.network.position_number.get((name, node))
-            if mwh > (0 if position is None else abs(held[kind][position, hour])):
+            if mwh > (0 if position is None else abs(scheduled[kind][position, hour])):
                 message = (
                     f"{name}'s {kind}s at {node} for {show_start(day.hours[hour])} come to "
                     f"{energy_text(mwh)}, which is more than it has in {table}"
@@ -107,19 +107,19 @@ def _transaction(
             )
 
 
-def pumping_as_told(units: Units) -> Flags:
+def pumps_following_dispatch(units: Units) -> Flags:
     """Flag, by unit and today's hour, the pumps that followed the ISO's dispatch of their bids."""
     bid = units.pump_bids[RT]
-    told = bid.given & ~bid.says("self_scheduled") & units.following
+    told = bid.given & ~bid.is_yes("self_scheduled") & units.following
     told &= units.dispatched | units.postured
     found: Flags = (told & units.settled)[:, units.today]
     return found
 
 
-def pumps(units: Units, loads: Loads) -> Iterator[Credit]:
+def pump_credits(units: Units, loads: Loads) -> Iterator[Credit]:
     """Yield each pump's credit: what its extra pumping cost above its bid (III.F.2.4)."""
     today = units.today
-    eligible = pumping_as_told(units) & (units.output[:, today] < 0)
+    eligible = pumps_following_dispatch(units) & (units.output[:, today] < 0)
     for row in np.flatnonzero(eligible.any(axis=1)).tolist():
         more = (units.schedule - units.output)[row, today] * eligible[row]
         cost = at_real_time(more, units.real_time_sum[row]).sum()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from energy.rules.ncpc.commitments import held_at_zero
+from energy.rules.ncpc.commitments import committed_at_zero
 from energy.rules.ncpc.inputs import Cause
 from energy.rules.ncpc.runs import Periods, before
 from energy.rules.ncpc.timeline import Timeline
@@ -106,11 +106,11 @@ class Trips:
     def _at_zero(self) -> Flags:
         """The hours in which the ISO kept a unit committed, but wanted nothing of it."""
         units = self.units
-        possible = (units.desired == 0) & ~self.out & ~units.log.says("ordered_off")
+        possible = (units.desired == 0) & ~self.out & ~units.log.is_yes("ordered_off")
         for each in units.network.case.operations.shutdowns:
             if 0 <= (hour := units.place(each.at)) < len(units.hours):
                 possible[units.number[each.asset], hour : hour + 2] = False
-        return held_at_zero(units.offers[RT], units.online, possible, np.zeros_like(possible))
+        return committed_at_zero(units.offers[RT], units.online, possible, np.zeros_like(possible))
 
 
 def _trips(units: Timeline) -> Iterator[Trip]:
@@ -119,7 +119,7 @@ def _trips(units: Timeline) -> Iterator[Trip]:
     A unit that stops while it is still dispatched has tripped, unless the log says otherwise.
     """
     stops = before(units.online) & ~units.online & (units.desired > 0)
-    stops &= units.metered & ~units.log.says("ordered_off") & ~units.postured
+    stops &= units.metered & ~units.log.is_yes("ordered_off") & ~units.postured
     for each in sorted(units.network.case.operations.shutdowns, key=lambda each: each.at):
         row, hour = units.number[each.asset], units.place(each.at - _TICK)
         if hour < 0:

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from energy.rules.ncpc.codes import CHARGES, CREDITS, FUNDS
-from energy.rules.ncpc.make_whole import Verdict
+from energy.rules.ncpc.make_whole import Eligibility
 from energy.rules.settle import Settler
 from energy.tables import TABLES
 from energy.tables.reading import energy_from
@@ -160,7 +160,7 @@ class Settled:
 
     def verdict(self, hour, market="rt"):
         uplift = self.days[0].uplift
-        return Verdict(uplift.workings[Market(market)].verdicts[uplift.units.number["G"], hour])
+        return Eligibility(uplift.workings[Market(market)].verdicts[uplift.units.number["G"], hour])
 
 
 def told(output, **more):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from energy.rules.ncpc.make_whole import Verdict
+from energy.rules.ncpc.make_whole import Eligibility
 from tests.energy.ncpc.plant import flags, offers, run, settle, told
 
 IDLE = {8: 0}
@@ -39,7 +39,7 @@ def test_a_minimum_generation_emergency():
     found = told({8: 80}, **EMERGENCY, commitments=CLAIM, **others)
     assert (found.credits, found.verdict(8)) == (
         {"MIN_GEN_CREDIT": 900},
-        Verdict.MINIMUM_GENERATION,
+        Eligibility.MINIMUM_GENERATION,
     )
     assert found.of("MIN_GEN_CHARGE") == {"A": -150, "B": -450, "C": -300}
     local = EMERGENCY | {"declarations": "minimum_generation,8,ME"}

@@ -2,11 +2,11 @@
 
 import pytest
 
-from energy.rules.ncpc.make_whole import Verdict
+from energy.rules.ncpc.make_whole import Eligibility
 from tests.energy.ncpc.plant import ahead, flags, offers, run, settle, told
 
 TIMES = {"min_run_hours": 3, "min_down_hours": 3}
-SHORT, EARLY = Verdict.SHORT_SELF_SCHEDULE, Verdict.EARLY_SELF_SCHEDULE
+SHORT, EARLY = Eligibility.SHORT_SELF_SCHEDULE, Eligibility.EARLY_SELF_SCHEDULE
 
 
 def self_scheduled(*hours):
@@ -16,15 +16,15 @@ def self_scheduled(*hours):
 @pytest.mark.parametrize(
     ("own", "pool", "verdict", "expected"),
     [
-        ([5, 6, 7], 8, Verdict.COUNTED, 600),  # no Start-Up Fee after a Self-Schedule
+        ([5, 6, 7], 8, Eligibility.COUNTED, 600),  # no Start-Up Fee after a Self-Schedule
         ([6, 7], 8, SHORT, 0),  # (a)
-        ([-1, 0, 1], 2, Verdict.COUNTED, 600),  # (a): yesterday's hours count
-        ([23], 22, Verdict.COUNTED, 1600),  # (a): it may run on into tomorrow
-        ([0, 1, 2, 6, 7, 8], 9, Verdict.COUNTED, 600),
+        ([-1, 0, 1], 2, Eligibility.COUNTED, 600),  # (a): yesterday's hours count
+        ([23], 22, Eligibility.COUNTED, 1600),  # (a): it may run on into tomorrow
+        ([0, 1, 2, 6, 7, 8], 9, Eligibility.COUNTED, 600),
         ([0, 1, 2, 5, 6, 7], 8, EARLY, 0),  # (b)
         ([-1, 0], 1, SHORT, 0),  # (c)
         ([-1], 0, SHORT, 0),  # (c): none of the rest is Self-Scheduled
-        ([-4, -3, -2, 2, 3, 4], 5, Verdict.COUNTED, 600),
+        ([-4, -3, -2, 2, 3, 4], 5, Eligibility.COUNTED, 600),
         ([-4, -3, -2, 1, 2, 3], 4, EARLY, 0),  # (d): off for one hour of each day
     ],
 )
@@ -66,8 +66,8 @@ def test_only_output_above_a_self_schedule_counts():
     found = told(run(6, 50, 80, 50), **self_scheduled(6, 7, 8))
     assert found.by_hour("RT_NCPC_CREDIT") == {7: 30 * (40 - 20)}
     assert [found.verdict(6), found.verdict(7)] == [
-        Verdict.SELF_SCHEDULED,
-        Verdict.ABOVE_SELF_SCHEDULE,
+        Eligibility.SELF_SCHEDULED,
+        Eligibility.ABOVE_SELF_SCHEDULE,
     ]
     regulating = flags(7, regulation_mw=70)
     assert told(run(6, 50, 80, 50), offer=TIMES, commitments=regulating).rt == 2200 + 10 * 20

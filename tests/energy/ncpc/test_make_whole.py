@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from energy.rules.ncpc.make_whole import Verdict
+from energy.rules.ncpc.make_whole import Eligibility
 from tests.energy.ncpc.plant import ahead, flags, offers, run, settle, told
 
 COOLING = {
@@ -112,12 +112,12 @@ def test_the_lesser_minimum_prorates_the_no_load_fee():
 
 def test_the_log_rules_on_following_and_ramping():
     found = told(run(8, 50, 50), commitments=flags(9, following="no"))
-    assert (found.rt, found.verdict(9)) == (1600, Verdict.NOT_FOLLOWING)
+    assert (found.rt, found.verdict(9)) == (1600, Eligibility.NOT_FOLLOWING)
     assert settle({8: 80}, {8: 100}, commitments=flags(8, following="yes")).rt == 1000 + 1200
     found = told(run(7, 20, 50, 20), commitments=flags(7, 9, ramping="yes"))
-    assert (found.by_hour("RT_NCPC_CREDIT"), found.verdict(7)) == ({8: 1600}, Verdict.RAMPING)
+    assert (found.by_hour("RT_NCPC_CREDIT"), found.verdict(7)) == ({8: 1600}, Eligibility.RAMPING)
     found = settle({8: 50})
-    assert (found.rt, found.verdict(8)) == (0, Verdict.UNCOMMITTED)
+    assert (found.rt, found.verdict(8)) == (0, Eligibility.UNCOMMITTED)
 
 
 def test_a_mitigated_offer_and_regulation():

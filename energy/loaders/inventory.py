@@ -20,7 +20,7 @@ Lacking = dict[str, frozenset[int]]
 """Each name that has a value, and the hours of the day that it lacks."""
 
 
-class Holding(NamedTuple):
+class Inventory(NamedTuple):
     """A summary of one day's stored series. It is shared between requests: do not change it."""
 
     hours: Mapping[str, Lacking]
@@ -31,18 +31,18 @@ class Holding(NamedTuple):
     """How many series each optional kind has."""
 
 
-def holdings(first: date, last: date) -> dict[date, Holding]:
+def inventories(first: date, last: date) -> dict[date, Inventory]:
     """Return a summary of the stored series for each day from `first` to `last`."""
     latest: dict[date, int] = defaultdict(int)
     for (_, day), entry in versions(first, last).items():
         latest[day] = max(latest[day], entry)
     hashes = dict(AuditEntry.objects.filter(pk__in=latest.values()).values_list("pk", "hash"))
     days = days_from(first, last)
-    return {day: _holding(day, latest[day], hashes.get(latest[day])) for day in days}
+    return {day: _inventory(day, latest[day], hashes.get(latest[day])) for day in days}
 
 
 @lru_cache(maxsize=62)
-def _holding(day: date, as_of: int, _hash: str | None) -> Holding:
+def _inventory(day: date, as_of: int, _hash: str | None) -> Inventory:
     """Return one day's summary, as of an audit entry.
 
     The entry's hash is in the key, since a rollback or a restore gives its number to another.
@@ -59,4 +59,4 @@ def _holding(day: date, as_of: int, _hash: str | None) -> Holding:
         if kind == "day_ahead" or parts.get("market") == Market.DAY_AHEAD:
             places[AHEAD].add(location)
     counts = stored.filter(kind__in=OPTIONAL_SERIES).values_list("kind")
-    return Holding(hours, places, dict(counts.annotate(n=Count("name", distinct=True))))
+    return Inventory(hours, places, dict(counts.annotate(n=Count("name", distinct=True))))

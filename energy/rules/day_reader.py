@@ -36,7 +36,7 @@ def window(series: Series | None, rows: Integers, first: datetime, count: int) -
     return whole
 
 
-class Sheet:
+class DayReader:
     """Reads one Operating Day from a case's series, and collects the day's faults."""
 
     def __init__(self, network: Network, day: date) -> None:

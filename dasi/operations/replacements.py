@@ -5,7 +5,7 @@ from collections import defaultdict
 from django.db.models import Max
 
 from dasi.models import Part, Receipt
-from dasi.tables.held import OFFERED
+from dasi.tables.parts import OFFERED
 from registry.notices import Draft, notify
 
 MOST_NAMED = 20
@@ -18,9 +18,9 @@ def tell_replaced(loaded: Receipt) -> None:
         return
     earlier = Part.objects.filter(receipt__day=loaded.day, receipt__lt=loaded.pk, table__in=OFFERED)
     last = earlier.values(*key).annotate(last=Max("id")).values("last")
-    stood = Part.objects.filter(id__in=last).exclude(receipt__participant=None)
+    previous = Part.objects.filter(id__in=last).exclude(receipt__participant=None)
     names = defaultdict(set)
-    for owner, table, bidder, name in stood.values_list("receipt__participant", *key):
+    for owner, table, bidder, name in previous.values_list("receipt__participant", *key):
         if (table, bidder, name) in new:
             names[owner].add(name)
     subject = f"The ISO has replaced your day-ahead offers or bids for {loaded.day.day}"

@@ -38,7 +38,7 @@ MONITOR_INPUTS = Table(
     optional=True,
 )
 # Long tables are read as rows here, since each row is kept, and a fault must name its line.
-HELD: dict[str, Table | Settings] = {
+STORED_TABLES: dict[str, Table | Settings] = {
     each.name: each
     if isinstance(each, Settings)
     else Table(each.name, each.doc, each.columns, key=each.key, optional=each.optional)
@@ -55,4 +55,8 @@ def key_of(table: str, row: Mapping[str, Any]) -> Key:
 
 def cells_of(table: str, row: Mapping[str, Any]) -> dict[str, str]:
     """Return a row as text cells, without those that are their column's default."""
-    return {c.name: c.write(row[c.name]) for c in HELD[table].columns if row[c.name] != c.default}
+    return {
+        c.name: c.write(row[c.name])
+        for c in STORED_TABLES[table].columns
+        if row[c.name] != c.default
+    }
