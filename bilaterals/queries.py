@@ -69,7 +69,7 @@ def trade_for(user: User, trade_id: int) -> Trade:
 
 
 def awaiting(user: User, now: datetime) -> QuerySet[Trade]:
-    """What this user could confirm."""
+    """Return the trades that this user could confirm, soonest deadline first."""
     waiting = Trade.objects.filter(status=Status.PENDING, deadline__gt=now)
     return waiting.filter(awaiting=user.participant_id).exclude(proposer=user).order_by("deadline")
 
@@ -107,7 +107,7 @@ def first_bill_deadline(trade: Trade) -> datetime | None:
 
 
 def check_trade(user: User, kind: Kind, terms: Terms, now: datetime) -> list[Breach]:
-    """The limits that it would break on the asker's side. The other side is not looked at."""
+    """Return the limits that a trade would break on the asker's side only."""
     require(user, *PARTICIPANT_ROLES)
     with audit.snapshot():
         placed: Placement = VALIDATORS[kind].place(terms, now)

@@ -14,7 +14,7 @@ from registry.models.capacity import choices
 
 
 class InputFile(models.Model):
-    """Stored once, however many runs read it."""
+    """The content of one input table, stored once however many runs read it."""
 
     digest = models.CharField(max_length=64, primary_key=True)
     packed = models.BinaryField()

@@ -47,7 +47,7 @@ app.set_default()
 
 
 class KeepBeat(bootsteps.StartStopStep):
-    """Celery replaces a pool process that dies, but not the one that runs the schedule."""
+    """Restarts the scheduler's process if it dies, which Celery does not do itself."""
 
     requires = ("celery.worker.components:Beat", "celery.worker.components:Timer")
 

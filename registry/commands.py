@@ -18,7 +18,10 @@ MOST_WARNINGS = 20
 
 
 class FcmCommand(BaseCommand):
-    """Standard output holds the result and nothing else. It needs no Django start-up."""
+    """The base of every `fcm` command.
+
+    Standard output holds the result and nothing else. It needs no Django start-up.
+    """
 
     requires_system_checks = ()
     warnings: Sequence[Fault] = ()

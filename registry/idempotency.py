@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 
 
 class _Answered(Exception):
-    """Not a `Refusal`, which a view might catch and carry on from."""
+    """Ends a repeated request. It is not a `Refusal`, which a view might catch."""
 
 
 def once(

@@ -84,7 +84,7 @@ def _qualified(resource: Resource, period: int) -> tuple[Kilowatts, Kilowatts]:
 
 
 def participants_for(user: User) -> QuerySet[Participant]:
-    """Each with its latest financial assurance: `compliant` is None if there is no record."""
+    """Return every participant with its financial assurance: `compliant` is None if unrecorded."""
     require(user, *ISO_ROLES)
     last = Assurance.objects.filter(participant=OuterRef("pk")).order_by("-pk")[:1]
     fields = {"compliant": "compliant", "reason": "reason", "recorded_at": "entry__at"}

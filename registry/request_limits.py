@@ -51,7 +51,10 @@ def limit_body(get_response: Handler) -> Handler:
 
 
 class LimitFields(MiddlewareMixin):
-    """It follows the check of sign-in, so that a stranger's upload is never parsed."""
+    """Middleware that limits the fields of a request.
+
+    It follows the check of sign-in, so that a stranger's upload is never parsed.
+    """
 
     def process_view(self, request: HttpRequest, *view: Any) -> HttpResponse | None:
         if is_api(request):

@@ -30,7 +30,10 @@ def stored_reasons(breaches: Iterable[Breach]) -> list[dict[str, Any]]:
 
 
 def window_files(window: Window) -> dict[str, str]:
-    """What was reviewed, or would be now. Call it in a snapshot or an operation."""
+    """Return a window's trades and positions as a case: as reviewed, or as they are now.
+
+    Call it in a snapshot or an operation.
+    """
     if window.reviewed_at:
         return with_rules(CommittedReview.objects.get(window=window).files, AUCTIONS)
     confirmed = window.trades.filter(status=Status.CONFIRMED).order_by("confirmed_at")

@@ -34,7 +34,7 @@ from registry.notices import Draft, notify
 
 
 def designate(*, actor: User, terms: Terms) -> dict[date, Breach | None]:
-    """Gives each day of the term, with why it was rejected if it was."""
+    """Designate supplemental capacity, and return each day's breach, or None if accepted."""
     require(actor, *BIDDING_ROLES)
     code, first, last, mw = (terms[name] for name in ("resource", "first_day", "last_day", "mw"))
     with arrivals.submission() as now, audit.operation():

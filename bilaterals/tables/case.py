@@ -43,7 +43,7 @@ BILATERALS = Table(
     ],
     key=["bilateral"],
 )
-TABLES = (SETTINGS, *position_tables.STANDING, BILATERALS)
+TABLES = (SETTINGS, *position_tables.POSITION_TABLES, BILATERALS)
 
 
 def read_window(path: Path | str) -> Window:

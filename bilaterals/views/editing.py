@@ -89,7 +89,7 @@ def revise(request: SignedIn, trade_id: int) -> HttpResponse:
 
 
 def _about(request: SignedIn, trade: Trade, verb: str) -> dict[str, Any]:
-    """A form that comes back keeps the version on which it was begun."""
+    """Return a trade form's context. A form that comes back keeps the version it began with."""
     version = request.POST.get("version", "") if request.method == "POST" else trade.version
     return {"trade": trade, "verb": verb, "version": version}
 

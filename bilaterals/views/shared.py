@@ -30,7 +30,7 @@ def require_tick(request: SignedIn) -> None:
 
 @contextmanager
 def faults_as_messages(request: SignedIn) -> Iterator[None]:
-    """For a button, which has nothing typed to keep."""
+    """Catch a refusal in the block, and show its faults as an error message."""
     try:
         yield
     except Refusal as refusal:

@@ -95,7 +95,7 @@ withdraw = _answer(trading.withdraw, "withdrawn")
 
 
 def _offered(user: User, trade: Trade, now: datetime) -> set[str]:
-    """Which buttons to show. The operations decide."""
+    """Return the actions to show as buttons. The operations check them again."""
     if not user.may_bid or now >= trade.deadline:
         return set()
     me, pending = user.participant_id, trade.status == Status.PENDING
@@ -159,7 +159,7 @@ def _term(trade: Trade) -> str:
 
 
 def _history(user: User, trade: Trade) -> Iterator[dict[str, Any]]:
-    """The other party's users are not named."""
+    """Yield each event of a trade with what it changed. The other party's users are not named."""
     colleagues = User.objects.filter(participant=user.participant_id)
     named = set(colleagues.values_list("username", flat=True))
     before: dict[str, str] = {}

@@ -55,7 +55,7 @@ def each_line(lines: pa.Table) -> Iterator[StoredLine]:
 
 
 class Rows(Sequence[dict[str, Any]]):
-    """Only the rows that are asked for become Python objects."""
+    """A table's rows as a sequence. Only those that are asked for become Python objects."""
 
     def __init__(self, table: pa.Table) -> None:
         self.table = table

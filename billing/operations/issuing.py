@@ -26,7 +26,7 @@ MOST_RUNS = 36
 def issue_runs(
     *, actor: User | None, runs: Sequence[Run], reason: str = "", iso_error: bool = False
 ) -> list[Invoice]:
-    """Each participant gets one bill for them all. A resettlement needs its `reason`.
+    """Issue some runs, with one bill for each participant. A resettlement needs its `reason`.
 
     After the Correction Limit, it also needs a granted request, or to mend the ISO's own error,
     which a corrected rule is.

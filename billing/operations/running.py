@@ -65,7 +65,7 @@ def advance(job_id: int) -> list[str]:
 
 
 def settle_part(job_id: int, name: str) -> bool:
-    """Gives whether every part is now there."""
+    """Settle and store one part of a job, and return whether every part is now there."""
     with _attempt(job_id) as job:
         if job is None:
             return False

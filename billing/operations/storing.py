@@ -39,7 +39,7 @@ def by_month(
 def store_tables(
     market: str, tables: Mapping[Held, Mapping[date, Rows]], entry: AuditEntry
 ) -> dict[str, int]:
-    """Each month's rows replace that month's. Gives how many months of each table changed."""
+    """Replace each month's stored rows, and return how many months of each table changed."""
     current = latest(InputVersion.objects.filter(market=market), "table", "month")
     stored = {(t, m): digest for t, m, digest in current.values_list("table", "month", "file")}
     changed = {}
@@ -63,7 +63,7 @@ def store_tables(
 
 
 def store_files(files: Mapping[str, bytes]) -> dict[str, str]:
-    """Gives each one's digest."""
+    """Store the files that are not yet stored, and return each one's digest."""
     digests = digests_of(files)
     known = set(InputFile.objects.filter(pk__in=digests.values()).values_list("pk", flat=True))
     new = {digests[name]: content for name, content in files.items() if digests[name] not in known}

@@ -38,7 +38,7 @@ def _by_day(statement: Statement) -> ByDay:
 
 
 class _Pipe(BytesIO):
-    """With no position to go back to, `ZipFile` writes straight through."""
+    """A buffer that cannot seek, so that `ZipFile` writes straight through it."""
 
     def tell(self) -> int:
         raise OSError

@@ -40,7 +40,10 @@ class TotalChange(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """It lists a code or a participant if any of its totals moved, even by a net of nothing."""
+    """What changed between two runs of a month.
+
+    It lists a code or a participant if any of its totals moved, even by a net of nothing.
+    """
 
     previous: Run
     codes: list[TotalChange]

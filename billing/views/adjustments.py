@@ -54,7 +54,7 @@ def adjustment(request: SignedIn, request_id: int) -> HttpResponse:
 
 @shows_a_form
 def new(request: SignedIn, run_id: int) -> HttpResponse:
-    """Anyone may read the deadlines. The operation checks the role."""
+    """Show the deadlines and form for an adjustment request, and submit it."""
     run = get_object_or_404(runs_for(request.user).filter(issue__isnull=False), pk=run_id)
     form = RequestForm(request.POST if request.method == "POST" else None)
     if form.is_valid():

@@ -31,7 +31,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
 
 
 def month_item(market: str, month: date, text: str) -> Item:
-    """For a market's own lines to the analyst."""
+    """Return a home page item about one market's month, for the settlement analyst."""
     address = inputs_address(market, month) or reverse(
         "billing", query={"market": market, "month": f"{month:%Y-%m}"}
     )
@@ -39,7 +39,7 @@ def month_item(market: str, month: date, text: str) -> Item:
 
 
 def _queues(user: User) -> Iterator[Item]:
-    """A queue of one opens on that one."""
+    """Yield an item for each queue of billing work. A queue of one links straight to it."""
     requests, months = requests_for(user), reverse("billing")
     stopped = staff.unfinished_jobs(user).filter(state=Job.State.FAILED)
     waiting, queue = staff.waiting_runs(user), reverse("billing-queue")

@@ -32,7 +32,11 @@ def inputs_page(
     held: Callable[[User, date], Context],
     upload: Callable[[SignedIn, date, bool], Context],
 ) -> HttpResponse:
-    """`upload` is told whether only to check. Loading twice changes nothing, so no redirect."""
+    """Show a market's inputs for a month, and check or load an upload.
+
+    `upload`'s last argument is whether only to check. Loading twice changes nothing, so there is no
+    redirect.
+    """
     posted, typed = request.method == "POST", searched(request, "month")
     if posted:
         require(request.user, Role.SETTLEMENT_ANALYST)

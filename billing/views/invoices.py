@@ -29,7 +29,7 @@ def invoices(request: SignedIn) -> HttpResponse:
 
 
 def bill_rows(bills: Iterable[Invoice]) -> list[tuple[Invoice, Cents, list[str]]]:
-    """Each with what is due, and what it is for."""
+    """Return each bill with the amount due, and the months and markets that it covers."""
     items = InvoiceItem.objects.filter(invoice__in=[each.pk for each in bills])
     fields = ("invoice", "issue__run__month", "issue__run__market", "issue__previous")
     markets: dict[int, dict[date, list[str]]] = defaultdict(lambda: defaultdict(list))

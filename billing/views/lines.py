@@ -25,12 +25,13 @@ BY_THE_DAY = {"subject": "By subject", "line": "By day"}
 
 @require_safe
 def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> HttpResponse:
-    """Hourly lines open from their subjects to one subject's days, and then to a day's hours."""
+    """Show one code's lines on a statement, with subtotals by subject and day for hourly lines."""
     from billing.output import breakdown
 
     found = statement_for(request.user, run_id, participant_id)
     charge, hourly = _code(found, code), found.calculator.hourly
-    subject, day = searched(request, "subject"), searched(request, "day") * hourly
+    subject = searched(request, "subject")
+    day = searched(request, "day") if hourly else ""
     table = breakdown.filter_lines(breakdown.with_place_and_day(found.lines(code)), subject, day)
     groupings = {"month": {}, "day": BY_THE_DAY, "hour": BY_THE_HOUR}[found.span(code, False)]
     sums = {by: breakdown.subtotals(table, by) for by in groupings if by != "line"}
@@ -69,7 +70,7 @@ def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> Htt
 def line(
     request: SignedIn, run_id: int, participant_id: int, code: str, place: int
 ) -> HttpResponse:
-    """A run never changes, so a line keeps its place among those of its code."""
+    """Show one line with its workings. It is found by its place, since a run never changes."""
     found = statement_for(request.user, run_id, participant_id)
     charge, table = _code(found, code), found.lines(code)
     if not 1 <= place <= len(table):

@@ -38,11 +38,11 @@ def months(request: SignedIn, participant_id: int) -> HttpResponse:
     shown = sorted(page)
     # A resettlement may leave a participant with nothing, and its month is still listed.
     settled = set(billed.filter(run__month__in=shown).values_list("run__market", "run__month"))
-    billed = billed_totals(user).filter(participant=participant, run__month__in=shown)
+    current = billed_totals(user).filter(participant=participant, run__month__in=shown)
     charges: dict[tuple[str, str], dict[date, Cents]] = defaultdict(dict)
     sums: Counter[tuple[int, bool]] = Counter()
     columns = ("run", "run__market", "run__month", "code", "cents")
-    for run_id, market, month, code, cents in billed.values_list(*columns):
+    for run_id, market, month, code, cents in current.values_list(*columns):
         charges[market, code][month] = cents
         sums[run_id, cents > 0] += cents
     runs = runs_for(user).filter(month__in=shown, issue__isnull=False, replacement__isnull=True)

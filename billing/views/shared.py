@@ -24,12 +24,12 @@ def last_month() -> date:
 
 
 def faults_of(refusal: Refusal) -> list[str]:
-    """For `billing/staff/faults.html`."""
+    """Return a refusal's faults as text, for `billing/staff/faults.html`."""
     return [str(f) if f.table or f.column else sentence(f) for f in refusal.faults]
 
 
 def inputs_address(market: str, month: date | None = None) -> str:
-    """Empty for a market that has no such page."""
+    """Return the URL of a market's inputs page, or "" if it has none."""
     try:
         return reverse(f"{market}-inputs", query={"month": f"{month:%Y-%m}"} if month else None)
     except NoReverseMatch:

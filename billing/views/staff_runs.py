@@ -66,7 +66,7 @@ def case(request: SignedIn, run_id: int) -> FileResponse:
 
 
 def _whole_case(run: Run) -> str:
-    """A market that reads interval data in place may have a download that includes it."""
+    """Return the URL of a run's case with its interval data, or "" if the market has none."""
     try:
         return reverse(f"{run.market}-case", args=[run.pk])
     except NoReverseMatch:

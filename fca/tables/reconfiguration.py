@@ -43,7 +43,7 @@ ISO_BIDS = Table(
     ],
     optional=True,
 )
-TABLES = (SETTINGS, *position_tables.STANDING, BIDS, ISO_BIDS)
+TABLES = (SETTINGS, *position_tables.POSITION_TABLES, BIDS, ISO_BIDS)
 
 
 def reconfiguration_from(case: Case) -> Reconfiguration:
@@ -65,7 +65,7 @@ def reconfiguration_from(case: Case) -> Reconfiguration:
     elif positions and term and cap is not None:
         _place(case, iso_rows, iso_step_faults(positions, month, cap, iso_steps))
         # A position that was misread would only add faults that are not the bidder's.
-        if all(map(case.is_sound, position_tables.STANDING)):
+        if all(map(case.is_sound, position_tables.POSITION_TABLES)):
             for name, rows in by_resource.items():
                 _place(case, rows, step_faults(positions, month, cap, name, steps[name]))
     case.raise_faults()

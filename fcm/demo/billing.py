@@ -10,7 +10,10 @@ from market.auction_inputs.inputs import Auction
 
 
 def load(_sample: Auction, people: People) -> None:
-    """Energy's resettlement is left to be issued, and that of ancillary services to be run."""
+    """Run and issue the last settled month, then correct a meter reading.
+
+    Energy's resettlement is left to be issued, and that of ancillary services to be run.
+    """
     analyst, month = people["analyst"], settled_months()[-1]
     runs = [running.run_now(actor=analyst, market=name, month=month) for name in calculators()]
     issuing.issue_runs(actor=analyst, runs=runs)

@@ -83,7 +83,7 @@ def reduced(sample: Auction, players: tuple[str, str], cast: Cast) -> Auction:
 
 
 def run_auction(case: Auction, period: int, people: People) -> None:
-    """In one round, with everyone bidding by proxy."""
+    """Run and finalise an auction in one round, with everyone bidding by proxy."""
     auctioneer = people["auctioneer"]
     files = case_files(replace(case, settings=replace(case.settings, period=period)))
     auction = import_case(actor=None, case=read_uploads(files, TABLES)).auction

@@ -35,7 +35,7 @@ def load(_sample: Auction, people: People) -> None:
 
 
 def open_current_days(people: People) -> None:
-    """Today is ready to run, and the day after tomorrow takes offers at any time of day."""
+    """Open today, which is ready to run, and the day after tomorrow, which takes offers."""
     for day in (today(), today() + 2 * DAY):
         if not MarketDay.objects.filter(day=day).exists():
             _opened(day, people)

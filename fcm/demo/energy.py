@@ -99,7 +99,10 @@ def _grid(owners: Sequence[str]) -> Iterator[_Row]:
 
 
 def _offers(day: date) -> Iterator[_Row]:
-    """On some days a generator offers above what it earns, and is made whole."""
+    """Yield a day's offers and commitments.
+
+    On some days a generator offers above what it earns, and is made whole.
+    """
     random = Random(day.isoformat())
     for name, *_ in _ASSETS[:2]:
         price = random.randint(27, 36)
@@ -114,7 +117,7 @@ def _offers(day: date) -> Iterator[_Row]:
 
 
 def height_of(hour: datetime) -> int:
-    """From 0 to 12, which is at 17:00."""
+    """Return how near an hour is to the daily peak: from 0, up to 12 at 17:00."""
     return 12 - abs((hour.astimezone(EASTERN).hour + 19) % 24 - 12)
 
 

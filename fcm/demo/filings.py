@@ -82,7 +82,7 @@ def _projects(desk: "_Desk", bidder: User, rival: User) -> None:
 
 
 def _de_list(resource: Resource, asked: int = 7, cost: int = 5) -> Content:
-    """Both are in $/kW-month."""
+    """Return a static de-list bid's content. `asked` and `cost` are in $/kW-month."""
     return {
         "pairs": [{"kind": "static", "price": str(asked), "mw": "0"}],
         "bid_costs": [{"going_forward_cost": str(12 * cost * resource.qualified)}],
@@ -134,7 +134,10 @@ class _Desk(NamedTuple):
     def package(
         self, user: User, code: str, name: str, megawatts: int, *, asked: int, cost: int
     ) -> Filing:
-        """`cost` is capital, in $/kW. The permits were due ten days ago."""
+        """Submit a new generator's qualification package.
+
+        `cost` is capital, in $/kW. The permits were due ten days ago.
+        """
         self.decide(self.interest(user, code, name, megawatts, "generator"))
         draft = self.draft(user, Kind.PACKAGE, code, {})
         filing.attach(

@@ -16,12 +16,12 @@ def today() -> date:
 
 
 def settled_months() -> list[date]:
-    """Oldest first. In summer they begin in the commitment period before this one."""
+    """Return the demo's settled months, oldest first. They may span two commitment periods."""
     under_way = (today() - UNREAD_DAYS * DAY).replace(day=1)
     return [add_months(under_way, n) for n in range(-SETTLED, 0)]
 
 
 def published_days() -> list[date]:
-    """Of the day-ahead market: the last two that have been settled, and yesterday."""
+    """Return the published day-ahead days: the last two that are settled, and yesterday."""
     after = add_months(settled_months()[-1], 1)
     return [after - 2 * DAY, after - DAY, today() - DAY]

@@ -73,7 +73,7 @@ def players_of(people: People) -> tuple[str, str]:
 
 
 def new_sign_ins() -> list[SignIn]:
-    """Passwords are made afresh at each start, since only their hashes are kept."""
+    """Give each demo user a new password, and return them. Only their hashes are kept."""
     users = User.objects.filter(username__in=[name for name, _, _ in USERS]).order_by("pk")
     found = [SignIn(user, secrets.token_hex(7)) for user in users]
     for user, password in found:

@@ -25,7 +25,10 @@ _LONGEST = 1_000
 
 
 class JsonLine(JsonFormatter):
-    """Of a record's extras only `fields` is written. Libraries put whole requests in the rest."""
+    """Formats a log record as one line of JSON.
+
+    Of a record's extras only `fields` is written. Libraries put whole requests in the rest.
+    """
 
     def format(self, record: LogRecord) -> str:
         return self.serialize_log_record(_entry(record))

@@ -15,7 +15,10 @@ PUBLIC = ""
 
 
 class Place(NamedTuple):
-    """It holds every page whose address starts with its own, unless a longer address does."""
+    """An entry in the menu.
+
+    It holds every page whose address starts with its own, unless a longer address does.
+    """
 
     label: str
     route: str

@@ -67,7 +67,10 @@ class Endpoint(APIView):
 def shows(
     name: str, answer: Shape, *, roles: Sequence[Role] = (), query: type[Body] = Body
 ) -> Decorator:
-    """`query` declares the query string, which the handler gets as `call.data`."""
+    """Declare a handler as an endpoint that reads.
+
+    `query` declares the query string, which the handler gets as `call.data`.
+    """
 
     def decorate(handler: Handler) -> Handler:
         def view(self: Endpoint, request: Request, **path: int) -> Response:
@@ -132,7 +135,10 @@ def writes(
     status: int = 200,
     keeps_keys: bool = False,
 ) -> Decorator:
-    """With `keeps_keys`, the handler passes `call.key` to an operation that spots repeats."""
+    """Declare a handler as an endpoint that writes.
+
+    With `keeps_keys`, the handler passes `call.key` to an operation that spots repeats.
+    """
 
     def decorate(handler: Handler) -> Handler:
         def view(self: Endpoint, request: Request, **path: int) -> Response:
@@ -186,7 +192,10 @@ def _document(
     failures: Sequence[int],
     **more: Any,
 ) -> Handler:
-    """A handler's docstring is its public description, and its module's `TAG` is its heading."""
+    """Add a view's entry to the API's schema.
+
+    A handler's docstring is its public description, and its module's `TAG` is its heading.
+    """
     summary, _, description = (getdoc(handler) or "").partition("\n\n")
     allowed = roles or (*PARTICIPANT_ROLES, *ISO_ROLES)
     return extend_schema(

@@ -52,7 +52,7 @@ class ApiError(exceptions.APIException):
 
 
 def invalid(message: str, rule: str = "") -> exceptions.ValidationError:
-    """For a field to raise. A message's code is all that DRF carries up with it."""
+    """Return an error for a field to raise. Its rule travels in the code, which DRF keeps."""
     return exceptions.ValidationError(message, code=_RULE + rule)
 
 
@@ -115,7 +115,7 @@ def failure(status: int, message: str, faults: Iterable[Fault] = (), code: str =
 
 
 def fault_record(fault: Fault) -> dict[str, object]:
-    """Outside a table, a fault's column is the request's field."""
+    """Return a fault as JSON. Outside a table, its column is the request's field."""
     return {
         "field": None if fault.table else fault.column or None,
         "message": fault.message,

@@ -23,7 +23,7 @@ class KeyReused(ApiError):
 
 
 def key_of(request: Request) -> str:
-    """Empty if the request has none."""
+    """Return the request's Idempotency-Key, or "" if it has none."""
     key = request.META.get("HTTP_IDEMPOTENCY_KEY")
     if key is not None and not re.fullmatch(KEY_PATTERN, key):
         message = f"This must be from 1 to {limits.KEY_LENGTH} ASCII characters, with no spaces."
@@ -32,7 +32,7 @@ def key_of(request: Request) -> str:
 
 
 def operation_key(user: User, key: str) -> str:
-    """For an operation that keeps keys itself: short, and apart from the pages' and colleagues'."""
+    """Return a short form of a key that is unique to this user and to the API."""
     return key and f"api:{user.pk}:{audit.digest(key)}"
 
 

@@ -84,7 +84,7 @@ def filter_schema(each: Any) -> dict[str, Any]:
 
 
 def check_parameters(request: Request, known: Iterable[str] = ()) -> None:
-    """A misspelt filter must not quietly give everything."""
+    """Refuse an unknown or repeated query parameter, so that no misspelt filter is ignored."""
     faults = {
         name: ["Give this once." if name in known else "There is no such parameter."]
         for name, values in request.query_params.lists()

@@ -26,10 +26,10 @@ Rows = list[dict[str, Any]]
 def store_units(
     tables: Mapping[str, "UnitData"], days: Sequence[date], entry: AuditEntry
 ) -> tuple[dict[str, int], list[Fault]]:
-    """Each asset's rows replace those of its day and market. Undated rows go to all of `days`.
+    """Store tables of offers, each asset's rows replacing those of its day and market.
 
-    Gives how many of those changed in each table, and a warning for each table in which stored
-    rows gave way. Call it inside an operation.
+    Undated rows go to all of `days`. Returns how many assets' days changed in each table, and a
+    warning for each table in which stored rows were replaced. Call it inside an operation.
     """
     assets, changed, warnings = dict(Asset.objects.values_list("code", "pk")), {}, []
     for table in (each for each in UNIT_TABLES if tables.get(each.name)):

@@ -67,7 +67,7 @@ def _positions(period: int, on: date, _version: object) -> Positions:
     files = position_files(period, on)
     settings = {"period": period, "rules": CommitmentPeriod.objects.get(pk=period).rules}
     files["settings.csv"] = table_text(tables.SETTINGS, [settings])
-    declared = (tables.SETTINGS, *tables.STANDING)
+    declared = (tables.SETTINGS, *tables.POSITION_TABLES)
     case = read_stored(files, declared)
     positions = tables.read_positions(case)
     case.raise_faults()
@@ -76,7 +76,7 @@ def _positions(period: int, on: date, _version: object) -> Positions:
 
 
 def position_files(period: int, on: date, term: date | None = None) -> dict[str, str]:
-    """The tables of `market.positions.tables.STANDING`, without prices or confirmed trades.
+    """The tables of `market.positions.tables.POSITION_TABLES`, without prices or confirmed trades.
 
     Given a monthly `term`, other months' designations are left out: they arrive daily, and each
     would outdate a preview.
@@ -138,7 +138,7 @@ def _with_exports(
 
 
 def profile_of(resource: models.Resource) -> ResourceProfile:
-    """The latest, or an unsaved one with the defaults."""
+    """Return a resource's latest profile, or an unsaved one with the defaults."""
     return resource.profiles.order_by("pk").last() or ResourceProfile(resource=resource)
 
 

@@ -121,7 +121,7 @@ def _end_of_day(form: TableForm) -> datetime | None:
 def _ledger(
     request: SignedIn, resource: Resource, period: int, as_of: datetime | None
 ) -> dict[str, Any]:
-    """An entry that is the same in several months is listed once."""
+    """Return a resource's months and ledger entries, listing once an entry that spans months."""
     months = queries.position_of(request.user, resource, period, as_of)
     entries: dict[tuple[int, str, str, int, int], list[Obligation]] = {}
     for month in months:
@@ -133,7 +133,7 @@ def _ledger(
 
 
 def _address(line: Obligation) -> str:
-    """Those pages belong to the apps above this one, so they are found by name."""
+    """Return the URL of the trade or auction behind a ledger line, or "" if there is none."""
     pages = {"bilateral": "trade", "reconfiguration": "reconfiguration"}
     try:
         name = pages[line.source]

@@ -75,7 +75,10 @@ def unlock(*, actor: User | None, user: User) -> None:
 
 
 def reset_second_factor(*, actor: User | None, user: User, approver: User | None = None) -> None:
-    """The next sign-in enrols another authenticator. Any user may reset its own."""
+    """Remove a user's authenticator, so that the next sign-in enrols another.
+
+    Any user may reset its own.
+    """
     with audit.operation() as now:
         is_own = actor is not None and actor.pk == user.pk
         checks.reload(None if is_own else actor, user)

@@ -107,7 +107,7 @@ def _after_password(request: HttpRequest, user: User) -> HttpResponse:
 
 
 def _destination(request: HttpRequest) -> str:
-    """Only a path on this site."""
+    """Return where to go after signing in: `next` if it is on this site, or else home."""
     wanted = request.GET.get("next", "")
     local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
     return wanted if local else reverse("home")
