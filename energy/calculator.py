@@ -33,6 +33,7 @@ REPORTS = {"day-ahead": "Day-ahead", "real-time": "Real-time"}
 
 
 def gather(month: date) -> Inputs:
+    """Return a month's tables and the versions of its interval data, or raise `Refusal`."""
     tables = held_rows(MARKET, MONTHLY_TABLES, month) | grid_rows()
     stamps = versions(month, next_month(month) - DAY)
     metered = {day for label, day in stamps if label.endswith("meters")}
@@ -78,10 +79,12 @@ def _carried_in(month: date) -> tuple[int, dict[str, bytes]]:
 
 
 def parts(inputs: Inputs) -> Sequence[str]:
+    """Return the names of a run's tasks: each day of its month."""
     return [day.isoformat() for day in days_of_month(inputs.month)]
 
 
 def settle_part(inputs: Inputs, name: str) -> Part:
+    """Return one day's lines, and what the month's close needs from it."""
     from energy.output.lines import day_lines
 
     settled = settled_day(inputs, date.fromisoformat(name))
@@ -89,6 +92,7 @@ def settle_part(inputs: Inputs, name: str) -> Part:
 
 
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
+    """Close the month, and return its own lines and what it carries forward."""
     from energy.output.summary import year_files
     from energy.rules.settle import close
     from market.columns import lines_table
@@ -104,11 +108,12 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
 
 
 def explain(inputs: Inputs, line: "StoredLine") -> Mapping[str, str]:
+    """Return the inputs of one line, by settling its day again."""
     return explain_lines(inputs, operating_day(line.start), [line])[0]
 
 
 def locational_summaries(statement: "Statement", day: date) -> dict[str, tuple[str, bytes]]:
-    """There are none for a participant that had no position at any location."""
+    """Return a day's summaries in the ISO's layout, or none if the participant has no position."""
     from energy.iso_files.summaries import summary_files
     from energy.rules.network import Network
 
@@ -123,6 +128,7 @@ def locational_summaries(statement: "Statement", day: date) -> dict[str, tuple[s
 def explain_lines(
     inputs: Inputs, day: date, lines: Sequence["StoredLine"]
 ) -> list[Mapping[str, str]]:
+    """Return the inputs of some lines of one day, settling it only once."""
     settled = settled_day(inputs, day)
     return [
         settled.explain(each.participant, each.code, each.subject, each.start) for each in lines

@@ -21,6 +21,7 @@ _DEMAND = (BidKind.FIXED, BidKind.PRICE_SENSITIVE)
 
 
 def published_rows(result: DayAheadResult) -> dict[str, Rows]:
+    """Return the rows of each table in `PUBLISHED`, by its name."""
     case, clearing = result.case, result.clearing
     hours = list(enumerate(case.hours))
     return {
@@ -44,6 +45,7 @@ def published_rows(result: DayAheadResult) -> dict[str, Rows]:
 
 
 def result_files(result: DayAheadResult) -> dict[str, str]:
+    """Return the published tables and `solver.csv`, by file name."""
     rows = published_rows(result)
     files = {f"{table.name}.csv": table_text(table, rows[table.name]) for table in PUBLISHED}
     search = search_record(result)

@@ -22,7 +22,7 @@ def price_text(price: int | Fraction) -> str:
 
 
 def mw_text(mw: Any) -> str:
-    """To the kilowatt, or to as many more places as it has."""
+    """Return millionths of a MW as text, to three places or as many more as it has."""
     text = fixed_text(int(mw), MWH_PLACES)
     return text[:-3] + text[-3:].rstrip("0")
 
@@ -94,7 +94,7 @@ def _hour(result: DayAheadResult, hour: int) -> Record:
 
 
 def _award(result: DayAheadResult, row: int, hour: int, consumed: int) -> Record:
-    """Dispatchable demand has its consumption as negative energy."""
+    """Return a resource's energy and awards. Dispatchable demand has negative energy."""
     schedule = result.clearing.schedule
     if row < len(schedule.energy):
         on, energy = bool(schedule.on[row, hour]), schedule.energy[row, hour]
@@ -147,7 +147,7 @@ def withholding_record(found: Withholding) -> Record:
 
 
 def supply_stack(result: DayAheadResult, hour: int) -> list[tuple[int, int]]:
-    """The MW that units offer at each price. A unit's last price holds up to its maximum."""
+    """Return each price and the MW offered at it. A unit's last price runs to its maximum."""
     fleet, offered = result.case.fleet, Counter[int]()
     for unit, most in enumerate(fleet.terms["eco_max_mw"][:, hour].tolist()):
         tops = [0, *(min(top, most) for top in fleet.tops[unit, hour, :-1].tolist()), most]

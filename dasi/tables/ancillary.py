@@ -30,7 +30,7 @@ _ByAward = dict[datetime, dict[tuple[str, Product], int]]
 
 
 def published_from(case: Case) -> Published:
-    """Faults are added to the case."""
+    """Return a case's strikes, prices, awards and transactions. Faults are added to the case."""
     strikes = {hour: row["strike"] for hour, row in _hourly(case, STRIKES)}
     return with_transactions(prices_and_awards(case)._replace(strikes=strikes), case)
 
@@ -74,12 +74,15 @@ def price_and_award_rows(days: Iterable[Published]) -> dict[str, list[dict[str, 
 
 
 def with_transactions(published: Published, case: Case) -> Published:
-    """Energy's reader checks these rows."""
+    """Return `published` with a case's import offers and capacity exports.
+
+    Energy's reader checks those rows.
+    """
     offers: dict[datetime, dict[tuple[str, str], int]] = defaultdict(dict)
     exports: dict[datetime, dict[str, int]] = defaultdict(dict)
     for row in (row for row in case.rows(IMPORT_OFFERS) if row.ok):
         hour = row["hour_start"].astimezone(UTC)
-        offers[hour][row["participant"], row["location"]] = row["mwh"] * row["submitted"]
+        offers[hour][row["participant"], row["location"]] = row["mwh"] if row["submitted"] else 0
     for row in (row for row in case.rows(CAPACITY_EXPORTS) if row.ok):
         exports[row["hour_start"].astimezone(UTC)][row["participant"]] = -row["mwh"]
     return published._replace(import_offers=dict(offers), capacity_exports=dict(exports))

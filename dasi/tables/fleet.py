@@ -20,7 +20,10 @@ from market.tables import Case
 def read_fleet(
     case: Case, assets: Mapping[str, Asset], hours: Sequence[datetime]
 ) -> tuple[Fleet, Flags]:
-    """Also whether each unit has an offer in each hour. Raises `Refusal` if a table is unsound."""
+    """Return the fleet, and whether each unit has an offer in each hour.
+
+    Faults are added to the case. It raises `Refusal` if either table of offers cannot be read.
+    """
     first, last = operating_day(hours[0]), operating_day(hours[-1])
     days = days_from(first, last)
     # A table with a fault gives no more rows, so both are taken first.

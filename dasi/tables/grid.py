@@ -15,7 +15,7 @@ MOST_BUSES = 300
 
 
 def read_grid(case: Case, locations: Collection[str]) -> Grid:
-    """Faults are added to the case."""
+    """Return a case's network. Faults are added to the case."""
     lines: list[Line] = sorted(typed(case, tables.LINES, Line))
     factors = {row["location"]: row["factor"] for row in case.rows(tables.LOSS_FACTORS)}
     buses = (
@@ -73,6 +73,6 @@ def _interfaces(case: Case) -> list[Interface]:
         groups[n][0].fault("interface", "a line has this name") for n in names & {*groups}
     ]
     return [
-        Interface(name, rows[0]["limit_mw"], {r["line"]: 1 - 2 * r["reversed"] for r in rows})
+        Interface(name, rows[0]["limit_mw"], {r["line"]: -1 if r["reversed"] else 1 for r in rows})
         for name, rows in sorted(groups.items())
     ]

@@ -30,6 +30,7 @@ def _dollars(price: int) -> str:
 
 
 def supply_faults(units: Frame, blocks: Frame, day: date) -> Iterator[Fault]:
+    """Yield faults for prices below the floor, long run times, and dearer warm starts."""
     floor, longest = parameters.OFFER_FLOOR.on(day), parameters.LONGEST_MINIMUM_RUN.on(day)
 
     for batch in blocks.batches:
@@ -52,6 +53,7 @@ def supply_faults(units: Frame, blocks: Frame, day: date) -> Iterator[Fault]:
 
 
 def self_schedule_faults(units: Frame, assets: Mapping[str, Asset]) -> Iterator[Fault]:
+    """Yield a fault for each Self-Schedule of demand response (III.1.10.3)."""
     reducing = {name for name, each in assets.items() if each.kind is AssetKind.DEMAND_RESPONSE}
     for batch in units.batches:
         named, scheduled = (
@@ -68,6 +70,7 @@ def self_schedule_faults(units: Frame, assets: Mapping[str, Asset]) -> Iterator[
 def bid_faults(
     row: Row, day: date, locations: Mapping[str, Location], assets: Mapping[str, Asset]
 ) -> Iterator[Fault]:
+    """Yield the faults in one bid's price, size, location and asset (III.1.9.1.2)."""
     kind, price, floor = row["kind"], row["price"], parameters.OFFER_FLOOR.on(day)
     if kind is BidKind.FIXED:
         if price is not None:
@@ -96,7 +99,10 @@ def bid_faults(
 
 
 def ancillary_faults(row: Row, day: date, most_mw: int | None) -> Iterator[Fault]:
-    """`most_mw` is the maximum of the asset's energy offer or bid in that hour, if it has one."""
+    """Yield the faults in one ancillary offer's quantity and prices (III.1.8.1).
+
+    `most_mw` is the maximum of the asset's energy offer or bid in that hour, if it has one.
+    """
     if most_mw is None:
         yield row.fault("asset", "it has no energy offer or bid for this hour", "III.1.8.1(a)")
     elif row["mw"] > most_mw:

@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 
 class Node(NamedTuple):
+    """A JSON value with its path in the file. Its methods return it as a type, or refuse it."""
+
     value: Any
     place: str
 
@@ -56,6 +58,7 @@ class Node(NamedTuple):
 
 
 def read_instance(path: Path) -> Instance:
+    """Return the instance in a pglib-uc file, or raise `Refusal`."""
     with naming(path.name):
         root = Node(read_json(load(path), Decimal), path.name)
     periods = root.at("time_periods").whole(1, PERIODS)

@@ -41,6 +41,7 @@ def read_day_ahead(path: Path | str) -> DayAhead:
 
 
 def day_ahead_from(case: Case) -> DayAhead:
+    """Return the clearing's inputs from a case's rows, or raise `Refusal` with their faults."""
     check_ownership(case)
     case.raise_faults()
     locations = {each.location: each for each in typed(case, LOCATIONS, Location)}

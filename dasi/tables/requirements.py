@@ -17,7 +17,7 @@ MOST_HOURS = 50
 
 
 def read_requirements(case: Case) -> dict[datetime, Requirement]:
-    """In order. Faults are added to the case."""
+    """Return each hour's requirements, in order (III.1.8.3). Faults are added to the case."""
     rows = sorted(case.rows(REQUIREMENTS), key=lambda row: row["hour_start"])
     if not 0 < len(rows) <= MOST_HOURS:
         case.faults.append(Fault(f"a case has from 1 to {MOST_HOURS} hours", "requirements"))

@@ -63,6 +63,8 @@ TABLES: tuple[Table | Settings, ...] = (SETTINGS, HUB_HISTORY, GAS_PRICES, FOREC
 
 
 class StrikeCase(NamedTuple):
+    """The arguments of a fit."""
+
     history: History
     train: Days
     publish: Days
@@ -72,7 +74,10 @@ class StrikeCase(NamedTuple):
 def strike_case_from(
     case: Case, train: Sequence[date] | None = None, publish: Sequence[date] | None = None
 ) -> StrikeCase:
-    """`train` and `publish` are a first and a last day, and replace the settings."""
+    """Return a case's history and days, or raise `Refusal`.
+
+    `train` and `publish` are a first and a last day, and replace the settings.
+    """
     for row in (*case.rows(HUB_HISTORY), *case.rows(FORECASTS)):
         if row.ok and not is_on_the_hour(row["hour_start"]):
             case.faults.append(row.fault("hour_start", "this is not the start of an hour"))

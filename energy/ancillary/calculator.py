@@ -31,6 +31,7 @@ KINDS = [kind for kind in STEPS if kind not in (*DA_PRICES, "dispatch")]
 
 
 def gather(month: date) -> Inputs:
+    """Return a month's tables and the versions of its published days, or raise `Refusal`."""
     span = month, next_month(month) - DAY
     published = published_versions(*span)
     days = {day for kind, day in published if kind != STRIKES}
@@ -64,10 +65,12 @@ def gather(month: date) -> Inputs:
 
 
 def parts(inputs: Inputs) -> Sequence[str]:
+    """Return the names of a run's tasks: each day that has been published."""
     return sorted({name.rpartition(" ")[2] for name in inputs.stamps})
 
 
 def settled_day(inputs: Inputs, day: date) -> "Sheet":
+    """Settle one day from the data that a run reads."""
     from dasi.rules.ancillary.settle import settle_day
     from dasi.tables.ancillary import with_transactions
     from energy.ancillary.settling import obligations
@@ -80,6 +83,7 @@ def settled_day(inputs: Inputs, day: date) -> "Sheet":
 
 
 def settle_part(inputs: Inputs, name: str) -> Part:
+    """Return one day's lines and warnings."""
     from dasi.output.ancillary.columns import day_lines
 
     sheet = settled_day(inputs, date.fromisoformat(name))
@@ -87,6 +91,7 @@ def settle_part(inputs: Inputs, name: str) -> Part:
 
 
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
+    """Return the month's warnings. It has no lines of its own."""
     from dasi.rules.ancillary.settle import left_out
     from market.columns import lines_table
 
@@ -96,6 +101,7 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
 
 
 def explain(inputs: Inputs, line: "StoredLine") -> Mapping[str, str]:
+    """Return the inputs of one line, by settling its day again."""
     sheet = settled_day(inputs, operating_day(line.start))
     return sheet.explain(line.participant, line.code, line.subject, line.start)
 

@@ -26,7 +26,7 @@ class Figures(NamedTuple):
 
 
 def price_figures(days: Sequence[date], *markets: Sequence[Values]) -> Figures | None:
-    """From the day-ahead components and the real-time ones. None if there is no price at all."""
+    """Return charts and rows of day-ahead and real-time components, or None with no prices."""
     ahead, real = ([[*map(_sum, zip(*parts, strict=True))], *parts] for parts in markets)
     if all(each is None for each in (*ahead[0], *real[0])):
         return None
@@ -53,7 +53,7 @@ def price_figures(days: Sequence[date], *markets: Sequence[Values]) -> Figures |
 
 
 def position_figures(own: "OwnDay", locations: Sequence[str]) -> Figures:
-    """Adjusted net interchange, as in the locational summaries (III.3.2.1(a) to (e))."""
+    """Return a chart and rows of a day's adjusted net interchange (III.3.2.1(a) to (e))."""
     from energy.iso_files.reconciling.own import ONE
 
     hours, exact = own.day.hours, list[tuple[int, ...]]()

@@ -11,6 +11,7 @@ from market.tables.series.arrays import text_array, to_arrow
 
 
 def day_lines(settled: SettledDay) -> pa.Table:
+    """Return a day's lines in the ledger's columns."""
     participants = text_array(settled.day.network.participants)
     return pa.concat_tables(
         hourly_lines(
@@ -26,7 +27,7 @@ def day_lines(settled: SettledDay) -> pa.Table:
 
 
 def all_lines(result: EnergyResult) -> Iterator[pa.Table]:
-    """The days are settled again, since their lines were not kept. A month's own come last."""
+    """Yield each day's lines, by settling it again, and then the lines of the months' close."""
     yield from map(day_lines, result.settler.each_day())
     if result.close.lines:
         yield lines_table(result.close.lines)

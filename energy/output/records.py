@@ -25,14 +25,15 @@ HEADER = ("participant", "code", "subject", "hour_start", "mwh", "amount", "rule
 
 
 def json_chunks(result: EnergyResult) -> Iterator[bytes]:
-    """One JSON object."""
+    """Yield the whole settlement as one JSON object, in pieces."""
     yield b'{"lines": ['
     first = True
     for lines in all_lines(result):
         if len(lines):
             cells = _cells(lines, json.dumps, "null", '"')
             keys = [f'{", " if n else ", {"}"{name}": ' for n, name in enumerate(HEADER)]
-            yield _joined(keys, cells, "}")[2 * first :]
+            text = _joined(keys, cells, "}")
+            yield text.removeprefix(b", ") if first else text
             first = False
     yield b"], " + json.dumps(summary_record(result))[1:].encode()
 
@@ -54,7 +55,7 @@ def _csv_chunks(result: EnergyResult) -> Iterator[bytes]:
 
 
 def _cells(lines: pa.Table, quote: Callable[[str], str], blank: str, mark: str) -> list[Cells]:
-    """Each distinct text is written once."""
+    """Return the lines' columns as text. Each distinct value is formatted once."""
     columns = lines.combine_chunks().to_batches()[0]
 
     def written(cells: Cells, write: Callable[[Any], str]) -> Cells:

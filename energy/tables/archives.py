@@ -16,7 +16,10 @@ MOST_MEMBERS = 200
 
 
 def unpacked(files: Mapping[str, bytes], folder: Path) -> Iterator[tuple[str, File]]:
-    """Members go to disk under numbers, never under the names that the archive gives."""
+    """Yield each file, with a zip archive's members in place of it, or raise `Refusal`.
+
+    Members go to disk under numbers, never under the names that the archive gives.
+    """
     count = size = 0
     for name, content in files.items():
         if not name.lower().endswith(".zip"):

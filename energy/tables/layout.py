@@ -36,6 +36,7 @@ class Piece(NamedTuple):
 
 
 def flagged(frame: Frame, column: str, message: str, test: Callable[[Batch], Flags]) -> list[Fault]:
+    """Return a fault for each of the first rows that `test` flags."""
     found = (
         f for batch in frame.batches for f in frame.faults(batch, test(batch), column, message)
     )
@@ -52,7 +53,10 @@ def lay_out(
     *,
     adding: bool = False,
 ) -> list[Series]:
-    """A series for each of `values`. With `adding`, rows may share a place. Raises `Refusal`."""
+    """Return a series for each column in `values`, or raise `Refusal`.
+
+    With `adding`, rows for the same key and time are summed, and otherwise they are faults.
+    """
     pieces = [Piece(batch) for batch in frame.batches] if pieces is None else pieces
     if not pieces:
         return []

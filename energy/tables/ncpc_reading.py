@@ -28,7 +28,10 @@ def read_operations(
     dispatched: bool,
     ancillary: Published,
 ) -> inputs.Operations:
-    """`frames` has each of `UNIT_TABLES`. Faults are added to the case."""
+    """Return NCPC's inputs, which are empty if the case has no offers, dispatch or log.
+
+    `frames` has each of `UNIT_TABLES`. Faults are added to the case.
+    """
     if not (dispatched or any(frames.values()) or any(map(case.rows, tables.LOGGED))):
         return inputs.Operations()
     units = {}

@@ -47,7 +47,9 @@ def energy_from(
     units: Mapping[str, Frame] | None = None,
     ancillary: Published | None = None,
 ) -> Energy:
-    """With `stored`, those are its series, `units` are its offers, and its days must be whole.
+    """Return the settlement's inputs from a case's rows, or raise `Refusal` with their faults.
+
+    With `stored`, those are its series, `units` are its offers, and its days must be whole.
 
     `ancillary` saves reading the case's ancillary prices and awards again.
     """

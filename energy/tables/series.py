@@ -32,7 +32,7 @@ POSITIVE_LOAD = "a load's reading is negative, and this one would be paid as sup
 def read_series(
     case: Case, locations: Mapping[str, Location], assets: Mapping[str, Asset]
 ) -> dict[str, Series]:
-    """By kind. Faults are added to the case."""
+    """Return the case's series, by kind. Faults are added to the case."""
     found: dict[str, Series] = {}
     for table in tables.LONG:
         frame = case.frame(table)

@@ -69,7 +69,7 @@ ISO_ENDING = Table(
 
 
 def block_schedule(block: Mapping[str, Any]) -> Schedule:
-    """Hour ending 2 takes in the hour that the autumn clock change repeats."""
+    """Return a block's MWh by hour. Hour ending 2 includes the hour that autumn repeats."""
     count = (block["last_day"] - block["first_day"]).days + 1
     if not 0 < count <= MOST_DAYS:
         message = f"the days must run forward from the first, for at most {MOST_DAYS}"
@@ -88,7 +88,7 @@ def block_schedule(block: Mapping[str, Any]) -> Schedule:
 
 
 def listed_schedule(case: Case) -> Schedule:
-    """A doubt about how to read a contract's quantity is a fault."""
+    """Return the listed MWh by hour. Since it is a contract, even a warning refuses it."""
     case.faults += case.warnings
     for row in case.rows(SCHEDULE):
         if row.ok and not is_on_the_hour(row["hour_start"]):

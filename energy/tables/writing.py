@@ -7,7 +7,7 @@ from market.tables import Table, csv_text
 
 
 def narrow_text(table: Table, rows: Iterable[Mapping[str, Any]]) -> str:
-    """Without the optional columns that no row has."""
+    """Return rows as CSV, without the optional columns that no row has."""
     rows = list(rows)
     used = set[str]().union(*rows)
     columns = [each for each in table.columns if each.name in used or not each.optional]

@@ -29,7 +29,7 @@ def summary_record(result: AncillaryResult) -> dict[str, Any]:
 
 
 def json_chunks(result: AncillaryResult) -> Iterator[str]:
-    """One JSON object."""
+    """Yield the whole settlement as one JSON object, in pieces."""
     yield '{"lines": ['
     for n, lines in enumerate(filter(None, _lines(result, None))):
         separator = ", " if n else ""

@@ -54,7 +54,11 @@ def strike_for(expected: int, day: date) -> int:
 
 
 def close_out_cap(expected: int, likelihood: float, day: date) -> int:
-    """Return the most that an hour's expected close-out may be (III.A.8.2.1)."""
+    """Return the most that an hour's expected close-out may be (III.A.8.2.1).
+
+    It is the greater of $100 and the `expected` price, × the `likelihood` that a price is at most
+    its expected value.
+    """
     return _to_cent(likelihood * max(CLOSE_OUT_CAP_PRICE.on(day), expected) / DOLLAR)
 
 
@@ -160,4 +164,5 @@ def _to_cents(dollars: Floats) -> list[int]:
 
 
 def _to_cent(dollars: float) -> int:
+    """Round a float of dollars to the cent, and return it in thousandths of a dollar."""
     return int(round_half_away(Fraction(dollars * 100)) * DOLLAR // 100)

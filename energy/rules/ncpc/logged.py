@@ -31,6 +31,7 @@ def _hours_text(hours: Fraction) -> str:
 
 
 def _has_offer(units: Units, row: int, hour: int, table: str, rule: str) -> bool:
+    """Return whether a unit has a real-time offer in an hour, and add a fault if it has none."""
     if not (given := bool(units.offers[RT].given[row, hour])):
         message = (
             f"{units.names[row]} has no offer in unit_offers for {show_start(units.hours[hour])}"
@@ -108,22 +109,22 @@ def _condensed(
     III.F.2.2. A period that crosses midnight is paid in both days.
     """
     count, offer = len(units.day.hours), units.offers[RT]
-    spans, fees = np.zeros((2, count), object)
+    hours_condensing, fees = np.zeros((2, count), object)
     for each in periods:
         for n, start in enumerate(units.day.hours):
             overlap, hour = min(each.end, start + HOUR) - max(each.start, start), units.midnight + n
             if overlap > timedelta() and _has_offer(units, row, hour, "condensing", "III.F.2.2.3"):
-                spans[n] += hours_in(overlap)
+                hours_condensing[n] += hours_in(overlap)
                 if each.from_offline and each.start >= start:
                     fees[n] += CENT * int(offer.at("condensing_start_fee", row, hour))
     prices = offer.at("condensing_price", row, units.today).astype(object)
 
     def inputs(hour: int) -> dict[str, str]:
         return {
-            "Time condensing": _hours_text(Fraction(spans[hour])),
+            "Time condensing": _hours_text(Fraction(hours_condensing[hour])),
             "Hourly price to condense": show_money(prices[hour]),
             "Condensing Start-Up Fee": amount_text(fees[hour]),
         }
 
-    amounts = spans * prices * CENT + fees
+    amounts = hours_condensing * prices * CENT + fees
     yield from by_hour(units, Kind.CONDENSING, row, amounts, every_hour(reason, count), inputs)

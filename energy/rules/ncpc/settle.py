@@ -56,9 +56,9 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
             hourly_eligibility(units, trips, np.zeros_like(emergency))
             <= Eligibility.ABOVE_SELF_SCHEDULE
         )
-    relieved = list(hourly.minimum_generation_credits(units, emergency))
+    emergency_credits = list(hourly.minimum_generation_credits(units, emergency))
     paid = np.zeros_like(emergency)
-    for each in relieved:
+    for each in emergency_credits:
         paid[units.number[each.resource], units.today] = each.weights > 0
 
     workings = {
@@ -67,7 +67,7 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
     }
     credits = [
         *(credit for each in workings.values() for credit in each.credits(units, loads)),
-        *relieved,
+        *emergency_credits,
         *hourly.shortfall_credits(units, trips),
         *hourly.posturing_credits(units, loads),
         *logged.cancelled_start_credits(units),
