@@ -3,7 +3,7 @@
 from datetime import date
 
 from dasi.models import MarketDay, Run
-from dasi.operations import publishing, running
+from dasi.operations import clearing, publishing, running
 from dasi.operations.reading import read_typed
 from dasi.operations.submitting import load_tables, open_day
 from fcm.demo.capacity import SUPPLIERS
@@ -29,7 +29,7 @@ def load(_sample: Auction, people: People) -> None:
     staff = people["auctioneer"]
     for day in published_days():
         run = running.start_run(actor=staff, day=_opened(day, people))
-        running.clear(run.pk)
+        clearing.clear(run.pk)
         publishing.publish(actor=staff, run=Run.objects.get(pk=run.pk))
     open_current_days(people)
 

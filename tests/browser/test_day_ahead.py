@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from billing.operations.running import run_now
 from dasi.models import Run
-from dasi.operations import running
+from dasi.operations import clearing
 from tests.billing.live import issue
 from tests.browser.test_auction import press, sees
 from tests.dasi import live
@@ -28,7 +28,7 @@ def test_an_offer_is_cleared_published_and_paid(visit, monkeypatch):
     staff = visit(m.staff, address)
     press(staff, "Run")
     sees(staff, "Waiting for a worker")
-    running.clear(Run.objects.get().pk)
+    clearing.clear(Run.objects.get().pk)
     staff.get_by_label("I have reviewed it").check()
     press(staff, "Publish")
     sees(staff, "settlement has it")

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from dasi.operations import running, submitting
+from dasi.operations import clearing, running, submitting
 from dasi.operations.reading import read_files
 from market.calendar import EASTERN, day_hours
 from tests.energy import live as energy
@@ -73,5 +73,5 @@ def load_real_time(m, day=DAY):
 
 def cleared(m):
     run = running.start_run(actor=m.staff, day=m.day)
-    running.clear(run.pk)
+    clearing.clear(run.pk)
     return type(run).objects.get(pk=run.pk)

@@ -10,7 +10,7 @@ import pytest
 from billing.loaders.runs import stale_inputs
 from billing.operations.running import run_now
 from dasi.loaders.published import published_with_offers
-from dasi.operations import publishing, running, submitting
+from dasi.operations import clearing, publishing, running, submitting
 from dasi.queries import day_named, own_awards
 from dasi.verification import day_ahead_findings
 from energy.calculator import gather
@@ -153,7 +153,7 @@ def test_exports_take_the_days_that_were_published_and_the_run_s_own_limits(tmp_
     for day, words in ((later, "no day-ahead market"), ("9 January", "YYYY-MM-DD")):
         with pytest.raises(Refusal, match=words):
             fcm(*kind, "--day", day)
-    running.clear(run.pk)
+    clearing.clear(run.pk)
     publishing.publish(actor=m.staff, run=type(run).objects.get(pk=run.pk))
 
     m.day = submitting.open_day(actor=m.staff, day=later)
@@ -197,7 +197,7 @@ def _hand_over_another_award(_record, tables):
     ],
 )
 def test_verify_finds_a_wrong_result_even_if_its_digest_is_in_the_log(spoil, words):
-    m, honest = live.market(), running._outcome
+    m, honest = live.market(), clearing._outcome
 
     def spoilt(result):
         outcome = honest(result)
@@ -207,6 +207,6 @@ def test_verify_finds_a_wrong_result_even_if_its_digest_is_in_the_log(spoil, wor
         return outcome
 
     live.load(m, **offers(), energy_bids=hourly(*_homes()))
-    with patch.object(running, "_outcome", spoilt):
+    with patch.object(clearing, "_outcome", spoilt):
         live.cleared(m)
     assert words in next(day_ahead_findings())

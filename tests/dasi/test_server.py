@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from billing.operations.running import run_now
 from dasi.loaders.cases import case_files
 from dasi.models import Outcome, Part, Receipt
-from dasi.operations import publishing, running, submitting
+from dasi.operations import clearing, publishing, submitting
 from dasi.verification import day_ahead_findings
 from energy.loaders.series import stored_series
 from energy.operations.leads import designate_lead
@@ -38,7 +38,7 @@ def test_a_published_day_is_settled_with_no_retyping():
     with pytest.raises(Conflict, match="Run it again"):
         publishing.publish(actor=m.staff, run=stale)
     run = live.cleared(m)
-    running.clear(run.pk)
+    clearing.clear(run.pk)
     assert Outcome.objects.count() == 2
     # 80 MWh at $17.77, 20 at $30, and 10 of reserve at $5, for 24 hours.
     assert json.loads(run.outcome.record)["total_cost"] == "49718.40"

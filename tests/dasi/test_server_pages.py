@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from dasi.models import Run
-from dasi.operations import running
+from dasi.operations import clearing
 from tests.dasi import live
 from tests.fcm.walk import client_of
 
@@ -59,7 +59,7 @@ def test_offers_by_form_upload_and_api_are_cleared_mitigated_and_published():
     assert "Waiting for a worker" in staff.post(PAGE, {"run": ""}, follow=True).text
     run = Run.objects.get().pk
     assert post(staff, "runs/").json()["id"] == run
-    running.clear(run)
+    clearing.clear(run)
     assert staff.get(f"{API}runs/").json()["results"][0]["status"] == "cleared"
     assert alpha.get(f"{API}prices/").json()["results"] == []
     assert "has not been published" in alpha.get(f"{PAGE}prices/").text

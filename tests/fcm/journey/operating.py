@@ -2,7 +2,7 @@
 
 import json
 
-from dasi.operations import publishing, running, submitting
+from dasi.operations import clearing, publishing, running, submitting
 from dasi.operations.reading import read_files
 from energy.models import Status
 from energy.operations import trading
@@ -63,7 +63,7 @@ def clear_the_day_ahead_market(m):
         submitting.submit(actor=user, **sent)
 
     m.go("2018-07-09T10:30")
-    running.clear(running.start_run(actor=m.auctioneer, day=day).pk)
+    clearing.clear(running.start_run(actor=m.auctioneer, day=day).pk)
     m.day_ahead = publishing.publish(actor=m.auctioneer, run=day.runs.get()).outcome
 
     # BASE stops at 110 MW. PEAKER starts for the other 30 and the reserve, and sets both prices.
