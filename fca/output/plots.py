@@ -15,12 +15,12 @@ def plot_result(result: AuctionResult, axes: "Axes") -> None:
     steps = [(step.supply, step.price) for step in system.steps]
     steps.append((steps[-1][0], result.rounds[system.closed_in - 1].end_price))
     cleared = f"{show_mw(system.counted)} at {show_price(system.price)}"
-    for label, points, style in (
-        ("Supply offered", steps, {"drawstyle": "steps-pre"}),
-        ("Demand curve", result.auction.curve.points, {}),
-        (cleared, [(system.counted, system.price)], {"marker": "o", "linestyle": ""}),
+    for label, points, line, drawn in (
+        ("Supply offered", steps, "-", "steps-pre"),
+        ("Demand curve", result.auction.curve.points, "-", "default"),
+        (cleared, [(system.counted, system.price)], "o", "default"),
     ):
         quantities, prices = ([each / 1_000 for each in own] for own in zip(*points, strict=True))
-        axes.plot(quantities, prices, label=label, **style)
+        axes.plot(quantities, prices, line, label=label, drawstyle=drawn)
     axes.set(title=system.area.name, xlabel="MW", ylabel="$/kW-month")
     axes.legend()

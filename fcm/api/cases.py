@@ -5,7 +5,8 @@ from typing import Any
 from rest_framework import serializers
 
 from fca.api.serializers.auctions import AuctionSerializer
-from fca.cases.forward import TABLES, import_case
+from fca.cases.forward import import_case
+from fca.tables import TABLES
 from registry.api.endpoints import Call, Endpoint, writes
 from registry.api.errors import fault_record
 from registry.api.fields import Answer

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from fca.cases.forward import TABLES, import_case
+from fca.cases.forward import import_case
 from fca.operations import preparing, rounds
-from fca.tables import case_files
+from fca.tables import TABLES, case_files
 from fcm.demo.people import People, players_of
 from market.auction_inputs.inputs import Auction
 from market.tables import read_uploads

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fca.cases.forward import TABLES, import_case
+from fca.cases.forward import import_case
 from fca.operations import finalising, outcomes, preparing, rounds
-from fca.tables import case_files
+from fca.tables import TABLES, case_files
 from fcm.demo.people import People
 from market.areas import Areas
 from market.auction_inputs.demand import DemandCurve

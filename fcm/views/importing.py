@@ -10,7 +10,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from fca.cases.forward import TABLES, Imported, import_case
+from fca.cases.forward import Imported, import_case
+from fca.tables import TABLES
 from fca.views.staff.shared import abilities, for_staff
 from market.faults import Conflict, Refusal
 from market.tables import read_sent, read_uploads

@@ -73,11 +73,13 @@ def submit(
     source: Submission.Source = Submission.Source.FORM,
 ) -> HttpResponse:
     """Submit pairs as a bid or as proxy curves, and redirect to the receipt. Raises `Refusal`."""
-    terms = {"actor": request.user, "auction": auction}
+    actor = request.user
     if kind == Submission.Kind.PROXY:
-        made = bidding.submit_proxies(pairs=pairs, source=source, **terms)
+        made = bidding.submit_proxies(actor=actor, auction=auction, pairs=pairs, source=source)
     else:
         number = form.cleaned_data["round"]
-        made = bidding.submit_bids(round_number=number, pairs=pairs, source=source, **terms)
+        made = bidding.submit_bids(
+            actor=actor, auction=auction, round_number=number, pairs=pairs, source=source
+        )
     messages.success(request, "Your submission was accepted. This is its receipt.")
     return redirect("receipt", auction_id=auction.pk, submission_id=made.pk)
