@@ -20,7 +20,7 @@ from market.calendar import add_months, next_month
 from market.lines import Code
 from market.units import Cents
 from registry.access import require
-from registry.models import AuditEntry, Participant, User
+from registry.models import Participant, User
 from registry.models.people import ISO_ROLES
 
 MONTHS_WATCHED = 24
@@ -96,14 +96,12 @@ def months_behind(user: User, market: str) -> list[date]:
     issues = Issue.objects.filter(
         run__market=market, run__month__in=[add_months(m, -1) for m in read]
     )
-    billed = dict(issues.order_by().values_list("run__month").annotate(Max("entry")))
-    later = {m: n for m in read if (n := billed.get(add_months(m, -1), 0)) > read[m]}
-    runs = latest_runs(user).filter(market=market, month__in=later).order_by("month")
-    entries = AuditEntry.objects.in_bulk(later.values())
+    bills = issues.order_by("entry").values_list("run__month", "entry", "entry__hash")
+    later = {add_months(m, 1): seal for m, entry, seal in bills if entry > read[add_months(m, 1)]}
     return [
         run.month
-        for run in runs
-        if _is_stale(run.pk, run.entry.hash, entries[later[run.month]].hash)
+        for run in latest_runs(user).filter(market=market, month__in=read).order_by("month")
+        if run.month in later and _is_stale(run.pk, run.entry.hash, later[run.month])
     ]
 
 

@@ -16,6 +16,7 @@ from dasi.rules.finality import NoticeKind
 from dasi.views.days import show
 from market.faults import Refusal
 from registry.access import SignedIn, require
+from registry.api.limits import LARGEST_INTEGER
 from registry.guards import LONGEST_TEXT
 from registry.models import Role, User
 from registry.pages.forms import add_faults, shows_a_form
@@ -39,7 +40,7 @@ class NoticeForm(forms.Form):
 
 
 class CorrectionForm(forms.Form):
-    run = forms.IntegerField(widget=forms.HiddenInput)
+    run = forms.IntegerField(min_value=1, max_value=LARGEST_INTEGER, widget=forms.HiddenInput)
     error = _text("The nature of the error", "Every participant reads this, and the method.")
     method = _text("The method of correction", "")
     sure = forms.BooleanField(label="I have reviewed it. Corrected results are final")

@@ -149,8 +149,6 @@ def publish_round(
 
     Given a preview's digest, it does so only if the outcome is still the same. An outcome that is
     not proved must have been previewed.
-
-    An outcome that is not proved must have been previewed.
     """
     require(actor, Role.AUCTIONEER)
     asked_at, live = arrivals.wait_for("fca"), require_running(auction)

@@ -56,9 +56,16 @@ def _check_titles(
         else:
             needed = [column for column in table.columns if not column.may_be_blank]
             is_data = bool(needed) and all(_fits(c, texts.get(c.name, ""), grid) for c in needed)
+            # Any title would do as a lone name. Sorting and pasting leave no gap below it.
+            is_data &= len(needed) > 1 or not _has_gap(grid, top)
         if is_data:
             message = f"this row is above the header, on line {layout.header_line}: "
             case.faults.append(Fault(f"{message}move it below, or remove it", table.name, line))
+
+
+def _has_gap(grid: Grid, top: int) -> bool:
+    """Whether an empty row stands right above the header."""
+    return grid.lines[top] > grid.lines[top - 1] + 1 or not "".join(grid.rows[top - 1]).strip()
 
 
 def _fits(column: Column, text: str, grid: Grid) -> bool:

@@ -186,24 +186,28 @@ def test_load_and_supplemental_trades_are_approved_on_confirmation(m):
         assert alpha.get(path)["first_bill_deadline"]
 
 
-@pytest.mark.parametrize("change", ["version 2", "is withdrawn", "is expired"])
+@pytest.mark.parametrize("change", ["version 2", "is withdrawn", "window closed"])
 def test_a_change_made_while_a_confirmation_waits_for_the_lock_is_seen(m, change):
     trade, operation = live.submit(m.alpha, live.supply("R3", "R1", 5)), audit.operation
     named = {"actor": m.alpha, "trade_id": trade.pk, "version": 1}
 
     def overtaken():
-        with patch.object(audit, "operation", operation):
-            if change == "version 2":
-                trading.amend(**named, terms=live.supply("R3", "R1", 50))
-            elif change == "is withdrawn":
-                trading.withdraw(**named)
-            else:
-                windows.move_close(actor=m.reviewer, window=m.window)
+        audit.operation = operation  # Only once: logging the refusal is an operation too.
+        if change == "version 2":
+            trading.amend(**named, terms=live.supply("R3", "R1", 50))
+        elif change == "is withdrawn":
+            trading.withdraw(**named)
+        else:
+            windows.move_close(actor=m.reviewer, window=m.window)
         return operation()
 
     [beta] = clients(m, "beta")
     with patch.object(audit, "operation", overtaken):
-        assert change in beta.post(f"trades/{trade.pk}/confirm/", FIRST, 409)["message"]
+        path = f"trades/{trade.pk}/confirm/"
+        if change == "window closed":  # It arrived first, so it is on time.
+            assert beta.post(path, FIRST)["status"] == "confirmed"
+        else:
+            assert change in beta.post(path, FIRST, 409)["message"]
 
 
 @pytest.mark.django_db(transaction=True)

@@ -65,6 +65,7 @@ def sound_requests(m):
         **dict.fromkeys(("confirm_trade", "decline_trade", "withdraw_trade"), first),
         "amend_trade": {**first, "terms": {**TERMS["supply"], "mw": "5"}},
         "designate": DAYS,
+        "remove_designation": {**DAYS, "reason": "A slip"},
         "announce_window": {"period": PERIOD, "term": f"{PERIOD}-08", **times},
         "close_window": {},
         "commit_review": {"digest": queries.preview(m.reviewer, closed).digest},

@@ -18,7 +18,7 @@ from billing.queries.statements import Statement
 from market.calendar import day_hours
 from market.iso_files import mis
 from market.tables.formulas import unguard
-from settlement import calculator
+from settlement import calculator, cases
 from tests.billing import live
 
 FORMULA = "=SUM(1,2)"
@@ -109,10 +109,10 @@ def test_every_format_has_the_same_amounts_and_only_for_their_owner(db, monkeypa
 
     rows = rows_of(files["mis"][2])
     assert files["mis"][0].startswith(f"sd_capacitystl_{alpha.pk:09}_2018070100_")
-    assert "".join(row[0] for row in rows) == f"CCCCHHDDDDHHDDDDHH{'D' * inputs}CT"
+    assert "".join(row[0] for row in rows) == f"CCCCHHDDDDHHDDDDHH{'D' * inputs}CCT"
     assert [(row[5], row[7]) for row in rows[12:16]] == [(f"'{FORMULA}", str(n)) for n in dollars]
     assert rows[-1] == ["T", f"{8 + inputs} lines", *[""] * 6]
 
     own = replace(calculator.CAPACITY, mis_report=lambda statement: REPORT)
-    monkeypatch.setattr(calculator, "CAPACITY", own)
+    monkeypatch.setattr(cases, "ON_SERVER", cases.ON_SERVER._replace(calculator=own))
     assert statement_file(Statement(m.alpha, run, alpha), "mis")[0] == REPORT.filename

@@ -38,7 +38,7 @@ HOURLY = Calculator(
     ENERGY,
     {"LOAD": Code("LOAD", "Load", "III.3", "MWh × price")},
     {"fund": "Fund"},
-    gather=lambda month: Inputs(month, {}),
+    gather=lambda month: Inputs(month, {"settings.csv": b"name,value\n"}),
     finish=_hourly_lines,
     explain=lambda inputs, line: {"Priced at": line.subject},
     hourly=True,

@@ -28,7 +28,7 @@ def corrections(draw):
 
 
 def fresh(tables):
-    texts = live.TABLES | tables | {"settings": "name,value\nmonth,2018-07"}
+    texts = live.TABLES | tables | {"settings": "name,value\nmonth,2018-07\nrules,2014"}
     files = {f"{name}.csv": text.replace(" ", "").encode() for name, text in texts.items()}
     totals = settle_capacity(capacity_from(read_uploads(files, TABLES))).settlement.totals()
     return Counter({(n, code): c for n, each in totals.items() for code, c in each.items()})

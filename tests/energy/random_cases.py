@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from tests.energy.reference import COMPONENTS, EASTERN, MILLION, holds, intervals
 
-NAMES = ("A", "B", "a", "Zed")
+NAMES = ("A", "B", "ab", "Zed")
 LOCATIONS = {"NODE": "node", "ZONE": "load_zone", "TIE": "external"}
 SPANS = (
     ("2018-03-11T00:00", 24),  # a 23-hour day, and an hour of the next

@@ -294,7 +294,7 @@ def test_no_query_count_grows_with_the_market(m):
                 yield page, len(queries)
         assert m.auction.status == Auction.Status.FINAL
 
-    assert list(counts(2018, 3)) == list(counts(2019, 60))
+    assert list(counts(2017, 3)) == list(counts(2019, 60))
 
 
 def test_staff_have_the_same_tabs_on_every_page_of_an_auction(m, desk):

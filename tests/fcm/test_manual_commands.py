@@ -17,6 +17,7 @@ import pytest
 from django.core.management import CommandError, get_commands, load_command_class
 
 from benchmarks.site import Site
+from fcm.cli import commands, load_command
 from tests.fcm import manual
 from tests.fcm.manual import PAGES, ROOT
 
@@ -30,6 +31,7 @@ NOT_RUN = {
         ("docs/operating.md", start): "It needs root. test_deployment.py runs its files"
         for start in ("apt-get", "useradd", "install -D", "fcm check", "cp deploy/")
     },
+    ("docs/architecture.md", "def _settle"): "A fragment. test_toy_market.py runs the whole",
     ("docs/reference/faults.md", "make drill"): "Too slow to repeat: test_drill.py runs it",
     ("docs/operating.md", "fcm backup"): "Too slow to repeat: test_backup.py runs them",
     ("docs/reference/iso-files.md", "fcm "): "The ISO's files are not in this repository",
@@ -152,9 +154,12 @@ def fault_in(words, whole):
     name, *arguments = (word for word in words if word != "--help")
     if name in ("--version", "COMMAND"):
         return None
-    if name not in get_commands():
+    if name in commands():
+        parser = load_command(name).create_parser("fcm", name)
+    elif name in get_commands():
+        parser = load_command_class(get_commands()[name], name).create_parser("fcm", name)
+    else:
         return "no such command"
-    parser = load_command_class(get_commands()[name], name).create_parser("fcm", name)
     parser.allow_abbrev = False
     if not whole:
         parser.missing_args_message = None

@@ -18,6 +18,10 @@ DAMAGED = (
     "the file cannot be read as Parquet: it is damaged, "
     "or a column holds something other than text, times or numbers"
 )
+_TOO_WIDE = (
+    f"a Parquet file may have at most {limits.COLUMNS} columns, "
+    f"and a footer of {limits.PARQUET_FOOTER // limits.MEGABYTE} MB"
+)
 _TRUE, _FALSE, _I32, _I64, _BINARY, _STRUCT = 1, 2, 5, 6, 8, 12
 _UNPACKED, _PACKED, _DICTIONARY, _ENTRIES = (2, _I32), (3, _I32), (7, _STRUCT), (1, _I32)
 _ENTRY_BYTES, _WIDEST_DECIMAL, _MOST_FIELDS, _DEEPEST = 16, 32, 16, 2
@@ -27,11 +31,10 @@ def read_footer(file: IO[bytes]) -> pq.FileMetaData:
     size = file.seek(-8, io.SEEK_END) + 8
     length, mark = int.from_bytes(file.read(4), "little"), file.read(4)
     if mark == b"PAR1" and length > limits.PARQUET_FOOTER:
-        raise Unreadable(
-            f"a Parquet file may have at most {limits.COLUMNS} columns, "
-            f"and a footer of {limits.PARQUET_FOOTER // limits.MEGABYTE} MB"
-        )
+        raise Unreadable(_TOO_WIDE)
     footer = pq.ParquetFile(file, thrift_container_size_limit=limits.PARQUET_PAGES).metadata
+    if footer.num_columns > limits.COLUMNS:
+        raise Unreadable(_TOO_WIDE)
     rows = sum(footer.row_group(n).num_rows for n in range(footer.num_row_groups))
     if rows > limits.SERIES_ROWS:
         raise Unreadable(TOO_LONG)

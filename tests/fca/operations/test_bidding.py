@@ -158,6 +158,8 @@ def test_a_bid_that_races_the_close_is_either_counted_or_refused():
 
     with ThreadPoolExecutor(13) as pool:
         receipts = list(filter(None, pool.map(act, range(13))))
+    if not supplies(m):  # An earlier bid was stored as the round ran, so publishing was refused.
+        publish(m)
     assert supplies(m) == [f"{1212 - len(receipts)}.000"]
     assert set(m.auction.submissions.all()) == set(receipts)
     assert list(auction_findings()) == []

@@ -4,7 +4,6 @@ import json
 from unittest.mock import patch
 
 import pytest
-from django.core.management import call_command
 from django.http import Http404
 from django.urls import reverse
 
@@ -24,6 +23,7 @@ from market.faults import CheckFailed, Refusal
 from market.tables import write_files
 from market.units import mw, price
 from tests.fca.live import announce, bid, close, finalise, market, publish
+from tests.fcm.commands import call_command
 from tests.registry.builders import sign_in
 
 pytestmark = pytest.mark.django_db

@@ -116,7 +116,8 @@ def check_every_export(m, runs, folder):
     }
     assert {*whole, *runs} == set(on_servers())
     for kind, (selector, stored) in whole.items():
-        assert run_again(folder, kind, *selector) == stored, kind
+        # Warnings are about the files, so a database has none to keep.
+        assert run_again(folder, kind, *selector) == {"warnings": []} | stored, kind
     for market, run in runs.items():
         again = run_again(folder, market, "--month", f"{JULY:%Y-%m}")
         assert (again["totals"], len(again["lines"])) == (stored_totals(run), run.lines), market
