@@ -1,15 +1,18 @@
 """The ancillary prices and awards that NCPC reads: uploaded rows, or else the publication."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from billing.calculator import Inputs
 from dasi.loaders.published import STRIKES, published_versions, published_with_offers
+from dasi.rules.ancillary.inputs import Published
 from dasi.tables.ancillary import price_and_award_rows, prices_and_awards
 from energy.loaders.tables import SHORT_TABLES
-from market.calendar import DAY, days_of_month, next_month
-from market.tables import read_stored, table_text
+from market.calendar import DAY, days_of_month, next_month, operating_day
+from market.tables import Case, read_stored, table_text
 
 if TYPE_CHECKING:
     from energy.rules.inputs import Energy
@@ -31,6 +34,25 @@ def with_published(case: "Energy", day: date, as_of: int) -> "Energy":
         return case
     operations = replace(case.operations, ancillary=published_with_offers(day, as_of))
     return replace(case, operations=operations)
+
+
+def days_as_published(upload: Case, as_of: int) -> set[date]:
+    """Return the days for which an upload only repeats the publication, as an export does.
+
+    Stored, those rows would stand in the way of a later correction.
+    """
+
+    def rows_by_day(published: Published) -> dict[date, set[object]]:
+        found: dict[date, set[object]] = defaultdict(set)
+        for row in chain(*price_and_award_rows([published]).values()):
+            found[operating_day(row["hour_start"])].add(frozenset(row.items()))
+        return found
+
+    return {
+        day
+        for day, rows in rows_by_day(prices_and_awards(upload)).items()
+        if rows == rows_by_day(published_with_offers(day, as_of))[day]
+    }
 
 
 def ancillary_files(inputs: Inputs) -> dict[str, str]:

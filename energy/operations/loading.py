@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db import transaction
 
+from billing.loaders.inputs import Held
+from billing.models import InputVersion
 from billing.operations.storing import Loaded, by_month, store_tables
+from dasi.loaders.published import AWARDS, PRICES
 from energy.loaders import MARKET
+from energy.loaders.ancillary import days_as_published
 from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
 from energy.operations.published import check_published_days
 from energy.operations.storing import months_of, span_of, store_all
 from energy.tables import TABLES
-from market.calendar import DAY, days_of_month
+from market.calendar import DAY, days_of_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.series import JOIN, KEYS
 from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
@@ -76,6 +80,7 @@ def load_inputs(
         raise Refusal([nothing, *upload.warnings])
 
     with audit.operation() as now:
+        _leave_out_published(tables, upload)
         warnings = register_participants(dict(reversed(list(_named_parties(upload, series)))))
         names = sorted(
             [*(h.table.name for h in tables), *series, *units, *(n for n in grid if grid[n])]
@@ -94,6 +99,17 @@ def load_inputs(
     }
     months = months or sorted({day.replace(day=1) for day in dated}.union(*tables.values()))
     return Loaded(months, changed | changed_units, [*replaced, *upload.warnings, *warnings])
+
+
+def _leave_out_published(tables: dict[Held, dict[date, Any]], upload: Case) -> None:
+    """Drop the ancillary prices and awards that only repeat what the server published."""
+    days = days_as_published(upload, audit.last_change() or 0)
+    for held in (BY_NAME[name] for name in (AWARDS, PRICES) if BY_NAME[name] in tables):
+        stored = InputVersion.objects.filter(market=MARKET, table=held.table.name)
+        for month, rows in list(tables[held].items()):
+            tables[held][month] = [r for r in rows if operating_day(r["hour_start"]) not in days]
+            if not (tables[held][month] or stored.filter(month=month).exists()):
+                del tables[held][month]
 
 
 def _check_span(months: Sequence[date], units: Mapping[str, "UnitData"]) -> None:
