@@ -15,8 +15,10 @@ import xlsxwriter
 from dasi.rules.ancillary.codes import CODES as ANCILLARY_CODES
 from energy.rules.codes import CODES as ENERGY_CODES
 from fcm.cli import commands
+from market.faults import Refusal
 from settlement.rules.codes import CODES as CAPACITY_CODES
 from tests.fca.builders import base, write
+from tests.fcm.commands import fcm as in_process
 
 ROOT = Path(__file__).parents[2]
 CASES = sorted(path.parent for path in (ROOT / "tests" / "cases").glob("*/*/expected.json"))
@@ -84,13 +86,12 @@ def test_a_worked_case(case):
     if not case.is_dir():
         pytest.skip("the real data is not beside this checkout")
     spec = json.loads((case / "expected.json").read_text())
-    run = fcm(spec["command"], case, "--json")
     if "refused" in spec:
-        assert (run.returncode, run.stdout) == (2, "")
-        assert all(word in run.stderr for word in spec["refused"])
+        with pytest.raises(Refusal) as refused:
+            in_process(spec["command"], case, "--json")
+        assert all(word in str(refused.value) for word in spec["refused"])
     else:
-        assert run.returncode == 0, run.stderr
-        record = json.loads(run.stdout)
+        record = in_process(spec["command"], case, "--json")
         if "totals" in spec["output"]:
             record = with_zero_totals(record, case)
         check_holds(spec["output"], record)

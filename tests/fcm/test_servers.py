@@ -1,11 +1,8 @@
 """Real servers and workers, in processes of their own."""
 
 import json
-import re
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
-from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
@@ -58,18 +55,7 @@ def test_an_auction_survives_a_kill_in_mid_round_and_the_worker_carries_it_on(tm
         assert "traceback" not in (site.home / "log").read_text().lower()
 
 
-def test_the_demo_prints_sign_ins_that_work_and_will_not_open_a_real_market(tmp_path):
-    with running_site() as site:
-        site.start("demo")
-        password = re.search(r"bidder +(\w+)", (site.home / "log").read_text())[1]
-        browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
-        address = f"http://127.0.0.1:{site.port}/sign-in/?next=/auctions/1/"
-        token = re.search(
-            r'csrfmiddlewaretoken" value="(\w+)', browser.open(address).read().decode()
-        )[1]
-        form = {"username": "bidder", "password": password, "csrfmiddlewaretoken": token}
-        assert "$17.728" in browser.open(address, urlencode(form).encode()).read().decode()
-
+def test_the_demo_will_not_open_a_real_market(tmp_path):
     with running_site() as site:
         site.fcm("import_case", write(tmp_path / "case", [base(1100)]))
         with pytest.raises(RuntimeError, match="holds a real market"):

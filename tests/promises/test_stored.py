@@ -38,9 +38,12 @@ def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path)
 
 
 @pytest.mark.database
-@pytest.mark.parametrize("release", stored.releases())
+@pytest.mark.parametrize("release", stored.releases() if POSTGRESQL else ["0.2.0"])
 def test_a_release_s_backup_is_restored_and_the_market_goes_on(release, tmp_path):
-    """Given DATABASE_URL, this runs the later migrations over its rows on PostgreSQL."""
+    """Given DATABASE_URL, this runs the later migrations over its rows on PostgreSQL.
+
+    On SQLite the test above has migrated every release, so one backup is enough.
+    """
     if not (backup := stored.backup_of(release)).exists():
         with running_site() as old:
             stored.unpack(release, old.home)
