@@ -8,13 +8,19 @@ else
 INSTALL = $(BIN)/pip install -q --no-deps $(if $(LAZY_BYTECODE),--no-compile)
 endif
 
-.PHONY: demo test installed lint benchmark benchmark-growth benchmark-commitment drill docs lock
+.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-commitment drill docs lock
 
 demo: .venv/installed
 	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal $(ONLY)
+
+# The rules of every market, without the database or the long searches.
+RULES = tests/*/rules tests/*/test_*rules.py tests/settlement tests/energy/ncpc tests/energy/test_funds.py \
+	tests/dasi/test_clearing.py tests/dasi/test_settling.py tests/dasi/test_strikes.py
+test-rules: .venv/installed-dev
+	$(BIN)/pytest -q -n auto $(RULES) -m "not django_db" -k "not brute_force and not crowded_margins and not real_data"
 
 # Builds the wheel, and runs every command from it and from an install by git URL.
 installed: .venv/installed-dev

@@ -23,7 +23,19 @@ from market import VERSION
 from tests.promises import stored
 from tests.promises.runs import ROOT, STATUSES, runs, write_inputs
 
-SHIPPED = {".py", ".html", ".css", ".js", ".svg", ".txt"}
+SHIPPED = {".py", ".html", ".css", ".js", ".svg", ".txt", ".typed"}
+ANALYSIS = """
+import sys
+import fcm
+
+case = fcm.read_case("mine")
+case["resources"] = case["resources"].query("resource != 'R00012'")
+result = fcm.clear_auction(case)
+assert result.zones.set_index("zone").price["New-York"] > 0
+assert "R01490" in str(result.explain("R01490"))
+assert "R00012" not in result.to_dict()["awards"]
+assert fcm.__file__.startswith(sys.prefix)
+"""
 
 
 def run(*words, status=0, **options):
@@ -109,6 +121,14 @@ def check_commands(program):
     assert "<svg" in Path("report.html").read_text(encoding="utf-8")
 
 
+def check_python(environment):
+    """An analyst's script, with no settings and no database."""
+    bare = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "DJANGO", "FCM"))}
+    with TemporaryDirectory() as folder:
+        run(environment.fcm, "sample", "auction", "mine", cwd=folder, env=bare)
+        run(environment.python, "-c", ANALYSIS, cwd=folder, env=bare)
+
+
 def start(site, command):
     log = site.home / "log"
 
@@ -172,6 +192,7 @@ def main():
             environment.pip("install", *pinned, wheel)
             from_the_wheel = environment.files()
             check_commands(environment.fcm)
+            check_python(environment)
             check_servers(environment.fcm, options.postgresql)
             if cases:
                 with site_of(environment.fcm) as site:
