@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 from unittest.mock import patch
 
 import pytest
@@ -40,6 +41,8 @@ def django_db_setup(django_db_setup, django_db_blocker):
     flush = operations.execute_sql_flush
 
     def flush_without_triggers(self, statements):
+        if connection.vendor == "postgresql":  # TRUNCATE takes seconds, even on empty tables.
+            statements = [f"DELETE FROM {t}" for s in statements for t in re.findall(r'"\w+"', s)]
         with triggers_off():
             flush(self, statements)
 

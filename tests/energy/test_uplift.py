@@ -62,6 +62,7 @@ def settled(folder, **files):
     return {(n, code): t for n in totals for code, t in totals[n].items() if t != "0.00"}
 
 
+@pytest.mark.one_database
 def test_a_stored_month_and_its_re_offer_settle_as_the_command_does_and_are_shown(tmp_path):
     m = live.market([], **tables())
     first = live.run(m)

@@ -150,9 +150,10 @@ def test_one_market_never_replaces_another(saved):
 
 
 @in_process
-@pytest.mark.parametrize(
-    ("member", "change", "cause"),
-    [
+def test_a_damaged_backup_is_named_and_changes_nothing(saved):
+    admit("South")
+    whole = saved.read_bytes()
+    for member, change, cause in [
         (ENTRIES, lambda text: b"", "should have 1 rows"),
         (ENTRIES, lambda text: text * 2, "should have 1 rows"),
         (ENTRIES, lambda text: text[:-9], "cut short"),
@@ -160,16 +161,14 @@ def test_one_market_never_replaces_another(saved):
         ("manifest.json", lambda text: b"[" * 99_999, "damaged in manifest.json"),
         ("manifest.json", lambda text: text.replace(b'"format": 1', b'"format": 2'), "later fcm"),
         ("manifest.json", lambda text: text.replace(b"0008_offers", b"0099_next"), "later fcm"),
-    ],
-)
-def test_a_damaged_backup_is_named_and_changes_nothing(saved, member, change, cause):
-    admit("South")
-    rewritten(saved, member, change)
-    with pytest.raises(Refusal, match=cause):
-        restore(saved, replace=True)
-    assert (names(), AuditEntry.objects.count()) == (["Nörth", "South"], 2)
-    with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
-        AuditEntry.objects.update(actor="nobody")
+    ]:
+        saved.write_bytes(whole)
+        rewritten(saved, member, change)
+        with pytest.raises(Refusal, match=cause):
+            restore(saved, replace=True)
+        assert (names(), AuditEntry.objects.count()) == (["Nörth", "South"], 2), cause
+        with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+            AuditEntry.objects.update(actor="nobody")
 
 
 @in_process

@@ -145,6 +145,7 @@ def test_a_change_to_a_corrected_run_is_still_caught(words):
     assert not found["corrections"]
 
 
+@pytest.mark.one_database
 def test_a_changed_meter_reading_does_not_pass_for_a_correction():
     m = energy.market()
     with earlier_release(WRONG_PENALTY):
