@@ -16,10 +16,12 @@ from benchmarks.site import running_site
 from fcm.backup.restoring import restore
 from fcm.backup.schema import StoredTable
 from fcm.backup.taking import take_backup
+from market import VERSION
 from market.faults import Refusal
 from registry import audit
 from registry.models import AuditEntry, Participant
 from tests.fca.builders import base, write
+from tests.promises import stored
 from tests.registry.builders import triggers_off
 
 in_process = pytest.mark.django_db(transaction=True)
@@ -180,32 +182,39 @@ def test_a_file_that_is_no_backup_is_named(saved, tmp_path):
         restore(tmp_path / "missing.zip")
 
 
-def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(tmp_path):
+@pytest.mark.django_db
+@pytest.mark.one_database
+def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrated_site, tmp_path):
     fleet, path = [base(1100), "N P ROP generator new 2"], tmp_path / "market.zip"
     bid = {"bids": [{"resource": "N", "pairs": [{"price": "13", "mw": "0"}]}]}
-    with running_site() as old, running_site() as new:
-        old.fcm("import_case", write(tmp_path / "case", fleet))
-        tokens = old.tokens()
-        old.start()
-        new.start()
-        old.api("POST", "start/", tokens["auctioneer"])
-        old.api("POST", "rounds/", tokens["auctioneer"], {"number": 1})
-        receipt = old.api("POST", "rounds/1/bids/", tokens["P"], bid, key="first")
-        taken = json.loads(old.fcm("backup", path, "--json"))
-        new.fcm("restore", path)
-        assert json.loads(new.fcm("verify", "--json"))["last_hash"] == taken["last_hash"]
-        assert new.api("POST", "rounds/1/bids/", tokens["P"], bid, key="first") == receipt
-        new.api("POST", "rounds/1/bids/", tokens["P"], bid, key="second")
-        assert new.api("GET", "submissions/", tokens["P"])["count"] == 2
+    old, new = migrated_site(), migrated_site()
+    old.fcm("import_case", write(tmp_path / "case", fleet))
+    tokens = old.tokens()
+    old.start()
+    new.start()
+    old.api("POST", "start/", tokens["auctioneer"])
+    old.api("POST", "rounds/", tokens["auctioneer"], {"number": 1})
+    receipt = old.api("POST", "rounds/1/bids/", tokens["P"], bid, key="first")
+    taken = json.loads(old.fcm("backup", path, "--json"))
+    new.fcm("restore", path)
+    assert json.loads(new.fcm("verify", "--json"))["last_hash"] == taken["last_hash"]
+    assert new.api("POST", "rounds/1/bids/", tokens["P"], bid, key="first") == receipt
+    new.api("POST", "rounds/1/bids/", tokens["P"], bid, key="second")
+    assert new.api("GET", "submissions/", tokens["P"])["count"] == 2
 
 
 @pytest.mark.database
 @pytest.mark.skipif("DATABASE_URL" not in os.environ, reason="needs PostgreSQL")
-def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(tmp_path):
+@pytest.mark.parametrize("market", ["stored", pytest.param("demo", marks=pytest.mark.slow)])
+def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(market, tmp_path):
     with ExitStack() as stack:
         small = stack.enter_context(running_site())
         large = stack.enter_context(running_site(os.environ["DATABASE_URL"]))
-        small.start("demo")
+        if market == "demo":
+            small.start("demo")
+        else:
+            stored.unpack(VERSION, small.home)
+            small.fcm("migrate")
         small.fcm("backup", tmp_path / "small.zip")
         restored = json.loads(large.fcm("restore", tmp_path / "small.zip", "--json"))
         verified = json.loads(large.fcm("verify", "--json"))

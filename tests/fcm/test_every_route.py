@@ -75,6 +75,7 @@ def test_a_password_alone_opens_no_more_than_the_public_sees(db, app):
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 @pytest.mark.parametrize(("app", "stage"), STAGES)
 def test_no_page_s_query_count_grows_with_the_data(db, app, stage):
     scene = SCENES[app]

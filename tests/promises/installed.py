@@ -154,10 +154,13 @@ def check_site(site):
     assert "traceback" not in (log := (site.home / "log").read_text()).lower(), log
 
 
-def check_servers(program, postgresql):
+def check_demo(program):
     with site_of(program) as site:
         start(site, "demo")
         check_site(site)
+
+
+def check_server(program, postgresql):
     with site_of(program, postgresql) as site:
         site.fcm("restore", stored.backup_of(VERSION))
         start(site, "serve")
@@ -174,6 +177,7 @@ def main():
     parser.add_argument("--resolve", action="store_true", help="from pyproject.toml, unpinned")
     parser.add_argument("--postgresql", default="", metavar="URL", help="for a real worker")
     parser.add_argument("--cases", type=Path, help="a program to run, with the wheel's fcm in FCM")
+    parser.add_argument("--quick", action="store_true", help="only the archives and `import fcm`")
     options = parser.parse_args()
     cases = options.cases and options.cases.resolve()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
@@ -190,10 +194,14 @@ def main():
             environment = Environment(scratch / "venv")
             pinned = () if options.resolve else ("--no-deps", "-r", ROOT / "requirements/run.txt")
             environment.pip("install", *pinned, wheel)
+            check_python(environment)
+            if options.quick:
+                print(f"fcm {VERSION} works from a wheel.")
+                return
             from_the_wheel = environment.files()
             check_commands(environment.fcm)
-            check_python(environment)
-            check_servers(environment.fcm, options.postgresql)
+            check_demo(environment.fcm)
+            check_server(environment.fcm, options.postgresql)
             if cases:
                 with site_of(environment.fcm) as site:
                     print(run(cases, env=site.environment | {"FCM": str(environment.fcm)}), end="")

@@ -15,6 +15,15 @@ from tests.promises.runs import ROOT
 POSTGRESQL = os.environ.get("DATABASE_URL", "")
 
 
+def releases(*quick):
+    return [
+        pytest.param(r, marks=() if r in quick else pytest.mark.slow) for r in stored.releases()
+    ]
+
+
+EARLIER = [each for each in stored.releases() if each != VERSION]
+
+
 def check_opens(site, release, scratch, *options):
     original = stored.unpack(release, scratch / "original")
     run = subprocess.run(
@@ -28,7 +37,7 @@ def check_opens(site, release, scratch, *options):
     return run.stdout.splitlines()
 
 
-@pytest.mark.parametrize("release", stored.releases())
+@pytest.mark.parametrize("release", releases(*EARLIER))
 def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path):
     with running_site() as site:
         stored.unpack(release, site.home)
@@ -38,12 +47,9 @@ def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path)
 
 
 @pytest.mark.database
-@pytest.mark.parametrize("release", stored.releases() if POSTGRESQL else ["0.2.0"])
+@pytest.mark.parametrize("release", releases(EARLIER[-1]) if POSTGRESQL else releases())
 def test_a_release_s_backup_is_restored_and_the_market_goes_on(release, tmp_path):
-    """Given DATABASE_URL, this runs the later migrations over its rows on PostgreSQL.
-
-    On SQLite the test above has migrated every release, so one backup is enough.
-    """
+    """Given DATABASE_URL, this runs the later migrations over its rows on PostgreSQL."""
     if not (backup := stored.backup_of(release)).exists():
         with running_site() as old:
             stored.unpack(release, old.home)
