@@ -184,6 +184,7 @@ def test_a_file_that_is_no_backup_is_named(saved, tmp_path):
 
 @pytest.mark.django_db
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrated_site, tmp_path):
     fleet, path = [base(1100), "N P ROP generator new 2"], tmp_path / "market.zip"
     bid = {"bids": [{"resource": "N", "pairs": [{"price": "13", "mw": "0"}]}]}

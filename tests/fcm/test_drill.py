@@ -21,6 +21,7 @@ BID, TRADE = ("bid", "1"), ("trade", "7")
 
 @pytest.mark.database
 @pytest.mark.skipif(not os.environ.get("DATABASE_URL"), reason="runs in the pass on PostgreSQL")
+@pytest.mark.slow
 def test_nothing_is_lost_or_doubled_under_faults():
     # Not in tmp_path, which the user that runs PostgreSQL may be unable to enter.
     with TemporaryDirectory() as folder:

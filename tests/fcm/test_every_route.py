@@ -38,7 +38,13 @@ def faults(answers, who, hidden=(), may=(), overrules=False):
 
 
 @pytest.mark.one_database
-@pytest.mark.parametrize(("app", "stage"), STAGES)
+@pytest.mark.parametrize(
+    ("app", "stage"),
+    [
+        pytest.param(app, stage, marks=() if stage == SCENES[app].stages[0] else pytest.mark.slow)
+        for app, stage in STAGES
+    ],
+)
 def test_nobody_reaches_another_participant_s_data(db, app, stage):
     scene = SCENES[app]
     setting = scene.build(stage, 0)

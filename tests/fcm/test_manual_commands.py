@@ -117,6 +117,7 @@ def play_the_rounds(site):
     site.api("POST", "result/approve/", make_token(site, "reviewer"))
 
 
+@pytest.mark.slow
 def test_the_tutorial_and_the_api_guide_work_on_the_demo(tmp_path):
     site = scratch_site(tmp_path)
     try:
