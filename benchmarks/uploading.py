@@ -3,6 +3,7 @@
 import time
 from datetime import UTC, date, datetime, timedelta
 
+from django.conf import settings
 from django.core.files.base import ContentFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
@@ -43,6 +44,8 @@ def upload_at(site: Site, token: str, moment: float, tables: dict[str, str]) -> 
 
 def _send(site: Site, action: str, token: str, tables: dict[str, str]) -> None:
     files = [ContentFile(text.encode(), f"{name}.csv") for name, text in tables.items()]
+    if not settings.configured:  # Django's encoder reads its default character set.
+        settings.configure()
     body, path = encode_multipart(BOUNDARY, {"files": files}), f"/api/v1/day-ahead/{DAY}/{action}/"
     status, answer = site.request("POST", path, token, body, content_type=MULTIPART_CONTENT)
     assert status == 201, answer

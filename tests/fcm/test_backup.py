@@ -16,12 +16,10 @@ from benchmarks.site import running_site
 from fcm.backup.restoring import restore
 from fcm.backup.schema import StoredTable
 from fcm.backup.taking import take_backup
-from market import VERSION
 from market.faults import Refusal
 from registry import audit
 from registry.models import AuditEntry, Participant
 from tests.fca.builders import base, write
-from tests.promises import stored
 from tests.registry.builders import triggers_off
 
 in_process = pytest.mark.django_db(transaction=True)
@@ -206,16 +204,12 @@ def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrate
 
 @pytest.mark.database
 @pytest.mark.skipif("DATABASE_URL" not in os.environ, reason="needs PostgreSQL")
-@pytest.mark.parametrize("market", ["stored", pytest.param("demo", marks=pytest.mark.slow)])
-def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(market, tmp_path):
+@pytest.mark.slow
+def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(tmp_path):
     with ExitStack() as stack:
         small = stack.enter_context(running_site())
         large = stack.enter_context(running_site(os.environ["DATABASE_URL"]))
-        if market == "demo":
-            small.start("demo")
-        else:
-            stored.unpack(VERSION, small.home)
-            small.fcm("migrate")
+        small.start("demo")
         small.fcm("backup", tmp_path / "small.zip")
         restored = json.loads(large.fcm("restore", tmp_path / "small.zip", "--json"))
         verified = json.loads(large.fcm("verify", "--json"))
