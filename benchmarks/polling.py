@@ -32,6 +32,7 @@ def keep_polling(port: int, session: str, delay: float, stop: Event, counts: Cou
             except (OSError, HTTPException):
                 counts["failed"] += 1
                 connection.close()
+                delay = INTERVAL
                 continue
             for header in response.headers.get_all("Set-Cookie", []):
                 name, _, value = header.partition(";")[0].partition("=")
