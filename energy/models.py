@@ -7,7 +7,7 @@ from django.db.models import F, Q
 
 from energy.rules.inputs import Transfer
 from market.calendar import HOUR
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from registry.models import AuditEntry, Location, Participant
 from registry.models.capacity import choices
 
@@ -46,7 +46,7 @@ class InternalBilateral(models.Model):
     reference = models.CharField(max_length=40, unique=True, help_text="Its name in settlement.")
     label = models.CharField(max_length=200, blank=True)
     kind = models.CharField(max_length=20, choices=choices(Transfer))
-    market = models.CharField(max_length=2, choices=choices(Market))
+    market = models.CharField(max_length=2, choices=choices(EnergyMarket))
     seller = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     buyer = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     submitter = models.ForeignKey(Participant, models.PROTECT, related_name="+")

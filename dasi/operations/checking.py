@@ -9,7 +9,7 @@ from dasi.tables.declarations import REQUIREMENTS, RESERVE_COLUMNS, STORAGE
 from dasi.tables.parts import BIDS, MONITOR_INPUTS, OFFERED, STORED_TABLES, Rows
 from market.calendar import day_hours, operating_day
 from market.faults import Fault, Refusal
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.tables import Case, Row, Settings
 from market.tables.case import Origin
 from market.tables.links import check_links
@@ -77,7 +77,7 @@ def _faults(day: date, sent: Mapping[str, list[Row]]) -> Iterator[Fault]:
             yield row.fault("hour_start", f"this is not in the Operating Day, {day}")
         if row.values.get("day") not in (None, day):
             yield row.fault("day", f"this is not the Operating Day, {day}")
-        if row.values.get("market") is Market.REAL_TIME:
+        if row.values.get("market") is EnergyMarket.REAL_TIME:
             yield row.fault("market", "only day-ahead offers are taken here")
     for row in sent.get(BIDS, ()):
         if not row["participant"]:

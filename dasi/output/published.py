@@ -12,7 +12,7 @@ from market.allocation import largest_remainder
 from market.calendar import operating_day
 from market.grid.leads import owners_on
 from market.grid.tables import DAY_AHEAD, PRICES, Minutes
-from market.grid.terms import AssetKind, Cleared, Market
+from market.grid.terms import AssetKind, Cleared, EnergyMarket
 from market.tables import csv_text, table_text
 
 Rows = list[dict[str, Any]]
@@ -26,7 +26,7 @@ def published_rows(result: DayAheadResult) -> dict[str, Rows]:
     hours = list(enumerate(case.hours))
     return {
         PRICES.name: [
-            {"market": Market.DAY_AHEAD, "location": name, "interval_start": start}
+            {"market": EnergyMarket.DAY_AHEAD, "location": name, "interval_start": start}
             | {"minutes": Minutes.SIXTY, **own[hour]._asdict()}
             for name, own in clearing.lmps.items()
             for hour, start in hours

@@ -11,7 +11,7 @@ from market.calendar import day_hours, days_from, operating_day, show_hour
 from market.exact import Flags
 from market.faults import Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
-from market.grid.terms import Asset, AssetKind, Market
+from market.grid.terms import Asset, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE, UnitData
 from market.grid.unit_reading import unit_data
 from market.tables import Case
@@ -42,7 +42,8 @@ def read_fleet(
     names = sorted({*units.assets, *blocks.assets})
     number, start = {name: n for n, name in enumerate(names)}, day_hours(first).index(hours[0])
     terms, curves = (
-        each.entries(number, days)[Market.DAY_AHEAD][:, start : start + len(hours)] for each in read
+        each.entries(number, days)[EnergyMarket.DAY_AHEAD][:, start : start + len(hours)]
+        for each in read
     )
     running = units.values["eco_max_mw"][terms] > 0
     for wrong, data in (

@@ -17,7 +17,7 @@ from energy.queries.trades import awaiting, trades_for
 from energy.rules.inputs import Transfer
 from energy.tables.trades import BLOCK, MOST_HOURS, SCHEDULE, TERMS, block_schedule, listed_schedule
 from market.faults import Refusal
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.tables import Table
 from market.tables.cells import read_cells
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
@@ -54,7 +54,7 @@ class InternalBilateralSerializer(Answer):
     label = serializers.CharField()  # type: ignore[assignment]
     status = Keyword(Status, source="current_status")
     kind = Keyword(Transfer)
-    market = Keyword(Market)
+    market = Keyword(EnergyMarket)
     seller = serializers.CharField()
     buyer = serializers.CharField()
     submitter = serializers.CharField()
@@ -84,7 +84,7 @@ class Trades(Endpoint):
         InternalBilateralSerializer,
         status=by_keyword("current_status", Status),
         kind=by_keyword("kind", Transfer),
-        market=by_keyword("market", Market),
+        market=by_keyword("market", EnergyMarket),
         party=by_name_in("seller__name", "buyer__name"),
         location=by_name("location__code"),
         awaiting_me=by_flag("awaiting_me"),

@@ -6,7 +6,7 @@ from energy.api.fields import EnergyPrice, MegawattHours
 from energy.queries.unit_day import UnitsDay, unit_day
 from energy.queries.uplift import MOST_MONTHS, By, History, uplift_history
 from energy.rules.ncpc.codes import Category
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from registry.api.endpoints import Call, Endpoint, shows
 from registry.api.fields import (
     Answer,
@@ -53,7 +53,7 @@ class UnitHourSerializer(Answer):
 class UnitMarketSerializer(Answer):
     """A unit's offer cost against its revenue in one market."""
 
-    market = Keyword(Market)
+    market = Keyword(EnergyMarket)
     cost = Money()
     revenue = Money()
     credit = Money()

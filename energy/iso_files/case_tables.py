@@ -17,9 +17,9 @@ from market.grid.terms import (
     WHOLE,
     Asset,
     AssetKind,
+    EnergyMarket,
     Location,
     LocationKind,
-    Market,
     Share,
 )
 from market.tables import csv_text, table_text
@@ -103,7 +103,7 @@ def _demand(found: Findings, names: dict[str, str]) -> dict[str, str]:
     cleared = [csv_text([column.name for column in DAY_AHEAD.columns], [])]
     for slot in sorted(found.demand):
         name, mwh = cell(names[slot.location]), trimmed_text(-found.demand[slot][0][0], MWH_PLACES)
-        if slot.market == Market.REAL_TIME:
+        if slot.market == EnergyMarket.REAL_TIME:
             meters.append(f"{name},{stamp(slot.start)},{mwh}\n")
         else:
             cleared.append(f"{name},{cell(slot.location)},load,{stamp(slot.start)},{mwh},{name}\n")

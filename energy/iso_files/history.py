@@ -13,7 +13,7 @@ from energy.iso_files.findings import Findings, Place, Slot
 from energy.iso_files.places import HUB, ZONES, zone_called, zone_within
 from market.calendar import HOUR, day_hours, show_hour
 from market.faults import Fault, Refusal
-from market.grid.terms import MWH, Location, LocationKind, Market
+from market.grid.terms import MWH, EnergyMarket, Location, LocationKind
 from market.iso_files.mis_reading import Line, Section, hour_start, key
 from market.tables import BadCell, Name, limits
 from market.tables.grid import INVISIBLE, Grid
@@ -22,13 +22,14 @@ from market.tables.style import Style
 ZONAL = "hourly zonal history"
 SYSTEM = "hourly system history"
 _PRICES = {
-    market: [f"{market.upper()}_{part}" for part in ("LMP", "EC", "CC", "MLC")] for market in Market
+    market: [f"{market.upper()}_{part}" for part in ("LMP", "EC", "CC", "MLC")]
+    for market in EnergyMarket
 }
 _COLUMNS = {
     "date": ["Date"],
     "hour": ["Hr_End", "Hour"],
-    Market.DAY_AHEAD: ["DA_Demand", "DA_DEMD"],
-    Market.REAL_TIME: ["RT_Demand", "DEMAND"],
+    EnergyMarket.DAY_AHEAD: ["DA_Demand", "DA_DEMD"],
+    EnergyMarket.REAL_TIME: ["RT_Demand", "DEMAND"],
 } | {name: [name] for names in _PRICES.values() for name in names}
 _SYSTEM_LOAD = ("systemload", "sysload")
 _UNUSED = (
@@ -89,7 +90,7 @@ def read(name: str, grid: Grid, location: Location, found: Findings) -> None:
         try:
             day = cells.day(row)
             start = cells.read(row, "hour", partial(hour_start, day))
-            demand = tuple(cells.energy(row, market) for market in Market)
+            demand = tuple(cells.energy(row, market) for market in EnergyMarket)
             prices = tuple(cells.components(row, names) for names in _PRICES.values())
             days[day].append(Hour(row, start, demand, prices))
         except Refusal as refusal:
@@ -105,7 +106,7 @@ def read(name: str, grid: Grid, location: Location, found: Findings) -> None:
         place = Place(name, hour.row.number)
         if hour.is_half:
             found.summed.add(place)
-        for market, demand_mwh, price in zip(Market, hour.demand, hour.prices, strict=True):
+        for market, demand_mwh, price in zip(EnergyMarket, hour.demand, hour.prices, strict=True):
             slot = Slot(market, location.location, hour.start)
             found.add(found.prices, slot, price, place)
             if location is not HUB:
@@ -124,7 +125,7 @@ def _real_hours(cells: Cells, day: date, hours: list[Hour], notes: list[str]) ->
         earlier, filler, later = (hour.demand[0] for hour in hours[:3])
         if abs(2 * filler - earlier - later) > 2 * _HALFWAY and any(hours[1].demand):
             message = f"{day} has 23 hours, but this is neither zero nor the mean of hours 1 and 3"
-            raise Refusal([cells.fault(hours[1].row, Market.DAY_AHEAD, message)])
+            raise Refusal([cells.fault(hours[1].row, EnergyMarket.DAY_AHEAD, message)])
         notes.append(f"{day} has 23 hours, so its filler for hour 2 was dropped")
         return [hours[0], *hours[2:]]
     if len(real) == 25 and starts == [real[0], real[1], real[3]]:
@@ -140,7 +141,7 @@ def _real_hours(cells: Cells, day: date, hours: list[Hour], notes: list[str]) ->
         before, first, second, after = hours[:4]
         if first.prices == second.prices and _is_sum(cells, day, before, first, after):
             message = "this looks like the sum of 02 and 02X: halve both rows, or remove 02X"
-            raise Refusal([cells.fault(first.row, Market.REAL_TIME, message)])
+            raise Refusal([cells.fault(first.row, EnergyMarket.REAL_TIME, message)])
     return hours
 
 
@@ -150,7 +151,7 @@ def _is_sum(cells: Cells, day: date, before: Hour, both: Hour, after: Hour) -> b
     price = _is_double(*(sum(hour.prices[0]) for hour in (before, both, after)))
     # In later years a high price beside an ordinary demand is only a high price.
     if demand != price and (demand or day.year <= _LAST_YEAR_OF_SUMS):
-        column, other = (Market.REAL_TIME, "prices") if demand else ("DA_LMP", "demand")
+        column, other = (EnergyMarket.REAL_TIME, "prices") if demand else ("DA_LMP", "demand")
         message = (
             f"{day} has 25 hours, and this looks like the sum of two, unlike the row's {other}: "
             "give 02 and 02X a row each, with its own demand and its own prices"

@@ -11,12 +11,12 @@ from market.calendar import HOUR, show_hour
 from market.faults import Fault, Refusal
 from market.grid.offers import DAILY_MWH, FEE, SOME_MW
 from market.grid.tables import LMP
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.iso_files.mis_reading import Line, document_from, hour_start, is_marked, key
 from market.tables import Fixed
 from market.tables.grid import Grid
 
-MARKETS = {"day-ahead offers": Market.DAY_AHEAD, "real-time offers": Market.REAL_TIME}
+MARKETS = {"day-ahead offers": EnergyMarket.DAY_AHEAD, "real-time offers": EnergyMarket.REAL_TIME}
 SEGMENTS = range(1, 11)
 TERMS = {
     # our column: the report's, and its limits

@@ -12,7 +12,7 @@ from energy.iso_files.findings import Findings, Place, Slot
 from energy.iso_files.places import BY_NAME, KNOWN, TYPES
 from market.calendar import EASTERN, HOUR, AmbiguousTime, resolve_local, show_hour
 from market.faults import Fault, Refusal
-from market.grid.terms import COMPONENTS, Location, LocationKind, Market
+from market.grid.terms import COMPONENTS, EnergyMarket, Location, LocationKind
 from market.iso_files.mis_reading import Document, Line, document_from, hour_start, is_marked, key
 from market.tables import BadCell, Name
 from market.tables.grid import Grid
@@ -75,7 +75,7 @@ def read(name: str, grid: Grid, kind: str, found: Findings) -> None:
         if kind == FIVE_MINUTE:
             _read_five_minutes(document, cells, found)
         else:
-            market = Market.DAY_AHEAD if kind == DAY_AHEAD else Market.REAL_TIME
+            market = EnergyMarket.DAY_AHEAD if kind == DAY_AHEAD else EnergyMarket.REAL_TIME
             _read_hours(document, cells, market, found)
         found.warnings += cells.warnings()
 
@@ -95,7 +95,7 @@ def _check_day(document: Document, cells: Cells, row: Line, day: date) -> None:
         raise Refusal([cells.fault(row, "date" if "date" in cells.positions else "time", message)])
 
 
-def _read_hours(document: Document, cells: Cells, market: Market, found: Findings) -> None:
+def _read_hours(document: Document, cells: Cells, market: EnergyMarket, found: Findings) -> None:
     is_labelled = "hourending" in map(key, cells.section.columns)
     hours: dict[tuple[str, date], list[datetime]] = defaultdict(list)
     strange: dict[str, Line] = {}
@@ -157,7 +157,7 @@ def _read_five_minutes(document: Document, cells: Cells, found: Findings) -> Non
             except Refusal as refusal:
                 found.refuse(refusal.faults)
                 continue
-            slot = Slot(Market.REAL_TIME, location, start, 5)
+            slot = Slot(EnergyMarket.REAL_TIME, location, start, 5)
             found.add(found.prices, slot, price, Place(cells.name, row.number))
 
 

@@ -9,7 +9,7 @@ from energy.iso_files import history
 from energy.iso_files.findings import Findings, Place, Slot
 from energy.iso_files.places import HUB
 from market.faults import Fault, Refusal
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.iso_files.converted import Converted
 from market.iso_files.mis_reading import Numbers, grids, key
 from market.tables import BadCell, Column, Date, Fixed, Table, read_table, table_text
@@ -70,8 +70,8 @@ def _hours(name: str, grid: Grid, warnings: list[Fault]) -> dict[datetime, dict[
     rows = dict(zip(grid.lines, grid.rows, strict=True))
     hours, lines = {}, {}
     for slot, (parts, place) in found.prices.items():
-        if slot.market == Market.REAL_TIME:
-            cleared, _ = found.prices[Slot(Market.DAY_AHEAD, slot.location, slot.start)]
+        if slot.market == EnergyMarket.REAL_TIME:
+            cleared, _ = found.prices[Slot(EnergyMarket.DAY_AHEAD, slot.location, slot.start)]
             prices = {"price": sum(parts), "day_ahead_price": sum(cleared)}
             hours[slot.start] = {"hour_start": slot.start, **prices}
             lines[slot.start] = place.line

@@ -13,7 +13,7 @@ from energy.loaders.gaps import hours_lacking
 from energy.loaders.series import AHEAD, OPTIONAL_SERIES, REAL, REQUIRED, versions
 from market.calendar import days_from
 from market.grid.series import JOIN, KEYS
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from registry.models import AuditEntry, IntervalDay
 
 Lacking = dict[str, frozenset[int]]
@@ -56,7 +56,7 @@ def _inventory(day: date, as_of: int, _hash: str | None) -> Inventory:
     for kind, name in stored.filter(kind__in=KEYS).values_list("kind", "name"):
         parts = dict(zip(KEYS[kind], name.split(JOIN), strict=True))
         places[REAL].add(location := intern(parts["location"]))
-        if kind == "day_ahead" or parts.get("market") == Market.DAY_AHEAD:
+        if kind == "day_ahead" or parts.get("market") == EnergyMarket.DAY_AHEAD:
             places[AHEAD].add(location)
     counts = stored.filter(kind__in=OPTIONAL_SERIES).values_list("kind")
     return Inventory(hours, places, dict(counts.annotate(n=Count("name", distinct=True))))

@@ -7,7 +7,7 @@ from energy.loaders.series import label_of
 from market.faults import MOST_FAULTS, Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
 from market.grid.series import DA_PRICES, JOIN
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from registry.models import AuditEntry, IntervalDay, UnitDay
 
 _OFFERS = (UNIT_OFFERS.name, ENERGY_OFFERS.name, PUMP_BIDS.name)
@@ -34,7 +34,7 @@ def check_published_days(entry: AuditEntry) -> None:
         for rows in (prices, schedules)
         for kind, day, name in rows.values_list("kind", "day", "name")
     ]
-    ahead = UnitDay.objects.filter(market=Market.DAY_AHEAD, table__in=_OFFERS)
+    ahead = UnitDay.objects.filter(market=EnergyMarket.DAY_AHEAD, table__in=_OFFERS)
     offered = ahead.filter(published, table=OuterRef("table"), asset=OuterRef("asset"))
     changed += ahead.filter(Exists(offered), **new).values_list("table", "day", "asset__code")
     named = {(table, day): name for table, day, name in sorted(changed, reverse=True)}

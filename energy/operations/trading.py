@@ -15,7 +15,7 @@ from energy.tables.trades import MOST_DAYS, MOST_HOURS, Schedule
 from market.calendar import HOUR, is_on_the_hour, operating_day, show_hour, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.series import MISSING, Series
 from market.tables.spelling import Speller
 from registry import arrivals, audit
@@ -120,7 +120,7 @@ def _check_priced(location: Location, market: str, hours: Schedule) -> None:
     """Refuse a trade at a location that the ISO does not price: it would stop everyone's month."""
     days = {operating_day(hour) for hour, mwh in hours.items() if mwh}
     needed = {RT_PRICES[0]: "real-time"}
-    if market == Market.DAY_AHEAD:
+    if market == EnergyMarket.DAY_AHEAD:
         needed[DA_PRICES[0]] = "day-ahead"
     for kind, label in needed.items() if days else ():
         own = IntervalDay.objects.filter(kind=kind, name=location.code)
@@ -155,7 +155,7 @@ def _resolved(actor: User, terms: Mapping[str, Any]) -> dict[str, Any]:
         faults.append(
             Fault(f"{actor.participant} must be the seller or the buyer", column="seller")
         )
-    if terms["kind"] == Transfer.LOAD and terms["market"] == Market.DAY_AHEAD:
+    if terms["kind"] == Transfer.LOAD and terms["market"] == EnergyMarket.DAY_AHEAD:
         faults.append(Fault("a bilateral for load is in real time only", column="market"))
     if faults:
         raise Refusal(faults)

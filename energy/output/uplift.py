@@ -7,17 +7,17 @@ from energy.output.charts import TimeChart, time_chart
 from energy.queries.unit_day import MarketDay, UnitsDay
 from energy.queries.uplift import By, History
 from market.calendar import hour_ending
-from market.grid.terms import MWH, Market
+from market.grid.terms import MWH, EnergyMarket
 from market.units import round_half_away
 from registry.pages.charts import COLOURS, BarChart
 
-_MARKETS = {Market.DAY_AHEAD: "Day-ahead", Market.REAL_TIME: "Real time"}
+_MARKETS = {EnergyMarket.DAY_AHEAD: "Day-ahead", EnergyMarket.REAL_TIME: "Real time"}
 
 
 def history_shown(found: History) -> dict[str, Any]:
     def label(name: str) -> str:
         if found.by is By.MARKET:
-            return _MARKETS[Market(name)]
+            return _MARKETS[EnergyMarket(name)]
         worded = found.by in (By.CATEGORY, By.KIND)
         return name.replace("_", " ").capitalize() if worded else name or "No region"
 

@@ -15,7 +15,7 @@ from energy.loaders.cases import case_of, settled_day
 from energy.loaders.leads import offer_readers
 from energy.rules.ncpc.codes import CREDITS
 from market.faults import Refusal
-from market.grid.terms import INTERVALS, AssetKind, Market
+from market.grid.terms import INTERVALS, AssetKind, EnergyMarket
 from market.units import Cents, round_half_away
 from registry.loaders.leads import assets_led_by
 from registry.models import Asset, User
@@ -53,7 +53,7 @@ class MarketDay(NamedTuple):
     Its totals are worked out before rounding, and `cost` is after any limit on the offer.
     """
 
-    market: Market
+    market: EnergyMarket
     hours: list[Hour]
     cost: Cents
     revenue: Cents
@@ -113,11 +113,13 @@ def unit_day(user: User, asset: str, day: date, version: int | None = None) -> U
     if not (uplift := settled_day(inputs, day).uplift):
         raise Refusal(f"That run has no offers for {day}, and so no NCPC.")
     own = [e for e in uplift.costs if e.credit.resource == asset and not e.credit.participant]
-    markets = [_market_day(uplift, asset, market, own) for market in Market]
+    markets = [_market_day(uplift, asset, market, own) for market in EnergyMarket]
     return UnitsDay(run, asset, day, markets, sorted(_others(uplift, own), key=lambda e: e[:3]))
 
 
-def _market_day(uplift: "Uplift", asset: str, market: Market, costs: list["Cost"]) -> MarketDay:
+def _market_day(
+    uplift: "Uplift", asset: str, market: EnergyMarket, costs: list["Cost"]
+) -> MarketDay:
     from energy.rules.ncpc.amounts import to_cents
     from energy.rules.ncpc.credits import Kind
     from energy.rules.ncpc.make_whole import WHY, Eligibility
@@ -128,7 +130,7 @@ def _market_day(uplift: "Uplift", asset: str, market: Market, costs: list["Cost"
         if credit.kind is Kind.MAKE_WHOLE and credit.market is market:
             paid.update(dict(enumerate(cents.tolist())))
     place, hours = rows.index(row) if row in rows else None, []
-    ahead = market is Market.DAY_AHEAD
+    ahead = market is EnergyMarket.DAY_AHEAD
     sums = INTERVALS * units.day_ahead_price[row] if ahead else units.real_time_sum[row]
     for n, start in enumerate(units.day.hours):
         at, verdict = (row, units.midnight + n), Eligibility(workings.verdicts[row, n])

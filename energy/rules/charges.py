@@ -15,7 +15,7 @@ from energy.rules.postings import Postings, share_text
 from market.calendar import EASTERN
 from market.exact import Flags, Integers, divided, rounded, scaled
 from market.grid.amounts import PER_CENT, energy_text, price_text
-from market.grid.terms import COMPONENTS, INTERVALS, WHOLE, AssetKind, Cleared, Market
+from market.grid.terms import COMPONENTS, INTERVALS, WHOLE, AssetKind, Cleared, EnergyMarket
 from market.lines import show_exact
 
 _DIVISOR = INTERVALS * WHOLE * PER_CENT
@@ -25,12 +25,12 @@ _SETTLED = (AssetKind.GENERATOR, AssetKind.TRANSMISSION_STORAGE, *LOADS)
 def settle_day_ahead(day: Day, postings: Postings) -> None:
     """Post each position's day-ahead net interchange × each price component (III.3.2.1(f))."""
     locations = day.network.position_location
-    interchange = day.cleared(*Cleared) + day.net_traded([Market.DAY_AHEAD])
-    day.require_prices(Market.DAY_AHEAD, locations, interchange != 0)
+    interchange = day.cleared(*Cleared) + day.net_traded([EnergyMarket.DAY_AHEAD])
+    day.require_prices(EnergyMarket.DAY_AHEAD, locations, interchange != 0)
 
     def explain(component: int, row: int, hour: int) -> dict[str, str]:
         parts = {kind.replace("_", " ").capitalize(): day.cleared(kind) for kind in Cleared}
-        parts["Internal bilaterals"] = day.net_traded([Market.DAY_AHEAD])
+        parts["Internal bilaterals"] = day.net_traded([EnergyMarket.DAY_AHEAD])
         price = day.day_ahead_prices[component][locations[row], hour]
         return {
             **{name: energy_text(mwh[row, hour]) for name, mwh in parts.items() if mwh[row, hour]},
@@ -51,7 +51,9 @@ def settle_real_time(day: Day, postings: Postings) -> None:
     A day-ahead bilateral carries into real time, so it is no deviation.
     """
     level = day.external(Direction.IMPORT) + day.external(Direction.EXPORT)
-    level += day.net_traded([Market.REAL_TIME]) - day.cleared(*DAY_AHEAD_LOADS, *DAY_AHEAD_SUPPLY)
+    level += day.net_traded([EnergyMarket.REAL_TIME]) - day.cleared(
+        *DAY_AHEAD_LOADS, *DAY_AHEAD_SUPPLY
+    )
     deviations = Deviations(day, _SETTLED, level)
     for component, code in enumerate(codes.REAL_TIME):
         explain = partial(deviations.explain, [component])
@@ -88,7 +90,7 @@ class Deviations:
         self.quantities = day.profiles.quantities[self.assets]
         self.locations = network.asset_location[self.assets]
         day.require_prices(
-            Market.REAL_TIME,
+            EnergyMarket.REAL_TIME,
             np.concatenate([self.locations, network.position_location]),
             np.concatenate([self.quantities.any(axis=2), level != 0]),
         )

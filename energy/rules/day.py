@@ -13,7 +13,7 @@ from energy.rules.profiles import profiles, read_meters
 from market.calendar import show_start
 from market.exact import Flags, Groups, Integers, scaled
 from market.grid.series import DA_PRICES, KEYS, RT_PRICES
-from market.grid.terms import WHOLE, AssetKind, Cleared, Market
+from market.grid.terms import WHOLE, AssetKind, Cleared, EnergyMarket
 from market.series import MISSING
 
 LOADS = (AssetKind.LOAD, AssetKind.UNMETERED_LOAD, AssetKind.STORAGE_LOAD)
@@ -71,13 +71,13 @@ class Day(DayReader):
         """Return each real-time price component, summed over each hour's intervals."""
         return [np.einsum("lhi->lh", each) for each in self.real_time_prices]
 
-    def require_prices(self, market: Market, locations: Integers, used: Flags) -> None:
+    def require_prices(self, market: EnergyMarket, locations: Integers, used: Flags) -> None:
         """Add a fault for each missing price. `used` flags the hours that `locations` need."""
-        prices = self._day_ahead[0] if market is Market.DAY_AHEAD else self._real_time[0]
+        prices = self._day_ahead[0] if market is EnergyMarket.DAY_AHEAD else self._real_time[0]
         if not prices.size or prices.min() != MISSING:
             return
         needed = Groups(locations, len(prices)).sum(used.astype(np.int64)) > 0
-        what = "day-ahead" if market is Market.DAY_AHEAD else "real-time"
+        what = "day-ahead" if market is EnergyMarket.DAY_AHEAD else "real-time"
         self.report(
             (prices == MISSING) & (needed if prices.ndim == 2 else needed[..., None]),
             "prices",
@@ -122,7 +122,7 @@ class Day(DayReader):
         shares = scaled(by_asset[self.owners.asset], self.owners.share[:, None], WHOLE)
         return self.owners.positions.sum(shares)
 
-    def traded(self, party: str, markets: Iterable[Market], *kinds: Transfer) -> Integers:
+    def traded(self, party: str, markets: Iterable[EnergyMarket], *kinds: Transfer) -> Integers:
         """Return what a `buyer` bought, or a `seller` sold, as a positive quantity."""
         keyed = self.network.keyed["internal_bilaterals"]
         chosen = keyed.where("market", tuple(markets)) & keyed.where(
@@ -130,7 +130,7 @@ class Day(DayReader):
         )
         return self._sum("internal_bilaterals", party, chosen)
 
-    def net_traded(self, markets: Iterable[Market], *kinds: Transfer) -> Integers:
+    def net_traded(self, markets: Iterable[EnergyMarket], *kinds: Transfer) -> Integers:
         """Return internal bilateral purchases less sales, in those markets."""
         markets = tuple(markets)
         return self.traded("buyer", markets, *kinds) - self.traded("seller", markets, *kinds)
@@ -139,7 +139,7 @@ class Day(DayReader):
     def load_obligation(self) -> Integers:
         """Return the Real-Time Load Obligation, counting only the exports in `SHARING`."""
         exports = self.external(Direction.EXPORT, SHARING)
-        return self.metered(*LOADS) + exports + self.net_traded(Market, Transfer.LOAD)
+        return self.metered(*LOADS) + exports + self.net_traded(EnergyMarket, Transfer.LOAD)
 
     @cached_property
     def generation_obligation(self) -> Integers:

@@ -15,7 +15,7 @@ from energy.rules.postings import Block, Postings
 from energy.rules.schedules import cleared_without_asset, has_own_schedule, owns_any
 from market.exact import Integers
 from market.grid.amounts import PER_CENT, energy_text, price_text
-from market.grid.terms import INTERVALS, AssetKind, Cleared, Market
+from market.grid.terms import INTERVALS, AssetKind, Cleared, EnergyMarket
 from market.units import round_half_away
 
 _Paid = dict[tuple[str, str], list[tuple[int, Emergency, Fraction]]]
@@ -34,7 +34,9 @@ def settle_emergencies(day: Day, postings: Postings) -> Integers:
         if (hour := hours.get(each.hour_start)) is None:
             continue
         node = network.location_number[each.location]
-        day.require_prices(Market.REAL_TIME, numbers([node]), np.arange(len(hours))[None] == hour)
+        day.require_prices(
+            EnergyMarket.REAL_TIME, numbers([node]), np.arange(len(hours))[None] == hour
+        )
         lmps = np.sum([prices[node, hour] for prices in day.real_time_prices], axis=0)
         lmp, price = Fraction(int(lmps.sum()), INTERVALS), Fraction(each.price)
         if each.participant:
@@ -91,7 +93,7 @@ def _shortfalls(day: Day, following: bool) -> Integers:
     own = network.by_participant.sum
     coordinated = [day.has_external(each, [Transaction.COORDINATED]) for each in Direction]
     load = day.metered(*LOADS) + day.external(Direction.EXPORT, ordinary)
-    load += day.net_traded([Market.REAL_TIME], *Transfer) - day.cleared(*DAY_AHEAD_LOADS)
+    load += day.net_traded([EnergyMarket.REAL_TIME], *Transfer) - day.cleared(*DAY_AHEAD_LOADS)
     load += day.cleared(Cleared.EXPORT) * coordinated[1]
     imports = (
         day.external(Direction.IMPORT, ordinary) - day.cleared(Cleared.IMPORT) * ~coordinated[0]

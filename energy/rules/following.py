@@ -8,7 +8,7 @@ from energy.rules.day import Day
 from energy.rules.day_reader import filled
 from energy.rules.profiles import avoids_losses
 from market.exact import Flags, Integers, scaled
-from market.grid.terms import WHOLE, AssetKind, Market
+from market.grid.terms import WHOLE, AssetKind, EnergyMarket
 from market.parameters import energy as parameters
 from market.series import MISSING
 
@@ -18,7 +18,7 @@ def real_time_values(day: Day, table: str, *columns: str) -> list[Integers]:
     data = day.case.operations.units.get(table)
     if data is None:
         return [np.full_like(day.profiles.hourly, MISSING) for _ in columns]
-    entries = data.entries(day.network.asset_number, [day.day])[Market.REAL_TIME]
+    entries = data.entries(day.network.asset_number, [day.day])[EnergyMarket.REAL_TIME]
     return [data.values[column][entries] for column in columns]
 
 

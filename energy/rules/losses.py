@@ -10,7 +10,7 @@ from energy.rules.inputs import Direction, EmergencyKind, Transfer
 from energy.rules.postings import Postings
 from market.exact import Groups, Integers
 from market.grid.amounts import PER_CENT
-from market.grid.terms import INTERVALS, AssetKind, Market
+from market.grid.terms import INTERVALS, AssetKind, EnergyMarket
 from market.units import round_half_away
 
 
@@ -22,7 +22,7 @@ def return_loss_revenue(day: Day, postings: Postings, outside: Integers) -> None
 
     @cache
     def weights() -> Integers:
-        elected = day.net_traded(Market, Transfer.MARKET_AND_LOSSES)
+        elected = day.net_traded(EnergyMarket, Transfer.MARKET_AND_LOSSES)
         return day.load_weights(day.load_obligation + elected)
 
     for code, (energy, _, loss), taken in (
@@ -54,7 +54,7 @@ def settle_inadvertent(day: Day, postings: Postings) -> Integers:
                 mwh
             )
     twelfths = INTERVALS * actual - scheduled[nodes, :, None]
-    day.require_prices(Market.REAL_TIME, nodes, twelfths.any(axis=2))
+    day.require_prices(EnergyMarket.REAL_TIME, nodes, twelfths.any(axis=2))
     prices = sum(each[nodes].astype(object) for each in day.real_time_prices)
     exact = (twelfths.astype(object) * prices).sum(axis=(0, 2))
     values = np.array([round_half_away(each, INTERVALS * PER_CENT) for each in exact], np.int64)

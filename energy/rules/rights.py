@@ -12,7 +12,7 @@ from energy.rules.peak import on_peak
 from energy.rules.postings import Block, Postings
 from market.exact import Groups, scaled
 from market.grid.amounts import PER_CENT, energy_text, price_text
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 
 
 class Paths:
@@ -47,7 +47,7 @@ def credit_targets(day: Day, postings: Postings, paths: Paths) -> None:
     holds = np.where(peak, paths.on_peak[:, None], paths.off_peak[:, None]) & day.settled
     mw = paths.groups.sum((paths.mw * running)[:, None] * holds)
     ends = np.concatenate([paths.sources, paths.sinks])
-    day.require_prices(Market.DAY_AHEAD, ends, np.concatenate([mw, mw]) != 0)
+    day.require_prices(EnergyMarket.DAY_AHEAD, ends, np.concatenate([mw, mw]) != 0)
     congestion = day.day_ahead_prices[1]
     cents = scaled(mw, congestion[paths.sinks] - congestion[paths.sources], PER_CENT)
 

@@ -8,7 +8,7 @@ from energy.samples.orders import GROUP, SELF_SCHEDULED
 from energy.samples.plan import DayPlan, Plan
 from market.calendar import EASTERN
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
-from market.grid.terms import HUNDREDTHS, MWH, AssetKind, Market
+from market.grid.terms import HUNDREDTHS, MWH, AssetKind, EnergyMarket
 
 Rows = Iterator[dict[str, Any]]
 _BLOCKS = ((25, 90), (75, 95), (100, 100))
@@ -24,7 +24,7 @@ def _scopes(day: DayPlan, unit: int) -> Iterator[tuple[dict[str, Any], int]]:
     """When each of a unit's offers holds, and its prices as a percentage of the usual."""
     yield {"day": day.day}, 100 - (day.day.day + unit) % 3
     for hour in hours_at(day, _PEAK) if unit % 20 == 6 else ():
-        yield {"hour_start": hour, "market": Market.REAL_TIME}, 110
+        yield {"hour_start": hour, "market": EnergyMarket.REAL_TIME}, 110
 
 
 def unit_offers(plan: Plan) -> Rows:

@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from market.exact import Integers
-from market.grid.terms import Market, Posture, Reason, StartState
+from market.grid.terms import EnergyMarket, Posture, Reason, StartState
 
 GROUP = 100
 """Of this many generators, one gets each order. Numbers 3, 7 and 11 are dear."""
-DA, RT = Market.DAY_AHEAD, Market.REAL_TIME
+DA, RT = EnergyMarket.DAY_AHEAD, EnergyMarket.REAL_TIME
 PROTECTING, SUPPORTING, STANDING_BY, SELF_SCHEDULED = 3, 7, 11, 2
 MINIMUM_GENERATION_HOUR = 3
 
 
 class Order(NamedTuple):
     unit: int
-    market: Market
+    market: EnergyMarket
     hours: range
     """On the clock."""
     percent: int
@@ -53,7 +53,7 @@ def ordered(units: int) -> list[int]:
     return [n for n in range(units) if n % GROUP in chosen]
 
 
-def limits(market: Market, capacity: Integers, clock: Integers) -> tuple[Integers, Integers]:
+def limits(market: EnergyMarket, capacity: Integers, clock: Integers) -> tuple[Integers, Integers]:
     """The least and most that each generator may give. A day-ahead order holds in real time."""
     least, most = np.zeros_like(capacity), capacity.copy()
     for order in (each for each in ORDERS if each.market in (DA, market)):

@@ -16,7 +16,7 @@ from energy.samples import orders
 from energy.samples.grid import EXTERNALS, FULL, SMALL, Grid, sample_grid
 from market.calendar import DAY, EASTERN, day_hours
 from market.exact import Flags, Integers
-from market.grid.terms import MWH, AssetKind, Market
+from market.grid.terms import MWH, AssetKind, EnergyMarket
 
 FIRST_DAY = date(2025, 7, 1)
 KWH = MWH // 1_000
@@ -141,10 +141,10 @@ def _day(plan: Plan, day: date) -> DayPlan:
 
     capacity = np.array([[each.capacity] * len(hours) for each in plan.generators], np.int64)
     units = len(capacity)
-    least, most = orders.limits(Market.DAY_AHEAD, capacity, clock)
+    least, most = orders.limits(EnergyMarket.DAY_AHEAD, capacity, clock)
     demand = -schedule.sum(axis=0) - cleared.sum(axis=0)
     schedule[:units], ahead = _dispatch(plan, least, most, demand)
-    least, most = orders.limits(Market.REAL_TIME, capacity, clock)
+    least, most = orders.limits(EnergyMarket.REAL_TIME, capacity, clock)
     # A few of the smaller units trip, and the rest of the fleet also makes up the losses.
     trips = (draws.integers(40, size=(units, 1)) == 0) & (capacity < capacity.sum(axis=0) // 20)
     trips[orders.ordered(units)] = False

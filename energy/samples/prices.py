@@ -9,7 +9,7 @@ from energy.samples.plan import DayPlan, Plan
 from energy.samples.rows import intervals, long_rows
 from market.frames import Columns
 from market.grid.tables import Minutes
-from market.grid.terms import COMPONENTS, INTERVALS, LocationKind, Market
+from market.grid.terms import COMPONENTS, INTERVALS, EnergyMarket, LocationKind
 
 _CENT = 10
 _CONGESTION = dict(zip(ZONES, (-80, 40, 90, -20, -10, 10, 30, 0), strict=True))
@@ -28,8 +28,8 @@ def prices(plan: Plan, day: DayPlan) -> Iterator[Columns]:
     # Now and then, a spike or a negative price.
     real_time *= draws.choice([1] * 197 + [4, 9, -1], len(hourly))
     for market, minutes, times, energy in (
-        (Market.DAY_AHEAD, Minutes.SIXTY, day.hours, day.day_ahead_price),
-        (Market.REAL_TIME, Minutes.FIVE, intervals(day.hours), real_time),
+        (EnergyMarket.DAY_AHEAD, Minutes.SIXTY, day.hours, day.day_ahead_price),
+        (EnergyMarket.REAL_TIME, Minutes.FIVE, intervals(day.hours), real_time),
     ):
         binding = draws.integers(-2, 4, len(times)).clip(0)
         parts = (

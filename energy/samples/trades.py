@@ -14,7 +14,7 @@ from market.calendar import DAY
 from market.exact import Integers
 from market.frames import Columns
 from market.grid.series import KEYS
-from market.grid.terms import MWH, WHOLE, AssetKind, Cleared, LocationKind, Market
+from market.grid.terms import MWH, WHOLE, AssetKind, Cleared, EnergyMarket, LocationKind
 
 _CLEARED = {
     AssetKind.GENERATOR: Cleared.GENERATION,
@@ -23,10 +23,10 @@ _CLEARED = {
     AssetKind.DEMAND_RESPONSE: Cleared.DEMAND_REDUCTION,
 }
 _BILATERALS = (
-    (Market.DAY_AHEAD, Transfer.MARKET),
-    (Market.REAL_TIME, Transfer.MARKET),
-    (Market.REAL_TIME, Transfer.LOAD),
-    (Market.DAY_AHEAD, Transfer.MARKET_AND_LOSSES),
+    (EnergyMarket.DAY_AHEAD, Transfer.MARKET),
+    (EnergyMarket.REAL_TIME, Transfer.MARKET),
+    (EnergyMarket.REAL_TIME, Transfer.LOAD),
+    (EnergyMarket.DAY_AHEAD, Transfer.MARKET_AND_LOSSES),
 )
 
 

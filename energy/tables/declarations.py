@@ -25,7 +25,7 @@ from market.grid.tables import (
     asset_column,
     location_column,
 )
-from market.grid.terms import SHARE_PLACES, WHOLE, Market
+from market.grid.terms import SHARE_PLACES, WHOLE, EnergyMarket
 from market.grid.transactions import TRANSACTIONS
 from market.rulebook import ENERGY
 from market.tables import (
@@ -112,7 +112,7 @@ INTERNAL_BILATERALS = LongTable(
     "internal_bilaterals",
     "Confirmed Internal Bilaterals. Rows with the same parties, place and hour add up.",
     [
-        Column("market", Choice(Market), "A day-ahead one carries into real time."),
+        Column("market", Choice(EnergyMarket), "A day-ahead one carries into real time."),
         Column("seller", Name(), "The participant that supplies the energy, or takes the load."),
         Column("buyer", Name(), "The other."),
         location_column(),

@@ -18,9 +18,9 @@ from market.grid.terms import (
     Asset,
     AssetKind,
     Cleared,
+    EnergyMarket,
     Location,
     LocationKind,
-    Market,
 )
 from market.series import Series
 from market.tables import Case, LongTable
@@ -53,7 +53,7 @@ def _where(frame: Frame, column: str, test: Callable[..., bool]) -> Callable[[Ba
 def _prices(frame: Frame) -> dict[str, Series]:
     if not frame.batches:
         return {}
-    day_ahead = _where(frame, "market", lambda each: each is Market.DAY_AHEAD)
+    day_ahead = _where(frame, "market", lambda each: each is EnergyMarket.DAY_AHEAD)
     hourly = _where(frame, "minutes", lambda each: each is Minutes.SIXTY)
     pieces: dict[tuple[str, ...], list[Piece]] = {DA_PRICES: [], RT_PRICES: []}
     for batch in frame.batches:
@@ -121,7 +121,7 @@ def _faults(
             ),
         )
     if frame.table == "internal_bilaterals":
-        ahead = _where(frame, "market", lambda each: each is Market.DAY_AHEAD)
+        ahead = _where(frame, "market", lambda each: each is EnergyMarket.DAY_AHEAD)
         for_load = _where(frame, "kind", lambda each: each is Transfer.LOAD)
         message = "a bilateral for load is in real time only"
         yield from flagged(frame, "kind", message, lambda b: ahead(b) & for_load(b))

@@ -15,7 +15,7 @@ from market.calendar import (
 )
 from market.faults import Fault, Refusal
 from market.grid.tables import HOUR_START, MWH
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.tables import Case, Choice, Column, Date, Fixed, Instant, Name, Table, Text
 from market.tables.columns import optional
 
@@ -31,7 +31,7 @@ TERMS = Table(
         Column("seller", Name(), "The participant that supplies the energy, or takes the load."),
         Column("buyer", Name(), "The other participant."),
         Column("location", Name(), "Where it settles."),
-        Column("market", Choice(Market), "A day-ahead one carries into real time."),
+        Column("market", Choice(EnergyMarket), "A day-ahead one carries into real time."),
         optional("kind", Choice(Transfer), "One for load is in real time only.", Transfer.MARKET),
         optional("label", Name(), "Your own name for it, which both parties see.", ""),
     ],

@@ -13,7 +13,7 @@ from fcm.demo.months import UNREAD_DAYS, published_days, settled_months, today
 from fcm.demo.people import People, players_of
 from market.auction_inputs.inputs import Auction
 from market.calendar import DAY, EASTERN, day_hours
-from market.grid.terms import INTERVALS, MWH, Market, Reason
+from market.grid.terms import INTERVALS, MWH, EnergyMarket, Reason
 from market.tables import read_uploads
 from market.tables.csv_output import csv_text
 from registry.models import User
@@ -65,7 +65,7 @@ def load(_sample: Auction, people: People) -> None:
     terms = {"seller": owners[1], "buyer": owners[0], "location": SOUTH, "label": "For the mill"}
     trading.submit(
         actor=people["rival"],
-        terms=terms | {"market": Market.REAL_TIME, "kind": Transfer.MARKET},
+        terms=terms | {"market": EnergyMarket.REAL_TIME, "kind": Transfer.MARKET},
         schedule=dict.fromkeys(day_hours(today() + 7 * DAY), 20 * MWH),
     )
 
@@ -110,10 +110,10 @@ def _offers(day: date) -> Iterator[_Row]:
         yield "energy_offers", (name, day, 150, price)
         yield "energy_offers", (name, day, 320, price + 9)
         if reason := random.choice(["", "", "", Reason.SECOND_CONTINGENCY, Reason.VOLTAGE]):
-            yield "commitments", (name, day, "", Market.DAY_AHEAD, reason, "")
+            yield "commitments", (name, day, "", EnergyMarket.DAY_AHEAD, reason, "")
         if day.day % 7 == 2:
             early = day_hours(day)[5].astimezone(EASTERN).isoformat()
-            yield "commitments", (name, "", early, Market.REAL_TIME, "", "yes")
+            yield "commitments", (name, "", early, EnergyMarket.REAL_TIME, "", "yes")
 
 
 def height_of(hour: datetime) -> int:

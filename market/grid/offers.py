@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from market.grid.tables import LMP, POWER, asset_column
-from market.grid.terms import HOURS_PLACES, HUNDREDTHS, Market, Posture, Reason, StartState
+from market.grid.terms import HOURS_PLACES, HUNDREDTHS, EnergyMarket, Posture, Reason, StartState
 from market.tables import Choice, Column, Date, Fixed, Instant, LongTable, YesNo
 from market.tables.columns import MONEY, optional
 
@@ -18,9 +18,9 @@ SCOPE = (
     optional("day", Date(), "Or its Operating Day. With neither, it holds on every day."),
     optional(
         "market",
-        Choice(Market),
+        Choice(EnergyMarket),
         "A day-ahead row carries into real time, unless an `rt` row replaces it.",
-        Market.DAY_AHEAD,
+        EnergyMarket.DAY_AHEAD,
     ),
 )
 

@@ -15,8 +15,8 @@ from market.grid.terms import (
     WHOLE,
     AssetKind,
     Cleared,
+    EnergyMarket,
     LocationKind,
-    Market,
 )
 from market.tables import (
     Case,
@@ -119,7 +119,7 @@ PRICES = LongTable(
     "prices",
     "Locational Marginal Prices by component, in $/MWh. A location that is not used needs none.",
     [
-        Column("market", Choice(Market), "Day-ahead or real time."),
+        Column("market", Choice(EnergyMarket), "Day-ahead or real time."),
         location_column(),
         INTERVAL_START,
         Column("minutes", Choice(Minutes), "A 60-minute real-time row covers twelve intervals."),

@@ -17,7 +17,7 @@ INTERVALS = 12
 COMPONENTS = ("energy", "congestion", "loss")
 
 
-class Market(StrEnum):
+class EnergyMarket(StrEnum):
     """The Day-Ahead or the Real-Time Energy Market."""
 
     DAY_AHEAD = "da"

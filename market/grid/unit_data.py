@@ -11,7 +11,7 @@ import numpy as np
 
 from market.calendar import day_hours
 from market.exact import Flags, Integers
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 
 EVERY = -1
 """In place of a day or an hour."""
@@ -36,17 +36,19 @@ class UnitData:
     def __len__(self) -> int:
         return len(self.asset)
 
-    def entries(self, rows: Mapping[str, int], days: Sequence[date]) -> dict[Market, Integers]:
+    def entries(
+        self, rows: Mapping[str, int], days: Sequence[date]
+    ) -> dict[EnergyMarket, Integers]:
         """Return, for each market, the entry that applies to each of `rows` in each hour.
 
         An hour's entry overrides a day's, and that an undated one. Day-ahead entries carry into
         real time unless replaced.
         """
         places = np.array([rows.get(name, -1) for name in self.assets], np.int64)
-        found: dict[Market, list[Integers]] = {market: [] for market in Market}
+        found: dict[EnergyMarket, list[Integers]] = {market: [] for market in EnergyMarket}
         for day in days:
             applying = np.full((len(rows), len(day_hours(day))), NONE, np.int64)
-            for market in Market:
+            for market in EnergyMarket:
                 applying = applying.copy()
                 for own in self._candidates(day, market):
                     own = own[places[self.asset[own]] >= 0]
@@ -56,10 +58,10 @@ class UnitData:
                 found[market].append(applying)
         return {market: np.hstack(parts) for market, parts in found.items()}
 
-    def _candidates(self, day: date, market: Market) -> Iterator[Integers]:
+    def _candidates(self, day: date, market: EnergyMarket) -> Iterator[Integers]:
         for ordinal in (EVERY, day.toordinal()):
             first, last = np.searchsorted(self.day, [ordinal, ordinal + 1]).tolist()
-            chosen = self.real_time[first:last] == (market is Market.REAL_TIME)
+            chosen = self.real_time[first:last] == (market is EnergyMarket.REAL_TIME)
             yield first + np.flatnonzero(chosen)
 
 

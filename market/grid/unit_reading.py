@@ -15,7 +15,7 @@ from market.exact import Flags, Integers
 from market.faults import MOST_FAULTS, Fault, Refusal
 from market.frames import Frame, line_array
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS, value_columns
-from market.grid.terms import Asset, AssetKind, Market, number_of
+from market.grid.terms import Asset, AssetKind, EnergyMarket, number_of
 from market.grid.unit_data import EVERY, UnitData
 from market.series import MISSING
 from market.tables import Column, Fixed, LongTable
@@ -49,7 +49,7 @@ class _Rows:
         number = {name: n for n, name in enumerate(self.names)}
         self.lines = self._joined(line_array(batch.lines) for batch in frame.batches)
         self.asset = self._coded("asset", number.__getitem__)
-        self.real_time = self._coded("market", lambda each: each is Market.REAL_TIME)
+        self.real_time = self._coded("market", lambda each: each is EnergyMarket.REAL_TIME)
         self.hour = self._coded("hour_start", _hour_of_day)
         self.day = self._coded("hour_start", lambda at: _ordinal(at and operating_day(at)))
         self.values = {column.name: self._column(column) for column in value_columns(table)}

@@ -10,7 +10,7 @@ from django.db.models import Max, QuerySet
 from market.calendar import day_hours
 from market.faults import Fault
 from market.grid.offers import UNIT_TABLES
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.tables import Choice, LongTable
 from market.tables.layout import and_more
 from registry.loaders.history import latest
@@ -81,7 +81,7 @@ def _by_day(
     scopes = (each.tolist() for each in (data.asset, data.real_time, data.day, data.hour))
     # Undated entries come first, so a day's own replace them.
     for asset, real_time, ordinal, hour, rows in zip(*scopes, entry_rows(table, data), strict=True):
-        market = Market.REAL_TIME if real_time else Market.DAY_AHEAD
+        market = EnergyMarket.REAL_TIME if real_time else EnergyMarket.DAY_AHEAD
         for day in days if ordinal == EVERY else [date.fromordinal(ordinal)]:
             hours[data.assets[asset], market, day][hour] = rows
     return {

@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from registry.models.capacity import choices
 from registry.models.grid import Asset
 from registry.models.records import AuditEntry
@@ -13,7 +13,7 @@ class UnitDay(models.Model):
 
     table = models.CharField(max_length=30)
     asset = models.ForeignKey(Asset, models.PROTECT, related_name="+")
-    market = models.CharField(max_length=2, choices=choices(Market))
+    market = models.CharField(max_length=2, choices=choices(EnergyMarket))
     day = models.DateField()
     rows = models.JSONField(help_text="Without defaults. An `hour` counts from the day's start.")
     entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")

@@ -23,7 +23,7 @@ from fca.operations import outcomes, preparing, rounds
 from fca.operations.reconfiguration.bidding import set_iso_bids
 from fca.operations.reconfiguration.windows import announce
 from market.calendar import day_hours, days_of_month
-from market.grid.terms import MWH, Market
+from market.grid.terms import MWH, EnergyMarket
 from market.tables import read_uploads
 from market.units import mw, price
 from registry.accounts.operations import issue_recovery_codes, issue_token, make_or_request
@@ -204,7 +204,7 @@ def _offer_day_ahead(m):
         terms = {"seller": "Alpha", "buyer": "Beta", "location": "GEN", "label": "Synthetic"}
         trade = trading.submit(
             actor=m.alpha,
-            terms=terms | {"market": Market.REAL_TIME, "kind": Transfer.MARKET},
+            terms=terms | {"market": EnergyMarket.REAL_TIME, "kind": Transfer.MARKET},
             schedule=dict.fromkeys(day_hours(date(2019, 1, 20)), 20 * MWH),
         )
         trading.answer(actor=m.beta, trade_id=trade.pk, status=trading.Status.CONFIRMED)

@@ -22,7 +22,7 @@ from market.grid.terms import (
     WHOLE,
     AssetKind,
     Cleared,
-    Market,
+    EnergyMarket,
 )
 from market.series import MISSING
 
@@ -85,7 +85,7 @@ class OwnDay:
 
     @cached_property
     def _day_ahead(self) -> dict[str, Integers]:
-        day, markets = self.day, [Market.DAY_AHEAD]
+        day, markets = self.day, [EnergyMarket.DAY_AHEAD]
         reductions = self.network.keyed["day_ahead"].where("kind", (Cleared.DEMAND_REDUCTION,))
         before_losses = filled(day.read("day_ahead")) * reductions[:, None]
         return {column: day.cleared(kind) for column, kind in _CLEARED.items()} | {
@@ -106,11 +106,11 @@ class OwnDay:
             "exports": day.external(Direction.EXPORT),
             "excluded_imports": day.external(Direction.IMPORT, excluded),
             "excluded_exports": -day.external(Direction.EXPORT, excluded),
-            "load_bilaterals": day.net_traded(Market, Transfer.LOAD),
-            "purchases": day.traded("buyer", Market, Transfer.MARKET, elected),
-            "sales": -day.traded("seller", Market, Transfer.MARKET, elected),
-            "loss_purchases": day.traded("buyer", Market, elected),
-            "loss_sales": -day.traded("seller", Market, elected),
+            "load_bilaterals": day.net_traded(EnergyMarket, Transfer.LOAD),
+            "purchases": day.traded("buyer", EnergyMarket, Transfer.MARKET, elected),
+            "sales": -day.traded("seller", EnergyMarket, Transfer.MARKET, elected),
+            "loss_purchases": day.traded("buyer", EnergyMarket, elected),
+            "loss_sales": -day.traded("seller", EnergyMarket, elected),
         }
 
     def _at(self, columns: Mapping[str, Integers], location: str, hour: int, scale: int) -> Figures:

@@ -18,7 +18,7 @@ from market.calendar import show_start
 from market.exact import Flags, Integers, shared
 from market.faults import Fault
 from market.grid.amounts import energy_text
-from market.grid.terms import WHOLE, Market
+from market.grid.terms import WHOLE, EnergyMarket
 from market.lines import Code
 from market.units import round_half_away, show_money
 
@@ -26,7 +26,7 @@ from market.units import round_half_away, show_money
 def post_charges(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
     """Post the charges that recover the credits, by market, category and region (III.F.3)."""
     day = units.day
-    pools: dict[tuple[Market, Category, str], list[Cost]] = defaultdict(list)
+    pools: dict[tuple[EnergyMarket, Category, str], list[Cost]] = defaultdict(list)
     for cost in costs:
         local = cost.category is Category.SECOND_CONTINGENCY
         if local and not cost.credit.region:
@@ -48,7 +48,7 @@ def post_charges(units: Units, postings: Postings, costs: Sequence[Cost]) -> Non
         if category is Category.MINIMUM_GENERATION:
             weights = partial(_not_exempt, units, own)
             postings.share(code, -hourly, weights, "generation that is not exempt")
-        elif market is Market.DAY_AHEAD:
+        elif market is EnergyMarket.DAY_AHEAD:
             load = day.load_weights(day.cleared(*DAY_AHEAD_LOADS) * inside)
             daily({"Day-Ahead Load Obligation": load.sum(axis=1)})
         elif region:

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.lines import Code
 
 
@@ -16,7 +16,7 @@ class Category(StrEnum):
     MINIMUM_GENERATION = "minimum_generation"
 
 
-DA, RT = Market.DAY_AHEAD, Market.REAL_TIME
+DA, RT = EnergyMarket.DAY_AHEAD, EnergyMarket.REAL_TIME
 _SAME = "The same, for a resource that is flagged for {}"
 _PROTECTION = "Local Second Contingency Protection"
 

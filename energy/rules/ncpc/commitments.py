@@ -7,7 +7,7 @@ import numpy as np
 from energy.rules.ncpc.runs import Periods, before, blocks, offline_before, trailing
 from energy.rules.ncpc.timeline import Timeline, UnitTable
 from market.exact import Flags, Integers
-from market.grid.terms import HUNDREDTHS, Market
+from market.grid.terms import HUNDREDTHS, EnergyMarket
 
 
 def committed_at_zero(offer: UnitTable, running: Flags, possible: Flags, listed: Flags) -> Flags:
@@ -40,7 +40,11 @@ class DayAheadCommitments:
     """The hours for which the day-ahead market committed each unit, and its scheduled starts."""
 
     def __init__(self, units: Timeline) -> None:
-        self.units, offer, first_hour = units, units.offers[Market.DAY_AHEAD], units.first_hour
+        self.units, offer, first_hour = (
+            units,
+            units.offers[EnergyMarket.DAY_AHEAD],
+            units.first_hour,
+        )
         own, cleared = offer.is_yes("must_run"), units.schedule > 0
         running = cleared | own & (offer["eco_min_mw"] == 0)
 

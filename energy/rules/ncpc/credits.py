@@ -15,7 +15,7 @@ from market.allocation import largest_remainder
 from market.exact import Flags, Integers, shared
 from market.faults import Fault
 from market.grid.leads import case_leads
-from market.grid.terms import WHOLE, Market, Reason, number_of
+from market.grid.terms import WHOLE, EnergyMarket, Reason, number_of
 from market.units import Cents, show_money
 
 MINIMUM_GENERATION = -1
@@ -40,7 +40,7 @@ class Credit(NamedTuple):
     """A resource's credit for the day, with the weights that spread it over the hours."""
 
     kind: Kind
-    market: Market
+    market: EnergyMarket
     resource: str
     region: str
     cents: Cents
@@ -75,10 +75,10 @@ class Loads:
         both = (day.cleared(*DAY_AHEAD_LOADS), day.load_obligation)
         self._by_market = {
             market: np.maximum(0, -each.sum(axis=0))
-            for market, each in zip(Market, both, strict=True)
+            for market, each in zip(EnergyMarket, both, strict=True)
         }
 
-    def among(self, market: Market, hours: Flags) -> Integers:
+    def among(self, market: EnergyMarket, hours: Flags) -> Integers:
         """Return weights for the flagged hours: their load, or equal weights if they have none."""
         weights: Integers = self._by_market[market] * hours
         return np.where(weights.any(axis=-1, keepdims=True), weights, hours)
@@ -105,12 +105,12 @@ def post_credits(day: Day, postings: Postings, credits: Sequence[Credit]) -> lis
     credit_numbers, participant_numbers, owned_shares, totals = np.array(rows, np.int64).T
     hourly = shared(totals, np.array([each.weights for each in credits])[credit_numbers].T).T
     reasons = np.array([each.reasons for each in credits])[credit_numbers]
-    ahead = np.array([each.market is Market.DAY_AHEAD for each in credits])[credit_numbers]
+    ahead = np.array([each.market is EnergyMarket.DAY_AHEAD for each in credits])[credit_numbers]
     subjects, costs = [each.subject for each in credits], list[Cost]()
 
     for (market, category), code in CREDITS.items():
         cents = _part(market, category, hourly, reasons)
-        own = np.flatnonzero((ahead == (market is Market.DAY_AHEAD)) & cents.any(axis=1))
+        own = np.flatnonzero((ahead == (market is EnergyMarket.DAY_AHEAD)) & cents.any(axis=1))
 
         def explain(row: int, hour: int, own: Integers = own) -> dict[str, str]:
             at = own[row]
@@ -145,7 +145,7 @@ def _working(day: Day, credit: Credit, participant: str, hour: int) -> Mapping[s
     return credit.inputs(hour) if participant == lead else WITHHELD
 
 
-def _part(market: Market, category: Category, cents: Integers, reasons: Integers) -> Integers:
+def _part(market: EnergyMarket, category: Category, cents: Integers, reasons: Integers) -> Integers:
     """Return the part of some hourly amounts that falls in one category.
 
     A resource with both flags is paid half under each. The odd cent is second contingency.
@@ -166,7 +166,7 @@ def _part(market: Market, category: Category, cents: Integers, reasons: Integers
         case Category.MINIMUM_GENERATION:
             return np.where(reasons == MINIMUM_GENERATION, cents, 0)
     # III.F.2.1.6 knows no special constraint day-ahead.
-    if market is Market.DAY_AHEAD:
+    if market is EnergyMarket.DAY_AHEAD:
         return flagged(Reason.ECONOMIC) + flagged(Reason.SPECIAL_CONSTRAINT)
     return flagged(Reason.ECONOMIC)
 

@@ -11,9 +11,9 @@ from energy.rules.ncpc.self_schedules import breaches, run_at_midnight
 from energy.rules.ncpc.timeline import UnitTable
 from energy.rules.ncpc.units import Units
 from market.exact import Flags
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 
-MARKET = Market.DAY_AHEAD
+MARKET = EnergyMarket.DAY_AHEAD
 
 
 def day_ahead_workings(units: Units) -> Workings:

@@ -10,13 +10,17 @@ from energy.rules.ncpc.units import Units
 from energy.rules.schedules import cleared_without_asset, has_own_schedule, owns_any
 from market.calendar import show_start
 from market.exact import Integers
-from market.grid.terms import AssetKind, Cleared, Market
+from market.grid.terms import AssetKind, Cleared, EnergyMarket
 
 
 def deviations(units: Units) -> dict[str, Integers]:
     """Return each participant's real-time deviations for the day, by kind (III.F.3.2.15)."""
     day, own = units.day, units.day.network.by_participant.sum
-    load = day.metered(*LOADS) + day.net_traded(Market, Transfer.LOAD) - _dispatched_demand(units)
+    load = (
+        day.metered(*LOADS)
+        + day.net_traded(EnergyMarket, Transfer.LOAD)
+        - _dispatched_demand(units)
+    )
     load += _external(day, Direction.EXPORT) - day.cleared(Cleared.LOAD, Cleared.DECREMENT)
     hourly = {
         "generation": own(owned(units, _generation(units))),
@@ -60,7 +64,7 @@ def _dispatched_demand(units: Units) -> Integers:
 
 def _generation(units: Units) -> Integers:
     """Return each generator's deviation, by today's hour."""
-    day, ahead = units.day.day, units.offers[Market.DAY_AHEAD]
+    day, ahead = units.day.day, units.offers[EnergyMarket.DAY_AHEAD]
     output, cleared, desired, least = units.output, units.schedule, units.desired, units.eco_min
     moved = np.abs(least - ahead["eco_min_mw"]) * ahead.given
     at_minimum = np.maximum.reduce([np.abs(output - cleared), np.abs(output - least), moved])

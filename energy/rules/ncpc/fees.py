@@ -8,7 +8,7 @@ from energy.rules.ncpc.units import Units
 from market.calendar import show_start
 from market.exact import Flags, Integers
 from market.faults import Fault
-from market.grid.terms import HUNDREDTHS, Market, StartState, number_of
+from market.grid.terms import HUNDREDTHS, EnergyMarket, StartState, number_of
 from market.series import MISSING
 
 HOT, INTERMEDIATE, COLD = map(number_of, StartState)
@@ -26,7 +26,7 @@ def hours_offline(units: Units, online: Flags, rows: Integers, hours: Integers) 
 
 def start_fees(
     units: Units,
-    market: Market,
+    market: EnergyMarket,
     rows: Integers,
     hours: Integers,
     offline: Integers,
@@ -70,7 +70,9 @@ def offer_when_committed(
     return UnitTable(table.data, np.where(bound, table.entries[then], table.entries), verified)
 
 
-def unmet_run_hours(units: Units, market: Market, committed: Integers, run: Integers) -> Flags:
+def unmet_run_hours(
+    units: Units, market: EnergyMarket, committed: Integers, run: Integers
+) -> Flags:
     """Flag today's hours that complete a Minimum Run Time, of which `run` hours were yesterday."""
     least = units.offers[market].at("min_run_hours", np.arange(len(run)), committed)
     since = np.arange(len(units.hours)) - units.midnight

@@ -22,11 +22,11 @@ from energy.rules.ncpc.trips import Trips
 from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
 from market.grid.amounts import energy_text, price_text
-from market.grid.terms import INTERVALS, Market, Posture, Reason, number_of
+from market.grid.terms import INTERVALS, EnergyMarket, Posture, Reason, number_of
 from market.grid.unit_data import Curves
 from market.series import MISSING
 
-DA, RT = Market.DAY_AHEAD, Market.REAL_TIME
+DA, RT = EnergyMarket.DAY_AHEAD, EnergyMarket.REAL_TIME
 _VOLTAGE = [number_of(Reason.VOLTAGE), number_of(Reason.SECOND_CONTINGENCY_AND_VOLTAGE)]
 
 

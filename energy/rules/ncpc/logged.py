@@ -17,13 +17,13 @@ from energy.rules.ncpc.units import Units
 from energy.rules.network import numbers
 from market.calendar import HOUR, show_start
 from market.faults import Fault
-from market.grid.terms import HUNDREDTHS, Market, Reason, StartState, number_of
+from market.grid.terms import HUNDREDTHS, EnergyMarket, Reason, StartState, number_of
 from market.lines import show_exact
 from market.parameters import ncpc as parameters
 from market.series import MISSING
 from market.units import show_money
 
-RT = Market.REAL_TIME
+RT = EnergyMarket.REAL_TIME
 
 
 def _hours_text(hours: Fraction) -> str:

@@ -11,7 +11,7 @@ from energy.rules.ncpc.amounts import Amount, Amounts, amount_texts, to_cents
 from energy.rules.ncpc.credits import Credit, Kind, Loads
 from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
-from market.grid.terms import Market, StartState
+from market.grid.terms import EnergyMarket, StartState
 
 
 class Eligibility(IntEnum):
@@ -54,7 +54,7 @@ class Workings:
     Amounts are zero in the hours that do not count. A `place` is an index into `rows`.
     """
 
-    market: Market
+    market: EnergyMarket
     verdicts: Integers
     """For every unit. The rest are for `rows` alone."""
     rows: Integers

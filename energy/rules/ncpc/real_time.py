@@ -15,10 +15,10 @@ from energy.rules.ncpc.timeline import UnitTable
 from energy.rules.ncpc.trips import Trips
 from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
-from market.grid.terms import INTERVALS, Market
+from market.grid.terms import INTERVALS, EnergyMarket
 from market.parameters import ncpc as parameters
 
-MARKET = Market.REAL_TIME
+MARKET = EnergyMarket.REAL_TIME
 
 
 def real_time_workings(units: Units, trips: Trips, emergency: Flags) -> Workings:
@@ -112,7 +112,7 @@ def _no_load(units: Units, offer: UnitTable, pool: Flags, rows: Integers) -> Amo
 
 
 def _least(units: Units) -> Integers:
-    ahead = units.offers[Market.DAY_AHEAD]
+    ahead = units.offers[EnergyMarket.DAY_AHEAD]
     return np.where(ahead.given, np.minimum(ahead["eco_min_mw"], units.eco_min), units.eco_min)
 
 

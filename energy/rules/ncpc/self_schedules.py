@@ -7,7 +7,7 @@ import numpy as np
 from energy.rules.ncpc.runs import blocks, trailing
 from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
-from market.grid.terms import HUNDREDTHS, Market
+from market.grid.terms import HUNDREDTHS, EnergyMarket
 
 
 def run_at_midnight(units: Units) -> Integers:
@@ -17,13 +17,13 @@ def run_at_midnight(units: Units) -> Integers:
     inside = np.arange(units.midnight) >= units.midnight - online[:, None]
     reached = inside & units.up_to_minimum[:, night]
     counted = np.where(reached.any(axis=1), units.midnight - reached.argmax(axis=1), 0)
-    offer = units.offers[Market.REAL_TIME]
+    offer = units.offers[EnergyMarket.REAL_TIME]
     fast = (offer["claim10_mw"] + offer["claim30_mw"])[:, units.midnight] > 0
     whole = (counted == units.midnight) | (fast & (counted == 0))
     return np.where(whole, online, counted)
 
 
-def breaches(units: Units, market: Market, own: Flags) -> tuple[Flags, Flags]:
+def breaches(units: Units, market: EnergyMarket, own: Flags) -> tuple[Flags, Flags]:
     """Flag the hours in which a Self-Schedule, `own`, breaks a unit's times (III.F.1.1).
 
     The first array is for the Minimum Run Time, and the second for the minimum down time.

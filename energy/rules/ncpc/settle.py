@@ -20,14 +20,14 @@ from energy.rules.postings import Postings
 from energy.rules.schedules import cleared_without_asset, has_own_schedule, owns_any
 from market.calendar import show_start
 from market.faults import Fault
-from market.grid.terms import AssetKind, Cleared, Market
+from market.grid.terms import AssetKind, Cleared, EnergyMarket
 
 
 class Uplift(NamedTuple):
     """A day's NCPC: its units, each market's make-whole figures, and what the credits cost."""
 
     units: Units
-    workings: Mapping[Market, Workings]
+    workings: Mapping[EnergyMarket, Workings]
     costs: Sequence[Cost]
 
     def summary(self) -> list[list[str | int]]:
@@ -84,9 +84,11 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
 
 def _check_dispatch(units: Units) -> None:
     told = units.dispatched
-    units.need_offers(Market.REAL_TIME, told & units.generator, "has a dispatch", "III.F.2.1.1")
+    units.need_offers(
+        EnergyMarket.REAL_TIME, told & units.generator, "has a dispatch", "III.F.2.1.1"
+    )
     units.report(
-        told & ~units.generator & ~units.pump_bids[Market.REAL_TIME].given,
+        told & ~units.generator & ~units.pump_bids[EnergyMarket.REAL_TIME].given,
         "pump_bids",
         "III.F.2.4.1",
         lambda name, at: f"{name} has a dispatch at {at}, but has no bid",
@@ -103,7 +105,7 @@ def _check_schedule(units: Units) -> None:
     if not sold.any():
         return
     offered = np.zeros(day.profiles.hourly.shape, bool)
-    offered[units.assets] = units.offers[Market.REAL_TIME].given[:, units.today]
+    offered[units.assets] = units.offers[EnergyMarket.REAL_TIME].given[:, units.today]
     offered &= network.of_kind(AssetKind.GENERATOR)[:, None]
     unscheduled = offered & ~has_own_schedule(day)
     others = owns_any(day, network.of_kind(AssetKind.GENERATOR)[:, None] & ~offered)

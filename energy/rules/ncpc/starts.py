@@ -9,7 +9,7 @@ from energy.rules.ncpc.runs import before
 from energy.rules.ncpc.trips import Trips
 from energy.rules.ncpc.units import Units
 from market.exact import Flags, Integers
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 
 
 def real_time_starts(
@@ -26,7 +26,7 @@ def real_time_starts(
     known = units.log.at("start_state", rows, hours)
     for each in units.day.case.operations.condensing:
         known[(rows == units.number[each.asset]) & (began == units.place(each.end))] = HOT
-    fees, states = start_fees(units, Market.REAL_TIME, rows, hours, offline, known)
+    fees, states = start_fees(units, EnergyMarket.REAL_TIME, rows, hours, offline, known)
     amounts = of_cents(fees)
     for n in np.flatnonzero(fees).tolist():
         amounts[n] *= trips.fee_share(int(rows[n]), int(hours[n]))

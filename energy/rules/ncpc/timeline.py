@@ -12,7 +12,7 @@ from energy.rules.day_reader import filled, window
 from energy.rules.network import Network, numbered
 from market.calendar import DAY, HOUR, day_hours
 from market.exact import Flags, Integers
-from market.grid.terms import HUNDREDTHS, INTERVALS, AssetKind, Market
+from market.grid.terms import HUNDREDTHS, INTERVALS, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE, Curves, UnitData
 from market.parameters.dasi import VERIFIED_ABOVE
 from market.parameters.ncpc import HISTORY_DAYS, RUN_BEGINS_AT
@@ -70,7 +70,7 @@ class Timeline:
         for market, sheet in self.blocks.items():
             level = self.offers[market]["reference_level"]
             sheet.verified = np.maximum(level, VERIFIED_ABOVE.on(day))
-        self.log = self.flags[Market.REAL_TIME]
+        self.log = self.flags[EnergyMarket.REAL_TIME]
 
         readings = self._readings()
         self.earlier = readings.shape[1] - len(self.hours)
@@ -92,7 +92,7 @@ class Timeline:
         points = self._by_unit("dispatch", len(self.hours), self.hours[0])
         self.dispatched: Flags = points != MISSING
 
-        offer, regulating = self.offers[Market.REAL_TIME], self.log["regulation_mw"]
+        offer, regulating = self.offers[EnergyMarket.REAL_TIME], self.log["regulation_mw"]
         self.eco_min = offer["eco_min_mw"]
         self.self_scheduled: Flags = offer.is_yes("must_run") | (regulating != MISSING)
         self.self_mw = np.maximum(self.eco_min, regulating)
@@ -117,7 +117,7 @@ class Timeline:
         """Return the index of the hour that includes an instant. It may be out of range."""
         return (instant - self.hours[0]) // HOUR
 
-    def _tables(self, table: str) -> dict[Market, UnitTable]:
+    def _tables(self, table: str) -> dict[EnergyMarket, UnitTable]:
         data = self.network.case.operations.units[table]
         found = data.entries(self.number, [self.date - DAY, self.date])
         return {market: UnitTable(data, entries) for market, entries in found.items()}
@@ -140,7 +140,7 @@ class Timeline:
 
         A state that only repeats yesterday's describes the first day of the case, and no other.
         """
-        offer = self.offers[Market.DAY_AHEAD]
+        offer = self.offers[EnergyMarket.DAY_AHEAD]
         mw, hours = (
             offer[name][:, [0, self.first_hour]] for name in ("initial_mw", "initial_hours")
         )

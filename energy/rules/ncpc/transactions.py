@@ -20,9 +20,9 @@ from market.calendar import show_start
 from market.exact import Flags, Integers
 from market.faults import Fault
 from market.grid.amounts import energy_text
-from market.grid.terms import INTERVALS, Cleared, Market, Reason, number_of
+from market.grid.terms import INTERVALS, Cleared, EnergyMarket, Reason, number_of
 
-DA, RT = Market.DAY_AHEAD, Market.REAL_TIME
+DA, RT = EnergyMarket.DAY_AHEAD, EnergyMarket.REAL_TIME
 
 
 def _all_day(parts: Mapping[str, Amount]) -> Callable[[int], dict[str, str]]:
@@ -43,7 +43,7 @@ def transaction_credits(day: Day, loads: Loads) -> Iterator[Credit]:
 
 def _scheduled(day: Day, offers: Sequence[ExternalOffer]) -> bool:
     """Return whether the transactions fit in their participants' schedules. If not, add faults."""
-    totals: dict[Market, Counter[tuple[str, str, str, int]]] = defaultdict(Counter)
+    totals: dict[EnergyMarket, Counter[tuple[str, str, str, int]]] = defaultdict(Counter)
     before = len(day.faults)
     for each in offers:
         key = (each.participant, each.location, each.kind, day.hours.index(each.hour_start))

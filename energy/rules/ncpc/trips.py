@@ -14,9 +14,9 @@ from energy.rules.ncpc.runs import Periods, before
 from energy.rules.ncpc.timeline import Timeline
 from market.calendar import HOUR
 from market.exact import Flags
-from market.grid.terms import HUNDREDTHS, Market
+from market.grid.terms import HUNDREDTHS, EnergyMarket
 
-RT = Market.REAL_TIME
+RT = EnergyMarket.REAL_TIME
 _TICK = timedelta(microseconds=1)
 
 

@@ -11,7 +11,7 @@ from energy.rules.ncpc.commitments import DayAheadCommitments
 from energy.rules.ncpc.timeline import Timeline
 from market.calendar import show_start
 from market.exact import Flags, Integers
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.series import MISSING
 
 
@@ -50,7 +50,7 @@ class Units(Timeline):
         network = self.day.network
         return network.case.locations[network.locations[self.locations[row]]].reliability_region
 
-    def need_offers(self, market: Market, used: Flags, what: str, rule: str) -> None:
+    def need_offers(self, market: EnergyMarket, used: Flags, what: str, rule: str) -> None:
         """Add a fault for each unit that has no offer in an hour that is `used`."""
         for table, sheets in (("unit_offers", self.offers), ("energy_offers", self.blocks)):
             self.report(

@@ -15,7 +15,7 @@ from energy.rules.settle import Settler
 from energy.tables import TABLES
 from energy.tables.reading import energy_from
 from market.calendar import day_bounds
-from market.grid.terms import Market
+from market.grid.terms import EnergyMarket
 from market.tables import read_uploads
 from tests.amounts import Amounts
 
@@ -160,7 +160,9 @@ class Settled:
 
     def verdict(self, hour, market="rt"):
         uplift = self.days[0].uplift
-        return Eligibility(uplift.workings[Market(market)].verdicts[uplift.units.number["G"], hour])
+        return Eligibility(
+            uplift.workings[EnergyMarket(market)].verdicts[uplift.units.number["G"], hour]
+        )
 
 
 def told(output, **more):

@@ -10,7 +10,7 @@ from energy.operations.loading import UPLOADED
 from energy.operations.readings import submit_readings
 from energy.rules.inputs import Transfer
 from market.calendar import EASTERN, add_months, day_hours, days_of_month
-from market.grid.terms import MWH, Market
+from market.grid.terms import MWH, EnergyMarket
 from market.tables import read_uploads
 from tests.billing import live as capacity
 from tests.energy import live as energy
@@ -76,7 +76,7 @@ def clear_the_day_ahead_market(m):
 
 def buy_energy_from_beta(m):
     terms = {"seller": "Beta", "buyer": "Alpha", "location": "GEN", "label": "Cover"}
-    terms |= {"market": Market.REAL_TIME, "kind": Transfer.MARKET}
+    terms |= {"market": EnergyMarket.REAL_TIME, "kind": Transfer.MARKET}
     trade = trading.submit(actor=m.alpha, terms=terms, schedule={PEAK: 4 * MWH})
     trading.answer(actor=m.beta, trade_id=trade.pk, status=Status.CONFIRMED)
 
