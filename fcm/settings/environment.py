@@ -8,6 +8,8 @@ from market.faults import Refusal
 HOME = Path(os.environ.get("FCM_HOME") or Path.home() / ".local" / "share" / "fcm").resolve()
 SCRATCH = HOME / "scratch"
 """For uploads and downloads in progress. What a kill leaves there is swept away."""
+UPLOADS = HOME / "uploads"
+"""For uploads that wait between a preview and its confirmation."""
 DEMO = bool(os.environ.get("FCM_DEMO"))
 DATABASE_URL = os.environ.get("DATABASE_URL", "")
 REDIS_URL = os.environ.get("REDIS_URL", "")

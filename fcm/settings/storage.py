@@ -1,9 +1,10 @@
-"""The database, the cache and the broker."""
+"""The database, files, the cache and the broker."""
 
 import ssl
 from typing import Any
 
 import dj_database_url
+from django.conf import global_settings
 
 from fcm.settings import environment
 from market.faults import Refusal
@@ -44,6 +45,18 @@ def _postgresql(url: str) -> dict[str, Any]:
 _database = _postgresql(environment.DATABASE_URL) if environment.DATABASE_URL else _SQLITE
 DATABASES: dict[str, Any] = {
     "default": {**_database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
+}
+
+STORAGES: dict[str, Any] = {
+    **global_settings.STORAGES,
+    "uploads": {
+        "BACKEND": "django.core.files.storage.FileSystemStorage",
+        "OPTIONS": {
+            "location": environment.UPLOADS,
+            "file_permissions_mode": 0o600,
+            "directory_permissions_mode": 0o700,
+        },
+    },
 }
 
 CACHES: dict[str, Any] = {

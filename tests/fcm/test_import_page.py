@@ -15,6 +15,8 @@ from django.utils import timezone
 
 from fca.cases.forward import import_case
 from fca.models import Auction
+from fcm import held_uploads
+from fcm.settings.environment import UPLOADS
 from fcm.views import importing
 from registry.models import AuditEntry, Resource
 from registry.pages.uploads import Allowance
@@ -103,9 +105,25 @@ def test_an_upload_is_its_user_s_alone(desk):
     assert not Auction.objects.exists()
 
 
+def test_an_upload_waits_in_a_private_file_until_it_is_imported(desk):
+    page = upload(desk, builders.files(FLEET))
+    path = UPLOADS / desk.session["held_upload"]
+    assert path.stat().st_mode & 0o777 == 0o600
+    assert path.name not in page.text
+    assert Session.objects.count() == 1
+    confirm(desk, page)
+    assert not path.exists()
+
+
+def test_an_upload_that_was_swept_away_is_not_imported(desk):
+    page = upload(desk, builders.files(FLEET))
+    (UPLOADS / desk.session["held_upload"]).unlink()
+    assert "has expired" in confirm(desk, page).text
+
+
 def test_an_upload_expires_or_is_discarded(desk):
     page = upload(desk, builders.files(FLEET))
-    with time_machine.travel(timezone.now() + timedelta(minutes=importing.HELD_MINUTES + 1)):
+    with time_machine.travel(timezone.now() + held_uploads.LIFE + timedelta(minutes=1)):
         assert "has expired" in confirm(desk, page).text
     page = upload(desk, builders.files(FLEET))
     desk.post(reverse("import-discard"))

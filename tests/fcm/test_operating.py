@@ -100,12 +100,14 @@ def test_the_sweep_removes_only_what_is_old():
         aged(home / ".fcm-draft-1", 2),
         aged(scratch / "unzipped" / "meters.csv", 2),
         aged(mail / "old.log", 31),
+        aged(home / "uploads" / "abandoned.zip", 0.03),
     ]
     kept = [
         aged(home / ".fcm-draft-2", 0),
         aged(home / "replaced-2019.zip", 900),
         aged(scratch / "arriving.upload", 0),
         aged(mail / "recent.log", 29),
+        aged(home / "uploads" / "waiting.zip", 0.01),
     ]
     for key, hours in (("lapsed", -1), ("current", 1)):
         Session.objects.create(pk=key, expire_date=timezone.now() + timedelta(hours=hours))
