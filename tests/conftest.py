@@ -1,8 +1,8 @@
 import gc
 import os
 import re
-import sqlite3
-from contextlib import ExitStack, closing
+import shutil
+from contextlib import ExitStack
 from unittest.mock import patch
 
 import pytest
@@ -11,6 +11,7 @@ from django.db import connection
 from hypothesis import HealthCheck, settings
 
 from benchmarks.site import running_site
+from tests.databases import empty_postgresql, empty_sqlite
 from tests.registry.builders import triggers_off
 
 # Seeded, so a failure repeats. FCM_EXAMPLES=20000 runs a long search with fresh seeds.
@@ -38,8 +39,8 @@ def _forget_rate_limits():
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
-    """Let a transactional test empty the append-only tables afterwards."""
+def django_db_setup(django_test_environment, django_db_blocker):
+    """Copy the migrated database, and let a transactional test empty its append-only tables."""
     operations = type(connection.ops)
     flush = operations.execute_sql_flush
 
@@ -49,22 +50,29 @@ def django_db_setup(django_db_setup, django_db_blocker):
         with triggers_off():
             flush(self, statements)
 
+    options = connection.settings_dict
+    name, real_name = options["TEST"]["NAME"], options["NAME"]
+    with django_db_blocker.unblock():
+        if connection.vendor == "sqlite":
+            shutil.copy(empty_sqlite(), name)
+        else:
+            options["TEST"]["TEMPLATE"] = empty_postgresql(os.environ["DATABASE_URL"])
+            connection.creation._create_test_db(verbosity=0, autoclobber=True)
+        connection.close()
+    options["NAME"] = name
     with patch.object(operations, "execute_sql_flush", flush_without_triggers):
         yield
+    with django_db_blocker.unblock():
+        connection.creation.destroy_test_db(real_name, verbosity=0)
 
 
 @pytest.fixture
-def migrated_site(django_db_setup):
-    """Start sites from a copy of the tests' empty database, since migrating takes seconds."""
+def migrated_site():
+    """Start sites on SQLite, each with a copy of the migrated database."""
 
     def start():
         site = stack.enter_context(running_site())
-        if connection.vendor == "sqlite":
-            with (
-                closing(sqlite3.connect(connection.settings_dict["NAME"])) as empty,
-                closing(sqlite3.connect(site.home / "fcm.sqlite3")) as copy,
-            ):
-                empty.backup(copy)
+        shutil.copy(empty_sqlite(), site.home / "fcm.sqlite3")
         return site
 
     with ExitStack() as stack:
