@@ -23,19 +23,24 @@ def sample_files(scale: int, seed: int) -> dict[str, str]:
 
 
 def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
-    """An annual auction in which the ISO buys a zone's shortfall, and some ceilings are full."""
+    """Return a sample annual reconfiguration auction's files, by name.
+
+    The ISO buys one zone's shortfall, and some export limits are already reached.
+    """
     auction, random = sample_auction(scale, seed), Random(seed)
-    held = _held(auction, random)
+    obligations = _obligations(auction, random)
     steps = []
     for name, resource in auction.resources.items():
-        free = resource.qualified - held[name]
-        side, size = (Side.SUPPLY, free) if free else (Side.DEMAND, held[name] // 2)
+        free = resource.qualified - obligations[name]
+        side, size = (Side.SUPPLY, free) if free else (Side.DEMAND, obligations[name] // 2)
         count = random.randint(1, 5)
         if size >= count and random.random() < (0.7 if free else 0.3):
             cents = random.sample(range(100, 1_200 if free else 800), count)
             steps += [Step(name, side, 10 * each, size // count) for each in sorted(cents)]
     inside = auction.areas.inside(_SHORT_ZONE)
-    local = sum(held[name] for name, each in auction.resources.items() if each.zone in inside)
+    local = sum(
+        obligations[name] for name, each in auction.resources.items() if each.zone in inside
+    )
     shortfall = max(mw(1), auction.areas[_SHORT_ZONE].limit - local)
     rows: dict[Table, list[dict[str, object]]] = {
         position_tables.ZONES: [
@@ -55,7 +60,7 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
         ],
         position_tables.OBLIGATIONS: [
             {"resource": name, "source": Source.FCA, "mw": size, "price": price("9.551")}
-            for name, size in held.items()
+            for name, size in obligations.items()
             if size
         ],
     }
@@ -73,15 +78,15 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
     )
 
 
-def _held(auction: Auction, random: Random) -> dict[str, Kilowatts]:
-    """Obligations drawn rather than cleared: most existing capacity, as far as ceilings allow."""
-    held: dict[str, Kilowatts] = {}
+def _obligations(auction: Auction, random: Random) -> dict[str, Kilowatts]:
+    """Return obligations for most existing capacity, within area limits, without an auction."""
+    obligations: dict[str, Kilowatts] = {}
     totals: Counter[str] = Counter()
     for name, each in auction.resources.items():
         ceilings = [area for area in auction.areas.enclosing(each.zone) if area.has_ceiling]
         wanted = 0 if each.is_new else each.qualified
         if random.random() < 0.15:
             wanted = wanted * 9 // 10
-        held[name] = min([wanted, *(area.limit - totals[area.name] for area in ceilings)])
-        totals.update(dict.fromkeys((area.name for area in ceilings), held[name]))
-    return held
+        obligations[name] = min([wanted, *(area.limit - totals[area.name] for area in ceilings)])
+        totals.update(dict.fromkeys((area.name for area in ceilings), obligations[name]))
+    return obligations

@@ -107,7 +107,7 @@ class _Fleet:
                 self._bid(resource, BidKind.OFFER, [self._price(2, 9)])
 
     def add_special_cases(self) -> None:
-        """One of each rarer provision for every 1,500 resources, on mid-sized generators."""
+        """Give mid-sized generators the rarer provisions: one of each for every 1,500 resources."""
         plain = [
             resource
             for resource in self.resources.values()
@@ -191,7 +191,7 @@ class _Fleet:
             )
 
     def _bid(self, resource: Resource, kind: BidKind, prices: list[Price]) -> None:
-        """Step down evenly to the economic minimum, and then leave."""
+        """Add a de-list bid that steps down evenly to the economic minimum, and then to zero."""
         flexible, steps = resource.qualified - resource.eco_min, len(prices)
         quantities = [
             resource.eco_min + flexible * left // steps for left in range(steps - 1, 0, -1)

@@ -1,4 +1,4 @@
-"""Telling each file's kind by its content, and reading them all into one case."""
+"""Detect the kind of each published file, and convert them all into one case."""
 
 from collections.abc import Callable, Mapping
 
@@ -15,12 +15,12 @@ KINDS = "a day's strike prices or reserve data"
 
 
 def recognises(content: bytes) -> bool:
-    """True also of a file that is damaged further down, so that `convert` can say how."""
+    """Return whether a file starts like a known kind. `convert` reports any later damage."""
     return _reader(content) is not None
 
 
 def convert(files: Mapping[str, bytes]) -> Converted:
-    """All the files, or a `Refusal`."""
+    """Return the case tables for the files, or raise a `Refusal` with every file's faults."""
     found, recognised = Findings(), {}
     faults: list[Fault] = []
     for name, content in files.items():

@@ -95,7 +95,7 @@ SECTIONS = (
         _share("DA EIR Close-Out Credit", "Pool DA EIR Close-Out Charge", _FORECAST_LOAD),
     ),
 )
-"""A section is known by the column of its first formula."""
+"""A section is identified by the column of its first formula."""
 HOUR = "Trading Interval"
 YES_OR_NO = "Corresponding Transaction"
 LABELS = (
@@ -105,5 +105,5 @@ LABELS = (
 
 
 def is_market_wide(column: str) -> bool:
-    """Whether it is the same on every row of an hour."""
+    """Return whether a column has the same value on every row of an hour."""
     return column.startswith("Pool ") or column in ("Strike Price", "Hub RT LMP", "FER Price")

@@ -57,7 +57,7 @@ def _work_out(formula: rules.Formula, figures: _Figures, result: Reconciliation)
 def _places(
     document: Document, section: Section, formulas: Sequence[rules.Formula], result: Reconciliation
 ) -> dict[str, int]:
-    """Where each known column is. The rest are noted as unchecked."""
+    """Return the index of each known column, and record the other columns as unchecked."""
     known = [*rules.LABELS, *(name for each in formulas for name in (each.column, *each.inputs))]
     names, places = {key(name): name for name in known if formulas}, dict[str, int]()
     what = "column" if formulas else "section"

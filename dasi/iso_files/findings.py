@@ -1,4 +1,4 @@
-"""What the files hold between them. Two that share an hour must agree on it."""
+"""The values read from all the files. Files that cover the same hour must agree."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -17,7 +17,7 @@ class Findings:
         self.warnings: list[Fault] = []
 
     def add(self, table: Table, hours: Hours, file: str) -> None:
-        """A file holds whole days. It may add a column to an hour that another gave."""
+        """Merge one file's hours into a table. Refuse a partial day or a conflicting value."""
         for day in sorted(set(map(operating_day, hours))):
             if lacking := [hour for hour in day_hours(day) if hour not in hours]:
                 raise Refusal([Fault(f"there is nothing for {show_hour(lacking[0])}", file)])

@@ -1,4 +1,4 @@
-"""A table of one day's strikes by hour ending. Only the file's name says which day."""
+"""Read a table of one day's strike prices by hour ending. The day is in the file's name."""
 
 import re
 from contextlib import suppress

@@ -91,7 +91,10 @@ def _records(name: str, services: dict[str, Any], kind: str) -> Hours:
 
 
 def _hour_of(record: Any) -> datetime:
-    """`gmt_begin_date` is midnight in every record, so it is no help."""
+    """Return the start of a record's hour, from its local day and hour ending.
+
+    `gmt_begin_date` is not used, because it is midnight in every record.
+    """
     stamp, label = (str(_within(record, "market_hour", k)) for k in ("local_day", "local_hour_end"))
     local, day = datetime.fromisoformat(stamp), date.fromisoformat(stamp[:10])
     if not 1900 <= day.year < 2200:

@@ -2,7 +2,7 @@
 
 
 def sample_files(seed: int = 1, *, scale: int = 1, small: bool = False) -> dict[str, str]:
-    """By file name."""
+    """Return the sample case's files, by name."""
     from dasi.samples.case import case_files
 
     return case_files(seed, small, scale)

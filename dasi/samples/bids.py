@@ -7,7 +7,7 @@ from market.grid.terms import AssetKind
 
 
 def add_bids(plan: Plan) -> None:
-    """Demand is bid a little under the forecast, which leaves room for imbalance reserve."""
+    """Add the bids. Demand is a little under the forecast, so that imbalance reserve clears."""
     random, suppliers = plan.random, (1 if plan.small else 4) * plan.times
 
     def bid(name: str, owner: str, location: str, kind: BidKind, hour: int, **more: object) -> None:

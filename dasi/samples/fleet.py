@@ -13,20 +13,20 @@ GAS_PRICE = 4.5
 class Technology(NamedTuple):
     name: str
     units: tuple[int, int]
-    """In the full sample, and in the small one."""
+    """How many there are in the full sample, and in the small one."""
     total_mw: int
     prices: tuple[float, float]
-    """The range of a unit's first block."""
+    """The lowest and highest price of a unit's first offer block."""
     minimum: float = 0
-    """As a part of its maximum, like the next."""
+    """The economic minimum. It and `ramp` are fractions of the unit's maximum."""
     ramp: float = 0
     hours: int = 0
     """Its minimum run and down times."""
     start: float = 0
-    """In dollars for each MW of its maximum."""
+    """The Start-Up Fee, in dollars for each MW of the unit's maximum."""
     fast: bool = False
     sells: bool = False
-    """Ancillary services."""
+    """Whether it offers ancillary services."""
 
 
 TECHNOLOGIES = (
@@ -117,7 +117,10 @@ def _reserve(kind: Technology, size: float) -> int:
 
 
 def _add_ancillary(plan: Plan, name: str, kind: Technology, size: float, first: float) -> None:
-    """Most of the ten-minute reserve, and a little else, asks too much around the peak."""
+    """Add a unit's ancillary service offers.
+
+    Most ten-minute reserve, and a few other units, are overpriced in the peak hours.
+    """
     markup = plan.random.uniform(1.0, 1.8)
     greedy = plan.random.random() < 0.05 or kind.name in ("Pumped-Storage", "Oil-Turbine")
     quantity, fuel = _reserve(kind, size), {}

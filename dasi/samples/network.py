@@ -35,7 +35,7 @@ _LINES = (
     ("Rhode-Island", "Southeast", 1, 2_500),
 )
 _BOSTON_IMPORT_MW = (2_750, 180)
-"""In the full sample, where it binds by day, and in the small one."""
+"""Boston's import limit in the full sample, where it binds in the daytime, and in the small one."""
 
 
 def bus(zone: str) -> str:

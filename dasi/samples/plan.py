@@ -22,7 +22,7 @@ _TRADES = ("Power", "Energy", "Electric", "Light", "Trading")
 
 
 def mw(amount: float) -> int:
-    """To a tenth, as offers are made."""
+    """Return MW in the case's units, rounded to the tenth of a MW in which offers are made."""
     return round(amount * 10) * int(MWH) // 10
 
 
@@ -40,7 +40,7 @@ def expected_close_out(hour: int) -> float:
 
 class Plan:
     def __init__(self, seed: int, small: bool, times: int = 1) -> None:
-        """`times` multiplies the units, bids and participants. `scale` multiplies the MW."""
+        """Start an empty sample. `times` multiplies the units, bids, participants and MW."""
         self.random, self.small, self.times = Random(seed), small, times
         self.scale = times * (0.05 if small else 1.0)
         names = [
@@ -56,7 +56,7 @@ class Plan:
         self.rows[table].append(row)
 
     def add_asset(self, name: str, kind: AssetKind, location: str, owner: str = "") -> str:
-        """Gives its owner."""
+        """Add an asset and return its owner, which is chosen at random if none is given."""
         owner = owner or self.random.choice(self.participants)
         self.add("assets", asset=name, kind=kind, location=location)
         self.add("ownership", asset=name, participant=owner, share=WHOLE)

@@ -1,4 +1,4 @@
-"""What the files held, as the tables of a case."""
+"""Write the values read from the ISO's files as the tables of a case."""
 
 from collections import Counter
 from datetime import datetime
@@ -97,7 +97,7 @@ def _prices(found: Findings) -> str:
 
 
 def _demand(found: Findings, names: dict[str, str]) -> dict[str, str]:
-    """Each zone's demand is one load asset, owned by a participant of the same name."""
+    """Model each zone's demand as one load asset, owned by a participant of the same name."""
     cell, stamp = cache(csv_cell), cache(_stamp)
     meters = ["asset,hour_start,mwh\n"]
     cleared = [csv_text([column.name for column in DAY_AHEAD.columns], [])]

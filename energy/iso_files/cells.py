@@ -22,7 +22,11 @@ _FLOAT_NOISE = Decimal("0.0001")  # of the last place kept
 
 
 class Cells:
-    """`columns` gives each needed column's spellings. `others` are known, and may be absent."""
+    """Reads the cells of one table by column name.
+
+    `columns` gives the accepted spellings of each required column. `others` are optional columns
+    that cause no warning.
+    """
 
     def __init__(
         self,
@@ -88,7 +92,7 @@ class Cells:
         return self.read(row, column, lambda text: self._fixed(text, MWH_PLACES, MOST_MWH))
 
     def amount(self, row: Line, column: str, kind: Fixed) -> int:
-        """In the units of a case's column, and within its limits."""
+        """Return a cell in the units of `kind`. Refuse a value outside its limits."""
         most = kind.maximum or 0
         found = self.read(row, column, lambda text: self._amount(text, kind.places, most))
         if found < 0 and kind.minimum == 0:
@@ -96,7 +100,10 @@ class Cells:
         return found
 
     def components(self, row: Line, columns: Sequence[str]) -> tuple[int, ...]:
-        """`columns` are the LMP and then its components, which must add up to it."""
+        """Return an LMP's components, and refuse them if they do not add up to it.
+
+        `columns` names the LMP and then its components.
+        """
         total, *parts = [self.read(row, column, self._price) for column in columns]
         if abs(gap := sum(parts) - total) > ROUNDING:
             message = f"the components add up to {fixed_text(sum(parts), LMP_PLACES)}, not to this"

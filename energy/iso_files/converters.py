@@ -29,12 +29,12 @@ def converters(zones: Mapping[str, str]) -> list[Converter]:
 
 
 def kinds_of(content: bytes) -> str | None:
-    """Return the `kinds` of the converter that knows a file, if one does."""
+    """Return the `kinds` of the converter that recognises a file, if any does."""
     return next((each.kinds for each in converters({}) if each.recognises(content)), None)
 
 
 def convert_files(files: Mapping[str, bytes], zones: Mapping[str, str]) -> Converted:
-    """Hand each file to the converter that knows it, and join their tables."""
+    """Convert each file with the converter that recognises it, and merge the tables."""
     known = converters(zones)
     shares: dict[Converter, dict[str, bytes]] = defaultdict(dict)
     faults: list[Fault] = []

@@ -1,4 +1,4 @@
-"""Telling each file's kind by its content, and reading them all into one case."""
+"""Detect the kind of each published file, and convert them all into one case."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,7 @@ KINDS = "an hourly or five-minute price report, an offer report, or the hourly z
 
 
 def recognises(content: bytes) -> bool:
-    """True also of a file that is damaged further down, so that `convert` can say how."""
+    """Return whether a file starts like a known kind. `convert` reports any later damage."""
     try:
         return any(map(_kind_of, grids("", content, top_only=True).values()))
     except Refusal:
@@ -23,7 +23,10 @@ def recognises(content: bytes) -> bool:
 
 
 def convert(files: Mapping[str, bytes], *, zones: Mapping[str, str] | None = None) -> Converted:
-    """All the files, or a `Refusal`. `zones` gives the zone of a history file, by its name."""
+    """Return the case tables for the files, or raise a `Refusal` with every file's faults.
+
+    `zones` maps the name of a history file to its zone.
+    """
     found = Findings()
     recognised = {}
     for name, content in files.items():

@@ -1,4 +1,4 @@
-"""What the files hold between them. Two that share an interval must agree on it."""
+"""The values read from all the files. Files that cover the same interval must agree."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -25,9 +25,9 @@ class Slot(NamedTuple):
 class Offer(NamedTuple):
     lead: str
     terms: tuple[tuple[str, int], ...]
-    """By column of `unit_offers`."""
+    """Pairs of a `unit_offers` column and its value."""
     blocks: tuple[tuple[int, int], ...]
-    """Each one's top and price."""
+    """Each block's cumulative MW and its price."""
 
 
 T = TypeVar("T")
@@ -43,7 +43,7 @@ class Findings:
     leads: dict[tuple[str, date], str] = field(default_factory=dict)
     locations: dict[str, Location] = field(default_factory=dict)
     untyped: dict[str, str] = field(default_factory=dict)
-    """Locations whose file does not say what they are, each with that file."""
+    """Locations of unknown kind, each with the file that named it."""
     summed: set[Place] = field(default_factory=set)
     """The history's rows that hold the sum of the two hours of an autumn clock change."""
     warnings: list[Fault] = field(default_factory=list)

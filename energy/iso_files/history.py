@@ -56,7 +56,10 @@ def kind_of(grid: Grid) -> str | None:
 
 
 def zone_of(file: str, sheet: str, stated: str | None, found: Findings) -> Location:
-    """The rows do not name their zone. Any source but the user or the sheet gets a warning."""
+    """Return a history sheet's zone, which its rows do not name.
+
+    The sheet's name comes first, then `stated`. Falling back on the file's name adds a warning.
+    """
     if zone := zone_called(sheet):
         return zone
     if stated is not None:
@@ -115,7 +118,10 @@ def read(name: str, grid: Grid, location: Location, found: Findings) -> None:
 
 
 def _real_hours(cells: Cells, day: date, hours: list[Hour], notes: list[str]) -> list[Hour]:
-    """Undo the forcing of a clock-change day to 24 rows, once the figures bear it out."""
+    """Return the true 23 or 25 hours of a clock-change day that the file gives as 24 rows.
+
+    Refuse the day if its figures do not fit the way in which the ISO pads or merges hours.
+    """
     real = day_hours(day)
     if len(real) == 24:
         return hours
@@ -146,7 +152,10 @@ def _real_hours(cells: Cells, day: date, hours: list[Hour], notes: list[str]) ->
 
 
 def _is_sum(cells: Cells, day: date, before: Hour, both: Hour, after: Hour) -> bool:
-    """Whether a row adds up the autumn's two hours. Its demand and its price must agree on it."""
+    """Return whether a row is the sum of the two repeated hours of the autumn clock change.
+
+    Refuse a row whose demand and price suggest different answers.
+    """
     demand = _is_double(*(hour.demand[1] for hour in (before, both, after)))
     price = _is_double(*(sum(hour.prices[0]) for hour in (before, both, after)))
     # In later years a high price beside an ordinary demand is only a high price.

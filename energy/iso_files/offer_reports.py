@@ -110,7 +110,11 @@ def _offer(cells: Cells, row: Line) -> Offer:
 
 
 def _blocks(cells: Cells, row: Line) -> tuple[tuple[int, int], ...]:
-    """Each segment's MW is its size. One of no size counts only if there is no other."""
+    """Return a row's offer blocks, as cumulative MW and price.
+
+    The report gives each segment's own size. Segments of 0 MW are dropped, but if all are 0 MW the
+    first is kept.
+    """
     segments = [
         (n, cells.amount(row, f"MW {n}", SOME_MW), cells.amount(row, f"Price {n}", LMP))
         for n in SEGMENTS

@@ -1,4 +1,4 @@
-"""The offer reports' hours as the rows of a case."""
+"""Write the hourly offers from the ISO's offer reports as the rows of a case."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
@@ -35,7 +35,10 @@ def masked_assets(found: Findings) -> list[Asset]:
 
 
 def masked_shares(found: Findings) -> list[Share]:
-    """The Lead Market Participant stands for the owners, until a report gives another."""
+    """Return shares that make each asset's Lead Market Participant its sole owner.
+
+    The reports do not name owners. A share ends when a report gives a different lead.
+    """
     shares: list[Share] = []
     for (asset, lead), own in groupby(sorted(found.leads.items()), lambda e: (e[0][0], e[1])):
         start = next(own)[0][1] if shares and shares[-1].asset == asset else None
@@ -46,7 +49,7 @@ def masked_shares(found: Findings) -> list[Share]:
 
 
 def _collapsed(found: Findings, part: Callable[[Offer], T]) -> Iterator[tuple[dict[str, Any], T]]:
-    """A whole day's commonest offer is its `day` row, and only other hours have their own."""
+    """Yield the commonest offer of each complete day as a `day` row, and other hours singly."""
     days: dict[tuple[date, str, str], dict[datetime, T]] = defaultdict(dict)
     for slot, (offer, _) in sorted(found.offers.items(), key=lambda each: each[0]):
         if value := part(offer):

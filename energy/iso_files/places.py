@@ -48,6 +48,6 @@ def zone_called(text: str) -> Location | None:
 
 
 def zone_within(text: str) -> Location | None:
-    """The zone that a word of a file's name stands for, if just one does."""
+    """Return the zone named by a word in a file's name, if exactly one zone is named."""
     found = {zone for word in re.split(r"[\W_]+", text) if (zone := zone_called(word))}
     return found.pop() if len(found) == 1 else None

@@ -178,7 +178,10 @@ def _row_time(document: Document, cells: Cells, row: Line) -> datetime:
 
 
 def _instants(timed: list[tuple[datetime, Line]]) -> Iterator[tuple[datetime | None, Line]]:
-    """One location's times. Those of the repeated hour are told apart by their order."""
+    """Yield one location's rows with their UTC times, or None where the time is ambiguous.
+
+    Rows in the repeated autumn hour are told apart by their order.
+    """
     plain = [local for local, _ in timed if not _repeats(local)]
     twice = [local for local, _ in timed if _repeats(local)]
     steps_back = [n for n in range(1, len(twice)) if twice[n] <= twice[n - 1]]

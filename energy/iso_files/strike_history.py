@@ -60,7 +60,10 @@ def _join(earlier: dict[Any, Any], more: Mapping[Any, Any], name: str) -> None:
 
 
 def _hours(name: str, grid: Grid, warnings: list[Fault]) -> dict[datetime, dict[str, Any]]:
-    """Energy's reader settles the clock changes, and says which line each hour came from."""
+    """Return each hour's Hub prices and measurements from a system history sheet.
+
+    `history.read` handles the clock changes, and gives the line that each hour came from.
+    """
     found = Findings()
     history.read(name, grid, HUB, found)
     if found.faults:

@@ -13,7 +13,7 @@ from market.iso_files.mis import SIGNS, Report, Section, report_chunks, trading_
 from market.units import round_half_away, trimmed_text
 
 PLACES = 9
-"""Enough that a twelfth of a MWh, as written, gives the same cent at any price."""
+"""Enough places that a five-minute quantity, as written, gives the same cent at any price."""
 _TYPES = {
     LocationKind.HUB: "HUB",
     LocationKind.NODE: "NETWORK NODE",
@@ -33,7 +33,10 @@ def summary_files(
     customer_id: int = 0,
     version: datetime | None = None,
 ) -> dict[str, bytes]:
-    """By file name. `version` is when it was settled, and is otherwise the end of the day."""
+    """Return a participant's day-ahead and real-time summaries for a day, by file name.
+
+    `version` is when the day was settled. It defaults to the end of the day.
+    """
     own = OwnDay(case, participant, day)
     if not own.day.settled.any():
         raise Refusal(f"the case has nothing for {day}")
@@ -99,7 +102,7 @@ def _require_prices(
 def _cells(
     columns: Mapping[str, str], figures: Figures, parts: Sequence[Figures], quantity: str
 ) -> list[str]:
-    """An amount is the exact sum over `parts`, rounded once, as its line in the settlement is."""
+    """Return a row's cells. An amount is summed over `parts` and rounded once, as in settlement."""
 
     def cell(name: str) -> str:
         if price := layout.AMOUNTS.get(name):

@@ -16,7 +16,7 @@ def sample_files(
     parquet: bool = False,
     progress: ProgressCallback | None = None,
 ) -> dict[str, str | Iterable[bytes]]:
-    """By file name. Fewer days are the start of the same month."""
+    """Return the sample case's files, by name. A shorter sample is the start of the same month."""
     from energy.samples.case import case_files
     from energy.samples.plan import sample_plan
 

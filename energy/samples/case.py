@@ -1,4 +1,4 @@
-"""The sample's files. The long ones are made as they are written, a day at a time."""
+"""The sample's files. Long tables are generated a day at a time while they are written."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any

@@ -36,10 +36,10 @@ class Size(NamedTuple):
     bilaterals: int
     rights: int
     customers: int
-    """Of the transmission network."""
+    """The number of transmission customers."""
 
     def times(self, scale: int) -> "Size":
-        """More of everything, in the same zones and with the same neighbors."""
+        """Return a size with every count multiplied by `scale`, except zones and external nodes."""
         grown = Size(*(scale * each for each in self))
         return grown._replace(zones=self.zones, externals=self.externals)
 
@@ -92,7 +92,7 @@ def sample_grid(random: Random, size: Size, first: date) -> Grid:
 def _assets(
     random: Random, size: Size, locations: list[Location], participants: list[str]
 ) -> list[Asset]:
-    """Each metering domain lies in one zone, and has a tie line from the pool's own."""
+    """Return the assets. Each metering domain is in one zone, with a tie line from the pool's."""
     zones, assets = ZONES[: size.zones], list[Asset]()
     domains = {f"Domain {n + 1}": zones[n % len(zones)] for n in range(size.domains)}
     nodes = [each for each in locations if each.kind is LocationKind.NODE]
@@ -134,7 +134,7 @@ def _assets(
 def _owners(
     random: Random, assets: list[Asset], participants: list[str], first: date
 ) -> list[Share]:
-    """Everyone owns something, a quarter of the assets are shared, and one in twenty is sold."""
+    """Return Ownership Shares. A quarter of the assets are shared, and one in twenty is sold."""
     shares = []
     for n, asset in enumerate(each for each in assets if each.kind is not AssetKind.TIE_LINE):
         sold = first + (1 + n // 20 % 29) * DAY

@@ -69,7 +69,7 @@ def declarations(plan: Plan) -> Rows:
 
 
 def external_offers(plan: Plan) -> Rows:
-    """An import and an export, each scheduled at a loss through the morning."""
+    """Generate offers for an import and an export, each scheduled at a loss in the morning."""
     for day in plan.days:
         for row in (0, 4):
             each = plan.externals[row]

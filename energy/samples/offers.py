@@ -12,7 +12,7 @@ from market.grid.terms import HUNDREDTHS, MWH, AssetKind, EnergyMarket
 
 Rows = Iterator[dict[str, Any]]
 _BLOCKS = ((25, 90), (75, 95), (100, 100))
-"""Each top as a percentage of capacity, and its price as one of the unit's cost."""
+"""Each block's cumulative MW, in percent of capacity, and its price, in percent of cost."""
 _PEAK = range(16, 19)
 
 
@@ -21,7 +21,7 @@ def hours_at(day: DayPlan, clock: range) -> list[datetime]:
 
 
 def _scopes(day: DayPlan, unit: int) -> Iterator[tuple[dict[str, Any], int]]:
-    """When each of a unit's offers holds, and its prices as a percentage of the usual."""
+    """Yield the day or hour of each of a unit's offers, and its prices in percent of the usual."""
     yield {"day": day.day}, 100 - (day.day.day + unit) % 3
     for hour in hours_at(day, _PEAK) if unit % 20 == 6 else ():
         yield {"hour_start": hour, "market": EnergyMarket.REAL_TIME}, 110

@@ -1,4 +1,4 @@
-"""What the sample's operators order out of merit, every day, in each group of generators."""
+"""The out-of-merit orders that the sample's operators give every day."""
 
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from market.exact import Integers
 from market.grid.terms import EnergyMarket, Posture, Reason, StartState
 
 GROUP = 100
-"""Of this many generators, one gets each order. Numbers 3, 7 and 11 are dear."""
+"""The orders repeat for every 100 generators. Numbers 3, 7 and 11 in each group are expensive."""
 DA, RT = EnergyMarket.DAY_AHEAD, EnergyMarket.REAL_TIME
 PROTECTING, SUPPORTING, STANDING_BY, SELF_SCHEDULED = 3, 7, 11, 2
 MINIMUM_GENERATION_HOUR = 3
@@ -18,9 +18,9 @@ class Order(NamedTuple):
     unit: int
     market: EnergyMarket
     hours: range
-    """On the clock."""
+    """Local clock hours."""
     percent: int
-    """Of its capacity, at which it is held."""
+    """The ordered output, in percent of the unit's capacity."""
     flags: dict[str, Any]
 
 
@@ -54,7 +54,7 @@ def ordered(units: int) -> list[int]:
 
 
 def limits(market: EnergyMarket, capacity: Integers, clock: Integers) -> tuple[Integers, Integers]:
-    """The least and most that each generator may give. A day-ahead order holds in real time."""
+    """Return each generator's lowest and highest output. Day-ahead orders apply in real time."""
     least, most = np.zeros_like(capacity), capacity.copy()
     for order in (each for each in ORDERS if each.market in (DA, market)):
         where = slice(order.unit, None, GROUP), np.isin(clock, order.hours)

@@ -32,7 +32,7 @@ class Generator(NamedTuple):
     location: str
     capacity: int
     cost: int
-    """Of a MWh."""
+    """The cost of one MWh."""
 
 
 class External(NamedTuple):
@@ -51,7 +51,7 @@ class DayPlan(NamedTuple):
     desired: Integers
     """By generator: its Desired Dispatch Point."""
     metered: Integers
-    """By asset, but for tie lines and unmetered load."""
+    """By asset, except tie lines and unmetered load."""
     cleared_externals: Integers
     externals: Integers
     day_ahead_price: Integers
@@ -72,7 +72,7 @@ class Plan:
     days: list[DayPlan]
 
     def draws(self, purpose: str, day: date = date.min) -> np.random.Generator:
-        """The same numbers, whichever tables and days are written."""
+        """Return a random generator seeded by purpose and day, so that no table affects another."""
         return np.random.default_rng([crc32(f"{self.seed} {purpose}".encode()), day.toordinal()])
 
 
@@ -113,7 +113,7 @@ def sample_plan(
 
 
 def varied(values: Integers, draws: np.random.Generator, low: int, high: int) -> Integers:
-    """Each at between `low` and `high` thousandths of itself, in whole kWh."""
+    """Return each value times a random `low` to `high` thousandths, in whole kWh."""
     found: Integers = values * draws.integers(low, high + 1, values.shape) // (1_000 * KWH) * KWH
     return found
 
@@ -158,7 +158,7 @@ def _day(plan: Plan, day: date) -> DayPlan:
 def _dispatch(
     plan: Plan, least: Integers, most: Integers, demand: Integers
 ) -> tuple[Integers, Integers]:
-    """In merit order. Gives each generator's output, and each hour's price."""
+    """Dispatch in merit order, and return each generator's output and each hour's price."""
     costs = np.array([each.cost for each in plan.generators], np.int64)
     capacity, demand = most - least, demand - least.sum(axis=0)
     order, output = np.argsort(costs, kind="stable"), np.zeros_like(capacity)

@@ -1,4 +1,4 @@
-"""The sample's prices. Load is dearer than generation, so congestion and losses leave revenue."""
+"""The sample's prices. They are higher at load than at generation, which leaves surplus revenue."""
 
 from collections.abc import Iterator
 

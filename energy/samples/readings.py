@@ -12,7 +12,7 @@ from market.frames import Columns
 from market.grid.terms import INTERVALS, AssetKind
 
 _LOSSES = 15
-"""In thousandths of a domain's load. They fall to its unmetered load."""
+"""Losses, in thousandths of a domain's load. They become its unmetered load."""
 
 
 def meters(plan: Plan, day: DayPlan) -> Iterator[Columns]:
@@ -29,7 +29,7 @@ def five_minute_meters(plan: Plan, day: DayPlan) -> Iterator[Columns]:
 
 
 def telemetry(plan: Plan, day: DayPlan) -> Iterator[Columns]:
-    """In one hour of a hundred it is so far out that the reading gets a flat profile."""
+    """Yield a day's telemetry. One hour in 100 is so far off that it gets a flat profile."""
     metered, draws = set(_five_minute(plan)), plan.draws("telemetry", day.day)
     rows = [
         n
@@ -43,7 +43,7 @@ def telemetry(plan: Plan, day: DayPlan) -> Iterator[Columns]:
 
 
 def dispatch(plan: Plan, day: DayPlan) -> Iterator[Columns]:
-    """A scheduled unit that is not needed is told 0. A pump is told what it then takes."""
+    """Yield a day's dispatch: 0 for an unneeded scheduled unit, and a pump's actual load."""
     units, pumps = plan.grid.rows(AssetKind.GENERATOR), plan.grid.rows(AssetKind.STORAGE_LOAD)
     told = np.vstack([day.desired, day.metered[pumps]])
     keep = (told != 0) | (day.schedule[units + pumps] > 0)
@@ -62,7 +62,10 @@ def _names(plan: Plan, rows: list[int]) -> dict[str, list[str]]:
 
 
 def _hourly(plan: Plan, day: DayPlan) -> Integers:
-    """With the tie lines: an external one strays from its schedule, and the rest feed a domain."""
+    """Return each asset's hourly readings, including tie lines.
+
+    An external tie line differs a little from its schedule. Any other supplies its domain.
+    """
     assets, found, draws = plan.grid.assets, day.metered.copy(), plan.draws("ties", day.day)
     physical = np.array([each.kind is not AssetKind.DEMAND_RESPONSE for each in assets])
     domains = np.array([each.domain for each in assets])

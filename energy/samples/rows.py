@@ -23,7 +23,7 @@ def long_rows(
     values: Mapping[str, Integers],
     keep: Flags | None = None,
 ) -> Columns:
-    """`values` and `keep` are by key and time. Rows are in order of time, like the ISO's."""
+    """Return arrays indexed by key and time as the columns of a long table, in order of time."""
     shape = next(iter(values.values())).shape
     when, row = np.nonzero((np.ones(shape, bool) if keep is None else keep).T)
     return {

@@ -55,7 +55,7 @@ def external_schedules(plan: Plan, day: DayPlan) -> Iterator[Columns]:
 
 
 def internal_bilaterals(plan: Plan, day: DayPlan) -> Iterator[Columns]:
-    """Owners of load buy a part of it."""
+    """Yield a day's internal bilaterals, in which owners of load buy part of that load."""
     grid, random = plan.grid, Random(plan.seed)
     owners = {each.asset: each.participant for each in grid.ownership if not each.start}
     loads, keys, sizes = grid.rows(AssetKind.LOAD), [], []

@@ -1,1 +1,1 @@
-"""What every app's reading and writing of the ISO's own files shares."""
+"""Shared code for reading and writing the ISO's own files."""

@@ -1,4 +1,4 @@
-"""What any app makes of the ISO's published files."""
+"""The result of converting the ISO's published files into case tables."""
 
 from typing import NamedTuple
 
@@ -10,4 +10,4 @@ class Converted(NamedTuple):
     """The text of each case table, by its file's name."""
     warnings: list[Fault]
     recognised: dict[str, str]
-    """What each file was found to be."""
+    """The kind of each file, by its name."""

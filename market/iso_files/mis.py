@@ -18,7 +18,7 @@ _ROWS_A_CHUNK = 2_000
 
 class Section(NamedTuple):
     columns: Sequence[tuple[str, str]]
-    """Each one's name, and its type or unit: the two H rows."""
+    """Each column's name, and its type or unit. They make the two H rows."""
     rows: Iterable[Sequence[str]]
 
 
@@ -37,7 +37,7 @@ class Report:
 
     @property
     def filename(self) -> str:
-        """The file itself gives it in capitals."""
+        """Return the file name in lower case. The report's header has it in capitals."""
         times = f"{self.day:%Y%m%d}00_{self.version.astimezone(UTC):%Y%m%d%H%M%S}"
         return f"{self.code}_{self.customer_id:09}_{times}.csv".lower()
 
@@ -53,7 +53,7 @@ def report_chunks(report: Report) -> Iterator[bytes]:
 
 
 def trading_interval(start: datetime) -> str:
-    """The hour ending, from 1 to 24. The hour that repeats in autumn is 02X."""
+    """Return the hour ending, from 1 to 24. The hour that repeats in autumn is 02X."""
     label = hour_ending(start)
     return label.lstrip("0") if label.isdigit() else label
 

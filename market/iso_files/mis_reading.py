@@ -56,11 +56,11 @@ class Document:
     """Such as SR_DALOCSUM, from the file name in the header."""
     customer: str = ""
     days: tuple[date, date] | None = None
-    """The first and last that the header says it covers."""
+    """The first and last day that the report covers, according to its header."""
 
 
 class Numbers:
-    """Reads cells as exact decimals, in the style that their whole file shows."""
+    """Reads cells as exact decimals, in the number format detected for the whole file."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         self.style = Style(delimiter)
@@ -92,7 +92,10 @@ def key(column: str) -> str:
 
 @lru_cache(maxsize=20_000)
 def hour_start(day: date, label: str) -> datetime:
-    """The hour that ends at a label. Reports call the spring change's hour either 02 or 03."""
+    """Return the start of the hour with an hour-ending label.
+
+    On the day of the spring clock change, reports label the second hour either 02 or 03.
+    """
     hours = _labelled_hours(day)
     wanted = label.upper().replace(" ", "").removesuffix(".0").removesuffix(":00").lstrip("0")
     if found := hours.get("2" if wanted == "3" and len(hours) == 23 else wanted):
@@ -114,7 +117,7 @@ def naming(name: str) -> Iterator[None]:
 
 
 def grids(name: str, file: File, *, top_only: bool = False) -> dict[str, Grid]:
-    """A workbook's sheets by name, or a text file's one grid under the empty name."""
+    """Return a workbook's sheets by name, or a text file's one grid under the name ''."""
     with naming(name):
         content = load(file)
         if is_workbook(content):

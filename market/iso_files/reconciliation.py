@@ -1,4 +1,4 @@
-"""What checking a report finds. A figure is checked, or it is unchecked: never both."""
+"""The results of checking a report. Each figure is either checked or unchecked, never both."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -34,7 +34,7 @@ class Difference(NamedTuple):
 @dataclass
 class Reconciliation:
     reports: dict[str, str] = field(default_factory=dict)
-    """What each file was found to be."""
+    """The kind of each file, by its name."""
     compared: Counter[str] = field(default_factory=Counter)
     """How many comparisons each report had, including those that found a difference."""
     amounts: int = 0

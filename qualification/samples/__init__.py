@@ -29,7 +29,10 @@ SHORTAGES = (
 def sample_files(
     scale: int = 1, seed: int = 1, *, all_hours: bool = False, fewer: int = 1
 ) -> dict[str, str | Iterable[bytes]]:
-    """1,500 resources times `scale`, of which a third have hourly output, up to 5,000."""
+    """Return a sample case of 1,500 resources times `scale`, by file name.
+
+    A third of the resources, up to 5,000, have hourly output.
+    """
     random, auction = Random(seed), sample_auction(scale, seed, fewer=fewer)
     fleet = _fleet(auction, random, RESOURCES * scale // fewer, METERED * scale // fewer)
     existing = [each for each in fleet if not each.is_new]
@@ -56,7 +59,7 @@ def sample_files(
 
 
 def _fleet(auction: Auction, random: Random, total: int, intermittent: int) -> list[Resource]:
-    """The auction's resources. Its spare intermittent ones become small generators, or go."""
+    """Return the auction's resources, with surplus intermittent ones dropped or made generators."""
     fleet = dict(auction.resources)
     names = [n for n, r in fleet.items() if r.type is ResourceType.INTERMITTENT and not r.is_new]
     for name in random.sample(names, max(0, len(names) - intermittent)):
@@ -71,7 +74,7 @@ def _fleet(auction: Auction, random: Random, total: int, intermittent: int) -> l
 
 
 def _add_rarer_rows(draft: Draft, plain: list[Resource]) -> None:
-    """An upheld challenge, and composite offers for units that are weak in winter."""
+    """Add winter adjustments, and composite offers that make up the lost winter capacity."""
     units = [each for each in plain if each.zone == POOL]
     for borrower, lender in list(zip(units[::2], units[1::2], strict=False))[:3]:
         lacking = borrower.qualified // 20
@@ -85,10 +88,10 @@ def _add_rarer_rows(draft: Draft, plain: list[Resource]) -> None:
 
 
 def _affiliates(existing: Iterable[Resource]) -> Iterator[dict[str, str]]:
-    """The largest participants make three groups."""
-    held: Counter[str] = Counter()
+    """Yield rows that put the nine largest participants into three groups of affiliates."""
+    capacity: Counter[str] = Counter()
     for resource in existing:
-        held[resource.participant] += resource.qualified
+        capacity[resource.participant] += resource.qualified
     groups = ("Example Holdings", "Fictional Holdings", "Imaginary Holdings")
-    for (participant, _), supplier in zip(held.most_common(9), groups * 3, strict=False):
+    for (participant, _), supplier in zip(capacity.most_common(9), groups * 3, strict=False):
         yield {"participant": participant, "supplier": supplier}

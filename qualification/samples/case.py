@@ -21,7 +21,7 @@ NET_ICR = mw(34_200)
 """For a demand curve that starts to fall at `_KNEE`."""
 _KNEE = mw(33_100)
 _PER_THOUSAND = (0, 12, -15, 6, -8)
-"""How ratings differ from year to year. Their median is no change."""
+"""How ratings differ from year to year, in thousandths. The median is zero."""
 
 
 class Draft:
@@ -50,7 +50,7 @@ class Draft:
         self.rows["resources"].append(row | computed)
 
     def add_record(self, resource: Resource, years: range) -> None:
-        """An import's contract, or any other resource's ratings."""
+        """Add an import's contract, or any other resource's seasonal ratings."""
         if resource.type is ResourceType.IMPORT:
             self.add(
                 "import_contracts",

@@ -18,7 +18,11 @@ def hourly_output(
     *,
     all_hours: bool = False,
 ) -> Series:
-    """Each year's winter and summer. An hour has the same value with or without `all_hours`."""
+    """Return hourly output for each year's winter and summer.
+
+    Without `all_hours`, only reliability and shortage hours have values. Those values are the same
+    either way.
+    """
     import numpy as np
 
     last_day = date(years[-1], 10, 1)

@@ -69,7 +69,7 @@ def add_projects(draft: Draft, resources: Sequence[Resource]) -> None:
 
 
 def add_bids(draft: Draft, existing: Sequence[Resource]) -> list[Resource]:
-    """The auction's bids, of which a few leave for good. Gives the generators that have none."""
+    """Add the auction's de-list bids and a few retirements. Return the generators with no bid."""
     curves, plain, permanent = by_resource(draft.auction.bids), [], 0
     replaced = {each.replaces for each in draft.auction.resources.values()}
     for resource in existing:

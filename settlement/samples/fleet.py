@@ -25,10 +25,10 @@ class Fleet:
         self.resources = dict(auction.resources)
         for each in self.of(ResourceType.REAL_TIME_DEMAND_RESPONSE)[::_CONVERTED]:
             self.resources[each.name] = replace(each, type=ResourceType.DEMAND_RESPONSE_CAPACITY)
-        self.held = {
+        self.obligations = {
             name: self.part(each.qualified, 70, 95) for name, each in self.resources.items()
         }
-        """From the auction. Each has room left to take on more."""
+        """Each resource's obligation from the auction. It is below its qualified capacity."""
         plain = self.of(ResourceType.GENERATOR)
         plain = [r for r in plain if r.zone == self.areas.root.name and not r.is_new]
         plain.sort(key=lambda each: abs(each.qualified - mw(40)))

@@ -49,7 +49,7 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
                 "supplemented": taker,
                 "start": first_event,
                 "end": first_event + 3 * HOUR,
-                "mw": max(1, (fleet.resources[giver].qualified - fleet.held[giver]) // 2),
+                "mw": max(1, (fleet.resources[giver].qualified - fleet.obligations[giver]) // 2),
             }
             for giver, taker in zip(units[:few], units[few : 2 * few], strict=True)
         ],
@@ -114,15 +114,15 @@ def _response(fleet: Fleet, resource: Resource, hour: datetime) -> Row:
 
 def _imports(fleet: Fleet) -> Iterator[Row]:
     for each in fleet.of(ResourceType.IMPORT):
-        held, offer = fleet.held[each.name], fleet.random.randrange(5_000, 25_000, 100)
+        obligation, offer = fleet.obligations[each.name], fleet.random.randrange(5_000, 25_000, 100)
         for hour in fleet.hours(7, 18, 12, 8):
             yield {
                 "resource": each.name,
                 "hour_start": hour,
-                "day_ahead_offered_mw": held,
-                "real_time_offered_mw": min(held, fleet.part(held, 80, 150)),
-                "requested_mw": held * 3 // 4,
-                "delivered_mw": min(held * 3 // 4, fleet.part(held, 60, 120)),
+                "day_ahead_offered_mw": obligation,
+                "real_time_offered_mw": min(obligation, fleet.part(obligation, 80, 150)),
+                "requested_mw": obligation * 3 // 4,
+                "delivered_mw": min(obligation * 3 // 4, fleet.part(obligation, 60, 120)),
                 "offer_price": offer,
                 "exception": Excuse.CURTAILMENT if fleet.random.random() < 0.1 else None,
             }
@@ -139,7 +139,7 @@ def _demand(fleet: Fleet) -> dict[str, Rows]:
             {
                 "resource": each.name,
                 "month": month,
-                "mw": fleet.part(fleet.held[each.name], 82, 102),
+                "mw": fleet.part(fleet.obligations[each.name], 82, 102),
             }
             for each in fleet.of(ResourceType.ON_PEAK_DEMAND, ResourceType.SEASONAL_PEAK_DEMAND)
             for month in fleet.months
@@ -149,8 +149,8 @@ def _demand(fleet: Fleet) -> dict[str, Rows]:
             {
                 "resource": each.name,
                 "hour_start": hour,
-                "mw": fleet.part(fleet.held[each.name], 75, 115),
-                "instructed_mw": fleet.held[each.name],
+                "mw": fleet.part(fleet.obligations[each.name], 75, 115),
+                "instructed_mw": fleet.obligations[each.name],
                 "energy_price": 85_000,
             }
             for each in dispatched
@@ -160,7 +160,7 @@ def _demand(fleet: Fleet) -> dict[str, Rows]:
             {
                 "resource": each.name,
                 "month": month,
-                "mw": fleet.part(fleet.held[each.name], 82, 102),
+                "mw": fleet.part(fleet.obligations[each.name], 82, 102),
             }
             for each in dispatched
             for month in (fleet.day(6, 1), fleet.day(12, 1))

@@ -47,7 +47,11 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
         "resource_terms": [
             *({"resource": name, "locked_in": fleet.period - 2} for name in locked),
             *(
-                {"resource": n, "awaiting_transmission": True, "audited_mw": fleet.held[n] // 2}
+                {
+                    "resource": n,
+                    "awaiting_transmission": True,
+                    "audited_mw": fleet.obligations[n] // 2,
+                }
                 for n in fleet.waiting
             ),
         ],
@@ -57,7 +61,7 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
             {"resource": name, "interface": "New-York", "mw": spare}
             for each in fleet.of(ResourceType.GENERATOR)
             if each.zone == "Maine"
-            for name, spare in [(each.name, (each.qualified - fleet.held[each.name]) // 2)]
+            for name, spare in [(each.name, (each.qualified - fleet.obligations[each.name]) // 2)]
         ][: 2 * fleet.scale],
     }
 
@@ -65,7 +69,7 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
 def _awards(fleet: Fleet, locked: set[str]) -> Iterator[dict[str, Any]]:
     for name, each in fleet.resources.items():
         rate = PRICES.get(each.zone, POOL_PRICE)
-        row = {"resource": name, "source": Source.FCA, "mw": fleet.held[name], "price": rate}
+        row = {"resource": name, "source": Source.FCA, "mw": fleet.obligations[name], "price": rate}
         if name in locked:
             row |= {"basis": Basis.PRICE_LOCK, "price": price("14.999")}
         elif name in fleet.retained:
@@ -85,8 +89,8 @@ def _trades(fleet: Fleet) -> Iterator[dict[str, Any]]:
     for month in fleet.months:
         chosen, cleared = random.sample(units, 2 * count), random.randrange(price(2), price(8))
         for number, (giver, taker) in enumerate(zip(chosen[::2], chosen[1::2], strict=True)):
-            room = (taker.qualified - fleet.held[taker.name]) // 2
-            mw = max(1, fleet.part(min(fleet.held[giver.name], room), 20, 100))
+            room = (taker.qualified - fleet.obligations[taker.name]) // 2
+            mw = max(1, fleet.part(min(fleet.obligations[giver.name], room), 20, 100))
             terms = {"month": month, "source": Source.RECONFIGURATION, "price": cleared}
             if number % 2:
                 terms |= {

@@ -1,4 +1,4 @@
-"""A locational summary's quantities and prices, beside those of the participant's own case."""
+"""Compare a locational summary's quantities and prices with the participant's own case."""
 
 import re
 from collections import defaultdict
@@ -32,7 +32,10 @@ def compare_with(
     kind: ReportKind,
     result: Reconciliation,
 ) -> None:
-    """With its first two arguments bound, this is the `compare` of `reconcile`."""
+    """Compare a report with the participant's figures in a case, and add to `result`.
+
+    Bind the first two arguments to get the `compare` argument of `reconcile`.
+    """
     if kind not in LOCATIONAL_SUMMARIES or not document.days:
         result.warnings.append(Fault("this report was not compared with the case", document.name))
         return
@@ -78,7 +81,11 @@ def _participant(case: Energy, document: Document) -> str:
 def _paired(
     entries: Sequence[Entry], whole: Figures, intervals: Sequence[Figures]
 ) -> Iterator[tuple[Entry, Figures | None]]:
-    """A label is an interval's start or its end. The one that is on the hour shows which."""
+    """Yield each report row with the case's figures for the same hour or interval, or None.
+
+    A five-minute label may be the interval's start or its end. The label that falls on the hour
+    shows which.
+    """
     clocks = [_CLOCK.fullmatch(entry.interval or "") for entry in entries]
     on_the_hour = [int(clock[1]) for clock in clocks if clock and clock[2] == "00"]
     for entry, clock in zip(entries, clocks, strict=True):

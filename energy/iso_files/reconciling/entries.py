@@ -23,7 +23,7 @@ class Entry(NamedTuple):
     interval: str | None
     """None for an hourly row."""
     per_hour: int
-    """Twelve if a five-minute row is in MW, so that its energy is a twelfth. Otherwise one."""
+    """What to divide a quantity by to get MWh: 12 for a five-minute row in MW, otherwise 1."""
     figures: dict[str, Figure]
 
     def value(self, column: str) -> Fraction | None:

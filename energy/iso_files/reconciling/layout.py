@@ -1,7 +1,7 @@
 """The columns of the two locational summaries, under short names, in the ISO's order."""
 
 AMOUNTS = {"energy_amount": "energy", "congestion_amount": "congestion", "loss_amount": "loss"}
-"""Each dollar amount, and its price."""
+"""Maps each dollar amount's column to its price's column."""
 PLACE = {
     "interval": "Trading Interval",
     "location": "Location ID",

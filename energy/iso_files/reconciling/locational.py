@@ -61,7 +61,10 @@ def _check_amounts(entry: Entry, quantity: str, result: Reconciliation) -> None:
 
 
 def _check_hour(entry: Entry, parts: list[Entry], result: Reconciliation) -> None:
-    """An hour's amount is the sum of twelve products, not its own quantity × price."""
+    """Check an hourly row against its twelve five-minute rows.
+
+    Its amount is the sum of their quantity × price, not its own quantity × price.
+    """
     basis = "the sum of the hour's five-minute rows"
     for name, figure in entry.figures.items():
         price = layout.AMOUNTS.get(name)

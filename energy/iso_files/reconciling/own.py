@@ -27,9 +27,9 @@ from market.grid.terms import (
 from market.series import MISSING
 
 ONE = INTERVALS * WHOLE * MWH
-"""A MWh, or a dollar a MWh. A twelfth of a share of a reading is then a whole number."""
+"""The integer for 1 MWh or $1/MWh, chosen so that a twelfth of a share of a reading is exact."""
 Figures = dict[str, int]
-"""By column. A price that the case lacks is left out."""
+"""Values by column name. A price that the case lacks is left out."""
 _CLEARED = {
     "generation": Cleared.GENERATION,
     "increments": Cleared.INCREMENT,
@@ -42,7 +42,7 @@ _CLEARED = {
 
 
 class OwnDay:
-    """It settles nothing, so the case needs no other participant's data."""
+    """One participant's quantities and prices for a day. It needs no other participant's data."""
 
     def __init__(self, case: Energy, participant: str, day: date) -> None:
         self.network = network = Network(case)
@@ -98,7 +98,10 @@ class OwnDay:
 
     @cached_property
     def _real_time(self) -> dict[str, Integers]:
-        """What is level over the hour. A day-ahead bilateral carries into real time."""
+        """Return the real-time quantities that are constant over each hour, by column.
+
+        Day-ahead bilaterals are included, because they carry into real time.
+        """
         day, elected = self.day, Transfer.MARKET_AND_LOSSES
         excluded = [each for each in Transaction if each not in SHARING]
         return {
@@ -127,7 +130,7 @@ class OwnDay:
 
 
 def whole_hour(intervals: Sequence[Figures]) -> Figures:
-    """Quantities add up, and a price is the mean of all twelve."""
+    """Return an hour's figures from its twelve intervals: total quantities and mean prices."""
     return {
         column: sum(each[column] for each in intervals)
         // (INTERVALS if column in COMPONENTS else 1)

@@ -1,4 +1,4 @@
-"""Telling each report's kind by its columns, and checking them all."""
+"""Detect each report's kind from its columns, and check them all."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -17,7 +17,7 @@ def reconcile(
     kinds: Sequence[ReportKind] = LOCATIONAL_SUMMARIES,
     compare: Comparison | None = None,
 ) -> Reconciliation:
-    """Refuses a report that is damaged, is of no known kind, or has nothing to check."""
+    """Check each report. Refuse one that is damaged, of no known kind, or has nothing to check."""
     result = Reconciliation()
     faults: list[Fault] = []
     for name, file in files.items():
