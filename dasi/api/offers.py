@@ -58,7 +58,7 @@ class DayAheadWithdrawalSerializer(Body):
 
 
 class DayAheadReceiptSerializer(Answer):
-    """A submission that was taken. With no participant, it is what staff loaded."""
+    """An accepted submission. It has no participant if staff loaded it."""
 
     id = serializers.IntegerField()
     participant = serializers.CharField(allow_null=True)
@@ -75,7 +75,7 @@ class DayAheadTakenSerializer(Answer):
 
 
 class DayAheadPartSerializer(Answer):
-    """An asset's or a bid's rows of one table, as they stand."""
+    """An asset's or a bid's current rows of one table."""
 
     table = serializers.CharField()
     name = serializers.CharField()

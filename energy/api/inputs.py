@@ -57,7 +57,7 @@ class EnergyFilesSerializer(CaseFiles):
 
 
 class EnergyCoverSerializer(Answer):
-    """An input that every day needs."""
+    """How complete one required input is on a day."""
 
     input = serializers.CharField()
     state = Keyword(State)
@@ -66,7 +66,7 @@ class EnergyCoverSerializer(Answer):
 
 
 class EnergyDayCoverSerializer(Answer):
-    """What is in for a day."""
+    """Which inputs are loaded for a day."""
 
     day = Day()
     is_complete = serializers.BooleanField()
@@ -77,7 +77,7 @@ class EnergyDayCoverSerializer(Answer):
 
 
 class EnergyTableSerializer(Answer):
-    """A dated or standing table that has rows."""
+    """A loaded table that is not interval data."""
 
     table = serializers.CharField()
     rows = serializers.IntegerField()
@@ -140,7 +140,7 @@ class Inputs(Endpoint):
         roles=ANALYST,
     )
     def post(self, call: Call) -> dict[str, Any]:
-        """Load files, all or nothing. Interval data is laid over what is held."""
+        """Load files, all or nothing. Interval data replaces only the intervals that it gives."""
         return _load(call, preview=False)
 
 
@@ -176,7 +176,7 @@ class Clear(Endpoint):
         "clear_energy_input", EnergyInputsSerializer, body=ClearEnergyInputSerializer, roles=ANALYST
     )
     def post(self, call: Call) -> dict[str, Any]:
-        """Replace a month's rows of a dated or standing table with none."""
+        """Leave a table that is not interval data with no rows for a month."""
         clear_input(actor=call.user, **call.data)
         return _month_inputs(call)
 

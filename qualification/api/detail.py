@@ -1,4 +1,4 @@
-"""Gathering all that one user may see of one filing."""
+"""Collect everything that a user may see of one filing."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from registry.models import User
 
 
 class Detailed:
-    """A filing, read afresh, with the rest under `detail`."""
+    """A filing read again from the database, with its history and documents under `detail`."""
 
     def __init__(self, user: User, filing_id: int) -> None:
         self._filing = filing = filing_for(user, filing_id)

@@ -10,7 +10,7 @@ from qualification.tables.filings.kinds import Kind
 
 @contextmanager
 def placed(field_of: Callable[[Fault], str]) -> Iterator[None]:
-    """The operations speak of tables and lines. A request has only fields."""
+    """Turn the table and line of each refused value into the request's field."""
     try:
         yield
     except Refusal as refusal:
@@ -24,7 +24,7 @@ def dotted(*parts: str) -> str:
 
 
 def filing_field(kind: Kind, fault: Fault) -> str:
-    """Such as `content.pairs[0].price`."""
+    """Return the path of a fault's field, such as `content.pairs[0].price`."""
     if all(fault.table != section.name for section in kind.form.all_sections):
         return dotted(fault.table, fault.column)
     row = f"[{fault.line - 1}]" if fault.line else ""

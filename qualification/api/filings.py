@@ -63,7 +63,7 @@ class Discard(Endpoint):
     def post(self, call: Call, filing_id: int) -> dict[str, Detailed | None]:
         """Discard a draft, and the documents that no submission has included.
 
-        The last submission stands. A filing that was never submitted is deleted.
+        The last submission is unchanged. A filing that was never submitted is deleted.
         """
         remains = filing.discard_draft(actor=call.user, filing=filing_for(call.user, filing_id))
         return {"filing": Detailed(call.user, filing_id) if remains else None}

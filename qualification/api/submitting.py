@@ -17,7 +17,7 @@ from registry.api.endpoints import Call, Endpoint, writes
 from registry.models.people import BIDDING_ROLES
 
 TAG = "Qualification"
-_DRAFT = "A draft may be incomplete or late. Staff never see it, and the last submission stands."
+_DRAFT = "A draft may be incomplete or late. Staff never see it, and it changes no submission."
 _SUBMISSION = "It replaces the resource's last one and its draft, and goes to be reviewed."
 
 

@@ -17,7 +17,7 @@ from registry.pages.fields import EasternField, read_cell
 
 
 class DeadlineField(EasternField):
-    """One that is left as it was shown keeps its exact instant."""
+    """A date and time. If the user leaves it unchanged, it keeps its exact stored instant."""
 
     def to_python(self, value: Any) -> Any:
         text = (value or "").strip()

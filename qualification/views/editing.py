@@ -141,7 +141,7 @@ def _change_documents(request: SignedIn, filing: Filing) -> Iterator[Fault]:
 def _done(request: SignedIn, filing: Filing) -> HttpResponse:
     if request.POST.get("action") == "submit":
         is_same = Filing.objects.filter(pk=filing.pk, revision=filing.revision_id).exists()
-        news = "is unchanged, and stands as it was" if is_same else "is submitted"
+        news = "is unchanged, and keeps its status" if is_same else "is submitted"
         messages.success(request, f"{filing} {news}.")
         return redirect("filing", filing.pk)
     messages.success(request, "The draft is saved. The ISO sees nothing of it until you submit.")

@@ -14,7 +14,7 @@ from registry.pages.posting import watch
 
 
 def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
-    """The blank forms that this member of staff can use on the filing as it stands."""
+    """Return the blank forms that this member of staff can use on the filing now."""
     kind, role = Kind(filing.kind), request.user.role
     is_open = kind is Kind.PROGRESS or not filing.qualification.published_at
     context: dict[str, Any] = {}

@@ -1,1 +1,1 @@
-"""What the requests and responses hold."""
+"""The bodies of requests and responses."""

@@ -30,7 +30,7 @@ class _Many(Body):
 
 
 def bodies(kind: Kind, *, as_draft: bool) -> Bodies:
-    """A draft may leave out any section or field. What it gives must be of the right type."""
+    """Return a kind's serializers. A draft may omit any field, but types are still checked."""
     name, sections = _camel(kind) + ("Draft" if as_draft else "Filing"), {}
     for each in kind.form.all_sections:
         row = row_body(f"{name}{_camel(each.name)}Row", each.table, partial=as_draft)

@@ -17,7 +17,7 @@ _CONTENT = "The rows of each section, as its kind's request has them."
 
 
 class FilingSerializer(Answer):
-    """Where one kind of filing for one resource stands."""
+    """The status of one kind of filing for one resource."""
 
     id = serializers.IntegerField()
     period = serializers.IntegerField(source="qualification_id")
@@ -35,7 +35,7 @@ class FilingSerializer(Answer):
 
 
 class FilingBatchSerializer(Answer):
-    """In the order of the request."""
+    """The filings, in the order of the request."""
 
     filings = FilingSerializer(many=True)
 
@@ -112,7 +112,7 @@ class FilingDetailSerializer(FilingSerializer):
 
 
 class DiscardedDraftSerializer(Answer):
-    """What is left. `filing` is null if it had never been submitted."""
+    """The filing after its draft is discarded. `filing` is null if it was never submitted."""
 
     filing = FilingDetailSerializer(allow_null=True)
 

@@ -143,7 +143,7 @@ class QualificationRunSerializer(Answer):
 
 
 class PublicationObstacleSerializer(Answer):
-    """For people. Its wording may change."""
+    """Something that prevents publication. Its wording is for people, and may change."""
 
     text = serializers.CharField()
 
@@ -162,7 +162,7 @@ class LoadedTableSerializer(Answer):
 
 
 class LoadedTablesSerializer(Answer):
-    """What the files held."""
+    """The tables that were read from the files."""
 
     period = serializers.IntegerField()
     tables = LoadedTableSerializer(many=True)
