@@ -1,5 +1,6 @@
 """A submittal window, out of the database. Trades go in only through their parties."""
 
+from bilaterals import declaration
 from bilaterals.loaders.trades import window_files
 from bilaterals.models import Window
 from bilaterals.tables import TABLES
@@ -7,7 +8,7 @@ from bilaterals.verification import bilateral_findings
 from market.faults import Refusal
 from market.tables import Case
 from registry import audit
-from registry.cases import Export, OnServer, Report, the_one
+from registry.cases import Export, OnServer, Report, register, the_one
 
 
 def _load(case: Case, preview: bool) -> Report:
@@ -29,3 +30,4 @@ def _export(window: int | None, period: int | None) -> Export:
 
 
 ON_SERVER = OnServer(TABLES, _load, _export, ("window", "period"), checks=[bilateral_findings])
+register(declaration.BILATERALS, ON_SERVER)

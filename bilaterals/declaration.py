@@ -1,16 +1,12 @@
 """The review of bilaterals, as a market."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
+from bilaterals.samples import sample_files
 from bilaterals.tables import TABLES, window_from
-from market.declaration import CAPACITY_UNITS, Content, Market, Output, Sample
+from market.declaration import CAPACITY_UNITS, Market, Output, Sample
 from market.progress import Stages
 from market.tables import Case
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 
 def _review(case: Case, progress: Stages) -> Output:
@@ -26,18 +22,6 @@ def _review(case: Case, progress: Stages) -> Output:
     )
 
 
-def _sample(**options: Any) -> Mapping[str, Content]:
-    from bilaterals.samples import sample_files
-
-    return sample_files(**options)
-
-
-def _on_server() -> "OnServer":
-    from bilaterals.cases import ON_SERVER
-
-    return ON_SERVER
-
-
 BILATERALS = Market(
     name="bilaterals",
     command="review_bilaterals",
@@ -47,6 +31,5 @@ BILATERALS = Market(
     run=_review,
     subject="BILATERAL",
     frames={"decisions": "bilaterals"},
-    sample=Sample(_sample),
-    on_server=_on_server,
+    sample=Sample(sample_files),
 )

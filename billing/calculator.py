@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from market.declaration import Market
 from market.lines import Code
 from market.rulebook import Rulebook
 from market.units import Cents
+from registry.cases import on_servers
+from registry.models import Participant
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-    from billing.loaders.blocks import StoredLine
-    from billing.queries.statements import Statement
-    from market.iso_files.mis import Report
 
 
 class Inputs(NamedTuple):
@@ -27,6 +24,16 @@ class Inputs(NamedTuple):
     """The version of each input that is too large to copy, such as a day's meter readings."""
     as_of: int = 0
     """The audit entry as of which those are read."""
+
+
+class StoredLine(NamedTuple):
+    participant: str
+    code: str
+    subject: str
+    start: datetime
+    cents: Cents
+    mwh: int | None
+    inputs: dict[str, str] | None
 
 
 class Part(NamedTuple):
@@ -51,9 +58,9 @@ class ByDay(NamedTuple):
 
     reports: Mapping[str, str]
     """The label of each of the ISO's daily reports."""
-    files: "Callable[[Statement, date], Mapping[str, tuple[str, bytes]]]"
-    """Each of those reports' name and content, or none of them."""
-    explain: "Callable[[Inputs, date, Sequence[StoredLine]], Sequence[Mapping[str, str]]]"
+    files: Callable[[Inputs, date, Participant, datetime], Mapping[str, tuple[str, bytes]]]
+    """Each of those reports' name and content, or none of them, given the statement's time."""
+    explain: Callable[[Inputs, date, Sequence[StoredLine]], Sequence[Mapping[str, str]]]
 
 
 def _no_parts(inputs: Inputs) -> Sequence[str]:
@@ -73,24 +80,17 @@ class Calculator:
     parts: Callable[[Inputs], Sequence[str]] = _no_parts
     """Each is settled by a task of its own."""
     settle_part: Callable[[Inputs, str], Part] | None = None
-    explain: "Callable[[Inputs, StoredLine], Mapping[str, str]] | None" = None
+    explain: Callable[[Inputs, StoredLine], Mapping[str, str]] | None = None
     """For lines that are stored without their inputs."""
     hourly: bool = False
     """Whether a line is for an hour, rather than a month, unless it is stored with its inputs."""
     daily: Collection[str] = ()
     """The codes whose lines are for a whole day. They are stored under its first hour."""
-    mis_report: "Callable[[Statement], Report] | None" = None
-    """In place of `billing.output.report.statement_report`."""
     by_day: ByDay | None = None
     restate: Callable[[Inputs], Inputs] | None = None
     """Mends the inputs of an earlier release's run, where that release derived them wrongly."""
 
 
-MARKETS: list[Market] = []
-"""`fcm.apps` fills this in."""
-
-
 def calculators() -> dict[str, Calculator]:
     """Return the calculator of each market that is billed, by the market's name."""
-    found = {each.name: each.on_server().calculator for each in MARKETS if each.on_server}
-    return {name: calculator for name, calculator in found.items() if calculator}
+    return {name: each.calculator for name, each in on_servers().items() if each.calculator}

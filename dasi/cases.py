@@ -4,6 +4,7 @@ from datetime import date
 
 from django.utils import timezone
 
+from dasi import declaration
 from dasi.loaders.cases import case_files, current_runs
 from dasi.models import MarketDay
 from dasi.tables.declarations import TABLES
@@ -11,7 +12,7 @@ from dasi.verification import day_ahead_findings
 from market.faults import Refusal
 from market.units import fixed_text
 from registry import audit
-from registry.cases import Export, OnServer, with_every_table
+from registry.cases import Export, OnServer, register, with_every_table
 
 
 def _export(day: str | None) -> Export:
@@ -31,3 +32,4 @@ def _export(day: str | None) -> Export:
 
 
 ON_SERVER = OnServer(TABLES, None, _export, ("day",), checks=[day_ahead_findings])
+register(declaration.DAY_AHEAD, ON_SERVER)

@@ -1,20 +1,17 @@
 """The day-ahead market and its strike prices, as markets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from dasi.samples import sample_files
 from dasi.tables import declarations, strikes
 from market.arguments import day, number_between
-from market.declaration import Content, Market, Option, Output, Sample
+from market.declaration import Market, Option, Output, Sample
 from market.progress import Stages
 from market.tables import Case
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
-
 
 _SECONDS, _LIBRARY_GAP = 600.0, 0.01
 
@@ -50,18 +47,6 @@ def _solve_pglib(
     return record, "Total cost ${total_cost}, gap {gap}: {status}".format_map(record)
 
 
-def _sample(**options: Any) -> Mapping[str, Content]:
-    from dasi.samples import sample_files
-
-    return sample_files(**options)
-
-
-def _on_server() -> "OnServer":
-    from dasi.cases import ON_SERVER
-
-    return ON_SERVER
-
-
 DAY_AHEAD = Market(
     name="day-ahead",
     command="clear_day_ahead",
@@ -84,8 +69,7 @@ DAY_AHEAD = Market(
     ],
     subject="PRICE",
     run_json=_solve_pglib,
-    sample=Sample(_sample, [Option("small", "a few dozen assets")], most_scale=10),
-    on_server=_on_server,
+    sample=Sample(sample_files, [Option("small", "a few dozen assets")], most_scale=10),
 )
 
 

@@ -1,12 +1,12 @@
 """Energy settlement as billing runs it: a task for each day, and then the month's close."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
-from typing import TYPE_CHECKING, Any
+from datetime import date, datetime
+from typing import Any
 
-from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part
+from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part, StoredLine
 from billing.loaders.inputs import held_rows
-from billing.loaders.runs import inputs_of, issued_runs
+from billing.loaders.runs import issued_runs
 from billing.models import Run
 from energy.loaders import MARKET
 from energy.loaders.ancillary import revenue_versions
@@ -22,11 +22,7 @@ from market.parameters.ncpc import HISTORY_DAYS
 from market.tables import table_text
 from registry.loaders.grid import grid_rows
 from registry.loaders.offers import unit_versions
-
-if TYPE_CHECKING:
-    from billing.loaders.blocks import StoredLine
-    from billing.queries.statements import Statement
-
+from registry.models import Participant
 
 REPORTS = {"day-ahead": "Day-ahead", "real-time": "Real-time"}
 """In the order in which `summary_files` gives them."""
@@ -107,26 +103,27 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
     return Outcome(lines_table(closed.lines), closed.funds, details)
 
 
-def explain(inputs: Inputs, line: "StoredLine") -> Mapping[str, str]:
+def explain(inputs: Inputs, line: StoredLine) -> Mapping[str, str]:
     """Return the inputs of one line, by settling its day again."""
     return explain_lines(inputs, operating_day(line.start), [line])[0]
 
 
-def locational_summaries(statement: "Statement", day: date) -> dict[str, tuple[str, bytes]]:
+def locational_summaries(
+    inputs: Inputs, day: date, who: Participant, made_at: datetime
+) -> dict[str, tuple[str, bytes]]:
     """Return a day's summaries in the ISO's layout, or none if the participant has no position."""
     from energy.iso_files.summaries import summary_files
     from energy.rules.network import Network
 
-    inputs, who = inputs_of(statement.run.job), statement.participant
     case = case_of(inputs, stored_series(day, day, inputs.as_of))
     if all(name != who.name for name, _ in Network(case).positions):
         return {}
-    files = summary_files(case, who.name, day, customer_id=who.pk, version=statement.made_at)
+    files = summary_files(case, who.name, day, customer_id=who.pk, version=made_at)
     return dict(zip(REPORTS, files.items(), strict=True))
 
 
 def explain_lines(
-    inputs: Inputs, day: date, lines: Sequence["StoredLine"]
+    inputs: Inputs, day: date, lines: Sequence[StoredLine]
 ) -> list[Mapping[str, str]]:
     """Return the inputs of some lines of one day, settling it only once."""
     settled = settled_day(inputs, day)

@@ -1,12 +1,15 @@
 """Energy settlement's inputs, into the database, and a month's case back."""
 
 from billing.loaders.cases import month_inputs
+from energy import declaration
+from energy.ancillary import cases as ancillary
+from energy.ancillary.declaration import ANCILLARY
 from energy.calculator import ENERGY
 from energy.loaders import MARKET
 from energy.loaders.exporting import case_files
 from energy.operations.loading import UPLOADED, load_inputs, unit_of
 from market.tables import Case
-from registry.cases import Export, OnServer, Report
+from registry.cases import Export, OnServer, Report, register
 
 _COUNTS = {"row": "Rows", "month": "Changed months", "series-day": "Changed series-days"}
 
@@ -28,3 +31,5 @@ def _export(month: str | None) -> Export:
 
 
 ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=ENERGY)
+register(declaration.ENERGY, ON_SERVER)
+register(ANCILLARY, ancillary.ON_SERVER)

@@ -1,19 +1,14 @@
 """Energy settlement, as a market."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
-from energy.samples import MOST_DAYS
+from energy.samples import MOST_DAYS, sample_files
 from energy.tables import TABLES
 from market.arguments import whole_number
-from market.declaration import Content, Market, Option, Output, Sample
+from market.declaration import Market, Option, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
 from market.tables import Case
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 
 def _settle(case: Case, progress: Stages) -> Output:
@@ -34,18 +29,6 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
-def _sample(**options: Any) -> Mapping[str, Content]:
-    from energy.samples import sample_files
-
-    return sample_files(**options)
-
-
-def _on_server() -> "OnServer":
-    from energy.cases import ON_SERVER
-
-    return ON_SERVER
-
-
 ENERGY = Market(
     name="energy",
     command="settle_energy",
@@ -57,7 +40,7 @@ ENERGY = Market(
     subject="NAME",
     has_lines=True,
     sample=Sample(
-        _sample,
+        sample_files,
         [
             Option("days", "only N days", {"type": whole_number(MOST_DAYS), "metavar": "N"}),
             Option("small", "a few dozen assets"),
@@ -66,5 +49,4 @@ ENERGY = Market(
         most_scale=10,
         tells_progress=True,
     ),
-    on_server=_on_server,
 )

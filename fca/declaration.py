@@ -1,17 +1,13 @@
 """The Forward Capacity Auction and the reconfiguration auctions, as markets."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
+from fca.samples import reconfiguration_files, sample_files
 from fca.tables import TABLES, auction_from, reconfiguration
 from market.declaration import CAPACITY_UNITS, Market, Option, Output, Sample
 from market.progress import Stages
 from market.rulebook import Provenance
 from market.tables import Case
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 
 def _clear(case: Case, progress: Stages, *, accept_unproved: bool = False) -> Output:
@@ -35,18 +31,6 @@ def _clear(case: Case, progress: Stages, *, accept_unproved: bool = False) -> Ou
     )
 
 
-def _sample(**options: Any) -> Mapping[str, str]:
-    from fca.samples import sample_files
-
-    return sample_files(**options)
-
-
-def _on_server() -> "OnServer":
-    from fca.cases.forward import ON_SERVER
-
-    return ON_SERVER
-
-
 AUCTION = Market(
     name="auction",
     command="clear_auction",
@@ -63,8 +47,7 @@ AUCTION = Market(
     subject="RESOURCE",
     frames={"round_results": "rounds", "zone_results": "zones"},
     has_report=True,
-    sample=Sample(_sample),
-    on_server=_on_server,
+    sample=Sample(sample_files),
 )
 
 
@@ -82,18 +65,6 @@ def _reconfigure(case: Case, progress: Stages) -> Output:
     )
 
 
-def _reconfiguration_sample(**options: Any) -> Mapping[str, str]:
-    from fca.samples import reconfiguration_files
-
-    return reconfiguration_files(**options)
-
-
-def _reconfiguration_on_server() -> "OnServer":
-    from fca.cases.reconfiguration import ON_SERVER
-
-    return ON_SERVER
-
-
 RECONFIGURATION = Market(
     name="reconfiguration",
     command="clear_reconfiguration",
@@ -103,6 +74,5 @@ RECONFIGURATION = Market(
     run=_reconfigure,
     subject="RESOURCE",
     frames={"prices": "zones"},
-    sample=Sample(_reconfiguration_sample),
-    on_server=_reconfiguration_on_server,
+    sample=Sample(reconfiguration_files),
 )

@@ -2,7 +2,6 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
-from billing import calculator
 from fcm.markets import MARKETS
 
 
@@ -10,7 +9,9 @@ class FcmConfig(AppConfig):
     name = "fcm"
 
     def ready(self) -> None:
-        calculator.MARKETS = MARKETS
+        from registry import cases
+
+        cases.MARKETS = MARKETS
         # Not in the package's __init__, where commands that need no database would pay for it.
         import_module("fcm.celery")
         import_module("fcm.monitoring.workers")

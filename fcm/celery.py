@@ -11,7 +11,7 @@ SWEEPS = {
     "billing.tasks.resume_stalled": 5,
     "billing.tasks.replay_next": 20,
     "dasi.tasks.resume_unfinished": 5,
-    "registry.tasks.mail_notices": 15,
+    "registry.outbox.send_waiting": 15,
     "bilaterals.tasks.expire_trades": 15,
     "qualification.tasks.remind": 300,
     "fcm.tasks.tidy": 900,
@@ -29,7 +29,8 @@ app.conf.update(
     },
     # On Redis, 0 goes first. A month's days must not hold up a round, or a day-ahead run.
     task_routes={
-        f"billing.tasks.{n}": {"priority": 6} for n in ("advance_job", "settle_part", "replay_next")
+        name: {"priority": 6}
+        for name in ("billing.operations.running.*", "billing.tasks.replay_next")
     },
     # Whoever queues a task tries once, briefly. A worker waits for its broker for ever.
     task_publish_retry=False,

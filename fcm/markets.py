@@ -1,7 +1,5 @@
 """Every market. A new one needs its own `Market`, and a place in this list."""
 
-from typing import TYPE_CHECKING
-
 from bilaterals.declaration import BILATERALS
 from dasi.declaration import DAY_AHEAD, STRIKES
 from energy.ancillary.declaration import ANCILLARY
@@ -11,9 +9,6 @@ from market.declaration import Market
 from market.faults import Refusal
 from qualification.declaration import QUALIFICATION
 from settlement.declaration import CAPACITY
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 MARKETS = [
     QUALIFICATION,
@@ -37,8 +32,3 @@ def by_name(name: str) -> Market:
     if name not in known:
         raise Refusal(f"There is no kind {name!r}. Choose one of {', '.join(known)}.")
     return known[name]
-
-
-def on_servers() -> dict[str, "OnServer"]:
-    """Return what a server holds of each market that it runs. Django must be set up."""
-    return {each.name: each.on_server() for each in MARKETS if each.on_server}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from billing.models import Run
 from billing.verification import billing_findings
 from fca.models import Auction
-from fcm.markets import on_servers
 from qualification.models import Qualification
 from registry import audit
+from registry.cases import on_servers
 from registry.models import AuditEntry
 from registry.seals import seal_faults
 from registry.verification import Correction, Finding

@@ -1,7 +1,8 @@
 """How a market declares itself. `fcm.markets` lists the declarations.
 
-Every command loads them all, so a declaration imports only its tables. Its functions import the
-rest when they are called.
+Every command loads them all, so a declaration imports only its tables and its sample. Its functions
+import the rest when they are called. What needs Django is in its app's `cases`: see
+`registry.cases.register`.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -90,8 +91,6 @@ class Market:
     run_json: Callable[..., tuple[dict[str, Any], str]] | None = None
     """Works out a JSON file in place of a case. It returns a record, and a line for people."""
     sample: Sample | None = None
-    on_server: Callable[[], Any] | None = None
-    """Returns its `registry.cases.OnServer`, for import, export, billing and `verify`."""
 
     def takes_json(self, path: Path) -> bool:
         return self.run_json is not None and path.suffix.lower() == ".json"

@@ -2,6 +2,7 @@
 
 from market.calendar import period_label
 from market.tables import Case
+from qualification import declaration
 from qualification.loaders.assembly import Assembled, assemble
 from qualification.models import Qualification
 from qualification.operations.periods import load_tables
@@ -11,7 +12,7 @@ from qualification.tables.merging import UPLOADED
 from qualification.tables.records import HOURLY_OUTPUT
 from qualification.verification import qualification_findings
 from registry import audit
-from registry.cases import Export, OnServer, Report, the_one, with_every_table
+from registry.cases import Export, OnServer, Report, register, the_one, with_every_table
 
 
 def _load(case: Case, preview: bool) -> Report:
@@ -42,3 +43,4 @@ def _assembled(qualification: Qualification) -> Assembled:
 
 
 ON_SERVER = OnServer(UPLOADED, _load, _export, checks=[qualification_findings])
+register(declaration.QUALIFICATION, ON_SERVER)

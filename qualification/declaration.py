@@ -1,17 +1,13 @@
 """Qualification, as a market."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
-from market.declaration import CAPACITY_UNITS, Content, Market, Option, Output, Sample
+from market.declaration import CAPACITY_UNITS, Market, Option, Output, Sample
 from market.faults import Fault
 from market.progress import Stages
 from market.tables import Case
+from qualification.samples import sample_files
 from qualification.tables import TABLES, located, qualification_from
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 
 def _qualify(case: Case, progress: Stages) -> Output:
@@ -30,18 +26,6 @@ def _qualify(case: Case, progress: Stages) -> Output:
     )
 
 
-def _sample(**options: Any) -> Mapping[str, Content]:
-    from qualification.samples import sample_files
-
-    return sample_files(**options)
-
-
-def _on_server() -> "OnServer":
-    from qualification.cases import ON_SERVER
-
-    return ON_SERVER
-
-
 QUALIFICATION = Market(
     name="qualification",
     command="qualify",
@@ -51,7 +35,7 @@ QUALIFICATION = Market(
     run=_qualify,
     subject="RESOURCE",
     sample=Sample(
-        _sample,
+        sample_files,
         [
             Option(
                 "all_hours",
@@ -59,5 +43,4 @@ QUALIFICATION = Market(
             )
         ],
     ),
-    on_server=_on_server,
 )

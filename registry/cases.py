@@ -1,11 +1,13 @@
 """What a server needs of a market: to import and export its cases, to bill it and to verify it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Model
+from django.utils.module_loading import autodiscover_modules
 
-from market.declaration import Content
+from market.declaration import Content, Market
 from market.faults import Refusal
 from market.tables import Case, Settings, Table, csv_text
 from market.tables.schema import header_names
@@ -39,6 +41,27 @@ class OnServer(NamedTuple):
     """For `fcm verify`. Billing checks the runs of every market that it bills."""
     calculator: Any = None
     """Its `billing.calculator.Calculator`, if it is billed."""
+
+
+MARKETS: list[Market] = []
+"""`fcm.apps` fills this in."""
+REGISTERED: dict[str, OnServer] = {}
+
+
+def register(market: Market, on_server: OnServer) -> None:
+    """Put a market on the server. Call it from the app's `cases` module."""
+    REGISTERED[market.name] = on_server
+
+
+def on_servers() -> dict[str, OnServer]:
+    """Return what the server has of each market that it runs, by name, in the order of the list."""
+    _discover()
+    return {each.name: REGISTERED[each.name] for each in MARKETS if each.name in REGISTERED}
+
+
+@cache
+def _discover() -> None:
+    autodiscover_modules("cases")
 
 
 def with_every_table(

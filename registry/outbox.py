@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 from smtplib import SMTPDataError, SMTPRecipientsRefused, SMTPResponseException
 from urllib.parse import urlsplit
 
+from celery import shared_task
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
@@ -39,7 +40,7 @@ def queue(now: datetime, mails: Iterable[Mail]) -> None:
     for mail in addressed:
         mail.address, mail.queued_at = mail.user.email, now
     if Mail.objects.bulk_create(addressed, ignore_conflicts=True):
-        _prompt_worker()
+        queue_on_commit(send_waiting)
 
 
 def queue_link(now: datetime, user: User, kind: Mail.Kind) -> None:
@@ -49,18 +50,13 @@ def queue_link(now: datetime, user: User, kind: Mail.Kind) -> None:
 def send_again(now: datetime, user: User) -> int:
     """Queue a user's unsent mail afresh, to its present address. Return how many there are."""
     unsent = user.mail.exclude(state=Mail.State.SENT)
-    _prompt_worker()
+    queue_on_commit(send_waiting)
     return unsent.update(
         address=user.email, state=Mail.State.WAITING, queued_at=now, tried_at=None, error=""
     )
 
 
-def _prompt_worker() -> None:
-    from registry.tasks import mail_notices
-
-    queue_on_commit(mail_notices)
-
-
+@shared_task
 def send_waiting() -> None:
     """Send what is due. One worker does so at a time, and marks each message after it is sent.
 

@@ -2,7 +2,8 @@
 
 from billing.loaders.cases import month_inputs
 from market.tables import Case
-from registry.cases import Export, OnServer, Report, with_every_table
+from registry.cases import Export, OnServer, Report, register, with_every_table
+from settlement import declaration
 from settlement.calculator import CAPACITY
 from settlement.loaders.held import MARKET, SERIES
 from settlement.operations import UPLOADED, load_inputs
@@ -28,3 +29,4 @@ def _export(month: str | None) -> Export:
 
 
 ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=CAPACITY)
+register(declaration.CAPACITY, ON_SERVER)

@@ -1,17 +1,13 @@
 """Capacity settlement, as a market."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
-from market.declaration import Content, Market, Output, Sample
+from market.declaration import Market, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
 from market.tables import Case
+from settlement.samples import sample_files
 from settlement.tables import TABLES, capacity_from
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 
 def _settle(case: Case, progress: Stages) -> Output:
@@ -31,18 +27,6 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
-def _sample(**options: Any) -> Mapping[str, Content]:
-    from settlement.samples import sample_files
-
-    return sample_files(**options)
-
-
-def _on_server() -> "OnServer":
-    from settlement.cases import ON_SERVER
-
-    return ON_SERVER
-
-
 CAPACITY = Market(
     name="capacity",
     command="settle_capacity",
@@ -52,6 +36,5 @@ CAPACITY = Market(
     tables=TABLES,
     run=_settle,
     subject="NAME",
-    sample=Sample(_sample),
-    on_server=_on_server,
+    sample=Sample(sample_files),
 )

@@ -3,15 +3,14 @@
 import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from billing.calculator import StoredLine
 from market.columns import KEY, SCHEMA, in_order
-from market.units import Cents
 
 _WRITING: dict[str, Any] = {
     "compression": "zstd",
@@ -20,16 +19,6 @@ _WRITING: dict[str, Any] = {
     "use_dictionary": False,
     "write_statistics": False,
 }
-
-
-class StoredLine(NamedTuple):
-    participant: str
-    code: str
-    subject: str
-    start: datetime
-    cents: Cents
-    mwh: int | None
-    inputs: dict[str, str] | None
 
 
 def packed(lines: pa.Table) -> Iterator[tuple[str, bytes]]:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
+from celery import shared_task
 from django.db.models import Max
 from django.utils import timezone
 
@@ -45,8 +46,26 @@ def request_run(*, actor: User | None, market: str, month: date) -> Job:
             return job
         entry = audit.record(now, actor, "run.requested", f"{market} {month:%Y-%m}")
         job = Job.objects.create(market=market, month=month, stirred_at=now, entry=entry)
-        _queue(job.pk)
+        background.queue_on_commit(advance_job, job.pk)
         return job
+
+
+@shared_task
+def advance_job(job_id: int) -> None:
+    """A worker's task: advance a job, and queue each part that it waits for."""
+    with lease(job_id) as mine:
+        waiting = advance(job_id) if mine else []
+    for name in waiting:
+        advance_part.delay(job_id, name)
+
+
+@shared_task
+def advance_part(job_id: int, name: str) -> None:
+    """A worker's task: settle a part, and after the last one queue the job again."""
+    with lease(job_id, name) as mine:
+        was_last = mine and settle_part(job_id, name)
+    if was_last:
+        advance_job.delay(job_id)
 
 
 def advance(job_id: int) -> list[str]:
@@ -113,13 +132,7 @@ def resume_stalled() -> None:
     for pk in stalled.values_list("pk", flat=True):
         with audit.operation() as now:
             if stalled.filter(pk=pk).update(stirred_at=now):
-                _queue(pk)
-
-
-def _queue(job_id: int) -> None:
-    from billing.tasks import advance_job
-
-    background.queue_on_commit(advance_job, job_id)
+                background.queue_on_commit(advance_job, pk)
 
 
 @contextmanager

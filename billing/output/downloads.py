@@ -22,7 +22,7 @@ def statement_file(statement: Statement, format: str) -> Document:
     if format not in FORMATS:
         raise Http404(f"The layout must be one of {', '.join(FORMATS)}.")
     if format == "mis":
-        report = (statement.calculator.mis_report or statement_report)(statement)
+        report = statement_report(statement)
         return Document(report.filename, FORMATS[format], report_chunks(report))
     write = csv_chunks if format == "csv" else xlsx_chunks
     name = f"{stem_of(statement)}.{format}"

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from billing.calculator import StoredLine
 from billing.queries.statements import Statement, numbered
 from market.calendar import operating_day
 from market.grid.terms import MWH_PLACES
@@ -13,7 +14,6 @@ from market.units import MONEY_PLACES, trimmed_text
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from billing.loaders.blocks import StoredLine
 
 _LINE, _CODE, _AMOUNT = ("Line ID", "Number"), ("Charge Code", "String"), ("Amount", "$")
 _TOTALS = (_CODE, ("Charge Name", "String"), ("Tariff Section", "String"), _AMOUNT)
@@ -48,7 +48,7 @@ def _workings(lines: "pa.Table") -> Iterator[tuple[int, dict[str, str]]]:
     return ((n, json.loads(text)) for n, text in enumerate(texts, start=1) if text)
 
 
-def _row(n: int, line: "StoredLine", hourly: bool) -> Sequence[str]:
+def _row(n: int, line: StoredLine, hourly: bool) -> Sequence[str]:
     return (
         str(n),
         f"{operating_day(line.start):%m/%d/%Y}",

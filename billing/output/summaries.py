@@ -1,12 +1,14 @@
 """The reports that the ISO writes for each day. Only one day is in memory at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import date
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from django.http import Http404
 
 from billing.calculator import ByDay
+from billing.loaders.runs import inputs_of
 from billing.output.downloads import FORMATS, stem_of
 from billing.queries.statements import Statement
 from market.calendar import days_of_month
@@ -20,15 +22,21 @@ def summary_file(statement: Statement, day: str, report: str) -> Document:
         raise Http404(f"The day must be in {month:%B %Y}, and written as {month}.")
     if report not in by_day.reports:
         raise Http404(f"The report must be one of {', '.join(by_day.reports)}.")
-    if not (files := by_day.files(statement, days[day])):
+    if not (files := _files(statement, days[day])):
         raise Http404(f"This statement has nothing at any location on {day}.")
     name, content = files[report]
     return Document(name, FORMATS["mis"], [content])
 
 
 def summaries_archive(statement: Statement) -> Document:
-    chunks = _zipped(statement, _by_day(statement))
+    _by_day(statement)  # refuse before the answer starts to stream
+    chunks = _zipped(statement)
     return Document(f"{stem_of(statement)}-summaries.zip", "application/zip", chunks)
+
+
+def _files(statement: Statement, day: date) -> Mapping[str, tuple[str, bytes]]:
+    inputs = inputs_of(statement.run.job)
+    return _by_day(statement).files(inputs, day, statement.participant, statement.made_at)
 
 
 def _by_day(statement: Statement) -> ByDay:
@@ -50,11 +58,11 @@ class _Pipe(BytesIO):
         return written
 
 
-def _zipped(statement: Statement, by_day: ByDay) -> Iterator[bytes]:
+def _zipped(statement: Statement) -> Iterator[bytes]:
     pipe, made = _Pipe(), statement.made_at.timetuple()[:6]
     with ZipFile(pipe, "w") as archive:
         for day in days_of_month(statement.run.month):
-            for name, content in by_day.files(statement, day).values():
+            for name, content in _files(statement, day).values():
                 archive.writestr(ZipInfo(name, made), content, ZIP_DEFLATED)
             yield pipe.drained()
     yield pipe.drained()

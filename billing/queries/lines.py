@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from billing.calculator import calculators
+from billing.calculator import StoredLine, calculators
 from billing.loaders.runs import inputs_of
 from billing.models import LineBlock, Run
 from billing.queries.runs import replaced_by
@@ -13,8 +13,6 @@ from registry.models import Participant, User
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-    from billing.loaders.blocks import StoredLine
 
 
 def lines_for(
@@ -44,20 +42,20 @@ def _blocks_for(user: User, run: Run, participant: Participant) -> set[bytes]:
     return set(map(bytes, blocks.values_list("data", flat=True)))
 
 
-def inputs_of_line(run: Run, line: "StoredLine") -> Mapping[str, str]:
+def inputs_of_line(run: Run, line: StoredLine) -> Mapping[str, str]:
     """Return the workings of a line that `lines_for` gave."""
     explain = calculators()[run.market].explain
     return line.inputs or (explain(inputs_of(run.job), line) if explain else {})
 
 
-def inputs_of_lines(run: Run, lines: Sequence["StoredLine"]) -> list[Mapping[str, str]]:
+def inputs_of_lines(run: Run, lines: Sequence[StoredLine]) -> list[Mapping[str, str]]:
     """Return the workings of several lines, settling each of their days again only once."""
     if not (by_day := calculators()[run.market].by_day):
         return [inputs_of_line(run, line) for line in lines]
     days = defaultdict(list)
     for line in (each for each in lines if not each.inputs):
         days[operating_day(line.start)].append(line)
-    inputs, found = inputs_of(run.job), dict["StoredLine", Mapping[str, str]]()
+    inputs, found = inputs_of(run.job), dict[StoredLine, Mapping[str, str]]()
     for day, own in days.items():
         found.update(zip(own, by_day.explain(inputs, day, own), strict=True))
     return [line.inputs or found[line] for line in lines]

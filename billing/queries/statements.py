@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from billing.calculator import Calculator, calculators
+from billing.calculator import Calculator, StoredLine, calculators
 from billing.models import Run
 from billing.queries.lines import lines_for
 from billing.queries.runs import run_for, totals_for
@@ -20,7 +20,6 @@ from registry.models import Participant, User
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from billing.loaders.blocks import StoredLine
 
 Span = Literal["month", "day", "hour"]
 
@@ -67,7 +66,7 @@ class Statement:
             return "month"
         return "day" if code in self.calculator.daily else "hour"
 
-    def is_hourly(self, line: "StoredLine") -> bool:
+    def is_hourly(self, line: StoredLine) -> bool:
         return self.span(line.code, line.inputs is not None) == "hour"
 
     def lines(self, code: str | None = None) -> "pa.Table":
@@ -83,7 +82,7 @@ def statement_for(user: User, run_id: int, participant_id: int) -> Statement:
     return Statement(user, run_for(user, run_id), participant_for(user, participant_id))
 
 
-def numbered(lines: "pa.Table") -> Iterator[tuple[int, "StoredLine"]]:
+def numbered(lines: "pa.Table") -> Iterator[tuple[int, StoredLine]]:
     from billing.loaders.blocks import each_line
 
     return enumerate(each_line(lines), start=1)

@@ -1,11 +1,12 @@
 """The lines of one of a statement's totals, and the working of one line."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from billing.calculator import StoredLine
 from billing.queries.lines import inputs_of_line
 from billing.queries.statements import Statement, numbered, statement_for
 from billing.views.statements import context_of, when
@@ -15,9 +16,6 @@ from market.lines import Code
 from market.units import fixed_text
 from registry.access import SignedIn
 from registry.pages.listing import page_of, searched
-
-if TYPE_CHECKING:
-    from billing.loaders.blocks import StoredLine
 
 BY_THE_HOUR = {"subject": "By subject", "day": "By day", "line": "By hour"}
 BY_THE_DAY = {"subject": "By subject", "line": "By day"}
@@ -107,7 +105,7 @@ def _code(found: Statement, name: str) -> Code:
     return found.calculator.codes[name]
 
 
-def _label(found: Statement, line: "StoredLine", with_day: bool) -> str:
+def _label(found: Statement, line: StoredLine, with_day: bool) -> str:
     span = found.span(line.code, line.inputs is not None)
     if with_day or span == "month":
         return when(line.start, span)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from billing.calculator import Calculator, Inputs, Outcome, Part
+from billing.calculator import Calculator, Inputs, Outcome, Part, StoredLine
 from billing.loaders.inputs import held_rows
 from dasi.loaders.published import STRIKES, published_on, published_versions
 from dasi.rules.ancillary.codes import CODES
@@ -23,7 +23,6 @@ from market.tables import read_stored, table_text
 from registry.loaders.grid import grid_rows
 
 if TYPE_CHECKING:
-    from billing.loaders.blocks import StoredLine
     from dasi.rules.ancillary.sheet import Sheet
 
 KINDS = [kind for kind in STEPS if kind not in (*DA_PRICES, "dispatch")]
@@ -100,7 +99,7 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
     return Outcome(lines_table([]), {}, warnings=[*map(str, missed), *warnings])
 
 
-def explain(inputs: Inputs, line: "StoredLine") -> Mapping[str, str]:
+def explain(inputs: Inputs, line: StoredLine) -> Mapping[str, str]:
     """Return the inputs of one line, by settling its day again."""
     sheet = settled_day(inputs, operating_day(line.start))
     return sheet.explain(line.participant, line.code, line.subject, line.start)

@@ -1,7 +1,6 @@
 """Ancillary settlement, as a market."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from dasi.tables import ancillary
 from energy.ancillary import TABLES
@@ -9,9 +8,6 @@ from market.declaration import Market, Output
 from market.plots import plot_totals
 from market.progress import Stages
 from market.tables import Case
-
-if TYPE_CHECKING:
-    from registry.cases import OnServer
 
 
 def _settle(case: Case, progress: Stages) -> Output:
@@ -31,12 +27,6 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
-def _on_server() -> "OnServer":
-    from energy.ancillary.cases import ON_SERVER
-
-    return ON_SERVER
-
-
 ANCILLARY = Market(
     name="ancillary",
     command="settle_ancillary",
@@ -48,5 +38,4 @@ ANCILLARY = Market(
     run=_settle,
     subject="NAME",
     has_lines=True,
-    on_server=_on_server,
 )

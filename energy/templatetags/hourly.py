@@ -1,10 +1,10 @@
 """Energy and its hours, as pages show them."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from django import template
 
+from billing.calculator import StoredLine
 from billing.models import Run
 from energy.queries.differences import Difference, differences
 from energy.rules.ncpc.codes import CREDITS
@@ -12,9 +12,6 @@ from market.calendar import EASTERN, hour_ending, show_hour
 from market.grid.terms import LMP_PLACES, MWH_PLACES
 from market.units import fixed_text
 from registry.models import User
-
-if TYPE_CHECKING:
-    from billing.loaders.blocks import StoredLine
 
 register = template.Library()
 
@@ -74,7 +71,7 @@ def withholds_the_offer(inputs: list[tuple[str, str]]) -> bool:
 
 
 @register.filter
-def credited_unit(line: "StoredLine") -> str:
+def credited_unit(line: StoredLine) -> str:
     """The asset that an NCPC credit is for, if the line is one."""
     from energy.rules.ncpc.credits import Kind
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from fca.rules.clearing.grandfathered import grandfathered_first
 from fca.rules.clearing.margin import Margin
+from fca.rules.clearing.pricing import Clearing
 from fca.rules.offers import Block, Place
-from fca.rules.pricing import Clearing
 from fca.rules.results import Terms
 from fca.rules.tally import Tally
 from market.units import Kilowatts, Price

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from fca.rules.clearing.pricing import Clearing, price_area
 from fca.rules.offers import Place, Stack
-from fca.rules.pricing import Clearing, price_area
 from fca.rules.results import Basis, Pricing, Terms
 from fca.rules.tally import Tally
 from market.areas import Area

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from fca.rules.adjustments import Adjusted
+from fca.rules.clearing.pricing import Clearing
 from fca.rules.explanations import Explainer
 from fca.rules.offers import Block, Place, Stack
-from fca.rules.pricing import Clearing
 from fca.rules.results import Award, Portion, PortionKind, Terms
 from market.auction_inputs.inputs import Auction
 from market.reasons import Reason

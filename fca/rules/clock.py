@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import groupby
 
 from fca.rules.book import Book
-from fca.rules.clearing.cover import find_cover
+from fca.rules.cover import find_cover
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.results import Cover, Round, SupplyStep
 from fca.rules.tally import Tally

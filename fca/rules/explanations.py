@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from fca.rules.adjustments import Adjusted
 from fca.rules.administrative import PAYMENT_RULES
+from fca.rules.clearing.pricing import Clearing
 from fca.rules.offers import Block, Place, Stack
-from fca.rules.pricing import Clearing
 from fca.rules.results import Basis, Outcome, Portion, PortionKind, Terms
 from market.calendar import period_label
 from market.reasons import Reason

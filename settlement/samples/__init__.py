@@ -4,8 +4,6 @@ from random import Random
 
 from market.samples import sample_auction
 from market.tables import SeriesTable, series_bytes, table_text
-from settlement.samples import load, performance, rent, supply
-from settlement.samples.fleet import Fleet
 from settlement.tables import TABLES
 
 DESCRIPTION = "A synthetic year. Every company, resource, price and reading is fictional."
@@ -13,6 +11,9 @@ DESCRIPTION = "A synthetic year. Every company, resource, price and reading is f
 
 def sample_files(scale: int, seed: int) -> dict[str, str]:
     """Return a sample year of about 1,500 resources and 400 participants, both times `scale`."""
+    from settlement.samples import load, performance, rent, supply
+    from settlement.samples.fleet import Fleet
+
     fleet = Fleet(sample_auction(scale, seed), scale, Random(seed))
     settings = {
         "month": fleet.months[0],

@@ -13,6 +13,7 @@ from billing.models import InputVersion
 from billing.operations import running
 from market.faults import Refusal
 from market.units import money_text
+from registry.cases import REGISTERED
 from settlement import cases
 from settlement.calculator import CAPACITY
 from tests.billing import live
@@ -148,7 +149,7 @@ def test_lines_stored_without_inputs_are_explained_a_page_at_a_time(m, monkeypat
         return {"Month": str(inputs.month)}
 
     hourly = replace(CAPACITY, finish=finish, explain=explain)
-    monkeypatch.setattr(cases, "ON_SERVER", cases.ON_SERVER._replace(calculator=hourly))
+    monkeypatch.setitem(REGISTERED, "capacity", cases.ON_SERVER._replace(calculator=hourly))
     path = f"runs/{live.run(m).pk}/statements/{m.alpha.participant_id}/lines/?page_size=1&page=2"
     (line,) = m.staff.items(path)
     assert (line["mwh"], line["inputs"]) == ("1.500000", [{"name": "Month", "value": "2018-07-01"}])

@@ -18,7 +18,6 @@ from billing.queries.statements import Statement
 from market.calendar import day_hours
 from market.iso_files import mis
 from market.tables.formulas import unguard
-from settlement import calculator, cases
 from tests.billing import live
 
 FORMULA = "=SUM(1,2)"
@@ -112,7 +111,3 @@ def test_every_format_has_the_same_amounts_and_only_for_their_owner(db, monkeypa
     assert "".join(row[0] for row in rows) == f"CCCCHHDDDDHHDDDDHH{'D' * inputs}CCT"
     assert [(row[5], row[7]) for row in rows[12:16]] == [(f"'{FORMULA}", str(n)) for n in dollars]
     assert rows[-1] == ["T", f"{8 + inputs} lines", *[""] * 6]
-
-    own = replace(calculator.CAPACITY, mis_report=lambda statement: REPORT)
-    monkeypatch.setattr(cases, "ON_SERVER", cases.ON_SERVER._replace(calculator=own))
-    assert statement_file(Statement(m.alpha, run, alpha), "mis")[0] == REPORT.filename

@@ -19,6 +19,7 @@ from billing.rules import Ground
 from billing.verification import billing_findings
 from market.faults import Conflict, Refusal
 from market.units import mw
+from registry.cases import REGISTERED
 from settlement import cases
 from settlement.calculator import CAPACITY
 from settlement.operations import clear_input
@@ -127,7 +128,7 @@ def test_a_run_that_lacks_an_input_or_does_not_balance_is_not_stored(m):
     clear_input(actor=m.analyst, table="shortages", month=JULY)
     lopsided = replace(CAPACITY, finish=lambda *a: replace(CAPACITY.finish(*a), funds={"x": 1}))
     on_server = cases.ON_SERVER._replace(calculator=lopsided)
-    with patch.object(cases, "ON_SERVER", on_server), pytest.raises(Refusal, match="balance"):
+    with patch.dict(REGISTERED, capacity=on_server), pytest.raises(Refusal, match="balance"):
         run(m)
     assert not Run.objects.exists()
     with pytest.raises(Refusal, match=r"line 2.*no such resource"):

@@ -100,8 +100,8 @@ def test_a_resettlement_shows_its_difference_its_cause_and_the_lines_that_moved(
 
 
 def test_hourly_lines_are_paged_filtered_and_explained(db, monkeypatch):
-    hourly = SimpleNamespace(name="hourly", on_server=lambda: SimpleNamespace(calculator=HOURLY))
-    monkeypatch.setattr("billing.calculator.MARKETS", [hourly])
+    hourly = {"hourly": SimpleNamespace(calculator=HOURLY)}
+    monkeypatch.setattr("billing.calculator.on_servers", lambda: hourly)
     user = make_user("viewer", "Alpha")
     m = type("Market", (), {"analyst": make_user("settlement_analyst")})
     live.issue(m, run := live.run(m, date(2018, 7, 1), "hourly"))

@@ -41,6 +41,6 @@ def test_a_slow_step_is_neither_repeated_nor_given_up(job, sweep):
 def test_a_step_that_keeps_killing_its_worker_is_given_up(job, sweep):
     for _ in range(MOST_ATTEMPTS):
         with patch.object(running, "advance", side_effect=SystemExit), pytest.raises(SystemExit):
-            tasks.advance_job(job.pk)
+            running.advance_job(job.pk)
     assert Job.objects.get().attempts == MOST_ATTEMPTS - 1
     assert sweep().faults == ["It was interrupted 5 times without getting further."]

@@ -14,7 +14,6 @@ from django.db import connection, transaction
 
 from benchmarks.site import FCM, Site, _redis, wait_for
 from bilaterals.verification import bilateral_findings
-from billing import tasks
 from billing.models import Job, JobPart
 from billing.operations import running
 from tests.bilaterals import live as trades
@@ -36,7 +35,7 @@ def start_worker(transactional_db, tmp_path, monkeypatch):
         site = Site(tmp_path, {"DATABASE_URL": database, "REDIS_URL": redis})
         stack.callback(site.kill)
         sender = stack.enter_context(Celery(broker=redis, set_as_current=False, fixups=[]))
-        task = tasks.advance_job
+        task = running.advance_job
         monkeypatch.setattr(task, "delay", lambda job: sender.send_task(task.name, [job]))
 
         def start(processes):
@@ -77,12 +76,12 @@ def test_a_month_has_the_same_lines_with_several_workers_one_killed_or_one(
     several = digests_when_done(request())
 
     with monkeypatch.context() as unsent:
-        unsent.setattr(tasks.advance_job, "delay", lambda job: None)
+        unsent.setattr(running.advance_job, "delay", lambda job: None)
         broken = request()
     with transaction.atomic():
         # This row is never committed. It holds all three processes in the middle of the month.
         JobPart.objects.create(job=broken, name="2019-01-16", memo={}, totals={}, lines=0)
-        tasks.advance_job.delay(broken.pk)
+        running.advance_job.delay(broken.pk)
         wait_for(lambda: waiting_for_locks() == 3)
         os.killpg(doomed.pid, signal.SIGKILL)
         transaction.set_rollback(True)

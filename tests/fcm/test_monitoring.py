@@ -17,7 +17,6 @@ from redis import RedisError
 from fcm.monitoring.formats import JsonLine
 from registry import audit, notices, outbox
 from registry.accounts.links import set_password_link
-from registry.tasks import mail_notices
 from tests.registry.builders import make_user, sign_in, token_for
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
@@ -114,10 +113,10 @@ def test_no_secret_escapes_by_its_letter_case_or_by_where_a_message_is_cut(log):
 
 
 def test_a_failed_task_is_logged_and_counted(log, scrape):
-    with patch.object(outbox, "send_waiting", side_effect=KeyError(SEALED)):
-        mail_notices.apply(throw=False)
+    with patch.object(outbox.Mail.objects, "filter", side_effect=KeyError(SEALED)):
+        outbox.send_waiting.apply(throw=False)
     [line] = log()
-    assert (line["task"], line["exception"]) == ("registry.tasks.mail_notices", "KeyError")
+    assert (line["task"], line["exception"]) == ("registry.outbox.send_waiting", "KeyError")
     assert scrape()["fcm_task_failures_total",] == 1
 
 
@@ -128,7 +127,7 @@ def test_a_silent_worker_or_redis_degrades_a_server_but_leaves_it_in(client, set
         return answer.status_code, answer.json()["status"], failing
 
     assert state() == (200, "degraded", ["worker"])
-    mail_notices.apply()
+    outbox.send_waiting.apply()
     assert state() == (200, "ready", [])
     with time_machine.travel(timezone.now() + timedelta(minutes=3)):
         assert state() == (200, "degraded", ["worker"])

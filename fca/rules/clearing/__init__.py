@@ -2,10 +2,9 @@
 
 - `margin`: what is firm, which blocks may clear, and the price that the clock gives each area.
 - `overflow`: rationing an area that is still over its limit when the clock stops.
-- `units`: stacks and areas in the solver's terms.
-- `cover`: the cheapest blocks that meet a zone's requirement, which the clock counts.
 - `model`: the margin as a problem for the solver, and its answer as quantities.
 - `prorata`: sharing among rationable blocks at one price.
+- `pricing`: each area's price, from what cleared.
 - `separation`: keeping unneeded blocks out of a zone whose price separates.
 - `grandfathered`: putting grandfathered imports first at an interface's margin.
 """

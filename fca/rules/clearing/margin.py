@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from fca.rules.clearing.overflow import ration_overflow
-from fca.rules.clearing.units import contests
 from fca.rules.clock import Clock
 from fca.rules.offers import Block, Place
 from fca.rules.tally import Tally
+from fca.rules.units import contests
 from market.areas import Area
 from market.units import Kilowatts, Price
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.prorata import Claim, share
-from fca.rules.clearing.units import AreaLimits, site_awards, site_unit
 from fca.rules.offers import Block, Place
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
 from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
+from fca.rules.units import AreaLimits, site_awards, site_unit
 from market.auction_inputs.demand import UNLIMITED
 from market.units import Kilowatts, Price
 

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.model import Model
+from fca.rules.clearing.pricing import Clearing, price_areas
 from fca.rules.offers import Block
-from fca.rules.pricing import Clearing, price_areas
 from fca.rules.solver.problem import NOBODY, Pick, Piece, Problem, Solution
 from fca.rules.solver.ties import best_found, optimise
 from fca.rules.solver.work import TooHard, Work

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from fca.rules.checker import reconfiguration as checker
+from fca.rules.reconfiguration import checker
 from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.explanations import area_reasons, award_reasons
 from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step

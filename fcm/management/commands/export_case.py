@@ -4,8 +4,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from fcm.markets import by_name, on_servers
+from fcm.markets import by_name
 from market.faults import Refusal
+from registry.cases import on_servers
 from registry.commands import FcmCommand
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from fcm.markets import on_servers
+from registry.cases import on_servers
 from registry.commands import FcmCommand
 
 

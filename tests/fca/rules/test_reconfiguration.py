@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from fca.rules.checker.reconfiguration import verify
 from fca.rules.reconfiguration.admission import iso_step_faults, step_faults, trimmed
 from fca.rules.reconfiguration.auction import clear_reconfiguration
+from fca.rules.reconfiguration.checker import verify
 from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step
 from fca.rules.reconfiguration.results import ledger_lines
 from market.areas import Area, AreaKind, Areas

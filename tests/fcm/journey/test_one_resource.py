@@ -11,8 +11,8 @@ from bilaterals.output.records import review_record
 from billing.calculator import calculators
 from billing.loaders.runs import stale_inputs
 from billing.operations import issuing, running
-from fcm.markets import on_servers
 from market.units import money_text
+from registry.cases import on_servers
 from tests.fcm.commands import fcm, run_again, stored_totals
 from tests.fcm.journey import capacity, operating
 from tests.fcm.journey.cast import DAY, JULY, PERIOD, cast

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from fca.rules.clearing.units import AreaLimits, contests, site_awards, site_unit
 from fca.rules.offers import Place, Stack
 from fca.rules.results import Cover
 from fca.rules.solver.problem import Problem
 from fca.rules.solver.ties import best_found
 from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
+from fca.rules.units import AreaLimits, contests, site_awards, site_unit
 from market.areas import Area
 from market.auction_inputs.demand import DemandCurve
 
