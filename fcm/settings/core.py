@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_static",
     "django_otp.plugins.otp_totp",
+    "django_tables2",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "knox",
@@ -50,6 +51,7 @@ TEMPLATES = [
                 "registry.templatetags.figures",
                 "registry.templatetags.posting",
                 "django.templatetags.static",
+                "django_tables2.templatetags.django_tables2",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

@@ -168,5 +168,6 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "registry.accounts.middleware.RateLimit",
     "axes.middleware.AxesMiddleware",
+    "registry.pages.lists.middleware.export_list",
     "registry.pages.posting.middleware.Forms",
 ]

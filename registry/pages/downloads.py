@@ -21,6 +21,12 @@ class Document(NamedTuple):
         return kind(self.content, content_type=self.media_type, headers=headers)
 
 
+def csv_document(name: str, text: str) -> Document:
+    # Without the mark, Excel reads the names in another encoding.
+    marked = text if text.isascii() else f"\ufeff{text}"
+    return Document(name, "text/csv; charset=utf-8", marked.encode())
+
+
 def case_download(name: str, files: Mapping[str, str | bytes | Iterable[bytes]]) -> FileResponse:
     """A zip that unpacks to one folder, which the case's command takes."""
     packed = BytesIO()

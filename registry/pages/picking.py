@@ -1,4 +1,4 @@
-"""Choosing one of many names by typing it, or a part of it. For `picker.html` and `picked.html`."""
+"""Choosing what a page shows: one of a few from a menu, or one of many by typing its name."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -13,7 +13,26 @@ MOST_SUGGESTED = 200
 MOST_MATCHES = 20
 
 
+class Choice(NamedTuple):
+    """For `choice.html`."""
+
+    field: str
+    label: str
+    options: Mapping[str, object]
+    chosen: str
+
+
+def choose(
+    request: HttpRequest, field: str, label: str, options: Mapping[str, object], usual: str = ""
+) -> Choice:
+    """Match a request's parameter to a key of `options`, whose values are the labels."""
+    asked = request.GET.get(field, usual)
+    return Choice(field, label, options, asked if asked in options else usual)
+
+
 class Pick(NamedTuple):
+    """For `picker.html` and `picked.html`."""
+
     field: str
     text: str
     """What the field shows."""

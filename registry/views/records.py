@@ -1,6 +1,8 @@
 """The obligation ledger, the audit log and notices."""
 
-from django.db.models import Q, Sum
+from datetime import date
+
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,39 +15,40 @@ from registry import queries
 from registry.access import SignedIn
 from registry.pages.forms import faults_on, status_of, table_form, typed_row
 from registry.pages.listing import page_of, searched
+from registry.pages.picking import choose
 from registry.pages.search import containing
+from registry.views.lists import ObligationList
 
 _DAYS = Table("days", "When.", [optional(name, Date(), "") for name in ("first_day", "last_day")])
 
 
 @require_safe
 def obligations(request: SignedIn) -> HttpResponse:
-    lines, search = queries.obligations_for(request.user), searched(request)
+    user = request.user
+    lines = queries.obligations_for(user)
     months = list(lines.order_by("month").values_list("month", flat=True).distinct())
-    asked = request.GET.get("month")
+    if not months:
+        return render(request, "registry/obligations.html")
     this_month = operating_day(timezone.now()).replace(day=1)
-    nearest = min(months, key=lambda each: abs(each - this_month), default=None)
-    month = next((each for each in months if f"{each:%Y-%m}" == asked), nearest)
-    lines = lines.filter(month=month) if month else lines.none()
-    period = period_of(month) if month else None
-    resources = queries.resources_for(request.user)
-    if search:
-        resources = resources.filter(
-            Q(code__icontains=search)
-            | Q(name__icontains=search)
-            | Q(participant__name__icontains=search)
-        )
-        lines = lines.filter(resource__in=resources)
-    idle = resources.filter(qualified__period=period).exclude(pk__in=lines.values("resource"))
-    context = {
-        "months": months,
-        "month": month,
-        "period": period,
-        "idle": list(idle[:21]),
-        "search": search,
-        "total": int(lines.aggregate(total=Sum("mw"))["total"] or 0),
-        "page": page_of(request, lines),
-    }
+    nearest = min(months, key=lambda each: abs(each - this_month))
+    options = {f"{each:%Y-%m}": f"{each:%B %Y}" for each in months}
+    choice = choose(request, "month", "Month", options, f"{nearest:%Y-%m}")
+    month = date.fromisoformat(f"{choice.chosen}-01")
+    lines, period = lines.filter(month=month), period_of(month)
+    table = ObligationList(
+        request,
+        lines,
+        controls=[choice],
+        search_label="Resource or participant" if user.is_iso else "Resource",
+        exclude=() if user.is_iso else ("participant",),
+    )
+    idle = (
+        queries.resources_for(user)
+        .filter(containing(table.words, "code", "name", "participant__name"))
+        .filter(qualified__period=period)
+        .exclude(pk__in=lines.values("resource"))
+    )
+    context = {"table": table, "period": period, "idle": list(idle[:21])}
     return render(request, "registry/obligations.html", context)
 
 

@@ -35,7 +35,19 @@ def test_the_ledger_opens_on_the_month_nearest_today():
     finalise(m)
     for today, month in (("2015-03-01", "2018-06"), ("2018-09-30", "2018-09")):
         with time_machine.travel(f"{today}T16:00Z"):
-            assert f"{client_of(m.alpha).get('/obligations/').context['month']:%Y-%m}" == month
+            assert f'value="{month}" selected' in client_of(m.alpha).get("/obligations/").text
+
+
+def test_a_participant_exports_its_own_lines_in_the_order_asked_for():
+    m = market()
+    finalise(m)
+    asked = {"month": "2018-06", "sort": "-mw", "export": "csv"}
+    lines = client_of(m.alpha).get("/obligations/", asked).text.splitlines()
+    assert lines[0] == "Resource,Name,Source,Basis,MW,$/kW-month,Recorded"
+    assert {line.split(",")[0] for line in lines[1:]} <= {"OLD", "SOLAR"}
+    everyone = client_of(m.monitor).get("/obligations/", asked).text.splitlines()
+    assert everyone[1].startswith("BASE,")
+    assert ",1000.000," in everyone[1]
 
 
 def test_the_audit_log_is_narrowed_by_eastern_day():

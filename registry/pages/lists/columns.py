@@ -1,0 +1,174 @@
+"""A list's columns. Each reads one value from a row, and that is what sorts and is exported."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import django_tables2
+from django.db.models import Model
+from django.template import Template
+from django.utils import dateformat, timezone
+from django.utils.html import format_html
+
+from market import units
+from market.calendar import show_time
+
+_compiled = cache(Template)
+
+
+class Column(django_tables2.Column):  # type: ignore[misc]
+    """Text. It takes django-tables2's options, such as `linkify` and `order_by`, and these:
+
+    - `accessor`: a path such as `resource__name`, or a function of the row. It defaults to the
+      column's name.
+    - `template`: draws the cell from `record`, `value`, `shown` and the page's context.
+    - `under`: the column beneath whose cell this is shown, in small type. It is exported apart.
+    - `total`: sum every page's rows in the footer.
+    - `css`: the cells' classes.
+    - `default`: what is shown, but not exported, where there is no value.
+    """
+
+    css = ""
+
+    def __init__(
+        self,
+        verbose_name: str | None = None,
+        accessor: str | Callable[[Any], Any] | None = None,
+        *,
+        template: str = "",
+        under: str = "",
+        total: bool = False,
+        css: str = "",
+        **options: Any,
+    ) -> None:
+        self.function = accessor if callable(accessor) else None
+        self.template, self.under, self.total = template, under, total
+        self.css = f"{self.css} {css}".strip()
+        if template or self.function:
+            options.setdefault("empty_values", ())
+        if under:
+            options.update(visible=False, orderable=False)
+        super().__init__(verbose_name, None if self.function else accessor, **options)
+
+    def read(self, record: Any) -> Any:
+        """Return the row's value. For a model's field with choices, that is its label."""
+        if self.function:
+            return self.function(record)
+        owner, name = self.accessor.penultimate(record)
+        label = isinstance(owner, Model) and getattr(owner, f"get_{name}_display", None)
+        return label() if label else self.accessor.resolve(record, quiet=True)
+
+    def show(self, value: Any) -> str:
+        """Write a value for the page."""
+        return self.plain(value)
+
+    def plain(self, value: Any) -> str:
+        """Write a value for a file."""
+        if isinstance(value, bool):
+            return "Yes" if value else "No"
+        return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+    def exported(self, record: Any) -> str:
+        value = self.read(record)
+        return "" if value in (None, "") else self.plain(value)
+
+    def render(self, record: Any, value: Any, table: Any) -> str:
+        if self.function:
+            value = self.function(record)
+        shown = (self.default or "") if value in (None, "") else self.show(value)
+        if not self.template:
+            return shown
+        with table.context.push(record=record, value=value, shown=shown):
+            return _compiled(self.template).render(table.context)
+
+
+class Number(Column):
+    """An `int` or a `Decimal`, or with `places`, an integer scaled by that many."""
+
+    css = "n"
+    places = 0
+
+    def __init__(self, *args: Any, places: int | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if places is not None:
+            self.places = places
+
+    def show(self, value: Any) -> str:
+        if isinstance(value, Decimal):
+            return f"{value:,f}"
+        return units.fixed_text(value, self.places, grouped=True)
+
+    def plain(self, value: Any) -> str:
+        return f"{value:f}" if isinstance(value, Decimal) else units.fixed_text(value, self.places)
+
+
+class MW(Number):
+    """Kilowatts."""
+
+    places = units.MW_PLACES
+
+
+class Price(Number):
+    """Ticks of a capacity price."""
+
+    places = units.PRICE_PLACES
+
+    def show(self, value: Any) -> str:
+        return units.show_price(value)
+
+
+class Money(Number):
+    """Cents."""
+
+    places = units.MONEY_PLACES
+
+    def show(self, value: Any) -> str:
+        return units.show_money(value)
+
+
+class Moment(Column):
+    """An instant, in Eastern time."""
+
+    def show(self, value: datetime) -> str:
+        return show_time(value)
+
+    def plain(self, value: datetime) -> str:
+        return timezone.localtime(value).isoformat(timespec="seconds")
+
+
+class Day(Column):
+    """A date, shown in a format of Django's `date` filter."""
+
+    def __init__(self, *args: Any, format: str = "M j, Y", **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.format = format
+
+    def show(self, value: date) -> str:
+        return dateformat.format(value, self.format)
+
+
+class Tag(Column):
+    """A status. `tones` gives `good`, `warn` or `bad` by the text shown."""
+
+    def __init__(self, *args: Any, tones: Mapping[str, str] | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.tones = tones or {}
+
+    def show(self, value: Any) -> str:
+        text = self.plain(value)
+        classes = f"tag {self.tones.get(text, '')}".strip()
+        return format_html('<span class="{}">{}</span>', classes, text)
+
+
+class Action(Column):
+    """A form, button or link, drawn by a template. Only screen readers are given its heading."""
+
+    css = "n"
+
+    def __init__(self, template: str, verbose_name: str = "Action", **options: Any) -> None:
+        heading = format_html('<span class="unseen">{}</span>', verbose_name)
+        super().__init__(
+            heading, template=template, orderable=False, exclude_from_export=True, **options
+        )
