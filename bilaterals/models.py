@@ -8,16 +8,16 @@ from django.db.models import F, Q
 from bilaterals.tables.terms import Kind
 from market.calendar import period_label
 from market.rulebook import AUCTIONS, Provenance
+from market.windows import Phase
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, User
+from registry.models.windows import TermWindow
 
 
-class Window(models.Model):
+class Window(TermWindow):
     """A submittal window for Capacity Supply Obligation Bilaterals."""
 
     period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="windows")
     month = models.DateField(null=True, help_text="Null for annual trades.")
-    opens_at = models.DateTimeField()
-    closes_at = models.DateTimeField()
     reviewed_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -44,10 +44,9 @@ class Window(models.Model):
             return self.review.entry.provenance(AUCTIONS)
         return Provenance(self.period.rules)
 
-    def phase(self, now: datetime) -> str:
-        if self.reviewed_at:
-            return "reviewed"
-        return "announced" if now < self.opens_at else "open" if now < self.closes_at else "closed"
+    @property
+    def result_phase(self) -> Phase | None:
+        return Phase.REVIEWED if self.reviewed_at else None
 
 
 class Status(models.TextChoices):

@@ -6,6 +6,7 @@ from django.db import models
 
 from dasi.rules.finality import NoticeKind, Posted, Results
 from market.rulebook import ENERGY, Provenance
+from market.windows import Phase, Timing
 from registry.models import AuditEntry, Participant
 
 
@@ -39,8 +40,13 @@ class MarketDay(models.Model):
         latest = Outcome.objects.filter(run__day=self).order_by("run").only("entry").last()
         return latest.provenance if latest else Provenance(ENERGY.first)
 
-    def status(self, now: datetime) -> str:
-        return "published" if self.is_published else "open" if now < self.deadline else "closed"
+    @property
+    def timing(self) -> Timing:
+        ended = Phase.PUBLISHED if self.is_published else None
+        return Timing(f"The market for {self.day}", None, self.deadline, ended=ended)
+
+    def phase(self, now: datetime) -> Phase:
+        return self.timing.phase(now)
 
 
 class Receipt(models.Model):

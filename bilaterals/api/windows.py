@@ -3,7 +3,6 @@
 from datetime import date
 
 from django.db.models import QuerySet
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -12,8 +11,9 @@ from bilaterals.models import Window
 from bilaterals.operations import windows
 from market.calendar import FIRST_PERIOD
 from market.positions.tables import ANNUAL
+from market.windows import Phase
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Body, BoundedInteger, Keyword, NamesRules, Time
+from registry.api.fields import Body, BoundedInteger, CurrentPhase, NamesRules, Time
 from registry.api.pagination import by_number
 from registry.api.tables import AnnualOrMonth
 from registry.models import Role
@@ -28,7 +28,7 @@ class WindowSerializer(NamesRules):
     id = serializers.IntegerField()
     period = serializers.IntegerField(source="period_id")
     term = serializers.SerializerMethodField()
-    phase = serializers.SerializerMethodField()
+    phase = CurrentPhase(Phase.ANNOUNCED, Phase.OPEN, Phase.CLOSED, Phase.REVIEWED)
     opens_at = Time()
     closes_at = Time()
     reviewed_at = Time(allow_null=True)
@@ -36,10 +36,6 @@ class WindowSerializer(NamesRules):
     @extend_schema_field(AnnualOrMonth)
     def get_term(self, window: Window) -> str:
         return f"{window.month:%Y-%m}" if window.month else ANNUAL
-
-    @extend_schema_field(Keyword(["announced", "open", "closed", "reviewed"]))
-    def get_phase(self, window: Window) -> str:
-        return window.phase(timezone.now())
 
 
 class AnnounceWindowSerializer(Body):

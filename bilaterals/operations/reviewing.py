@@ -13,15 +13,16 @@ from bilaterals.operations.events import publish
 from bilaterals.operations.windows import expire_trades
 from bilaterals.output.records import approval
 from bilaterals.rules.review import Review
-from market.calendar import show_time
 from market.faults import Conflict
 from market.rulebook import Provenance
+from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.loaders.ledger import write_lines
 from registry.models import AuditEntry, Role, User
 from registry.notices import Draft, notify
+from registry.windows import in_phase
 
 
 def record_local_need(*, actor: User | None, trade_id: int, need: str) -> Trade:
@@ -53,9 +54,7 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
         review = review_of(files)
     lines = list(ledger_lines(review))
     with audit.operation() as now:
-        window = Window.objects.get(pk=window.pk)
-        if asked_at < window.closes_at:
-            raise Conflict(f"The window is open until {show_time(window.closes_at)}.")
+        window = in_phase(window, asked_at, Phase.CLOSED)
         if audit.last_change() != seen:
             _previewed(window, digest)
         # Only a window that closed sooner goes first, so that no two wait for each other.

@@ -88,8 +88,8 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
         _check_state(now, trade, version, Status.PENDING)
         _check_other_party(actor, trade)
         window, terms, validator = trade.window, terms_of(trade), VALIDATORS[trade.kind]
-        if window and now < window.opens_at:
-            raise Conflict(f"It is too early: the window opens at {show_time(window.opens_at)}.")
+        if window:
+            window.timing.require_open(now)
         placed = Placement(
             trade.transferring_id,
             trade.acquiring_id,

@@ -7,25 +7,21 @@ from django.utils import timezone
 
 from bilaterals.models import Status, Trade, Window
 from bilaterals.operations.events import publish, tell
-from market.calendar import day_bounds, period_label, period_of, period_start, show_time
-from market.faults import Conflict, Fault, Refusal
-from registry import arrivals, audit
+from market.calendar import show_time
+from market.faults import Conflict
+from market.windows import Phase
+from registry import arrivals, audit, windows
 from registry.access import require
-from registry.loaders.positions import load_positions
-from registry.models import Participant, Role, User
-from registry.notices import Draft, notify
+from registry.models import Role, User
 
 
 def announce_window(
     *, actor: User | None, period: int, month: date | None, opens_at: datetime, closes_at: datetime
 ) -> Window:
     require(actor, Role.REVIEWER)
-    if month and (month.day != 1 or period_of(month) != period):
-        raise Refusal([Fault(f"this is not a month of {period_label(period)}", column="term")])
     with audit.operation() as now:
-        load_positions(period, period_start(period))
-        if closes_at <= now:
-            raise Refusal([Fault("this must be in the future", column="closes_at")])
+        windows.check_term(period, month, "term")
+        windows.check_future(closes_at, now)
         window = Window(period_id=period, month=month, opens_at=opens_at, closes_at=closes_at)
         return _schedule(now, actor, window, "window.announced")
 
@@ -34,25 +30,20 @@ def move_close(*, actor: User | None, window: Window, closes_at: datetime | None
     """Extend a window or cut it short. None closes it now. Once closed, it stays closed."""
     require(actor, Role.REVIEWER)
     with audit.operation() as now:
-        window = Window.objects.get(pk=window.pk)
-        if now >= window.closes_at:
-            raise Conflict("The window has closed. Announce another.")
-        if closes_at and closes_at <= now:
-            raise Refusal([Fault("this must be in the future", column="closes_at")])
-        # A confirmation's stamp can be a moment ahead of the clock, and must stay in time.
-        last = window.trades.aggregate(last=Max("confirmed_at"))["last"]
-        earliest = max(now, last + datetime.resolution) if last else now
-        window.closes_at = closes_at or earliest
+        if closes_at:
+            window = windows.moved(window, now, closes_at)
+        else:
+            window = windows.in_phase(window, now, Phase.ANNOUNCED, Phase.OPEN)
+            # A confirmation's stamp can be a moment ahead of the clock, and must stay in time.
+            last = window.trades.aggregate(last=Max("confirmed_at"))["last"]
+            window.closes_at = max(now, last + datetime.resolution) if last else now
         _schedule(now, actor, window, "window.moved")
         window.trades.update(deadline=window.closes_at)
         return window
 
 
 def _schedule(now: datetime, actor: User | None, window: Window, action: str) -> Window:
-    start = day_bounds(window.month or period_start(window.period_id))[0]
-    if not window.opens_at < window.closes_at <= start:
-        message = f"this must be after it opens, and by the start of the term, {show_time(start)}"
-        raise Refusal([Fault(message, column="closes_at", rule="III.13.5.1.1.1")])
+    windows.check_times(window, "III.13.5.1.1.1")
     alike = Window.objects.filter(period=window.period_id, month=window.month).exclude(pk=window.pk)
     if alike.filter(opens_at__lt=window.closes_at, closes_at__gt=window.opens_at).exists():
         raise Conflict("It would overlap another window for the same term.")
@@ -60,8 +51,7 @@ def _schedule(now: datetime, actor: User | None, window: Window, action: str) ->
     times = {"opens_at": window.opens_at, "closes_at": window.closes_at}
     entry = audit.record(now, actor, action, window.subject, term=str(window), **times)
     body = f"The window runs from {show_time(window.opens_at)} to {show_time(window.closes_at)}."
-    owners = Participant.objects.filter(resources__qualified__period=window.period_id).distinct()
-    notify(now, (Draft(each.pk, f"entry {entry.pk}", str(window), body) for each in owners))
+    windows.tell_owners(entry, window, str(window), body)
     return window
 
 

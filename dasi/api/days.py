@@ -57,7 +57,7 @@ class MarketDaySerializer(NamesRules):
     )
 
     def get_status(self, day: MarketDay) -> str:
-        return day.status(timezone.now())
+        return day.phase(timezone.now())
 
     def get_finality(self, day: MarketDay) -> str:
         return day.results.finality(timezone.now())

@@ -6,8 +6,8 @@ from dasi.loaders.cases import case_files, case_version
 from dasi.loaders.digests import run_digest
 from dasi.models import MarketDay, Run
 from dasi.operations.guards import check_changeable
-from market.calendar import show_time
 from market.faults import Conflict
+from market.windows import Phase
 from registry import arrivals, audit, background
 from registry.access import require
 from registry.models import Role, User
@@ -29,8 +29,7 @@ def start_run(
 
     def freeze() -> tuple[Run, str]:
         check_changeable(day, asked_at)
-        if asked_at < day.deadline:
-            raise Conflict(f"Offers and bids are open until {show_time(day.deadline)}.")
+        day.timing.require(asked_at, Phase.CLOSED, Phase.PUBLISHED)
         if not day.receipts.filter(parts__table="requirements").exists():
             raise Conflict("Load the day's requirements first.")
         frozen = Run(day=day, files=case_files(day), gap=gap, seconds=seconds)

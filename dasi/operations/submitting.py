@@ -17,7 +17,7 @@ from dasi.operations.checking import check, check_workable
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.operations.replacements import tell_replaced
 from dasi.tables.parts import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
-from market.calendar import DAY, EASTERN, show_time
+from market.calendar import DAY, EASTERN
 from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import GRID_KEYS
 from market.parameters.dasi import OFFER_DEADLINE
@@ -137,9 +137,7 @@ def submit(
         return last_receipt(day, own_or_staff), leads_on(day.day)
 
     with arrivals.submission(in_order=True) as now:
-        if now >= day.deadline:
-            message = f"Offers and bids for {day.day} closed at {show_time(day.deadline)}"
-            raise Conflict([Fault(message, rule="III.1.10.1A")])
+        day.timing.require_open(now, "III.1.10.1A")
         with audit.prepared(partial(_checked, day, name, sent, emptied), version) as (_, batch):
             check_changeable(day, now)
             receipt = _store(now, actor, day, "day_ahead.submitted", batch)

@@ -40,7 +40,7 @@ _BOUNDS = Table(
 def show(
     request: SignedIn, name: str, day: MarketDay, refusal: Refusal | None = None, /, **context: Any
 ) -> HttpResponse:
-    status = day.status(timezone.now())
+    status = day.phase(timezone.now())
     may_bid = status == "open" and request.user.role in BIDDING_ROLES
     context["finality"] = day.results.finality(timezone.now())
     if request.user.is_iso and day.is_published:
@@ -70,7 +70,7 @@ def index(request: SignedIn) -> HttpResponse:
             refusal = error
     page, now = page_of(request, queries.days()), timezone.now()
     stages = queries.run_stages(request.user, list(page)) if request.user.is_iso else {}
-    rows = [(each, each.status(now), stages.get(each.pk)) for each in page]
+    rows = [(each, each.phase(now), stages.get(each.pk)) for each in page]
     context = {"page": page, "rows": rows, "faults": _said(refusal)}
     return render(request, "dasi/days.html", context, status=400 if refusal else 200)
 

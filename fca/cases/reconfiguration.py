@@ -2,16 +2,18 @@
 
 from django.utils import timezone
 
-from fca.loaders.reconfiguration import current_case, in_stage
-from fca.models import ReconfigurationAuction, Stage
+from fca.loaders.reconfiguration import current_case
+from fca.models import ReconfigurationAuction
 from fca.tables.reconfiguration import TABLES
 from fca.verification.reconfiguration import reconfiguration_findings
 from market.faults import Refusal
 from market.rulebook import AUCTIONS
 from market.tables import Case
 from market.tables.editions import with_rules
+from market.windows import Phase
 from registry import audit
 from registry.cases import Export, OnServer, Report, the_one
+from registry.windows import in_phase
 
 
 def _load(case: Case, preview: bool) -> Report:
@@ -23,7 +25,7 @@ def _load(case: Case, preview: bool) -> Report:
 
 def _export(auction: int | None) -> Export:
     with audit.snapshot():
-        found = in_stage(_chosen(auction), timezone.now(), Stage.CLOSED, Stage.FINAL)
+        found = in_phase(_chosen(auction), timezone.now(), Phase.CLOSED, Phase.FINAL)
         files = found.result.files if found.finalised_at else current_case(found).files
         return Export(str(found), with_rules(files, AUCTIONS))
 

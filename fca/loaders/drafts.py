@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from fca.loaders.live import LiveAuction
-from fca.models import Phase, Submission
+from fca.models import Submission
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair, as_bids, proxy_breaches, submission_breaches
 from market.faults import Fault
 from market.resources import Resource
 from market.tables import MW, PRICE
+from market.windows import Phase
 from registry.models import Participant
 
 Pairs = Mapping[str, Sequence[Pair]]

@@ -2,21 +2,18 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
-from fca.models import ReconfigurationAuction, SealedSubmission, Stage
+from fca.models import ReconfigurationAuction, SealedSubmission
 from fca.output.reconfiguration import result_record
 from fca.rules.reconfiguration.admission import trimmed
 from fca.rules.reconfiguration.auction import clear_reconfiguration
 from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step
 from fca.rules.reconfiguration.results import ClearedReconfiguration, ledger_lines
 from fca.tables.reconfiguration import TABLES, bid_files, reconfiguration_from
-from market.calendar import show_time
-from market.faults import Conflict
 from market.positions.holders import LedgerLine, Positions
 from market.positions.tables import confirmed_files
 from market.rulebook import AUCTIONS
@@ -61,23 +58,6 @@ class ClearedCase(NamedTuple):
 
     def lines(self, auction: ReconfigurationAuction) -> Iterator[LedgerLine]:
         return ledger_lines(self.result, auction.basis)
-
-
-def in_stage(
-    auction: ReconfigurationAuction, now: datetime, *stages: Stage
-) -> ReconfigurationAuction:
-    """Reload the auction and return it. Raise `Conflict` unless it is in one of the stages."""
-    auction = ReconfigurationAuction.objects.get(pk=auction.pk)
-    if auction.stage(now) not in stages:
-        why = {
-            Stage.ANNOUNCED: f"the window opens on {show_time(auction.opens_at)}",
-            Stage.OPEN: f"the window is open until {show_time(auction.closes_at)}",
-            Stage.CLOSED: f"the window closed on {show_time(auction.closes_at)}",
-            Stage.FINAL: "the result is final",
-            Stage.CANCELLED: "the auction is cancelled",
-        }
-        raise Conflict(f"That cannot be done now: {why[auction.stage(now)]}.")
-    return auction
 
 
 def positions_of(auction: ReconfigurationAuction) -> Positions:

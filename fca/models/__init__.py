@@ -7,7 +7,6 @@ from fca.models.forward import (
     CountedBids,
     LateCorrection,
     OpeningCase,
-    Phase,
     ReliabilityDecision,
     Result,
     Round,
@@ -17,7 +16,6 @@ from fca.models.reconfiguration import (
     ReconfigurationAuction,
     ReconfigurationResult,
     SealedSubmission,
-    Stage,
 )
 
 __all__ = [
@@ -29,13 +27,11 @@ __all__ = [
     "CountedBids",
     "LateCorrection",
     "OpeningCase",
-    "Phase",
     "ReconfigurationAuction",
     "ReconfigurationResult",
     "ReliabilityDecision",
     "Result",
     "Round",
     "SealedSubmission",
-    "Stage",
     "Submission",
 ]

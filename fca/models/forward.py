@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from market.rulebook import AUCTIONS, Provenance
+from market.windows import Phase, Timing
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, Role, User
 
 APPROVING_ROLES = (Role.AUCTIONEER, Role.REVIEWER)
@@ -106,14 +107,6 @@ class OpeningCase(models.Model):
         return f"the opening case of auction {self.auction_id}"
 
 
-class Phase(models.TextChoices):
-    ANNOUNCED = "announced", "Announced"
-    OPEN = "open", "Open"
-    PAUSED = "paused", "Paused"
-    CLOSED = "closed", "Closed"
-    PUBLISHED = "published", "Published"
-
-
 class Round(models.Model):
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="rounds")
     number = models.PositiveIntegerField()
@@ -140,15 +133,13 @@ class Round(models.Model):
     def __str__(self) -> str:
         return f"auction {self.auction_id} round {self.number}"
 
+    @property
+    def timing(self) -> Timing:
+        ended = Phase.PUBLISHED if self.published_at else None
+        return Timing(f"Round {self.number}", self.opens_at, self.closes_at, self.paused_at, ended)
+
     def phase(self, now: datetime) -> Phase:
-        """Return the round's phase, from its times, so that it opens and closes with no task."""
-        if self.published_at:
-            return Phase.PUBLISHED
-        if self.paused_at and self.paused_at <= now:
-            return Phase.PAUSED
-        if now < self.opens_at:
-            return Phase.ANNOUNCED
-        return Phase.OPEN if now < self.closes_at else Phase.CLOSED
+        return self.timing.phase(now)
 
     def unused_corrections(self, now: datetime) -> "models.QuerySet[LateCorrection]":
         """Those that a participant may still make."""

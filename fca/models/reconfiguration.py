@@ -1,38 +1,29 @@
 """A reconfiguration auction's storage. Prices are ticks and capacity is kilowatts."""
 
-from datetime import date, datetime
+from datetime import date
 
 from django.db import models
 from django.db.models import F, Q
 
 from market.calendar import operating_day, period_label
 from market.rulebook import AUCTIONS, Provenance
+from market.windows import Phase
 from registry.models import AuditEntry, CommitmentPeriod, Participant, User
+from registry.models.windows import TermWindow
 
 ORDINALS = ("First", "Second", "Third")
 
 
-class Stage(models.TextChoices):
-    ANNOUNCED = "announced", "Announced"
-    OPEN = "open", "Open"
-    CLOSED = "closed", "Closed"
-    FINAL = "final", "Final"
-    CANCELLED = "cancelled", "Cancelled"
-
-
-class ReconfigurationAuction(models.Model):
+class ReconfigurationAuction(TermWindow):
     period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="reconfigurations")
     number = models.PositiveSmallIntegerField(null=True, help_text="Of an annual auction.")
     month = models.DateField(null=True, help_text="Of a monthly auction.")
-    opens_at = models.DateTimeField()
-    closes_at = models.DateTimeField()
     price_cap = models.PositiveIntegerField()
 
     proposed_digest = models.CharField(max_length=64, blank=True)
     proposed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     finalised_at = models.DateTimeField(null=True)
-    cancelled_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-id"]
@@ -67,7 +58,6 @@ class ReconfigurationAuction(models.Model):
 
     @property
     def subject(self) -> str:
-        """Its name in the audit log."""
         return f"reconfiguration {self.pk}"
 
     @property
@@ -87,15 +77,9 @@ class ReconfigurationAuction(models.Model):
         """The day by which a new resource must be commercial."""
         return operating_day(self.closes_at)
 
-    def stage(self, now: datetime) -> Stage:
-        """Return the auction's stage, from its times, so that it opens and closes with no task."""
-        if self.finalised_at:
-            return Stage.FINAL
-        if self.cancelled_at:
-            return Stage.CANCELLED
-        if now < self.opens_at:
-            return Stage.ANNOUNCED
-        return Stage.OPEN if now < self.closes_at else Stage.CLOSED
+    @property
+    def result_phase(self) -> Phase | None:
+        return Phase.FINAL if self.finalised_at else None
 
     def terms(self) -> dict[str, object]:
         """What the audit log holds of it."""

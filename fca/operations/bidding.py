@@ -8,9 +8,8 @@ from django.core.exceptions import PermissionDenied
 
 from fca.loaders.drafts import Pairs, first_proxy_round, pair_faults
 from fca.loaders.live import Curves, LiveAuction
-from fca.models import Auction, LateCorrection, Phase, Round, Submission
+from fca.models import Auction, LateCorrection, Round, Submission
 from fca.operations.guards import require_running
-from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit
 from registry.access import require
@@ -146,16 +145,7 @@ def _check_times(current: Round, participant: Participant, now: datetime) -> Lat
 
     Return the late correction that lets it, or None if the round is open.
     """
-    phase = current.phase(now)
-    if phase is Phase.OPEN:
-        return None
-    if correction := current.open_correction(participant.pk, now):
-        return correction
-    why = {
-        Phase.ANNOUNCED: f"opens at {show_time(current.opens_at)}",
-        Phase.PAUSED: "is paused",
-        Phase.CLOSED: f"closed at {show_time(current.closes_at)}",
-    }[phase]
-    raise Conflict(
-        [Fault(f"Round {current.number} {why}, so this was not accepted", rule="III.13.2.3.2(g)")]
-    )
+    correction = current.open_correction(participant.pk, now)
+    if correction is None:
+        current.timing.require_open(now, "III.13.2.3.2(g)")
+    return correction

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from fca.loaders.live import LiveAuction
-from fca.models import Auction, Phase, Round
+from fca.models import Auction, Round
 from market.faults import Conflict
+from market.windows import Phase
 from registry.models import CommitmentPeriod
 
 
@@ -38,8 +39,7 @@ def require_phase(live: LiveAuction, number: int, now: datetime, *phases: Phase)
     found = next((each for each in live.rounds if each.number == number), None)
     if found is None:
         raise Conflict(f"Round {number} has not been announced.")
-    if found.phase(now) not in phases:
-        raise Conflict(f"That cannot be done now: round {number} is {found.phase(now)}.")
+    found.timing.require(now, *phases)
     return found
 
 

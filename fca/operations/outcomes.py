@@ -11,7 +11,6 @@ from fca.models import (
     CorrectionWithdrawal,
     CountedBids,
     LateCorrection,
-    Phase,
     ReliabilityDecision,
     Result,
     Round,
@@ -22,6 +21,7 @@ from fca.rules.results import AuctionResult
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_mw, show_price
+from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from fca.loaders.live import LiveAuction
-from fca.models import Announcement, Auction, Phase, Round
+from fca.models import Announcement, Auction, Round
 from fca.operations.guards import cache_clock, require_phase, require_running, require_status
 from market.auction_inputs.inputs import DEFAULT_DECREMENT
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_price
+from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from fca.loaders.attendance import attendance_of
 from fca.loaders.live import LiveAuction, latest_bids
-from fca.models import Auction, Phase, Round
+from fca.models import Auction, Round
 from fca.operations.guards import cache_clock
 from fca.operations.outcomes import publish_round
 from fca.operations.preparing import set_schedule
@@ -17,6 +17,7 @@ from fca.rules.bidding import leaving_mw
 from market.calendar import show_time
 from market.faults import CheckFailed, Conflict, Refusal
 from market.resources import by_resource
+from market.windows import Phase
 from registry import audit
 from registry.background import lease
 from registry.models import AuditEntry

@@ -11,7 +11,8 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from fca.loaders.live import LiveAuction
-from fca.models import Auction, Award, Phase, Round, Submission
+from fca.models import Auction, Award, Round, Submission
+from market.windows import Phase
 from registry.audit import digest
 from registry.models import Notice, Role, User
 from registry.queries import notices_for

@@ -9,22 +9,18 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from fca.loaders import reconfiguration as stored
-from fca.loaders.reconfiguration import Offer, TrimmedCase, in_stage
-from fca.models import (
-    Auction,
-    ReconfigurationAuction,
-    ReconfigurationResult,
-    SealedSubmission,
-    Stage,
-)
+from fca.loaders.reconfiguration import Offer, TrimmedCase
+from fca.models import Auction, ReconfigurationAuction, ReconfigurationResult, SealedSubmission
 from market.calendar import period_start
 from market.faults import Conflict
 from market.positions.limits import Room
 from market.units import MONEY_PLACES, MW_PLACES, Kilowatts, to_fixed
+from market.windows import Phase
 from registry import audit
 from registry.access import require
 from registry.models import Obligation, Resource, Role, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
+from registry.windows import in_phase
 
 
 class ResourceRoom(NamedTuple):
@@ -66,7 +62,7 @@ def submissions_for(user: User, auction: ReconfigurationAuction) -> QuerySet[Sea
     )
     if not user.is_iso:
         return found.filter(participant=user.participant_id)
-    if user.role == Role.MONITOR or auction.stage(timezone.now()) in (Stage.CLOSED, Stage.FINAL):
+    if user.role == Role.MONITOR or auction.phase(timezone.now()) in (Phase.CLOSED, Phase.FINAL):
         return found
     return found.filter(participant=None) if user.role == Role.AUCTIONEER else found.none()
 
@@ -147,7 +143,7 @@ def preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
     """Return the result that a closed auction would have if it were approved now."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
-        case = stored.current_case(in_stage(auction, timezone.now(), Stage.CLOSED))
+        case = stored.current_case(in_phase(auction, timezone.now(), Phase.CLOSED))
     return _shown(user, auction, stored.outcome_of(case).record, case)
 
 

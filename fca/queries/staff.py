@@ -9,19 +9,13 @@ from django.utils import timezone
 from fca.loaders.attendance import Attendance, attendance_of
 from fca.loaders.live import LiveAuction, RoundOutcome, bid_key
 from fca.loaders.results import result_changes, stored_record
-from fca.models import (
-    APPROVING_ROLES,
-    Auction,
-    LateCorrection,
-    Phase,
-    ReliabilityDecision,
-    Round,
-)
+from fca.models import APPROVING_ROLES, Auction, LateCorrection, ReliabilityDecision, Round
 from fca.rules.offers import Block
 from fca.rules.results import AuctionResult
 from market.auction_inputs import inputs
 from market.faults import CheckFailed, Refusal
 from market.resources import Bid, Resource
+from market.windows import Phase
 from registry.access import require
 from registry.models import AuditEntry, User
 from registry.models.people import ISO_ROLES

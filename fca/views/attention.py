@@ -6,9 +6,10 @@ from datetime import datetime
 from django.urls import reverse
 
 from fca.loaders.live import LiveAuction
-from fca.models import APPROVING_ROLES, Auction, Phase, Round, Submission
+from fca.models import APPROVING_ROLES, Auction, Round, Submission
 from fca.queries import bidder
 from fca.queries.auctions import auctions_for, submissions_for, with_current_rounds
+from market.windows import Phase
 from registry.models import Role, User
 from registry.pages.attention import Item
 

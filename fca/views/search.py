@@ -31,4 +31,4 @@ def find_reconfigurations(user: User, words: str) -> Iterator[Hit]:
         if all(word in str(each).casefold() for word in wanted) or words.casefold() == each.subject
     )
     for each in islice(found, FETCHED):
-        yield Hit(str(each), reverse("reconfiguration", args=[each.pk]), each.stage(now).label)
+        yield Hit(str(each), reverse("reconfiguration", args=[each.pk]), each.phase(now).label)

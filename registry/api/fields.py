@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, ClassVar, cast
 
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -14,6 +15,7 @@ from market.tables import MW, PRICE, Fixed
 from market.tables.columns import SIGNED_MONEY
 from market.tables.limits import DIGITS, FIRST_YEAR, LAST_YEAR, NAME_LENGTH
 from market.units import to_fixed
+from market.windows import Phase, Timing
 from registry.api import limits
 from registry.api.errors import invalid
 
@@ -173,6 +175,16 @@ class Keyword(serializers.ChoiceField):
         if not isinstance(data, str) or data not in self.choices:
             raise invalid(f"This must be one of {', '.join(self.choices)}.")
         return data
+
+
+class CurrentPhase(Keyword):
+    """A window's phase now, which is one of those given."""
+
+    def __init__(self, *phases: Phase) -> None:
+        super().__init__(phases, source="timing", read_only=True)
+
+    def to_representation(self, value: Timing) -> str:
+        return value.phase(timezone.now()).value
 
 
 class Items(serializers.ListField):

@@ -12,12 +12,13 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from fca.models import Auction, LateCorrection, Phase, ReliabilityDecision
+from fca.models import Auction, LateCorrection, ReliabilityDecision
 from fca.operations import outcomes, preparing
 from fca.output.records import result_record
 from fca.rules.auction import clear_auction
 from fca.tables import TABLES, auction_from
 from market.tables import read_uploads
+from market.windows import Phase
 from registry.audit import digest
 from registry.models import AuditEntry, Obligation, Participant
 from tests.fca import live

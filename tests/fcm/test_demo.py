@@ -83,7 +83,7 @@ def check_the_settled_month():
 
 
 def day_ahead_days():
-    return {f"{each.day:%d %b}": each.status(timezone.now()) for each in MarketDay.objects.all()}
+    return {f"{each.day:%d %b}": each.phase(timezone.now()) for each in MarketDay.objects.all()}
 
 
 def check_day_ahead():

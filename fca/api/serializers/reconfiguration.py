@@ -2,22 +2,22 @@
 
 from typing import Any
 
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from fca.loaders.reconfiguration import Offer, offers_in
-from fca.models import ReconfigurationAuction, SealedSubmission, Stage
+from fca.models import SealedSubmission
 from fca.tables.reconfiguration import STEP
 from market.calendar import FIRST_PERIOD
 from market.tables.cells import typed_cells
+from market.windows import Phase
 from registry.api.fields import (
     Answer,
     Body,
     BoundedInteger,
     BoundedText,
+    CurrentPhase,
     Items,
-    Keyword,
     Megawatts,
     Money,
     NamesRules,
@@ -42,17 +42,13 @@ class ReconfigurationSerializer(NamesRules):
     period = serializers.IntegerField(source="period_id")
     number = serializers.IntegerField(allow_null=True)
     month = CalendarMonth(allow_null=True)
-    stage = serializers.SerializerMethodField()
+    stage = CurrentPhase(Phase.ANNOUNCED, Phase.OPEN, Phase.CLOSED, Phase.FINAL, Phase.CANCELLED)
     opens_at = Time()
     closes_at = Time()
     price_cap = Price()
     proposed_by = serializers.CharField(allow_null=True, help_text="For staff only.")
     approved_by = serializers.CharField(allow_null=True, help_text="For staff only.")
     finalised_at = Time(allow_null=True)
-
-    @extend_schema_field(Keyword(Stage))
-    def get_stage(self, auction: ReconfigurationAuction) -> str:
-        return str(auction.stage(timezone.now()))
 
 
 class BiddingWindowSerializer(Body):

@@ -2,19 +2,20 @@
 
 from typing import Any
 
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from fca.models import Phase, Round
+from fca.models import Round
 from fca.operations.outcomes import LONGEST_CORRECTION
 from fca.queries.auctions import published_round
 from market.resources import BidKind
+from market.windows import Phase
 from registry.api.fields import (
     Answer,
     Body,
     BoundedInteger,
     BoundedText,
+    CurrentPhase,
     Flag,
     Keyword,
     Megawatts,
@@ -48,7 +49,7 @@ class RoundSerializer(Answer):
     staff_only = ("outcome",)
 
     number = serializers.IntegerField()
-    phase = serializers.SerializerMethodField()
+    phase = CurrentPhase(Phase.ANNOUNCED, Phase.OPEN, Phase.PAUSED, Phase.CLOSED, Phase.PUBLISHED)
     start_price = Price()
     end_price = Price()
     opens_at = Time()
@@ -57,10 +58,6 @@ class RoundSerializer(Answer):
     published_at = Time(allow_null=True)
     figures = serializers.SerializerMethodField(help_text="Null until the round is published.")
     outcome = RoundOutcomeSerializer(allow_null=True, help_text="For staff, once published.")
-
-    @extend_schema_field(Keyword(Phase))
-    def get_phase(self, found: Round) -> str:
-        return found.phase(timezone.now()).value
 
     @extend_schema_field(PublishedFiguresSerializer(allow_null=True))
     def get_figures(self, found: Round) -> Any:

@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from fca.loaders.reconfiguration import Offer, in_stage, positions_of, positions_with_holds
-from fca.models import ReconfigurationAuction, SealedSubmission, Stage
+from fca.loaders.reconfiguration import Offer, positions_of, positions_with_holds
+from fca.models import ReconfigurationAuction, SealedSubmission
 from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
 from fca.rules.reconfiguration.inputs import RULE, IsoStep, Step
 from market.faults import Conflict, Fault, Refusal
+from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
+from registry.windows import in_phase
 
 Bids = Mapping[str, Sequence[Offer]]
 
@@ -27,7 +29,8 @@ def submit(*, actor: User, auction: ReconfigurationAuction, bids: Bids) -> Seale
     """
     require(actor, *BIDDING_ROLES)
     with arrivals.submission() as now:
-        auction = in_stage(auction, now, Stage.OPEN)
+        auction = ReconfigurationAuction.objects.get(pk=auction.pk)
+        auction.timing.require_open(now)
         positions, faults = positions_with_holds(auction, list(bids)), []
         for name, offers in bids.items():
             holder = positions.holders.get(name)
@@ -44,7 +47,7 @@ def set_iso_bids(*, actor: User, auction: ReconfigurationAuction, bids: Bids) ->
     """Store the ISO's own steps, by zone. Allowed only before the close, while bids are sealed."""
     require(actor, Role.AUCTIONEER)
     with arrivals.submission() as now:
-        auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
+        auction = in_phase(auction, now, Phase.ANNOUNCED, Phase.OPEN)
         if auction.month:
             raise Conflict([Fault("The ISO bids only in annual auctions", rule=RULE)])
         positions, faults = positions_of(auction), []
@@ -73,7 +76,7 @@ def _store(
     )
     submission.digest = audit.digest(submission.content())
     with audit.operation():
-        in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
+        in_phase(auction, now, Phase.ANNOUNCED, Phase.OPEN)
         submission.save()
         logged = {"submission": submission.pk, "hash": submission.digest}
         audit.record(now, actor, "reconfiguration.submitted", auction.subject, **logged)

@@ -8,14 +8,15 @@ from django.core.exceptions import PermissionDenied
 from bilaterals.loaders.holds import unreviewed_windows
 from bilaterals.loaders.precedence import check_precedence
 from fca.loaders import reconfiguration as stored
-from fca.loaders.reconfiguration import in_stage
-from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationResult, Stage
+from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationResult
 from market.faults import Conflict
+from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
 from registry.loaders.ledger import write_lines
 from registry.models import Resource, Role, User
 from registry.notices import Draft, notify
+from registry.windows import in_phase
 
 MOST_TRIMS_IN_A_NOTICE = 20
 
@@ -28,9 +29,9 @@ def propose(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
     require(actor, Role.AUCTIONEER)
     asked_at = arrivals.wait_for("fca", "bilaterals")
     with audit.snapshot():
-        _previewed(in_stage(auction, asked_at, Stage.CLOSED), digest)
+        _previewed(in_phase(auction, asked_at, Phase.CLOSED), digest)
     with audit.operation() as now:
-        auction = in_stage(auction, now, Stage.CLOSED)
+        auction = in_phase(auction, now, Phase.CLOSED)
         if auction.proposed_digest != digest:
             auction.proposed_by, auction.proposed_digest = actor, digest
             auction.save(update_fields=["proposed_by", "proposed_digest"])
@@ -45,10 +46,10 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
     # Clearing is slow, so it is done before the lock, under which its case is checked again.
     with audit.snapshot():
         seen = audit.last_change(), auction.submissions.count()
-        case = _approvable(actor, in_stage(auction, asked_at, Stage.CLOSED), digest)
+        case = _approvable(actor, in_phase(auction, asked_at, Phase.CLOSED), digest)
     outcome = stored.outcome_of(case)
     with audit.operation() as now:
-        auction = in_stage(auction, now, Stage.CLOSED)
+        auction = in_phase(auction, now, Phase.CLOSED)
         if seen != (audit.last_change(), auction.submissions.count()):
             _approvable(actor, auction, digest)
         lines = list(outcome.lines(auction))

@@ -4,19 +4,16 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
-from fca.loaders.reconfiguration import in_stage
-from fca.models import Auction, ReconfigurationAuction, Stage
+from fca.models import Auction, ReconfigurationAuction
 from fca.models.reconfiguration import ORDINALS
 from market.auction_inputs.inputs import Settings
-from market.calendar import day_bounds, period_label, period_of, period_start, show_time
+from market.calendar import period_label, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import Price, show_price
-from registry import audit
+from market.windows import Phase
+from registry import audit, windows
 from registry.access import require
-from registry.guards import written
-from registry.loaders.positions import load_positions
-from registry.models import AuditEntry, Participant, Role, User
-from registry.notices import Draft, notify
+from registry.models import Role, User
 
 
 def announce(
@@ -33,17 +30,16 @@ def announce(
     By default its window opens now.
     """
     require(actor, Role.AUCTIONEER)
-    if month and (month.day != 1 or period_of(month) != period):
-        raise _refusal("month", f"this is not a month of {period_label(period)}")
     if price_cap is not None and price_cap <= 0:
         raise _refusal("price_cap", "this must be above zero")
     with audit.operation() as now:
-        load_positions(period, period_start(period))
+        windows.check_term(period, month, "month")
         held = _uncancelled(period).filter(month=month).count()
         if month and held:
             raise Conflict(f"{month:%B %Y} already has its reconfiguration auction.")
         if held == len(ORDINALS):
             raise Conflict(f"{period_label(period)} already has its three annual auctions.")
+        windows.check_future(closes_at, now)
         auction = ReconfigurationAuction(
             period_id=period,
             month=month,
@@ -65,14 +61,7 @@ def move_window(
     """Move a window's times. A closed one stays closed, since staff have seen its bids."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
-        auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN)
-        if opens_at and opens_at != auction.opens_at:
-            if auction.stage(now) is Stage.OPEN:
-                raise Conflict("The window has opened, so only its close can move.")
-            auction.opens_at = max(opens_at, now)
-        if closes_at <= now:
-            raise _refusal("closes_at", "this must be in the future")
-        auction.closes_at = closes_at
+        auction = windows.moved(auction, now, closes_at, opens_at)
         return _schedule(now, actor, auction, "reconfiguration.moved")
 
 
@@ -80,7 +69,7 @@ def close_window(*, actor: User | None, auction: ReconfigurationAuction) -> Reco
     """Close an open window now."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
-        auction = in_stage(auction, now, Stage.OPEN)
+        auction = windows.in_phase(auction, now, Phase.OPEN)
         auction.closes_at = now
         return _schedule(now, actor, auction, "reconfiguration.closed")
 
@@ -90,19 +79,12 @@ def cancel(
 ) -> ReconfigurationAuction:
     """Cancel an auction in which no participant has bid, so that another can take its place."""
     require(actor, Role.AUCTIONEER)
-    reason = written(reason, "reason")
     with audit.operation() as now:
-        auction = in_stage(auction, now, Stage.ANNOUNCED, Stage.OPEN, Stage.CLOSED)
         if auction.submissions.exclude(participant=None).exists():
             raise Conflict("A participant has bid, so the auction cannot be cancelled.")
         if auction.number and _uncancelled(auction.period_id).filter(number__gt=auction.number):
             raise Conflict("The period's later annual auctions must be cancelled first.")
-        auction.cancelled_at = now
-        auction.save()
-        action = "reconfiguration.cancelled"
-        entry = audit.record(now, actor, action, auction.subject, reason=reason)
-        _tell_owners(entry, auction, reason)
-        return auction
+        return windows.cancel(auction, now, actor, "reconfiguration.cancelled", reason)
 
 
 def _uncancelled(period: int) -> QuerySet[ReconfigurationAuction]:
@@ -120,13 +102,7 @@ def _starting_price(period: int) -> Price:
 def _schedule(
     now: datetime, actor: User | None, auction: ReconfigurationAuction, action: str
 ) -> ReconfigurationAuction:
-    start = day_bounds(auction.month or period_start(auction.period_id))[0]
-    if not auction.opens_at < auction.closes_at <= start:
-        raise _refusal(
-            "closes_at",
-            f"this must be in the future, after the window opens, and by the start of the term, "
-            f"{show_time(start)}",
-        )
+    windows.check_times(auction)
     if auction.number:
         annual = _uncancelled(auction.period_id)
         if annual.filter(number__lt=auction.number, closes_at__gt=auction.opens_at).exists():
@@ -139,14 +115,8 @@ def _schedule(
         f"The bidding window is from {show_time(auction.opens_at)} to "
         f"{show_time(auction.closes_at)}. The price cap is {show_price(auction.price_cap)}."
     )
-    _tell_owners(entry, auction, body)
+    windows.tell_owners(entry, auction, f"{auction}: {action.partition('.')[2]}", body)
     return auction
-
-
-def _tell_owners(entry: AuditEntry, auction: ReconfigurationAuction, body: str) -> None:
-    subject = f"{auction}: {entry.action.partition('.')[2]}"
-    owners = Participant.objects.filter(resources__qualified__period=auction.period_id).distinct()
-    notify(entry.at, (Draft(each.pk, f"entry {entry.pk}", subject, body) for each in owners))
 
 
 def _refusal(field: str, message: str) -> Refusal:

@@ -10,9 +10,10 @@ from django.shortcuts import redirect
 from fca.forms.bidding import SubmissionForm
 from fca.loaders.drafts import Pairs, first_proxy_round
 from fca.loaders.live import LiveAuction
-from fca.models import Auction, LateCorrection, Phase, Submission
+from fca.models import Auction, LateCorrection, Submission
 from fca.operations import bidding
 from fca.queries import auctions, bidder
+from market.windows import Phase
 from registry.access import SignedIn
 
 

@@ -6,9 +6,10 @@ from datetime import datetime
 from django.urls import reverse
 
 from fca.loaders.reconfiguration import current_case
-from fca.models import APPROVING_ROLES, ReconfigurationAuction, Stage
+from fca.models import APPROVING_ROLES, ReconfigurationAuction
 from fca.queries.reconfiguration import reconfigurations
 from market.faults import Refusal
+from market.windows import Phase
 from registry import audit
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
@@ -20,7 +21,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         finalised_at=None, cancelled_at=None, opens_at__lte=now
     ):
         address, about = reverse("reconfiguration", args=[auction.pk]), str(auction)
-        if auction.stage(now) is Stage.OPEN:
+        if auction.phase(now) is Phase.OPEN:
             if user.role in BIDDING_ROLES:
                 text = "Bid to take on or shed an obligation"
                 yield Item(text, address, about, auction.closes_at, is_optional=True)

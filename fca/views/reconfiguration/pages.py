@@ -8,10 +8,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from fca.loaders.reconfiguration import Offer, offers_in
-from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission, Stage
+from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission
 from fca.queries import reconfiguration as queries
 from fca.views.staff.shared import abilities
 from market.faults import CheckFailed, Refusal
+from market.windows import Phase
 from registry.access import SignedIn
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
@@ -24,7 +25,7 @@ def show(
 ) -> HttpResponse:
     frame = {
         "auction": auction,
-        "stage": auction.stage(timezone.now()),
+        "stage": auction.phase(timezone.now()),
         "bids": request.user.role in BIDDING_ROLES,
         "tab": name,
         **abilities(request),
@@ -36,22 +37,22 @@ def show(
 def index(request: SignedIn) -> HttpResponse:
     page = page_of(request, queries.reconfigurations())
     now = timezone.now()
-    context = {"page": page, "rows": [(each, each.stage(now)) for each in page]}
+    context = {"page": page, "rows": [(each, each.phase(now)) for each in page]}
     return render(request, "fca/reconfiguration/list.html", context | abilities(request))
 
 
 @require_safe
 def detail(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
     user, auction = request.user, queries.reconfiguration(reconfiguration_id)
-    stage = auction.stage(timezone.now())
+    stage = auction.phase(timezone.now())
     search = searched(request)
     context: dict[str, Any] = {"stage": stage, "search": search}
-    if stage is Stage.FINAL:
+    if stage is Phase.FINAL:
         context["result"] = queries.result_for(user, auction)
     elif not user.is_iso:
         rooms = [r for r in queries.rooms(user, auction) if matches(search, r.resource, r.zone)]
         context["page"] = page_of(request, rooms)
-    elif stage is Stage.CLOSED:
+    elif stage is Phase.CLOSED:
         context |= _preview(user, auction)
     if "result" in context:
         awards = context["result"]["awards"]

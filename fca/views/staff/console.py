@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 
 from fca.forms.staff import AnnouncementForm, ExtensionForm, RoundForm, ScheduleForm
 from fca.loaders.live import LiveAuction
-from fca.models import Auction, Phase, Round
+from fca.models import Auction, Round
 from fca.operations.rounds import suggested_end_price
 from fca.queries import staff
 from fca.queries.auctions import auction_for, live_for, pulse
@@ -19,6 +19,7 @@ from fca.views.staff.result import result_context
 from fca.views.staff.setup import setup_context
 from fca.views.staff.shared import for_staff, staff_page
 from market.faults import CheckFailed, Refusal
+from market.windows import Phase
 from registry.access import SignedIn
 from registry.pages.listing import page_of
 

@@ -7,12 +7,12 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
-from fca.models import Phase
 from fca.operations import preparing, rounds
 from fca.operations.schedule import keep_schedule
 from fca.queries import auctions
 from market.faults import CheckFailed, Conflict
 from market.units import price
+from market.windows import Phase
 from registry.models import AuditEntry, Notice
 from tests.fca import builders
 from tests.fca.live import announce, at, bid, close, market

@@ -78,11 +78,11 @@ def test_bids_are_checked_sealed_and_superseded(m):
     with pytest.raises(DatabaseError), transaction.atomic():
         SealedSubmission.objects.update(steps={})
     close(m, auction)
-    with pytest.raises(Conflict, match="closed on"):
+    with pytest.raises(Conflict, match="closed at"):
         bid(m.beta, auction, "R1")
-    with pytest.raises(Conflict, match="closed on"):
+    with pytest.raises(Conflict, match="closed at"):
         bidding.set_iso_bids(actor=m.auctioneer, auction=auction, bids={"ROP": []})
-    with pytest.raises(Conflict, match="closed on"):
+    with pytest.raises(Conflict, match="closed at"):
         windows.move_window(actor=m.auctioneer, auction=auction, closes_at=auction.closes_at)
 
 
