@@ -1,6 +1,17 @@
 """Lists that sort, filter, page and export, on django-tables2 and django-filter."""
 
-from registry.pages.lists.columns import MW, Action, Column, Day, Moment, Money, Number, Price, Tag
+from registry.pages.lists.columns import (
+    MW,
+    Action,
+    Column,
+    Day,
+    DecimalText,
+    Moment,
+    Money,
+    Number,
+    Price,
+    Tag,
+)
 from registry.pages.lists.table import ListTable
 
 __all__ = [
@@ -8,6 +19,7 @@ __all__ = [
     "Action",
     "Column",
     "Day",
+    "DecimalText",
     "ListTable",
     "Moment",
     "Money",

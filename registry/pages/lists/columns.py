@@ -9,6 +9,7 @@ from typing import Any
 import django_tables2
 from django.db.models import Model
 from django.template import Template
+from django.template.defaultfilters import floatformat
 from django.utils import dateformat, timezone
 from django.utils.html import format_html
 
@@ -102,6 +103,17 @@ class Number(Column):
 
     def plain(self, value: Any) -> str:
         return f"{value:f}" if isinstance(value, Decimal) else units.fixed_text(value, self.places)
+
+
+class DecimalText(Number):
+    """A number that stored JSON has as text. `places` rounds it on the page, and not in a file."""
+
+    def read(self, record: Any) -> Decimal | None:
+        text = super().read(record)
+        return Decimal(text) if text else None
+
+    def show(self, value: Any) -> str:
+        return floatformat(value, f"{self.places}g") if self.places else f"{Decimal(value):,f}"
 
 
 class MW(Number):
