@@ -11,19 +11,22 @@ import time
 from collections import Counter
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
+from math import inf
 from threading import Event, Thread
 
-INTERVAL = 2.0
+INTERVAL, PATIENCE = 2.0, 8.0
+"""Seconds between polls, and until the page gives one up."""
 PAGE = "/auctions/1/"
 _POLL = re.compile(rb'hx-get="([^"]*/pulse/[^"]*)"')
 
 
 def keep_polling(port: int, session: str, delay: float, stop: Event, counts: Counter[str]) -> None:
     """Load the page, poll it, and load it again whenever it is out of date."""
-    cookies, address = {"sessionid": session}, PAGE
-    with closing(HTTPConnection("127.0.0.1", port, timeout=8)) as connection:
+    cookies, poll, reload_at = {"sessionid": session}, "", 0.0
+    with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
         while not stop.wait(delay):
-            due = time.monotonic() + INTERVAL
+            started = time.monotonic()
+            address = PAGE if started >= reload_at else poll
             try:
                 cookie = "; ".join(map("=".join, cookies.items()))
                 connection.request("GET", address, headers={"Cookie": cookie})
@@ -37,10 +40,15 @@ def keep_polling(port: int, session: str, delay: float, stop: Event, counts: Cou
             for header in response.headers.get_all("Set-Cookie", []):
                 name, _, value = header.partition(";")[0].partition("=")
                 cookies[name] = value
-            counts["answered" if response.status in (200, 204) else "failed"] += 1
+            now = time.monotonic()
+            in_time = address == PAGE or now - started < PATIENCE
+            counts["answered" if response.status in (200, 204) and in_time else "failed"] += 1
             if found:
-                address = found[1].decode() if address == PAGE else PAGE
-            delay = max(0.0, due - time.monotonic())
+                poll = found[1].decode()
+                wait = float(response.getheader("Reload-After", "inf"))
+                reload_at = inf if address == PAGE else min(reload_at, now + wait)
+            due = min(started + INTERVAL, reload_at) if found else started + INTERVAL
+            delay = max(0.0, due - now)
 
 
 def main() -> None:

@@ -30,10 +30,12 @@ class Receiver:
 
     The server's own threads are many, and only read and wait. So neither a queue nor somebody
     else's slow upload makes a submission late, and a slow upload gains nothing by starting early.
+    Submissions have a queue of their own, so that they do not wait for pages.
     """
 
     def __init__(self, application: Callable[[Environ, Any], Any], threads: int) -> None:
-        self.application, self.threads = application, ThreadPoolExecutor(threads)
+        self.application = application
+        self.submissions, self.others = ThreadPoolExecutor(threads), ThreadPoolExecutor(threads)
         self.register, self.queueing = in_flight.register(), Lock()
 
     def __call__(self, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
@@ -51,7 +53,8 @@ class Receiver:
                 if market:
                     arrival = Arrival(at, market, self.register, queued_at=audit.now())
                     environ["fcm.arrival"] = arrival
-                answered = self.threads.submit(self._answer, environ, start_response, registered)
+                threads = self.submissions if market else self.others
+                answered = threads.submit(self._answer, environ, start_response, registered)
             try:
                 if arrival:
                     arrival.begin()

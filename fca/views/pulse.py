@@ -6,6 +6,8 @@ passes the sign-in gets a signed cookie, and for a minute the next ones are answ
 
 import re
 from random import randint
+from threading import Lock
+from time import monotonic
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -19,6 +21,26 @@ from registry.request_limits import Handler
 
 _POLL = re.compile(r"/auctions/([0-9]{1,9})/pulse/")
 _COOKIE, _COOKIE_SECONDS = "pulse", 60
+
+
+class Reloads:
+    """Spaces out the reloads that one process asks for: a change outdates every page at once."""
+
+    APART, LONGEST = 0.1, 30.0
+    """Seconds. A page takes about a fifth of the first to draw."""
+
+    def __init__(self) -> None:
+        self.next, self.lock = 0.0, Lock()
+
+    def delay(self, now: float) -> float:
+        """Return the seconds that one more page should wait."""
+        with self.lock:
+            wait = min(max(self.next - now, 0.0), self.LONGEST)
+            self.next = now + wait + self.APART
+        return wait
+
+
+_reloads = Reloads()
 
 
 def answer_unchanged(get_response: Handler) -> Handler:
@@ -56,6 +78,8 @@ def pulse(request: SignedIn, auction_id: int) -> HttpResponse:
     else:
         context = {"auction": auction, "pulse": found, "strip_only": True}
         response = render(request, "fca/pulse.html", context)
+        wait = 0 if request.user.is_iso else _reloads.delay(monotonic())
+        response["Reload-After"] = f"{wait:.1f}"
     response["Server-Time"] = found.now.isoformat()
     if participant := request.user.participant_id:
         response.set_signed_cookie(

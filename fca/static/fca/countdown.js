@@ -54,9 +54,11 @@
       synchronise(timeOf(xhr));
       tick();
       if (xhr.status !== 200 || reloading) return;
-      show("pulse-stale", busy);
+      // The strip is already up to date. The server says when the rest of the page may follow.
+      const seconds = Number(xhr.getResponseHeader("Reload-After"));
+      show("pulse-stale", busy || seconds > 1);
       reloading = !busy;
-      if (reloading) location.reload();
+      if (reloading) setTimeout(() => busy ? show("pulse-stale", true) : location.reload(), 1000 * seconds);
     });
   });
 
