@@ -12,7 +12,7 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError
 
-from market.tables import limits, valueless
+from market.tables import limits, percentages, valueless
 from market.tables.archives import open_archive
 from market.tables.grid import Grid, Unreadable
 from market.tables.spelling import fold
@@ -85,19 +85,27 @@ def _read(
     bottom, right = sheet.end or (0, 0)
     if (bottom + 1) * (right + 1) > limits.CELLS:
         raise Unreadable(TOO_SPREAD)
-    rows = [[*map(cell_text, row)] for row in sheet.to_python(skip_empty_area=False)]
+    values = sheet.to_python(skip_empty_area=False)
+    rows = [[*map(cell_text, row)] for row in values]
     merged = sheet.merged_cell_ranges or []
     missing: Iterable[valueless.Valueless]
+    in_percent: Iterable[tuple[int, int]]
     if archive is None:
-        missing = valueless.in_xls(content, place)
+        missing, in_percent = valueless.in_xls(content, place), percentages.in_xls(content, place)
     elif "content.xml" in archive.namelist():
         found = valueless.OdsSheet(archive, sheet.name)
-        missing, merged = found.valueless, found.merged
+        missing, merged, in_percent = found.valueless, found.merged, found.percentages
     elif "xl/workbook.xml" in archive.namelist():
         missing = valueless.in_xlsx(archive, sheet.name)
+        in_percent = percentages.in_xlsx(archive, sheet.name)
     else:
         raise Unreadable("in this format an error cannot be told from a blank: save it as .xlsx")
 
+    for down, across in in_percent:
+        # A blank cell has a format too, and may lie beyond the last value.
+        is_given = down < len(values) and across < len(values[down])
+        if is_given and type(values[down][across]) in (int, float):
+            rows[down][across] = f"{Decimal(rows[down][across]).scaleb(2):f}%"
     errors = []
     for down, across, shown, why in missing:
         if down >= limits.LINES or across >= limits.COLUMNS:
