@@ -38,6 +38,11 @@ def summary_record(result: AuctionResult) -> Record:
     return record
 
 
+def unproved_label(record: Mapping[str, Any]) -> Record:
+    """Return the keys that label a result's record as unproved. A proved one has none."""
+    return {key: record[key] for key in ("monthly_gap", "unproved") if key in record}
+
+
 def round_record(each: Round) -> Record:
     return {
         "round": str(each.number),
@@ -108,6 +113,7 @@ def result_files(result: AuctionResult) -> dict[str, str]:
         for award in awards
         for portion in award.pop("portions")
     ]
+    awards = [award | unproved_label(record) for award in awards]
     curves = [
         [name, price_text(price), mw_text(supply)]
         for name, area in result.areas.items()

@@ -89,15 +89,15 @@ def conclude(clock: Clock) -> AuctionResult:
         reached_by_rate=adjusted.reached_by_rate,
         counted=clearing.counted,
         surplus=surplus,
-        unproved=_unproved(clock, gap),
+        unproved=_unproved(margin, gap),
     )
     verify(result, clock.curves)
     return result
 
 
-def _unproved(clock: Clock, gap: Fraction | None) -> Unproved | None:
-    covers = sorted(zone for zone, cover in clock.covers.items() if not cover.proved)
-    if gap is None and not covers:
+def _unproved(margin: Margin, gap: Fraction | None) -> Unproved | None:
+    covers = sorted(zone for zone, cover in margin.clock.covers.items() if not cover.proved)
+    if gap is None and not covers and not margin.unproved:
         return None
     # A tick-kilowatt is a tenth of a cent, and a bound is rounded up.
     cents = ceil((gap or 0) / Fraction(10))
@@ -110,5 +110,10 @@ def _unproved(clock: Clock, gap: Fraction | None) -> Unproved | None:
         text += (
             f" The clock may not have counted the cheapest cover of {', '.join(covers)}, "
             "and the gap takes the rounds as they ran."
+        )
+    if margin.unproved:
+        text += (
+            f" The rationing of {', '.join(sorted(margin.unproved))} may leave out capacity that "
+            "would fit, and the gap takes that rationing as it stands."
         )
     return Unproved(cents, text)

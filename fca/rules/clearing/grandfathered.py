@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from fca.rules.clearing.margin import Margin
-from fca.rules.clearing.prorata import Claim, share
+from fca.rules.clearing.prorata import Claim, ration
 from fca.rules.offers import Place
 from fca.rules.results import Terms
 from market.areas import Area
@@ -65,7 +65,9 @@ def _fill(
             if bottom <= awards[place] < min(top, interface.limit)
         }
         if claims and room:
-            shares = share(room, list(claims.values()), interface.name, {})
+            shares, proved = ration(room, list(claims.values()), interface.name)
+            if not proved:
+                margin.unproved.add(interface.name)
             for place, mw in zip(claims, shares, strict=True):
                 awards[place] += mw
             room -= sum(shares)

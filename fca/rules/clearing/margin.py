@@ -28,8 +28,11 @@ class Margin:
         tally = Tally(self.book, clock.offered)
         self.firm = {place: tally.counted(place) for place in self.stacks}
         """What clears if no block does."""
-        self.overflowed = ration_overflow(self.areas, self.stacks, self.firm, self.precedence)
+        overflowed, unproved = ration_overflow(self.areas, self.stacks, self.firm, self.precedence)
+        self.overflowed = overflowed
         """The areas that were rationed to their limits, and those inside them."""
+        self.unproved = unproved
+        """The areas in whose rationing, here or after the clearing, the solver ran out of work."""
 
     def precedence(self, place: Place) -> tuple[Kilowatts, Place]:
         """Return the sort key for ties: the sponsor's qualified MW, then name (III.13.2.7.7(d))."""

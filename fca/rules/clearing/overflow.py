@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from fca.rules.clearing.prorata import Claim, share
+from fca.rules.clearing.prorata import Claim, ration
 from fca.rules.offers import Place, Stack
 from market.areas import Areas
 from market.units import Kilowatts
@@ -13,9 +13,13 @@ def ration_overflow(
     stacks: Mapping[Place, Stack],
     firm: dict[Place, Kilowatts],
     precedence: Callable[[Place], tuple[Kilowatts, Place]],
-) -> dict[str, str]:
-    """Cut `firm` to each limit, innermost first. Map each affected area to the one that bound."""
+) -> tuple[dict[str, str], set[str]]:
+    """Cut `firm` to each limit, innermost first.
+
+    Return the area that bound each affected area, and those for which the solver ran out of work.
+    """
     overflowed: dict[str, str] = {}
+    unproved = set()
     for area in areas.bottom_up():
         if not area.has_ceiling:
             continue
@@ -36,7 +40,9 @@ def ration_overflow(
                 )
                 for place in group
             ]
-            shares = share(room, claims, area.name, {})
+            shares, proved = ration(room, claims, area.name)
+            if not proved:
+                unproved.add(area.name)
             firm.update(zip(group, shares, strict=True))
             room -= sum(shares)
-    return overflowed
+    return overflowed, unproved

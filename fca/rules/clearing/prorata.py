@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fca.rules.solver.problem import Goal, Limit, Piece, Problem, Unit
 from fca.rules.solver.ties import TieBreaker, optimise
 from fca.rules.solver.totals import TotalsCache
-from fca.rules.solver.work import Work
+from fca.rules.solver.work import TooHard, Work
 from market.allocation import largest_remainder
 from market.auction_inputs.demand import DemandCurve
 from market.units import Kilowatts
@@ -46,6 +46,31 @@ def share(
     return [shares.get(key, 0) for key in range(len(claims))]
 
 
+def ration(total: Kilowatts, claims: Sequence[Claim], area: str) -> tuple[list[Kilowatts], bool]:
+    """Return the shares of one area's claims, and whether they are proved to be `share`'s.
+
+    If the work runs out, each claim in turn is admitted if its minimum still fits.
+    """
+    try:
+        return share(total, claims, area, {}), True
+    except TooHard:
+        admitted, room = {}, total
+        for key in _order_of_admission(total, claims):
+            if claims[key].minimum <= min(room, claims[key].size):
+                admitted[key] = claims[key]
+                room -= claims[key].minimum
+        most = sum(claim.size for claim in admitted.values())
+        shares = _Filling(admitted, {}).fill(area, min(total, most))
+        return [shares.get(key, 0) for key in range(len(claims))], False
+
+
+def _order_of_admission(total: Kilowatts, claims: Sequence[Claim]) -> list[int]:
+    """Those whose plain share already meets their minimum are not dropped to raise another."""
+    whole = sum(claim.size for claim in claims)
+    keys = range(len(claims))
+    return sorted(keys, key=lambda k: claims[k].size * total < claims[k].minimum * whole)
+
+
 def _admit(
     total: Kilowatts, claims: Sequence[Claim], root: str, limits: Mapping[str, Limit], work: Work
 ) -> tuple[Kilowatts, dict[int, Claim]]:
@@ -65,10 +90,8 @@ def _admit(
     if breaker.allows(problem.with_units(raised)):
         return best.counted, {key: claims[key] for key in raised}
 
-    whole = sum(claim.size for claim in claims)
     admitted = {}
-    # Those whose plain share already meets their minimum are not dropped to raise another.
-    for key in sorted(raised, key=lambda k: claims[k].size * total < claims[k].minimum * whole):
+    for key in (key for key in _order_of_admission(total, claims) if key in raised):
         narrower = breaker.problem.with_units({key: raised[key]})
         if breaker.picks[key].quantity >= claims[key].minimum or breaker.allows(narrower):
             breaker.problem, admitted[key] = narrower, claims[key]

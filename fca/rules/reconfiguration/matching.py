@@ -14,6 +14,7 @@ from fca.rules.reconfiguration.inputs import Side
 from fca.rules.reconfiguration.results import Fill
 from fca.rules.solver.problem import Limit, Piece, Problem, Unit
 from fca.rules.solver.ties import optimise
+from fca.rules.solver.work import Work
 from market.auction_inputs.demand import UNLIMITED, DemandCurve
 from market.positions.holders import Positions
 from market.units import Kilowatts, Price
@@ -72,7 +73,9 @@ class Matching:
         }
         curve = DemandCurve([(0, max(cost for _, cost in blocks) + 1)])
         root = self.areas.root.name
-        best = optimise(Problem(curve, root, self.limits, units, 0, self.total, self.total))
+        problem = Problem(curve, root, self.limits, units, 0, self.total, self.total)
+        # Every block is divisible, so this is one network flow, with no search to bound.
+        best = optimise(problem, Work(UNLIMITED))
         assert best is not None, "trading nothing keeps every limit"
         return {block: best.picks[key].quantity for key, block in enumerate(blocks)}
 

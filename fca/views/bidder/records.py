@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from fca.models import Auction, Award
+from fca.output.records import unproved_label
 from fca.output.wording import sentence_case
 from fca.queries import auctions
 from fca.queries.receipts import replaced_resources, replaced_submissions
@@ -84,15 +85,17 @@ def awards(request: SignedIn, auction_id: int) -> HttpResponse:
 @require_safe
 def awards_csv(request: SignedIn, auction_id: int) -> HttpResponseBase:
     auction = auctions.auction_for(request.user, auction_id)
+    label = unproved_label(auction.result.record) if hasattr(auction, "result") else {}
     rows = (
         [
             code,
             *(record[column] for column in AWARD_COLUMNS),
             " ".join(str(Reason(**reason)) for reason in record["reasons"]),
+            *label.values(),
         ]
         for code, record in _awards(request, auction).values_list("resource__code", "record")
     )
-    text = csv_text(["resource", *AWARD_COLUMNS, "reasons"], rows)
+    text = csv_text(["resource", *AWARD_COLUMNS, "reasons", *label], rows)
     return csv_download(text, f"{auction.file_stem}-awards.csv")
 
 

@@ -1,5 +1,6 @@
 """A concluding round for which the solver runs out of work, or whose result is withheld."""
 
+import csv
 import json
 from unittest.mock import patch
 
@@ -92,6 +93,8 @@ def test_two_people_can_approve_an_unproved_result_and_it_keeps_its_label(no_wor
     finalise(m)
     for page in ("console", "console-report", "awards", "result"):
         assert LABEL in client.get(reverse(page, args=[m.auction.pk])).getvalue().decode()
+    awards = client.get(reverse("awards-csv", args=[m.auction.pk])).getvalue().decode()
+    assert [row["monthly_gap"] for row in csv.DictReader(awards.splitlines())] == ["31225.01"] * 3
     record = published_result(m.auction)
     public = ResultSerializer({**record, "zones": keyed("zone", record["zones"])}).data
     assert public["unproved"] == outcome.result.unproved.text
@@ -109,6 +112,21 @@ def test_staff_can_read_and_export_the_bids_when_the_checker_withholds_the_resul
         exported = staff.final_case(m.monitor, live.LiveAuction(m.auction))
     assert {(b.resource, b.price) for b in exported.bids} == {("PEAKER", 3_500), ("SMALL", 15_000)}
     assert clear_auction(exported).counted == mw(1_100)
+
+
+def test_an_auction_can_finish_though_an_overflow_s_rationing_is_not_proved(no_work):
+    imports = ["X Alpha TIE import existing 80 eco_min_mw=70", "Y Beta TIE import existing 60"]
+    m = market([FLEET[0], *imports], zones=["TIE interface ROP 100"])
+    announce(m, end_price=0)
+    close(m)
+    outcome = staff.preview(m.monitor, live.LiveAuction(m.auction))
+    assert "The rationing of TIE" in outcome.result.unproved.text
+    assert "X" in staff.final_case(m.monitor, live.LiveAuction(m.auction)).resources
+    publish(m, previewed=outcome.digest)
+    finalise(m)
+    awards = dict(m.auction.awards.values_list("resource__code", "cso"))
+    assert (awards["X"], awards["Y"]) == (mw(70), mw(30))
+    assert not list(auction_findings())
 
 
 def test_the_case_stays_sealed_while_a_proved_round_waits():
@@ -129,5 +147,6 @@ def test_the_command_gives_an_unproved_result_only_when_asked(no_work, tmp_path,
     call_command(*command, "--accept-unproved", "--json")
     assert json.loads(capsys.readouterr().out)["monthly_gap"] == "31225.01"
     assert "monthly_gap,31225.01" in (tmp_path / "out" / "summary.csv").read_text()
+    assert ",31225.01," in (tmp_path / "out" / "awards.csv").read_text()
     call_command(*command[:2], "--accept-unproved")
     assert "not proved" in capsys.readouterr().out
