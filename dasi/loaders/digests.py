@@ -1,14 +1,17 @@
 """What the audit log keeps of each record."""
 
 from collections.abc import Iterable
+from hashlib import sha256
 
 from dasi.models import Outcome, Part, Run
-from registry.audit import digest
+from registry.audit import canonical, digest
 
 
 def parts_digest(parts: Iterable[Part]) -> str:
     """Return the hash of a receipt's parts."""
-    return digest([[each.table, each.bidder, each.name, each.rows] for each in parts])
+    # It is the `digest` of the list. Encoding that in one call would stop every other thread.
+    items = (canonical([each.table, each.bidder, each.name, each.rows]) for each in parts)
+    return sha256(f"[{','.join(items)}]".encode()).hexdigest()
 
 
 def run_digest(run: Run) -> str:

@@ -69,6 +69,10 @@ def notices_in(user: User, auction: Auction) -> QuerySet[Notice]:
     return notices_for(user).filter(key__startswith=f"{auction.subject} ")
 
 
+_REMINDERS = Q(key__endswith=" reminder")
+"""They go to everyone just before the close, and an open page already shows the countdown."""
+
+
 class Pulse(NamedTuple):
     """An auction's latest round, and a version that changes when a page is out of date."""
 
@@ -100,7 +104,7 @@ def _recent_state(
 ) -> tuple[Auction, Round | None, int | None, dict[int, int]]:
     auction = Auction.objects.only("status").get(pk=auction_id)
     notices = Notice.objects.filter(key__startswith=f"{auction.subject} ").order_by()
-    last_notices = dict(notices.values_list("participant").annotate(Max("id")))
+    last_notices = dict(notices.exclude(_REMINDERS).values_list("participant").annotate(Max("id")))
     return auction, auction.rounds.last(), _last_announcement(auction), last_notices
 
 
@@ -120,7 +124,8 @@ def pulse(user: User, auction: Auction) -> Pulse:
     phase = latest.phase(now) if latest else None
     state = _shared_state(auction, latest, _last_announcement(auction), now)
     if user.participant_id:
-        state.append(notices_in(user, auction).aggregate(last=Max("id"))["last"])
+        notices = notices_in(user, auction).exclude(_REMINDERS)
+        state.append(notices.aggregate(last=Max("id"))["last"])
     else:
         state += [auction.proposed_by_id, auction.automatic]
         if latest and phase is Phase.CLOSED:

@@ -9,7 +9,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from fca.operations.rounds import post_announcement
+from fca.operations.schedule import keep_schedule
 from fca.queries import auctions
+from fca.views.pulse import Reloads
 from registry import audit
 from registry.notices import Draft, notify
 from tests.fca import live
@@ -45,7 +47,14 @@ def tell(m, user):
         notify(now, [Draft(user.participant_id, f"{m.auction.subject} test", "News", "")])
 
 
+def remind(m):
+    m.clock.move_to(m.auction.rounds.last().closes_at - timedelta(seconds=5))
+    keep_schedule()
+    assert auctions.notices_in(m.alpha, m.auction).filter(subject__endswith="closes soon").exists()
+
+
 CHANGES = {
+    "the closing reminder": (remind, 204),
     "a close": (live.close, 200),
     "an announcement": (
         lambda m: post_announcement(actor=m.auctioneer, auction=m.auction, text="Hello"),
@@ -63,6 +72,20 @@ def test_a_change_shows_within_half_a_second_if_it_is_the_bidder_s_business(m, n
     change(m)
     m.clock.shift(timedelta(seconds=0.5))
     assert poll(m) == status
+
+
+def test_reloads_are_spaced_out_only_while_many_pages_need_one():
+    reloads = Reloads()
+    waits = [reloads.delay(100.0) for _ in range(400)]
+    assert waits[:3] == pytest.approx([0, 0.1, 0.2])
+    assert max(waits) == 30
+    assert reloads.delay(131.0) == 0
+
+
+def test_a_changed_poll_says_when_to_reload(m):
+    live.close(m)
+    answer = m.client.get(reverse("pulse", args=[m.auction.pk]), {"version": m.version})
+    assert 0 <= float(answer["Reload-After"]) <= 30
 
 
 def test_the_cookie_serves_no_other_sign_in(m):

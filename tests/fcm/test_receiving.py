@@ -73,6 +73,22 @@ def test_a_request_arrives_with_its_last_byte_and_is_seen_while_it_queues(time_m
         assert (answers, written, in_flight.numbers()) == ([0, 3], [b"one", b"two"], [])
 
 
+def test_a_submission_does_not_queue_behind_a_page():
+    drawing, bid_taken = Event(), Event()
+
+    def application(environ, start_response):
+        (drawing if environ["REQUEST_METHOD"] == "GET" else bid_taken).set()
+        assert bid_taken.wait(60)
+        return BytesIO()
+
+    receiver = Receiver(application, threads=1)
+    with closing(receiver.register), ThreadPoolExecutor() as server:
+        page = server.submit(receiver, {"REQUEST_METHOD": "GET", "PATH_INFO": "/"}, None)
+        assert drawing.wait(60)
+        receiver({"REQUEST_METHOD": "POST", "PATH_INFO": BIDS}, None)
+        assert page.result() == []
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux says when a byte came")
 def test_a_request_that_the_server_is_slow_to_notice_arrived_when_its_bytes_did():
     def application(environ, start_response):
