@@ -15,7 +15,7 @@ from market.tables.editions import read_edition
 from market.tables.partial import alone, filled_in
 from registry import audit
 from registry.access import require
-from registry.loaders.participants import register_participants
+from registry.loaders.participants import named_participants, register_participants
 from registry.loaders.series import store_series
 from registry.models import Role, User
 from settlement.loaders.held import BY_NAME, CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
@@ -55,7 +55,7 @@ def load_inputs(
         raise Refusal("None of the files holds a table of a capacity case, with rows.")
 
     with audit.operation() as now:
-        upload.warnings += register_participants(_named_parties(upload))
+        upload.warnings += register_participants(named_participants(upload, _PARTIES))
         names = sorted([*(held.table.name for held in tables), *series])
         entry = audit.record(now, actor, "inputs.loaded", f"{MARKET} {first:%Y-%m}", tables=names)
         changed = store_tables(MARKET, tables, entry)
@@ -110,13 +110,3 @@ def _filed(held: Held, upload: Case, months: Sequence[date]) -> dict[date, Rows]
             month: [{**rows[0], "month": month, "last_month": None}] for month in months if given
         }
     return by_month(held, rows, months[:1] if held.table in CARRIED else months)
-
-
-def _named_parties(upload: Case) -> dict[str, Fault]:
-    rows = [row for each in upload.read.values() for row in each]
-    return {
-        name: row.fault(column, "")
-        for row in reversed(rows)
-        for column in _PARTIES
-        if (name := row.values.get(column))
-    }

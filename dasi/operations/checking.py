@@ -1,7 +1,6 @@
 """Checking what is sent with the same reader as a case's, beside the day's stored rows."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -10,33 +9,23 @@ from dasi.tables.parts import BIDS, MONITOR_INPUTS, OFFERED, STORED_TABLES, Rows
 from market.calendar import day_hours, operating_day
 from market.faults import Fault, Refusal
 from market.grid.terms import EnergyMarket
-from market.tables import Case, Row, Settings
-from market.tables.case import Origin
-from market.tables.links import check_links
+from market.tables import Case, Row
+from market.tables.partial import filled_in
 
 if TYPE_CHECKING:
     from dasi.rules.inputs import DayAhead
-
-_STORED = 10**8
-"""Stored rows are numbered from here, so that none is taken for a line of what was sent."""
 
 
 def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) -> "DayAhead":
     """Return the case that the `sent` and the `kept` rows make together, or raise `Refusal`."""
     from dasi.tables.reading import day_ahead_from
 
-    case, stored = Case(list(STORED_TABLES.values())), dict(kept)
+    upload, stored = Case([]), dict(kept)
+    upload.read = dict(sent)
     if not (sent.get(REQUIREMENTS.name) or stored.get(REQUIREMENTS.name)):
         nothing = dict.fromkeys(RESERVE_COLUMNS, 0)
         stored[REQUIREMENTS.name] = [{"hour_start": hour, **nothing} for hour in day_hours(day)]
-    if not (sent.get(Settings.name) or stored.get(Settings.name)):
-        stored[Settings.name] = [{}]
-    for name, table in STORED_TABLES.items():
-        origin, defaults = Origin(name, {}), {c.name: c.default for c in table.columns}
-        earlier = enumerate(stored.get(name, ()), _STORED)
-        case.read[name] = [Row(defaults | row, n, (), origin) for n, row in earlier]
-        case.read[name] += sent.get(name, [])
-    check_links(case)
+    case = filled_in(upload, list(STORED_TABLES.values()), stored, adding=True)
     case.faults += _faults(day, sent)
     # A pond is loaded before its owner offers it.
     offering = {row["asset"] for row in case.rows("unit_offers")}
@@ -45,7 +34,7 @@ def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) ->
         case.raise_faults()
         return day_ahead_from(case)
     except Refusal as refusal:
-        raise Refusal(_with_stored_name(fault, stored) for fault in refusal.faults) from None
+        raise Refusal(map(case.locate, refusal.faults)) from None
 
 
 def check_workable(case: "DayAhead", sent: Mapping[str, list[Row]]) -> None:
@@ -85,14 +74,3 @@ def _faults(day: date, sent: Mapping[str, list[Row]]) -> Iterator[Fault]:
     for row in sent.get(MONITOR_INPUTS.name, ()):
         if (row["heat_rate"] is None) != (row["gas_price"] is None):
             yield row.fault("gas_price", "a heat rate and a gas price go together", "III.A.8.2.2")
-
-
-def _with_stored_name(fault: Fault, stored: Mapping[str, Rows]) -> Fault:
-    """Return a fault, reworded to name the asset or bid if it is in a stored row."""
-    if (fault.line or 0) < _STORED:
-        return fault
-    row = stored[fault.table][(fault.line or 0) - _STORED]
-    name = row.get("bid") or row.get("asset") or "this table"
-    return replace(
-        fault, line=None, message=f"in what was sent earlier for {name}, {fault.message}"
-    )

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 from dasi.tables.declarations import ENERGY_BIDS
 from dasi.tables.parts import STORED_TABLES
-from market.faults import Fault, Refusal
-from market.tables import Case, Settings, Table, read_uploads
+from market.faults import Fault
+from market.tables import Case, Settings, Table
 from market.tables.cells import read_cells
-from market.tables.partial import alone
-from market.tables.reading import WORKBOOK_SUFFIXES
-from market.tables.spelling import fold
+from market.tables.partial import alone, read_named, unnamed_files
 
 
 def _sent(table: Table | Settings) -> Table | Settings:
@@ -29,25 +26,17 @@ def read_files(files: Mapping[str, bytes]) -> Case:
     """Read tables, a workbook of them, or the ISO's own files of strikes and requirements."""
     from dasi import iso_files
 
-    known = set(map(fold, SENT))
-    others = {n: c for n, c in files.items() if fold(PurePosixPath(n).stem) not in known}
-    published = {name: content for name, content in others.items() if iso_files.recognises(content)}
+    others = unnamed_files(files, SENT.values())
+    published = {name: files[name] for name in others if iso_files.recognises(files[name])}
     tables: dict[str, bytes | str] = {
         name: content for name, content in files.items() if name not in published
     }
-    if stray := [
-        name
-        for name in others
-        if name in tables and not (len(files) == 1 and name.lower().endswith(WORKBOOK_SUFFIXES))
-    ]:
-        message = "name each file for its table, such as energy_bids.csv, or send one workbook"
-        raise Refusal(Fault(message, name) for name in stray)
     warnings: list[Fault] = []
     if published:
         converted = iso_files.convert(published)
         tables |= {f"converted/{name}": text for name, text in converted.tables.items()}
         warnings += converted.warnings
-    case = read_uploads(tables, list(SENT.values()))
+    case = read_named(tables, list(SENT.values()))
     case.warnings += warnings
     return case
 

@@ -1,6 +1,6 @@
 """Loading the inputs of energy settlement. A file with a fault stores nothing."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -22,13 +22,13 @@ from market.grid.series import JOIN, KEYS
 from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
 from market.series import Series
 from market.tables import Case, Settings
-from market.tables.partial import alone, filled_in
+from market.tables.partial import alone, filled_in, sent_rows
 from registry import audit
 from registry.access import require
 from registry.loaders.grid import Rows, grid_rows, store_grid
 from registry.loaders.leads import store_designations
 from registry.loaders.offers import store_units, unit_versions
-from registry.loaders.participants import register_participants
+from registry.loaders.participants import named_participants, register_participants
 from registry.models import Role, User
 
 if TYPE_CHECKING:
@@ -65,11 +65,9 @@ def load_inputs(
     if undated := [name for name, data in units.items() if not months and data.day[0] < 0]:
         raise Refusal(Fault("say which month this is for", name) for name in undated)
     _check_span(months, units)
-    tables = {}
+    tables, sent = {}, sent_rows(upload)
     for monthly in MONTHLY_TABLES:
-        rows = [row.values for row in upload.rows(monthly.table)]
-        if isinstance(monthly.table, Settings) and not upload.settings.origin.positions:
-            continue
+        rows = [row.values for row in sent.get(monthly.table.name, ())]
         if rows and not months and any(not row.get(monthly.by) for row in rows):
             raise Refusal([Fault("say which month this is for", monthly.table.name)])
         if rows:
@@ -81,7 +79,7 @@ def load_inputs(
 
     with audit.operation() as now:
         _leave_out_published(tables, upload)
-        warnings = register_participants(dict(reversed(list(_named_parties(upload, series)))))
+        warnings = register_participants(_named_parties(upload, series))
         names = sorted(
             [*(h.table.name for h in tables), *series, *units, *(n for n in grid if grid[n])]
         )
@@ -166,13 +164,11 @@ def _with_stored(upload: Case, stored: Mapping[str, Rows]) -> Case:
     return filled_in(upload, TABLES, kept, adding=True)
 
 
-def _named_parties(upload: Case, series: Mapping[str, Series]) -> Iterator[tuple[str, Fault]]:
-    for row in (row for rows in upload.read.values() for row in rows):
-        for column in _PARTIES:
-            if name := row.values.get(column):
-                yield name, row.fault(column, "")
+def _named_parties(upload: Case, series: Mapping[str, Series]) -> dict[str, Fault]:
+    places = named_participants(upload, _PARTIES)
     for kind in KEYS.keys() & series.keys():
         for key in series[kind].names:
             for column, name in zip(KEYS[kind], key.split(JOIN), strict=True):
                 if column in _PARTIES:
-                    yield name, Fault("", kind, None, column, name)
+                    places.setdefault(name, Fault("", kind, None, column, name))
+    return places

@@ -1,7 +1,7 @@
 """An upload as a case: its tables, the ISO's own files, and zip archives of either."""
 
 from collections.abc import Mapping
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from django.conf import settings
@@ -15,11 +15,11 @@ from market.grid.tables import GRID_KEYS
 from market.iso_files.mis_reading import naming
 from market.tables import Case, read_sent
 from market.tables.loading import File, load
+from market.tables.partial import unnamed_files
 from market.tables.reading import WORKBOOK_SUFFIXES
 from registry.loaders.grid import grid_rows
 
 _UNSTORED = "and is not stored here: an auctioneer loads it on its day in the day-ahead market"
-_TABLES = {table.name for table in UPLOADED}
 
 
 def read_upload(files: Mapping[str, bytes], zone: str = "") -> tuple[Case, dict[str, str]]:
@@ -54,7 +54,7 @@ def read_upload(files: Mapping[str, bytes], zone: str = "") -> tuple[Case, dict[
 def _take_published(files: dict[str, File]) -> tuple[dict[str, bytes], list[Fault]]:
     """Remove the ISO's own files. Gives those of the energy market, and a note on each other."""
     published, unstored = {}, []
-    for name in [n for n in files if PurePosixPath(n).stem.lower() not in _TABLES]:
+    for name in unnamed_files(files, UPLOADED):
         with naming(name):
             content = load(files[name])
         if kinds := kinds_of(content):

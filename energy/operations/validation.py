@@ -18,8 +18,8 @@ from market.faults import MOST_FAULTS, Conflict, Fault, Refusal
 from market.grid.tables import ASSETS
 from market.grid.terms import INTERVALS, AssetKind
 from market.series import MISSING, Series
-from market.tables import Case, Settings
-from market.tables.partial import filled_in
+from market.tables import Case
+from market.tables.partial import filled_in, sent_rows
 from registry.models import Asset
 
 MOST_DAYS, MOST_ASSET_DAYS = 366, 20_000
@@ -32,10 +32,8 @@ def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series
     Names are matched to the reader's own assets alone, so no fault or hint gives another.
     """
     upload.raise_faults()
-    sent = [name for name in upload.tables if upload.rows(name) or upload.frames.get(name)]
-    others = [name for name in sent if name not in (*_TIMES, Settings.name)]
-    others += [Settings.name] if Settings.name in sent and upload.settings.origin.positions else []
-    if others:
+    sent = [*sent_rows(upload), *(name for name, frame in upload.frames.items() if frame)]
+    if others := [name for name in sent if name not in _TIMES]:
         raise Refusal(Fault("a meter reader sends only readings", name) for name in others)
     own = {"assets": [{"asset": code} for code in assets]}
     case = filled_in(upload, [ASSETS, METERS, FIVE_MINUTE_METERS], own)

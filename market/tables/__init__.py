@@ -22,6 +22,7 @@ from market.tables.kinds import (
     YesNo,
 )
 from market.tables.reading import read_case, read_sent, read_stored, read_table, read_uploads
+from market.tables.records import Records, read_records
 from market.tables.saving import write_files
 from market.tables.schema import Column, LongTable, SeriesTable, Settings, Table
 from market.tables.style import BadCell
@@ -30,6 +31,7 @@ from market.tables.writing import (
     frame_parquet_chunks,
     series_bytes,
     series_chunks,
+    table_files,
     table_text,
 )
 
@@ -48,6 +50,7 @@ __all__ = [
     "LongTable",
     "Month",
     "Name",
+    "Records",
     "Row",
     "SeriesTable",
     "Settings",
@@ -58,12 +61,14 @@ __all__ = [
     "frame_chunks",
     "frame_parquet_chunks",
     "read_case",
+    "read_records",
     "read_sent",
     "read_stored",
     "read_table",
     "read_uploads",
     "series_bytes",
     "series_chunks",
+    "table_files",
     "table_text",
     "write_files",
 ]

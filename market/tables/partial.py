@@ -1,14 +1,16 @@
-"""Some of a case's tables, to be checked together with those that are already stored."""
+"""An upload of some of a case's tables, checked together with those that are already stored."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-from market.faults import Fault
-from market.tables.case import Case, Origin, Row
+from market.faults import Fault, Refusal
+from market.tables.case import Case, Row
 from market.tables.links import check_links
+from market.tables.loading import File
+from market.tables.reading import WORKBOOK_SUFFIXES, file_stem, read_uploads
+from market.tables.records import RecordCase, Records
 from market.tables.schema import SeriesTable, Settings, Table
-from market.tables.spelling import Speller
+from market.tables.spelling import Speller, fold
 
 
 def alone(tables: Iterable[Table | Settings]) -> tuple[Table | Settings, ...]:
@@ -24,26 +26,43 @@ def _alone(table: Table | Settings) -> Table | Settings:
     return replace(table, columns=columns, optional=True, key=key)
 
 
+def unnamed_files(names: Iterable[str], tables: Iterable[Table | Settings]) -> list[str]:
+    """Return the file names that are no table's."""
+    known = {fold(table.name) for table in tables}
+    return [name for name in names if fold(file_stem(name)) not in known]
+
+
+def read_named(files: Mapping[str, File | str], tables: Sequence[Table | Settings]) -> Case:
+    """Read one workbook, or files that must each be named for a table."""
+    is_one_workbook = len(files) == 1 and next(iter(files)).lower().endswith(WORKBOOK_SUFFIXES)
+    if not is_one_workbook and (unnamed := unnamed_files(files, tables)):
+        listed = ", ".join(table.name for table in tables)
+        message = f"send one workbook, or name each file for its table: {listed}"
+        raise Refusal(Fault(message, name) for name in unnamed)
+    return read_uploads(files, tables)
+
+
+def sent_rows(upload: Case) -> dict[str, list[Row]]:
+    """Return the rows of each short table that an upload gives."""
+    sent = {name: rows for name, rows in upload.read.items() if rows}
+    if not upload.settings.origin.positions:
+        sent.pop(Settings.name, None)
+    return sent
+
+
 def filled_in(
-    upload: Case,
-    tables: Sequence[Table | Settings],
-    held: Mapping[str, Iterable[Mapping[str, Any]]],
-    *,
-    adding: bool = False,
-) -> Case:
-    """Return a whole case, made of an upload and the stored rows in `held`.
+    upload: Case, tables: Sequence[Table | Settings], stored: Records, *, adding: bool = False
+) -> RecordCase:
+    """Return a whole case, made of an upload and stored rows.
 
     An uploaded table replaces the stored one, or joins it. Rows are shared with `upload`.
     """
-    case = Case(tables)
+    case = RecordCase(tables, stored)
     case.warnings, case.arrays, case.unread = upload.warnings, upload.arrays, upload.unread
     for name, table in case.tables.items():
-        origin, defaults = Origin(name, {}), {c.name: c.default for c in table.columns}
-        kept = (
-            Row({**defaults, **row}, n, (), origin) for n, row in enumerate(held.get(name, ()), 2)
-        )
-        replaced = not adding and (upload.rows(name) or upload.frames.get(name))
-        case.read[name] = upload.rows(name) if replaced else [*kept, *upload.rows(name)]
+        if (sent := upload.read.get(name, [])) or upload.frames.get(name):
+            kept = case.read[name] if adding and isinstance(table, Table) else []
+            case.read[name] = [*kept, *sent]
     check_links(case)
     for name, frame in upload.frames.items():
         if frame and name in case.tables:

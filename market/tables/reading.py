@@ -103,6 +103,13 @@ def read_table(content: bytes, filename: str, table: Table | Settings) -> Case:
     return case
 
 
+def file_stem(name: str) -> str:
+    """Return the part of a file's name that says which table it holds."""
+    stem = PurePosixPath(name.replace("\\", "/")).stem
+    # Windows hides the extension that it adds.
+    return stem[: stem.rindex(".")] if stem.lower().endswith(TEXT_SUFFIXES) else stem
+
+
 def _encoded(files: Mapping[str, File | str]) -> dict[str, File]:
     return {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
 
@@ -116,9 +123,7 @@ def _read_files(files: Mapping[str, File], case: Case, meter: ReadProgress) -> l
         file = PurePosixPath(name.replace("\\", "/"))
         if file.name.startswith((".", "~")):  # the lock files and metadata of other programs
             continue
-        suffix, stem = file.suffix.lower(), file.stem
-        if stem.lower().endswith(TEXT_SUFFIXES):  # Windows hides the extension that it adds
-            stem = stem[: stem.rindex(".")]
+        suffix, stem = file.suffix.lower(), file_stem(name)
         table = declared.get(fold(stem))
         fits = suffix in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
         fits |= suffix == ".parquet" and isinstance(table, LongTable)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from market.series import Series
 from market.tables.csv_output import csv_text
+from market.tables.records import Records
 from market.tables.schema import Column, LongTable, SeriesTable, Settings, Table, header_names
 
 if TYPE_CHECKING:
@@ -27,6 +28,12 @@ def table_text(table: Table | Settings, rows: Iterable[Mapping[str, Any]]) -> st
         [column.name for column in columns],
         ([column.write(_value(row, column)) for column in columns] for row in rows),
     )
+
+
+def table_files(records: Records, tables: Iterable[Table | Settings]) -> dict[str, str]:
+    """Return the CSV text of each table that `records` names, by file name."""
+    declared = {table.name: table for table in tables}
+    return {f"{name}.csv": table_text(declared[name], rows) for name, rows in records.items()}
 
 
 def frame_chunks(table: LongTable, columns: "Columns | Iterable[Columns]") -> Iterator[bytes]:

@@ -1,10 +1,22 @@
 """Adding the participants that an upload names."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from market.faults import Fault, Refusal
+from market.tables import Case
 from market.tables.names import Spellings, nearly
 from registry.models import Participant
+
+
+def named_participants(upload: Case, columns: Sequence[str]) -> dict[str, Fault]:
+    """Return each name that an upload has in some columns, and where it is first met."""
+    places: dict[str, Fault] = {}
+    for row in chain(*upload.read.values()):
+        for column in columns:
+            if (name := row.values.get(column)) and name not in places:
+                places[name] = row.fault(column, "")
+    return places
 
 
 def register_participants(places: Mapping[str, Fault]) -> list[Fault]:

@@ -86,7 +86,7 @@ def test_a_submission_is_its_lead_owner_s_on_time_and_within_the_rules():
     for user, tables, words in (
         (m.beta, {"unit_offers": f"{unit}\nG1,0,9"}, "line 2.*no such asset"),
         (m.alpha, {"unit_offers": f"{unit},reference_level\nG1,0,99,5"}, "only the ISO or"),
-        (m.alpha, {"unit_offers": f"{unit}\nG1,0,9"}, r"earlier for G1.*III\.1\.8\.1\(b\)"),
+        (m.alpha, {"unit_offers": f"{unit}\nG1,0,9"}, r"stored for G1.*III\.1\.8\.1\(b\)"),
         (m.alpha, {"energy_offers": "asset,mw,price\nG1,9,-151"}, "Offer Floor"),
         (m.alpha, {"energy_offers": "asset,mw,price,day\nG1,9,1,2019-01-10"}, "Operating Day"),
         (m.alpha, {"strikes": hourly("strike", "1")}, "only the ISO loads"),

@@ -1,14 +1,13 @@
 """Filings of one kind for many resources, from CSV files or a workbook."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from io import BytesIO
-from pathlib import PurePosixPath
 
 from market.faults import Fault, Refusal
-from market.tables import Case, Column, Name, Table, read_table, read_uploads
+from market.tables import Case, Column, Name, Table, read_table
 from market.tables.cells import write_cells
-from market.tables.spelling import fold
+from market.tables.partial import read_named, unnamed_files
 from market.tables.workbooks import is_workbook
 from qualification.tables.filings.kinds import Kind
 
@@ -94,15 +93,6 @@ def _read(tables: list[Table], files: Mapping[str, bytes]) -> Case:
         ((name, content),) = files.items()
         if len(tables) == 1:
             return read_table(content, name, tables[0])
-        if not is_workbook(content) and _strays(tables, files):
-            return read_uploads({f"{tables[0].name}.csv": content}, tables)
-    case = read_uploads(files, tables)
-    if len(files) > 1:
-        message = f"name each file for its table: {', '.join(table.name for table in tables)}"
-        case.faults += [Fault(message, value=name) for name in _strays(tables, files)]
-    return case
-
-
-def _strays(tables: list[Table], names: Iterable[str]) -> list[str]:
-    known = {fold(table.name) for table in tables}
-    return [name for name in names if fold(PurePosixPath(name).name.split(".")[0]) not in known]
+        if not is_workbook(content) and unnamed_files(files, tables):
+            files = {f"{tables[0].name}.csv": content}
+    return read_named(files, tables)
