@@ -12,7 +12,7 @@ from dasi.verification import day_ahead_findings
 from market.faults import Refusal
 from market.units import fixed_text
 from registry import audit
-from registry.cases import Export, OnServer, register, with_every_table
+from registry.cases import Export, OnServer, register
 
 
 def _export(day: str | None) -> Export:
@@ -25,10 +25,10 @@ def _export(day: str | None) -> Export:
         if not (found := MarketDay.objects.filter(day=when).first()):
             raise Refusal(f"--day: no day-ahead market has been opened for {when}.")
         if not (run := current_runs(found, timezone.now()).first()):
-            return Export(f"{found}, as it stands", with_every_table(TABLES, case_files(found)))
+            return Export(f"{found}, as it stands", case_files(found))
     gap = () if run.gap is None else ("--gap", fixed_text(run.gap, 6))
     options = (*gap, "--time-limit", str(run.seconds))
-    return Export(f"{found}, run {run.pk}", with_every_table(TABLES, run.files), options)
+    return Export(f"{found}, run {run.pk}", run.files, options)
 
 
 ON_SERVER = OnServer(TABLES, None, _export, ("day",), checks=[day_ahead_findings])

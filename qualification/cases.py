@@ -7,12 +7,11 @@ from qualification.loaders.assembly import Assembled, assemble
 from qualification.models import Qualification
 from qualification.operations.periods import load_tables
 from qualification.queries.filings import qualifications
-from qualification.tables import TABLES
 from qualification.tables.merging import UPLOADED
 from qualification.tables.records import HOURLY_OUTPUT
 from qualification.verification import qualification_findings
 from registry import audit
-from registry.cases import Export, OnServer, Report, register, the_one, with_every_table
+from registry.cases import Export, OnServer, Report, register, the_one
 
 
 def _load(case: Case, preview: bool) -> Report:
@@ -31,7 +30,7 @@ def _export(period: int | None) -> Export:
             "qualification", "--period", qualifications(), lambda each: period in (None, each.pk)
         )
         files = _assembled(qualification).exported()
-    return Export(str(qualification), with_every_table(TABLES, files))
+    return Export(str(qualification), files)
 
 
 def _assembled(qualification: Qualification) -> Assembled:

@@ -9,8 +9,7 @@ from django.utils.module_loading import autodiscover_modules
 
 from market.declaration import Content, Market
 from market.faults import Refusal
-from market.tables import Case, Settings, Table, csv_text
-from market.tables.schema import header_names
+from market.tables import Case, Settings, Table
 from registry.verification import Finding
 
 Stored = TypeVar("Stored", bound=Model)
@@ -62,13 +61,6 @@ def on_servers() -> dict[str, OnServer]:
 @cache
 def _discover() -> None:
     autodiscover_modules("cases")
-
-
-def with_every_table(
-    tables: Sequence[Table | Settings], files: Mapping[str, Content]
-) -> dict[str, Content]:
-    """Add an empty file for each table that is absent, to overwrite any from an earlier export."""
-    return {**{f"{table.name}.csv": csv_text(header_names(table), ()) for table in tables}, **files}
 
 
 def the_one(

@@ -2,12 +2,11 @@
 
 from billing.loaders.cases import month_inputs
 from market.tables import Case
-from registry.cases import Export, OnServer, Report, register, with_every_table
+from registry.cases import Export, OnServer, Report, register
 from settlement import declaration
 from settlement.calculator import CAPACITY
 from settlement.loaders.held import MARKET, SERIES
 from settlement.operations import UPLOADED, load_inputs
-from settlement.tables import TABLES
 
 
 def _load(case: Case, preview: bool) -> Report:
@@ -25,7 +24,7 @@ def _load(case: Case, preview: bool) -> Report:
 def _export(month: str | None) -> Export:
     title, inputs = month_inputs(MARKET, month)
     files = {name: content.decode() for name, content in inputs.files.items()}
-    return Export(title, with_every_table(TABLES, files))
+    return Export(title, files)
 
 
 ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=CAPACITY)

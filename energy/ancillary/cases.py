@@ -12,7 +12,7 @@ from energy.ancillary.calculator import ANCILLARY, KINDS, parts
 from energy.loaders.exporting import series_files
 from market.declaration import Content
 from market.tables import table_text
-from registry.cases import Export, OnServer, with_every_table
+from registry.cases import Export, OnServer
 
 
 def _export(month: str | None) -> Export:
@@ -21,7 +21,7 @@ def _export(month: str | None) -> Export:
     files: dict[str, Content] = {name: text.decode() for name, text in inputs.files.items()}
     files.update(series_files(days, inputs.as_of, KINDS))
     files.update(_published(inputs, days))
-    return Export(title, with_every_table(TABLES, files))
+    return Export(title, files)
 
 
 def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:

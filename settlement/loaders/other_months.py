@@ -8,7 +8,7 @@ from typing import Any
 from billing.loaders.inputs import Rows, held_rows
 from market.calendar import day_bounds, next_month, operating_day, period_of, period_start
 from market.capacity_tables import read_areas
-from market.tables import read_stored, table_text
+from market.tables import read_records
 from market.units import round_half_away
 from settlement.loaders.held import BY_NAME, MARKET
 from settlement.loaders.months import month_rows
@@ -28,7 +28,7 @@ def add_next_payments(tables: Mapping[str, Rows], month: date) -> None:
     later = month_rows(after)
     if not (later["zones"] and later["obligations"]):
         return
-    case = read_stored({"zones.csv": table_text(ZONES, later["zones"])}, [ZONES])
+    case = read_records(later, [ZONES])
     areas = read_areas(case)
     case.raise_faults()
     assert areas

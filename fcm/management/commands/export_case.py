@@ -6,6 +6,8 @@ from django.core.management.base import CommandParser
 
 from fcm.markets import by_name
 from market.faults import Refusal
+from market.tables import csv_text
+from market.tables.schema import header_names
 from registry.cases import on_servers
 from registry.commands import FcmCommand
 
@@ -35,6 +37,8 @@ class Command(FcmCommand):
             if options[name] is not None and name not in kind.selectors:
                 raise Refusal(f"--{name} does not go with --kind {options['kind']}.")
         title, files, more = kind.export(**{name: options[name] for name in kind.selectors})
-        self.write_case(folder, files, force=options["force"])
+        # An empty table overwrites any that an earlier export left.
+        empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in kind.tables}
+        self.write_case(folder, {**empty, **files}, force=options["force"])
         command = shlex.join(["fcm", by_name(options["kind"]).command, str(folder), *more])
         self.stdout.write(f"Wrote {title}. Run it with: {command}")
