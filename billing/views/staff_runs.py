@@ -12,6 +12,7 @@ from billing.calculator import calculators
 from billing.loaders.changes import differing, in_brief
 from billing.loaders.runs import inputs_of
 from billing.models import Run
+from billing.output.corrections import readable
 from billing.queries import staff
 from billing.queries.runs import run_for
 from billing.views.shared import inputs_address
@@ -28,9 +29,11 @@ def preview(request: SignedIn, run_id: int) -> HttpResponse:
     run, search, user = run_for(request.user, run_id), searched(request), request.user
     context, funds = _frame(request, run), calculators()[run.market].funds
     statements = staff.net_totals(user, run).filter(participant__name__icontains=search)
+    replay = staff.replay_of(user, run)
     context |= {
         "stale": staff.changed_since(user, run) if context["latest"] == run else [],
-        "replay": staff.replay_of(user, run),
+        "replay": replay,
+        "changes": readable(replay.changes if replay else (), calculators()[run.market].codes),
         "balance": run.credits + run.charges + run.held,
         "codes": staff.code_totals(user, run),
         "funds": [(words(name), funds.get(name, ""), c) for name, c in sorted(run.funds.items())],

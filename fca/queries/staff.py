@@ -10,6 +10,7 @@ from fca.loaders.attendance import Attendance, attendance_of
 from fca.loaders.live import LiveAuction, RoundOutcome, bid_key
 from fca.loaders.results import result_changes, stored_record
 from fca.models import APPROVING_ROLES, Auction, LateCorrection, ReliabilityDecision, Round
+from fca.output.changes import readable
 from fca.rules.offers import Block
 from fca.rules.results import AuctionResult
 from market.auction_inputs import inputs
@@ -103,7 +104,7 @@ def corrected_figures(user: User, live: LiveAuction) -> list[Change]:
     _require_concluded(user, live)
     if not live.auction.provenance.is_earlier:
         return []
-    return result_changes(stored_record(live.auction), live.replayed())
+    return list(map(readable, result_changes(stored_record(live.auction), live.replayed())))
 
 
 def final_case(user: User, live: LiveAuction) -> inputs.Auction:

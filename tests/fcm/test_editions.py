@@ -100,7 +100,9 @@ def test_a_corrected_rule_is_reported_with_its_amounts_and_resettled():
     assert Replay.objects.count() == 1
     assert "1 month to resettle under a corrected rule" in page(m.analyst, "home")
     offer = page(m.analyst, "billing-run", m.run.pk)
-    assert all(words in offer for words in ("Resettle the month", "-288000.00", "fcm 0.2.9"))
+    assert all(words in offer for words in ("Resettle the month", "-$288,000.00", "fcm 0.2.9"))
+    assert "Alpha: Availability penalty" in offer
+    assert "AVAILABILITY_PENALTY of" not in offer
 
     # The Correction Limit is long past. Alpha also gets a sixth of the penalty back.
     bills = billing.issue(m, billing.run(m), iso_error=False)
@@ -164,7 +166,11 @@ def test_a_line_missing_from_a_corrected_auction_s_ledger_is_caught():
         stored._cache.clear()
         auction.play_out(m)
     assert changes()[str(m.auction)]["starting_price"] == ("15.000", "16.000")
-    assert "A corrected rule would change" in page(m.auctioneer, "console", m.auction.pk)
+    console = page(m.auctioneer, "console", m.auction.pk)
+    assert "A corrected rule would change" in console
+    assert "starting_price" not in console
+    assert "Round 1: Start-of-Round Price" in console
+    assert "$16.000" in console
     finalising.propose_result(actor=m.auctioneer, auction=m.auction)
     finalising.approve_result(actor=m.reviewer, auction=m.auction)
     assert str(m.auction) in changes()
