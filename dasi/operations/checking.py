@@ -1,6 +1,6 @@
 """Checking what is sent with the same reader as a case's, beside the day's stored rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from market.faults import Fault, Refusal
 from market.grid.terms import EnergyMarket
 from market.tables import Case, Row
 from market.tables.partial import filled_in
+from registry.loaders.prices import why_unpriced
 
 if TYPE_CHECKING:
     from dasi.rules.inputs import DayAhead
@@ -38,7 +39,7 @@ def check(day: date, sent: Mapping[str, list[Row]], kept: Mapping[str, Rows]) ->
 
 
 def check_workable(case: "DayAhead", sent: Mapping[str, list[Row]]) -> None:
-    """Refuse a participant's offer that would stop the day's run, or the month's settlement."""
+    """Refuse an offer or a bid that would stop the day's run, or the month's settlement."""
     from dasi.rules.feasibility import contradictions
 
     rows = sent.get("unit_offers", ())
@@ -52,8 +53,19 @@ def check_workable(case: "DayAhead", sent: Mapping[str, list[Row]]) -> None:
         and row["hot_to_cold_hours"] is None
         and {row["hot_start_fee"], row["intermediate_start_fee"]} - {None, row["start_fee"]}
     ]
+    faults += _unpriced(case, sent.get(BIDS, ()))
     if faults := faults or list(contradictions(case, names)):
         raise Refusal(faults)
+
+
+def _unpriced(case: "DayAhead", bids: Iterable[Row]) -> Iterator[Fault]:
+    """Yield a fault for each location at which a bid that cleared could not be settled."""
+    # The month needs prices where an asset is, whether or not anything is bid there.
+    needed = {each.location for each in case.assets.values()}
+    market, days = EnergyMarket.REAL_TIME, [operating_day(case.hours[0])]
+    for location, row in {row["location"]: row for row in reversed([*bids])}.items():
+        if location not in needed and (why := why_unpriced(location, market, days)):
+            yield row.fault("location", why, "III.3.2.1")
 
 
 def _faults(day: date, sent: Mapping[str, list[Row]]) -> Iterator[Fault]:

@@ -1,9 +1,12 @@
 """A day-ahead result as the rows that settlement reads, so that nobody types them again."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
 from typing import Any
 
 from dasi.output.records import search_record
+from dasi.rules.inputs import DayAhead
 from dasi.rules.market import DayAheadResult
 from dasi.rules.mitigation import at_benchmarks
 from dasi.rules.products import BidKind, Product
@@ -18,6 +21,7 @@ from market.tables import csv_text, table_text
 Rows = list[dict[str, Any]]
 PUBLISHED = (PRICES, DAY_AHEAD, ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES)
 _DEMAND = (BidKind.FIXED, BidKind.PRICE_SENSITIVE)
+_DISPATCHABLE = (AssetKind.LOAD, AssetKind.STORAGE_LOAD)
 
 
 def published_rows(result: DayAheadResult) -> dict[str, Rows]:
@@ -94,5 +98,32 @@ def _schedule(result: DayAheadResult) -> Rows:
             if mwh:
                 key = (name, bid.location, kind, case.hours[bid.hour], bid.asset)
                 totals[key] += bid.kind.sign * mwh
+    totals.update(dict.fromkeys(_loads_without_bids(case, owners, totals), 0))
     names = ("participant", "location", "kind", "hour_start", "asset")
     return [dict(zip(names, key, strict=True), mwh=mwh) for key, mwh in totals.items()]
+
+
+def _loads_without_bids(
+    case: DayAhead, owners: Mapping[date, Mapping[str, Counter[str]]], keys: Collection[Any]
+) -> Iterator[tuple[Any, ...]]:
+    """Yield a key of the schedule for each load that unnamed demand might be taken to belong to.
+
+    Its row of 0 MWh says that it had no bid of its own. Without one, settlement could not tell
+    whose the demand was if one of several loads were dispatched, and would stop (III.F.3.1).
+    """
+    named, unnamed = set(), {}
+    for name, location, kind, start, asset in keys:
+        if asset:
+            named.add((asset, operating_day(start)))
+        elif kind is Cleared.LOAD:
+            unnamed[name, location, operating_day(start)] = start
+    loads = defaultdict(list)
+    for day, shares in owners.items():
+        for asset in (case.assets[code] for code in shares if (code, day) not in named):
+            if asset.kind in (*_DISPATCHABLE, AssetKind.UNMETERED_LOAD):
+                for name in shares[asset.asset]:
+                    loads[name, asset.location, day].append(asset)
+    for (name, location, day), start in unnamed.items():
+        if len(own := loads[name, location, day]) > 1:
+            for asset in (each for each in own if each.kind in _DISPATCHABLE):
+                yield name, location, Cleared.LOAD, start, asset.asset

@@ -8,13 +8,16 @@ import numpy as np
 
 from energy.loaders.changes import Changes, stored_days
 from energy.queries.readings import InService
+from energy.rules.day_reader import filled
 from energy.rules.deadlines import correction_deadline
 from energy.rules.inputs import STEPS
+from energy.rules.profiles import MOST_IN_AN_HOUR
 from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
 from energy.tables.layout import lay_out
 from energy.tables.series import LOADS, POSITIVE_LOAD
-from market.calendar import DAY, day_bounds, operating_day, show_start
+from market.calendar import DAY, HOUR, day_bounds, operating_day, show_start
 from market.faults import MOST_FAULTS, Conflict, Fault, Refusal
+from market.grid.amounts import energy_text
 from market.grid.tables import ASSETS
 from market.grid.terms import INTERVALS, AssetKind
 from market.series import MISSING, Series
@@ -62,7 +65,7 @@ def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series
 def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) -> None:
     """Refuse changes that are invalid or late. A reading that is sent again unchanged passes."""
     in_service = InService(assets.values())
-    wrong = list(_positive_loads(changes, assets))
+    wrong = [*_positive_loads(changes, assets), *_too_large(changes)]
     late: dict[str, Fault] = {}
     for kind, name, day, last_end in _changed_days(changes):
         asset, fault = assets[name], _about(kind, name)
@@ -107,6 +110,16 @@ def _positive_loads(changes: Changes, assets: Mapping[str, Asset]) -> Iterator[F
         for row in np.flatnonzero((changes.where[kind] & (new.values > 0)).any(axis=1)):
             if assets[new.names[row]].kind in LOADS:
                 yield _about(kind, new.names[row])(POSITIVE_LOAD, "")
+
+
+def _too_large(changes: Changes) -> Iterator[Fault]:
+    """Yield a fault for five-minute readings that each pass, but that no run could settle."""
+    if fine := changes.new.get(FIVE_MINUTE_METERS.name):
+        sizes = np.abs(filled(fine.values)).reshape(len(fine.names), -1, INTERVALS).sum(axis=2)
+        for row, hour in np.argwhere(sizes > MOST_IN_AN_HOUR)[:MOST_FAULTS].tolist():
+            start = show_start(fine.start + hour * HOUR)
+            message = f"its readings pass {energy_text(MOST_IN_AN_HOUR)} in the hour from {start}"
+            yield _about(FIVE_MINUTE_METERS.name, fine.names[row])(message, "")
 
 
 def _changed_days(changes: Changes) -> Iterator[tuple[str, str, date, datetime]]:

@@ -31,6 +31,10 @@ class Profiles(NamedTuple):
     """Where demand response's reading counts for nothing."""
 
 
+MOST_IN_AN_HOUR = 3 * MOST_MWH // 2
+"""The most that the sizes of an asset's twelve quantities may add up to."""
+
+
 class Readings(NamedTuple):
     """A day's meter readings and telemetry by asset and hour, with flags for those given."""
 
@@ -119,7 +123,7 @@ def profiles(reader: DayReader, readings: Readings, settled: Flags) -> Profiles:
         )
     unbounded = network.of_kind(AssetKind.UNMETERED_LOAD)[:, None] | by_meter
     too_large = np.zeros_like(unbounded)
-    too_large[unbounded] = np.abs(quantities[unbounded]).sum(axis=1) > 3 * MOST_MWH // 2
+    too_large[unbounded] = np.abs(quantities[unbounded]).sum(axis=1) > MOST_IN_AN_HOUR
     reader.report(
         too_large,
         "meters",

@@ -80,6 +80,7 @@ def test_a_fault_stores_nothing_and_another_s_asset_looks_unknown(m):
     assert "only readings" in refusal(ownership="asset,participant,share\nG1,Beta,1")
     assert "only readings" in refusal(telemetry=f"asset,interval_start,mw\nLOAD1,{HOUR},1")
     assert "do not add up" in refusal(five_minute_meters=FINE)
+    assert "pass 75,000" in refusal(five_minute_meters=FINE.replace(",-5\n", ",-6251\n"))
     assert "gap at 2019-01-01T17:55" in refusal(five_minute_meters=FINE.rsplit("LOAD1", 1)[0])
     assert "not over" in refusal(meters=f"{HEAD}LOAD1,2019-02-04T12:00,-1")
     assert "at most 366" in refusal(meters=f"{HEAD}LOAD1,{HOUR},-1\nLOAD1,2030-01-01T00:00,-1")
