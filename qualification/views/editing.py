@@ -21,12 +21,12 @@ from qualification.queries.filings import (
     qualification_of,
 )
 from qualification.tables.filings import documents
-from qualification.tables.filings.content import Content
-from qualification.tables.filings.kinds import ANSWER, Kind
+from qualification.tables.filings.kinds import Kind
 from qualification.views.frame import kind_or_404, show
+from qualification.views.watching import filing_values, starting_point
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
-from registry.pages.forms import shows_a_form, words
+from registry.pages.forms import shows_a_form
 from registry.pages.listing import searched
 from registry.pages.posting import watch
 
@@ -39,7 +39,7 @@ def edit(request: SignedIn, period: int, kind: str) -> HttpResponse:
     user, qualification, which = request.user, qualification_of(period), kind_or_404(kind)
     filings = filings_for(user).filter(qualification=qualification, kind=which)
     code = searched(request, "resource")
-    watch(request, which.label, lambda: _values(filings.filter(resource=code).first()))
+    watch(request, which.label, lambda: filing_values(filings.filter(resource=code).first()))
     filing = filings.filter(resource=code).first()
     saved = refused = False
     if request.POST.get("action") == "rename":
@@ -52,7 +52,7 @@ def edit(request: SignedIn, period: int, kind: str) -> HttpResponse:
         form.refuse(faults)
         filing, saved, refused = drafted or filing, bool(drafted), True
     else:
-        form = FilingForm(which, code, _starting_point(filing))
+        form = FilingForm(which, code, starting_point(filing))
     code = filing.resource if filing else code
     return show(
         request,
@@ -73,22 +73,6 @@ def edit(request: SignedIn, period: int, kind: str) -> HttpResponse:
         types=",".join(documents.TYPES),
         most_megabytes=documents.LARGEST_BYTES // MEGABYTE,
     )
-
-
-def _starting_point(filing: Filing | None) -> Content:
-    if filing and filing.draft is not None:
-        return dict(filing.draft)
-    # An answer belongs to the question that it followed.
-    return {**filing.revision.content, ANSWER.name: []} if filing and filing.revision else {}
-
-
-def _values(filing: Filing | None) -> dict[str, object]:
-    return {
-        f"{words(section)}{f', row {number}' if number > 1 else ''}, {words(column)}": text
-        for section, rows in _starting_point(filing).items()
-        for number, row in enumerate(rows, start=1)
-        for column, text in row.items()
-    }
 
 
 def _act(

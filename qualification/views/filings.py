@@ -30,6 +30,7 @@ from qualification.tables.filings.kinds import Kind
 from qualification.views import contents
 from qualification.views.frame import show
 from qualification.views.staff_forms import actions_context
+from qualification.views.watching import watch_filing
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import sentence
@@ -52,7 +53,10 @@ def filings(request: SignedIn, period: int) -> HttpResponse:
 
 @require_safe
 def filing(request: SignedIn, filing_id: int) -> HttpResponse:
-    return show_filing(request, filing_for(request.user, filing_id))
+    found = filing_for(request.user, filing_id)
+    if request.user.may_bid:
+        watch_filing(request, found)
+    return show_filing(request, found)
 
 
 def show_filing(request: SignedIn, filing: Filing, **extra: Any) -> HttpResponse:
@@ -94,6 +98,7 @@ def show_filing(request: SignedIn, filing: Filing, **extra: Any) -> HttpResponse
 @for_roles(*BIDDING_ROLES)
 def withdraw(request: SignedIn, filing_id: int) -> HttpResponse:
     found = filing_for(request.user, filing_id)
+    watch_filing(request, found)
     reason = request.POST.get("reason", "")
     try:
         operations.withdraw(actor=request.user, filing=found, reason=reason)
@@ -108,6 +113,7 @@ def withdraw(request: SignedIn, filing_id: int) -> HttpResponse:
 @for_roles(*BIDDING_ROLES)
 def discard(request: SignedIn, filing_id: int) -> HttpResponse:
     found = filing_for(request.user, filing_id)
+    watch_filing(request, found)
     try:
         remains = operations.discard_draft(actor=request.user, filing=found)
     except Refusal as refusal:

@@ -10,11 +10,13 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_safe
 
 from market.faults import Refusal
+from qualification.models import Qualification
 from qualification.operations.filing import MOST_AT_ONCE, file_many
 from qualification.queries.filings import qualification_of
 from qualification.tables.filings import uploads
 from qualification.tables.filings.kinds import Kind
 from qualification.views.frame import kind_or_404, show
+from qualification.views.watching import watch_filings
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import sentence, shows_a_form
@@ -26,9 +28,10 @@ from registry.pages.uploads import FILINGS, uploaded
 def upload(request: SignedIn, period: int, kind: str) -> HttpResponse:
     qualification, which = qualification_of(period), kind_or_404(kind)
     context: dict[str, Any] = {}
+    watch_filings(request, qualification, which)
     if request.method == "POST":
         try:
-            _file(request, period, which)
+            _file(request, qualification, which)
             return redirect("own-filings", period)
         except Refusal as refusal:
             context["faults"] = [(fault, sentence(fault)) for fault in refusal.faults]
@@ -55,8 +58,9 @@ def template(request: SignedIn, period: int, kind: str) -> FileResponse:
     return FileResponse(content, as_attachment=True, filename=f"{which}-template.xlsx")
 
 
-def _file(request: SignedIn, period: int, kind: Kind) -> None:
+def _file(request: SignedIn, qualification: Qualification, kind: Kind) -> None:
     read = uploads.contents_from(kind, uploaded(request, FILINGS))
+    watch_filings(request, qualification, kind, only=read.contents)
     as_drafts = request.POST.get("action") != "submit"
     if read.warnings and not as_drafts:
         advice = "The file may not read as you meant. Correct it, or save drafts and check them."
@@ -64,7 +68,7 @@ def _file(request: SignedIn, period: int, kind: Kind) -> None:
     try:
         filed = file_many(
             actor=request.user,
-            period=period,
+            period=qualification.pk,
             kind=kind,
             contents=read.contents,
             as_drafts=as_drafts,

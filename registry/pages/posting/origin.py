@@ -1,6 +1,6 @@
 """The hidden field that says for whom a form was drawn, on which page, and from what records."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
@@ -46,18 +46,24 @@ class Changed(Exception):
 class _Watched:
     readers: dict[str, Reader] = field(default_factory=dict)
     shown: dict[str, Values] = field(default_factory=dict)
+    only: dict[str, Collection[str] | None] = field(default_factory=dict)
     checked: bool = False
 
 
-def watch(request: HttpRequest, record: str, read: Reader) -> None:
+def watch(
+    request: HttpRequest, record: str, read: Reader, only: Collection[str] | None = None
+) -> None:
     """Refuse this page's form if a record has changed since the page was drawn.
 
     Call it under one name when drawing the form and when taking it, before the view reads the
     record or runs an operation. `read` gives the record's values from the database, by their
     labels. It is called again under the lock.
+
+    A form that replaces some of the values, as an upload does, calls again with `only` their
+    labels, once it knows them. A change to the others then does not hold it up.
     """
     watched = _watched(request)
-    watched.readers[record] = read
+    watched.readers[record], watched.only[record] = read, only
     if request.method != "POST":
         watched.shown[record] = _values(read)
 
@@ -74,10 +80,11 @@ def check_unchanged(request: HttpRequest) -> None:
     for record, read in watched.readers.items():
         if origin and record in origin.shown:
             before, after = origin.shown[record], _values(read)
+            only = watched.only[record]
             changes += [
                 Change(record, label, _readable(before.get(label)), _readable(after.get(label)))
                 for label in before | after
-                if before.get(label) != after.get(label)
+                if before.get(label) != after.get(label) and (only is None or label in only)
             ]
     if changes:
         raise Changed(changes)

@@ -1,0 +1,120 @@
+"""An upload or a withdrawal notices a colleague's change to what it replaces, and no other."""
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from energy.models import Receipt
+from fca.models import Submission
+from qualification.models import Filing
+from qualification.operations.filing import save_draft
+from qualification.tables.filings.kinds import Kind
+from tests.energy import live as energy
+from tests.fca import live
+from tests.fcm.browsing import Page, visit
+from tests.fcm.test_posting_pages import browser
+from tests.qualification import live as qualifying
+from tests.registry.builders import make_user
+
+pytestmark = pytest.mark.django_db
+NOTICE = "This was changed after you opened the form."
+
+
+def file(name, text):
+    return SimpleUploadedFile(name, text.encode())
+
+
+def form_with(page, name):
+    """Return the last button of the form that has a field of that name."""
+    return [each for each in page.buttons if name in each.form.values][-1]
+
+
+@pytest.mark.parametrize(("name", "act"), [("bid-upload", live.bid), ("proxy-upload", live.proxy)])
+def test_an_upload_of_bids(name, act):
+    m = live.market()
+    live.announce(m)
+    client, address = browser(m.alpha), reverse(name, args=[m.auction.pk])
+
+    def send(page):
+        upload = {"file": file("bids.csv", "resource,price,mw\nSOLAR,13.5,40")}
+        return Page(form_with(page, "round").press(client, upload, follow=True))
+
+    page = visit(client, address)
+    act(m, m.alpha, OLD=[])
+    assert NOTICE not in send(page).text
+    page = visit(client, address)
+    theirs = act(m, make_user("administrator", "Alpha"), SOLAR=[(14, 30)])
+    page = send(page)
+    assert NOTICE in page.text
+    assert f"Receipt {theirs.pk}, from {theirs.user}" in page.text
+    assert Submission.objects.count() == 3
+    send(page)
+    assert Submission.objects.count() == 4
+
+
+def de_list(price):
+    return qualifying.DE_LIST | {"pairs": [{"kind": "static", "price": price, "mw": "0"}]}
+
+
+def draft(m, price):
+    terms = {"period": qualifying.PERIOD, "kind": Kind.DE_LIST, "resource": "UNIT"}
+    return save_draft(actor=m.beta, content=de_list(price), **terms)
+
+
+def test_an_upload_of_filings():
+    m = qualifying.market()
+    client, address = browser(m.beta), reverse("filing-upload", args=[qualifying.PERIOD, "de_list"])
+
+    def send(page):
+        upload = {"files": file("pairs.csv", "resource,kind,price,mw\nUNIT,static,11,0")}
+        button = next(each for each in page.buttons if "draft" in each.label)
+        return Page(button.press(client, upload, follow=True))
+
+    draft(m, "13")
+    page = visit(client, address)
+    filing = draft(m, "12")
+    page = send(page)
+    filing.refresh_from_db()
+    assert NOTICE in page.text
+    assert filing.draft == de_list("12")
+    assert "Saved 1 draft" in send(page).text
+
+
+@pytest.mark.parametrize("label", ["Withdraw", "Discard"])
+def test_withdrawing_a_filing_or_discarding_its_draft(label):
+    m = qualifying.market()
+    qualifying.submit(m.beta, "de_list", "UNIT", de_list("13"))
+    client, address = browser(m.beta), reverse("filing", args=[draft(m, "12").pk])
+
+    def press(page):
+        button = next(each for each in page.buttons if each.label.startswith(label))
+        return Page(button.press(client, follow=True))
+
+    page = visit(client, address)
+    draft(m, "11")
+    page = press(page)
+    assert NOTICE in page.text
+    assert Filing.objects.values_list("status", "draft").get() == ("submitted", de_list("11"))
+    press(page)
+    assert Filing.objects.values_list("status", "draft").get() != ("submitted", de_list("11"))
+
+
+def test_an_upload_of_readings(time_machine):
+    time_machine.move_to("2019-01-03T12:00-05:00")
+    energy.market([energy.JANUARY])
+    client = browser(make_user("meter_reader", "Beta"))
+
+    def send(page, mwh):
+        upload = {
+            "files": file("meters.csv", f"asset,hour_start,mwh\nLOAD1,2019-01-01T17:00,{mwh}")
+        }
+        button = next(each for each in page.buttons if each.attrs.get("value") == "submit")
+        return Page(button.press(client, upload, follow=True))
+
+    mine, theirs = (visit(client, reverse("readings-submit")) for _ in "12")
+    send(theirs, -71)
+    page = send(mine, -72)
+    assert NOTICE in page.text
+    assert Receipt.objects.count() == 1
+    send(page, -72)
+    assert Receipt.objects.count() == 2
