@@ -36,7 +36,7 @@ class BreachSerializer(Answer):
 
 
 class TradeSerializer(Answer):
-    """Where a bilateral stands. Its two parties are named as participants."""
+    """A bilateral and its status. Its two parties are named as participants."""
 
     id = serializers.IntegerField()
     kind = Keyword(Kind)

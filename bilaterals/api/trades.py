@@ -68,7 +68,7 @@ class Amend(Endpoint):
         """Change the terms of a pending trade.
 
         Either party may, and a term that is left out stays. The other must then confirm the new
-        version. If the terms break a limit only on the other side, the trade stands as it was, and
+        version. If the terms break a limit only on the other side, the trade is unchanged, and
         the answer is a new trade with the status `rejected`.
         """
         trade, version = queries.trade_for(call.user, trade_id), call.data["version"]

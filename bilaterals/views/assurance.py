@@ -1,10 +1,11 @@
-"""Participants' standing under the Financial Assurance Policy."""
+"""Whether participants comply with the Financial Assurance Policy."""
 
 from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from bilaterals.views.lists import AssuranceList
 from bilaterals.views.shared import form_of
 from market.faults import Fault, Refusal
 from market.tables import Column, Name, Table, Text, YesNo
@@ -12,12 +13,12 @@ from registry.access import SignedIn, require
 from registry.models import Role
 from registry.operations import set_assurance
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
-from registry.pages.listing import page_of, searched
+from registry.pages.listing import searched
 from registry.queries import participants_for
 
 _COMPLIANCE = Table(
     "assurance",
-    "A participant's standing.",
+    "A participant's compliance.",
     [
         Column("participant", Name(), "Its name, as listed."),
         Column("compliant", YesNo(), "With the Financial Assurance Policy."),
@@ -28,7 +29,7 @@ _COMPLIANCE = Table(
 
 @shows_a_form
 def assurance(request: SignedIn) -> HttpResponse:
-    everyone, search = participants_for(request.user), searched(request, "q")
+    everyone = participants_for(request.user)
     form = form_of(request, _COMPLIANCE, {"participant": searched(request, "name")})
     if form.is_bound:
         require(request.user, Role.REVIEWER)
@@ -37,9 +38,8 @@ def assurance(request: SignedIn) -> HttpResponse:
             if not (participant := everyone.filter(name=row.pop("participant")).first()):
                 raise Refusal([Fault("there is no such participant", column="participant")])
             set_assurance(actor=request.user, participant=participant, **row)
-            messages.success(request, f"The standing of {participant} is recorded.")
+            messages.success(request, f"The compliance of {participant} is recorded.")
             return redirect("assurance")
-    rows = everyone.filter(name__icontains=search)
-    page = page_of(request, rows.order_by(F("compliant").asc(nulls_last=True), "name"))
-    context = {"tab": "assurance", "form": form, "page": page, "search": search}
+    table = AssuranceList(request, everyone.order_by(F("compliant").asc(nulls_last=True), "name"))
+    context = {"tab": "assurance", "form": form, "table": table}
     return render(request, "bilaterals/assurance.html", context, status=status_of(form))

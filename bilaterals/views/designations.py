@@ -7,13 +7,13 @@ from django.shortcuts import redirect, render
 from bilaterals import queries
 from bilaterals.operations.designating import designate, remove_designation
 from bilaterals.tables.terms import DESIGNATION, REMOVAL
+from bilaterals.views.lists import DesignationList
 from bilaterals.views.shared import form_of
 from market.units import show_mw
 from registry.access import SignedIn, for_roles, require
 from registry.models import Role
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
-from registry.pages.listing import page_of
 
 
 @shows_a_form
@@ -35,8 +35,8 @@ def designations(request: SignedIn) -> HttpResponse:
             if rejected:
                 messages.warning(request, "\n".join(["These days are rejected.", *rejected]))
             return redirect("designations")
-    page = page_of(request, queries.designations_for(request.user))
-    context = {"tab": "designations", "form": form, "page": page}
+    table = DesignationList(request, queries.designations_for(request.user))
+    context = {"tab": "designations", "form": form, "table": table}
     return render(request, "bilaterals/designations.html", context, status=status_of(form))
 
 

@@ -59,7 +59,7 @@ def amend(request: SignedIn, trade_id: int) -> HttpResponse:
         made = trading.amend(actor=request.user, trade_id=trade.pk, version=version, terms=terms)
         if made != trade:
             messages.info(
-                request, f"{trade} stands as it was. Your terms are recorded as {made.subject}."
+                request, f"{trade} is unchanged. Your terms are recorded as {made.subject}."
             )
         return made
 
@@ -81,7 +81,7 @@ def revise(request: SignedIn, trade_id: int) -> HttpResponse:
         revision = {**terms, "revises": trade.pk}
         return trading.submit(actor=request.user, trades=[(kind, revision)])[0]
 
-    # The form starts from what the trade still holds, so that it undoes no earlier revision.
+    # The form starts from what the trade still covers, so that it undoes no earlier revision.
     terms = terms_of(trade)
     parts = narrowed(terms, in_force(trade.pk).get(trade, set())) or [terms]
     initial = write_cells(kind.table, {**parts[0], "revises": trade.pk})

@@ -13,6 +13,7 @@ from bilaterals.operations.reviewing import commit_review, record_local_need
 from bilaterals.output.charts import headroom_charts
 from bilaterals.rules.adequacy import Step
 from bilaterals.rules.review import ReviewPass
+from bilaterals.views.lists import RejectionList, StepList
 from bilaterals.views.shared import faults_as_messages, form_of, require_tick
 from market.faults import Fault, Refusal
 from market.tables import Column, Integer, Table, Text
@@ -23,7 +24,6 @@ from registry.models import Role
 from registry.models.people import ISO_ROLES
 from registry.pages.downloads import case_download
 from registry.pages.forms import TableForm, faults_on, shows_a_form, status_of, typed_row
-from registry.pages.listing import page_of
 
 _LOCAL_NEED = Table(
     "local_need",
@@ -51,12 +51,18 @@ def steps(request: SignedIn, window_id: int) -> HttpResponse:
     window = queries.window_of(window_id)
     found = queries.preview(request.user, window).review
     netted, in_order = _by_trade(found.netted), _by_trade(found.in_order)
-    page = page_of(request, found.window.bilaterals)
     rows = [
-        (n, each, each.name in found.rejected, netted.get(each.name), in_order.get(each.name))
-        for n, each in enumerate(page, start=page.start_index())
+        {
+            "number": number,
+            "trade": each,
+            "decision": "Reject" if each.name in found.rejected else "Approve",
+            "netted": netted.get(each.name),
+            "in_order": in_order.get(each.name),
+        }
+        for number, each in enumerate(found.window.bilaterals, start=1)
     ]
-    context = _frame(window, "steps") | {"page": page, "rows": rows}
+    table = StepList(request, rows, exclude=["netted"] if window.month else [])
+    context = _frame(window, "steps") | {"table": table}
     return render(request, "bilaterals/steps.html", context)
 
 
@@ -101,15 +107,17 @@ def commit(request: SignedIn, window_id: int) -> HttpResponse:
 
 def _review_page(request: SignedIn, window: Window, form: TableForm) -> HttpResponse:
     found, digest = queries.preview(request.user, window)
-    rejected = [each for each in found.window.bilaterals if each.name in found.rejected]
-    page = page_of(request, rejected)
+    rejections = [
+        {"trade": trade, "reason": reason}
+        for trade in found.window.bilaterals
+        for reason in found.rejected.get(trade.name, ())
+    ]
     context = _frame(window, "review") | {
         "review": found,
         "digest": digest,
         "approved_mw": sum(each.mw for each in found.approved),
         "areas": list(headroom_charts(found, window.month)),
-        "page": page,
-        "rejections": [(each, found.rejected[each.name]) for each in page],
+        "rejections": RejectionList(request, rejections, prefix="rejections-"),
         "form": form,
     }
     return render(request, "bilaterals/review.html", context, status=status_of(form))

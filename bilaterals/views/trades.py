@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -17,6 +16,7 @@ from bilaterals.loaders.trades import terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.operations import trading
 from bilaterals.tables.terms import Kind
+from bilaterals.views.lists import HistoryList, PartyTradeFilter, TradeFilter, TradeList, term_of
 from bilaterals.views.shared import faults_as_messages, posted_version
 from market.calendar import operating_day, period_label, period_of, show_time
 from market.units import show_mw, show_price
@@ -24,36 +24,16 @@ from registry.access import SignedIn, for_roles
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import label_of, words
-from registry.pages.listing import page_of, searched
-from registry.pages.search import containing
 
-_FILTERS = ("kind", "status", "resource", "awaiting")
 _BY_THE_ISO = ("approved", "rejected", "expired")
 
 
 @require_safe
 def trades(request: SignedIn) -> HttpResponse:
-    user, now = request.user, timezone.now()
-    asked = {name: searched(request, name) for name in _FILTERS}
-    rows = queries.trades_for(user, now).order_by("-id")
-    if asked["kind"]:
-        rows = rows.filter(kind=asked["kind"])
-    if asked["status"]:
-        rows = rows.filter(Q(current_status=asked["status"]))
-    rows = rows.filter(containing(asked["resource"], *queries.NAMES_ON_A_TRADE))
-    if asked["awaiting"]:
-        rows = rows.filter(pk__in=queries.awaiting(user, now).values("pk"))
-    page = page_of(request, rows)
-    context = {
-        "tab": "trades",
-        "page": page,
-        "rows": [(each, each.status_at(now), _term(each)) for each in page],
-        "asked": asked,
-        "is_filtered": any(asked.values()),
-        "kinds": list(Kind),
-        "statuses": Status.choices,
-    }
-    return render(request, "bilaterals/trades.html", context)
+    found = queries.trades_for(request.user, timezone.now()).order_by("-id")
+    filters = TradeFilter if request.user.is_iso else PartyTradeFilter
+    table = TradeList(request, found, filters=filters)
+    return render(request, "bilaterals/trades.html", {"tab": "trades", "table": table})
 
 
 @require_safe
@@ -65,9 +45,9 @@ def trade(request: SignedIn, trade_id: int) -> HttpResponse:
         "status": found.status_at(now),
         "period": _period(found),
         "terms": list(_terms(found)),
-        "still_holds": _still_holds(found),
+        "still_covers": _still_covers(found),
         "reasons": queries.reasons_for(user, found),
-        "history": list(_history(user, found)),
+        "history": HistoryList(request, _history(user, found), prefix="history-"),
         "first_bill": first_bill,
         "makes_first_bill": first_bill and (found.confirmed_at or now) < first_bill,
         "is_early": found.window and now < found.window.opens_at,
@@ -114,7 +94,7 @@ def _terms(trade: Trade) -> Iterator[tuple[str, str]]:
     terms = terms_of(trade)
     shown: dict[str, Callable[[Any], str]] = {
         "period": period_label,
-        "term": lambda _: _term(trade),
+        "term": lambda _: term_of(trade),
         "mw": show_mw,
         "price": show_price,
         "start": show_time,
@@ -127,16 +107,16 @@ def _terms(trade: Trade) -> Iterator[tuple[str, str]]:
             yield label_of(column), show(terms[column.name]) if show else text
 
 
-def _still_holds(trade: Trade) -> list[str]:
+def _still_covers(trade: Trade) -> list[str]:
     """Return the parts of its term that revisions have left, if they have taken any."""
     if trade.kind == Kind.SUPPLY or trade.status != Status.APPROVED:
         return []
-    terms, held = terms_of(trade), in_force(trade.pk)[trade]
+    terms, spans = terms_of(trade), in_force(trade.pk)[trade]
     return [
         f"from {part['first_month']:%B %Y} to {part['last_month']:%B %Y}"
         if trade.kind == Kind.LOAD
         else f"from {show_time(part['start'])} to {show_time(part['end'])}"
-        for part in narrowed(terms, held)
+        for part in narrowed(terms, spans)
         if part != terms
     ]
 
@@ -146,16 +126,6 @@ def _period(trade: Trade) -> int:
     return terms.get("period") or period_of(
         terms.get("first_month") or operating_day(terms["start"])
     )
-
-
-def _term(trade: Trade) -> str:
-    if window := trade.window:
-        return f"{window.month:%B %Y}" if window.month else f"All {period_label(window.period_id)}"
-    terms = terms_of(trade)
-    if trade.kind == Kind.LOAD:
-        months = dict.fromkeys(f"{terms[end]:%B %Y}" for end in ("first_month", "last_month"))
-        return " to ".join(months)
-    return f"From {show_time(terms['start'])}"
 
 
 def _history(user: User, trade: Trade) -> Iterator[dict[str, Any]]:

@@ -13,13 +13,13 @@ from bilaterals import queries
 from bilaterals.models import Status
 from bilaterals.operations.windows import announce_window, move_close
 from bilaterals.tables.terms import Kind
+from bilaterals.views.lists import WindowList
 from bilaterals.views.shared import faults_as_messages, form_of, require_tick
 from market.calendar import EASTERN, show_time
 from market.tables import Column, Instant, Table
 from registry.access import SignedIn, for_roles, require
 from registry.models import Role
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
-from registry.pages.listing import page_of
 from registry.pages.posting import watch
 
 _CLOSE = Column("closes_at", Instant(), "As 2018-04-05 17:00, in Eastern time.")
@@ -53,11 +53,12 @@ def windows(request: SignedIn) -> HttpResponse:
     if user.is_iso:
         waiting = Count("trades", filter=Q(trades__status=Status.CONFIRMED))
         rows = rows.annotate(waiting=waiting).order_by("-closes_at", "id")
-    page = page_of(request, rows)
+    hidden = [] if user.is_iso else ["waiting"]
+    if not user.may_bid:
+        hidden.append("propose")
     context = {
         "tab": "windows",
-        "page": page,
-        "rows": [(window, window.phase(now)) for window in page],
+        "table": WindowList(request, rows, exclude=hidden),
         "awaiting": queries.awaiting(user, now).count() if user.may_bid else 0,
         "form": form,
     }

@@ -75,7 +75,7 @@ class Cancel(Endpoint):
 class Rooms(Endpoint):
     @lists("list_reconfiguration_room", shapes.ResourceRoomSerializer, roles=PARTICIPANT_ROLES)
     def get(self, call: Call, reconfiguration_id: int) -> list[queries.ResourceRoom]:
-        """Your resources: what each may take on or shed, and its standing steps."""
+        """Your resources: what each may take on or shed, and its current steps."""
         return queries.rooms(call.user, reconfiguration(reconfiguration_id))
 
 
@@ -120,7 +120,7 @@ class Needs(Endpoint):
 class Preview(Endpoint):
     @shows("preview_reconfiguration", RESULT, roles=ISO_ROLES)
     def get(self, call: Call, reconfiguration_id: int) -> dict[str, Any]:
-        """After the close, the result on positions as they stand now."""
+        """After the close, the result on current positions."""
         return queries.preview(call.user, reconfiguration(reconfiguration_id))
 
 

@@ -8,8 +8,8 @@ from django.views.decorators.http import require_safe
 
 from fca.models import Auction
 from fca.queries.auctions import auctions_for, with_current_rounds
+from fca.views.lists import AuctionList
 from registry.access import SignedIn
-from registry.pages.listing import page_of
 
 
 @require_safe
@@ -19,5 +19,8 @@ def auctions(request: SignedIn) -> HttpResponse:
     found = auctions_for(request.user).order_by(
         cancelled, F("finalised_at").desc(nulls_first=True), "-id"
     )
-    page = page_of(request, found, 20)
-    return render(request, "fca/auctions.html", {"page": page, "rows": with_current_rounds(page)})
+    rows = [
+        {"auction": auction, "round": current, "phase": phase}
+        for auction, current, phase in with_current_rounds(found)
+    ]
+    return render(request, "fca/auctions.html", {"table": AuctionList(request, rows)})

@@ -7,12 +7,15 @@ from django.views.decorators.http import require_safe
 
 from fca.output.public import public_context
 from fca.queries.auctions import public_auctions, published_result, published_round
+from fca.views.lists import PublicAreaList, PublicRoundList, ResultList
 
 
 @login_not_required
 @require_safe
 def results(request: HttpRequest) -> HttpResponse:
-    return render(request, "fca/public/list.html", {"auctions": public_auctions()})
+    return render(
+        request, "fca/public/list.html", {"table": ResultList(request, public_auctions())}
+    )
 
 
 @login_not_required
@@ -24,4 +27,6 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
         for each in auction.rounds.all()
     ]
     context = public_context(published_result(auction) or {}, rounds, auction.curve)
+    context["area_table"] = PublicAreaList(request, context["areas"], prefix="areas-")
+    context["round_table"] = PublicRoundList(request, context["rounds"], prefix="rounds-")
     return render(request, "fca/public/result.html", {"auction": auction, **context})

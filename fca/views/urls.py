@@ -24,7 +24,6 @@ _bidder = [
     path("submissions/<int:submission_id>/", records.receipt, name="receipt"),
     path("submissions/<int:submission_id>.json", records.receipt_json, name="receipt-json"),
     path("awards/", records.awards, name="awards"),
-    path("awards.csv", records.awards_csv, name="awards-csv"),
 ]
 _round = [
     path("announce/", controls.announce_round, name="console-announce"),

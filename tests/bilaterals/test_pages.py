@@ -65,9 +65,9 @@ def test_a_trade_is_checked_submitted_amended_and_confirmed_at_the_version_shown
     assert "Confirm version" not in alpha.post("trade-new", "supply", **SUPPLY)
     number = Trade.objects.get().pk
     assert "1 trade awaits your confirmation" in beta.get("home")
-    assert f"Trade {number}<" in beta.get("trades", awaiting="me", resource="r1")
-    for query in ({"awaiting": "me"}, {"kind": "load"}, {"resource": "R2"}):
-        assert "No trade matches" in alpha.get("trades", **query)
+    assert f"Trade {number}<" in beta.get("trades", awaiting="me", q="r1")
+    for query in ({"awaiting": "me"}, {"kind": "load"}, {"q": "R2"}):
+        assert "Nothing matches" in alpha.get("trades", **query)
     Pages(m.gamma).get("trade", number, status=404)
 
     assert "MW: 5.000 to 6.000" in alpha.post(
@@ -151,7 +151,7 @@ def test_staff_schedule_preview_and_commit_what_they_saw(m):
     assert "kept text" in staff.post("window-local-need", window, status=400, need="kept text")
     page = staff.post("window-local-need", window, trade=back.pk, need="Voltage")
     assert "Netting failed" in page
-    assert [reasons[0].missed for _, reasons in staff.context["rejections"]] == [mw(40), mw(45)]
+    assert [row["reason"].missed for row in staff.context["rejections"].page] == [mw(40), mw(45)]
     assert "Voltage" not in Pages(m.gamma).get("trade", back.pk)
     assert "Look again" in staff.post("window-commit", window, digest=digest, sure="on")
     staff.post("window-local-need", window, trade=back.pk, need="")
@@ -201,8 +201,8 @@ def test_an_unconfirmed_trade_shows_as_expired_before_any_task_runs(m):
     windows.move_close(actor=m.reviewer, window=m.window)
     beta = Pages(m.beta)
     assert "Confirm version" not in beta.get("trade", trade.pk)
-    listed = beta.client.get(reverse("trades"), {"status": "expired"}).context["page"]
-    assert list(listed) == [trade]
+    listed = beta.client.get(reverse("trades"), {"status": "expired"}).context["table"]
+    assert list(listed.page) == [trade]
 
 
 @settings(max_examples=10)

@@ -42,7 +42,7 @@ def test_a_load_trade_revised_from_march_keeps_december_to_february():
     second = load(m, 3, 5, 20, first)
     assert list(map(settled, MONTHS)) == [30, 30, 30, 20, 20, 20]
     alpha = Pages(m.alpha)
-    assert f"holds from December {PERIOD} to February {PERIOD + 1}" in alpha.get("trade", first.pk)
+    assert f"covers from December {PERIOD} to February {PERIOD + 1}" in alpha.get("trade", first.pk)
     assert f'value="{PERIOD + 1}-02"' in alpha.get("trade-revise", first.pk)
 
     with pytest.raises(Refusal, match="changes nothing"):

@@ -307,10 +307,15 @@ def test_awards_are_a_participants_own_once_final(m, alpha):
     # 1,060 MW meets the curve at $10.
     totals = alpha.get("awards").context["totals"]
     assert totals == {"count": 2, "cleared": 1, "capacity": 60_000, "monthly": 600_000_00}
-    rows = list(csv.DictReader(io.StringIO(alpha.get("awards-csv").text.lstrip("\ufeff"))))
-    assert [(r["resource"], r["cso_mw"]) for r in rows] == [("OLD", "60.000"), ("SOLAR", "0.000")]
-    assert all("III.13" in row["reasons"] for row in rows)
-    found = Visitor(m, m.reviewer).get("awards", q="beta").context["page"]
+    rows = list(
+        csv.DictReader(io.StringIO(alpha.get("awards", export="csv").text.lstrip("\ufeff")))
+    )
+    assert [(r["Resource"], r["Obligation MW"]) for r in rows] == [
+        ("OLD", "60.000"),
+        ("SOLAR", "0.000"),
+    ]
+    assert all("III.13" in row["Why"] for row in rows)
+    found = Visitor(m, m.reviewer).get("awards", q="beta").context["table"].page
     assert [award.resource.code for award in found] == ["PEAKER"]
 
 
@@ -350,7 +355,7 @@ def queries_by_page(size):
     live.finalise(m)
     for visitor in (alpha, staff):
         count(visitor, "receipt", made.pk)
-        for name in ("submissions", "awards", "awards-csv"):
+        for name in ("submissions", "awards"):
             count(visitor, name)
     return counts
 

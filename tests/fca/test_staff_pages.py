@@ -258,7 +258,8 @@ def test_onlookers_see_every_page_with_no_button_and_participants_none(role):
         for page in pages:
             response = onlooker.get(*page)
             assert response.status_code == 200
-            assert b"<button" not in response.getvalue().split(b"<main")[-1]
+            content = response.getvalue().split(b"<main")[-1]
+            assert b"<button" not in content.replace(b'<button class="secondary">Show<', b"")
             assert bidder.get(*page).status_code == 403
 
 

@@ -53,7 +53,7 @@ def check_trading(client, folder, capsys):
     }
     assert {each.mw for each in LoadTransfer.objects.all()} == {10_000}
     sign_in(client, User.objects.get(username="bidder"))
-    first = client.get("/auctions/").context["rows"][0][0]
+    first = client.get("/auctions/").context["table"].page[0]["auction"]
     assert (first.pk, first.period_id) == (1, 2018)
 
 

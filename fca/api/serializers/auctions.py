@@ -46,7 +46,7 @@ class AuctionSerializer(NamesRules):
 
 
 class AuctionDetailSerializer(AuctionSerializer):
-    """An auction as it stands, by the server's clock."""
+    """An auction's current state, by the server's clock."""
 
     staff_only = ("proposed_by", "approved_by")
 

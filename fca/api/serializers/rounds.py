@@ -151,7 +151,7 @@ class AuthoriseCorrectionSerializer(Body):
 
 
 class DecisionSerializer(Answer):
-    """Whether a de-list bid is rejected for reliability (III.13.2.5.2.5). The latest holds."""
+    """Whether a de-list bid is rejected for reliability (III.13.2.5.2.5). The latest counts."""
 
     id = serializers.IntegerField()
     round = serializers.IntegerField(source="round.number")
@@ -173,7 +173,7 @@ class ReviewSerializer(Answer):
     participant = serializers.CharField(source="resource.participant")
     zone = serializers.CharField(source="block.place.area")
     leaving_mw = Megawatts(source="block.size")
-    retained = serializers.BooleanField(source="block.retained", help_text="As it stands now.")
+    retained = serializers.BooleanField(source="block.retained", help_text="After any decision.")
     decision = DecisionSerializer(allow_null=True)
 
 

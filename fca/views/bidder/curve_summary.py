@@ -58,8 +58,8 @@ def sentences(position: Position, pairs: Sequence[Pair], lowest: Price) -> list[
             f"At {show_price(step.price)} and below, you offer {_amount(step.mw)}: "
             f"{show_mw(step.leaving)} leaves{cause}."
         )
-    if (held := position.offered - position.curve_mw) > 0:
-        said.append(f"A further {show_mw(held)} is held in the auction, whatever you bid.")
+    if (fixed := position.offered - position.curve_mw) > 0:
+        said.append(f"A further {show_mw(fixed)} stays in the auction, whatever you bid.")
     return said
 
 

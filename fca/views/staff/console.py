@@ -15,17 +15,16 @@ from fca.operations.rounds import suggested_end_price
 from fca.queries import staff
 from fca.queries.auctions import auction_for, live_for, pulse
 from fca.views.staff import watching
-from fca.views.staff.result import result_context
+from fca.views.staff.lists import AttendanceList, RoundList
+from fca.views.staff.result import area_prices, result_context
 from fca.views.staff.setup import setup_context
 from fca.views.staff.shared import for_staff, staff_page
 from market.faults import CheckFailed, Refusal
 from market.windows import Phase
 from registry.access import SignedIn
-from registry.pages.listing import page_of
 
 EXTENSIONS = (5, 15, 30)
 """The minutes that one click adds."""
-ATTENDANCE_ROWS = 10
 
 
 @for_staff
@@ -47,14 +46,15 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
     live = LiveAuction(auction)
     context: dict[str, Any] = {
         "pulse": beat,
-        "published": live.clock.rounds,
+        "last": live.clock.rounds[-1] if live.clock.rounds else None,
+        "published": RoundList(request, live.clock.rounds, prefix="rounds-"),
         "announcements": auction.announcements.select_related("posted_by"),
         "announcement_form": AnnouncementForm(),
     }
     if live.concluded:
         auction.refresh_from_db()
         name = "result"
-        context |= result_context(request.user, live)
+        context |= result_context(request, live)
     else:
         name = "console"
         watching.round_terms(request, auction, len(live.published) + 1)
@@ -87,6 +87,7 @@ def _current_round(
             return context | {"stuck": str(error)}
         return context | {
             "outcome": outcome,
+            "prices": outcome.result and area_prices(request, outcome.result),
             "ended": outcome.clock.rounds[-1],
             "leaving": sum(block.size for block in outcome.leaving if not block.retained),
             "retained": sum(block.size for block in outcome.leaving if block.retained),
@@ -109,7 +110,7 @@ def _attendance(request: SignedIn, live: LiveAuction) -> dict[str, Any]:
     submitted = sum(row.submitted_at is not None for row in rows)
     awaited = sum(row.awaited for row in rows)
     return {
-        "page": page_of(request, rows, ATTENDANCE_ROWS),
+        "attendance": AttendanceList(request, rows, prefix="who-"),
         "submitted": submitted,
         "awaited": awaited,
         "by_proxy": len(rows) - submitted - awaited,

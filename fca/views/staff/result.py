@@ -11,15 +11,21 @@ from fca.output.report import report_page
 from fca.output.wording import AREA_KINDS, CONDITIONS
 from fca.queries import staff
 from fca.queries.auctions import live_for
+from fca.rules.results import AuctionResult
 from fca.tables import case_files
 from fca.views.downloads import download
+from fca.views.staff.lists import AreaList, RoundList
 from fca.views.staff.shared import for_staff
 from registry.access import SignedIn
-from registry.models import User
 from registry.pages.downloads import case_download
 
 
-def result_context(user: User, live: LiveAuction) -> dict[str, Any]:
+def area_prices(request: SignedIn, result: AuctionResult) -> AreaList:
+    return AreaList(request, result.areas.values(), prefix="prices-")
+
+
+def result_context(request: SignedIn, live: LiveAuction) -> dict[str, Any]:
+    user = request.user
     result, approvers = staff.full_result(user, live), staff.approvers(user, live.auction)
     areas = [
         {
@@ -32,7 +38,8 @@ def result_context(user: User, live: LiveAuction) -> dict[str, Any]:
     ]
     return {
         "result": result,
-        "published": result.rounds,
+        "prices": area_prices(request, result),
+        "published": RoundList(request, result.rounds, prefix="rounds-"),
         "changes": staff.corrected_figures(user, live),
         "system": areas[0],
         "inner_areas": areas[1:],

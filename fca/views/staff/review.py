@@ -10,13 +10,12 @@ from fca.loaders.live import BidKey, LiveAuction, bid_key
 from fca.operations.outcomes import authorise_correction, decide_reliability
 from fca.queries import staff
 from fca.queries.auctions import live_for
-from fca.views.staff.shared import attempt, for_staff, staff_page
-from market.resources import Resource
+from fca.views.staff.lists import BidList, CorrectionList, DecisionList, ReviewList
+from fca.views.staff.shared import abilities, attempt, for_staff, staff_page
 from market.units import show_price
 from registry.access import SignedIn, require
 from registry.models import Role
 from registry.pages.forms import shows_a_form
-from registry.pages.listing import matches, page_of, searched
 from registry.pages.posting import watch
 
 
@@ -24,9 +23,8 @@ from registry.pages.posting import watch
 @require_safe
 def bids(request: SignedIn, auction_id: int, number: int) -> HttpResponse:
     live = live_for(request.user, auction_id)
-    counted = staff.counted_bids(request.user, live, number)
-    page = page_of(request, [row for row in counted if _sought(request, row.resource)])
-    return staff_page(request, live.auction, "bids", page=page, round=live.rounds[number - 1])
+    table = BidList(request, staff.counted_bids(request.user, live, number))
+    return staff_page(request, live.auction, "bids", table=table, round=live.rounds[number - 1])
 
 
 @for_staff
@@ -47,8 +45,8 @@ def corrections(request: SignedIn, auction_id: int) -> HttpResponse:
         # A form for a round that has gone must not be offered for the next.
         if made or not form.errors:
             return redirect("console-corrections", auction.pk)
-    page = page_of(request, list(staff.corrections(request.user, auction)))
-    return staff_page(request, auction, "corrections", form=form, round=closed, page=page)
+    table = CorrectionList(request, staff.corrections(request.user, auction))
+    return staff_page(request, auction, "corrections", form=form, round=closed, table=table)
 
 
 @for_staff
@@ -74,16 +72,23 @@ def reviews(request: SignedIn, auction_id: int) -> HttpResponse:
         refused = tuple(map(form.cleaned_data.get, ("resource", "kind", "price")))
     closed = staff.closed_round(live)
     found = staff.reviews(request.user, live) if closed else []
-    rows = [
-        (review, form if bid_key(review.block.bid) == refused else None)
-        for review in found
-        if _sought(request, review.resource)
-    ]
+    table = ReviewList(request, found, exclude=[] if abilities(request)["decides"] else ["decide"])
     earlier = [each for each in live.decisions.values() if not closed or each.round_id != closed.pk]
-    page = page_of(request, rows)
-    for review, _ in page:
+    refused_bid = None
+    for review in table.page:
         _watch_decision(request, live, bid_key(review.block.bid))
-    return staff_page(request, auction, "reviews", round=closed, page=page, earlier=earlier)
+        if bid_key(review.block.bid) == refused:
+            refused_bid = review.block.bid
+    return staff_page(
+        request,
+        auction,
+        "reviews",
+        round=closed,
+        table=table,
+        earlier=DecisionList(request, earlier, prefix="earlier-"),
+        refused=form,
+        refused_bid=refused_bid,
+    )
 
 
 def _watch_decision(request: SignedIn, live: LiveAuction, key: BidKey) -> None:
@@ -95,8 +100,3 @@ def _watch_decision(request: SignedIn, live: LiveAuction, key: BidKey) -> None:
 
     resource, kind, price = key
     watch(request, f"{resource}'s {kind} bid at {show_price(price)}", read)
-
-
-def _sought(request: SignedIn, resource: Resource) -> bool:
-    words = f"{resource.name} {resource.label} {resource.participant} {resource.zone}"
-    return matches(searched(request), words)

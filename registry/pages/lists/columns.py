@@ -1,6 +1,6 @@
 """A list's columns. Each reads one value from a row, and that is what sorts and is exported."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.template import Template
 from django.template.defaultfilters import floatformat
 from django.utils import dateformat, timezone
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from market import units
 from market.calendar import show_time
@@ -159,6 +159,19 @@ class Day(Column):
 
     def show(self, value: date) -> str:
         return dateformat.format(value, self.format)
+
+
+class Lines(Column):
+    """Several texts, each on a line of its own."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, orderable=False, **options)
+
+    def show(self, value: Sequence[str]) -> str:
+        return format_html_join("", "<div>{}</div>", zip(value)) or self.default or ""
+
+    def plain(self, value: Sequence[str]) -> str:
+        return "; ".join(value)
 
 
 class Tag(Column):

@@ -33,6 +33,8 @@ class Cell(NamedTuple):
     css: str
     notes: list[str]
     heads_row: bool
+    label: str
+    """Its heading, in a `stacked` table, whose rows become cards on a small screen."""
 
 
 class ListTable(django_tables2.Table):  # type: ignore[misc]
@@ -165,6 +167,10 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
         columns = list(self.columns)
         notes = [each for each in self.columns.iterall() if each.column.under]
         heading = self.row_heading or columns[0].name
+        is_stacked = "stacked" in self.css.split()
+        labelled = {each.name for each in columns if is_stacked and each.column in self.listed} - {
+            heading
+        }
         for record in self.page:
             row = django_tables2.rows.BoundRow(record, self)
             cells = [
@@ -173,6 +179,7 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
                     each.column.css,
                     [row.get_cell(note.name) for note in notes if note.column.under == each.name],
                     each.name == heading,
+                    each.header if each.name in labelled else "",
                 )
                 for each in columns
             ]

@@ -93,7 +93,9 @@ def test_two_people_can_approve_an_unproved_result_and_it_keeps_its_label(no_wor
     finalise(m)
     for page in ("console", "console-report", "awards", "result"):
         assert LABEL in client.get(reverse(page, args=[m.auction.pk])).getvalue().decode()
-    awards = client.get(reverse("awards-csv", args=[m.auction.pk])).getvalue().decode()
+    awards = (
+        client.get(reverse("awards", args=[m.auction.pk]), {"export": "csv"}).getvalue().decode()
+    )
     assert [row["monthly_gap"] for row in csv.DictReader(awards.splitlines())] == ["31225.01"] * 3
     record = published_result(m.auction)
     public = ResultSerializer({**record, "zones": keyed("zone", record["zones"])}).data
