@@ -84,6 +84,7 @@ def test_reloads_are_spaced_out_only_while_many_pages_need_one():
 
 def test_a_changed_poll_says_when_to_reload(m):
     live.close(m)
+    m.clock.shift(timedelta(seconds=0.5))
     answer = m.client.get(reverse("pulse", args=[m.auction.pk]), {"version": m.version})
     assert 0 <= float(answer["Reload-After"]) <= 30
 
