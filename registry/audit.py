@@ -2,38 +2,36 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from hashlib import sha256
-from threading import RLock
 from typing import TypeVar
 
-from django.db import connection, transaction
+from django.db import connection
 from django.utils import timezone
 
-from registry import sql
+from registry import locks, sql
 from registry.models import AuditEntry, User
 
 T = TypeVar("T")
-_ADVISORY_LOCK = 0x66636D
-# SQLite makes a waiting writer poll. Queueing this process's threads first keeps them in order.
-_SQLITE_WRITER = RLock()
-_JOIN: ContextVar[Callable[[], AbstractContextManager[None]] | None] = ContextVar(
+_JOIN: ContextVar[Callable[[str], AbstractContextManager[None]] | None] = ContextVar(
     "join", default=None
 )
 _LAST = f"SELECT number, hash FROM {AuditEntry._meta.db_table} ORDER BY number DESC LIMIT 1"
 
 
 @contextmanager
-def operation() -> Iterator[datetime]:
-    """Open a transaction under the writers' lock, and yield the time at which it got the lock.
+def operation(scope: str = locks.WHOLE_MARKET) -> Iterator[datetime]:
+    """Open a transaction under a scope's lock, and yield the time at which it got the lock.
 
-    The chain needs that order, so every writer waits: parse, validate and solve beforehand, and
-    check here only that nothing has changed. For a deadline, see `registry.arrivals`.
+    A scope is a name, such as an auction's subject. Operations in different scopes run side by
+    side, so one must not write what the other checks. One that would names none, and runs alone.
+
+    Parse, validate and solve beforehand, and check here only that nothing has changed. For a
+    deadline, see `registry.arrivals`.
     """
-    join = _JOIN.get()
-    with join() if join else _alone():
+    with (_JOIN.get() or locks.locked)(scope):
         yield now()
 
 
@@ -44,7 +42,7 @@ def now() -> datetime:
 
 @contextmanager
 def prepared(
-    prepare: Callable[[], T], version: Callable[[], object]
+    prepare: Callable[[], T], version: Callable[[], object], scope: str = locks.WHOLE_MARKET
 ) -> Iterator[tuple[datetime, T]]:
     """Run `prepare` outside the lock, then open an operation and yield its time and the result.
 
@@ -53,44 +51,45 @@ def prepared(
     """
     with snapshot():
         seen, found = version(), prepare()
-    with operation() as at:
+    with operation(scope) as at:
         yield at, found if version() == seen else prepare()
 
 
 def last_change() -> int | None:
     """Return the number of the last audit entry that is not a routine submission.
 
-    It serves as a `version` of the capacity market's records.
+    It serves as a `version` of the capacity market's records, for an operation with no scope.
     """
     busy = ("bids.submitted", "day_ahead.submitted", "readings.submitted", "submission.refused")
     return AuditEntry.objects.exclude(action__in=busy).values_list("number", flat=True).last()
 
 
 @contextmanager
-def joined(first: Callable[[], None]) -> Iterator[Callable[[], bool]]:
+def joined(key: str, first: Callable[[], None]) -> Iterator[Callable[[], bool]]:
     """Make one transaction of a block's operations, and of whatever follows them in the block.
 
-    The lock is not taken until an operation starts, so slow work before then holds up nobody.
-    `first` runs as soon as it is taken, and may raise. If that operation fails, the lock is let go.
-    Gives a function that says whether it is held.
+    No lock is taken until an operation starts, so slow work before then holds up nobody. It takes
+    the key's with its own, and its scope must cover those that follow. `first` runs as soon as they
+    are taken, and may raise. If that operation fails, they are let go.
+    Gives a function that says whether they are held.
     """
     depth, locked = len(connection.atomic_blocks), False
 
     @contextmanager
-    def join() -> Iterator[None]:
+    def join(scope: str) -> Iterator[None]:
         nonlocal locked
         if locked:
-            with transaction.atomic():
+            with locks.locked(scope):
                 yield
             return
         assert len(connection.atomic_blocks) == depth, "it would outlive its outer transaction"
         with ExitStack() as taken:
-            taken.enter_context(_alone())
+            taken.enter_context(locks.locked(scope, key))
             first()
             locked = True
             try:
                 # A savepoint, so that a preview can undo itself and leave the transaction usable.
-                with transaction.atomic():
+                with locks.locked(scope):
                     yield
             except BaseException:
                 locked = False
@@ -104,16 +103,6 @@ def joined(first: Callable[[], None]) -> Iterator[Callable[[], bool]]:
             yield lambda: locked
         finally:
             _JOIN.reset(token)
-
-
-@contextmanager
-def _alone() -> Iterator[None]:
-    sqlite = connection.vendor == "sqlite"
-    with _SQLITE_WRITER if sqlite else nullcontext(), transaction.atomic():
-        if not sqlite:
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
-        yield
 
 
 @contextmanager
@@ -136,8 +125,11 @@ def snapshot() -> Iterator[None]:
 def record(
     at: datetime, actor: User | None, action: str, subject: str, **details: object
 ) -> AuditEntry:
-    """Append to the log. Call it inside `operation`."""
-    [last] = sql.rows(_LAST) or [(0, "")]
+    """Append to the log. Call it inside `operation`, as late as it can be.
+
+    The chain needs an order, so from here until the commit no other operation can log anything.
+    """
+    [last] = sql.rows(locks.chain_statement() + _LAST) or [(0, "")]
     entry = AuditEntry(
         number=last[0] + 1,
         at=at,

@@ -52,7 +52,7 @@ def once(
         check()
 
     try:
-        with audit.joined(claim) as has_acted:
+        with audit.joined(f"{user.pk} {key}", claim) as has_acted:
             answer = act()
             if has_acted():
                 StoredResponse.objects.create(

@@ -16,9 +16,10 @@ from django.db import Error, connection
 
 from registry import sql
 
+# The lock that writers share has two keys, and so an `objsubid` of 2.
 _SHARED_LOCKS = """
     SELECT classid::bigint << 32 | objid::bigint FROM pg_locks
-    WHERE locktype = 'advisory' AND mode = 'ShareLock'
+    WHERE locktype = 'advisory' AND mode = 'ShareLock' AND objsubid = 1
     AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
 """
 

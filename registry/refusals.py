@@ -46,7 +46,7 @@ def _log(arrival: Arrival, path: str, status: int) -> None:
     key = f"refused:{user.pk}:{arrival.market}:{status}:{arrival.at:%Y%m%d%H}"
     if (count := counted(key, 2 * 3600)) > MOST_LOGGED:
         return
-    with audit.operation() as now:
+    with audit.operation("refused submissions") as now:
         audit.record(
             now,
             user,

@@ -1,4 +1,4 @@
-"""Plain SQL, for the few reads made under the write lock on every request.
+"""Plain SQL, for the few reads made under a lock on every request.
 
 Building one with the ORM takes several times as long as running it, and every writer waits.
 """
@@ -10,8 +10,13 @@ from django.db import connection
 
 
 def rows(statement: str, *values: int | str | datetime) -> list[tuple[Any, ...]]:
-    """Return a query's rows. Select only integers and text, which both databases give alike."""
+    """Return a query's rows. Select only integers and text, which both databases give alike.
+
+    PostgreSQL takes several statements at once, and then the rows are those of the last.
+    """
     adapt = connection.ops.adapt_datetimefield_value
     with connection.cursor() as cursor:
         cursor.execute(statement, [adapt(v) if isinstance(v, datetime) else v for v in values])
+        while connection.vendor == "postgresql" and cursor.nextset():
+            pass
         return list(cursor.fetchall())

@@ -15,6 +15,7 @@ from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
 
+_SCOPE = "adjustment requests"
 MOST_OPEN = 50
 Status = AdjustmentRequest.Status
 
@@ -35,7 +36,7 @@ def request_adjustment(
         eligibility_faults(ground, month, error_mw, reported_in_time=reported_in_time)
     ):
         raise Refusal(faults)
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(_SCOPE):
         if not (issued := [run.issue.entry.at for run in issued_runs(market, month)]):
             raise Refusal([Fault("that month has not been billed", column="month")])
         if now >= (deadline := request_deadline(ground, month, issued)):
@@ -78,7 +79,7 @@ def mark_resettled(*, actor: User, request_id: int) -> AdjustmentRequest:
     That one was issued before the grant, or changed nothing in the participant's own bill.
     """
     require(actor, Role.SETTLEMENT_ANALYST)
-    with audit.operation() as now:
+    with audit.operation(_SCOPE) as now:
         request = AdjustmentRequest.objects.get(pk=request_id)
         if request.status != Status.GRANTED or request.settled_in_id:
             raise Conflict(f"{request} is not waiting for a resettlement.")
@@ -98,7 +99,7 @@ def mark_resettled(*, actor: User, request_id: int) -> AdjustmentRequest:
 def _close(actor: User, request_id: int, status: Status, reason: str) -> AdjustmentRequest:
     reason = written(reason, "reason")
     scope = {} if actor.is_iso else {"participant": actor.participant_id}
-    with audit.operation() as now:
+    with audit.operation(_SCOPE) as now:
         request = AdjustmentRequest.objects.get(pk=request_id, **scope)
         if request.status != Status.OPEN:
             raise Conflict(f"{request} is already {request.status}.")

@@ -18,7 +18,7 @@ def replay_next() -> None:
         else:
             with audit.snapshot():
                 changes, refusal = replay(run)
-        with audit.operation() as now:
+        with audit.operation(f"replay of run {run.pk}") as now:
             found = Replay(run=run, release=VERSION, changes=changes, refusal=refusal)
             found.entry = audit.record(now, None, "run.replayed", str(run), **found.logged())
             found.save()

@@ -67,5 +67,9 @@ def store_files(files: Mapping[str, bytes]) -> dict[str, str]:
     digests = digests_of(files)
     known = set(InputFile.objects.filter(pk__in=digests.values()).values_list("pk", flat=True))
     new = {digests[name]: content for name, content in files.items() if digests[name] not in known}
-    InputFile.objects.bulk_create(InputFile(d, zlib.compress(each, 1)) for d, each in new.items())
+    # Two jobs may bring the same files at once. In one order, neither waits for the other in turn.
+    InputFile.objects.bulk_create(
+        (InputFile(digest, zlib.compress(new[digest], 1)) for digest in sorted(new)),
+        ignore_conflicts=True,
+    )
     return digests

@@ -21,7 +21,7 @@ def post_notice(
     require(actor, Role.AUCTIONEER)
     posted = Posted(NoticeKind(kind), until)
     notice = ResultNotice(day=day, kind=posted.kind, text=written(text, "text"), until=until)
-    with audit.operation() as now:
+    with audit.operation(str(day)) as now:
         results = MarketDay.objects.get(pk=day.pk).results
         if fault := results.notice_fault(posted.kind, now):
             raise Conflict([fault])

@@ -44,7 +44,8 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
     new = {kind: whole_days(each, names, days) for kind, each in series.items()}
     digests = {kind: series_digest(each) for kind, each in series.items()}
 
-    with arrivals.submission(in_order=True) as now, audit.operation():
+    subject = f"readings of {actor.participant}"
+    with arrivals.submission(in_order=True) as now, audit.operation(subject):
         assets = {each.code: each for each in assets_for(actor)}
         if not assets.keys() >= set(names):
             raise Conflict("The assets that you read have just changed. Send the readings again.")
@@ -56,7 +57,6 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
             "corrected": len(changes) - added,
             "unchanged": changes.given - len(changes),
         }
-        subject = f"readings of {actor.participant}"
         entry = audit.record(now, actor, "readings.submitted", subject, **counts, **digests)
         store_all(series, entry)
         validation.check_sums(names, days, changes)

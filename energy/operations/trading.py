@@ -43,7 +43,7 @@ def submit(
     if (count := (max(schedule) - start) // HOUR + 1) > MOST_HOURS:
         raise Refusal(f"A schedule may span at most {MOST_DAYS} days.")
     hourly = [schedule.get(start + n * HOUR) for n in range(count)]
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SERIES):
         old = trades_for(actor, now).get(pk=replaces) if replaces else None
         resolved = _resolved(actor, terms)
         _check_priced(resolved["location"], resolved["market"], schedule)
@@ -55,7 +55,7 @@ def propose_end(*, actor: User, trade_id: int, start: datetime) -> InternalBilat
     require(actor, *BIDDING_ROLES)
     if not is_on_the_hour(start):
         raise Refusal([Fault("this must be the start of an hour", column="start")])
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SERIES):
         old = trades_for(actor, now).get(pk=trade_id)
         terms = {name: getattr(old, name) for name in _SHARED}
         return _propose(actor, now, terms, max(start, old.start), [], old)
@@ -65,7 +65,7 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
     """Confirm or decline a pending trade as its other party, or withdraw it as its submitter."""
     assert status in (Status.CONFIRMED, Status.DECLINED, Status.WITHDRAWN)
     require(actor, *BIDDING_ROLES)
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SERIES):
         trade = trades_for(actor, now).get(pk=trade_id)
         if trade.current_status == Status.LAPSED:
             raise Conflict(f"{trade} lapsed at {show_time(trade.deadline)}. Submit it again.")
@@ -93,7 +93,7 @@ def end_by_iso(*, actor: User, trade_id: int, start: datetime, reason: str) -> I
     reason = written(reason, "reason")
     if not is_on_the_hour(start):
         raise Refusal([Fault("this must be the start of an hour", column="start")])
-    with audit.operation() as now:
+    with audit.operation(SERIES) as now:
         trade = trades_for(actor, now).get(pk=trade_id)
         if (start := max(start, trade.start)) >= trade.settled_until:
             raise Conflict(f"{trade} has no confirmed hours from {show_hour(start)}.")

@@ -19,7 +19,7 @@ from registry.notices import Draft, notify
 def propose_result(*, actor: User, auction: Auction) -> Auction:
     """Propose a concluded auction's result, for a second member of staff to approve."""
     require(actor, Role.AUCTIONEER)
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         auction = require_status(auction, Auction.Status.CONCLUDED)
         if auction.proposed_by is None:
             auction.proposed_by = actor

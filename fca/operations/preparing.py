@@ -117,7 +117,7 @@ def set_schedule(
         "round_minutes": round_minutes,
         "recess_minutes": recess_minutes,
     }
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         auction = require_status(auction, Auction.Status.SETUP, Auction.Status.RUNNING)
         if any(getattr(auction, field) != value for field, value in plan.items()):
             Auction.objects.filter(pk=auction.pk).update(**plan)

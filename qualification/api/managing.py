@@ -11,6 +11,7 @@ from qualification.loaders.obstacles import obstacles
 from qualification.loaders.tables import Rows, stored_tables
 from qualification.models import Qualification, Run
 from qualification.operations import figures, periods, publishing
+from qualification.operations.guards import scope_of
 from qualification.queries.filings import REVIEWING_ROLES, latest_run, qualification_of
 from qualification.rules.calendar import Step
 from qualification.tables.records import AUDITS
@@ -97,7 +98,7 @@ class Audits(Endpoint):
 
         The figures change when they are next notified.
         """
-        with placed(lambda fault: fault.column), audit.operation():
+        with placed(lambda fault: fault.column), audit.operation(scope_of(period)):
             periods.record_audit(
                 actor=call.user, period=qualification_of(period).pk, cells=call.data
             )

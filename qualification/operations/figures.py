@@ -13,7 +13,12 @@ from qualification.loaders.assembly import assemble
 from qualification.loaders.resources import figure_of, resource_from
 from qualification.loaders.tables import current_figures, settings_and_areas
 from qualification.models import ACCEPTED, Figure, Filing, Qualification
-from qualification.operations.guards import mark_changed, require_unchanged, require_unpublished
+from qualification.operations.guards import (
+    mark_changed,
+    require_unchanged,
+    require_unpublished,
+    scope_of,
+)
 from qualification.rules import results
 from qualification.rules.calendar import Step
 from qualification.rules.existing import adjusted
@@ -38,7 +43,7 @@ def notify_figures(*, actor: User | None, period: int) -> int:
         before = require_unpublished(period)
         case = assemble(before, Kind.CHALLENGE).case()
     figures, _ = qualified_figures(replace(case, composites=()))
-    with audit.operation() as now:
+    with audit.operation(scope_of(period)) as now:
         qualification = require_unchanged(before)
         owners = dict(Participant.objects.values_list("name", "pk"))
         told = {each.resource: each for each in current_figures(qualification)}

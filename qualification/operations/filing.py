@@ -22,7 +22,12 @@ from qualification.models import (
     Status,
 )
 from qualification.operations.figures import restate, unchallenged
-from qualification.operations.guards import check_deadline, mark_changed, require_unpublished
+from qualification.operations.guards import (
+    check_deadline,
+    mark_changed,
+    require_unpublished,
+    scope_of,
+)
 from qualification.operations.history import determine, revision_digest
 from qualification.operations.validation import check_submission, check_window
 from qualification.tables.filings.content import Content, check_shape, clean, parse, parse_terms
@@ -44,7 +49,7 @@ def save_draft(*, actor: User, period: int, kind: Kind, resource: str, content: 
     """Save a draft, unchecked and even after the deadline. The last submission still counts."""
     require(actor, *BIDDING_ROLES)
     check_shape(kind, content)
-    with audit.operation() as now:
+    with audit.operation(scope_of(period, kind)) as now:
         filing = _filing(actor, Qualification.objects.get(pk=period), kind, resource)
         filing.draft = content
         filing.save(update_fields=["draft"])
@@ -54,7 +59,7 @@ def save_draft(*, actor: User, period: int, kind: Kind, resource: str, content: 
 
 def discard_draft(*, actor: User, filing: Filing) -> bool:
     """Delete a draft and its unsubmitted documents. Return whether the filing still exists."""
-    with audit.operation() as now:
+    with audit.operation(_scope(filing)) as now:
         filing = _own(actor, filing)
         documents, _ = filing.attachments.filter(revision=None).delete()
         if filing.draft is None and not documents:
@@ -72,7 +77,7 @@ def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Cont
     """Submit a filing for review, replacing its last submission. A mere repeat changes nothing."""
     require(actor, *BIDDING_ROLES)
     parsed = parse(kind, content)
-    with arrivals.submission(in_order=True) as now, audit.operation():
+    with arrivals.submission(in_order=True) as now, audit.operation(scope_of(period, kind)):
         qualification = Qualification.objects.get(pk=period)
         filing = _filing(actor, qualification, kind, resource)
         check_window(qualification, filing, now)
@@ -114,7 +119,7 @@ def file_many(
         raise Refusal(f"Give from 1 to {MOST_AT_ONCE} resources at a time.")
     act, filings, faults = save_draft if as_drafts else submit, [], []
     untimely = True
-    with arrivals.submission(in_order=True), audit.operation():
+    with arrivals.submission(in_order=True), audit.operation(scope_of(period, kind)):
         for resource, content in contents.items():
             try:
                 filings.append(
@@ -133,7 +138,7 @@ def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
 
     A bid is binding once determinations are due. A project may go until publication.
     """
-    with arrivals.submission(in_order=True) as now, audit.operation():
+    with arrivals.submission(in_order=True) as now, audit.operation(_scope(filing)):
         filing = _own(actor, filing)
         qualification, kind = require_unpublished(filing.qualification_id), Kind(filing.kind)
         if filing.status not in LIVE:
@@ -160,7 +165,7 @@ def attach(
     """Attach a document to a filing. Staff see it from the filing's next submission."""
     name, media_type = check_document(name, content)
     digest = sha256(content).hexdigest()
-    with audit.operation() as now:
+    with audit.operation(_scope(filing)) as now:
         filing = _own(actor, filing)
         if filing.attachments.count() >= MOST_ATTACHMENTS:
             raise Refusal(f"A filing may have at most {MOST_ATTACHMENTS} attachments.")
@@ -177,11 +182,15 @@ def attach(
 
 def detach(*, actor: User, attachment: Attachment) -> None:
     """Remove a document that has not been submitted."""
-    with audit.operation() as now:
+    with audit.operation(_scope(attachment.filing)) as now:
         filing = _own(actor, attachment.filing)
         if not filing.attachments.filter(pk=attachment.pk, revision=None).delete()[0]:
             raise Conflict("A document that has been submitted stays on the record.")
         audit.record(now, actor, "filing.detached", filing.subject, document=attachment.digest)
+
+
+def _scope(filing: Filing) -> str:
+    return scope_of(filing.qualification_id, filing.kind)
 
 
 def _own(actor: User, filing: Filing) -> Filing:

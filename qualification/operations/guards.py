@@ -1,4 +1,4 @@
-"""Checks that several operations make once they hold the lock."""
+"""What several operations lock, and the checks that they then make."""
 
 from datetime import datetime
 
@@ -8,6 +8,19 @@ from market.calendar import show_time
 from market.faults import Conflict, Fault
 from qualification.models import Qualification
 from qualification.rules.calendar import Step
+from qualification.tables.filings.kinds import Kind
+from registry.locks import WHOLE_MARKET
+
+
+def scope_of(period: int, kind: str = "") -> str:
+    """Return what to lock for a period, or for one of its filings.
+
+    A show of interest claims an identifier in every period. A progress report may record a
+    resource's commercial operation, on which trades depend.
+    """
+    if kind in (Kind.SHOW_OF_INTEREST, Kind.PROGRESS):
+        return WHOLE_MARKET
+    return f"qualification {period}"
 
 
 def require_unpublished(period: int) -> Qualification:

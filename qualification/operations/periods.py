@@ -14,7 +14,12 @@ from market.tables import Case, table_text
 from market.tables.cells import read_cells
 from qualification.loaders.tables import STORED_TABLES, settings_and_areas, stored_tables
 from qualification.models import Filing, Qualification
-from qualification.operations.guards import mark_changed, require_unchanged, require_unpublished
+from qualification.operations.guards import (
+    mark_changed,
+    require_unchanged,
+    require_unpublished,
+    scope_of,
+)
 from qualification.operations.reloading import check_filings_survive
 from qualification.rules.audits import audit_faults
 from qualification.rules.calendar import Step, calendar_faults, default_calendar
@@ -103,7 +108,7 @@ def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -
     if not typed.rows(table):
         raise Refusal("Fill in the audit.")
     row = typed.rows(table)[0].values
-    with audit.operation() as now:
+    with audit.operation(scope_of(period)) as now:
         qualification = require_unpublished(period)
         held = stored_tables(qualification, "resources", "audits")
         settings, _ = settings_and_areas(qualification)
@@ -127,14 +132,14 @@ def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -
 def set_calendar(*, actor: User | None, period: int, times: Mapping[Step, datetime]) -> None:
     """Move some steps. Everyone in the period is told."""
     require(actor, Role.REVIEWER)
-    with audit.operation() as now:
+    with audit.operation(scope_of(period)) as now:
         _move(now, actor, require_unpublished(period), times)
 
 
 def close_windows(*, actor: User | None, period: int) -> None:
     """Bring every step that is still ahead forward to now, but for the publication itself."""
     require(actor, Role.REVIEWER)
-    with audit.operation() as now:
+    with audit.operation(scope_of(period)) as now:
         qualification = require_unpublished(period)
         calendar = qualification.calendar
         ahead = [step for step in Step if calendar[step] > now and step is not Step.RESULTS]

@@ -9,7 +9,12 @@ from market.rulebook import Provenance
 from qualification.loaders.assembly import Assembled, assemble
 from qualification.loaders.obstacles import obstacles
 from qualification.models import Qualification, Run
-from qualification.operations.guards import mark_changed, require_unchanged, require_unpublished
+from qualification.operations.guards import (
+    mark_changed,
+    require_unchanged,
+    require_unpublished,
+    scope_of,
+)
 from qualification.operations.periods import everyone
 from qualification.output.records import result_record
 from qualification.rules.qualify import qualify
@@ -26,7 +31,7 @@ def run_tests(*, actor: User | None, period: int) -> Run:
     require(actor, Role.REVIEWER, Role.MONITOR)
     arrivals.wait_for("qualification")
     before, assembled, result = _work_out(period)
-    with audit.operation() as now:
+    with audit.operation(scope_of(period)) as now:
         return _store(now, actor, require_unchanged(before), assembled, result, is_published=False)
 
 

@@ -29,5 +29,5 @@ def remind() -> None:
     known = Notice.objects.filter(key__in={draft.key for draft in drafts})
     sent = set(known.values_list("participant", "key"))
     if new := [draft for draft in drafts if draft[:2] not in sent]:
-        with audit.operation() as now:
+        with audit.operation("qualification reminders") as now:
             notify(now, new)

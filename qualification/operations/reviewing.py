@@ -24,7 +24,12 @@ from qualification.models import (
     Status,
 )
 from qualification.operations.figures import restate, unchallenged
-from qualification.operations.guards import check_deadline, mark_changed, require_unpublished
+from qualification.operations.guards import (
+    check_deadline,
+    mark_changed,
+    require_unpublished,
+    scope_of,
+)
 from qualification.operations.history import determine
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Milestone
@@ -63,7 +68,7 @@ def decide(
         raise Refusal([Fault("figures go only with an acceptance in part", column="decision")])
     limits = parse_terms(table, terms or {}) if table else {}
     arrivals.wait_for("qualification")
-    with audit.operation() as now:
+    with audit.operation(scope_of(filing.qualification_id, filing.kind)) as now:
         qualification, filing = _current(filing, revision, Status.REJECTED)
         _check_order(qualification, filing, decision, limits)
         if kind is Kind.PACKAGE and decision in (Decision.ACCEPTED, Decision.ACCEPTED_IN_PART):
@@ -98,7 +103,7 @@ def review(
     entered = parse_terms(table, terms)
     findings = write_cells(table, entered)
     arrivals.wait_for("qualification")
-    with audit.operation() as now:
+    with audit.operation(scope_of(filing.qualification_id, filing.kind)) as now:
         qualification, filing = _current(filing, revision)
         _check_findings(qualification, filing, entered)
         _tell(now, filing, determine(now, actor, filing, Decision.REVIEWED, reason, findings))
@@ -110,7 +115,10 @@ def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, referen
     """Record a deposit on a package, until the deadline, or a refund (negative) at any time."""
     require(actor, Role.REVIEWER)
     reference = written(reference, "reference")[:200]
-    with arrivals.submission() as now, audit.operation():
+    with (
+        arrivals.submission() as now,
+        audit.operation(scope_of(filing.qualification_id, filing.kind)),
+    ):
         filing = Filing.objects.get(pk=filing.pk)
         qualification = filing.qualification
         if filing.kind != Kind.PACKAGE or not filing.revision_id:

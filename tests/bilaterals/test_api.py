@@ -191,7 +191,7 @@ def test_a_change_made_while_a_confirmation_waits_for_the_lock_is_seen(m, change
     trade, operation = live.submit(m.alpha, live.supply("R3", "R1", 5)), audit.operation
     named = {"actor": m.alpha, "trade_id": trade.pk, "version": 1}
 
-    def overtaken():
+    def overtaken(*scope):
         audit.operation = operation  # Only once: logging the refusal is an operation too.
         if change == "version 2":
             trading.amend(**named, terms=live.supply("R3", "R1", 50))
@@ -199,7 +199,7 @@ def test_a_change_made_while_a_confirmation_waits_for_the_lock_is_seen(m, change
             trading.withdraw(**named)
         else:
             windows.move_close(actor=m.reviewer, window=m.window)
-        return operation()
+        return operation(*scope)
 
     [beta] = clients(m, "beta")
     with patch.object(audit, "operation", overtaken):

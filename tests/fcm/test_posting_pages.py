@@ -111,10 +111,10 @@ def test_two_requests_at_once_act_once():
     button = visit(client, reverse("trade-new", args=["supply"])).button("Submit")
     gate, operation = Barrier(2), audit.operation
 
-    def together():
+    def together(*scope):
         if not connection.in_atomic_block:
             gate.wait(timeout=60)
-        return operation()
+        return operation(*scope)
 
     def press(_):
         twin = Client()
@@ -131,7 +131,7 @@ def test_two_requests_at_once_act_once():
 
 def test_a_refused_operation_lets_the_lock_go_before_its_page_is_drawn():
     depth = len(connection.atomic_blocks)
-    with audit.joined(lambda: None) as is_locked:
+    with audit.joined("key", lambda: None) as is_locked:
         with pytest.raises(Refusal), audit.operation():
             raise Refusal("No.")
         assert (is_locked(), len(connection.atomic_blocks)) == (False, depth)

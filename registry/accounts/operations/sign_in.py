@@ -20,6 +20,8 @@ from registry.accounts.operations.recovery import spend_recovery_code
 from registry.models import User
 from registry.rate_limits import client_address
 
+_SCOPE = "signing in"
+
 
 def check_password(*, request: HttpRequest, username: str, password: str) -> User | None:
     """The user, if the password is right and the account is neither locked nor deactivated."""
@@ -29,7 +31,7 @@ def check_password(*, request: HttpRequest, username: str, password: str) -> Use
         return found
     # An unknown name stays out of the log: it is often a password typed in the wrong box.
     if user and _was_counted(request):
-        with audit.operation() as now:
+        with audit.operation(_SCOPE) as now:
             _record_failure(now, request, user, "password")
     return None
 
@@ -39,7 +41,7 @@ def sign_in_with_code(*, request: HttpRequest, user: User, code: str) -> bool:
 
     Under the lock, so that a code works once and parallel guesses are all counted.
     """
-    with audit.operation() as now:
+    with audit.operation(_SCOPE) as now:
         if not (_is_unlocked(request, user) and (device := _device_that_gave(code, user))):
             _refuse_code(now, request, user)
             return False
@@ -58,7 +60,7 @@ def _device_that_gave(code: str, user: User) -> Any:
 
 def enrol(*, request: HttpRequest, user: User, key: str, code: str) -> bool:
     """Keep a first device once a code shows that the user holds its key, and sign in."""
-    with audit.operation() as now:
+    with audit.operation(_SCOPE) as now:
         if queries.has_second_factor(user):
             raise PermissionDenied("This account already has an authenticator.")
         totp = TOTP(bytes.fromhex(key))
@@ -74,12 +76,12 @@ def enrol(*, request: HttpRequest, user: User, key: str, code: str) -> bool:
 def sign_in_without_code(*, request: HttpRequest, user: User) -> None:
     if not settings.FCM_DEMO:
         raise PermissionDenied("Only the demo does without a second factor.")
-    with audit.operation() as now:
+    with audit.operation(_SCOPE) as now:
         _start_session(now, request, user, None)
 
 
 def sign_out(*, request: HttpRequest, user: User) -> None:
-    with audit.operation() as now:
+    with audit.operation(_SCOPE) as now:
         record(now, user, "user.signed_out", user)
         auth.logout(request)
 

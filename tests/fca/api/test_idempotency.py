@@ -89,10 +89,10 @@ def test_racing_requests_act_once():
         """Nobody takes the lock until all have got as far as asking for it."""
         gate, operation = Barrier(runners), audit.operation
 
-        def together():
+        def together(*scope):
             if not connection.in_atomic_block:
                 gate.wait(timeout=60)
-            return operation()
+            return operation(*scope)
 
         def run(_):
             try:
