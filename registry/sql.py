@@ -1,4 +1,4 @@
-"""Plain SQL, for the few reads made under a lock on every request.
+"""Plain SQL, for the few statements run under a lock on every request.
 
 Building one with the ORM takes several times as long as running it, and every writer waits.
 """
@@ -20,3 +20,12 @@ def rows(statement: str, *values: int | str | datetime) -> list[tuple[Any, ...]]
         while connection.vendor == "postgresql" and cursor.nextset():
             pass
         return list(cursor.fetchall())
+
+
+def next_id(table: str) -> int:
+    """Return an id for a row that an operation stores after those that refer to it."""
+    if connection.vendor == "sqlite":
+        [(number,)] = rows(f"SELECT COALESCE(MAX(id), 0) + 1 FROM {table}")
+    else:
+        [(number,)] = rows("SELECT nextval(pg_get_serial_sequence(%s, 'id'))", table)
+    return int(number)

@@ -2,3 +2,6 @@
 
 Bad input raises `Refusal`. A sound request that the state of things forbids raises `Conflict`.
 """
+
+SCOPE = "capacity trades"
+"""What a trade locks. Its limits count those confirmed in other windows, so windows share one."""

@@ -11,6 +11,7 @@ from bilaterals.loaders.validation.supplemental import (
     month_positions,
     unit_of,
 )
+from bilaterals.operations import SCOPE
 from bilaterals.rules.deadlines import designation_deadline
 from bilaterals.rules.supplemental import designated_days, designation_faults, removal_faults
 from bilaterals.tables.terms import Terms
@@ -37,7 +38,7 @@ def designate(*, actor: User, terms: Terms) -> dict[date, Breach | None]:
     """Designate supplemental capacity, and return each day's breach, or None if accepted."""
     require(actor, *BIDDING_ROLES)
     code, first, last, mw = (terms[name] for name in ("resource", "first_day", "last_day", "mw"))
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SCOPE):
         positions, month = month_positions(first)
         resource = Resource.objects.filter(code=code, participant=actor.participant_id).first()
         if resource is None or code not in positions.holders:
@@ -68,7 +69,7 @@ def remove_designation(*, actor: User | None, terms: Terms) -> list[date]:
         message = "the term must be at least a day, and end in the month in which it starts"
         raise Refusal([Fault(message, column="last_day")])
     days = days_from(first, last)
-    with audit.operation() as now:
+    with audit.operation(SCOPE) as now:
         if not (resource := Resource.objects.filter(code=code).first()):
             raise Refusal([Fault("there is no such resource", column="resource")])
         given = assignments(SupplementalAssignment.objects.filter(supplemental=resource))

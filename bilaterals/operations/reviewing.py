@@ -9,6 +9,7 @@ from bilaterals.loaders.holds import unreviewed_windows
 from bilaterals.loaders.precedence import check_precedence
 from bilaterals.loaders.trades import ledger_lines, review_of, stored_reasons, window_files
 from bilaterals.models import CommittedReview, Status, Trade, Window
+from bilaterals.operations import SCOPE
 from bilaterals.operations.events import publish
 from bilaterals.operations.windows import expire_trades
 from bilaterals.output.records import approval
@@ -32,7 +33,7 @@ def record_local_need(*, actor: User | None, trade_id: int, need: str) -> Trade:
     """
     require(actor, Role.REVIEWER)
     need = need.strip() and written(need, "need")
-    with audit.operation() as now:
+    with audit.operation(SCOPE) as now:
         trade = Trade.objects.get(pk=trade_id)
         if trade.status != Status.CONFIRMED:
             raise Conflict("Only a trade that is waiting for review can be rejected so.")

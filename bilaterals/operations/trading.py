@@ -12,6 +12,7 @@ from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.loaders.validation import VALIDATORS
 from bilaterals.loaders.validation.placing import Placement, revised_by
 from bilaterals.models import Status, Trade
+from bilaterals.operations import SCOPE
 from bilaterals.operations.approving import approve
 from bilaterals.operations.events import log
 from bilaterals.output.privacy import as_seen, own_resources
@@ -45,7 +46,7 @@ def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
     if not 0 < len(trades) <= MOST_AT_ONCE:
         raise Refusal(f"Give from 1 to {MOST_AT_ONCE} trades at a time.")
     stored, faults, kinds = [], [], set()
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SCOPE):
         for number, (kind, terms) in enumerate(trades, start=1):
             try:
                 trade = Trade(kind=kind, version=1, submitted_at=now)
@@ -66,7 +67,7 @@ def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
     Terms that break only the other side's limits are stored as a rejected trade of their own,
     which is returned, and this one stands as it was.
     """
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SCOPE):
         trade = _current(now, actor, trade_id, version, Status.PENDING)
         if trade.version >= MOST_VERSIONS:
             raise Conflict(f"A trade has at most {MOST_VERSIONS} versions. Submit a new one.")
@@ -82,7 +83,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
     """Confirm the other party's trade, checking its limits again with those confirmed since."""
     # This read is the slowest step, so it is repeated under the lock only if the trade has moved.
     trade = _read(actor, trade_id)
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SCOPE):
         if not sql.rows(_UNCHANGED, trade.pk, trade.status, trade.version, trade.deadline):
             trade = _read(actor, trade_id)
         _check_state(now, trade, version, Status.PENDING)
@@ -116,7 +117,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
 
 
 def decline(*, actor: User, trade_id: int, version: int) -> Trade:
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SCOPE):
         trade = _current(now, actor, trade_id, version, Status.PENDING)
         _check_other_party(actor, trade)
         return _end(now, actor, trade, Status.DECLINED)
@@ -127,7 +128,7 @@ def withdraw(*, actor: User, trade_id: int, version: int) -> Trade:
 
     The proposer may until it is confirmed, and then either party until the window closes.
     """
-    with arrivals.submission() as now, audit.operation():
+    with arrivals.submission() as now, audit.operation(SCOPE):
         trade = _current(now, actor, trade_id, version, Status.PENDING, Status.CONFIRMED)
         if now >= trade.deadline:
             raise Conflict(f"It is too late: the window closed at {show_time(trade.deadline)}.")

@@ -6,6 +6,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from bilaterals.models import Status, Trade, Window
+from bilaterals.operations import SCOPE
 from bilaterals.operations.events import publish, tell
 from market.calendar import show_time
 from market.faults import Conflict
@@ -19,7 +20,7 @@ def announce_window(
     *, actor: User | None, period: int, month: date | None, opens_at: datetime, closes_at: datetime
 ) -> Window:
     require(actor, Role.REVIEWER)
-    with audit.operation() as now:
+    with audit.operation(SCOPE) as now:
         windows.check_term(period, month, "term")
         windows.check_future(closes_at, now)
         window = Window(period_id=period, month=month, opens_at=opens_at, closes_at=closes_at)
@@ -29,7 +30,7 @@ def announce_window(
 def move_close(*, actor: User | None, window: Window, closes_at: datetime | None = None) -> Window:
     """Extend a window or cut it short. None closes it now. Once closed, it stays closed."""
     require(actor, Role.REVIEWER)
-    with audit.operation() as now:
+    with audit.operation(SCOPE) as now:
         if closes_at:
             window = windows.moved(window, now, closes_at)
         else:
@@ -64,7 +65,7 @@ def expire_trades() -> None:
     if not waiting.filter(deadline__lte=timezone.now()).exists():
         return
     until = arrivals.wait_for("bilaterals")
-    with audit.operation() as now:
+    with audit.operation(SCOPE) as now:
         if trades := list(waiting.filter(deadline__lte=until)):
             numbers = [trade.pk for trade in trades]
             entry = audit.record(now, None, "trade.expired", "unconfirmed trades", trades=numbers)

@@ -40,11 +40,12 @@ def request_run(*, actor: User | None, market: str, month: date) -> Job:
     if market not in calculators():
         raise Refusal([Fault(f"this must be one of {', '.join(calculators())}", column="market")])
     month = month.replace(day=1)
+    subject = f"{market} {month:%Y-%m}"
     arrivals.wait_for("energy", "bilaterals")
-    with audit.operation() as now:
+    with audit.operation(subject) as now:
         if job := Job.objects.filter(market=market, month=month, state=Job.State.RUNNING).first():
             return job
-        entry = audit.record(now, actor, "run.requested", f"{market} {month:%Y-%m}")
+        entry = audit.record(now, actor, "run.requested", subject)
         job = Job.objects.create(market=market, month=month, stirred_at=now, entry=entry)
         background.queue_on_commit(advance_job, job.pk)
         return job
@@ -92,7 +93,7 @@ def settle_part(job_id: int, name: str) -> bool:
             settle = calculators()[job.market].settle_part
             assert settle
             part, blocks = _packed(job, name, *settle(inputs_of(job), name))
-            with audit.operation() as now:
+            with audit.operation(_scope(job_id)) as now:
                 if _moves(job, now) and not job.parts.filter(name=name).exists():
                     _store_part(part, blocks)
         return job.parts.count() >= len(job.planned)
@@ -119,7 +120,7 @@ def lease(job_id: int, part: str = "") -> Iterator[bool]:
         if number > background.MOST_ATTEMPTS:
             _fail(job_id, [background.GIVEN_UP])
         elif number > 1:
-            with audit.operation():
+            with audit.operation(_scope(job_id)):
                 Job.objects.filter(pk=job_id, state=Job.State.RUNNING).update(attempts=number - 1)
         yield 0 < number <= background.MOST_ATTEMPTS
 
@@ -130,7 +131,7 @@ def resume_stalled() -> None:
         state=Job.State.RUNNING, stirred_at__lt=timezone.now() - STALLED_AFTER
     )
     for pk in stalled.values_list("pk", flat=True):
-        with audit.operation() as now:
+        with audit.operation(_scope(pk)) as now:
             if stalled.filter(pk=pk).update(stirred_at=now):
                 background.queue_on_commit(advance_job, pk)
 
@@ -150,8 +151,12 @@ def _attempt(job_id: int) -> Iterator[Job | None]:
         _fail(job_id, [f"The result failed its check, and is withheld: {failure}"])
 
 
+def _scope(job_id: int) -> str:
+    return f"job {job_id}"
+
+
 def _fail(job_id: int, faults: list[str]) -> None:
-    with audit.operation() as now:
+    with audit.operation(_scope(job_id)) as now:
         running = Job.objects.filter(pk=job_id, state=Job.State.RUNNING)
         if running.update(state=Job.State.FAILED, faults=faults, stirred_at=now):
             audit.record(now, None, "run.stopped", f"job {job_id}", faults=len(faults))
@@ -168,7 +173,7 @@ def _gather(job: Job) -> Job:
         inputs = calculator.gather(job.month)
         as_of = AuditEntry.objects.aggregate(last=Max("number"))["last"]
     planned = list(calculator.parts(inputs))
-    with audit.operation() as now:
+    with audit.operation(_scope(job.pk)) as now:
         if Job.objects.get(pk=job.pk).files is None:
             files = store_files(inputs.files)
             _moves(job, now, files=files, stamps=inputs.stamps, as_of=as_of, planned=planned)
@@ -187,10 +192,12 @@ def _packed(
 
 
 def _store_part(part: JobPart, blocks: Mapping[str, bytes]) -> None:
+    new = blocks.keys() - set(Participant.objects.values_list("name", flat=True))
+    # Another job may be adding the same names.
+    Participant.objects.bulk_create(
+        (Participant(name=n) for n in sorted(new)), ignore_conflicts=True
+    )
     known = dict(Participant.objects.values_list("name", "pk"))
-    known |= {
-        name: Participant.objects.create(name=name).pk for name in blocks if name not in known
-    }
     part.save()
     LineBlock.objects.bulk_create(
         (
@@ -208,7 +215,7 @@ def _finish(job: Job, outcome: Outcome) -> None:
         totals.update({(n, code): c for n, each in part.totals.items() for code, c in each.items()})
     provenance = Provenance(rules_in(inputs_of(job).files))
     check_balance({"": {"": totals.total()}}, outcome.funds)
-    with audit.operation() as now:
+    with audit.operation(_scope(job.pk)) as now:
         if not _moves(job, now, state=Job.State.DONE):
             return
         _store_part(last, blocks)

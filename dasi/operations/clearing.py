@@ -39,7 +39,7 @@ def clear(run_id: int) -> None:
 
 
 def _note(run_id: int, **values: object) -> None:
-    with audit.operation():
+    with audit.operation(f"day-ahead run {run_id}"):
         Run.objects.filter(pk=run_id).update(**values)
 
 
@@ -63,7 +63,7 @@ def _clear(run: Run) -> None:
         raise
     details = {"run": run.pk, "digest": outcome_digest(outcome)}
     details |= Provenance(ENERGY.first).record()
-    with audit.operation() as now:
+    with audit.operation(str(run.day)) as now:
         if not Outcome.objects.filter(run=run).exists():
             outcome.entry = audit.record(now, None, "day_ahead.cleared", str(run.day), **details)
             outcome.run = run

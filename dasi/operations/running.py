@@ -35,7 +35,7 @@ def start_run(
         frozen = Run(day=day, files=case_files(day), gap=gap, seconds=seconds)
         return frozen, run_digest(frozen)
 
-    with audit.prepared(freeze, partial(case_version, day)) as (now, (run, digest)):
+    with audit.prepared(freeze, partial(case_version, day), str(day)) as (now, (run, digest)):
         check_changeable(day, now)
         last = day.runs.order_by("id").last()
         if last and last.status in ("queued", "running") and run_digest(last) == digest:

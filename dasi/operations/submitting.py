@@ -22,12 +22,13 @@ from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import GRID_KEYS
 from market.parameters.dasi import OFFER_DEADLINE
 from market.tables import Case, Row, Settings
-from registry import arrivals, audit
+from registry import arrivals, audit, sql
 from registry.access import require
 from registry.loaders.grid import grid_rows, store_grid
 from registry.loaders.leads import leads_on
 from registry.loaders.participants import register_participants
-from registry.models import Role, User
+from registry.locks import WHOLE_MARKET
+from registry.models import Participant, Role, User
 from registry.models.people import BIDDING_ROLES
 
 MOST_ROWS, MOST_BIDS = 100_000, 5_000
@@ -63,7 +64,7 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
     """Open a day for offers and bids. If its deadline has passed, it takes only staff's loads."""
     require(actor, Role.AUCTIONEER)
     deadline = datetime.combine(day - DAY, OFFER_DEADLINE.on(day), EASTERN)
-    with audit.operation() as now:
+    with audit.operation(f"day-ahead {day}") as now:
         if MarketDay.objects.filter(day=day).exists():
             raise Conflict(f"{day} has been opened already.")
         check_unbilled(MarketDay(day=day))
@@ -90,13 +91,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
         _check_with(day, sent, current_rows(day), grid)
         check_offers_kept(day, sent)
-        named = {
-            party: row.fault(column, "")
-            for rows in sent.values()
-            for row in rows
-            for column in ("participant", "reader")
-            if (party := row.values.get(column))
-        }
+        named = _named_parties(sent)
         added = {name: [row.values for row in sent.pop(name)] for name in GRID_KEYS}
         return _batch(sent, ()), added, named, warnings
 
@@ -105,7 +100,11 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
         scope = Q(participant=None) if given.keys() <= {"requirements", "strikes"} else None
         return last_receipt(day, scope), grid_rows(), MarketDay.objects.get(pk=day.pk).is_published
 
-    with audit.prepared(prepare, version) as (now, (batch, added, named, warnings)):
+    # New locations, assets and participants belong to every market.
+    known = set(Participant.objects.values_list("name", flat=True))
+    is_shared = given.keys() & GRID_KEYS.keys() or _named_parties(given).keys() - known
+    locked = WHOLE_MARKET if is_shared else str(day)
+    with audit.prepared(prepare, version, locked) as (now, (batch, added, named, warnings)):
         check_changeable(day, now)
         warnings += register_participants(named)
         receipt = _store(now, actor, day, "day_ahead.loaded", batch)
@@ -113,6 +112,16 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
         if any(added.values()):
             store_grid(added, receipt.entry)
     return Accepted(receipt, warnings)
+
+
+def _named_parties(sent: _Sent) -> dict[str, Fault]:
+    return {
+        party: row.fault(column, "")
+        for rows in sent.values()
+        for row in rows
+        for column in ("participant", "reader")
+        if (party := row.values.get(column))
+    }
 
 
 def submit(
@@ -138,7 +147,8 @@ def submit(
 
     with arrivals.submission(in_order=True) as now:
         day.timing.require_open(now, "III.1.10.1A")
-        with audit.prepared(partial(_checked, day, name, sent, emptied), version) as (_, batch):
+        prepare = partial(_checked, day, name, sent, emptied)
+        with audit.prepared(prepare, version, str(day)) as (_, batch):
             check_changeable(day, now)
             receipt = _store(now, actor, day, "day_ahead.submitted", batch)
     return Accepted(receipt, upload.warnings)
@@ -243,13 +253,13 @@ def _store(
     now: datetime, actor: User | None, day: MarketDay, action: str, batch: _Batch
 ) -> Receipt:
     (parts, counts, digest), participant = batch, actor.participant if actor else None
+    # The rows go first, since logging holds up every other writer until the commit.
+    number = sql.next_id(Receipt._meta.db_table)
+    with connection.cursor() as cursor:
+        cursor.executemany(_INSERT_PART, [(number, *part) for part in parts])
     entry = audit.record(
         now, actor, action, str(day), digest=digest, by=getattr(participant, "pk", 0)
     )
-    receipt = Receipt.objects.create(
-        day=day, participant=participant, entry=entry, tables=counts, digest=digest
+    return Receipt.objects.create(
+        pk=number, day=day, participant=participant, entry=entry, tables=counts, digest=digest
     )
-    # The ORM would encode the rows here, while every other writer waits.
-    with connection.cursor() as cursor:
-        cursor.executemany(_INSERT_PART, [(receipt.pk, *part) for part in parts])
-    return receipt

@@ -112,7 +112,7 @@ def _submit(
         while not (stored := _earlier_with_same_key(draft)):
             checked = require_running(auction, "case_digest")
             faults = pair_faults(checked, draft.participant, draft.kind, pairs, now)
-            with audit.operation():
+            with audit.operation(auction.subject):
                 if first := _earlier_with_same_key(draft):
                     return first
                 live = require_running(auction, "case_digest")

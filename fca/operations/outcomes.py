@@ -47,7 +47,7 @@ def authorise_correction(
     if not 1 <= minutes <= LONGEST_CORRECTION:
         raise Refusal([Fault(f"must be from 1 to {LONGEST_CORRECTION}", column="minutes")])
     cache_clock(auction)
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         live = require_running(auction)
         found = require_phase(live, number, now, Phase.CLOSED)
         if all(each.participant != participant.name for each in live.case.resources.values()):
@@ -79,7 +79,7 @@ def withdraw_correction(*, actor: User, correction: LateCorrection, reason: str)
     """End a late correction that has not been used, so that its round can be published."""
     require(actor, Role.AUCTIONEER)
     reason, number = written(reason, "reason"), correction.round.number
-    with audit.operation() as now:
+    with audit.operation(correction.round.auction.subject) as now:
         live = require_running(correction.round.auction)
         found, auction = require_phase(live, number, now, Phase.CLOSED), live.auction
         if not found.unused_corrections(now).filter(pk=correction.pk).exists():
@@ -116,7 +116,7 @@ def decide_reliability(
     require_phase(live, number, asked_at, Phase.CLOSED)
     if not any(bid_key(block.bid) == key for block in live.outcome().de_lists):
         raise Refusal("No such de-list bid leaves in this round.")
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         live = require_running(auction)
         found = require_phase(live, number, now, Phase.CLOSED)
         if (last := live.decisions.get(key)) and (last.retained, last.reason) == (retained, reason):
@@ -162,18 +162,21 @@ def publish_round(
             "Look at the preview, and publish with its hash."
         )
     record = result_record(outcome.result) if outcome.result else {}
-    with audit.operation() as now:
+    digest, bids = audit.digest(record), bid_rows(outcome.bids)
+    with audit.operation(auction.subject) as now:
         found = _publishable(require_running(auction), number, asked_at)
         if _changes(found) != seen:
             raise Conflict(_CHANGED)
-        counted = CountedBids.objects.create(round=found, bids=bid_rows(outcome.bids))
-        found.published_at, found.bids_digest = now, audit.digest(counted.bids)
+        CountedBids.objects.create(round=found, bids=bids)
+        found.published_at, found.bids_digest = now, audit.digest(bids)
         found.outcome = outcome_record(outcome.clock)
         found.save()
-        audit.record(now, actor, "round.published", str(found), **found.terms())
         notify(now, _rejections(live, outcome))
         if outcome.result:
-            _conclude(now, actor, live.auction, outcome.result, record)
+            _conclude(live.auction, outcome.result, record, digest)
+        audit.record(now, actor, "round.published", str(found), **found.terms())
+        if outcome.result:
+            audit.record(now, actor, "auction.concluded", auction.subject, result=digest)
         return found
 
 
@@ -209,15 +212,8 @@ def _rejections(live: LiveAuction, outcome: RoundOutcome) -> Iterator[Draft]:
         yield Draft(owner, key, f"{live.auction}: {name} is retained for reliability", body.strip())
 
 
-def _conclude(
-    now: datetime,
-    actor: User | None,
-    auction: Auction,
-    result: AuctionResult,
-    record: dict[str, Any],
-) -> None:
+def _conclude(auction: Auction, result: AuctionResult, record: dict[str, Any], digest: str) -> None:
     """Store the result and each award, and mark the auction concluded."""
-    digest = audit.digest(record)
     awards = record.pop("awards")
     # PostgreSQL does not keep the order of an object's keys.
     record["zone_order"] = list(record["zones"])
@@ -237,4 +233,3 @@ def _conclude(
         for name, award in result.awards.items()
     )
     Auction.objects.filter(pk=auction.pk).update(status=Auction.Status.CONCLUDED)
-    audit.record(now, actor, "auction.concluded", auction.subject, result=digest)

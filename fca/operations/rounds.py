@@ -40,7 +40,7 @@ def announce_round(
     """
     require(actor, Role.AUCTIONEER)
     cache_clock(auction)
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         live = require_running(auction)
         if number != len(live.published) + 1:
             raise Conflict(f"The next round is round {len(live.published) + 1}.")
@@ -123,7 +123,7 @@ def post_announcement(*, actor: User, auction: Auction, text: str) -> Announceme
     """Post a message to everyone in the auction. A repeat within a minute is not posted."""
     require(actor, Role.AUCTIONEER)
     text = written(text, "text")
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         auction = require_status(
             auction, Auction.Status.RUNNING, Auction.Status.CONCLUDED, Auction.Status.FINAL
         )
@@ -144,7 +144,7 @@ def _change(
     *phases: Phase,
 ) -> Round:
     require(actor, Role.AUCTIONEER)
-    with arrivals.submission() as arrived_at, audit.operation() as now:
+    with arrivals.submission() as arrived_at, audit.operation(auction.subject) as now:
         # A pause or extension that came before the close counts. A close cannot be backdated,
         # since later bids may have been taken.
         at = arrived_at if action in ("round.paused", "round.extended") else now

@@ -49,7 +49,7 @@ def _step(live: LiveAuction, now: datetime) -> None:
         # The first round is always announced by a person.
         if auction.automatic and live.published:
             cache_clock(auction)
-            with audit.operation():
+            with audit.operation(auction.subject):
                 if not auction.rounds.filter(published_at=None).exists():
                     number = len(live.published) + 1
                     announce_round(
@@ -102,7 +102,7 @@ def _remind(live: LiveAuction, current: Round) -> None:
         Draft(each.pk, key, subject, f"{closing} {_consequence(leaving[each.name])}")
         for each in late
     ]
-    with audit.operation() as now:
+    with audit.operation(live.auction.subject) as now:
         if not sent.exists():
             audit.record(now, None, "round.reminders_sent", str(current), participants=len(late))
             notify(now, drafts)

@@ -75,7 +75,7 @@ def _store(
         received_at=now,
     )
     submission.digest = audit.digest(submission.content())
-    with audit.operation():
+    with audit.operation(auction.subject):
         in_phase(auction, now, Phase.ANNOUNCED, Phase.OPEN)
         submission.save()
         logged = {"submission": submission.pk, "hash": submission.digest}

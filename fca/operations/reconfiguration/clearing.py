@@ -30,7 +30,7 @@ def propose(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
     asked_at = arrivals.wait_for("fca", "bilaterals")
     with audit.snapshot():
         _previewed(in_phase(auction, asked_at, Phase.CLOSED), digest)
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         auction = in_phase(auction, now, Phase.CLOSED)
         if auction.proposed_digest != digest:
             auction.proposed_by, auction.proposed_digest = actor, digest

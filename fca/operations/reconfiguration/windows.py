@@ -68,7 +68,7 @@ def move_window(
 def close_window(*, actor: User | None, auction: ReconfigurationAuction) -> ReconfigurationAuction:
     """Close an open window now."""
     require(actor, Role.AUCTIONEER)
-    with audit.operation() as now:
+    with audit.operation(auction.subject) as now:
         auction = windows.in_phase(auction, now, Phase.OPEN)
         auction.closes_at = now
         return _schedule(now, actor, auction, "reconfiguration.closed")
