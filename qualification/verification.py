@@ -42,7 +42,7 @@ def qualification_findings() -> Iterator[Finding]:
     for run in Run.objects.select_related("entry", "qualification").order_by("id"):
         assembled = Assembled(run.files, run.output_as_of)
         logged = (_logged(run.entry, "case"), _logged(run.entry, "result"))
-        if logged != (audit.digest(assembled), audit.digest(run.result)):
+        if logged != (assembled.digest, audit.digest(run.result)):
             yield f"{run} does not match its hash"
         elif run.is_published and run.entry.at == run.qualification.published_at:
             yield from _replay_findings(run, assembled)

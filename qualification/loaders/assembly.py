@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 from django.db.models import Sum
 
@@ -11,13 +11,12 @@ from market.calendar import HOUR, operating_day
 from market.resources import BidKind, ResourceType
 from market.rulebook import AUCTIONS
 from market.series import Series
-from market.tables import read_stored, series_chunks, table_text
-from market.tables.editions import with_rules
+from market.tables import series_chunks
 from market.units import Kilowatts
 from qualification.loaders.de_list_bids import with_offered
 from qualification.loaders.filings import by_resource, with_history
 from qualification.loaders.resources import relink_queues
-from qualification.loaders.tables import STORED_TABLES, current_figures, stored_tables
+from qualification.loaders.tables import current_figures, stored_tables
 from qualification.models import ACCEPTED, Deposit, Qualification
 from qualification.rules import inputs
 from qualification.rules.calendar import Step
@@ -27,6 +26,8 @@ from qualification.tables.declarations import HOURLY_OUTPUT
 from qualification.tables.filings.effects import Filed, effects_of
 from qualification.tables.filings.fitting import fitted
 from qualification.tables.filings.kinds import Kind
+from registry import audit
+from registry.frozen import FrozenCase
 from registry.loaders.cleared import with_locks
 from registry.loaders.history import latest
 from registry.loaders.series import load_series
@@ -36,20 +37,26 @@ Tables = dict[str, list[dict[str, Any]]]
 POOR = "A Poorly Performing Resource may not take part in an auction (III.13.7.1.1.5)"
 
 
-class Assembled(NamedTuple):
-    """A stored qualification as the files of a case."""
+@dataclass(frozen=True)
+class Assembled(FrozenCase):
+    """A stored qualification as a case."""
 
-    files: dict[str, str]
+    tables, rulebook = TABLES, AUCTIONS
+
     output_as_of: int
     """The audit entry as of which the hourly output is read."""
 
+    @property
+    def digest(self) -> str:
+        return audit.digest([self.files, self.output_as_of])
+
     def case(self) -> inputs.Qualification:
         """Return the rules' inputs, after every check that a case gets."""
-        case = qualification_from(read_stored(with_rules(self.files, AUCTIONS), TABLES))
+        case = qualification_from(self.read())
         return replace(case, output=self._output(case))
 
     def exported(self) -> dict[str, Any]:
-        files, output = with_rules(self.files, AUCTIONS), self.case().output
+        files, output = self.with_edition(), self.case().output
         if output is None:
             return files
         return {**files, f"{HOURLY_OUTPUT.name}.csv": series_chunks(HOURLY_OUTPUT, output)}
@@ -111,13 +118,8 @@ def _tables(
 
 
 def _assembled(tables: Tables) -> Assembled:
-    files = {
-        f"{name}.csv": table_text(STORED_TABLES[name], rows)
-        for name, rows in tables.items()
-        if rows
-    }
     last = AuditEntry.objects.last()
-    return Assembled(files, last.number if last else 0)
+    return Assembled.of({n: rows for n, rows in tables.items() if rows}, last.number if last else 0)
 
 
 def _lay_over(

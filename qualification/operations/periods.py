@@ -12,6 +12,7 @@ from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Case, table_text
 from market.tables.cells import read_cells
+from market.tables.partial import sent_rows
 from qualification.loaders.tables import STORED_TABLES, settings_and_areas, stored_tables
 from qualification.models import Filing, Qualification
 from qualification.operations.guards import (
@@ -25,7 +26,7 @@ from qualification.rules.audits import audit_faults
 from qualification.rules.calendar import Step, calendar_faults, default_calendar
 from qualification.rules.inputs import Audit
 from qualification.tables import declarations, qualification_from
-from qualification.tables.merging import given_tables, merged
+from qualification.tables.merging import merged
 from registry import audit
 from registry.access import require
 from registry.loaders.capacity import open_period
@@ -61,7 +62,7 @@ def load_tables(
     inputs = qualification_from(case)
     texts = {
         name: table_text(STORED_TABLES[name], (row.values for row in case.rows(name)))
-        for name in given_tables(upload)
+        for name in sent_rows(upload)
     }
     digests = {name: audit.digest(text) for name, text in texts.items()}
     if inputs.output:

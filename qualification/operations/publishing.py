@@ -5,7 +5,6 @@ from datetime import datetime
 from fca.operations import preparing
 from market.auction_inputs.tables.reading import checked
 from market.faults import Conflict, Fault
-from market.rulebook import Provenance
 from qualification.loaders.assembly import Assembled, assemble
 from qualification.loaders.obstacles import obstacles
 from qualification.models import Qualification, Run
@@ -101,9 +100,8 @@ def _store(
         actor,
         "qualification.published" if is_published else "qualification.tested",
         qualification.subject,
-        case=audit.digest(assembled),
         result=audit.digest(record),
-        **Provenance(result.case.settings.rules).record(),
+        **assembled.details(),
     )
     return qualification.runs.create(
         version=qualification.version,

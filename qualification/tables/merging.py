@@ -11,12 +11,6 @@ from qualification.tables.declarations import SETTINGS, TABLES
 UPLOADED = alone(TABLES)
 
 
-def given_tables(upload: Case) -> list[str]:
-    """The tables with rows, apart from the hourly output."""
-    names = [SETTINGS.name] if upload.settings.origin.positions else []
-    return names + [name for name, rows in upload.read.items() if rows and name != SETTINGS.name]
-
-
 def merged(upload: Case, held: Mapping[str, Sequence[Mapping[str, Any]]]) -> Case:
     """Return the case that an upload makes together with the stored tables.
 
