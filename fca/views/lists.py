@@ -33,7 +33,7 @@ class AuctionList(ListTable):
     )
     is_mock = Column("Mock", "auction__is_mock", visible=False)
     period = Column("Commitment period", "auction__period")
-    status = Tag("Status", "auction__status", tones={"Running": "good"})
+    status = Tag("Status", "auction__get_status_display", tones={"Running": "good"})
     round = Column("Round", _current_round, orderable=False)
 
 

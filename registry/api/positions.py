@@ -55,7 +55,7 @@ class OutageSerializer(Body):
 
 
 class AssuranceSerializer(Body):
-    """A participant's standing under the Financial Assurance Policy."""
+    """A participant's compliance with the Financial Assurance Policy."""
 
     participant = BoundedText()
     compliant = Flag()
