@@ -38,9 +38,8 @@ def unpacked(blocks: Iterable[bytes | memoryview], code: str | None = None) -> p
 
 
 def each_line(lines: pa.Table) -> Iterator[StoredLine]:
-    for batch in lines.to_batches(10_000):
-        for row in batch.to_pylist():
-            yield StoredLine(**row | {"inputs": row["inputs"] and json.loads(row["inputs"])})
+    for row in Rows(lines):
+        yield StoredLine(**row | {"inputs": row["inputs"] and json.loads(row["inputs"])})
 
 
 class Rows(Sequence[dict[str, Any]]):
@@ -57,9 +56,19 @@ class Rows(Sequence[dict[str, Any]]):
             return self.table[at].to_pylist()
         return self.table.slice(range(len(self))[at], 1).to_pylist()[0]
 
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for batch in self.table.to_batches(10_000):
+            yield from batch.to_pylist()
+
+    def sorted_by(self, column: str, descending: bool) -> "Rows":
+        return Rows(self.table.sort_by([(column, "descending" if descending else "ascending")]))
+
+    def containing(self, column: str, text: str) -> "Rows":
+        return Rows(self.table.filter(pc.match_substring(pc.field(column), text, ignore_case=True)))
+
 
 def changed_lines(before: pa.Table, after: pa.Table) -> Rows:
-    """The lines whose amounts differ, with `before` and `after` in cents."""
+    """The lines whose amounts differ, with `before`, `after` and `change` in cents."""
     key = [*KEY, "has_inputs"]
     old, new = (
         each.select([*KEY, "cents"])
@@ -72,4 +81,5 @@ def changed_lines(before: pa.Table, after: pa.Table) -> Rows:
         filled: Any = pc.coalesce(both[name], pa.scalar(0))
         both = both.set_column(both.schema.get_field_index(name), name, filled)
     moved = both.filter(pc.field("before") != pc.field("after"))
+    moved = moved.append_column("change", pc.subtract(moved["after"], moved["before"]))
     return Rows(moved.sort_by([(name, "ascending") for name in KEY]))

@@ -12,13 +12,13 @@ from billing.operations import adjusting
 from billing.queries.bills import request_deadlines, requests_for
 from billing.queries.runs import runs_for
 from billing.rules import Ground
+from billing.views.lists.bills import GroundList, RequestList
 from billing.views.shared import inputs_address
 from market.faults import Refusal
 from market.units import mw
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import add_faults, sentence, shows_a_form, words
-from registry.pages.listing import page_of
 
 MEANINGS = {
     Ground.DATA_CORRECTION: "Data that the month was settled on needs correcting.",
@@ -32,8 +32,8 @@ MEANINGS = {
 def adjustments(request: SignedIn) -> HttpResponse:
     if request.user.is_iso:
         return redirect("billing-queue")
-    page = page_of(request, requests_for(request.user))
-    return render(request, "billing/adjustments.html", {"page": page})
+    table = RequestList(request, requests_for(request.user), exclude=("participant",))
+    return render(request, "billing/adjustments.html", {"table": table})
 
 
 @require_safe
@@ -75,13 +75,20 @@ def new(request: SignedIn, run_id: int) -> HttpResponse:
             messages.success(request, f"{made} is submitted.")
             return redirect("adjustment", made.pk)
     now, deadlines = timezone.now(), request_deadlines(run.market, run.month)
+    grounds = [
+        {
+            "ground": words(ground),
+            "meaning": MEANINGS[ground],
+            "rule": ground.rule,
+            "deadline": deadline,
+            "status": "Open" if now < deadline else "Passed",
+        }
+        for ground, deadline in deadlines.items()
+    ]
     context = {
         "run": run,
         "form": form,
-        "grounds": [
-            (words(ground), MEANINGS[ground], ground.rule, deadline, now < deadline)
-            for ground, deadline in deadlines.items()
-        ],
+        "grounds": GroundList(request, grounds),
         "is_open": now < max(deadlines.values()),
     }
     return render(request, "billing/adjustment_form.html", context)

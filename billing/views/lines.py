@@ -1,21 +1,21 @@
 """The lines of one of a statement's totals, and the working of one line."""
 
-from typing import Any
-
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
+from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_safe
 
-from billing.calculator import StoredLine
 from billing.queries.lines import inputs_of_line
 from billing.queries.statements import Statement, numbered, statement_for
-from billing.views.statements import context_of, when
-from market.calendar import EASTERN, HOUR, days_of_month, hour_ending, operating_day
+from billing.views.lists.statements import LineList, SubtotalList, when
+from billing.views.statements import context_of
+from market.calendar import EASTERN, HOUR, days_of_month, operating_day
 from market.grid.terms import MWH_PLACES
 from market.lines import Code
 from market.units import fixed_text
 from registry.access import SignedIn
-from registry.pages.listing import page_of, searched
+from registry.pages.listing import searched
+from registry.pages.lists import ListTable
 
 BY_THE_HOUR = {"subject": "By subject", "day": "By day", "line": "By hour"}
 BY_THE_DAY = {"subject": "By subject", "line": "By day"}
@@ -24,6 +24,7 @@ BY_THE_DAY = {"subject": "By subject", "line": "By day"}
 @require_safe
 def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> HttpResponse:
     """Show one code's lines on a statement, with subtotals by subject and day for hourly lines."""
+    from billing.loaders.blocks import Rows
     from billing.output import breakdown
 
     found = statement_for(request.user, run_id, participant_id)
@@ -36,19 +37,22 @@ def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> Htt
     by = request.GET.get("by", "")
     if by not in groupings:
         by = next((name for name, groups in sums.items() if len(groups) > 1), "line")
-    rows: list[Any]
-    if by in sums:
-        page = page_of(request, sums[by])
-        rows = [(each, _mwh(each.mwh)) for each in page]
-    else:
-        page = page_of(request, range(len(table)))
-        shown = table[max(page.start_index() - 1, 0) : page.end_index()]
-        stored = numbered(shown.drop_columns(["day", "place"]))
-        rows = [
-            (place, each, _label(found, each, with_day=not day), _mwh(each.mwh))
-            for place, (_, each) in zip(shown["place"].to_pylist(), stored, strict=True)
-        ]
     total = breakdown.total(table)
+    matching = "matching " if subject or day else ""
+    hidden = ["mwh"] if total.mwh is None else []
+    footer = {
+        "totals": {"mwh": total.mwh, "cents": total.cents},
+        "total_label": f"Total of {total.lines:,} {matching}line{pluralize(total.lines)}",
+    }
+    listed: ListTable
+    if by in sums:
+        hidden.append("subject" if by == "day" else "day")
+        listed = SubtotalList(request, sums[by], exclude=hidden, **footer)
+    else:
+        heading = "start" if hourly else "subject"
+        listed = LineList(
+            request, Rows(table), statement=found, row_heading=heading, exclude=hidden, **footer
+        )
     context = context_of(found) | {
         "code": charge,
         "subject": subject,
@@ -56,10 +60,8 @@ def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> Htt
         "days": days_of_month(found.run.month) if hourly else [],
         "groupings": groupings,
         "by": by,
-        "page": page,
-        "rows": rows,
-        "total": total,
-        "total_mwh": _mwh(total.mwh),
+        "table": listed,
+        "has_mwh": total.mwh is not None,
     }
     return render(request, "billing/lines.html", context)
 
@@ -80,8 +82,8 @@ def line(
     context = context_of(found) | {
         "code": charge,
         "line": one,
-        "when": _label(found, one, with_day=False),
-        "mwh": _mwh(one.mwh),
+        "when": when(one.start, span, with_day=False),
+        "mwh": "" if one.mwh is None else fixed_text(one.mwh, MWH_PLACES, grouped=True),
         "inputs": list(inputs_of_line(found.run, one).items()),
     }
     if span == "hour":
@@ -103,14 +105,3 @@ def _code(found: Statement, name: str) -> Code:
     if name not in found.calculator.codes:
         raise Http404
     return found.calculator.codes[name]
-
-
-def _label(found: Statement, line: StoredLine, with_day: bool) -> str:
-    span = found.span(line.code, line.inputs is not None)
-    if with_day or span == "month":
-        return when(line.start, span)
-    return f"Hour ending {hour_ending(line.start)}" if span == "hour" else "The whole day"
-
-
-def _mwh(millionths: int | None) -> str:
-    return "" if millionths is None else fixed_text(millionths, MWH_PLACES, grouped=True)

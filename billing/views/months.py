@@ -12,10 +12,12 @@ from billing.calculator import calculators
 from billing.queries.runs import billed_totals, runs_for, totals_for
 from billing.queries.statements import participant_for
 from billing.views import staff
+from billing.views.lists.statements import DASH_IF_ZERO, ChargeList, StatementList
 from market.units import Cents
 from registry.access import SignedIn
 from registry.pages.charts import BarChart
 from registry.pages.listing import page_of
+from registry.pages.lists import Money
 
 MONTHS_A_PAGE = 12
 Charges = Mapping[tuple[str, str], Mapping[date, Cents]]
@@ -37,30 +39,36 @@ def months(request: SignedIn, participant_id: int) -> HttpResponse:
     page = page_of(request, all_months, MONTHS_A_PAGE)
     shown = sorted(page)
     # A resettlement may leave a participant with nothing, and its month is still listed.
-    settled = set(billed.filter(run__month__in=shown).values_list("run__market", "run__month"))
-    current = billed_totals(user).filter(participant=participant, run__month__in=shown)
+    settled = set(billed.values_list("run__market", "run__month"))
+    current = billed_totals(user).filter(participant=participant)
     charges: dict[tuple[str, str], dict[date, Cents]] = defaultdict(dict)
     sums: Counter[tuple[int, bool]] = Counter()
     columns = ("run", "run__market", "run__month", "code", "cents")
     for run_id, market, month, code, cents in current.values_list(*columns):
         charges[market, code][month] = cents
         sums[run_id, cents > 0] += cents
-    runs = runs_for(user).filter(month__in=shown, issue__isnull=False, replacement__isnull=True)
+    runs = runs_for(user).filter(issue__isnull=False, replacement__isnull=True)
     markets, series = calculators(), _series(charges, shown)
     rows = [
-        (run, markets[run.market].label, (paid := sums[run.pk, True]), owed, paid + owed)
+        {
+            "run": run,
+            "market": markets[run.market].label,
+            "credits": sums[run.pk, True],
+            "charges": sums[run.pk, False],
+        }
         for run in runs
-        for owed in [sums[run.pk, False]]
         if (run.market, run.month) in settled
+    ]
+    by_month = [
+        (f"{month:%Y-%m}", Money(f"{month:%b %Y}", f"1__{n}", total=True, template=DASH_IF_ZERO))
+        for n, month in enumerate(shown)
     ]
     title = "Credits and charges by month. The figures are in the table below."
     context = {
         "participant": participant,
         "page": page,
-        "rows": rows,
-        "months": shown,
-        "series": series,
-        "nets": [sum(each.get(month, 0) for each in charges.values()) for month in shown],
+        "statements": StatementList(request, rows, prefix="statements-"),
+        "figures": ChargeList(request, series, prefix="figures-", extra_columns=by_month),
         "chart": shown and BarChart(title, [f"{month:%b %Y}" for month in shown], series),
     }
     return render(request, "billing/months.html", context)
@@ -71,5 +79,5 @@ def _series(charges: Charges, shown: Sequence[date]) -> list[tuple[str, list[Cen
         (code.label, [charges[market, name].get(month, 0) for month in shown])
         for market, calculator in calculators().items()
         for name, code in calculator.codes.items()
-        if (market, name) in charges
+        if any(month in charges.get((market, name), ()) for month in shown)
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 
 from billing.queries.bills import invoices_for, requests_for
-from billing.views.invoices import BILL
+from billing.views.lists.bills import BILL
 from market.calendar import show_time
 from market.units import show_money
 from registry.models import User

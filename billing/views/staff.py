@@ -11,6 +11,7 @@ from billing.models import Job
 from billing.operations.running import request_run
 from billing.queries import staff
 from billing.queries.runs import jobs_for, progress
+from billing.views.lists.runs import JobList, RunList
 from billing.views.shared import inputs_address, last_month
 from registry.access import SignedIn, for_roles
 from registry.models import Role
@@ -23,9 +24,7 @@ from registry.pages.forms import (
     table_form,
     typed_row,
 )
-from registry.pages.listing import page_of, searched
-
-JOBS_IN_VIEW = 20
+from registry.pages.listing import searched
 
 
 @for_roles(*ISO_ROLES)
@@ -69,15 +68,14 @@ def job(request: SignedIn, job_id: int) -> HttpResponse:
 def _overview(request: SignedIn, form: TableForm) -> HttpResponse:
     markets, runs = calculators(), staff.latest_runs(request.user)
     chosen = request.GET.get("market", "")
-    page = page_of(request, runs.filter(market=chosen) if chosen in markets else runs)
+    table = RunList(request, runs.filter(market=chosen) if chosen in markets else runs)
     context = {
         "form": form,
         "chosen": chosen,
         "markets": [(name, each.label, inputs_address(name)) for name, each in markets.items()],
-        "page": page,
+        "table": table,
         "corrected": set(staff.months_to_resettle(request.user).values_list("pk", flat=True)),
-        "rows": [(run, inputs_address(run.market, run.month)) for run in page],
-        "jobs": staff.unfinished_jobs(request.user)[:JOBS_IN_VIEW],
+        "jobs": JobList(request, staff.unfinished_jobs(request.user), prefix="jobs-"),
     }
     return render(request, "billing/staff/overview.html", context, status=status_of(form))
 

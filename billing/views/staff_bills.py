@@ -10,14 +10,14 @@ from billing.operations.adjusting import decide_adjustment, mark_resettled
 from billing.operations.issuing import issue_runs
 from billing.queries import staff
 from billing.queries.bills import invoices_for, requests_for
-from billing.views.invoices import BILL, bill_rows
+from billing.views.lists.bills import InvoiceList, QueueList
+from billing.views.lists.runs import WaitingRunList
 from market.faults import Refusal
 from registry.access import SignedIn, for_roles
 from registry.models import Role
 from registry.models.people import ISO_ROLES
 from registry.pages.forms import sentence, shows_a_form, words
-from registry.pages.listing import page_of, searched
-from registry.pages.search import containing, numbered
+from registry.pages.picking import choose
 
 Status = AdjustmentRequest.Status
 QUEUES = {"open": "To decide", "granted": "Granted, and to resettle", "all": "All, newest first"}
@@ -46,32 +46,28 @@ def issue(request: SignedIn) -> HttpResponse:
             return redirect("billing-invoices")
         except Refusal as refusal:
             faults = _sentences(refusal)
-    context = {"waiting": waiting, "chosen": chosen, "faults": faults, "typed": request.POST}
+    table = WaitingRunList(request, waiting)
+    context = {"table": table, "chosen": chosen, "faults": faults, "typed": request.POST}
     return render(request, "billing/staff/issue.html", context, status=400 if faults else 200)
 
 
 @for_roles(*ISO_ROLES)
 @require_safe
 def invoices(request: SignedIn) -> HttpResponse:
-    search, bills = searched(request), invoices_for(request.user)
-    if search:
-        bills = bills.filter(containing(search, "participant__name") | numbered(search, BILL))
-    page = page_of(request, bills)
-    context = {"page": page, "rows": bill_rows(page), "search": search}
-    return render(request, "billing/invoices.html", context)
+    table = InvoiceList(request, invoices_for(request.user))
+    return render(request, "billing/invoices.html", {"table": table})
 
 
 @for_roles(*ISO_ROLES)
 @require_safe
 def queue(request: SignedIn) -> HttpResponse:
-    search, shown = searched(request), "all" if "all" in request.GET else searched(request, "show")
-    requests = requests_for(request.user).filter(containing(search, "participant__name"))
-    if shown == "granted":
+    show = choose(request, "show", "Requests", QUEUES, "all" if "all" in request.GET else "open")
+    requests = requests_for(request.user)
+    if show.chosen == "granted":
         requests = requests.filter(status=Status.GRANTED, settled_in=None).order_by("id")
-    elif shown != "all":
-        shown, requests = "open", requests.filter(status=Status.OPEN).order_by("id")
-    page = page_of(request, requests)
-    context = {"page": page, "search": search, "shown": shown, "queues": QUEUES}
+    elif show.chosen == "open":
+        requests = requests.filter(status=Status.OPEN).order_by("id")
+    context = {"table": QueueList(request, requests, controls=[show]), "shown": show.chosen}
     return render(request, "billing/staff/queue.html", context)
 
 

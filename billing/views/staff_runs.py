@@ -15,31 +15,36 @@ from billing.models import Run
 from billing.output.corrections import readable
 from billing.queries import staff
 from billing.queries.runs import run_for
+from billing.views.lists.runs import CodeChangeList, CodeList, NetList, ParticipantChangeList
 from billing.views.shared import inputs_address
 from registry.access import SignedIn, for_roles
 from registry.models.people import ISO_ROLES
 from registry.pages.downloads import case_download
 from registry.pages.forms import words
-from registry.pages.listing import page_of, searched
 
 
 @for_roles(*ISO_ROLES)
 @require_safe
 def preview(request: SignedIn, run_id: int) -> HttpResponse:
-    run, search, user = run_for(request.user, run_id), searched(request), request.user
+    run, user = run_for(request.user, run_id), request.user
     context, funds = _frame(request, run), calculators()[run.market].funds
-    statements = staff.net_totals(user, run).filter(participant__name__icontains=search)
+    totals = [
+        {"label": code.label, "code": code.name, "rule": code.rule, "cents": cents}
+        for code, cents in staff.code_totals(user, run)
+    ]
+    held = [
+        {"label": f"{words(name)} fund", "about": funds.get(name), "cents": cents}
+        for name, cents in sorted(run.funds.items())
+    ]
     replay = staff.replay_of(user, run)
     context |= {
         "stale": staff.changed_since(user, run) if context["latest"] == run else [],
         "replay": replay,
         "changes": readable(replay.changes if replay else (), calculators()[run.market].codes),
         "balance": run.credits + run.charges + run.held,
-        "codes": staff.code_totals(user, run),
-        "funds": [(words(name), funds.get(name, ""), c) for name, c in sorted(run.funds.items())],
-        "search": search,
+        "codes": CodeList(request, [*totals, *held], prefix="codes-"),
         "whole_case": _whole_case(run),
-        "page": page_of(request, statements),
+        "statements": NetList(request, staff.net_totals(user, run), anchor="#found"),
         "details": select_template([f"{run.market}/details.html", "billing/staff/no_details.html"]),
     }
     return render(request, "billing/staff/run.html", context)
@@ -50,10 +55,13 @@ def preview(request: SignedIn, run_id: int) -> HttpResponse:
 def comparison(request: SignedIn, run_id: int) -> HttpResponse:
     run = run_for(request.user, run_id)
     found = staff.comparison(request.user, run)
-    search, moved = searched(request), found.participants if found else []
-    page = page_of(request, [each for each in moved if search.casefold() in each.name.casefold()])
-    context = _frame(request, run) | {"comparison": found, "page": page, "search": search}
+    context = _frame(request, run) | {"comparison": found}
     if found:
+        codes = CodeChangeList(request, found.codes, prefix="codes-")
+        participants = ParticipantChangeList(request, found.participants, anchor="#found")
+        for table in (codes, participants):
+            table.name_versions(found.previous.version, run.version)
+        context |= {"codes": codes, "participants": participants}
         days = set(differing(found.previous.job.stamps, run.job.stamps))
         tables = [each for each in found.inputs if each.name not in days]
         context |= {"days": in_brief(sorted(days)), "tables": tables}

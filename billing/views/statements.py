@@ -1,12 +1,10 @@
 """A statement and its files."""
 
-from datetime import datetime
 from typing import Any
 
 from django.db.models import Q, Sum
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from billing.loaders.changes import in_brief
@@ -15,11 +13,12 @@ from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.bills import invoices_for
 from billing.queries.lines import changed_lines_for
 from billing.queries.runs import replaced_by, runs_for
-from billing.queries.statements import Span, Statement, statement_for
-from market.calendar import days_of_month, operating_day, show_hour
+from billing.queries.statements import Statement, statement_for
+from billing.views.lists.statements import MovedLineList, TotalList, VersionList
+from market.calendar import days_of_month
 from registry.access import SignedIn
 from registry.pages.forms import words
-from registry.pages.listing import page_of, searched
+from registry.pages.listing import searched
 
 
 @require_safe
@@ -29,31 +28,33 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
     previous, codes = replaced_by(run), found.calculator.codes
     before = Statement(user, previous, participant).totals if previous else {}
     rows = [
-        (code, before.get(code, 0), now, now - before.get(code, 0))
+        {"code": code, "before": before.get(code, 0), "after": found.totals.get(code, 0)}
         for code in codes.values()
-        for now in [found.totals.get(code, 0)]
         if code in before or code in found.totals
     ]
+    totals = TotalList(request, rows, exclude=() if previous else ("before", "change"))
+    lines = changed_lines_for(user, run, participant)
+    moved = MovedLineList(request, lines, statement=found, prefix="moved-") if lines else None
+    for table in (totals, moved):
+        if previous and table:
+            table.name_versions(previous.version, run.version)
     versions = list(
         runs_for(user)
         .filter(Q(issue__isnull=False) | Q(pk=run.pk), market=run.market, month=run.month)
         .only("version", "issue__entry__at", "entry__at")
         .annotate(net=Sum("totals__cents", filter=Q(totals__participant=participant), default=0))
     )
-    page = page_of(request, changed_lines_for(user, run, participant))
     bills = invoices_for(user).filter(participant=participant, items__issue=run.pk)
     context = context_of(found) | {
-        "rows": rows,
+        "totals": totals,
         "credits": sum(cents for cents in found.totals.values() if cents > 0),
         "charges": sum(cents for cents in found.totals.values() if cents < 0),
         "previous": previous,
-        "net_before": sum(before.values()),
         "difference": found.net - sum(before.values()),
         "changed": [words(name) for name in in_brief(run.issue.changed)] if found.is_issued else [],
-        "page": page,
-        "moved": [_moved(found, each) for each in page],
+        "moved": moved,
         "days": days_of_month(run.month),
-        "versions": versions,
+        "versions": VersionList(request, versions, prefix="versions-") if versions[1:] else None,
         "latest": versions[0],
         "bill": bills.first(),
     }
@@ -77,17 +78,3 @@ def summaries(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
 
 def context_of(found: Statement) -> dict[str, Any]:
     return {"statement": found, "run": found.run, "participant": found.participant}
-
-
-def when(start: datetime, span: Span) -> str:
-    day = operating_day(start)
-    return {"month": f"{day:%B %Y}", "day": f"{day}, the whole day", "hour": show_hour(start)}[span]
-
-
-def _moved(found: Statement, line: dict[str, Any]) -> tuple[Any, ...]:
-    span, start = found.span(line["code"], line["has_inputs"]), line["start"]
-    query = {"subject": line["subject"]}
-    if span != "month":
-        query["day"] = str(operating_day(start))
-    code, change = found.calculator.codes[line["code"]], line["after"] - line["before"]
-    return code, when(start, span), line, change, urlencode(query)

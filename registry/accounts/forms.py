@@ -108,10 +108,6 @@ class RoleForm(forms.Form):
         self.fields["role"] = forms.ChoiceField(choices=choices)
 
 
-class UserSearchForm(forms.Form):
-    q = forms.CharField(label="Name, address or participant", max_length=200, required=False)
-
-
 class InviteForm(forms.Form):
     username = forms.RegexField(
         checks.USERNAME,

@@ -1,6 +1,6 @@
 """The accounts and tokens that a user can see."""
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django_otp.plugins.otp_static.models import StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -59,12 +59,6 @@ def managed_users(actor: User) -> QuerySet[User]:
         enrolled=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)),
         locked=lockout.is_locked_anywhere(),
     )
-
-
-def users_matching(actor: User, words: str) -> QuerySet[User]:
-    fields = ("username", "name", "email", "participant__name")
-    anywhere = Q(*((f"{field}__icontains", words) for field in fields), _connector=Q.OR)
-    return managed_users(actor).filter(anywhere)
 
 
 def open_requests() -> QuerySet[AccountRequest]:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import NoReverseMatch, reverse
 
 from market.calendar import day_bounds
 from market.tables import MW, Column, Date, Month, Name, Table, YesNo
@@ -26,6 +25,7 @@ from registry.pages.forms import (
     typed_row,
 )
 from registry.pages.posting import values_of, watch
+from registry.views.lists import EntryList, PositionList
 
 
 class Fact(NamedTuple):
@@ -128,15 +128,7 @@ def _ledger(
         for line in month.lines:
             key = (line.entry_id, line.source, line.basis, line.mw, line.price)
             entries.setdefault(key, []).append(line)
-    listed = [(lines, _address(lines[0])) for _, lines in sorted(entries.items())]
-    return {"months": months, "entries": listed}
-
-
-def _address(line: Obligation) -> str:
-    """Return the URL of the trade or auction behind a ledger line, or "" if there is none."""
-    pages = {"bilateral": "trade", "reconfiguration": "reconfiguration"}
-    try:
-        name = pages[line.source]
-        return reverse(name, kwargs={f"{name}_id": line.basis.rpartition(" ")[2]})
-    except (KeyError, NoReverseMatch):
-        return ""
+    return {
+        "months": PositionList(request, months),
+        "entries": EntryList(request, [entries[key] for key in sorted(entries)], prefix="entries-"),
+    }

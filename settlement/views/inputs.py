@@ -1,6 +1,7 @@
 """A month's capacity inputs."""
 
 from datetime import date
+from functools import partial
 
 from django.http import HttpResponse
 from django.views.decorators.http import require_POST
@@ -16,6 +17,7 @@ from registry.pages.uploads import uploaded
 from settlement.loaders.held import MARKET, SERIES
 from settlement.operations import UPLOADED, clear_input, load_inputs
 from settlement.queries import Source, holdings
+from settlement.views.lists import HeldList
 
 _HOURLY = {table.name for table in SERIES}
 
@@ -23,7 +25,8 @@ _HOURLY = {table.name for table in SERIES}
 @for_roles(*ISO_ROLES)
 @shows_a_form
 def inputs(request: SignedIn) -> HttpResponse:
-    return inputs_page(request, MARKET, usual_month=last_month, held=_held, upload=_upload)
+    held = partial(_held, request)
+    return inputs_page(request, MARKET, usual_month=last_month, held=held, upload=_upload)
 
 
 @for_roles(Role.SETTLEMENT_ANALYST)
@@ -32,10 +35,10 @@ def clear(request: SignedIn) -> HttpResponse:
     return clear_table(request, MARKET, clear_input)
 
 
-def _held(user: User, month: date) -> Context:
+def _held(request: SignedIn, user: User, month: date) -> Context:
     tables = holdings(user, month)
     return {
-        "held": [each for each in tables if each.source != Source.NONE],
+        "held": HeldList(request, [each for each in tables if each.source != Source.NONE]),
         "absent": [each.table for each in tables if each.source == Source.NONE],
         "clearable": [each.table.name for each in tables if each.can_clear],
     }

@@ -106,12 +106,15 @@ def test_hourly_lines_are_paged_filtered_and_explained(db, monkeypatch):
     m = type("Market", (), {"analyst": make_user("settlement_analyst")})
     live.issue(m, run := live.run(m, date(2018, 7, 1), "hourly"))
     alpha, load = client_of(user), (run.pk, user.participant_id, "LOAD")
-    assert "Total of 72 lines -108.000000 -$900.00 Previous 51 to 72" in read(
+    assert "Total of 72 lines, over all pages -108.000000 -$900.00 Previous 51 to 72" in read(
         alpha, "statement-lines", *load, by="line", page=2
     )
     west = alpha.get(reverse("statement-lines", args=load), {"subject": "wes"})
     assert "Total of 24 matching lines -36.000000 -$300.00" in words_of(west)
-    assert [row[0] for row in west.context["rows"]] == list(range(49, 73))
+    assert [row["place"] for row in west.context["table"].page] == list(range(49, 73))
+    asked = {"by": "line", "sort": "cents", "export": "csv"}
+    file = alpha.get(reverse("statement-lines", args=load), asked).text.splitlines()
+    assert (len(file), file[1]) == (73, "2018-07-01T23:00:00-04:00,East,-1.500000,-24.00")
     assert "No line matches" in read(alpha, "statement-lines", *load, subject="(.*")
     text = read(alpha, "statement-line", *load, 50)
     assert "Amount -$2.00 Due from you Energy -1.500000 MWh" in text

@@ -159,7 +159,7 @@ def test_queries_do_not_grow_with_the_months(m):
 
 def test_inputs_say_what_comes_from_last_month_and_from_the_registry(m, monkeypatch):
     live.issue(m, live.run(m))
-    has(shown(m, "capacity-inputs", month="2018-08"), "Last month's issued run")
+    has(shown(m, "capacity-inputs", month="2018-08"), "Last month’s issued run")
     monkeypatch.setattr("settlement.queries.has_ledger", lambda month: True)
     page = m.client.get(INPUTS).text
     assert page.count("The registry") == 6

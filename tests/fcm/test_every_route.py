@@ -1,12 +1,15 @@
 """Every route, as every role, in each app's scene. `walk.py` says how to add one."""
 
+import csv
+import io
 import re
 
 import pytest
+from django.core.cache import cache
 from django.db import transaction
 from django.test import Client
 
-from tests.fcm.walk import SHARED, client_of, routes, scenes, send, walk
+from tests.fcm.walk import SHARED, client_of, lists_on, routes, scenes, send, walk
 
 SCENES = scenes()
 STAGES = [(app, stage) for app, scene in SCENES.items() for stage in scene.stages]
@@ -65,6 +68,36 @@ def test_every_route_answers_those_it_is_for_and_the_walk_would_notice_a_leak(db
     others = [a for user in setting.readers for a in walk(scene, setting, client_of(user))]
     assert [answer.request for answer in own + others if answer.status >= 500] == []
     assert [s for s in setting.secrets if not any(shows(each.text, s) for each in own)] == []
+
+
+def check_list(client, address, query, table):
+    """Any column sorts without losing a row, and bad parameters still give the page's rows."""
+    count = table.page.paginator.count
+    for column in table.columns:
+        if count and column.orderable:
+            assert len(table.sort_rows(table.records, column.column, True)) == count
+    asked = {"sort": "-nothing", "page": "1e9", "export": "csv"}
+    file = client.get(address, query | {table.prefix + k: v for k, v in asked.items()})
+    assert len(list(csv.reader(io.StringIO(file.text)))) == 1 + count
+    if table.has_search:
+        page = client.get(address, query | {f"{table.prefix}q": "%' no-such-row"})
+        assert "Nothing matches" in page.text
+
+
+@pytest.mark.database
+@pytest.mark.parametrize("app", SCENES)
+def test_every_list_sorts_searches_and_exports(db, app):
+    scene, seen = SCENES[app], set()
+    setting = scene.build(scene.stages[-1], 0)
+    pages = [r for r in routes() if scene.owns(r) and not r.pattern.startswith("/api/")]
+    for user in (setting.owner, *setting.readers):
+        client = client_of(user)
+        for address in (route.address(setting.values) for route in pages):
+            cache.clear()
+            for table in lists_on(client.get(address, setting.query)):
+                if table and table.has_controls and type(table) not in seen:
+                    seen.add(type(table))
+                    check_list(client, address, setting.query, table)
 
 
 @pytest.mark.one_database

@@ -48,11 +48,9 @@ def test_the_analyst_is_led_from_loading_a_month_to_resettling_it():
     assert found(m.alpha, f"bill {other.pk}") == []
     staff = client_of(m.analyst)
     capacity.issue(m, capacity.run(m))
-    rows = staff.get("/billing/staff/invoices/", {"q": "alpha"}).context["rows"]
-    assert [months for *_, months in rows] == [
-        ["Jul 2018: capacity resettled"],
-        ["Jul 2018: capacity"],
-    ]
+    file = staff.get("/billing/staff/invoices/", {"q": "alpha", "export": "csv"}).text
+    covered = [line.split(",")[3] for line in file.splitlines()]
+    assert covered == ["For", "Jul 2018: capacity resettled", "Jul 2018: capacity"]
 
     first, second = (
         adjusting.request_adjustment(
@@ -66,7 +64,8 @@ def test_the_analyst_is_led_from_loading_a_month_to_resettling_it():
     )
     adjusting.decide_adjustment(actor=m.analyst, request_id=first.pk, granted=True, reason="So")
     for query, listed in (("", [second]), ("show=granted", [first]), ("show=all&q=bet", [second])):
-        assert list(staff.get(f"/billing/staff/adjustments/?{query}").context["page"]) == listed
+        queue = staff.get(f"/billing/staff/adjustments/?{query}").context["table"]
+        assert list(queue.page) == listed
     assert [found(u, f"request {first.pk}") for u in (m.alpha, m.beta)] == [[str(first)], []]
 
 

@@ -145,8 +145,13 @@ def client_of(user):
     return client
 
 
+def lists_on(response):
+    drawn = zip(response.templates, response.context, strict=True) if response.templates[1:] else ()
+    return [context["table"] for template, context in drawn if template.name == "list.html"]
+
+
 def send(client, method, address, setting):
-    """The status, the text and the SQL of one request."""
+    """The status, the text and the SQL of one request, with the export of each list on its page."""
     statements = []
 
     def note(execute, sql, *rest):
@@ -164,6 +169,9 @@ def send(client, method, address, setting):
         else:
             response = client.post(address, setting.form)
         text = b"".join(response).decode(errors="replace")
+        for table in lists_on(response):
+            if table.has_controls:
+                text += table.as_csv().content.decode()
     return response.status_code, text, statements
 
 

@@ -226,7 +226,7 @@ def test_an_administrator_revokes_its_participants_tokens_and_no_others(office, 
     colleague = sign_in(Client(), make_user("viewer", "North"))
     assert "No tokens yet" in colleague.get("/tokens/").text
     assert colleague.post(f"/tokens/{ours.pk}/revoke/").status_code == 404
-    assert list(office.get("/tokens/").context["page"]) == [ours]
+    assert list(office.get("/tokens/").context["table"].page) == [ours]
     assert office.post(f"/tokens/{theirs.pk}/revoke/").status_code == 404
     office.post(f"/tokens/{ours.pk}/revoke/")
     assert list(TokenGrant.objects.all()) == [theirs]

@@ -20,14 +20,14 @@ def test_resources_are_narrowed_and_totalled_within_what_the_user_may_see():
     m = market(start=False)
 
     def listed(user, **query):
-        context = client_of(user).get("/resources/", query).context
-        return [each.resource.code for each in context["page"]], context["total"]
+        table = client_of(user).get("/resources/", query).context["table"]
+        return [each.resource.code for each in table.page], table.footer[1][0]
 
-    assert listed(m.monitor) == (["BASE", "OLD", "PEAKER", "SOLAR"], 1_210_000)
-    assert listed(m.monitor, participant="Alpha") == (["OLD", "SOLAR"], 140_000)
-    assert listed(m.monitor, q="eak", zone="ROP", type="generator") == (["PEAKER"], 70_000)
-    assert listed(m.monitor, type="import") == listed(m.monitor, zone="CT") == ([], 0)
-    assert listed(m.beta, participant="Alpha", period="x") == (["PEAKER"], 70_000)
+    assert listed(m.monitor) == (["BASE", "OLD", "PEAKER", "SOLAR"], "1,210.000")
+    assert listed(m.monitor, participant="Alpha") == (["OLD", "SOLAR"], "140.000")
+    assert listed(m.monitor, q="eak", zone="ROP", type="generator") == (["PEAKER"], "70.000")
+    assert listed(m.monitor, type="import") == listed(m.monitor, zone="CT") == ([], "0.000")
+    assert listed(m.beta, participant="Alpha", period="x") == (["PEAKER"], "70.000")
 
 
 def test_the_ledger_opens_on_the_month_nearest_today():
@@ -60,7 +60,7 @@ def test_the_audit_log_is_narrowed_by_eastern_day():
     client = client_of(make_user("monitor"))
 
     def subjects(**days):
-        page = client.get("/audit/", {"q": "thing", **days}).context["page"]
+        page = client.get("/audit/", {"q": "thing", **days}).context["table"].page
         return [each.subject for each in page]
 
     assert subjects(last_day="2020-01-01") == ["at 4"]

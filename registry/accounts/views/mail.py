@@ -8,15 +8,15 @@ from django.views.decorators.http import require_POST
 from market.faults import Refusal
 from registry.access import SignedIn, for_roles
 from registry.accounts import operations, queries
+from registry.accounts.views.lists import MailList
 from registry.models.people import MANAGING_ROLES, OVERSEEING_ROLES
-from registry.pages.listing import page_of
 
 
 @for_roles(*OVERSEEING_ROLES)
 def unsent(request: SignedIn) -> HttpResponse:
-    page = page_of(request, queries.unsent_mail(request.user))
-    context = {"page": page, "manages": request.user.role in MANAGING_ROLES}
-    return render(request, "accounts/mail.html", context)
+    manages, mail = request.user.role in MANAGING_ROLES, queries.unsent_mail(request.user)
+    table = MailList(request, mail, exclude=() if manages else ("again",))
+    return render(request, "accounts/mail.html", {"table": table, "manages": manages})
 
 
 @for_roles(*MANAGING_ROLES)

@@ -10,7 +10,7 @@ from market.faults import Refusal
 from registry.access import SignedIn
 from registry.accounts import operations, queries
 from registry.accounts.forms import TokenForm
-from registry.pages.listing import page_of
+from registry.accounts.views.lists import TokenList
 
 
 def tokens(request: SignedIn) -> HttpResponse:
@@ -23,8 +23,8 @@ def tokens(request: SignedIn) -> HttpResponse:
             form = TokenForm(user)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
-    page = page_of(request, queries.visible_tokens(user))
-    context = {"form": form, "secret": secret, "page": page, "now": timezone.now()}
+    table = TokenList(request, queries.visible_tokens(user))
+    context = {"form": form, "secret": secret, "table": table, "now": timezone.now()}
     return render(request, "accounts/tokens.html", context)
 
 

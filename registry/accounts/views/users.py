@@ -9,11 +9,11 @@ from market.faults import Refusal
 from registry import rate_limits
 from registry.access import SignedIn, for_roles
 from registry.accounts import operations, queries
-from registry.accounts.forms import AddressForm, InviteForm, IsoInviteForm, RoleForm, UserSearchForm
+from registry.accounts.forms import AddressForm, InviteForm, IsoInviteForm, RoleForm
 from registry.accounts.links import set_password_link
+from registry.accounts.views.lists import UserList
 from registry.models import AccountRequest, Mail, Participant, User
 from registry.models.people import MANAGING_ROLES
-from registry.pages.listing import page_of
 from registry.pages.posting import watch
 
 
@@ -32,9 +32,8 @@ def users(request: SignedIn) -> HttpResponse:
             if not isinstance(done, User):
                 return _awaiting_approval(request)
             form, context = invitation(), _invited(actor, done)
-    search = UserSearchForm(request.GET)
-    found = queries.users_matching(actor, search.cleaned_data["q"] if search.is_valid() else "")
-    context |= {"search": search, "page": page_of(request, found)}
+    hidden = () if actor.manages_accounts else ("participant",)
+    context["table"] = UserList(request, queries.managed_users(actor), exclude=hidden)
     if actor.manages_accounts:
         context["participants"] = Participant.objects.all()
         context["requests"] = queries.visible_requests(actor).count()

@@ -57,6 +57,8 @@ class Column(django_tables2.Column):  # type: ignore[misc]
         """Return the row's value. For a model's field with choices, that is its label."""
         if self.function:
             return self.function(record)
+        if isinstance(record, dict) and self.accessor in record:
+            return record[self.accessor]
         owner, name = self.accessor.penultimate(record)
         label = isinstance(owner, Model) and getattr(owner, f"get_{name}_display", None)
         return label() if label else self.accessor.resolve(record, quiet=True)

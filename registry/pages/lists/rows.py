@@ -12,7 +12,7 @@ from django_tables2 import A
 from registry.pages.lists.columns import Column
 from registry.pages.search import containing
 
-Rows = QuerySet[Any, Any] | list[Any]
+Rows = QuerySet[Any, Any] | Sequence[Any]
 
 
 def matching(rows: Rows, words: str, paths: Sequence[str], columns: Sequence[Column]) -> Rows:

@@ -13,6 +13,7 @@ from django.utils.text import slugify
 from market.tables.csv_output import csv_text
 from registry.pages.downloads import Document, csv_document
 from registry.pages.listing import PAGE_SIZE, searched
+from registry.pages.lists.columns import Column
 from registry.pages.lists.rows import Rows, matching, ordered, total
 from registry.pages.picking import Choice, Pick
 
@@ -66,6 +67,8 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
     totals: Mapping[str, Any] = {}
     """Footer values by column, where they are not the sum of the rows."""
     total_label = "Total"
+    anchor = ""
+    """Where links leave the reader, as `#found`. With a prefix, that is the list itself."""
     fixed = False
     """Draw every row, and no controls: for a preview, which has no address to come back to."""
 
@@ -74,12 +77,14 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
             setattr(self, name, options.pop(name))
         super().__init__([], template_name="list.html", default="", **options)
         self.request = request
+        if self.prefix and not self.anchor:
+            self.anchor = f"#{self.prefix}list"
         self.query = QueryDict() if self.fixed else request.GET
         self.has_controls = request.method != "POST" and not self.fixed
         self.listed = [
             each.column for each in self.columns.iterall() if not each.column.exclude_from_export
         ]
-        self.unfiltered: Rows = rows if isinstance(rows, QuerySet) else list(rows)
+        self.unfiltered: Rows = rows if isinstance(rows, QuerySet | Sequence) else list(rows)
         self.words = ""
         if self.search is not None and not self.fixed:
             self.words = searched(request, f"{self.prefix}q")
@@ -98,14 +103,26 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
     def _filtered(self) -> Rows:
         rows = self.unfiltered
         if self.filterset:
-            rows = self.filterset.qs if self.filterset.is_valid() else self.filterset.qs.none()
-        return matching(rows, self.words, self.search or (), self.listed) if self.words else rows
+            rows = self.filterset.qs.none() if self.is_refused else self.filterset.qs
+        return self.search_rows(rows) if self.words else rows
 
     def _sorted(self, rows: Rows) -> Rows:
         for each in self.columns:
             if each.orderable and each.name == self.sort.removeprefix("-"):
-                return ordered(rows, each.column, self.sort.startswith("-"))
+                return self.sort_rows(rows, each.column, self.sort.startswith("-"))
         return rows
+
+    def search_rows(self, rows: Any) -> Rows:
+        """Keep the rows that match `self.words`."""
+        return matching(rows, self.words, self.search or (), self.listed)
+
+    def sort_rows(self, rows: Any, column: Column, descending: bool) -> Rows:
+        return ordered(rows, column, descending)
+
+    @property
+    def is_refused(self) -> bool:
+        """Whether a filter's value is at fault, so that the page shows why and no rows."""
+        return bool(self.filterset and self.filterset.errors)
 
     @property
     def is_filtered(self) -> bool:
@@ -122,11 +139,6 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
         for name, value in changes.items():
             query[f"{self.prefix}{name}"] = str(value)
         return f"?{query.urlencode()}{self.anchor}"
-
-    @property
-    def anchor(self) -> str:
-        """Keeps the reader at a list that may be far down its page."""
-        return f"#{self.prefix}list" if self.prefix else ""
 
     def _without(self, *names: str) -> QueryDict:
         query = self.query.copy()
@@ -168,9 +180,8 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
         notes = [each for each in self.columns.iterall() if each.column.under]
         heading = self.row_heading or columns[0].name
         is_stacked = "stacked" in self.css.split()
-        labelled = {each.name for each in columns if is_stacked and each.column in self.listed} - {
-            heading
-        }
+        labelled = {each.name for each in columns if is_stacked and each.column in self.listed}
+        labelled.discard(heading)
         for record in self.page:
             row = django_tables2.rows.BoundRow(record, self)
             cells = [
@@ -199,11 +210,14 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
 
     def before_render(self, request: HttpRequest) -> None:
         # Only a list that its page draws can be exported, so a template's conditions hold too.
-        if self.has_controls and self.query.get(f"{self.prefix}export") == "csv":
+        is_asked = self.query.get(f"{self.prefix}export") == "csv"
+        if is_asked and self.has_controls and not self.is_refused:
             vars(self.request)["exported_list"] = self
 
     def as_csv(self) -> Document:
         """Return the filtered, sorted rows of every page."""
         header = [str(each.header) for each in self.columns.iterall() if each.column in self.listed]
-        rows = ([column.exported(record) for column in self.listed] for record in self.records)
+        records = self.records
+        unheld = records.iterator(2000) if isinstance(records, QuerySet) else records
+        rows = ([column.exported(record) for column in self.listed] for record in unheld)
         return csv_document(f"{slugify(self.caption) or 'list'}.csv", csv_text(header, rows))

@@ -1,0 +1,1 @@
+"""The lists on billing's pages."""
