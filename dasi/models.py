@@ -8,6 +8,7 @@ from dasi.rules.finality import NoticeKind, Posted, Results
 from market.rulebook import ENERGY, Provenance
 from market.windows import Phase, Timing
 from registry.models import AuditEntry, Participant
+from registry.models.receipts import LoggedReceipt
 
 
 class MarketDay(models.Model):
@@ -49,17 +50,19 @@ class MarketDay(models.Model):
         return self.timing.phase(now)
 
 
-class Receipt(models.Model):
+class Receipt(LoggedReceipt):
     """Append-only. With no participant, it is for tables that staff loaded."""
 
     day = models.ForeignKey(MarketDay, models.PROTECT, related_name="receipts")
     participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
-    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
     tables = models.JSONField(help_text="How many rows each has. One with none was withdrawn.")
     digest = models.CharField(max_length=64)
 
     def __str__(self) -> str:
         return f"day-ahead receipt {self.pk}"
+
+    def logged(self) -> dict[str, object]:
+        return {"digest": self.digest, "by": self.participant_id or 0}
 
 
 class Part(models.Model):

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from django.db.models import Max, QuerySet
 from django.http import Http404
 from django.utils import timezone
+from registry.receipts import Replaced, replacements
 
 from dasi.loaders.cases import current_runs, latest_parts, own_scope
 from dasi.models import MarketDay, Outcome, Part, Receipt, Run
@@ -22,7 +23,6 @@ from registry.access import require
 from registry.loaders.leads import assets_led_by
 from registry.models import Asset, User
 from registry.models.people import ISO_ROLES
-from registry.pages.receipts import Replaced, replacements
 
 Record = dict[str, Any]
 _PUBLIC = ("hour_start", "lmp", "components", *PRICE_NAMES, "requirements", "shortages")
@@ -59,18 +59,21 @@ def receipts_for(user: User, day: MarketDay) -> QuerySet[Receipt]:
     return found if user.is_iso else found.filter(participant=user.participant_id or 0)
 
 
-def replaced_receipts(user: User, day: MarketDay) -> dict[int, Replaced]:
-    """Return, by id, those of the user's receipts that have a part which a later one replaces."""
-    own = Part.objects.filter(receipt__in=receipts_for(user, day))
-    parts = Part.objects.filter(receipt__day=day, name__in=own.values("name")).order_by("id")
+def replaced_receipts(user: User, day: MarketDay, shown: Iterable[Receipt]) -> dict[int, Replaced]:
+    """Return, by id, those of some receipts that have a part which a later one replaces."""
+    numbers = {each.pk for each in shown}
+    if not (numbers and day.receipts.filter(pk__gt=min(numbers)).exists()):
+        return {}
+    names = Part.objects.filter(receipt__in=numbers).values("name")
+    parts = Part.objects.filter(receipt__day=day, receipt__gte=min(numbers), name__in=names)
     history: dict[int, list[Key]] = defaultdict(list)
     for receipt, table, bidder, name in parts.values_list("receipt", "table", "bidder", "name"):
         history[receipt].append((table, bidder, name))
     visible = set(receipts_for(user, day).values_list("pk", flat=True))
     return {
         receipt: found._replace(by=[each for each in found.by if each in visible])
-        for receipt, found in replacements(history.items()).items()
-        if receipt in visible
+        for receipt, found in replacements(sorted(history.items())).items()
+        if receipt in numbers
     }
 
 

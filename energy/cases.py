@@ -8,6 +8,7 @@ from energy.calculator import ENERGY
 from energy.loaders import MARKET
 from energy.loaders.exporting import case_files
 from energy.operations.loading import UPLOADED, load_inputs, unit_of
+from energy.verification import receipt_faults
 from market.tables import Case
 from registry.cases import Export, OnServer, Report, register
 
@@ -30,6 +31,8 @@ def _export(month: str | None) -> Export:
     return Export(title, case_files(inputs))
 
 
-ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=ENERGY)
+ON_SERVER = OnServer(
+    UPLOADED, _load, _export, ("month",), calculator=ENERGY, checks=[receipt_faults]
+)
 register(declaration.ENERGY, ON_SERVER)
 register(ANCILLARY, ancillary.ON_SERVER)

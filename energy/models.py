@@ -8,15 +8,15 @@ from django.db.models import F, Q
 from energy.rules.inputs import Transfer
 from market.calendar import HOUR
 from market.grid.terms import EnergyMarket
-from registry.models import AuditEntry, Location, Participant
+from registry.models import Location, Participant
 from registry.models.capacity import choices
+from registry.models.receipts import LoggedReceipt
 
 
-class Receipt(models.Model):
+class Receipt(LoggedReceipt):
     """Append-only. Its old and new values are the stored days before and at its audit entry."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
-    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
     first_day = models.DateField()
     last_day = models.DateField()
     assets = models.JSONField(help_text="The codes of those whose readings changed.")
@@ -27,6 +27,14 @@ class Receipt(models.Model):
 
     def __str__(self) -> str:
         return f"Receipt {self.pk}"
+
+    @property
+    def digest(self) -> str:
+        """Its entry's hash, which covers the readings' own."""
+        return self.entry.hash
+
+    def logged(self) -> dict[str, object]:
+        return {"added": self.added, "corrected": self.corrected, "unchanged": self.unchanged}
 
 
 class Status(models.TextChoices):

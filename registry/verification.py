@@ -1,9 +1,13 @@
 """What `fcm verify` can find: a stored record that was changed, or a rule that was corrected."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from market.rulebook import Provenance
+from registry.audit import canonical, digest
+from registry.models import AuditEntry
+from registry.models.receipts import BidReceipt
 
 _WORDS = ("reasons", "warnings", "release")
 """A later release may reword these. The hash guards them."""
@@ -30,6 +34,58 @@ class Correction(NamedTuple):
 
 Finding = str | Correction
 """Text is a fault: a record that is not as it was stored."""
+
+
+def logged(subject: str, *actions: str) -> list[dict[str, Any]]:
+    """Return the details of a subject's audit entries for some actions, oldest first."""
+    entries = AuditEntry.objects.filter(subject=subject, action__in=actions).order_by("number")
+    return [json.loads(each) for each in entries.values_list("details", flat=True)]
+
+
+def numbered_faults(
+    subject: str, action: str, key: str, noun: str, records: Mapping[int, Mapping[str, object]]
+) -> Iterator[str]:
+    """Yield a fault for each record that its audit entry disagrees with, or that is missing.
+
+    An entry's `key` is its record's number. `records` gives, by number, what its entry must hold.
+    """
+    entries = {details[key]: details for details in logged(subject, action)}
+    for number, details in records.items():
+        if not _holds(entries.pop(number, {}), details):
+            yield f"{noun} {number} of {subject} does not match the audit log"
+    for number in entries:
+        yield f"{noun} {number} of {subject} is missing"
+
+
+def bid_faults(subject: str, action: str, receipts: Iterable[BidReceipt]) -> Iterator[str]:
+    """Yield a fault for each bid that does not have the hash on its receipt and in the log."""
+    hashes = {}
+    for each in receipts:
+        if digest(each.content()) != each.digest:
+            yield f"submission {each.pk} of {subject} does not match its receipt"
+        hashes[each.pk] = {"hash": each.digest}
+    yield from numbered_faults(subject, action, "submission", "submission", hashes)
+
+
+def entry_faults(
+    actions: str, records: Iterable[tuple[Any, str, Mapping[str, object]]]
+) -> Iterator[str]:
+    """Yield a fault for each record that its own `entry` disagrees with, or that is missing.
+
+    Each comes with its entry's subject and details. `actions` is how those entries' actions begin.
+    """
+    entries = AuditEntry.objects.filter(action__startswith=actions)
+    unseen = dict(entries.order_by("number").values_list("number", "action"))
+    for record, subject, details in records:
+        unseen.pop(record.entry_id, None)
+        if record.entry.subject != subject or not _holds(json.loads(record.entry.details), details):
+            yield f"{record} does not match {record.entry}"
+    for number, action in unseen.items():
+        yield f"the record of audit entry {number} ({action}) is missing"
+
+
+def _holds(entry: Mapping[str, object], details: Mapping[str, object]) -> bool:
+    return all(canonical(entry.get(name)) == canonical(value) for name, value in details.items())
 
 
 def replay_findings(

@@ -4,21 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from registry.receipts import Replaced
 from rest_framework import serializers
 
 from dasi import queries
+from dasi.models import Receipt
 from dasi.operations import submitting
 from dasi.operations.reading import SENT, read_files, read_typed
 from dasi.tables.parts import OFFERED, RESERVED
 from market.tables import Table
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, writes
 from registry.api.errors import fault_record, invalid
-from registry.api.fields import Answer, Body, BoundedText, Items, Time
+from registry.api.fields import Answer, Body, BoundedText, Items
 from registry.api.parsers import Upload
+from registry.api.receipts import ReceiptAnswer
 from registry.api.schema import FaultSerializer
 from registry.api.tables import row_body
 from registry.api.uploads import CaseFiles
-from registry.models import Role
+from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 
 TAG = "Day-ahead"
@@ -57,14 +60,15 @@ class DayAheadWithdrawalSerializer(Body):
         return attrs
 
 
-class DayAheadReceiptSerializer(Answer):
+class DayAheadReceiptSerializer(ReceiptAnswer):
     """An accepted submission. It has no participant if staff loaded it."""
 
-    id = serializers.IntegerField()
     participant = serializers.CharField(allow_null=True)
-    received_at = Time(source="entry.at")
     tables = serializers.DictField(child=serializers.IntegerField(), help_text="Rows in each.")
     digest = serializers.CharField()
+
+    def replacements(self, user: User, receipts: Sequence[Receipt]) -> dict[int, Replaced]:
+        return queries.replaced_receipts(user, receipts[0].day, receipts)
 
 
 class DayAheadTakenSerializer(Answer):

@@ -9,27 +9,13 @@ from dasi.loaders.cases import frozen_case
 from dasi.loaders.digests import outcome_digest, parts_digest, run_digest
 from dasi.models import CorrectedPublication, MarketDay, Publication, Receipt, Run
 from market.faults import Refusal
-from registry.audit import canonical
-from registry.models import AuditEntry
-from registry.verification import Correction, Finding
+from registry.verification import Correction, Finding, entry_faults
 
 
 def day_ahead_findings() -> Iterator[Finding]:
     """A run is not solved again, since one that met its time limit need not repeat."""
-    seen, agreed = set(), True
-    for record, day, details in _records():
-        seen.add(record.entry_id)
-        logged = json.loads(record.entry.details)
-        if record.entry.subject != str(day) or any(
-            canonical(logged.get(name)) != canonical(value) for name, value in details.items()
-        ):
-            agreed = False
-            yield f"{record} does not match {record.entry}"
-    entries = AuditEntry.objects.filter(action__startswith="day_ahead.")
-    for number in sorted(set(entries.values_list("number", flat=True)) - seen):
-        yield f"the day-ahead record of audit entry {number} is missing"
-    if agreed:
-        yield from _result_findings()
+    records = ((record, str(day), details) for record, day, details in _records())
+    yield from list(entry_faults("day_ahead.", records)) or _result_findings()
 
 
 def _result_findings() -> Iterator[Finding]:
@@ -59,7 +45,7 @@ def _records() -> Iterator[tuple[Any, MarketDay, dict[str, object]]]:
     for day in MarketDay.objects.select_related("entry"):
         yield day, day, {"deadline": day.deadline}
         for receipt in Receipt.objects.filter(day=day).select_related("entry"):
-            yield receipt, day, {"digest": receipt.digest, "by": receipt.participant_id or 0}
+            yield receipt, day, receipt.logged()
             yield receipt, day, {"digest": parts_digest(receipt.parts.order_by("id"))}
         for run in Run.objects.filter(day=day).select_related("entry"):
             yield run, day, {"digest": run_digest(run)}

@@ -85,7 +85,7 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
         except Refusal as error:
             refusal = error
     page = page_of(request, queries.receipts_for(user, found), 20)
-    replaced = queries.replaced_receipts(user, found)
+    replaced = queries.replaced_receipts(user, found, page)
     receipts = [(each, replaced.get(each.pk)) for each in page]
     if user.is_iso:
         run = queries.current_run(user, found)
@@ -147,7 +147,7 @@ def receipt(request: SignedIn, day: str, receipt_id: int) -> HttpResponse:
     found = queries.day_named(day)
     own = get_object_or_404(queries.receipts_for(request.user, found), pk=receipt_id)
     page, parts = page_of(request, own.parts.order_by("id"), 20), []
-    replaced = queries.replaced_receipts(request.user, found).get(own.pk)
+    replaced = queries.replaced_receipts(request.user, found, [own]).get(own.pk)
     for part in page:
         used = {name for row in part.rows for name in row}
         names = [column.name for column in STORED_TABLES[part.table].columns if column.name in used]

@@ -1,11 +1,13 @@
 """Meter readings: sending them, their receipts, and which are in."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from registry.receipts import Replaced
 from rest_framework import serializers
 
 from energy.api.fields import MegawattHours
@@ -20,9 +22,10 @@ from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.fields import Answer, Body, BoundedText, Items, Keyword, Time
 from registry.api.pagination import by_name
 from registry.api.parsers import Upload
+from registry.api.receipts import ReceiptAnswer
 from registry.api.tables import Day, row_body
 from registry.api.uploads import CaseFiles
-from registry.models import Asset, Role
+from registry.models import Asset, Role, User
 
 TAG = "Metering"
 READER = [Role.METER_READER]
@@ -41,12 +44,10 @@ class MeterFilesSerializer(CaseFiles):
     tables = UPLOADED
 
 
-class ReadingReceiptSerializer(Answer):
+class ReadingReceiptSerializer(ReceiptAnswer):
     """What one submission changed. The counts are of readings."""
 
     id = serializers.IntegerField(allow_null=True, help_text="Null after a check.")
-    participant = serializers.CharField()
-    received_at = Time(source="entry.at")
     first_day = Day()
     last_day = Day()
     assets = serializers.ListField(child=serializers.CharField(), help_text="Those that changed.")
@@ -54,6 +55,10 @@ class ReadingReceiptSerializer(Answer):
     corrected = serializers.IntegerField()
     unchanged = serializers.IntegerField()
     warnings = serializers.ListField(child=serializers.CharField())
+
+    def replacements(self, user: User, receipts: Sequence[Receipt]) -> dict[int, Replaced]:
+        stored = (each for each in receipts if each.pk)
+        return {each.pk: found for each in stored if (found := queries.replaced_readings(each))}
 
 
 class ReadingChangeSerializer(Answer):

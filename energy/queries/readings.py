@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
+from registry.receipts import Replaced
 
 from energy.loaders.gaps import hours_lacking
 from energy.loaders.series import READINGS
@@ -17,7 +18,6 @@ from market.grid.terms import AssetKind
 from market.series import MISSING
 from registry.loaders.grid import current_ownership
 from registry.models import Asset, AuditEntry, IntervalDay, User
-from registry.pages.receipts import Replaced
 
 if TYPE_CHECKING:
     from energy.loaders.changes import Changes
@@ -175,9 +175,9 @@ def replaced_readings(receipt: Receipt) -> Replaced | None:
     changes, assets, count = changes_of(receipt), set(), 0
     for kind, stored in changes.where.items():
         lost = stored & (changes.new[kind].values != stored_days(kind, names, days).values)
-        assets |= {name for name, row in zip(names, lost, strict=True) if row.any()}
+        assets |= {(name,) for name, row in zip(names, lost, strict=True) if row.any()}
         count += int(lost.sum())
-    return Replaced(sorted(assets), count == len(changes)) if count else None
+    return Replaced(assets, count == len(changes)) if count else None
 
 
 def _arrivals(

@@ -8,6 +8,7 @@ from django.db.models import F, Q
 from market.rulebook import AUCTIONS, Provenance
 from market.windows import Phase, Timing
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, Role, User
+from registry.models.receipts import BidReceipt
 
 APPROVING_ROLES = (Role.AUCTIONEER, Role.REVIEWER)
 """Who may approve a result that another has proposed, in either kind of auction."""
@@ -200,7 +201,7 @@ class CorrectionWithdrawal(models.Model):
         return f"the withdrawal of late correction {self.correction_id}"
 
 
-class Submission(models.Model):
+class Submission(BidReceipt):
     """What a receipt acknowledges. For each resource that it names, it supersedes those before."""
 
     class Kind(models.TextChoices):
@@ -225,9 +226,6 @@ class Submission(models.Model):
         LateCorrection, models.PROTECT, null=True, related_name="submission"
     )
     key = models.CharField(max_length=100, help_text="A repeat gets the first receipt again.")
-    nonce = models.CharField(max_length=32, help_text="Keeps a bid from being guessed by its hash.")
-    received_at = models.DateTimeField()
-    digest = models.CharField(max_length=64, unique=True)
 
     class Meta:
         ordering = ["id"]
@@ -240,18 +238,14 @@ class Submission(models.Model):
         return f"submission {self.pk}"
 
     def content(self) -> dict[str, object]:
-        """What the receipt's hash is of."""
-        return {
+        return super().content() | {
             "auction": self.auction_id,
             "participant": self.participant.name,
-            "user": self.user.username if self.user else None,
             "kind": self.kind,
             "source": self.source,
             "round": self.round_number,
             "pairs": self.pairs,
             "correction": self.correction_id,
-            "nonce": self.nonce,
-            "received_at": self.received_at,
         }
 
 

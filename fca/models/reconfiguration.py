@@ -9,6 +9,7 @@ from market.calendar import operating_day, period_label
 from market.rulebook import AUCTIONS, Provenance
 from market.windows import Phase
 from registry.models import AuditEntry, CommitmentPeriod, Participant, User
+from registry.models.receipts import BidReceipt
 from registry.models.windows import TermWindow
 
 ORDINALS = ("First", "Second", "Third")
@@ -88,7 +89,7 @@ class ReconfigurationAuction(TermWindow):
         return term | {field: getattr(self, field) for field in fields}
 
 
-class SealedSubmission(models.Model):
+class SealedSubmission(BidReceipt):
     """What a receipt acknowledges.
 
     For each resource that it names, it supersedes those before. One with no participant holds
@@ -99,9 +100,6 @@ class SealedSubmission(models.Model):
     participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     steps = models.JSONField(help_text="By resource or zone, [side, ticks, kilowatts] for each.")
-    nonce = models.CharField(max_length=32, help_text="Keeps a bid from being guessed by its hash.")
-    received_at = models.DateTimeField()
-    digest = models.CharField(max_length=64, unique=True)
 
     class Meta:
         ordering = ["id"]
@@ -111,14 +109,10 @@ class SealedSubmission(models.Model):
         return f"sealed submission {self.pk}"
 
     def content(self) -> dict[str, object]:
-        """What the receipt's hash is of."""
-        return {
+        return super().content() | {
             "reconfiguration": self.auction_id,
             "participant": self.participant.name if self.participant else None,
-            "user": self.user.username,
             "steps": self.steps,
-            "nonce": self.nonce,
-            "received_at": self.received_at,
         }
 
 

@@ -1,21 +1,27 @@
-"""Which of a Forward Capacity Auction's receipts have been replaced."""
+"""Which of an auction's receipts have been replaced."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
-from fca.models import Auction, Submission
+from django.db.models import QuerySet
+from registry.receipts import Part, Replaced, replacements
+
+from fca.models import Auction, ReconfigurationAuction, SealedSubmission, Submission
+from fca.queries import reconfiguration
 from fca.queries.auctions import submissions_for
 from registry.models import User
-from registry.pages.receipts import Replaced, replacements
+from registry.models.receipts import BidReceipt
+
+R = TypeVar("R", bound=BidReceipt)
 
 
 def replaced_submissions(
     user: User, auction: Auction, shown: Iterable[Submission]
 ) -> dict[int, Replaced]:
     """Return, by id, those that are replaced by a submission that the user may also see."""
+    shown = list(shown)
     owners = {each.participant_id for each in shown}
-    history = list(
-        submissions_for(user, auction).filter(participant__in=owners).order_by("received_at", "id")
-    )
+    history = list(_since(shown, submissions_for(user, auction).filter(participant__in=owners)))
     simulated = [each for each in history if each.source == Submission.Source.SIMULATED]
     own = [each for each in history if each.source != Submission.Source.SIMULATED]
     found = replacements((each.pk, [_part(each, code) for code in each.pairs]) for each in own)
@@ -28,13 +34,29 @@ def replaced_submissions(
 
 
 def replaced_resources(submission: Submission, replaced: Replaced | None) -> list[str]:
-    parts = replaced.parts if replaced else ()
-    return sorted(code for code in submission.pairs if _part(submission, code) in parts)
+    return replaced.names if replaced else []
 
 
-def _part(submission: Submission, code: str) -> Hashable:
+def replaced_sealed(
+    user: User, auction: ReconfigurationAuction, shown: Iterable[SealedSubmission]
+) -> dict[int, Replaced]:
+    """Return the same for a reconfiguration auction."""
+    visible = reconfiguration.submissions_for(user, auction)
+    history = _since(list(shown), visible).values_list("pk", "participant", "steps")
+    return replacements((pk, [(owner, name) for name in steps]) for pk, owner, steps in history)
+
+
+def _since(shown: Sequence[R], visible: QuerySet[R]) -> QuerySet[R]:
+    """Return the receipts from the first shown on, in the order in which they arrived."""
+    if not shown:
+        return visible.none()
+    first = min(each.received_at for each in shown)
+    return visible.filter(received_at__gte=first).order_by("received_at", "id")
+
+
+def _part(submission: Submission, code: str) -> Part:
     """Return the key by which a later submission replaces this one for a resource.
 
     A bid is replaced within its round, and a proxy curve by any later one.
     """
-    return code, submission.round_number if submission.kind == Submission.Kind.ROUND else None
+    return submission.round_number if submission.kind == Submission.Kind.ROUND else None, code

@@ -6,7 +6,7 @@ Nothing here uses the remembered clocks of `fca.loaders.live`.
 import json
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from fca.loaders.live import (
     LiveAuction,
@@ -41,7 +41,14 @@ from market.units import money_text, mw_text, price_text
 from registry.audit import canonical, digest
 from registry.loaders.ledger import ledger_faults
 from registry.models import AuditEntry, Obligation
-from registry.verification import Finding, record_changes, replay_findings
+from registry.verification import (
+    Finding,
+    bid_faults,
+    logged,
+    numbered_faults,
+    record_changes,
+    replay_findings,
+)
 
 _STANDS = "The stored result stands, and so do any obligations that it wrote."
 
@@ -80,27 +87,14 @@ def _amendment_faults() -> Iterator[str]:
             yield f"whether {auction.subject} is cancelled does not match the audit log"
 
 
-def _logged(auction: Auction, action: str, key: str) -> dict[Any, dict[str, Any]]:
-    entries = AuditEntry.objects.filter(subject=auction.subject, action=action)
-    return {
-        details[key]: details
-        for details in map(json.loads, entries.values_list("details", flat=True))
-    }
-
-
 def _submission_faults(auction: Auction) -> Iterator[str]:
-    logged = _logged(auction, "bids.submitted", "submission")
+    submissions = auction.submissions.select_related("participant", "user", "correction")
+    yield from bid_faults(auction.subject, "bids.submitted", submissions)
     rounds = {each.number: each for each in auction.rounds.all()}
-    for each in auction.submissions.select_related("participant", "user", "correction"):
-        entry, played = logged.pop(each.pk, None), rounds.get(each.round_number)
-        if entry is None:
-            yield f"{each} of {auction.subject} is not in the audit log"
-        elif not digest(each.content()) == each.digest == entry["hash"]:
-            yield f"{each} of {auction.subject} does not match its receipt"
-        elif each.kind == Submission.Kind.ROUND and not (played and _in_time(each, played)):
+    for each in submissions:
+        played = rounds.get(each.round_number)
+        if each.kind == Submission.Kind.ROUND and not (played and _in_time(each, played)):
             yield f"{each} of {auction.subject} was received outside its round"
-    for number in logged:
-        yield f"submission {number} of {auction.subject} is missing"
 
 
 def _in_time(submission: Submission, played: Round) -> bool:
@@ -109,32 +103,24 @@ def _in_time(submission: Submission, played: Round) -> bool:
 
 
 def _decision_faults(auction: Auction) -> Iterator[str]:
-    logged = _logged(auction, "reliability.decided", "decision")
-    for decision in ReliabilityDecision.objects.filter(round__auction=auction):
-        if logged.pop(decision.pk, {}).get("hash") != digest(decision.content()):
-            yield f"{decision} of {auction.subject} does not match the audit log"
-    for number in logged:
-        yield f"reliability decision {number} of {auction.subject} is missing"
-
-    logged = _logged(auction, "correction.authorised", "correction")
-    for each in LateCorrection.objects.filter(round__auction=auction).select_related("participant"):
-        found = {
-            "correction": each.pk,
-            "participant": each.participant.name,
-            "reason": each.reason,
-            "until": each.expires_at,
-        }
-        if canonical(logged.pop(each.pk, None)) != canonical(found):
-            yield f"{each} of {auction.subject} does not match the audit log"
-    for number in logged:
-        yield f"late correction {number} of {auction.subject} is missing"
-
-    logged = _logged(auction, "correction.withdrawn", "correction")
-    for withdrawal in CorrectionWithdrawal.objects.filter(correction__round__auction=auction):
-        if logged.pop(withdrawal.correction_id, {}).get("reason") != withdrawal.reason:
-            yield f"{withdrawal} of {auction.subject} does not match the audit log"
-    for number in logged:
-        yield f"the withdrawal of late correction {number} of {auction.subject} is missing"
+    faults = partial(numbered_faults, auction.subject)
+    decisions = {
+        each.pk: {"hash": digest(each.content())}
+        for each in ReliabilityDecision.objects.filter(round__auction=auction)
+    }
+    yield from faults("reliability.decided", "decision", "reliability decision", decisions)
+    corrections = LateCorrection.objects.filter(round__auction=auction)
+    leaves = {
+        c.pk: {"participant": c.participant.name, "reason": c.reason, "until": c.expires_at}
+        for c in corrections.select_related("participant")
+    }
+    yield from faults("correction.authorised", "correction", "late correction", leaves)
+    withdrawals = {
+        each.correction_id: {"reason": each.reason}
+        for each in CorrectionWithdrawal.objects.filter(correction__in=corrections)
+    }
+    noun = "the withdrawal of late correction"
+    yield from faults("correction.withdrawn", "correction", noun, withdrawals)
 
 
 def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding]:
@@ -174,14 +160,14 @@ def _approval(auction: Auction) -> AuditEntry | None:
 def _round_faults(live: LiveAuction) -> Iterator[str]:
     auction = live.auction
     entries = AuditEntry.objects.filter(subject__startswith=f"{auction.subject} round ")
-    logged = dict(entries.exclude(action="round.reminders_sent").values_list("subject", "details"))
+    terms = dict(entries.exclude(action="round.reminders_sent").values_list("subject", "details"))
     for each in live.rounds:
-        if logged.pop(str(each), None) != canonical(each.terms()):
+        if terms.pop(str(each), None) != canonical(each.terms()):
             yield f"{each} does not match the audit log"
         counted = CountedBids.objects.filter(round=each).first()
         if each.published_at and (not counted or digest(counted.bids) != each.bids_digest):
             yield f"the counted bids of {each} do not match the audit log"
-    for subject in logged:
+    for subject in terms:
         yield f"{subject} is missing"
     expected = Auction.Status.CONCLUDED if live.concluded else Auction.Status.RUNNING
     expected = Auction.Status.FINAL if _approval(auction) else expected
@@ -222,9 +208,8 @@ def _result_faults(auction: Auction) -> Iterator[str]:
         if any(record_changes(columns, award.record)):
             yield f"{award} does not match its record"
     whole = digest(stored_record(auction))
-    if auction.result.digest != whole or whole not in _logged(
-        auction, "auction.concluded", "result"
-    ):
+    concluded = [each["result"] for each in logged(auction.subject, "auction.concluded")]
+    if auction.result.digest != whole or whole not in concluded:
         yield f"the result of {auction.subject} does not match the audit log"
 
 

@@ -13,7 +13,7 @@ from market.units import MW_PLACES, price, to_fixed
 from registry.audit import canonical, digest
 from registry.loaders.ledger import ledger_faults
 from registry.models import AuditEntry, Obligation
-from registry.verification import Finding, record_changes, replay_findings
+from registry.verification import Finding, bid_faults, logged, record_changes, replay_findings
 
 SCHEDULING = ("announced", "moved", "closed")
 
@@ -32,9 +32,7 @@ def reconfiguration_findings() -> Iterator[Finding]:
 
 
 def _logged(auction: ReconfigurationAuction, *actions: str) -> list[dict[str, Any]]:
-    names = [f"reconfiguration.{action}" for action in actions]
-    entries = AuditEntry.objects.filter(subject=auction.subject, action__in=names)
-    return list(map(json.loads, entries.order_by("number").values_list("details", flat=True)))
+    return logged(auction.subject, *(f"reconfiguration.{action}" for action in actions))
 
 
 def _auction_findings(auction: ReconfigurationAuction) -> Iterator[Finding]:
@@ -42,12 +40,8 @@ def _auction_findings(auction: ReconfigurationAuction) -> Iterator[Finding]:
         yield f"{auction.subject} does not have the terms that were logged"
     if bool(_logged(auction, "cancelled")) != bool(auction.cancelled_at):
         yield f"{auction.subject} and the log differ on whether it is cancelled"
-    hashes = {each["submission"]: each["hash"] for each in _logged(auction, "submitted")}
-    for submission in auction.submissions.select_related("participant", "user"):
-        if not hashes.pop(submission.pk, None) == submission.digest == digest(submission.content()):
-            yield f"{submission} does not match its hash"
-    for number in hashes:
-        yield f"sealed submission {number} is missing"
+    submissions = auction.submissions.select_related("participant", "user")
+    yield from bid_faults(auction.subject, "reconfiguration.submitted", submissions)
     result = ReconfigurationResult.objects.filter(auction=auction).first()
     if len({bool(_logged(auction, "approved")), bool(result), bool(auction.finalised_at)}) > 1:
         yield f"{auction.subject} and the log differ on whether its result is final"

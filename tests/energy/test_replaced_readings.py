@@ -1,10 +1,12 @@
 import pytest
 
+from energy.models import Receipt
 from energy.queries.readings import replaced_readings
+from energy.verification import receipt_faults
 from tests.energy.live import JANUARY, market
 from tests.energy.participant_scene import send
 from tests.fcm.walk import client_of
-from tests.registry.builders import make_user
+from tests.registry.builders import api_results, make_user, triggers_off
 
 
 @pytest.mark.django_db
@@ -20,8 +22,16 @@ def test_a_receipt_is_replaced_as_far_as_its_own_values_are_corrected(time_machi
     sent((18, -62))
     assert replaced_readings(first) is None
     sent((16, -63))
-    assert replaced_readings(first)[:2] == (["LOAD1"], False)
+    assert replaced_readings(first)[:2] == ({("LOAD1",)}, False)
     sent((17, -63))
     client = client_of(reader)
     assert client.get("/energy/readings/receipts/").text.count(">Replaced<") == 1
-    assert "All of these" in client.get(f"/energy/readings/receipts/{first.pk}/").text
+    assert "This has been replaced" in client.get(f"/energy/readings/receipts/{first.pk}/").text
+    listed = api_results(reader, "energy/readings/receipts/")
+    whole = {"whole": True, "names": ["LOAD1"], "by": []}
+    assert [each["replaced"] for each in listed] == [None, None, None, whole]
+
+    assert not list(receipt_faults())
+    with triggers_off():
+        Receipt.objects.filter(pk=first.pk).update(added=7)
+    assert list(receipt_faults()) == [f"{first} does not match {first.entry}"]

@@ -13,7 +13,7 @@ from fca.queries.receipts import replaced_submissions
 from fca.views.attention import needs_attention
 from registry.models import Notice
 from tests.fca.live import FLEET, announce, at, bid, close, finalise, market, proxy, publish
-from tests.registry.builders import sign_in
+from tests.registry.builders import api_results, sign_in
 
 pytestmark = pytest.mark.django_db
 
@@ -82,7 +82,7 @@ def test_a_replaced_receipt_says_so_and_names_the_one_that_counts():
     announce(m)
     bid(m, m.alpha, SOLAR=[(11, 45)])
 
-    found = replaced_submissions(m.alpha, m.auction, [first])
+    found = replaced_submissions(m.alpha, m.auction, [old_proxy, first])
     assert {pk: (each.is_whole, each.by) for pk, each in found.items()} == {
         old_proxy.pk: (True, [new_proxy.pk]),
         first.pk: (True, [third.pk]),
@@ -94,6 +94,10 @@ def test_a_replaced_receipt_says_so_and_names_the_one_that_counts():
     assert "has been replaced" not in pages[2]
     listed = get(m.alpha, "submissions", m.auction.pk).text
     assert (listed.count(">Replaced<"), listed.count(">Partly replaced<")) == (2, 1)
+    listed = api_results(m.alpha, f"auctions/{m.auction.pk}/submissions/")
+    replaced = {each["id"]: each["replaced"] for each in listed}
+    assert replaced[second.pk] == {"whole": False, "names": ["SOLAR"], "by": [third.pk]}
+    assert replaced[third.pk] is None
 
 
 def test_a_person_s_first_submission_replaces_the_simulated_bidder_s():

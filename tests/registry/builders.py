@@ -44,6 +44,14 @@ def token_for(user, scope="write"):
     return f"Bearer {secret}"
 
 
+def api_results(user, path):
+    """The first page of one of the API's lists."""
+    from django.test import Client
+
+    answer = Client().get(f"/api/v1/{path}", headers={"Authorization": token_for(user)})
+    return answer.json()["results"]
+
+
 @contextmanager
 def triggers_off():
     """What someone with full rights to the database could do."""

@@ -1,15 +1,20 @@
 """Bids, their receipts, and where each resource stands."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
+from registry.receipts import Replaced
 from rest_framework import serializers
 
 from fca.models import Submission
+from fca.queries.receipts import replaced_submissions
 from fca.rules.bidding import MOST_PROXY_PAIRS, Pair
 from market.resources import BidKind, ResourceType, Status
 from market.units import mw_text, price_text
-from registry.api.fields import Answer, Body, BoundedText, Items, Keyword, Megawatts, Price, Time
+from registry.api.fields import Answer, Body, BoundedText, Items, Keyword, Megawatts, Price
+from registry.api.receipts import BidReceiptAnswer
+from registry.models import User
 
 
 class PairSerializer(Body):
@@ -43,25 +48,23 @@ class SubmitSerializer(Body):
         return pairs
 
 
-class ReceiptSerializer(Answer):
-    """An accepted submission. It never changes."""
+class ReceiptSerializer(BidReceiptAnswer):
+    """An accepted submission. Only `replaced` ever changes."""
 
-    id = serializers.IntegerField()
     auction = serializers.IntegerField(source="auction_id")
     round = serializers.IntegerField(
         source="round_number", help_text="For a proxy, the first round that it plays."
     )
     kind = Keyword(Submission.Kind)
     source = Keyword(Submission.Source)  # type: ignore[assignment]
-    participant = serializers.CharField()
-    submitted_by = serializers.CharField(source="user", allow_null=True)
+    submitted_by = serializers.CharField(allow_null=True)
     correction = serializers.IntegerField(
         source="correction_id", allow_null=True, help_text="The late correction that it used."
     )
-    received_at = Time()
-    hash = serializers.CharField(source="digest", help_text="SHA-256, as in the audit log.")
-    nonce = serializers.CharField(help_text="Keeps the bids from being guessed by their hash.")
     bids = serializers.SerializerMethodField(help_text="By resource, in order of name.")
+
+    def replacements(self, user: User, receipts: Sequence[Submission]) -> dict[int, Replaced]:
+        return replaced_submissions(user, receipts[0].auction, receipts)
 
     @extend_schema_field(BidSerializer(many=True))
     def get_bids(self, submission: Submission) -> list[dict[str, Any]]:

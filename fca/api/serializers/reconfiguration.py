@@ -1,12 +1,15 @@
 """Reconfiguration auctions, their sealed bids and their results."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
+from registry.receipts import Replaced
 from rest_framework import serializers
 
 from fca.loaders.reconfiguration import Offer, offers_in
 from fca.models import SealedSubmission
+from fca.queries.receipts import replaced_sealed
 from fca.tables.reconfiguration import STEP
 from market.calendar import FIRST_PERIOD
 from market.tables.cells import typed_cells
@@ -24,7 +27,9 @@ from registry.api.fields import (
     Price,
     Time,
 )
+from registry.api.receipts import BidReceiptAnswer
 from registry.api.tables import CalendarMonth, row_answer, row_body
+from registry.models import User
 
 LONGEST_LIST_OF_STEPS = 100
 """Well past the rules' own limit, whose message says more."""
@@ -118,17 +123,15 @@ class ReceivedBidSerializer(Answer):
     steps = StepAnswer(many=True)
 
 
-class SealedReceiptSerializer(Answer):
-    """An accepted submission. It never changes."""
+class SealedReceiptSerializer(BidReceiptAnswer):
+    """An accepted submission. Only `replaced` ever changes."""
 
-    id = serializers.IntegerField()
     reconfiguration = serializers.IntegerField(source="auction_id")
     participant = serializers.CharField(allow_null=True, help_text="Null for the ISO's own.")
-    submitted_by = serializers.CharField(source="user")
-    received_at = Time()
-    hash = serializers.CharField(source="digest", help_text="SHA-256, as in the audit log.")
-    nonce = serializers.CharField(help_text="Keeps the bids from being guessed by their hash.")
     bids = serializers.SerializerMethodField(help_text="In order of name.")
+
+    def replacements(self, user: User, receipts: Sequence[SealedSubmission]) -> dict[int, Replaced]:
+        return replaced_sealed(user, receipts[0].auction, receipts)
 
     @extend_schema_field(ReceivedBidSerializer(many=True))
     def get_bids(self, submission: SealedSubmission) -> Any:

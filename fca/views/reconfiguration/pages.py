@@ -6,10 +6,12 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
+from registry.receipts import Replaced
 
 from fca.loaders.reconfiguration import Offer, offers_in
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission
 from fca.queries import reconfiguration as queries
+from fca.queries.receipts import replaced_sealed
 from fca.views.staff.shared import abilities
 from market.faults import CheckFailed, Refusal
 from market.windows import Phase
@@ -17,7 +19,6 @@ from registry.access import SignedIn
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.listing import matches, page_of, searched
-from registry.pages.receipts import Replaced, replacements
 
 
 def show(
@@ -69,10 +70,8 @@ def detail(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
 @require_safe
 def receipts(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
     auction = queries.reconfiguration(reconfiguration_id)
-    found = queries.submissions_for(request.user, auction)
-    page = page_of(request, found)
-    history = found.order_by("id").values_list("pk", "participant", "steps")
-    replaced = replacements((pk, [(owner, n) for n in steps]) for pk, owner, steps in history)
+    page = page_of(request, queries.submissions_for(request.user, auction))
+    replaced = replaced_sealed(request.user, auction, page)
     rows = [(each, _bids(each, replaced.get(each.pk)), replaced.get(each.pk)) for each in page]
     return show(request, auction, "receipts", page=page, rows=rows)
 
@@ -81,11 +80,8 @@ def _bids(
     submission: SealedSubmission, replaced: Replaced | None
 ) -> list[tuple[str, list[Offer], bool]]:
     """Return each name's steps, and whether they have been replaced."""
-    lost = replaced.parts if replaced else ()
-    return [
-        (name, steps, (submission.participant_id, name) in lost)
-        for name, steps in offers_in(submission.steps).items()
-    ]
+    lost = replaced.names if replaced else ()
+    return [(name, steps, name in lost) for name, steps in offers_in(submission.steps).items()]
 
 
 def _preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:

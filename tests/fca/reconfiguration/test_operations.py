@@ -128,7 +128,7 @@ def test_the_iso_buys_and_the_result_is_exported_and_verified(m, tmp_path):
 
     bought = Obligation.objects.filter(source="reconfiguration", month=JULY)
     for rows, change, fault in [
-        (SealedSubmission.objects.exclude(participant=None), {"steps": {}}, "match its hash"),
+        (SealedSubmission.objects.exclude(participant=None), {"steps": {}}, "match its receipt"),
         (ReconfigurationAuction.objects, {"price_cap": 1}, "terms that were logged"),
         (ReconfigurationResult.objects, {"record": {}}, "match its hash"),
         (bought, {"mw": 1}, "not what was awarded"),

@@ -1,23 +1,31 @@
-"""Telling a receipt that counts from one that has been replaced. `replaced.html` shows it."""
+"""Telling a receipt that counts from one that has been replaced."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
+
+Part = tuple[object, ...]
+"""What a later submission can replace. It ends with a name, such as a resource's."""
 
 
 class Replaced(NamedTuple):
     """What later submissions have taken the place of, out of all that one receipt is for."""
 
-    parts: Collection[Hashable]
+    parts: Collection[Part]
     is_whole: bool
     by: Sequence[int] = ()
     """The receipts that count instead, where they are known."""
 
+    @property
+    def names(self) -> list[str]:
+        """The resources, assets or bids. A whole table has no name but its own."""
+        return sorted({str(part[-1] or part[0]) for part in self.parts})
 
-def replacements(history: Iterable[tuple[int, Collection[Hashable]]]) -> dict[int, Replaced]:
+
+def replacements(history: Iterable[tuple[int, Collection[Part]]]) -> dict[int, Replaced]:
     """Return the receipts that are replaced, given what each is for, oldest first.
 
-    >>> replacements([(1, ["A"]), (2, ["A", "B"]), (3, ["B"])])[2]
-    Replaced(parts={'B'}, is_whole=False, by=[3])
+    >>> replacements([(1, [("A",)]), (2, [("A",), ("B",)]), (3, [("B",)])])[2]
+    Replaced(parts={('B',)}, is_whole=False, by=[3])
     """
     receipts = dict(history)
     latest = {part: receipt for receipt, parts in receipts.items() for part in parts}
