@@ -40,7 +40,7 @@ TAMPERING = {
     ).update(actor="x"),
     "audit entry 3 is missing": lambda: erase(AuditEntry.objects.filter(number=3)),
     "the opening case of auction .* does not match": lambda: OpeningCase.objects.update(files={}),
-    "submission .* does not match its receipt": forge_submission,
+    "submission .* does not match the audit log": forge_submission,
     "submission .* is missing": lambda: erase(Submission.objects.filter(kind="proxy")),
     "round 2 does not match the audit log": lambda: Round.objects.filter(number=2).update(
         end_price=8_001
