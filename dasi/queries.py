@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from django.db.models import Max, QuerySet
 from django.http import Http404
 from django.utils import timezone
-from registry.receipts import Replaced, replacements
 
 from dasi.loaders.cases import current_runs, latest_parts, own_scope
 from dasi.models import MarketDay, Outcome, Part, Receipt, Run
@@ -23,6 +22,7 @@ from registry.access import require
 from registry.loaders.leads import assets_led_by
 from registry.models import Asset, User
 from registry.models.people import ISO_ROLES
+from registry.receipts import Replaced, replacements
 
 Record = dict[str, Any]
 _PUBLIC = ("hour_start", "lmp", "components", *PRICE_NAMES, "requirements", "shortages")

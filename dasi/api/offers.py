@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from registry.receipts import Replaced
 from rest_framework import serializers
 
 from dasi import queries
@@ -23,6 +22,7 @@ from registry.api.tables import row_body
 from registry.api.uploads import CaseFiles
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
+from registry.receipts import Replaced
 
 TAG = "Day-ahead"
 

@@ -7,7 +7,6 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from registry.receipts import Replaced
 from rest_framework import serializers
 
 from energy.api.fields import MegawattHours
@@ -26,6 +25,7 @@ from registry.api.receipts import ReceiptAnswer
 from registry.api.tables import Day, row_body
 from registry.api.uploads import CaseFiles
 from registry.models import Asset, Role, User
+from registry.receipts import Replaced
 
 TAG = "Metering"
 READER = [Role.METER_READER]

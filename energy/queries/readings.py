@@ -7,7 +7,6 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
-from registry.receipts import Replaced
 
 from energy.loaders.gaps import hours_lacking
 from energy.loaders.series import READINGS
@@ -18,6 +17,7 @@ from market.grid.terms import AssetKind
 from market.series import MISSING
 from registry.loaders.grid import current_ownership
 from registry.models import Asset, AuditEntry, IntervalDay, User
+from registry.receipts import Replaced
 
 if TYPE_CHECKING:
     from energy.loaders.changes import Changes

@@ -1,6 +1,5 @@
 """Submitting bids for a round, and proxy curves."""
 
-import secrets
 from collections.abc import Callable
 from datetime import datetime
 
@@ -70,9 +69,8 @@ def submit_proxies(
 
 def store_submission(submission: Submission) -> Submission:
     """Hash, save and log a checked submission. Call it inside an operation."""
-    submission.nonce = secrets.token_hex(16)
+    submission.set_digest()
     submission.key = submission.key or submission.nonce
-    submission.digest = audit.digest(submission.content())
     submission.save()
     audit.record(
         submission.received_at,

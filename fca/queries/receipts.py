@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from django.db.models import QuerySet
-from registry.receipts import Part, Replaced, replacements
 
 from fca.models import Auction, ReconfigurationAuction, SealedSubmission, Submission
 from fca.queries import reconfiguration
 from fca.queries.auctions import submissions_for
 from registry.models import User
 from registry.models.receipts import BidReceipt
+from registry.receipts import Part, Replaced, replacements
 
 R = TypeVar("R", bound=BidReceipt)
 
@@ -31,10 +31,6 @@ def replaced_submissions(
         if taken_over := first.get(each.participant_id):
             found[each.pk] = Replaced([_part(each, c) for c in each.pairs], True, [taken_over])
     return found
-
-
-def replaced_resources(submission: Submission, replaced: Replaced | None) -> list[str]:
-    return replaced.names if replaced else []
 
 
 def replaced_sealed(

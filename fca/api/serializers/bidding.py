@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
-from registry.receipts import Replaced
 from rest_framework import serializers
 
 from fca.models import Submission
@@ -15,6 +14,7 @@ from market.units import mw_text, price_text
 from registry.api.fields import Answer, Body, BoundedText, Items, Keyword, Megawatts, Price
 from registry.api.receipts import BidReceiptAnswer
 from registry.models import User
+from registry.receipts import Replaced
 
 
 class PairSerializer(Body):

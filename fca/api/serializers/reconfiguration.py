@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
-from registry.receipts import Replaced
 from rest_framework import serializers
 
 from fca.loaders.reconfiguration import Offer, offers_in
@@ -30,6 +29,7 @@ from registry.api.fields import (
 from registry.api.receipts import BidReceiptAnswer
 from registry.api.tables import CalendarMonth, row_answer, row_body
 from registry.models import User
+from registry.receipts import Replaced
 
 LONGEST_LIST_OF_STEPS = 100
 """Well past the rules' own limit, whose message says more."""

@@ -1,6 +1,5 @@
 """Sealed submissions. A fault's `table` is the resource or zone, and its `line` the step."""
 
-import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -71,10 +70,9 @@ def _store(
         participant=actor.participant,
         user=actor,
         steps={name: [[str(o.side), o.price, o.mw] for o in each] for name, each in bids.items()},
-        nonce=secrets.token_hex(16),
         received_at=now,
     )
-    submission.digest = audit.digest(submission.content())
+    submission.set_digest()
     with audit.operation(auction.subject):
         in_phase(auction, now, Phase.ANNOUNCED, Phase.OPEN)
         submission.save()

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from fca.models import Auction
 from fca.output.records import unproved_label
 from fca.queries import auctions
-from fca.queries.receipts import replaced_resources, replaced_submissions
+from fca.queries.receipts import replaced_submissions
 from fca.views.bidder.lists import AwardList, SubmissionList
 from fca.views.downloads import download
 from registry import audit
@@ -43,7 +43,6 @@ def receipt(request: SignedIn, auction_id: int, submission_id: int) -> HttpRespo
         "submission": found,
         "curves": sorted(found.pairs.items()),
         "replaced": replaced,
-        "replaced_codes": replaced_resources(found, replaced),
     }
     return render(request, "fca/bidder/receipt.html", _frame(request, auction, "") | context)
 

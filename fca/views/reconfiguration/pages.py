@@ -6,7 +6,6 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
-from registry.receipts import Replaced
 
 from fca.loaders.reconfiguration import Offer, offers_in
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission
@@ -19,6 +18,7 @@ from registry.access import SignedIn
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.listing import matches, page_of, searched
+from registry.receipts import Replaced
 
 
 def show(
