@@ -1,5 +1,6 @@
 """Making sure that a command meets a database it can use."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -21,7 +22,10 @@ def open_database() -> MigrationLoader:
     try:
         loader = MigrationLoader(connection)
     except DatabaseError as error:
-        raise Refusal(f"The database cannot be opened: {error}") from None
+        # SQLite calls a full disk an I/O error, if it cannot make its shared index.
+        is_full = connection.vendor == "sqlite" and not shutil.disk_usage(settings.FCM_HOME).free
+        cause = f"the disk that holds {settings.FCM_HOME} is full" if is_full else error
+        raise Refusal(f"The database cannot be opened: {cause}") from None
     refuse_later_release(loader)
     return loader
 

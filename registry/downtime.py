@@ -1,5 +1,6 @@
 """Telling a service that is down from a defect, and not waiting for it twice."""
 
+import errno
 import logging
 import sys
 import time
@@ -22,10 +23,12 @@ logger = logging.getLogger(__name__)
 
 
 def is_downtime(error: BaseException | None) -> bool:
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOSPC
     if not isinstance(error, OperationalError):
         return isinstance(error, InterfaceError | BrokerError)
     if name := getattr(error.__cause__, "sqlite_errorname", ""):
-        return name.startswith(("SQLITE_BUSY", "SQLITE_FULL"))
+        return name.startswith(("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR_SHMSIZE"))
     # An error with no code never reached the server.
     code = getattr(error.__cause__, "sqlstate", None)
     return not code or code.startswith(_UNAVAILABLE)

@@ -13,11 +13,12 @@ import pytest
 from django.conf import settings
 from django.contrib.sessions.models import Session
 from django.core.management import call_command
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, OperationalError, connection, transaction
 from django.utils import timezone
 
 from benchmarks.site import free_port, running_site, wait_for
 from fcm.backup.taking import take_backup
+from fcm.database import open_database
 from fcm.settings import environment
 from fcm.tasks import tidy
 from market.faults import Refusal
@@ -83,6 +84,16 @@ def test_a_full_disk_is_not_ready(client):
         answer = client.get("/readyz")
     assert not answer.json()["checks"]["disk"]
     assert answer.status_code == (503 if connection.vendor == "sqlite" else 200)
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="Only SQLite is on FCM_HOME's disk")
+def test_a_database_that_a_full_disk_keeps_shut_says_so():
+    with (
+        patch("shutil.disk_usage", return_value=SimpleNamespace(free=0)),
+        patch("fcm.database.MigrationLoader", side_effect=OperationalError("disk I/O error")),
+        pytest.raises(Refusal, match=r"the disk that holds .* is full"),
+    ):
+        open_database()
 
 
 def aged(path, days):

@@ -1,5 +1,6 @@
 """What a user meets while the database or Redis is down."""
 
+import errno
 import sqlite3
 from unittest.mock import patch
 
@@ -43,6 +44,8 @@ def test_an_outage_is_told_from_a_defect(tmp_path):
     defects = [misspelt.value, psycopg.errors.ProgramLimitExceeded()]
     assert [is_downtime(caused_by(each)) for each in outages + defects] == [True] * 3 + [False] * 2
     assert is_downtime(InterfaceError())
+    assert is_downtime(OSError(errno.ENOSPC, "An upload could not be written"))
+    assert not is_downtime(FileNotFoundError(errno.ENOENT, "A template is missing"))
 
 
 def test_with_no_database_the_api_and_the_pages_say_when_to_come_back():
