@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from bilaterals.loaders.revisions import in_force, term_of
 from bilaterals.loaders.trades import ledger_lines, review_of, terms_of
-from bilaterals.models import CommittedReview, Event, Status, Trade
+from bilaterals.models import CommittedReview, Event, Status, Trade, Window
 from bilaterals.tables.terms import Kind
 from market.calendar import HOUR
 from market.faults import Refusal
@@ -27,6 +27,7 @@ from registry.verification import Change, Finding, replay_findings
 
 def bilateral_findings() -> Iterator[Finding]:
     yield from _trade_faults()
+    yield from _cancellation_faults()
     for committed in CommittedReview.objects.select_related("entry", "window").order_by("id"):
         if json.loads(committed.entry.details)["case"] != audit.digest(committed.files):
             yield f"{committed} does not match its hash"
@@ -65,6 +66,13 @@ def _review_findings(committed: CommittedReview) -> Iterator[Finding]:
     for name in sorted(stored.keys() - {trade.name for trade in trades}):
         if stored[name] == Status.APPROVED:
             yield f"trade {name} is approved, but is not in {committed}"
+
+
+def _cancellation_faults() -> Iterator[str]:
+    logged = AuditEntry.objects.filter(action="window.cancelled").values_list("subject", flat=True)
+    stored = {each.subject for each in Window.objects.exclude(cancelled_at=None)}
+    for subject in sorted(stored.symmetric_difference(logged)):
+        yield f"{subject} and the log differ on whether it is cancelled"
 
 
 def _trade_faults() -> Iterator[str]:

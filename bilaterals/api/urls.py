@@ -14,6 +14,7 @@ _trade = [
 _window = [
     path("", windows.WindowDetail.as_view(), name="api-window"),
     path("close/", windows.Close.as_view(), name="api-window-close"),
+    path("cancel/", windows.Cancel.as_view(), name="api-window-cancel"),
     path("preview/", reviewing.Preview.as_view(), name="api-window-preview"),
     path("commit/", reviewing.Commit.as_view(), name="api-window-commit"),
 ]

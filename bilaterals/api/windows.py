@@ -13,9 +13,10 @@ from market.calendar import FIRST_PERIOD
 from market.positions.tables import ANNUAL
 from market.windows import Phase
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
-from registry.api.fields import Body, BoundedInteger, CurrentPhase, NamesRules, Time
+from registry.api.fields import Body, BoundedInteger, BoundedText, CurrentPhase, NamesRules, Time
 from registry.api.pagination import by_number
 from registry.api.tables import AnnualOrMonth
+from registry.guards import LONGEST_TEXT
 from registry.models import Role
 
 TAG = "Bilaterals"
@@ -28,7 +29,7 @@ class WindowSerializer(NamesRules):
     id = serializers.IntegerField()
     period = serializers.IntegerField(source="period_id")
     term = serializers.SerializerMethodField()
-    phase = CurrentPhase(Phase.ANNOUNCED, Phase.OPEN, Phase.CLOSED, Phase.REVIEWED)
+    phase = CurrentPhase(Phase.ANNOUNCED, Phase.OPEN, Phase.CLOSED, Phase.REVIEWED, Phase.CANCELLED)
     opens_at = Time()
     closes_at = Time()
     reviewed_at = Time(allow_null=True)
@@ -51,6 +52,12 @@ class CloseWindowSerializer(Body):
     """When it is to close."""
 
     closes_at = Time(required=False, allow_null=True, help_text="By default, now.")
+
+
+class CancelWindowSerializer(Body):
+    """Why a window is cancelled."""
+
+    reason = BoundedText(LONGEST_TEXT, help_text="The period's participants read it.")
 
 
 class Windows(Endpoint):
@@ -88,3 +95,11 @@ class Close(Endpoint):
         Once it has closed, it stays closed.
         """
         return windows.move_close(actor=call.user, window=queries.window_of(window_id), **call.data)
+
+
+class Cancel(Endpoint):
+    @writes("cancel_window", WindowSerializer, body=CancelWindowSerializer, roles=REVIEWER)
+    def post(self, call: Call, window_id: int) -> Window:
+        """Cancel a window that holds no confirmed trade. Its unconfirmed trades expire."""
+        window = queries.window_of(window_id)
+        return windows.cancel_window(actor=call.user, window=window, **call.data)

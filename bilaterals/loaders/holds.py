@@ -11,7 +11,7 @@ from market.positions.holders import ConfirmedTrade
 
 def unreviewed_windows(period: int, month: date | None) -> QuerySet[Window]:
     """Return the unreviewed windows whose terms include a month. None is the whole period."""
-    windows = Window.objects.filter(period=period, reviewed_at=None)
+    windows = Window.objects.filter(period=period, reviewed_at=None, cancelled_at=None)
     return windows.filter(Q(month=month) | Q(month=None)) if month else windows
 
 

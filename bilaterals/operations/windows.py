@@ -1,8 +1,8 @@
-"""Announcing submittal windows, and recording what lapses when they close."""
+"""Announcing and cancelling submittal windows, and recording what lapses when they close."""
 
 from datetime import date, datetime
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from bilaterals.models import Status, Trade, Window
@@ -43,9 +43,22 @@ def move_close(*, actor: User | None, window: Window, closes_at: datetime | None
         return window
 
 
+def cancel_window(*, actor: User | None, window: Window, reason: str) -> Window:
+    """Cancel a window that holds no confirmed trade. Its unconfirmed trades expire."""
+    require(actor, Role.REVIEWER)
+    arrivals.wait_for("bilaterals")
+    with audit.operation(SCOPE) as now:
+        window = windows.cancel(window, now, actor, "window.cancelled", reason)
+        if window.trades.filter(status=Status.CONFIRMED).exists():
+            raise Conflict("A trade has been confirmed, so the window cannot be cancelled.")
+        _expire(now, window.trades.filter(status=Status.PENDING))
+        return window
+
+
 def _schedule(now: datetime, actor: User | None, window: Window, action: str) -> Window:
     windows.check_times(window, "III.13.5.1.1.1")
     alike = Window.objects.filter(period=window.period_id, month=window.month).exclude(pk=window.pk)
+    alike = alike.filter(cancelled_at=None)
     if alike.filter(opens_at__lt=window.closes_at, closes_at__gt=window.opens_at).exists():
         raise Conflict("It would overlap another window for the same term.")
     window.save()
@@ -61,16 +74,20 @@ def expire_trades() -> None:
 
     Queries count them as expired even before this runs.
     """
-    waiting = Trade.objects.filter(status=Status.PENDING).order_by("pk")
+    waiting = Trade.objects.filter(status=Status.PENDING)
     if not waiting.filter(deadline__lte=timezone.now()).exists():
         return
     until = arrivals.wait_for("bilaterals")
     with audit.operation(SCOPE) as now:
-        if trades := list(waiting.filter(deadline__lte=until)):
-            numbers = [trade.pk for trade in trades]
-            entry = audit.record(now, None, "trade.expired", "unconfirmed trades", trades=numbers)
-            waiting.filter(deadline__lte=until).update(status=Status.EXPIRED)
-            for trade in trades:
-                trade.status = Status.EXPIRED
-            publish(entry, ((trade, "expired") for trade in trades))
-            tell(entry, trades, Status.EXPIRED)
+        _expire(now, waiting.filter(deadline__lte=until))
+
+
+def _expire(now: datetime, waiting: QuerySet[Trade]) -> None:
+    if trades := list(waiting.order_by("pk")):
+        numbers = [trade.pk for trade in trades]
+        entry = audit.record(now, None, "trade.expired", "unconfirmed trades", trades=numbers)
+        waiting.update(status=Status.EXPIRED)
+        for trade in trades:
+            trade.status = Status.EXPIRED
+        publish(entry, ((trade, "expired") for trade in trades))
+        tell(entry, trades, Status.EXPIRED)

@@ -17,13 +17,14 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         if count := waiting["count"]:
             text = f"{count:,} {'trade awaits' if count == 1 else 'trades await'} your confirmation"
             yield Item(text, f"{reverse('trades')}?awaiting=me", "Bilaterals", waiting["due"])
-    for window in queries.windows().filter(opens_at__lte=now, closes_at__gt=now):
+    windows = queries.windows().filter(cancelled_at=None)
+    for window in windows.filter(opens_at__lte=now, closes_at__gt=now):
         address = f"{reverse('trade-new', args=['supply'])}?window={window.pk}"
         if not user.may_bid:
             address = reverse("window", args=[window.pk]) if user.is_iso else reverse("bilaterals")
         text = "A window is open for trades"
         yield Item(text, address, str(window), window.closes_at, True, not user.may_bid)
     if user.role == Role.REVIEWER:
-        for window in queries.windows().filter(closes_at__lte=now, reviewed_at=None):
+        for window in windows.filter(closes_at__lte=now, reviewed_at=None):
             address = reverse("window", args=[window.pk])
             yield Item("A closed window waits for your review", address, str(window))

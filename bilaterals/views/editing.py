@@ -37,7 +37,8 @@ def new(request: SignedIn, kind: str) -> HttpResponse:
         raise Http404
     initial = {}
     if kind == Kind.SUPPLY:
-        ahead = list(queries.windows().filter(closes_at__gt=timezone.now()).order_by("closes_at"))
+        open_later = queries.windows().filter(closes_at__gt=timezone.now(), cancelled_at=None)
+        ahead = list(open_later.order_by("closes_at"))
         asked = [each for each in ahead if str(each.pk) == request.GET.get("window")]
         for window in asked or ahead[:1]:
             term = f"{window.month:%Y-%m}" if window.month else "annual"

@@ -21,6 +21,7 @@ urlpatterns = [
     path("windows/<int:window_id>/case.zip", review.case, name="window-case"),
     path("windows/<int:window_id>/move/", windows.move, name="window-move"),
     path("windows/<int:window_id>/close/", windows.close, name="window-close"),
+    path("windows/<int:window_id>/cancel/", windows.cancel, name="window-cancel"),
     path("windows/<int:window_id>/local-need/", review.local_need, name="window-local-need"),
     path("windows/<int:window_id>/commit/", review.commit, name="window-commit"),
 ]

@@ -11,12 +11,12 @@ from django.views.decorators.http import require_POST
 
 from bilaterals import queries
 from bilaterals.models import Status
-from bilaterals.operations.windows import announce_window, move_close
+from bilaterals.operations.windows import announce_window, cancel_window, move_close
 from bilaterals.tables.terms import Kind
 from bilaterals.views.lists import WindowList
 from bilaterals.views.shared import faults_as_messages, form_of, require_tick
 from market.calendar import EASTERN, show_time
-from market.tables import Column, Instant, Table
+from market.tables import Column, Instant, Table, Text
 from registry.access import SignedIn, for_roles, require
 from registry.models import Role
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
@@ -24,6 +24,7 @@ from registry.pages.posting import watch
 
 _CLOSE = Column("closes_at", Instant(), "As 2018-04-05 17:00, in Eastern time.")
 _MOVE = Table("move", "A window's new close.", [_CLOSE])
+_CANCEL = Table("cancel", "", [Column("reason", Text(), "Participants read it.")])
 _WINDOW = Table(
     "window",
     "A submittal window.",
@@ -91,3 +92,18 @@ def close(request: SignedIn, window_id: int) -> HttpResponse:
         messages.success(request, "The window is closed.")
         return redirect("window", window.pk)
     return redirect("window-move", window.pk)
+
+
+@for_roles(Role.REVIEWER)
+@shows_a_form
+def cancel(request: SignedIn, window_id: int) -> HttpResponse:
+    window, form = queries.window_of(window_id), form_of(request, _CANCEL)
+    if form.is_bound:
+        with faults_on(form):
+            require_tick(request)
+            cancel_window(actor=request.user, window=window, **typed_row(_CANCEL, form))
+            messages.success(request, "The window is cancelled, and participants have been told.")
+            return redirect("window", window.pk)
+    phase = window.phase(timezone.now())
+    context = {"window": window, "phase": phase, "form": form, "tab": "cancel"}
+    return render(request, "bilaterals/cancel.html", context, status=status_of(form))

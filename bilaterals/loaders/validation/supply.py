@@ -39,7 +39,7 @@ def place(terms: Terms, now: datetime) -> Placement:
     if month and period_of(month) != period:
         message = f"this is not in {period_label(period)}"
         raise Refusal([Fault(message, column="term", rule="III.13.5.1(a)")])
-    ahead = Window.objects.filter(period=period, month=month, closes_at__gt=now)
+    ahead = Window.objects.filter(period=period, month=month, closes_at__gt=now, cancelled_at=None)
     if (window := ahead.order_by("closes_at").first()) is None:
         message = "No submittal window for that term is open or announced"
         raise Conflict([Fault(message, rule=TIMING)])
