@@ -4,11 +4,6 @@ from dasi.operations import clearing
 
 
 @shared_task
-def clear_run(run_id: int) -> None:
-    clearing.clear(run_id)
-
-
-@shared_task
 def resume_unfinished() -> None:
     for run_id in clearing.unfinished():
-        clear_run.delay(run_id)
+        clearing.clear.delay(run_id)

@@ -4,6 +4,7 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING
 
+from celery import shared_task
 from django.db.models import Exists, OuterRef, QuerySet
 
 from dasi.loaders.cases import frozen_case
@@ -27,6 +28,7 @@ def unfinished() -> "QuerySet[Run, int]":
     return Run.objects.filter(~Exists(later), outcome=None, faults=[]).values_list("pk", flat=True)
 
 
+@shared_task
 def clear(run_id: int) -> None:
     """Clear a run and store its outcome, unless it is over or another worker is clearing it."""
     with background.attempt(f"day-ahead run {run_id}") as number:

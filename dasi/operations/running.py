@@ -5,6 +5,7 @@ from functools import partial
 from dasi.loaders.cases import case_files, case_version
 from dasi.loaders.digests import run_digest
 from dasi.models import MarketDay, Run
+from dasi.operations.clearing import clear
 from dasi.operations.guards import check_changeable
 from market.faults import Conflict
 from market.windows import Phase
@@ -22,8 +23,6 @@ def start_run(
 
     `gap` is in millionths. Asking again for a run that has not finished only queues it again.
     """
-    from dasi.tasks import clear_run
-
     require(actor, Role.AUCTIONEER)
     asked_at = arrivals.wait_for("dasi")
 
@@ -43,5 +42,5 @@ def start_run(
         else:
             run.entry = audit.record(now, actor, "day_ahead.started", str(day), digest=digest)
             run.save()
-        background.queue_on_commit(clear_run, run.pk)
+        background.queue_on_commit(clear, run.pk)
     return run

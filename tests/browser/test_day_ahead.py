@@ -12,7 +12,7 @@ from tests.energy import live as energy
 
 
 def test_an_offer_is_cleared_published_and_paid(visit, monkeypatch):
-    monkeypatch.setattr("dasi.tasks.clear_run.delay", lambda run_id: None)
+    monkeypatch.setattr("dasi.operations.clearing.clear.delay", lambda run_id: None)
     m, address = live.market(), f"/day-ahead/{live.DAY}/"
     live.load_real_time(m)
     live.submit(m, m.beta, **live.bids())

@@ -51,6 +51,7 @@ def test_an_auctions_lists_export_only_what_each_user_may_see():
     live.publish(m)
     live.finalise(m)
     assert [each["Resource"] for each in exports(m.beta, "awards", number)["awards"]] == ["PEAKER"]
+    assert len(exports(m.alpha, "awards", number)["awards"]) == 3
     assert set(exports(m.monitor, "console", number)) == {"prices-by-area", "published-rounds"}
     assert set(exports(m.beta, "result", number)) == {"prices-and-quantities", "the-rounds"}
 

@@ -1,4 +1,4 @@
-"""Bids, their receipts, and where each resource stands."""
+"""Bids, their receipts, and each resource's position."""
 
 from collections.abc import Sequence
 from typing import Any

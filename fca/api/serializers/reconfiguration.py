@@ -140,7 +140,7 @@ class SealedReceiptSerializer(BidReceiptAnswer):
 
 
 class ResourceRoomSerializer(Answer):
-    """One resource, as the ledger stands, less what designations and confirmed trades hold."""
+    """One resource, from the ledger, less what designations and confirmed trades reserve."""
 
     resource = serializers.CharField()
     zone = serializers.CharField()

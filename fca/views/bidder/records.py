@@ -16,6 +16,7 @@ from fca.views.downloads import download
 from registry import audit
 from registry.access import SignedIn
 from registry.pages.lists import Column
+from registry.pages.search import containing
 
 
 @require_safe
@@ -60,15 +61,16 @@ def receipt_json(request: SignedIn, auction_id: int, submission_id: int) -> Http
 def awards(request: SignedIn, auction_id: int) -> HttpResponse:
     auction = auctions.auction_for(request.user, auction_id)
     user, context = request.user, _frame(request, auction, "awards")
+    found = auctions.awards_for(user, auction).order_by("resource__code")
     label = unproved_label(auction.result.record) if hasattr(auction, "result") else {}
     table = context["table"] = AwardList(
         request,
-        auctions.awards_for(user, auction).order_by("resource__code"),
+        found,
         search_label="Resource or participant" if user.is_iso else "Resource or zone",
         extra_columns=[(name, _exported_only(name, text)) for name, text in label.items()],
         exclude=[] if user.is_iso else ["participant"],
     )
-    context["totals"] = table.records.aggregate(
+    context["totals"] = found.filter(containing(table.words, *AwardList.search)).aggregate(
         count=Count("id"),
         cleared=Count("id", filter=Q(cso__gt=0)),
         capacity=Sum("cso", default=0),

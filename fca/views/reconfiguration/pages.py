@@ -7,17 +7,17 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from fca.loaders.reconfiguration import Offer, offers_in
+from fca.loaders.reconfiguration import offers_in
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, SealedSubmission
 from fca.queries import reconfiguration as queries
 from fca.queries.receipts import replaced_sealed
+from fca.views.reconfiguration import lists
 from fca.views.staff.shared import abilities
 from market.faults import CheckFailed, Refusal
 from market.windows import Phase
 from registry.access import SignedIn
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
-from registry.pages.listing import matches, page_of, searched
 from registry.receipts import Replaced
 
 
@@ -36,9 +36,7 @@ def show(
 
 @require_safe
 def index(request: SignedIn) -> HttpResponse:
-    page = page_of(request, queries.reconfigurations())
-    now = timezone.now()
-    context = {"page": page, "rows": [(each, each.phase(now)) for each in page]}
+    context = {"table": lists.AuctionList(request, queries.reconfigurations())}
     return render(request, "fca/reconfiguration/list.html", context | abilities(request))
 
 
@@ -46,42 +44,53 @@ def index(request: SignedIn) -> HttpResponse:
 def detail(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
     user, auction = request.user, queries.reconfiguration(reconfiguration_id)
     stage = auction.phase(timezone.now())
-    search = searched(request)
-    context: dict[str, Any] = {"stage": stage, "search": search}
+    context: dict[str, Any] = {"stage": stage}
     if stage is Phase.FINAL:
         context["result"] = queries.result_for(user, auction)
     elif not user.is_iso:
-        rooms = [r for r in queries.rooms(user, auction) if matches(search, r.resource, r.zone)]
-        context["page"] = page_of(request, rooms)
+        may_bid = user.may_bid and stage is Phase.OPEN
+        rooms = queries.rooms(user, auction)
+        context["table"] = lists.RoomList(request, rooms, exclude=[] if may_bid else ["bid"])
     elif stage is Phase.CLOSED:
         context |= _preview(user, auction)
     if "result" in context:
-        awards = context["result"]["awards"]
-        found = [each for each in awards if matches(search, each["resource"], each["zone"])]
-        context["page"] = page_of(request, found)
+        context["table"] = lists.AwardList(request, context["result"]["awards"])
     if not user.is_iso:
         return show(request, auction, "participant", **context)
     if auction.number:
-        context["needs"] = queries.needs(user, auction)
-        context["iso_steps"] = queries.iso_steps(user, auction).items()
+        may_bid = abilities(request)["runs"] and stage in (Phase.ANNOUNCED, Phase.OPEN)
+        context["needs"] = lists.NeedList(request, queries.needs(user, auction), prefix="needs-")
+        context["iso_steps"] = lists.IsoStepList(
+            request,
+            queries.iso_steps(user, auction).items(),
+            prefix="steps-",
+            exclude=[] if may_bid else ["bid"],
+        )
     return show(request, auction, "staff", bidders=queries.bidder_count(user, auction), **context)
 
 
 @require_safe
 def receipts(request: SignedIn, reconfiguration_id: int) -> HttpResponse:
     auction = queries.reconfiguration(reconfiguration_id)
-    page = page_of(request, queries.submissions_for(request.user, auction))
-    replaced = replaced_sealed(request.user, auction, page)
-    rows = [(each, _bids(each, replaced.get(each.pk)), replaced.get(each.pk)) for each in page]
-    return show(request, auction, "receipts", page=page, rows=rows)
+    found = list(queries.submissions_for(request.user, auction))
+    replaced = replaced_sealed(request.user, auction, found)
+    rows = [_receipt(each, replaced.get(each.pk)) for each in found]
+    return show(request, auction, "receipts", table=lists.ReceiptList(request, rows))
 
 
-def _bids(
-    submission: SealedSubmission, replaced: Replaced | None
-) -> list[tuple[str, list[Offer], bool]]:
-    """Return each name's steps, and whether they have been replaced."""
-    lost = replaced.names if replaced else ()
-    return [(name, steps, name in lost) for name, steps in offers_in(submission.steps).items()]
+def _receipt(submission: SealedSubmission, replaced: Replaced | None) -> dict[str, Any]:
+    lines = []
+    for name, steps in offers_in(submission.steps).items():
+        words = lists.steps_in_words(steps, by_iso=submission.participant_id is None)
+        mark = " (replaced)" if replaced and name in replaced.names else ""
+        lines += [f"{name}: {each}{mark}" for each in words or ["Withdrawn"]]
+    later = ", ".join(f"receipt {number}" for number in replaced.by) if replaced else ""
+    return {
+        "submission": submission,
+        "steps": lines,
+        "replaced": replaced,
+        "replaced_by": later and f"What counts is in {later}.",
+    }
 
 
 def _preview(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
