@@ -5,7 +5,7 @@ import logging
 import os
 import socket
 import sys
-from argparse import ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
@@ -32,7 +32,13 @@ RECEIVING_THREADS = 500
 """They start as they are needed, and hold no database connection."""
 
 
-def port_number(text: str) -> int:
+def add_port_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=_port_number, default=8000, metavar="N", help="the port to listen on"
+    )
+
+
+def _port_number(text: str) -> int:
     if not (text.isdecimal() and 0 < int(text) < 65_536):
         raise ArgumentTypeError("must be a port number, from 1 to 65535")
     return int(text)

@@ -1,14 +1,13 @@
 """Checks the ISO's day-ahead ancillary services report, SD_DAASDT, against its own inputs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from fractions import Fraction
 
 from dasi.iso_files import detail_formulas as rules
 from market.faults import MOST_FAULTS, Fault, Refusal
-from market.iso_files.mis_reading import Document, Numbers, Section, hour_start, key
-from market.iso_files.reconciliation import Figure, Reconciliation, ReportKind
-from market.tables import BadCell
+from market.iso_files.mis_reading import Document, Section, key
+from market.iso_files.reconciliation import Figure, Reconciliation, ReportKind, figure_rows
 
 KWH = Fraction(1, 1000)
 _ANSWERS = {"y": 1, "yes": 1, "true": 1, "n": 0, "no": 0, "false": 0}
@@ -28,7 +27,12 @@ def _check(document: Document, result: Reconciliation) -> None:
     for section in document.sections:
         formulas = _formulas(section)
         places = _places(document, section, formulas, result)
-        for hour, figures in _rows(document, section, places, faults) if formulas else ():
+        if not formulas:
+            continue
+        read = {name: place for name, place in places.items() if name not in rules.LABELS}
+        readers = {rules.YES_OR_NO: _answer}
+        rows = figure_rows(document, section, places[rules.HOUR], read, faults, readers)
+        for _, hour, figures in rows:
             for formula in formulas:
                 _work_out(formula, figures, result)
             for name, figure in figures.items():
@@ -76,32 +80,8 @@ def _places(
     return places
 
 
-def _rows(
-    document: Document, section: Section, places: Mapping[str, int], faults: list[Fault]
-) -> Iterator[tuple[datetime, _Figures]]:
-    if not document.days:
-        raise Refusal([Fault("the header does not give the report's date", document.name)])
-    read = {name: place for name, place in places.items() if name not in rules.LABELS}
-    cells = (row.cells[place] for row in section.rows for place in read.values())
-    numbers = Numbers(cells, document.delimiter)
-    for line, row in section.rows:
-        place, figures = places[rules.HOUR], {}
-        try:
-            hour = hour_start(document.days[0], row[place])
-            for name, place in read.items():
-                cell = (document.name, line, section.columns[place], row[place])
-                figures[name] = Figure(*cell, _value(name, row[place], numbers))
-        except BadCell as error:
-            heading = section.columns[place]
-            faults.append(Fault(error.message, document.name, line, heading, row[place]))
-        else:
-            yield hour, figures
-
-
-def _value(name: str, text: str, numbers: Numbers) -> Fraction | None:
-    if name == rules.YES_OR_NO:
-        return Fraction(_ANSWERS[text.lower()]) if text.lower() in _ANSWERS else None
-    return Fraction(numbers.read(text)) if text else None
+def _answer(text: str) -> Fraction | None:
+    return Fraction(_ANSWERS[text.lower()]) if text.lower() in _ANSWERS else None
 
 
 ANCILLARY_DETAIL = ReportKind(

@@ -3,7 +3,7 @@
 from django import forms
 
 from market.tables.limits import NAME_LENGTH
-from registry.guards import LONGEST_TEXT
+from registry.pages.forms import text_area
 
 
 class RenameForm(forms.Form):
@@ -11,9 +11,7 @@ class RenameForm(forms.Form):
 
 
 class CancelForm(forms.Form):
-    reason = forms.CharField(
-        max_length=LONGEST_TEXT,
-        widget=forms.Textarea({"rows": 3}),
+    reason = text_area(
         help_text="It enters the audit log. Participants who can see the auction read it.",
     )
     sure = forms.BooleanField(label="I understand that this cannot be undone")

@@ -18,11 +18,7 @@ from market.tables.limits import LAST_YEAR, NAME_LENGTH
 from registry.guards import LONGEST_TEXT
 from registry.models import Participant
 from registry.pages.fields import EasternField, PriceField
-
-
-def _text(label: str, help_text: str) -> forms.CharField:
-    widget = forms.Textarea(attrs={"rows": 3})
-    return forms.CharField(label=label, help_text=help_text, max_length=LONGEST_TEXT, widget=widget)
+from registry.pages.forms import text_area
 
 
 class NewAuctionForm(forms.Form):
@@ -146,13 +142,15 @@ class ExtensionForm(forms.Form):
 
 
 class AnnouncementForm(forms.Form):
-    text = _text("Announcement", "Every participant sees it, and it cannot be withdrawn.")
+    text = text_area(
+        label="Announcement", help_text="Every participant sees it, and it cannot be withdrawn."
+    )
 
 
 class CorrectionForm(forms.Form):
     number = forms.IntegerField(min_value=1, max_value=MOST_ROUNDS, widget=forms.HiddenInput)
     participant = forms.ModelChoiceField(Participant.objects.none(), empty_label="Choose one")
-    reason = _text("Reason", "It enters the audit log.")
+    reason = text_area(label="Reason", help_text="It enters the audit log.")
     minutes = forms.IntegerField(
         label="Minutes allowed", initial=10, min_value=1, max_value=LONGEST_CORRECTION
     )

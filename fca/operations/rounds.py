@@ -1,6 +1,7 @@
 """Announcing a round, and moving its times (III.13.2.3.1, III.13.2.3.2(g))."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from fca.loaders.live import LiveAuction
@@ -16,6 +17,7 @@ from registry.guards import written
 from registry.models import Role, User
 
 FURTHEST = timedelta(days=366)
+_RUNNING = (Phase.ANNOUNCED, Phase.OPEN)
 
 
 def suggested_end_price(live: LiveAuction) -> int:
@@ -67,56 +69,44 @@ def announce_round(
 
 def open_round(*, actor: User | None, auction: Auction, number: int) -> Round:
     """Open an announced round now. Its close does not move."""
-
-    def change(found: Round, now: datetime) -> None:
+    with _changing(actor, auction, number, "round.opened", Phase.ANNOUNCED) as (found, now):
         found.opens_at = now
-
-    return _change(actor, auction, number, "round.opened", change, Phase.ANNOUNCED)
+    return found
 
 
 def extend_round(
     *, actor: User | None, auction: Auction, number: int, closes_at: datetime
 ) -> Round:
     """Move a round's close later. A closed round stays closed, since staff have seen its bids."""
-
-    def change(found: Round, now: datetime) -> None:
+    with _changing(actor, auction, number, "round.extended", *_RUNNING, Phase.PAUSED) as (found, _):
         if closes_at != found.closes_at:
             _check_close(closes_at, found.closes_at, "the present close")
         found.closes_at = closes_at
-
-    return _change(
-        actor, auction, number, "round.extended", change, Phase.ANNOUNCED, Phase.OPEN, Phase.PAUSED
-    )
+    return found
 
 
 def pause_round(*, actor: User | None, auction: Auction, number: int) -> Round:
     """Pause an announced or open round. It takes no bids until it is resumed."""
-
-    def change(found: Round, now: datetime) -> None:
+    with _changing(actor, auction, number, "round.paused", *_RUNNING) as (found, now):
         found.paused_at = now
-
-    return _change(actor, auction, number, "round.paused", change, Phase.ANNOUNCED, Phase.OPEN)
+    return found
 
 
 def resume_round(*, actor: User | None, auction: Auction, number: int) -> Round:
     """Resume a paused round, moving its times later by the length of the pause."""
-
-    def change(found: Round, now: datetime) -> None:
+    with _changing(actor, auction, number, "round.resumed", Phase.PAUSED) as (found, now):
         assert found.paused_at is not None
         if found.paused_at < found.opens_at:
             found.opens_at += now - found.paused_at
         found.closes_at, found.paused_at = found.closes_at + (now - found.paused_at), None
-
-    return _change(actor, auction, number, "round.resumed", change, Phase.PAUSED)
+    return found
 
 
 def close_round(*, actor: User | None, auction: Auction, number: int) -> Round:
     """Close an open round now."""
-
-    def change(found: Round, now: datetime) -> None:
+    with _changing(actor, auction, number, "round.closed", Phase.OPEN) as (found, now):
         found.closes_at = now
-
-    return _change(actor, auction, number, "round.closed", change, Phase.OPEN)
+    return found
 
 
 def post_announcement(*, actor: User, auction: Auction, text: str) -> Announcement:
@@ -135,22 +125,19 @@ def post_announcement(*, actor: User, auction: Auction, text: str) -> Announceme
         return auction.announcements.create(text=text, posted_by=actor, posted_at=now)
 
 
-def _change(
-    actor: User | None,
-    auction: Auction,
-    number: int,
-    action: str,
-    change: Callable[[Round, datetime], None],
-    *phases: Phase,
-) -> Round:
+@contextmanager
+def _changing(
+    actor: User | None, auction: Auction, number: int, action: str, *phases: Phase
+) -> Iterator[tuple[Round, datetime]]:
+    """Give a round that is in one of the phases, with the time of the change, and then save it."""
     require(actor, Role.AUCTIONEER)
     with arrivals.submission() as arrived_at, audit.operation(auction.subject) as now:
         # A pause or extension that came before the close counts. A close cannot be backdated,
         # since later bids may have been taken.
         at = arrived_at if action in ("round.paused", "round.extended") else now
         found = require_phase(require_running(auction), number, at, *phases)
-        change(found, at)
-        return _save(now, actor, action, found)
+        yield found, at
+        _save(now, actor, action, found)
 
 
 def _save(now: datetime, actor: User | None, action: str, found: Round) -> Round:

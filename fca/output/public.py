@@ -19,7 +19,7 @@ def public_context(
     points: Sequence[Sequence[int]],
 ) -> dict[str, Any]:
     start, curve = price(result["starting_price"]), DemandCurve((q, p) for q, p in points)
-    rows = [_round(*each) for each in rounds]
+    rows = [round_row(*each) for each in rounds]
     system, *inner = areas = [_area(name, zone) for name, zone in result["zones"].items()]
 
     supplies = [
@@ -63,7 +63,8 @@ def _area(name: str, zone: Figures) -> dict[str, Any]:
     }
 
 
-def _round(number: int, start: Price, end: Price, figures: Figures) -> dict[str, Any]:
+def round_row(number: int, start: Price, end: Price, figures: Figures) -> dict[str, Any]:
+    """Return a round's published figures, as pages show them."""
     return {
         "number": number,
         "start": start,

@@ -1,13 +1,16 @@
 """The results of checking a report. Each figure is either checked or unchecked, never both."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
-from market.faults import Fault
-from market.iso_files.mis_reading import Document
+from market.faults import Fault, Refusal
+from market.iso_files.mis_reading import Document, Line, Numbers, Section, hour_start
+from market.tables import BadCell
 from market.units import fixed_text, round_half_away, trimmed_text
 
 CENT = Fraction(1, 100)
@@ -107,3 +110,35 @@ class ReportKind(NamedTuple):
     name: str
     recognises: Callable[[Document], bool]
     check: Callable[[Document, Reconciliation], None]
+
+
+def figure_rows(
+    document: Document,
+    section: Section,
+    hour_place: int,
+    places: Mapping[str, int],
+    faults: list[Fault],
+    readers: Mapping[str, Callable[[str], Fraction | None]] = {},
+) -> Iterator[tuple[Line, datetime, dict[str, Figure]]]:
+    """Yield each row of a section with its hour and figures, or add its fault to `faults`.
+
+    `places` gives each figure's column. A figure is a number, unless it has one of `readers`.
+    """
+    if not document.days:
+        raise Refusal([Fault("the header does not give the report's date", document.name)])
+    cells = (row.cells[place] for row in section.rows for place in places.values())
+    numbers = Numbers(cells, document.delimiter)
+    read_number = cache(lambda text: Fraction(numbers.read(text)) if text else None)
+    for row in section.rows:
+        place, figures = hour_place, {}
+        try:
+            hour = hour_start(document.days[0], row.cells[place])
+            for name, place in places.items():
+                heading, text = section.columns[place], row.cells[place]
+                value = readers.get(name, read_number)(text)
+                figures[name] = Figure(document.name, row.number, heading, text, value)
+        except BadCell as error:
+            heading, text = section.columns[place], row.cells[place]
+            faults.append(Fault(error.message, document.name, row.number, heading, text))
+        else:
+            yield row, hour, figures

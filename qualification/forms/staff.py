@@ -12,8 +12,8 @@ from qualification.models import Decision
 from qualification.operations.reviewing import DECISIONS
 from qualification.rules.calendar import Step
 from registry.api.limits import LARGEST_INTEGER
-from registry.guards import LONGEST_TEXT
 from registry.pages.fields import EasternField, read_cell
+from registry.pages.forms import text_area
 
 
 class DeadlineField(EasternField):
@@ -37,9 +37,7 @@ class CalendarForm(forms.Form):
 
 class ReasonForm(forms.Form):
     revision = forms.IntegerField(min_value=0, max_value=LARGEST_INTEGER, widget=forms.HiddenInput)
-    reason = forms.CharField(
-        max_length=LONGEST_TEXT,
-        widget=forms.Textarea(attrs={"rows": 3}),
+    reason = text_area(
         help_text="The participant reads it, and it stays on the record.",
         error_messages={"required": "Give the reason."},
     )

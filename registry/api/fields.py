@@ -15,7 +15,7 @@ from market.tables import MW, PRICE, Fixed
 from market.tables.columns import SIGNED_MONEY
 from market.tables.limits import DIGITS, FIRST_YEAR, LAST_YEAR, NAME_LENGTH
 from market.units import to_fixed
-from market.windows import Phase, Timing
+from market.windows import Phase
 from registry.api import limits
 from registry.api.errors import invalid
 
@@ -183,8 +183,8 @@ class CurrentPhase(Keyword):
     def __init__(self, *phases: Phase) -> None:
         super().__init__(phases, source="timing", read_only=True)
 
-    def to_representation(self, value: Timing) -> str:
-        return value.phase(timezone.now()).value
+    def to_representation(self, timing: Any) -> str:
+        return str(timing.phase(timezone.now()))
 
 
 class Items(serializers.ListField):

@@ -37,7 +37,7 @@ class ReceiptAnswer(Answer):
 
     @cached_property
     def _replaced_in_page(self) -> dict[int, Replaced]:
-        return self.replacements(self.context["user"], self.parent.instance)
+        return self.replacements(self.context["user"], self.parent.instance or ())
 
     @extend_schema_field(ReplacedSerializer(allow_null=True))
     def get_replaced(self, receipt: Any) -> Any:

@@ -15,6 +15,7 @@ from market.faults import Fault, Refusal
 from market.tables import PRICE, Choice, Column, Date, Table, Text, YesNo
 from market.tables.cells import read_cells
 from market.tables.columns import MONEY
+from registry.guards import LONGEST_TEXT
 
 shows_a_form = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -55,6 +56,11 @@ def table_form(
             widget=_widget(column, shown or ""),
         )
     return form
+
+
+def text_area(**options: Any) -> forms.CharField:
+    """Return a field for a few lines of text, such as a reason."""
+    return forms.CharField(max_length=LONGEST_TEXT, widget=forms.Textarea({"rows": 3}), **options)
 
 
 def add_faults(form: forms.BaseForm, faults: Iterable[Fault]) -> None:

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple
 
 from energy.iso_files.reconciling.layout import LABELS, LATER_COLUMNS
 from market.faults import MOST_FAULTS, Fault, Refusal
-from market.iso_files.mis_reading import Document, Numbers, Section, hour_start, key
-from market.iso_files.reconciliation import Figure, Reconciliation
-from market.tables import BadCell
+from market.iso_files.mis_reading import Document, Section, key
+from market.iso_files.reconciliation import Figure, Reconciliation, figure_rows
 from market.tables.formulas import unguard
 
 
@@ -80,28 +78,11 @@ def read_entries(
 def _entries(
     document: Document, section: Section, places: dict[str, int], faults: list[Fault]
 ) -> Iterable[Entry]:
-    if not document.days:
-        raise Refusal([Fault("the header does not give the report's date", document.name)])
     numeric = {name: place for name, place in places.items() if name not in LABELS}
-    cells = (row.cells[place] for row in section.rows for place in numeric.values())
-    numbers = Numbers(cells, document.delimiter)
-    read = cache(lambda text: Fraction(numbers.read(text)) if text else None)
     five_minute = "hour" in places
     unit = section.units[places["deviation"]] if section.units and "deviation" in places else ""
-    for line, row in section.rows:
-        place = places["hour" if five_minute else "interval"]
-        try:
-            hour = hour_start(document.days[0], row[place])
-            figures = {}
-            for name, place in numeric.items():
-                text = row[place]
-                figures[name] = Figure(
-                    document.name, line, section.columns[place], text, read(text)
-                )
-        except BadCell as error:
-            heading = section.columns[place]
-            faults.append(Fault(error.message, document.name, line, heading, row[place]))
-            continue
+    hour_place = places["hour" if five_minute else "interval"]
+    for (line, row), hour, figures in figure_rows(document, section, hour_place, numeric, faults):
         yield Entry(
             line,
             row[places["account"]] if "account" in places else None,

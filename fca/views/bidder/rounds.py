@@ -1,21 +1,18 @@
 """A participant's one screen for the round."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from fca.forms.bidding import SubmissionForm
-from fca.models import Round, Submission
+from fca.models import Submission
+from fca.output.public import round_row
 from fca.output.wording import RESOURCE_TYPES
 from fca.queries import auctions, bidder
 from fca.views.bidder import curve_summary
 from fca.views.bidder.desk import Desk, submit
-from market import units
 from market.faults import Refusal
-from market.resources import ResourceType
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import sentence
@@ -52,7 +49,10 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
         "start_price": live.clock.price,
         "latest": this_round.first(),
         "simulated": sources == {Submission.Source.SIMULATED},
-        "published": [_published(each) for each in reversed(live.published)],
+        "published": [
+            round_row(each.number, each.start_price, each.end_price, auctions.published_round(each))
+            for each in reversed(live.published)
+        ],
         "announcements": list(live.auction.announcements.all()),
         "notices": list(auctions.notices_in(request.user, live.auction)[:NOTICES_SHOWN]),
     }
@@ -77,17 +77,3 @@ def no_changes(request: SignedIn, auction_id: int) -> HttpResponse:
 def _matches(position: bidder.Position, search: str) -> bool:
     resource = position.resource
     return matches(search, resource.name, resource.label, resource.zone)
-
-
-def _published(each: Round) -> dict[str, Any]:
-    facts = auctions.published_round(each)
-    return {
-        "round": each,
-        "closed": facts["closed"],
-        "excess": None if facts["excess_mw"] is None else units.mw(facts["excess_mw"]),
-        "zones": [(name, units.mw(mw)) for name, mw in sorted(facts["zone_excess_mw"].items())],
-        "demand": [
-            (RESOURCE_TYPES[ResourceType(kind)], units.mw(mw))
-            for kind, mw in sorted(facts["demand_resources_mw"].items())
-        ],
-    }

@@ -18,13 +18,7 @@ class Command(FcmCommand):
     help = "Serve a synthetic market, with work waiting in every area. Data lives in FCM_HOME."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument(
-            "--port",
-            type=server.port_number,
-            default=8000,
-            metavar="N",
-            help="the port to listen on",
-        )
+        server.add_port_argument(parser)
         parser.add_argument(
             "--reset", action="store_true", help="discard the demo's data and start again"
         )

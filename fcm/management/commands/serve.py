@@ -17,13 +17,7 @@ class Command(FcmCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on")
-        parser.add_argument(
-            "--port",
-            type=server.port_number,
-            default=8000,
-            metavar="N",
-            help="the port to listen on",
-        )
+        server.add_port_argument(parser)
         parser.add_argument(
             "--processes",
             type=int,
