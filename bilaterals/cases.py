@@ -1,7 +1,7 @@
 """A submittal window, out of the database. Trades go in only through their parties."""
 
 from bilaterals import declaration
-from bilaterals.loaders.trades import window_files
+from bilaterals.loaders.trades import window_case
 from bilaterals.models import Window
 from bilaterals.tables import TABLES
 from bilaterals.verification import bilateral_findings
@@ -26,7 +26,7 @@ def _export(window: int | None, period: int | None) -> Export:
             Window.objects.order_by("pk"),
             lambda each: window in (None, each.pk) and period in (None, each.period_id),
         )
-        return Export(str(found), window_files(found))
+        return Export(str(found), window_case(found).with_edition())
 
 
 ON_SERVER = OnServer(TABLES, _load, _export, ("window", "period"), checks=[bilateral_findings])

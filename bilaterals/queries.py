@@ -8,7 +8,7 @@ from django.db.models import Case, F, Q, QuerySet, Sum, Value, When
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from bilaterals.loaders.trades import review_of, terms_of, window_files
+from bilaterals.loaders.trades import review_of, terms_of, window_case
 from bilaterals.loaders.validation import VALIDATORS
 from bilaterals.loaders.validation.placing import Placement
 from bilaterals.models import Event, Status, Trade, Window
@@ -150,5 +150,5 @@ def preview(user: User, window: Window) -> Preview:
     """Return a window's review as it would go now, or as it went."""
     require(user, *ISO_ROLES)
     with audit.snapshot():
-        files = window_files(Window.objects.get(pk=window.pk))
-    return Preview(review_of(files), audit.digest(files))
+        case = window_case(Window.objects.get(pk=window.pk))
+    return Preview(review_of(case.read()), case.digest)

@@ -13,7 +13,7 @@ from market.positions import tables as position_tables
 from market.positions.holders import MONTHS, Holder, Positions, Source
 from market.resources import Resource
 from market.samples import sample_auction
-from market.tables import Table, table_text
+from market.tables import Table, table_files
 from market.units import mw, price
 
 TRADES = 1_000
@@ -61,11 +61,11 @@ def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
     }
     settings = {"period": period, "closes_at": closes_at, "description": DESCRIPTION}
     made = _trades(list(holders.values()), trades * scale, closes_at, random)
-    return {
-        "settings.csv": table_text(tables.SETTINGS, [settings]),
-        **{f"{table.name}.csv": table_text(table, each) for table, each in rows.items()},
-        "bilaterals.csv": tables.bilaterals_text(made),
-    }
+    records = {table.name: each for table, each in rows.items()}
+    return table_files(
+        {"settings": [settings], **records, "bilaterals": map(position_tables.trade_row, made)},
+        tables.TABLES,
+    )
 
 
 def _holder(resource: Resource, random: Random) -> Holder:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bilaterals.loaders.revisions import in_force, term_of
-from bilaterals.loaders.trades import ledger_lines, review_of, terms_of
+from bilaterals.loaders.trades import WindowCase, ledger_lines, review_of, terms_of
 from bilaterals.models import CommittedReview, Event, Status, Trade, Window
 from bilaterals.tables.terms import Kind
 from market.calendar import HOUR
@@ -49,7 +49,7 @@ def _review_findings(committed: CommittedReview) -> Iterator[Finding]:
     stored = {str(pk): status for pk, status in decided.values_list("pk", "status")}
     provenance, advice = committed.window.provenance, "Its decisions stand."
     try:
-        review = review_of(committed.files)
+        review = review_of(WindowCase(committed.files).read())
     except Refusal as refusal:
         yield from replay_findings(committed, provenance, (), advice, str(refusal.faults[0]))
         return

@@ -5,12 +5,12 @@ from random import Random
 
 from fca.rules.reconfiguration.inputs import IsoStep, Side, Step
 from fca.tables import case_files
-from fca.tables.reconfiguration import bid_files
+from fca.tables.reconfiguration import TABLES
 from market.auction_inputs.inputs import Auction
 from market.positions import tables as position_tables
 from market.positions.holders import Source
 from market.samples import POOL, SETTINGS, sample_auction
-from market.tables import Table, table_text
+from market.tables import Records, Table, table_files
 from market.units import Kilowatts, mw, price
 
 __all__ = ["SETTINGS", "reconfiguration_files", "sample_auction", "sample_files"]
@@ -64,18 +64,23 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
             if size
         ],
     }
-    files = {f"{table.name}.csv": table_text(table, each) for table, each in rows.items()}
-    return files | bid_files(
-        period=SETTINGS.period,
-        month=None,
-        price_cap=SETTINGS.starting_price,
-        steps=steps,
-        iso_steps=[
-            IsoStep(_SHORT_ZONE, Side.DEMAND, SETTINGS.starting_price, shortfall),
-            IsoStep(POOL, Side.SUPPLY, price(2), mw(100 * scale)),
-        ],
-        description=SETTINGS.description,
-    )
+    settings = {
+        "period": SETTINGS.period,
+        "description": SETTINGS.description,
+        "term": position_tables.ANNUAL,
+        "price_cap": SETTINGS.starting_price,
+    }
+    iso_steps = [
+        IsoStep(_SHORT_ZONE, Side.DEMAND, SETTINGS.starting_price, shortfall),
+        IsoStep(POOL, Side.SUPPLY, price(2), mw(100 * scale)),
+    ]
+    records: Records = {
+        **{table.name: each for table, each in rows.items()},
+        "settings": [settings],
+        "bids": map(Step._asdict, steps),
+        "iso_bids": map(IsoStep._asdict, iso_steps),
+    }
+    return table_files(records, TABLES)
 
 
 def _obligations(auction: Auction, random: Random) -> dict[str, Kilowatts]:

@@ -6,12 +6,14 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
-from bilaterals.loaders.trades import review_of, window_files
+from bilaterals.loaders.trades import review_of, window_records
 from bilaterals.models import Status, Window
 from bilaterals.rules.review import review_bilaterals
 from bilaterals.rules.trades import RELIABILITY
+from bilaterals.tables import TABLES
 from market.faults import Conflict, Fault
 from market.positions.holders import LedgerLine
+from market.tables import read_records
 
 
 def check_precedence(
@@ -25,7 +27,7 @@ def check_precedence(
     Trades confirmed after `sold_at` have no precedence. The `decided` trades cease to hold MW.
     """
     for window in windows.filter(trades__status=Status.CONFIRMED).distinct() if lines else ():
-        review = review_of(window_files(window))
+        review = review_of(read_records(window_records(window), TABLES))
         positions = review.window.positions.with_lines(lines)
         waiting = [trade for trade in positions.confirmed if trade.name not in decided]
         changed = replace(review.window, positions=replace(positions, confirmed=waiting))

@@ -1,24 +1,24 @@
 """Stored trades as typed values, and a window as a case."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from bilaterals import tables
 from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
 from bilaterals.models import CommittedReview, Status, Trade, Window
 from bilaterals.rules import trades
 from bilaterals.rules.review import Review, review_bilaterals
+from bilaterals.tables import TABLES, window_from
 from bilaterals.tables.terms import Kind
 from market.calendar import operating_day
 from market.positions.holders import LedgerLine, Source
 from market.positions.limits import Breach
-from market.positions.tables import confirmed_files
+from market.positions.tables import trade_row
 from market.rulebook import AUCTIONS
-from market.tables import read_stored, table_text
+from market.tables import Case, Records
 from market.tables.cells import typed_cells
-from market.tables.editions import with_rules
 from market.units import price
-from registry.loaders.positions import position_files
+from registry.frozen import FrozenCase
+from registry.loaders.positions import position_records
 
 
 def terms_of(trade: Trade) -> dict[str, Any]:
@@ -29,13 +29,19 @@ def stored_reasons(breaches: Iterable[Breach]) -> list[dict[str, Any]]:
     return [breach._asdict() for breach in breaches]
 
 
-def window_files(window: Window) -> dict[str, str]:
-    """Return a window's trades and positions as a case: as reviewed, or as they are now.
+class WindowCase(FrozenCase):
+    tables, rulebook = TABLES, AUCTIONS
 
-    Call it in a snapshot or an operation.
-    """
+
+def window_case(window: Window) -> WindowCase:
+    """Return a window's case: as it was reviewed, or as it is now."""
     if window.reviewed_at:
-        return with_rules(CommittedReview.objects.get(window=window).files, AUCTIONS)
+        return WindowCase(CommittedReview.objects.get(window=window).files)
+    return WindowCase.of(window_records(window))
+
+
+def window_records(window: Window) -> Records:
+    """Return a window's trades and positions as they are now. Call it in a snapshot."""
     confirmed = window.trades.filter(status=Status.CONFIRMED).order_by("confirmed_at")
     fields = ("pk", "source__code", "sink__code", "mw", "confirmed_at", "terms", "local_need")
     found = [
@@ -53,16 +59,15 @@ def window_files(window: Window) -> dict[str, str]:
         "rules": window.period.rules,
     }
     return {
-        "settings.csv": table_text(tables.SETTINGS, [settings]),
-        **position_files(window.period_id, operating_day(window.closes_at), window.month),
-        **confirmed_files(earlier),
-        "bilaterals.csv": tables.bilaterals_text(found),
+        "settings": [settings],
+        **position_records(window.period_id, operating_day(window.closes_at), window.month),
+        "confirmed_trades": list(map(trade_row, earlier)),
+        "bilaterals": list(map(trade_row, found)),
     }
 
 
-def review_of(files: Mapping[str, str]) -> Review:
-    case = read_stored(with_rules(files, AUCTIONS), tables.TABLES)
-    return review_bilaterals(tables.window_from(case))
+def review_of(case: Case) -> Review:
+    return review_bilaterals(window_from(case))
 
 
 def ledger_lines(review: Review) -> Iterator[LedgerLine]:

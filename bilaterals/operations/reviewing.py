@@ -7,7 +7,13 @@ from django.db.models import Q
 
 from bilaterals.loaders.holds import unreviewed_windows
 from bilaterals.loaders.precedence import check_precedence
-from bilaterals.loaders.trades import ledger_lines, review_of, stored_reasons, window_files
+from bilaterals.loaders.trades import (
+    WindowCase,
+    ledger_lines,
+    review_of,
+    stored_reasons,
+    window_case,
+)
 from bilaterals.models import CommittedReview, Status, Trade, Window
 from bilaterals.operations import SCOPE
 from bilaterals.operations.events import publish
@@ -15,7 +21,6 @@ from bilaterals.operations.windows import expire_trades
 from bilaterals.output.records import approval
 from bilaterals.rules.review import Review
 from market.faults import Conflict
-from market.rulebook import Provenance
 from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
@@ -51,8 +56,8 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
     require(actor, Role.REVIEWER)
     asked_at = arrivals.wait_for("bilaterals")
     with audit.snapshot():
-        seen, files = audit.last_change(), _previewed(Window.objects.get(pk=window.pk), digest)
-        review = review_of(files)
+        seen, case = audit.last_change(), _previewed(Window.objects.get(pk=window.pk), digest)
+        review = review_of(case.read())
     lines = list(ledger_lines(review))
     with audit.operation() as now:
         window = in_phase(window, asked_at, Phase.CLOSED)
@@ -67,28 +72,22 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
             check_precedence(sooner, lines, review.approved[-1].confirmed_at, decided)
         expire_trades()
         entry = audit.record(
-            now,
-            actor,
-            "window.reviewed",
-            window.subject,
-            case=digest,
-            method=review.method,
-            **Provenance(review.window.positions.rules).record(),
+            now, actor, "window.reviewed", window.subject, method=review.method, **case.details()
         )
-        CommittedReview.objects.create(window=window, files=files, entry=entry)
+        CommittedReview.objects.create(window=window, files=case.files, entry=entry)
         Window.objects.filter(pk=window.pk).update(reviewed_at=now)
         write_lines(entry, lines)
         _decide(now, window, review, entry)
     return review
 
 
-def _previewed(window: Window, digest: str) -> dict[str, str]:
+def _previewed(window: Window, digest: str) -> WindowCase:
     if window.reviewed_at:
         raise Conflict("This window has already been reviewed.")
-    files = window_files(window)
-    if audit.digest(files) != digest:
+    case = window_case(window)
+    if case.digest != digest:
         raise Conflict("Trades or positions have changed since that preview. Look again.")
-    return files
+    return case
 
 
 def _decide(now: datetime, window: Window, review: Review, entry: AuditEntry) -> None:

@@ -1,6 +1,5 @@
 """The tables of a window's trades, and how they become the rules' inputs."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -19,7 +18,6 @@ from market.tables import (
     Table,
     Text,
     read_case,
-    table_text,
 )
 from market.tables.columns import optional, resource_column
 
@@ -90,8 +88,3 @@ def _check(case: Case, rows: list[Row]) -> None:
             message = "trades that share a time, as this does, go in the order of their identifiers"
             case.warnings.append(row.fault("confirmed_at", message))
             break
-
-
-def bilaterals_text(trades: Iterable[Bilateral]) -> str:
-    rows = ({**t._asdict(), "bilateral": t.name, "term": t.month or ANNUAL} for t in trades)
-    return table_text(BILATERALS, rows)

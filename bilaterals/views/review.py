@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from bilaterals import queries
-from bilaterals.loaders.trades import window_files
+from bilaterals.loaders.trades import window_case
 from bilaterals.models import Window
 from bilaterals.operations.reviewing import commit_review, record_local_need
 from bilaterals.output.charts import headroom_charts
@@ -70,7 +70,7 @@ def steps(request: SignedIn, window_id: int) -> HttpResponse:
 @require_safe
 def case(request: SignedIn, window_id: int) -> FileResponse:
     with audit.snapshot():
-        files = window_files(queries.window_of(window_id))
+        files = window_case(queries.window_of(window_id)).with_edition()
     return case_download(f"window-{window_id}-case", files)
 
 

@@ -2,14 +2,12 @@
 
 from django.utils import timezone
 
-from fca.loaders.reconfiguration import current_case
+from fca.loaders.reconfiguration import current_case, final_case
 from fca.models import ReconfigurationAuction
 from fca.tables.reconfiguration import TABLES
 from fca.verification.reconfiguration import reconfiguration_findings
 from market.faults import Refusal
-from market.rulebook import AUCTIONS
 from market.tables import Case
-from market.tables.editions import with_rules
 from market.windows import Phase
 from registry import audit
 from registry.cases import Export, OnServer, Report, the_one
@@ -26,8 +24,8 @@ def _load(case: Case, preview: bool) -> Report:
 def _export(auction: int | None) -> Export:
     with audit.snapshot():
         found = in_phase(_chosen(auction), timezone.now(), Phase.CLOSED, Phase.FINAL)
-        files = found.result.files if found.finalised_at else current_case(found).files
-        return Export(str(found), with_rules(files, AUCTIONS))
+        case = final_case(found.result) if found.finalised_at else current_case(found)
+        return Export(str(found), case.with_edition())
 
 
 def _chosen(number: int | None) -> ReconfigurationAuction:

@@ -1,27 +1,26 @@
 """Sealed submissions as steps, and an auction as a case."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
-from fca.models import ReconfigurationAuction, SealedSubmission
+from fca.models import ReconfigurationAuction, ReconfigurationResult, SealedSubmission
 from fca.output.reconfiguration import result_record
 from fca.rules.reconfiguration.admission import trimmed
 from fca.rules.reconfiguration.auction import clear_reconfiguration
-from fca.rules.reconfiguration.inputs import IsoStep, Reconfiguration, Side, Step
+from fca.rules.reconfiguration.inputs import IsoStep, Side, Step
 from fca.rules.reconfiguration.results import ClearedReconfiguration, ledger_lines
-from fca.tables.reconfiguration import TABLES, bid_files, reconfiguration_from
+from fca.tables.reconfiguration import TABLES, reconfiguration_from
 from market.positions.holders import LedgerLine, Positions
-from market.positions.tables import confirmed_files
+from market.positions.tables import ANNUAL, trade_row
 from market.rulebook import AUCTIONS
-from market.tables import read_stored
-from market.tables.editions import with_rules
+from market.tables import Records
 from market.units import Kilowatts, Price, show_mw
-from registry import audit
-from registry.loaders.positions import load_positions, position_files
+from registry.frozen import FrozenCase
+from registry.loaders.positions import load_positions, position_records
 
 
 class Offer(NamedTuple):
@@ -40,15 +39,13 @@ class Counted(NamedTuple):
     trims: dict[str, str]
 
 
-class TrimmedCase(NamedTuple):
-    """The case files to clear, and a note for each resource whose steps were cut."""
+@dataclass(frozen=True)
+class TrimmedCase(FrozenCase):
+    """The case to clear, and a note for each resource whose steps were cut."""
 
-    files: dict[str, str]
+    tables, rulebook = TABLES, AUCTIONS
+
     trims: dict[str, str]
-
-    @property
-    def digest(self) -> str:
-        return audit.digest(self.files)
 
 
 class ClearedCase(NamedTuple):
@@ -105,27 +102,30 @@ def current_case(auction: ReconfigurationAuction) -> TrimmedCase:
     bidders = list(latest_steps(auction.submissions.exclude(participant=None)))
     positions = positions_with_holds(auction, bidders)
     bids = counted(auction, positions)
-    files = position_files(auction.period_id, auction.closing_day, auction.month)
-    files |= confirmed_files(positions.confirmed)
-    files |= bid_files(
-        period=auction.period_id,
-        month=auction.month,
-        price_cap=auction.price_cap,
-        steps=bids.steps,
-        iso_steps=bids.iso_steps,
-        description=str(auction),
-        rules=auction.period.rules,
-    )
-    return TrimmedCase(files, bids.trims)
+    settings = {
+        "period": auction.period_id,
+        "description": str(auction),
+        "rules": auction.period.rules,
+        "term": auction.month or ANNUAL,
+        "price_cap": auction.price_cap,
+    }
+    records: Records = {
+        "settings": [settings],
+        **position_records(auction.period_id, auction.closing_day, auction.month),
+        "confirmed_trades": map(trade_row, positions.confirmed),
+        "bids": map(Step._asdict, bids.steps),
+        "iso_bids": map(IsoStep._asdict, bids.iso_steps),
+    }
+    return TrimmedCase.of(records, bids.trims)
 
 
-def read_files(files: Mapping[str, str]) -> Reconfiguration:
-    return reconfiguration_from(read_stored(with_rules(files, AUCTIONS), TABLES))
+def final_case(result: ReconfigurationResult) -> TrimmedCase:
+    return TrimmedCase(result.files, result.trims)
 
 
 def outcome_of(case: TrimmedCase) -> ClearedCase:
     """Clear a case, and return it with its result and that result's record."""
-    result = clear_reconfiguration(read_files(case.files))
+    result = clear_reconfiguration(reconfiguration_from(case.read()))
     return ClearedCase(case, result, result_record(result))
 
 

@@ -10,10 +10,9 @@ from fca.rules.reconfiguration.inputs import RULE, IsoStep, Reconfiguration, Sid
 from market.calendar import period_label
 from market.faults import Fault
 from market.positions import tables as position_tables
-from market.positions.tables import ANNUAL, Term
-from market.tables import MW, PRICE, Case, Choice, Column, Row, Table, table_text
+from market.positions.tables import Term
+from market.tables import MW, PRICE, Case, Choice, Column, Row, Table
 from market.tables.columns import resource_column, zone_column
-from market.units import Price
 
 SETTINGS = replace(position_tables.SETTINGS, doc="The auction.").extended(
     Column("term", Term(), "What the obligations are traded for."),
@@ -78,28 +77,3 @@ def _place(case: Case, rows: Sequence[Row], faults: Iterable[Fault]) -> None:
     for fault in faults:
         row = rows[(fault.line or 1) - 1]
         case.faults.append(row.fault(fault.column, fault.message, fault.rule))
-
-
-def bid_files(
-    *,
-    period: int,
-    month: date | None,
-    price_cap: Price,
-    steps: Iterable[Step],
-    iso_steps: Iterable[IsoStep] = (),
-    description: str = "",
-    rules: str | None = None,
-) -> dict[str, str]:
-    """Return the CSV text of the settings and bids. The positions' tables complete the case."""
-    settings = {
-        "period": period,
-        "description": description,
-        "rules": rules,
-        "term": month or ANNUAL,
-        "price_cap": price_cap,
-    }
-    return {
-        "settings.csv": table_text(SETTINGS, [settings]),
-        "bids.csv": table_text(BIDS, (step._asdict() for step in steps)),
-        "iso_bids.csv": table_text(ISO_BIDS, (step._asdict() for step in iso_steps)),
-    }

@@ -53,7 +53,7 @@ def _result_findings(
     auction: ReconfigurationAuction, kept: ReconfigurationResult
 ) -> Iterator[Finding]:
     hashes = {"case": digest(kept.files), "result": digest([kept.record, kept.trims])}
-    if _logged(auction, "approved") != [hashes]:
+    if not hashes.items() <= json.loads(kept.entry.details).items():
         yield f"{kept} does not match its hash"
         return
     yield from ledger_faults(kept.entry, _awarded_lines(auction, kept.record))

@@ -1,7 +1,6 @@
 """The tables of resources, obligations and limits after the auction, and how they are read."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -28,7 +27,6 @@ from market.tables import (
     Table,
     Text,
     YesNo,
-    table_text,
 )
 from market.tables.columns import optional, resource_column
 from market.tables.editions import read_edition, rules_setting
@@ -186,10 +184,9 @@ def read_positions(case: Case) -> Positions | None:
     return Positions(period, areas, dict(sorted(holders.items())), in_default, rules, confirmed)
 
 
-def confirmed_files(trades: Iterable[ConfirmedTrade]) -> dict[str, str]:
-    """Return the confirmed trades as CSV text, by file name."""
-    rows = ({**t._asdict(), "bilateral": t.name, "term": t.month or ANNUAL} for t in trades)
-    return {f"{CONFIRMED_TRADES.name}.csv": table_text(CONFIRMED_TRADES, rows)}
+def trade_row(trade: Any) -> dict[str, Any]:
+    """Return a `ConfirmedTrade` or a `Bilateral` as a row of its table."""
+    return {**trade._asdict(), "bilateral": trade.name, "term": trade.month or ANNUAL}
 
 
 def _confirmed(case: Case, period: int) -> list[ConfirmedTrade]:

@@ -18,7 +18,7 @@ from market.positions import tables
 from market.positions.cleared import ClearedBid
 from market.positions.holders import Positions, Source
 from market.resources import Bid, BidKind, Resource, ResourceType, Status, by_resource, descending
-from market.tables import read_stored, table_text
+from market.tables import Records, Table, read_records
 from market.units import Kilowatts
 from registry import models
 from registry.loaders.capacity import load_qualified
@@ -64,30 +64,28 @@ def load_positions(period: int, on: date) -> Positions:
 
 @lru_cache(maxsize=16)
 def _positions(period: int, on: date, _version: object) -> Positions:
-    files = position_files(period, on)
     settings = {"period": period, "rules": CommitmentPeriod.objects.get(pk=period).rules}
-    files["settings.csv"] = table_text(tables.SETTINGS, [settings])
-    declared = (tables.SETTINGS, *tables.POSITION_TABLES)
-    case = read_stored(files, declared)
+    records = {"settings": [settings], **position_records(period, on)}
+    case = read_records(records, (tables.SETTINGS, *tables.POSITION_TABLES))
     positions = tables.read_positions(case)
     case.raise_faults()
     assert positions
     return positions
 
 
-def position_files(period: int, on: date, term: date | None = None) -> dict[str, str]:
-    """The tables of `market.positions.tables.POSITION_TABLES`, without prices or confirmed trades.
+def position_records(period: int, on: date, term: date | None = None) -> Records:
+    """Return the rows of `POSITION_TABLES`, without prices or confirmed trades.
 
     Given a monthly `term`, other months' designations are left out: they arrive daily, and each
     would outdate a preview.
     """
     months = period_months(period)
     lines = Obligation.objects.filter(month__in=months).values("resource", "source", "month")
-    sums: dict[tuple[str, str], dict[date, int]] = defaultdict(dict)
+    sums: dict[tuple[str, Source], dict[date, int]] = defaultdict(dict)
     for code, source, month, mw in lines.annotate(total=Sum("mw")).values_list(
         "resource__code", "source", "month", "total"
     ):
-        sums[code, source][month] = int(mw)
+        sums[code, Source(source)][month] = int(mw)
     if not sums:
         raise Conflict(f"The auction for {period_label(period)} has no final result yet.")
     areas, resources, accepted, _ = load_qualified(
@@ -103,7 +101,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
     owners = {each.participant for each in resources.values()}
     out = latest(Outage.objects.filter(month__in=months), "resource", "month").filter(approved=True)
     non_compliant = latest(Assurance.objects.all(), "participant").filter(compliant=False)
-    rows: dict[Any, Iterable[Mapping[str, Any]]] = {
+    rows: dict[Table, Iterable[Mapping[str, Any]]] = {
         tables.ZONES: (
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
             for name, a in areas.items()
@@ -122,7 +120,7 @@ def position_files(period: int, on: date, term: date | None = None) -> dict[str,
             if name in owners
         ),
     }
-    return {f"{table.name}.csv": table_text(table, each) for table, each in rows.items()}
+    return {table.name: list(each) for table, each in rows.items()}
 
 
 def _with_exports(
@@ -143,7 +141,7 @@ def profile_of(resource: models.Resource) -> ResourceProfile:
 
 
 def _ledger_rows(
-    sums: Mapping[tuple[str, str], Mapping[date, int]], months: int
+    sums: Mapping[tuple[str, Source], Mapping[date, int]], months: int
 ) -> Iterator[dict[str, Any]]:
     for (code, source), by_month in sorted(sums.items()):
         level = len(by_month) == months and len(set(by_month.values())) == 1

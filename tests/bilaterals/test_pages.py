@@ -13,7 +13,7 @@ from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bilaterals.loaders.trades import review_of
+from bilaterals.loaders.trades import WindowCase, review_of
 from bilaterals.models import Trade, Window
 from bilaterals.operations import windows
 from market.calendar import operating_day
@@ -161,7 +161,10 @@ def test_staff_schedule_preview_and_commit_what_they_saw(m):
 
     with ZipFile(BytesIO(staff.client.get(reverse("window-case", args=[window])).getvalue())) as z:
         files = {name.split("/")[1]: z.read(name).decode() for name in z.namelist()}
-    assert [each.name for each in review_of(files).approved] == [str(out.pk), str(back.pk)]
+    assert [each.name for each in review_of(WindowCase(files).read()).approved] == [
+        str(out.pk),
+        str(back.pk),
+    ]
 
 
 def test_a_position_as_of_a_day_and_what_the_reviewer_records(m):

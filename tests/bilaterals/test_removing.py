@@ -10,7 +10,7 @@ from bilaterals.operations.designating import designate, remove_designation
 from bilaterals.verification import bilateral_findings
 from market.faults import Refusal
 from market.units import mw
-from registry.loaders.positions import position_files
+from registry.loaders.positions import position_records
 from registry.models import Notice, SupplementalDesignation
 from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, submit, terms
 from tests.registry.builders import sign_in, token_for, triggers_off
@@ -52,7 +52,7 @@ def test_only_what_no_supplement_relies_on_is_removed(db):
 
 def test_a_removal_by_page_or_api_frees_the_mw(db):
     m = ledger()
-    untouched = position_files(PERIOD, JULY)
+    untouched = position_records(PERIOD, JULY)
     designate(actor=m.beta, terms=days(1, 1, 100))
     half = {"resource": "R1", "first_day": JULY, "last_day": JULY, "mw": "50", "reason": "A slip"}
     client = sign_in(Client(headers={"Authorization": token_for(m.reviewer)}), m.reviewer)
@@ -62,5 +62,5 @@ def test_a_removal_by_page_or_api_frees_the_mw(db):
     assert answer.json() == {"days": [str(JULY)]}
     listed = client.get(reverse("api-designations")).json()["results"]
     assert [row["mw"] for row in listed] == ["100.000", "-50.000", "-50.000"]
-    assert (queries.holds_for(m.beta, JULY), position_files(PERIOD, JULY)) == ([], untouched)
+    assert (queries.holds_for(m.beta, JULY), position_records(PERIOD, JULY)) == ([], untouched)
     assert designate(actor=m.beta, terms=days(1, 1, 100)) == {JULY: None}

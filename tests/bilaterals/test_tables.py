@@ -1,6 +1,6 @@
 import pytest
 
-from bilaterals.loaders.trades import review_of
+from bilaterals.loaders.trades import WindowCase, review_of
 from bilaterals.output.records import result_files, review_record
 from market.faults import Refusal
 
@@ -16,7 +16,9 @@ FILES = {
 
 
 def reviewed(*rows, **files):
-    return review_of(FILES | {"bilaterals.csv": HEADER + "\n".join(rows)} | files)
+    return review_of(
+        WindowCase(FILES | {"bilaterals.csv": HEADER + "\n".join(rows)} | files).read()
+    )
 
 
 def test_every_source_counts_and_self_supply_is_acquired_as_a_bilateral():

@@ -61,8 +61,8 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
             actor,
             "reconfiguration.approved",
             auction.subject,
-            case=digest,
             result=audit.digest([outcome.record, case.trims]),
+            **case.details(),
         )
         ReconfigurationResult.objects.create(
             auction=auction, entry=entry, files=case.files, record=outcome.record, trims=case.trims

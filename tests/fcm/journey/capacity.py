@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from bilaterals.loaders.trades import window_files
+from bilaterals.loaders.trades import window_case
 from bilaterals.operations import reviewing, trading, windows
 from bilaterals.tables.terms import Kind
 from fca.loaders.reconfiguration import Offer, current_case
@@ -17,7 +17,6 @@ from market.tables.cells import typed_cells
 from market.units import mw, price
 from qualification.operations import figures, periods, publishing
 from qualification.rules.calendar import Step, default_calendar
-from registry.audit import digest
 from registry.loaders.positions import load_positions
 from tests.fca import live as auction
 from tests.fcm.journey.cast import JULY, PERIOD
@@ -79,7 +78,7 @@ def shed_by_a_bilateral(m):
     trading.confirm(actor=m.delta, trade_id=trade.pk, version=trade.version)
     m.go(now + WEEK)
     m.review = reviewing.commit_review(
-        actor=m.reviewer, window=m.window, digest=digest(window_files(m.window))
+        actor=m.reviewer, window=m.window, digest=window_case(m.window).digest
     )
     assert _held() == {"BASE": 1_040, "PEAKER": 40, "SPARE": 10}
 
