@@ -64,9 +64,11 @@ def load_positions(period: int, on: date) -> Positions:
 
 @lru_cache(maxsize=16)
 def _positions(period: int, on: date, _version: object) -> Positions:
+    records = position_records(period, on)
     settings = {"period": period, "rules": CommitmentPeriod.objects.get(pk=period).rules}
-    records = {"settings": [settings], **position_records(period, on)}
-    case = read_records(records, (tables.SETTINGS, *tables.POSITION_TABLES))
+    case = read_records(
+        {"settings": [settings], **records}, (tables.SETTINGS, *tables.POSITION_TABLES)
+    )
     positions = tables.read_positions(case)
     case.raise_faults()
     assert positions
