@@ -1,7 +1,8 @@
 """Tables and sentences for a terminal."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import IO, Any, cast
 
 from rich import box
@@ -12,8 +13,10 @@ from rich.table import Table
 from market.lines import Code, balance
 from market.units import Cents, show_money
 
-MOST_ROWS = 20
+MOST_ROWS, MOST_EXPLAINED = 20, 100
 _PIPED_WIDTH = 120
+Explained = tuple[str, Code, Cents, Mapping[str, str]]
+"""A settlement line's heading, charge code, amount and inputs."""
 
 
 def console_on(stream: Any) -> Console:
@@ -42,6 +45,17 @@ def print_table(
 
 def print_indented(console: Console, text: str, *, indent: int = 1, style: str = "none") -> None:
     console.print(Padding(text, (0, 0, 0, indent), expand=False), style=style)
+
+
+def print_explained(console: Console, lines: Iterator[Explained], *, everything: bool) -> None:
+    """Print settlement lines, each with its formula and inputs."""
+    for heading, code, cents, inputs in islice(lines, None if everything else MOST_EXPLAINED):
+        print_indented(console, f"{heading}: {code.name} {show_money(cents)}", style="cyan")
+        print_indented(console, f"{code.formula} ({code.rule}).", indent=4)
+        for label, text in inputs.items():
+            print_indented(console, f"{label}: {text}", indent=4)
+    if next(lines, None):
+        console.print(f"\nThese are the first {MOST_EXPLAINED} lines. --all gives the rest.")
 
 
 def print_totals(

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from market.faults import Fault, Refusal
 from market.grid.terms import HIGHEST_PRICE, LMP_PLACES, MOST_MWH, MWH_PLACES
-from market.iso_files.mis_reading import Line, Numbers, Section, key
+from market.iso_files.mis_reading import Document, Line, Numbers, Section, key
 from market.tables import Fixed
 from market.tables.dates import read_date, survey_dates
 from market.tables.spelling import near_miss
@@ -65,6 +65,14 @@ class Cells:
 
     def assume_month_first(self) -> None:
         self._dates.day_first = self._dates.day_first or {False}
+
+    def check_day(self, row: Line, day: date, document: Document) -> None:
+        """Refuse a row whose day is outside those that its report's heading gives."""
+        first, last = document.days or (date.min, date.max)
+        if not first <= day <= last:
+            message = f"this was read as {day}, but the report is for {first} to {last}"
+            column = "date" if "date" in self.positions else "time"
+            raise Refusal([self.fault(row, column, message)])
 
     def refuse_near_misses(self, absent: Iterable[str]) -> None:
         for wanted in absent:

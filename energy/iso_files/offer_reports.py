@@ -12,7 +12,13 @@ from market.faults import Fault, Refusal
 from market.grid.offers import DAILY_MWH, FEE, SOME_MW
 from market.grid.tables import LMP
 from market.grid.terms import EnergyMarket
-from market.iso_files.mis_reading import Line, document_from, hour_start, is_marked, key
+from market.iso_files.mis_reading import (
+    Line,
+    columns_and_heading,
+    document_from,
+    hour_start,
+    key,
+)
 from market.tables import Fixed
 from market.tables.grid import Grid
 
@@ -46,10 +52,9 @@ _COLUMNS = {
 
 
 def kind_of(grid: Grid) -> str | None:
-    top = [[key(cell) for cell in row] for row in grid.rows[:60]] if is_marked(grid) else []
-    if not {"maskedassetid", "economicmaximum"} <= {c for row in top if row[0] == "h" for c in row}:
+    columns, heading = columns_and_heading(grid)
+    if not {"maskedassetid", "economicmaximum"} <= columns:
         return None
-    heading = "".join(cell for row in top if row[0] == "c" for cell in row)
     named = [kind for kind in MARKETS if f"{key(kind.split()[0])}energymarket" in heading]
     return named[0] if len(named) == 1 else None
 
@@ -59,7 +64,6 @@ def read(name: str, grid: Grid, kind: str, found: Findings) -> None:
     found.warnings += document.warnings
     if not any(section.rows for section in document.sections):
         raise Refusal([Fault("this report holds no offers", name)])
-    first, last = document.days or (date.min, date.max)
     hours: dict[tuple[str, date], list[datetime]] = defaultdict(list)
     for section in document.sections:
         keys = set(map(key, section.columns))
@@ -69,9 +73,8 @@ def read(name: str, grid: Grid, kind: str, found: Findings) -> None:
         cells.refuse_near_misses(heading for c, heading in DAILY.items() if c not in daily)
         for row in section.rows:
             try:
-                if not first <= (day := cells.day(row)) <= last:
-                    message = f"this was read as {day}, but the report is for {first} to {last}"
-                    raise Refusal([cells.fault(row, "date", message)])
+                day = cells.day(row)
+                cells.check_day(row, day, document)
                 asset = f"MASKED_{cells.amount(row, 'asset', _ID)}"
                 slot = Slot(MARKETS[kind], asset, cells.read(row, "hour", partial(hour_start, day)))
                 offer = _offer(cells, row)

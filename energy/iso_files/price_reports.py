@@ -13,7 +13,14 @@ from energy.iso_files.places import BY_NAME, KNOWN, TYPES
 from market.calendar import EASTERN, HOUR, AmbiguousTime, resolve_local, show_hour
 from market.faults import Fault, Refusal
 from market.grid.terms import COMPONENTS, EnergyMarket, Location, LocationKind
-from market.iso_files.mis_reading import Document, Line, document_from, hour_start, is_marked, key
+from market.iso_files.mis_reading import (
+    Document,
+    Line,
+    columns_and_heading,
+    document_from,
+    hour_start,
+    key,
+)
 from market.tables import BadCell, Name
 from market.tables.grid import Grid
 from market.tables.style import Style
@@ -38,12 +45,10 @@ _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][05])(?::00)?(?:\s?([ap])\.?m\.?)?", re
 
 
 def kind_of(grid: Grid) -> str | None:
-    top = [[key(cell) for cell in row] for row in grid.rows[:60]] if is_marked(grid) else []
-    columns = {cell for row in top if row[0] == "h" for cell in row}
+    columns, heading = columns_and_heading(grid)
     if not columns & {"lmp", "locationalmarginalprice"}:
         return None
     # Reports of different kinds have the same columns, so only the heading tells them apart.
-    heading = "".join(cell for row in top if row[0] == "c" for cell in row)
     if "localtime" in columns and "hourly" not in heading:
         return FIVE_MINUTE
     markets = {"dayahead": DAY_AHEAD, "realtime": REAL_TIME}
@@ -88,13 +93,6 @@ def _location(cells: Cells, row: Line) -> str:
     return BY_NAME[key(name)].location if key(name) in BY_NAME else name
 
 
-def _check_day(document: Document, cells: Cells, row: Line, day: date) -> None:
-    first, last = document.days or (date.min, date.max)
-    if not first <= day <= last:
-        message = f"this was read as {day}, but the report is for {first} to {last}"
-        raise Refusal([cells.fault(row, "date" if "date" in cells.positions else "time", message)])
-
-
 def _read_hours(document: Document, cells: Cells, market: EnergyMarket, found: Findings) -> None:
     is_labelled = "hourending" in map(key, cells.section.columns)
     hours: dict[tuple[str, date], list[datetime]] = defaultdict(list)
@@ -104,7 +102,7 @@ def _read_hours(document: Document, cells: Cells, market: EnergyMarket, found: F
         place = Place(cells.name, row.number)
         try:
             location, day = _location(cells, row), cells.day(row)
-            _check_day(document, cells, row, day)
+            cells.check_day(row, day, document)
             if not is_labelled and ":" in cells.text(row, "time"):
                 message = "this could be the hour's start or its end: give the hour ending, as 22"
                 raise Refusal([cells.fault(row, "time", message)])
@@ -173,7 +171,7 @@ def _row_time(document: Document, cells: Cells, row: Line) -> datetime:
     else:
         message = "its rows have no dates, so the header must give one day after 'Report for:'"
         raise Refusal([Fault(message, cells.name)])
-    _check_day(document, cells, row, day)
+    cells.check_day(row, day, document)
     return cells.read(row, "time", lambda _: _local_time(day, clock))
 
 

@@ -1,7 +1,6 @@
 """An energy settlement as tables for a terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +8,7 @@ import numpy as np
 from energy.rules.codes import CODES
 from energy.rules.settle import EnergyResult
 from market.calendar import show_hour
-from market.terminal import console_on, print_indented, print_totals
-from market.units import show_money
-
-MOST_EXPLAINED = 100
-_Explained = tuple[str, str, int, Mapping[str, str]]
+from market.terminal import Explained, console_on, print_explained, print_totals
 
 
 def show_result(
@@ -21,14 +16,7 @@ def show_result(
 ) -> None:
     console = console_on(stream)
     if explain:
-        found = _explained(result, explain)
-        for heading, name, cents, inputs in islice(found, None if everything else MOST_EXPLAINED):
-            print_indented(console, f"{heading}: {name} {show_money(cents)}", style="cyan")
-            print_indented(console, f"{CODES[name].formula} ({CODES[name].rule}).", indent=4)
-            for label, text in inputs.items():
-                print_indented(console, f"{label}: {text}", indent=4)
-        if next(found, None):
-            console.print(f"\nThese are the first {MOST_EXPLAINED} lines. --all gives the rest.")
+        print_explained(console, _explained(result, explain), everything=everything)
         return
     span = " to ".join(dict.fromkeys(str(day) for day in (result.days[0], result.days[-1])))
     console.print(f"Energy settlement for {span}. Hours settled: {result.hours:,}", style="bold")
@@ -43,7 +31,7 @@ def show_result(
     )
 
 
-def _explained(result: EnergyResult, names: Sequence[str]) -> Iterator[_Explained]:
+def _explained(result: EnergyResult, names: Sequence[str]) -> Iterator[Explained]:
     participants = result.settler.network.participants
     for settled in result.settler.each_day():
         for block in settled.blocks:
@@ -52,8 +40,8 @@ def _explained(result: EnergyResult, names: Sequence[str]) -> Iterator[_Explaine
                 for hour in np.flatnonzero(block.cents[row]).tolist() if {*who} & {*names} else ():
                     heading = f"{show_hour(settled.day.hours[hour])}, {', '.join(who)}"
                     cents = int(block.cents[row, hour])
-                    yield heading, block.code.name, cents, block.explain(row, hour)
+                    yield heading, CODES[block.code.name], cents, block.explain(row, hour)
     for line in result.close.lines:
         if line.participant in names:
             heading = f"{line.start:%Y-%m}, {line.participant}, {line.subject}"
-            yield heading, line.code, line.cents, line.inputs
+            yield heading, CODES[line.code], line.cents, line.inputs

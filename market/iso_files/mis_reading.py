@@ -131,6 +131,13 @@ def is_marked(grid: Grid) -> bool:
     return {"C", "H"} <= {row[0].strip(INVISIBLE).upper() for row in grid.rows[:60]}
 
 
+def columns_and_heading(grid: Grid) -> tuple[set[str], str]:
+    """Return the keys of a report's columns, and of its comments as one text."""
+    top = [[key(cell) for cell in row] for row in grid.rows[:60]] if is_marked(grid) else []
+    columns = {cell for row in top if row[0] == "h" for cell in row}
+    return columns, "".join(cell for row in top if row[0] == "c" for cell in row)
+
+
 def read_document(name: str, file: File) -> Document:
     marked = [grid for grid in grids(name, file).values() if is_marked(grid)]
     if len(marked) != 1:

@@ -1,11 +1,17 @@
 """A capacity settlement as tables for a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from market.lines import show_exact
-from market.terminal import console_on, print_indented, print_table, print_totals
-from market.units import MW_PLACES, PRICE_PLACES, round_half_away, show_money
+from market.terminal import (
+    Explained,
+    console_on,
+    print_explained,
+    print_table,
+    print_totals,
+)
+from market.units import MW_PLACES, PRICE_PLACES, round_half_away
 from settlement.rules.codes import CODES
 from settlement.rules.settle import CapacityResult
 
@@ -15,14 +21,7 @@ def show_result(
 ) -> None:
     console, settlement, months = console_on(stream), result.settlement, result.case.months
     if explain:
-        for line in settlement.lines:
-            if line.participant in explain or line.subject in explain:
-                code = CODES[line.code]
-                heading = f"{line.start:%Y-%m} {line.participant}, {line.subject}: {code.name}"
-                print_indented(console, f"{heading} {show_money(line.cents)}", style="cyan")
-                print_indented(console, f"{code.formula} ({code.rule}).", indent=4)
-                for label, text in line.inputs.items():
-                    print_indented(console, f"{label}: {text}", indent=4)
+        print_explained(console, _explained(result, explain), everything=True)
         return
     span = " to ".join(dict.fromkeys(f"{month:%B %Y}" for month in (months[0], months[-1])))
     console.print(f"Capacity settlement for {span}", style="bold")
@@ -52,3 +51,10 @@ def show_result(
     console.print(
         "\n--explain NAME gives a participant's or a resource's lines, with their inputs."
     )
+
+
+def _explained(result: CapacityResult, names: Sequence[str]) -> Iterator[Explained]:
+    for line in result.settlement.lines:
+        if line.participant in names or line.subject in names:
+            heading = f"{line.start:%Y-%m} {line.participant}, {line.subject}"
+            yield heading, CODES[line.code], line.cents, line.inputs

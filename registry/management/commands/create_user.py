@@ -31,7 +31,6 @@ class Command(FcmCommand):
         parser.add_argument("--participant", help="whose user it is, unless the ISO's")
         parser.add_argument("--email", default="", help="for notices and password resets")
         parser.add_argument("--name", default="", help="the person's full name")
-        # There are no checks to skip, but a flag that once parsed must go on parsing.
 
     def handle(self, *args: Any, username: str, **options: Any) -> None:
         if User._meta.db_table not in connection.introspection.table_names():
