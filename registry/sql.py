@@ -3,7 +3,9 @@
 Building one with the ORM takes several times as long as running it, and every writer waits.
 """
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from django.db import connection
@@ -20,6 +22,21 @@ def rows(statement: str, *values: int | str | datetime) -> list[tuple[Any, ...]]
         while connection.vendor == "postgresql" and cursor.nextset():
             pass
         return list(cursor.fetchall())
+
+
+def insert(table: str, columns: Sequence[str], values: Iterable[Sequence[object]]) -> None:
+    """Store many rows. Model instances would take ten times as long as the database does."""
+    into = f"{table} ({', '.join(map(connection.ops.quote_name, columns))})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {into} FROM STDIN") as to:
+                for row in values:
+                    to.write_row(row)
+        else:
+            places, remaining = ", ".join("%s" for _ in columns), iter(values)
+            # Django's cursor keeps all that it is given until it has finished.
+            while batch := list(islice(remaining, 20_000)):
+                cursor.executemany(f"INSERT INTO {into} VALUES ({places})", batch)
 
 
 def next_id(table: str) -> int:

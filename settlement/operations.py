@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.db import transaction
-
 from billing.loaders.inputs import Held, Rows
-from billing.operations.storing import Loaded, by_month, store_tables
+from billing.operations.storing import Loaded, TableChanges, by_month, last_table
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault, Refusal
 from market.rulebook import CAPACITY
@@ -15,9 +13,9 @@ from market.tables.editions import read_edition
 from market.tables.partial import alone, filled_in
 from registry import audit
 from registry.access import require
-from registry.loaders.participants import named_participants, register_participants
-from registry.loaders.series import store_series
-from registry.models import Role, User
+from registry.loaders.participants import add_participants, check_participants, named_participants
+from registry.loaders.series import SeriesChange, last_stored
+from registry.models import Participant, Role, User
 from settlement.loaders.held import BY_NAME, CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
 from settlement.loaders.months import month_rows
 from settlement.loaders.registered import has_ledger
@@ -54,14 +52,29 @@ def load_inputs(
     if not tables and not series:
         raise Refusal("None of the files holds a table of a capacity case, with rows.")
 
-    with audit.operation() as now:
-        upload.warnings += register_participants(named_participants(upload, _PARTIES))
-        names = sorted([*(held.table.name for held in tables), *series])
-        entry = audit.record(now, actor, "inputs.loaded", f"{MARKET} {first:%Y-%m}", tables=names)
-        changed = store_tables(MARKET, tables, entry)
-        changed |= {n: store_series(f"{MARKET}.{n}", each, entry) for n, each in series.items()}
-        transaction.set_rollback(preview)
-    return Loaded(months, changed, upload.warnings)
+    named = named_participants(upload, _PARTIES)
+
+    def prepare() -> tuple[list[Fault], TableChanges, dict[str, SeriesChange]]:
+        by_name = {name: SeriesChange(f"{MARKET}.{name}", each) for name, each in series.items()}
+        return check_participants(named), TableChanges(MARKET, tables), by_name
+
+    if preview:
+        with audit.snapshot():
+            warnings, monthly, hourly = prepare()
+    else:
+        with audit.prepared(prepare, _version) as (now, (warnings, monthly, hourly)):
+            add_participants(named)
+            subject, names = f"{MARKET} {first:%Y-%m}", sorted([*monthly.counts, *series])
+            entry = audit.record(now, actor, "inputs.loaded", subject, tables=names)
+            monthly.store(entry)
+            for change in hourly.values():
+                change.store(entry)
+    changed = monthly.counts | {name: len(change) for name, change in hourly.items()}
+    return Loaded(months, changed, [*upload.warnings, *warnings])
+
+
+def _version() -> object:
+    return Participant.objects.count(), last_table(), last_stored()
 
 
 def clear_input(*, actor: User | None, table: str, month: date) -> None:
@@ -71,7 +84,7 @@ def clear_input(*, actor: User | None, table: str, month: date) -> None:
         raise Refusal([Fault("there is no such table to clear", column="table", value=table)])
     with audit.operation() as now:
         entry = audit.record(now, actor, "inputs.cleared", f"{MARKET} {month:%Y-%m}", table=table)
-        store_tables(MARKET, {BY_NAME[table]: {month.replace(day=1): []}}, entry)
+        TableChanges(MARKET, {BY_NAME[table]: {month.replace(day=1): []}}).store(entry)
 
 
 def _checked(upload: Case, months: Sequence[date]) -> Case:

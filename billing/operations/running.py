@@ -25,6 +25,7 @@ from market.rulebook import Provenance
 from market.tables.editions import rules_in
 from registry import arrivals, audit, background
 from registry.access import require
+from registry.loaders.participants import add_participants
 from registry.models import AuditEntry, Participant, Role, User
 
 if TYPE_CHECKING:
@@ -192,11 +193,7 @@ def _packed(
 
 
 def _store_part(part: JobPart, blocks: Mapping[str, bytes]) -> None:
-    new = blocks.keys() - set(Participant.objects.values_list("name", flat=True))
-    # Another job may be adding the same names.
-    Participant.objects.bulk_create(
-        (Participant(name=n) for n in sorted(new)), ignore_conflicts=True
-    )
+    add_participants(blocks)
     known = dict(Participant.objects.values_list("name", "pk"))
     part.save()
     LineBlock.objects.bulk_create(

@@ -1,4 +1,4 @@
-"""Filing a market's input tables under their months. Call these inside an operation."""
+"""Filing a market's input tables under their months."""
 
 import zlib
 from collections import defaultdict
@@ -36,34 +36,45 @@ def by_month(
     return {month: [*undated, *dated[month]] for month in {*dated, *(months if undated else ())}}
 
 
-def store_tables(
-    market: str, tables: Mapping[Held, Mapping[date, Rows]], entry: AuditEntry
-) -> dict[str, int]:
-    """Replace each month's stored rows, and return how many months of each table changed."""
-    current = latest(InputVersion.objects.filter(market=market), "table", "month")
-    stored = {(t, m): digest for t, m, digest in current.values_list("table", "month", "file")}
-    changed = {}
-    for held, months in tables.items():
-        name, versions = held.table.name, []
-        for month, rows in sorted(months.items()):
-            (digest,) = store_files({"": table_text(held.table, rows).encode()}).values()
-            if stored.get((name, month)) != digest:
-                versions.append(
-                    InputVersion(
-                        market=market,
-                        table=name,
-                        month=month,
-                        file_id=digest,
-                        rows=len(rows),
-                        entry=entry,
+class TableChanges:
+    """What replacing each month's stored rows would change. Working it out writes nothing."""
+
+    def __init__(self, market: str, tables: Mapping[Held, Mapping[date, Rows]]) -> None:
+        current = latest(InputVersion.objects.filter(market=market), "table", "month")
+        stored = {(t, m): digest for t, m, digest in current.values_list("table", "month", "file")}
+        self.counts = {held.table.name: 0 for held in tables}
+        """How many months of each table change."""
+        self._files: dict[str, bytes] = {}
+        self._versions = []
+        for held, months in tables.items():
+            name = held.table.name
+            for month, rows in sorted(months.items()):
+                content = table_text(held.table, rows).encode()
+                (digest,) = digests_of({name: content}).values()
+                if stored.get((name, month)) != digest:
+                    self.counts[name] += 1
+                    self._files[digest] = content
+                    self._versions.append(
+                        InputVersion(
+                            market=market, table=name, month=month, file_id=digest, rows=len(rows)
+                        )
                     )
-                )
-        changed[name] = len(InputVersion.objects.bulk_create(versions))
-    return changed
+
+    def store(self, entry: AuditEntry) -> None:
+        """Call it inside an operation, if `last_table` is as it was."""
+        store_files(self._files)
+        for version in self._versions:
+            version.entry = entry
+        InputVersion.objects.bulk_create(self._versions)
+
+
+def last_table() -> int | None:
+    """Return a number that changes whenever any stored table does."""
+    return InputVersion.objects.order_by("pk").values_list("pk", flat=True).last()
 
 
 def store_files(files: Mapping[str, bytes]) -> dict[str, str]:
-    """Store the files that are not yet stored, and return each one's digest."""
+    """Store the files that are not yet stored, inside an operation. Return their digests."""
     digests = digests_of(files)
     known = set(InputFile.objects.filter(pk__in=digests.values()).values_list("pk", flat=True))
     new = {digests[name]: content for name, content in files.items() if digests[name] not in known}

@@ -3,13 +3,12 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
 from dasi.loaders.cases import case_files, case_version, frozen_case
 from dasi.models import CorrectedPublication, Publication, Run
 from dasi.operations.guards import check_changeable
 from dasi.operations.notices import tell_participants
-from dasi.operations.storing import store_energy, store_published
+from dasi.operations.storing import ancillary_changes, energy_changes
 from dasi.rules.pump_bids import pump_bids
 from dasi.tables.declarations import ENERGY_BIDS
 from market.faults import Conflict
@@ -21,7 +20,8 @@ from market.tables.typed import typed
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
-from registry.loaders.offers import store_units
+from registry.loaders.offers import OfferChanges, last_offer
+from registry.loaders.series import SeriesChange, last_stored
 from registry.models import AuditEntry, Role, User
 
 
@@ -79,19 +79,26 @@ def _publishing(
     pumps = [{column.name: column.default for column in PUMP_BIDS.columns} | row for row in pumps]
     units[PUMP_BIDS.name] = unit_data(PUMP_BIDS, frame_of_values(PUMP_BIDS, pumps), assets)
     arrivals.wait_for("dasi")
-    with audit.prepared(partial(case_files, day), partial(case_version, day)) as (now, files):
+
+    def prepare() -> tuple[dict[str, str], list[SeriesChange | OfferChanges]]:
+        energy = energy_changes(day.day, prices=rows["prices"], schedules=rows["day_ahead"])
+        ancillary = ancillary_changes(
+            strikes=rows["strikes"],
+            awards=rows["ancillary_awards"],
+            prices=rows["ancillary_prices"],
+        )
+        return case_files(day), [*energy, OfferChanges(units, [day.day]), *ancillary]
+
+    def version() -> object:
+        return case_version(day), last_stored(), last_offer()
+
+    with audit.prepared(prepare, version) as (now, (files, changes)):
         check_changeable(day, now)
         if day.runs.filter(pk__gt=run.pk).exists():
             raise Conflict("A later run has replaced this one.")
         if files != run.files:
             raise Conflict("The day's tables or the registry have changed. Run it again.")
         entry = audit.record(now, actor, action, str(day), **details)
-        store_energy(day.day, prices=rows["prices"], schedules=rows["day_ahead"], entry=entry)
-        store_units(units, [day.day], entry)
-        store_published(
-            strikes=rows["strikes"],
-            awards=rows["ancillary_awards"],
-            prices=rows["ancillary_prices"],
-            entry=entry,
-        )
+        for change in changes:
+            change.store(entry)
         yield entry

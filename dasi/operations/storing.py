@@ -1,6 +1,6 @@
-"""Storing what is published for a day as series. Call these inside an operation, once."""
+"""What is published for a day, as changes to the stored series."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime
 from itertools import product
 from typing import Any
@@ -11,17 +11,16 @@ from market.calendar import HOUR, day_hours, is_on_the_hour, operating_day
 from market.grid import series as names
 from market.grid.terms import COMPONENTS
 from market.series import MISSING, Series
-from registry.loaders.series import load_series, store_series
-from registry.models import AuditEntry
+from registry.loaders.series import SeriesChange, load_series
 
 Rows = Iterable[Mapping[str, Any]]
 _Values = dict[tuple[str, datetime], int]
 
 
-def store_published(
-    *, strikes: Rows = (), awards: Rows = (), prices: Rows = (), entry: AuditEntry
-) -> None:
-    """Store rows of the tables in `dasi.tables.published`.
+def ancillary_changes(
+    *, strikes: Rows = (), awards: Rows = (), prices: Rows = ()
+) -> Iterator[SeriesChange]:
+    """Yield the changes that store rows of the tables in `dasi.tables.published`.
 
     A day that has prices or awards here loses every award that is not given again.
     """
@@ -31,23 +30,23 @@ def store_published(
     }
     days = {operating_day(hour) for hour in {hour for _, hour in (*priced, *awarded)}}
     withdrawn = {(name, hour): 0 for day in days for name, hour, _ in hourly_values(AWARDS, day)}
-    _store(STRIKES, {("strike", _hour(row)): row["strike"] for row in strikes}, entry)
-    _store(AWARDS, withdrawn | awarded, entry)
-    _store(PRICES, priced, entry)
+    yield _change(STRIKES, {("strike", _hour(row)): row["strike"] for row in strikes})
+    yield _change(AWARDS, withdrawn | awarded)
+    yield _change(PRICES, priced)
 
 
-def store_energy(day: date, *, prices: Rows, schedules: Rows, entry: AuditEntry) -> None:
-    """Store rows of `prices` and `day_ahead`, and zero any earlier schedule that did not clear."""
+def energy_changes(day: date, *, prices: Rows, schedules: Rows) -> Iterator[SeriesChange]:
+    """Yield the changes that store `prices` and `day_ahead`, and zero what no longer clears."""
     priced = {(row["location"], row["interval_start"].astimezone(UTC)): row for row in prices}
     for kind, component in zip(names.DA_PRICES, COMPONENTS, strict=True):
-        _store(kind, {key: row[component] for key, row in priced.items()}, entry)
+        yield _change(kind, {key: row[component] for key, row in priced.items()})
     cleared = {
         (names.JOIN.join(row[c] or "" for c in names.KEYS["day_ahead"]), _hour(row)): row["mwh"]
         for row in schedules
     }
     earlier = load_series("day_ahead", None, step=HOUR, days=(day, day)).names
     every = product({*earlier, *(name for name, _ in cleared)}, day_hours(day))
-    _store("day_ahead", dict.fromkeys(every, 0) | cleared, entry)
+    yield _change("day_ahead", dict.fromkeys(every, 0) | cleared)
 
 
 def _hour(row: Mapping[str, Any]) -> datetime:
@@ -57,14 +56,14 @@ def _hour(row: Mapping[str, Any]) -> datetime:
     return hour
 
 
-def _store(kind: str, values: _Values, entry: AuditEntry) -> None:
+def _change(kind: str, values: _Values) -> SeriesChange:
     import numpy as np
 
     if not values:
-        return
+        return SeriesChange(kind, Series.empty(HOUR))
     rows = {name: row for row, name in enumerate(sorted({name for name, _ in values}))}
     first, last = (pick(hour for _, hour in values) for pick in (min, max))
     grid = np.full((len(rows), (last - first) // HOUR + 1), MISSING, np.int64)
     for (name, hour), value in values.items():
         grid[rows[name], (hour - first) // HOUR] = value
-    store_series(kind, Series(tuple(rows), first, HOUR, grid), entry)
+    return SeriesChange(kind, Series(tuple(rows), first, HOUR, grid))

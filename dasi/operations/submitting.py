@@ -7,7 +7,6 @@ from datetime import date, datetime
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from django.db import connection
 from django.db.models import Q
 
 from dasi.loaders.cases import by_table, current_rows, last_receipt, latest_parts, own_scope
@@ -26,7 +25,7 @@ from registry import arrivals, audit, sql
 from registry.access import require
 from registry.loaders.grid import grid_rows, store_grid
 from registry.loaders.leads import leads_on
-from registry.loaders.participants import register_participants
+from registry.loaders.participants import add_participants, check_participants
 from registry.locks import WHOLE_MARKET
 from registry.models import Participant, Role, User
 from registry.models.people import BIDDING_ROLES
@@ -37,10 +36,7 @@ if TYPE_CHECKING:
     from dasi.rules.inputs import DayAhead
 
 _NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
-_INSERT_PART = (
-    f'INSERT INTO {Part._meta.db_table} (receipt_id, "table", bidder, name, "rows") '
-    "VALUES (%s, %s, %s, %s, %s)"
-)
+_PART_COLUMNS = ("receipt_id", "table", "bidder", "name", "rows")
 _Sent = dict[str, list[Row]]
 
 
@@ -106,7 +102,8 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
     locked = WHOLE_MARKET if is_shared else str(day)
     with audit.prepared(prepare, version, locked) as (now, (batch, added, named, warnings)):
         check_changeable(day, now)
-        warnings += register_participants(named)
+        warnings += check_participants(named)
+        add_participants(named)
         receipt = _store(now, actor, day, "day_ahead.loaded", batch)
         tell_replaced(receipt)
         if any(added.values()):
@@ -255,8 +252,7 @@ def _store(
     (parts, counts, digest), participant = batch, actor.participant if actor else None
     # The rows go first, since logging holds up every other writer until the commit.
     number = sql.next_id(Receipt._meta.db_table)
-    with connection.cursor() as cursor:
-        cursor.executemany(_INSERT_PART, [(number, *part) for part in parts])
+    sql.insert(Part._meta.db_table, _PART_COLUMNS, ((number, *part) for part in parts))
     entry = audit.record(
         now, actor, action, str(day), digest=digest, by=getattr(participant, "pk", 0)
     )

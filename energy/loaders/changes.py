@@ -42,6 +42,17 @@ def stored_days(
     )
 
 
+def once_stored(
+    kind: str, series: Series | None, names: tuple[str, ...], days: tuple[date, date]
+) -> Series:
+    """Return what `stored_days` would, after a series had been laid over what is stored."""
+    whole = stored_days(kind, names, days)
+    if series is not None:
+        new = whole_days(series, names, days).values
+        np.copyto(whole.values, new, where=new != MISSING)
+    return whole
+
+
 class Changes:
     """A list of changes, hourly first, by asset and time. It builds only the slice asked for."""
 

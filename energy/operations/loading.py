@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
-
-from django.db import transaction
+from typing import TYPE_CHECKING, NamedTuple
 
 from billing.loaders.inputs import Held
 from billing.models import InputVersion
-from billing.operations.storing import Loaded, by_month, store_tables
+from billing.operations.storing import Loaded, TableChanges, by_month, last_table
 from dasi.loaders.published import AWARDS, PRICES
+from dasi.models import CorrectedPublication, Publication
 from energy.loaders import MARKET
 from energy.loaders.ancillary import days_as_published
 from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
 from energy.operations.published import check_published_days
-from energy.operations.storing import months_of, span_of, store_all
+from energy.operations.storing import checked_changes, days_changed, months_of, span_of
 from energy.tables import TABLES
 from market.calendar import DAY, days_of_month, operating_day
 from market.faults import Fault, Refusal
@@ -25,11 +24,12 @@ from market.tables import Case, Settings
 from market.tables.partial import alone, filled_in, sent_rows
 from registry import audit
 from registry.access import require
-from registry.loaders.grid import Rows, grid_rows, store_grid
-from registry.loaders.leads import store_designations
-from registry.loaders.offers import store_units, unit_versions
-from registry.loaders.participants import named_participants, register_participants
-from registry.models import Role, User
+from registry.loaders.grid import Rows, check_unmoved, grid_rows, store_grid
+from registry.loaders.leads import check_owners, store_designations
+from registry.loaders.offers import OfferChanges, last_offer, unit_versions
+from registry.loaders.participants import add_participants, check_participants, named_participants
+from registry.loaders.series import SeriesChange, last_stored
+from registry.models import AuditEntry, Participant, Role, User
 
 if TYPE_CHECKING:
     from market.grid.unit_data import UnitData
@@ -38,6 +38,26 @@ UPLOADED = alone(TABLES)
 MOST_MONTHS, MOST_OFFER_DAYS = 120, 2_000_000
 _REGISTRY = (*GRID_KEYS, LEAD_PARTICIPANTS.name)
 _PARTIES = ("participant", "reader", "seller", "buyer")
+_Tables = dict[Held, dict[date, Rows]]
+
+
+class _Changes(NamedTuple):
+    """What an upload changes, apart from the registry."""
+
+    tables: TableChanges
+    series: list[SeriesChange]
+    offers: OfferChanges
+    warnings: list[Fault]
+
+    def counts(self) -> dict[str, int]:
+        offers = {name: len(days) for name, days in self.offers.changed.items()}
+        return self.tables.counts | days_changed(self.series) | offers
+
+    def store(self, entry: AuditEntry) -> None:
+        self.tables.store(entry)
+        for change in self.series:
+            change.store(entry)
+        self.offers.store(entry)
 
 
 def unit_of(name: str) -> str:
@@ -77,37 +97,55 @@ def load_inputs(
         nothing = Fault("None of the files holds a table of an energy case, with rows.")
         raise Refusal([nothing, *upload.warnings])
 
-    with audit.operation() as now:
-        _leave_out_published(tables, upload)
-        warnings = register_participants(_named_parties(upload, series))
-        names = sorted(
-            [*(h.table.name for h in tables), *series, *units, *(n for n in grid if grid[n])]
-        )
-        entry = audit.record(now, actor, "inputs.loaded", MARKET, tables=names)
-        if any(grid.values()):
-            store_grid(grid, entry)
-            store_designations(case.designations, entry)
-        changed = {name: len(rows) for name, rows in grid.items() if rows}
-        changed |= store_tables(MARKET, tables, entry) | store_all(series, entry)
-        changed_units, replaced = store_units(units, _offer_days(months, series), entry)
-        check_published_days(entry)
-        transaction.set_rollback(preview)
+    named = _named_parties(upload, series)
+
+    def prepare() -> _Changes:
+        warnings = check_participants(named)
+        check_unmoved(grid["assets"])
+        check_owners(case.designations, case.ownership)
+        monthly = TableChanges(MARKET, _without_published(tables, upload))
+        hourly, offers = checked_changes(series), OfferChanges(units, _offer_days(months, series))
+        check_published_days(hourly, offers)
+        return _Changes(monthly, hourly, offers, [*offers.warnings, *upload.warnings, *warnings])
+
+    listed = {name: len(rows) for name, rows in grid.items() if rows}
+    if preview:
+        with audit.snapshot():
+            changes = prepare()
+    else:
+        with audit.prepared(prepare, _version) as (now, changes):
+            add_participants(named)
+            names = sorted([*changes.tables.counts, *series, *units, *listed])
+            entry = audit.record(now, actor, "inputs.loaded", MARKET, tables=names)
+            if listed:
+                store_grid(grid, entry)
+                store_designations(case.designations, entry)
+            changes.store(entry)
     dated = {
         date.fromordinal(n) for data in units.values() for n in set(data.day.tolist()) if n > 0
     }
     months = months or sorted({day.replace(day=1) for day in dated}.union(*tables.values()))
-    return Loaded(months, changed | changed_units, [*replaced, *upload.warnings, *warnings])
+    return Loaded(months, listed | changes.counts(), changes.warnings)
 
 
-def _leave_out_published(tables: dict[Held, dict[date, Any]], upload: Case) -> None:
-    """Drop the ancillary prices and awards that only repeat what the server published."""
-    days = days_as_published(upload, audit.last_change() or 0)
+def _version() -> object:
+    """Return a value that changes with anything that an upload is compared with."""
+    published = Publication.objects.count(), CorrectedPublication.objects.count()
+    stored = last_table(), last_stored(), last_offer()
+    return published, stored, Participant.objects.count(), grid_rows()
+
+
+def _without_published(tables: _Tables, upload: Case) -> _Tables:
+    """Return the tables without the ancillary prices and awards that repeat what was published."""
+    kept, days = dict(tables), days_as_published(upload, audit.last_change() or 0)
     for held in (BY_NAME[name] for name in (AWARDS, PRICES) if BY_NAME[name] in tables):
         stored = InputVersion.objects.filter(market=MARKET, table=held.table.name)
-        for month, rows in list(tables[held].items()):
-            tables[held][month] = [r for r in rows if operating_day(r["hour_start"]) not in days]
-            if not (tables[held][month] or stored.filter(month=month).exists()):
-                del tables[held][month]
+        kept[held] = {}
+        for month, rows in tables[held].items():
+            own = [row for row in rows if operating_day(row["hour_start"]) not in days]
+            if own or stored.filter(month=month).exists():
+                kept[held][month] = own
+    return kept
 
 
 def _check_span(months: Sequence[date], units: Mapping[str, "UnitData"]) -> None:
@@ -152,7 +190,7 @@ def clear_input(*, actor: User | None, table: str, month: date) -> None:
         raise Refusal([Fault("there is no such table to clear", column="table", value=table)])
     with audit.operation() as now:
         entry = audit.record(now, actor, "inputs.cleared", f"{MARKET} {month:%Y-%m}", table=table)
-        store_tables(MARKET, {BY_NAME[table]: {month.replace(day=1): []}}, entry)
+        TableChanges(MARKET, {BY_NAME[table]: {month.replace(day=1): []}}).store(entry)
 
 
 def _with_stored(upload: Case, stored: Mapping[str, Rows]) -> Case:

@@ -1,6 +1,8 @@
 """Keeping an upload from changing what the day-ahead market has published (III.2.9B)."""
 
-from django.db.models import Exists, OuterRef, Q
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders.series import label_of
@@ -8,35 +10,22 @@ from market.faults import MOST_FAULTS, Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, PUMP_BIDS, UNIT_OFFERS
 from market.grid.series import DA_PRICES, JOIN
 from market.grid.terms import EnergyMarket
-from registry.models import AuditEntry, IntervalDay, UnitDay
+from registry.loaders.offers import OfferChanges
+from registry.loaders.series import SeriesChange
+from registry.models import IntervalDay, UnitDay
 
 _OFFERS = (UNIT_OFFERS.name, ENERGY_OFFERS.name, PUMP_BIDS.name)
 
 
-def check_published_days(entry: AuditEntry) -> None:
-    """Refuse what an entry has stored, if it changes a published day. Call it in that operation.
+def check_published_days(series: Iterable[SeriesChange], offers: OfferChanges) -> None:
+    """Refuse changes to a published day.
 
     A row that repeats what is stored changes nothing, so it passes. So does a price or an offer for
     a location or an asset that had none when the day was published.
     """
-    new = {"entry": entry, "day__in": Publication.objects.values("day__day")}
-    then = {"day__day": OuterRef("day"), "entry__gte": OuterRef("entry")}
-    first, corrected = (
-        Publication.objects.filter(**then),
-        CorrectedPublication.objects.filter(**then),
-    )
-    published = Q(Exists(first) | Exists(corrected), day=OuterRef("day"))
-    priced = IntervalDay.objects.filter(published, kind=OuterRef("kind"), name=OuterRef("name"))
-    prices = IntervalDay.objects.filter(Exists(priced), **new, kind__in=DA_PRICES)
-    schedules = IntervalDay.objects.filter(**new, kind="day_ahead")
-    changed = [
-        (label_of(kind), day, ", ".join(filter(None, name.split(JOIN))))
-        for rows in (prices, schedules)
-        for kind, day, name in rows.values_list("kind", "day", "name")
-    ]
-    ahead = UnitDay.objects.filter(market=EnergyMarket.DAY_AHEAD, table__in=_OFFERS)
-    offered = ahead.filter(published, table=OuterRef("table"), asset=OuterRef("asset"))
-    changed += ahead.filter(Exists(offered), **new).values_list("table", "day", "asset__code")
+    published = dict(Publication.objects.values_list("day__day", "entry"))
+    published |= CorrectedPublication.objects.values_list("day__day", "entry")
+    changed = [*_in_series(series, published), *_in_offers(offers, published)]
     named = {(table, day): name for table, day, name in sorted(changed, reverse=True)}
     if named:
         raise Refusal(
@@ -48,3 +37,33 @@ def check_published_days(entry: AuditEntry) -> None:
             )
             for (table, day), name in sorted(named.items())[:MOST_FAULTS]
         )
+
+
+def _in_series(
+    series: Iterable[SeriesChange], published: Mapping[date, int]
+) -> Iterator[tuple[str, date, str]]:
+    for change in (each for each in series if each.kind in (*DA_PRICES, "day_ahead")):
+        for day in published.keys() & change.days:
+            names = set(change.names_on(day))
+            if names and change.kind in DA_PRICES:
+                then = IntervalDay.objects.filter(
+                    kind=change.kind, day=day, entry__lte=published[day]
+                )
+                names &= set(then.values_list("name", flat=True))
+            for name in names:
+                yield label_of(change.kind), day, ", ".join(filter(None, name.split(JOIN)))
+
+
+def _in_offers(
+    offers: OfferChanges, published: Mapping[date, int]
+) -> Iterator[tuple[str, date, str]]:
+    assets = defaultdict(set)
+    for table in offers.changed.keys() & _OFFERS:
+        for asset, market, day in offers.changed[table]:
+            if market == EnergyMarket.DAY_AHEAD and day in published:
+                assets[table, day].add(asset)
+    ahead = UnitDay.objects.filter(market=EnergyMarket.DAY_AHEAD)
+    for (table, day), codes in assets.items():
+        then = ahead.filter(table=table, day=day, entry__lte=published[day])
+        for code in codes.intersection(then.values_list("asset__code", flat=True)):
+            yield table, day, code

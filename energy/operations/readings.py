@@ -1,18 +1,21 @@
 """An Assigned Meter Reader's submissions and corrections (M-28, 9.1 and 12.3; III.3.6)."""
 
+from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from django.db import transaction
+from django.db.models import Max
 
+from energy.loaders import MARKET
 from energy.models import Receipt
-from energy.operations.storing import span_of, store_all
+from energy.operations.storing import checked_changes, span_of
 from energy.queries.readings import assets_for
 from market.faults import Conflict
 from market.tables import Case
 from registry import arrivals, audit
 from registry.access import require
-from registry.loaders.series import series_digest
-from registry.models import Role, User
+from registry.loaders.series import SeriesChange, series_digest
+from registry.models import AuditEntry, Role, User
 
 if TYPE_CHECKING:
     from energy.loaders.changes import Changes
@@ -45,32 +48,42 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
     digests = {kind: series_digest(each) for kind, each in series.items()}
 
     subject = f"readings of {actor.participant}"
-    with arrivals.submission(in_order=True) as now, audit.operation(subject):
+
+    def prepare(now: datetime) -> tuple[Submitted, list[SeriesChange]]:
         assets = {each.code: each for each in assets_for(actor)}
         if not assets.keys() >= set(names):
             raise Conflict("The assets that you read have just changed. Send the readings again.")
         changes = Changes({kind: stored_days(kind, names, days) for kind in new}, new)
         validation.check_changes(changes, assets, now)
-        added = changes.added
-        counts = {
-            "added": added,
-            "corrected": len(changes) - added,
-            "unchanged": changes.given - len(changes),
-        }
-        entry = audit.record(now, actor, "readings.submitted", subject, **counts, **digests)
-        store_all(series, entry)
+        to_store = checked_changes(series)
         validation.check_sums(names, days, changes)
         receipt = Receipt(
             participant_id=actor.participant_id or 0,
-            entry=entry,
+            entry=AuditEntry(at=now),
             first_day=days[0],
             last_day=days[1],
             assets=changes.assets,
+            added=changes.added,
+            corrected=len(changes) - changes.added,
+            unchanged=changes.given - len(changes),
             warnings=[str(each) for each in upload.warnings[:MOST_WARNINGS]],
-            **counts,
         )
+        return Submitted(receipt, changes), to_store
+
+    def version() -> object:
+        # Only this reader, and the ISO's own loads, change its assets or their readings.
+        return AuditEntry.objects.filter(subject__in=(subject, MARKET)).aggregate(Max("number"))
+
+    with arrivals.submission(in_order=True) as now:
         if check_only:
-            transaction.set_rollback(True)
-        else:
+            with audit.snapshot():
+                return prepare(now)[0]
+        with audit.prepared(partial(prepare, now), version, subject) as (_, (done, to_store)):
+            receipt = done.receipt
+            counts = {name: getattr(receipt, name) for name in ("added", "corrected", "unchanged")}
+            entry = audit.record(now, actor, "readings.submitted", subject, **counts, **digests)
+            for change in to_store:
+                change.store(entry)
+            receipt.entry = entry
             receipt.save()
-    return Submitted(receipt, changes)
+    return done

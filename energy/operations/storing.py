@@ -1,4 +1,4 @@
-"""Laying series over what is stored. Call these inside an operation."""
+"""Checking series against what is stored, before they are laid over it."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING
 
 from energy.loaders.series import label_of
 from energy.models import InternalBilateral
-from energy.rules.inputs import STEPS
 from market.calendar import HOUR, months_from, operating_day, show_start
 from market.faults import MOST_FAULTS, Fault, Refusal
 from market.grid.series import DA_PRICES, JOIN, RT_PRICES
 from market.series import EPOCH, MISSING, Series
-from registry.loaders.series import load_series, store_series
-from registry.models import AuditEntry
+from registry.loaders.series import SeriesChange, load_series
 
 if TYPE_CHECKING:
     from market.exact import Integers
@@ -34,24 +32,27 @@ def months_of(series: Iterable[Series]) -> list[date]:
     return sorted({month for each in series for month in months_from(*span_of(each))})
 
 
-def store_all(
-    series: Mapping[str, Series], entry: AuditEntry, *, agreed: bool = False
-) -> dict[str, int]:
-    """Store each series, and return how many series-days changed. Refuse a gap that is left.
+def checked_changes(series: Mapping[str, Series]) -> list[SeriesChange]:
+    """Return what storing some uploaded series would change. Refuse a gap that would be left."""
+    from energy.loaders.changes import once_stored
 
-    Only what both parties have `agreed` may go under the reference of a trade that was made here.
-    """
-    if not agreed and (trades := series.get("internal_bilaterals")):
+    if trades := series.get("internal_bilaterals"):
         _check_references(trades)
-    changed: Counter[str] = Counter()
     for kind, each in series.items():
-        label = label_of(kind)
-        changed[label] = max(changed[label], store_series(kind, each, entry))
-        if broken := sorted({name for name, _ in _gaps(kind, each)}):
-            whole = load_series(kind, broken, step=STEPS[kind], days=span_of(each))
+        if broken := tuple(sorted({name for name, _ in _gaps(kind, each)})):
+            whole = once_stored(kind, each, broken, span_of(each))
             if faults := [fault for _, fault in islice(_gaps(kind, whole), MOST_FAULTS)]:
                 raise Refusal(faults)
-    return dict(changed)
+    return [SeriesChange(kind, each) for kind, each in series.items()]
+
+
+def days_changed(changes: Iterable[SeriesChange]) -> dict[str, int]:
+    """Return how many series-days change, by label."""
+    counts: Counter[str] = Counter()
+    for change in changes:
+        label = label_of(change.kind)
+        counts[label] = max(counts[label], len(change))
+    return dict(counts)
 
 
 def _check_references(trades: Series) -> None:

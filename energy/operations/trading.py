@@ -7,7 +7,6 @@ from typing import Any
 from django.db.models import Min
 
 from energy.models import InternalBilateral, Status
-from energy.operations.storing import store_all
 from energy.queries.trades import trades_for
 from energy.rules.deadlines import confirmation_deadline, correction_limit
 from energy.rules.inputs import Transfer
@@ -21,6 +20,7 @@ from market.tables.spelling import Speller
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.series import store_series
 from registry.models import AuditEntry, IntervalDay, Location, Participant, Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
@@ -80,7 +80,7 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
         if status == Status.CONFIRMED:
             _check_priced(trade.location, trade.market, trade.hours)
             if trade.hours:
-                store_all({SERIES: _series(trade, trade.hours)}, entry, agreed=True)
+                store_series(SERIES, _series(trade, trade.hours), entry)
             if old := trade.replaces:
                 _end(old, trade.start, Status.ENDED if trade.is_ending else Status.REPLACED, entry)
         _tell(now, trade, f"was {status} by {actor.participant}", trade.seller, trade.buyer)
@@ -111,7 +111,7 @@ def _end(trade: InternalBilateral, start: datetime, status: Status, entry: Audit
     """Take a trade's hours out of settlement, from `start` onward."""
     if start < trade.settled_until:
         if dropped := [hour for hour in trade.hours if start <= hour < trade.settled_until]:
-            store_all({SERIES: _series(trade, dict.fromkeys(dropped, 0))}, entry, agreed=True)
+            store_series(SERIES, _series(trade, dict.fromkeys(dropped, 0)), entry)
         trade.status, trade.ended_from = status, start
         trade.save(update_fields=["status", "ended_from"])
 

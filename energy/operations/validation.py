@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from energy.loaders.changes import Changes, stored_days
+from energy.loaders.changes import Changes, once_stored
 from energy.queries.readings import InService
 from energy.rules.day_reader import filled
 from energy.rules.deadlines import correction_deadline
@@ -86,8 +86,8 @@ def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) 
 
 
 def check_sums(names: tuple[str, ...], days: tuple[date, date], changes: Changes) -> None:
-    """Refuse a changed hour whose five-minute and hourly readings differ. Call it after storing."""
-    hourly, fine = (stored_days(kind, names, days) for kind in _TIMES)
+    """Refuse a changed hour whose five-minute and hourly readings would differ."""
+    hourly, fine = (once_stored(kind, changes.new.get(kind), names, days) for kind in _TIMES)
     parts = fine.values.reshape(len(names), -1, INTERVALS)
     touched = np.logical_or.reduce(
         [flags.reshape(*hourly.values.shape, -1).any(axis=2) for flags in changes.where.values()]

@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
-
-from django.db import transaction
 
 from fca.forms.staff import terms_in_words
 from fca.loaders.live import LiveAuction
@@ -14,6 +13,7 @@ from fca.operations import preparing
 from fca.tables import TABLES, auction_from, case_files
 from fca.verification.cleared import cleared_faults
 from fca.verification.forward import auction_findings
+from market.auction_inputs.inputs import Auction as AuctionInputs
 from market.calendar import period_label
 from market.faults import Conflict, Fault
 from market.tables import Case
@@ -21,6 +21,7 @@ from market.units import show_mw
 from registry import audit
 from registry.access import require
 from registry.cases import Export, OnServer, Report, the_one
+from registry.loaders.capacity import participants_of
 from registry.loaders.cleared import fill_in_locks
 from registry.models import CommitmentPeriod, Participant, QualifiedCapacity, Role, User
 
@@ -41,52 +42,55 @@ def import_case(
 ) -> Imported:
     """Import a case as a period's auction, all or nothing.
 
-    A preview does the whole import and then undoes it, so it misses no fault.
-
-    Given a preview's summary, it imports only if that still holds.
+    A preview makes the same checks, and stores nothing. Given a preview's summary, it imports only
+    if that still holds.
     """
     require(actor, Role.AUCTIONEER)
     if case.settings.ok:
         fill_in_locks(case.settings["period"], case)
     inputs = auction_from(case)
-    year, resources = inputs.settings.period, inputs.resources
-    accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]
+    if preview:
+        with audit.snapshot():
+            return Imported(*_checked(inputs), case.warnings)
     digest = audit.digest(case_files(inputs))
-    with audit.operation() as now:
-        preparing.check_importable(year)
-        if CommitmentPeriod.objects.filter(pk=year, qualification__isnull=False).exists():
-            raise Conflict(f"{period_label(year)} has a qualification, which sets up its auction.")
-        replaced = QualifiedCapacity.objects.filter(period=year).count()
-        known = Participant.objects.count()
-        earlier = Auction.objects.filter(period=year, is_mock=False).first()
-        auction = preparing.store_case(inputs)
-        audit.record(now, actor, "case.imported", auction.subject, case=digest)
-
-        statuses = Counter(resource.status for resource in resources.values())
-        owners = len({resource.participant for resource in resources.values()})
-        summary = [
-            ("Period", period_label(year)),
-            ("Zones and interfaces", ", ".join(inputs.areas)),
-            (
-                "Resources",
-                ", ".join(f"{count:,} {status}" for status, count in sorted(statuses.items()))
-                or "None",
-            ),
-            ("Qualified capacity", show_mw(sum(each.qualified for each in resources.values()))),
-            (
-                "Participants",
-                f"{owners:,}, of which {Participant.objects.count() - known:,} are new",
-            ),
-            ("Pairs accepted in qualification", f"{len(accepted):,}"),
-            ("Pairs that become proxy bids", f"{len(inputs.bids) - len(accepted):,}"),
-            ("Resources of the period that it replaces", f"{replaced:,}"),
-        ]
-        if earlier:
-            summary += _replaced_terms(earlier, auction)
+    with audit.prepared(partial(_checked, inputs), audit.last_change) as (now, (auction, summary)):
         if previewed not in (None, list(map(list, summary))):
             raise Conflict("The stored records have changed since the preview. Upload it again.")
-        transaction.set_rollback(preview)
+        auction = preparing.store_case(inputs, auction)
+        audit.record(now, actor, "case.imported", auction.subject, case=digest)
     return Imported(auction, summary, case.warnings)
+
+
+def _checked(inputs: AuctionInputs) -> tuple[Auction, list[tuple[str, str]]]:
+    """Return the auction that an import would set up, and a summary of it, or refuse it."""
+    year, resources = inputs.settings.period, inputs.resources
+    preparing.check_importable(year)
+    if CommitmentPeriod.objects.filter(pk=year, qualification__isnull=False).exists():
+        raise Conflict(f"{period_label(year)} has a qualification, which sets up its auction.")
+    auction = preparing.checked_auction(inputs)
+
+    accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]
+    replaced = QualifiedCapacity.objects.filter(period=year).count()
+    statuses = Counter(resource.status for resource in resources.values())
+    owners = len({resource.participant for resource in resources.values()})
+    new = participants_of(resources) - set(Participant.objects.values_list("name", flat=True))
+    summary = [
+        ("Period", period_label(year)),
+        ("Zones and interfaces", ", ".join(inputs.areas)),
+        (
+            "Resources",
+            ", ".join(f"{count:,} {status}" for status, count in sorted(statuses.items()))
+            or "None",
+        ),
+        ("Qualified capacity", show_mw(sum(each.qualified for each in resources.values()))),
+        ("Participants", f"{owners:,}, of which {len(new):,} are new"),
+        ("Pairs accepted in qualification", f"{len(accepted):,}"),
+        ("Pairs that become proxy bids", f"{len(inputs.bids) - len(accepted):,}"),
+        ("Resources of the period that it replaces", f"{replaced:,}"),
+    ]
+    if earlier := Auction.objects.filter(period=year, is_mock=False).first():
+        summary += _replaced_terms(earlier, auction)
+    return auction, summary
 
 
 def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]]:

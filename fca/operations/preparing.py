@@ -21,7 +21,12 @@ from market.resources import Bid
 from registry import audit
 from registry.access import require
 from registry.guards import written
-from registry.loaders.capacity import open_period, store_qualified
+from registry.loaders.capacity import (
+    check_resources_kept,
+    open_period,
+    period_under,
+    store_qualified,
+)
 from registry.loaders.cleared import check_locked_are_listed
 from registry.models import Participant, Role, User
 
@@ -191,38 +196,39 @@ def check_importable(period: int) -> None:
         )
 
 
-def store_case(case: inputs.Auction) -> Auction:
-    """Store a period's zones and resources, and set up its real auction.
-
-    The case comes from files or from qualification. Call this inside an operation.
-    """
-    check_locked_are_listed(case.settings.period, case.resources)
-    accepted = [bid for bid in case.bids if not bid.kind.made_in_rounds]
-    period = open_period(case.settings.period, case.settings.rules)
-    store_qualified(period, case.areas, case.resources, accepted, case.composites)
+def checked_auction(case: inputs.Auction) -> Auction:
+    """Return the real auction that a case would set up, unsaved, or refuse the case."""
+    year = case.settings.period
+    check_locked_are_listed(year, case.resources)
+    period = period_under(year, case.settings.rules)
+    check_resources_kept(year, case.resources)
     if early := [b for b in case.bids if b.kind.made_in_rounds and b.needed_for_reliability]:
         message = "in a live auction a Dynamic De-List Bid is reviewed in its round, not beforehand"
         raise Refusal(
             Fault(message, "bids", column="resource", value=b.resource, rule="III.13.2.5.2.5")
             for b in early
         )
-    settings = case.settings
-    terms = {
-        "description": settings.description,
-        "cone": settings.cone,
-        "net_cone": settings.net_cone,
-        "dynamic_delist_threshold": settings.dynamic_delist_threshold,
-        "net_icr": settings.net_icr,
-        "curve": case.curve.points,
-        "end_prices": case.end_prices,
-        "carried_forward": case.carried_forward,
-        "export_limits": case.export_limits,
-        "imported_curves": _curves(case.bids),
-    }
-    name = f"Forward Capacity Auction {auction_number(period.year)}"
-    auction, _ = period.auctions.exclude(status=Auction.Status.CANCELLED).update_or_create(
-        period=period, is_mock=False, defaults=terms, create_defaults={**terms, "name": name}
+    real = Auction.objects.filter(period=year, is_mock=False)
+    auction = real.exclude(status=Auction.Status.CANCELLED).first() or Auction(
+        period=period, name=f"Forward Capacity Auction {auction_number(year)}"
     )
+    for name in ("description", "cone", "net_cone", "dynamic_delist_threshold", "net_icr"):
+        setattr(auction, name, getattr(case.settings, name))
+    auction.curve, auction.end_prices = case.curve.points, case.end_prices
+    auction.carried_forward, auction.export_limits = case.carried_forward, case.export_limits
+    auction.imported_curves = _curves(case.bids)
+    return auction
+
+
+def store_case(case: inputs.Auction, auction: Auction) -> Auction:
+    """Store a period's zones and resources, and its `checked_auction`, inside an operation.
+
+    The case comes from files or from qualification.
+    """
+    accepted = [bid for bid in case.bids if not bid.kind.made_in_rounds]
+    period = open_period(case.settings.period, case.settings.rules)
+    store_qualified(period, case.areas, case.resources, accepted, case.composites)
+    auction.save()
     return Auction.objects.get(pk=auction.pk)
 
 

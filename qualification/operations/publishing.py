@@ -45,7 +45,7 @@ def publish(*, actor: User | None, period: int) -> Run:
         qualification = require_unchanged(before)
         _check_ready(qualification, now)
         preparing.check_importable(period)
-        preparing.store_case(auction)
+        preparing.store_case(auction, preparing.checked_auction(auction))
         run = _store(now, actor, qualification, assembled, result, is_published=True)
         Qualification.objects.filter(pk=period).update(published_at=now)
         body = (

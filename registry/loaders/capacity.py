@@ -12,10 +12,12 @@ from market.faults import Fault, Refusal
 from market.resources import Bid, BidKind, Composite, ResourceType, Status
 from market.rulebook import AUCTIONS
 from market.tables.editions import no_edition
+from registry.loaders.participants import add_participants
 from registry.models import (
     AcceptedBid,
     CommitmentPeriod,
     CompositeShare,
+    Obligation,
     Participant,
     QualifiedCapacity,
     Resource,
@@ -46,10 +48,14 @@ class Qualified(NamedTuple):
 
 
 def open_period(year: int, rules: str | None = None) -> CommitmentPeriod:
-    """Return a period, adding it under `rules` or else its date's edition if it is new.
+    """Return `period_under`, stored. Call it inside an operation."""
+    period = period_under(year, rules)
+    period.save()
+    return period
 
-    Call it inside an operation.
-    """
+
+def period_under(year: int, rules: str | None = None) -> CommitmentPeriod:
+    """Return a period. One that is new is under `rules` or else its date's edition, and unsaved."""
     if period := CommitmentPeriod.objects.filter(year=year).first():
         if rules not in (None, period.rules):
             message = f"{period} is under the {period.rules} rules on this server"
@@ -58,7 +64,7 @@ def open_period(year: int, rules: str | None = None) -> CommitmentPeriod:
     edition = AUCTIONS.named(rules) if rules else AUCTIONS.on(period_start(year))
     if edition is None:
         raise Refusal([Fault(no_edition(AUCTIONS), column="period", value=str(year))])
-    return CommitmentPeriod.objects.create(year=year, rules=edition.name)
+    return CommitmentPeriod(year=year, rules=edition.name)
 
 
 def store_qualified(
@@ -68,7 +74,7 @@ def store_qualified(
     bids: Iterable[Bid],
     composites: Iterable[Composite] = (),
 ) -> None:
-    """Replace what a period has. Call it inside an operation."""
+    """Replace what a period has. Call it inside an operation, after `check_resources_kept`."""
     clear_qualified(period)
     zones: dict[str | None, Zone] = {}
     for name, area in areas.items():
@@ -118,26 +124,38 @@ def clear_qualified(period: CommitmentPeriod) -> None:
     period.zones.all().delete()
 
 
-def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resource]:
+def participants_of(resources: Mapping[str, terms.Resource]) -> set[str]:
+    """Return the names of some resources' owners and load entities."""
     names = {each.load_entity for each in resources.values() if each.load_entity}
-    names |= {each.participant for each in resources.values()}
-    Participant.objects.bulk_create(
-        (Participant(name=n) for n in sorted(names)), ignore_conflicts=True
-    )
-    participants = {each.name: each for each in Participant.objects.all()}
-    known = {each.code: each for each in Resource.objects.all()}
-    in_use = Resource.objects.filter(Q(qualified__isnull=False) | Q(obligations__isnull=False))
-    settled = set(in_use.values_list("code", flat=True).distinct())
+    return names | {each.participant for each in resources.values()}
 
-    stored, faults = {}, []
+
+def check_resources_kept(period: int, resources: Mapping[str, terms.Resource]) -> None:
+    """Refuse a new owner or type for a resource that has an obligation, or is in another period."""
+    elsewhere = QualifiedCapacity.objects.exclude(period=period).values("resource")
+    in_use = Resource.objects.filter(
+        Q(pk__in=elsewhere) | Q(pk__in=Obligation.objects.values("resource"))
+    )
+    known = {each.code: each for each in in_use.select_related("participant")}
+    faults = []
     for code, each in resources.items():
-        owner, old = participants[each.participant], known.get(code)
-        if old and code in settled and (old.participant_id, old.type) != (owner.pk, each.type):
+        old = known.get(code)
+        if old and (old.participant.name, old.type) != (each.participant, each.type):
             message = f"another period has this as a {old.type} of {old.participant}"
             faults.append(Fault(message, "resources", column="resource", value=code))
-        stored[code] = Resource(code=code, name=each.label, participant=owner, type=each.type)
     if faults:
         raise Refusal(faults)
+
+
+def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resource]:
+    add_participants(participants_of(resources))
+    owners = Participant.objects.in_bulk(field_name="name")
+    stored = {
+        code: Resource(
+            code=code, name=each.label, participant=owners[each.participant], type=each.type
+        )
+        for code, each in resources.items()
+    }
     Resource.objects.bulk_create(
         stored.values(),
         update_conflicts=True,

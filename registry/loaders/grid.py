@@ -60,7 +60,6 @@ def store_grid(tables: Mapping[str, Rows], entry: AuditEntry) -> None:
     )
     places = dict(Location.objects.values_list("code", "pk"))
     people = dict(Participant.objects.values_list("name", "pk"))
-    _check_unmoved(tables["assets"])
     Asset.objects.bulk_create(
         (
             Asset(
@@ -93,7 +92,7 @@ def store_grid(tables: Mapping[str, Rows], entry: AuditEntry) -> None:
     )
 
 
-def _check_unmoved(rows: Iterable[Mapping[str, Any]]) -> None:
+def check_unmoved(rows: Iterable[Mapping[str, Any]]) -> None:
     """Refuse a change to an asset's kind or location, which would resettle its past readings."""
     known = {c: (k, at) for c, k, at in Asset.objects.values_list("code", "kind", "location__code")}
     message = "an asset keeps its kind and location: end its ownership, and add another"

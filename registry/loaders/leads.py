@@ -34,7 +34,7 @@ def assets_led_by(participant: Participant, day: date) -> QuerySet[Asset]:
 
 def store_designations(leads: Sequence[Lead], entry: AuditEntry) -> None:
     """Store those that change something. Call it inside an operation."""
-    _check_owners(leads, current_shares())
+    check_owners(leads, current_shares())
     before, leads = designations(), sorted(leads, key=lambda each: each.start or date.min)
     changed = {each.asset for each in set(before) ^ set(in_force([*before, *leads]))}
     assets = dict(Asset.objects.values_list("code", "pk"))
@@ -48,7 +48,8 @@ def store_designations(leads: Sequence[Lead], entry: AuditEntry) -> None:
     )
 
 
-def _check_owners(leads: Iterable[Lead], shares: Iterable[Share]) -> None:
+def check_owners(leads: Iterable[Lead], shares: Iterable[Share]) -> None:
+    """Refuse a lead that does not own a share of its asset from its start onward."""
     owned = defaultdict(list)
     for each in shares:
         owned[each.asset].append(each)

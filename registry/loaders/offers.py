@@ -1,5 +1,6 @@
 """Storing and loading offers and commitments. Unscoped."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -13,6 +14,7 @@ from market.grid.offers import UNIT_TABLES
 from market.grid.terms import EnergyMarket
 from market.tables import Choice, LongTable
 from market.tables.layout import and_more
+from registry import sql
 from registry.loaders.history import latest
 from registry.models import Asset, AuditEntry, UnitDay
 
@@ -21,45 +23,48 @@ if TYPE_CHECKING:
     from market.grid.unit_data import UnitData
 
 Rows = list[dict[str, Any]]
+_COLUMNS = ("table", "asset_id", "market", "day", "rows", "entry_id")
 
 
-def store_units(
-    tables: Mapping[str, "UnitData"], days: Sequence[date], entry: AuditEntry
-) -> tuple[dict[str, int], list[Fault]]:
-    """Store tables of offers, each asset's rows replacing those of its day and market.
+class OfferChanges:
+    """What storing tables of offers would change. Working it out writes nothing.
 
-    Undated rows go to all of `days`. Returns how many assets' days changed in each table, and a
-    warning for each table in which stored rows were replaced. Call it inside an operation.
+    Each asset's rows replace those of its day and market. Undated rows go to all of `days`.
     """
-    assets, changed, warnings = dict(Asset.objects.values_list("code", "pk")), {}, []
-    for table in (each for each in UNIT_TABLES if tables.get(each.name)):
-        new = _by_day(table, tables[table.name], days)
-        span = [day for *_, day in new]
-        stored = _current(min(span), max(span)).filter(table=table.name)
-        replaced = []
-        for *key, rows in stored.values_list("asset__code", "market", "day", "rows").iterator():
-            if new.get(tuple(key)) == rows:
-                del new[tuple(key)]
-            elif tuple(key) in new:
-                replaced.append(key)
-        if replaced:
-            warnings.append(_replacement(table, replaced))
-        UnitDay.objects.bulk_create(
-            (
-                UnitDay(
-                    table=table.name,
-                    asset_id=assets[asset],
-                    market=market,
-                    day=day,
-                    rows=rows,
-                    entry=entry,
-                )
-                for (asset, market, day), rows in new.items()
-            ),
-            batch_size=1_000,
+
+    def __init__(self, tables: Mapping[str, "UnitData"], days: Sequence[date]) -> None:
+        self.changed: dict[str, dict[tuple[Any, ...], str]] = {}
+        """For each table, the rows as JSON of each asset, market and day that changes."""
+        self.warnings: list[Fault] = []
+        """One for each table in which stored rows are replaced."""
+        for table in (each for each in UNIT_TABLES if tables.get(each.name)):
+            new = _by_day(table, tables[table.name], days)
+            span = [day for *_, day in new]
+            stored = _current(min(span), max(span)).filter(table=table.name)
+            replaced = []
+            for *key, rows in stored.values_list("asset__code", "market", "day", "rows").iterator():
+                if new.get(tuple(key)) == rows:
+                    del new[tuple(key)]
+                elif tuple(key) in new:
+                    replaced.append(key)
+            if replaced:
+                self.warnings.append(_replacement(table, replaced))
+            self.changed[table.name] = {key: json.dumps(rows) for key, rows in new.items()}
+
+    def store(self, entry: AuditEntry) -> None:
+        """Call it inside an operation, if `last_offer` is as it was."""
+        assets = dict(Asset.objects.values_list("code", "pk"))
+        values = (
+            (table, assets[asset], str(market), day.isoformat(), rows, entry.number)
+            for table, own in self.changed.items()
+            for (asset, market, day), rows in own.items()
         )
-        changed[table.name] = len(new)
-    return changed, warnings
+        sql.insert(UnitDay._meta.db_table, _COLUMNS, values)
+
+
+def last_offer() -> int | None:
+    """Return a number that changes whenever any stored offer does."""
+    return UnitDay.objects.values_list("pk", flat=True).last()
 
 
 def _replacement(table: LongTable, replaced: list[list[Any]]) -> Fault:

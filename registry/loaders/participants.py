@@ -1,6 +1,6 @@
 """Adding the participants that an upload names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
 from market.faults import Fault, Refusal
@@ -19,10 +19,8 @@ def named_participants(upload: Case, columns: Sequence[str]) -> dict[str, Fault]
     return places
 
 
-def register_participants(places: Mapping[str, Fault]) -> list[Fault]:
-    """Add the participants that are new, and return a warning for each.
-
-    `places` says where each name was first met. Call it inside an operation.
+def check_participants(places: Mapping[str, Fault]) -> list[Fault]:
+    """Return a warning for each name that is new. `places` says where each was first met.
 
     A misspelt name would bill a company that does not exist, so a near miss is refused.
     """
@@ -33,5 +31,11 @@ def register_participants(places: Mapping[str, Fault]) -> list[Fault]:
         spelt = registered.near(name) or added.setdefault(name.casefold(), name)
         if spelt != name:
             raise Refusal([places[name].saying(nearly(spelt))])
-    Participant.objects.bulk_create(Participant(name=name) for name in new)
     return [places[name].saying("this participant is new, and is added") for name in new if known]
+
+
+def add_participants(names: Iterable[str]) -> None:
+    """Add those that are new. Call it inside an operation."""
+    new = sorted(set(names).difference(Participant.objects.values_list("name", flat=True)))
+    # A writer in another scope may be adding the same names.
+    Participant.objects.bulk_create((Participant(name=name) for name in new), ignore_conflicts=True)

@@ -1,55 +1,119 @@
 """Storing and loading interval data. Each write is a new version of the days that it changes."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from functools import partial
 from hashlib import sha256
-from itertools import chain, groupby, islice, pairwise
+from itertools import chain, groupby, pairwise
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from django.db import connection
 
 from market.calendar import DAY, day_bounds, days_from, operating_day
 from market.series import EPOCH, MISSING, Series
+from registry import sql
 from registry.audit import canonical
 from registry.models import AuditEntry, IntervalDay
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 _PACKED = "<i8"
 _WIDTH = 8
 GAP = MISSING.to_bytes(_WIDTH, "little", signed=True)
 _MINUTE = timedelta(minutes=1)
-_NAMES_A_WRITE = 50
+_NAMES_A_READ = 50
 _MOST_QUERIES = 20
 """PostgreSQL may answer each by reading the whole of its days, so their number must not grow."""
-_ROWS_A_WRITE = 20_000
-_INTO = f"{IntervalDay._meta.db_table} (kind, name, day, entry_id, minutes, packed)"
+_COLUMNS = ("kind", "name", "day", "entry_id", "minutes", "packed")
+
+
+class SeriesChange:
+    """What laying a series over the stored one would change. A gap leaves a value as it is.
+
+    Working it out writes nothing. It holds a copy only of rows that mix old values with new.
+    """
+
+    def __init__(self, kind: str, series: Series) -> None:
+        import numpy as np
+
+        if (series.start - EPOCH) % series.step:
+            raise ValueError(f"{series.start} is not the start of an interval")
+        self.kind, self.series = kind, series
+        self.changed: dict[str, NDArray[np.bool_]] = {}
+        """For each name that changes, whether each of `days` does."""
+        self.days: Sequence[date] = []
+        self._mixed: dict[str, bytes] = {}
+        if not series.values.size:
+            return
+        width = series.values.shape[1]
+        first, last = (operating_day(series.start + n * series.step) for n in (0, width - 1))
+        self.days = days_from(first, last)
+        edges = np.array([series.index(day_bounds(day)[0]) for day in (*self.days, last + DAY)])
+        self._lead, self._edges = int(-edges[0]), edges - edges[0]
+        self._spans = [slice(*pair) for pair in pairwise((self._edges * _WIDTH).tolist())]
+        count = max(_NAMES_A_READ, len(series.names) // _MOST_QUERIES)
+        for names in _batches(series.names, count):
+            stored = dict(_stored(kind, names, series.step, {"day__range": (first, last)}))
+            for name in names:
+                self._compare(name, stored.get(name, {}))
+
+    def __len__(self) -> int:
+        """Return the number of days that change, over all names."""
+        return sum(int(flags.sum()) for flags in self.changed.values())
+
+    def names_on(self, day: date) -> list[str]:
+        """Return the names that change on one of `days`."""
+        place = (day - self.days[0]).days
+        return [name for name, flags in self.changed.items() if flags[place]]
+
+    def store(self, entry: AuditEntry) -> None:
+        """Call it inside an operation, once for a kind and entry, if `last_stored` is as it was."""
+        if self.changed:
+            sql.insert(IntervalDay._meta.db_table, _COLUMNS, self._rows(entry.number))
+
+    def _rows(self, entry: int) -> Iterator[tuple[object, ...]]:
+        labels, minutes = [day.isoformat() for day in self.days], self.series.step // _MINUTE
+        for name, flags in self.changed.items():
+            packed = self._mixed.get(name) or self._given(name).tobytes()
+            for n in flags.nonzero()[0].tolist():
+                yield self.kind, name, labels[n], entry, minutes, packed[self._spans[n]]
+
+    def _given(self, name: str) -> "NDArray[np.int64]":
+        import numpy as np
+
+        whole, row = np.full(self._edges[-1], MISSING, _PACKED), self.series.row(name)
+        assert row is not None
+        whole[self._lead : self._lead + len(row)] = row
+        return whole
+
+    def _compare(self, name: str, stored: Mapping[date, bytes]) -> None:
+        import numpy as np
+
+        pieces = (
+            stored.get(day) or GAP * ((span.stop - span.start) // _WIDTH)
+            for day, span in zip(self.days, self._spans, strict=True)
+        )
+        old, given = np.frombuffer(b"".join(pieces), _PACKED), self._given(name)
+        new = np.where(given == MISSING, old, given).astype(_PACKED, copy=False)
+        if (flags := np.logical_or.reduceat(new != old, self._edges[:-1])).any():
+            self.changed[name] = flags
+            if (new != given).any():
+                self._mixed[name] = new.tobytes()
 
 
 def store_series(kind: str, series: Series, entry: AuditEntry) -> int:
-    """Lay a series over what is stored, and return the number of days that changed.
+    """Work out and store a small `SeriesChange` at once, and return how many days changed."""
+    change = SeriesChange(kind, series)
+    change.store(entry)
+    return len(change)
 
-    Call it inside `operation`, once for a kind and entry. A gap leaves the stored value as it is.
-    """
-    if (series.start - EPOCH) % series.step:
-        raise ValueError(f"{series.start} is not the start of an interval")
-    if not series.values.size:
-        return 0
-    minutes, count = series.step // _MINUTE, 0
-    rows = (
-        (kind, name, day, entry.number, minutes, packed)
-        for name, day, packed in _changed_days(kind, series)
-    )
-    # Model instances would take ten times as long as the database does.
-    with connection.cursor() as cursor:
-        while batch := list(islice(rows, _ROWS_A_WRITE)):
-            count += len(batch)
-            if connection.vendor == "postgresql":
-                with connection.wrap_database_errors, cursor.copy(f"COPY {_INTO} FROM STDIN") as to:
-                    for row in batch:
-                        to.write_row(row)
-            else:
-                cursor.executemany(f"INSERT INTO {_INTO} VALUES (%s, %s, %s, %s, %s, %s)", batch)
-    return count
+
+def last_stored() -> int | None:
+    """Return a number that changes whenever any series does."""
+    return IntervalDay.objects.values_list("pk", flat=True).last()
 
 
 def load_series(
@@ -105,34 +169,6 @@ def series_digest(series: Series) -> str:
             digest.update(canonical([name, series.step // _MINUTE, first, len(packed)]).encode())
             digest.update(packed)
     return digest.hexdigest()
-
-
-def _changed_days(kind: str, series: Series) -> Iterator[tuple[str, str, bytes]]:
-    import numpy as np
-
-    width = series.values.shape[1]
-    first, last = (operating_day(series.start + n * series.step) for n in (0, width - 1))
-    days = days_from(first, last)
-    edges = np.array([series.index(day_bounds(day)[0]) for day in (*days, last + DAY)])
-    lead, edges = -edges[0], edges - edges[0]
-    spans = [slice(*pair) for pair in pairwise((edges * _WIDTH).tolist())]
-    labels = [day.isoformat() for day in days]
-    rows = dict(zip(series.names, series.values, strict=True))
-    for names in _batches(rows, max(_NAMES_A_WRITE, len(rows) // _MOST_QUERIES)):
-        # Read to the end first, since the caller writes between one day and the next.
-        stored = dict(_stored(kind, names, series.step, {"day__range": (first, last)}))
-        for name in names:
-            known = stored.get(name, {})
-            pieces = (
-                known.get(day) or GAP * ((span.stop - span.start) // _WIDTH)
-                for day, span in zip(days, spans, strict=True)
-            )
-            old = np.frombuffer(b"".join(pieces), _PACKED)
-            new = old.copy()
-            np.copyto(new[lead : lead + width], rows[name], where=rows[name] != MISSING)
-            packed = new.tobytes()
-            for n in np.flatnonzero(np.logical_or.reduceat(new != old, edges[:-1])).tolist():
-                yield name, labels[n], packed[spans[n]]
 
 
 def _stored(

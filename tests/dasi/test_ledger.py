@@ -9,7 +9,7 @@ from billing.loaders.runs import stale_inputs
 from billing.operations import running
 from billing.verification import billing_findings
 from dasi.loaders.published import published_on
-from dasi.operations.storing import store_published
+from dasi.operations.storing import ancillary_changes
 from market.calendar import day_hours
 from market.faults import Refusal
 from registry.audit import operation, record
@@ -24,7 +24,7 @@ DAYS = [date(2019, 1, 8), date(2019, 1, 9)]
 def publish(m, day, **awards):
     hours = [{"hour_start": hour} for hour in day_hours(day)]
     with operation() as now:
-        store_published(
+        ancillary_changes(
             strikes=[hour | {"strike": 50_000} for hour in hours],
             prices=[
                 hour | {"tmsr": 5_000, "tmnsr": 0, "tmor": 1_000, "fer": 500} for hour in hours
