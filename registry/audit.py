@@ -18,6 +18,15 @@ T = TypeVar("T")
 _JOIN: ContextVar[Callable[[str], AbstractContextManager[None]] | None] = ContextVar(
     "join", default=None
 )
+_ROUTINE = (
+    "bids.submitted",
+    "day_ahead.submitted",
+    "readings.submitted",
+    "submission.refused",
+    "user.signed_in",
+    "user.signed_out",
+    "user.sign_in_failed",
+)
 _LAST = f"SELECT number, hash FROM {AuditEntry._meta.db_table} ORDER BY number DESC LIMIT 1"
 
 
@@ -56,12 +65,11 @@ def prepared(
 
 
 def last_change() -> int | None:
-    """Return the number of the last audit entry that is not a routine submission.
+    """Return the number of the last audit entry that is not a routine submission or sign-in.
 
     It serves as a `version` of the capacity market's records, for an operation with no scope.
     """
-    busy = ("bids.submitted", "day_ahead.submitted", "readings.submitted", "submission.refused")
-    return AuditEntry.objects.exclude(action__in=busy).values_list("number", flat=True).last()
+    return AuditEntry.objects.exclude(action__in=_ROUTINE).values_list("number", flat=True).last()
 
 
 @contextmanager
@@ -88,9 +96,7 @@ def joined(key: str, first: Callable[[], None]) -> Iterator[Callable[[], bool]]:
             first()
             locked = True
             try:
-                # A savepoint, so that a preview can undo itself and leave the transaction usable.
-                with locks.locked(scope):
-                    yield
+                yield
             except BaseException:
                 locked = False
                 raise

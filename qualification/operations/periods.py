@@ -5,8 +5,6 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from django.db import transaction
-
 from fca.operations import preparing
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
@@ -29,10 +27,11 @@ from qualification.tables import declarations, qualification_from
 from qualification.tables.merging import merged
 from registry import audit
 from registry.access import require
-from registry.loaders.capacity import open_period
+from registry.loaders.capacity import open_period, period_under
 from registry.loaders.cleared import fill_in_locks
-from registry.loaders.series import series_digest, store_series
-from registry.models import Participant, Role, User
+from registry.loaders.participants import add_participants
+from registry.loaders.series import SeriesChange, series_digest
+from registry.models import Role, User
 from registry.notices import Draft, notify
 
 
@@ -70,32 +69,45 @@ def load_tables(
     if not digests:
         raise Refusal("None of the files holds a table of a qualification case, with rows.")
 
-    with audit.operation() as now:
-        qualification = require_unchanged(before) if before else _open(year, inputs.settings.rules)
+    output, rules = declarations.HOURLY_OUTPUT.name, inputs.settings.rules
+    counts = {name: len(case.rows(name)) for name in texts}
+
+    def prepare() -> SeriesChange | None:
         if before:
-            check_filings_survive(qualification, inputs)
-        owners = {each.participant for each in inputs.resources.values()}
-        Participant.objects.bulk_create(
-            (Participant(name=name) for name in sorted(owners)), ignore_conflicts=True
-        )
-        entry = audit.record(now, actor, "qualification.loaded", qualification.subject, **digests)
-        counts = {name: len(case.rows(name)) for name in texts}
-        for name, text in texts.items():
-            qualification.tables.create(
-                name=name, text=text, rows=counts[name], adds=False, entry=entry
-            )
-        if inputs.output:
-            name = declarations.HOURLY_OUTPUT.name
-            counts[name] = store_series(name, inputs.output, entry)
-        mark_changed(qualification, figures_are_current=False)
-        transaction.set_rollback(preview)
+            check_filings_survive(require_unchanged(before), inputs)
+        else:
+            _check_unopened(year, rules)
+        return SeriesChange(output, inputs.output) if inputs.output else None
+
+    if preview:
+        with audit.snapshot():
+            change = prepare()
+    else:
+        with audit.prepared(prepare, audit.last_change) as (now, change):
+            qualification = require_unchanged(before) if before else _open(year, rules)
+            add_participants(each.participant for each in inputs.resources.values())
+            subject = qualification.subject
+            entry = audit.record(now, actor, "qualification.loaded", subject, **digests)
+            for name, text in texts.items():
+                qualification.tables.create(
+                    name=name, text=text, rows=counts[name], adds=False, entry=entry
+                )
+            if change is not None:
+                change.store(entry)
+            mark_changed(qualification, figures_are_current=False)
+    if change is not None:
+        counts[output] = len(change)
     return Loaded(year, counts, case.warnings)
 
 
-def _open(year: int, rules: str) -> Qualification:
+def _check_unopened(year: int, rules: str) -> None:
     preparing.check_importable(year)
     if Qualification.objects.filter(pk=year).exists():
         raise Conflict("Someone else has just opened this period. Try again.")
+    period_under(year, rules)
+
+
+def _open(year: int, rules: str) -> Qualification:
     period = open_period(year, rules)
     return Qualification.objects.create(period=period, deadlines=_texts(default_calendar(year)))
 

@@ -14,10 +14,7 @@ _REMEDY = "keep it, or reject the filing first"
 
 
 def check_filings_survive(qualification: Qualification, new: inputs.Qualification) -> None:
-    """Raise `Refusal` if new tables remove or reassign what a live filing depends on.
-
-    Call it inside an operation, before the new tables are stored.
-    """
+    """Raise `Refusal` if new tables remove or reassign what a live filing depends on."""
     listed = {row["resource"] for row in stored_tables(qualification, "resources")["resources"]}
     _, areas = settings_and_areas(qualification)
     faults: list[Fault] = []

@@ -24,7 +24,8 @@ DAYS = [date(2019, 1, 8), date(2019, 1, 9)]
 def publish(m, day, **awards):
     hours = [{"hour_start": hour} for hour in day_hours(day)]
     with operation() as now:
-        ancillary_changes(
+        entry = record(now, m.analyst, "day.published", str(day))
+        changes = ancillary_changes(
             strikes=[hour | {"strike": 50_000} for hour in hours],
             prices=[
                 hour | {"tmsr": 5_000, "tmnsr": 0, "tmor": 1_000, "fer": 500} for hour in hours
@@ -33,8 +34,9 @@ def publish(m, day, **awards):
                 hours[17] | {"asset": "G1", "product": product, "mwh": mwh * 10**6}
                 for product, mwh in awards.items()
             ],
-            entry=record(now, m.analyst, "day.published", str(day)),
         )
+        for change in list(changes):
+            change.store(entry)
 
 
 def run(m):
