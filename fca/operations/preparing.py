@@ -214,7 +214,7 @@ def checked_auction(case: inputs.Auction) -> Auction:
     )
     for name in ("description", "cone", "net_cone", "dynamic_delist_threshold", "net_icr"):
         setattr(auction, name, getattr(case.settings, name))
-    auction.curve, auction.end_prices = case.curve.points, case.end_prices
+    auction.curve, auction.end_prices = list(map(list, case.curve.points)), list(case.end_prices)
     auction.carried_forward, auction.export_limits = case.carried_forward, case.export_limits
     auction.imported_curves = _curves(case.bids)
     return auction
