@@ -7,8 +7,3 @@ from registry.pages.downloads import Document
 
 def download(text: str, filename: str, content_type: str) -> HttpResponseBase:
     return Document(filename, f"{content_type}; charset=utf-8", text.encode()).attachment()
-
-
-def csv_download(text: str, filename: str) -> HttpResponseBase:
-    # Without the mark, Excel reads the names in another encoding.
-    return download(text if text.isascii() else f"\ufeff{text}", filename, "text/csv")

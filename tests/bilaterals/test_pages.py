@@ -176,7 +176,7 @@ def test_a_position_as_of_a_day_and_what_the_reviewer_records(m):
 
     def figures(**query):
         beta.get("position", number, **query)
-        return {month[1:4] for month in beta.context["months"]}
+        return {month[1:4] for month in beta.context["months"].page}
 
     assert figures() == figures(as_of="2199-12-31") == {(mw(300), mw(205), mw(95))}
     assert figures(as_of=today) == {(mw(300), mw(200), mw(100))}

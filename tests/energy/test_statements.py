@@ -82,4 +82,4 @@ def test_a_statement_opens_to_an_interval_and_its_summaries_reconcile(monkeypatc
     issue(m, second := live.run(m, NOVEMBER))
     page = alpha.get(reverse("statement", args=[second.pk, own[1]]))
     assert '?subject=GEN&amp;day=2019-11-03">$480.00' in page.text
-    assert page.context["page"].paginator.count == 2
+    assert len(page.context["moved"].records) == 2

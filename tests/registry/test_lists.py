@@ -71,6 +71,7 @@ def test_a_search_reads_only_the_columns_shown():
 def test_a_list_reads_only_the_parameters_with_its_prefix():
     assert names("q=a&sort=cents&page=2&export=csv", prefix="own-") == USUAL
     assert names("own-sort=-name&own-page=9", prefix="own-") == USUAL[2:]
+    assert '"?q=%22&amp;own-page=2#own-list">Next' in get("q=%22", prefix="own-").text
 
 
 def test_an_export_has_every_page_as_plain_values_that_a_spreadsheet_will_not_run():

@@ -14,10 +14,10 @@ from fca.models import Submission
 from fca.queries import auctions, bidder
 from fca.tables.uploads import Upload, pairs_text
 from fca.views.bidder.desk import Desk, submit
-from fca.views.downloads import csv_download
 from market.faults import MOST_FAULTS, Fault, Refusal
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
+from registry.pages.downloads import csv_document
 from registry.pages.forms import sentence, shows_a_form
 from registry.pages.posting import watch
 
@@ -65,7 +65,7 @@ def template(request: SignedIn, auction_id: int, kind: Submission.Kind) -> HttpR
     else:
         curves = {each.resource.name: each.submitted for each in positions if each.may_bid}
     text = pairs_text(dict(sorted(curves.items())))
-    return csv_download(text, f"{live.auction.file_stem}-{kind}-bids.csv")
+    return csv_document(f"{live.auction.file_stem}-{kind}-bids.csv", text).attachment()
 
 
 def _watched(

@@ -160,11 +160,6 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
         """Return what the search form must carry so as to leave the rest of the page as it is."""
         return self._without(*self._filter_names(), *(c.field for c in self.controls)).items()
 
-    def page_addresses(self) -> dict[str, str]:
-        here, last = self.page.number, self.page.paginator.num_pages
-        numbers = {"first": 1, "previous": here - 1, "next": here + 1, "last": last}
-        return {name: self.address(page=number) for name, number in numbers.items()}
-
     def headings(self) -> Iterator[Heading]:
         sorts = self.has_controls and self.page.paginator.count > 1
         for each in self.columns:
