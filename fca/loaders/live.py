@@ -25,9 +25,8 @@ from market.auction_inputs.admission import crowded_rounds
 from market.auction_inputs.inputs import end_prices
 from market.resources import Bid, BidKind, by_resource
 from market.rulebook import AUCTIONS, Provenance
-from market.tables import read_stored
-from market.tables.editions import with_rules
 from registry.audit import digest
+from registry.frozen import FrozenCase
 
 T = TypeVar("T")
 BidKey = tuple[str, str, int]
@@ -60,9 +59,11 @@ def _cached(key: Hashable, work: Callable[[], T]) -> T:
         return cast(T, found)
 
 
-def read_files(files: Mapping[str, str]) -> inputs.Auction:
-    """Return the auction that a stored case's files describe."""
-    return auction_from(read_stored(with_rules(files, AUCTIONS), TABLES))
+class AuctionCase(FrozenCase):
+    tables, rulebook = TABLES, AUCTIONS
+
+    def auction(self) -> inputs.Auction:
+        return auction_from(self.read())
 
 
 def bid_key(bid: Bid) -> BidKey:
@@ -338,7 +339,7 @@ class LiveAuction:
                 return replay_round(self._clock(rounds[:-1], retained), rounds[-1].end_price, bids)
             case = _cached(
                 self.auction.case_digest,
-                lambda: read_files(OpeningCase.objects.get(auction=self.auction).files),
+                lambda: AuctionCase(OpeningCase.objects.get(auction=self.auction).files).auction(),
             )
             return open_clock(replace(case, bids=with_decisions(case.bids, retained)))
 

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from fca.loaders.live import read_files
 from fca.models import APPROVING_ROLES, Auction
 from fca.rules.bidding import as_bids
-from fca.tables import case_files
 from market.auction_inputs import inputs
 from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.tables.reading import checked
 from market.faults import Conflict, Refusal
 from registry.loaders.capacity import load_qualified
 from registry.loaders.cleared import check_locked_are_listed, earlier_locks
@@ -66,8 +65,7 @@ def planned_case(auction: Auction) -> inputs.Auction:
         auction.export_limits,
         composites,
     )
-    # Going through the tables applies every check that a case gets.
-    return read_files(case_files(case))
+    return checked(case)
 
 
 def checklist(auction: Auction) -> list[Check]:

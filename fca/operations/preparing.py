@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from fca.loaders.live import Curves, read_files
+from fca.loaders.live import AuctionCase, Curves
 from fca.loaders.setup import planned_case
 from fca.models import Auction, OpeningCase, Submission
 from fca.operations.bidding import store_submission
@@ -134,31 +134,27 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
     """Fix the case that the auction runs on. Bidders can then see it, and enter proxies."""
     require(actor, Role.AUCTIONEER)
 
-    def prepare() -> tuple[inputs.Auction, dict[str, str], Sequence[Bid]]:
+    def prepare() -> tuple[inputs.Auction, AuctionCase, Sequence[Bid]]:
         planned = require_status(auction, Auction.Status.SETUP)
         case = planned_case(planned)
         if not planned.is_mock:
             _check_locks_are_known(case)
-        files = case_files(
-            replace(case, bids=tuple(b for b in case.bids if not b.kind.made_in_rounds))
-        )
-        if not planned.is_mock:
-            return case, files, case.bids
-        people = set(planned.players.values_list("name", flat=True))
-        curves = simulated_curves(read_files(files), seed=planned.pk)
-        return (
-            case,
-            files,
-            [b for b in curves if case.resources[b.resource].participant not in people],
-        )
+        opening = replace(case, bids=tuple(b for b in case.bids if not b.kind.made_in_rounds))
+        proxies = case.bids
+        if planned.is_mock:
+            people = set(planned.players.values_list("name", flat=True))
+            curves = simulated_curves(opening, seed=planned.pk)
+            proxies = [b for b in curves if case.resources[b.resource].participant not in people]
+        return case, AuctionCase(case_files(opening)), proxies
 
-    with audit.prepared(prepare, audit.last_change) as (now, (case, files, proxies)):
+    with audit.prepared(prepare, audit.last_change) as (now, (case, frozen, proxies)):
         auction = require_status(auction, Auction.Status.SETUP)
-        OpeningCase.objects.create(auction=auction, files=files)
-        auction.status, auction.case_digest = Auction.Status.RUNNING, audit.digest(files)
+        details = frozen.details()
+        OpeningCase.objects.create(auction=auction, files=frozen.files)
+        auction.status, auction.case_digest = Auction.Status.RUNNING, details["case"]
         auction.imported_curves = {}
         auction.save()
-        audit.record(now, actor, "auction.started", auction.subject, case=auction.case_digest)
+        audit.record(now, actor, "auction.started", auction.subject, **details)
         source = Submission.Source.SIMULATED if auction.is_mock else Submission.Source.IMPORT
         _enter_proxies(now, auction, case, proxies, source)
         return auction

@@ -9,12 +9,12 @@ from dataclasses import replace
 from functools import partial
 
 from fca.loaders.live import (
+    AuctionCase,
     LiveAuction,
     bid_rows,
     finish_clock,
     latest_bids,
     outcome_record,
-    read_files,
     replay_round,
     unreached_proxies,
     with_decisions,
@@ -177,7 +177,8 @@ def _round_faults(live: LiveAuction) -> Iterator[str]:
 
 def _replay_rounds(live: LiveAuction, opening: OpeningCase) -> Generator[Finding, None, Clock]:
     """Play the published rounds again, and return the clock."""
-    case, retained = read_files(opening.files), {k: d.retained for k, d in live.decisions.items()}
+    case = AuctionCase(opening.files).auction()
+    retained = {key: each.retained for key, each in live.decisions.items()}
     clock = open_clock(replace(case, bids=with_decisions(case.bids, retained)))
     for each in live.published:
         provenance, bids = Provenance.of(each.outcome or {}, AUCTIONS), live.counted(each)

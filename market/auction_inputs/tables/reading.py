@@ -37,8 +37,7 @@ def read_auction(path: Path | str) -> Auction:
 
 def checked(auction: Auction) -> Auction:
     """Return the auction after every check that a case gets, or raise `Refusal`."""
-    files = {name: text.encode() for name, text in case_files(auction).items()}
-    return auction_from(read_stored(files, TABLES))
+    return auction_from(read_stored(case_files(auction), TABLES))
 
 
 def auction_from(case: Case) -> Auction:

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 import pytest
 
-from fca.loaders.live import read_files
+from fca.loaders.live import AuctionCase
 from fca.output.records import result_record
 from fca.rules.auction import clear_auction
 from tests.fca import builders, live
@@ -63,7 +63,7 @@ def test_an_auction_gives_the_awards_of_the_command_line():
     pairs = ["SOLAR offer 13.5 40", "PEAKER offer 6.5 0"]
     wanted = result_record(builders.clear(live.FLEET, pairs))
     files = {each["name"]: each["text"] for each in staff.get("case/")["files"]}
-    assert result_record(clear_auction(read_files(files))) == wanted
+    assert result_record(clear_auction(AuctionCase(files).auction())) == wanted
     awards = {each.pop("resource"): each for each in staff.items("awards/")}
     assert {n: {**a, "periods": str(a["periods"])} for n, a in awards.items()} == wanted["awards"]
     assert alpha.get("result/")["zones"][0]["price"] == wanted["zones"]["ROP"]["price"]
