@@ -55,6 +55,10 @@ class ProjectProgress(NamedTuple):
     def shortfall(self) -> Cents:
         return max(0, self.required - self.posted)
 
+    def overdue(self, today: date) -> int:
+        """Return how many of its milestones are overdue."""
+        return sum(each.is_overdue(today) for each in self.milestones)
+
 
 def workings(filing: Filing) -> dict[str, Any] | None:
     """Return the review of a package's offer or a de-list bid, as if its supplier were pivotal."""

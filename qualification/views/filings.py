@@ -1,4 +1,4 @@
-"""Filings as they stand: the list, one filing's record, its documents, and withdrawal."""
+"""The list of filings, one filing's record, its documents, and withdrawal."""
 
 from io import BytesIO
 from typing import Any
@@ -13,7 +13,7 @@ from market.calendar import operating_day
 from market.faults import Refusal
 from qualification.loaders.trims import trims_of
 from qualification.loaders.workings import workings
-from qualification.models import LIVE, Filing, Status
+from qualification.models import LIVE, Filing
 from qualification.operations import filing as operations
 from qualification.queries import own
 from qualification.queries.filings import (
@@ -27,28 +27,22 @@ from qualification.queries.filings import (
     qualification_of,
 )
 from qualification.tables.filings.kinds import Kind
-from qualification.views import contents
+from qualification.views import contents, lists
 from qualification.views.frame import show
 from qualification.views.staff_forms import actions_context
 from qualification.views.watching import watch_filing
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import sentence
-from registry.pages.listing import page_of, searched
 
 
 @require_safe
 @for_roles(*PARTICIPANT_ROLES)
 def filings(request: SignedIn, period: int) -> HttpResponse:
-    qualification, search = qualification_of(period), searched(request)
-    found = filings_for(request.user).filter(
-        qualification=qualification, resource__icontains=search
-    )
-    if (status := request.GET.get("status")) in Status.values:
-        found = found.filter(status=status)
-    page = page_of(request, found.order_by("resource", "id"))
-    context = {"page": page, "search": search, "status": status, "statuses": Status.choices}
-    return show(request, "filings", qualification, tab="filings", **context)
+    qualification = qualification_of(period)
+    found = filings_for(request.user).filter(qualification=qualification).order_by("resource", "id")
+    table = lists.FilingList(request, found)
+    return show(request, "filings", qualification, tab="filings", table=table)
 
 
 @require_safe
@@ -78,7 +72,7 @@ def show_filing(request: SignedIn, filing: Filing, **extra: Any) -> HttpResponse
         "is_live": filing.status in LIVE,
         "submitted": contents.sections(kind, revisions[0].content) if revisions else None,
         "history": contents.history(kind, revisions, list(determinations_of(filing))),
-        "documents": attachments_for(user).filter(filing=filing),
+        "documents": lists.DocumentList(request, attachments_for(user).filter(filing=filing)),
         "workings": workings(filing),
         "trims": trims_of(filing),
     }
@@ -86,11 +80,13 @@ def show_filing(request: SignedIn, filing: Filing, **extra: Any) -> HttpResponse
         context |= {"reviews": True} | actions_context(request, filing)
     else:
         options = own.options(user, qualification, code, now, is_project=figure is None)
-        context["options"] = [each for each in options if each.kind is not kind]
+        context["options"] = lists.OptionList(request, (o for o in options if o.kind is not kind))
         context["draft"] = None if filing.draft is None else contents.sections(kind, filing.draft)
         if kind in (Kind.PACKAGE, Kind.PROGRESS):
-            projects = own.projects(user, qualification)
-            context["own_projects"] = [each for each in projects if each.package.resource == code]
+            projects = (p for p in own.projects(user, qualification) if p.package.resource == code)
+            context["own_projects"] = lists.ProjectList(
+                request, projects, prefix="project-", exclude=["participant"]
+            )
     return show(request, "filing", qualification, **context | extra)
 
 

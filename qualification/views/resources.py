@@ -1,29 +1,27 @@
 """Existing resources and their figures."""
 
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from qualification.queries import own
 from qualification.queries.filings import figure_history, figures_for, qualification_of
+from qualification.views import lists
 from qualification.views.frame import show
 from registry.access import SignedIn, for_roles
 from registry.models.people import PARTICIPANT_ROLES
-from registry.pages.listing import page_of, searched
+from registry.pages.listing import searched
 
 
 @require_safe
 @for_roles(*PARTICIPANT_ROLES)
 def resources(request: SignedIn, period: int) -> HttpResponse:
-    qualification, search = qualification_of(period), searched(request)
+    qualification = qualification_of(period)
     figures = figures_for(request.user, qualification)
-    if search:
-        figures = figures.filter(Q(resource__icontains=search) | Q(terms__name__icontains=search))
-    if flagged := "flagged" in request.GET:
-        figures = figures.filter(significant_decrease=True)
-    context = {"page": page_of(request, figures), "search": search, "flagged": flagged}
-    return show(request, "resources", qualification, tab="resources", **context)
+    table = lists.FigureList(
+        request, figures, exclude=["participant"], search=("resource", "terms__name")
+    )
+    return show(request, "resources", qualification, tab="resources", table=table)
 
 
 @require_safe
@@ -40,7 +38,9 @@ def resource(request: SignedIn, period: int) -> HttpResponse:
         qualification,
         tab="resources",
         figure=history[0],
-        history=history,
+        history=lists.FigureHistoryList(request, history),
         code=code,
-        options=[each for each in options if each.filing or not user.is_iso],
+        options=lists.OptionList(
+            request, (each for each in options if each.filing or not user.is_iso)
+        ),
     )

@@ -7,6 +7,7 @@ from qualification.models import LIVE, Filing, Status
 from qualification.queries.filings import filing_for
 from qualification.queries.staff import deposit_balance
 from qualification.tables.filings.kinds import Kind
+from qualification.views.staff.lists import DepositList
 from registry.access import SignedIn
 from registry.models import Role
 from registry.pages.forms import table_form, words
@@ -25,7 +26,8 @@ def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
     if role == Role.MONITOR and is_open and filing.status in LIVE and kind.form.review:
         context |= review_forms(filing)
     if kind is Kind.PACKAGE:
-        context["deposit_balance"] = deposit_balance(request.user, filing)
+        context["deposit_balance"] = balance = deposit_balance(request.user, filing)
+        context["deposits"] = DepositList(request, balance.deposits, prefix="deposits-")
         if role == Role.REVIEWER:
             context["deposit_form"] = DepositForm(prefix="deposit")
     return context

@@ -17,9 +17,10 @@ from qualification.tables.filings import uploads
 from qualification.tables.filings.kinds import Kind
 from qualification.views.frame import kind_or_404, show
 from qualification.views.watching import watch_filings
+from qualification.views.lists import FaultList
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
-from registry.pages.forms import sentence, shows_a_form
+from registry.pages.forms import shows_a_form
 from registry.pages.uploads import FILINGS, uploaded
 
 
@@ -34,7 +35,7 @@ def upload(request: SignedIn, period: int, kind: str) -> HttpResponse:
             _file(request, qualification, which)
             return redirect("own-filings", period)
         except Refusal as refusal:
-            context["faults"] = [(fault, sentence(fault)) for fault in refusal.faults]
+            context["faults"] = FaultList(request, refusal.faults)
     return show(
         request,
         "upload",

@@ -64,7 +64,7 @@ def test_a_project_goes_from_the_form_to_its_published_floor(m):
     live.review(m, package)
     live.decide(m, package)
     live.deposit(m, package)
-    assert "$100,000.00 posted" in alpha.get(f"{HERE}/").text
+    assert ",100000.00,100000.00,0.00," in alpha.get(f"{HERE}/?projects-export=csv").text
     assert "has not published" in alpha.get(f"{HERE}/own/results/").text
     live.publish(m)
     page = alpha.get(f"{HERE}/own/results/").text
@@ -138,7 +138,7 @@ def test_a_blank_form_cannot_overwrite_a_filing(m):
 
 def test_resources_can_be_searched_and_only_by_their_owner(m):
     alpha = visit(m.alpha)
-    found = alpha.get(f"{HERE}/own/resources/?q=ol").context["page"]
+    found = alpha.get(f"{HERE}/own/resources/?q=ol").context["table"].page
     assert [(each.resource, each.qualified) for each in found] == [("OLD", 90_000)]
     assert "De-list bid" in alpha.get(f"{HERE}/resource/?resource=OLD").text
     assert alpha.get(f"{HERE}/resource/?resource=UNIT").status_code == 404
@@ -148,7 +148,7 @@ def test_an_upload_is_taken_whole_and_its_faults_name_the_file_s_lines(m):
     alpha, costs = visit(m.alpha), "resource,going_forward_cost\nOLD,6480000\nSPARE,1\n"
     pairs = "resource;kind;price;mw\nOLD;static;9,5;0\n\nSPARE;static;{};0\n"
     faults = upload(alpha, "de_list", pairs=pairs.format(""), bid_costs=costs).context["faults"]
-    assert [(f.table, f.line, f.column, f.value) for f, _ in faults] == [
+    assert [(f.table, f.line, f.column, f.value) for f in faults.page] == [
         ("pairs", 4, "price", "SPARE")
     ]
     assert "Name each file" in upload(alpha, "de_list", pairs=pairs.format(8), other=costs).text

@@ -61,8 +61,8 @@ def test_a_period_is_checked_opened_amended_and_downloaded():
     assert "line 2, column mw, value 'lots'" in post(desk, at("tables"), bad | {"load": ""})
     assert "Choose at least one file" in post(desk, at("tables"), {"load": ""})
     more = files(ratings=live.TABLES["ratings"] + "\nOLD,summer,2012,80")
-    held = desk.post(at("tables"), more | {"load": ""}, follow=True).context["held"]
-    rows = {each.name: each.rows for each in held if each.rows}
+    table = desk.post(at("tables"), more | {"load": ""}, follow=True).context["table"]
+    rows = {each.name: each.rows for each in table.page if each.rows}
     assert rows == {"settings": 1, "zones": 2, "resources": 4, "ratings": 7, "demand_curves": 2}
 
     archive = ZipFile(BytesIO(desk.get(at("case")).getvalue()))
@@ -105,7 +105,7 @@ def test_an_audit_lowers_a_figure_once_it_is_notified(m):
     assert "New or changed figures: 1." in post(m.desk, at("notify"))
 
     def found(**query):
-        return [each.resource for each in m.watch.get(at("figures"), query).context["page"]]
+        return [each.resource for each in m.watch.get(at("figures"), query).context["table"].page]
 
     assert (found(decreases="on"), found(q="alpha")) == (["UNIT"], ["OLD", "SPARE"])
 
@@ -144,7 +144,7 @@ def test_the_queue_is_each_role_s_own_and_holds_no_draft(m):
     )
 
     def found(client, **query):
-        return [each.resource for each in client.get(at("queue"), query).context["page"]]
+        return [each.resource for each in client.get(at("queue"), query).context["table"].page]
 
     assert (found(m.desk), found(m.watch)) == (["UNIT"], ["OLD"])
     assert found(m.desk, status="all") == ["OLD", "UNIT"]
@@ -175,7 +175,7 @@ def test_deposits_and_overdue_milestones_are_flagged(m):
     assert Deposit.objects.count() == 2
     with time_machine.travel(date(2016, 7, 1)):
         page = text(sign_in(Client(), m.monitor).get(at("projects"), {"behind": "on"}))
-    assert "$40,000.00 short 0 of 4 reached 2 overdue" in page
+    assert "$40,000.00 short 0 of 4 2 overdue" in page
 
 
 def test_the_monitor_s_tests_show_their_workings_and_go_out_of_date(m):
@@ -196,9 +196,9 @@ def test_the_monitor_s_tests_show_their_workings_and_go_out_of_date(m):
         text(m.watch.get(at("tests"), {"part": part})) for part in ("offers", "bids", "retirements")
     )
     assert "NEW Beta ROP 50.000 $6.000" in offers
-    assert "Pivotal 0 MW at $9.000 $6.000 0 MW at $6.000 Held" in bids
+    assert "Yes 0 MW at $9.000 $6.000 0 MW at $6.000 Mitigated" in bids
     # The curve gives $7.50 for 1,085 MW. It gives $6 for 1,100 MW, but OLD stays only above $6.
-    assert "ROP $6.001 $7.500 Revenue a year $2,880,480.00 $2,250,000.00" in retirements
+    assert "ROP: $6.001 → $7.500 2,880,480.00 2,250,000.00" in retirements
     assert "$3,600,000.00 a year" in text(m.watch.get(at("workings"), {"resource": "NEW"}))
     assert "out of date" not in page
     live.review(m, bid)

@@ -1,4 +1,4 @@
-"""The monitor's tests, as the latest run left them. Each test is a list with search and paging."""
+"""The results of the monitor's tests in the latest run."""
 
 from typing import Any
 
@@ -12,15 +12,15 @@ from market.units import mw
 from qualification.operations import publishing
 from qualification.output.records import Record
 from qualification.queries.filings import filings_for, latest_run, qualification_of
+from qualification.views.staff import lists
 from qualification.views.staff.shared import for_reviewing, report, staff_page
 from registry.access import SignedIn
-from registry.pages.listing import matches, page_of, searched
 
 PARTS = {
-    "pivotal": "Pivotal suppliers",
-    "offers": "Offer floors",
-    "bids": "De-list bids",
-    "retirements": "Retirements",
+    "pivotal": lists.SupplierList,
+    "offers": lists.OfferFloorList,
+    "bids": lists.DeListBidList,
+    "retirements": lists.RetirementList,
 }
 
 
@@ -37,18 +37,15 @@ def tests(request: SignedIn, period: int) -> HttpResponse:
     if part == "pivotal":
         zones = _zones(result)
         zone = next((z for z in zones if z["name"] == request.GET.get("zone")), zones[0])
-        context = {"zones": zones, "zone": zone}
+        marked = {"class": lambda record: "chosen" if record is zone else None}
+        context["zone"] = zone
+        context["zones"] = lists.ZoneList(request, zones, prefix="zones-", row_attrs=marked)
         needed = mw(zone["requirement_mw"])
-        rows = [
-            {"name": each["supplier"], "margin": mw(each["ability_without_mw"]) - needed, **each}
-            for each in zone["suppliers"]
-        ]
+        rows = [e | {"margin": mw(e["ability_without_mw"]) - needed} for e in zone["suppliers"]]
     elif part == "retirements":
-        rows = [_retirement(name, each) for name, each in sorted(result[part].items())]
+        rows = [each | {"name": name} for name, each in sorted(result[part].items())]
     else:
         rows = _reviews(result, part)
-    search = searched(request)
-    rows = [row for row in rows if matches(search, row["name"], row.get("participant", ""))]
     return staff_page(
         request,
         qualification,
@@ -56,10 +53,9 @@ def tests(request: SignedIn, period: int) -> HttpResponse:
         run=run,
         is_stale=run.version != qualification.version,
         totals=_totals(result),
-        parts=PARTS.items(),
+        parts=[(name, each.caption) for name, each in PARTS.items()],
         part=part,
-        part_template=f"qualification/staff/tests_{part}.html",
-        page=page_of(request, rows),
+        table=PARTS[part](request, rows),
         **context,
     )
 
@@ -106,13 +102,13 @@ def _totals(result: Record) -> dict[str, int]:
     return {
         "pivotal": len({each["supplier"] for each in tested if each["pivotal"]}),
         "floors": sum(each["offer_floor"] is not None for each in result["offers"].values()),
-        "held": sum(each["mitigated"] for each in result["bids"].values()),
+        "mitigated": sum(each["mitigated"] for each in result["bids"].values()),
         "benefits": sum(each["portfolio_benefit"] for each in result["retirements"].values()),
     }
 
 
 def _zones(result: Record) -> list[Record]:
-    """The system comes first, since it holds every supplier. Stored JSON may lose its order."""
+    """Return each zone's pivotal test, the whole system first. Stored JSON may lose its order."""
     zones = [
         {"name": name, "pivotal": sum(each["pivotal"] for each in test["suppliers"]), **test}
         for name, test in result["pivotal_tests"].items()
@@ -121,15 +117,9 @@ def _zones(result: Record) -> list[Record]:
 
 
 def _reviews(result: Record, part: str) -> list[Record]:
-    """Those that the monitor changed come first."""
+    """Return the reviews of offers or bids, with those that the monitor changed first."""
     rows = [
         {**result["resources"][code], **review, "name": code}
         for code, review in result[part].items()
     ]
     return sorted(rows, key=lambda r: (not (r.get("mitigated") or r.get("offer_floor")), r["name"]))
-
-
-def _retirement(name: str, test: Record) -> Record:
-    staying, retiring = test["staying"]["prices"], test["retiring"]["prices"]
-    prices = [(zone, price, retiring[zone]) for zone, price in sorted(staying.items())]
-    return {**test, "name": name, "prices": prices}

@@ -16,6 +16,8 @@ from qualification.operations import figures, periods, publishing
 from qualification.queries import own
 from qualification.queries import staff as queries
 from qualification.queries.filings import REVIEWING_ROLES, figure_totals, qualification_of
+from qualification.views.lists import CalendarList
+from qualification.views.staff.lists import FilingCountList
 from qualification.views.staff.shared import for_reviewer, for_staff, report, staff_page
 from registry.access import SignedIn
 from registry.pages.forms import add_faults, shows_a_form
@@ -76,10 +78,11 @@ def overview(request: SignedIn, period: int) -> HttpResponse:
     qualification, now = qualification_of(period), timezone.now()
     context: dict[str, Any] = {
         "totals": figure_totals(request.user, qualification),
-        "steps": own.calendar(qualification, now),
+        "calendar": CalendarList(request, own.calendar(qualification, now)),
     }
     if request.user.role in REVIEWING_ROLES:
-        context["counts"] = queries.filing_counts(request.user, qualification)
+        context["counts"] = counts = queries.filing_counts(request.user, qualification)
+        context["kinds"] = FilingCountList(request, counts["kinds"])
         if not qualification.published_at:
             found = obstacles(qualification, now)
             context |= {"checks": _checklist(found), "ready": not found}
@@ -112,7 +115,7 @@ def notify(request: SignedIn, period: int) -> HttpResponse:
 @for_reviewer
 @shows_a_form
 def confirmed(request: SignedIn, period: int, action: str) -> HttpResponse:
-    """A step that is hard to undo has a page of its own, which says what will follow."""
+    """Ask for confirmation of a step that is hard to undo, and then take it."""
     qualification, chosen = qualification_of(period), ACTIONS[action]
     if request.method != "POST":
         short = [] if action == "reopen" else queries.short_deposits(request.user, qualification)

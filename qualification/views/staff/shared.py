@@ -12,7 +12,6 @@ from qualification.queries.filings import REVIEWING_ROLES
 from registry.access import SignedIn, for_roles
 from registry.models import Role
 from registry.models.people import ISO_ROLES
-from registry.pages.listing import searched
 
 MOST_FAULTS_SHOWN = 10
 
@@ -33,7 +32,6 @@ def staff_page(
         "qualification": qualification,
         "decides": decides,
         "edits": decides and not qualification.published_at,
-        "search": searched(request),
     }
     return render(request, f"qualification/staff/{name}.html", frame | context)
 

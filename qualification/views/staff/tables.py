@@ -15,6 +15,7 @@ from qualification.queries import staff as queries
 from qualification.queries.filings import qualification_of
 from qualification.tables.declarations import AUDITS, TABLES
 from qualification.tables.merging import UPLOADED
+from qualification.views.staff import lists
 from qualification.views.staff.shared import (
     MOST_FAULTS_SHOWN,
     for_reviewer,
@@ -27,7 +28,6 @@ from registry.models import Role
 from registry.pages import uploads
 from registry.pages.downloads import case_download
 from registry.pages.forms import add_faults, shows_a_form, table_form
-from registry.pages.listing import matches, page_of, searched
 
 
 @for_reviewer
@@ -36,7 +36,8 @@ def open_period(request: SignedIn) -> HttpResponse:
     context = _upload(request, None)
     if "loaded" in context:
         return redirect("qualification-tables", context["loaded"].period)
-    return render(request, "qualification/staff/open.html", context | {"declared": TABLES})
+    context["table"] = lists.DeclaredTableList(request, TABLES)
+    return render(request, "qualification/staff/open.html", context)
 
 
 @for_reviewing
@@ -46,12 +47,12 @@ def tables(request: SignedIn, period: int) -> HttpResponse:
     context = _upload(request, period)
     if "loaded" in context:
         return redirect("qualification-tables", period)
-    held = queries.case_tables(request.user, qualification)
-    return staff_page(request, qualification, "tables", held=held, **context)
+    table = lists.LoadedTableList(request, queries.case_tables(request.user, qualification))
+    return staff_page(request, qualification, "tables", table=table, **context)
 
 
 def _upload(request: SignedIn, period: int | None) -> dict[str, Any]:
-    """The upload form's context. It has `loaded` once something is stored."""
+    """Check or load any upload, and return the form's context, with `loaded` if it was stored."""
     context: dict[str, Any] = {"most_megabytes": uploads.TABLES.megabytes}
     if request.method != "POST":
         return context
@@ -104,7 +105,5 @@ def audits(request: SignedIn, period: int) -> HttpResponse:
         else:
             messages.success(request, "The audit is recorded. Notify the figures to apply it.")
             return redirect("qualification-audits", period)
-    search = searched(request)
-    held = queries.audits(request.user, qualification)
-    rows = [row for row in held if matches(search, row["resource"], row["asset"])]
-    return staff_page(request, qualification, "audits", form=form, page=page_of(request, rows))
+    table = lists.AuditList(request, queries.audits(request.user, qualification))
+    return staff_page(request, qualification, "audits", form=form, table=table)

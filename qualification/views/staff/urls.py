@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from qualification.views.staff import filings, lists, monitor, periods, tables
+from qualification.views.staff import filings, monitor, periods, records, tables
 
 _period = [
     path("notify/", periods.notify, name="qualification-notify"),
@@ -11,9 +11,9 @@ _period = [
     path("tables/", tables.tables, name="qualification-tables"),
     path("case.zip", tables.case, name="qualification-case"),
     path("audits/", tables.audits, name="qualification-audits"),
-    path("figures/", lists.figures, name="qualification-figures"),
-    path("queue/", lists.queue, name="qualification-queue"),
-    path("projects/", lists.projects, name="qualification-projects"),
+    path("figures/", records.figures, name="qualification-figures"),
+    path("queue/", records.queue, name="qualification-queue"),
+    path("projects/", records.projects, name="qualification-projects"),
     path("tests/", monitor.tests, name="qualification-tests"),
     path("tests/run/", monitor.run_tests, name="qualification-run-tests"),
     path("tests/workings/", monitor.workings, name="qualification-workings"),
