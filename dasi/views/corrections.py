@@ -14,6 +14,7 @@ from dasi.operations.notices import post_notice
 from dasi.operations.publishing import publish_correction
 from dasi.rules.finality import NoticeKind
 from dasi.views.days import show
+from dasi.views.lists import ChangedRowList
 from market.faults import Refusal
 from registry.access import SignedIn, require
 from registry.api.limits import LARGEST_INTEGER
@@ -79,7 +80,7 @@ def corrections(request: SignedIn, day: str) -> HttpResponse:
         notice_form=notice_form if choices or notice_form.errors else None,
         correction_form=correction_form if run or correction_form.errors else None,
         run=run,
-        changes=queries.changed_rows(user, found, run) if run else (),
+        changes=ChangedRowList(request, queries.changed_rows(user, found, run) if run else ()),
     )
     response.status_code = 400 if request.method == "POST" else 200
     return response

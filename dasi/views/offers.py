@@ -1,4 +1,4 @@
-"""The forms of a unit's day and of a bid. They carry text, which the operation judges."""
+"""The forms for a unit's offer and for a bid. They pass text on, and the operation checks it."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -12,13 +12,12 @@ from dasi.operations.submitting import submit
 from dasi.queries import SUPPLY
 from dasi.tables.parts import BIDS, BY_ASSET, RESERVED, STORED_TABLES
 from dasi.views.days import show, to_receipt
+from dasi.views.lists import StoredRowList
 from market.calendar import EASTERN, day_hours, hour_ending
 from market.faults import Fault, Refusal
-from market.tables import Table, table_text
-from market.tables.cells import typed_cells
+from market.tables import Table
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
-from registry.pages.downloads import Document
 from registry.pages.forms import shows_a_form, table_form, words
 from registry.pages.listing import searched
 from registry.pages.posting import check_unchanged, watch
@@ -42,7 +41,7 @@ _LABELS = {
     "claim30_mw": "Thirty-minute capability (MW)",
     "ramp_mw_per_min": "Ramp rate (MW a minute)",
 }
-"""Where a column's name does not read as a label, or does not give its unit."""
+"""Labels for the columns whose names are unclear or lack a unit."""
 
 
 def _without(name: str, *columns: str) -> Table:
@@ -174,7 +173,7 @@ def _only(table: Table, row: Cells) -> Cells:
 
 
 def _same(current: list[Cells], typed: list[Cells]) -> bool:
-    """Whether a form's rows say what the stored ones do. A form leaves out the owner and day."""
+    """Return whether a form's rows equal the stored ones, ignoring the owner and the day."""
 
     def compared(rows: list[Cells]) -> list[list[tuple[str, str]]]:
         cells = (_given(row | {"participant": "", "day": ""}) for row in rows)
@@ -186,25 +185,13 @@ def _same(current: list[Cells], typed: list[Cells]) -> bool:
 def _as_tables(
     request: SignedIn, day: MarketDay, subject: str, current: Mapping[str, list[Cells]]
 ) -> HttpResponseBase:
-    """Show what the form cannot hold, and so would change, as tables to download and send again."""
+    """Show rows that the form would lose, as tables to export, edit and upload again."""
     check_unchanged(request)
-    columns = {
-        table: [c.name for c in STORED_TABLES[table].columns if any(c.name in row for row in rows)]
-        for table, rows in current.items()
-    }
-    cells = {
-        table: [[row.get(name, "") for name in columns[table]] for row in rows]
-        for table, rows in current.items()
-    }
-    if (asked := request.GET.get("download", "")) in current:
-        table = Table(
-            asked, "", [c for c in STORED_TABLES[asked].columns if c.name in columns[asked]]
-        )
-        text = table_text(table, (typed_cells(table, row) for row in current[asked]))
-        return Document(f"{asked}.csv", "text/csv", text.encode("utf-8-sig")).attachment()
     refusal = Refusal("Nothing was submitted.") if request.method == "POST" else None
+    # An upload replaces every row, so an export must be whole and in order.
     tables = [
-        (table, columns[table], cells[table][:MOST_SHOWN], len(cells[table])) for table in current
+        StoredRowList(request, name, rows, search=None, orderable=False)
+        for name, rows in current.items()
     ]
     return show(request, "tables", day, refusal, subject=subject, tables=tables)
 
@@ -229,7 +216,7 @@ def _pairs(data: Mapping[str, str] | None, current: list[Cells], count: int) -> 
 def _placed(
     faults: Iterable[Fault], table: str, word: str, labels: Iterable[object]
 ) -> Iterator[Fault]:
-    """A form has blocks and hours where a file has lines."""
+    """Yield the faults with the form's block or hour in place of a file's line."""
     places = {line: f"{word} {label}" for line, label in enumerate(labels, 1)}
     for fault in faults:
         if fault.table == table and fault.column in ("mw", "price") and fault.line in places:

@@ -13,6 +13,7 @@ from dasi import queries
 from dasi.models import MarketDay
 from dasi.output.charts import hourly_charts, stack_chart
 from dasi.rules.products import PRICE_NAMES
+from dasi.views import result_lists as lists
 from dasi.views.days import show
 from market.calendar import day_hours, hour_ending
 from market.grid.terms import MWH_PLACES, LocationKind
@@ -22,10 +23,8 @@ from registry.models import Location
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 from registry.pages.downloads import case_download
 from registry.pages.forms import words
-from registry.pages.listing import page_of, searched
+from registry.pages.listing import searched
 from registry.pages.picking import Pick, pick
-
-_AWARD = ("what", "asset", "location")
 
 
 @require_safe
@@ -37,11 +36,11 @@ def prices(request: SignedIn, day: str) -> HttpResponse:
     if not (place := chosen.chosen):
         return show(request, "prices", found, pick=chosen)
     rows = [
-        (label, each["lmp"][place], each["components"][place], each)
+        each | each["components"][place] | {"hour": label, "lmp": each["lmp"][place]}
         for label, each in zip(labels, hours, strict=True)
     ]
-    charts = hourly_charts(hours, labels, place)
-    return show(request, "prices", found, pick=chosen, charts=charts, rows=rows)
+    charts, table = hourly_charts(hours, labels, place), lists.PriceList(request, rows)
+    return show(request, "prices", found, pick=chosen, charts=charts, table=table)
 
 
 @for_roles(*PARTICIPANT_ROLES)
@@ -50,21 +49,21 @@ def awards(request: SignedIn, day: str) -> HttpResponse:
     found = queries.day_named(day)
     if not found.is_published:
         return show(request, "waiting", found)
-    own, search = queries.own_awards(request.user, found), searched(request)
+    own = queries.own_awards(request.user, found)
     lmps = {hour["hour_start"]: hour["lmp"] for hour in queries.public_hours(request.user, found)}
     energy = [r | {"price": lmps[r["hour_start"]].get(r["location"])} for r in own["energy"]]
     rows = [
-        row | {"what": row.get("product", "").upper() or words(row["kind"])}
+        {"asset": "", "location": ""}
+        | row
+        | {"what": row.get("product", "").upper() or words(row["kind"]), "hour": _label_of(row)}
         for row in (*energy, *own["ancillary"])
     ]
-    rows = [row for row in rows if _mentions(search, *(row.get(name) for name in _AWARD))]
+    table = lists.OwnAwardList(request, sorted(rows, key=itemgetter("hour")))
     totals: Counter[str] = Counter()
-    for row in rows:
+    for row in table.records:
         totals[row["what"]] += to_fixed(row["mwh"], MWH_PLACES)
-    timed = sorted(((datetime.fromisoformat(r["hour_start"]), r) for r in rows), key=itemgetter(0))
-    page = page_of(request, [(hour_ending(at), row) for at, row in timed], 200)
     sums = [(what, fixed_text(mwh, MWH_PLACES)) for what, mwh in totals.items()]
-    return show(request, "awards", found, page=page, totals=sums, search=search)
+    return show(request, "awards", found, table=table, totals=sums)
 
 
 @for_roles(*ISO_ROLES)
@@ -79,21 +78,28 @@ def hour(request: SignedIn, day: str) -> HttpResponse:
     own = json.loads(outcome.record)["hours"][labels.index(label)]
     if not (place := _place(request, own).chosen):
         raise Http404
-    reasons, search = own["explanations"], searched(request)
+    reasons, energy = own["explanations"], own["components"][place]["energy"]
     explained = [
-        *(
-            (f"LMP, {bus}", own["lmp"].get(bus, own["components"][place]["energy"]), why)
-            for bus, why in reasons["lmp"].items()
-        ),
-        *((name.upper(), own[name], reasons[name]) for name in PRICE_NAMES),
-    ]
-    for move in (move for *_, why in explained for move in why["moves"]):
-        move["hour"] = hour_ending(datetime.fromisoformat(move["hour_start"]))
-    chart = stack_chart(json.loads(outcome.stacks)[labels.index(label)], own["lmp"][place], place)
-    shown = {"label": label, "labels": labels, "explained": explained, "chart": chart}
-    page = page_of(request, [e for e in own["awards"].items() if _mentions(search, e[0])], 100)
-    flows = list(own["flows"].items())
-    return show(request, "hour", found, page=page, flows=flows, search=search, **shown)
+        why | {"name": f"LMP, {bus}", "price": own["lmp"].get(bus, energy)}
+        for bus, why in reasons["lmp"].items()
+    ] + [reasons[name] | {"name": name.upper(), "price": own[name]} for name in PRICE_NAMES]
+    for why in explained:
+        why["hour"] = label
+        for move in why["moves"]:
+            move["hour"] = _label_of(move)
+    awards = (award | {"asset": asset} for asset, award in own["awards"].items())
+    stack = json.loads(outcome.stacks)[labels.index(label)]
+    return show(
+        request,
+        "hour",
+        found,
+        label=label,
+        labels=labels,
+        chart=stack_chart(stack, own["lmp"][place], place),
+        explained=lists.ExplanationList(request, explained, prefix="prices-"),
+        flows=list(own["flows"].items()),
+        awards=lists.AwardList(request, awards, prefix="awards-"),
+    )
 
 
 @for_roles(*ISO_ROLES)
@@ -102,34 +108,36 @@ def monitor(request: SignedIn, day: str) -> HttpResponse:
     found = queries.day_named(day)
     if not (result := queries.whole_result(request.user, found)):
         return show(request, "waiting", found)
-    hours = list(zip(_labels(found), result["hours"], strict=True))
-    search = searched(request)
-    conduct = [
-        (at, t) for at, own in hours for t in own["conduct"] if _mentions(search, t["asset"])
+    conduct, impact, by_case = [], [], defaultdict(list)
+    for label, own in zip(_labels(found), result["hours"], strict=True):
+        conduct += [test | {"hour": label} for test in own["conduct"]]
+        if own["impact"]:
+            impact.append(own["impact"] | {"hour": label, "mitigated": own["mitigated"]})
+        for each in own["withholding"]:
+            by_case[each["name"], each["rule"]].append(each | {"hour": label})
+    conduct.sort(key=lambda test: not test["failed"])
+    withholding = [
+        max(hours, key=lambda each: Decimal(each["withheld_mw"]))
+        | {"hours": ", ".join(each["hour"] for each in hours)}
+        for _, hours in sorted(by_case.items())
     ]
-    impact = [
-        (label, own, [(n, was, test["at_benchmarks"][n]) for n, was in test["as_offered"].items()])
-        for label, own in hours
-        if (test := own["impact"])
+    prices = [
+        (name, lists.impact_column(name)) for test in impact[:1] for name in test["as_offered"]
     ]
-    withholding = defaultdict(list)
-    for label, each in ((label, each) for label, own in hours for each in own["withholding"]):
-        if _mentions(search, each["name"]):
-            withholding[each["name"], each["rule"]].append((label, each))
-    flagged = [
-        ([label for label, _ in own], *max(own, key=lambda e: Decimal(e[1]["withheld_mw"])))
-        for _, own in sorted(withholding.items())
-    ]
-    page = page_of(request, sorted(conduct, key=lambda each: not each[1]["failed"]), 100)
     return show(
-        request, "monitor", found, page=page, impact=impact, withholding=flagged, search=search
+        request,
+        "monitor",
+        found,
+        impact=lists.ImpactList(request, impact, prefix="impact-", extra_columns=prices),
+        withholding=lists.WithholdingList(request, withholding, prefix="withholding-"),
+        conduct=lists.ConductList(request, conduct, prefix="conduct-"),
     )
 
 
 @for_roles(*ISO_ROLES)
 @require_safe
 def case(request: SignedIn, day: str) -> FileResponse:
-    """The latest run's, which `fcm clear_day_ahead` takes."""
+    """Download the latest run's case, which `fcm clear_day_ahead` takes."""
     found = queries.day_named(day)
     if not (run := queries.current_run(request.user, found)):
         raise Http404
@@ -141,11 +149,11 @@ def _labels(day: MarketDay) -> list[str]:
 
 
 def _place(request: SignedIn, record: queries.Record) -> Pick:
-    """The location that is asked for, or else the Hub."""
+    """Return the location that the request asks for, or else the Hub."""
     hubs = Location.objects.filter(kind=LocationKind.HUB).values_list("code", flat=True)
     usual: str = next(name for name in (*hubs, *record["lmp"]) if name in record["lmp"])
     return pick(request, "location", dict.fromkeys(record["lmp"], ""), usual)
 
 
-def _mentions(search: str, *names: str | None) -> bool:
-    return search.casefold() in " ".join(filter(None, names)).casefold()
+def _label_of(row: queries.Record) -> str:
+    return hour_ending(datetime.fromisoformat(row["hour_start"]))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from energy.output.charts import TimeChart, Values, time_chart
 from market.calendar import day_hours, hour_ending
 from market.grid.terms import COMPONENTS, INTERVALS
-from market.units import fixed_text, round_half_away
+from market.units import round_half_away
 
 if TYPE_CHECKING:
     from energy.iso_files.reconciling.own import OwnDay
@@ -20,9 +20,9 @@ PARTS = ("Locational Marginal Price", *(f"{name.title()} component" for name in 
 
 class Figures(NamedTuple):
     charts: list[TimeChart]
-    rows: list[tuple[str | date, list[str]]]
+    rows: Sequence[tuple[str | date, Values]]
     """By hour ending, or by day."""
-    total: list[str]
+    total: Values
 
 
 def price_figures(days: Sequence[date], *markets: Sequence[Values]) -> Figures | None:
@@ -35,9 +35,9 @@ def price_figures(days: Sequence[date], *markets: Sequence[Values]) -> Figures |
         shown = fine if len(days) == 1 else _hourly(fine)
         charts.append(_chart(title, "$/MWh", days, hourly, shown))
 
-    def means(first: int, last: int) -> list[str]:
+    def means(first: int, last: int) -> Values:
         return [
-            _text(_mean(values[first * per_hour : last * per_hour]))
+            _mean(values[first * per_hour : last * per_hour])
             for pair in zip(ahead, real, strict=True)
             for values, per_hour in zip(pair, (1, INTERVALS), strict=True)
         ]
@@ -65,8 +65,8 @@ def position_figures(own: "OwnDay", locations: Sequence[str]) -> Figures:
     *hourly, total = ([round_half_away(each * 1000, ONE) for each in row] for row in exact)
     ahead, real_time, _ = zip(*hourly, strict=True)
     chart = _chart("Net position", "MWh", [own.day.day], ahead, real_time, width=1040)
-    rows = zip(map(hour_ending, hours), ([*map(_text, row)] for row in hourly), strict=True)
-    return Figures([chart], list(rows), [*map(_text, total)])
+    rows = zip(map(hour_ending, hours), hourly, strict=True)
+    return Figures([chart], list(rows), total)
 
 
 def _chart(
@@ -87,7 +87,3 @@ def _mean(values: Values) -> int | None:
 
 def _hourly(values: Values) -> Values:
     return [_mean(values[n : n + INTERVALS]) for n in range(0, len(values), INTERVALS)]
-
-
-def _text(value: int | None) -> str:
-    return "" if value is None else fixed_text(value, 3, grouped=True)

@@ -6,7 +6,6 @@ from typing import Any
 from energy.output.charts import TimeChart, time_chart
 from energy.queries.unit_day import MarketDay, UnitsDay
 from energy.queries.uplift import By, History
-from market.calendar import hour_ending
 from market.grid.terms import MWH, EnergyMarket
 from market.units import round_half_away
 from registry.pages.charts import COLOURS, BarChart
@@ -29,14 +28,15 @@ def history_shown(found: History) -> dict[str, Any]:
     if len(series) > COLOURS:
         rest = [amounts for _, amounts in series[COLOURS - 1 :]]
         series[COLOURS - 1 :] = [("Others", list(map(sum, zip(*rest, strict=True))))]
-    rows = [
-        (each, label(each.name), max(zip(each.amounts, found.periods, strict=True)))
-        for each in found.groups
-    ]
+    rows = []
+    for group in found.groups:
+        peak, when = max(zip(group.amounts, found.periods, strict=True))
+        rows.append(
+            group._asdict() | {"label": label(group.name), "peak": peak, "peak_period": when}
+        )
     return {
         "chart": BarChart(f"Credits by {found.by} and {found.step}", columns, series),
         "rows": rows,
-        "periods": list(zip(found.periods, found.amounts, strict=True)),
     }
 
 
@@ -60,5 +60,4 @@ def market_shown(own: MarketDay, day: date) -> dict[str, Any]:
         ("supply", "Offer cost", [10 * hour.cost for hour in own.hours]),
     ]
     chart = time_chart(f"{label}: offer cost against revenue", "$", [day], lines, 1040)
-    hours = [(hour_ending(each.start), each) for each in own.hours]
-    return {"label": label, "day": own, "hours": hours, "chart": chart}
+    return {"label": label, "day": own, "chart": chart}

@@ -1,66 +1,36 @@
 """Energy and its hours, as pages show them."""
 
-from datetime import datetime
-
 from django import template
 
 from billing.calculator import StoredLine
 from billing.models import Run
-from energy.queries.differences import Difference, differences
+from energy.queries.differences import differences
 from energy.rules.ncpc.codes import CREDITS
-from market.calendar import EASTERN, hour_ending, show_hour
-from market.grid.terms import LMP_PLACES, MWH_PLACES
-from market.units import fixed_text
-from registry.models import User
+from energy.views.lists.columns import minute_text, mwh_text
+from energy.views.lists.inputs import ChangedValueList
+from registry.pages.lists import Column
 
 register = template.Library()
 
 
-@register.simple_tag
-def changed_values(user: User, before: Run, after: Run) -> list[Difference]:
-    return differences(user, before.job, after.job)
+@register.simple_tag(takes_context=True)
+def changed_values(context: template.RequestContext, before: Run, after: Run) -> ChangedValueList:
+    """Return the list of interval values that differ between two runs."""
+    columns = [
+        (name, Column(f"Version {run.version}", default="None", css="n", orderable=False))
+        for name, run in (("before", before), ("after", after))
+    ]
+    rows = differences(context["user"], before.job, after.job)
+    return ChangedValueList(context.request, rows, prefix="values-", extra_columns=columns)
 
 
-@register.filter
-def mwh(millionths: int | None) -> str:
-    """Exact, with at least three places: 102.500"""
-    if millionths is None:
-        return ""
-    text = fixed_text(millionths, MWH_PLACES)
-    return text[:-3] + text[-3:].rstrip("0")
-
-
-@register.filter
-def share(millionths: int) -> str:
-    from energy.rules.postings import share_text
-
-    return share_text(millionths)
-
-
-@register.filter
-def hour(start: datetime) -> str:
-    return show_hour(start)
-
-
-@register.filter
-def ending(instant: datetime) -> str:
-    return hour_ending(instant)
-
-
-@register.filter
-def minute(instant: datetime) -> str:
-    """2019-01-09 17:05 EST"""
-    return f"{instant.astimezone(EASTERN):%Y-%m-%d %H:%M %Z}"
+register.filter("mwh", mwh_text)
+register.filter("minute", minute_text)
 
 
 @register.filter
 def spaced(keyword: str) -> str:
     return keyword.replace("_", " ")
-
-
-@register.filter
-def lmp(thousandths: int | None) -> str:
-    return "" if thousandths is None else fixed_text(thousandths, LMP_PLACES, grouped=True)
 
 
 @register.filter
@@ -72,7 +42,7 @@ def withholds_the_offer(inputs: list[tuple[str, str]]) -> bool:
 
 @register.filter
 def credited_unit(line: StoredLine) -> str:
-    """The asset that an NCPC credit is for, if the line is one."""
+    """Return the asset that a line credits with NCPC, or "" for any other line."""
     from energy.rules.ncpc.credits import Kind
 
     if line.code not in {each.name for each in CREDITS.values()}:

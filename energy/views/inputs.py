@@ -1,4 +1,4 @@
-"""A month's energy inputs: what is in for each day, and a run's case."""
+"""A month's energy inputs: what is loaded for each day, and a run's case."""
 
 from datetime import date
 from itertools import groupby
@@ -20,15 +20,15 @@ from energy.loaders.series import label_of, usual_day
 from energy.operations.loading import clear_input, load_inputs, unit_of
 from energy.operations.uploads import read_upload
 from energy.queries.coverage import NEEDED, OPTIONAL, coverage, loaded_tables
+from energy.views.lists import inputs as lists
 from market.calendar import day_hours, days_of_month, hour_ending, operating_day
 from market.faults import Refusal
 from market.tables import Date, Settings
 from registry.access import SignedIn, for_roles
-from registry.models import Asset, Role, User
+from registry.models import Asset, Role
 from registry.models.people import ISO_ROLES
 from registry.pages.downloads import case_download
 from registry.pages.forms import shows_a_form
-from registry.pages.listing import page_of
 from registry.pages.uploads import uploaded
 
 MOST_DOWNLOADED = 5_000_000
@@ -42,7 +42,7 @@ def inputs(request: SignedIn) -> HttpResponse:
         request,
         MARKET,
         usual_month=lambda: usual_day().replace(day=1),
-        held=_month_context,
+        held=lambda _, month: _month_context(request, month),
         upload=_upload,
     )
 
@@ -57,11 +57,16 @@ def lacking(request: SignedIn, day: str) -> HttpResponse:
     [cover], labels = coverage(request.user, [when]), list(map(hour_ending, day_hours(when)))
     readers = dict(Asset.objects.values_list("code", "reader__name"))
     rows = [
-        (each.input, name, _spans(hours, labels), readers[name] if kind == "meters" else None)
+        {
+            "name": name,
+            "input": each.input.capitalize(),
+            "hours": _spans(hours, labels),
+            "reader": readers[name] if kind == "meters" else None,
+        }
         for kind, each in zip(NEEDED, cover.needed, strict=True)
         for name, hours in each.lacking.items()
     ]
-    context = {"cover": cover, "page": page_of(request, rows, 100)}
+    context = {"cover": cover, "table": lists.GapList(request, rows)}
     return render(request, "energy/lacking.html", context)
 
 
@@ -83,22 +88,20 @@ def whole_case(request: SignedIn, run_id: int) -> HttpResponseBase:
     return case_download(f"energy-{month}-v{run.version}-whole-case", case_files(read))
 
 
-def _month_context(user: User, month: date) -> Context:
-    days, held = coverage(user, days_of_month(month)), loaded_tables(user, month)
+def _month_context(request: SignedIn, month: date) -> Context:
+    days, tables = coverage(request.user, days_of_month(month)), loaded_tables(request.user, month)
     others = [kind for kind in OPTIONAL if any(each.others[kind] for each in days)]
     today = operating_day(timezone.now())
     lacking = [each.day for each in days if not each.is_complete]
     return {
-        "needed": list(map(label_of, NEEDED)),
-        "others": list(map(label_of, others)),
         "absent": [label_of(kind) for kind in OPTIONAL if kind not in others],
-        "days": [(each, [each.others[kind] for kind in others]) for each in days],
+        "days": lists.CoverageList(request, days, extra_columns=lists.coverage_columns(others)),
         "today": today,
         "is_new": not Asset.objects.exists(),
         "incomplete": sum(day < today for day in lacking),
         "to_come": sum(day >= today for day in lacking),
-        "held": held,
-        "clearable": sorted({each.table for each in held} - {Settings.name}),
+        "tables": lists.LoadedTableList(request, tables, prefix="tables-"),
+        "clearable": sorted({each.table for each in tables} - {Settings.name}),
     }
 
 
@@ -111,7 +114,7 @@ def _upload(request: SignedIn, month: date, checking: bool) -> Context:
 
 
 def _spans(hours: list[int], labels: list[str]) -> str:
-    """Such as "01 to 02, 03"."""
+    """Return hours as runs of their labels, such as 01 to 02, 05."""
     runs = (
         [labels[hour] for _, hour in run]
         for _, run in groupby(enumerate(hours), lambda pair: pair[1] - pair[0])

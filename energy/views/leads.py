@@ -7,18 +7,19 @@ from django.utils import timezone
 
 from energy.operations.leads import DESIGNATING_ROLES, designate_lead
 from energy.queries.leads import joint_assets
+from energy.views.lists.inputs import JointAssetList
 from market.calendar import operating_day
 from market.grid.tables import LEAD_PARTICIPANTS
 from registry.access import SignedIn, for_roles, require
 from registry.models.people import ISO_ROLES
 from registry.pages.forms import faults_on, shows_a_form, status_of, table_form, typed_row
-from registry.pages.listing import matches, page_of, searched
+from registry.pages.listing import searched
 
 
 @for_roles(*ISO_ROLES)
 @shows_a_form
 def leads(request: SignedIn) -> HttpResponse:
-    search, posted = searched(request), request.method == "POST"
+    posted = request.method == "POST"
     form = table_form(
         LEAD_PARTICIPANTS,
         data=request.POST if posted else None,
@@ -31,14 +32,8 @@ def leads(request: SignedIn) -> HttpResponse:
             designate_lead(actor=request.user, **row)
             messages.success(request, f"{row['participant']} is designated for {row['asset']}.")
             return redirect("energy-leads")
-    assets = [
-        each
-        for each in joint_assets(request.user, operating_day(timezone.now()))
-        if matches(search, each.asset, *(share.participant for share in each.owners))
-    ]
     context = {
-        "page": page_of(request, assets),
-        "search": search,
+        "table": JointAssetList(request, joint_assets(request.user, operating_day(timezone.now()))),
         "form": form if request.user.role in DESIGNATING_ROLES else None,
     }
     return render(request, "energy/leads.html", context, status=status_of(form))

@@ -13,12 +13,15 @@ from energy.loaders.cases import current_case, issued_case
 from energy.loaders.series import usual_day
 from energy.output.figures import position_figures
 from energy.queries.participants import names_for, whose
+from energy.views.lists.figures import FigureList
 from market.faults import Refusal
 from market.tables import Date
 from registry.access import SignedIn
 from registry.pages.listing import searched
 from registry.pages.picking import pick
 from registry.pages.stepping import day_steps
+
+_HEADINGS = ("Day-ahead (MWh)", "Real time (MWh)", "Deviation (MWh)")
 
 
 @require_safe
@@ -48,7 +51,9 @@ def positions(request: SignedIn) -> HttpResponse:
             context["places"] = list(own.rows)
             if location and location not in own.rows:
                 raise Refusal(f"{name} has no position at {location}.")
-            context["figures"] = position_figures(own, [location] if location else list(own.rows))
+            figures = position_figures(own, [location] if location else list(own.rows))
+            table = FigureList(request, figures, _HEADINGS, caption="Position", total_label="Day")
+            context |= {"figures": figures, "table": table}
         except Refusal as refusal:
             context["reasons"] = faults_of(refusal)
     context |= {"name": name, "typed": typed}

@@ -10,6 +10,7 @@ from billing.views.shared import faults_of
 from energy.iso_files.converters import REPORT_KINDS
 from energy.loaders.cases import issued_case
 from energy.queries.participants import names_for, whose
+from energy.views.lists.inputs import DifferenceList, UncheckedList
 from market.faults import Fault, Refusal
 from market.tables.spelling import Speller
 from registry.access import SignedIn
@@ -19,7 +20,7 @@ from registry.pages.uploads import REPORTS, uploaded
 if TYPE_CHECKING:
     from energy.iso_files.reconciling.reports import Comparison
 
-MOST_SHOWN, LINES_SHOWN = 500, 5
+MOST_SHOWN = 500
 
 
 @shows_a_form
@@ -52,15 +53,12 @@ def _checked(request: SignedIn, participant: str | None) -> dict[str, Any]:
         kinds=REPORT_KINDS,
         compare=_with_issued(participant) if participant else None,
     )
-    skipped = [
-        (*key, lines[:LINES_SHOWN], len(lines[LINES_SHOWN:]))
-        for key, lines in result.skipped.items()
-    ]
+    skipped = list(result.skipped.items())
     return {
         "result": result,
         "reports": list(result.reports.items()),
-        "differences": result.differences[:MOST_SHOWN],
-        "skipped": skipped[:MOST_SHOWN],
+        "differences": DifferenceList(request, result.differences[:MOST_SHOWN]),
+        "skipped": UncheckedList(request, skipped[:MOST_SHOWN], prefix="unchecked-"),
         "is_cut": max(len(skipped), len(result.differences), len(result.warnings)) > MOST_SHOWN,
         "warnings": list(map(str, result.warnings[:MOST_SHOWN])),
     }

@@ -1,7 +1,6 @@
 """The pages of internal bilaterals."""
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -10,7 +9,6 @@ from django.views.decorators.http import require_http_methods, require_safe
 from energy.models import Status
 from energy.operations import trading
 from energy.queries.trades import awaiting, trades_for
-from energy.rules.inputs import Transfer
 from energy.tables.trades import (
     BLOCK,
     ENDING,
@@ -21,6 +19,7 @@ from energy.tables.trades import (
     block_schedule,
     listed_schedule,
 )
+from energy.views.lists.trades import MARKETS, ScheduleList, TradeList
 from market.faults import Fault, Refusal
 from market.tables import read_table
 from registry.access import SignedIn, for_roles, require
@@ -28,30 +27,21 @@ from registry.models import Role
 from registry.models.people import BIDDING_ROLES
 from registry.pages import uploads
 from registry.pages.forms import TableForm, faults_on, sentence, status_of, table_form, typed_row
-from registry.pages.listing import page_of, searched
+from registry.pages.picking import choose
 
 _ANSWERS = {"confirm": Status.CONFIRMED, "decline": Status.DECLINED, "withdraw": Status.WITHDRAWN}
-_MARKETS = [("", ""), ("da", "Day-ahead"), ("rt", "Real time")]
 
 
 @require_safe
 def trades(request: SignedIn) -> HttpResponse:
-    asked = {name: searched(request, name) for name in ("kind", "status", "name", "awaiting")}
-    found = (awaiting if asked["awaiting"] else trades_for)(request.user, timezone.now())
-    exact = {"kind": asked["kind"], "current_status": asked["status"]}
-    found = found.filter(**{field: value for field, value in exact.items() if value})
-    if asked["name"]:
-        fields = ("seller__name", "buyer__name", "location__code", "label", "reference")
-        tests = ((f"{field}__icontains", asked["name"]) for field in fields)
-        found = found.filter(Q(*tests, _connector=Q.OR))
-    context = {
-        "page": page_of(request, found),
-        "asked": asked,
-        "is_filtered": any(asked.values()),
-        "kinds": list(Transfer),
-        "statuses": Status.choices,
-    }
-    return render(request, "energy/trades/list.html", context)
+    user, choice = (
+        request.user,
+        choose(request, "awaiting", "Show", {"": "All", "me": "Awaiting me"}),
+    )
+    found = (awaiting if choice.chosen else trades_for)(user, timezone.now())
+    empty = "No trade awaits you." if choice.chosen else TradeList.empty
+    table = TradeList(request, found, controls=[] if user.is_iso else [choice], empty=empty)
+    return render(request, "energy/trades/list.html", {"table": table, "awaiting": choice.chosen})
 
 
 @for_roles(*BIDDING_ROLES)
@@ -63,7 +53,7 @@ def new(request: SignedIn, internal_id: int | None = None) -> HttpResponse:
         initial = {column.name: str(getattr(old, column.name)) for column in TERMS.columns}
     data = request.POST if request.method == "POST" else None
     form, block = table_form(TERMS, data=data, initial=initial), table_form(BLOCK, data=data)
-    form.fields["market"].widget.choices = _MARKETS
+    form.fields["market"].widget.choices = [("", ""), *MARKETS.items()]
     block.fields["mwh"].label = "MWh"
     if data is not None:
         terms = schedule = None
@@ -109,14 +99,18 @@ def trade(request: SignedIn, internal_id: int) -> HttpResponse:
     if form.is_bound and not is_analyst:
         with faults_on(form):
             made = trading.propose_end(actor=user, trade_id=found.pk, **typed_row(ENDING, form))
-            messages.success(request, "The trade stands until the other party confirms this.")
+            messages.success(request, "The trade continues until the other party confirms this.")
             return redirect("internal-bilateral", made.pk)
+    hours = [
+        {"start": start, "mwh": mwh, "is_settled": start < found.settled_until}
+        for start, mwh in found.hours.items()
+    ]
     context = {
         "trade": found,
         "form": form,
         "is_analyst": is_analyst,
         "changes": visible.filter(replaces=found),
-        "page": page_of(request, list(found.hours.items())),
+        "table": ScheduleList(request, hours),
     }
     return render(request, "energy/trades/trade.html", context, status=status_of(form))
 

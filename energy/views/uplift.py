@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from billing.queries.runs import runs_for
@@ -15,11 +16,12 @@ from energy.output.uplift import history_shown, market_shown, output_chart
 from energy.queries.unit_day import unit_day, units_for
 from energy.queries.uplift import By, uplift_history
 from energy.rules.ncpc.codes import Category
+from energy.views.lists import figures as lists
 from market.faults import Refusal
 from market.tables import Date, Month
 from registry.access import SignedIn, for_roles
 from registry.models.people import ISO_ROLES
-from registry.pages.listing import page_of, searched
+from registry.pages.listing import searched
 from registry.pages.picking import pick
 from registry.pages.stepping import day_steps
 
@@ -49,7 +51,10 @@ def unit(request: SignedIn) -> HttpResponse:
         try:
             found = unit_day(request.user, chosen.text, day, int(version or 0))
             markets = [market_shown(each, day) for each in found.markets]
+            for each in markets:
+                each["table"] = lists.UnitHourList(request, each["day"], each["label"])
             context |= {"found": found, "output": output_chart(found), "markets": markets}
+            context["others"] = lists.OtherCreditList(request, found.others, prefix="other-")
         except Refusal as refusal:
             context["reasons"] = faults_of(refusal)
     return render(request, "energy/unit.html", context)
@@ -71,11 +76,14 @@ def uplift(request: SignedIn) -> HttpResponse:
     except Refusal as refusal:
         context["faults"] = faults_of(refusal)
         return render(request, "energy/uplift.html", context, status=400)
-    context["is_asset"] = only[By.UNIT] and only[By.UNIT] in units_for(request.user, start)
+    if only[By.UNIT] and only[By.UNIT] in units_for(request.user, start):
+        context["unit_address"] = reverse("energy-unit", query={"asset": only[By.UNIT]})
     context["found"] = found
     if found.groups:
         context |= history_shown(found)
-        context["page"] = page_of(request, context["rows"])
+        context["groups"] = lists.UpliftGroupList(request, context["rows"])
+        periods = zip(found.periods, found.amounts, strict=True)
+        context["periods"] = lists.UpliftPeriodList(request, periods, prefix="periods-")
     return render(request, "energy/uplift.html", context)
 
 

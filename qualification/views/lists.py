@@ -80,7 +80,7 @@ class FigureFilter(django_filters.FilterSet):  # type: ignore[misc]
 class FigureList(ListTable):
     caption = "Existing resources"
     empty = "Figures appear here once the ISO notifies them."
-    css = "folds"
+    css = "stacked folds"
     search = ("resource", "terms__name", "terms__zone", "participant__name")
     filters = FigureFilter
 
@@ -131,7 +131,7 @@ class FigureHistoryList(ListTable):
 
 class OptionList(ListTable):
     caption = "Filings for this resource"
-    css = "folds"
+    css = "stacked folds"
 
     kind = Column(
         "Filing",
@@ -169,7 +169,7 @@ class FilingList(ListTable):
 
     caption = "Filings"
     empty = "You have filed nothing for this period."
-    css = "folds"
+    css = "stacked folds"
     search, search_label = ("resource",), "Resource"
     filters = FilingFilter
 

@@ -16,8 +16,8 @@ from qualification.queries.filings import qualification_of
 from qualification.tables.filings import uploads
 from qualification.tables.filings.kinds import Kind
 from qualification.views.frame import kind_or_404, show
-from qualification.views.watching import watch_filings
 from qualification.views.lists import FaultList
+from qualification.views.watching import watch_filings
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import shows_a_form

@@ -70,6 +70,6 @@ def test_what_the_form_cannot_hold_is_given_as_tables(m, table, text):
     typed = {"bid": "A", "location": "HUB", "kind": "decrement", "mw-1": "200", "price-1": "9"}
     typed |= {"unit_offers-eco_min_mw": "0", "unit_offers-eco_max_mw": "200"}
     assert alpha.post(address, typed).status_code == 400
-    file = SimpleUploadedFile(f"{table}.csv", alpha.get(f"{address}&download={table}").getvalue())
+    file = SimpleUploadedFile(f"{table}.csv", alpha.get(f"{address}&{table}-export=csv").getvalue())
     assert alpha.post(PAGE, {"files": file}).status_code == 302
     assert stands(m) == before

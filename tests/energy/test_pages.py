@@ -130,7 +130,7 @@ def test_an_upload_takes_a_zip_parquet_and_the_iso_s_files_whole_or_not_at_all()
     assert Location.objects.get(code="4000").kind == "load_zone"
     page = client_of(m.beta).get("/energy/prices/", {"location": "4000", "when": AUTUMN})
     rows = dict(page.context["figures"].rows)
-    assert (len(rows), rows["02X"][:4]) == (25, ["22.750", "", "22.000", ""])
+    assert (len(rows), rows["02X"][:4]) == (25, [22_750, None, 22_000, None])
     for query in ({"when": "2019-13"}, {"when": "9999-12-31"}, {"location": "<b>"}):
         assert client.get("/energy/prices/", query).status_code == 400
 
@@ -161,10 +161,10 @@ def test_an_issued_month_is_charted_reconciled_and_exported_as_it_was_run(tmp_pa
         page = client.get("/energy/positions/", day | {"participant": "Beta"})
         return page.context["figures"].rows[0]
 
-    assert first_hour(beta) == ("01", ["-60.000", "-70.000", "-10.000"])
-    assert first_hour(staff) == ("01", ["-60.000", "-75.000", "-15.000"])
+    assert first_hour(beta) == ("01", [-60_000, -70_000, -10_000])
+    assert first_hour(staff) == ("01", [-60_000, -75_000, -15_000])
     month = beta.get("/energy/prices/", {"location": "ZONE", "when": "2019-01"})
-    assert month.context["figures"].total[:2] == ["34.000", "42.000"]
+    assert month.context["figures"].total[:2] == [34_000, 42_000]
 
     logged = AuditEntry.objects.count()
     own, other = (summary_files(issued_case(SECOND), name, SECOND) for name in ("Beta", "Gamma"))
