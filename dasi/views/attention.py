@@ -16,12 +16,12 @@ DAYS_WATCHED = 7
 """How far back the monitor is told of a day's findings."""
 _NEXT_STEP = {
     "not run": "Run the day and publish it",
-    "failed": "The run failed: mend its tables and run it again",
+    "failed": "The run failed: fix its tables and run it again",
     "cleared": "Review the result and publish it",
 }
 _TO_MAKE_FINAL = {
     Finality.PROVISIONAL: "The results are provisional: post whether there was an error",
-    Finality.BEING_CORRECTED: "Correct the results, or they will stand",
+    Finality.BEING_CORRECTED: "Correct the results, or they become final",
 }
 
 

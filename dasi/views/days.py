@@ -1,5 +1,6 @@
 """The list of days, a day's own page for a participant or for staff, and a receipt."""
 
+from collections import defaultdict
 from typing import Any
 
 from django.contrib import messages
@@ -10,22 +11,22 @@ from django.views.decorators.http import require_safe
 
 from billing.views.shared import faults_of
 from dasi import queries
-from dasi.models import MarketDay
+from dasi.models import MarketDay, Part
 from dasi.operations import publishing, running, submitting
 from dasi.operations.reading import read_files
 from dasi.queries import SUPPLY
 from dasi.tables.declarations import SHARE
-from dasi.tables.parts import BIDS, STORED_TABLES
+from dasi.tables.parts import BIDS
+from dasi.views import lists
 from market.faults import Refusal
 from market.tables import Column, Date, Fixed, Table
 from market.tables.cells import read_cells
 from market.tables.columns import optional
 from market.units import MONEY_PLACES, to_fixed
 from registry.access import SignedIn, require
-from registry.models import Role
+from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
-from registry.pages.forms import sentence, shows_a_form
-from registry.pages.listing import page_of
+from registry.pages.forms import sentence, shows_a_form, words
 from registry.pages.uploads import uploaded
 
 MOST_WARNINGS = 10
@@ -68,10 +69,19 @@ def index(request: SignedIn) -> HttpResponse:
             return redirect("day-ahead-day", submitting.open_day(actor=request.user, **asked).day)
         except Refusal as error:
             refusal = error
-    page, now = page_of(request, queries.days()), timezone.now()
-    stages = queries.run_stages(request.user, list(page)) if request.user.is_iso else {}
-    rows = [(each, each.phase(now), stages.get(each.pk)) for each in page]
-    context = {"page": page, "rows": rows, "faults": _said(refusal)}
+    user, days, now = request.user, list(queries.days()), timezone.now()
+    stages = queries.run_stages(user, days) if user.is_iso else {}
+    rows = (
+        {
+            "day": each.day,
+            "status": words(each.phase(now)),
+            "stage": words(stages.get(each.pk, "")),
+            "deadline": each.deadline,
+        }
+        for each in days
+    )
+    table = lists.DayList(request, rows, exclude=[] if user.is_iso else ["stage"])
+    context = {"table": table, "faults": _said(refusal)}
     return render(request, "dasi/days.html", context, status=400 if refusal else 200)
 
 
@@ -84,40 +94,41 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
             return _act(request, found)
         except Refusal as error:
             refusal = error
-    page = page_of(request, queries.receipts_for(user, found), 20)
-    replaced = queries.replaced_receipts(user, found, page)
-    receipts = [(each, replaced.get(each.pk)) for each in page]
+    receipts = lists.ReceiptList(request, queries.receipts_for(user, found), prefix="receipts-")
+    receipts.replacements = queries.replaced_receipts(user, found, receipts.page)
     if user.is_iso:
-        run = queries.current_run(user, found)
-        result = queries.whole_result(user, found) or {}
-        held = list(queries.row_counts(user, found).items())
-        shown: dict[str, Any] = {
-            "run": run,
-            "result": result,
-            "findings": queries.findings_in(result),
-            "held": held,
-        }
-        if result:
-            shown["cost"] = to_fixed(result["total_cost"], MONEY_PLACES)
-        return show(request, "staff", found, refusal, page=page, receipts=receipts, **shown)
-    parts = queries.own_parts(user, found)
-    units = [
-        (row, [part for part in parts if part.table != BIDS and part.name == row["asset"]])
-        for row in queries.led_assets(user, found)
-        if row["kind"] in SUPPLY or any(p.table != BIDS and p.name == row["asset"] for p in parts)
-    ]
-    bids = [part for part in parts if part.table == BIDS]
-    return show(
-        request,
-        "desk",
-        found,
-        refusal,
-        page=page,
-        receipts=receipts,
-        units=units,
-        bids=bids,
-        supply=SUPPLY,
+        return show(request, "staff", found, refusal, receipts=receipts, **_running(user, found))
+    return show(request, "desk", found, refusal, receipts=receipts, **_offering(request, found))
+
+
+def _running(user: User, day: MarketDay) -> dict[str, Any]:
+    result = queries.whole_result(user, day) or {}
+    return {
+        "run": queries.current_run(user, day),
+        "result": result,
+        "cost": to_fixed(result["total_cost"], MONEY_PLACES) if result else None,
+        "findings": queries.findings_in(result),
+        "row_counts": queries.row_counts(user, day).items(),
+    }
+
+
+def _offering(request: SignedIn, day: MarketDay) -> dict[str, Any]:
+    bids, offers = [], defaultdict[str, list[Part]](list)
+    for part in queries.own_parts(request.user, day):
+        if part.table == BIDS:
+            bids.append(part)
+        else:
+            offers[part.name].append(part)
+    units = (
+        row | {"parts": offers[row["asset"]]}
+        for row in queries.led_assets(request.user, day)
+        if row["kind"] in SUPPLY or offers[row["asset"]]
     )
+    return {
+        "units": lists.UnitList(request, units, prefix="units-"),
+        "bids": lists.BidList(request, bids, prefix="bids-"),
+        "supply": SUPPLY,
+    }
 
 
 def _act(request: SignedIn, day: MarketDay) -> HttpResponse:
@@ -146,19 +157,25 @@ def _act(request: SignedIn, day: MarketDay) -> HttpResponse:
 def receipt(request: SignedIn, day: str, receipt_id: int) -> HttpResponse:
     found = queries.day_named(day)
     own = get_object_or_404(queries.receipts_for(request.user, found), pk=receipt_id)
-    page, parts = page_of(request, own.parts.order_by("id"), 20), []
     replaced = queries.replaced_receipts(request.user, found, [own]).get(own.pk)
-    for part in page:
-        used = {name for row in part.rows for name in row}
-        names = [column.name for column in STORED_TABLES[part.table].columns if column.name in used]
-        rows = [[row.get(name, "") for name in names] for row in part.rows]
-        is_replaced = bool(replaced and (part.table, part.bidder, part.name) in replaced.parts)
-        parts.append((part, names, rows, is_replaced))
-    return show(request, "receipt", found, receipt=own, page=page, parts=parts, replaced=replaced)
+    parts, rows = own.parts.order_by("id"), defaultdict[str, list[dict[str, str]]](list)
+    for part in parts:
+        is_replaced = replaced and (part.table, part.bidder, part.name) in replaced.parts
+        mark = {"replaced": "Replaced"} if is_replaced else {}
+        rows[part.table] += [row | mark for row in part.rows]
+    return show(
+        request,
+        "receipt",
+        found,
+        receipt=own,
+        replaced=replaced,
+        withdrawn=[part for part in parts if not part.rows],
+        tables=[lists.StoredRowList(request, name, each) for name, each in rows.items() if each],
+    )
 
 
 def _typed(request: SignedIn, table: Table) -> dict[str, Any]:
-    """The fields that are not blank."""
+    """Return the typed values of the posted fields that are not blank."""
     case = read_cells(table, [{c.name: request.POST.get(c.name, "") for c in table.columns}])
     if case.faults:
         raise Refusal(" ".join(f"{f.column.title()}: {sentence(f)}" for f in case.faults))

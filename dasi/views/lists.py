@@ -5,9 +5,11 @@ from typing import Any
 
 from django.http import HttpRequest
 
+from dasi.models import Receipt
 from dasi.tables.parts import STORED_TABLES
 from market.tables import Fixed
 from registry.pages.lists import Action, Column, Day, DecimalText, ListTable, Moment, Number, Tag
+from registry.pages.lists.receipts import ReceiptTable
 
 
 class DayList(ListTable):
@@ -70,24 +72,21 @@ class BidList(ListTable):
     )
 
 
-def _table_counts(receipt: Any) -> str:
+def _table_counts(receipt: Receipt) -> str:
     counts = receipt.tables.items()
     return ", ".join(f"{name}: {f'{count:,}' if count else 'withdrawn'}" for name, count in counts)
 
 
-class ReceiptList(ListTable):
-    """The page needs `replacements`, by receipt."""
-
-    caption = "Receipts"
+class ReceiptList(ReceiptTable):
     empty = "Nothing has been sent for this day."
-    css = "actions"
-    search, search_label = ("participant__name", "entry__actor"), "Sender"
     page_size = 20
 
-    receipt = Column("Receipt", "pk")
-    received = Moment("Received", "entry__at", css="together")
-    participant = Column("From", "participant__name", default="The ISO")
-    sender = Column("Sent by", "entry__actor", under="participant")
+    receipt = Column(
+        "Receipt",
+        "pk",
+        template="""<a href="{% url 'day-ahead-receipt' day.day value %}">"""
+        "Receipt {{ value }}</a>",
+    )
     tables = Column("Rows", _table_counts, orderable=False)
 
 

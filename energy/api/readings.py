@@ -58,7 +58,7 @@ class ReadingReceiptSerializer(ReceiptAnswer):
 
     def replacements(self, user: User, receipts: Sequence[Receipt]) -> dict[int, Replaced]:
         stored = (each for each in receipts if each.pk)
-        return {each.pk: found for each in stored if (found := queries.replaced_readings(each))}
+        return queries.replaced_receipts(stored)
 
 
 class ReadingChangeSerializer(Answer):

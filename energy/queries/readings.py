@@ -162,16 +162,39 @@ def changes_of(receipt: Receipt) -> "Changes":
     return Changes(old, new)
 
 
-def replaced_readings(receipt: Receipt) -> Replaced | None:
+def replaced_receipts(receipts: Iterable[Receipt]) -> dict[int, Replaced]:
+    """Return, by id, the receipts whose values have been corrected since.
+
+    One query finds those whose days were stored again, and only their values are compared.
+    """
+    if not (receipts := list(receipts)):
+        return {}
+    later = IntervalDay.objects.filter(
+        kind__in=READINGS,
+        day__range=(min(r.first_day for r in receipts), max(r.last_day for r in receipts)),
+        name__in={name for each in receipts for name in each.assets},
+        entry__gt=min(each.entry_id for each in receipts),
+    )
+    latest = defaultdict(list)
+    for name, day, entry in later.values_list("name", "day").annotate(Max("entry")).order_by():
+        latest[name].append((day, entry))
+
+    def is_stored_again(receipt: Receipt) -> bool:
+        return any(
+            receipt.first_day <= day <= receipt.last_day and entry > receipt.entry_id
+            for name in receipt.assets
+            for day, entry in latest[name]
+        )
+
+    compared = {each.pk: _corrected(each) for each in filter(is_stored_again, receipts)}
+    return {number: found for number, found in compared.items() if found}
+
+
+def _corrected(receipt: Receipt) -> Replaced | None:
     """Return the assets for which a value that a receipt stored has been corrected since."""
     from energy.loaders.changes import stored_days
 
     names, days = tuple(receipt.assets), (receipt.first_day, receipt.last_day)
-    later = IntervalDay.objects.filter(
-        kind__in=READINGS, day__range=days, name__in=names, entry__gt=receipt.entry_id
-    )
-    if not later.exists():
-        return None
     changes, assets, count = changes_of(receipt), set(), 0
     for kind, stored in changes.where.items():
         lost = stored & (changes.new[kind].values != stored_days(kind, names, days).values)

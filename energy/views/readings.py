@@ -15,19 +15,23 @@ from energy.operations.readings import submit_readings
 from energy.queries import readings as queries
 from energy.queries.readings import State
 from energy.rules.deadlines import reading_due
+from energy.views.lists import readings as lists
 from market.calendar import DAY, operating_day
 from market.faults import Refusal
 from market.tables import BadCell, Date, Kind, Month, read_sent
 from market.tables.style import Style
 from registry.access import SignedIn, for_roles
 from registry.models import Asset, Role
-from registry.pages.listing import PAGE_SIZE, page_of, searched
+from registry.pages.forms import words
+from registry.pages.listing import PAGE_SIZE, searched
+from registry.pages.picking import choose
 from registry.pages.posting import watch
 from registry.pages.stepping import day_steps, month_steps
 from registry.pages.uploads import TABLES, uploaded
 
-A_DAY = 25 * 13
-"""The most readings of one asset: each hour's own, and its twelve five-minute ones."""
+MOST_SORTED = 100_000
+"""More changes than this are only paged and exported, since sorting builds every row."""
+_STATES = {"": "Any", **{str(each): words(each) for each in State}}
 
 
 @require_safe
@@ -35,30 +39,22 @@ def month(request: SignedIn) -> HttpResponse:
     user, now = request.user, timezone.now()
     usual = (not user.reads_meters and queries.latest_day(user)) or operating_day(now) - DAY
     first = _asked(request, "month", Month(), usual).replace(day=1)
-    rows = [
-        (each, reading_due(each), [(state, counts[state]) for state in State])
-        for each, counts in queries.month_states(user, first, now).items()
-    ]
-    steps = month_steps("month", first)
-    return _page(request, "month", "days", month=first, rows=rows, steps=steps)
+    rows = (
+        {"day": day, "due_at": reading_due(day), "counts": counts}
+        for day, counts in queries.month_states(user, first, now).items()
+    )
+    table, steps = lists.MonthList(request, rows), month_steps("month", first)
+    return _page(request, "month", "days", month=first, table=table, steps=steps)
 
 
 @require_safe
 def day(request: SignedIn) -> HttpResponse:
-    now, state = timezone.now(), searched(request, "state")
+    now, state = timezone.now(), choose(request, "state", "State", _STATES)
     asked = _asked(request, "day", Date(), operating_day(now) - DAY)
-    search = searched(request)
-    rows = [
-        each
-        for each in queries.asset_days(request.user, asked, asked, now)
-        if state in ("", each.state)
-        and search.casefold() in f"{each.asset} {each.asset.reader or ''}".casefold()
-    ]
-    shown: dict[str, Any] = {"state": state, "states": list(State), "search": search}
-    steps = day_steps("day", asked, state=state, q=search)
-    return _page(
-        request, "day", "days", day=asked, page=page_of(request, rows), steps=steps, **shown
-    )
+    rows = queries.asset_days(request.user, asked, asked, now)
+    table = lists.AssetDayList(request, (e for e in rows if state.chosen in ("", e.state)))
+    steps = day_steps("day", asked, state=state.chosen, q=table.words)
+    return _page(request, "day", "days", day=asked, state=state, table=table, steps=steps)
 
 
 @require_safe
@@ -69,7 +65,7 @@ def asset(request: SignedIn) -> HttpResponse:
         found, readings = queries.day_readings(request.user, searched(request, "asset"), asked, now)
     except Asset.DoesNotExist:
         raise Http404 from None
-    return _page(request, "asset", "days", found=found, page=page_of(request, readings, A_DAY))
+    return _page(request, "asset", "days", found=found, table=lists.ReadingList(request, readings))
 
 
 @for_roles(Role.METER_READER)
@@ -85,27 +81,28 @@ def submit(request: SignedIn) -> HttpResponse:
     except Refusal as refusal:
         return _page(request, "submit", "submit", 400, faults=refusal.faults)
     if check_only:
-        return _page(
-            request, "submit", "submit", receipt=done.receipt, changes=done.changes[:PAGE_SIZE]
-        )
+        changes = lists.ChangeList(request, done.changes[:PAGE_SIZE], fixed=True)
+        return _page(request, "submit", "submit", receipt=done.receipt, changes=changes)
     messages.success(request, "The readings are stored.")
     return redirect("readings-receipt", done.receipt.pk)
 
 
 @require_safe
 def receipts(request: SignedIn) -> HttpResponse:
-    page = page_of(request, queries.receipts_for(request.user))
-    rows = [(each, queries.replaced_readings(each)) for each in page]
-    return _page(request, "receipts", "receipts", page=page, rows=rows)
+    table = lists.ReceiptList(request, queries.receipts_for(request.user))
+    table.replacements = queries.replaced_receipts(table.page)
+    return _page(request, "receipts", "receipts", table=table)
 
 
 @require_safe
 def receipt(request: SignedIn, receipt_id: int) -> HttpResponse:
     found = get_object_or_404(queries.receipts_for(request.user), pk=receipt_id)
-    changes: Any = queries.changes_of(found)  # it has only the length and slices that paging needs
-    page = page_of(request, changes)
-    shown: dict[str, Any] = {"receipt": found, "replaced": queries.replaced_readings(found)}
-    return _page(request, "receipt", "receipts", page=page, changes=page.object_list, **shown)
+    changes, replaced = queries.changes_of(found), queries.replaced_receipts([found]).get(found.pk)
+    if len(changes) > MOST_SORTED:
+        table = lists.ChangeList(request, changes, search=None, orderable=False)
+    else:
+        table = lists.ChangeList(request, changes)
+    return _page(request, "receipt", "receipts", receipt=found, replaced=replaced, changes=table)
 
 
 def _last_stored(request: SignedIn) -> dict[str, object]:

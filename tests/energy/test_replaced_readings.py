@@ -1,7 +1,7 @@
 import pytest
 
 from energy.models import Receipt
-from energy.queries.readings import replaced_readings
+from energy.queries.readings import replaced_receipts
 from energy.verification import receipt_faults
 from tests.energy.live import JANUARY, market
 from tests.energy.participant_scene import send
@@ -20,9 +20,9 @@ def test_a_receipt_is_replaced_as_far_as_its_own_values_are_corrected(time_machi
     reader = make_user("meter_reader", "Beta")
     first = sent((16, -61), (17, -61))
     sent((18, -62))
-    assert replaced_readings(first) is None
+    assert replaced_receipts([first]) == {}
     sent((16, -63))
-    assert replaced_readings(first)[:2] == ({("LOAD1",)}, False)
+    assert replaced_receipts([first])[first.pk][:2] == ({("LOAD1",)}, False)
     sent((17, -63))
     client = client_of(reader)
     assert client.get("/energy/readings/receipts/").text.count(">Replaced<") == 1

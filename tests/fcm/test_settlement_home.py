@@ -83,7 +83,7 @@ def test_a_month_of_energy_is_not_forgotten_once_the_next_one_s_data_comes_in():
         [],
     ]
     page = client_of(m.analyst).get("/energy/readings/day/", {"day": "2019-01-01", "q": "beta"})
-    assert [each.asset.code for each in page.context["page"]] == ["LOAD1", "LOAD2"]
+    assert [each.asset.code for each in page.context["table"].page] == ["LOAD1", "LOAD2"]
 
 
 def test_each_role_is_told_its_next_step_in_a_day_ahead_market():
@@ -115,4 +115,4 @@ def test_each_role_is_told_its_next_step_in_a_day_ahead_market():
 
     awards = client_of(m.alpha).get(f"/day-ahead/{day_ahead.DAY}/awards/", {"q": "generation"})
     assert awards.context["totals"] == [("Generation", "2400.000000")]
-    assert {row["price"] for _, row in awards.context["page"]} == {"30.000"}
+    assert {row["price"] for row in awards.context["table"].page} == {"30.000"}

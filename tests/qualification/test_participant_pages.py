@@ -151,7 +151,10 @@ def test_an_upload_is_taken_whole_and_its_faults_name_the_file_s_lines(m):
     assert [(f.table, f.line, f.column, f.value) for f in faults.page] == [
         ("pairs", 4, "price", "SPARE")
     ]
-    assert "name each file for its table" in upload(alpha, "de_list", pairs=pairs.format(8), other=costs).text
+    assert (
+        "name each file for its table"
+        in upload(alpha, "de_list", pairs=pairs.format(8), other=costs).text
+    )
     assert "of 2 MB in all" in upload(alpha, "de_list", pairs="x" * 2_000_001).text
     huge = alpha.post(f"{HERE}/upload/de_list/", {"files": ""}, CONTENT_LENGTH=str(10**9))
     assert (huge.status_code, "That is too large" in huge.text) == (413, True)

@@ -4,7 +4,8 @@ from energy.queries.readings import State
 from energy.views.lists.columns import Minute, MWh
 from market.calendar import hour_ending
 from registry.pages.forms import words
-from registry.pages.lists import Column, Day, ListTable, Moment, Number
+from registry.pages.lists import Column, Day, ListTable, Number
+from registry.pages.lists.receipts import ReceiptTable
 
 _DAY = "{% url 'readings-day' %}?day={{ record.day.isoformat }}"
 
@@ -77,20 +78,15 @@ class ChangeList(ListTable):
     new = MWh("New (MWh)")
 
 
-class ReceiptList(ListTable):
-    caption = "Receipts"
+class ReceiptList(ReceiptTable):
     empty = "There are no receipts yet. Each submission by a meter reader leaves one."
-    search, search_label = ("participant__name", "entry__actor"), "Sender"
 
     receipt = Column(
         "Receipt",
         "pk",
-        template="""<a class="together" href="{% url 'readings-receipt' value %}">{{ record }}</a>
-        {% include "replaced.html" with replaced=record.replaced %}""",
+        template="""<a class="together" href="{% url 'readings-receipt' value %}">"""
+        "{{ record }}</a>",
     )
-    received = Moment("Received", "entry__at", under="receipt")
-    sender = Column("Sent by", "entry__actor")
-    participant = Column("Participant", "participant__name", under="sender")
     first_day = Day("First day", format="Y-m-d", css="together")
     last_day = Day("Last day", format="Y-m-d", css="together")
     added = Number("New")
