@@ -1,8 +1,8 @@
 """What a submission changes, as old and new values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from energy.rules.inputs import STEPS
 from market.calendar import day_bounds
 from market.series import MISSING, Series
 from registry.loaders.series import load_series
+
+_BATCH = 100_000
 
 
 class Change(NamedTuple):
@@ -53,7 +55,7 @@ def once_stored(
     return whole
 
 
-class Changes:
+class Changes(Sequence[Change]):
     """A list of changes, hourly first, by asset and time. It builds only the slice asked for."""
 
     def __init__(self, old: Mapping[str, Series], new: Mapping[str, Series]) -> None:
@@ -66,7 +68,14 @@ class Changes:
     def __len__(self) -> int:
         return sum(int(flags.sum()) for flags in self.where.values())
 
-    def __getitem__(self, part: slice) -> list[Change]:
+    def __iter__(self) -> Iterator[Change]:
+        for first in range(0, len(self), _BATCH):
+            yield from self[first : first + _BATCH]
+
+    def __getitem__(self, part: int | slice) -> Any:
+        if isinstance(part, int):
+            index = range(len(self))[part]
+            return self[index : index + 1][0]
         first, stop, _ = part.indices(len(self))
         found = []
         for kind, flags in self.where.items():

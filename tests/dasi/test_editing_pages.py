@@ -73,3 +73,11 @@ def test_what_the_form_cannot_hold_is_given_as_tables(m, table, text):
     file = SimpleUploadedFile(f"{table}.csv", alpha.get(f"{address}&{table}-export=csv").getvalue())
     assert alpha.post(PAGE, {"files": file}).status_code == 302
     assert stands(m) == before
+
+
+def test_a_bid_named_like_a_formula_is_exported_as_text_and_only_to_its_owner(m):
+    rows = f"bid,location,kind,hour_start,mw,price\n+1,HUB,decrement,{live.DAY}T01:00,5,9"
+    live.submit(m, m.alpha, energy_bids=rows)
+    own, other = (client_of(u).get(PAGE, {"bids-export": "csv"}) for u in (m.alpha, m.gamma))
+    assert own.text == "Bid,Kind,Location,Rows\n'+1,decrement,HUB,1\n"
+    assert other.text == "Bid,Kind,Location,Rows\n"

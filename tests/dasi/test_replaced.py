@@ -27,7 +27,7 @@ def test_staff_replacing_an_offer_tells_its_owner_once_and_marks_the_receipt():
     }
     assert queries.replaced_receipts(m.beta, m.day, [other]) == {}
     page = client_of(m.alpha).get(f"/day-ahead/{DAY}/receipts/{own.pk}/").text
-    assert (page.count(">Partly replaced<"), page.count(">Replaced<")) == (1, 1)
+    assert (page.count(">Partly replaced<"), page.count(">Replaced<")) == (1, 2)  # two blocks
     (listed,) = api_results(m.alpha, f"day-ahead/{DAY}/receipts/")
     assert listed["replaced"] == {"whole": False, "names": ["G1"], "by": []}
 

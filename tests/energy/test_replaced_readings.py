@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from energy.models import Receipt
 from energy.queries.readings import replaced_receipts
@@ -35,3 +37,18 @@ def test_a_receipt_is_replaced_as_far_as_its_own_values_are_corrected(time_machi
     with triggers_off():
         Receipt.objects.filter(pk=first.pk).update(added=7)
     assert list(receipt_faults()) == [f"{first} does not match {first.entry}"]
+
+
+@pytest.mark.django_db
+def test_more_receipts_take_no_more_queries(time_machine):
+    time_machine.move_to("2019-02-04T17:00:00Z")
+    market([JANUARY])
+    reader, counts = make_user("meter_reader", "Beta"), []
+    client = client_of(reader)
+    for day in range(1, 5):
+        send(reader, meters=f"asset,hour_start,mwh\nLOAD1,2019-01-0{day}T16:00,-61")
+        with CaptureQueriesContext(connection) as made:
+            page = client.get("/energy/readings/receipts/", {"sort": "first_day"})
+        counts.append(len(made))
+    assert [each.first_day.day for each in page.context["table"].page] == [1, 2, 3, 4]
+    assert counts[1] == counts[-1]
