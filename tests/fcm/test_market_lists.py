@@ -12,7 +12,8 @@ from django.urls import reverse
 
 from tests.bilaterals import live as trading
 from tests.fca import live
-from tests.registry.builders import sign_in
+from tests.fca.reconfiguration import live as reconfiguring
+from tests.registry.builders import make_user, sign_in
 
 pytestmark = pytest.mark.django_db
 
@@ -80,3 +81,23 @@ def test_trades_export_to_their_parties_in_as_many_queries_as_one_takes():
     assert [each["Resource"] for each in exports(m.alpha, "holds")["reserved-mw"]] == ["I1", "I1"]
     steps = exports(m.reviewer, "window-steps", m.window.pk)["trade-by-trade"]
     assert [(each["Order"], each["MW"]) for each in steps] == [(n, "1.000") for n in "123"]
+
+
+def test_sealed_steps_export_only_to_their_owner_and_the_monitor_until_the_close():
+    m = trading.ledger()
+    auction = reconfiguring.announce(m)
+    reconfiguring.bid(m.beta, auction, "R1", "supply 2 30")
+    reconfiguring.bid(m.alpha, auction, "R3", "demand 5 10")
+
+    def steps(user):
+        found = exports(user, "reconfiguration-receipts", auction.pk)
+        return [each["Steps"] for each in found.get("receipts", ())]
+
+    assert steps(m.beta) == ["R1: Take on 30 MW at $2.000 or more"]
+    assert steps(m.auctioneer) == []
+    assert len(steps(make_user("monitor"))) == 2
+    rooms = exports(m.beta, "reconfiguration", auction.pk)["your-resources"]
+    assert "R3" not in [each["Resource"] for each in rooms]
+    reconfiguring.close(m, auction)
+    awards = exports(m.reviewer, "reconfiguration", auction.pk)["awards"]
+    assert [each["Award (MW)"] for each in awards] == ["10.000", "-10.000"]
