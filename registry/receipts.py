@@ -1,7 +1,11 @@
-"""Telling a receipt that counts from one that has been replaced."""
+"""Hashing a receipt, and telling one that counts from one that has been replaced."""
 
+import secrets
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
+
+from registry import audit
+from registry.models.receipts import BidReceipt
 
 Part = tuple[object, ...]
 """What a later submission can replace. It ends with a name, such as a resource's."""
@@ -19,6 +23,12 @@ class Replaced(NamedTuple):
     def names(self) -> list[str]:
         """The resources, assets or bids. A whole table has no name but its own."""
         return sorted({str(part[-1] or part[0]) for part in self.parts})
+
+
+def set_digest(receipt: BidReceipt) -> None:
+    """Draw a bid's nonce and hash it, once all else is set."""
+    receipt.nonce = secrets.token_hex(16)
+    receipt.digest = audit.digest(receipt.content())
 
 
 def replacements(history: Iterable[tuple[int, Collection[Part]]]) -> dict[int, Replaced]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
 from billing.loaders.inputs import Held, Rows
-from billing.operations.storing import Loaded, TableChanges, by_month, last_table
+from billing.operations.storing import Loaded, TableChanges, by_month, clear_month, last_table
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault, Refusal
 from market.rulebook import CAPACITY
@@ -77,14 +78,7 @@ def _version() -> object:
     return Participant.objects.count(), last_table(), last_stored()
 
 
-def clear_input(*, actor: User | None, table: str, month: date) -> None:
-    """Replace a month's rows of a table with none, as when a shortage was loaded in error."""
-    require(actor, Role.SETTLEMENT_ANALYST)
-    if table not in BY_NAME or table == Settings.name:
-        raise Refusal([Fault("there is no such table to clear", column="table", value=table)])
-    with audit.operation() as now:
-        entry = audit.record(now, actor, "inputs.cleared", f"{MARKET} {month:%Y-%m}", table=table)
-        TableChanges(MARKET, {BY_NAME[table]: {month.replace(day=1): []}}).store(entry)
+clear_input = partial(clear_month, MARKET, BY_NAME)
 
 
 def _checked(upload: Case, months: Sequence[date]) -> Case:

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 from billing.loaders.inputs import Held, Rows, digests_of
 from billing.models import InputFile, InputVersion
 from market.calendar import operating_day
-from market.faults import Fault
-from market.tables import table_text
+from market.faults import Fault, Refusal
+from market.tables import Settings, table_text
+from registry import audit
+from registry.access import require
 from registry.loaders.history import latest
-from registry.models import AuditEntry
+from registry.models import AuditEntry, Role, User
 
 
 class Loaded(NamedTuple):
@@ -71,6 +73,21 @@ class TableChanges:
 def last_table() -> int | None:
     """Return a number that changes whenever any stored table does."""
     return InputVersion.objects.order_by("pk").values_list("pk", flat=True).last()
+
+
+def clear_month(
+    market: str, tables: Mapping[str, Held], *, actor: User | None, table: str, month: date
+) -> None:
+    """Leave one of a market's tables with no rows in a month, as when it was loaded in error.
+
+    Interval data cannot be cleared: load another value, or 0.
+    """
+    require(actor, Role.SETTLEMENT_ANALYST)
+    if table not in tables or table == Settings.name:
+        raise Refusal([Fault("there is no such table to clear", column="table", value=table)])
+    with audit.operation() as now:
+        entry = audit.record(now, actor, "inputs.cleared", f"{market} {month:%Y-%m}", table=table)
+        TableChanges(market, {tables[table]: {month.replace(day=1): []}}).store(entry)
 
 
 def store_files(files: Mapping[str, bytes]) -> dict[str, str]:

@@ -20,7 +20,8 @@ from market.calendar import DAY, EASTERN
 from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import GRID_KEYS
 from market.parameters.dasi import OFFER_DEADLINE
-from market.tables import Case, Row, Settings
+from market.tables import Case, Row
+from market.tables.partial import sent_rows
 from registry import arrivals, audit, sql
 from registry.access import require
 from registry.loaders.grid import grid_rows, store_grid
@@ -205,9 +206,7 @@ def _offers_of_others(day: MarketDay, participant: str, assets: Collection[str])
 
 def _rows_of(upload: Case, *, may_be_empty: bool = False) -> _Sent:
     upload.raise_faults()
-    sent = {name: rows for name, rows in upload.read.items() if rows}
-    if not upload.settings.origin.positions:
-        sent.pop(Settings.name, None)
+    sent = sent_rows(upload)
     if not (sent or may_be_empty):
         raise Refusal("Nothing that was sent holds a row of a day-ahead table.")
     return sent

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from billing.loaders.inputs import Held
 from billing.models import InputVersion
-from billing.operations.storing import Loaded, TableChanges, by_month, last_table
+from billing.operations.storing import Loaded, TableChanges, by_month, clear_month, last_table
 from dasi.loaders.published import AWARDS, PRICES
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders import MARKET
@@ -20,7 +21,7 @@ from market.faults import Fault, Refusal
 from market.grid.series import JOIN, KEYS
 from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
 from market.series import Series
-from market.tables import Case, Settings
+from market.tables import Case
 from market.tables.partial import alone, filled_in, sent_rows
 from registry import audit
 from registry.access import require
@@ -183,14 +184,7 @@ def _offer_days(months: Sequence[date], series: Mapping[str, Series]) -> list[da
     return sorted([*days, *(day for day in beside if not unit_versions(day, day))])
 
 
-def clear_input(*, actor: User | None, table: str, month: date) -> None:
-    """Empty a table for a month. Interval data cannot be cleared: load another value, or 0."""
-    require(actor, Role.SETTLEMENT_ANALYST)
-    if table not in BY_NAME or table == Settings.name:
-        raise Refusal([Fault("there is no such table to clear", column="table", value=table)])
-    with audit.operation() as now:
-        entry = audit.record(now, actor, "inputs.cleared", f"{MARKET} {month:%Y-%m}", table=table)
-        TableChanges(MARKET, {BY_NAME[table]: {month.replace(day=1): []}}).store(entry)
+clear_input = partial(clear_month, MARKET, BY_NAME)
 
 
 def _with_stored(upload: Case, stored: Mapping[str, Rows]) -> Case:

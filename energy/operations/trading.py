@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Min
-
 from energy.models import InternalBilateral, Status
 from energy.queries.trades import trades_for
 from energy.rules.deadlines import confirmation_deadline, correction_limit
@@ -13,15 +11,16 @@ from energy.rules.inputs import Transfer
 from energy.tables.trades import MOST_DAYS, MOST_HOURS, Schedule
 from market.calendar import HOUR, is_on_the_hour, operating_day, show_hour, show_time
 from market.faults import Conflict, Fault, Refusal
-from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
+from market.grid.series import JOIN, KEYS
 from market.grid.terms import EnergyMarket
 from market.series import MISSING, Series
 from market.tables.spelling import Speller
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.prices import why_unpriced
 from registry.loaders.series import store_series
-from registry.models import AuditEntry, IntervalDay, Location, Participant, Role, User
+from registry.models import AuditEntry, Location, Participant, Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
 
@@ -119,19 +118,10 @@ def _end(trade: InternalBilateral, start: datetime, status: Status, entry: Audit
 def _check_priced(location: Location, market: str, hours: Schedule) -> None:
     """Refuse a trade at a location that the ISO does not price: it would stop everyone's month."""
     days = {operating_day(hour) for hour, mwh in hours.items() if mwh}
-    needed = {RT_PRICES[0]: "real-time"}
-    if market == EnergyMarket.DAY_AHEAD:
-        needed[DA_PRICES[0]] = "day-ahead"
-    for kind, label in needed.items() if days else ():
-        own = IntervalDay.objects.filter(kind=kind, name=location.code)
-        # A day has its day-ahead prices, if it ever will, before its real-time ones.
-        priced = IntervalDay.objects.filter(kind__in=(kind, RT_PRICES[0]))
-        lacking = days.difference(own.filter(day__in=days).values_list("day", flat=True))
-        message = f"the ISO has no {label} prices for this location"
-        if not own.exists() and priced.exists():
-            raise Refusal([Fault(message, column="location")])
-        if first := priced.filter(day__in=lacking).aggregate(day=Min("day"))["day"]:
-            raise Refusal([Fault(f"{message} on {first}", column="location")])
+    # Every trade settles in real time, and a day-ahead one in both markets.
+    for each in dict.fromkeys((EnergyMarket.REAL_TIME, EnergyMarket(market))) if days else ():
+        if why := why_unpriced(location.code, each, days):
+            raise Refusal([Fault(why, column="location")])
 
 
 def _resolved(actor: User, terms: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from registry import arrivals, audit
 from registry.access import require
 from registry.models import Participant, User
 from registry.models.people import BIDDING_ROLES
+from registry.receipts import set_digest
 
 
 def submit_bids(
@@ -69,7 +70,7 @@ def submit_proxies(
 
 def store_submission(submission: Submission) -> Submission:
     """Hash, save and log a checked submission. Call it inside an operation."""
-    submission.set_digest()
+    set_digest(submission)
     submission.key = submission.key or submission.nonce
     submission.save()
     audit.record(

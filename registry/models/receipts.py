@@ -3,12 +3,10 @@
 Either kind has `received_at`, `submitted_by` and `digest`, which pages and the API show.
 """
 
-import secrets
 from datetime import datetime
 
 from django.db import models
 
-from registry import audit
 from registry.models.people import User
 from registry.models.records import AuditEntry
 
@@ -31,11 +29,6 @@ class BidReceipt(models.Model):
     def content(self) -> dict[str, object]:
         """What its hash is of."""
         return {"user": self.submitted_by, "nonce": self.nonce, "received_at": self.received_at}
-
-    def set_digest(self) -> None:
-        """Draw its nonce and hash it, once all else is set."""
-        self.nonce = secrets.token_hex(16)
-        self.digest = audit.digest(self.content())
 
 
 class LoggedReceipt(models.Model):

@@ -14,6 +14,7 @@ from registry import arrivals, audit
 from registry.access import require
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
+from registry.receipts import set_digest
 from registry.windows import in_phase
 
 Bids = Mapping[str, Sequence[Offer]]
@@ -72,7 +73,7 @@ def _store(
         steps={name: [[str(o.side), o.price, o.mw] for o in each] for name, each in bids.items()},
         received_at=now,
     )
-    submission.set_digest()
+    set_digest(submission)
     with audit.operation(auction.subject):
         in_phase(auction, now, Phase.ANNOUNCED, Phase.OPEN)
         submission.save()
