@@ -18,19 +18,15 @@ from dasi.views.lists import ChangedRowList
 from market.faults import Refusal
 from registry.access import SignedIn, require
 from registry.api.limits import LARGEST_INTEGER
-from registry.guards import LONGEST_TEXT
 from registry.models import Role, User
-from registry.pages.forms import add_faults, shows_a_form
-
-
-def _text(label: str, help_text: str) -> forms.CharField:
-    widget = forms.Textarea({"rows": 3})
-    return forms.CharField(label=label, help_text=help_text, max_length=LONGEST_TEXT, widget=widget)
+from registry.pages.forms import add_faults, shows_a_form, text_area
 
 
 class NoticeForm(forms.Form):
     kind = forms.ChoiceField(label="Notice", choices=ResultNotice.HEADINGS)
-    text = _text("What it says", "Every participant reads it, so name none of them.")
+    text = text_area(
+        label="What it says", help_text="Every participant reads it, so name none of them."
+    )
     until = forms.DateField(
         label="Last day for final results",
         help_text="Only for an emergency filing: the day that it proposes to the Commission.",
@@ -42,8 +38,10 @@ class NoticeForm(forms.Form):
 
 class CorrectionForm(forms.Form):
     run = forms.IntegerField(min_value=1, max_value=LARGEST_INTEGER, widget=forms.HiddenInput)
-    error = _text("The nature of the error", "Every participant reads this, and the method.")
-    method = _text("The method of correction", "")
+    error = text_area(
+        label="The nature of the error", help_text="Every participant reads this, and the method."
+    )
+    method = text_area(label="The method of correction")
     sure = forms.BooleanField(label="I have reviewed it. Corrected results are final")
 
 
