@@ -266,3 +266,12 @@ class FaultList(ListTable):
         "Value or resource", default="–", template="<code>{{ shown|truncatechars:60 }}</code>"
     )
     fault = Column("Fault", sentence)
+
+
+class DepositList(ListTable):
+    caption = "Deposits"
+    empty = ""
+
+    recorded = Moment("Recorded", "entry__at")
+    reference = Column("Reference")
+    amount = Money("Amount")

@@ -7,7 +7,7 @@ from qualification.models import LIVE, Filing, Status
 from qualification.queries.filings import filing_for
 from qualification.queries.staff import deposit_balance
 from qualification.tables.filings.kinds import Kind
-from qualification.views.staff.lists import DepositList
+from qualification.views.lists import DepositList
 from registry.access import SignedIn
 from registry.models import Role
 from registry.pages.forms import table_form, words

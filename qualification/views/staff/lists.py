@@ -7,7 +7,7 @@ from qualification.output.records import Record
 from qualification.tables.filings.kinds import Kind
 from qualification.views.lists import STATUS_TONES, link
 from registry.pages.forms import words
-from registry.pages.lists import MW, Column, Day, DecimalText, ListTable, Moment, Money, Number, Tag
+from registry.pages.lists import MW, Column, Day, DecimalText, ListTable, Moment, Number, Tag
 
 _WORKINGS = link(
     "{% url 'qualification-workings' qualification.pk %}?resource={{ value|urlencode:'' }}"
@@ -55,15 +55,6 @@ class FilingCountList(ListTable):
     unreviewed = _queue_count("Waiting for the monitor", "unreviewed")
     accepted = Number("Accepted, or in part")
     total = _queue_count("All", "all")
-
-
-class DepositList(ListTable):
-    caption = "Deposits"
-    empty = ""
-
-    recorded = Moment("Recorded", "entry__at")
-    reference = Column("Reference")
-    amount = Money("Amount")
 
 
 class CaseTableList(ListTable):
