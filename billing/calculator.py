@@ -6,21 +6,21 @@ from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from market.lines import Code
-from market.rulebook import Rulebook
 from market.units import Cents
 from registry.cases import on_servers
+from registry.frozen import FrozenCase
 from registry.models import Participant
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 
-class Inputs(NamedTuple):
+@dataclass(frozen=True)
+class Inputs(FrozenCase):
     """All that decides a run."""
 
     month: date
-    files: Mapping[str, bytes]
-    stamps: Mapping[str, str] = {}
+    stamps: Mapping[str, str] = field(default_factory=dict)
     """The version of each input that is too large to copy, such as a day's meter readings."""
     as_of: int = 0
     """The audit entry as of which those are read."""
@@ -70,7 +70,7 @@ def _no_parts(inputs: Inputs) -> Sequence[str]:
 @dataclass(frozen=True)
 class Calculator:
     label: str
-    rulebook: Rulebook
+    inputs: type[Inputs]
     codes: Mapping[str, Code]
     funds: Mapping[str, str]
     gather: Callable[[date], Inputs]

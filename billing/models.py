@@ -129,7 +129,7 @@ class Run(models.Model):
 
     @property
     def provenance(self) -> Provenance:
-        return self.entry.provenance(calculators()[self.market].rulebook)
+        return self.entry.provenance(calculators()[self.market].inputs.rulebook)
 
 
 class Replay(models.Model):

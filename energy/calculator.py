@@ -12,14 +12,13 @@ from energy.loaders import MARKET
 from energy.loaders.ancillary import revenue_versions
 from energy.loaders.cases import case_of, settled_day
 from energy.loaders.series import history_versions, next_day_versions, stored_series, versions
-from energy.loaders.tables import MONTHLY_TABLES, SHORT_TABLES
+from energy.loaders.tables import MONTHLY_TABLES, SHORT_TABLES, EnergyInputs
 from energy.rules.codes import CODES, FUNDS
 from energy.rules.ncpc.codes import DAILY
-from market import rulebook
 from market.calendar import DAY, add_months, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.parameters.ncpc import HISTORY_DAYS
-from market.tables import table_text
+from market.tables import table_files
 from registry.loaders.grid import grid_rows
 from registry.loaders.offers import unit_versions
 from registry.models import Participant
@@ -50,24 +49,21 @@ def gather(month: date) -> Inputs:
         near = (month - DAY, next_month(month) + HISTORY_DAYS * DAY)
         tables[name] = [r for r in tables[name] if near[0] <= operating_day(r[column]) < near[1]]
     settings = dict(next(iter(tables["settings"]), {}), first_day=month, last_day=last_day)
-    files: dict[str, bytes] = {}
+    carried: dict[str, str] = {}
     if not (tables["congestion_year"] or settings.get("congestion_fund")):
-        settings["congestion_fund"], files = _carried_in(month)
+        settings["congestion_fund"], carried = _carried_in(month)
     tables["settings"] = [settings]
-    for name, rows in tables.items():
-        if rows or not SHORT_TABLES[name].optional:
-            files[f"{name}.csv"] = table_text(SHORT_TABLES[name], rows).encode()
+    needed = {n: rows for n, rows in tables.items() if rows or not SHORT_TABLES[n].optional}
     named = {f"{label} of {day}": f"audit entry {n}" for (label, day), n in sorted(stamps.items())}
-    return Inputs(month, files, named)
+    return EnergyInputs(carried | table_files(needed, EnergyInputs.tables), month, named)
 
 
-def _carried_in(month: date) -> tuple[int, dict[str, bytes]]:
+def _carried_in(month: date) -> tuple[int, dict[str, str]]:
     """Return the congestion fund that the month before left, and the year's claims on it."""
     before = add_months(month, -1)
     if run := issued_runs(MARKET, before).last():
         # December ends the claims, but not a fund that is negative or has nobody to go to.
-        claims = run.details["carried"] if month.month > 1 else {}
-        return run.details["fund"], {name: text.encode() for name, text in claims.items()}
+        return run.details["fund"], run.details["carried"] if month.month > 1 else {}
     if Run.objects.filter(market=MARKET, month__year=month.year, month__lt=month).exists():
         message = f"issue {before:%B %Y} first, or load what it carries forward"
         raise Refusal([Fault(message, "congestion_year", rule="M-28, 6.3.4")])
@@ -134,7 +130,7 @@ def explain_lines(
 
 ENERGY = Calculator(
     "Energy",
-    rulebook.ENERGY,
+    EnergyInputs,
     CODES,
     FUNDS,
     gather,

@@ -1,6 +1,7 @@
 """Capacity settlement as billing runs it: a month's case from the database, and its lines."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -13,7 +14,7 @@ from market.calendar import HOUR, add_months, day_bounds, operating_day, period_
 from market.faults import Fault, Refusal
 from market.parameters.settlement import EVENT_GAP_MINUTES
 from market.resources import ResourceType
-from market.tables import Table, read_stored, series_bytes, table_text
+from market.tables import Table, read_stored, series_bytes, table_files
 from registry.loaders.series import load_series
 from settlement.loaders.held import BY_NAME, CARRIED, MARKET, SERIES
 from settlement.loaders.months import month_edition, month_rows
@@ -30,6 +31,10 @@ _REQUIRED = ("zones", "resources", "obligations", "peak_contributions")
 _AHEAD = ("availability", "demand_response_hours", "supplemental_bilaterals")
 
 
+class CapacityInputs(Inputs):
+    tables, rulebook = TABLES, rulebook.CAPACITY
+
+
 def gather(month: date) -> Inputs:
     tables = month_rows(month)
     if absent := [name for name in _REQUIRED if not tables[name]]:
@@ -40,12 +45,8 @@ def gather(month: date) -> Inputs:
     settings = next(iter(tables["settings"]), {})
     rules = month_edition(month, settings.get("rules")).name
     tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": rules}]
-    files = {
-        f"{name}.csv": table_text(BY_NAME[name].table, rows).encode()
-        for name, rows in tables.items()
-        if rows
-    }
-    files = _carried_in(month, {row["resource"] for row in tables["resources"]}) | files
+    carried = _carried_in(month, {row["resource"] for row in tables["resources"]})
+    files = table_files(carried | {name: rows for name, rows in tables.items() if rows}, TABLES)
     zones = tables["zones"]
     for table in SERIES:
         first, after = add_months(month, -MONTHS_AVERAGED), month
@@ -55,12 +56,12 @@ def gather(month: date) -> Inputs:
         start, end = day_bounds(first)[0], day_bounds(after)[0]
         stored = load_series(f"{MARKET}.{table.name}", (row["zone"] for row in zones), step=HOUR)
         if (series := stored.between(start, end)).names:
-            files[f"{table.name}.csv"] = series_bytes(table, series)
+            files[f"{table.name}.csv"] = series_bytes(table, series).decode()
     given = any(row["average_monthly_per"] is not None for row in zones)
     if not (given or {"monthly_per.csv", "real_time_prices.csv"} & files.keys()):
         message = "nothing has been loaded on Peak Energy Rent: give prices, months or an average"
         raise Refusal([Fault(message, "monthly_per", rule=RULE)])
-    return Inputs(month, files)
+    return CapacityInputs(files, month)
 
 
 def _drop_unused(tables: dict[str, Rows], month: date) -> None:
@@ -89,13 +90,13 @@ def _drop_unused(tables: dict[str, Rows], month: date) -> None:
         tables[name] = [r for r in tables[name] if r[by] >= first or r["resource"] in seasonal]
 
 
-def _carried_in(month: date, resources: set[str]) -> dict[str, bytes]:
+def _carried_in(month: date, resources: set[str]) -> dict[str, Rows]:
     """The caps run through the period, so a month follows the last one that was issued."""
     before, opening = add_months(month, -1), period_start(period_of(month))
     record, history = CARRIED
     if run := issued_runs(MARKET, before).last():
         years = _history(month, resources, _left_by(run, history, resources))
-        return _file(record, _left_by(run, record, resources)) | _file(history, years)
+        return {record.name: _left_by(run, record, resources), history.name: years}
     earlier = {"market": MARKET, "month__gte": opening, "month__lt": month}
     uploads = InputVersion.objects.filter(market=MARKET, month=month, table=record.name)
     begun = Run.objects.filter(**earlier).exists()
@@ -104,11 +105,7 @@ def _carried_in(month: date, resources: set[str]) -> dict[str, bytes]:
         message = f"issue {before:%B %Y} first, or load what it carries forward"
         raise Refusal([Fault(message, record.name, rule="III.13.7.2.7.1.3(c)")])
     years = _history(month, resources, [])
-    return _file(history, years) if years else {}
-
-
-def _file(table: Table, rows: Rows) -> dict[str, bytes]:
-    return {f"{table.name}.csv": table_text(table, rows).encode()}
+    return {history.name: years} if years else {}
 
 
 def _history(month: date, resources: set[str], rows: Rows) -> Rows:
@@ -123,8 +120,7 @@ def _history(month: date, resources: set[str], rows: Rows) -> Rows:
 
 
 def _left_by(run: Run, table: Table, resources: set[str]) -> Rows:
-    name = f"{table.name}.csv"
-    rows = read_stored({f"{table.name}.csv": run.details["carried"][name]}, [table]).rows(table)
+    rows = read_stored(run.details["carried"], [table]).rows(table)
     return [row.values for row in rows if row["resource"] in resources]
 
 
@@ -132,22 +128,20 @@ def restate(inputs: Inputs) -> Inputs:
     """Read an auction's rates, locks and exports from the registry, as a run would today."""
     if not has_ledger(inputs.month, inputs.as_of):
         return inputs
-    case = read_stored(inputs.files, TABLES)
+    case = inputs.read()
     rents = {row["zone"]: row["average_monthly_per"] for row in case.rows(supply.ZONES)}
     earlier = (row for row in case.rows(supply.OBLIGATIONS) if row["month"] != inputs.month)
     tables = registered_rows(inputs.month, with_history={row["resource"] for row in earlier})
     for row in tables["zones"]:
         row["average_monthly_per"] = rents.get(row["zone"])
-    files = dict(inputs.files)
-    for table in (supply.ZONES, supply.OBLIGATIONS, supply.EXPORTS):
-        files |= _file(table, tables[table.name])
-    return inputs._replace(files=files)
+    restated = {t.name: tables[t.name] for t in (supply.ZONES, supply.OBLIGATIONS, supply.EXPORTS)}
+    return replace(inputs, files={**inputs.files, **table_files(restated, TABLES)})
 
 
 def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     from market.columns import lines_table
 
-    case = read_stored(inputs.files, TABLES)
+    case = inputs.read()
     result = settle_capacity(capacity_from(case))
     settlement = result.settlement
     return Outcome(
@@ -158,4 +152,4 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     )
 
 
-CAPACITY = Calculator("Capacity", rulebook.CAPACITY, CODES, FUNDS, gather, finish, restate=restate)
+CAPACITY = Calculator("Capacity", CapacityInputs, CODES, FUNDS, gather, finish, restate=restate)

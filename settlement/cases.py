@@ -23,8 +23,7 @@ def _load(case: Case, preview: bool) -> Report:
 
 def _export(month: str | None) -> Export:
     title, inputs = month_inputs(MARKET, month)
-    files = {name: content.decode() for name, content in inputs.files.items()}
-    return Export(title, files)
+    return Export(title, inputs.with_edition())
 
 
 ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=CAPACITY)

@@ -1,5 +1,7 @@
 """The inputs of the month that `--month` names, for the markets that billing runs."""
 
+from dataclasses import replace
+
 from django.db.models import Max
 
 from billing.calculator import Inputs, calculators
@@ -24,5 +26,5 @@ def month_inputs(market: str, month: str | None) -> tuple[str, Inputs]:
         if run := Run.objects.filter(market=market, month=start).order_by("version").last():
             return str(run), inputs_of(run.job)
         now = AuditEntry.objects.aggregate(last=Max("number"))["last"]
-        inputs = calculators()[market].gather(start)._replace(as_of=now)
+        inputs = replace(calculators()[market].gather(start), as_of=now)
     return f"{market.capitalize()} for {start:%B %Y}, as it stands", inputs

@@ -50,9 +50,7 @@ def input_changes(before: Job, after: Job) -> list[Change]:
     changes = []
     for name in differing(before.files, after.files):
         old, new = (
-            load_files({name: job.files[name]})[name].decode().splitlines()
-            if name in job.files
-            else [""]
+            load_files({name: job.files[name]})[name].splitlines() if name in job.files else [""]
             for job in (before, after)
         )
         removed = tuple(Counter(old[1:]) - Counter(new[1:]))

@@ -26,13 +26,13 @@ class Held(NamedTuple):
     """For how long undated rows hold, if no later upload replaces them."""
 
 
-def digests_of(files: Mapping[str, bytes]) -> dict[str, str]:
-    return {name: sha256(content).hexdigest() for name, content in files.items()}
+def digests_of(files: Mapping[str, str]) -> dict[str, str]:
+    return {name: sha256(text.encode()).hexdigest() for name, text in files.items()}
 
 
-def load_files(digests: Mapping[str, str]) -> dict[str, bytes]:
+def load_files(digests: Mapping[str, str]) -> dict[str, str]:
     stored = InputFile.objects.in_bulk(set(digests.values()))
-    return {name: stored[digest].content for name, digest in digests.items()}
+    return {name: stored[digest].content.decode() for name, digest in digests.items()}
 
 
 def current_versions(

@@ -8,11 +8,10 @@ from django.db.models import QuerySet
 
 from billing.calculator import Inputs, calculators
 from billing.loaders.changes import differing
-from billing.loaders.inputs import digests_of, load_files
+from billing.loaders.inputs import load_files
 from billing.models import Job, Run
 from billing.rules import Totals
 from market.faults import Refusal
-from market.tables.editions import with_rules
 from registry import audit
 
 
@@ -34,14 +33,12 @@ def stale_inputs(run: Run) -> list[str]:
             now = calculators()[run.market].gather(run.month)
     except Refusal as refusal:
         return [str(refusal.faults[0])]
-    then, rulebook = inputs_of(run.job), calculators()[run.market].rulebook
-    files = differing(digests_of(then.files), digests_of(with_rules(now.files, rulebook)))
+    files = differing(inputs_of(run.job).with_edition(), now.with_edition())
     return [*(name.removesuffix(".csv") for name in files), *differing(run.job.stamps, now.stamps)]
 
 
 def inputs_of(job: Job) -> Inputs:
-    files = with_rules(load_files(job.files), calculators()[job.market].rulebook)
-    return Inputs(job.month, files, job.stamps, job.as_of)
+    return calculators()[job.market].inputs(load_files(job.files), job.month, job.stamps, job.as_of)
 
 
 def last_rules(market: str, month: date) -> str | None:

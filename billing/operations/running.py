@@ -21,8 +21,6 @@ from billing.models import Job, JobPart, LineBlock, Run, Total
 from billing.operations.storing import store_files
 from market.faults import CheckFailed, Fault, Refusal
 from market.lines import check_balance
-from market.rulebook import Provenance
-from market.tables.editions import rules_in
 from registry import arrivals, audit, background
 from registry.access import require
 from registry.loaders.participants import add_participants
@@ -210,7 +208,7 @@ def _finish(job: Job, outcome: Outcome) -> None:
     parts, totals = [*job.parts.exclude(name=""), last], Counter[tuple[str, str]]()
     for part in parts:
         totals.update({(n, code): c for n, each in part.totals.items() for code, c in each.items()})
-    provenance = Provenance(rules_in(inputs_of(job).files))
+    provenance = inputs_of(job).provenance
     check_balance({"": {"": totals.total()}}, outcome.funds)
     with audit.operation(_scope(job.pk)) as now:
         if not _moves(job, now, state=Job.State.DONE):

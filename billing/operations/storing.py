@@ -46,12 +46,12 @@ class TableChanges:
         stored = {(t, m): digest for t, m, digest in current.values_list("table", "month", "file")}
         self.counts = {held.table.name: 0 for held in tables}
         """How many months of each table change."""
-        self._files: dict[str, bytes] = {}
+        self._files: dict[str, str] = {}
         self._versions = []
         for held, months in tables.items():
             name = held.table.name
             for month, rows in sorted(months.items()):
-                content = table_text(held.table, rows).encode()
+                content = table_text(held.table, rows)
                 (digest,) = digests_of({name: content}).values()
                 if stored.get((name, month)) != digest:
                     self.counts[name] += 1
@@ -90,14 +90,14 @@ def clear_month(
         TableChanges(market, {tables[table]: {month.replace(day=1): []}}).store(entry)
 
 
-def store_files(files: Mapping[str, bytes]) -> dict[str, str]:
+def store_files(files: Mapping[str, str]) -> dict[str, str]:
     """Store the files that are not yet stored, inside an operation. Return their digests."""
     digests = digests_of(files)
     known = set(InputFile.objects.filter(pk__in=digests.values()).values_list("pk", flat=True))
     new = {digests[name]: content for name, content in files.items() if digests[name] not in known}
     # Two jobs may bring the same files at once. In one order, neither waits for the other in turn.
     InputFile.objects.bulk_create(
-        (InputFile(digest, zlib.compress(new[digest], 1)) for digest in sorted(new)),
+        (InputFile(digest, zlib.compress(new[digest].encode(), 1)) for digest in sorted(new)),
         ignore_conflicts=True,
     )
     return digests

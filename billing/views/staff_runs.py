@@ -73,7 +73,7 @@ def comparison(request: SignedIn, run_id: int) -> HttpResponse:
 def case(request: SignedIn, run_id: int) -> FileResponse:
     run = run_for(request.user, run_id)
     name = f"{run.market}-{run.month:%Y-%m}-v{run.version}-case"
-    return case_download(name, inputs_of(run.job).files)
+    return case_download(name, inputs_of(run.job).with_edition())
 
 
 def _whole_case(run: Run) -> str:

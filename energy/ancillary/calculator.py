@@ -11,15 +11,13 @@ from dasi.rules.ancillary.codes import CODES
 from energy.loaders import MARKET as ENERGY
 from energy.loaders.cases import case_of
 from energy.loaders.series import label_of, stored_series, versions
-from energy.loaders.tables import BY_NAME, SHORT_TABLES
+from energy.loaders.tables import BY_NAME, EnergyInputs
 from energy.rules.inputs import STEPS
-from market import rulebook
 from market.calendar import DAY, days_of_month, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.series import DA_PRICES
 from market.grid.tables import LOCATIONS
 from market.grid.transactions import TRANSACTIONS
-from market.tables import read_stored, table_text
 from registry.loaders.grid import grid_rows
 
 if TYPE_CHECKING:
@@ -49,18 +47,10 @@ def gather(month: date) -> Inputs:
     factor = settings[0]["distribution_loss_factor"] if settings else None
     tables = grid_rows() | {"settings": [{"distribution_loss_factor": factor}]}
     tables |= {name: rows for name, rows in loaded.items() if rows}
-    return Inputs(
-        month,
-        {
-            f"{name}.csv": table_text(SHORT_TABLES[name], rows).encode()
-            for name, rows in tables.items()
-        },
-        {
-            f"{n} of {day}": f"audit entry {e}"
-            for (n, day), e in sorted(stamps.items())
-            if day in days
-        },
-    )
+    named = {
+        f"{n} of {day}": f"audit entry {e}" for (n, day), e in sorted(stamps.items()) if day in days
+    }
+    return EnergyInputs.of(tables, month, named)
 
 
 def parts(inputs: Inputs) -> Sequence[str]:
@@ -76,7 +66,7 @@ def settled_day(inputs: Inputs, day: date) -> "Sheet":
     from energy.rules.network import Network
 
     case = case_of(inputs, stored_series(day, day, inputs.as_of, KINDS))
-    read = read_stored(inputs.files, [LOCATIONS, *TRANSACTIONS])
+    read = inputs.read(LOCATIONS, *TRANSACTIONS)
     published = with_transactions(published_on(day, inputs.as_of), read)
     return settle_day(obligations(Network(case), day), published)
 
@@ -107,7 +97,7 @@ def explain(inputs: Inputs, line: StoredLine) -> Mapping[str, str]:
 
 ANCILLARY = Calculator(
     "Ancillary services",
-    rulebook.ENERGY,
+    EnergyInputs,
     CODES,
     {},
     gather,

@@ -10,18 +10,15 @@ from dasi.tables.published import STRIKES
 from energy.ancillary import TABLES
 from energy.ancillary.calculator import ANCILLARY, KINDS, parts
 from energy.loaders.exporting import series_files
-from market.declaration import Content
-from market.tables import table_text
+from market.tables import table_files
 from registry.cases import Export, OnServer
 
 
 def _export(month: str | None) -> Export:
     title, inputs = month_inputs("ancillary", month)
     days = [date.fromisoformat(name) for name in parts(inputs)]
-    files: dict[str, Content] = {name: text.decode() for name, text in inputs.files.items()}
-    files.update(series_files(days, inputs.as_of, KINDS))
-    files.update(_published(inputs, days))
-    return Export(title, files)
+    series = series_files(days, inputs.as_of, KINDS)
+    return Export(title, {**inputs.with_edition(), **series, **_published(inputs, days)})
 
 
 def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
@@ -32,7 +29,7 @@ def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
         for each in published
         for hour, strike in each.strikes.items()
     ]
-    return {f"{t.name}.csv": table_text(t, rows[t.name]) for t in tables.TABLES if rows[t.name]}
+    return table_files(rows, tables.TABLES)
 
 
 ON_SERVER = OnServer(TABLES, None, _export, ("month",), calculator=ANCILLARY)

@@ -10,9 +10,8 @@ from billing.calculator import Inputs
 from dasi.loaders.published import STRIKES, published_versions, published_with_offers
 from dasi.rules.ancillary.inputs import Published
 from dasi.tables.ancillary import price_and_award_rows, prices_and_awards
-from energy.loaders.tables import SHORT_TABLES
 from market.calendar import DAY, days_of_month, next_month, operating_day
-from market.tables import Case, read_stored, table_text
+from market.tables import Case, table_files
 
 if TYPE_CHECKING:
     from energy.rules.inputs import Energy
@@ -57,7 +56,7 @@ def days_as_published(upload: Case, as_of: int) -> set[date]:
 
 def ancillary_files(inputs: Inputs) -> dict[str, str]:
     """Return the month's prices and awards as the files of a case."""
-    uploaded = prices_and_awards(read_stored(inputs.files, list(SHORT_TABLES.values())))
+    uploaded = prices_and_awards(inputs.read())
     days = sorted(set(days_of_month(inputs.month)) - uploaded.days())
     rows = price_and_award_rows([uploaded, *(published_with_offers(d, inputs.as_of) for d in days)])
-    return {f"{name}.csv": table_text(SHORT_TABLES[name], own) for name, own in rows.items()}
+    return table_files(rows, inputs.tables)

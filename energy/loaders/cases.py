@@ -12,10 +12,10 @@ from energy.loaders import MARKET
 from energy.loaders.ancillary import with_published
 from energy.loaders.leads import offer_readers
 from energy.loaders.series import series_with_history, stored_series
-from energy.loaders.tables import BY_NAME, SHORT_TABLES
+from energy.loaders.tables import BY_NAME, EnergyInputs
 from market.calendar import DAY
 from market.faults import Refusal
-from market.tables import read_stored, table_text
+from market.tables import read_records
 from registry import audit
 from registry.loaders.grid import grid_rows
 from registry.loaders.offers import unit_frames, unit_versions
@@ -33,7 +33,7 @@ def case_of(
     """Return the rules' inputs, from a run's tables and series. Without `units`, it has no NCPC."""
     from energy.tables.reading import energy_from
 
-    return energy_from(read_stored(inputs.files, list(SHORT_TABLES.values())), series, units)
+    return energy_from(inputs.read(), series, units)
 
 
 def settled_day(inputs: Inputs, day: date) -> "SettledDay":
@@ -64,12 +64,12 @@ def current_case(day: date) -> "Energy":
 
     Unlike a run, it does not need the rest of the month.
     """
+    from energy.tables.reading import energy_from
+
     month = day.replace(day=1)
     with audit.snapshot():
         tables = held_rows(MARKET, [BY_NAME["settings"]], month) | grid_rows()
         series = stored_series(day, day)
     if not series:
         raise Refusal(f"Nothing has been loaded for {day}.")
-    tables["settings"] = tables["settings"] or [{}]
-    files = {f"{n}.csv": table_text(SHORT_TABLES[n], rows).encode() for n, rows in tables.items()}
-    return case_of(Inputs(month, files), series)
+    return energy_from(read_records(tables, EnergyInputs.tables), series)

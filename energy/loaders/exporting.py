@@ -18,7 +18,7 @@ from market.grid.offers import UNIT_TABLES
 from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
 from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
 from market.series import MISSING, Series
-from market.tables import Fixed, LongTable, csv_text, read_stored, table_text
+from market.tables import Fixed, LongTable, csv_text, table_text
 from market.tables.csv_output import csv_cell
 from market.tables.schema import header_names
 from registry.loaders.leads import designations
@@ -36,7 +36,7 @@ def case_files(inputs: Inputs) -> dict[str, str | Iterable[bytes]]:
     empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in TABLES}
     long = {f"{t.name}.csv": _chunks(t, _days_read(t, inputs), inputs.as_of, STEPS) for t in LONG}
     long |= {f"{table.name}.csv": _unit_chunks(table, inputs) for table in UNIT_TABLES}
-    stored = {name: text.decode() for name, text in inputs.files.items()}
+    stored = inputs.with_edition()
     stored[f"{LEAD_PARTICIPANTS.name}.csv"] = _leads_text(inputs)
     return {**empty, **stored, **ancillary_files(inputs), **long}
 
@@ -62,7 +62,7 @@ def sources(table: LongTable) -> Sequence[tuple[Sequence[str], Mapping[str, str]
 
 def _leads_text(inputs: Inputs) -> str:
     """Return the current designations as CSV, for the owners that the run had."""
-    rows = read_stored(inputs.files, [OWNERSHIP]).rows(OWNERSHIP)
+    rows = inputs.read(OWNERSHIP).rows(OWNERSHIP)
     owners = {(row["asset"], row["participant"]) for row in rows}
     leads = (each for each in designations() if (each.asset, each.participant) in owners)
     return table_text(LEAD_PARTICIPANTS, (each._asdict() for each in leads))

@@ -1,9 +1,11 @@
 """How the tables that are not interval data are kept, from month to month."""
 
+from billing.calculator import Inputs
 from billing.loaders.inputs import Held
 from energy.tables import TABLES, ncpc
 from energy.tables import declarations as tables
 from market.grid.transactions import TRANSACTIONS
+from market.rulebook import ENERGY
 from market.tables import LongTable
 
 MONTHLY_TABLES = (
@@ -22,3 +24,7 @@ MONTHLY_TABLES = (
 )
 BY_NAME = {each.table.name: each for each in MONTHLY_TABLES}
 SHORT_TABLES = {table.name: table for table in TABLES if not isinstance(table, LongTable)}
+
+
+class EnergyInputs(Inputs):
+    tables, rulebook = tuple(SHORT_TABLES.values()), ENERGY

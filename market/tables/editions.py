@@ -1,12 +1,8 @@
 """The setting `rules`, and the edition of the rules that a case is read under."""
 
-import csv
-import io
-from collections.abc import Mapping
 from datetime import date
 from enum import StrEnum
 from functools import cache
-from typing import AnyStr
 
 from market.calendar import DAY
 from market.faults import Fault
@@ -59,21 +55,6 @@ def read_edition(case: Case, rulebook: Rulebook, column: str, day: date) -> Edit
         )
         case.faults += [Fault(message, name) for name in part.tables if fold(name) in given]
     return edition
-
-
-def with_rules(files: Mapping[str, AnyStr], rulebook: Rulebook) -> dict[str, AnyStr]:
-    """Return a stored case with its edition named. One that names none predates the others."""
-    if rules_in(files):
-        return dict(files)
-    content, row = files["settings.csv"], f"rules,{rulebook.first}\n"
-    return {**files, "settings.csv": content + (row if isinstance(content, str) else row.encode())}
-
-
-def rules_in(files: Mapping[str, str | bytes]) -> str:
-    """Return the edition that a stored case names, or an empty string."""
-    content = files["settings.csv"]
-    rows = csv.reader(io.StringIO(content if isinstance(content, str) else content.decode()))
-    return next((value for name, value in rows if name == "rules"), "")
 
 
 def edition_file(provenance: Provenance) -> dict[str, str]:

@@ -148,7 +148,7 @@ def test_only_a_fresh_run_is_issued_and_each_month_follows_the_last(m):
         issue(m, Run.objects.get(pk=july.pk))
     load(m, AUGUST, shortages="zone,start,end\nROP,2018-08-20T10:00,2018-08-20T10:10")
     assert stale_inputs(july) == []
-    carried = inputs_of(run(m, AUGUST).job).files["carried.csv"].decode()
+    carried = inputs_of(run(m, AUGUST).job).files["carried.csv"]
     assert "G1,300000.00,25000.00" in carried
 
 

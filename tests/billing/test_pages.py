@@ -33,12 +33,16 @@ def _hourly_lines(inputs, memos):
     return Outcome(pa.Table.from_pylist(rows, SCHEMA), {"fund": 900_00})
 
 
+class HourlyInputs(Inputs):
+    tables, rulebook = (), ENERGY
+
+
 HOURLY = Calculator(
     "Hourly",
-    ENERGY,
+    HourlyInputs,
     {"LOAD": Code("LOAD", "Load", "III.3", "MWh × price")},
     {"fund": "Fund"},
-    gather=lambda month: Inputs(month, {"settings.csv": b"name,value\n"}),
+    gather=lambda month: HourlyInputs({}, month),
     finish=_hourly_lines,
     explain=lambda inputs, line: {"Priced at": line.subject},
     hourly=True,

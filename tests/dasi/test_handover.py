@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from datetime import timedelta
 from unittest.mock import patch
 
@@ -46,7 +47,7 @@ def test_a_published_award_s_margin_comes_off_ncpc(tmp_path):
     publish(m)
 
     def credit():
-        day = settled_day(gather(month)._replace(as_of=10**6), DAY)
+        day = settled_day(replace(gather(month), as_of=10**6), DAY)
         return sum(row[-1] for row in day.memo["uplift"] if row[0] == "da")
 
     # Its reserve clears at its own offer, so has no margin. The close-out does not count.
@@ -94,10 +95,10 @@ def test_the_server_pays_the_fer_price_once_whatever_setting_was_stored():
         energy_bids=hourly(*_homes()),
     )
     publish(m)
-    inputs = gather(month)._replace(as_of=10**6)
-    for setting in (b"", b"net_ancillary_revenues,no\n", b"net_ancillary_revenues,yes\n"):
+    inputs = replace(gather(month), as_of=10**6)
+    for setting in ("", "net_ancillary_revenues,no\n", "net_ancillary_revenues,yes\n"):
         files = {**inputs.files, "settings.csv": inputs.files["settings.csv"] + setting}
-        uplift = settled_day(inputs._replace(files=files), DAY).uplift
+        uplift = settled_day(replace(inputs, files=files), DAY).uplift
         workings = uplift.workings["da"]
         assert to_cents(workings.netted.sum()) == 24 * 500_00
         assert to_cents(workings.value.sum()) == to_cents(workings.offered(0)) == 24 * 3_000_00
@@ -137,7 +138,7 @@ def test_a_pump_s_bid_goes_to_ncpc_at_the_price_of_its_next_block():
     tables["meters"] += readings
     told = "".join(f"\nPUMP,{hour.isoformat()},{mwh}" for hour, mwh in pumped.items())
     energy.load(m, **tables, dispatch=f"asset,hour_start,desired_mw{told}")
-    uplift = settled_day(gather(month)._replace(as_of=10**6), DAY).memo["uplift"]
+    uplift = settled_day(replace(gather(month), as_of=10**6), DAY).memo["uplift"]
     # At $39: 5 MWh more, bid at $25, and 2 more, bid at $45. The fixed hour earns nothing.
     assert sum(row[-1] for row in uplift if "PUMP" in row) == 100 * (5 * 14 - 2 * 6)
 

@@ -1,5 +1,6 @@
 """A start at the end of January, which the server settles with what it has of February."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -46,7 +47,7 @@ def tables(days):
 
 def fees(day):
     """Each unit's credits in cents, from what is stored at present."""
-    inputs = gather(live.JANUARY)._replace(as_of=AuditEntry.objects.latest("pk").pk)
+    inputs = replace(gather(live.JANUARY), as_of=AuditEntry.objects.latest("pk").pk)
     return {(row[0], row[-2]): row[-1] for row in settled_day(inputs, day).uplift.summary()}
 
 

@@ -13,11 +13,11 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from billing.calculator import Inputs
 from energy.iso_files.summaries import summary_files
 from energy.loaders.cases import issued_case
 from energy.loaders.exporting import case_files, sources
 from energy.loaders.series import stored_series
+from energy.loaders.tables import EnergyInputs
 from energy.queries.coverage import coverage
 from energy.rules.inputs import STEPS
 from energy.tables.declarations import LONG
@@ -212,7 +212,7 @@ def test_every_kind_of_series_is_exported_and_reads_back_the_same():
             da,Alpha,Beta,HUB,2019-11-03T01:00-04:00,0,""",
     )
     before = stored_series(AUTUMN, AUTUMN)
-    files = case_files(Inputs(AUTUMN.replace(day=1), {}, as_of=AuditEntry.objects.count()))
+    files = case_files(EnergyInputs({}, AUTUMN.replace(day=1), as_of=AuditEntry.objects.count()))
     texts = {table.name: b"".join(files[f"{table.name}.csv"]).decode() for table in LONG}
     changed = live.load(m, **texts).changed
     assert (len(changed), sum(changed.values())) == (5, 0)

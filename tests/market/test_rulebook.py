@@ -10,8 +10,7 @@ import pytest
 
 from market import VERSION
 from market.faults import Refusal
-from market.rulebook import AUCTIONS, PEAK_ENERGY_RENT, SHORTAGE_EVENTS
-from market.tables.editions import rules_in, with_rules
+from market.rulebook import PEAK_ENERGY_RENT, SHORTAGE_EVENTS
 from settlement.rules.settle import settle_capacity
 from settlement.tables.reading import read_capacity
 from tests.fcm.commands import call_command
@@ -105,10 +104,3 @@ def test_an_edition_applies_only_its_own_parts():
 
     assert "AVAILABILITY_PENALTY" in codes(case.edition)
     assert codes(replace(case.edition, parts=parts)) == {"FCA_PAYMENT", "LOAD_CHARGE"}
-
-
-def test_a_stored_case_that_names_no_edition_has_the_first():
-    files = {"settings.csv": b'name,value\ndescription,"two lines\nrules,1999"\n'}
-    assert rules_in(files) == ""
-    assert rules_in(pinned := with_rules(files, AUCTIONS)) == "2014"
-    assert with_rules(pinned, AUCTIONS) == pinned

@@ -26,7 +26,7 @@ def test_a_resource_that_sits_out_a_period_keeps_its_history():
     issue(m, run(m, date(2020, 5, 1)))
     load(m, date(2020, 6, 1), **standing)
     files = inputs_of(run(m, date(2020, 6, 1)).job).files
-    assert "G1,2017,0.250000,4" in files["performance_history.csv"].decode()
+    assert "G1,2017,0.250000,4" in files["performance_history.csv"]
 
 
 QUIET = {"shortages": "zone,start,end", "availability": "resource,hour_start,available_mw"}
