@@ -53,7 +53,7 @@ def load_inputs(
     if not tables and not series:
         raise Refusal("None of the files holds a table of a capacity case, with rows.")
 
-    named = named_participants(upload, _PARTIES)
+    named = named_participants(upload.read, _PARTIES)
 
     def prepare() -> tuple[list[Fault], TableChanges, dict[str, SeriesChange]]:
         by_name = {name: SeriesChange(f"{MARKET}.{name}", each) for name, each in series.items()}

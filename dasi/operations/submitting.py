@@ -26,7 +26,7 @@ from registry import arrivals, audit, sql
 from registry.access import require
 from registry.loaders.grid import grid_rows, store_grid
 from registry.loaders.leads import leads_on
-from registry.loaders.participants import add_participants, check_participants
+from registry.loaders.participants import add_participants, check_participants, named_participants
 from registry.locks import WHOLE_MARKET
 from registry.models import Participant, Role, User
 from registry.models.people import BIDDING_ROLES
@@ -36,6 +36,7 @@ MOST_ROWS, MOST_BIDS = 100_000, 5_000
 if TYPE_CHECKING:
     from dasi.rules.inputs import DayAhead
 
+_PARTIES = ("participant", "reader")
 _NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
 _PART_COLUMNS = ("receipt_id", "table", "bidder", "name", "rows")
 _Sent = dict[str, list[Row]]
@@ -88,7 +89,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
         _check_with(day, sent, current_rows(day), grid)
         check_offers_kept(day, sent)
-        named = _named_parties(sent)
+        named = named_participants(sent, _PARTIES)
         added = {name: [row.values for row in sent.pop(name)] for name in GRID_KEYS}
         return _batch(sent, ()), added, named, warnings
 
@@ -99,7 +100,9 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
 
     # New locations, assets and participants belong to every market.
     known = set(Participant.objects.values_list("name", flat=True))
-    is_shared = given.keys() & GRID_KEYS.keys() or _named_parties(given).keys() - known
+    is_shared = (
+        given.keys() & GRID_KEYS.keys() or named_participants(given, _PARTIES).keys() - known
+    )
     locked = WHOLE_MARKET if is_shared else str(day)
     with audit.prepared(prepare, version, locked) as (now, (batch, added, named, warnings)):
         check_changeable(day, now)
@@ -110,16 +113,6 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
         if any(added.values()):
             store_grid(added, receipt.entry)
     return Accepted(receipt, warnings)
-
-
-def _named_parties(sent: _Sent) -> dict[str, Fault]:
-    return {
-        party: row.fault(column, "")
-        for rows in sent.values()
-        for row in rows
-        for column in ("participant", "reader")
-        if (party := row.values.get(column))
-    }
 
 
 def submit(

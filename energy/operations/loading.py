@@ -197,7 +197,7 @@ def _with_stored(upload: Case, stored: Mapping[str, Rows]) -> Case:
 
 
 def _named_parties(upload: Case, series: Mapping[str, Series]) -> dict[str, Fault]:
-    places = named_participants(upload, _PARTIES)
+    places = named_participants(upload.read, _PARTIES)
     for kind in KEYS.keys() & series.keys():
         for key in series[kind].names:
             for column, name in zip(KEYS[kind], key.split(JOIN), strict=True):

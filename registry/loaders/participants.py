@@ -4,15 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
 from market.faults import Fault, Refusal
-from market.tables import Case
+from market.tables import Row
 from market.tables.names import Spellings, nearly
 from registry.models import Participant
 
 
-def named_participants(upload: Case, columns: Sequence[str]) -> dict[str, Fault]:
-    """Return each name that an upload has in some columns, and where it is first met."""
+def named_participants(sent: Mapping[str, list[Row]], columns: Sequence[str]) -> dict[str, Fault]:
+    """Return each name that an upload's tables have in some columns, and where it is first met."""
     places: dict[str, Fault] = {}
-    for row in chain(*upload.read.values()):
+    for row in chain(*sent.values()):
         for column in columns:
             if (name := row.values.get(column)) and name not in places:
                 places[name] = row.fault(column, "")
