@@ -26,6 +26,12 @@ class MarketDay(models.Model):
         return hasattr(self, "publication")
 
     @property
+    def is_cancelled(self) -> bool:
+        """Whether it was cancelled, and has not been opened again."""
+        history = list(self.cancellations.all())
+        return bool(history) and not history[-1].reopens
+
+    @property
     def current_publication(self) -> "Publication | CorrectedPublication":
         """What settlement uses, once the day is published."""
         return self.correction if hasattr(self, "correction") else self.publication
@@ -43,11 +49,32 @@ class MarketDay(models.Model):
 
     @property
     def timing(self) -> Timing:
-        ended = Phase.PUBLISHED if self.is_published else None
+        ended = Phase.CANCELLED if self.is_cancelled else None
+        if self.is_published:
+            ended = Phase.PUBLISHED
         return Timing(f"The market for {self.day}", None, self.deadline, ended=ended)
 
     def phase(self, now: datetime) -> Phase:
         return self.timing.phase(now)
+
+
+class Cancellation(models.Model):
+    """Append-only. A day's market is cancelled or, since each date has only one, opened again."""
+
+    day = models.ForeignKey(MarketDay, models.PROTECT, related_name="cancellations")
+    reopens = models.BooleanField()
+    reason = models.TextField()
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"day-ahead cancellation {self.pk}"
+
+    def content(self) -> dict[str, object]:
+        """What the audit log holds of it."""
+        return {"reopens": self.reopens, "reason": self.reason}
 
 
 class Receipt(LoggedReceipt):

@@ -7,7 +7,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
@@ -42,7 +42,7 @@ class Findings(NamedTuple):
 def days() -> QuerySet[MarketDay]:
     """Return every day that has been opened, the latest first."""
     found = MarketDay.objects.select_related("publication", "correction")
-    return found.prefetch_related("notices").order_by("-day")
+    return found.prefetch_related("notices", "cancellations").order_by("-day")
 
 
 def day_named(text: str) -> MarketDay:
@@ -75,6 +75,29 @@ def replaced_receipts(user: User, day: MarketDay, shown: Iterable[Receipt]) -> d
         for receipt, found in replacements(sorted(history.items())).items()
         if receipt in numbers
     }
+
+
+def last_receipts(user: User, day: MarketDay) -> dict[str, str]:
+    """Say who last sent each of the user's offers and bids or, for staff, each whole table.
+
+    The keys are those of `part_label`.
+    """
+    scope = Q(name="")
+    if user.participant:
+        scope = own_scope(user.participant.name, [row["asset"] for row in led_assets(user, day)])
+        scope &= Q(receipt__participant=user.participant) | Q(receipt__participant=None)
+    parts = Part.objects.filter(scope, receipt__day=day).order_by("id")
+    fields = ("table", "name", "receipt", "receipt__participant", "receipt__entry__actor")
+    found = {}
+    for table, name, receipt, participant, actor in parts.values_list(*fields):
+        sender = actor if participant or user.is_iso else "the ISO"
+        found[part_label(table, name)] = f"Receipt {receipt}, from {sender}"
+    return found
+
+
+def part_label(table: str, name: str) -> str:
+    """Name a bid, an asset's offers in whichever table, or a whole table."""
+    return f"Bid {name}" if table == BIDS else f"Offer of {name}" if name else table
 
 
 def led_assets(user: User, day: MarketDay) -> list[Record]:

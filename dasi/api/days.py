@@ -10,13 +10,14 @@ from rest_framework import serializers
 
 from dasi import queries
 from dasi.models import MarketDay
-from dasi.operations import publishing, running, submitting
+from dasi.operations import cancelling, publishing, running, submitting
 from dasi.tables.declarations import SHARE
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.fields import (
     Answer,
     Body,
     BoundedInteger,
+    BoundedText,
     Exact,
     Keyword,
     NamesRules,
@@ -24,6 +25,7 @@ from registry.api.fields import (
     decimal_schema,
 )
 from registry.api.tables import Day
+from registry.guards import LONGEST_TEXT
 from registry.models import Role
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 
@@ -46,12 +48,20 @@ class OpenMarketDaySerializer(Body):
     day = Day()
 
 
+class MarketDayReasonSerializer(Body):
+    """Why a day is cancelled or reopened."""
+
+    reason = BoundedText(LONGEST_TEXT, help_text="Every participant reads it.")
+
+
 class MarketDaySerializer(NamesRules):
     """An Operating Day's market."""
 
     day = Day()
     deadline = Time()
-    status = serializers.SerializerMethodField(help_text="`open`, `closed` or `published`.")
+    status = serializers.SerializerMethodField(
+        help_text="`open`, `closed`, `published` or `cancelled`."
+    )
     finality = serializers.SerializerMethodField(
         help_text="Of its results: `final`, `provisional`, `being_corrected` or `corrected`."
     )
@@ -137,6 +147,20 @@ class Days(Endpoint):
     def post(self, call: Call) -> Any:
         """Open an Operating Day."""
         return submitting.open_day(actor=call.user, **call.data)
+
+
+class Cancel(Endpoint):
+    @writes("cancel_market_day", MarketDaySerializer, body=MarketDayReasonSerializer, roles=STAFF)
+    def post(self, call: Call, day: str) -> Any:
+        """Cancel an unpublished day for which no participant has sent anything."""
+        return cancelling.cancel_day(actor=call.user, day=queries.day_named(day), **call.data)
+
+
+class Reopen(Endpoint):
+    @writes("reopen_market_day", MarketDaySerializer, body=MarketDayReasonSerializer, roles=STAFF)
+    def post(self, call: Call, day: str) -> Any:
+        """Open a cancelled day again."""
+        return cancelling.reopen_day(actor=call.user, day=queries.day_named(day), **call.data)
 
 
 class Runs(Endpoint):

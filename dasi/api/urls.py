@@ -4,6 +4,8 @@ from dasi.api import corrections, days, offers
 
 urlpatterns = [
     path("", days.Days.as_view(), name="api-day-ahead"),
+    path("<str:day>/cancel/", days.Cancel.as_view(), name="api-day-ahead-cancel"),
+    path("<str:day>/reopen/", days.Reopen.as_view(), name="api-day-ahead-reopen"),
     path("<str:day>/tables/", offers.Tables.as_view(), name="api-day-ahead-tables"),
     path("<str:day>/offers/", offers.Offers.as_view(), name="api-day-ahead-offers"),
     path("<str:day>/uploads/", offers.Uploads.as_view(), name="api-day-ahead-uploads"),

@@ -28,9 +28,17 @@ def check_unbilled(day: MarketDay) -> None:
         raise Conflict([Fault(message, rule="III.2.9B(a)")])
 
 
+def uncancelled(day: MarketDay) -> MarketDay:
+    """Reload a day and return it. Raise `Conflict` if it is cancelled."""
+    day = MarketDay.objects.get(pk=day.pk)
+    if day.is_cancelled:
+        raise Conflict(f"The market for {day.day} is cancelled.")
+    return day
+
+
 def check_changeable(day: MarketDay, now: datetime) -> None:
-    """Refuse a day that is published or billed, unless the ISO's notices leave it open."""
-    results = MarketDay.objects.get(pk=day.pk).results
+    """Refuse a day that is cancelled, or published or billed and not left open by a notice."""
+    results = uncancelled(day).results
     final = results.why_final(now)
     if not results.is_published:
         if final:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from dasi.models import MarketDay, ResultNotice
-from dasi.operations.guards import check_unbilled
+from dasi.operations.guards import check_unbilled, uncancelled
 from dasi.rules.finality import NoticeKind, Posted
 from market.calendar import show_time
 from market.faults import Conflict, Refusal
@@ -22,7 +22,7 @@ def post_notice(
     posted = Posted(NoticeKind(kind), until)
     notice = ResultNotice(day=day, kind=posted.kind, text=written(text, "text"), until=until)
     with audit.operation(str(day)) as now:
-        results = MarketDay.objects.get(pk=day.pk).results
+        results = uncancelled(day).results
         if fault := results.notice_fault(posted.kind, now):
             raise Conflict([fault])
         if fault := results.until_fault(posted, now):

@@ -53,6 +53,8 @@ def _records() -> Iterator[tuple[Any, MarketDay, dict[str, object]]]:
                 yield run.outcome, day, {"run": run.pk, "digest": outcome_digest(run.outcome)}
         for publication in Publication.objects.filter(day=day):
             yield publication, day, {"run": publication.outcome.run_id}
+        for cancellation in day.cancellations.all():
+            yield cancellation, day, cancellation.content()
         for notice in day.notices.all():
             yield notice, day, notice.content()
         for correction in CorrectedPublication.objects.filter(day=day):

@@ -1,6 +1,6 @@
 """The day-ahead market on the home page, for each role that has a part in it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from django.urls import reverse
@@ -39,8 +39,12 @@ def _item(text: str, day: date, route: str = "day-ahead-day") -> Item:
     return Item(text, reverse(route, args=[day]), f"Day-ahead market, {day}")
 
 
+def _uncancelled(days: Iterable[MarketDay]) -> list[MarketDay]:
+    return [day for day in days if not day.is_cancelled]
+
+
 def _running(user: User, now: datetime) -> Iterator[Item]:
-    days = list(queries.days().filter(publication=None).reverse())
+    days = _uncancelled(queries.days().filter(publication=None).reverse())
     stages, prepared = queries.run_stages(user, days), queries.with_requirements(days)
     for day in days:
         stage = stages[day.pk]
@@ -50,7 +54,8 @@ def _running(user: User, now: datetime) -> Iterator[Item]:
             yield _item("The day is being cleared", day.day)._replace(is_news=True)
         elif now >= day.deadline:
             yield _item(_NEXT_STEP[stage], day.day)
-    if (last := queries.days().first()) and now >= last.deadline:
+    last = next((day for day in queries.days().iterator(20) if not day.is_cancelled), None)
+    if last and now >= last.deadline:
         about = f"Day-ahead market: no day takes offers, and the last was {last.day}"
         yield Item("Open the next Operating Day", reverse("day-ahead"), about, is_optional=True)
 
@@ -75,7 +80,7 @@ def _findings(user: User, today: date) -> Iterator[Item]:
 
 
 def _offering(user: User, now: datetime) -> Iterator[Item]:
-    for day in queries.days().filter(day__gte=operating_day(now)).reverse():
+    for day in _uncancelled(queries.days().filter(day__gte=operating_day(now)).reverse()):
         if day.is_published:
             text = "Prices and your awards are published"
             if day.results.finality(now) in _TO_MAKE_FINAL:

@@ -1,6 +1,8 @@
 """The list of days, a day's own page for a participant or for staff, and a receipt."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -16,7 +18,7 @@ from dasi.operations import publishing, running, submitting
 from dasi.operations.reading import read_files
 from dasi.queries import SUPPLY
 from dasi.tables.declarations import SHARE
-from dasi.tables.parts import BIDS
+from dasi.tables.parts import BIDS, key_of
 from dasi.views import lists
 from market.faults import Refusal
 from market.tables import Column, Date, Fixed, Table
@@ -27,6 +29,7 @@ from registry.access import SignedIn, require
 from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import sentence, shows_a_form, words
+from registry.pages.posting import watch
 from registry.pages.uploads import uploaded
 
 MOST_WARNINGS = 10
@@ -88,6 +91,8 @@ def index(request: SignedIn) -> HttpResponse:
 @shows_a_form
 def overview(request: SignedIn, day: str) -> HttpResponse:
     found, user, refusal = queries.day_named(day), request.user, None
+    if user.may_bid or user.role == Role.AUCTIONEER:
+        _watch(request, found, ())
     if request.method == "POST":
         require(user, Role.AUCTIONEER, *BIDDING_ROLES)
         try:
@@ -131,6 +136,11 @@ def _offering(request: SignedIn, day: MarketDay) -> dict[str, Any]:
     }
 
 
+def _watch(request: SignedIn, day: MarketDay, replaced: Collection[str]) -> None:
+    read = partial(queries.last_receipts, request.user, day)
+    watch(request, f"Day-ahead market for {day.day}", read, only=replaced)
+
+
 def _act(request: SignedIn, day: MarketDay) -> HttpResponse:
     user, posted = request.user, request.POST
     if "run" in posted:
@@ -144,11 +154,17 @@ def _act(request: SignedIn, day: MarketDay) -> HttpResponse:
         publishing.publish(actor=user, run=run)
         messages.success(request, "The day is published, and settlement has it.")
     elif name := posted.get("withdraw_bid") or posted.get("withdraw_unit"):
-        taken = submitting.withdraw(actor=user, day=day, name=name, is_bid="withdraw_bid" in posted)
+        is_bid = "withdraw_bid" in posted
+        _watch(request, day, [queries.part_label(BIDS if is_bid else "", name)])
+        taken = submitting.withdraw(actor=user, day=day, name=name, is_bid=is_bid)
         return to_receipt(request, day, taken)
     else:
         store = submitting.load_tables if user.is_iso else submitting.submit
-        taken = store(actor=user, day=day, upload=read_files(uploaded(request)))
+        upload = read_files(uploaded(request))
+        upload.raise_faults()
+        keys = {key_of(table, row.values) for table, rows in upload.read.items() for row in rows}
+        _watch(request, day, {queries.part_label(table, name) for table, _, name in keys})
+        taken = store(actor=user, day=day, upload=upload)
         return to_receipt(request, day, taken)
     return redirect("day-ahead-day", day.day)
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dasi.views import corrections, days, offers, results
+from dasi.views import cancelling, corrections, days, offers, results
 
 urlpatterns = [
     path("", days.index, name="day-ahead"),
@@ -13,5 +13,6 @@ urlpatterns = [
     path("<day>/hours/", results.hour, name="day-ahead-hour"),
     path("<day>/monitor/", results.monitor, name="day-ahead-monitor"),
     path("<day>/corrections/", corrections.corrections, name="day-ahead-corrections"),
+    path("<day>/cancel/", cancelling.cancel, name="day-ahead-cancel"),
     path("<day>/case/", results.case, name="day-ahead-case"),
 ]

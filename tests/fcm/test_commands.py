@@ -18,6 +18,7 @@ from fcm.cli import commands
 from market.faults import Refusal
 from settlement.rules.codes import CODES as CAPACITY_CODES
 from tests.fca.builders import base, write
+from tests.fcm.commands import call_command
 from tests.fcm.commands import fcm as in_process
 
 ROOT = Path(__file__).parents[2]
@@ -215,3 +216,10 @@ def test_compare_shows_what_a_retirement_costs(tmp_path):
 def test_compare_says_which_case_is_at_fault(tmp_path):
     broken = write(tmp_path / "broken", [base(1100, "NOWHERE")])
     assert fcm("compare", RATIONED, broken).stderr.startswith(f"{broken}: resources, line 2")
+
+
+def test_a_warning_is_in_the_json_too(tmp_path, capsys):
+    case = write(tmp_path / "case", [base(1100)], colour="blue")
+    call_command("clear_auction", str(case), "--json")
+    [warning] = json.loads(capsys.readouterr().out)["warnings"]
+    assert "'colour': this setting is not known" in warning["text"]

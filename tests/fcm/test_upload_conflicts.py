@@ -9,6 +9,7 @@ from fca.models import Submission
 from qualification.models import Filing
 from qualification.operations.filing import save_draft
 from qualification.tables.filings.kinds import Kind
+from tests.dasi import live as day_ahead
 from tests.energy import live as energy
 from tests.fca import live
 from tests.fcm.browsing import Page, visit
@@ -118,3 +119,26 @@ def test_an_upload_of_readings(time_machine):
     assert Receipt.objects.count() == 1
     send(page, -72)
     assert Receipt.objects.count() == 2
+
+
+@pytest.mark.parametrize("label", ["Upload", "Withdraw"])
+def test_a_day_ahead_upload_or_withdrawal(label, time_machine):
+    time_machine.move_to(day_ahead.MORNING)
+    m = day_ahead.market()
+    day_ahead.submit(m, m.beta, **day_ahead.bids())
+    client, address = browser(m.beta), reverse("day-ahead-day", args=[day_ahead.DAY])
+    text = day_ahead.bids(mw=70)["energy_bids"]
+
+    def send(page):
+        button = next(each for each in page.buttons if each.label.startswith(label))
+        upload = {"files": file("energy_bids.csv", text)} if label == "Upload" else {}
+        return Page(button.press(client, upload, follow=True))
+
+    page = visit(client, address)
+    theirs = day_ahead.submit(m, m.beta, **day_ahead.bids(mw=40))
+    page = send(page)
+    assert NOTICE in page.text
+    assert m.day.receipts.latest("pk") == theirs
+    other = day_ahead.submit(m, m.beta, energy_bids=text.replace("Homes", "Shops"))
+    assert NOTICE not in send(page).text
+    assert m.day.receipts.latest("pk").pk > other.pk

@@ -46,7 +46,7 @@ class Changed(Exception):
 class _Watched:
     readers: dict[str, Reader] = field(default_factory=dict)
     shown: dict[str, Values] = field(default_factory=dict)
-    only: dict[str, Collection[str] | None] = field(default_factory=dict)
+    only: dict[str, set[str] | None] = field(default_factory=dict)
     checked: bool = False
 
 
@@ -63,7 +63,9 @@ def watch(
     labels, once it knows them. A change to the others then does not hold it up.
     """
     watched = _watched(request)
-    watched.readers[record], watched.only[record] = read, only
+    watched.readers[record] = read
+    # A file may write a name in another letter case.
+    watched.only[record] = None if only is None else {label.casefold() for label in only}
     if request.method != "POST":
         watched.shown[record] = _values(read)
 
@@ -84,7 +86,8 @@ def check_unchanged(request: HttpRequest) -> None:
             changes += [
                 Change(record, label, _readable(before.get(label)), _readable(after.get(label)))
                 for label in before | after
-                if before.get(label) != after.get(label) and (only is None or label in only)
+                if before.get(label) != after.get(label)
+                and (only is None or label.casefold() in only)
             ]
     if changes:
         raise Changed(changes)
