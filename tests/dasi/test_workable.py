@@ -1,5 +1,7 @@
 """What one participant sends cannot stop the day or the month for everyone."""
 
+from dataclasses import replace
+
 import pytest
 
 from dasi.operations import publishing, submitting
@@ -77,7 +79,7 @@ def test_unnamed_demand_is_settled_though_another_of_its_bidder_s_loads_is_dispa
     energy.load(m, meters=energy.hourly(days)["meters"])
     energy.load(m, dispatch=live.hourly("asset,desired_mw", "LOAD2,-30", "G1,102"))
 
-    day = settled_day(gather(energy.JANUARY)._replace(as_of=10**6), live.DAY)
+    day = settled_day(replace(gather(energy.JANUARY), as_of=10**6), live.DAY)
     # LOAD1 takes 70 MWh against the 60 that were bid. LOAD2's 30 were on the ISO's instruction.
     load = deviations(day.uplift.units)["load and exports"]
     assert load[day.day.network.participants.index("Beta")] == 24 * 10 * 10**6
