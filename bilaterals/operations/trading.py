@@ -50,13 +50,16 @@ def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
         for number, (kind, terms) in enumerate(trades, start=1):
             try:
                 trade = Trade(kind=kind, version=1, submitted_at=now)
-                stored.append(_propose(now, actor, trade, terms, "submitted"))
+                stored.append(_propose(now, actor, trade, terms))
             except Refusal as refusal:
                 line = number if len(trades) > 1 else None
                 faults += [replace(fault, line=line) for fault in refusal.faults]
                 kinds.add(type(refusal))
         if faults:
             raise (Conflict if kinds == {Conflict} else Refusal)(faults)
+        # Only once all are checked, since logging holds up every other writer until the commit.
+        for trade in stored:
+            log(now, actor, trade, "submitted")
         _ask_to_confirm(now, stored)
     return stored
 
@@ -74,7 +77,8 @@ def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
         if terms_of(trade) == terms:
             raise Refusal(f"These are already the terms of {trade.subject}.")
         trade.version += 1
-        trade = _propose(now, actor, trade, terms, "amended")
+        trade = _propose(now, actor, trade, terms)
+        log(now, actor, trade, "amended" if trade.version > 1 else "submitted")
         _ask_to_confirm(now, [trade])
         return trade
 
@@ -176,7 +180,8 @@ def _end(now: datetime, actor: User, trade: Trade, status: Status) -> Trade:
     return trade
 
 
-def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str) -> Trade:
+def _propose(now: datetime, actor: User, trade: Trade, terms: Terms) -> Trade:
+    """Check and save a trade's terms, and return the trade, for the caller to log."""
     kind, validator, me = Kind(trade.kind), VALIDATORS[trade.kind], actor.participant_id
     placed: Placement = validator.place(terms, now)
     parties = sorted({placed.transferring_id, placed.acquiring_id})
@@ -198,7 +203,7 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str
     if mine := [each for each in breaches if each.resource in own]:
         raise Refusal(_faults(mine))
     if breaches and trade.pk:
-        trade, action = Trade(kind=kind, version=1, submitted_at=now), "submitted"
+        trade = Trade(kind=kind, version=1, submitted_at=now)
     for field, value in placed._asdict().items():
         setattr(trade, field, value)
     trade.terms, trade.mw = write_cells(kind.table, terms), terms["mw"]
@@ -207,7 +212,6 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms, action: str
     trade.status = Status.REJECTED if breaches else Status.PENDING
     trade.reasons = stored_reasons(breaches)
     trade.save()
-    log(now, actor, trade, action)
     return trade
 
 
