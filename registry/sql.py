@@ -24,7 +24,7 @@ def rows(statement: str, *values: int | str | datetime) -> list[tuple[Any, ...]]
         return list(cursor.fetchall())
 
 
-def insert(table: str, columns: Sequence[str], values: Iterable[Sequence[object]]) -> None:
+def insert(table: str, columns: Sequence[str], values: Iterable[Sequence[Any]]) -> None:
     """Store many rows. Model instances would take ten times as long as the database does."""
     into = f"{table} ({', '.join(map(connection.ops.quote_name, columns))})"
     with connection.cursor() as cursor:

@@ -20,7 +20,7 @@ _SQLITE = {
     },
 }
 # Each end notices within half a minute that the other has vanished. Otherwise a machine that died
-# with the write lock would hold up every writer for hours.
+# with a lock would hold up every writer for hours.
 _KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
 _AT_THE_SERVER = " ".join(f"-c tcp_{name}={value}" for name, value in _KEEPALIVES.items())
 _CONNECTION = {

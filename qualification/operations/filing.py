@@ -3,7 +3,9 @@
 import secrets
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import datetime
 from hashlib import sha256
+from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
 
@@ -19,6 +21,7 @@ from qualification.models import (
     Filing,
     Purpose,
     Qualification,
+    Revision,
     Status,
 )
 from qualification.operations.figures import restate, unchallenged
@@ -30,7 +33,14 @@ from qualification.operations.guards import (
 )
 from qualification.operations.history import determine, revision_digest
 from qualification.operations.validation import check_submission, check_window
-from qualification.tables.filings.content import Content, check_shape, clean, parse, parse_terms
+from qualification.tables.filings.content import (
+    Content,
+    Parsed,
+    check_shape,
+    clean,
+    parse,
+    parse_terms,
+)
 from qualification.tables.filings.documents import MOST_ATTACHMENTS, check_document
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
@@ -43,6 +53,15 @@ MOST_FILINGS = 2_000
 MOST_REVISIONS = 200
 MOST_AT_ONCE = 200
 _CODE = Table("", "", [Column("resource", Name(), "")])
+_INTERDEPENDENT = (Kind.SHOW_OF_INTEREST, Kind.PACKAGE, Kind.COMPOSITE)
+"""The kinds whose checks read other resources' filings of that kind."""
+
+
+class _Checked(NamedTuple):
+    qualification: Qualification
+    filing: Filing
+    revision: Revision | None
+    """Unsaved. None if the submission only repeats the last."""
 
 
 def save_draft(*, actor: User, period: int, kind: Kind, resource: str, content: Content) -> Filing:
@@ -78,36 +97,49 @@ def submit(*, actor: User, period: int, kind: Kind, resource: str, content: Cont
     require(actor, *BIDDING_ROLES)
     parsed = parse(kind, content)
     with arrivals.submission(in_order=True) as now, audit.operation(scope_of(period, kind)):
-        qualification = Qualification.objects.get(pk=period)
-        filing = _filing(actor, qualification, kind, resource)
-        check_window(qualification, filing, now)
-        if _repeats(qualification, filing, clean(kind, parsed)):
-            if filing.draft is not None:
-                discard_draft(actor=actor, filing=filing)
-                filing.draft = None
-            return filing
-        documents = list(filing.attachments.order_by("id").values_list("purpose", "digest"))
-        filed = Filed(kind, filing.resource, filing.participant.name, parsed)
-        check_submission(qualification, filing, filed, now, {purpose for purpose, _ in documents})
+        return _store(now, actor, _checked(now, actor, period, kind, resource, parsed))
 
-        number = filing.revisions.count() + 1
-        if number > MOST_REVISIONS:
-            raise Conflict(f"A filing can be submitted at most {MOST_REVISIONS} times.")
-        record = {
-            "content": clean(kind, parsed),
-            "documents": [digest for _, digest in documents],
-            "salt": secrets.token_hex(16),
-        }
-        digest = revision_digest(**record)
-        entry = audit.record(now, actor, "filing.submitted", filing.subject, revision=digest)
-        revision = filing.revisions.create(number=number, entry=entry, **record)
-        filing.attachments.filter(revision=None).update(revision=revision)
-        if base := _leave(qualification, filing):
-            restate(now, qualification, base, entry)
-        filing.status, filing.revision = Status.SUBMITTED, revision
-        filing.draft = filing.decision = filing.review = None
-        filing.save()
+
+def _checked(
+    now: datetime, actor: User, period: int, kind: Kind, resource: str, parsed: Parsed
+) -> _Checked:
+    qualification = Qualification.objects.get(pk=period)
+    filing, content = _filing(actor, qualification, kind, resource), clean(kind, parsed)
+    check_window(qualification, filing, now)
+    if _repeats(qualification, filing, content):
+        return _Checked(qualification, filing, None)
+    documents = list(filing.attachments.order_by("id").values_list("purpose", "digest"))
+    filed = Filed(kind, filing.resource, filing.participant.name, parsed)
+    check_submission(qualification, filing, filed, now, {purpose for purpose, _ in documents})
+    if (number := filing.revisions.count() + 1) > MOST_REVISIONS:
+        raise Conflict(f"A filing can be submitted at most {MOST_REVISIONS} times.")
+    revision = Revision(
+        filing=filing,
+        number=number,
+        content=content,
+        documents=[digest for _, digest in documents],
+        salt=secrets.token_hex(16),
+    )
+    return _Checked(qualification, filing, revision)
+
+
+def _store(now: datetime, actor: User, checked: _Checked) -> Filing:
+    qualification, filing, revision = checked
+    if revision is None:
+        if filing.draft is not None:
+            discard_draft(actor=actor, filing=filing)
+            filing.draft = None
         return filing
+    digest = revision_digest(revision.content, revision.documents, revision.salt)
+    revision.entry = audit.record(now, actor, "filing.submitted", filing.subject, revision=digest)
+    revision.save()
+    filing.attachments.filter(revision=None).update(revision=revision)
+    if base := _leave(qualification, filing):
+        restate(now, qualification, base, revision.entry)
+    filing.status, filing.revision = Status.SUBMITTED, revision
+    filing.draft = filing.decision = filing.review = None
+    filing.save()
+    return filing
 
 
 def file_many(
@@ -117,20 +149,37 @@ def file_many(
     require(actor, *BIDDING_ROLES)
     if not 0 < len(contents) <= MOST_AT_ONCE:
         raise Refusal(f"Give from 1 to {MOST_AT_ONCE} resources at a time.")
-    act, filings, faults = save_draft if as_drafts else submit, [], []
-    untimely = True
-    with arrivals.submission(in_order=True), audit.operation(scope_of(period, kind)):
+    filings, refusals = [], {}
+    checked: dict[int, _Checked] = {}
+    with arrivals.submission(in_order=True) as now, audit.operation(scope_of(period, kind)):
         for resource, content in contents.items():
             try:
-                filings.append(
-                    act(actor=actor, period=period, kind=kind, resource=resource, content=content)
-                )
+                if as_drafts or kind in _INTERDEPENDENT:
+                    act = save_draft if as_drafts else submit
+                    filings.append(
+                        act(
+                            actor=actor,
+                            period=period,
+                            kind=kind,
+                            resource=resource,
+                            content=content,
+                        )
+                    )
+                    continue
+                new = _checked(now, actor, period, kind, resource, parse(kind, content))
+                if checked.setdefault(new.filing.pk, new) is not new:
+                    raise Refusal([Fault("this resource is given twice", column="resource")])
             except Refusal as refusal:
-                faults += [replace(fault, value=resource) for fault in refusal.faults]
-                untimely &= isinstance(refusal, Conflict)
-        if faults:
-            raise (Conflict if untimely else Refusal)(faults)
-    return filings
+                refusals[resource] = refusal
+        if refusals:
+            untimely = all(isinstance(each, Conflict) for each in refusals.values())
+            raise (Conflict if untimely else Refusal)(
+                replace(fault, value=resource)
+                for resource, refusal in refusals.items()
+                for fault in refusal.faults
+            )
+        # Only now, since logging holds up every other writer until the commit.
+        return filings + [_store(now, actor, each) for each in checked.values()]
 
 
 def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:

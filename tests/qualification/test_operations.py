@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from unittest.mock import patch
 
 import pytest
 import time_machine
@@ -30,6 +31,7 @@ from qualification.queries.own import duties_for
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
 from qualification.verification import qualification_findings
+from registry import audit
 from registry.models import AuditEntry, CommercialOperation, Notice, QualifiedCapacity, Resource
 from registry.operations import set_profile
 from registry.outbox import send_waiting
@@ -439,3 +441,17 @@ def test_marking_a_poor_performer_means_that_figures_must_be_told_again():
         facts |= {"settlement_only": False, "poorly_performing": poor}
         set_profile(actor=m.reviewer, resource=resource, **facts)
         assert current().figures_are_current is still_current
+
+
+def test_a_batch_is_checked_before_any_of_it_is_logged_and_names_no_resource_twice(m):
+    def send(*resources):
+        contents = dict.fromkeys(resources, DE_LIST)
+        return filing.file_many(
+            actor=m.alpha, period=PERIOD, kind=Kind.DE_LIST, contents=contents, as_drafts=False
+        )
+
+    with patch.object(audit, "record") as record, pytest.raises(Refusal, match="given twice"):
+        send("OLD", " OLD ")
+    assert not record.called
+    assert [each.revision.number for each in send("OLD", "SPARE")] == [1, 1]
+    assert list(qualification_findings()) == []
