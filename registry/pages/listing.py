@@ -1,4 +1,4 @@
-"""What every page with a list reads from its address: the page, and the words to look for."""
+"""What a page reads from its address: the words to look for, and which page of rows to show."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,8 +21,3 @@ def page_of(
 def searched(request: HttpRequest, name: str = "q") -> str:
     """Return a search parameter's text, trimmed and without NULs, which PostgreSQL refuses."""
     return request.GET.get(name, "").replace("\0", "").strip()[:LONGEST_SEARCH]
-
-
-def matches(search: str, *texts: str) -> bool:
-    """Return whether any of the texts contains the search, in any case."""
-    return any(search.casefold() in text.casefold() for text in texts)

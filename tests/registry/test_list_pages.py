@@ -78,7 +78,7 @@ def test_a_notice_about_something_else_does_not_disturb_a_round():
     assert "Invoice 000001" in client.get("/notices/", {"q": "invoice"}).text
     assert "Invoice 000001" not in client_of(m.beta).get("/notices/").text
 
-    key = f"{m.auction.subject} round 1 reminder"
-    notify(timezone.now(), [Draft(m.alpha.participant_id, key, "It closes soon", "")])
+    key = f"{m.auction.subject} round 1 correction"
+    notify(timezone.now(), [Draft(m.alpha.participant_id, key, "A bid was corrected", "")])
     assert pulse(m.alpha, m.auction).version != before
-    assert "It closes soon" in client.get(f"/auctions/{m.auction.pk}/").text
+    assert "A bid was corrected" in client.get(f"/auctions/{m.auction.pk}/").text

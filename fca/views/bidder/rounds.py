@@ -16,7 +16,7 @@ from market.faults import Refusal
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import sentence
-from registry.pages.listing import matches, page_of, searched
+from registry.pages.listing import page_of, searched
 
 NOTICES_SHOWN = 20
 
@@ -76,4 +76,5 @@ def no_changes(request: SignedIn, auction_id: int) -> HttpResponse:
 
 def _matches(position: bidder.Position, search: str) -> bool:
     resource = position.resource
-    return matches(search, resource.name, resource.label, resource.zone)
+    texts = (resource.name, resource.label, resource.zone)
+    return any(search.casefold() in text.casefold() for text in texts)
