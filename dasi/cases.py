@@ -5,7 +5,7 @@ from datetime import date
 from django.utils import timezone
 
 from dasi import declaration
-from dasi.loaders.cases import case_files, current_runs
+from dasi.loaders.cases import case_files, current_runs, frozen_case
 from dasi.models import MarketDay
 from dasi.tables.declarations import TABLES
 from dasi.verification import day_ahead_findings
@@ -28,7 +28,7 @@ def _export(day: str | None) -> Export:
             return Export(f"{found}, as it stands", case_files(found))
     gap = () if run.gap is None else ("--gap", fixed_text(run.gap, 6))
     options = (*gap, "--time-limit", str(run.seconds))
-    return Export(f"{found}, run {run.pk}", run.files, options)
+    return Export(f"{found}, run {run.pk}", frozen_case(run).with_edition(), options)
 
 
 ON_SERVER = OnServer(TABLES, None, _export, ("day",), checks=[day_ahead_findings])

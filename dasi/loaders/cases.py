@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from datetime import date, datetime
 
 from django.db.models import Max, Q, QuerySet
 
 from dasi.models import MarketDay, Part, Run
 from dasi.rules.finality import Finality
-from dasi.tables import declarations as tables
+from dasi.tables.declarations import TABLES
 from dasi.tables.parts import (
     BIDS,
     BY_ASSET,
@@ -20,9 +21,26 @@ from dasi.tables.parts import (
     Rows,
 )
 from market.grid.offers import UNIT_OFFERS
-from market.tables import Case, Table, read_stored, table_text
+from market.rulebook import ENERGY
+from market.tables import Table, table_files
 from market.tables.cells import typed_cells
+from registry import audit
+from registry.frozen import FrozenCase
 from registry.loaders.grid import grid_rows
+
+
+@dataclass(frozen=True)
+class DayAheadCase(FrozenCase):
+    """A day's tables, and the limits of the search that clears them."""
+
+    tables, rulebook = TABLES, ENERGY
+
+    gap: int | None
+    seconds: int
+
+    @property
+    def digest(self) -> str:
+        return audit.digest([self.files, self.gap, self.seconds])
 
 
 def latest_parts(day: MarketDay, scope: Q | None = None) -> list[Part]:
@@ -91,11 +109,8 @@ def case_files(day: MarketDay) -> dict[str, str]:
     found = by_table(current) | grid_rows()
     offering = {row["asset"] for row in found[UNIT_OFFERS.name]}
     found["storage"] = [row for row in found["storage"] if row["asset"] in offering]
-    return {
-        f"{table.name}.csv": table_text(table, found[table.name])
-        for table in tables.TABLES
-        if found[table.name] or not table.optional
-    }
+    needed = {t.name: found[t.name] for t in TABLES if found[t.name] or not t.optional}
+    return table_files(needed, TABLES)
 
 
 def _set_reserved_columns(rows: Rows, columns: Collection[str], loaded: Rows, ruled: Rows) -> None:
@@ -118,6 +133,6 @@ def current_runs(day: MarketDay, now: datetime) -> QuerySet[Run]:
     return runs
 
 
-def frozen_case(run: Run) -> Case:
+def frozen_case(run: Run) -> DayAheadCase:
     """Return the case that a run was started with."""
-    return read_stored(run.files, tables.TABLES)
+    return DayAheadCase(run.files, run.gap, run.seconds)

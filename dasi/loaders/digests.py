@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from hashlib import sha256
 
-from dasi.models import Outcome, Part, Run
+from dasi.models import Outcome, Part
 from registry.audit import canonical, digest
 
 
@@ -12,11 +12,6 @@ def parts_digest(parts: Iterable[Part]) -> str:
     # It is the `digest` of the list. Encoding that in one call would stop every other thread.
     items = (canonical([each.table, each.bidder, each.name, each.rows]) for each in parts)
     return sha256(f"[{','.join(items)}]".encode()).hexdigest()
-
-
-def run_digest(run: Run) -> str:
-    """Return the hash of a run's case and search limits."""
-    return digest([run.files, run.gap, run.seconds])
 
 
 def outcome_digest(outcome: Outcome) -> str:

@@ -53,7 +53,7 @@ def _clear(run: Run) -> None:
     note = partial(_note, run.pk)
     bounds = Bounds(None if run.gap is None else run.gap / WHOLE, run.seconds)
     try:
-        case = day_ahead_from(frozen_case(run))
+        case = day_ahead_from(frozen_case(run).read())
         outcome = _outcome(clear_day_ahead(case, bounds, lambda done, _: note(passes=done + 1)))
     except Refusal as refusal:
         return note(faults=[str(fault) for fault in refusal.faults[:MOST_FAULTS]])

@@ -67,7 +67,7 @@ def _publishing(
         raise Conflict("This run has no result to publish.")
     if run.outcome.provenance.is_earlier:
         raise Conflict("An earlier release made this result. Run the day again.")
-    day, cells, case = run.day, json.loads(run.outcome.tables), frozen_case(run)
+    day, cells, case = run.day, json.loads(run.outcome.tables), frozen_case(run).read()
     rows = {t.name: [typed_cells(t, row) for row in cells[t.name]] for t in PUBLISHED}
     if not rows["strikes"] and rows["ancillary_awards"]:
         raise Conflict("Awards cannot be settled without strikes. Load them, and run it again.")

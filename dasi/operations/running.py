@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from dasi.loaders.cases import case_files, case_version
-from dasi.loaders.digests import run_digest
+from dasi.loaders.cases import case_files, case_version, frozen_case
 from dasi.models import MarketDay, Run
 from dasi.operations.clearing import clear
 from dasi.operations.guards import check_changeable
@@ -32,15 +31,16 @@ def start_run(
         if not day.receipts.filter(parts__table="requirements").exists():
             raise Conflict("Load the day's requirements first.")
         frozen = Run(day=day, files=case_files(day), gap=gap, seconds=seconds)
-        return frozen, run_digest(frozen)
+        return frozen, frozen_case(frozen).digest
 
     with audit.prepared(freeze, partial(case_version, day), str(day)) as (now, (run, digest)):
         check_changeable(day, now)
         last = day.runs.order_by("id").last()
-        if last and last.status in ("queued", "running") and run_digest(last) == digest:
+        if last and last.status in ("queued", "running") and frozen_case(last).digest == digest:
             run = last
         else:
-            run.entry = audit.record(now, actor, "day_ahead.started", str(day), digest=digest)
+            details = {"digest": digest, **frozen_case(run).provenance.record()}
+            run.entry = audit.record(now, actor, "day_ahead.started", str(day), **details)
             run.save()
         background.queue_on_commit(clear, run.pk)
     return run

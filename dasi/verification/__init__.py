@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from dasi.loaders.cases import frozen_case
-from dasi.loaders.digests import outcome_digest, parts_digest, run_digest
+from dasi.loaders.digests import outcome_digest, parts_digest
 from dasi.models import CorrectedPublication, MarketDay, Publication, Receipt, Run
 from market.faults import Refusal
 from registry.verification import Correction, Finding, entry_faults
@@ -35,7 +35,7 @@ def _rechecked(run: Run) -> Iterable[str]:
     from dasi.verification.results import record_faults
 
     try:
-        case = day_ahead_from(frozen_case(run))
+        case = day_ahead_from(frozen_case(run).read())
     except Refusal as refusal:
         return [f"its case is refused: {refusal.faults[0]}"]
     return record_faults(case, json.loads(run.outcome.record), json.loads(run.outcome.tables))
@@ -48,7 +48,7 @@ def _records() -> Iterator[tuple[Any, MarketDay, dict[str, object]]]:
             yield receipt, day, receipt.logged()
             yield receipt, day, {"digest": parts_digest(receipt.parts.order_by("id"))}
         for run in Run.objects.filter(day=day).select_related("entry"):
-            yield run, day, {"digest": run_digest(run)}
+            yield run, day, {"digest": frozen_case(run).digest}
             if run.status == "cleared":
                 yield run.outcome, day, {"run": run.pk, "digest": outcome_digest(run.outcome)}
         for publication in Publication.objects.filter(day=day):
