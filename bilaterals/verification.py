@@ -10,7 +10,6 @@ from bilaterals.loaders.trades import WindowCase, ledger_lines, review_of, terms
 from bilaterals.models import CommittedReview, Event, Status, Trade, Window
 from bilaterals.tables.terms import Kind
 from market.calendar import HOUR
-from market.faults import Refusal
 from market.positions.holders import Source
 from market.units import show_mw
 from registry import audit
@@ -22,17 +21,18 @@ from registry.models import (
     SupplementalAssignment,
     SupplementalDesignation,
 )
-from registry.verification import Change, Finding, replay_findings
+from registry.verification import Change, Finding, run_findings
+
+_STAND = "Its decisions stand."
 
 
 def bilateral_findings() -> Iterator[Finding]:
     yield from _trade_faults()
     yield from _cancellation_faults()
     for committed in CommittedReview.objects.select_related("entry", "window").order_by("id"):
-        if json.loads(committed.entry.details)["case"] != audit.digest(committed.files):
-            yield f"{committed} does not match its hash"
-            continue
-        yield from _review_findings(committed)
+        hashes = {"case": WindowCase(committed.files).digest}
+        provenance = committed.window.provenance
+        yield from run_findings(committed, hashes, provenance, _replay(committed), _STAND)
     reviewed = CommittedReview.objects.values("entry")
     if (
         stray := Obligation.objects.filter(source=Source.BILATERAL)
@@ -44,25 +44,18 @@ def bilateral_findings() -> Iterator[Finding]:
     yield from _designation_faults()
 
 
-def _review_findings(committed: CommittedReview) -> Iterator[Finding]:
+def _replay(committed: CommittedReview) -> Iterator[Change | str]:
     decided = committed.window.trades.filter(status__in=(Status.APPROVED, Status.REJECTED))
     stored = {str(pk): status for pk, status in decided.values_list("pk", "status")}
-    provenance, advice = committed.window.provenance, "Its decisions stand."
-    try:
-        review = review_of(WindowCase(committed.files).read())
-    except Refusal as refusal:
-        yield from replay_findings(committed, provenance, (), advice, str(refusal.faults[0]))
-        return
+    review = review_of(WindowCase(committed.files).read())
     trades = review.window.bilaterals
     approved = [trade for trade in trades if stored.get(trade.name) == Status.APPROVED]
     yield from ledger_faults(committed.entry, ledger_lines(replace(review, approved=approved)))
-    changes = [
-        Change(f"trade {trade.name} of {show_mw(trade.mw)}", stored.get(trade.name, "none"), status)
-        for trade in trades
-        for status in [Status.REJECTED if trade.name in review.rejected else Status.APPROVED]
-        if stored.get(trade.name) != status
-    ]
-    yield from replay_findings(committed, provenance, changes, advice)
+    for trade in trades:
+        was = stored.get(trade.name, "none")
+        status = Status.REJECTED if trade.name in review.rejected else Status.APPROVED
+        if was != status:
+            yield Change(f"trade {trade.name} of {show_mw(trade.mw)}", was, status)
     for name in sorted(stored.keys() - {trade.name for trade in trades}):
         if stored[name] == Status.APPROVED:
             yield f"trade {name} is approved, but is not in {committed}"

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from django.db.models import F, Max, Sum
 
-from billing.loaders.replay import replay, stored_lines
+from billing.loaders.replay import replay_changes, stored_lines
 from billing.loaders.runs import blocks_digest, run_digest, totals_by_code
 from billing.models import InputFile, Invoice, InvoiceItem, Issue, Replay, Run
 from billing.rules import difference
@@ -24,8 +24,7 @@ def billing_findings() -> Iterator[Finding]:
         if fault := _run_fault(run):
             yield fault
         else:
-            changes, refusal = replay(run)
-            yield from replay_findings(run, run.provenance, changes, _advice(run), refusal)
+            yield from replay_findings(run, run.provenance, replay_changes(run), _advice(run))
     for found in Replay.objects.select_related("entry"):
         if json.loads(found.entry.details) != found.logged():
             yield f"{found} does not match {found.entry}"

@@ -10,7 +10,6 @@ from django.apps import apps
 
 from market.auction_inputs.tables.declarations import BIDS, RESOURCE_COLUMNS, RESOURCES
 from market.auction_inputs.tables.reading import checked
-from market.faults import Refusal
 from market.resources import Bid, Resource, by_resource
 from market.tables.cells import write_cells
 from qualification.loaders.assembly import Assembled
@@ -31,7 +30,9 @@ from qualification.rules.qualify import qualify
 from registry import audit
 from registry.loaders.capacity import load_qualified
 from registry.models import AuditEntry
-from registry.verification import Finding, record_changes, replay_findings
+from registry.verification import Change, Finding, record_changes, run_findings
+
+_REOPEN = "If its auction has not started, a reviewer can reopen it and publish it again."
 
 
 def qualification_findings() -> Iterator[Finding]:
@@ -41,11 +42,10 @@ def qualification_findings() -> Iterator[Finding]:
             yield f"{filing.subject} does not have the status of its determination"
     for run in Run.objects.select_related("entry", "qualification").order_by("id"):
         assembled = Assembled(run.files, run.output_as_of)
-        logged = (_logged(run.entry, "case"), _logged(run.entry, "result"))
-        if logged != (assembled.digest, audit.digest(run.result)):
-            yield f"{run} does not match its hash"
-        elif run.is_published and run.entry.at == run.qualification.published_at:
-            yield from _replay_findings(run, assembled)
+        hashes = {"case": assembled.digest, "result": audit.digest(run.result)}
+        is_current = run.is_published and run.entry.at == run.qualification.published_at
+        replay = _replay(run, assembled) if is_current else ()
+        yield from run_findings(run, hashes, run.provenance, replay, _REOPEN)
 
 
 def _logged(entry: AuditEntry, key: str) -> object:
@@ -75,31 +75,23 @@ def _record_faults() -> Iterator[str]:
             yield f"attachment {pk} is not the document that was submitted"
 
 
-def _replay_findings(run: Run, assembled: Assembled) -> Iterator[Finding]:
+def _replay(run: Run, assembled: Assembled) -> Iterator[Change | str]:
     provenance, period = run.provenance, run.qualification.period
     altered = f"the qualified capacity of {period} is not what {run} published"
-    advice = "If its auction has not started, a reviewer can reopen it and publish it again."
     if provenance.is_earlier:
         seal = AuditEntry.objects.filter(action=SEALED, subject=run.qualification.subject).last()
         if not seal or _logged(seal, "digest") != capacity_digest(apps, period.pk):
             yield altered
-    try:
-        result = qualify(assembled.case())
-        assert result.auction
-        auction = checked(result.auction)
-    except Refusal as refusal:
-        yield from replay_findings(run, provenance, (), advice, str(refusal.faults[0]))
-        return
+    result = qualify(assembled.case())
+    assert result.auction
+    auction = checked(result.auction)
     held = load_qualified(period, auction.settings.starting_price)
     accepted = [bid for bid in auction.bids if not bid.kind.made_in_rounds]
     before, after = _entrants(held.resources, held.bids), _entrants(auction.resources, accepted)
     if before != after and not provenance.is_earlier:
         yield altered
-    stored, replayed = (
-        run.result | {"entrants": before},
-        result_record(result) | {"entrants": after},
-    )
-    yield from replay_findings(run, provenance, record_changes(stored, replayed), advice)
+    replayed = result_record(result) | {"entrants": after}
+    yield from record_changes(run.result | {"entrants": before}, replayed)
 
 
 def _entrants(resources: Mapping[str, Resource], bids: Iterable[Bid]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from market.faults import Refusal
 from market.rulebook import Provenance
 from registry.audit import canonical, digest
 from registry.models import AuditEntry
@@ -88,27 +89,52 @@ def _holds(entry: Mapping[str, object], details: Mapping[str, object]) -> bool:
     return all(canonical(entry.get(name)) == canonical(value) for name, value in details.items())
 
 
-def replay_findings(
-    record: object,
+def run_findings(
+    run: Any,
+    hashes: Mapping[str, str],
     provenance: Provenance,
-    changes: Iterable[Change],
+    replay: Iterable[Change | str],
     advice: str,
-    refusal: str = "",
 ) -> Iterator[Finding]:
-    """Yield what a replay's differences mean, for a record that has passed its hashes.
-
-    They are a fault if this release made the record, and otherwise a correction.
-    """
-    changes = list(changes)
-    if not (changes or refusal):
-        return
-    if provenance.is_earlier:
-        yield Correction(str(record), provenance, changes, advice, refusal)
-    elif refusal:
-        yield f"{record} is refused when it is worked out again: {refusal}"
+    """Hold a stored run to the hashes in its audit entry, and only then start its replay."""
+    if hashes.items() <= json.loads(run.entry.details).items():
+        yield from replay_findings(run, provenance, replay, advice)
     else:
+        yield f"{run} does not match its hash"
+
+
+def replay_findings(
+    record: object, provenance: Provenance, replay: Iterable[Change | str], advice: str
+) -> Iterator[Finding]:
+    """Yield what a replay finds in a record that has passed its hashes.
+
+    `replay` yields faults and changed figures, or raises `Refusal`. A change is a fault if this
+    release made the record, and otherwise a correction.
+    """
+    changes = []
+    try:
+        for each in replay:
+            if isinstance(each, Change):
+                changes.append(each)
+            else:
+                yield each
+    except Refusal as refusal:
+        yield refusal_finding(record, provenance, refusal, advice)
+        return
+    if changes and provenance.is_earlier:
+        yield Correction(str(record), provenance, changes, advice)
+    elif changes:
         figure, stored, again = changes[0]
         yield f"{record} has {stored} for {figure}, and gives {again} when it is worked out again"
+
+
+def refusal_finding(
+    record: object, provenance: Provenance, refusal: Refusal, advice: str
+) -> Finding:
+    """Return what it means that this release's rules refuse a stored record."""
+    if provenance.is_earlier:
+        return Correction(str(record), provenance, (), advice, str(refusal.faults[0]))
+    return f"{record} fails its check: {refusal.faults[0]}"
 
 
 def record_changes(stored: Any, replayed: Any, path: str = "") -> Iterator[Change]:

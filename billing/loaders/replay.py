@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import Exists, OuterRef, QuerySet
@@ -28,7 +28,7 @@ class Replayed(NamedTuple):
 def replay(run: Run) -> Replayed:
     """Return how a run's amounts differ when it is settled again."""
     try:
-        return Replayed(_changes(run))
+        return Replayed(list(replay_changes(run)))
     except Refusal as refusal:
         return Replayed([], str(refusal.faults[0]))
 
@@ -51,7 +51,8 @@ def corrections() -> QuerySet[Replay]:
     return Replay.objects.filter(release=VERSION).exclude(changes=[], refusal="")
 
 
-def _changes(run: Run) -> list[Change]:
+def replay_changes(run: Run) -> Iterator[Change]:
+    """Yield the changes of `replay`, or raise `Refusal`."""
     from billing.loaders.blocks import changed_lines
     from market.columns import totals_of
 
@@ -77,7 +78,7 @@ def _changes(run: Run) -> list[Change]:
     compare("", outcome.lines)
     rows = run.totals.values_list("participant__name", "code", "cents")
     billed = {f"{code} of {participant}": cents for participant, code, cents in rows}
-    return (
+    yield from (
         _differences(billed | _funds(run.funds), {**totals, **_funds(outcome.funds)}) or moved[:1]
     )
 

@@ -1,15 +1,14 @@
 """Checking what the day-ahead market stores against the audit log, and each result again."""
 
 import json
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
 from typing import Any
 
 from dasi.loaders.cases import frozen_case
 from dasi.loaders.digests import outcome_digest, parts_digest
 from dasi.models import CorrectedPublication, MarketDay, Publication, Receipt, Run
 from market.faults import Refusal
-from registry.verification import Correction, Finding, entry_faults
+from registry.verification import Finding, entry_faults, refusal_finding
 
 
 def day_ahead_findings() -> Iterator[Finding]:
@@ -21,24 +20,22 @@ def day_ahead_findings() -> Iterator[Finding]:
 def _result_findings() -> Iterator[Finding]:
     for pk in Run.objects.exclude(outcome=None).order_by("id").values_list("pk", flat=True):
         run = Run.objects.select_related("outcome").get(pk=pk)
-        provenance = run.outcome.provenance
-        for fault in islice(_rechecked(run), 1):
-            if provenance.is_earlier:
-                advice = f"To see its corrected prices, export {run.day} and clear it from files."
-                yield Correction(str(run.outcome), provenance, (), advice, fault)
-            else:
-                yield f"{run.outcome} fails its check: {fault}"
+        advice = f"To see its corrected prices, export {run.day} and clear it from files."
+        try:
+            _check(run)
+        except Refusal as refusal:
+            yield refusal_finding(run.outcome, run.outcome.provenance, refusal, advice)
 
 
-def _rechecked(run: Run) -> Iterable[str]:
+def _check(run: Run) -> None:
+    """Raise `Refusal` if a run's case is refused, or its result breaks a rule."""
     from dasi.tables.reading import day_ahead_from
     from dasi.verification.results import record_faults
 
-    try:
-        case = day_ahead_from(frozen_case(run).read())
-    except Refusal as refusal:
-        return [f"its case is refused: {refusal.faults[0]}"]
-    return record_faults(case, json.loads(run.outcome.record), json.loads(run.outcome.tables))
+    case = day_ahead_from(frozen_case(run).read())
+    record, tables = json.loads(run.outcome.record), json.loads(run.outcome.tables)
+    if fault := next(record_faults(case, record, tables), None):
+        raise Refusal(fault)
 
 
 def _records() -> Iterator[tuple[Any, MarketDay, dict[str, object]]]:

@@ -10,6 +10,7 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.views.decorators.http import require_safe
 
 from dasi import queries
+from dasi.loaders.cases import frozen_case
 from dasi.models import MarketDay
 from dasi.output.charts import hourly_charts, stack_chart
 from dasi.rules.products import PRICE_NAMES
@@ -141,7 +142,7 @@ def case(request: SignedIn, day: str) -> FileResponse:
     found = queries.day_named(day)
     if not (run := queries.current_run(request.user, found)):
         raise Http404
-    return case_download(f"day-ahead-{found.day}-run-{run.pk}", run.files)
+    return case_download(f"day-ahead-{found.day}-run-{run.pk}", frozen_case(run).with_edition())
 
 
 def _labels(day: MarketDay) -> list[str]:

@@ -47,6 +47,7 @@ from registry.verification import (
     logged,
     numbered_faults,
     record_changes,
+    refusal_finding,
     replay_findings,
 )
 
@@ -64,7 +65,7 @@ def auction_findings() -> Iterator[Finding]:
         case = OpeningCase.objects.filter(auction=auction).first()
         if not (auction and case):
             yield f"{started.subject} is missing, though {started} started it"
-        elif not digest(case.files) == auction.case_digest == json.loads(started.details)["case"]:
+        elif not _is_sound(auction, case, started):
             yield f"{case} does not match {started}"
         else:
             yield from _submission_faults(auction)
@@ -75,6 +76,11 @@ def auction_findings() -> Iterator[Finding]:
     )
     for line in awarded.exclude(entry__action="result.approved")[:1]:
         yield f"obligation {line.pk} ({line}) comes from no approved result"
+
+
+def _is_sound(auction: Auction, opening: OpeningCase, started: AuditEntry) -> bool:
+    logged_hash = json.loads(started.details)["case"]
+    return bool(AuctionCase(opening.files).digest == auction.case_digest == logged_hash)
 
 
 def _amendment_faults() -> Iterator[str]:
@@ -136,7 +142,7 @@ def _replay_findings(auction: Auction, opening: OpeningCase) -> Iterator[Finding
         # The opening case is as old as the first round.
         first = live.published[0].outcome if live.published else None
         provenance = Provenance.of(first, AUCTIONS) if first else provenance
-        yield from replay_findings(auction, provenance, (), _STANDS, str(refusal.faults[0]))
+        yield refusal_finding(auction, provenance, refusal, _STANDS)
         return
     if replayed:
         record = stored_record(auction)

@@ -13,7 +13,7 @@ from market.units import MW_PLACES, price, to_fixed
 from registry.audit import canonical, digest
 from registry.loaders.ledger import ledger_faults
 from registry.models import AuditEntry, Obligation
-from registry.verification import Finding, bid_faults, logged, record_changes, replay_findings
+from registry.verification import Change, Finding, bid_faults, logged, record_changes, run_findings
 
 SCHEDULING = ("announced", "moved", "closed")
 
@@ -46,31 +46,22 @@ def _auction_findings(auction: ReconfigurationAuction) -> Iterator[Finding]:
     if len({bool(_logged(auction, "approved")), bool(result), bool(auction.finalised_at)}) > 1:
         yield f"{auction.subject} and the log differ on whether its result is final"
     elif result:
-        yield from _result_findings(auction, result)
+        case = stored.final_case(result)
+        hashes = {"case": case.digest, "result": digest([result.record, case.trims])}
+        replay = _replay(auction, result)
+        yield from run_findings(result, hashes, auction.provenance, replay, "Its awards stand.")
 
 
-def _result_findings(
-    auction: ReconfigurationAuction, kept: ReconfigurationResult
-) -> Iterator[Finding]:
-    hashes = {"case": digest(kept.files), "result": digest([kept.record, kept.trims])}
-    if not hashes.items() <= json.loads(kept.entry.details).items():
-        yield f"{kept} does not match its hash"
-        return
+def _replay(auction: ReconfigurationAuction, kept: ReconfigurationResult) -> Iterator[Change | str]:
+    if kept.entry.subject != auction.subject:
+        yield f"{kept} is not the one that {kept.entry} approved"
     yield from ledger_faults(kept.entry, _awarded_lines(auction, kept.record))
-    provenance, advice = auction.provenance, "Its awards stand."
-    try:
-        outcome = stored.outcome_of(stored.TrimmedCase(kept.files, kept.trims))
-    except Refusal as refusal:
-        yield from replay_findings(kept, provenance, (), advice, str(refusal.faults[0]))
-        return
+    outcome = stored.outcome_of(stored.final_case(kept))
     case = outcome.result.case
     bids = stored.counted(auction, case.positions)
     if (bids.steps, bids.iso_steps) != (tuple(case.steps), tuple(case.iso_steps)):
-        cause = "it did not count the steps that were submitted, as they are trimmed"
-        yield from replay_findings(kept, provenance, (), advice, cause)
-    else:
-        changes = record_changes(kept.record, outcome.record)
-        yield from replay_findings(kept, provenance, changes, advice)
+        raise Refusal("it did not count the steps that were submitted, as they are trimmed")
+    yield from record_changes(kept.record, outcome.record)
 
 
 def _awarded_lines(auction: ReconfigurationAuction, record: dict[str, Any]) -> Iterator[LedgerLine]:
