@@ -36,7 +36,7 @@ _ANSWERS = {"confirm": Status.CONFIRMED, "decline": Status.DECLINED, "withdraw":
 def trades(request: SignedIn) -> HttpResponse:
     user, choice = (
         request.user,
-        choose(request, "awaiting", "Show", {"": "All", "me": "Awaiting me"}),
+        choose(request, "awaiting", "Trades", {"": "All", "me": "Awaiting me"}),
     )
     found = (awaiting if choice.chosen else trades_for)(user, timezone.now())
     empty = "No trade awaits you." if choice.chosen else TradeList.empty

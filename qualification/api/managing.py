@@ -151,7 +151,7 @@ class LatestRun(Endpoint):
 class Obstacles(Endpoint):
     @lists("list_obstacles", shapes.PublicationObstacleSerializer, roles=REVIEWING_ROLES)
     def get(self, call: Call, period: int) -> list[dict[str, str]]:
-        """What stands in the way of publication."""
+        """What must be done before the results can be published."""
         found = obstacles(qualification_of(period), timezone.now())
         return [{"text": text} for text in found.values()]
 

@@ -140,7 +140,9 @@ class OptionList(ListTable):
         {{ value }}</a>{% else %}{{ value }}{% endif %}""",
     )
     summary = Column("Purpose", "kind__form__summary", under="kind")
-    status = Tag("Status", "filing__status", tones=STATUS_TONES, default="Not filed", css="wide")
+    status = Tag(
+        "Status", "filing__get_status_display", tones=STATUS_TONES, default="Not filed", css="wide"
+    )
     closes = Moment(
         "Deadline",
         default="At any time",
@@ -210,7 +212,7 @@ class ProjectList(ListTable):
         "Project", "package__resource", template=link("{% url 'filing' record.package.pk %}")
     )
     participant = Column("Participant", "package__participant__name", under="project")
-    status = Tag("Package", "package__status", tones=STATUS_TONES)
+    status = Tag("Package", "package__get_status_display", tones=STATUS_TONES)
     required = Money("Deposit required")
     posted = Money("Posted")
     shortfall = Money(

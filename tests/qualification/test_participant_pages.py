@@ -64,7 +64,10 @@ def test_a_project_goes_from_the_form_to_its_published_floor(m):
     live.review(m, package)
     live.decide(m, package)
     live.deposit(m, package)
-    assert ",100000.00,100000.00,0.00," in alpha.get(f"{HERE}/?projects-export=csv").text
+    assert (
+        "NEW/1,Accepted,100000.00,100000.00,0.00,0"
+        in alpha.get(f"{HERE}/?projects-export=csv").text
+    )
     assert "has not published" in alpha.get(f"{HERE}/own/results/").text
     live.publish(m)
     page = alpha.get(f"{HERE}/own/results/").text

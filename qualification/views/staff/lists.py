@@ -1,5 +1,7 @@
 """The lists that only the ISO's staff and the monitor see."""
 
+from collections.abc import Sequence
+
 import django_filters
 
 from qualification.models import Filing
@@ -94,11 +96,12 @@ class AuditList(ListTable):
     notified = Day("Owner told on", lambda a: a["notified_on"] or a["held_on"], css="together")
 
 
-class TestList(ListTable):
+class MonitorTestList(ListTable):
     """The results of one of the monitor's tests."""
 
     empty = "This run had nothing to test here."
-    search, search_label = ("name", "participant"), "Resource or participant"
+    search: Sequence[str] = ("name", "participant")
+    search_label = "Resource or participant"
 
 
 class ZoneList(ListTable):
@@ -121,7 +124,7 @@ def _pivotal_result(supplier: Record) -> str:
     return "Treated as not pivotal (III.A.23.2)" if supplier["margin"] < 0 else "Not pivotal"
 
 
-class SupplierList(TestList):
+class SupplierList(MonitorTestList):
     caption = "Pivotal suppliers"
     search, search_label = ("supplier",), "Supplier"
 
@@ -132,7 +135,7 @@ class SupplierList(TestList):
     result = Tag("Result", _pivotal_result, tones={"Pivotal": "warn"})
 
 
-class OfferFloorList(TestList):
+class OfferFloorList(MonitorTestList):
     caption = "Offer floors"
 
     name = Column("Project", template=_WORKINGS)
@@ -159,7 +162,7 @@ def _pairs(heading: str, key: str) -> Column:
     return Column(heading, text, template=template, orderable=False)
 
 
-class DeListBidList(TestList):
+class DeListBidList(MonitorTestList):
     caption = "De-list bids"
 
     name = Column("Resource", template=_WORKINGS)
@@ -180,7 +183,7 @@ def _price_changes(test: Record) -> str:
     return "\n".join(f"{zone}: ${staying[zone]} → ${retiring[zone]}" for zone in sorted(staying))
 
 
-class RetirementList(TestList):
+class RetirementList(MonitorTestList):
     caption = "Retirements"
     search, search_label = ("name",), "Participant"
 

@@ -55,7 +55,7 @@ def queue(request: SignedIn, period: int) -> HttpResponse:
 @require_safe
 def projects(request: SignedIn, period: int) -> HttpResponse:
     qualification, today = qualification_of(period), operating_day(timezone.now())
-    behind = choose(request, "behind", "Show", {"": "All", "on": "Short of deposit or overdue"})
+    behind = choose(request, "behind", "Projects", {"": "All", "on": "Short of deposit or overdue"})
     rows = project_progress(qualification)
     if behind.chosen:
         rows = [each for each in rows if each.shortfall or each.overdue(today)]

@@ -11,20 +11,18 @@ from registry.receipts import Replaced
 
 
 class ReceiptTable(ListTable):
-    """Receipts with an audit entry and a participant. Subclasses add the column `receipt`."""
+    """Receipts with an audit entry and a participant. A subclass makes `receipt` a link."""
 
     caption = "Receipts"
     search, search_label = ("participant__name", "entry__actor"), "Sender"
     replacements: Mapping[int, Replaced] = {}
     """By receipt. The view sets it for `page` alone, since it is slow to work out for every row."""
 
+    receipt = Column("Receipt", "pk")
     replaced = Column(under="receipt", empty_values=(), exclude_from_export=True)
     received = Moment("Received", "entry__at")
     participant = Column("From", "participant__name", default="The ISO")
     sender = Column("Sent by", "entry__actor", under="participant")
-
-    class Meta:
-        sequence = ("receipt", "...")
 
     def render_replaced(self, record: Any) -> str:
         return render_to_string("replaced.html", {"replaced": self.replacements.get(record.pk)})
