@@ -140,7 +140,7 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
         if not planned.is_mock:
             _check_locks_are_known(case)
         opening = replace(case, bids=tuple(b for b in case.bids if not b.kind.made_in_rounds))
-        proxies = case.bids
+        proxies: Sequence[Bid] = case.bids
         if planned.is_mock:
             people = set(planned.players.values_list("name", flat=True))
             curves = simulated_curves(opening, seed=planned.pk)
