@@ -3,8 +3,7 @@
 from market.calendar import period_label
 from market.tables import Case
 from qualification import declaration
-from qualification.loaders.assembly import Assembled, assemble
-from qualification.models import Qualification
+from qualification.loaders.assembly import period_case
 from qualification.operations.periods import load_tables
 from qualification.queries.filings import qualifications
 from qualification.tables.merging import UPLOADED
@@ -29,16 +28,8 @@ def _export(period: int | None) -> Export:
         qualification = the_one(
             "qualification", "--period", qualifications(), lambda each: period in (None, each.pk)
         )
-        files = _assembled(qualification).exported()
+        files = period_case(qualification).exported()
     return Export(str(qualification), files)
-
-
-def _assembled(qualification: Qualification) -> Assembled:
-    """Return a period's case: as it was published, hourly output included, or else as it is."""
-    if not qualification.published_at:
-        return assemble(qualification)
-    run = qualification.runs.filter(is_published=True).defer("result").latest("id")
-    return Assembled(run.files, run.output_as_of)
 
 
 ON_SERVER = OnServer(UPLOADED, _load, _export, checks=[qualification_findings])

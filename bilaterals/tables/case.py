@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 from bilaterals.rules.trades import Bilateral, Window
 from market.positions import tables as position_tables
@@ -17,7 +16,6 @@ from market.tables import (
     Row,
     Table,
     Text,
-    read_case,
 )
 from market.tables.columns import optional, resource_column
 
@@ -42,11 +40,6 @@ BILATERALS = Table(
     key=["bilateral"],
 )
 TABLES = (SETTINGS, *position_tables.POSITION_TABLES, BILATERALS)
-
-
-def read_window(path: Path | str) -> Window:
-    """Read a folder of tables or a workbook. Raises `Refusal` with all of its faults."""
-    return window_from(read_case(Path(path), TABLES))
 
 
 def window_from(case: Case) -> Window:

@@ -71,6 +71,14 @@ class Assembled(FrozenCase):
         return series if series.names else None
 
 
+def period_case(qualification: Qualification) -> Assembled:
+    """Return a period's case: as it was published, hourly output included, or else as it is."""
+    if not qualification.published_at:
+        return assemble(qualification)
+    run = qualification.runs.filter(is_published=True).defer("result").latest("id")
+    return Assembled(run.files, run.output_as_of)
+
+
 def assemble(qualification: Qualification, *kinds: Kind) -> Assembled:
     """Return the ISO's tables with accepted filings applied: of every kind, or of those given.
 

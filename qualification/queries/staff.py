@@ -8,7 +8,7 @@ from django.db.models import Count, Q
 
 from market.faults import Conflict
 from market.units import Cents
-from qualification.loaders.assembly import assemble
+from qualification.loaders.assembly import period_case
 from qualification.loaders.tables import stored_tables
 from qualification.loaders.workings import ProjectProgress, project_progress
 from qualification.models import (
@@ -99,7 +99,7 @@ def case_files(user: User, period: int) -> dict[str, Any]:
     """Return the files of the period's case, with the accepted filings and their sealed bids."""
     require(user, *REVIEWING_ROLES)
     with audit.snapshot():
-        return assemble(Qualification.objects.get(pk=period)).exported()
+        return period_case(Qualification.objects.get(pk=period)).exported()
 
 
 def deposit_balance(user: User, package: Filing) -> DepositBalance:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 
 from market.auction_inputs.demand import UNLIMITED
 from market.auction_inputs.tables.reading import read_curve, read_rounds, zone_extras
@@ -13,7 +12,7 @@ from market.capacity_tables import check_resources, read_areas
 from market.faults import Refusal
 from market.resources import Composite
 from market.rulebook import AUCTIONS
-from market.tables import Case, Row, Table, read_case
+from market.tables import Case, Row, Table
 from market.tables.editions import read_edition
 from qualification.rules.inputs import (
     Adjustment,
@@ -26,11 +25,6 @@ from qualification.rules.inputs import (
 from qualification.tables import declarations as tables
 from qualification.tables import values
 from qualification.tables.checks import check_case
-
-
-def read_qualification(path: Path | str) -> Qualification:
-    """Read a folder of tables or a workbook. Raises `Refusal` with all of its faults."""
-    return qualification_from(read_case(Path(path), tables.TABLES))
 
 
 def qualification_from(case: Case) -> Qualification:
