@@ -12,6 +12,7 @@ from django.urls import resolve
 
 from registry.models import AuditEntry
 from registry.pages.posting.origin import CSRF_FIELD, FIELD
+from tests.fcm.asking import ask
 from tests.fcm.browsing import Page
 from tests.fcm.walk import client_of, scenes
 
@@ -37,7 +38,7 @@ def buttons(scene, setting, seen):
         for method, route in scene.requests():
             if method != "GET" or not scene.owns(route) or route.pattern.startswith("/api/"):
                 continue
-            response = client.get(route.address(setting.values), setting.query)
+            response = ask(client, "GET", route.address(setting.values), setting.query)
             if response.status_code != 200 or response.streaming:
                 continue
             for button in Page(response).buttons if b'method="post"' in response.content else ():

@@ -3,13 +3,13 @@
 import csv
 import io
 import re
+from collections import Counter
 
 import pytest
-from django.core.cache import cache
 from django.db import transaction
 from django.test import Client
 
-from tests.fcm.walk import SHARED, client_of, lists_on, routes, scenes, send, walk
+from tests.fcm.walk import SHARED, client_of, routes, scenes, send, walk
 
 SCENES = scenes()
 STAGES = [(app, stage) for app, scene in SCENES.items() for stage in scene.stages]
@@ -28,46 +28,51 @@ def shows(text, secret):
     return re.search(rf"(?<![^\W_]){re.escape(secret)}(?!0*[^\W_0])", text) is not None
 
 
-def faults(answers, who, hidden=(), may=(), overrules=False):
+def faults(answers, visitor):
     for answer in answers:
-        wrong = [f"shows {secret}" for secret in hidden if shows(answer.text, secret)]
+        wrong = [f"shows {secret}" for secret in visitor.hidden if shows(answer.text, secret)]
         actions = [action for action in answer.actions if action != "submission.refused"]
-        wrong += [f"did {action}" for action in actions if not action.startswith(may)]
+        wrong += [f"did {action}" for action in actions if not action.startswith(visitor.may)]
         if answer.status >= 500:
             wrong.append(f"gives {answer.status}")
-        if answer.changed and not overrules:
+        if answer.changed and not visitor.overrules:
             wrong.append("changes the owner's records")
-        yield from (f"{who}: {answer.request} {what}" for what in wrong)
+        yield from (f"{visitor.user}: {answer.request} {what}" for what in wrong)
 
 
 @pytest.mark.one_database
-@pytest.mark.parametrize(
-    ("app", "stage"),
-    [
-        pytest.param(app, stage, marks=() if stage == SCENES[app].stages[0] else pytest.mark.slow)
-        for app, stage in STAGES
-    ],
-)
+@pytest.mark.parametrize(("app", "stage"), STAGES)
 def test_nobody_reaches_another_participant_s_data(db, app, stage):
     scene = SCENES[app]
     setting = scene.build(stage, 0)
     assert None in [each.user for each in setting.visitors]
+    # The next test walks the last stage as its readers.
+    walked = setting.readers if stage == scene.stages[-1] else []
     wrong = []
     for each in setting.visitors:
-        answers = walk(scene, setting, client_of(each.user))
-        wrong += faults(answers, each.user, each.hidden, each.may, each.overrules)
+        if each.user not in walked:
+            wrong += faults(walk(scene, setting, client_of(each.user)), each)
     assert wrong == []
 
 
 @pytest.mark.database
 @pytest.mark.parametrize("app", SCENES)
-def test_every_route_answers_those_it_is_for_and_the_walk_would_notice_a_leak(db, app):
-    scene = SCENES[app]
+def test_every_route_and_list_serves_those_it_is_for_and_the_walk_would_notice_a_leak(db, app):
+    scene, seen = SCENES[app], set()
     setting = scene.build(scene.stages[-1], 0)
-    own = list(walk(scene, setting, client_of(setting.owner)))
-    others = [a for user in setting.readers for a in walk(scene, setting, client_of(user))]
-    assert [answer.request for answer in own + others if answer.status >= 500] == []
-    assert [s for s in setting.secrets if not any(shows(each.text, s) for each in own)] == []
+    for user in (setting.owner, *setting.readers):
+        client = client_of(user)
+        answers = list(walk(scene, setting, client))
+        assert [answer.request for answer in answers if answer.status >= 500] == []
+        visitors = [each for each in setting.visitors if each.user == user]
+        assert [fault for each in visitors for fault in faults(answers, each)] == []
+        if user == setting.owner:
+            assert [s for s in setting.secrets if not any(shows(a.text, s) for a in answers)] == []
+        for page in (each for each in answers if each.method == "GET"):
+            for table in page.lists:
+                if table and table.has_controls and type(table) not in seen:
+                    seen.add(type(table))
+                    check_list(client, page.address, setting.query, table)
 
 
 def check_list(client, address, query, table):
@@ -84,22 +89,6 @@ def check_list(client, address, query, table):
         assert "Nothing matches" in page.text
 
 
-@pytest.mark.database
-@pytest.mark.parametrize("app", SCENES)
-def test_every_list_sorts_searches_and_exports(db, app):
-    scene, seen = SCENES[app], set()
-    setting = scene.build(scene.stages[-1], 0)
-    pages = [r for r in routes() if scene.owns(r) and not r.pattern.startswith("/api/")]
-    for user in (setting.owner, *setting.readers):
-        client = client_of(user)
-        for address in (route.address(setting.values) for route in pages):
-            cache.clear()
-            for table in lists_on(client.get(address, setting.query)):
-                if table and table.has_controls and type(table) not in seen:
-                    seen.add(type(table))
-                    check_list(client, address, setting.query, table)
-
-
 @pytest.mark.one_database
 @pytest.mark.parametrize("app", SCENES)
 def test_a_password_alone_opens_no_more_than_the_public_sees(db, app):
@@ -113,14 +102,24 @@ def test_a_password_alone_opens_no_more_than_the_public_sees(db, app):
     assert [secret for secret in hidden if shows(seen, secret)] == []
 
 
+def repeats(statements):
+    """How often the commonest query is run, whatever its figures and the length of its lists."""
+    shapes = Counter(re.sub(r"(%s|\d+)(, (%s|\d+))*", "?", sql) for sql in statements)
+    return max(shapes.values(), default=0)
+
+
+def test_a_query_repeats_whatever_its_figures():
+    assert repeats(["a IN (%s) LIMIT 1", "a IN (%s, %s) LIMIT 21", "b IN (%s) LIMIT 1"]) == 2
+
+
 @pytest.mark.one_database
-@pytest.mark.slow
 @pytest.mark.parametrize(("app", "stage"), STAGES)
 def test_no_page_s_query_count_grows_with_the_data(db, app, stage):
+    """A count can keep growing only if a query repeats, so only such pages are compared."""
     scene = SCENES[app]
     pages = [route for method, route in scene.requests() if method == "GET"]
 
-    def counts(extra, usual):
+    def counts(extra, only=None):
         found = {}
         with transaction.atomic():
             setting = scene.build(stage, extra)
@@ -128,13 +127,14 @@ def test_no_page_s_query_count_grows_with_the_data(db, app, stage):
                 client = client_of(user)
                 for route in pages:
                     key, address = (user.username, route.pattern), route.address(setting.values)
-                    status, _, queries = send(client, "GET", address, setting)
-                    # A first request may fill a memo.
-                    if status == 200 and len(queries) > usual.get(key, 0):
+                    if only is None or key in only:
                         *_, queries = send(client, "GET", address, setting)
-                    found[key] = len(queries)
+                        # A first request may fill a memo, so it is the second that counts.
+                        if only or repeats(queries) > 1:
+                            found[key] = len(send(client, "GET", address, setting)[-1])
             transaction.set_rollback(True)
         return found
 
-    few = counts(4, {})
-    assert {key: (few[key], n) for key, n in counts(40, few).items() if n > few[key]} == {}
+    many = counts(40)
+    few = counts(4, only=many)
+    assert {key: (few[key], n) for key, n in many.items() if n > few[key]} == {}

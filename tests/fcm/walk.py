@@ -19,15 +19,17 @@ import json
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import import_module
 from pathlib import Path
+from urllib.parse import urlencode
 
-from django.core.cache import cache
-from django.db import connection, transaction
+from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
 from registry.models import AuditEntry, User
+from tests.fcm.asking import ask, noted
 from tests.registry.builders import sign_in, token_for
 
 SHARED = (
@@ -113,11 +115,17 @@ class Scene:
 
 @dataclass
 class Answer:
-    request: str
+    method: str
+    address: str
     status: int
     text: str
+    lists: list
     actions: list[str]
     changed: bool
+
+    @property
+    def request(self):
+        return f"{self.method} {self.address}"
 
 
 def scenes():
@@ -128,17 +136,23 @@ def scenes():
     return {name.removesuffix(".scene"): import_module(f"tests.{name}").SCENE for name in found}
 
 
-def routes(resolver=None, prefix="/"):
-    for each in (resolver or get_resolver()).url_patterns:
+@cache
+def routes():
+    return tuple(_routes(get_resolver(), "/"))
+
+
+def _routes(resolver, prefix):
+    for each in resolver.url_patterns:
         pattern = prefix + str(each.pattern).strip("^$")
         if isinstance(each, URLResolver):
-            yield from routes(each, pattern)
+            yield from _routes(each, pattern)
         else:
             yield Route(pattern, each.callback)
 
 
 def client_of(user):
     client = Client(raise_request_exception=False)
+    client.visitor = user and (user.username, user.role, user.participant_id is None)
     if user:
         sign_in(client, user)
         client.defaults["HTTP_AUTHORIZATION"] = token_for(user)
@@ -151,28 +165,27 @@ def lists_on(response):
 
 
 def send(client, method, address, setting):
-    """The status, the text and the SQL of one request, with the export of each list on its page."""
-    statements = []
-
-    def note(execute, sql, *rest):
-        statements.append(sql)
-        return execute(sql, *rest)
-
-    cache.clear()
-    to_api = address.startswith("/api/")
-    with connection.execute_wrapper(note):
-        if method == "GET":
-            response = client.get(address, {} if to_api else setting.query)
-        elif to_api:
-            body = json.dumps(setting.body(address))
-            response = client.generic(method, address, body, "application/json")
-        else:
-            response = client.post(address, setting.form)
+    """The response, its text and its SQL, with the export of each list on its page."""
+    if address.startswith("/api/"):
+        content = () if method == "GET" else (json.dumps(setting.body(address)), "application/json")
+    else:
+        content = (setting.query if method == "GET" else setting.form,)
+    with noted() as statements:
+        response = ask(client, method, address, *content)
         text = b"".join(response).decode(errors="replace")
         for table in lists_on(response):
             if table.has_controls:
                 text += table.as_csv().content.decode()
-    return response.status_code, text, statements
+    return response, _without_echo(text, setting.query), statements
+
+
+def _without_echo(text, query):
+    """A list's links and search form carry on the query that the visitor itself sent."""
+    for name, value in query.items():
+        text = text.replace(f'<input type="hidden" name="{name}" value="{value}">', "")
+        pair = re.escape(urlencode({name: value}))
+        text = re.sub(rf'(href="\?(?:[^"]*&amp;)?){pair}(?=["&#])', r"\1", text)
+    return text
 
 
 def walk(scene, setting, client):
@@ -182,7 +195,8 @@ def walk(scene, setting, client):
     for method, route in scene.requests():
         address, actions, changed = route.address(setting.values), [], False
         with transaction.atomic():
-            status, text, statements = send(client, method, address, setting)
+            response, text, statements = send(client, method, address, setting)
+            status = response.status_code
             harmless = ("SELECT", "SAVEPOINT", "RELEASE", "ROLLBACK")
             if status < 500 and not all(sql.startswith(harmless) for sql in statements):
                 new = AuditEntry.objects.filter(number__gt=logged)
@@ -190,4 +204,4 @@ def walk(scene, setting, client):
                 changed = setting.records() != records
             transaction.set_rollback(True)
         client.cookies = type(client.cookies)(cookies)
-        yield Answer(f"{method} {address}", status, text, actions, changed)
+        yield Answer(method, address, status, text, lists_on(response), actions, changed)
