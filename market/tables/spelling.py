@@ -5,6 +5,7 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterable
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from market.tables import limits
 
@@ -21,8 +22,12 @@ def fold(text: str) -> str:
     >>> fold(" Qualified (MW) ")
     'qualifiedmw'
     """
-    text = unicodedata.normalize("NFKC", text[: limits.NAME_LENGTH])
-    return "".join(filter(str.isalnum, text.casefold()))
+    return _fold(text[: limits.NAME_LENGTH])
+
+
+@lru_cache(maxsize=4_096)
+def _fold(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
 def words(text: str) -> list[str]:
