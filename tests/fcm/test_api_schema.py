@@ -1,11 +1,14 @@
 """The OpenAPI document, and its browsable page."""
 
+import json
 import re
+from importlib.resources import files
 
+import jsonschema_rs
 import pytest
 from django.contrib.staticfiles import finders
-from django.core.management import call_command
 from django.urls import reverse
+from drf_spectacular.drainage import GENERATOR_STATS
 
 from registry.api.public import document
 from tests.registry.builders import make_user, token_for
@@ -13,10 +16,16 @@ from tests.registry.builders import make_user, token_for
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
-def test_the_document_is_valid_and_raises_no_warning(tmp_path):
-    file = tmp_path / "schema.yaml"
-    call_command("spectacular", "--validate", "--fail-on-warn", "--file", file)
-    assert file.read_text().startswith("openapi: 3.1")
+def test_the_document_is_valid_and_raises_no_warning(client):
+    """As `spectacular --validate --fail-on-warn` does, which takes seconds longer."""
+    written = client.get("/api/v1/schema/").json()
+    assert not GENERATOR_STATS, GENERATOR_STATS.emit_summary()
+    standard = files("drf_spectacular.validation") / "openapi_3_1_schema.json"
+    validator = jsonschema_rs.validator_for(json.loads(standard.read_text()))
+    validator.validate(written)
+    assert written["openapi"].startswith("3.1")
+    written["paths"]["/api/v1/me/"]["get"]["parameters"] = [{"name": "nowhere"}]
+    assert not validator.is_valid(written)
 
 
 def test_the_document_is_public_and_covers_keys_pages_and_tokens(client):
