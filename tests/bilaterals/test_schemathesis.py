@@ -99,7 +99,6 @@ def sound_requests(m):
 
 
 @pytest.mark.parametrize("role", ["bidder", "reviewer"])
-@pytest.mark.slow
 def test_the_api_keeps_to_its_schema(schema, role):
     m = live.market()
     parts = sound_requests(m)

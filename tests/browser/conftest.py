@@ -10,7 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.registry.builders import PASSWORD
 
-NAMES = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell has no toolbar to draw for each window, and so is much the quickest.
+NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

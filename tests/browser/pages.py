@@ -8,7 +8,6 @@ from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import time_machine
-from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.template.loader import render_to_string
@@ -22,7 +21,8 @@ from tests.billing import live as billing
 from tests.dasi import live as day_ahead
 from tests.fca.builders import files
 from tests.fca.live import FLEET, market
-from tests.fcm.walk import ANYTHING, scenes
+from tests.fcm.asking import ask
+from tests.fcm.walk import ANYTHING, client_of, scenes
 from tests.registry.builders import PASSWORD, make_user, sign_in
 
 
@@ -72,8 +72,7 @@ class Album:
 
     def visit(self, name, client, address, query=None):
         """The page, and then what each of its forms answers when it is sent empty."""
-        cache.clear()
-        response = client.get(address, query)
+        response = ask(client, "GET", address, query)
         if self.add_response(name, response):
             main = response.text[response.text.index("<main") :]
             for form in sorted(set(re.findall(r'<form[^>]* method="post"[^>]*>', main))):
@@ -97,7 +96,8 @@ class Album:
         acting = [each.user for each in setting.visitors if each.may == ANYTHING]
         routes = [route for method, route in scene.requests() if method == "GET"]
         for user in dict.fromkeys([setting.owner, *setting.readers, *acting]):
-            client = sign_in(Client(), user)
+            client = client_of(user)
+            client.raise_request_exception = True
             for route in routes:
                 pattern, is_ours = route.pattern, scene.owns(route) or route.pattern == "/"
                 if not is_ours or pattern.startswith("/api/") or pattern in self._no_page:

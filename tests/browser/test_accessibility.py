@@ -10,12 +10,13 @@ from django.contrib.staticfiles import finders
 
 from tests.browser.pages import WHOLE_PAGES, Album
 
-# The one rule that is left out is slow, and its faults are only moderate.
+# Each rule has one impact, so those that can find nothing serious are not run.
 SERIOUS = """async ([html, exclude]) => {
   document.open();
   document.write(html);
   document.close();
-  const rules = { region: { enabled: false } };
+  const slight = axe._audit.rules.filter((each) => ["minor", "moderate"].includes(each.impact));
+  const rules = Object.fromEntries(slight.map((each) => [each.id, { enabled: false }]));
   const options = { resultTypes: ["violations"], preload: false, rules };
   const { violations } = await axe.run({ exclude }, options);
   return violations
@@ -80,7 +81,6 @@ def faults_in(chromium):
     return check
 
 
-@pytest.mark.slow
 def test_no_page_has_a_serious_fault_or_is_cut_off(faults_in, cut_off):
     album = Album()
     album.fill()

@@ -256,7 +256,6 @@ def test_the_real_price_reports_and_system_history_convert():
 
 
 @needs_data
-@pytest.mark.slow
 def test_the_eight_zones_real_demand_settles_for_the_whole_of_2019(tmp_path):
     paths = sorted((DATA / "hourly").glob("2019_smd_*.csv"))
     converted = convert({path.name: path.read_bytes() for path in paths})

@@ -4,7 +4,6 @@ import json
 import os
 import stat
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from unittest.mock import patch
 from zipfile import ZipFile
 
@@ -180,9 +179,6 @@ def test_a_file_that_is_no_backup_is_named(saved, tmp_path):
         restore(tmp_path / "missing.zip")
 
 
-@pytest.mark.django_db
-@pytest.mark.one_database
-@pytest.mark.slow
 def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrated_site, tmp_path):
     fleet, path = [base(1100), "N P ROP generator new 2"], tmp_path / "market.zip"
     bid = {"bids": [{"resource": "N", "pairs": [{"price": "13", "mw": "0"}]}]}
@@ -204,11 +200,9 @@ def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrate
 
 @pytest.mark.database
 @pytest.mark.skipif("DATABASE_URL" not in os.environ, reason="needs PostgreSQL")
-@pytest.mark.slow
-def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(tmp_path):
-    with ExitStack() as stack:
-        small = stack.enter_context(running_site())
-        large = stack.enter_context(running_site(os.environ["DATABASE_URL"]))
+def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(migrated_site, tmp_path):
+    small = migrated_site()
+    with running_site(os.environ["DATABASE_URL"]) as large:
         small.start("demo")
         small.fcm("backup", tmp_path / "small.zip")
         restored = json.loads(large.fcm("restore", tmp_path / "small.zip", "--json"))

@@ -100,7 +100,6 @@ def check_day_ahead():
 @pytest.mark.django_db
 @pytest.mark.one_database
 @time_machine.travel(datetime(2026, 12, 21, 15, tzinfo=UTC))
-@pytest.mark.slow
 def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, tmp_path, capsys):
     demo.load_market()
     assert demo.is_demo()
@@ -154,7 +153,6 @@ def test_a_month_is_settled_from_the_third_eastern_day_of_the_next(now, settled)
 @pytest.mark.django_db
 @pytest.mark.one_database
 @time_machine.travel(datetime(2027, 7, 4, 3, 30, tzinfo=UTC))
-@pytest.mark.slow
 def test_in_summer_the_bills_begin_in_the_period_before():
     demo.load_market()
     billed = Run.objects.filter(market="capacity", issue__isnull=False).order_by("pk")

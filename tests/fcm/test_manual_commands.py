@@ -5,6 +5,7 @@ A `text` block straight after an example is what it prints, with `…` for anyth
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from http.cookiejar import CookieJar
@@ -18,6 +19,7 @@ from django.core.management import CommandError, get_commands, load_command_clas
 
 from benchmarks.site import Site
 from fcm.cli import commands, load_command
+from tests.databases import empty_sqlite
 from tests.fcm import manual
 from tests.fcm.manual import PAGES, ROOT
 
@@ -117,9 +119,9 @@ def play_the_rounds(site):
     site.api("POST", "result/approve/", make_token(site, "reviewer"))
 
 
-@pytest.mark.slow
 def test_the_tutorial_and_the_api_guide_work_on_the_demo(tmp_path):
     site = scratch_site(tmp_path)
+    shutil.copy(empty_sqlite(), site.home / "fcm.sqlite3")
     try:
         site.start("demo")
         run(API_GUIDE, site, TOKEN=make_token(site, "bidder"))  # Its bid is the tutorial's.
