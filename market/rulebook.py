@@ -42,14 +42,12 @@ class Rulebook:
 
     title: str
     editions: tuple[Edition, ...]
-    other_parts: tuple[Part, ...] = ()
-    """Later rules that no edition has yet. They are listed so that their tables are refused."""
 
     def on(self, day: date) -> Edition | None:
         """Return the edition in force on a day, if there is one.
 
-        >>> CAPACITY.on(date(2018, 5, 31)).name, CAPACITY.on(date(2018, 6, 1))
-        ('2014', None)
+        >>> CAPACITY.on(date(2018, 5, 31)).name, CAPACITY.on(date(2018, 6, 1)).name
+        ('2014', '2018')
         """
         return next((each for each in self.editions if day < each.end), None)
 
@@ -58,7 +56,7 @@ class Rulebook:
 
     def lacking(self, edition: Edition) -> list[Part]:
         """Return the parts that the market has at other dates, but not in an edition."""
-        every = (*(part for each in self.editions for part in each.parts), *self.other_parts)
+        every = dict.fromkeys(part for each in self.editions for part in each.parts)
         return [part for part in every if part not in edition.parts]
 
     @property
@@ -90,20 +88,32 @@ class Provenance(NamedTuple):
         return {"rules": str(self.rules), "release": self.release}
 
 
+DESCENDING_CLOCK = Part("A descending clock", "III.13.2.3", tables=("rounds",))
+ZONAL_LIMITS = Part("One demand curve, zonal limits and administrative prices", "III.13.2")
+ZONAL_CURVES = Part("Zonal demand curves", "III.13.2.2", Basis.RECALLED)
+SUBSTITUTION = Part("The substitution auction", "III.13.2.8", Basis.RECALLED)
+PROMPT_AUCTION = Part("One sealed round, and deactivation notices", "III.15", Basis.RECALLED)
+ANNUAL_RECONFIGURATION = Part("Annual reconfiguration auctions", "III.13.4", Basis.RECALLED)
+ANNUAL_BILATERALS = Part("Annual bilaterals", "III.13.5")
+RECONFIGURATION_TRANSACTIONS = Part(
+    "Annual reconfiguration transactions", "III.13.5.4", Basis.RECALLED
+)
+_ALWAYS = (
+    Part("Qualification", "III.13.1", Basis.RECALLED),
+    Part("The market monitor's tests", "III.A.21"),
+    Part("Monthly reconfiguration auctions", "III.13.4", Basis.RECALLED),
+    Part("Monthly bilaterals", "III.13.5"),
+)
+_FORWARD = (*_ALWAYS, DESCENDING_CLOCK, ANNUAL_RECONFIGURATION)
+_ZONAL = (*_FORWARD, ZONAL_CURVES, RECONFIGURATION_TRANSACTIONS)
 AUCTIONS = Rulebook(
     "Qualification, capacity auctions and bilaterals",
     (
-        Edition(
-            "2014",
-            (
-                Part("Qualification", "III.13.1", Basis.RECALLED),
-                Part("The market monitor's tests", "III.A.21"),
-                Part("A descending clock, with one demand curve and zonal limits", "III.13.2"),
-                Part("Reconfiguration auctions", "III.13.4", Basis.RECALLED),
-                Part("Annual and monthly bilaterals", "III.13.5"),
-            ),
-            end=date(2020, 6, 1),
-        ),
+        Edition("2014", (*_FORWARD, ZONAL_LIMITS, ANNUAL_BILATERALS), end=date(2020, 6, 1)),
+        Edition("2020", _ZONAL, end=date(2022, 6, 1)),
+        Edition("2022", (*_ZONAL, SUBSTITUTION), end=date(2027, 6, 1)),
+        Edition("2027", _ZONAL, end=date(2028, 6, 1)),
+        Edition("2028", (*_ALWAYS, ZONAL_CURVES, PROMPT_AUCTION)),
     ),
 )
 
@@ -127,6 +137,9 @@ PAY_FOR_PERFORMANCE = Part(
     Basis.RECALLED,
     ("scarcity", "performance", "performance_bilaterals", "performance_to_date"),
 )
+COST_ALLOCATION = Part("Charges to load, item by item", "III.13.7.5.1.1", Basis.RECALLED)
+_PERFORMING = (BASE_PAYMENTS, PAY_FOR_PERFORMANCE)
+_TRANSACTING = (*_PERFORMING, RECONFIGURATION_TRANSACTIONS)
 CAPACITY = Rulebook(
     "Capacity settlement",
     (
@@ -142,8 +155,12 @@ CAPACITY = Rulebook(
             ),
             end=date(2018, 6, 1),
         ),
+        Edition("2018", (*_PERFORMING, PEAK_ENERGY_RENT, LOAD_CHARGES), end=date(2019, 6, 1)),
+        Edition("2019", (*_PERFORMING, LOAD_CHARGES), end=date(2020, 6, 1)),
+        Edition("2020", (*_TRANSACTING, LOAD_CHARGES), end=date(2022, 6, 1)),
+        Edition("2022", (*_TRANSACTING, COST_ALLOCATION), end=date(2028, 6, 1)),
+        Edition("2028", (*_PERFORMING, COST_ALLOCATION)),
     ),
-    (PAY_FOR_PERFORMANCE,),
 )
 
 # We hold one text for these, so its edition serves every date.
