@@ -37,7 +37,7 @@ def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
     closes_at = datetime(period, 1, 12, 22, tzinfo=UTC)
     rows: dict[Table, Iterator[dict[str, object]]] = {
         position_tables.ZONES: (
-            {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
+            {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.given_limit}
             for name, a in areas.items()
         ),
         position_tables.RESOURCES: (

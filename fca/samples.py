@@ -44,7 +44,7 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
     shortfall = max(mw(1), auction.areas[_SHORT_ZONE].limit - local)
     rows: dict[Table, list[dict[str, object]]] = {
         position_tables.ZONES: [
-            {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
+            {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.given_limit}
             for name, a in auction.areas.items()
         ],
         position_tables.RESOURCES: [

@@ -6,6 +6,9 @@ from enum import StrEnum
 
 from market.units import Kilowatts
 
+_NO_CEILING: Kilowatts = 10**13
+"""More capacity than any case may hold."""
+
 
 class AreaKind(StrEnum):
     REST_OF_POOL = "rest_of_pool"
@@ -21,6 +24,21 @@ class Area:
     parent: str | None = None
     limit: Kilowatts = 0
     """A Local Sourcing Requirement, a Maximum Capacity Limit or a transfer limit."""
+    has_limit: bool = True
+    """If not, `limit` is one that nothing can break."""
+
+    @classmethod
+    def of(cls, name: str, kind: AreaKind, parent: str | None, limit: Kilowatts | None) -> "Area":
+        """Return an area whose limit may be blank, as that of a zone with a demand curve may."""
+        if limit is not None or parent is None:
+            return cls(name, kind, parent, limit or 0)
+        loosest = 0 if kind is AreaKind.IMPORT_CONSTRAINED else _NO_CEILING
+        return cls(name, kind, parent, loosest, has_limit=False)
+
+    @property
+    def given_limit(self) -> Kilowatts | None:
+        """The limit as a table holds it: None for Rest-of-Pool, and for a zone that has none."""
+        return self.limit if self.parent and self.has_limit else None
 
     @property
     def has_floor(self) -> bool:

@@ -1,11 +1,15 @@
 """The two tables that every capacity command reads. Each app extends them with its own columns."""
 
+from collections.abc import Collection
+
 from market.areas import Area, AreaKind, Areas
 from market.faults import Fault
 from market.resources import ResourceType, Status
+from market.rulebook import ZONAL_CURVES, Edition
 from market.tables import MW, Case, Choice, Column, Name, Row, Table, Text
 from market.units import mw, show_mw
 
+CONSTRAINED = (AreaKind.IMPORT_CONSTRAINED, AreaKind.EXPORT_CONSTRAINED)
 MOST_AREAS = 200
 MOST_CAPACITY = mw(10_000_000)
 """Keeps every sum of price × MW, at up to $1,000/kW-month, far inside 64 bits."""
@@ -27,7 +31,7 @@ ZONES = Table(
             "limit_mw",
             MW,
             "A floor for an import-constrained zone, and otherwise a ceiling. "
-            "Blank only for Rest-of-Pool.",
+            "Blank for Rest-of-Pool. From period 2020, a zone with a demand curve needs none.",
             blank=True,
         ),
     ],
@@ -68,15 +72,36 @@ def read_areas(case: Case) -> Areas | None:
         _check_area(case, row, sound)
     if not case.is_sound("zones"):
         return None
-    return Areas(Area(r["zone"], r["kind"], r["parent"], r["limit_mw"] or 0) for r in rows)
+    return Areas(Area.of(r["zone"], r["kind"], r["parent"], r["limit_mw"]) for r in rows)
+
+
+def check_limits(case: Case, edition: Edition, curved: Collection[str] | None = None) -> None:
+    """Refuse a zone's blank limit, unless a demand curve takes its place.
+
+    `curved` names the zones that have a curve, if the case holds the curves.
+    """
+    for row in case.rows("zones"):
+        if not row.ok or row["limit_mw"] is not None or row["kind"] not in CONSTRAINED:
+            continue
+        if ZONAL_CURVES not in edition.parts:
+            message = (
+                f"is needed for every area but Rest-of-Pool in the {edition.name} edition, which "
+                "the period or the setting rules picks"
+            )
+            case.faults.append(row.fault("limit_mw", message))
+        elif curved is not None and row["zone"] not in curved:
+            message = "is needed for a zone that has no rows in demand_curves"
+            case.faults.append(row.fault("limit_mw", message, "III.13.2.2"))
 
 
 def _check_area(case: Case, row: Row, rows: dict[str, Row]) -> None:
     for column in ("parent", "limit_mw"):
         if row["kind"] is AreaKind.REST_OF_POOL and row[column]:
             case.faults.append(row.fault(column, "must be blank for Rest-of-Pool"))
-        elif row["kind"] is not AreaKind.REST_OF_POOL and row[column] is None:
-            case.faults.append(row.fault(column, "is needed for every area but Rest-of-Pool"))
+    if row["kind"] is not AreaKind.REST_OF_POOL and row["parent"] is None:
+        case.faults.append(row.fault("parent", "is needed for every area but Rest-of-Pool"))
+    if row["kind"] is AreaKind.INTERFACE and row["limit_mw"] is None:
+        case.faults.append(row.fault("limit_mw", "is needed for every interface"))
 
     path = [row["zone"]]
     while (parent := rows[path[-1]]["parent"]) in rows and parent not in path:

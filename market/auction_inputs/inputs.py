@@ -10,7 +10,7 @@ from market.auction_inputs.demand import DemandCurve
 from market.calendar import period_start
 from market.parameters import auction as parameters
 from market.resources import Bid, Composite, Resource
-from market.rulebook import AUCTIONS
+from market.rulebook import AUCTIONS, Edition
 from market.units import Kilowatts, Price, price, round_half_away
 
 DEFAULT_DECREMENT = price(2)
@@ -29,6 +29,11 @@ class Settings:
     allow_extra_pairs: bool = False
     rules: str = AUCTIONS.first
     """The edition's name."""
+
+    @cached_property
+    def edition(self) -> Edition:
+        """The edition of the rules, which a rule asks for its parts."""
+        return AUCTIONS.named(self.rules)
 
     @cached_property
     def first_day(self) -> date:
@@ -72,6 +77,8 @@ class Auction:
     export_limits: Mapping[str, Kilowatts] = field(default_factory=dict)
     """For interfaces whose limit on exports differs from that on imports."""
     composites: tuple[Composite, ...] = ()
+    zone_curves: Mapping[str, DemandCurve] = field(default_factory=dict)
+    """What each constrained zone that has a curve adds to its parent's price (III.13.2.2)."""
 
 
 def end_prices(settings: Settings, announced: Sequence[Price]) -> list[Price]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD, period_label, period_months, period_start
-from market.capacity_tables import MOST_CAPACITY, check_resources, read_areas
+from market.capacity_tables import MOST_CAPACITY, check_limits, check_resources, read_areas
 from market.positions.holders import MONTHS, ConfirmedTrade, Holder, Positions, Source
 from market.rulebook import AUCTIONS
 from market.tables import (
@@ -144,7 +144,9 @@ def read_positions(case: Case) -> Positions | None:
     check_resources(case, areas)
     if (period := case.settings["period"]) is None:
         return None
-    rules = read_edition(case, AUCTIONS, "period", period_start(period)).name
+    edition = read_edition(case, AUCTIONS, "period", period_start(period))
+    check_limits(case, edition)
+    rules = edition.name
     places = {month: place for place, month in enumerate(period_months(period))}
     held: dict[str, list[int]] = defaultdict(lambda: [0] * MONTHS)
     outages: dict[str, set[date]] = defaultdict(set)

@@ -46,7 +46,7 @@ def _rows(name: str, text: str) -> Rows:
 
 def settings_and_areas(qualification: Qualification) -> tuple[Settings, Areas]:
     held = stored_tables(qualification, "settings", "zones")
-    areas = (Area(z["zone"], z["kind"], z["parent"], z["limit_mw"] or 0) for z in held["zones"])
+    areas = (Area.of(z["zone"], z["kind"], z["parent"], z["limit_mw"]) for z in held["zones"])
     return values.settings_of(held["settings"][0]), Areas(areas)
 
 

@@ -18,7 +18,12 @@ def result_files(result: QualificationResult) -> dict[str, str]:
     files = {
         "settings.csv": csv_text(["name", "value"], values.items()),
         **area_files(
-            case.areas, case.curve, case.end_prices, case.carried_forward, case.export_limits
+            case.areas,
+            case.curve,
+            case.end_prices,
+            case.carried_forward,
+            case.export_limits,
+            case.zone_curves,
         ),
         **entrant_files(result.entrants.values(), result.bids, result.composites),
         "determinations.csv": _determinations(result),

@@ -232,6 +232,7 @@ class Qualification:
     bids: Sequence[Bid] = ()
     bid_costs: Mapping[str, BidCosts] = field(default_factory=dict)
     curve: DemandCurve | None = None
+    zone_curves: Mapping[str, DemandCurve] = field(default_factory=dict)
     end_prices: tuple[Price, ...] = ()
     carried_forward: Mapping[str, Kilowatts] = field(default_factory=dict)
     export_limits: Mapping[str, Kilowatts] = field(default_factory=dict)

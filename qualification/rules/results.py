@@ -160,6 +160,7 @@ class QualificationResult:
             case.carried_forward,
             case.export_limits,
             self.composites,
+            case.zone_curves,
         )
 
     def reasons_for(self, name: str) -> list[Reason]:

@@ -35,7 +35,7 @@ class Draft:
 
     def files(self) -> dict[str, str]:
         auction, rows = self.auction, {**self.rows, "settings": [self.settings]}
-        return area_files(auction.areas, auction.curve, auction.end_prices, {}, {}) | {
+        return area_files(auction.areas, auction.curve, auction.end_prices, {}, {}, {}) | {
             f"{table.name}.csv": table_text(table, rows[table.name])
             for table in TABLES
             if rows.get(table.name)

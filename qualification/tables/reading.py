@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from market.auction_inputs.demand import UNLIMITED
-from market.auction_inputs.tables.reading import read_curve, read_rounds, zone_extras
+from market.auction_inputs.tables.curves import read_curves
+from market.auction_inputs.tables.reading import read_rounds, zone_extras
 from market.calendar import period_start
-from market.capacity_tables import check_resources, read_areas
+from market.capacity_tables import check_limits, check_resources, read_areas
 from market.faults import Refusal
 from market.resources import Composite
 from market.rulebook import AUCTIONS
@@ -29,13 +30,16 @@ from qualification.tables.checks import check_case
 
 def qualification_from(case: Case) -> Qualification:
     """The qualification in a case. Warnings are added to the case."""
-    settings = None
+    settings, edition = None, None
     if case.settings.ok:
-        read_edition(case, AUCTIONS, "period", period_start(case.settings["period"]))
+        edition = read_edition(case, AUCTIONS, "period", period_start(case.settings["period"]))
         settings = values.settings_of(case.settings.values)
     areas = read_areas(case)
     check_resources(case, areas)
-    curve = read_curve(case, areas) if case.rows(tables.DEMAND_CURVES) else None
+    has_curves = bool(case.rows(tables.DEMAND_CURVES))
+    curve, zone_curves = read_curves(case, areas, edition) if has_curves else (None, {})
+    if edition and not has_curves:
+        check_limits(case, edition)
     announced = read_rounds(case, settings.auction if settings else None)
     carried, export_limits = zone_extras(case)
     rows = {row["resource"]: row for row in case.rows(tables.RESOURCES) if row.ok}
@@ -88,6 +92,7 @@ def qualification_from(case: Case) -> Qualification:
             r["resource"]: values.bid_costs_of(r.values) for r in case.rows(tables.BID_COSTS)
         },
         curve=curve,
+        zone_curves=zone_curves,
         end_prices=announced or (),
         carried_forward=carried,
         export_limits=export_limits,

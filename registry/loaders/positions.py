@@ -105,7 +105,7 @@ def position_records(period: int, on: date, term: date | None = None) -> Records
     non_compliant = latest(Assurance.objects.all(), "participant").filter(compliant=False)
     rows: dict[Table, Iterable[Mapping[str, Any]]] = {
         tables.ZONES: (
-            {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.parent and a.limit}
+            {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.given_limit}
             for name, a in areas.items()
         ),
         tables.RESOURCES: _resource_rows(period, resources, accepted, cleared, on),

@@ -21,7 +21,13 @@ def table(columns, rows):
 
 
 def files(
-    resources, bids=(), zones=(), curve=("1000 16", "1160 0"), rounds=(12, 8, 4, 0), **settings
+    resources,
+    bids=(),
+    zones=(),
+    curve=("1000 16", "1160 0"),
+    rounds=(12, 8, 4, 0),
+    zone_curves=(),
+    **settings,
 ):
     return {
         "settings.csv": table(
@@ -30,7 +36,9 @@ def files(
         "zones.csv": table(
             ["zone", "kind", "parent", "limit_mw"], ["ROP rest_of_pool - -", *zones]
         ),
-        "demand_curves.csv": table(["zone", "mw", "price"], [f"ROP {point}" for point in curve]),
+        "demand_curves.csv": table(
+            ["zone", "mw", "price"], [*(f"ROP {point}" for point in curve), *zone_curves]
+        ),
         "rounds.csv": table(["round", "end_price"], [f"{n} {p}" for n, p in enumerate(rounds, 1)]),
         "resources.csv": table(
             ["resource", "participant", "zone", "type", "status", "qualified_mw"], resources

@@ -10,6 +10,12 @@ from tests.fca.strategies import auctions
 
 OLD, NEW = base(100, name="OLD"), "NEW B ROP generator new 100"
 TIE, IMP = "TIE interface ROP 50", "IMP import_constrained ROP 50"
+EXP = "EXP export_constrained ROP -"
+
+
+def zonal(zone, *points):
+    return {"period": 2024, "zones": [zone], "zone_curves": points}
+
 
 # What is wrong, then the table, line and column of the fault, and words from its message or rule.
 REFUSALS = [
@@ -94,6 +100,15 @@ REFUSALS = [
         "import_constrained",
     ),
     ({"curve": ["1000 10", "1100 12"]}, "demand_curves 3 price", "may not rise"),
+    ({"curve": ["1000 10", "1100 -1"]}, "demand_curves 3 price", "zero or more"),
+    ({"zones": [IMP], "zone_curves": ["IMP 50 1"]}, "demand_curves 4 zone", "setting rules"),
+    ({"zones": [EXP]}, "zones 3 limit_mw", "setting rules"),
+    (zonal(EXP), "zones 3 limit_mw", "no rows in demand_curves"),
+    (zonal(IMP, "IMP 50 1", "IMP 60 2"), "demand_curves 5 price", "may not rise"),
+    (zonal(EXP, "EXP 60 -1", "EXP 50 -2"), "demand_curves 4 price", "may not rise"),
+    (zonal(IMP, "IMP 50 1", "IMP 60 -1"), "demand_curves 5 price", "zero or more (III.13.2.2)"),
+    (zonal(EXP, "EXP 50 1", "EXP 60 -1"), "demand_curves 4 price", "zero or less (III.13.2.2)"),
+    (zonal(TIE, "TIE 50 0"), "demand_curves 4 zone", "an interface keeps its limit"),
     ({"rounds": [12, 12]}, "rounds 3 end_price", "III.13.2.3.1"),
     ({"rounds": [16]}, "rounds 2 end_price", "$16.000"),
     ({"cone": 0, "net_cone": 0}, "settings 3 cone", "III.13.2.4"),
@@ -149,11 +164,19 @@ def check_round_trip(written):
     found = read_back(written)
     for field in ("settings", "areas", "curve", "resources", "end_prices", "carried_forward"):
         assert getattr(found, field) == getattr(written, field)
+    assert found.zone_curves == written.zone_curves
     assert set(found.bids) == set(written.bids)
 
 
 @given(auctions())
 def test_a_written_case_reads_back_the_same(written):
+    check_round_trip(written)
+
+
+def test_zonal_curves_and_a_blank_limit_read_back_the_same():
+    written = auction([OLD], **zonal(EXP, "EXP 50 0", "EXP 60 -2.5"))
+    assert written.zone_curves["EXP"].points == ((50_000, 0), (60_000, -2_500))
+    assert written.areas["EXP"].given_limit is None
     check_round_trip(written)
 
 

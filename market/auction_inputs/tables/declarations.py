@@ -1,5 +1,7 @@
 """The tables of an auction case."""
 
+from dataclasses import replace
+
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD
 from market.resources import BidKind
@@ -62,11 +64,21 @@ ZONES = capacity_tables.ZONES.extended(
 
 DEMAND_CURVES = Table(
     "demand_curves",
-    "The system demand curve: points joined by straight lines, and flat beyond its ends.",
+    "The demand curves: points joined by straight lines, and flat beyond their ends.",
     [
-        Column("zone", Name(), "Rest-of-Pool.", refers_to=("zones", "zone")),
-        Column("mw", MW, "The point's quantity."),
-        Column("price", PRICE, "Its price, which may not rise with the quantity."),
+        Column(
+            "zone",
+            Name(),
+            "Rest-of-Pool, for the system's curve. From period 2020, also a constrained zone.",
+            refers_to=("zones", "zone"),
+        ),
+        Column("mw", MW, "The point's quantity, with that of the areas inside."),
+        Column(
+            "price",
+            replace(PRICE, minimum=-(PRICE.maximum or 0)),
+            "Its price, which may not rise with the quantity. A zone's is added to its parent's: "
+            "zero or less if it is export-constrained, and otherwise zero or more.",
+        ),
     ],
     key=["zone", "mw", "price"],
 )

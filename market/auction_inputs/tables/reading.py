@@ -2,17 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
 from pathlib import Path
 
 from market.areas import AreaKind, Areas
 from market.auction_inputs import admission
-from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction, Settings, end_prices
+from market.auction_inputs.tables.curves import read_curves
 from market.auction_inputs.tables.declarations import (
     BIDS,
     COMPOSITE_OFFERS,
-    DEMAND_CURVES,
     RESOURCE_COLUMNS,
     RESOURCES,
     ROUNDS,
@@ -44,7 +42,7 @@ def auction_from(case: Case) -> Auction:
     """The auction in a case. Warnings are added to the case."""
     settings = _settings(case)
     areas = read_areas(case)
-    curve = read_curve(case, areas)
+    curve, zone_curves = read_curves(case, areas, settings.edition if settings else None)
     announced = read_rounds(case, settings)
     resources = _resources(case, settings, areas)
     bids = _bids(case, settings, areas, resources, announced) if settings else []
@@ -62,6 +60,7 @@ def auction_from(case: Case) -> Auction:
         carried_forward,
         export_limits,
         composites,
+        zone_curves,
     )
 
 
@@ -100,31 +99,6 @@ def _settings(case: Case) -> Settings | None:
         case.faults.append(row.fault("cone", message, "III.13.2.4"))
         return None
     return settings
-
-
-def read_curve(case: Case, areas: Areas | None) -> DemandCurve | None:
-    """Return the demand curve (III.13.2.2), or None with its faults added to the case."""
-    rows = []
-    for row in case.rows(DEMAND_CURVES):
-        if row.ok and areas and row["zone"] != areas.root.name:
-            message = (
-                f"only {areas.root.name} has a demand curve, and a zone has its limit, in the "
-                "edition that the period or the setting rules picks"
-            )
-            case.faults.append(row.fault("zone", message, "III.13.2.2"))
-        elif row.ok:
-            rows.append(row)
-    rows.sort(key=lambda row: (row["mw"], -row["price"]))
-    for before, row in pairwise(rows):
-        if row["price"] > before["price"]:
-            earlier = f"{show_price(before['price'])} at {show_mw(before['mw'])}"
-            message = f"a demand curve may not rise, and line {before.line} has {earlier}"
-            case.faults.append(row.fault("price", message, "III.13.2.2"))
-    if not rows and case.is_sound(DEMAND_CURVES):
-        case.faults.append(Fault("the curve has no points", DEMAND_CURVES.name, rule="III.13.2.2"))
-    if not case.is_sound(DEMAND_CURVES):
-        return None
-    return DemandCurve((row["mw"], row["price"]) for row in rows)
 
 
 def read_rounds(case: Case, settings: Settings | None) -> tuple[Price, ...] | None:

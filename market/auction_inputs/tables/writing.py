@@ -32,6 +32,7 @@ def case_files(auction: Auction) -> dict[str, str]:
             auction.end_prices,
             auction.carried_forward,
             auction.export_limits,
+            auction.zone_curves,
         ),
         **entrant_files(auction.resources.values(), auction.bids, auction.composites),
     }
@@ -43,14 +44,15 @@ def area_files(
     end_prices: Sequence[Price],
     carried_forward: Mapping[str, Kilowatts],
     export_limits: Mapping[str, Kilowatts],
+    zone_curves: Mapping[str, DemandCurve],
 ) -> dict[str, str]:
-    """Return the CSV text of the zones, demand curve and rounds, by file name."""
+    """Return the CSV text of the zones, demand curves and rounds, by file name."""
     zones = [
         {
             "zone": name,
             "kind": area.kind,
             "parent": area.parent,
-            "limit_mw": area.limit if area.parent else None,
+            "limit_mw": area.given_limit,
             "carried_forward_mw": carried_forward.get(name, 0),
             "export_limit_mw": export_limits.get(name),
         }
@@ -58,7 +60,13 @@ def area_files(
     ]
     files = {"zones.csv": table_text(ZONES, zones)}
     if curve:
-        points = [{"zone": areas.root.name, "mw": mw, "price": p} for mw, p in curve.points]
+        curves = {areas.root.name: curve, **zone_curves}
+        points = [
+            {"zone": name, "mw": mw, "price": price}
+            for name in areas
+            if name in curves
+            for mw, price in curves[name].points
+        ]
         files["demand_curves.csv"] = table_text(DEMAND_CURVES, points)
     rounds = [{"round": n, "end_price": p} for n, p in enumerate(end_prices, start=1)]
     return files | {"rounds.csv": table_text(ROUNDS, rounds)}
