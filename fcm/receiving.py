@@ -23,6 +23,8 @@ StartResponse = Callable[..., Callable[[bytes], object]]
 _IN_MEMORY = 2**18
 _LAST_DATA_RECV = Struct("52xI")  # in `struct tcp_info`, of <linux/tcp.h>
 _LONGEST_TICK = timedelta(milliseconds=10)
+_USUAL_TURN, _SHORT_TURN = sys.getswitchinterval(), 0.0001
+"""Seconds for which a busy thread may keep another waiting for the interpreter."""
 
 
 class Receiver:
@@ -37,6 +39,7 @@ class Receiver:
         self.application = application
         self.submissions, self.others = ThreadPoolExecutor(threads), ThreadPoolExecutor(threads)
         self.register, self.queueing = in_flight.register(), Lock()
+        self.unanswered = 0
 
     def __call__(self, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
         market = arrivals.market_of(environ["REQUEST_METHOD"], get_path_info(environ))
@@ -53,6 +56,7 @@ class Receiver:
                 if market:
                     arrival = Arrival(at, market, self.register, queued_at=audit.now())
                     environ["fcm.arrival"] = arrival
+                    self._count(1)
                 threads = self.submissions if market else self.others
                 answered = threads.submit(self._answer, environ, start_response, registered)
             try:
@@ -73,10 +77,21 @@ class Receiver:
             )
         finally:
             if arrival := environ.get("fcm.arrival"):
+                with self.queueing:
+                    self._count(-1)
                 arrival.end()
         with closing(response):
             for chunk in response:
                 writers[0](chunk)
+
+    def _count(self, submissions: int) -> None:
+        """Give threads short turns while a submission is unanswered.
+
+        A bid yields at each query, and must soon get its turn back from a large upload. At other
+        times, short turns would double the cost of a page.
+        """
+        self.unanswered += submissions
+        sys.setswitchinterval(_SHORT_TURN if self.unanswered else _USUAL_TURN)
 
 
 def _last_byte_at(environ: Environ) -> datetime:

@@ -4,7 +4,6 @@ import gc
 import logging
 import os
 import socket
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from contextlib import suppress
 from datetime import timedelta
@@ -105,8 +104,6 @@ def _start_process(_worker: Any) -> None:
     connections.close_all()
     # The remembered clocks are many objects with no cycles, which each full collection walks.
     gc.freeze()
-    # The thread with the write lock yields at each query, and must get its turn back soon.
-    sys.setswitchinterval(0.0005)
     if settings.FCM_EMBEDDED_WORKER:
         start_embedded()
 

@@ -10,11 +10,16 @@ from fca.loaders.live import Curves, LiveAuction
 from fca.models import Auction, LateCorrection, Round, Submission
 from fca.operations.guards import require_running
 from market.faults import Conflict, Fault, Refusal
-from registry import arrivals, audit
+from registry import arrivals, audit, sql
 from registry.access import require
 from registry.models import Participant, User
 from registry.models.people import BIDDING_ROLES
 from registry.receipts import set_digest
+
+_WITH_KEY = (
+    f"SELECT id FROM {Submission._meta.db_table} "
+    'WHERE auction_id = %s AND participant_id = %s AND "key" = %s'
+)
 
 
 def submit_bids(
@@ -125,12 +130,10 @@ def _submit(
 
 
 def _earlier_with_same_key(draft: Submission) -> Submission | None:
-    earlier = Submission.objects.filter(
-        auction=draft.auction, participant=draft.participant, key=draft.key
-    )
-    if not (draft.key and earlier.exists()):
+    found = draft.key and sql.rows(_WITH_KEY, draft.auction_id, draft.participant_id, draft.key)
+    if not found:
         return None
-    first = earlier.get()
+    first = Submission.objects.get(pk=found[0][0])
     same_round = draft.kind == Submission.Kind.PROXY or first.round_number == draft.round_number
     if not (first.kind == draft.kind and first.pairs == draft.pairs and same_round):
         raise Conflict(

@@ -8,11 +8,16 @@ from django.db.models import QuerySet
 from fca.models import Auction, ReconfigurationAuction, SealedSubmission, Submission
 from fca.queries import reconfiguration
 from fca.queries.auctions import submissions_for
+from registry import sql
 from registry.models import User
 from registry.models.receipts import BidReceipt
 from registry.receipts import Part, Replaced, replacements
 
 R = TypeVar("R", bound=BidReceipt)
+_COUNT_SINCE = (
+    f"SELECT COUNT(*) FROM {Submission._meta.db_table} "
+    "WHERE auction_id = %s AND participant_id = %s AND received_at >= %s"
+)
 
 
 def replaced_submissions(
@@ -20,6 +25,8 @@ def replaced_submissions(
 ) -> dict[int, Replaced]:
     """Return, by id, those that are replaced by a submission that the user may also see."""
     shown = list(shown)
+    if len(shown) == 1 and _is_latest(shown[0]):
+        return {}
     owners = {each.participant_id for each in shown}
     history = list(_since(shown, submissions_for(user, auction).filter(participant__in=owners)))
     simulated = [each for each in history if each.source == Submission.Source.SIMULATED]
@@ -40,6 +47,12 @@ def replaced_sealed(
     visible = reconfiguration.submissions_for(user, auction)
     history = _since(list(shown), visible).values_list("pk", "participant", "steps")
     return replacements((pk, [(owner, name) for name in steps]) for pk, owner, steps in history)
+
+
+def _is_latest(submission: Submission) -> bool:
+    """Return whether nothing of its participant's came after it. Every bid's answer asks."""
+    since = submission.auction_id, submission.participant_id, submission.received_at
+    return sql.rows(_COUNT_SINCE, *since) == [(1,)]
 
 
 def _since(shown: Sequence[R], visible: QuerySet[R]) -> QuerySet[R]:
