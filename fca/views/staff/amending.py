@@ -23,7 +23,6 @@ from registry.pages.posting import watch
 def amend(request: SignedIn, auction_id: int) -> HttpResponse:
     user, auction = request.user, auction_for(request.user, auction_id)
     watch(request, "Auction", lambda: {"Name": auction_for(user, auction_id).name})
-    watch(request, "Auction", lambda: {"Name": auction_for(user, auction_id).name})
     rename, cancel = RenameForm(initial={"name": auction.name}), CancelForm()
     if request.method == "POST":
         require(user, Role.AUCTIONEER)
