@@ -39,14 +39,27 @@ def gather(month: date) -> Inputs:
     tables = month_rows(month)
     if absent := [name for name in _REQUIRED if not tables[name]]:
         raise Refusal(Fault(f"nothing has been loaded for {month:%Y-%m}", name) for name in absent)
+    settings = next(iter(tables["settings"]), {})
+    edition = month_edition(month, settings.get("rules"))
     _drop_unused(tables, month)
+    # Some tables reach back into the months of an earlier edition.
+    tables |= {name: [] for part in rulebook.CAPACITY.lacking(edition) for name in part.tables}
     add_next_payments(tables, month)
     add_earlier_obligations(tables, month)
-    settings = next(iter(tables["settings"]), {})
-    rules = month_edition(month, settings.get("rules")).name
-    tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": rules}]
-    carried = _carried_in(month, {row["resource"] for row in tables["resources"]})
+    tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": edition.name}]
+    carried = {}
+    if rulebook.SHORTAGE_EVENTS in edition.parts:
+        carried = _carried_in(month, {row["resource"] for row in tables["resources"]})
+    else:
+        tables["supplemental_bilaterals"] = []
     files = table_files(carried | {name: rows for name, rows in tables.items() if rows}, TABLES)
+    if rulebook.PEAK_ENERGY_RENT in edition.parts:
+        _add_rent(files, tables, month)
+    return CapacityInputs(files, month)
+
+
+def _add_rent(files: dict[str, str], tables: Mapping[str, Rows], month: date) -> None:
+    """Add the hourly files that Peak Energy Rent reads, and refuse a month with nothing on it."""
     zones = tables["zones"]
     for table in SERIES:
         first, after = add_months(month, -MONTHS_AVERAGED), month
@@ -61,7 +74,6 @@ def gather(month: date) -> Inputs:
     if not (given or {"monthly_per.csv", "real_time_prices.csv"} & files.keys()):
         message = "nothing has been loaded on Peak Energy Rent: give prices, months or an average"
         raise Refusal([Fault(message, "monthly_per", rule=RULE)])
-    return CapacityInputs(files, month)
 
 
 def _drop_unused(tables: dict[str, Rows], month: date) -> None:

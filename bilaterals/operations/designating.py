@@ -9,6 +9,7 @@ from bilaterals.loaders.validation.supplemental import (
     assignments,
     designated,
     month_positions,
+    require_shortage_events,
     unit_of,
 )
 from bilaterals.operations import SCOPE
@@ -40,6 +41,7 @@ def designate(*, actor: User, terms: Terms) -> dict[date, Breach | None]:
     code, first, last, mw = (terms[name] for name in ("resource", "first_day", "last_day", "mw"))
     with arrivals.submission() as now, audit.operation(SCOPE):
         positions, month = month_positions(first)
+        require_shortage_events(first, "first_day")
         resource = Resource.objects.filter(code=code, participant=actor.participant_id).first()
         if resource is None or code not in positions.holders:
             raise Refusal([Fault("you have no such resource in that period", column="resource")])

@@ -8,11 +8,12 @@ from fca.models import APPROVING_ROLES, Auction
 from fca.operations.guards import require_status
 from fca.rules.obligations import cleared_in, ledger_lines
 from market.faults import Conflict
+from market.units import price
 from registry import audit
 from registry.access import require
 from registry.loaders.cleared import store_cleared
 from registry.loaders.ledger import write_lines
-from registry.models import Role, User
+from registry.models import Role, StartingPrice, User
 from registry.notices import Draft, notify
 
 
@@ -53,6 +54,8 @@ def approve_result(*, actor: User, auction: Auction) -> Auction:
         if not auction.is_mock:
             write_lines(entry, lines)
             store_cleared(auction.period_id, cleared)
+            starting = price(auction.result.record["starting_price"])
+            StartingPrice.objects.create(period_id=auction.period_id, price=starting)
         owners = auction.awards.order_by().values_list("participant", flat=True).distinct()
         subject, body = (
             f"{auction}: the result is final",

@@ -10,7 +10,7 @@ from market.faults import Fault, Refusal
 from market.positions.cleared import Cleared, ClearedBid, Lock, ZoneRates
 from market.resources import BidKind, Condition
 from market.tables import Case
-from market.units import show_mw, show_price
+from market.units import Price, show_mw, show_price
 from registry import models
 
 LOCK_RULE = "III.13.7.2.1.1(a)"
@@ -49,6 +49,12 @@ def load_cleared(period: int) -> Cleared:
         zones[row["zone__name"]] = rates._replace(condition=Condition(rates.condition))
     locks = _locks(models.PriceLock.objects.filter(first_period=period))
     return Cleared(zones, locks, cleared_bids(period))
+
+
+def starting_price_of(period: int) -> Price | None:
+    """Return the starting price of a period's auction, once its result is final."""
+    rows = models.StartingPrice.objects.filter(period=period)
+    return rows.values_list("price", flat=True).first()
 
 
 def cleared_bids(period: int) -> list[ClearedBid]:

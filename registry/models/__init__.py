@@ -10,6 +10,7 @@ from registry.models.capacity import (
     PriceLock,
     QualifiedCapacity,
     Resource,
+    StartingPrice,
     Zone,
     ZonePrice,
 )
@@ -20,7 +21,12 @@ from registry.models.people import AccountRequest, Participant, Role, TokenGrant
 from registry.models.profiles import Assurance, Outage, ResourceProfile
 from registry.models.records import AuditEntry, Notice, StoredResponse
 from registry.models.series import IntervalDay
-from registry.models.transfers import LoadTransfer, SupplementalAssignment, SupplementalDesignation
+from registry.models.transfers import (
+    LoadTransfer,
+    ScoreTransfer,
+    SupplementalAssignment,
+    SupplementalDesignation,
+)
 from registry.models.work import Attempt
 
 __all__ = [
@@ -49,6 +55,8 @@ __all__ = [
     "Resource",
     "ResourceProfile",
     "Role",
+    "ScoreTransfer",
+    "StartingPrice",
     "StoredResponse",
     "SupplementalAssignment",
     "SupplementalDesignation",

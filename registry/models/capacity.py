@@ -63,6 +63,18 @@ class ZonePrice(models.Model):
         return f"the price in {self.zone}"
 
 
+class StartingPrice(models.Model):
+    """The starting price of a period's final auction, which sets the stop-losses."""
+
+    period = models.OneToOneField(
+        CommitmentPeriod, models.PROTECT, primary_key=True, related_name="+"
+    )
+    price = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"the starting price for {period_label(self.period_id)}"
+
+
 class Resource(models.Model):
     code = models.CharField(max_length=200, unique=True)
     name = models.TextField(blank=True)

@@ -1,4 +1,4 @@
-"""Approved load and supplemental bilaterals, for settlement. A revision adds reversing rows."""
+"""Approved load, supplemental and score trades, for settlement. A revision adds reversing rows."""
 
 from django.db import models
 
@@ -18,6 +18,19 @@ class LoadTransfer(models.Model):
 
     def __str__(self) -> str:
         return f"load bilateral {self.bilateral} in {self.month:%Y-%m}"
+
+
+class ScoreTransfer(models.Model):
+    bilateral = models.PositiveBigIntegerField(db_index=True)
+    seller = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    buyer = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    interval_start = models.DateTimeField()
+    month = models.DateField(db_index=True)
+    mw = models.BigIntegerField()
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"score bilateral {self.bilateral}"
 
 
 class SupplementalDesignation(models.Model):

@@ -8,7 +8,7 @@ from market.corrections import initial_deadline
 from market.faults import Fault, Refusal
 from market.rulebook import CAPACITY, Edition
 from market.tables.editions import no_edition
-from settlement.loaders.held import HELD, MARKET
+from settlement.loaders.held import BY_NAME, HELD, MARKET
 from settlement.loaders.registered import has_ledger, registered_rows
 
 
@@ -28,6 +28,13 @@ def month_rows(month: date) -> dict[str, Rows]:
         for row in tables["zones"]:
             row["average_monthly_per"] = rents.get(row["zone"])
     return tables
+
+
+def edition_of(month: date) -> Edition:
+    """Return the edition under which a month would be settled now."""
+    uploaded = held_rows(MARKET, [BY_NAME["settings"]], month)["settings"]
+    named = next((row["rules"] for row in uploaded), None)
+    return month_edition(month, named or last_rules(MARKET, month))
 
 
 def month_edition(month: date, rules: str | None) -> Edition:

@@ -8,6 +8,7 @@ from django.utils import timezone
 from bilaterals import queries
 from bilaterals.operations import reviewing, trading, windows
 from bilaterals.tables.terms import Kind
+from billing.operations.storing import TableChanges
 from market.areas import Area, AreaKind, Areas
 from market.calendar import period_months
 from market.positions.cleared import Cleared
@@ -20,6 +21,7 @@ from registry.loaders.capacity import open_period, store_qualified
 from registry.loaders.cleared import store_cleared
 from registry.loaders.ledger import write_lines
 from registry.loaders.positions import load_positions
+from settlement.loaders.held import BY_NAME
 from tests.registry.builders import make_user
 
 PERIOD = date.today().year + 2  # noqa: DTZ011
@@ -51,8 +53,10 @@ def ledger(fleet=FLEET, cleared_bids=(), **terms):
     with audit.operation() as now:
         store_qualified(open_period(PERIOD, "2014"), AREAS, resources, ())
         store_cleared(PERIOD, Cleared({}, {}, cleared_bids))
+        entry = audit.record(now, None, "test.cleared", "the market")
+        settle_under("2014", entry)
         write_lines(
-            audit.record(now, None, "test.cleared", "the market"),
+            entry,
             (
                 LedgerLine(name, month, "fca", "cleared", mw(held), price(6))
                 for name, *_, held in fleet
@@ -62,6 +66,12 @@ def ledger(fleet=FLEET, cleared_bids=(), **terms):
         )
     people = {name.lower(): make_user("bidder", name) for name in ("Alpha", "Beta", "Gamma")}
     return SimpleNamespace(**people, **{r: make_user(r) for r in ("reviewer", "auctioneer")})
+
+
+def settle_under(rules, entry):
+    june = date(PERIOD, 6, 1)
+    settings = {june: [{"month": june, "rules": rules}]}
+    TableChanges("capacity", {BY_NAME["settings"]: settings}).store(entry)
 
 
 def market(*args, **kwargs):

@@ -10,9 +10,10 @@ from bilaterals.operations.designating import designate, remove_designation
 from bilaterals.verification import bilateral_findings
 from market.faults import Refusal
 from market.units import mw
+from registry import audit
 from registry.loaders.positions import position_records
 from registry.models import Notice, SupplementalDesignation
-from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, submit, terms
+from tests.bilaterals.live import JULY, PERIOD, confirm, ledger, settle_under, submit, terms
 from tests.registry.builders import sign_in, token_for, triggers_off
 
 
@@ -64,3 +65,20 @@ def test_a_removal_by_page_or_api_frees_the_mw(db):
     assert [row["mw"] for row in listed] == ["100.000", "-50.000", "-50.000"]
     assert (queries.holds_for(m.beta, JULY), position_records(PERIOD, JULY)) == ([], untouched)
     assert designate(actor=m.beta, terms=days(1, 1, 100)) == {JULY: None}
+
+
+def test_a_month_without_shortage_events_takes_no_designation_or_supplement(db):
+    m = ledger()
+    designate(actor=m.beta, terms=days(1, 3, 70))
+    hours = {"start": f"{PERIOD}-07-02T14:00", "end": f"{PERIOD}-07-02T15:00"}
+    cells = terms("supplemental", supplemental="R1", supplemented="R3", mw=1, **hours)
+    pending = submit(m.beta, cells, "supplemental")
+    with audit.operation() as now:
+        settle_under(None, audit.record(now, None, "test.settings", "the market"))
+    for attempt in (
+        lambda: designate(actor=m.beta, terms=days(4, 4, 1)),
+        lambda: submit(m.beta, cells, "supplemental"),
+        lambda: confirm(m.alpha, pending),
+    ):
+        with pytest.raises(Refusal, match="no Shortage Events to supplement"):
+            attempt()

@@ -133,6 +133,7 @@ def _trade(m):
         trade = bilaterals.submit(proposer, bilaterals.terms(kind, **cells), kind)
         bilaterals.confirm(other, trade)
 
+    billing.load(m, settings=billing.TABLES["settings"])
     now = timezone.now()
     times = {"opens_at": now, "closes_at": now + timedelta(days=2)}
     m.window = windows.announce_window(actor=m.reviewer, period=PERIOD, month=None, **times)

@@ -10,10 +10,24 @@ from bilaterals.rules.deadlines import final_deadline
 from bilaterals.rules.supplemental import Assignment, Unit, assignment_breaches, term_faults
 from bilaterals.tables.terms import Kind, Terms
 from market.calendar import next_month, operating_day, period_of
+from market.faults import Fault, Refusal
 from market.positions.holders import Positions
 from market.positions.limits import Breach
+from market.rulebook import SHORTAGE_EVENTS
 from registry.loaders.positions import load_positions, profile_of
 from registry.models import Resource, SupplementalAssignment
+from settlement.loaders.months import edition_of
+
+
+def require_shortage_events(day: date, column: str) -> None:
+    """Refuse a day whose month is not settled by Shortage Events, the only use of a supplement."""
+    edition = edition_of(day.replace(day=1))
+    if SHORTAGE_EVENTS not in edition.parts:
+        message = (
+            f"{day:%B %Y} is settled under the {edition.name} rules, which have no Shortage "
+            "Events to supplement. Trade performance scores instead"
+        )
+        raise Refusal([Fault(message, column=column, rule="III.13.5.3")])
 
 
 def month_positions(day: date) -> tuple[Positions, int]:
@@ -49,6 +63,7 @@ def assignments(rows: QuerySet[SupplementalAssignment]) -> list[Assignment]:
 def place(terms: Terms, now: datetime) -> Placement:
     refuse(term_faults(terms["start"], terms["end"]))
     day = operating_day(terms["start"])
+    require_shortage_events(day, "start")
     source, sink = two_resources(terms, month_positions(day)[0], "supplemental", "supplemented")
     deadline = final_deadline(day.replace(day=1))
     return Placement(source.participant_id, sink.participant_id, deadline, None, source, sink)
@@ -57,6 +72,7 @@ def place(terms: Terms, now: datetime) -> Placement:
 def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     source, sink = placed.source, placed.sink
     assert source and sink  # noqa: PT018
+    require_shortage_events(operating_day(terms["start"]), "start")
     if not terms["mw"]:
         return []
     new = Assignment(*(terms[name] for name in Assignment._fields))
