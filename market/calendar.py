@@ -227,6 +227,11 @@ def auction_date(period: int) -> date:
     return _first(_MONDAY, date(period - 3, 2, 1))
 
 
+def prompt_auction_date(period: int) -> date:
+    """The day of a period's prompt auction. Recalled: it is about a month before the period."""
+    return _first(_MONDAY, date(period, 5, 1))
+
+
 def auction_number(period: int) -> int:
     """
     >>> auction_number(2018)

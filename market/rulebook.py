@@ -92,7 +92,9 @@ DESCENDING_CLOCK = Part("A descending clock", "III.13.2.3", tables=("rounds",))
 ZONAL_LIMITS = Part("One demand curve, zonal limits and administrative prices", "III.13.2")
 ZONAL_CURVES = Part("Zonal demand curves", "III.13.2.2", Basis.RECALLED)
 SUBSTITUTION = Part("The substitution auction", "III.13.2.8", Basis.RECALLED)
-PROMPT_AUCTION = Part("One sealed round, and deactivation notices", "III.15", Basis.RECALLED)
+PROMPT_AUCTION = Part(
+    "The prompt auction, with deactivation notices", "III.15", Basis.RECALLED, ("deactivations",)
+)
 ANNUAL_RECONFIGURATION = Part("Annual reconfiguration auctions", "III.13.4", Basis.RECALLED)
 ANNUAL_BILATERALS = Part("Annual bilaterals", "III.13.5")
 RECONFIGURATION_TRANSACTIONS = Part(

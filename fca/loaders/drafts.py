@@ -50,6 +50,8 @@ def pair_faults(
         # Another's resource gets the same answer as one that does not exist.
         if not (resource and participant and resource.participant == participant.name):
             message = "this is not one of your resources in the auction"
+        elif given and (notice := live.case.deactivated.get(name)):
+            message = f"this deactivates on {notice.deactivates_on}, so it takes no part"
         elif len(given) > MOST_PROXY_PAIRS:
             message = f"give at most {MOST_PROXY_PAIRS} pairs"
         elif not all(
@@ -66,7 +68,7 @@ def pair_faults(
 def _breaches(
     live: LiveAuction, resource: Resource, kind: str, given: Sequence[Pair], now: datetime
 ) -> list[PairFault]:
-    bids = as_bids(resource, given)
+    bids = as_bids(resource, given, live.case.settings)
     if kind == Submission.Kind.PROXY:
         breaches = proxy_breaches(live.clock, resource, bids, first_proxy_round(live, now)[1])
     elif live.current:

@@ -121,7 +121,11 @@ def unreached_proxies(auction: Auction, clock: Clock, retained: Mapping[BidKey, 
         clock.book.auction.resources,
         latest_bids(auction, len(clock.rounds)).proxies,
     )
-    curves = (bid for name in sorted(proxies) for bid in as_bids(resources[name], proxies[name]))
+    curves = (
+        bid
+        for name in sorted(proxies)
+        for bid in as_bids(resources[name], proxies[name], clock.book.settings)
+    )
     return list(with_decisions(unreached_bids(clock, curves), retained))
 
 
@@ -136,15 +140,14 @@ class LatestBids(NamedTuple):
 
         A bid by hand, even one with no pairs, takes the place of the proxy for its round.
         """
-        bids = []
+        bids, settings = [], clock.book.settings
         for name in sorted({*self.by_hand, *self.proxies}):
             resource = clock.book.auction.resources[name]
             if name in self.by_hand:
-                bids += as_bids(resource, self.by_hand[name])
+                bids += as_bids(resource, self.by_hand[name], settings)
             else:
-                bids += proxy_bids(
-                    clock, resource, as_bids(resource, self.proxies[name]), end_price
-                )
+                curve = as_bids(resource, self.proxies[name], settings)
+                bids += proxy_bids(clock, resource, curve, end_price)
         return bids
 
 

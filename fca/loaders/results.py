@@ -58,7 +58,7 @@ def as_stored(replayed: AuctionResult, record: Record) -> AuctionResult:
     """
     return replace(
         replayed,
-        rounds=[_round(each) for each in record["rounds"]],
+        rounds=[_round(each) for each in record["rounds"]] or replayed.rounds,
         areas={name: _area(each, record["zones"][name]) for name, each in replayed.areas.items()},
         awards={name: _award(a, record["awards"][name]) for name, a in replayed.awards.items()},
         counted=mw(record["counted_mw"]),

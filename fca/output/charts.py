@@ -25,7 +25,7 @@ def area_chart(result: AuctionResult, name: str) -> Chart:
         draw_demand(chart, curve)
     chart.line("supply", "Supply offered", supply)
     if not area.parent:
-        for each in result.rounds[: outcome.closed_in]:
+        for each in result.clock_rounds[: outcome.closed_in]:
             chart.mark("round", f"Round {each.number}", (each.supply, each.end_price))
     cleared = f"{whole_mw(outcome.counted)} MW at {show_price(outcome.price)}"
     chart.mark("cleared", cleared, (outcome.counted, outcome.price))

@@ -15,7 +15,7 @@ Record = dict[str, Any]
 def result_record(result: AuctionResult) -> Record:
     return {
         **summary_record(result),
-        "rounds": [round_record(each) for each in result.rounds],
+        "rounds": [round_record(each) for each in result.clock_rounds],
         "zones": {name: area_record(area) for name, area in result.areas.items()},
         "awards": {name: award_record(award) for name, award in result.awards.items()},
     }
@@ -121,7 +121,7 @@ def result_files(result: AuctionResult) -> dict[str, str]:
     ]
     return {
         "summary.csv": csv_text(["name", "value"], list(summary_record(result).items())),
-        "round_results.csv": records_text(record["rounds"]),
+        "round_results.csv": records_text(record["rounds"], ["round"]),
         "zone_results.csv": records_text(keyed("zone", record["zones"])),
         "awards.csv": records_text(awards, ["resource"]),
         "award_portions.csv": csv_text(["resource", "kind", "mw", "rate"], portions),

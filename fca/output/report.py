@@ -40,7 +40,7 @@ def report_page(
     new = [award for award in awards if award.resource.is_new]
     existing = [award for award in awards if not award.resource.is_new]
     system, *areas = (_area(result, area) for area in result.areas.values())
-    context = {
+    context: dict[str, Any] = {
         "title": f"Mock auction: {case_name}" if is_mock else title(result),
         "description": "It was practice, and created no obligation."
         if is_mock
@@ -71,7 +71,7 @@ def report_page(
                 "over": [f"{n} {show_mw(mw)}" for n, mw in each.area_excess.items() if mw > 0],
                 "closed": each.closed,
             }
-            for each in result.rounds
+            for each in result.clock_rounds
         ],
         "types": _totals(awards, lambda award: RESOURCE_TYPES[award.resource.type]),
         "participants": _totals(awards, lambda award: award.resource.participant)[:LISTED],
@@ -84,20 +84,22 @@ def report_page(
             ("Starting price", show_price(settings.starting_price)),
             ("CONE", show_price(settings.cone)),
             ("Net CONE", show_price(settings.net_cone)),
-            ("Dynamic De-List Bid Threshold", show_price(settings.dynamic_delist_threshold)),
         ],
     }
+    if not settings.is_prompt:
+        threshold = show_price(settings.dynamic_delist_threshold)
+        context["settings"].append(("Dynamic De-List Bid Threshold", threshold))
     return render_document("fca/report.html", context)
 
 
 def _highlights(result: AuctionResult) -> Iterator[str]:
     root, *others = result.areas.values()
     rounds = "rounds" if len(result.rounds) > 1 else "round"
-    yield (
-        f"The clock fell from {show_price(result.rounds[0].start_price)} over "
-        f"{len(result.rounds)} {rounds}, and {root.area.name} cleared "
-        f"at {show_price(root.price)}/kW-month."
-    )
+    start = show_price(result.auction.settings.starting_price)
+    how = f"The clock fell from {start} over {len(result.rounds)} {rounds}"
+    if not result.clock_rounds:
+        how = f"Sealed offers were taken up to {start}"
+    yield f"{how}, and {root.area.name} cleared at {show_price(root.price)}/kW-month."
     for area in others:
         name, terms = area.area.name, area.terms
         if terms.condition is not Condition.COMPETITIVE:

@@ -31,20 +31,8 @@ def show_result(
         f"{show_mw(result.total_cso)} cleared, for {show_money(result.monthly_payment)} "
         f"in a summer month and {show_money(result.annual_payment)} in the year."
     )
-    print_table(
-        console,
-        "Rounds, with prices in $/kW-month",
-        [">Round", ">Start", ">End", ">Supply MW", ">Excess MW", "Closed"],
-        (
-            [
-                str(each.number),
-                *map(show_price, (each.start_price, each.end_price)),
-                *map(mw_figure, (each.supply, each.excess)),
-                ", ".join(each.closed),
-            ]
-            for each in result.rounds
-        ),
-    )
+    if result.clock_rounds:
+        _show_rounds(console, result)
     print_table(
         console,
         "Areas",
@@ -77,6 +65,23 @@ def show_result(
             f"\nThese are {len(awards)} of {len(result.awards):,} awards. "
             "For the others, use --explain RESOURCE, --all, --out or --report."
         )
+
+
+def _show_rounds(console: Console, result: AuctionResult) -> None:
+    print_table(
+        console,
+        "Rounds, with prices in $/kW-month",
+        [">Round", ">Start", ">End", ">Supply MW", ">Excess MW", "Closed"],
+        (
+            [
+                str(each.number),
+                *map(show_price, (each.start_price, each.end_price)),
+                *map(mw_figure, (each.supply, each.excess)),
+                ", ".join(each.closed),
+            ]
+            for each in result.rounds
+        ),
+    )
 
 
 def show_comparison(comparison: Comparison, stream: Any, *, everything: bool = False) -> None:

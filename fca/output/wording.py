@@ -2,6 +2,7 @@
 
 from fca.rules.results import AuctionResult, Award, Outcome
 from market.areas import AreaKind
+from market.auction_inputs.inputs import Settings
 from market.calendar import auction_number, period_label
 from market.resources import Condition, ResourceType
 from market.units import MW_PLACES, Cents, Kilowatts, fixed_text, round_half_away, show_money
@@ -46,8 +47,15 @@ def round_money(value: Cents) -> str:
 
 
 def title(result: AuctionResult) -> str:
-    period = result.auction.settings.period
-    return f"Forward Capacity Auction {auction_number(period)}, for {period_label(period)}"
+    settings = result.auction.settings
+    name = auction_name(settings)
+    return name if settings.is_prompt else f"{name}, for {period_label(settings.period)}"
+
+
+def auction_name(settings: Settings) -> str:
+    if settings.is_prompt:
+        return f"Prompt capacity auction for {period_label(settings.period)}"
+    return f"Forward Capacity Auction {auction_number(settings.period)}"
 
 
 def notable_awards(result: AuctionResult) -> list[Award]:

@@ -77,7 +77,7 @@ def positions(user: User, live: LiveAuction) -> list[Position]:
         found.append(
             Position(
                 resource=resource,
-                kind=bidding.kind_for(resource),
+                kind=bidding.kind_for(resource, live.case.settings),
                 offered=offered[code],
                 curve_mw=curve_mw,
                 zone_open=is_open,

@@ -9,6 +9,7 @@ from fca.rules.clearing.pricing import Clearing
 from fca.rules.explanations import Explainer
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.results import Award, Portion, PortionKind, Terms
+from fca.rules.sealed_explanations import SealedExplainer
 from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import BidKind, Resource, ResourceType
@@ -21,7 +22,8 @@ def make_awards(
     """Return each resource's obligation, with its rates and the reasons (III.13.2.7)."""
     stacks, obliged = clearing.margin.stacks, adjusted.obliged
     prorations = _Prorations(clearing, terms, obliged)
-    explainer = Explainer(clearing, terms, adjusted)
+    is_sealed = clearing.margin.book.settings.is_prompt
+    explainer = (SealedExplainer if is_sealed else Explainer)(clearing, terms, adjusted)
     places: dict[str, list[Place]] = defaultdict(list)
     for place in stacks:
         places[place.resource].append(place)

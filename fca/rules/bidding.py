@@ -8,7 +8,7 @@ from fca.rules.clock import Clock, bids_due, ceiling, lowest_bid, round_breaches
 from fca.rules.offers import Place
 from market.auction_inputs import admission
 from market.auction_inputs.admission import Breach
-from market.auction_inputs.inputs import Auction, end_prices
+from market.auction_inputs.inputs import Auction, Settings, end_prices
 from market.resources import Bid, BidKind, Resource, by_resource
 from market.units import Kilowatts, Price, show_mw, show_price
 
@@ -22,14 +22,18 @@ class Pair(NamedTuple):
     mw: Kilowatts
 
 
-def kind_for(resource: Resource) -> BidKind:
+def kind_for(resource: Resource, settings: Settings | None) -> BidKind:
     """Return the kind of bid that a resource makes in rounds: an offer, or a dynamic de-list."""
-    return BidKind.OFFER if resource.is_new else BidKind.DYNAMIC
+    return (
+        BidKind.OFFER if resource.is_new or (settings and settings.is_prompt) else BidKind.DYNAMIC
+    )
 
 
-def as_bids(resource: Resource, pairs: Iterable[Sequence[int]]) -> list[Bid]:
+def as_bids(
+    resource: Resource, pairs: Iterable[Sequence[int]], settings: Settings | None = None
+) -> list[Bid]:
     """Return a resource's (price, MW) pairs as bids of the kind that it makes in rounds."""
-    return [Bid(resource.name, kind_for(resource), price, mw) for price, mw in pairs]
+    return [Bid(resource.name, kind_for(resource, settings), price, mw) for price, mw in pairs]
 
 
 def curve_mw(clock: Clock, resource: Resource) -> Kilowatts:
@@ -41,9 +45,13 @@ def curve_mw(clock: Clock, resource: Resource) -> Kilowatts:
 
 def highest_bid(clock: Clock, resource: Resource) -> Price:
     """Return the highest price that a resource's next pair may have (III.13.2.3.2)."""
-    threshold = clock.book.settings.dynamic_delist_threshold
-    below = ceiling(clock, resource)
-    return (below if resource.is_new else min(below, threshold)) - 1
+    return min(ceiling(clock, resource), _bids_below(resource, clock.book.settings)) - 1
+
+
+def _bids_below(resource: Resource, settings: Settings) -> Price:
+    if kind_for(resource, settings) is BidKind.OFFER:
+        return settings.starting_price
+    return min(settings.starting_price, settings.dynamic_delist_threshold)
 
 
 def may_bid(clock: Clock, resource: Resource, end_price: Price) -> bool:
@@ -129,12 +137,13 @@ def unreached_bids(clock: Clock, curves: Iterable[Bid]) -> list[Bid]:
 def simulated_curves(auction: Auction, seed: int) -> list[Bid]:
     """Return seeded random curves for a mock auction, made without reading any real bid."""
     random, settings, bids = Random(seed), auction.settings, []
-    for _, resource in sorted(auction.resources.items()):
-        top = settings.starting_price if resource.is_new else settings.dynamic_delist_threshold
-        top, stays = min(top, settings.starting_price), resource.self_supply + resource.locked
+    for name, resource in sorted(auction.resources.items()):
+        if name in auction.deactivated:
+            continue
+        top, stays = _bids_below(resource, settings), resource.self_supply + resource.locked
         stays = max(stays, resource.eco_min) if stays else 0
         if top > 1 and stays < resource.qualified and (resource.is_new or random.random() < 0.35):
-            bids += as_bids(resource, [(random.randrange(top // 4, top), stays)])
+            bids += as_bids(resource, [(random.randrange(top // 4, top), stays)], settings)
     return bids
 
 

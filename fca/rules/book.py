@@ -15,6 +15,10 @@ class Book:
     def __init__(self, auction: Auction) -> None:
         self.auction, self.settings = auction, auction.settings
         self.qualified_bids = by_resource(b for b in auction.bids if not b.kind.made_in_rounds)
+        # A deactivation is entered as the retirement that it replaces (III.15).
+        for name in auction.deactivated:
+            start = self.settings.starting_price
+            self.qualified_bids[name] = [Bid(name, BidKind.RETIREMENT, start, 0)]
         self.exports = exports.place_exports(
             auction,
             {

@@ -141,13 +141,16 @@ class Explainer:
                 )
                 yield Reason(f"{text}, and stayed in at any price", "III.13.2.3.2(b)")
 
-    def _firm(self, place: Place, stack: Stack) -> Iterator[Reason]:
+    def _stayed(self, place: Place, stack: Stack) -> Reason:
         last = self.margin.clock.closed_in[place.area]
         text = (
             f"It still offered {show_mw(stack.firm)} at {show_price(last.end_price)}, "
             f"when {place.area} closed in round {last.number}"
         )
-        yield Reason(text, "III.13.2.7.6")
+        return Reason(text, "III.13.2.7.6")
+
+    def _firm(self, place: Place, stack: Stack) -> Iterator[Reason]:
+        yield self._stayed(place, stack)
         for block in stack.unreached:
             if block in self.reached_by_rate and not block.retained:
                 bid = "offer floor" if block.at_offer_floor else block.bid.kind.label
@@ -165,15 +168,18 @@ class Explainer:
             )
             yield Reason(text, "III.13.2.7.3A")
 
-    def _block(self, place: Place, block: Block, bottom: Kilowatts, top: Kilowatts) -> Reason:
-        size, terms = show_mw(block.size), self.terms[place.area]
-        left = f"{size} left at {show_price(block.price)}"
+    def _left(self, block: Block) -> str:
+        left = f"{show_mw(block.size)} left at {show_price(block.price)}"
         if block.at_offer_floor:
             left += ", just below its offer floor"
         elif block.price != block.bid.price:
             left += (
                 f", where emergency generation's rate met its bid of {show_price(block.bid.price)}"
             )
+        return left
+
+    def _block(self, place: Place, block: Block, bottom: Kilowatts, top: Kilowatts) -> Reason:
+        size, terms, left = show_mw(block.size), self.terms[place.area], self._left(block)
         taken = min(top, self.cleared[place]) - bottom
         kept, obliged = (
             max(0, min(top, mw[place]) - bottom) for mw in (self.at_rates, self.obliged)

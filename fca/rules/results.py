@@ -221,6 +221,11 @@ class AuctionResult:
     unproved: Unproved | None = None
 
     @property
+    def clock_rounds(self) -> Sequence[Round]:
+        """The rounds to report. A prompt auction has none: it reads its sealed offers at once."""
+        return () if self.auction.settings.is_prompt else self.rounds
+
+    @property
     def total_cso(self) -> Kilowatts:
         """The sum of all Capacity Supply Obligations."""
         return sum(area.cleared for area in self.areas.values())

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
-from fca.rules.reconfiguration.admission import iso_step_faults, step_faults
+from fca.rules.reconfiguration.admission import annual_fault, iso_step_faults, step_faults
 from fca.rules.reconfiguration.inputs import RULE, IsoStep, Reconfiguration, Side, Step
 from market.calendar import period_label
 from market.faults import Fault
@@ -58,7 +58,9 @@ def reconfiguration_from(case: Case) -> Reconfiguration:
     iso_rows = [row for row in case.rows(ISO_BIDS) if row.ok]
     iso_steps = tuple(IsoStep(**row.values) for row in iso_rows)
 
-    if positions and month and month not in positions.months:
+    if positions and term and not month and (fault := annual_fault(positions.rules)):
+        case.faults.append(settings.fault("term", fault.message, fault.rule))
+    elif positions and month and month not in positions.months:
         text = f"this is not in {period_label(positions.period)}"
         case.faults.append(settings.fault("term", text, RULE))
     elif positions and term and cap is not None:

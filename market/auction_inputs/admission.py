@@ -15,6 +15,7 @@ from market.resources import Bid, BidKind, Resource, ResourceType, descending
 from market.units import Price, show_mw, show_price
 
 Subject = TypeVar("Subject", Bid, Resource)
+_FOR_GOOD = (BidKind.RETIREMENT, BidKind.PERMANENT)
 
 
 class Breach(NamedTuple, Generic[Subject]):
@@ -159,7 +160,15 @@ def _same_price(first: Bid, second: Bid) -> bool:
 
 def _pair_breaches(resource: Resource, bid: Bid, settings: Settings) -> Iterator[Breach[Bid]]:
     name = resource.name
-    if resource.is_new != (bid.kind is BidKind.OFFER):
+    if settings.is_prompt and bid.kind is not BidKind.OFFER:
+        instead = "a row in deactivations" if bid.kind in _FOR_GOOD else "the kind offer"
+        message = (
+            f"the {settings.rules} rules have no {bid.kind.label}. Use {instead}, or change the "
+            "setting rules"
+        )
+        yield Breach(bid, "kind", message, "III.15")
+        return
+    if not settings.is_prompt and resource.is_new != (bid.kind is BidKind.OFFER):
         message = f"{name} is {resource.status}, so it cannot make this {bid.kind.label}"
         yield Breach(bid, "kind", message, f"III.13.2.3.2({'b' if resource.is_new else 'a'})")
         return
@@ -187,7 +196,7 @@ def _pair_breaches(resource: Resource, bid: Bid, settings: Settings) -> Iterator
         message = f"the market monitor holds {name} in the auction down to {show_price(cap)}"
         yield Breach(bid, "price", message, "III.A.21.4(d)")
     if bid.needed_for_reliability and bid.kind is BidKind.OFFER:
-        message = "a New Capacity Offer cannot be retained for reliability"
+        message = "an offer cannot be retained for reliability"
         yield Breach(bid, "needed_for_reliability", message, "III.13.2.5.2.5")
     if bid.interface and not (bid.kind.is_export and resource.type.is_generating):
         message = "only a generating resource's export names an interface"
@@ -223,7 +232,12 @@ def export_breaches(
 def crowded_rounds(
     bids: Iterable[Bid], settings: Settings, end_prices: Sequence[Price]
 ) -> Iterator[Breach[Bid]]:
-    """Yield a breach for each round in which a resource has too many pairs (III.13.2.3.2)."""
+    """Yield a breach for each round in which a resource has too many pairs (III.13.2.3.2).
+
+    The limit is the clock's. A sealed offer is a whole curve.
+    """
+    if settings.is_prompt:
+        return
     limit = parameters.PAIRS_IN_A_ROUND
     most = limit.on(settings.first_day)
     pairs: Counter[tuple[BidKind, Price]] = Counter()

@@ -6,11 +6,12 @@ from datetime import date
 from functools import cached_property
 
 from market.areas import Areas
+from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.demand import DemandCurve
 from market.calendar import period_start
 from market.parameters import auction as parameters
 from market.resources import Bid, Composite, Resource
-from market.rulebook import AUCTIONS, Edition
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, Edition
 from market.units import Kilowatts, Price, price, round_half_away
 
 DEFAULT_DECREMENT = price(2)
@@ -24,6 +25,7 @@ class Settings:
     cone: Price
     net_cone: Price
     dynamic_delist_threshold: Price
+    """Zero in the prompt auction, which has none."""
     net_icr: Kilowatts | None = None
     description: str = ""
     allow_extra_pairs: bool = False
@@ -34,6 +36,11 @@ class Settings:
     def edition(self) -> Edition:
         """The edition of the rules, which a rule asks for its parts."""
         return AUCTIONS.named(self.rules)
+
+    @cached_property
+    def is_prompt(self) -> bool:
+        """Whether one sealed round takes the place of the descending clock (III.15)."""
+        return PROMPT_AUCTION in self.edition.parts
 
     @cached_property
     def first_day(self) -> date:
@@ -79,10 +86,22 @@ class Auction:
     composites: tuple[Composite, ...] = ()
     zone_curves: Mapping[str, DemandCurve] = field(default_factory=dict)
     """What each constrained zone that has a curve adds to its parent's price (III.13.2.2)."""
+    deactivations: Mapping[str, Deactivation] = field(default_factory=dict)
+
+    @cached_property
+    def deactivated(self) -> dict[str, Deactivation]:
+        """The notices that keep their resources out of this auction."""
+        period = self.settings.period
+        return {name: d for name, d in self.deactivations.items() if d.keeps_out_of(period)}
 
 
 def end_prices(settings: Settings, announced: Sequence[Price]) -> list[Price]:
-    """Every round's End-of-Round Price, should the clock run to the bottom."""
+    """Every round's End-of-Round Price, should the clock run to the bottom.
+
+    Recalled: the prompt auction reads every offer at once, so its one round spans every price.
+    """
+    if settings.is_prompt:
+        return [settings.lowest_price]
     prices, given = [settings.starting_price], iter(announced)
     while prices[-1] > settings.lowest_price:
         prices.append(max(next(given, prices[-1] - DEFAULT_DECREMENT), settings.lowest_price))

@@ -39,4 +39,6 @@ LONGEST_PRICE_LOCK = Parameter(
     Dated(5, end=date(2018, 6, 1)),
     Dated(7, start=date(2018, 6, 1)),
 )
+DEACTIVATION_NOTICE_YEARS = Parameter("notice of a deactivation, in years", "III.15", Dated(1))
+"""Recalled."""
 STEPS_ON_A_SIDE = Parameter("limit on steps in a reconfiguration bid", "III.13.4", Dated(5))

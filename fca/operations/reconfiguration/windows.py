@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from fca.models import Auction, ReconfigurationAuction
 from fca.models.reconfiguration import ORDINALS
+from fca.rules.reconfiguration.admission import annual_fault
 from market.auction_inputs.inputs import Settings
 from market.calendar import period_label, show_time
 from market.faults import Conflict, Fault, Refusal
@@ -13,7 +14,7 @@ from market.units import Price, show_price
 from market.windows import Phase
 from registry import audit, windows
 from registry.access import require
-from registry.models import Role, User
+from registry.models import CommitmentPeriod, Role, User
 
 
 def announce(
@@ -34,6 +35,8 @@ def announce(
         raise _refusal("price_cap", "this must be above zero")
     with audit.operation() as now:
         windows.check_term(period, month, "month")
+        if not month and (fault := annual_fault(CommitmentPeriod.objects.get(pk=period).rules)):
+            raise Refusal([fault])
         held = _uncancelled(period).filter(month=month).count()
         if month and held:
             raise Conflict(f"{month:%B %Y} already has its reconfiguration auction.")

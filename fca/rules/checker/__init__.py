@@ -8,7 +8,7 @@ A result that is marked as unproved claims no optimum, and is checked for all th
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from fca.rules.checker import clearing, covers, obligations, payments, rounds
+from fca.rules.checker import clearing, covers, obligations, payments, rounds, sealed
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.results import AuctionResult
 from market.faults import CheckFailed
@@ -19,6 +19,7 @@ def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
     """Raise `CheckFailed` unless a result agrees with its auction and the pairs that were bid."""
     sums = Arithmetic(result)
     stop_at_first(
+        sealed.check_sealed(result, curves) if result.auction.settings.is_prompt else (),
         rounds.check_blocks(sums, curves),
         rounds.check_rounds(sums),
         clearing.check_quantities(sums),

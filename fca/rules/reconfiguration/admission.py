@@ -11,6 +11,7 @@ from market.faults import Fault
 from market.parameters.auction import STEPS_ON_A_SIDE
 from market.positions.holders import Positions
 from market.positions.limits import Room
+from market.rulebook import ANNUAL_RECONFIGURATION, AUCTIONS
 from market.units import Kilowatts, Price, show_mw, show_price
 
 _Numbered = Sequence[tuple[int, Step | IsoStep]]
@@ -130,3 +131,11 @@ def _misplaced(areas: Areas, step: IsoStep) -> str:
 
 def _fault(line: int, column: str, message: str) -> Fault:
     return Fault(message, line=line, column=column, rule=RULE)
+
+
+def annual_fault(rules: str) -> Fault | None:
+    """Return a fault if an edition has no annual auctions. The prompt auction ended them."""
+    if ANNUAL_RECONFIGURATION in AUCTIONS.named(rules).parts:
+        return None
+    message = f"the {rules} rules have no annual reconfiguration auctions, so give a month"
+    return Fault(message, column="month", rule=RULE)

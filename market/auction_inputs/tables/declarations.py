@@ -11,6 +11,7 @@ from market.tables import (
     PRICE,
     Choice,
     Column,
+    Date,
     Integer,
     Name,
     Settings,
@@ -32,7 +33,12 @@ SETTINGS = Settings(
         Column("period", Integer(FIRST_PERIOD, 2200), "2018 means June 2018 to May 2019."),
         Column("cone", PRICE, "The Cost of New Entry."),
         Column("net_cone", PRICE, "Net CONE."),
-        Column("dynamic_delist_threshold", PRICE, "Dynamic De-List Bids must be below this."),
+        optional(
+            "dynamic_delist_threshold",
+            PRICE,
+            "Dynamic De-List Bids must be below this. It is needed up to period 2027, and refused "
+            "in the prompt auction.",
+        ),
         optional(
             "net_icr_mw",
             MW,
@@ -85,7 +91,8 @@ DEMAND_CURVES = Table(
 
 ROUNDS = Table(
     "rounds",
-    "Each round's End-of-Round Price. Where the table runs out, each round falls by $2.",
+    "Each round's End-of-Round Price. Where the table runs out, each round falls by $2. "
+    "The prompt auction, from period 2028, has none.",
     [
         Column("round", Integer(1, 1_000), "Counted from 1, with no gaps."),
         Column("end_price", PRICE, "Below that of the round before."),
@@ -123,7 +130,12 @@ BIDS = Table(
     "Each resource's whole curve, a pair to a row. A resource with no row stays in at any price.",
     [
         Column("resource", Name(), "Whose bid it is.", refers_to=("resources", "resource")),
-        Column("kind", Choice(BidKind), "New resources make offers. Existing ones make the rest."),
+        Column(
+            "kind",
+            Choice(BidKind),
+            "New resources make offers. Existing ones make the rest or, in the prompt auction, "
+            "only offers.",
+        ),
         Column(
             "price",
             PRICE,
@@ -158,7 +170,20 @@ COMPOSITE_OFFERS = Table(
     optional=True,
 )
 
-TABLES = (SETTINGS, ZONES, DEMAND_CURVES, ROUNDS, RESOURCES, BIDS, COMPOSITE_OFFERS)
+DEACTIVATIONS = Table(
+    "deactivations",
+    "From period 2028, notices that resources leave for good. One that goes before the period "
+    "ends takes no part.",
+    [
+        Column("resource", Name(), "All of it leaves.", refers_to=("resources", "resource")),
+        Column("notified_on", Date(), "The day of the notice."),
+        Column("deactivates_on", Date(), "Its first day out of service, at least a year later."),
+    ],
+    key=["resource"],
+    optional=True,
+)
+
+TABLES = (SETTINGS, ZONES, DEMAND_CURVES, ROUNDS, RESOURCES, BIDS, COMPOSITE_OFFERS, DEACTIVATIONS)
 
 RESOURCE_COLUMNS = {
     "name": "resource",

@@ -8,6 +8,7 @@ from market.areas import AreaKind, Areas
 from market.auction_inputs import admission
 from market.auction_inputs.inputs import Auction, Settings, end_prices
 from market.auction_inputs.tables.curves import read_curves
+from market.auction_inputs.tables.deactivations import check_absent, read_deactivations
 from market.auction_inputs.tables.declarations import (
     BIDS,
     COMPOSITE_OFFERS,
@@ -22,7 +23,7 @@ from market.calendar import period_start
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault
 from market.resources import Bid, Composite, Resource, by_resource
-from market.rulebook import AUCTIONS
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, Edition
 from market.tables import Case, Row, read_case, read_stored
 from market.tables.editions import read_edition
 from market.units import Price, show_mw, show_price
@@ -48,6 +49,10 @@ def auction_from(case: Case) -> Auction:
     bids = _bids(case, settings, areas, resources, announced) if settings else []
     composites = _composites(case, resources)
     carried_forward, export_limits = zone_extras(case)
+    deactivations = {}
+    if settings and settings.is_prompt:
+        deactivations = read_deactivations(case, resources, settings.period)
+        check_absent(case, deactivations, settings.period)
     case.raise_faults()
     assert settings and areas and curve  # noqa: PT018
     return Auction(
@@ -61,6 +66,7 @@ def auction_from(case: Case) -> Auction:
         export_limits,
         composites,
         zone_curves,
+        deactivations,
     )
 
 
@@ -80,19 +86,35 @@ def zone_extras(case: Case) -> tuple[dict[str, int], dict[str, int]]:
     )
 
 
+def refuse_threshold(case: Case, edition: Edition) -> None:
+    """Add a fault if a prompt auction's case gives a Dynamic De-List Bid Threshold."""
+    name = "dynamic_delist_threshold"
+    if PROMPT_AUCTION in edition.parts and case.settings[name] is not None:
+        message = (
+            f"the {edition.name} rules have one sealed round, and no Dynamic De-List Bids. "
+            "Remove this, or change the setting rules"
+        )
+        case.faults.append(case.settings.fault(name, message, PROMPT_AUCTION.section))
+
+
 def _settings(case: Case) -> Settings | None:
     row = case.settings
     if not row.ok:
+        return None
+    edition = read_edition(case, AUCTIONS, "period", period_start(row["period"]))
+    refuse_threshold(case, edition)
+    if PROMPT_AUCTION not in edition.parts and row["dynamic_delist_threshold"] is None:
+        case.faults.append(Fault("the setting dynamic_delist_threshold is missing", "settings"))
         return None
     settings = Settings(
         row["period"],
         row["cone"],
         row["net_cone"],
-        row["dynamic_delist_threshold"],
+        row["dynamic_delist_threshold"] or 0,
         row["net_icr_mw"],
         row["description"],
         row["allow_extra_pairs"],
-        read_edition(case, AUCTIONS, "period", period_start(row["period"])).name,
+        edition.name,
     )
     if settings.starting_price <= settings.lowest_price:
         message = f"the starting price must be above {show_price(settings.lowest_price)}"

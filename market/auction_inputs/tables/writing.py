@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 
 from market.areas import Areas
+from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction
 from market.auction_inputs.tables.declarations import (
     BIDS,
     COMPOSITE_OFFERS,
+    DEACTIVATIONS,
     DEMAND_CURVES,
     RESOURCE_COLUMNS,
     RESOURCES,
@@ -24,7 +26,9 @@ from market.units import Kilowatts, Price
 def case_files(auction: Auction) -> dict[str, str]:
     """Return an auction as a case: the name and CSV text of each file."""
     settings = {**asdict(auction.settings), "net_icr_mw": auction.settings.net_icr}
-    return {
+    if auction.settings.is_prompt:
+        settings["dynamic_delist_threshold"] = None
+    files = {
         "settings.csv": table_text(SETTINGS, [settings]),
         **area_files(
             auction.areas,
@@ -36,6 +40,14 @@ def case_files(auction: Auction) -> dict[str, str]:
         ),
         **entrant_files(auction.resources.values(), auction.bids, auction.composites),
     }
+    return as_prompt(files, auction.deactivations) if auction.settings.is_prompt else files
+
+
+def as_prompt(files: Mapping[str, str], notices: Mapping[str, Deactivation]) -> dict[str, str]:
+    """Return a case's files with the deactivation notices in place of the rounds."""
+    rows = [{"resource": name, **asdict(each)} for name, each in notices.items()]
+    kept = {name: text for name, text in files.items() if name != "rounds.csv"}
+    return kept | {"deactivations.csv": table_text(DEACTIVATIONS, rows)}
 
 
 def area_files(
