@@ -47,7 +47,9 @@ def read_edition(case: Case, rulebook: Rulebook, column: str, day: date) -> Edit
         # The case will be refused, with whatever other faults the last edition finds in it.
         return rulebook.editions[-1]
     settings.values["rules"] = edition.name
-    given = {fold(name) for name in (*case.unread, *(n for n, rows in case.read.items() if rows))}
+    given = {fold(name) for name in case.unread}
+    given |= {fold(name) for name, rows in (*case.read.items(), *case.frames.items()) if rows}
+    given |= {fold(name) for name, series in case.arrays.items() if series.names}
     for part in rulebook.lacking(edition):
         message = (
             f"{part.title.lower()} is no part of the {edition.name} rules, so this table would "

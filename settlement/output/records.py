@@ -18,7 +18,7 @@ from market.units import (
 )
 from settlement.rules.codes import CODES
 from settlement.rules.settle import CapacityResult, MonthResult
-from settlement.tables import performance, supply
+from settlement.tables import performance, scarcity, supply
 
 Record = dict[str, Any]
 _FINE = 10**supply.FINE_PLACES
@@ -94,6 +94,10 @@ def carried_files(result: CapacityResult) -> dict[str, str]:
         for name, years in sorted(result.history().items())
         for year in sorted(years)
     )
+    if result.performance:
+        to_date = sorted(result.to_date_carried_on().items())
+        rows = ({**each._asdict(), "resource": name} for name, each in to_date)
+        return {"performance_to_date.csv": table_text(scarcity.PERFORMANCE_TO_DATE, rows)}
     return {
         "carried.csv": table_text(
             performance.CARRIED, ({**each._asdict(), "resource": name} for name, each in carried)

@@ -92,6 +92,18 @@ DEMAND_ENERGY = Code(
     "III.13.7.2.5.3",
     "Reduction, with avoided distribution losses and less what is already paid, × real-time price",
 )
+PERFORMANCE_PAYMENT = Code(
+    "PERFORMANCE_PAYMENT",
+    "Performance payment",
+    "III.13.7.2",
+    "(Capacity provided − balancing ratio × obligation) × rate ÷ 12, within the stop-losses",
+)
+PERFORMANCE_REALLOCATION = Code(
+    "PERFORMANCE_REALLOCATION",
+    "Performance reallocation",
+    "III.13.7.4",
+    "The surplus or deficit of performance payments × the share of the scarce zone's obligations",
+)
 LOAD_CHARGE = Code(
     "LOAD_CHARGE",
     "Load obligation charge",
@@ -117,5 +129,6 @@ FUNDS = {
     "availability": "Availability penalties in a zone where no resource was available.",
     "demand_energy": "Paid for dispatched demand, and recovered under Appendix E.",
     "rounding": "What rounding each bilateral payment to the cent leaves over.",
+    "stop_loss": "A surplus or deficit of performance payments, if every holder is stopped.",
     "unallocated": "An amount that is shared by load obligation, where nobody has any.",
 }

@@ -14,6 +14,7 @@ from market.rulebook import Edition
 from market.series import Series
 from market.units import Cents, Kilowatts, Price
 from settlement.rules.readings import Availability, DemandHour, DemandResponseHour, ImportHour
+from settlement.rules.scarcity_inputs import Scarcity
 
 
 class Zone(NamedTuple):
@@ -51,6 +52,8 @@ class Supplier(NamedTuple):
     dispatch_zone: str | None = None
     capacity_value_factor: Fraction | None = None
     slow_in_2006: bool = False
+    energy_efficiency: bool = True
+    """It bears only on on-peak and seasonal peak demand."""
 
 
 class Basis(StrEnum):
@@ -237,6 +240,8 @@ class Capacity:
     forced_outages: Mapping[str, Sequence[Outage]] = field(default_factory=dict)
     carried: Mapping[str, Carried] = field(default_factory=dict)
     history: Mapping[str, Sequence[Performance]] = field(default_factory=dict)
+
+    scarcity: Scarcity = field(default_factory=Scarcity)
 
     import_hours: Mapping[str, Sequence[ImportHour]] = field(default_factory=dict)
     offer_thresholds: Mapping[date, int] = field(default_factory=dict)

@@ -21,10 +21,13 @@ from settlement.rules.events import ShortageEvent, shortage_events
 from settlement.rules.imports import penalise_imports
 from settlement.rules.inputs import Capacity, Carried, Obligation, Performance
 from settlement.rules.month import Month, cents, dollars
+from settlement.rules.pay_for_performance.payments import pay_for_performance
+from settlement.rules.pay_for_performance.results import MonthPerformance
 from settlement.rules.payments import pay_resources
 from settlement.rules.penalties import assess_penalties
 from settlement.rules.performance import annual_performance, is_poorly_performing
 from settlement.rules.rent import Rents, deduct_rent
+from settlement.rules.scarcity_inputs import ToDate
 from settlement.rules.scores import Scores
 from settlement.rules.transfer_rights import pay_transfer_rights
 
@@ -50,6 +53,14 @@ class CapacityResult:
     monthly_per: Mapping[tuple[str, date], Fraction]
     carried: Mapping[str, Carried]
     """The period's record, to the end of the last month."""
+    performance: Mapping[date, MonthPerformance]
+    """Empty if the edition has no pay for performance."""
+    to_date: Mapping[str, ToDate]
+    """What the annual stop-loss has counted, to the end of the last month."""
+
+    def to_date_carried_on(self) -> Mapping[str, ToDate]:
+        """Return the next month's `performance_to_date`. A new period starts from nothing."""
+        return {} if self.case.months[-1].month == 5 else self.to_date
 
     def carried_on(self) -> Mapping[str, Carried]:
         """Return each resource's record as the next month starts from it.
@@ -101,19 +112,22 @@ def settle_capacity(case: Capacity) -> CapacityResult:
     settlement, rents, carried = Settlement(), Rents(case), dict(case.carried)
     reductions = Reductions(case, lambda name, month: held_in(month).get(name))
     events = {name: shortage_events(case.areas, case.shortages, name) for name in case.areas}
-    months, faults = {}, []
+    months, performance, faults = {}, {}, []
+    to_date = dict(case.scarcity.to_date)
     for start in case.months:
         month = Month(case, start, obligations(start), settlement)
         own = {n: [e for e in each if e.day.replace(day=1) == start] for n, each in events.items()}
         held_next = held_in(next_month(start))
         months[start] = _settle_month(month, rents, reductions, own, carried, held_next)
+        if rulebook.PAY_FOR_PERFORMANCE in case.edition.parts:
+            performance[start] = pay_for_performance(month, to_date)
         faults += month.faults
     if faults := list(dict.fromkeys(faults)):
         raise Refusal(first_faults(faults))
     settlement.lines.sort(key=lambda e: (e.start, e.participant, _ORDER[e.code], e.subject))
     settlement.warnings = list(dict.fromkeys(settlement.warnings))
     check_balance(settlement.totals(), settlement.funds)
-    return CapacityResult(case, settlement, months, rents.monthly, carried)
+    return CapacityResult(case, settlement, months, rents.monthly, carried, performance, to_date)
 
 
 def _settle_month(

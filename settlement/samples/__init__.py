@@ -31,4 +31,5 @@ def sample_files(scale: int, seed: int) -> dict[str, str]:
         if isinstance(table, SeriesTable)
         else table_text(table, rows[table.name])
         for table in TABLES
+        if table.name in rows or table.name in hourly
     }

@@ -1,10 +1,10 @@
 """The tables of a capacity settlement's case, in the order of the manual."""
 
 from market.rulebook import CAPACITY
-from market.tables import Column, Month, Settings, Table, Text
+from market.tables import PRICE, Column, Fixed, Month, Settings, Table, Text
 from market.tables.columns import optional
 from market.tables.editions import rules_setting
-from settlement.tables import load, performance, supply
+from settlement.tables import load, performance, scarcity, supply
 
 SETTINGS = Settings(
     "What is settled.",
@@ -13,6 +13,12 @@ SETTINGS = Settings(
         optional("last_month", Month(), "The last, in the same commitment period."),
         optional("avoided_loss_factor", supply.FACTOR, "For demand resources. By default, 1.08."),
         optional("distribution_loss_factor", supply.FACTOR, "For dispatched demand's energy."),
+        optional("starting_price", PRICE, "That of the period's auction. Scarcity needs it."),
+        optional(
+            "performance_rate",
+            Fixed(2, 0, 10**7),
+            "The Capacity Performance Payment Rate, in $/MWh. By default, that of the date.",
+        ),
         optional("description", Text(), "A line that heads the result.", ""),
         rules_setting(CAPACITY),
     ],
@@ -22,7 +28,7 @@ TABLES: tuple[Table | Settings, ...] = (
     SETTINGS,
     *(
         each
-        for module in (supply, performance, load)
+        for module in (supply, scarcity, performance, load)
         for each in vars(module).values()
         if isinstance(each, Table)
     ),

@@ -23,6 +23,7 @@ from settlement.rules import inputs, readings
 from settlement.tables import load, performance, supply
 from settlement.tables.checks import check_case, sound
 from settlement.tables.declarations import TABLES
+from settlement.tables.scarcity_reading import read_scarcity
 
 _FINE = 10**supply.FINE_PLACES
 _COMPETITIVE = Condition.COMPETITIVE
@@ -59,6 +60,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
     resources = suppliers(case)
     if months and areas:
         check_case(case, months, areas, resources)
+    scarcity = read_scarcity(case)
     case.raise_faults()
     assert areas and edition  # noqa: PT018
     settings = case.settings
@@ -93,6 +95,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
         load_bilaterals=typed(case, load.LOAD_BILATERALS, inputs.LoadBilateral),
         transfer_rights=typed(case, load.TRANSFER_RIGHTS, inputs.TransferRight),
         entitlements=_entitlements(case),
+        scarcity=scarcity,
         **_rent(case),
         **_performance(case),
     )

@@ -78,6 +78,12 @@ RESOURCE_TERMS = Table(
             "Whether it took over 12 hours to start on June 16, 2006. It has 16 until May 2015.",
             False,
         ),
+        optional(
+            "energy_efficiency",
+            YesNo(),
+            "Whether on-peak or seasonal peak demand is that, and so has no score from June 2020.",
+            True,
+        ),
     ],
     key=["resource"],
     optional=True,

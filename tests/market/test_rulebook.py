@@ -63,18 +63,17 @@ def test_the_2014_settlement_rules_end_with_may_2018(tmp_path):
         return named("settle_capacity", copy(CAPACITY, tmp_path, **settings))
 
     assert settled(month="2018-05", rules=None) == ("2014", VERSION)
-    with pytest.raises(Refusal, match=r"column month, value '2018-06'.*May 2018.*setting rules"):
-        settled(month="2018-06", rules=None)
+    assert settled(month="2018-06", rules=None) == ("2018", VERSION)
+    assert settled(month="2026-07", rules=None) == ("2022", VERSION)
     assert settled(month="2026-07", rules="2014.0") == ("2014", VERSION)
-    with pytest.raises(Refusal, match="column rules, value '2018': this must be one of 2014"):
-        settled(rules=2018)
+    with pytest.raises(Refusal, match="column rules, value '2017': this must be one of 2014"):
+        settled(rules=2017)
 
 
-@pytest.mark.parametrize("file", ["scarcity.csv", "Performance to date.csv"])
-def test_a_table_that_the_edition_cannot_use_is_refused(file, tmp_path):
-    case = copy(CAPACITY, tmp_path)
-    (case / file).write_text("zone\nROP\n")
-    with pytest.raises(Refusal, match=r"pay for performance is no part of the 2014.*setting rules"):
+@pytest.mark.parametrize("table", ["scarcity", "performance"])
+def test_a_table_that_the_edition_cannot_use_is_refused(table, tmp_path):
+    case = copy("capacity/scarcity-event", tmp_path, rules=2014)
+    with pytest.raises(Refusal, match=f"{table}: pay for performance is no part of the 2014"):
         run("settle_capacity", case)
 
 

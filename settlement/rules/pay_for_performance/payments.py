@@ -1,0 +1,131 @@
+"""A month's Capacity Performance Payments, within the stop-losses, and their reallocation."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+
+from market.allocation import apportion
+from market.parameters import performance as parameters
+from market.units import MONEY_PLACES, MW_PLACES, Cents, Kilowatts, round_half_away
+from settlement.rules import codes
+from settlement.rules.month import Month, dollars
+from settlement.rules.pay_for_performance import stop_loss, workings
+from settlement.rules.pay_for_performance.reallocation import share_deficit, share_surplus
+from settlement.rules.pay_for_performance.results import MonthPerformance, ResourcePerformance
+from settlement.rules.pay_for_performance.scores import MonthScores, Scored
+from settlement.rules.scarcity_inputs import INTERVALS_AN_HOUR, ToDate
+
+
+def pay_for_performance(month: Month, to_date: dict[str, ToDate]) -> MonthPerformance:
+    """Post the month's payments and reallocation, and bring `to_date` up to its end."""
+    scores = MonthScores(month)
+    for name, held in scores.obligations.items():
+        if held > (before := to_date.get(name, _NOTHING)).max_cso_mw:
+            to_date[name] = ToDate(before.payments, held)
+    if not scores.events:
+        return MonthPerformance(None, [], {})
+    rate = _rate(month)
+    worth = Fraction(rate, INTERVALS_AN_HOUR * 10**MW_PLACES)
+    results: dict[str, ResourcePerformance] = {}
+    paid: dict[str, Counter[str]] = defaultdict(Counter)
+    for name, held in sorted(scores.obligations.items()):
+        scored = scores.of(name)
+        if not (scored.events if held else any(e.provided or e.traded for e in scored.events)):
+            continue
+        before = to_date.get(name, _NOTHING)
+        result = results[name] = _limited(month, name, held, scored, worth, before)
+        month.credit(codes.PERFORMANCE_PAYMENT, name, result.payment, workings.paid(result, rate))
+        to_date[name] = ToDate(before.payments + result.limited, before.max_cso_mw)
+        for zone, amount in _by_zone(result, scored, worth).items():
+            paid[zone][name] = amount
+    _reallocate(month, results, paid)
+    return MonthPerformance(rate, scores.events, results)
+
+
+_NOTHING = ToDate()
+
+
+def _rate(month: Month) -> Cents:
+    if (given := month.case.scarcity.rate) is not None:
+        return given
+    rate: Cents = parameters.PAYMENT_RATE.on(month.start) * 10**MONEY_PLACES
+    if month.start >= parameters.RECALLED_CUT:
+        message = (
+            f"the rate of {dollars(rate)}/MWh rests on a proposal whose date is recalled. "
+            "The setting performance_rate gives another"
+        )
+        month.warn(message, parameters.PAYMENT_RATE.section)
+    return rate
+
+
+def _limited(
+    month: Month, name: str, held: Kilowatts, scored: Scored, worth: Fraction, before: ToDate
+) -> ResourcePerformance:
+    """Recalled: set aside what was earned above the obligation, and hold the rest to the floor."""
+    case = month.case
+    starting, clearing = case.scarcity.starting_price, case.zones[case.resources[name].zone].price
+    assert starting is not None
+    monthly = stop_loss.monthly_floor(starting, held)
+    annual = stop_loss.annual_floor(starting, clearing, before.max_cso_mw)
+    floor = stop_loss.month_floor(monthly, annual, before.payments)
+    above, rest = worth * sum(scored.above.values()), worth * sum(scored.rest.values())
+    stopped = rest < floor
+    limited = floor if stopped else rest
+    payment = round_half_away(above + limited)
+    return ResourcePerformance(
+        obligation=held,
+        scores=scored.events,
+        above=above,
+        rest=rest,
+        before=before,
+        monthly_floor=monthly,
+        annual_floor=annual,
+        floor=floor,
+        stopped=stopped,
+        limited=round_half_away(limited),
+        payment=payment,
+        escaped=payment - round_half_away(above + rest) if stopped else 0,
+    )
+
+
+def _by_zone(result: ResourcePerformance, scored: Scored, worth: Fraction) -> dict[str, Cents]:
+    """Split a payment among the scarce zones. What it escaped follows its losses in each."""
+    if len(scored.rest) == 1:
+        return dict.fromkeys(scored.rest, result.payment)
+    exact = {zone: worth * (rest + scored.above[zone]) for zone, rest in scored.rest.items()}
+    losses = {zone: rest for zone, rest in scored.rest.items() if rest < 0}
+    for zone, loss in losses.items() if result.stopped else ():
+        exact[zone] += (result.floor - result.rest) * loss / sum(losses.values())
+    return apportion(result.payment, exact)
+
+
+def _reallocate(
+    month: Month, results: Mapping[str, ResourcePerformance], paid: Mapping[str, Counter[str]]
+) -> None:
+    """Share each scarce zone's surplus or deficit among its holders, the innermost zone first."""
+    holders = {name: (month.case.resources[name].participant, name) for name in results}
+    room = {holders[n]: r.limited - round_half_away(r.floor) for n, r in results.items()}
+    escaped = {holders[name]: each.escaped for name, each in results.items() if each.stopped}
+    inputs: dict[str, dict[str, str]] = defaultdict(dict)
+    for zone in (area.name for area in month.case.areas.bottom_up() if area.name in paid):
+        if not (surplus := -paid[zone].total()):
+            continue
+        weights = {holders[n]: mw for n in paid[zone] if (mw := results[n].obligation)}
+        if surplus > 0:
+            sign, shares = 1, share_surplus(surplus, weights, escaped)
+            for key, withheld in shares.limited.items():
+                escaped[key] -= withheld
+        else:
+            sign, shares = -1, share_deficit(-surplus, weights, room)
+            for key, amount in shares.amounts.items():
+                room[key] -= amount
+                results[key[1]].deficit += amount
+        for key, amount in shares.amounts.items():
+            results[key[1]].reallocation += sign * amount
+            inputs[key[1]] |= workings.shared(zone, sign, shares, key, weights[key])
+        if left := surplus - sign * sum(shares.amounts.values()):
+            month.settlement.funds["stop_loss"] += left
+            message = f"every holder in {zone} is at its stop-loss, so {dollars(left)} is held"
+            month.warn(message, codes.PERFORMANCE_REALLOCATION.rule)
+    for name, facts in inputs.items():
+        month.credit(codes.PERFORMANCE_REALLOCATION, name, results[name].reallocation, facts)

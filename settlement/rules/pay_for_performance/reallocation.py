@@ -1,0 +1,64 @@
+"""Sharing what performance payments leave over, or leave unpaid (III.13.7.4).
+
+A holder is a participant and its resource, so a tie for a cent goes to the lower participant.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.allocation import apportion
+from market.units import Cents, Kilowatts
+
+Holder = tuple[str, str]
+
+
+class Shares(NamedTuple):
+    """Each holder's part of a surplus or deficit, as a positive amount."""
+
+    amounts: dict[Holder, Cents]
+    each: Fraction
+    """What a kilowatt takes, in cents, where no stop-loss bears on it."""
+    limited: Mapping[Holder, Cents]
+    """For those on which one does: a share of a surplus withheld, or the room that was left."""
+
+
+def share_deficit(
+    deficit: Cents, obligations: Mapping[Holder, Kilowatts], room: Mapping[Holder, Cents]
+) -> Shares:
+    """Recalled: charge by obligation, stop each holder at its floor, and share the rest again.
+
+    `room` is how far each is above its floor. The amounts fall short only if all reach theirs.
+    """
+    stopped, open_ = dict[Holder, Cents](), dict(obligations)
+    while open_:
+        whole = sum(open_.values())
+        full = {key: room[key] for key, mw in open_.items() if deficit * mw >= room[key] * whole}
+        if not full:
+            exact = {key: Fraction(deficit * mw, whole) for key, mw in open_.items()}
+            return Shares(stopped | apportion(deficit, exact), Fraction(deficit, whole), stopped)
+        stopped |= full
+        deficit -= sum(full.values())
+        open_ = {key: mw for key, mw in open_.items() if key not in full}
+    return Shares(stopped, Fraction(0), stopped)
+
+
+def share_surplus(
+    surplus: Cents, obligations: Mapping[Holder, Kilowatts], escaped: Mapping[Holder, Cents]
+) -> Shares:
+    """Recalled: credit by obligation, less what a stopped holder escaped, which the others share.
+
+    `escaped` lists those that were stopped. The amounts fall short only if all of them were.
+    """
+    whole = sum(obligations.values())
+    exact, withheld = {}, {}
+    for key in obligations.keys() & escaped.keys():
+        share = Fraction(surplus * obligations[key], whole)
+        exact[key] = max(Fraction(0), share - escaped[key])
+        withheld[key] = min(escaped[key], int(share))
+    reduced = sum(exact.values(), Fraction(0))
+    if not (others := {key: mw for key, mw in obligations.items() if key not in escaped}):
+        return Shares(apportion(int(reduced), exact), Fraction(0), withheld)
+    each = (surplus - reduced) / sum(others.values())
+    exact |= {key: each * mw for key, mw in others.items()}
+    return Shares(apportion(surplus, exact), each, withheld)

@@ -1,0 +1,130 @@
+"""Checking the tables of pay for performance, and making them the rules' inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+
+from market.areas import AreaKind, Areas
+from market.calendar import operating_day, show_start
+from market.faults import MOST_FAULTS, Fault
+from market.tables import Case
+from market.units import Kilowatts, show_price
+from settlement.rules.scarcity_inputs import (
+    INTERVAL,
+    ScarceInterval,
+    Scarcity,
+    ScoreBilateral,
+    ToDate,
+    actual_capacity,
+)
+from settlement.tables import scarcity, supply
+
+_SCARCE, _PROVIDED, _TRADED = "III.13.7.2.1", "III.13.7.2.2", "III.13.5.3"
+_OFF_STEP = "this must be the start of a five-minute interval"
+
+
+def check_scarcity(case: Case, months: Sequence[date], areas: Areas) -> None:
+    """Record what is wrong with the short tables' rows, each taken alone."""
+    for table, rule in ((scarcity.SCARCITY, _SCARCE), (scarcity.PERFORMANCE_BILATERALS, _TRADED)):
+        rows = [row for row in case.rows(table) if row.ok]
+        for row in rows:
+            if _is_off_step(row["interval_start"]):
+                case.faults.append(row.fault("interval_start", _OFF_STEP, rule))
+            if table is scarcity.SCARCITY and areas[row["zone"]].kind is AreaKind.INTERFACE:
+                message = "this is an interface: name the zone that it connects to"
+                case.faults.append(row.fault("zone", message, rule))
+            if table is not scarcity.SCARCITY and row["seller"] == row["buyer"]:
+                case.faults.append(row.fault("buyer", "this is also the seller", rule))
+        if outside := [row for row in rows if _month_of(row["interval_start"]) not in months]:
+            message = f"this is in no month that is settled. Rows left out: {len(outside):,}"
+            case.warnings.append(outside[0].fault("interval_start", message))
+    for row in case.rows(scarcity.PERFORMANCE_TO_DATE):
+        if months[0].month == 6 and (row["payments"] or row["max_cso_mw"]):
+            message = "June starts the period, so it has no earlier months"
+            case.faults.append(row.fault("resource", message, "III.13.7.3.2"))
+
+
+def read_scarcity(case: Case) -> Scarcity:
+    """Return the inputs of pay for performance, and record what else is wrong with them."""
+    _check_starting_price(case)
+    return Scarcity(
+        starting_price=case.settings["starting_price"],
+        rate=case.settings["performance_rate"],
+        intervals=[
+            ScarceInterval(
+                r["zone"], r["interval_start"], r["load_mw"], r["reserve_requirement_mw"], r.line
+            )
+            for r in case.rows(scarcity.SCARCITY)
+        ],
+        provided=read_provided(case),
+        bilaterals=[
+            ScoreBilateral(r["seller"], r["buyer"], r["interval_start"], r["mw"], r.line)
+            for r in case.rows(scarcity.PERFORMANCE_BILATERALS)
+        ],
+        to_date={
+            row["resource"]: ToDate(row["payments"], row["max_cso_mw"])
+            for row in case.rows(scarcity.PERFORMANCE_TO_DATE)
+        },
+    )
+
+
+def _check_starting_price(case: Case) -> None:
+    settings, rule = case.settings, "III.13.7.3"
+    if not (settings.ok and case.rows(scarcity.SCARCITY)):
+        return
+    highest = max((row["price"] or 0 for row in case.rows(supply.ZONES)), default=0)
+    if settings["starting_price"] is None:
+        message = "the setting starting_price is missing, and the stop-losses need it"
+        case.faults.append(Fault(message, "settings", rule=rule))
+    elif settings["starting_price"] < highest:
+        message = f"this is below a clearing price, {show_price(highest)}"
+        case.faults.append(settings.fault("starting_price", message, rule))
+
+
+def read_provided(case: Case) -> dict[str, dict[datetime, Kilowatts]]:
+    """Return what each resource provided. A repeated row, or one between intervals, is a fault."""
+    provided: dict[str, dict[datetime, Kilowatts]] = defaultdict(dict)
+    count, starts = 0, set[datetime]()
+    for _, name, start, energy, reserve in _performance_rows(case):
+        provided[name][start] = actual_capacity(energy, reserve)
+        count += 1
+    starts.update(*provided.values())
+    if count > sum(map(len, provided.values())) or any(map(_is_off_step, starts)):
+        _report_rows(case)
+    return dict(provided)
+
+
+def _report_rows(case: Case) -> None:
+    first: dict[tuple[str, datetime], int] = {}
+    faults, table = [], scarcity.PERFORMANCE.name
+    for line, name, start, _, _ in _performance_rows(case):
+        if _is_off_step(start):
+            faults.append(
+                Fault(_OFF_STEP, table, line, "interval_start", show_start(start), _PROVIDED)
+            )
+        elif (earlier := first.setdefault((name, start), line)) != line:
+            message = f"line {earlier} has the same resource and interval_start"
+            faults.append(Fault(message, table, line, "resource", name, _PROVIDED))
+    case.faults += faults[:MOST_FAULTS]
+    case.unlisted += len(faults[MOST_FAULTS:])
+
+
+def _performance_rows(case: Case) -> Iterator[tuple[int, str, datetime, Kilowatts, Kilowatts]]:
+    """Yield each row's line and values."""
+    table = scarcity.PERFORMANCE
+    if not (case.frames.get(table.name) or case.rows(table)):
+        return  # An empty frame would load NumPy.
+    frame = case.frame(table)
+    names, starts = frame.vocabularies["resource"], frame.vocabularies["interval_start"]
+    for batch in frame.batches:
+        name, start, energy, reserve = (batch.cells[c.name].tolist() for c in table.columns)
+        coded = map(names.__getitem__, name), map(starts.__getitem__, start)
+        yield from zip(map(int, batch.lines), *coded, energy, reserve, strict=True)
+
+
+def _is_off_step(start: datetime) -> bool:
+    return bool(start.timestamp() % INTERVAL.total_seconds())
+
+
+def _month_of(start: datetime) -> date:
+    return operating_day(start).replace(day=1)
