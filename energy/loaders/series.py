@@ -1,6 +1,6 @@
 """Stored interval data, and the versions of its days."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from datetime import date
 
 from django.db.models import Max
@@ -38,23 +38,27 @@ def label_of(kind: str) -> str:
 
 
 def stored_series(
-    first: date, last: date, as_of: int | None = None, kinds: Iterable[str] = STEPS
+    first: date, last: date, as_of: int | None = None, kinds: Collection[str] = STEPS
 ) -> dict[str, Series]:
     """Return each kind of series that has values from `first` to `last`."""
+    # Most kinds have nothing, and one look at the index saves a query for each of those.
+    days = IntervalDay.objects.filter(kind__in=kinds, day__range=(first, last))
+    present = set(days.values_list("kind", flat=True).distinct())
     found = {
         kind: load_series(kind, None, step=STEPS[kind], as_of=as_of, days=(first, last))
         for kind in kinds
+        if kind in present
     }
     return {kind: series for kind, series in found.items() if series.names}
 
 
 def series_with_history(day: date, as_of: int | None = None) -> dict[str, Series]:
     """Return a day's series, with the days before and after it that NCPC reads."""
-    found: dict[str, Series] = {}
-    for kind in STEPS:
-        last = day + DAY if kind in HISTORY else day
-        found |= stored_series(day - HISTORY.get(kind, 0) * DAY, last, as_of, [kind])
-    return found
+    found = stored_series(day, day, as_of, [kind for kind in STEPS if kind not in HISTORY])
+    for back in set(HISTORY.values()):
+        kinds = [kind for kind in STEPS if HISTORY.get(kind) == back]
+        found |= stored_series(day - back * DAY, day + DAY, as_of, kinds)
+    return {kind: found[kind] for kind in STEPS if kind in found}
 
 
 def history_versions(month: date) -> dict[tuple[str, date], int]:

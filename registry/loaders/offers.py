@@ -123,8 +123,13 @@ def unit_rows(
 def unit_frames(first: date, last: date, as_of: int | None = None) -> dict[str, "Frame"]:
     from market.tables.framing import frame_of_values
 
+    # Most tables have nothing, and one look at the index saves a query for each of those.
+    days = UnitDay.objects.filter(day__range=(first, last))
+    present = set(days.values_list("table", flat=True).distinct())
     return {
-        table.name: frame_of_values(table, list(unit_rows(table, first, last, as_of)))
+        table.name: frame_of_values(
+            table, list(unit_rows(table, first, last, as_of)) if table.name in present else []
+        )
         for table in UNIT_TABLES
     }
 
