@@ -21,7 +21,7 @@ def releases(*quick):
     ]
 
 
-EARLIER = [each for each in stored.releases() if each != VERSION]
+BACKED_UP = [each for each in stored.releases() if stored.backup_of(each).exists()]
 
 
 def check_opens(site, release, scratch, *options):
@@ -37,7 +37,7 @@ def check_opens(site, release, scratch, *options):
     return run.stdout.splitlines()
 
 
-@pytest.mark.parametrize("release", releases(*EARLIER))
+@pytest.mark.parametrize("release", stored.releases())
 def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path):
     with running_site() as site:
         stored.unpack(release, site.home)
@@ -47,7 +47,7 @@ def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path)
 
 
 @pytest.mark.database
-@pytest.mark.parametrize("release", releases(EARLIER[-1]) if POSTGRESQL else releases())
+@pytest.mark.parametrize("release", releases(*BACKED_UP if POSTGRESQL else ()))
 def test_a_release_s_backup_is_restored_and_the_market_goes_on(release, tmp_path):
     """Given DATABASE_URL, this runs the later migrations over its rows on PostgreSQL."""
     if not (backup := stored.backup_of(release)).exists():
