@@ -22,6 +22,7 @@ from market.positions.limits import Breach
 from market.units import Kilowatts
 from registry import audit
 from registry.access import require
+from registry.loaders.owners import owned_on
 from registry.models import SupplementalDesignation, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 
@@ -78,7 +79,7 @@ def reasons_for(user: User, trade: Trade) -> list[Breach]:
     breaches = [Breach(**each) for each in trade.reasons]
     if user.is_iso:
         return breaches
-    return as_seen(breaches, own_resources(user.participant_id, trade.source, trade.sink))
+    return as_seen(breaches, own_resources(user.participant_id, trade))
 
 
 def history_of(trade: Trade) -> QuerySet[Event]:
@@ -114,7 +115,7 @@ def check_trade(user: User, kind: Kind, terms: Terms, now: datetime) -> list[Bre
         if user.participant_id not in (placed.transferring_id, placed.acquiring_id):
             raise Refusal([Fault("you must be one of the two parties", column="transferring")])
         breaches: list[Breach] = VALIDATORS[kind].breaches(terms, placed, now)
-    own = {"", *own_resources(user.participant_id, placed.source, placed.sink)}
+    own = {"", *own_resources(user.participant_id, placed)}
     return [each for each in breaches if each.resource in own]
 
 
@@ -122,7 +123,7 @@ def designations_for(user: User) -> QuerySet[SupplementalDesignation]:
     rows = SupplementalDesignation.objects.select_related("resource", "entry").order_by(
         "-day", "id"
     )
-    return rows if user.is_iso else rows.filter(resource__participant=user.participant_id)
+    return rows if user.is_iso else rows.filter(owned_on(user.participant_id, "day"))
 
 
 def holds_for(user: User, today: date) -> list[Hold]:
@@ -134,7 +135,7 @@ def holds_for(user: User, today: date) -> list[Hold]:
         assert window and trade.source and trade.sink  # noqa: PT018
         term = f"{window.month:%B %Y}" if window.month else period_label(window.period_id)
         for resource in (trade.source, trade.sink):
-            if user.is_iso or resource.participant_id == user.participant_id:
+            if user.is_iso or resource.code in own_resources(user.participant_id, trade):
                 sheds = resource == trade.source
                 holds.append(Hold(resource.code, term, trade.mw, trade.pk, sheds))
     days = designations_for(user).filter(day__gte=today.replace(day=1)).order_by("day")

@@ -85,7 +85,7 @@ def _replay(run: Run, assembled: Assembled) -> Iterator[Change | str]:
     result = qualify(assembled.case())
     assert result.auction
     auction = checked(result.auction)
-    held = load_qualified(period, auction.settings.starting_price)
+    held = load_qualified(period, auction.settings.starting_price, as_of=run.entry_id)
     accepted = [bid for bid in auction.bids if not bid.kind.made_in_rounds]
     before, after = _entrants(held.resources, held.bids), _entrants(auction.resources, accepted)
     if before != after and not provenance.is_earlier:

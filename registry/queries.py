@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from market.calendar import period_months, period_start
 from market.faults import Conflict
@@ -11,6 +11,14 @@ from market.positions.holders import SUMMER_MONTHS
 from market.units import Kilowatts
 from registry.access import require
 from registry.loaders.history import latest
+from registry.loaders.owners import (
+    Tenure,
+    ever_owned,
+    owned_in_period,
+    owned_on,
+    owner_name,
+    tenures_of,
+)
 from registry.loaders.positions import load_positions
 from registry.models import (
     Assurance,
@@ -37,13 +45,26 @@ class MonthPosition(NamedTuple):
 
 
 def resources_for(user: User) -> QuerySet[Resource]:
-    resources = Resource.objects.select_related("participant")
-    return resources if user.is_iso else resources.filter(participant=user.participant_id)
+    """Return every resource, or those that a participant owns, has owned or is to own."""
+    return Resource.objects.filter(Q() if user.is_iso else ever_owned(user.participant_id))
+
+
+def qualified_for(user: User) -> QuerySet[QualifiedCapacity]:
+    """Return all qualified capacity, or that of the periods in which a participant is an owner."""
+    own = Q() if user.is_iso else owned_in_period(user.participant_id)
+    return QualifiedCapacity.objects.filter(own)
+
+
+def tenures_for(user: User, resource: Resource) -> list[Tenure]:
+    """Return a resource's owners. A participant is told only its own dates."""
+    return [
+        each for each in tenures_of(resource) if user.is_iso or each.participant == user.participant
+    ]
 
 
 def qualified_resources_for(user: User) -> QuerySet[Resource]:
     """Return the resources that a user may see and that are qualified in some period."""
-    return resources_for(user).filter(pk__in=QualifiedCapacity.objects.values("resource"))
+    return Resource.objects.filter(pk__in=qualified_for(user).values("resource"))
 
 
 def position_of(
@@ -52,9 +73,11 @@ def position_of(
     """Return a resource's position in each month of a period, from the entries made by `as_of`.
 
     Qualified Capacity is always today's. Another participant's resource, or one that is not in the
-    period, is `Resource.DoesNotExist`.
+    period, is `Resource.DoesNotExist`. A participant gets only the months that are its own.
     """
-    resource = resources_for(user).get(pk=resource.pk, qualified__period=period)
+    if not qualified_for(user).filter(resource=resource, period=period).exists():
+        raise Resource.DoesNotExist
+    owned = tenures_for(user, resource)
     summer, winter = _qualified(resource, period)
     months = period_months(period)
     made = {"entry__at__lte": as_of} if as_of else {}
@@ -67,6 +90,7 @@ def position_of(
     return [
         MonthPosition(month, most, held, max(0, most - held), month in out, lines[month])
         for place, month in enumerate(months)
+        if any(each.holds_on(month) for each in owned)
         for most in [summer if place < SUMMER_MONTHS else winter]
         for held in [sum(line.mw for line in lines[month])]
     ]
@@ -94,8 +118,10 @@ def participants_for(user: User) -> QuerySet[Participant]:
 
 
 def obligations_for(user: User) -> QuerySet[Obligation]:
-    lines = Obligation.objects.select_related("resource__participant", "entry").order_by("id")
-    return lines if user.is_iso else lines.filter(resource__participant=user.participant_id)
+    """Return the ledger's lines, each with the name of its month's `owner`."""
+    lines = Obligation.objects.select_related("resource", "entry").order_by("id")
+    own = Q() if user.is_iso else owned_on(user.participant_id, "month")
+    return lines.filter(own).annotate(owner=owner_name(OuterRef("month")))
 
 
 def notices_for(user: User) -> QuerySet[Notice]:

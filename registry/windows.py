@@ -8,8 +8,9 @@ from market.faults import Conflict, Fault, Refusal
 from market.windows import Phase
 from registry import audit
 from registry.guards import written
+from registry.loaders.owners import owners_in
 from registry.loaders.positions import load_positions
-from registry.models import AuditEntry, Participant, User
+from registry.models import AuditEntry, User
 from registry.models.windows import TermWindow
 from registry.notices import Draft, notify
 
@@ -68,6 +69,6 @@ def cancel(window: W, now: datetime, actor: User | None, action: str, reason: st
 
 
 def tell_owners(entry: AuditEntry, window: TermWindow, subject: str, body: str) -> None:
-    """Notify each participant that has a resource in the window's period."""
-    owners = Participant.objects.filter(resources__qualified__period=window.period_id).distinct()
+    """Notify each participant that has a resource in the window's term."""
+    owners = owners_in(window.period_id, window.month)
     notify(entry.at, (Draft(each.pk, f"entry {entry.pk}", subject, body) for each in owners))

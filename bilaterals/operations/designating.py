@@ -23,6 +23,7 @@ from market.units import Kilowatts, show_mw
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.owners import owner_of
 from registry.models import (
     AuditEntry,
     Resource,
@@ -42,9 +43,10 @@ def designate(*, actor: User, terms: Terms) -> dict[date, Breach | None]:
     with arrivals.submission() as now, audit.operation(SCOPE):
         positions, month = month_positions(first)
         require_shortage_events(first, "first_day")
-        resource = Resource.objects.filter(code=code, participant=actor.participant_id).first()
-        if resource is None or code not in positions.holders:
+        holder = positions.holders.get(code)
+        if holder is None or holder.participant != str(actor.participant):
             raise Refusal([Fault("you have no such resource in that period", column="resource")])
+        resource = Resource.objects.get(code=code)
         unit = unit_of(resource, positions)
         refuse(designation_faults(unit, first, last))
         if now >= (deadline := designation_deadline(first)):
@@ -79,7 +81,7 @@ def remove_designation(*, actor: User | None, terms: Terms) -> list[date]:
         entry = _store(now, actor, "resource.undesignated", resource, days, -mw, reason=reason)
         subject = f"A designation of {code} is removed"
         body = f"The ISO has removed {show_mw(mw)} from {first} to {last}. {reason}"
-        notify(now, [Draft(resource.participant_id, f"entry {entry.pk}", subject, body)])
+        notify(now, [Draft(owner_of(resource, first).pk, f"entry {entry.pk}", subject, body)])
     return days
 
 

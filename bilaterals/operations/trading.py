@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.loaders.validation import VALIDATORS
@@ -17,14 +17,14 @@ from bilaterals.operations.approving import approve
 from bilaterals.operations.events import log
 from bilaterals.output.privacy import as_seen, own_resources
 from bilaterals.tables.terms import Kind, Terms
-from market.calendar import show_time
+from market.calendar import operating_day, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.positions.limits import Breach
 from market.tables.cells import write_cells
 from market.units import show_mw
 from registry import arrivals, audit, sql
 from registry.access import require
-from registry.models import User
+from registry.models import Participant, Resource, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
 
@@ -105,7 +105,7 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
         )
         old = revised_by(Kind(trade.kind), terms, placed, now)
         if breaches := validator.breaches(terms, placed, now):
-            own = own_resources(actor.participant_id, trade.source, trade.sink)
+            own = own_resources(actor.participant_id, trade)
             raise Conflict(_faults(as_seen(breaches, own)))
 
         trade.status, trade.confirmed_at = Status.CONFIRMED, now
@@ -142,6 +142,27 @@ def withdraw(*, actor: User, trade_id: int, version: int) -> Trade:
         return _end(now, actor, trade, Status.WITHDRAWN)
 
 
+def withdraw_for_sale(
+    now: datetime, actor: User | None, resource: Resource, buyer: Participant, start: date
+) -> None:
+    """Withdraw a seller's unconfirmed trades for terms from `start`. Call it inside an operation.
+
+    Both parties are bound by a confirmed trade, so one that awaits its review is a `Conflict`.
+    """
+    sellers = (Q(source=resource) & ~Q(transferring=buyer)) | (
+        Q(sink=resource) & ~Q(acquiring=buyer)
+    )
+    unsettled = Trade.objects.filter(sellers, status__in=(Status.PENDING, Status.CONFIRMED))
+    for trade in unsettled.select_related(*Trade.NAMED).order_by("id"):
+        begins = trade.window.term_starts_at if trade.window else terms_of(trade)["start"]
+        if operating_day(begins) < start:
+            continue
+        if trade.status == Status.CONFIRMED:
+            raise Conflict(f"{trade} of {resource} is confirmed. Record this after its review.")
+        if now < trade.deadline:
+            _end(now, actor, trade, Status.WITHDRAWN)
+
+
 def _current(now: datetime, actor: User, trade_id: int, version: int, *allowed: Status) -> Trade:
     trade = _read(actor, trade_id)
     _check_state(now, trade, version, *allowed)
@@ -173,7 +194,7 @@ def _check_other_party(actor: User, trade: Trade) -> None:
         raise PermissionDenied("Only the other party can answer your own submission.")
 
 
-def _end(now: datetime, actor: User, trade: Trade, status: Status) -> Trade:
+def _end(now: datetime, actor: User | None, trade: Trade, status: Status) -> Trade:
     trade.status = status
     trade.save(update_fields=["status"])
     log(now, actor, trade, status.value)
@@ -199,7 +220,7 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms) -> Trade:
     # One that comes before its window is checked when it is confirmed (III.13.5.1.1.3(a)).
     early = placed.window and now < placed.window.opens_at
     breaches: list[Breach] = [] if early else validator.breaches(terms, placed, now)
-    own = {"", *own_resources(me, placed.source, placed.sink)}
+    own = {"", *own_resources(me, placed)}
     if mine := [each for each in breaches if each.resource in own]:
         raise Refusal(_faults(mine))
     if breaches and trade.pk:

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
+from bilaterals.loaders.validation.placing import Placement
+from bilaterals.models import Trade
 from market.positions.limits import Breach
-from registry.models import Resource
 
 
 def as_seen(breaches: Iterable[Breach], own: Collection[str]) -> list[Breach]:
@@ -17,5 +18,7 @@ def as_seen(breaches: Iterable[Breach], own: Collection[str]) -> list[Breach]:
     return list(dict.fromkeys(seen))
 
 
-def own_resources(participant_id: int | None, *resources: Resource | None) -> set[str]:
-    return {each.code for each in resources if each and each.participant_id == participant_id}
+def own_resources(participant_id: int | None, trade: Trade | Placement) -> set[str]:
+    """Return the codes of the resources on a participant's side of a trade."""
+    sides = (trade.transferring_id, trade.source), (trade.acquiring_id, trade.sink)
+    return {resource.code for party, resource in sides if resource and party == participant_id}

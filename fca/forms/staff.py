@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from fca.forms.bidding import MOST_ROUNDS
 from fca.forms.curves import CurveField, FallingPricesField
+from fca.loaders.setup import bidders_in
 from fca.models import Auction
 from fca.operations.outcomes import LONGEST_CORRECTION
 from fca.operations.preparing import LONGEST_MINUTES
@@ -177,5 +178,4 @@ class DecisionForm(forms.Form):
 
 def _offer_participants(field: forms.Field, auction: Auction) -> None:
     assert isinstance(field, forms.ModelChoiceField)
-    owners = Participant.objects.filter(resources__qualified__period=auction.period_id)
-    field.queryset = owners.distinct()
+    field.queryset = bidders_in(auction)

@@ -58,7 +58,7 @@ class ClearedCase(NamedTuple):
 
 
 def positions_of(auction: ReconfigurationAuction) -> Positions:
-    return load_positions(auction.period_id, auction.closing_day)
+    return load_positions(auction.period_id, auction.closing_day, auction.month)
 
 
 def positions_with_holds(auction: ReconfigurationAuction, resources: Collection[str]) -> Positions:
@@ -83,10 +83,10 @@ def latest_steps(submissions: QuerySet[SealedSubmission]) -> dict[str, list[Offe
 
 
 def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
-    """Return the current steps, cut to what the positions allow."""
+    """Return the current steps, cut to what the positions allow. A former owner's do not count."""
     steps: list[Step] = []
     trims = {}
-    for name, offers in latest_steps(auction.submissions.exclude(participant=None)).items():
+    for name, offers in _owners_steps(auction, positions).items():
         sent = [Step(name, *offer) for offer in offers]
         kept = trimmed(positions, auction.month, name, sent)
         steps += kept
@@ -97,9 +97,17 @@ def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
     return Counted(tuple(steps), tuple(iso_steps), trims)
 
 
+def _owners_steps(auction: ReconfigurationAuction, positions: Positions) -> dict[str, list[Offer]]:
+    latest: dict[str, Any] = {}
+    sent = auction.submissions.exclude(participant=None).order_by("received_at", "id")
+    for sender, steps in sent.values_list("participant__name", "steps"):
+        latest |= {n: s for n, s in steps.items() if positions.holders[n].participant == sender}
+    return offers_in({name: steps for name, steps in latest.items() if steps})
+
+
 def current_case(auction: ReconfigurationAuction) -> TrimmedCase:
     """Return the case that would be cleared now. Call it in a snapshot or an operation."""
-    bidders = list(latest_steps(auction.submissions.exclude(participant=None)))
+    bidders = list(_owners_steps(auction, positions_of(auction)))
     positions = positions_with_holds(auction, bidders)
     bids = counted(auction, positions)
     settings = {

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from fca.models import APPROVING_ROLES, Auction
 from fca.rules.bidding import as_bids
 from market.auction_inputs import inputs
@@ -11,7 +13,8 @@ from market.auction_inputs.tables.reading import checked
 from market.faults import Conflict, Refusal
 from registry.loaders.capacity import load_qualified
 from registry.loaders.cleared import check_locked_are_listed, earlier_locks
-from registry.models import Participant, User
+from registry.loaders.owners import owners_in
+from registry.models import AuditEntry, Participant, User
 from registry.models.people import BIDDING_ROLES
 
 
@@ -68,6 +71,12 @@ def planned_case(auction: Auction) -> inputs.Auction:
     return checked(case)
 
 
+def bidders_in(auction: Auction) -> QuerySet[Participant]:
+    """Return the owners of an auction's resources. Once it starts, a sale does not change them."""
+    start = AuditEntry.objects.filter(action="auction.started", subject=auction.subject).first()
+    return owners_in(auction.period_id, as_of=start.number if start else None)
+
+
 def checklist(auction: Auction) -> list[Check]:
     """Return what an auction needs before it starts, and whether it has each."""
     period = auction.period
@@ -96,8 +105,7 @@ def checklist(auction: Auction) -> list[Check]:
             )
         )
         bidders = User.objects.filter(is_active=True, role__in=BIDDING_ROLES)
-        owners = Participant.objects.filter(resources__qualified__period=period).distinct()
-        absent = owners.exclude(users__in=bidders).count()
+        absent = owners_in(period.pk).exclude(users__in=bidders).count()
         advice = (
             f"{absent:,} have none. Only their accepted bids, floors and imported curves count."
         )

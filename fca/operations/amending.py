@@ -1,12 +1,13 @@
 """Renaming or cancelling a mock, or a real auction that has not started."""
 
+from fca.loaders.setup import bidders_in
 from fca.models import Auction
 from fca.operations.guards import check_name_is_free
 from market.faults import Conflict
 from registry import audit
 from registry.access import require
 from registry.guards import written
-from registry.models import Participant, Role, User
+from registry.models import Role, User
 from registry.notices import Draft, notify
 
 
@@ -33,9 +34,9 @@ def cancel_auction(*, actor: User | None, auction: Auction, reason: str) -> Auct
     with audit.operation() as now:
         auction = _amendable(auction)
         if auction.has_started:
-            bidders = Participant.objects.filter(resources__qualified__period=auction.period_id)
+            bidders = bidders_in(auction)
             key, subject = f"{auction.subject} cancelled", f"{auction}: cancelled"
-            notify(now, (Draft(each.pk, key, subject, reason) for each in bidders.distinct()))
+            notify(now, (Draft(each.pk, key, subject, reason) for each in bidders))
         auction.status = Auction.Status.CANCELLED
         auction.save(update_fields=["status"])
         audit.record(now, actor, "auction.cancelled", auction.subject, reason=reason)

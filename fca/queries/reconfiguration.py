@@ -18,7 +18,8 @@ from market.units import MONEY_PLACES, MW_PLACES, Kilowatts, to_fixed
 from market.windows import Phase
 from registry import audit
 from registry.access import require
-from registry.models import Obligation, Resource, Role, User
+from registry.loaders.owners import owners_on
+from registry.models import Obligation, Role, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 from registry.windows import in_phase
 
@@ -70,8 +71,9 @@ def submissions_for(user: User, auction: ReconfigurationAuction) -> QuerySet[Sea
 def rooms(user: User, auction: ReconfigurationAuction) -> list[ResourceRoom]:
     """Return what each of the user's resources may take on or shed, with its current steps."""
     require(user, *PARTICIPANT_ROLES)
-    own = Resource.objects.filter(participant=user.participant_id).values_list("code", flat=True)
-    positions, owner = stored.positions_with_holds(auction, list(own)), str(user.participant)
+    owner, holders = str(user.participant), stored.positions_of(auction).holders
+    own = [name for name, each in holders.items() if each.participant == owner]
+    positions = stored.positions_with_holds(auction, own)
     steps = stored.latest_steps(auction.submissions.filter(participant=user.participant_id))
     return [
         ResourceRoom(
@@ -152,19 +154,25 @@ def result_for(user: User, auction: ReconfigurationAuction) -> dict[str, Any]:
     result = ReconfigurationResult.objects.filter(auction=auction).first()
     if result is None:
         raise Conflict("The result is not final yet.")
-    return _shown(user, auction, result.record, TrimmedCase(result.files, result.trims))
+    return _shown(user, auction, result.record, stored.final_case(result), result.entry_id)
 
 
 def _shown(
-    user: User, auction: ReconfigurationAuction, record: dict[str, Any], case: TrimmedCase
+    user: User,
+    auction: ReconfigurationAuction,
+    record: dict[str, Any],
+    case: TrimmedCase,
+    as_of: int | None = None,
 ) -> dict[str, Any]:
     positions = stored.positions_of(auction)
+    # An award stays with whoever bid for it, though the resource may have been sold since.
+    owners = owners_on(auction.month or period_start(auction.period_id), as_of)
     prices = {name: record["zones"][name]["price"] for name in positions.areas}
     awards = []
     # A resource whose steps were all trimmed away is in no award, but its owner must be told.
     for name in sorted({*record["awards"], *case.trims}):
         holder, award = positions.holders[name], record["awards"].get(name, {})
-        if user.is_iso or holder.participant == str(user.participant):
+        if user.is_iso or owners[name] == str(user.participant):
             awards.append(
                 {
                     "resource": name,

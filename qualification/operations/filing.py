@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
 
+from market.calendar import period_start
 from market.faults import Conflict, Fault, Refusal
 from market.tables import Column, Name, Table
 from qualification.loaders.resources import figure_of
@@ -46,7 +47,8 @@ from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
 from registry import arrivals, audit
 from registry.access import require
-from registry.models import User
+from registry.loaders.owners import owner_of
+from registry.models import Resource, User
 from registry.models.people import BIDDING_ROLES
 
 MOST_FILINGS = 2_000
@@ -251,6 +253,11 @@ def _own(actor: User, filing: Filing) -> Filing:
 
 def _filing(actor: User, qualification: Qualification, kind: Kind, resource: str) -> Filing:
     code = parse_terms(_CODE, {"resource": resource})["resource"]
+    registered = Resource.objects.filter(code=code).exclude(owner_changes=None).first()
+    sold = registered and owner_of(registered, period_start(qualification.pk)) != actor.participant
+    if sold and kind not in (Kind.SHOW_OF_INTEREST, Kind.PROGRESS):
+        message = "you have no such resource in this period"
+        raise Refusal([Fault(message, column="resource", value=code)])
     own = qualification.filings.filter(participant=actor.participant_id)
     if found := own.filter(kind=kind, resource=code).first():
         return found

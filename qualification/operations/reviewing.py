@@ -40,6 +40,7 @@ from qualification.tables.filings.kinds import Kind
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.owners import ever_owned
 from registry.models import CommercialOperation, Resource, Role, User
 from registry.notices import Draft, notify
 
@@ -240,7 +241,9 @@ def _record_operation(filing: Filing, made: Determination) -> None:
         return
     for row in filed_of(filing).content["progress"]:
         if row["milestone"] is Milestone.COMMERCIAL_OPERATION and row["achieved"]:
-            resource = Resource.objects.filter(code=filing.resource, participant=filing.participant)
+            resource = Resource.objects.filter(
+                ever_owned(filing.participant_id), code=filing.resource
+            )
             if not resource:
                 raise Conflict("Commercial operation is recorded once the period is published.")
             CommercialOperation.objects.create(

@@ -77,7 +77,9 @@ def _check_identifier(qualification: Qualification, filing: Filing) -> None:
         live.exclude(participant=filing.participant_id).exists()
         or live.filter(qualification=qualification).exists()
         or any(row["resource"].casefold() == code.casefold() for row in listed)
-        or registered.exclude(participant=filing.participant_id, obligations=None).exists()
+        or registered.exclude(
+            first_owner=filing.participant_id, owner_changes=None, obligations=None
+        ).exists()
     ):
         raise Refusal([Fault("this identifier is taken", column="resource", value=code)])
 

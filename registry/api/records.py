@@ -56,7 +56,7 @@ class ObligationSerializer(Answer):
 
     id = serializers.IntegerField()
     resource = serializers.CharField(source="resource.code")
-    participant = serializers.CharField(source="resource.participant")
+    participant = serializers.CharField(source="owner", help_text="The owner in that month.")
     month = serializers.SerializerMethodField(help_text="As `2018-07`.")
     source = Keyword(Obligation.Source)  # type: ignore[assignment]
     basis = serializers.CharField(help_text="Why it has this price, within its source.")
@@ -109,7 +109,7 @@ class Obligations(Endpoint):
         "list_obligations",
         ObligationSerializer,
         resource=by_name("resource__code"),
-        participant=by_name("resource__participant__name"),
+        participant=by_name("owner"),
         month=by_month("month"),
         source=by_keyword("source", Obligation.Source),
     )

@@ -1,6 +1,7 @@
 """A period's zones, qualified resources and accepted bids: into the database, and out again."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -12,12 +13,14 @@ from market.faults import Fault, Refusal
 from market.resources import Bid, BidKind, Composite, ResourceType, Status
 from market.rulebook import AUCTIONS
 from market.tables.editions import no_edition
+from registry.loaders.owners import owner_name
 from registry.loaders.participants import add_participants
 from registry.models import (
     AcceptedBid,
     CommitmentPeriod,
     CompositeShare,
     Obligation,
+    OwnerChange,
     Participant,
     QualifiedCapacity,
     Resource,
@@ -131,17 +134,24 @@ def participants_of(resources: Mapping[str, terms.Resource]) -> set[str]:
 
 
 def check_resources_kept(period: int, resources: Mapping[str, terms.Resource]) -> None:
-    """Refuse a new owner or type for a resource that has an obligation, or is in another period."""
+    """Refuse another owner or type for a resource that has a history beyond this period's case.
+
+    A period's case names whoever owns the resource on the period's first day.
+    """
     elsewhere = QualifiedCapacity.objects.exclude(period=period).values("resource")
     in_use = Resource.objects.filter(
-        Q(pk__in=elsewhere) | Q(pk__in=Obligation.objects.values("resource"))
+        Q(pk__in=elsewhere)
+        | Q(pk__in=Obligation.objects.values("resource"))
+        | Q(pk__in=OwnerChange.objects.values("resource"))
     )
-    known = {each.code: each for each in in_use.select_related("participant")}
+    first_day = period_start(period)
+    rows = in_use.values_list("code", "type", owner_name(first_day, ""))
+    known = {code: (kind, owner) for code, kind, owner in rows}
     faults = []
     for code, each in resources.items():
-        old = known.get(code)
-        if old and (old.participant.name, old.type) != (each.participant, each.type):
-            message = f"another period has this as a {old.type} of {old.participant}"
+        kind, owner = known.get(code, (each.type, each.participant))
+        if (kind, owner) != (each.type, each.participant):
+            message = f"the registry has this as a {kind} of {owner} on {first_day}"
             faults.append(Fault(message, "resources", column="resource", value=code))
     if faults:
         raise Refusal(faults)
@@ -150,9 +160,13 @@ def check_resources_kept(period: int, resources: Mapping[str, terms.Resource]) -
 def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resource]:
     add_participants(participants_of(resources))
     owners = Participant.objects.in_bulk(field_name="name")
+    sold = dict(OwnerChange.objects.values_list("resource__code", "resource__first_owner"))
     stored = {
         code: Resource(
-            code=code, name=each.label, participant=owners[each.participant], type=each.type
+            code=code,
+            name=each.label,
+            first_owner_id=sold.get(code) or owners[each.participant].pk,
+            type=each.type,
         )
         for code, each in resources.items()
     }
@@ -160,29 +174,35 @@ def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resou
         stored.values(),
         update_conflicts=True,
         unique_fields=["code"],
-        update_fields=["name", "participant", "type"],
+        update_fields=["name", "first_owner", "type"],
     )
     return stored
 
 
-def load_qualified(period: CommitmentPeriod, starting_price: int) -> Qualified:
+def load_qualified(
+    period: CommitmentPeriod,
+    starting_price: int,
+    month: date | None = None,
+    as_of: int | None = None,
+) -> Qualified:
     """Return a period's zones, qualified resources and bids, whoever owns them.
 
-    It holds sealed bids. A bid with no price is given the starting price.
+    It holds sealed bids. A bid with no price is given the starting price. The owners are those
+    of `month`, by default the period's first, as they were known at the audit entry `as_of`.
     """
     zones = {zone.pk: zone for zone in period.zones.all()}
     names: dict[int | None, str] = {pk: zone.name for pk, zone in zones.items()}
     areas = [
         Area(z.name, AreaKind(z.kind), names.get(z.parent_id), z.limit) for z in zones.values()
     ]
-    capacities = list(
-        period.qualified.select_related("resource__participant", "load_entity").order_by("id")
-    )
+    owner = owner_name(month or period_start(period.pk), as_of=as_of)
+    qualified = period.qualified.annotate(owner=owner).select_related("resource", "load_entity")
+    capacities = list(qualified.order_by("id"))
     codes: dict[int | None, str] = {each.resource_id: each.resource.code for each in capacities}
     resources = {
         each.resource.code: terms.Resource(
             name=each.resource.code,
-            participant=each.resource.participant.name,
+            participant=each.owner,
             zone=names[each.zone_id],
             type=ResourceType(each.resource.type),
             status=Status(each.status),

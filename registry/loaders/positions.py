@@ -31,6 +31,7 @@ from registry.models import (
     CommitmentPeriod,
     Obligation,
     Outage,
+    OwnerChange,
     QualifiedCapacity,
     ResourceProfile,
     SupplementalDesignation,
@@ -42,7 +43,7 @@ _LATEST = " UNION ALL ".join(
     f"SELECT MAX(entry_id) AS number FROM {model._meta.db_table}"
     for model in (
         *(Obligation, Outage, Assurance, ResourceProfile, CommercialOperation),
-        SupplementalDesignation,
+        *(SupplementalDesignation, OwnerChange),
     )
 )
 _VERSION = (
@@ -51,20 +52,20 @@ _VERSION = (
 )
 
 
-def load_positions(period: int, on: date) -> Positions:
+def load_positions(period: int, on: date, month: date | None = None) -> Positions:
     """Return a period's positions. `on` is the day by which a new resource must be commercial.
 
-    The result is cached under the hash of the last audit entry that could have changed it, so do
-    not modify it.
+    The owners are those of `month`, by default the period's first. The result is cached under the
+    hash of the last audit entry that could have changed it, so do not modify it.
     """
     with connection.cursor() as cursor:
         cursor.execute(_VERSION)
-        return _positions(period, on, cursor.fetchone())
+        return _positions(period, on, month, cursor.fetchone())
 
 
 @lru_cache(maxsize=16)
-def _positions(period: int, on: date, _version: object) -> Positions:
-    records = position_records(period, on)
+def _positions(period: int, on: date, month: date | None, _version: object) -> Positions:
+    records = _records(period, on, month, period_months(period))
     settings = {"period": period, "rules": CommitmentPeriod.objects.get(pk=period).rules}
     case = read_records(
         {"settings": [settings], **records}, (tables.SETTINGS, *tables.POSITION_TABLES)
@@ -79,8 +80,12 @@ def position_records(period: int, on: date, term: date | None = None) -> Records
     """Return the rows of `POSITION_TABLES`, without prices or confirmed trades.
 
     Given a monthly `term`, other months' designations are left out: they arrive daily, and each
-    would outdate a preview.
+    would outdate a preview. The owners are those of the term's first month.
     """
+    return _records(period, on, term, [term] if term else period_months(period))
+
+
+def _records(period: int, on: date, owned_in: date | None, designated: Sequence[date]) -> Records:
     months = period_months(period)
     lines = Obligation.objects.filter(month__in=months).values("resource", "source", "month")
     sums: dict[tuple[str, Source], dict[date, int]] = defaultdict(dict)
@@ -91,7 +96,7 @@ def position_records(period: int, on: date, term: date | None = None) -> Records
     if not sums:
         raise Conflict(f"The auction for {period_label(period)} has no final result yet.")
     areas, resources, accepted, _ = load_qualified(
-        CommitmentPeriod.objects.get(pk=period), _ABOVE_EVERY_PRICE
+        CommitmentPeriod.objects.get(pk=period), _ABOVE_EVERY_PRICE, owned_in
     )
     assert areas
     areas = _with_exports(areas, resources, cleared_bids(period))
@@ -115,7 +120,7 @@ def position_records(period: int, on: date, term: date | None = None) -> Records
             for code, month in sorted(out.values_list("resource__code", "month"))
             if code in resources
         ),
-        tables.DESIGNATIONS: _designation_rows([term] if term else months),
+        tables.DESIGNATIONS: _designation_rows(designated),
         tables.FINANCIAL_ASSURANCE: (
             {"participant": name, "compliant": False}
             for name in sorted(non_compliant.values_list("participant__name", flat=True))

@@ -76,9 +76,13 @@ class StartingPrice(models.Model):
 
 
 class Resource(models.Model):
+    """A capacity resource. `registry.loaders.owners` says who owns it on a day."""
+
     code = models.CharField(max_length=200, unique=True)
     name = models.TextField(blank=True)
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="resources")
+    first_owner = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", db_column="participant_id"
+    )
     type = models.CharField(max_length=30, choices=choices(ResourceType))
 
     class Meta:
@@ -86,6 +90,21 @@ class Resource(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+
+class OwnerChange(models.Model):
+    """Append-only. From its start, it replaces the resource's first owner and earlier changes."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="owner_changes")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    start = models.DateField()
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(start__day=1), name="owned_by_the_month")]
+
+    def __str__(self) -> str:
+        return f"{self.participant} as the owner of {self.resource} from {self.start}"
 
 
 class QualifiedCapacity(models.Model):

@@ -3,11 +3,14 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.template.defaultfilters import pluralize
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from market.calendar import operating_day, period_months
 from registry import queries
 from registry.access import SignedIn
-from registry.models import CommitmentPeriod, QualifiedCapacity
+from registry.loaders.owners import owner_name
+from registry.models import CommitmentPeriod
 from registry.pages.picking import choose, pick
 from registry.views.lists import ResourceList
 
@@ -15,7 +18,7 @@ from registry.views.lists import ResourceList
 @require_safe
 def resource_list(request: SignedIn) -> HttpResponse:
     user = request.user
-    rows = QualifiedCapacity.objects.filter(resource__in=queries.resources_for(user))
+    rows = queries.qualified_for(user)
     everyone = queries.participants_for(user).values_list("name", "pk") if user.is_iso else ()
     participants = dict(everyone)
     owner = pick(request, "participant", dict.fromkeys(participants, "")) if user.is_iso else None
@@ -24,12 +27,14 @@ def resource_list(request: SignedIn) -> HttpResponse:
     if not options:
         return render(request, "registry/resources.html")
     period = choose(request, "period", "Period", options, next(iter(options)))
-    rows = rows.filter(period=options[period.chosen])
+    months = period_months(int(period.chosen))
+    nearest = min(max(months[0], operating_day(timezone.now())), months[-1])
+    rows = rows.filter(period=options[period.chosen]).annotate(owner=owner_name(nearest))
     if owner and owner.text:
-        rows = rows.filter(resource__participant__name=owner.chosen)
+        rows = rows.filter(owner=owner.chosen)
     table = ResourceList(
         request,
-        rows.select_related("resource__participant", "zone").order_by("resource__code"),
+        rows.select_related("resource", "zone").order_by("resource__code"),
         controls=[period, owner] if owner else [period],
         exclude=() if user.is_iso else ("participant",),
     )

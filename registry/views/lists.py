@@ -39,7 +39,7 @@ class ResourceList(ListTable):
 
     resource = Column("Resource", "resource__code", template=_POSITION)
     name = Column("Name", "resource__name", under="resource")
-    participant = Column("Participant", "resource__participant__name")
+    participant = Column("Participant", "owner")
     zone = Column("Zone", "zone__name")
     type = Column("Type", "resource__type")
     status = Column("Status")
@@ -48,11 +48,11 @@ class ResourceList(ListTable):
 
 class ObligationList(ListTable):
     caption = "Ledger lines"
-    search = ("resource__code", "resource__name", "resource__participant__name")
+    search = ("resource__code", "resource__name", "owner")
 
     resource = Column("Resource", "resource__code", template=_POSITION)
     name = Column("Name", "resource__name", under="resource")
-    participant = Column("Participant", "resource__participant__name")
+    participant = Column("Participant", "owner")
     source = Column("Source")
     basis = Column("Basis", lambda line: _BASES.get(line.basis), under="source")
     mw = MW("MW", total=True)

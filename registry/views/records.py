@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -10,6 +11,7 @@ from django.views.decorators.http import require_safe
 from market.calendar import operating_day, period_of
 from registry import queries
 from registry.access import SignedIn
+from registry.loaders.owners import owner_name
 from registry.pages.listing import page_of, searched
 from registry.pages.picking import choose
 from registry.pages.search import containing
@@ -38,8 +40,9 @@ def obligations(request: SignedIn) -> HttpResponse:
     )
     idle = (
         queries.resources_for(user)
-        .filter(containing(table.words, "code", "name", "participant__name"))
-        .filter(qualified__period=period)
+        .annotate(owner=owner_name(month, ""))
+        .filter(Q() if user.is_iso else Q(owner=str(user.participant)))
+        .filter(containing(table.words, "code", "name", "owner"), qualified__period=period)
         .exclude(pk__in=lines.values("resource"))
     )
     context = {"table": table, "year": period, "idle": list(idle[:21])}

@@ -1,14 +1,15 @@
 """A resource's position by month, and what the reviewer records of it."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 
-from market.calendar import day_bounds
+from market.calendar import day_bounds, operating_day
 from market.tables import MW, Column, Date, Month, Name, Table, YesNo
 from market.tables.cells import write_cells
 from market.tables.columns import optional
@@ -65,7 +66,8 @@ _FACTS = (
 @shows_a_form
 def position(request: SignedIn, resource_id: int) -> HttpResponse:
     resource = get_object_or_404(queries.resources_for(request.user), pk=resource_id)
-    places = list(resource.qualified.select_related("period", "zone").order_by("period"))
+    qualified = queries.qualified_for(request.user).filter(resource=resource)
+    places = list(qualified.select_related("period", "zone").order_by("period"))
     if not places:
         raise Http404
     asked = request.GET.get("period")
@@ -92,14 +94,18 @@ def position(request: SignedIn, resource_id: int) -> HttpResponse:
 
     when = table_form(_AS_OF, data=request.GET)
     as_of = _end_of_day(when)
+    tenures = queries.tenures_for(request.user, resource)
+    # What the ISO has recorded of a resource may be later than its sale.
+    is_sold = (tenures[-1].end or date.max) <= operating_day(timezone.now())
     context = {
         "resource": resource,
+        "tenures": tenures,
         "places": places,
         "place": place,
         "when": when,
         "as_of": as_of,
-        "profile": profile,
-        "commercial": resource.commercial_operations.order_by("pk").last(),
+        "profile": None if is_sold else profile,
+        "commercial": None if is_sold else resource.commercial_operations.order_by("pk").last(),
         "forms": forms if request.user.role == Role.REVIEWER else [],
     } | ({} if when.errors else _ledger(request, resource, place.period_id, as_of))
     status = status_of(when, *(form for _, form in forms))

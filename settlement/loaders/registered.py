@@ -6,7 +6,7 @@ from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import OuterRef, Q, Sum
 
 from billing.loaders.inputs import Rows
 from market.areas import AreaKind
@@ -18,6 +18,7 @@ from market.resources import Condition, ResourceType, Status
 from market.units import Price, round_half_away
 from registry.loaders.cleared import cleared_bids, earlier_locks
 from registry.loaders.history import latest
+from registry.loaders.owners import owner_name
 from registry.models import (
     CompositeShare,
     LoadTransfer,
@@ -55,7 +56,7 @@ def registered_rows(
     )
     return {
         "zones": _zones(period),
-        "resources": _resources(period),
+        "resources": _resources(month),
         "obligations": _obligations(month, with_history),
         "exports": _exports(period),
         "load_bilaterals": _net_of_revisions(
@@ -112,15 +113,15 @@ def _exports(period: int) -> Rows:
     ]
 
 
-def _resources(period: int) -> Rows:
+def _resources(month: date) -> Rows:
     profiles = {
         each.resource_id: each for each in latest(ResourceProfile.objects.all(), "resource")
     }
-    qualified = QualifiedCapacity.objects.filter(period=period).order_by("pk")
+    qualified = QualifiedCapacity.objects.filter(period=period_of(month)).order_by("pk")
     return [
         {
             "resource": each.resource.code,
-            "participant": each.resource.participant.name,
+            "participant": each.owner,
             "zone": each.zone.name,
             "type": ResourceType(each.resource.type),
             "status": each.status,
@@ -128,7 +129,7 @@ def _resources(period: int) -> Rows:
             "settlement_only": bool(profile and profile.settlement_only),
             "cnr_capability_mw": profile and profile.cnr_capability,
         }
-        for each in qualified.select_related("resource__participant", "zone")
+        for each in qualified.annotate(owner=owner_name(month)).select_related("resource", "zone")
         for profile in [profiles.get(each.resource_id)]
     ]
 
@@ -144,7 +145,7 @@ def _obligations(month: date, with_history: Collection[str]) -> Rows:
         "pk"
     ).values_list(
         *("resource__code", "month", "source", "basis", "mw", "price", "load_entity__name"),
-        *("summer_resource__code", "summer_resource__participant__name"),
+        *("summer_resource__code", owner_name(OuterRef("month"), "summer_resource")),
     ):
         row = {"resource": code, "month": when, "source": source, "mw": mw, "price": price}
         if source == Source.SELF_SUPPLY:

@@ -22,6 +22,7 @@ from fca.models import Auction
 from fca.operations import outcomes, preparing, rounds
 from fca.operations.reconfiguration.bidding import set_iso_bids
 from fca.operations.reconfiguration.windows import announce
+from fcm.registering.owners import change_owner
 from market.calendar import day_hours, days_of_month
 from market.grid.terms import MWH, EnergyMarket
 from market.tables import read_uploads
@@ -62,6 +63,8 @@ def tell():
     with _on(2019, 2, 4):
         _lock_a_price_and_retire(m)
         _leave_an_auction_in_mid_round(m)
+        sold = {"resource": Resource.objects.get(code="LOCKED"), "start": date(2019, 9, 1)}
+        change_owner(actor=m.reviewer, participant=m.gamma.participant, **sold)
         # Only a worker that is killed leaves this behind.
         Attempt.objects.create(work="a synthetic task", number=1)
 

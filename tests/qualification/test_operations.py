@@ -434,7 +434,7 @@ def test_history_cannot_change_unnoticed(m):
 @one_database
 def test_marking_a_poor_performer_means_that_figures_must_be_told_again():
     m = market()
-    resource = Resource.objects.create(code="OLD", participant=m.alpha.participant)
+    resource = Resource.objects.create(code="OLD", first_owner=m.alpha.participant)
     facts = {"cnr_capability": None, "reserve_zone": ""}
     for poor, still_current in ((False, True), (True, False), (True, True), (False, False)):
         Qualification.objects.update(figures_are_current=True)

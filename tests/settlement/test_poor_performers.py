@@ -16,7 +16,7 @@ def test_a_marked_resource_qualifies_for_nothing_until_the_mark_is_lifted():
     live.review(m, filed := live.submit(m.alpha, "de_list", "OLD", live.DE_LIST))
     live.decide(m, filed)
     old, _ = Resource.objects.get_or_create(
-        code="OLD", defaults={"participant": m.alpha.participant, "type": "generator"}
+        code="OLD", defaults={"first_owner": m.alpha.participant, "type": "generator"}
     )
     profile = {"cnr_capability": None, "reserve_zone": "", "settlement_only": False}
 

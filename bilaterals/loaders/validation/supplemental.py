@@ -14,6 +14,7 @@ from market.faults import Fault, Refusal
 from market.positions.holders import Positions
 from market.positions.limits import Breach
 from market.rulebook import SHORTAGE_EVENTS
+from registry.loaders.owners import owner_of
 from registry.loaders.positions import load_positions, profile_of
 from registry.models import Resource, SupplementalAssignment
 from settlement.loaders.months import edition_of
@@ -33,7 +34,7 @@ def require_shortage_events(day: date, column: str) -> None:
 def month_positions(day: date) -> tuple[Positions, int]:
     """The positions, and the place of a day's month among them."""
     month = day.replace(day=1)
-    positions = load_positions(period_of(month), month)
+    positions = load_positions(period_of(month), month, month)
     return positions, positions.places(month)[0]
 
 
@@ -66,7 +67,7 @@ def place(terms: Terms, now: datetime) -> Placement:
     require_shortage_events(day, "start")
     source, sink = two_resources(terms, month_positions(day)[0], "supplemental", "supplemented")
     deadline = final_deadline(day.replace(day=1))
-    return Placement(source.participant_id, sink.participant_id, deadline, None, source, sink)
+    return Placement(owner_of(source, day).pk, owner_of(sink, day).pk, deadline, None, source, sink)
 
 
 def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:

@@ -8,11 +8,12 @@ from bilaterals.loaders.validation.placing import Placement, two_resources
 from bilaterals.models import Status, Trade, Window
 from bilaterals.rules.trades import TIMING, Bilateral, Book, own_breaches
 from bilaterals.tables.terms import Terms
-from market.calendar import operating_day, period_label, period_of
+from market.calendar import operating_day, period_label, period_of, period_start
 from market.faults import Conflict, Fault, Refusal
 from market.positions.holders import Positions
 from market.positions.limits import Breach
 from registry import sql
+from registry.loaders.owners import owner_of
 from registry.loaders.positions import load_positions
 
 _CONFIRMED = (
@@ -30,7 +31,7 @@ def positions_for(window: Window) -> Positions:
 
     A new resource must be commercial by the submission deadline (III.13.5.1(j)).
     """
-    return load_positions(window.period_id, operating_day(window.closes_at))
+    return load_positions(window.period_id, operating_day(window.closes_at), window.month)
 
 
 def place(terms: Terms, now: datetime) -> Placement:
@@ -44,9 +45,8 @@ def place(terms: Terms, now: datetime) -> Placement:
         message = "No submittal window for that term is open or announced"
         raise Conflict([Fault(message, rule=TIMING)])
     source, sink = two_resources(terms, positions_for(window), "transferring", "acquiring")
-    return Placement(
-        source.participant_id, sink.participant_id, window.closes_at, window, source, sink
-    )
+    seller, buyer = (owner_of(each, month or period_start(period)).pk for each in (source, sink))
+    return Placement(seller, buyer, window.closes_at, window, source, sink)
 
 
 def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:

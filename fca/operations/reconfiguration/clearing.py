@@ -14,7 +14,7 @@ from market.windows import Phase
 from registry import arrivals, audit
 from registry.access import require
 from registry.loaders.ledger import write_lines
-from registry.models import Resource, Role, User
+from registry.models import Role, User
 from registry.notices import Draft, notify
 from registry.windows import in_phase
 
@@ -94,10 +94,10 @@ def _approvable(actor: User, auction: ReconfigurationAuction, digest: str) -> st
 
 
 def _tell_bidders(now: datetime, auction: ReconfigurationAuction, trims: dict[str, str]) -> None:
-    owners = dict(Resource.objects.values_list("code", "participant"))
-    cuts: dict[int | None, list[str]] = defaultdict(list)
+    holders = stored.positions_of(auction).holders
+    cuts: dict[str, list[str]] = defaultdict(list)
     for name, why in sorted(trims.items()):
-        cuts[owners[name]].append(f"{name}: {why}")
+        cuts[holders[name].participant].append(f"{name}: {why}")
     body = "Your awards, with their reasons and any trimming, are on the auction's page."
     notify(
         now,
@@ -106,9 +106,11 @@ def _tell_bidders(now: datetime, auction: ReconfigurationAuction, trims: dict[st
                 bidder,
                 f"{auction.subject} final",
                 f"{auction}: the result is final",
-                "\n".join([body, *cuts[bidder][:MOST_TRIMS_IN_A_NOTICE]]),
+                "\n".join([body, *cuts[name][:MOST_TRIMS_IN_A_NOTICE]]),
             )
-            for bidder in set(auction.submissions.values_list("participant", flat=True))
+            for bidder, name in set(
+                auction.submissions.values_list("participant", "participant__name")
+            )
             if bidder is not None
         ),
     )

@@ -100,7 +100,7 @@ def test_a_period_can_be_imported_again_until_its_auction_starts():
     assert set(LiveAuction(m.auction).case.areas) == {"ROP"}
     with pytest.raises(Conflict, match="has started"):
         import_case(actor=None, case=builders.read(FLEET))
-    with pytest.raises(Refusal, match="another period has this as a generator of Alpha"):
+    with pytest.raises(Refusal, match="the registry has this as a generator of Alpha"):
         import_case(
             actor=None, case=builders.read(["OLD Beta ROP generator existing 60"], period=2019)
         )

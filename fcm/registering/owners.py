@@ -1,0 +1,86 @@
+"""Changing a resource's owner from a date, and what that means for each market."""
+
+from datetime import date, datetime
+
+from bilaterals.operations.trading import withdraw_for_sale
+from billing.models import Run
+from fca.models import Auction
+from market.calendar import operating_day, period_of, period_start
+from market.faults import Conflict, Fault, Refusal
+from qualification.operations.owners import follow_sale
+from registry import audit
+from registry.access import require
+from registry.loaders.owners import tenures_of
+from registry.models import AcceptedBid, OwnerChange, Participant, Resource, Role, User
+from registry.notices import Draft, notify
+from settlement.loaders.held import MARKET
+
+
+def change_owner(
+    *, actor: User | None, resource: Resource, participant: Participant, start: date
+) -> OwnerChange:
+    """Give a resource to a participant from the first of a month, in place of any later owners.
+
+    Its obligations go with it. Bills, bids and trades stay with whoever made them.
+    """
+    require(actor, Role.REVIEWER)
+    if start.day != 1:
+        message = "capacity is settled by the month, so this must be the first of one"
+        raise Refusal([Fault(message, column="start", value=str(start))])
+    with audit.operation() as now:
+        later = [each for each in tenures_of(resource) if (each.end or date.max) > start]
+        sellers = {each.participant for each in later} - {participant}
+        if not sellers:
+            message = f"this is already the owner of {resource} from {start}"
+            raise Refusal([Fault(message, column="participant", value=participant.name)])
+        _check_unbilled(resource, start)
+        _check_auctions(now, resource, start)
+        withdraw_for_sale(now, actor, resource, participant, start)
+        follow_sale(now, actor, resource, participant, start)
+        facts = {"participant": participant.name, "start": start}
+        entry = audit.record(now, actor, "resource.transferred", f"resource {resource}", **facts)
+        key, since = f"entry {entry.pk}", f"from {start:%B %Y}"
+        gained = "Its obligations for those months are yours, and so are its bids and trades."
+        lost = "Your earlier statements, bids and trades stay on your pages."
+        notify(
+            now,
+            [
+                Draft(participant.pk, key, f"{resource} is yours {since}", gained),
+                *(Draft(s.pk, key, f"{resource} is not yours {since}", lost) for s in sellers),
+            ],
+        )
+        return resource.owner_changes.create(participant=participant, start=start, entry=entry)
+
+
+def _check_unbilled(resource: Resource, start: date) -> None:
+    """Refuse a date that would move an issued bill to another participant."""
+    periods = set(resource.qualified.values_list("period", flat=True))
+    issued = Run.objects.filter(market=MARKET, month__gte=start, issue__isnull=False)
+    if billed := [m for m in issued.values_list("month", flat=True) if period_of(m) in periods]:
+        message = f"{max(billed):%B %Y} has been billed, so this must be in a later month"
+        raise Conflict([Fault(message, column="start", value=str(start))])
+
+
+def _check_auctions(now: datetime, resource: Resource, start: date) -> None:
+    """Refuse a change that would show the buyer the seller's bids, or leave the seller bidding."""
+    unfinished = Auction.objects.filter(
+        is_mock=False, period__qualified__resource=resource
+    ).exclude(status__in=(Auction.Status.FINAL, Auction.Status.CANCELLED))
+    for auction in unfinished:
+        if period_start(auction.period_id) < start:
+            continue
+        if auction.has_started:
+            if start <= operating_day(now):
+                raise Conflict(
+                    f"{auction} is under way, and its bidders cannot change. "
+                    "Give a date that is still ahead, or record this once the result is final."
+                )
+            continue
+        bids = AcceptedBid.objects.filter(
+            capacity__resource=resource, capacity__period=auction.period_id
+        )
+        if resource.code in auction.imported_curves or bids.exists():
+            raise Conflict(
+                f"{auction} holds bids by the present owner of {resource}. "
+                "Import its case without them, or record this once it has started."
+            )
