@@ -98,7 +98,10 @@ PROMPT_AUCTION = Part(
 ANNUAL_RECONFIGURATION = Part("Annual reconfiguration auctions", "III.13.4", Basis.RECALLED)
 ANNUAL_BILATERALS = Part("Annual bilaterals", "III.13.5")
 RECONFIGURATION_TRANSACTIONS = Part(
-    "Annual reconfiguration transactions", "III.13.5.4", Basis.RECALLED
+    "Annual reconfiguration transactions",
+    "III.13.5.4",
+    Basis.RECALLED,
+    ("reconfiguration_prices", "reconfiguration_transactions"),
 )
 _ALWAYS = (
     Part("Qualification", "III.13.1", Basis.RECALLED),
@@ -139,7 +142,12 @@ PAY_FOR_PERFORMANCE = Part(
     Basis.RECALLED,
     ("scarcity", "performance", "performance_bilaterals", "performance_to_date"),
 )
-COST_ALLOCATION = Part("Charges to load, item by item", "III.13.7.5.1.1", Basis.RECALLED)
+COST_ALLOCATION = Part(
+    "Cost allocation, item by item",
+    "III.13.7.5.1.1",
+    Basis.RECALLED,
+    ("daily_peak_contributions", "summer_awards", "demonstrated_output"),
+)
 _PERFORMING = (BASE_PAYMENTS, PAY_FOR_PERFORMANCE)
 _TRANSACTING = (*_PERFORMING, RECONFIGURATION_TRANSACTIONS)
 CAPACITY = Rulebook(

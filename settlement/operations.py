@@ -22,10 +22,11 @@ from settlement.loaders.months import month_rows
 from settlement.loaders.registered import has_ledger
 from settlement.tables import TABLES
 from settlement.tables.checks import check_case
+from settlement.tables.costs import RECONFIGURATION_TRANSACTIONS
 from settlement.tables.reading import case_months, suppliers
 
 UPLOADED = alone(TABLES)
-_NAMING = ("zones", "resources", "pool_planned_units")
+_NAMING = ("zones", "resources", "pool_planned_units", "reconfiguration_prices")
 _PARTIES = ("participant", "transferring", "acquiring", "load_entity")
 
 
@@ -53,7 +54,9 @@ def load_inputs(
     if not tables and not series:
         raise Refusal("None of the files holds a table of a capacity case, with rows.")
 
-    named = named_participants(upload.read, _PARTIES)
+    # A transaction's two sides are resources.
+    naming = {n: rows for n, rows in upload.read.items() if n != RECONFIGURATION_TRANSACTIONS.name}
+    named = named_participants(naming, _PARTIES)
 
     def prepare() -> tuple[list[Fault], TableChanges, dict[str, SeriesChange]]:
         by_name = {name: SeriesChange(f"{MARKET}.{name}", each) for name, each in series.items()}

@@ -1,7 +1,7 @@
 """How each of the case's tables is kept on the server."""
 
 from billing.loaders.inputs import Held
-from settlement.tables import load, performance, supply
+from settlement.tables import costs, load, performance, supply
 from settlement.tables.declarations import SETTINGS
 
 MARKET = "capacity"
@@ -20,6 +20,8 @@ CARRIED = (performance.CARRIED, performance.PERFORMANCE_HISTORY)
 _FOR_THE_PERIOD = (
     *(supply.ZONES, supply.RESOURCES, supply.OBLIGATIONS, supply.EXPORTS),
     *(load.PEAK_CONTRIBUTIONS, load.HQICCS, load.NETWORK_LOAD),
+    *(costs.RECONFIGURATION_PRICES, costs.RECONFIGURATION_TRANSACTIONS),
+    *(costs.SUMMER_AWARDS, costs.DEMONSTRATED_OUTPUT),
 )
 _UNTIL_REPLACED = (
     *(supply.RESOURCE_TERMS, supply.PRICE_INDEX, supply.PEAK_FORECASTS),
@@ -30,6 +32,7 @@ HELD = (
     *(Held(table, lasts="period") for table in _FOR_THE_PERIOD),
     *(Held(table, lasts="always") for table in _UNTIL_REPLACED),
     *(Held(table) for table in (load.LOAD_BILATERALS, *CARRIED)),
+    Held(costs.DAILY_PEAK_CONTRIBUTIONS, "day"),
     Held(supply.MONTHLY_PER, back=12),
     Held(supply.FUEL_PRICES, "day", back=12),
     # An event can begin in one month and run into the next.

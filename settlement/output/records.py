@@ -1,5 +1,6 @@
 """A capacity settlement as JSON and as tables. Numbers are decimal strings."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -73,6 +74,7 @@ def _month(month: MonthResult) -> Record:
                 _fine(month.average_per[name], PRICE_PLACES) if name in month.average_per else None
             ),
             "transfer_rights_fund": money_text(month.transfer_fund.get(name, 0)),
+            **({"rates": _rates(zone.rates)} if zone.rates else {}),
             "shortage_events": [
                 {
                     "start": event.start.astimezone(EASTERN).isoformat(),
@@ -84,6 +86,10 @@ def _month(month: MonthResult) -> Record:
         }
         for name, zone in month.zones.items()
     }
+
+
+def _rates(rates: Mapping[str, Fraction]) -> Record:
+    return {code: _fine(rate, PRICE_PLACES) for code, rate in rates.items()}
 
 
 def carried_files(result: CapacityResult) -> dict[str, str]:

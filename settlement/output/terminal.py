@@ -1,6 +1,7 @@
 """A capacity settlement as tables for a terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from market.lines import show_exact
@@ -13,6 +14,8 @@ from market.terminal import (
 )
 from market.units import MW_PLACES, PRICE_PLACES, round_half_away
 from settlement.rules.codes import CODES
+from settlement.rules.load import ZoneLoad
+from settlement.rules.month import rate
 from settlement.rules.settle import CapacityResult
 
 
@@ -45,12 +48,31 @@ def show_result(
             for name, zone in last.zones.items()
         ),
     )
+    _print_rates(console, result.months[months[-1]].zones)
     print_totals(console, settlement.totals(), settlement.funds, CODES, everything=everything)
     if poor := result.poorly_performing():
         console.print(f"\nPoorly Performing Resources: {', '.join(poor)}")
     console.print(
         "\n--explain NAME gives a participant's or a resource's lines, with their inputs."
     )
+
+
+def _print_rates(console: Any, zones: Mapping[str, ZoneLoad]) -> None:
+    """Print the rate of each item that load pays, if it pays item by item."""
+    if items := next(iter(zones.values())).rates:
+        print_table(
+            console,
+            "The items of that net price",
+            ["Item", *(f">{name}" for name in zones)],
+            (
+                [CODES[code].label, *(_price(zone.rates[code]) for zone in zones.values())]
+                for code in items
+            ),
+        )
+
+
+def _price(ticks: Fraction) -> str:
+    return rate(ticks).removesuffix("/kW-month")
 
 
 def _explained(result: CapacityResult, names: Sequence[str]) -> Iterator[Explained]:

@@ -2,6 +2,8 @@
 
 from market.lines import Code, by_name
 
+ALLOCATION = "III.13.7.5.1.1"
+
 FCA_PAYMENT = Code(
     "FCA_PAYMENT",
     "Auction payment",
@@ -19,6 +21,18 @@ BILATERAL_PAYMENT = Code(
     "Bilateral payment",
     "III.13.7.2.1.1(c)",
     "Obligation taken on or shed × the trade's price",
+)
+RECONFIGURATION_TRANSACTION = Code(
+    "RECONFIGURATION_TRANSACTION",
+    "Annual reconfiguration transaction",
+    "III.13.5.4",
+    "MW × (the auction's price − the agreed price), paid to the transferring party",
+)
+FAILURE_TO_COVER_CHARGE = Code(
+    "FAILURE_TO_COVER_CHARGE",
+    "Failure to cover",
+    "III.13.3.4",
+    "(Obligation − demonstrated output) × the rate",
 )
 RELIABILITY_PAYMENT = Code(
     "RELIABILITY_PAYMENT",
@@ -108,7 +122,62 @@ LOAD_CHARGE = Code(
     "LOAD_CHARGE",
     "Load obligation charge",
     "III.13.7.3",
-    "Capacity Load Obligation × the Net Regional Clearing Price",
+    "Capacity Load Obligation × the Net Regional Clearing Price or, from June 2022, the zone's "
+    "forward auction rate",
+)
+ANNUAL_RECONFIGURATION_CHARGE = Code(
+    "ANNUAL_RECONFIGURATION_CHARGE",
+    "Annual reconfiguration charge",
+    ALLOCATION,
+    "Capacity Load Obligation × the zone's rate for each annual auction's net cost",
+)
+MONTHLY_RECONFIGURATION_CHARGE = Code(
+    "MONTHLY_RECONFIGURATION_CHARGE",
+    "Monthly reconfiguration charge",
+    ALLOCATION,
+    "The monthly auction's net cost × the share of load obligation",
+)
+HQICC_CHARGE = Code(
+    "HQICC_CHARGE",
+    "HQICC charge",
+    ALLOCATION,
+    "What HQICCs leave unpaid at the zonal rates × the share of load obligation",
+)
+SELF_SUPPLY_ADJUSTMENT = Code(
+    "SELF_SUPPLY_ADJUSTMENT",
+    "Self-supply adjustment",
+    ALLOCATION,
+    "(What self-supply leaves unpaid − its forgone payments) × the share of load obligation",
+)
+INTERMITTENT_ADJUSTMENT = Code(
+    "INTERMITTENT_ADJUSTMENT",
+    "Intermittent resource adjustment",
+    ALLOCATION,
+    "The cost of intermittent resources' change since summer × the share of load obligation",
+)
+MULTI_YEAR_ADJUSTMENT = Code(
+    "MULTI_YEAR_ADJUSTMENT",
+    "Multi-year rate adjustment",
+    ALLOCATION,
+    "What auction obligations are paid above the clearing price × the share of load obligation",
+)
+CTR_UPGRADE_CHARGE = Code(
+    "CTR_UPGRADE_CHARGE",
+    "Charge for transmission upgrades' rights",
+    ALLOCATION,
+    "Payments for those rights × the share of load obligation",
+)
+CTR_POOL_PLANNED_CHARGE = Code(
+    "CTR_POOL_PLANNED_CHARGE",
+    "Charge for Pool Planned Units' rights",
+    ALLOCATION,
+    "Payments for those rights × the share of load obligation",
+)
+FAILURE_TO_COVER_ADJUSTMENT = Code(
+    "FAILURE_TO_COVER_ADJUSTMENT",
+    "Failure to cover adjustment",
+    ALLOCATION,
+    "The charges for failure to cover × the share of load obligation",
 )
 CTR_SPECIFIC = Code(
     "CTR_SPECIFIC",

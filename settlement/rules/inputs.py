@@ -134,6 +134,26 @@ class LoadBilateral(NamedTuple):
     month: date | None = None
 
 
+class Transaction(NamedTuple):
+    """An Annual Reconfiguration Transaction between two resources (III.13.5.4)."""
+
+    transaction: str
+    auction: str
+    transferring: str
+    acquiring: str
+    mw: Kilowatts
+    price: Price
+
+
+class DemonstratedOutput(NamedTuple):
+    """The most that a resource has shown it can provide, and the rate on any shortfall."""
+
+    resource: str
+    mw: Kilowatts
+    rate: Price | None = None
+    month: date | None = None
+
+
 class Export(NamedTuple):
     """A resource's cleared export through an interface (III.13.7.2.2.A)."""
 
@@ -257,3 +277,13 @@ class Capacity:
     load_bilaterals: Sequence[LoadBilateral] = ()
     transfer_rights: Sequence[TransferRight] = ()
     entitlements: Sequence[Entitlement] = ()
+
+    reconfiguration_prices: Mapping[str, Mapping[str, Price]] = field(default_factory=dict)
+    """By annual auction, and then by area."""
+    transactions: Sequence[Transaction] = ()
+    daily_peak_contributions: Mapping[tuple[str, date], Mapping[str, Kilowatts]] = field(
+        default_factory=dict
+    )
+    """By zone and day, and then by participant."""
+    summer_awards: Mapping[str, Kilowatts] = field(default_factory=dict)
+    demonstrated_output: Sequence[DemonstratedOutput] = ()

@@ -1,15 +1,16 @@
 """Capacity Load Obligations, and what load is charged and credited (III.13.7.3)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from market.allocation import apportion
 from market.lines import Code
 from market.positions.holders import Source
-from market.units import Cents, round_half_away
+from market.units import Cents, Kilowatts, round_half_away
 from settlement.rules import codes
+from settlement.rules.accrual import Stretch, stretches
 from settlement.rules.month import (
     TICKS_A_CENT,
     Exact,
@@ -35,8 +36,12 @@ class ZoneLoad:
     supply: int = 0
     """Without bilaterals and self-supply."""
     price: Fraction = Fraction(0)
-    """The Net Regional Clearing Price."""
+    """The Net Regional Clearing Price or, where load pays item by item, the sum of `rates`."""
+    rates: dict[str, Fraction] = field(default_factory=dict)
+    """Each item's, by its code."""
     requirement: Fraction = Fraction(0)
+    self_supply: Kilowatts = 0
+    hqiccs: Kilowatts = 0
     obligations: dict[str, Exact] = field(default_factory=lambda: defaultdict(int))
     workings: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
 
@@ -62,11 +67,13 @@ def zone_loads(month: Month, rents: Mapping[str, Fraction]) -> dict[str, ZoneLoa
         for row in rows:
             if row.source is Source.SELF_SUPPLY and row.mw:
                 changes[zone, row.load_entity or owner, "Self-supply"] -= row.mw
+                zones[zone].self_supply += row.mw
                 if row.load_entity and row.load_entity not in serving:
                     message = f"{name} self-supplies {row.load_entity}, which has no load"
                     month.warn(message, "III.13.7.3.1.2")
     for credit in month.current(month.case.hqiccs):
         changes[month.capacity_zone[credit.place], credit.participant, "HQICCs"] -= credit.mw
+        zones[month.capacity_zone[credit.place]].hqiccs += credit.mw
     _require(month, zones, sum(each.supply for each in zones.values()) - changes.total())
     for trade in month.current(month.case.load_bilaterals):
         changes[trade.zone, trade.transferring, "Load obligation bilaterals"] -= trade.mw
@@ -101,21 +108,38 @@ def _require(month: Month, zones: Mapping[str, ZoneLoad], system: int) -> None:
         month.report_missing("peak_contributions", f"there are none for {month.start:%Y-%m}", RULE)
         return
     for name, zone in zones.items():
-        zone.requirement, total = Fraction(system * earlier[name], whole), shares[name].total()
-        if zone.requirement and not total:
-            message = f"{name} has a requirement in {month.start:%Y-%m}, and no prior_year_mw"
-            month.report_missing("peak_contributions", message, RULE)
-        elif name not in shares:
-            month.warn(f"{name} has no peak contributions, so it has no requirement", RULE)
-        for participant, share in shares[name].items() if total else ():
-            zone.workings[participant] |= {
+        zone.requirement = Fraction(system * earlier[name], whole)
+        parts = stretches(month, name, shares[name])
+        if not (empty := [part for part in parts if not part.contributions.total()]):
+            workings = {
                 "The system's obligations and HQICCs": megawatts(system),
                 "The zone's peak contribution, two years prior": (
                     f"{megawatts(earlier[name])} of {megawatts(whole)}"
                 ),
-                "Its share in the prior year": f"{megawatts(share)} of {megawatts(total)}",
             }
-            zone.adjust(participant, "Capacity Requirement", zone.requirement * share / total)
+            _share_requirement(month, zone, parts, workings)
+        elif zone.requirement and len(parts) == 1:
+            message = f"{name} has a requirement in {month.start:%Y-%m}, and no prior_year_mw"
+            month.report_missing("peak_contributions", message, RULE)
+        elif zone.requirement:
+            message = f"{name} has a requirement, and no prior_year_mw for {empty[0]}"
+            month.report_missing("daily_peak_contributions", message, RULE)
+
+
+def _share_requirement(
+    month: Month, zone: ZoneLoad, parts: Sequence[Stretch], workings: Mapping[str, str]
+) -> None:
+    """Give each participant the mean of its daily shares of a zone's requirement."""
+    shares: dict[str, Fraction] = defaultdict(Fraction)
+    for part in parts:
+        total = part.contributions.total()
+        label = "Its share in the prior year" + (f", for {part}" if len(parts) > 1 else "")
+        for participant, mw in part.contributions.items():
+            shares[participant] += Fraction(mw * part.days, total * month.days)
+            own = {label: f"{megawatts(mw)} of {megawatts(total)}"}
+            zone.workings[participant] |= {**workings, **own}
+    for participant, share in shares.items():
+        zone.adjust(participant, "Capacity Requirement", zone.requirement * share)
 
 
 def charge_load(month: Month, zones: Mapping[str, ZoneLoad]) -> None:

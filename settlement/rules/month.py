@@ -88,6 +88,7 @@ class Month:
     ) -> None:
         self.case, self.start, self.settlement = case, start, into
         self.bounds = day_bounds(start)[0], day_bounds(next_month(start))[0]
+        self.days = (next_month(start) - start).days
         self.faults: list[Fault] = []
         self.obligations: dict[str, list[Obligation]] = defaultdict(list)
         self.held: Counter[str] = Counter()
@@ -171,15 +172,20 @@ class Month:
         """
         weights = {key: weight for key, weight in weights.items() if weight > 0}
         whole = sum(weights.values())
-        if total and not whole:
-            self.settlement.funds[fund] += total
-            self.warn(
-                f"{dollars(total)} of {code.name} has nobody to go to, and is held", code.rule
-            )
+        if not whole:
+            self.hold(code, total, fund)
         elif total:
             shares = {key: Fraction(total * weight, whole) for key, weight in weights.items()}
             for key, amount in apportion(total, shares).items():
                 self.post(code, *key, amount, explain(key, whole))
+
+    def hold(self, code: Code, total: Cents, fund: str = "unallocated") -> None:
+        """Keep an amount that has nobody to go to in a fund, with a warning."""
+        if total:
+            self.settlement.funds[fund] += total
+            self.warn(
+                f"{dollars(total)} of {code.name} has nobody to go to, and is held", code.rule
+            )
 
     def report_missing(self, table: str, message: str, rule: str) -> None:
         """Record a missing input, for which the settlement will be refused."""

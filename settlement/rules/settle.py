@@ -15,6 +15,7 @@ from market.lines import Settlement, check_balance
 from market.positions.holders import Source
 from market.units import Cents, Kilowatts, show_mw
 from settlement.rules import codes, load
+from settlement.rules.allocation import allocate_costs
 from settlement.rules.demand import settle_demand
 from settlement.rules.demand_values import Reductions
 from settlement.rules.events import ShortageEvent, shortage_events
@@ -29,6 +30,7 @@ from settlement.rules.performance import annual_performance, is_poorly_performin
 from settlement.rules.rent import Rents, deduct_rent
 from settlement.rules.scarcity_inputs import ToDate
 from settlement.rules.scores import Scores
+from settlement.rules.transactions import settle_transactions
 from settlement.rules.transfer_rights import pay_transfer_rights
 
 _ORDER = {name: place for place, name in enumerate(codes.CODES)}
@@ -141,6 +143,8 @@ def _settle_month(
     parts = month.case.edition.parts
     _check_ledger(month)
     pay_resources(month)
+    if rulebook.RECONFIGURATION_TRANSACTIONS in parts:
+        settle_transactions(month)
     averages = deduct_rent(month, rents) if rulebook.PEAK_ENERGY_RENT in parts else {}
     if rulebook.SHORTAGE_EVENTS in parts:
         assess_penalties(month, Scores(month, events), carried, held_next)
@@ -150,10 +154,14 @@ def _settle_month(
         settle_demand(month, reductions)
 
     zones = load.zone_loads(month, averages)
-    load.charge_load(month, zones)
     load.settle_exports(month, zones)
     load.return_import_penalties(month, zones)
-    fund = {} if month.faults else pay_transfer_rights(month, zones)
+    fund = {}
+    if rulebook.LOAD_CHARGES in parts and not month.faults:
+        load.charge_load(month, zones)
+        fund = pay_transfer_rights(month, zones)
+    if rulebook.COST_ALLOCATION in parts and not month.faults:
+        allocate_costs(month, zones)
     return MonthResult(zones, averages, fund, events)
 
 

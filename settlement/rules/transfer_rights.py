@@ -1,6 +1,6 @@
 """Excess revenues, paid to the holders of Capacity Transfer Rights (III.13.7.3.2 and 3.3)."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from fractions import Fraction
@@ -25,18 +25,33 @@ def pool_planned_rights(entitlements: Iterable[Entitlement], month: date) -> lis
     return [TransferRight(*key, RightKind.POOL_PLANNED_UNIT, mw) for key, mw in held.items()]
 
 
-def pay_transfer_rights(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str, Cents]:
-    """Pay out the transfer rights fund, and return each zone's portion (III.13.7.3.3)."""
+def _rights(month: Month) -> list[TransferRight]:
     rights = [
         *month.case.transfer_rights,
         *pool_planned_rights(month.case.entitlements, month.start),
     ]
     if not parameters.POOL_PLANNED_RIGHTS.on(month.start):
         rights = [each for each in rights if each.kind is not RightKind.POOL_PLANNED_UNIT]
-    portions = _portions(month, zones)
+    return rights
+
+
+def pay_allocated_rights(month: Month) -> Counter[RightKind]:
+    """Pay the rights where there is no fund, and return what each kind cost (III.13.7.5.4).
+
+    Our reading: a right is worth what it was under III.13.7.3.3.1.
+    """
+    rights, paid = _rights(month), Counter[RightKind]()
+    for name in month.case.areas:
+        paid.update(_pay_specific(month, name, [each for each in rights if each.zone == name]))
+    return paid
+
+
+def pay_transfer_rights(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str, Cents]:
+    """Pay out the transfer rights fund, and return each zone's portion (III.13.7.3.3)."""
+    rights, portions = _rights(month), _portions(month, zones)
     for name, portion in portions.items():
         own = [each for each in rights if each.zone == name]
-        specific = _pay_specific(month, name, own)
+        specific = _pay_specific(month, name, own).total()
         _share_fund(month, zones, name, own, portion, specific)
     return portions
 
@@ -58,22 +73,22 @@ def _portions(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str, Cents]:
     return apportion(fund, exact)
 
 
-def _pay_specific(month: Month, name: str, rights: Iterable[TransferRight]) -> Cents:
-    area, prices = month.case.areas[name], month.case.zones
+def _pay_specific(month: Month, name: str, rights: Iterable[TransferRight]) -> Counter[RightKind]:
+    area, prices, paid = month.case.areas[name], month.case.zones, Counter[RightKind]()
     if area.parent is None:
-        return 0
+        return paid
     gap = (prices[name].price - prices[area.parent].price) * (1 if area.has_floor else -1)
     held: dict[str, dict[RightKind, Exact]] = defaultdict(lambda: defaultdict(int))
     for right in rights:
         held[right.participant][right.kind] += right.mw
-    paid = 0
     for participant, kinds in sorted(held.items()):
         inputs = {
             f"Rights for a {k.replace('_', ' ')}": megawatts(mw) for k, mw in sorted(kinds.items())
         }
         inputs["Difference in clearing prices"] = rate(gap)
-        amount = cents(gap * sum(kinds.values()))
-        paid += month.post(codes.CTR_SPECIFIC, participant, name, amount, inputs)
+        exact = {kind.value: cents(gap * mw) for kind, mw in kinds.items()}
+        amount = month.post(codes.CTR_SPECIFIC, participant, name, sum(exact.values()), inputs)
+        paid.update({RightKind(kind): part for kind, part in apportion(amount, exact).items()})
     return paid
 
 

@@ -13,6 +13,7 @@ from settlement.rules.available import needed_field
 from settlement.rules.inputs import Basis, Supplier
 from settlement.rules.readings import Availability
 from settlement.tables import load, performance, supply
+from settlement.tables.costs import check_costs
 from settlement.tables.scarcity_reading import check_scarcity
 
 LONGEST_SHORTAGE = timedelta(days=31)
@@ -30,6 +31,7 @@ def check_case(
     _check_times(case)
     _check_readings(case, resources)
     _check_supplements(case, areas, resources)
+    check_costs(case, areas, resources)
     check_scarcity(case, months, areas)
     for row in sound(case, load.PEAK_CONTRIBUTIONS):
         if row["dispatchable_mw"] > row["prior_year_mw"]:

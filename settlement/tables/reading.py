@@ -22,6 +22,7 @@ from market.units import PRICE_PLACES
 from settlement.rules import inputs, readings
 from settlement.tables import load, performance, supply
 from settlement.tables.checks import check_case, sound
+from settlement.tables.costs import read_costs
 from settlement.tables.declarations import TABLES
 from settlement.tables.scarcity_reading import read_scarcity
 
@@ -98,6 +99,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
         scarcity=scarcity,
         **_rent(case),
         **_performance(case),
+        **read_costs(case, areas),
     )
 
 
