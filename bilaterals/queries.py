@@ -8,21 +8,22 @@ from django.db.models import Case, F, Q, QuerySet, Sum, Value, When
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from bilaterals.loaders.scores import IntervalScore, interval_scores
 from bilaterals.loaders.trades import review_of, terms_of, window_case
 from bilaterals.loaders.validation import VALIDATORS
-from bilaterals.loaders.validation.placing import Placement
+from bilaterals.loaders.validation.placing import Placement, not_a_party
 from bilaterals.models import Event, Status, Trade, Window
 from bilaterals.output.privacy import as_seen, own_resources
 from bilaterals.rules.review import Review
 from bilaterals.tables.terms import Kind, Terms
 from market.calendar import operating_day, period_label
 from market.corrections import initial_deadline
-from market.faults import Fault, Refusal
+from market.faults import Refusal
 from market.positions.limits import Breach
 from market.units import Kilowatts
 from registry import audit
 from registry.access import require
-from registry.loaders.owners import owned_on
+from registry.loaders.owners import owned_on, owners_on
 from registry.models import SupplementalDesignation, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 
@@ -98,7 +99,7 @@ def events_for(user: User, after: int = 0) -> QuerySet[Event]:
 
 
 def first_bill_deadline(trade: Trade) -> datetime | None:
-    """Return when a load or supplemental trade must be confirmed to be in the first bill."""
+    """Return when a trade that has no window must be confirmed to be in the first bill."""
     if trade.kind == Kind.SUPPLY:
         return None
     terms = terms_of(trade)
@@ -113,10 +114,18 @@ def check_trade(user: User, kind: Kind, terms: Terms, now: datetime) -> list[Bre
     with audit.snapshot():
         placed: Placement = VALIDATORS[kind].place(terms, now)
         if user.participant_id not in (placed.transferring_id, placed.acquiring_id):
-            raise Refusal([Fault("you must be one of the two parties", column="transferring")])
+            raise Refusal([not_a_party(kind)])
         breaches: list[Breach] = VALIDATORS[kind].breaches(terms, placed, now)
     own = {"", *own_resources(user.participant_id, placed)}
     return [each for each in breaches if each.resource in own]
+
+
+def scores_for(user: User, month: date) -> list[IntervalScore]:
+    """Return the scores of the resources that the user's participant owned in a month."""
+    require(user, *PARTICIPANT_ROLES)
+    with audit.snapshot():
+        own = [code for code, owner in owners_on(month).items() if owner == str(user.participant)]
+        return list(interval_scores(month, own))
 
 
 def designations_for(user: User) -> QuerySet[SupplementalDesignation]:

@@ -18,6 +18,7 @@ from registry.models import (
     AuditEntry,
     LoadTransfer,
     Obligation,
+    ScoreTransfer,
     SupplementalAssignment,
     SupplementalDesignation,
 )
@@ -104,8 +105,9 @@ def _transfer_faults() -> Iterator[str]:
     for pk in revisions.exclude(terms__revises="").values_list("pk", flat=True):
         for trade, held in in_force(pk).items():
             expected[trade.pk] = trade.mw * len(held)
-    for pk, mw in LoadTransfer.objects.values_list("bilateral", "mw"):
-        expected[pk] -= mw
+    for model in (LoadTransfer, ScoreTransfer):
+        for pk, mw in model.objects.values_list("bilateral", "mw"):
+            expected[pk] -= mw
     fields = ("bilateral", "mw", "start", "end")
     for pk, mw, start, end in SupplementalAssignment.objects.values_list(*fields):
         expected[pk] -= mw * ((end - start) // HOUR)

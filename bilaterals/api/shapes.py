@@ -103,7 +103,7 @@ class TradeDetailSerializer(TradeSerializer):
 
     history = serializers.SerializerMethodField()
     first_bill_deadline = serializers.SerializerMethodField(
-        help_text="A load or supplemental trade confirmed after this waits for a resettlement."
+        help_text="A trade with no window that is confirmed after this waits for a resettlement."
     )
     local_need = serializers.CharField(allow_null=True, help_text="For staff only.")
     staff_only = ("local_need",)

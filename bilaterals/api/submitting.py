@@ -22,6 +22,10 @@ _STORED = (
     "A trade that breaks a limit on your side is refused. One that breaks it only on the other "
     "side is stored, with the status `rejected`."
 )
+_WAITS = (
+    "A trade that breaks a limit on your side is refused. The other side's limits are checked "
+    "only as it confirms."
+)
 
 
 class TradeBatchSerializer(Answer):
@@ -56,8 +60,9 @@ def routes(kind: Kind) -> list[URLPattern]:
             breaches = queries.check_trade(call.user, kind, terms, timezone.now())
         return {"passes": not breaches, "breaches": breaches}
 
-    one.__doc__ = f"{kind.label}: submit one.\n\n{_STORED}"
-    many.__doc__ = f"{kind.label}: submit several, all or none.\n\n{_STORED}"
+    checks = _WAITS if kind is Kind.SCORE else _STORED
+    one.__doc__ = f"{kind.label}: submit one.\n\n{checks}"
+    many.__doc__ = f"{kind.label}: submit several, all or none.\n\n{checks}"
     check.__doc__ = f"{kind.label}: check your own side's limits.\n\nNo trade is stored."
     row = row_body(f"{kind.title()}Trade", kind.table)
     rows = Items(row(), trading.MOST_AT_ONCE, allow_empty=False, min_length=1)

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from bilaterals.api import designations, feed, reviewing, submitting, trades, windows
+from bilaterals.api import designations, feed, reviewing, scores, submitting, trades, windows
 from bilaterals.tables.terms import Kind
 
 _trade = [
@@ -23,6 +23,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("trades/<int:trade_id>/", include(_trade)),
     *(route for kind in Kind for route in submitting.routes(kind)),
     path("events/", feed.Feed.as_view(), name="api-trade-events"),
+    path("scores/<slug:month>/", scores.Scores.as_view(), name="api-scores"),
     path("designations/", designations.Designations.as_view(), name="api-designations"),
     path("designations/remove/", designations.Removals.as_view(), name="api-designation-remove"),
     path("windows/", windows.Windows.as_view(), name="api-windows"),

@@ -1,6 +1,6 @@
-"""What is left of a load or supplemental trade. A revision replaces it only in its own term."""
+"""What is left of a trade that can be revised. A revision replaces it only in its own term."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db.models import Max, Q
@@ -9,14 +9,19 @@ from bilaterals.loaders.trades import terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.tables.terms import Terms
 from market.calendar import HOUR, add_months, months_from, next_month
+from settlement.rules.scarcity_inputs import INTERVAL
 
 
 def term_of(terms: Terms) -> set[Any]:
-    """Return the months of a load trade, or the hours of a supplemental one."""
+    """Return a load trade's months, a supplemental one's hours, or a score trade's intervals."""
     if "first_month" in terms:
         return set(months_from(terms["first_month"], terms["last_month"]))
-    start = terms["start"]
-    return {start + n * HOUR for n in range((terms["end"] - start) // HOUR)}
+    start, step = terms["start"], _step(terms)
+    return {start + n * step for n in range((terms["end"] - start) // step)}
+
+
+def _step(terms: Terms) -> timedelta:
+    return INTERVAL if "seller" in terms else HOUR
 
 
 def in_force(trade_id: int) -> dict[Trade, set[Any]]:
@@ -29,9 +34,9 @@ def in_force(trade_id: int) -> dict[Trade, set[Any]]:
     return left
 
 
-def runs(term: set[Any]) -> list[tuple[Any, Any]]:
+def runs(term: set[Any], step: timedelta = HOUR) -> list[tuple[Any, Any]]:
     """Return the start of each unbroken run of months or hours, and the start of the next."""
-    following = {each + HOUR if isinstance(each, datetime) else next_month(each) for each in term}
+    following = {each + step if isinstance(each, datetime) else next_month(each) for each in term}
     return list(zip(sorted(term - following), sorted(following - term), strict=True))
 
 
@@ -42,7 +47,7 @@ def narrowed(terms: Terms, held: set[Any]) -> list[Terms]:
             {**terms, "first_month": start, "last_month": add_months(end, -1)}
             for start, end in runs(held)
         ]
-    return [{**terms, "start": start, "end": end} for start, end in runs(held)]
+    return [{**terms, "start": start, "end": end} for start, end in runs(held, _step(terms))]
 
 
 def _linked(trade_id: int) -> list[Trade]:

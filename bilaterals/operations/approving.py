@@ -1,4 +1,4 @@
-"""Load and supplemental bilaterals, which are approved as soon as they are confirmed."""
+"""Load, supplemental and score trades, which are approved as soon as they are confirmed."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -9,10 +9,12 @@ from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.operations.events import log
 from bilaterals.tables.terms import Kind
+from market.calendar import operating_day
 from market.positions.limits import Breach
 from registry.models import (
     AuditEntry,
     LoadTransfer,
+    ScoreTransfer,
     SupplementalAssignment,
     User,
 )
@@ -76,7 +78,27 @@ def _assign_supplement(
     )
 
 
+def _transfer_score(
+    trade: Trade, entry: AuditEntry, before: set[datetime], after: set[datetime]
+) -> None:
+    """Add the rows that take a trade from holding in some intervals to holding in others."""
+    ScoreTransfer.objects.bulk_create(
+        ScoreTransfer(
+            bilateral=trade.pk,
+            seller=trade.source,
+            buyer=trade.sink,
+            interval_start=start,
+            month=operating_day(start).replace(day=1),
+            mw=trade.mw if start in after else -trade.mw,
+            entry=entry,
+        )
+        for start in sorted(before ^ after)
+        if trade.mw
+    )
+
+
 _APPROVALS: dict[Kind, tuple[str, Callable[[Trade, AuditEntry, set[Any], set[Any]], None]]] = {
     Kind.LOAD: ("III.13.5.2.1.4", _transfer_load),
     Kind.SUPPLEMENTAL: ("III.13.5.3.2.4", _assign_supplement),
+    Kind.SCORE: ("III.13.5.3", _transfer_score),
 }

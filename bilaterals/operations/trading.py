@@ -10,7 +10,7 @@ from django.db.models import Max, Q
 
 from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.loaders.validation import VALIDATORS
-from bilaterals.loaders.validation.placing import Placement, revised_by
+from bilaterals.loaders.validation.placing import Placement, not_a_party, revised_by
 from bilaterals.models import Status, Trade
 from bilaterals.operations import SCOPE
 from bilaterals.operations.approving import approve
@@ -40,7 +40,8 @@ def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
     """Store some new trades, all or none. A fault's `line` is its trade, counted from 1.
 
     A trade that breaks a limit on the submitter's side is refused. One that breaks it only on the
-    other side is stored as rejected, so that nobody can probe a rival's position unseen.
+    other side is stored as rejected, so that nobody can probe a rival's position unseen. A score
+    trade waits for the other party either way.
     """
     require(actor, *BIDDING_ROLES)
     if not 0 < len(trades) <= MOST_AT_ONCE:
@@ -210,7 +211,7 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms) -> Trade:
         message = "only the supplemental resource's participant may propose this"
         raise Refusal([Fault(message, column="supplemental", rule="III.13.5.3.2")])
     if me not in parties:
-        raise Refusal([Fault("you must be one of the two parties", column="transferring")])
+        raise Refusal([not_a_party(kind)])
     if trade.pk and parties != trade.parties:
         raise Refusal("A trade's parties cannot change. Withdraw it, and submit another.")
     if now >= placed.deadline:
@@ -223,6 +224,9 @@ def _propose(now: datetime, actor: User, trade: Trade, terms: Terms) -> Trade:
     own = {"", *own_resources(me, placed)}
     if mine := [each for each in breaches if each.resource in own]:
         raise Refusal(_faults(mine))
+    if kind is Kind.SCORE:
+        # Even a rejection would tell of a rival's score. The other party sees it as it confirms.
+        breaches = []
     if breaches and trade.pk:
         trade = Trade(kind=kind, version=1, submitted_at=now)
     for field, value in placed._asdict().items():

@@ -19,6 +19,7 @@ class Kind(StrEnum):
     SUPPLY = "supply"
     LOAD = "load"
     SUPPLEMENTAL = "supplemental"
+    SCORE = "score"
 
     @property
     def table(self) -> Table:
@@ -74,6 +75,19 @@ _TABLES = {
             Column("start", Instant(), "The start of the first hour."),
             Column("end", Instant(), "The end of the last, in the same month."),
             Column("mw", _REVISABLE_MW, "How much."),
+            _REVISES,
+            _REFERENCE,
+        ],
+    ),
+    Kind.SCORE: Table(
+        "score",
+        "Capacity Performance Bilateral.",
+        [
+            Column("seller", Name(), "The resource that gives up score."),
+            Column("buyer", Name(), "The resource that receives it, in the same scarcity."),
+            Column("start", Instant(), "The start of the first five-minute interval."),
+            Column("end", Instant(), "The end of the last. All of them must be scarce."),
+            Column("mw", replace(MW, rule="III.13.5.3"), "How much, in each interval."),
             _REVISES,
             _REFERENCE,
         ],

@@ -20,13 +20,15 @@ from market.tables.cells import write_cells
 from registry.access import SignedIn, for_roles, require
 from registry.models.people import BIDDING_ROLES, PARTICIPANT_ROLES
 from registry.pages.forms import faults_on, shows_a_form, status_of, typed_row
+from registry.pages.listing import searched
 from registry.queries import resources_for
 
 MOST_SUGGESTED = 1_000
+_RESOURCES = ("transferring", "acquiring", "supplemental", "seller", "buyer")
 _EXAMPLES = {
     "term": "Either annual, or one of the period's months, as 2018-07.",
     "first_month": "The first month of the term, as 2018-07.",
-    "start": "The start of the first hour, as 2018-07-25 14:00 in Eastern time.",
+    "start": "When the term starts, as 2018-07-25 14:00 in Eastern time.",
 }
 
 
@@ -43,6 +45,9 @@ def new(request: SignedIn, kind: str) -> HttpResponse:
         for window in asked or ahead[:1]:
             term = f"{window.month:%Y-%m}" if window.month else "annual"
             initial = {"period": str(window.period_id), "term": term}
+    if kind == Kind.SCORE:
+        names = ("seller", "buyer", "start", "end", "mw")
+        initial = {name: searched(request, name) for name in names}
 
     def submit(terms: Terms) -> Trade:
         return trading.submit(actor=request.user, trades=[(Kind(kind), terms)])[0]
@@ -105,7 +110,7 @@ def _edit(
     user, form = request.user, form_of(request, kind.table, initial)
     for name, field in form.fields.items():
         field.help_text = _EXAMPLES.get(name, field.help_text)
-        if kind is not Kind.LOAD and name in ("transferring", "acquiring", "supplemental"):
+        if kind is not Kind.LOAD and name in _RESOURCES:
             field.widget.attrs["list"] = "own-resources"
         if name == "revises" and context.get("verb") == "Revise":
             field.widget.attrs["readonly"] = True

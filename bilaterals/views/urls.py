@@ -1,6 +1,15 @@
 from django.urls import path
 
-from bilaterals.views import assurance, designations, editing, holds, review, trades, windows
+from bilaterals.views import (
+    assurance,
+    designations,
+    editing,
+    holds,
+    review,
+    scores,
+    trades,
+    windows,
+)
 
 urlpatterns = [
     path("", windows.windows, name="bilaterals"),
@@ -12,6 +21,7 @@ urlpatterns = [
     path("trades/<int:trade_id>/withdraw/", trades.withdraw, name="trade-withdraw"),
     path("trades/<int:trade_id>/amend/", editing.amend, name="trade-amend"),
     path("trades/<int:trade_id>/revise/", editing.revise, name="trade-revise"),
+    path("scores/", scores.scores, name="scores"),
     path("designations/", designations.designations, name="designations"),
     path("designations/remove/", designations.remove, name="designation-remove"),
     path("holds/", holds.holds, name="holds"),

@@ -5,11 +5,12 @@ Each module has `place`, which finds what the terms name, and `breaches`.
 
 from types import ModuleType
 
-from bilaterals.loaders.validation import load, supplemental, supply
+from bilaterals.loaders.validation import load, score, supplemental, supply
 from bilaterals.tables.terms import Kind
 
 VALIDATORS: dict[str, ModuleType] = {
     Kind.SUPPLY: supply,
     Kind.LOAD: load,
     Kind.SUPPLEMENTAL: supplemental,
+    Kind.SCORE: score,
 }

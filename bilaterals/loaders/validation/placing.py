@@ -29,6 +29,11 @@ def refuse(faults: Iterable[Fault]) -> None:
         raise Refusal(found)
 
 
+def not_a_party(kind: Kind) -> Fault:
+    first = {Kind.SUPPLEMENTAL: "supplemental", Kind.SCORE: "seller"}.get(kind, "transferring")
+    return Fault("you must be one of the two parties", column=first)
+
+
 def two_resources(terms: Terms, positions: Positions, *columns: str) -> list[Resource]:
     codes = [terms[column] for column in columns]
     refuse(

@@ -1,0 +1,21 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [("bilaterals", "0003_window_cancelled_at")]
+
+    operations = [
+        migrations.AlterField(
+            model_name="trade",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("supply", "Capacity Supply Obligation Bilateral"),
+                    ("load", "Capacity Load Obligation Bilateral"),
+                    ("supplemental", "Supplemental Availability Bilateral"),
+                    ("score", "Capacity Performance Bilateral"),
+                ],
+                max_length=20,
+            ),
+        ),
+    ]
