@@ -5,6 +5,7 @@ from datetime import date, datetime
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
+from bilaterals.loaders.validation.supply import check_term_is_traded
 from bilaterals.models import Status, Trade, Window
 from bilaterals.operations import SCOPE
 from bilaterals.operations.events import publish, tell
@@ -22,6 +23,7 @@ def announce_window(
     require(actor, Role.REVIEWER)
     with audit.operation(SCOPE) as now:
         windows.check_term(period, month, "term")
+        check_term_is_traded(period, month)
         windows.check_future(closes_at, now)
         window = Window(period_id=period, month=month, opens_at=opens_at, closes_at=closes_at)
         return _schedule(now, actor, window, "window.announced")
@@ -51,7 +53,7 @@ def cancel_window(*, actor: User | None, window: Window, reason: str) -> Window:
         window = windows.cancel(window, now, actor, "window.cancelled", reason)
         if window.trades.filter(status=Status.CONFIRMED).exists():
             raise Conflict("A trade has been confirmed, so the window cannot be cancelled.")
-        _expire(now, window.trades.filter(status=Status.PENDING))
+        expire(now, window.trades.filter(status=Status.PENDING))
         return window
 
 
@@ -79,10 +81,11 @@ def expire_trades() -> None:
         return
     until = arrivals.wait_for("bilaterals")
     with audit.operation(SCOPE) as now:
-        _expire(now, waiting.filter(deadline__lte=until))
+        expire(now, waiting.filter(deadline__lte=until))
 
 
-def _expire(now: datetime, waiting: QuerySet[Trade]) -> None:
+def expire(now: datetime, waiting: QuerySet[Trade]) -> None:
+    """Mark some trades as expired, and tell the parties. Call it inside an operation."""
     if trades := list(waiting.order_by("pk")):
         numbers = [trade.pk for trade in trades]
         entry = audit.record(now, None, "trade.expired", "unconfirmed trades", trades=numbers)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from bilaterals.rules.trades import Bilateral, Window
+from bilaterals.rules.transactions import RULE, why_no_annual_bilaterals
 from market.positions import tables as position_tables
 from market.positions.tables import ANNUAL, Term
 from market.tables import (
@@ -46,6 +47,8 @@ def window_from(case: Case) -> Window:
     positions = position_tables.read_positions(case)
     rows = [row for row in case.rows(BILATERALS) if row.ok]
     _check(case, rows)
+    if positions and (why := why_no_annual_bilaterals(positions.rules)):
+        case.faults += [row.fault("term", why, RULE) for row in rows if row["term"] == ANNUAL]
     case.raise_faults()
     assert positions
     trades = [

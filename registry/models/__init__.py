@@ -20,6 +20,7 @@ from registry.models.mail import Mail
 from registry.models.offers import UnitDay
 from registry.models.people import AccountRequest, Participant, Role, TokenGrant, User
 from registry.models.profiles import Assurance, Outage, ResourceProfile
+from registry.models.reconfiguration import AnnualAuction, ReconfigurationTransaction
 from registry.models.records import AuditEntry, Notice, StoredResponse
 from registry.models.series import IntervalDay
 from registry.models.transfers import (
@@ -33,6 +34,7 @@ from registry.models.work import Attempt
 __all__ = [
     "AcceptedBid",
     "AccountRequest",
+    "AnnualAuction",
     "Asset",
     "Assurance",
     "Attempt",
@@ -54,6 +56,7 @@ __all__ = [
     "Participant",
     "PriceLock",
     "QualifiedCapacity",
+    "ReconfigurationTransaction",
     "Resource",
     "ResourceProfile",
     "Role",

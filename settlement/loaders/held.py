@@ -12,6 +12,9 @@ FROM_THE_LEDGER = (
     supply.EXPORTS,
     load.LOAD_BILATERALS,
     performance.SUPPLEMENTAL_BILATERALS,
+    costs.RECONFIGURATION_PRICES,
+    costs.RECONFIGURATION_TRANSACTIONS,
+    costs.SUMMER_AWARDS,
 )
 """Once a period's auction is final, these and the zones' prices come from the registry."""
 CARRIED = (performance.CARRIED, performance.PERFORMANCE_HISTORY)

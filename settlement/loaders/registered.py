@@ -28,6 +28,7 @@ from registry.models import (
     SupplementalAssignment,
     ZonePrice,
 )
+from settlement.loaders.costs import cost_rows
 from settlement.rules.inputs import Basis
 
 
@@ -59,6 +60,7 @@ def registered_rows(
         "resources": _resources(month),
         "obligations": _obligations(month, with_history),
         "exports": _exports(period),
+        **cost_rows(month),
         "load_bilaterals": _net_of_revisions(
             transfers, transferring="transferring__name", acquiring="acquiring__name", zone="zone"
         ),

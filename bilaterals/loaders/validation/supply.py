@@ -7,6 +7,7 @@ from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
 from bilaterals.loaders.validation.placing import Placement, two_resources
 from bilaterals.models import Status, Trade, Window
 from bilaterals.rules.trades import TIMING, Bilateral, Book, own_breaches
+from bilaterals.rules.transactions import RULE, why_no_annual_bilaterals
 from bilaterals.tables.terms import Terms
 from market.calendar import operating_day, period_label, period_of, period_start
 from market.faults import Conflict, Fault, Refusal
@@ -15,6 +16,7 @@ from market.positions.limits import Breach
 from registry import sql
 from registry.loaders.owners import owner_of
 from registry.loaders.positions import load_positions
+from registry.models import CommitmentPeriod
 
 _CONFIRMED = (
     f"SELECT window_id, source_id, sink_id, mw FROM {Trade._meta.db_table} "
@@ -34,12 +36,20 @@ def positions_for(window: Window) -> Positions:
     return load_positions(window.period_id, operating_day(window.closes_at), window.month)
 
 
+def check_term_is_traded(period: int, month: date | None) -> None:
+    """Refuse the annual term in a period whose edition has no annual bilaterals."""
+    stored = None if month else CommitmentPeriod.objects.filter(pk=period).first()
+    if stored and (why := why_no_annual_bilaterals(stored.rules)):
+        raise Refusal([Fault(why, column="term", rule=RULE)])
+
+
 def place(terms: Terms, now: datetime) -> Placement:
     """Return the trade's parties, resources and window: the term's open one, or else its next."""
     period, month = terms["period"], month_of(terms)
     if month and period_of(month) != period:
         message = f"this is not in {period_label(period)}"
         raise Refusal([Fault(message, column="term", rule="III.13.5.1(a)")])
+    check_term_is_traded(period, month)
     ahead = Window.objects.filter(period=period, month=month, closes_at__gt=now, cancelled_at=None)
     if (window := ahead.order_by("closes_at").first()) is None:
         message = "No submittal window for that term is open or announced"
