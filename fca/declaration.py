@@ -51,6 +51,36 @@ AUCTION = Market(
 )
 
 
+def _carry_over(case: Case, progress: Stages) -> Output:
+    from fca.output.next_period import next_period_files, next_period_record
+    from fca.output.next_period_terminal import show_next_period
+    from fca.rules.auction import clear_auction
+    from fca.rules.next_period.case import next_period
+    from fca.rules.obligations import cleared_in
+
+    result = clear_auction(auction_from(case))
+    following = next_period(result, cleared_in(result), repeat_bids=True)
+    return Output(
+        partial(next_period_record, following),
+        partial(next_period_files, following),
+        partial(show_next_period, following),
+        {*result.awards, *result.areas},
+    )
+
+
+NEXT_PERIOD = Market(
+    name="next-period",
+    command="next_period",
+    summary="Clear an auction, and give the next period's case with each change explained",
+    about="Its tables are those of [the auction](auction.md), and so are those that it writes.",
+    tables=TABLES,
+    described_elsewhere=TABLES,
+    run=_carry_over,
+    subject="RESOURCE",
+    writes_case=True,
+)
+
+
 def _reconfigure(case: Case, progress: Stages) -> Output:
     from fca.output.reconfiguration import result_files, result_record
     from fca.output.reconfiguration_terminal import show_result

@@ -25,6 +25,8 @@ class MarketCommand(FcmCommand):
         add("--out", type=Path, metavar="DIR", help="write the result tables here")
         add("--all", action="store_true", help="list every row")
         parser.set_defaults(explain=[], totals=False, report=None)
+        if market.writes_case:
+            add("--force", action="store_true", help="replace tables that differ")
         if market.subject:
             reasons = f"give the reasons for this {market.subject.lower()} (may be repeated)"
             add("--explain", action="append", default=[], metavar=market.subject, help=reasons)
@@ -74,7 +76,10 @@ class MarketCommand(FcmCommand):
             del files[out / "lines.csv"]
         if report and run.output.report:
             files[report] = run.output.report(options["case"].resolve().name)
-        write_files(files)
+        if out and self.market.writes_case:
+            self.write_case(out, run.files(), force=options["force"])
+        else:
+            write_files(files)
         for path in filter(None, (out, report)):
             self.note(f"Wrote {path}")
 

@@ -4,7 +4,7 @@ from bilaterals.declaration import BILATERALS
 from dasi.declaration import DAY_AHEAD, STRIKES
 from energy.ancillary.declaration import ANCILLARY
 from energy.declaration import ENERGY
-from fca.declaration import AUCTION, RECONFIGURATION
+from fca.declaration import AUCTION, NEXT_PERIOD, RECONFIGURATION
 from market.declaration import Market
 from market.faults import Refusal
 from qualification.declaration import QUALIFICATION
@@ -13,6 +13,7 @@ from settlement.declaration import CAPACITY
 MARKETS = [
     QUALIFICATION,
     AUCTION,
+    NEXT_PERIOD,
     BILATERALS,
     RECONFIGURATION,
     CAPACITY,

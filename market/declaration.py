@@ -88,6 +88,8 @@ class Market:
     has_lines: bool = False
     """Whether its output has `with_lines`."""
     has_report: bool = False
+    writes_case: bool = False
+    """Whether its tables are a case that people go on to edit, so that `--out` must spare them."""
     run_json: Callable[..., tuple[dict[str, Any], str]] | None = None
     """Works out a JSON file in place of a case. It returns a record, and a line for people."""
     sample: Sample | None = None

@@ -109,6 +109,8 @@ class Resource:
     locked: Kilowatts = 0
     """Capacity still under a multi-year election from an earlier auction."""
     locked_rate: Price | None = None
+    locked_through: int | None = None
+    """The last period of that election, if it is known."""
     load_entity: str | None = None
     """Whose load its self-supply serves, if not its own participant's."""
 

@@ -17,6 +17,6 @@ def case_page(market: Market) -> str:
         "This page is generated from the tables' declarations.",
     )
     opening = (f"{fill(each, 100, break_on_hyphens=False)}\n" for each in paragraphs)
-    shown = (table for table in market.tables if table not in market.described_elsewhere)
-    tables = (table.markdown() for table in shown)
-    return "\n".join([f"# The {name} case\n", *opening, "## Tables\n", *tables])
+    tables = [each.markdown() for each in market.tables if each not in market.described_elsewhere]
+    heading = ["## Tables\n"] if tables else []
+    return "\n".join([f"# The {name} case\n", *opening, *heading, *tables])

@@ -89,6 +89,18 @@ def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator
             "price-locked capacity and its rate must be given together",
             "III.13.2.3.2(d)",
         ),
+        (
+            r.locked_through and not r.locked,
+            "locked_through",
+            "no capacity is price-locked",
+            "III.13.2.3.2(d)",
+        ),
+        (
+            r.locked_through and settings and r.locked_through < settings.period,
+            "locked_through",
+            "this lock has ended, so leave it out",
+            "III.13.7.2.1.1(a)",
+        ),
     ]
     yield from (
         Breach(r, field, message, rule) for broken, field, message, rule in checks if broken

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from market.resources import BidKind, Condition
 from market.units import Kilowatts, Price
 
+LOCK_RULE = "III.13.7.2.1.1(a)"
 LASTING_KINDS = (
     BidKind.EXPORT,
     BidKind.ADMINISTRATIVE_EXPORT,

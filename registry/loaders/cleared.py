@@ -7,13 +7,11 @@ from django.db.models import QuerySet
 
 from market.calendar import period_label
 from market.faults import Fault, Refusal
-from market.positions.cleared import Cleared, ClearedBid, Lock, ZoneRates
+from market.positions.cleared import LOCK_RULE, Cleared, ClearedBid, Lock, ZoneRates
 from market.resources import BidKind, Condition
 from market.tables import Case
 from market.units import Price, show_mw, show_price
 from registry import models
-
-LOCK_RULE = "III.13.7.2.1.1(a)"
 
 
 def store_cleared(period: int, cleared: Cleared) -> None:

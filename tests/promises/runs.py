@@ -22,6 +22,7 @@ qualify qualification --json --out qualified
 qualify filed --json
 qualify unpriced --json
 clear_auction auction --json --out cleared --report report.html
+next_period auction --json --out following
 review_bilaterals bilaterals --json --out reviewed
 clear_reconfiguration reconfiguration --json --out reconfigured
 settle_capacity capacity --json --out paid

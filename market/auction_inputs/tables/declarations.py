@@ -122,6 +122,7 @@ RESOURCES = capacity_tables.RESOURCES.extended(
     ),
     optional("locked_mw", MW, "Capacity still under such an election from an earlier auction.", 0),
     optional("locked_rate", PRICE, "The rate of that capacity."),
+    optional("locked_through", Integer(FIRST_PERIOD, 2300), "The last period of that election."),
     optional("load_entity", Name(), "Whose load its self-supply serves. By default, its owner's."),
 )
 
@@ -206,6 +207,7 @@ RESOURCE_COLUMNS = {
     "price_lock_periods": "price_lock_periods",
     "locked": "locked_mw",
     "locked_rate": "locked_rate",
+    "locked_through": "locked_through",
     "load_entity": "load_entity",
 }
 """The column that holds each field of a `Resource`."""

@@ -1,0 +1,1 @@
+"""From one period's auction to the next period's zones and resources. Start at `case`."""
