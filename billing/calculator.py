@@ -1,10 +1,12 @@
 """What billing needs from a market. Billing imports no market: each is listed as Django starts."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from market.calendar import add_months
 from market.lines import Code
 from market.units import Cents
 from registry.cases import on_servers
@@ -63,6 +65,26 @@ class ByDay(NamedTuple):
     explain: Callable[[Inputs, date, Sequence[StoredLine]], Sequence[Mapping[str, str]]]
 
 
+class Sheet(NamedTuple):
+    """A table in a statement's workbook."""
+
+    name: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str | int | Decimal]]
+
+
+class Section(NamedTuple):
+    """What a market adds to a statement, from its run's `details`."""
+
+    template: str
+    sheets: Callable[[Mapping[str, Any], str], Iterable[Sheet]]
+    """Given the details and the participant's name."""
+
+
+def month_before(month: date) -> list[date]:
+    return [add_months(month, -1)]
+
+
 def _no_parts(inputs: Inputs) -> Sequence[str]:
     return ()
 
@@ -89,6 +111,11 @@ class Calculator:
     by_day: ByDay | None = None
     restate: Callable[[Inputs], Inputs] | None = None
     """Mends the inputs of an earlier release's run, where that release derived them wrongly."""
+    follows: Callable[[date], Sequence[date]] = month_before
+    """The months whose bills a month's inputs may draw on."""
+    carried: Collection[str] = ()
+    """Tables in which an earlier month's resettlement carries forward, past any deadline."""
+    section: Section | None = None
 
 
 def calculators() -> dict[str, Calculator]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from billing.calculator import Calculator, Inputs, Outcome
+from billing.calculator import Calculator, Inputs, Outcome, Section, month_before
 from billing.loaders.inputs import Rows
 from billing.loaders.runs import issued_runs
 from billing.models import InputVersion, Run
@@ -17,17 +17,21 @@ from market.resources import ResourceType
 from market.tables import Table, read_stored, series_bytes, table_files
 from registry.loaders.series import load_series
 from settlement.loaders.held import BY_NAME, CARRIED, MARKET, SERIES
-from settlement.loaders.months import month_edition, month_rows
+from settlement.loaders.months import month_edition, month_rows, trades_deadline, unused_tables
 from settlement.loaders.other_months import add_earlier_obligations, add_next_payments
 from settlement.loaders.registered import has_ledger, registered_rows
+from settlement.loaders.scores import performance_file, scarce_months, traded_rows
+from settlement.loaders.to_date import added_to_date, earlier_months, to_date_rows
 from settlement.output.records import carried_files, summary_record
+from settlement.output.statements import event_records, own_sheets, statement_records
 from settlement.rules.codes import CODES, FUNDS
 from settlement.rules.events import MINUTE
 from settlement.rules.rent import MONTHS_AVERAGED, RULE
 from settlement.rules.settle import settle_capacity
-from settlement.tables import TABLES, capacity_from, supply
+from settlement.tables import TABLES, capacity_from, scarcity, supply
 
 _REQUIRED = ("zones", "resources", "obligations", "peak_contributions")
+_TO_DATE = scarcity.PERFORMANCE_TO_DATE.name
 _AHEAD = ("availability", "demand_response_hours", "supplemental_bilaterals")
 
 
@@ -42,17 +46,21 @@ def gather(month: date) -> Inputs:
     settings = next(iter(tables["settings"]), {})
     edition = month_edition(month, settings.get("rules"))
     _drop_unused(tables, month)
+    if has_ledger(month):
+        tables["performance_bilaterals"] = traded_rows(month, trades_deadline(month))
     # Some tables reach back into the months of an earlier edition.
-    tables |= {name: [] for part in rulebook.CAPACITY.lacking(edition) for name in part.tables}
+    tables |= {name: [] for name in unused_tables(edition)}
     add_next_payments(tables, month)
     add_earlier_obligations(tables, month)
     tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": edition.name}]
-    carried = {}
+    carried, resources = {}, {row["resource"] for row in tables["resources"]}
     if rulebook.SHORTAGE_EVENTS in edition.parts:
-        carried = _carried_in(month, {row["resource"] for row in tables["resources"]})
-    else:
-        tables["supplemental_bilaterals"] = []
+        carried = _carried_in(month, resources)
+    # A month without scarcity has no use for the earlier ones, so it never waits for them.
+    tables[_TO_DATE] = to_date_rows(month, resources) if tables["scarcity"] else []
     files = table_files(carried | {name: rows for name, rows in tables.items() if rows}, TABLES)
+    if tables["scarcity"]:
+        files |= performance_file(month)
     if rulebook.PEAK_ENERGY_RENT in edition.parts:
         _add_rent(files, tables, month)
     return CapacityInputs(files, month)
@@ -156,12 +164,32 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     case = inputs.read()
     result = settle_capacity(capacity_from(case))
     settlement = result.settlement
+    details = {**summary_record(result), "carried": carried_files(result), **added_to_date(result)}
+    if performance := result.performance.get(inputs.month):
+        trades = case.rows(scarcity.PERFORMANCE_BILATERALS)
+        details["scarcity_events"] = event_records(performance)
+        details["statements"] = statement_records(result.case, performance, trades)
     return Outcome(
         lines_table(settlement.lines),
         dict(settlement.funds),
-        {**summary_record(result), "carried": carried_files(result)},
+        details,
         [str(each) for each in (*case.warnings, *settlement.warnings)],
     )
 
 
-CAPACITY = Calculator("Capacity", CapacityInputs, CODES, FUNDS, gather, finish, restate=restate)
+def _follows(month: date) -> list[date]:
+    return earlier_months(month) if month in scarce_months() else month_before(month)
+
+
+CAPACITY = Calculator(
+    "Capacity",
+    CapacityInputs,
+    CODES,
+    FUNDS,
+    gather,
+    finish,
+    restate=restate,
+    follows=_follows,
+    carried=(_TO_DATE,),
+    section=Section("capacity/statement.html", own_sheets),
+)

@@ -6,6 +6,7 @@ from functools import partial
 
 from billing.loaders.inputs import Held, Rows
 from billing.operations.storing import Loaded, TableChanges, by_month, clear_month, last_table
+from market.calendar import period_of
 from market.capacity_tables import check_resources, read_areas
 from market.faults import Fault, Refusal
 from market.rulebook import CAPACITY
@@ -14,16 +15,28 @@ from market.tables.editions import read_edition
 from market.tables.partial import alone, filled_in
 from registry import audit
 from registry.access import require
+from registry.loaders.cleared import starting_price_of
 from registry.loaders.participants import add_participants, check_participants, named_participants
 from registry.loaders.series import SeriesChange, last_stored
 from registry.models import Participant, Role, User
-from settlement.loaders.held import BY_NAME, CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
+from settlement.loaders.held import (
+    BY_INTERVAL,
+    BY_NAME,
+    CARRIED,
+    FROM_THE_LEDGER,
+    HELD,
+    MARKET,
+    SERIES,
+)
 from settlement.loaders.months import month_rows
 from settlement.loaders.registered import has_ledger
+from settlement.loaders.to_date import missing_months
 from settlement.tables import TABLES
 from settlement.tables.checks import check_case
 from settlement.tables.costs import RECONFIGURATION_TRANSACTIONS
 from settlement.tables.reading import case_months, suppliers
+from settlement.tables.scarcity import PERFORMANCE, PERFORMANCE_TO_DATE
+from settlement.tables.scarcity_reading import performance_rows, read_provided
 
 UPLOADED = alone(TABLES)
 _NAMING = ("zones", "resources", "pool_planned_units", "reconfiguration_prices")
@@ -88,7 +101,7 @@ def _checked(upload: Case, months: Sequence[date]) -> Case:
     """Return the upload as a whole case, checked against the month's zones and resources."""
     known = month_rows(months[0])
     if not upload.settings["rules"] and known["settings"]:
-        upload.settings.values["rules"] = known["settings"][0]["rules"]
+        upload.settings.values["rules"] = known["settings"][0].get("rules")
     read_edition(upload, CAPACITY, "month", months[-1])
     upload.raise_faults()
     if has_ledger(months[0]):
@@ -97,8 +110,14 @@ def _checked(upload: Case, months: Sequence[date]) -> Case:
                 message = "not read, since the period's auction and trades are on this server"
                 upload.warnings.append(Fault(message, table.name))
                 upload.read[table.name] = []
+        if upload.settings["starting_price"] not in (None, starting_price_of(period_of(months[0]))):
+            message = "not read, since the period's auction is on this server"
+            upload.warnings.append(upload.settings.fault("starting_price", message))
         if upload.rows("zones"):
             upload.warnings.append(Fault("only average_monthly_per is read from this", "zones"))
+    if upload.rows(PERFORMANCE_TO_DATE) and not missing_months(months[0]):
+        message = "not read, since the period's earlier months have been issued here"
+        upload.warnings.append(Fault(message, PERFORMANCE_TO_DATE.name))
     case = filled_in(upload, TABLES, {name: known[name] for name in _NAMING})
     for name in _NAMING[:2]:
         if not case.rows(name):
@@ -108,6 +127,7 @@ def _checked(upload: Case, months: Sequence[date]) -> Case:
     check_resources(case, areas)
     if areas:
         check_case(case, months, areas, suppliers(case))
+    read_provided(case)
     case.raise_faults()
     return case
 
@@ -119,4 +139,14 @@ def _filed(held: Held, upload: Case, months: Sequence[date]) -> dict[date, Rows]
         return {
             month: [{**rows[0], "month": month, "last_month": None}] for month in months if given
         }
-    return by_month(held, rows, months[:1] if held.table in CARRIED else months)
+    if held.table is PERFORMANCE:
+        names = [column.name for column in PERFORMANCE.columns]
+        rows = [dict(zip(names, row[1:], strict=True)) for row in performance_rows(upload)]
+    opening = held.table in (*CARRIED, PERFORMANCE_TO_DATE)
+    filed = by_month(held, rows, months[:1] if opening else months)
+    if held.table in BY_INTERVAL and (others := sorted(filed.keys() - set(months))):
+        listed = ", ".join(f"{month:%Y-%m}" for month in others)
+        message = f"its rows in {listed} are not loaded. Load each month under its own name"
+        upload.warnings.append(Fault(message, held.table.name))
+        return {month: filed[month] for month in months if month in filed}
+    return filed

@@ -10,14 +10,20 @@ from billing.loaders.inputs import current_versions
 from billing.loaders.runs import issued_runs
 from billing.models import InputVersion
 from market.calendar import add_months
+from market.faults import Fault, Refusal
+from market.rulebook import SHORTAGE_EVENTS
 from market.tables import Settings, Table
 from registry.access import require
 from registry.models import AuditEntry, IntervalDay, User
 from registry.models.people import ISO_ROLES
 from settlement.loaders.held import CARRIED, FROM_THE_LEDGER, HELD, MARKET, SERIES
+from settlement.loaders.months import edition_of
 from settlement.loaders.registered import has_ledger
+from settlement.loaders.scores import scarce_months
+from settlement.loaders.to_date import earlier_months, missing_months, to_date_rows
 from settlement.rules.rent import MONTHS_AVERAGED
 from settlement.tables import TABLES, supply
+from settlement.tables.scarcity import PERFORMANCE_TO_DATE
 
 
 class Source(StrEnum):
@@ -48,7 +54,10 @@ def holdings(user: User, month: date) -> list[Holding]:
     require(user, *ISO_ROLES)
     versions = current_versions(MARKET, HELD, month)
     registered = (supply.ZONES, *FROM_THE_LEDGER) if has_ledger(month) else ()
-    carried = CARRIED if issued_runs(MARKET, add_months(month, -1)).exists() else ()
+    carried: tuple[Table, ...] = ()
+    if issued_runs(MARKET, add_months(month, -1)).exists():
+        carried = CARRIED if SHORTAGE_EVENTS in edition_of(month).parts else ()
+    from_runs = month in scarce_months() and earlier_months(month) and not missing_months(month)
     found = {table.name: _hourly(table, month) for table in SERIES}
     for held in HELD:
         table, each = held.table, _uploaded(held.table, versions[held.table.name])
@@ -57,10 +66,21 @@ def holdings(user: User, month: date) -> list[Holding]:
         if table in registered:
             each = each if table is supply.ZONES else Holding(table, Source.REGISTRY)
             each = each._replace(source=Source.REGISTRY)
-        elif table in carried and not each.size:
+        elif (table in carried and not each.size) or (table is PERFORMANCE_TO_DATE and from_runs):
             each = Holding(table, Source.LAST_MONTH)
         found[table.name] = each
     return [found[table.name] for table in TABLES]
+
+
+def awaited(user: User, month: date) -> list[Fault]:
+    """Return why a month with scarcity cannot yet be run for want of earlier months, if so."""
+    require(user, *ISO_ROLES)
+    try:
+        if month in scarce_months():
+            to_date_rows(month, ())
+    except Refusal as refusal:
+        return list(refusal.faults)
+    return []
 
 
 def _uploaded(table: Table | Settings, versions: list[InputVersion]) -> Holding:

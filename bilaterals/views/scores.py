@@ -24,14 +24,14 @@ from settlement.rules.pay_for_performance.workings import ratio_text
 
 
 def _proposal(stretch: Stretch) -> str:
-    """Return the address of a form that sells what is unsold, or buys what is lacking."""
+    """Return the address of a form that sells what is unsold, or buys where the score is short."""
     if not (stretch.unsold or stretch.lowest < 0):
         return ""
     terms = {
         "seller" if stretch.unsold else "buyer": stretch.resource,
         "start": show_start(stretch.start),
         "end": show_start(stretch.end),
-        "mw": mw_text(stretch.unsold or -stretch.lowest),
+        "mw": mw_text(stretch.unsold) if stretch.unsold else "",
     }
     return reverse("trade-new", args=[Kind.SCORE], query=terms)
 

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
+from billing.calculator import calculators
 from billing.loaders.changes import changed_names
 from billing.loaders.replay import corrections
 from billing.loaders.runs import issued_runs, stale_inputs, totals_by_code
@@ -29,7 +30,7 @@ def issue_runs(
     """Issue some runs, with one bill for each participant. A resettlement needs its `reason`.
 
     After the Correction Limit, it also needs a granted request, or to mend the ISO's own error,
-    which a corrected rule is.
+    which a corrected rule is, or only to carry an earlier month's resettlement forward.
     """
     require(actor, Role.SETTLEMENT_ANALYST)
     if not 0 < len(runs) == len({(run.market, run.month) for run in runs}) <= MOST_RUNS:
@@ -81,14 +82,28 @@ def _replaced(now: datetime, run: Run, iso_error: bool) -> Run | None:
         raise Conflict(f"{run} cannot be issued: the month is not over until {show_time(end)}.")
     previous, limit = issued_runs(run.market, run.month).last(), correction_limit(run.month)
     iso_error = iso_error or corrections().filter(run=previous).exists()
+    excused = iso_error or _granted(run).exists() or _only_carries_forward(previous, run)
     # The Data Reconciliation Process bills, just after the limit, what was corrected before it.
-    if previous and run.job.entry.at >= limit and not (iso_error or _granted(run).exists()):
+    if previous and run.job.entry.at >= limit and not excused:
         message = (
             f"The Correction Limit passed at {show_time(limit)}, so {run} needs a granted "
             "adjustment request, or must mend an error of the ISO's"
         )
         raise Conflict([Fault(message, rule="III.3.6.3")])
     return previous
+
+
+def _only_carries_forward(previous: Run | None, run: Run) -> bool:
+    """Return whether a run differs only by what an earlier month's resettlement has handed on."""
+    if previous is None:
+        return False
+    calculator, changed = calculators()[run.market], set(changed_names(previous.job, run.job))
+    since = Issue.objects.filter(
+        run__market=run.market,
+        run__month__in=calculator.follows(run.month),
+        entry__gt=previous.job.as_of,
+    )
+    return bool(changed) and changed <= set(calculator.carried) and since.exists()
 
 
 def _bill(

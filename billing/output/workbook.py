@@ -35,7 +35,7 @@ class _Sheets:
         self.head = book.add_format({"bold": True, "bottom": 1})
         self.day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         self.text = book.add_format({"num_format": "@"})
-        self.figures = {n: book.add_format({"num_format": "#,##0." + "0" * n}) for n in (2, 6)}
+        self.figures = {n: book.add_format({"num_format": "#,##0." + "0" * n}) for n in (2, 3, 6)}
         self._begin()
 
     def add(self, *cells: str | int | Decimal | date | None) -> None:
@@ -78,6 +78,7 @@ def xlsx_chunks(statement: Statement, lines: "pa.Table") -> Iterator[bytes]:
         with Workbook(path, {"constant_memory": True, "tmpdir": folder}) as book:
             _add_totals(book, statement)
             _add_lines(book, statement, lines)
+            _add_section(book, statement)
         with path.open("rb") as file:
             yield from iter(lambda: file.read(1 << 16), b"")
 
@@ -91,6 +92,15 @@ def _add_totals(book: Any, statement: Statement) -> None:
     totals.add("Participant", statement.participant.name)
     totals.add("Statement", f"{statement.run}{'' if statement.is_issued else ' (preview)'}")
     totals.add("Settled under", str(statement.run.provenance))
+
+
+def _add_section(book: Any, statement: Statement) -> None:
+    if section := statement.calculator.section:
+        own = section.sheets(statement.run.details, statement.participant.name)
+        for name, headings, rows in own:
+            sheets = _Sheets(book, name, dict.fromkeys(headings, 24))
+            for row in rows:
+                sheets.add(*row)
 
 
 def _add_lines(book: Any, statement: Statement, lines: "pa.Table") -> None:

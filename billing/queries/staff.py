@@ -16,7 +16,7 @@ from billing.models import InputVersion, Issue, Job, Replay, Run
 from billing.queries.runs import jobs_for, replaced_by, runs_for, totals_for
 from billing.rules import Totals, difference
 from market import VERSION
-from market.calendar import add_months, next_month
+from market.calendar import next_month
 from market.lines import Code
 from market.units import Cents
 from registry.access import require
@@ -91,17 +91,20 @@ def months_with_new_tables(market: str, read: Mapping[date, int]) -> set[date]:
 
 
 def months_behind(user: User, market: str) -> list[date]:
-    """Return the months that are out of date because the one before was billed after their run."""
-    read = months_read(user, market)
-    issues = Issue.objects.filter(
-        run__market=market, run__month__in=[add_months(m, -1) for m in read]
-    )
-    bills = issues.order_by("entry").values_list("run__month", "entry", "entry__hash")
-    later = {add_months(m, 1): seal for m, entry, seal in bills if entry > read[add_months(m, 1)]}
+    """Return the months that are out of date because an earlier one was billed after their run."""
+    read, follows = months_read(user, market), calculators()[market].follows
+    issues = Issue.objects.filter(run__market=market, entry__gt=min(read.values(), default=0))
+    bills = list(issues.order_by("entry").values_list("run__month", "entry", "entry__hash"))
+    later = {}
+    for month, as_of in read.items():
+        if since := [(m, seal) for m, entry, seal in bills if entry > as_of and m < month]:
+            earlier = follows(month)
+            if seals := [seal for m, seal in since if m in earlier]:
+                later[month] = seals[-1]
     return [
         run.month
-        for run in latest_runs(user).filter(market=market, month__in=read).order_by("month")
-        if run.month in later and _is_stale(run.pk, run.entry.hash, later[run.month])
+        for run in latest_runs(user).filter(market=market, month__in=later).order_by("month")
+        if _is_stale(run.pk, run.entry.hash, later[run.month])
     ]
 
 
@@ -109,7 +112,7 @@ def months_behind(user: User, market: str) -> list[date]:
 def _is_stale(run_id: int, _run_hash: str, _issue_hash: str) -> bool:
     """Return whether a run's inputs are out of date.
 
-    Gathering a month's inputs is slow, so it is done once for each bill of the month before.
+    Gathering a month's inputs is slow, so it is done once for each bill of an earlier month.
     """
     return bool(stale_inputs(Run.objects.get(pk=run_id)))
 

@@ -24,7 +24,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         yield from _queues(user)
         for market in calculators():
             for month in staff.months_behind(user, market):
-                text = "is out of date, since the month before was billed after its last run"
+                text = "is out of date, since an earlier month was billed after its last run"
                 yield month_item(market, month, text)
     elif user.participant_id:
         yield from _news(user, now)

@@ -1,7 +1,7 @@
 """How each of the case's tables is kept on the server."""
 
 from billing.loaders.inputs import Held
-from settlement.tables import costs, load, performance, supply
+from settlement.tables import costs, load, performance, scarcity, supply
 from settlement.tables.declarations import SETTINGS
 
 MARKET = "capacity"
@@ -12,6 +12,7 @@ FROM_THE_LEDGER = (
     supply.EXPORTS,
     load.LOAD_BILATERALS,
     performance.SUPPLEMENTAL_BILATERALS,
+    scarcity.PERFORMANCE_BILATERALS,
     costs.RECONFIGURATION_PRICES,
     costs.RECONFIGURATION_TRANSACTIONS,
     costs.SUMMER_AWARDS,
@@ -19,6 +20,7 @@ FROM_THE_LEDGER = (
 """Once a period's auction is final, these and the zones' prices come from the registry."""
 CARRIED = (performance.CARRIED, performance.PERFORMANCE_HISTORY)
 """Unless they are given for the month, these come from the month before."""
+BY_INTERVAL = (scarcity.SCARCITY, scarcity.PERFORMANCE, scarcity.PERFORMANCE_BILATERALS)
 
 _FOR_THE_PERIOD = (
     *(supply.ZONES, supply.RESOURCES, supply.OBLIGATIONS, supply.EXPORTS),
@@ -36,6 +38,8 @@ HELD = (
     *(Held(table, lasts="always") for table in _UNTIL_REPLACED),
     *(Held(table) for table in (load.LOAD_BILATERALS, *CARRIED)),
     Held(costs.DAILY_PEAK_CONTRIBUTIONS, "day"),
+    *(Held(table, "interval_start") for table in BY_INTERVAL),
+    Held(scarcity.PERFORMANCE_TO_DATE),
     Held(supply.MONTHLY_PER, back=12),
     Held(supply.FUEL_PRICES, "day", back=12),
     # An event can begin in one month and run into the next.

@@ -7,9 +7,10 @@ from django.db.models import Min, QuerySet, Sum
 
 from billing.loaders.inputs import Rows, current_versions, load_files
 from billing.models import InputVersion
+from market.faults import Refusal
 from market.lines import Settlement
 from market.rulebook import PAY_FOR_PERFORMANCE
-from market.tables import read_records, read_stored
+from market.tables import read_stored, table_files
 from registry.loaders.history import latest
 from registry.models import Obligation, ScoreTransfer
 from settlement.loaders.held import BY_NAME, MARKET
@@ -58,9 +59,12 @@ def _scores(month: date, _version: object) -> MonthScores | None:
     records = {name: tables[name] for name in _SCORED_BY}
     known = {row["resource"] for row in tables["resources"]}
     records["resource_terms"] = [r for r in records["resource_terms"] if r["resource"] in known]
-    case = read_records(records | {"settings": [{**settings, "month": month}]}, TABLES)
-    case.frames.update(read_stored(performance_file(month), [PERFORMANCE]).frames)
-    capacity = capacity_from(case)
+    records |= {"settings": [{**settings, "month": month}], "peak_contributions": []}
+    files = table_files(records, TABLES) | performance_file(month)
+    try:
+        capacity = capacity_from(read_stored(files, TABLES))
+    except Refusal:
+        return None  # Its faults are for staff, to whom a run of the month gives them.
     return MonthScores(Month(capacity, month, capacity.obligations, Settlement()))
 
 

@@ -1,8 +1,8 @@
 """The tables of pay for performance."""
 
 from market.positions.tables import SIGNED_MW
-from market.tables import MW, Column, Instant, LongTable, Table
-from market.tables.columns import SIGNED_MONEY, resource_column, zone_column
+from market.tables import MW, Column, Instant, LongTable, Name, Table
+from market.tables.columns import SIGNED_MONEY, optional, resource_column, zone_column
 
 _INTERVAL = Column("interval_start", Instant(), "The start of the five-minute interval.")
 
@@ -39,6 +39,8 @@ PERFORMANCE_BILATERALS = Table(
         resource_column("The resource that receives it.", "buyer"),
         _INTERVAL,
         Column("mw", MW, "How much. A seller's rows may add up to its own positive score."),
+        optional("agreed_mw", MW, "What was agreed, if `mw` has been cut. It gives a warning."),
+        optional("reference", Name(), "The trade's name.", ""),
     ],
     optional=True,
 )

@@ -1,6 +1,6 @@
 """Checking the tables of pay for performance, and making them the rules' inputs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 
@@ -38,10 +38,22 @@ def check_scarcity(case: Case, months: Sequence[date], areas: Areas) -> None:
         if outside := [row for row in rows if _month_of(row["interval_start"]) not in months]:
             message = f"this is in no month that is settled. Rows left out: {len(outside):,}"
             case.warnings.append(outside[0].fault("interval_start", message))
+    _warn_of_cuts(case)
     for row in case.rows(scarcity.PERFORMANCE_TO_DATE):
         if months[0].month == 6 and (row["payments"] or row["max_cso_mw"]):
             message = "June starts the period, so it has no earlier months"
             case.faults.append(row.fault("resource", message, "III.13.7.3.2"))
+
+
+def _warn_of_cuts(case: Case) -> None:
+    cuts = Counter(
+        f"{row['reference'] or 'a trade'} from {row['seller']} to {row['buyer']}"
+        for row in case.rows(scarcity.PERFORMANCE_BILATERALS)
+        if row.ok and (row["agreed_mw"] or 0) > row["mw"]
+    )
+    for trade, count in cuts.items():
+        message = f"{trade} counts for less than was agreed, in {count:,} of its intervals"
+        case.warnings.append(Fault(message, scarcity.PERFORMANCE_BILATERALS.name, rule=_TRADED))
 
 
 def read_scarcity(case: Case) -> Scarcity:
@@ -60,6 +72,7 @@ def read_scarcity(case: Case) -> Scarcity:
         bilaterals=[
             ScoreBilateral(r["seller"], r["buyer"], r["interval_start"], r["mw"], r.line)
             for r in case.rows(scarcity.PERFORMANCE_BILATERALS)
+            if r["mw"]
         ],
         to_date={
             row["resource"]: ToDate(row["payments"], row["max_cso_mw"])
@@ -85,7 +98,7 @@ def read_provided(case: Case) -> dict[str, dict[datetime, Kilowatts]]:
     """Return what each resource provided. A repeated row, or one between intervals, is a fault."""
     provided: dict[str, dict[datetime, Kilowatts]] = defaultdict(dict)
     count, starts = 0, set[datetime]()
-    for _, name, start, energy, reserve in _performance_rows(case):
+    for _, name, start, energy, reserve in performance_rows(case):
         provided[name][start] = actual_capacity(energy, reserve)
         count += 1
     starts.update(*provided.values())
@@ -97,7 +110,7 @@ def read_provided(case: Case) -> dict[str, dict[datetime, Kilowatts]]:
 def _report_rows(case: Case) -> None:
     first: dict[tuple[str, datetime], int] = {}
     faults, table = [], scarcity.PERFORMANCE.name
-    for line, name, start, _, _ in _performance_rows(case):
+    for line, name, start, _, _ in performance_rows(case):
         if _is_off_step(start):
             faults.append(
                 Fault(_OFF_STEP, table, line, "interval_start", show_start(start), _PROVIDED)
@@ -109,7 +122,7 @@ def _report_rows(case: Case) -> None:
     case.unlisted += len(faults[MOST_FAULTS:])
 
 
-def _performance_rows(case: Case) -> Iterator[tuple[int, str, datetime, Kilowatts, Kilowatts]]:
+def performance_rows(case: Case) -> Iterator[tuple[int, str, datetime, Kilowatts, Kilowatts]]:
     """Yield each row's line and values."""
     table = scarcity.PERFORMANCE
     if not (case.frames.get(table.name) or case.rows(table)):

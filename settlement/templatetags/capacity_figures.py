@@ -8,7 +8,17 @@ from typing import Any
 
 from django import template
 
+from billing.queries.statements import Statement
+from market.units import MONEY_PLACES, to_fixed
+from settlement.output.charts import performance_chart
+from settlement.output.statements import own_record
 from settlement.views.lists import ShortageEventList, ZoneList
+from settlement.views.performance import (
+    CutTradeList,
+    EventScoreList,
+    ScarcityEventList,
+    StopLossList,
+)
 
 register = template.Library()
 
@@ -32,3 +42,22 @@ def shortage_event_list(context: template.Context, zones: Mapping[str, Any]) -> 
         for (start, minutes, factor), names in sorted(events.items())
     ]
     return ShortageEventList(context["request"], rows, prefix="events-")
+
+
+@register.simple_tag(takes_context=True)
+def scarcity_event_list(context: template.Context, events: list[Any]) -> ScarcityEventList:
+    return ScarcityEventList(context["request"], events, prefix="events-")
+
+
+@register.simple_tag(takes_context=True)
+def own_performance(context: template.Context, statement: Statement) -> dict[str, Any]:
+    """Return the lists and the chart of a participant's pay for performance, where it has any."""
+    own, found = own_record(statement.run.details, statement.participant.name), {}
+    lists = {"events": EventScoreList, "stop_losses": StopLossList, "cut_trades": CutTradeList}
+    for name, table in lists.items():
+        if own[name]:
+            found[name] = table(context["request"], own[name], prefix=f"{name}-")
+    if not own["intervals"]:
+        return found
+    rate = to_fixed(own["rate"], MONEY_PLACES)
+    return {**found, "rate": rate, "chart": performance_chart(own["intervals"])}

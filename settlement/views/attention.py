@@ -7,7 +7,7 @@ from billing.models import InputVersion
 from billing.queries.staff import loaded_since, months_read, months_with_new_tables
 from billing.views.attention import month_item
 from market.calendar import next_month, operating_day
-from registry.models import LoadTransfer, Obligation, Role, User
+from registry.models import LoadTransfer, Obligation, Role, ScoreTransfer, User
 from registry.pages.attention import Item
 from settlement.loaders.held import MARKET
 
@@ -17,7 +17,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         return
     read = months_read(user, MARKET)
     changed = months_with_new_tables(MARKET, read)
-    for ledger in (Obligation, LoadTransfer):
+    for ledger in (Obligation, LoadTransfer, ScoreTransfer):
         changed.update(ledger.objects.filter(loaded_since(read, "month")).dates("month", "month"))
     for month in sorted(changed):
         yield month_item(MARKET, month, "has new inputs since its last run")

@@ -15,8 +15,9 @@ from registry.models.people import ISO_ROLES
 from registry.pages.forms import shows_a_form
 from registry.pages.uploads import uploaded
 from settlement.loaders.held import MARKET, SERIES
+from settlement.loaders.months import edition_of, unused_tables
 from settlement.operations import UPLOADED, clear_input, load_inputs
-from settlement.queries import Source, holdings
+from settlement.queries import Source, awaited, holdings
 from settlement.views.lists import HeldList
 
 _HOURLY = {table.name for table in SERIES}
@@ -36,10 +37,12 @@ def clear(request: SignedIn) -> HttpResponse:
 
 
 def _held(request: SignedIn, user: User, month: date) -> Context:
-    tables = holdings(user, month)
+    unused = unused_tables(edition_of(month))
+    tables = [each for each in holdings(user, month) if each.size or each.table.name not in unused]
     return {
         "held": HeldList(request, [each for each in tables if each.source != Source.NONE]),
         "absent": [each.table for each in tables if each.source == Source.NONE],
+        "awaited": awaited(user, month),
         "clearable": [each.table.name for each in tables if each.can_clear],
     }
 

@@ -3,13 +3,15 @@
 from market.units import MONEY_PLACES, to_fixed
 from registry.pages.lists import Column, DecimalText, ListTable, Moment, Money, Number
 from settlement.queries import Holding, Source
+from settlement.tables.scarcity import PERFORMANCE_TO_DATE
 
 
 def _source(held: Holding) -> str:
     if held.source == Source.REGISTRY:
         return "The registry"
     if held.source == Source.LAST_MONTH:
-        return "Last month’s issued run"
+        is_sum = held.table is PERFORMANCE_TO_DATE
+        return "Earlier months’ issued runs" if is_sum else "Last month’s issued run"
     return f"An upload by {held.entry.actor}" if held.entry and held.entry.actor else "An upload"
 
 

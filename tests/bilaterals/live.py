@@ -11,9 +11,9 @@ from bilaterals.tables.terms import Kind
 from billing.operations.storing import TableChanges
 from market.areas import Area, AreaKind, Areas
 from market.calendar import period_months
-from market.positions.cleared import Cleared
+from market.positions.cleared import Cleared, ZoneRates
 from market.positions.holders import LedgerLine
-from market.resources import Resource, ResourceType, Status
+from market.resources import Condition, Resource, ResourceType, Status
 from market.tables.cells import typed_cells
 from market.units import mw, price
 from registry import audit
@@ -21,8 +21,11 @@ from registry.loaders.capacity import open_period, store_qualified
 from registry.loaders.cleared import store_cleared
 from registry.loaders.ledger import write_lines
 from registry.loaders.positions import load_positions
+from registry.models import StartingPrice
 from settlement.loaders.held import BY_NAME
+from tests.billing.live import load
 from tests.registry.builders import make_user
+from tests.settlement.live import at, event
 
 PERIOD = date.today().year + 2  # noqa: DTZ011
 JULY = date(PERIOD, 7, 1)
@@ -72,6 +75,19 @@ def settle_under(rules, entry):
     june = date(PERIOD, 6, 1)
     settings = {june: [{"month": june, "rules": rules}]}
     TableChanges("capacity", {BY_NAME["settings"]: settings}).store(entry)
+
+
+def load_scarcity(month):
+    """From this month the period is under pay for performance, and every score is positive."""
+    rates = ZoneRates(price(6), price(6), Condition.COMPETITIVE, price(6), price(6), price(6), 0)
+    with audit.operation():
+        store_cleared(PERIOD, Cleared(dict.fromkeys(AREAS, rates), {}, ()))
+        StartingPrice.objects.create(period_id=PERIOD, price=price(15))
+    scarcity = event(month, 1)["scarcity"]
+    rows = (f"{name},{at(month)},{most},0" for name, _, _, most, _ in FLEET)
+    performance = "\n".join(["resource,interval_start,energy_mw,reserve_mw", *rows])
+    given = {"settings": "name,value\nrules,2019", "scarcity": scarcity, "performance": performance}
+    load(SimpleNamespace(analyst=None), month, **given)
 
 
 def market(*args, **kwargs):

@@ -22,6 +22,7 @@ KINDS = {
     "supply": AIM,
     "load": {**LOAD, "first_month": JULY, "last_month": JULY},
     "supplemental": {**HOURS, "supplemental": "R1", "supplemented": "R3", "mw": "1"},
+    "score": {**HOURS, "seller": "R1", "buyer": "R3", "mw": "1"},
 }
 
 
@@ -66,7 +67,7 @@ def build(stage, extra):
             list(model.objects.order_by("pk").values())
             for model in (Trade, Window, SupplementalDesignation)
         ],
-        values={"trade_id": trade.pk, "window_id": m.window.pk, "kind": "supply"},
+        values={"trade_id": trade.pk, "window_id": m.window.pk, "kind": "supply", "month": JULY},
         query={"resource": "R1"},
         form={**AIM, **DAYS, "version": 1, "sure": "on", "digest": digest, "trade": needed.pk},
         body=body,

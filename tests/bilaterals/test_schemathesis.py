@@ -22,11 +22,13 @@ from registry.operations import set_profile
 from tests.bilaterals import live
 from tests.bilaterals.live import JULY, PERIOD
 from tests.registry.builders import token_for
+from tests.settlement.live import at
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 LONG = int(os.environ.get("FCM_EXAMPLES", 0))
 TRADING = "^/api/v1/(bilaterals|position|outages|assurances|profiles|commercial-operations)/"
 MONTH, DAY = f"{PERIOD}-07", f"{PERIOD}-07-02"
+SCARCE = JULY.replace(month=9)
 DAYS = {"resource": "R3", "first_day": DAY, "last_day": DAY, "mw": "10"}
 TERMS = {
     "supply": {"period": PERIOD, "term": "annual", "transferring": "R3", "acquiring": "R1"},
@@ -34,6 +36,7 @@ TERMS = {
     | {"first_month": MONTH, "last_month": MONTH},
     "supplemental": {"supplemental": "R3", "supplemented": "R1"}
     | {"start": f"{DAY}T14:00:00Z", "end": f"{DAY}T16:00:00Z"},
+    "score": {"seller": "R1", "buyer": "R3"} | {"start": at(SCARCE), "end": at(SCARCE, 1)},
 }
 FULLY_DESCRIBED = {"confirm_trade", "decline_trade", "withdraw_trade", "get_trade_events"}
 """Elsewhere a request that fits the schema may still break a rule of the market, and be a 400."""
@@ -55,6 +58,7 @@ def sound_requests(m):
     profile = {"reserve_zone": "", "settlement_only": False, "poorly_performing": False}
     r3 = Resource.objects.get(code="R3")
     set_profile(actor=None, resource=r3, cnr_capability=300_000, **profile)
+    live.load_scarcity(SCARCE)
     designating.designate(actor=m.alpha, terms=typed_cells(DESIGNATION, DAYS))
     pending, confirmed = (live.submit(m.beta, live.supply("R1", "R3", 5)) for _ in range(2))
     live.confirm(m.alpha, confirmed)
@@ -78,7 +82,12 @@ def sound_requests(m):
     for kind, terms in TERMS.items():
         one = bodies[f"submit_{kind}_trade"] = bodies[f"check_{kind}_trade"] = {**terms, "mw": "5"}
         bodies[f"submit_many_{kind}_trade"] = {"trades": [one, one]}
-    ids = {"trade_id": pending.pk, "window_id": m.window.pk, "period": PERIOD}
+    ids = {
+        "trade_id": pending.pk,
+        "window_id": m.window.pk,
+        "period": PERIOD,
+        "month": f"{SCARCE:%Y-%m}",
+    }
     other_ids = {
         "withdraw_trade": {"trade_id": confirmed.pk},
         "record_local_need": {"trade_id": confirmed.pk},

@@ -85,7 +85,7 @@ def test_resettling_a_month_puts_the_next_on_the_home_page_if_it_changes_what_is
     load(m, availability=CORRECTED)
     issue(m, run(m))
     assert home(m) == [
-        "August 2018 is out of date, since the month before was billed after its last run"
+        "August 2018 is out of date, since an earlier month was billed after its last run"
     ]
     issue(m, run(m, AUGUST))
     assert home(m) == []
