@@ -12,7 +12,8 @@ from fca.queries.auctions import auction_for, auctions_for
 from market.areas import Area
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.pagination import by_flag, by_keyword, by_number
-from registry.models import Role, Zone
+from registry.loaders.capacity import load_areas
+from registry.models import Role
 from registry.models.people import ISO_ROLES
 
 TAG = "Auctions"
@@ -62,12 +63,12 @@ class AuctionDetail(Endpoint):
 class Terms(Endpoint):
     @shows("get_terms", shapes.TermsSerializer)
     def get(self, call: Call, auction_id: int) -> Auction:
-        """The auction's prices and demand curve."""
+        """The auction's prices and demand curves."""
         return auction_for(call.user, auction_id)
 
     @writes("set_terms", shapes.TermsSerializer, body=shapes.SetTermsSerializer, roles=AUCTIONEER)
     def put(self, call: Call, auction_id: int) -> Auction:
-        """Set the prices and demand curve, before the auction starts."""
+        """Set the prices and demand curves, before the auction starts."""
         auction, terms = auction_for(call.user, auction_id), dict(call.data)
         terms["curve"] = [(point["mw"], point["price"]) for point in terms["curve"]]
         terms["players"] = participants_named(
@@ -93,11 +94,11 @@ class Schedule(Endpoint):
 
 class Zones(Endpoint):
     @lists("list_zones", shapes.ZoneSerializer)
-    def get(self, call: Call, auction_id: int) -> list[Area] | QuerySet[Zone]:
+    def get(self, call: Call, auction_id: int) -> list[Area]:
         """The auction's zones and interfaces."""
         auction = auction_for(call.user, auction_id)
         if not auction.has_started:
-            return auction.period.zones.select_related("parent")
+            return list((load_areas(auction.period) or {}).values())
         return list(LiveAuction(auction).case.areas.values())
 
 

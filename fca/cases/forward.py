@@ -88,6 +88,11 @@ def _checked(inputs: AuctionInputs) -> tuple[Auction, list[tuple[str, str]]]:
         ("Pairs that become proxy bids", f"{len(inputs.bids) - len(accepted):,}"),
         ("Resources of the period that it replaces", f"{replaced:,}"),
     ]
+    if inputs.zone_curves:
+        summary.append(("Zones with a demand curve", ", ".join(inputs.zone_curves)))
+    if inputs.deactivations:
+        left_out = f"{len(inputs.deactivated):,} of {len(inputs.deactivations):,}"
+        summary.append(("Deactivation notices that keep a resource out", left_out))
     if earlier := Auction.objects.filter(period=year, is_mock=False).first():
         summary += _replaced_terms(earlier, auction)
     return auction, summary
@@ -97,8 +102,8 @@ def _replaced_terms(before: Auction, after: Auction) -> Iterator[tuple[str, str]
     """Yield each saved term that the import overwrites, as one set in the console may be."""
     new = terms_in_words(after)
     for label, old in terms_in_words(before).items():
-        if old and old != new[label]:
-            change = f"{old} becomes {new[label] or 'blank'}".replace("\n", "; ")
+        if old and old != new.get(label):
+            change = f"{old} becomes {new.get(label) or 'blank'}".replace("\n", "; ")
             yield f"Replaces the saved {label}", change
 
 

@@ -8,7 +8,8 @@ from django import forms
 
 from fca.operations.preparing import MOST_POINTS
 from market.faults import Fault
-from market.tables import MW, PRICE
+from market.tables import MW, PRICE, Fixed
+from market.tables.columns import SIGNED_PRICE
 from market.units import mw_text, price_text
 from registry.pages.fields import read_cell
 from registry.pages.forms import sentence
@@ -26,6 +27,7 @@ class CurveField(forms.Field):
     """A point on each line, as typed or pasted from a spreadsheet. Cleans to (kilowatts, ticks)."""
 
     widget = forms.Textarea(attrs={"rows": 5, "spellcheck": "false"})
+    prices: Fixed = PRICE
 
     def prepare_value(self, value: Any) -> Any:
         if isinstance(value, list):
@@ -41,8 +43,14 @@ class CurveField(forms.Field):
                 message = f"Line {number}: give the MW, then a space, then the price."
                 raise forms.ValidationError(message)
             mw = read_cell(MW, cells[0], f"line {number}, MW: ")
-            points.append((mw, read_cell(PRICE, cells[1], f"line {number}, price: ")))
+            points.append((mw, read_cell(self.prices, cells[1], f"line {number}, price: ")))
         return points
+
+
+class ZoneCurveField(CurveField):
+    """A zone's curve, whose prices are added to its parent's and so may be negative."""
+
+    prices = SIGNED_PRICE
 
 
 class FallingPricesField(forms.Field):

@@ -1,5 +1,6 @@
 """What staff type. Fields are named as the operations' arguments, so a fault finds its field."""
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -7,17 +8,20 @@ from django import forms
 from django.utils import timezone
 
 from fca.forms.bidding import MOST_ROUNDS
-from fca.forms.curves import CurveField, FallingPricesField
+from fca.forms.curves import CurveField, FallingPricesField, ZoneCurveField
 from fca.loaders.setup import bidders_in
 from fca.models import Auction
 from fca.operations.outcomes import LONGEST_CORRECTION
 from fca.operations.preparing import LONGEST_MINUTES
+from market.areas import AreaKind
 from market.calendar import FIRST_PERIOD
-from market.rulebook import AUCTIONS
+from market.capacity_tables import CONSTRAINED
+from market.rulebook import AUCTIONS, ZONAL_CURVES
 from market.tables import PRICE
 from market.tables.limits import LAST_YEAR, NAME_LENGTH
+from registry.audit import digest
 from registry.guards import LONGEST_TEXT
-from registry.models import Participant
+from registry.models import Participant, Zone
 from registry.pages.fields import EasternField, PriceField
 from registry.pages.forms import text_area
 
@@ -47,7 +51,7 @@ class NewAuctionForm(forms.Form):
 class TermsForm(forms.Form):
     cone = PriceField(label="CONE", help_text="All prices are in $/kW-month.")
     net_cone = PriceField(
-        label="Net CONE", help_text="The clock starts at 1.6 times this, or at CONE if higher."
+        label="Net CONE", help_text="The starting price is 1.6 times this, or CONE if higher."
     )
     dynamic_delist_threshold = PriceField(label="Dynamic De-List Bid Threshold")
     curve = CurveField(
@@ -78,6 +82,35 @@ class TermsForm(forms.Form):
             _offer_participants(self.fields["players"], auction)
         else:
             del self.fields["players"]
+        if auction.is_prompt:
+            del self.fields["dynamic_delist_threshold"], self.fields["end_prices"]
+        self._zones: dict[str, str] = {}
+        if ZONAL_CURVES in auction.period.edition.parts:
+            for zone in auction.period.zones.filter(kind__in=CONSTRAINED):
+                self._add_zone(zone, auction.zone_curves.get(zone.name, ()))
+        self.order_fields(["cone", "net_cone", "dynamic_delist_threshold", "curve", *self._zones])
+
+    def _add_zone(self, zone: Zone, points: Iterable[Sequence[int]]) -> None:
+        # A zone's name may hold any character, and its id changes with each import.
+        name = f"curve_{digest(zone.name)[:8]}"
+        sign = "less" if zone.kind == AreaKind.EXPORT_CONSTRAINED else "more"
+        blank = "" if zone.limit is None else " Leave it empty to keep the zone's limit."
+        self._zones[name], self.initial[name] = zone.name, list(map(tuple, points))
+        self.fields[name] = ZoneCurveField(
+            label=_curve_label(zone.name),
+            required=zone.limit is None,
+            help_text=f"MW, then the price added to its parent's: zero or {sign}.{blank}",
+        )
+
+    def terms(self) -> dict[str, Any]:
+        """Return the arguments of `set_terms`."""
+        terms = dict(self.cleaned_data)
+        curves = {zone: terms.pop(name) for name, zone in self._zones.items()}
+        return terms | {"zone_curves": {zone: points for zone, points in curves.items() if points}}
+
+
+def _curve_label(zone: str) -> str:
+    return f"Demand curve of {zone}"
 
 
 def terms_in_words(auction: Auction) -> dict[str, str]:
@@ -86,6 +119,9 @@ def terms_in_words(auction: Auction) -> dict[str, str]:
         str(field.label): str(field.prepare_value(getattr(auction, name)) or "")
         for name, field in TermsForm.base_fields.items()
         if name != "players"
+    } | {
+        _curve_label(zone): CurveField().prepare_value(points)
+        for zone, points in sorted(auction.zone_curves.items())
     }
 
 
@@ -105,6 +141,11 @@ class ScheduleForm(forms.Form):
 
     def __init__(self, auction: Auction, data: Any = None) -> None:
         super().__init__(data, initial={name: getattr(auction, name) for name in self.base_fields})
+        if auction.is_prompt:
+            self.fields["round_minutes"].label = "Minutes in the round"
+            self.fields["recess_minutes"].label = "Minutes for review"
+            words = "Halfway through the time for review, the sealed round is published."
+            self.fields["automatic"].help_text = f"{words} You still announce it."
 
 
 class RoundForm(forms.Form):
@@ -118,6 +159,13 @@ class RoundForm(forms.Form):
     closes_at = EasternField(
         label="Closes at", required=False, help_text="Eastern time. If given, it sets the length."
     )
+
+    def __init__(
+        self, auction: Auction, data: Any = None, initial: dict[str, Any] | None = None
+    ) -> None:
+        super().__init__(data, initial=initial)
+        if auction.is_prompt:
+            del self.fields["end_price"]
 
     def clean_opens_at(self) -> datetime | None:
         opens_at: datetime | None = self.cleaned_data["opens_at"]

@@ -313,6 +313,8 @@ class LiveAuction:
             reached = (b.bid for b in result.reached_by_rate if not b.at_offer_floor)
             entered = set(bids)
             bids += tuple(b for b in reached if b.kind.made_in_rounds and b not in entered)
+        if self.case.settings.is_prompt:
+            return replace(self.case, bids=bids)
         played = tuple(each.end_price for each in rounds)
         last = min((self.clock.price, *played))
         planned = tuple(price for price in self.case.end_prices if price < last)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from fca.loaders.eligibility import load_deactivations, unready_faults
 from fca.models import APPROVING_ROLES, Auction
 from fca.rules.bidding import as_bids
 from market.auction_inputs import inputs
@@ -31,7 +32,8 @@ def planned_case(auction: Auction) -> inputs.Auction:
 
     A mock auction gets nobody's real bids or offer floors.
     """
-    cone, net_cone, threshold = auction.cone, auction.net_cone, auction.dynamic_delist_threshold
+    cone, net_cone = auction.cone, auction.net_cone
+    threshold = 0 if auction.is_prompt else auction.dynamic_delist_threshold
     if cone is None or net_cone is None or threshold is None or not auction.curve:
         raise Conflict("The auction needs its prices and its demand curve.")
     settings = inputs.Settings(
@@ -55,8 +57,12 @@ def planned_case(auction: Auction) -> inputs.Auction:
     if auction.is_mock:
         resources = {n: replace(r, offer_floor=None, offer_cap=None) for n, r in resources.items()}
         bids = ()
+    # A notice may have been accepted since the period's case was stored.
+    notices = load_deactivations(resources) if settings.is_prompt else {}
+    gone = {name for name, notice in notices.items() if notice.keeps_out_of(settings.period)}
     for name, pairs in auction.imported_curves.items():
-        bids += tuple(as_bids(resources[name], pairs))
+        if name not in gone:
+            bids += tuple(as_bids(resources[name], pairs, settings))
     case = inputs.Auction(
         settings,
         areas,
@@ -67,8 +73,16 @@ def planned_case(auction: Auction) -> inputs.Auction:
         auction.carried_forward,
         auction.export_limits,
         composites,
+        zone_curves_of(auction),
+        notices,
     )
+    if settings.is_prompt and (faults := list(unready_faults(case))):
+        raise Refusal(faults)
     return checked(case)
+
+
+def zone_curves_of(auction: Auction) -> dict[str, DemandCurve]:
+    return {zone: DemandCurve(map(tuple, points)) for zone, points in auction.zone_curves.items()}
 
 
 def bidders_in(auction: Auction) -> QuerySet[Participant]:
@@ -80,12 +94,16 @@ def bidders_in(auction: Auction) -> QuerySet[Participant]:
 def checklist(auction: Auction) -> list[Check]:
     """Return what an auction needs before it starts, and whether it has each."""
     period = auction.period
-    prices = (auction.cone, auction.net_cone, auction.dynamic_delist_threshold)
+    priced = None not in (auction.cone, auction.net_cone)
+    prices = Check("CONE and Net CONE", priced, "Enter both.")
+    if not auction.is_prompt:
+        priced &= auction.dynamic_delist_threshold is not None
+        prices = Check("CONE, Net CONE and the dynamic threshold", priced, "Enter all three.")
     source = "Publish the period's qualification, or import a case."
     checks = [
         Check("Zones and interfaces", period.zones.exists(), source),
         Check("Qualified resources", period.qualified.exists(), source),
-        Check("CONE, Net CONE and the dynamic threshold", None not in prices, "Enter all three."),
+        prices,
         Check("The demand curve", bool(auction.curve), "Enter its points."),
     ]
     advice = "Complete the items above."

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
-from market.rulebook import AUCTIONS, Provenance
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, Provenance
 from market.windows import Phase, Timing
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, Role, User
 from registry.models.receipts import BidReceipt
@@ -33,6 +33,7 @@ class Auction(models.Model):
     dynamic_delist_threshold = models.PositiveIntegerField(null=True)
     net_icr = models.PositiveBigIntegerField(null=True)
     curve = models.JSONField(default=list, help_text="[kilowatts, ticks] for each point.")
+    zone_curves = models.JSONField(default=dict, help_text="By zone, its curve's points.")
     end_prices = models.JSONField(default=list, help_text="The planned End-of-Round Prices.")
     carried_forward = models.JSONField(default=dict)
     export_limits = models.JSONField(default=dict)
@@ -78,6 +79,15 @@ class Auction(models.Model):
         return f"auction {self.pk}"
 
     @property
+    def is_prompt(self) -> bool:
+        """Whether one sealed round takes the place of the descending clock."""
+        return PROMPT_AUCTION in self.period.edition.parts
+
+    def round_name(self, number: int) -> str:
+        """Return what pages and notices call a round, within a sentence."""
+        return "the sealed round" if self.is_prompt else f"round {number}"
+
+    @property
     def has_started(self) -> bool:
         return bool(self.case_digest)
 
@@ -96,6 +106,24 @@ class Auction(models.Model):
         if hasattr(self, "result"):
             return Provenance.of(self.result.record, AUCTIONS)
         return Provenance(self.period.rules)
+
+
+class DeactivationNotice(models.Model):
+    """An accepted notice, which keeps a resource out of every period that ends after its day."""
+
+    resource = models.CharField(max_length=200, unique=True)
+    notified_on = models.DateField()
+    deactivates_on = models.DateField()
+    imported_with = models.ForeignKey(
+        CommitmentPeriod,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        help_text="The period whose case gave it. Null if it was filed in qualification.",
+    )
+
+    def __str__(self) -> str:
+        return f"the deactivation notice of {self.resource}"
 
 
 class OpeningCase(models.Model):

@@ -61,6 +61,8 @@ def submit_proxies(
 
     def prepare(live: LiveAuction, now: datetime, draft: Submission) -> None:
         draft.round_number, _ = first_proxy_round(live, now)
+        if draft.round_number > 1 and live.case.settings.is_prompt:
+            raise Conflict([Fault("The sealed round has closed", rule="III.15")])
 
     if not pairs:
         raise Refusal("Name at least one resource.")

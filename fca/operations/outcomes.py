@@ -69,7 +69,7 @@ def authorise_correction(
             "until": until,
         }
         audit.record(now, actor, "correction.authorised", auction.subject, **details)
-        subject = f"{auction}: you may correct your submission for round {number}"
+        subject = f"{auction}: you may correct your submission for {auction.round_name(number)}"
         body = f"You may submit once more, until {show_time(until)} (III.13.2.3.2(g))."
         notify(now, [Draft(participant.pk, f"{auction.subject} {correction}", subject, body)])
         return correction
@@ -88,7 +88,7 @@ def withdraw_correction(*, actor: User, correction: LateCorrection, reason: str)
         entry = audit.record(now, actor, "correction.withdrawn", auction.subject, **details)
         CorrectionWithdrawal.objects.create(correction=correction, reason=reason, entry=entry)
         key = f"{auction.subject} {correction} withdrawn"
-        subject = f"{auction}: your late correction for round {number} is withdrawn"
+        subject = f"{auction}: your late correction for {auction.round_name(number)} is withdrawn"
         body = "You can no longer submit for that round. What you sent before its close stands."
         notify(now, [Draft(correction.participant_id, key, subject, body)])
         return correction

@@ -1,7 +1,7 @@
 """Creating, setting up and starting an auction."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -10,12 +10,14 @@ from fca.loaders.live import AuctionCase, Curves
 from fca.loaders.setup import planned_case
 from fca.models import Auction, OpeningCase, Submission
 from fca.operations.bidding import store_submission
+from fca.operations.curves import Points, checked_points, checked_zone_curves
+from fca.operations.deactivating import check_notices_agree, store_imported_notices
 from fca.operations.guards import check_name_is_free, require_status
+from fca.output.wording import auction_name
 from fca.rules.bidding import simulated_curves
 from fca.tables import case_files
 from market.auction_inputs import inputs
-from market.auction_inputs.demand import DemandCurve
-from market.calendar import auction_number, period_label
+from market.calendar import period_label
 from market.faults import Conflict, Fault, Refusal
 from market.resources import Bid
 from registry import audit
@@ -36,6 +38,7 @@ PUBLISHED_TERMS = (
     "dynamic_delist_threshold",
     "net_icr",
     "curve",
+    "zone_curves",
     "end_prices",
     "carried_forward",
     "export_limits",
@@ -71,35 +74,47 @@ def set_terms(
     auction: Auction,
     cone: int,
     net_cone: int,
-    dynamic_delist_threshold: int,
-    curve: Sequence[tuple[int, int]],
+    curve: Points,
+    dynamic_delist_threshold: int | None = None,
+    zone_curves: Mapping[str, Points] | None = None,
     end_prices: Sequence[int] = (),
     players: Iterable[Participant] = (),
 ) -> Auction:
-    """Set an auction's prices, demand curve and planned rounds, before it starts.
+    """Set an auction's prices, demand curves and planned rounds, before it starts.
 
-    The curve is (kilowatts, ticks) points. `players` matters only to a mock auction.
+    `players` matters only to a mock auction.
     """
     require(actor, Role.AUCTIONEER)
-    if max(len(curve), len(end_prices)) > MOST_POINTS:
+    zone_curves = zone_curves or {}
+    if max(len(curve), len(end_prices), *map(len, zone_curves.values())) > MOST_POINTS:
         raise Refusal(f"Give at most {MOST_POINTS:,} points and rounds.")
-    try:
-        points = DemandCurve(curve).points
-    except ValueError as error:
-        raise Refusal([Fault(str(error), column="curve", rule="III.13.2.2")]) from None
+    _check_clock_terms(auction, dynamic_delist_threshold, end_prices)
     terms: dict[str, Any] = {
         "cone": cone,
         "net_cone": net_cone,
         "dynamic_delist_threshold": dynamic_delist_threshold,
-        "curve": points,
+        "curve": checked_points(curve),
         "end_prices": list(end_prices),
     }
     with audit.operation() as now:
         auction = require_status(auction, Auction.Status.SETUP)
+        terms["zone_curves"] = checked_zone_curves(auction.period, zone_curves)
         Auction.objects.filter(pk=auction.pk).update(**terms)
         auction.players.set(players if auction.is_mock else ())
         audit.record(now, actor, "auction.terms_set", auction.subject, **terms)
     return Auction.objects.get(pk=auction.pk)
+
+
+def _check_clock_terms(auction: Auction, threshold: int | None, end_prices: Sequence[int]) -> None:
+    """Refuse the clock's terms in a prompt auction, and a clock that has no threshold."""
+    if not auction.is_prompt:
+        if threshold is None:
+            raise Refusal([Fault("this is needed", column="dynamic_delist_threshold")])
+        return
+    given = {"dynamic_delist_threshold": threshold is not None, "end_prices": bool(end_prices)}
+    if any(given.values()):
+        message = "a prompt auction has one sealed round, so leave this out"
+        raise Refusal(Fault(message, column=name, rule="III.15") for name in given if given[name])
 
 
 def set_schedule(
@@ -198,6 +213,7 @@ def checked_auction(case: inputs.Auction) -> Auction:
     check_locked_are_listed(year, case.resources)
     period = period_under(year, case.settings.rules)
     check_resources_kept(year, case.resources)
+    check_notices_agree(year, case.deactivations)
     if early := [b for b in case.bids if b.kind.made_in_rounds and b.needed_for_reliability]:
         message = "in a live auction a Dynamic De-List Bid is reviewed in its round, not beforehand"
         raise Refusal(
@@ -206,10 +222,13 @@ def checked_auction(case: inputs.Auction) -> Auction:
         )
     real = Auction.objects.filter(period=year, is_mock=False)
     auction = real.exclude(status=Auction.Status.CANCELLED).first() or Auction(
-        period=period, name=f"Forward Capacity Auction {auction_number(year)}"
+        period=period, name=auction_name(case.settings)
     )
     for name in ("description", "cone", "net_cone", "dynamic_delist_threshold", "net_icr"):
         setattr(auction, name, getattr(case.settings, name))
+    if case.settings.is_prompt:
+        auction.dynamic_delist_threshold = None
+    auction.zone_curves = {z: list(map(list, c.points)) for z, c in case.zone_curves.items()}
     auction.curve, auction.end_prices = list(map(list, case.curve.points)), list(case.end_prices)
     auction.carried_forward, auction.export_limits = case.carried_forward, case.export_limits
     auction.imported_curves = _curves(case.bids)
@@ -224,6 +243,7 @@ def store_case(case: inputs.Auction, auction: Auction) -> Auction:
     accepted = [bid for bid in case.bids if not bid.kind.made_in_rounds]
     period = open_period(case.settings.period, case.settings.rules)
     store_qualified(period, case.areas, case.resources, accepted, case.composites)
+    store_imported_notices(period, case.deactivations)
     auction.save()
     return Auction.objects.get(pk=auction.pk)
 

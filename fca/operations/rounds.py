@@ -21,8 +21,10 @@ _RUNNING = (Phase.ANNOUNCED, Phase.OPEN)
 
 
 def suggested_end_price(live: LiveAuction) -> int:
-    """The next planned price, or else the usual step."""
+    """The next planned price, or else the usual step. A sealed round spans every price."""
     clock = live.clock
+    if live.case.settings.is_prompt:
+        return live.case.settings.lowest_price
     planned = (price for price in live.case.end_prices if price < clock.price)
     return max(next(planned, clock.price - DEFAULT_DECREMENT), live.case.settings.lowest_price)
 
@@ -60,6 +62,9 @@ def announce_round(
         found.closes_at = closes_at or found.opens_at + timedelta(
             minutes=live.auction.round_minutes
         )
+        if live.case.settings.is_prompt and found.end_price != lowest:
+            message = "the prompt auction's one sealed round spans every price, so leave this out"
+            raise Refusal([Fault(message, column="end_price", rule="III.15")])
         if not lowest <= found.end_price < start:
             message = f"must be below {show_price(start)} and at least {show_price(lowest)}"
             raise Refusal([Fault(message, column="end_price", rule="III.13.2.3.1")])

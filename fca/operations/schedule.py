@@ -92,14 +92,14 @@ def _remind(live: LiveAuction, current: Round) -> None:
     if sent.exists():
         return
     late = [row.participant for row in attendance_of(live) if row.awaited]
-    subject = f"{live.auction}: round {current.number} closes soon"
+    name = live.auction.round_name(current.number)
+    subject = f"{live.auction}: {name} closes soon"
     closing = (
-        f"We have nothing from you for round {current.number}, which closes at "
-        f"{show_time(current.closes_at)}."
+        f"We have nothing from you for {name}, which closes at {show_time(current.closes_at)}."
     )
     key, leaving = f"{current} reminder", _leaving(live, current)
     drafts = [
-        Draft(each.pk, key, subject, f"{closing} {_consequence(leaving[each.name])}")
+        Draft(each.pk, key, subject, f"{closing} {_consequence(live, leaving[each.name])}")
         for each in late
     ]
     with audit.operation(live.auction.subject) as now:
@@ -118,8 +118,10 @@ def _leaving(live: LiveAuction, current: Round) -> defaultdict[str, list[str]]:
     return found
 
 
-def _consequence(leaving: list[str]) -> str:
+def _consequence(live: LiveAuction, leaving: list[str]) -> str:
     """Say what follows from submitting nothing. Mail holds no sealed price or quantity."""
+    if live.case.settings.is_prompt:
+        return "If you submit nothing, capacity with no proxy curve or offer floor takes any price."
     if not leaving:
         return "If you submit nothing, your resources keep their quantities in this round."
     return (

@@ -13,6 +13,7 @@ from fca.models import LateCorrection, Submission
 from fca.rules import bidding
 from fca.rules.bidding import Pair
 from fca.rules.clock import lowest_bid
+from market.auction_inputs.deactivation import Deactivation
 from market.resources import Bid, BidKind, Resource
 from market.units import Kilowatts, Price
 from registry.models import User
@@ -45,6 +46,8 @@ class Position:
     """What will count in the current round, by hand or by proxy."""
     at_end: Kilowatts
     """What it will offer at the End-of-Round Price, before any reliability review."""
+    deactivation: Deactivation | None
+    """The notice that keeps it out of the auction, if one does."""
 
 
 def positions(user: User, live: LiveAuction) -> list[Position]:
@@ -57,6 +60,7 @@ def positions(user: User, live: LiveAuction) -> list[Position]:
     # A proxy entered after the close belongs to the next round, and is the one to show.
     proxy_round, proxy_below = first_proxy_round(live, timezone.now())
     proxies = this_round.proxies
+    takes_proxies = proxy_round == 1 or not live.case.settings.is_prompt
     if proxy_round > number:
         proxies = latest_bids(live.auction, proxy_round, user.participant_id).proxies
     due: dict[str, list[Bid]] = {}
@@ -82,7 +86,7 @@ def positions(user: User, live: LiveAuction) -> list[Position]:
                 curve_mw=curve_mw,
                 zone_open=is_open,
                 may_bid=current is not None and bidding.may_bid(clock, resource, current.end_price),
-                may_proxy=bidding.may_bid(clock, resource, floor),
+                may_proxy=takes_proxies and bidding.may_bid(clock, resource, floor),
                 lowest=lowest,
                 highest=highest,
                 # Whether a bid is needed for reliability is told only when the clock reaches it.
@@ -99,6 +103,7 @@ def positions(user: User, live: LiveAuction) -> list[Position]:
                 ],
                 due=[Pair(bid.price, bid.mw) for bid in due.get(code, ())],
                 at_end=offered[code] - leaving,
+                deactivation=live.case.deactivated.get(code),
             )
         )
     return found

@@ -22,16 +22,12 @@ class Pair(NamedTuple):
     mw: Kilowatts
 
 
-def kind_for(resource: Resource, settings: Settings | None) -> BidKind:
+def kind_for(resource: Resource, settings: Settings) -> BidKind:
     """Return the kind of bid that a resource makes in rounds: an offer, or a dynamic de-list."""
-    return (
-        BidKind.OFFER if resource.is_new or (settings and settings.is_prompt) else BidKind.DYNAMIC
-    )
+    return BidKind.OFFER if resource.is_new or settings.is_prompt else BidKind.DYNAMIC
 
 
-def as_bids(
-    resource: Resource, pairs: Iterable[Sequence[int]], settings: Settings | None = None
-) -> list[Bid]:
+def as_bids(resource: Resource, pairs: Iterable[Sequence[int]], settings: Settings) -> list[Bid]:
     """Return a resource's (price, MW) pairs as bids of the kind that it makes in rounds."""
     return [Bid(resource.name, kind_for(resource, settings), price, mw) for price, mw in pairs]
 

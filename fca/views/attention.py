@@ -41,9 +41,7 @@ def _concluded(user: User, auction: Auction) -> Iterator[Item]:
     elif auction.proposed_by_id not in (None, user.pk) and user.role in APPROVING_ROLES:
         yield Item("Approve the result", address, about)
     else:
-        yield Item(
-            "The clock has stopped. The result awaits approval", address, about, is_news=True
-        )
+        yield Item("Bidding is over. The result awaits approval", address, about, is_news=True)
 
 
 def _for_staff(
@@ -55,30 +53,31 @@ def _for_staff(
         # A schedule announces every round but the first.
         number = auction.rounds.count() + 1
         if runs and (number == 1 or not auction.automatic):
-            yield Item(f"Announce round {number}", address, about)
+            yield Item(f"Announce {auction.round_name(number)}", address, about)
         return
-    name, phase = f"Round {current.number}", current.phase(now)
+    name, phase = auction.round_name(current.number).capitalize(), current.phase(now)
     if phase is Phase.PAUSED and runs:
         yield Item(f"{name} is paused: resume it", address, about)
     elif phase is not Phase.CLOSED:
-        yield _state(current, now, address, about)
+        yield _state(auction, current, now, address)
     elif runs and not auction.automatic:
         yield Item(f"{name} has closed: preview and publish it", address, about)
-    elif user.role == Role.REVIEWER:
+    elif user.role == Role.REVIEWER and not auction.is_prompt:
         reviews = reverse("console-reviews", args=[auction.pk])
         yield Item(f"{name} has closed: review its de-list bids for reliability", reviews, about)
     elif user.role == Role.MONITOR:
         bids = reverse("console-bids", args=[auction.pk, current.number])
         yield Item(f"{name} has closed: read its bids", bids, about, is_optional=True)
     else:
-        yield _state(current, now, address, about)
+        yield _state(auction, current, now, address)
 
 
 def _for_participant(user: User, auction: Auction, current: Round, now: datetime) -> Iterator[Item]:
     address, about = reverse("auction", args=[auction.pk]), str(auction)
     phase, number = current.phase(now), current.number
+    name = auction.round_name(number)
     if user.may_bid and (leave := current.open_correction(user.participant_id, now)):
-        yield Item(f"Make your late correction to round {number}", address, about, leave.expires_at)
+        yield Item(f"Make your late correction to {name}", address, about, leave.expires_at)
         return
     if user.may_bid and phase is Phase.OPEN:
         able = [each for each in bidder.positions(user, LiveAuction(auction)) if each.may_bid]
@@ -86,25 +85,26 @@ def _for_participant(user: User, auction: Auction, current: Round, now: datetime
             kind=Submission.Kind.ROUND, round_number=number
         )
         if sent.exists():
-            text = f"You have submitted for round {number}, and can still change it"
+            text = f"You have submitted for {name}, and can still change it"
             yield Item(text, address, about, current.closes_at, is_optional=True)
             return
         if able:
             covered = all(each.proxy for each in able)
             text = "Your proxy curves will bid" if covered else "Bid, or confirm no changes,"
-            yield Item(f"{text} in round {number}", address, about, current.closes_at, covered)
+            yield Item(f"{text} in {name}", address, about, current.closes_at, covered)
             return
-    yield _state(current, now, address, about)
+    yield _state(auction, current, now, address)
 
 
-def _state(current: Round, now: datetime, address: str, about: str) -> Item:
+def _state(auction: Auction, current: Round, now: datetime, address: str) -> Item:
     text, due = {
         Phase.ANNOUNCED: ("opens", current.opens_at),
         Phase.OPEN: ("is open", current.closes_at),
         Phase.PAUSED: ("is paused", None),
         Phase.CLOSED: ("has closed, and has yet to be published", None),
     }[current.phase(now)]
-    return Item(f"Round {current.number} {text}", address, about, due, is_news=True)
+    name = auction.round_name(current.number).capitalize()
+    return Item(f"{name} {text}", address, str(auction), due, is_news=True)
 
 
 def _console(auction: Auction) -> str:

@@ -10,11 +10,14 @@ from registry.pages.lists import MW, Column, Lines, ListTable, Moment, Price, Ta
 def _current_round(row: dict[str, Any]) -> str:
     if (current := row["round"]) is None:
         is_running = row["auction"].status == "running"
-        return "The next round has not been announced." if is_running else ""
+        which = "sealed" if row["auction"].is_prompt else "next"
+        return f"The {which} round has not been announced." if is_running else ""
     state = {
         "announced": f"opens at {show_time(current.opens_at)}",
         "open": f"is open until {show_time(current.closes_at)}",
     }.get(row["phase"], f"is {row['phase']}")
+    if row["auction"].is_prompt:
+        return f"The sealed round {state}."
     prices = f"from {show_price(current.start_price)} to {show_price(current.end_price)}"
     return f"Round {current.number}, {prices}, {state}."
 

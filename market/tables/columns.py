@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from market.tables.kinds import Fixed, Kind, Name
+from market.tables.kinds import PRICE, Fixed, Kind, Name
 from market.tables.schema import Column, Table
 from market.units import MONEY_PLACES
 
 _MOST_CENTS = 10**12 * 10**MONEY_PLACES
 MONEY = Fixed(MONEY_PLACES, 0, _MOST_CENTS)
+SIGNED_PRICE = replace(PRICE, minimum=-(PRICE.maximum or 0))
 SIGNED_MONEY = Fixed(MONEY_PLACES, -_MOST_CENTS, _MOST_CENTS)
 ENERGY_PRICE = Fixed(MONEY_PLACES, -(10**7), 10**7)
 """In cents a MWh."""

@@ -12,7 +12,7 @@ from rest_framework import serializers
 
 from market.calendar import resolve_local
 from market.tables import MW, PRICE, Fixed
-from market.tables.columns import SIGNED_MONEY
+from market.tables.columns import SIGNED_MONEY, SIGNED_PRICE
 from market.tables.limits import DIGITS, FIRST_YEAR, LAST_YEAR, NAME_LENGTH
 from market.units import to_fixed
 from market.windows import Phase
@@ -94,6 +94,11 @@ class Exact(serializers.Field[int | str, Any, str, Any]):
 @extend_schema_field(decimal_schema("13.500"))
 class Price(Exact):
     kind = PRICE
+
+
+@extend_schema_field(decimal_schema("-1.250"))
+class SignedPrice(Exact):
+    kind = SIGNED_PRICE
 
 
 @extend_schema_field(decimal_schema("40.000"))

@@ -81,8 +81,9 @@ def store_qualified(
     clear_qualified(period)
     zones: dict[str | None, Zone] = {}
     for name, area in areas.items():
+        limit = area.limit if area.has_limit else None
         zones[name] = period.zones.create(
-            name=name, kind=area.kind, parent=zones.get(area.parent), limit=area.limit
+            name=name, kind=area.kind, parent=zones.get(area.parent), limit=limit
         )
 
     stored = _store_resources(resources)
@@ -179,6 +180,13 @@ def _store_resources(resources: Mapping[str, terms.Resource]) -> dict[str, Resou
     return stored
 
 
+def load_areas(period: CommitmentPeriod) -> Areas | None:
+    """Return a period's zones and interfaces, if it has any."""
+    rows = period.zones.values_list("name", "kind", "parent__name", "limit")
+    areas = [Area.of(name, AreaKind(kind), parent, limit) for name, kind, parent, limit in rows]
+    return Areas(areas) if areas else None
+
+
 def load_qualified(
     period: CommitmentPeriod,
     starting_price: int,
@@ -190,11 +198,7 @@ def load_qualified(
     It holds sealed bids. A bid with no price is given the starting price. The owners are those
     of `month`, by default the period's first, as they were known at the audit entry `as_of`.
     """
-    zones = {zone.pk: zone for zone in period.zones.all()}
-    names: dict[int | None, str] = {pk: zone.name for pk, zone in zones.items()}
-    areas = [
-        Area(z.name, AreaKind(z.kind), names.get(z.parent_id), z.limit) for z in zones.values()
-    ]
+    names: dict[int | None, str] = dict(period.zones.values_list("pk", "name"))
     owner = owner_name(month or period_start(period.pk), as_of=as_of)
     qualified = period.qualified.annotate(owner=owner).select_related("resource", "load_entity")
     capacities = list(qualified.order_by("id"))
@@ -231,4 +235,4 @@ def load_qualified(
         Composite(*each)
         for each in shares.values_list("capacity__resource__code", "winter_resource__code", "mw")
     )
-    return Qualified(Areas(areas) if areas else None, resources, bids, composites)
+    return Qualified(load_areas(period), resources, bids, composites)

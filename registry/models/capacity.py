@@ -8,6 +8,7 @@ from django.db.models import Q
 from market.areas import AreaKind
 from market.calendar import period_label
 from market.resources import BidKind, Condition, ResourceType, Status
+from market.rulebook import AUCTIONS, Edition
 from registry.models.people import Participant
 from registry.models.records import AuditEntry
 
@@ -26,6 +27,10 @@ class CommitmentPeriod(models.Model):
     def __str__(self) -> str:
         return period_label(self.year)
 
+    @property
+    def edition(self) -> Edition:
+        return AUCTIONS.named(self.rules)
+
 
 class Zone(models.Model):
     """A Capacity Zone or an interface, as modelled for one period."""
@@ -34,7 +39,9 @@ class Zone(models.Model):
     name = models.CharField(max_length=200)
     kind = models.CharField(max_length=30, choices=choices(AreaKind))
     parent = models.ForeignKey("self", models.RESTRICT, null=True, related_name="children")
-    limit = models.PositiveBigIntegerField(default=0)
+    limit = models.PositiveBigIntegerField(
+        null=True, default=0, help_text="Null for a zone that has a demand curve instead."
+    )
 
     class Meta:
         ordering = ["id"]

@@ -63,6 +63,7 @@ def tell():
     with _on(2019, 2, 4):
         _lock_a_price_and_retire(m)
         _leave_an_auction_in_mid_round(m)
+        _import_a_deactivation_notice()
         sold = {"resource": Resource.objects.get(code="LOCKED"), "start": date(2019, 9, 1)}
         change_owner(actor=m.reviewer, participant=m.gamma.participant, **sold)
         # Only a worker that is killed leaves this behind.
@@ -237,6 +238,13 @@ def _lock_a_price_and_retire(m):
     imported = import_case(actor=None, case=case).auction
     m.auction = preparing.start_auction(actor=m.auctioneer, auction=imported)
     auction.finalise(m)
+
+
+def _import_a_deactivation_notice():
+    fleet = [builders.base(1000), "GOING Beta ROP generator existing 5"]
+    files = builders.files(fleet, period=2028, dynamic_delist_threshold="-", rounds=())
+    files["deactivations.csv"] = "resource,notified_on,deactivates_on\nGOING,2019-02-01,2028-06-01"
+    import_case(actor=None, case=auction.uploaded(files))
 
 
 def _leave_an_auction_in_mid_round(m):

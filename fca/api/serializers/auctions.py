@@ -12,6 +12,7 @@ from fca.operations.preparing import LONGEST_MINUTES, MOST_POINTS
 from fca.queries.auctions import pulse
 from market.areas import Area, AreaKind
 from market.calendar import FIRST_PERIOD
+from market.capacity_tables import MOST_AREAS
 from market.rulebook import AUCTIONS
 from market.tables.limits import LAST_YEAR
 from market.units import mw_text
@@ -26,6 +27,7 @@ from registry.api.fields import (
     Megawatts,
     NamesRules,
     Price,
+    SignedPrice,
     Time,
 )
 from registry.guards import LONGEST_TEXT
@@ -34,12 +36,13 @@ _PERIOD = "2018 means June 2018 to May 2019."
 
 
 class AuctionSerializer(NamesRules):
-    """A Forward Capacity Auction, or a mock of one."""
+    """A capacity auction, or a mock of one."""
 
     id = serializers.IntegerField()
     name = serializers.CharField()
     period = serializers.IntegerField(source="period_id", help_text=_PERIOD)
     is_mock = serializers.BooleanField()
+    is_prompt = serializers.BooleanField(help_text="Whether it has one sealed round, round 1.")
     status = Keyword(Auction.Status)
     description = serializers.CharField()
     finalised_at = Time(allow_null=True)
@@ -99,6 +102,20 @@ class CurvePointSerializer(Body):
     price = Price()
 
 
+class ZonePointSerializer(Body):
+    """A point of a zone's curve. Its MW count the areas inside."""
+
+    mw = Megawatts()
+    price = SignedPrice(help_text="Added to the parent's. Zero or less if export-constrained.")
+
+
+class ZoneCurveSerializer(Body):
+    """A constrained zone's demand curve, from period 2020 (III.13.2.2)."""
+
+    zone = BoundedText()
+    curve = Items(ZonePointSerializer(), MOST_POINTS, allow_empty=False)
+
+
 class TermsSerializer(Answer):
     """An auction's published prices and demand curve. A price is null until it is set."""
 
@@ -109,6 +126,7 @@ class TermsSerializer(Answer):
     dynamic_delist_threshold = Price(allow_null=True)
     net_icr_mw = Megawatts(source="net_icr", allow_null=True)
     curve = serializers.SerializerMethodField()
+    zone_curves = serializers.SerializerMethodField()
     end_prices = serializers.ListField(
         child=Price(), allow_null=True, help_text="For staff. As planned, round by round."
     )
@@ -124,16 +142,33 @@ class TermsSerializer(Answer):
         points = [{"mw": mw, "price": price} for mw, price in auction.curve]
         return CurvePointSerializer(points, many=True).data
 
+    @extend_schema_field(ZoneCurveSerializer(many=True))
+    def get_zone_curves(self, auction: Auction) -> Any:
+        curves = [
+            {"zone": zone, "curve": [{"mw": mw, "price": price} for mw, price in points]}
+            for zone, points in sorted(auction.zone_curves.items())
+        ]
+        return ZoneCurveSerializer(curves, many=True).data
+
 
 class SetTermsSerializer(Body):
     """They replace the auction's terms. A list that is left out becomes empty."""
 
     cone = Price()
     net_cone = Price()
-    dynamic_delist_threshold = Price()
+    dynamic_delist_threshold = Price(
+        required=False, allow_null=True, help_text="Needed, except in a prompt auction."
+    )
     curve = Items(CurvePointSerializer(), MOST_POINTS)
+    zone_curves = Items(ZoneCurveSerializer(), MOST_AREAS, default=list)
     end_prices = Items(Price(), MOST_POINTS, default=list)
     players = Items(BoundedText(), default=list, help_text="Only a mock auction keeps them.")
+
+    def validate_zone_curves(self, given: list[dict[str, Any]]) -> dict[str, list[tuple[int, int]]]:
+        curves = {each["zone"]: [(p["mw"], p["price"]) for p in each["curve"]] for each in given}
+        if len(curves) < len(given):
+            raise serializers.ValidationError("A zone is given twice.")
+        return curves
 
 
 class ScheduleSerializer(Body):
@@ -162,11 +197,11 @@ class ZoneSerializer(Answer):
     zone = serializers.CharField(source="name")
     kind = Keyword(AreaKind)
     parent = serializers.CharField(allow_null=True)  # type: ignore[assignment]
-    limit_mw = serializers.SerializerMethodField(help_text="Null for Rest-of-Pool.")
+    limit_mw = serializers.SerializerMethodField(help_text="Null if it has none.")
 
     @extend_schema_field(Megawatts(allow_null=True))
     def get_limit_mw(self, area: Area) -> str | None:
-        return mw_text(area.limit) if area.parent else None
+        return None if area.given_limit is None else mw_text(area.given_limit)
 
 
 class AnnouncementSerializer(Answer):

@@ -103,6 +103,9 @@ class PositionSerializer(Answer):
     offered_mw = Megawatts(source="offered", help_text="With anything retained for reliability.")
     curve_mw = Megawatts(help_text="The quantity from which its next pairs step down.")
     end_of_round_mw = Megawatts(source="at_end", help_text="Before any reliability review.")
+    deactivates_on = serializers.DateField(
+        source="deactivation.deactivates_on", allow_null=True, help_text="If that keeps it out."
+    )
     zone_open = serializers.BooleanField()
     may_bid = serializers.BooleanField(help_text="In the current round, whatever its phase.")
     may_proxy = serializers.BooleanField()

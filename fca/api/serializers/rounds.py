@@ -44,7 +44,7 @@ class RoundOutcomeSerializer(PublishedFiguresSerializer):
 
 
 class RoundSerializer(Answer):
-    """One round of the descending clock."""
+    """One round of the descending clock, or a prompt auction's sealed round, which ends at $0."""
 
     staff_only = ("outcome",)
 

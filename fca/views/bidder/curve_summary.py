@@ -64,7 +64,7 @@ def sentences(position: Position, pairs: Sequence[Pair], lowest: Price) -> list[
 
 
 def chart(position: Position, pairs: Sequence[Pair], start: Price, end: Price | None) -> Chart:
-    """A curve from the clock's price down. `end` is the bottom of a round, and None for a proxy."""
+    """A curve from the clock's price down. `end` is the bottom of a round, if it has one."""
     title = f"What {position.resource.name} offers at each price"
     drawn = Chart(title, (0, max(position.curve_mw, 1_000)), start, width=440, height=290)
     later = [] if end is None else [pair for pair in position.proxy if pair.price < end]

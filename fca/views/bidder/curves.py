@@ -97,9 +97,9 @@ def _submitted(
 
 
 def _rows(desk: Desk, position: bidder.Position, kind: Submission.Kind) -> int:
-    if kind == Submission.Kind.PROXY:
+    if kind == Submission.Kind.PROXY or desk.live.case.settings.is_prompt:
         # An imported curve can be longer, and none of its rows may be dropped unseen.
-        return max(MOST_PROXY_PAIRS, len(position.proxy))
+        return max(MOST_PROXY_PAIRS, len(position.proxy), len(position.due))
     most = parameters.PAIRS_IN_A_ROUND.on(desk.live.case.settings.first_day)
     # Emergency generation reaches below the round's end, where more pairs can be due.
     return max(2 * most if position.resource.is_emergency_generation else most, len(position.due))
@@ -121,10 +121,14 @@ def _preview_context(
 ) -> dict[str, Any]:
     proxy = kind == Submission.Kind.PROXY
     context: dict[str, Any] = {"form": form, "position": position, "proxy": proxy, "pairs": pairs}
+    context["auction"] = desk.live.auction
     end = None if proxy else position.lowest
     # Words for a curve with a faulty pair would describe a bid that cannot be made.
     if position.zone_open and not form.errors and (proxy or end is not None):
         lowest = desk.live.case.settings.lowest_price if end is None else end
         context["sentences"] = curve_summary.sentences(position, pairs, lowest)
-        context["chart"] = curve_summary.chart(position, pairs, desk.live.clock.price, end)
+        is_whole = desk.live.case.settings.is_prompt
+        context["chart"] = curve_summary.chart(
+            position, pairs, desk.live.clock.price, None if is_whole else end
+        )
     return context

@@ -7,6 +7,8 @@ from registry.pages.lists import MW, Column, ListTable, Moment, Money, Price
 
 
 def _kind(submission: Submission) -> str:
+    if submission.auction.is_prompt:
+        return "Proxy" if submission.kind == Submission.Kind.PROXY else "Sealed offer"
     words = "Proxy, from" if submission.kind == Submission.Kind.PROXY else "Bid,"
     return f"{words} round {submission.round_number}"
 

@@ -40,7 +40,7 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
         return redirect("console-amend", auction.pk)
     if auction.status == Auction.Status.SETUP:
         watching.terms(request, auction)
-        return staff_page(request, auction, "setup", **setup_context(auction) | refused)
+        return staff_page(request, auction, "setup", **setup_context(request, auction) | refused)
     # Read first: if the round moves on while the page is built, the page knows that it is stale.
     beat = pulse(request.user, auction)
     live = LiveAuction(auction)
@@ -63,7 +63,10 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
             context |= _current_round(request, live, live.current, live.current.phase(beat.now))
         else:
             initial = {"end_price": suggested_end_price(live), "minutes": auction.round_minutes}
-            context |= {"round_form": RoundForm(initial=initial), "start_price": live.clock.price}
+            context |= {
+                "round_form": RoundForm(auction, initial=initial),
+                "start_price": live.clock.price,
+            }
     return staff_page(request, auction, name, **context | refused)
 
 
@@ -98,7 +101,7 @@ def _current_round(
         minutes, rest = divmod(current.closes_at - current.opens_at, timedelta(minutes=1))
         length = {"closes_at": close} if rest.seconds else {"minutes": minutes}
         terms = {"end_price": current.end_price, "opens_at": current.opens_at, **length}
-        context["round_form"] = RoundForm(initial=terms)
+        context["round_form"] = RoundForm(live.auction, initial=terms)
     return context | {
         "extensions": [(n, (close + timedelta(minutes=n)).isoformat()) for n in EXTENSIONS],
         "extension_form": ExtensionForm(initial={"closes_at": close + timedelta(hours=1)}),

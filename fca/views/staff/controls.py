@@ -67,16 +67,16 @@ def _button(operation: Callable[..., object], done: str, *roles: Role) -> View:
             request,
             auction,
             lambda: operation(actor=request.user, auction=auction, **where),
-            done.format(**where),
+            done.format(round=auction.round_name(where.get("number", 1)).capitalize()),
         )
 
     return press
 
 
-open_round = _button(rounds.open_round, "Round {number} is open.")
-pause_round = _button(rounds.pause_round, "Round {number} is paused.")
-resume_round = _button(rounds.resume_round, "Round {number} has resumed.")
-close_round = _button(rounds.close_round, "Round {number} is closed.")
+open_round = _button(rounds.open_round, "{round} is open.")
+pause_round = _button(rounds.pause_round, "{round} is paused.")
+resume_round = _button(rounds.resume_round, "{round} has resumed.")
+close_round = _button(rounds.close_round, "{round} is closed.")
 propose = _button(finalising.propose_result, "The result is proposed.")
 approve = _button(finalising.approve_result, "The result is final.", Role.REVIEWER)
 
@@ -106,7 +106,7 @@ def terms(request: SignedIn, auction: Auction) -> HttpResponse:
     return _run(
         request,
         auction,
-        lambda: preparing.set_terms(actor=request.user, auction=auction, **form.cleaned_data),
+        lambda: preparing.set_terms(actor=request.user, auction=auction, **form.terms()),
         "The terms are saved.",
         terms_form=form,
     )
@@ -140,14 +140,14 @@ def announcement(request: SignedIn, auction: Auction) -> HttpResponse:
 @control(Role.AUCTIONEER)
 def announce_round(request: SignedIn, auction: Auction, number: int) -> HttpResponse:
     watching.round_terms(request, auction, number)
-    form = RoundForm(request.POST)
+    form = RoundForm(auction, request.POST)
     return _run(
         request,
         auction,
         lambda: rounds.announce_round(
             actor=request.user, auction=auction, number=number, **form.terms()
         ),
-        f"Round {number} is announced.",
+        f"{auction.round_name(number).capitalize()} is announced.",
         round_form=form,
     )
 
@@ -162,7 +162,7 @@ def extend_round(request: SignedIn, auction: Auction, number: int) -> HttpRespon
         lambda: rounds.extend_round(
             actor=request.user, auction=auction, number=number, **form.cleaned_data
         ),
-        f"Round {number} is extended.",
+        f"{auction.round_name(number).capitalize()} is extended.",
         extension_form=form,
     )
 
@@ -177,5 +177,5 @@ def publish_round(request: SignedIn, auction: Auction, number: int) -> HttpRespo
         lambda: outcomes.publish_round(
             actor=request.user, auction=auction, number=number, previewed=previewed
         ),
-        f"Round {number} is published.",
+        f"{auction.round_name(number).capitalize()} is published.",
     )

@@ -64,6 +64,16 @@ class AreaList(ListTable):
     monthly_payment = Money("Summer month")
 
 
+class DeactivationList(ListTable):
+    caption = "Deactivation notices"
+    page_size = 10
+
+    resource = Column("Resource")
+    notified_on = Column("Notice given")
+    deactivates_on = Column("Deactivates")
+    takes_part = Tag("This auction", tones={"Takes part": "good", "Left out": "warn"})
+
+
 class _ResourceList(ListTable):
     search = ("resource__name", "resource__label", "resource__participant", "resource__zone")
     search_label = "Find a resource, participant or zone"

@@ -23,7 +23,10 @@ from registry.pages.posting import watch
 @require_safe
 def bids(request: SignedIn, auction_id: int, number: int) -> HttpResponse:
     live = live_for(request.user, auction_id)
-    table = BidList(request, staff.counted_bids(request.user, live, number))
+    counted = staff.counted_bids(request.user, live, number)
+    table = BidList(
+        request, counted, exclude=["kind", "retained"] if live.auction.is_prompt else []
+    )
     return staff_page(request, live.auction, "bids", table=table, round=live.rounds[number - 1])
 
 

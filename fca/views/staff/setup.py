@@ -1,5 +1,6 @@
 """Creating an auction, and its console before it starts."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.contrib import messages
@@ -7,11 +8,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from fca.forms.staff import NewAuctionForm, ScheduleForm, TermsForm
+from fca.loaders.eligibility import load_deactivations
 from fca.loaders.setup import checklist
 from fca.models import Auction
 from fca.operations.preparing import create_auction
 from fca.output.charts import draw_demand
 from fca.queries.auctions import auctions_for
+from fca.views.staff.lists import DeactivationList
 from fca.views.staff.shared import abilities, attempt, for_staff
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Settings
@@ -40,7 +43,7 @@ def new_auction(request: SignedIn) -> HttpResponse:
     return render(request, "fca/staff/new.html", {"form": form, **abilities(request)})
 
 
-def setup_context(auction: Auction) -> dict[str, Any]:
+def setup_context(request: SignedIn, auction: Auction) -> dict[str, Any]:
     checks = checklist(auction)
     starting_price = None
     if auction.cone is not None and auction.net_cone is not None:
@@ -51,10 +54,25 @@ def setup_context(auction: Auction) -> dict[str, Any]:
         "ready": all(check.ok for check in checks if check.required),
         "starting_price": starting_price,
         "chart": _curve_chart(auction) if auction.curve else None,
+        "zone_points": sorted(auction.zone_curves.items()),
+        "deactivations": _deactivations(request, auction) if auction.is_prompt else None,
         "players": auction.players.all(),
         "terms_form": TermsForm(auction),
         "schedule_form": ScheduleForm(auction),
     }
+
+
+def _deactivations(request: SignedIn, auction: Auction) -> DeactivationList:
+    names = set(auction.period.qualified.values_list("resource__code", flat=True))
+    rows = [
+        asdict(notice)
+        | {
+            "resource": name,
+            "takes_part": "Left out" if notice.keeps_out_of(auction.period_id) else "Takes part",
+        }
+        for name, notice in load_deactivations(names).items()
+    ]
+    return DeactivationList(request, rows, prefix="notices-")
 
 
 def _curve_chart(auction: Auction) -> Chart:

@@ -11,7 +11,7 @@ from market.capacity_tables import check_limits
 from market.faults import Fault
 from market.rulebook import ZONAL_CURVES, Edition
 from market.tables import Case, Row
-from market.units import show_mw, show_price
+from market.units import Price, show_mw, show_price
 
 _RULE = "III.13.2.2"
 
@@ -30,7 +30,7 @@ def read_curves(
     if edition:
         check_limits(case, edition, {row["zone"] for row in case.rows(DEMAND_CURVES)})
     for zone, rows in points.items():
-        if areas and (message := _has_no_curve(areas[zone], edition)):
+        if areas and (message := has_no_curve(areas[zone], edition)):
             case.faults += [row.fault("zone", message, _RULE) for row in rows]
             continue
         case.faults += _rises(rows)
@@ -50,7 +50,7 @@ def read_curves(
     return curves.pop(areas.root.name), curves
 
 
-def _has_no_curve(area: Area, edition: Edition | None) -> str | None:
+def has_no_curve(area: Area, edition: Edition | None) -> str | None:
     """Say why an area cannot have a curve, if it cannot."""
     if area.parent and edition and ZONAL_CURVES not in edition.parts:
         return (
@@ -71,8 +71,13 @@ def _rises(rows: list[Row]) -> Iterator[Fault]:
 
 
 def _wrong_signs(area: Area, rows: list[Row]) -> Iterator[Fault]:
+    for row in rows:
+        if message := wrong_sign(area, row["price"]):
+            yield row.fault("price", message, _RULE)
+
+
+def wrong_sign(area: Area, price: Price) -> str | None:
+    """Say why an area's curve cannot have a price, if it cannot."""
     whose = f"an {area.kind.replace('_', '-')} zone's" if area.parent else "the system's"
     sign, word = (-1, "less") if area.has_ceiling else (1, "more")
-    for row in rows:
-        if sign * row["price"] < 0:
-            yield row.fault("price", f"{whose} curve must be zero or {word}", _RULE)
+    return f"{whose} curve must be zero or {word}" if sign * price < 0 else None
