@@ -5,7 +5,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("fca", "0008_starting_prices"),
-        ("registry", "0022_zones_without_a_limit"),
+        ("registry", "0023_zones_without_a_limit"),
     ]
 
     operations = [

@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("registry", "0021_owner_changes"),
+        ("registry", "0022_annual_auctions"),
     ]
 
     operations = [
