@@ -126,14 +126,23 @@ BASE_PAYMENTS = Part("Base payments", "III.13.7.2.1")
 PEAK_ENERGY_RENT = Part(
     "Peak Energy Rent",
     "III.13.7.2.7.1.1",
-    tables=("monthly_per", "real_time_prices", "system_load", "fuel_prices"),
+    tables=("monthly_per", "real_time_prices", "system_load", "fuel_prices", "peak_forecasts"),
 )
 SHORTAGE_EVENTS = Part(
-    "Shortage Event penalties", "III.13.7.2.7.1.2", tables=("shortages", "availability")
+    "Shortage Event penalties",
+    "III.13.7.2.7.1.2",
+    tables=(
+        *("shortages", "availability", "demand_response_hours", "supplemental_bilaterals"),
+        *("forced_outages", "carried", "performance_history"),
+    ),
 )
-IMPORT_PENALTIES = Part("Import penalties", "III.13.7.2.7.2", tables=("import_hours",))
+IMPORT_PENALTIES = Part(
+    "Import penalties", "III.13.7.2.7.2", tables=("import_hours", "offer_thresholds")
+)
 DEMAND_PERFORMANCE = Part(
-    "Demand resources' penalties and incentives", "III.13.7.2.7.5", tables=("demand_reductions",)
+    "Demand resources' penalties and incentives",
+    "III.13.7.2.7.5",
+    tables=("demand_reductions", "demand_hours", "demand_audits"),
 )
 LOAD_CHARGES = Part("Charges to load, and transfer rights", "III.13.7.3")
 PAY_FOR_PERFORMANCE = Part(

@@ -2,7 +2,7 @@
 
 import json
 from argparse import SUPPRESS, RawDescriptionHelpFormatter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from market.tables import Case, Settings, Table, read_case, write_files
 
 T = TypeVar("T")
 MOST_WARNINGS = 20
+_JSON_BATCH = 1_000
 
 
 class FcmCommand(BaseCommand):
@@ -71,7 +72,9 @@ class FcmCommand(BaseCommand):
         self.stderr.write(text, style_func=str)
 
     def print_json(self, data: Mapping[str, object]) -> None:
-        self.stdout.write(json.dumps({**data, "warnings": warning_records(self.warnings)}))
+        for piece in _json_pieces({**data, "warnings": warning_records(self.warnings)}):
+            self.stdout.write(piece, ending="")
+        self.stdout.write("")
 
     def print_chunks(self, chunks: Iterable[str | bytes]) -> None:
         """Print one JSON object that comes in pieces, with the warnings as its first key."""
@@ -81,6 +84,21 @@ class FcmCommand(BaseCommand):
         for text in texts:
             self.stdout.write(text, ending="")
         self.stdout.write("")
+
+
+def _json_pieces(data: Mapping[str, object]) -> Iterator[str]:
+    """Yield what `json.dumps` gives, a long list in parts, so that the whole is never held."""
+    for number, (key, value) in enumerate(data.items()):
+        yield f"{', ' if number else '{'}{json.dumps(key)}: "
+        if isinstance(value, list) and len(value) > _JSON_BATCH:
+            for start in range(0, len(value), _JSON_BATCH):
+                yield (", " if start else "[") + json.dumps(value[start : start + _JSON_BATCH])[
+                    1:-1
+                ]
+            yield "]"
+        else:
+            yield json.dumps(value)
+    yield "}"
 
 
 def _holds(path: Path, content: Content) -> bool:

@@ -29,7 +29,8 @@ def reconfiguration(trial: Trial) -> Costs:
 
 
 def capacity(trial: Trial) -> Costs:
-    return {"`settle_capacity`, a year": trial.command("settle_capacity", trial.sample("capacity"))}
+    case = trial.sample("capacity", "--shortage-events")
+    return {"`settle_capacity`, a year": trial.command("settle_capacity", case)}
 
 
 def energy(trial: Trial) -> Costs:

@@ -18,7 +18,11 @@ def stored_capacity(trial: Trial) -> Costs:
         site.fcm("migrate")
         return {
             "Capacity: importing a year": _command(
-                site, "import_case", trial.sample("capacity"), "--kind", "capacity"
+                site,
+                "import_case",
+                trial.sample("capacity", "--shortage-events"),
+                "--kind",
+                "capacity",
             ),
             "Capacity: settling and storing a month": _inside(site, "settle_capacity()"),
             "Capacity: `verify`": _command(site, "verify"),

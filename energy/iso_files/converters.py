@@ -11,6 +11,7 @@ from energy import iso_files
 from energy.iso_files.reconciling import LOCATIONAL_SUMMARIES
 from market.faults import Fault, Refusal
 from market.iso_files.converted import Converted
+from settlement.iso_files import converting as scarcity_files
 
 REPORT_KINDS = (*LOCATIONAL_SUMMARIES, ANCILLARY_DETAIL)
 
@@ -21,21 +22,24 @@ class Converter(NamedTuple):
     convert: Callable[[Mapping[str, bytes]], Converted]
 
 
-def converters(zones: Mapping[str, str]) -> list[Converter]:
+def converters(zones: Mapping[str, str], locations: Mapping[str, str]) -> list[Converter]:
+    """Return the converters. `zones` is by the name of a file, and `locations` by the ISO's."""
+    scarcity = partial(scarcity_files.convert, zones=locations)
     return [
         Converter(iso_files.KINDS, iso_files.recognises, partial(iso_files.convert, zones=zones)),
         Converter(ancillary_files.KINDS, ancillary_files.recognises, ancillary_files.convert),
+        Converter(scarcity_files.KINDS, scarcity_files.recognises, scarcity),
     ]
 
 
 def kinds_of(content: bytes) -> str | None:
     """Return the `kinds` of the converter that recognises a file, if any does."""
-    return next((each.kinds for each in converters({}) if each.recognises(content)), None)
+    return next((each.kinds for each in converters({}, {}) if each.recognises(content)), None)
 
 
 def convert_files(files: Mapping[str, bytes], zones: Mapping[str, str]) -> Converted:
     """Convert each file with the converter that recognises it, and merge the tables."""
-    known = converters(zones)
+    known = converters(zones, {key: zone for key, zone in zones.items() if key not in files})
     shares: dict[Converter, dict[str, bytes]] = defaultdict(dict)
     faults: list[Fault] = []
     for name, content in files.items():

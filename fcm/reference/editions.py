@@ -10,8 +10,8 @@ _OPENING = """\
 # Editions of the rules
 
 A case's `period` or `month` picks the edition that it is worked out under, and the setting
-`rules` overrides that for a what-if. A date that no edition covers is refused, and so is a table of
-a part that the edition lacks. Every result names its edition, and the release of fcm that made it.
+`rules` overrides that for a what-if. A table of a part that the edition lacks is refused.
+Every result names its edition, and the release of fcm that made it.
 
 On a server, a period keeps the edition that it was opened under, and a month is resettled under
 the edition that settled it. Each part says what it rests on, and [the tariff map](tariff.md) has

@@ -55,7 +55,11 @@ def read_edition(case: Case, rulebook: Rulebook, column: str, day: date) -> Edit
             f"{part.title.lower()} is no part of the {edition.name} rules, so this table would "
             "count for nothing. Remove it, or change the setting rules"
         )
-        case.faults += [Fault(message, name) for name in part.tables if fold(name) in given]
+        case.faults += [
+            Fault(message, name, 1, rule=part.section)
+            for name in part.tables
+            if fold(name) in given
+        ]
     return edition
 
 

@@ -17,6 +17,7 @@ from market.units import (
     mw_text,
     round_half_away,
 )
+from settlement.output.scarcity import performance_files, performance_record
 from settlement.rules.codes import CODES
 from settlement.rules.settle import CapacityResult, MonthResult
 from settlement.tables import performance, scarcity, supply
@@ -42,6 +43,7 @@ def result_record(result: CapacityResult) -> Record:
         ],
         **totals_record(settlement.totals(), settlement.funds),
         **summary_record(result),
+        **({"performance": performance_record(result)} if result.performance else {}),
     }
 
 
@@ -128,5 +130,6 @@ def result_files(result: CapacityResult) -> dict[str, str]:
             ["participant", "code", "subject", "month", "amount", "rule", "inputs"], lines
         ),
         **totals_files(settlement.totals(), settlement.funds),
+        **(performance_files(result) if result.performance else {}),
         **carried_files(result),
     }

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from market.lines import show_exact
+from market.rulebook import PEAK_ENERGY_RENT, SHORTAGE_EVENTS
 from market.terminal import (
     Explained,
     console_on,
@@ -13,6 +14,7 @@ from market.terminal import (
     print_totals,
 )
 from market.units import MW_PLACES, PRICE_PLACES, round_half_away
+from settlement.output.scarcity import print_events, print_stop_losses
 from settlement.rules.codes import CODES
 from settlement.rules.load import ZoneLoad
 from settlement.rules.month import rate
@@ -25,36 +27,44 @@ def show_result(
     console, settlement, months = console_on(stream), result.settlement, result.case.months
     if explain:
         print_explained(console, _explained(result, explain), everything=True)
+        print_stop_losses(console, result, explain)
         return
     span = " to ".join(dict.fromkeys(f"{month:%B %Y}" for month in (months[0], months[-1])))
     console.print(f"Capacity settlement for {span}", style="bold")
     if result.case.description:
         console.print(result.case.description)
-    print_table(
-        console,
-        f"Zones in {months[-1]:%B %Y}, with prices in $/kW-month",
-        ["Zone", ">Supply MW", ">Load MW", ">Net price", ">Average PER", ">Events"],
-        (
-            [
-                name,
-                *(show_exact(round_half_away(mw), MW_PLACES) for mw in (zone.supply, zone.total)),
-                *(
-                    "" if price is None else "$" + show_exact(price, PRICE_PLACES, 1)
-                    for price in (zone.price, last.average_per.get(name))
-                ),
-                str(len(last.events[name])),
-            ]
-            for last in [result.months[months[-1]]]
-            for name, zone in last.zones.items()
-        ),
-    )
+    _print_zones(console, result)
     _print_rates(console, result.months[months[-1]].zones)
+    print_events(console, result)
     print_totals(console, settlement.totals(), settlement.funds, CODES, everything=everything)
     if poor := result.poorly_performing():
         console.print(f"\nPoorly Performing Resources: {', '.join(poor)}")
     console.print(
         "\n--explain NAME gives a participant's or a resource's lines, with their inputs."
     )
+
+
+def _print_zones(console: Any, result: CapacityResult) -> None:
+    """Print the last month's zones, with the columns that the edition has a use for."""
+    month, parts = result.case.months[-1], result.case.edition.parts
+    last = result.months[month]
+    zones = last.zones.values()
+    columns = {
+        "Zone": list(last.zones),
+        ">Supply MW": [show_exact(zone.supply, MW_PLACES) for zone in zones],
+        ">Load MW": [show_exact(round_half_away(zone.total), MW_PLACES) for zone in zones],
+        ">Net price": [_zone_price(zone.price) for zone in zones],
+    }
+    if PEAK_ENERGY_RENT in parts:
+        columns[">Average PER"] = [_zone_price(last.average_per.get(name)) for name in last.zones]
+    if SHORTAGE_EVENTS in parts:
+        columns[">Events"] = [str(len(last.events[name])) for name in last.zones]
+    heading = f"Zones in {month:%B %Y}, with prices in $/kW-month"
+    print_table(console, heading, list(columns), zip(*columns.values(), strict=True))
+
+
+def _zone_price(ticks: Fraction | None) -> str:
+    return "" if ticks is None else "$" + show_exact(ticks, PRICE_PLACES, 1)
 
 
 def _print_rates(console: Any, zones: Mapping[str, ZoneLoad]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from fractions import Fraction
 from typing import NamedTuple
 
 from market.units import Cents, Kilowatts, Price
@@ -19,6 +20,7 @@ class ScarceInterval(NamedTuple):
     load: Kilowatts
     requirement: Kilowatts
     line: int | None = None
+    published_ratio: Fraction | None = None
 
 
 class ScoreBilateral(NamedTuple):

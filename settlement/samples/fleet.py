@@ -17,9 +17,9 @@ _CONVERTED = 5
 
 
 class Fleet:
-    def __init__(self, auction: Auction, scale: int, random: Random) -> None:
+    def __init__(self, auction: Auction, period: int, scale: int, random: Random) -> None:
         self.areas, self.scale, self.random = auction.areas, scale, random
-        self.period = auction.settings.period
+        self.period = period
         self.months = period_months(self.period)
         self.zones = [n for n, area in self.areas.items() if area.kind is not AreaKind.INTERFACE]
         self.resources = dict(auction.resources)

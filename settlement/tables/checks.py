@@ -8,6 +8,7 @@ from market.areas import AreaKind, Areas
 from market.calendar import is_on_the_hour, period_label, period_of
 from market.positions.holders import Source
 from market.resources import ResourceType
+from market.rulebook import PAY_FOR_PERFORMANCE, PEAK_ENERGY_RENT, Edition
 from market.tables import Case, Row, Table
 from settlement.rules.available import needed_field
 from settlement.rules.inputs import Basis, Supplier
@@ -54,6 +55,18 @@ def check_case(
         for row in sound(case, table):
             if row["month"] and (line := always.get((row["participant"], row[second]))):
                 case.faults.append(row.fault("month", f"line {line} already covers every month"))
+
+
+def warn_of_unused(case: Case, edition: Edition) -> None:
+    """Warn of the figures that an edition has no use for, outside the tables that it refuses."""
+    unused = [
+        *((row, "average_monthly_per", PEAK_ENERGY_RENT) for row in case.rows(supply.ZONES)),
+        (case.settings, "performance_rate", PAY_FOR_PERFORMANCE),
+    ]
+    for row, column, part in unused:
+        if row[column] and part not in edition.parts:
+            message = f"the {edition.name} rules do not use this"
+            case.warnings.append(row.fault(column, message, part.section))
 
 
 def _check_places(case: Case, areas: Areas) -> None:

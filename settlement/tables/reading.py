@@ -21,7 +21,7 @@ from market.tables.typed import typed
 from market.units import PRICE_PLACES
 from settlement.rules import inputs, readings
 from settlement.tables import load, performance, supply
-from settlement.tables.checks import check_case, sound
+from settlement.tables.checks import check_case, sound, warn_of_unused
 from settlement.tables.costs import read_costs
 from settlement.tables.declarations import TABLES
 from settlement.tables.scarcity_reading import read_scarcity
@@ -64,6 +64,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
     scarcity = read_scarcity(case)
     case.raise_faults()
     assert areas and edition  # noqa: PT018
+    warn_of_unused(case, edition)
     settings = case.settings
     return inputs.Capacity(
         edition=edition,

@@ -1,9 +1,10 @@
 """The tables of pay for performance."""
 
 from market.positions.tables import SIGNED_MW
-from market.tables import MW, Column, Instant, LongTable, Name, Table
+from market.tables import MW, Column, Fixed, Instant, LongTable, Name, Table
 from market.tables.columns import SIGNED_MONEY, optional, resource_column, zone_column
 
+RATIO = Fixed(6, 0, 1_000 * 10**6)
 _INTERVAL = Column("interval_start", Instant(), "The start of the five-minute interval.")
 
 SCARCITY = Table(
@@ -14,6 +15,7 @@ SCARCITY = Table(
         _INTERVAL,
         Column("load_mw", MW, "The load there."),
         Column("reserve_requirement_mw", MW, "For a zone, net of reserve support from outside."),
+        optional("published_ratio", RATIO, "The ISO's balancing ratio. It is only checked."),
     ],
     key=["zone", "interval_start"],
     optional=True,

@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
+from fractions import Fraction
 
 from market.areas import AreaKind, Areas
 from market.calendar import operating_day, show_start
 from market.faults import MOST_FAULTS, Fault
-from market.tables import Case
+from market.tables import Case, Row
 from market.units import Kilowatts, show_price
 from settlement.rules.scarcity_inputs import (
     INTERVAL,
@@ -62,12 +63,7 @@ def read_scarcity(case: Case) -> Scarcity:
     return Scarcity(
         starting_price=case.settings["starting_price"],
         rate=case.settings["performance_rate"],
-        intervals=[
-            ScarceInterval(
-                r["zone"], r["interval_start"], r["load_mw"], r["reserve_requirement_mw"], r.line
-            )
-            for r in case.rows(scarcity.SCARCITY)
-        ],
+        intervals=[_interval(row) for row in case.rows(scarcity.SCARCITY)],
         provided=read_provided(case),
         bilaterals=[
             ScoreBilateral(r["seller"], r["buyer"], r["interval_start"], r["mw"], r.line)
@@ -78,6 +74,18 @@ def read_scarcity(case: Case) -> Scarcity:
             row["resource"]: ToDate(row["payments"], row["max_cso_mw"])
             for row in case.rows(scarcity.PERFORMANCE_TO_DATE)
         },
+    )
+
+
+def _interval(row: Row) -> ScarceInterval:
+    ratio = row["published_ratio"]
+    return ScarceInterval(
+        row["zone"],
+        row["interval_start"],
+        row["load_mw"],
+        row["reserve_requirement_mw"],
+        line=row.line,
+        published_ratio=None if ratio is None else Fraction(ratio, 10**scarcity.RATIO.places),
     )
 
 

@@ -60,16 +60,14 @@ def changes():
     }
 
 
-def test_a_period_after_2019_needs_its_edition_named():
+def test_a_period_keeps_the_edition_that_it_was_opened_under():
     new = {"actor": make_user("auctioneer"), "period": 2020, "is_mock": True}
-    with pytest.raises(Refusal, match="no edition of the rules covers this date"):
-        preparing.create_auction(**new, name="One")
     assert preparing.create_auction(**new, name="One", rules="2014").provenance.rules == "2014"
     assert preparing.create_auction(**new, name="Two").provenance.rules == "2014"
 
 
-def test_a_month_after_may_2018_needs_its_edition_named():
-    with pytest.raises(Refusal, match="no edition of the rules covers this date"):
+def test_a_month_after_may_2018_has_no_shortage_events():
+    with pytest.raises(Refusal, match="shortage event penalties is no part of the 2018 rules"):
         billing.market(settings="name,value\navoided_loss_factor,1.08")
 
 

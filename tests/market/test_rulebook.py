@@ -53,8 +53,8 @@ def named(command, case):
 @pytest.mark.parametrize(("command", "name"), BY_PERIOD.items())
 def test_the_2014_auction_rules_end_with_period_2019(command, name, tmp_path):
     assert named(command, copy(name, tmp_path, period=2019)) == ("2014", VERSION)
-    with pytest.raises(Refusal, match=r"column period, value '2020'.*May 2020.*setting rules"):
-        run(command, copy(name, tmp_path, period=2020))
+    if command != "review_bilaterals":  # Its annual trades end with the edition.
+        assert named(command, copy(name, tmp_path, period=2020)) == ("2020", VERSION)
     assert named(command, copy(name, tmp_path, period=2020, rules=2014)) == ("2014", VERSION)
 
 
@@ -73,7 +73,9 @@ def test_the_2014_settlement_rules_end_with_may_2018(tmp_path):
 @pytest.mark.parametrize("table", ["scarcity", "performance"])
 def test_a_table_that_the_edition_cannot_use_is_refused(table, tmp_path):
     case = copy("capacity/scarcity-event", tmp_path, rules=2014)
-    with pytest.raises(Refusal, match=f"{table}: pay for performance is no part of the 2014"):
+    with pytest.raises(
+        Refusal, match=f"{table}, line 1: pay for performance is no part of the 2014"
+    ):
         run("settle_capacity", case)
 
 

@@ -27,6 +27,7 @@ review_bilaterals bilaterals --json --out reviewed
 clear_reconfiguration reconfiguration --json --out reconfigured
 settle_capacity capacity --json --out paid
 settle_capacity poor --json
+settle_capacity cases/capacity/monthly-stop-loss --json --out scored
 sample auction sampled
 compare cases/auction/import-zone-separates cases/auction/interface-rationed --json --out compared
 settle_energy cases/energy/two-settlement --json --out settled

@@ -9,6 +9,7 @@ from market.faults import Refusal
 from market.iso_files.mis_reading import naming
 from market.tables.loading import load
 from registry.commands import FcmCommand
+from settlement.iso_files.converting import recognises as is_scarcity
 
 
 class Command(FcmCommand):
@@ -20,7 +21,7 @@ class Command(FcmCommand):
             nargs="+",
             type=Path,
             metavar="FILE",
-            help="reports of prices, demand, offers or reserves",
+            help="reports of prices, demand, offers, reserves or scarcity",
         )
         parser.add_argument(
             "--out", type=Path, required=True, metavar="DIR", help="write the tables here"
@@ -30,7 +31,8 @@ class Command(FcmCommand):
             action="append",
             default=[],
             metavar="FILE=ZONE",
-            help="the zone of an hourly history file, such as 2019.csv=CT (may be repeated)",
+            help="the zone of an hourly history file, such as 2019.csv=CT, or of a location in "
+            "scarcity files (may be repeated)",
         )
         parser.add_argument(
             "--for-strikes",
@@ -48,6 +50,8 @@ class Command(FcmCommand):
         for stated in options["zone"]:
             file, _, zone = stated.rpartition("=")
             meant = [name for name in files if Path(file) in (Path(name), Path(Path(name).name))]
+            if file and zone and not meant and any(map(is_scarcity, files.values())):
+                meant = [file]  # a location, which the converter checks
             if len(meant) != 1:
                 raise Refusal(f"--zone {stated}: write FILE=ZONE, for just one of the files given")
             zones[meant[0]] = zone

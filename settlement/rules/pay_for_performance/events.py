@@ -50,8 +50,8 @@ class ScarcityEvent:
         return sum(self.ratios, Fraction(0)) / len(self.ratios)
 
     @cached_property
-    def label(self) -> str:
-        return f"{self.zone} from {show_start(self.start)}"
+    def start_text(self) -> str:
+        return show_start(self.start)
 
 
 class Applied(NamedTuple):

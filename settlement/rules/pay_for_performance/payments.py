@@ -3,17 +3,24 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
+from operator import add
 
 from market.allocation import apportion
+from market.calendar import show_start
 from market.parameters import performance as parameters
 from market.units import MONEY_PLACES, MW_PLACES, Cents, Kilowatts, round_half_away
 from settlement.rules import codes
 from settlement.rules.month import Month, dollars
 from settlement.rules.pay_for_performance import stop_loss, workings
+from settlement.rules.pay_for_performance.events import ScarcityEvent
 from settlement.rules.pay_for_performance.reallocation import share_deficit, share_surplus
 from settlement.rules.pay_for_performance.results import MonthPerformance, ResourcePerformance
 from settlement.rules.pay_for_performance.scores import MonthScores, Scored
 from settlement.rules.scarcity_inputs import INTERVALS_AN_HOUR, ToDate
+
+_NOTHING = ToDate()
+_CLOSE = Fraction(1, 1_000)
 
 
 def pay_for_performance(month: Month, to_date: dict[str, ToDate]) -> MonthPerformance:
@@ -24,6 +31,8 @@ def pay_for_performance(month: Month, to_date: dict[str, ToDate]) -> MonthPerfor
             to_date[name] = ToDate(before.payments, held)
     if not scores.events:
         return MonthPerformance(None, [], {})
+    for event in scores.events:
+        _compare_ratios(month, event)
     rate = _rate(month)
     worth = Fraction(rate, INTERVALS_AN_HOUR * 10**MW_PLACES)
     results: dict[str, ResourcePerformance] = {}
@@ -35,14 +44,25 @@ def pay_for_performance(month: Month, to_date: dict[str, ToDate]) -> MonthPerfor
         before = to_date.get(name, _NOTHING)
         result = results[name] = _limited(month, name, held, scored, worth, before)
         month.credit(codes.PERFORMANCE_PAYMENT, name, result.payment, workings.paid(result, rate))
-        to_date[name] = ToDate(before.payments + result.limited, before.max_cso_mw)
+        if result.limited:
+            to_date[name] = ToDate(before.payments + result.limited, before.max_cso_mw)
         for zone, amount in _by_zone(result, scored, worth).items():
             paid[zone][name] = amount
     _reallocate(month, results, paid)
     return MonthPerformance(rate, scores.events, results)
 
 
-_NOTHING = ToDate()
+def _compare_ratios(month: Month, event: ScarcityEvent) -> None:
+    """Warn of the event's first ratio that is not the ISO's, as when obligations are left out."""
+    for each, ratio in zip(event.intervals, event.ratios, strict=True):
+        if each.published_ratio is not None and abs(ratio - each.published_ratio) > _CLOSE:
+            ours, theirs = map(workings.ratio_text, (ratio, each.published_ratio))
+            message = (
+                f"the ratio in {event.zone} at {show_start(each.start)} differs: ours is {ours} "
+                f"and the ISO's {theirs}. Check that the case has all the zone's obligations"
+            )
+            month.warn(message, parameters.RATIO_CAP.section)
+            return
 
 
 def _rate(month: Month) -> Cents:
@@ -68,10 +88,10 @@ def _limited(
     monthly = stop_loss.monthly_floor(starting, held)
     annual = stop_loss.annual_floor(starting, clearing, before.max_cso_mw)
     floor = stop_loss.month_floor(monthly, annual, before.payments)
-    above, rest = worth * sum(scored.above.values()), worth * sum(scored.rest.values())
+    above, rest = worth * sum(scored.above.values()), worth * reduce(add, scored.rest.values())
     stopped = rest < floor
     limited = floor if stopped else rest
-    payment = round_half_away(above + limited)
+    payment = round_half_away(above + limited if above else limited)
     return ResourcePerformance(
         obligation=held,
         scores=scored.events,

@@ -99,7 +99,7 @@ class MonthScores:
                 net = sum(kept) + (sum(bought[start] for start in starts) if bought else 0)
                 over, score = sum([mw - held for mw in kept if mw > held]), net - ratios * held
                 above[widest] = above.get(widest, 0) + over
-                rest[widest] = score + (rest.get(widest, 0) - over)
+                rest[widest] = rest.get(widest, 0) - over + score
                 parts.append((len(starts), sum(own), net - sum(own), score))
             count, provided, traded, score = (sum(c[1:], c[0]) for c in zip(*parts, strict=True))
             events.append(EventScore(event, count, mean, provided, traded, score))

@@ -1,11 +1,9 @@
-"""The monthly and annual stop-losses (III.13.7.3). Each is a floor, in exact cents."""
+"""The monthly and annual stop-losses (III.13.7.3.1, III.13.7.3.2), as floors in exact cents."""
 
 from fractions import Fraction
 
 from market.units import Cents, Kilowatts, Price
 from settlement.rules.month import cents
-
-RULE = "III.13.7.3"
 
 
 def monthly_floor(starting: Price, obligation: Kilowatts) -> Fraction:

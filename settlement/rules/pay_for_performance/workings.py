@@ -1,5 +1,7 @@
 """The figures behind each line of pay for performance, as a statement shows them."""
 
+from functools import lru_cache
+
 from market.units import MW_PLACES, Cents, Kilowatts, fixed_text, round_half_away
 from settlement.rules.month import Exact, dollars, megawatts, per_megawatt
 from settlement.rules.pay_for_performance.reallocation import Holder, Shares
@@ -12,7 +14,13 @@ PLACES = 6
 
 def ratio_text(ratio: Exact) -> str:
     """Format a ratio, which is itself never rounded."""
-    return fixed_text(round_half_away(ratio.numerator * 10**PLACES, ratio.denominator), PLACES)
+    return _ratio_text(ratio.numerator, ratio.denominator)
+
+
+# A zone's resources all have the same ratios.
+@lru_cache(maxsize=1_024)
+def _ratio_text(numerator: int, denominator: int) -> str:
+    return fixed_text(round_half_away(numerator * 10**PLACES, denominator), PLACES)
 
 
 def mwh_text(kilowatt_intervals: Exact, *, grouped: bool = False) -> str:
@@ -26,19 +34,23 @@ def paid(result: ResourcePerformance, rate: Cents) -> dict[str, str]:
     """Return the working of a performance payment."""
     inputs = {"Capacity Supply Obligation": megawatts(result.obligation)}
     for each in result.scores:
-        inputs[f"Score in {each.event.label}"] = _score(each)
+        inputs[f"Score in {each.event.zone} from {each.event.start_text}"] = _score(each)
     inputs["Payment rate (III.13.7.2.5)"] = f"{dollars(rate)}/MWh"
-    inputs["Earned above its obligation"] = dollars(result.above)
-    inputs["The rest, before the stop-losses"] = dollars(result.rest)
-    inputs["Monthly stop-loss (III.13.7.3.1)"] = dollars(result.monthly_floor)
+    inputs["Earned above its obligation"] = _rounded(result.above)
+    inputs["The rest, before the stop-losses"] = _rounded(result.rest)
+    inputs["Monthly stop-loss (III.13.7.3.1)"] = _rounded(result.monthly_floor)
     inputs["Annual stop-loss (III.13.7.3.2)"] = (
-        f"{dollars(result.annual_floor)} on {megawatts(result.before.max_cso_mw)}, "
+        f"{_rounded(result.annual_floor)} on {megawatts(result.before.max_cso_mw)}, "
         f"with {dollars(result.before.payments)} in earlier months"
     )
     if result.stopped:
         which = "monthly" if result.floor == result.monthly_floor else "annual"
-        inputs[f"The rest, held at the {which} stop-loss"] = dollars(result.floor)
+        inputs[f"The rest, held at the {which} stop-loss"] = _rounded(result.floor)
     return inputs
+
+
+def _rounded(amount: Exact) -> str:
+    return dollars(round_half_away(amount))
 
 
 def _score(score: EventScore) -> str:

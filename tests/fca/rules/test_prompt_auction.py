@@ -94,7 +94,7 @@ def test_a_notice_runs_a_whole_year_from_any_day():
 @pytest.mark.parametrize(
     ("case", "table", "line", "words"),
     [
-        ({"rounds": (8, 0)}, "rounds", None, "no part of the 2028 rules"),
+        ({"rounds": (8, 0)}, "rounds", 1, "no part of the 2028 rules"),
         ({"dynamic_delist_threshold": 4}, "settings", 5, "no Dynamic De-List Bids"),
         ({"bids": ["OLD static 5 0"]}, "bids", 2, "Use the kind offer"),
         ({"bids": ["OLD dynamic 1 0"]}, "bids", 2, "no Dynamic De-List Bid"),
@@ -120,7 +120,7 @@ def test_a_notice_runs_a_whole_year_from_any_day():
                 "dynamic_delist_threshold": 4,
             },
             "deactivations",
-            None,
+            1,
             "no part of the 2027 rules",
         ),
         ({"period": 2027}, "settings", None, "dynamic_delist_threshold is missing"),
