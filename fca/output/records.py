@@ -64,7 +64,7 @@ def area_record(result: AreaResult) -> Record:
     return {
         "kind": str(area.kind),
         "parent": area.parent,
-        "limit_mw": mw_text(area.limit) if area.parent else None,
+        "limit_mw": None if area.given_limit is None else mw_text(area.limit),
         "price": price_text(result.price),
         "cleared_mw": mw_text(result.cleared),
         "counted_mw": mw_text(result.counted),

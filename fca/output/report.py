@@ -9,6 +9,7 @@ from fca.output.wording import (
     AREA_KINDS,
     CONDITIONS,
     RESOURCE_TYPES,
+    limit_text,
     notable_awards,
     round_money,
     title,
@@ -112,24 +113,24 @@ def _highlights(result: AuctionResult) -> Iterator[str]:
                 f"{show_price(terms.existing_rate)}.{short if area.shortfall else ''}"
             )
         elif area.area.parent and area.price != result.areas[area.area.parent].price:
+            ceiling = "it can export at full value" if area.curve else "its limit"
             why = (
                 "needed local capacity"
                 if area.area.has_floor
-                else "was offered more than its limit"
+                else f"was offered more than {ceiling}"
             )
             yield f"{name} {why}, and cleared at {show_price(area.price)}."
 
 
 def _area(result: AuctionResult, outcome: AreaResult) -> dict[str, Any]:
     area, terms = outcome.area, outcome.terms
-    limit = f"{'≥' if area.has_floor else '≤'} {mw_figure(area.limit)}" if area.parent else ""
     return {
         "name": area.name,
         "kind": AREA_KINDS[area.kind] + (f" in {area.parent}" if area.parent else ""),
         "depth": min(len(result.auction.areas.enclosing(area.name)) - 1, 3),
         "price": show_price(outcome.price),
         "existing_rate": show_price(terms.existing_rate),
-        "limit": limit,
+        "limit": limit_text(outcome),
         "cleared": mw_figure(outcome.cleared),
         "counted": mw_figure(outcome.counted),
         "payment": show_money(outcome.monthly_payment),

@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import Console
 
 from fca.output.comparison import Change, Comparison
-from fca.output.wording import CONDITIONS, notable_awards, sentence_case, title
+from fca.output.wording import CONDITIONS, limit_text, notable_awards, sentence_case, title
 from fca.rules.results import AuctionResult, Award
 from market.rulebook import Provenance
 from market.terminal import console_on, print_indented, print_table
@@ -42,9 +42,7 @@ def show_result(
                 "  " * (len(result.auction.areas.enclosing(name)) - 1) + name,
                 *map(show_price, (area.price, area.terms.existing_rate)),
                 *map(mw_figure, (area.cleared, area.counted)),
-                f"{'≥' if area.area.has_floor else '≤'} {mw_figure(area.area.limit)}"
-                if area.area.parent
-                else "",
+                limit_text(area),
                 CONDITIONS[area.terms.condition],
             ]
             for name, area in result.areas.items()

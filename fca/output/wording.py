@@ -1,11 +1,19 @@
 """Labels and choices that the terminal and the report share."""
 
-from fca.rules.results import AuctionResult, Award, Outcome
+from fca.rules.results import AreaResult, AuctionResult, Award, Outcome
 from market.areas import AreaKind
 from market.auction_inputs.inputs import Settings
 from market.calendar import auction_number, period_label
 from market.resources import Condition, ResourceType
-from market.units import MW_PLACES, Cents, Kilowatts, fixed_text, round_half_away, show_money
+from market.units import (
+    MW_PLACES,
+    Cents,
+    Kilowatts,
+    fixed_text,
+    mw_figure,
+    round_half_away,
+    show_money,
+)
 
 AREA_KINDS = {
     AreaKind.REST_OF_POOL: "Rest-of-Pool",
@@ -44,6 +52,14 @@ def round_money(value: Cents) -> str:
         if value >= size:
             return f"${fixed_text(round_half_away(value * 10**places, size), places)} {word}"
     return show_money(value)
+
+
+def limit_text(outcome: AreaResult) -> str:
+    """Return an area's floor or ceiling in MW, or say that it has a curve in place of one."""
+    area = outcome.area
+    if area.given_limit is None:
+        return "Curve" if outcome.curve else ""
+    return f"{'≥' if area.has_floor else '≤'} {mw_figure(area.limit)}"
 
 
 def title(result: AuctionResult) -> str:

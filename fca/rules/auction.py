@@ -11,8 +11,11 @@ from fca.rules.bidding import unreached_bids
 from fca.rules.checker import verify
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.separation import final_clearing
-from fca.rules.clock import Clock, advance, bids_due, enter_bids, open_clock
+from fca.rules.clearing.zonal import zonal_clearing
+from fca.rules.clearing.zonal_pricing import zonal_terms
+from fca.rules.clock import Clock, bids_due, enter_bids, open_clock
 from fca.rules.results import AreaResult, AuctionResult, Unproved
+from fca.rules.rounds import advance
 from fca.rules.tally import Tally
 from market.auction_inputs.inputs import Auction, end_prices
 from market.faults import Refusal
@@ -52,9 +55,9 @@ def conclude(clock: Clock) -> AuctionResult:
     """
     if not clock.finished:
         raise ValueError("some areas are still open")
-    margin = Margin(clock)
-    clearing, surplus, gap = final_clearing(margin)
-    terms = set_terms(clearing)
+    margin, is_zonal = Margin(clock), clock.book.settings.is_zonal
+    clearing, surplus, gap = zonal_clearing(margin) if is_zonal else final_clearing(margin)
+    terms = zonal_terms(clearing) if is_zonal else set_terms(clearing)
     adjusted = adjust(clearing, terms)
     awards = make_awards(clearing, terms, adjusted)
 
@@ -75,6 +78,7 @@ def conclude(clock: Clock) -> AuctionResult:
             monthly_payment=paid[name],
             steps=clock.steps[name],
             cover=clock.covers.get(name),
+            curve=clock.book.zone_curves.get(name),
         )
         for name, area in margin.areas.items()
     }

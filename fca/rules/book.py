@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from fca.rules.offers import Block, Entry, Place
+from market.areas import Area, Areas
 from market.auction_inputs import exports, sites
 from market.auction_inputs.inputs import Auction
 from market.resources import Bid, BidKind, Resource, ResourceType, by_resource, descending
@@ -42,7 +43,13 @@ class Book:
                     place = Place(resource.name, area)
                     held = self.entries[place].mw if place in self.entries else 0
                     self.entries[place] = Entry(resource, held + change * export.included)
-        self.areas = exports.limits_with_exports(auction.areas, moves)
+        self.zone_curves = exports.curves_with_exports(auction, moves)
+        # A zone's curve takes the place of its limit (III.13.2.2).
+        areas = Areas(
+            Area.of(name, area.kind, area.parent, None) if name in self.zone_curves else area
+            for name, area in auction.areas.items()
+        )
+        self.areas = exports.limits_with_exports(areas, moves)
 
         self.demand_resources = {
             place: entry.resource.type

@@ -1,23 +1,17 @@
-"""The descending clock (III.13.2.3), as a step function: a state and one round's bids in, the next
-state out. A case and a live auction drive it in the same way.
-"""
+"""The state of the descending clock (III.13.2.3), and the bids that it can take."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
 from fca.rules.book import Book
-from fca.rules.cover import find_cover
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.results import Cover, Round, SupplyStep
 from fca.rules.tally import Tally
 from market.auction_inputs import admission
 from market.auction_inputs.admission import Breach
-from market.auction_inputs.demand import UNLIMITED
 from market.auction_inputs.inputs import Auction
-from market.faults import Fault, Refusal
 from market.resources import Bid, Resource, by_resource
 from market.units import Kilowatts, Price, show_price
 
@@ -109,7 +103,7 @@ def open_clock(auction: Auction) -> Clock:
         passed={},
         covers={},
     )
-    return _descend(clock, start, start)
+    return descend(clock, start, start)
 
 
 def lowest_bid(clock: Clock, resource: Resource, end_price: Price) -> Price:
@@ -167,28 +161,6 @@ def round_breaches(clock: Clock, end_price: Price, bids: Iterable[Bid]) -> Itera
         yield from admission.export_breaches(resource, curve, book.areas, has_rivals=has_rivals)
 
 
-def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
-    """Return the clock after one more round (III.13.2.3). A resource with no bid keeps its MW."""
-    book = clock.book
-    if clock.finished:
-        raise Refusal("the auction has concluded in every area")
-    if not book.settings.lowest_price <= end_price < clock.price:
-        low, high = show_price(book.settings.lowest_price), show_price(clock.price)
-        message = f"the End-of-Round Price must be below {high} and at least {low}"
-        raise Refusal([Fault(message, rule="III.13.2.3.1")])
-    if breaches := list(round_breaches(clock, end_price, bids)):
-        raise Refusal(Fault(f"{b.subject.resource}: {b.message}", rule=b.rule) for b in breaches)
-
-    after = _cover_zones(_descend(enter_bids(clock, bids), clock.price - 1, end_price))
-    outcome = _outcome(clock, Tally(book, after.offered, after.covers), end_price)
-    return replace(
-        after,
-        price=end_price,
-        rounds=(*clock.rounds, outcome),
-        closed_in={**clock.closed_in, **dict.fromkeys(outcome.closed, outcome)},
-    )
-
-
 def enter_bids(clock: Clock, bids: Iterable[Bid]) -> Clock:
     """Add pairs to their resources' curves, where they wait for the clock to reach them."""
     curves, waiting = dict(clock.curves), dict(clock.waiting)
@@ -200,7 +172,7 @@ def enter_bids(clock: Clock, bids: Iterable[Bid]) -> Clock:
     return replace(clock, curves=curves, waiting=waiting)
 
 
-def _descend(clock: Clock, high: Price, low: Price) -> Clock:
+def descend(clock: Clock, high: Price, low: Price) -> Clock:
     """Take out the blocks that leave from one price down to another."""
     offered, waiting, passed = dict(clock.offered), dict(clock.waiting), dict(clock.passed)
     for block in _leaving(clock, high, low):
@@ -210,20 +182,6 @@ def _descend(clock: Clock, high: Price, low: Price) -> Clock:
         if not block.retained:
             offered[block.place] -= block.size
     return replace(clock, offered=offered, waiting=waiting, passed=passed)
-
-
-def _cover_zones(clock: Clock) -> Clock:
-    """Find the cover of each open zone that has come down to its requirement, innermost first."""
-    book, covers = clock.book, dict(clock.covers)
-    tally = Tally(book, clock.offered, covers)
-    for area in book.areas.bottom_up():
-        if area.has_floor and clock.is_open(area.name) and tally.supply[area.name] <= area.limit:
-            inside = book.areas.inside(area.name)
-            stacks = {place: clock.stack(place) for place in book.entries if place.area in inside}
-            if cover := find_cover(area, stacks, tally):
-                covers[area.name] = cover
-                tally = Tally(book, clock.offered, covers)
-    return replace(clock, covers=covers)
 
 
 def _leaving(clock: Clock, high: Price, low: Price) -> list[Block]:
@@ -246,38 +204,3 @@ def _leaving(clock: Clock, high: Price, low: Price) -> list[Block]:
             leaving.append(block._replace(price=at))
             total -= 0 if block.retained else block.size
     return sorted(leaving, key=lambda block: -block.price)
-
-
-def _outcome(clock: Clock, tally: Tally, end_price: Price) -> Round:
-    """Which areas close, and what the auctioneer publishes (III.13.2.3.3)."""
-    book = clock.book
-    demand = book.auction.curve.demand(end_price)
-    closed = set(clock.closed_in)
-    for name, area in book.areas.items():
-        within = tally.supply[name] <= area.limit
-        if area.parent is None:
-            closes = tally.total <= demand
-        elif area.has_floor:
-            closes = within or area.parent in closed
-        else:
-            closes = within and area.parent in closed
-        if closes or end_price == book.settings.lowest_price:
-            closed.add(name)
-
-    demand_resources: Counter[str] = Counter()
-    for place, kind in book.demand_resources.items():
-        demand_resources[kind] += tally.quantities[place]
-    return Round(
-        number=len(clock.rounds) + 1,
-        start_price=clock.price,
-        end_price=end_price,
-        supply=tally.total,
-        demand=tally.total if demand == UNLIMITED else demand,
-        area_excess={
-            name: tally.supply[name] - area.limit
-            for name, area in book.areas.items()
-            if area.has_ceiling and clock.is_open(name)
-        },
-        demand_resources=dict(sorted(demand_resources.items())),
-        closed=tuple(name for name in book.areas if name in closed and clock.is_open(name)),
-    )

@@ -40,7 +40,7 @@ def find_cover(zone: Area, stacks: Mapping[Place, Stack], tally: Tally) -> Cover
         key: site_unit(areas[rivals[0].area], [stacks[p] for p in rivals], floors[key], ranks)
         for key, rivals in enumerate(sites)
     }
-    bounds = AreaLimits(areas, firm, units)
+    bounds = AreaLimits(tally.book, firm, units)
     if bounds.requirements[zone.name] < zone.limit:
         return None
 

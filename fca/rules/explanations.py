@@ -202,7 +202,8 @@ class Explainer:
             return Reason(f"{left}, and was rationed from {size} to {show_mw(taken)}", "III.13.2.6")
         if taken > 0:
             zone = self.needed_by[place]
-            why = f"{zone} needed it" if zone else "that gave the greatest surplus"
+            is_needed = zone and zone not in self.book.zone_curves
+            why = f"{zone} needed it" if is_needed else "that gave the greatest surplus"
             return Reason(f"{left}, but cleared because {why}", "III.13.2.7.4")
         price = show_price(terms.pricing.price)
         if block.last_offered > terms.pricing.price:
@@ -231,6 +232,8 @@ class Explainer:
             if area.has_ceiling and self.supply[area.name] + min(least, block.size) > area.limit:
                 return f"it does not fit in the best use of the limit of {area.name}", rule
         curve, more = self.book.auction.curve, min(least, block.size)
+        if self.book.settings.is_zonal:
+            return self._not_worth(place, more), "III.13.2.2"
         zone = next((area.name for area in around if area.has_floor), None)
         if (
             zone
@@ -238,6 +241,18 @@ class Explainer:
         ):
             return f"{zone} did not need it, and its price would stand above its parent's", rule
         return f"another {show_mw(more)} would cost more than the demand curve values it", rule
+
+    def _not_worth(self, place: Place, more: Kilowatts) -> str:
+        """Say what the system's curve and those of the zones around a place give for more MW."""
+        curves = [(self.book.auction.curve, self.counted)]
+        for area in self.book.areas.enclosing(place.area):
+            if area.name in self.book.zone_curves:
+                curves.append((self.book.zone_curves[area.name], self.supply[area.name]))
+        worth = sum(curve.value(mw + more) - curve.value(mw) for curve, mw in curves) // more
+        return (
+            f"the demand curves value another {show_mw(more)} at only "
+            f"{show_price(max(0, worth))} on average"
+        )
 
     def _payment(self, place: Place, resource: Resource, portion: Portion) -> Reason:
         paid = f"{show_mw(portion.mw)} is paid {show_price(portion.rate)}"

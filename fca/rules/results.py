@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fca.rules.offers import Block, Place, Stack
 from market.areas import Area
+from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import Condition, Resource
@@ -51,7 +52,10 @@ class Round:
     supply: Kilowatts
     demand: Kilowatts
     area_excess: Mapping[str, Kilowatts]
-    """Supply less the limit, in each export-constrained zone and interface in the round."""
+    """Supply less the limit, in each export-constrained zone and interface in the round.
+
+    For a zone with a demand curve, less what it can hold before the curve lowers its price.
+    """
     demand_resources: Mapping[str, Kilowatts]
     closed: tuple[str, ...]
 
@@ -68,6 +72,7 @@ class Basis(StrEnum):
     WITHDRAWAL = "withdrawal"
     DEMAND_CURVE = "demand_curve"
     PARENT = "parent"
+    ZONAL_CURVE = "zonal_curve"
     LOWEST_PRICE = "lowest_price"
     STARTING_PRICE = "starting_price"
     ADMINISTRATIVE = "administrative"
@@ -124,6 +129,8 @@ class AreaResult:
     steps: Sequence[SupplyStep]
     cover: Cover | None = None
     """For a zone that came down to its requirement on the clock, and could meet it."""
+    curve: DemandCurve | None = None
+    """A zone's own demand curve, which takes the place of its limit and is adjusted as that is."""
 
     @property
     def price(self) -> Price:
@@ -217,7 +224,7 @@ class AuctionResult:
     counted: Kilowatts
     """The quantity on the demand curve."""
     surplus: Fraction
-    """The area under the curve less the cost of the cleared blocks, in tick-kilowatts a month."""
+    """The area under the curves less the cost of the cleared blocks, in tick-kilowatts a month."""
     unproved: Unproved | None = None
 
     @property

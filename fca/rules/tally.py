@@ -78,11 +78,11 @@ class Tally:
         """What an area's supply counts for in its parent.
 
         A zone with no cover counts for its requirement even when short, so that the shortfall does
-        not lift prices elsewhere (III.13.2.8.1.1(c)).
+        not lift prices elsewhere (III.13.2.8.1.1(c)). Under zonal curves it counts for what it has.
         """
         if not area.has_floor:
             return min(area.limit, supply)
-        if supply > area.limit:
+        if supply > area.limit or self.book.settings.is_zonal:
             return supply
         return self._covers[area.name].mw if area.name in self._covers else area.limit
 

@@ -6,7 +6,7 @@ from fca.rules.book import Book
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
 from fca.rules.solver.ties import optimise
-from market.areas import Area, AreaKind, Areas
+from market.areas import Area, AreaKind
 from market.auction_inputs.demand import UNLIMITED, DemandCurve
 from market.units import Kilowatts
 
@@ -61,9 +61,10 @@ class AreaLimits:
     """The bounds on what some units may add to the firm MW of each area in `firm`."""
 
     def __init__(
-        self, areas: Areas, firm: Mapping[str, Kilowatts], units: Mapping[int, Unit]
+        self, book: Book, firm: Mapping[str, Kilowatts], units: Mapping[int, Unit]
     ) -> None:
-        self.areas, self.units = areas, units
+        areas = self.areas = book.areas
+        self.units = units
         self.requirements: dict[str, Kilowatts] = {}
         """What each import-constrained zone must hold: its requirement, or the most it can."""
         self.offsets: dict[str, Kilowatts] = {}
@@ -79,8 +80,9 @@ class AreaLimits:
                 low = min(room, self._most(area.name, room))
                 self.limits[area.name] = Limit(area.parent, low, UNLIMITED)
                 self.requirements[area.name] = offset + low
-                # A zone that falls short still counts for its requirement.
-                offset += room - low
+                if not book.settings.is_zonal:
+                    # A zone that falls short still counts for its requirement.
+                    offset += room - low
             else:
                 self.limits[area.name] = Limit(area.parent, -UNLIMITED, room)
             own[area.parent] += offset

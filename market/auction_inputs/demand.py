@@ -1,4 +1,4 @@
-"""The System-Wide Capacity Demand Curve (III.13.2.2)."""
+"""A demand curve, of the system or of a zone (III.13.2.2)."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -23,7 +23,9 @@ class DemandCurve:
         self.points = tuple(sorted(set(points), key=lambda point: (point[0], -point[1])))
         if not self.points or any(a[1] < b[1] for a, b in pairwise(self.points)):
             raise ValueError("a demand curve needs at least one point, and may not rise")
-        self._corners = ((0, self.points[0][1]), *self.points, (UNLIMITED, self.points[-1][1]))
+        # Only a curve that has been shifted can start below 0 MW.
+        first = (min(0, self.points[0][0]), self.points[0][1])
+        self._corners = (first, *self.points, (UNLIMITED, self.points[-1][1]))
         self._quantities = [quantity for quantity, _ in self._corners]
         self._falling_prices = [-price for _, price in self._corners]
         self._double_areas = [0]
@@ -35,6 +37,19 @@ class DemandCurve:
 
     def __hash__(self) -> int:
         return hash(self.points)
+
+    def shifted(self, mw: Kilowatts) -> "DemandCurve":
+        """Return the curve moved to the right by some MW, or to the left if they are negative."""
+        return DemandCurve((quantity + mw, price) for quantity, price in self.points)
+
+    def level(self, price: Price) -> tuple[Kilowatts, Kilowatts]:
+        """The quantities before which each kilowatt is worth more than a price, and after, less.
+
+        >>> DemandCurve([(200, 0), (300, -10_000)]).level(0)
+        (0, 200)
+        """
+        fine = 4 * UNLIMITED  # a kilowatt that is worth more is so by over one part in this
+        return max(0, self.worth_buying(price * fine + 1, fine)), max(0, self.worth_buying(price))
 
     def demand(self, price: Price) -> Kilowatts:
         """The greatest quantity wanted at a price. At $0 that is the last point's."""
@@ -51,7 +66,7 @@ class DemandCurve:
         return max([self.price(quantity), *(p for q, p in self.points if q == quantity)])
 
     def value(self, quantity: Kilowatts) -> Fraction:
-        """The area under the curve up to a quantity, in tick-kilowatts."""
+        """The area under the curve, from its start up to a quantity, in tick-kilowatts."""
         index = self._stretch(quantity)
         (left, high), (right, low) = self._corners[index : index + 2]
         run, width = quantity - left, right - left

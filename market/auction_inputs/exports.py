@@ -1,6 +1,6 @@
 """Export bids that name their interface: its cap, and exports through another zone."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 from market.allocation import largest_remainder
 from market.areas import AreaKind, Areas
+from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction
 from market.resources import Bid, BidKind
 from market.units import Kilowatts
+
+Move = tuple[str, str, Kilowatts]
 
 
 class Export(NamedTuple):
@@ -57,22 +60,35 @@ def modelled_in(areas: Areas, home: str, interface: str) -> str:
     return zone.name if into_import_zone or out_of_export_zone else home
 
 
-def limits_with_exports(areas: Areas, moves: Iterable[tuple[str, str, Kilowatts]]) -> Areas:
+def limits_with_exports(areas: Areas, moves: Iterable[Move]) -> Areas:
     """Return the areas with limits adjusted for each (home, zone, MW) exported through a zone.
 
     The MW cross the same constraints whether they are sold abroad or stay. So they add to the
     requirement of each zone that they enter, and use up the limit of each that they leave.
     """
-    limits = {name: area.limit for name, area in areas.items()}
+    shifts = _shifts(areas, moves)
+    return Areas(
+        replace(area, limit=max(0, area.limit + shifts[name])) if area.has_limit else area
+        for name, area in areas.items()
+    )
+
+
+def curves_with_exports(auction: Auction, moves: Iterable[Move]) -> dict[str, DemandCurve]:
+    """Return the zones' demand curves, each moved as `limits_with_exports` would move a limit."""
+    shifts = _shifts(auction.areas, moves)
+    return {
+        name: curve.shifted(shifts[name]) if shifts[name] else curve
+        for name, curve in auction.zone_curves.items()
+    }
+
+
+def _shifts(areas: Areas, moves: Iterable[Move]) -> Counter[str]:
+    shifts: Counter[str] = Counter()
     for home, zone, mw in moves:
         leaves, enters = set(areas.enclosing(home)), set(areas.enclosing(zone))
-        for area in enters - leaves:
-            if area.has_floor:
-                limits[area.name] += mw
-        for area in leaves - enters:
-            if area.has_ceiling:
-                limits[area.name] = max(0, limits[area.name] - mw)
-    return Areas(replace(area, limit=limits[name]) for name, area in areas.items())
+        shifts.update({area.name: mw for area in enters - leaves if area.has_floor})
+        shifts.subtract({area.name: mw for area in leaves - enters if area.has_ceiling})
+    return shifts
 
 
 def _precedence(bid: Bid) -> tuple[bool, int]:

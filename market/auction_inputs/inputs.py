@@ -7,11 +7,11 @@ from functools import cached_property
 
 from market.areas import Areas
 from market.auction_inputs.deactivation import Deactivation
-from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.demand import UNLIMITED, DemandCurve
 from market.calendar import period_start
 from market.parameters import auction as parameters
 from market.resources import Bid, Composite, Resource
-from market.rulebook import AUCTIONS, PROMPT_AUCTION, Edition
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, ZONAL_CURVES, Edition
 from market.units import Kilowatts, Price, price, round_half_away
 
 DEFAULT_DECREMENT = price(2)
@@ -43,6 +43,11 @@ class Settings:
         return PROMPT_AUCTION in self.edition.parts
 
     @cached_property
+    def is_zonal(self) -> bool:
+        """Whether zones may have demand curves, and no price is set administratively."""
+        return ZONAL_CURVES in self.edition.parts
+
+    @cached_property
     def first_day(self) -> date:
         """The first day of the Capacity Commitment Period, which picks each dated parameter."""
         return period_start(self.period)
@@ -65,7 +70,9 @@ class Settings:
 
     @cached_property
     def emergency_generation_cap(self) -> Kilowatts:
-        """The most emergency generation that counts toward the system's capacity."""
+        """The most emergency generation that counts. Under zonal curves, every MW does."""
+        if self.is_zonal:
+            return UNLIMITED
         return parameters.EMERGENCY_GENERATION_CAP.on(self.first_day)
 
 

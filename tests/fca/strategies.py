@@ -1,11 +1,15 @@
 """Tiny random auctions. Prices are a few ticks and blocks a few kilowatts, so ties are common."""
 
+from dataclasses import replace
+from datetime import date
+
 from hypothesis import strategies as st
 
 from market.areas import Area, AreaKind, Areas
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction, Settings
 from market.resources import Bid, BidKind, Resource, ResourceType, Status
+from market.rulebook import AUCTIONS
 
 START, THRESHOLD = 16, 9
 SETTINGS = Settings(2018, cone=12, net_cone=10, dynamic_delist_threshold=THRESHOLD)
@@ -182,6 +186,29 @@ def congested_auction(random):
             bids.append(Bid(name, BidKind.DYNAMIC, price, size))
     curve = DemandCurve([(0, START), (random.randint(6, 30), 0)])
     return Auction(SETTINGS, Areas(areas), curve, resources, tuple(bids), (3, 0))
+
+
+def zonal_auction(random, *, period=2024, rationing=True, rivals=True):
+    """A tiny auction in which most zones have a curve, with slopes, level stretches and steps."""
+    auction = tiny_auction(random, rationing=rationing, most_resources=6 if rationing else 8)
+    settings = replace(SETTINGS, period=period, rules=AUCTIONS.on(date(period, 6, 1)).name)
+    resources = {n: r for n, r in auction.resources.items() if n != "BULK"}
+    if not rivals:
+        resources = {n: replace(r, replaces=None, yields_to=None) for n, r in resources.items()}
+    bids, ends = auction.bids, auction.end_prices
+    if settings.is_prompt:
+        bids = tuple(replace(b, kind=BidKind.OFFER, needed_for_reliability=False) for b in bids)
+        ends = ()
+    curves = {}
+    for name, area in auction.areas.items():
+        if area.kind in (IMPORT, EXPORT) and random.random() < 0.8:
+            heights = [random.choice([0, 0, 3, random.randint(0, START)]) for _ in range(4)]
+            prices = sorted((h if area.has_floor else -h for h in heights), reverse=True)
+            points = list(zip(sorted(random.choices(range(14), k=4)), prices, strict=True))
+            curves[name] = DemandCurve(random.sample(points, random.randint(1, 4)))
+    offset = 600_000 if "BULK" in auction.resources else 0
+    system = DemandCurve((max(0, mw - offset), price) for mw, price in auction.curve.points)
+    return Auction(settings, auction.areas, system, resources, bids, ends, zone_curves=curves)
 
 
 def auctions(make=tiny_auction, **options):

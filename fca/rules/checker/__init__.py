@@ -8,7 +8,7 @@ A result that is marked as unproved claims no optimum, and is checked for all th
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from fca.rules.checker import clearing, covers, obligations, payments, rounds, sealed
+from fca.rules.checker import clearing, covers, obligations, payments, rounds, sealed, zonal
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.results import AuctionResult
 from market.faults import CheckFailed
@@ -17,15 +17,17 @@ from market.resources import Bid
 
 def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
     """Raise `CheckFailed` unless a result agrees with its auction and the pairs that were bid."""
-    sums = Arithmetic(result)
+    sums, is_zonal = Arithmetic(result), result.auction.settings.is_zonal
     stop_at_first(
         sealed.check_sealed(result, curves) if result.auction.settings.is_prompt else (),
         rounds.check_blocks(sums, curves),
+        zonal.check_curves(sums),
         rounds.check_rounds(sums),
+        zonal.check_closings(sums) if is_zonal else rounds.check_closings(sums),
         clearing.check_quantities(sums),
         () if result.unproved else clearing.check_optimum(sums),
-        covers.check_covers(sums),
-        payments.check_prices(sums),
+        () if is_zonal else covers.check_covers(sums),
+        zonal.check_prices(sums) if is_zonal else payments.check_prices(sums),
         obligations.check_obligations(sums),
         payments.check_awards(sums),
     )

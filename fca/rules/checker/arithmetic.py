@@ -1,11 +1,14 @@
-"""The checker's own reading of the demand curve, the sites and the tree of areas."""
+"""The checker's own reading of the demand curves, the sites and the tree of areas."""
 
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import accumulate
+from math import floor
 
+from fca.rules.checker.curves import Curve
 from fca.rules.offers import Block, Place
 from fca.rules.results import AuctionResult
 
@@ -18,7 +21,8 @@ class Arithmetic:
 
     def __init__(self, result: AuctionResult) -> None:
         self.result, self.stacks = result, result.stacks
-        self.settings, self.points = result.auction.settings, result.auction.curve.points
+        self.settings, self.curve = result.auction.settings, Curve(result.auction.curve.points)
+        self.zone_curves = {n: Curve(a.curve.points) for n, a in result.areas.items() if a.curve}
         self.areas = {name: each.area for name, each in result.areas.items()}
         self.root = next(name for name, area in self.areas.items() if area.parent is None)
         self.around = {name: self._around(name) for name in self.areas}
@@ -53,7 +57,11 @@ class Arithmetic:
             or (stack.resource.is_emergency_generation and self.in_zone(place))
             for block in stack.blocks
         }
-        self.clock_price = {name: self._clock_price(name) for name in self.areas}
+
+    @cached_property
+    def clock_price(self) -> dict[str, int]:
+        """The highest price at which each area met its closing condition, under zonal limits."""
+        return {name: self._clock_price(name) for name in self.areas}
 
     def keys(self, place: Place) -> tuple[str, ...]:
         """Return the keys under which `count` adds a place's MW."""
@@ -80,7 +88,10 @@ class Arithmetic:
         for name in reversed(self.top_down):
             area = self.areas[name]
             if area.parent:
-                counts = (max if area.has_floor else min)(area.limit, supply[name])
+                least = 0 if self.settings.is_zonal else area.limit
+                counts = (
+                    max(least, supply[name]) if area.has_floor else min(area.limit, supply[name])
+                )
                 emergency[area.parent] += max(0, emergency[name] - max(0, supply[name] - counts))
                 if on_clock and supply[name] <= area.limit:
                     counts = self.covers.get(name, counts)
@@ -118,31 +129,28 @@ class Arithmetic:
     def wanted(self, mw: int, price: int) -> bool:
         """Whether the curve takes at least this many MW at a price."""
         if price == 0:
-            return mw <= self.points[-1][0]
-        return mw <= 0 or price <= self.top_height(mw)
+            return mw <= self.curve.points[-1][0]
+        return mw <= 0 or price <= self.curve.top_height(mw)
 
-    def height(self, mw: int) -> Fraction | int:
-        """Return the demand curve's exact price at a quantity. On a vertical step, the foot."""
-        if mw < self.points[0][0]:
-            return self.points[0][1]
-        for (q0, p0), (q1, p1) in pairwise(self.points):
-            if q0 <= mw < q1:
-                return p0 + Fraction((p1 - p0) * (mw - q0), q1 - q0)
-        return self.points[-1][1]
+    def value(self, supply: Mapping[str, int]) -> Fraction:
+        """Return the area under the system's curve and under each zone's, at some supplies."""
+        zones = sum(curve.area_under(supply[name]) for name, curve in self.zone_curves.items())
+        return self.curve.area_under(supply[self.root]) + zones
 
-    def top_height(self, mw: int) -> Fraction | int:
-        """Return the demand curve's exact price at a quantity. On a vertical step, the top."""
-        return max([self.height(mw), *(p for q, p in self.points if q == mw)])
+    def worth(self, name: str, supply: Mapping[str, int]) -> int:
+        """Return the sum of the curves that an area's MW count on, each rounded down to a tick."""
+        zones = [zone for zone in self.around[name] if zone in self.zone_curves]
+        heights = (self.zone_curves[zone].height(supply[zone]) for zone in zones)
+        return sum(map(floor, (self.curve.height(supply[self.root]), *heights)))
 
-    def area_under(self, mw: int) -> Fraction:
-        """Return the area under the demand curve up to a quantity, in tick-kilowatts."""
-        edges = sorted({0, mw, *(q for q, _ in self.points if q < mw)})
-        total = Fraction(0)
-        for left, right in pairwise(edges):
-            # A straight stretch is measured at its start and at its end, which a step may top.
-            at_end = self.top_height(right)
-            total += Fraction((self.height(left) + at_end) * (right - left), 2)
-        return total
+    def next_block(self, place: Place, award: int) -> tuple[Block, int] | None:
+        """The cheapest block that an award does not fill, and the next higher permitted award."""
+        stack = self.stacks[place]
+        for block, _, top in stack.steps():
+            if award < top:
+                least = max(award + 1, stack.least_rationed)
+                return block, min(top, least) if block.rationable else top
+        return None
 
     def cost(self, place: Place, award: int) -> int:
         """Return the cost of the blocks in an award, in tick-kilowatts."""

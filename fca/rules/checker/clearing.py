@@ -11,6 +11,8 @@ from fca.rules.offers import Block, Place
 Change = Mapping[Place, int]
 SWAPS = 5
 """How many blocks on each side of each area's margin are tried against each other."""
+SWAPS_ACROSS = 2
+"""The same, between two areas."""
 
 
 def overflowing(sums: Arithmetic) -> set[str]:
@@ -31,11 +33,16 @@ def needed_by(
             if lower == 0 and (stand_in := sums.stand_in(place)):
                 lower = sums.stacks[stand_in].firm
             loss = cleared[place] - lower
-            zones = sums.in_zone(place)
-            found.append(
-                (block, [z for z in zones if loss > max(0, supply[z] - sums.areas[z].limit)])
-            )
+            zones = [z for z in sums.in_zone(place) if _misses(sums, z, supply[z], loss)]
+            found.append((block, zones))
     return found
+
+
+def _misses(sums: Arithmetic, zone: str, supply: int, loss: int) -> bool:
+    """Whether losing some MW would breach a zone's requirement, or leave its curve above zero."""
+    if curve := sums.zone_curves.get(zone):
+        return curve.height(supply - loss) > 0
+    return loss > max(0, supply - sums.areas[zone].limit)
 
 
 def check_quantities(sums: Arithmetic) -> Iterator[str]:
@@ -63,7 +70,7 @@ def check_quantities(sums: Arithmetic) -> Iterator[str]:
     cost = sum(sums.cost(place, cleared[place]) for place in sums.with_blocks)
     if supply[sums.root] != sums.result.counted:
         yield "the counted MW are not the sum of the cleared MW"
-    elif sums.area_under(sums.result.counted) - cost != sums.result.surplus:
+    elif sums.value(supply) - cost != sums.result.surplus:
         yield "the surplus is not that of the cleared MW"
 
 
@@ -72,13 +79,12 @@ def check_optimum(sums: Arithmetic) -> Iterator[str]:
     trial, cleared, over = _Trial(sums), sums.result.cleared, overflowing(sums)
     ups: dict[str, list[tuple[int, Change]]] = {name: [] for name in sums.areas}
     downs: dict[str, list[tuple[int, Change]]] = {name: [] for name in sums.areas}
-    for place, stack in sums.with_blocks.items():
+    for place in sums.with_blocks:
         if place.area in over or any(sums.stacks[r].firm for r in sums.ahead.get(place, ())):
             continue
         award = cleared[place]
-        if step := next((step for step in stack.steps() if award < step[2]), None):
-            block, _, top = step
-            more = min(top, max(award + 1, stack.least_rationed)) if block.rationable else top
+        if step := sums.next_block(place, award):
+            block, more = step
             rivals = (
                 [p for p in sums.ahead if place in sums.ahead[p] or p in sums.ahead[place]]
                 if place in sums.ahead
@@ -91,15 +97,20 @@ def check_optimum(sums: Arithmetic) -> Iterator[str]:
                 change[stand_in] = sums.stacks[stand_in].firm
             downs[place.area].append((-found[0].cost, change))
 
-    for name in sums.areas:
-        up, down = ([c for _, c in sorted(side[name], key=lambda x: x[0])] for side in (ups, downs))
-        swaps = [
-            {**a, **b} for a, b in product(up[:SWAPS], down[:SWAPS]) if not a.keys() & b.keys()
-        ]
-        for trial_change in (*up, *down, *swaps):
-            if finding := trial.gain(trial_change):
-                names = ", ".join(place.resource for place in trial_change)
-                yield f"changing {names} would {finding}"
+    up, down = (
+        {name: [c for _, c in sorted(each, key=lambda x: x[0])] for name, each in side.items()}
+        for side in (ups, downs)
+    )
+    changes = [change for side in (up, down) for each in side.values() for change in each]
+    for gains, loses in product(sums.areas, repeat=2):
+        # Only under zonal curves is a swap between two areas free of the rule on unneeded blocks.
+        if tried := SWAPS if gains == loses else SWAPS_ACROSS * sums.settings.is_zonal:
+            pairs = product(up[gains][:tried], down[loses][:tried])
+            changes += [{**a, **b} for a, b in pairs if not a.keys() & b.keys()]
+    for trial_change in changes:
+        if finding := trial.gain(trial_change):
+            names = ", ".join(place.resource for place in trial_change)
+            yield f"changing {names} would {finding}"
 
 
 class _Trial:
@@ -108,8 +119,8 @@ class _Trial:
         self.own = sums.count(self.cleared)
         self.supply = sums.supplies(self.own)
         self.short = [n for n, a in sums.areas.items() if a.has_floor and self.supply[n] < a.limit]
-        self.value = sums.area_under(sums.result.counted)
-        self.height = floor(sums.height(sums.result.counted))
+        self.value = sums.value(self.supply)
+        self.worth = {name: sums.worth(name, self.supply) for name in sums.areas}
 
     def gain(self, change: Change) -> str | None:
         """What a change would improve, if it keeps every rule."""
@@ -119,8 +130,9 @@ class _Trial:
             for key in sums.keys(place):
                 moved[key] += award - self.cleared[place]
         area = next(iter(change)).area
-        # The curve is concave, so its height now bounds what more MW add and what fewer lose.
-        hopeless = extra >= moved[area] * (self.height + (moved[area] > 0)) and len(moved) == 1
+        # No curve rises, so their heights now bound what more MW add and what fewer lose.
+        rounding = 1 + len(sums.zone_curves) if moved[area] > 0 else 0
+        hopeless = extra >= moved[area] * (self.worth[area] + rounding) and len(moved) == 1
         if hopeless and not set(self.short).intersection(sums.around[area]):
             return None
 
@@ -133,14 +145,16 @@ class _Trial:
                 return None
         if any(supply[name] > self.supply[name] for name in self.short):
             return "bring a zone nearer to its requirement"
-        better = sums.area_under(supply[sums.root]) - self.value > extra
-        return "raise the surplus" if better and self._needs_all(change, supply) else None
+        if sums.value(supply) - self.value <= extra:
+            return None
+        allowed = sums.settings.is_zonal or self._needs_all(change, supply)
+        return "raise the surplus" if allowed else None
 
     def _needs_all(self, change: Change, supply: Mapping[str, int]) -> bool:
         """Whether each zone would hold only needed blocks, or be sure not to separate."""
         sums = self.sums
         tops = needed_by(sums, {**self.cleared, **change}, supply)
-        on_curve = min(floor(sums.height(supply[sums.root])), sums.settings.starting_price)
+        on_curve = min(floor(sums.curve.height(supply[sums.root])), sums.settings.starting_price)
         for name, area in sums.areas.items():
             inside = [top for top in tops if name in sums.around[top[0].place.area]]
             if area.has_floor and not all(zones for _, zones in inside):

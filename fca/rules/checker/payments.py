@@ -31,7 +31,7 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
         costs = [b.last_offered for b, zones in inside if set(zones) <= set(sums.around[name])]
         own = max([sums.clock_price[name], *costs])
         if area.parent is None:
-            plain[name] = max(own, min(start, floor(sums.height(result.counted))))
+            plain[name] = max(own, min(start, floor(sums.curve.height(result.counted))))
             price, found[name] = plain[name], set()
         elif area.has_floor:
             plain[name] = max(own, plain[area.parent])

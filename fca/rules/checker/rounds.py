@@ -63,16 +63,26 @@ def _check_curve(
 
 
 def check_rounds(sums: Arithmetic) -> Iterator[str]:
-    """Yield a finding for each wrong round, and each area that closed in the wrong one."""
-    price, closed = sums.settings.starting_price, dict[str, int]()
+    """Yield a finding for each round that does not follow, or that published the wrong excess."""
+    price = sums.settings.starting_price
+    last = max(area.closed_in for area in sums.result.areas.values())
     for each in sums.result.rounds:
-        if each.start_price != price or each.end_price >= price or len(closed) == len(sums.areas):
+        if each.start_price != price or each.end_price >= price or each.number > last:
             yield f"round {each.number} does not follow from the one before"
         price = each.end_price
         supply = sums.supplies_at(price)
         enough = sums.wanted(supply[sums.root], price)
         if each.supply != supply[sums.root] or enough != (each.excess <= 0):
             yield f"round {each.number} published the wrong excess"
+
+
+def check_closings(sums: Arithmetic) -> Iterator[str]:
+    """Yield a finding for each area that closed in the wrong round, under zonal limits."""
+    closed: dict[str, int] = {}
+    for each in sums.result.rounds:
+        price = each.end_price
+        supply = sums.supplies_at(price)
+        enough = sums.wanted(supply[sums.root], price)
         for name in sums.top_down:
             area = sums.areas[name]
             tests = [supply[name] <= area.limit, area.parent in closed]

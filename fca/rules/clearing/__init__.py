@@ -6,5 +6,6 @@
 - `prorata`: sharing among rationable blocks at one price.
 - `pricing`: each area's price, from what cleared.
 - `separation`: keeping unneeded blocks out of a zone whose price separates.
+- `zonal`, `zonal_pricing`: the clearing and the prices under zonal demand curves.
 - `grandfathered`: putting grandfathered imports first at an interface's margin.
 """

@@ -19,8 +19,6 @@ class Margin:
     def __init__(self, clock: Clock) -> None:
         self.clock, self.book, self.areas = clock, clock.book, clock.book.areas
         self.stacks = {place: clock.stack(place) for place in self.book.entries}
-        self.clock_prices = {name: self._clock_price(area) for name, area in self.areas.items()}
-        """The highest price at which each area met its own closing condition."""
 
         self._shares: Counter[str] = Counter()
         for resource in self.book.auction.resources.values():
@@ -33,6 +31,11 @@ class Margin:
         """The areas that were rationed to their limits, and those inside them."""
         self.unproved = unproved
         """The areas in whose rationing, here or after the clearing, the solver ran out of work."""
+
+    @cached_property
+    def clock_prices(self) -> dict[str, Price]:
+        """The highest price at which each area met its closing condition, under zonal limits."""
+        return {name: self._clock_price(area) for name, area in self.areas.items()}
 
     def precedence(self, place: Place) -> tuple[Kilowatts, Place]:
         """Return the sort key for ties: the sponsor's qualified MW, then name (III.13.2.7.7(d))."""
@@ -62,6 +65,15 @@ class Margin:
             # With the site empty, the stand-in's firm capacity would return.
             left = sum(self.firm[rival] for rival in self.book.sites.get(place, ()))
         return block, award - left
+
+    def next_block(self, place: Place, award: Kilowatts) -> tuple[Block, Kilowatts] | None:
+        """Return the block that an award would grow by, and the fewest MW that it could add."""
+        stack = self.stacks[place]
+        for block, _, top in stack.steps():
+            if award < top:
+                least = min(top, max(award + 1, stack.least_rationed))
+                return block, (least if block.rationable else top) - award
+        return None
 
     def _clock_price(self, area: Area) -> Price:
         """Return the price up to which an area's closing condition holds, from its last round.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.prorata import Claim, share
 from fca.rules.offers import Block, Place
-from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit
+from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit, ZoneCurve
 from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
 from fca.rules.units import AreaLimits, site_awards, site_unit
@@ -49,20 +49,22 @@ class Model:
         firm = dict.fromkeys(self.areas, 0)
         for place, mw in margin.firm.items():
             firm[place.area] += mw
-        bounds = AreaLimits(self.areas, firm, self.units)
+        bounds = AreaLimits(margin.book, firm, self.units)
         self.limits, self.offsets = bounds.limits, bounds.offsets
         self.requirements = bounds.requirements
 
     def problems(self) -> Iterator[Problem]:
         """One problem, or one for each side of the emergency generation cap."""
-        root = self.areas.root.name
-        hints = {root: self.margin.clock_prices[root]}
-        for name, area in list(self.areas.items())[1:]:
-            choose = max if area.has_floor else min
-            hints[name] = choose(hints[area.parent or root], self.margin.clock_prices[name])
-        base = self.offsets[root] + min(self.allowance, 0)
-        curve = self.margin.book.auction.curve
-        problem = Problem(curve, root, self.limits, self.units, base, price_hints=hints)
+        book, root = self.margin.book, self.areas.root.name
+        problem = Problem(
+            book.auction.curve,
+            root,
+            self.limits,
+            self.units,
+            base=self.offsets[root] + min(self.allowance, 0),
+            price_hints=self._price_hints(),
+            curves={n: ZoneCurve.of(c, self.offsets[n]) for n, c in book.zone_curves.items()},
+        )
         if not self.cap_matters:
             yield problem
             return
@@ -104,8 +106,10 @@ class Model:
 
     def pro_rata(self, problem: Problem, picks: Mapping[int, Pick], work: Work) -> dict[int, Pick]:
         """Return the picks with tied rationable blocks sharing pro rata, at the same surplus."""
-        picks, spare = dict(picks), _shifted(problem.limits, problem.totals(picks), -1)
-        for blocks in self.pools.values():
+        totals = problem.totals(picks)
+        level, adders = _on_the_level(problem, totals)
+        picks, spare = dict(picks), _shifted(level.limits, totals, -1)
+        for blocks in self._pools_net_of(adders):
             if len(blocks) < 2:
                 continue
             stakes: dict[int, _Stake] = {}
@@ -125,6 +129,26 @@ class Model:
                 picks[key], held[key] = stake.pick(amount), Pick(amount, 0, 0)
             spare = _shifted(limits, problem.totals(held), -1)
         return picks
+
+    def _pools_net_of(self, adders: Mapping[str, Price]) -> list[list[Block]]:
+        """Gather the blocks whose costs tie, once what their zones' curves add is taken off."""
+        pools: dict[Pool, list[Block]] = defaultdict(list)
+        for pool, blocks in self.pools.items():
+            for block in blocks:
+                added = sum(adders.get(a.name, 0) for a in self.areas.enclosing(block.place.area))
+                pools[pool._replace(cost=pool.cost - added)].append(block)
+        return [pools[pool] for pool in sorted(pools)]
+
+    def _price_hints(self) -> dict[str, Price]:
+        margin, root = self.margin, self.areas.root.name
+        if margin.book.settings.is_zonal:
+            ends = {name: each.end_price for name, each in margin.clock.closed_in.items()}
+            return dict.fromkeys(self.areas, margin.clock.price) | ends
+        hints = {root: margin.clock_prices[root]}
+        for name, area in list(self.areas.items())[1:]:
+            choose = max if area.has_floor else min
+            hints[name] = choose(hints[area.parent or root], margin.clock_prices[name])
+        return hints
 
     def _stake(self, unit: Unit, rank: int, pick: Pick) -> "_Stake | None":
         """A block's claim on its pool, if it is the one at which its resource now stands."""
@@ -181,6 +205,24 @@ class Model:
         area, stacks = self.areas[rivals[0].area], [self.margin.stacks[place] for place in rivals]
         capped = self.cap_matters and self._is_emergency(rivals[0])
         return site_unit(area, stacks, floor, self.ranks)._replace(capped=capped)
+
+
+def _on_the_level(problem: Problem, totals: Mapping[str, int]) -> tuple[Problem, dict[str, Price]]:
+    """Hold each zone to the level stretch of its curve at which it stands, or else to its total.
+
+    Also return each such stretch's price. Between two stretches, the one nearer to zero is taken.
+    """
+    adders = {}
+    for area, zone in problem.curves.items():
+        total = low = high = totals[area]
+        beside = (max(0, zone.base + total - 1), zone.base + total)
+        for worth in sorted(map(zone.curve.marginal_value, beside), key=abs):
+            first, last = zone.level(int(worth))
+            if worth.denominator == 1 and last - first > 1:
+                low, high, adders[area] = first, last, int(worth)
+                break
+        problem = problem.with_limit(area, low, high)
+    return problem, adders
 
 
 def _shifted(limits: Mapping[str, Limit], totals: Mapping[str, int], sign: int) -> dict[str, Limit]:

@@ -25,7 +25,7 @@ class TopBlock(NamedTuple):
     block: Block
     removal: Kilowatts
     needed_by: str | None
-    """The innermost zone whose requirement its removal would breach."""
+    """The innermost zone whose requirement its removal would breach, or whose curve values it."""
 
 
 class Clearing:
@@ -43,6 +43,9 @@ class Clearing:
         on_curve = margin.book.auction.curve.price(self.counted)
         self.curve_price = min(on_curve, margin.book.settings.starting_price)
         self.spare = {zone: tally.supply[zone] - mw for zone, mw in requirements.items()}
+        for zone, curve in margin.book.zone_curves.items():
+            if zone in self.spare:
+                self.spare[zone] = tally.supply[zone] - curve.level(0)[0]
         self.tops = [
             TopBlock(block, removal, self._needed_by(block, removal))
             for block, removal in margin.top_blocks(cleared)
@@ -93,16 +96,30 @@ def price_area(clearing: Clearing, area: Area, parent_price: Price) -> Pricing:
         )
         text = f"Its {bound} the price, so it takes that of {area.parent}"
         return Pricing(price, Basis.PARENT, Reason(text, f"III.13.2.7.{rule}"))
-    blocks, shown = _price_setting_blocks(clearing, area), show_price(price)
-    if names := tuple(
-        sorted({block.place.resource for block in blocks if block.last_offered == price})
-    ):
-        text = f"The dearest capacity cleared, from {_listed(names)}, was last offered at {shown}"
-        return Pricing(price, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
+    dearest = by_dearest_block(clearing, area)
+    if dearest and dearest.price == price:
+        return dearest
     if area.parent is None and price == clearing.curve_price:
-        text = f"The demand curve values the {show_mw(clearing.counted)} counted at {shown}"
-        return Pricing(price, Basis.DEMAND_CURVE, Reason(text, "III.13.2.2"))
+        return on_the_curve(clearing)
     return _on_the_clock(clearing.margin, area)
+
+
+def by_dearest_block(clearing: Clearing, area: Area) -> Pricing | None:
+    """The price that an area's dearest cleared block asks, if it has cleared any."""
+    if not (blocks := _price_setting_blocks(clearing, area)):
+        return None
+    price = max(block.last_offered for block in blocks)
+    names = tuple(sorted({block.place.resource for block in blocks if block.last_offered == price}))
+    shown = show_price(price)
+    text = f"The dearest capacity cleared, from {listed(names)}, was last offered at {shown}"
+    return Pricing(price, Basis.BLOCK, Reason(text, "III.13.2.7.4"), names)
+
+
+def on_the_curve(clearing: Clearing) -> Pricing:
+    """The system's demand curve's price at the counted MW."""
+    shown = show_price(clearing.curve_price)
+    text = f"The demand curve values the {show_mw(clearing.counted)} counted at {shown}"
+    return Pricing(clearing.curve_price, Basis.DEMAND_CURVE, Reason(text, "III.13.2.2"))
 
 
 def _on_the_clock(margin: Margin, area: Area) -> Pricing:
@@ -125,13 +142,14 @@ def _on_the_clock(margin: Margin, area: Area) -> Pricing:
         text = f"Supply exceeded {bound} all the way down to {shown}"
         return Pricing(price, Basis.LOWEST_PRICE, Reason(text, "III.13.2.7.3" if price else rule))
     if names:
-        text = f"Supply came within {bound} when {_listed(names)} left at {shown}"
+        text = f"Supply came within {bound} when {listed(names)} left at {shown}"
         return Pricing(price, Basis.WITHDRAWAL, Reason(text, rule), names)
     text = f"{shown} is the highest price at which supply is within {bound}"
     return Pricing(price, Basis.DEMAND_CURVE, Reason(text, rule))
 
 
-def _listed(names: tuple[str, ...]) -> str:
+def listed(names: tuple[str, ...]) -> str:
+    """Name a few resources, or the first of many."""
     if len(names) > 3:
         return f"{names[0]} and {len(names) - 1} others"
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -7,21 +7,19 @@ That settles most units. Whole blocks that remain are combined by dynamic progra
 Floats appear here only to discard options that are clearly over budget. Costs stay exact.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fca.rules.solver.network import DOUBT, curve_losses
 from fca.rules.solver.problem import Unit
 from fca.rules.solver.relaxation import Relaxation, Supply
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Codebook, Level, Menu, Single, Variable, levels
 from fca.rules.solver.work import Work
-
-_DOUBT = 1e-6
-"""Far more, relatively and absolutely, than the rounding error in a loss."""
 
 
 class Effort(NamedTuple):
@@ -96,11 +94,11 @@ def condense(
 
 
 def _below(loss: float) -> float:
-    return loss * (1 - _DOUBT) - _DOUBT
+    return loss * (1 - DOUBT) - DOUBT
 
 
 def _above(loss: float) -> float:
-    return loss * (1 + _DOUBT) + _DOUBT
+    return loss * (1 + DOUBT) + DOUBT
 
 
 def _is_whole(unit: Unit) -> bool:
@@ -121,14 +119,14 @@ class _Absorber:
                 sign, price = (1 if arc.head == area else -1), relaxation.price(arc)
                 rest_at = arc.settle(price, flow)
                 self._inflow += sign * rest_at
-                for low, high, slope in zip(arc.points, arc.points[1:], arc.slopes, strict=False):
-                    rate = abs(slope - price) / ONE
-                    self._add(sign > 0, rate, high - max(low, rest_at))
-                    self._add(sign < 0, rate, min(high, rest_at) - low)
-        if area == relaxation.problem.root:
-            self._inflow -= relaxation.counted - relaxation.problem.base
-            for step in _curve_steps(relaxation):
-                self._add(*step)
+                for above, rate, width in arc.losses(price, rest_at):
+                    self._add(above == (sign > 0), rate, width)
+        problem = relaxation.problem
+        if area == problem.root:
+            self._inflow -= relaxation.counted - problem.base
+            ends = (problem.least_counted, relaxation.counted, problem.most_counted)
+            for above, rate, width in curve_losses(problem.curve, relaxation.prices[area], *ends):
+                self._add(not above, rate, width)
 
     def include(self, singles: Iterable[Single]) -> None:
         """Let the table's own units help, each until its turn comes."""
@@ -156,22 +154,6 @@ class _Absorber:
     def _add(self, adds: bool, rate: float, width: int, turn: int = -1) -> None:
         if width > 0:
             self._steps.append((adds, rate, width, turn))
-
-
-def _curve_steps(relaxation: Relaxation) -> Iterator[tuple[bool, float, int]]:
-    """The curve as widening steps, each at the rate of its nearer end so as never to overstate."""
-    problem, counted = relaxation.problem, relaxation.counted
-    price = relaxation.prices[problem.root] / ONE
-    for adds, room in (
-        (True, counted - problem.least_counted),
-        (False, problem.most_counted - counted),
-    ):
-        gone = 0
-        while gone < room:
-            worth = problem.curve.marginal_value(counted - gone - 1 if adds else counted + gone)
-            width = room - gone if gone > 10**6 else min(room - gone, gone // 2 + 1)
-            yield adds, max(0.0, abs(float(worth) - price) - _DOUBT), width
-            gone += width
 
 
 def _codebook(units: Mapping[int, Unit]) -> Codebook:

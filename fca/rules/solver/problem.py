@@ -108,6 +108,29 @@ class Limit(NamedTuple):
     high: int = UNLIMITED
 
 
+class ZoneCurve(NamedTuple):
+    """What an area's total is worth on its own curve, besides what it adds at the root."""
+
+    curve: DemandCurve
+    base: int
+    """The quantity on the curve before any unit adds to it."""
+    peak: Fraction
+    """The most that the area under the curve can be."""
+
+    @classmethod
+    def of(cls, curve: DemandCurve, base: int) -> "ZoneCurve":
+        return cls(curve, base, curve.value(curve.level(0)[0]))
+
+    def loss(self, total: int) -> Fraction:
+        """How far a total falls short of the peak. So leaving the curve out is a relaxation."""
+        return self.peak - self.curve.value(self.base + total)
+
+    def level(self, price: int) -> tuple[int, int]:
+        """The totals between which every kilowatt is worth just a price."""
+        low, high = self.curve.level(price)
+        return low - self.base, high - self.base
+
+
 class Solution(NamedTuple):
     """A pick for each unit, with the quantity that they count for and their surplus."""
 
@@ -120,7 +143,10 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Maximise the area under the curve up to the counted quantity, less the cost of the picks."""
+    """Maximise the area under the curve up to the counted quantity, less the cost of the picks.
+
+    Each of `curves` takes its loss off that.
+    """
 
     curve: DemandCurve
     root: str
@@ -136,6 +162,8 @@ class Problem:
     """Whether the capped units total at least their allowance. If not, they total at most that."""
     price_hints: Mapping[str, int] = field(default_factory=dict)
     """Where to start looking for each area's price. Hints change only the time taken."""
+    curves: Mapping[str, ZoneCurve] = field(default_factory=dict)
+    """For some of the areas in `limits`. A problem that has any has no capped units."""
 
     def enclosing(self, area: str) -> Iterator[str]:
         """An area and those around it, innermost first, without the root."""
@@ -164,8 +192,11 @@ class Problem:
         counted = self.base + sum(pick.quantity for pick in picks.values())
         if self.past_allowance:
             counted -= self._capped(picks) - self.allowance
-        cost = sum(pick.cost for pick in picks.values())
-        return Solution(self.curve.value(counted) - cost, counted, picks)
+        surplus = self.curve.value(counted) - sum(pick.cost for pick in picks.values())
+        if self.curves:
+            totals = self.totals(picks)
+            surplus -= sum(curve.loss(totals[area]) for area, curve in self.curves.items())
+        return Solution(surplus, counted, picks)
 
     def with_units(self, units: Mapping[int, Unit]) -> "Problem":
         """Return the problem with some units replaced or added."""
@@ -189,6 +220,7 @@ class Problem:
             units={key: unit for key, unit in self.units.items() if key not in picks},
             base=self.base + sum(pick.quantity for pick in picks.values()),
             allowance=self.allowance - self._capped(picks),
+            curves={a: c._replace(base=c.base + totals[a]) for a, c in self.curves.items()},
         )
 
     def keeping(self, areas: Collection[str]) -> "Problem":
@@ -208,7 +240,15 @@ class Problem:
                 key: Unit(home[unit.area], unit.pieces, unit.goals, unit.capped)
                 for key, unit in self.units.items()
             },
+            curves={area: curve for area, curve in self.curves.items() if area in areas},
         )
+
+    def at_peaks(self, areas: Collection[str]) -> "Problem":
+        """The problem with some areas' curves turned into limits within which they lose nothing."""
+        problem = replace(self, curves={a: c for a, c in self.curves.items() if a not in areas})
+        for area in areas:
+            problem = problem.with_limit(area, *self.curves[area].level(0))
+        return problem
 
     def rounded(self) -> "Problem":
         """The same problem, with each limit moved in to a total that its units' sizes allow."""

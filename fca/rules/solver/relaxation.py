@@ -4,16 +4,19 @@ That is a minimum-cost flow on a handful of nodes. Capacity flows from a source 
 through the limits to the root, and back along the demand curve. Capped units draw from a node of
 their own; past its allowance that node is fed from the root, so the excess meets local limits but
 never reaches the curve.
+
+On an area's own curve each kilowatt has another worth. So the flow is first solved with such curves
+cut into coarse steps, and then in ever finer ones, down to single kilowatts.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
 
+from fca.rules.solver.network import Arc, CurveArc, Move, Network, scaled
 from fca.rules.solver.problem import Pick, Problem
 from fca.rules.solver.variables import ONE, Variable
 from market.auction_inputs.demand import UNLIMITED
@@ -22,40 +25,8 @@ from market.auction_inputs.demand import UNLIMITED
 SOURCE, CAP = "\0source", "\0cap"
 _LAST_RESORT = ONE << 40
 
-
-class Arc:
-    """A route whose cost per kilowatt rises in steps: `slopes[i]` from `points[i]` to the next."""
-
-    def __init__(self, tail: str, head: str, points: list[int], slopes: list[int]) -> None:
-        self.tail, self.head, self.points, self.slopes = tail, head, points, slopes
-
-    def settle(self, price: int, near: int) -> int:
-        """The flow nearest to `near` that suits a difference in price between the two ends."""
-        low = self.points[bisect_left(self.slopes, price)]
-        return max(low, min(near, self.points[bisect_right(self.slopes, price)]))
-
-    def moves(self, index: int, flow: int) -> "Iterator[Move]":
-        """Yield the ways to raise and to lower a flow on this arc, whose number is `index`."""
-        points, slopes = self.points, self.slopes
-        if flow < points[-1]:
-            slope = slopes[bisect_right(points, flow) - 1]
-            room = points[bisect_right(slopes, slope)] - flow
-            yield Move(self.tail, self.head, slope, room, index, 1)
-        if flow > points[0]:
-            slope = slopes[bisect_left(points, flow) - 1]
-            room = flow - points[bisect_left(slopes, slope)]
-            yield Move(self.head, self.tail, -slope, room, index, -1)
-
-
-class Move(NamedTuple):
-    """A way to change an arc's flow, and how far it can go at this cost."""
-
-    tail: str
-    head: str
-    cost: int
-    room: int
-    arc: int
-    direction: int
+REFINING = 4
+"""Each solution's steps are at least this many times finer than the last one's."""
 
 
 class Supply(Arc):
@@ -134,7 +105,9 @@ class Relaxation:
     def bound(self) -> Fraction:
         """The flow's surplus, which no solution of this branch can exceed."""
         costs = (supply.cost(flow) for supply, flow in zip(self.supplies, self.flows, strict=False))
-        return self.problem.curve.value(self.counted) - sum(costs)
+        arcs = zip(self.arcs, self.flows, strict=True)
+        losses = (arc.zone.loss(flow) for arc, flow in arcs if isinstance(arc, CurveArc))
+        return self.problem.curve.value(self.counted) - sum(costs) - sum(losses)
 
     @cached_property
     def untrue(self) -> list[tuple[int, int, int]]:
@@ -164,15 +137,17 @@ class Relaxation:
 
 def relax(problem: Problem, supplies: Sequence[Supply]) -> Relaxation | None:
     """Solve the flow, or return None if the limits cannot be met."""
-    bounds = [(area, parent, low, high) for area, (parent, low, high) in problem.limits.items()]
+    bounds = [_way_out(problem, area) for area in problem.limits]
     if problem.past_allowance:
-        bounds.append((SOURCE, CAP, problem.allowance, problem.allowance))
-        bounds.append((problem.root, CAP, 0, UNLIMITED))
+        bounds.append(Arc(SOURCE, CAP, [problem.allowance, problem.allowance], [0]))
+        bounds.append(Arc(problem.root, CAP, [0, UNLIMITED], [0]))
     else:
-        bounds.append((SOURCE, CAP, -UNLIMITED, problem.allowance))
-    if problem.least_counted > problem.most_counted or any(b[2] > b[3] for b in bounds):
+        bounds.append(Arc(SOURCE, CAP, [-UNLIMITED, problem.allowance], [0]))
+    if problem.least_counted > problem.most_counted or any(
+        arc.points[0] > arc.points[1] for arc in bounds
+    ):
         return None
-    arcs = [*supplies, *(Arc(tail, head, [low, high], [0]) for tail, head, low, high in bounds)]
+    arcs = [*supplies, *bounds]
 
     hint = problem.price_hints.get(problem.root, 0)
     prices = {area: problem.price_hints.get(area, hint) * ONE for area in problem.limits}
@@ -182,41 +157,55 @@ def relax(problem: Problem, supplies: Sequence[Supply]) -> Relaxation | None:
     return _solve(problem, supplies, arcs, [0] * len(arcs), counted, prices)
 
 
+def _way_out(problem: Problem, area: str) -> Arc:
+    parent, low, high = problem.limits[area]
+    if zone := problem.curves.get(area):
+        return CurveArc(area, parent, [max(low, -zone.base), min(high, UNLIMITED // 2)], zone)
+    return Arc(area, parent, [low, high], [0])
+
+
 def _solve(
     problem: Problem,
     supplies: Sequence[Supply],
     arcs: Sequence[Arc],
-    near: Sequence[int],
+    flows: Sequence[int],
     counted: int,
     prices: Mapping[str, int],
 ) -> Relaxation | None:
-    # Hold the counted quantity where it was while the network balances, then slide along the curve.
-    ends = [problem.least_counted, max(counted, problem.least_counted), problem.most_counted]
-    held = Arc(
-        problem.root, SOURCE, [q - problem.base for q in ends], [-_LAST_RESORT, _LAST_RESORT]
-    )
-    network = _Network([*arcs, held], [*near, 0], prices)
-    if not network.balance():
-        return None
-    counted = _slide(problem, network, problem.base + network.drop_last_arc())
+    step = UNLIMITED
+    while step > 1:
+        # Hold the counted quantity while the network balances, then slide along the curve.
+        ends = [problem.least_counted, max(counted, problem.least_counted), problem.most_counted]
+        held = Arc(
+            problem.root, SOURCE, [q - problem.base for q in ends], [-_LAST_RESORT, _LAST_RESORT]
+        )
+        network = Network([*arcs, held], [*flows, 0], prices)
+        step = min(step, max(network.excess().values())) // REFINING if problem.curves else 1
+        if step > 1:
+            network = Network([*(arc.coarse(step) for arc in arcs), held], [*flows, 0], prices)
+        if not network.balance():
+            return None
+        counted = _slide(problem, network, problem.base + network.drop_last_arc())
+        flows, prices = network.flows, _prices(problem, network, counted, prices)
+    return Relaxation(problem, supplies, arcs, flows, counted, prices)
 
+
+def _prices(
+    problem: Problem, network: Network, counted: int, near: Mapping[str, int]
+) -> dict[str, int]:
+    """Return prices at which no flow of a solved network would gain by changing."""
     curve = []
     if counted < problem.most_counted:
-        worth = _scaled(problem.curve.marginal_value(counted))
+        worth = scaled(problem.curve.marginal_value(counted))
         curve.append(Move(problem.root, SOURCE, -worth, 1, -1, 1))
     if counted > problem.least_counted:
-        worth = _scaled(problem.curve.marginal_value(counted - 1))
+        worth = scaled(problem.curve.marginal_value(counted - 1))
         curve.append(Move(SOURCE, problem.root, worth, 1, -1, -1))
-    labels, _ = network.distances(dict(prices), curve)
-    prices = {node: label - labels[SOURCE] for node, label in labels.items()}
-    return Relaxation(problem, supplies, arcs, network.flows, counted, prices)
+    labels, _ = network.distances(dict(near), curve)
+    return {node: label - labels[SOURCE] for node, label in labels.items()}
 
 
-def _scaled(price: Fraction) -> int:
-    return price.numerator * ONE // price.denominator
-
-
-def _slide(problem: Problem, network: "_Network", counted: int) -> int:
+def _slide(problem: Problem, network: Network, counted: int) -> int:
     """Buy while the cheapest route is worth its cost, and give up what is not."""
     for direction, start, end in ((1, SOURCE, problem.root), (-1, problem.root, SOURCE)):
         while path := network.cheapest([start], [end]):
@@ -227,70 +216,3 @@ def _slide(problem: Problem, network: "_Network", counted: int) -> int:
                 break
             counted += direction * network.push(path, abs(wanted - counted))
     return counted
-
-
-class _Network:
-    """Flows that are the cheapest for what they deliver, kept so by successive shortest paths."""
-
-    def __init__(self, arcs: list[Arc], near: Sequence[int], prices: Mapping[str, int]) -> None:
-        self.arcs, self.nodes = arcs, list(prices)
-        self.flows = [
-            arc.settle(prices[arc.head] - prices[arc.tail], flow)
-            for arc, flow in zip(arcs, near, strict=True)
-        ]
-        self.moves = [list(arc.moves(index, self.flows[index])) for index, arc in enumerate(arcs)]
-
-    def balance(self) -> bool:
-        excess = dict.fromkeys(self.nodes, 0)
-        for arc, flow in zip(self.arcs, self.flows, strict=True):
-            excess[arc.head] += flow
-            excess[arc.tail] -= flow
-        while full := [node for node, amount in excess.items() if amount > 0]:
-            path = self.cheapest(full, [node for node, amount in excess.items() if amount < 0])
-            if not path:
-                return False
-            start, end = path[-1].tail, path[0].head
-            moved = self.push(path, min(excess[start], -excess[end]))
-            excess[start] -= moved
-            excess[end] += moved
-        return True
-
-    def drop_last_arc(self) -> int:
-        self.arcs.pop()
-        self.moves.pop()
-        return self.flows.pop()
-
-    def cheapest(self, starts: list[str], ends: list[str]) -> list[Move]:
-        """The cheapest path from any start to any end, last move first."""
-        labels, arrivals = self.distances(dict.fromkeys(starts, 0))
-        node = min((end for end in ends if end in labels), key=labels.__getitem__, default=None)
-        path = []
-        while node in arrivals:
-            path.append(arrivals[node])
-            node = path[-1].tail
-        return path
-
-    def push(self, path: list[Move], most: int) -> int:
-        amount = min(most, *(move.room for move in path))
-        for move in path:
-            self.flows[move.arc] += move.direction * amount
-            self.moves[move.arc] = list(self.arcs[move.arc].moves(move.arc, self.flows[move.arc]))
-        return amount
-
-    def distances(
-        self, labels: dict[str, int], extra: Sequence[Move] = ()
-    ) -> tuple[dict[str, int], dict[str, Move]]:
-        """Bellman-Ford from some starting labels."""
-        moves = [*extra, *(move for pair in self.moves for move in pair)]
-        arrivals: dict[str, Move] = {}
-        for _ in range(len(self.nodes) + 1):
-            changed = False
-            for move in moves:
-                tail, head, cost = move[:3]
-                if tail in labels and (head not in labels or labels[tail] + cost < labels[head]):
-                    labels[head] = labels[tail] + cost
-                    arrivals[head] = move
-                    changed = True
-            if not changed:
-                return labels, arrivals
-        raise AssertionError("a flow that should be the cheapest has a cheaper cycle")

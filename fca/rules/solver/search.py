@@ -71,7 +71,7 @@ class _Split(NamedTuple):
 
 def first_relaxation(problem: Problem, work: Work) -> Relaxation | None:
     """Return the whole problem's relaxation, or None if even that has no solution."""
-    work.spend(200 + 100 * len(problem.limits) + 15 * len(problem.units))
+    work.spend(200 + 100 * len(problem.limits) + 15 * len(problem.units) + _refining(problem))
     places: dict[tuple[str, str], tuple[list[Single], dict[int, Pick]]]
     places = defaultdict(lambda: ([], {}))
     for key, unit in problem.units.items():
@@ -83,6 +83,11 @@ def first_relaxation(problem: Problem, work: Work) -> Relaxation | None:
         else:
             singles.append(Single(key, unit))
     return relax(problem, [Supply(*place, *content) for place, content in places.items()])
+
+
+def _refining(problem: Problem) -> int:
+    """The steps that areas' own curves add to solving one flow."""
+    return 200 * len(problem.curves) * (1 + len(problem.limits))
 
 
 def search(
@@ -216,7 +221,7 @@ def _next_to_condense(relaxation: Relaxation, crowds: Mapping[int, float]) -> li
 def _split(relaxation: Relaxation, index: int, position: int, total: int, work: Work) -> _Split:
     supply = relaxation.supplies[index]
     size = 2 * len(supply.slopes) + len(supply.settled) // 4 + supply.variables[position].size
-    work.spend(200 + 50 * len(relaxation.arcs) + size)
+    work.spend(200 + 50 * len(relaxation.arcs) + size + 2 * _refining(relaxation.problem))
     parts = supply.variables[position].split(total)
     children = [relaxation.replacing(index, supply.replacing(position, part)) for part in parts]
     feasible = [child for child in children if child]

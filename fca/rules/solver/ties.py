@@ -16,7 +16,7 @@ from fca.rules.solver.relaxation import Relaxation
 from fca.rules.solver.search import dive, first_relaxation, search
 from fca.rules.solver.spreading import Spread
 from fca.rules.solver.totals import TotalsCache
-from fca.rules.solver.variables import Level, levels
+from fca.rules.solver.variables import ONE, Level, levels
 from fca.rules.solver.work import TooHard, Work
 from market.auction_inputs.demand import UNLIMITED
 
@@ -58,8 +58,8 @@ def _optimise(problem: Problem, work: Work) -> Solution | None:
     try:
         # What is preferred with the slack areas merged is preferred with them, if it fits.
         picks = _preferred(found.merged, found.picks, found.branches, cache, merged=False)
-        if problem.broken(picks):
-            picks = _preferred(problem, found.picks, found.branches, cache, merged=True)
+        if found.strict.broken(picks):
+            picks = _preferred(found.strict, found.picks, found.branches, cache, merged=True)
     except TooHard:
         return problem.solution(found.picks)._replace(gap=Fraction(0))
     return problem.solution(picks)
@@ -71,28 +71,33 @@ class _Found(NamedTuple):
     """The problem without the limits that make no difference to the greatest surplus."""
     branches: Sequence[Relaxation]
     """The merged problem's optimal branches."""
+    strict: Problem
+    """The whole problem, with limits that keep each merged area at the peak of its curve."""
 
 
 def _solve(problem: Problem, cache: TotalsCache, optimum: Fraction | None = None) -> _Found | None:
     """Find any optimal solution. Slack areas are merged, so that their blocks condense together.
 
-    An answer that keeps to the dropped limits anyway is an answer with them.
+    An answer that keeps to the dropped limits, and to the peaks of the dropped curves, is an
+    answer with them.
     """
     problem = problem.rounded()
     relaxation = first_relaxation(problem, cache.work)
     if relaxation is None or (optimum is not None and relaxation.bound < optimum):
         return None
     if not relaxation.untrue:
-        return _Found(relaxation.picks(), problem, [relaxation])
+        return _Found(relaxation.picks(), problem, [relaxation], problem)
     prices = relaxation.prices
     kept = {area for area, limit in problem.limits.items() if prices[area] != prices[limit.parent]}
+    if problem.curves:
+        problem = replace(problem, price_hints={area: p // ONE for area, p in prices.items()})
     while branches := search(merged := problem.keeping(kept), cache, optimum):
-        picks = branches[0].picks()
-        if broken := problem.broken(picks):
+        picks, strict = branches[0].picks(), problem.at_peaks(problem.curves.keys() - kept)
+        if broken := strict.broken(picks):
             for units in sorted(levels(_contenders(merged, branches, merged=True)), key=len):
-                picks |= _within_limits(problem, units, picks, cache)
-        if not problem.broken(picks):
-            return _Found(picks, merged, branches)
+                picks |= _within_limits(strict, units, picks, cache)
+        if not strict.broken(picks):
+            return _Found(picks, merged, branches, strict)
         kept.update(broken)
     return None
 
@@ -235,10 +240,12 @@ def _contenders(
 
 
 def _spread_if_one_level(breaker: TieBreaker) -> bool:
-    """Settle all that is left if it is at one price, since its total is then fixed."""
+    """Settle all that is left if it is at one price on the same curves. Its total is fixed."""
     problem = breaker.problem
     breaker.cache.work.spend(50 + 4 * len(problem.units))
-    if [len(units) for units in levels(problem.keeping(()).units)] != [len(problem.units)]:
+    if [len(units) for units in levels(problem.keeping(problem.curves).units)] != [
+        len(problem.units)
+    ]:
         return False
     spread = Spread(problem.units, problem.root, problem.limits, breaker.cache)
     breaker.settle(spread.preferred(breaker.picks))

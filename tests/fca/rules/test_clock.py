@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from fca.rules.auction import clear_auction, conclude
-from fca.rules.clock import advance, open_clock
+from fca.rules.clock import open_clock
+from fca.rules.rounds import advance
 from market.auction_inputs.inputs import Settings
 from market.faults import Refusal
 from market.resources import Bid, BidKind
