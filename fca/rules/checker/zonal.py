@@ -51,7 +51,7 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
     """Yield a finding for each wrong price or rate, and each award that its price does not pay."""
     result, start = sums.result, sums.settings.starting_price
     supply = sums.supplies(sums.count(result.cleared))
-    tops = needed_by(sums, result.cleared, supply)
+    tops, over = needed_by(sums, result.cleared, supply), _rationed(sums, supply)
     for name in sums.top_down:
         area, terms = sums.areas[name], result.areas[name].terms
         parent = result.areas[area.parent].price if area.parent else 0
@@ -62,7 +62,7 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
         elif area.has_floor:
             plain = start if supply[name] < area.limit else parent
         else:
-            plain = min([parent, *_left_out(sums, name, supply)])
+            plain = min([parent, *_left_out(sums, name, supply, over)])
         costs = [
             block.cost
             for block, zones in tops
@@ -79,10 +79,22 @@ def check_prices(sums: Arithmetic) -> Iterator[str]:
             yield f"{place.resource} cleared more than it offered at its price"
 
 
-def _left_out(sums: Arithmetic, name: str, supply: Mapping[str, int]) -> Iterator[int]:
+def _rationed(sums: Arithmetic, cleared: Mapping[str, int]) -> set[str]:
+    """The areas whose firm capacity passes their limits, once those inside have been rationed."""
+    held, over = sums.count({place: stack.firm for place, stack in sums.stacks.items()}), set()
+    for name in reversed(sums.top_down):
+        area = sums.areas[name]
+        if area.has_ceiling and held[name] > area.limit:
+            over.add(name)
+        held[area.parent or ""] += cleared[name] if name in over else held[name]
+    return over
+
+
+def _left_out(
+    sums: Arithmetic, name: str, supply: Mapping[str, int], over: set[str]
+) -> Iterator[int]:
     """Yield each price of an area above which more would be offered than its limit can take."""
-    cleared, at_zero = sums.result.cleared, sums.supplies_at(0)
-    over = {n for n, area in sums.areas.items() if area.has_ceiling and at_zero[n] > area.limit}
+    cleared = sums.result.cleared
     if name in over:
         yield 0
     for place in sums.with_blocks:

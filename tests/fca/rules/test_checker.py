@@ -117,7 +117,7 @@ def test_a_wrong_cover_is_caught(cover, words):
         ["IMP import_constrained ROP 400"],
     )
     with (
-        patch("fca.rules.clock.find_cover", return_value=cover),
+        patch("fca.rules.rounds.find_cover", return_value=cover),
         pytest.raises(CheckFailed, match=words),
     ):
         clear_auction(case)
