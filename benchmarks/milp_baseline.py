@@ -1,6 +1,6 @@
 """The final clearing as a plain MILP in `scipy.optimize.milp`, solved to zero gap.
 
-One binary for each block, and tangent cuts for the curve's quadratic value, added until the last
+One binary for each block, and tangent cuts for each curve's quadratic value, added until the last
 is exact. It leaves out the tie-breaks and the rule on unneeded blocks, which only help it.
 """
 
@@ -14,6 +14,7 @@ from scipy.sparse import coo_array
 from fca.rules.clearing.margin import Margin
 from fca.rules.offers import Place
 from fca.rules.tally import Tally
+from market.auction_inputs.demand import DemandCurve
 
 Terms = dict[int, float]
 FIRST_CUTS = 33
@@ -57,26 +58,45 @@ class _Program:
         return (None if found.x is None else list(found.x)), found.status == 0
 
 
+class _Value:
+    """The area under one curve, held below its tangents."""
+
+    def __init__(self, program: _Program, curve: DemandCurve, base: int, added: Terms) -> None:
+        self.program, self.curve, self.base, self.seen = program, curve, base, set()
+        self.mw = program.column(0, np.inf, low=-np.inf)
+        self.value = program.column(-1, np.inf, low=-np.inf)
+        program.row({**added, self.mw: -1}, low=0, high=0)
+
+    def worth(self, kilowatts: int) -> float:
+        return float(self.curve.value(kilowatts) - self.curve.value(self.base)) / 1e6
+
+    def cut(self, kilowatts: int) -> None:
+        slope = float(self.curve.marginal_value(kilowatts)) / 1e3
+        high = self.worth(kilowatts) - slope * (kilowatts - self.base) / 1e3
+        self.program.row({self.value: 1, self.mw: -slope}, high=high)
+
+    def tighten(self, x: list[float]) -> bool:
+        """Cut at an answer, and say whether the answer overstated the area."""
+        kilowatts = self.base + round(1e3 * x[self.mw])
+        if x[self.value] - self.worth(kilowatts) <= EXACT or kilowatts in self.seen:
+            return False
+        self.seen.add(kilowatts)
+        self.cut(kilowatts)
+        return True
+
+
 def solve(margin: Margin, time_limit: float) -> Answer:
-    deadline = perf_counter() + time_limit
-    program, curve = _Program(), margin.book.auction.curve
+    deadline, book = perf_counter() + time_limit, margin.book
+    program = _Program()
     changes = _add_blocks(program, margin)
-    base, counted = _add_limits(program, margin, changes)
-    value = program.column(-1, np.inf, low=-np.inf)
-
-    def worth(kilowatts: int) -> float:
-        return float(curve.value(kilowatts) - curve.value(base)) / 1e6
-
-    def cut(kilowatts: int) -> None:
-        slope = float(curve.marginal_value(kilowatts)) / 1e3
-        program.row(
-            {value: 1, counted: -slope}, high=worth(kilowatts) - slope * (kilowatts - base) / 1e3
-        )
-
-    reach = sum(block.size for stack in margin.stacks.values() for block in stack.blocks)
-    for step in range(FIRST_CUTS):
-        cut(base + reach * step // (FIRST_CUTS - 1))
-    cleared, seen = None, set()
+    totals, values = _add_limits(program, margin, changes), []
+    for name, curve in {margin.areas.root.name: book.auction.curve, **book.zone_curves}.items():
+        inside = margin.areas.inside(name)
+        reach = sum(b.size for p, s in margin.stacks.items() if p.area in inside for b in s.blocks)
+        values.append(value := _Value(program, curve, *totals[name]))
+        for step in range(FIRST_CUTS):
+            value.cut(value.base + reach * step // (FIRST_CUTS - 1))
+    cleared = None
     while (left := deadline - perf_counter()) > 0:
         x, proved = program.solve(left)
         if x is None:
@@ -84,11 +104,8 @@ def solve(margin: Margin, time_limit: float) -> Answer:
         cleared = dict(margin.firm)
         for place, terms in changes.items():
             cleared[place] += round(1e3 * sum(x[column] * mw for column, mw in terms.items()))
-        kilowatts = base + round(1e3 * x[counted])
-        if proved and (x[value] - worth(kilowatts) <= EXACT or kilowatts in seen):
+        if not sum(value.tighten(x) for value in values) and proved:
             return Answer(cleared, True)
-        seen.add(kilowatts)
-        cut(kilowatts)
     return Answer(cleared, False)
 
 
@@ -126,8 +143,10 @@ def _add_blocks(program: _Program, margin: Margin) -> dict[Place, Terms]:
     return changes
 
 
-def _add_limits(program: _Program, margin: Margin, changes: dict[Place, Terms]) -> tuple[int, int]:
-    """Return the counted kilowatts when no block clears, and the column that adds to them."""
+def _add_limits(
+    program: _Program, margin: Margin, changes: dict[Place, Terms]
+) -> dict[str, tuple[int, Terms]]:
+    """Return each area's counted kilowatts when no block clears, and the terms that add to them."""
     areas, book = margin.areas, margin.book
     most = Tally(
         book, {p: s.firm + sum(b.size for b in s.blocks) for p, s in margin.stacks.items()}
@@ -147,14 +166,16 @@ def _add_limits(program: _Program, margin: Margin, changes: dict[Place, Terms]) 
         short = max(0, area.limit - most.supply[area.name]) * area.has_floor
         if area.has_floor:
             program.row(sums[area.name], low=room - short / 1e3)
-        else:
+        elif area.has_limit:
             program.row(sums[area.name], high=room)
-        firm[area.parent or ""] += firm[area.name] + short
+        firm[area.parent or ""] += firm[area.name] + (0 if book.settings.is_zonal else short)
 
     allowance = (
         book.settings.emergency_generation_cap - Tally(book, margin.firm).emergency_generation
     )
-    counted, uncounted = program.column(0, np.inf, low=-np.inf), program.column(0, np.inf)
-    program.row({**emergency, uncounted: -1}, high=max(allowance, 0) / 1e3)
-    program.row({**sums[areas.root.name], uncounted: -1, counted: -1}, low=0, high=0)
-    return firm[areas.root.name] + min(allowance, 0), counted
+    if not book.settings.is_zonal:
+        uncounted = program.column(0, np.inf)
+        program.row({**emergency, uncounted: -1}, high=max(allowance, 0) / 1e3)
+        sums[areas.root.name][uncounted] = -1
+        firm[areas.root.name] += min(allowance, 0)
+    return {name: (firm[name], sums[name]) for name in areas}

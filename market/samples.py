@@ -6,7 +6,9 @@ from random import Random
 from market.areas import Area, AreaKind, Areas
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction, Settings
+from market.calendar import period_start
 from market.resources import Bid, BidKind, Resource, ResourceType, Status
+from market.rulebook import AUCTIONS
 from market.units import Kilowatts, Price, mw, price
 
 SETTINGS = Settings(
@@ -16,6 +18,7 @@ SETTINGS = Settings(
     price("3.94"),
     description="A synthetic market. Every company, resource and bid is fictional.",
 )
+ZONAL_PERIOD = 2027
 POOL = "Rest-of-Pool"
 
 ZONES = (
@@ -71,6 +74,29 @@ def sample_auction(scale: int = 1, seed: int = 1, *, fewer: int = 1) -> Auction:
         tuple(bid for bids in fleet.bids.values() for bid in bids),
         tuple(map(price, (14, 11, 8, 5, 2))),
     )
+
+
+def zonal_auction(scale: int = 1, seed: int = 1, *, points: int = 40) -> Auction:
+    """Return the same market in the last forward auction, with a demand curve for each zone."""
+    auction = sample_auction(scale, seed)
+    curves = {}
+    for name, kind, parent, limit, *_ in ZONES:
+        if parent:
+            # Each curve leaves zero gently and then steepens, as the risk of a shortage does.
+            sign = 1 if kind is AreaKind.IMPORT_CONSTRAINED else -1
+            at_zero, span, last = (
+                mw(limit * scale) * (10 + 3 * sign) // 10,
+                mw(limit * scale) // 2,
+                points - 1,
+            )
+            curves[name] = DemandCurve(
+                (at_zero - sign * (span * n // last), sign * (price(10) * n**3 // last**3))
+                for n in range(points)
+            )
+    rules = AUCTIONS.on(period_start(ZONAL_PERIOD))
+    assert rules
+    settings = replace(SETTINGS, period=ZONAL_PERIOD, rules=rules.name)
+    return replace(auction, settings=settings, zone_curves=curves)
 
 
 class _Fleet:
