@@ -15,10 +15,11 @@ from fca.models import Auction, CountedBids, OpeningCase, ReliabilityDecision, R
 from fca.output.records import round_record
 from fca.rules.auction import conclude
 from fca.rules.bidding import as_bids, proxy_bids, unreached_bids
-from fca.rules.clock import Clock, advance, enter_bids, open_clock
+from fca.rules.clock import Clock, enter_bids, open_clock
 from fca.rules.offers import Block
 from fca.rules.reliability import reviewable, reviewable_at_rates
 from fca.rules.results import AuctionResult
+from fca.rules.rounds import advance
 from fca.tables import TABLES, auction_from
 from market.auction_inputs import inputs
 from market.auction_inputs.admission import crowded_rounds

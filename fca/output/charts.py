@@ -11,18 +11,18 @@ def area_chart(result: AuctionResult, name: str) -> Chart:
     outcome = result.areas[name]
     area, start = outcome.area, result.auction.settings.starting_price
     supply = staircase(outcome.steps, result.rounds[outcome.closed_in - 1].end_price)
-    curve = result.auction.curve
-    bounds = [area.limit] if area.parent else [mw for mw, _ in curve.points]
+    curve = result.demand_in(name)
+    bounds = [mw for mw, _ in curve.points] if curve else [area.limit]
     quantities = [*(mw for mw, _ in supply), *bounds, outcome.counted]
     size = (520, 290) if area.parent else (1040, 420)
     chart = Chart(_summary(outcome), (min(quantities), max(quantities)), start, *size)
 
     chart.line("price", "Price", [(mw, outcome.price) for mw in chart.quantities])
-    if area.parent:
+    if curve:
+        draw_demand(chart, curve, area.parent)
+    else:
         label = "Requirement" if area.has_floor else "Limit"
         chart.line("demand", label, [(area.limit, start), (area.limit, 0)])
-    else:
-        draw_demand(chart, curve)
     chart.line("supply", "Supply offered", supply)
     if not area.parent:
         for each in result.clock_rounds[: outcome.closed_in]:
@@ -32,10 +32,12 @@ def area_chart(result: AuctionResult, name: str) -> Chart:
     return chart
 
 
-def draw_demand(chart: Chart, curve: DemandCurve) -> None:
+def draw_demand(chart: Chart, curve: DemandCurve, parent: str | None = None) -> None:
+    """Draw the system's curve, or a zone's that has been `added_to` the price of its `parent`."""
     low, high = chart.quantities
     ends = ((low, curve.points[0][1]), (high, curve.points[-1][1]))
-    chart.line("demand", "Demand curve", [ends[0], *curve.points, ends[1]])
+    label = f"Demand curve, on the price of {parent}" if parent else "Demand curve"
+    chart.line("demand", label, [ends[0], *curve.points, ends[1]])
 
 
 def _summary(outcome: AreaResult) -> str:

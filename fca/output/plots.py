@@ -10,17 +10,31 @@ if TYPE_CHECKING:
 
 
 def plot_result(result: AuctionResult, axes: "Axes") -> None:
-    """Draw the system's supply and demand curves, and where they cleared."""
-    system = next(iter(result.areas.values()))
-    steps = [(step.supply, step.price) for step in system.steps]
-    steps.append((steps[-1][0], result.rounds[system.closed_in - 1].end_price))
-    cleared = f"{show_mw(system.counted)} at {show_price(system.price)}"
+    """Draw the system's supply and demand, and where they cleared. Zones with curves go beneath."""
+    _plot_area(result, result.auction.areas.root.name, axes)
+    axes.set(xlabel="MW", ylabel="$/kW-month")
+    axes.legend()
+    zones = [name for name, area in result.areas.items() if area.curve]
+    for place, name in enumerate(zones):
+        inset = axes.inset_axes((place / len(zones), -0.85, 0.85 / len(zones), 0.45), sharey=axes)
+        _plot_area(result, name, inset)
+        inset.set_title(f"{name}\n{show_price(result.areas[name].price)}", fontsize="small")
+        inset.tick_params(labelsize="x-small", labelleft=not place)
+
+
+def _plot_area(result: AuctionResult, name: str, axes: "Axes") -> None:
+    area, curve = result.areas[name], result.demand_in(name)
+    assert curve is not None
+    steps = [(step.supply, step.price) for step in area.steps]
+    steps.append((steps[-1][0], result.rounds[area.closed_in - 1].end_price))
+    cleared = f"{show_mw(area.counted)} at {show_price(area.price)}"
+    ends = (min(steps[-1][0], curve.points[0][0]), max(steps[0][0], curve.points[-1][0]))
+    demand = [(ends[0], curve.points[0][1]), *curve.points, (ends[1], curve.points[-1][1])]
     for label, points, line, drawn in (
         ("Supply offered", steps, "-", "steps-pre"),
-        ("Demand curve", result.auction.curve.points, "-", "default"),
-        (cleared, [(system.counted, system.price)], "o", "default"),
+        ("Demand curve", demand, "-", "default"),
+        (cleared, [(area.counted, area.price)], "o", "default"),
     ):
         quantities, prices = ([each / 1_000 for each in own] for own in zip(*points, strict=True))
         axes.plot(quantities, prices, line, label=label, drawstyle=drawn)
-    axes.set(title=system.area.name, xlabel="MW", ylabel="$/kW-month")
-    axes.legend()
+    axes.set_title(name)

@@ -232,6 +232,13 @@ class AuctionResult:
         """The rounds to report. A prompt auction has none: it reads its sealed offers at once."""
         return () if self.auction.settings.is_prompt else self.rounds
 
+    def demand_in(self, name: str) -> DemandCurve | None:
+        """The price that an area would pay for each quantity, if it has a curve."""
+        area = self.areas[name]
+        if area.area.parent is None:
+            return self.auction.curve
+        return area.curve.added_to(self.areas[area.area.parent].price) if area.curve else None
+
     @property
     def total_cso(self) -> Kilowatts:
         """The sum of all Capacity Supply Obligations."""

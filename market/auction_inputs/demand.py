@@ -42,6 +42,13 @@ class DemandCurve:
         """Return the curve moved to the right by some MW, or to the left if they are negative."""
         return DemandCurve((quantity + mw, price) for quantity, price in self.points)
 
+    def added_to(self, parent: Price) -> "DemandCurve":
+        """Return a zone's whole price at each quantity, given its parent's. It stops at zero."""
+        points = [(quantity, parent + price) for quantity, price in self.points]
+        if points[0][1] > 0 > points[-1][1]:
+            points.append((self._reach(-parent), 0))
+        return DemandCurve((quantity, max(0, price)) for quantity, price in points)
+
     def level(self, price: Price) -> tuple[Kilowatts, Kilowatts]:
         """The quantities before which each kilowatt is worth more than a price, and after, less.
 
