@@ -54,5 +54,5 @@ class Headroom:
             (area.name, gain if area.has_floor else -gain)
             for path, others, gain in ((left, entered, -1), (entered, left, 1))
             for area in path
-            if area not in others
+            if area not in others and area.has_limit
         )

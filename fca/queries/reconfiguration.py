@@ -133,7 +133,7 @@ def needs(user: User, auction: ReconfigurationAuction) -> list[Need]:
         period=auction.period_id, is_mock=False, status=Auction.Status.FINAL
     )
     required = {areas.root.name: forward.values_list("net_icr", flat=True).first()}
-    required |= {name: area.limit for name, area in areas.items() if area.has_floor}
+    required |= {name: area.given_limit for name, area in areas.items() if area.has_floor}
     return [
         Need(name, mw, cleared[name] - mw, min(positions.totals[name][p] for p in places) - mw)
         for name, mw in required.items()

@@ -159,10 +159,11 @@ class Positions:
         """Return what each area can lose, or gain if it has a ceiling, in its tightest month.
 
         An area that is already past its limit has none: it may stay there, but get no worse.
+        An area that has no limit is left out.
         """
         room = {}
         for name, area in self.areas.items():
-            if area.parent:
+            if area.given_limit is not None:
                 sign = 1 if area.has_floor else -1
                 room[name] = max(0, min(sign * (self.totals[name][p] - area.limit) for p in places))
         return room

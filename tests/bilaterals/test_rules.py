@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from bilaterals.output.records import result_files, review_record
 from bilaterals.rules.review import review_bilaterals
+from market.areas import Area, Areas
 from market.resources import ResourceType
 from tests.bilaterals.markets import (
     ADEQUACY,
@@ -219,3 +220,14 @@ def test_a_review_agrees_with_a_naive_one_and_keeps_its_invariants(case, random)
     random.shuffle(holders)
     shuffled = replace(case, bilaterals=trades, positions=replace(positions, holders=dict(holders)))
     assert review_record(review_bilaterals(shuffled)) == review_record(review)
+
+
+def test_a_zone_with_no_limit_has_no_headroom_to_keep():
+    given = window([unit("A", 80, zone="CITY"), unit("B", 0, zone="EXP")], [("A", "B", 80)])
+    areas = Areas(
+        area if name == "CITY" else Area.of(name, area.kind, area.parent, None)
+        for name, area in given.positions.areas.items()
+    )
+    review = review_bilaterals(replace(given, positions=replace(given.positions, areas=areas)))
+    assert not review.rejected
+    assert [step.headroom for step in review.netted.steps] == [{"CITY": 0}]

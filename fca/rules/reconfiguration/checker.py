@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from fca.rules.checker import stop_at_first
 from fca.rules.reconfiguration.inputs import Side, Step
 from fca.rules.reconfiguration.results import ClearedReconfiguration, Fill
+from market.auction_inputs.demand import UNLIMITED
 from market.parameters.auction import EMERGENCY_GENERATION_CAP
 from market.resources import ResourceType
 
@@ -82,7 +83,9 @@ class _Check:
             for n in self.term:
                 held[holder.zone, n] += holder.held[n]
         for name, area in self.areas.items():
-            if area.parent:
+            if not area.has_limit:
+                self.slack[name] = UNLIMITED
+            elif area.parent:
                 inside = self.areas.inside(name)
                 totals = [sum(held[zone, n] for zone in inside) for n in self.term]
                 net = sum(gained[zone] for zone in inside)

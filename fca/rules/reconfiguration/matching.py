@@ -42,7 +42,8 @@ class Matching:
         # With no trade, each area holds just what was bid in it.
         bid = self._totals({block: size for block, size in self.sizes.items() if block[1] % 2})
         self.total = bid[self.areas.root.name]
-        self.limits = {
+        self.limits = {name: Limit(area.parent) for name, area in self.areas.items() if area.parent}
+        self.limits |= {
             name: Limit(area.parent or "", low=bid[name] - room)
             if area.has_floor
             else Limit(area.parent or "", high=bid[name] + room)

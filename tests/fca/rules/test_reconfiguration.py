@@ -281,3 +281,10 @@ def test_the_command_clears_the_sample_and_places_faults_in_their_rows(tmp_path,
     (case / "bids.csv").write_text("resource,side,price,mw\nR00001,demand,99,0.001\n")
     with pytest.raises(Refusal, match="bids, line 2, column price, value '99': the price must"):
         call_command("clear_reconfiguration", case)
+
+
+def test_a_zone_with_no_limit_never_separates():
+    areas = [POOL, Area.of("IMP", FLOOR, "ROP", None), Area.of("EXP", CEILING, "ROP", None)]
+    positions = replace(market(), areas=Areas(areas))
+    result = clear("I1 demand 9 100, I2 supply 7 50, E2 supply 2 100", positions=positions)
+    assert outcome(result) == ({"I1": -100, "E2": 100}, [2, 2, 2])
