@@ -20,12 +20,13 @@ from market.calendar import operating_day, period_label
 from market.corrections import initial_deadline
 from market.faults import Refusal
 from market.positions.limits import Breach
-from market.units import Kilowatts
+from market.units import Cents, Kilowatts, Price
 from registry import audit
 from registry.access import require
 from registry.loaders.owners import owned_on, owners_on
-from registry.models import SupplementalDesignation, User
+from registry.models import AnnualAuction, ReconfigurationTransaction, SupplementalDesignation, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
+from settlement.rules.transactions import auction_price, transaction_payment
 
 NAMES_ON_A_TRADE = ("source__code", "sink__code", "transferring__name", "acquiring__name")
 """Both parties see these, so either may search by them."""
@@ -35,6 +36,13 @@ class Preview(NamedTuple):
     review: Review
     """Each trade is named by its id."""
     digest: str
+
+
+class MonthlyPayment(NamedTuple):
+    zone: str
+    auction_price: Price
+    amount: Cents
+    """From the acquiring party to the transferring party."""
 
 
 class Hold(NamedTuple):
@@ -100,12 +108,27 @@ def events_for(user: User, after: int = 0) -> QuerySet[Event]:
 
 def first_bill_deadline(trade: Trade) -> datetime | None:
     """Return when a trade that has no window must be confirmed to be in the first bill."""
-    if trade.kind == Kind.SUPPLY:
+    if trade.kind in (Kind.SUPPLY, Kind.RECONFIGURATION):
         return None
     terms = terms_of(trade)
     return initial_deadline(
         terms.get("first_month") or operating_day(terms["start"]).replace(day=1)
     )
+
+
+def annual_auctions() -> QuerySet[AnnualAuction]:
+    """Return the annual reconfiguration auctions that take transactions. They are public."""
+    return AnnualAuction.objects.all()
+
+
+def settlement_of(trade: Trade) -> MonthlyPayment | None:
+    """Return what an approved transaction pays each month, once its auction is final."""
+    found = ReconfigurationTransaction.objects.filter(bilateral=trade.pk).first()
+    if found is None or not found.auction.prices:
+        return None
+    qualified = found.acquiring.qualified.get(period=found.auction.period_id)
+    area, price = auction_price(qualified.zone.name, found.auction.prices)
+    return MonthlyPayment(area, price, transaction_payment(found.mw, found.price, price))
 
 
 def check_trade(user: User, kind: Kind, terms: Terms, now: datetime) -> list[Breach]:

@@ -18,6 +18,7 @@ from registry.models import (
     AuditEntry,
     LoadTransfer,
     Obligation,
+    ReconfigurationTransaction,
     ScoreTransfer,
     SupplementalAssignment,
     SupplementalDesignation,
@@ -42,6 +43,7 @@ def bilateral_findings() -> Iterator[Finding]:
     ):
         yield f"obligation {stray.pk} comes from no review"
     yield from _transfer_faults()
+    yield from _transaction_faults()
     yield from _designation_faults()
 
 
@@ -96,9 +98,21 @@ def _designation_faults() -> Iterator[str]:
         yield f"the designations of audit entry {number} are not those that were logged"
 
 
+def _transaction_faults() -> Iterator[str]:
+    names = ("period", "auction", "transferring", "acquiring", "mw", "price")
+    trades = Trade.objects.filter(kind=Kind.RECONFIGURATION, status=Status.APPROVED)
+    approved = {(trade.pk, *map(terms_of(trade).get, names)) for trade in trades}
+    stored = ReconfigurationTransaction.objects.values_list(
+        *("bilateral", "auction__period", "auction__number"),
+        *("transferring__code", "acquiring__code", "mw", "price"),
+    )
+    for pk in sorted({row[0] for row in approved.symmetric_difference(stored)}):
+        yield f"what the registry holds for trade {pk} is not what was approved"
+
+
 def _transfer_faults() -> Iterator[str]:
     expected: Counter[int] = Counter()
-    traded = Trade.objects.exclude(kind=Kind.SUPPLY)
+    traded = Trade.objects.exclude(kind__in=(Kind.SUPPLY, Kind.RECONFIGURATION))
     for trade in traded.filter(status=Status.APPROVED):
         expected[trade.pk] = trade.mw * len(term_of(terms_of(trade)))
     revisions = traded.filter(status__in=(Status.APPROVED, Status.REVISED))

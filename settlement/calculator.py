@@ -16,6 +16,7 @@ from market.parameters.settlement import EVENT_GAP_MINUTES
 from market.resources import ResourceType
 from market.tables import Table, read_stored, series_bytes, table_files
 from registry.loaders.series import load_series
+from settlement.loaders.costs import require_final_auctions
 from settlement.loaders.held import BY_NAME, CARRIED, MARKET, SERIES
 from settlement.loaders.months import month_edition, month_rows, trades_deadline, unused_tables
 from settlement.loaders.other_months import add_earlier_obligations, add_next_payments
@@ -50,6 +51,8 @@ def gather(month: date) -> Inputs:
         tables["performance_bilaterals"] = traded_rows(month, trades_deadline(month))
     # Some tables reach back into the months of an earlier edition.
     tables |= {name: [] for name in unused_tables(edition)}
+    if tables["reconfiguration_transactions"]:
+        require_final_auctions(month)
     add_next_payments(tables, month)
     add_earlier_obligations(tables, month)
     tables["settings"] = [{**settings, "month": month, "last_month": None, "rules": edition.name}]

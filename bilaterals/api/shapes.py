@@ -10,7 +10,7 @@ from rest_framework import serializers
 from bilaterals import queries
 from bilaterals.models import Event, Status, Trade
 from bilaterals.tables.terms import Kind
-from registry.api.fields import Answer, Keyword, Megawatts, Time
+from registry.api.fields import Answer, Keyword, Megawatts, Money, Price, Time
 from registry.api.tables import cells_record, row_answer
 
 _SHAPES = [row_answer(f"{kind.title()}Terms", kind.table) for kind in Kind]
@@ -98,6 +98,14 @@ class TradeStepSerializer(TradeEventSerializer):
         return (known and event.entry.actor) or None
 
 
+class MonthlyPaymentSerializer(Answer):
+    """What an Annual Reconfiguration Transaction settles each month."""
+
+    zone = serializers.CharField(help_text="Whose price applies.")
+    auction_price = Price()
+    amount = Money(help_text="From the acquiring side to the transferring side.")
+
+
 class TradeDetailSerializer(TradeSerializer):
     """A bilateral, with its history."""
 
@@ -105,8 +113,16 @@ class TradeDetailSerializer(TradeSerializer):
     first_bill_deadline = serializers.SerializerMethodField(
         help_text="A trade with no window that is confirmed after this waits for a resettlement."
     )
+    monthly_payment = serializers.SerializerMethodField(
+        help_text="Of an approved reconfiguration transaction, once its auction is final."
+    )
     local_need = serializers.CharField(allow_null=True, help_text="For staff only.")
     staff_only = ("local_need",)
+
+    @extend_schema_field(MonthlyPaymentSerializer(allow_null=True))
+    def get_monthly_payment(self, trade: Trade) -> Any:
+        payment = queries.settlement_of(trade)
+        return MonthlyPaymentSerializer(payment).data if payment else None
 
     @extend_schema_field(TradeStepSerializer(many=True))
     def get_history(self, trade: Trade) -> Any:

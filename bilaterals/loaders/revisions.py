@@ -8,12 +8,14 @@ from django.db.models import Max, Q
 from bilaterals.loaders.trades import terms_of
 from bilaterals.models import Status, Trade
 from bilaterals.tables.terms import Terms
-from market.calendar import HOUR, add_months, months_from, next_month
+from market.calendar import HOUR, add_months, months_from, next_month, period_months
 from settlement.rules.scarcity_inputs import INTERVAL
 
 
 def term_of(terms: Terms) -> set[Any]:
-    """Return a load trade's months, a supplemental one's hours, or a score trade's intervals."""
+    """Return a supplemental trade's hours, a score trade's intervals, or another's months."""
+    if "auction" in terms:
+        return set(period_months(terms["period"]))
     if "first_month" in terms:
         return set(months_from(terms["first_month"], terms["last_month"]))
     start, step = terms["start"], _step(terms)

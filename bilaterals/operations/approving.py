@@ -1,4 +1,4 @@
-"""Load, supplemental and score trades, which are approved as soon as they are confirmed."""
+"""The trades that have no review, and are approved as soon as they are confirmed."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -12,8 +12,10 @@ from bilaterals.tables.terms import Kind
 from market.calendar import operating_day
 from market.positions.limits import Breach
 from registry.models import (
+    AnnualAuction,
     AuditEntry,
     LoadTransfer,
+    ReconfigurationTransaction,
     ScoreTransfer,
     SupplementalAssignment,
     User,
@@ -97,8 +99,24 @@ def _transfer_score(
     )
 
 
+def _fix_price(trade: Trade, entry: AuditEntry, _before: set[date], _after: set[date]) -> None:
+    """Store a transaction for its whole period. It is never revised."""
+    terms = terms_of(trade)
+    assert trade.source and trade.sink  # noqa: PT018
+    ReconfigurationTransaction.objects.create(
+        bilateral=trade.pk,
+        auction=AnnualAuction.objects.get(period=terms["period"], number=terms["auction"]),
+        transferring=trade.source,
+        acquiring=trade.sink,
+        mw=trade.mw,
+        price=terms["price"],
+        entry=entry,
+    )
+
+
 _APPROVALS: dict[Kind, tuple[str, Callable[[Trade, AuditEntry, set[Any], set[Any]], None]]] = {
     Kind.LOAD: ("III.13.5.2.1.4", _transfer_load),
     Kind.SUPPLEMENTAL: ("III.13.5.3.2.4", _assign_supplement),
     Kind.SCORE: ("III.13.5.3", _transfer_score),
+    Kind.RECONFIGURATION: ("III.13.5.4", _fix_price),
 }

@@ -17,7 +17,7 @@ from bilaterals.operations.approving import approve
 from bilaterals.operations.events import log
 from bilaterals.output.privacy import as_seen, own_resources
 from bilaterals.tables.terms import Kind, Terms
-from market.calendar import operating_day, show_time
+from market.calendar import operating_day, period_start, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.positions.limits import Breach
 from market.tables.cells import write_cells
@@ -155,8 +155,12 @@ def withdraw_for_sale(
     )
     unsettled = Trade.objects.filter(sellers, status__in=(Status.PENDING, Status.CONFIRMED))
     for trade in unsettled.select_related(*Trade.NAMED).order_by("id"):
-        begins = trade.window.term_starts_at if trade.window else terms_of(trade)["start"]
-        if operating_day(begins) < start:
+        terms = terms_of(trade)
+        if trade.kind == Kind.RECONFIGURATION:
+            begins = period_start(terms["period"])
+        else:
+            begins = operating_day(trade.window.term_starts_at if trade.window else terms["start"])
+        if begins < start:
             continue
         if trade.status == Status.CONFIRMED:
             raise Conflict(f"{trade} of {resource} is confirmed. Record this after its review.")

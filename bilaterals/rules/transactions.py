@@ -1,5 +1,7 @@
 """Annual Reconfiguration Transactions, and the annual bilaterals they replace (III.13.5.4)."""
 
+from market.positions.holders import Positions
+from market.positions.limits import Breach
 from market.rulebook import ANNUAL_BILATERALS, AUCTIONS, RECONFIGURATION_TRANSACTIONS
 
 RULE = RECONFIGURATION_TRANSACTIONS.section
@@ -16,3 +18,20 @@ def why_no_annual_bilaterals(rules: str) -> str | None:
         return None
     instead = "an Annual Reconfiguration Transaction, or " if takes_transactions(rules) else ""
     return f"the {rules} rules have no annual bilaterals. Use {instead}monthly bilaterals"
+
+
+def transaction_breaches(positions: Positions, *resources: str) -> list[Breach]:
+    """Return a breach for each party that lacks financial assurance (III.1.4.3(c)).
+
+    Our reading: a transaction moves no obligation, so no position limits it.
+    """
+    return [
+        Breach(
+            "III.1.4.3(c)",
+            f"{holder.participant} does not comply with the Financial Assurance Policy",
+            None,
+            holder.name,
+        )
+        for holder in (positions.holders[name] for name in resources)
+        if holder.participant in positions.in_default
+    ]

@@ -20,6 +20,7 @@ class Kind(StrEnum):
     LOAD = "load"
     SUPPLEMENTAL = "supplemental"
     SCORE = "score"
+    RECONFIGURATION = "reconfiguration"
 
     @property
     def table(self) -> Table:
@@ -29,7 +30,12 @@ class Kind(StrEnum):
     def label(self) -> str:
         return self.table.doc.removesuffix(".")
 
+    @property
+    def is_revisable(self) -> bool:
+        return _REVISES in self.table.columns
 
+
+_PERIOD = Column("period", Integer(FIRST_PERIOD, 2200), "2018 means June 2018 to May 2019.")
 _REFERENCE = optional("reference", Name(), "Your own name for it. Both parties see it.", "")
 _REVISES = optional(
     "revises",
@@ -43,7 +49,7 @@ _TABLES = {
         "supply",
         "Capacity Supply Obligation Bilateral.",
         [
-            Column("period", Integer(FIRST_PERIOD, 2200), "2018 means June 2018 to May 2019."),
+            _PERIOD,
             Column("term", Term(), "The whole period, or one of its months."),
             Column("transferring", Name(), "The resource that sheds the obligation."),
             Column("acquiring", Name(), "The resource that takes it on."),
@@ -89,6 +95,19 @@ _TABLES = {
             Column("end", Instant(), "The end of the last. All of them must be scarce."),
             Column("mw", replace(MW, rule="III.13.5.3"), "How much, in each interval."),
             _REVISES,
+            _REFERENCE,
+        ],
+    ),
+    Kind.RECONFIGURATION: Table(
+        "reconfiguration",
+        "Annual Reconfiguration Transaction.",
+        [
+            _PERIOD,
+            Column("auction", Integer(1, 3), "Which of its annual auctions: 1, 2 or 3."),
+            Column("transferring", Name(), "The resource that means to shed an obligation."),
+            Column("acquiring", Name(), "The resource that means to take one on."),
+            Column("mw", replace(TRADED_MW, rule="III.13.5.4"), "How much."),
+            Column("price", PRICE, "The agreed price, in $/kW-month."),
             _REFERENCE,
         ],
     ),

@@ -45,6 +45,11 @@ def new(request: SignedIn, kind: str) -> HttpResponse:
         for window in asked or ahead[:1]:
             term = f"{window.month:%Y-%m}" if window.month else "annual"
             initial = {"period": str(window.period_id), "term": term}
+    if kind == Kind.RECONFIGURATION:
+        auctions = queries.annual_auctions().filter(closes_at__gt=timezone.now())
+        for auction in auctions.order_by("closes_at")[:1]:
+            initial = {"period": str(auction.period_id), "auction": str(auction.number)}
+        initial |= {n: text for n in ("period", "auction") if (text := searched(request, n))}
     if kind == Kind.SCORE:
         names = ("seller", "buyer", "start", "end", "mw")
         initial = {name: searched(request, name) for name in names}
@@ -76,7 +81,7 @@ def amend(request: SignedIn, trade_id: int) -> HttpResponse:
 @shows_a_form
 def revise(request: SignedIn, trade_id: int) -> HttpResponse:
     trade = queries.trade_for(request.user, trade_id)
-    if (kind := Kind(trade.kind)) is Kind.SUPPLY:
+    if not (kind := Kind(trade.kind)).is_revisable:
         raise Http404
 
     def submit(terms: Terms) -> Trade:

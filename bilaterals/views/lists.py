@@ -21,6 +21,8 @@ def term_of(trade: Trade) -> str:
     if window := trade.window:
         return f"{window.month:%B %Y}" if window.month else f"All {period_label(window.period_id)}"
     terms = terms_of(trade)
+    if trade.kind == Kind.RECONFIGURATION:
+        return f"All {period_label(terms['period'])}, auction {terms['auction']}"
     if trade.kind == Kind.LOAD:
         months = dict.fromkeys(f"{terms[end]:%B %Y}" for end in ("first_month", "last_month"))
         return " to ".join(months)
@@ -49,6 +51,19 @@ class WindowList(ListTable):
         """{% if value %}<a href="{% url 'trade-new' 'supply' %}?window={{ record.pk }}">"""
         "Propose a trade</a>{% endif %}",
         accessor=lambda window: window.phase(timezone.now()) in ("announced", "open"),
+    )
+
+
+class AnnualAuctionList(ListTable):
+    caption = "Annual reconfiguration auctions"
+
+    auction = Column("Auction", str, order_by=("period_id", "number"))
+    closes_at = Moment("Confirm before")
+    propose = Action(
+        """{% if value %}<a href="{% url 'trade-new' 'reconfiguration' %}"""
+        """?period={{ record.period_id }}&amp;auction={{ record.number }}">"""
+        "Propose a transaction</a>{% endif %}",
+        accessor=lambda auction: timezone.now() < auction.closes_at,
     )
 
 

@@ -48,6 +48,7 @@ def trade(request: SignedIn, trade_id: int) -> HttpResponse:
         "still_covers": _still_covers(found),
         "reasons": queries.reasons_for(user, found),
         "history": HistoryList(request, _history(user, found), prefix="history-"),
+        "payment": queries.settlement_of(found),
         "first_bill": first_bill,
         "makes_first_bill": first_bill and (found.confirmed_at or now) < first_bill,
         "is_early": found.window and now < found.window.opens_at,
@@ -85,7 +86,7 @@ def _offered(user: User, trade: Trade, now: datetime) -> set[str]:
         "answer": pending and trade.awaiting_id == me and trade.proposer_id != user.pk,
         "amend": pending and proposes,
         "withdraw": (pending and ours) or trade.status == Status.CONFIRMED,
-        "revise": trade.status == Status.APPROVED and trade.kind != Kind.SUPPLY and proposes,
+        "revise": trade.status == Status.APPROVED and Kind(trade.kind).is_revisable and proposes,
     }
     return {name for name, allowed in offered.items() if allowed}
 
@@ -109,7 +110,7 @@ def _terms(trade: Trade) -> Iterator[tuple[str, str]]:
 
 def _still_covers(trade: Trade) -> list[str]:
     """Return the parts of its term that revisions have left, if they have taken any."""
-    if trade.kind == Kind.SUPPLY or trade.status != Status.APPROVED:
+    if not Kind(trade.kind).is_revisable or trade.status != Status.APPROVED:
         return []
     terms, spans = terms_of(trade), in_force(trade.pk)[trade]
     return [

@@ -13,7 +13,7 @@ from bilaterals import queries
 from bilaterals.models import Status
 from bilaterals.operations.windows import announce_window, cancel_window, move_close
 from bilaterals.tables.terms import Kind
-from bilaterals.views.lists import WindowList
+from bilaterals.views.lists import AnnualAuctionList, WindowList
 from bilaterals.views.shared import faults_as_messages, form_of, require_tick
 from market.calendar import EASTERN, show_time
 from market.tables import Column, Instant, Table, Text
@@ -39,7 +39,7 @@ _WINDOW = Table(
 @shows_a_form
 def windows(request: SignedIn) -> HttpResponse:
     user, form = request.user, form_of(request, _WINDOW, {"term": "annual"})
-    form.fields["term"].help_text = "Either annual, or a month such as 2018-07."
+    form.fields["term"].help_text = "A month such as 2018-07 or, until period 2019, annual."
     if form.is_bound:
         require(user, Role.REVIEWER)
         with faults_on(form):
@@ -60,6 +60,12 @@ def windows(request: SignedIn) -> HttpResponse:
     context = {
         "tab": "windows",
         "table": WindowList(request, rows, exclude=hidden),
+        "auctions": AnnualAuctionList(
+            request,
+            queries.annual_auctions().order_by("-closes_at"),
+            exclude=() if user.may_bid else ("propose",),
+            prefix="auctions-",
+        ),
         "awaiting": queries.awaiting(user, now).count() if user.may_bid else 0,
         "form": form,
     }

@@ -5,6 +5,7 @@ from datetime import date
 from django.db import models
 from django.db.models import F, Q
 
+from bilaterals.rules.transactions import takes_transactions
 from market.calendar import operating_day, period_label
 from market.rulebook import AUCTIONS, Provenance
 from market.windows import Phase
@@ -72,6 +73,11 @@ class ReconfigurationAuction(TermWindow):
     def basis(self) -> str:
         """Its name in the ledger."""
         return f"auction {self.pk}"
+
+    @property
+    def takes_transactions(self) -> bool:
+        """Whether Annual Reconfiguration Transactions can be tied to it."""
+        return bool(self.number) and takes_transactions(self.period.rules)
 
     @property
     def closing_day(self) -> date:

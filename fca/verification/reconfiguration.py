@@ -12,7 +12,7 @@ from market.positions.holders import LedgerLine, Source
 from market.units import MW_PLACES, price, to_fixed
 from registry.audit import canonical, digest
 from registry.loaders.ledger import ledger_faults
-from registry.models import AuditEntry, Obligation
+from registry.models import AnnualAuction, AuditEntry, Obligation
 from registry.verification import Change, Finding, bid_faults, logged, record_changes, run_findings
 
 SCHEDULING = ("announced", "moved", "closed")
@@ -26,9 +26,28 @@ def reconfiguration_findings() -> Iterator[Finding]:
             yield from _auction_findings(auction)
         else:
             yield f"{announced.subject} is missing"
+    yield from _handover_faults()
     lines = Obligation.objects.filter(source=Obligation.Source.RECONFIGURATION)
     for line in lines.exclude(entry__in=ReconfigurationResult.objects.values("entry"))[:1]:
         yield f"obligation {line.pk} ({line}) comes from no reconfiguration auction"
+
+
+def _handover_faults() -> Iterator[str]:
+    """Hold the terms and prices by which transactions settle to those of their auctions."""
+    expected = {}
+    for auction in ReconfigurationAuction.objects.filter(month=None, cancelled_at=None):
+        if auction.takes_transactions:
+            result = ReconfigurationResult.objects.filter(auction=auction).first()
+            zones = result.record["zones"] if result else {}
+            prices = {name: price(zone["price"]) for name, zone in zones.items()}
+            expected[auction.basis] = auction.period_id, auction.number, auction.closes_at, prices
+    held = {
+        each.basis: (each.period_id, each.number, each.closes_at, each.prices)
+        for each in AnnualAuction.objects.all()
+    }
+    for name in sorted(expected.keys() | held.keys()):
+        if expected.get(name) != held.get(name):
+            yield f"what the registry holds of reconfiguration {name} is not its terms and prices"
 
 
 def _logged(auction: ReconfigurationAuction, *actions: str) -> list[dict[str, Any]]:

@@ -1,10 +1,10 @@
 """Annual Reconfiguration Transactions, which fix a price and move no obligation (III.13.5.4)."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
-from market.units import Cents, Price, round_half_away, show_mw, show_price
+from market.units import Cents, Kilowatts, Price, round_half_away, show_mw, show_price
 from settlement.rules import codes
-from settlement.rules.inputs import Transaction
 from settlement.rules.month import Month, cents, dollars
 
 
@@ -13,8 +13,9 @@ def settle_transactions(month: Month) -> None:
     amounts: Counter[str] = Counter()
     workings: dict[str, dict[str, str]] = defaultdict(dict)
     for each in month.case.transactions:
-        zone, price = auction_price(month, each)
-        amount = transaction_payment(each, price)
+        acquiring = month.case.resources[each.acquiring]
+        zone, price = auction_price(acquiring.zone, month.case.reconfiguration_prices[each.auction])
+        amount = transaction_payment(each.mw, each.price, price)
         sides = (
             (each.transferring, f"to {each.acquiring}", amount),
             (each.acquiring, f"from {each.transferring}", -amount),
@@ -29,18 +30,17 @@ def settle_transactions(month: Month) -> None:
         month.credit(codes.RECONFIGURATION_TRANSACTION, resource, amount, workings[resource])
 
 
-def auction_price(month: Month, transaction: Transaction) -> tuple[str, Price]:
+def auction_price(acquiring_zone: str, prices: Mapping[str, Price]) -> tuple[str, Price]:
     """Return the area whose price settles a transaction, and that price.
 
     Recalled, and doubtful: it is the acquiring resource's.
     """
-    area = month.case.resources[transaction.acquiring].zone
-    return area, month.case.reconfiguration_prices[transaction.auction][area]
+    return acquiring_zone, prices[acquiring_zone]
 
 
-def transaction_payment(transaction: Transaction, price: Price) -> Cents:
+def transaction_payment(mw: Kilowatts, agreed: Price, price: Price) -> Cents:
     """Return what the acquiring party pays the transferring party each month.
 
     Recalled: MW × (the auction's price − the agreed price), whatever cleared.
     """
-    return round_half_away(cents(transaction.mw * (price - transaction.price)))
+    return round_half_away(cents(mw * (price - agreed)))

@@ -12,7 +12,8 @@ from billing.queries.statements import Statement
 from market.units import MONEY_PLACES, to_fixed
 from settlement.output.charts import performance_chart
 from settlement.output.statements import own_record
-from settlement.views.lists import ShortageEventList, ZoneList
+from settlement.rules.codes import CODES
+from settlement.views.lists import LoadRateList, ShortageEventList, ZoneList
 from settlement.views.performance import (
     CutTradeList,
     EventScoreList,
@@ -26,7 +27,21 @@ register = template.Library()
 @register.simple_tag(takes_context=True)
 def zone_list(context: template.Context, zones: Mapping[str, Any]) -> ZoneList:
     rows = [zone | {"zone": name} for name, zone in sorted(zones.items())]
-    return ZoneList(context["request"], rows, prefix="zones-")
+    by_item = any("rates" in zone for zone in rows)
+    hidden = ("average_monthly_per", "transfer_rights_fund") if by_item else ()
+    return ZoneList(context["request"], rows, prefix="zones-", exclude=hidden)
+
+
+@register.simple_tag(takes_context=True)
+def load_rate_list(context: template.Context, zones: Mapping[str, Any]) -> LoadRateList:
+    """List each item that is not zero, where load pays item by item."""
+    rows = [
+        {"zone": name, "item": code.label, "rate": rate}
+        for name, zone in sorted(zones.items())
+        for code in CODES.values()
+        if Decimal(rate := zone.get("rates", {}).get(code.name, "0"))
+    ]
+    return LoadRateList(context["request"], rows, prefix="rates-")
 
 
 @register.simple_tag(takes_context=True)

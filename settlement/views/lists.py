@@ -67,6 +67,16 @@ class ZoneList(ListTable):
     )
 
 
+class LoadRateList(ListTable):
+    """A row for each item that load pays in each zone."""
+
+    caption = "Rates that load pays"
+
+    zone = Column("Zone")
+    item = Column("Item")
+    rate = DecimalText("Rate ($/kW-month)", places=6)
+
+
 class ShortageEventList(ListTable):
     caption = "Shortage Events"
     empty = "There were none."

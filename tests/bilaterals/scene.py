@@ -23,6 +23,8 @@ KINDS = {
     "load": {**LOAD, "first_month": JULY, "last_month": JULY},
     "supplemental": {**HOURS, "supplemental": "R1", "supplemented": "R3", "mw": "1"},
     "score": {**HOURS, "seller": "R1", "buyer": "R3", "mw": "1"},
+    "reconfiguration": {"period": live.PERIOD, "auction": 1, "price": "1", "mw": "1"}
+    | {"transferring": "R1", "acquiring": "R3"},
 }
 
 

@@ -5,7 +5,7 @@ Each module has `place`, which finds what the terms name, and `breaches`.
 
 from types import ModuleType
 
-from bilaterals.loaders.validation import load, score, supplemental, supply
+from bilaterals.loaders.validation import load, reconfiguration, score, supplemental, supply
 from bilaterals.tables.terms import Kind
 
 VALIDATORS: dict[str, ModuleType] = {
@@ -13,4 +13,5 @@ VALIDATORS: dict[str, ModuleType] = {
     Kind.LOAD: load,
     Kind.SUPPLEMENTAL: supplemental,
     Kind.SCORE: score,
+    Kind.RECONFIGURATION: reconfiguration,
 }

@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied
 
 from bilaterals.loaders.holds import unreviewed_windows
 from bilaterals.loaders.precedence import check_precedence
+from bilaterals.operations.transactions import publish_prices
 from fca.loaders import reconfiguration as stored
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationResult
 from market.faults import Conflict
@@ -68,6 +69,7 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
             auction=auction, entry=entry, files=case.files, record=outcome.record, trims=case.trims
         )
         write_lines(entry, lines)
+        publish_prices(auction.basis, {n: area.price for n, area in outcome.result.areas.items()})
         _tell_bidders(now, auction, case.trims)
         return auction
 

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
+from bilaterals.operations import transactions
 from fca.models import Auction, ReconfigurationAuction
 from fca.models.reconfiguration import ORDINALS
 from fca.rules.reconfiguration.admission import annual_fault
@@ -14,6 +15,7 @@ from market.units import Price, show_price
 from market.windows import Phase
 from registry import audit, windows
 from registry.access import require
+from registry.locks import WHOLE_MARKET
 from registry.models import CommitmentPeriod, Role, User
 
 
@@ -71,7 +73,8 @@ def move_window(
 def close_window(*, actor: User | None, auction: ReconfigurationAuction) -> ReconfigurationAuction:
     """Close an open window now."""
     require(actor, Role.AUCTIONEER)
-    with audit.operation(auction.subject) as now:
+    # An annual auction's close is also its transactions' deadline.
+    with audit.operation(WHOLE_MARKET if auction.number else auction.subject) as now:
         auction = windows.in_phase(auction, now, Phase.OPEN)
         auction.closes_at = now
         return _schedule(now, actor, auction, "reconfiguration.closed")
@@ -80,14 +83,16 @@ def close_window(*, actor: User | None, auction: ReconfigurationAuction) -> Reco
 def cancel(
     *, actor: User | None, auction: ReconfigurationAuction, reason: str
 ) -> ReconfigurationAuction:
-    """Cancel an auction in which no participant has bid, so that another can take its place."""
+    """Cancel an auction that has no bid and no transaction, so that another can replace it."""
     require(actor, Role.AUCTIONEER)
     with audit.operation() as now:
         if auction.submissions.exclude(participant=None).exists():
             raise Conflict("A participant has bid, so the auction cannot be cancelled.")
         if auction.number and _uncancelled(auction.period_id).filter(number__gt=auction.number):
             raise Conflict("The period's later annual auctions must be cancelled first.")
-        return windows.cancel(auction, now, actor, "reconfiguration.cancelled", reason)
+        auction = windows.cancel(auction, now, actor, "reconfiguration.cancelled", reason)
+        transactions.cancel(now, auction.basis)
+        return auction
 
 
 def _uncancelled(period: int) -> QuerySet[ReconfigurationAuction]:
@@ -113,6 +118,8 @@ def _schedule(
         if annual.filter(number__gt=auction.number, opens_at__lt=auction.closes_at).exists():
             raise _refusal("closes_at", "this must be before the next annual auction opens")
     auction.save()
+    if auction.number:
+        transactions.schedule(auction.period, auction.number, auction.basis, auction.closes_at)
     entry = audit.record(now, actor, action, auction.subject, **auction.terms())
     body = (
         f"The bidding window is from {show_time(auction.opens_at)} to "
