@@ -135,10 +135,11 @@ def _post(
     month: Month, zones: Zones, code: Code, cost: Cents, workings: Mapping[str, Mapping[str, str]]
 ) -> None:
     """Charge each load obligation at its zone's rate, in whole cents that add up to `cost`."""
+    each = {name: -cents(zone.rates[code.name]) for name, zone in zones.items()}
     exact = {
-        (participant, name): -cents(mw * zone.rates[code.name])
+        (participant, name): each[name] * mw
         for name, zone in zones.items()
-        if zone.rates[code.name]
+        if each[name]
         for participant, mw in zone.obligations.items()
     }
     for (participant, name), amount in apportion(-cost, exact).items():

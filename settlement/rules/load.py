@@ -43,17 +43,15 @@ class ZoneLoad:
     self_supply: Kilowatts = 0
     hqiccs: Kilowatts = 0
     obligations: dict[str, Exact] = field(default_factory=lambda: defaultdict(int))
+    total: Exact = 0
+    """The sum of those obligations."""
     workings: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
 
     def adjust(self, participant: str, label: str, mw: Exact) -> None:
         """Add MW to a participant's obligation, and show them in its workings under `label`."""
         self.obligations[participant] += mw
+        self.total += mw
         self.workings[participant][label] = megawatts(mw)
-
-    @property
-    def total(self) -> Exact:
-        """The sum of the zone's Capacity Load Obligations."""
-        return sum(self.obligations.values())
 
 
 def zone_loads(month: Month, rents: Mapping[str, Fraction]) -> dict[str, ZoneLoad]:

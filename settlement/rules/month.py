@@ -34,7 +34,7 @@ Row = TypeVar("Row", bound=Monthly)
 
 def cents(tick_kilowatts: Exact) -> Fraction:
     """Convert a price in ticks times kilowatts to exact cents."""
-    return Fraction(tick_kilowatts, TICKS_A_CENT)
+    return Fraction(tick_kilowatts.numerator, tick_kilowatts.denominator * TICKS_A_CENT)
 
 
 def dollars(amount: Exact) -> str:

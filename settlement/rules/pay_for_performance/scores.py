@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from market.calendar import show_start
 from market.faults import MOST_FAULTS, Fault
-from market.units import mw_text
+from market.units import Kilowatts, mw_text
 from settlement.rules.month import Month, megawatts
 from settlement.rules.pay_for_performance.events import (
     Applied,
@@ -83,26 +83,27 @@ class MonthScores:
     def own_score(self, resource: str, start: datetime) -> Fraction:
         """Return a resource's score in one of its intervals, before bilaterals."""
         provided = self.provided.get(resource, {}).get(start, 0)
-        return provided - self.applied(resource)[start].ratio * self.obligations[resource]
+        return _score(provided, self.applied(resource)[start].ratio, self.obligations[resource])
 
     def of(self, resource: str) -> Scored:
         """Return a resource's scores. What it sold comes first from above its obligation."""
         held, readings = self.obligations[resource], self.provided.get(resource, {})
         sold, bought = self._sold.get(resource), self._bought.get(resource)
         events, above, rest = [], dict[str, int](), dict[str, Fraction]()
-        for event, (mean, spans) in self._spans[self.month.zone_of(resource)].items():
-            parts = []
-            for widest, starts, ratios in spans:
+        for event, (ratios, mean, spans) in self._spans[self.month.zone_of(resource)].items():
+            count = provided = counted = 0
+            for widest, starts, own_ratios in spans:
                 kept = own = [readings.get(start, 0) for start in starts]
                 if sold:
                     kept = [mw - sold[start] for mw, start in zip(own, starts, strict=True)]
                 net = sum(kept) + (sum(bought[start] for start in starts) if bought else 0)
-                over, score = sum([mw - held for mw in kept if mw > held]), net - ratios * held
+                over = sum([mw - held for mw in kept if mw > held])
                 above[widest] = above.get(widest, 0) + over
-                rest[widest] = rest.get(widest, 0) - over + score
-                parts.append((len(starts), sum(own), net - sum(own), score))
-            count, provided, traded, score = (sum(c[1:], c[0]) for c in zip(*parts, strict=True))
-            events.append(EventScore(event, count, mean, provided, traded, score))
+                within = _score(net - over, own_ratios, held)
+                rest[widest] = rest[widest] + within if widest in rest else within
+                count, provided, counted = count + len(starts), provided + sum(own), counted + net
+            score = _score(counted, ratios, held)
+            events.append(EventScore(event, count, mean, provided, counted - provided, score))
         return Scored(events, above, rest)
 
     def _check_rows(self) -> None:
@@ -111,9 +112,10 @@ class MonthScores:
             applied = self.applied(name)
             if len(faults) > MOST_FAULTS:
                 return
-            if not (missing := applied.keys() - self.provided.get(name, {}).keys()):
+            readings = self.provided.get(name, {})
+            if not (missing := [start for start in applied if start not in readings]):
                 continue
-            first = applied[min(missing)].interval
+            first = applied[missing[0]].interval
             more = f", nor for {len(missing) - 1:,} more in the month" if len(missing) > 1 else ""
             message = f"{name} has an obligation, and no row in performance for this interval{more}"
             place = (first.line, "interval_start", show_start(first.start))
@@ -149,10 +151,15 @@ class MonthScores:
         return "mw", mw_text(trade.mw), message + already
 
 
+def _score(provided: int, ratio: Fraction, obligation: Kilowatts) -> Fraction:
+    """Return provided − ratio × obligation, for one interval or for the sums over several."""
+    return Fraction(provided * ratio.denominator - ratio.numerator * obligation, ratio.denominator)
+
+
 def _spans(
     applied: Mapping[datetime, Applied],
-) -> dict[ScarcityEvent, tuple[Fraction, list[_Span]]]:
-    """Group a zone's intervals by event, with the mean ratio, so that resources share the sums."""
+) -> dict[ScarcityEvent, tuple[Fraction, Fraction, list[_Span]]]:
+    """Group a zone's intervals by event, with their ratios' sum and mean."""
     groups: dict[ScarcityEvent, dict[str, list[datetime]]] = defaultdict(lambda: defaultdict(list))
     for start, each in applied.items():
         groups[each.event][each.widest].append(start)
@@ -163,5 +170,5 @@ def _spans(
             for widest, starts in by_zone.items()
         ]
         total = sum((span.ratios for span in spans), Fraction(0))
-        found[event] = total / sum(len(span.starts) for span in spans), spans
+        found[event] = total, total / sum(len(span.starts) for span in spans), spans
     return found

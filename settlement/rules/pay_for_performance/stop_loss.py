@@ -18,4 +18,5 @@ def annual_floor(starting: Price, clearing: Price, highest: Kilowatts) -> Fracti
 
 def month_floor(monthly: Fraction, annual: Fraction, earlier: Cents) -> Fraction:
     """Recalled: the higher of the monthly floor and what earlier months leave of the annual one."""
-    return max(monthly, min(Fraction(0), annual - earlier))
+    left = annual - earlier
+    return monthly if left < monthly else min(Fraction(0), left)

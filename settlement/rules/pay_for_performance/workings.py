@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from market.units import MW_PLACES, Cents, Kilowatts, fixed_text, round_half_away
+from market.units import MW_PLACES, Cents, Kilowatts, fixed_text, round_half_away, show_money
 from settlement.rules.month import Exact, dollars, megawatts, per_megawatt
 from settlement.rules.pay_for_performance.reallocation import Holder, Shares
 from settlement.rules.pay_for_performance.results import ResourcePerformance
@@ -50,7 +50,7 @@ def paid(result: ResourcePerformance, rate: Cents) -> dict[str, str]:
 
 
 def _rounded(amount: Exact) -> str:
-    return dollars(round_half_away(amount))
+    return show_money(round_half_away(amount))
 
 
 def _score(score: EventScore) -> str:
