@@ -15,6 +15,7 @@ urlpatterns = [
     path("settlement/", include("settlement.views.urls")),
     path("energy/", include("energy.views.urls")),
     path("day-ahead/", include("dasi.views.urls")),
+    path("registry/", include("fcm.views.registry")),
     path("import/", importing.upload, name="import"),
     path("import/confirm/", importing.confirm, name="import-confirm"),
     path("import/discard/", importing.discard, name="import-discard"),

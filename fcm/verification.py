@@ -6,6 +6,7 @@ from typing import NamedTuple
 from billing.models import Run
 from billing.verification import billing_findings
 from fca.models import Auction
+from fcm.registering.owners import owner_faults
 from qualification.models import Qualification
 from registry import audit
 from registry.cases import on_servers
@@ -17,6 +18,7 @@ from registry.verification import Correction, Finding
 def _findings() -> Iterator[Finding]:
     yield from audit.chain_faults()
     yield from seal_faults()
+    yield from owner_faults()
     for on_server in on_servers().values():
         for check in on_server.checks:
             yield from check()

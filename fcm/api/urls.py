@@ -14,6 +14,8 @@ urlpatterns = [
     path("billing/", include("billing.api.urls")),
     path("", include("registry.api.records")),
     path("", include("registry.api.positions")),
+    path("", include("registry.api.portfolio")),
+    path("registry/", include("fcm.api.registry")),
     path("cases/", cases.Cases.as_view(), name="api-cases"),
     path("cases/preview/", cases.CasePreview.as_view(), name="api-case-preview"),
     path("", include("registry.api.public")),

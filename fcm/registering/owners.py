@@ -1,5 +1,6 @@
 """Changing a resource's owner from a date, and what that means for each market."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 
 from bilaterals.operations.trading import withdraw_for_sale
@@ -11,9 +12,11 @@ from qualification.operations.owners import follow_sale
 from registry import audit
 from registry.access import require
 from registry.loaders.owners import tenures_of
-from registry.models import AcceptedBid, OwnerChange, Participant, Resource, Role, User
+from registry.models import AcceptedBid, AuditEntry, OwnerChange, Participant, Resource, Role, User
 from registry.notices import Draft, notify
 from settlement.loaders.held import MARKET
+
+TRANSFERRED = "resource.transferred"
 
 
 def change_owner(
@@ -38,7 +41,7 @@ def change_owner(
         withdraw_for_sale(now, actor, resource, participant, start)
         follow_sale(now, actor, resource, participant, start)
         facts = {"participant": participant.name, "start": start}
-        entry = audit.record(now, actor, "resource.transferred", f"resource {resource}", **facts)
+        entry = audit.record(now, actor, TRANSFERRED, f"resource {resource}", **facts)
         key, since = f"entry {entry.pk}", f"from {start:%B %Y}"
         gained = "Its obligations for those months are yours, and so are its bids and trades."
         lost = "Your earlier statements, bids and trades stay on your pages."
@@ -50,6 +53,18 @@ def change_owner(
             ],
         )
         return resource.owner_changes.create(participant=participant, start=start, entry=entry)
+
+
+def owner_faults() -> Iterator[str]:
+    """Yield a fault for each change of owner that is not as it was logged, or is missing."""
+    logged = AuditEntry.objects.filter(action=TRANSFERRED).in_bulk()
+    for change in OwnerChange.objects.select_related("resource", "participant").order_by("pk"):
+        facts = audit.canonical({"participant": change.participant.name, "start": change.start})
+        entry = logged.pop(change.entry_id, None)
+        if not entry or (entry.subject, entry.details) != (f"resource {change.resource}", facts):
+            yield f"{change} does not match the audit log"
+    for entry in logged.values():
+        yield f"the change of owner in {entry} is missing"
 
 
 def _check_unbilled(resource: Resource, start: date) -> None:

@@ -38,6 +38,7 @@ _TAGS = (
     "Internal bilaterals",
     "Billing",
     "Records",
+    "Registry",
     "Cases",
 )
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
+from fcm.registering.registers import REGISTERS
 from registry.models import Role
 from registry.models.people import BIDDING_ROLES, ISO_ROLES, MANAGING_ROLES, OVERSEEING_ROLES
 
@@ -30,6 +31,7 @@ class Place(NamedTuple):
 AREAS: dict[str, Sequence[Place]] = {
     "Home": [
         Place("What needs attention", "home", WITH_METER_READERS),
+        Place("Portfolio", "portfolio", MEMBERS),
         Place("Notices", "notices", MEMBERS),
     ],
     "Capacity": [
@@ -63,6 +65,10 @@ AREAS: dict[str, Sequence[Place]] = {
         Place("Adjustment requests", "billing-queue", ISO_ROLES, ("/billing/adjustments/",)),
         Place("Capacity inputs", "capacity-inputs", ISO_ROLES),
         Place("Energy inputs", "energy-inputs", ISO_ROLES),
+    ],
+    "Registry": [
+        *(Place(each.title, f"registry-{name}", ISO_ROLES) for name, each in REGISTERS.items()),
+        Place("Portfolios", "portfolio", ISO_ROLES),
     ],
     "Audit log": [Place("Audit log", "audit", ISO_ROLES)],
     "Account": [

@@ -8,6 +8,8 @@ from django.db.models.functions import Lower
 
 class Participant(models.Model):
     name = models.CharField(max_length=200, unique=True)
+    legal_name = models.CharField(max_length=200, blank=True, db_default="")
+    contact = models.CharField(max_length=200, blank=True, db_default="")
 
     class Meta:
         ordering = ["name"]

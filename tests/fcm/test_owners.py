@@ -34,8 +34,9 @@ from tests.fca import live as auction
 from tests.fca.builders import base
 from tests.fca.reconfiguration import live as reconfiguration
 from tests.fcm import recipes
+from tests.fcm.walk import client_of
 from tests.qualification import live as filing
-from tests.registry.builders import api_results, sign_in
+from tests.registry.builders import api_results, make_user, sign_in, triggers_off
 
 pytestmark = pytest.mark.django_db
 JUNE, AUGUST = date(PERIOD, 6, 1), date(PERIOD, 8, 1)
@@ -216,3 +217,24 @@ def test_every_way_of_asking_agrees_after_any_changes():
             assert queries.qualified_for(user).filter(resource=resource).exists() == bool(own)
     with pytest.raises(IntegrityError), transaction.atomic():
         OwnerChange.objects.all().delete()
+
+
+def test_a_portfolio_holds_each_ones_part_of_a_lock_and_verify_guards_the_sale():
+    recipes.finalise(m := recipes.staff(), **recipes.ELECTING)
+    buyer = make_user("viewer", "Buyer")
+    sell(m, "N", "Buyer", date(2018, 9, 1))
+    for user, first, last, locked_until in (
+        (m.alpha, "2018-06", "2018-08", "2018-08"),
+        (buyer, "2018-09", "2019-05", "2023-05"),
+    ):
+        held = client_of(user).get("/api/v1/portfolio/").json()
+        months = {"first_month": first, "last_month": last}
+        sums = {"lowest_mw": "60.000", "highest_mw": "60.000"}
+        assert held["obligations"] == [{"period": 2018, "resources": 1, **months, **sums}]
+        lock = {"resource": "N", "mw": "60.000", "rate": "10.000"}
+        assert held["locks"] == [lock | months | {"last_month": locked_until}]
+    assert client_of(buyer).get("/api/v1/portfolio/?participant=Alpha").status_code == 404
+    assert "Portfolio of Buyer" in client_of(buyer).get("/portfolio/?participant=Alpha").text
+    with triggers_off():
+        OwnerChange.objects.update(start=date(2018, 7, 1))
+    assert "does not match the audit log" in verify().first_difference
