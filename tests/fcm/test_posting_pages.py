@@ -1,7 +1,7 @@
 """A form does once what its user saw, and keeps what was typed. `test_every_form.py` walks all."""
 
 import re
-from base64 import b64decode
+from base64 import urlsafe_b64decode
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from threading import Barrier
@@ -96,7 +96,7 @@ def test_both_clicks_show_an_invitation_s_link_which_is_kept_encrypted_and_brief
     assert User.objects.filter(username="new").count() == 1
     assert first.context["link"] in again.text
     stored = StoredResponse.objects.get()
-    assert b"Content-Type" not in b64decode(stored.body)
+    assert b"Content-Type" not in urlsafe_b64decode(stored.body)
     StoredResponse.objects.create(user=user, key="api", status=200, created_at=stored.created_at)
     idempotency.forget_forms(timezone.now() + timedelta(hours=11))
     assert StoredResponse.objects.count() == 2
