@@ -61,7 +61,7 @@ def ledger(fleet=FLEET, cleared_bids=(), **terms):
         write_lines(
             entry,
             (
-                LedgerLine(name, month, "fca", "cleared", mw(held), price(6))
+                LedgerLine(name, month, "fca", "auction", mw(held), price(6))
                 for name, *_, held in fleet
                 for month in period_months(PERIOD)
                 if held

@@ -72,6 +72,7 @@ def sound_requests(m):
         "remove_designation": {**DAYS, "reason": "A slip"},
         "announce_window": {"period": PERIOD, "term": f"{PERIOD}-08", **times},
         "close_window": {},
+        "cancel_window": {"reason": "A slip"},
         "commit_review": {"digest": queries.preview(m.reviewer, closed).digest},
         "record_local_need": {"need": "Voltage"},
         "record_outage": {"resource": "R1", "month": MONTH, "approved": True},
@@ -92,6 +93,7 @@ def sound_requests(m):
         "withdraw_trade": {"trade_id": confirmed.pk},
         "record_local_need": {"trade_id": confirmed.pk},
         "commit_review": {"window_id": closed.pk},
+        "cancel_window": {"window_id": closed.pk},
     }
 
     def parts(operation):
