@@ -83,7 +83,7 @@ def position_of(
     made = {"entry__at__lte": as_of} if as_of else {}
     ledger = resource.obligations.filter(month__in=months, **made).select_related("entry")
     lines: dict[date, list[Obligation]] = {month: [] for month in months}
-    for line in ledger.order_by("id"):
+    for line in ledger.annotate(owner=owner_name(OuterRef("month"))).order_by("id"):
         lines[line.month].append(line)
     outages = latest(Outage.objects.filter(resource=resource, **made), "month")
     out = set(outages.filter(approved=True).values_list("month", flat=True))

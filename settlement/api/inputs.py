@@ -7,7 +7,7 @@ from rest_framework import serializers
 from market.tables import Settings
 from registry.api.endpoints import Call, Endpoint, shows, writes
 from registry.api.errors import fault_record
-from registry.api.fields import Answer, Body, Keyword, Time
+from registry.api.fields import Answer, Body, BoundedText, Keyword, Time
 from registry.api.parsers import Upload
 from registry.api.schema import FaultSerializer
 from registry.api.tables import CalendarMonth
@@ -15,10 +15,12 @@ from registry.api.uploads import CaseFiles
 from registry.models import Role
 from registry.models.people import ISO_ROLES
 from settlement.loaders.held import BY_NAME
-from settlement.operations import UPLOADED, clear_input, load_inputs
+from settlement.operations import clear_input, load_inputs
 from settlement.queries import Source, holdings
+from settlement.uploads import read_upload
 
 TAG = "Settlement"
+LONGEST_ZONES = 1_000
 ANALYST = [Role.SETTLEMENT_ANALYST]
 
 
@@ -35,14 +37,26 @@ class ClearInputSerializer(ObligationMonthSerializer):
 
 
 class CapacityFilesSerializer(CaseFiles):
-    """Any of a capacity case's tables, each in a file named for it, or one workbook."""
+    """Any of a capacity case's tables, each in a file named for it, or one workbook.
 
-    tables = UPLOADED
+    The ISO's performance scores and scarcity conditions are recognised, and give `scarcity`.
+    """
 
     month = CalendarMonth(required=False, help_text="Needed unless `settings` gives it.")
+    zones = BoundedText(
+        LONGEST_ZONES,
+        required=False,
+        help_text="The zones of the ISO's locations, as `LOCATION=ZONE`, with commas between.",
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        case, recognised = read_upload(attrs["files"], attrs.get("zones", ""))
+        return {**attrs, "case": case, "recognised": recognised}
 
     def fingerprint(self) -> object:
-        return [super().fingerprint(), self.validated_data.get("month")]
+        given = [super().fingerprint(), self.validated_data.get("month")]
+        # Without zones it is as earlier releases made it, so that their keys still repeat.
+        return [*given, zones] if (zones := self.validated_data.get("zones")) else given
 
 
 class HeldTableSerializer(Answer):
@@ -70,6 +84,9 @@ class LoadedInputsSerializer(Answer):
     months = serializers.ListField(child=CalendarMonth())
     changed = serializers.DictField(
         child=serializers.IntegerField(), help_text="By table: months, or days if it is hourly."
+    )
+    recognised = serializers.DictField(
+        child=serializers.CharField(), help_text="What each of the ISO's own files was read as."
     )
     warnings = FaultSerializer(many=True)
 
@@ -124,4 +141,5 @@ def _held(call: Call) -> dict[str, Any]:
 def _load(call: Call, *, preview: bool) -> dict[str, Any]:
     upload, month = call.data["case"], call.data.get("month")
     loaded = load_inputs(actor=call.user, upload=upload, month=month, preview=preview)
-    return {**loaded._asdict(), "warnings": [fault_record(each) for each in loaded.warnings]}
+    warnings = [fault_record(each) for each in loaded.warnings]
+    return {**loaded._asdict(), "recognised": call.data["recognised"], "warnings": warnings}

@@ -8,7 +8,6 @@ from django.views.decorators.http import require_POST
 
 from billing.views.inputs import Context, clear_table, inputs_page, outcome
 from billing.views.shared import last_month
-from market.tables import read_sent
 from registry.access import SignedIn, for_roles
 from registry.models import Role, User
 from registry.models.people import ISO_ROLES
@@ -16,8 +15,9 @@ from registry.pages.forms import shows_a_form
 from registry.pages.uploads import uploaded
 from settlement.loaders.held import MARKET, SERIES
 from settlement.loaders.months import edition_of, unused_tables
-from settlement.operations import UPLOADED, clear_input, load_inputs
+from settlement.operations import clear_input, load_inputs
 from settlement.queries import Source, awaited, holdings
+from settlement.uploads import read_upload
 from settlement.views.lists import HeldList
 
 _HOURLY = {table.name for table in SERIES}
@@ -48,6 +48,7 @@ def _held(request: SignedIn, user: User, month: date) -> Context:
 
 
 def _upload(request: SignedIn, month: date, checking: bool) -> Context:
-    upload = read_sent(uploaded(request), UPLOADED)
+    upload, recognised = read_upload(uploaded(request), request.POST.get("zones", ""))
     loaded = load_inputs(actor=request.user, upload=upload, month=month, preview=checking)
-    return outcome(*loaded, lambda name: "day" if name in _HOURLY else "month")
+    shown = outcome(*loaded, lambda name: "day" if name in _HOURLY else "month")
+    return shown | {"recognised": list(recognised.items())}

@@ -1,9 +1,11 @@
 """Pay for performance on the server: its inputs, the period's earlier months, and statements."""
 
 import json
+from functools import partial
 from io import BytesIO, StringIO
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
@@ -29,6 +31,7 @@ from tests.settlement.live import (
     market,
     paid,
 )
+from tests.settlement.test_convert_scarcity import SCORE, as_json
 
 TO_DATE = "resource,payments,max_cso_mw"
 
@@ -100,6 +103,28 @@ def test_bad_performance_is_refused_by_line_and_a_missing_row_stops_the_run(m):
     load(m, JUNE, **tables | {"performance": tables["performance"].replace("\nC1,", "\nB1,")[:-33]})
     with pytest.raises(Refusal, match="C1 has an obligation, and no row"):
         run(m, JUNE)
+
+
+def test_the_iso_s_scores_are_loaded_by_the_page_and_the_api(m):
+    score = SCORE | {"TradingInterval": at(JUNE), "Load": 380, "TradingDate": at(JUNE)}
+    given = {
+        "iso.json": as_json(score),
+        "performance.csv": event(JUNE, 1, A1=20)["performance"].encode(),
+    }
+
+    def send(client, address, zones, **more):
+        files = [SimpleUploadedFile(*each) for each in given.items()]
+        return client.post(address, {"files": files, "zones": zones, **more})
+
+    page = f"{reverse('capacity-inputs')}?month=2019-06"
+    assert (
+        "iso.json: performance scores" in send(sign_in(Client(), m.analyst), page, "Pool=ROP").text
+    )
+    api = Client(headers={"Authorization": token_for(m.analyst)})
+    send_to_api = partial(send, api, reverse("api-capacity-inputs"), month="2019-06")
+    assert "as LOCATION=ZONE" in send_to_api("Pool").json()["error"]["message"]
+    assert send_to_api("Pool = ROP,").json()["changed"] == {"scarcity": 1, "performance": 1}
+    assert paid(run(m, JUNE)) == {"Alpha": -10_000}
 
 
 def test_an_export_settles_alike_from_files(m, tmp_path):
