@@ -56,6 +56,8 @@ def tell():
         _reconfigure(m)
     with _on(2018, 8, 6):
         _settle_capacity(m)
+    with _on(2018, 10, 1):
+        _pay_for_performance(m)
     with _on(2019, 1, 8):
         _offer_day_ahead(m)
     with _on(2019, 2, 1):
@@ -186,6 +188,24 @@ def _settle_capacity(m):
     # Only an upgrade leaves a replay behind.
     with patch.object(replaying, "awaiting_replay", Run.objects.all):
         replaying.replay_next()
+
+
+def _pay_for_performance(m):
+    september, start, end = date(PERIOD, 9, 1), "2018-09-03T17:00", "2018-09-03T17:05"
+    provided = {"BASE": 900, "OLD": 0, "SPARE": 4, "UNIT": 60, "NEW": 50}
+    rows = (f"{name},{start},{each},0" for name, each in provided.items())
+    billing.load(
+        m,
+        september,
+        settings="name,value\nrules,2018",
+        scarcity=f"zone,interval_start,load_mw,reserve_requirement_mw\nROP,{start},700,100",
+        performance="\n".join(["resource,interval_start,energy_mw,reserve_mw", *rows]),
+        performance_to_date="resource,payments,max_cso_mw\nBASE,0,900",
+    )
+    terms = bilaterals.terms("score", seller="UNIT", buyer="SPARE", start=start, end=end, mw=2)
+    bilaterals.confirm(m.alpha, bilaterals.submit(m.beta, terms, "score"))
+    billing.issue(m, billing.run(m, september))
+    billing.load(m, date(PERIOD, 10, 1), settings=billing.TABLES["settings"])
 
 
 def _offer_day_ahead(m):

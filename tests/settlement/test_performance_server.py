@@ -107,6 +107,7 @@ def test_bad_performance_is_refused_by_line_and_a_missing_row_stops_the_run(m):
 
 def test_the_iso_s_scores_are_loaded_by_the_page_and_the_api(m):
     score = SCORE | {"TradingInterval": at(JUNE), "Load": 380, "TradingDate": at(JUNE)}
+    score |= {"HourEnd": "11", "CapacitySupplyObligation": 500}
     given = {
         "iso.json": as_json(score),
         "performance.csv": event(JUNE, 1, A1=20)["performance"].encode(),
