@@ -9,7 +9,7 @@ from bilaterals.loaders.revisions import in_force, term_of
 from bilaterals.loaders.trades import WindowCase, ledger_lines, review_of, terms_of
 from bilaterals.models import CommittedReview, Event, Status, Trade, Window
 from bilaterals.tables.terms import Kind
-from market.calendar import HOUR
+from market.calendar import HOUR, operating_day
 from market.positions.holders import Source
 from market.units import show_mw
 from registry import audit
@@ -44,6 +44,7 @@ def bilateral_findings() -> Iterator[Finding]:
         yield f"obligation {stray.pk} comes from no review"
     yield from _transfer_faults()
     yield from _transaction_faults()
+    yield from _score_faults()
     yield from _designation_faults()
 
 
@@ -108,6 +109,20 @@ def _transaction_faults() -> Iterator[str]:
     )
     for pk in sorted({row[0] for row in approved.symmetric_difference(stored)}):
         yield f"what the registry holds for trade {pk} is not what was approved"
+
+
+def _score_faults() -> Iterator[str]:
+    """Yield each trade whose stored rows name other resources or intervals than its terms."""
+    agreed = {
+        (trade.pk, trade.source_id, trade.sink_id, start, operating_day(start).replace(day=1))
+        for trade in Trade.objects.filter(kind=Kind.SCORE, confirmed_at__isnull=False)
+        for start in term_of(terms_of(trade))
+    }
+    rows = ScoreTransfer.objects.values_list(
+        "bilateral", "seller", "buyer", "interval_start", "month"
+    )
+    for pk in sorted({row[0] for row in rows if row not in agreed}):
+        yield f"the scores that the registry moves for trade {pk} are not those of its terms"
 
 
 def _transfer_faults() -> Iterator[str]:
