@@ -78,11 +78,10 @@ def _check_unbilled(resource: Resource, start: date) -> None:
 
 def _check_auctions(now: datetime, resource: Resource, start: date) -> None:
     """Refuse a change that would show the buyer the seller's bids, or leave the seller bidding."""
-    unfinished = Auction.objects.filter(
-        is_mock=False, period__qualified__resource=resource
-    ).exclude(status__in=(Auction.Status.FINAL, Auction.Status.CANCELLED))
-    for auction in unfinished:
-        if period_start(auction.period_id) < start:
+    real = Auction.objects.filter(is_mock=False, period__qualified__resource=resource)
+    # A cancelled auction hands its bids to the period's next.
+    for auction in {each.period_id: each for each in real.order_by("pk")}.values():
+        if auction.status == Auction.Status.FINAL or period_start(auction.period_id) < start:
             continue
         if auction.has_started:
             if start <= operating_day(now):

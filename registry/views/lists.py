@@ -80,8 +80,10 @@ def _basis(lines: list[Obligation]) -> str:
     return _BASES.get(basis) or (basis.capitalize() if " " in basis else "")
 
 
-def _basis_address(record: list[Obligation]) -> str | None:
-    """Return the URL of the trade or auction behind a ledger entry, if there is one."""
+def _basis_address(record: list[Obligation], table: "EntryList") -> str | None:
+    """Return the URL of the trade or auction behind a ledger entry, if the user may open it."""
+    if record[0].source == Obligation.Source.BILATERAL and record[0].entry_id < table.bought_at:
+        return None
     pages = {"bilateral": "trade", "reconfiguration": "reconfiguration"}
     try:
         name = pages[record[0].source]
@@ -98,6 +100,8 @@ class EntryList(ListTable):
     """Each row is the lines of one ledger entry, which differ only in their month."""
 
     caption = "Ledger entries"
+    bought_at = 0
+    """The audit entry by which the user bought the resource. Earlier trades are the seller's."""
 
     source = Column("Source", "0__source")
     basis = Column("Basis", _basis, under="source", linkify=_basis_address)

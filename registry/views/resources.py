@@ -134,7 +134,7 @@ def _ledger(
         for line in month.lines:
             key = (line.entry_id, line.source, line.basis, line.mw, line.price)
             entries.setdefault(key, []).append(line)
-    return {
-        "months": PositionList(request, months),
-        "entries": EntryList(request, [entries[key] for key in sorted(entries)], prefix="entries-"),
-    }
+    listed = EntryList(request, [entries[key] for key in sorted(entries)], prefix="entries-")
+    purchases = resource.owner_changes.filter(participant=request.user.participant_id or 0)
+    listed.bought_at = purchases.order_by("pk").values_list("entry", flat=True).last() or 0
+    return {"months": PositionList(request, months), "entries": listed}

@@ -14,8 +14,8 @@ from bilaterals.models import Status
 from bilaterals.operations import designating
 from bilaterals.operations.trading import withdraw
 from bilaterals.verification import bilateral_findings
-from fca.models import Auction
 from fca.operations import preparing
+from fca.operations.amending import cancel_auction
 from fca.queries import reconfiguration as sealed
 from fca.verification.reconfiguration import reconfiguration_findings
 from fcm.registering.owners import change_owner
@@ -110,6 +110,10 @@ def test_a_trade_is_its_terms_owners_and_an_unconfirmed_one_is_withdrawn():
     with pytest.raises(Refusal, match="one of the two parties"):
         trading.submit(m.beta, later)
     assert trading.submit(m.gamma, later).transferring.name == "Gamma"
+    sell(m, "R1", "Gamma", JULY)
+    position, link = f"/resources/{kept.source_id}/", f"/trades/{kept.pk}/"
+    assert [link in client_of(u).get(position).text for u in (m.reviewer, m.gamma)] == [True, False]
+    assert client_of(m.gamma).get(f"/bilaterals{link}").status_code == 404
     assert list(bilateral_findings()) == []
 
 
@@ -151,13 +155,17 @@ def test_an_auction_stays_with_the_bidder_that_it_started_with():
     m = auction.market(bids=["SOLAR offer 3.217 0"], start=False)
     with pytest.raises(Conflict, match="holds bids by the present owner"):
         sell(m, "SOLAR", "Beta", date(2016, 1, 1))
+    cancel_auction(actor=m.auctioneer, auction=m.auction, reason="A synthetic reason.")
+    with pytest.raises(Conflict, match="holds bids by the present owner"):
+        sell(m, "SOLAR", "Beta", date(2016, 1, 1))
+    m.auction = preparing.create_auction(actor=None, name="Again", period=2018, is_mock=False)
     sell(m, "OLD", "Beta", date(2016, 1, 1))
     m.auction = preparing.start_auction(actor=m.auctioneer, auction=m.auction)
     with pytest.raises(Conflict, match="is under way"):
         sell(m, "SOLAR", "Beta", date(2015, 2, 1))
     sell(m, "SOLAR", "Beta", date(2016, 1, 1))
     auction.finalise(m)
-    awards = dict(Auction.objects.get().awards.values_list("resource__code", "participant__name"))
+    awards = dict(m.auction.awards.values_list("resource__code", "participant__name"))
     assert (awards["OLD"], awards["SOLAR"]) == ("Beta", "Alpha")
     assert not queries.obligations_for(m.alpha).exists()
     assert "SOLAR" not in json.dumps(api_results(m.beta, f"auctions/{m.auction.pk}/awards/"))
