@@ -44,6 +44,10 @@ class MonthlyPayment(NamedTuple):
     amount: Cents
     """From the acquiring party to the transferring party."""
 
+    @property
+    def size(self) -> Cents:
+        return abs(self.amount)
+
 
 class Hold(NamedTuple):
     resource: str

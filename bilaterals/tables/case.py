@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import date
 
 from bilaterals.rules.trades import Bilateral, Window
-from bilaterals.rules.transactions import RULE, why_no_annual_bilaterals
 from market.positions import tables as position_tables
 from market.positions.tables import ANNUAL, Term
 from market.tables import (
@@ -47,8 +46,8 @@ def window_from(case: Case) -> Window:
     positions = position_tables.read_positions(case)
     rows = [row for row in case.rows(BILATERALS) if row.ok]
     _check(case, rows)
-    if positions and (why := why_no_annual_bilaterals(positions.rules)):
-        case.faults += [row.fault("term", why, RULE) for row in rows if row["term"] == ANNUAL]
+    if positions:
+        position_tables.check_terms(case, BILATERALS, positions.rules)
     case.raise_faults()
     assert positions
     trades = [

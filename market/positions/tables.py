@@ -9,7 +9,7 @@ from market import capacity_tables
 from market.calendar import FIRST_PERIOD, period_label, period_months, period_start
 from market.capacity_tables import MOST_CAPACITY, check_limits, check_resources, read_areas
 from market.positions.holders import MONTHS, ConfirmedTrade, Holder, Positions, Source
-from market.rulebook import AUCTIONS
+from market.rulebook import ANNUAL_BILATERALS, AUCTIONS, RECONFIGURATION_TRANSACTIONS
 from market.tables import (
     MW,
     PRICE,
@@ -159,6 +159,7 @@ def read_positions(case: Case) -> Positions | None:
     for row in _in_period(case, DESIGNATIONS, period):
         designated[row["resource"]][places[row["month"]]] = row["mw"]
     confirmed = _confirmed(case, period)
+    check_terms(case, CONFIRMED_TRADES, rules)
     holders = {
         name: Holder(
             name,
@@ -184,6 +185,24 @@ def read_positions(case: Case) -> Positions | None:
     if areas is None:
         return None
     return Positions(period, areas, dict(sorted(holders.items())), in_default, rules, confirmed)
+
+
+def why_no_annual_bilaterals(rules: str) -> str | None:
+    """Say why the edition of that name takes no annual bilateral, if it takes none."""
+    parts = AUCTIONS.named(rules).parts
+    if ANNUAL_BILATERALS in parts:
+        return None
+    advice = "monthly bilaterals"
+    if RECONFIGURATION_TRANSACTIONS in parts:
+        advice = f"an Annual Reconfiguration Transaction, or {advice}"
+    return f"the {rules} rules have no annual bilaterals. Use {advice}"
+
+
+def check_terms(case: Case, table: Table, rules: str) -> None:
+    """Record a fault for each annual trade in a table, if the edition has none."""
+    if why := why_no_annual_bilaterals(rules):
+        annual = (row for row in case.rows(table) if row["term"] == ANNUAL)
+        case.faults += [r.fault("term", why, RECONFIGURATION_TRANSACTIONS.section) for r in annual]
 
 
 def trade_row(trade: Any) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from bilaterals.verification import bilateral_findings
 from billing.loaders.cases import month_inputs
 from billing.verification import billing_findings
 from fca.operations.reconfiguration import windows as auctions
+from fca.operations.reconfiguration.bidding import set_iso_bids
 from fca.verification.reconfiguration import reconfiguration_findings
 from fcm.registering.owners import change_owner
 from market.calendar import Season, period_months, season_of
@@ -69,6 +70,14 @@ def test_a_case_of_annual_bilaterals_is_refused_from_period_2020(period, advice)
     assert (fault.line, fault.column, fault.rule) == (2, "term", "III.13.5.4")
 
 
+def test_a_confirmed_annual_bilateral_is_refused_too():
+    files = {each.name: each.read_bytes() for each in ANNUAL_CASE.glob("*.csv")}
+    files["confirmed_trades.csv"] = files["bilaterals.csv"]
+    files["settings.csv"] = b"name,value\nperiod,2020"
+    with pytest.raises(Refusal, match="confirmed_trades, line 2, column term"):
+        window_from(read_uploads(files, TABLES))
+
+
 def market(rules="2022"):
     resources = {
         name: Resource(name, owner, zone, ResourceType(kind), Standing.EXISTING, mw(600))
@@ -113,7 +122,10 @@ def propose(m, **changed):
 
 
 def clear(m):
-    """R1 sheds 10 MW to I1, whose offer of $3 is partly taken and sets every price."""
+    """R1 sheds 10 MW and the ISO buys 5. I1's offer of $3 is partly taken, and sets the prices."""
+    set_iso_bids(
+        actor=m.auctioneer, auction=m.sale, bids={"ROP": reconfiguration.offers("demand 9 5")}
+    )
     reconfiguration.bid(m.alpha, m.sale, "R1", "demand 5 10")
     reconfiguration.bid(m.beta, m.sale, "I1", "supply 3 30")
     reconfiguration.commit(m, m.sale, reconfiguration.close(m, m.sale))
@@ -135,6 +147,8 @@ def test_a_transaction_goes_from_the_api_to_the_bill(m, march):
     gamma.get(path, 404)
     assert beta.post(path + "confirm/", {"version": 1})["status"] == "approved"
     assert alpha.get(path)["monthly_payment"] is None
+    assert [each["action"] for each in beta.get("events/")["events"]][-1] == "approved"
+    assert not gamma.get("events/")["events"]
     assert models.Notice.objects.filter(subject__endswith="was approved").count() == 2
     clear(m)
     payment = {"zone": "IMP", "auction_price": "3.000", "amount": "25000.00"}
@@ -153,7 +167,8 @@ def test_a_transaction_goes_from_the_api_to_the_bill(m, march):
     assert totals["Gamma"] == {
         "LOAD_CHARGE": -2_680_000_00,
         "INTERMITTENT_ADJUSTMENT": -120_000_00,
-        "FAILURE_TO_COVER_ADJUSTMENT": 20_000_00,
+        "ANNUAL_RECONFIGURATION_CHARGE": -15_000_00,
+        "FAILURE_TO_COVER_ADJUSTMENT": 40_000_00,
     }
     analyst = Client()
     sign_in(analyst, m.analyst)
@@ -177,7 +192,7 @@ def test_a_transaction_is_agreed_by_form(m):
     beta.post(reverse("trade-confirm", args=[trade.pk]), {"version": 1})
     assert alpha.get(reverse("trade-revise", args=[trade.pk])).status_code == 404
     clear(m)
-    assert "$25,000.00" in alpha.get(reverse("trade", args=[trade.pk])).text
+    assert "I1 pays R1 <strong>$25,000.00" in alpha.get(reverse("trade", args=[trade.pk])).text
 
 
 def test_a_month_waits_for_the_auction_that_prices_its_transactions(m, march):

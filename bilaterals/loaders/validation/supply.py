@@ -7,12 +7,13 @@ from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
 from bilaterals.loaders.validation.placing import Placement, two_resources
 from bilaterals.models import Status, Trade, Window
 from bilaterals.rules.trades import TIMING, Bilateral, Book, own_breaches
-from bilaterals.rules.transactions import RULE, why_no_annual_bilaterals
+from bilaterals.rules.transactions import RULE
 from bilaterals.tables.terms import Terms
 from market.calendar import operating_day, period_label, period_of, period_start
 from market.faults import Conflict, Fault, Refusal
 from market.positions.holders import Positions
 from market.positions.limits import Breach
+from market.positions.tables import why_no_annual_bilaterals
 from registry import sql
 from registry.loaders.owners import owner_of
 from registry.loaders.positions import load_positions
