@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from fca.api import auctions, bidding, oversight, results, rounds
+from fca.api import auctions, bidding, oversight, periods, results, rounds
 
 _round = [
     path("", rounds.RoundDetail.as_view(), name="api-round"),
@@ -50,8 +50,10 @@ _auction: list[URLPattern | URLResolver] = [
     path("result/approve/", results.Approve.as_view(), name="api-approve"),
     path("awards/", results.Awards.as_view(), name="api-awards"),
     path("case/", results.FinalCase.as_view(), name="api-final-case"),
+    path("next-period/", periods.NextPeriod.as_view(), name="api-next-period"),
 ]
 urlpatterns = [
     path("auctions/", auctions.Auctions.as_view(), name="api-auctions"),
+    path("clearing-prices/", periods.ClearingPrices.as_view(), name="api-clearing-prices"),
     path("auctions/<int:auction_id>/", include(_auction)),
 ]

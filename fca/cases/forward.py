@@ -1,7 +1,7 @@
 """An auction's case, into the database and back."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from fca.verification.forward import auction_findings
 from market.auction_inputs.inputs import Auction as AuctionInputs
 from market.calendar import period_label
 from market.faults import Conflict, Fault
-from market.tables import Case
+from market.tables import Case, Row
 from market.units import show_mw
 from registry import audit
 from registry.access import require
@@ -49,11 +49,12 @@ def import_case(
     if case.settings.ok:
         fill_in_locks(case.settings["period"], case)
     inputs = auction_from(case)
+    check = partial(_checked, inputs, case.rows("resources"))
     if preview:
         with audit.snapshot():
-            return Imported(*_checked(inputs), case.warnings)
+            return Imported(*check(), case.warnings)
     digest = audit.digest(case_files(inputs))
-    with audit.prepared(partial(_checked, inputs), audit.last_change) as (now, (auction, summary)):
+    with audit.prepared(check, audit.last_change) as (now, (auction, summary)):
         if previewed not in (None, list(map(list, summary))):
             raise Conflict("The stored records have changed since the preview. Upload it again.")
         auction = preparing.store_case(inputs, auction)
@@ -61,13 +62,13 @@ def import_case(
     return Imported(auction, summary, case.warnings)
 
 
-def _checked(inputs: AuctionInputs) -> tuple[Auction, list[tuple[str, str]]]:
+def _checked(inputs: AuctionInputs, rows: Sequence[Row]) -> tuple[Auction, list[tuple[str, str]]]:
     """Return the auction that an import would set up, and a summary of it, or refuse it."""
     year, resources = inputs.settings.period, inputs.resources
     preparing.check_importable(year)
     if CommitmentPeriod.objects.filter(pk=year, qualification__isnull=False).exists():
         raise Conflict(f"{period_label(year)} has a qualification, which sets up its auction.")
-    auction = preparing.checked_auction(inputs)
+    auction = preparing.checked_auction(inputs, rows)
 
     accepted = [bid for bid in inputs.bids if not bid.kind.made_in_rounds]
     replaced = QualifiedCapacity.objects.filter(period=year).count()

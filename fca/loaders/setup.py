@@ -6,6 +6,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from fca.loaders.eligibility import load_deactivations, unready_faults
+from fca.loaders.history import check_history
 from fca.models import APPROVING_ROLES, Auction
 from fca.rules.bidding import as_bids
 from market.auction_inputs import inputs
@@ -13,7 +14,7 @@ from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.tables.reading import checked
 from market.faults import Conflict, Refusal
 from registry.loaders.capacity import load_qualified
-from registry.loaders.cleared import check_locked_are_listed, earlier_locks
+from registry.loaders.cleared import locks_applied
 from registry.loaders.owners import owners_in
 from registry.models import AuditEntry, Participant, User
 from registry.models.people import BIDDING_ROLES
@@ -48,12 +49,9 @@ def planned_case(auction: Auction) -> inputs.Auction:
     areas, resources, bids, composites = load_qualified(auction.period, settings.starting_price)
     if areas is None or not resources:
         raise Conflict("The period has no zones or resources. Import a case.")
-    check_locked_are_listed(auction.period_id, resources)
     # The earlier auction may have become final since this one's resources were stored.
-    resources = dict(resources) | {
-        name: replace(resources[name], locked=lock.mw, locked_rate=lock.rate)
-        for name, lock in earlier_locks(auction.period_id).items()
-    }
+    resources = locks_applied(auction.period_id, resources)
+    check_history(auction.period_id, resources)
     if auction.is_mock:
         resources = {n: replace(r, offer_floor=None, offer_cap=None) for n, r in resources.items()}
         bids = ()

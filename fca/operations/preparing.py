@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from fca.loaders.history import check_history
 from fca.loaders.live import AuctionCase, Curves
 from fca.loaders.setup import planned_case
 from fca.models import Auction, OpeningCase, Submission
@@ -20,6 +21,7 @@ from market.auction_inputs import inputs
 from market.calendar import period_label
 from market.faults import Conflict, Fault, Refusal
 from market.resources import Bid
+from market.tables import Row
 from registry import audit
 from registry.access import require
 from registry.guards import written
@@ -29,7 +31,6 @@ from registry.loaders.capacity import (
     period_under,
     store_qualified,
 )
-from registry.loaders.cleared import check_locked_are_listed
 from registry.models import Participant, Role, User
 
 PUBLISHED_TERMS = (
@@ -207,10 +208,13 @@ def check_importable(period: int) -> None:
         )
 
 
-def checked_auction(case: inputs.Auction) -> Auction:
-    """Return the real auction that a case would set up, unsaved, or refuse the case."""
+def checked_auction(case: inputs.Auction, rows: Iterable[Row] = ()) -> Auction:
+    """Return the real auction that a case would set up, unsaved, or refuse the case.
+
+    `rows` are its resources as they were uploaded, if they were.
+    """
     year = case.settings.period
-    check_locked_are_listed(year, case.resources)
+    check_history(year, case.resources, rows)
     period = period_under(year, case.settings.rules)
     check_resources_kept(year, case.resources)
     check_notices_agree(year, case.deactivations)

@@ -1,9 +1,9 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from fca.models import Submission
-from fca.views import auctions, public, pulse
+from fca.views import auctions, prices, public, pulse
 from fca.views.bidder import curves, records, rounds, uploads
-from fca.views.staff import amending, console, controls, result, review, setup
+from fca.views.staff import amending, console, controls, next_period, result, review, setup
 
 _ROUND, _PROXY = {"kind": Submission.Kind.ROUND}, {"kind": Submission.Kind.PROXY}
 
@@ -55,6 +55,7 @@ _console: list[URLPattern | URLResolver] = [
     path("case/", result.case, name="console-case"),
     path("propose/", controls.propose, name="console-propose"),
     path("approve/", controls.approve, name="console-approve"),
+    path("next-period/", next_period.next_period, name="console-next-period"),
 ]
 urlpatterns: list[URLPattern | URLResolver] = [
     path("auctions/", auctions.auctions, name="auctions"),
@@ -62,6 +63,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("auctions/<int:auction_id>/", include(_bidder)),
     path("auctions/<int:auction_id>/console/", include(_console)),
     path("results/", public.results, name="results"),
+    path("results/prices/", prices.prices, name="prices"),
     path("results/<int:auction_id>/", public.result, name="result"),
     path("reconfiguration/", include("fca.views.reconfiguration.urls")),
 ]

@@ -5,12 +5,13 @@ from typing import Any
 from django.http import Http404
 from django.utils import timezone
 
+from fca.queries.periods import auction_before
 from qualification.api.faults import placed
 from qualification.api.serializers import periods as shapes
 from qualification.loaders.obstacles import obstacles
 from qualification.loaders.tables import Rows, stored_tables
 from qualification.models import Qualification, Run
-from qualification.operations import figures, periods, publishing
+from qualification.operations import carrying, figures, periods, publishing
 from qualification.operations.guards import scope_of
 from qualification.queries.filings import REVIEWING_ROLES, latest_run, qualification_of
 from qualification.rules.calendar import Step
@@ -31,9 +32,14 @@ def _loads(name: str, status: int = 200) -> Decorator:
 
 
 def _load(call: Call, period: int | None = None, *, preview: bool = False) -> dict[str, Any]:
-    year, rows, warnings = periods.load_tables(
-        actor=call.user, upload=call.data["case"], period=period, preview=preview
+    upload = call.data["case"]
+    return _record(
+        periods.load_tables(actor=call.user, upload=upload, period=period, preview=preview)
     )
+
+
+def _record(loaded: periods.Loaded) -> dict[str, Any]:
+    year, rows, warnings = loaded
     return {
         "period": year,
         "tables": [{"name": name, "rows": count} for name, count in rows.items()],
@@ -60,6 +66,25 @@ class TablesPreview(Endpoint):
     def post(self, call: Call) -> dict[str, Any]:
         """Check tables as a load would, and store none of them."""
         return _load(call, preview=True)
+
+
+class CarryOver(Endpoint):
+    @writes(
+        "carry_over_qualification",
+        shapes.LoadedTablesSerializer,
+        body=shapes.CarryOverQualificationSerializer,
+        roles=REVIEWER,
+        status=201,
+    )
+    def post(self, call: Call, period: int) -> dict[str, Any]:
+        """Open a period for qualification, with what the auction before it carries over."""
+        loaded = carrying.open_next_period(
+            actor=call.user,
+            auction=auction_before(period),
+            digest=call.data["digest"],
+            net_icr=call.data["net_icr_mw"],
+        )
+        return _record(loaded)
 
 
 class PeriodTables(Endpoint):

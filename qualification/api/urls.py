@@ -11,6 +11,7 @@ _kinds = [
 ]
 _period: list[URLPattern | URLResolver] = [
     path("", periods.PeriodDetail.as_view(), name="api-qualification"),
+    path("carry-over/", managing.CarryOver.as_view(), name="api-qualification-carry-over"),
     path("calendar/", managing.Calendar.as_view(), name="api-calendar"),
     path("calendar/close/", managing.CloseWindows.as_view(), name="api-close-windows"),
     path("tables/", managing.PeriodTables.as_view(), name="api-period-tables"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from fca.loaders.history import check_history
 from fca.operations import preparing
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
@@ -55,6 +56,7 @@ def load_tables(
     upload.raise_faults()
     year = period or named
     fill_in_locks(year, upload)
+    upload.raise_faults()
     with audit.snapshot():
         before = Qualification.objects.filter(pk=year).first()
         case = merged(upload, stored_tables(before) if before else {})
@@ -73,6 +75,13 @@ def load_tables(
     counts = {name: len(case.rows(name)) for name in texts}
 
     def prepare() -> SeriesChange | None:
+        if "resources" in texts:
+            # A figure that is yet to be worked out is held to the history when it is published.
+            listed = {
+                name: each if name in inputs.given else replace(each, qualified=0)
+                for name, each in inputs.resources.items()
+            }
+            check_history(year, listed, case.rows("resources"))
         if before:
             check_filings_survive(require_unchanged(before), inputs)
         else:

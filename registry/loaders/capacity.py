@@ -40,6 +40,7 @@ _TERMS = (
     "price_lock_periods",
     "locked",
     "locked_rate",
+    "locked_through",
 )
 
 

@@ -1,14 +1,15 @@
 """A final auction's rates, price locks and cleared bids: into the database, and out again."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
 
 from market.calendar import period_label
-from market.faults import Fault, Refusal
+from market.faults import Fault
 from market.positions.cleared import LOCK_RULE, Cleared, ClearedBid, Lock, ZoneRates
-from market.resources import BidKind, Condition
+from market.resources import BidKind, Condition, Resource
 from market.tables import Case
 from market.units import Price, show_mw, show_price
 from registry import models
@@ -81,32 +82,43 @@ def with_locks(period: int, rows: Iterable[Mapping[str, Any]]) -> list[dict[str,
     return [{**row, **_cells(locks.get(row["resource"]))} for row in rows]
 
 
+def locks_applied(period: int, resources: Mapping[str, Resource]) -> dict[str, Resource]:
+    """Return a period's resources, with the earlier auctions' locks filled in."""
+    return dict(resources) | {
+        name: replace(
+            resources[name], locked=lock.mw, locked_rate=lock.rate, locked_through=lock.last_period
+        )
+        for name, lock in earlier_locks(period).items()
+        if name in resources
+    }
+
+
 def fill_in_locks(period: int, case: Case) -> None:
-    """Give an upload's resources their locks, with a warning for each that it states otherwise."""
+    """Give an upload's resources their locks. A column that says otherwise is a fault."""
     locks = earlier_locks(period)
     for row in case.rows("resources"):
         if row.ok and (lock := locks.get(row["resource"])):
             cells = _cells(lock)
             for column, value in cells.items():
-                if row[column] and row[column] != value:
-                    message = f"not used: this resource {_holds(lock)}"
-                    case.warnings.append(row.fault(column, message, LOCK_RULE))
+                if row.text(column) is not None and row[column] != value:
+                    message = f"{row['resource']} {_holds(lock)}"
+                    case.faults.append(row.fault(column, message, LOCK_RULE))
             row.values.update(cells)
 
 
-def check_locked_are_listed(period: int, names: Collection[str]) -> None:
-    """Refuse an auction that leaves out a resource whose obligation continues into its period."""
-    faults = [
-        Fault(f"{name} must be listed, since it {_holds(lock)}", "resources", rule=LOCK_RULE)
+def unlisted_locks(period: int, names: Collection[str]) -> dict[str, Fault]:
+    """Return a fault for each resource left out of a period into which its obligation continues."""
+    return {
+        name: Fault(f"{name} must be listed, since it {_holds(lock)}", "resources", rule=LOCK_RULE)
         for name, lock in sorted(earlier_locks(period).items())
         if name not in names
-    ]
-    if faults:
-        raise Refusal(faults)
+    }
 
 
 def _cells(lock: Lock | None) -> dict[str, int]:
-    return {"locked_mw": lock.mw, "locked_rate": lock.rate} if lock else {}
+    if lock is None:
+        return {}
+    return {"locked_mw": lock.mw, "locked_rate": lock.rate, "locked_through": lock.last_period}
 
 
 def _holds(lock: Lock) -> str:

@@ -136,6 +136,7 @@ class QualifiedCapacity(models.Model):
     price_lock_periods = models.PositiveSmallIntegerField(default=1)
     locked = models.PositiveBigIntegerField(default=0)
     locked_rate = models.PositiveIntegerField(null=True)
+    locked_through = models.PositiveSmallIntegerField(null=True)
 
     class Meta:
         constraints = [

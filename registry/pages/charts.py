@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
+from market.calendar import period_label
 from market.units import MW_PLACES, PRICE_PLACES, Cents, Kilowatts, Price, trimmed_text
 
 Point = tuple[Kilowatts, Price]
@@ -131,6 +132,42 @@ class PathChart:
     def y(self, mw: Kilowatts) -> str:
         low, high = self.span
         return f"{self.bottom - (self.bottom - self.top) * (mw - low) / (high - low):.1f}"
+
+
+@dataclass
+class PeriodChart:
+    """Prices over commitment periods, as a line with a dot at each."""
+
+    title: str
+    periods: range
+    highest_price: Price
+    width: int = 1040
+    height: int = 340
+    lines: list[Line] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._top_price = self.highest_price + self.highest_price // 16 + 1
+        self.left, self.right = LEFT, self.width - RIGHT
+        self.top, self.bottom = TOP, self.height - BOTTOM
+        self.x_title, self.y_title = "Commitment period", "$/kW-month"
+        labelled = self.periods[:: 1 + len(self.periods) // 15]
+        self.x_ticks = [Tick(self.x(each), period_label(each)) for each in labelled]
+        self.y_ticks = [
+            Tick(self.y(p), f"${_trim(p, PRICE_PLACES)}") for p in _steps(0, self._top_price)
+        ]
+
+    def line(self, style: str, label: str, prices: Iterable[tuple[int, Price]]) -> None:
+        pixels = [(self.x(period), self.y(price)) for period, price in prices]
+        self.lines.append(Line(style, label, " ".join(map(",".join, pixels))))
+        self.marks += [Mark(style, "", x, y, "end") for x, y in pixels]
+
+    def x(self, period: int) -> str:
+        share = (self.periods.index(period) + 0.5) / len(self.periods)
+        return f"{self.left + (self.right - self.left) * share:.1f}"
+
+    def y(self, price: Price) -> str:
+        return f"{self.bottom - (self.bottom - self.top) * price / self._top_price:.1f}"
 
 
 class Bar(NamedTuple):

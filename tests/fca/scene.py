@@ -87,7 +87,7 @@ def build(stage, extra):
 
 
 SCENE = Scene(
-    covers=("/auctions/", "/results/", "/api/v1/auctions/"),
+    covers=("/auctions/", "/results/", "/api/v1/auctions/", "/api/v1/clearing-prices/"),
     build=build,
     stages=("open", "closed", "final"),
 )

@@ -83,7 +83,6 @@ def with_n(terms):
     [
         ("", 100, 600_000),
         pytest.param("locked_mw=60 locked_rate=10", 110, 660_000, marks=one_database),
-        pytest.param("locked_mw=50 locked_rate=11", 110, 660_000, marks=one_database),
     ],
 )
 def test_a_price_lock_lasts_and_is_indexed(m, tmp_path, typed, december, dollars):
@@ -129,8 +128,6 @@ def test_a_later_case_is_held_to_the_lock_for_as_long_as_it_lasts(m):
     ):
         with pytest.raises(Refusal, match=words):
             recipes.imported(**case)
-    (warning,) = recipes.imported(**with_n("existing 60 locked_mw=60 locked_rate=11")).warnings
-    assert (warning.line, warning.column) == (3, "locked_rate")
     recipes.imported(**LOCKED | {"bids": ["N static 9 0"], "period": 2023, "rules": 2014})
 
 

@@ -98,6 +98,8 @@ def _review_resources(past: PastAuction, case: Auction) -> Iterator[Reason]:
     resources = case.resources.values()
     text = "Qualified capacity and offer floors are not worked out again, and no project is added"
     yield Reason(text, "III.13.1")
+    if case.settings.is_prompt:
+        yield Reason("Only capacity that operates and is deliverable may take part", "III.15")
     imports = (each for each in resources if each.is_new and each.type is ResourceType.IMPORT)
     if any(past.obligations[each.name] for each in imports):
         text = "A new import that cleared is existing if it has a contract for several years"

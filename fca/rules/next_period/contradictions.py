@@ -23,7 +23,7 @@ def contradictions(
     found = {}
     for past in history:
         for breach in (
-            *_returning(past, period, resources),
+            *_returning(past, resources),
             *_misnamed(past, period, resources, ever_obliged),
             *_unlocked(past, period, resources),
         ):
@@ -31,10 +31,8 @@ def contradictions(
     return [found[key] for key in sorted(found)]
 
 
-def _returning(
-    past: PastAuction, period: int, resources: Mapping[str, Resource]
-) -> Iterator[Breach[Resource]]:
-    for name, leaving in departures(past, period).items():
+def _returning(past: PastAuction, resources: Mapping[str, Resource]) -> Iterator[Breach[Resource]]:
+    for name, leaving in departures(past, past.period).items():
         left = past.resources[name].qualified - sum(each.mw for each in leaving)
         why = ", and ".join(each.reason.text for each in leaving)
         rule = leaving[0].reason.rule

@@ -34,7 +34,7 @@ class Departure(NamedTuple):
 
 
 def departures(past: PastAuction, period: int) -> dict[str, list[Departure]]:
-    """Return, by resource, the capacity that has left for good by a later period."""
+    """Return, by resource, the capacity that has left for good by this or a later period."""
     when = period_label(past.period)
     found: dict[str, list[Departure]] = {}
     for name, kind, _, mw in past.cleared_bids:

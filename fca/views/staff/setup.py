@@ -14,6 +14,7 @@ from fca.models import Auction
 from fca.operations.preparing import create_auction
 from fca.output.charts import draw_demand
 from fca.queries.auctions import auctions_for
+from fca.queries.periods import auction_to_carry_over
 from fca.views.staff.lists import DeactivationList
 from fca.views.staff.shared import abilities, attempt, for_staff
 from market.auction_inputs.demand import DemandCurve
@@ -40,17 +41,19 @@ def new_auction(request: SignedIn) -> HttpResponse:
         # A period has one real auction, so another for it can only be a mock.
         initial = {"period": latest.period_id, "is_mock": True} if latest else {}
         form = NewAuctionForm(initial=initial)
-    return render(request, "fca/staff/new.html", {"form": form, **abilities(request)})
+    context = {"form": form, "earlier": auction_to_carry_over(), **abilities(request)}
+    return render(request, "fca/staff/new.html", context)
 
 
 def setup_context(request: SignedIn, auction: Auction) -> dict[str, Any]:
-    checks = checklist(auction)
+    checks, earlier = checklist(auction), auction_to_carry_over()
     starting_price = None
     if auction.cone is not None and auction.net_cone is not None:
         settings = Settings(auction.period_id, auction.cone, auction.net_cone, 0)
         starting_price = settings.starting_price
     return {
         "checks": checks,
+        "earlier": earlier if earlier and earlier.period_id + 1 == auction.period_id else None,
         "ready": all(check.ok for check in checks if check.required),
         "starting_price": starting_price,
         "chart": _curve_chart(auction) if auction.curve else None,

@@ -11,7 +11,16 @@ from qualification.rules.calendar import Step
 from qualification.rules.inputs import Milestone
 from qualification.tables.merging import UPLOADED
 from qualification.tables.records import AUDITS
-from registry.api.fields import Answer, Body, Keyword, Megawatts, Money, NamesRules, Time
+from registry.api.fields import (
+    Answer,
+    Body,
+    BoundedText,
+    Keyword,
+    Megawatts,
+    Money,
+    NamesRules,
+    Time,
+)
 from registry.api.schema import FaultSerializer
 from registry.api.tables import Day, row_answer, row_body
 from registry.api.uploads import CaseFiles
@@ -152,6 +161,11 @@ class QualificationFilesSerializer(CaseFiles):
     """Some of a qualification case's tables, each in a file named for it, or one workbook."""
 
     tables = UPLOADED
+
+
+class CarryOverQualificationSerializer(Body):
+    digest = BoundedText(help_text="From the earlier auction's preview of this period.")
+    net_icr_mw = Megawatts(help_text="The new period's Installed Capacity Requirement, net.")
 
 
 class LoadedTableSerializer(Answer):

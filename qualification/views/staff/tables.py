@@ -3,14 +3,16 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
+from fca.queries.periods import auction_before, auction_to_carry_over
 from market.faults import Refusal
-from market.tables import read_sent
-from qualification.operations import periods
+from market.tables import MW, read_sent
+from qualification.operations import carrying, periods
 from qualification.queries import staff as queries
 from qualification.queries.filings import qualification_of
 from qualification.tables.declarations import AUDITS, TABLES
@@ -27,6 +29,7 @@ from registry.access import SignedIn, require
 from registry.models import Role
 from registry.pages import uploads
 from registry.pages.downloads import case_download
+from registry.pages.fields import read_cell
 from registry.pages.forms import add_faults, shows_a_form, table_form
 
 
@@ -37,7 +40,30 @@ def open_period(request: SignedIn) -> HttpResponse:
     if "loaded" in context:
         return redirect("qualification-tables", context["loaded"].period)
     context["table"] = lists.DeclaredTableList(request, TABLES)
+    context["earlier"] = auction_to_carry_over()
     return render(request, "qualification/staff/open.html", context)
+
+
+@for_reviewer
+@require_POST
+def carry_over(request: SignedIn, period: int) -> HttpResponse:
+    """Accept what the console of the auction before shows that it carries over."""
+    auction = auction_before(period)
+    try:
+        loaded = carrying.open_next_period(
+            actor=request.user,
+            auction=auction,
+            digest=request.POST.get("digest", ""),
+            net_icr=read_cell(MW, request.POST.get("net_icr_mw", "").strip(), "the requirement: "),
+        )
+    except ValidationError as error:
+        messages.error(request, error.message)
+    except Refusal as refusal:
+        report(request, refusal)
+    else:
+        messages.success(request, "The period is open. Review its tables, and replace any of them.")
+        return redirect("qualification-tables", loaded.period)
+    return redirect("console-next-period", auction.pk)
 
 
 @for_reviewing

@@ -3,6 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from qualification.views.staff import filings, monitor, periods, records, tables
 
 _period = [
+    path("carry-over/", tables.carry_over, name="qualification-carry-over"),
     path("notify/", periods.notify, name="qualification-notify"),
     path("close/", periods.confirmed, {"action": "close"}, name="qualification-close"),
     path("publish/", periods.confirmed, {"action": "publish"}, name="qualification-publish"),

@@ -298,7 +298,7 @@ def with_lasting_terms(case, random):
         else each
         for name, each in case.resources.items()
     }
-    period, rules = random.choice([(2018, "2014"), (2019, "2014"), (2025, "2022")])
+    period, rules = random.choice([(2018, "2014"), (2019, "2014"), (2026, "2022")])
     return replace(
         case,
         settings=replace(case.settings, period=period, rules=rules),

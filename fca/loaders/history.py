@@ -1,0 +1,59 @@
+"""The final auctions before a period, to which its resources are held."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from fca.loaders.eligibility import load_deactivations
+from fca.models import Auction, Award
+from fca.rules.next_period.contradictions import contradictions
+from fca.rules.next_period.departures import PastAuction
+from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS, RESOURCES
+from market.faults import Fault, Refusal
+from market.resources import Resource
+from market.tables import Row
+from registry.loaders.capacity import load_qualified
+from registry.loaders.cleared import cleared_bids, unlisted_locks
+from registry.models import Obligation
+
+
+def past_auctions(period: int) -> list[PastAuction]:
+    """Return the real auctions of earlier periods that are final, oldest first."""
+    final = Auction.objects.filter(is_mock=False, status=Auction.Status.FINAL, period__lt=period)
+    obligations: dict[int, dict[str, int]] = defaultdict(dict)
+    awards = Award.objects.filter(auction__in=final)
+    for auction_id, name, cso in awards.values_list("auction", "resource__code", "cso"):
+        obligations[auction_id][name] = cso
+    return [
+        PastAuction(
+            each.period_id,
+            resources,
+            obligations[each.pk],
+            cleared_bids(each.period_id),
+            load_deactivations(resources) if each.is_prompt else {},
+        )
+        for each in final.select_related("period").order_by("period")
+        for resources in [load_qualified(each.period, starting_price=0).resources]
+    ]
+
+
+def check_history(period: int, resources: Mapping[str, Resource], rows: Iterable[Row] = ()) -> None:
+    """Refuse resources that contradict an earlier result. `rows` give the faults their lines."""
+    history = past_auctions(period)
+    if not history:
+        return
+    once_new = [name for name, each in history[-1].resources.items() if each.is_new]
+    obliged = Obligation.objects.filter(resource__code__in=once_new).order_by().distinct()
+    ever_obliged = set(obliged.values_list("resource__code", flat=True))
+    placed = {row["resource"]: row for row in rows}
+    unlisted = unlisted_locks(period, resources)
+    faults = list(unlisted.values())
+    for resource, field, message, rule in contradictions(history, period, resources, ever_obliged):
+        if resource.name in unlisted:
+            continue
+        column = RESOURCE_COLUMNS[field]
+        if row := placed.get(resource.name):
+            faults.append(row.fault(column, message, rule))
+        else:
+            faults.append(Fault(message, RESOURCES.name, rule=rule))
+    if faults:
+        raise Refusal(faults)
