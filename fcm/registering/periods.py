@@ -1,11 +1,12 @@
 """The registers of periods, their zones and their qualified capacity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
 from django.db.models import Case, F, When
 
+from fca.loaders.history import check_history
 from fca.loaders.setup import planned_case
 from fca.models import Auction
 from fcm.registering.declarations import Edit, Register, Values, named, unlinked
@@ -101,8 +102,21 @@ def _store_capacity(edit: Edit) -> None:
         resource = named(Resource.objects.all(), "code", row, "resource")
         terms = {field: row[column] for column, field in _FIGURES.items()}
         terms["zone"] = named(period.zones.all(), "name", row, "zone")
+        before = _contradictions(period)
         period.qualified.update_or_create(resource=resource, defaults=terms)
         _check_resources(period)
+        # A period that is entered a row at a time lacks some resources until the last.
+        if faults := [each for each in _contradictions(period) if each not in before]:
+            raise Refusal(faults)
+
+
+def _contradictions(period: CommitmentPeriod) -> Sequence[Fault]:
+    """Return how a period's resources contradict the earlier auctions' results."""
+    try:
+        check_history(period.pk, load_qualified(period, 0).resources)
+    except Refusal as refusal:
+        return refusal.faults
+    return ()
 
 
 def _check_resources(period: CommitmentPeriod) -> None:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Q
+from django.db.models.functions import Substr
 
 from market import resources as terms
 from market.areas import Area, AreaKind, Areas
@@ -17,6 +18,7 @@ from registry.loaders.owners import owner_name
 from registry.loaders.participants import add_participants
 from registry.models import (
     AcceptedBid,
+    AuditEntry,
     CommitmentPeriod,
     CompositeShare,
     Obligation,
@@ -141,8 +143,11 @@ def check_resources_kept(period: int, resources: Mapping[str, terms.Resource]) -
     A period's case names whoever owns the resource on the period's first day.
     """
     elsewhere = QualifiedCapacity.objects.exclude(period=period).values("resource")
+    # Staff's entry in the registry stands, though an earlier import's can be corrected.
+    added = AuditEntry.objects.filter(action="registry.added", subject__startswith="resource ")
     in_use = Resource.objects.filter(
         Q(pk__in=elsewhere)
+        | Q(code__in=added.values(code=Substr("subject", len("resource ") + 1)))
         | Q(pk__in=Obligation.objects.values("resource"))
         | Q(pk__in=OwnerChange.objects.values("resource"))
     )

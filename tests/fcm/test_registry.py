@@ -16,6 +16,7 @@ from market.units import mw, price
 from registry.models import AuditEntry, Resource
 from tests.energy import live as energy
 from tests.fca import live as auction
+from tests.fcm import recipes
 from tests.fcm.walk import client_of
 from tests.qualification import live as filing
 from tests.registry.builders import make_user
@@ -109,6 +110,23 @@ def test_a_period_in_qualification_takes_its_tables_there():
     filing.market()
     with pytest.raises(Conflict, match="has a qualification"):
         add("zones", "period=2018 zone=ROP kind=rest_of_pool")
+
+
+def test_an_import_cannot_give_a_registered_resource_to_another():
+    add("participants", "participant=Gamma")
+    add("resources", "resource=OLD type=generator participant=Gamma")
+    with pytest.raises(Refusal, match="a generator of Gamma"):
+        recipes.imported(resources=auction.FLEET)
+
+
+def test_a_row_may_not_contradict_an_earlier_auction():
+    recipes.finalise(recipes.staff(), **recipes.ELECTING)
+    add("periods", "period=2019")
+    add("zones", "period=2019 zone=ROP kind=rest_of_pool")
+    row = "period=2019 zone=ROP resource=BASE qualified_mw=1000 status="
+    with pytest.raises(Refusal, match="BASE"):
+        add("qualified-capacity", f"{row}new")
+    assert add("qualified-capacity", f"{row}existing")["qualified_mw"] == mw(1000)
 
 
 def test_each_register_is_its_own_roles():
