@@ -160,8 +160,9 @@ def plot_ratios(result: CapacityResult, axes: "Axes") -> None:
     events, place = _events(result), axes.get_subplotspec()
     if not (events and place and axes.figure):
         return
-    grid = place.subgridspec(2, 1)
+    grid = place.subgridspec(2, 1, height_ratios=[5, 2])
     axes.set_subplotspec(grid[0])
+    axes.tick_params("y", labelsize="x-small")
     below = axes.figure.add_subplot(grid[1])
     for event in events:
         ratios = [float(ratio) for ratio in event.ratios]
@@ -170,4 +171,4 @@ def plot_ratios(result: CapacityResult, axes: "Axes") -> None:
         below.step(minutes, [*ratios, ratios[-1]], where="post", label=label)
     below.set(title="Balancing ratios in scarcity", xlabel="Minutes into the event")
     if len(events) <= _MOST_NAMED:
-        below.legend(fontsize="small")
+        below.legend(fontsize="x-small")

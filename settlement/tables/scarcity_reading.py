@@ -60,11 +60,14 @@ def _warn_of_cuts(case: Case) -> None:
 def read_scarcity(case: Case) -> Scarcity:
     """Return the inputs of pay for performance, and record what else is wrong with them."""
     _check_starting_price(case)
+    if (provided := read_provided(case)) and not case.rows(scarcity.SCARCITY):
+        message = "these rows count for nothing, since scarcity has no interval"
+        case.warnings.append(Fault(message, scarcity.PERFORMANCE.name, rule=_SCARCE))
     return Scarcity(
         starting_price=case.settings["starting_price"],
         rate=case.settings["performance_rate"],
         intervals=[_interval(row) for row in case.rows(scarcity.SCARCITY)],
-        provided=read_provided(case),
+        provided=provided,
         bilaterals=[
             ScoreBilateral(r["seller"], r["buyer"], r["interval_start"], r["mw"], r.line)
             for r in case.rows(scarcity.PERFORMANCE_BILATERALS)

@@ -53,7 +53,8 @@ def test_the_tables_have_the_same_and_feed_the_next_month(result):
     assert list(result.scores.score_mwh) == [-180, 80, 20, 60]
     assert set(result.balancing_ratios.ratio) == {Decimal("0.9")}
     assert list(result.stop_losses.reallocation) == [0, -169_280, -84_640, 0]
-    july = {name: frame for name, frame in fcm.read_case(CASE).items() if name != "scarcity"}
+    july = fcm.read_case(CASE)
+    del july["scarcity"], july["performance"]
     july["settings"] = july["settings"].replace("2025-06", "2025-07")
     july["performance_to_date"] = result.performance_to_date
     carried = fcm.settle_capacity(july).performance_to_date
@@ -88,3 +89,5 @@ def test_what_counts_for_nothing_is_warned_of():
         ("scarcity", 2, "this is in no month that is settled. Rows left out: 24"),
         ("zones", 2, "the 2022 rules do not use this"),
     ]
+    del case["scarcity"]
+    assert "since scarcity has no interval" in fcm.settle_capacity(case).warnings[0].message
