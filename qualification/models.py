@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import Q
 
-from market.rulebook import AUCTIONS, Provenance
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, Provenance
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
 from registry.models import AuditEntry, CommitmentPeriod, Participant
@@ -41,7 +41,17 @@ class Qualification(models.Model):
 
     @property
     def calendar(self) -> dict[Step, datetime]:
-        return {step: datetime.fromisoformat(self.deadlines[step]) for step in Step}
+        steps = (step for step in Step if step in self.deadlines)
+        return {step: datetime.fromisoformat(self.deadlines[step]) for step in steps}
+
+    @property
+    def is_prompt(self) -> bool:
+        return PROMPT_AUCTION in self.period.edition.parts
+
+    @property
+    def kinds(self) -> list[Kind]:
+        """The kinds of filing that its edition of the rules has."""
+        return [kind for kind in Kind if kind.is_in(self.period.edition)]
 
     def closing_step(self, kind: Kind, status: str) -> Step:
         """Return the step that is the deadline for a filing of some kind and status.
@@ -138,6 +148,11 @@ class Filing(models.Model):
     @property
     def subject(self) -> str:
         return f"filing {self.pk}"
+
+    @property
+    def is_binding(self) -> bool:
+        """Whether it is an accepted deactivation notice, which its owner cannot take back."""
+        return self.kind == Kind.DEACTIVATION and self.status in ACCEPTED
 
     @property
     def awaits_monitor(self) -> bool:

@@ -8,13 +8,17 @@ from typing import Any
 
 from django.apps import apps
 
+from fca.models import DeactivationNotice
+from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.tables.declarations import BIDS, RESOURCE_COLUMNS, RESOURCES
 from market.auction_inputs.tables.reading import checked
 from market.resources import Bid, Resource, by_resource
 from market.tables.cells import write_cells
 from qualification.loaders.assembly import Assembled
+from qualification.loaders.deactivations import notice_of
 from qualification.loaders.seals import SEALED, capacity_digest
 from qualification.models import (
+    ACCEPTED,
     Attachment,
     Deposit,
     Determination,
@@ -27,6 +31,7 @@ from qualification.models import (
 from qualification.operations.history import determination_digest, revision_digest
 from qualification.output.records import result_record
 from qualification.rules.qualify import qualify
+from qualification.tables.filings.kinds import Kind
 from registry import audit
 from registry.loaders.capacity import load_qualified
 from registry.models import AuditEntry
@@ -37,6 +42,7 @@ _REOPEN = "If its auction has not started, a reviewer can reopen it and publish 
 
 def qualification_findings() -> Iterator[Finding]:
     yield from _record_faults()
+    yield from _notice_faults()
     for filing in Filing.objects.select_related("decision").exclude(revision=None):
         if filing.status != (filing.decision.decision if filing.decision else Status.SUBMITTED):
             yield f"{filing.subject} does not have the status of its determination"
@@ -73,6 +79,18 @@ def _record_faults() -> Iterator[str]:
     for pk, digests in submitted:
         if sha256(Attachment.objects.get(pk=pk).content).hexdigest() not in digests:
             yield f"attachment {pk} is not the document that was submitted"
+
+
+def _notice_faults() -> Iterator[str]:
+    accepted = Filing.objects.filter(kind=Kind.DEACTIVATION, status__in=ACCEPTED)
+    filed = {each.resource: notice_of(each) for each in accepted}
+    stored = {
+        each.resource: Deactivation(each.notified_on, each.deactivates_on)
+        for each in DeactivationNotice.objects.filter(imported_with=None)
+    }
+    for code in sorted(filed.keys() | stored.keys()):
+        if filed.get(code) != stored.get(code):
+            yield f"the deactivation notice of {code} is not the one that was accepted"
 
 
 def _replay(run: Run, assembled: Assembled) -> Iterator[Change | str]:

@@ -16,11 +16,16 @@ from market.rulebook import AUCTIONS, PROMPT_AUCTION
 from registry.models import CommercialOperation, PriceLock, QualifiedCapacity, ResourceProfile
 
 
-def load_deactivations(names: Collection[str]) -> dict[str, Deactivation]:
-    """Return the accepted notices of some resources."""
+def load_deactivations(
+    names: Collection[str], except_imported_with: int | None = None
+) -> dict[str, Deactivation]:
+    """Return some resources' notices, without those from a period's case that is being remade."""
+    stored = DeactivationNotice.objects.order_by("resource")
+    if except_imported_with:
+        stored = stored.exclude(imported_with=except_imported_with)
     return {
         each.resource: Deactivation(each.notified_on, each.deactivates_on)
-        for each in DeactivationNotice.objects.order_by("resource")
+        for each in stored
         if each.resource in names
     }
 

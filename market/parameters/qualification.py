@@ -82,3 +82,20 @@ DAYS_BEFORE_THE_AUCTION = Parameter(
         }
     ),
 )
+DAYS_BEFORE_THE_PROMPT_AUCTION = Parameter(
+    "default calendar, in days before the prompt auction",
+    "III.15",
+    Dated(
+        {
+            "interest_opens": 210,
+            "figures": 180,
+            "interest_closes": 165,
+            "challenges": 150,
+            "packages": 90,
+            "determinations": 45,
+            "designations": 30,
+            "results": 14,
+        }
+    ),
+)
+"""Our own spacing, since the prompt auction is only recalled. Staff can move each step."""

@@ -32,7 +32,7 @@ class CalendarForm(forms.Form):
             self.fields[step.value] = DeadlineField(label=step.label, initial=at)
 
     def times(self) -> dict[Step, datetime]:
-        return {step: self.cleaned_data[step] for step in Step}
+        return {Step(step): at for step, at in self.cleaned_data.items()}
 
 
 class ReasonForm(forms.Form):

@@ -14,6 +14,7 @@ from market.series import Series
 from market.tables import series_chunks
 from market.units import Kilowatts
 from qualification.loaders.de_list_bids import with_offered
+from qualification.loaders.deactivations import add_eligibility
 from qualification.loaders.filings import by_resource, with_history
 from qualification.loaders.resources import relink_queues
 from qualification.loaders.tables import current_figures, stored_tables
@@ -122,6 +123,8 @@ def _tables(
     tables["resources"] = with_locks(qualification.pk, tables["resources"])
     _lay_over(qualification, tables, filed, figures)
     _bar_poor_performers(tables)
+    if qualification.is_prompt:
+        add_eligibility(qualification.pk, tables)
     return tables
 
 

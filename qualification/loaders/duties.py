@@ -56,8 +56,9 @@ def _steps(
 ) -> Iterator[tuple[int, Step, str, int | None]]:
     scope = {"participant": participant_id} if participant_id else {}
     owners = current_figures(qualification).filter(**scope).order_by()
+    options = [step for step in _OPTIONS if step in qualification.deadlines]
     for owner in owners.values_list("participant", flat=True).distinct():
-        yield from ((owner, step, step.label, None) for step in _OPTIONS)
+        yield from ((owner, step, step.label, None) for step in options)
     if participant_id:
         yield participant_id, Step.INTEREST_CLOSES, Step.INTEREST_CLOSES.label, None
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from market.calendar import show_time
 from qualification.loaders.resources import out_of_order
 from qualification.loaders.tables import stored_tables
-from qualification.models import ACCEPTED, AWAITING_MONITOR, UNDECIDED, Qualification
+from qualification.models import ACCEPTED, AWAITING_MONITOR, UNDECIDED, Filing, Qualification
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
 
@@ -25,7 +25,9 @@ def obstacles(qualification: Qualification, now: datetime) -> dict[Obstacle, str
     """What stands in the way of publication, each with a sentence that says so."""
     held = stored_tables(qualification, "settings", "demand_curves")
     filings = qualification.filings.exclude(kind=Kind.PROGRESS)
-    undecided = filings.filter(status__in=UNDECIDED).count()
+    # A notice that was filed in an earlier period may keep its resource out of this one.
+    earlier = Filing.objects.filter(kind=Kind.DEACTIVATION, qualification__lt=qualification.pk)
+    undecided = (filings | earlier).filter(status__in=UNDECIDED).count()
     unreviewed = filings.filter(AWAITING_MONITOR, status__in=ACCEPTED).count()
     last = max(at for step, at in qualification.calendar.items() if step is not Step.RESULTS)
     disorder = queue_disorder(qualification)
@@ -34,7 +36,7 @@ def obstacles(qualification: Qualification, now: datetime) -> dict[Obstacle, str
         (
             Obstacle.NO_PRICES,
             held["settings"][0]["cone"] is None,
-            "The settings lack the auction's three prices.",
+            "The settings lack the auction's prices.",
         ),
         (Obstacle.NO_CURVE, not held["demand_curves"], "The demand curve has not been loaded."),
         (

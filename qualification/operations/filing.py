@@ -25,6 +25,7 @@ from qualification.models import (
     Revision,
     Status,
 )
+from qualification.operations.deactivating import check_not_binding
 from qualification.operations.figures import restate, unchallenged
 from qualification.operations.guards import (
     check_deadline,
@@ -110,6 +111,7 @@ def _checked(
     check_window(qualification, filing, now)
     if _repeats(qualification, filing, content):
         return _Checked(qualification, filing, None)
+    check_not_binding(filing)
     documents = list(filing.attachments.order_by("id").values_list("purpose", "digest"))
     filed = Filed(kind, filing.resource, filing.participant.name, parsed)
     check_submission(qualification, filing, filed, now, {purpose for purpose, _ in documents})
@@ -191,7 +193,13 @@ def withdraw(*, actor: User, filing: Filing, reason: str = "") -> Filing:
     """
     with arrivals.submission(in_order=True) as now, audit.operation(_scope(filing)):
         filing = _own(actor, filing)
-        qualification, kind = require_unpublished(filing.qualification_id), Kind(filing.kind)
+        check_not_binding(filing)
+        kind = Kind(filing.kind)
+        qualification = (
+            filing.qualification
+            if kind is Kind.DEACTIVATION
+            else require_unpublished(filing.qualification_id)
+        )
         if filing.status not in LIVE:
             raise Conflict(
                 f"There is nothing to withdraw: it is {filing.get_status_display().lower()}."
@@ -252,6 +260,8 @@ def _own(actor: User, filing: Filing) -> Filing:
 
 
 def _filing(actor: User, qualification: Qualification, kind: Kind, resource: str) -> Filing:
+    if kind not in qualification.kinds:
+        raise Refusal(f"The {qualification.period.rules} rules have no {kind.label.lower()}.")
     code = parse_terms(_CODE, {"resource": resource})["resource"]
     registered = Resource.objects.filter(code=code).exclude(owner_changes=None).first()
     sold = registered and owner_of(registered, period_start(qualification.pk)) != actor.participant
@@ -290,6 +300,6 @@ def _leave(qualification: Qualification, filing: Filing) -> Figure | None:
     if filing.kind == Kind.CHALLENGE and filing.status in ACCEPTED:
         mark_changed(qualification, figures_are_current=False)
         return unchallenged(qualification, filing)
-    if filing.kind != Kind.PROGRESS:
+    if Kind(filing.kind).form.closes:
         mark_changed(qualification)
     return None

@@ -6,7 +6,7 @@ from django.db.models import F
 
 from market.calendar import show_time
 from market.faults import Conflict, Fault
-from qualification.models import Qualification
+from qualification.models import Filing, Qualification
 from qualification.rules.calendar import Step
 from qualification.tables.filings.kinds import Kind
 from registry.locks import WHOLE_MARKET
@@ -16,9 +16,9 @@ def scope_of(period: int, kind: str = "") -> str:
     """Return what to lock for a period, or for one of its filings.
 
     A show of interest claims an identifier in every period. A progress report may record a
-    resource's commercial operation, on which trades depend.
+    resource's commercial operation, on which trades depend. A deactivation holds for later periods.
     """
-    if kind in (Kind.SHOW_OF_INTEREST, Kind.PROGRESS):
+    if kind in (Kind.SHOW_OF_INTEREST, Kind.PROGRESS, Kind.DEACTIVATION):
         return WHOLE_MARKET
     return f"qualification {period}"
 
@@ -29,6 +29,13 @@ def require_unpublished(period: int) -> Qualification:
     if qualification.published_at:
         raise Conflict(f"{qualification} has been published, so this can no longer change.")
     return qualification
+
+
+def require_open_to(filing: Filing) -> Qualification:
+    """Return a filing's qualification. Only a kind with no deadline goes on after publication."""
+    if Kind(filing.kind).form.closes is None:
+        return Qualification.objects.get(pk=filing.qualification_id)
+    return require_unpublished(filing.qualification_id)
 
 
 def require_unchanged(before: Qualification) -> Qualification:

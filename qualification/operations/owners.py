@@ -6,8 +6,9 @@ from market.calendar import period_start
 from market.faults import Conflict
 from market.tables import table_text
 from qualification.loaders.tables import STORED_TABLES, stored_tables
-from qualification.models import LIVE, Qualification
+from qualification.models import ACCEPTED, LIVE, Qualification
 from qualification.operations.guards import mark_changed
+from qualification.tables.filings.kinds import Kind
 from registry import audit
 from registry.models import Participant, Resource, User
 
@@ -23,6 +24,8 @@ def follow_sale(
         if period_start(qualification.pk) < start:
             continue
         live = qualification.filings.filter(resource=resource.code, status__in=LIVE)
+        # An accepted deactivation notice binds the buyer too.
+        live = live.exclude(kind=Kind.DEACTIVATION, status__in=ACCEPTED)
         if filing := live.exclude(participant=buyer).first():
             raise Conflict(
                 f"{filing.participant} has a filing for {resource} in {qualification.period}. "

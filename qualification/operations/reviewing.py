@@ -23,10 +23,12 @@ from qualification.models import (
     Qualification,
     Status,
 )
+from qualification.operations.deactivating import follow_determination
 from qualification.operations.figures import restate, unchallenged
 from qualification.operations.guards import (
     check_deadline,
     mark_changed,
+    require_open_to,
     require_unpublished,
     scope_of,
 )
@@ -74,7 +76,8 @@ def decide(
         _check_order(qualification, filing, decision, limits)
         if kind is Kind.PACKAGE and decision in (Decision.ACCEPTED, Decision.ACCEPTED_IN_PART):
             _check_queue(qualification, filing)
-        was_upheld = kind is Kind.CHALLENGE and filing.status in ACCEPTED
+        was_accepted = filing.status in ACCEPTED
+        was_upheld = kind is Kind.CHALLENGE and was_accepted
         base = unchallenged(qualification, filing) if kind is Kind.CHALLENGE else None
         if base and limits:
             _check_part_of_challenge(base, filing, limits)
@@ -83,6 +86,8 @@ def decide(
         )
         if kind is Kind.PROGRESS:
             _record_operation(filing, made)
+        elif kind is Kind.DEACTIVATION:
+            follow_determination(filing, was_accepted=was_accepted)
         else:
             mark_changed(qualification, **({"figures_are_current": False} if was_upheld else {}))
         if base and filing.status in ACCEPTED:
@@ -124,6 +129,8 @@ def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, referen
         qualification = filing.qualification
         if filing.kind != Kind.PACKAGE or not filing.revision_id:
             raise Conflict("A deposit is recorded against a submitted qualification package.")
+        if qualification.is_prompt:
+            raise Conflict("A project posts no deposit for the prompt auction.")
         held = int(filing.deposits.aggregate(total=Sum("amount"))["total"] or 0)
         if not amount or held + amount < 0:
             message = f"this may not be zero, or return more than the {show_money(held)} held"
@@ -140,10 +147,7 @@ def record_deposit(*, actor: User | None, filing: Filing, amount: Cents, referen
 
 def _current(filing: Filing, revision: int, *also: Status) -> tuple[Qualification, Filing]:
     filing = with_history(Filing.objects.all()).get(pk=filing.pk)
-    is_report = filing.kind == Kind.PROGRESS
-    qualification = (
-        filing.qualification if is_report else require_unpublished(filing.qualification_id)
-    )
+    qualification = require_open_to(filing)
     if filing.status not in (*LIVE, *also) or not filing.revision:
         raise Conflict(f"That cannot be done: it is {filing.get_status_display().lower()}.")
     if filing.revision.number != revision:

@@ -14,6 +14,7 @@ from qualification.models import (
     Filing,
     Qualification,
 )
+from qualification.operations.deactivating import check_may_deactivate
 from qualification.operations.guards import check_deadline, require_unpublished
 from qualification.rules.calendar import Step
 from qualification.rules.inputs import Settings
@@ -56,6 +57,8 @@ def check_submission(
     )
     if faults := [*submission_faults(filed, known, context), *_load_entity_faults(filed)]:
         raise Refusal(faults)
+    if filed.kind is Kind.DEACTIVATION:
+        check_may_deactivate(filing, filed.first(filed.kind)["deactivates_on"])
 
 
 def _load_entity_faults(filed: Filed) -> Iterator[Fault]:

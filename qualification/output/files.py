@@ -1,16 +1,17 @@
 """A result as files: the auction's case, and beside it the reasons."""
 
-from market.auction_inputs.tables.writing import area_files, entrant_files
+from market.auction_inputs.tables.writing import area_files, as_prompt, entrant_files
 from market.tables import csv_text
 from market.units import mw_text, price_text
 from qualification.rules.results import QualificationResult
+from qualification.tables.declarations import price_names
 
 
 def result_files(result: QualificationResult) -> dict[str, str]:
     case, settings = result.case, result.case.settings
     values = {"period": str(settings.period), "net_icr_mw": mw_text(settings.net_icr)}
     if prices := settings.auction:
-        for name in ("cone", "net_cone", "dynamic_delist_threshold"):
+        for name in price_names(settings.rules):
             values[name] = price_text(getattr(prices, name))
     if settings.description:
         values["description"] = settings.description
@@ -31,7 +32,7 @@ def result_files(result: QualificationResult) -> dict[str, str]:
     }
     # One left from an earlier run in the same folder would be read with these.
     files.setdefault("composite_offers.csv", csv_text(["resource", "winter_resource", "mw"], ()))
-    return files
+    return as_prompt(files, result.deactivations) if settings.is_prompt else files
 
 
 def _determinations(result: QualificationResult) -> str:

@@ -74,7 +74,7 @@ def options(
     """What has been filed for a resource, and what else could be."""
     filings = filings_for(user).filter(qualification=qualification, resource=code)
     filed = {Kind(each.kind): each for each in filings}
-    kinds = {kind for kind in Kind if not kind.is_for_projects}
+    kinds = {kind for kind in qualification.kinds if not kind.is_for_projects}
     if is_project:
         status = {kind: each.status for kind, each in filed.items()}
         kinds = {Kind.PACKAGE} if status.get(Kind.SHOW_OF_INTEREST) in ACCEPTED else set()

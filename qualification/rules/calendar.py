@@ -5,7 +5,14 @@ from datetime import UTC, datetime, time
 from enum import StrEnum
 from itertools import pairwise
 
-from market.calendar import DAY, EASTERN, add_business_days, auction_date, period_start
+from market.calendar import (
+    DAY,
+    EASTERN,
+    add_business_days,
+    auction_date,
+    period_start,
+    prompt_auction_date,
+)
 from market.faults import Fault
 from market.parameters import qualification as parameters
 
@@ -47,35 +54,41 @@ _LABELS = {
     Step.RESULTS: "The ISO publishes what the auction opens with",
 }
 _ORDERS = (
-    (Step.INTEREST_OPENS, Step.INTEREST_CLOSES, Step.PACKAGES, Step.DETERMINATIONS, Step.DEPOSITS),
+    (Step.INTEREST_OPENS, Step.INTEREST_CLOSES, Step.PACKAGES, Step.DETERMINATIONS),
     (Step.FIGURES, Step.CHALLENGES, Step.DE_LIST_BIDS, Step.DETERMINATIONS),
-    *((step, Step.RESULTS) for step in (Step.DEPOSITS, Step.DESIGNATIONS, Step.RETIREMENTS)),
+    (Step.DETERMINATIONS, Step.DEPOSITS, Step.RESULTS),
+    *((step, Step.RESULTS) for step in (Step.DESIGNATIONS, Step.RETIREMENTS)),
 )
 
 
-def default_calendar(period: int) -> dict[Step, datetime]:
+def default_calendar(period: int, *, is_prompt: bool = False) -> dict[Step, datetime]:
     """Return the default time of each step, counted back from the auction (III.13.1.10).
 
-    A day that is not a business day moves back to one.
+    A day that is not a business day moves back to one. The prompt auction has fewer steps, since
+    it has no de-list bids, deposits or retirement requests.
 
     >>> default_calendar(2018)[Step.DETERMINATIONS].astimezone(EASTERN).isoformat()
     '2014-09-26T17:00:00-04:00'
     """
-    days = parameters.DAYS_BEFORE_THE_AUCTION.on(period_start(period))
+    days, held_on = parameters.DAYS_BEFORE_THE_AUCTION, auction_date(period)
+    if is_prompt:
+        days, held_on = parameters.DAYS_BEFORE_THE_PROMPT_AUCTION, prompt_auction_date(period)
+    before = days.on(period_start(period))
     return {
         step: datetime.combine(
-            add_business_days(auction_date(period) - (days[step] - 1) * DAY, -1),
+            add_business_days(held_on - (before[step] - 1) * DAY, -1),
             _OPENING if step is Step.INTEREST_OPENS else _CLOSE,
             EASTERN,
         ).astimezone(UTC)
         for step in Step
+        if step in before
     }
 
 
 def calendar_faults(calendar: Mapping[Step, datetime]) -> Iterator[Fault]:
     """Yield a fault for each step that comes before one that it must follow (III.13.1.10)."""
     for order in _ORDERS:
-        for earlier, later in pairwise(order):
+        for earlier, later in pairwise(step for step in order if step in calendar):
             if calendar[later] < calendar[earlier]:
                 message = f"this cannot come before “{earlier.label}”"
                 yield Fault(message, column=later, rule="III.13.1.10")

@@ -22,7 +22,9 @@ def admission_settings(settings: Settings) -> AuctionSettings:
     Until its prices are published, each is set so high that no bid breaks it.
     """
     high = _ABOVE_EVERY_PRICE
-    return settings.auction or AuctionSettings(settings.period, high, high, high)
+    return settings.auction or AuctionSettings(
+        settings.period, high, high, high, rules=settings.rules
+    )
 
 
 def starting_price(settings: Settings) -> Price:

@@ -8,11 +8,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.areas import Areas
+from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.demand import DemandCurve
+from market.auction_inputs.eligibility import Readiness
 from market.auction_inputs.inputs import Settings as AuctionSettings
-from market.calendar import Season, period_start
+from market.calendar import Season, period_start, prompt_auction_date
 from market.resources import Bid, Composite, Resource
-from market.rulebook import AUCTIONS
+from market.rulebook import AUCTIONS, PROMPT_AUCTION
 from market.series import Series
 from market.units import Cents, Kilowatts, Price
 
@@ -37,6 +39,16 @@ class Settings:
     def first_day(self) -> date:
         """The first day of the Capacity Commitment Period, which picks each dated parameter."""
         return period_start(self.period)
+
+    @property
+    def is_prompt(self) -> bool:
+        """Whether it qualifies resources for the prompt auction (III.15)."""
+        return PROMPT_AUCTION in AUCTIONS.named(self.rules).parts
+
+    @property
+    def operating_by(self) -> date:
+        """The day by which a project must operate. Recalled: a prompt auction's own day."""
+        return prompt_auction_date(self.period) if self.is_prompt else self.first_day
 
 
 class Rating(NamedTuple):
@@ -236,6 +248,8 @@ class Qualification:
     end_prices: tuple[Price, ...] = ()
     carried_forward: Mapping[str, Kilowatts] = field(default_factory=dict)
     export_limits: Mapping[str, Kilowatts] = field(default_factory=dict)
+    deactivations: Mapping[str, Deactivation] = field(default_factory=dict)
+    readiness: Mapping[str, Readiness] = field(default_factory=dict)
 
     def supplier(self, resource: Resource) -> str:
         """Whoever controls a resource, taken together with its Affiliates (III.A.23.4)."""

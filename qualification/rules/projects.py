@@ -48,7 +48,8 @@ def package_gaps(resource: Resource, project: Project, settings: Settings) -> It
         return
     needed = [Milestone.COMMERCIAL_OPERATION]
     if resource.type.is_generating:
-        needed = [*_CRITICAL_PATH, *needed]
+        if not settings.is_prompt:
+            needed = [*_CRITICAL_PATH, *needed]
         if project.site_control is SiteControl.NONE:
             yield gap("projects", "site_control", "the sponsor must control the site", "2.2.1")
         if project.queue_position is None:
@@ -57,8 +58,8 @@ def package_gaps(resource: Resource, project: Project, settings: Settings) -> It
     if absent := [each.replace("_", " ") for each in needed if each not in project.milestones]:
         yield gap("milestones", "milestone", f"the schedule lacks {', '.join(absent)}", "2.2.2")
     if operation := project.milestones.get(Milestone.COMMERCIAL_OPERATION):
-        if operation > settings.first_day:
-            message = f"commercial operation must be due by {settings.first_day}"
+        if operation > settings.operating_by:
+            message = f"commercial operation must be due by {settings.operating_by}"
             yield gap("milestones", "due", message, "2.2.2")
         for milestone, due in project.milestones.items():
             if due > operation:
@@ -116,8 +117,9 @@ def required_deposit(resource: Resource, project: Project, settings: Settings) -
     """Return the FCM Deposit that a project must post. An ordinary import posts none.
 
     It is charged on the summer figure, since a composite offer could lift the project to that.
+    Recalled: in the prompt auction a project is already built, so there is nothing to secure.
     """
-    if is_ordinary_import(resource, project):
+    if settings.is_prompt or is_ordinary_import(resource, project):
         return 0
     summer = project_figure(resource, project, settings).summer
     return summer * parameters.DEPOSIT_CENTS_PER_KW.on(settings.first_day)

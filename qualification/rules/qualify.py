@@ -10,6 +10,7 @@ from market.units import show_mw
 from qualification.rules import offer_review, projects
 from qualification.rules.composites import pair_seasons
 from qualification.rules.de_listing import review_bids
+from qualification.rules.eligibility import eligible
 from qualification.rules.entrants import entrant
 from qualification.rules.existing import existing_figures
 from qualification.rules.inputs import Qualification, Settings
@@ -108,6 +109,7 @@ def _with_projects(
             figure = replace(figure, qualified=0, reasons=(*figure.reasons, *reasons))
             barred.add(name)
         figures[name] = figure
+    figures = {name: eligible(case, name, figure) for name, figure in figures.items()}
     figures, composites = pair_seasons(case, figures, barred)
 
     figures = {n: within_limits(case.resources[n], each, settings) for n, each in figures.items()}

@@ -6,6 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
+from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import Bid, Composite, Resource
@@ -161,7 +162,13 @@ class QualificationResult:
             case.export_limits,
             self.composites,
             case.zone_curves,
+            self.deactivations,
         )
+
+    @property
+    def deactivations(self) -> dict[str, Deactivation]:
+        """The notices of the resources that enter, which are for later periods."""
+        return {name: d for name, d in self.case.deactivations.items() if name in self.entrants}
 
     def reasons_for(self, name: str) -> list[Reason]:
         """Return the reasons for a resource's figure, its offer review and its bid review."""

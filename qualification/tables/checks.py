@@ -8,10 +8,12 @@ from market.auction_inputs import admission
 from market.auction_inputs.demand import UNLIMITED
 from market.auction_inputs.inputs import end_prices
 from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
+from market.auction_inputs.tables.reading import refuse_threshold
 from market.calendar import is_on_the_hour
 from market.faults import Fault
 from market.parameters import qualification as parameters
 from market.resources import Bid, Resource, ResourceType, by_resource
+from market.rulebook import AUCTIONS
 from market.tables import Case, Row, Table
 from market.tables.spelling import Speller, fold
 from market.units import Price
@@ -65,9 +67,12 @@ def _report(case: Case, row: Row, faults: Iterable[Fault]) -> None:
 
 
 def _check_settings(case: Case, settings: Settings) -> None:
-    absent = [name for name in tables.PRICES if case.settings[name] is None]
-    if 0 < len(absent) < len(tables.PRICES):
-        message = f"give all three prices or none: the case lacks {' and '.join(absent)}"
+    refuse_threshold(case, AUCTIONS.named(settings.rules))
+    prices = tables.price_names(settings.rules)
+    absent = [name for name in prices if case.settings[name] is None]
+    if 0 < len(absent) < len(prices):
+        every = "both" if settings.is_prompt else "all three"
+        message = f"give {every} prices or none: the case lacks {' and '.join(absent)}"
         case.faults.append(Fault(message, "settings"))
     if settings.auction and settings.auction.starting_price <= settings.auction.lowest_price:
         message = "the starting price must be above the lowest price"
@@ -83,6 +88,9 @@ def _check_terms(case: Case, settings: Settings, resources: Resources) -> None:
     for name, row in rows.items():
         if row["qualified_mw"] is None and row["winter_mw"] is not None:
             case.faults.append(row.fault("winter_mw", f"give {name} its qualified_mw too"))
+        if not settings.is_prompt and (row["cnr_mw"] is not None or not row["commercial"]):
+            message = f"only the prompt auction uses this, and the rules are {settings.rules}'s"
+            case.faults.append(row.fault("cnr_mw" if row["commercial"] else "commercial", message))
 
 
 def _check_records(case: Case, settings: Settings, resources: Resources) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from market.auction_inputs.tables import declarations as auction
-from market.tables import MW, Column, Date, Fixed, Name, Settings, Table
+from market.rulebook import AUCTIONS, PROMPT_AUCTION
+from market.tables import MW, Column, Date, Fixed, Name, Settings, Table, YesNo
 from market.tables.columns import optional
 from qualification.tables.projects import BID_COSTS, MILESTONES, PROJECT_COSTS, PROJECTS
 from qualification.tables.records import (
@@ -34,7 +35,7 @@ PRICES = ("cone", "net_cone", "dynamic_delist_threshold")
 _AUCTION = {column.name: column for column in auction.SETTINGS.columns}
 
 SETTINGS = Settings(
-    "The period and its requirement. The monitor's reviews and `--out` need the three prices.",
+    "The period and its requirement. The monitor's reviews and `--out` need the prices.",
     [
         _AUCTION["period"],
         Column("net_icr_mw", MW, "The Installed Capacity Requirement, net of HQICCs."),
@@ -55,7 +56,17 @@ _QUALIFIED = Column("qualified_mw", MW, "Blank to have it computed. Else it is f
 RESOURCES = replace(
     auction.RESOURCES,
     columns=[_QUALIFIED if c.name == _QUALIFIED.name else c for c in auction.RESOURCES.columns],
-).extended(optional("controlled_by", Name(), "Who directs its offers, if not its participant."))
+).extended(
+    optional("controlled_by", Name(), "Who directs its offers, if not its participant."),
+    optional(
+        "commercial",
+        YesNo(),
+        "From period 2028, whether it has reached Commercial Operation by the auction. If not, it "
+        "does not qualify.",
+        True,
+    ),
+    optional("cnr_mw", MW, "From period 2028, its CNR Capability: the most that is deliverable."),
+)
 
 AFFILIATES = Table(
     "affiliates",
@@ -91,4 +102,10 @@ TABLES: tuple[Table | Settings, ...] = (
     BID_COSTS,
     DEMAND_CURVES,
     ROUNDS,
+    auction.DEACTIVATIONS,
 )
+
+
+def price_names(rules: str) -> tuple[str, ...]:
+    """Return the settings that are an edition's auction prices. The prompt one has no threshold."""
+    return PRICES[:2] if PROMPT_AUCTION in AUCTIONS.named(rules).parts else PRICES

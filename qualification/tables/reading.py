@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from market.auction_inputs.demand import UNLIMITED
+from market.auction_inputs.eligibility import Readiness
 from market.auction_inputs.tables.curves import read_curves
+from market.auction_inputs.tables.deactivations import read_deactivations
 from market.auction_inputs.tables.reading import read_rounds, zone_extras
 from market.calendar import period_start
 from market.capacity_tables import check_limits, check_resources, read_areas
@@ -51,6 +53,7 @@ def qualification_from(case: Case) -> Qualification:
     }
     if settings and areas:
         check_case(case, settings, areas, resources, announced)
+    notices = read_deactivations(case, resources, settings.period) if settings else {}
     case.raise_faults()
     assert settings and areas  # noqa: PT018
 
@@ -96,6 +99,8 @@ def qualification_from(case: Case) -> Qualification:
         end_prices=announced or (),
         carried_forward=carried,
         export_limits=export_limits,
+        deactivations=notices,
+        readiness={name: Readiness(row["commercial"], row["cnr_mw"]) for name, row in rows.items()},
     )
 
 

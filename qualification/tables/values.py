@@ -7,28 +7,29 @@ from typing import Any
 
 from market.auction_inputs.inputs import Settings as AuctionSettings
 from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS
-from market.calendar import auction_date, period_start
+from market.calendar import auction_date, period_start, prompt_auction_date
 from market.parameters import qualification as parameters
 from market.resources import Bid, Resource
+from market.rulebook import AUCTIONS, PROMPT_AUCTION
 from market.units import Kilowatts
 from qualification.rules.de_listing import starting_price
 from qualification.rules.inputs import BidCosts, Project, ProjectCosts, Settings
-from qualification.tables.declarations import FACTOR_PLACES, PRICES
+from qualification.tables.declarations import FACTOR_PLACES, price_names
 from qualification.tables.projects import RATE_PLACES
 
 Values = Mapping[str, Any]
 
 
 def settings_of(row: Values) -> Settings:
-    period, prices, factor = row["period"], [row[p] for p in PRICES], row["avoided_loss_factor"]
-    cone, net_cone, threshold = prices
+    period, factor = row["period"], row["avoided_loss_factor"]
+    is_prompt = PROMPT_AUCTION in AUCTIONS.named(row["rules"]).parts
     auction = None
-    if None not in prices:
+    if all(row[name] is not None for name in price_names(row["rules"])):
         auction = AuctionSettings(
             period,
-            cone,
-            net_cone,
-            threshold,
+            row["cone"],
+            row["net_cone"],
+            row["dynamic_delist_threshold"] or 0,
             row["net_icr_mw"],
             row["description"],
             rules=row["rules"],
@@ -36,7 +37,7 @@ def settings_of(row: Values) -> Settings:
     return Settings(
         period,
         row["net_icr_mw"],
-        row["as_of"] or auction_date(period),
+        row["as_of"] or (prompt_auction_date if is_prompt else auction_date)(period),
         Fraction(factor, 10**FACTOR_PLACES)
         if factor
         else parameters.AVOIDED_LOSS_FACTOR.on(period_start(period)),

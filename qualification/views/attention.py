@@ -26,7 +26,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         for period, count in waiting.annotate(Count("pk")):
             text = f"{count:,} {'filing waits' if count == 1 else 'filings wait'} for your review"
             address, each = reverse("qualification-queue", args=[period]), periods[period]
-            # What is filed after publication is a progress report, with no date for an answer.
+            # What is filed after publication is a report or a notice, with no date for an answer.
             due = None if each.published_at else each.calendar[Step.DETERMINATIONS]
             yield Item(text, address, str(each), due)
     if user.role == Role.REVIEWER:

@@ -36,7 +36,8 @@ _OF_PACKAGES = (Purpose.SITE_CONTROL, Purpose.AFFIDAVIT)
 @shows_a_form
 @for_roles(*BIDDING_ROLES)
 def edit(request: SignedIn, period: int, kind: str) -> HttpResponse:
-    user, qualification, which = request.user, qualification_of(period), kind_or_404(kind)
+    user, qualification = request.user, qualification_of(period)
+    which = kind_or_404(qualification, kind)
     filings = filings_for(user).filter(qualification=qualification, kind=which)
     code = searched(request, "resource")
     watch(request, which.label, lambda: filing_values(filings.filter(resource=code).first()))

@@ -11,11 +11,10 @@ from registry.access import SignedIn
 from registry.models.people import BIDDING_ROLES
 
 
-def kind_or_404(name: str) -> Kind:
-    try:
-        return Kind(name)
-    except ValueError:
-        raise Http404 from None
+def kind_or_404(qualification: Qualification, name: str) -> Kind:
+    if name not in qualification.kinds:
+        raise Http404
+    return Kind(name)
 
 
 def show(

@@ -17,7 +17,7 @@ from registry.pages.posting import watch
 def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
     """Return the blank forms that this member of staff can use on the filing now."""
     kind, role = Kind(filing.kind), request.user.role
-    is_open = kind is Kind.PROGRESS or not filing.qualification.published_at
+    is_open = kind.form.closes is None or not filing.qualification.published_at
     context: dict[str, Any] = {}
     if role in (Role.REVIEWER, Role.MONITOR):
         watch_determination(request, filing)
@@ -25,7 +25,7 @@ def actions_context(request: SignedIn, filing: Filing) -> dict[str, Any]:
         context |= decision_forms(filing)
     if role == Role.MONITOR and is_open and filing.status in LIVE and kind.form.review:
         context |= review_forms(filing)
-    if kind is Kind.PACKAGE:
+    if kind is Kind.PACKAGE and not filing.qualification.is_prompt:
         context["deposit_balance"] = balance = deposit_balance(request.user, filing)
         context["deposits"] = DepositList(request, balance.deposits, prefix="deposits-")
         if role == Role.REVIEWER:

@@ -27,7 +27,8 @@ from registry.pages.uploads import FILINGS, uploaded
 @shows_a_form
 @for_roles(*BIDDING_ROLES)
 def upload(request: SignedIn, period: int, kind: str) -> HttpResponse:
-    qualification, which = qualification_of(period), kind_or_404(kind)
+    qualification = qualification_of(period)
+    which = kind_or_404(qualification, kind)
     context: dict[str, Any] = {}
     watch_filings(request, qualification, which)
     if request.method == "POST":
@@ -42,7 +43,7 @@ def upload(request: SignedIn, period: int, kind: str) -> HttpResponse:
         qualification,
         tab="upload",
         kind=which,
-        kinds=list(Kind),
+        kinds=qualification.kinds,
         tables=uploads.tables_of(which),
         most_megabytes=FILINGS.megabytes,
         most_resources=MOST_AT_ONCE,
@@ -53,8 +54,7 @@ def upload(request: SignedIn, period: int, kind: str) -> HttpResponse:
 @require_safe
 @for_roles(*BIDDING_ROLES)
 def template(request: SignedIn, period: int, kind: str) -> FileResponse:
-    qualification_of(period)
-    which = kind_or_404(kind)
+    which = kind_or_404(qualification_of(period), kind)
     content = BytesIO(uploads.template(which))
     return FileResponse(content, as_attachment=True, filename=f"{which}-template.xlsx")
 

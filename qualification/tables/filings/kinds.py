@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from market.rulebook import DESCENDING_CLOCK, PROMPT_AUCTION, Edition, Part
 from market.tables import MW, Choice, Column, Date, Name, Table, Text
 from market.tables.columns import columns_of, optional
 from qualification.rules.calendar import Step
@@ -16,6 +17,7 @@ class Kind(StrEnum):
     CHALLENGE = "challenge"
     DE_LIST = "de_list"
     RETIREMENT = "retirement"
+    DEACTIVATION = "deactivation"
     SELF_SUPPLY = "self_supply"
     COMPOSITE = "composite"
     WINTER_CAPACITY = "winter_capacity"
@@ -31,6 +33,10 @@ class Kind(StrEnum):
     @property
     def is_for_projects(self) -> bool:
         return self in (Kind.SHOW_OF_INTEREST, Kind.PACKAGE, Kind.PROGRESS)
+
+    def is_in(self, edition: Edition) -> bool:
+        """Whether an edition of the rules has this kind of filing."""
+        return self.form.part in (None, *edition.parts)
 
 
 class DeListKind(StrEnum):
@@ -64,6 +70,8 @@ class Form:
     """What a reviewer gives to accept it in part."""
     review: Table | None = None
     """What the monitor may find or set."""
+    part: Part | None = None
+    """The part of the rules that it belongs to, if some editions lack it."""
 
     @property
     def all_sections(self) -> tuple[Section, ...]:
@@ -217,6 +225,7 @@ FORMS = {
         Step.DE_LIST_BIDS,
         _most("The most that may leave."),
         _BID_REVIEW,
+        part=DESCENDING_CLOCK,
     ),
     Kind.RETIREMENT: Form(
         "Retirement request",
@@ -224,6 +233,21 @@ FORMS = {
         (_section("retirement", "What retires", Column("mw", MW, "The capacity that retires.")),),
         Step.RETIREMENTS,
         _most("The most that may retire."),
+        part=DESCENDING_CLOCK,
+    ),
+    Kind.DEACTIVATION: Form(
+        "Deactivation notice",
+        "Take a whole resource out of the market for good, at least a year from today. It takes no "
+        "part in a period that ends after that day. Once accepted, the notice is binding.",
+        (
+            _section(
+                "deactivation",
+                "When it leaves",
+                Column("deactivates_on", Date(), "Its first day out of service."),
+            ),
+        ),
+        None,
+        part=PROMPT_AUCTION,
     ),
     Kind.SELF_SUPPLY: Form(
         "Self-supply designation",

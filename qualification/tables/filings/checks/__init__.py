@@ -6,6 +6,7 @@ from qualification.tables.filings.checks.capacity import (
     composite_offer_faults,
     consent_faults,
     de_list_faults,
+    deactivation_faults,
     quantity_faults,
 )
 from qualification.tables.filings.checks.new import interest_faults, package_faults, progress_faults
@@ -19,6 +20,7 @@ _CHECKS = {
     Kind.CHALLENGE: challenge_faults,
     Kind.DE_LIST: de_list_faults,
     Kind.RETIREMENT: quantity_faults,
+    Kind.DEACTIVATION: deactivation_faults,
     Kind.SELF_SUPPLY: quantity_faults,
     Kind.COMPOSITE: composite_offer_faults,
     Kind.WINTER_CAPACITY: consent_faults,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from market.auction_inputs import admission
+from market.auction_inputs.deactivation import Deactivation, short_notice
 from market.faults import Fault
 from market.resources import BidKind, Resource
 from market.tables.spelling import Speller
@@ -46,6 +47,18 @@ def de_list_faults(
         message = "a bid with a price needs its cost support"
         yield Fault(message, "bid_costs", 1, "going_forward_cost", rule="III.13.1.2.3.2.1")
     yield from faults or _curve(filed, known, context)
+
+
+def deactivation_faults(
+    filed: Filed, known: FiledResource, context: SubmissionContext
+) -> Iterator[Fault]:
+    """Yield a fault unless the day is a year away, and not before the period."""
+    day, first_day = filed.first(filed.kind)["deactivates_on"], context.settings.first_day
+    if fault := short_notice(Deactivation(context.today, day)):
+        yield replace(fault, table=filed.kind, line=1)
+    elif day < first_day:
+        message = f"this is before the period, which starts on {first_day}"
+        yield Fault(message, filed.kind, 1, "deactivates_on")
 
 
 def quantity_faults(

@@ -33,8 +33,9 @@ def interest_faults(filed: Filed, context: SubmissionContext) -> Iterator[Fault]
     if row["summer_mw"] < (least := parameters.SMALLEST_RESOURCE.on(first_day)):
         message = f"the minimum is {show_mw(least)}"
         yield Fault(message, "interest", 1, "summer_mw", rule="III.13.1")
-    if row["commercial_operation"] > first_day:
-        message = f"this must be by the start of the period, {first_day}"
+    if row["commercial_operation"] > (day := context.settings.operating_by):
+        when = "the auction" if context.settings.is_prompt else "the start of the period"
+        message = f"this must be by {when}, {day}"
         yield Fault(message, "interest", 1, "commercial_operation", rule="III.13.1.1.2.1")
 
 
@@ -55,6 +56,10 @@ def package_faults(
     ):
         yield Fault(message, "elections", 1, RESOURCE_COLUMNS[field], rule=rule)
     yield from _site(known, context)
+    began = project.milestones.get(Milestone.COMMERCIAL_OPERATION)
+    if settings.is_prompt and began and began > context.today:
+        message = "only what already operates takes part, so give the day on which it began"
+        yield Fault(message, "milestones", column="due", rule="III.15")
 
     if projects.is_ordinary_import(resource, project):
         threshold = admission_settings(settings).dynamic_delist_threshold
