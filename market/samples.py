@@ -4,6 +4,7 @@ from dataclasses import replace
 from random import Random
 
 from market.areas import Area, AreaKind, Areas
+from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction, Settings
 from market.calendar import period_start
@@ -19,6 +20,7 @@ SETTINGS = Settings(
     description="A synthetic market. Every company, resource and bid is fictional.",
 )
 ZONAL_PERIOD = 2027
+PROMPT_PERIOD = 2028
 POOL = "Rest-of-Pool"
 
 ZONES = (
@@ -97,6 +99,30 @@ def zonal_auction(scale: int = 1, seed: int = 1, *, points: int = 40) -> Auction
     assert rules
     settings = replace(SETTINGS, period=ZONAL_PERIOD, rules=rules.name)
     return replace(auction, settings=settings, zone_curves=curves)
+
+
+def prompt_auction(scale: int = 1, seed: int = 1) -> Auction:
+    """Return the zonal market in the first prompt auction, where each bid is a sealed offer.
+
+    What would have retired has given a deactivation notice.
+    """
+    auction, first_day = zonal_auction(scale, seed), period_start(PROMPT_PERIOD)
+    rules = AUCTIONS.on(first_day)
+    assert rules
+    notice = Deactivation(period_start(PROMPT_PERIOD - 1), first_day)
+    return replace(
+        auction,
+        settings=replace(
+            SETTINGS, period=PROMPT_PERIOD, rules=rules.name, dynamic_delist_threshold=0
+        ),
+        bids=tuple(
+            Bid(bid.resource, BidKind.OFFER, bid.price, bid.mw)
+            for bid in auction.bids
+            if bid.kind.has_price
+        ),
+        end_prices=(),
+        deactivations={b.resource: notice for b in auction.bids if b.kind is BidKind.RETIREMENT},
+    )
 
 
 class _Fleet:

@@ -16,7 +16,7 @@ from fca.operations.preparing import LONGEST_MINUTES
 from market.areas import AreaKind
 from market.calendar import FIRST_PERIOD
 from market.capacity_tables import CONSTRAINED
-from market.rulebook import AUCTIONS, ZONAL_CURVES
+from market.rulebook import AUCTIONS
 from market.tables import PRICE
 from market.tables.limits import LAST_YEAR, NAME_LENGTH
 from registry.audit import digest
@@ -85,7 +85,7 @@ class TermsForm(forms.Form):
         if auction.is_prompt:
             del self.fields["dynamic_delist_threshold"], self.fields["end_prices"]
         self._zones: dict[str, str] = {}
-        if ZONAL_CURVES in auction.period.edition.parts:
+        if auction.is_zonal:
             for zone in auction.period.zones.filter(kind__in=CONSTRAINED):
                 self._add_zone(zone, auction.zone_curves.get(zone.name, ()))
         self.order_fields(["cone", "net_cone", "dynamic_delist_threshold", "curve", *self._zones])

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
-from market.rulebook import AUCTIONS, PROMPT_AUCTION, Provenance
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, ZONAL_CURVES, Provenance
 from market.windows import Phase, Timing
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, Role, User
 from registry.models.receipts import BidReceipt
@@ -82,6 +82,11 @@ class Auction(models.Model):
     def is_prompt(self) -> bool:
         """Whether one sealed round takes the place of the descending clock."""
         return PROMPT_AUCTION in self.period.edition.parts
+
+    @property
+    def is_zonal(self) -> bool:
+        """Whether its constrained zones may have demand curves."""
+        return ZONAL_CURVES in self.period.edition.parts
 
     def round_name(self, number: int) -> str:
         """Return what pages and notices call a round, within a sentence."""

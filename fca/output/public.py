@@ -17,6 +17,7 @@ def public_context(
     result: Figures,
     rounds: Sequence[tuple[int, Price, Price, Figures]],
     points: Sequence[Sequence[int]],
+    zone_curves: Mapping[str, DemandCurve],
 ) -> dict[str, Any]:
     start, curve = price(result["starting_price"]), DemandCurve((q, p) for q, p in points)
     rows = [round_row(*each) for each in rounds]
@@ -33,6 +34,12 @@ def public_context(
     for number, point in supplies:
         chart.mark("round", f"Round {number}", point)
     for area in inner:
+        if own := zone_curves.get(area["name"]):
+            parent = result["zones"][area["name"]]["parent"]
+            demand = own.added_to(price(result["zones"][parent]["price"]))
+            quantities = [area["counted"], *(q for q, _ in demand.points)]
+            draw_demand(_chart(area, quantities, start, 520, 240), demand, parent)
+            continue
         label = "Requirement" if area["has_floor"] else "Limit"
         quantities = [area["counted"], area["limit"] * 9 // 10, area["limit"] * 11 // 10]
         _chart(area, quantities, start, 520, 240).line(

@@ -82,6 +82,6 @@ class PublicRoundList(ListTable):
     start = Price("Start")
     end = Price("End")
     excess = MW("System excess MW")
-    zones = Lines("Excess over limits", lambda row: _amounts(row["zones"]))
+    zones = Lines("Excess by area", lambda row: _amounts(row["zones"]))
     demand = Lines("Demand resources", lambda row: _amounts(row["demand"]))
     closed = Column("Closed", lambda row: ", ".join(row["closed"]))

@@ -21,7 +21,8 @@ from registry.pages.downloads import case_download
 
 
 def area_prices(request: SignedIn, result: AuctionResult) -> AreaList:
-    return AreaList(request, result.areas.values(), prefix="prices-")
+    unused = ["existing_rate"] if result.auction.settings.is_zonal else []
+    return AreaList(request, result.areas.values(), prefix="prices-", exclude=unused)
 
 
 def result_context(request: SignedIn, live: LiveAuction) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """The tables of an auction case."""
 
-from dataclasses import replace
-
 from market import capacity_tables
 from market.calendar import FIRST_PERIOD
 from market.resources import BidKind
@@ -19,7 +17,7 @@ from market.tables import (
     Text,
     YesNo,
 )
-from market.tables.columns import optional
+from market.tables.columns import SIGNED_PRICE, optional
 from market.tables.editions import rules_setting
 
 
@@ -81,7 +79,7 @@ DEMAND_CURVES = Table(
         Column("mw", MW, "The point's quantity, with that of the areas inside."),
         Column(
             "price",
-            replace(PRICE, minimum=-(PRICE.maximum or 0)),
+            SIGNED_PRICE,
             "Its price, which may not rise with the quantity. A zone's is added to its parent's: "
             "zero or less if it is export-constrained, and otherwise zero or more.",
         ),
