@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
+from fca.loaders.setup import zone_curves_of
 from fca.output.public import public_context
 from fca.queries.auctions import public_auctions, published_result, published_round
 from fca.views.lists import PublicAreaList, PublicRoundList, ResultList
@@ -26,7 +27,10 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
         (each.number, each.start_price, each.end_price, published_round(each))
         for each in auction.rounds.all()
     ]
-    context = public_context(published_result(auction) or {}, rounds, auction.curve)
-    context["area_table"] = PublicAreaList(request, context["areas"], prefix="areas-")
+    published = published_result(auction) or {}
+    context = public_context(published, rounds, auction.curve, zone_curves_of(auction))
+    # Under zonal curves no price is administered, so an area has one rate.
+    unused = ["new_rate", "existing_rate", "condition"] if auction.is_zonal else []
+    context["area_table"] = PublicAreaList(request, context["areas"], prefix="areas-", exclude=unused)
     context["round_table"] = PublicRoundList(request, context["rounds"], prefix="rounds-")
     return render(request, "fca/public/result.html", {"auction": auction, **context})
