@@ -31,6 +31,8 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
     context = public_context(published, rounds, auction.curve, zone_curves_of(auction))
     # Under zonal curves no price is administered, so an area has one rate.
     unused = ["new_rate", "existing_rate", "condition"] if auction.is_zonal else []
-    context["area_table"] = PublicAreaList(request, context["areas"], prefix="areas-", exclude=unused)
+    context["area_table"] = PublicAreaList(
+        request, context["areas"], prefix="areas-", exclude=unused
+    )
     context["round_table"] = PublicRoundList(request, context["rounds"], prefix="rounds-")
     return render(request, "fca/public/result.html", {"auction": auction, **context})

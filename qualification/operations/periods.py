@@ -9,6 +9,7 @@ from fca.loaders.history import check_history
 from fca.operations import preparing
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
+from market.rulebook import PROMPT_AUCTION
 from market.tables import Case, table_text
 from market.tables.cells import read_cells
 from market.tables.partial import sent_rows
@@ -118,7 +119,8 @@ def _check_unopened(year: int, rules: str) -> None:
 
 def _open(year: int, rules: str) -> Qualification:
     period = open_period(year, rules)
-    return Qualification.objects.create(period=period, deadlines=_texts(default_calendar(year)))
+    calendar = default_calendar(year, is_prompt=PROMPT_AUCTION in period.edition.parts)
+    return Qualification.objects.create(period=period, deadlines=_texts(calendar))
 
 
 def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -> None:
@@ -164,7 +166,7 @@ def close_windows(*, actor: User | None, period: int) -> None:
     with audit.operation(scope_of(period)) as now:
         qualification = require_unpublished(period)
         calendar = qualification.calendar
-        ahead = [step for step in Step if calendar[step] > now and step is not Step.RESULTS]
+        ahead = [step for step in calendar if calendar[step] > now and step is not Step.RESULTS]
         _move(now, actor, qualification, dict.fromkeys(ahead, now))
 
 
@@ -172,6 +174,9 @@ def _move(
     now: datetime, actor: User | None, qualification: Qualification, times: Mapping[Step, datetime]
 ) -> None:
     calendar = qualification.calendar
+    if absent := [step for step in times if step not in calendar]:
+        message = f"the {qualification.period.rules} rules have no such step"
+        raise Refusal(Fault(message, column=step) for step in absent)
     moved = {step: at for step, at in times.items() if at != calendar[step]}
     if faults := list(calendar_faults(calendar | moved)):
         raise Refusal(faults)

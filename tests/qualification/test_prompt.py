@@ -56,7 +56,7 @@ def test_only_what_operates_is_deliverable_and_stays_qualifies():
         "UNIT": mw(35),
     }
     for name, words in {"OLD": "deactivates on", "UNIT": "CNR", "UNBUILT": "Commercial"}.items():
-        assert words in str(result.figures[name].reasons[-1])
+        assert any(words in reason.text for reason in result.figures[name].reasons)
     files = {n: text for n, text in result_files(result).items() if "determinations" not in n}
     del files["pivotal_suppliers.csv"]
     assert auction_from(uploaded(files)) == result.auction
@@ -89,7 +89,7 @@ def test_the_calendar_runs_up_to_a_month_before_the_period():
 @pytest.fixture
 def m(db, monkeypatch):
     monkeypatch.setattr(live, "PERIOD", 2028)
-    with time_machine.travel(datetime(2027, 10, 15, 14, tzinfo=UTC)):
+    with time_machine.travel(datetime(2027, 11, 10, 14, tzinfo=UTC)):
         people = {role: make_user(role) for role in ("auctioneer", "reviewer", "monitor")}
         people |= {name.lower(): make_user("bidder", name) for name in ("Alpha", "Beta")}
         periods.load_tables(actor=None, upload=live.upload(**CASE))
@@ -103,10 +103,10 @@ def notice(day):
 
 def test_a_notice_by_form_or_api_takes_its_resource_out_from_its_date(m):
     api = Api(m.alpha, "qualification/periods/2028/filings/deactivation/")
-    early = api.post("submit/", {"resource": "LATER", "content": notice("2028-10-14")}, 400)
+    early = api.post("submit/", {"resource": "LATER", "content": notice("2028-11-09")}, 400)
     assert fields(early) == ["content.deactivation[0].deactivates_on"]
     api.post("submit/", {"resource": "LATER", "content": notice("2029-06-01")}, 201)
-    form = {"resource": "OLD", "deactivation-1-deactivates_on": "2028-10-15", "action": "submit"}
+    form = {"resource": "OLD", "deactivation-1-deactivates_on": "2028-11-10", "action": "submit"}
     sign_in(Client(), m.alpha).post(reverse("filing-form", args=[2028, "deactivation"]), form)
     queue = sign_in(Client(), m.reviewer).get(reverse("qualification-queue", args=[2028]))
     assert all(words in queue.text for words in ("Deactivation notice", "OLD", "LATER"))

@@ -15,7 +15,8 @@ from qualification.tables import TABLES, qualification_from
 
 def test_the_sample_uses_every_table_and_its_auction_clears_at_a_plausible_price(tmp_path):
     files = sample_files(fewer=10)
-    assert set(files) == {f"{table.name}.csv" for table in TABLES}
+    # It is under the 2014 rules, which have no deactivation notices.
+    assert {*files, "deactivations.csv"} == {f"{table.name}.csv" for table in TABLES}
     case = read_uploads(files, TABLES)
     result = qualify(qualification_from(case))
     assert not case.warnings

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from fca.forms.staff import NewAuctionForm, ScheduleForm, TermsForm
 from fca.loaders.eligibility import load_deactivations
-from fca.loaders.setup import checklist
+from fca.loaders.setup import checklist, zone_curves_of
 from fca.models import Auction
 from fca.operations.preparing import create_auction
 from fca.output.charts import draw_demand
@@ -57,6 +57,7 @@ def setup_context(request: SignedIn, auction: Auction) -> dict[str, Any]:
         "ready": all(check.ok for check in checks if check.required),
         "starting_price": starting_price,
         "chart": _curve_chart(auction) if auction.curve else None,
+        "zone_charts": [_zone_chart(*each) for each in sorted(zone_curves_of(auction).items())],
         "zone_points": sorted(auction.zone_curves.items()),
         "deactivations": _deactivations(request, auction) if auction.is_prompt else None,
         "players": auction.players.all(),
@@ -76,6 +77,18 @@ def _deactivations(request: SignedIn, auction: Auction) -> DeactivationList:
         for name, notice in load_deactivations(names).items()
     ]
     return DeactivationList(request, rows, prefix="notices-")
+
+
+def _zone_chart(zone: str, curve: DemandCurve) -> Chart:
+    """Draw how far a zone's price stands from its parent's, which may be above it or below."""
+    points = [(mw, abs(price)) for mw, price in curve.points]
+    side = "Below" if curve.points[-1][1] < 0 else "Above"
+    span, highest = (points[0][0], points[-1][0]), max(price for _, price in points)
+    chart = Chart(f"The demand curve of {zone}", span, max(highest, 1_000), height=220)
+    low, high = chart.quantities
+    ends = (low, points[0][1]), (high, points[-1][1])
+    chart.line("demand", f"{side} its parent's price by", [ends[0], *points, ends[1]])
+    return chart
 
 
 def _curve_chart(auction: Auction) -> Chart:
