@@ -59,7 +59,8 @@ class RecordReader:
             start,
             status == "FINAL",
             self.fields.get("CapacityScarcityConditionType", ""),
-            *(self._scaled(name, MW_PLACES, MW.maximum) for name in ("Load", "ReserveRequirement")),
+            self._scaled("Load", MW_PLACES, MW.maximum),
+            self._scaled("ReserveRequirement", MW_PLACES, MW.maximum),
             self._scaled("BalancingRatio", RATIO.places, RATIO.maximum) if has_ratio else None,
         )
 

@@ -94,7 +94,10 @@ def _intervals(event: ScarcityEvent) -> Iterator[list[str]]:
 
 
 def _score(score: EventScore) -> list[str]:
-    event, energies = score.event, map(mwh_text, (score.provided, score.traded, score.score))
+    event, energies = (
+        score.event,
+        [*map(mwh_text, (score.provided, score.traded)), mwh_text(score.score)],
+    )
     return [event.zone, event.start_text, str(score.intervals), ratio_text(score.ratio), *energies]
 
 

@@ -144,7 +144,7 @@ class MonthScores:
         if self.applied(seller)[start].widest != self.applied(buyer)[start].widest:
             return "buyer", buyer, f"it is not in the same scarcity as {seller}"
         score, sold = self.own_score(seller, start), self._sold[seller][start]
-        if sold + trade.mw <= max(0, score):
+        if sold + trade.mw <= max(Fraction(0), score):
             return None
         message = f"{seller} scores only {megawatts(score)} at {show_start(start)}"
         already = f", and has already sold {megawatts(sold)} of it" if sold else ""
