@@ -7,8 +7,7 @@ from market.calendar import next_month, operating_day, show_time
 from market.faults import Fault
 from market.positions.limits import Breach
 from market.units import Kilowatts, show_mw
-from settlement.rules.pay_for_performance.scores import BILATERAL_RULE as RULE
-from settlement.rules.pay_for_performance.scores import MonthScores
+from settlement.rules.pay_for_performance.scores import BILATERAL_RULE, MonthScores
 from settlement.rules.pay_for_performance.trading import positive_score, share_scarcity
 from settlement.rules.scarcity_inputs import INTERVAL
 
@@ -17,10 +16,12 @@ def term_faults(start: datetime, end: datetime) -> Iterator[Fault]:
     """Yield what is wrong with a score trade's start and end."""
     for column, instant in (("start", start), ("end", end)):
         if instant.timestamp() % INTERVAL.total_seconds():
-            yield Fault("this must be on a multiple of five minutes", column=column, rule=RULE)
+            yield Fault(
+                "this must be on a multiple of five minutes", column=column, rule=BILATERAL_RULE
+            )
     if end <= start or operating_day(end - INTERVAL) >= next_month(operating_day(start)):
         message = "the term must be at least five minutes, and end in the month in which it starts"
-        yield Fault(message, column="end", rule=RULE)
+        yield Fault(message, column="end", rule=BILATERAL_RULE)
 
 
 def score_breaches(
@@ -39,9 +40,11 @@ def score_breaches(
     for name in (seller, buyer):
         if outside := [start for start in starts if start not in scores.applied(name)]:
             scored = False
-            yield Breach(RULE, f"{name} is not scored at {show_time(outside[0])}", None, name)
+            yield Breach(
+                BILATERAL_RULE, f"{name} is not scored at {show_time(outside[0])}", None, name
+            )
     if scored and not all(share_scarcity(scores, seller, buyer, start) for start in starts):
-        yield Breach(RULE, f"{seller} and {buyer} are not in the same scarcity")
+        yield Breach(BILATERAL_RULE, f"{seller} and {buyer} are not in the same scarcity")
     if all(start in scores.applied(seller) for start in starts):
         left, start = min(
             (max(0, positive_score(scores, seller, start) - sold.get(start, 0)), start)
@@ -49,4 +52,4 @@ def score_breaches(
         )
         if mw > left:
             text = f"At {show_time(start)}, {seller} has {show_mw(left)} of positive score unsold"
-            yield Breach(RULE, text, mw - left, seller)
+            yield Breach(BILATERAL_RULE, text, mw - left, seller)

@@ -96,7 +96,7 @@ def event_records(month: MonthPerformance) -> list[Record]:
 
 def own_record(details: Mapping[str, Any], participant: str) -> Record:
     """Return one participant's record from a run's details. Its lists are empty if it has none."""
-    nothing = {"rate": None, **{name: [] for name in _LISTS}}
+    nothing: Record = {"rate": None, **{name: [] for name in _LISTS}}
     record: Record = details.get("statements", {}).get(participant, nothing)
     return record
 

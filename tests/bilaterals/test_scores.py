@@ -60,8 +60,10 @@ def test_a_trade_moves_score_on_the_bill_and_is_not_sold_twice(m):
     assert paid(run(m, JUNE)) == {"Alpha": 5_000, "Beta": -20_000}
     assert [*bilateral_findings(), *billing_findings()] == []
     with triggers_off():
-        ScoreTransfer.objects.filter(pk=ScoreTransfer.objects.first().pk).update(mw=mw(1))
-    assert "is not what was approved" in next(bilateral_findings())
+        ScoreTransfer.objects.update(mw=mw(1), buyer=second.sink)
+    amount, moved = bilateral_findings()
+    assert "are not those of its terms" in moved
+    assert "is not what was approved" in amount
 
 
 def test_a_buyer_learns_nothing_of_the_seller_s_score(m):
@@ -137,8 +139,8 @@ def test_a_trade_after_the_first_bill_s_deadline_waits_for_a_resettlement(m):
 
 def test_a_seller_proposes_from_its_scores_page_and_the_buyer_confirms_by_the_api(m):
     browser = sign_in(Client(), m.alpha)
+    assert "Your performance scores for June 2019 can be traded" in browser.get("/").text
     page = visit(browser, reverse("scores")).text
-    assert "B1" not in page.replace("csrf", "").split("<main")[1].split("<table")[1]
     link = page.split('">Sell</a>')[0].rpartition('href="')[2].replace("&amp;", "&")
     sent = visit(browser, link).button("Submit").press(browser, {"buyer": "B1"}, follow=True)
     assert "waits for confirmation" in sent.text

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from bilaterals.loaders.revisions import in_force, term_of
 from bilaterals.loaders.validation.placing import Placement, refuse, revised_by, two_resources
 from bilaterals.rules.deadlines import final_deadline
-from bilaterals.rules.scores import RULE, score_breaches, term_faults
+from bilaterals.rules.scores import score_breaches, term_faults
 from bilaterals.tables.terms import Kind, Terms
 from market.calendar import operating_day, period_of
 from market.faults import Conflict, Fault
@@ -15,6 +15,7 @@ from registry.loaders.owners import owner_of
 from registry.loaders.positions import load_positions
 from registry.models import ScoreTransfer
 from settlement.loaders.scores import agreed_trades, month_scores
+from settlement.rules.pay_for_performance.scores import BILATERAL_RULE
 
 
 def month_of(terms: Terms) -> date:
@@ -35,7 +36,7 @@ def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     month = month_of(terms)
     if (scores := month_scores(month)) is None:
         message = f"The ISO has loaded no scarcity for {month:%B %Y}, so it has no scores to trade"
-        raise Conflict([Fault(message, rule=RULE)])
+        raise Conflict([Fault(message, rule=BILATERAL_RULE)])
     rows = ScoreTransfer.objects.filter(month=month, seller=placed.source)
     if replaced := revised_by(Kind.SCORE, terms, placed, now):
         rows = rows.exclude(bilateral__in=[each.pk for each in in_force(replaced.pk)])
