@@ -91,7 +91,12 @@ class Provenance(NamedTuple):
 DESCENDING_CLOCK = Part("A descending clock", "III.13.2.3", tables=("rounds",))
 ZONAL_LIMITS = Part("One demand curve, zonal limits and administrative prices", "III.13.2")
 ZONAL_CURVES = Part("Zonal demand curves", "III.13.2.2", Basis.RECALLED)
-SUBSTITUTION = Part("The substitution auction", "III.13.2.8", Basis.RECALLED)
+SUBSTITUTION = Part(
+    "The substitution auction",
+    "III.13.2.8",
+    Basis.RECALLED,
+    ("sponsored_resources", "substitution_offers", "substitution_bids"),
+)
 PROMPT_AUCTION = Part(
     "The prompt auction, with deactivation notices", "III.15", Basis.RECALLED, ("deactivations",)
 )
@@ -177,7 +182,8 @@ CAPACITY = Rulebook(
         Edition("2018", (*_PERFORMING, PEAK_ENERGY_RENT, LOAD_CHARGES), end=date(2019, 6, 1)),
         Edition("2019", (*_PERFORMING, LOAD_CHARGES), end=date(2020, 6, 1)),
         Edition("2020", (*_TRANSACTING, LOAD_CHARGES), end=date(2022, 6, 1)),
-        Edition("2022", (*_TRANSACTING, COST_ALLOCATION), end=date(2028, 6, 1)),
+        Edition("2022", (*_TRANSACTING, COST_ALLOCATION, SUBSTITUTION), end=date(2027, 6, 1)),
+        Edition("2027", (*_TRANSACTING, COST_ALLOCATION), end=date(2028, 6, 1)),
         Edition("2028", (*_PERFORMING, COST_ALLOCATION)),
     ),
 )

@@ -11,6 +11,7 @@ from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS, RESOURCE
 from market.faults import Fault, Refusal
 from market.resources import Resource
 from market.tables import Row
+from market.units import mw
 from registry.loaders.capacity import load_qualified
 from registry.loaders.cleared import cleared_bids, unlisted_locks
 from registry.models import Obligation
@@ -23,6 +24,12 @@ def past_auctions(period: int) -> list[PastAuction]:
     awards = Award.objects.filter(auction__in=final)
     for auction_id, name, cso in awards.values_list("auction", "resource__code", "cso"):
         obligations[auction_id][name] = cso
+    substituted: dict[int, dict[str, int]] = defaultdict(dict)
+    traded = awards.filter(record__has_key="substitution")
+    for auction_id, name, record in traded.values_list("auction", "resource__code", "record"):
+        if moved := mw(record["substitution"]["mw"]):
+            substituted[auction_id][name] = moved
+            obligations[auction_id][name] += moved
     return [
         PastAuction(
             each.period_id,
@@ -30,6 +37,7 @@ def past_auctions(period: int) -> list[PastAuction]:
             obligations[each.pk],
             cleared_bids(each.period_id),
             load_deactivations(resources) if each.is_prompt else {},
+            substituted[each.pk],
         )
         for each in final.select_related("period").order_by("period")
         for resources in [load_qualified(each.period, starting_price=0).resources]

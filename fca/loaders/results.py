@@ -19,6 +19,7 @@ from fca.rules.results import (
     Round,
     Unproved,
 )
+from fca.rules.substitution.results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
 from market.reasons import Reason
 from market.resources import Condition
 from market.units import MONEY_PLACES, PRICE_PLACES, mw, price, to_fixed
@@ -64,7 +65,37 @@ def as_stored(replayed: AuctionResult, record: Record) -> AuctionResult:
         counted=mw(record["counted_mw"]),
         surplus=Fraction(to_fixed(record["monthly_surplus"], PRICE_PLACES)),
         unproved=_unproved(record),
+        substitution=_substitution(replayed, record) if "substitution" in record else None,
     )
+
+
+def _substitution(replayed: AuctionResult, record: Record) -> SubstitutionResult:
+    def reasons(each: Record) -> tuple[Reason, ...]:
+        return tuple(Reason(**reason) for reason in each["reasons"])
+
+    totals = record["substitution"]
+    prices = {
+        name: SubstitutionPrice(
+            None if each["price"] is None else price(each["price"]),
+            mw(each["shed_mw"]),
+            mw(each["acquired_mw"]),
+            reasons(each),
+        )
+        for name in replayed.areas
+        for each in [totals["zones"][name]]
+    }
+    awards = {
+        name: SubstitutionAward(
+            reasons(each),
+            mw(each["mw"]),
+            mw(each["winter_mw"]),
+            price(each["rate"]),
+            price(each["make_whole_rate"]),
+        )
+        for name in sorted(record["awards"])
+        if (each := record["awards"][name].get("substitution"))
+    }
+    return SubstitutionResult(prices, awards, to_fixed(totals["monthly_surplus"], PRICE_PLACES))
 
 
 def _unproved(record: Record) -> Unproved | None:

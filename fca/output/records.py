@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fca.output.substitution import substitution_award_record, substitution_record
 from fca.rules.results import AreaResult, AuctionResult, Award, Round
 from market.reasons import Reason, reason_records
 from market.rulebook import Provenance
@@ -13,12 +14,18 @@ Record = dict[str, Any]
 
 
 def result_record(result: AuctionResult) -> Record:
-    return {
+    record: Record = {
         **summary_record(result),
         "rounds": [round_record(each) for each in result.clock_rounds],
         "zones": {name: area_record(area) for name, area in result.areas.items()},
         "awards": {name: award_record(award) for name, award in result.awards.items()},
     }
+    if result.substitution:
+        record["substitution"] = substitution_record(result.substitution)
+        for name, award in result.substitution.awards.items():
+            own = substitution_award_record(award, result.awards[name].cso)
+            record["awards"][name]["substitution"] = own
+    return record
 
 
 def summary_record(result: AuctionResult) -> Record:
@@ -113,6 +120,7 @@ def result_files(result: AuctionResult) -> dict[str, str]:
         for award in awards
         for portion in award.pop("portions")
     ]
+    substitution = _substitution_files(record, awards) if result.substitution else {}
     awards = [award | unproved_label(record) for award in awards]
     curves = [
         [name, price_text(price), mw_text(supply)]
@@ -126,6 +134,20 @@ def result_files(result: AuctionResult) -> dict[str, str]:
         "awards.csv": records_text(awards, ["resource"]),
         "award_portions.csv": csv_text(["resource", "kind", "mw", "rate"], portions),
         "supply_curves.csv": csv_text(["zone", "price", "supply_mw"], curves),
+        **substitution,
+    }
+
+
+def _substitution_files(record: Record, awards: Sequence[Record]) -> dict[str, str]:
+    """Return the substitution auction's tables, and take its part out of each award."""
+    rows = [
+        {key: award[key] for key in ("resource", "participant", "zone")} | award.pop("substitution")
+        for award in awards
+        if "substitution" in award
+    ]
+    return {
+        "substitution_prices.csv": records_text(keyed("zone", record["substitution"]["zones"])),
+        "substitution_awards.csv": records_text(rows),
     }
 
 

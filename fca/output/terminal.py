@@ -8,6 +8,7 @@ from rich.console import Console
 from fca.output.comparison import Change, Comparison
 from fca.output.wording import CONDITIONS, limit_text, notable_awards, sentence_case, title
 from fca.rules.results import AuctionResult, Award
+from fca.rules.substitution.results import SubstitutionResult
 from market.rulebook import Provenance
 from market.terminal import console_on, print_indented, print_table
 from market.units import mw_figure, show_money, show_mw, show_price
@@ -22,7 +23,7 @@ def show_result(
     if result.unproved:
         console.print(result.unproved.text, style="bold")
     if explain:
-        _explain(console, [result.awards[name] for name in explain])
+        _explain(console, result, [result.awards[name] for name in explain])
         return
     console.print(title(result), style="bold")
     if description := result.auction.settings.description:
@@ -57,11 +58,38 @@ def show_result(
         list(result.awards.values()) if everything or few else notable_awards(result)[:MOST_ROWS]
     )
     console.print("\nAwards" if everything or few else "\nAwards at the margin", style="bold")
-    _explain(console, awards)
+    _explain(console, result, awards)
     if len(awards) < len(result.awards):
         console.print(
             f"\nThese are {len(awards)} of {len(result.awards):,} awards. "
             "For the others, use --explain RESOURCE, --all, --out or --report."
+        )
+    if result.substitution:
+        _show_substitution(console, result.substitution, everything=everything)
+
+
+def _show_substitution(console: Console, result: SubstitutionResult, *, everything: bool) -> None:
+    print_table(
+        console,
+        f"The substitution auction: {show_mw(result.traded)} traded, and load makes bids whole "
+        f"with {show_money(result.make_whole)} in a summer month",
+        ["Area", ">Price", ">Shed MW", ">Acquired MW"],
+        (
+            [name, "–" if price is None else show_price(price), *map(mw_figure, (shed, acquired))]
+            for name, (price, shed, acquired, _) in result.prices.items()
+        ),
+    )
+    for name, area in result.prices.items():
+        print_indented(console, f"{name}: {' '.join(map(str, area.reasons))}")
+    if shown := {name: each for name, each in result.awards.items() if each.mw or everything}:
+        print_table(
+            console,
+            "Substitution awards. --explain RESOURCE gives the reasons",
+            ["Resource", ">MW", ">Rate", ">Monthly payment"],
+            (
+                [name, mw_figure(each.mw), show_price(each.rate), show_money(each.monthly_payment)]
+                for name, each in shown.items()
+            ),
         )
 
 
@@ -129,7 +157,7 @@ def show_comparison(comparison: Comparison, stream: Any, *, everything: bool = F
     )
 
 
-def _explain(console: Console, awards: Iterable[Award]) -> None:
+def _explain(console: Console, result: AuctionResult, awards: Iterable[Award]) -> None:
     for award in awards:
         resource = award.resource
         label = f" ({resource.label})" if resource.label else ""
@@ -139,6 +167,8 @@ def _explain(console: Console, awards: Iterable[Award]) -> None:
             console, f"{resource.name}{label}, {resource.zone}: {share}{rate}", style="cyan"
         )
         print_indented(console, award.explanation, indent=4)
+        if result.substitution and (own := result.substitution.awards.get(resource.name)):
+            print_indented(console, f"Substitution: {' '.join(map(str, own.reasons))}", indent=4)
 
 
 def _cells(change: Change, text: Callable[[int], str]) -> list[str]:

@@ -1,6 +1,7 @@
 """A whole Forward Capacity Auction: the clock, the final clearing, the prices and the check."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 
@@ -8,7 +9,7 @@ from fca.rules.adjustments import adjust
 from fca.rules.administrative import set_terms
 from fca.rules.awards import make_awards
 from fca.rules.bidding import unreached_bids
-from fca.rules.checker import verify
+from fca.rules.checker import verify, verify_substitution
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.separation import final_clearing
 from fca.rules.clearing.zonal import zonal_clearing
@@ -16,6 +17,7 @@ from fca.rules.clearing.zonal_pricing import zonal_terms
 from fca.rules.clock import Clock, bids_due, enter_bids, open_clock
 from fca.rules.results import AreaResult, AuctionResult, Unproved
 from fca.rules.rounds import advance
+from fca.rules.substitution.auction import clear_substitution
 from fca.rules.tally import Tally
 from market.auction_inputs.inputs import Auction, end_prices
 from market.faults import Refusal
@@ -96,6 +98,22 @@ def conclude(clock: Clock) -> AuctionResult:
         unproved=_unproved(margin, gap),
     )
     verify(result, clock.curves)
+    return _with_substitution(result) if result.auction.substitution.has_entries else result
+
+
+def _with_substitution(primary: AuctionResult) -> AuctionResult:
+    substitution, unproved = clear_substitution(primary), primary.unproved
+    if substitution.gap is not None:
+        cents = ceil(substitution.gap / Fraction(10))
+        text = (
+            "The substitution auction is not proved to be the optimum, because its search reached "
+            f"the limit on work. The optimum's surplus is at most {show_money(cents)} a month "
+            "higher, but its prices and awards may differ."
+        )
+        before = unproved or Unproved(0, "")
+        unproved = Unproved(before.gap + cents, f"{before.text} {text}".strip())
+    result = replace(primary, substitution=substitution, unproved=unproved)
+    verify_substitution(result)
     return result
 
 

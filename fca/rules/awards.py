@@ -42,7 +42,7 @@ def make_awards(
             if obliged[place]:
                 scaled_by |= dict.fromkeys(why)
         cso = sum(portion.mw for portion in portions)
-        winter = _winter_obligation(resource, cso)
+        winter = winter_obligation(resource, cso)
         outcome, reasons = explainer.explain(held, portions, list(scaled_by), winter)
         awards[name] = Award(resource, cso, winter, tuple(portions), outcome, reasons)
     return awards
@@ -78,7 +78,7 @@ def _portions(
     return portions
 
 
-def _winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
+def winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
     """Return the winter obligation, which differs only for an intermittent resource.
 
     That keeps the same share of its winter capacity as of its summer capacity (III.13.2.7.6).

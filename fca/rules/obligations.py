@@ -8,7 +8,7 @@ from fca.rules.results import AuctionResult, Award, Outcome, PortionKind
 from market.allocation import largest_remainder
 from market.calendar import Season, period_months, season_of
 from market.positions.cleared import LASTING_KINDS, Cleared, ClearedBid, Lock, ZoneRates
-from market.positions.holders import LedgerLine
+from market.positions.holders import LedgerLine, Source
 from market.resources import BidKind, Composite
 from market.units import Kilowatts, Price, round_half_away
 
@@ -38,6 +38,11 @@ def ledger_lines(result: AuctionResult) -> Iterator[LedgerLine]:
                         yield LedgerLine(
                             holder, month, source, str(kind), mw, rate, served, lent_to
                         )
+    for name, traded in result.substitution.awards.items() if result.substitution else ():
+        basis = "make_whole" if traded.make_whole_rate else "auction"
+        for month, is_summer in months:
+            if mw := traded.mw if is_summer else traded.winter_mw:
+                yield LedgerLine(name, month, Source.SUBSTITUTION, basis, mw, traded.rate)
 
 
 def cleared_in(result: AuctionResult) -> Cleared:
@@ -97,6 +102,10 @@ def _cleared_bids(result: AuctionResult) -> list[ClearedBid]:
             left -= size
             if size and block.bid.kind in LASTING_KINDS:
                 cleared[place.resource, block.bid.kind, block.bid.interface or ""] += size
+    for name in (name for name, mw in result.substituted.items() if mw < 0):
+        # All that is left of it retires, with any part that it had only de-listed.
+        whole = result.auction.resources[name].qualified
+        cleared[name, BidKind.RETIREMENT, ""] = whole - cleared[name, BidKind.PERMANENT, ""]
     return sorted(ClearedBid(*key, mw) for key, mw in cleared.items())
 
 

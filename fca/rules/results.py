@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fca.rules.offers import Block, Place, Stack
+from fca.rules.substitution.results import SubstitutionResult
 from market.areas import Area
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction
@@ -226,6 +227,14 @@ class AuctionResult:
     surplus: Fraction
     """The area under the curves less the cost of the cleared blocks, in tick-kilowatts a month."""
     unproved: Unproved | None = None
+    substitution: SubstitutionResult | None = None
+    """Set if any resource bid or offered in it. Every other field is the primary auction's."""
+
+    @property
+    def substituted(self) -> dict[str, Kilowatts]:
+        """What each resource took on in the substitution auction, or shed if it is negative."""
+        awards = self.substitution.awards if self.substitution else {}
+        return {name: award.mw for name, award in awards.items() if award.mw}
 
     @property
     def clock_rounds(self) -> Sequence[Round]:

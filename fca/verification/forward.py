@@ -72,7 +72,11 @@ def auction_findings() -> Iterator[Finding]:
             yield from _decision_faults(auction)
             yield from _replay_findings(auction, case)
     awarded = Obligation.objects.filter(
-        source__in=(Obligation.Source.FCA, Obligation.Source.SELF_SUPPLY)
+        source__in=(
+            Obligation.Source.FCA,
+            Obligation.Source.SELF_SUPPLY,
+            Obligation.Source.SUBSTITUTION,
+        )
     )
     for line in awarded.exclude(entry__action="result.approved")[:1]:
         yield f"obligation {line.pk} ({line}) comes from no approved result"

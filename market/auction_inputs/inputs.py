@@ -8,10 +8,11 @@ from functools import cached_property
 from market.areas import Areas
 from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.demand import UNLIMITED, DemandCurve
+from market.auction_inputs.substitution import Substitution
 from market.calendar import period_start
 from market.parameters import auction as parameters
 from market.resources import Bid, Composite, Resource
-from market.rulebook import AUCTIONS, PROMPT_AUCTION, ZONAL_CURVES, Edition
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, SUBSTITUTION, ZONAL_CURVES, Edition
 from market.units import Kilowatts, Price, price, round_half_away
 
 DEFAULT_DECREMENT = price(2)
@@ -46,6 +47,11 @@ class Settings:
     def is_zonal(self) -> bool:
         """Whether zones may have demand curves, and no price is set administratively."""
         return ZONAL_CURVES in self.edition.parts
+
+    @cached_property
+    def has_substitution(self) -> bool:
+        """Whether the substitution auction follows the primary one (III.13.2.8)."""
+        return SUBSTITUTION in self.edition.parts
 
     @cached_property
     def first_day(self) -> date:
@@ -94,6 +100,7 @@ class Auction:
     zone_curves: Mapping[str, DemandCurve] = field(default_factory=dict)
     """What each constrained zone that has a curve adds to its parent's price (III.13.2.2)."""
     deactivations: Mapping[str, Deactivation] = field(default_factory=dict)
+    substitution: Substitution = field(default_factory=Substitution)
 
     @cached_property
     def deactivated(self) -> dict[str, Deactivation]:

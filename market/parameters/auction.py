@@ -42,3 +42,7 @@ LONGEST_PRICE_LOCK = Parameter(
 DEACTIVATION_NOTICE_YEARS = Parameter("notice of a deactivation, in years", "III.15", Dated(1))
 """Recalled."""
 STEPS_ON_A_SIDE = Parameter("limit on steps in a reconfiguration bid", "III.13.4", Dated(5))
+STEPS_IN_A_SUBSTITUTION_OFFER = Parameter(
+    "limit on steps in a substitution offer", "III.13.2.8.2", Dated(5)
+)
+"""Recalled."""

@@ -25,6 +25,7 @@ class Source(StrEnum):
     RECONFIGURATION = "reconfiguration"
     BILATERAL = "bilateral"
     SELF_SUPPLY = "self_supply"
+    SUBSTITUTION = "substitution"
 
 
 class LedgerLine(NamedTuple):

@@ -9,10 +9,15 @@ from market import capacity_tables
 from market.calendar import FIRST_PERIOD, period_label, period_months, period_start
 from market.capacity_tables import MOST_CAPACITY, check_limits, check_resources, read_areas
 from market.positions.holders import MONTHS, ConfirmedTrade, Holder, Positions, Source
-from market.rulebook import ANNUAL_BILATERALS, AUCTIONS, RECONFIGURATION_TRANSACTIONS
+from market.rulebook import (
+    ANNUAL_BILATERALS,
+    AUCTIONS,
+    RECONFIGURATION_TRANSACTIONS,
+    SUBSTITUTION,
+    Edition,
+)
 from market.tables import (
     MW,
-    PRICE,
     BadCell,
     Case,
     Choice,
@@ -28,7 +33,7 @@ from market.tables import (
     Text,
     YesNo,
 )
-from market.tables.columns import optional, resource_column
+from market.tables.columns import SIGNED_PRICE, optional, resource_column
 from market.tables.editions import read_edition, rules_setting
 from market.tables.spelling import Speller
 from market.tables.style import Style
@@ -88,7 +93,9 @@ OBLIGATIONS = Table(
         resource_column(),
         Column("source", Choice(Source), "Where the obligation came from."),
         Column("mw", SIGNED_MW, "Negative when it was shed."),
-        Column("price", PRICE, "In $/kW-month.", blank=True),
+        Column(
+            "price", SIGNED_PRICE, "In $/kW-month. Negative only for `substitution`.", blank=True
+        ),
         optional("month", Month(), "Blank for every month of the period."),
     ],
 )
@@ -146,6 +153,7 @@ def read_positions(case: Case) -> Positions | None:
         return None
     edition = read_edition(case, AUCTIONS, "period", period_start(period))
     check_limits(case, edition)
+    check_substituted(case, edition)
     rules = edition.name
     places = {month: place for place, month in enumerate(period_months(period))}
     held: dict[str, list[int]] = defaultdict(lambda: [0] * MONTHS)
@@ -203,6 +211,17 @@ def check_terms(case: Case, table: Table, rules: str) -> None:
     if why := why_no_annual_bilaterals(rules):
         annual = (row for row in case.rows(table) if row["term"] == ANNUAL)
         case.faults += [r.fault("term", why, RECONFIGURATION_TRANSACTIONS.section) for r in annual]
+
+
+def check_substituted(case: Case, edition: Edition) -> None:
+    """Refuse a `substitution` row in an edition that has none, and any other's negative price."""
+    for row in (each for each in case.rows(OBLIGATIONS) if each.ok):
+        if row["source"] is not Source.SUBSTITUTION:
+            if (row["price"] or 0) < 0:
+                case.faults.append(row.fault("price", "only a substitution row's may be negative"))
+        elif SUBSTITUTION not in edition.parts:
+            message = f"the {edition.name} rules have no substitution auction"
+            case.faults.append(row.fault("source", message, SUBSTITUTION.section))
 
 
 def trade_row(trade: Any) -> dict[str, Any]:

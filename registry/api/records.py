@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from registry import queries
 from registry.api.endpoints import Call, Endpoint, lists, shows
-from registry.api.fields import Answer, Keyword, Megawatts, Price, Time
+from registry.api.fields import Answer, Keyword, Megawatts, SignedPrice, Time
 from registry.api.pagination import by_keyword, by_month, by_name
 from registry.models import AuditEntry, Notice, Obligation, Participant, Role, TokenGrant
 from registry.models.people import ISO_ROLES
@@ -61,7 +61,7 @@ class ObligationSerializer(Answer):
     source = Keyword(Obligation.Source)  # type: ignore[assignment]
     basis = serializers.CharField(help_text="Why it has this price, within its source.")
     mw = Megawatts()
-    price = Price()
+    price = SignedPrice(help_text="Negative only from the substitution auction.")
     recorded_at = Time(source="entry.at")
 
     def get_month(self, line: Obligation) -> str:

@@ -222,13 +222,14 @@ class Obligation(models.Model):
         SELF_SUPPLY = "self_supply", "Self-supply"
         RECONFIGURATION = "reconfiguration", "Reconfiguration auction"
         BILATERAL = "bilateral", "Bilateral"
+        SUBSTITUTION = "substitution", "Substitution auction"
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="obligations")
     month = models.DateField()
     source = models.CharField(max_length=20, choices=Source)
     basis = models.CharField(max_length=20, help_text="Why it has this price, within its source.")
     mw = models.BigIntegerField()
-    price = models.PositiveIntegerField()
+    price = models.IntegerField()
     load_entity = models.ForeignKey(
         Participant,
         models.PROTECT,
@@ -252,6 +253,9 @@ class Obligation(models.Model):
         constraints = [
             models.CheckConstraint(condition=Q(month__day=1), name="month_by_its_first_day"),
             models.CheckConstraint(condition=~Q(mw=0), name="obligation_is_not_zero"),
+            models.CheckConstraint(
+                condition=Q(price__gte=0) | Q(source="substitution"), name="price_is_not_negative"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -12,7 +12,11 @@ from registry.models import AuditEntry, Obligation
 from registry.models.capacity import choices
 from registry.pages.lists import MW, Column, Day, ListTable, Moment, Price
 
-_BASES = {"reliability": "Retained for reliability", "price_lock": "At a locked price"}
+_BASES = {
+    "reliability": "Retained for reliability",
+    "price_lock": "At a locked price",
+    "make_whole": "At its bid, made whole",
+}
 _POSITION = (
     """<a href="{% url 'position' record.resource_id %}?period={{ year }}">{{ value }}</a>"""
 )

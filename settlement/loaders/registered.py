@@ -152,6 +152,8 @@ def _obligations(month: date, with_history: Collection[str]) -> Rows:
         row = {"resource": code, "month": when, "source": source, "mw": mw, "price": price}
         if source == Source.SELF_SUPPLY:
             rows.append(row | {"load_entity": entity or summer_owner})
+        elif source == Source.SUBSTITUTION:
+            rows.append(row | {"basis": basis})
         elif source != Source.FCA:
             rows.append(row | {"reference": basis})
         elif (summer or code) in locks:

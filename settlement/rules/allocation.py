@@ -49,6 +49,9 @@ def allocate_costs(month: Month, zones: Zones) -> None:
         (codes.FAILURE_TO_COVER_ADJUSTMENT, -charge_failures_to_cover(month)),
     ):
         _charge_at_one_rate(month, zones, code, cost)
+    # Recalled: load makes bids whole. Our reading: at one rate, with any winter MW left unmatched.
+    if substituted := month.posted[codes.SUBSTITUTION_PAYMENT.name].total():
+        _charge_at_one_rate(month, zones, codes.SUBSTITUTION_CHARGE, substituted)
     for zone in zones.values():
         zone.price = sum(zone.rates.values(), Fraction(0))
 
@@ -119,7 +122,7 @@ def _charge_at_one_rate(month: Month, zones: Zones, code: Code, cost: Cents) -> 
     for zone in zones.values():
         zone.rates[code.name] = Fraction(cost * TICKS_A_CENT, whole)
     workings = {"The item's cost": dollars(cost), "All load obligations": megawatts(whole)}
-    if code is codes.FAILURE_TO_COVER_ADJUSTMENT:
+    if code in (codes.FAILURE_TO_COVER_ADJUSTMENT, codes.SUBSTITUTION_CHARGE):
         workings = {}  # The pool may be one competitor's charge, so only its rate is shown.
     _post(month, zones, code, cost, dict.fromkeys(zones, workings))
 

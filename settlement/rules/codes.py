@@ -10,6 +10,12 @@ FCA_PAYMENT = Code(
     "III.13.7.2.1.1(a)",
     "Obligation × its price, indexed if it is locked. Self-supply is not paid",
 )
+SUBSTITUTION_PAYMENT = Code(
+    "SUBSTITUTION_PAYMENT",
+    "Substitution payment",
+    "III.13.2.8",
+    "Obligation taken on or shed × the substitution price, or the bid if that is made whole",
+)
 RECONFIGURATION_PAYMENT = Code(
     "RECONFIGURATION_PAYMENT",
     "Reconfiguration payment",
@@ -178,6 +184,12 @@ FAILURE_TO_COVER_ADJUSTMENT = Code(
     "Failure to cover adjustment",
     ALLOCATION,
     "The charges for failure to cover × the share of load obligation",
+)
+SUBSTITUTION_CHARGE = Code(
+    "SUBSTITUTION_CHARGE",
+    "Substitution make-whole charge",
+    "III.13.2.8",
+    "The net of the substitution payments × the share of load obligation",
 )
 CTR_SPECIFIC = Code(
     "CTR_SPECIFIC",

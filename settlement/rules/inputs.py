@@ -57,11 +57,12 @@ class Supplier(NamedTuple):
 
 
 class Basis(StrEnum):
-    """What sets an obligation's price: the auction, a price lock or retention for reliability."""
+    """What sets an obligation's price: the auction, a lock, retention or a bid made whole."""
 
     AUCTION = "auction"
     PRICE_LOCK = "price_lock"
     RELIABILITY = "reliability"
+    MAKE_WHOLE = "make_whole"
 
 
 class Obligation(NamedTuple):

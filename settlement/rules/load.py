@@ -61,7 +61,9 @@ def zone_loads(month: Month, rents: Mapping[str, Fraction]) -> dict[str, ZoneLoa
     serving = {row.participant for row in month.current(month.case.peak_contributions)}
     for name, rows in month.obligations.items():
         zone, owner = month.zone_of(name), month.case.resources[name].participant
-        zones[zone].supply += month.mw_from(name, Source.FCA, Source.RECONFIGURATION)
+        zones[zone].supply += month.mw_from(
+            name, Source.FCA, Source.SUBSTITUTION, Source.RECONFIGURATION
+        )
         for row in rows:
             if row.source is Source.SELF_SUPPLY and row.mw:
                 changes[zone, row.load_entity or owner, "Self-supply"] -= row.mw

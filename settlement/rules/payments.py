@@ -16,6 +16,7 @@ from settlement.rules.month import Month, cents, dollars, megawatts, percent
 
 _CODES = {
     Source.FCA: codes.FCA_PAYMENT,
+    Source.SUBSTITUTION: codes.SUBSTITUTION_PAYMENT,
     Source.RECONFIGURATION: codes.RECONFIGURATION_PAYMENT,
     Source.BILATERAL: codes.BILATERAL_PAYMENT,
 }
@@ -75,6 +76,8 @@ def _payment(
 
 def price_of(month: Month, resource: Supplier, row: Obligation) -> tuple[Price, str]:
     """Return an obligation's price, indexed if locked, and a note on it (III.13.7.2.1.1(a))."""
+    if row.basis is Basis.MAKE_WHOLE:
+        return row.price, ", its own bid, since load pays the rest of the substitution price"
     if row.basis is not Basis.PRICE_LOCK:
         return row.price, ""
     period, index = period_of(month.start), month.case.price_index

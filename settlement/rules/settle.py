@@ -9,10 +9,11 @@ from functools import cache
 from typing import NamedTuple
 
 from market import rulebook
-from market.calendar import next_month, period_of
+from market.calendar import Season, next_month, period_of, season_of
 from market.faults import Refusal, first_faults
 from market.lines import Settlement, check_balance
 from market.positions.holders import Source
+from market.resources import ResourceType
 from market.units import Cents, Kilowatts, show_mw
 from settlement.rules import codes, load
 from settlement.rules.allocation import allocate_costs
@@ -142,6 +143,7 @@ def _settle_month(
 ) -> MonthResult:
     parts = month.case.edition.parts
     _check_ledger(month)
+    _check_substitution(month)
     pay_resources(month)
     if rulebook.RECONFIGURATION_TRANSACTIONS in parts:
         settle_transactions(month)
@@ -182,3 +184,19 @@ def _check_ledger(month: Month) -> None:
             f"{show_mw(mw)} and {dollars(cents(money))}"
         )
         month.report_missing("obligations", message, codes.BILATERAL_PAYMENT.rule)
+
+
+def _check_substitution(month: Month) -> None:
+    """Record a fault unless the MW shed by substitution equal those acquired (III.13.2.8).
+
+    They are matched in summer, so an intermittent resource's winter MW may leave a difference.
+    """
+    moved = {name: month.mw_from(name, Source.SUBSTITUTION) for name in month.obligations}
+    types = {month.case.resources[name].type for name, mw in moved.items() if mw}
+    may_differ = season_of(month.start) is Season.WINTER and ResourceType.INTERMITTENT in types
+    if (net := sum(moved.values())) and not may_differ:
+        message = (
+            f"the substitution rows of {month.start:%Y-%m} must shed as much as they acquire, and "
+            f"add up to {show_mw(net)}"
+        )
+        month.report_missing("obligations", message, codes.SUBSTITUTION_PAYMENT.rule)

@@ -94,7 +94,11 @@ def _check_obligations(case: Case, period: int) -> None:
         v = row.values
         if v["month"] and period_of(v["month"]) != period:
             case.faults.append(row.fault("month", f"this is not in {period_label(period)}"))
-        if v["basis"] is not Basis.AUCTION and v["source"] is not Source.FCA:
+        if v["basis"] is Basis.MAKE_WHOLE:
+            if v["source"] is not Source.SUBSTITUTION or v["mw"] > 0:
+                message = "only what was shed by substitution is made whole"
+                case.faults.append(row.fault("basis", message, "III.13.2.8"))
+        elif v["basis"] is not Basis.AUCTION and v["source"] is not Source.FCA:
             case.faults.append(row.fault("basis", "only an fca row has a basis"))
         if v["locked_in"] and v["basis"] is not Basis.PRICE_LOCK:
             case.faults.append(row.fault("locked_in", "only a price_lock row has this"))

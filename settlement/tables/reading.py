@@ -12,6 +12,7 @@ from market.areas import AreaKind, Areas
 from market.calendar import FIRST_PERIOD, period_label, period_months, period_of
 from market.capacity_tables import check_resources, read_areas
 from market.parameters.qualification import AVOIDED_LOSS_FACTOR
+from market.positions.tables import check_substituted
 from market.resources import Condition
 from market.rulebook import CAPACITY
 from market.series import Series
@@ -58,6 +59,8 @@ def capacity_from(case: Case) -> inputs.Capacity:
     months, areas = case_months(case), read_areas(case)
     edition = read_edition(case, CAPACITY, "month", months[0]) if months else None
     check_resources(case, areas)
+    if edition:
+        check_substituted(case, edition)
     resources = suppliers(case)
     if months and areas:
         check_case(case, months, areas, resources)

@@ -89,7 +89,13 @@ RESOURCE_TERMS = Table(
     optional=True,
 )
 OBLIGATIONS = position_tables.OBLIGATIONS.extended(
-    optional("basis", Choice(Basis), "Why an `fca` row has its price.", Basis.AUCTION),
+    optional(
+        "basis",
+        Choice(Basis),
+        "Why an `fca` row has its price. `make_whole` marks a `substitution` row that was shed at "
+        "its own bid, below the price.",
+        Basis.AUCTION,
+    ),
     optional("reference", Name(), "The trade or auction, for the statement.", ""),
     optional("locked_in", PERIOD, "A locked price's first period, if not in `resource_terms`."),
     optional(

@@ -22,6 +22,7 @@ qualify qualification --json --out qualified
 qualify filed --json
 qualify unpriced --json
 clear_auction auction --json --out cleared --report report.html
+clear_auction cases/auction/substitution-makes-a-bid-whole --json --out substituted
 next_period auction --json --out following
 review_bilaterals bilaterals --json --out reviewed
 clear_reconfiguration reconfiguration --json --out reconfigured

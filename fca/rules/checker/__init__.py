@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from fca.rules.checker import clearing, covers, obligations, payments, rounds, sealed, zonal
 from fca.rules.checker.arithmetic import Arithmetic
+from fca.rules.checker.substitution import SubstitutionCheck
 from fca.rules.results import AuctionResult
 from market.faults import CheckFailed
 from market.resources import Bid
@@ -31,6 +32,12 @@ def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
         obligations.check_obligations(sums),
         payments.check_awards(sums),
     )
+
+
+def verify_substitution(result: AuctionResult) -> None:
+    """Raise `CheckFailed` unless a substitution result agrees with its bids and offers."""
+    check = SubstitutionCheck(result)
+    stop_at_first(check.quantities(), check.prices(), check.optimum())
 
 
 def stop_at_first(*stages: Iterable[str]) -> None:

@@ -7,6 +7,7 @@ from fca.rules.next_period.bids import next_bids, retained_steps, retention
 from fca.rules.next_period.departures import Departure, PastAuction, departures
 from fca.rules.next_period.resources import NextResources
 from fca.rules.next_period.results import Change, ChangeKind, NextPeriod
+from fca.rules.next_period.substitution import next_substitution
 from fca.rules.next_period.zones import carried_forward
 from fca.rules.results import AuctionResult
 from market.areas import AreaKind
@@ -27,9 +28,15 @@ def next_period(
     """
     before = result.auction
     settings = _next_settings(before.settings, rules)
-    obligations = {name: award.cso for name, award in result.awards.items()}
+    substituted = result.substituted
+    obligations = {name: a.cso + substituted.get(name, 0) for name, a in result.awards.items()}
     past = PastAuction(
-        before.settings.period, before.resources, obligations, cleared.bids, before.deactivations
+        before.settings.period,
+        before.resources,
+        obligations,
+        cleared.bids,
+        before.deactivations,
+        substituted,
     )
     leaving, retained = departures(past, settings.period), []
     for bid, mw in retained_steps(result):
@@ -51,10 +58,12 @@ def next_period(
         deactivations={n: d for n, d in before.deactivations.items() if n in carried.resources},
     )
     bids = next_bids(result, past, case, repeat=repeat_bids)
-    case = replace(case, bids=bids)
+    substitution = next_substitution(before.substitution, case, repeat=repeat_bids)
+    case = replace(case, bids=bids, substitution=substitution)
     changes = [*zones, *sorted([*carried.changes, *retained], key=lambda change: change.subject)]
     review = [*_review_terms(before, case), *_review_resources(past, case)]
-    if repeat_bids and any(not bid.needed_for_reliability for bid in bids):
+    is_forecast = substitution.has_entries or any(not bid.needed_for_reliability for bid in bids)
+    if repeat_bids and is_forecast:
         text = (
             "A bid is for one auction. As a forecast, each resource whose status is the same "
             "bids as it did before"

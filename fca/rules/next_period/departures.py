@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from market.auction_inputs import deactivation
+from market.auction_inputs import deactivation, substitution
 from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.sites import queue, rival_groups
 from market.calendar import period_label
@@ -26,6 +26,8 @@ class PastAuction(NamedTuple):
     obligations: Mapping[str, Kilowatts]
     cleared_bids: Sequence[ClearedBid]
     deactivations: Mapping[str, Deactivation]
+    substituted: Mapping[str, Kilowatts] = {}
+    """What each took on or shed in the substitution auction. `obligations` includes it."""
 
 
 class Departure(NamedTuple):
@@ -42,6 +44,11 @@ def departures(past: PastAuction, period: int) -> dict[str, list[Departure]]:
             verb, section = FOR_GOOD[kind]
             reason = Reason(f"{show_mw(mw)} of {name} {verb} as of {when}", section)
             found.setdefault(name, []).append(Departure(mw, reason))
+    for name, mw in past.substituted.items():
+        if mw < 0:
+            text = f"{name} retired as of {when}, when it shed its {show_mw(-mw)} by substitution"
+            reason = Reason(text, substitution.RULE)
+            found[name] = [Departure(past.resources[name].qualified, reason)]
     for name, winner in lost_sites(past):
         if not (resource := past.resources[name]).is_new:
             text = f"{name} was permanently de-listed as of {when}, when {winner} won its site"

@@ -76,6 +76,8 @@ class NextResources:
             self._note(name, ChangeKind.STAYS_NEW, size, text, rule)
             return replace(resource, qualified=own)
         text = f"{name} cleared {show_mw(won)}, and is existing at that"
+        if mw := self._past.substituted.get(name):
+            text += f". It took on {show_mw(mw)} of that by substitution"
         if won < size:
             text += f". Its other {show_mw(size - won)} must qualify again, as a new resource"
         self._note(name, ChangeKind.BECOMES_EXISTING, won, text, "III.13.1.2.1")

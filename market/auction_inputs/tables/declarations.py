@@ -1,6 +1,7 @@
 """The tables of an auction case."""
 
 from market import capacity_tables
+from market.auction_inputs.tables.substitution import SUBSTITUTION_TABLES
 from market.calendar import FIRST_PERIOD
 from market.resources import BidKind
 from market.rulebook import AUCTIONS
@@ -182,7 +183,10 @@ DEACTIVATIONS = Table(
     optional=True,
 )
 
-TABLES = (SETTINGS, ZONES, DEMAND_CURVES, ROUNDS, RESOURCES, BIDS, COMPOSITE_OFFERS, DEACTIVATIONS)
+TABLES = (
+    *(SETTINGS, ZONES, DEMAND_CURVES, ROUNDS, RESOURCES, BIDS, COMPOSITE_OFFERS, DEACTIVATIONS),
+    *SUBSTITUTION_TABLES,
+)
 
 RESOURCE_COLUMNS = {
     "name": "resource",

@@ -7,6 +7,7 @@ from pathlib import Path
 from market.areas import AreaKind, Areas
 from market.auction_inputs import admission
 from market.auction_inputs.inputs import Auction, Settings, end_prices
+from market.auction_inputs.substitution import Admission, Substitution
 from market.auction_inputs.tables.curves import read_curves
 from market.auction_inputs.tables.deactivations import check_absent, read_deactivations
 from market.auction_inputs.tables.declarations import (
@@ -18,6 +19,7 @@ from market.auction_inputs.tables.declarations import (
     TABLES,
     ZONES,
 )
+from market.auction_inputs.tables.substitution import read_substitution
 from market.auction_inputs.tables.writing import case_files
 from market.calendar import period_start
 from market.capacity_tables import check_resources, read_areas
@@ -53,6 +55,10 @@ def auction_from(case: Case) -> Auction:
     if settings and settings.is_prompt:
         deactivations = read_deactivations(case, resources, settings.period)
         check_absent(case, deactivations, settings.period)
+    substitution = Substitution()
+    if settings and settings.has_substitution:
+        limits = Admission(resources, bids, composites, settings.starting_price, settings.first_day)
+        substitution = read_substitution(case, resources, limits)
     case.raise_faults()
     assert settings and areas and curve  # noqa: PT018
     return Auction(
@@ -67,6 +73,7 @@ def auction_from(case: Case) -> Auction:
         composites,
         zone_curves,
         deactivations,
+        substitution,
     )
 
 

@@ -18,6 +18,7 @@ from market.auction_inputs.tables.declarations import (
     SETTINGS,
     ZONES,
 )
+from market.auction_inputs.tables.substitution import substitution_files
 from market.resources import Bid, Composite, Resource
 from market.tables import table_text
 from market.units import Kilowatts, Price
@@ -39,6 +40,7 @@ def case_files(auction: Auction) -> dict[str, str]:
             auction.zone_curves,
         ),
         **entrant_files(auction.resources.values(), auction.bids, auction.composites),
+        **substitution_files(auction.substitution),
     }
     return as_prompt(files, auction.deactivations) if auction.settings.is_prompt else files
 
