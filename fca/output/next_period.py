@@ -51,7 +51,7 @@ def next_period_files(following: NextPeriod) -> dict[str, str]:
     lacking = {n for part in AUCTIONS.lacking(following.case.settings.edition) for n in part.tables}
     tables = (each for each in TABLES if isinstance(each, Table) and each.name not in lacking)
     empty = {f"{each.name}.csv": table_text(each, ()) for each in tables}
-    changes = (_change_record(each).values() for each in following.changes)
+    changes = (list(_change_record(each).values()) for each in following.changes)
     return {
         **empty,
         **case_files(following.case),
