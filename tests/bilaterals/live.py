@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from django.utils import timezone
 
 from bilaterals import queries
-from bilaterals.operations import reviewing, trading, windows
+from bilaterals.operations import reviewing, trading, transactions, windows
 from bilaterals.tables.terms import Kind
 from billing.operations.storing import TableChanges
 from market.areas import Area, AreaKind, Areas
@@ -94,6 +94,19 @@ def market(*args, **kwargs):
     m = ledger(*args, **kwargs)
     m.window = open_window(m)
     return m
+
+
+def take_transactions(period):
+    """Give another period the same resources, and a first annual auction that is open."""
+    resources = {
+        name: Resource(name, owner, zone, ResourceType.GENERATOR, Status.EXISTING, mw(most))
+        for name, owner, zone, most, _ in FLEET
+    }
+    with audit.operation() as now:
+        store_qualified(stored := open_period(period, "2022"), AREAS, resources, ())
+        line = LedgerLine("R1", date(period, 6, 1), "fca", "cleared", mw(1), price(6))
+        write_lines(audit.record(now, None, "test.cleared", "the market"), [line])
+        transactions.schedule(stored, 1, "auction 1", now + timedelta(days=2))
 
 
 def open_window(m, month=None, opens_in=timedelta(hours=-1)):

@@ -37,6 +37,8 @@ TERMS = {
     "supplemental": {"supplemental": "R3", "supplemented": "R1"}
     | {"start": f"{DAY}T14:00:00Z", "end": f"{DAY}T16:00:00Z"},
     "score": {"seller": "R1", "buyer": "R3"} | {"start": at(SCARCE), "end": at(SCARCE, 1)},
+    "reconfiguration": {"period": PERIOD + 1, "auction": 1, "price": "2"}
+    | {"transferring": "R3", "acquiring": "R1"},
 }
 FULLY_DESCRIBED = {"confirm_trade", "decline_trade", "withdraw_trade", "get_trade_events"}
 """Elsewhere a request that fits the schema may still break a rule of the market, and be a 400."""
@@ -59,6 +61,7 @@ def sound_requests(m):
     r3 = Resource.objects.get(code="R3")
     set_profile(actor=None, resource=r3, cnr_capability=300_000, **profile)
     live.load_scarcity(SCARCE)
+    live.take_transactions(PERIOD + 1)
     designating.designate(actor=m.alpha, terms=typed_cells(DESIGNATION, DAYS))
     pending, confirmed = (live.submit(m.beta, live.supply("R1", "R3", 5)) for _ in range(2))
     live.confirm(m.alpha, confirmed)

@@ -64,6 +64,7 @@ def tell():
         _settle_energy(m)
     with _on(2019, 2, 4):
         _lock_a_price_and_retire(m)
+        _agree_a_transaction(m)
         _leave_an_auction_in_mid_round(m)
         _import_a_deactivation_notice()
         sold = {"resource": Resource.objects.get(code="LOCKED"), "start": date(2019, 9, 1)}
@@ -258,6 +259,18 @@ def _lock_a_price_and_retire(m):
     imported = import_case(actor=None, case=case).auction
     m.auction = preparing.start_auction(actor=m.auctioneer, auction=imported)
     auction.finalise(m)
+
+
+def _agree_a_transaction(m):
+    fleet = [builders.base(1000), "SHEDS Alpha ROP generator existing 20"]
+    fleet.append("TAKES Beta ROP generator existing 20")
+    imported = import_case(actor=None, case=builders.read(fleet, period=2027, rounds=[0])).auction
+    m.auction = preparing.start_auction(actor=m.auctioneer, auction=imported)
+    auction.finalise(m)
+    announce(actor=m.auctioneer, period=2027, closes_at=timezone.now() + timedelta(days=2))
+    cells = {"period": 2027, "auction": 1, "transferring": "SHEDS", "acquiring": "TAKES"}
+    terms = bilaterals.terms("reconfiguration", **cells, mw=5, price=3)
+    bilaterals.confirm(m.beta, bilaterals.submit(m.alpha, terms, "reconfiguration"))
 
 
 def _import_a_deactivation_notice():
