@@ -102,13 +102,15 @@ def _designation_faults() -> Iterator[str]:
 def _transaction_faults() -> Iterator[str]:
     names = ("period", "auction", "transferring", "acquiring", "mw", "price")
     trades = Trade.objects.filter(kind=Kind.RECONFIGURATION, status=Status.APPROVED)
-    approved = {(trade.pk, *map(terms_of(trade).get, names)) for trade in trades}
-    stored = ReconfigurationTransaction.objects.values_list(
+    approved = {trade.pk: tuple(map(terms_of(trade).get, names)) for trade in trades}
+    rows = ReconfigurationTransaction.objects.values_list(
         *("bilateral", "auction__period", "auction__number"),
         *("transferring__code", "acquiring__code", "mw", "price"),
     )
-    for pk in sorted({row[0] for row in approved.symmetric_difference(stored)}):
-        yield f"what the registry holds for trade {pk} is not what was approved"
+    stored = {row[0]: row[1:] for row in rows}
+    for pk in sorted(approved.keys() | stored.keys()):
+        if approved.get(pk) != stored.get(pk):
+            yield f"what the registry holds for trade {pk} is not what was approved"
 
 
 def _score_faults() -> Iterator[str]:

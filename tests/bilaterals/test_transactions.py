@@ -41,7 +41,7 @@ from settlement.rules.settle import settle_capacity
 from tests.bilaterals import live
 from tests.billing import live as billing
 from tests.fca.reconfiguration import live as reconfiguration
-from tests.registry.builders import make_user, sign_in
+from tests.registry.builders import make_user, sign_in, triggers_off
 from tests.registry.test_api_client import Api
 
 PERIOD, JANUARY = 2024, date(2025, 1, 1)
@@ -236,6 +236,13 @@ def test_only_a_confirmed_transaction_keeps_its_auction_from_being_cancelled(m):
     with pytest.raises(Conflict, match="A transaction has been confirmed"):
         auctions.cancel(actor=m.auctioneer, auction=again, reason="A wrong date.")
     assert not findings()
+
+
+def test_verify_finds_a_transaction_whose_price_was_changed(m):
+    trade = live.confirm(m.beta, propose(m))
+    with triggers_off():
+        models.ReconfigurationTransaction.objects.update(price=1)
+    assert findings() == [f"what the registry holds for trade {trade.pk} is not what was approved"]
 
 
 def test_a_sale_withdraws_an_unconfirmed_transaction(m):
