@@ -24,7 +24,8 @@ def checked_zone_curves(
     period: CommitmentPeriod, curves: Mapping[str, Points]
 ) -> dict[str, Points]:
     """Return each zone's points in order, or refuse them. A fault's `value` is its zone."""
-    areas, ordered, faults = load_areas(period), {}, []
+    areas, faults = load_areas(period), []
+    ordered: dict[str, Points] = {}
     for zone, points in sorted(curves.items()):
         if not (areas and zone in areas and areas[zone].parent):
             message: str | None = f"{period} has no such zone inside Rest-of-Pool"

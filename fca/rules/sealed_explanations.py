@@ -13,6 +13,8 @@ RULE = "III.15"
 class SealedExplainer(Explainer):
     """Speaks of what was offered at each price, where the clock speaks of what left."""
 
+    WITHDRAWAL_SET = "Its offer set"
+
     def _quantities(self, place: Place) -> Iterator[Reason]:
         if notice := self.book.auction.deactivated.get(place.resource):
             yield notice.reason

@@ -206,7 +206,7 @@ class ProjectList(ListTable):
     """The page needs `today`, to mark overdue milestones."""
 
     caption = "Projects"
-    empty = "A project's deposit and milestones appear here once its package is submitted."
+    empty = "A project's milestones, and any deposit, appear here once its package is submitted."
 
     project = Column(
         "Project", "package__resource", template=link("{% url 'filing' record.package.pk %}")

@@ -43,6 +43,7 @@ class Chart:
     highest_price: Price
     width: int = 520
     height: int = 300
+    lowest_price: Price = 0
     lines: list[Line] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
 
@@ -50,13 +51,14 @@ class Chart:
         low, high = self.quantities
         margin = max((high - low) // 12, high // 100, 1)
         self.quantities = (max(0, low - margin), high + margin)
-        self._top_price = self.highest_price + self.highest_price // 16 + 1
+        self._top_price = self.highest_price + (self.highest_price - self.lowest_price) // 16 + 1
         self.left, self.right = LEFT, self.width - RIGHT
         self.top, self.bottom = TOP, self.height - BOTTOM
         self.x_title, self.y_title = "MW", "$/kW-month"
         self.x_ticks = [Tick(self.x(q), _trim(q, MW_PLACES)) for q in _steps(*self.quantities)]
         self.y_ticks = [
-            Tick(self.y(p), f"${_trim(p, PRICE_PLACES)}") for p in _steps(0, self._top_price)
+            Tick(self.y(p), f"{'-' if p < 0 else ''}${_trim(abs(p), PRICE_PLACES)}")
+            for p in _steps(self.lowest_price, self._top_price)
         ]
 
     def line(self, style: str, label: str, points: Iterable[Point]) -> None:
@@ -79,7 +81,8 @@ class Chart:
         return f"{self.left + (self.right - self.left) * (quantity - low) / (high - low):.1f}"
 
     def y(self, price: Price) -> str:
-        share = min(price, self._top_price) / self._top_price
+        low = self.lowest_price
+        share = (min(price, self._top_price) - low) / (self._top_price - low)
         return f"{self.bottom - (self.bottom - self.top) * share:.1f}"
 
 

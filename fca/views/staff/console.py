@@ -93,6 +93,7 @@ def _current_round(
             "prices": outcome.result and area_prices(request, outcome.result),
             "ended": outcome.clock.rounds[-1],
             "leaving": sum(block.size for block in outcome.leaving if not block.retained),
+            "priced": sum(block.size for block in outcome.leaving if block.bid.kind.has_price),
             "retained": sum(block.size for block in outcome.leaving if block.retained),
             "corrections": staff.corrections(request.user, live.auction).filter(round=current),
         }

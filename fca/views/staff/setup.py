@@ -80,14 +80,10 @@ def _deactivations(request: SignedIn, auction: Auction) -> DeactivationList:
 
 
 def _zone_chart(zone: str, curve: DemandCurve) -> Chart:
-    """Draw how far a zone's price stands from its parent's, which may be above it or below."""
-    points = [(mw, abs(price)) for mw, price in curve.points]
-    side = "Below" if curve.points[-1][1] < 0 else "Above"
-    span, highest = (points[0][0], points[-1][0]), max(price for _, price in points)
-    chart = Chart(f"The demand curve of {zone}", span, max(highest, 1_000), height=220)
-    low, high = chart.quantities
-    ends = (low, points[0][1]), (high, points[-1][1])
-    chart.line("demand", f"{side} its parent's price by", [ends[0], *points, ends[1]])
+    (least, highest), (most, lowest) = curve.points[0], curve.points[-1]
+    title = f"What the curve of {zone} adds to its parent's price"
+    chart = Chart(title, (least, most), max(highest, 0), height=220, lowest_price=min(lowest, 0))
+    draw_demand(chart, curve)
     return chart
 
 

@@ -43,7 +43,7 @@ ACTIONS = {
     "publish": Action(
         "Publish the results",
         "The monitor's tests are run again, the period's auction is set up with exactly what "
-        "qualified, and each participant sees its own results. A project without its whole "
+        "qualified, and each participant sees its own results. A project that owes any of a "
         "deposit stays out. You can reopen the period until the auction starts.",
         "The results are published, and the auction is set up.",
         publishing.publish,

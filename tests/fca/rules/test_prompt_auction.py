@@ -10,9 +10,10 @@ import pytest
 from fca.output.records import result_record
 from fca.rules.auction import clear_auction, run_clock
 from fca.rules.checker import verify
-from fca.tables import TABLES, auction_from, case_files
+from fca.tables import TABLES, auction_from, case_files, reconfiguration
 from market.auction_inputs.deactivation import Deactivation, earliest_deactivation
 from market.faults import CheckFailed, Refusal
+from market.samples import POOL, prompt_auction
 from market.tables import read_uploads
 from tests.fca import builders
 from tests.fca.builders import base, expect
@@ -133,6 +134,28 @@ def test_what_an_edition_has_no_use_for_is_refused(case, table, line, words):
     (fault,) = refusal.value.faults
     assert (fault.table, fault.line) == (table, line)
     assert words in fault.message
+
+
+def test_only_monthly_reconfiguration_auctions_remain():
+    def read(period, term):
+        files = builders.files([OLD], period=period)
+        files = {name: files[name] for name in ("zones.csv", "resources.csv")} | {
+            "settings.csv": f"name,value\nperiod,{period}\nterm,{term}\nprice_cap,16",
+            "obligations.csv": "resource,source,mw,price\nOLD,fca,60,5",
+            "bids.csv": "resource,side,price,mw\nOLD,demand,4,10",
+        }
+        return reconfiguration.reconfiguration_from(read_uploads(files, reconfiguration.TABLES))
+
+    assert (read(2027, "annual").month, read(2028, "2028-07").month) == (None, date(2028, 7, 1))
+    with pytest.raises(Refusal, match=r"line 3.*no annual reconfiguration auctions"):
+        read(2028, "annual")
+
+
+def test_the_sample_is_a_case_in_which_zones_separate_and_a_resource_deactivates():
+    case = auction_from(read_uploads(case_files(prompt_auction()), TABLES))
+    result = clear_auction(case)
+    assert result.areas["Maine"].price < result.areas[POOL].price < result.areas["Boston"].price
+    assert [result.awards[name].cso for name in case.deactivated] == [0]
 
 
 def test_the_checker_finds_a_deactivated_resource_that_took_part():
