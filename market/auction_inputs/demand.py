@@ -82,22 +82,27 @@ class DemandCurve:
 
     def marginal_value(self, quantity: Kilowatts) -> Fraction:
         """What one more kilowatt adds to the area."""
-        index = self._stretch(quantity)
-        (left, high), (right, low) = self._corners[index : index + 2]
-        width = right - left
-        return Fraction(2 * high * width + (low - high) * (2 * (quantity - left) + 1), 2 * width)
+        return Fraction(*self._marginal(quantity))
+
+    def worth(self, quantity: Kilowatts, per: int) -> int:
+        """`marginal_value` times `per`, rounded down."""
+        numerator, denominator = self._marginal(quantity)
+        return numerator * per // denominator
 
     def worth_buying(self, cost: int, per: int = 1) -> Kilowatts:
         """The most kilowatts whose last one is still worth `cost` ÷ `per`."""
         quantity = self._reach(cost, per)
-        worth = self.marginal_value(quantity)
-        if quantity < UNLIMITED and worth.numerator * per >= cost * worth.denominator:
-            return quantity + 1
-        return quantity
+        return quantity + (quantity < UNLIMITED and self.worth(quantity, per) >= cost)
+
+    def _marginal(self, quantity: Kilowatts) -> tuple[int, int]:
+        index = self._stretch(quantity)
+        (left, high), (right, low) = self._corners[index : index + 2]
+        width = right - left
+        return 2 * high * width + (low - high) * (2 * (quantity - left) + 1), 2 * width
 
     def _stretch(self, quantity: Kilowatts) -> int:
-        index = bisect_right(self._quantities, max(quantity, 0)) - 1
-        return min(index, len(self._corners) - 2)
+        quantities = self._quantities
+        return bisect_right(quantities, quantity if quantity > 0 else 0, 0, len(quantities) - 1) - 1
 
     def _reach(self, price: int, per: int = 1) -> Kilowatts:
         index = bisect_right(self._falling_prices, -price // per)

@@ -9,6 +9,7 @@ from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.prorata import Claim, share
 from fca.rules.offers import Block, Place
 from fca.rules.solver.problem import NOBODY, Goal, Limit, Pick, Piece, Problem, Unit, ZoneCurve
+from fca.rules.solver.variables import ONE
 from fca.rules.solver.work import Work
 from fca.rules.tally import Tally
 from fca.rules.units import AreaLimits, site_awards, site_unit
@@ -62,7 +63,7 @@ class Model:
             self.limits,
             self.units,
             base=self.offsets[root] + min(self.allowance, 0),
-            price_hints=self._price_hints(),
+            price_hints={name: price * ONE for name, price in self._price_hints().items()},
             curves={n: ZoneCurve.of(c, self.offsets[n]) for n, c in book.zone_curves.items()},
         )
         if not self.cap_matters:

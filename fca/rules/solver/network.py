@@ -2,11 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from fca.rules.solver.problem import ZoneCurve
 from fca.rules.solver.variables import ONE
 from market.auction_inputs.demand import DemandCurve
 
@@ -50,48 +48,44 @@ class Arc:
 
 
 class CurveArc(Arc):
-    """An area's way into its parent, on which each kilowatt earns its worth on the area's curve."""
+    """A route on which each kilowatt earns its worth on a curve, where it is added to `base`."""
 
     def __init__(
-        self, tail: str, head: str, bounds: list[int], zone: ZoneCurve, step: int = 1
+        self, tail: str, head: str, bounds: list[int], curve: DemandCurve, base: int, step: int = 1
     ) -> None:
         super().__init__(tail, head, bounds, [])
-        self.zone, self.step = zone, step
+        self.curve, self.base, self.step = curve, base, step
 
     def settle(self, price: int, near: int) -> int:
-        return max(self._reach(1 - price), min(near, self._reach(-price)))
+        most = self._reach(-price)
+        # Only on a level stretch, or at a step's own worth, do several flows suit one price.
+        return most if near >= most else max(near, self._reach(1 - price))
 
     def moves(self, index: int, flow: int) -> "Iterator[Move]":
-        if flow < self.points[1]:
-            worth = self._worth(flow)
-            yield Move(self.tail, self.head, -worth, self._reach(worth) - flow, index, 1)
-        if flow > self.points[0]:
-            worth = self._worth(flow - 1)
-            yield Move(self.head, self.tail, worth, flow - self._reach(worth + 1), index, -1)
+        # Each kilowatt of a step earns what its middle one does. Only a whole price can be level.
+        (low, high), base, step = self.points, self.base, self.step
+        if flow < high:
+            start = (base + flow) // step * step
+            worth = self.curve.worth(start + step // 2, ONE)
+            end = min(high, start + step - base) if worth % ONE else self._reach(worth)
+            yield Move(self.tail, self.head, -worth, end - flow, index, 1)
+        if flow > low:
+            start = (base + flow - 1) // step * step
+            worth = self.curve.worth(start + step // 2, ONE)
+            end = max(low, start - base) if worth % ONE else self._reach(worth + 1)
+            yield Move(self.head, self.tail, worth, flow - end, index, -1)
 
     def losses(self, price: int, flow: int) -> Iterator[tuple[bool, float, int]]:
-        curve, base, _ = self.zone
-        low, high = self.points
-        return curve_losses(curve, -price, base + low, base + flow, base + high)
+        (low, high), base = self.points, self.base
+        return curve_losses(self.curve, -price, base + low, base + flow, base + high)
 
     def coarse(self, step: int) -> "Arc":
-        return CurveArc(self.tail, self.head, self.points, self.zone, step)
-
-    def _worth(self, flow: int) -> int:
-        """What the next kilowatt earns. Within a step, each earns what the middle one does."""
-        curve, base, _ = self.zone
-        return scaled(curve.marginal_value((base + flow) // self.step * self.step + self.step // 2))
+        return CurveArc(self.tail, self.head, self.points, self.curve, self.base, step)
 
     def _reach(self, worth: int) -> int:
         """The flow up to which every kilowatt earns at least some worth."""
-        curve, base, _ = self.zone
-        steps = -((self.step // 2 - curve.worth_buying(worth, ONE)) // self.step)
-        return max(self.points[0], min(steps * self.step - base, self.points[1]))
-
-
-def scaled(price: Fraction) -> int:
-    """Return a price in `ONE`s."""
-    return price.numerator * ONE // price.denominator
+        steps = -((self.step // 2 - self.curve.worth_buying(worth, ONE)) // self.step)
+        return max(self.points[0], min(steps * self.step - self.base, self.points[1]))
 
 
 def curve_losses(
@@ -101,9 +95,9 @@ def curve_losses(
     for above, room in ((False, quantity - least), (True, most - quantity)):
         gone = 0
         while gone < room:
-            worth = curve.marginal_value(quantity + gone if above else quantity - gone - 1)
+            worth = curve.worth(quantity + gone if above else quantity - gone - 1, ONE)
             width = room - gone if gone > 10**6 else min(room - gone, gone // 2 + 1)
-            yield above, max(0.0, abs(float(worth) - price / ONE) - DOUBT), width
+            yield above, max(0.0, abs(worth - price) / ONE - DOUBT), width
             gone += width
 
 
@@ -139,6 +133,21 @@ class Network:
             excess[arc.head] += flow
             excess[arc.tail] -= flow
         return excess
+
+    def absorb(self, source: str, prices: Mapping[str, int]) -> int:
+        """Take up excess on the arcs whose flows are free at some prices. Return the most left.
+
+        Arcs must be listed from the root outward, after those from the source.
+        """
+        excess = self.excess()
+        for index, arc in reversed(list(enumerate(self.arcs))):
+            wanted = -excess[arc.head] if arc.tail == source else excess[arc.tail]
+            if wanted and arc.slopes:
+                flow = self.flows[index]
+                self.flows[index] = arc.settle(prices[arc.head] - prices[arc.tail], flow + wanted)
+                excess[arc.head] += self.flows[index] - flow
+                excess[arc.tail] -= self.flows[index] - flow
+        return max(excess.values())
 
     def balance(self) -> bool:
         """Move flow until no node has any excess. Say whether that could be done."""
@@ -184,7 +193,7 @@ class Network:
         for _ in range(len(self.nodes) + 1):
             changed = False
             for move in moves:
-                tail, head, cost = move[:3]
+                tail, head, cost, _, _, _ = move
                 if tail in labels and (head not in labels or labels[tail] + cost < labels[head]):
                     labels[head] = labels[tail] + cost
                     arrivals[head] = move

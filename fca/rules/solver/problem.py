@@ -161,7 +161,7 @@ class Problem:
     past_allowance: bool = False
     """Whether the capped units total at least their allowance. If not, they total at most that."""
     price_hints: Mapping[str, int] = field(default_factory=dict)
-    """Where to start looking for each area's price. Hints change only the time taken."""
+    """Where to start looking for each area's price, in `ONE`s. They change only the time taken."""
     curves: Mapping[str, ZoneCurve] = field(default_factory=dict)
     """For some of the areas in `limits`. A problem that has any has no capped units."""
 

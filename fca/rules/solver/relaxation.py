@@ -16,7 +16,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
-from fca.rules.solver.network import Arc, CurveArc, Move, Network, scaled
+from fca.rules.solver.network import Arc, CurveArc, Move, Network
 from fca.rules.solver.problem import Pick, Problem
 from fca.rules.solver.variables import ONE, Variable
 from market.auction_inputs.demand import UNLIMITED
@@ -27,6 +27,9 @@ _LAST_RESORT = ONE << 40
 
 REFINING = 4
 """Each solution's steps are at least this many times finer than the last one's."""
+
+_Solved = tuple[list[int], Mapping[str, int]]
+"""Each arc's flow and then what the root adds on its curve, with the prices that support them."""
 
 
 class Supply(Arc):
@@ -105,8 +108,8 @@ class Relaxation:
     def bound(self) -> Fraction:
         """The flow's surplus, which no solution of this branch can exceed."""
         costs = (supply.cost(flow) for supply, flow in zip(self.supplies, self.flows, strict=False))
-        arcs = zip(self.arcs, self.flows, strict=True)
-        losses = (arc.zone.loss(flow) for arc, flow in arcs if isinstance(arc, CurveArc))
+        curves, arcs = self.problem.curves, zip(self.arcs, self.flows, strict=True)
+        losses = (curves[arc.tail].loss(flow) for arc, flow in arcs if arc.tail in curves)
         return self.problem.curve.value(self.counted) - sum(costs) - sum(losses)
 
     @cached_property
@@ -150,17 +153,17 @@ def relax(problem: Problem, supplies: Sequence[Supply]) -> Relaxation | None:
     arcs = [*supplies, *bounds]
 
     hint = problem.price_hints.get(problem.root, 0)
-    prices = {area: problem.price_hints.get(area, hint) * ONE for area in problem.limits}
-    cap_price = hint * ONE if problem.past_allowance else 0
-    prices |= {SOURCE: 0, problem.root: hint * ONE, CAP: cap_price}
-    counted = min(problem.curve.worth_buying(hint), problem.most_counted)
+    prices = {area: problem.price_hints.get(area, hint) for area in problem.limits}
+    prices |= {SOURCE: 0, problem.root: hint, CAP: hint if problem.past_allowance else 0}
+    counted = min(problem.curve.worth_buying(hint, ONE), problem.most_counted)
     return _solve(problem, supplies, arcs, [0] * len(arcs), counted, prices)
 
 
 def _way_out(problem: Problem, area: str) -> Arc:
     parent, low, high = problem.limits[area]
     if zone := problem.curves.get(area):
-        return CurveArc(area, parent, [max(low, -zone.base), min(high, UNLIMITED // 2)], zone)
+        bounds = [max(low, -zone.base), min(high, UNLIMITED // 2)]
+        return CurveArc(area, parent, bounds, zone.curve, zone.base)
     return Arc(area, parent, [low, high], [0])
 
 
@@ -168,41 +171,57 @@ def _solve(
     problem: Problem,
     supplies: Sequence[Supply],
     arcs: Sequence[Arc],
-    flows: Sequence[int],
+    near: Sequence[int],
     counted: int,
     prices: Mapping[str, int],
 ) -> Relaxation | None:
+    solve = _by_refining if problem.curves else _by_sliding
+    solved = solve(problem, arcs, [*near, counted - problem.base], prices)
+    if solved is None:
+        return None
+    (*flows, added), labels = solved
+    prices = {node: label - labels[SOURCE] for node, label in labels.items()}
+    return Relaxation(problem, supplies, arcs, flows, problem.base + added, prices)
+
+
+def _by_refining(
+    problem: Problem, arcs: Sequence[Arc], flows: list[int], prices: Mapping[str, int]
+) -> _Solved | None:
+    """Solve with every curve cut into coarse steps, and then into finer ones from there."""
+    ends = (problem.least_counted, min(problem.most_counted, UNLIMITED // 2))
+    bounds = [quantity - problem.base for quantity in ends]
+    every = [*arcs, CurveArc(problem.root, SOURCE, bounds, problem.curve, problem.base)]
     step = UNLIMITED
     while step > 1:
-        # Hold the counted quantity while the network balances, then slide along the curve.
-        ends = [problem.least_counted, max(counted, problem.least_counted), problem.most_counted]
-        held = Arc(
-            problem.root, SOURCE, [q - problem.base for q in ends], [-_LAST_RESORT, _LAST_RESORT]
-        )
-        network = Network([*arcs, held], [*flows, 0], prices)
-        step = min(step, max(network.excess().values())) // REFINING if problem.curves else 1
+        network = Network(every, flows, prices)
+        step = min(step, network.absorb(SOURCE, prices)) // REFINING
         if step > 1:
-            network = Network([*(arc.coarse(step) for arc in arcs), held], [*flows, 0], prices)
+            network = Network([arc.coarse(step) for arc in every], flows, prices)
+            network.absorb(SOURCE, prices)
         if not network.balance():
             return None
-        counted = _slide(problem, network, problem.base + network.drop_last_arc())
-        flows, prices = network.flows, _prices(problem, network, counted, prices)
-    return Relaxation(problem, supplies, arcs, flows, counted, prices)
+        flows, (prices, _) = network.flows, network.distances(dict(prices))
+    return flows, prices
 
 
-def _prices(
-    problem: Problem, network: Network, counted: int, near: Mapping[str, int]
-) -> dict[str, int]:
-    """Return prices at which no flow of a solved network would gain by changing."""
+def _by_sliding(
+    problem: Problem, arcs: Sequence[Arc], flows: list[int], prices: Mapping[str, int]
+) -> _Solved | None:
+    """Hold the counted quantity where it was while the network balances, then slide it."""
+    least, most = problem.least_counted - problem.base, problem.most_counted - problem.base
+    ends = [least, max(flows[-1], least), most]
+    held = Arc(problem.root, SOURCE, ends, [-_LAST_RESORT, _LAST_RESORT])
+    network = Network([*arcs, held], flows, prices)
+    if not network.balance():
+        return None
+    counted = _slide(problem, network, problem.base + network.drop_last_arc())
+
     curve = []
     if counted < problem.most_counted:
-        worth = scaled(problem.curve.marginal_value(counted))
-        curve.append(Move(problem.root, SOURCE, -worth, 1, -1, 1))
+        curve.append(Move(problem.root, SOURCE, -problem.curve.worth(counted, ONE), 1, -1, 1))
     if counted > problem.least_counted:
-        worth = scaled(problem.curve.marginal_value(counted - 1))
-        curve.append(Move(SOURCE, problem.root, worth, 1, -1, -1))
-    labels, _ = network.distances(dict(near), curve)
-    return {node: label - labels[SOURCE] for node, label in labels.items()}
+        curve.append(Move(SOURCE, problem.root, problem.curve.worth(counted - 1, ONE), 1, -1, -1))
+    return [*network.flows, counted - problem.base], network.distances(dict(prices), curve)[0]
 
 
 def _slide(problem: Problem, network: Network, counted: int) -> int:

@@ -16,7 +16,7 @@ from fca.rules.solver.relaxation import Relaxation
 from fca.rules.solver.search import dive, first_relaxation, search
 from fca.rules.solver.spreading import Spread
 from fca.rules.solver.totals import TotalsCache
-from fca.rules.solver.variables import ONE, Level, levels
+from fca.rules.solver.variables import Level, levels
 from fca.rules.solver.work import TooHard, Work
 from market.auction_inputs.demand import UNLIMITED
 
@@ -85,12 +85,12 @@ def _solve(problem: Problem, cache: TotalsCache, optimum: Fraction | None = None
     relaxation = first_relaxation(problem, cache.work)
     if relaxation is None or (optimum is not None and relaxation.bound < optimum):
         return None
+    prices = relaxation.prices
+    if problem.curves:
+        problem = replace(problem, price_hints=prices)
     if not relaxation.untrue:
         return _Found(relaxation.picks(), problem, [relaxation], problem)
-    prices = relaxation.prices
     kept = {area for area, limit in problem.limits.items() if prices[area] != prices[limit.parent]}
-    if problem.curves:
-        problem = replace(problem, price_hints={area: p // ONE for area, p in prices.items()})
     while branches := search(merged := problem.keeping(kept), cache, optimum):
         picks, strict = branches[0].picks(), problem.at_peaks(problem.curves.keys() - kept)
         if broken := strict.broken(picks):
@@ -165,6 +165,8 @@ def _preferred(
     contenders = _contenders(problem, branches, merged=merged)
     if not merged:
         picks = branches[0].picks()
+    if problem.curves:
+        problem = replace(problem, price_hints={**problem.price_hints, **branches[0].prices})
     breaker = TieBreaker(problem, dict(picks), cache)
     breaker.settle({key: pick for key, pick in picks.items() if key not in contenders})
     breaker.problem = breaker.problem.with_units(contenders)
