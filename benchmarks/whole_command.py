@@ -4,7 +4,8 @@ python -m benchmarks.whole_command [CASE ...]
 
 Each time is the median of five runs, taken in turn. The baseline is Python importing Django and
 NumPy, since start-up is over a third of a small run. At ten times the size, the target is at most
-12 times as long, in under 500 MB.
+12 times as long, in under 500 MB. With zonal curves it is at most twice as long as the ninth
+auction, which must be given as a CASE.
 """
 
 import argparse
@@ -15,6 +16,15 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.processes import compile_sources, run
 from benchmarks.site import FCM
+
+WRITE_ZONAL = """
+import pathlib, sys
+from fca.tables import case_files
+from market.samples import zonal_auction
+(folder := pathlib.Path(sys.argv[1])).mkdir()
+for name, text in case_files(zonal_auction(points=500)).items():
+    (folder / name).write_text(text)
+"""
 
 
 def main() -> None:
@@ -35,7 +45,9 @@ def main() -> None:
         cases = {path.name: path for path in options.cases}
         for scale in (1, 10):
             case = cases[f"Sample × {scale}"] = Path(folder, str(scale))
-            run(*FCM, "sample", "auction", str(case), "--scale", str(scale))
+            run(*FCM, "sample", "auction", str(case), "--scale", str(scale), "--zonal-limits")
+        case = cases["Four zonal curves of 500 points"] = Path(folder, "zonal")
+        run(sys.executable, "-c", WRITE_ZONAL, case)
         commands |= {
             n: [*FCM, "clear_auction", str(path.resolve()), "--json"] for n, path in cases.items()
         }
@@ -45,10 +57,12 @@ def main() -> None:
         ]
 
     seconds = {name: median(each[name].clock for each in runs) for name in commands}
-    print("| Case | Seconds | Ratio to Sample × 1 | Peak MB |\n|---|---|---|---|")
+    print("| Case | Seconds | Ratio to Sample × 1 | Processor seconds | Peak MB |")
+    print("|---|---|---|---|---|")
     for name, taken in seconds.items():
         memory = max(each[name].megabytes for each in runs)
-        print(f"| {name} | {taken:.2f} | {taken / seconds['Sample × 1']:.2f} | {memory:.0f} |")
+        ratio, processor = taken / seconds["Sample × 1"], median(e[name].processor for e in runs)
+        print(f"| {name} | {taken:.2f} | {ratio:.2f} | {processor:.2f} | {memory:.0f} |")
 
 
 if __name__ == "__main__":

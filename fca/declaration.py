@@ -47,7 +47,9 @@ AUCTION = Market(
     subject="RESOURCE",
     frames={"round_results": "rounds", "zone_results": "zones"},
     has_report=True,
-    sample=Sample(sample_files),
+    sample=Sample(
+        sample_files, [Option("zonal_limits", "2018/19 under the 2014 rules, in place of today's")]
+    ),
 )
 
 

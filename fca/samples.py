@@ -9,7 +9,7 @@ from fca.tables.reconfiguration import TABLES
 from market.auction_inputs.inputs import Auction
 from market.positions import tables as position_tables
 from market.positions.holders import Source
-from market.samples import POOL, SETTINGS, sample_auction
+from market.samples import POOL, SETTINGS, sample_auction, zonal_auction
 from market.tables import Records, Table, table_files
 from market.units import Kilowatts, mw, price
 
@@ -18,8 +18,9 @@ __all__ = ["SETTINGS", "reconfiguration_files", "sample_auction", "sample_files"
 _SHORT_ZONE = "Boston"
 
 
-def sample_files(scale: int, seed: int) -> dict[str, str]:
-    return case_files(sample_auction(scale, seed))
+def sample_files(scale: int, seed: int, *, zonal_limits: bool = False) -> dict[str, str]:
+    """Return the sample auction's files, by name: with zonal curves, or under the 2014 rules."""
+    return case_files((sample_auction if zonal_limits else zonal_auction)(scale, seed))
 
 
 def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:

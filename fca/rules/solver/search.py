@@ -41,6 +41,9 @@ CROWD = 8
 WORTH_A_BRANCH = 4
 """A branch pays if it moves the bound by this many times a typical block's loss."""
 
+WORTH_A_BRANCH_ON_CURVES = 0.25
+"""The same, where areas have curves. They forgive a near miss, so tables are larger there."""
+
 WIDENING = 4
 
 HEAD_START = 150_000
@@ -102,7 +105,8 @@ def search(
     if start is None:
         return []
     target = _Target(optimum)
-    searches = [_best_first(start, worth, target, cache) for worth in (WORTH_A_BRANCH, inf)]
+    paying = WORTH_A_BRANCH_ON_CURVES if problem.curves else WORTH_A_BRANCH
+    searches = [_best_first(start, worth, target, cache) for worth in (paying, inf)]
     spent = [0, HEAD_START]
     while True:
         turn, before = spent.index(min(spent)), cache.work.steps
