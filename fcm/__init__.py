@@ -10,7 +10,7 @@ frames, and returns a `Result`. Bad input raises `Refusal`, which lists its `fau
 >>> print(result.explain("R01490").splitlines()[0])
  R01490 (Synthetic import 1490), New-York: 150 MW of 300 MW at $5.943
 >>> result.to_dict()["rules"]
-'2014'
+'2027'
 """
 
 from collections.abc import Callable

@@ -220,7 +220,7 @@ class Explainer:
             return "its cheaper capacity did not all clear", rule
         if place in self.book.emergency_generation and self.emergency_generation_is_capped:
             return "emergency generation beyond its cap adds nothing", "III.13.2.3.3(f)"
-        if self.cleared_costs.get(block.cost, set()) - {place}:
+        if any(self._ties(place, other) for other in self.cleared_costs.get(block.cost, ())):
             return "others at the same price took precedence or fitted better", "III.13.2.7.7"
         around = self.book.areas.enclosing(place.area)
         least = (
@@ -241,6 +241,11 @@ class Explainer:
         ):
             return f"{zone} did not need it, and its price would stand above its parent's", rule
         return f"another {show_mw(more)} would cost more than the demand curve values it", rule
+
+    def _ties(self, place: Place, other: Place) -> bool:
+        """Whether equal costs at two places are a tie. Under zonal curves, only at one price."""
+        ours, theirs = (self.terms[each.area].pricing.price for each in (place, other))
+        return other != place and (ours == theirs or not self.book.settings.is_zonal)
 
     def _not_worth(self, place: Place, more: Kilowatts) -> str:
         """Say what the system's curve and those of the zones around a place give for more MW."""

@@ -30,6 +30,6 @@ def zonal_clearing(margin: Margin, work: Work | None = None) -> FinalClearing:
 def surplus(clearing: Clearing, picks: Mapping[int, Pick]) -> Fraction:
     """The area under the system's curve and each zone's, less the cost of the blocks. Recalled."""
     book = clearing.margin.book
-    zones = sum(c.value(clearing.supply[zone]) - c.value(0) for zone, c in book.zone_curves.items())
-    cost = sum(pick.cost for pick in picks.values())
-    return book.auction.curve.value(clearing.counted) + zones - cost
+    curves = {book.areas.root.name: book.auction.curve, **book.zone_curves}
+    values = (curve.value(clearing.supply[name]) - curve.value(0) for name, curve in curves.items())
+    return sum(values, Fraction()) - sum(pick.cost for pick in picks.values())
