@@ -81,20 +81,11 @@ def sample_auction(scale: int = 1, seed: int = 1, *, fewer: int = 1) -> Auction:
 def zonal_auction(scale: int = 1, seed: int = 1, *, points: int = 40) -> Auction:
     """Return the same market in the last forward auction, with a demand curve for each zone."""
     auction = sample_auction(scale, seed)
-    curves = {}
-    for name, kind, parent, limit, *_ in ZONES:
-        if parent:
-            # Each curve leaves zero gently and then steepens, as the risk of a shortage does.
-            sign = 1 if kind is AreaKind.IMPORT_CONSTRAINED else -1
-            at_zero, span, last = (
-                mw(limit * scale) * (10 + 3 * sign) // 10,
-                mw(limit * scale) // 2,
-                points - 1,
-            )
-            curves[name] = DemandCurve(
-                (at_zero - sign * (span * n // last), sign * (price(10) * n**3 // last**3))
-                for n in range(points)
-            )
+    curves = {
+        name: _zone_curve(area, points)
+        for name, area in auction.areas.items()
+        if area.parent and area.kind is not AreaKind.INTERFACE
+    }
     rules = AUCTIONS.on(period_start(ZONAL_PERIOD))
     assert rules
     settings = replace(SETTINGS, period=ZONAL_PERIOD, rules=rules.name)
@@ -122,6 +113,16 @@ def prompt_auction(scale: int = 1, seed: int = 1) -> Auction:
         ),
         end_prices=(),
         deactivations={b.resource: notice for b in auction.bids if b.kind is BidKind.RETIREMENT},
+    )
+
+
+def _zone_curve(zone: Area, points: int) -> DemandCurve:
+    """A curve that leaves zero gently, before the zone's limit, and steepens past it to $10."""
+    sign, last = 1 if zone.has_floor else -1, points - 1
+    at_zero, span = zone.limit * (10 + 3 * sign) // 10, zone.limit // 2
+    return DemandCurve(
+        (at_zero - sign * (span * n // last), sign * (price(10) * n**3 // last**3))
+        for n in range(points)
     )
 
 

@@ -47,6 +47,7 @@ def report_page(
         if is_mock
         else settings.description,
         "unproved": result.unproved,
+        "is_zonal": settings.is_zonal,
         "case": case_name,
         "provenance": provenance,
         "months": f"{months[0]:%B %Y} to {months[-1]:%B %Y}",

@@ -52,14 +52,19 @@ def qualify(case: Qualification) -> QualificationResult:
         if name in entrants and figures[name].qualified
     }
     bids = tuple(bid for review in reviews.values() for bid in review.accepted)
+    warnings = tuple(
+        Reason(f"{name} has no limit_mw, so no supplier can be pivotal there", "III.A.23.1")
+        for name in tests
+        if not case.areas[name].has_limit
+    )
     result = QualificationResult(
-        case, figures, entrants, bids, tuple(composites), offers, tests, reviews, {}, ()
+        case, figures, entrants, bids, tuple(composites), offers, tests, reviews, {}, warnings
     )
     if auction := result.auction:
         return replace(result, retirements=retirement_tests(case, auction))
     if any(bid.kind in LEAVING for bid in bids):
         text = "The retirement portfolio test was not run: it needs the auction's prices and curve"
-        return replace(result, warnings=(Reason(text, "III.A.24"),))
+        return replace(result, warnings=(*warnings, Reason(text, "III.A.24")))
     return result
 
 

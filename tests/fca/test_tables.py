@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import given
 
-from fca.samples import sample_auction
 from fca.tables import TABLES, auction_from, case_files
 from market.faults import Refusal
+from market.samples import sample_auction, zonal_auction
 from market.tables import read_uploads
 from tests.fca.builders import auction, base, read
 from tests.fca.strategies import auctions
@@ -180,7 +180,8 @@ def test_zonal_curves_and_a_blank_limit_read_back_the_same():
     check_round_trip(written)
 
 
-def test_the_sample_is_a_sound_case_of_about_1500_resources():
-    sample = sample_auction()
+@pytest.mark.parametrize("make", [sample_auction, zonal_auction])
+def test_the_sample_is_a_sound_case_of_about_1500_resources(make):
+    sample = make()
     check_round_trip(sample)
     assert 1_450 < len(sample.resources) < 1_550

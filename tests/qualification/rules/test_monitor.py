@@ -167,3 +167,18 @@ def test_a_trial_clearing_that_fails_the_checker_gives_no_finding(monkeypatch):
     monkeypatch.setattr("fca.rules.auction.verify", Mock(side_effect=ArithmeticError))
     with pytest.raises(ArithmeticError):
         run(resources=[unit("A", 100)], bids="resource,kind,price,mw; A,retirement,,0")
+
+
+def test_trial_clearings_use_zonal_curves_and_a_blank_requirement_makes_nobody_pivotal():
+    """1,100 MW give $6 and 390 MW add $1. Without A's 30, they give $9 and add $4."""
+    result = run(
+        {"period": 2024},
+        zones="zone,kind,parent,limit_mw; ROP,rest_of_pool,,; CT,import_constrained,ROP,",
+        demand_curves="zone,mw,price; ROP,1000,16; ROP,1160,0; CT,300,10; CT,400,0",
+        resources=[unit("A", 30, zone="CT"), unit("B", 360, zone="CT"), unit("C", 710)],
+        bids="resource,kind,price,mw; A,retirement,,0",
+    )
+    test = result.retirements["A"]
+    assert (test.staying.prices, test.retiring.prices) == ({"CT": 7_000}, {"CT": 13_000})
+    assert result.pivotal_participants("CT") == []
+    assert "CT has no limit_mw" in result.warnings[0].text
