@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from fca.cases.forward import import_case
 from fca.operations import finalising, outcomes, preparing, rounds
+from fca.rules.next_period.departures import FOR_GOOD
 from fca.tables import TABLES, case_files
 from fcm.demo.people import People
 from market.areas import Areas
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction
-from market.resources import Bid, BidKind, Resource, ResourceType
+from market.resources import Bid, BidKind, Resource, ResourceType, Status
 from market.samples import POOL
 from market.tables import read_uploads
 from market.units import Kilowatts, mw, price
@@ -46,8 +47,7 @@ def reduced(sample: Auction, players: tuple[str, str], cast: Cast) -> Auction:
     """The players' resources and a share of the rest, with the limits and the curve to scale."""
     tight = sample.areas.inside(cast.own.zone)
     fleet = {
-        # The same fleet enters each period's auction, so no price is locked for the next.
-        name: replace(each, price_lock_periods=1)
+        name: _unchanging(each)
         for number, (name, each) in enumerate(sample.resources.items())
         if each.participant in players or each.type is ResourceType.IMPORT or number % ONE_IN == 0
         if not (each.replaces or each.yields_to)
@@ -57,7 +57,7 @@ def reduced(sample: Auction, players: tuple[str, str], cast: Cast) -> Auction:
     kept = {each.name: each.qualified * 4 // 5 for each in cast}
     bids = [Bid(name, BidKind.STATIC, price(15), left) for name, left in kept.items()]
     bids += [
-        bid
+        _for_one_period(bid, fleet[bid.resource])
         for bid in sample.bids
         if bid.resource in fleet and bid.resource not in kept
         if fleet[bid.resource].zone not in tight
@@ -80,6 +80,20 @@ def reduced(sample: Auction, players: tuple[str, str], cast: Cast) -> Auction:
         tuple(bids),
         end_prices=(0,),
     )
+
+
+def _unchanging(resource: Resource) -> Resource:
+    """The same fleet enters each period's auction, so only its imports are new."""
+    if resource.type is ResourceType.IMPORT:
+        return resource
+    return replace(resource, status=Status.EXISTING, offer_floor=None, price_lock_periods=1)
+
+
+def _for_one_period(bid: Bid, resource: Resource) -> Bid:
+    """Return a bid that leaves an existing resource as it was for the next period."""
+    if not resource.is_new and bid.kind in (BidKind.OFFER, *FOR_GOOD):
+        return replace(bid, kind=BidKind.STATIC)
+    return bid
 
 
 def run_auction(case: Auction, period: int, people: People) -> None:

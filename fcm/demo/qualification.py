@@ -7,6 +7,7 @@ from random import Random
 
 from django.utils import timezone
 
+from fca.rules.next_period.departures import FOR_GOOD
 from fcm.demo.filings import Cast, file_everything
 from fcm.demo.people import People, players_of
 from market.auction_inputs.inputs import Auction
@@ -41,11 +42,13 @@ def load(sample: Auction, people: People) -> None:
     now, reviewer = timezone.now().replace(minute=0, second=0, microsecond=0), people["reviewer"]
     today, players = operating_day(now), players_of(people)
     period, last = today.year + YEARS_AHEAD, today.year - (today.month < 11)
-    # The auction's existing resources, without the elections made for its period.
+    leaving = {bid.resource for bid in sample.bids if bid.kind in FOR_GOOD}
+    leaving |= {each.replaces for each in sample.resources.values() if each.replaces}
+    # The existing resources that are sure to outlast the auction, without its period's elections.
     fleet = [
         replace(each, self_supply=0, locked=0, locked_rate=None)
         for each in sample.resources.values()
-        if not each.is_new
+        if not each.is_new and each.name not in leaving
     ]
     cast = _cast(sample, fleet, players)
     files = _files(Draft(sample, Random(1), period=period), fleet, cast, range(last - 4, last + 1))
