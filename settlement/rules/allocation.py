@@ -100,7 +100,7 @@ def _charge_by_zone(
 def _auction_workings(
     zones: Zones, name: str, rated: Sequence[tuple[AuctionCost, Mapping[str, Fraction]]]
 ) -> dict[str, str]:
-    workings = {}
+    workings: dict[str, str] = {}
     for auction, rates in rated:
         whole = sum(zone.requirement * auction.prices[each] for each, zone in zones.items())
         label = auction.name[0].upper() + auction.name[1:]
