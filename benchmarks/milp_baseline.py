@@ -62,7 +62,8 @@ class _Value:
     """The area under one curve, held below its tangents."""
 
     def __init__(self, program: _Program, curve: DemandCurve, base: int, added: Terms) -> None:
-        self.program, self.curve, self.base, self.seen = program, curve, base, set()
+        self.program, self.curve, self.base = program, curve, base
+        self.seen: set[int] = set()
         self.mw = program.column(0, np.inf, low=-np.inf)
         self.value = program.column(-1, np.inf, low=-np.inf)
         program.row({**added, self.mw: -1}, low=0, high=0)

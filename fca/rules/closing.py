@@ -1,8 +1,9 @@
-"""When an area closes under zonal demand curves: once it offers nothing that would be rejected.
+"""When an area closes under zonal demand curves (III.13.2.3.3). This is our reading.
 
-The clock knows only that what is still offered costs no more than the End-of-Round Price. So it
-tries the final clearing with that capacity at that price, and free to be rationed. Areas that must
-stay open are taken to keep all that they offer, which leaves the least room for the others.
+It closes once it offers nothing that the final clearing would reject. The clock knows only that
+what is still offered costs no more than the End-of-Round Price. So it tries the final clearing with
+that capacity at that price, and free to be rationed. Areas that must stay open are taken to keep
+all that they offer, which leaves the least room for the others.
 """
 
 from collections import Counter
