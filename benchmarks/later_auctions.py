@@ -68,7 +68,6 @@ def system_prices(folder: Path) -> Iterator[Compared]:
         corner = points[-2][0]
         curve = DemandCurve(points).shifted(CORNERS.get(period, corner) - corner)
         edition = AUCTIONS.on(period_start(period))
-        assert edition
         settings = Settings(period, given["price_cap"], given["net_cone"], 0, rules=edition.name)
         fleet = Resource("All", "All", "System", ResourceType.GENERATOR, Status.EXISTING, cleared)
         areas = Areas([Area("System", AreaKind.REST_OF_POOL)])

@@ -38,18 +38,18 @@ class Edition:
 
 @dataclass(frozen=True)
 class Rulebook:
-    """One market's editions, oldest first. Each begins where the one before it ends."""
+    """One market's editions, oldest first. Each begins as the last ends; the newest has no end."""
 
     title: str
     editions: tuple[Edition, ...]
 
-    def on(self, day: date) -> Edition | None:
-        """Return the edition in force on a day, if there is one.
+    def on(self, day: date) -> Edition:
+        """Return the edition in force on a day.
 
         >>> CAPACITY.on(date(2018, 5, 31)).name, CAPACITY.on(date(2018, 6, 1)).name
         ('2014', '2018')
         """
-        return next((each for each in self.editions if day < each.end), None)
+        return next(each for each in self.editions if day < each.end)
 
     def named(self, name: str) -> Edition:
         return next(each for each in self.editions if each.name == name)

@@ -87,7 +87,6 @@ def zonal_auction(scale: int = 1, seed: int = 1, *, points: int = 40) -> Auction
         if area.parent and area.kind is not AreaKind.INTERFACE
     }
     rules = AUCTIONS.on(period_start(ZONAL_PERIOD))
-    assert rules
     settings = replace(SETTINGS, period=ZONAL_PERIOD, rules=rules.name)
     return replace(auction, settings=settings, zone_curves=curves)
 
@@ -99,7 +98,6 @@ def prompt_auction(scale: int = 1, seed: int = 1) -> Auction:
     """
     auction, first_day = zonal_auction(scale, seed), period_start(PROMPT_PERIOD)
     rules = AUCTIONS.on(first_day)
-    assert rules
     notice = Deactivation(period_start(PROMPT_PERIOD - 1), first_day)
     return replace(
         auction,

@@ -102,7 +102,7 @@ def _checked(upload: Case, months: Sequence[date]) -> Case:
     known = month_rows(months[0])
     if not upload.settings["rules"] and known["settings"]:
         upload.settings.values["rules"] = known["settings"][0].get("rules")
-    read_edition(upload, CAPACITY, "month", months[-1])
+    read_edition(upload, CAPACITY, months[-1])
     upload.raise_faults()
     if has_ledger(months[0]):
         for table in FROM_THE_LEDGER:

@@ -151,7 +151,7 @@ def read_positions(case: Case) -> Positions | None:
     check_resources(case, areas)
     if (period := case.settings["period"]) is None:
         return None
-    edition = read_edition(case, AUCTIONS, "period", period_start(period))
+    edition = read_edition(case, AUCTIONS, period_start(period))
     check_limits(case, edition)
     check_substituted(case, edition)
     rules = edition.name

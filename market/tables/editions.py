@@ -4,7 +4,6 @@ from datetime import date
 from enum import StrEnum
 from functools import cache
 
-from market.calendar import DAY
 from market.faults import Fault
 from market.rulebook import Edition, Provenance, Rulebook
 from market.tables.case import Case
@@ -24,28 +23,13 @@ def rules_setting(rulebook: Rulebook) -> Column:
     return optional("rules", names, "The edition of the rules. By default, that of the date.")
 
 
-def no_edition(rulebook: Rulebook) -> str:
-    """Say that a date is past the last edition, and what to do about it."""
-    last = rulebook.editions[-1]
-    return (
-        f"no edition of the rules covers this date: the {last.name} edition ends with "
-        f"{last.end - DAY:%B %Y}. To apply it all the same, give the setting rules the value "
-        f"{last.name}"
-    )
+def read_edition(case: Case, rulebook: Rulebook, day: date) -> Edition:
+    """Return the edition that `rules` names, or else that of a day.
 
-
-def read_edition(case: Case, rulebook: Rulebook, column: str, day: date) -> Edition:
-    """Return the edition that `rules` names, or else that of the day which `column` gives.
-
-    The choice is kept in the case's settings. A day that no edition covers is a fault, and so is
-    a table that the edition has no use for.
+    The choice is kept in the case's settings. A table that the edition has no use for is a fault.
     """
     settings = case.settings
     edition = rulebook.named(settings["rules"]) if settings["rules"] else rulebook.on(day)
-    if edition is None:
-        case.faults.append(settings.fault(column, no_edition(rulebook)))
-        # The case will be refused, with whatever other faults the last edition finds in it.
-        return rulebook.editions[-1]
     settings.values["rules"] = edition.name
     given = {fold(name) for name in case.unread}
     given |= {fold(name) for name, rows in (*case.read.items(), *case.frames.items()) if rows}

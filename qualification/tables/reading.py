@@ -34,7 +34,7 @@ def qualification_from(case: Case) -> Qualification:
     """The qualification in a case. Warnings are added to the case."""
     settings, edition = None, None
     if case.settings.ok:
-        edition = read_edition(case, AUCTIONS, "period", period_start(case.settings["period"]))
+        edition = read_edition(case, AUCTIONS, period_start(case.settings["period"]))
         settings = values.settings_of(case.settings.values)
     areas = read_areas(case)
     check_resources(case, areas)

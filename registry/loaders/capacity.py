@@ -13,7 +13,6 @@ from market.calendar import period_start
 from market.faults import Fault, Refusal
 from market.resources import Bid, BidKind, Composite, ResourceType, Status
 from market.rulebook import AUCTIONS
-from market.tables.editions import no_edition
 from registry.loaders.owners import owner_name
 from registry.loaders.participants import add_participants
 from registry.models import (
@@ -68,8 +67,6 @@ def period_under(year: int, rules: str | None = None) -> CommitmentPeriod:
             raise Refusal([Fault(message, column="rules", value=rules)])
         return period
     edition = AUCTIONS.named(rules) if rules else AUCTIONS.on(period_start(year))
-    if edition is None:
-        raise Refusal([Fault(no_edition(AUCTIONS), column="period", value=str(year))])
     return CommitmentPeriod(year=year, rules=edition.name)
 
 

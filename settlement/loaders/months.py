@@ -6,9 +6,7 @@ from billing.loaders.inputs import Rows, held_rows
 from billing.loaders.runs import issued_runs, last_rules
 from market.calendar import period_of
 from market.corrections import initial_deadline
-from market.faults import Fault, Refusal
 from market.rulebook import CAPACITY, SHORTAGE_EVENTS, Edition
-from market.tables.editions import no_edition
 from registry.loaders.cleared import starting_price_of
 from settlement.loaders.held import BY_NAME, HELD, MARKET
 from settlement.loaders.registered import has_ledger, registered_rows
@@ -55,6 +53,4 @@ def unused_tables(edition: Edition) -> set[str]:
 
 def month_edition(month: date, rules: str | None) -> Edition:
     """Return the edition that a month's settings name, or else that of its date."""
-    if edition := CAPACITY.named(rules) if rules else CAPACITY.on(month):
-        return edition
-    raise Refusal([Fault(no_edition(CAPACITY), "settings", None, "month", f"{month:%Y-%m}")])
+    return CAPACITY.named(rules) if rules else CAPACITY.on(month)

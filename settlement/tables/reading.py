@@ -57,7 +57,7 @@ def case_months(case: Case) -> list[date]:
 
 def capacity_from(case: Case) -> inputs.Capacity:
     months, areas = case_months(case), read_areas(case)
-    edition = read_edition(case, CAPACITY, "month", months[0]) if months else None
+    edition = read_edition(case, CAPACITY, months[0]) if months else None
     check_resources(case, areas)
     if edition:
         check_substituted(case, edition)

@@ -78,7 +78,7 @@ def _next_settings(settings: Settings, rules: str | None) -> Settings:
     if rules is None:
         edition = AUCTIONS.on(period_start(period))
         is_dated = AUCTIONS.on(settings.first_day) == settings.edition
-        rules = edition.name if edition and is_dated else settings.rules
+        rules = edition.name if is_dated else settings.rules
     following = replace(settings, period=period, rules=rules, description="")
     if following.is_prompt:
         return replace(following, dynamic_delist_threshold=0, allow_extra_pairs=False)

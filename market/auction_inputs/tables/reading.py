@@ -108,7 +108,7 @@ def _settings(case: Case) -> Settings | None:
     row = case.settings
     if not row.ok:
         return None
-    edition = read_edition(case, AUCTIONS, "period", period_start(row["period"]))
+    edition = read_edition(case, AUCTIONS, period_start(row["period"]))
     refuse_threshold(case, edition)
     if PROMPT_AUCTION not in edition.parts and row["dynamic_delist_threshold"] is None:
         case.faults.append(Fault("the setting dynamic_delist_threshold is missing", "settings"))
