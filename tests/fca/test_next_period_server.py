@@ -4,6 +4,7 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
+from fca.cases.forward import import_case
 from fca.loaders.next_period import carry_over
 from fca.loaders.setup import checklist
 from fca.models import Auction
@@ -16,7 +17,7 @@ from qualification.loaders.tables import stored_tables
 from qualification.models import Qualification
 from qualification.operations import carrying, figures, periods, publishing
 from registry.models import CommitmentPeriod, QualifiedCapacity, ZonePrice
-from tests.fca import live
+from tests.fca import builders, live
 from tests.fca.builders import base
 from tests.fcm import recipes
 from tests.fcm.commands import fcm
@@ -171,23 +172,43 @@ def test_a_qualification_hands_on_its_records_of_those_that_stay(db):
         )
 
 
+def run_next(m, qualifying=False):
+    """Carry the last auction over, and run the next with no bids."""
+    accept = {"auction": m.auction, "digest": carry_over(m.auction).digest}
+    period = m.auction.period_id + 1
+    if qualifying:
+        carrying.open_next_period(actor=m.reviewer, net_icr=mw(990), **accept)
+        for step in (periods.close_windows, figures.notify_figures, publishing.publish):
+            step(actor=m.reviewer, period=period)
+    else:
+        open_next_period(actor=m.auctioneer, **accept)
+    opened = Auction.objects.get(period=period)
+    m.auction = preparing.start_auction(actor=m.auctioneer, auction=opened)
+    live.finalise(m)
+
+
 @pytest.mark.one_database
-@pytest.mark.parametrize("qualifying", [False])
+@pytest.mark.parametrize("qualifying", [False, True])
+def test_a_notice_is_carried_until_its_resource_has_gone(db, qualifying):
+    m, fleet = recipes.staff(), [base(1040), "G Alpha ROP generator existing 20"]
+    files = builders.files(fleet, period=2028, dynamic_delist_threshold="-", rounds=())
+    files["deactivations.csv"] = "resource,notified_on,deactivates_on\nG,2027-05-03,2030-06-01"
+    first = import_case(actor=None, case=live.uploaded(files)).auction
+    m.auction = preparing.start_auction(actor=m.auctioneer, auction=first)
+    live.finalise(m)
+    run_next(m, qualifying)
+    assert live.awards(m)["G"] == (mw(20), price(10))
+    run_next(m, qualifying)
+    assert live.awards(m) == {"BASE": (mw(1040), price(12))}
+    fcm("verify")
+
+
+@pytest.mark.one_database
+@pytest.mark.parametrize("qualifying", [False, True])
 def test_the_last_forward_auction_leads_to_the_prompt_auction(db, qualifying):
     m = recipes.staff()
     recipes.finalise(m, **FIRST, period=2027)
-    accept = {"auction": m.auction, "digest": carry_over(m.auction).digest}
-    if qualifying:
-        carrying.open_next_period(actor=m.reviewer, net_icr=mw(990), **accept)
-        figures.notify_figures(actor=m.reviewer, period=2028)
-        periods.close_windows(actor=m.reviewer, period=2028)
-        publishing.publish(actor=m.reviewer, period=2028)
-    else:
-        open_next_period(actor=m.auctioneer, **accept)
-    m.auction = preparing.start_auction(
-        actor=m.auctioneer, auction=Auction.objects.get(period=2028)
-    )
-    live.finalise(m)
+    run_next(m, qualifying)
     # With no offer LOST takes any price, and 1,090 MW give $7.
     assert m.auction.is_prompt
     assert live.awards(m) == {
@@ -248,10 +269,7 @@ def test_a_lock_from_before_the_server_runs_to_its_end_and_cannot_be_dropped(db)
     with pytest.raises(Refusal, match="L locked 60 MW through 2019/20"):
         recipes.imported(resources=[base(1000), unit], period=2019)
     for rate in (9, 10):
-        seen = carry_over(m.auction).digest
-        opened = open_next_period(actor=m.auctioneer, auction=m.auction, digest=seen)
-        m.auction = preparing.start_auction(actor=m.auctioneer, auction=opened)
-        live.finalise(m)
+        run_next(m)
         assert live.awards(m)["L"] == (mw(60), price(rate))
 
 
