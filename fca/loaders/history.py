@@ -46,22 +46,24 @@ def past_auctions(period: int) -> list[PastAuction]:
 
 def check_history(period: int, resources: Mapping[str, Resource], rows: Iterable[Row] = ()) -> None:
     """Refuse resources that contradict an earlier result. `rows` give the faults their lines."""
+    if faults := history_faults(period, resources, rows):
+        raise Refusal(fault for each in faults.values() for fault in each)
+
+
+def history_faults(
+    period: int, resources: Mapping[str, Resource], rows: Iterable[Row] = ()
+) -> dict[str, list[Fault]]:
+    """Return, by resource, how a period's resources contradict the earlier results."""
     history = past_auctions(period)
     if not history:
-        return
+        return {}
     once_new = [name for name, each in history[-1].resources.items() if each.is_new]
     obliged = Obligation.objects.filter(resource__code__in=once_new).order_by().distinct()
     ever_obliged = set(obliged.values_list("resource__code", flat=True))
-    placed = {row["resource"]: row for row in rows}
-    unlisted = unlisted_locks(period, resources)
-    faults = list(unlisted.values())
+    placed, faults = {row["resource"]: row for row in rows}, defaultdict(list)
     for resource, field, message, rule in contradictions(history, period, resources, ever_obliged):
-        if resource.name in unlisted:
-            continue
-        column = RESOURCE_COLUMNS[field]
-        if row := placed.get(resource.name):
-            faults.append(row.fault(column, message, rule))
-        else:
-            faults.append(Fault(message, RESOURCES.name, rule=rule))
-    if faults:
-        raise Refusal(faults)
+        row, column = placed.get(resource.name), RESOURCE_COLUMNS[field]
+        faults[resource.name].append(
+            row.fault(column, message, rule) if row else Fault(message, RESOURCES.name, rule=rule)
+        )
+    return faults | {name: [fault] for name, fault in unlisted_locks(period, resources).items()}

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from django.db.models import Case, F, When
 
-from fca.loaders.history import check_history
+from fca.loaders.history import check_history, history_faults
 from fca.loaders.setup import planned_case
 from fca.models import Auction
 from fcm.registering.declarations import Edit, Register, Values, named, unlinked
@@ -21,6 +21,7 @@ from market.tables.editions import rules_setting
 from market.tables.partial import filled_in
 from qualification.models import Qualification
 from registry.loaders.capacity import load_areas, load_qualified, open_period
+from registry.loaders.cleared import locks_applied
 from registry.models import CommitmentPeriod, QualifiedCapacity, Resource, Role, Zone
 
 _ROLES = (Role.AUCTIONEER, Role.REVIEWER)
@@ -105,6 +106,10 @@ def _store_capacity(edit: Edit) -> None:
         before = _contradictions(period)
         period.qualified.update_or_create(resource=resource, defaults=terms)
         _check_resources(period)
+        # The others may have yet to be entered, so only this one is held to the history.
+        listed = locks_applied(period.pk, load_qualified(period, 0).resources)
+        if faults := history_faults(period.pk, listed).get(resource.code):
+            raise Refusal(faults)
         # A period that is entered a row at a time lacks some resources until the last.
         if faults := [each for each in _contradictions(period) if each not in before]:
             raise Refusal(faults)

@@ -11,6 +11,8 @@ from fca.models import Auction
 from fca.operations import preparing
 from fca.operations.opening import open_next_period
 from fca.views.prices import price_chart
+from fcm.registering.operations import add_record
+from fcm.registering.periods import PERIODS, QUALIFIED, ZONES
 from market.faults import Conflict, Refusal
 from market.units import mw, price
 from qualification.loaders.tables import stored_tables
@@ -250,6 +252,20 @@ def test_an_import_that_contradicts_an_earlier_result_is_refused(m):
     assert refusal(WON=None)[2].startswith("WON must be listed")
     recipes.imported(resources=SECOND.values(), period=2019)
     assert qualified(2019) == CARRIED
+
+
+@pytest.mark.one_database
+def test_the_registry_holds_each_entry_to_the_earlier_results(m):
+    def add(register, **cells):
+        add_record(actor=m.auctioneer, register=register, cells={"period": "2019", **cells})
+
+    add(PERIODS)
+    add(ZONES, zone="ROP", kind="rest_of_pool")
+    terms = {"zone": "ROP", "status": "existing", "qualified_mw": "50"}
+    add(QUALIFIED, resource="BASE", **terms)
+    with pytest.raises(Refusal, match="GONE retired as of 2018/19"):
+        add(QUALIFIED, resource="GONE", **terms)
+    assert list(qualified(2019)) == ["BASE"]
 
 
 @pytest.mark.one_database
