@@ -26,6 +26,8 @@ _BID_RULES = {
 class Explainer:
     """Writes the reasons for each award of one auction."""
 
+    WITHDRAWAL_SET = "Its withdrawal set"
+
     def __init__(self, clearing: Clearing, terms: Mapping[str, Terms], adjusted: Adjusted) -> None:
         self.margin, self.book = clearing.margin, clearing.margin.book
         self.cleared, self.terms = clearing.cleared, terms
@@ -42,7 +44,7 @@ class Explainer:
             self.cleared_costs.setdefault(top.block.cost, set()).add(top.block.place)
         self.prices_set: dict[str, list[Reason]] = {}
         for area, each in terms.items():
-            verb = "It set" if each.pricing.basis is Basis.BLOCK else "Its withdrawal set"
+            verb = "It set" if each.pricing.basis is Basis.BLOCK else self.WITHDRAWAL_SET
             text = f"{verb} the price of {show_price(each.pricing.price)} in {area}"
             for name in each.pricing.set_by:
                 self.prices_set.setdefault(name, []).append(Reason(text, each.pricing.reason.rule))
