@@ -20,11 +20,11 @@ LEFT_OFF = ("Steam", "Oil-Turbine", "Pumped-Storage", "Response")
 def auction(case: Path) -> dict[str, float]:
     from fca.rules.auction import run_clock
     from fca.rules.clearing.margin import Margin
-    from fca.rules.clearing.separation import final_clearing
+    from fca.rules.clearing.zonal import zonal_clearing
     from fca.tables import read_auction
 
     margin = Margin(run_clock(read_auction(case)))
-    times = repeat(lambda: final_clearing(margin), timer=process_time, repeat=3, number=1)
+    times = repeat(lambda: zonal_clearing(margin), timer=process_time, repeat=3, number=1)
     return {"Its final clearing alone": min(times)}
 
 

@@ -155,6 +155,14 @@ def test_a_price_that_is_not_used_gives_a_warning():
     ]
 
 
+def test_carried_forward_mw_under_zonal_curves_give_a_warning():
+    case = read([OLD], **zonal(f"{IMP} carried_forward_mw=5"))
+    auction_from(case)
+    assert [(warning.line, warning.column) for warning in case.warnings] == [
+        (3, "carried_forward_mw")
+    ]
+
+
 def read_back(written):
     files = {name: text.encode() for name, text in case_files(written).items()}
     return auction_from(read_uploads(files, TABLES))

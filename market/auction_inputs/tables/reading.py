@@ -51,6 +51,10 @@ def auction_from(case: Case) -> Auction:
     bids = _bids(case, settings, areas, resources, announced) if settings else []
     composites = _composites(case, resources)
     carried_forward, export_limits = zone_extras(case)
+    if settings and settings.is_zonal:
+        message = f"not used: the {settings.rules} rules have no carry-forward price"
+        zones = (row for row in case.rows(ZONES) if row["zone"] in carried_forward)
+        case.warnings += [row.fault("carried_forward_mw", message, "III.13.2.2") for row in zones]
     deactivations = {}
     if settings and settings.is_prompt:
         deactivations = read_deactivations(case, resources, settings.period)
