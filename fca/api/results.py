@@ -13,6 +13,7 @@ from fca.api.serializers.results import (
 from fca.models import APPROVING_ROLES, Auction, Award
 from fca.operations import finalising
 from fca.output.records import Record, area_record, keyed, summary_record
+from fca.output.substitution import substitution_record
 from fca.queries.auctions import auction_for, awards_for, live_for, published_result
 from fca.queries.staff import final_case, full_result
 from fca.rules.results import AuctionResult, Outcome
@@ -28,7 +29,11 @@ TAG = "Results"
 
 def full_record(result: AuctionResult, provenance: Provenance) -> Record:
     zones = {name: area_record(area) for name, area in result.areas.items()}
-    return {**summary_record(result), "zones": keyed("zone", zones), "provenance": provenance}
+    record = {**summary_record(result), "zones": keyed("zone", zones), "provenance": provenance}
+    if result.substitution:
+        totals = substitution_record(result.substitution)
+        record["substitution"] = totals | {"zones": keyed("zone", totals["zones"])}
+    return record
 
 
 class ResultDetail(Endpoint):

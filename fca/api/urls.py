@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from fca.api import auctions, bidding, oversight, periods, results, rounds
+from fca.api import auctions, bidding, oversight, periods, results, rounds, substitution
 
 _round = [
     path("", rounds.RoundDetail.as_view(), name="api-round"),
@@ -43,6 +43,15 @@ _auction: list[URLPattern | URLResolver] = [
         "submissions/<int:submission_id>/",
         bidding.SubmissionDetail.as_view(),
         name="api-submission",
+    ),
+    path("substitution/entries/", substitution.Entries.as_view(), name="api-substitution-entries"),
+    path(
+        "substitution/receipts/", substitution.Receipts.as_view(), name="api-substitution-receipts"
+    ),
+    path(
+        "substitution/rejections/",
+        substitution.Rejections.as_view(),
+        name="api-substitution-rejections",
     ),
     path("result/", results.ResultDetail.as_view(), name="api-result"),
     path("result/full/", results.FullResult.as_view(), name="api-full-result"),

@@ -91,6 +91,9 @@ def _checked(inputs: AuctionInputs, rows: Sequence[Row]) -> tuple[Auction, list[
     ]
     if inputs.zone_curves:
         summary.append(("Zones with a demand curve", ", ".join(inputs.zone_curves)))
+    if (entered := inputs.substitution).has_entries:
+        counts = f"{len(entered.bids):,} and {len(entered.offers):,}"
+        summary.append(("Substitution bids and offers", counts))
     if inputs.deactivations:
         left_out = f"{len(inputs.deactivated):,} of {len(inputs.deactivations):,}"
         summary.append(("Deactivation notices that keep a resource out", left_out))

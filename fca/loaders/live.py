@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import cached_property
 from threading import Lock, RLock
 from typing import Any, NamedTuple, TypeVar, cast
@@ -11,6 +12,7 @@ from weakref import WeakValueDictionary
 from django.db.models import Q
 
 from fca.loaders.results import as_stored, stored_record
+from fca.loaders.substitution import as_substitution, latest_entries
 from fca.models import Auction, CountedBids, OpeningCase, ReliabilityDecision, Round, Submission
 from fca.output.records import round_record
 from fca.rules.auction import conclude
@@ -24,8 +26,10 @@ from fca.tables import TABLES, auction_from
 from market.auction_inputs import inputs
 from market.auction_inputs.admission import crowded_rounds
 from market.auction_inputs.inputs import end_prices
+from market.auction_inputs.substitution import Substitution
 from market.resources import Bid, BidKind, by_resource
 from market.rulebook import AUCTIONS, Provenance
+from market.windows import Phase
 from registry.audit import digest
 from registry.frozen import FrozenCase
 
@@ -184,7 +188,7 @@ class RoundOutcome(NamedTuple):
 
     bids: Sequence[Bid]
     digest: str
-    """Covers the bids and the reliability decisions, and so the whole outcome."""
+    """Covers the bids, reliability decisions and substitution entries: the whole outcome."""
     clock: Clock
     leaving: Sequence[Block]
     de_lists: Sequence[Block]
@@ -230,6 +234,14 @@ class LiveAuction:
     def case(self) -> inputs.Auction:
         return self.clock.book.auction
 
+    @cached_property
+    def substitution(self) -> Substitution:
+        """What counts in the substitution auction, so far."""
+        return as_substitution(latest_entries(self.auction, self.case))
+
+    def has_closed_a_round(self, now: datetime) -> bool:
+        return any(each.phase(now) in (Phase.CLOSED, Phase.PUBLISHED) for each in self.rounds[:1])
+
     def current_bids(self) -> tuple[Bid, ...]:
         """Return the pairs that count in the current round, without running it."""
         assert self.current is not None
@@ -256,7 +268,11 @@ class LiveAuction:
         result = self._conclude(after, key, retained) if after.finished else None
         if result:
             de_lists += reviewable_at_rates(after, result)
-            key = (key, bid_rows(block.bid for block in result.reached_by_rate))
+            key = (
+                key,
+                bid_rows(block.bid for block in result.reached_by_rate),
+                vars(self.substitution),
+            )
         return RoundOutcome(bids, digest(key), after, leaving, de_lists, result)
 
     @property
@@ -277,8 +293,8 @@ class LiveAuction:
     ) -> AuctionResult:
         unreached = unreached_proxies(self.auction, clock, retained)
         return _cached(
-            ("result", key, digest(bid_rows(unreached))),
-            lambda: conclude(enter_bids(clock, unreached)),
+            ("result", key, digest([bid_rows(unreached), vars(self.substitution)])),
+            lambda: conclude(enter_bids(clock, unreached), self.substitution),
         )
 
     def result(self) -> AuctionResult:
@@ -324,7 +340,9 @@ class LiveAuction:
             any(crowded_rounds(curve, settings, ends)) for curve in by_resource(bids).values()
         )
         settings = replace(settings, allow_extra_pairs=crowded)
-        return replace(self.case, settings=settings, bids=bids, end_prices=(*played, *planned))
+        # Substitution entries are sealed until a round has closed.
+        case = replace(self.case, substitution=self.substitution) if rounds else self.case
+        return replace(case, settings=settings, bids=bids, end_prices=(*played, *planned))
 
     def _retained(self, rounds: Sequence[Round]) -> dict[BidKey, bool]:
         ids = {each.pk for each in rounds}

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from fca.loaders.eligibility import load_deactivations, unready_faults
 from fca.loaders.history import check_history
+from fca.loaders.substitution import as_substitution, entries_from
 from fca.models import APPROVING_ROLES, Auction
 from fca.rules.bidding import as_bids
 from market.auction_inputs import inputs
@@ -73,6 +74,7 @@ def planned_case(auction: Auction) -> inputs.Auction:
         composites,
         zone_curves_of(auction),
         notices,
+        as_substitution(entries_from(auction.imported_entries)),
     )
     if settings.is_prompt and (faults := list(unready_faults(case))):
         raise Refusal(faults)

@@ -18,6 +18,7 @@ from fca.models.reconfiguration import (
     ReconfigurationResult,
     SealedSubmission,
 )
+from fca.models.substitution import SubstitutionReceipt
 
 __all__ = [
     "APPROVING_ROLES",
@@ -36,4 +37,5 @@ __all__ = [
     "Round",
     "SealedSubmission",
     "Submission",
+    "SubstitutionReceipt",
 ]

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
-from market.rulebook import AUCTIONS, PROMPT_AUCTION, ZONAL_CURVES, Provenance
+from market.rulebook import AUCTIONS, PROMPT_AUCTION, SUBSTITUTION, ZONAL_CURVES, Provenance
 from market.windows import Phase, Timing
 from registry.models import AuditEntry, CommitmentPeriod, Participant, Resource, Role, User
 from registry.models.receipts import BidReceipt
@@ -38,6 +38,7 @@ class Auction(models.Model):
     carried_forward = models.JSONField(default=dict)
     export_limits = models.JSONField(default=dict)
     imported_curves = models.JSONField(default=dict, help_text="They become proxies at the start.")
+    imported_entries = models.JSONField(default=dict, help_text="For the substitution auction.")
     players = models.ManyToManyField(
         Participant, related_name="+", help_text="In a mock auction, those who are not simulated."
     )
@@ -87,6 +88,10 @@ class Auction(models.Model):
     def is_zonal(self) -> bool:
         """Whether its constrained zones may have demand curves."""
         return ZONAL_CURVES in self.period.edition.parts
+
+    @property
+    def has_substitution(self) -> bool:
+        return SUBSTITUTION in self.period.edition.parts
 
     def round_name(self, number: int) -> str:
         """Return what pages and notices call a round, within a sentence."""

@@ -21,6 +21,7 @@ def open_next_period(*, actor: User | None, auction: Auction, digest: str) -> Au
         planned = preparing.checked_auction(case)
         if planned.pk and (saved := Auction.objects.get(pk=planned.pk)).curve:
             saved.carried_forward, saved.export_limits = case.carried_forward, case.export_limits
+            saved.imported_entries = planned.imported_entries
             planned = saved
         return case, planned
 

@@ -190,10 +190,14 @@ def _publishable(live: LiveAuction, number: int, now: datetime) -> Round:
     return found
 
 
-def _changes(closed: Round) -> tuple[int, int]:
-    """Count the submissions and decisions that a round's outcome follows from. Both only grow."""
+def _changes(closed: Round) -> tuple[int, ...]:
+    """Count the submissions and decisions that a round's outcome follows from. They only grow."""
     submissions = closed.auction.submissions.filter(round_number__lte=closed.number)
-    return submissions.count(), closed.decisions.count()
+    return (
+        submissions.count(),
+        closed.decisions.count(),
+        closed.auction.substitution_receipts.count(),
+    )
 
 
 def _rejections(live: LiveAuction, outcome: RoundOutcome) -> Iterator[Draft]:

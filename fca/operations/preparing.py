@@ -9,6 +9,7 @@ from typing import Any
 from fca.loaders.history import check_history
 from fca.loaders.live import AuctionCase, Curves
 from fca.loaders.setup import planned_case
+from fca.loaders.substitution import entries_in, entries_json
 from fca.models import Auction, OpeningCase, Submission
 from fca.operations.bidding import store_submission
 from fca.operations.curves import Points, checked_points, checked_zone_curves
@@ -61,7 +62,9 @@ def create_auction(
             raise Conflict(f"{stored_period} already has its auction: {real}.")
         check_name_is_free(stored_period, name)
         copied = (
-            PUBLISHED_TERMS if is_mock else (*PUBLISHED_TERMS, "description", "imported_curves")
+            PUBLISHED_TERMS
+            if is_mock
+            else (*PUBLISHED_TERMS, "description", "imported_curves", "imported_entries")
         )
         terms = {field: getattr(real, field) for field in copied} if real else {}
         auction = stored_period.auctions.create(name=name, is_mock=is_mock, **terms)
@@ -168,7 +171,7 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
         details = frozen.details()
         OpeningCase.objects.create(auction=auction, files=frozen.files)
         auction.status, auction.case_digest = Auction.Status.RUNNING, details["case"]
-        auction.imported_curves = {}
+        auction.imported_curves, auction.imported_entries = {}, {}
         auction.save()
         audit.record(now, actor, "auction.started", auction.subject, **details)
         source = Submission.Source.SIMULATED if auction.is_mock else Submission.Source.IMPORT
@@ -236,6 +239,7 @@ def checked_auction(case: inputs.Auction, rows: Iterable[Row] = ()) -> Auction:
     auction.curve, auction.end_prices = list(map(list, case.curve.points)), list(case.end_prices)
     auction.carried_forward, auction.export_limits = case.carried_forward, case.export_limits
     auction.imported_curves = _curves(case.bids)
+    auction.imported_entries = entries_json(entries_in(case.substitution))
     return auction
 
 

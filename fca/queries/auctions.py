@@ -190,8 +190,9 @@ def published_result(auction: Auction) -> dict[str, Any] | None:
     """
     if auction.status != Auction.Status.FINAL:
         return None
-    record = auction.result.record
+    record, substitution = auction.result.record, published_substitution(auction)
     return {
+        **({"substitution": substitution} if substitution else {}),
         "provenance": auction.provenance,
         **{key: record[key] for key in ("unproved", "monthly_gap") if key in record},
         **{
@@ -202,4 +203,19 @@ def published_result(auction: Auction) -> dict[str, Any] | None:
             name: {key: record["zones"][name][key] for key in _PUBLIC_ZONE_KEYS}
             for name in record["zone_order"]
         },
+    }
+
+
+def published_substitution(auction: Auction) -> dict[str, Any] | None:
+    """Return the public part of a concluded auction's substitution, if it had entries.
+
+    Its make-whole and surplus are left out, since either may give away one resource's bid.
+    """
+    record = auction.result.record
+    if "substitution" not in record:
+        return None
+    zones = record["substitution"]["zones"]
+    return {
+        "traded_mw": record["substitution"]["traded_mw"],
+        "zones": [{"zone": name, **zones[name]} for name in record["zone_order"]],
     }

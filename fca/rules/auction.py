@@ -20,6 +20,7 @@ from fca.rules.rounds import advance
 from fca.rules.substitution.auction import clear_substitution
 from fca.rules.tally import Tally
 from market.auction_inputs.inputs import Auction, end_prices
+from market.auction_inputs.substitution import Substitution
 from market.faults import Refusal
 from market.units import show_money
 
@@ -50,10 +51,11 @@ def run_clock(auction: Auction) -> Clock:
     return enter_bids(clock, unreached_bids(clock, curves))
 
 
-def conclude(clock: Clock) -> AuctionResult:
+def conclude(clock: Clock, substitution: Substitution | None = None) -> AuctionResult:
     """Return the checked prices and awards of a clock that has stopped in every area.
 
     If the solver ran out of work it is the best that was found, and is marked `unproved`.
+    `substitution` takes the place of the entries that the clock opened with.
     """
     if not clock.finished:
         raise ValueError("some areas are still open")
@@ -98,6 +100,8 @@ def conclude(clock: Clock) -> AuctionResult:
         unproved=_unproved(margin, gap),
     )
     verify(result, clock.curves)
+    if substitution is not None:
+        result = replace(result, auction=replace(result.auction, substitution=substitution))
     return _with_substitution(result) if result.auction.substitution.has_entries else result
 
 

@@ -20,6 +20,7 @@ from fca.loaders.live import (
     with_decisions,
 )
 from fca.loaders.results import as_stored, result_changes, stored_record
+from fca.loaders.substitution import as_substitution, entries_from, latest_entries
 from fca.models import (
     Auction,
     CorrectionWithdrawal,
@@ -31,6 +32,7 @@ from fca.models import (
     Round,
     Submission,
 )
+from fca.models.substitution import REJECTED, SUBMITTED
 from fca.rules.auction import conclude
 from fca.rules.clock import Clock, enter_bids, open_clock
 from fca.rules.obligations import ledger_lines
@@ -69,6 +71,7 @@ def auction_findings() -> Iterator[Finding]:
             yield f"{case} does not match {started}"
         else:
             yield from _submission_faults(auction)
+            yield from _substitution_faults(auction)
             yield from _decision_faults(auction)
             yield from _replay_findings(auction, case)
     awarded = Obligation.objects.filter(
@@ -105,6 +108,18 @@ def _submission_faults(auction: Auction) -> Iterator[str]:
         played = rounds.get(each.round_number)
         if each.kind == Submission.Kind.ROUND and not (played and _in_time(each, played)):
             yield f"{each} of {auction.subject} was received outside its round"
+
+
+def _substitution_faults(auction: Auction) -> Iterator[str]:
+    receipts = list(auction.substitution_receipts.select_related("participant", "user"))
+    rejections = [r for r in receipts if any(e.rejection for e in entries_from(r.entries).values())]
+    submitted = [each for each in receipts if each not in rejections]
+    yield from bid_faults(auction.subject, REJECTED, rejections)
+    yield from bid_faults(auction.subject, SUBMITTED, submitted)
+    first = auction.rounds.filter(paused_at=None, number=1).first()
+    for each in submitted:
+        if first and each.received_at > first.closes_at:
+            yield f"{each} of {auction.subject} was received after round 1 closed"
 
 
 def _in_time(submission: Submission, played: Round) -> bool:
@@ -160,7 +175,8 @@ def _replay_result(live: LiveAuction, clock: Clock) -> AuctionResult:
         finish_clock(live.auction, clock),
         {k: d.retained for k, d in live.decisions.items()},
     )
-    return conclude(enter_bids(clock, unreached_proxies(live.auction, clock, retained)))
+    entered = as_substitution(latest_entries(live.auction, clock.book.auction))
+    return conclude(enter_bids(clock, unreached_proxies(live.auction, clock, retained)), entered)
 
 
 def _approval(auction: Auction) -> AuditEntry | None:

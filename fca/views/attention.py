@@ -27,6 +27,7 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
             yield from _for_staff(user, auction, current, now)
         elif current:
             yield from _for_participant(user, auction, current, now)
+            yield from _substitution(user, auction, current, now)
 
 
 def _setting_up(user: User, auction: Auction) -> Iterator[Item]:
@@ -94,6 +95,14 @@ def _for_participant(user: User, auction: Auction, current: Round, now: datetime
             yield Item(f"{text} in {name}", address, about, current.closes_at, covered)
             return
     yield _state(auction, current, now, address)
+
+
+def _substitution(user: User, auction: Auction, current: Round, now: datetime) -> Iterator[Item]:
+    is_open = current.number == 1 and current.phase(now) in (Phase.ANNOUNCED, Phase.OPEN)
+    if user.may_bid and is_open and auction.has_substitution:
+        text = "Bid to retire, or offer a sponsored resource, in the substitution auction"
+        address = reverse("substitution", args=[auction.pk])
+        yield Item(text, address, str(auction), current.closes_at, is_optional=True)
 
 
 def _state(auction: Auction, current: Round, now: datetime, address: str) -> Item:

@@ -9,6 +9,7 @@ from fca.loaders.setup import zone_curves_of
 from fca.output.public import public_context
 from fca.queries.auctions import public_auctions, published_result, published_round
 from fca.views.lists import PublicAreaList, PublicRoundList, ResultList
+from fca.views.substitution import price_list
 
 
 @login_not_required
@@ -35,4 +36,5 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
         request, context["areas"], prefix="areas-", exclude=unused
     )
     context["round_table"] = PublicRoundList(request, context["rounds"], prefix="rounds-")
+    context["substitution_table"] = price_list(request, auction)
     return render(request, "fca/public/result.html", {"auction": auction, **context})

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from fca.models import Submission
-from fca.views import auctions, prices, public, pulse
+from fca.views import auctions, prices, public, pulse, substitution
 from fca.views.bidder import curves, records, rounds, uploads
 from fca.views.staff import amending, console, controls, next_period, result, review, setup
 
@@ -24,6 +24,9 @@ _bidder = [
     path("submissions/<int:submission_id>/", records.receipt, name="receipt"),
     path("submissions/<int:submission_id>.json", records.receipt_json, name="receipt-json"),
     path("awards/", records.awards, name="awards"),
+    path("substitution/", substitution.substitution, name="substitution"),
+    path("substitution/entry/", substitution.entry, name="substitution-entry"),
+    path("substitution/rejection/", substitution.rejection, name="substitution-rejection"),
 ]
 _round = [
     path("announce/", controls.announce_round, name="console-announce"),

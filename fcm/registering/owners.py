@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from bilaterals.operations.trading import withdraw_for_sale
 from billing.models import Run
+from fca.loaders.substitution import Entry, entries_from
 from fca.models import Auction
 from market.calendar import operating_day, period_of, period_start
 from market.faults import Conflict, Fault, Refusal
@@ -93,7 +94,9 @@ def _check_auctions(now: datetime, resource: Resource, start: date) -> None:
         bids = AcceptedBid.objects.filter(
             capacity__resource=resource, capacity__period=auction.period_id
         )
-        if resource.code in auction.imported_curves or bids.exists():
+        entry = entries_from(auction.imported_entries).get(resource.code, Entry())
+        has_entry = entry.bid is not None or entry.steps
+        if resource.code in auction.imported_curves or has_entry or bids.exists():
             raise Conflict(
                 f"{auction} holds bids by the present owner of {resource}. "
                 "Import its case without them, or record this once it has started."

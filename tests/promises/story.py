@@ -18,10 +18,12 @@ from energy.operations import readings, trading
 from energy.operations.loading import UPLOADED
 from energy.rules.inputs import Transfer
 from fca.cases.forward import import_case
+from fca.loaders.substitution import Entry
 from fca.models import Auction
 from fca.operations import outcomes, preparing, rounds
 from fca.operations.reconfiguration.bidding import set_iso_bids
 from fca.operations.reconfiguration.windows import announce
+from fca.operations.substituting import submit_entries
 from fcm.registering.owners import change_owner
 from market.calendar import day_hours, days_of_month
 from market.grid.terms import MWH, EnergyMarket
@@ -67,6 +69,7 @@ def tell():
         _agree_a_transaction(m)
         _leave_an_auction_in_mid_round(m)
         _import_a_deactivation_notice()
+        _enter_a_substitution_auction(m)
         sold = {"resource": Resource.objects.get(code="LOCKED"), "start": date(2019, 9, 1)}
         change_owner(actor=m.reviewer, participant=m.gamma.participant, **sold)
         # Only a worker that is killed leaves this behind.
@@ -278,6 +281,13 @@ def _import_a_deactivation_notice():
     files = builders.files(fleet, period=2028, dynamic_delist_threshold="-", rounds=())
     files["deactivations.csv"] = "resource,notified_on,deactivates_on\nGOING,2019-02-01,2028-06-01"
     import_case(actor=None, case=auction.uploaded(files))
+
+
+def _enter_a_substitution_auction(m):
+    fleet = [builders.base(1000), "AGED Alpha ROP generator existing 5"]
+    later = import_case(actor=None, case=builders.read(fleet, period=2024)).auction
+    later = preparing.start_auction(actor=m.auctioneer, auction=later)
+    submit_entries(actor=m.alpha, auction=later, entries={"AGED": Entry(price(-1))})
 
 
 def _leave_an_auction_in_mid_round(m):

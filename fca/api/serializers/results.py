@@ -6,7 +6,7 @@ from fca.api.serializers.rounds import RoundOutcomeSerializer
 from fca.rules.results import Basis, Outcome, PortionKind
 from market.areas import AreaKind
 from market.resources import Condition, ResourceType, Status
-from registry.api.fields import Answer, Keyword, Megawatts, Money, NamesRules, Price
+from registry.api.fields import Answer, Keyword, Megawatts, Money, NamesRules, Price, SignedPrice
 
 
 class ReasonSerializer(Answer):
@@ -43,6 +43,43 @@ class FullZoneResultSerializer(ZoneResultSerializer):
     reasons = ReasonSerializer(many=True)
 
 
+class SubstitutionPriceSerializer(Answer):
+    """One area in the substitution auction."""
+
+    zone = serializers.CharField()
+    price = SignedPrice(allow_null=True, help_text="Null if nothing traded.")
+    shed_mw = Megawatts()
+    acquired_mw = Megawatts()
+    reasons = ReasonSerializer(many=True)
+
+
+class SubstitutionResultSerializer(Answer):
+    """The substitution auction. It is absent unless some resource bid or offered."""
+
+    traded_mw = Megawatts()
+    zones = SubstitutionPriceSerializer(many=True)
+
+
+class FullSubstitutionResultSerializer(SubstitutionResultSerializer):
+    """The substitution auction as staff see it."""
+
+    monthly_make_whole = Money()
+    monthly_surplus = Money()
+
+
+class SubstitutionAwardSerializer(Answer):
+    """What the substitution auction adds to an award. It is absent without a bid or offer."""
+
+    mw = Megawatts(help_text="Negative if the resource retires.")
+    winter_mw = Megawatts()
+    final_cso_mw = Megawatts(help_text="Its summer obligation after both auctions.")
+    rate = SignedPrice(help_text="The price or, for a bid that cleared below it, the bid.")
+    make_whole_rate = Price(help_text="The rest of the price, which load pays.")
+    monthly_payment = Money()
+    monthly_make_whole = Money()
+    reasons = ReasonSerializer(many=True)
+
+
 class ResultSerializer(NamesRules):
     """Prices and totals by area. Nothing in it names a resource."""
 
@@ -58,6 +95,7 @@ class ResultSerializer(NamesRules):
         required=False, help_text="With `unproved`: the most that the optimum adds to the surplus."
     )
     zones = ZoneResultSerializer(many=True)
+    substitution = SubstitutionResultSerializer(required=False)
 
 
 class FullResultSerializer(ResultSerializer):
@@ -66,6 +104,7 @@ class FullResultSerializer(ResultSerializer):
     monthly_payment = Money()
     monthly_surplus = Money()
     zones = FullZoneResultSerializer(many=True)
+    substitution = FullSubstitutionResultSerializer(required=False)
 
 
 class PreviewSerializer(Answer):
@@ -103,6 +142,7 @@ class AwardSerializer(Answer):
     outcome = Keyword(Outcome, source="record.outcome")
     portions = PortionSerializer(many=True, source="record.portions")
     reasons = ReasonSerializer(many=True, source="record.reasons")
+    substitution = SubstitutionAwardSerializer(source="record.substitution", required=False)
 
 
 class CaseFileSerializer(Answer):

@@ -73,6 +73,7 @@ def awards(request: SignedIn, auction_id: int) -> HttpResponse:
     context["totals"] = found.filter(containing(table.words, *AwardList.search)).aggregate(
         count=Count("id"),
         cleared=Count("id", filter=Q(cso__gt=0)),
+        substituting=Count("id", filter=Q(record__has_key="substitution")),
         capacity=Sum("cso", default=0),
         monthly=Sum("monthly_payment", default=0),
     )
