@@ -16,7 +16,9 @@ from fca.output.wording import (
     whole_mw,
 )
 from fca.rules.results import AreaResult, AuctionResult, Award
+from fca.rules.substitution.results import SubstitutionResult
 from market.calendar import period_months
+from market.reasons import Reason
 from market.resources import Condition
 from market.rulebook import Provenance
 from market.units import (
@@ -47,6 +49,7 @@ def report_page(
         if is_mock
         else settings.description,
         "unproved": result.unproved,
+        "substitution": result.substitution and _substitution(result.substitution),
         "is_zonal": settings.is_zonal,
         "case": case_name,
         "provenance": provenance,
@@ -141,6 +144,18 @@ def _area(result: AuctionResult, outcome: AreaResult) -> dict[str, Any]:
         "reasons": terms.reasons,
         "setters": [_award(result.awards[name]) for name in terms.pricing.set_by[:3]],
         "chart": area_chart(result, area.name),
+    }
+
+
+def _substitution(result: SubstitutionResult) -> dict[str, Any]:
+    def why(reasons: Iterable[Reason]) -> str:
+        return " ".join(map(str, reasons))
+
+    return {
+        "traded": mw_figure(result.traded),
+        "make_whole": show_money(result.make_whole),
+        "prices": [(name, why(each.reasons)) for name, each in result.prices.items()],
+        "awards": [(n, mw_figure(each.mw), why(each.reasons)) for n, each in result.awards.items()],
     }
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from fca.rules.results import AreaResult, Award
 from fca.rules.substitution.matching import Lot
 from fca.rules.substitution.rooms import Room
+from market.auction_inputs.demand import UNLIMITED
 from market.auction_inputs.substitution import BID_RULE, OFFER_RULE, RULE, OfferStep
-from market.capacity_tables import MOST_CAPACITY
 from market.reasons import Reason
 from market.units import Kilowatts, Price, monthly_cents, show_money, show_mw, show_price
 
@@ -21,7 +21,7 @@ def of_price(
     if area.parent in rooms:
         room = rooms[area.name]
         change = f"lose {show_mw(room.lose)}" if area.has_floor else f"gain {show_mw(room.gain)}"
-        if area.has_ceiling and room.gain > MOST_CAPACITY:
+        if area.has_ceiling and room.gain > UNLIMITED // 2:
             change = "gain any amount"
         texts.append(f"It trades with {area.parent}, and may {change} with no congestion")
     elif area.parent:

@@ -175,4 +175,8 @@ def test_entries_by_form_give_receipts_and_awards():
     assert "leaves for good" not in alpha.get(page).text
     live.finalise(m)
     assert "$500,000.00 in a summer month" in alpha.get(page).text
+    sign_in(staff := Client(), m.monitor)
+    assert (
+        b"leaves for good" in staff.get(reverse("console-report", args=[m.auction.pk])).getvalue()
+    )
     assert "dearest accepted offer" in Client().get(reverse("result", args=[m.auction.pk])).text
