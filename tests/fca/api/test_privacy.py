@@ -87,7 +87,7 @@ def test_those_who_only_read_are_refused_every_write():
     assert {api.send(*write).status_code for api in readers for write in writes} == {403}
     [alpha] = clients(m, "alpha")
     allowed = [path for method, path in writes if alpha.send(method, path).status_code != 403]
-    assert [path.split("/")[-2] for path in allowed] == ["bids", "proxies"]
+    assert [path.split("/")[-2] for path in allowed] == ["bids", "proxies", "entries"]
 
 
 def test_a_list_is_cut_into_pages():
