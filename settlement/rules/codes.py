@@ -210,6 +210,6 @@ FUNDS = {
     "availability": "Availability penalties in a zone where no resource was available.",
     "demand_energy": "Paid for dispatched demand, and recovered under Appendix E.",
     "rounding": "What rounding each bilateral payment to the cent leaves over.",
-    "stop_loss": "A surplus or deficit of performance payments, if every holder is stopped.",
+    "stop_loss": "A deficit of performance payments that is left when every holder is stopped.",
     "unallocated": "An amount that is shared by load obligation, where nobody has any.",
 }

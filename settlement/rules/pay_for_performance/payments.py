@@ -145,7 +145,7 @@ def _reallocate(
             inputs[key[1]] |= workings.shared(zone, sign, shares, key, weights[key])
         if left := surplus - sign * sum(shares.amounts.values()):
             month.settlement.funds["stop_loss"] += left
-            message = f"every holder in {zone} is at its stop-loss, so {dollars(left)} is held"
+            message = f"every holder in {zone} is at its stop-loss, so nobody pays {dollars(-left)}"
             month.warn(message, codes.PERFORMANCE_REALLOCATION.rule)
     for name, facts in inputs.items():
         month.credit(codes.PERFORMANCE_REALLOCATION, name, results[name].reallocation, facts)

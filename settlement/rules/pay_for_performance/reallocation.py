@@ -48,17 +48,17 @@ def share_surplus(
 ) -> Shares:
     """Recalled: credit by obligation, less what a stopped holder escaped, which the others share.
 
-    `escaped` lists those that were stopped. The amounts fall short only if all of them were.
+    `escaped` lists those that were stopped. Our reading: if all were, nothing is withheld, since
+    nobody is left to share it.
     """
     whole = sum(obligations.values())
+    others = {key: mw for key, mw in obligations.items() if key not in escaped} or obligations
     exact, withheld = {}, {}
-    for key in obligations.keys() & escaped.keys():
+    for key in obligations.keys() - others.keys():
         share = Fraction(surplus * obligations[key], whole)
         exact[key] = max(Fraction(0), share - escaped[key])
         withheld[key] = min(escaped[key], int(share))
     reduced = sum(exact.values(), Fraction(0))
-    if not (others := {key: mw for key, mw in obligations.items() if key not in escaped}):
-        return Shares(apportion(int(reduced), exact), Fraction(0), withheld)
     each = (surplus - reduced) / sum(others.values())
     exact |= {key: each * mw for key, mw in others.items()}
     return Shares(apportion(surplus, exact), each, withheld)

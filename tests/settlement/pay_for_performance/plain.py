@@ -87,7 +87,7 @@ def settle(case):
 def credit(surplus, holders, escaped):
     shares = {name: surplus * mw / sum(holders.values()) for name, mw in holders.items()}
     others = {name: mw for name, mw in holders.items() if name not in escaped}
-    for name in holders.keys() - others.keys():
+    for name in holders.keys() - others.keys() if others else ():
         cut = min(shares[name], escaped[name])
         shares[name] -= cut
         escaped[name] -= cut

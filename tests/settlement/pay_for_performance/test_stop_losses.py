@@ -98,6 +98,14 @@ def test_a_stopped_resource_first_repays_what_it_escaped(provided, expected):
     assert shares(result) == expected
 
 
+def test_a_surplus_is_paid_out_even_if_every_holder_is_stopped():
+    """A and B stop at $200,000 and $600,000, and N earns $100,000. The rest goes back 1 to 3."""
+    result = settle(fleet(A=100, B=300, N=0), event(400, count=5, A=0, B=0, N=20))
+    assert payments(result) == {"A": -200_000, "B": -600_000, "N": 100_000}
+    assert shares(result) == {"A": 175_000, "B": 525_000}
+    assert not result.settlement.funds
+
+
 def test_a_tie_for_a_cent_goes_to_the_lower_participant():
     held = fleet(A=100, B=100) | {"resources": "A,Z,ROP,generator,100 B,Y,ROP,generator,100"}
     result = settle(held, event(200, A=100, B="99.999"), rate=120)
@@ -108,4 +116,4 @@ def test_a_deficit_that_nobody_can_bear_is_held_with_a_warning():
     result = settle(fleet(A=100, N=0), event(100, count=5, A=0, N=100))
     assert payments(result) == {"A": -200_000, "N": 500_000}
     assert result.settlement.funds == {"stop_loss": -30_000_000}
-    assert "every holder in ROP is at its stop-loss, so -$300,000.00 is held" in warnings(result)
+    assert "every holder in ROP is at its stop-loss, so nobody pays $300,000.00" in warnings(result)
