@@ -66,6 +66,23 @@ def test_a_whole_block_in_a_zone_whose_curve_is_at_zero_raises_the_pool_too(zone
     expect(clear(resources, ["W offer 4.999 0"], zone), {"ROP": 5, name: 5}, W=30)
 
 
+@pytest.mark.parametrize(("zone", "held", "paid"), [(IMP, 370, "9.5"), (EXP, 220, "4.5")])
+def test_a_zone_s_curve_is_added_to_the_price_that_a_whole_block_raised(zone, held, paid):
+    # WHOLE takes the system from $11 to $3, so it is worth $7. The curves add $3, or take off $2.
+    name = zone[0].split()[0]
+    inside = f"IN Alpha {name} generator existing {held}"
+    resources = [base(1050 - held), inside, new("WHOLE", "ROP", 80, "no")]
+    result = clear(resources, ["WHOLE offer 6.499 0"], zone)
+    expect(result, {"ROP": "6.5", name: paid}, WHOLE=80, IN=(held, paid))
+
+
+def test_a_whole_block_in_an_export_constrained_zone_raises_its_ceiling():
+    # Its 60 MW add 480 on the system's curve, lose 125 on the zone's, and cost 330.
+    resources = [base(860), "E1 Alpha EXP generator existing 190", new("WHOLE", "EXP", 60, "no")]
+    result = clear(resources, ["WHOLE offer 5.499 0"], EXP)
+    expect(result, {"ROP": "5.5", "EXP": "5.5"}, WHOLE=60)
+
+
 def test_no_price_is_below_zero_and_capacity_without_a_bid_stays():
     result = clear([base(700), base(400, "EXP", "E1")], [], EXP)
     expect(result, {"ROP": 6, "EXP": 0}, E1=(400, 0))
