@@ -88,6 +88,11 @@ class Provenance(NamedTuple):
         return {"rules": str(self.rules), "release": self.release}
 
 
+RENT_ENDS = date(2019, 6, 1)
+"""Recalled: the first day with no Peak Energy Rent."""
+SUBSTITUTION_ENDS = date(2027, 6, 1)
+"""Recalled: the first day of the first period with no substitution auction."""
+
 DESCENDING_CLOCK = Part("A descending clock", "III.13.2.3", tables=("rounds",))
 ZONAL_LIMITS = Part("One demand curve, zonal limits and administrative prices", "III.13.2")
 ZONAL_CURVES = Part("Zonal demand curves", "III.13.2.2", Basis.RECALLED)
@@ -108,6 +113,7 @@ RECONFIGURATION_TRANSACTIONS = Part(
     Basis.RECALLED,
     ("reconfiguration_prices", "reconfiguration_transactions"),
 )
+"""Recalled: that they replace annual bilaterals in the edition that brings zonal curves."""
 _ALWAYS = (
     Part("Qualification", "III.13.1", Basis.RECALLED),
     Part("The market monitor's tests", "III.A.21"),
@@ -121,7 +127,7 @@ AUCTIONS = Rulebook(
     (
         Edition("2014", (*_FORWARD, ZONAL_LIMITS, ANNUAL_BILATERALS), end=date(2020, 6, 1)),
         Edition("2020", _ZONAL, end=date(2022, 6, 1)),
-        Edition("2022", (*_ZONAL, SUBSTITUTION), end=date(2027, 6, 1)),
+        Edition("2022", (*_ZONAL, SUBSTITUTION), end=SUBSTITUTION_ENDS),
         Edition("2027", _ZONAL, end=date(2028, 6, 1)),
         Edition("2028", (*_ALWAYS, ZONAL_CURVES, PROMPT_AUCTION)),
     ),
@@ -179,10 +185,10 @@ CAPACITY = Rulebook(
             ),
             end=date(2018, 6, 1),
         ),
-        Edition("2018", (*_PERFORMING, PEAK_ENERGY_RENT, LOAD_CHARGES), end=date(2019, 6, 1)),
+        Edition("2018", (*_PERFORMING, PEAK_ENERGY_RENT, LOAD_CHARGES), end=RENT_ENDS),
         Edition("2019", (*_PERFORMING, LOAD_CHARGES), end=date(2020, 6, 1)),
         Edition("2020", (*_TRANSACTING, LOAD_CHARGES), end=date(2022, 6, 1)),
-        Edition("2022", (*_TRANSACTING, COST_ALLOCATION, SUBSTITUTION), end=date(2027, 6, 1)),
+        Edition("2022", (*_TRANSACTING, COST_ALLOCATION, SUBSTITUTION), end=SUBSTITUTION_ENDS),
         Edition("2027", (*_TRANSACTING, COST_ALLOCATION), end=date(2028, 6, 1)),
         Edition("2028", (*_PERFORMING, COST_ALLOCATION)),
     ),

@@ -30,8 +30,6 @@ def _section(rulebook: Rulebook) -> str:
 
 
 def _edition(edition: Edition) -> str:
-    dates = (
-        "serves every date" if edition.end == date.max else f"ends with {edition.end - DAY:%B %Y}"
-    )
+    dates = "has no end" if edition.end == date.max else f"ends with {edition.end - DAY:%B %Y}"
     parts = [(part.title, part.section, part.basis) for part in edition.parts]
     return f"Edition `{edition.name}` {dates}.\n\n{table(('Part', 'Section', 'Rests on'), parts)}"

@@ -8,7 +8,7 @@ RECALLED_CUT = date(2026, 9, 1)
 """Recalled: when the proposed cut in the rate probably took effect."""
 
 PAYMENT_RATE = Parameter(
-    "Capacity Performance Payment Rate, in $/MWh",
+    "Capacity Performance Payment Rate",
     "III.13.7.2.5",
     Dated(2_000, date(2018, 6, 1), date(2021, 6, 1)),
     Dated(3_500, date(2021, 6, 1), date(2024, 6, 1)),
@@ -16,6 +16,7 @@ PAYMENT_RATE = Parameter(
     Dated(9_337, date(2025, 6, 1), RECALLED_CUT),
     Dated(3_500, start=RECALLED_CUT),
 )
+"""In $/MWh."""
 
 RATIO_CAP = Parameter(
     "cap on the Capacity Balancing Ratio", "III.13.7.2.3", Dated(1, start=date(2025, 7, 25))

@@ -36,8 +36,8 @@ def read_edition(case: Case, rulebook: Rulebook, day: date) -> Edition:
     given |= {fold(name) for name, series in case.arrays.items() if series.names}
     for part in rulebook.lacking(edition):
         message = (
-            f"{part.title.lower()} is no part of the {edition.name} rules, so this table would "
-            "count for nothing. Remove it, or change the setting rules"
+            f"this table is for {part.title.lower()}, and is no part of the {edition.name} rules. "
+            "Remove it, or change the setting rules"
         )
         case.faults += [
             Fault(message, name, 1, rule=part.section)

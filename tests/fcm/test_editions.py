@@ -67,7 +67,7 @@ def test_a_period_keeps_the_edition_that_it_was_opened_under():
 
 
 def test_a_month_after_may_2018_has_no_shortage_events():
-    with pytest.raises(Refusal, match="shortage event penalties is no part of the 2018 rules"):
+    with pytest.raises(Refusal, match="event penalties, and is no part of the 2018 rules"):
         billing.market(settings="name,value\navoided_loss_factor,1.08")
 
 

@@ -74,7 +74,7 @@ def test_the_2014_settlement_rules_end_with_may_2018(tmp_path):
 def test_a_table_that_the_edition_cannot_use_is_refused(table, tmp_path):
     case = copy("capacity/scarcity-event", tmp_path, rules=2014)
     with pytest.raises(
-        Refusal, match=f"{table}, line 1: pay for performance is no part of the 2014"
+        Refusal, match=f"{table}, line 1: .* pay for performance, and is no part of the 2014"
     ):
         run("settle_capacity", case)
 

@@ -154,8 +154,8 @@ TRADED = {"reconfiguration_transactions": f"{TRANSACTIONS} T1,ARA1,G1,G2,10,2"}
 @pytest.mark.parametrize(
     ("month", "tables", "words"),
     [
-        ("2020-05", ARA | TRADED, "transactions is no part of the 2019 rules"),
-        ("2028-06", ARA | TRADED, "transactions is no part of the 2028 rules"),
+        ("2020-05", ARA | TRADED, "transactions, and is no part of the 2019 rules"),
+        ("2028-06", ARA | TRADED, "transactions, and is no part of the 2028 rules"),
         ("2022-05", {"demonstrated_output": "#resource,mw G1,5"}, "no part of the 2020 rules"),
         ("2024-06", TRADED, "reconfiguration_prices has no such auction"),
         ("2024-06", {"reconfiguration_prices": f"{PRICES} ARA1,ROP,1"}, "no price for IMP"),

@@ -48,15 +48,18 @@ REFUSED = [
     ({"month": "2024-06", "performance_to_date": "A,-5,100"}, "no earlier months (III.13.7.3.2)"),
     (
         {"month": "2018-05"},
-        "scarcity, line 1: pay for performance is no part of the 2014 rules, so this table would "
-        "count for nothing. Remove it, or change the setting rules (III.13.7.2)",
+        "scarcity, line 1: this table is for pay for performance, and is no part of the 2014 "
+        "rules. Remove it, or change the setting rules (III.13.7.2)",
     ),
-    ({"shortages": f"ROP,{NOON},2024-08-01T13:00"}, "shortages, line 1: shortage event penalties"),
-    ({"forced_outages": f"A,{NOON},2024-09-01T13:00"}, "forced_outages, line 1: shortage event"),
-    ({"demand_audits": "E,2024-08,5"}, "demand_audits, line 1: demand resources' penalties"),
+    (
+        {"shortages": f"ROP,{NOON},2024-08-01T13:00"},
+        "shortages, line 1: this table is for",
+    ),
+    ({"forced_outages": f"A,{NOON},2024-09-01T13:00"}, "forced_outages, line 1: this table is"),
+    ({"demand_audits": "E,2024-08,5"}, "demand_audits, line 1: this table is for demand"),
     (
         {"real_time_prices": f"#zone,hour_start,price ROP,{NOON},50"},
-        "real_time_prices, line 1: peak energy rent is no part of the 2022 rules",
+        "real_time_prices, line 1: this table is for peak energy rent",
     ),
 ]
 
