@@ -20,6 +20,7 @@ from fca.loaders.live import (
     with_decisions,
 )
 from fca.loaders.results import as_stored, result_changes, stored_record
+from fca.loaders.setup import zone_curves_of
 from fca.loaders.substitution import as_substitution, entries_from, latest_entries
 from fca.models import (
     Auction,
@@ -37,6 +38,7 @@ from fca.rules.auction import conclude
 from fca.rules.clock import Clock, enter_bids, open_clock
 from fca.rules.obligations import ledger_lines
 from fca.rules.results import AuctionResult
+from market.auction_inputs.demand import DemandCurve
 from market.faults import Refusal
 from market.rulebook import AUCTIONS, Provenance
 from market.units import money_text, mw_text, price_text
@@ -204,6 +206,9 @@ def _round_faults(live: LiveAuction) -> Iterator[str]:
 def _replay_rounds(live: LiveAuction, opening: OpeningCase) -> Generator[Finding, None, Clock]:
     """Play the published rounds again, and return the clock."""
     case = AuctionCase(opening.files).auction()
+    shown = DemandCurve(map(tuple, live.auction.curve)), zone_curves_of(live.auction)
+    if shown != (case.curve, case.zone_curves):
+        yield f"the demand curves of {live.auction.subject} are not those that it opened with"
     retained = {key: each.retained for key, each in live.decisions.items()}
     clock = open_clock(replace(case, bids=with_decisions(case.bids, retained)))
     for each in live.published:

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from fca.cases.forward import export_case
 from fca.forms.staff import TermsForm
+from fca.models import Auction
 from fca.output.records import result_record
 from fca.rules.auction import clear_auction
 from fca.tables import auction_from
@@ -60,6 +61,9 @@ def test_a_live_auction_gives_the_awards_of_the_command_line(edition):
     (alpha,) = clients(m, "alpha")
     assert [zone["limit_mw"] for zone in alpha.items("zones/")] == [None] * 3
     assert [zone["price"] for zone in alpha.get("result/")["zones"]] == ["6.000", "8.000", "5.000"]
+
+    Auction.objects.update(zone_curves={"CITY": [[80_000, 4_000]]})
+    assert "demand curves of auction" in str(*auction_findings())
 
 
 def test_a_zones_curve_is_edited_on_the_page_and_by_api():
