@@ -19,7 +19,7 @@ from fca.rules.results import (
     Round,
     Unproved,
 )
-from fca.rules.substitution.results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
+from fca.rules.substitution_results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
 from market.reasons import Reason
 from market.resources import Condition
 from market.units import MONEY_PLACES, PRICE_PLACES, mw, price, to_fixed

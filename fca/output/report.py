@@ -16,7 +16,7 @@ from fca.output.wording import (
     whole_mw,
 )
 from fca.rules.results import AreaResult, AuctionResult, Award
-from fca.rules.substitution.results import SubstitutionResult
+from fca.rules.substitution_results import SubstitutionResult
 from market.calendar import period_months
 from market.reasons import Reason
 from market.resources import Condition

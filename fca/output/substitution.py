@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fca.rules.substitution.results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
+from fca.rules.substitution_results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
 from market.reasons import reason_records
 from market.units import money_text, monthly_cents, mw_text, price_text
 

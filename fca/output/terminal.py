@@ -8,7 +8,7 @@ from rich.console import Console
 from fca.output.comparison import Change, Comparison
 from fca.output.wording import CONDITIONS, limit_text, notable_awards, sentence_case, title
 from fca.rules.results import AuctionResult, Award
-from fca.rules.substitution.results import SubstitutionResult
+from fca.rules.substitution_results import SubstitutionResult
 from market.rulebook import Provenance
 from market.terminal import console_on, print_indented, print_table
 from market.units import mw_figure, show_money, show_mw, show_price

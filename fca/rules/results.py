@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fca.rules.offers import Block, Place, Stack
-from fca.rules.substitution.results import SubstitutionResult
+from fca.rules.substitution_results import SubstitutionResult
 from market.areas import Area
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction

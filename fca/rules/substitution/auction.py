@@ -9,8 +9,8 @@ from fca.rules.awards import winter_obligation
 from fca.rules.results import AuctionResult, Award, PortionKind
 from fca.rules.substitution import explanations
 from fca.rules.substitution.matching import Lot, match, worth
-from fca.rules.substitution.results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
 from fca.rules.substitution.rooms import Room, trading_groups
+from fca.rules.substitution_results import SubstitutionAward, SubstitutionPrice, SubstitutionResult
 from market.auction_inputs.substitution import OfferStep
 from market.units import Price
 
