@@ -21,7 +21,6 @@ from fca.verification.forward import auction_findings
 from market.faults import Conflict, Refusal
 from market.tables import read_uploads, table_files
 from market.units import mw, price
-from registry import append_only
 from registry.loaders.positions import load_positions
 from registry.models import Notice, Obligation
 from settlement.loaders.registered import registered_rows
@@ -30,7 +29,7 @@ from settlement.tables import TABLES, capacity_from
 from tests.fca import builders, live
 from tests.fca.substituting import case_files
 from tests.fca.substitution.live import FLEET, bid, market, offer
-from tests.registry.builders import sign_in
+from tests.registry.builders import sign_in, triggers_off
 from tests.registry.test_api_client import clients, fields
 
 pytestmark = pytest.mark.django_db
@@ -150,7 +149,7 @@ def test_verify_finds_a_receipt_that_was_changed():
     m = market()
     receipt = bid(m, m.alpha, "OLD", 1)
     receipt.entries["OLD"]["bid"] = 2
-    with append_only.lifted():
+    with triggers_off():
         receipt.save()
     assert list(auction_findings()) == [
         f"submission {receipt.pk} of {m.auction.subject} does not match its receipt"
