@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from billing.calculator import calculators
 from billing.queries.runs import runs_for
 from billing.views.shared import faults_of, inputs_address, read_date
+from billing.views.watching import watch_inputs
 from market.faults import Fault, Refusal
 from market.tables import Month
 from registry.access import SignedIn, require
@@ -47,6 +48,7 @@ def inputs_page(
     except Refusal as refusal:
         context["month_fault"] = sentence(refusal.faults[0])
         return render(request, template, context, status=400)
+    watch_inputs(request, market, ())
     if posted:
         try:
             context |= upload(request, month, checking) | {"checking": checking}
@@ -79,6 +81,7 @@ def outcome(
 
 def clear_table(request: SignedIn, market: str, clear_input: Callable[..., None]) -> HttpResponse:
     table, month = request.POST.get("table", ""), None
+    watch_inputs(request, market, [table])
     try:
         month = _month(request.POST.get("month", ""))
         if not request.POST.get("sure"):

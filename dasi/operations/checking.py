@@ -53,12 +53,12 @@ def check_workable(case: "DayAhead", sent: Mapping[str, list[Row]]) -> None:
         and row["hot_to_cold_hours"] is None
         and {row["hot_start_fee"], row["intermediate_start_fee"]} - {None, row["start_fee"]}
     ]
-    faults += _unpriced(case, sent.get(BIDS, ()))
+    faults += unpriced(case, sent.get(BIDS, ()))
     if faults := faults or list(contradictions(case, names)):
         raise Refusal(faults)
 
 
-def _unpriced(case: "DayAhead", bids: Iterable[Row]) -> Iterator[Fault]:
+def unpriced(case: "DayAhead", bids: Iterable[Row]) -> Iterator[Fault]:
     """Yield a fault for each location at which a bid that cleared could not be settled."""
     # The month needs prices where an asset is, whether or not anything is bid there.
     needed = {each.location for each in case.assets.values()}

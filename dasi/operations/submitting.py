@@ -12,7 +12,7 @@ from django.db.models import Q
 from dasi.loaders.cases import by_table, current_rows, last_receipt, latest_parts, own_scope
 from dasi.loaders.digests import parts_digest
 from dasi.models import MarketDay, Part, Receipt
-from dasi.operations.checking import check, check_workable
+from dasi.operations.checking import check, check_workable, unpriced
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.operations.replacements import tell_replaced
 from dasi.tables.parts import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
@@ -87,7 +87,9 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
             sent[name] = [row for row in rows if row[column] not in known]
             if kept := len(rows) - len(sent[name]):
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
-        _check_with(day, sent, current_rows(day), grid)
+        case = _check_with(day, sent, current_rows(day), grid)
+        if faults := list(unpriced(case, sent.get(BIDS, ()))):
+            raise Refusal(faults)
         check_offers_kept(day, sent)
         named = named_participants(sent, _PARTIES)
         added = {name: [row.values for row in sent.pop(name)] for name in GRID_KEYS}

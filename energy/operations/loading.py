@@ -22,7 +22,7 @@ from market.grid.series import JOIN, KEYS
 from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
 from market.series import Series
 from market.tables import Case
-from market.tables.partial import alone, filled_in, sent_rows
+from market.tables.partial import alone, filled_in, sent_rows, sent_tables
 from registry import audit
 from registry.access import require
 from registry.loaders.grid import Rows, check_unmoved, grid_rows, store_grid
@@ -116,8 +116,7 @@ def load_inputs(
     else:
         with audit.prepared(prepare, _version) as (now, changes):
             add_participants(named)
-            names = sorted([*changes.tables.counts, *series, *units, *listed])
-            entry = audit.record(now, actor, "inputs.loaded", MARKET, tables=names)
+            entry = audit.record(now, actor, "inputs.loaded", MARKET, tables=sent_tables(upload))
             if listed:
                 store_grid(grid, entry)
                 store_designations(case.designations, entry)

@@ -10,12 +10,11 @@ from energy.loaders import MARKET
 from energy.models import Receipt
 from energy.operations.storing import checked_changes, span_of
 from energy.queries.readings import assets_for
-from market.faults import Conflict
 from market.tables import Case
 from registry import arrivals, audit
 from registry.access import require
 from registry.loaders.series import SeriesChange, series_digest
-from registry.models import AuditEntry, Role, User
+from registry.models import AuditEntry, ReaderAssignment, Role, User
 
 if TYPE_CHECKING:
     from energy.loaders.changes import Changes
@@ -50,9 +49,8 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
     subject = f"readings of {actor.participant}"
 
     def prepare(now: datetime) -> tuple[Submitted, list[SeriesChange]]:
+        validation.check_reader(new, str(actor.participant))
         assets = {each.code: each for each in assets_for(actor)}
-        if not assets.keys() >= set(names):
-            raise Conflict("The assets that you read have just changed. Send the readings again.")
         changes = Changes({kind: stored_days(kind, names, days) for kind in new}, new)
         validation.check_changes(changes, assets, now)
         to_store = checked_changes(series)
@@ -71,8 +69,9 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
         return Submitted(receipt, changes), to_store
 
     def version() -> object:
-        # Only this reader, and the ISO's own loads, change its assets or their readings.
-        return AuditEntry.objects.filter(subject__in=(subject, MARKET)).aggregate(Max("number"))
+        # Only this reader and the ISO's staff change its assets or their readings.
+        loaded = AuditEntry.objects.filter(subject__in=(subject, MARKET)).aggregate(Max("number"))
+        return loaded, ReaderAssignment.objects.count()
 
     with arrivals.submission(in_order=True) as now:
         if check_only:

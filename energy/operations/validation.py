@@ -5,6 +5,7 @@ from datetime import date, datetime
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from energy.loaders.changes import Changes, once_stored
 from energy.queries.readings import InService
@@ -23,6 +24,7 @@ from market.grid.terms import INTERVALS, AssetKind
 from market.series import MISSING, Series
 from market.tables import Case
 from market.tables.partial import filled_in, sent_rows
+from registry.loaders.readers import Readers
 from registry.models import Asset
 
 MOST_DAYS, MOST_ASSET_DAYS = 366, 20_000
@@ -62,12 +64,28 @@ def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series
     }
 
 
+def check_reader(sent: Mapping[str, Series], participant: str) -> None:
+    """Refuse a reading for a day on which the participant does not read its asset.
+
+    Even one that is unchanged is refused, or a check would confirm a guess at it.
+    """
+    readers = Readers()
+    given = {kind: each.values != MISSING for kind, each in sent.items()}
+    faults = (
+        _about(kind, name)(f"you are not its meter reader on {day}", "")
+        for kind, name, day, _ in _flagged_days(sent, given)
+        if readers.on(name, day) != participant
+    )
+    if wrong := list(islice(faults, MOST_FAULTS)):
+        raise Refusal(wrong)
+
+
 def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) -> None:
     """Refuse changes that are invalid or late. A reading that is sent again unchanged passes."""
     in_service = InService(assets.values())
     wrong = [*_positive_loads(changes, assets), *_too_large(changes)]
     late: dict[str, Fault] = {}
-    for kind, name, day, last_end in _changed_days(changes):
+    for kind, name, day, last_end in _flagged_days(changes.new, changes.where):
         asset, fault = assets[name], _about(kind, name)
         deadline = correction_deadline(day, asset.kind, asset.profiled)
         if asset.kind == AssetKind.UNMETERED_LOAD:
@@ -122,10 +140,12 @@ def _too_large(changes: Changes) -> Iterator[Fault]:
             yield _about(FIVE_MINUTE_METERS.name, fine.names[row])(message, "")
 
 
-def _changed_days(changes: Changes) -> Iterator[tuple[str, str, date, datetime]]:
-    """Each asset's days that change, with the end of the last interval that does."""
-    for kind, new in changes.new.items():
-        day, flags = operating_day(new.start), changes.where[kind]
+def _flagged_days(
+    series: Mapping[str, Series], where: Mapping[str, NDArray[np.bool_]]
+) -> Iterator[tuple[str, str, date, datetime]]:
+    """Each asset's days that have a flagged interval, with the end of the last."""
+    for kind, new in series.items():
+        day, flags = operating_day(new.start), where[kind]
         while (first := new.index(day_bounds(day)[0])) < flags.shape[1]:
             own = flags[:, first : new.index(day_bounds(day)[1])]
             for row in np.flatnonzero(own.any(axis=1)).tolist():

@@ -1,4 +1,4 @@
-"""Readings as a user may see them: a reader's on every day, an owner's on the days it owns."""
+"""Readings as a user may see them: on the days that its participant reads or owns their asset."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -16,7 +16,8 @@ from market.calendar import day_hours, days_of_month, operating_day
 from market.grid.terms import AssetKind
 from market.series import MISSING
 from registry.loaders.grid import current_ownership
-from registry.models import Asset, AuditEntry, IntervalDay, User
+from registry.loaders.readers import Readers
+from registry.models import Asset, AuditEntry, IntervalDay, ReaderAssignment, User
 from registry.receipts import Replaced
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class AssetDay(NamedTuple):
     hours: int
     """How many have a reading."""
     completed_at: datetime | None
+    reader: str | None
 
     @property
     def due_at(self) -> datetime:
@@ -79,10 +81,11 @@ class InService:
 
 
 def assets_for(user: User) -> QuerySet[Asset]:
-    """Return the assets whose readings a user may see: all, or those that it reads or owns."""
+    """Return the assets that a user reads or owns on some day, or all of them for the ISO."""
     if user.is_iso:
         return Asset.objects.all()
-    read = Q(reader=user.participant_id)
+    assigned = ReaderAssignment.objects.filter(participant=user.participant_id).values("asset")
+    read = Q(reader=user.participant_id) | Q(pk__in=assigned)
     owned = current_ownership().filter(participant=user.participant_id).values("asset")
     return Asset.objects.filter(read if user.reads_meters else read | Q(pk__in=owned))
 
@@ -100,22 +103,24 @@ def asset_days(
     """Return the state of each metered asset on each day that has begun, while in service."""
     visible = assets_for(user).exclude(kind=AssetKind.UNMETERED_LOAD)
     visible = visible if code is None else visible.filter(code=code)
-    assets = list(visible.select_related("reader"))
+    assets = list(visible)
     in_service, owned = InService(assets), InService(assets, user.participant_id)
     arrived = _arrivals(visible, first, last)
-    found, is_iso, company = [], user.is_iso, user.participant_id
+    found, readers, is_iso, is_owner = [], Readers(), user.is_iso, not user.reads_meters
+    company = None if is_iso else str(user.participant)
     for number in range(first.toordinal(), min(last, operating_day(now)).toordinal() + 1):
         day = date.fromordinal(number)
         due = reading_due(day)
         for asset in assets:
-            whole = is_iso or asset.reader_id == company
-            if in_service(asset, day) if whole else owned(asset, day):
+            reader = readers.on(asset.code, day)
+            whole = is_iso or reader == company
+            if in_service(asset, day) if whole else is_owner and owned(asset, day):
                 hours, at = arrived.get((asset.code, day), (0, None))
                 if at:
                     state = State.IN if at < due else State.LATE
                 else:
                     state = State.DUE if now < due else State.MISSING
-                found.append(AssetDay(asset, day, state, hours, at))
+                found.append(AssetDay(asset, day, state, hours, at, reader))
     return found
 
 

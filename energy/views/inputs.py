@@ -14,6 +14,7 @@ from billing.loaders.runs import inputs_of
 from billing.queries.runs import runs_for
 from billing.views.inputs import Context, clear_table, inputs_page, outcome
 from billing.views.shared import read_date
+from billing.views.watching import watch_inputs
 from energy.loaders import MARKET
 from energy.loaders.exporting import case_files, count_values
 from energy.loaders.series import label_of, usual_day
@@ -24,7 +25,9 @@ from energy.views.lists import inputs as lists
 from market.calendar import day_hours, days_of_month, hour_ending, operating_day
 from market.faults import Refusal
 from market.tables import Date, Settings
+from market.tables.partial import sent_tables
 from registry.access import SignedIn, for_roles
+from registry.loaders.readers import Readers
 from registry.models import Asset, Role
 from registry.models.people import ISO_ROLES
 from registry.pages.downloads import case_download
@@ -55,13 +58,13 @@ def lacking(request: SignedIn, day: str) -> HttpResponse:
     except Refusal:
         raise Http404 from None
     [cover], labels = coverage(request.user, [when]), list(map(hour_ending, day_hours(when)))
-    readers = dict(Asset.objects.values_list("code", "reader__name"))
+    readers = Readers()
     rows = [
         {
             "name": name,
             "input": each.input.capitalize(),
             "hours": _spans(hours, labels),
-            "reader": readers[name] if kind == "meters" else None,
+            "reader": readers.on(name, when) if kind == "meters" else None,
         }
         for kind, each in zip(NEEDED, cover.needed, strict=True)
         for name, hours in each.lacking.items()
@@ -107,6 +110,7 @@ def _month_context(request: SignedIn, month: date) -> Context:
 
 def _upload(request: SignedIn, month: date, checking: bool) -> Context:
     upload, recognised = read_upload(uploaded(request), request.POST.get("zone", "").strip())
+    watch_inputs(request, MARKET, sent_tables(upload))
     # Interval data says which months it is for, and the tables that come with it follow.
     stated = None if any(upload.frames.values()) else month
     loaded = load_inputs(actor=request.user, upload=upload, month=stated, preview=checking)

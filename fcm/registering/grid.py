@@ -1,10 +1,11 @@
-"""The registers of locations and assets, and the assets' owners and leads."""
+"""The registers of locations and assets, and the assets' owners, leads and meter readers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
 from energy.operations.leads import DESIGNATING_ROLES, designate_lead
+from energy.operations.readers import assign_reader
 from energy.operations.shares import transfer_share
 from fcm.registering.declarations import Dated, Edit, Register, Values, named, unlinked
 from market.faults import Conflict, Fault, Refusal
@@ -16,10 +17,19 @@ from market.tables.columns import optional
 from market.tables.partial import filled_in
 from registry.loaders.grid import Rows, check_unmoved, current_shares, grid_rows, store_grid
 from registry.loaders.leads import designations
+from registry.loaders.readers import Readers
 from registry.models import Asset, Location, Participant, Role
 
 _ROLES = (Role.SETTLEMENT_ANALYST,)
 _ASSET = replace(tables.asset_column(), refers_to=None)
+_FIRST_READER = "Its Assigned Meter Reader, until one is assigned from a date."
+_ASSETS = replace(
+    tables.ASSETS,
+    columns=[
+        replace(each, doc=_FIRST_READER) if each.name == "reader" else each
+        for each in unlinked(tables.ASSETS).columns
+    ],
+)
 
 
 def _store_location(edit: Edit) -> None:
@@ -70,6 +80,11 @@ def _leads(asset: str | None) -> list[Values]:
     return [each._asdict() for each in designations() if asset in (None, each.asset)]
 
 
+def _readers(asset: str | None) -> list[Values]:
+    found = sorted(Readers().by_asset.items())
+    return [each._asdict() for code, own in found if asset in (None, code) for each in own]
+
+
 SHARES = Dated(
     "shares",
     "Owners",
@@ -78,7 +93,8 @@ SHARES = Dated(
     "Transfer a share",
     Table(
         "transfer",
-        "Earlier bills, readings and offers stay with the seller. Its meter reader is unchanged.",
+        "Earlier bills, readings and offers stay with the seller. If it reads the meter and keeps "
+        "no share, the buyer becomes the meter reader.",
         [
             _ASSET,
             Column("seller", Name(), "One of its owners."),
@@ -109,6 +125,25 @@ LEADS = Dated(
     designate_lead,
     DESIGNATING_ROLES,
 )
+_READER = Column("participant", Name(), "Its Assigned Meter Reader.")
+READERS = Dated(
+    "readers",
+    "Meter readers",
+    Table(
+        "readers",
+        "An asset's meter reader, from a date. The asset's own reader has none.",
+        [_ASSET, _READER, optional("start", Date(), "Its first day.")],
+    ),
+    _readers,
+    "Assign a meter reader",
+    Table(
+        "assignment",
+        "A meter reader sees and sends the readings of its own days alone.",
+        [_ASSET, _READER, Column("start", Date(), "Its first day.")],
+    ),
+    assign_reader,
+    _ROLES,
+)
 LOCATIONS = Register(
     "locations",
     "location",
@@ -121,16 +156,16 @@ LOCATIONS = Register(
 ASSETS = Register(
     "assets",
     "asset",
-    unlinked(tables.ASSETS),
+    _ASSETS,
     Asset.objects.all,
     _store_asset,
     _ROLES,
     paths={"asset": "code", "location": "location__code", "reader": "reader__name"},
-    listed=("asset", "kind", "location", "domain", "reader"),
+    listed=("asset", "kind", "location", "domain"),
     when_new=[
         optional("participant", Name(), "Its first owner. A tie line needs none."),
         optional("start", Date(), "Its first day in service, if it has one."),
     ],
     owners=_owners,
-    dated=[SHARES, LEADS],
+    dated=[SHARES, LEADS, READERS],
 )

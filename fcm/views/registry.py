@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from fcm.registering import operations
 from fcm.registering.declarations import Dated, Register, Values
-from fcm.registering.history import history_for
+from fcm.registering.history import history_of
 from fcm.registering.periods import QUALIFIED
 from fcm.registering.registers import REGISTERS
 from fcm.views import registry_lists as lists
@@ -83,7 +83,7 @@ def record(request: SignedIn, register: str) -> HttpResponse:
         table = lists.dated_list(request, dated, name)
         sections.append((dated, table, change if user.role in dated.roles else None))
 
-    history = history_for(user).filter(subject=found.subject(row))
+    history = history_of(user, found.subject(row))
     context = {
         "register": found,
         "name": f"{name} in {row['period']}" if len(key) > 1 else name,

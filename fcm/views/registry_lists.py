@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from fcm.registering.declarations import Dated, Register, Values
-from fcm.registering.history import ACTIONS, differences
+from fcm.registering.history import ACTIONS, UPLOADED, differences
 from market import tables
 from market.calendar import operating_day
 from registry.models import AuditEntry
@@ -45,7 +45,7 @@ class HistoryList(ListTable):
 
     at = Moment("Time")
     actor = Column("By", default="The system")
-    action = Column("Action", lambda entry: ACTIONS[entry.action])
+    action = Column("Action", lambda entry: ACTIONS.get(entry.action, UPLOADED))
     values = Lines("Values", _differences)
 
 

@@ -50,6 +50,12 @@ def sent_rows(upload: Case) -> dict[str, list[Row]]:
     return sent
 
 
+def sent_tables(upload: Case) -> list[str]:
+    """Return the name of every table that an upload gives, short or long."""
+    long = [name for name, frame in upload.frames.items() if frame]
+    return sorted({*sent_rows(upload), *long, *upload.arrays})
+
+
 def filled_in(
     upload: Case, tables: Sequence[Table | Settings], stored: Records, *, adding: bool = False
 ) -> RecordCase:

@@ -22,6 +22,8 @@ from qualification.tables.filings.checks import submission_faults
 from qualification.tables.filings.checks.subject import FiledResource, SubmissionContext
 from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
+from registry import audit
+from registry.loaders.owners import owner_of
 from registry.models import Participant, Resource
 
 
@@ -96,6 +98,8 @@ def _subject(
     own = qualification.filings.filter(participant=filing.participant_id, resource=code)
     if first and not own.filter(kind=first, status__in=ACCEPTED).exists():
         raise Conflict(f"Its {first.label.lower()} must be accepted first.")
+    if kind is Kind.PROGRESS and _is_sold(filing):
+        raise Conflict("This project has another owner now, so you no longer report on it.")
     known = find_resource(qualification, settings, code, filed)
     if known is None or known.resource.participant != filed.participant:
         raise Conflict("It needs a qualification package first, or its figures.")
@@ -103,3 +107,10 @@ def _subject(
     if known.resource.is_new and not for_any:
         raise Conflict(f"Only an existing resource can file a {kind.label.lower()}.")
     return known
+
+
+def _is_sold(filing: Filing) -> bool:
+    """Whether a project's sponsor has ceased to own it by today."""
+    resource = Resource.objects.filter(code=filing.resource).exclude(owner_changes=None).first()
+    today = operating_day(audit.now())
+    return resource is not None and owner_of(resource, today).pk != filing.participant_id

@@ -15,7 +15,7 @@ from registry.models.capacity import (
     Zone,
     ZonePrice,
 )
-from registry.models.grid import Asset, LeadDesignation, Location, Ownership
+from registry.models.grid import Asset, LeadDesignation, Location, Ownership, ReaderAssignment
 from registry.models.mail import Mail
 from registry.models.offers import UnitDay
 from registry.models.people import AccountRequest, Participant, Role, TokenGrant, User
@@ -56,6 +56,7 @@ __all__ = [
     "Participant",
     "PriceLock",
     "QualifiedCapacity",
+    "ReaderAssignment",
     "ReconfigurationTransaction",
     "Resource",
     "ResourceProfile",

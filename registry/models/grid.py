@@ -63,3 +63,15 @@ class LeadDesignation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.participant} as the lead of {self.asset}"
+
+
+class ReaderAssignment(models.Model):
+    """Append-only. From its start, it replaces the asset's `reader` and earlier assignments."""
+
+    asset = models.ForeignKey(Asset, models.PROTECT, related_name="+")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    start = models.DateField()
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.participant} as the meter reader of {self.asset}"

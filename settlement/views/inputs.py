@@ -8,6 +8,8 @@ from django.views.decorators.http import require_POST
 
 from billing.views.inputs import Context, clear_table, inputs_page, outcome
 from billing.views.shared import last_month
+from billing.views.watching import watch_inputs
+from market.tables.partial import sent_tables
 from registry.access import SignedIn, for_roles
 from registry.models import Role, User
 from registry.models.people import ISO_ROLES
@@ -49,6 +51,7 @@ def _held(request: SignedIn, user: User, month: date) -> Context:
 
 def _upload(request: SignedIn, month: date, checking: bool) -> Context:
     upload, recognised = read_upload(uploaded(request), request.POST.get("zones", ""))
+    watch_inputs(request, MARKET, sent_tables(upload))
     loaded = load_inputs(actor=request.user, upload=upload, month=month, preview=checking)
     shown = outcome(*loaded, lambda name: "day" if name in _HOURLY else "month")
     return shown | {"recognised": list(recognised.items())}

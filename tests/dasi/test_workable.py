@@ -65,6 +65,15 @@ def test_a_bid_is_refused_where_the_iso_has_no_real_time_prices():
         bid("SPARE")
     assert bid("HUB").tables == {"energy_bids": 24}
 
+    def load(location):
+        head = "participant,bid,location,kind,mw,price"
+        rows = live.hourly(head, f"Gamma,W,{location},decrement,5,99")
+        return live.load(m, energy_bids=rows)
+
+    with pytest.raises(Refusal, match=r"line 2.*no real-time prices for this location"):
+        load("SPARE")
+    load("HUB")
+
 
 def test_unnamed_demand_is_settled_though_another_of_its_bidder_s_loads_is_dispatched():
     """G1 is dispatched up to where it costs $90 a MWh and earns $39, so there is NCPC to pay."""

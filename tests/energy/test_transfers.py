@@ -8,17 +8,22 @@ import pytest
 from django.utils import timezone
 
 from energy.operations.leads import designate_lead
+from energy.operations.readers import assign_reader
 from energy.operations.shares import transfer_share
 from energy.queries.readings import asset_days
+from fcm.registering.history import history_of
 from fcm.verification import verify
 from market.faults import Conflict, Refusal
 from market.grid.leads import owners_on
 from market.grid.terms import WHOLE, Share
 from market.grid.transfers import transferred
 from registry.loaders.leads import leads_on
+from registry.loaders.readers import Readers
 from registry.portfolio import portfolio_of
 from tests.billing.live import issue
 from tests.energy import live
+from tests.energy.participant_scene import send
+from tests.registry.builders import make_user
 
 JANUARY, FEBRUARY = live.JANUARY, date(2019, 2, 1)
 
@@ -91,3 +96,49 @@ def test_a_billed_day_keeps_its_lead(monkeypatch):
             designate_lead(actor=m.analyst, asset="G1", participant="Beta", start=start)
     designate_lead(actor=m.analyst, asset="G1", participant="Beta", start=FEBRUARY)
     assert [leads_on(day)["G1"] for day in (JANUARY, FEBRUARY)] == ["Alpha", "Beta"]
+
+
+@pytest.mark.django_db
+def test_a_seller_that_read_the_meter_sees_and_sends_no_later_reading(time_machine):
+    time_machine.move_to("2019-01-04T12:00-05:00")
+    days = [JANUARY + timedelta(n) for n in range(3)]
+    m = live.market(days)
+    seller, buyer = make_user("meter_reader", "Alpha"), make_user("meter_reader", "Gamma")
+
+    def seen(user):
+        return [each.day.day for each in asset_days(user, JANUARY, days[2], timezone.now(), "G1")]
+
+    def reading(day, mwh):
+        return f"asset,hour_start,mwh\nG1,2019-01-0{day}T17:00,{mwh}"
+
+    sell(m, "G1", "Alpha", "Gamma", days[1])
+    # The month's usual upload still names the seller as the reader.
+    live.load(m, assets=live.GRID["assets"])
+    assert [seen(user) for user in (m.alpha, seller, m.gamma, buyer)] == [[1], [1], [2, 3], [2, 3]]
+    # 102 is what is stored, so a check must not confirm it.
+    for user, day, mwh in ((seller, 2, 102), (seller, 2, 90), (buyer, 1, 102)):
+        with pytest.raises(Refusal, match=f"you are not its meter reader on 2019-01-0{day}"):
+            send(user, True, meters=reading(day, mwh))
+    assert send(seller, meters=reading(1, 90)).receipt.corrected == 1
+    assert send(buyer, meters=reading(2, 90)).receipt.corrected == 1
+
+    assign_reader(actor=m.analyst, asset="G1", participant="Alpha", start=days[2])
+    assert [seen(user) for user in (seller, m.gamma, buyer)] == [[1, 3], [2, 3], [2]]
+    history = history_of(m.analyst, "asset G1").values_list("action", flat=True)
+    assert list(history) == ["asset.reader_assigned", "asset.transferred", "inputs.loaded"]
+
+
+@pytest.mark.django_db
+def test_the_reader_changes_only_when_it_has_sold_its_last_share():
+    m, (march, april) = live.market([]), (date(2019, month, 1) for month in (3, 4))
+
+    def readers(asset):
+        return [Readers().on(asset, day) for day in (JANUARY, FEBRUARY, march, april)]
+
+    sell(m, "LOAD2", "Gamma", "Alpha", FEBRUARY)
+    assert readers("LOAD2") == ["Beta"] * 4
+    assign_reader(actor=m.analyst, asset="G1", participant="Beta", start=april)
+    sell(m, "G1", "Alpha", "Gamma", march, WHOLE // 2)
+    assert readers("G1") == ["Alpha", "Alpha", "Alpha", "Beta"]
+    sell(m, "G1", "Alpha", "Gamma", FEBRUARY, WHOLE // 2)
+    assert readers("G1") == ["Alpha", "Alpha", "Gamma", "Beta"]

@@ -5,10 +5,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from energy.models import Receipt
+from energy.operations.shares import transfer_share
 from fca.models import Submission
 from qualification.models import Filing
 from qualification.operations.filing import save_draft
+from qualification.operations.periods import load_tables
 from qualification.tables.filings.kinds import Kind
+from registry.models import AuditEntry
+from tests.billing import live as capacity
 from tests.dasi import live as day_ahead
 from tests.energy import live as energy
 from tests.fca import live
@@ -142,3 +146,69 @@ def test_a_day_ahead_upload_or_withdrawal(label, time_machine):
     other = day_ahead.submit(m, m.beta, energy_bids=text.replace("Homes", "Shops"))
     assert NOTICE not in send(page).text
     assert m.day.receipts.latest("pk").pk > other.pk
+
+
+def check_staff_upload(user, address, table, text, change_another, change_it):
+    """The page's upload of a table is held up once, and only by a change to that table."""
+    client = browser(user)
+
+    def send(page):
+        button = next(each for each in page.buttons if each.attrs.get("name") == "load")
+        upload = {"files": file(f"{table}.csv", "\n".join(map(str.strip, text.splitlines())))}
+        before = AuditEntry.objects.count()
+        page = Page(button.press(client, upload, follow=True))
+        return page, (NOTICE in page.text, AuditEntry.objects.count() - before)
+
+    page = visit(client, address)
+    change_another()
+    page, outcome = send(page)
+    assert outcome == (False, 1)
+    page, outcome = send(page)
+    assert outcome == (False, 1)
+    change_it()
+    page, outcome = send(page)
+    assert outcome == (True, 0)
+    assert f"({AuditEntry.objects.last()})" in page.text
+    assert send(page)[1] == (False, 1)
+
+
+@pytest.mark.parametrize("table", ["meters", "ownership"])
+def test_staff_s_upload_of_energy_inputs(table):
+    m, tables = energy.market([energy.JANUARY]), energy.hourly([energy.JANUARY]) | energy.GRID
+    sale = {"asset": "G1", "seller": "Alpha", "buyer": "Beta", "share": None}
+    changes = {
+        "meters": lambda: energy.load(m, meters=tables["meters"].replace("102", "99")),
+        "ownership": lambda: transfer_share(actor=m.analyst, start=energy.JANUARY, **sale),
+    }
+    change_it, [change_another] = changes.pop(table), changes.values()
+    address = reverse("energy-inputs", query={"month": "2019-01"})
+    check_staff_upload(m.analyst, address, table, tables[table], change_another, change_it)
+
+
+def test_staff_s_upload_of_capacity_inputs():
+    m, table = capacity.market(), "peak_contributions"
+    check_staff_upload(
+        m.analyst,
+        reverse("capacity-inputs", query={"month": f"{capacity.JULY:%Y-%m}"}),
+        table,
+        capacity.TABLES[table],
+        lambda: capacity.load(m, obligations=capacity.TABLES["obligations"]),
+        lambda: capacity.load(m, **{table: capacity.TABLES[table]}),
+    )
+
+
+def test_staff_s_upload_of_qualification_tables():
+    m = qualifying.market()
+
+    def load(table):
+        upload = qualifying.upload(**{table: qualifying.TABLES[table]})
+        load_tables(actor=m.reviewer, upload=upload, period=qualifying.PERIOD)
+
+    check_staff_upload(
+        m.reviewer,
+        reverse("qualification-tables", args=[qualifying.PERIOD]),
+        "zones",
+        qualifying.TABLES["zones"],
+        lambda: load("resources"),
+        lambda: load("zones"),
+    )

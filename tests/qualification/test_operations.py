@@ -11,6 +11,8 @@ from django.utils import timezone
 from fca.loaders.setup import planned_case
 from fca.models import Auction
 from fca.operations import preparing
+from fcm.registering.owners import change_owner
+from market.calendar import add_months, day_bounds, operating_day
 from market.faults import Conflict, Refusal
 from market.resources import BidKind, Composite
 from market.units import mw, price
@@ -371,6 +373,19 @@ def test_milestones_are_tracked_to_commercial_operation(m):
     assert CommercialOperation.objects.latest("pk").day is None
     milestones = project_progress(current())[0].milestones
     assert [each.milestone for each in milestones if each.achieved] == ["permits"]
+
+
+def test_a_sponsor_reports_on_its_project_only_until_it_is_sold(m, time_machine):
+    deposit(m, review(m, decide(m, package(m, m.beta, "NEW"))))
+    publish(m)
+    start = add_months(operating_day(timezone.now()).replace(day=1), 1)
+    sold = {"resource": Resource.objects.get(code="NEW"), "participant": m.alpha.participant}
+    change_owner(actor=m.reviewer, start=start, **sold)
+    report = {"progress": [{"milestone": "permits", "expected": "2018-04-02"}]}
+    decide(m, submit(m.beta, "progress", "NEW", report))
+    time_machine.move_to(day_bounds(start)[0])
+    with pytest.raises(Conflict, match="another owner now"):
+        submit(m.beta, "progress", "NEW", amended(report, "progress", expected="2018-05-01"))
 
 
 @one_database

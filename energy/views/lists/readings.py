@@ -39,7 +39,7 @@ class MonthList(ListTable):
 class AssetDayList(ListTable):
     caption = "Assets"
     empty = "No asset matches on this day."
-    search, search_label = ("asset", "asset__reader"), "Asset or reader"
+    search, search_label = ("asset", "reader"), "Asset or reader"
 
     asset = Column(
         "Asset",
@@ -48,7 +48,7 @@ class AssetDayList(ListTable):
         """asset={{ value|urlencode:'' }}">{{ value }}</a>""",
     )
     kind = Column("Kind", lambda each: words(each.asset.kind), under="asset")
-    reader = Column("Meter reader", "asset__reader", default="None is assigned")
+    reader = Column("Meter reader", default="None is assigned")
     state = Column("State", template='{% include "energy/readings/state.html" with state=value %}')
     hours = Number("Hours read")
     completed_at = Minute("Completed at")

@@ -1,5 +1,7 @@
 """The ISO's tables: opening a period, replacing them, downloading the case, and audits."""
 
+import json
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib import messages
@@ -12,6 +14,8 @@ from django.views.decorators.http import require_POST, require_safe
 from fca.queries.periods import auction_before, auction_to_carry_over
 from market.faults import Refusal
 from market.tables import MW, read_sent
+from market.tables.partial import sent_tables
+from qualification.models import Qualification
 from qualification.operations import carrying, periods
 from qualification.queries import staff as queries
 from qualification.queries.filings import qualification_of
@@ -26,11 +30,12 @@ from qualification.views.staff.shared import (
     staff_page,
 )
 from registry.access import SignedIn, require
-from registry.models import Role
+from registry.models import AuditEntry, Role
 from registry.pages import uploads
 from registry.pages.downloads import case_download
 from registry.pages.fields import read_cell
 from registry.pages.forms import add_faults, shows_a_form, table_form
+from registry.pages.posting import last_changes, watch
 
 
 @for_reviewer
@@ -80,6 +85,7 @@ def tables(request: SignedIn, period: int) -> HttpResponse:
 def _upload(request: SignedIn, period: int | None) -> dict[str, Any]:
     """Check or load any upload, and return the form's context, with `loaded` if it was stored."""
     context: dict[str, Any] = {"most_megabytes": uploads.TABLES.megabytes}
+    _watch(request, period, ())
     if request.method != "POST":
         return context
     require(request.user, Role.REVIEWER)
@@ -88,6 +94,7 @@ def _upload(request: SignedIn, period: int | None) -> dict[str, Any]:
         upload = read_sent(uploads.uploaded(request), UPLOADED)
         if period is None:
             queries.check_unopened(upload.settings["period"])
+        _watch(request, period, sent_tables(upload))
         loaded = periods.load_tables(
             actor=request.user, upload=upload, period=period, preview=preview
         )
@@ -102,6 +109,20 @@ def _upload(request: SignedIn, period: int | None) -> dict[str, Any]:
             shown.append(f"And {more:,} more. “Check only” lists them all.")
         messages.warning(request, "\n".join(shown))
     return context | {"loaded": loaded}
+
+
+def _watch(request: SignedIn, period: int | None, only: Collection[str]) -> None:
+    """Notice a change to the tables of an open period that an upload replaces."""
+    if period is not None:
+        entries = AuditEntry.objects.filter(
+            subject=Qualification(pk=period).subject,
+            action__in=("qualification.loaded", "qualification.audited"),
+        )
+
+        def read() -> dict[str, object]:
+            return last_changes(entries.all(), lambda entry: json.loads(entry.details))
+
+        watch(request, "Tables", read, only)
 
 
 @for_reviewing

@@ -3,6 +3,6 @@
 A form takes part by holding `{% csrf_token %}`. A view that edits a record also calls `watch`.
 """
 
-from registry.pages.posting.origin import check_unchanged, values_of, watch
+from registry.pages.posting.origin import check_unchanged, last_changes, values_of, watch
 
-__all__ = ["check_unchanged", "values_of", "watch"]
+__all__ = ["check_unchanged", "last_changes", "values_of", "watch"]

@@ -1,6 +1,6 @@
 """The hidden field that says for whom a form was drawn, on which page, and from what records."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
@@ -10,7 +10,9 @@ from django.forms import BaseForm
 from django.http import HttpRequest
 from django.utils.http import escape_leading_slashes
 
+from market.calendar import show_time
 from registry import audit
+from registry.models import AuditEntry
 
 FIELD = "form_origin"
 CSRF_FIELD = "csrfmiddlewaretoken"
@@ -73,6 +75,17 @@ def watch(
 def values_of(form: BaseForm) -> dict[str, object]:
     """Return what a form starts with, by label."""
     return {str(each.label): each.value() for each in form}
+
+
+def last_changes(
+    entries: Iterable[AuditEntry], tables: Callable[[AuditEntry], Iterable[str]]
+) -> dict[str, object]:
+    """Return who last changed each table, and when, given entries of the log, oldest first."""
+    last = {table: entry for entry in entries for table in tables(entry)}
+    return {
+        table: f"Changed by {each.actor or 'the system'}, {show_time(each.at)} ({each})"
+        for table, each in last.items()
+    }
 
 
 def check_unchanged(request: HttpRequest) -> None:

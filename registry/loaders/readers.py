@@ -1,0 +1,35 @@
+"""Who reads an asset's meter, and when. Unscoped."""
+
+from collections import defaultdict
+from datetime import date
+
+from market.grid.leads import Lead, in_force
+from registry.models import Asset, AuditEntry, Participant, ReaderAssignment
+
+
+class Readers:
+    """Each asset's Assigned Meter Readers: its own `reader`, then any assigned from a date."""
+
+    def __init__(self) -> None:
+        first = Asset.objects.exclude(reader=None).values_list("code", "reader__name")
+        later = ReaderAssignment.objects.order_by("id")
+        assigned = later.values_list("asset__code", "participant__name", "start")
+        self.by_asset: dict[str, list[Lead]] = defaultdict(list)
+        """In order of their starts."""
+        for each in in_force(Lead(*row) for row in (*first, *assigned)):
+            self.by_asset[each.asset].append(each)
+
+    def on(self, asset: str, day: date) -> str | None:
+        """Return the name of the participant that reads an asset on a day."""
+        begun = [each for each in self.by_asset.get(asset, ()) if (each.start or day) <= day]
+        return begun[-1].participant if begun else None
+
+
+def store_reader(asset: str, participant: str, start: date, entry: AuditEntry) -> None:
+    """Replace an asset's readers from a day on. Call it inside an operation."""
+    ReaderAssignment.objects.create(
+        asset=Asset.objects.get(code=asset),
+        participant=Participant.objects.get(name=participant),
+        start=start,
+        entry=entry,
+    )
