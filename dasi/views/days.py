@@ -99,8 +99,9 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
             return _act(request, found)
         except Refusal as error:
             refusal = error
-    receipts = lists.ReceiptList(request, queries.receipts_for(user, found), prefix="receipts-")
-    receipts.replacements = queries.replaced_receipts(user, found, receipts.page)
+    sent = queries.receipts_for(user, found)
+    replaced = partial(queries.replaced_receipts, user, found)
+    receipts = lists.ReceiptList(request, sent, replaced, prefix="receipts-")
     if user.is_iso:
         return show(request, "staff", found, refusal, receipts=receipts, **_running(user, found))
     return show(request, "desk", found, refusal, receipts=receipts, **_offering(request, found))

@@ -89,8 +89,9 @@ def submit(request: SignedIn) -> HttpResponse:
 
 @require_safe
 def receipts(request: SignedIn) -> HttpResponse:
-    table = lists.ReceiptList(request, queries.receipts_for(request.user))
-    table.replacements = queries.replaced_receipts(table.page)
+    table = lists.ReceiptList(
+        request, queries.receipts_for(request.user), queries.replaced_receipts
+    )
     return _page(request, "receipts", "receipts", table=table)
 
 

@@ -28,6 +28,7 @@ from registry import guards, request_limits
 from registry.accounts.operations import tokens
 from registry.api import limits as api
 from registry.pages import uploads
+from registry.pages.lists import ListTable
 
 _OPENING = """\
 # Limits
@@ -156,6 +157,7 @@ def _requests() -> dict[str, str]:
         "A number in it": f"{api.NUMBER_LENGTH} characters, with an exponent of "
         f"±{limits.EXPONENT}. A whole number is at most {api.LARGEST_INTEGER:,}",
         "An idempotency key": f"{api.KEY_LENGTH} ASCII characters, with no spaces",
+        "A list's **Export CSV**": f"{ListTable.most_exported:,} rows",
         "A page of a list in the API": f"{api.LARGEST_PAGE:,} items; {api.PAGE_SIZE} by default",
         "A token": f"A name of {tokens.LONGEST_NAME} characters, and a life of "
         f"{tokens.LONGEST_LIFE_DAYS} days",

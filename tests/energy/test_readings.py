@@ -157,7 +157,7 @@ def test_a_meter_reader_reaches_nothing_but_readings_and_its_account():
     reached = {each for each in wanted if client.get(each).status_code == 200}
     assert {each for each in reached if "/energy/readings/" not in each} <= {
         *("/", "/account/", "/tokens/", "/password/reset/", "/healthz", "/results/"),
-        "/account/authenticator/",
+        *("/account/authenticator/", "/results/prices/"),
         *("/energy/prices/", "/search/", "/api/v1/me/", "/api/v1/docs/", "/api/v1/docs/start.js"),
     }
     assert 'value="write"' in client.get("/tokens/").text

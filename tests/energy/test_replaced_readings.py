@@ -28,6 +28,7 @@ def test_a_receipt_is_replaced_as_far_as_its_own_values_are_corrected(time_machi
     sent((17, -63))
     client = client_of(reader)
     assert client.get("/energy/readings/receipts/").text.count(">Replaced<") == 1
+    assert f"\n{first.pk},Replaced," in client.get("/energy/readings/receipts/?export=csv").text
     assert "This has been replaced" in client.get(f"/energy/readings/receipts/{first.pk}/").text
     listed = api_results(reader, "energy/readings/receipts/")
     whole = {"whole": True, "names": ["LOAD1"], "by": []}

@@ -59,7 +59,9 @@ def test_the_screen_says_what_each_resource_will_do_and_why():
     live.proxy(m, m.alpha, SOLAR=[("13.5", 40), (9, 0)])
     live.announce(m)
     page = Visitor(m, m.alpha).get("auction")
-    assert [(each.resource.name, plan) for each, _, plan in page.context["rows"]] == [
+    listed = page.context["resource_list"]
+    plan = listed.columns["plan"].column.read
+    assert [(each.resource.name, plan(each)) for each in listed.page] == [
         ("SOLAR", ["Falls to 40 MW at $13.500, by proxy"]),
         ("OLD", ["Falls to 25 MW at $14.000, by its accepted Static De-List Bid"]),
     ]
@@ -124,7 +126,8 @@ def test_a_large_portfolio_is_paged_and_searched_with_those_that_can_bid_first()
     alpha = Visitor(m, m.alpha)
 
     def codes(**query):
-        return [each.resource.name for each in alpha.get("auction", **query).context["page"]]
+        listed = alpha.get("auction", **query).context["resource_list"]
+        return [each.resource.name for each in listed.page]
 
     assert (codes()[0], len(codes()), len(codes(page=2))) == ("SOLAR", 50, 7)
     assert codes(q="ol") == ["SOLAR", "OLD"]
@@ -306,7 +309,13 @@ def test_awards_are_a_participants_own_once_final(m, alpha):
     live.finalise(m)
     # 1,060 MW meets the curve at $10.
     totals = alpha.get("awards").context["totals"]
-    assert totals == {"count": 2, "cleared": 1, "capacity": 60_000, "monthly": 600_000_00}
+    assert totals == {
+        "count": 2,
+        "cleared": 1,
+        "substituting": 0,
+        "capacity": 60_000,
+        "monthly": 600_000_00,
+    }
     rows = list(
         csv.DictReader(io.StringIO(alpha.get("awards", export="csv").text.lstrip("\ufeff")))
     )

@@ -16,6 +16,7 @@ from dasi.operations import publishing
 from dasi.operations.notices import post_notice
 from energy.operations import readings, trading
 from energy.operations.loading import UPLOADED
+from energy.operations.readers import assign_reader
 from energy.rules.inputs import Transfer
 from fca.cases.forward import import_case
 from fca.loaders.substitution import Entry
@@ -251,6 +252,7 @@ def _settle_energy(m):
     tables["prices"] += "".join(f"\nrt,HUB,{hour},60,52,0,0" for hour in hours)
     energy.load(m, **tables, lead_participants="asset,participant\nG1,Alpha")
     corrected = energy.files(meters="asset,hour_start,mwh\nLOAD1,2019-01-31T17:00,-71")
+    assign_reader(actor=m.analyst, asset="LOAD2", participant="Gamma", start=date(2019, 3, 1))
     readings.submit_readings(actor=m.reader, upload=read_uploads(corrected, UPLOADED))
     billing.issue(m, energy.run(m), billing.run(m, JANUARY, "ancillary"))
 

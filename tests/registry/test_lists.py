@@ -103,3 +103,12 @@ def test_a_refused_filter_is_explained_and_exports_nothing(db):
     answer = client_of(make_user("monitor")).get("/audit/?first_day=soon&export=csv")
     assert "Enter a valid date" in answer.text
     assert "Content-Disposition" not in answer
+
+
+def test_a_list_that_is_too_long_is_not_exported_until_it_is_narrowed():
+    refused = get("export=csv", most_exported=3)
+    assert refused.status_code == 400
+    assert "too long to export. Narrow it to 3 rows." in refused.text
+    assert "Export CSV" not in refused.text
+    assert get("q=200&export=csv", most_exported=3).text == "Name,Amount\nA,200.00\n"
+    assert get("export=csv", most_exported=4).text.count("\n") == 5

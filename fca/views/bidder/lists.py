@@ -4,6 +4,7 @@ from fca.models import Award, Submission
 from fca.output.wording import sentence_case
 from market.reasons import Reason
 from registry.pages.lists import MW, Column, ListTable, Moment, Money, Price
+from registry.pages.lists.receipts import ReplaceableTable, replaced_mark
 
 
 def _kind(submission: Submission) -> str:
@@ -13,12 +14,13 @@ def _kind(submission: Submission) -> str:
     return f"{words} round {submission.round_number}"
 
 
-class SubmissionList(ListTable):
+class SubmissionList(ReplaceableTable):
     caption = "Submissions"
     css = "stacked"
     search = ("participant__name", "digest")
 
     receipt = Column("Receipt", "pk", template='{% include "fca/bidder/receipt_link.html" %}')
+    replaced = Column("Replaced", lambda each: replaced_mark(each.replaced), visible=False)
     received_at = Moment("Received", css="long")
     participant = Column("Participant", "participant__name", css="long")
     kind = Column("Kind", _kind, order_by=("round_number", "kind"))

@@ -1,5 +1,6 @@
 """Receipts and awards. The queries decide whose, so participants and staff share these pages."""
 
+from functools import partial
 from typing import Any
 
 from django.db.models import Count, Q, Sum
@@ -23,15 +24,13 @@ from registry.pages.search import containing
 def submissions(request: SignedIn, auction_id: int) -> HttpResponse:
     user, auction = request.user, auctions.auction_for(request.user, auction_id)
     context = _frame(request, auction, "submissions")
-    table = context["table"] = SubmissionList(
+    context["table"] = SubmissionList(
         request,
         auctions.submissions_for(user, auction),
+        partial(replaced_submissions, user, auction),
         search_label="Participant or hash" if user.is_iso else "Hash",
         exclude=[] if user.is_iso else ["participant"],
     )
-    replaced = replaced_submissions(user, auction, table.page)
-    for each in table.page:
-        each.replaced = replaced.get(each.pk)
     return render(request, "fca/bidder/submissions.html", context)
 
 

@@ -8,15 +8,14 @@ from django.views.decorators.http import require_POST, require_safe
 from fca.forms.bidding import SubmissionForm
 from fca.models import Submission
 from fca.output.public import round_row
-from fca.output.wording import RESOURCE_TYPES
 from fca.queries import auctions, bidder
-from fca.views.bidder import curve_summary
 from fca.views.bidder.desk import Desk, submit
+from fca.views.bidder.resource_list import resource_list
+from fca.views.lists import PublicRoundList
 from market.faults import Refusal
 from registry.access import SignedIn, for_roles
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import sentence
-from registry.pages.listing import page_of, searched
 
 NOTICES_SHOWN = 20
 
@@ -27,21 +26,18 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
     if request.user.is_iso:
         return redirect("console", auction_id=auctions.auction_for(request.user, auction_id).pk)
     desk = Desk.of(request, auction_id)
-    live, search = desk.live, searched(request)
+    live = desk.live
     positions = bidder.positions(request.user, live)
-    found = [each for each in positions if _matches(each, search)]
-    found.sort(key=lambda each: (not each.may_bid, not each.may_proxy, each.resource.name))
-    page = page_of(request, found)
     own = auctions.submissions_for(request.user, live.auction)
     this_round = own.filter(kind=Submission.Kind.ROUND, round_number=len(live.published) + 1)
     sources = set(own.order_by().values_list("source", flat=True).distinct())
+    published = [
+        round_row(each.number, each.start_price, each.end_price, auctions.published_round(each))
+        for each in reversed(live.published)
+    ]
     context = {
         "tab": "round",
-        "page": page,
-        "rows": [
-            (each, RESOURCE_TYPES[each.resource.type], curve_summary.plan(each)) for each in page
-        ],
-        "search": search,
+        "resource_list": resource_list(request, desk, positions),
         "resources": len(positions),
         "able": sum(each.may_bid for each in positions),
         "offered": sum(each.offered for each in positions),
@@ -49,10 +45,8 @@ def auction(request: SignedIn, auction_id: int) -> HttpResponse:
         "start_price": live.clock.price,
         "latest": this_round.first(),
         "simulated": sources == {Submission.Source.SIMULATED},
-        "published": [
-            round_row(each.number, each.start_price, each.end_price, auctions.published_round(each))
-            for each in reversed(live.published)
-        ],
+        "published": published,
+        "round_list": PublicRoundList(request, published, prefix="rounds-", css="stacked"),
         "announcements": list(live.auction.announcements.all()),
         "notices": list(auctions.notices_in(request.user, live.auction)[:NOTICES_SHOWN]),
     }
@@ -72,9 +66,3 @@ def no_changes(request: SignedIn, auction_id: int) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, " ".join(map(sentence, refusal.faults)))
         return redirect("auction", auction_id=found.pk)
-
-
-def _matches(position: bidder.Position, search: str) -> bool:
-    resource = position.resource
-    texts = (resource.name, resource.label, resource.zone)
-    return any(search.casefold() in text.casefold() for text in texts)

@@ -20,6 +20,7 @@ from registry.pages.lists import (
     Price,
     Tag,
 )
+from registry.pages.lists.receipts import replaced_mark
 
 
 def steps_in_words(steps: Iterable[Offer], *, by_iso: bool = False) -> list[str]:
@@ -127,6 +128,7 @@ class ReceiptList(ListTable):
         template='<span class="together" id="receipt-{{ value }}">Receipt {{ value }}</span>'
         '{% include "replaced.html" with replaced=record.replaced %}',
     )
+    replaced = Column("Replaced", lambda row: replaced_mark(row["replaced"]), visible=False)
     replaced_by = Column("Replaced by", under="receipt")
     received_at = Moment("Received", "submission__received_at")
     participant = Column("Participant", "submission__participant__name", default="The ISO")

@@ -78,8 +78,10 @@ class Column(django_tables2.Column):  # type: ignore[misc]
         return "" if value in (None, "") else self.plain(value)
 
     def render(self, record: Any, value: Any, table: Any) -> str:
-        if self.function:
-            value = self.function(record)
+        return self.draw(record, self.function(record) if self.function else value, table)
+
+    def draw(self, record: Any, value: Any, table: Any) -> str:
+        """Return a cell's content, given the row's value."""
         shown = (self.default or "") if value in (None, "") else self.show(value)
         if not self.template:
             return shown

@@ -13,6 +13,10 @@ def export_list(get_response: Handler) -> Handler:
         table = vars(request).get("exported_list")
         if table is None or response.status_code != 200:
             return response
+        if table.is_too_long_to_export:
+            # The page says why. A program must not take it for the file.
+            response.status_code = 400
+            return response
         download: HttpResponseBase = table.as_csv().attachment()
         return download
 

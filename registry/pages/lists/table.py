@@ -8,11 +8,13 @@ import django_tables2
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, QueryDict
+from django.utils.safestring import SafeString
 from django.utils.text import slugify
 
 from market.tables.csv_output import csv_text
 from registry.pages.downloads import Document, csv_document
 from registry.pages.listing import PAGE_SIZE, searched
+from registry.pages.lists.cells import rows_html
 from registry.pages.lists.columns import Column
 from registry.pages.lists.rows import Rows, matching, ordered, total
 from registry.pages.picking import Choice, Pick
@@ -27,15 +29,6 @@ class Heading(NamedTuple):
     address: str
     order: str
     """The value of `aria-sort`."""
-
-
-class Cell(NamedTuple):
-    content: str
-    css: str
-    notes: list[str]
-    heads_row: bool
-    label: str
-    """Its heading, in a `stacked` table, whose rows become cards on a small screen."""
 
 
 class ListTable(django_tables2.Table):  # type: ignore[misc]
@@ -64,6 +57,8 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
     controls: Sequence[Choice | Pick] = ()
     """Fields that the view has applied itself, to be drawn beside the search box."""
     page_size: int | None = PAGE_SIZE
+    most_exported = 100_000
+    """Rows. A file is made in memory, within its request."""
     totals: Mapping[str, Any] = {}
     """Footer values by column, where they are not the sum of the rows."""
     total_label = "Total"
@@ -133,6 +128,10 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
         is_long = self.page.paginator.count > FEW_ROWS
         return self.search is not None and bool(self.search or self.words or is_long)
 
+    @property
+    def is_too_long_to_export(self) -> bool:
+        return self.page.paginator.count > self.most_exported
+
     def address(self, **changes: object) -> str:
         """Return this page's address with some of the list's parameters changed."""
         query = self._without(self.prefixed_page_field)
@@ -169,27 +168,12 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
             css = "n" if "n" in each.column.css.split() else ""
             yield Heading(each.header, css, address, order if address else "")
 
-    def body(self) -> Iterator[tuple[str, list[Cell]]]:
-        """Yield each row of the page: its attributes and its cells."""
-        columns = list(self.columns)
-        notes = [each for each in self.columns.iterall() if each.column.under]
-        heading = self.row_heading or columns[0].name
-        is_stacked = "stacked" in self.css.split()
-        labelled = {each.name for each in columns if is_stacked and each.column in self.listed}
-        labelled.discard(heading)
-        for record in self.page:
-            row = django_tables2.rows.BoundRow(record, self)
-            cells = [
-                Cell(
-                    row.get_cell(each.name),
-                    each.column.css,
-                    [row.get_cell(note.name) for note in notes if note.column.under == each.name],
-                    each.name == heading,
-                    each.header if each.name in labelled else "",
-                )
-                for each in columns
-            ]
-            yield row.attrs.as_html() if self.row_attrs else "", cells
+    def completed(self, records: Iterable[Any]) -> Iterable[Any]:
+        """Return rows that are about to be drawn or exported, with whatever is slow to add."""
+        return records
+
+    def body(self) -> SafeString:
+        return rows_html(self, self.completed(self.page))
 
     @cached_property
     def footer(self) -> tuple[int, list[str]] | None:
@@ -214,5 +198,7 @@ class ListTable(django_tables2.Table):  # type: ignore[misc]
         header = [str(each.header) for each in self.columns.iterall() if each.column in self.listed]
         records = self.records
         unheld = records.iterator(2000) if isinstance(records, QuerySet) else records
-        rows = ([column.exported(record) for column in self.listed] for record in unheld)
+        rows = (
+            [column.exported(record) for column in self.listed] for record in self.completed(unheld)
+        )
         return csv_document(f"{slugify(self.caption) or 'list'}.csv", csv_text(header, rows))

@@ -22,6 +22,7 @@ def test_a_replaced_receipt_is_marked_and_a_rival_s_replaces_nothing():
     address = f"/reconfiguration/{auction.pk}/receipts/"
     page = client_of(m.beta).get(address).text
     assert page.count('"tag warn">Replaced<') == 1
+    assert client_of(m.beta).get(address, {"export": "csv"}).text.count(",Replaced,What") == 1
     assert f"is in receipt {last.pk}." in page
     assert "Replaced" not in client_of(m.alpha).get(address).text
 
