@@ -110,6 +110,10 @@ def project_progress(
         known = resource_from(None, filed[package.resource], settings)
         if known and known.project:
             news = reported[package.resource]
+            if settings.is_prompt:
+                # The project is already built, so its schedule gives the days that it achieved.
+                built = known.project.milestones.items()
+                news = {step: {"achieved": day} for step, day in built} | news
             tracked = [
                 MilestoneProgress(step, due, row.get("expected") or due, row.get("achieved"))
                 for step, due in sorted(known.project.milestones.items(), key=lambda pair: pair[1])
