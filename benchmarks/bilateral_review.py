@@ -22,7 +22,7 @@ TRADES = 10_000
 WRITE = """
 import pathlib, sys
 from bilaterals.samples import sample_files
-for name, text in sample_files(int(sys.argv[2]), 1, int(sys.argv[3])).items():
+for name, text in sample_files(int(sys.argv[2]), 1, int(sys.argv[3]), zonal_limits=True).items():
     pathlib.Path(sys.argv[1], name).write_text(text, encoding="utf-8")
 """
 BASELINE = "csv to JSON, with no checks or rules"

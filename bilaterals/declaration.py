@@ -6,6 +6,7 @@ from bilaterals.samples import sample_files
 from bilaterals.tables import TABLES, window_from
 from market.declaration import CAPACITY_UNITS, Market, Output, Sample
 from market.progress import Stages
+from market.samples import ZONAL_LIMITS
 from market.tables import Case
 
 
@@ -31,5 +32,5 @@ BILATERALS = Market(
     run=_review,
     subject="BILATERAL",
     frames={"decisions": "bilaterals"},
-    sample=Sample(sample_files),
+    sample=Sample(sample_files, [ZONAL_LIMITS]),
 )

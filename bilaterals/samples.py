@@ -1,9 +1,9 @@
-"""A synthetic annual window on the synthetic fleet. Every company and trade is fictional."""
+"""A synthetic window on the synthetic fleet. Every company and trade is fictional."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from random import Random
 
 from bilaterals import tables
@@ -12,7 +12,7 @@ from market.areas import Areas
 from market.positions import tables as position_tables
 from market.positions.holders import MONTHS, Holder, Positions, Source
 from market.resources import Resource
-from market.samples import sample_auction
+from market.samples import forward_auction
 from market.tables import Table, table_files
 from market.units import mw, price
 
@@ -23,10 +23,16 @@ _HEADROOM = mw(5)
 _SMALLEST = mw(5)
 
 
-def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
-    """Return a sample case of about 1,500 resources and `trades` trades, both times `scale`."""
-    auction, random = sample_auction(scale, seed), Random(seed)
+def sample_files(
+    scale: int, seed: int, trades: int = TRADES, *, zonal_limits: bool = False
+) -> dict[str, str]:
+    """Return a sample case of about 1,500 resources and `trades` trades, both times `scale`.
+
+    They are for one month. With `zonal_limits` they are annual, which the 2014 rules allow.
+    """
+    auction, random = forward_auction(scale, seed, zonal_limits=zonal_limits), Random(seed)
     period = auction.settings.period
+    month = None if zonal_limits else date(period, 7, 1)
     holders = {name: _holder(each, random) for name, each in auction.resources.items()}
     totals = Positions(period, auction.areas, holders).totals
     # Limits this close to the totals make some trades fail for adequacy.
@@ -34,7 +40,7 @@ def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
         replace(area, limit=totals[name][0] + _HEADROOM * (-1 if area.has_floor else 1))
         for name, area in auction.areas.items()
     )
-    closes_at = datetime(period, 1, 12, 22, tzinfo=UTC)
+    closes_at = datetime(period, 5 if month else 1, 12, 22, tzinfo=UTC)
     rows: dict[Table, Iterator[dict[str, object]]] = {
         position_tables.ZONES: (
             {"zone": name, "kind": a.kind, "parent": a.parent, "limit_mw": a.given_limit}
@@ -60,7 +66,7 @@ def sample_files(scale: int, seed: int, trades: int = TRADES) -> dict[str, str]:
         ),
     }
     settings = {"period": period, "closes_at": closes_at, "description": DESCRIPTION}
-    made = _trades(list(holders.values()), trades * scale, closes_at, random)
+    made = _trades(list(holders.values()), trades * scale, month, closes_at, random)
     records = {table.name: each for table, each in rows.items()}
     return table_files(
         {"settings": [settings], **records, "bilaterals": map(position_tables.trade_row, made)},
@@ -79,7 +85,7 @@ def _holder(resource: Resource, random: Random) -> Holder:
 
 
 def _trades(
-    holders: Sequence[Holder], count: int, closes_at: datetime, random: Random
+    holders: Sequence[Holder], count: int, month: date | None, closes_at: datetime, random: Random
 ) -> Iterator[Bilateral]:
     """Yield random trades.
 
@@ -107,7 +113,7 @@ def _trades(
             f"T{number:06}",
             source.name,
             sink.name,
-            None,
+            month,
             2 * most if draw < 0.04 else random.randint(1, max(1, most // parts)),
             None if draw > 0.97 else closes_at - timedelta(seconds=before_close),
             random.randrange(0, price(12), price("0.05")),

@@ -7,6 +7,7 @@ from fca.tables import TABLES, auction_from, reconfiguration
 from market.declaration import CAPACITY_UNITS, Market, Option, Output, Sample
 from market.progress import Stages
 from market.rulebook import Provenance
+from market.samples import ZONAL_LIMITS
 from market.tables import Case
 
 
@@ -48,7 +49,7 @@ AUCTION = Market(
     frames={"round_results": "rounds", "zone_results": "zones"},
     has_report=True,
     sample=Sample(
-        sample_files, [Option("zonal_limits", "2018/19 under the 2014 rules, in place of today's")]
+        sample_files, [ZONAL_LIMITS, Option("prompt", "the sealed round of 2028/29, with no clock")]
     ),
 )
 
@@ -106,5 +107,5 @@ RECONFIGURATION = Market(
     run=_reconfigure,
     subject="RESOURCE",
     frames={"prices": "zones"},
-    sample=Sample(reconfiguration_files),
+    sample=Sample(reconfiguration_files, [ZONAL_LIMITS]),
 )

@@ -7,9 +7,10 @@ from fca.rules.reconfiguration.inputs import IsoStep, Side, Step
 from fca.tables import case_files
 from fca.tables.reconfiguration import TABLES
 from market.auction_inputs.inputs import Auction
+from market.faults import Refusal
 from market.positions import tables as position_tables
 from market.positions.holders import Source
-from market.samples import POOL, SETTINGS, sample_auction, zonal_auction
+from market.samples import POOL, SETTINGS, forward_auction, prompt_auction, sample_auction
 from market.tables import Records, Table, table_files
 from market.units import Kilowatts, mw, price
 
@@ -18,17 +19,23 @@ __all__ = ["SETTINGS", "reconfiguration_files", "sample_auction", "sample_files"
 _SHORT_ZONE = "Boston"
 
 
-def sample_files(scale: int, seed: int, *, zonal_limits: bool = False) -> dict[str, str]:
-    """Return the sample auction's files, by name: with zonal curves, or under the 2014 rules."""
-    return case_files((sample_auction if zonal_limits else zonal_auction)(scale, seed))
+def sample_files(
+    scale: int, seed: int, *, zonal_limits: bool = False, prompt: bool = False
+) -> dict[str, str]:
+    """Return the sample auction's files, by name. By default it is a clock with zonal curves."""
+    if prompt and zonal_limits:
+        raise Refusal("The prompt auction has zonal curves, so choose it or the zonal limits.")
+    if prompt:
+        return case_files(prompt_auction(scale, seed))
+    return case_files(forward_auction(scale, seed, zonal_limits=zonal_limits))
 
 
-def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
+def reconfiguration_files(scale: int, seed: int, *, zonal_limits: bool = False) -> dict[str, str]:
     """Return a sample annual reconfiguration auction's files, by name.
 
     The ISO buys one zone's shortfall, and some export limits are already reached.
     """
-    auction, random = sample_auction(scale, seed), Random(seed)
+    auction, random = forward_auction(scale, seed, zonal_limits=zonal_limits), Random(seed)
     obligations = _obligations(auction, random)
     steps = []
     for name, resource in auction.resources.items():
@@ -66,7 +73,7 @@ def reconfiguration_files(scale: int, seed: int) -> dict[str, str]:
         ],
     }
     settings = {
-        "period": SETTINGS.period,
+        "period": auction.settings.period,
         "description": SETTINGS.description,
         "term": position_tables.ANNUAL,
         "price_cap": SETTINGS.starting_price,

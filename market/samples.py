@@ -8,6 +8,7 @@ from market.auction_inputs.deactivation import Deactivation
 from market.auction_inputs.demand import DemandCurve
 from market.auction_inputs.inputs import Auction, Settings
 from market.calendar import period_start
+from market.declaration import Option
 from market.resources import Bid, BidKind, Resource, ResourceType, Status
 from market.rulebook import AUCTIONS
 from market.units import Kilowatts, Price, mw, price
@@ -22,6 +23,7 @@ SETTINGS = Settings(
 ZONAL_PERIOD = 2027
 PROMPT_PERIOD = 2028
 POOL = "Rest-of-Pool"
+ZONAL_LIMITS = Option("zonal_limits", "2018/19 under the 2014 rules, in place of today's")
 
 ZONES = (
     # name, kind, parent, limit, existing MW, new MW, resources
@@ -78,17 +80,27 @@ def sample_auction(scale: int = 1, seed: int = 1, *, fewer: int = 1) -> Auction:
     )
 
 
-def zonal_auction(scale: int = 1, seed: int = 1, *, points: int = 40) -> Auction:
+def settings_for(period: int) -> Settings:
+    """Return the synthetic market's settings in a period, under the rules of that period."""
+    edition = AUCTIONS.on(period_start(period))
+    settings = replace(SETTINGS, period=period, rules=edition.name)
+    return replace(settings, dynamic_delist_threshold=0) if settings.is_prompt else settings
+
+
+def zonal_auction(scale: int = 1, seed: int = 1, *, points: int = 40, fewer: int = 1) -> Auction:
     """Return the same market in the last forward auction, with a demand curve for each zone."""
-    auction = sample_auction(scale, seed)
+    auction = sample_auction(scale, seed, fewer=fewer)
     curves = {
         name: _zone_curve(area, points)
         for name, area in auction.areas.items()
         if area.parent and area.kind is not AreaKind.INTERFACE
     }
-    rules = AUCTIONS.on(period_start(ZONAL_PERIOD))
-    settings = replace(SETTINGS, period=ZONAL_PERIOD, rules=rules.name)
-    return replace(auction, settings=settings, zone_curves=curves)
+    return replace(auction, settings=settings_for(ZONAL_PERIOD), zone_curves=curves)
+
+
+def forward_auction(scale: int, seed: int, *, zonal_limits: bool, fewer: int = 1) -> Auction:
+    """Return the market in the last forward auction or, with `zonal_limits`, in that of 2018/19."""
+    return (sample_auction if zonal_limits else zonal_auction)(scale, seed, fewer=fewer)
 
 
 def prompt_auction(scale: int = 1, seed: int = 1) -> Auction:
@@ -97,13 +109,10 @@ def prompt_auction(scale: int = 1, seed: int = 1) -> Auction:
     What would have retired has given a deactivation notice.
     """
     auction, first_day = zonal_auction(scale, seed), period_start(PROMPT_PERIOD)
-    rules = AUCTIONS.on(first_day)
     notice = Deactivation(period_start(PROMPT_PERIOD - 1), first_day)
     return replace(
         auction,
-        settings=replace(
-            SETTINGS, period=PROMPT_PERIOD, rules=rules.name, dynamic_delist_threshold=0
-        ),
+        settings=settings_for(PROMPT_PERIOD),
         bids=tuple(
             Bid(bid.resource, BidKind.OFFER, bid.price, bid.mw)
             for bid in auction.bids

@@ -5,6 +5,7 @@ from functools import partial
 from market.declaration import CAPACITY_UNITS, Market, Option, Output, Sample
 from market.faults import Fault
 from market.progress import Stages
+from market.samples import ZONAL_LIMITS
 from market.tables import Case
 from qualification.samples import sample_files
 from qualification.tables import TABLES, located, qualification_from
@@ -37,10 +38,11 @@ QUALIFICATION = Market(
     sample=Sample(
         sample_files,
         [
+            ZONAL_LIMITS,
             Option(
                 "all_hours",
                 "write every hour's output (about 1 GB), not only the reliability hours",
-            )
+            ),
         ],
     ),
 )

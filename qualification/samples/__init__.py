@@ -9,7 +9,7 @@ from random import Random
 from market.auction_inputs.inputs import Auction
 from market.calendar import EASTERN
 from market.resources import Resource, ResourceType
-from market.samples import POOL, sample_auction
+from market.samples import POOL, forward_auction
 from market.tables import series_chunks
 from qualification.rules.inputs import ShortageHour
 from qualification.samples.case import Draft
@@ -18,41 +18,50 @@ from qualification.samples.projects import add_bids, add_projects
 from qualification.tables.declarations import HOURLY_OUTPUT
 
 RESOURCES, METERED = 1_500, 500
-YEARS = range(2009, 2014)
-AS_OF = date(2014, 5, 1)
-SHORTAGES = (
-    ShortageHour(POOL, datetime(2013, 7, 19, 12, tzinfo=EASTERN)),
-    ShortageHour("Connecticut", datetime(2013, 1, 24, 7, tzinfo=EASTERN)),
-)
+
+
+def shortages_in(year: int) -> tuple[ShortageHour, ...]:
+    return (
+        ShortageHour(POOL, datetime(year, 7, 19, 12, tzinfo=EASTERN)),
+        ShortageHour("Connecticut", datetime(year, 1, 24, 7, tzinfo=EASTERN)),
+    )
 
 
 def sample_files(
-    scale: int = 1, seed: int = 1, *, all_hours: bool = False, fewer: int = 1
+    scale: int = 1,
+    seed: int = 1,
+    *,
+    zonal_limits: bool = False,
+    all_hours: bool = False,
+    fewer: int = 1,
 ) -> dict[str, str | Iterable[bytes]]:
     """Return a sample case of 1,500 resources times `scale`, by file name.
 
     A third of the resources, up to 5,000, have hourly output.
     """
-    random, auction = Random(seed), sample_auction(scale, seed, fewer=fewer)
+    random = Random(seed)
+    auction = forward_auction(scale, seed, zonal_limits=zonal_limits, fewer=fewer)
+    as_of = date(auction.settings.period - 4, 5, 1)
+    years, shortages = range(as_of.year - 5, as_of.year), shortages_in(as_of.year - 1)
     fleet = _fleet(auction, random, RESOURCES * scale // fewer, METERED * scale // fewer)
     existing = [each for each in fleet if not each.is_new]
     metered = [each for each in existing if each.type is ResourceType.INTERMITTENT]
     del metered[METERED * min(scale, 10) :]  # more would pass the limit on a table
     with_output = {each.name for each in metered}
 
-    draft = Draft(auction, random, as_of=AS_OF)
+    draft = Draft(auction, random, as_of=as_of)
     for number, resource in enumerate(existing):
         draft.add_resource(resource)
         if resource.type is ResourceType.GENERATOR and number % 2:
-            draft.add_audits(resource, YEARS)
+            draft.add_audits(resource, years)
         elif resource.name not in with_output:
-            draft.add_record(resource, YEARS)
+            draft.add_record(resource, years)
     add_projects(draft, [each for each in fleet if each.is_new])
     _add_rarer_rows(draft, add_bids(draft, existing))
     draft.rows["affiliates"] += _affiliates(existing)
-    draft.rows["shortage_hours"] += [each._asdict() for each in SHORTAGES]
+    draft.rows["shortage_hours"] += [each._asdict() for each in shortages]
 
-    output = hourly_output(metered, YEARS, seed, SHORTAGES, all_hours=all_hours)
+    output = hourly_output(metered, years, seed, shortages, all_hours=all_hours)
     chunks = series_chunks(HOURLY_OUTPUT, output)
     text = chunks if all_hours else b"".join(chunks).decode()
     return {**draft.files(), f"{HOURLY_OUTPUT.name}.csv": text}

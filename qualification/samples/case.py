@@ -31,11 +31,14 @@ class Draft:
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
         net_icr = NET_ICR * auction.curve.points[0][0] // _KNEE
         self.settings = {**asdict(auction.settings), "net_icr_mw": net_icr, **settings}
+        if auction.settings.is_prompt:
+            self.settings["dynamic_delist_threshold"] = None
         self.first_day = period_start(self.settings["period"])
 
     def files(self) -> dict[str, str]:
         auction, rows = self.auction, {**self.rows, "settings": [self.settings]}
-        return area_files(auction.areas, auction.curve, auction.end_prices, {}, {}, {}) | {
+        curves = auction.zone_curves
+        return area_files(auction.areas, auction.curve, auction.end_prices, {}, {}, curves) | {
             f"{table.name}.csv": table_text(table, rows[table.name])
             for table in TABLES
             if rows.get(table.name)
