@@ -6,18 +6,11 @@ from datetime import timedelta
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from fcm.demo import auction, billing, capacity, day_ahead, energy, qualification, trading
+from fcm.demo import auction, billing, capacity, cleared, day_ahead, energy, qualification, trading
 from fcm.demo.auction import WELCOME
-from fcm.demo.people import (
-    USERS,
-    SignIn,
-    choose_players,
-    create_people,
-    new_sign_ins,
-    the_people,
-)
+from fcm.demo.fleet import make_fleet
+from fcm.demo.people import USERS, SignIn, create_people, new_sign_ins, the_people
 from market.faults import Refusal
-from market.samples import sample_auction
 from registry import audit
 from registry.models import AuditEntry
 
@@ -25,10 +18,10 @@ __all__ = ["USERS", "WELCOME", "SignIn", "age", "is_demo", "load_market", "new_s
 
 _MARK = "demo.created"
 AREAS = (
-    *(auction.load, qualification.load, trading.load),
-    *(capacity.load, energy.register, day_ahead.load, energy.load, billing.load),
+    *(auction.create, cleared.load, auction.load, qualification.load, capacity.load, trading.load),
+    *(energy.register, day_ahead.load, energy.load, billing.load),
 )
-"""In order. Each is given the synthetic market, and the demo's users by name."""
+"""In order. Each is given the synthetic fleet, and the demo's users by name."""
 
 
 def is_demo() -> bool:
@@ -41,12 +34,12 @@ def age() -> timedelta:
 
 def load_market() -> None:
     """Every area or none, with two participants left for people to play."""
-    sample = sample_auction()
+    fleet = make_fleet()
     with audit.operation() as now:
         audit.record(now, None, _MARK, "the market")
-        users = create_people(choose_players(sample))
+        users = create_people()
         for load in AREAS:
-            load(sample, users)
+            load(fleet, users)
 
 
 def resume() -> None:

@@ -4,12 +4,12 @@ from billing.calculator import calculators
 from billing.operations import issuing, running
 from energy.loaders import MARKET as ENERGY
 from fcm.demo.energy import correct_a_reading
+from fcm.demo.fleet import Fleet
 from fcm.demo.months import settled_months
 from fcm.demo.people import People
-from market.auction_inputs.inputs import Auction
 
 
-def load(_sample: Auction, people: People) -> None:
+def load(_fleet: Fleet, people: People) -> None:
     """Run and issue the last settled month, then correct a meter reading.
 
     Energy's resettlement is left to be issued, and that of ancillary services to be run.

@@ -1,116 +1,86 @@
 """Capacity's inputs, and its earlier months: settled, billed, corrected and questioned."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime, time
+from collections.abc import Iterator, Mapping
+from datetime import date
 from random import Random
 
 from billing.loaders.inputs import Rows
-from billing.models import Run
 from billing.operations import adjusting, issuing, running
 from billing.rules import Ground
-from fcm.demo.cleared import choose_cast
-from fcm.demo.months import settled_months, today
-from fcm.demo.people import People, players_of
+from fcm.demo.fleet import Fleet
+from fcm.demo.months import final_periods, settled_months, today
+from fcm.demo.people import PLAYERS, People
+from fcm.demo.scarcity import event_tables, held_in, unbilled_event
 from market.areas import AreaKind
-from market.auction_inputs.inputs import Auction
-from market.calendar import (
-    EASTERN,
-    HOUR,
-    add_business_days,
-    period_months,
-    period_of,
-)
-from market.samples import POOL
+from market.calendar import add_business_days, period_of, period_start
 from market.tables import read_uploads, table_text
 from market.units import Kilowatts
 from settlement.loaders.held import BY_NAME, MARKET
-from settlement.loaders.registered import registered_rows
 from settlement.operations import UPLOADED, load_inputs
-from settlement.rules.demand_values import MEASURED_MONTHS
-from settlement.rules.scores import SCORED
 
 SUPPLIERS = ("Example Town Light", "Fictional Retail Energy", "Notional Electric Cooperative")
-RENT = 180_000
-"""$0.18 a kW-month, in millionths."""
 
 
-def load(sample: Auction, people: People) -> None:
-    analyst, players = people["analyst"], players_of(people)
-    *billed, _ = settled_months()
+def load(fleet: Fleet, people: People) -> None:
+    analyst, unit = people["analyst"], fleet.cast.own.name
+    first, scarce, _ = settled_months()
 
     def upload(month: date, tables: Mapping[str, Rows]) -> None:
         files = {f"{n}.csv": table_text(BY_NAME[n].table, r) for n, r in tables.items()}
         load_inputs(actor=analyst, upload=read_uploads(files, UPLOADED), month=month)
 
-    def run(month: date) -> Run:
-        return running.run_now(actor=analyst, market=MARKET, month=month)
+    def bill(month: date, reason: str = "") -> None:
+        run = running.run_now(actor=analyst, market=MARKET, month=month)
+        issuing.issue_runs(actor=analyst, runs=[run], reason=reason)
 
-    for period in range(period_of(billed[0]), period_of(today()) + 1):
-        so_far = [month for month in period_months(period) if month <= today()]
-        upload(so_far[0], _Fleet(so_far[-1]).initial_tables([*players, *SUPPLIERS], so_far))
-    short, unit = billed[-1], choose_cast(sample, players).own.name
-    fleet = _Fleet(short)
-    start = datetime.combine(add_business_days(short, 8), time(17), EASTERN)
-    shortage = {"zone": POOL, "start": start, "end": start + HOUR * 3 // 2}
-    upload(short, {"shortages": [shortage], "availability": fleet.readings(start, {unit: 40})})
-    for month in billed:
-        issuing.issue_runs(actor=analyst, runs=[run(month)])
+    for period in range(period_of(first), period_of(today()) + 1):
+        upload(period_start(period), _period_tables(fleet, period))
+    if first != period_start(period_of(first)):
+        # The months before the demo's first had no scarcity.
+        to_date = [
+            {"resource": name, "payments": 0, "max_cso_mw": mw}
+            for name, mw in held_in(first).items()
+        ]
+        upload(first, {"performance_to_date": to_date})
+    day = add_business_days(scarce, 8)
+    upload(scarce, event_tables(fleet, day, percent=0))
+    bill(first)
+    bill(scarce)
 
-    upload(short, {"availability": fleet.readings(start, {unit: 70})})
+    upload(scarce, event_tables(fleet, day, percent=30))
     # Every participant reads the reason, so it names no resource.
-    reason = "One resource's availability in the Shortage Event was corrected."
-    issuing.issue_runs(actor=analyst, runs=[run(short)], reason=reason)
+    bill(scarce, "One resource's output in the scarcity event was corrected.")
     adjusting.request_adjustment(
         actor=people["bidder"],
         market=MARKET,
-        month=short,
+        month=scarce,
         ground=Ground.DATA_CORRECTION,
-        description=f"Our logs show {unit} fully available in the event's second hour.",
+        description=f"Our logs show {unit} at full output in the event's last half hour.",
     )
+    upload(unbilled_event().replace(day=1), event_tables(fleet, unbilled_event(), percent=20))
 
 
-class _Fleet:
-    """The resources that hold an obligation, and synthetic inputs to suit them."""
+def _period_tables(fleet: Fleet, period: int) -> dict[str, Rows]:
+    peaks = list(_peaks(fleet, held_in(period_start(period))))
+    years = range(final_periods()[0] - 1, period + 1)
+    return {
+        "peak_contributions": [
+            {"participant": n, "zone": z, "two_years_prior_mw": mw, "prior_year_mw": mw}
+            for n, z, mw in peaks
+        ],
+        "network_load": [{"participant": n, "region": z, "mw": mw} for n, z, mw in peaks],
+        "price_index": [
+            {"year": year, "index": 700_000 + 18_000 * n} for n, year in enumerate(years)
+        ],
+    }
 
-    def __init__(self, month: date) -> None:
-        tables = registered_rows(month)
-        self.zones, self.held = tables["zones"], Counter[str]()
-        for row in tables["obligations"]:
-            self.held[row["resource"]] += row["mw"]
-        self.resources = [row for row in tables["resources"] if self.held[row["resource"]] > 0]
 
-    def initial_tables(self, suppliers: Sequence[str], months: Sequence[date]) -> dict[str, Rows]:
-        random = Random(1)
-        peaks = list(self._peaks(suppliers, random))
-        return {
-            "settings": [{"month": months[0], "rules": "2014"}],
-            "zones": [{**row, "average_monthly_per": RENT} for row in self.zones],
-            "peak_contributions": [
-                {"participant": n, "zone": z, "two_years_prior_mw": mw, "prior_year_mw": mw}
-                for n, z, mw in peaks
-            ],
-            "network_load": [{"participant": n, "region": z, "mw": mw} for n, z, mw in peaks],
-            "demand_reductions": [
-                {"resource": name, "month": month, "mw": mw}
-                for name in (row["resource"] for row in self.resources if row["type"].is_demand)
-                for month in months
-                if month.month in MEASURED_MONTHS
-                for mw in [self.held[name] * random.randint(85, 100) // 100]
-            ],
-        }
-
-    def _peaks(self, names: Sequence[str], random: Random) -> Iterator[tuple[str, str, Kilowatts]]:
-        for zone in (row["zone"] for row in self.zones if row["kind"] is not AreaKind.INTERFACE):
-            supply = sum(self.held[r["resource"]] for r in self.resources if r["zone"] == zone)
-            for name in names:
-                yield name, zone, supply * random.randint(60, 120) // (100 * len(names))
-
-    def readings(self, start: datetime, percents: Mapping[str, int]) -> Rows:
-        """For an event's two hours. Those not in `percents` were fully available."""
-        return [
-            {"resource": name, "hour_start": hour, "available_mw": mw}
-            for name in (row["resource"] for row in self.resources if row["type"] in SCORED)
-            for mw in [self.held[name] * percents.get(name, 100) // 100]
-            for hour in (start, start + HOUR)
-        ]
+def _peaks(fleet: Fleet, held: Mapping[str, Kilowatts]) -> Iterator[tuple[str, str, Kilowatts]]:
+    """Yield each participant's peak in each zone. The players serve a little of the load."""
+    random, shares = Random(1), dict.fromkeys(PLAYERS, 3) | dict.fromkeys(SUPPLIERS, 27)
+    resources = fleet.case.resources
+    for zone, area in fleet.case.areas.items():
+        if area.kind is not AreaKind.INTERFACE:
+            supply = sum(mw for name, mw in held.items() if resources[name].zone == zone)
+            for name, percent in shares.items():
+                yield name, zone, supply * percent * random.randint(80, 120) // 10_000

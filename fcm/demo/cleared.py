@@ -1,107 +1,74 @@
-"""A smaller fleet, whose auction is run to a final result so that there is something to trade."""
+"""The auctions that are final, each of which leads to the next."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from datetime import timedelta
+from itertools import cycle
 
 from fca.cases.forward import import_case
+from fca.loaders.live import LiveAuction
+from fca.models import Auction
 from fca.operations import finalising, outcomes, preparing, rounds
-from fca.rules.next_period.departures import FOR_GOOD
+from fca.rules.next_period.case import next_period
 from fca.tables import TABLES, case_files
+from fcm.demo.fleet import Fleet
+from fcm.demo.months import final_periods, settled_months, today
 from fcm.demo.people import People
-from market.areas import Areas
-from market.auction_inputs.demand import DemandCurve
-from market.auction_inputs.inputs import Auction
-from market.resources import Bid, BidKind, Resource, ResourceType, Status
-from market.samples import POOL
+from fcm.registering.owners import change_owner
+from market.auction_inputs import inputs
+from market.calendar import next_month, period_start
+from market.resources import ResourceType
+from market.samples import settings_for
 from market.tables import read_uploads
-from market.units import Kilowatts, mw, price
+from market.units import mw
+from registry import operations
+from registry.loaders.cleared import load_cleared
+from registry.models import Participant, Resource
 
-ONE_IN = 14
-HEADROOM = mw(5)
-"""What the zone of the bidder's generator clears above its requirement."""
-
-
-class Cast(NamedTuple):
-    """Generators that de-list a fifth of their capacity, and so can both shed and acquire."""
-
-    own: Resource
-    """The bidder's, in an import-constrained zone. The others are the rival's."""
-    near: Resource
-    """In the same zone."""
-    far: Resource
-    farther: Resource
+LOCK_PERIODS = 3
+_DEMAND = tuple(map(mw, (-1_200, -2_800, -4_400, -3_400, -2_200)))
+"""How far each period's demand curve lies from the sample's."""
 
 
-def choose_cast(sample: Auction, players: tuple[str, str]) -> Cast:
-    units = [r for r in sample.resources.values() if r.type is ResourceType.GENERATOR]
-    units = sorted((r for r in units if not r.is_new), key=lambda r: -r.qualified)
-    own = next(r for r in units if r.participant == players[0] and sample.areas[r.zone].has_floor)
-    rivals = [r for r in units if r.participant == players[1]]
-    near = next(r for r in rivals if r.zone == own.zone)
-    far, farther, *_ = (r for r in rivals if r.zone == POOL)
-    return Cast(own, near, far, farther)
+def load(fleet: Fleet, people: People) -> None:
+    periods = final_periods()
+    case = _first_case(fleet.case, periods[0])
+    for period, shift in zip(periods, cycle(_DEMAND)):
+        # With one round that spans every price, the result is the same and comes sooner.
+        ends = () if case.settings.is_prompt else (0,)
+        _run(replace(case, curve=fleet.case.curve.shifted(shift), end_prices=ends), people)
+        before, case = case, case_after(period)
+        _record_operation(before, case, people)
+    _sell_a_resource(fleet, case, people)
 
 
-def reduced(sample: Auction, players: tuple[str, str], cast: Cast) -> Auction:
-    """The players' resources and a share of the rest, with the limits and the curve to scale."""
-    tight = sample.areas.inside(cast.own.zone)
-    fleet = {
-        name: _unchanging(each)
-        for number, (name, each) in enumerate(sample.resources.items())
-        if each.participant in players or each.type is ResourceType.IMPORT or number % ONE_IN == 0
-        if not (each.replaces or each.yields_to)
-        # Nothing is left that could make the tight zone's total vary.
-        if each.zone not in tight or not (each.is_new or each.winter_qualified)
+def case_after(period: int) -> inputs.Auction:
+    """Return the case that a final auction leads to, in which everyone bids as before."""
+    live = LiveAuction(Auction.objects.get(period=period, is_mock=False))
+    result = replace(live.result(), auction=live.whole_case())
+    return next_period(result, load_cleared(period), repeat_bids=True).case
+
+
+def start(case: inputs.Auction, people: People) -> Auction:
+    """Start a case's auction, with its bids as proxies."""
+    auction = import_case(actor=None, case=read_uploads(case_files(case), TABLES)).auction
+    return preparing.start_auction(actor=people["auctioneer"], auction=auction)
+
+
+def _first_case(case: inputs.Auction, period: int) -> inputs.Auction:
+    """Return the fleet's case for a period, with price locks short enough to be seen to end."""
+    resources = {
+        name: replace(
+            each,
+            price_lock_periods=min(each.price_lock_periods, LOCK_PERIODS),
+            locked_through=period + 1 if each.locked else None,
+        )
+        for name, each in case.resources.items()
     }
-    kept = {each.name: each.qualified * 4 // 5 for each in cast}
-    bids = [Bid(name, BidKind.STATIC, price(15), left) for name, left in kept.items()]
-    bids += [
-        _for_one_period(bid, fleet[bid.resource])
-        for bid in sample.bids
-        if bid.resource in fleet and bid.resource not in kept
-        if fleet[bid.resource].zone not in tight
-    ]
-
-    def scaled(amount: Kilowatts, area: str) -> Kilowatts:
-        zones = sample.areas.inside(area)
-        return amount * _size(fleet.values(), zones) // _size(sample.resources.values(), zones)
-
-    limits = {name: scaled(area.limit, name) for name, area in sample.areas.items()}
-    inside = (each for each in fleet.values() if each.zone in tight)
-    limits[cast.own.zone] = sum(kept.get(r.name, r.qualified) for r in inside) - HEADROOM
-    # Demand is a little under its share, so that the price falls below the cast's bids.
-    curve = [(scaled(amount, POOL) * 92 // 100, at) for amount, at in sample.curve.points]
-    return Auction(
-        sample.settings,
-        Areas(replace(area, limit=limits[name]) for name, area in sample.areas.items()),
-        DemandCurve(curve),
-        fleet,
-        tuple(bids),
-        end_prices=(0,),
-    )
+    return replace(case, settings=settings_for(period), resources=resources)
 
 
-def _unchanging(resource: Resource) -> Resource:
-    """The same fleet enters each period's auction, so only its imports are new."""
-    if resource.type is ResourceType.IMPORT:
-        return resource
-    return replace(resource, status=Status.EXISTING, offer_floor=None, price_lock_periods=1)
-
-
-def _for_one_period(bid: Bid, resource: Resource) -> Bid:
-    """Return a bid that leaves an existing resource as it was for the next period."""
-    if not resource.is_new and bid.kind in (BidKind.OFFER, *FOR_GOOD):
-        return replace(bid, kind=BidKind.STATIC)
-    return bid
-
-
-def run_auction(case: Auction, period: int, people: People) -> None:
-    """Run and finalise an auction in one round, with everyone bidding by proxy."""
-    auctioneer = people["auctioneer"]
-    files = case_files(replace(case, settings=replace(case.settings, period=period)))
-    auction = import_case(actor=None, case=read_uploads(files, TABLES)).auction
-    preparing.start_auction(actor=auctioneer, auction=auction)
+def _run(case: inputs.Auction, people: People) -> None:
+    auctioneer, auction = people["auctioneer"], start(case, people)
     rounds.announce_round(actor=auctioneer, auction=auction, number=1)
     rounds.close_round(actor=auctioneer, auction=auction, number=1)
     outcomes.publish_round(actor=auctioneer, auction=auction, number=1)
@@ -109,5 +76,27 @@ def run_auction(case: Auction, period: int, people: People) -> None:
     finalising.approve_result(actor=people["reviewer"], auction=auction)
 
 
-def _size(resources: Iterable[Resource], zones: set[str]) -> Kilowatts:
-    return sum(each.qualified for each in resources if each.zone in zones)
+def _record_operation(before: inputs.Auction, after: inputs.Auction, people: People) -> None:
+    """Record that each winning project is built, since the prompt auction takes no other."""
+    day = min(period_start(before.settings.period) - timedelta(days=45), today())
+    for name, each in after.resources.items():
+        if before.resources[name].is_new and not each.is_new:
+            operations.set_commercial_operation(
+                actor=people["reviewer"], resource=Resource.objects.get(code=name), day=day
+            )
+
+
+def _sell_a_resource(fleet: Fleet, case: inputs.Auction, people: People) -> None:
+    """The bidder buys a mid-sized intermittent resource, from the month that is under way."""
+    buyer = fleet.cast.own.participant
+    others = (r for r in case.resources.values() if r.participant != buyer and not r.is_new)
+    sold = min(
+        (each for each in others if each.type is ResourceType.INTERMITTENT),
+        key=lambda each: abs(each.qualified - mw(50)),
+    )
+    change_owner(
+        actor=people["reviewer"],
+        resource=Resource.objects.get(code=sold.name),
+        participant=Participant.objects.get(name=buyer),
+        start=next_month(settled_months()[-1]),
+    )

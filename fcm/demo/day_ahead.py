@@ -8,9 +8,9 @@ from dasi.operations.reading import read_typed
 from dasi.operations.submitting import load_tables, open_day
 from fcm.demo.capacity import SUPPLIERS
 from fcm.demo.energy import SOUTH, ZONE, height_of
+from fcm.demo.fleet import Fleet
 from fcm.demo.months import published_days, today
-from fcm.demo.people import People, players_of
-from market.auction_inputs.inputs import Auction
+from fcm.demo.people import PLAYERS, People
 from market.calendar import DAY, day_hours
 
 _COLUMNS = {
@@ -25,7 +25,7 @@ _UNITS = {"DEMO-HYDRO": (18, 3), "DEMO-TURBINE": (31, 5)}
 """The prices of the first block of energy, and of spinning reserve."""
 
 
-def load(_sample: Auction, people: People) -> None:
+def load(_fleet: Fleet, people: People) -> None:
     staff = people["auctioneer"]
     for day in published_days():
         run = running.start_run(actor=staff, day=_opened(day, people))
@@ -44,7 +44,7 @@ def open_current_days(people: People) -> None:
 def _opened(day: date, people: People) -> MarketDay:
     tables = {
         name: [dict(zip(_COLUMNS[name].split(), map(str, row), strict=True)) for row in rows]
-        for name, rows in _rows(day, players_of(people)[0]).items()
+        for name, rows in _rows(day, PLAYERS[0]).items()
     }
     opened = open_day(actor=people["auctioneer"], day=day)
     load_tables(actor=people["auctioneer"], day=opened, upload=read_typed(tables))

@@ -1,7 +1,7 @@
 """Energy on a small synthetic grid: a whole month of inputs, and part of the next."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from random import Random
 
@@ -9,9 +9,9 @@ from energy.operations import trading
 from energy.operations.loading import UPLOADED, load_inputs
 from energy.rules.inputs import INTERVAL, Transfer
 from fcm.demo.capacity import SUPPLIERS
+from fcm.demo.fleet import Fleet
 from fcm.demo.months import UNREAD_DAYS, published_days, settled_months, today
-from fcm.demo.people import People, players_of
-from market.auction_inputs.inputs import Auction
+from fcm.demo.people import PLAYERS, People
 from market.calendar import DAY, EASTERN, day_hours
 from market.grid.terms import INTERVALS, MWH, EnergyMarket, Reason
 from market.tables import read_uploads
@@ -20,6 +20,7 @@ from registry.models import User
 
 NORTH, SOUTH, ZONE, HUB = "DEMO-NORTH", "DEMO-SOUTH", "DEMO-ZONE", "DEMO-HUB"
 MILL = "DEMO-MILL"
+_OWNERS = (*PLAYERS, SUPPLIERS[0])
 _COLUMNS = {
     "locations": "location kind name region",
     "assets": "asset kind location reader",
@@ -46,23 +47,23 @@ _ASSETS = (
 _Row = tuple[str, tuple[object, ...]]
 
 
-def register(_sample: Auction, people: People) -> None:
-    _upload(people["analyst"], _grid(_owners(people)))
+def register(_fleet: Fleet, people: People) -> None:
+    _upload(people["analyst"], _grid())
 
 
-def load(_sample: Auction, people: People) -> None:
-    first, owners, published = settled_months()[-1], _owners(people), published_days()
+def load(_fleet: Fleet, people: People) -> None:
+    first, published = settled_months()[-1], published_days()
     days = [first + n * DAY for n in range((today() - first).days)]
-    rows: list[_Row] = [("ftrs", (owners[0], NORTH, ZONE, 50))]
+    rows: list[_Row] = [("ftrs", (_OWNERS[0], NORTH, ZONE, 50))]
     for day in days:
-        own = [row for hour in day_hours(day) for row in _hour(hour, owners)]
+        own = [row for hour in day_hours(day) for row in _hour(hour)]
         if day in published:
             own = [(name, row) for name, row in own if name != "day_ahead" and row[0] != "da"]
         else:
             own += _offers(day)
         rows += (row for row in own if row[0] != "meters" or day not in days[-UNREAD_DAYS:])
     _upload(people["analyst"], rows)
-    terms = {"seller": owners[1], "buyer": owners[0], "location": SOUTH, "label": "For the mill"}
+    terms = {"seller": _OWNERS[1], "buyer": _OWNERS[0], "location": SOUTH, "label": "For the mill"}
     trading.submit(
         actor=people["rival"],
         terms=terms | {"market": EnergyMarket.REAL_TIME, "kind": Transfer.MARKET},
@@ -72,13 +73,9 @@ def load(_sample: Auction, people: People) -> None:
 
 def correct_a_reading(people: People) -> None:
     """The mill used 5 MWh less, at the peak of a day that the day-ahead market published."""
-    peak = _hour(day_hours(published_days()[0])[17], _owners(people))
+    peak = _hour(day_hours(published_days()[0])[17])
     asset, start, mwh = next(row for name, row in peak if name == "meters" and row[0] == MILL)
     _upload(people["analyst"], [("meters", (asset, start, int(str(mwh)) + 5))])
-
-
-def _owners(people: People) -> tuple[str, ...]:
-    return *players_of(people), SUPPLIERS[0]
 
 
 def _upload(analyst: User, rows: Iterable[_Row]) -> None:
@@ -89,13 +86,13 @@ def _upload(analyst: User, rows: Iterable[_Row]) -> None:
     load_inputs(actor=analyst, upload=read_uploads(files, UPLOADED))
 
 
-def _grid(owners: Sequence[str]) -> Iterator[_Row]:
+def _grid() -> Iterator[_Row]:
     for name in _SPREADS:
         kind = {ZONE: "load_zone", HUB: "hub"}.get(name, "node")
         yield "locations", (name, kind, f"Synthetic {name}", ZONE)
     for name, location, owner, percent in _ASSETS:
-        yield "assets", (name, "generator" if percent > 0 else "load", location, owners[1])
-        yield "ownership", (name, owners[owner], 1)
+        yield "assets", (name, "generator" if percent > 0 else "load", location, _OWNERS[1])
+        yield "ownership", (name, _OWNERS[owner], 1)
 
 
 def _offers(day: date) -> Iterator[_Row]:
@@ -121,7 +118,7 @@ def height_of(hour: datetime) -> int:
     return 12 - abs((hour.astimezone(EASTERN).hour + 19) % 24 - 12)
 
 
-def _hour(hour: datetime, owners: Sequence[str]) -> Iterator[_Row]:
+def _hour(hour: datetime) -> Iterator[_Row]:
     """Load and prices peak at 17:00. The first generator is shaped by its telemetry."""
     starts = [(hour + n * INTERVAL).astimezone(EASTERN).isoformat() for n in range(INTERVALS)]
     random, start = Random(starts[0]), starts[0]
@@ -136,7 +133,7 @@ def _hour(hour: datetime, owners: Sequence[str]) -> Iterator[_Row]:
     actual = load + random.randint(-25, 25)
     for name, location, owner, percent in _ASSETS:
         kind = "generation" if percent > 0 else "load"
-        yield "day_ahead", (owners[owner], location, kind, start, load * percent // 100, name)
+        yield "day_ahead", (_OWNERS[owner], location, kind, start, load * percent // 100, name)
         yield "meters", (name, start, actual * percent // 100)
         if percent > 0:
             yield "dispatch", (name, start, actual * percent // 100)

@@ -41,10 +41,8 @@ def _existing(desk: "_Desk", bidder: User, rival: User, cast: Cast) -> None:
         "grounds": "The last summer's rating was taken during a repair, which is finished.",
     }
     desk.submit(bidder, Kind.CHALLENGE, cast.weakened.name, {"challenge": [claim]})
-    desk.submit(bidder, Kind.DE_LIST, cast.own[0].name, _de_list(cast.own[0], 9, 6))
-    desk.draft(
-        bidder, Kind.DE_LIST, cast.weakened.name, {"pairs": _de_list(cast.weakened)["pairs"]}
-    )
+    tenth = {"mw": MW.write(cast.own[0].qualified // 10)}
+    desk.draft(bidder, Kind.SELF_SUPPLY, cast.own[0].name, {"self_supply": [tenth]})
 
     lent = MW.write(min(cast.borrower.qualified // 10, cast.lender.qualified // 100))
     consent = {"borrowers": [{"summer_resource": cast.borrower.name, "mw": lent}]}
@@ -52,20 +50,21 @@ def _existing(desk: "_Desk", bidder: User, rival: User, cast: Cast) -> None:
     offer = {"lenders": [{"winter_resource": cast.lender.name, "mw": lent}]}
     desk.submit(bidder, Kind.COMPOSITE, cast.borrower.name, offer)
 
-    queried, supplying, retiring = cast.rivals[:3]
+    queried, supplying, *_, leaving = cast.rivals
     half = {"mw": MW.write(supplying.qualified // 2)}
     desk.submit(rival, Kind.SELF_SUPPLY, supplying.name, {"self_supply": [half]})
-    bid = desk.submit(rival, Kind.DE_LIST, queried.name, _de_list(queried, 11, 10))
-    desk.decide(bid, Decision.MORE_NEEDED, "Which year are the going-forward costs from?")
-    whole = {"mw": MW.write(retiring.qualified)}
-    desk.submit(rival, Kind.RETIREMENT, retiring.name, {"retirement": [whole]})
+    more = MW.write(queried.qualified * 104 // 100)
+    claim = {"summer_mw": more, "winter_mw": more, "grounds": "The unit has been uprated."}
+    challenge = desk.submit(rival, Kind.CHALLENGE, queried.name, {"challenge": [claim]})
+    desk.decide(challenge, Decision.MORE_NEEDED, "Which audit shows the higher rating?")
+    notice = {"deactivation": [{"deactivates_on": f"{desk.period}-06-01"}]}
+    desk.submit(rival, Kind.DEACTIVATION, leaving.name, notice)
 
 
 def _projects(desk: "_Desk", bidder: User, rival: User) -> None:
     desk.interest(bidder, "SOLAR-1", "Example Solar Farm", 20, "intermittent")
     desk.package(bidder, "PEAKER-1", "Example Peaker", 190, asked=6, cost=1_100)
-    storage = desk.package(bidder, "STORAGE-1", "Example Storage", 60, asked=9, cost=800)
-    desk.deposit(desk.decide(storage), 70_000)  # of $120,000
+    desk.decide(desk.package(bidder, "STORAGE-1", "Example Storage", 60, asked=9, cost=800))
 
     desk.decide(desk.interest(rival, "WIND-1", "Fictional Wind Farm", 45, "intermittent"))
     plant = desk.decide(desk.package(rival, "CYCLE-1", "Fictional Plant", 480, asked=10, cost=950))
@@ -76,17 +75,6 @@ def _projects(desk: "_Desk", bidder: User, rival: User) -> None:
         reason="The costs are documented, and are taken as filed.",
         terms={},
     )
-    desk.deposit(plant, 960_000)
-    reached = {"milestone": "permits", "achieved": desk.day(-12)}
-    desk.submit(rival, Kind.PROGRESS, plant.resource, {"progress": [reached]})
-
-
-def _de_list(resource: Resource, asked: int = 7, cost: int = 5) -> Content:
-    """Return a static de-list bid's content. `asked` and `cost` are in $/kW-month."""
-    return {
-        "pairs": [{"kind": "static", "price": str(asked), "mw": "0"}],
-        "bid_costs": [{"going_forward_cost": str(12 * cost * resource.qualified)}],
-    }
 
 
 class _Desk(NamedTuple):
@@ -118,17 +106,9 @@ class _Desk(NamedTuple):
             reason=reason,
         )
 
-    def deposit(self, package: Filing, dollars: int) -> None:
-        reviewing.record_deposit(
-            actor=self.people["reviewer"],
-            filing=package,
-            amount=100 * dollars,
-            reference="Synthetic letter of credit",
-        )
-
     def interest(self, user: User, code: str, name: str, megawatts: int, kind: str) -> Filing:
         row = {"name": name, "type": kind, "zone": POOL, "summer_mw": str(megawatts)}
-        row["commercial_operation"] = f"{self.period}-05-01"
+        row["commercial_operation"] = self.day(-10)
         return self.submit(user, Kind.SHOW_OF_INTEREST, code, {"interest": [row]})
 
     def package(
@@ -136,7 +116,7 @@ class _Desk(NamedTuple):
     ) -> Filing:
         """Submit a new generator's qualification package.
 
-        `cost` is capital, in $/kW. The permits were due ten days ago.
+        `cost` is capital, in $/kW. It began to operate ten days ago.
         """
         self.decide(self.interest(user, code, name, megawatts, "generator"))
         draft = self.draft(user, Kind.PACKAGE, code, {})
@@ -151,12 +131,6 @@ class _Desk(NamedTuple):
             "queue_position": str(megawatts),
             "requested_price": str(asked),
         }
-        schedule = {
-            "permits": self.day(-10),
-            "financing": self.day(120),
-            "site_construction": self.day(400),
-            "commercial_operation": f"{self.period}-05-01",
-        }
         costs = {
             "capital_cost": str(cost * kilowatts),
             "operating_cost": str(45 * kilowatts),
@@ -166,7 +140,7 @@ class _Desk(NamedTuple):
         }
         content = {
             "project": [project],
-            "milestones": [{"milestone": step, "due": due} for step, due in schedule.items()],
+            "milestones": [{"milestone": "commercial_operation", "due": self.day(-10)}],
             "project_costs": [costs],
         }
         return self.submit(user, Kind.PACKAGE, code, content)

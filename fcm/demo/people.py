@@ -1,17 +1,17 @@
 """The demo's users, and the two participants that they play."""
 
 import secrets
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
-from market.auction_inputs.inputs import Auction
 from registry.accounts.operations import create_user, set_password
 from registry.models import Participant, Role, User
 
 People = Mapping[str, User]
+PLAYERS = ("Example Power", "Fictional Energy")
+"""The participants of `bidder` and of `rival`."""
 USERS = (
     # name, role, which of the two participants
     ("bidder", Role.BIDDER, 0),
@@ -38,17 +38,8 @@ class SignIn(NamedTuple):
     password: str
 
 
-def choose_players(sample: Auction) -> list[str]:
-    """The two with the most new capacity that is free to bid."""
-    entrants: Counter[str] = Counter()
-    for resource in sample.resources.values():
-        is_free = resource.is_new and not resource.offer_floor
-        entrants[resource.participant] += resource.qualified if is_free else 0
-    return [name for name, _ in entrants.most_common(2)]
-
-
-def create_people(players: Sequence[str]) -> People:
-    employers = [Participant.objects.create(name=name) for name in players]
+def create_people() -> People:
+    employers = [Participant.objects.create(name=name) for name in PLAYERS]
     for name, role, side in USERS:
         participant = None if side is None else employers[side]
         create_user(
@@ -63,13 +54,6 @@ def create_people(players: Sequence[str]) -> People:
 
 def the_people() -> People:
     return {user.username: user for user in User.objects.select_related("participant")}
-
-
-def players_of(people: People) -> tuple[str, str]:
-    """The participants of `bidder` and of `rival`."""
-    first, second = people["bidder"].participant, people["rival"].participant
-    assert first and second  # noqa: PT018
-    return first.name, second.name
 
 
 def new_sign_ins() -> list[SignIn]:

@@ -7,12 +7,16 @@ from random import Random
 
 from django.utils import timezone
 
-from fca.rules.next_period.departures import FOR_GOOD
+from fca import models
+from fca.loaders.live import LiveAuction
 from fcm.demo.filings import Cast, file_everything
-from fcm.demo.people import People, players_of
+from fcm.demo.fleet import Fleet
+from fcm.demo.months import live_period
+from fcm.demo.people import PLAYERS, People
 from market.auction_inputs.inputs import Auction
 from market.calendar import Season, operating_day
 from market.resources import Resource, ResourceType
+from market.samples import settings_for
 from market.tables import read_uploads, series_bytes
 from qualification.operations import figures, periods
 from qualification.rules.calendar import Step
@@ -22,36 +26,28 @@ from qualification.samples.output import hourly_output
 from qualification.tables.declarations import HOURLY_OUTPUT
 from qualification.tables.merging import UPLOADED
 
-YEARS_AHEAD = 4
 _DAYS_FROM_NOW = {
     Step.INTEREST_OPENS: -30,
     Step.FIGURES: 0,
     Step.INTEREST_CLOSES: 5,
     Step.CHALLENGES: 6,
-    Step.DE_LIST_BIDS: 10,
     Step.PACKAGES: 14,
     Step.DETERMINATIONS: 28,
-    Step.DEPOSITS: 33,
     Step.DESIGNATIONS: 33,
-    Step.RETIREMENTS: 35,
     Step.RESULTS: 45,
 }
 
 
-def load(sample: Auction, people: People) -> None:
+def load(_fleet: Fleet, people: People) -> None:
     now, reviewer = timezone.now().replace(minute=0, second=0, microsecond=0), people["reviewer"]
-    today, players = operating_day(now), players_of(people)
-    period, last = today.year + YEARS_AHEAD, today.year - (today.month < 11)
-    leaving = {bid.resource for bid in sample.bids if bid.kind in FOR_GOOD}
-    leaving |= {each.replaces for each in sample.resources.values() if each.replaces}
-    # The existing resources that are sure to outlast the auction, without its period's elections.
-    fleet = [
-        replace(each, self_supply=0, locked=0, locked_rate=None)
-        for each in sample.resources.values()
-        if not each.is_new and each.name not in leaving
-    ]
-    cast = _cast(sample, fleet, players)
-    files = _files(Draft(sample, Random(1), period=period), fleet, cast, range(last - 4, last + 1))
+    # The period between is left for the demo's users to open, once they have run the auction.
+    today, period = operating_day(now), live_period() + 2
+    last = today.year - (today.month < 11)
+    live = LiveAuction(models.Auction.objects.get(period=live_period())).case
+    sample = replace(live, settings=settings_for(period))
+    fleet = [each for each in live.resources.values() if not each.is_new]
+    cast = _cast(sample, fleet)
+    files = _files(Draft(sample, Random(1)), fleet, cast, range(last - 4, last + 1))
     periods.load_tables(actor=reviewer, upload=read_uploads(files, UPLOADED))
     times = {step: now + timedelta(days=days) for step, days in _DAYS_FROM_NOW.items()}
     periods.set_calendar(actor=reviewer, period=period, times=times)
@@ -59,11 +55,11 @@ def load(sample: Auction, people: People) -> None:
     file_everything(people, period, today, cast)
 
 
-def _cast(sample: Auction, fleet: list[Resource], players: tuple[str, str]) -> Cast:
+def _cast(sample: Auction, fleet: list[Resource]) -> Cast:
     """The players' largest resources, apart from imports and intermittent ones."""
     firm = [r for r in fleet if r.type is ResourceType.GENERATOR or r.type.is_demand]
     firm.sort(key=lambda resource: (resource.type.is_demand, -resource.qualified))
-    own, rivals = ([each for each in firm if each.participant == name] for name in players)
+    own, rivals = ([each for each in firm if each.participant == name] for name in PLAYERS)
     weakened = own.pop(0)
     borrower, lender = next(
         pair for pair in product(own, rivals) if not any(composite_faults(*pair, sample.areas))
@@ -75,16 +71,15 @@ def _cast(sample: Auction, fleet: list[Resource], players: tuple[str, str]) -> C
 
 def _files(draft: Draft, fleet: list[Resource], cast: Cast, years: range) -> dict[str, str | bytes]:
     """Only the players have a full record, which keeps the start quick."""
-    players = (cast.borrower.participant, cast.lender.participant)
     intermittent = [each for each in fleet if each.type is ResourceType.INTERMITTENT]
-    metered = [each for each in intermittent if each.participant in players][:2]
+    metered = [each for each in intermittent if each.participant in PLAYERS][:2]
     for resource in fleet:
         draft.add_resource(resource)
         if resource is cast.weakened:
             _add_ratings(draft, resource, years, (100, 101, 99, 100, 70), 108)
         elif resource is cast.borrower:
             _add_ratings(draft, resource, years, (100,) * 5, 80)
-        elif resource.participant not in players:
+        elif resource.participant not in PLAYERS:
             draft.add_record(resource, years[-1:])
         elif resource not in metered:
             draft.add_record(resource, years)

@@ -1,6 +1,6 @@
-"""Periods whose auctions are final, with a monthly and an annual window open for trades."""
+"""Trades of every kind that today's rules have, and the reconfiguration auctions that are open."""
 
-from datetime import date, timedelta
+from datetime import date, datetime
 from typing import NamedTuple
 
 from django.utils import timezone
@@ -9,77 +9,76 @@ from bilaterals.models import Trade
 from bilaterals.operations import trading, windows
 from bilaterals.tables.terms import Kind
 from fca.operations.reconfiguration.windows import announce
-from fcm.demo.cleared import choose_cast, reduced, run_auction
-from fcm.demo.months import settled_months
-from fcm.demo.people import People, players_of
-from market.auction_inputs.inputs import Auction
-from market.calendar import next_month, operating_day, period_months, period_of
+from fcm.demo.fleet import Cast, Fleet
+from fcm.demo.months import OPEN_FOR, today, traded_month
+from fcm.demo.people import PLAYERS, People
+from fcm.demo.scarcity import intervals_of, unbilled_event
+from market.calendar import period_months, period_of, period_start
 from market.resources import Resource
+from market.samples import ZONAL_PERIOD
 from market.tables.cells import typed_cells
 
-OPEN_FOR = timedelta(days=7)
 
-
-def load(sample: Auction, people: People) -> None:
-    now, players = timezone.now().replace(minute=0, second=0, microsecond=0), players_of(people)
-    today, closes_at = operating_day(now), now + OPEN_FOR
-    month = next_month(operating_day(closes_at + OPEN_FOR))
-    current, ahead = period_of(today), period_of(month) + 1
-    cast = own, near, far, farther = choose_cast(sample, players)
-    case = reduced(sample, players, cast)
-    for period in range(period_of(settled_months()[0]), ahead + 1):
-        run_auction(case, period, people)
-
-    monthly, annual = _Desk(people, period_of(month), month), _Desk(people, ahead, None)
-    for desk in (monthly, annual):
-        windows.announce_window(
-            actor=people["reviewer"],
-            period=desk.period,
-            month=desk.month,
-            opens_at=now,
-            closes_at=closes_at,
-        )
+def load(fleet: Fleet, people: People) -> None:
+    now, month = timezone.now().replace(minute=0, second=0, microsecond=0), traded_month()
+    own, near, far, farther = fleet.cast
+    desk, period, closes_at = _Desk(people, month), period_of(month), now + OPEN_FOR
+    windows.announce_window(
+        actor=people["reviewer"], period=period, month=month, opens_at=now, closes_at=closes_at
+    )
     # The zone has 5 MW of room. The first trade leaves 2 MW, so the third will be rejected.
-    monthly.confirm(monthly.offer(own, far, "3", "4.25"))
-    monthly.confirm(monthly.offer(near, own, "2", "5.10"))
-    monthly.confirm(monthly.offer(own, farther, "8", "4.40"))
-    monthly.offer(own, near, "1.5", "4.75")
-    monthly.offer(far, own, "1", "3.90")
-    # The first would be rejected in its turn, but net of the second it fits.
-    annual.confirm(annual.offer(own, far, "8", "6.00"))
-    annual.confirm(annual.offer(farther, own, "4", "6.50"))
+    desk.confirm(desk.offer(own, far, "3", "4.25"))
+    desk.confirm(desk.offer(near, own, "2", "5.10"))
+    desk.confirm(desk.offer(own, farther, "8", "4.40"))
+    desk.offer(own, near, "1.5", "4.75")
+    desk.offer(far, own, "1", "3.90")
+    # A month's bilaterals are reviewed just before its auction (III.13.5.1.1.3(b)).
+    announce(actor=people["auctioneer"], period=period, month=month, closes_at=closes_at + OPEN_FOR)
 
-    served = monthly.submit(
-        players[0],
+    served = desk.submit(
+        PLAYERS[0],
         Kind.LOAD,
-        transferring=players[0],
-        acquiring=players[1],
+        transferring=PLAYERS[0],
+        acquiring=PLAYERS[1],
         zone=own.zone,
-        first_month=f"{today:%Y-%m}",
-        last_month=f"{period_months(current)[-1]:%Y-%m}",
+        first_month=f"{today():%Y-%m}",
+        last_month=f"{period_months(period_of(today()))[-1]:%Y-%m}",
         mw="10",
     )
-    monthly.confirm(served)
-    # A month's bilaterals are reviewed just before its auction (III.13.5.1.1.3(b)).
-    announce(
-        actor=people["auctioneer"],
-        period=monthly.period,
-        month=month,
-        closes_at=closes_at + OPEN_FOR,
+    desk.confirm(served)
+    start, *_, end = (each.isoformat() for each in intervals_of(unbilled_event())[-7:])
+    sale = {"seller": near.name, "buyer": own.name, "start": start, "end": end, "mw": "5"}
+    desk.submit(near.participant, Kind.SCORE, **sale)
+    # No later period has annual reconfiguration auctions.
+    if month <= period_start(ZONAL_PERIOD):
+        _annual_auction(desk, fleet.cast, closes_at + OPEN_FOR)
+
+
+def _annual_auction(desk: "_Desk", cast: Cast, closes_at: datetime) -> None:
+    """Announce it, with a transaction that waits for the bidder."""
+    announce(actor=desk.people["auctioneer"], period=ZONAL_PERIOD, closes_at=closes_at)
+    desk.submit(
+        cast.far.participant,
+        Kind.RECONFIGURATION,
+        period=str(ZONAL_PERIOD),
+        auction="1",
+        transferring=cast.far.name,
+        acquiring=cast.own.name,
+        mw="4",
+        price="6.00",
     )
 
 
 class _Desk(NamedTuple):
     people: People
-    period: int
-    month: date | None
+    month: date
 
     def offer(self, source: Resource, sink: Resource, megawatts: str, price: str) -> Trade:
         return self.submit(
             source.participant,
             Kind.SUPPLY,
-            period=str(self.period),
-            term=f"{self.month:%Y-%m}" if self.month else "annual",
+            period=str(period_of(self.month)),
+            term=f"{self.month:%Y-%m}",
             transferring=source.name,
             acquiring=sink.name,
             mw=megawatts,
@@ -87,7 +86,7 @@ class _Desk(NamedTuple):
         )
 
     def submit(self, participant: str, kind: Kind, **cells: str) -> Trade:
-        user = self.people["bidder" if participant == players_of(self.people)[0] else "rival"]
+        user = self.people["bidder" if participant == PLAYERS[0] else "rival"]
         return trading.submit(actor=user, trades=[(kind, typed_cells(kind.table, cells))])[0]
 
     def confirm(self, trade: Trade) -> None:

@@ -7,21 +7,36 @@ from django.utils import timezone
 
 from bilaterals.models import Status as TradeStatus
 from bilaterals.models import Trade, Window
+from bilaterals.operations import trading
 from billing.calculator import calculators
 from billing.loaders.runs import stale_inputs
 from billing.models import AdjustmentRequest, Invoice, Run, Total
 from dasi.models import MarketDay
 from energy.models import InternalBilateral
+from fca.loaders.next_period import carry_over
 from fca.loaders.setup import planned_case
 from fca.models import Auction, ReconfigurationAuction
+from fca.operations import finalising, outcomes, rounds
+from fca.operations.opening import open_next_period
 from fcm import demo
-from fcm.demo.months import published_days, settled_months
-from qualification.loaders.workings import project_progress
+from fcm.demo.fleet import make_fleet
+from fcm.demo.months import final_periods, live_period, published_days, settled_months
+from fcm.demo.scarcity import held_in
 from qualification.models import UNDECIDED, Decision, Filing, Qualification, Status
-from qualification.operations import periods, publishing, reviewing
+from qualification.operations import figures, periods, publishing, reviewing
 from qualification.queries.own import duties_for
 from qualification.tables.filings.kinds import Kind
-from registry.models import AuditEntry, LoadTransfer, Role, User
+from registry.models import (
+    AuditEntry,
+    CommitmentPeriod,
+    LoadTransfer,
+    OwnerChange,
+    PriceLock,
+    Role,
+    ScoreTransfer,
+    User,
+    ZonePrice,
+)
 from tests.fcm.commands import call_command
 from tests.registry.builders import sign_in
 
@@ -38,23 +53,54 @@ def check_trading(client, folder, capsys):
         return printed("review_bilaterals", case)
 
     assert printed("verify")["ok"]
-    monthly, annual = Window.objects.order_by("pk")
+    monthly = Window.objects.get()
     assert monthly.opens_at <= timezone.now() < monthly.closes_at
-    assert ReconfigurationAuction.objects.get().month == monthly.month
+    terms = ReconfigurationAuction.objects.order_by("pk").values_list("period", "month")
+    assert list(terms) == [(2026, monthly.month), (2027, None)]
     assert [(t["rule"], t["missed_by_mw"]) for t in reviewed(monthly)["bilaterals"].values()] == [
         ("III.13.5.1.1.4", None),
         ("III.13.5.1.1.4", None),
         ("III.13.5.1.1.3(b)", "6.000"),
     ]
-    assert reviewed(annual)["saved_by_netting_mw"] == "8.000"
     waiting = Trade.objects.filter(status=TradeStatus.PENDING).values_list("awaiting", flat=True)
     assert set(waiting) == {
         User.objects.get(username=n).participant_id for n in ("bidder", "rival")
     }
     assert {each.mw for each in LoadTransfer.objects.all()} == {10_000}
-    sign_in(client, User.objects.get(username="bidder"))
-    first = client.get("/auctions/").context["table"].page[0]["auction"]
-    assert (first.pk, first.period_id) == (1, 2018)
+    bidder = User.objects.get(username="bidder")
+    own = Trade.objects.filter(status=TradeStatus.PENDING, awaiting=bidder.participant)
+    assert {each.kind for each in own} == {"supply", "score", "reconfiguration"}
+    assert "scores for December 2026 can be traded" in sign_in(client, bidder).get("/").text
+    for each in own:
+        trading.confirm(actor=bidder, trade_id=each.pk, version=each.version)
+    assert ScoreTransfer.objects.exists()
+
+
+def editions():
+    return dict(CommitmentPeriod.objects.values_list("pk", "rules"))
+
+
+def check_periods():
+    forward = dict.fromkeys(range(2023, 2027), "2022") | {2027: "2027"}
+    assert editions() == forward | {2028: "2028", 2030: "2028"}
+    prices = ZonePrice.objects.filter(zone__parent=None).values_list("price", flat=True)
+    assert len(set(prices)) == 5
+    assert PriceLock.objects.exists()
+    assert OwnerChange.objects.get().participant.name == "Example Power"
+    live, mock = Auction.objects.filter(status=Auction.Status.RUNNING).order_by("pk")
+    assert (live.pk, live.period_id, live.is_prompt) == (1, 2028, True)
+    assert (mock.is_mock, mock.period_id, mock.is_prompt) == (True, 2027, False)
+
+
+def play_the_auction(users):
+    """Its result opens the next period, and does not stand in the qualification's way."""
+    played = {"actor": users["auctioneer"], "auction": Auction.objects.get(pk=1)}
+    rounds.close_round(number=1, **played)
+    outcomes.publish_round(number=1, **played)
+    finalising.propose_result(**played)
+    finalising.approve_result(actor=users["reviewer"], auction=played["auction"])
+    played["auction"].refresh_from_db()
+    assert open_next_period(digest=carry_over(played["auction"]).digest, **played).period_id == 2029
 
 
 def check_billing():
@@ -62,12 +108,14 @@ def check_billing():
     own = User.objects.get(username="bidder").participant
     assert [(run.month.month, run.version) for run in runs] == [(9, 1), (10, 1), (10, 2), (11, 1)]
     assert all(hasattr(run, "issue") for run in runs)
-    assert not any(run.warnings for run in runs)
-    first, second = Total.objects.filter(code="AVAILABILITY_PENALTY").order_by("run")
-    assert first.participant == second.participant == own
-    # The correction halves the shortfall, from 60% to 30%.
-    assert second.cents < 0
-    assert first.cents / second.cents == pytest.approx(2, rel=1e-3)
+    assert all("date is recalled" in each for run in runs for each in run.warnings)
+    paid = Total.objects.filter(code="PERFORMANCE_PAYMENT", participant=own).order_by("run")
+    first, second = (each.cents for each in paid)
+    # The correction is of 30% of the obligation, for 40 minutes at $3,500/MWh. It also raises the
+    # load, and so the ratio, which takes back the participant's share of the market.
+    held = held_in(runs[2].month)[make_fleet().cast.own.name]
+    assert first < second < 0
+    assert 0.9 < (second - first) / (0.3 * held * 350 * 2 / 3) < 1
     request = AdjustmentRequest.objects.get()
     assert (request.participant, request.month, request.status) == (own, runs[2].month, "open")
 
@@ -103,34 +151,42 @@ def check_day_ahead():
 def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, tmp_path, capsys):
     demo.load_market()
     assert demo.is_demo()
+    check_periods()
     check_trading(client, tmp_path, capsys)
     check_billing()
     check_the_settled_month()
     assert {each.user.role for each in demo.new_sign_ins()} == set(Role)
     now, period = timezone.now(), Qualification.objects.get()
     users = {user.username: user for user in User.objects.all()}
-    assert {f.kind for f in Filing.objects.filter(status=Status.SUBMITTED)} == set(Kind)
+    assert {f.kind for f in Filing.objects.filter(status=Status.SUBMITTED)} == {
+        *(Kind.SHOW_OF_INTEREST, Kind.PACKAGE, Kind.CHALLENGE, Kind.DEACTIVATION),
+        *(Kind.SELF_SUPPLY, Kind.COMPOSITE, Kind.WINTER_CAPACITY),
+    }
     watched = [each for each in Filing.objects.all() if each.awaits_monitor]
-    assert {each.kind for each in watched} == {Kind.PACKAGE, Kind.DE_LIST}
+    assert {each.kind for each in watched} == {Kind.PACKAGE}
     decreased = period.figures.filter(significant_decrease=True)
     assert decreased.filter(participant=users["bidder"].participant).exists()
-    owed = {p.package.resource: p.shortfall for p in project_progress(period)}
-    assert (owed["STORAGE-1"], owed["CYCLE-1"]) == (50_000 * 100, 0)
     own, rivals = (duties_for(users[name], now) for name in ("bidder", "rival"))
-    assert [d.text for d in own if d.due < now] == ["Report on permits for STORAGE-1"]
+    assert not any(d.due < now for d in own)
     assert any(d.text.startswith("Submit your draft") for d in own)
     assert any(d.text.startswith("Answer the ISO's question") for d in rivals)
 
+    play_the_auction(users)
     read = {"revision": 1, "reason": "In order."}
     for each in Filing.objects.filter(status__in=UNDECIDED):
         reviewing.decide(actor=users["reviewer"], filing=each, decision=Decision.ACCEPTED, **read)
     for each in watched:
         reviewing.review(actor=users["monitor"], filing=each, terms={}, **read)
+    figures.notify_figures(actor=users["reviewer"], period=period.pk)  # One has deactivated.
     periods.close_windows(actor=users["reviewer"], period=period.pk)
     run = publishing.publish(actor=users["reviewer"], period=period.pk)
 
     case = planned_case(Auction.objects.get(period=period.pk))
-    assert {name for name, each in case.resources.items() if each.is_new} == {"CYCLE-1"}
+    assert {name for name, each in case.resources.items() if each.is_new} == {
+        "CYCLE-1",
+        "PEAKER-1",
+        "STORAGE-1",
+    }
     assert len(case.composites) == 1
     assert run.is_published
     check_day_ahead()
@@ -152,11 +208,29 @@ def test_a_month_is_settled_from_the_third_eastern_day_of_the_next(now, settled)
 
 @pytest.mark.django_db
 @pytest.mark.one_database
-@time_machine.travel(datetime(2027, 7, 4, 3, 30, tzinfo=UTC))
-def test_in_summer_the_bills_begin_in_the_period_before():
+@time_machine.travel(datetime(2028, 7, 4, 3, 30, tzinfo=UTC))
+def test_in_the_summer_of_2028_the_bills_and_the_auctions_span_a_change_of_rules():
     demo.load_market()
     billed = Run.objects.filter(market="capacity", issue__isnull=False).order_by("pk")
     assert [run.month.month for run in billed] == [4, 5, 5, 6]
+    assert (editions()[2027], editions()[2028]) == ("2027", "2028")
+    assert Auction.objects.get(pk=1).period_id == 2029
+
+
+@pytest.mark.parametrize(
+    ("now", "first", "live"),
+    [
+        ("2026-06-01", 2023, 2028),
+        ("2028-04-10", 2023, 2028),
+        ("2028-05-20", 2024, 2029),
+        ("2033-09-01", 2027, 2034),
+    ],
+)
+def test_the_live_auction_is_the_first_after_the_last_forward_one_and_the_traded_month(
+    now, first, live
+):
+    with time_machine.travel(datetime.fromisoformat(f"{now}T15:00Z"), tick=False):
+        assert (final_periods(), live_period()) == (range(first, live), live)
 
 
 @pytest.mark.django_db

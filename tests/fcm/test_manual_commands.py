@@ -106,15 +106,12 @@ def make_token(site, name):
     return re.search(r'id="secret">(\w+)', post("/tokens/", name="a", scope="write", days=1))[1]
 
 
-def play_the_rounds(site):
+def play_the_round(site):
     """What the tutorial's reader does in the browser. tests/browser/ presses those buttons."""
     auctioneer = make_token(site, "auctioneer")
-    for number in range(1, 7):
-        if number > 1:
-            site.api("POST", "rounds/", auctioneer, {"number": number})
-        site.api("POST", f"rounds/{number}/close/", auctioneer)
-        preview = site.api("GET", f"rounds/{number}/preview/", auctioneer)
-        site.api("POST", f"rounds/{number}/publish/", auctioneer, {"preview_hash": preview["hash"]})
+    site.api("POST", "rounds/1/close/", auctioneer)
+    preview = site.api("GET", "rounds/1/preview/", auctioneer)
+    site.api("POST", "rounds/1/publish/", auctioneer, {"preview_hash": preview["hash"]})
     site.api("POST", "result/propose/", auctioneer)
     site.api("POST", "result/approve/", make_token(site, "reviewer"))
 
@@ -125,7 +122,7 @@ def test_the_tutorial_and_the_api_guide_work_on_the_demo(tmp_path):
     try:
         site.start("demo")
         run(API_GUIDE, site, TOKEN=make_token(site, "bidder"))  # Its bid is the tutorial's.
-        play_the_rounds(site)
+        play_the_round(site)
         run(TUTORIAL, site)
     finally:
         site.kill()
