@@ -13,7 +13,6 @@ from fca.queries.receipts import replaced_submissions
 from fca.views.attention import needs_attention
 from registry.models import Notice
 from tests.fca.live import FLEET, announce, at, bid, close, finalise, market, proxy, publish
-from tests.fcm.walk import client_of
 from tests.registry.builders import api_results, sign_in
 
 pytestmark = pytest.mark.django_db
@@ -95,8 +94,8 @@ def test_a_replaced_receipt_says_so_and_names_the_one_that_counts():
     assert "has been replaced" not in pages[2]
     listed = get(m.alpha, "submissions", m.auction.pk).text
     assert (listed.count(">Replaced<"), listed.count(">Partly replaced<")) == (2, 1)
-    file = client_of(m.alpha).get(reverse("submissions", args=[m.auction.pk]), {"export": "csv"})
-    assert (file.text.count(",Replaced,"), file.text.count(",Partly replaced,")) == (2, 1)
+    _, rows = get(m.alpha, "submissions", m.auction.pk, export="csv").text.split("\n", 1)
+    assert (rows.count(",Replaced,"), rows.count(",Partly replaced,")) == (2, 1)
     listed = api_results(m.alpha, f"auctions/{m.auction.pk}/submissions/")
     replaced = {each["id"]: each["replaced"] for each in listed}
     assert replaced[second.pk] == {"whole": False, "names": ["SOLAR"], "by": [third.pk]}
