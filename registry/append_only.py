@@ -1,34 +1,59 @@
 """Triggers by which the database itself refuses to change or delete a table's rows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from django.apps.registry import Apps
-from django.db import connection, migrations
+from django.db import connection
 from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+from django.db.migrations.operations.base import Operation
+from django.db.migrations.state import ProjectState
 
 
-def append_only(*tables: str) -> migrations.RunPython:
+class _WithoutModels(Operation):
+    """A step that uses no model. `RunPython` would build every one of them again, which is slow."""
+
+    reversible = reduces_to_sql = False
+
+    def __init__(self, run: Callable[[BaseDatabaseSchemaEditor], None]) -> None:
+        self.run = run
+
+    def state_forwards(self, app_label: str, state: ProjectState) -> None:
+        pass
+
+    def database_forwards(
+        self,
+        app_label: str,
+        schema_editor: BaseDatabaseSchemaEditor,
+        from_state: ProjectState,
+        to_state: ProjectState,
+    ) -> None:
+        self.run(schema_editor)
+
+    def describe(self) -> str:
+        return "Add the triggers that keep history"
+
+
+def append_only(*tables: str) -> Operation:
     """Return a migration step whose triggers refuse to update or delete the tables' rows.
 
     SQLite drops a table's triggers when a migration rebuilds it, so repeat this after one.
     """
 
-    def add(_apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
+    def add(editor: BaseDatabaseSchemaEditor) -> None:
         for table in tables:
             for statement in _statements(editor.connection.vendor, table):
                 editor.execute(statement, None)
 
-    return migrations.RunPython(add)
+    return _WithoutModels(add)
 
 
-def refuse_truncation() -> migrations.RunPython:
+def refuse_truncation() -> Operation:
     """Return a migration step that refuses TRUNCATE of the append-only tables on PostgreSQL.
 
     TRUNCATE bypasses row triggers. Repeat this after each new `append_only`.
     """
 
-    def add(_apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
+    def add(editor: BaseDatabaseSchemaEditor) -> None:
         if editor.connection.vendor == "postgresql":
             for table in _guarded_tables():
                 editor.execute(
@@ -36,7 +61,7 @@ def refuse_truncation() -> migrations.RunPython:
                     "FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
                 )
 
-    return migrations.RunPython(add)
+    return _WithoutModels(add)
 
 
 def _guarded_tables() -> list[str]:
