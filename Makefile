@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+# Otherwise each process that a test starts would compile the whole program again.
+unexport PYTHONDONTWRITEBYTECODE
 # The requirements pin every package, so there is nothing to resolve.
 ifneq ($(shell command -v uv),)
 INSTALL = uv pip install -q --no-deps --python $(BIN)/python $(if $(LAZY_BYTECODE),,--compile-bytecode)

@@ -1,6 +1,7 @@
 """The two rows at the top of each page: the areas, and the places in the current one."""
 
 from collections.abc import Collection, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -94,9 +95,15 @@ class Menu(NamedTuple):
     """Empty where the area has only one."""
 
 
+@cache
+def _address(route: str) -> str:
+    """Every page asks for every place's."""
+    return reverse(route)
+
+
 def menu_for(role: str, path: str) -> Menu:
     open_to = {area: [p for p in places if role in p.roles] for area, places in AREAS.items()}
-    addresses = {place.route: reverse(place.route) for each in open_to.values() for place in each}
+    addresses = {place.route: _address(place.route) for each in open_to.values() for place in each}
     holders = [
         (len(start), place.route)
         for each in open_to.values()

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 
 _PACKED = "<i8"
 _WIDTH = 8
+_SELECT = (
+    f"SELECT name, day, minutes, packed FROM {IntervalDay._meta.db_table} "
+    "WHERE {} ORDER BY name, day, entry_id"
+)
 GAP = MISSING.to_bytes(_WIDTH, "little", signed=True)
 _MINUTE = timedelta(minutes=1)
 _NAMES_A_READ = 50
@@ -56,7 +60,7 @@ class SeriesChange:
         self._spans = [slice(*pair) for pair in pairwise((self._edges * _WIDTH).tolist())]
         count = max(_NAMES_A_READ, len(series.names) // _MOST_QUERIES)
         for names in _batches(series.names, count):
-            stored = dict(_stored(kind, names, series.step, {"day__range": (first, last)}))
+            stored = dict(_stored(kind, names, series.step, (first, last)))
             for name in names:
                 self._compare(name, stored.get(name, {}))
 
@@ -131,11 +135,9 @@ def load_series(
     """
     import numpy as np
 
-    scope: dict[str, object] = {} if as_of is None else {"entry__lte": as_of}
-    scope |= {"day__range": days} if days else {}
     bounds: dict[date, tuple[int, int]] = {}
     runs: dict[str, tuple[int, bytes]] = {}
-    for name, stored in _stored(kind, names, step, scope):
+    for name, stored in _stored(kind, names, step, days, as_of):
         for day in stored.keys() - bounds.keys():
             opens, closes = day_bounds(day)
             bounds[day] = (opens - EPOCH) // step, (closes - EPOCH) // step
@@ -172,19 +174,30 @@ def series_digest(series: Series) -> str:
 
 
 def _stored(
-    kind: str, names: Iterable[str] | None, step: timedelta, scope: Mapping[str, object]
+    kind: str,
+    names: Iterable[str] | None,
+    step: timedelta,
+    span: tuple[date, date] | None,
+    as_of: int | None = None,
 ) -> Iterator[tuple[str, dict[date, bytes]]]:
-    """Each name that has days in scope, with the latest version of each, in order."""
+    """Each name that has days in a span, with the latest version of each, in order.
+
+    A month's settlement asks hundreds of times, and the ORM takes longer than the database.
+    """
     minutes = step // _MINUTE
-    every = IntervalDay.objects.filter(kind=kind, **scope)
+    where = "kind = %s"
+    values: list[str | int] = [kind]
+    if span:
+        where += " AND day BETWEEN %s AND %s"
+        values += map(str, span)
+    if as_of is not None:
+        where += " AND entry_id <= %s"
+        values.append(as_of)
     at_once = (connection.features.max_query_params or 20_000) // 2
-    batches = (every.filter(name__in=each) for each in _batches(set(names or ()), at_once))
-    for found in [every] if names is None else batches:
-        rows = found.order_by("name", "day", "entry_id").values_list(
-            "name", "day", "minutes", "packed"
-        )
+    for batch in [[]] if names is None else _batches(set(names), at_once):
+        named = f" AND name IN ({', '.join('%s' for _ in batch)})" if batch else ""
         with connection.cursor() as cursor:
-            cursor.execute(*rows.query.sql_with_params())
+            cursor.execute(_SELECT.format(where + named), [*values, *batch])
             fetched = chain.from_iterable(iter(partial(cursor.fetchmany, 2_000), []))
             for name, versions in groupby(fetched, itemgetter(0)):
                 _, days, lengths, packed = zip(*versions, strict=True)
