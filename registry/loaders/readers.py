@@ -16,7 +16,7 @@ class Readers:
         assigned = later.values_list("asset__code", "participant__name", "start")
         self.by_asset: dict[str, list[Lead]] = defaultdict(list)
         """In order of their starts."""
-        for each in in_force(Lead(*row) for row in (*first, *assigned)):
+        for each in in_force([*(Lead(*row) for row in first), *map(Lead._make, assigned)]):
             self.by_asset[each.asset].append(each)
 
     def on(self, asset: str, day: date) -> str | None:
