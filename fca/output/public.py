@@ -94,5 +94,5 @@ def _chart(
         f"{area['name']}: {cleared}", (min(quantities), max(quantities)), start, width, height
     )
     chart.line("price", "Price", [(quantity, area["price"]) for quantity in chart.quantities])
-    chart.mark("cleared", cleared, (area["counted"], area["price"]))
+    chart.mark("cleared", cleared, (area["counted"], area["price"]), has_supply=False)
     return chart

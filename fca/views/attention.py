@@ -9,6 +9,8 @@ from fca.loaders.live import LiveAuction
 from fca.models import APPROVING_ROLES, Auction, Round, Submission
 from fca.queries import bidder
 from fca.queries.auctions import auctions_for, submissions_for, with_current_rounds
+from fca.queries.periods import auction_to_carry_over
+from market.calendar import period_label
 from market.windows import Phase
 from registry.models import Role, User
 from registry.pages.attention import Item
@@ -28,6 +30,10 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
         elif current:
             yield from _for_participant(user, auction, current, now)
             yield from _substitution(user, auction, current, now)
+    if user.role == Role.AUCTIONEER and (latest := auction_to_carry_over()):
+        text = f"See what carries over to {period_label(latest.period_id + 1)}, and open it"
+        address = reverse("console-next-period", args=[latest.pk])
+        yield Item(text, address, str(latest), is_optional=True)
 
 
 def _setting_up(user: User, auction: Auction) -> Iterator[Item]:

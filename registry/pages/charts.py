@@ -34,6 +34,7 @@ class Mark(NamedTuple):
     x: str
     y: str
     anchor: str
+    is_above: bool = True
 
 
 @dataclass
@@ -65,16 +66,19 @@ class Chart:
         pixels = dict.fromkeys(f"{self.x(q)},{self.y(p)}" for q, p in points)
         self.lines.append(Line(style, label, " ".join(pixels)))
 
-    def mark(self, style: str, label: str, point: Point) -> None:
+    def mark(self, style: str, label: str, point: Point, *, has_supply: bool = True) -> None:
         """Add a labelled point.
 
         Supply rises to the right, so a label is clear of it below right, or else above left. Rounds
-        always go above left, which keeps them off the label of the point that cleared.
+        always go above left, which keeps them off the label of the point that cleared. Demand falls
+        to the right, so with no supply drawn a label goes above right, or else below left.
         """
         room = (self.right - float(self.x(point[0]))) > 9 * len(label)
-        below = style != "round" and room and 12 * point[1] > self._top_price
-        anchor = "start" if below else "end"
-        self.marks.append(Mark(style, label, self.x(point[0]), self.y(point[1]), anchor))
+        fits_below = style != "round" and 12 * point[1] > self._top_price
+        below = fits_below and room == has_supply
+        anchor = "start" if (below if has_supply else room) else "end"
+        x, y = self.x(point[0]), self.y(point[1])
+        self.marks.append(Mark(style, label, x, y, anchor, is_above=not below))
 
     def x(self, quantity: Kilowatts) -> str:
         low, high = self.quantities

@@ -141,6 +141,7 @@ def test_a_seller_proposes_from_its_scores_page_and_the_buyer_confirms_by_the_ap
     browser = sign_in(Client(), m.alpha)
     assert "Your performance scores for June 2019 can be traded" in browser.get("/").text
     page = visit(browser, reverse("scores")).text
+    assert "Designations" not in page
     link = page.split('">Sell</a>')[0].rpartition('href="')[2].replace("&amp;", "&")
     sent = visit(browser, link).button("Submit").press(browser, {"buyer": "B1"}, follow=True)
     assert "waits for confirmation" in sent.text

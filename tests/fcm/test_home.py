@@ -70,6 +70,7 @@ def test_each_role_is_told_its_next_step_through_an_auction(db):
     assert (listed(m.auctioneer), listed(m.reviewer)) == ([], ["Approve the result"])
     finalising.approve_result(actor=m.reviewer, auction=m.auction)
     assert listed(m.reviewer) == []
+    assert listed(m.auctioneer, "options") == ["See what carries over to 2019/20, and open it"]
     assert "the result is final" in home(m.alpha).text
 
 

@@ -8,6 +8,7 @@ from fca.operations.opening import open_next_period
 from fca.output.next_period import capacity_by_status
 from fca.queries.auctions import auction_for
 from fca.queries.periods import carry_over_for
+from fca.rules.next_period.results import ChangeKind
 from fca.views.staff.shared import attempt, for_staff, staff_page
 from market.calendar import period_label
 from registry.access import SignedIn
@@ -60,6 +61,8 @@ def next_period(request: SignedIn, auction_id: int) -> HttpResponse:
         for status, (count, mw) in capacity_by_status(case).items():
             row |= {status: count, f"{status}_mw": mw}
         capacity.append(row)
+    # What stays new is most of the list, and the least of a change.
+    changes = sorted(following.changes, key=lambda change: change.kind is ChangeKind.STAYS_NEW)
     return staff_page(
         request,
         auction,
@@ -68,5 +71,5 @@ def next_period(request: SignedIn, auction_id: int) -> HttpResponse:
         settings=following.case.settings,
         label=period_label(following.case.settings.period),
         capacity=CapacityList(request, capacity, prefix="capacity-"),
-        changes=ChangeList(request, following.changes, prefix="changes-"),
+        changes=ChangeList(request, changes, prefix="changes-"),
     )
