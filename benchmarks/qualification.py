@@ -2,7 +2,7 @@
 
 python -m benchmarks.qualification [CASE]
 
-The default case is the sample with `--all-hours`: 1,500 resources, 500 of them with hourly output,
+The default case is the 2014 sample with all hours: 1,500 resources, 500 of them with hourly output,
 in 856 MB of CSV. Five participants face the retirement test, so the auction is cleared up to ten
 times. The baseline reads with pyarrow's defaults and all threads, and its time can vary twofold.
 The cache is warm, and five runs are taken in turn.
@@ -36,7 +36,7 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         case = str(Path(options.case or folder).resolve())
         if not options.case:
-            run(*FCM, "sample", "qualification", case, "--all-hours")
+            run(*FCM, "sample", "qualification", case, "--all-hours", "--zonal-limits")
         size = sum(path.stat().st_size for path in Path(case).glob("*.csv"))
         commands = {
             BASELINE: [sys.executable, "-c", READ, case],

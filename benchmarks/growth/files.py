@@ -10,7 +10,8 @@ from benchmarks.processes import run
 
 
 def qualification(trial: Trial) -> Costs:
-    return {"`qualify`": trial.command("qualify", trial.sample("qualification"))}
+    case = trial.sample("qualification", "--zonal-limits")
+    return {"`qualify`": trial.command("qualify", case)}
 
 
 def auction(trial: Trial) -> Costs:
@@ -24,7 +25,7 @@ def bilaterals(trial: Trial) -> Costs:
 
 
 def reconfiguration(trial: Trial) -> Costs:
-    case = trial.sample("reconfiguration")
+    case = trial.sample("reconfiguration", "--zonal-limits")
     return {"`clear_reconfiguration`": trial.command("clear_reconfiguration", case)}
 
 

@@ -85,7 +85,10 @@ def show_filing(request: SignedIn, filing: Filing, **extra: Any) -> HttpResponse
         if kind in (Kind.PACKAGE, Kind.PROGRESS):
             projects = (p for p in own.projects(user, qualification) if p.package.resource == code)
             context["own_projects"] = lists.ProjectList(
-                request, projects, prefix="project-", exclude=["participant"]
+                request,
+                projects,
+                prefix="project-",
+                exclude=["participant", *lists.ProjectList.unused_in(qualification)],
             )
     return show(request, "filing", qualification, **context | extra)
 

@@ -3,7 +3,7 @@
 import django_filters
 from django import forms
 
-from qualification.models import Status
+from qualification.models import Qualification, Status
 from registry.pages.forms import sentence, words
 from registry.pages.lists import (
     MW,
@@ -225,6 +225,11 @@ class ProjectList(ListTable):
         template='{% include "qualification/milestones.html" %}',
         css="steps",
     )
+
+    @staticmethod
+    def unused_in(qualification: Qualification) -> list[str]:
+        """Return the columns to exclude: a project posts no deposit for the prompt auction."""
+        return ["required", "posted", "shortfall"] if qualification.is_prompt else []
 
 
 class ResultList(ListTable):

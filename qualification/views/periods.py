@@ -53,7 +53,10 @@ def period(request: SignedIn, period: int) -> HttpResponse:
         totals=figure_totals(user, qualification),
         statuses=own.status_counts(user, qualification),
         projects=lists.ProjectList(
-            request, own.projects(user, qualification), prefix="projects-", exclude=["participant"]
+            request,
+            own.projects(user, qualification),
+            prefix="projects-",
+            exclude=["participant", *lists.ProjectList.unused_in(qualification)],
         ),
     )
 

@@ -65,6 +65,7 @@ def projects(request: SignedIn, period: int) -> HttpResponse:
         request,
         rows,
         controls=[behind],
+        exclude=ProjectList.unused_in(qualification),
         empty=empty,
         search=search,
         search_label="Project or participant",
