@@ -22,7 +22,7 @@ SUPPLIERS = ("Example Town Light", "Fictional Retail Energy", "Notional Electric
 
 
 def load(fleet: Fleet, people: People) -> None:
-    analyst, unit = people["analyst"], fleet.cast.own.name
+    analyst, unit = people["analyst"], fleet.tripping.name
     first, scarce, _ = settled_months()
 
     def upload(month: date, tables: Mapping[str, Rows]) -> None:

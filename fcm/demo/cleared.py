@@ -31,11 +31,13 @@ _DEMAND = tuple(map(mw, (-1_200, -2_800, -4_400, -3_400, -2_200)))
 
 def load(fleet: Fleet, people: People) -> None:
     periods = final_periods()
-    case = _first_case(fleet.case, periods[0])
+    case = _with_short_locks(fleet.case, periods[0])
     for period, shift in zip(periods, cycle(_DEMAND)):
+        settings, curve = settings_for(period), fleet.case.curve.shifted(shift)
         # With one round that spans every price, the result is the same and comes sooner.
-        ends = () if case.settings.is_prompt else (0,)
-        _run(replace(case, curve=fleet.case.curve.shifted(shift), end_prices=ends), people)
+        ends = () if settings.is_prompt else (0,)
+        case = replace(case, settings=settings, curve=curve, end_prices=ends)
+        _run(case, people)
         before, case = case, case_after(period)
         _record_operation(before, case, people)
     _sell_a_resource(fleet, case, people)
@@ -54,8 +56,8 @@ def start(case: inputs.Auction, people: People) -> Auction:
     return preparing.start_auction(actor=people["auctioneer"], auction=auction)
 
 
-def _first_case(case: inputs.Auction, period: int) -> inputs.Auction:
-    """Return the fleet's case for a period, with price locks short enough to be seen to end."""
+def _with_short_locks(case: inputs.Auction, period: int) -> inputs.Auction:
+    """Return the first period's case, with price locks short enough to be seen to end."""
     resources = {
         name: replace(
             each,
@@ -64,7 +66,7 @@ def _first_case(case: inputs.Auction, period: int) -> inputs.Auction:
         )
         for name, each in case.resources.items()
     }
-    return replace(case, settings=settings_for(period), resources=resources)
+    return replace(case, resources=resources)
 
 
 def _run(case: inputs.Auction, people: People) -> None:

@@ -39,6 +39,12 @@ class Fleet(NamedTuple):
     """What the first auction opens with."""
     cast: Cast
 
+    @property
+    def tripping(self) -> Resource:
+        """The bidder's largest generator, which trips in each scarcity event."""
+        units = (r for r in self.case.resources.values() if r.type is ResourceType.GENERATOR)
+        return max((r for r in units if r.participant == PLAYERS[0]), key=lambda r: r.qualified)
+
 
 def make_fleet() -> Fleet:
     sample, owners = zonal_auction(fewer=FEWER), cycle(OWNERS)

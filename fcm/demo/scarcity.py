@@ -40,11 +40,11 @@ def held_in(month: date) -> Counter[str]:
 
 def event_tables(fleet: Fleet, day: date, percent: int) -> dict[str, Rows]:
     """Return an event in which the bidder's generator falls to `percent` of its obligation."""
-    random, (own, *rivals) = Random(1), fleet.cast
+    random, own, (_, *rivals) = Random(1), fleet.tripping, fleet.cast
     held, resources = held_in(day.replace(day=1)), fleet.case.resources
     scored = [name for name in held if resources[name].type not in _UNSCORED]
     form = {name: random.randint(-14, 14) for name in scored}
-    form |= {name: 6 for name in scored if resources[name].participant == own.participant}
+    form |= {name: 12 for name in scored if resources[name].participant == own.participant}
     form |= {each.name: 22 for each in rivals}
     tables: dict[str, Rows] = {"scarcity": [], "performance": []}
     for number, (start, usual) in enumerate(zip(intervals_of(day), _PERCENTS, strict=True)):

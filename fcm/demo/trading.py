@@ -47,7 +47,13 @@ def load(fleet: Fleet, people: People) -> None:
     )
     desk.confirm(served)
     start, *_, end = (each.isoformat() for each in intervals_of(unbilled_event())[-7:])
-    sale = {"seller": near.name, "buyer": own.name, "start": start, "end": end, "mw": "5"}
+    sale = {
+        "seller": near.name,
+        "buyer": fleet.tripping.name,
+        "start": start,
+        "end": end,
+        "mw": "5",
+    }
     desk.submit(near.participant, Kind.SCORE, **sale)
     # No later period has annual reconfiguration auctions.
     if month <= period_start(ZONAL_PERIOD):

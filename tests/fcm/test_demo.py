@@ -113,7 +113,7 @@ def check_billing():
     first, second = (each.cents for each in paid)
     # The correction is of 30% of the obligation, for 40 minutes at $3,500/MWh. It also raises the
     # load, and so the ratio, which takes back the participant's share of the market.
-    held = held_in(runs[2].month)[make_fleet().cast.own.name]
+    held = held_in(runs[2].month)[make_fleet().tripping.name]
     assert first < second < 0
     assert 0.9 < (second - first) / (0.3 * held * 350 * 2 / 3) < 1
     request = AdjustmentRequest.objects.get()
@@ -166,6 +166,9 @@ def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, t
     assert {each.kind for each in watched} == {Kind.PACKAGE}
     decreased = period.figures.filter(significant_decrease=True)
     assert decreased.filter(participant=users["bidder"].participant).exists()
+    overview = sign_in(client, users["bidder"]).get("/qualification/2030/").text
+    assert "1 of 1" in overview
+    assert "Deposit required" not in overview
     own, rivals = (duties_for(users[name], now) for name in ("bidder", "rival"))
     assert not any(d.due < now for d in own)
     assert any(d.text.startswith("Submit your draft") for d in own)
