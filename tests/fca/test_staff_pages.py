@@ -6,7 +6,7 @@ from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -296,7 +296,11 @@ def test_no_query_count_grows_with_the_market(m):
                 yield page, len(queries)
         assert m.auction.status == Auction.Status.FINAL
 
-    assert list(counts(2017, 3)) == list(counts(2019, 60))
+    # Rolled back, since a period is checked against the other auctions in further queries.
+    with transaction.atomic():
+        small = list(counts(2019, 3))
+        transaction.set_rollback(True)
+    assert list(counts(2019, 60)) == small
 
 
 def test_staff_have_the_same_tabs_on_every_page_of_an_auction(m, desk):
