@@ -81,8 +81,8 @@ class Section(NamedTuple):
     """Given the details and the participant's name."""
 
 
-def month_before(month: date) -> list[date]:
-    return [add_months(month, -1)]
+def month_before(months: Collection[date]) -> dict[date, list[date]]:
+    return {month: [add_months(month, -1)] for month in months}
 
 
 def _no_parts(inputs: Inputs) -> Sequence[str]:
@@ -111,8 +111,8 @@ class Calculator:
     by_day: ByDay | None = None
     restate: Callable[[Inputs], Inputs] | None = None
     """Mends the inputs of an earlier release's run, where that release derived them wrongly."""
-    follows: Callable[[date], Sequence[date]] = month_before
-    """The months whose bills a month's inputs may draw on."""
+    follows: Callable[[Collection[date]], Mapping[date, Sequence[date]]] = month_before
+    """For each month, those whose bills its inputs may draw on."""
     carried: Collection[str] = ()
     """Tables in which an earlier month's resettlement carries forward, past any deadline."""
     section: Section | None = None

@@ -5,7 +5,7 @@ from datetime import date
 from django.utils import timezone
 
 from dasi import declaration
-from dasi.loaders.cases import case_files, current_runs, frozen_case
+from dasi.loaders.cases import DayAheadCase, case_files, current_runs, frozen_case
 from dasi.models import MarketDay
 from dasi.tables.declarations import TABLES
 from dasi.verification import day_ahead_findings
@@ -25,7 +25,8 @@ def _export(day: str | None) -> Export:
         if not (found := MarketDay.objects.filter(day=when).first()):
             raise Refusal(f"--day: no day-ahead market has been opened for {when}.")
         if not (run := current_runs(found, timezone.now()).first()):
-            return Export(f"{found}, as it stands", case_files(found))
+            case = DayAheadCase(case_files(found), gap=None, seconds=0)
+            return Export(f"{found}, as it stands", case.with_edition())
     gap = () if run.gap is None else ("--gap", fixed_text(run.gap, 6))
     options = (*gap, "--time-limit", str(run.seconds))
     return Export(f"{found}, run {run.pk}", frozen_case(run).with_edition(), options)

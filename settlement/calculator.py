@@ -1,6 +1,6 @@
 """Capacity settlement as billing runs it: a month's case from the database, and its lines."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -180,8 +180,9 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
     )
 
 
-def _follows(month: date) -> list[date]:
-    return earlier_months(month) if month in scarce_months() else month_before(month)
+def _follows(months: Collection[date]) -> dict[date, list[date]]:
+    scarce = {month: earlier_months(month) for month in scarce_months() if month in months}
+    return month_before(months) | scarce
 
 
 CAPACITY = Calculator(

@@ -100,7 +100,7 @@ def _only_carries_forward(previous: Run | None, run: Run) -> bool:
     calculator, changed = calculators()[run.market], set(changed_names(previous.job, run.job))
     since = Issue.objects.filter(
         run__market=run.market,
-        run__month__in=calculator.follows(run.month),
+        run__month__in=calculator.follows([run.month])[run.month],
         entry__gt=previous.job.as_of,
     )
     return bool(changed) and changed <= set(calculator.carried) and since.exists()

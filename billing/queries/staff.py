@@ -92,19 +92,19 @@ def months_with_new_tables(market: str, read: Mapping[date, int]) -> set[date]:
 
 def months_behind(user: User, market: str) -> list[date]:
     """Return the months that are out of date because an earlier one was billed after their run."""
-    read, follows = months_read(user, market), calculators()[market].follows
+    read = months_read(user, market)
     issues = Issue.objects.filter(run__market=market, entry__gt=min(read.values(), default=0))
     bills = list(issues.order_by("entry").values_list("run__month", "entry", "entry__hash"))
-    later = {}
-    for month, as_of in read.items():
-        if since := [(m, seal) for m, entry, seal in bills if entry > as_of and m < month]:
-            earlier = follows(month)
-            if seals := [seal for m, seal in since if m in earlier]:
-                later[month] = seals[-1]
+    later = {
+        month: seal
+        for month, earlier in calculators()[market].follows(read).items()
+        for billed, entry, seal in bills
+        if entry > read[month] and billed in earlier
+    }
     return [
         run.month
-        for run in latest_runs(user).filter(market=market, month__in=later).order_by("month")
-        if _is_stale(run.pk, run.entry.hash, later[run.month])
+        for run in latest_runs(user).filter(market=market, month__in=read).order_by("month")
+        if run.month in later and _is_stale(run.pk, run.entry.hash, later[run.month])
     ]
 
 

@@ -28,6 +28,8 @@ EDITING = {
     "registry": {"user-role", "user-address"},
 }
 """The routes whose forms must notice a colleague's change."""
+WITHOUT_FORMS = {"settlement"}
+"""Its pages only show scores and statements. A trade of scores is a form of `bilaterals`."""
 
 
 def buttons(scene, setting, seen):
@@ -125,6 +127,9 @@ def test_every_form_acts_once_and_keeps_what_was_typed(db, app):
                     guarded.add(name)
                 check_lapse(client, button)
             transaction.set_rollback(True)
-    assert acted, "no form was filled in well enough to do anything"
+    if app in WITHOUT_FORMS:
+        assert not seen
+    else:
+        assert acted, "no form was filled in well enough to do anything"
     assert app != "billing" or "adjustment-new" in acted
     assert guarded >= EDITING.get(app, set())

@@ -13,6 +13,7 @@ from billing.models import Run
 from billing.operations import adjusting, replaying
 from billing.rules import Ground
 from dasi.operations import publishing
+from dasi.operations.cancelling import cancel_day
 from dasi.operations.notices import post_notice
 from energy.operations import readings, trading
 from energy.operations.loading import UPLOADED
@@ -214,6 +215,8 @@ def _pay_for_performance(m):
 
 
 def _offer_day_ahead(m):
+    mistaken = day_ahead.submitting.open_day(actor=m.staff, day=day_ahead.DAY + timedelta(days=60))
+    cancel_day(actor=m.staff, day=mistaken, reason="A synthetic mistake.")
     m.day = day_ahead.submitting.open_day(actor=m.staff, day=day_ahead.DAY)
     day_ahead.load(
         m,
