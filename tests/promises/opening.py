@@ -99,7 +99,8 @@ def check_the_auction_goes_on():
     from tests.fca import live
     from tests.promises.story import repeatable_bid
 
-    auction, count = Auction.objects.get(status=Auction.Status.RUNNING), Submission.objects.count()
+    auction = Auction.objects.get(status=Auction.Status.RUNNING, rounds__number=2)
+    count = Submission.objects.count()
     repeatable_bid(auction)
     assert Submission.objects.count() == count, "a repeated request was taken as a new one"
     staff = {role: User.objects.get(role=role) for role in (Role.AUCTIONEER, Role.REVIEWER)}
