@@ -11,6 +11,7 @@ from market.grid.terms import (
     LMP_PLACES,
     MOST_MWH,
     MWH_PLACES,
+    REST_OF_SYSTEM,
     SHARE_PLACES,
     WHOLE,
     AssetKind,
@@ -71,6 +72,12 @@ LOCATIONS = Table(
     ],
     key=["location"],
 )
+ZONED_LOCATIONS = LOCATIONS.extended(
+    optional(
+        "reserve_zone", Name(), "Its Reserve Zone. `ROS` is the Rest of System.", REST_OF_SYSTEM
+    )
+)
+"""`locations`, for the markets that price reserve by zone (III.2.7(c), (d))."""
 ASSETS = Table(
     "assets",
     "What is metered.",

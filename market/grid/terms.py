@@ -15,6 +15,8 @@ HIGHEST_PRICE = 100_000 * 10**LMP_PLACES
 INTERVALS = 12
 """In an hour."""
 COMPONENTS = ("energy", "congestion", "loss")
+REST_OF_SYSTEM = "ROS"
+"""The Reserve Zone of a location that names none (III.2.7(d))."""
 
 
 class EnergyMarket(StrEnum):
