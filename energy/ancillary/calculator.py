@@ -73,7 +73,7 @@ def settled_day(inputs: Inputs, day: date) -> "Sheet":
 
 def settle_part(inputs: Inputs, name: str) -> Part:
     """Return one day's lines and warnings."""
-    from dasi.output.ancillary.columns import day_lines
+    from market.sheet_output.columns import day_lines
 
     sheet = settled_day(inputs, date.fromisoformat(name))
     return Part(day_lines(sheet), {"warnings": list(map(str, sheet.warnings))})

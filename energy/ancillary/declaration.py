@@ -11,15 +11,17 @@ from market.tables import Case
 
 
 def _settle(case: Case, progress: Stages) -> Output:
-    from dasi.output.ancillary import records, terminal
+    from dasi.output.ancillary import result_files
+    from dasi.rules.ancillary.codes import CODES
     from energy.ancillary.settling import inputs_from, settle
+    from market.sheet_output import records, terminal
 
     energy, published = inputs_from(case)
     result = settle(energy, published, progress("Settling"))
     return Output(
         partial(records.summary_record, result),
-        partial(records.result_files, result),
-        partial(terminal.show_result, result),
+        partial(result_files, result),
+        partial(terminal.show_result, "Ancillary settlement", CODES, result),
         {*result.sheets[0].energy.participants, *energy.assets, *energy.locations},
         result.warnings,
         with_lines=partial(records.json_chunks, result),

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from dasi.rules.ancillary.inputs import Published
-from dasi.rules.ancillary.settle import AncillaryResult, settle_ancillary
+from dasi.rules.ancillary.settle import settle_ancillary
+from dasi.rules.ancillary.sheet import Sheet
 from dasi.tables.ancillary import published_from
 from energy.rules.day import Day
 from energy.rules.inputs import Direction, Energy
@@ -19,6 +20,7 @@ from market.grid.obligations import Obligations, Schedule
 from market.grid.series import KEYS, RT_PRICES
 from market.grid.terms import Cleared, LocationKind, Share
 from market.series import MISSING
+from market.sheets import Settled
 from market.tables import Case
 
 
@@ -30,7 +32,7 @@ def inputs_from(case: Case) -> tuple[Energy, Published]:
 
 def settle(
     energy: Energy, published: Published, progress: Callable[[int, int], None] | None = None
-) -> AncillaryResult:
+) -> Settled[Sheet]:
     """Settle the ancillary services of each day that has quantities or awards."""
     network = Network(energy)
     awarded = published._replace(prices={}).days()

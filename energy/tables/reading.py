@@ -96,15 +96,20 @@ def energy_from(
     )
 
 
-def _check(case: Case, locations: Mapping[str, Location]) -> None:
+def check_grid(case: Case) -> None:
+    """Add the faults of a case's days, assets and owners."""
     check_ownership(case)
     if (case.settings["last_day"] or date.max) < (case.settings["first_day"] or date.min):
         case.faults.append(Fault("last_day is before first_day", "settings"))
     check_domains(case)
-    check_leads(case)
-    case.faults += transaction_faults(case, locations)
     if len(case.rows(ASSETS)) > MOST_ASSETS:
         case.faults.append(Fault(f"a case has at most {MOST_ASSETS:,} assets", "assets"))
+
+
+def _check(case: Case, locations: Mapping[str, Location]) -> None:
+    check_grid(case)
+    check_leads(case)
+    case.faults += transaction_faults(case, locations)
     for row in case.rows(tables.FTRS):
         if row.ok and (row["end"] or date.max) <= (row["start"] or date.min):
             case.faults.append(row.fault("end", "this must be after the start"))

@@ -34,7 +34,7 @@ def read_series(
 ) -> dict[str, Series]:
     """Return the case's series, by kind. Faults are added to the case."""
     found: dict[str, Series] = {}
-    for table in tables.LONG:
+    for table in (each for each in tables.LONG if each.name in case.tables):
         frame = case.frame(table)
         try:
             if faults := list(_faults(frame, locations, assets)):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from dasi.output.ancillary.records import result_files
+from dasi.output.ancillary import result_files
 from energy.ancillary import TABLES
 from energy.ancillary.settling import inputs_from, settle
 from energy.rules.settle import settle_energy

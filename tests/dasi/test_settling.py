@@ -7,11 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dasi.output.ancillary.records import json_chunks, result_files
+from dasi.output.ancillary import result_files
 from dasi.rules.ancillary.codes import CODES
 from energy.ancillary import TABLES
 from energy.ancillary.settling import inputs_from, settle
 from market.faults import Refusal
+from market.sheet_output.records import json_chunks
 from market.tables import read_uploads
 from tests.amounts import Amounts, dollars_by_participant
 from tests.energy import worked

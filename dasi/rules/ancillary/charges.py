@@ -4,11 +4,12 @@ import numpy as np
 
 from dasi.rules.ancillary import codes
 from dasi.rules.ancillary.options import Pools
-from dasi.rules.ancillary.sheet import Block, Sheet
+from dasi.rules.ancillary.sheet import Sheet
 from dasi.rules.products import Product
 from market.exact import Integers, shared
 from market.grid.amounts import energy_text
 from market.lines import Code
+from market.sheets import Block
 from market.units import show_money
 
 RESERVES = (Product.TMSR, Product.TMNSR, Product.TMOR)

@@ -7,12 +7,13 @@ from typing import TypeAlias
 import numpy as np
 
 from dasi.rules.ancillary import codes
-from dasi.rules.ancillary.sheet import Block, Sheet
+from dasi.rules.ancillary.sheet import Sheet
 from market.exact import Integers, scaled
 from market.faults import Fault
 from market.grid.amounts import PER_CENT, energy_text, price_text
 from market.grid.terms import Cleared
 from market.lines import Code
+from market.sheets import Block
 
 _Parts: TypeAlias = dict[tuple[str, str], dict[str, Integers]]
 """For each participant and subject, hourly quantities under their labels."""

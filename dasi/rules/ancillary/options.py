@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dasi.rules.ancillary import codes
-from dasi.rules.ancillary.sheet import Block, Sheet
+from dasi.rules.ancillary.sheet import Sheet
 from dasi.rules.products import Product
 from market.calendar import HOUR, show_start
 from market.exact import Flags, Integers, scaled
@@ -15,6 +15,7 @@ from market.grid.amounts import PER_CENT, energy_text, price_text
 from market.grid.terms import INTERVALS, WHOLE
 from market.lines import show_exact
 from market.series import MISSING
+from market.sheets import Block
 
 _DIVISOR = WHOLE * PER_CENT * INTERVALS
 

@@ -1,28 +1,34 @@
-"""An ancillary settlement as tables for a terminal."""
+"""A settlement as tables for a terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dasi.rules.ancillary.codes import CODES
-from dasi.rules.ancillary.settle import AncillaryResult
 from market.calendar import show_hour
+from market.lines import Code
+from market.sheets import DaySheet, Settled
 from market.terminal import Explained, console_on, print_explained, print_totals
 
 
 def show_result(
-    result: AncillaryResult, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
+    title: str,
+    codes: Mapping[str, Code],
+    result: Settled[DaySheet],
+    stream: Any,
+    *,
+    everything: bool = False,
+    explain: Sequence[str] = (),
 ) -> None:
     console = console_on(stream)
     if explain:
         print_explained(console, _explained(result, set(explain)), everything=everything)
         return
-    span = " to ".join(dict.fromkeys(str(result.sheets[n].energy.day) for n in (0, -1)))
-    console.print(f"Ancillary settlement for {span}. Hours settled: {result.hours:,}", style="bold")
-    print_totals(console, result.totals, {}, CODES, everything=everything)
+    span = " to ".join(dict.fromkeys(str(result.sheets[n].day) for n in (0, -1)))
+    console.print(f"{title} for {span}. Hours settled: {result.hours:,}", style="bold")
+    print_totals(console, result.totals, {}, codes, everything=everything)
     console.print("\n--explain NAME gives a participant's or an asset's lines, with their inputs.")
 
 
-def _explained(result: AncillaryResult, names: set[str]) -> Iterator[Explained]:
+def _explained(result: Settled[DaySheet], names: set[str]) -> Iterator[Explained]:
     for sheet in result.sheets:
         for block in sheet.blocks:
             for row, hour in block.places():

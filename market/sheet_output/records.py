@@ -1,34 +1,32 @@
-"""An ancillary settlement as JSON and as tables. The lines are streamed, a block at a time."""
+"""A settlement as JSON and as tables. The lines are streamed, a block at a time."""
 
 import json
 from collections.abc import Iterator
 from typing import Any
 
-from dasi.rules.ancillary.revenues import revenues
-from dasi.rules.ancillary.settle import AncillaryResult
 from market.calendar import EASTERN
-from market.grid.revenues import ANCILLARY_REVENUES, revenue_rows
 from market.grid.terms import MWH_PLACES
 from market.lines import totals_record
 from market.rulebook import ENERGY, Provenance
-from market.tables import csv_text, table_text
+from market.sheets import DaySheet, Settled
+from market.tables import csv_text
 from market.totals import totals_files
 from market.units import fixed_text, money_text
 
 HEADER = ("participant", "code", "subject", "hour_start", "mwh", "amount", "rule")
 
 
-def summary_record(result: AncillaryResult) -> dict[str, Any]:
+def summary_record(result: Settled[DaySheet]) -> dict[str, Any]:
     return {
         **Provenance(ENERGY.first).record(),
         **totals_record(result.totals, {}),
-        "first_day": result.sheets[0].energy.day.isoformat(),
-        "last_day": result.sheets[-1].energy.day.isoformat(),
+        "first_day": result.sheets[0].day.isoformat(),
+        "last_day": result.sheets[-1].day.isoformat(),
         "hours": str(result.hours),
     }
 
 
-def json_chunks(result: AncillaryResult) -> Iterator[str]:
+def json_chunks(result: Settled[DaySheet]) -> Iterator[str]:
     """Yield the whole settlement as one JSON object, in pieces."""
     yield '{"lines": ['
     for n, lines in enumerate(filter(None, _lines(result, None))):
@@ -37,23 +35,21 @@ def json_chunks(result: AncillaryResult) -> Iterator[str]:
     yield "], " + json.dumps(summary_record(result))[1:]
 
 
-def result_files(result: AncillaryResult, *, lines: bool = True) -> dict[str, Any]:
-    earned = (row for sheet in result.sheets for row in revenue_rows(revenues(sheet)))
+def line_files(result: Settled[DaySheet], *, lines: bool = True) -> dict[str, Any]:
     return {
         **({"lines.csv": _csv_chunks(result)} if lines else {}),
         **totals_files(result.totals, {}),
-        "ancillary_revenues.csv": table_text(ANCILLARY_REVENUES, earned),
     }
 
 
-def _csv_chunks(result: AncillaryResult) -> Iterator[bytes]:
+def _csv_chunks(result: Settled[DaySheet]) -> Iterator[bytes]:
     heading = csv_text(HEADER, ())
     yield heading.encode()
     for lines in _lines(result, ""):
         yield csv_text(HEADER, lines).removeprefix(heading).encode()
 
 
-def _lines(result: AncillaryResult, blank: str | None) -> Iterator[list[Any]]:
+def _lines(result: Settled[DaySheet], blank: str | None) -> Iterator[list[Any]]:
     for sheet in result.sheets:
         starts = [hour.astimezone(EASTERN).isoformat() for hour in sheet.hours]
         for block in sheet.blocks:

@@ -1,0 +1,1 @@
+"""Reserve settlement, which takes its load and its owners from energy settlement."""

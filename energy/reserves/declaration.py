@@ -1,0 +1,42 @@
+"""Reserve settlement, as a market."""
+
+from functools import partial
+
+from energy.reserves.tables import FROM_ENERGY, TABLES
+from market.declaration import Market, Output
+from market.plots import plot_totals
+from market.progress import Stages
+from market.tables import Case
+
+
+def _settle(case: Case, progress: Stages) -> Output:
+    from energy.reserves.reading import inputs_from
+    from energy.rules.reserves.codes import CODES
+    from energy.rules.reserves.settle import settle_reserves
+    from market.sheet_output import records, terminal
+
+    energy, reserves = inputs_from(case)
+    result = settle_reserves(energy, reserves, progress("Settling"))
+    return Output(
+        partial(records.summary_record, result),
+        partial(records.line_files, result),
+        partial(terminal.show_result, "Reserve settlement", CODES, result),
+        {*result.sheets[0].energy.network.participants, *energy.assets},
+        result.warnings,
+        with_lines=partial(records.json_chunks, result),
+        plot=partial(plot_totals, result.totals),
+    )
+
+
+RESERVES = Market(
+    name="reserves",
+    command="settle_reserves",
+    summary="Settle real-time reserves",
+    about="It has the tables below, and these of [an energy case](energy.md): "
+    f"{', '.join(f'`{each.name}`' for each in FROM_ENERGY)}.",
+    tables=TABLES,
+    described_elsewhere=FROM_ENERGY,
+    run=_settle,
+    subject="NAME",
+    has_lines=True,
+)

@@ -1,0 +1,66 @@
+"""From a reserve case's rows to the rules' inputs."""
+
+from collections import defaultdict
+from datetime import UTC, datetime
+
+from energy.rules.inputs import INTERVAL, Energy
+from energy.rules.reserves.inputs import PRODUCTS, Reserves
+from energy.tables.layout import lay_out
+from energy.tables.reading import check_grid
+from energy.tables.series import read_series
+from market.calendar import is_on_the_hour
+from market.faults import Refusal
+from market.grid.reserves import RESERVE_DESIGNATIONS, RESERVE_PRICES
+from market.grid.tables import ASSETS, INTERVAL_START, OWNERSHIP, ZONED_LOCATIONS
+from market.grid.terms import WHOLE, Asset, Location, Share
+from market.grid.transactions import CAPACITY_EXPORTS
+from market.series import Series
+from market.tables import Case, LongTable
+from market.tables.typed import typed
+
+
+def inputs_from(case: Case) -> tuple[Energy, Reserves]:
+    """Return a case's energy and reserve inputs, or raise `Refusal` with the faults of both."""
+    locations = {each.location: each for each in typed(case, ZONED_LOCATIONS, Location)}
+    assets = {each.asset: each for each in typed(case, ASSETS, Asset)}
+    check_grid(case)
+    sound = case.is_sound(ZONED_LOCATIONS) and case.is_sound(ASSETS)
+    series = read_series(case, locations, assets) if sound else {}
+    reserves = Reserves(
+        {row["location"]: row["reserve_zone"] for row in case.rows(ZONED_LOCATIONS) if row.ok},
+        by_product(case, RESERVE_DESIGNATIONS) if sound else [],
+        by_product(case, RESERVE_PRICES),
+        capacity_exports(case),
+    )
+    case.raise_faults()
+    energy = Energy(
+        locations,
+        assets,
+        typed(case, OWNERSHIP, Share),
+        series,
+        distribution_loss_factor=WHOLE,  # it scales only demand reductions, which are not load
+        first_day=case.settings["first_day"],
+        last_day=case.settings["last_day"],
+    )
+    return energy, reserves
+
+
+def by_product(case: Case, table: LongTable) -> list[Series]:
+    """Return a series for each product, or none. Faults are added to the case."""
+    names = [column.name for column in table.columns]
+    try:
+        values = names[-len(PRODUCTS) :]
+        return lay_out(case.frame(table), names[:1], INTERVAL_START.name, values, INTERVAL)
+    except Refusal as refusal:
+        case.faults += refusal.faults
+        return []
+
+
+def capacity_exports(case: Case) -> dict[datetime, dict[str, int]]:
+    """Return them by hour and participant, as positive quantities. Faults are added to the case."""
+    found: dict[datetime, dict[str, int]] = defaultdict(dict)
+    for row in (row for row in case.rows(CAPACITY_EXPORTS) if row.ok):
+        if not is_on_the_hour(row["hour_start"]):
+            case.faults.append(row.fault("hour_start", "this must be the start of an hour"))
+        found[row["hour_start"].astimezone(UTC)][row["participant"]] = -row["mwh"]
+    return dict(found)

@@ -1,0 +1,23 @@
+"""What a reserve settlement adds to energy's inputs. Units are those of `market.grid.terms`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from market.series import Series
+
+PRODUCTS = ("tmsr", "tmnsr", "tmor")
+
+
+@dataclass(frozen=True)
+class Reserves:
+    """Real-time designations and prices."""
+
+    zones: Mapping[str, str]
+    """Each location's Reserve Zone."""
+    designations: Sequence[Series]
+    """One for each product, by asset and interval, or none. A gap is no designation."""
+    prices: Sequence[Series]
+    """One for each product, by Reserve Zone and interval, or none."""
+    capacity_exports: Mapping[datetime, Mapping[str, int]] = field(default_factory=dict)
+    """By hour and participant, as a positive quantity."""
