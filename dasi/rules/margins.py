@@ -1,7 +1,7 @@
 """The dispatch with its commitment fixed, and the cost of the next increment of anything."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import highspy
 import numpy as np
@@ -13,6 +13,10 @@ from market.faults import CheckFailed
 TOLERANCE = 1e-7
 """Below the millionth of a MW to which inputs are given."""
 _STATUS = highspy.HighsModelStatus
+_SLACK = 1e-4
+"""The MW of room that a limit is given beyond its flow, so that an offer sets the price there."""
+Moves: TypeAlias = dict[tuple[int, ...], dict[int, float] | None]
+"""For some rows, how each column moves when they all rise by one, or None if they cannot."""
 
 
 def solved(highs: Any) -> Any:
@@ -34,7 +38,11 @@ def fixed(model: Matrices, columns: Integers | Flags, values: Floats) -> Matrice
 
 def optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
     """Return one optimum, and a program with the new `cost` whose solutions are all the optima."""
-    found = solved(model.solver())
+    return optima_around(model, solved(model.solver()), cost)
+
+
+def optima_around(model: Matrices, found: Any, cost: Floats) -> tuple[Floats, Matrices]:
+    """Return what `optima` does, from a solution that HiGHS has already found."""
     values, rows = np.array(found.col_value), np.array(found.row_value)
     at_bound, tight = (np.abs(each) > TOLERANCE for each in (found.col_dual, found.row_dual))
     return values, Matrices(
@@ -43,6 +51,26 @@ def optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
         (np.where(at_bound, values, model.lower), np.where(at_bound, values, model.upper)),
         (np.where(tight, rows, model.least), np.where(tight, rows, model.most)),
     )
+
+
+def cheapest_moves(
+    program: Matrices, values: Floats, wanted: Sequence[tuple[int, ...]], overloads: Integers
+) -> Moves:
+    """Return the cheapest way from an optimum to raise each of the `wanted` sets of rows.
+
+    A transmission penalty is in no price (III.1.7.5), so a limit that is exceeded, or that an
+    increment would exceed, is moved to just beyond its flow, and the dispatch is solved again.
+    """
+    exceeded, relaxed, optimum = overloads[values[overloads] > TOLERANCE], program, values
+    while True:
+        if exceeded.size:
+            relaxed = fixed(relaxed, exceeded, values[exceeded] + _SLACK)
+            optimum = np.array(solved(relaxed.solver()).col_value)
+        margins = Margins(relaxed, optimum)
+        moves = {rows: margins.of(rows) for rows in wanted}
+        moved = [column for steps in moves.values() for column in steps or ()]
+        if not (exceeded := overloads[np.isin(overloads, moved)]).size:
+            return moves
 
 
 class Margins:

@@ -1,14 +1,14 @@
 """The whole program: energy at each bus, the forecast, and the reserves (III.1.10.8(a))."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dasi.rules.inputs import DayAhead
-from dasi.rules.network import limits_of, spread
+from dasi.rules.network import add_limits, limits_of, spread
 from dasi.rules.offers import continuous_storage
 from dasi.rules.products import BidKind
-from dasi.rules.program import ABSENT, INFINITY, Floats, Program, earlier
-from dasi.rules.reserves import EIR, TMNSR, TMOR, TMSR, add_awards
+from dasi.rules.program import ABSENT, INFINITY, Program, earlier
+from dasi.rules.requirements import add_requirements, demand_curves
+from dasi.rules.reserves import EIR, add_awards
 from dasi.rules.supply import add_supply
 from market.exact import Integers
 from market.grid.terms import MWH, WHOLE
@@ -44,7 +44,6 @@ class Model:
         )
         """How much of a fixed External Transaction (III.1.10.7) is curtailed."""
         self.awards = add_awards(self.program, case, self.supply, self.bids)
-        self.shortages: dict[str, Integers] = {}
         self._balance()
         self._transmission()
         self._external_limits()
@@ -88,27 +87,14 @@ class Model:
         program.rows(every[0], (self.delivered, self.injections.T), least=0, most=0)
 
     def _transmission(self) -> None:
-        """Add each line's and interface's limit.
-
-        A flow goes over its limit at the Transmission Constraint Penalty Factor (III.1.7.5).
-        """
-        case, program = self.case, self.program
-        self.limits = limits = limits_of(case.grid)
-        bounded = np.isfinite([limits.most, limits.least]).T[:, None, :].repeat(len(case.hours), 1)
+        grid, day = self.case.grid, self.case.day
+        self.limits = limits_of(grid)
         penalties = np.where(
-            np.arange(len(limits.names)) < len(case.grid.lines),
-            parameters.LINE_PENALTY.on(case.day),
-            parameters.INTERFACE_PENALTY.on(case.day),
+            np.arange(len(self.limits.names)) < len(grid.lines),
+            parameters.LINE_PENALTY.on(day),
+            parameters.INTERFACE_PENALTY.on(day),
         )
-        self.overloads = program.columns(bounded, penalties[:, None, None] / DOLLAR)
-        """By limit and hour, and last: as it is drawn, then against that."""
-        program.rows(
-            bounded.any(axis=2),
-            (limits.shift_factors[:, None, :], self.injections.T[None]),
-            ([-1, 1], self.overloads),
-            least=limits.least[:, None],
-            most=limits.most[:, None],
-        )
+        self.overloads = add_limits(self.program, self.limits, self.injections, penalties)
 
     def _external_limits(self) -> None:
         """Add each External Node's import and export limits.
@@ -129,40 +115,22 @@ class Model:
     def _requirements(self) -> None:
         """Add the forecast and reserve requirements. A row is `ABSENT` where one is zero."""
         program, day = self.program, self.case.day
-        forecast, spinning, ten, minimum, total = np.array(self.case.requirements).T / MWH
-        total = np.maximum(total, minimum)
-        self.required: dict[str, Integers] = {}
-
-        def require(name: str, mw: Floats, products: list[int], flowing: ArrayLike = 0) -> None:
-            rows = self.required[name] = program.rows(mw > 0, least=np.add(mw, flowing))
-            program.add(rows[:, None, None], 1, self.awards.columns[:, :, products])
-
-        def short(name: str, row: str, penalty: int, upper: Floats | float = INFINITY) -> None:
-            rows, most = self.required[row], np.broadcast_to(upper, len(total))
-            self.shortages[name] = program.columns(
-                (rows != ABSENT) & (most > 0), penalty / DOLLAR, most
-            )
-            program.add(rows, 1, self.shortages[name])
-
+        forecast = np.array([each.forecast_mw for each in self.case.requirements]) / MWH
         fixed_exports = -self.signs * self.bid_mw * (self.fixed & self.external)
-        require("forecast", forecast, [EIR], np.bincount(self.bid_hours, fixed_exports, len(total)))
-        rows = self.required["forecast"]
+        flowing = np.bincount(self.bid_hours, fixed_exports, len(forecast))
+        rows = program.rows(forecast > 0, least=forecast + flowing)
+        program.add(rows[:, None], 1, self.awards.columns[:, :, EIR])
         program.add(rows, 1, self.supply.output)
         program.add(rows, -1, self.excess)
         program.add(rows[self.bid_hours], self.signs * self.external, self.bids)
         program.add(rows[self.bid_hours], -self.signs, self.cuts)
-        require("spinning", spinning, [TMSR])
-        require("ten_minute", ten, [TMSR, TMNSR])
-        require("total", total, [TMSR, TMNSR, TMOR])
+        short = program.columns(forecast > 0, parameters.FORECAST_PENALTY.on(day) / DOLLAR)
+        program.add(rows, 1, short)
 
-        short("forecast", "forecast", parameters.FORECAST_PENALTY.on(day))
-        short("spinning", "spinning", parameters.SPINNING_PENALTY.on(day))
-        short("ten_minute", "ten_minute", parameters.TEN_MINUTE_PENALTY.on(day))
-        # The two thirty-minute requirements are the steps of one demand curve.
-        penalty = parameters.MINIMUM_TOTAL_PENALTY.on(day)
-        short("minimum_total", "total", penalty, np.where(minimum > 0, INFINITY, 0))
-        step = np.where(minimum > 0, total - minimum, INFINITY)
-        short("total", "total", parameters.TOTAL_PENALTY.on(day), step)
+        curves = demand_curves(self.case.requirements, day)
+        required, shortages = add_requirements(program, curves, self.awards.columns)
+        self.required = {"forecast": rows, **required}
+        self.shortages = {"forecast": short, **shortages}
 
     def _storage(self) -> None:
         """Add each pond, which fills by pumping and empties by generating (III.1.10.6)."""

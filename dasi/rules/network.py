@@ -1,12 +1,17 @@
 """The DC network: how an injection at each bus loads each line and interface."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dasi.rules.inputs import Grid
-from dasi.rules.program import INFINITY, Floats
+from dasi.rules.program import INFINITY, Floats, Program
+from dasi.rules.results import Components
+from market.exact import Integers
 from market.grid.terms import MWH, WHOLE
+from market.parameters.dasi import DOLLAR
+from market.units import round_half_away
 
 
 class Limits(NamedTuple):
@@ -49,4 +54,39 @@ def spread(grid: Grid, locations: list[str]) -> Floats:
     for row, name in zip(found, locations, strict=True):
         for bus, share in grid.weights[name].items():
             row[bus] = share / WHOLE
+    return found
+
+
+def add_limits(
+    program: Program, limits: Limits, injections: Integers, penalties: Integers
+) -> Integers:
+    """Add each limit on the injections, which are by bus and step, and return the overloads.
+
+    A flow goes over its limit at its Transmission Constraint Penalty Factor (III.1.7.5). The
+    columns are by limit and step, and last: as it is drawn, then against that.
+    """
+    bounded = np.isfinite([limits.most, limits.least]).T[:, None, :].repeat(injections.shape[1], 1)
+    overloads = program.columns(bounded, penalties[:, None, None] / DOLLAR)
+    program.rows(
+        bounded.any(axis=2),
+        (limits.shift_factors[:, None, :], injections.T[None]),
+        ([-1, 1], overloads),
+        least=limits.least[:, None],
+        most=limits.most[:, None],
+    )
+    return overloads
+
+
+def lmps_of(grid: Grid, buses: Sequence[int]) -> dict[str, Components]:
+    """Return each location's LMP as its components, rounded to the unit of the buses' prices.
+
+    The reference has no congestion. A zone or Hub is a weighted mean (III.2.7, III.2.8).
+    """
+    energy, found = round_half_away(buses[0] * WHOLE, WHOLE - grid.loss_factors[0]), {}
+    for name, weights in grid.weights.items():
+        factor = sum(grid.loss_factors[bus] * share for bus, share in weights.items())
+        lmp = round_half_away(sum(buses[bus] * share for bus, share in weights.items()), WHOLE)
+        loss = round_half_away(-energy * factor, WHOLE**2)
+        congestion = lmp - energy - loss if grid.lines else 0
+        found[name] = Components(energy, congestion, lmp - energy - congestion)
     return found

@@ -4,26 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from dasi.rules.margins import TOLERANCE, Margins, fixed, solved
+from dasi.rules.margins import Moves, cheapest_moves
 from dasi.rules.model import Model
+from dasi.rules.network import lmps_of
 from dasi.rules.offers import capped_prices
 from dasi.rules.products import BidKind, Product
 from dasi.rules.program import ABSENT, Floats, Matrices, values_of
+from dasi.rules.requirements import COUNTS_TOWARD
 from dasi.rules.results import Components, Move, Price, Schedule
 from dasi.rules.schedules import emergency_minimums
 from market.exact import Integers
-from market.grid.terms import MWH, WHOLE
+from market.grid.terms import MWH
 from market.parameters import dasi as parameters
 from market.parameters.dasi import DOLLAR
-from market.units import round_half_away
 
 ENERGY, SHORTAGE = "energy", "shortage"
-_RAISES = {
-    "tmsr": ("spinning", "ten_minute", "total"),
-    "tmnsr": ("ten_minute", "total"),
-    "tmor": ("total",),
-    "fer": ("forecast",),
-}
+_RAISES = {**COUNTS_TOWARD, "fer": ("forecast",)}
 _SELLS: dict[str, set[str]] = {
     "tmsr": {Product.TMSR},
     "tmnsr": {Product.TMSR, Product.TMNSR},
@@ -31,8 +27,6 @@ _SELLS: dict[str, set[str]] = {
     "fer": {Product.EIR, ENERGY, BidKind.IMPORT, BidKind.EXPORT},
     ENERGY: {ENERGY, *BidKind},
 }
-_SLACK = 1e-4
-"""The MW of room that a limit is given beyond its flow, so that an offer sets the price there."""
 
 
 class Pricing:
@@ -62,45 +56,18 @@ class Pricing:
         return {name: [self._product(name, hour) for hour in self.hours] for name in _RAISES}
 
     def lmps(self, buses: Sequence[Sequence[Price]]) -> dict[str, list[Components]]:
-        """Return each location's LMP by hour, as its energy, congestion and loss components.
+        """Return each location's LMP by hour, as its components (III.2.7, III.2.8)."""
+        grid = self.case.grid
+        hours = [lmps_of(grid, [own[hour].price for own in buses]) for hour in self.hours]
+        return {name: [each[name] for each in hours] for name in grid.weights}
 
-        The reference has no congestion. A zone or Hub is a weighted mean (III.2.7, III.2.8).
-        """
-        grid, found = self.case.grid, {}
-        energy = [round_half_away(p.price * WHOLE, WHOLE - grid.loss_factors[0]) for p in buses[0]]
-        for name, weights in grid.weights.items():
-            factor = sum(grid.loss_factors[bus] * share for bus, share in weights.items())
-            own = found[name] = list[Components]()
-            for hour, base in enumerate(energy):
-                price = sum(buses[bus][hour].price * share for bus, share in weights.items())
-                lmp, loss = round_half_away(price, WHOLE), round_half_away(-base * factor, WHOLE**2)
-                congestion = lmp - base - loss if grid.lines else 0
-                own.append(Components(base, congestion, lmp - base - congestion))
-        return found
-
-    def _moves(
-        self, program: Matrices, values: Floats
-    ) -> dict[tuple[int, ...], dict[int, float] | None]:
-        """Return the cheapest way to raise the rows of each price.
-
-        A transmission penalty is in no price (III.1.7.5), so a limit that is exceeded, or that an
-        increment would exceed, is moved to just beyond its flow, and the dispatch is solved again.
-        """
+    def _moves(self, program: Matrices, values: Floats) -> Moves:
+        """Return the cheapest way to raise the rows of each price, with no overload (III.1.7.5)."""
         model = self.model
         usual = model.buses[:, ~(self.deficient | self.in_excess)].ravel().tolist()
         wanted: list[tuple[int, ...]] = [(row,) for row in usual]
         wanted += [self._raised(name, hour) for name in _RAISES for hour in self.hours]
-        overloads = model.overloads[model.overloads != ABSENT]
-        exceeded, relaxed, optimum = overloads[values[overloads] > TOLERANCE], program, values
-        while True:
-            if exceeded.size:
-                relaxed = fixed(relaxed, exceeded, values[exceeded] + _SLACK)
-                optimum = np.array(solved(relaxed.solver()).col_value)
-            margins = Margins(relaxed, optimum)
-            moves = {rows: margins.of(rows) for rows in wanted}
-            moved = [column for steps in moves.values() for column in steps or ()]
-            if not (exceeded := overloads[np.isin(overloads, moved)]).size:
-                return moves
+        return cheapest_moves(program, values, wanted, model.overloads[model.overloads != ABSENT])
 
     def _raised(self, name: str, hour: int) -> tuple[int, ...]:
         return tuple(int(self.model.required[each][hour]) for each in _RAISES[name])
@@ -162,7 +129,7 @@ class Pricing:
     def _excess_price(self, hour: int) -> int:
         """Return the energy price of an hour that has too much supply (III.2.6.1(c))."""
         floor, on = parameters.OFFER_FLOOR.on(self.case.day), self.schedule.on[:, hour]
-        least = emergency_minimums(self.model)[on, hour].sum() * MWH
+        least = emergency_minimums(self.case)[on, hour].sum() * MWH
         if (
             self.schedule.shortages["excess_energy"][hour]
             and self.schedule.energy[:, hour].sum() >= least

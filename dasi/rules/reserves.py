@@ -9,13 +9,13 @@ from dasi.rules.inputs import DayAhead
 from dasi.rules.offers import timing
 from dasi.rules.products import Product
 from dasi.rules.program import ABSENT, INFINITY, Floats, Program, earlier
-from dasi.rules.supply import Supply, megawatts
+from dasi.rules.supply import Supply, megawatts, ramp_over
 from market.exact import Flags, Integers
 from market.grid.terms import MWH, AssetKind
 from market.parameters.dasi import DOLLAR
 
 TMSR, TMNSR, TMOR, EIR = range(len(Product))
-_REACH = ((10, [TMSR]), (30, [TMSR, TMOR]))
+REACH = ((10, [TMSR]), (30, [TMSR, TMOR]))
 """The minutes of ramp that limit the awards of whatever is online."""
 
 
@@ -56,7 +56,7 @@ def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers)
     for each in case.ancillary_offers:
         if each.demand_ramp_mw_per_min is not None:
             rate[number[each.asset], each.hour] = each.demand_ramp_mw_per_min / MWH
-    for minutes, products in _REACH:
+    for minutes, products in REACH:
         reach = minutes * rate[count:]
         program.rows(reach < quantity[count:], (1, own[..., products]), most=reach)
     consuming = program.rows(allowed.any(axis=2), (1, own), most=0)
@@ -66,9 +66,22 @@ def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers)
     return Awards(resources, columns)
 
 
+def may_reserve(case: DayAhead) -> Flags:
+    """Flag, by unit and hour, where it is eligible to hold reserve (III.1.7.19.1)."""
+    terms = case.fleet.terms
+    found: Flags = (terms["reserve_eligible"] == 1) & (terms["transmission_constrained"] != 1)
+    return found
+
+
+def claims(case: DayAhead) -> tuple[Floats, Floats]:
+    """Return, by unit and hour, the MW that it can give from offline in ten and thirty minutes."""
+    claim10, claim30 = (case.fleet.terms[name] / MWH for name in ("claim10_mw", "claim30_mw"))
+    return claim10, np.where(claim30 > 0, claim30, claim10)
+
+
 def _eligible(case: DayAhead, offered: Flags, products: list[int]) -> Flags:
     allowed = offered & np.isin(np.arange(len(Product)), products) & case.available[..., None]
-    allowed[..., :EIR] &= (case.fleet.terms["reserve_eligible"] == 1)[..., None]
+    allowed[..., :EIR] &= may_reserve(case)[..., None]
     allowed &= (case.fleet.terms["transmission_constrained"] != 1)[..., None]
     return allowed
 
@@ -79,10 +92,9 @@ def _online(
     allowed, on = _eligible(case, offered, [TMSR, TMOR, EIR]), supply.commitment.on
     columns = program.columns(allowed, prices)
     program.rows(allowed.any(axis=2), (1, columns), (-mw, on), most=0)
-    rate = megawatts(case.fleet.terms["ramp_mw_per_min"], INFINITY)
-    for minutes, products in _REACH:
-        limited = allowed[..., products].any(axis=2) & (minutes * rate < mw)
-        reach = np.minimum(minutes * rate, mw)
+    for minutes, products in REACH:
+        ramp = ramp_over(case, minutes)
+        limited, reach = allowed[..., products].any(axis=2) & (ramp < mw), np.minimum(ramp, mw)
         program.rows(limited, (1, columns[..., products]), (-reach, on), most=0)
     program.add(supply.headroom[..., None], 1, columns)
     program.add(supply.rises, 1, columns[..., EIR])
@@ -93,8 +105,7 @@ def _offline(
     program: Program, case: DayAhead, supply: Supply, offered: Flags, prices: Floats, mw: Floats
 ) -> Integers:
     terms, state = case.fleet.terms, supply.commitment
-    claim10 = terms["claim10_mw"] / MWH
-    claim30 = np.where(terms["claim30_mw"] > 0, terms["claim30_mw"] / MWH, claim10)
+    claim10, claim30 = claims(case)
     times, clock = timing(case), np.arange(len(case.hours))
     # It can be called only from the hour in which its minimum down time ends.
     stopped = within(state.stop, 0, times.min_down - 1)
@@ -111,7 +122,7 @@ def _offline(
             *((1, columns[..., products]), (reach, state.on), (reach[..., None], stopped)),
             most=reach,
         )
-    ramp = 60 * megawatts(terms["ramp_mw_per_min"])
+    ramp = ramp_over(case, 60)
     program.rows(
         allowed[..., EIR] & (ramp < mw),
         *((1, columns[..., EIR]), (-1, earlier(supply.output))),

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from dasi.rules.inputs import DayAhead
 from dasi.rules.model import Model
 from dasi.rules.offers import capped_prices
 from dasi.rules.program import Floats, values_of
@@ -57,9 +58,9 @@ def cost_backed_down(model: Model, values: Floats, schedule: Schedule) -> float:
     return float((removed * capped_prices(model.case)).sum() / DOLLAR)
 
 
-def emergency_minimums(model: Model) -> Floats:
+def emergency_minimums(case: DayAhead) -> Floats:
     """Return each unit's Emergency Minimum Limit in MW, or else its Economic Minimum Limit."""
-    terms = model.case.fleet.terms
+    terms = case.fleet.terms
     given = terms["emergency_min_mw"]
     found: Floats = np.where(given == MISSING, terms["eco_min_mw"], given) / MWH
     return found
@@ -68,18 +69,25 @@ def emergency_minimums(model: Model) -> Floats:
 def backed_down(model: Model, values: Floats) -> Floats:
     """Return, by unit and hour, each unit's part of the system's excess (III.2.6.1(c))."""
     output, delivered = values_of(values, model.supply.output), model.unit_buses @ model.delivered
-    minimums, floors = model.case.fleet.terms["eco_min_mw"] / MWH, emergency_minimums(model)
+    minimums, floors = model.case.fleet.terms["eco_min_mw"] / MWH, emergency_minimums(model.case)
     found = np.zeros_like(output)
     for hour, left in enumerate(model.delivered @ values_of(values, model.excess)):
-        made = output[:, hour]
-        kept, floor = made, np.minimum(made, floors[:, hour])
-        # The middle step is for a unit with no minimum, whose ramp keeps it up.
-        for least, weights in ((floor, minimums[:, hour]), (floor, made), (0 * floor, floor)):
-            while left > 1e-9 and (free := weights * (kept > least + 1e-9)).any():
-                step = np.minimum(kept - least, left * free / (free @ delivered))
-                kept, left = kept - step, left - step @ delivered
-        found[:, hour] = made - kept
+        limits = minimums[:, hour], floors[:, hour]
+        found[:, hour] = output[:, hour] - reduced_by(left, output[:, hour], *limits, delivered)
     return found
+
+
+def reduced_by(
+    excess: float, made: Floats, minimums: Floats, emergency: Floats, delivered: Floats
+) -> Floats:
+    """Return the units' output less an excess: down to their emergency minimums, and then below."""
+    kept, floor = made, np.minimum(made, emergency)
+    # The middle step is for a unit with no minimum, whose ramp keeps it up.
+    for least, weights in ((floor, minimums), (floor, made), (0 * floor, floor)):
+        while excess > 1e-9 and (free := weights * (kept > least + 1e-9)).any():
+            step = np.minimum(kept - least, excess * free / (free @ delivered))
+            kept, excess = kept - step, excess - step @ delivered
+    return kept
 
 
 def _pro_rata(model: Model, cleared: Integers) -> Integers:

@@ -20,6 +20,20 @@ def megawatts(values: Integers, blank: float = INFINITY) -> Floats:
     return np.where(values == MISSING, blank, values / MWH)
 
 
+def ramp_over(case: DayAhead, minutes: int) -> Floats:
+    """Return, by unit and hour, the MW that it can move in that time."""
+    return minutes * megawatts(case.fleet.terms["ramp_mw_per_min"])
+
+
+def split_blocks(offered: Integers, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """Return the MW of each block below `least`, and from there to `most`, given their tops."""
+    tops = offered / MWH
+    tops[..., -1] = most  # the last price holds above the last block
+    below = np.diff(np.minimum(tops, least[..., None]), prepend=0)
+    widths = np.diff(np.clip(tops, least[..., None], most[..., None]), prepend=least[..., None])
+    return below, widths
+
+
 class Supply(NamedTuple):
     """The program's columns and rows for the units, by unit and hour."""
 
@@ -42,10 +56,7 @@ def add_supply(program: Program, case: DayAhead, prices: Integers) -> Supply:
     terms, available = case.fleet.terms, case.available
     most = megawatts(terms["eco_max_mw"])
     least = np.minimum(megawatts(terms["eco_min_mw"]), most)
-    tops = case.fleet.tops / MWH
-    tops[..., -1] = most  # the last price holds above the last block
-    below = np.diff(np.minimum(tops, least[..., None]), prepend=0)
-    widths = np.diff(np.clip(tops, least[..., None], most[..., None]), prepend=least[..., None])
+    below, widths = split_blocks(case.fleet.tops, least, most)
     on_cost = offers.no_load_fees(case) / 100 + (below * prices).sum(axis=2) / DOLLAR
     starts = (offers.start_fees(case) / 100, offers.cooling_hours(case))
     state = commit(program, offers.timing(case), on_cost, *starts)
@@ -89,7 +100,7 @@ def _add_ramps(
     (least, most), available = limits, case.available
     first = np.arange(len(case.hours)) == 0
     initial = megawatts(case.fleet.terms["initial_mw"][:, :1], 0)
-    rate = 60 * megawatts(case.fleet.terms["ramp_mw_per_min"])
+    rate = ramp_over(case, 60)
     least_before = np.hstack([least[:, :1], least[:, :-1]])
     most_before = np.hstack([initial, most[:, :-1]])
     hourly = np.minimum(rate, np.maximum(most, most_before))

@@ -18,7 +18,7 @@ from market.tables import Case
 
 
 def read_fleet(
-    case: Case, assets: Mapping[str, Asset], hours: Sequence[datetime]
+    case: Case, assets: Mapping[str, Asset], hours: Sequence[datetime], market: EnergyMarket
 ) -> tuple[Fleet, Flags]:
     """Return the fleet, and whether each unit has an offer in each hour.
 
@@ -42,8 +42,7 @@ def read_fleet(
     names = sorted({*units.assets, *blocks.assets})
     number, start = {name: n for n, name in enumerate(names)}, day_hours(first).index(hours[0])
     terms, curves = (
-        each.entries(number, days)[EnergyMarket.DAY_AHEAD][:, start : start + len(hours)]
-        for each in read
+        each.entries(number, days)[market][:, start : start + len(hours)] for each in read
     )
     running = units.values["eco_max_mw"][terms] > 0
     for wrong, data in (

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -27,7 +28,7 @@ from market.calendar import is_on_the_hour, operating_day, show_hour
 from market.exact import Flags
 from market.faults import Fault
 from market.grid.tables import ASSETS, LOCATIONS, OWNERSHIP, check_ownership
-from market.grid.terms import Asset, AssetKind, Location, LocationKind, Share
+from market.grid.terms import Asset, AssetKind, EnergyMarket, Location, LocationKind, Share
 from market.tables import Case, Row, Table, read_case
 from market.tables.typed import typed
 
@@ -42,6 +43,23 @@ def read_day_ahead(path: Path | str) -> DayAhead:
 
 def day_ahead_from(case: Case) -> DayAhead:
     """Return the clearing's inputs from a case's rows, or raise `Refusal` with their faults."""
+    found, offered = energy_from(case, EnergyMarket.DAY_AHEAD)
+    hours, assets = {hour: n for n, hour in enumerate(found.hours)}, found.assets
+    found = replace(
+        found,
+        ancillary_offers=_ancillary_offers(case, hours, found.fleet, offered, found.bids, assets),
+        strikes=_strikes(case, hours),
+        capabilities=_capabilities(case, hours, assets),
+    )
+    case.raise_faults()
+    return found
+
+
+def energy_from(case: Case, market: EnergyMarket) -> tuple[DayAhead, Flags]:
+    """Return the inputs that both markets have, and whether each unit has an offer in each hour.
+
+    Faults are added to the case. It raises `Refusal` for those that stop it from going on.
+    """
     check_ownership(case)
     case.raise_faults()
     locations = {each.location: each for each in typed(case, LOCATIONS, Location)}
@@ -50,7 +68,8 @@ def day_ahead_from(case: Case) -> DayAhead:
     if not requirements or not is_on_the_hour(next(iter(requirements))):
         case.raise_faults()
     hours = {hour: n for n, hour in enumerate(requirements)}
-    grid, (fleet, offered) = read_grid(case, locations), read_fleet(case, assets, list(hours))
+    grid = read_grid(case, locations)
+    fleet, offered = read_fleet(case, assets, list(hours), market)
     bids, day = [], operating_day(next(iter(hours)))
     for row in _in_hours(case, tables.ENERGY_BIDS, hours):
         case.faults += bid_faults(row, day, locations, assets)
@@ -67,17 +86,13 @@ def day_ahead_from(case: Case) -> DayAhead:
         fleet=fleet,
         bids=bids,
         requirements=list(requirements.values()),
-        ancillary_offers=_ancillary_offers(case, hours, fleet, offered, bids, assets),
         storage=sorted(typed(case, tables.STORAGE, Storage)),
-        strikes=_strikes(case, hours),
         description=case.settings["description"],
-        capabilities=_capabilities(case, hours, assets),
         external_limits=_external_limits(case, hours, locations),
     )
     case.faults += [*_off_the_network(grid, fleet, bids, assets), *_storage_faults(case, found)]
     case.faults += _unowned(found)
-    case.raise_faults()
-    return found
+    return found, offered
 
 
 def _in_hours(case: Case, table: Table, hours: _Hours) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""The parameters of the day-ahead market. Each is looked up by its Operating Day."""
+"""The parameters of the day-ahead and real-time markets. Each is looked up by its Operating Day."""
 
 from datetime import time
 from fractions import Fraction
@@ -19,8 +19,14 @@ TEN_MINUTE_PENALTY = _price("penalty on ten-minute reserve", _PENALTY, 1_500)
 MINIMUM_TOTAL_PENALTY = _price("penalty on minimum total reserve", _PENALTY, 1_000)
 TOTAL_PENALTY = _price("penalty on total reserve", _PENALTY, 250)
 FORECAST_PENALTY = _price("Forecast Energy Requirement Penalty Factor", "III.2.6.2(d)", 2_575)
+ZONAL_PENALTY = _price("penalty on a Reserve Zone's reserve", "III.2.7A(c)", 250)
 INTERFACE_PENALTY = _price("penalty on an interface's limit", "III.1.7.5", 10_000)
 LINE_PENALTY = _price("penalty on any other transmission limit", "III.1.7.5", 30_000)
+REAL_TIME_LIMIT_PENALTY = _price("penalty on a limit in real time", "III.1.7.5", 30_000)
+
+ADJUSTED_OFFER_CAP = _price("cap on a fast-start unit's adjusted offer", "III.2.4", 2_000)
+LEAST_RUN_MINUTES = Parameter("shortest run that a start is spread over", "III.2.4", Dated(15))
+FAST_START_MINUTES = Parameter("longest fast-start run or down time", "III.2.4", Dated(60))
 
 OFFER_FLOOR = _price("Energy Offer Floor", _CAPS, -150)
 VERIFIED_ABOVE = _price("price above which an offer is verified", "III.1.9.1.1", 1_000)

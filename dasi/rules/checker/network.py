@@ -37,7 +37,7 @@ def faults(case: DayAhead, schedule: Schedule) -> Iterator[str]:
     for n, buses in enumerate(net):
         flows = {name: int(mw[n]) for name, mw in schedule.flows.items()}
         overloads = Counter({name: int(mw[n]) for name, mw in schedule.overloads.items()})
-        found = list(_flows(grid, buses, flows, overloads))
+        found = list(flow_faults(grid, buses, flows, overloads))
         shed, load = int(schedule.shortages["energy"][n]), sum(mw for mw, _ in fixed[n])
         if abs(sum(cut for _, cut in fixed[n]) - shed) > SLACK:
             found.append("the fixed demand that is cut is misstated")
@@ -49,7 +49,7 @@ def faults(case: DayAhead, schedule: Schedule) -> Iterator[str]:
         yield from (f"{each} in hour {n + 1}" for each in found)
 
 
-def _flows(
+def flow_faults(
     grid: Grid, net: Sequence[int], flows: Mapping[str, int], overloads: Mapping[str, int]
 ) -> Iterator[str]:
     """Yield a message for each flow that breaks Kirchhoff's laws or its limit.
