@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dasi.samples import sample_files
-from dasi.tables import declarations, strikes
+from dasi.tables import declarations, mitigation, strikes
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
 from market.progress import Stages
@@ -20,12 +20,16 @@ def _clear(
     case: Case, progress: Stages, *, gap: float | None = None, time_limit: float = _SECONDS
 ) -> Output:
     from dasi.output import plots, published, records, terminal
+    from dasi.output.supply_mitigation import with_mitigation
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
     from dasi.tables.reading import day_ahead_from
+    from dasi.tables.reference_levels import read_reference_levels
 
-    result = clear_day_ahead(day_ahead_from(case), Bounds(gap, time_limit), progress("Clearing"))
-    return Output(
+    offers = day_ahead_from(case)
+    levels = read_reference_levels(case, offers.assets, offers.fleet, offers.hours)
+    result = clear_day_ahead(offers, Bounds(gap, time_limit), progress("Clearing"), levels)
+    output = Output(
         partial(records.result_record, result),
         partial(published.result_files, result),
         partial(terminal.show_result, result),
@@ -33,6 +37,7 @@ def _clear(
         terminal.warnings_of(result),
         plot=partial(plots.plot_result, result),
     )
+    return with_mitigation(output, case, offers.assets, result.supply_mitigation)
 
 
 def _solve_pglib(
@@ -53,7 +58,7 @@ DAY_AHEAD = Market(
     summary="Clear day-ahead energy and ancillary services, from a case or a pglib-uc JSON file",
     about="It holds a run of hours. Quantities are in MW, to six decimal places, and prices are "
     "in $/MWh, to three.",
-    tables=declarations.TABLES,
+    tables=(*declarations.TABLES, *mitigation.LEVEL_TABLES, mitigation.SUPPLY_OBLIGATIONS),
     run=_clear,
     options=[
         Option(

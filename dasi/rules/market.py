@@ -1,4 +1,4 @@
-"""The day-ahead market as a whole: up to three runs, for mitigation, each of them checked."""
+"""The day-ahead market as a whole: the runs that mitigation needs, each of them checked."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +10,13 @@ from dasi.rules.mitigation import Conduct, Impact, at_benchmarks, conduct_tests,
 from dasi.rules.program import Floats
 from dasi.rules.results import Clearing
 from dasi.rules.search import Status
+from dasi.rules.supply_mitigation.day_ahead import DayAheadMonitor
+from dasi.rules.supply_mitigation.levels import ReferenceLevels
+from dasi.rules.supply_mitigation.results import SupplyMitigation
 from dasi.rules.withholding import Withholding, screen
 
 MOST_RUNS = 3
+"""Unless Supply Offers are mitigated, which can take more."""
 
 
 @dataclass(frozen=True)
@@ -27,18 +31,23 @@ class DayAheadResult:
     impact: Mapping[int, Impact]
     runs: int
     withholding: Sequence[Withholding] = ()
+    supply_mitigation: SupplyMitigation | None = None
 
     def mitigated(self, hour: int) -> list[str]:
-        """Return the assets whose offers were mitigated in an hour (III.A.8)."""
-        if hour not in self.impact or not self.impact[hour].failed:
-            return []
-        return sorted(t.offer.asset for t in self.conduct if t.failed and t.offer.hour == hour)
+        """Return the assets whose offers were mitigated in an hour (III.A.5 and III.A.8)."""
+        found = set(self.supply_mitigation.mitigated(hour) if self.supply_mitigation else ())
+        if hour in self.impact and self.impact[hour].failed:
+            found |= {t.offer.asset for t in self.conduct if t.failed and t.offer.hour == hour}
+        return sorted(found)
 
 
 def clear_day_ahead(
-    case: DayAhead, bounds: Bounds | None = None, progress: Callable[[int, int], None] | None = None
+    case: DayAhead,
+    bounds: Bounds | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    levels: ReferenceLevels | None = None,
 ) -> DayAheadResult:
-    """Clear a case, and clear it again at benchmark prices if offers fail the tests (III.A.8).
+    """Clear a case, and clear it again if offers fail the tests of III.A.5 or III.A.8.
 
     Raises `Refusal` for an infeasible case, and `CheckFailed` for a wrong result.
     """
@@ -48,8 +57,10 @@ def clear_day_ahead(
     def run(offers: DayAhead) -> Clearing:
         nonlocal values
         if progress:
-            progress(len(runs), MOST_RUNS)
-        clearing, values = clear_once(offers, bounds or Bounds(), values)
+            progress(len(runs), max(MOST_RUNS, len(runs) + 1))
+        # Reference Levels can change the program's columns, so that old values do not fit it.
+        guess = values if offers.fleet is case.fleet else None
+        clearing, values = clear_once(offers, bounds or Bounds(), guess)
         check(offers, clearing)
         runs.append(clearing)
         return clearing
@@ -59,10 +70,18 @@ def clear_day_ahead(
     if failing := {test.offer.hour for test in conduct if test.failed}:
         benchmarked = run(at_benchmarks(case, conduct, failing))
         impact = impact_tests(case, conduct, offered, benchmarked)
-        if (hours := {hour for hour, test in impact.items() if test.failed}) == failing:
-            final = benchmarked
-        elif hours:
-            final = run(at_benchmarks(case, conduct, hours))
+    hours = {hour for hour, test in impact.items() if test.failed}
+    mitigated = at_benchmarks(case, conduct, hours) if hours else case
+
+    monitor = DayAheadMonitor(case, levels) if levels else None
+    if monitor and monitor.test_constrained_areas(offered) | monitor.test_fees(offered):
+        final = run(replace(mitigated, fleet=monitor.fleet()))
+    elif hours:
+        final = benchmarked if hours == failing else run(mitigated)
+    # A run may commit a unit whose fees have not been tested yet.
+    while monitor and monitor.test_fees(final):
+        final = run(replace(mitigated, fleet=monitor.fleet()))
     if any(each.status is Status.TIME_LIMIT for each in runs):
         final = replace(final, status=Status.TIME_LIMIT)
-    return DayAheadResult(case, final, conduct, impact, len(runs), screen(case))
+    supply = monitor.result() if monitor else None
+    return DayAheadResult(case, final, conduct, impact, len(runs), screen(case), supply)

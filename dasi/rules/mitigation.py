@@ -95,7 +95,7 @@ def impact_tests(
         margins = [test.threshold - test.benchmark for test in tests if test.offer.hour == hour]
         first, second = (
             {name: prices[hour].price for name, prices in run.prices.items()}
-            | {"hub": _hub_price(case, run, hour)}
+            | {"hub": hub_price(case, run, hour)}
             for run in (offered, benchmarked)
         )
         threshold = parameters.IMPACT_MULTIPLE.on(case.day) * median(margins)
@@ -103,7 +103,7 @@ def impact_tests(
     return found
 
 
-def _hub_price(case: DayAhead, run: Clearing, hour: int) -> int:
+def hub_price(case: DayAhead, run: Clearing, hour: int) -> int:
     """Return the Hub Price. Where there is not just one Hub it is a mean, so no name decides it."""
     hubs = [name for name in run.lmps if case.locations[name].kind is LocationKind.HUB]
     prices = [run.lmps[name][hour].lmp for name in hubs]

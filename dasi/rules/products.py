@@ -1,4 +1,4 @@
-"""The four Day-Ahead Ancillary Services, and the kinds of energy bid."""
+"""The four Day-Ahead Ancillary Services, and the kinds of energy bid and of fee."""
 
 from enum import StrEnum
 
@@ -18,6 +18,15 @@ class Product(StrEnum):
 
 
 PRICE_NAMES = tuple(each.price_name for each in Product)
+
+
+class Fee(StrEnum):
+    """A fee of a Supply Offer, named for its column in `unit_offers`."""
+
+    HOT_START = "hot_start_fee"
+    INTERMEDIATE_START = "intermediate_start_fee"
+    COLD_START = "start_fee"
+    NO_LOAD = "no_load_fee"
 
 
 class BidKind(StrEnum):

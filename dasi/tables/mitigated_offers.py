@@ -1,0 +1,71 @@
+"""A case's tables of offers, with the mitigated hours at their Reference Levels, for NCPC."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+
+from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
+from dasi.rules.supply_mitigation.results import SupplyMitigation
+from market.calendar import day_hours, days_from, operating_day
+from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
+from market.grid.terms import Asset, EnergyMarket
+from market.grid.unit_data import EVERY, NONE, UnitData
+from market.grid.unit_reading import entry_rows, unit_data
+from market.series import MISSING
+from market.tables import Case, LongTable, table_text
+
+_Rows = list[dict[str, Any]]
+_Scope = tuple[str, datetime | None, date | None, EnergyMarket]
+_SCOPE = ("asset", "hour_start", "day", "market")
+
+
+def mitigated_offer_files(
+    case: Case, assets: Mapping[str, Asset], result: SupplyMitigation
+) -> dict[str, str]:
+    """Return `unit_offers` and `energy_offers` whole, if any offer was mitigated."""
+    if not (mitigated := result.mitigated_hours()):
+        return {}
+    levels, hours, market = result.levels, result.levels.hours, result.market
+    names, files = levels.offered.names, {}
+    days = days_from(operating_day(hours[0]), operating_day(hours[-1]))
+    columns = {start: n for n, start in enumerate(h for day in days for h in day_hours(day))}
+    for table in (UNIT_OFFERS, ENERGY_OFFERS):
+        data = unit_data(table, case.frame(table), assets)
+        entries = list(entry_rows(table, data))
+        found = {_scope(data, n): rows for n, rows in enumerate(entries)}
+        applying = data.entries({name: n for n, name in enumerate(names)}, days)
+        for unit, hour in sorted(mitigated):
+            place, scope = (unit, columns[hours[hour]]), (names[unit], hours[hour], None)
+            if (entry := applying[market][place]) == NONE:
+                continue
+            if applying[EnergyMarket.REAL_TIME][place] == entry:
+                # Day-ahead mitigation must not carry into real time (III.A.5.6(b)).
+                found[*scope, EnergyMarket.REAL_TIME] = entries[entry]
+            found[*scope, market] = _at_levels(table, entries[entry], levels, unit, hour)
+        rows = [
+            row | dict(zip(_SCOPE, key, strict=True)) for key, own in found.items() for row in own
+        ]
+        files[f"{table.name}.csv"] = table_text(table, rows)
+    return files
+
+
+def _scope(data: UnitData, entry: int) -> _Scope:
+    name, ordinal, hour = data.assets[data.asset[entry]], int(data.day[entry]), data.hour[entry]
+    market = EnergyMarket.REAL_TIME if data.real_time[entry] else EnergyMarket.DAY_AHEAD
+    day = None if ordinal == EVERY else date.fromordinal(ordinal)
+    if day and hour != EVERY:
+        return name, day_hours(day)[hour], None, market
+    return name, None, day, market
+
+
+def _at_levels(
+    table: LongTable, offered: _Rows, levels: ReferenceLevels, unit: int, hour: int
+) -> _Rows:
+    blocks = levels.blocks.get((unit, hour), ())
+    if table is ENERGY_OFFERS:
+        return [{"mw": each.mw, "price": each.price} for each in blocks] or offered
+    fees = {name: int(levels.fees[name][unit, hour]) for name in FEES}
+    row = offered[0] | {name: level for name, level in fees.items() if level != MISSING}
+    if blocks:
+        row["reference_level"] = max(blocks[-1].price, row.get("reference_level", MISSING))
+    return [row]

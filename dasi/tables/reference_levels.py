@@ -1,0 +1,135 @@
+"""From the monitor's tables to a fleet's Reference Levels."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from dasi.rules.inputs import Fleet
+from dasi.rules.supply_mitigation import reference
+from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels, beside_offers
+from dasi.rules.supply_mitigation.reference import UnitRecord
+from dasi.tables import mitigation as tables
+from market.calendar import is_on_the_hour, operating_day
+from market.exact import Integers
+from market.faults import Fault
+from market.grid.terms import Asset, AssetKind
+from market.series import MISSING
+from market.tables import Case, Row, Table
+
+_Rows = Mapping[str, Sequence[Row]]
+"""One asset's rows, by table."""
+
+
+def read_reference_levels(
+    case: Case, assets: Mapping[str, Asset], fleet: Fleet, hours: Sequence[datetime]
+) -> ReferenceLevels | None:
+    """Return the levels that a case gives or implies, if it has any. Raises `Refusal`.
+
+    `hours` has the start of the hour for each column of the fleet's arrays.
+    """
+    by_asset = _by_asset(case, assets)
+    if not by_asset:
+        return None
+    blocks: dict[tuple[int, int], Sequence[Block]] = {}
+    fees = {name: np.full(fleet.tops.shape[:2], MISSING, np.int64) for name in FEES}
+    days = [operating_day(hour) for hour in hours]
+    for unit, name in enumerate(fleet.names):
+        if not (rows := by_asset.get(name)):
+            continue
+        records = {day: _record(rows, day) for day in sorted(set(days))}
+        given = _given_blocks(case, rows[tables.REFERENCE_LEVELS.name])
+        if faults := [fault for each in records.values() for fault in _unpriced(name, rows, each)]:
+            case.faults += faults
+            continue
+        worked: dict[object, list[Block]] = {}
+        for hour, (start, day) in enumerate(zip(hours, days, strict=True)):
+            if not (own := given.get(start) or given.get(None)):
+                offer, peak = _offer(fleet, unit, hour), reference.is_on_peak(start)
+                if (key := (day, peak, offer)) not in worked:
+                    worked[key] = records[day].energy_levels(offer, on_peak=peak) if offer else []
+                own = worked[key]
+            if own:
+                blocks[unit, hour] = own
+            for fee, level in _fee_levels(rows, records[day], start):
+                fees[fee][unit, hour] = level
+    case.raise_faults()
+    return beside_offers(fleet, hours, blocks, fees, _obligations(case, fleet))
+
+
+def _by_asset(case: Case, assets: Mapping[str, Asset]) -> dict[str, _Rows]:
+    found: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for table in tables.LEVEL_TABLES:
+        for row in case.rows(table):
+            if assets[row["asset"]].kind is not AssetKind.GENERATOR:
+                message = "only a generator has a Supply Offer to test"
+                case.faults.append(row.fault("asset", message, "III.A.5"))
+            if (start := row.values.get("hour_start")) and not is_on_the_hour(start):
+                case.faults.append(row.fault("hour_start", "this is not the start of an hour"))
+            found[row["asset"]][table.name].append(row)
+    return dict(found)
+
+
+def _given_blocks(case: Case, rows: Sequence[Row]) -> dict[datetime | None, list[Block]]:
+    curves = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row["mw"]):
+        curves[row["hour_start"]].append(row)
+    for before, row in (pair for own in curves.values() for pair in pairwise(own)):
+        if row["price"] < before["price"]:
+            message = f"this is below the level of the block before it, on line {before.line}"
+            case.faults.append(row.fault("price", message, "III.1.10.1A"))
+    return {start: [Block(r["mw"], r["price"]) for r in own] for start, own in curves.items()}
+
+
+def _offer(fleet: Fleet, unit: int, hour: int) -> tuple[Block, ...]:
+    pairs = zip(fleet.tops[unit, hour].tolist(), fleet.prices[unit, hour].tolist(), strict=True)
+    return tuple(Block(mw, price) for mw, price in dict.fromkeys(pairs) if mw)
+
+
+def _shaped(row: Row, shape: Any) -> Any:
+    return shape._make(row[name] for name in shape._fields)
+
+
+def _record(rows: _Rows, day: date) -> UnitRecord:
+    def every(table: Table, shape: Any) -> list[Any]:
+        return [_shaped(row, shape) for row in rows[table.name]]
+
+    return UnitRecord(
+        day,
+        every(tables.ACCEPTED_OFFERS, reference.AcceptedBlock),
+        every(tables.OPERATING_HOURS, reference.OperatingHour),
+        every(tables.ENERGY_COSTS, reference.EnergyCost),
+        {row["day"]: _shaped(row, reference.FuelPrice) for row in rows[tables.FUEL_PRICES.name]},
+    )
+
+
+def _unpriced(asset: str, rows: _Rows, record: UnitRecord) -> Iterator[Fault]:
+    """Yield a fault if a unit that burns fuel lacks its price on a day that counts."""
+    burns = any(each.heat_rate or each.emissions_rate for each in record.costs)
+    burns |= any(row["fuel_use"] or row["emissions"] for row in rows[tables.FEE_COSTS.name])
+    if burns or record.fuel_prices:
+        starts = [e.hour_start for e in record.accepted] + [e.hour_start for e in record.operated]
+        days = {record.day, *(operating_day(each) for each in starts if record.is_recent(each))}
+        if lacking := sorted(days - record.fuel_prices.keys()):
+            more = f", or for {len(lacking) - 1} later days" if lacking[1:] else ""
+            message = f"{asset} has no price for {lacking[0]}{more}"
+            yield Fault(message, tables.FUEL_PRICES.name, rule="III.A.7")
+
+
+def _fee_levels(rows: _Rows, record: UnitRecord, start: datetime) -> Iterator[tuple[str, int]]:
+    """Yield each fee with a level for an hour. A later one overrides an earlier."""
+    for row in rows[tables.FEE_COSTS.name]:
+        yield row["fee"], record.fee_level(_shaped(row, reference.FeeCost))
+    for scope in (None, start):
+        for row in rows[tables.REFERENCE_FEES.name]:
+            if row["hour_start"] == scope:
+                yield row["fee"], row["level"]
+
+
+def _obligations(case: Case, fleet: Fleet) -> Integers:
+    name = tables.SUPPLY_OBLIGATIONS.name
+    given = {row["asset"]: row["mw"] for row in case.rows(name)} if name in case.tables else {}
+    return np.array([given.get(each, 0 if given else MISSING) for each in fleet.names], np.int64)

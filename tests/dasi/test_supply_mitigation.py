@@ -1,0 +1,182 @@
+"""Mitigation of Supply Offers in the day-ahead market (III.A.5), and Reference Levels (III.A.7)."""
+
+from datetime import date, datetime, timedelta
+
+import pytest
+
+from dasi.declaration import DAY_AHEAD
+from dasi.rules.supply_mitigation.levels import Block
+from dasi.rules.supply_mitigation.reference import (
+    AcceptedBlock,
+    EnergyCost,
+    FeeCost,
+    FuelPrice,
+    OperatingHour,
+    UnitRecord,
+)
+from market.calendar import EASTERN
+from market.faults import Refusal
+from tests.dasi.mitigation_cases import Ran, at, no_reserves, pocket
+
+DAY = date(2025, 7, 1)
+
+
+def cleared(loads=(80,), **tables):
+    hours = range(12, 12 + len(loads))
+    bids = [f"D,L,IN,fixed,{at(hour)},{mw}" for hour, mw in zip(hours, loads, strict=True)]
+    head = "bid,participant,location,kind,hour_start,mw"
+    given = pocket(requirements=no_reserves(*hours), energy_bids=";".join([head, *bids]), **tables)
+    return Ran(DAY_AHEAD, {name: text for name, text in given.items() if text})
+
+
+def test_an_offer_is_mitigated_only_in_the_hours_that_its_area_is_constrained():
+    ran = cleared([80, 30])
+    assert (ran.lmps("IN"), ran.mitigated()) == ([40, 20], ["B", ""])
+    assert ran.numbers("III.A.5.2.2") == [(90, 20, 45, True)]
+    assert ran.numbers("III.A.5.5.2.2") == [(90, 40, 60, True)]
+    assert ran.numbers("III.A.5.5.2.3") == [(90, 20, 30, True)]
+    assert "90.000 against 40.000, with a limit of 60.000" in ran.explained("B")
+
+
+def test_a_case_with_no_levels_is_not_tested():
+    ran = cleared(reference_levels="")
+    assert (ran.lmps("IN"), ran.record["runs"]) == ([90], 1)
+    assert "supply_mitigation" not in ran.record
+
+
+@pytest.mark.parametrize(
+    ("offer", "level", "lmp"),
+    [
+        (45, 10, 45),
+        (45.001, 10, 10),
+        (60, 40, 60),
+        (60.001, 40, 40),
+        (125, 100, 125),
+        (126, 100, 100),
+    ],
+)
+def test_only_more_than_a_threshold_fails(offer, level, lmp):
+    offers = f"asset,mw,price;A,500,20;B,100,{offer}"
+    ran = cleared(energy_offers=offers, reference_levels=f"asset,mw,price;B,100,{level}")
+    assert ran.lmps("IN") == [lmp]
+
+
+def test_levels_need_not_have_the_blocks_of_the_offer():
+    ran = cleared(reference_levels="asset,mw,price;B,10,40;B,35,70;B,100,85")
+    assert ran.lmps("IN") == [70]
+
+
+@pytest.mark.parametrize(("obligation", "lmp"), [("A,500", 90), ("B,20", 90), ("B,20.001", 40)])
+def test_only_the_blocks_with_an_obligation_are_reviewed(obligation, lmp):
+    offers = "asset,mw,price;A,500,20;B,20,40;B,100,90"
+    ran = cleared(energy_offers=offers, supply_obligations=f"asset,mw;{obligation}")
+    assert ran.lmps("IN") == [lmp]
+
+
+@pytest.mark.parametrize(("fee", "cost", "mitigated"), [(300, 2800, ""), (300.01, 2300, "B")])
+def test_a_fee_above_three_times_its_level_sets_the_whole_offer_to_its_levels(fee, cost, mitigated):
+    ran = cleared(
+        [80, 30],
+        unit_offers=f"asset,eco_min_mw,eco_max_mw,no_load_fee;A,0,500,0;B,0,100,{fee}",
+        energy_offers="asset,mw,price;A,500,20;B,100,30",
+        reference_levels="asset,mw,price;B,100,20",
+        reference_fees="asset,fee,level;B,no_load_fee,100",
+    )
+    # 80 MWh from A at $20, and 30 from B. In the second hour B is off, and so is not tested.
+    assert (float(ran.record["total_cost"]), ran.mitigated()) == (cost, [mitigated, ""])
+
+
+def test_settlement_is_given_the_mitigated_offer_for_that_hour_and_market_alone():
+    ran = cleared(
+        [80, 30],
+        unit_offers="asset,eco_min_mw,eco_max_mw,start_fee;A,0,500,0;B,0,100,200",
+        reference_fees="asset,fee,level;B,start_fee,100",
+    )
+
+    def given(table, column):
+        rows = ran.rows(table, "hour_start", "market", column, asset="B")
+        return {(hour, market or "da"): float(value) for hour, market, value in rows}
+
+    scopes = [("", "da"), (at(12), "da"), (at(12), "rt")]
+    assert given("energy_offers", "price") == dict(zip(scopes, [90, 40, 90], strict=True))
+    assert given("unit_offers", "start_fee") == dict(zip(scopes, [200, 100, 200], strict=True))
+
+
+def test_levels_are_worked_out_from_history_and_costs():
+    ran = cleared(
+        reference_levels="",
+        accepted_offers="asset,hour_start,mw,price;B,2025-06-30T12:00,100,33",
+        energy_costs="asset,mw,heat_rate,variable_cost;B,100,8,2",
+        fee_costs="asset,fee,fuel_use,other_cost;B,start_fee,100,50",
+        fuel_prices="asset,day,price;B,2025-06-30,3;B,2025-07-01,4",
+    )
+    assert ran.lmps("IN") == [44]
+    levels = ran.rows("mitigation_levels", "parameter", "level", "rule")
+    assert levels == [("energy", "44.000", "III.A.7.3"), ("start_fee", "450.00", "")]
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"reference_levels": "asset,mw,price;B,50,40;B,100,30"}, "line 3.*below the level"),
+        ({"reference_levels": "asset,mw,price;Z,50,40"}, "reference_levels.*line 2"),
+        ({"reference_levels": f"asset,mw,price,hour_start;B,9,4,{at(12, 5)}"}, "start of an hour"),
+        ({"energy_costs": "asset,mw,heat_rate;B,100,8"}, "B has no price for 2025-07-01"),
+    ],
+)
+def test_bad_levels_are_refused(tables, words):
+    with pytest.raises(Refusal, match=words):
+        cleared(**tables)
+
+
+def ago(days, hour=12):
+    return datetime(2025, 7, 1, hour, tzinfo=EASTERN) - timedelta(days=days)
+
+
+def level(offer=50_000, **record):
+    [found] = UnitRecord(DAY, **record).energy_levels([Block(100, offer)], on_peak=True)
+    return found.price, found.rule
+
+
+@pytest.mark.parametrize(("prices", "expected"), [((10, 20, 60), 20), ((10, 40, 40), 30)])
+def test_the_offer_based_level_is_the_lower_of_mean_and_median(prices, expected):
+    accepted = [AcceptedBlock(ago(n), 100, p) for n, p in zip((1, 2, 90), prices, strict=True)]
+    uncounted = [AcceptedBlock(ago(n), 100, 999, in_merit=n != 3) for n in (0, 3, 91)]
+    assert level(accepted=accepted + uncounted) == (expected, "III.A.7.3")
+
+
+def test_the_lmp_based_level_is_the_cheapest_quarter_of_similar_hours():
+    monday = [OperatingHour(ago(1, 7 + n), 1000 * (30 + n)) for n in range(8)]
+    off_peak = [OperatingHour(ago(1, 6), 0), OperatingHour(ago(2), 0)]
+    assert level(operated=monday + off_peak) == (30_500, "III.A.7.4")
+
+
+@pytest.mark.parametrize(
+    ("today", "offer", "expected"),
+    [
+        (FuelPrice(4000), 50_000, (48_000, "III.A.7.3")),
+        (FuelPrice(4000, allowance_price=20_000), 50_000, (52_000, "III.A.7.2.2(a)")),
+        (FuelPrice(4000, cost_based=True), 50_000, (42_000, "III.A.7.2.2(c)")),
+        (FuelPrice(4000), 1_000_001, (42_000, "III.A.7.2.2(e)")),
+        (FuelPrice(4000, 0, 4500, 4200), 50_000, (44_000, "III.A.7.2.2(e)")),
+    ],
+)
+def test_costs_supersede_history(today, offer, expected):
+    record = {
+        "accepted": [AcceptedBlock(ago(1), 100, 24_000)],
+        "costs": [EnergyCost(100, 10 * 10**6, 500_000, 1500, 500)],
+        "fuel_prices": {DAY: today, ago(1).date(): FuelPrice(2000)},
+    }
+    assert level(offer, **record) == expected
+
+
+@pytest.mark.parametrize(("others", "rule"), [(3, "III.A.7.2.2(d)"), (4, "III.A.7.4")])
+def test_half_its_hours_on_flagged_days_out_of_merit_put_a_unit_on_costs(others, rule):
+    flagged = [OperatingHour(ago(1, 8 + n), 40, in_merit=n == 0, flagged=n == 1) for n in range(3)]
+    ordinary = [OperatingHour(ago(4, 8 + n), 40, self_scheduled=n >= others) for n in range(9)]
+    assert level(operated=flagged + ordinary, costs=[EnergyCost(100, variable_cost=9)])[1] == rule
+
+
+def test_a_fee_is_its_fuel_emissions_and_other_costs():
+    record = UnitRecord(DAY, fuel_prices={DAY: FuelPrice(4000, 20_000)})
+    assert record.fee_level(FeeCost(100 * 10**6, 5 * 10**6, 3000, 50)) == 40_000 + 10_000 + 3050
