@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ class ReferenceLevels:
     obligations: Integers
     """Each unit's Capacity Supply Obligation, or `MISSING` if it covers all its capacity."""
 
-    @property
+    @cached_property
     def bottoms(self) -> Integers:
         """Return where each block starts."""
         tops = self.offered.tops
