@@ -202,6 +202,7 @@ ENERGY = Rulebook(
             "2023",
             (
                 Part("Day-ahead clearing", "III.2.6"),
+                Part("Mitigation of Supply Offers", "III.A.5"),
                 Part("Mitigation of ancillary offers", "III.A.8"),
                 Part("The strike price's model", "III.1.8", Basis.PUBLISHED),
                 Part("Energy and ancillary settlement", "III.3"),
