@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from dasi.samples import sample_files
+from dasi.samples import real_time_files, sample_files
 from dasi.tables import declarations, mitigation, strikes
+from dasi.tables.real_time import declarations as real_time
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
 from market.progress import Stages
@@ -75,6 +76,35 @@ DAY_AHEAD = Market(
     subject="PRICE",
     run_json=_solve_pglib,
     sample=Sample(sample_files, [Option("small", "a few dozen assets")], most_scale=10),
+)
+
+
+def _dispatch(case: Case, progress: Stages) -> Output:
+    from dasi.output.real_time import published, records, terminal
+    from dasi.rules.real_time.market import dispatch_real_time
+    from dasi.tables.real_time.reading import real_time_from
+
+    result = dispatch_real_time(real_time_from(case), progress("Dispatching"))
+    return Output(
+        partial(records.result_record, result),
+        partial(published.result_files, result),
+        partial(terminal.show_result, result),
+        terminal.explainable(result),
+        terminal.warnings_of(result),
+    )
+
+
+REAL_TIME = Market(
+    name="real-time",
+    command="dispatch_real_time",
+    summary="Dispatch and price real-time energy and reserves, every five minutes",
+    about="It holds a run of five-minute intervals. Quantities are in MW, to six decimal places, "
+    "and offers are in $/MWh, to three.",
+    tables=real_time.TABLES,
+    described_elsewhere=real_time.SHARED,
+    run=_dispatch,
+    subject="NAME",
+    sample=Sample(real_time_files, [Option("small", "a few dozen assets")], most_scale=10),
 )
 
 

@@ -3,11 +3,17 @@
 from dasi.samples.bids import add_bids
 from dasi.samples.fleet import add_fleet
 from dasi.samples.network import add_network, bus
-from dasi.samples.plan import HOURS, Plan, expected_close_out, expected_price, mw, price
+from dasi.samples.plan import (
+    DESCRIPTION,
+    HOURS,
+    Plan,
+    expected_close_out,
+    expected_price,
+    mw,
+    price,
+)
 from dasi.tables.declarations import TABLES
 from market.tables import table_text
-
-DESCRIPTION = "A synthetic summer day. Every company, asset, line and offer is fictional."
 
 
 def case_files(seed: int, small: bool, times: int = 1) -> dict[str, str]:

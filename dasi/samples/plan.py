@@ -9,6 +9,7 @@ from market.calendar import day_hours
 from market.grid.terms import MWH, WHOLE, AssetKind
 from market.parameters.dasi import DOLLAR
 
+DESCRIPTION = "A synthetic summer day. Every company, asset, line and offer is fictional."
 DAY = date(2026, 7, 15)
 HOURS = day_hours(DAY)
 PEAK_MW = 24_000

@@ -8,7 +8,7 @@ from energy.samples.plan import DayPlan, Plan
 from energy.tables import declarations as tables
 from energy.tables.writing import narrow_text
 from market.frames import Columns
-from market.grid.tables import ASSETS, DAY_AHEAD, LOCATIONS, OWNERSHIP, PRICES
+from market.grid.tables import ASSETS, DAY_AHEAD, DISPATCH, LOCATIONS, OWNERSHIP, PRICES
 from market.progress import ProgressCallback
 from market.tables import LongTable, Table, frame_chunks, frame_parquet_chunks, table_text
 
@@ -22,7 +22,7 @@ LONG: tuple[tuple[LongTable, Maker, int], ...] = (
     (tables.METERS, readings.meters, 2),
     (tables.FIVE_MINUTE_METERS, readings.five_minute_meters, 2),
     (tables.TELEMETRY, readings.telemetry, 10),
-    (tables.DISPATCH, readings.dispatch, 1),
+    (DISPATCH, readings.dispatch, 1),
     (tables.EXTERNAL_SCHEDULES, trades.external_schedules, 1),
     (tables.INTERNAL_BILATERALS, trades.internal_bilaterals, 2),
 )

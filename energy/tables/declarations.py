@@ -12,6 +12,7 @@ from market.grid.revenues import ANCILLARY_REVENUES
 from market.grid.tables import (
     ASSETS,
     DAY_AHEAD,
+    DISPATCH,
     HOUR_START,
     INTERVAL_START,
     LEAD_PARTICIPANTS,
@@ -81,12 +82,6 @@ TELEMETRY = LongTable(
     "telemetry",
     "Five-minute telemetry, which gives an hourly reading its shape.",
     [asset_column(), INTERVAL_START, Column("mw", POWER, "The interval's average.")],
-    optional=True,
-)
-DISPATCH = LongTable(
-    "dispatch",
-    "Desired Dispatch Points. A row with no day-ahead schedule is a commitment by the ISO.",
-    [asset_column(), HOUR_START, Column("desired_mw", POWER, "The hour's average.")],
     optional=True,
 )
 EXTERNAL_SCHEDULES = LongTable(

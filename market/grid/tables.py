@@ -133,6 +133,12 @@ PRICES = LongTable(
         *(Column(name, LMP, f"The {name} component.") for name in COMPONENTS),
     ],
 )
+DISPATCH = LongTable(
+    "dispatch",
+    "Desired Dispatch Points. A row with no day-ahead schedule is a commitment by the ISO.",
+    [asset_column(), HOUR_START, Column("desired_mw", POWER, "The hour's average.")],
+    optional=True,
+)
 DAY_AHEAD = LongTable(
     "day_ahead",
     "What cleared day-ahead.",

@@ -1,0 +1,110 @@
+"""A real-time result as the tables that settlement reads, so that nobody types them again."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dasi.output.real_time.records import consumed
+from dasi.rules.real_time.bids import bids_by_hour
+from dasi.rules.real_time.results import PRODUCTS, RealTimeResult, zonal
+from market.declaration import Content
+from market.frames import Columns
+from market.grid.reserves import RESERVE_DESIGNATIONS, RESERVE_PRICES
+from market.grid.tables import DISPATCH, PRICES, Minutes
+from market.grid.terms import MWH, EnergyMarket
+from market.tables import frame_chunks, table_text
+from market.units import round_half_away
+from settlement.tables.scarcity import SCARCITY
+
+Rows = Iterator[dict[str, Any]]
+_KILOWATT = MWH // 1000
+
+
+def result_files(result: RealTimeResult) -> dict[str, Content]:
+    """Return the tables for energy, reserve and capacity settlement, by file name."""
+    rows = (
+        (PRICES, _prices(result)),
+        (DISPATCH, _dispatch(result)),
+        (RESERVE_PRICES, _reserve_prices(result)),
+        (SCARCITY, _scarcity(result)),
+    )
+    designations = frame_chunks(RESERVE_DESIGNATIONS, _designations(result))
+    return {
+        **{f"{table.name}.csv": table_text(table, own) for table, own in rows},
+        f"{RESERVE_DESIGNATIONS.name}.csv": designations,
+    }
+
+
+def _prices(result: RealTimeResult) -> Rows:
+    for start, done in zip(result.case.intervals, result.intervals, strict=True):
+        when = {"market": EnergyMarket.REAL_TIME, "interval_start": start, "minutes": Minutes.FIVE}
+        for name, own in done.prices.lmps.items():
+            yield {"location": name, **when, **own._asdict()}
+
+
+def _reserve_prices(result: RealTimeResult) -> Rows:
+    for start, done in zip(result.case.intervals, result.intervals, strict=True):
+        for zone, own in done.prices.reserves.items():
+            prices = {name: each.price for name, each in own.items()}
+            yield {"reserve_zone": zone, "interval_start": start, **prices}
+
+
+def _dispatch(result: RealTimeResult) -> Rows:
+    """Yield the mean dispatch of each asset that ran in an hour, over the case's part of it."""
+    hourly, counts = result.case.hourly, Counter(result.case.hour_of)
+    totals, bids = Counter[tuple[int, str]](), bids_by_hour(hourly)
+    for done in result.intervals:
+        hour, desired = done.conditions.hour, done.desired.tolist()
+        for unit in np.flatnonzero(done.conditions.on).tolist():
+            totals[hour, hourly.fleet.names[unit]] += desired[unit]
+        for name, mw in consumed(bids[hour], done).items():
+            if mw:
+                totals[hour, name] -= mw
+    for (hour, name), total in sorted(totals.items()):
+        mean = round_half_away(total, counts[hour])
+        yield {"asset": name, "hour_start": hourly.hours[hour], "desired_mw": mean}
+
+
+def _designations(result: RealTimeResult) -> Columns:
+    hourly, bids = result.case.hourly, bids_by_hour(result.case.hourly)
+    names = [*hourly.fleet.names, *sorted({bid.asset for bid in hourly.bids if bid.asset})]
+    number = {name: n for n, name in enumerate(names)}
+    held = np.zeros((len(result.intervals), len(names), len(PRODUCTS)), np.int64)
+    for own, done in zip(held, result.intervals, strict=True):
+        own[: len(done.designated)] = done.designated
+        for name, mw in consumed(bids[done.conditions.hour], done).items():
+            own[number[name], 0] = mw
+    intervals, assets = held.any(axis=2).nonzero()
+    return {
+        "asset": (assets, names),
+        "interval_start": (intervals, result.case.intervals),
+        **{f"{name}_mw": held[intervals, assets, n] for n, name in enumerate(PRODUCTS)},
+    }
+
+
+def _scarcity(result: RealTimeResult) -> Rows:
+    """Yield each Capacity Scarcity Condition, with the load and the requirement of its area.
+
+    Recalled: the system's requirement is the minimum total, unless only ten-minute is scarce.
+    """
+    case = result.case
+    for n, done in enumerate(result.intervals):
+        scarce, hour, areas = done.prices.scarce, done.conditions.hour, []
+        needed = case.hourly.requirements[hour]
+        if "minimum_total" in scarce or "ten_minute" in scarce:
+            mw = needed.minimum_total_mw if "minimum_total" in scarce else needed.ten_minute_mw
+            areas.append((case.system_zone, [*case.demand], mw))
+        for zone, own in case.zonal_requirements.items():
+            if zonal(zone) in scarce:
+                inside = [each for each in case.demand if case.reserve_zones.get(each) == zone]
+                areas.append((zone, inside, int(own[hour])))
+        for name, places, mw in areas:
+            load = sum(int(case.demand[each][n]) for each in places)
+            yield {
+                "zone": name,
+                "interval_start": case.intervals[n],
+                "load_mw": round_half_away(load, _KILOWATT),
+                "reserve_requirement_mw": round_half_away(mw, _KILOWATT),
+            }

@@ -1,0 +1,39 @@
+"""What gives way when the units that are on cannot match the load."""
+
+from dasi.rules.margins import TOLERANCE
+from dasi.rules.real_time.inputs import Conditions
+from dasi.rules.real_time.model import Problem, System
+from dasi.rules.real_time.results import ENERGY, EXCESS
+from dasi.rules.schedules import emergency_minimums, reduced_by
+from market.grid.terms import MWH
+
+_NOTHING = TOLERANCE / 10
+
+
+def imbalance(system: System, problem: Problem) -> tuple[float, float]:
+    """Return the MW at the reference by which supply must be short of the load, and over it."""
+    units, bids = system.unit_buses @ system.delivered, system.bid_buses @ system.delivered
+    supplied, taken = system.bids.reach(problem.hour, problem.bid_mw, bids)
+    load, room = problem.load @ system.delivered, problem.room
+    return float(load - room.high @ units - supplied), float(room.low @ units - taken - load)
+
+
+def balanced(system: System, now: Conditions, problem: Problem) -> tuple[Problem, dict[str, int]]:
+    """Return a problem that has a solution, and the MW of load or output that had to go.
+
+    The text gives no steps for real time, so they are those of III.2.6.1(b)(iii) and (c).
+    """
+    short, over = imbalance(system, problem)
+    if short > _NOTHING:
+        cut = problem.load * short / (problem.load @ system.delivered)
+        return problem._replace(load=problem.load - cut), _named(ENERGY, cut.sum())
+    if over > _NOTHING:
+        room, floors = problem.room, emergency_minimums(system.case.hourly)[:, now.hour]
+        delivered = system.unit_buses @ system.delivered
+        low = reduced_by(over, room.low, now.least / MWH, floors, delivered)
+        return problem._replace(room=room._replace(low=low)), _named(EXCESS, (room.low - low).sum())
+    return problem, {}
+
+
+def _named(name: str, mw: float) -> dict[str, int]:
+    return {name: whole} if (whole := round(mw * MWH)) else {}

@@ -1,0 +1,98 @@
+"""Checks the prices against the penalty factors, each other, and the offers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dasi.rules.checker.cost import penalties
+from dasi.rules.checker.prices import CENT
+from dasi.rules.checker.units import SLACK
+from dasi.rules.real_time.checker.units import History
+from dasi.rules.real_time.inputs import HOUR_SECONDS, HUNDREDTH, MINUTE, RealTime
+from dasi.rules.real_time.results import ENERGY, Interval, zonal
+from market.exact import Flags, Integers
+from market.grid.terms import MWH, REST_OF_SYSTEM, WHOLE
+from market.parameters import dasi as parameters
+
+
+def faults(case: RealTime, done: Interval, history: History) -> Iterator[str]:
+    """Yield a message for each price that disagrees with a penalty, another price or an offer."""
+    yield from _cascade(case, done)
+    buses = done.prices.buses
+    for name, parts in done.prices.lmps.items():
+        mean = sum(buses[b].price * share for b, share in case.hourly.grid.weights[name].items())
+        if abs(parts.lmp * WHOLE - mean) > CENT * WHOLE // 2:
+            yield f"the price at {name} is not that of its buses"
+    if done.minimum_generation:
+        if any(each.price != parameters.OFFER_FLOOR.on(case.hourly.day) for each in buses):
+            yield "a price in a Minimum Generation Emergency is not the floor"
+    elif ENERGY not in done.shortages:
+        yield from _against_offers(case, done, history)
+
+
+def _cascade(case: RealTime, done: Interval) -> Iterator[str]:
+    """Yield a message for each product that adds less than nothing, or more than its penalty."""
+    day, hour = case.hourly.day, done.conditions.hour
+    needed, penalty = case.hourly.requirements[hour], penalties(day)
+    most = {name: each * (getattr(needed, f"{name}_mw") > 0) for name, each in penalty.items()}
+    system = {name: each.price for name, each in done.prices.reserves[REST_OF_SYSTEM].items()}
+    scarce = {name: each * (name in done.prices.scarce) for name, each in penalty.items()}
+    for name, slower, steps in (
+        ("tmsr", system["tmnsr"], ["spinning"]),
+        ("tmnsr", system["tmor"], ["ten_minute"]),
+        ("tmor", 0, ["minimum_total", "total"]),
+    ):
+        ceiling, floor = (max(each[step] for step in steps) for each in (most, scarce))
+        if not -CENT <= system[name] - slower <= ceiling + CENT or system[name] < floor - CENT:
+            yield f"the {name} price disagrees with its penalty or the cascade"
+    for zone, mw in case.zonal_requirements.items():
+        ceiling = parameters.ZONAL_PENALTY.on(day) * bool(mw[hour])
+        floor = ceiling * (zonal(zone) in done.prices.scarce)
+        for name, each in done.prices.reserves[zone].items():
+            if not max(floor, system[name]) - CENT <= each.price <= system[name] + ceiling + CENT:
+                yield f"the {name} price of {zone} disagrees with its penalty"
+
+
+def _against_offers(case: RealTime, done: Interval, history: History) -> Iterator[str]:
+    """Yield a message for each unit that the pricing run would move at its own bus's price.
+
+    A MW more costs its offer, and at most a MW of its best reserve. A MW less saves its offer.
+    """
+    hourly, prices, output = case.hourly, done.prices, done.prices.output
+    low, high, _ = history.limits(done)
+    adjusted, offered = _adjusted(case, done, history)
+    tops, units = done.conditions.offers.tops[:, :-1], np.arange(len(output))
+    last, following = (
+        offered[units, (tops < mw[:, None]).sum(axis=1)] for mw in (output - SLACK, output + SLACK)
+    )
+    falls, rises = output > np.where(adjusted, 0, low) + SLACK, output < high - SLACK
+    for unit in np.flatnonzero(falls | rises).tolist():
+        name = hourly.fleet.names[unit]
+        place = hourly.assets[name].location
+        bus, *others = hourly.grid.weights[place]
+        if others or (lmp := prices.buses[bus]).rule:
+            continue
+        reserve = prices.reserves[case.reserve_zones.get(place, REST_OF_SYSTEM)]["tmsr"].price
+        if falls[unit] and lmp.price < last[unit] - CENT:
+            yield f"{name} is priced below its offer"
+        if rises[unit] and lmp.price > following[unit] + reserve + 2 * CENT:
+            yield f"{name} offers the next MW for less than its price"
+
+
+def _adjusted(case: RealTime, done: Interval, history: History) -> tuple[Flags, Integers]:
+    """Return which units III.2.4 adjusts, and the prices of every unit's blocks after that."""
+    now, day = done.conditions, case.hourly.day
+    run, down = (history.term(done, f"min_{each}_hours") * HUNDREDTH for each in ("run", "down"))
+    claimed = history.term(done, "claim10_mw") + history.term(done, "claim30_mw") > 0
+    longest = np.maximum(run, down * ~history.reducing)
+    adjusted = claimed & (longest <= parameters.FAST_START_MINUTES.on(day) * MINUTE)
+    adjusted &= now.on & ~case.plan.self_scheduled[:, now.interval]
+    prices, elapsed = now.offers.prices.copy(), history.in_state(done)
+    cap, shortest = parameters.ADJUSTED_OFFER_CAP.on(day), parameters.LEAST_RUN_MINUTES.on(day)
+    for unit in np.flatnonzero(adjusted).tolist():
+        time = max(int(run[unit]), shortest * MINUTE)
+        fees = 0 if history.reducing[unit] else int(now.offers.no_load_fee[unit]) * time
+        fees += int(now.offers.start_fee[unit]) * HOUR_SECONDS if elapsed[unit] < time else 0
+        added = fees * CENT * MWH // (time * int(case.most[unit, now.interval]))
+        prices[unit] = np.minimum(prices[unit] + min(added, 2 * cap), cap)
+    return adjusted, prices

@@ -1,0 +1,73 @@
+"""One interval's two runs: the dispatch, and then its prices (III.1.11.1, III.2.5(b))."""
+
+import numpy as np
+
+from dasi.rules.program import values_of
+from dasi.rules.real_time.balance import balanced
+from dasi.rules.real_time.fast_start import adjusted_prices, rapid_response
+from dasi.rules.real_time.inputs import Conditions, RealTime
+from dasi.rules.real_time.model import Model, Problem, System
+from dasi.rules.real_time.pricing import Pricing
+from dasi.rules.real_time.results import Interval
+from dasi.rules.real_time.ties import untied
+from dasi.rules.real_time.units import designations
+from dasi.rules.schedules import exact
+from market.grid.terms import MWH
+from market.parameters.dasi import DOLLAR
+
+
+class Dispatcher:
+    """Dispatches and prices a case's intervals.
+
+    It keeps nothing but its solvers' last answers, so an interval can be run again with other
+    offers: `dispatch(now._replace(offers=...))`.
+    """
+
+    def __init__(self, case: RealTime) -> None:
+        self.case, self.system = case, System(case)
+        self._models: dict[tuple[str, int], Model] = {}
+
+    def model(self, run: str, problem: Problem) -> Model:
+        """Return the program of a kind of run. Each has its own, to start near its answer."""
+        if (key := (run, problem.tops.shape[1])) not in self._models:
+            self._models[key] = Model(self.system, key[1])
+        return self._models[key]
+
+    def problem(self, now: Conditions, steps: int = 1) -> Problem:
+        """Return an interval as offered, with that many intervals for the units to ramp in."""
+        system, offers = self.system, now.offers
+        room, load = system.units.room(now, steps), system.load[now.interval]
+        bid_mw = system.bids.laid_out(now.hour, now.bid_mw / MWH)
+        return Problem(now.hour, room, offers.tops, offers.prices / DOLLAR, load, bid_mw)
+
+    def dispatch(self, now: Conditions) -> Interval:
+        """Return an interval's dispatch, designations and prices."""
+        system = self.system
+        problem, imbalances = balanced(system, now, self.problem(now))
+        model = self.model("dispatch", problem)
+        program, solution = model.solve(problem)
+        values = untied(model, problem, program, solution)
+        if (adjusted := rapid_response(self.case, system.units, now)).any():
+            relaxed = problem._replace(
+                room=problem.room._replace(low=problem.room.low * ~adjusted),
+                prices=adjusted_prices(self.case, system.units, now, adjusted),
+            )
+            program, solution = self.model("pricing", relaxed).solve(relaxed)
+            pricing = Pricing(model, relaxed, program, np.array(solution.col_value))
+        else:
+            pricing = Pricing(model, problem, program, np.array(solution.col_value))
+
+        desired, limits = exact(values[model.blocks].sum(axis=1)), system.limits
+        short = {name: round(values[column] * MWH) for name, column in model.shortages.items()}
+        flows = exact(limits.shift_factors @ values[model.injections]).tolist()
+        over = exact(values_of(values, model.overloads).sum(axis=(1, 2))).tolist()
+        return Interval(
+            conditions=now,
+            desired=desired,
+            designated=designations(problem.room, desired),
+            bids=exact(values[model.bids][system.bids.columns[now.hour]]),
+            shortages=imbalances | {name: mw for name, mw in short.items() if mw},
+            flows=dict(zip(limits.names, flows, strict=True)),
+            overloads={name: mw for name, mw in zip(limits.names, over, strict=True) if mw},
+            prices=pricing.prices(imbalances),
+        )

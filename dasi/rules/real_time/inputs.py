@@ -1,0 +1,104 @@
+"""What the real-time market dispatches. Units are those of `market.grid.terms`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dasi.rules.inputs import DayAhead
+from market.calendar import HOUR
+from market.exact import Flags, Integers
+from market.grid.terms import HUNDREDTHS, INTERVALS
+
+STEP = HOUR / INTERVALS
+MINUTE, STEP_SECONDS, HOUR_SECONDS = 60, STEP.seconds, HOUR.seconds
+HUNDREDTH = HOUR_SECONDS // HUNDREDTHS
+"""The seconds in the unit of an offer's times."""
+LONG_AGO = 10**9
+"""In seconds."""
+
+
+class Plan(NamedTuple):
+    """Which units are to run, as known before the first interval."""
+
+    on: Flags
+    """By unit and interval, like the next."""
+    self_scheduled: Flags
+    stated: bool
+    """If not, fast-start units may run at other times too."""
+    was_on: Flags
+    """By unit, just before the first interval."""
+    seconds: Integers
+    """How long it had been on or off."""
+    rested: Integers
+    """How long a unit that was on had been off before it started."""
+
+
+@dataclass(frozen=True)
+class RealTime:
+    """All the inputs of a real-time dispatch. Elsewhere, an `interval` indexes `intervals`."""
+
+    hourly: DayAhead
+    """The network, and each hour's real-time offers, bids and requirements."""
+    intervals: Sequence[datetime]
+    demand: Mapping[str, Integers]
+    """By location and interval."""
+    plan: Plan
+    least: Integers
+    """The economic limits by unit and interval, as redeclared."""
+    most: Integers
+    reserve_zones: Mapping[str, str]
+    """Of each location that is not in the Rest of System."""
+    zonal_requirements: Mapping[str, Integers]
+    """For each Reserve Zone, by hour."""
+    system_zone: str
+    """What capacity settlement calls the whole system."""
+
+    @cached_property
+    def hour_of(self) -> list[int]:
+        """Return each interval's hour."""
+        return [(start - self.hourly.hours[0]) // HOUR for start in self.intervals]
+
+    @property
+    def initial_mw(self) -> Integers:
+        """Return each unit's output before the first interval."""
+        return self.hourly.fleet.terms["initial_mw"][:, self.hour_of[0]]
+
+    def in_zone(self, zone: str, locations: Sequence[str]) -> Flags:
+        """Flag the locations that lie in a Reserve Zone."""
+        return np.array([self.reserve_zones.get(each) == zone for each in locations], bool)
+
+
+class Offers(NamedTuple):
+    """The financial parameters of the units' offers in one interval."""
+
+    tops: Integers
+    """By unit and block, like the next."""
+    prices: Integers
+    start_fee: Integers
+    """In cents, for the unit's present run, or else for a start now."""
+    no_load_fee: Integers
+
+
+class Conditions(NamedTuple):
+    """All that one interval's dispatch depends on. Arrays are by unit."""
+
+    interval: int
+    hour: int
+    offers: Offers
+    on: Flags
+    self_scheduled: Flags
+    seconds: Integers
+    """How long it has been on or off as the interval starts."""
+    last_mw: Integers
+    """What it ramps from: its last dispatch, or the minimum at which it enters."""
+    least: Integers
+    most: Integers
+    """Its Economic Maximum Limit, or less if that would use more energy than it has left."""
+    sustained: Flags
+    """Whether it has the energy for an hour at its maximum, as reserve needs (III.1.7.19.1)."""
+    bid_mw: Integers
+    """The most that each of the hour's bids may clear."""

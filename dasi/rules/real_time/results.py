@@ -1,0 +1,62 @@
+"""What a real-time dispatch gives. Prices are whole cents, in the unit of `market.grid.terms`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dasi.rules.real_time.inputs import Conditions, RealTime
+from dasi.rules.results import Components, Price
+from market.exact import Integers
+
+ENERGY, EXCESS = "energy", "excess_energy"
+PRODUCTS = ("tmsr", "tmnsr", "tmor")
+
+
+def zonal(zone: str) -> str:
+    """Return the name of a Reserve Zone's requirement, which no other name can equal."""
+    return f"zone:{zone}"
+
+
+class Prices(NamedTuple):
+    """What an interval's pricing run gives."""
+
+    buses: Sequence[Price]
+    lmps: Mapping[str, Components]
+    reserves: Mapping[str, Mapping[str, Price]]
+    """By Reserve Zone, with the Rest of System first, and by product."""
+    scarce: Sequence[str]
+    """The requirements whose penalty factors make it a Capacity Scarcity Condition."""
+    output: Integers
+    """Each unit's MW in this run, which is not a dispatch."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    """One interval's dispatch, designations and prices."""
+
+    conditions: Conditions
+    """With the offers that it was dispatched on."""
+    desired: Integers
+    """Each unit's Desired Dispatch Point."""
+    designated: Integers
+    """By unit and product."""
+    bids: Integers
+    """What cleared of each of the hour's bids, as a positive quantity."""
+    shortages: Mapping[str, int]
+    """The MW of each requirement that is short, of `ENERGY`, and of `EXCESS`."""
+    flows: Mapping[str, int]
+    overloads: Mapping[str, int]
+    prices: Prices
+
+    @property
+    def minimum_generation(self) -> bool:
+        """Return whether it is in a Minimum Generation Emergency."""
+        return EXCESS in self.shortages
+
+
+@dataclass(frozen=True)
+class RealTimeResult:
+    """A dispatched run of intervals."""
+
+    case: RealTime
+    intervals: Sequence[Interval]

@@ -1,0 +1,72 @@
+"""What each unit can do in one interval, and the reserve that it is designated (III.1.7.19)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dasi.rules.inputs import DayAhead
+from dasi.rules.program import Floats
+from dasi.rules.real_time.inputs import HUNDREDTH, MINUTE, STEP_SECONDS, Conditions
+from dasi.rules.reserves import REACH, claims, may_reserve
+from dasi.rules.schedules import exact
+from dasi.rules.supply import ramp_over
+from market.exact import Integers
+from market.grid.terms import MOST_MWH, MWH, AssetKind
+
+(_TEN, _), (_THIRTY, _) = REACH
+
+
+class Room(NamedTuple):
+    """The MW within which each unit may be dispatched, and hold reserve."""
+
+    low: Floats
+    high: Floats
+    most: Floats
+    """Of output and reserve together."""
+    reserves: Floats
+    """By unit and product: the most of each, beyond the faster ones."""
+
+
+class Units:
+    """The units' physical terms. Arrays are by unit and hour, and times are in seconds."""
+
+    def __init__(self, case: DayAhead) -> None:
+        terms = case.fleet.terms
+        self.min_run = terms["min_run_hours"] * HUNDREDTH
+        self.min_down = terms["min_down_hours"] * HUNDREDTH
+        self.claims, self.eligible = claims(case), may_reserve(case)
+        self.fast_start = self.claims[1] > 0
+        self.locations = [case.assets[name].location for name in case.fleet.names]
+        kinds = [case.assets[name].kind for name in case.fleet.names]
+        self.reducing = np.array([kind is AssetKind.DEMAND_RESPONSE for kind in kinds], bool)
+        self._ramp = np.minimum(ramp_over(case, 1), MOST_MWH / MWH)
+
+    def room(self, now: Conditions, steps: int = 1) -> Room:
+        """Return the units' room, some intervals from their last dispatch.
+
+        A limit that has moved further than a unit can ramp is met all the same.
+        """
+        least, most, last = now.least / MWH, now.most / MWH, now.last_mw / MWH
+        ramp = self._ramp[:, now.hour]
+        reach = ramp * steps * STEP_SECONDS / MINUTE
+        low, high = (np.clip(mw, least, most) * now.on for mw in (last - reach, last + reach))
+        online = np.stack([_TEN * ramp, 0 * ramp, (_THIRTY - _TEN) * ramp], axis=1)
+        reserves = np.where(now.on[:, None], online, self._offline(now))
+        allowed = self.eligible[:, now.hour] & now.sustained
+        return Room(low, high, most, np.minimum(reserves, most[:, None]) * allowed[:, None])
+
+    def _offline(self, now: Conditions) -> Floats:
+        """Return the claims, prorated over the end of a generator's Minimum Down Time."""
+        waiting = np.maximum(0, self.min_down[:, now.hour] - now.seconds) / MINUTE * ~self.reducing
+        ten, thirty = (
+            np.minimum(claim[:, now.hour], now.most / MWH) * np.maximum(0, 1 - waiting / minutes)
+            for claim, minutes in zip(self.claims, (_TEN, _THIRTY), strict=True)
+        )
+        return np.stack([0 * ten, ten, np.maximum(0, thirty - ten)], axis=1)
+
+
+def designations(room: Room, desired: Integers) -> Integers:
+    """Return, by unit and product, all that it could give from its dispatch, needed or not."""
+    headroom = np.maximum(0, exact(room.most) - desired)
+    within = np.minimum(exact(room.reserves.cumsum(axis=1)), headroom[:, None])
+    return np.diff(within, prepend=0)

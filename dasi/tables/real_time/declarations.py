@@ -1,0 +1,90 @@
+"""The tables of a real-time case."""
+
+from dataclasses import replace
+
+from dasi.tables import declarations as day_ahead
+from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
+from market.grid.tables import (
+    ASSETS,
+    DAY_AHEAD,
+    HOUR_START,
+    INTERVAL_START,
+    OWNERSHIP,
+    ZONED_LOCATIONS,
+    asset_column,
+    location_column,
+)
+from market.tables import Column, Instant, Name, Settings, Table, YesNo
+from market.tables.columns import optional
+
+_START = Column("start", Instant(), "The start of its first interval.")
+
+SETTINGS = day_ahead.SETTINGS.extended(
+    optional("system_zone", Name(), "Rest-of-Pool's name in the `scarcity` result.", "ROP")
+)
+DEMAND = Table(
+    "demand",
+    "The load that is not dispatched. Its five-minute intervals are the case's, with none left "
+    "out, and `requirements` must have their hours.",
+    [location_column(), INTERVAL_START, Column("mw", day_ahead.POOL_MW, "Never negative.")],
+    key=["location", "interval_start"],
+)
+COMMITMENTS = Table(
+    "commitments",
+    "When each unit is online. If this has any rows, no other unit is, and `day_ahead` is not "
+    "used. A row may lie before the case, to show how long a unit has been on or off.",
+    [
+        asset_column(),
+        _START,
+        Column("end", Instant(), "The start of the first interval after it."),
+        optional("self_scheduled", YesNo(), "If not, the ISO committed it.", False),
+    ],
+    key=["asset", "start"],
+    optional=True,
+)
+SCHEDULE = Table(
+    DAY_AHEAD.name,
+    "What `fcm clear_day_ahead --out` writes. A unit is online in each hour that it has a row for.",
+    DAY_AHEAD.columns,
+    optional=True,
+)
+ZONAL_REQUIREMENTS = Table(
+    "zonal_requirements",
+    "What a Reserve Zone needs of any reserve inside it. With no row it needs none.",
+    [
+        Column("reserve_zone", Name(), "As `locations` names it."),
+        HOUR_START,
+        Column("mw", SOME_MW, "The requirement."),
+    ],
+    key=["reserve_zone", "hour_start"],
+    optional=True,
+)
+REDECLARATIONS = Table(
+    "redeclarations",
+    "Outages, and limits that change within the day. Of two that overlap, the later start holds.",
+    [
+        asset_column(),
+        _START,
+        optional("end", Instant(), "The start of the first interval after it, if it ends."),
+        Column("eco_max_mw", SOME_MW, "Its new maximum. At 0 it trips, or cannot start."),
+        optional("eco_min_mw", SOME_MW, "Its new minimum. By default, as offered if that fits."),
+    ],
+    key=["asset", "start"],
+    optional=True,
+)
+ENERGY_BIDS = replace(
+    day_ahead.ENERGY_BIDS,
+    doc="Dispatchable demand, pumps and External Transactions, beyond `demand`. Each block of a "
+    "bid has a row. Its kind is `price_sensitive`, `import` or `export`.",
+)
+
+SHARED = (
+    *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
+    *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
+    day_ahead.EXTERNAL_LIMITS,
+)
+"""Those that are just as in a day-ahead case."""
+TABLES: tuple[Table | Settings, ...] = (
+    *(SETTINGS, ZONED_LOCATIONS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
+    *(ZONAL_REQUIREMENTS, REDECLARATIONS, ENERGY_BIDS),
+)

@@ -1,0 +1,134 @@
+"""From a case's rows to the real-time dispatch's inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from itertools import pairwise
+
+import numpy as np
+
+from dasi.rules.inputs import DayAhead
+from dasi.rules.products import BidKind
+from dasi.rules.real_time.inputs import STEP, RealTime
+from dasi.tables.declarations import STORAGE
+from dasi.tables.reading import energy_from
+from dasi.tables.real_time import declarations as tables
+from dasi.tables.real_time.plan import read_plan
+from dasi.tables.real_time.spans import has_span, on_the_step, span
+from market.calendar import HOUR, show_start
+from market.exact import Integers
+from market.faults import Fault
+from market.grid.terms import REST_OF_SYSTEM, EnergyMarket
+from market.tables import Case, Row
+
+
+def real_time_from(case: Case) -> RealTime:
+    """Return the dispatch's inputs from a case's rows, or raise `Refusal` with their faults."""
+    hourly, _ = energy_from(case, EnergyMarket.REAL_TIME)
+    case.faults += _day_ahead_only(case)
+    intervals, demand = _demand(case, hourly)
+    if not demand:
+        case.raise_faults()
+    zones = {
+        row["location"]: row["reserve_zone"]
+        for row in case.rows("locations")
+        if row["reserve_zone"] != REST_OF_SYSTEM
+    }
+    least, most = _limits(case, hourly, intervals)
+    found = RealTime(
+        hourly=hourly,
+        intervals=intervals,
+        demand=demand,
+        plan=read_plan(case, hourly, intervals),
+        least=least,
+        most=most,
+        reserve_zones=zones,
+        zonal_requirements=_zonal_requirements(case, hourly, zones),
+        system_zone=case.settings["system_zone"],
+    )
+    case.raise_faults()
+    return found
+
+
+def _day_ahead_only(case: Case) -> Iterator[Fault]:
+    for row in case.rows(tables.ENERGY_BIDS):
+        if row["kind"] is BidKind.FIXED:
+            yield row.fault("kind", "in real time, fixed demand belongs in the table demand")
+        elif row["kind"] in (BidKind.INCREMENT, BidKind.DECREMENT):
+            yield row.fault("kind", "a virtual bid is only for the day-ahead market")
+    for row in case.rows(STORAGE):
+        if row["final_mwh"] > row["initial_mwh"]:
+            message = "real time does not plan to fill a pond, so this cannot be above initial_mwh"
+            yield row.fault("final_mwh", message)
+
+
+def _demand(case: Case, hourly: DayAhead) -> tuple[list[datetime], dict[str, Integers]]:
+    """Return the intervals and each location's load in them, or nothing if either has a fault."""
+    rows: dict[str, dict[datetime, Row]] = defaultdict(dict)
+    before, end = len(case.faults), hourly.hours[-1] + HOUR
+    for row in case.rows(tables.DEMAND):
+        if not hourly.hours[0] <= row["interval_start"] < end:
+            case.faults.append(row.fault("interval_start", "its hour is not in requirements"))
+        elif on_the_step(case, row, "interval_start"):
+            rows[row["location"]][row["interval_start"].astimezone(UTC)] = row
+    if not case.rows(tables.DEMAND):
+        case.faults.append(Fault("a case needs at least one interval", tables.DEMAND.name))
+    if not hourly.fleet.names:
+        case.faults.append(Fault("a case needs at least one unit", "unit_offers"))
+    if len(case.faults) > before:
+        return [], {}
+    first, last = min(map(min, rows.values())), max(map(max, rows.values()))
+    for place, own in rows.items():
+        if place not in hourly.grid.weights:
+            case.faults.append(own[min(own)].fault("location", "it has load, but is on no line"))
+        for earlier, later in pairwise([first - STEP, *sorted(own), last + STEP]):
+            if later - earlier > STEP:
+                gap = f"from {show_start(earlier + STEP)} until {show_start(later)}"
+                beside = own.get(later) or own[earlier]
+                case.faults.append(beside.fault("interval_start", f"{place} is missing {gap}"))
+    if len(case.faults) > before:
+        return [], {}
+    intervals = [first + n * STEP for n in range((last - first) // STEP + 1)]
+    return intervals, {
+        place: np.array([rows[place][start]["mw"] for start in intervals], np.int64)
+        for place in sorted(rows)
+    }
+
+
+def _limits(
+    case: Case, hourly: DayAhead, intervals: Sequence[datetime]
+) -> tuple[Integers, Integers]:
+    """Return the economic limits by unit and interval, as offered and then redeclared."""
+    hours = [(start - hourly.hours[0]) // HOUR for start in intervals]
+    minimum, maximum = (hourly.fleet.terms[n][:, hours] for n in ("eco_min_mw", "eco_max_mw"))
+    least, most = minimum.copy(), maximum.copy()
+    number = {name: n for n, name in enumerate(hourly.fleet.names)}
+    for row in sorted(case.rows(tables.REDECLARATIONS), key=lambda row: row["start"]):
+        if (unit := number.get(row["asset"])) is None:
+            case.faults.append(row.fault("asset", "it has no offer"))
+        elif (row["eco_min_mw"] or 0) > row["eco_max_mw"]:
+            case.faults.append(row.fault("eco_min_mw", "this is above its maximum"))
+        elif has_span(case, row):
+            during = unit, span(intervals, row["start"], row["end"])
+            if row["eco_max_mw"] and not maximum[during].all():
+                message = "it is not offered for all of this time, so it needs a re-offer"
+                case.faults.append(row.fault("eco_max_mw", message))
+            least[during] = minimum[during] if row["eco_min_mw"] is None else row["eco_min_mw"]
+            most[during] = row["eco_max_mw"]
+    return np.minimum(least, most), most
+
+
+def _zonal_requirements(
+    case: Case, hourly: DayAhead, zones: Mapping[str, str]
+) -> dict[str, Integers]:
+    hours = {start: n for n, start in enumerate(hourly.hours)}
+    found = {zone: np.zeros(len(hours), np.int64) for zone in sorted({*zones.values()})}
+    for row in case.rows(tables.ZONAL_REQUIREMENTS):
+        if row["reserve_zone"] not in found:
+            message = "this must be a Reserve Zone in locations, other than the Rest of System"
+            case.faults.append(row.fault("reserve_zone", message, "III.2.7(c)"))
+        elif row["hour_start"] not in hours:
+            case.faults.append(row.fault("hour_start", "this is not an hour in requirements"))
+        else:
+            found[row["reserve_zone"]][hours[row["hour_start"]]] = row["mw"]
+    return found
