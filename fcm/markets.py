@@ -4,6 +4,7 @@ from bilaterals.declaration import BILATERALS
 from dasi.declaration import DAY_AHEAD, STRIKES
 from energy.ancillary.declaration import ANCILLARY
 from energy.declaration import ENERGY
+from energy.forward.declaration import FORWARD_RESERVE
 from fca.declaration import AUCTION, NEXT_PERIOD, RECONFIGURATION
 from market.declaration import Market
 from market.faults import Refusal
@@ -21,6 +22,7 @@ MARKETS = [
     DAY_AHEAD,
     ANCILLARY,
     STRIKES,
+    FORWARD_RESERVE,
 ]
 
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from energy.forward import settlement_tables as forward_tables
 from energy.reserves.tables import FROM_ENERGY, TABLES
 from market.declaration import Market, Output
 from market.plots import plot_totals
@@ -10,13 +11,17 @@ from market.tables import Case
 
 
 def _settle(case: Case, progress: Stages) -> Output:
+    from energy.forward.reading import forward_from
     from energy.reserves.reading import inputs_from
-    from energy.rules.reserves.codes import CODES
+    from energy.rules.forward.settle import CODES, settle_forward
     from energy.rules.reserves.settle import settle_reserves
     from market.sheet_output import records, terminal
 
     energy, reserves = inputs_from(case)
+    forward = forward_from(case, energy.assets, set(reserves.zones.values()))
     result = settle_reserves(energy, reserves, progress("Settling"))
+    if forward:
+        result = settle_forward(result, forward, progress("Settling forward reserve"))
     return Output(
         partial(records.summary_record, result),
         partial(records.line_files, result),
@@ -28,14 +33,15 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
+_FROM_ENERGY = (*FROM_ENERGY, *forward_tables.OFFER_TABLES)
 RESERVES = Market(
     name="reserves",
     command="settle_reserves",
-    summary="Settle real-time reserves",
+    summary="Settle real-time and forward reserves",
     about="It has the tables below, and these of [an energy case](energy.md): "
-    f"{', '.join(f'`{each.name}`' for each in FROM_ENERGY)}.",
-    tables=TABLES,
-    described_elsewhere=FROM_ENERGY,
+    f"{', '.join(f'`{each.name}`' for each in _FROM_ENERGY)}.",
+    tables=(*TABLES, *forward_tables.OFFER_TABLES, *forward_tables.TABLES),
+    described_elsewhere=_FROM_ENERGY,
     run=_settle,
     subject="NAME",
     has_lines=True,

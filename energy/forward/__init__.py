@@ -1,0 +1,1 @@
+"""The Forward Reserve Market from files: its tables, its command and its output."""

@@ -1,0 +1,35 @@
+"""The Forward Reserve Auction, as a market."""
+
+from functools import partial
+
+from energy.forward.auction_tables import TABLES, auction_from
+from energy.forward.sample import sample_files
+from market.declaration import Market, Output, Sample
+from market.progress import Stages
+from market.tables import Case
+
+
+def _clear(case: Case, progress: Stages) -> Output:
+    from energy.forward import auction_output as output
+    from energy.rules.forward.auction import clear_forward_reserve
+
+    result = clear_forward_reserve(auction_from(case))
+    return Output(
+        partial(output.result_record, result),
+        partial(output.result_files, result),
+        partial(output.show_result, result),
+        output.explainable(result),
+        output.warnings_of(result),
+    )
+
+
+FORWARD_RESERVE = Market(
+    name="forward-reserve",
+    command="clear_forward_reserve",
+    summary="Clear a Forward Reserve Auction, for a period up to February 2025",
+    about="Reserve is in MW, to three decimal places, and prices are in $/MW-month, to two.",
+    tables=TABLES,
+    run=_clear,
+    subject="NAME",
+    sample=Sample(sample_files, most_scale=10),
+)

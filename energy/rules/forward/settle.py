@@ -1,0 +1,137 @@
+"""Adds forward reserve to a settlement of real-time reserve. Each hour adds up to zero."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
+from energy.rules.forward import codes
+from energy.rules.forward.charges import split_costs
+from energy.rules.forward.inputs import ZERO, Forward, Period
+from energy.rules.forward.periods import delivery_hours, delivery_hours_in_month, procurement_start
+from energy.rules.forward.postings import Postings, show_dollars, show_mw
+from energy.rules.forward.resources import CENTS, Resources
+from energy.rules.forward.suppliers import SupplierHour
+from energy.rules.forward.terms import SYSTEM, enclosing
+from energy.rules.reserves import codes as real_time
+from energy.rules.reserves.loads import Loads, paying_load
+from energy.rules.reserves.sheet import Sheet
+from market.allocation import apportion, largest_remainder
+from market.calendar import show_start
+from market.faults import Fault, Refusal
+from market.grid.terms import MWH, LocationKind
+from market.parameters.forward_reserve import ENDED, MARKET_ENDS
+from market.sheets import Settled, settle_days
+from market.units import show_money
+
+CODES = real_time.CODES | codes.CODES
+_Load = Mapping[tuple[str, str], Fraction]
+"""An hour's MW, by participant and Load Zone."""
+
+
+def settle_forward(
+    settled: Settled[Sheet], forward: Forward, progress: Callable[[int, int], None] | None = None
+) -> Settled[Sheet]:
+    """Add the forward lines to each day's sheet, or raise `Refusal` with what they lack."""
+    sheets = {each.day: each for each in settled.sheets}
+    if min(sheets) >= MARKET_ENDS:
+        message = f"{ENDED}, before the first day to be settled"
+        raise Refusal([Fault(message, "forward_prices", rule="III.9.1")])
+    return settle_days(list(sheets), lambda day: _settle_day(sheets[day], forward), CODES, progress)
+
+
+def _settle_day(sheet: Sheet, forward: Forward) -> Sheet:
+    delivering, start = delivery_hours(sheet.day), procurement_start(sheet.day)
+    hours = [n for n, at in enumerate(sheet.hours) if at in delivering and sheet.settled[n]]
+    if not hours:
+        return sheet
+    if start not in forward.periods:
+        message = f"there are no prices for the period from {start}"
+        raise Refusal([Fault(message, "forward_prices", rule="III.9.8")])
+    resources, loads = Resources(sheet, forward), paying_load(sheet)
+    postings, load_zones = Postings(len(sheet.hours)), _load_zones(sheet, forward.periods[start])
+    for hour in hours:
+        suppliers = SupplierHour(sheet, forward, hour, postings)
+        suppliers.settle(list(resources.in_hour(hour)))
+        load = _load(sheet, loads, hour)
+        _charge_load(suppliers, load, load_zones)
+        _refund(suppliers)
+    if sheet.faults:
+        raise Refusal(dict.fromkeys(sheet.faults))
+    sheet.blocks += postings.blocks()
+    return sheet
+
+
+def _load_zones(sheet: Sheet, period: Period) -> dict[str, set[str]]:
+    """Return the Load Zones that each Reserve Zone covers, in whole or in part.
+
+    One whose locations name no Load Zone takes those of the zone that it lies in.
+    """
+    found: dict[str, set[str]] = defaultdict(set)
+    for name, location in sheet.energy.case.locations.items():
+        if location.reliability_region and location.kind is not LocationKind.EXTERNAL:
+            for zone in enclosing(period.zones, sheet.reserves.zones[name])[:-1]:
+                found[zone].add(location.reliability_region)
+    return {
+        zone: next((found[e] for e in enclosing(period.zones, zone) if found[e]), set())
+        for zone in {*period.zones, *sheet.zones}
+    }
+
+
+def _load(sheet: Sheet, loads: Loads, hour: int) -> _Load:
+    names = sheet.energy.network.participants
+    rows = zip(loads.participant, loads.zone, loads.mwh[:, hour].tolist(), strict=True)
+    return {(names[who], loads.zones[at]): Fraction(mwh, MWH) for who, at, mwh in rows if mwh}
+
+
+def _charge_load(suppliers: SupplierHour, load: _Load, load_zones: Mapping[str, set[str]]) -> None:
+    sheet = suppliers.sheet
+    credits, penalties = (
+        {zone: Fraction(cents, CENTS) for zone, cents in each.items()}
+        for each in (suppliers.credits, suppliers.penalties)
+    )
+    hours = delivery_hours_in_month(sheet.day)
+    costs = split_costs(suppliers.period, hours, credits, penalties, load_zones)
+    exact: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
+    inputs: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for zone, cost in {SYSTEM: costs.system, **costs.local}.items():
+        whose = "the system" if zone == SYSTEM else zone
+        payers = {
+            key: mw for key, mw in load.items() if zone == SYSTEM or key[1] in load_zones[zone]
+        }
+        if cost and not payers:
+            when = show_start(sheet.hours[suppliers.hour])
+            message = f"there is no load in {whose} to pay for the hour from {when}"
+            sheet.faults.append(Fault(message, "meters", rule=codes.CHARGE.rule))
+        whole = sum(payers.values(), ZERO)
+        for key, mw in payers.items():
+            exact[key] -= cost * CENTS * mw / whole
+            inputs[key][f"Net cost for {whose}"] = (
+                f"{show_dollars(cost)}, for {show_mw(mw)} of {show_mw(whole)} of load"
+            )
+    credited, penalized = suppliers.credits.total(), suppliers.penalties.total()
+    sums = {"All credits": show_money(credited), "All penalties": show_money(penalized)}
+    for key, cents in apportion(penalized - credited, exact).items():
+        suppliers.postings.post(codes.CHARGE, *key, suppliers.hour, cents, sums | inputs[key])
+
+
+def _refund(suppliers: SupplierHour) -> None:
+    """Recalled: obligation charges lower what load pays for real-time reserve."""
+    if not (pool := suppliers.obligation_charges):
+        return
+    paid = Counter[str]()
+    for block in suppliers.sheet.blocks:
+        if block.code is real_time.RT_RESERVE_CHARGE:
+            for (who, _), cents in zip(block.rows, block.cents[:, suppliers.hour], strict=True):
+                paid[who] -= int(cents)
+    if not paid.total():
+        when = show_start(suppliers.sheet.hours[suppliers.hour])
+        message = f"a slower product is priced above a faster one in the hour from {when}"
+        suppliers.sheet.faults.append(Fault(message, "reserve_prices", rule="III.2.7A"))
+        return
+    for who, cents in largest_remainder(pool, paid).items():
+        inputs = {
+            "To be shared": show_money(pool),
+            "Its real-time reserve charges": show_money(paid[who]),
+            "All real-time reserve charges": show_money(paid.total()),
+        }
+        suppliers.postings.post(codes.OBLIGATION_REFUND, who, SYSTEM, suppliers.hour, cents, inputs)

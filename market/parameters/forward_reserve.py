@@ -1,0 +1,26 @@
+"""The parameters of the Forward Reserve Market. Each is looked up by a day that it covered."""
+
+from datetime import date
+from fractions import Fraction
+
+from market.parameters import Dated, Parameter
+
+MARKET_ENDS = date(2025, 3, 1)
+"""The first day after the final Forward Reserve Procurement Period (III.9.1)."""
+ENDED = "the Forward Reserve Market ended on 28 February 2025"
+
+OFFER_CAP = Parameter(
+    "Forward Reserve Offer Cap, in cents a MW-month", "I.2.2", Dated(900_000, end=MARKET_ENDS)
+)
+DELIVERY_HOURS = Parameter(
+    "delivery period, by hour ending", "III.9.1", Dated(range(8, 24), end=MARKET_ENDS)
+)
+HIGHEST_HEAT_RATE = Parameter(
+    "limit on the heat rate, in Btu/kWh", "III.9.6.2", Dated(21_999, end=MARKET_ENDS)
+)
+RESERVE_PENALTY_MULTIPLE = Parameter(
+    "multiple for a failure to reserve", "III.9.7.1(b)", Dated(Fraction("1.5"), end=MARKET_ENDS)
+)
+ACTIVATION_PENALTY_MULTIPLE = Parameter(
+    "multiple for a failure to activate", "III.9.7.2(b)", Dated(Fraction("2.25"), end=MARKET_ENDS)
+)
