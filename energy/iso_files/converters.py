@@ -9,11 +9,13 @@ from dasi import iso_files as ancillary_files
 from dasi.iso_files.detail_report import ANCILLARY_DETAIL
 from energy import iso_files
 from energy.iso_files.reconciling import LOCATIONAL_SUMMARIES
+from energy.iso_files.reserves import prices as reserve_prices
+from energy.iso_files.reserves.reports import RESERVE_REPORT
 from market.faults import Fault, Refusal
 from market.iso_files.converted import Converted
 from settlement.iso_files import converting as scarcity_files
 
-REPORT_KINDS = (*LOCATIONAL_SUMMARIES, ANCILLARY_DETAIL)
+REPORT_KINDS = (*LOCATIONAL_SUMMARIES, ANCILLARY_DETAIL, RESERVE_REPORT)
 
 
 class Converter(NamedTuple):
@@ -29,6 +31,7 @@ def converters(zones: Mapping[str, str], locations: Mapping[str, str]) -> list[C
         Converter(iso_files.KINDS, iso_files.recognises, partial(iso_files.convert, zones=zones)),
         Converter(ancillary_files.KINDS, ancillary_files.recognises, ancillary_files.convert),
         Converter(scarcity_files.KINDS, scarcity_files.recognises, scarcity),
+        Converter(reserve_prices.KINDS, reserve_prices.recognises, reserve_prices.convert),
     ]
 
 

@@ -57,11 +57,13 @@ class Reconciliation:
     def unchecked(self) -> int:
         return sum(map(len, self.skipped.values()))
 
-    def amount(self, figure: Figure, expected: Fraction | None, basis: str) -> None:
-        """Check a dollar figure against what is expected. They agree if within a cent."""
+    def amount(
+        self, figure: Figure, expected: Fraction | None, basis: str, within: Fraction = CENT
+    ) -> None:
+        """Check a dollar figure against what is expected."""
         if self._counts(figure, expected) and expected is not None:
             self.amounts += 1
-            if abs((figure.value or 0) - expected) > CENT:
+            if abs((figure.value or 0) - expected) > within:
                 self._differ(figure, fixed_text(round_half_away(expected * 100), 2), basis)
 
     def quantity(

@@ -6,21 +6,22 @@ from typing import Any
 
 from market.calendar import show_start
 from market.faults import Fault, Refusal, first_faults
+from market.iso_files import payloads
 from market.iso_files.converted import Converted
 from market.iso_files.mis_reading import naming
 from market.tables import csv_text
-from settlement.iso_files import payloads
 from settlement.iso_files.scarcity_records import RecordReader, Score
 from settlement.tables.scarcity import SCARCITY
 
 KINDS = "the ISO's performance scores or scarcity conditions"
-_NAMES = {payloads.SCORE: "performance scores", payloads.CONDITION: "scarcity conditions"}
+SCORE, CONDITION = "PerformanceScore", "CapacityScarcityCondition"
+_NAMES = {SCORE: "performance scores", CONDITION: "scarcity conditions"}
 Place = tuple[str, datetime]
 
 
 def recognises(content: bytes) -> bool:
     """Return whether a file starts like a known kind. `convert` reports any later damage."""
-    return payloads.kind_of(content) is not None
+    return payloads.kind_of(content, _NAMES) is not None
 
 
 def convert(files: Mapping[str, bytes], *, zones: Mapping[str, str] | None = None) -> Converted:
@@ -72,7 +73,7 @@ class _Findings:
 
     def read(self, file: str, content: bytes) -> str:
         """Add a file's records or its faults, and return what it was recognised as."""
-        if (kind := payloads.kind_of(content)) is None:
+        if (kind := payloads.kind_of(content, _NAMES)) is None:
             raise Refusal([Fault(f"this is not {KINDS}", file)])
         records = []
         try:
@@ -88,7 +89,7 @@ class _Findings:
         return _NAMES[kind]
 
     def _add(self, kind: str, reader: RecordReader) -> None:
-        if kind == payloads.CONDITION:
+        if kind == CONDITION:
             self.conditions.add(reader.condition())
             return
         score = reader.score()

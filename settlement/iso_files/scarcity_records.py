@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from market.calendar import hour_ending, show_start
 from market.faults import Fault, Refusal
+from market.iso_files.payloads import Fields
 from market.tables import MW, BadCell, Instant, Kind, Name
 from market.tables.numerals import read_number
 from market.tables.style import Style
 from market.units import MW_PLACES, Kilowatts, round_half_away
-from settlement.iso_files.payloads import Fields
 from settlement.rules.scarcity_inputs import INTERVAL
 from settlement.tables.scarcity import RATIO
 

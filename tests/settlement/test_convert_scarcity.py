@@ -10,7 +10,7 @@ import pytest
 
 from energy.iso_files.converters import convert_files
 from market.faults import Refusal
-from settlement.iso_files import payloads
+from settlement.iso_files import converting
 from tests.fcm.commands import call_command
 from tests.settlement.cases import refused, warnings
 from tests.settlement.pay_for_performance import cases
@@ -40,11 +40,11 @@ CONDITION = {
 ROW = "Pool,2024-08-01T12:00:00-04:00,300.000,20.000,0.800000"
 
 
-def as_json(*records, kind=payloads.SCORE):
+def as_json(*records, kind=converting.SCORE):
     return json.dumps({f"{kind}s": {kind: list(records)}}).encode()
 
 
-def as_xml(*records, kind=payloads.SCORE, encoding="UTF-8"):
+def as_xml(*records, kind=converting.SCORE, encoding="UTF-8"):
     root = ElementTree.Element(f"{kind}s", xmlns="http://WEBSERV.iso-ne.com")
     for record in records:
         element = ElementTree.SubElement(root, kind)
@@ -79,7 +79,7 @@ def test_each_form_of_a_score_gives_the_same_row(content):
 @pytest.mark.skipif(not SCHEMA.is_dir(), reason="the ISO's schema is not in ../shared")
 def test_the_payloads_here_have_the_schemas_fields():
     schema = ElementTree.parse(SCHEMA / "iso-new-england-web-services-ns0.xsd")
-    for kind, record in ((payloads.SCORE, SCORE), (payloads.CONDITION, CONDITION)):
+    for kind, record in ((converting.SCORE, SCORE), (converting.CONDITION, CONDITION)):
         fields = schema.findall(f"{{*}}complexType[@name='type_{kind}']//{{*}}element")
         assert [each.get("name") for each in fields] == list(record)
 
@@ -101,13 +101,15 @@ def test_the_repeated_hour_keeps_both_intervals():
 def test_a_condition_with_no_score_leaves_its_figures_to_be_filled_in():
     later = CONDITION | {"TradingIntervalBegin": "2024-08-01T12:05:00-04:00"}
     other = CONDITION | {"LocationName": "CT"}
-    rows, said = convert(as_json(SCORE), as_xml(CONDITION, later, other, kind=payloads.CONDITION))
+    rows, said = convert(as_json(SCORE), as_xml(CONDITION, later, other, kind=converting.CONDITION))
     assert rows == [ROW, "Pool,2024-08-01T12:05:00-04:00,,,"]
     assert "you must fill in: 1, the first in Pool at 2024-08-01T12:05" in said
     assert "another location has a score then: 1, the first in CT" in said
 
 
-@pytest.mark.parametrize("content", [b'{"PerformanceScores": ""}', as_xml(kind=payloads.CONDITION)])
+@pytest.mark.parametrize(
+    "content", [b'{"PerformanceScores": ""}', as_xml(kind=converting.CONDITION)]
+)
 def test_a_quiet_day_gives_an_empty_table(content):
     assert convert(content) == ([], "scarcity: the files hold no scarce interval")
 

@@ -27,7 +27,7 @@ class Command(FcmCommand):
             nargs="+",
             type=Path,
             metavar="REPORT",
-            help="locational summaries, or ancillary details",
+            help="locational summaries, ancillary details or reserve reports",
         )
         parser.add_argument(
             "--case", type=Path, help="also compare quantities and prices with this energy case"

@@ -12,18 +12,14 @@ from market.tables import limits
 from market.tables.grid import Unreadable
 from market.tables.json_files import read_json
 
-SCORE, CONDITION = "PerformanceScore", "CapacityScarcityCondition"
 Fields = dict[str, str]
 
-_OPENING = re.compile(
-    r'[^\w{<]*(?:\{\s*"|(?:<[?!][^>]*>\s*)*<(?:[\w.-]+:)?)' + rf"({SCORE}|{CONDITION})s?\b",
-    re.ASCII,
-)
+_OPENING = r'[^\w{<]*(?:\{\s*"|(?:<[?!][^>]*>\s*)*<(?:[\w.-]+:)?)'
 
 
-def kind_of(content: bytes) -> str | None:
-    """Return the kind of record that a file's outermost name says it holds, if it is known."""
-    found = _OPENING.match(_top(content))
+def kind_of(content: bytes, kinds: Iterable[str]) -> str | None:
+    """Return which of `kinds` a file's outermost name says it holds, if any."""
+    found = re.match(rf"{_OPENING}({'|'.join(kinds)})s?\b", _top(content), re.ASCII)
     return found[1] if found else None
 
 

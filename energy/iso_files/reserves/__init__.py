@@ -1,0 +1,1 @@
+"""The ISO's reserve prices, and its reserve settlement reports."""
