@@ -5,6 +5,7 @@ from dasi.declaration import DAY_AHEAD, STRIKES
 from energy.ancillary.declaration import ANCILLARY
 from energy.declaration import ENERGY
 from energy.forward.declaration import FORWARD_RESERVE
+from energy.reserves.declaration import RESERVES
 from fca.declaration import AUCTION, NEXT_PERIOD, RECONFIGURATION
 from market.declaration import Market
 from market.faults import Refusal
@@ -21,6 +22,7 @@ MARKETS = [
     ENERGY,
     DAY_AHEAD,
     ANCILLARY,
+    RESERVES,
     STRIKES,
     FORWARD_RESERVE,
 ]
