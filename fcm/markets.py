@@ -1,7 +1,7 @@
 """Every market. A new one needs its own `Market`, and a place in this list."""
 
 from bilaterals.declaration import BILATERALS
-from dasi.declaration import DAY_AHEAD, STRIKES
+from dasi.declaration import DAY_AHEAD, REAL_TIME, STRIKES
 from energy.ancillary.declaration import ANCILLARY
 from energy.declaration import ENERGY
 from energy.forward.declaration import FORWARD_RESERVE
@@ -21,6 +21,7 @@ MARKETS = [
     CAPACITY,
     ENERGY,
     DAY_AHEAD,
+    REAL_TIME,
     ANCILLARY,
     RESERVES,
     STRIKES,
