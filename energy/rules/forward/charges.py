@@ -24,7 +24,7 @@ def proxy_cost(period: Period) -> Fraction:
     system, prices = period.zones[SYSTEM], period.proxy_prices
     thirty_minute = system.total_mw - system.ten_minute_mw
     cost = system.ten_minute_mw * prices[Product.TMNSR] + thirty_minute * prices[Product.TMOR]
-    return cost / 10**MW_PLACES
+    return Fraction(cost, 10**MW_PLACES)
 
 
 def dearer_zones(period: Period) -> list[str]:

@@ -107,7 +107,8 @@ class _ShadowPrices:
     def _solve(self, rows: frozenset[Requirement]) -> Sequence[float]:
         if not self.needs:
             return []
-        solver, endless = highspy.Highs(), highspy.kHighsInf
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
+        endless = highspy.kHighsInf
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("solver", "simplex")
         for column, need in enumerate(self.needs):
