@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
@@ -17,11 +18,15 @@ from energy.rules.forward.terms import SYSTEM, Product
 from energy.rules.reserves.inputs import PRODUCTS
 from energy.rules.reserves.sheet import Sheet
 from market.calendar import show_start
+from market.exact import Integers
 from market.faults import Fault
-from market.grid.terms import INTERVALS, MWH
+from market.grid.terms import INTERVALS, MWH, WHOLE
 from market.lines import Code
 from market.parameters.forward_reserve import ACTIVATION_PENALTY_MULTIPLE, RESERVE_PENALTY_MULTIPLE
 from market.units import Cents, round_half_away
+
+_PARTS = MWH * WHOLE
+"""Of a MW, so that an owner's share of a designation is a whole number."""
 
 
 class SupplierHour:
@@ -89,7 +94,7 @@ class SupplierHour:
                 f"{show_dollars(rate)}"
             )
             if short := obligation - final:
-                price = sum(self._prices(zone, product), ZERO) / INTERVALS
+                price = Fraction(sum(self._prices(zone, product)), DOLLAR * INTERVALS)
                 penalty_rate = max(RESERVE_PENALTY_MULTIPLE.on(self.sheet.day) * rate, price - rate)
                 penalty += short * penalty_rate
                 failed[product.name] = (
@@ -145,48 +150,47 @@ class SupplierHour:
         Recalled: in each interval they are the lesser of a resource's delivered and designated
         megawatts, and no more than what met its owner's obligations.
         """
-        paid = dict.fromkeys(Product, ZERO)
+        paid = dict.fromkeys(Product, 0)
         for source, (_, product), mw in applied:
             if source == zone:
-                paid[product] += mw
-        ten, total = [ZERO] * INTERVALS, [ZERO] * INTERVALS
+                paid[product] += round_half_away(mw * _PARTS)
+        ten, total = np.zeros((2, INTERVALS), np.int64)
         for each in (each for each in own if each.zone == zone):
-            share, delivered = each.shares[who], each.delivered
-            for n, (tmsr, tmnsr, tmor) in enumerate(self._designations(each.assigned.asset)):
-                ten[n] += share * min(delivered[Product.TMNSR], Fraction(tmsr + tmnsr, MWH))
-                total[n] += share * min(sum(delivered.values()), Fraction(tmsr + tmnsr + tmor, MWH))
-        ten = [min(mw, paid[Product.TMNSR]) for mw in ten]
-        thirty = [min(both - mw, paid[Product.TMOR]) for both, mw in zip(total, ten, strict=True)]
+            share = int(each.shares[who] * WHOLE)
+            tmnsr, tmor = (round_half_away(mw * MWH) for mw in each.delivered.values())
+            designated = self._designations(each.assigned.asset)
+            ten += share * np.minimum(tmnsr, designated[:-1].sum(axis=0))
+            total += share * np.minimum(tmnsr + tmor, designated.sum(axis=0))
+        ten = np.minimum(ten, paid[Product.TMNSR])
+        thirty = np.minimum(total - ten, paid[Product.TMOR])
         charge, inputs = ZERO, {}
-        for product, mws in zip(Product, (ten, thirty), strict=True):
-            if held := sum(mws, ZERO):
-                prices = self._prices(zone, product)
-                worth = sum((mw * price for mw, price in zip(mws, prices, strict=True)), ZERO)
-                charge += worth / INTERVALS
-                inputs[product.name] = (
-                    f"{show_mw(held / INTERVALS)} at a mean of {show_dollars(worth / held)}"
-                )
+        for product, parts in zip(Product, (ten.tolist(), thirty.tolist()), strict=True):
+            if held := Fraction(sum(parts), _PARTS * INTERVALS):
+                products = map(mul, parts, self._prices(zone, product))
+                worth = Fraction(sum(products), _PARTS * DOLLAR * INTERVALS)
+                charge += worth
+                inputs[product.name] = f"{show_mw(held)} at a mean of {show_dollars(worth / held)}"
         self.obligation_charges -= self._post(codes.OBLIGATION_CHARGE, who, zone, -charge, inputs)
 
-    def _designations(self, asset: str) -> list[list[int]]:
-        """Return an asset's three designations in each interval, if it has any."""
-        rows = np.flatnonzero(self.sheet.assets == self.sheet.energy.network.asset_number[asset])
-        found: list[list[int]] = self.sheet.designated[rows, :, self.hour].sum(axis=0).T.tolist()
-        return found if any(map(any, found)) else []
+    def _designations(self, asset: str) -> Integers:
+        """Return an asset's designations, by product and interval."""
+        own = self.sheet.assets == self.sheet.energy.network.asset_number[asset]
+        found: Integers = self.sheet.designated[own, :, self.hour].sum(axis=0)
+        return found
 
     def _rate(self, zone: str, product: Product) -> Fraction:
         """Return the hourly Forward Reserve Payment Rate."""
         prices = self.period.prices.get(zone, self.period.prices[SYSTEM])
         return prices[product] / delivery_hours_in_month(self.sheet.day)
 
-    def _prices(self, zone: str, product: Product) -> list[Fraction]:
+    def _prices(self, zone: str, product: Product) -> list[int]:
         """Return the hour's twelve real-time prices. A gap is a fault."""
         sheet, row = self.sheet, self.sheet.zones.index(zone)
         if sheet.unpriced[row, self.hour].any():
             message = f"{zone} lacks a price in the hour from {show_start(sheet.hours[self.hour])}"
             sheet.faults.append(Fault(message, "reserve_prices", rule="III.9.7.1(b)"))
-        prices = sheet.prices[row, PRODUCTS.index(product), self.hour]
-        return [Fraction(each, DOLLAR) for each in prices.tolist()]
+        prices: list[int] = sheet.prices[row, PRODUCTS.index(product), self.hour].tolist()
+        return prices
 
     def _post(
         self, code: Code, who: str, subject: str, dollars: Fraction, inputs: Mapping[str, str]
