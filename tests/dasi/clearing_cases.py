@@ -30,7 +30,11 @@ def offer(asset, mw, price=None, hour=0, **more):
     return {"asset": asset, "hour_start": hour, "mw": mw, **dict.fromkeys(PRODUCTS, price), **more}
 
 
-def case(units, load, needs=(), bids=(), offers=(), start="2025-07-01T04:00", **tables):
+def case(*given, **more):
+    return day_ahead_from(read_uploads(files_of(*given, **more), TABLES))
+
+
+def files_of(units, load, needs=(), bids=(), offers=(), start="2025-07-01T04:00", **tables):
     """`needs` is the forecast and the four reserves, for every hour. An hour is its number."""
     rows = {
         "locations": [{"location": "HUB", "kind": "hub"}],
@@ -64,7 +68,7 @@ def case(units, load, needs=(), bids=(), offers=(), start="2025-07-01T04:00", **
         if header := list(dict.fromkeys(column for row in own for column in row)):
             lines = [header, *([cell(row, column) for column in header] for row in own)]
             files[f"{name}.csv"] = "\n".join(map(",".join, lines)).encode()
-    return day_ahead_from(read_uploads(files, TABLES))
+    return files
 
 
 class Cleared:

@@ -1,6 +1,6 @@
 """An interval's prices, each the cost of the next increment (III.2.5, III.2.7A)."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -56,8 +56,7 @@ class Pricing:
                 self._deficient(reserves) if each is None else self._explained(each, energy=True)
                 for each in steps
             ]
-            in_cents = lmps_of(grid, [each.price // _CENT for each in buses])
-            lmps = {name: Components(*(_CENT * p for p in own)) for name, own in in_cents.items()}
+            lmps = self._lmps(buses, steps)
         else:
             floor = Price(parameters.OFFER_FLOOR.on(self.case.hourly.day), rule=FLOOR_RULE)
             price = floor if EXCESS in imbalances else self._deficient(reserves)
@@ -65,6 +64,22 @@ class Pricing:
             lmps = dict.fromkeys(grid.weights, Components(price.price, 0, 0))
         output = exact(self.values[model.blocks].sum(axis=1))
         return Prices(buses, lmps, reserves, self._scarce(reserves), output)
+
+    def _lmps(
+        self, buses: Sequence[Price], steps: Sequence[Mapping[int, float] | None]
+    ) -> dict[str, Components]:
+        """Return the LMPs. Congestion comes from unrounded costs, so that rounding makes none."""
+        grid, cost = self.case.hourly.grid, self.program.cost
+        unrounded = [
+            price.price / DOLLAR if own is None else sum(cost[n] * mw for n, mw in own.items())
+            for price, own in zip(buses, steps, strict=True)
+        ]
+        fine, found = lmps_of(grid, [round(each * 100 * _FINE) for each in unrounded]), {}
+        for name, own in lmps_of(grid, [each.price // _CENT for each in buses]).items():
+            congestion = round_half_away(fine[name].congestion, _FINE)
+            cents = own.energy, congestion, own.lmp - own.energy - congestion
+            found[name] = Components(*(_CENT * each for each in cents))
+        return found
 
     def _raised(self, zone: str) -> dict[str, tuple[int, ...]]:
         """Return, by product, the rows of every requirement that it counts toward (III.2.7A(d))."""
