@@ -65,9 +65,11 @@ def test_one_set_of_offers_runs_from_day_ahead_to_settlement(tmp_path):
     assert out["scarcity.csv"].splitlines()[1] == "ROP,2025-07-01T00:30:00-04:00,90.000,20.000"
 
     shared = {name: inputs[name] for name in ("locations.csv", "assets.csv", "ownership.csv")}
+    offers = {name: inputs[name] for name in ("unit_offers.csv", "energy_offers.csv")}
     shared["meters.csv"] = f"asset,hour_start,mwh\nA,{at(0)},75\nL,{at(0)},-75\n"
     prices = (tmp_path / "cleared" / "prices.csv").read_text() + out["prices.csv"].split("\n", 1)[1]
-    energy = shared | schedule | {"prices.csv": prices, "dispatch.csv": out["dispatch.csv"]}
+    energy = shared | offers | schedule
+    energy |= {"prices.csv": prices, "dispatch.csv": out["dispatch.csv"]}
     settled = fcm.settle_energy(written(tmp_path / "energy", energy)).to_dict()
     # 15 MWh beyond its schedule, at the mean of $20 and $1,020.
     assert settled["totals"]["GEN"]["RT_ENERGY"] == "7800.00"
