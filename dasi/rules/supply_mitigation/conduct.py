@@ -41,7 +41,7 @@ class EnergyConduct:
         self.tested = levels.has_level & (offered.terms["eco_max_mw"] > 0)
         self.reviewed = reviewed & (offered.tops > levels.bottoms) & self.tested[..., None]
         self.failing_blocks = self.reviewed & (offered.prices > self.limits)
-        self.failed = self.failing_blocks.any(axis=-1)
+        self.failed: Flags = np.count_nonzero(self.failing_blocks, axis=-1) > 0
         excess = np.where(self.reviewed, offered.prices - self.limits, np.iinfo(np.int64).min)
         self._worst = excess.argmax(axis=-1)
 
@@ -71,8 +71,9 @@ class FeeConduct:
         self.levels = np.where(given == MISSING, 0, given)
         self.limits = self.levels * ratio.numerator // ratio.denominator
         excess = np.where(given == MISSING, np.iinfo(np.int64).min, self.offered - self.limits)
-        self.tested = (given != MISSING).any(axis=-1)
-        self.failed, self._worst = (excess > 0).any(axis=-1), excess.argmax(axis=-1)
+        self.tested: Flags = given.max(axis=-1) != MISSING
+        self.failed: Flags = excess.max(axis=-1) > 0
+        self._worst = excess.argmax(axis=-1)
 
     def finding(self, step: int, unit: int, hour: int) -> Finding:
         """Return the numbers of the fee that is furthest above its limit, or nearest to it."""
