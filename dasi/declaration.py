@@ -81,17 +81,22 @@ DAY_AHEAD = Market(
 
 def _dispatch(case: Case, progress: Stages) -> Output:
     from dasi.output.real_time import published, records, terminal
+    from dasi.output.supply_mitigation import with_mitigation
     from dasi.rules.real_time.market import dispatch_real_time
+    from dasi.tables.real_time.monitor import read_monitor_inputs
     from dasi.tables.real_time.reading import real_time_from
 
-    result = dispatch_real_time(real_time_from(case), progress("Dispatching"))
-    return Output(
+    inputs = real_time_from(case)
+    monitor = read_monitor_inputs(case, inputs)
+    result = dispatch_real_time(inputs, progress("Dispatching"), monitor)
+    output = Output(
         partial(records.result_record, result),
         partial(published.result_files, result),
         partial(terminal.show_result, result),
         terminal.explainable(result),
         terminal.warnings_of(result),
     )
+    return with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
 
 
 REAL_TIME = Market(

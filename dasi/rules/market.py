@@ -51,6 +51,8 @@ def clear_day_ahead(
 
     Raises `Refusal` for an infeasible case, and `CheckFailed` for a wrong result.
     """
+    if levels:
+        case = replace(case, fleet=replace(case.fleet, terms=levels.offered.terms))
     runs: list[Clearing] = []
     values: Floats | None = None
 

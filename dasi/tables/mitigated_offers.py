@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
 
+import numpy as np
+
 from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
 from dasi.rules.supply_mitigation.results import SupplyMitigation
 from market.calendar import day_hours, days_from, operating_day
@@ -22,8 +24,10 @@ _SCOPE = ("asset", "hour_start", "day", "market")
 def mitigated_offer_files(
     case: Case, assets: Mapping[str, Asset], result: SupplyMitigation
 ) -> dict[str, str]:
-    """Return `unit_offers` and `energy_offers` whole, if any offer was mitigated."""
-    if not (mitigated := result.mitigated_hours()):
+    """Return `unit_offers` and `energy_offers` whole, if any offer was mitigated or verified."""
+    mitigated = result.mitigated_hours()
+    verified = {(unit, hour) for unit, hour in np.argwhere(result.levels.verified).tolist()}
+    if not (mitigated or verified):
         return {}
     levels, hours, market = result.levels, result.levels.hours, result.market
     names, files = levels.offered.names, {}
@@ -34,14 +38,18 @@ def mitigated_offer_files(
         entries = list(entry_rows(table, data))
         found = {_scope(data, n): rows for n, rows in enumerate(entries)}
         applying = data.entries({name: n for n, name in enumerate(names)}, days)
-        for unit, hour in sorted(mitigated):
+        for unit, hour in sorted(mitigated | verified if table is UNIT_OFFERS else mitigated):
             place, scope = (unit, columns[hours[hour]]), (names[unit], hours[hour], None)
             if (entry := applying[market][place]) == NONE:
                 continue
             if applying[EnergyMarket.REAL_TIME][place] == entry:
                 # Day-ahead mitigation must not carry into real time (III.A.5.6(b)).
                 found[*scope, EnergyMarket.REAL_TIME] = entries[entry]
-            found[*scope, market] = _at_levels(table, entries[entry], levels, unit, hour)
+            if (unit, hour) in mitigated:
+                found[*scope, market] = _at_levels(table, entries[entry], levels, unit, hour)
+            else:
+                level = int(levels.offered.terms["reference_level"][unit, hour])
+                found[*scope, market] = [entries[entry][0] | {"reference_level": level}]
         rows = [
             row | dict(zip(_SCOPE, key, strict=True)) for key, own in found.items() for row in own
         ]

@@ -38,6 +38,7 @@ def result_record(result: RealTimeResult) -> Record:
         "solver": solver_version(),
         "intervals": [
             _interval(result.case, done, bids[done.conditions.hour], text)
+            | {"mitigated": result.mitigated(done.conditions.interval)}
             for done in result.intervals
         ],
     }

@@ -6,21 +6,26 @@ from dasi.rules.real_time.checker import Checker
 from dasi.rules.real_time.dispatcher import Dispatcher
 from dasi.rules.real_time.inputs import RealTime
 from dasi.rules.real_time.look_ahead import committed
+from dasi.rules.real_time.mitigation import MitigatingDispatcher, MonitorInputs
 from dasi.rules.real_time.results import RealTimeResult
 from dasi.rules.real_time.state import State
 
 
 def dispatch_real_time(
-    case: RealTime, progress: Callable[[int, int], None] | None = None
+    case: RealTime,
+    progress: Callable[[int, int], None] | None = None,
+    monitor: MonitorInputs | None = None,
 ) -> RealTimeResult:
     """Dispatch a case's intervals in turn (III.1.11). Raises `CheckFailed` for a wrong result."""
-    dispatcher, state, checker = Dispatcher(case), State(case), Checker(case)
+    levels = monitor.levels if monitor else None
+    dispatcher, state, checker = Dispatcher(case), State(case, levels), Checker(case)
+    mitigating = MitigatingDispatcher(dispatcher, state, monitor) if monitor else None
     intervals = []
     for n in range(len(case.intervals)):
         if progress:
             progress(n, len(case.intervals))
-        done = dispatcher.dispatch(committed(dispatcher, state, n))
+        done = (mitigating or dispatcher).dispatch(committed(dispatcher, state, n))
         checker.check(done)
         state.advance(done)
         intervals.append(done)
-    return RealTimeResult(case, intervals)
+    return RealTimeResult(case, intervals, mitigating.monitor.result() if mitigating else None)

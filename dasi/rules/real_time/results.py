@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dasi.rules.real_time.inputs import Conditions, RealTime
 from dasi.rules.results import Components, Price
+from dasi.rules.supply_mitigation.results import SupplyMitigation
 from market.exact import Integers
 
 ENERGY, EXCESS = "energy", "excess_energy"
@@ -60,3 +61,8 @@ class RealTimeResult:
 
     case: RealTime
     intervals: Sequence[Interval]
+    supply_mitigation: SupplyMitigation | None = None
+
+    def mitigated(self, interval: int) -> list[str]:
+        """Return the assets whose offers were at their Reference Levels in an interval."""
+        return self.supply_mitigation.mitigated(interval) if self.supply_mitigation else []

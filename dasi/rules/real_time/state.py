@@ -1,8 +1,11 @@
 """What one interval hands to the next: who is on, for how long, and at what output."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dasi.rules import offers
+from dasi.rules.inputs import DayAhead
 from dasi.rules.real_time.inputs import (
     HOUR_SECONDS,
     STEP_SECONDS,
@@ -12,22 +15,59 @@ from dasi.rules.real_time.inputs import (
 )
 from dasi.rules.real_time.limited_energy import LimitedEnergy
 from dasi.rules.real_time.results import Interval
-from market.exact import Flags
+from dasi.rules.supply_mitigation.levels import ReferenceLevels
+from market.exact import Flags, Integers
 from market.grid.terms import INTERVALS
 from market.series import MISSING
+
+
+class _HourlyOffers:
+    """The prices and fees of a fleet, in every hour."""
+
+    def __init__(self, hourly: DayAhead) -> None:
+        self.tops, self.prices = hourly.fleet.tops, offers.capped_prices(hourly)
+        self.starts, self.no_load = offers.start_fees(hourly), offers.no_load_fees(hourly)
+
+    def at(self, hour: int, start_states: Integers) -> Offers:
+        start_fee = self.starts[np.arange(len(start_states)), hour, start_states]
+        return Offers(self.tops[:, hour], self.prices[:, hour], start_fee, self.no_load[:, hour])
 
 
 class State:
     """The units as the next interval starts."""
 
-    def __init__(self, case: RealTime) -> None:
+    def __init__(self, case: RealTime, levels: ReferenceLevels | None = None) -> None:
         hourly, plan = case.hourly, case.plan
         self.case, self.energy = case, LimitedEnergy(case)
         self.on, self.seconds, self.rested = plan.was_on, plan.seconds, plan.rested
         self.last_mw = np.where(case.initial_mw > 0, case.initial_mw, MISSING)
-        self._prices, self._no_load = offers.capped_prices(hourly), offers.no_load_fees(hourly)
-        self._starts = offers.start_fees(hourly)
+        self.mitigated = np.zeros(len(self.on), bool)
+        """Whose offers were last at their Reference Levels, as the look-ahead takes them to be."""
+        self._offered = self._at_levels = _HourlyOffers(hourly)
+        if levels:
+            fleets = levels.offered, levels.substituted(np.ones_like(levels.has_level))
+            self._offered, self._at_levels = (
+                _HourlyOffers(replace(hourly, fleet=each)) for each in fleets
+            )
         self._cools = np.rint(offers.cooling_hours(hourly) * HOUR_SECONDS)
+
+    def start_states(self) -> Integers:
+        """Return 0, 1 or 2 for a hot, intermediate or cold start: its run's, or else one now."""
+        rested = np.where(self.on, self.rested, self.seconds)
+        return np.where(rested >= self._cools[:, 1], 2, rested >= self._cools[:, 0])
+
+    def offers(self, hour: int, mitigated: Flags) -> Offers:
+        """Return an hour's offers, with those of the `mitigated` units at their levels."""
+        states = self.start_states()
+        offered = self._offered.at(hour, states)
+        if not mitigated.any():
+            return offered
+        levels = self._at_levels.at(hour, states)
+        return offered._replace(
+            prices=np.where(mitigated[:, None], levels.prices, offered.prices),
+            start_fee=np.where(mitigated, levels.start_fee, offered.start_fee),
+            no_load_fee=np.where(mitigated, levels.no_load_fee, offered.no_load_fee),
+        )
 
     def conditions(self, interval: int, wanted: Flags) -> Conditions:
         """Return an interval's conditions, with those of the `wanted` units on that can run."""
@@ -36,14 +76,10 @@ class State:
         left = self.energy.left(hour)
         most = np.minimum(limit, left) * (left >= least)
         on = wanted & (most > 0)
-        rested = np.where(self.on, self.rested, self.seconds)
-        cooled = np.where(rested >= self._cools[:, 1], 2, rested >= self._cools[:, 0])
-        start_fee = self._starts[np.arange(len(on)), hour, cooled]
-        blocks = case.hourly.fleet.tops[:, hour], self._prices[:, hour]
         return Conditions(
             interval=interval,
             hour=hour,
-            offers=Offers(*blocks, start_fee, self._no_load[:, hour]),
+            offers=self.offers(hour, self.mitigated),
             on=on,
             self_scheduled=case.plan.self_scheduled[:, interval] & on,
             seconds=self.seconds * (on == self.on),

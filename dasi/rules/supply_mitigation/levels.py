@@ -10,7 +10,9 @@ import numpy as np
 
 from dasi.rules.inputs import Fleet
 from dasi.rules.products import Fee
+from market.calendar import operating_day
 from market.exact import Flags, Integers
+from market.parameters.dasi import VERIFIED_ABOVE
 from market.series import MISSING
 
 FEES = tuple(map(str, Fee))
@@ -39,6 +41,8 @@ class ReferenceLevels:
     fees: Mapping[str, Integers]
     """For each of `FEES`, or `MISSING`."""
     has_level: Flags
+    verified: Flags
+    """Where the highest level verifies an offer above $1,000 (III.1.9.1.1)."""
     obligations: Integers
     """Each unit's Capacity Supply Obligation, or `MISSING` if it covers all its capacity."""
 
@@ -90,8 +94,14 @@ def beside_offers(
         # A unit that offers one fee for every start has no other to replace.
         single = (fleet.terms[name] == MISSING) & (fleet.terms["hot_to_cold_hours"] == MISSING)
         fees[name] = np.where(single, MISSING, fees[name])
-    offered = replace(fleet, tops=found[..., 0], prices=found[..., 1])
-    return ReferenceLevels(hours, blocks, offered, found[..., 2], fees, has_level, obligations)
+    highest, given = found[:, :, -1], fleet.terms["reference_level"]
+    least = np.array([VERIFIED_ABOVE.on(operating_day(hour)) for hour in hours])
+    verified = has_level & (given == MISSING) & (highest[..., 1:].min(axis=-1) > least)
+    terms = {**fleet.terms, "reference_level": np.where(verified, highest[..., 2], given)}
+    offered = replace(fleet, terms=terms, tops=found[..., 0], prices=found[..., 1])
+    return ReferenceLevels(
+        hours, blocks, offered, found[..., 2], fees, has_level, verified, obligations
+    )
 
 
 def _cut(

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +26,17 @@ from market.parameters import mitigation as parameters
 from market.parameters.dasi import DOLLAR
 
 GENERAL, CONSTRAINED, FEES = "III.A.5.5.1", "III.A.5.5.2", "III.A.5.5.7"
-_ROUNDING = DOLLAR // 100
+_ROUNDING = DOLLAR // 200
+"""An LMP is in cents, so the block that sets it may be this far above it."""
 
 
 class Priced(NamedTuple):
     """What one run of an interval gives, by unit."""
 
+    offers: Integers
+    """The price of each block, within the caps."""
     lmp: Integers
-    congestion: Integers
+    constrained: Flags
     output: Integers
 
 
@@ -47,7 +51,7 @@ class Commitment(NamedTuple):
     for_reliability: bool = False
 
 
-class Interval(NamedTuple):
+class Supply(NamedTuple):
     """What is known of an interval before it is dispatched."""
 
     hour: int
@@ -59,15 +63,6 @@ class Interval(NamedTuple):
     suppliers: Sequence[str]
     """Each unit's Lead Market Participant."""
     commitments: Sequence[Commitment] = ()
-
-
-def in_constrained_area(run: Priced) -> Flags:
-    """Flag the units that would be raised, and another lowered, to relieve a binding limit.
-
-    That is III.A.5.2.2(a), read so that the choice of reference bus does not matter.
-    """
-    found: Flags = run.congestion > run.congestion.min() + _ROUNDING
-    return found
 
 
 class RealTimeMonitor:
@@ -99,22 +94,22 @@ class RealTimeMonitor:
         self._until: dict[str, Integers] = {}
         """By section, the first step in which each unit is no longer mitigated under it."""
 
-    def mitigate(self, interval: Interval, price: Callable[[Flags], Priced]) -> Flags:
+    def mitigate(self, supply: Supply, price: Callable[[Flags], Priced]) -> Flags:
         """Test the next interval, and flag the units whose offers are at Reference Levels in it.
 
         `price` runs the interval with the flagged units at their levels.
         """
-        pivotal = self._pivotal(interval)
-        self._test_fees(interval)
-        self._test_commitments(interval, parameters.GENERAL_COMMITMENT, pivotal)
+        pivotal = self._pivotal(supply)
+        self._test_fees(supply)
+        self._test_commitments(supply, parameters.GENERAL_COMMITMENT, pivotal)
         reliability = np.zeros_like(pivotal)
-        reliability[[each.unit for each in interval.commitments if each.for_reliability]] = True
-        self._test_commitments(interval, parameters.RELIABILITY_COMMITMENT, reliability)
+        reliability[[each.unit for each in supply.commitments if each.for_reliability]] = True
+        self._test_commitments(supply, parameters.RELIABILITY_COMMITMENT, reliability)
         first = price(self._in_effect())
-        constrained = in_constrained_area(first)
-        if self._test_commitments(interval, parameters.CONSTRAINED_COMMITMENT, constrained):
+        constrained = first.constrained
+        if self._test_commitments(supply, parameters.CONSTRAINED_COMMITMENT, constrained):
             first = price(self._in_effect())
-        self._test_energy(interval, {GENERAL: pivotal, CONSTRAINED: constrained}, first, price)
+        self._test_energy(supply, {GENERAL: pivotal, CONSTRAINED: constrained}, first, price)
         mitigated = self._in_effect()
         self.imposed.append(
             {
@@ -141,13 +136,13 @@ class RealTimeMonitor:
         found: Flags = np.any([each > self._step for each in self._until.values()], axis=0)
         return found
 
-    def _pivotal(self, interval: Interval) -> Flags:
+    def _pivotal(self, supply: Supply) -> Flags:
         """Flag the units of each supplier whose offers exceed the supply margin (III.A.5.2.1)."""
         offered = Counter[str]()
-        for supplier, mw in zip(interval.suppliers, interval.available_mw.tolist(), strict=True):
+        for supplier, mw in zip(supply.suppliers, supply.available_mw.tolist(), strict=True):
             offered[supplier] += mw
         total = offered.total()
-        margin = total - interval.needed_mw
+        margin = total - supply.needed_mw
         pivotal = {supplier for supplier, mw in offered.items() if mw > margin}
         test = ("pivotal supplier", "III.A.5.2.1", Measure.MW)
         note = "its offers and all that are available"
@@ -155,7 +150,7 @@ class RealTimeMonitor:
             Finding(self._step, supplier, *test, offered[supplier], total, margin, note)
             for supplier in sorted(pivotal)
         ]
-        return np.array([each in pivotal for each in interval.suppliers], bool)
+        return np.array([each in pivotal for each in supply.suppliers], bool)
 
     def _record_once(
         self, rule: str, test: EnergyConduct | FeeConduct, units: Flags, hour: int
@@ -165,38 +160,36 @@ class RealTimeMonitor:
         self._recorded[rule][:, hour] |= new
         self.findings += [test.finding(self._step, n, hour) for n in np.flatnonzero(new).tolist()]
 
-    def _test_fees(self, interval: Interval) -> None:
+    def _test_fees(self, supply: Supply) -> None:
         """Mitigate committed units in each hour in which their fees fail (III.A.5.8)."""
-        self._record_once(FEES, self._fees, interval.online, interval.hour)
-        self._under(FEES)[interval.online & self._fees.failed[:, interval.hour]] = self._step + 1
+        self._record_once(FEES, self._fees, supply.online, supply.hour)
+        self._under(FEES)[supply.online & self._fees.failed[:, supply.hour]] = self._step + 1
 
-    def _test_commitments(
-        self, interval: Interval, ratio: Parameter[Fraction], applies: Flags
-    ) -> bool:
+    def _test_commitments(self, supply: Supply, ratio: Parameter[Fraction], applies: Flags) -> bool:
         """Mitigate for its Commitment Period each that fails (III.A.5.7). Return whether any do."""
-        tested, failed = self.levels.has_level | self._fees.tested, False
-        for unit, period, start_fee, _ in interval.commitments:
-            if not (applies[unit] and tested[unit, interval.hour]):
+        tested, failed = self.levels.has_level, False
+        for unit, period, start_fee, _ in supply.commitments:
+            if not (applies[unit] and tested[unit, supply.hour]):
                 continue
             offered = low_load_cost(self.levels.offered, unit, period, start_fee)
             costs = offered, low_load_cost(self._at_levels, unit, period, start_fee)
             test = commitment_test(self._step, self._names[unit], costs, ratio, self._day)
             self.findings.append(test)
             if test.failed:
-                steps = round(sum(period.values()) * (HOUR // self.length))
+                steps = ceil(sum(period.values()) * (HOUR // self.length))
                 self._under(ratio.section.removesuffix(".2"))[unit] = self._step + steps
                 failed = True
         return failed
 
     def _test_energy(
         self,
-        interval: Interval,
+        supply: Supply,
         applies: Mapping[str, Flags],
         first: Priced,
         price: Callable[[Flags], Priced],
     ) -> None:
         """Make the conduct and impact tests of energy prices (III.A.5.5.1 and III.A.5.5.2)."""
-        hour, mitigated, failing = interval.hour, self._in_effect(), {}
+        hour, mitigated, failing = supply.hour, self._in_effect(), {}
         # Mitigation lasts until a whole hour has passed in which it did not apply (III.A.5.6).
         until = self._step + 1 + HOUR // self.length
         for rule, units in applies.items():
@@ -205,7 +198,7 @@ class RealTimeMonitor:
             failing[rule] = units & ~mitigated & self._conduct[rule].failed[:, hour]
         substituted = failing[GENERAL] | failing[CONSTRAINED]
         # Offers that are all offline cannot move a price.
-        if (substituted & interval.online).any():
+        if (substituted & supply.online).any():
             second = price(mitigated | substituted)
             for rule, units in failing.items():
                 for unit, test in self._impact_tests(rule, units, hour, first, second):
@@ -217,15 +210,15 @@ class RealTimeMonitor:
         self, rule: str, units: Flags, hour: int, first: Priced, second: Priced
     ) -> Iterator[tuple[int, Finding]]:
         """Yield each unit's test of the LMP as offered against that at the levels (III.A.5.4)."""
-        threshold, prices = self._impact[rule], self.levels.offered.prices[:, hour]
+        threshold, prices = self._impact[rule], first.offers
         limits = highest_allowed(second.lmp, threshold, self._day)
         below = prices < np.minimum(first.lmp, second.lmp)[:, None]
-        above = prices > np.maximum(first.lmp, second.lmp)[:, None]
+        above = prices > np.maximum(first.lmp, second.lmp)[:, None] + _ROUNDING
         unused = first.output[:, None] <= self.levels.bottoms[:, hour]
         has_impact = self._conduct[rule].failing_blocks[:, hour] & ~below & ~(above & unused)
         for unit in np.flatnonzero(units).tolist():
             exempt = not has_impact[unit].any()
-            note = "blocks with no price impact" if exempt else "its LMP as offered and at the levels"
+            note = "blocks with no price impact" if exempt else "its LMP in the two runs"
             place = (self._step, self._names[unit], threshold.name, threshold.section)
             offered, reference, limit = (int(e[unit]) for e in (first.lmp, second.lmp, limits))
             yield unit, Finding(*place, Measure.PRICE, offered, reference, limit, note, exempt)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from dasi.tables import declarations as day_ahead
+from dasi.tables.mitigation import LEVEL_TABLES
 from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
 from market.grid.tables import (
     ASSETS,
     DAY_AHEAD,
     HOUR_START,
     INTERVAL_START,
+    LEAD_PARTICIPANTS,
     OWNERSHIP,
     ZONED_LOCATIONS,
     asset_column,
@@ -38,6 +40,7 @@ COMMITMENTS = Table(
         _START,
         Column("end", Instant(), "The start of the first interval after it."),
         optional("self_scheduled", YesNo(), "If not, the ISO committed it.", False),
+        optional("for_reliability", YesNo(), "Not for load or reserve (III.A.5.5.6.1).", False),
     ],
     key=["asset", "start"],
     optional=True,
@@ -81,10 +84,10 @@ ENERGY_BIDS = replace(
 SHARED = (
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
-    day_ahead.EXTERNAL_LIMITS,
+    *(day_ahead.EXTERNAL_LIMITS, *LEVEL_TABLES),
 )
 """Those that are just as in a day-ahead case."""
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, ZONED_LOCATIONS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
-    *(ZONAL_REQUIREMENTS, REDECLARATIONS, ENERGY_BIDS),
+    *(ZONAL_REQUIREMENTS, REDECLARATIONS, ENERGY_BIDS, LEAD_PARTICIPANTS),
 )
