@@ -3,6 +3,7 @@
 from bilaterals.declaration import BILATERALS
 from dasi.declaration import DAY_AHEAD, REAL_TIME, STRIKES
 from energy.ancillary.declaration import ANCILLARY
+from energy.claims.declaration import CLAIMS
 from energy.declaration import ENERGY
 from energy.forward.declaration import FORWARD_RESERVE
 from energy.reserves.declaration import RESERVES
@@ -24,6 +25,7 @@ MARKETS = [
     REAL_TIME,
     ANCILLARY,
     RESERVES,
+    CLAIMS,
     STRIKES,
     FORWARD_RESERVE,
 ]

@@ -34,6 +34,7 @@ compare cases/auction/import-zone-separates cases/auction/interface-rationed --j
 settle_energy cases/energy/two-settlement --json --out settled
 settle_ancillary cases/ancillary/credit-and-close-out --json --out closed
 settle_reserves cases/reserves/two-priced-intervals --json --out reserved
+calculate_claims cases/claims/a-slow-start --json --out claimed
 clear_forward_reserve cases/reserves/ten-minute-stands-in --json --out procured
 clear_day_ahead network --json --out scheduled
 clear_day_ahead units.json --json

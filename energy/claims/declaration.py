@@ -1,0 +1,34 @@
+"""CLAIM10 and CLAIM30, as a market."""
+
+from functools import partial
+
+from energy.claims.tables import TABLES, startups_from
+from energy.rules.claims import claims, repeated_audits
+from market.declaration import Market, Output
+from market.progress import Stages
+from market.tables import Case
+
+
+def _calculate(case: Case, progress: Stages) -> Output:
+    from energy.claims import output
+
+    monday, startups = startups_from(case)
+    result = output.Claims(monday, {name: claims(own, monday) for name, own in startups.items()})
+    return Output(
+        partial(output.record, result),
+        partial(output.result_files, result),
+        partial(output.show, result),
+        set(startups),
+        [each for name, own in startups.items() for each in repeated_audits(name, own)],
+    )
+
+
+CLAIMS = Market(
+    name="claims",
+    command="calculate_claims",
+    summary="Work out CLAIM10 and CLAIM30 from start-ups and audits",
+    about="It holds up to three years of start-ups. Power is in MW, to three decimal places.",
+    tables=TABLES,
+    run=_calculate,
+    subject="NAME",
+)
