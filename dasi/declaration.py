@@ -109,7 +109,14 @@ REAL_TIME = Market(
     described_elsewhere=real_time.SHARED,
     run=_dispatch,
     subject="NAME",
-    sample=Sample(real_time_files, [Option("small", "a few dozen assets")], most_scale=10),
+    sample=Sample(
+        real_time_files,
+        [
+            Option("small", "a few dozen assets"),
+            Option("reference_levels", "with levels, so that offers are tested for mitigation"),
+        ],
+        most_scale=10,
+    ),
 )
 
 

@@ -6,7 +6,7 @@ from dasi.samples.fleet import add_fleet
 from dasi.samples.network import EXTERNALS, ZONES, add_network, bus
 from dasi.samples.plan import DESCRIPTION, HOURS, Plan, expected_price, mw, price
 from dasi.tables.real_time.declarations import TABLES
-from market.grid.terms import INTERVALS, Cleared
+from market.grid.terms import INTERVALS, AssetKind, Cleared
 from market.tables import table_text
 
 _RESERVE_ZONES = {"Connecticut": 600, "Boston": 250}
@@ -15,7 +15,9 @@ _PEAK_HOURS = range(10, 22)
 _TRIP = HOURS[16] + 8 * STEP
 
 
-def case_files(seed: int, small: bool, times: int = 1) -> dict[str, str]:
+def case_files(
+    seed: int, small: bool, times: int = 1, *, reference_levels: bool = False
+) -> dict[str, str]:
     plan = Plan(seed, small, times)
     plan.add(
         "settings",
@@ -44,6 +46,8 @@ def case_files(seed: int, small: bool, times: int = 1) -> dict[str, str]:
             plan.add("energy_bids", mw=mw(most * plan.scale * 0.3), price=asked, **offer)
         _add_demand(plan, hour)
     _add_schedule(plan)
+    if reference_levels:
+        _add_reference_levels(plan)
     return {f"{table.name}.csv": table_text(table, plan.rows[table.name]) for table in TABLES}
 
 
@@ -75,3 +79,13 @@ def _add_schedule(plan: Plan) -> None:
             )
     largest = max(plan.rows["unit_offers"], key=lambda row: row["eco_max_mw"])
     plan.add("redeclarations", asset=largest["asset"], start=_TRIP, eco_max_mw=0)
+
+
+def _add_reference_levels(plan: Plan) -> None:
+    """Put each generator's levels at its offer, but have every seventh offer five times its own."""
+    generators = [row["asset"] for row in plan.rows["assets"] if row["kind"] is AssetKind.GENERATOR]
+    marked_up = set(generators[::7])
+    for row in plan.rows["energy_offers"]:
+        if row["asset"] in generators and row["mw"]:
+            level = row["price"] // 5 if row["asset"] in marked_up else row["price"]
+            plan.add("reference_levels", **row | {"price": level})

@@ -12,12 +12,17 @@ def at(hour, minute=0):
     return HOUR.format(hour, minute)
 
 
-class Ran:
+def run(market, tables):
     """A market's output for some tables, each given as its lines with `;` between."""
+    files = {f"{name}.csv": text.replace(";", "\n").encode() for name, text in tables.items()}
+    return market.run(read_uploads(files, market.tables), lambda name: None)
+
+
+class Ran:
+    """What mitigation did in a run of either market."""
 
     def __init__(self, market, tables):
-        files = {f"{name}.csv": text.replace(";", "\n").encode() for name, text in tables.items()}
-        self.output = market.run(read_uploads(files, market.tables), lambda name: None)
+        self.output = run(market, tables)
         self.record = self.output.record()
         self.steps = self.record.get("hours") or self.record["intervals"]
 

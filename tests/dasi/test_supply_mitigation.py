@@ -14,9 +14,10 @@ from dasi.rules.supply_mitigation.reference import (
     OperatingHour,
     UnitRecord,
 )
+from energy.declaration import ENERGY
 from market.calendar import EASTERN
 from market.faults import Refusal
-from tests.dasi.mitigation_cases import Ran, at, no_reserves, pocket
+from tests.dasi.mitigation_cases import Ran, at, no_reserves, pocket, run
 
 DAY = date(2025, 7, 1)
 
@@ -100,6 +101,23 @@ def test_settlement_is_given_the_mitigated_offer_for_that_hour_and_market_alone(
     scopes = [("", "da"), (at(12), "da"), (at(12), "rt")]
     assert given("energy_offers", "price") == dict(zip(scopes, [90, 40, 90], strict=True))
     assert given("unit_offers", "start_fee") == dict(zip(scopes, [200, 100, 200], strict=True))
+
+
+def test_ncpc_pays_the_mitigated_offer():
+    units = "asset,eco_min_mw,eco_max_mw,start_fee;A,0,500,0;B,0,100,200"
+    ran = cleared(unit_offers=units, reference_fees="asset,fee,level;B,start_fee,100")
+    files, grid = ran.output.files(), pocket()
+    tables = {name: files[f"{name}.csv"] for name in ("day_ahead", "unit_offers", "energy_offers")}
+    prices = files["prices.csv"]
+    tables |= {
+        "locations": grid["locations"],
+        "assets": grid["assets"] + ";D,load,IN",
+        "ownership": grid["ownership"] + ";D,L,1",
+        "prices": prices + prices.partition("\n")[2].replace("da,", "rt,"),
+        "meters": f"asset,hour_start,mwh;A,{at(12)},50;B,{at(12)},30;D,{at(12)},-80",
+    }
+    # Its energy earns its level of $40, which leaves the start at its level.
+    assert run(ENERGY, tables).record()["totals"]["PB"]["DA_NCPC_CREDIT"] == "100.00"
 
 
 def test_levels_are_worked_out_from_history_and_costs():
