@@ -26,6 +26,7 @@ ONE_TEXT = {
     "settle_energy": "energy/two-settlement",
     "settle_ancillary": "ancillary/credit-and-close-out",
     "clear_day_ahead": "day-ahead/price-cascade",
+    "dispatch_real_time": "real-time/ramp-binds",
 }
 
 

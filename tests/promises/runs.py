@@ -38,6 +38,7 @@ calculate_claims cases/claims/a-slow-start --json --out claimed
 clear_forward_reserve cases/reserves/ten-minute-stands-in --json --out procured
 clear_day_ahead network --json --out scheduled
 clear_day_ahead units.json --json
+dispatch_real_time cases/real-time/reserve-zone-short --json --out dispatched
 fit_strikes history --json --out struck
 convert prices.csv --out converted
 reconcile statement.csv --json

@@ -62,7 +62,7 @@ class Problem(NamedTuple):
 
 
 class Model:
-    """The program for offers with some number of blocks (III.1.7.6(a), III.2.7A(a))."""
+    """The program for offers with some number of blocks (III.1.7.6(a), III.1.7.9, III.2.7A(a))."""
 
     def __init__(self, system: System, blocks: int) -> None:
         self.system, program = system, Program()
