@@ -8,7 +8,7 @@ else
 INSTALL = $(BIN)/pip install -q --no-deps $(if $(LAZY_BYTECODE),--no-compile)
 endif
 
-.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-commitment drill docs lock
+.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-commitment benchmark-dispatch drill docs lock
 
 demo: .venv/installed
 	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
@@ -53,6 +53,13 @@ benchmark-commitment: .venv/installed-dev
 	test -x $(EGRET)/bin/pip || $(PYTHON) -m venv $(EGRET)
 	$(EGRET)/bin/pip install -q gridx-egret==0.6.2 pyomo==6.11.0 $$(grep -o '^highspy==[^ ]*' requirements/run.txt)
 	$(BIN)/python -m benchmarks.unit_commitment --egret $(EGRET)/bin/python $(INSTANCES)
+
+# Nor is nempy.
+NEMPY ?= $(CURDIR)/.venv-nempy
+benchmark-dispatch: .venv/installed-dev
+	test -x $(NEMPY)/bin/pip || $(PYTHON) -m venv $(NEMPY)
+	$(NEMPY)/bin/pip install -q nempy==3.0.3
+	$(BIN)/python -m benchmarks.real_time --nempy $(NEMPY)/bin/python
 
 drill: .venv/installed-dev
 	$(BIN)/python -m benchmarks.drill $(DRILL)

@@ -52,7 +52,8 @@ def sample_day(seed: int) -> None:
 
 def common_case(count: int) -> Tables:
     """No two blocks have one price, so that no tie sends the two down different paths."""
-    random, rows = Random(1), defaultdict(list)
+    random = Random(1)
+    rows: Tables = defaultdict(list)
     cents = random.sample(range(500, 15_000), UNITS * BLOCKS)
     for n in range(UNITS):
         unit, size = {"asset": f"U{n:03}"}, BLOCKS * random.randint(10, 30)
@@ -66,9 +67,9 @@ def common_case(count: int) -> Tables:
     for start, end in pairwise(BUSES):
         ends = {"line": start + end, "from_location": start, "to_location": end}
         rows["lines"].append(ends | {"reactance": 1, "limit_mw": 250.0})
-    for hour in HOURS:
+    for each in HOURS:
         rows["requirements"].append(
-            {"hour_start": hour.isoformat()} | dict.fromkeys(RESERVE_COLUMNS, 0)
+            {"hour_start": each.isoformat()} | dict.fromkeys(RESERVE_COLUMNS, 0)
         )
     for n in range(count):
         hour, part = divmod(n, 12)

@@ -86,7 +86,7 @@ def reduced_by(
     for least, weights in ((floor, minimums), (floor, made), (0 * floor, floor)):
         while excess > 1e-9 and (free := weights * (kept > least + 1e-9)).any():
             step = np.minimum(kept - least, excess * free / (free @ delivered))
-            kept, excess = kept - step, excess - step @ delivered
+            kept, excess = kept - step, excess - float(step @ delivered)
     return kept
 
 

@@ -76,7 +76,7 @@ def _designations(result: RealTimeResult) -> Columns:
         own[: len(done.designated)] = done.designated
         for name, mw in consumed(bids[done.conditions.hour], done).items():
             own[number[name], 0] = mw
-    intervals, assets = held.any(axis=2).nonzero()
+    intervals, assets = np.nonzero(held.any(axis=2))
     return {
         "asset": (assets, names),
         "interval_start": (intervals, result.case.intervals),

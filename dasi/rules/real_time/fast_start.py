@@ -32,4 +32,5 @@ def adjusted_prices(case: RealTime, units: Units, now: Conditions, adjusted: Fla
     most = np.maximum(1, case.most[:, now.interval]) / MWH
     prices, cap = offers.prices / DOLLAR, parameters.ADJUSTED_OFFER_CAP.on(day) / DOLLAR
     raised = np.minimum(prices + (cents / 100 / most)[:, None], cap)
-    return np.where(adjusted[:, None], raised, prices)
+    found: Floats = np.where(adjusted[:, None], raised, prices)
+    return found

@@ -20,7 +20,9 @@ from market.units import round_half_away
 
 SHORTAGE = "shortage"
 FLOOR_RULE, DEFICIENT_RULE = "III.2.5(c)", "III.2.6.1(b)"
-_CENT, _FINE = DOLLAR // 100, 10**5
+_CENT: int = DOLLAR // 100
+_FINE = 10**5
+"""The parts of a cent that are more than the solver's noise."""
 _NOT_SCARCITY = ("spinning", "total")
 
 

@@ -69,4 +69,5 @@ def designations(room: Room, desired: Integers) -> Integers:
     """Return, by unit and product, all that it could give from its dispatch, needed or not."""
     headroom = np.maximum(0, exact(room.most) - desired)
     within = np.minimum(exact(room.reserves.cumsum(axis=1)), headroom[:, None])
-    return np.diff(within, prepend=0)
+    found: Integers = np.diff(within, prepend=0)
+    return found

@@ -89,7 +89,8 @@ class History:
         for pond, held in self.held.items():
             unit = self.case.hourly.fleet.names.index(pond.asset)
             left[unit] = min(left[unit], held - pond.final_mwh * INTERVALS)
-        return np.maximum(0, left)
+        found: Integers = np.maximum(0, left)
+        return found
 
     def _held_after(self, done: Interval) -> dict[Storage, int]:
         hourly, found = self.case.hourly, {}
