@@ -8,6 +8,8 @@ from energy.calculator import ENERGY
 from energy.loaders import MARKET
 from energy.loaders.exporting import case_files
 from energy.operations.loading import UPLOADED, load_inputs, unit_of
+from energy.reserves import cases as reserves
+from energy.reserves.declaration import RESERVES
 from energy.verification import receipt_faults
 from market.tables import Case
 from registry.cases import Export, OnServer, Report, register
@@ -36,3 +38,4 @@ ON_SERVER = OnServer(
 )
 register(declaration.ENERGY, ON_SERVER)
 register(ANCILLARY, ancillary.ON_SERVER)
+register(RESERVES, reserves.ON_SERVER)

@@ -207,6 +207,8 @@ ENERGY = Rulebook(
                 Part("The strike price's model", "III.1.8", Basis.PUBLISHED),
                 Part("Energy and ancillary settlement", "III.3"),
                 Part("NCPC, from an earlier text", "III.F"),
+                Part("CLAIM10 and CLAIM30", "III.9.5.3"),
+                Part("Real-time reserve settlement", "III.10", Basis.PUBLISHED),
             ),
         ),
     ),

@@ -1,6 +1,6 @@
 """Billing on the home page: the analyst's queues, and a participant's bills and requests."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date, datetime, timedelta
 
 from django.urls import reverse
@@ -9,9 +9,11 @@ from billing.calculator import calculators
 from billing.models import AdjustmentRequest, Job
 from billing.queries import staff
 from billing.queries.bills import invoices_for, requests_for
+from billing.queries.staff import MONTHS_WATCHED, loaded_since, months_read
 from billing.views.shared import inputs_address
+from market.calendar import operating_day
 from market.units import show_money
-from registry.models import Role, User
+from registry.models import IntervalDay, Role, User
 from registry.pages.attention import Item
 
 NEW_FOR = timedelta(days=14)
@@ -28,6 +30,26 @@ def needs_attention(user: User, now: datetime) -> Iterator[Item]:
                 yield month_item(market, month, text)
     elif user.participant_id:
         yield from _news(user, now)
+
+
+def daily_items(
+    user: User, now: datetime, market: str, *, settled: Collection[str], read: Collection[str]
+) -> Iterator[Item]:
+    """Yield the months to run, for a market that settles the days with a series in `settled`.
+
+    `read` is every kind of series that it reads.
+    """
+    if user.role != Role.SETTLEMENT_ANALYST:
+        return
+    months, days = months_read(user, market), IntervalDay.objects.filter(kind__in=settled)
+    changed = IntervalDay.objects.filter(
+        loaded_since(months, "day"), kind__in=read, day__in=days.values("day")
+    )
+    for month in changed.dates("day", "month"):
+        yield month_item(market, month, "has new interval data since its last run")
+    over = days.filter(day__lt=operating_day(now).replace(day=1))
+    for month in sorted(set(over.dates("day", "month", "DESC")[:MONTHS_WATCHED]) - set(months)):
+        yield month_item(market, month, "is over, and has no run yet")
 
 
 def month_item(market: str, month: date, text: str) -> Item:

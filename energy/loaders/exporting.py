@@ -18,7 +18,7 @@ from market.grid.offers import UNIT_TABLES
 from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
 from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
 from market.series import MISSING, Series
-from market.tables import Fixed, LongTable, csv_text, table_text
+from market.tables import Fixed, LongTable, Name, csv_text, table_text
 from market.tables.csv_output import csv_cell
 from market.tables.schema import header_names
 from registry.loaders.leads import designations
@@ -83,7 +83,7 @@ def _chunks(
     for day in days:
         for kinds, constants in sources(table):
             if kinds[0] in wanted and (found := stored_series(day, day, as_of, kinds)):
-                yield _rows(table, list(found.values()), constants)
+                yield series_rows(table, list(found.values()), constants)
 
 
 def _unit_chunks(table: LongTable, inputs: Inputs) -> Iterator[bytes]:
@@ -97,14 +97,15 @@ def _unit_chunks(table: LongTable, inputs: Inputs) -> Iterator[bytes]:
         yield csv_text((), cells).removeprefix("\n").encode()
 
 
-def _rows(table: LongTable, found: Sequence[Series], constants: Mapping[str, str]) -> bytes:
+def series_rows(table: LongTable, found: Sequence[Series], constants: Mapping[str, str]) -> bytes:
+    """Return a long table's rows as CSV, given a series for each of its numbers."""
     import numpy as np
     import pyarrow as pa
     import pyarrow.compute as pc
 
     first, numbers = found[0], iter(found)
     rows, slots = np.nonzero(first.values != MISSING)
-    key = KEYS.get(table.name, [next(c.name for c in table.columns if c.refers_to)])
+    key = KEYS.get(table.name, [next(c.name for c in table.columns if isinstance(c.kind, Name))])
     names = dict(zip(key, zip(*(n.split(JOIN) for n in first.names), strict=True), strict=True))
     starts = (first.start + n * first.step for n in range(first.values.shape[1]))
     stamps = pa.array([start.astimezone(EASTERN).isoformat() for start in starts])

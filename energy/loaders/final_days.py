@@ -8,7 +8,7 @@ from billing.models import Run
 from dasi.models import Publication
 from market.calendar import days_of_month
 
-_MARKETS = ("energy", "ancillary")
+_MARKETS = ("energy", "ancillary", "reserves")
 
 
 def last_final_day() -> date:

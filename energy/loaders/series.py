@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from energy.rules.inputs import STEPS
 from market.calendar import DAY, next_month, operating_day
-from market.grid.series import DA_PRICES, RT_PRICES
+from market.grid.series import DA_PRICES, RESERVE_KINDS, RT_PRICES
 from market.parameters.ncpc import HISTORY_DAYS
 from market.series import Series
 from registry.loaders.series import load_series
@@ -27,9 +27,11 @@ HISTORY = {
     "dispatch": 1,
 }
 """How many earlier days of each series NCPC reads. It reads the next day of each too."""
-_LABELS = dict.fromkeys(DA_PRICES, "day-ahead prices") | dict.fromkeys(
-    RT_PRICES, "real-time prices"
-)
+_LABELS = {
+    **dict.fromkeys(DA_PRICES, "day-ahead prices"),
+    **dict.fromkeys(RT_PRICES, "real-time prices"),
+    **{kind: table.replace("_", " ") for table, own in RESERVE_KINDS.items() for kind in own},
+}
 
 
 def label_of(kind: str) -> str:
@@ -74,9 +76,11 @@ def next_day_versions(month: date) -> dict[tuple[str, date], int]:
     return {key: entry for key, entry in versions(after, after).items() if key[0] in labels}
 
 
-def versions(first: date, last: date) -> dict[tuple[str, date], int]:
+def versions(
+    first: date, last: date, kinds: Collection[str] = STEPS
+) -> dict[tuple[str, date], int]:
     """Return, for each label and day that has data, the audit entry that last changed it."""
-    days = IntervalDay.objects.filter(kind__in=STEPS, day__range=(first, last)).values(
+    days = IntervalDay.objects.filter(kind__in=kinds, day__range=(first, last)).values(
         "kind", "day"
     )
     found: dict[tuple[str, date], int] = {}

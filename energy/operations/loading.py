@@ -15,11 +15,12 @@ from energy.loaders.ancillary import days_as_published
 from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
 from energy.operations.published import check_published_days
 from energy.operations.storing import checked_changes, days_changed, months_of, span_of
+from energy.reserves import stored as reserves
 from energy.tables import TABLES
 from market.calendar import DAY, days_of_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.series import JOIN, KEYS
-from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS
+from market.grid.tables import GRID_KEYS, LEAD_PARTICIPANTS, LOCATIONS, ZONED_LOCATIONS
 from market.series import Series
 from market.tables import Case
 from market.tables.partial import alone, filled_in, sent_rows, sent_tables
@@ -35,9 +36,10 @@ from registry.models import AuditEntry, Participant, Role, User
 if TYPE_CHECKING:
     from market.grid.unit_data import UnitData
 
-UPLOADED = alone(TABLES)
+_TABLES = (*(ZONED_LOCATIONS if each is LOCATIONS else each for each in TABLES), *reserves.LONG)
+UPLOADED = alone(_TABLES)
 MOST_MONTHS, MOST_OFFER_DAYS = 120, 2_000_000
-_REGISTRY = (*GRID_KEYS, LEAD_PARTICIPANTS.name)
+_REGISTRY: tuple[str, ...] = (*GRID_KEYS, LEAD_PARTICIPANTS, LOCATIONS, ZONED_LOCATIONS.name)
 _PARTIES = ("participant", "reader", "seller", "buyer")
 _Tables = dict[Held, dict[date, Rows]]
 
@@ -46,16 +48,18 @@ class _Changes(NamedTuple):
     """What an upload changes, apart from the registry."""
 
     tables: TableChanges
+    zones: TableChanges
     series: list[SeriesChange]
     offers: OfferChanges
     warnings: list[Fault]
 
     def counts(self) -> dict[str, int]:
         offers = {name: len(days) for name, days in self.offers.changed.items()}
-        return self.tables.counts | days_changed(self.series) | offers
+        return self.tables.counts | self.zones.counts | days_changed(self.series) | offers
 
     def store(self, entry: AuditEntry) -> None:
         self.tables.store(entry)
+        self.zones.store(entry)
         for change in self.series:
             change.store(entry)
         self.offers.store(entry)
@@ -63,7 +67,8 @@ class _Changes(NamedTuple):
 
 def unit_of(name: str) -> str:
     """Return what `Loaded.changed` counts for a table or series: rows, months or series-days."""
-    return "row" if name in _REGISTRY else "month" if name in BY_NAME else "series-day"
+    monthly = name in BY_NAME or name == reserves.ZONES.table.name
+    return "row" if name in _REGISTRY else "month" if monthly else "series-day"
 
 
 def load_inputs(
@@ -79,9 +84,11 @@ def load_inputs(
     upload.raise_faults()
     grid = {name: [row.values for row in upload.rows(name)] for name in _REGISTRY}
     with audit.snapshot():
-        case = energy_from(_with_stored(upload, grid_rows()))
+        whole = _with_stored(upload, grid_rows())
+        reserve_series = reserves.uploaded_series(whole)
+        case = energy_from(whole)
     series, units = case.series, {n: data for n, data in case.operations.units.items() if data}
-    months = [month] if month else months_of(series.values())
+    months = [month] if month else months_of((*series.values(), *reserve_series.values()))
     months = [each for each in months if month or any(map(case.settles, days_of_month(each)))]
     if undated := [name for name, data in units.items() if not months and data.day[0] < 0]:
         raise Refusal(Fault("say which month this is for", name) for name in undated)
@@ -94,7 +101,7 @@ def load_inputs(
         if rows:
             opening = monthly.table.name == "congestion_year" or rows[0].get("congestion_fund")
             tables[monthly] = by_month(monthly, rows, months[:1] if opening else months)
-    if not (tables or series or units or any(grid.values())):
+    if not (tables or series or reserve_series or units or any(grid.values())):
         nothing = Fault("None of the files holds a table of an energy case, with rows.")
         raise Refusal([nothing, *upload.warnings])
 
@@ -105,9 +112,12 @@ def load_inputs(
         check_unmoved(grid["assets"])
         check_owners(case.designations, case.ownership)
         monthly = TableChanges(MARKET, _without_published(tables, upload))
-        hourly, offers = checked_changes(series), OfferChanges(units, _offer_days(months, series))
+        zones = TableChanges(reserves.MARKET, reserves.uploaded_zones(upload, months))
+        hourly = checked_changes({**series, **reserve_series})
+        offers = OfferChanges(units, _offer_days(months, series))
         check_published_days(hourly, offers)
-        return _Changes(monthly, hourly, offers, [*offers.warnings, *upload.warnings, *warnings])
+        warnings = [*offers.warnings, *upload.warnings, *warnings]
+        return _Changes(monthly, zones, hourly, offers, warnings)
 
     listed = {name: len(rows) for name, rows in grid.items() if rows}
     if preview:
@@ -192,7 +202,7 @@ def _with_stored(upload: Case, stored: Mapping[str, Rows]) -> Case:
     for name, key in GRID_KEYS.items():
         listed = {row[key] for row in upload.rows(name)}
         kept[name] = [row for row in stored[name] if row[key] not in listed]
-    return filled_in(upload, TABLES, kept, adding=True)
+    return filled_in(upload, _TABLES, kept, adding=True)
 
 
 def _named_parties(upload: Case, series: Mapping[str, Series]) -> dict[str, Fault]:

@@ -8,6 +8,7 @@ from django.conf import settings
 
 from energy import iso_files
 from energy.iso_files.converters import kinds_of
+from energy.iso_files.reserves import prices as reserve_prices
 from energy.operations.loading import UPLOADED
 from energy.tables.archives import unpacked
 from market.faults import Fault, Refusal
@@ -61,6 +62,9 @@ def _take_published(files: dict[str, File]) -> tuple[dict[str, bytes], list[Faul
             del files[name]
             if kinds == iso_files.KINDS:
                 published[name] = content
+            elif kinds == reserve_prices.KINDS:
+                message = "to bill on these prices, load the table that fcm convert makes of them"
+                unstored.append(Fault(f"this is not stored: {message}", name))
             else:
                 unstored.append(Fault(f"this is {kinds}, {_UNSTORED}", name))
     return published, unstored

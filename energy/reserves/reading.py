@@ -1,6 +1,7 @@
 """From a reserve case's rows to the rules' inputs."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 
 from energy.rules.inputs import INTERVAL, Energy
@@ -21,28 +22,35 @@ from market.tables.typed import typed
 
 def inputs_from(case: Case) -> tuple[Energy, Reserves]:
     """Return a case's energy and reserve inputs, or raise `Refusal` with the faults of both."""
-    locations = {each.location: each for each in typed(case, ZONED_LOCATIONS, Location)}
-    assets = {each.asset: each for each in typed(case, ASSETS, Asset)}
     check_grid(case)
     sound = case.is_sound(ZONED_LOCATIONS) and case.is_sound(ASSETS)
-    series = read_series(case, locations, assets) if sound else {}
-    reserves = Reserves(
-        {row["location"]: row["reserve_zone"] for row in case.rows(ZONED_LOCATIONS) if row.ok},
-        by_product(case, RESERVE_DESIGNATIONS) if sound else [],
-        by_product(case, RESERVE_PRICES),
-        capacity_exports(case),
-    )
+    series = read_series(case, *_grid(case)) if sound else {}
+    designations = by_product(case, RESERVE_DESIGNATIONS) if sound else []
+    return inputs_with(case, series, designations, by_product(case, RESERVE_PRICES))
+
+
+def inputs_with(
+    case: Case,
+    series: Mapping[str, Series],
+    designations: Sequence[Series],
+    prices: Sequence[Series],
+    *,
+    whole_days: bool = False,
+) -> tuple[Energy, Reserves]:
+    """Return the inputs, from a case's short tables and its interval data, or raise `Refusal`."""
+    exports = _capacity_exports(case)
     case.raise_faults()
     energy = Energy(
-        locations,
-        assets,
+        *_grid(case),
         typed(case, OWNERSHIP, Share),
         series,
         distribution_loss_factor=WHOLE,  # it scales only demand reductions, which are not load
+        whole_days=whole_days,
         first_day=case.settings["first_day"],
         last_day=case.settings["last_day"],
     )
-    return energy, reserves
+    zones = {row["location"]: row["reserve_zone"] for row in case.rows(ZONED_LOCATIONS)}
+    return energy, Reserves(zones, designations, prices, exports)
 
 
 def by_product(case: Case, table: LongTable) -> list[Series]:
@@ -56,7 +64,12 @@ def by_product(case: Case, table: LongTable) -> list[Series]:
         return []
 
 
-def capacity_exports(case: Case) -> dict[datetime, dict[str, int]]:
+def _grid(case: Case) -> tuple[dict[str, Location], dict[str, Asset]]:
+    locations = {each.location: each for each in typed(case, ZONED_LOCATIONS, Location)}
+    return locations, {each.asset: each for each in typed(case, ASSETS, Asset)}
+
+
+def _capacity_exports(case: Case) -> dict[datetime, dict[str, int]]:
     """Return them by hour and participant, as positive quantities. Faults are added to the case."""
     found: dict[datetime, dict[str, int]] = defaultdict(dict)
     for row in (row for row in case.rows(CAPACITY_EXPORTS) if row.ok):

@@ -12,7 +12,7 @@ from fcm.demo.people import People
 def load(_fleet: Fleet, people: People) -> None:
     """Run and issue the last settled month, then correct a meter reading.
 
-    Energy's resettlement is left to be issued, and that of ancillary services to be run.
+    Energy's resettlement is left to be issued, and those of the other hourly markets to be run.
     """
     analyst, month = people["analyst"], settled_months()[-1]
     runs = [running.run_now(actor=analyst, market=name, month=month) for name in calculators()]

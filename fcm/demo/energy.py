@@ -13,7 +13,7 @@ from fcm.demo.fleet import Fleet
 from fcm.demo.months import UNREAD_DAYS, published_days, settled_months, today
 from fcm.demo.people import PLAYERS, People
 from market.calendar import DAY, EASTERN, day_hours
-from market.grid.terms import INTERVALS, MWH, EnergyMarket, Reason
+from market.grid.terms import INTERVALS, MWH, REST_OF_SYSTEM, EnergyMarket, Reason
 from market.tables import read_uploads
 from market.tables.csv_output import csv_text
 from registry.models import User
@@ -34,6 +34,8 @@ _COLUMNS = {
     "unit_offers": "asset day eco_min_mw eco_max_mw start_fee no_load_fee min_run_hours",
     "energy_offers": "asset day mw price",
     "commitments": "asset day hour_start market reason ramping",
+    "reserve_designations": "asset interval_start tmsr_mw tmnsr_mw tmor_mw",
+    "reserve_prices": "reserve_zone interval_start tmsr tmnsr tmor",
 }
 _SPREADS = {NORTH: (-3, -1), SOUTH: (1, 0), ZONE: (2, 1), HUB: (0, 0)}
 """The congestion and loss components at the day's peak, in $/MWh."""
@@ -44,6 +46,7 @@ _ASSETS = (
     (MILL, SOUTH, 0, -10),
     ("DEMO-TOWN", ZONE, 2, -90),
 )
+_PEAK = 12
 _Row = tuple[str, tuple[object, ...]]
 
 
@@ -119,7 +122,7 @@ def height_of(hour: datetime) -> int:
 
 
 def _hour(hour: datetime) -> Iterator[_Row]:
-    """Load and prices peak at 17:00. The first generator is shaped by its telemetry."""
+    """Load and prices peak at 17:00, when reserve is priced. The first generator has telemetry."""
     starts = [(hour + n * INTERVAL).astimezone(EASTERN).isoformat() for n in range(INTERVALS)]
     random, start = Random(starts[0]), starts[0]
     height = height_of(hour)
@@ -140,3 +143,6 @@ def _hour(hour: datetime) -> Iterator[_Row]:
     name, *_, percent = _ASSETS[0]
     for at in starts:
         yield "telemetry", (name, at, actual * percent // 100 + random.randint(-4, 4))
+    for at in starts if height == _PEAK else ():
+        yield "reserve_designations", (_ASSETS[1][0], at, 20, 0, 15)
+        yield "reserve_prices", (REST_OF_SYSTEM, at, random.choice([0, 0, 12, 50]), 0, 0)

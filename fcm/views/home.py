@@ -9,6 +9,7 @@ from bilaterals.views import attention as bilaterals
 from billing.views import attention as billing
 from dasi.views import attention as day_ahead
 from energy.ancillary import attention as ancillary
+from energy.reserves import attention as reserves
 from energy.views import attention as energy
 from fca.views import attention as auctions
 from fca.views.reconfiguration import attention as reconfiguration
@@ -28,6 +29,7 @@ ATTENTION: list[Provider] = [
     capacity.needs_attention,
     energy.needs_attention,
     ancillary.needs_attention,
+    reserves.needs_attention,
     day_ahead.needs_attention,
     accounts.needs_attention,
 ]

@@ -18,7 +18,7 @@ from market.units import round_half_away, show_money
 
 def charge_load(sheet: Sheet, loads: Loads, pools: Integers) -> None:
     """Post the charges that recover `pools`, which is by product and hour."""
-    costly = pools.any(axis=0)
+    costly: Flags = pools.sum(axis=0) > 0
     message = "there is no real-time load to pay for reserve"
     sheet.report(costly & ~loads.mwh.any(axis=0), message, "meters", RT_RESERVE_CHARGE.rule)
     if not costly.any():

@@ -42,9 +42,12 @@ class Sheet(DaySheet):
     @property
     def priced_span(self) -> Flags:
         """Flag, by hour and interval, the time from the case's first price to its last."""
+        if self.energy.case.whole_days:
+            return np.ones((len(self.hours), INTERVALS), bool)
         series = self.reserves.prices[0]
         places = series.index(self.hours[0]) + np.arange(len(self.hours) * INTERVALS)
-        return ((places >= 0) & (places < series.values.shape[1])).reshape(-1, INTERVALS)
+        inside: Flags = (places >= 0) & (places < series.values.shape[1])
+        return inside.reshape(-1, INTERVALS)
 
     def require_prices(self, needed: Flags) -> None:
         """Add a fault for each Reserve Zone with a gap in the intervals that `needed` flags."""

@@ -87,6 +87,12 @@ def meter_the_month(m):
     prices = ([f"rt,{at},60,{price},0,0" for at in ("HUB", "GEN", "ZONE")] for price in (40, 250))
     heading = "interval_start,market,location,minutes,energy,congestion,loss"
     energy.load(m, prices=hourly(heading, MONTH, *prices))
+    energy.load(
+        m,
+        reserve_designations=f"asset,interval_start,tmsr_mw,tmnsr_mw,tmor_mw\nPEAKER,{PEAK},6,0,0",
+        reserve_prices="reserve_zone,interval_start,tmsr,tmnsr,tmor\n"
+        + "\n".join(f"ROS,2018-07-10T17:{minute:02},200,0,0" for minute in range(0, 60, 5)),
+    )
     _read(m, MONTH, ["PEAKER,0", "BASE,100", "TOWN,-100"], ["PEAKER,21", "BASE,110", "TOWN,-131"])
 
 

@@ -36,6 +36,8 @@ FIRST_BILL = {
     # III.3.2.1(q): 10 MWh at $5, closed out at $250 less the strike of $50.
     ("ancillary", "ANCILLARY_CREDIT"): "50.00",
     ("ancillary", "ANCILLARY_CLOSE_OUT"): "-2000.00",
+    # III.10: 6 MW spins for five minutes at $200.
+    ("reserves", "RT_RESERVE_CREDIT"): "100.00",
 }
 DIFFERENCE = {
     # At 28 MW of 35, the penalty halves to $29,400. Its share is 28 ÷ 1,107, or $743.63.
@@ -63,16 +65,17 @@ def test_from_qualification_to_resettlement(time_machine, tmp_path):
 
     first, bills = settle_and_bill(m)
     assert items(bills["Alpha"]) == FIRST_BILL
-    assert money_text(bills["Alpha"].cents) == "203272.54"
+    assert money_text(bills["Alpha"].cents) == "203372.54"
     # Load pays 1,090 MW at $6.75, 2,300 MWh at $30, 140 at $60, 72,000 at $40, the NCPC and the
     # reserve. It gets back 9 MWh at $250, and the close-out.
-    assert bills["Gamma"].cents == -100 * (7_357_500 + 77_400 + 2_880_000 + 1_150 - 4_250)
+    assert bills["Gamma"].cents == -100 * (7_357_500 + 77_400 + 2_880_000 + 1_250 - 4_250)
 
     operating.correct_the_meter(m)
     assert {market: stale_inputs(run) for market, run in first.items()} == {
         "capacity": ["availability"],
         "energy": [f"meters of {DAY}"],
         "ancillary": [f"meters of {DAY}"],
+        "reserves": [f"meters of {DAY}"],
     }
     second, bills = settle_and_bill(m, "PEAKER's meter was misread.")
     assert items(bills["Alpha"]) == DIFFERENCE
@@ -82,7 +85,7 @@ def test_from_qualification_to_resettlement(time_machine, tmp_path):
     }
 
     verdict = fcm("verify", "--json")
-    assert (verdict["first_difference"], verdict["runs"]) == (None, "6")
+    assert (verdict["first_difference"], verdict["runs"]) == (None, "8")
     check_every_export(m, second, tmp_path)
 
     # The energy case holds the trade's own reference. Loading it again must change nothing.

@@ -1,0 +1,108 @@
+"""Real-time reserve settlement as billing runs it: a task for each day that has reserve data."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from billing.calculator import Calculator, Inputs, Outcome, Part, StoredLine
+from billing.loaders.inputs import held_rows
+from energy.loaders import MARKET as ENERGY
+from energy.loaders.series import READINGS, stored_series, versions
+from energy.loaders.tables import BY_NAME
+from energy.reserves.stored import LONG, stored_products, with_zones
+from energy.reserves.tables import TABLES
+from energy.rules.reserves.codes import CODES
+from market import rulebook
+from market.calendar import DAY, days_of_month, next_month, operating_day
+from market.faults import Fault, Refusal
+from market.grid.reserves import RESERVE_DESIGNATIONS
+from market.grid.series import RESERVE_KINDS
+from market.grid.transactions import CAPACITY_EXPORTS
+from market.tables import LongTable
+from registry.loaders.grid import grid_rows
+
+if TYPE_CHECKING:
+    from energy.rules.reserves.sheet import Sheet
+
+KINDS = (*READINGS, "external_schedules", "internal_bilaterals")
+"""Those of energy's series that it reads."""
+OWN_KINDS = [kind for kinds in RESERVE_KINDS.values() for kind in kinds]
+
+
+class ReserveInputs(Inputs):
+    tables = tuple(table for table in TABLES if not isinstance(table, LongTable))
+    rulebook = rulebook.ENERGY
+
+
+def gather(month: date) -> Inputs:
+    """Return a month's tables and the versions of its days, or raise `Refusal`."""
+    span = month, next_month(month) - DAY
+    own, energy = versions(*span, OWN_KINDS), versions(*span, KINDS)
+    if not (days := {day for _, day in own}):
+        message = f"no reserve designations or prices have been loaded for {month:%B %Y}"
+        raise Refusal([Fault(message, RESERVE_DESIGNATIONS.name)])
+    if empty := sorted(days - {day for label, day in energy if label.endswith("meters")}):
+        more = f", or for {len(empty) - 1} more days with reserve data" if len(empty) > 1 else ""
+        raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
+    tables = grid_rows() | held_rows(ENERGY, [BY_NAME[CAPACITY_EXPORTS.name]], month)
+    tables["locations"] = with_zones(tables["locations"], month)
+    stamps = {
+        f"{label} of {day}": f"audit entry {entry}"
+        for (label, day), entry in sorted((own | energy).items())
+        if day in days
+    }
+    return ReserveInputs.of(tables, month, stamps)
+
+
+def parts(inputs: Inputs) -> Sequence[str]:
+    """Return the names of a run's tasks: each day that has reserve data."""
+    return sorted({name.rpartition(" ")[2] for name in inputs.stamps})
+
+
+def settled_day(inputs: Inputs, day: date) -> "Sheet":
+    """Settle one day from the data that a run reads."""
+    from energy.reserves.reading import inputs_with
+    from energy.rules.network import Network
+    from energy.rules.reserves.settle import settle_day
+
+    series = stored_series(day, day, inputs.as_of, KINDS)
+    designations, prices = (stored_products(table, day, inputs.as_of) for table in LONG)
+    energy, reserves = inputs_with(inputs.read(), series, designations, prices, whole_days=True)
+    return settle_day(Network(energy), reserves, day)
+
+
+def settle_part(inputs: Inputs, name: str) -> Part:
+    """Return one day's lines."""
+    from market.sheet_output.columns import day_lines
+
+    return Part(day_lines(settled_day(inputs, date.fromisoformat(name))), {})
+
+
+def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
+    """Return a warning of the days that were left out. The month has no lines of its own."""
+    from market.columns import lines_table
+
+    rest = [day for day in days_of_month(inputs.month) if day.isoformat() not in memos]
+    more = f", and nor are {len(rest) - 1} more such days" if len(rest) > 1 else ""
+    warnings = [f"{day} has no reserve data, so is not settled{more}" for day in rest[:1]]
+    return Outcome(lines_table([]), {}, warnings=warnings)
+
+
+def explain(inputs: Inputs, line: StoredLine) -> Mapping[str, str]:
+    """Return the inputs of one line, by settling its day again."""
+    sheet = settled_day(inputs, operating_day(line.start))
+    return sheet.explain(line.participant, line.code, line.subject, line.start)
+
+
+RESERVES = Calculator(
+    "Real-time reserves",
+    ReserveInputs,
+    CODES,
+    {},
+    gather,
+    finish,
+    parts,
+    settle_part,
+    explain,
+    hourly=True,
+)

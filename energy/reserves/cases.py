@@ -1,0 +1,32 @@
+"""A month's reserve settlement as a case. Its inputs are imported with energy's."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from billing.loaders.cases import month_inputs
+from energy.loaders.exporting import series_files, series_rows
+from energy.reserves.calculator import KINDS, RESERVES, parts
+from energy.reserves.stored import LONG, MARKET, stored_products
+from energy.reserves.tables import TABLES
+from market.tables import LongTable, csv_text
+from market.tables.schema import header_names
+from registry.cases import Export, OnServer
+
+
+def _export(month: str | None) -> Export:
+    title, inputs = month_inputs(MARKET, month)
+    days = [date.fromisoformat(name) for name in parts(inputs)]
+    energy = series_files(days, inputs.as_of, KINDS)
+    series = {name: energy[name] for name in (f"{kind}.csv" for kind in KINDS)}
+    series |= {f"{table.name}.csv": _chunks(table, days, inputs.as_of) for table in LONG}
+    return Export(title, {**inputs.with_edition(), **series})
+
+
+def _chunks(table: LongTable, days: Sequence[date], as_of: int) -> Iterator[bytes]:
+    yield csv_text(header_names(table), ()).encode()
+    for day in days:
+        if found := stored_products(table, day, as_of):
+            yield series_rows(table, found, {})
+
+
+ON_SERVER = OnServer(TABLES, None, _export, ("month",), calculator=RESERVES)
