@@ -6,17 +6,22 @@ from dasi.samples.plan import HOURS, Plan, expected_price, mw, price
 from market.grid.terms import AssetKind
 
 
+def load_names(plan: Plan, zone: str) -> list[str]:
+    """Return the names of a zone's loads, one for each of its suppliers."""
+    return [f"{zone}-Load-{n + 1}" for n in range((1 if plan.small else 4) * plan.times)]
+
+
 def add_bids(plan: Plan) -> None:
     """Add the bids. Demand is a little under the forecast, so that imbalance reserve clears."""
-    random, suppliers = plan.random, (1 if plan.small else 4) * plan.times
+    random = plan.random
 
     def bid(name: str, owner: str, location: str, kind: BidKind, hour: int, **more: object) -> None:
         where = {"participant": owner, "location": location, "hour_start": HOURS[hour]}
         plan.add("energy_bids", bid=name, kind=kind, **where, **more)
 
     for zone, (percent, *_) in ZONES.items():
-        for n in range(1, suppliers + 1):
-            name = f"{zone}-Load-{n}"
+        suppliers = len(names := load_names(plan, zone))
+        for name in names:
             owner, limit = plan.add_asset(name, AssetKind.LOAD, zone), random.uniform(45, 400)
             for hour in range(len(HOURS)):
                 load = plan.load(hour) * percent / 100 / suppliers * random.uniform(0.98, 1.02)

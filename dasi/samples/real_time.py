@@ -2,6 +2,7 @@
 
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.inputs import STEP
+from dasi.samples.bids import load_names
 from dasi.samples.fleet import add_fleet
 from dasi.samples.network import EXTERNALS, ZONES, add_network, bus
 from dasi.samples.plan import DESCRIPTION, HOURS, Plan, expected_price, mw, price
@@ -48,6 +49,10 @@ def case_files(
     _add_schedule(plan)
     if reference_levels:
         _add_reference_levels(plan)
+    # With these, what the day-ahead sample clears can take that schedule's place.
+    for zone in ZONES:
+        for name in load_names(plan, zone):
+            plan.add_asset(name, AssetKind.LOAD, zone)
     return {f"{table.name}.csv": table_text(table, plan.rows[table.name]) for table in TABLES}
 
 
