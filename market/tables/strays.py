@@ -15,7 +15,7 @@ _TOP_BYTES = 20_000
 _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".py", ".ipynb", ".r", ".log", ".bak"}
 _COPIES = {"copy", "of", "final", "new", "v", "rev", "revised", "updated", "table", "data", "csv"}
 _OUR_OWN = {"newobligations", "roundresults", "supplycurves", "totals", "energybids", "bilaterals"}
-_OUR_OWN |= {"designations", "demandreductions", "demandaudits"}
+_OUR_OWN |= {"designations", "demandreductions", "demandaudits", "dayahead", "emergencyenergy"}
 """Tables that fcm writes, or reads for another command, and that look like some input."""
 
 
@@ -47,7 +47,7 @@ def is_meant_for(
     One that has the columns of a table which the case has `given` may be an old copy of that.
     """
     said, wanted = words(stem), words(table.name)
-    if fold(stem) in _OUR_OWN:
+    if fold(stem) in _OUR_OWN - {fold(table.name)}:
         return False
     bare = "".join(word for word in said if word not in _COPIES and not word.isdigit())
     if is_slip(bare, fold(table.name)):

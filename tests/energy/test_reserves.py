@@ -24,6 +24,7 @@ HEADERS = {
     "external_schedules": "participant,location,kind,hour_start,mwh",
     "capacity_exports": "participant,hour_start,mwh",
     "internal_bilaterals": "market,seller,buyer,location,hour_start,mwh,kind",
+    "day_ahead": "participant,location,kind,hour_start,mwh",
 }
 
 
@@ -113,6 +114,11 @@ def test_load_with_no_price_still_pays(settle):
     case = two_zones() | {"reserve_prices": all_hour("ROS", "0,0,0") + all_hour("CITY", "30,0,0")}
     case["meters"][2] = f"E1,{HOUR},0"
     assert dollars(settle(case), CHARGE) == {"W": -300}
+
+
+def test_an_energy_cases_schedule_is_not_taken_for_a_misnamed_table(settle):
+    case = two_zones() | {"day_ahead": [f"G,EAST,generation,{HOUR},200"]}
+    assert dollars(settle(case), CREDIT) == {"G": 300}
 
 
 def test_the_largest_figures_do_not_overflow(settle):
