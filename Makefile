@@ -39,6 +39,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.bilateral_review
 	$(BIN)/python -m benchmarks.capacity_settlement
 	$(BIN)/python -m benchmarks.energy_settlement
+	$(BIN)/python -m benchmarks.reserve_settlement
 	$(BIN)/python -m benchmarks.day_ahead
 	$(BIN)/python -m benchmarks.real_time
 	$(BIN)/python -m benchmarks.confirmations --postgresql "$(POSTGRESQL)"

@@ -2,9 +2,8 @@
 
 from functools import partial
 
-from energy.samples import MOST_DAYS, sample_files
+from energy.samples import SIZES, sample_files
 from energy.tables import TABLES
-from market.arguments import whole_number
 from market.declaration import Market, Option, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
@@ -41,11 +40,7 @@ ENERGY = Market(
     has_lines=True,
     sample=Sample(
         sample_files,
-        [
-            Option("days", "only N days", {"type": whole_number(MOST_DAYS), "metavar": "N"}),
-            Option("small", "a few dozen assets"),
-            Option("parquet", "write the long tables as Parquet"),
-        ],
+        [*SIZES, Option("parquet", "write the long tables as Parquet")],
         most_scale=10,
         tells_progress=True,
     ),

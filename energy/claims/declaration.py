@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from energy.claims.sample import sample_files
 from energy.claims.tables import TABLES, startups_from
 from energy.rules.claims import claims, repeated_audits
-from market.declaration import Market, Output
+from market.declaration import Market, Output, Sample
 from market.progress import Stages
 from market.tables import Case
 
@@ -31,4 +32,5 @@ CLAIMS = Market(
     tables=TABLES,
     run=_calculate,
     subject="NAME",
+    sample=Sample(sample_files),
 )

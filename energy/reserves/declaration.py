@@ -3,8 +3,10 @@
 from functools import partial
 
 from energy.forward import settlement_tables as forward_tables
+from energy.reserves.sample import sample_files
 from energy.reserves.tables import FROM_ENERGY, TABLES
-from market.declaration import Market, Output
+from energy.samples import SIZES
+from market.declaration import Market, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
 from market.tables import Case
@@ -45,4 +47,5 @@ RESERVES = Market(
     run=_settle,
     subject="NAME",
     has_lines=True,
+    sample=Sample(sample_files, SIZES, most_scale=3),
 )

@@ -2,9 +2,15 @@
 
 from collections.abc import Iterable
 
+from market.arguments import whole_number
+from market.declaration import Option
 from market.progress import ProgressCallback
 
 MOST_DAYS = 31
+SIZES = (
+    Option("days", "only N days", {"type": whole_number(MOST_DAYS), "metavar": "N"}),
+    Option("small", "a few dozen assets"),
+)
 
 
 def sample_files(

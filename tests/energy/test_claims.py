@@ -155,3 +155,8 @@ def test_bad_input_is_refused_by_place_and_cause(tmp_path):
         ("settings", 2, "effective"),
         ("startups", 3, "lowest_desired10_mw"),
     ]
+
+
+def test_the_sample_has_units_that_fall_short():
+    assets = fcm.calculate_claims(fcm.sample("claims")).to_dict()["assets"].values()
+    assert any(0 < float(each["factor10"]) < 1 for each in assets)

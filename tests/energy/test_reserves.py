@@ -188,3 +188,9 @@ def test_a_random_day_agrees_with_plain_fractions(settle, day):
     assert sum(dollars(result, CHARGE).values()) == -credits.total()
     assert abs(Fraction(dollars(result, CHARGE)["E"]) - east) < Fraction(3 * len(hours), 100)
     assert result.to_dict()["hours"] == str(len(hours))
+
+
+def test_the_sample_settles_a_day():
+    result = fcm.settle_reserves(fcm.sample("reserves", small=True, days=1))
+    assert result.to_dict()["hours"] == "24"
+    assert sum(dollars(result, CREDIT).values()) == -sum(dollars(result, CHARGE).values()) > 0
