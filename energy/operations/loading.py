@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 _TABLES = (*(ZONED_LOCATIONS if each is LOCATIONS else each for each in TABLES), *reserves.LONG)
 UPLOADED = alone(_TABLES)
 MOST_MONTHS, MOST_OFFER_DAYS = 120, 2_000_000
-_REGISTRY: tuple[str, ...] = (*GRID_KEYS, LEAD_PARTICIPANTS, LOCATIONS, ZONED_LOCATIONS.name)
+_REGISTRY = (*GRID_KEYS, LEAD_PARTICIPANTS.name)
 _PARTIES = ("participant", "reader", "seller", "buyer")
 _Tables = dict[Held, dict[date, Rows]]
 
