@@ -111,6 +111,8 @@ class _ShadowPrices:
         endless = highspy.kHighsInf
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("solver", "simplex")
+        # HiGHS has one pool a process, and later refuses a model that asks for another size.
+        solver.setOptionValue("threads", 1)
         for column, need in enumerate(self.needs):
             solver.addVar(0, endless)
             solver.changeColCost(column, -float(need in rows))
