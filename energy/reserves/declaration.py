@@ -1,5 +1,6 @@
 """Reserve settlement, as a market."""
 
+from dataclasses import replace
 from functools import partial
 
 from energy.forward import settlement_tables as forward_tables
@@ -21,6 +22,7 @@ def _settle(case: Case, progress: Stages) -> Output:
 
     energy, reserves = inputs_from(case)
     forward = forward_from(case, energy.assets, set(reserves.zones.values()))
+    energy = replace(energy, loads_only=not forward)
     result = settle_reserves(energy, reserves, progress("Settling"))
     if forward:
         result = settle_forward(result, forward, progress("Settling forward reserve"))

@@ -134,6 +134,8 @@ class Energy:
     """On the server, which never guesses a lead: by asset, who may see the day's offer."""
     last_day: date | None = None
     """Later days only show how the runs that pass midnight went on."""
+    loads_only: bool = False
+    """Whether only load is settled by its meter, so that a generator may have no reading."""
 
     def settles(self, day: date) -> bool:
         """Return whether a day is to be settled, and is not just there as context."""

@@ -141,10 +141,14 @@ def _check(reader: DayReader, readings: Readings, settled: Flags) -> None:
     has = readings.has_hourly | readings.has_five_minute
     in_service = network.owners(reader.day).owned | network.unowned
     computed = network.of_kind(AssetKind.UNMETERED_LOAD)
+    needed = in_service & ~computed
+    # Unmetered load is worked out from the generators' readings.
+    if reader.case.loads_only and not computed.any():
+        needed &= ~network.of_kind(AssetKind.GENERATOR)
     differs = readings.has_hourly & readings.has_five_minute
     differs[differs] = readings.five_minute[differs].sum(axis=1) != readings.hourly[differs]
     for wrong, message in (
-        ((in_service & ~computed)[:, None] & settled & ~has, "has no reading"),
+        (needed[:, None] & settled & ~has, "has no reading"),
         (~in_service[:, None] & has, "has no owner, but has a reading"),
         (computed[:, None] & has, "is unmetered load, but has a reading"),
         (differs, "has five-minute readings that do not add up to its hourly one"),

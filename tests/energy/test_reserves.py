@@ -10,6 +10,7 @@ import pytest
 
 import fcm
 from market.calendar import day_hours
+from market.faults import Refusal
 
 START = datetime.fromisoformat("2025-07-01T17:00:00-04:00")
 HOUR = START.isoformat()
@@ -70,6 +71,15 @@ def test_load_pays_by_its_zones_price(settle):
     assert "100.000000 MWh at $30.000/MWh" in result.explain("E")
     assert "$4,000.00" in result.explain("E")
     assert "10.000000 MWh at a mean of $30.000/MWh" in result.explain("G1")
+
+
+def test_only_load_needs_a_reading(settle):
+    case = two_zones()
+    del case["meters"][0]
+    assert dollars(settle(case), CHARGE) == {"E": -225, "W": -75}
+    del case["meters"][0]
+    with pytest.raises(Refusal, match="W1 has no reading"):
+        settle(case)
 
 
 def test_each_product_has_its_own_weights(settle):
