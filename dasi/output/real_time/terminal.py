@@ -8,7 +8,14 @@ from typing import Any
 from dasi.output.real_time.records import cents_text
 from dasi.output.records import mw_text
 from dasi.rules.real_time.pricing import DEFICIENT_RULE, FLOOR_RULE
-from dasi.rules.real_time.results import ENERGY, EXCESS, PRODUCTS, Interval, RealTimeResult
+from dasi.rules.real_time.results import (
+    ENERGY,
+    EXCESS,
+    OVERGENERATION,
+    PRODUCTS,
+    Interval,
+    RealTimeResult,
+)
 from dasi.rules.results import Price
 from market.calendar import EASTERN, hour_ending, show_start
 from market.faults import Fault
@@ -23,7 +30,8 @@ _RULES = {
 }
 _CONDITIONS = {
     ENERGY: ("load is not served,", "III.2.5"),
-    EXCESS: ("a Minimum Generation Emergency cuts output", FLOOR_RULE),
+    EXCESS: ("a Minimum Generation Emergency has supply over load", FLOOR_RULE),
+    OVERGENERATION: ("the units cannot come down to the load,", FLOOR_RULE),
 }
 
 

@@ -1,10 +1,12 @@
 """What gives way when the units that are on cannot match the load."""
 
+import numpy as np
+
 from dasi.rules.margins import TOLERANCE
 from dasi.rules.real_time.inputs import Conditions
 from dasi.rules.real_time.model import Problem, System
-from dasi.rules.real_time.results import ENERGY, EXCESS
-from dasi.rules.schedules import emergency_minimums, reduced_by
+from dasi.rules.real_time.results import ENERGY, EXCESS, OVERGENERATION
+from dasi.rules.schedules import reduced_by
 from market.grid.terms import MWH
 
 _NOTHING = TOLERANCE / 10
@@ -21,18 +23,29 @@ def imbalance(system: System, problem: Problem) -> tuple[float, float]:
 def balanced(system: System, now: Conditions, problem: Problem) -> tuple[Problem, dict[str, int]]:
     """Return a problem that has a solution, and the MW of load or output that had to go.
 
-    The text gives no steps for real time, so they are those of III.2.6.1(b)(iii) and (c).
+    The text gives no steps for real time, so they follow III.2.6.1(b)(iii) and (c).
     """
     short, over = imbalance(system, problem)
     if short > _NOTHING:
         cut = problem.load * short / (problem.load @ system.delivered)
         return problem._replace(load=problem.load - cut), _named(ENERGY, cut.sum())
     if over > _NOTHING:
-        room, floors = problem.room, emergency_minimums(system.case.hourly)[:, now.hour]
-        delivered = system.unit_buses @ system.delivered
-        low = reduced_by(over, room.low, now.least / MWH, floors, delivered)
-        return problem._replace(room=room._replace(low=low)), _named(EXCESS, (room.low - low).sum())
+        return _backed_down(system, now, problem, over)
     return problem, {}
+
+
+def _backed_down(
+    system: System, now: Conditions, problem: Problem, over: float
+) -> tuple[Problem, dict[str, int]]:
+    """Lower units toward their Emergency Minimum Limits. What is left over stays at their buses."""
+    room, delivered = problem.room, system.unit_buses @ system.delivered
+    floors = np.minimum(room.low, room.emergency)
+    cut = min(over, float((room.low - floors) @ delivered))
+    low = reduced_by(cut, room.low, now.least / MWH, floors, delivered)
+    left = low * (over - cut) / (low @ delivered) if over > cut and low.any() else 0 * low
+    found = _named(EXCESS, (room.low - low + left).sum()) | _named(OVERGENERATION, left.sum())
+    load = problem.load + left @ system.unit_buses
+    return problem._replace(room=room._replace(low=low), load=load), found
 
 
 def _named(name: str, mw: float) -> dict[str, int]:

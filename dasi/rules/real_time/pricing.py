@@ -107,7 +107,9 @@ class Pricing:
         """Return the price where there is no next MW: the dearest offer that is on, plus TMSR."""
         problem, bids = self.problem, self.model.system.bids
         _, offered = split_blocks(problem.tops, 0 * problem.room.most, problem.room.most)
-        online = problem.prices[(offered > 0) & (problem.room.high > 0)[:, None]]
+        # With no unit on, every offer counts, or load that is wholly unserved would have no price.
+        counted = (problem.room.high > 0) | (not problem.room.high.any())
+        online = problem.prices[(offered > 0) & counted[:, None]]
         prices = [*online.tolist(), *bids.prices[problem.hour][problem.bid_mw > 0].tolist()]
         offer, reserve = to_cents(max(prices, default=0)), reserves[REST_OF_SYSTEM]["tmsr"].price
         return Price(offer + reserve, offer, 0, reserve, rule=DEFICIENT_RULE)

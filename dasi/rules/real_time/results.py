@@ -10,6 +10,8 @@ from dasi.rules.supply_mitigation.results import SupplyMitigation
 from market.exact import Integers
 
 ENERGY, EXCESS = "energy", "excess_energy"
+OVERGENERATION = "overgeneration"
+"""The part of an excess that no unit can come down for."""
 PRODUCTS = ("tmsr", "tmnsr", "tmor")
 
 
@@ -44,7 +46,7 @@ class Interval:
     bids: Integers
     """What cleared of each of the hour's bids, as a positive quantity."""
     shortages: Mapping[str, int]
-    """The MW of each requirement that is short, of `ENERGY`, and of `EXCESS`."""
+    """The MW of each requirement that is short, of `ENERGY`, `EXCESS` and `OVERGENERATION`."""
     flows: Mapping[str, int]
     overloads: Mapping[str, int]
     prices: Prices

@@ -12,6 +12,7 @@ from dasi.rules.schedules import exact
 from dasi.rules.supply import ramp_over
 from market.exact import Integers
 from market.grid.terms import MOST_MWH, MWH, AssetKind
+from market.series import MISSING
 
 (_TEN, _), (_THIRTY, _) = REACH
 
@@ -25,6 +26,8 @@ class Room(NamedTuple):
     """Of output and reserve together."""
     reserves: Floats
     """By unit and product: the most of each, beyond the faster ones."""
+    emergency: Floats
+    """The lowest in a Minimum Generation Emergency."""
 
 
 class Units:
@@ -39,6 +42,7 @@ class Units:
         self.locations = [case.assets[name].location for name in case.fleet.names]
         kinds = [case.assets[name].kind for name in case.fleet.names]
         self.reducing = np.array([kind is AssetKind.DEMAND_RESPONSE for kind in kinds], bool)
+        self._emergency = terms["emergency_min_mw"]
         self._ramp = np.minimum(ramp_over(case, 1), MOST_MWH / MWH)
 
     def room(self, now: Conditions, steps: int = 1) -> Room:
@@ -53,7 +57,10 @@ class Units:
         online = np.stack([_TEN * ramp, 0 * ramp, (_THIRTY - _TEN) * ramp], axis=1)
         reserves = np.where(now.on[:, None], online, self._offline(now))
         allowed = self.eligible[:, now.hour] & now.sustained
-        return Room(low, high, most, np.minimum(reserves, most[:, None]) * allowed[:, None])
+        reserves = np.minimum(reserves, most[:, None]) * allowed[:, None]
+        given = self._emergency[:, now.hour]
+        emergency = np.maximum(np.where(given == MISSING, least, given / MWH), last - reach)
+        return Room(low, high, most, reserves, np.minimum(low, emergency))
 
     def _offline(self, now: Conditions) -> Floats:
         """Return the claims, prorated over the end of a generator's Minimum Down Time."""

@@ -124,6 +124,8 @@ def _zonal_requirements(
     hours = {start: n for n, start in enumerate(hourly.hours)}
     found = {zone: np.zeros(len(hours), np.int64) for zone in sorted({*zones.values()})}
     for row in case.rows(tables.ZONAL_REQUIREMENTS):
+        if row["reserve_zone"] == REST_OF_SYSTEM and not row["mw"]:
+            continue  # a requirement of zero is absent
         if row["reserve_zone"] not in found:
             message = "this must be a Reserve Zone in locations, other than the Rest of System"
             case.faults.append(row.fault("reserve_zone", message, "III.2.7(c)"))

@@ -140,6 +140,32 @@ def test_a_minimum_generation_emergency_prices_everything_at_the_floor():
     assert (done.mw("A"), done.mw("B"), done.short()) == ([55, 60], [25, 40], {"excess_energy": 20})
 
 
+@pytest.mark.parametrize(
+    ("terms", "desired", "excess", "left"),
+    [
+        ({"eco_min_mw": 100}, [100, 100], 20, 20),
+        ({"eco_min_mw": 100, "emergency_min_mw": 90}, [90, 90], 20, 10),
+        ({"eco_min_mw": 100, "emergency_min_mw": 0, "ramp_mw_per_min": 1}, [95, 90], 20, 15),
+        ({"initial_mw": 150, "ramp_mw_per_min": 1}, [145, 140], 65, 65),
+    ],
+)
+def test_an_emergency_keeps_a_unit_within_its_ramp_and_lowest_limit(terms, desired, excess, left):
+    units = {"A": unit(200, 20, must_run="yes", at="N", **terms)}
+    done = Dispatched(units, [80, 80], **triangle(None))
+    assert (done.mw("A"), done.lmp()) == (desired, [-150, -150])
+    assert done.short() == {"excess_energy": excess, "overgeneration": left}
+
+
+def test_the_rest_of_the_system_may_have_a_requirement_of_zero():
+    rows = [{"reserve_zone": "ROS", "hour_start": 0, "mw": 0}]
+    assert Dispatched(TWO, [50], zonal_requirements=rows).prices() == [0, 0, 0]
+
+
+def test_load_is_priced_when_no_unit_is_on():
+    done = Dispatched(TWO, [50, 50], commitments=[run("A", 5)])
+    assert (done.lmp(), done.short()) == ([50, 20], {"energy": 50})
+
+
 def test_unserved_load_is_priced_and_reported():
     done = Dispatched(TWO, [230], (10, 10, 10, 10))
     assert (done.lmp(), done.short()["energy"]) == ([50 + 2550], 30)

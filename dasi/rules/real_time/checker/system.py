@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dasi.rules.checker.network import flow_faults
 from dasi.rules.checker.units import SLACK
 from dasi.rules.real_time.inputs import RealTime
-from dasi.rules.real_time.results import ENERGY, Interval, zonal
+from dasi.rules.real_time.results import ENERGY, OVERGENERATION, Interval, zonal
 from market.grid.terms import WHOLE
 
 
@@ -15,9 +15,10 @@ def faults(case: RealTime, done: Interval) -> Iterator[str]:
     hourly, now, grid = case.hourly, done.conditions, case.hourly.grid
     places = [hourly.assets[name].location for name in hourly.fleet.names]
     injected, traded, reserve = Counter[str](), Counter[str](), Counter[str]()
+    made, unused = int(done.desired.sum()), done.shortages.get(OVERGENERATION, 0)
     held = done.designated.sum(axis=1).tolist()
     for place, mw, designated in zip(places, done.desired.tolist(), held, strict=True):
-        injected[place] += mw
+        injected[place] += mw - mw * unused // max(1, made)
         reserve[place] += designated
     bids = [bid for bid in hourly.bids if bid.hour == now.hour]
     spinning, non_spinning, _ = done.designated.sum(axis=0).tolist()

@@ -7,7 +7,7 @@ import numpy as np
 from dasi.rules.checker.units import SLACK
 from dasi.rules.inputs import Storage
 from dasi.rules.real_time.inputs import HUNDREDTH, MINUTE, STEP_SECONDS, RealTime
-from dasi.rules.real_time.results import Interval
+from dasi.rules.real_time.results import OVERGENERATION, Interval
 from market.calendar import operating_day
 from market.exact import Flags, Integers
 from market.grid.terms import INTERVALS, MOST_MWH, WHOLE, AssetKind
@@ -46,8 +46,10 @@ class History:
     def faults(self, done: Interval) -> Iterator[str]:
         """Yield a message for each unit that is wrongly on or off, dispatched or designated."""
         low, high, most = self.limits(done)
-        floor = 0 * low if done.minimum_generation else low
-        ceiling = low if done.minimum_generation else high
+        floor, ceiling = low, high
+        if done.minimum_generation:
+            floor = np.minimum(low, self._emergency_minimum(done))
+            ceiling = floor if OVERGENERATION in done.shortages else low
         designated = np.abs(done.designated - self._designated(done, most)).max(axis=1)
         for message, wrong in (
             *self._commitment(done, most),
@@ -77,6 +79,13 @@ class History:
         run, down = (self.term(done, f"min_{each}_hours") * HUNDREDTH for each in ("run", "down"))
         yield "stops too soon", fast & self.on & ~on & (self.seconds < run) & (most > 0)
         yield "starts too soon", fast & ~self.on & on & (self.seconds < down)
+
+    def _emergency_minimum(self, done: Interval) -> Integers:
+        least = self.case.least[:, done.conditions.interval]
+        given = self.term(done, "emergency_min_mw")
+        reached = np.where(self.has_output, self.output, least) - self._ramp(done, 5)
+        found: Integers = np.maximum(np.where(given == MISSING, least, given), reached)
+        return found
 
     def _ramp(self, done: Interval, minutes: int) -> Integers:
         rate = self.term(done, "ramp_mw_per_min")
