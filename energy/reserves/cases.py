@@ -5,9 +5,9 @@ from datetime import date
 
 from billing.loaders.cases import month_inputs
 from energy.loaders.exporting import series_files, series_rows
+from energy.reserves import declaration
 from energy.reserves.calculator import KINDS, RESERVES, parts
 from energy.reserves.stored import LONG, MARKET, stored_products
-from energy.reserves.tables import TABLES
 from market.tables import LongTable, csv_text
 from market.tables.schema import header_names
 from registry.cases import Export, OnServer
@@ -29,4 +29,4 @@ def _chunks(table: LongTable, days: Sequence[date], as_of: int) -> Iterator[byte
             yield series_rows(table, found, {})
 
 
-ON_SERVER = OnServer(TABLES, None, _export, ("month",), calculator=RESERVES)
+ON_SERVER = OnServer(declaration.RESERVES.tables, None, _export, ("month",), calculator=RESERVES)

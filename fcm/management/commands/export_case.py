@@ -37,8 +37,11 @@ class Command(FcmCommand):
             if options[name] is not None and name not in kind.selectors:
                 raise Refusal(f"--{name} does not go with --kind {options['kind']}.")
         title, files, more = kind.export(**{name: options[name] for name in kind.selectors})
-        # An empty table overwrites any that an earlier export left.
-        empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in kind.tables}
+        # An empty table overwrites any that an earlier export left. Another market's is spared.
+        market = by_name(options["kind"])
+        own = {table.name for table in market.tables}
+        tables = [table for table in kind.tables if table.name in own]
+        empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in tables}
         self.write_case(folder, {**empty, **files}, force=options["force"])
-        command = shlex.join(["fcm", by_name(options["kind"]).command, str(folder), *more])
+        command = shlex.join(["fcm", market.command, str(folder), *more])
         self.stdout.write(f"Wrote {title}. Run it with: {command}")
