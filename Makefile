@@ -10,7 +10,7 @@ else
 INSTALL = $(BIN)/pip install -q --no-deps $(if $(LAZY_BYTECODE),--no-compile)
 endif
 
-.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-commitment drill docs lock
+.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-commitment benchmark-dispatch drill docs lock
 
 demo: .venv/installed
 	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
@@ -41,7 +41,9 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.bilateral_review
 	$(BIN)/python -m benchmarks.capacity_settlement
 	$(BIN)/python -m benchmarks.energy_settlement
+	$(BIN)/python -m benchmarks.reserve_settlement
 	$(BIN)/python -m benchmarks.day_ahead
+	$(BIN)/python -m benchmarks.real_time
 	$(BIN)/python -m benchmarks.confirmations --postgresql "$(POSTGRESQL)"
 	$(BIN)/python -m benchmarks.live_auction --postgresql "$(POSTGRESQL)"
 
@@ -54,6 +56,13 @@ benchmark-commitment: .venv/installed-dev
 	test -x $(EGRET)/bin/pip || $(PYTHON) -m venv $(EGRET)
 	$(EGRET)/bin/pip install -q gridx-egret==0.6.2 pyomo==6.11.0 $$(grep -o '^highspy==[^ ]*' requirements/run.txt)
 	$(BIN)/python -m benchmarks.unit_commitment --egret $(EGRET)/bin/python $(INSTANCES)
+
+# Nor is nempy.
+NEMPY ?= $(CURDIR)/.venv-nempy
+benchmark-dispatch: .venv/installed-dev
+	test -x $(NEMPY)/bin/pip || $(PYTHON) -m venv $(NEMPY)
+	$(NEMPY)/bin/pip install -q nempy==3.0.3
+	$(BIN)/python -m benchmarks.real_time --nempy $(NEMPY)/bin/python
 
 drill: .venv/installed-dev
 	$(BIN)/python -m benchmarks.drill $(DRILL)

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from dasi.samples import sample_files
-from dasi.tables import declarations, strikes
+from dasi.samples import real_time_files, sample_files
+from dasi.tables import declarations, mitigation, strikes
+from dasi.tables.real_time import declarations as real_time
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
 from market.progress import Stages
@@ -20,12 +21,16 @@ def _clear(
     case: Case, progress: Stages, *, gap: float | None = None, time_limit: float = _SECONDS
 ) -> Output:
     from dasi.output import plots, published, records, terminal
+    from dasi.output.supply_mitigation import with_mitigation
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
     from dasi.tables.reading import day_ahead_from
+    from dasi.tables.reference_levels import read_reference_levels
 
-    result = clear_day_ahead(day_ahead_from(case), Bounds(gap, time_limit), progress("Clearing"))
-    return Output(
+    offers = day_ahead_from(case)
+    levels = read_reference_levels(case, offers.assets, offers.fleet, offers.hours)
+    result = clear_day_ahead(offers, Bounds(gap, time_limit), progress("Clearing"), levels)
+    output = Output(
         partial(records.result_record, result),
         partial(published.result_files, result),
         partial(terminal.show_result, result),
@@ -33,6 +38,7 @@ def _clear(
         terminal.warnings_of(result),
         plot=partial(plots.plot_result, result),
     )
+    return with_mitigation(output, case, offers.assets, result.supply_mitigation)
 
 
 def _solve_pglib(
@@ -53,7 +59,7 @@ DAY_AHEAD = Market(
     summary="Clear day-ahead energy and ancillary services, from a case or a pglib-uc JSON file",
     about="It holds a run of hours. Quantities are in MW, to six decimal places, and prices are "
     "in $/MWh, to three.",
-    tables=declarations.TABLES,
+    tables=(*declarations.TABLES, *mitigation.LEVEL_TABLES, mitigation.SUPPLY_OBLIGATIONS),
     run=_clear,
     options=[
         Option(
@@ -70,6 +76,47 @@ DAY_AHEAD = Market(
     subject="PRICE",
     run_json=_solve_pglib,
     sample=Sample(sample_files, [Option("small", "a few dozen assets")], most_scale=10),
+)
+
+
+def _dispatch(case: Case, progress: Stages) -> Output:
+    from dasi.output.real_time import published, records, terminal
+    from dasi.output.supply_mitigation import with_mitigation
+    from dasi.rules.real_time.market import dispatch_real_time
+    from dasi.tables.real_time.monitor import read_monitor_inputs
+    from dasi.tables.real_time.reading import real_time_from
+
+    inputs = real_time_from(case)
+    monitor = read_monitor_inputs(case, inputs)
+    result = dispatch_real_time(inputs, progress("Dispatching"), monitor)
+    output = Output(
+        partial(records.result_record, result),
+        partial(published.result_files, result),
+        partial(terminal.show_result, result),
+        terminal.explainable(result),
+        terminal.warnings_of(result),
+    )
+    return with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
+
+
+REAL_TIME = Market(
+    name="real-time",
+    command="dispatch_real_time",
+    summary="Dispatch and price real-time energy and reserves, every five minutes",
+    about="It holds a run of five-minute intervals. Quantities are in MW, to six decimal places, "
+    "and offers are in $/MWh, to three.",
+    tables=real_time.TABLES,
+    described_elsewhere=real_time.SHARED,
+    run=_dispatch,
+    subject="NAME",
+    sample=Sample(
+        real_time_files,
+        [
+            Option("small", "a few dozen assets"),
+            Option("reference_levels", "with levels, so that offers are tested for mitigation"),
+        ],
+        most_scale=10,
+    ),
 )
 
 

@@ -1,9 +1,12 @@
 """Every market. A new one needs its own `Market`, and a place in this list."""
 
 from bilaterals.declaration import BILATERALS
-from dasi.declaration import DAY_AHEAD, STRIKES
+from dasi.declaration import DAY_AHEAD, REAL_TIME, STRIKES
 from energy.ancillary.declaration import ANCILLARY
+from energy.claims.declaration import CLAIMS
 from energy.declaration import ENERGY
+from energy.forward.declaration import FORWARD_RESERVE
+from energy.reserves.declaration import RESERVES
 from fca.declaration import AUCTION, NEXT_PERIOD, RECONFIGURATION
 from market.declaration import Market
 from market.faults import Refusal
@@ -19,8 +22,12 @@ MARKETS = [
     CAPACITY,
     ENERGY,
     DAY_AHEAD,
+    REAL_TIME,
     ANCILLARY,
+    RESERVES,
+    CLAIMS,
     STRIKES,
+    FORWARD_RESERVE,
 ]
 
 

@@ -202,10 +202,13 @@ ENERGY = Rulebook(
             "2023",
             (
                 Part("Day-ahead clearing", "III.2.6"),
+                Part("Mitigation of Supply Offers", "III.A.5"),
                 Part("Mitigation of ancillary offers", "III.A.8"),
                 Part("The strike price's model", "III.1.8", Basis.PUBLISHED),
                 Part("Energy and ancillary settlement", "III.3"),
                 Part("NCPC, from an earlier text", "III.F"),
+                Part("CLAIM10 and CLAIM30", "III.9.5.3"),
+                Part("Real-time reserve settlement", "III.10", Basis.PUBLISHED),
             ),
         ),
     ),

@@ -1,0 +1,30 @@
+"""`fcm settle_reserves --totals` on a month of New England.
+
+python -m benchmarks.reserve_settlement
+
+The case is `fcm sample reserves`, in which 380 generators are designated in every
+interval. It is one run, and has no baseline.
+"""
+
+import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.processes import compile_sources, run
+from benchmarks.site import FCM
+
+
+def main() -> None:
+    compile_sources()
+    with TemporaryDirectory() as folder:
+        case = Path(folder) / "case"
+        run(*FCM, "sample", "reserves", case)
+        cost = run(*FCM, "settle_reserves", case, "--totals", "--json", keep=True)
+        with (case / "reserve_designations.csv").open() as file:
+            rows = sum(1 for _ in file) - 1
+    print(f"{rows:,} designations in {json.loads(cost.output)['hours']} hours")
+    print(f"{cost.processor:.2f} s of processor time, {cost.megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

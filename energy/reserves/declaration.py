@@ -1,0 +1,53 @@
+"""Reserve settlement, as a market."""
+
+from dataclasses import replace
+from functools import partial
+
+from energy.forward import settlement_tables as forward_tables
+from energy.reserves.sample import sample_files
+from energy.reserves.tables import FROM_ENERGY, TABLES
+from energy.samples import SIZES
+from market.declaration import Market, Output, Sample
+from market.plots import plot_totals
+from market.progress import Stages
+from market.tables import Case
+
+
+def _settle(case: Case, progress: Stages) -> Output:
+    from energy.forward.reading import forward_from
+    from energy.reserves.reading import inputs_from
+    from energy.rules.forward.settle import CODES, settle_forward
+    from energy.rules.reserves.settle import settle_reserves
+    from market.sheet_output import records, terminal
+
+    energy, reserves = inputs_from(case)
+    forward = forward_from(case, energy.assets, set(reserves.zones.values()))
+    energy = replace(energy, loads_only=not forward)
+    result = settle_reserves(energy, reserves, progress("Settling"))
+    if forward:
+        result = settle_forward(result, forward, progress("Settling forward reserve"))
+    return Output(
+        partial(records.summary_record, result),
+        partial(records.line_files, result),
+        partial(terminal.show_result, "Reserve settlement", CODES, result),
+        {*result.sheets[0].energy.network.participants, *energy.assets},
+        result.warnings,
+        with_lines=partial(records.json_chunks, result),
+        plot=partial(plot_totals, result.totals),
+    )
+
+
+_FROM_ENERGY = (*FROM_ENERGY, *forward_tables.OFFER_TABLES)
+RESERVES = Market(
+    name="reserves",
+    command="settle_reserves",
+    summary="Settle real-time and forward reserves",
+    about="It has the tables below, and these of [an energy case](energy.md): "
+    f"{', '.join(f'`{each.name}`' for each in _FROM_ENERGY)}.",
+    tables=(*TABLES, *forward_tables.OFFER_TABLES, *forward_tables.TABLES),
+    described_elsewhere=_FROM_ENERGY,
+    run=_settle,
+    subject="NAME",
+    has_lines=True,
+    sample=Sample(sample_files, SIZES, most_scale=3),
+)
