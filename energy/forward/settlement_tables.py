@@ -31,7 +31,7 @@ THRESHOLDS = Table(
     "What makes each day's Forward Reserve Threshold Price.",
     [
         Column("day", Date(), "The Operating Day."),
-        Column("heat_rate", Integer(1), "In Btu/kWh. It is the same for a whole period."),
+        Column("heat_rate", Integer(1, 100_000), "In Btu/kWh. It is the same for a whole period."),
         Column("fuel_index", Fixed(4, 0, 10**7), "In $/MMBtu."),
     ],
     key=["day"],

@@ -18,6 +18,7 @@ export_case capacity --kind capacity --month 2018-07
 export_case energy --kind energy --month 2019-01
 export_case day-ahead --kind day-ahead --day 2019-01-09
 export_case ancillary --kind ancillary --month 2019-01
+export_case billed-reserves --kind reserves --month 2019-01
 qualify qualification --json --out qualified
 qualify filed --json
 qualify unpriced --json

@@ -253,11 +253,17 @@ def _settle_energy(m):
     )
     hours = [hour.isoformat() for day in days for hour in day_hours(day)]
     tables["prices"] += "".join(f"\nrt,HUB,{hour},60,52,0,0" for hour in hours)
+    short = [f"2019-01-15T17:{minute:02}" for minute in range(0, 60, 5)]
+    tables["reserve_designations"] = "asset,interval_start,tmsr_mw,tmnsr_mw,tmor_mw"
+    tables["reserve_designations"] += f"\nG1,{short[0]},6,0,0"
+    tables["reserve_prices"] = "reserve_zone,interval_start,tmsr,tmnsr,tmor"
+    tables["reserve_prices"] += "".join(f"\nROS,{start},200,0,0" for start in short)
     energy.load(m, **tables, lead_participants="asset,participant\nG1,Alpha")
     corrected = energy.files(meters="asset,hour_start,mwh\nLOAD1,2019-01-31T17:00,-71")
     assign_reader(actor=m.analyst, asset="LOAD2", participant="Gamma", start=date(2019, 3, 1))
     readings.submit_readings(actor=m.reader, upload=read_uploads(corrected, UPLOADED))
-    billing.issue(m, energy.run(m), billing.run(m, JANUARY, "ancillary"))
+    others = [billing.run(m, JANUARY, market) for market in ("ancillary", "reserves")]
+    billing.issue(m, energy.run(m), *others)
 
 
 def _lock_a_price_and_retire(m):

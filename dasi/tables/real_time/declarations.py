@@ -47,7 +47,7 @@ COMMITMENTS = Table(
 )
 SCHEDULE = Table(
     DAY_AHEAD.name,
-    "What `fcm clear_day_ahead --out` writes. A unit is online in each hour that it has a row for.",
+    "The day-ahead market's result table. A unit is online in each hour that it has a row for.",
     DAY_AHEAD.columns,
     optional=True,
 )
