@@ -7,8 +7,8 @@ begins. The baseline is the same clients, at the same moments, asking the same s
 At a greater scale the rush lasts that much longer, so that bids come at the same rate.
 
 The clients share the server's cores, and a latency runs from when its request was due. The outcome
-is the preview after the close, which in round 2 includes the final clearing. A reminder, or a
-process's first replay, inside the rush can lift the 99th percentile to about 800 ms.
+is the preview after the close, which in round 2 includes the final clearing. Round 2 is the harder:
+its upload replaces the first one, and pages are still reloading after round 1.
 """
 
 import argparse

@@ -27,7 +27,7 @@ class Reloads:
     """Spaces out the reloads that one process asks for: a change outdates every page at once."""
 
     APART, LONGEST = 0.1, 30.0
-    """Seconds. A page takes about a fifth of the first to draw."""
+    """Seconds. A page takes about a quarter of the first to draw."""
 
     def __init__(self) -> None:
         self.next, self.lock = 0.0, Lock()
@@ -35,7 +35,8 @@ class Reloads:
     def delay(self, now: float) -> float:
         """Return the seconds that one more page should wait."""
         with self.lock:
-            wait = min(max(self.next - now, 0.0), self.LONGEST)
+            # Past the longest wait it starts again from none, or the rest would all come at once.
+            wait = max(self.next - now, 0.0) % self.LONGEST
             self.next = now + wait + self.APART
         return wait
 

@@ -1,5 +1,6 @@
 """A bidder's poll is answered from its cookie, until something changes or a minute passes."""
 
+from collections import Counter
 from datetime import timedelta
 
 import pytest
@@ -78,7 +79,8 @@ def test_reloads_are_spaced_out_only_while_many_pages_need_one():
     reloads = Reloads()
     waits = [reloads.delay(100.0) for _ in range(400)]
     assert waits[:3] == pytest.approx([0, 0.1, 0.2])
-    assert max(waits) == 30
+    assert 29 < max(waits) <= 30
+    assert max(Counter(map(int, waits)).values()) <= 21
     assert reloads.delay(131.0) == 0
 
 
