@@ -88,7 +88,10 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
             if kept := len(rows) - len(sent[name]):
                 warnings.append(Fault(f"the registry's own stand in place of {kept:,} rows", name))
         case = _check_with(day, sent, current_rows(day), grid)
-        if faults := list(unpriced(case, sent.get(BIDS, ()))):
+        # A location that comes with these tables cannot have had prices yet.
+        new = {row["location"] for row in sent["locations"]}
+        bids = (row for row in sent.get(BIDS, ()) if row["location"] not in new)
+        if faults := list(unpriced(case, bids)):
             raise Refusal(faults)
         check_offers_kept(day, sent)
         named = named_participants(sent, _PARTIES)

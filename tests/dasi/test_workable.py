@@ -65,14 +65,15 @@ def test_a_bid_is_refused_where_the_iso_has_no_real_time_prices():
         bid("SPARE")
     assert bid("HUB").tables == {"energy_bids": 24}
 
-    def load(location):
+    def load(location, **grid):
         head = "participant,bid,location,kind,mw,price"
         rows = live.hourly(head, f"Gamma,W,{location},decrement,5,99")
-        return live.load(m, energy_bids=rows)
+        return live.load(m, energy_bids=rows, **grid)
 
     with pytest.raises(Refusal, match=r"line 2.*no real-time prices for this location"):
         load("SPARE")
     load("HUB")
+    assert load("NEW", locations="location,kind\nNEW,node").receipt.tables["energy_bids"] == 24
 
 
 def test_unnamed_demand_is_settled_though_another_of_its_bidder_s_loads_is_dispatched():
