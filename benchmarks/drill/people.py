@@ -65,7 +65,7 @@ class People:
             body = {"bids": [{"resource": f"N{bidder}", "pairs": [pair]}]}
             path = f"{self.auction}rounds/{number}/bids/"
             receipt = self.client.write(BIDDERS[bidder], path, body, f"bid-{burst}-{n}")
-            self.client.note("bid", canonical(receipt))
+            self.client.note("bid", _bid(receipt))
 
     def _trade(self, seller: list[str], buyer: list[str], burst: str) -> None:
         chance = Random(f"{self.seed} {burst} {seller[0]}")
@@ -100,9 +100,7 @@ class People:
         """What the site now says was done, in the form in which the client noted it."""
         every, found = self.client.every, list[tuple[str, object]]()
         for name in BIDDERS:
-            found += [
-                ("bid", canonical(each)) for each in every(name, f"{self.auction}submissions/")
-            ]
+            found += [("bid", _bid(each)) for each in every(name, f"{self.auction}submissions/")]
         for trade in every(STAFF, "bilaterals/trades/"):
             found.append(("trade", _trade(trade)))
         for name, resource, _ in self.traders:
@@ -141,6 +139,11 @@ def _unless_failed(run: Any) -> Any:
     if run["faults"]:
         raise Stuck(f"a run failed: {run['faults'][0]}")
     return run
+
+
+def _bid(receipt: dict[str, Any]) -> str:
+    """Return a receipt without `replaced`, the one part that a later bid changes."""
+    return canonical({key: value for key, value in receipt.items() if key != "replaced"})
 
 
 def _trade(trade: Mapping[str, Any]) -> str:
