@@ -12,6 +12,8 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "reference" / "tariff.md"
 TEXTS = ROOT.parent / "shared" / "rules"
 DONE, IN_PART, NOT_DONE = "Implemented", "In part", "Not implemented"
+MISSING, OUTSIDE, NO_TEXT = "Missing", "Outside software", "Text not held"
+WITHOUT_CODE = (NOT_DONE, OUTSIDE, NO_TEXT)
 
 TARIFF = r"(?:III\.(?:\d+|[AF])|I\.2)(?:\.\d+[A-Z]?|\.[A-Z]\b)*"
 MANUAL = r"\d+(?:\.\d+)*"
@@ -58,7 +60,8 @@ def rows():
     for number, line in enumerate(PAGE.read_text(encoding="utf-8").splitlines(), start=1):
         if re.match(rf"\| {SECTION}", line):
             sections, _, standing, code, tests = (cell.strip() for cell in line[1:-1].split("|"))
-            status, _, note = standing.replace("**", "").partition(". ")
+            note = standing.replace("**", "")
+            status = re.split(r"[.:] ", note)[0]
             place = f"docs/reference/tariff.md:{number} ({sections})"
             links = (LINK.findall(cell) for cell in (code, tests))
             found.append(Row(place, spans_in(sections), status, note, *links))
@@ -129,13 +132,16 @@ def report(faults):
 
 def test_a_row_has_a_status_with_its_links_or_says_what_is_missing():
     def faults(row):
-        if row.status not in (DONE, IN_PART, NOT_DONE):
+        if row.status not in (DONE, IN_PART, *WITHOUT_CODE):
             yield f"{row.status!r} is not a status"
-        if row.status != DONE and not row.note:
-            yield "say what is missing"
-        if row.status != NOT_DONE and not (row.code and row.tests):
+        if (row.status in (IN_PART, NOT_DONE)) != (f"{MISSING}: " in row.note):
+            yield f"a row says '{MISSING}: ' if, and only if, it is {IN_PART} or {NOT_DONE}"
+        for label in (MISSING, OUTSIDE, NO_TEXT):
+            if re.search(rf"{label}(?!: \S)", row.note):
+                yield f"follow {label!r} with a colon, and what or why"
+        if row.status not in WITHOUT_CODE and not (row.code and row.tests):
             yield "link its code and its tests"
-        if row.status == NOT_DONE and (row.code or row.tests):
+        if row.status in WITHOUT_CODE and (row.code or row.tests):
             yield "it is not implemented, but has links"
 
     assert rows()
@@ -174,7 +180,7 @@ def test_a_section_that_the_source_cites_is_at_least_in_part_implemented():
         for section in sorted(set(re.findall(SECTION, text))):
             if not (found := rows_for(key(section))):
                 yield f"{path} cites {section}: give it a row in docs/reference/tariff.md"
-            elif all(row.status == NOT_DONE for row in found):
+            elif all(row.status in WITHOUT_CODE for row in found):
                 yield f"{path} cites {section}, which {found[0].place} says is not implemented"
 
     report(fault for path, text in source().items() for fault in faults(path, text))
