@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from dasi.output.real_time.records import cents_text
+from dasi.output.real_time.units import Dispatched, read_unit, unit_files
 from dasi.output.records import mw_text
 from dasi.rules.real_time.pricing import DEFICIENT_RULE, FLOOR_RULE
 from dasi.rules.real_time.results import (
@@ -60,9 +61,11 @@ def show_result(
 ) -> None:
     console, hourly = console_on(stream), result.case.hourly
     if explain:
+        files = unit_files(result) if {*explain} & {*hourly.fleet.names} else {}
         for name in explain:
+            unit = read_unit(files[name]) if name in files else []
             for start, done in zip(result.case.intervals, result.intervals, strict=True):
-                for title, figure, lines in _explanations(result, done, name):
+                for title, figure, lines in _explanations(result, done, name, unit):
                     print_indented(console, f"{title}, {show_start(start)}: {figure}", style="cyan")
                     for line in lines:
                         print_indented(console, line, indent=4)
@@ -105,7 +108,7 @@ def _means(own: Sequence[Interval], places: Sequence[str]) -> Iterator[str]:
 
 
 def _explanations(
-    result: RealTimeResult, done: Interval, name: str
+    result: RealTimeResult, done: Interval, name: str, unit: Sequence[Dispatched]
 ) -> Iterator[tuple[str, str, Iterator[str]]]:
     """Yield a title, a figure and its reasons for each thing that has a name."""
     hourly, reserves, prices = result.case.hourly, done.prices.reserves, []
@@ -117,9 +120,9 @@ def _explanations(
         prices.append((name, done.prices.buses[min(buses)]))
     for title, price in prices:
         yield title, f"${cents_text(price.price)}", _reasons(price)
-    if name in hourly.fleet.names:
-        unit = hourly.fleet.names.index(name)
-        yield name, f"{mw_text(done.desired[unit])} MW", _unit(result, done, unit)
+    if unit:
+        own = unit[done.conditions.interval]
+        yield name, f"{mw_text(own.step.desired)} MW", iter([*own.why, own.designated])
 
 
 def _reasons(price: Price) -> Iterator[str]:
@@ -133,19 +136,3 @@ def _reasons(price: Price) -> Iterator[str]:
     for move in price.moves:
         amount = f"{mw_text(abs(move.mw))} MW {'more' if move.mw > 0 else 'less'}"
         yield f"{move.name}: {amount} {move.what} at ${cents_text(move.price)}"
-
-
-def _unit(result: RealTimeResult, done: Interval, unit: int) -> Iterator[str]:
-    now, hourly = done.conditions, result.case.hourly
-    if now.on[unit]:
-        least, most, last = (mw_text(each[unit]) for each in (now.least, now.most, now.last_mw))
-        who = "is Self-Scheduled" if now.self_scheduled[unit] else "is committed by the ISO"
-        yield f"It {who}, between {least} and {most} MW, and ramps from {last} MW."
-        block = int((now.offers.tops[unit, :-1] < done.desired[unit]).sum())
-        lmp = done.prices.lmps[hourly.assets[hourly.fleet.names[unit]].location].lmp
-        offer = cents_text(int(now.offers.prices[unit, block]))
-        yield f"Its offer at that output is ${offer}, and its LMP is ${cents_text(lmp)}."
-    else:
-        yield "It is offline." if now.most[unit] else "It is unavailable."
-    held = zip(PRODUCTS, done.designated[unit].tolist(), strict=True)
-    yield f"It is designated {', '.join(f'{mw_text(mw)} MW of {p.upper()}' for p, mw in held)}."
