@@ -80,18 +80,19 @@ DAY_AHEAD = Market(
 
 
 def _dispatch(case: Case, progress: Stages) -> Output:
-    from dasi.output.real_time import published, records, terminal
+    from dasi.output.real_time import published, records, simulated, terminal
     from dasi.output.supply_mitigation import with_mitigation
     from dasi.rules.real_time.market import dispatch_real_time
     from dasi.tables.real_time.monitor import read_monitor_inputs
     from dasi.tables.real_time.reading import real_time_from
+    from dasi.tables.real_time.settlement import read_for_settlement
 
     inputs = real_time_from(case)
-    monitor = read_monitor_inputs(case, inputs)
+    monitor, ties = read_monitor_inputs(case, inputs), read_for_settlement(case, inputs)
     result = dispatch_real_time(inputs, progress("Dispatching"), monitor)
     output = Output(
         partial(records.result_record, result),
-        partial(published.result_files, result),
+        lambda: published.result_files(result, ties) | simulated.simulated_files(result, ties),
         partial(terminal.show_result, result),
         terminal.explainable(result),
         terminal.warnings_of(result),

@@ -1,34 +1,44 @@
 """A real-time result as the tables that settlement reads, so that nobody types them again."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from dasi.output.real_time.records import consumed
+from dasi.output.real_time.simulated import KILOWATT
+from dasi.rules.products import BidKind
 from dasi.rules.real_time.bids import bids_by_hour
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult, zonal
+from dasi.tables.real_time.results import DECLARATIONS, EXTERNAL_SCHEDULES, SHUTDOWNS
+from dasi.tables.real_time.settlement import ForSettlement
 from market.declaration import Content
 from market.frames import Columns
 from market.grid.reserves import RESERVE_DESIGNATIONS, RESERVE_PRICES
 from market.grid.tables import DISPATCH, PRICES, Minutes
-from market.grid.terms import MWH, EnergyMarket
-from market.tables import frame_chunks, table_text
+from market.grid.terms import INTERVALS, EnergyMarket
+from market.grid.transactions import IMPORT_OFFERS
+from market.tables import Table, frame_chunks, table_text
 from market.units import round_half_away
 from settlement.tables.scarcity import SCARCITY
 
 Rows = Iterator[dict[str, Any]]
-_KILOWATT = MWH // 1000
 
 
-def result_files(result: RealTimeResult) -> dict[str, Content]:
+def result_files(result: RealTimeResult, ties: ForSettlement | None = None) -> dict[str, Content]:
     """Return the tables for energy, reserve and capacity settlement, by file name."""
-    rows = (
-        (PRICES, _prices(result)),
+    ties = ties or ForSettlement()
+    rows: tuple[tuple[Table, Iterable[Mapping[str, Any]]], ...] = (
+        (PRICES, chain(ties.day_ahead_prices, _prices(result))),
         (DISPATCH, _dispatch(result)),
         (RESERVE_PRICES, _reserve_prices(result)),
-        (SCARCITY, _scarcity(result)),
+        (SCARCITY, _scarcity(result, ties.capacity_zones)),
+        (EXTERNAL_SCHEDULES, _external_schedules(result)),
+        (IMPORT_OFFERS, _import_offers(result)),
+        (SHUTDOWNS, _trips(result)),
+        (DECLARATIONS, _emergencies(result)),
     )
     designations = frame_chunks(RESERVE_DESIGNATIONS, _designations(result))
     return {
@@ -67,6 +77,44 @@ def _dispatch(result: RealTimeResult) -> Rows:
         yield {"asset": name, "hour_start": hourly.hours[hour], "desired_mw": mean}
 
 
+def _external_schedules(result: RealTimeResult) -> Rows:
+    hourly, totals = result.case.hourly, Counter[tuple[int, str, str, BidKind]]()
+    bids = bids_by_hour(hourly)
+    for done in result.intervals:
+        for bid, mw in zip(bids[done.conditions.hour], done.bids.tolist(), strict=True):
+            if bid.kind.is_external and mw:
+                totals[bid.hour, bid.participant, bid.location, bid.kind] += bid.kind.sign * mw
+    for (hour, name, node, kind), total in sorted(totals.items()):
+        where = {"participant": name, "location": node, "hour_start": hourly.hours[hour]}
+        yield where | {"kind": kind, "mwh": round_half_away(total, INTERVALS)}
+
+
+def _import_offers(result: RealTimeResult) -> Rows:
+    """Yield what was offered, since an import keeps its FER credit even if it was not wanted."""
+    hourly, totals, hours = result.case.hourly, Counter[tuple[int, str, str]](), result.case.hour_of
+    for bid in hourly.bids:
+        if bid.kind is BidKind.IMPORT and hours[0] <= bid.hour <= hours[-1]:
+            totals[bid.hour, bid.participant, bid.location] += bid.mw
+    for (hour, name, node), mwh in sorted(totals.items()):
+        yield {"participant": name, "location": node, "hour_start": hourly.hours[hour], "mwh": mwh}
+
+
+def _trips(result: RealTimeResult) -> Rows:
+    """Yield each unit that was running when its maximum was redeclared to zero."""
+    case, was_on = result.case, result.case.plan.was_on
+    outages = case.hourly.available[:, case.hour_of] & (case.most == 0)
+    for start, done, out in zip(case.intervals, result.intervals, outages.T, strict=True):
+        for unit in np.flatnonzero(was_on & out).tolist():
+            yield {"asset": case.hourly.fleet.names[unit], "at": start, "cause": "trip"}
+        was_on = done.conditions.on
+
+
+def _emergencies(result: RealTimeResult) -> Rows:
+    hours = {done.conditions.hour for done in result.intervals if done.minimum_generation}
+    for hour in sorted(hours):
+        yield {"kind": "minimum_generation", "hour_start": result.case.hourly.hours[hour]}
+
+
 def _designations(result: RealTimeResult) -> Columns:
     hourly, bids = result.case.hourly, bids_by_hour(result.case.hourly)
     names = [*hourly.fleet.names, *sorted({bid.asset for bid in hourly.bids if bid.asset})]
@@ -84,7 +132,7 @@ def _designations(result: RealTimeResult) -> Columns:
     }
 
 
-def _scarcity(result: RealTimeResult) -> Rows:
+def _scarcity(result: RealTimeResult, capacity_zones: Mapping[str, str]) -> Rows:
     """Yield each Capacity Scarcity Condition, with the load and the requirement of its area.
 
     Recalled: the system's requirement is the minimum total, unless only ten-minute is scarce.
@@ -97,14 +145,14 @@ def _scarcity(result: RealTimeResult) -> Rows:
             mw = needed.minimum_total_mw if "minimum_total" in scarce else needed.ten_minute_mw
             areas.append((case.system_zone, [*case.demand], mw))
         for zone, own in case.zonal_requirements.items():
-            if zonal(zone) in scarce:
+            if zonal(zone) in scarce and (zone in capacity_zones or not capacity_zones):
                 inside = [each for each in case.demand if case.reserve_zones.get(each) == zone]
-                areas.append((zone, inside, int(own[hour])))
+                areas.append((capacity_zones.get(zone, zone), inside, int(own[hour])))
         for name, places, mw in areas:
             load = sum(int(case.demand[each][n]) for each in places)
             yield {
                 "zone": name,
                 "interval_start": case.intervals[n],
-                "load_mw": round_half_away(load, _KILOWATT),
-                "reserve_requirement_mw": round_half_away(mw, _KILOWATT),
+                "load_mw": round_half_away(load, KILOWATT),
+                "reserve_requirement_mw": round_half_away(mw, KILOWATT),
             }

@@ -12,6 +12,7 @@ from market.grid.tables import (
     INTERVAL_START,
     LEAD_PARTICIPANTS,
     OWNERSHIP,
+    PRICES,
     ZONED_LOCATIONS,
     asset_column,
     location_column,
@@ -80,6 +81,35 @@ ENERGY_BIDS = replace(
     doc="Dispatchable demand, pumps and External Transactions, beyond `demand`. Each block of a "
     "bid has a row. Its kind is `price_sensitive`, `import` or `export`.",
 )
+DAY_AHEAD_PRICES = Table(
+    PRICES.name,
+    "The day-ahead market's result table. Its `da` rows are only copied into the result's.",
+    PRICES.columns,
+    optional=True,
+)
+CAPACITY_ZONES = Table(
+    "capacity_zones",
+    "For `scarcity`: the Capacity Zone that is scarce when a Reserve Zone is. If this has any "
+    "rows, a Reserve Zone without one makes none scarce. Otherwise each has its own name.",
+    [
+        Column("reserve_zone", Name(), "As `locations` names it."),
+        Column("zone", Name(), "As a capacity case names it."),
+    ],
+    key=["reserve_zone"],
+    optional=True,
+)
+RESOURCE_ASSETS = Table(
+    "resource_assets",
+    "For `simulated_performance`: what each capacity resource is made of.",
+    [
+        Column("resource", Name(), "As a capacity case names it."),
+        asset_column("One of its assets.", needed=False),
+        optional("participant", Name(), "For an import: whose net imports it is."),
+        replace(location_column("With that: the external node."), optional=True),
+    ],
+    key=["asset", "participant", "location"],
+    optional=True,
+)
 
 SHARED = (
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
@@ -90,4 +120,5 @@ SHARED = (
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, ZONED_LOCATIONS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(ZONAL_REQUIREMENTS, REDECLARATIONS, ENERGY_BIDS, LEAD_PARTICIPANTS),
+    *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
 )
