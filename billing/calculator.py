@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from market.calendar import add_months
+from market.calendar import add_months, days_of_month
 from market.lines import Code
 from market.units import Cents
 from registry.cases import on_servers
@@ -26,6 +26,12 @@ class Inputs(FrozenCase):
     """The version of each input that is too large to copy, such as a day's meter readings."""
     as_of: int = 0
     """The audit entry as of which those are read."""
+    day: date | None = None
+    """The one day of a preliminary run."""
+
+    @property
+    def days(self) -> list[date]:
+        return [self.day] if self.day else days_of_month(self.month)
 
 
 class StoredLine(NamedTuple):
@@ -81,6 +87,15 @@ class Section(NamedTuple):
     """Given the details and the participant's name."""
 
 
+class Preliminary(NamedTuple):
+    """How a market settles one day ahead of its month."""
+
+    gather: Callable[[date, date], Inputs]
+    """Given the month and the day."""
+    left_out: str = ""
+    """A sentence that names what only the month's run settles."""
+
+
 def month_before(months: Collection[date]) -> dict[date, list[date]]:
     return {month: [add_months(month, -1)] for month in months}
 
@@ -116,6 +131,14 @@ class Calculator:
     carried: Collection[str] = ()
     """Tables in which an earlier month's resettlement carries forward, past any deadline."""
     section: Section | None = None
+    preliminary: Preliminary | None = None
+
+    def inputs_now(self, month: date, day: date | None) -> Inputs:
+        """Return what a run of a month, or of one of its days, would read."""
+        if day is None:
+            return self.gather(month)
+        assert self.preliminary
+        return self.preliminary.gather(month, day)
 
 
 def calculators() -> dict[str, Calculator]:

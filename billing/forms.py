@@ -7,7 +7,7 @@ from django import forms
 
 from billing.calculator import calculators
 from billing.rules import Ground
-from market.tables import Choice, Column, Month, Table
+from market.tables import Choice, Column, Date, Month, Table
 from market.units import MW_PLACES
 from registry.guards import LONGEST_TEXT
 from registry.pages.forms import words
@@ -40,3 +40,10 @@ def start_table() -> Table:
     markets: Any = StrEnum("Market", list(calculators()))  # type: ignore[misc]
     market = Column("market", Choice(markets), "")
     return Table("run", "A month to settle.", [market, Column("month", Month(), "As 2018-07.")])
+
+
+def day_table() -> Table:
+    names = [name for name, each in calculators().items() if each.preliminary]
+    markets: Any = StrEnum("Market", names)  # type: ignore[misc]
+    market = Column("market", Choice(markets), "")
+    return Table("run", "A day to settle.", [market, Column("day", Date(), "As 2018-07-09.")])

@@ -1,12 +1,14 @@
 """Runs and bills. Everything but a `Job` and an `AdjustmentRequest` is append-only."""
 
 import zlib
+from datetime import date
 
 from django.db import models
 from django.db.models import F, Q
 
 from billing.calculator import calculators
 from billing.rules import Ground
+from market.calendar import days_of_month
 from market.rulebook import Provenance
 from registry.audit import digest
 from registry.models import AuditEntry, Participant, User
@@ -44,16 +46,44 @@ class InputVersion(models.Model):
         return f"{self.table} for {self.month:%Y-%m}"
 
 
-class Job(models.Model):
-    """A request to settle a month, and how far it has come. It ends in one `Run`, or in none."""
+class Settles(models.Model):
+    """What a job and its run are for: a market's month, or one day of it."""
+
+    market = models.CharField(max_length=20)
+    month = models.DateField()
+    day = models.DateField(null=True, help_text="Given if it is preliminary, and never billed.")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def days(self) -> list[date]:
+        return [self.day] if self.day else days_of_month(self.month)
+
+    @property
+    def period(self) -> str:
+        return str(self.day or f"{self.month:%Y-%m}")
+
+    @property
+    def subject(self) -> str:
+        """What the audit log calls it."""
+        return f"{self.market} {self.period}"
+
+    @property
+    def title(self) -> str:
+        if self.day:
+            return f"Preliminary {self.market} for {self.day:%B} {self.day.day}, {self.day.year}"
+        return f"{self.market.capitalize()} for {self.month:%B %Y}"
+
+
+class Job(Settles):
+    """A request to settle a month or a day, and its progress. It ends in one `Run`, or none."""
 
     class State(models.TextChoices):
         RUNNING = "running", "Running"
         DONE = "done", "Done"
         FAILED = "failed", "Stopped"
 
-    market = models.CharField(max_length=20)
-    month = models.DateField()
     state = models.CharField(max_length=10, choices=State, default=State.RUNNING)
     files = models.JSONField(null=True, help_text="The digest of each, once they are gathered.")
     stamps = models.JSONField(default=dict)
@@ -67,8 +97,13 @@ class Job(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["market", "month"], condition=Q(state="running"), name="one_job_at_a_time"
-            )
+                fields=["market", "month"],
+                condition=Q(state="running", day=None),
+                name="one_job_at_a_time",
+            ),
+            models.UniqueConstraint(
+                fields=["market", "day"], condition=Q(state="running"), name="one_job_for_a_day"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -102,10 +137,8 @@ class LineBlock(models.Model):
         return f"line block {self.pk}"
 
 
-class Run(models.Model):
+class Run(Settles):
     job = models.OneToOneField(Job, models.PROTECT, related_name="run")
-    market = models.CharField(max_length=20)
-    month = models.DateField()
     version = models.PositiveIntegerField()
     lines = models.PositiveBigIntegerField()
     credits = models.BigIntegerField()
@@ -118,14 +151,22 @@ class Run(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["market", "month", "version"], name="one_version"),
+            models.UniqueConstraint(
+                fields=["market", "month", "version"], condition=Q(day=None), name="one_version"
+            ),
+            models.UniqueConstraint(fields=["market", "day", "version"], name="one_day_version"),
             models.CheckConstraint(
                 condition=Q(held=-F("credits") - F("charges")), name="run_balances"
             ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.market.capitalize()} for {self.month:%B %Y}, version {self.version}"
+        return f"{self.title}, version {self.version}"
+
+    @property
+    def is_published(self) -> bool:
+        """Whether participants may read their statements: it is issued, or preliminary."""
+        return bool(self.day) or hasattr(self, "issue")
 
     @property
     def provenance(self) -> Provenance:

@@ -38,7 +38,7 @@ def _run_fault(run: Run) -> str | None:
     job, parts = run.job, list(run.job.parts.all())
     if json.loads(run.entry.details).get("run") != run_digest(run):
         return f"{run} does not match its hash"
-    if {f"{each.market} {each.month:%Y-%m}" for each in (run, job)} != {run.entry.subject}:
+    if {run.subject, job.subject} != {run.entry.subject} or run.month != job.month:
         return f"{run} is not for the market and month of {run.entry}"
     if sorted([*job.planned, ""]) != sorted(part.name for part in parts):
         return f"{run} does not have the parts that it planned"
@@ -77,7 +77,9 @@ def _ledger_faults() -> Iterator[str]:
         run = issue.run
         billed = issue.items.values_list("invoice__participant", "code", "cents")
         due = difference(totals_by_code(issue.previous), totals_by_code(run))
-        if issue.previous != last.get((run.market, run.month)):
+        if run.day:
+            yield f"{run} was billed"
+        elif issue.previous != last.get((run.market, run.month)):
             yield f"{run} was not billed against the issue before it"
         elif sorted(billed) != [(*key, cents) for key, cents in due.items()]:
             yield f"what was billed for {run} is not its difference from the last"

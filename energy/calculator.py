@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part, StoredLine
+from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
 from billing.loaders.runs import issued_runs
 from billing.models import Run
@@ -13,9 +13,9 @@ from energy.loaders.ancillary import revenue_versions
 from energy.loaders.cases import case_of, settled_day
 from energy.loaders.series import history_versions, next_day_versions, stored_series, versions
 from energy.loaders.tables import MONTHLY_TABLES, SHORT_TABLES, EnergyInputs
-from energy.rules.codes import CODES, FUNDS
+from energy.rules.codes import CODES, FUNDS, MONTHLY_ONLY
 from energy.rules.ncpc.codes import DAILY
-from market.calendar import DAY, add_months, days_of_month, next_month, operating_day
+from market.calendar import DAY, add_months, days_of_month, operating_day
 from market.faults import Fault, Refusal
 from market.parameters.ncpc import HISTORY_DAYS
 from market.tables import table_files
@@ -27,35 +27,38 @@ REPORTS = {"day-ahead": "Day-ahead", "real-time": "Real-time"}
 """In the order in which `summary_files` gives them."""
 
 
-def gather(month: date) -> Inputs:
-    """Return a month's tables and the versions of its interval data, or raise `Refusal`."""
+def gather(month: date, only: date | None = None) -> Inputs:
+    """Return the tables and the versions of the interval data of a month, or of `only` one day."""
+    days = [only] if only else days_of_month(month)
+    first, last = days[0], days[-1]
     tables = held_rows(MARKET, MONTHLY_TABLES, month) | grid_rows()
-    stamps = versions(month, next_month(month) - DAY)
+    stamps = versions(first, last)
     metered = {day for label, day in stamps if label.endswith("meters")}
-    if empty := [day for day in days_of_month(month) if day not in metered]:
+    if empty := [day for day in days if day not in metered]:
         more = f", or for {len(empty) - 1} more of its days" if len(empty) > 1 else ""
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
-    after, last_day = next_month(month), None
-    if offers := unit_versions(month - DAY, after - DAY):
-        stamps |= offers | history_versions(month)
+    after, last_day = last + DAY, only
+    if offers := unit_versions(first - DAY, last):
+        stamps |= offers | history_versions(first)
         # Without its readings, the next day shows nothing about a run that passes midnight.
-        later = next_day_versions(month)
+        later = next_day_versions(last)
         if any(label.endswith("meters") for label, _ in later):
             stamps |= later | unit_versions(after, after)
-            last_day = after - DAY
+            last_day = last
     if offers or tables["external_offers"]:
-        stamps |= revenue_versions(month)
+        stamps |= revenue_versions(first, last)
     for name, column in (("shutdowns", "at"), ("condensing", "end")):
-        near = (month - DAY, next_month(month) + HISTORY_DAYS * DAY)
+        near = (first - DAY, after + HISTORY_DAYS * DAY)
         tables[name] = [r for r in tables[name] if near[0] <= operating_day(r[column]) < near[1]]
-    settings = dict(next(iter(tables["settings"]), {}), first_day=month, last_day=last_day)
+    settings = dict(next(iter(tables["settings"]), {}), first_day=first, last_day=last_day)
+    settings["preliminary"] = True if only else None
     carried: dict[str, str] = {}
-    if not (tables["congestion_year"] or settings.get("congestion_fund")):
+    if not (only or tables["congestion_year"] or settings.get("congestion_fund")):
         settings["congestion_fund"], carried = _carried_in(month)
     tables["settings"] = [settings]
     needed = {n: rows for n, rows in tables.items() if rows or not SHORT_TABLES[n].optional}
     named = {f"{label} of {day}": f"audit entry {n}" for (label, day), n in sorted(stamps.items())}
-    return EnergyInputs(carried | table_files(needed, EnergyInputs.tables), month, named)
+    return EnergyInputs(carried | table_files(needed, EnergyInputs.tables), month, named, day=only)
 
 
 def _carried_in(month: date) -> tuple[int, dict[str, str]]:
@@ -64,15 +67,17 @@ def _carried_in(month: date) -> tuple[int, dict[str, str]]:
     if run := issued_runs(MARKET, before).last():
         # December ends the claims, but not a fund that is negative or has nobody to go to.
         return run.details["fund"], run.details["carried"] if month.month > 1 else {}
-    if Run.objects.filter(market=MARKET, month__year=month.year, month__lt=month).exists():
+    if Run.objects.filter(
+        market=MARKET, month__year=month.year, month__lt=month, day=None
+    ).exists():
         message = f"issue {before:%B %Y} first, or load what it carries forward"
         raise Refusal([Fault(message, "congestion_year", rule="M-28, 6.3.4")])
     return 0, {}
 
 
 def parts(inputs: Inputs) -> Sequence[str]:
-    """Return the names of a run's tasks: each day of its month."""
-    return [day.isoformat() for day in days_of_month(inputs.month)]
+    """Return the names of a run's tasks: each of its days."""
+    return [day.isoformat() for day in inputs.days]
 
 
 def settle_part(inputs: Inputs, name: str) -> Part:
@@ -86,11 +91,14 @@ def settle_part(inputs: Inputs, name: str) -> Part:
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
     """Close the month, and return its own lines and what it carries forward."""
     from energy.output.summary import year_files
-    from energy.rules.settle import close
+    from energy.rules.settle import close, leave_open
     from market.columns import lines_table
 
     days = {date.fromisoformat(name): memo for name, memo in memos.items()}
-    closed = close(days, case_of(inputs, {}).year)
+    year = case_of(inputs, {}).year
+    if inputs.day:
+        return Outcome(lines_table([]), leave_open(days, year).funds)
+    closed = close(days, year)
     details = {
         "fund": closed.year.fund,
         "carried": year_files(closed.year),
@@ -141,4 +149,5 @@ ENERGY = Calculator(
     hourly=True,
     daily=DAILY,
     by_day=ByDay(REPORTS, locational_summaries, explain_lines),
+    preliminary=Preliminary(gather, MONTHLY_ONLY),
 )

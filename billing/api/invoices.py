@@ -10,7 +10,7 @@ from billing.api.runs import ANALYST
 from billing.models import Invoice, InvoiceItem
 from billing.operations.issuing import MOST_RUNS, issue_runs
 from billing.queries.bills import invoices_for
-from billing.queries.runs import runs_for
+from billing.queries.runs import every_run_for
 from market.faults import Fault, Refusal
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.fields import Answer, Body, BoundedInteger, BoundedText, Flag, Items, Money, Time
@@ -75,7 +75,7 @@ class IssueRuns(Endpoint):
         It is a conflict if one is already issued, is not the latest, or has inputs that changed.
         """
         ids = call.data["runs"]
-        found = runs_for(call.user).in_bulk(ids)
+        found = every_run_for(call.user).in_bulk(ids)
         if unknown := [place for place, pk in enumerate(ids) if pk not in found]:
             raise Refusal(Fault("there is no such run", column=f"runs[{n}]") for n in unknown)
         bills = issue_runs(actor=call.user, **{**call.data, "runs": [found[pk] for pk in ids]})

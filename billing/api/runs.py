@@ -9,11 +9,11 @@ from billing.api import shapes
 from billing.models import Job, Run
 from billing.operations.running import request_run
 from billing.queries import staff
-from billing.queries.runs import jobs_for, run_for, runs_for
+from billing.queries.runs import jobs_for, preliminary_runs, run_for, runs_for
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.fields import Body, BoundedText
 from registry.api.pagination import by_flag, by_keyword, by_month, by_name
-from registry.api.tables import CalendarMonth
+from registry.api.tables import CalendarMonth, Day
 from registry.models import Role
 from registry.models.people import ISO_ROLES
 
@@ -26,6 +26,7 @@ class MarketMonthSerializer(Body):
 
     market = BoundedText(20, help_text="Such as `capacity`.")
     month = CalendarMonth()
+    day = Day(required=False, help_text="Settle only this day of it, for preliminary statements.")
 
 
 class Jobs(Endpoint):
@@ -49,7 +50,7 @@ class Jobs(Endpoint):
         status=202,
     )
     def post(self, call: Call) -> Job:
-        """Start to settle a month.
+        """Start to settle a month, or one of its days.
 
         Poll the job until it is `done` or `failed`. If one is already running, it is the answer.
         """
@@ -72,11 +73,26 @@ class Runs(Endpoint):
         issued=by_flag("issued"),
     )
     def get(self, call: Call) -> QuerySet[Run]:
-        """Runs, by month and version, newest first.
+        """Runs of whole months, by month and version, newest first.
 
         A participant sees only those that were issued.
         """
         return runs_for(call.user).alias(issued=Q(issue__isnull=False))
+
+
+class PreliminaryRuns(Endpoint):
+    @lists(
+        "list_preliminary_runs",
+        shapes.BillingRunSerializer,
+        market=by_name("market"),
+        month=by_month("month"),
+    )
+    def get(self, call: Call) -> QuerySet[Run]:
+        """The latest run of each day that was settled ahead of its month, newest day first.
+
+        Its statements are read as any run's are. They are never invoiced.
+        """
+        return preliminary_runs(call.user)
 
 
 class RunDetail(Endpoint):

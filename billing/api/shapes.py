@@ -8,7 +8,7 @@ from rest_framework import serializers
 from billing.models import Job
 from billing.queries.runs import progress
 from registry.api.fields import Answer, Keyword, Money, NamesRules, Time
-from registry.api.tables import CalendarMonth
+from registry.api.tables import CalendarMonth, Day
 
 
 def texts(**options: Any) -> serializers.ListField:
@@ -28,6 +28,7 @@ class BillingJobSerializer(Answer):
     id = serializers.IntegerField()
     market = serializers.CharField()
     month = CalendarMonth()
+    day = Day(allow_null=True, help_text="Given if it settles only that day.")
     state = Keyword(Job.State)
     requested_at = Time(source="entry.at")
     run = serializers.IntegerField(source="run.pk", allow_null=True)
@@ -55,13 +56,14 @@ class BillingIssueSerializer(Answer):
 
 
 class BillingRunSerializer(NamesRules):
-    """One version of a market's month. The whole market's figures are only for staff."""
+    """One version of a market's month or day. The whole market's figures are only for staff."""
 
     staff_only = ("lines", "credits", "charges", "held", "funds", "warnings")
 
     id = serializers.IntegerField()
     market = serializers.CharField()
     month = CalendarMonth()
+    day = Day(allow_null=True, help_text="Given if it is preliminary, and so is never billed.")
     version = serializers.IntegerField()
     issue = BillingIssueSerializer(allow_null=True)
     lines = serializers.IntegerField(allow_null=True)

@@ -49,12 +49,13 @@ class StatementSummarySerializer(Answer):
 
 
 class StatementSerializer(Answer):
-    """A participant's totals for the whole month, and what the replaced run gave."""
+    """A participant's totals for the whole month or day, and what the replaced run gave."""
 
     run = BillingRunSerializer()
     participant = serializers.CharField()
     totals = serializers.DictField(child=Money(), help_text="By charge code.")
     net = Money()
+    caveat = serializers.CharField(allow_blank=True, help_text="Given if it is preliminary.")
     previous_totals = serializers.DictField(child=Money(), allow_null=True)
 
 
@@ -103,6 +104,7 @@ class StatementDetail(Endpoint):
             "participant": participant.name,
             "totals": totals,
             "net": sum(totals.values()),
+            "caveat": found.caveat,
             "previous_totals": dict(rows.filter(run=previous)) if previous else None,
         }
 

@@ -31,6 +31,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("jobs/", runs.Jobs.as_view(), name="api-billing-jobs"),
     path("jobs/<int:job_id>/", runs.JobDetail.as_view(), name="api-billing-job"),
     path("runs/", runs.Runs.as_view(), name="api-billing-runs"),
+    path("runs/preliminary/", runs.PreliminaryRuns.as_view(), name="api-preliminary-runs"),
     path("runs/<int:run_id>/", include(_run)),
     path("issue/", invoices.IssueRuns.as_view(), name="api-billing-issue"),
     path("invoices/", invoices.Invoices.as_view(), name="api-invoices"),

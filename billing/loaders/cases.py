@@ -5,8 +5,7 @@ from dataclasses import replace
 from django.db.models import Max
 
 from billing.calculator import Inputs, calculators
-from billing.loaders.runs import inputs_of
-from billing.models import Run
+from billing.loaders.runs import inputs_of, monthly_runs
 from market.faults import Refusal
 from market.tables import BadCell, Month
 from market.tables.style import Style
@@ -23,7 +22,7 @@ def month_inputs(market: str, month: str | None) -> tuple[str, Inputs]:
     except BadCell as error:
         raise Refusal(f"--month: {error}") from None
     with audit.snapshot():
-        if run := Run.objects.filter(market=market, month=start).order_by("version").last():
+        if run := monthly_runs(market, start).last():
             return str(run), inputs_of(run.job)
         now = AuditEntry.objects.aggregate(last=Max("number"))["last"]
         inputs = replace(calculators()[market].gather(start), as_of=now)

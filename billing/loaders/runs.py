@@ -15,10 +15,15 @@ from market.faults import Refusal
 from registry import audit
 
 
+def monthly_runs(market: str, month: date) -> QuerySet[Run]:
+    """Return the runs of a whole month, oldest first."""
+    return Run.objects.filter(market=market, month=month, day=None).order_by("version")
+
+
 def issued_runs(market: str, month: date) -> QuerySet[Run]:
     """Return a month's issued runs, oldest first."""
-    runs = Run.objects.filter(market=market, month=month, issue__isnull=False)
-    return runs.select_related("job", "issue__entry").order_by("version")
+    runs = monthly_runs(market, month).filter(issue__isnull=False)
+    return runs.select_related("job", "issue__entry")
 
 
 def totals_by_code(run: Run | None) -> Totals:
@@ -30,7 +35,7 @@ def stale_inputs(run: Run) -> list[str]:
     """The inputs that have changed since a run read them."""
     try:
         with audit.snapshot():
-            now = calculators()[run.market].gather(run.month)
+            now = calculators()[run.market].inputs_now(run.month, run.day)
     except Refusal as refusal:
         return [str(refusal.faults[0])]
     files = differing(inputs_of(run.job).with_edition(), now.with_edition())
@@ -38,12 +43,13 @@ def stale_inputs(run: Run) -> list[str]:
 
 
 def inputs_of(job: Job) -> Inputs:
-    return calculators()[job.market].inputs(load_files(job.files), job.month, job.stamps, job.as_of)
+    files = load_files(job.files)
+    return calculators()[job.market].inputs(files, job.month, job.stamps, job.as_of, job.day)
 
 
 def last_rules(market: str, month: date) -> str | None:
     """Return the edition of a month's latest run, if it has one."""
-    run = Run.objects.filter(market=market, month=month).order_by("version").last()
+    run = monthly_runs(market, month).last()
     return run.provenance.rules if run else None
 
 

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from billing.calculator import calculators
 from billing.loaders.changes import changed_names
 from billing.loaders.replay import corrections
-from billing.loaders.runs import issued_runs, stale_inputs, totals_by_code
+from billing.loaders.runs import issued_runs, monthly_runs, stale_inputs, totals_by_code
 from billing.models import AdjustmentRequest, Invoice, InvoiceItem, Issue, Run
 from billing.rules import difference
 from market.calendar import day_bounds, next_month, show_time
@@ -33,6 +33,8 @@ def issue_runs(
     which a corrected rule is, or only to carry an earlier month's resettlement forward.
     """
     require(actor, Role.SETTLEMENT_ANALYST)
+    if preliminary := next((run for run in runs if run.day), None):
+        raise Conflict(f"{preliminary} is never billed. Settle its month, and issue that.")
     if not 0 < len(runs) == len({(run.market, run.month) for run in runs}) <= MOST_RUNS:
         raise Refusal(f"Choose from 1 to {MOST_RUNS} runs, and one for each market and month.")
     for run in runs:
@@ -76,7 +78,7 @@ def _granted(run: Run) -> QuerySet[AdjustmentRequest]:
 def _replaced(now: datetime, run: Run, iso_error: bool) -> Run | None:
     if Issue.objects.filter(run=run).exists():
         raise Conflict(f"{run} has already been issued.")
-    if Run.objects.filter(market=run.market, month=run.month, version__gt=run.version).exists():
+    if monthly_runs(run.market, run.month).filter(version__gt=run.version).exists():
         raise Conflict(f"{run} is not the latest.")
     if now < (end := day_bounds(next_month(run.month))[0]):
         raise Conflict(f"{run} cannot be issued: the month is not over until {show_time(end)}.")

@@ -16,10 +16,10 @@ from django.db.models import Max
 from django.utils import timezone
 
 from billing.calculator import Outcome, calculators
-from billing.loaders.runs import blocks_digest, inputs_of, run_digest
+from billing.loaders.runs import blocks_digest, inputs_of, issued_runs, run_digest
 from billing.models import Job, JobPart, LineBlock, Run, Total
 from billing.operations.storing import store_files
-from market.faults import CheckFailed, Fault, Refusal
+from market.faults import CheckFailed, Conflict, Fault, Refusal
 from market.lines import check_balance
 from registry import arrivals, audit, background
 from registry.access import require
@@ -33,19 +33,30 @@ STALLED_AFTER = timedelta(seconds=10)
 logger = logging.getLogger(__name__)
 
 
-def request_run(*, actor: User | None, market: str, month: date) -> Job:
-    """Queue a job to settle a month and return it, or return the one that is already running."""
+def request_run(*, actor: User | None, market: str, month: date, day: date | None = None) -> Job:
+    """Queue a job to settle a month and return it, or return the one that is already running.
+
+    With `day`, it settles only that day, for preliminary statements.
+    """
     require(actor, Role.SETTLEMENT_ANALYST)
     if market not in calculators():
         raise Refusal([Fault(f"this must be one of {', '.join(calculators())}", column="market")])
     month = month.replace(day=1)
-    subject = f"{market} {month:%Y-%m}"
+    if day and not calculators()[market].preliminary:
+        raise Refusal([Fault(f"{market} is settled only by the month", column="day")])
+    if day and day.replace(day=1) != month:
+        raise Refusal([Fault(f"this must be in {month:%B %Y}", column="day")])
+    wanted = {"market": market, "month": month, "day": day}
+    subject = Job(**wanted).subject
     arrivals.wait_for("energy", "bilaterals")
     with audit.operation(subject) as now:
-        if job := Job.objects.filter(market=market, month=month, state=Job.State.RUNNING).first():
+        if job := Job.objects.filter(**wanted, state=Job.State.RUNNING).first():
             return job
+        if day and issued_runs(market, month).exists():
+            message = f"{month:%B %Y} has been issued, so its statements already have this day"
+            raise Conflict([Fault(message, column="day")])
         entry = audit.record(now, actor, "run.requested", subject)
-        job = Job.objects.create(market=market, month=month, stirred_at=now, entry=entry)
+        job = Job.objects.create(**wanted, stirred_at=now, entry=entry)
         background.queue_on_commit(advance_job, job.pk)
         return job
 
@@ -99,9 +110,9 @@ def settle_part(job_id: int, name: str) -> bool:
     return False
 
 
-def run_now(*, actor: User | None, market: str, month: date) -> Run:
-    """Settle a month in this process, with no worker, and return its run."""
-    job = request_run(actor=actor, market=market, month=month)
+def run_now(*, actor: User | None, market: str, month: date, day: date | None = None) -> Run:
+    """Settle a month or a day in this process, with no worker, and return its run."""
+    job = request_run(actor=actor, market=market, month=month, day=day)
     for name in advance(job.pk):
         settle_part(job.pk, name)
     advance(job.pk)
@@ -169,7 +180,7 @@ def _moves(job: Job, now: datetime, **fields: Any) -> bool:
 def _gather(job: Job) -> Job:
     calculator = calculators()[job.market]
     with audit.snapshot():
-        inputs = calculator.gather(job.month)
+        inputs = calculator.inputs_now(job.month, job.day)
         as_of = AuditEntry.objects.aggregate(last=Max("number"))["last"]
     planned = list(calculator.parts(inputs))
     with audit.operation(_scope(job.pk)) as now:
@@ -218,7 +229,8 @@ def _finish(job: Job, outcome: Outcome) -> None:
             job=job,
             market=job.market,
             month=job.month,
-            version=Run.objects.filter(market=job.market, month=job.month).count() + 1,
+            day=job.day,
+            version=Run.objects.filter(market=job.market, month=job.month, day=job.day).count() + 1,
             lines=sum(part.lines for part in parts),
             credits=sum(cents for cents in totals.values() if cents > 0),
             charges=sum(cents for cents in totals.values() if cents < 0),
@@ -227,9 +239,8 @@ def _finish(job: Job, outcome: Outcome) -> None:
             details=outcome.details,
             warnings=list(outcome.warnings),
         )
-        subject = f"{job.market} {job.month:%Y-%m}"
         run.entry = audit.record(
-            now, None, "run.stored", subject, run=run_digest(run), **provenance.record()
+            now, None, "run.stored", job.subject, run=run_digest(run), **provenance.record()
         )
         run.save()
         known = dict(Participant.objects.values_list("name", "pk"))

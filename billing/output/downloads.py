@@ -32,5 +32,5 @@ def statement_file(statement: Statement, format: str) -> Document:
 def stem_of(statement: Statement) -> str:
     run, participant = statement.run, statement.participant
     who = slugify(participant.name)[:60] or participant.pk
-    version = f"v{run.version}" + ("" if statement.is_issued else "-preview")
-    return f"{who}-{run.market}-{run.month:%Y-%m}-{version}"
+    standing = "" if statement.is_issued else "-preliminary" if run.day else "-preview"
+    return f"{who}-{run.market}-{run.period}-v{run.version}{standing}"

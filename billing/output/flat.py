@@ -24,7 +24,8 @@ HEADER = (
 
 def csv_chunks(statement: Statement, lines: "pa.Table") -> Iterator[bytes]:
     run, codes = statement.run, statement.calculator.codes
-    whose = (statement.participant.name, run.market, f"{run.month:%Y-%m}", str(run.version))
+    version = f"preliminary {run.version} of {run.day}" if run.day else str(run.version)
+    whose = (statement.participant.name, run.market, f"{run.month:%Y-%m}", version)
     provenance = run.provenance
     body = (
         (

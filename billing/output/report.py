@@ -30,13 +30,14 @@ def statement_report(statement: Statement) -> Report:
     ]
     details = (_row(n, line, statement.is_hourly(line)) for n, line in numbered(lines))
     inputs = ((str(n), *pair) for n, working in _workings(lines) for pair in working.items())
-    preview = [] if statement.is_issued else ["This is a preview. It has not been billed."]
+    caveat = statement.caveat or "This is a preview. It has not been billed."
+    preview = [] if statement.is_issued else [caveat]
     return Report(
-        code=f"SD_{run.market.upper()}STL",
-        title=f"{calculator.label} Settlement Detail Report",
+        code=f"SD_{run.market.upper()}{'PRELIM' if run.day else 'STL'}",
+        title=f"{'Preliminary ' if run.day else ''}{calculator.label} Settlement Detail Report",
         customer_id=statement.participant.pk,
         customer=statement.participant.name,
-        day=run.month,
+        day=run.days[0],
         version=statement.made_at,
         sections=[Section(_TOTALS, totals), Section(_LINES, details), Section(_INPUTS, inputs)],
         notes=[*preview, SIGNS, f"Settled under {run.provenance}."],

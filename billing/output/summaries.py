@@ -11,13 +11,14 @@ from billing.calculator import ByDay
 from billing.loaders.runs import inputs_of
 from billing.output.downloads import FORMATS, stem_of
 from billing.queries.statements import Statement
-from market.calendar import days_of_month
 from registry.pages.downloads import Document
 
 
 def summary_file(statement: Statement, day: str, report: str) -> Document:
     by_day, month = _by_day(statement), statement.run.month
-    days = {each.isoformat(): each for each in days_of_month(month)}
+    days = {each.isoformat(): each for each in statement.run.days}
+    if day not in days and statement.run.day:
+        raise Http404(f"The day must be {statement.run.day}.")
     if day not in days:
         raise Http404(f"The day must be in {month:%B %Y}, and written as {month}.")
     if report not in by_day.reports:
@@ -36,7 +37,9 @@ def summaries_archive(statement: Statement) -> Document:
 
 def _files(statement: Statement, day: date) -> Mapping[str, tuple[str, bytes]]:
     inputs = inputs_of(statement.run.job)
-    return _by_day(statement).files(inputs, day, statement.participant, statement.made_at)
+    files = _by_day(statement).files(inputs, day, statement.participant, statement.made_at)
+    mark = "PRELIMINARY_" if statement.run.day else ""
+    return {report: (mark + name, content) for report, (name, content) in files.items()}
 
 
 def _by_day(statement: Statement) -> ByDay:
@@ -61,7 +64,7 @@ class _Pipe(BytesIO):
 def _zipped(statement: Statement) -> Iterator[bytes]:
     pipe, made = _Pipe(), statement.made_at.timetuple()[:6]
     with ZipFile(pipe, "w") as archive:
-        for day in days_of_month(statement.run.month):
+        for day in statement.run.days:
             for name, content in _files(statement, day).values():
                 archive.writestr(ZipInfo(name, made), content, ZIP_DEFLATED)
             yield pipe.drained()

@@ -90,7 +90,9 @@ def _add_totals(book: Any, statement: Statement) -> None:
     totals.add("Net", None, None, Decimal(money_text(statement.net)))
     totals.add()
     totals.add("Participant", statement.participant.name)
-    totals.add("Statement", f"{statement.run}{'' if statement.is_issued else ' (preview)'}")
+    totals.add("Statement", f"{statement.run}{'' if statement.run.is_published else ' (preview)'}")
+    if statement.caveat:
+        totals.add("Note", statement.caveat)
     totals.add("Settled under", str(statement.run.provenance))
 
 

@@ -36,7 +36,7 @@ def changed_lines_for(user: User, run: Run, participant: Participant) -> Sequenc
 
 
 def _blocks_for(user: User, run: Run, participant: Participant) -> set[bytes]:
-    if not (user.is_iso or (participant.pk == user.participant_id and hasattr(run, "issue"))):
+    if not (user.is_iso or (participant.pk == user.participant_id and run.is_published)):
         return set()
     blocks = LineBlock.objects.filter(part__job=run.job_id, participant=participant)
     return set(map(bytes, blocks.values_list("data", flat=True)))

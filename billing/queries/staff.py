@@ -13,7 +13,7 @@ from billing.loaders.changes import Change, input_changes
 from billing.loaders.replay import corrections
 from billing.loaders.runs import stale_inputs, totals_by_code
 from billing.models import InputVersion, Issue, Job, Replay, Run
-from billing.queries.runs import jobs_for, replaced_by, runs_for, totals_for
+from billing.queries.runs import every_run_for, jobs_for, replaced_by, runs_for, totals_for
 from billing.rules import Totals, difference
 from market import VERSION
 from market.calendar import next_month
@@ -54,7 +54,7 @@ class Comparison(NamedTuple):
 def latest_runs(user: User) -> QuerySet[Run]:
     """Return each market's latest run of each month, with `billed`: the last version issued."""
     require(user, *ISO_ROLES)
-    same = Run.objects.filter(**_SAME_MONTH)
+    same = Run.objects.filter(**_SAME_MONTH, day=None)
     billed = same.filter(issue__isnull=False).order_by("-version").values("version")[:1]
     later = same.filter(version__gt=OuterRef("version"))
     return runs_for(user).exclude(Exists(later)).annotate(billed=Subquery(billed))
@@ -67,6 +67,8 @@ def waiting_runs(user: User) -> QuerySet[Run]:
 def unfinished_jobs(user: User) -> QuerySet[Job]:
     """Return the jobs that are running, or that stopped and have not been tried again."""
     later = Job.objects.filter(**_SAME_MONTH, pk__gt=OuterRef("pk"))
+    # A day's job is also overtaken by its month's, and a month's never by a day's.
+    later = later.filter(Q(day=None) | Q(day=OuterRef("day")))
     return jobs_for(user).exclude(state=Job.State.DONE).exclude(Exists(later))
 
 
@@ -118,7 +120,7 @@ def _is_stale(run_id: int, _run_hash: str, _issue_hash: str) -> bool:
 
 
 def versions_of(user: User, run: Run) -> QuerySet[Run]:
-    return runs_for(user).filter(market=run.market, month=run.month)
+    return every_run_for(user).filter(market=run.market, month=run.month, day=run.day)
 
 
 def changed_since(user: User, run: Run) -> list[str]:

@@ -34,12 +34,22 @@ class Statement:
 
     def __post_init__(self) -> None:
         is_own = self.participant.pk == self.user.participant_id
-        if not (self.user.is_iso or (is_own and self.is_issued)):
+        if not (self.user.is_iso or (is_own and self.run.is_published)):
             raise Http404("There is no such statement.")
 
     @property
     def is_issued(self) -> bool:
         return hasattr(self.run, "issue")
+
+    @property
+    def caveat(self) -> str:
+        """What a preliminary statement says of itself, in every layout. Otherwise it is ""."""
+        if not (self.run.day and self.calculator.preliminary):
+            return ""
+        return (
+            "This is a preliminary statement of one day. It is never invoiced, and the month's "
+            f"statement may differ. {self.calculator.preliminary.left_out}"
+        ).strip()
 
     @property
     def made_at(self) -> datetime:

@@ -9,7 +9,7 @@ from billing.queries.lines import inputs_of_line
 from billing.queries.statements import Statement, numbered, statement_for
 from billing.views.lists.statements import LineList, SubtotalList, when
 from billing.views.statements import context_of
-from market.calendar import EASTERN, HOUR, days_of_month, operating_day
+from market.calendar import EASTERN, HOUR, operating_day
 from market.grid.terms import MWH_PLACES
 from market.lines import Code
 from market.units import fixed_text
@@ -57,7 +57,7 @@ def lines(request: SignedIn, run_id: int, participant_id: int, code: str) -> Htt
         "code": charge,
         "subject": subject,
         "day": day,
-        "days": days_of_month(found.run.month) if hourly else [],
+        "days": found.run.days if hourly else [],
         "groupings": groupings,
         "by": by,
         "table": listed,

@@ -9,10 +9,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from billing.calculator import calculators
-from billing.queries.runs import billed_totals, runs_for, totals_for
+from billing.queries.runs import billed_totals, preliminary_statements, runs_for, totals_for
 from billing.queries.statements import participant_for
 from billing.views import staff
-from billing.views.lists.statements import DASH_IF_ZERO, ChargeList, StatementList
+from billing.views.lists.statements import DASH_IF_ZERO, ChargeList, PreliminaryList, StatementList
 from market.units import Cents
 from registry.access import SignedIn
 from registry.pages.charts import BarChart
@@ -68,6 +68,7 @@ def months(request: SignedIn, participant_id: int) -> HttpResponse:
         "participant": participant,
         "page": page,
         "statements": StatementList(request, rows, prefix="statements-"),
+        "days": PreliminaryList(request, preliminary_statements(user, participant), prefix="days-"),
         "figures": ChargeList(request, series, prefix="figures-", extra_columns=by_month),
         "chart": shown and BarChart(title, [f"{month:%b %Y}" for month in shown], series),
     }

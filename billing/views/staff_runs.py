@@ -72,7 +72,7 @@ def comparison(request: SignedIn, run_id: int) -> HttpResponse:
 @require_safe
 def case(request: SignedIn, run_id: int) -> FileResponse:
     run = run_for(request.user, run_id)
-    name = f"{run.market}-{run.month:%Y-%m}-v{run.version}-case"
+    name = f"{run.market}-{run.period}-v{run.version}-case"
     return case_download(name, inputs_of(run.job).with_edition())
 
 

@@ -13,9 +13,9 @@ from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.bills import invoices_for
 from billing.queries.lines import changed_lines_for
 from billing.queries.runs import replaced_by, runs_for
+from billing.queries.staff import versions_of
 from billing.queries.statements import Statement, statement_for
 from billing.views.lists.statements import MovedLineList, TotalList, VersionList
-from market.calendar import days_of_month
 from registry.access import SignedIn
 from registry.pages.forms import words
 from registry.pages.listing import searched
@@ -39,10 +39,13 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         if previous and table:
             table.name_versions(previous.version, run.version)
     versions = list(
-        runs_for(user)
-        .filter(Q(issue__isnull=False) | Q(pk=run.pk), market=run.market, month=run.month)
-        .only("version", "issue__entry__at", "entry__at")
+        versions_of(user, run)
+        .filter(Q(issue__isnull=False) | Q(pk=run.pk) | Q(day__isnull=False))
+        .only("version", "day", "issue__entry__at", "entry__at")
         .annotate(net=Sum("totals__cents", filter=Q(totals__participant=participant), default=0))
+    )
+    listed = VersionList(
+        request, versions, prefix="versions-", exclude=("issued",) if run.day else ()
     )
     bills = invoices_for(user).filter(participant=participant, items__issue=run.pk)
     context = context_of(found) | {
@@ -53,9 +56,11 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         "difference": found.net - sum(before.values()),
         "changed": [words(name) for name in in_brief(run.issue.changed)] if found.is_issued else [],
         "moved": moved,
-        "days": days_of_month(run.month),
-        "versions": VersionList(request, versions, prefix="versions-") if versions[1:] else None,
+        "days": run.days,
+        "versions": listed if versions[1:] else None,
         "latest": versions[0],
+        "final": run.day
+        and runs_for(user).filter(market=run.market, month=run.month, issue__isnull=False).first(),
         "bill": bills.first(),
     }
     return render(request, "billing/statement.html", context)

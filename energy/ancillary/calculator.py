@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from billing.calculator import Calculator, Inputs, Outcome, Part, StoredLine
+from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
 from dasi.loaders.published import STRIKES, published_on, published_versions
 from dasi.rules.ancillary.codes import CODES
@@ -13,7 +13,7 @@ from energy.loaders.cases import case_of
 from energy.loaders.series import label_of, stored_series, versions
 from energy.loaders.tables import BY_NAME, EnergyInputs
 from energy.rules.inputs import STEPS
-from market.calendar import DAY, days_of_month, next_month, operating_day
+from market.calendar import DAY, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.series import DA_PRICES
 from market.grid.tables import LOCATIONS
@@ -27,13 +27,13 @@ KINDS = [kind for kind in STEPS if kind not in (*DA_PRICES, "dispatch")]
 """Those of energy's series that it reads."""
 
 
-def gather(month: date) -> Inputs:
-    """Return a month's tables and the versions of its published days, or raise `Refusal`."""
-    span = month, next_month(month) - DAY
+def gather(month: date, only: date | None = None) -> Inputs:
+    """Return a month's tables and the versions of its published days, or of `only` one."""
+    span = (only, only) if only else (month, next_month(month) - DAY)
     published = published_versions(*span)
     days = {day for kind, day in published if kind != STRIKES}
     if not days:
-        message = f"no day-ahead market has been published for {month:%B %Y}"
+        message = f"no day-ahead market has been published for {only or f'{month:%B %Y}'}"
         raise Refusal([Fault(message, "ancillary_prices")])
     labels = set(map(label_of, KINDS))
     stamps = {key: entry for key, entry in versions(*span).items() if key[0] in labels}
@@ -50,7 +50,7 @@ def gather(month: date) -> Inputs:
     named = {
         f"{n} of {day}": f"audit entry {e}" for (n, day), e in sorted(stamps.items()) if day in days
     }
-    return EnergyInputs.of(tables, month, named)
+    return EnergyInputs.of(tables, month, named, 0, only)
 
 
 def parts(inputs: Inputs) -> Sequence[str]:
@@ -84,7 +84,7 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
     from dasi.rules.ancillary.settle import left_out
     from market.columns import lines_table
 
-    missed = left_out(days_of_month(inputs.month), [date.fromisoformat(name) for name in memos])
+    missed = left_out(inputs.days, [date.fromisoformat(name) for name in memos])
     warnings = [text for name in sorted(memos) for text in memos[name]["warnings"]]
     return Outcome(lines_table([]), {}, warnings=[*map(str, missed), *warnings])
 
@@ -106,4 +106,5 @@ ANCILLARY = Calculator(
     settle_part,
     explain,
     hourly=True,
+    preliminary=Preliminary(gather),
 )

@@ -10,17 +10,17 @@ from billing.calculator import Inputs
 from dasi.loaders.published import STRIKES, published_versions, published_with_offers
 from dasi.rules.ancillary.inputs import Published
 from dasi.tables.ancillary import price_and_award_rows, prices_and_awards
-from market.calendar import DAY, days_of_month, next_month, operating_day
+from market.calendar import operating_day
 from market.tables import Case, table_files
 
 if TYPE_CHECKING:
     from energy.rules.inputs import Energy
 
 
-def revenue_versions(month: date) -> dict[tuple[str, date], int]:
+def revenue_versions(first: date, last: date) -> dict[tuple[str, date], int]:
     """Return the audit entry that last changed each published day's prices or awards."""
     found: dict[tuple[str, date], int] = {}
-    for (kind, day), entry in published_versions(month, next_month(month) - DAY).items():
+    for (kind, day), entry in published_versions(first, last).items():
         if kind != STRIKES:
             key = ("ancillary revenues", day)
             found[key] = max(entry, found.get(key, 0))
@@ -57,6 +57,6 @@ def days_as_published(upload: Case, as_of: int) -> set[date]:
 def ancillary_files(inputs: Inputs) -> dict[str, str]:
     """Return the month's prices and awards as the files of a case."""
     uploaded = prices_and_awards(inputs.read())
-    days = sorted(set(days_of_month(inputs.month)) - uploaded.days())
+    days = sorted(set(inputs.days) - uploaded.days())
     rows = price_and_award_rows([uploaded, *(published_with_offers(d, inputs.as_of) for d in days)])
     return table_files(rows, inputs.tables)

@@ -13,7 +13,7 @@ from energy.loaders.series import HISTORY, label_of, stored_series
 from energy.rules.inputs import STEPS
 from energy.tables import TABLES
 from energy.tables.declarations import LONG
-from market.calendar import DAY, EASTERN, days_of_month, next_month
+from market.calendar import DAY, EASTERN
 from market.grid.offers import UNIT_TABLES
 from market.grid.series import DA_PRICES, JOIN, KEYS, RT_PRICES
 from market.grid.tables import LEAD_PARTICIPANTS, OWNERSHIP, PRICES
@@ -50,7 +50,7 @@ def series_files(
 
 def count_values(inputs: Inputs) -> int:
     """Return how many interval values a month has, including replaced ones."""
-    days = days_of_month(inputs.month)
+    days = inputs.days
     stored = IntervalDay.objects.filter(kind__in=STEPS, day__in=days, entry__lte=inputs.as_of)
     return (stored.aggregate(size=Sum(Length("packed")))["size"] or 0) // 8
 
@@ -69,11 +69,11 @@ def _leads_text(inputs: Inputs) -> str:
 
 
 def _days_read(table: LongTable, inputs: Inputs) -> list[date]:
-    earlier = [inputs.month - n * DAY for n in range(HISTORY.get(table.name, 0), 0, -1)]
-    later = [next_month(inputs.month)] if table.name in HISTORY else []
-    # A run is stamped with the days outside its month that it read.
+    earlier = [inputs.days[0] - n * DAY for n in range(HISTORY.get(table.name, 0), 0, -1)]
+    later = [inputs.days[-1] + DAY] if table.name in HISTORY else []
+    # A run is stamped with the days outside its own that it read.
     outside = [d for d in (*earlier, *later) if f"{label_of(table.name)} of {d}" in inputs.stamps]
-    return sorted([*outside, *days_of_month(inputs.month)])
+    return sorted([*outside, *inputs.days])
 
 
 def _chunks(
@@ -88,7 +88,7 @@ def _chunks(
 
 def _unit_chunks(table: LongTable, inputs: Inputs) -> Iterator[bytes]:
     yield csv_text(header_names(table), ()).encode()
-    days, after = [inputs.month - DAY, *days_of_month(inputs.month)], next_month(inputs.month)
+    days, after = [inputs.days[0] - DAY, *inputs.days], inputs.days[-1] + DAY
     if f"{label_of(table.name)} of {after}" in inputs.stamps:
         days.append(after)
     for day in days:

@@ -7,7 +7,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from energy.rules.inputs import STEPS
-from market.calendar import DAY, next_month, operating_day
+from market.calendar import DAY, operating_day
 from market.grid.series import DA_PRICES, RESERVE_KINDS, RT_PRICES
 from market.parameters.ncpc import HISTORY_DAYS
 from market.series import Series
@@ -63,16 +63,16 @@ def series_with_history(day: date, as_of: int | None = None) -> dict[str, Series
     return {kind: found[kind] for kind in STEPS if kind in found}
 
 
-def history_versions(month: date) -> dict[tuple[str, date], int]:
-    """Return the `versions` of the days before a month that its NCPC reads."""
+def history_versions(first: date) -> dict[tuple[str, date], int]:
+    """Return the `versions` of the days before `first` that NCPC reads."""
     back = {label_of(kind): days for kind, days in HISTORY.items()}
-    found = versions(month - HISTORY_DAYS * DAY, month - DAY).items()
-    return {(n, day): entry for (n, day), entry in found if (month - day).days <= back.get(n, 0)}
+    found = versions(first - HISTORY_DAYS * DAY, first - DAY).items()
+    return {(n, day): entry for (n, day), entry in found if (first - day).days <= back.get(n, 0)}
 
 
-def next_day_versions(month: date) -> dict[tuple[str, date], int]:
-    """Return the `versions` of the day after a month, for the series that NCPC reads."""
-    labels, after = set(map(label_of, HISTORY)), next_month(month)
+def next_day_versions(last: date) -> dict[tuple[str, date], int]:
+    """Return the `versions` of the day after `last`, for the series that NCPC reads."""
+    labels, after = set(map(label_of, HISTORY)), last + DAY
     return {key: entry for key, entry in versions(after, after).items() if key[0] in labels}
 
 

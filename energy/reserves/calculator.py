@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from billing.calculator import Calculator, Inputs, Outcome, Part, StoredLine
+from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
 from energy.loaders import MARKET as ENERGY
 from energy.loaders.series import READINGS, stored_series, versions
@@ -13,7 +13,7 @@ from energy.reserves.stored import LONG, stored_products, with_zones
 from energy.reserves.tables import TABLES
 from energy.rules.reserves.codes import CODES
 from market import rulebook
-from market.calendar import DAY, days_of_month, next_month, operating_day
+from market.calendar import DAY, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.reserves import RESERVE_DESIGNATIONS
 from market.grid.series import RESERVE_KINDS
@@ -34,12 +34,14 @@ class ReserveInputs(Inputs):
     rulebook = rulebook.ENERGY
 
 
-def gather(month: date) -> Inputs:
-    """Return a month's tables and the versions of its days, or raise `Refusal`."""
-    span = month, next_month(month) - DAY
+def gather(month: date, only: date | None = None) -> Inputs:
+    """Return a month's tables and the versions of its days, or of `only` one."""
+    span = (only, only) if only else (month, next_month(month) - DAY)
     own, energy = versions(*span, OWN_KINDS), versions(*span, KINDS)
     if not (days := {day for _, day in own}):
-        message = f"no reserve designations or prices have been loaded for {month:%B %Y}"
+        message = (
+            f"no reserve designations or prices have been loaded for {only or f'{month:%B %Y}'}"
+        )
         raise Refusal([Fault(message, RESERVE_DESIGNATIONS.name)])
     if empty := sorted(days - {day for label, day in energy if label.endswith("meters")}):
         more = f", or for {len(empty) - 1} more days with reserve data" if len(empty) > 1 else ""
@@ -51,7 +53,7 @@ def gather(month: date) -> Inputs:
         for (label, day), entry in sorted((own | energy).items())
         if day in days
     }
-    return ReserveInputs.of(tables, month, stamps)
+    return ReserveInputs.of(tables, month, stamps, 0, only)
 
 
 def parts(inputs: Inputs) -> Sequence[str]:
@@ -82,7 +84,7 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
     """Return a warning of the days that were left out. The month has no lines of its own."""
     from market.columns import lines_table
 
-    rest = [day for day in days_of_month(inputs.month) if day.isoformat() not in memos]
+    rest = [day for day in inputs.days if day.isoformat() not in memos]
     more = f", and nor are {len(rest) - 1} more such days" if len(rest) > 1 else ""
     warnings = [f"{day} has no reserve data, so is not settled{more}" for day in rest[:1]]
     return Outcome(lines_table([]), {}, warnings=warnings)
@@ -105,4 +107,5 @@ RESERVES = Calculator(
     settle_part,
     explain,
     hourly=True,
+    preliminary=Preliminary(gather),
 )

@@ -104,3 +104,7 @@ FUNDS = {
     "control_areas": "Owed to other Control Areas for emergency and security energy.",
     **ncpc.FUNDS,
 }
+MONTHLY_ONLY = (
+    "It leaves out what only a whole month or year settles: the proration of transmission "
+    "rights, which stand at their targets, and the year's make-up and congestion surplus."
+)

@@ -136,6 +136,8 @@ class Energy:
     """Later days only show how the runs that pass midnight went on."""
     loads_only: bool = False
     """Whether only load is settled by its meter, so that a generator may have no reading."""
+    preliminary: bool = False
+    """Whether the months are left open, because more of their days are to come."""
 
     def settles(self, day: date) -> bool:
         """Return whether a day is to be settled, and is not just there as context."""

@@ -176,6 +176,15 @@ def close(memos: Mapping[date, Memo], year: CongestionYear) -> Close:
     return Close(lines, dict(funds), year, overusing)
 
 
+def leave_open(memos: Mapping[date, Memo], year: CongestionYear) -> Close:
+    """Return the funds of days whose month is not over. Rights stand at their targets."""
+    days = list(memos.values())
+    targets = _total(days, "positive_targets").total() + sum(m["negative_targets"] for m in days)
+    funds = Counter({"congestion": -_total(days, "net_congestion").total() - targets})
+    funds.update(_total(days, "funds"))
+    return Close([], dict(funds), year, {})
+
+
 def _total(memos: Iterable[Memo], key: str) -> Counter[str]:
     total: Counter[str] = Counter()
     for memo in memos:
@@ -213,7 +222,7 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
             sums[code] = sums.get(code, 0) + amounts
         if progress:
             progress(len(memos), len(days))
-    closed = close(memos, case.year)
+    closed = (leave_open if case.preliminary else close)(memos, case.year)
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     for code in codes.CODES:
         for name, cents in _named(names, sums[code]).items() if code in sums else ():
@@ -229,5 +238,7 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
             "no quantities at all, and are not settled"
         )
         warnings.append(Fault(message, "meters"))
+    if case.preliminary:
+        warnings.append(Fault(f"this is preliminary. {codes.MONTHLY_ONLY}", "settings"))
     ordered = {name: dict(totals[name]) for name in sorted(totals)}
     return EnergyResult(settler, days, len(hours), ordered, closed, warnings)

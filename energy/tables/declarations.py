@@ -40,6 +40,7 @@ from market.tables import (
     Settings,
     Table,
     Text,
+    YesNo,
 )
 from market.tables.columns import MONEY, optional
 from market.tables.editions import rules_setting
@@ -60,6 +61,11 @@ SETTINGS = Settings(
         rules_setting(ENERGY),
         optional("first_day", Date(), "The first to settle. Earlier days are the units' history."),
         optional("last_day", Date(), "The last. The next shows how runs past midnight went on."),
+        optional(
+            "preliminary",
+            YesNo(),
+            "Whether to leave the months open, so that rights are not prorated. By default, no.",
+        ),
     ],
     removed={
         "net_ancillary_revenues": "NCPC always counts the FER credit and an ancillary award's "

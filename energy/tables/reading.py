@@ -93,6 +93,7 @@ def energy_from(
         first_day=settings["first_day"],
         designations=typed(case, LEAD_PARTICIPANTS, Lead),
         last_day=settings["last_day"],
+        preliminary=bool(settings["preliminary"]),
     )
 
 

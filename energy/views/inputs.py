@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from billing.loaders.runs import inputs_of
-from billing.queries.runs import runs_for
+from billing.queries.runs import every_run_for
 from billing.views.inputs import Context, clear_table, inputs_page, outcome
 from billing.views.shared import read_date
 from billing.views.watching import watch_inputs
@@ -82,13 +82,13 @@ def clear(request: SignedIn) -> HttpResponse:
 @for_roles(*ISO_ROLES)
 @require_safe
 def whole_case(request: SignedIn, run_id: int) -> HttpResponseBase:
-    run = get_object_or_404(runs_for(request.user), pk=run_id, market=MARKET)
+    run = get_object_or_404(every_run_for(request.user), pk=run_id, market=MARKET)
     read, month = inputs_of(run.job), f"{run.month:%Y-%m}"
     if count_values(read) > MOST_DOWNLOADED:
         command = f"fcm export_case DIR --kind energy --month {month}"
         messages.error(request, f"This case is too large to download. Write it with: {command}")
         return redirect("billing-run", run.pk)
-    return case_download(f"energy-{month}-v{run.version}-whole-case", case_files(read))
+    return case_download(f"energy-{run.period}-v{run.version}-whole-case", case_files(read))
 
 
 def _month_context(request: SignedIn, month: date) -> Context:

@@ -14,7 +14,7 @@ class JobList(ListTable):
 
     month = Column(
         "Month",
-        lambda job: f"{job.market.capitalize()} for {job.month:%B %Y}",
+        "title",
         order_by=("month", "market"),
         linkify=("billing-job", [A("pk")]),
         css="together",
@@ -49,6 +49,20 @@ class RunList(ListTable):
         "Inputs",
         accessor=lambda run: inputs_address(run.market, run.month),
     )
+
+
+class DayRunList(ListTable):
+    caption = "Preliminary days"
+    page_size = 15
+    search = None
+
+    day = Day("Day", linkify=("billing-run", [A("pk")]), css="together")
+    market = Column("Market", template="{{ value|capfirst }}")
+    version = Column("Latest run", template="Version {{ value }}", css="together")
+    ran = Moment("Run at", "entry__at", under="version")
+    lines = Number("Lines")
+    credits = Money("Credits")
+    charges = Money("Charges")
 
 
 class WaitingRunList(ListTable):

@@ -56,6 +56,22 @@ class StatementList(ListTable):
     )
 
 
+class PreliminaryList(ListTable):
+    caption = "Preliminary statements"
+    page_size = 15
+    search = None
+
+    day = Day(
+        "Day",
+        css="together",
+        template="""<a href="{% url 'statement' record.pk participant.pk %}">{{ shown }}</a>""",
+    )
+    market = Column("Market", template="{{ value|capfirst }}")
+    version = Column("Version")
+    ran = Moment("Settled", "entry__at", css="together")
+    net = Money("Preliminary net")
+
+
 class ChargeList(ListTable):
     """The chart's figures. The view adds a column for each month."""
 
@@ -106,7 +122,7 @@ class VersionList(ListTable):
         "Version {{ value }}</a>{% endif %}",
     )
     issued = Moment("Issued", "issue__entry__at", default="Not issued")
-    net = Money("Net for the month")
+    net = Money("Net")
 
 
 class SubtotalList(ListTable):
