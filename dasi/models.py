@@ -197,3 +197,30 @@ class CorrectedPublication(models.Model):
     def content(self) -> dict[str, object]:
         """What the audit log holds of it."""
         return {"run": self.outcome.run_id, "error": self.error, "method": self.method}
+
+
+class LevelRevision(models.Model):
+    """Append-only. What the market monitor stored at one time, for Reference Levels (III.A.7)."""
+
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+    tables = models.JSONField(help_text="How many rows each has. One with none was withdrawn.")
+
+    def __str__(self) -> str:
+        return f"revision {self.pk} of the Reference Levels"
+
+
+class LevelPart(models.Model):
+    """Append-only. An asset's rows of one of the monitor's tables, for a day or from it."""
+
+    revision = models.ForeignKey(LevelRevision, models.PROTECT, related_name="parts")
+    table = models.CharField(max_length=40)
+    asset = models.CharField(max_length=200)
+    day = models.DateField()
+    stands = models.BooleanField(help_text="Its rows name no time, so they hold until replaced.")
+    rows = models.JSONField(help_text="The text of the cells that are not at their default.")
+
+    class Meta:
+        indexes = [models.Index(fields=["stands", "day"], name="level_part_day")]
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.asset} {self.day}"

@@ -7,7 +7,7 @@ from dasi.tables.published import SOME_PRICE
 from market.grid.offers import FEE, SOME_MW
 from market.grid.tables import HOUR_START, LMP, asset_column
 from market.grid.terms import EnergyMarket
-from market.tables import Choice, Column, Date, Fixed, Instant, Table, YesNo
+from market.tables import Choice, Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
 _RATE = Fixed(6, 0, 10**12)
@@ -113,7 +113,12 @@ SUPPLY_OBLIGATIONS = Table(
     "supply_obligations",
     "The Capacity Supply Obligations, which limit what is tested day-ahead (III.A.5.1). Without "
     "this table, all capacity has one. With it, an asset with no row has none.",
-    [asset_column(), Column("mw", SOME_MW, "The asset's part of its resource's obligation.")],
+    [
+        asset_column(),
+        optional("mw", SOME_MW, "Its obligation, or its `resource`'s. Blank is all its capacity."),
+        optional("resource", Name(), "If the assets of this resource share one obligation."),
+        optional("claimed_mw", _TOP.kind, "Its Seasonal Claimed Capability, to share that by."),
+    ],
     key=["asset"],
     optional=True,
 )
@@ -122,3 +127,6 @@ LEVEL_TABLES = (
     *(REFERENCE_LEVELS, REFERENCE_FEES, ACCEPTED_OFFERS, OPERATING_HOURS),
     *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES),
 )
+HISTORY_TABLES = (ACCEPTED_OFFERS, OPERATING_HOURS, FUEL_PRICES)
+"""Those whose rows for earlier days count."""
+MONITOR_TABLES = (*LEVEL_TABLES, SUPPLY_OBLIGATIONS)

@@ -13,8 +13,8 @@ from dasi.rules.supply_mitigation import reference
 from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels, beside_offers
 from dasi.rules.supply_mitigation.reference import UnitRecord
 from dasi.tables import mitigation as tables
+from market.allocation import largest_remainder
 from market.calendar import is_on_the_hour, operating_day
-from market.exact import Integers
 from market.faults import Fault
 from market.grid.terms import Asset, AssetKind
 from market.series import MISSING
@@ -56,8 +56,17 @@ def read_reference_levels(
                 blocks[unit, hour] = own
             for fee, level in _fee_levels(rows, records[day], start):
                 fees[fee][unit, hour] = level
+    given_mw = _shared_obligations(case)
     case.raise_faults()
-    return beside_offers(fleet, hours, blocks, fees, _obligations(case, fleet))
+    obligations = [given_mw.get(each, 0 if given_mw else MISSING) for each in fleet.names]
+    return beside_offers(fleet, hours, blocks, fees, np.array(obligations, np.int64))
+
+
+def check_levels(case: Case, assets: Mapping[str, Asset]) -> None:
+    """Add to a case the faults that the monitor's tables have on any day."""
+    for rows in _by_asset(case, assets).values():
+        _given_blocks(case, rows[tables.REFERENCE_LEVELS.name])
+    _shared_obligations(case)
 
 
 def _by_asset(case: Case, assets: Mapping[str, Asset]) -> dict[str, _Rows]:
@@ -129,7 +138,23 @@ def _fee_levels(rows: _Rows, record: UnitRecord, start: datetime) -> Iterator[tu
                 yield row["fee"], row["level"]
 
 
-def _obligations(case: Case, fleet: Fleet) -> Integers:
-    name = tables.SUPPLY_OBLIGATIONS.name
-    given = {row["asset"]: row["mw"] for row in case.rows(name)} if name in case.tables else {}
-    return np.array([given.get(each, 0 if given else MISSING) for each in fleet.names], np.int64)
+def _shared_obligations(case: Case) -> dict[str, int]:
+    """Return each asset's obligation. A resource's is shared by capability (III.A.5.1.1(c))."""
+    name, rule = tables.SUPPLY_OBLIGATIONS.name, "III.A.5.1.1(c)"
+    found: dict[str, int] = {}
+    resources: dict[str, dict[str, int]] = defaultdict(dict)
+    whole: dict[str, int] = {}
+    for row in case.rows(name) if name in case.tables else ():
+        asset, resource = row["asset"], row["resource"]
+        if not resource:
+            found[asset] = MISSING if row["mw"] is None else row["mw"]
+        elif blank := [column for column in ("mw", "claimed_mw") if row[column] is None]:
+            case.faults.append(row.fault(blank[0], "a resource's assets each need this", rule))
+        elif whole.setdefault(resource, row["mw"]) != row["mw"]:
+            message = f"another asset of {resource} gives it a different obligation"
+            case.faults.append(row.fault("mw", message, rule))
+        else:
+            resources[resource][asset] = row["claimed_mw"]
+    for resource, claimed in resources.items():
+        found |= largest_remainder(whole[resource], claimed)
+    return found

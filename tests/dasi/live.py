@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from dasi.operations import clearing, running, submitting
+from dasi.operations import clearing, levels, running, submitting
 from dasi.operations.reading import read_files
 from market.calendar import EASTERN, day_hours
 from tests.energy import live as energy
@@ -75,3 +75,15 @@ def cleared(m):
     run = running.start_run(actor=m.staff, day=m.day)
     clearing.clear(run.pk)
     return type(run).objects.get(pk=run.pk)
+
+
+def keep_levels(m, start=DAY, **tables):
+    m.monitor = getattr(m, "monitor", None) or make_user("monitor")
+    upload = levels.read_level_files(files(**tables))
+    return levels.store_levels(actor=m.monitor, start=start, upload=upload)
+
+
+def mitigate(m):
+    """G1's levels are $15, and a No-Load Fee of $100."""
+    fees = "asset,fee,level\nG1,no_load_fee,100"
+    return keep_levels(m, reference_levels="asset,mw,price\nG1,200,15", reference_fees=fees)

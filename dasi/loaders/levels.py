@@ -1,0 +1,61 @@
+"""The market monitor's tables, as they stand for an Operating Day."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import Max, Q, QuerySet
+
+from dasi.models import LevelPart, LevelRevision
+from dasi.tables.mitigation import HISTORY_TABLES, MONITOR_TABLES, SUPPLY_OBLIGATIONS
+from dasi.tables.parts import Rows
+from market.calendar import DAY
+from market.parameters.mitigation import HISTORY_DAYS
+from market.tables import Settings, Table
+from market.tables.cells import typed_cells
+from registry.audit import digest
+
+TABLE_NAMED = {table.name: table for table in MONITOR_TABLES}
+SUBJECT = "reference levels"
+"""Of their audit entries."""
+
+
+def parts_in_force(day: date, scope: Q | None = None) -> QuerySet[LevelPart]:
+    """Return the parts that count on a day: those that stand, its own, and its history's.
+
+    Of those that stand, the latest start holds. Of two for one day, the later revision holds.
+    """
+    every = LevelPart.objects.filter(scope or Q())
+    starts = every.filter(stands=True, day__lte=day).order_by("day", "id")
+    standing = {(t, asset): pk for t, asset, pk in starts.values_list("table", "asset", "id")}
+    first = day - min(HISTORY_DAYS.on(day) * DAY, day - date.min)
+    history = Q(table__in=[each.name for each in HISTORY_TABLES], day__range=(first, day))
+    dated = every.filter(history | Q(day=day), stands=False).values("table", "asset", "day")
+    latest = Q(id__in=dated.annotate(last=Max("id")).values("last"))
+    found = LevelPart.objects.filter(latest | Q(id__in=standing.values())).exclude(rows=[])
+    return found.order_by("table", "asset", "-stands", "day")
+
+
+def monitor_rows(day: date, tables: Iterable[Table | Settings]) -> dict[str, Rows]:
+    """Return a day's typed rows of those of the monitor's tables that are among `tables`."""
+    found: dict[str, Rows] = defaultdict(list)
+    parts = parts_in_force(day, Q(table__in=[each.name for each in tables]))
+    for name, rows in parts.values_list("table", "rows"):
+        found[name] += [typed_cells(TABLE_NAMED[name], cells) for cells in rows]
+    if obliged := found.get(SUPPLY_OBLIGATIONS.name):
+        # In a case an asset with no row goes untested, and storing one row must not do that.
+        others = {row["asset"] for rows in found.values() for row in rows}
+        others -= {row["asset"] for row in obliged}
+        obliged += [typed_cells(SUPPLY_OBLIGATIONS, {"asset": name}) for name in sorted(others)]
+    return dict(found)
+
+
+def last_revision() -> int | None:
+    """Return a number that changes whenever `monitor_rows` may."""
+    return LevelRevision.objects.order_by("id").values_list("id", flat=True).last()
+
+
+def revision_details(revision: LevelRevision, parts: Iterable[LevelPart]) -> dict[str, object]:
+    """Return what the audit log holds of a revision."""
+    hashed = [digest([e.table, e.asset, e.day, e.stands, e.rows]) for e in parts]
+    return {"tables": revision.tables, "digest": digest(hashed)}
