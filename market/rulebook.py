@@ -144,7 +144,7 @@ SHORTAGE_EVENTS = Part(
     "III.13.7.2.7.1.2",
     tables=(
         *("shortages", "availability", "demand_response_hours", "supplemental_bilaterals"),
-        *("forced_outages", "carried", "performance_history"),
+        *("forced_outages", "carried", "performance_history", "scheduled_reductions"),
     ),
 )
 IMPORT_PENALTIES = Part(

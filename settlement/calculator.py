@@ -100,7 +100,8 @@ def _drop_unused(tables: dict[str, Rows], month: date) -> None:
     zones = {row["zone"] for row in tables["zones"]}
     tables["monthly_per"] = [row for row in tables["monthly_per"] if row["zone"] in zones]
     known = {row["resource"] for row in tables["resources"]}
-    for name in ("resource_terms", "demand_reductions", "demand_hours", "demand_audits"):
+    demand = ("demand_reductions", "demand_hours", "demand_audits", "scheduled_reductions")
+    for name in ("resource_terms", *demand):
         tables[name] = [row for row in tables[name] if row["resource"] in known]
     seasonal = {
         row["resource"]

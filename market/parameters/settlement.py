@@ -9,10 +9,17 @@ from market.units import mw
 
 _EVENTS, _PENALTIES, _CAPS = "III.13.7.1.1.1", "III.13.7.2.7.1.2", "III.13.7.2.7.1.3"
 _RENT, _POOR = "III.13.7.2.7.1.1.1", "III.13.7.1.1.5"
+_REDUCTIONS = "III.13.7.1.5.10.2(a)(ii)"
 
 SHORTEST_EVENT_MINUTES = Parameter("shortest Shortage Event", _EVENTS, Dated(30))
 EVENT_GAP_MINUTES = Parameter("gap between Shortage Events", f"{_EVENTS}(d)", Dated(150))
 EVENTS_A_DAY = Parameter("most Shortage Events in a day", f"{_EVENTS}(d)", Dated(2))
+SHORTAGE_NEEDS_DECLARATION = Parameter(
+    "whether a shortage of thirty-minute reserve needs an operating procedure",
+    f"{_EVENTS}(b), (c)",
+    Dated(True, end=date(2017, 6, 1)),
+    Dated(False, start=date(2017, 6, 1)),
+)
 FAST_START_MINUTES = Parameter("start that counts as available", "III.13.7.1.1.3(b)", Dated(30))
 SLOW_START_MINUTES = Parameter("longest start that can count", "III.13.7.1.1.3(c)", Dated(720))
 GRANDFATHERED_START_MINUTES = Parameter(
@@ -20,6 +27,16 @@ GRANDFATHERED_START_MINUTES = Parameter(
     "III.13.7.1.1.3(c)",
     Dated(960, end=date(2015, 6, 1)),
     Dated(720, start=date(2015, 6, 1)),
+)
+
+RELEASE_NOTICE_DAYS = Parameter("notice that ends a retention", "III.13.2.5.2.5.1", Dated(120))
+REDUCTION_NOTICE_DAYS = Parameter("notice of a scheduled reduction", _REDUCTIONS, Dated(15))
+REDUCTION_DAYS = Parameter("days of scheduled reductions in a period", _REDUCTIONS, Dated(14))
+SITE_BASELINE_CAPS_ENERGY = Parameter(
+    "whether a shared site's baseline caps emergency generation's energy",
+    "III.13.7.2.5.4.1",
+    Dated(False, end=date(2017, 6, 1)),
+    Dated(True, start=date(2017, 6, 1)),
 )
 
 PENALTY_FACTOR = Parameter("penalty factor", _PENALTIES, Dated(Fraction("0.05")))

@@ -1,7 +1,7 @@
 """How each of the case's tables is kept on the server."""
 
 from billing.loaders.inputs import Held
-from settlement.tables import costs, load, performance, scarcity, supply
+from settlement.tables import costs, load, performance, retention, scarcity, supply
 from settlement.tables.declarations import SETTINGS
 
 MARKET = "capacity"
@@ -24,6 +24,7 @@ BY_INTERVAL = (scarcity.SCARCITY, scarcity.PERFORMANCE, scarcity.PERFORMANCE_BIL
 
 _FOR_THE_PERIOD = (
     *(supply.ZONES, supply.RESOURCES, supply.OBLIGATIONS, supply.EXPORTS),
+    *(retention.RETENTION_TERMS, retention.STATION_COSTS, retention.PRORATION_ELECTIONS),
     *(load.PEAK_CONTRIBUTIONS, load.HQICCS, load.NETWORK_LOAD),
     *(costs.RECONFIGURATION_PRICES, costs.RECONFIGURATION_TRANSACTIONS),
     *(costs.SUMMER_AWARDS, costs.DEMONSTRATED_OUTPUT),
@@ -48,6 +49,7 @@ HELD = (
     Held(performance.DEMAND_RESPONSE_HOURS, "hour_start", ahead=1),
     Held(performance.SUPPLEMENTAL_BILATERALS, "start", ahead=1),
     Held(performance.FORCED_OUTAGES, "start", back=1),
+    Held(performance.SCHEDULED_REDUCTIONS, "first_day", back=11, ahead=1),
     Held(performance.IMPORT_HOURS, "hour_start"),
     Held(performance.OFFER_THRESHOLDS, "day", back=1),
     # Seasonal peak demand in May can rest on the June before, and that on the summer before it.

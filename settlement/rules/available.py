@@ -70,8 +70,12 @@ def outage_allowance(resource: Supplier, row: Availability, day: date) -> Kilowa
 
     A Settlement Only Resource has none in the peak seasons.
     """
-    peak_season = day.month in (12, 1) or (6, 1) <= (day.month, day.day) <= (9, 15)
-    return 0 if resource.settlement_only and peak_season else row.planned_outage_mw
+    return 0 if resource.settlement_only and in_peak_season(day) else row.planned_outage_mw
+
+
+def in_peak_season(day: date) -> bool:
+    """Whether a day is one on which a small resource's planned outage excuses nothing."""
+    return day.month in (12, 1) or (6, 1) <= (day.month, day.day) <= (9, 15)
 
 
 def supplemental_limit(row: Availability, available: Kilowatts) -> Kilowatts:

@@ -44,7 +44,13 @@ RELIABILITY_PAYMENT = Code(
     "RELIABILITY_PAYMENT",
     "Payment for retention",
     "III.13.2.5.2.5.1(a)",
-    "Retained capacity × (its de-list bid − the zone's rate)",
+    "Retained capacity × (its de-list bid − the zone's rate), or its agreed costs less that rate",
+)
+RELIABILITY_CAPITAL_PAYMENT = Code(
+    "RELIABILITY_CAPITAL_PAYMENT",
+    "Capital costs of retention",
+    "III.13.2.5.2.5.2",
+    "What the Commission approved, for a resource that was kept from retiring",
 )
 RELIABILITY_CHARGE = Code(
     "RELIABILITY_CHARGE",

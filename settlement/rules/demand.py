@@ -1,16 +1,19 @@
 """Demand resources' penalties, incentives and energy (III.13.7.2.7.5, III.13.7.2.5.3 and 5.4)."""
 
 from collections import defaultdict
+from datetime import date
 from fractions import Fraction
 
 from market.calendar import show_hour
+from market.parameters.settlement import SITE_BASELINE_CAPS_ENERGY
 from market.resources import ResourceType
-from market.units import MW_PLACES, round_half_away, show_money
+from market.units import MW_PLACES, Kilowatts, round_half_away, show_money
 from settlement.rules import codes
 from settlement.rules.demand_values import DISPATCHED, RULE, SEASONAL, Reductions
 from settlement.rules.inputs import Basis, Supplier
 from settlement.rules.month import Exact, Month, cents, dollars, megawatts, percent, rate
 from settlement.rules.payments import price_of
+from settlement.rules.readings import DemandHour
 from settlement.rules.rent import MissingInput
 
 Claims = dict[tuple[str, str], tuple[Fraction, dict[str, str]]]
@@ -86,6 +89,12 @@ def _pay_incentives(month: Month, zone: str, claims: Claims, penalties: int) -> 
     )
 
 
+def _above_site_baseline(row: DemandHour, month: date) -> Kilowatts:
+    if row.site_baseline_mw is None or not SITE_BASELINE_CAPS_ENERGY.on(month):
+        return 0
+    return max(0, row.mw - row.site_baseline_mw)
+
+
 def _pay_energy(month: Month, reductions: Reductions) -> None:
     losses = month.case.distribution_loss_factor
     for (name, start), rows in reductions.hours.items():
@@ -99,9 +108,14 @@ def _pay_energy(month: Month, reductions: Reductions) -> None:
                 message = "energy prices in demand_hours need the distribution_loss_factor"
                 month.report_missing("settings", message, codes.DEMAND_ENERGY.rule)
                 return
-            supply = max(0, row.net_supply_mw)
-            energy = (row.mw - supply) * losses + supply - row.already_paid_mw
+            cut = _above_site_baseline(row, start)
+            supply = max(0, row.net_supply_mw - cut)
+            energy = (row.mw - cut - supply) * losses + supply - row.already_paid_mw
             total += energy * row.energy_price / 10**MW_PLACES
             inputs[show_hour(hour)] = f"{megawatts(energy)}h at {show_money(row.energy_price)}"
+            if cut:
+                inputs[show_hour(hour)] += (
+                    f", without {megawatts(cut)} above its site's baseline (III.13.7.2.5.4.1)"
+                )
         if paid := month.credit(codes.DEMAND_ENERGY, name, total, inputs):
             month.settlement.funds["demand_energy"] -= paid

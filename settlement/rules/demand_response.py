@@ -3,12 +3,54 @@
 `factor` is one plus the avoided losses, which a reduction earns and Net Supply does not.
 """
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
 
+from market.calendar import DAY, period_of
 from market.parameters import settlement as parameters
+from market.units import Kilowatts
+from settlement.rules.available import in_peak_season
 from settlement.rules.month import Exact
-from settlement.rules.readings import DemandResponseHour, State
+from settlement.rules.readings import DemandResponseHour, ScheduledReduction, State
+
+
+def net_of_emergency_generation(row: DemandResponseHour) -> DemandResponseHour:
+    """Take from its net supply generators what emergency generation exports at their site.
+
+    That is the emergency output above the site's baseline (III.13.7.1.5.10.1).
+    """
+    baseline = row.baseline_mw if row.site_baseline_mw is None else row.site_baseline_mw
+    excess = max(0, row.emergency_mw - baseline)
+    lost = min(excess, row.net_supply_max_mw)
+    return row._replace(
+        net_supply_mw=max(0, row.net_supply_mw - excess),
+        net_supply_max_mw=row.net_supply_max_mw - lost,
+        desired_mw=max(0, row.desired_mw - lost),
+    )
+
+
+def scheduled_mw(rows: Iterable[ScheduledReduction]) -> Counter[tuple[str, str, date]]:
+    """Return the MW excused, by resource, part and day (III.13.7.1.5.10.2(a)(ii)).
+
+    A reduction needs 15 days' notice and counts up to the asset's audit. Only an asset's first
+    14 such days in a commitment period count.
+    """
+    excused: Counter[tuple[str, str, date]] = Counter()
+    used: dict[tuple[str, str, int], set[date]] = defaultdict(set)
+    for row in sorted(rows, key=lambda row: row.first_day):
+        notice = (row.first_day - row.submitted_on).days
+        if notice < parameters.REDUCTION_NOTICE_DAYS.on(row.first_day):
+            continue
+        for day in (
+            row.first_day + n * DAY for n in range((row.last_day - row.first_day).days + 1)
+        ):
+            days = used[row.resource, row.asset, period_of(day)]
+            if len(days) < parameters.REDUCTION_DAYS.on(day):
+                days.add(day)
+                excused[row.resource, row.part, day] += min(row.mw, row.audited_mw)
+    return excused
 
 
 def available(
@@ -60,17 +102,18 @@ def _with_losses(mw: Exact, net_supply: Exact, factor: Fraction) -> Exact:
     return mw + max(0, mw - net_supply) * (factor - 1)
 
 
-def adjustment(row: DemandResponseHour) -> Exact:
+def adjustment(row: DemandResponseHour, scheduled: Kilowatts, day: date) -> Exact:
     """Return the MW excused for outages and forced or scheduled reductions.
 
-    III.13.7.1.5.10.2(b) limits them.
+    III.13.7.1.5.10.2(b) limits them. A small asset's outage does not count in the peak seasons.
     """
+    claimed = row.adjustment_mw + scheduled + (0 if in_peak_season(day) else row.small_outage_mw)
     most = row.maximum_reduction_mw + row.net_supply_max_mw
     if row.state in (State.FOLLOWING, State.NOT_FOLLOWING):
         load, shown = row.baseline_mw, max(most, row.reduction_mw + row.net_supply_mw)
     else:
         load, shown = row.actual_load_mw, most
-    return max(0, min(row.adjustment_mw, min(load + row.net_supply_max_mw, row.audited_mw) - shown))
+    return max(0, min(claimed, min(load + row.net_supply_max_mw, row.audited_mw) - shown))
 
 
 def _hourly_audited(row: DemandResponseHour) -> Exact:

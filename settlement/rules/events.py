@@ -71,12 +71,11 @@ def shortage_events(
     long_enough = (
         period
         for area in areas.enclosing(zone)
-        for period in _contiguous(shortages.get(area.name, ()))
-        if period.end - period.start
-        >= MINUTE * parameters.SHORTEST_EVENT_MINUTES.on(operating_day(period.start))
+        for period in contiguous(shortages.get(area.name, ()))
+        if is_long_enough(period)
     )
     groups: list[list[Period]] = []
-    for period in _contiguous(long_enough):
+    for period in contiguous(long_enough):
         gap = MINUTE * parameters.EVENT_GAP_MINUTES.on(operating_day(period.start))
         if groups and period.start - groups[-1][-1].end < gap:
             groups[-1].append(period)
@@ -90,7 +89,14 @@ def shortage_events(
     return events
 
 
-def _contiguous(periods: Iterable[Period]) -> list[Period]:
+def is_long_enough(period: Period) -> bool:
+    """Whether a period lasts long enough to be a Shortage Event."""
+    shortest = parameters.SHORTEST_EVENT_MINUTES.on(operating_day(period.start))
+    return period.end - period.start >= MINUTE * shortest
+
+
+def contiguous(periods: Iterable[Period]) -> list[Period]:
+    """Return the periods in order, with those that touch or overlap joined."""
     joined: list[Period] = []
     for period in sorted(periods):
         if joined and period.start <= joined[-1].end:

@@ -13,7 +13,13 @@ from market.resources import Condition, ResourceType
 from market.rulebook import Edition
 from market.series import Series
 from market.units import Cents, Kilowatts, Price
-from settlement.rules.readings import Availability, DemandHour, DemandResponseHour, ImportHour
+from settlement.rules.readings import (
+    Availability,
+    DemandHour,
+    DemandResponseHour,
+    ImportHour,
+    ScheduledReduction,
+)
 from settlement.rules.scarcity_inputs import Scarcity
 
 
@@ -77,6 +83,47 @@ class Obligation(NamedTuple):
     reference: str = ""
     locked_in: int | None = None
     load_entity: str | None = None
+
+
+class Retention(NamedTuple):
+    """The terms of a resource that is held for reliability. Amounts are for a month."""
+
+    resource: str
+    retirement: bool = False
+    cost_of_service: Cents | None = None
+    capital_cost: Cents = 0
+    station: str | None = None
+    going_forward_cost: Cents | None = None
+    notified_on: date | None = None
+    first_period: int | None = None
+    month: date | None = None
+
+
+class StationCost(NamedTuple):
+    """A month's Station Going Forward Common Costs (III.13.2.5.2.5.1(e))."""
+
+    station: str
+    common_cost: Cents
+    month: date | None = None
+
+
+class Cause(StrEnum):
+    """A reserve requirement whose penalty factor was active, or a declared operating procedure."""
+
+    TEN_MINUTE = "ten_minute"
+    MINIMUM_THIRTY_MINUTE = "minimum_thirty_minute"
+    LOCAL_THIRTY_MINUTE = "local_thirty_minute"
+    OP4_ACTION_2 = "op4_action_2"
+    OP7 = "op7"
+
+
+class Shortage(NamedTuple):
+    """A span of time in an area, and its cause unless it is already known to be a shortage."""
+
+    zone: str
+    start: datetime
+    end: datetime
+    cause: Cause | None = None
 
 
 class Period(NamedTuple):
@@ -245,6 +292,10 @@ class Capacity:
     price_index: Mapping[int, int] = field(default_factory=dict)
     exports: Sequence[Export] = ()
     network_load: Sequence[Holding] = ()
+    retentions: Sequence[Retention] = ()
+    station_costs: Sequence[StationCost] = ()
+    proration_rejected: Mapping[str, bool] = field(default_factory=dict)
+    """For each resource that chose to prorate its MW, whether reliability rejected that."""
 
     monthly_per: Mapping[tuple[str, date], Fraction] = field(default_factory=dict)
     real_time_prices: Series | None = None
@@ -257,6 +308,7 @@ class Capacity:
     demand_response_hours: Mapping[tuple[str, datetime], Sequence[DemandResponseHour]] = field(
         default_factory=dict
     )
+    scheduled_reductions: Sequence[ScheduledReduction] = ()
     supplements: Sequence[Supplement] = ()
     forced_outages: Mapping[str, Sequence[Outage]] = field(default_factory=dict)
     carried: Mapping[str, Carried] = field(default_factory=dict)

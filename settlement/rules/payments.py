@@ -10,9 +10,9 @@ from market.calendar import period_of
 from market.positions.holders import Source
 from market.resources import ResourceType
 from market.units import Price, round_half_away, show_mw, show_price
-from settlement.rules import codes
-from settlement.rules.inputs import Basis, Obligation, Supplier
-from settlement.rules.month import Month, cents, dollars, megawatts, percent
+from settlement.rules import codes, retention
+from settlement.rules.inputs import Basis, Obligation, Retention, Supplier
+from settlement.rules.month import TICKS_A_CENT, Exact, Month, cents, dollars, megawatts, percent
 
 _CODES = {
     Source.FCA: codes.FCA_PAYMENT,
@@ -25,6 +25,8 @@ _CODES = {
 def pay_resources(month: Month) -> None:
     """Post each resource's monthly payments (III.13.7.2.1.1), and charge for any retention."""
     premiums: Counter[str] = Counter()
+    terms = retention.terms_in(month.case, month.start)
+    costs = retention.agreed_costs(month, terms)
     for name, rows in month.obligations.items():
         resource, groups = month.case.resources[name], defaultdict(list)
         for row in rows:
@@ -32,13 +34,20 @@ def pay_resources(month: Month) -> None:
         for source, code in _CODES.items():
             if source not in groups:
                 continue
-            amount, premium, inputs = _payment(month, resource, groups[source])
+            own = terms.get(name)
+            cost = costs.get(name) if source is Source.FCA else None
+            amount, premium, inputs = _payment(month, resource, groups[source], own, cost)
             month.credit(code, name, cents(amount), inputs)
+            region = resource.reliability_region or month.zone_of(name)
             if premium:
-                region = resource.reliability_region or month.zone_of(name)
-                facts = {**inputs, "Reliability Region": region}
+                facts = {**inputs, **(cost[1] if cost else {}), "Reliability Region": region}
                 premiums[region] += month.credit(
                     codes.RELIABILITY_PAYMENT, name, cents(premium), facts
+                )
+            if own and own.capital_cost and source is Source.FCA:
+                facts = {"Approved": dollars(own.capital_cost), "Reliability Region": region}
+                premiums[region] += month.credit(
+                    codes.RELIABILITY_CAPITAL_PAYMENT, name, own.capital_cost, facts
                 )
     if left := -month.posted[codes.BILATERAL_PAYMENT.name].total():
         month.settlement.funds["rounding"] += left
@@ -47,24 +56,39 @@ def pay_resources(month: Month) -> None:
 
 
 def _payment(
-    month: Month, resource: Supplier, rows: list[Obligation]
+    month: Month,
+    resource: Supplier,
+    rows: list[Obligation],
+    terms: Retention | None,
+    cost: retention.Cost | None,
 ) -> tuple[Fraction | int, Fraction | int, dict[str, str]]:
     """One source's payment and any premium for retention, in tick-kilowatts."""
-    amount = premium = 0
+    amount: Exact = 0
+    premium: Exact = 0
     inputs = {}
+    days = retention.paid_share(month, terms) if terms else 1
     for number, row in enumerate(rows, start=1):
         price, note = price_of(month, resource, row)
-        if row.basis is Basis.RELIABILITY and price > (listed := _zone_rate(month, resource)):
-            premium += row.mw * (price - listed)
+        is_held = retention.is_retained(row, terms)
+        mw = row.mw * days if is_held else row.mw
+        if cost and is_held:
+            price, note = min(price, _zone_rate(month, resource)), ", and retained for reliability"
+            premium -= mw * price
+        elif row.basis is Basis.RELIABILITY and price > (listed := _zone_rate(month, resource)):
+            premium += mw * (price - listed)
             price, note = (
                 listed,
                 f", and retained for reliability at its bid of {show_price(price)}",
             )
-        amount += row.mw * price
+        amount += mw * price
+        if mw != row.mw:
+            note += f", for the {days * month.days} days before its release ({retention.RULE})"
         label = f"Obligation {number}" if len(rows) > 1 else "Obligation"
         inputs[f"{label}, {row.reference}" if row.reference else label] = (
             f"{show_mw(row.mw)} at {show_price(price)}{note}"
         )
+    if cost:
+        premium += cost[0] * TICKS_A_CENT * days
     if rows[0].source is not Source.FCA or not resource.awaiting_transmission:
         return amount, premium, inputs
     cleared = sum(row.mw for row in rows)

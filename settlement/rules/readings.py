@@ -1,6 +1,6 @@
 """What is recorded of a resource in an hour. Energy prices are in cents a MWh."""
 
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -50,6 +50,23 @@ class DemandResponseHour(NamedTuple):
     net_supply_min_mw: Kilowatts = 0
     adjustment_mw: Kilowatts = 0
     reserve_mw: Kilowatts = 0
+    part: str = ""
+    small_outage_mw: Kilowatts = 0
+    emergency_mw: Kilowatts = 0
+    site_baseline_mw: Kilowatts | None = None
+
+
+class ScheduledReduction(NamedTuple):
+    """Some days on which an asset's load is down for a shutdown (III.13.7.1.5.10.2(a)(ii))."""
+
+    resource: str
+    part: str
+    asset: str
+    first_day: date
+    last_day: date
+    submitted_on: date
+    mw: Kilowatts
+    audited_mw: Kilowatts
 
 
 class Excuse(StrEnum):
@@ -92,3 +109,4 @@ class DemandHour(NamedTuple):
     energy_price: Cents | None = None
     already_paid_mw: Kilowatts = 0
     obligation_mw: Kilowatts | None = None
+    site_baseline_mw: Kilowatts | None = None

@@ -39,6 +39,7 @@ class Scores:
         self.hours: dict[str, dict[datetime, Hour]] = defaultdict(dict)
         self.supplements: dict[tuple[str, datetime], Exact] = defaultdict(int)
         self.refused: dict[tuple[str, datetime], list[str]] = defaultdict(list)
+        self._scheduled = demand_response.scheduled_mw(month.case.scheduled_reductions)
         resources = month.case.resources
         self.scored = [
             name
@@ -85,9 +86,11 @@ class Scores:
             elapsed = sum((m for h, m in event.hours.items() if h < hour), Fraction(0))
             factor = resource.capacity_value_factor or case.avoided_loss_factor
             mw = allowance = limit = Fraction(0)
-            for each in rows:
+            day = operating_day(hour)
+            for each in map(demand_response.net_of_emergency_generation, rows):
+                scheduled = self._scheduled[resource.name, each.part, day]
                 mw += demand_response.available(each, factor, elapsed, event.hours[hour], event.day)
-                allowance += demand_response.adjustment(each) * factor
+                allowance += demand_response.adjustment(each, scheduled, day) * factor
                 limit += demand_response.supplemental_limit(each, factor)
             return Hour(min(mw, Fraction(resource.qualified)), allowance, limit)
         message = (

@@ -15,7 +15,7 @@ from market.lines import Settlement, check_balance
 from market.positions.holders import Source
 from market.resources import ResourceType
 from market.units import Cents, Kilowatts, show_mw
-from settlement.rules import codes, load
+from settlement.rules import codes, load, retention
 from settlement.rules.allocation import allocate_costs
 from settlement.rules.demand import settle_demand
 from settlement.rules.demand_values import Reductions
@@ -28,6 +28,7 @@ from settlement.rules.pay_for_performance.results import MonthPerformance
 from settlement.rules.payments import pay_resources
 from settlement.rules.penalties import assess_penalties
 from settlement.rules.performance import annual_performance, is_poorly_performing
+from settlement.rules.proration import as_elected
 from settlement.rules.rent import Rents, deduct_rent
 from settlement.rules.scarcity_inputs import ToDate
 from settlement.rules.scores import Scores
@@ -103,7 +104,12 @@ def settle_capacity(case: Capacity) -> CapacityResult:
         by_month[row.month].append(row)
 
     def obligations(month: date) -> list[Obligation]:
-        return [*by_month[None], *by_month[month]]
+        terms = retention.terms_in(case, month)
+        return [
+            as_elected(case, row)
+            for row in (*by_month[None], *by_month[month])
+            if not retention.is_released(row, terms.get(row.resource), month)
+        ]
 
     @cache
     def held_in(month: date) -> Counter[str]:

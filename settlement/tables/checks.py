@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from operator import itemgetter
 
 from market.areas import AreaKind, Areas
 from market.calendar import is_on_the_hour, period_label, period_of
+from market.parameters.settlement import REDUCTION_NOTICE_DAYS
 from market.positions.holders import Source
 from market.resources import ResourceType
 from market.rulebook import PAY_FOR_PERFORMANCE, PEAK_ENERGY_RENT, Edition
 from market.tables import Case, Row, Table
 from settlement.rules.available import needed_field
-from settlement.rules.inputs import Basis, Supplier
+from settlement.rules.inputs import Basis, Cause, Supplier
 from settlement.rules.readings import Availability
-from settlement.tables import load, performance, supply
+from settlement.tables import load, performance, retention, supply
 from settlement.tables.costs import check_costs
 from settlement.tables.scarcity_reading import check_scarcity
 
@@ -32,6 +34,9 @@ def check_case(
     _check_times(case)
     _check_readings(case, resources)
     _check_supplements(case, areas, resources)
+    _check_causes(case, areas)
+    _check_scheduled(case)
+    retention.check_retention(case, months[0])
     check_costs(case, areas, resources)
     check_scarcity(case, months, areas)
     for row in sound(case, load.PEAK_CONTRIBUTIONS):
@@ -44,16 +49,16 @@ def check_case(
     for row in sound(case, supply.PEAK_FORECASTS):
         if row["demand_resources_mw"] >= row["summer_mw"]:
             case.faults.append(row.fault("demand_resources_mw", "this must be below the peak"))
-    for table, second in (
-        (load.PEAK_CONTRIBUTIONS, "zone"),
-        (load.HQICCS, "zone"),
-        (load.NETWORK_LOAD, "region"),
+    for table, key in (
+        (load.PEAK_CONTRIBUTIONS, itemgetter("participant", "zone")),
+        (load.HQICCS, itemgetter("participant", "zone")),
+        (load.NETWORK_LOAD, itemgetter("participant", "region")),
+        (retention.RETENTION_TERMS, itemgetter("resource")),
+        (retention.STATION_COSTS, itemgetter("station")),
     ):
-        always = {
-            (r["participant"], r[second]): r.line for r in sound(case, table) if not r["month"]
-        }
+        always = {key(row.values): row.line for row in sound(case, table) if not row["month"]}
         for row in sound(case, table):
-            if row["month"] and (line := always.get((row["participant"], row[second]))):
+            if row["month"] and (line := always.get(key(row.values))):
                 case.faults.append(row.fault("month", f"line {line} already covers every month"))
 
 
@@ -128,6 +133,43 @@ def _check_times(case: Case) -> None:
                 case.faults.append(row.fault("end", "a shortage may last at most 31 days"))
 
 
+def _check_causes(case: Case, areas: Areas) -> None:
+    for row in sound(case, performance.SHORTAGES):
+        area = areas[row["zone"]]
+        if row["cause"] in (Cause.TEN_MINUTE, Cause.MINIMUM_THIRTY_MINUTE) and area.parent:
+            message = f"this requirement is the system's, so give {areas.root.name}"
+            case.faults.append(row.fault("zone", message, "III.13.7.1.1.1(a), (b)"))
+        if (
+            row["cause"] is Cause.LOCAL_THIRTY_MINUTE
+            and area.kind is not AreaKind.IMPORT_CONSTRAINED
+        ):
+            message = "a local requirement counts only in an import-constrained zone"
+            case.faults.append(row.fault("zone", message, "III.13.7.1.1.1(c)"))
+
+
+def _check_scheduled(case: Case) -> None:
+    before: dict[tuple[str, str], Row] = {}
+    rows, parts = sound(case, performance.SCHEDULED_REDUCTIONS), defaultdict(set)
+    for row in sound(case, performance.DEMAND_RESPONSE_HOURS):
+        parts[row["resource"]].add(row["part"])
+    for row in sorted(rows, key=lambda row: row["first_day"]):
+        first, last, asset = row["first_day"], row["last_day"], (row["resource"], row["asset"])
+        if last < first or period_of(last) != period_of(first):
+            message = "this must be from the first day to the end of its commitment period"
+            case.faults.append(row.fault("last_day", message))
+        elif asset in before and first <= before[asset]["last_day"]:
+            message = f"line {before[asset].line} already covers this day"
+            case.faults.append(row.fault("first_day", message))
+        else:
+            before[asset] = row
+        if row["resource"] in parts and row["part"] not in parts[row["resource"]]:
+            message = "demand_response_hours has no such part, so this excuses nothing"
+            case.warnings.append(row.fault("part", message))
+        if (first - row["submitted_on"]).days < (days := REDUCTION_NOTICE_DAYS.on(first)):
+            message = f"with under {days} days' notice, this excuses nothing"
+            case.warnings.append(row.fault("submitted_on", message, REDUCTION_NOTICE_DAYS.section))
+
+
 def _check_supplements(case: Case, areas: Areas, resources: Mapping[str, Supplier]) -> None:
     eligible = (ResourceType.GENERATOR, ResourceType.DEMAND_RESPONSE_CAPACITY)
     rows, given_by = list(sound(case, performance.SUPPLEMENTAL_BILATERALS)), defaultdict(list)
@@ -165,16 +207,21 @@ def _check_readings(case: Case, resources: Mapping[str, Supplier]) -> None:
             reading = Availability(*(row[name] for name in Availability._fields))
             if field := needed_field(resource, reading):
                 case.faults.append(row.fault(field, "a value is needed here", "III.13.7.1.1.3"))
+    for row in sound(case, performance.DEMAND_HOURS):
+        resource = resources.get(row["resource"])
+        is_other = resource and resource.type is not ResourceType.EMERGENCY_GENERATION
+        if is_other and row["site_baseline_mw"] is not None:
+            message = "only emergency generation has this"
+            case.faults.append(row.fault("site_baseline_mw", message, "III.13.7.2.5.4.1"))
     demand = {kind for kind in ResourceType if kind.is_demand}
     for table, kinds, what in (
         (performance.IMPORT_HOURS, {ResourceType.IMPORT}, "an import"),
         (performance.DEMAND_REDUCTIONS, demand, "a demand resource"),
         (performance.DEMAND_HOURS, demand, "a demand resource"),
         (performance.DEMAND_AUDITS, demand, "a demand resource"),
-        (
-            performance.DEMAND_RESPONSE_HOURS,
-            {ResourceType.DEMAND_RESPONSE_CAPACITY},
-            "a Demand Response Capacity Resource",
+        *(
+            (each, {ResourceType.DEMAND_RESPONSE_CAPACITY}, "a Demand Response Capacity Resource")
+            for each in (performance.DEMAND_RESPONSE_HOURS, performance.SCHEDULED_REDUCTIONS)
         ),
     ):
         for row in sound(case, table):

@@ -4,7 +4,7 @@ from market.rulebook import CAPACITY
 from market.tables import PRICE, Column, Fixed, Month, Settings, Table, Text
 from market.tables.columns import optional
 from market.tables.editions import rules_setting
-from settlement.tables import costs, load, performance, scarcity, supply
+from settlement.tables import costs, load, performance, retention, scarcity, supply
 
 SETTINGS = Settings(
     "What is settled.",
@@ -28,7 +28,7 @@ TABLES: tuple[Table | Settings, ...] = (
     SETTINGS,
     *(
         each
-        for module in (supply, scarcity, performance, load, costs)
+        for module in (supply, retention, scarcity, performance, load, costs)
         for each in vars(module).values()
         if isinstance(each, Table)
     ),

@@ -22,6 +22,7 @@ from market.tables.columns import (
     resource_column,
     zone_column,
 )
+from settlement.rules.inputs import Cause
 from settlement.rules.readings import Excuse, State
 from settlement.tables.supply import FINE_PLACES, PERIOD
 
@@ -32,7 +33,16 @@ _MINUTES, _COUNT = Integer(0, 100_000), Integer(0, 10**6)
 SHORTAGES = Table(
     "shortages",
     "Raw periods that meet a condition of III.13.7.1.1.1, before the length test and merging.",
-    [zone_column("Where. It holds in the areas inside, so Rest-of-Pool is the system."), *_SPAN],
+    [
+        zone_column("Where. It holds in the areas inside, so Rest-of-Pool is the system."),
+        *_SPAN,
+        optional(
+            "cause",
+            Choice(Cause),
+            "The reserve whose penalty factor was active, or the procedure that was declared, to "
+            "have the conditions tested. Blank if the period is known to meet one.",
+        ),
+    ],
     optional=True,
 )
 AVAILABILITY = Table(
@@ -77,13 +87,31 @@ DEMAND_RESPONSE_HOURS = Table(
         optional("desired_mw", MW, "Its Desired Dispatch Point, with net supply.", 0),
         optional("dispatched_minutes", Integer(0, 60), "How long it was dispatched.", 0),
         optional("minimum_reduction_mw", MW, "As offered.", 0),
-        optional("net_supply_mw", MW, "Net of any emergency generation at the site.", 0),
+        optional("net_supply_mw", MW, "Net of any emergency generation not in `emergency_mw`.", 0),
         optional("net_supply_max_mw", MW, "Its net supply generators' economic maximum.", 0),
         optional("net_supply_min_mw", MW, "Their economic minimum.", 0),
         optional("adjustment_mw", MW, "Verified outages, and forced or scheduled reductions.", 0),
         optional("reserve_mw", MW, "Its offline reserve designations, if it supplements.", 0),
+        optional("small_outage_mw", MW, "Planned outages of assets audited below 5 MW.", 0),
+        optional("emergency_mw", MW, "Emergency generation at its net supply generators' site.", 0),
+        optional("site_baseline_mw", MW, "That site's adjusted baseline. By default, its own."),
     ],
     key=["resource", "hour_start", "part"],
+    optional=True,
+)
+SCHEDULED_REDUCTIONS = Table(
+    "scheduled_reductions",
+    "The period's shutdowns of demand response assets, beyond what `adjustment_mw` has.",
+    [
+        resource_column(),
+        optional("part", Name(), "As in `demand_response_hours`.", ""),
+        Column("asset", Name(), "The Demand Response Asset."),
+        Column("first_day", Date(), "The first day."),
+        Column("last_day", Date(), "The last, in the same commitment period."),
+        Column("submitted_on", Date(), "When the ISO was told."),
+        Column("mw", MW, "By how much its load is down."),
+        Column("audited_mw", MW, "The asset's reduction in its latest seasonal audit."),
+    ],
     optional=True,
 )
 SUPPLEMENTAL_BILATERALS = Table(
@@ -207,6 +235,11 @@ DEMAND_HOURS = Table(
             SIGNED_MW,
             "Its obligation, for an hour before the months that are settled. Blank to take it "
             "from `obligations`.",
+        ),
+        optional(
+            "site_baseline_mw",
+            MW,
+            "For emergency generation, the adjusted baseline of demand response at its site.",
         ),
     ],
     key=["resource", "hour_start"],

@@ -21,7 +21,8 @@ from market.tables.editions import read_edition
 from market.tables.typed import typed
 from market.units import PRICE_PLACES
 from settlement.rules import inputs, readings
-from settlement.tables import load, performance, supply
+from settlement.rules.shortages import shortage_periods
+from settlement.tables import load, performance, retention, supply
 from settlement.tables.checks import check_case, sound, warn_of_unused
 from settlement.tables.costs import read_costs
 from settlement.tables.declarations import TABLES
@@ -67,13 +68,16 @@ def capacity_from(case: Case) -> inputs.Capacity:
     scarcity = read_scarcity(case)
     case.raise_faults()
     assert areas and edition  # noqa: PT018
+    zones = read_zones(case, areas)
+    retention.check_elections(case, zones, resources)
+    case.raise_faults()
     warn_of_unused(case, edition)
     settings = case.settings
     return inputs.Capacity(
         edition=edition,
         months=months,
         areas=areas,
-        zones=read_zones(case, areas),
+        zones=zones,
         resources=resources,
         obligations=sorted(
             typed(case, supply.OBLIGATIONS, inputs.Obligation),
@@ -101,6 +105,8 @@ def capacity_from(case: Case) -> inputs.Capacity:
         transfer_rights=typed(case, load.TRANSFER_RIGHTS, inputs.TransferRight),
         entitlements=_entitlements(case),
         scarcity=scarcity,
+        shortages=shortage_periods(areas, typed(case, performance.SHORTAGES, inputs.Shortage)),
+        **retention.read_retention(case),
         **_rent(case),
         **_performance(case),
         **read_costs(case, areas),
@@ -130,7 +136,9 @@ def _performance(case: Case) -> dict[str, Any]:
 
     history = _grouped(case, performance.PERFORMANCE_HISTORY, inputs.Performance, _RESOURCE)
     return {
-        "shortages": _grouped(case, performance.SHORTAGES, inputs.Period, itemgetter("zone")),
+        "scheduled_reductions": typed(
+            case, performance.SCHEDULED_REDUCTIONS, readings.ScheduledReduction
+        ),
         "availability": single(performance.AVAILABILITY, readings.Availability, _HOUR),
         "demand_response_hours": _grouped(
             case, performance.DEMAND_RESPONSE_HOURS, readings.DemandResponseHour, _HOUR

@@ -201,3 +201,69 @@ def test_demand_response_capacity_is_scored_like_a_generator(cells, mw):
     )
     assert paid(result, "AVAILABILITY_PENALTY") == {"A": -6_000 * (100 - mw)}
     assert not paid(result, "DEMAND_PENALTY")
+
+
+def counted_mw(day, cells, **tables):
+    """What counts of a 100 MW obligation in a shortage hour. Losses add 25% to a reduction."""
+    row = {"maximum_reduction_mw": 0, "audited_mw": 60, "baseline_mw": 70, "actual_load_mw": 48}
+    row |= {"offered_minutes": 30, "audited_minutes": 30, "state": "unavailable"}
+    row |= dict(each.split("=") for each in cells.split())
+    result = demand(
+        "demand_response_capacity",
+        month=day[:7],
+        shortages=short(day, "17:00-18:00"),
+        demand_response_hours=[
+            f"#resource,hour_start,{','.join(row)}",
+            f"D,{day}T17:00,{','.join(map(str, row.values()))}",
+        ],
+        **tables,
+    )
+    return 100 + paid(result, "AVAILABILITY_PENALTY")["A"] / 6_000
+
+
+@pytest.mark.parametrize(
+    ("cells", "mw"),
+    [("emergency_mw=70", 20), ("emergency_mw=75", 15), ("emergency_mw=9 site_baseline_mw=1", 12)],
+)
+def test_emergency_generation_above_a_sites_baseline_comes_off_net_supply(cells, mw):
+    assert counted_mw("2018-07-05", f"state=offline net_supply_max_mw=20 {cells}") == mw
+    running = "state=following net_supply_max_mw=20 net_supply_mw=20 desired_mw=20"
+    assert counted_mw("2018-07-05", f"{running} {cells}") == mw
+
+
+def test_a_small_assets_outage_is_excused_only_outside_the_peak_seasons():
+    assert counted_mw("2018-09-15", "small_outage_mw=4") == 0
+    assert counted_mw("2018-09-16", "small_outage_mw=4") == 5
+
+
+def test_a_scheduled_reduction_needs_notice_and_stops_at_its_audit_and_14_days():
+    def excused(day, *spans):
+        rows = ["#resource,asset,mw,audited_mw,submitted_on,first_day,last_day"]
+        return counted_mw(day, "", scheduled_reductions=rows + [f"D,Mill,9,8,{s}" for s in spans])
+
+    july, june = "2018-06-16,2018-07-01,2018-07-09", "2018-05-01,2018-06-01,2018-06-10"
+    assert excused("2018-07-05", july) == 10
+    assert excused("2018-07-05", "2018-06-17,2018-07-01,2018-07-09") == 0
+    assert excused("2018-07-04", july, june) == 10
+    assert excused("2018-07-05", july, june) == 0
+    assert excused("2018-07-05", july, "2018-01-01,2018-05-01,2018-05-31") == 10
+    with refused("already covers this day"):
+        excused("2018-07-05", july, july)
+
+
+@pytest.mark.parametrize(("month", "dollars"), [("2017-05", 10_800), ("2017-06", 7_700)])
+def test_from_june_2017_a_shared_sites_baseline_caps_emergency_energy(month, dollars):
+    # Of 100 MW, 80 meet the site's load and earn 10% for losses. The baseline is 70 MW.
+    result = demand(
+        EMERGENCY,
+        month=month,
+        settings="distribution_loss_factor,1.1",
+        demand_reductions=[
+            f"D,{m},80" for m in ("2016-06", "2016-07", "2016-08", "2016-12", "2017-01", "2017-06")
+        ],
+        demand_hours=[
+            "#resource,hour_start,mw,net_supply_mw,instructed_mw,energy_price,site_baseline_mw",
+            f"D,{month}-05T17:00,100,20,100,100,70",
+        ],
+    )
+    assert paid(result, "DEMAND_ENERGY") == {"A": dollars}

@@ -7,6 +7,8 @@ from settlement.rules.settle import settle_capacity
 from settlement.samples import sample_files
 from settlement.tables import TABLES, capacity_from
 
+RARE = ("retention_terms", "station_costs", "proration_elections")
+
 
 def settled(files):
     """Settle a sample, and return the result and the tables of its edition that it leaves empty."""
@@ -26,9 +28,9 @@ def settled(files):
     return result, {table.name for table in TABLES} - lacking - filled
 
 
-def test_the_2014_sample_fills_every_table_and_settles_a_year_with_every_penalty():
+def test_the_2014_sample_fills_the_usual_tables_and_settles_a_year_with_every_penalty():
     result, empty = settled(sample_files(1, 1, shortage_events=True))
-    assert not empty
+    assert empty == {*RARE, "scheduled_reductions"}
     kinds = ("AVAILABILITY", "IMPORT", "DEMAND", "PER_")
     assert {line.code for line in result.settlement.lines} > {
         c for c in CODES if c.startswith(kinds)
@@ -40,7 +42,7 @@ def test_todays_sample_has_scarcity_with_trades_and_a_stop_loss():
     files = sample_files(1, 1)
     assert files == sample_files(1, 1)
     result, empty = settled(files)
-    assert empty == {"performance_to_date", "daily_peak_contributions", "summer_awards"}
+    assert empty == {*RARE, "performance_to_date", "daily_peak_contributions", "summer_awards"}
     june = result.performance[result.case.months[0]].resources.values()
     assert any(each.stopped for each in june)
     assert sum(len(month.events) for month in result.performance.values()) == 3
