@@ -64,7 +64,11 @@ def test_a_day_is_read_by_its_participants_and_exported_whole(client, tmp_path):
     sign_in(client, m.analyst)
     case = client.get(reverse("energy-case", args=[found.pk])).getvalue()
     zipfile.ZipFile(io.BytesIO(case)).extractall(tmp_path)
-    assert fcm.settle_energy(tmp_path).to_dict()["totals"] == totals
+    with pytest.warns(UserWarning, match="this is preliminary"):
+        assert (
+            fcm.settle_energy(next(tmp_path.glob("energy-2019-01-08-*"))).to_dict()["totals"]
+            == totals
+        )
 
 
 def test_a_day_is_never_billed_and_leaves_its_month_alone(client):
