@@ -7,6 +7,7 @@ from energy.claims.declaration import CLAIMS
 from energy.declaration import ENERGY
 from energy.forward.declaration import FORWARD_RESERVE
 from energy.reserves.declaration import RESERVES
+from energy.screens.declaration import SCREENS
 from fca.declaration import AUCTION, NEXT_PERIOD, RECONFIGURATION
 from market.declaration import Market
 from market.faults import Refusal
@@ -28,6 +29,7 @@ MARKETS = [
     CLAIMS,
     STRIKES,
     FORWARD_RESERVE,
+    SCREENS,
 ]
 
 

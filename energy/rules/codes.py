@@ -80,7 +80,7 @@ FTR_CREDIT = Code(
     "FTR_CREDIT",
     "Financial Transmission Rights",
     "M-28, 6.1",
-    "MW × (the sink's − the source's day-ahead congestion), less any proration for the month",
+    "MW × (the sink's − the source's day-ahead congestion), less any cap or monthly proration",
 )
 FTR_MAKE_UP = Code(
     "FTR_MAKE_UP",

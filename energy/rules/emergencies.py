@@ -78,7 +78,10 @@ def _pay_sellers(day: Day, postings: Postings, paid: _Paid) -> None:
     def explain(row: int, hour: int) -> dict[str, str]:
         each, price = next((e, p) for at, e, p in paid[keys[row]] if at == hour)
         figures = (energy_text(each.mwh), price_text(each.price), price_text(price))
-        return dict(zip(("Energy", "Its offer", "Paid on average"), figures, strict=True))
+        found = dict(zip(("Energy", "Its offer", "Paid on average"), figures, strict=True))
+        if each.offered:
+            found["Chosen at least cost, of its offered"] = energy_text(each.offered)
+        return found
 
     sellers = numbers(day.network.participant_number[name] for name, _ in keys)
     nodes = [node for _, node in keys]
@@ -107,11 +110,14 @@ def _supply_shortfalls(day: Day, following: bool) -> Integers:
     """Return each position's supply below day-ahead, of assets that are or are not `following`."""
     network, output, counts = day.network, day.profiles.hourly, follows_dispatch(day) == following
     if following:
-        # III.3.2.6(b)(ii) leaves out a Self-Schedule with no dispatchable capability above it.
+        # III.3.2.6(b)(ii) leaves out a Self-Schedule with no dispatchable capability above it,
+        # unless it is a Continuous Storage Generator Asset's.
         own, least, most = real_time_values(
             day, "unit_offers", "must_run", "eco_min_mw", "eco_max_mw"
         )
-        counts &= ~((own == 1) & (most <= least))
+        fixed = (own == 1) & (most <= least)
+        fixed[[half for half, _ in network.pairs]] = False
+        counts &= ~fixed
     supplying = network.of_kind(AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)[:, None]
     short = np.maximum(0, day.asset_schedule - output) * supplying
     found = day.owned(beyond_threshold(short, day.asset_schedule, day.day) * counts)

@@ -22,14 +22,19 @@ def real_time_values(day: Day, table: str, *columns: str) -> list[Integers]:
     return [data.values[column][entries] for column in columns]
 
 
+def desired_points(day: Day) -> Integers:
+    """Return each Desired Dispatch Point, by asset and hour, after any losses that it avoids."""
+    points, reducing = filled(day.read("dispatch")).copy(), avoids_losses(day.network)
+    points[reducing] = scaled(points[reducing], day.case.distribution_loss_factor, WHOLE)
+    return points
+
+
 def follows_dispatch(day: Day) -> Flags:
     """Flag, by asset and hour, whether it followed dispatch. An operators' ruling decides first.
 
     With no Desired Dispatch Point, only one that the ISO held back or took offline is following.
     """
     desired = day.read("dispatch")
-    points, reducing = filled(desired).copy(), avoids_losses(day.network)
-    points[reducing] = scaled(points[reducing], day.case.distribution_loss_factor, WHOLE)
     # A generator that is off still draws its station service.
     generator = day.network.of_kind(AssetKind.GENERATOR)[:, None]
     output = np.where(generator, np.maximum(0, day.profiles.hourly), day.profiles.hourly)
@@ -37,7 +42,7 @@ def follows_dispatch(day: Day) -> Flags:
     ruling, postured, ordered_off = real_time_values(
         day, "commitments", "following", "postured", "ordered_off"
     )
-    close = within_tolerance(output, points, day.day, least)
+    close = within_tolerance(output, desired_points(day), day.day, least)
     restrained = (postured != MISSING) | (ordered_off == 1)
     return np.where(ruling == MISSING, np.where(desired == MISSING, restrained, close), ruling == 1)
 

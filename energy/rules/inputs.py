@@ -71,6 +71,24 @@ class Right(NamedTuple):
     hours: Hours = Hours.ALL
     start: date | None = None
     end: date | None = None
+    paid: Cents | None = None
+    """At auction, for one month."""
+
+
+class End(StrEnum):
+    """An end of a right's path."""
+
+    SOURCE = "source"
+    SINK = "sink"
+
+
+class NearLocation(NamedTuple):
+    """A location that the ISO found to be near one end of a path (III.A.12)."""
+
+    source: str
+    sink: str
+    location: str
+    end: End
 
 
 class EmergencyKind(StrEnum):
@@ -90,6 +108,8 @@ class Emergency(NamedTuple):
     mwh: int
     price: int
     participant: str | None = None
+    offered: int | None = None
+    """The size of the offer that it was chosen from, if it was (III.4.3(b))."""
 
 
 class NetworkLoad(NamedTuple):
@@ -138,6 +158,7 @@ class Energy:
     """Whether only load is settled by its meter, so that a generator may have no reading."""
     preliminary: bool = False
     """Whether the months are left open, because more of their days are to come."""
+    near_locations: Sequence[NearLocation] = ()
 
     def settles(self, day: date) -> bool:
         """Return whether a day is to be settled, and is not just there as context."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dasi.tables.ancillary import AWARD_ROWS
 from dasi.tables.declarations import ANCILLARY_OFFERS
 from dasi.tables.published import ANCILLARY_PRICES
-from energy.rules.inputs import Direction, EmergencyKind, Hours, Transaction, Transfer
+from energy.rules.inputs import Direction, EmergencyKind, End, Hours, Transaction, Transfer
 from energy.tables.ncpc import LOGGED
 from market.grid.offers import UNIT_TABLES
 from market.grid.revenues import ANCILLARY_REVENUES
@@ -143,7 +143,24 @@ FTRS = Table(
         ),
         optional("start", Date(), "Its first day, if it has one."),
         optional("end", Date(), "The first day after it, if it has one."),
+        optional(
+            "paid",
+            _SIGNED_MONEY,
+            "What a month of it cost at auction, in dollars. Without this it is never capped.",
+        ),
     ],
+    optional=True,
+)
+NEAR_LOCATIONS = Table(
+    "near_locations",
+    "Where a virtual transaction is near an end of a right's path, for the cap on its revenue.",
+    [
+        location_column("Where the path starts.", "source"),
+        location_column("Where it ends.", "sink"),
+        location_column("At least 75% of its energy is reflected in the constrained path."),
+        Column("end", Choice(End), "Which end it is near."),
+    ],
+    key=["source", "sink", "location"],
     optional=True,
 )
 CONGESTION_YEAR = Table(
@@ -169,6 +186,27 @@ EMERGENCY_ENERGY = Table(
         optional("participant", Name(), "Who sold it, if not another Control Area."),
     ],
     key=["kind", "location", "hour_start", "participant"],
+    optional=True,
+)
+EMERGENCY_OFFERS = Table(
+    "emergency_offers",
+    "Participants' offers of emergency energy. One that is chosen is taken as delivered, unless "
+    "`emergency_energy` has its seller, node and hour.",
+    [
+        PARTICIPANT,
+        location_column("The external node."),
+        HOUR_START,
+        Column("mwh", _SOME_MWH, "The most that it would sell."),
+        Column("price", LMP, "Its offer, in $/MWh."),
+    ],
+    key=["participant", "location", "hour_start"],
+    optional=True,
+)
+EMERGENCY_NEEDS = Table(
+    "emergency_needs",
+    "What the ISO sought from those offers. The cheapest are chosen.",
+    [HOUR_START, Column("mwh", _SOME_MWH, "How much.")],
+    key=["hour_start"],
     optional=True,
 )
 NETWORK_LOAD = Table(
@@ -204,7 +242,8 @@ LONG = (
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, LOCATIONS, ASSETS, OWNERSHIP, LEAD_PARTICIPANTS),
     *LONG,
-    *(FTRS, CONGESTION_YEAR, EMERGENCY_ENERGY, NETWORK_LOAD),
+    *(FTRS, NEAR_LOCATIONS, CONGESTION_YEAR),
+    *(EMERGENCY_ENERGY, EMERGENCY_OFFERS, EMERGENCY_NEEDS, NETWORK_LOAD),
     *UNIT_TABLES,
     *LOGGED,
     *ANCILLARY,

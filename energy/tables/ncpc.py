@@ -5,7 +5,7 @@ from energy.rules.ncpc.inputs import Cause, Condition
 from market.grid.offers import HOURS
 from market.grid.tables import HOUR_START, LMP, MWH, PARTICIPANT, asset_column, location_column
 from market.grid.terms import SHARE_PLACES, WHOLE, Reason, StartState
-from market.tables import Choice, Column, Fixed, Instant, Name, Table, YesNo
+from market.tables import Choice, Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
 SHUTDOWNS = Table(
@@ -58,6 +58,18 @@ DECLARATIONS = Table(
     key=["kind", "hour_start", "region"],
     optional=True,
 )
+CLAIM_LETTERS = Table(
+    "claim_letters",
+    "When each claim for a Minimum Generation Emergency Credit came. A late one earns none.",
+    [
+        asset_column(),
+        Column("day", Date(), "The Operating Day that it claims for."),
+        Column("billed", Date(), "When the first bill for that day was issued."),
+        Column("received", Date(), "When the ISO received the claim."),
+    ],
+    key=["asset", "day"],
+    optional=True,
+)
 EXTERNAL_OFFERS = Table(
     "external_offers",
     "Dispatchable External Transactions. Their energy is also in the participant's schedules.",
@@ -88,4 +100,7 @@ SALE_REGIONS = Table(
     optional=True,
 )
 
-LOGGED = (SHUTDOWNS, CANCELLED_STARTS, CONDENSING, DECLARATIONS, EXTERNAL_OFFERS, SALE_REGIONS)
+LOGGED = (
+    *(SHUTDOWNS, CANCELLED_STARTS, CONDENSING, DECLARATIONS),
+    *(CLAIM_LETTERS, EXTERNAL_OFFERS, SALE_REGIONS),
+)

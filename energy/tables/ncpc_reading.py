@@ -52,12 +52,25 @@ def read_operations(
         typed(case, tables.SALE_REGIONS, inputs.SaleRegion),
         ancillary,
         _revenues(case),
+        _claim_letters(case),
     )
 
 
 def _revenues(case: Case) -> dict[tuple[str, datetime], int | None]:
     rows = _sound(case, ANCILLARY_REVENUES)
     return {(row["asset"], row["hour_start"].astimezone(UTC)): row["amount"] for row in rows}
+
+
+def _claim_letters(case: Case) -> list[inputs.ClaimLetter]:
+    """Return the claims, and add a warning to the case for each that is late."""
+    letters = typed(case, tables.CLAIM_LETTERS, inputs.ClaimLetter)
+    for row, each in zip(_sound(case, tables.CLAIM_LETTERS), letters, strict=True):
+        if each.billed <= each.day:
+            case.faults.append(row.fault("billed", "this must be after the Operating Day"))
+        elif each.received > each.due:
+            message = f"this claim was due by {each.due}, so it earns no credit"
+            case.warnings.append(row.fault("received", message, "III.F.2.1.18(b)"))
+    return letters
 
 
 def _sound(case: Case, *chosen: Table) -> list[Row]:

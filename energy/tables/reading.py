@@ -1,12 +1,21 @@
 """From a case's rows to the rules' inputs."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import UTC, date
 from pathlib import Path
 
 from dasi.rules.ancillary.inputs import Published
 from dasi.tables.ancillary import prices_and_awards
-from energy.rules.inputs import CongestionYear, Emergency, EmergencyKind, Energy, NetworkLoad, Right
+from energy.rules.emergency_offers import EmergencyOffer, with_chosen
+from energy.rules.inputs import (
+    CongestionYear,
+    Emergency,
+    EmergencyKind,
+    Energy,
+    NearLocation,
+    NetworkLoad,
+    Right,
+)
 from energy.rules.ncpc.inputs import Operations
 from energy.tables import declarations as tables
 from energy.tables.ncpc_reading import read_operations
@@ -78,7 +87,12 @@ def energy_from(
         distribution_loss_factor=settings["distribution_loss_factor"]
         or int(WHOLE * DISTRIBUTION_LOSS_FACTOR.on(first)),
         rights=typed(case, tables.FTRS, Right),
-        emergencies=typed(case, tables.EMERGENCY_ENERGY, Emergency),
+        near_locations=typed(case, tables.NEAR_LOCATIONS, NearLocation),
+        emergencies=with_chosen(
+            typed(case, tables.EMERGENCY_ENERGY, Emergency),
+            typed(case, tables.EMERGENCY_OFFERS, EmergencyOffer),
+            {r["hour_start"].astimezone(UTC): r["mwh"] for r in case.rows(tables.EMERGENCY_NEEDS)},
+        ),
         network_load=typed(case, tables.NETWORK_LOAD, NetworkLoad),
         year=CongestionYear(
             settings["congestion_fund"],
@@ -114,11 +128,13 @@ def _check(case: Case, locations: Mapping[str, Location]) -> None:
     for row in case.rows(tables.FTRS):
         if row.ok and (row["end"] or date.max) <= (row["start"] or date.min):
             case.faults.append(row.fault("end", "this must be after the start"))
-    for row in (row for row in case.rows(tables.EMERGENCY_ENERGY) if row.ok):
-        node = locations.get(row["location"])
+    emergency = (tables.EMERGENCY_ENERGY, tables.EMERGENCY_OFFERS, tables.EMERGENCY_NEEDS)
+    for row in (row for table in emergency for row in case.rows(table) if row.ok):
+        node = locations.get(row.values.get("location", ""))
         if node and node.kind is not LocationKind.EXTERNAL:
             case.faults.append(row.fault("location", "this must be an external node", "III.3.2.6"))
         if not is_on_the_hour(row["hour_start"]):
             case.faults.append(row.fault("hour_start", "this must be the start of an hour"))
-        if row["participant"] and row["kind"] is not EmergencyKind.PURCHASE:
+    for row in case.rows(tables.EMERGENCY_ENERGY):
+        if row.ok and row["participant"] and row["kind"] is not EmergencyKind.PURCHASE:
             case.faults.append(row.fault("participant", "only a purchase has one", "III.4.3(b)"))

@@ -18,3 +18,6 @@ SHORTAGE_OFFER_LIMIT = Parameter(
     "limit on an offer in a capacity shortage", "III.F.2.1.14(a)", Dated(1_000 * 10**LMP_PLACES)
 )
 LONGEST_TIME_TO_START = Parameter("longest Time to Start", "III.F.2.5.2", Dated(24 * HUNDREDTHS))
+CLAIM_BUSINESS_DAYS = Parameter(
+    "business days to claim for a Minimum Generation Emergency", "III.F.2.1.18(b)", Dated(20)
+)

@@ -35,6 +35,43 @@ def test_an_emergency_sale_is_credited_to_those_who_followed_dispatch():
     assert dollars(result, "RT_LOSS_REVENUE") == {"B": (120 + 9) * 35}
 
 
+@pytest.mark.parametrize(
+    ("limits", "storage", "credited"),
+    [("80,80", False, "BI"), ("80,300", False, "BDI"), ("80,80", True, "BDI")],
+)
+def test_a_fixed_self_schedule_shares_in_a_sale_only_if_it_is_storage(limits, storage, credited):
+    change = {"unit_offers": f"G,0,300 F,{limits},yes"}
+    if storage:
+        change |= {
+            "assets": SHORT["assets"] + " P,storage_load,N,,,F",
+            "ownership": SHORT["ownership"] + " P,D,1",
+            "meters": SHORT["meters"] + " P,@,0",
+        }
+    result = settle(**SHORT | change, emergency_energy="sale,X,@,9,135")
+    assert "".join(dollars(result, "EMERGENCY_SALE_CREDIT")) == credited
+
+
+@pytest.mark.parametrize(
+    ("need", "logged", "paid"),
+    [
+        (30, "", {"S": 30 * 60}),
+        (80, "", {"S": 40 * 60, "T": 10 * 100, "U": 30 * 100}),  # the last 40 MWh go one to three
+        (999, "", {"S": 40 * 60, "T": 20 * 100, "U": 60 * 100, "V": 50 * 200}),
+        (30, "purchase,X,@,25,60,S", {"S": 25 * 60}),
+        (0, "", {}),
+    ],
+)
+def test_the_cheapest_emergency_offers_are_chosen(need, logged, paid):
+    result = settle(
+        "2018-11-04T01:00-05:00",
+        **SHORT,
+        emergency_offers="V,X,@,50,200 U,X,@,60,100 T,X,@,20,100 S,X,@,40,60",
+        emergency_needs=f"@,{need}",
+        emergency_energy=logged,
+    )
+    assert dollars(result, "EMERGENCY_PAYMENT") == paid
+
+
 @pytest.mark.parametrize(("offer", "paid"), [(10, 35), (30, 40), (60, 60)])
 def test_a_seller_gets_the_higher_of_its_offer_and_each_intervals_price(offer, paid):
     result = settle(**SHORT, emergency_energy=f"purchase,X,@,120,{offer},S")

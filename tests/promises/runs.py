@@ -33,6 +33,7 @@ settle_capacity cases/capacity/monthly-stop-loss --json --out scored
 sample auction sampled
 compare cases/auction/import-zone-separates cases/auction/interface-rationed --json --out compared
 settle_energy cases/energy/two-settlement --json --out settled
+screen_energy cases/energy/two-settlement --window 1 --json --out screened
 settle_ancillary cases/ancillary/credit-and-close-out --json --out closed
 settle_reserves cases/reserves/two-priced-intervals --json --out reserved
 calculate_claims cases/claims/a-slow-start --json --out claimed

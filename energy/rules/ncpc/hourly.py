@@ -79,9 +79,12 @@ def shortfall_credits(units: Units, trips: Trips) -> Iterator[Credit]:
 def emergency_hours(units: Units) -> Flags:
     """Flag the hours that qualify for a Minimum Generation Emergency Credit (III.F.2.1.18).
 
-    The unit has claimed, an emergency was declared, and the ISO kept it above its minimum.
+    The unit has claimed in time, an emergency was declared, and the ISO kept it above its minimum.
     """
     claimed = units.log.is_yes("minimum_generation_claim") & units.settled
+    letters = units.day.case.operations.claim_letters
+    if late := {e.asset for e in letters if e.day == units.day.day and e.received > e.due}:
+        claimed &= np.array([name not in late for name in units.names], bool)[:, None]
     declared = np.zeros_like(claimed)
     for each in units.day.case.operations.declarations if claimed.any() else ():
         if each.kind is Condition.MINIMUM_GENERATION and each.hour_start in units.day.hours:

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from dasi.rules.ancillary.inputs import Published
+from market.calendar import add_business_days
 from market.grid.terms import Reason, StartState
+from market.parameters.ncpc import CLAIM_BUSINESS_DAYS
 
 if TYPE_CHECKING:
     from market.grid.unit_data import UnitData
@@ -66,6 +68,20 @@ class Declaration(NamedTuple):
     region: str = ""
 
 
+class ClaimLetter(NamedTuple):
+    """A claim for one day's Minimum Generation Emergency Credit (III.F.2.1.18(b))."""
+
+    asset: str
+    day: date
+    billed: date
+    received: date
+
+    @property
+    def due(self) -> date:
+        """The last day on which it may be received."""
+        return add_business_days(self.billed, CLAIM_BUSINESS_DAYS.on(self.day))
+
+
 class ExternalOffer(NamedTuple):
     """One hour of a dispatchable External Transaction."""
 
@@ -105,3 +121,4 @@ class Operations:
     ancillary: Published = field(default_factory=lambda: Published({}, {}, {}))
     ancillary_revenues: Mapping[tuple[str, datetime], int | None] = field(default_factory=dict)
     """In cents, by asset and hour, for the days that `ancillary` lacks. None is not known."""
+    claim_letters: Sequence[ClaimLetter] = ()

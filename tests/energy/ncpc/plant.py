@@ -40,6 +40,7 @@ COLUMNS = {
     "cancelled_starts": "asset,start_at,cancelled_at,hours_to_start,reason,start_state",
     "condensing": "asset,start,end,from_offline,voltage_support",
     "declarations": "kind,hour_start,region",
+    "claim_letters": "asset,day,billed,received",
     "sale_regions": "location,region,share",
     "external_offers": "transaction,participant,location,kind,hour_start,price,day_ahead_mwh,"
     "real_time_mwh,real_time_price,protects_region",

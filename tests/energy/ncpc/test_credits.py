@@ -47,6 +47,20 @@ def test_a_minimum_generation_emergency():
     assert found.of("MIN_GEN_CHARGE") == {"A": -225, "B": -675}
 
 
+@pytest.mark.parametrize(
+    ("letter", "paid"),
+    [
+        # Twenty business days from Monday 13 August pass over Labor Day.
+        ("G,2018-07-05,2018-08-13,2018-09-11", True),
+        ("G,2018-07-05,2018-08-13,2018-09-12", False),
+        ("G,2018-07-06,2018-08-13,2018-09-12", True),
+    ],
+)
+def test_a_late_claim_for_minimum_generation_earns_nothing(letter, paid):
+    found = told({8: 80}, **EMERGENCY, commitments=CLAIM, claim_letters=letter)
+    assert found.credits.get("MIN_GEN_CREDIT") == (900 if paid else None)
+
+
 def test_the_start_stays_in_the_days_credit():
     found = told(run(8, 80, 50), **EMERGENCY, commitments=CLAIM)
     assert found.credits == {"MIN_GEN_CREDIT": 900, "RT_NCPC_CREDIT": 1600}

@@ -1,0 +1,1 @@
+"""The market monitor's screens of prices, bids and output."""
