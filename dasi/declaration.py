@@ -11,6 +11,7 @@ from dasi.tables import declarations, mitigation, strikes
 from dasi.tables.real_time import declarations as real_time
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
+from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.progress import Stages
 from market.tables import Case
 
@@ -61,6 +62,7 @@ DAY_AHEAD = Market(
     "in $/MWh, to three.",
     tables=(*declarations.TABLES, *mitigation.LEVEL_TABLES, mitigation.SUPPLY_OBLIGATIONS),
     run=_clear,
+    occasional=(UNIT_OFFERS, ENERGY_OFFERS),
     options=[
         Option(
             "gap",
@@ -109,6 +111,7 @@ REAL_TIME = Market(
     tables=real_time.TABLES,
     described_elsewhere=real_time.SHARED,
     run=_dispatch,
+    occasional=(UNIT_OFFERS, ENERGY_OFFERS),
     subject="NAME",
     sample=Sample(
         real_time_files,

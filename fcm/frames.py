@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,6 @@ from market.tables import (
     Settings,
     Table,
     YesNo,
-    read_uploads,
 )
 from market.tables.formulas import unguard
 from market.tables.spelling import fold
@@ -110,28 +108,28 @@ def _series_frame(case: Case, table: SeriesTable) -> pd.DataFrame | None:
     )
 
 
-def read_frames(frames: Mapping[str, pd.DataFrame], tables: Sequence[Table | Settings]) -> Case:
-    """Read data frames as the files that they would be saved as, so they get the same checks.
+def frame_files(
+    frames: Mapping[str, pd.DataFrame],
+    tables: Sequence[Table | Settings],
+    folder: Path,
+    warnings: list[Fault],
+) -> dict[str, Path]:
+    """Save data frames in a new folder, so that they get the same checks as files.
 
     A fault's line counts the header as line 1.
     """
-    declared, warnings = {fold(table.name): table for table in tables}, list[Fault]()
-    with TemporaryDirectory() as folder:
-        files = {}
-        for number, (name, frame) in enumerate(frames.items()):
-            if not isinstance(frame, pd.DataFrame):
-                raise Refusal(
-                    [Fault(f"this must be a data frame, not {type(frame).__name__}", name)]
-                )
-            if any(frame.index.names):
-                frame = frame.reset_index()
-            if table := declared.get(fold(name)):
-                frame = _rounded(frame, table, warnings)
-            files[f"{name}.csv"] = path = Path(folder, f"{number}.csv")
-            frame.to_csv(path, index=False)
-        case = read_uploads(files, tables)
-    case.warnings += warnings
-    return case
+    declared, files = {fold(table.name): table for table in tables}, {}
+    folder.mkdir()
+    for number, (name, frame) in enumerate(frames.items()):
+        if not isinstance(frame, pd.DataFrame):
+            raise Refusal([Fault(f"this must be a data frame, not {type(frame).__name__}", name)])
+        if any(frame.index.names):
+            frame = frame.reset_index()
+        if table := declared.get(fold(name)):
+            frame = _rounded(frame, table, warnings)
+        files[f"{name}.csv"] = path = folder / f"{number}.csv"
+        frame.to_csv(path, index=False)
+    return files
 
 
 def _rounded(frame: pd.DataFrame, table: Table | Settings, warnings: list[Fault]) -> pd.DataFrame:

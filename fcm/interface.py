@@ -7,6 +7,7 @@ from datetime import date
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fcm.markets import MARKETS, by_name
@@ -18,6 +19,7 @@ from market.faults import Fault, Refusal, warning_records
 from market.iso_files.mis_reading import naming
 from market.progress import no_progress
 from market.rulebook import ENERGY, Provenance
+from market.tables.layers import read_layers
 from market.tables.loading import load
 from market.tables.spelling import fold
 
@@ -27,17 +29,19 @@ if TYPE_CHECKING:
 Location: TypeAlias = str | PathLike[str]
 Frames: TypeAlias = "dict[str, pd.DataFrame]"
 GivenCase: TypeAlias = "Location | Mapping[str, pd.DataFrame]"
+GivenPart: TypeAlias = "GivenCase | Result"
 
 
 def market_function(market: Market) -> Callable[..., Result]:
     """Return the function that runs a market on a path or on data frames."""
 
-    def run(case: GivenCase, **options: Any) -> Result:
-        inspect.signature(run).bind(case, **options)
-        if market.run_json and not isinstance(case, Mapping) and market.takes_json(Path(case)):
-            record, _ = market.run_json(Path(case), **options)
+    def run(case: GivenCase, *more: GivenPart, **options: Any) -> Result:
+        inspect.signature(run).bind(case, *more, **options)
+        path = Path(case) if isinstance(case, str | PathLike) and not more else None
+        if market.run_json and path and market.takes_json(path):
+            record, _ = market.run_json(path, **options)
             return Result(Run(market, Output(lambda: record), Provenance(ENERGY.first), []), [])
-        read = _read(case, market)
+        read = _read(case, market, more, simulated=options.pop("simulated", False))
         done = run_case(market, read, no_progress, options)
         return Result(done, _warned([*read.warnings, *done.warnings]))
 
@@ -45,13 +49,21 @@ def market_function(market: Market) -> Callable[..., Result]:
     keywords = [
         p for p in inspect.signature(market.run).parameters.values() if p.kind is p.KEYWORD_ONLY
     ]
-    run.__signature__ = own.replace(parameters=[own.parameters["case"], *keywords])  # type: ignore[attr-defined]
+    if market.takes_simulated:
+        keywords.append(
+            inspect.Parameter("simulated", inspect.Parameter.KEYWORD_ONLY, default=False)
+        )
+    parts = own.parameters["case"], own.parameters["more"]
+    run.__signature__ = own.replace(parameters=[*parts, *keywords])  # type: ignore[attr-defined]
     run.__name__ = run.__qualname__ = market.command
     run.__module__ = "fcm"
     run.__doc__ = "\n".join(
         [
             f"{market.summary}.\n",
             "`case` is a folder, a workbook, or data frames by table name.",
+            "`more` are others, or results. A later table replaces an earlier one.",
+            *["`simulated`: take a real-time dispatch's simulated readings."]
+            * market.takes_simulated,
             *(f"`{each.name}`: {each.help}." for each in market.options),
         ]
     )
@@ -134,12 +146,25 @@ def locational_summaries(case: GivenCase, participant: str, day: date) -> dict[s
     return summary_files(energy_from(_read(case, by_name("energy"))), participant, day)
 
 
-def _read(case: GivenCase, market: Market) -> tables.Case:
-    if not isinstance(case, Mapping):
-        return tables.read_case(Path(case), market.tables)
-    from fcm.frames import read_frames
+def _read(
+    case: GivenCase, market: Market, more: Sequence[GivenPart] = (), *, simulated: bool = False
+) -> tables.Case:
+    parts, rounded = list[Path | Mapping[str, Path]](), list[Fault]()
+    with TemporaryDirectory() as temporary:
+        for number, part in enumerate([case, *more]):
+            folder = Path(temporary, str(number))
+            if isinstance(part, Result):
+                part._save(folder)
+                parts.append(folder)
+            elif isinstance(part, Mapping):
+                from fcm.frames import frame_files
 
-    return read_frames(case, market.tables)
+                parts.append(frame_files(part, market.tables, folder, rounded))
+            else:
+                parts.append(Path(part))
+        read = read_layers(parts, market.tables, simulated=simulated)
+    read.warnings += rounded
+    return read
 
 
 def _fitting(names: Iterable[str]) -> list[Market]:

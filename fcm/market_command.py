@@ -1,5 +1,6 @@
 """The command of any market, made from its declaration."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from market.declaration import Market
 from market.faults import Refusal
 from market.progress import progress_bar
 from market.tables import write_files
+from market.tables.layers import read_layers
 from registry.commands import FcmCommand
 
 
@@ -21,10 +23,15 @@ class MarketCommand(FcmCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         market, add = self.market, parser.add_argument
         add("case", type=Path, metavar="CASE", help="a folder of tables, or a workbook")
+        later = "more of them, such as another command's --out; a later table replaces an earlier"
+        add("more", type=Path, nargs="*", metavar="MORE", help=later)
         add("--json", action="store_true", help="print one JSON object")
         add("--out", type=Path, metavar="DIR", help="write the result tables here")
         add("--all", action="store_true", help="list every row")
-        parser.set_defaults(explain=[], totals=False, report=None)
+        parser.set_defaults(explain=[], totals=False, report=None, simulated=False)
+        if market.takes_simulated:
+            study = "for a study: take the readings that dispatch_real_time simulated"
+            add("--simulated", action="store_true", help=study)
         if market.writes_case:
             add("--force", action="store_true", help="replace tables that differ")
         if market.subject:
@@ -40,20 +47,21 @@ class MarketCommand(FcmCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         market, path, out, report = self.market, options["case"], options["out"], options["report"]
         own = {each.name: options[each.name] for each in market.options}
-        if market.takes_json(path):
+        paths = [path, *options["more"]]
+        if market.takes_json(path) and not options["more"]:
             self._run_json(options, own)
             return
-        if out and out.resolve() == path.resolve():
+        if out and out.resolve() in map(Path.resolve, paths):
             raise Refusal("--out must not be the case's own folder, whose tables it would replace")
         if report and report.suffix.lower() not in (".html", ".htm"):
             raise Refusal(f"--report writes a web page, so {report} must end in .html")
         with progress_bar(self.stderr) as stage:
-            run = self.read(
-                path,
-                market.tables,
-                lambda case: run_case(market, case, stage, own),
-                stage("Reading"),
-            )
+            reading = stage("Reading")
+            case = read_layers(paths, market.tables, reading, simulated=options["simulated"])
+            try:
+                run = run_case(market, case, stage, own)
+            finally:
+                self.warn(case.warnings)  # one may be the cause of a refusal
         run.check_explained(options["explain"])
         self.warn(run.warnings)
         self._write(run, options)
@@ -79,9 +87,18 @@ class MarketCommand(FcmCommand):
         if out and self.market.writes_case:
             self.write_case(out, run.files(), force=options["force"])
         else:
+            stale = self._stale(out, files) if out else []
             write_files(files)
+            for path in stale:
+                path.unlink()
         for path in filter(None, (out, report)):
             self.note(f"Wrote {path}")
+
+    def _stale(self, out: Path, files: Collection[Path]) -> list[Path]:
+        """Return the tables of an earlier result in `out` that this one would leave standing."""
+        is_result = (out / "edition.csv").is_file() and not (out / "assets.csv").exists()
+        paths = (out / f"{table.name}.csv" for table in self.market.occasional if is_result)
+        return [path for path in paths if path not in files and path.is_file()]
 
     def _print(self, run: Run, options: dict[str, Any]) -> None:
         output = run.output

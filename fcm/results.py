@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from html import escape
 from io import StringIO
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fcm.running import Run
 from market.faults import Fault, Refusal, warning_records
+from market.tables import write_files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,6 +91,10 @@ class Result:
         else:
             record = output.record()
         return {**record, "warnings": warning_records(self.warnings)}
+
+    def _save(self, folder: Path) -> None:
+        """Write the tables into a folder, as the command's `--out` does."""
+        write_files({Path(folder, name): each for name, each in self._run.files().items()})
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
         """Draw the result's chart with Matplotlib, on new axes unless some are given."""

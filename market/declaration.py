@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from market.faults import Fault
 from market.tables import Settings, Table
+from market.tables.layers import MEASURED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,6 +86,8 @@ class Market:
     """What `--explain` names, if the result explains anything."""
     frames: Mapping[str, str] = field(default_factory=dict)
     """Result tables that Python gives under another name than their file's."""
+    occasional: Sequence[Table] = ()
+    """Result tables that only some results have, so that `--out` must remove an earlier one's."""
     has_lines: bool = False
     """Whether its output has `with_lines`."""
     has_report: bool = False
@@ -93,6 +96,11 @@ class Market:
     run_json: Callable[..., tuple[dict[str, Any], str]] | None = None
     """Works out a JSON file in place of a case. It returns a record, and a line for people."""
     sample: Sample | None = None
+
+    @property
+    def takes_simulated(self) -> bool:
+        """Return whether it reads measurements that a real-time dispatch can simulate."""
+        return any(table.name in MEASURED for table in self.tables)
 
     def takes_json(self, path: Path) -> bool:
         return self.run_json is not None and path.suffix.lower() == ".json"

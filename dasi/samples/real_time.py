@@ -53,7 +53,8 @@ def case_files(
     for zone in ZONES:
         for name in load_names(plan, zone):
             plan.add_asset(name, AssetKind.LOAD, zone)
-    return {f"{table.name}.csv": table_text(table, plan.rows[table.name]) for table in TABLES}
+    given = (table for table in TABLES if plan.rows[table.name])
+    return {f"{table.name}.csv": table_text(table, plan.rows[table.name]) for table in given}
 
 
 def _add_demand(plan: Plan, hour: int) -> None:

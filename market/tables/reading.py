@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from market.faults import Fault
 from market.progress import ProgressCallback
@@ -31,10 +31,11 @@ if TYPE_CHECKING:
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _UNREAD = "this file is not named for a table that is taken here, and is not read"
+_Declared = Mapping[str, Table | Settings]
 
 
 @dataclass(frozen=True, slots=True)
-class _Source:
+class Source:
     """A file or sheet that may hold a table."""
 
     label: str
@@ -45,6 +46,16 @@ class _Source:
     """Its first rows, to tell what it holds. None if it is no table at all."""
 
 
+class Found(NamedTuple):
+    """The files or sheets of one folder or workbook."""
+
+    sources: list[Source]
+    what: str
+    """`file` or `sheet`."""
+    unread: list[Source]
+    """The files that hold no table."""
+
+
 def read_case(
     path: Path, tables: Sequence[Table | Settings], progress: ProgressCallback | None = None
 ) -> Case:
@@ -53,21 +64,27 @@ def read_case(
     `progress` is told the bytes done and the bytes in all, on the caller's thread.
     """
     case, meter = Case(tables), ReadProgress(progress)
+    if found := path_sources(path, case.tables, case, meter):
+        read_sources(found.sources, found.what, case)
+    meter.finish()
+    return case
+
+
+def path_sources(path: Path, tables: _Declared, case: Case, meter: ReadProgress) -> Found | None:
+    """Return the files of a folder or the sheets of a workbook, or else add a fault to the case."""
     try:
         if stat.S_ISDIR(path.stat().st_mode):
-            _read_files({file.name: file for file in path.iterdir()}, case, meter)
-        elif path.suffix.lower() in WORKBOOK_SUFFIXES:
+            return file_sources({file.name: file for file in path.iterdir()}, tables, case, meter)
+        if path.suffix.lower() in WORKBOOK_SUFFIXES:
             meter.expect(path)
-            _read_workbook(path.name, path, case, [])
-        else:
-            message = "is not a case: give the folder that holds the tables, or a workbook"
-            case.faults.append(Fault(f"{path} {message}"))
+            return _sheet_sources(path.name, path, tables, case, [])
+        message = "is not a case: give the folder that holds the tables, or a workbook"
+        case.faults.append(Fault(f"{path} {message}"))
     except FileNotFoundError:
         case.faults.append(Fault(f"there is no folder or workbook at {path}"))
     except OSError as error:
         case.faults.append(Fault(f"{path} cannot be read: {error.strerror}"))
-    meter.finish()
-    return case
+    return None
 
 
 def read_uploads(files: Mapping[str, File | str], tables: Sequence[Table | Settings]) -> Case:
@@ -99,7 +116,7 @@ def read_table(content: bytes, filename: str, table: Table | Settings) -> Case:
     """Read one file, whatever its name, as one table. Other tables' names are not checked."""
     case = Case([table])
     grid = partial(_file_grid, content, table, ReadProgress().expect(content), stored=False)
-    _read_sources([_Source(filename, table.name, grid)], "file", case)
+    read_sources([Source(filename, table.name, grid)], "file", case)
     return case
 
 
@@ -114,9 +131,19 @@ def _encoded(files: Mapping[str, File | str]) -> dict[str, File]:
     return {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
 
 
-def _read_files(files: Mapping[str, File], case: Case, meter: ReadProgress) -> list[_Source]:
+def _read_files(files: Mapping[str, File], case: Case, meter: ReadProgress) -> list[Source]:
     """Return the files that hold no table."""
-    declared = {fold(name): table for name, table in case.tables.items()}
+    found = file_sources(files, case.tables, case, meter)
+    if found:
+        read_sources(found.sources, found.what, case)
+    return found.unread if found else []
+
+
+def file_sources(
+    files: Mapping[str, File], tables: _Declared, case: Case, meter: ReadProgress
+) -> Found | None:
+    """Return some files as sources, or the sheets of the one workbook among them."""
+    declared = {fold(name): table for name, table in tables.items()}
     headings = [name for table in declared.values() for name in header_names(table)]
     sources, workbooks = [], []
     for name in sorted(files):
@@ -132,7 +159,7 @@ def _read_files(files: Mapping[str, File], case: Case, meter: ReadProgress) -> l
             report = meter.expect(files[name])
             grid = partial(_file_grid, files[name], table, report, stored=case.stored)
         tops = cache(partial(file_tops, name, files[name], headings))
-        sources.append(_Source(name, stem, grid, tops))
+        sources.append(Source(name, stem, grid, tops))
         if suffix in WORKBOOK_SUFFIXES:
             workbooks.append(name)
     named = [source.label for source in sources if source.grid]
@@ -140,25 +167,23 @@ def _read_files(files: Mapping[str, File], case: Case, meter: ReadProgress) -> l
         if not named:
             meter.expect(files[workbooks[0]])
         others = [source for source in sources if source.label not in workbooks]
-        _read_workbook(workbooks[0], files[workbooks[0]], case, others)
-        named = workbooks
-    else:
-        _read_sources(sources, "file", case)
-    return [source for source in sources if source.label not in named]
+        return _sheet_sources(workbooks[0], files[workbooks[0]], tables, case, others)
+    return Found(sources, "file", [source for source in sources if source.label not in named])
 
 
-def _read_workbook(name: str, file: File, case: Case, others: list[_Source]) -> None:
-    declared = {fold(title): table for title, table in case.tables.items()}
+def _sheet_sources(
+    name: str, file: File, tables: _Declared, case: Case, others: list[Source]
+) -> Found | None:
+    declared = {fold(title): table for title, table in tables.items()}
     namesake = declared.get(fold(PurePosixPath(name.replace("\\", "/")).stem))
     try:
-        sheets = read_sheets(load(file), case.tables, or_all=namesake is not None)
+        sheets = read_sheets(load(file), tables, or_all=namesake is not None)
     except Unreadable as problem:
         case.faults.append(Fault(f"{name}: {problem.message}"))
-        return
+        return None
     if namesake and not any(fold(sheet.name) in declared for sheet in sheets):
-        sources = [_Source(name, namesake.name, partial(_pick_sheet, sheets, namesake))]
-        _read_sources(sources + others, "file", case)
-        return
+        sources = [Source(name, namesake.name, partial(_pick_sheet, sheets, namesake))]
+        return Found(sources + others, "file", others)
     spare = [sheet.name for sheet in sheets if not sheet.content]
     unread = cache(partial(_sheet_tops, file, spare))
 
@@ -166,10 +191,9 @@ def _read_workbook(name: str, file: File, case: Case, others: list[_Source]) -> 
         return unread().get(title, [])
 
     sources = [
-        _Source(s.name, s.name, s.grid if s.content else None, partial(tops, s.name))
-        for s in sheets
+        Source(s.name, s.name, s.grid if s.content else None, partial(tops, s.name)) for s in sheets
     ]
-    _read_sources(sources + others, "sheet", case)
+    return Found(sources + others, "sheet", others)
 
 
 def _sheet_tops(file: File, titles: list[str]) -> dict[str, list[Grid]]:
@@ -180,7 +204,8 @@ def _sheet_tops(file: File, titles: list[str]) -> dict[str, list[Grid]]:
     return {sheet.name: [sheet.content] for sheet in sheets if isinstance(sheet.content, Grid)}
 
 
-def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
+def read_sources(sources: list[Source], what: str, case: Case) -> None:
+    """Read each of the case's tables from the file or sheet that is named for it."""
     spare = {source.stem: source.label for source in sources if not source.grid}
     case.unread = list(spare)
     named = {fold(source.stem) for source in sources if source.grid}
@@ -233,7 +258,7 @@ def _read_sources(sources: list[_Source], what: str, case: Case) -> None:
 
 def _strays(
     table: Table | Settings,
-    sources: list[_Source],
+    sources: list[Source],
     given: list[Table | Settings],
     wanted: str,
 ) -> list[Fault]:

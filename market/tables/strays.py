@@ -16,6 +16,7 @@ _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".py", ".ipynb", "
 _COPIES = {"copy", "of", "final", "new", "v", "rev", "revised", "updated", "table", "data", "csv"}
 _OUR_OWN = {"newobligations", "roundresults", "supplycurves", "totals", "energybids", "bilaterals"}
 _OUR_OWN |= {"designations", "demandreductions", "demandaudits", "dayahead", "emergencyenergy"}
+_OUR_OWN |= {"simulatedmeters", "simulatedtelemetry", "simulatedperformance"}
 """Tables that fcm writes, or reads for another command, and that look like some input."""
 
 

@@ -79,7 +79,8 @@ REDECLARATIONS = Table(
 ENERGY_BIDS = replace(
     day_ahead.ENERGY_BIDS,
     doc="Dispatchable demand, pumps and External Transactions, beyond `demand`. Each block of a "
-    "bid has a row. Its kind is `price_sensitive`, `import` or `export`.",
+    "bid has a row. Its kind is `price_sensitive`, `import` or `export`. With `day_ahead`, it "
+    "may be that market's own table, of which only transactions and assets' priced bids carry in.",
 )
 DAY_AHEAD_PRICES = Table(
     PRICES.name,

@@ -21,9 +21,12 @@ from market.faults import Fault
 from market.grid.terms import REST_OF_SYSTEM, EnergyMarket
 from market.tables import Case, Row
 
+_DAY_AHEAD_ONLY = (BidKind.FIXED, BidKind.INCREMENT, BidKind.DECREMENT)
+
 
 def real_time_from(case: Case) -> RealTime:
     """Return the dispatch's inputs from a case's rows, or raise `Refusal` with their faults."""
+    _carry_in_bids(case)
     hourly, _ = energy_from(case, EnergyMarket.REAL_TIME)
     case.faults += _day_ahead_only(case)
     intervals, demand = _demand(case, hourly)
@@ -48,6 +51,23 @@ def real_time_from(case: Case) -> RealTime:
     )
     case.raise_faults()
     return found
+
+
+def _carry_in_bids(case: Case) -> None:
+    """If `energy_bids` is the day-ahead market's own table, keep what real time dispatches."""
+    rows, table = case.rows(tables.ENERGY_BIDS), tables.ENERGY_BIDS.name
+    if case.rows(tables.SCHEDULE) and any(row["kind"] in _DAY_AHEAD_ONLY for row in rows):
+        case.read[table] = kept = [
+            row
+            for row in rows
+            if row["kind"] not in _DAY_AHEAD_ONLY
+            and (row["asset"] or row["kind"] is not BidKind.PRICE_SENSITIVE)
+        ]
+        message = (
+            f"{len(rows) - len(kept):,} of these day-ahead bids do not carry into real time: the "
+            "virtual ones, and demand that no asset takes on a price, for which `demand` stands"
+        )
+        case.warnings.append(Fault(message, table))
 
 
 def _day_ahead_only(case: Case) -> Iterator[Fault]:
