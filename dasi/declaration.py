@@ -11,7 +11,7 @@ from dasi.tables import declarations, mitigation, strikes
 from dasi.tables.real_time import declarations as real_time
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
-from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
+from market.grid.offers import COMMITMENTS, ENERGY_OFFERS, UNIT_OFFERS
 from market.progress import Stages
 from market.tables import Case
 
@@ -82,7 +82,7 @@ DAY_AHEAD = Market(
 
 
 def _dispatch(case: Case, progress: Stages) -> Output:
-    from dasi.output.real_time import published, records, simulated, terminal
+    from dasi.output.real_time import published, records, terminal
     from dasi.output.supply_mitigation import with_mitigation
     from dasi.rules.real_time.market import dispatch_real_time
     from dasi.tables.real_time.monitor import read_monitor_inputs
@@ -94,12 +94,12 @@ def _dispatch(case: Case, progress: Stages) -> Output:
     result = dispatch_real_time(inputs, progress("Dispatching"), monitor)
     output = Output(
         partial(records.result_record, result),
-        lambda: published.result_files(result, ties) | simulated.simulated_files(result, ties),
-        partial(terminal.show_result, result),
-        terminal.explainable(result),
-        terminal.warnings_of(result),
+        show=partial(terminal.show_result, result),
+        names=terminal.explainable(result),
+        warnings=terminal.warnings_of(result),
     )
-    return with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
+    output = with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
+    return published.with_settlement(output, case, result, ties)
 
 
 REAL_TIME = Market(
@@ -111,7 +111,7 @@ REAL_TIME = Market(
     tables=real_time.TABLES,
     described_elsewhere=real_time.SHARED,
     run=_dispatch,
-    occasional=(UNIT_OFFERS, ENERGY_OFFERS),
+    occasional=(UNIT_OFFERS, ENERGY_OFFERS, COMMITMENTS),
     subject="NAME",
     sample=Sample(
         real_time_files,

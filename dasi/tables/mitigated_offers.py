@@ -1,6 +1,6 @@
 """A case's tables of offers, with the mitigated hours at their Reference Levels, for NCPC."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import Any
 
@@ -14,7 +14,7 @@ from market.grid.terms import Asset, EnergyMarket
 from market.grid.unit_data import EVERY, NONE, UnitData
 from market.grid.unit_reading import entry_rows, unit_data
 from market.series import MISSING
-from market.tables import Case, LongTable, table_text
+from market.tables import Case, LongTable, read_table, table_text
 
 _Rows = list[dict[str, Any]]
 _Scope = tuple[str, datetime | None, date | None, EnergyMarket]
@@ -77,3 +77,22 @@ def _at_levels(
     if blocks:
         row["reference_level"] = max(blocks[-1].price, row.get("reference_level", MISSING))
     return [row]
+
+
+def with_self_schedules(
+    case: Case, assets: Mapping[str, Asset], hours: Collection[tuple[str, datetime]], offers: str
+) -> str:
+    """Return `unit_offers` with some assets' hours Self-Scheduled in real time.
+
+    `offers` is that table as mitigated, or is blank for the case's own.
+    """
+    source = read_table(offers.encode(), "offers.csv", UNIT_OFFERS) if offers else case
+    data = unit_data(UNIT_OFFERS, source.frame(UNIT_OFFERS), assets)
+    entries = [row for (row,) in entry_rows(UNIT_OFFERS, data)]
+    found = {_scope(data, n): row for n, row in enumerate(entries)}
+    for name, start in sorted(hours):
+        day, market = operating_day(start), EnergyMarket.REAL_TIME
+        entry = data.entries({name: 0}, [day])[market][0, day_hours(day).index(start)]
+        found[name, start, None, market] = entries[entry] | {"must_run": True}
+    rows = (row | dict(zip(_SCOPE, key, strict=True)) for key, row in found.items())
+    return table_text(UNIT_OFFERS, rows)

@@ -2,25 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import datetime
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from dasi.output.real_time.records import consumed
-from dasi.output.real_time.simulated import KILOWATT
+from dasi.output.real_time.simulated import KILOWATT, simulated_files
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.bids import bids_by_hour
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult, zonal
+from dasi.tables.mitigated_offers import with_self_schedules
 from dasi.tables.real_time.results import DECLARATIONS, EXTERNAL_SCHEDULES, SHUTDOWNS
 from dasi.tables.real_time.settlement import ForSettlement
-from market.declaration import Content
+from market.declaration import Content, Output
 from market.frames import Columns
+from market.grid.offers import COMMITMENTS, UNIT_OFFERS
 from market.grid.reserves import RESERVE_DESIGNATIONS, RESERVE_PRICES
 from market.grid.tables import DISPATCH, PRICES, Minutes
 from market.grid.terms import INTERVALS, EnergyMarket
 from market.grid.transactions import IMPORT_OFFERS
-from market.tables import Table, frame_chunks, table_text
+from market.tables import Case, Table, frame_chunks, table_text
 from market.units import round_half_away
 from settlement.tables.scarcity import SCARCITY
 
@@ -45,6 +49,33 @@ def result_files(result: RealTimeResult, ties: ForSettlement | None = None) -> d
         **{f"{table.name}.csv": table_text(table, own) for table, own in rows},
         f"{RESERVE_DESIGNATIONS.name}.csv": designations,
     }
+
+
+def with_settlement(
+    output: Output, case: Case, result: RealTimeResult, ties: ForSettlement
+) -> Output:
+    """Return a dispatch's output with every table for settlement, beside those of mitigation."""
+
+    def files() -> dict[str, Content]:
+        found = {**result_files(result, ties), **simulated_files(result, ties), **output.files()}
+        if hours := _self_schedules(result):
+            mitigated = str(found.get(name := f"{UNIT_OFFERS.name}.csv", ""))
+            found[name] = with_self_schedules(case, result.case.hourly.assets, hours, mitigated)
+        if result.case.plan.stated:
+            # Settlement has another table of this name, and must not take the dispatch's for it.
+            found[f"{COMMITMENTS.name}.csv"] = table_text(COMMITMENTS, [])
+        return found
+
+    return replace(output, files=files)
+
+
+def _self_schedules(result: RealTimeResult) -> set[tuple[str, datetime]]:
+    """Return the assets' hours with a Self-Schedule that only `commitments` shows."""
+    hourly, found = result.case.hourly, set()
+    for now in (done.conditions for done in result.intervals):
+        unsaid = now.self_scheduled & (hourly.fleet.terms["must_run"][:, now.hour] != 1)
+        found |= {(hourly.fleet.names[n], hourly.hours[now.hour]) for n in np.flatnonzero(unsaid)}
+    return found
 
 
 def _prices(result: RealTimeResult) -> Rows:

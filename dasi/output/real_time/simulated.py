@@ -91,11 +91,24 @@ def _readings(
 
 
 def _served(result: RealTimeResult) -> dict[str, Integers]:
-    """Return each location's demand by interval, less its part of any that was shed."""
-    demand = np.array([*result.case.demand.values()])
-    short = np.array([done.shortages.get(ENERGY, 0) for done in result.intervals])
-    served = demand - shared(np.minimum(short, demand.sum(axis=0)), demand)
-    return defaultdict(lambda: np.zeros_like(short), zip(result.case.demand, served, strict=True))
+    """Return each location's demand by interval, less demand response and any that was shed.
+
+    A reduction comes off its own location or region, as far as that has demand, and then off all.
+    """
+    hourly, demand = result.case.hourly, {n: mw.copy() for n, mw in result.case.demand.items()}
+    rest = np.array([done.shortages.get(ENERGY, 0) for done in result.intervals])
+    for unit, name in enumerate(hourly.fleet.names):
+        if (asset := hourly.assets[name]).kind is AssetKind.DEMAND_RESPONSE:
+            reduced = np.array([done.desired[unit] for done in result.intervals])
+            for place in (asset.location, hourly.locations[asset.location].region):
+                if place in demand:
+                    taken = np.minimum(reduced, demand[place])
+                    demand[place] -= taken
+                    reduced -= taken
+            rest += reduced
+    left = np.array([*demand.values()])
+    left -= shared(np.minimum(rest, left.sum(axis=0)), left)
+    return defaultdict(lambda: np.zeros_like(rest), zip(demand, left, strict=True))
 
 
 def _performance(result: RealTimeResult, ties: ForSettlement) -> Iterator[dict[str, Any]]:
