@@ -19,19 +19,25 @@ from registry.models import IntervalDay
 
 STRIKES, AWARDS, PRICES = "ancillary_strikes", "ancillary_awards", "ancillary_prices"
 JOIN = "\t"
+"""Between the asset and the product that name an award, and its zonal adder among the prices."""
 
 
 def published_on(day: date, as_of: int | None = None) -> Published:
     """Return a day's strikes, prices and awards, now or as of an audit entry."""
     prices: dict[datetime, dict[str, int]] = defaultdict(dict)
     awards: dict[datetime, dict[tuple[str, Product], int]] = defaultdict(dict)
+    adders: dict[datetime, dict[tuple[str, Product], int]] = defaultdict(dict)
     for name, hour, price in hourly_values(PRICES, day, as_of):
-        prices[hour][name] = price
+        asset, _, product = name.rpartition(JOIN)
+        if not asset:
+            prices[hour][name] = price
+        elif price:
+            adders[hour][asset, Product(product)] = price
     for name, hour, mwh in hourly_values(AWARDS, day, as_of):
         asset, product = name.split(JOIN)
         awards[hour][asset, Product(product)] = mwh
     strikes = {hour: strike for _, hour, strike in hourly_values(STRIKES, day, as_of)}
-    return Published(strikes, dict(prices), dict(awards))
+    return Published(strikes, dict(prices), dict(awards), zonal_adders=dict(adders))
 
 
 def published_with_offers(day: date, as_of: int) -> Published:

@@ -25,11 +25,13 @@ def ancillary_changes(
     A day that has prices or awards here loses every award that is not given again.
     """
     priced = {(name, _hour(row)): row[name] for row in prices for name in PRICE_NAMES}
-    awarded = {
-        (f"{row['asset']}{JOIN}{Product(row['product'])}", _hour(row)): row["mwh"] for row in awards
-    }
+    named = {(f"{row['asset']}{JOIN}{Product(row['product'])}", _hour(row)): row for row in awards}
+    awarded = {key: row["mwh"] for key, row in named.items()}
+    adders = {key: row["zonal_adder"] for key, row in named.items() if row.get("zonal_adder")}
     days = {operating_day(hour) for hour in {hour for _, hour in (*priced, *awarded)}}
     withdrawn = {(name, hour): 0 for day in days for name, hour, _ in hourly_values(AWARDS, day)}
+    earlier = (each for day in days for each in hourly_values(PRICES, day))
+    priced |= {(name, hour): 0 for name, hour, _ in earlier if JOIN in name} | adders
     yield _change(STRIKES, {("strike", _hour(row)): row["strike"] for row in strikes})
     yield _change(AWARDS, withdrawn | awarded)
     yield _change(PRICES, priced)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.models import Q
 
+from billing.operations.storing import TableChanges
+from dasi.loaders import zones
 from dasi.loaders.cases import by_table, current_rows, last_receipt, latest_parts, own_scope
 from dasi.loaders.digests import parts_digest
 from dasi.models import MarketDay, Part, Receipt
@@ -73,14 +75,19 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
 def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted:
     """Store tables that staff upload for a day, and return the receipt.
 
-    Offers replace those of their asset or bid, and any other table is replaced whole.
+    Offers replace those of their asset or bid, and any other table is replaced whole. A location's
+    Reserve Zone holds from the day's month.
     """
     require(actor, Role.AUCTIONEER)
-    given = _rows_of(upload)
+    given, month = _rows_of(upload), day.day.replace(day=1)
+    places = given.get("locations", ())
+    rezoned = {row["location"]: row["reserve_zone"] for row in places if row.text("reserve_zone")}
 
     def prepare() -> tuple[_Batch, dict[str, Rows], dict[str, Fault], list[Fault]]:
         check_changeable(day, audit.now())
-        grid, sent, warnings = grid_rows(), dict(given), list(upload.warnings)
+        grid, sent, warnings = zones.zoned_grid(day.day), dict(given), list(upload.warnings)
+        for place in grid["locations"]:
+            place["reserve_zone"] = rezoned.get(place["location"], place["reserve_zone"])
         for name, column in GRID_KEYS.items():
             known = {row[column] for row in grid[name]}
             rows = sent.pop(name, [])
@@ -101,7 +108,8 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
     def version() -> object:
         # No offer or bid can clash with these tables, so those that come meanwhile do not matter.
         scope = Q(participant=None) if given.keys() <= {"requirements", "strikes"} else None
-        return last_receipt(day, scope), grid_rows(), MarketDay.objects.get(pk=day.pk).is_published
+        published = MarketDay.objects.get(pk=day.pk).is_published
+        return last_receipt(day, scope), zones.zoned_grid(day.day), published
 
     # New locations, assets and participants belong to every market.
     known = set(Participant.objects.values_list("name", flat=True))
@@ -117,6 +125,8 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
         tell_replaced(receipt)
         if any(added.values()):
             store_grid(added, receipt.entry)
+        if rezoned:
+            TableChanges(zones.MARKET, zones.uploaded_zones(upload, [month])).store(receipt.entry)
     return Accepted(receipt, warnings)
 
 

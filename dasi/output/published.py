@@ -9,7 +9,7 @@ from dasi.output.records import search_record
 from dasi.rules.inputs import DayAhead
 from dasi.rules.market import DayAheadResult
 from dasi.rules.mitigation import at_benchmarks
-from dasi.rules.products import BidKind, Product
+from dasi.rules.products import PRICE_NAMES, BidKind, Product
 from dasi.tables.published import ANCILLARY_AWARDS, ANCILLARY_PRICES, STRIKES
 from market.allocation import largest_remainder
 from market.calendar import operating_day
@@ -61,6 +61,11 @@ def _awards(result: DayAheadResult) -> Rows:
     if mitigated := {hour for hour, test in result.impact.items() if test.failed}:
         case = at_benchmarks(case, result.conduct, mitigated)
     offers = {(each.asset, each.hour): each.prices for each in case.ancillary_offers}
+
+    def adder(asset: str, name: str, hour: int) -> int:
+        paid = result.clearing.price_in(case.zone_of(asset), name, hour)
+        return max(0, paid - result.clearing.prices[name][hour].price)
+
     return [
         {
             "asset": schedule.resources[row],
@@ -68,6 +73,7 @@ def _awards(result: DayAheadResult) -> Rows:
             "product": list(Product)[product],
             "mwh": int(schedule.awards[row, hour, product]),
             "offer_price": offers[schedule.resources[row], hour][product],
+            "zonal_adder": adder(schedule.resources[row], PRICE_NAMES[product], hour),
         }
         for row, hour, product in zip(*schedule.awards.nonzero(), strict=True)
     ]

@@ -85,11 +85,24 @@ def _hour(result: DayAheadResult, hour: int) -> Record:
         ],
         "explanations": {
             "lmp": {name or "system": _explained(result, own[hour]) for name, own in buses},
-            **{name: _explained(result, own[hour]) for name, own in clearing.prices.items()},
+            **{
+                name: _explained(result, own[hour]) for name, own in clearing.named_prices().items()
+            },
         },
         "conduct": [conduct_record(test) for test in result.conduct if test.offer.hour == hour],
         "withholding": [withholding_record(w) for w in result.withholding if w.hour == hour],
         "impact": impact_record(result.impact[hour]) if hour in result.impact else None,
+        **({"reserve_zones": _zones(result, hour)} if clearing.zonal_prices else {}),
+    }
+
+
+def _zones(result: DayAheadResult, hour: int) -> Record:
+    return {
+        zone: {
+            "required_mw": mw_text(result.case.zonal_requirements[zone][hour]),
+            **{name: price_text(own[hour].price) for name, own in prices.items()},
+        }
+        for zone, prices in result.clearing.zonal_prices.items()
     }
 
 

@@ -30,7 +30,7 @@ def warnings_of(result: DayAheadResult) -> Iterator[Fault]:
     for name, amounts in schedule.shortages.items():
         if amounts.any():
             what = "energy is in excess" if name == "excess_energy" else f"{name} is short"
-            message = f"{what.replace('_', '-')} by up to {mw_text(amounts.max())} MW"
+            message = f"{what if ':' in name else what.replace('_', '-')} by up to {mw_text(amounts.max())} MW"
             yield _in_hours(result, message, amounts.nonzero()[0], "III.2.6")
     for name, amounts in schedule.overloads.items():
         message = f"{name} is over its limit by up to {mw_text(amounts.max())} MW"
@@ -71,12 +71,18 @@ def show_result(
     print_table(
         console,
         "Prices, $/MWh",
-        ["Hour ending", "Generation MW", *places, *map(str.upper, clearing.prices), "Mitigated"],
+        [
+            "Hour ending",
+            "Generation MW",
+            *places,
+            *map(str.upper, clearing.named_prices()),
+            "Mitigated",
+        ],
         (
             [
                 *(hour_ending(start), mw_text(schedule.energy[:, hour].sum())),
                 *(price_text(clearing.lmps[name][hour].lmp) for name in places),
-                *(price_text(own[hour].price) for own in clearing.prices.values()),
+                *(price_text(own[hour].price) for own in clearing.named_prices().values()),
                 str(len(result.mitigated(hour))),
             ]
             for hour, start in enumerate(case.hours)
@@ -108,12 +114,18 @@ def show_result(
 
 def explainable(result: DayAheadResult) -> set[str]:
     weights = result.case.grid.weights
-    return {*result.clearing.prices, *(name for name, own in weights.items() if len(own) == 1)}
+    return {
+        *result.clearing.named_prices(),
+        *(name for name, own in weights.items() if len(own) == 1),
+    }
 
 
 def _prices_of(result: DayAheadResult, name: str) -> Iterator[tuple[int, Price]]:
     clearing = result.clearing
-    own = clearing.prices.get(name) or clearing.bus_prices[min(result.case.grid.weights[name])]
+    own = (
+        clearing.named_prices().get(name)
+        or clearing.bus_prices[min(result.case.grid.weights[name])]
+    )
     return enumerate(own)
 
 

@@ -79,6 +79,7 @@ def clear_once(
         gap=Fraction(round(gap * _PLACES), _PLACES),
         status=status,
         solver=solver_version(),
+        zonal_prices=pricing.zonal_prices(),
     ), first.found.values
 
 

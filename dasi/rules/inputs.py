@@ -1,14 +1,16 @@
 """What the day-ahead market clears. Units are those of `market.grid.terms`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import NamedTuple
+
+import numpy as np
 
 from dasi.rules.products import BidKind
 from market.calendar import operating_day
 from market.exact import Flags, Integers
-from market.grid.terms import Asset, Location, Share
+from market.grid.terms import REST_OF_SYSTEM, Asset, Location, Share
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,12 @@ class DayAhead:
     description: str = ""
     capabilities: Sequence[Capability] = ()
     external_limits: Sequence[ExternalLimit] = ()
+    reserve_zones: Mapping[str, str] = field(default_factory=dict)
+    """Of each location that is not in the Rest of System."""
+    zonal_requirements: Mapping[str, Integers] = field(default_factory=dict)
+    """For each Reserve Zone, by hour."""
+    zone_interfaces: Mapping[str, str] = field(default_factory=dict)
+    """By Reserve Zone, the interface whose unused limit counts toward its requirement."""
 
     @property
     def day(self) -> date:
@@ -163,3 +171,16 @@ class DayAhead:
         """Flag, by unit and hour, where the Economic Maximum Limit is above zero."""
         found: Flags = self.fleet.terms["eco_max_mw"] > 0
         return found
+
+    @property
+    def zones_with_requirements(self) -> list[str]:
+        """Return the Reserve Zones that need reserve in any hour."""
+        return [zone for zone, mw in self.zonal_requirements.items() if mw.any()]
+
+    def in_zone(self, zone: str, locations: Sequence[str]) -> Flags:
+        """Flag the locations that lie in a Reserve Zone."""
+        return np.array([self.reserve_zones.get(each) == zone for each in locations], bool)
+
+    def zone_of(self, asset: str) -> str:
+        """Return an asset's Reserve Zone."""
+        return self.reserve_zones.get(self.assets[asset].location, REST_OF_SYSTEM)

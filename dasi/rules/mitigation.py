@@ -94,7 +94,7 @@ def impact_tests(
     for hour in sorted({test.offer.hour for test in tests if test.failed}):
         margins = [test.threshold - test.benchmark for test in tests if test.offer.hour == hour]
         first, second = (
-            {name: prices[hour].price for name, prices in run.prices.items()}
+            {name: prices[hour].price for name, prices in run.named_prices().items()}
             | {"hub": hub_price(case, run, hour)}
             for run in (offered, benchmarked)
         )

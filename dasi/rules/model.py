@@ -7,7 +7,7 @@ from dasi.rules.network import add_limits, limits_of, spread
 from dasi.rules.offers import continuous_storage
 from dasi.rules.products import BidKind
 from dasi.rules.program import ABSENT, INFINITY, Program, earlier
-from dasi.rules.requirements import add_requirements, demand_curves
+from dasi.rules.requirements import add_requirements, demand_curves, zones_of
 from dasi.rules.reserves import EIR, add_awards
 from dasi.rules.supply import add_supply
 from market.exact import Integers
@@ -127,8 +127,13 @@ class Model:
         short = program.columns(forecast > 0, parameters.FORECAST_PENALTY.on(day) / DOLLAR)
         program.add(rows, 1, short)
 
-        curves = demand_curves(self.case.requirements, day)
-        required, shortages = add_requirements(program, curves, self.awards.columns)
+        case, awards = self.case, self.awards
+        needed = {zone: case.zonal_requirements[zone] for zone in case.zones_with_requirements}
+        curves = demand_curves(case.requirements, needed, day)
+        zones = zones_of(case, self.limits, [case.assets[n].location for n in awards.resources])
+        required, shortages = add_requirements(
+            program, curves, awards.columns, zones, self.injections
+        )
         self.required = {"forecast": rows, **required}
         self.shortages = {"forecast": short, **shortages}
 

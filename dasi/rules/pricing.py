@@ -8,7 +8,7 @@ from dasi.rules.margins import Moves, cheapest_moves
 from dasi.rules.model import Model
 from dasi.rules.network import lmps_of
 from dasi.rules.offers import capped_prices
-from dasi.rules.products import BidKind, Product
+from dasi.rules.products import BidKind, Product, zonal
 from dasi.rules.program import ABSENT, Floats, Matrices, values_of
 from dasi.rules.requirements import COUNTS_TOWARD
 from dasi.rules.results import Components, Move, Price, Schedule
@@ -55,6 +55,13 @@ class Pricing:
         """Return the three reserve prices and the FER price, by hour (III.2.6.2)."""
         return {name: [self._product(name, hour) for hour in self.hours] for name in _RAISES}
 
+    def zonal_prices(self) -> dict[str, dict[str, list[Price]]]:
+        """Return the reserve prices of each Reserve Zone with a requirement, as in III.2.7A(d)."""
+        return {
+            zone: {n: [self._product(n, hour, zone) for hour in self.hours] for n in COUNTS_TOWARD}
+            for zone in self.case.zones_with_requirements
+        }
+
     def lmps(self, buses: Sequence[Sequence[Price]]) -> dict[str, list[Components]]:
         """Return each location's LMP by hour, as its components (III.2.7, III.2.8)."""
         grid = self.case.grid
@@ -67,13 +74,16 @@ class Pricing:
         usual = model.buses[:, ~(self.deficient | self.in_excess)].ravel().tolist()
         wanted: list[tuple[int, ...]] = [(row,) for row in usual]
         wanted += [self._raised(name, hour) for name in _RAISES for hour in self.hours]
+        for zone in self.case.zones_with_requirements:
+            wanted += [self._raised(n, hour, zone) for n in COUNTS_TOWARD for hour in self.hours]
         return cheapest_moves(program, values, wanted, model.overloads[model.overloads != ABSENT])
 
-    def _raised(self, name: str, hour: int) -> tuple[int, ...]:
-        return tuple(int(self.model.required[each][hour]) for each in _RAISES[name])
+    def _raised(self, name: str, hour: int, zone: str = "") -> tuple[int, ...]:
+        names = (*_RAISES[name], *([zonal(zone)] if zone else []))
+        return tuple(int(self.model.required[each][hour]) for each in names)
 
-    def _product(self, name: str, hour: int) -> Price:
-        rows = self._raised(name, hour)
+    def _product(self, name: str, hour: int, zone: str = "") -> Price:
+        rows = self._raised(name, hour, zone)
         if name == "fer" and rows != (ABSENT,) and self.deficient[hour]:
             penalty = parameters.FORECAST_PENALTY.on(self.case.day)
             return Price(penalty, penalty=penalty, rule="III.2.6.2(b)(ii)(2)")

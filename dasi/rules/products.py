@@ -20,6 +20,11 @@ class Product(StrEnum):
 PRICE_NAMES = tuple(each.price_name for each in Product)
 
 
+def zonal(zone: str) -> str:
+    """Return the name of a Reserve Zone's requirement, which no other name can equal."""
+    return f"zone:{zone}"
+
+
 class Fee(StrEnum):
     """A fee of a Supply Offer, named for its column in `unit_offers`."""
 

@@ -82,3 +82,14 @@ class Clearing:
     status: Status
     solver: str = ""
     """Its name and version."""
+    zonal_prices: Mapping[str, Mapping[str, Sequence[Price]]] = field(default_factory=dict)
+    """By reserve product and hour, for each Reserve Zone that has a requirement."""
+
+    def price_in(self, zone: str, name: str, hour: int) -> int:
+        """Return one of `PRICE_NAMES` in a Reserve Zone: its own, or else the system's."""
+        return self.zonal_prices.get(zone, {}).get(name, self.prices[name])[hour].price
+
+    def named_prices(self) -> dict[str, Sequence[Price]]:
+        """Return the system's prices, and then the zones' as `CT:tmsr`, each by hour."""
+        zones = self.zonal_prices.items()
+        return {**self.prices, **{f"{z}:{n}": own[n] for z, own in zones for n in own}}

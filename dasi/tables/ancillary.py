@@ -39,10 +39,11 @@ def prices_and_awards(case: Case) -> Published:
     """Return the prices, the awards and their offer prices. Faults are added to the case."""
     awards: _ByAward = defaultdict(dict)
     offers: _ByAward = defaultdict(dict)
+    adders: _ByAward = defaultdict(dict)
     for hour, row in _hourly(case, ANCILLARY_OFFERS):
         offers[hour] |= {(row["asset"], p): row[p] for p in Product if row[p] is not None}
     faults, table = [], ANCILLARY_AWARDS.name
-    for line, mwh, offer, asset, start, product in _award_rows(case):
+    for line, mwh, offer, adder, asset, start, product in _award_rows(case):
         hour = start.astimezone(UTC)
         if not is_on_the_hour(hour):
             faults.append(Fault(_OFF_THE_HOUR, table, line, "hour_start"))
@@ -52,9 +53,11 @@ def prices_and_awards(case: Case) -> Published:
         awards[hour][asset, product] = mwh
         if offer not in (None, MISSING):
             offers[hour][asset, product] = offer
+        if adder:
+            adders[hour][asset, product] = adder
     case.faults += faults[:MOST_FAULTS]
     prices = {h: {n: row[n] for n in PRICE_NAMES} for h, row in _hourly(case, ANCILLARY_PRICES)}
-    return Published({}, prices, dict(awards), offer_prices=dict(offers))
+    return Published({}, prices, dict(awards), offer_prices=dict(offers), zonal_adders=dict(adders))
 
 
 def price_and_award_rows(days: Iterable[Published]) -> dict[str, list[dict[str, Any]]]:
@@ -66,6 +69,7 @@ def price_and_award_rows(days: Iterable[Published]) -> dict[str, list[dict[str, 
         awards += (
             {"asset": asset, "hour_start": hour, "product": product, "mwh": mwh}
             | {"offer_price": published.offer_prices.get(hour, {}).get((asset, product))}
+            | {"zonal_adder": published.zonal_adders.get(hour, {}).get((asset, product), 0)}
             for hour, own in published.awards.items()
             for (asset, product), mwh in own.items()
             if mwh
@@ -95,8 +99,8 @@ def _hourly(case: Case, table: Table) -> list[tuple[datetime, Row]]:
 
 
 def _award_rows(case: Case) -> Iterator[tuple[Any, ...]]:
-    """Yield each award's line, MWh, offer price, asset, hour and product."""
-    numbers, keys = ("mwh", "offer_price"), ("asset", "hour_start", "product")
+    """Yield each award's line, MWh, offer price, zonal adder, asset, hour and product."""
+    numbers, keys = ("mwh", "offer_price", "zonal_adder"), ("asset", "hour_start", "product")
     if not isinstance(case.tables[ANCILLARY_AWARDS.name], LongTable):
         rows = (row for row in case.rows(AWARD_ROWS) if row.ok)
         yield from ((row.line, *(row[name] for name in (*numbers, *keys))) for row in rows)

@@ -9,9 +9,9 @@ from market.grid.tables import (
     ASSETS,
     HOUR_START,
     LMP,
-    LOCATIONS,
     OWNERSHIP,
     PARTICIPANT,
+    ZONED_LOCATIONS,
     asset_column,
     location_column,
 )
@@ -58,6 +58,22 @@ REQUIREMENTS = Table(
         optional("second_contingency_mw", SOME_MW, "The next largest."),
     ],
     key=["hour_start"],
+)
+ZONAL_REQUIREMENTS = Table(
+    "zonal_requirements",
+    "What a Reserve Zone needs of any reserve inside it. With no row it needs none.",
+    [
+        Column("reserve_zone", Name(), "As `locations` names it."),
+        HOUR_START,
+        Column("mw", SOME_MW, "The requirement."),
+        optional(
+            "interface",
+            Name(),
+            "The interface into it, if what that could still carry counts. The same in each row.",
+        ),
+    ],
+    key=["reserve_zone", "hour_start"],
+    optional=True,
 )
 ENERGY_BIDS = Table(
     "energy_bids",
@@ -182,7 +198,7 @@ CAPABILITIES = Table(
 )
 
 TABLES: tuple[Table | Settings, ...] = (
-    *(SETTINGS, LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
+    *(SETTINGS, ZONED_LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
     *(ENERGY_BIDS, ANCILLARY_OFFERS, STRIKES, STORAGE, LINES, INTERFACES, AGGREGATES, LOSS_FACTORS),
-    *(EXTERNAL_LIMITS, CAPABILITIES),
+    *(EXTERNAL_LIMITS, ZONAL_REQUIREMENTS, CAPABILITIES),
 )

@@ -34,6 +34,7 @@ ANCILLARY_AWARDS = LongTable(
             SOME_PRICE,
             "The offer that cleared, after any mitigation. By default, as in `ancillary_offers`.",
         ),
+        optional("zonal_adder", SOME_PRICE, "Its Reserve Zone's price, less the system's.", 0),
     ],
     optional=True,
 )

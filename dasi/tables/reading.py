@@ -24,6 +24,7 @@ from dasi.tables.grid import read_grid
 from dasi.tables.limits import ancillary_faults, bid_faults
 from dasi.tables.published import STRIKES
 from dasi.tables.requirements import read_requirements
+from dasi.tables.zones import with_reserve_zones
 from market.calendar import is_on_the_hour, operating_day, show_hour
 from market.exact import Flags
 from market.faults import Fault
@@ -92,7 +93,7 @@ def energy_from(case: Case, market: EnergyMarket) -> tuple[DayAhead, Flags]:
     )
     case.faults += [*_off_the_network(grid, fleet, bids, assets), *_storage_faults(case, found)]
     case.faults += _unowned(found)
-    return found, offered
+    return with_reserve_zones(case, found, hours), offered
 
 
 def _in_hours(case: Case, table: Table, hours: _Hours) -> Iterator[Row]:

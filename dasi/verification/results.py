@@ -13,7 +13,8 @@ from dasi.rules.checker.cost import penalties
 from dasi.rules.inputs import DayAhead
 from dasi.rules.market import DayAheadResult
 from dasi.rules.mitigation import at_benchmarks, conduct_tests
-from dasi.rules.products import PRICE_NAMES, Product
+from dasi.rules.products import PRICE_NAMES, Product, zonal
+from dasi.rules.requirements import COUNTS_TOWARD
 from dasi.rules.results import Clearing, Components, Price, Schedule
 from dasi.rules.search import Status
 from market.exact import Integers
@@ -70,6 +71,13 @@ def _clearing(case: DayAhead, record: Record) -> Clearing:
         to_fixed(record["total_cost"], 2),
         Fraction(record["gap"]),
         Status(record["status"]),
+        zonal_prices={
+            zone: {
+                name: [Price(_price(hour["reserve_zones"][zone][name])) for hour in hours]
+                for name in COUNTS_TOWARD
+            }
+            for zone in case.zones_with_requirements
+        },
     )
 
 
@@ -84,6 +92,7 @@ def _schedule(case: DayAhead, hours: Sequence[Record]) -> Schedule:
     units, resources = case.fleet.names, list(hours[0]["awards"])
     on = np.array([[hour["awards"][name]["on"] for hour in hours] for name in units], bool)
     bids = [iter(hour["bids"]) for hour in hours]
+    zones = map(zonal, case.zones_with_requirements)
     overloaded = {name for hour in hours for name in hour.get("overloads", ())}
     return Schedule(
         on=on.reshape(len(units), len(hours)),
@@ -93,7 +102,7 @@ def _schedule(case: DayAhead, hours: Sequence[Record]) -> Schedule:
         bids=np.array([_mw(next(bids[bid.hour])["cleared_mw"]) for bid in case.bids], np.int64),
         shortages={
             name: by_hour("shortages", name)
-            for name in (*penalties(case.day), "energy", "excess_energy")
+            for name in (*penalties(case.day), "energy", "excess_energy", *zones)
         },
         flows={name: by_hour("flows", name) for name in hours[0]["flows"]},
         overloads={name: by_hour("overloads", name) for name in overloaded},

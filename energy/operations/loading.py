@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from billing.loaders.inputs import Held
 from billing.models import InputVersion
 from billing.operations.storing import Loaded, TableChanges, by_month, clear_month, last_table
+from dasi.loaders import zones as reserve_zones
 from dasi.loaders.published import AWARDS, PRICES
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders import MARKET
@@ -67,7 +68,7 @@ class _Changes(NamedTuple):
 
 def unit_of(name: str) -> str:
     """Return what `Loaded.changed` counts for a table or series: rows, months or series-days."""
-    monthly = name in BY_NAME or name == reserves.ZONES.table.name
+    monthly = name in BY_NAME or name == reserve_zones.ZONES.table.name
     return "row" if name in _REGISTRY else "month" if monthly else "series-day"
 
 
@@ -112,7 +113,7 @@ def load_inputs(
         check_unmoved(grid["assets"])
         check_owners(case.designations, case.ownership)
         monthly = TableChanges(MARKET, _without_published(tables, upload))
-        zones = TableChanges(reserves.MARKET, reserves.uploaded_zones(upload, months))
+        zones = TableChanges(reserve_zones.MARKET, reserve_zones.uploaded_zones(upload, months))
         hourly = checked_changes({**series, **reserve_series})
         offers = OfferChanges(units, _offer_days(months, series))
         check_published_days(hourly, offers)

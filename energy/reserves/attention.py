@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from billing.views.attention import daily_items
+from dasi.loaders.zones import MARKET
 from energy.reserves.calculator import KINDS, OWN_KINDS
-from energy.reserves.stored import MARKET
 from registry.models import User
 from registry.pages.attention import Item
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
+from dasi.loaders.zones import with_zones
 from energy.loaders import MARKET as ENERGY
 from energy.loaders.series import READINGS, stored_series, versions
 from energy.loaders.tables import BY_NAME
-from energy.reserves.stored import LONG, stored_products, with_zones
+from energy.reserves.stored import LONG, stored_products
 from energy.reserves.tables import TABLES
 from energy.rules.reserves.codes import CODES
 from market import rulebook

@@ -9,10 +9,10 @@ from django.utils import timezone
 from billing.loaders.runs import stale_inputs
 from billing.operations import running
 from billing.verification import billing_findings
+from dasi.loaders.zones import with_zones
 from energy.operations.loading import UPLOADED
 from energy.operations.readings import submit_readings
 from energy.reserves.attention import needs_attention
-from energy.reserves.stored import with_zones
 from market.faults import Refusal
 from market.tables import read_uploads
 from tests.billing.live import issue

@@ -22,6 +22,8 @@ class Published(NamedTuple):
     """By participant, as a positive quantity."""
     offer_prices: Mapping[datetime, Mapping[tuple[str, Product], int]] = {}
     """By asset and product: the offer behind an award, after any mitigation, where it is known."""
+    zonal_adders: Mapping[datetime, Mapping[tuple[str, Product], int]] = {}
+    """By asset and product: what its Reserve Zone's price is above the system's, if anything."""
 
     def days(self) -> set[date]:
         """Return the Operating Days that have prices or awards."""

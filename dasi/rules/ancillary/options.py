@@ -1,5 +1,7 @@
 """An award is a call option: paid its price, and closed out at the Hub (III.3.2.1(q)(1), (2))."""
 
+from collections.abc import Mapping
+from datetime import datetime
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -30,15 +32,16 @@ class Pools(NamedTuple):
 def settle_awards(sheet: Sheet) -> Pools:
     """Post each owner's credits and close-outs, and return their sums (III.3.2.1(q)(1), (2)).
 
-    A credit is the award × its clearing price. A close-out is the award × what the real-time Hub
-    price is above the strike.
+    A credit is the award × its Reserve Zone's price. A close-out is the award × what the real-time
+    Hub price is above the strike.
     """
-    awards = _awards(sheet)
+    awards, adders = _awards(sheet), _by_asset(sheet, sheet.published.zonal_adders)
     shares = [each for each in sheet.energy.shares if each.asset in awards]
     shape = (len(shares), len(Product), len(sheet.hours))
     mwh = np.array([awards[each.asset] for each in shares], np.int64).reshape(shape)
     part = np.array([each.share for each in shares], np.int64).reshape(-1, 1)
-    prices = np.array([sheet.prices[each.price_name] for each in Product])
+    system = np.array([sheet.prices[each.price_name] for each in Product])
+    prices = np.array([system + adders.get(e.asset, 0) for e in shares], np.int64).reshape(shape)
     hub, strikes = _hub_and_strikes(sheet, mwh.sum(axis=(0, 1)) > 0)
     rate = np.maximum(0, hub - INTERVALS * strikes)
 
@@ -48,9 +51,13 @@ def settle_awards(sheet: Sheet) -> Pools:
     def ownership(row: int) -> dict[str, str]:
         return {"Its share": f"{show_exact(100 * shares[row].share, 6).rstrip('0').rstrip('.')}%"}
 
+    def price(row: int, n: int, hour: int) -> str:
+        paid, adder = prices[row, n, hour], prices[row, n, hour] - system[n, hour]
+        return price_text(paid) + f", with {price_text(adder)} for its Reserve Zone" * bool(adder)
+
     def explain_credit(row: int, hour: int) -> dict[str, str]:
         return {
-            product.upper(): f"{energy_text(mwh[row, n, hour])} at {price_text(prices[n, hour])}"
+            product.upper(): f"{energy_text(mwh[row, n, hour])} at {price(row, n, hour)}"
             for n, product in enumerate(Product)
             if mwh[row, n, hour]
         } | ownership(row)
@@ -82,15 +89,22 @@ def _cents(exact: Any) -> Integers:
     return parts
 
 
-def _awards(sheet: Sheet) -> dict[str, Integers]:
-    """Each asset's, by product and hour."""
+def _by_asset(
+    sheet: Sheet, values: Mapping[datetime, Mapping[tuple[str, Product], int]]
+) -> dict[str, Integers]:
+    """Return each asset's values, by product and hour."""
     found: dict[str, Integers] = {}
     number = {product: n for n, product in enumerate(Product)}
     for hour, start in enumerate(sheet.hours):
-        for (asset, product), mwh in sheet.published.awards.get(start, {}).items():
+        for (asset, product), value in values.get(start, {}).items():
             if asset not in found:
                 found[asset] = np.zeros((len(Product), len(sheet.hours)), np.int64)
-            found[asset][number[product], hour] = mwh
+            found[asset][number[product], hour] = value
+    return found
+
+
+def _awards(sheet: Sheet) -> dict[str, Integers]:
+    found = _by_asset(sheet, sheet.published.awards)
     for asset in sorted(found.keys() - {each.asset for each in sheet.energy.shares}):
         message = f"{asset} has no owner, but has an award"
         sheet.report(found[asset].sum(axis=0) > 0, message, "ownership", "III.3.2.1(a)(2)")

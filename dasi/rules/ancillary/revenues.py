@@ -22,6 +22,7 @@ def margins(published: Published, hour: datetime) -> dict[str, int | None]:
     offers = published.offer_prices.get(hour, {})
     for (asset, product), mwh in published.awards.get(hour, {}).items():
         price = published.prices[hour][product.price_name]
+        price += published.zonal_adders.get(hour, {}).get((asset, product), 0)
         if (asset, product) in offers:
             found[asset] += mwh * max(0, price - offers[asset, product])
         elif mwh and price:

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from dasi.rules.checker.network import zonal_shortage
 from dasi.rules.checker.units import SLACK, Hour, Unit
 from dasi.rules.inputs import DayAhead
+from dasi.rules.products import zonal
 from dasi.rules.results import Schedule
 from market.grid.terms import HUNDREDTHS, AssetKind
 
@@ -78,6 +80,11 @@ def _requirements(case: DayAhead, schedule: Schedule) -> Iterator[str]:
             "minimum_total": needed.minimum_total_mw - reserve,
             "total": needed.total_mw - max(reserve, needed.minimum_total_mw),
         }
+        for zone in case.zones_with_requirements:
+            held = zip(schedule.resources, schedule.awards[:, n, :3].tolist(), strict=True)
+            inside = sum(sum(own) for name, own in held if case.zone_of(name) == zone)
+            flows = {name: int(mw[n]) for name, mw in schedule.flows.items()}
+            short[zonal(zone)] = zonal_shortage(case, zone, n, inside, flows)
         for name, mw in short.items():
             if abs(max(0, mw) - int(schedule.shortages[name][n])) > SLACK:
                 yield f"the {name} requirement's shortage is misstated in hour {n + 1}"

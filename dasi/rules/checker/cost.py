@@ -5,6 +5,7 @@ from datetime import date
 
 from dasi.rules.checker.units import UNLIMITED, Hour, Unit
 from dasi.rules.inputs import DayAhead
+from dasi.rules.products import zonal
 from dasi.rules.results import Clearing
 from market.grid.terms import MWH
 from market.parameters import dasi as parameters
@@ -30,6 +31,8 @@ def faults(case: DayAhead, clearing: Clearing, fleet: Sequence[Unit]) -> Iterato
     schedule, day = clearing.schedule, case.day
     cap, unverified = parameters.OFFER_CAP.on(day), parameters.VERIFIED_ABOVE.on(day)
     cost = sum(p * int(schedule.shortages[name].sum()) for name, p in penalties(day).items())
+    for zone in case.zones_with_requirements:
+        cost += parameters.ZONAL_PENALTY.on(day) * int(schedule.shortages[zonal(zone)].sum())
     for bid, mw in zip(case.bids, schedule.bids.tolist(), strict=True):
         cost += bid.kind.sign * mw * (bid.price or 0)
     awards = dict(zip(schedule.resources, schedule.awards.tolist(), strict=True))

@@ -84,3 +84,13 @@ def flow_faults(
         over = max(0, mw - each.limit_mw) - overloads[each.interface]
         if max(abs(over), abs(mw - flows[each.interface])) > SLACK:
             yield f"interface {each.interface} is over its limit, or misstated"
+
+
+def zonal_shortage(
+    case: DayAhead, zone: str, hour: int, inside: int, flows: Mapping[str, int]
+) -> int:
+    """Return what a Reserve Zone lacks, after its own reserve and its interface's unused limit."""
+    into = (e for e in case.grid.interfaces if e.interface == case.zone_interfaces.get(zone))
+    unused = sum(each.limit_mw - flows[each.interface] for each in into)
+    needed = int(case.zonal_requirements[zone][hour])
+    return needed and needed - inside - unused

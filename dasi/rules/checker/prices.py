@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dasi.rules.checker.cost import penalties
 from dasi.rules.checker.units import SLACK
 from dasi.rules.inputs import DayAhead
-from dasi.rules.products import Product
+from dasi.rules.products import Product, zonal
 from dasi.rules.results import Clearing
 from market.grid.terms import WHOLE
-from market.parameters.dasi import DOLLAR
+from market.parameters.dasi import DOLLAR, ZONAL_PENALTY
 
 CENT = DOLLAR // 100
 
@@ -23,7 +23,7 @@ def faults(case: DayAhead, clearing: Clearing) -> Iterator[str]:
         for product, mw, price in zip(
             Product, awards[offer.asset][offer.hour], offer.prices, strict=True
         ):
-            paid = clearing.prices[product.price_name][offer.hour].price
+            paid = clearing.price_in(case.zone_of(offer.asset), product.price_name, offer.hour)
             if mw > SLACK and paid + CENT < (price or 0):
                 yield f"{offer.asset} is paid less than its offer in hour {offer.hour + 1}"
     for name, hours in clearing.lmps.items():
@@ -65,3 +65,9 @@ def _cascade(case: DayAhead, clearing: Clearing, n: int) -> Iterator[str]:
         least, most = (max(bound[step] for step in steps) for bound in (short, ceilings))
         if not least - CENT <= added <= most + CENT:
             yield f"the {name} price disagrees with its penalty or the cascade"
+    for zone in case.zones_with_requirements:
+        most = ZONAL_PENALTY.on(case.day) * bool(case.zonal_requirements[zone][n])
+        least = most * (int(clearing.schedule.shortages[zonal(zone)][n]) > SLACK)
+        for name in ("tmsr", "tmnsr", "tmor"):
+            if not least - CENT <= clearing.price_in(zone, name, n) - price[name] <= most + CENT:
+                yield f"the {name} price of {zone} disagrees with its penalty"

@@ -6,8 +6,6 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from dasi.rules.inputs import DayAhead
 from market.calendar import HOUR
 from market.exact import Flags, Integers
@@ -50,10 +48,6 @@ class RealTime:
     least: Integers
     """The economic limits by unit and interval, as redeclared."""
     most: Integers
-    reserve_zones: Mapping[str, str]
-    """Of each location that is not in the Rest of System."""
-    zonal_requirements: Mapping[str, Integers]
-    """For each Reserve Zone, by hour."""
     system_zone: str
     """What capacity settlement calls the whole system."""
 
@@ -67,9 +61,15 @@ class RealTime:
         """Return each unit's output before the first interval."""
         return self.hourly.fleet.terms["initial_mw"][:, self.hour_of[0]]
 
-    def in_zone(self, zone: str, locations: Sequence[str]) -> Flags:
-        """Flag the locations that lie in a Reserve Zone."""
-        return np.array([self.reserve_zones.get(each) == zone for each in locations], bool)
+    @property
+    def reserve_zones(self) -> Mapping[str, str]:
+        """Return the Reserve Zone of each location that is not in the Rest of System."""
+        return self.hourly.reserve_zones
+
+    @property
+    def zonal_requirements(self) -> Mapping[str, Integers]:
+        """Return what each Reserve Zone needs, by hour."""
+        return self.hourly.zonal_requirements
 
 
 class Offers(NamedTuple):

@@ -11,14 +11,13 @@ from dasi.rules.network import add_limits, limits_of, spread
 from dasi.rules.program import ABSENT, INFINITY, Floats, Matrices, Program
 from dasi.rules.real_time.bids import Bids
 from dasi.rules.real_time.inputs import RealTime
-from dasi.rules.real_time.results import PRODUCTS, zonal
+from dasi.rules.real_time.results import PRODUCTS
 from dasi.rules.real_time.units import Room, Units
-from dasi.rules.requirements import Step, add_requirements, demand_curves
+from dasi.rules.requirements import add_requirements, demand_curves, zones_of
 from dasi.rules.supply import split_blocks
 from market.exact import Integers
 from market.grid.terms import MWH, WHOLE
 from market.parameters import dasi as parameters
-from market.parameters.dasi import DOLLAR
 
 _EVERY_STEP = Requirement(0, MWH, MWH, MWH, 2 * MWH)
 """With this the program has every row and column. Each interval then sets their bounds."""
@@ -38,11 +37,8 @@ class System:
         demand = np.array(list(case.demand.values())) / MWH
         self.load: Floats = demand.T @ spread(grid, list(case.demand))
         """By interval and bus."""
-        self.curves = demand_curves(hourly.requirements, hourly.day)
-        for zone, mw in case.zonal_requirements.items():
-            penalty, name = parameters.ZONAL_PENALTY.on(hourly.day), zonal(zone)
-            self.curves.required[name] = mw / MWH
-            self.curves.steps[name] = Step(name, penalty, np.where(mw > 0, INFINITY, 0))
+        self.curves = demand_curves(hourly.requirements, hourly.zonal_requirements, hourly.day)
+        self.zones = zones_of(hourly, self.limits, [*self.units.locations, *self.bids.locations])
 
 
 class Problem(NamedTuple):
@@ -97,16 +93,13 @@ class Model:
         demand = np.full((len(self.bids), len(PRODUCTS)), ABSENT)
         demand[:, 0] = np.where(system.bids.spinning, self.bids, ABSENT)
         reserves = np.vstack([self.reserves, demand])
-        curves = demand_curves([_EVERY_STEP], case.hourly.day)
-        rows, shortages = add_requirements(program, curves, reserves[:, None, :, None])
+        zones = dict.fromkeys(case.zonal_requirements, np.array([MWH]))
+        curves = demand_curves([_EVERY_STEP], zones, case.hourly.day)
+        rows, shortages = add_requirements(
+            program, curves, reserves[:, None, :, None], system.zones, self.injections[:, None]
+        )
         self.required = {name: int(row[0]) for name, row in rows.items()}
         self.shortages = {name: int(column[0]) for name, column in shortages.items()}
-        for zone in case.zonal_requirements:
-            name = zonal(zone)
-            inside = case.in_zone(zone, [*system.units.locations, *system.bids.locations])
-            short = program.columns(np.ones(1, bool), system.curves.steps[name].penalty / DOLLAR)
-            row = program.rows(np.True_, (1, reserves[inside]), (1, short))
-            self.required[name], self.shortages[name] = int(row), int(short[0])
 
     def solve(self, problem: Problem) -> tuple[Matrices, Any]:
         """Return a problem as a program, and HiGHS's optimal solution of it."""
@@ -141,7 +134,8 @@ class Model:
         least[self.nodes], most[self.nodes] = -exports, imports
         least[self.buses] = most[self.buses] = problem.load
         for name, row in self.required.items():
-            least[row] = curves.required[name][hour] or -INFINITY
+            zone, mw = self.system.zones.get(name), curves.required[name][hour]
+            least[row] = (mw or -INFINITY) - (zone.limit if zone else 0)
         for name, column in self.shortages.items():
             upper[column] = curves.steps[name].mw[hour]
         return Matrices(old.matrix, cost, (lower, upper), (least, most))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from dasi.rules.products import zonal as zonal
 from dasi.rules.real_time.inputs import Conditions, RealTime
 from dasi.rules.results import Components, Price
 from dasi.rules.supply_mitigation.results import SupplyMitigation
@@ -13,11 +14,6 @@ ENERGY, EXCESS = "energy", "excess_energy"
 OVERGENERATION = "overgeneration"
 """The part of an excess that no unit can come down for."""
 PRODUCTS = ("tmsr", "tmnsr", "tmor")
-
-
-def zonal(zone: str) -> str:
-    """Return the name of a Reserve Zone's requirement, which no other name can equal."""
-    return f"zone:{zone}"
 
 
 class Prices(NamedTuple):

@@ -8,7 +8,6 @@ from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
 from market.grid.tables import (
     ASSETS,
     DAY_AHEAD,
-    HOUR_START,
     INTERVAL_START,
     LEAD_PARTICIPANTS,
     OWNERSHIP,
@@ -50,17 +49,6 @@ SCHEDULE = Table(
     DAY_AHEAD.name,
     "The day-ahead market's result table. A unit is online in each hour that it has a row for.",
     DAY_AHEAD.columns,
-    optional=True,
-)
-ZONAL_REQUIREMENTS = Table(
-    "zonal_requirements",
-    "What a Reserve Zone needs of any reserve inside it. With no row it needs none.",
-    [
-        Column("reserve_zone", Name(), "As `locations` names it."),
-        HOUR_START,
-        Column("mw", SOME_MW, "The requirement."),
-    ],
-    key=["reserve_zone", "hour_start"],
     optional=True,
 )
 REDECLARATIONS = Table(
@@ -113,13 +101,14 @@ RESOURCE_ASSETS = Table(
 )
 
 SHARED = (
+    ZONED_LOCATIONS,
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
-    *(day_ahead.EXTERNAL_LIMITS, *LEVEL_TABLES),
+    *(day_ahead.EXTERNAL_LIMITS, day_ahead.ZONAL_REQUIREMENTS, *LEVEL_TABLES),
 )
 """Those that are just as in a day-ahead case."""
 TABLES: tuple[Table | Settings, ...] = (
-    *(SETTINGS, ZONED_LOCATIONS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
-    *(ZONAL_REQUIREMENTS, REDECLARATIONS, ENERGY_BIDS, LEAD_PARTICIPANTS),
+    *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
+    *(REDECLARATIONS, ENERGY_BIDS, LEAD_PARTICIPANTS),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
 )

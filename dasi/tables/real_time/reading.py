@@ -1,7 +1,7 @@
 """From a case's rows to the real-time dispatch's inputs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
@@ -18,7 +18,7 @@ from dasi.tables.real_time.spans import has_span, on_the_step, span
 from market.calendar import HOUR, show_start
 from market.exact import Integers
 from market.faults import Fault
-from market.grid.terms import REST_OF_SYSTEM, EnergyMarket
+from market.grid.terms import EnergyMarket
 from market.tables import Case, Row
 
 _DAY_AHEAD_ONLY = (BidKind.FIXED, BidKind.INCREMENT, BidKind.DECREMENT)
@@ -32,11 +32,6 @@ def real_time_from(case: Case) -> RealTime:
     intervals, demand = _demand(case, hourly)
     if not demand:
         case.raise_faults()
-    zones = {
-        row["location"]: row["reserve_zone"]
-        for row in case.rows("locations")
-        if row["reserve_zone"] != REST_OF_SYSTEM
-    }
     least, most = _limits(case, hourly, intervals)
     found = RealTime(
         hourly=hourly,
@@ -45,8 +40,6 @@ def real_time_from(case: Case) -> RealTime:
         plan=read_plan(case, hourly, intervals),
         least=least,
         most=most,
-        reserve_zones=zones,
-        zonal_requirements=_zonal_requirements(case, hourly, zones),
         system_zone=case.settings["system_zone"],
     )
     case.raise_faults()
@@ -136,21 +129,3 @@ def _limits(
             least[during] = minimum[during] if row["eco_min_mw"] is None else row["eco_min_mw"]
             most[during] = row["eco_max_mw"]
     return np.minimum(least, most), most
-
-
-def _zonal_requirements(
-    case: Case, hourly: DayAhead, zones: Mapping[str, str]
-) -> dict[str, Integers]:
-    hours = {start: n for n, start in enumerate(hourly.hours)}
-    found = {zone: np.zeros(len(hours), np.int64) for zone in sorted({*zones.values()})}
-    for row in case.rows(tables.ZONAL_REQUIREMENTS):
-        if row["reserve_zone"] == REST_OF_SYSTEM and not row["mw"]:
-            continue  # a requirement of zero is absent
-        if row["reserve_zone"] not in found:
-            message = "this must be a Reserve Zone in locations, other than the Rest of System"
-            case.faults.append(row.fault("reserve_zone", message, "III.2.7(c)"))
-        elif row["hour_start"] not in hours:
-            case.faults.append(row.fault("hour_start", "this is not an hour in requirements"))
-        else:
-            found[row["reserve_zone"]][hours[row["hour_start"]]] = row["mw"]
-    return found

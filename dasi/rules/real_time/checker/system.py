@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from dasi.rules.checker.network import flow_faults
+from dasi.rules.checker.network import flow_faults, zonal_shortage
 from dasi.rules.checker.units import SLACK
 from dasi.rules.real_time.inputs import RealTime
 from dasi.rules.real_time.results import ENERGY, OVERGENERATION, Interval, zonal
@@ -61,9 +61,9 @@ def _shortages(
         "minimum_total": needed.minimum_total_mw - total,
         "total": needed.total_mw - max(total, needed.minimum_total_mw),
     }
-    for zone, mw in case.zonal_requirements.items():
+    for zone in case.zonal_requirements:
         inside = sum(own for place, own in reserve.items() if case.reserve_zones.get(place) == zone)
-        short[zonal(zone)] = int(mw[hour]) - inside
+        short[zonal(zone)] = zonal_shortage(case.hourly, zone, hour, inside, done.flows)
     for name, missing in short.items():
         if abs(max(0, missing) - done.shortages.get(name, 0)) > SLACK:
             yield f"the shortage of {name} is misstated"
