@@ -16,7 +16,7 @@ from dasi.models import MarketDay, Outcome, Part, Receipt, Run
 from dasi.rules.products import PRICE_NAMES, Product
 from dasi.tables.parts import BIDS, RESERVED, STORED_TABLES, Key
 from market.grid.tables import GRID_KEYS
-from market.grid.terms import MWH_PLACES, AssetKind
+from market.grid.terms import LMP_PLACES, MWH_PLACES, AssetKind
 from market.units import fixed_text, to_fixed
 from registry.access import require
 from registry.loaders.leads import assets_led_by
@@ -25,7 +25,15 @@ from registry.models.people import ISO_ROLES
 from registry.receipts import Replaced, replacements
 
 Record = dict[str, Any]
-_PUBLIC = ("hour_start", "lmp", "components", *PRICE_NAMES, "requirements", "shortages")
+_PUBLIC = (
+    "hour_start",
+    "lmp",
+    "components",
+    *PRICE_NAMES,
+    "requirements",
+    "shortages",
+    "reserve_zones",
+)
 _LARGE = ("files", "outcome__record", "outcome__tables", "outcome__stacks")
 SUPPLY = (AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)
 
@@ -227,7 +235,7 @@ def public_hours(user: User, day: MarketDay) -> list[Record]:
     """Return each hour's prices, requirements and product totals, which name nobody."""
     outcome = outcome_for(user, day)
     return [
-        {name: hour[name] for name in _PUBLIC}
+        {name: hour[name] for name in _PUBLIC if name in hour}
         | {"cleared_mw": {str(p): _total(hour["awards"], f"{p}_mw") for p in Product}}
         for hour in (json.loads(outcome.record)["hours"] if outcome else ())
     ]
@@ -245,13 +253,19 @@ def own_awards(user: User, day: MarketDay) -> Record:
     tables, name = json.loads(day.current_publication.outcome.tables), user.participant.name
     shares = {r["asset"]: r["share"] for r in tables["ownership"] if r["participant"] == name}
     prices = {row["hour_start"]: row for row in tables["ancillary_prices"]}
+
+    def paid(row: Record) -> str:
+        system = prices[row["hour_start"]][Product(row["product"]).price_name]
+        if adder := to_fixed(row.get("zonal_adder", "0"), LMP_PLACES):
+            return fixed_text(to_fixed(system, LMP_PLACES) + adder, LMP_PLACES)
+        return str(system)
+
     return {
         "energy": [row for row in tables["day_ahead"] if row["participant"] == name],
         "ancillary": [
             # The row's offer price is not for a co-owner.
             {name: row[name] for name in ("asset", "hour_start", "product", "mwh")}
-            | {"share": shares[row["asset"]]}
-            | {"price": prices[row["hour_start"]][Product(row["product"]).price_name]}
+            | {"share": shares[row["asset"]], "price": paid(row)}
             for row in tables["ancillary_awards"]
             if row["asset"] in shares
         ],

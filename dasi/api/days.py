@@ -120,6 +120,11 @@ class DayAheadHourSerializer(Answer):
     requirements = _texts("The forecast, and the four of reserve.")
     shortages = _texts("Only those that there are.")
     cleared_mw = _texts("By product.")
+    reserve_zones = serializers.DictField(
+        child=_texts("Its `required_mw` and three prices."),
+        required=False,
+        help_text="Each Reserve Zone that has a requirement, if any has.",
+    )
 
 
 class DayAheadAwardsSerializer(Answer):

@@ -30,7 +30,8 @@ def warnings_of(result: DayAheadResult) -> Iterator[Fault]:
     for name, amounts in schedule.shortages.items():
         if amounts.any():
             what = "energy is in excess" if name == "excess_energy" else f"{name} is short"
-            message = f"{what if ':' in name else what.replace('_', '-')} by up to {mw_text(amounts.max())} MW"
+            what = what if ":" in name else what.replace("_", "-")  # a zone's name is the user's
+            message = f"{what} by up to {mw_text(amounts.max())} MW"
             yield _in_hours(result, message, amounts.nonzero()[0], "III.2.6")
     for name, amounts in schedule.overloads.items():
         message = f"{name} is over its limit by up to {mw_text(amounts.max())} MW"

@@ -34,6 +34,19 @@ class PriceList(ListTable):
     )
 
 
+class ZonalPriceList(ListTable):
+    caption = "Reserve Zones"
+    css = "dense"
+    search = None
+
+    hour = Column("Hour ending")
+    zone = Column("Reserve Zone")
+    required_mw = DecimalText("Required MW", places=3)
+    tmsr = DecimalText("TMSR")
+    tmnsr = DecimalText("TMNSR")
+    tmor = DecimalText("TMOR")
+
+
 class OwnAwardList(ListTable):
     caption = "Awards"
     empty = "Nothing of yours cleared on this day."

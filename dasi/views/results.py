@@ -41,7 +41,13 @@ def prices(request: SignedIn, day: str) -> HttpResponse:
         for label, each in zip(labels, hours, strict=True)
     ]
     charts, table = hourly_charts(hours, labels, place), lists.PriceList(request, rows)
-    return show(request, "prices", found, pick=chosen, charts=charts, table=table)
+    zonal = [
+        own | {"hour": row["hour"], "zone": zone}
+        for row in rows
+        for zone, own in row.get("reserve_zones", {}).items()
+    ]
+    zones = lists.ZonalPriceList(request, zonal, prefix="zones-") if zonal else None
+    return show(request, "prices", found, pick=chosen, charts=charts, table=table, zones=zones)
 
 
 @for_roles(*PARTICIPANT_ROLES)
@@ -84,6 +90,12 @@ def hour(request: SignedIn, day: str) -> HttpResponse:
         why | {"name": f"LMP, {bus}", "price": own["lmp"].get(bus, energy)}
         for bus, why in reasons["lmp"].items()
     ] + [reasons[name] | {"name": name.upper(), "price": own[name]} for name in PRICE_NAMES]
+    explained += [
+        reasons[f"{zone}:{name}"] | {"name": f"{name.upper()}, {zone}", "price": zonal[name]}
+        for zone, zonal in own.get("reserve_zones", {}).items()
+        for name in PRICE_NAMES
+        if name in zonal
+    ]
     for why in explained:
         why["hour"] = label
         for move in why["moves"]:

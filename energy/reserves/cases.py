@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from billing.loaders.cases import month_inputs
+from dasi.loaders.zones import MARKET
 from energy.loaders.exporting import series_files, series_rows
 from energy.reserves import declaration
 from energy.reserves.calculator import KINDS, RESERVES, parts
-from energy.reserves.stored import LONG, MARKET, stored_products
+from energy.reserves.stored import LONG, stored_products
 from market.tables import LongTable, csv_text
 from market.tables.schema import header_names
 from registry.cases import Export, OnServer
