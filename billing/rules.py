@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from enum import StrEnum
 
-from market.calendar import DAY, day_bounds, operating_day
+from market.calendar import DAY, add_business_days, day_bounds, operating_day
 from market.corrections import correction_limit
 from market.faults import Fault
 from market.parameters import settlement as parameters
@@ -27,6 +27,11 @@ class Ground(StrEnum):
         """The section that allows a request on this ground."""
         rules = {Ground.DATA_CORRECTION: "III.3.6.3", Ground.SETTLEMENT_ERROR: "III.3.7(a)"}
         return rules.get(self, "III.3.8")
+
+    @property
+    def is_meter_data_error(self) -> bool:
+        """Whether III.3.8 governs it, which takes in an error in a peak contribution."""
+        return self in (Ground.METER_DATA_ERROR, Ground.PEAK_CONTRIBUTION_ERROR)
 
 
 def difference(before: Totals, after: Totals) -> dict[tuple[int, str], Cents]:
@@ -54,6 +59,23 @@ def request_deadline(ground: Ground, month: date, issued: Sequence[datetime]) ->
         return _days_after(issued[-1], parameters.DISPUTE_DAYS.on(month))
     reconciled = next((at for at in issued if at >= limit), limit - DAY)
     return _days_after(reconciled, parameters.METER_ERROR_DAYS.on(month))
+
+
+def notice_deadline(month: date, requested: datetime) -> datetime:
+    """Return by when the ISO must tell all parties of a Meter Data Error (III.3.8(b))."""
+    days = parameters.METER_NOTICE_DAYS.on(month)
+    return day_bounds(add_business_days(operating_day(requested), days))[1]
+
+
+def corrected_data_deadlines(month: date, issued: Sequence[datetime]) -> dict[str, datetime]:
+    """Return when each kind of data that corrects a Meter Data Error is too late (III.3.8(d))."""
+    limit = operating_day(request_deadline(Ground.METER_DATA_ERROR, month, issued)) - DAY
+    days = {
+        "Directly metered assets": parameters.METERED_DATA_DAY,
+        "Profiled load and peak contributions": parameters.PROFILED_DATA_DAY,
+        "Internal bilaterals": parameters.TRADE_DATA_DAY,
+    }
+    return {kind: day_bounds(limit + count.on(month) * DAY)[0] for kind, count in days.items()}
 
 
 def eligibility_faults(

@@ -60,6 +60,15 @@ class AdjustmentDecisionSerializer(Body):
     reason = BoundedText(LONGEST_TEXT)
 
 
+class MeterErrorNoticeSerializer(Body):
+    """Every participant reads it."""
+
+    details = BoundedText(
+        LONGEST_TEXT, help_text="The correction, its metering domains and their meter readers."
+    )
+    representative = BoundedText(LONGEST_TEXT, help_text="Whom to write to at the ISO.")
+
+
 class Requests(Endpoint):
     @lists(
         "list_adjustments",
@@ -103,6 +112,19 @@ class Decide(Endpoint):
         """Grant or deny an open request."""
         found = _request(call.user, request_id)
         return adjusting.decide_adjustment(actor=call.user, request_id=found.pk, **call.data)
+
+
+class GiveNotice(Endpoint):
+    @writes(
+        "give_meter_error_notice",
+        AdjustmentSerializer,
+        body=MeterErrorNoticeSerializer,
+        roles=ANALYST,
+    )
+    def post(self, call: Call, request_id: int) -> AdjustmentRequest:
+        """Tell every participant of a request to correct a Meter Data Error."""
+        found = _request(call.user, request_id)
+        return adjusting.give_notice(actor=call.user, request_id=found.pk, **call.data)
 
 
 class MarkResettled(Endpoint):

@@ -23,6 +23,7 @@ _run: list[URLPattern | URLResolver] = [
 _adjustment = [
     path("", adjustments.RequestDetail.as_view(), name="api-adjustment"),
     path("decide/", adjustments.Decide.as_view(), name="api-adjustment-decide"),
+    path("notice/", adjustments.GiveNotice.as_view(), name="api-adjustment-notice"),
     path("resettled/", adjustments.MarkResettled.as_view(), name="api-adjustment-resettled"),
     path("withdraw/", adjustments.Withdraw.as_view(), name="api-adjustment-withdraw"),
 ]

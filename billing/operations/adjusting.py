@@ -4,14 +4,14 @@ from datetime import date
 
 from billing.loaders.runs import issued_runs
 from billing.models import AdjustmentRequest
-from billing.rules import Ground, eligibility_faults, request_deadline
+from billing.rules import Ground, corrected_data_deadlines, eligibility_faults, request_deadline
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import Kilowatts
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
-from registry.models import Role, User
+from registry.models import Participant, Role, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
 
@@ -66,6 +66,31 @@ def decide_adjustment(
 ) -> AdjustmentRequest:
     require(actor, Role.SETTLEMENT_ANALYST)
     return _close(actor, request_id, Status.GRANTED if granted else Status.DENIED, reason)
+
+
+def give_notice(
+    *, actor: User, request_id: int, details: str, representative: str
+) -> AdjustmentRequest:
+    """Send every participant a Notice of Meter Data Error Correction (III.3.8(b)).
+
+    It has only what staff write, since the request's own words may be confidential.
+    """
+    require(actor, Role.SETTLEMENT_ANALYST)
+    details, representative = written(details, "details"), written(representative, "representative")
+    with audit.operation(_SCOPE) as now:
+        request = AdjustmentRequest.objects.get(pk=request_id)
+        if not Ground(request.ground).is_meter_data_error:
+            raise Conflict([Fault(f"{request} is not for a Meter Data Error", rule="III.3.8(b)")])
+        issued = [run.issue.entry.at for run in issued_runs(request.market, request.month)]
+        due = corrected_data_deadlines(request.month, issued)
+        lines = [details, "", "Corrected data must reach the ISO before (III.3.8(d)):"]
+        lines += [f"{kind}: {show_time(at)}" for kind, at in due.items()]
+        body = "\n".join([*lines, "", f"Send all communications to {representative}"])
+        subject = f"Notice of Meter Data Error Correction for {request.month:%B %Y}"
+        everyone = list(Participant.objects.values_list("pk", flat=True))
+        entry = audit.record(now, actor, "adjustment.noticed", str(request).lower(), text=body)
+        notify(now, (Draft(each, f"entry {entry.pk}", subject, body) for each in everyone))
+        return request
 
 
 def withdraw_adjustment(*, actor: User, request_id: int) -> AdjustmentRequest:

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from billing.calculator import calculators
 from billing.forms import RequestForm
 from billing.operations import adjusting
-from billing.queries.bills import request_deadlines, requests_for
+from billing.queries.bills import meter_error_steps, request_deadlines, requests_for
 from billing.queries.runs import runs_for
 from billing.rules import Ground
 from billing.views.lists.bills import GroundList, RequestList
@@ -44,6 +44,7 @@ def adjustment(request: SignedIn, request_id: int) -> HttpResponse:
         "adjustment": found,
         "ground": Ground(found.ground),
         "rule": Ground(found.ground).rule,
+        "steps": meter_error_steps(found),
         "market": calculators()[found.market].label,
         "inputs": inputs_address(found.market, found.month),
         "questioned": runs.filter(issue__entry__at__lte=found.submitted_at).first(),

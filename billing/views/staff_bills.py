@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from billing.models import AdjustmentRequest
-from billing.operations.adjusting import decide_adjustment, mark_resettled
+from billing.operations.adjusting import decide_adjustment, give_notice, mark_resettled
 from billing.operations.issuing import issue_runs
 from billing.queries import staff
 from billing.queries.bills import invoices_for, requests_for
@@ -79,6 +79,11 @@ def decide(request: SignedIn, request_id: int) -> HttpResponse:
         return redirect("adjustment", found.pk)
     outcome, reason = request.POST.get("outcome"), request.POST.get("reason", "")
     try:
+        if outcome == "notice":
+            typed = {name: request.POST.get(name, "") for name in ("details", "representative")}
+            give_notice(actor=request.user, request_id=found.pk, **typed)
+            messages.success(request, "The notice is sent to every participant.")
+            return redirect("adjustment", found.pk)
         if outcome == "resettled":
             mark_resettled(actor=request.user, request_id=found.pk)
             messages.success(request, f"{found} is closed.")
@@ -89,6 +94,7 @@ def decide(request: SignedIn, request_id: int) -> HttpResponse:
         decide_adjustment(actor=request.user, request_id=found.pk, granted=granted, reason=reason)
     except Refusal as refusal:
         context = {"adjustment": found, "faults": _sentences(refusal), "typed_reason": reason}
+        context["notice"] = request.POST if outcome == "notice" else {}
         return render(request, "billing/staff/undecided.html", context, status=400)
     next_step = " Correct the inputs, then run the month again and issue it." if granted else ""
     messages.success(request, f"{found} is {outcome}.{next_step}")

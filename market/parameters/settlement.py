@@ -79,6 +79,10 @@ POOL_PLANNED_RIGHTS = Parameter(
 
 CORRECTION_DAYS = Parameter("Correction Limit", "III.3.6.1", Dated(101))
 METER_ERROR_DAYS = Parameter("Meter Data Error RBA Submission Limit", "I.2.2", Dated(30))
+METER_NOTICE_DAYS = Parameter("business days for a notice of the error", "III.3.8(b)", Dated(3))
+METERED_DATA_DAY = Parameter("first day too late for metered data", "III.3.8(d)", Dated(46))
+PROFILED_DATA_DAY = Parameter("first day too late for profiled data", "III.3.8(d)", Dated(87))
+TRADE_DATA_DAY = Parameter("first day too late for internal bilaterals", "III.3.8(d)", Dated(91))
 METER_ERROR_MWH = Parameter("least Meter Data Error", "III.3.8(c)", Dated(mw(1_000)))
 PEAK_ERROR_MW = Parameter("least error in a peak contribution", "III.3.8(c)", Dated(mw(5)))
 DISPUTE_DAYS = Parameter("days in which a bill can be disputed", "III.3.7(e)", Dated(90))

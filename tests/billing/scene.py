@@ -56,6 +56,7 @@ def build(stage, extra):
         "issue": {"runs": [run.pk], **issued},
         "adjustments": MONTH | ASKED,
         "decide": {"granted": True, "reason": "r"},
+        "notice": {"details": "d", "representative": "r"},
         "clear": CLEARED,
     }
     own = ("adjustment.requested",)
