@@ -16,7 +16,7 @@ View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 _OPEN_TO_METER_READERS = (
     *("/account/", "/search/", "/sign-out/", "/tokens/"),
     *("/energy/readings/", "/energy/prices/"),
-    *("/api/v1/me/", "/api/v1/energy/readings/"),
+    *("/api/v1/me/", "/api/v1/energy/readings/", "/api/v1/energy/prices/"),
 )
 _OPEN_TO_ISO_ADMINISTRATORS = ("/account/", "/sign-out/", "/users/", "/api/v1/me/")
 

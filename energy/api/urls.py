@@ -1,6 +1,6 @@
 from django.urls import path
 
-from energy.api import inputs, readings, trades, uplift
+from energy.api import inputs, prices, readings, trades, uplift
 
 _ONE = "trades/<int:internal_id>/"
 
@@ -9,6 +9,8 @@ urlpatterns = [
     path("inputs/day/", inputs.Lacking.as_view(), name="api-energy-inputs-day"),
     path("inputs/preview/", inputs.Preview.as_view(), name="api-energy-inputs-preview"),
     path("inputs/clear/", inputs.Clear.as_view(), name="api-energy-inputs-clear"),
+    path("prices/", prices.LocationPrices.as_view()),
+    path("prices/reserves/", prices.ReservePrices.as_view()),
     path("units/", uplift.Unit.as_view(), name="api-energy-unit"),
     path("uplift/", uplift.Uplift.as_view(), name="api-energy-uplift"),
     path("readings/", readings.Readings.as_view()),

@@ -1,10 +1,11 @@
 """A chart of values through a day or a month, in thousandths of its unit. None is a gap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import groupby
 
 from market.calendar import EASTERN, day_hours
+from market.grid.terms import INTERVALS
 from registry.pages.charts import Line, PathChart, Tick
 
 Values = Sequence[int | None]
@@ -12,6 +13,18 @@ Values = Sequence[int | None]
 
 class TimeChart(PathChart):
     """Each value holds for its interval, and a line breaks at a gap."""
+
+    bands: Sequence[tuple[str, str]] = ()
+    """The left edge and the width of each shaded span."""
+    band_label = ""
+
+    def shade(self, label: str, intervals: Iterable[int]) -> None:
+        """Shade those of some five-minute intervals that are in view."""
+        shown = sorted(n for n in intervals if 0 <= n < self.count * INTERVALS)
+        pixels = (self.right - self.left) / self.count / INTERVALS
+        runs = ([n for _, n in run] for _, run in groupby(enumerate(shown), lambda p: p[1] - p[0]))
+        self.bands = [(self.at(r[0] / INTERVALS), f"{max(len(r) * pixels, 2):.1f}") for r in runs]
+        self.band_label, self.band_height = label, self.bottom - self.top
 
     def draw(self, style: str, label: str, values: Values) -> None:
         step = self.count / len(values)

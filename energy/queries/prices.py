@@ -1,23 +1,50 @@
-"""Locational Marginal Prices, which anyone signed in may see."""
+"""Locational Marginal Prices and reserve prices, which anyone signed in may see."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 
+from billing.loaders.inputs import held_rows
+from dasi.loaders.published import PRICES as ANCILLARY_PRICES
 from energy.loaders.series import AHEAD, REAL
-from energy.rules.inputs import STEPS
+from energy.output.figures import Prices
+from energy.rules.inputs import INTERVAL
+from energy.rules.reserves.inputs import PRODUCTS
 from market.calendar import HOUR, day_hours
-from market.grid.series import DA_PRICES, RT_PRICES
+from market.grid.reserves import RESERVE_PRICES
+from market.grid.series import DA_PRICES, RESERVE_KINDS, RT_PRICES
+from market.grid.terms import COMPONENTS, REST_OF_SYSTEM
 from market.series import MISSING
 from registry.loaders.series import load_series
 from registry.models import IntervalDay, Location
+from settlement.loaders.held import BY_NAME, MARKET
+from settlement.tables.scarcity import SCARCITY
 
-Components = list[list[int | None]]
-"""Each component's price in every interval of some days. None is a gap."""
+RESERVES = RESERVE_KINDS[RESERVE_PRICES.name]
+LMP_PARTS = ("lmp", *COMPONENTS)
 
 
-def location_prices(location: str, days: Sequence[date]) -> tuple[Components, Components]:
-    """Return a location's day-ahead and real-time price components, over consecutive days."""
-    return _components(location, days, DA_PRICES), _components(location, days, RT_PRICES)
+def location_prices(location: str, days: Sequence[date]) -> Prices:
+    """Return a location's LMP and its components, over consecutive days of one month."""
+    markets = []
+    for kinds, step in ((DA_PRICES, HOUR), (RT_PRICES, INTERVAL)):
+        parts = [_values(kind, location, step, days) for kind in kinds]
+        lmps = [None if None in own else sum(filter(None, own)) for own in zip(*parts, strict=True)]
+        markets.append(dict(zip(LMP_PARTS, [lmps, *parts], strict=True)))
+    return Prices(days, markets[0], markets[1], _scarcity(days[0]))
+
+
+def reserve_prices(zone: str, days: Sequence[date]) -> Prices:
+    """Return a Reserve Zone's clearing prices, over consecutive days of one month."""
+    ahead = {name: _values(ANCILLARY_PRICES, name, HOUR, days) for name in PRODUCTS}
+    real = (_values(kind, zone, INTERVAL, days) for kind in RESERVES)
+    return Prices(days, ahead, dict(zip(PRODUCTS, real, strict=True)), _scarcity(days[0]))
+
+
+def reserve_zones() -> list[str]:
+    """Return the Rest of System, and then each Reserve Zone that has ever had a price."""
+    names = IntervalDay.objects.filter(kind=RESERVES[0]).values_list("name", flat=True)
+    return [REST_OF_SYSTEM, *sorted(set(names.distinct()) - {REST_OF_SYSTEM})]
 
 
 def usual_location(days: list[date]) -> str:
@@ -27,15 +54,18 @@ def usual_location(days: list[date]) -> str:
     return min(found, key=lambda each: (each[0] == "external", each), default=("", ""))[1]
 
 
-def _components(location: str, days: Sequence[date], kinds: Sequence[str]) -> Components:
-    step, opens = STEPS[kinds[0]], day_hours(days[0])[0]
-    count = sum(len(day_hours(day)) for day in days) * (HOUR // step)
-    parts = []
-    for kind in kinds:
-        series = load_series(kind, [location], step=step, days=(days[0], days[-1]))
-        values: list[int | None] = [None] * count
-        if series.names:
-            stored, first = series.values[0].tolist(), -series.index(opens)
-            values[first : first + len(stored)] = [None if v == MISSING else v for v in stored]
-        parts.append(values)
-    return parts
+def _values(kind: str, name: str, step: timedelta, days: Sequence[date]) -> list[int | None]:
+    series = load_series(kind, [name], step=step, days=(days[0], days[-1]))
+    values: list[int | None] = [None] * sum(len(day_hours(day)) for day in days) * (HOUR // step)
+    if series.names:
+        stored, first = series.values[0].tolist(), -series.index(day_hours(days[0])[0])
+        values[first : first + len(stored)] = [None if v == MISSING else v for v in stored]
+    return values
+
+
+def _scarcity(day: date) -> dict[datetime, list[str]]:
+    """Return the areas that are scarce in each interval of a month, as capacity settles them."""
+    found = defaultdict(list)
+    for row in held_rows(MARKET, [BY_NAME[SCARCITY.name]], day.replace(day=1))[SCARCITY.name]:
+        found[row["interval_start"].astimezone(UTC)].append(row["zone"])
+    return dict(found)

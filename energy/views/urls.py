@@ -4,6 +4,7 @@ from energy.views import inputs, leads, positions, prices, readings, reconcile, 
 
 urlpatterns = [
     path("prices/", prices.prices, name="energy-prices"),
+    path("prices/reserves/", prices.reserves, name="reserve-prices"),
     path("positions/", positions.positions, name="energy-positions"),
     path("units/", uplift.unit, name="energy-unit"),
     path("leads/", leads.leads, name="energy-leads"),

@@ -32,6 +32,7 @@ _TAGS = (
     "Qualification",
     "Bilaterals",
     "Reconfiguration",
+    "Energy prices",
     "Settlement",
     "Day-ahead",
     "Metering",

@@ -7,7 +7,7 @@ from market.tables import Column, Fixed, LongTable, Name
 # These limits keep an hour's sum of MW × price, over the three products, inside 64 bits.
 _MW = Fixed(MWH_PLACES, 0, 10_000 * MWH, unit="MW")
 _PRICE = Fixed(LMP_PLACES, 0, 20_000 * 10**LMP_PLACES)
-_PRODUCTS = {
+PRODUCT_TITLES = {
     "tmsr": "Ten-Minute Spinning Reserve",
     "tmnsr": "Ten-Minute Non-Spinning Reserve",
     "tmor": "Thirty-Minute Operating Reserve",
@@ -19,7 +19,7 @@ RESERVE_DESIGNATIONS = LongTable(
     [
         asset_column(),
         INTERVAL_START,
-        *(Column(f"{name}_mw", _MW, f"{title}.") for name, title in _PRODUCTS.items()),
+        *(Column(f"{name}_mw", _MW, f"{title}.") for name, title in PRODUCT_TITLES.items()),
     ],
 )
 RESERVE_PRICES = LongTable(
@@ -28,6 +28,6 @@ RESERVE_PRICES = LongTable(
     [
         Column("reserve_zone", Name(), "As `locations` names it."),
         INTERVAL_START,
-        *(Column(name, _PRICE, f"{title}.") for name, title in _PRODUCTS.items()),
+        *(Column(name, _PRICE, f"{title}.") for name, title in PRODUCT_TITLES.items()),
     ],
 )

@@ -41,7 +41,7 @@ def build(stage, extra):
 SCENE = Scene(
     covers=(
         *(f"/energy/{page}/" for page in PAGES),
-        *(f"/api/v1/energy/{each}/" for each in ("inputs", "units", "uplift")),
+        *(f"/api/v1/energy/{each}/" for each in ("inputs", "prices", "units", "uplift")),
     ),
     build=build,
 )

@@ -129,8 +129,9 @@ def test_an_upload_takes_a_zip_parquet_and_the_iso_s_files_whole_or_not_at_all()
     assert (loaded["months"], list(loaded["recognised"])) == (["2019-11"], ["lmp.csv"])
     assert Location.objects.get(code="4000").kind == "load_zone"
     page = client_of(m.beta).get("/energy/prices/", {"location": "4000", "when": AUTUMN})
-    rows = dict(page.context["figures"].rows)
-    assert (len(rows), rows["02X"][:4]) == (25, [22_750, None, 22_000, None])
+    rows = page.context["table"].records
+    assert "02X" in page.text
+    assert (len(rows), rows[2].values[:4]) == (25, [22_750, None, 22_000, None])
     for query in ({"when": "2019-13"}, {"when": "9999-12-31"}, {"location": "<b>"}):
         assert client.get("/energy/prices/", query).status_code == 400
 
@@ -164,7 +165,7 @@ def test_an_issued_month_is_charted_reconciled_and_exported_as_it_was_run(tmp_pa
     assert first_hour(beta) == ("01", [-60_000, -70_000, -10_000])
     assert first_hour(staff) == ("01", [-60_000, -75_000, -15_000])
     month = beta.get("/energy/prices/", {"location": "ZONE", "when": "2019-01"})
-    assert month.context["figures"].total[:2] == [34_000, 42_000]
+    assert month.context["table"].footer[1][:2] == ["34.000", "42.000"]
 
     logged = AuditEntry.objects.count()
     own, other = (summary_files(issued_case(SECOND), name, SECOND) for name in ("Beta", "Gamma"))

@@ -159,5 +159,6 @@ def test_a_meter_reader_reaches_nothing_but_readings_and_its_account():
         *("/", "/account/", "/tokens/", "/password/reset/", "/healthz", "/results/"),
         *("/account/authenticator/", "/results/prices/"),
         *("/energy/prices/", "/search/", "/api/v1/me/", "/api/v1/docs/", "/api/v1/docs/start.js"),
+        "/energy/prices/reserves/",
     }
     assert 'value="write"' in client.get("/tokens/").text

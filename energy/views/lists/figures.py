@@ -6,13 +6,13 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from energy.output.figures import Figures
+from energy.output.figures import By, Figures, Prices
 from energy.queries.unit_day import Hour as UnitHour
 from energy.queries.unit_day import MarketDay
-from energy.views.lists.columns import Hour, MWh
-from market.calendar import hour_ending
-from market.grid.terms import LMP_PLACES, EnergyMarket
-from registry.pages.lists import Column, Day, Lines, ListTable, Money, Number
+from energy.views.lists.columns import Hour, Minute, MWh
+from market.calendar import hour_ending, operating_day
+from market.grid.terms import COMPONENTS, LMP_PLACES, EnergyMarket
+from registry.pages.lists import Column, Day, Lines, ListTable, Money, Number, Tag
 
 
 class FigureList(ListTable):
@@ -34,14 +34,47 @@ class FigureList(ListTable):
         super().__init__(request, figures.rows, extra_columns=extra, totals=totals, **options)
 
 
-class DailyFigureList(FigureList):
-    label = Day(
+class PriceList(ListTable):
+    """Day-ahead beside real-time prices, by day, hour or interval."""
+
+    css = "dense"
+    search = None
+    total_label = "Mean"
+
+    day = Day(
         "Day",
-        "0",
+        lambda period: operating_day(period.start),
         format="D j M",
-        template='<a href="{% querystring location=location when=value.isoformat %}">'
+        template='<a href="{% querystring when=value.isoformat by=None page=None sort=None %}">'
         "{{ shown }}</a>",
     )
+    hour = Column("Hour ending", lambda period: hour_ending(period.start))
+    start = Minute("Start")
+
+    def __init__(self, request: HttpRequest, prices: Prices, by: By, caption: str) -> None:
+        columns: dict[str, Column] = {
+            f"{market}_{name}": Number(
+                f"{name.title() if name in COMPONENTS else name.upper()}, {label}",
+                f"{market}__{name}",
+                places=LMP_PLACES,
+            )
+            for name in prices.ahead
+            for market, label in (("ahead", "day-ahead"), ("real", "real time"))
+        }
+        whole = prices.whole()
+        totals = dict(zip(columns, whole.values, strict=True))
+        if by is not By.INTERVAL:
+            columns["scarce"] = Number("Scarce intervals", lambda period: period.scarce or None)
+        columns["areas"] = Tag("Scarcity in", lambda period: ", ".join(period.areas))
+        labels = {By.DAY: "day", By.HOUR: "hour" if len(prices.days) == 1 else "start"}
+        super().__init__(
+            request,
+            prices.periods(by),
+            caption=caption,
+            extra_columns=list(columns.items()),
+            exclude={"day", "hour", "start"} - {labels.get(by, "start")},
+            totals=totals,
+        )
 
 
 def _if_counted(read: Callable[[UnitHour], int]) -> Callable[[UnitHour], int | None]:
