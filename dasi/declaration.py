@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dasi.samples import real_time_files, sample_files
-from dasi.tables import declarations, mitigation, strikes
+from dasi.tables import declarations, mitigation, monitor_findings, strikes
 from dasi.tables.real_time import declarations as real_time
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
@@ -23,14 +23,18 @@ def _clear(
 ) -> Output:
     from dasi.output import plots, published, records, terminal
     from dasi.output.supply_mitigation import with_mitigation
+    from dasi.output.withholding_impact import with_impacts
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
+    from dasi.rules.withholding_impact import price_impacts, restored
+    from dasi.tables.monitor_reading import read_findings
     from dasi.tables.reading import day_ahead_from
     from dasi.tables.reference_levels import read_reference_levels
 
     offers = day_ahead_from(case)
     levels = read_reference_levels(case, offers.assets, offers.fleet, offers.hours)
-    result = clear_day_ahead(offers, Bounds(gap, time_limit), progress("Clearing"), levels)
+    withheld, bounds = read_findings(case, offers), Bounds(gap, time_limit)
+    result = clear_day_ahead(offers, bounds, progress("Clearing"), levels)
     output = Output(
         partial(records.result_record, result),
         partial(published.result_files, result),
@@ -39,6 +43,12 @@ def _clear(
         terminal.warnings_of(result),
         plot=partial(plots.plot_result, result),
     )
+    if withheld:
+        whole = restored(offers, withheld)
+        levels = read_reference_levels(case, whole.assets, whole.fleet, whole.hours)
+        without = clear_day_ahead(whole, bounds, progress("Clearing without withholding"), levels)
+        found = list(price_impacts(offers, withheld, result.clearing, without.clearing))
+        output = with_impacts(output, offers.hours, found)
     return with_mitigation(output, case, offers.assets, result.supply_mitigation)
 
 
@@ -60,7 +70,12 @@ DAY_AHEAD = Market(
     summary="Clear day-ahead energy and ancillary services, from a case or a pglib-uc JSON file",
     about="It holds a run of hours. Quantities are in MW, to six decimal places, and prices are "
     "in $/MWh, to three.",
-    tables=(*declarations.TABLES, *mitigation.LEVEL_TABLES, mitigation.SUPPLY_OBLIGATIONS),
+    tables=(
+        *declarations.TABLES,
+        *mitigation.LEVEL_TABLES,
+        mitigation.SUPPLY_OBLIGATIONS,
+        *monitor_findings.TABLES,
+    ),
     run=_clear,
     occasional=(UNIT_OFFERS, ENERGY_OFFERS),
     options=[

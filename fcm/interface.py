@@ -175,7 +175,9 @@ def _fitting(names: Iterable[str]) -> list[Market]:
         missing = sum(not t.optional and fold(t.name) not in given for t in market.tables)
         return missing, -sum(fold(t.name) in given for t in market.tables)
 
-    return [each for each in MARKETS if not fit(each)[0]] or [min(MARKETS, key=fit)]
+    # One that only reads another's case would read it twice.
+    own = [each for each in MARKETS if each.tables is not each.described_elsewhere]
+    return [each for each in own if not fit(each)[0]] or [min(MARKETS, key=fit)]
 
 
 def _merged(cases: Sequence[tables.Case]) -> Frames:

@@ -1,0 +1,48 @@
+"""The effect of withholding on prices, as records, as a table and for a terminal."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from dasi.output.records import price_text
+from dasi.rules.withholding_impact import PriceImpact
+from market.calendar import EASTERN
+from market.declaration import Output
+from market.tables import csv_text
+from market.terminal import console_on, print_table
+
+_COLUMNS = ("hour_start", "location", "lmp", "lmp_if_offered", "limit", "rule", "failed")
+_HEADS = ("Hour", "Location", ">LMP", ">If offered", ">Limit", "Section", "Failed")
+
+
+def with_impacts(output: Output, hours: Sequence[datetime], found: Sequence[PriceImpact]) -> Output:
+    """Return a day's output, with each price that unexplained withholding raised."""
+    rows = [
+        [
+            hours[each.hour].astimezone(EASTERN).isoformat(),
+            each.location,
+            *map(price_text, (each.cleared, each.restored, each.limit)),
+            each.rule,
+            "yes" if each.failed else "no",
+        ]
+        for each in found
+    ]
+    records = [
+        dict(zip(_COLUMNS, row, strict=True), failed=each.failed)
+        for row, each in zip(rows, found, strict=True)
+    ]
+
+    def show(stream: Any, *, everything: bool = False, explain: Sequence[str] = ()) -> None:
+        if output.show:
+            output.show(stream, everything=everything, explain=explain)
+        if rows and not explain:
+            title = "Prices that unexplained withholding raised, $/MWh (III.A.4.3)"
+            print_table(console_on(stream), title, _HEADS, rows)
+
+    return replace(
+        output,
+        record=lambda: output.record() | {"withholding_impact": records},
+        files=lambda: {**output.files(), "withholding_impact.csv": csv_text(_COLUMNS, rows)},
+        show=show,
+    )

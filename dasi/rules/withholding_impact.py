@@ -1,0 +1,64 @@
+"""What withholding that is not explained did to prices (III.A.4.3). It changes no award."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dasi.rules.inputs import DayAhead
+from dasi.rules.results import Clearing
+from dasi.rules.supply_mitigation.conduct import highest_allowed
+from market.parameters import mitigation as parameters
+
+
+class Unexplained(NamedTuple):
+    """An hour of a unit's withholding that the monitor has not had explained."""
+
+    unit: int
+    hour: int
+    able_mw: int
+    congested: bool
+
+
+class PriceImpact(NamedTuple):
+    """A location's LMP in one hour, as cleared and had nothing been withheld."""
+
+    hour: int
+    location: str
+    cleared: int
+    restored: int
+    limit: int
+    rule: str
+
+    @property
+    def failed(self) -> bool:
+        """Return whether the withholding raised the price by more than the threshold."""
+        return self.cleared > self.limit
+
+
+def restored(case: DayAhead, withheld: Sequence[Unexplained]) -> DayAhead:
+    """Return the case with that capacity offered, at the price of each unit's last block."""
+    most = case.fleet.terms["eco_max_mw"].copy()
+    for each in withheld:
+        most[each.unit, each.hour] = max(most[each.unit, each.hour], each.able_mw)
+    return replace(case, fleet=replace(case.fleet, terms={**case.fleet.terms, "eco_max_mw": most}))
+
+
+def price_impacts(
+    case: DayAhead, withheld: Sequence[Unexplained], cleared: Clearing, without: Clearing
+) -> Iterator[PriceImpact]:
+    """Yield each price that withholding raised, in the hours that had any.
+
+    The node of a unit in a congested area has the threshold for a constrained area.
+    """
+    nodes = [case.assets[name].location for name in case.fleet.names]
+    congested = {(each.hour, nodes[each.unit]) for each in withheld if each.congested}
+    for hour in sorted({each.hour for each in withheld}):
+        for location in sorted(cleared.lmps):
+            first, second = (run.lmps[location][hour].lmp for run in (cleared, without))
+            if first > second:
+                inside = (hour, location) in congested
+                test = parameters.CONSTRAINED_IMPACT if inside else parameters.GENERAL_IMPACT
+                limit = int(highest_allowed(np.array(second), test, case.day))
+                yield PriceImpact(hour, location, first, second, limit, test.section)
