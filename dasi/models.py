@@ -1,12 +1,15 @@
-"""An Operating Day's market: what was sent in, each run, and the one that was published."""
+"""An Operating Day's two markets: what was sent in, each run, and the one that was published."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 from django.db import models
 
 from dasi.rules.finality import NoticeKind, Posted, Results
+from market.calendar import HOUR
+from market.grid.terms import INTERVALS
 from market.rulebook import ENERGY, Provenance
 from market.windows import Phase, Timing
+from registry.audit import digest
 from registry.models import AuditEntry, Participant
 from registry.models.receipts import LoggedReceipt
 
@@ -105,25 +108,41 @@ class Part(models.Model):
         return f"{self.table} {self.name}"
 
 
-class Run(models.Model):
-    """A clearing of a frozen case. Only its progress and its failure are written later."""
+class BaseRun(models.Model):
+    """Work on a frozen case. Only its progress and its failure are written later."""
 
-    day = models.ForeignKey(MarketDay, models.PROTECT, related_name="runs")
     entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
     files = models.JSONField()
-    gap = models.PositiveIntegerField(null=True, help_text="In millionths.")
-    seconds = models.PositiveIntegerField()
-    passes = models.PositiveSmallIntegerField(default=0, help_text="How many have been started.")
     faults = models.JSONField(default=list)
 
-    def __str__(self) -> str:
-        return f"day-ahead run {self.pk}"
+    class Meta:
+        abstract = True
+
+    @property
+    def has_started(self) -> bool:
+        raise NotImplementedError
 
     @property
     def status(self) -> str:
         if hasattr(self, "outcome"):
             return "cleared"
-        return "failed" if self.faults else "running" if self.passes else "queued"
+        return "failed" if self.faults else "running" if self.has_started else "queued"
+
+
+class Run(BaseRun):
+    """A clearing of the day-ahead market."""
+
+    day = models.ForeignKey(MarketDay, models.PROTECT, related_name="runs")
+    gap = models.PositiveIntegerField(null=True, help_text="In millionths.")
+    seconds = models.PositiveIntegerField()
+    passes = models.PositiveSmallIntegerField(default=0, help_text="How many have been started.")
+
+    def __str__(self) -> str:
+        return f"day-ahead run {self.pk}"
+
+    @property
+    def has_started(self) -> bool:
+        return bool(self.passes)
 
 
 class Outcome(models.Model):
@@ -224,3 +243,82 @@ class LevelPart(models.Model):
 
     def __str__(self) -> str:
         return f"{self.table} {self.asset} {self.day}"
+
+
+class RealTimeReceipt(LoggedReceipt):
+    """Append-only. With no participant, it is for tables that staff loaded or cleared."""
+
+    day = models.DateField(db_index=True)
+    participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+")
+    tables = models.JSONField(help_text="How many rows each has. One with none was cleared.")
+    rows = models.JSONField(help_text="By table, the cells that are not at their default.")
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"real-time receipt {self.pk}"
+
+    def logged(self) -> dict[str, object]:
+        return {"digest": self.digest, "by": self.participant_id or 0}
+
+
+class RealTimeRun(BaseRun):
+    """A dispatch of a day's intervals."""
+
+    day = models.DateField(db_index=True)
+    start = models.DateTimeField()
+    intervals = models.PositiveSmallIntegerField()
+    reached = models.PositiveSmallIntegerField(default=0, help_text="How many have been started.")
+
+    def __str__(self) -> str:
+        return f"real-time run {self.pk}"
+
+    @property
+    def has_started(self) -> bool:
+        return bool(self.reached)
+
+    @property
+    def end(self) -> datetime:
+        return self.start + self.intervals * HOUR / INTERVALS
+
+    def content(self) -> dict[str, object]:
+        """What the audit log holds of it, besides its case."""
+        return {"start": self.start.astimezone(UTC), "intervals": self.intervals}
+
+
+class RealTimeOutcome(models.Model):
+    """Append-only. Its files are large, so they are kept packed, as `InputFile`s."""
+
+    run = models.OneToOneField(RealTimeRun, models.PROTECT, related_name="outcome")
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+    files = models.JSONField(help_text="The hash of each file of the result, by name.")
+    warnings = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"the result of real-time run {self.run_id}"
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.entry.provenance(ENERGY)
+
+    def content(self) -> dict[str, object]:
+        """What the audit log holds of it."""
+        return {"run": self.run_id, "digest": digest([self.files, self.warnings])}
+
+
+class RealTimePublication(models.Model):
+    """Append-only. A day's latest supersedes those before it."""
+
+    day = models.DateField(db_index=True)
+    outcome = models.OneToOneField(RealTimeOutcome, models.PROTECT, related_name="publication")
+    reason = models.TextField(blank=True, help_text="Why it supersedes an earlier one.")
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"real-time publication {self.pk}"
+
+    def content(self) -> dict[str, object]:
+        """What the audit log holds of it."""
+        return {"run": self.outcome.run_id, "reason": self.reason}

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -51,6 +51,16 @@ class OfferChanges:
                 self.warnings.append(_replacement(table, replaced))
             self.changed[table.name] = {key: json.dumps(rows) for key, rows in new.items()}
 
+    def withdraw_others(
+        self, table: LongTable, data: "UnitData", market: EnergyMarket, day: date
+    ) -> None:
+        """Also empty a market's stored rows on a day for each asset that has none in `data`."""
+        kept = _by_day(table, data, [day])
+        stored = _current(day, day).filter(table=table.name, market=market)
+        for asset, rows in stored.values_list("asset__code", "rows"):
+            if rows and (asset, market, day) not in kept:
+                self.changed.setdefault(table.name, {})[asset, market, day] = "[]"
+
     def store(self, entry: AuditEntry) -> None:
         """Call it inside an operation, if `last_offer` is as it was."""
         assets = dict(Asset.objects.values_list("code", "pk"))
@@ -95,8 +105,10 @@ def _by_day(
     }
 
 
-def _current(first: date, last: date, as_of: int | None = None) -> QuerySet[UnitDay]:
-    found = UnitDay.objects.filter(day__range=(first, last))
+def _current(
+    first: date, last: date, as_of: int | None = None, without: Collection[int] = ()
+) -> QuerySet[UnitDay]:
+    found = UnitDay.objects.filter(day__range=(first, last)).exclude(entry__in=without)
     if as_of is not None:
         found = found.filter(entry__lte=as_of)
     current: QuerySet[UnitDay] = latest(found, "table", "asset", "market", "day")
@@ -104,12 +116,19 @@ def _current(first: date, last: date, as_of: int | None = None) -> QuerySet[Unit
 
 
 def unit_rows(
-    table: LongTable, first: date, last: date, as_of: int | None = None
+    table: LongTable,
+    first: date,
+    last: date,
+    as_of: int | None = None,
+    without: Collection[int] = (),
 ) -> Iterator[dict[str, Any]]:
-    """Yield the stored rows of a table of offers for some days, each with its day or its hour."""
+    """Yield the stored rows of a table of offers for some days, each with its day or its hour.
+
+    What the audit entries in `without` stored is passed over.
+    """
     defaults = {column.name: column.default for column in table.columns}
     options = {c.name: c.kind.options for c in table.columns if isinstance(c.kind, Choice)}
-    stored = _current(first, last, as_of).filter(table=table.name).order_by("day", "id")
+    stored = _current(first, last, as_of, without).filter(table=table.name).order_by("day", "id")
     hours: dict[date, Sequence[Any]] = {}
     for asset, market, day, rows in stored.values_list("asset__code", "market", "day", "rows"):
         for cells in rows:

@@ -38,14 +38,15 @@ class SeriesChange:
     """What laying a series over the stored one would change. A gap leaves a value as it is.
 
     Working it out writes nothing. It holds a copy only of rows that mix old values with new.
+    With `erasing`, a gap within the series removes the stored value.
     """
 
-    def __init__(self, kind: str, series: Series) -> None:
+    def __init__(self, kind: str, series: Series, *, erasing: bool = False) -> None:
         import numpy as np
 
         if (series.start - EPOCH) % series.step:
             raise ValueError(f"{series.start} is not the start of an interval")
-        self.kind, self.series = kind, series
+        self.kind, self.series, self._erasing = kind, series, erasing
         self.changed: dict[str, NDArray[np.bool_]] = {}
         """For each name that changes, whether each of `days` does."""
         self.days: Sequence[date] = []
@@ -101,7 +102,10 @@ class SeriesChange:
             for day, span in zip(self.days, self._spans, strict=True)
         )
         old, given = np.frombuffer(b"".join(pieces), _PACKED), self._given(name)
-        new = np.where(given == MISSING, old, given).astype(_PACKED, copy=False)
+        kept = given == MISSING
+        if self._erasing:
+            kept[self._lead : self._lead + self.series.values.shape[1]] = False
+        new = np.where(kept, old, given).astype(_PACKED, copy=False)
         if (flags := np.logical_or.reduceat(new != old, self._edges[:-1])).any():
             self.changed[name] = flags
             if (new != given).any():
@@ -149,7 +153,8 @@ def load_series(
                 pieces.append(GAP * (begin - reached))
             pieces.append(packed)
             reached = end
-        runs[name] = _trimmed(first, b"".join(pieces))
+        if (run := _trimmed(first, b"".join(pieces)))[1]:
+            runs[name] = run
     if not runs:
         return Series.empty(step)
     ordered = tuple(sorted(runs))

@@ -8,6 +8,7 @@ from django.db import OperationalError
 from dasi import tasks
 from dasi.models import Outcome, Run
 from dasi.operations import clearing, running
+from dasi.operations.working import unfinished
 from registry import background
 from tests.dasi import live
 
@@ -29,7 +30,7 @@ def start(m, **bounds):
 
 def sweep_meets(error):
     with patch("dasi.rules.market.clear_day_ahead", side_effect=error), pytest.raises(error):
-        clearing.clear(clearing.unfinished().get())
+        clearing.clear(unfinished(Run).get())
 
 
 def test_the_sweep_clears_the_latest_run_once_and_an_outage_does_not_fail_it(m):
@@ -41,7 +42,7 @@ def test_the_sweep_clears_the_latest_run_once_and_an_outage_does_not_fail_it(m):
     assert not Outcome.objects.exists()
     tasks.resume_unfinished()
     assert Outcome.objects.get().run == run
-    assert not clearing.unfinished()
+    assert not unfinished(Run)
 
 
 def test_a_run_that_keeps_killing_its_worker_is_given_up(m):
@@ -50,4 +51,4 @@ def test_a_run_that_keeps_killing_its_worker_is_given_up(m):
         sweep_meets(SystemExit)
     tasks.resume_unfinished()
     assert Run.objects.get().faults == ["It was interrupted 5 times without getting further."]
-    assert not clearing.unfinished()
+    assert not unfinished(Run)

@@ -37,6 +37,7 @@ from registry.operations import set_assurance, set_commercial_operation, set_out
 from tests.bilaterals import live as bilaterals
 from tests.billing import live as billing
 from tests.dasi import live as day_ahead
+from tests.dasi.real_time import live as real_time
 from tests.energy import live as energy
 from tests.fca import builders
 from tests.fca import live as auction
@@ -241,15 +242,18 @@ def _offer_day_ahead(m):
             schedule=dict.fromkeys(day_hours(date(2019, 1, 20)), 20 * MWH),
         )
         trading.answer(actor=m.beta, trade_id=trade.pk, status=trading.Status.CONFIRMED)
+        real_time.submit(m, m.alpha, timezone.now(), energy_offers="asset,mw,price\nG1,200,35")
+        real_time.load(m, demand=real_time.demand(100))
+        real_time.published(m)
 
 
 def _settle_energy(m):
     days = days_of_month(JANUARY)
     tables = energy.hourly([day for day in days if day != day_ahead.DAY])
-    real_time = energy.hourly([day_ahead.DAY])
-    tables["meters"] += real_time["meters"].removeprefix("asset,hour_start,mwh")
+    that_day = energy.hourly([day_ahead.DAY])
+    tables["meters"] += that_day["meters"].removeprefix("asset,hour_start,mwh")
     tables["prices"] += "".join(
-        f"\n{row}" for row in map(str.strip, real_time["prices"].splitlines()) if row[:2] == "rt"
+        f"\n{row}" for row in map(str.strip, that_day["prices"].splitlines()) if row[:2] == "rt"
     )
     hours = [hour.isoformat() for day in days for hour in day_hours(day)]
     tables["prices"] += "".join(f"\nrt,HUB,{hour},60,52,0,0" for hour in hours)

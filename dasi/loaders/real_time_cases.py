@@ -1,0 +1,112 @@
+"""A day's real-time case: what carries in from the day-ahead market, under what was sent since."""
+
+import json
+from collections import defaultdict
+from datetime import date
+
+from django.db.models import Max
+
+from dasi.loaders.cases import frozen_case
+from dasi.loaders.levels import monitor_rows
+from dasi.loaders.zones import zoned_grid
+from dasi.models import MarketDay, Outcome, RealTimePublication, RealTimeReceipt
+from dasi.rules.products import BidKind
+from dasi.tables.parts import Rows
+from dasi.tables.real_time import declarations as tables
+from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_over
+from market.areas import AreaKind
+from market.grid.tables import LEAD_PARTICIPANTS
+from market.grid.terms import AssetKind
+from market.tables import Settings, Table, table_files
+from market.tables.cells import typed_cells
+from registry.loaders.leads import designations
+from registry.loaders.offers import unit_rows
+from registry.models import AuditEntry
+from settlement.loaders.months import month_rows
+
+_CARRIED = (
+    *("settings", "requirements", "zonal_requirements", "storage", "energy_bids", "lines"),
+    *("interfaces", "aggregates", "loss_factors", "external_limits"),
+)
+_LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name)
+"""Once loaded, these hold on later days too."""
+
+
+def day_ahead_outcome(day: date) -> Outcome | None:
+    """Return the day-ahead market's published result for a day, if it has one."""
+    found = MarketDay.objects.filter(day=day, publication__isnull=False).first()
+    return found.current_publication.outcome if found else None
+
+
+def case_rows(day: date) -> dict[str, Rows]:
+    """Return the typed rows of a day's current case, by table."""
+    found = defaultdict(list, zoned_grid(day))
+    found[LEAD_PARTICIPANTS.name] = [each._asdict() for each in designations()]
+    if outcome := day_ahead_outcome(day):
+        found |= _carried(outcome, found["assets"])
+    # Publishing stores the offers as they were mitigated, and a replay starts from those made.
+    published = list(RealTimePublication.objects.filter(day=day).values_list("entry", flat=True))
+    for table in OFFERS:
+        found[table.name] = list(unit_rows(table, day, day, without=published))
+    found |= monitor_rows(day, tables.TABLES)
+    for name in _LASTING:
+        earlier = RealTimeReceipt.objects.filter(day__lt=day, tables__has_key=name)
+        if last := earlier.order_by("day", "id").last():
+            found[name] = _typed(name, last.rows[name])
+    for name, rows in _sent(day):
+        found[name] = laid_over(name, found[name], rows)
+    return found
+
+
+def case_files(day: date) -> dict[str, str]:
+    """Return a day's current case, as the CSV files that `fcm dispatch_real_time` takes."""
+    found = case_rows(day)
+    (settings,) = found[Settings.name] = found[Settings.name] or [{}]
+    # The capacity market's own name for the system, so that its settlement knows the scarcity.
+    for row in month_rows(day.replace(day=1))["zones"]:
+        if row["kind"] == AreaKind.REST_OF_POOL:
+            settings["system_zone"] = row["zone"]
+    needed = {t.name: found[t.name] for t in tables.TABLES if found[t.name] or not t.optional}
+    return table_files(needed, tables.TABLES)
+
+
+def case_version() -> object:
+    """Return a value that changes whenever a case may have, since so many records make one."""
+    return AuditEntry.objects.aggregate(last=Max("number"))["last"]
+
+
+def _carried(outcome: Outcome, assets: Rows) -> dict[str, Rows]:
+    """Return the network, requirements, schedule and bids with which a day-ahead day cleared."""
+    case = frozen_case(outcome.run).read()
+    found = {n: [row.values for row in case.rows(n)] for n in _CARRIED if n in case.tables}
+    pumps = {row["asset"] for row in assets if row["kind"] is AssetKind.STORAGE_LOAD}
+    # Other demand is in the table `demand`, and virtual bids end with the day-ahead market.
+    found["energy_bids"] = [
+        row
+        for row in found["energy_bids"]
+        if row["kind"] in (BidKind.IMPORT, BidKind.EXPORT)
+        or (row["kind"] is BidKind.PRICE_SENSITIVE and row["asset"] in pumps)
+    ]
+    for row in found["storage"]:
+        row["final_mwh"] = min(row["final_mwh"], row["initial_mwh"])
+    cells = json.loads(outcome.tables)[tables.SCHEDULE.name]
+    rows = (typed_cells(tables.SCHEDULE, each) for each in cells)
+    found[tables.SCHEDULE.name] = [row for row in rows if row["asset"]]
+    return found
+
+
+def _sent(day: date) -> list[tuple[str, Rows]]:
+    """Return each table that was sent and still counts, in the order that they came."""
+    counting: list[tuple[str, bool, list[dict[str, str]]]] = []
+    for receipt in RealTimeReceipt.objects.filter(day=day).order_by("id"):
+        for name, cells in receipt.rows.items():
+            if not cells or name not in BY_ASSET:
+                counting = [each for each in counting if each[:2] != (name, True)]
+            if cells:
+                counting.append((name, receipt.participant_id is None, cells))
+    return [(name, _typed(name, cells)) for name, _, cells in counting]
+
+
+def _typed(name: str, cells: list[dict[str, str]]) -> Rows:
+    table = Table("", "", STORED_TABLES[name].columns)
+    return [typed_cells(table, row) for row in cells]

@@ -1,0 +1,1 @@
+"""Loading, running and publishing a day of real-time dispatch."""

@@ -1,0 +1,53 @@
+"""Publishing a real-time run, which hands its result to settlement."""
+
+from dasi.loaders.real_time import result_record, subject_of
+from dasi.loaders.real_time_cases import case_files, case_version
+from dasi.models import RealTimePublication, RealTimeRun
+from dasi.operations.mitigated import tell_mitigated
+from energy.real_time.storing import Change, settlement_changes
+from market.calendar import is_on_the_hour
+from market.faults import Conflict
+from registry import arrivals, audit
+from registry.access import require
+from registry.guards import written
+from registry.models import Role, User
+
+
+def publish(*, actor: User | None, run: RealTimeRun, reason: str = "") -> RealTimePublication:
+    """Publish a run as its day's real-time results, and store them for settlement.
+
+    One that supersedes an earlier publication needs a `reason`.
+    """
+    require(actor, Role.AUCTIONEER)
+    if run.status != "cleared":
+        raise Conflict("This run has no result to publish.")
+    if run.outcome.provenance.is_earlier:
+        raise Conflict("An earlier release made this result. Run the day again.")
+    if not (is_on_the_hour(run.start) and is_on_the_hour(run.end)):
+        raise Conflict("Settlement needs whole hours. Load demand for them, and run it again.")
+    arrivals.wait_for("energy")
+    record = result_record(run.outcome) if "mitigation_periods.csv" in run.outcome.files else {}
+
+    def prepare() -> tuple[str, list[Change]]:
+        last = RealTimePublication.objects.filter(day=run.day).last()
+        earlier = last.outcome if last else None
+        if RealTimeRun.objects.filter(day=run.day, pk__gt=run.pk).exists():
+            raise Conflict("A later run has replaced this one.")
+        if earlier and earlier.run_id == run.pk:
+            raise Conflict("This run has been published.")
+        if earlier and (earlier.run.start < run.start or earlier.run.end > run.end):
+            raise Conflict("A replay must cover every hour that has been published.")
+        if case_files(run.day) != run.files:
+            raise Conflict("The day's tables or the registry have changed. Run it again.")
+        why = written(reason, "reason") if earlier or reason.strip() else ""
+        return why, settlement_changes(run, earlier)
+
+    with audit.prepared(prepare, case_version) as (now, (why, changes)):
+        publication = RealTimePublication(day=run.day, outcome=run.outcome, reason=why)
+        details, subject = publication.content(), subject_of(run.day)
+        publication.entry = audit.record(now, actor, "real_time.published", subject, **details)
+        publication.save()
+        for change in changes:
+            change.store(publication.entry)
+        tell_mitigated(publication.entry, "Real-time", run.day, record)
+    return publication
