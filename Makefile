@@ -52,17 +52,21 @@ benchmark-growth: .venv/installed-dev
 
 # Egret is no dependency of fcm, so it gets an environment of its own, with the same HiGHS.
 EGRET ?= $(CURDIR)/.venv-egret
-benchmark-commitment: .venv/installed-dev
+$(EGRET)/installed:
 	test -x $(EGRET)/bin/pip || $(PYTHON) -m venv $(EGRET)
 	$(EGRET)/bin/pip install -q gridx-egret==0.6.2 pyomo==6.11.0 $$(grep -o '^highspy==[^ ]*' requirements/run.txt)
+	touch $@
+
+benchmark-commitment: .venv/installed-dev $(EGRET)/installed
 	$(BIN)/python -m benchmarks.unit_commitment --egret $(EGRET)/bin/python $(INSTANCES)
 
 # Nor is nempy.
 NEMPY ?= $(CURDIR)/.venv-nempy
-benchmark-dispatch: .venv/installed-dev
+benchmark-dispatch: .venv/installed-dev $(EGRET)/installed
 	test -x $(NEMPY)/bin/pip || $(PYTHON) -m venv $(NEMPY)
 	$(NEMPY)/bin/pip install -q nempy==3.0.3
-	$(BIN)/python -m benchmarks.real_time --nempy $(NEMPY)/bin/python
+	$(BIN)/python -m benchmarks.real_time --nempy $(NEMPY)/bin/python --egret $(EGRET)/bin/python
+	$(BIN)/python -m benchmarks.real_time --growth
 
 drill: .venv/installed-dev
 	$(BIN)/python -m benchmarks.drill $(DRILL)

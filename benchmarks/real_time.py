@@ -1,15 +1,19 @@
 """`fcm dispatch_real_time --json` as a whole process, on a synthetic day of New England.
 
 python -m benchmarks.real_time [--seeds N]
+python -m benchmarks.real_time --growth
 make benchmark-dispatch
 
 The sample has 400 units on eight buses over 288 intervals, with losses, two Reserve Zones, imports
 and a trip before the peak. Each interval has its look-ahead, both runs, every price with its
 explanation, and the checker. It has no Reference Levels, so nothing is mitigated.
 
-The second command compares it with nempy, on what both can state: 400 units that are always on,
-with four blocks and a ramp, on eight buses in a row. There are no reserves or losses. nempy builds
-its program anew for each interval, as it is meant to be used, and its prices are duals.
+`--growth` gives it Reference Levels, and runs the day's last 72, 144 and 288 intervals. The shorter
+runs keep the trip and the peak, which are the dearest part, and all have the same start-up.
+
+The last command compares it with nempy and Egret, on what all can state: 400 units that are always
+on, with four blocks and a ramp, on eight buses in a row. There are no reserves or losses. Each peer
+builds its program anew for each interval, as it is meant to be used, and its prices are duals.
 """
 
 import argparse
@@ -31,6 +35,7 @@ from market.calendar import HOUR
 
 Tables = dict[str, list[dict[str, Any]]]
 BUSES, UNITS, BLOCKS = [f"B{n}" for n in range(8)], 400, 4
+PEERS = ("nempy", "egret")
 
 
 def taken_text(taken: Run) -> str:
@@ -48,6 +53,18 @@ def sample_day(seed: int) -> None:
     scarce = sum(bool(each["scarcity"]) for each in intervals)
     size = f"{len(intervals)} intervals of {len(intervals[0]['dispatch'])} units"
     print(f"Seed {seed}: {size}, {scarce} of them scarce: {taken_text(taken)}.")
+
+
+def growth() -> None:
+    with TemporaryDirectory() as folder:
+        run(*FCM, "sample", "real-time", folder, "--reference-levels")
+        head, *rows = (demand := Path(folder, "demand.csv")).read_text().splitlines()
+        for count in (72, 144, 288):
+            demand.write_text("\n".join([head, *rows[-count * len(rows) // 288 :]]))
+            taken = run(*FCM, "dispatch_real_time", folder, "--json", keep=True)
+            intervals = json.loads(taken.output)["intervals"]
+            mitigated = sum(bool(each["mitigated"]) for each in intervals)
+            print(f"{len(intervals)} intervals, {mitigated} with mitigation: {taken_text(taken)}.")
 
 
 def common_case(count: int) -> Tables:
@@ -93,16 +110,16 @@ def cost(tables: Tables, dispatches: Iterable[Mapping[str, float]]) -> float:
     return total
 
 
-def beside_nempy(python: str, count: int) -> None:
+def beside(name: str, python: str, count: int) -> None:
     tables = common_case(count)
     with TemporaryDirectory() as folder:
         write_case(case := Path(folder) / "case", tables)
         ours = run(*FCM, "dispatch_real_time", case, "--json", keep=True)
-        theirs = run(python, "-m", "benchmarks.real_time_peer", case, keep=True)
+        theirs = run(python, "-m", f"benchmarks.real_time_{name}", case, keep=True)
     own, peer = json.loads(ours.output)["intervals"], json.loads(theirs.output.splitlines()[-1])
     desired = ({n: float(mw["desired_mw"]) for n, mw in each["dispatch"].items()} for each in own)
     print(f"fcm: {taken_text(ours)}. Cost ${cost(tables, desired):,.2f}")
-    print(f"nempy: {taken_text(theirs)}. Cost ${cost(tables, (e['dispatch'] for e in peer)):,.2f}")
+    print(f"{name}: {taken_text(theirs)}. Cost ${cost(tables, (e['dispatch'] for e in peer)):,.2f}")
     gaps = [
         abs(float(a["lmp"][bus]) - b["lmp"][bus])
         for a, b in zip(own, peer, strict=True)
@@ -115,11 +132,16 @@ def beside_nempy(python: str, count: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--nempy", metavar="PYTHON", help="compare with the nempy that this has")
+    parser.add_argument("--growth", action="store_true")
+    for name in PEERS:
+        parser.add_argument(f"--{name}", metavar="PYTHON", help=f"compare with its {name}")
     parser.add_argument("--intervals", type=int, default=288, help="for that comparison")
     options = parser.parse_args()
-    if options.nempy:
-        beside_nempy(options.nempy, options.intervals)
+    if peers := {name: python for name in PEERS if (python := getattr(options, name))}:
+        for name, python in peers.items():
+            beside(name, python, options.intervals)
+    elif options.growth:
+        growth()
     else:
         for seed in range(1, options.seeds + 1):
             sample_day(seed)

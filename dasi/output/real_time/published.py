@@ -131,9 +131,9 @@ def _import_offers(result: RealTimeResult) -> Rows:
 
 
 def _trips(result: RealTimeResult) -> Rows:
-    """Yield each unit that was running when its maximum was redeclared to zero."""
+    """Yield each unit that was running when its maximum was redeclared to zero without notice."""
     case, was_on = result.case, result.case.plan.was_on
-    outages = case.hourly.available[:, case.hour_of] & (case.most == 0)
+    outages = (case.most == 0) & (case.declared == np.arange(len(case.intervals)))
     for start, done, out in zip(case.intervals, result.intervals, outages.T, strict=True):
         for unit in np.flatnonzero(was_on & out).tolist():
             yield {"asset": case.hourly.fleet.names[unit], "at": start, "cause": "trip"}

@@ -48,6 +48,8 @@ class RealTime:
     least: Integers
     """The economic limits by unit and interval, as redeclared."""
     most: Integers
+    declared: Integers
+    """The interval from which the ISO knew of those limits. It is -1 if it always did."""
     system_zone: str
     """What capacity settlement calls the whole system."""
 

@@ -4,6 +4,9 @@ The text gives no method. This one dispatches the present interval, and the one 
 hour on, with each unit that could change state free to run from zero at its offer and fees.
 """
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 
 from dasi.rules.program import Floats
@@ -54,11 +57,23 @@ def committed(dispatcher: Dispatcher, state: State, interval: int) -> Conditions
     return now
 
 
+def _as_known(state: State, now: int, then: int) -> State:
+    """Return the state without the later limits that are not yet declared, such as a trip's."""
+    case = state.case
+    if not (unknown := case.declared[:, then] > now).any():
+        return state
+    least, most, known = case.least.copy(), case.most.copy(), copy(state)
+    least[unknown, then], most[unknown, then] = least[unknown, now], most[unknown, now]
+    known.case = replace(case, least=least, most=most)
+    return known
+
+
 def _use(
     dispatcher: Dispatcher, state: State, interval: int, ahead: int, kept: Flags, free: Flags
 ) -> Floats:
     """Return the MW for which each `free` unit would have to be on, some intervals ahead."""
-    case, system = dispatcher.case, dispatcher.system
+    state = _as_known(state, interval, interval + ahead)
+    case, system = state.case, dispatcher.system
     planned = case.plan.on[:, interval + ahead]
     then = state.conditions(interval + ahead, planned | kept | free)
     free = free & ~planned & then.on

@@ -60,6 +60,7 @@ REDECLARATIONS = Table(
         optional("end", Instant(), "The start of the first interval after it, if it ends."),
         Column("eco_max_mw", SOME_MW, "Its new maximum. At 0 it trips, or cannot start."),
         optional("eco_min_mw", SOME_MW, "Its new minimum. By default, as offered if that fits."),
+        optional("declared_at", Instant(), "When the look-ahead learns of it, if before `start`."),
     ],
     key=["asset", "start"],
     optional=True,

@@ -32,7 +32,7 @@ def real_time_from(case: Case) -> RealTime:
     intervals, demand = _demand(case, hourly)
     if not demand:
         case.raise_faults()
-    least, most = _limits(case, hourly, intervals)
+    least, most, declared = _limits(case, hourly, intervals)
     found = RealTime(
         hourly=hourly,
         intervals=intervals,
@@ -40,6 +40,7 @@ def real_time_from(case: Case) -> RealTime:
         plan=read_plan(case, hourly, intervals),
         least=least,
         most=most,
+        declared=declared,
         system_zone=case.settings["system_zone"],
     )
     case.raise_faults()
@@ -110,17 +111,19 @@ def _demand(case: Case, hourly: DayAhead) -> tuple[list[datetime], dict[str, Int
 
 def _limits(
     case: Case, hourly: DayAhead, intervals: Sequence[datetime]
-) -> tuple[Integers, Integers]:
-    """Return the economic limits by unit and interval, as offered and then redeclared."""
+) -> tuple[Integers, Integers, Integers]:
+    """Return the economic limits by unit and interval, as redeclared, and when each was known."""
     hours = [(start - hourly.hours[0]) // HOUR for start in intervals]
     minimum, maximum = (hourly.fleet.terms[n][:, hours] for n in ("eco_min_mw", "eco_max_mw"))
-    least, most = minimum.copy(), maximum.copy()
+    least, most, declared = minimum.copy(), maximum.copy(), np.full_like(maximum, -1)
     number = {name: n for n, name in enumerate(hourly.fleet.names)}
     for row in sorted(case.rows(tables.REDECLARATIONS), key=lambda row: row["start"]):
         if (unit := number.get(row["asset"])) is None:
             case.faults.append(row.fault("asset", "it has no offer"))
         elif (row["eco_min_mw"] or 0) > row["eco_max_mw"]:
             case.faults.append(row.fault("eco_min_mw", "this is above its maximum"))
+        elif (known := row["declared_at"] or row["start"]) > row["start"]:
+            case.faults.append(row.fault("declared_at", "this cannot be after the start"))
         elif has_span(case, row):
             during = unit, span(intervals, row["start"], row["end"])
             if row["eco_max_mw"] and not maximum[during].all():
@@ -128,4 +131,5 @@ def _limits(
                 case.faults.append(row.fault("eco_max_mw", message))
             least[during] = minimum[during] if row["eco_min_mw"] is None else row["eco_min_mw"]
             most[during] = row["eco_max_mw"]
-    return np.minimum(least, most), most
+            declared[during] = max(-1, -((intervals[0] - known) // STEP))
+    return np.minimum(least, most), most, declared

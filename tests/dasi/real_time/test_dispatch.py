@@ -32,6 +32,14 @@ def test_a_redeclaration_beats_the_ramp_and_a_trip_ends_the_run():
     assert Dispatched(units, [100] * 4, redeclarations=changes).mw("A") == [100, 40, 0, 15]
 
 
+def test_the_look_ahead_foresees_an_outage_only_once_it_is_declared():
+    units = {"A": unit(100, 20), "F": unit(50, 90, eco_min_mw=10, **FAST)}
+    trip = {"asset": "A", "start": at(20), "eco_max_mw": 0}
+    assert Dispatched(units, [40] * 5, redeclarations=[trip]).mw("F") == [0, 0, 0, 0, 40]
+    planned = trip | {"declared_at": at(8)}
+    assert Dispatched(units, [40] * 5, redeclarations=[planned]).mw("F") == [0, 0, 10, 10, 40]
+
+
 def test_a_re_offer_replaces_the_day_ahead_offer_from_its_hour():
     offer = {"asset": "A", "mw": 100}
     offers = [offer | {"price": 20}, offer | {"price": 35, "market": "rt", "hour_start": 1}]
