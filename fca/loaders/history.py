@@ -5,15 +5,18 @@ from collections.abc import Iterable, Mapping
 
 from fca.loaders.eligibility import load_deactivations
 from fca.models import Auction, Award
-from fca.rules.next_period.contradictions import contradictions
+from fca.rules.next_period.contradictions import contradictions, dropped_holds
 from fca.rules.next_period.departures import PastAuction
+from market.auction_inputs import inputs
 from market.auction_inputs.tables.declarations import RESOURCE_COLUMNS, RESOURCES
+from market.calendar import period_start
 from market.faults import Fault, Refusal
 from market.resources import Resource
 from market.tables import Row
 from market.units import mw
 from registry.loaders.capacity import load_qualified
 from registry.loaders.cleared import cleared_bids, unlisted_locks
+from registry.loaders.positions import load_positions
 from registry.models import Obligation
 
 
@@ -48,6 +51,26 @@ def check_history(period: int, resources: Mapping[str, Resource], rows: Iterable
     """Refuse resources that contradict an earlier result. `rows` give the faults their lines."""
     if faults := history_faults(period, resources, rows):
         raise Refusal(fault for each in faults.values() for fault in each)
+
+
+def check_holds(case: inputs.Auction, rows: Iterable[Row] = ()) -> None:
+    """Refuse a case that drops a bid which the auction before it retained (III.13.2.5.2.5(e))."""
+    before = case.settings.period - 1
+    if not Auction.objects.filter(
+        is_mock=False, status=Auction.Status.FINAL, period=before
+    ).exists():
+        return
+    holders = load_positions(before, period_start(before)).holders
+    allowed = {name: each.summer - each.retained for name, each in holders.items() if each.retained}
+    placed = {row["resource"]: row for row in rows}
+    faults = [
+        placed[resource.name].fault(RESOURCE_COLUMNS[field], message, rule)
+        if resource.name in placed
+        else Fault(message, RESOURCES.name, rule=rule)
+        for resource, field, message, rule in dropped_holds(allowed, case)
+    ]
+    if faults:
+        raise Refusal(faults)
 
 
 def history_faults(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from fca.loaders.history import check_history
+from fca.loaders.history import check_history, check_holds
 from fca.loaders.live import AuctionCase, Curves
 from fca.loaders.setup import planned_case
 from fca.loaders.substitution import entries_in, entries_json
@@ -217,7 +217,9 @@ def checked_auction(case: inputs.Auction, rows: Iterable[Row] = ()) -> Auction:
     `rows` are its resources as they were uploaded, if they were.
     """
     year = case.settings.period
+    rows = list(rows)
     check_history(year, case.resources, rows)
+    check_holds(case, rows)
     period = period_under(year, case.settings.rules)
     check_resources_kept(year, case.resources)
     check_notices_agree(year, case.deactivations)

@@ -33,6 +33,8 @@ ADMINISTRATIVE_PENALTY_RATE = Parameter(
     "III.13.2.8.1.1(d)",
     Dated(price("7.025")),
 )
+AUCTION_DAYS = Parameter("most Business Days in an auction", "III.13.2.3", Dated(5))
+ROUNDS_A_DAY = Parameter("most rounds in a day", "III.13.2.3", Dated(8))
 LONGEST_PRICE_LOCK = Parameter(
     "longest multi-year election, in periods",
     "III.13.7.2.1.1(a)",

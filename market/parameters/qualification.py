@@ -10,6 +10,7 @@ from market.units import mw
 _NINTH_AUCTION = date(2018, 6, 1)
 
 SMALLEST_RESOURCE = Parameter("smallest resource", "III.13.1", Dated(mw("0.1")))
+IDLE_YEARS = Parameter("years idle that retire a resource", "III.13.2.5.2.5.3(d)", Dated(3))
 RATING_YEARS = Parameter("number of ratings counted", "III.13.1.2.2.1", Dated(5))
 RATING_MONTHS = Parameter(
     "month in which a rating is taken",

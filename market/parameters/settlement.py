@@ -29,6 +29,12 @@ GRANDFATHERED_START_MINUTES = Parameter(
     Dated(720, start=date(2015, 6, 1)),
 )
 
+ZONES_MERGE = Parameter(
+    "whether zones that clear at one price are one Capacity Zone",
+    "III.13.2.3.4",
+    Dated(True, end=date(2016, 6, 1)),
+    Dated(False, start=date(2016, 6, 1)),
+)
 RELEASE_NOTICE_DAYS = Parameter("notice that ends a retention", "III.13.2.5.2.5.1", Dated(120))
 REDUCTION_NOTICE_DAYS = Parameter("notice of a scheduled reduction", _REDUCTIONS, Dated(15))
 REDUCTION_DAYS = Parameter("days of scheduled reductions in a period", _REDUCTIONS, Dated(14))

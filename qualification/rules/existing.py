@@ -12,9 +12,27 @@ from market.reasons import Reason
 from market.resources import Resource, ResourceType
 from market.units import Kilowatts, round_half_away, show_mw
 from qualification.rules.audits import ratings_from
-from qualification.rules.inputs import Adjustment, Contract, Qualification, Rating, Settings
+from qualification.rules.inputs import (
+    Adjustment,
+    Contract,
+    Qualification,
+    RatedBy,
+    Rating,
+    Settings,
+)
 from qualification.rules.intermittent import Medians, counted_gaps, yearly_medians
 from qualification.rules.results import Figure
+
+_NET_METERED = {
+    RatedBy.OUTPUT: (
+        "A year's rating is its median output in the reliability hours",
+        "III.1.7.11(c)(ii)",
+    ),
+    RatedBy.AVAILABILITY: (
+        "A year's rating is the lesser of its audits and its median availability",
+        "III.1.7.11(c)(iii)",
+    ),
+}
 
 
 def existing_figures(case: Qualification) -> dict[str, Figure]:
@@ -38,9 +56,11 @@ def existing_figures(case: Qualification) -> dict[str, Figure]:
                 faults += gaps
                 continue
             if lacking := [s for s in Season if all(each.season is not s for each in ratings)]:
-                faults.append(_unrated(resource, lacking))
+                faults.append(_unrated(resource, lacking, case.rated_by(name)))
                 continue
             figure = _rated(resource, ratings, case.settings)
+            if basis := case.rated_by(name):
+                figure = figure.noting(*_NET_METERED[basis])
             if seasons := medians.partial.get(name):
                 text = f"Its output covers only part of {' and '.join(seasons)}, which is left out"
                 figure = figure.noting(text, parameters.RELIABILITY_HOURS.section)
@@ -71,19 +91,30 @@ def _given(resource: Resource) -> Figure:
 def _ratings(case: Qualification, resource: Resource, medians: Medians) -> list[Rating]:
     """Return a resource's ratings, oldest first. A given one replaces that year's computed one."""
     audits = case.audits.get(resource.name)
-    found = (
-        *medians.ratings.get(resource.name, ()),
-        *(ratings_from(audits, resource.type, case.settings) if audits else ()),
-        *case.ratings.get(resource.name, ()),
-    )
+    audited = ratings_from(audits, resource.type, case.settings) if audits else []
+    measured = medians.ratings.get(resource.name, [])
+    if case.rated_by(resource.name) is RatedBy.AVAILABILITY:
+        limits = {(season, year): mw for season, year, mw in audited}
+        audited, measured = (
+            [],
+            [
+                Rating(season, year, min(mw, limits[season, year]))
+                for season, year, mw in measured
+                if (season, year) in limits
+            ],
+        )
+    found = (*measured, *audited, *case.ratings.get(resource.name, ()))
     return sorted({(each.season, each.year): each for each in found}.values())
 
 
-def _unrated(resource: Resource, seasons: Iterable[Season]) -> Fault:
+def _unrated(resource: Resource, seasons: Iterable[Season], basis: RatedBy | None) -> Fault:
     source = {
         ResourceType.INTERMITTENT: "a whole season of hourly_output",
         ResourceType.IMPORT: "import_contracts",
     }.get(resource.type, "audits")
+    if basis:
+        source = "a whole season of hourly_output"
+        source += ", with audits" if basis is RatedBy.AVAILABILITY else ""
     source = "a row in projects" if resource.is_new else source
     message = (
         f"{resource.name} has no {' or '.join(seasons)} rating: "

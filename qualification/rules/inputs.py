@@ -100,6 +100,23 @@ class Audit:
     network_capability_mw: Kilowatts | None = None
 
 
+class RatedBy(StrEnum):
+    """How a net-metered or special qualifying facility is rated (III.1.7.11(c)(ii), (iii))."""
+
+    OUTPUT = "output"
+    AVAILABILITY = "availability"
+
+
+class Operation(NamedTuple):
+    """How a resource is rated, if not as its type is, and whether it still operates."""
+
+    resource: str
+    rated_by: RatedBy | None = None
+    retired_on: date | None = None
+    last_operated_on: date | None = None
+    repowering: bool = False
+
+
 class ShortageHour(NamedTuple):
     """An hour of shortage in a zone, which counts toward intermittent resources' ratings."""
 
@@ -234,6 +251,7 @@ class Qualification:
     controllers: Mapping[str, str] = field(default_factory=dict)
     ratings: Mapping[str, Sequence[Rating]] = field(default_factory=dict)
     audits: Mapping[str, Sequence[Audit]] = field(default_factory=dict)
+    operation: Mapping[str, Operation] = field(default_factory=dict)
     output: Series | None = None
     shortage_hours: Sequence[ShortageHour] = ()
     contracts: Mapping[str, Sequence[Contract]] = field(default_factory=dict)
@@ -250,6 +268,10 @@ class Qualification:
     export_limits: Mapping[str, Kilowatts] = field(default_factory=dict)
     deactivations: Mapping[str, Deactivation] = field(default_factory=dict)
     readiness: Mapping[str, Readiness] = field(default_factory=dict)
+
+    def rated_by(self, name: str) -> RatedBy | None:
+        """Return what rates a net-metered generator, or None for any other resource."""
+        return self.operation[name].rated_by if name in self.operation else None
 
     def supplier(self, resource: Resource) -> str:
         """Whoever controls a resource, taken together with its Affiliates (III.A.23.4)."""

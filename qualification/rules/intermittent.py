@@ -11,7 +11,7 @@ from market.calendar import DAY, EASTERN, Season, day_bounds, operating_day
 from market.faults import Fault
 from market.parameters import qualification as parameters
 from market.series import MISSING, Series
-from qualification.rules.inputs import Qualification, Rating
+from qualification.rules.inputs import Qualification, RatedBy, Rating
 
 RULE = parameters.RELIABILITY_HOURS.section
 
@@ -37,7 +37,9 @@ def yearly_medians(case: Qualification) -> Medians:
         return found
     by_zone = defaultdict(list)
     for place, name in enumerate(series.names):
-        by_zone[case.resources[name].zone].append(place)
+        # A shortage adds no hour to those in which availability is measured.
+        is_fixed = case.rated_by(name) is RatedBy.AVAILABILITY
+        by_zone[None if is_fixed else case.resources[name].zone].append(place)
     firsts = [_first_present(row) for row in series.values]
     lasts = [len(row) - 1 - _first_present(row[::-1]) for row in series.values]
 
@@ -104,11 +106,11 @@ def _bounds(season: Season, year: int) -> tuple[date, date]:
 
 
 def _counted_hours(
-    case: Qualification, series: Series, zone: str, season: Season, year: int
+    case: Qualification, series: Series, zone: str | None, season: Season, year: int
 ) -> list[int]:
     """The fixed hours, and those of a shortage in the zone or in one around it, each once."""
     start, end = (day_bounds(day)[0] for day in _bounds(season, year))
-    around = {area.name for area in case.areas.enclosing(zone)}
+    around = {area.name for area in case.areas.enclosing(zone)} if zone else set()
     short = [at for where, at in case.shortage_hours if where in around and start <= at < end]
     fixed = _fixed_hours(season, year, case.settings.first_day)
     return sorted({(hour - series.start) // series.step for hour in (*fixed, *short)})

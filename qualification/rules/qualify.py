@@ -16,6 +16,7 @@ from qualification.rules.existing import existing_figures
 from qualification.rules.inputs import Qualification, Settings
 from qualification.rules.pivotal import pivotal_tests
 from qualification.rules.results import Figure, Finding, OfferReview, QualificationResult
+from qualification.rules.retired import unless_retired
 from qualification.rules.retirement import LEAVING, retirement_tests
 
 
@@ -114,7 +115,10 @@ def _with_projects(
             figure = replace(figure, qualified=0, reasons=(*figure.reasons, *reasons))
             barred.add(name)
         figures[name] = figure
-    figures = {name: eligible(case, name, figure) for name, figure in figures.items()}
+    figures = {
+        name: unless_retired(eligible(case, name, figure), case.operation.get(name), settings)
+        for name, figure in figures.items()
+    }
     figures, composites = pair_seasons(case, figures, barred)
 
     figures = {n: within_limits(case.resources[n], each, settings) for n, each in figures.items()}

@@ -20,7 +20,7 @@ from market.units import Price
 from qualification.rules.audits import audit_faults
 from qualification.rules.composites import composite_faults
 from qualification.rules.de_listing import admission_settings, is_reviewed
-from qualification.rules.inputs import Audit, Settings
+from qualification.rules.inputs import Audit, RatedBy, Settings
 from qualification.rules.projects import cost_size_fault, queue_fault
 from qualification.tables import declarations as tables
 from qualification.tables import values
@@ -104,9 +104,20 @@ def _check_records(case: Case, settings: Settings, resources: Resources) -> None
     for row in case.rows(tables.SHORTAGE_HOURS):
         if row.ok and not is_on_the_hour(row["hour_start"]):
             case.faults.append(row.fault("hour_start", "this must be on the hour"))
-    for name in case.series(tables.HOURLY_OUTPUT).names:
+    audited, net_metered = {row["resource"] for row in case.rows(tables.AUDITS) if row.ok}, set()
+    for row, resource in _known(case, tables.OPERATION, resources):
+        if resource.is_new:
+            case.faults.append(row.fault("resource", "this is not an existing resource"))
+        if row["rated_by"]:
+            net_metered.add(resource.name)
+            if resource.type is not ResourceType.GENERATOR:
+                case.faults.append(row.fault("rated_by", "only a generator has this"))
+            elif row["rated_by"] is RatedBy.OUTPUT and resource.name in audited:
+                message = "one that audits is rated by its availability"
+                case.faults.append(row.fault("rated_by", message, "III.1.7.11(c)(iii)"))
+    for name in sorted(set(case.series(tables.HOURLY_OUTPUT).names) - net_metered):
         if name in resources and resources[name].type is not ResourceType.INTERMITTENT:
-            message = "only an intermittent resource is rated by its output"
+            message = "only an intermittent resource is rated by its output, unless it has rated_by"
             table = tables.HOURLY_OUTPUT.name
             case.faults.append(Fault(message, table, None, "resource", name, "III.1.7.11(c)"))
 

@@ -12,6 +12,7 @@ from qualification.tables.records import (
     AUDITS,
     HOURLY_OUTPUT,
     IMPORT_CONTRACTS,
+    OPERATION,
     RATINGS,
     SHORTAGE_HOURS,
 )
@@ -23,6 +24,7 @@ __all__ = [
     "HOURLY_OUTPUT",
     "IMPORT_CONTRACTS",
     "MILESTONES",
+    "OPERATION",
     "PROJECTS",
     "PROJECT_COSTS",
     "RATINGS",
@@ -90,6 +92,7 @@ TABLES: tuple[Table | Settings, ...] = (
     AFFILIATES,
     RATINGS,
     AUDITS,
+    OPERATION,
     HOURLY_OUTPUT,
     SHORTAGE_HOURS,
     IMPORT_CONTRACTS,

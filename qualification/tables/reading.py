@@ -21,6 +21,7 @@ from qualification.rules.inputs import (
     Adjustment,
     Audit,
     Contract,
+    Operation,
     Qualification,
     Rating,
     ShortageHour,
@@ -73,6 +74,7 @@ def qualification_from(case: Case) -> Qualification:
             name: [Audit(**row.values) for row in group]
             for name, group in _grouped(case, tables.AUDITS).items()
         },
+        operation={r["resource"]: Operation(**r.values) for r in case.rows(tables.OPERATION)},
         output=case.series(tables.HOURLY_OUTPUT) if has_output(case) else None,
         shortage_hours=[ShortageHour(**row.values) for row in case.rows(tables.SHORTAGE_HOURS)],
         contracts={

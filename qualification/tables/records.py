@@ -17,7 +17,7 @@ from market.tables import (
 )
 from market.tables.columns import optional, resource_column, zone_column
 from market.units import MW_PLACES, mw
-from qualification.rules.inputs import AuditKind, Technology
+from qualification.rules.inputs import AuditKind, RatedBy, Technology
 
 RATINGS = Table(
     "ratings",
@@ -60,9 +60,28 @@ AUDITS = Table(
     optional=True,
 )
 
+OPERATION = Table(
+    "operation",
+    "Existing resources that are net-metered, retire outside an auction, or stand idle.",
+    [
+        resource_column(),
+        optional(
+            "rated_by",
+            Choice(RatedBy),
+            "For a net-metered or special qualifying generator, what `hourly_output` has. It is "
+            "`availability` if it elects to audit.",
+        ),
+        optional("retired_on", Date(), "The day of retirement that it gave the ISO."),
+        optional("last_operated_on", Date(), "Its last day of commercial operation, if idle."),
+        optional("repowering", YesNo(), "Whether it has an open application to repower.", False),
+    ],
+    key=["resource"],
+    optional=True,
+)
+
 HOURLY_OUTPUT = SeriesTable(
     "hourly_output",
-    "Intermittent resources' metered net output. Only the reliability hours are needed.",
+    "Intermittent and net-metered resources' net output. Only the reliability hours are needed.",
     [
         resource_column(),
         Column("hour_start", Instant(), "The start of the hour."),

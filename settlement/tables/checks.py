@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from market.areas import AreaKind, Areas
 from market.calendar import is_on_the_hour, period_label, period_of
-from market.parameters.settlement import REDUCTION_NOTICE_DAYS
+from market.parameters.settlement import REDUCTION_NOTICE_DAYS, ZONES_MERGE
 from market.positions.holders import Source
 from market.resources import ResourceType
 from market.rulebook import PAY_FOR_PERFORMANCE, PEAK_ENERGY_RENT, Edition
@@ -34,6 +34,9 @@ def check_case(
     _check_times(case)
     _check_readings(case, resources)
     _check_supplements(case, areas, resources)
+    if case.settings["merge_zones"] and not ZONES_MERGE.on(months[0]):
+        message = "zones were merged only in the first six auctions"
+        case.faults.append(case.settings.fault("merge_zones", message, ZONES_MERGE.section))
     _check_causes(case, areas)
     _check_scheduled(case)
     retention.check_retention(case, months[0])

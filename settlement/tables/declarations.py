@@ -1,7 +1,7 @@
 """The tables of a capacity settlement's case, in the order of the manual."""
 
 from market.rulebook import CAPACITY
-from market.tables import PRICE, Column, Fixed, Month, Settings, Table, Text
+from market.tables import PRICE, Column, Fixed, Month, Settings, Table, Text, YesNo
 from market.tables.columns import optional
 from market.tables.editions import rules_setting
 from settlement.tables import costs, load, performance, retention, scarcity, supply
@@ -18,6 +18,12 @@ SETTINGS = Settings(
             "performance_rate",
             Fixed(2, 0, 10**7),
             "The Capacity Performance Payment Rate, in $/MWh. By default, that of the date.",
+        ),
+        optional(
+            "merge_zones",
+            YesNo(),
+            "Until May 2016, whether `zones` are the modeled ones, to be merged where they cleared "
+            "at one price. By default they are final.",
         ),
         optional("description", Text(), "A line that heads the result.", ""),
         rules_setting(CAPACITY),

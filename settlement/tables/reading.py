@@ -21,6 +21,7 @@ from market.tables.editions import read_edition
 from market.tables.typed import typed
 from market.units import PRICE_PLACES
 from settlement.rules import inputs, readings
+from settlement.rules.final_zones import with_final_zones
 from settlement.rules.shortages import shortage_periods
 from settlement.tables import load, performance, retention, supply
 from settlement.tables.checks import check_case, sound, warn_of_unused
@@ -73,7 +74,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
     case.raise_faults()
     warn_of_unused(case, edition)
     settings = case.settings
-    return inputs.Capacity(
+    found = inputs.Capacity(
         edition=edition,
         months=months,
         areas=areas,
@@ -111,6 +112,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
         **_performance(case),
         **read_costs(case, areas),
     )
+    return with_final_zones(found) if settings["merge_zones"] else found
 
 
 def _rent(case: Case) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Opening a period from the auction before it, holding imports to history, and public prices."""
 
+from dataclasses import replace
+
 import pytest
 from django.test import Client
 from django.urls import reverse
@@ -314,3 +316,21 @@ def test_anyone_sees_the_prices_of_final_auctions_by_zone(db):
             ("IMP", [(2017, 12), (2019, 12)]),
         )
     }
+
+
+@pytest.mark.one_database
+def test_a_retained_bid_may_not_be_dropped_unless_its_capacity_is(db):
+    m, bid = recipes.staff(), "HELD permanent 14 30 needed_for_reliability=yes"
+    recipes.finalise(m, resources=[base(1010), "HELD Alpha ROP generator existing 50"], bids=[bid])
+    digest = carry_over(m.auction).digest
+    case = carry_over(m.auction).accepted(digest).case
+    assert preparing.checked_auction(case).period_id == 2019
+    with pytest.raises(Refusal, match="all but 30 MW of it must keep that bid"):
+        preparing.checked_auction(replace(case, bids=()))
+    smaller = {**case.resources, "HELD": replace(case.resources["HELD"], qualified=mw(30))}
+    assert preparing.checked_auction(replace(case, bids=(), resources=smaller)).period_id == 2019
+    # Qualification carries the bid, so its result can be published.
+    carrying.open_next_period(actor=m.reviewer, auction=m.auction, digest=digest, net_icr=mw(990))
+    figures.notify_figures(actor=m.reviewer, period=2019)
+    periods.close_windows(actor=m.reviewer, period=2019)
+    publishing.publish(actor=m.reviewer, period=2019)

@@ -320,3 +320,12 @@ def test_staff_have_the_same_tabs_on_every_page_of_an_auction(m, desk):
         (tabs,) = re.findall(r'aria-label="This auction">(.*?)</nav>', page, re.DOTALL)
         assert re.findall(r">([^<]+)</a>", tabs) == list(dict.fromkeys(current.values()))
         assert re.findall(r'aria-current="page">([^<]+)', tabs) == [name]
+
+
+def test_the_console_warns_of_a_round_past_the_fifth_business_day(m, desk):
+    live.announce(m)
+    assert "extraordinary" not in desk.get().text
+    live.close(m)
+    live.publish(m)
+    live.announce(m, opens_at=timezone.now() + timedelta(days=14))
+    assert "past 5 Business Days" in desk.get().text

@@ -18,7 +18,7 @@ Step = tuple[Bid, Kilowatts]
 
 def retained_steps(result: AuctionResult) -> Iterator[Step]:
     """Yield each pair that would have taken capacity out for good, but for reliability."""
-    for name, steps in _steps(result.auction).items():
+    for name, steps in bid_steps(result.auction).items():
         # A unit that was repowered has nothing, whatever it had bid.
         if not (portions := result.awards[name].portions):
             continue
@@ -51,7 +51,7 @@ def next_bids(
         if each.kind in FOR_GOOD:
             gone[each.resource, each.kind] += each.mw
     bids = []
-    for name, steps in _steps(result.auction).items():
+    for name, steps in bid_steps(result.auction).items():
         resource = case.resources.get(name)
         if resource is None or resource.status is not past.resources[name].status:
             continue
@@ -68,7 +68,7 @@ def next_bids(
     return tuple(bids)
 
 
-def _steps(auction: Auction) -> dict[str, list[Step]]:
+def bid_steps(auction: Auction) -> dict[str, list[Step]]:
     """Return each resource's pairs, dearest first, with the MW that leave at each."""
     found: dict[str, list[Step]] = {}
     for name, curve in sorted(by_resource(auction.bids).items()):

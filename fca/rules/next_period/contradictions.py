@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from fca.rules.next_period.departures import PastAuction, becomes_existing, departures
+from fca.rules.next_period.bids import bid_steps
+from fca.rules.next_period.departures import FOR_GOOD, PastAuction, becomes_existing, departures
 from market.auction_inputs.admission import Breach
+from market.auction_inputs.inputs import Auction
 from market.calendar import period_label
 from market.positions.cleared import LOCK_RULE
 from market.resources import Resource, ResourceType
-from market.units import show_mw
+from market.units import Kilowatts, show_mw
 
 
 def contradictions(
@@ -29,6 +31,23 @@ def contradictions(
         ):
             found[breach.subject.name, breach.field] = breach
     return [found[key] for key in sorted(found)]
+
+
+def dropped_holds(allowed: Mapping[str, Kilowatts], case: Auction) -> Iterator[Breach[Resource]]:
+    """Yield a breach for retained capacity that is back without its bid (III.13.2.5.2.5(e)).
+
+    `allowed` has, for each that the last auction kept from leaving for good, the rest of its MW.
+    """
+    staying = {name: each.qualified for name, each in case.resources.items()}
+    for name, steps in bid_steps(case).items():
+        staying[name] -= sum(size for bid, size in steps if bid.kind in FOR_GOOD)
+    for name, most in sorted(allowed.items()):
+        if staying.get(name, 0) > most:
+            message = (
+                f"{name} asked to leave for good and was retained for reliability, so all but "
+                f"{show_mw(most)} of it must keep that bid or be left out"
+            )
+            yield Breach(case.resources[name], "qualified", message, "III.13.2.5.2.5(e)")
 
 
 def _returning(past: PastAuction, resources: Mapping[str, Resource]) -> Iterator[Breach[Resource]]:

@@ -14,6 +14,7 @@ from fca.models import Auction, Round
 from fca.operations.rounds import suggested_end_price
 from fca.queries import staff
 from fca.queries.auctions import auction_for, live_for, pulse
+from fca.rules.pace import overrun
 from fca.views.staff import watching
 from fca.views.staff.lists import AttendanceList, RoundList
 from fca.views.staff.result import area_prices, result_context
@@ -59,6 +60,8 @@ def console_page(request: SignedIn, auction: Auction, **refused: forms.Form) -> 
         name = "console"
         watching.round_terms(request, auction, len(live.published) + 1)
         context |= {"schedule_form": ScheduleForm(auction), "number": len(live.published) + 1}
+        if not auction.is_mock:
+            context["overrun"] = overrun([each.opens_at for each in live.rounds])
         if live.current:
             context |= _current_round(request, live, live.current, live.current.phase(beat.now))
         else:

@@ -208,3 +208,37 @@ def test_refusals_name_their_place(table, content, line, column):
         run(**{"resources": [unit("A", 10)], table: content})
     (fault,) = refusal.value.faults
     assert (fault.table.removesuffix(".csv"), fault.line, fault.column) == (table, line, column)
+
+
+def test_a_net_metered_generator_is_rated_by_its_output_or_its_availability():
+    tables = {"resources": [unit("W")], "hourly_output": output(lambda at: at.hour + 1)}
+    tables["shortage_hours"] = "zone,hour_start; ROP,2013-01-24T03:00-05:00"
+    metered = run(operation="resource,rated_by; W,output", **tables)
+    assert seasons(metered, "W") == (16, 18, 16)
+    # The shortage hour no longer counts, and an audit holds summer down.
+    tables["audits"] = (
+        "resource,kind,held_on,mw,season,temperature_f;"
+        "W,establish,2013-01-15,30,,20; W,seasonal,2013-07-15,15,summer,85"
+    )
+    audited = run(operation="resource,rated_by; W,availability", **tables)
+    assert seasons(audited, "W") == (15, 18.5, 15)
+    with pytest.raises(Refusal, match="one that audits is rated by its availability"):
+        run(operation="resource,rated_by; W,output", **tables)
+
+
+@pytest.mark.parametrize(
+    ("cells", "mw"),
+    [
+        ("2019-05-31,,", 0),
+        ("2019-06-01,,", 50),
+        (",2011-02-28,", 0),
+        (",2011-03-01,", 50),
+        (",2008-02-28,", 0),
+        (",2008-02-28,yes", 50),
+    ],
+)
+def test_a_resource_that_retires_or_is_idle_for_three_years_does_not_qualify(cells, mw):
+    operation = f"resource,retired_on,last_operated_on,repowering; A,{cells}"
+    result = run({"as_of": "2014-03-01"}, resources=[unit("A", 50)], operation=operation)
+    assert seasons(result, "A") == (mw, mw, mw)
+    assert ("A" in result.entrants) == bool(mw)
