@@ -26,6 +26,7 @@ from tests.dasi import live as day_ahead
 from tests.dasi.live import DAY, DEADLINE
 from tests.dasi.real_time import live
 from tests.dasi.real_time.live import demand, load, published, submit
+from tests.energy import live as energy
 from tests.fcm.commands import fcm, run_again
 from tests.registry.builders import make_user
 
@@ -186,7 +187,7 @@ def test_an_exported_day_gives_the_published_prices_and_can_be_imported(m, tmp_p
     submit(m, m.alpha, THAT_MORNING, **reoffer(45))
     load(m, demand=demand(100))
     record = result_record(published(m).outcome)
-    assert run_again(tmp_path, "real-time", "--day", DAY) == record
+    assert run_again(tmp_path, "real-time", "--day", DAY) == record | {"warnings": []}
 
     fcm("import_case", tmp_path / "real-time", "--kind", "real-time")
     assert result_record(live.dispatched(m).outcome) == record
