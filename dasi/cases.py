@@ -6,12 +6,12 @@ from django.utils import timezone
 
 from dasi import declaration
 from dasi.loaders import real_time, real_time_cases
-from dasi.loaders.cases import DayAheadCase, case_files, current_runs, frozen_case
+from dasi.loaders.cases import TABLES, DayAheadCase, case_files, current_runs, frozen_case
 from dasi.loaders.real_time import RealTimeCase
 from dasi.models import MarketDay, RealTimeReceipt
 from dasi.operations.real_time import submitting
-from dasi.tables.declarations import TABLES
 from dasi.verification import day_ahead_findings
+from dasi.verification.levels import level_findings
 from dasi.verification.real_time import real_time_findings
 from market.calendar import operating_day
 from market.faults import Fault, Refusal
@@ -73,7 +73,7 @@ def _export_real_time(day: str | None) -> Export:
         return Export(f"{subject}, as it stands", case.with_edition())
 
 
-ON_SERVER = OnServer(TABLES, None, _export, ("day",), checks=[day_ahead_findings])
+ON_SERVER = OnServer(TABLES, None, _export, ("day",), checks=[day_ahead_findings, level_findings])
 register(declaration.DAY_AHEAD, ON_SERVER)
 register(
     declaration.REAL_TIME,

@@ -15,6 +15,7 @@ urlpatterns = [
     path("settlement/", include("settlement.views.urls")),
     path("energy/", include("energy.views.urls")),
     path("day-ahead/", include("dasi.views.urls")),
+    path("mitigation/", include("dasi.views.mitigation_urls")),
     path("registry/", include("fcm.views.registry")),
     path("import/", importing.upload, name="import"),
     path("import/confirm/", importing.confirm, name="import-confirm"),

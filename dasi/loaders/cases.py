@@ -7,10 +7,12 @@ from datetime import date, datetime
 
 from django.db.models import Max, Q, QuerySet
 
+from dasi.loaders.levels import last_revision, monitor_rows
 from dasi.loaders.zones import zoned_grid
 from dasi.models import MarketDay, Part, Run
 from dasi.rules.finality import Finality
-from dasi.tables.declarations import TABLES
+from dasi.tables import declarations
+from dasi.tables.mitigation import MONITOR_TABLES
 from dasi.tables.parts import (
     BIDS,
     BY_ASSET,
@@ -27,6 +29,8 @@ from market.tables import Table, table_files
 from market.tables.cells import typed_cells
 from registry import audit
 from registry.frozen import FrozenCase
+
+TABLES = (*declarations.TABLES, *MONITOR_TABLES)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def last_receipt(day: MarketDay, scope: Q | None = None) -> int | None:
 
 def case_version(day: MarketDay) -> object:
     """Return a value that is quick to read, and changes whenever `case_files` does."""
-    return last_receipt(day), zoned_grid(day.day)
+    return last_receipt(day), zoned_grid(day.day), last_revision()
 
 
 def case_files(day: MarketDay) -> dict[str, str]:
@@ -106,7 +110,7 @@ def case_files(day: MarketDay) -> dict[str, str]:
         if key[0] in RESERVED:
             ruled = current.get((MONITOR_INPUTS.name, "", key[2]), [])
             _set_reserved_columns(rows, RESERVED[key[0]], loaded.get(key, []), ruled)
-    found = by_table(current) | zoned_grid(day.day)
+    found = by_table(current) | zoned_grid(day.day) | monitor_rows(day.day, MONITOR_TABLES)
     offering = {row["asset"] for row in found[UNIT_OFFERS.name]}
     found["storage"] = [row for row in found["storage"] if row["asset"] in offering]
     needed = {t.name: found[t.name] for t in TABLES if found[t.name] or not t.optional}

@@ -1,8 +1,9 @@
 """The market monitor's tables, as they stand for an Operating Day."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import Any
 
 from django.db.models import Max, Q, QuerySet
 
@@ -36,12 +37,17 @@ def parts_in_force(day: date, scope: Q | None = None) -> QuerySet[LevelPart]:
     return found.order_by("table", "asset", "-stands", "day")
 
 
+def typed_parts(day: date, scope: Q) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield the table and the typed values of each row that counts on a day, within `scope`."""
+    for name, rows in parts_in_force(day, scope).values_list("table", "rows"):
+        yield from ((name, typed_cells(TABLE_NAMED[name], cells)) for cells in rows)
+
+
 def monitor_rows(day: date, tables: Iterable[Table | Settings]) -> dict[str, Rows]:
     """Return a day's typed rows of those of the monitor's tables that are among `tables`."""
     found: dict[str, Rows] = defaultdict(list)
-    parts = parts_in_force(day, Q(table__in=[each.name for each in tables]))
-    for name, rows in parts.values_list("table", "rows"):
-        found[name] += [typed_cells(TABLE_NAMED[name], cells) for cells in rows]
+    for name, row in typed_parts(day, Q(table__in=[each.name for each in tables])):
+        found[name].append(row)
     if obliged := found.get(SUPPLY_OBLIGATIONS.name):
         # In a case an asset with no row goes untested, and storing one row must not do that.
         others = {row["asset"] for rows in found.values() for row in rows}

@@ -29,10 +29,13 @@ def _clear(run: Run) -> None:
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
     from dasi.tables.reading import day_ahead_from
+    from dasi.tables.reference_levels import read_reference_levels
 
     bounds = Bounds(None if run.gap is None else run.gap / WHOLE, run.seconds)
-    case = day_ahead_from(frozen_case(run).read())
-    outcome = _outcome(clear_day_ahead(case, bounds, lambda done, _: note(run, passes=done + 1)))
+    case = day_ahead_from(tables := frozen_case(run).read())
+    levels = read_reference_levels(tables, case.assets, case.fleet, case.hours)
+    result = clear_day_ahead(case, bounds, lambda done, _: note(run, passes=done + 1), levels)
+    outcome = _outcome(result)
     details = {"run": run.pk, "digest": outcome_digest(outcome)}
     details |= Provenance(ENERGY.first).record()
     with audit.operation(str(run.day)) as now:
@@ -45,6 +48,7 @@ def _clear(run: Run) -> None:
 def _outcome(result: "DayAheadResult") -> Outcome:
     from dasi.output.published import PUBLISHED, published_rows
     from dasi.output.records import result_record, supply_stack
+    from dasi.output.supply_mitigation import mitigation_record
     from dasi.output.terminal import warnings_of
 
     case, rows = result.case, published_rows(result)
@@ -54,7 +58,7 @@ def _outcome(result: "DayAheadResult") -> Outcome:
     if case.ancillary_offers and not case.strikes:
         warnings.append("there are no strikes, so no ancillary offer was tested for mitigation")
     return Outcome(
-        record=json.dumps(result_record(result)),
+        record=json.dumps(result_record(result) | mitigation_record(result.supply_mitigation)),
         tables=json.dumps(cells),
         stacks=json.dumps([supply_stack(result, hour) for hour in range(len(case.hours))]),
         warnings=warnings,

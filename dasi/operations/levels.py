@@ -1,7 +1,7 @@
 """The market monitor's keeping of Reference Levels, and of the costs and history behind them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from dasi.loaders.levels import SUBJECT, TABLE_NAMED, revision_details
@@ -11,7 +11,8 @@ from market.calendar import operating_day
 from market.faults import Refusal
 from market.grid.tables import ASSETS, LOCATIONS
 from market.grid.terms import Asset
-from market.tables import Case, Row
+from market.tables import Case, Row, Table
+from market.tables.cells import read_cells
 from market.tables.partial import alone, filled_in, read_named, sent_rows
 from market.tables.typed import typed
 from registry import audit
@@ -19,12 +20,22 @@ from registry.access import require
 from registry.loaders.grid import grid_rows
 from registry.models import Role, User
 
-SENT = alone(MONITOR_TABLES)
+SENT = [each for each in alone(MONITOR_TABLES) if isinstance(each, Table)]
 
 
 def read_level_files(files: Mapping[str, bytes]) -> Case:
     """Read files that are named for the monitor's tables, or a workbook of them."""
     return read_named(files, SENT)
+
+
+def read_level_rows(tables: Mapping[str, Iterable[Mapping[str, str]]]) -> Case:
+    """Read the monitor's tables from rows of text cells."""
+    case = Case(SENT)
+    for table in SENT:
+        read = read_cells(table, tables.get(table.name, ()))
+        case.read |= read.read
+        case.faults += read.faults
+    return case
 
 
 def store_levels(*, actor: User | None, start: date, upload: Case) -> LevelRevision:

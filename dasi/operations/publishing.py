@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dasi.loaders.cases import case_files, case_version, frozen_case
+from dasi.loaders.cases import case_files, case_version
 from dasi.models import CorrectedPublication, Publication, Run
 from dasi.operations.guards import check_changeable
+from dasi.operations.mitigated import tell_mitigated
 from dasi.operations.notices import tell_participants
 from dasi.operations.storing import ancillary_changes, energy_changes
 from dasi.rules.pump_bids import pump_bids
@@ -58,6 +59,7 @@ def _publishing(
     actor: User | None, run: Run, action: str, details: dict[str, object]
 ) -> Iterator[AuditEntry]:
     """Log the action and give the run's result to settlement, in one operation with the block."""
+    from dasi.loaders.mitigated import mitigated_case
     from dasi.output.published import PUBLISHED
     from dasi.rules.verified_offers import with_reference_levels
     from market.grid.unit_reading import unit_data
@@ -67,7 +69,7 @@ def _publishing(
         raise Conflict("This run has no result to publish.")
     if run.outcome.provenance.is_earlier:
         raise Conflict("An earlier release made this result. Run the day again.")
-    day, cells, case = run.day, json.loads(run.outcome.tables), frozen_case(run).read()
+    day, cells, case = run.day, json.loads(run.outcome.tables), mitigated_case(run)
     rows = {t.name: [typed_cells(t, row) for row in cells[t.name]] for t in PUBLISHED}
     if not rows["strikes"] and rows["ancillary_awards"]:
         raise Conflict("Awards cannot be settled without strikes. Load them, and run it again.")
@@ -101,4 +103,5 @@ def _publishing(
         entry = audit.record(now, actor, action, str(day), **details)
         for change in changes:
             change.store(entry)
+        tell_mitigated(entry, "Day-ahead", day.day, json.loads(run.outcome.record))
         yield entry

@@ -17,6 +17,7 @@ from dasi.models import MarketDay, Part, Receipt
 from dasi.operations.checking import check, check_workable, unpriced
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.operations.replacements import tell_replaced
+from dasi.operations.thresholds import check_thresholds
 from dasi.tables.parts import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.calendar import DAY, EASTERN
 from market.faults import Conflict, Fault, Refusal
@@ -180,6 +181,7 @@ def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Bat
             emptied.append(key)
     _check_size(sent, current)
     check_workable(_check_with(day, sent, current, grid), sent)
+    check_thresholds(day.day, sent.get("unit_offers", ()))
     return _batch(sent, emptied)
 
 

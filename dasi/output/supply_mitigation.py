@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 from dasi.output.records import Record, mw_text, price_text
-from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
-from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
+from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels
+from dasi.rules.supply_mitigation.results import Finding, SupplyMitigation
 from dasi.tables.mitigated_offers import mitigated_offer_files
-from market.calendar import EASTERN, show_time
+from market.calendar import EASTERN, HOUR, show_time
 from market.declaration import Output
 from market.grid.terms import Asset
 from market.series import MISSING
@@ -17,8 +19,6 @@ from market.tables import Case, csv_text
 from market.terminal import console_on, print_indented, print_table
 from market.units import money_text
 
-_TEXT = {Measure.PRICE: price_text, Measure.CENTS: money_text, Measure.MW: mw_text}
-_UNITS = {Measure.PRICE: "$/MWh", Measure.CENTS: "dollars", Measure.MW: "MW"}
 _TEST = ("start", "subject", "test", "rule", "unit", "tested", "against", "limit", "failed", "note")
 _PERIOD = ("asset", "start", "end", "rule")
 _LEVEL = ("asset", "hour_start", "parameter", "mw", "level", "rule")
@@ -48,7 +48,7 @@ def with_mitigation(
 
     return replace(
         output,
-        record=lambda: output.record() | {"supply_mitigation": _record(result)},
+        record=lambda: output.record() | mitigation_record(result),
         files=lambda: {
             **output.files(),
             **_files(result),
@@ -59,11 +59,36 @@ def with_mitigation(
     )
 
 
-def _record(result: SupplyMitigation) -> Record:
-    return {
-        "tests": [_test(result, each) for each in result.findings],
-        "periods": [dict(zip(_PERIOD, each, strict=True)) for each in _periods(result)],
-    }
+def mitigation_record(result: SupplyMitigation | None) -> Record:
+    """Return what mitigation adds to a market's JSON, which is nothing if no offer was tested."""
+    if result is None:
+        return {}
+    tests = [_test(result, each) for each in result.findings]
+    periods = [dict(zip(_PERIOD, each, strict=True)) for each in _periods(result)]
+    levels = list(_level_spans(result.levels))
+    return {"supply_mitigation": {"tests": tests, "periods": periods, "levels": levels}}
+
+
+def _level_spans(levels: ReferenceLevels) -> Iterator[Record]:
+    """Yield each level once for a run of hours in which all of its unit's are the same."""
+    edges = [*map(_time, [*levels.hours, levels.hours[-1] + HOUR])]
+    for unit, name in enumerate(levels.offered.names):
+        for own, run in groupby(range(len(levels.hours)), partial(_levels_in, levels, unit)):
+            hours = list(run)
+            span = {"asset": name, "start": edges[hours[0]], "end": edges[hours[-1] + 1]}
+            yield from (span | dict(zip(_LEVEL[2:], each, strict=True)) for each in _cells(*own))
+
+
+def _levels_in(levels: ReferenceLevels, unit: int, hour: int) -> tuple[Sequence[Block], list[int]]:
+    return levels.blocks.get((unit, hour), ()), [int(levels.fees[n][unit, hour]) for n in FEES]
+
+
+def _cells(blocks: Sequence[Block], fees: Sequence[int]) -> Iterator[list[str]]:
+    for mw, price, rule in blocks:
+        yield ["energy", mw_text(mw), price_text(price), rule]
+    for fee, level in zip(FEES, fees, strict=True):
+        if level != MISSING:
+            yield [fee, "", money_text(level), ""]
 
 
 def _files(result: SupplyMitigation) -> dict[str, str]:
@@ -95,9 +120,9 @@ def _reasons(result: SupplyMitigation, name: str) -> Iterator[str]:
 
 
 def _test(result: SupplyMitigation, each: Finding) -> Record:
-    numbers = map(_TEXT[each.measure], (each.value, each.reference, each.limit))
+    numbers = map(each.measure.text, (each.value, each.reference, each.limit))
     what = (_time(result.starts[each.step]), each.subject, each.test, each.rule)
-    cells = (*what, _UNITS[each.measure], *numbers, each.failed, each.note)
+    cells = (*what, each.measure.value, *numbers, each.failed, each.note)
     return dict(zip(_TEST, cells, strict=True))
 
 
@@ -109,11 +134,7 @@ def _levels(levels: ReferenceLevels) -> Iterator[list[str]]:
     starts = [*map(_time, levels.hours)]
     for unit, name in enumerate(levels.offered.names):
         for hour, start in enumerate(starts):
-            for mw, price, rule in levels.blocks.get((unit, hour), ()):
-                yield [name, start, "energy", mw_text(mw), price_text(price), rule]
-            for fee in FEES:
-                if (level := int(levels.fees[fee][unit, hour])) != MISSING:
-                    yield [name, start, fee, "", money_text(level), ""]
+            yield from ([name, start, *each] for each in _cells(*_levels_in(levels, unit, hour)))
 
 
 def _time(instant: datetime) -> str:

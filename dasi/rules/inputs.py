@@ -62,6 +62,7 @@ class AncillaryOffer(NamedTuple):
     gas_price: int | None = None
     consulted_benchmark: int | None = None
     demand_ramp_mw_per_min: int | None = None
+    round_trip_efficiency: int | None = None
 
 
 class Strike(NamedTuple):

@@ -10,6 +10,7 @@ from dasi.rules.mitigation import Conduct, Impact, at_benchmarks, conduct_tests,
 from dasi.rules.program import Floats
 from dasi.rules.results import Clearing
 from dasi.rules.search import Status
+from dasi.rules.supply_mitigation.checker import check_mitigation
 from dasi.rules.supply_mitigation.day_ahead import DayAheadMonitor
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
 from dasi.rules.supply_mitigation.results import SupplyMitigation
@@ -85,5 +86,6 @@ def clear_day_ahead(
         final = run(replace(mitigated, fleet=monitor.fleet()))
     if any(each.status is Status.TIME_LIMIT for each in runs):
         final = replace(final, status=Status.TIME_LIMIT)
-    supply = monitor.result() if monitor else None
+    if supply := monitor.result() if monitor else None:
+        check_mitigation(supply, case.fleet, final.schedule.on.T.tolist())
     return DayAheadResult(case, final, conduct, impact, len(runs), screen(case), supply)

@@ -9,8 +9,10 @@ from typing import NamedTuple
 from dasi.rules.inputs import AncillaryOffer, DayAhead, Strike
 from dasi.rules.products import Product
 from dasi.rules.results import Clearing
-from market.grid.terms import LocationKind
+from market.calendar import operating_day
+from market.grid.terms import WHOLE, LocationKind
 from market.parameters import dasi as parameters
+from market.parameters.mitigation import CHARGING_HOURS, CHARGING_WINDOW
 from market.units import round_half_away
 
 HEAT_RATE_PLACES = 3
@@ -60,17 +62,33 @@ def conduct_tests(case: DayAhead) -> list[Conduct]:
 
 
 def _input_cost(case: DayAhead, offer: AncillaryOffer, strike: Strike) -> int:
-    """Return the Avoidable Input Cost: by consultation, as given, or from the price of gas."""
+    """Return the Avoidable Input Cost: by consultation, as given, or that of gas or of charging."""
     if offer.consulted_benchmark is not None:
         return max(0, offer.consulted_benchmark - (strike.expected_close_out or 0))
-    if offer.avoidable_input_cost is not None or not (offer.heat_rate and offer.gas_price):
-        return offer.avoidable_input_cost or 0
-    expected = strike.expected_price
-    if expected is None:
-        expected = strike.strike - parameters.STRIKE_ADDER.on(case.day)
-    return max(
-        0, round_half_away(offer.heat_rate * offer.gas_price, 10**HEAT_RATE_PLACES) - expected
-    )
+    if offer.avoidable_input_cost is not None:
+        return offer.avoidable_input_cost
+    if offer.heat_rate and offer.gas_price:
+        gas = round_half_away(offer.heat_rate * offer.gas_price, 10**HEAT_RATE_PLACES)
+        return max(0, gas - _expected_price(case, strike))
+    if offer.round_trip_efficiency:
+        return _charging_cost(case, offer.hour, offer.round_trip_efficiency)
+    return 0
+
+
+def _expected_price(case: DayAhead, strike: Strike) -> int:
+    if strike.expected_price is None:
+        return strike.strike - parameters.STRIKE_ADDER.on(case.day)
+    return strike.expected_price
+
+
+def _charging_cost(case: DayAhead, hour: int, efficiency: int) -> int:
+    """Return a store's cost of a MWh, less the most that it expects for it (III.A.8.2.2(b))."""
+    day = operating_day(case.hours[hour])
+    own = [n for n, start in enumerate(case.hours) if operating_day(start) == day]
+    prices = {n: _expected_price(case, case.strikes[n]) for n in own}
+    early = sorted(prices[n] for n in own[: CHARGING_WINDOW.on(day)])[: CHARGING_HOURS.on(day)]
+    cost = round_half_away(sum(early) * WHOLE, len(early) * efficiency)
+    return max(0, cost - max(prices[n] for n in own if n >= hour))
 
 
 def at_benchmarks(case: DayAhead, tests: Sequence[Conduct], hours: Collection[int]) -> DayAhead:

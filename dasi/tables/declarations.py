@@ -106,6 +106,11 @@ ANCILLARY_OFFERS = Table(
         optional("gas_price", SOME_PRICE, "Its expected price of gas, in $/MMBtu."),
         optional("consulted_benchmark", SOME_PRICE, "A Benchmark Level agreed by consultation."),
         optional("demand_ramp_mw_per_min", SOME_MW, "How fast a `load` can cut its demand."),
+        optional(
+            "round_trip_efficiency",
+            replace(SHARE, minimum=1),
+            "A store's, to work out its input cost.",
+        ),
     ],
     optional=True,
 )

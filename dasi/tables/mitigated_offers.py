@@ -1,13 +1,14 @@
 """A case's tables of offers, with the mitigated hours at their Reference Levels, for NCPC."""
 
-from collections.abc import Collection, Mapping
-from datetime import date, datetime
+from bisect import bisect_left
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
-from dasi.rules.supply_mitigation.results import SupplyMitigation
+from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
 from market.calendar import day_hours, days_from, operating_day
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.terms import Asset, EnergyMarket
@@ -15,10 +16,43 @@ from market.grid.unit_data import EVERY, NONE, UnitData
 from market.grid.unit_reading import entry_rows, unit_data
 from market.series import MISSING
 from market.tables import Case, LongTable, read_table, table_text
+from market.units import to_fixed
 
 _Rows = list[dict[str, Any]]
 _Scope = tuple[str, datetime | None, date | None, EnergyMarket]
 _SCOPE = ("asset", "hour_start", "day", "market")
+_ENDS = ("start", "end")
+
+
+def recorded_mitigation(
+    record: Mapping[str, Any],
+    levels: ReferenceLevels,
+    market: EnergyMarket,
+    starts: Sequence[datetime],
+    length: timedelta,
+) -> SupplyMitigation:
+    """Return what a stored result's JSON says was tested and imposed."""
+    stored = record.get("supply_mitigation", {})
+    tests = [_finding(each, starts) for each in stored.get("tests", ())]
+    imposed: list[dict[int, str]] = [{} for _ in starts]
+    for each in stored.get("periods", ()):
+        first, end = (bisect_left(starts, datetime.fromisoformat(each[n])) for n in _ENDS)
+        for step in imposed[first:end]:
+            step[levels.offered.names.index(each["asset"])] = each["rule"]
+    return SupplyMitigation(market, starts, length, levels, tests, imposed)
+
+
+def _finding(test: Mapping[str, Any], starts: Sequence[datetime]) -> Finding:
+    measure, step = (
+        Measure(test["unit"]),
+        bisect_left(starts, datetime.fromisoformat(test["start"])),
+    )
+    value, level, limit = (
+        to_fixed(test[n], measure.places) for n in ("tested", "against", "limit")
+    )
+    what = (step, test["subject"], test["test"], test["rule"], measure)
+    exempt = value > limit and not test["failed"]
+    return Finding(*what, value, level, limit, test["note"], exempt)
 
 
 def mitigated_offer_files(

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from dasi.rules.products import Fee
 from dasi.tables.published import SOME_PRICE
-from market.grid.offers import FEE, SOME_MW
+from market.grid.offers import DAILY_MWH, FEE, HOURS, SOME_MW
 from market.grid.tables import HOUR_START, LMP, asset_column
 from market.grid.terms import EnergyMarket
 from market.tables import Choice, Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
+_TIMES = ("min_run_hours", "min_down_hours")
 _RATE = Fixed(6, 0, 10**12)
 _FUEL_PRICE = replace(SOME_PRICE, minimum=1)
 _TOP = Column("mw", replace(SOME_MW, minimum=1), "The top of the block, counted from zero.")
@@ -39,6 +40,20 @@ REFERENCE_FEES = Table(
         _HOUR,
     ],
     key=["asset", "fee", "hour_start"],
+    optional=True,
+)
+PHYSICAL_LEVELS = Table(
+    "physical_levels",
+    "The Reference Levels of its times, limits and ramp rate (III.A.7.1). A blank is not tested.",
+    [
+        asset_column(),
+        *(optional(name, HOURS, "The offer may be two hours longer.") for name in _TIMES),
+        optional("eco_min_mw", SOME_MW, "The offer must be under twice this."),
+        optional("eco_max_mw", SOME_MW, "The offer must be over half of this."),
+        optional("ramp_mw_per_min", SOME_MW, "Likewise."),
+        optional("max_daily_mwh", DAILY_MWH, "Likewise."),
+    ],
+    key=["asset"],
     optional=True,
 )
 ACCEPTED_OFFERS = Table(
@@ -125,7 +140,7 @@ SUPPLY_OBLIGATIONS = Table(
 
 LEVEL_TABLES = (
     *(REFERENCE_LEVELS, REFERENCE_FEES, ACCEPTED_OFFERS, OPERATING_HOURS),
-    *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES),
+    *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES, PHYSICAL_LEVELS),
 )
 HISTORY_TABLES = (ACCEPTED_OFFERS, OPERATING_HOURS, FUEL_PRICES)
 """Those whose rows for earlier days count."""

@@ -19,6 +19,7 @@ RESERVED = {
     UNIT_OFFERS.name: ("reference_level", "reserve_eligible", "transmission_constrained"),
     tables.ANCILLARY_OFFERS.name: (
         *("avoidable_input_cost", "heat_rate", "gas_price", "consulted_benchmark"),
+        "round_trip_efficiency",
     ),
 }
 """The columns that no participant may set."""

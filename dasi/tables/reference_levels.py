@@ -1,7 +1,8 @@
 """From the monitor's tables to a fleet's Reference Levels."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
@@ -22,14 +23,20 @@ from market.tables import Case, Row, Table
 
 _Rows = Mapping[str, Sequence[Row]]
 """One asset's rows, by table."""
+_Values = Mapping[str, Sequence[Row | Mapping[str, Any]]]
 
 
 def read_reference_levels(
-    case: Case, assets: Mapping[str, Asset], fleet: Fleet, hours: Sequence[datetime]
+    case: Case,
+    assets: Mapping[str, Asset],
+    fleet: Fleet,
+    hours: Sequence[datetime],
+    changed_late: Container[tuple[str, datetime]] = (),
 ) -> ReferenceLevels | None:
     """Return the levels that a case gives or implies, if it has any. Raises `Refusal`.
 
-    `hours` has the start of the hour for each column of the fleet's arrays.
+    `hours` has the start of the hour for each column of the fleet's arrays. `changed_late` has
+    each asset and hour that follows a change of its offer after the Re-Offer Period.
     """
     by_asset = _by_asset(case, assets)
     if not by_asset:
@@ -49,9 +56,10 @@ def read_reference_levels(
         for hour, (start, day) in enumerate(zip(hours, days, strict=True)):
             if not (own := given.get(start) or given.get(None)):
                 offer, peak = _offer(fleet, unit, hour), reference.is_on_peak(start)
-                if (key := (day, peak, offer)) not in worked:
-                    worked[key] = records[day].energy_levels(offer, on_peak=peak) if offer else []
-                own = worked[key]
+                late = (name, start) in changed_late
+                if (key := (day, peak, late, offer)) not in worked and offer:
+                    worked[key] = records[day].energy_levels(offer, on_peak=peak, changed_late=late)
+                own = worked.get(key)
             if own:
                 blocks[unit, hour] = own
             for fee, level in _fee_levels(rows, records[day], start):
@@ -59,7 +67,16 @@ def read_reference_levels(
     given_mw = _shared_obligations(case)
     case.raise_faults()
     obligations = [given_mw.get(each, 0 if given_mw else MISSING) for each in fleet.names]
-    return beside_offers(fleet, hours, blocks, fees, np.array(obligations, np.int64))
+    levels = beside_offers(fleet, hours, blocks, fees, np.array(obligations, np.int64))
+    return replace(levels, physical=dict(_physical(case, fleet)))
+
+
+def _physical(case: Case, fleet: Fleet) -> Iterator[tuple[tuple[int, str], int]]:
+    number = {name: n for n, name in enumerate(fleet.names)}
+    for row in case.rows(tables.PHYSICAL_LEVELS):
+        for column in tables.PHYSICAL_LEVELS.columns[1:]:
+            if row["asset"] in number and row[column.name] is not None:
+                yield (number[row["asset"]], column.name), row[column.name]
 
 
 def check_levels(case: Case, assets: Mapping[str, Asset]) -> None:
@@ -98,7 +115,7 @@ def _offer(fleet: Fleet, unit: int, hour: int) -> tuple[Block, ...]:
     return tuple(Block(mw, price) for mw, price in dict.fromkeys(pairs) if mw)
 
 
-def _shaped(row: Row, shape: Any) -> Any:
+def _shaped(row: Row | Mapping[str, Any], shape: Any) -> Any:
     return shape._make(row[name] for name in shape._fields)
 
 
@@ -128,7 +145,17 @@ def _unpriced(asset: str, rows: _Rows, record: UnitRecord) -> Iterator[Fault]:
             yield Fault(message, tables.FUEL_PRICES.name, rule="III.A.7")
 
 
-def _fee_levels(rows: _Rows, record: UnitRecord, start: datetime) -> Iterator[tuple[str, int]]:
+def fee_levels_on(day: date, rows: _Values, hours: Iterable[datetime]) -> Iterator[dict[str, int]]:
+    """Yield a unit's fee levels in each hour. A cost that needs a missing fuel price gives none."""
+    name = tables.FEE_COSTS.name
+    prices = {r["day"]: _shaped(r, reference.FuelPrice) for r in rows[tables.FUEL_PRICES.name]}
+    costs = [r for r in rows[name] if day in prices or not (r["fuel_use"] or r["emissions"])]
+    priced = {name: costs, tables.REFERENCE_FEES.name: rows[tables.REFERENCE_FEES.name]}
+    for start in hours:
+        yield dict(_fee_levels(priced, UnitRecord(day, fuel_prices=prices), start))
+
+
+def _fee_levels(rows: _Values, record: UnitRecord, start: datetime) -> Iterator[tuple[str, int]]:
     """Yield each fee with a level for an hour. A later one overrides an earlier."""
     for row in rows[tables.FEE_COSTS.name]:
         yield row["fee"], record.fee_level(_shaped(row, reference.FeeCost))

@@ -29,12 +29,13 @@ def _result_findings() -> Iterator[Finding]:
 
 def _check(run: Run) -> None:
     """Raise `Refusal` if a run's case is refused, or its result breaks a rule."""
+    from dasi.loaders.mitigated import imposed_by
     from dasi.tables.reading import day_ahead_from
     from dasi.verification.results import record_faults
 
-    case = day_ahead_from(frozen_case(run).read())
+    case = day_ahead_from(read := frozen_case(run).read())
     record, tables = json.loads(run.outcome.record), json.loads(run.outcome.tables)
-    if fault := next(record_faults(case, record, tables), None):
+    if fault := next(record_faults(case, record, tables, imposed_by(run, read, case)), None):
         raise Refusal(fault)
 
 

@@ -1,6 +1,7 @@
 """A stored result, read back from its record and given to the independent checker again."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +18,8 @@ from dasi.rules.products import PRICE_NAMES, Product, zonal
 from dasi.rules.requirements import COUNTS_TOWARD
 from dasi.rules.results import Clearing, Components, Price, Schedule
 from dasi.rules.search import Status
+from dasi.rules.supply_mitigation.checker import check_mitigation
+from dasi.rules.supply_mitigation.results import SupplyMitigation
 from market.exact import Integers
 from market.faults import CheckFailed
 from market.grid.terms import LMP_PLACES, MWH_PLACES, WHOLE
@@ -27,16 +30,21 @@ from registry.verification import record_changes
 Record = Mapping[str, Any]
 
 
-def record_faults(case: DayAhead, record: Record, tables: Record) -> Iterator[str]:
+def record_faults(
+    case: DayAhead, record: Record, tables: Record, supply: SupplyMitigation | None = None
+) -> Iterator[str]:
     """`record` is what `--json` prints, and `tables` has the cells that settlement is given."""
     hours, clearing, conduct = record["hours"], _clearing(case, record), conduct_tests(case)
     tested = [conduct_record(test) for test in sorted(conduct, key=lambda each: each.offer.hour)]
     if any(record_changes([test for hour in hours for test in hour["conduct"]], tested)):
         yield "its conduct tests come out otherwise when they are made again"
-    mitigated = {n for n, hour in enumerate(hours) if hour["mitigated"]}
+    mitigated = {n for n, hour in enumerate(hours) if (hour["impact"] or {}).get("failed")}
     if mitigated:
         case = at_benchmarks(case, conduct, mitigated)
     try:
+        if supply:
+            check_mitigation(supply, case.fleet, clearing.schedule.on.T.tolist())
+            case = replace(case, fleet=supply.fleet())
         check(case, clearing)
     except CheckFailed as failure:
         yield str(failure)

@@ -11,6 +11,7 @@ urlpatterns = [
     path("settlement/", include("settlement.api.urls")),
     path("energy/", include("energy.api.urls")),
     path("day-ahead/", include("dasi.api.urls")),
+    path("mitigation/", include("dasi.api.mitigation")),
     path("billing/", include("billing.api.urls")),
     path("", include("registry.api.records")),
     path("", include("registry.api.positions")),

@@ -35,6 +35,7 @@ _TAGS = (
     "Energy prices",
     "Settlement",
     "Day-ahead",
+    "Mitigation",
     "Metering",
     "Internal bilaterals",
     "Billing",

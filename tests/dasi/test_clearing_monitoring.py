@@ -104,3 +104,13 @@ def test_the_withholding_screen():
         [("a", "A", 101, 100), ("a", "C", 1, 0), ("b", "P", 122, 115), ("c", "P", 121, 120)],
         [("a", "C", 1, 0), ("c", "E", 101, 100), ("b", "P", 121, 115)],
     ]
+
+
+def test_a_stores_input_cost_is_its_charging_less_the_best_price_left():
+    # The cheapest three of the first eight hours average $24, which is $30 at 80%.
+    expected = [20, 24, 28, 40, 40, 40, 40, 40, 1, 26, 22]
+    posted = [row | {"expected_price": p} for row, p in zip(strikes(11), expected, strict=True)]
+    stored = [offer("A", 5, 1, round_trip_efficiency=0.8) | {"hour_start": n} for n in (7, 8, 10)]
+    day = Cleared(ONE, [5] * 11, offers=stored, strikes=posted)
+    costs = [test["avoidable_input_cost"] for hour in day.hours for test in hour["conduct"]]
+    assert costs == ["0.000", "4.000", "8.000"]

@@ -198,3 +198,37 @@ def test_half_its_hours_on_flagged_days_out_of_merit_put_a_unit_on_costs(others,
 def test_a_fee_is_its_fuel_emissions_and_other_costs():
     record = UnitRecord(DAY, fuel_prices={DAY: FuelPrice(4000, 20_000)})
     assert record.fee_level(FeeCost(100 * 10**6, 5 * 10**6, 3000, 50)) == 40_000 + 10_000 + 3050
+
+
+@pytest.mark.parametrize(("b_claims", "mitigated"), [(50, ""), (51, "B")])
+def test_a_resources_obligation_is_shared_by_claimed_capability(b_claims, mitigated):
+    # B's part of 40 MW is 20 MW or just over, and only its block above 20 MW fails.
+    shared = f"asset,mw,resource,claimed_mw;A,40,R,50;B,40,R,{b_claims}"
+    offers = "asset,mw,price;A,500,20;B,20,40;B,100,90"
+    assert cleared(supply_obligations=shared, energy_offers=offers).mitigated() == [mitigated]
+    with pytest.raises(Refusal, match=r"line 3.*different obligation"):
+        cleared(supply_obligations=shared.replace("B,40", "B,41"))
+
+
+@pytest.mark.parametrize(
+    ("column", "level", "within", "beyond", "rule", "limit"),
+    [
+        ("min_down_hours", 3, 5, 5.01, "III.A.6.1", 5),
+        ("eco_min_mw", 10, 19.999, 20, "III.A.6.3", 20),
+        ("eco_min_mw", 0, 0, 1, "III.A.6.3", 0),
+        ("ramp_mw_per_min", 8, 4.001, 4, "III.A.6.3", 4),
+    ],
+)
+def test_a_physical_parameter_past_its_threshold_is_reported_once(
+    column, level, within, beyond, rule, limit
+):
+    def found(value):
+        own = {"eco_min_mw": 0, "eco_max_mw": 100, column: value}
+        head, cells = ",".join(own), ",".join(map(str, own.values()))
+        units = f"asset,{head};A,0,500{',' * (len(own) - 2)};B,{cells}"
+        levels = f"asset,{column};B,{level}"
+        ran = cleared([30, 30], unit_offers=units, reference_levels="", physical_levels=levels)
+        assert ran.mitigated() == ["", ""]
+        return ran.numbers(rule)
+
+    assert (found(within), found(beyond)) == ([], [(beyond, level, limit, True)])

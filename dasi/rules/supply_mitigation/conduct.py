@@ -25,7 +25,8 @@ def highest_allowed(base: Integers, threshold: parameters.Threshold, day: date) 
     The share is of its size, so that an offer at a negative level passes.
     """
     share, most = threshold.on(day)
-    found: Integers = base + np.minimum(abs(base) * share.numerator // share.denominator, most)
+    allowed = abs(base) * share.numerator // share.denominator
+    found: Integers = base + (allowed if most is None else np.minimum(allowed, most))
     return found
 
 

@@ -7,6 +7,7 @@ from dasi.rules.mitigation import hub_price
 from dasi.rules.results import Clearing
 from dasi.rules.supply_mitigation.conduct import EnergyConduct, FeeConduct, highest_allowed
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
+from dasi.rules.supply_mitigation.physical import beyond_thresholds
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
 from market.calendar import HOUR
 from market.exact import Flags
@@ -20,7 +21,7 @@ class DayAheadMonitor:
 
     def __init__(self, case: DayAhead, levels: ReferenceLevels) -> None:
         self.case, self.levels = case, levels
-        self.findings: list[Finding] = []
+        self.findings = list(beyond_thresholds(levels, case.day))
         self.imposed: list[dict[int, str]] = [{} for _ in case.hours]
         # Only a resource with a Capacity Supply Obligation is tested (III.A.5.1).
         self._obliged = case.available & (levels.obligations != 0)[:, None]
@@ -67,10 +68,7 @@ class DayAheadMonitor:
 
     def fleet(self) -> Fleet:
         """Return the offers as they are mitigated so far."""
-        where = np.zeros_like(self._obliged)
-        for hour, units in enumerate(self.imposed):
-            where[list(units), hour] = True
-        return self.levels.substituted(where)
+        return self.result().fleet()
 
     def result(self) -> SupplyMitigation:
         """Return the findings, by hour and asset, and what was imposed."""

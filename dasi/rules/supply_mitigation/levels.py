@@ -1,7 +1,7 @@
 """A fleet's Reference Levels, and its offers when they are set to them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -45,6 +45,8 @@ class ReferenceLevels:
     """Where the highest level verifies an offer above $1,000 (III.1.9.1.1)."""
     obligations: Integers
     """Each unit's Capacity Supply Obligation, or `MISSING` if it covers all its capacity."""
+    physical: Mapping[tuple[int, str], int] = field(default_factory=dict)
+    """By unit and column of the offer (III.A.7.1)."""
 
     @cached_property
     def bottoms(self) -> Integers:

@@ -1,5 +1,6 @@
 """Mitigation of Supply Offers in real time: who is tested, for impact, and for how long."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -17,6 +18,7 @@ from dasi.rules.supply_mitigation.conduct import (
     low_load_cost,
 )
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
+from dasi.rules.supply_mitigation.physical import beyond_thresholds
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
 from market.calendar import HOUR, operating_day
 from market.exact import Flags, Integers
@@ -25,7 +27,7 @@ from market.parameters import Parameter
 from market.parameters import mitigation as parameters
 from market.parameters.dasi import DOLLAR
 
-GENERAL, CONSTRAINED, FEES = "III.A.5.5.1", "III.A.5.5.2", "III.A.5.5.7"
+GENERAL, CONSTRAINED, MANUAL, FEES = "III.A.5.5.1", "III.A.5.5.2", "III.A.5.5.3", "III.A.5.5.7"
 _ROUNDING = DOLLAR // 200
 """An LMP is in cents, so the block that sets it may be this far above it."""
 
@@ -63,6 +65,8 @@ class Supply(NamedTuple):
     suppliers: Sequence[str]
     """Each unit's Lead Market Participant."""
     commitments: Sequence[Commitment] = ()
+    manual: Flags | bool = False
+    """The units that the operators are dispatching by hand."""
 
 
 class RealTimeMonitor:
@@ -81,6 +85,7 @@ class RealTimeMonitor:
         self._conduct = {
             GENERAL: EnergyConduct(levels, parameters.GENERAL_CONDUCT, day, not_exempt),
             CONSTRAINED: EnergyConduct(levels, parameters.CONSTRAINED_CONDUCT, day, every),
+            MANUAL: EnergyConduct(levels, parameters.MANUAL_CONDUCT, day, every),
         }
         self._impact = {
             GENERAL: parameters.GENERAL_IMPACT,
@@ -88,9 +93,10 @@ class RealTimeMonitor:
         }
         self._fees = FeeConduct(levels, day)
         self._at_levels = levels.substituted(np.ones_like(levels.has_level))
-        self._recorded = {
-            rule: np.zeros_like(levels.has_level) for rule in (GENERAL, CONSTRAINED, FEES)
-        }
+        self._recorded = {rule: np.zeros_like(levels.has_level) for rule in (*self._conduct, FEES)}
+        for test in beyond_thresholds(levels, day):
+            if (step := bisect_left(starts, levels.hours[test.step])) < len(starts):
+                self.findings.append(test._replace(step=step))
         self._until: dict[str, Integers] = {}
         """By section, the first step in which each unit is no longer mitigated under it."""
 
@@ -109,6 +115,8 @@ class RealTimeMonitor:
         constrained = first.constrained
         if self._test_commitments(supply, parameters.CONSTRAINED_COMMITMENT, constrained):
             first = price(self._in_effect())
+        if self._test_manual_dispatch(supply, first):
+            first = price(self._in_effect())
         self._test_energy(supply, {GENERAL: pivotal, CONSTRAINED: constrained}, first, price)
         mitigated = self._in_effect()
         self.imposed.append(
@@ -123,7 +131,8 @@ class RealTimeMonitor:
     def result(self) -> SupplyMitigation:
         """Return the findings of the intervals so far, and what was imposed."""
         steps = (EnergyMarket.REAL_TIME, self.starts, self.length)
-        return SupplyMitigation(*steps, self.levels, self.findings, self.imposed)
+        findings = sorted(self.findings, key=lambda each: each.step)
+        return SupplyMitigation(*steps, self.levels, findings, self.imposed)
 
     @property
     def _step(self) -> int:
@@ -180,6 +189,22 @@ class RealTimeMonitor:
                 self._under(ratio.section.removesuffix(".2"))[unit] = self._step + steps
                 failed = True
         return failed
+
+    def _test_manual_dispatch(self, supply: Supply, run: Priced) -> bool:
+        """Test units that are held above the LMP by hand (III.A.5.5.3). Return whether any fail."""
+        offered, hour, until = self.levels.offered, supply.hour, self._under(MANUAL)
+        block = (offered.tops[:, hour, :-1] < run.output[:, None]).sum(axis=-1)
+        is_dear = offered.prices[np.arange(len(block)), hour, block] > run.lmp + _ROUNDING
+        is_raised = run.output > offered.terms["eco_min_mw"][:, hour]
+        # After its first hour it lasts while it is dear, and held or not yet back down (III.A.5.6).
+        lasts = (until == self._step) & (until > 0) & is_dear & (supply.manual | is_raised)
+        until[lasts] += 1
+        tested, conduct = supply.manual & supply.online & is_raised & is_dear, self._conduct[MANUAL]
+        failed = tested & conduct.failed[:, hour] & (until <= self._step)
+        self._recorded[MANUAL][failed, hour] = False
+        self._record_once(MANUAL, conduct, tested, hour)
+        until[failed] = self._step + HOUR // self.length
+        return bool((failed | lasts).any())
 
     def _test_energy(
         self,

@@ -92,13 +92,17 @@ class UnitRecord:
         first = self.day - parameters.HISTORY_DAYS.on(self.day) * DAY
         return first <= operating_day(start) < self.day
 
-    def energy_levels(self, offer: Sequence[Block], *, on_peak: bool) -> list[Block]:
+    def energy_levels(
+        self, offer: Sequence[Block], *, on_peak: bool, changed_late: bool = False
+    ) -> list[Block]:
         """Return the level of each block of an offer, or none if no method gives every block one.
 
         A block is raised to the one before it, since a mitigated offer's price may not fall.
         """
         found: list[Block] = []
         by_lmp, superseding = self.lmp_based(on_peak=on_peak), self._superseding(offer)
+        if changed_late and not superseding:
+            superseding = "III.A.7.2.2(f)"
         for bottom, top in zip([0, *(e.mw for e in offer)], (e.mw for e in offer), strict=False):
             cost = self.cost_based(top)
             methods = {"III.A.7.3": self.offer_based(bottom, top), "III.A.7.4": by_lmp}

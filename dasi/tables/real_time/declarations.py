@@ -16,7 +16,7 @@ from market.grid.tables import (
     asset_column,
     location_column,
 )
-from market.tables import Column, Instant, Name, Settings, Table, YesNo
+from market.tables import Column, Date, Instant, Name, Settings, Table, YesNo
 from market.tables.columns import optional
 
 _START = Column("start", Instant(), "The start of its first interval.")
@@ -65,6 +65,30 @@ REDECLARATIONS = Table(
     key=["asset", "start"],
     optional=True,
 )
+MANUAL_DISPATCH = Table(
+    "manual_dispatch",
+    "When the operators hold a committed unit up by hand (III.A.5.5.3). Of two rows that overlap, "
+    "the later start holds.",
+    [
+        *(asset_column(), _START),
+        Column("end", Instant(), "The start of the first interval after it."),
+        Column("mw", SOME_MW, "The least that it is to give, within its maximum and its ramp."),
+    ],
+    key=["asset", "start"],
+    optional=True,
+)
+LATE_REOFFERS = Table(
+    "late_reoffers",
+    "Changes to an offer's fees or blocks after the Re-Offer Period. Costs give the Reference "
+    "Levels of the day's hours that start from then (III.A.7.2.2(f)).",
+    [
+        asset_column(),
+        Column("day", Date(), "The Operating Day."),
+        Column("submitted_at", Instant(), "When the first change was submitted."),
+    ],
+    key=["asset", "day"],
+    optional=True,
+)
 ENERGY_BIDS = replace(
     day_ahead.ENERGY_BIDS,
     doc="Dispatchable demand, pumps and External Transactions, beyond `demand`. Each block of a "
@@ -110,6 +134,6 @@ SHARED = (
 """Those that are just as in a day-ahead case."""
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
-    *(REDECLARATIONS, ENERGY_BIDS, LEAD_PARTICIPANTS),
+    *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
 )

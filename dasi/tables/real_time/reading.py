@@ -13,6 +13,7 @@ from dasi.rules.real_time.inputs import STEP, RealTime
 from dasi.tables.declarations import STORAGE
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
+from dasi.tables.real_time.manual import manual_output
 from dasi.tables.real_time.plan import read_plan
 from dasi.tables.real_time.spans import has_span, on_the_step, span
 from market.calendar import HOUR, show_start
@@ -33,12 +34,13 @@ def real_time_from(case: Case) -> RealTime:
     if not demand:
         case.raise_faults()
     least, most, declared = _limits(case, hourly, intervals)
+    plan = read_plan(case, hourly, intervals)
     found = RealTime(
         hourly=hourly,
         intervals=intervals,
         demand=demand,
-        plan=read_plan(case, hourly, intervals),
-        least=least,
+        plan=plan,
+        least=np.clip(manual_output(case, hourly.fleet.names, intervals, plan.on), least, most),
         most=most,
         declared=declared,
         system_zone=case.settings["system_zone"],

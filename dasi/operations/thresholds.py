@@ -1,0 +1,70 @@
+"""Refusing an offer whose times, ramp rate or fees are past their thresholds (III.A.6)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, datetime
+from itertools import product
+from math import floor
+
+from django.db.models import Q
+
+from dasi.loaders.levels import typed_parts
+from dasi.rules.products import Fee
+from dasi.tables import mitigation as tables
+from dasi.tables.parts import Rows
+from market.calendar import day_hours
+from market.faults import Fault, Refusal
+from market.parameters.mitigation import MOST_FEE
+from market.tables import Row
+from market.units import show_money
+
+_NEEDED = (tables.PHYSICAL_LEVELS, tables.REFERENCE_FEES, tables.FEE_COSTS, tables.FUEL_PRICES)
+
+
+def check_thresholds(day: date, offers: Sequence[Row]) -> None:
+    """Raise `Refusal` for rows of `unit_offers` that are too far from their Reference Levels."""
+    if not offers:
+        return
+    scope = Q(table__in=[each.name for each in _NEEDED], asset__in={r["asset"] for r in offers})
+    kept: dict[str, dict[str, Rows]] = defaultdict(lambda: defaultdict(list))
+    for table, row in typed_parts(day, scope & (Q(stands=True) | Q(day=day))):
+        kept[row["asset"]][table].append(row)
+    hourly, faults = {(row["asset"], row["hour_start"]) for row in offers}, []
+    for row in offers:
+        if row["eco_max_mw"] and (own := kept.get(row["asset"])):
+            others = (hour for hour in day_hours(day) if (row["asset"], hour) not in hourly)
+            faults += _physical_faults(day, row, own[tables.PHYSICAL_LEVELS.name])
+            faults += _fee_faults(
+                day, row, own, [row["hour_start"]] if row["hour_start"] else others
+            )
+    if faults:
+        raise Refusal(dict.fromkeys(faults))
+
+
+def _physical_faults(day: date, row: Row, levels: Rows) -> Iterator[Fault]:
+    from dasi.rules.supply_mitigation.physical import LIMITED, physical_test
+
+    for own, name in product(levels, LIMITED):
+        if own[name] is not None and row[name] is not None:
+            test = physical_test(0, row["asset"], name, (row[name], own[name]), day)
+            if test.failed:
+                level, limit = map(test.measure.text, (test.reference, test.limit))
+                side = "at most" if test.value > test.reference else "above"
+                message = f"its Reference Level is {level}, so this must be {side} {limit}"
+                yield row.fault(name, message, test.rule)
+
+
+def _fee_faults(
+    day: date, row: Row, kept: Mapping[str, Rows], hours: Iterable[datetime]
+) -> Iterator[Fault]:
+    from dasi.tables.reference_levels import fee_levels_on
+
+    for levels in fee_levels_on(day, kept, hours) if row["fees_apply"] else ():
+        for name in map(str, Fee):
+            level = levels.get(name, None if name == Fee.NO_LOAD else levels.get("start_fee"))
+            if level is not None and (row[name] or 0) > (most := floor(level * MOST_FEE.on(day))):
+                message = (
+                    f"its Reference Level is {show_money(level)}, so this must be at most "
+                    f"{show_money(most)}"
+                )
+                yield row.fault(name, message, MOST_FEE.section)

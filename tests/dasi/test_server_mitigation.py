@@ -1,0 +1,153 @@
+"""The monitor's tables on the server, and the mitigation that they bring to a day."""
+
+import json
+from datetime import timedelta
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import IntegrityError, transaction
+
+from dasi.loaders.levels import monitor_rows, parts_in_force
+from dasi.models import LevelPart
+from dasi.operations import publishing
+from dasi.operations.levels import withdraw_levels
+from dasi.tables.mitigation import MONITOR_TABLES
+from dasi.verification import day_ahead_findings
+from dasi.verification.levels import level_findings
+from market.faults import Conflict, Refusal
+from market.grid.offers import ENERGY_OFFERS
+from registry.loaders.offers import unit_rows
+from registry.models import Notice
+from tests.dasi import live
+from tests.dasi.live import DAY, keep_levels, submit
+from tests.fcm.walk import client_of
+from tests.registry.builders import make_user, triggers_off
+
+pytestmark = pytest.mark.django_db
+ONE = timedelta(days=1)
+
+
+def prices(day, table="reference_levels"):
+    return [row["price"] // 1000 for row in monitor_rows(day, MONITOR_TABLES).get(table, ())]
+
+
+def test_levels_hold_from_their_day_and_history_for_ninety():
+    m = live.market()
+    for day, price in ((DAY + ONE, 30), (DAY, 10), (DAY, 20)):
+        keep_levels(m, day, reference_levels=f"asset,mw,price\nG1,200,{price}")
+    # The last hour of the day is in the next by UTC.
+    keep_levels(m, reference_levels=f"asset,mw,price,hour_start\nG1,200,7,{DAY}T23:00-05:00")
+    assert [prices(DAY + n * ONE) for n in (-1, 0, 1, 99)] == [[], [20, 7], [30], [30]]
+    withdraw_levels(actor=m.monitor, part=parts_in_force(DAY + ONE).get(), start=DAY + 2 * ONE)
+    assert [prices(DAY + n * ONE) for n in (1, 2)] == [[30], []]
+
+    rows = (f"G1,{DAY - n * ONE},{n + 2}" for n in (91, 90, 0, -1))
+    keep_levels(m, fuel_prices="\n".join(["asset,day,price", *rows]))
+    keep_levels(m, fuel_prices=f"asset,day,price\nG1,{DAY},5")
+    assert prices(DAY, "fuel_prices") == [92, 5]
+
+    stored = LevelPart.objects.count()
+    for rows, message in (("G1,9,40\nG1,50,30", "line 3.*below the level"), ("G9,9,4", "G9")):
+        with pytest.raises(Refusal, match=message):
+            keep_levels(m, reference_levels=f"asset,mw,price\n{rows}")
+    m.monitor = m.staff
+    with pytest.raises(PermissionDenied):
+        keep_levels(m, reference_levels="asset,mw,price\nG1,9,4")
+    assert LevelPart.objects.count() == stored
+
+    assert not list(level_findings())
+    with pytest.raises(IntegrityError), transaction.atomic():
+        LevelPart.objects.update(day=DAY)
+    with triggers_off():
+        LevelPart.objects.filter(day=DAY + ONE, stands=True).update(day=DAY)
+    assert len(list(level_findings())) == 1
+
+
+def test_a_mitigated_offer_sets_the_price_and_is_what_ncpc_pays():
+    m = live.market()
+    unit = "asset,eco_min_mw,eco_max_mw,initial_mw,no_load_fee\nG1,0,200,100,301"
+    submit(m, m.alpha, **live.offers() | {"unit_offers": unit})
+    submit(m, m.beta, **live.bids())
+    stale = live.cleared(m)
+    live.mitigate(m)
+    with pytest.raises(Conflict, match="Run it again"):
+        publishing.publish(actor=m.staff, run=stale)
+    run = live.cleared(m)
+    # 100 MWh at $15, a fee of $100, and 10 MWh of reserve at $5, for 24 hours.
+    assert json.loads(run.outcome.record)["total_cost"] == "39600.00"
+    assert client_of(m.alpha).get(f"/api/v1/mitigation/{DAY}/da/tests/").status_code == 404
+    publishing.publish(actor=m.staff, run=run)
+    check_what_each_sees(m, "da")
+    hourly = [row for row in unit_rows(ENERGY_OFFERS, DAY, DAY) if row["hour_start"]]
+    paid = {(str(row["market"]), row["price"]) for row in hourly}
+    assert paid == {("da", 15_000), ("rt", 17_770), ("rt", 30_000)}
+    told = Notice.objects.get(subject__contains="mitigated")
+    assert told.participant == m.alpha.participant
+    assert "G1, from" in told.body
+    assert not list(day_ahead_findings())
+
+
+def test_an_offer_past_its_thresholds_is_refused():
+    m = live.market()
+    keep_levels(
+        m,
+        physical_levels="asset,min_run_hours,ramp_mw_per_min,eco_max_mw\nG1,1,10,900",
+        reference_fees="asset,fee,level\nG1,start_fee,100",
+        fee_costs="asset,fee,fuel_use\nG1,no_load_fee,2",
+    )
+
+    def offer(cells):
+        head = "asset,eco_min_mw,eco_max_mw,min_run_hours,ramp_mw_per_min,start_fee,no_load_fee"
+        return submit(m, m.alpha, **live.offers() | {"unit_offers": f"{head}\nG1,0,200,{cells}"})
+
+    # The monitor has no fuel price yet, which is no fault of the participant's.
+    assert offer("3,5.001,300,999")
+    keep_levels(m, fuel_prices=f"asset,day,price\nG1,{DAY},5")
+    assert offer("3,,300,30")
+    with pytest.raises(Refusal) as refused:
+        offer("3.01,5,300.01,30.01")
+    assert [(each.column, each.rule) for each in refused.value.faults] == [
+        ("min_run_hours", "III.A.6.1"),
+        ("ramp_mw_per_min", "III.A.6.3"),
+        ("start_fee", "III.A.6.2"),
+        ("no_load_fee", "III.A.6.2"),
+    ]
+
+
+def test_the_monitor_keeps_levels_by_page_and_api_and_a_lead_reads_only_its_own():
+    m = live.market()
+    monitor, alpha, beta = map(client_of, (make_user("monitor"), m.alpha, m.beta))
+    page, api = f"/mitigation/levels/?day={DAY}", f"/api/v1/mitigation/{DAY}/"
+    typed = {"table": "reference_levels", "rows": "asset\tmw\tprice\nG1\t200\t<b>"}
+    refused = monitor.post(page, typed)
+    assert (refused.status_code, "&lt;b&gt;</textarea>" in refused.text) == (400, True)
+    typed["rows"] = typed["rows"].replace("<b>", "15.25")
+    assert alpha.post(page, typed).status_code == 403
+    assert "price 15.250" in monitor.post(page, typed, follow=True).text
+    costs = {"energy_costs": [{"asset": "G1", "mw": "200", "variable_cost": "7.77"}]}
+    assert monitor.post(f"{api}levels/", costs, "application/json").status_code == 201
+    file = SimpleUploadedFile("reference_fees.csv", b"asset,fee,level\nG1,start_fee,9")
+    assert monitor.post(f"{api}uploads/", {"files": file}).json()["tables"] == {"reference_fees": 1}
+
+    def parts(client):
+        return {e["table"]: e["id"] for e in client.get(f"{api}levels/").json()["results"]}
+
+    stored = parts(monitor)
+    assert [len(stored), [*parts(alpha)], parts(beta)] == [
+        *(3, ["reference_fees", "reference_levels"], {})
+    ]
+    monitor.post(page, {"withdraw": stored["energy_costs"]})
+    monitor.post(f"{api}withdrawals/", {"part": stored["reference_fees"]}, "application/json")
+    assert [*parts(monitor)] == ["reference_levels"]
+
+
+def check_what_each_sees(m, market):
+    monitor, alpha, beta = map(client_of, (m.monitor, m.alpha, m.beta))
+    api, page = f"/api/v1/mitigation/{DAY}/{market}/", f"/mitigation/?day={DAY}&market={market}"
+    for part in ("tests", "periods", "levels"):
+        counts = [each.get(f"{api}{part}/").json()["count"] for each in (monitor, alpha, beta)]
+        assert counts[0] == counts[1] > counts[2] == 0
+    assert ["III.A.5.5.7" in each.get(page).text for each in (monitor, alpha, beta)] == [
+        *(True, True, False)
+    ]
