@@ -1,7 +1,7 @@
 """What the ISO's staff see of runs: the months, a preview and a comparison."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -87,8 +87,12 @@ def loaded_since(read: Mapping[date, int], field: str) -> Q:
     return Q(Q(pk__in=[]), *later, _connector=Q.OR)
 
 
-def months_with_new_tables(market: str, read: Mapping[date, int]) -> set[date]:
+def months_with_new_tables(
+    market: str, read: Mapping[date, int], tables: Collection[str] = ()
+) -> set[date]:
+    """Return the months in which any of a market's tables, or of `tables`, is newer than a run."""
     versions = InputVersion.objects.filter(loaded_since(read, "month"), market=market)
+    versions = versions.filter(table__in=tables) if tables else versions
     return set(versions.dates("month", "month"))
 
 

@@ -3,8 +3,8 @@
 from functools import partial
 
 from energy.claims.sample import sample_files
-from energy.claims.tables import TABLES, startups_from
-from energy.rules.claims import claims, repeated_audits
+from energy.claims.tables import TABLES, openings_from, requests_from, startups_from
+from energy.rules.claims import audit_requests, claims, overdue_audits, repeated_audits
 from market.declaration import Market, Output, Sample
 from market.progress import Stages
 from market.tables import Case
@@ -14,13 +14,20 @@ def _calculate(case: Case, progress: Stages) -> Output:
     from energy.claims import output
 
     monday, startups = startups_from(case)
-    result = output.Claims(monday, {name: claims(own, monday) for name, own in startups.items()})
+    openings, requested = openings_from(case), requests_from(case)
+    result = output.Claims(
+        monday,
+        {name: claims(own, monday, openings[name]) for name, own in startups.items()},
+        {name: audit_requests(requested[name], own) for name, own in startups.items()},
+    )
+    warnings = [each for name, own in startups.items() for each in repeated_audits(name, own)]
+    warnings += [e for n, own in result.requests.items() for e in overdue_audits(n, own, monday)]
     return Output(
         partial(output.record, result),
         partial(output.result_files, result),
         partial(output.show, result),
         set(startups),
-        [each for name, own in startups.items() for each in repeated_audits(name, own)],
+        warnings,
     )
 
 

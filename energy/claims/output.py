@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from energy.rules.claims import POINTS, Claim
+from energy.rules.claims import POINTS, Claim, Request
 from market.calendar import show_start
+from market.grid.claims import AUDITED_CLAIMS
 from market.rulebook import ENERGY, Provenance
 from market.tables import csv_text
 from market.units import Kilowatts, fixed_text, mw_text, round_half_away, show_mw
@@ -13,11 +14,13 @@ from market.units import Kilowatts, fixed_text, mw_text, round_half_away, show_m
 _CLAIM = ("claim{}_mw", "level{}_mw", "factor{}", "chronic{}")
 _CLAIM_COLUMNS = [name.format(minutes) for minutes in POINTS for name in _CLAIM]
 _SCORE = ("instructed_at", "minutes", "level_mw", "output_mw", "target_mw", "weight", "note")
+_REQUEST = ("requested_at", "due", "audited_at")
 
 
 class Claims(NamedTuple):
     effective: date
     assets: Mapping[str, Mapping[int, Claim]]
+    requests: Mapping[str, Sequence[Request]]
 
 
 def record(result: Claims) -> dict[str, Any]:
@@ -27,6 +30,11 @@ def record(result: Claims) -> dict[str, Any]:
         "assets": {
             name: dict(zip(_CLAIM_COLUMNS, _figures(own), strict=True))
             | {"startups": [dict(zip(_SCORE, row, strict=True)) for row in _scores(own)]}
+            | {
+                "audit_requests": [
+                    dict(zip(_REQUEST, _request(e), strict=True)) for e in result.requests[name]
+                ]
+            }
             for name, own in result.assets.items()
         },
     }
@@ -36,7 +44,14 @@ def result_files(result: Claims) -> dict[str, str]:
     assets = result.assets.items()
     claims = ([name, *map(_cell, _figures(own))] for name, own in assets)
     scores = ([name, *map(_cell, row)] for name, own in assets for row in _scores(own))
+    audited = (
+        [name, str(result.effective), *(mw_text(each.value) for each in own.values())]
+        for name, own in assets
+    )
+    requests = ([n, *map(_cell, _request(e))] for n, own in result.requests.items() for e in own)
     return {
+        f"{AUDITED_CLAIMS.name}.csv": csv_text([c.name for c in AUDITED_CLAIMS.columns], audited),
+        "audits.csv": csv_text(["asset", *_REQUEST], requests),
         "claims.csv": csv_text(["asset", *_CLAIM_COLUMNS], claims),
         "scores.csv": csv_text(["asset", *_SCORE], scores),
     }
@@ -66,6 +81,9 @@ def show(
 
 
 def _working(claim: Claim) -> Iterator[str]:
+    if claim.opening:
+        yield "It is the opening value of 2018, which no start-up has replaced (III.9.5.3.1(6))."
+        return
     yield (
         f"Its best level in this season or the same one last year, {show_mw(claim.level)}, "
         f"× its performance factor, {_factor(claim)} (III.9.5.3.1(1))."
@@ -97,6 +115,10 @@ def _scores(own: Mapping[int, Claim]) -> Iterator[list[str | None]]:
             powers = map(_mw, (each.level, each.output, each.target))
             weight = str(claim.weights.get(each.startup.at, 0))
             yield [show_start(each.startup.at), str(minutes), *powers, weight, each.note]
+
+
+def _request(each: Request) -> list[str | None]:
+    return [show_start(each.at), str(each.due), each.audited_at and show_start(each.audited_at)]
 
 
 def _mw(value: Kilowatts | None) -> str | None:

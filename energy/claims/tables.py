@@ -1,12 +1,13 @@
 """The tables of a claims case, and how they become the rule's inputs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import UTC, date
+from datetime import UTC, date, datetime
 
 from energy.rules.claims import POINTS, Cause, Point, Startup, monday_of
 from market.faults import Fault
 from market.grid.tables import LMP
+from market.parameters.claims import OPENINGS
 from market.rulebook import ENERGY
 from market.tables import (
     Case,
@@ -74,24 +75,63 @@ STARTUPS = Table(
     ],
     key=["asset", "instructed_at"],
 )
-TABLES = (SETTINGS, STARTUPS)
+REQUESTS = Table(
+    "audit_requests",
+    "Participants' requests for a CLAIM10 or CLAIM30 audit, without those that they cancelled.",
+    [Column("asset", Name(), "The resource."), Column("requested_at", Instant(), "When it came.")],
+    key=["asset", "requested_at"],
+    optional=True,
+)
+OPENING = Table(
+    "opening_claims",
+    "What demand response showed in its audits of 2017, which was its first CLAIM30.",
+    [
+        Column("asset", Name(), "The Demand Response Resource."),
+        Column("part", Name(), "One of its Demand Response Assets."),
+        Column("start", Date(), "1 June 2018 for a summer audit, or 1 October for a winter one."),
+        Column("mw", _MW, "Its 30-minute capability."),
+    ],
+    key=["part", "start"],
+    optional=True,
+)
+TABLES = (SETTINGS, STARTUPS, REQUESTS, OPENING)
 
 
 def startups_from(case: Case) -> tuple[date, dict[str, list[Startup]]]:
     """Return the Monday and each asset's start-ups, or raise `Refusal` with the case's faults."""
     monday = case.settings["effective"]
-    if monday and monday != monday_of(monday):
+    if monday and monday != monday_of(monday) and monday not in OPENINGS:
         message = f"this must be a Monday, such as {monday_of(monday)}"
         case.faults.append(case.settings.fault("effective", message, "III.9.5.3.1(4)"))
     case.faults += [fault for row in case.rows(STARTUPS) if row.ok for fault in _faults(row)]
+    for row in (row for row in case.rows(OPENING) if row.ok and row["start"] not in OPENINGS):
+        message = f"this must be {' or '.join(map(str, OPENINGS))}"
+        case.faults.append(row.fault("start", message, "III.9.5.3.1(6)"))
     case.raise_faults()
-    found = defaultdict(list)
+    named = (row["asset"] for table in (OPENING, REQUESTS) for row in case.rows(table))
+    found: dict[str, list[Startup]] = defaultdict(list, {name: [] for name in named})
     for row in case.rows(STARTUPS):
         points = {n: Point(*(row[c.name] for c in columns)) for n, columns in _POINTS.items()}
         at, rest = row["instructed_at"].astimezone(UTC), Startup._field_defaults
         startup = Startup(at, row["cause"], row["eco_min_mw"], points, **{n: row[n] for n in rest})
         found[row["asset"]].append(startup)
     return monday, dict(sorted(found.items()))
+
+
+def openings_from(case: Case) -> dict[str, Counter[date]]:
+    """Return each resource's opening capabilities: the sum of its assets', by start."""
+    found: dict[str, Counter[date]] = defaultdict(Counter)
+    for row in case.rows(OPENING):
+        found[row["asset"]][row["start"]] += row["mw"]
+    return found
+
+
+def requests_from(case: Case) -> dict[str, list[datetime]]:
+    """Return the times of each resource's requests for an audit."""
+    found = defaultdict(list)
+    for row in case.rows(REQUESTS):
+        found[row["asset"]].append(row["requested_at"].astimezone(UTC))
+    return found
 
 
 def _faults(row: Row) -> Iterator[Fault]:

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from energy.forward.auction_tables import OBLIGATIONS, PRICES, REQUIREMENTS
+from energy.rules.forward.announcement import Announcement
 from energy.rules.forward.auction import AuctionResult
 from energy.rules.forward.terms import SYSTEM, Product, Requirement, Zone
 from market.faults import Fault
-from market.reasons import reason_records
+from market.reasons import Reason, reason_records
 from market.tables import csv_text, table_text
 from market.units import money_text, mw_figure, mw_text, show_money, show_mw
 
 _AWARD_COLUMNS = ("participant", "reserve_zone", "product", "mw", "price", "cleared_mw", "rate")
 
 
-def result_record(result: AuctionResult) -> dict[str, Any]:
+def result_record(result: AuctionResult, announcement: Announcement) -> dict[str, Any]:
     clearing = result.clearing
     zones = {name: _zone_record(result, name) for name in clearing.prices}
     proxy = result.proxy.prices[SYSTEM]
@@ -23,7 +24,22 @@ def result_record(result: AuctionResult) -> dict[str, Any]:
         "system": zones.pop(SYSTEM) | {f"proxy_{p}": money_text(proxy[p].cents) for p in Product},
         "reserve_zones": zones,
         "awards": _award_records(result),
+        "requirements": {
+            name: {"ten_minute_mw": mw_text(zone.ten_minute_mw), "total_mw": mw_text(zone.total_mw)}
+            for name, zone in clearing.auction.zones.items()
+        },
+        "heat_rate": announcement.heat_rate and announcement.heat_rate[0],
+        "deadlines": {name: day.isoformat() for name, day in announcement.deadlines.items()},
+        "reasons": reason_records(reason for _, reason in _worked_out(announcement)),
     }
+
+
+def _worked_out(announcement: Announcement) -> list[tuple[str, Reason]]:
+    found = [(f"Requirement of {name}", reason) for name, reason in announcement.reasons.items()]
+    if announcement.heat_rate:
+        rate, reason = announcement.heat_rate
+        found.append((f"Heat rate of {rate:,} Btu/kWh", reason))
+    return found
 
 
 def _zone_record(result: AuctionResult, name: str) -> dict[str, Any]:
@@ -53,15 +69,17 @@ def _award_records(result: AuctionResult) -> dict[str, dict[str, Any]]:
     }
 
 
-def result_files(result: AuctionResult) -> dict[str, str]:
+def result_files(result: AuctionResult, announcement: Announcement) -> dict[str, str]:
     """Return the awards, and the two tables that `settle_reserves` reads."""
     clearing, start = result.clearing, result.clearing.auction.start
-    proxies = {f"proxy_{p}": each.cents for p, each in result.proxy.prices[SYSTEM].items()}
+    system = {f"proxy_{p}": each.cents for p, each in result.proxy.prices[SYSTEM].items()}
+    if announcement.heat_rate:
+        system["heat_rate"] = announcement.heat_rate[0]
     prices = (
         {"start": start, "reserve_zone": name}
         | {product.value: each.cents for product, each in own.items()}
         | clearing.auction.zones.get(name, Zone())._asdict()
-        | (proxies if name == SYSTEM else dict.fromkeys(proxies))
+        | (system if name == SYSTEM else dict.fromkeys(system))
         for name, own in clearing.prices.items()
     )
     obligations = (
@@ -93,7 +111,12 @@ def explainable(result: AuctionResult) -> set[str]:
 
 
 def show_result(
-    result: AuctionResult, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
+    result: AuctionResult,
+    announcement: Announcement,
+    stream: Any,
+    *,
+    everything: bool = False,
+    explain: Sequence[str] = (),
 ) -> None:
     """Print the prices and obligations, or else the reasons for some zones and offers."""
     from market.terminal import MOST_ROWS, console_on, print_indented, print_table
@@ -104,6 +127,10 @@ def show_result(
             print_indented(console, heading, style="cyan")
             print_indented(console, reason, indent=4)
         return
+    for heading, working in _worked_out(announcement):
+        print_indented(console, f"{heading}: {working}")
+    for name, day in announcement.deadlines.items():
+        print_indented(console, f"The last day for the {name} is {day} (III.9.4.1).")
     print_table(
         console,
         f"Forward reserve from {clearing.auction.start}, in $/MW-month",

@@ -13,11 +13,12 @@ def _clear(case: Case, progress: Stages) -> Output:
     from energy.forward import auction_output as output
     from energy.rules.forward.auction import clear_forward_reserve
 
-    result = clear_forward_reserve(auction_from(case))
+    auction, announcement = auction_from(case)
+    result = clear_forward_reserve(auction)
     return Output(
-        partial(output.result_record, result),
-        partial(output.result_files, result),
-        partial(output.show_result, result),
+        partial(output.result_record, result, announcement),
+        partial(output.result_files, result, announcement),
+        partial(output.show_result, result, announcement),
         output.explainable(result),
         output.warnings_of(result),
     )

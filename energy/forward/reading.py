@@ -21,18 +21,26 @@ from energy.rules.forward.inputs import (
 from energy.rules.forward.periods import delivery_hours, procurement_start
 from energy.rules.forward.terms import SYSTEM, Product
 from market.calendar import HOUR, is_on_the_hour, operating_day
-from market.faults import Fault, Refusal
+from market.faults import Fault
+from market.grid.claims import AUDITED_CLAIMS
+from market.grid.leads import Lead
+from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
+from market.grid.tables import LEAD_PARTICIPANTS
 from market.grid.terms import WHOLE, Asset, AssetKind
-from market.grid.unit_reading import unit_data
+from market.grid.unit_data import UnitData
 from market.parameters.energy import DISTRIBUTION_LOSS_FACTOR
 from market.parameters.forward_reserve import ENDED, HIGHEST_HEAT_RATE, MARKET_ENDS
 from market.tables import Case, Fixed, Row, Table
+from market.tables.typed import typed
 
 _ASSIGNABLE = (AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE, *DEMANDS)
 
 
 def forward_from(
-    case: Case, assets: Mapping[str, Asset], reserve_zones: Collection[str]
+    case: Case,
+    assets: Mapping[str, Asset],
+    reserve_zones: Collection[str],
+    offers: Mapping[str, UnitData],
 ) -> Forward | None:
     """Return a case's forward reserve, if it has any, or raise `Refusal` with its faults.
 
@@ -40,16 +48,13 @@ def forward_from(
     """
     if not any(case.rows(table) for table in tables.TABLES):
         return None
-    periods, thresholds = _periods(case), _thresholds(case)
+    if not case.rows(PRICES):
+        case.faults.append(Fault("forward reserve needs this table", PRICES.name, rule="III.9.8"))
+    periods = _periods(case)
+    _check_rows(case, assets)
     _check_zones(case, periods, reserve_zones)
-    _check_spans(case)
-    _check_resources(case, assets)
-    offers = []
-    for table in tables.OFFER_TABLES:
-        try:
-            offers.append(unit_data(table, case.frame(table), assets))
-        except Refusal as refusal:
-            case.faults += refusal.faults
+    _check_assigned(case)
+    thresholds = _thresholds(case)
     case.raise_faults()
     losses = case.settings["distribution_loss_factor"]
     return Forward(
@@ -59,12 +64,29 @@ def forward_from(
         [Assignment(**each) for each in _exact_rows(case, tables.ASSIGNMENTS)],
         [DemandBid(**each) for each in _exact_rows(case, tables.DEMAND_BIDS)],
         [Activation(**each) for each in _exact_rows(case, tables.ACTIVATIONS)],
-        unit_offers=offers[0],
-        energy_offers=offers[1],
+        unit_offers=offers[UNIT_OFFERS.name],
+        energy_offers=offers[ENERGY_OFFERS.name],
         loss_factor=Fraction(losses, WHOLE)
         if losses
         else DISTRIBUTION_LOSS_FACTOR.on(min(periods)),
+        claims=[row.values for row in case.rows(AUDITED_CLAIMS)],
+        leads=typed(case, LEAD_PARTICIPANTS, Lead),
     )
+
+
+def check_upload(case: Case, assets: Mapping[str, Asset]) -> None:
+    """Raise `Refusal` for the faults that each table has alone, since others may come later."""
+    _periods(case)
+    _check_rows(case, assets)
+    case.raise_faults()
+
+
+def _check_rows(case: Case, assets: Mapping[str, Asset]) -> None:
+    for row in case.rows(OBLIGATIONS):
+        check_start(case, row)
+    _check_heat_rates(case)
+    _check_spans(case)
+    _check_resources(case, assets)
 
 
 def _exact(table: Table, row: Row) -> dict[str, Any]:
@@ -81,15 +103,13 @@ def _exact_rows(case: Case, table: Table) -> list[dict[str, Any]]:
 
 
 def _periods(case: Case) -> dict[date, Period]:
-    if not case.rows(PRICES):
-        case.faults.append(Fault("forward reserve needs this table", PRICES.name, rule="III.9.8"))
     by_start = defaultdict(list)
     for row in case.rows(PRICES):
         if check_start(case, row):
             by_start[row["start"]].append(row)
     periods = {}
     for start, rows in by_start.items():
-        zones, proxies = zones_from(case, PRICES, rows), {}
+        zones, proxies = zones_from(case, PRICES, rows, {}), {}
         exact = {row["reserve_zone"]: _exact(PRICES, row) for row in rows}
         for row in (row for row in rows if row["reserve_zone"] == SYSTEM):
             proxies = {product: exact[SYSTEM][f"proxy_{product}"] for product in Product}
@@ -110,28 +130,47 @@ def _periods(case: Case) -> dict[date, Period]:
     return periods
 
 
+def _check_heat_rates(case: Case) -> None:
+    first_rows = dict[date, Row]()
+    for table, column in ((PRICES, "start"), (tables.THRESHOLDS, "day")):
+        for row in case.rows(table):
+            if (day := row[column]) >= MARKET_ENDS:
+                case.faults += [row.fault(column, ENDED, "III.9.1")] if table is not PRICES else []
+            elif rate := row["heat_rate"]:
+                first = first_rows.setdefault(procurement_start(day), row)
+                if rate > (highest := HIGHEST_HEAT_RATE.on(day)):
+                    message = f"this must be at most {highest:,}"
+                    case.faults.append(row.fault("heat_rate", message, "III.9.6.2"))
+                elif rate != first["heat_rate"]:
+                    message = f"a period has one heat rate, and this one has {first['heat_rate']:,}"
+                    case.faults.append(row.fault("heat_rate", message, "III.9.6.2"))
+
+
 def _thresholds(case: Case) -> dict[date, Fraction]:
-    found, first_rows = {}, dict[date, Row]()
+    announced = {row["start"]: row["heat_rate"] for row in case.rows(PRICES) if row["heat_rate"]}
+    found = {}
     for row in case.rows(tables.THRESHOLDS):
-        day, heat_rate = row["day"], row["heat_rate"]
-        if day >= MARKET_ENDS:
-            case.faults.append(row.fault("day", ENDED, "III.9.1"))
-            continue
-        first = first_rows.setdefault(procurement_start(day), row)
-        if heat_rate > (highest := HIGHEST_HEAT_RATE.on(day)):
-            message = f"this must be at most {highest:,}"
+        if rate := row["heat_rate"] or announced.get(procurement_start(row["day"])):
+            found[row["day"]] = threshold_price(rate, _exact(tables.THRESHOLDS, row)["fuel_index"])
+        else:
+            message = f"this is needed, since {PRICES.name} has none for the period"
             case.faults.append(row.fault("heat_rate", message, "III.9.6.2"))
-        elif heat_rate != first["heat_rate"]:
-            message = f"a period has one heat rate, and line {first.line} has another"
-            case.faults.append(row.fault("heat_rate", message, "III.9.6.2"))
-        found[day] = threshold_price(heat_rate, _exact(tables.THRESHOLDS, row)["fuel_index"])
     return found
+
+
+def _check_assigned(case: Case) -> None:
+    spans = defaultdict(list)
+    for row in case.rows(tables.ASSIGNMENTS):
+        spans[row["asset"]].append((row["start"], row["end"]))
+    for row in case.rows(tables.ACTIVATIONS):
+        if not any(start <= row["hour_start"] < end for start, end in spans[row["asset"]]):
+            case.faults.append(row.fault("asset", "this has no assignment then", "III.9.7.2"))
 
 
 def _check_zones(case: Case, periods: Mapping[date, Period], located: Collection[str]) -> None:
     for row in case.rows(OBLIGATIONS):
         period = periods.get(row["start"])
-        if check_start(case, row) and not (period and row["reserve_zone"] in period.prices):
+        if not (period and row["reserve_zone"] in period.prices):
             message = f"{PRICES.name} has no row for this zone and start"
             case.faults.append(row.fault("reserve_zone", message, "III.9.8"))
     for row in (*case.rows(OBLIGATIONS), *case.rows(tables.BILATERALS)):
@@ -176,11 +215,8 @@ def _check_resources(case: Case, assets: Mapping[str, Asset]) -> None:
             case.faults.append(row.fault("min_mw", "this is above max_mw"))
     for row in case.rows(tables.ACTIVATIONS):
         at = row["hour_start"]
-        assigned = (each for each in case.rows(tables.ASSIGNMENTS) if each["asset"] == row["asset"])
         if at not in delivery_hours(operating_day(at)):
             message = "this does not start an hour of the Forward Reserve Delivery Period"
             case.faults.append(row.fault("hour_start", message, "III.9.1"))
-        elif not any(each["start"] <= at < each["end"] for each in assigned):
-            case.faults.append(row.fault("asset", "this has no assignment then", "III.9.7.2"))
         if row["restored"] and not (row["failed_to_start"] and row["restored"] > at):
             case.faults.append(row.fault("restored", "this must follow a failure to start"))

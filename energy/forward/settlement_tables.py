@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from energy.forward.auction_tables import OBLIGATIONS, PRICES, PRODUCT, RESERVE_ZONE
+from energy.forward.announcement_tables import RESERVE_ZONE
+from energy.forward.auction_tables import HEAT_RATE, OBLIGATIONS, PRICES, PRODUCT
 from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
 from market.grid.tables import HOUR_START, LMP, asset_column
-from market.tables import Column, Date, Fixed, Instant, Integer, Name, Table, YesNo
+from market.tables import Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
 _SPAN = (
@@ -31,7 +32,9 @@ THRESHOLDS = Table(
     "What makes each day's Forward Reserve Threshold Price.",
     [
         Column("day", Date(), "The Operating Day."),
-        Column("heat_rate", Integer(1, 100_000), "In Btu/kWh. It is the same for a whole period."),
+        optional(
+            "heat_rate", HEAT_RATE, "The period's, in Btu/kWh, unless `forward_prices` has it."
+        ),
         Column("fuel_index", Fixed(4, 0, 10**7), "In $/MMBtu."),
     ],
     key=["day"],
@@ -55,6 +58,16 @@ ASSIGNMENTS = Table(
         ),
         optional("reducible_mw", SOME_MW, "For demand response: the load that it can reduce."),
         optional("net_supply_mw", SOME_MW, "With that: its Net Supply Capability.", 0),
+        optional("assigned_by", Name(), "Who assigned it. It must be the resource's lead."),
+        optional(
+            "assigned_at", Instant(), "When. It counts for no day whose re-offers had closed."
+        ),
+        optional(
+            "ineligible_mw",
+            SOME_MW,
+            "The part that supports an external sale, or that the ISO has removed (III.9.7.3).",
+            0,
+        ),
     ],
     optional=True,
 )
@@ -97,3 +110,4 @@ ACTIVATIONS = Table(
 
 OFFER_TABLES = (UNIT_OFFERS, ENERGY_OFFERS)
 TABLES = (PRICES, OBLIGATIONS, BILATERALS, THRESHOLDS, ASSIGNMENTS, DEMAND_BIDS, ACTIVATIONS)
+"""A case with a row in any of these has forward reserve."""

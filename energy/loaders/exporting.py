@@ -35,7 +35,10 @@ def case_files(inputs: Inputs) -> dict[str, str | Iterable[bytes]]:
     """Return a run's inputs as CSV files. Empty tables are written too, to replace old files."""
     empty = {f"{table.name}.csv": csv_text(header_names(table), ()) for table in TABLES}
     long = {f"{t.name}.csv": _chunks(t, _days_read(t, inputs), inputs.as_of, STEPS) for t in LONG}
-    long |= {f"{table.name}.csv": _unit_chunks(table, inputs) for table in UNIT_TABLES}
+    long |= {
+        f"{table.name}.csv": unit_chunks(table, _offer_days(table, inputs), inputs.as_of)
+        for table in UNIT_TABLES
+    }
     stored = inputs.with_edition()
     stored[f"{LEAD_PARTICIPANTS.name}.csv"] = _leads_text(inputs)
     return {**empty, **stored, **ancillary_files(inputs), **long}
@@ -86,13 +89,18 @@ def _chunks(
                 yield series_rows(table, list(found.values()), constants)
 
 
-def _unit_chunks(table: LongTable, inputs: Inputs) -> Iterator[bytes]:
-    yield csv_text(header_names(table), ()).encode()
+def _offer_days(table: LongTable, inputs: Inputs) -> list[date]:
     days, after = [inputs.days[0] - DAY, *inputs.days], inputs.days[-1] + DAY
     if f"{label_of(table.name)} of {after}" in inputs.stamps:
         days.append(after)
+    return days
+
+
+def unit_chunks(table: LongTable, days: Sequence[date], as_of: int) -> Iterator[bytes]:
+    """Yield some days of a table of offers, as CSV."""
+    yield csv_text(header_names(table), ()).encode()
     for day in days:
-        rows = unit_rows(table, day, day, inputs.as_of)
+        rows = unit_rows(table, day, day, as_of)
         cells = ([column.write(row[column.name]) for column in table.columns] for row in rows)
         yield csv_text((), cells).removeprefix("\n").encode()
 

@@ -2,8 +2,11 @@
 
 from billing.calculator import Inputs
 from billing.loaders.inputs import Held
+from energy.forward import settlement_tables as forward
+from energy.forward.auction_tables import OBLIGATIONS, PRICES
 from energy.tables import TABLES, ncpc
 from energy.tables import declarations as tables
+from market.grid.claims import AUDITED_CLAIMS
 from market.grid.transactions import TRANSACTIONS
 from market.rulebook import ENERGY
 from market.tables import LongTable
@@ -26,7 +29,15 @@ MONTHLY_TABLES = (
     Held(ncpc.SALE_REGIONS, by="", lasts="always"),
     *(Held(table, "hour_start") for table in (*tables.ANCILLARY, *TRANSACTIONS)),
 )
-BY_NAME = {each.table.name: each for each in MONTHLY_TABLES}
+FORWARD_TABLES = (
+    *(Held(table, "start") for table in (PRICES, OBLIGATIONS, forward.BILATERALS)),
+    *(Held(table, "start") for table in (forward.ASSIGNMENTS, forward.DEMAND_BIDS)),
+    Held(forward.THRESHOLDS, "day"),
+    Held(forward.ACTIVATIONS, "hour_start"),
+    Held(AUDITED_CLAIMS, "effective"),
+)
+"""They are loaded and cleared with energy's, and only reserve settlement reads them."""
+BY_NAME = {each.table.name: each for each in (*MONTHLY_TABLES, *FORWARD_TABLES)}
 SHORT_TABLES = {table.name: table for table in TABLES if not isinstance(table, LongTable)}
 
 

@@ -13,9 +13,10 @@ from dasi.loaders.published import AWARDS, PRICES
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders import MARKET
 from energy.loaders.ancillary import days_as_published
-from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
+from energy.loaders.tables import BY_NAME, FORWARD_TABLES, MONTHLY_TABLES
 from energy.operations.published import check_published_days
 from energy.operations.storing import checked_changes, days_changed, months_of, span_of
+from energy.reserves import forward
 from energy.reserves import stored as reserves
 from energy.tables import TABLES
 from market.calendar import DAY, days_of_month, operating_day
@@ -37,11 +38,15 @@ from registry.models import AuditEntry, Participant, Role, User
 if TYPE_CHECKING:
     from market.grid.unit_data import UnitData
 
-_TABLES = (*(ZONED_LOCATIONS if each is LOCATIONS else each for each in TABLES), *reserves.LONG)
+_TABLES = (
+    *(ZONED_LOCATIONS if each is LOCATIONS else each for each in TABLES),
+    *reserves.LONG,
+    *(held.table for held in FORWARD_TABLES),
+)
 UPLOADED = alone(_TABLES)
 MOST_MONTHS, MOST_OFFER_DAYS = 120, 2_000_000
 _REGISTRY = (*GRID_KEYS, LEAD_PARTICIPANTS.name)
-_PARTIES = ("participant", "reader", "seller", "buyer")
+_PARTIES = ("participant", "reader", "seller", "buyer", "from_participant", "to_participant")
 _Tables = dict[Held, dict[date, Rows]]
 
 
@@ -79,6 +84,7 @@ def load_inputs(
 
     `upload` is read with `UPLOADED`. Undated tables hold from `month`, or the data's first.
     """
+    from energy.forward.reading import check_upload
     from energy.tables.reading import energy_from
 
     require(actor, Role.SETTLEMENT_ANALYST)
@@ -88,6 +94,8 @@ def load_inputs(
         whole = _with_stored(upload, grid_rows())
         reserve_series = reserves.uploaded_series(whole)
         case = energy_from(whole)
+    check_upload(whole, case.assets)
+    forward_rows = forward.uploaded_rows(upload)
     series, units = case.series, {n: data for n, data in case.operations.units.items() if data}
     months = [month] if month else months_of((*series.values(), *reserve_series.values()))
     months = [each for each in months if month or any(map(case.settles, days_of_month(each)))]
@@ -102,7 +110,7 @@ def load_inputs(
         if rows:
             opening = monthly.table.name == "congestion_year" or rows[0].get("congestion_fund")
             tables[monthly] = by_month(monthly, rows, months[:1] if opening else months)
-    if not (tables or series or reserve_series or units or any(grid.values())):
+    if not (tables or forward_rows or series or reserve_series or units or any(grid.values())):
         nothing = Fault("None of the files holds a table of an energy case, with rows.")
         raise Refusal([nothing, *upload.warnings])
 
@@ -112,7 +120,9 @@ def load_inputs(
         warnings = check_participants(named)
         check_unmoved(grid["assets"])
         check_owners(case.designations, case.ownership)
-        monthly = TableChanges(MARKET, _without_published(tables, upload))
+        monthly = TableChanges(
+            MARKET, _without_published(tables, upload) | forward.with_other_days(forward_rows)
+        )
         zones = TableChanges(reserve_zones.MARKET, reserve_zones.uploaded_zones(upload, months))
         hourly = checked_changes({**series, **reserve_series})
         offers = OfferChanges(units, _offer_days(months, series))
@@ -135,7 +145,9 @@ def load_inputs(
     dated = {
         date.fromordinal(n) for data in units.values() for n in set(data.day.tolist()) if n > 0
     }
-    months = months or sorted({day.replace(day=1) for day in dated}.union(*tables.values()))
+    months = months or sorted(
+        {day.replace(day=1) for day in dated}.union(*tables.values(), *forward_rows.values())
+    )
     return Loaded(months, listed | changes.counts(), changes.warnings)
 
 

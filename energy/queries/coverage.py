@@ -13,7 +13,7 @@ from billing.models import InputVersion
 from energy.loaders import MARKET
 from energy.loaders.inventory import Lacking, inventories
 from energy.loaders.series import AHEAD, OPTIONAL_SERIES, READINGS, REAL, label_of
-from energy.loaders.tables import BY_NAME, MONTHLY_TABLES
+from energy.loaders.tables import BY_NAME
 from market.calendar import day_hours
 from market.grid.offers import UNIT_TABLES
 from market.grid.terms import AssetKind, LocationKind
@@ -106,7 +106,7 @@ def loaded_tables(user: User, month: date) -> list[InputVersion]:
     require(user, *ISO_ROLES)
     return [
         v
-        for each in current_versions(MARKET, MONTHLY_TABLES, month).values()
+        for each in current_versions(MARKET, BY_NAME.values(), month).values()
         for v in each
         if v.rows
     ]

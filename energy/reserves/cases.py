@@ -5,7 +5,8 @@ from datetime import date
 
 from billing.loaders.cases import month_inputs
 from dasi.loaders.zones import MARKET
-from energy.loaders.exporting import series_files, series_rows
+from energy.forward.settlement_tables import OFFER_TABLES
+from energy.loaders.exporting import series_files, series_rows, unit_chunks
 from energy.reserves import declaration
 from energy.reserves.calculator import KINDS, RESERVES, parts
 from energy.reserves.stored import LONG, stored_products
@@ -20,6 +21,7 @@ def _export(month: str | None) -> Export:
     energy = series_files(days, inputs.as_of, KINDS)
     series = {name: energy[name] for name in (f"{kind}.csv" for kind in KINDS)}
     series |= {f"{table.name}.csv": _chunks(table, days, inputs.as_of) for table in LONG}
+    series |= {f"{t.name}.csv": unit_chunks(t, days, inputs.as_of) for t in OFFER_TABLES}
     return Export(title, {**inputs.with_edition(), **series})
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-from energy.forward import settlement_tables as forward_tables
 from energy.reserves.sample import sample_files
 from energy.reserves.tables import FROM_ENERGY, TABLES
 from energy.samples import SIZES
@@ -21,7 +20,7 @@ def _settle(case: Case, progress: Stages) -> Output:
     from market.sheet_output import records, terminal
 
     energy, reserves = inputs_from(case)
-    forward = forward_from(case, energy.assets, set(reserves.zones.values()))
+    forward = forward_from(case, energy.assets, set(reserves.zones.values()), reserves.offers)
     energy = replace(energy, loads_only=not forward)
     result = settle_reserves(energy, reserves, progress("Settling"))
     if forward:
@@ -37,15 +36,14 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
-_FROM_ENERGY = (*FROM_ENERGY, *forward_tables.OFFER_TABLES)
 RESERVES = Market(
     name="reserves",
     command="settle_reserves",
     summary="Settle real-time and forward reserves",
     about="It has the tables below, and these of [an energy case](energy.md): "
-    f"{', '.join(f'`{each.name}`' for each in _FROM_ENERGY)}.",
-    tables=(*TABLES, *forward_tables.OFFER_TABLES, *forward_tables.TABLES),
-    described_elsewhere=_FROM_ENERGY,
+    f"{', '.join(f'`{each.name}`' for each in FROM_ENERGY)}.",
+    tables=TABLES,
+    described_elsewhere=FROM_ENERGY,
     run=_settle,
     subject="NAME",
     has_lines=True,

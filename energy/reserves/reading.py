@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 
+from energy.forward.settlement_tables import OFFER_TABLES
 from energy.rules.inputs import INTERVAL, Energy
 from energy.rules.reserves.inputs import PRODUCTS, Reserves
 from energy.tables.layout import lay_out
@@ -11,10 +12,12 @@ from energy.tables.reading import check_grid
 from energy.tables.series import read_series
 from market.calendar import is_on_the_hour
 from market.faults import Refusal
+from market.frames import Frame
 from market.grid.reserves import RESERVE_DESIGNATIONS, RESERVE_PRICES
 from market.grid.tables import ASSETS, INTERVAL_START, OWNERSHIP, ZONED_LOCATIONS
 from market.grid.terms import WHOLE, Asset, Location, Share
 from market.grid.transactions import CAPACITY_EXPORTS
+from market.grid.unit_reading import unit_data
 from market.series import Series
 from market.tables import Case, LongTable
 from market.tables.typed import typed
@@ -26,7 +29,8 @@ def inputs_from(case: Case) -> tuple[Energy, Reserves]:
     sound = case.is_sound(ZONED_LOCATIONS) and case.is_sound(ASSETS)
     series = read_series(case, *_grid(case)) if sound else {}
     designations = by_product(case, RESERVE_DESIGNATIONS) if sound else []
-    return inputs_with(case, series, designations, by_product(case, RESERVE_PRICES))
+    offers = {table.name: case.frame(table) for table in OFFER_TABLES} if sound else {}
+    return inputs_with(case, series, designations, by_product(case, RESERVE_PRICES), offers)
 
 
 def inputs_with(
@@ -34,11 +38,17 @@ def inputs_with(
     series: Mapping[str, Series],
     designations: Sequence[Series],
     prices: Sequence[Series],
+    offers: Mapping[str, Frame],
     *,
     whole_days: bool = False,
 ) -> tuple[Energy, Reserves]:
     """Return the inputs, from a case's short tables and its interval data, or raise `Refusal`."""
-    exports = _capacity_exports(case)
+    exports, units = _capacity_exports(case), {}
+    for table in (each for each in OFFER_TABLES if each.name in offers):
+        try:
+            units[table.name] = unit_data(table, offers[table.name], _grid(case)[1])
+        except Refusal as refusal:
+            case.faults += refusal.faults
     case.raise_faults()
     energy = Energy(
         *_grid(case),
@@ -50,7 +60,7 @@ def inputs_with(
         last_day=case.settings["last_day"],
     )
     zones = {row["location"]: row["reserve_zone"] for row in case.rows(ZONED_LOCATIONS)}
-    return energy, Reserves(zones, designations, prices, exports)
+    return energy, Reserves(zones, designations, prices, exports, units)
 
 
 def by_product(case: Case, table: LongTable) -> list[Series]:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from market.calendar import DAY, operating_day, period_of, season_of, show_start
+from market.calendar import DAY, add_business_days, operating_day, period_of, season_of, show_start
 from market.faults import Fault
 from market.parameters import claims as parameters
 from market.units import Kilowatts, round_half_away
@@ -85,6 +85,16 @@ class Claim(NamedTuple):
     """By the time of each start-up in the factor."""
     chronic: bool
     """Whether its failures allow a restoration plan (III.9.5.3.4)."""
+    opening: bool = False
+    """Whether it is a Demand Response Resource's opening value of 2018."""
+
+
+class Request(NamedTuple):
+    """A request for a CLAIM10 or CLAIM30 audit, and what came of it."""
+
+    at: datetime
+    due: date
+    audited_at: datetime | None
 
 
 def monday_of(day: date) -> date:
@@ -92,19 +102,55 @@ def monday_of(day: date) -> date:
     return day - day.weekday() * DAY
 
 
-def claims(startups: Iterable[Startup], monday: date) -> dict[int, Claim]:
+def claims(
+    startups: Iterable[Startup], monday: date, openings: Mapping[date, Kilowatts] | None = None
+) -> dict[int, Claim]:
     """Return a resource's CLAIM10 and CLAIM30, by minutes, from its start-ups before a Monday.
 
     A target depends on the claim then in force, so the history is worked through week by week.
+    `openings` are demand response's 30-minute capabilities of 2017, by the day on which they open.
     """
     scores: dict[int, list[Score]] = {minutes: [] for minutes in POINTS}
     earlier = sorted((s for s in startups if operating_day(s.at) < monday), key=lambda s: s.at)
     for week, own in groupby(earlier, lambda each: monday_of(operating_day(each.at))):
-        in_force = _both(scores, week)
+        weekly = _both(scores, week)
         for startup in own:
+            in_force = _opening(scores, operating_day(startup.at), openings or {}) or weekly
             for minutes in POINTS:
                 scores[minutes].append(_score(startup, minutes, in_force[minutes].value, monday))
-    return _both(scores, monday)
+    return _opening(scores, monday, openings or {}) or _both(scores, monday)
+
+
+def _opening(
+    scores: Mapping[int, Sequence[Score]], day: date, openings: Mapping[date, Kilowatts]
+) -> dict[int, Claim] | None:
+    """Return the opening values, if no start-up has replaced them by a day (III.9.5.3.1(6))."""
+    for start, capability in openings.items():
+        last, lapses = parameters.OPENINGS[start]
+        started = (operating_day(e.startup.at) for e in scores[30] if e.level is not None)
+        replaced = any(start <= each <= last and each < monday_of(day) for each in started)
+        if start <= day and monday_of(day) <= lapses and not replaced:
+            values = {10: 0, 30: capability if day < lapses else 0}
+            return {n: Claim(kw, kw, Fraction(1), (), {}, False, True) for n, kw in values.items()}
+    return None
+
+
+def audit_requests(requested: Iterable[datetime], startups: Iterable[Startup]) -> list[Request]:
+    """Return each request's last day, and the audit that met it, in turn (III.9.5.3.2(b))."""
+    audits, found = sorted(each.at for each in startups if each.cause in AUDITS), []
+    for at in sorted(requested):
+        audits, day = [each for each in audits if each > at], operating_day(at)
+        due = add_business_days(day, parameters.AUDIT_BUSINESS_DAYS.on(monday_of(day)))
+        found.append(Request(at, due, audits.pop(0) if audits else None))
+    return found
+
+
+def overdue_audits(name: str, requests: Iterable[Request], monday: date) -> Iterator[Fault]:
+    """Yield a warning for each request that was not met by its last day."""
+    for at, due, audited_at in requests:
+        if due < (operating_day(audited_at) if audited_at else monday):
+            message = f"{name}'s request of {show_start(at)} had no audit by {due}"
+            yield Fault(f"{message}, so it is owed notice", "audit_requests", rule="III.9.5.3.2(b)")
 
 
 def repeated_audits(name: str, startups: Iterable[Startup]) -> Iterator[Fault]:

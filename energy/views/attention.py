@@ -12,6 +12,7 @@ from billing.queries.staff import loaded_since, months_read, months_with_new_tab
 from billing.views.attention import month_item
 from energy.loaders import MARKET
 from energy.loaders.series import READINGS, REQUIRED, latest_day
+from energy.loaders.tables import MONTHLY_TABLES
 from energy.operations.leads import DESIGNATING_ROLES
 from energy.queries.leads import joint_assets
 from energy.queries.readings import State, asset_days
@@ -52,7 +53,8 @@ def _inputs(user: User, today: date) -> Iterator[Item]:
     later = loaded_since(read, "day")
     series = set(IntervalDay.objects.filter(later, kind__in=STEPS).dates("day", "month"))
     offers = UnitDay.objects.filter(later).dates("day", "month")
-    for month in sorted(series.union(offers, months_with_new_tables(MARKET, read))):
+    tables = months_with_new_tables(MARKET, read, [held.table.name for held in MONTHLY_TABLES])
+    for month in sorted(series.union(offers, tables)):
         what = "interval data" if month in series else "inputs"
         yield month_item(MARKET, month, f"has new {what} since its last run")
     if last := max(filter(None, map(latest_day, REQUIRED)), default=None):

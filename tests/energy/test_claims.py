@@ -9,7 +9,15 @@ from pathlib import Path
 import pytest
 
 import fcm
-from energy.rules.claims import Cause, Point, Startup, claims, repeated_audits
+from energy.rules.claims import (
+    Cause,
+    Point,
+    Startup,
+    audit_requests,
+    claims,
+    overdue_audits,
+    repeated_audits,
+)
 from market.calendar import EASTERN
 
 MONDAY = date(2025, 9, 29)
@@ -160,3 +168,25 @@ def test_bad_input_is_refused_by_place_and_cause(tmp_path):
 def test_the_sample_has_units_that_fall_short():
     assets = fcm.calculate_claims(fcm.sample("claims")).to_dict()["assets"].values()
     assert any(0 < float(each["factor10"]) < 1 for each in assets)
+
+
+def test_demand_response_opens_with_its_audits_of_2017():
+    def thirty(monday, *days):
+        startups = [
+            start((MONDAY - date(2018, 6, day)).days, 70, Cause.CLAIM_AUDIT) for day in days
+        ]
+        return claims(startups, monday, {date(2018, 6, 1): 40})[30].value
+
+    assert claims([], date(2018, 6, 1), {date(2018, 6, 1): 40})[10].value == 0
+    assert [thirty(date(2018, 6, 25)), thirty(date(2018, 7, 2))] == [40, 0]
+    assert thirty(date(2018, 6, 25), 20) == 70
+    assert [thirty(date(2018, 7, 2), 27), thirty(date(2018, 7, 2), 28)] == [70, 0]
+    assert thirty(date(2018, 7, 9), 28) == 70
+
+
+def test_an_audit_is_due_in_five_business_days():
+    first, second = start(14, 0).at, start(10, 0).at
+    requests = audit_requests([second, first], [start(13, 9, Cause.CLAIM_AUDIT), start(9, 9)])
+    assert [(e.due.day, bool(e.audited_at)) for e in requests] == [(22, True), (26, False)]
+    (warning,) = overdue_audits("G", requests, MONDAY)
+    assert "had no audit by 2025-09-26" in str(warning)

@@ -64,7 +64,7 @@ def test_a_month_is_billed_resettled_and_exported(client, tmp_path):
     sign_in(client, m.analyst)
     statement = [first.pk, m.alpha.participant.pk]
     for name, arguments, words in (
-        ("billing", [], "Real-time reserves"),
+        ("billing", [], "Reserves"),
         ("billing-run", [first.pk], "2019-01-01 has no reserve data"),
         ("statement", statement, "Real-time reserve credit"),
         ("statement-line", [*statement, "RT_RESERVE_CREDIT", 1], "$100.000/MWh"),

@@ -37,7 +37,10 @@ def threshold_price(heat_rate: int, fuel_index: Fraction) -> Fraction:
 
 
 def qualifying_mw(unit: Unit, assigned: Assignment, threshold: Fraction) -> Fraction:
-    """Return what is offered at or above the threshold price (III.9.6.4)."""
+    """Return what is offered at or above the threshold price (III.9.6.4).
+
+    What is not eligible (III.9.5.2(a)(iv), III.9.7.3) is taken from the top of the offer.
+    """
     barred = assigned.committed_for_reliability if unit.online else unit.kind in DEMANDS
     if barred or not unit.max_mw:
         return ZERO
@@ -46,7 +49,7 @@ def qualifying_mw(unit: Unit, assigned: Assignment, threshold: Fraction) -> Frac
     bottom = ZERO
     for top, price in unit.blocks:
         if price + fees >= threshold:
-            return max(unit.max_mw - max(bottom, floor), ZERO)
+            return max(unit.max_mw - assigned.ineligible_mw - max(bottom, floor), ZERO)
         bottom = top
     return ZERO
 

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from energy.rules.forward.terms import Product, Zone
+from market.grid.leads import Lead
 from market.grid.unit_data import UnitData
 
 ZERO = Fraction(0)
@@ -48,6 +49,9 @@ class Assignment(NamedTuple):
     committed_for_reliability: bool = False
     reducible_mw: Fraction | None = None
     net_supply_mw: Fraction = ZERO
+    assigned_by: str | None = None
+    assigned_at: datetime | None = None
+    ineligible_mw: Fraction = ZERO
 
 
 class DemandBid(NamedTuple):
@@ -92,3 +96,6 @@ class Forward:
     unit_offers: UnitData
     energy_offers: UnitData
     loss_factor: Fraction
+    claims: Sequence[Mapping[str, Any]] = ()
+    """The rows of `audited_claims`."""
+    leads: Sequence[Lead] = ()

@@ -3,8 +3,8 @@
 from datetime import date, datetime
 from functools import cache
 
-from market.calendar import EASTERN, day_hours, days_of_month, nerc_holidays
-from market.parameters.forward_reserve import DELIVERY_HOURS, MARKET_ENDS
+from market.calendar import DAY, EASTERN, day_hours, days_of_month, nerc_holidays
+from market.parameters.forward_reserve import ASSIGNMENT_TIME, DELIVERY_HOURS, MARKET_ENDS
 
 _JUNE, _OCTOBER, _SATURDAY = 6, 10, 5
 
@@ -26,6 +26,11 @@ def delivery_hours(day: date) -> list[datetime]:
         return []
     endings = DELIVERY_HOURS.on(day)
     return [hour for hour in day_hours(day) if hour.astimezone(EASTERN).hour + 1 in endings]
+
+
+def assignments_close(day: date) -> datetime:
+    """Return when a day's Re-Offer Period closes. A later assignment is too late (III.9.5.1(a))."""
+    return datetime.combine(day - DAY, ASSIGNMENT_TIME.on(day), EASTERN)
 
 
 @cache

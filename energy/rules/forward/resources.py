@@ -13,13 +13,14 @@ from energy.rules.forward.delivery import (
     unactivated_mw,
 )
 from energy.rules.forward.inputs import ZERO, Activation, Assignment, ByProduct, Forward
-from energy.rules.forward.periods import procurement_start
+from energy.rules.forward.periods import assignments_close, procurement_start
 from energy.rules.forward.terms import Product
 from energy.rules.network import numbered
 from energy.rules.reserves.sheet import Sheet
 from market.calendar import operating_day
 from market.faults import Fault
-from market.grid.leads import owners_on
+from market.grid.claims import CLAIM_COLUMNS, claims_on
+from market.grid.leads import case_leads, owners_on
 from market.grid.terms import LMP_PLACES, MWH, WHOLE, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE
 from market.series import MISSING
@@ -40,6 +41,8 @@ class Resource(NamedTuple):
     unactivated: ByProduct
     out_since: datetime | None
     """The hour of a failure to start from which it has not been restored."""
+    late: bool
+    """Whether it was assigned after the day's Re-Offer Period closed."""
 
 
 class Resources:
@@ -49,6 +52,8 @@ class Resources:
         self.sheet, self.forward, self.case = sheet, forward, sheet.energy.case
         first, last = sheet.hours[0], sheet.hours[-1]
         self.assignments = [e for e in forward.assignments if e.start <= last and e.end > first]
+        self.claims = claims_on(forward.claims, sheet.day)
+        self.leads = case_leads(self.case.ownership, forward.leads, sheet.day)
         self.bids = [e for e in forward.demand_bids if e.start <= last and e.end > first]
         self.activations = {(e.asset, e.hour_start, e.product): e for e in forward.activations}
         self.failures = [
@@ -81,6 +86,9 @@ class Resources:
         unit = self._bid(name, at, online) if is_demand else self._offer(name, hour, online)
         if name not in self.owners:
             self._lacks(f"{name} is assigned, but has no owner", "ownership", "III.9.5.1(b)")
+        elif assigned.assigned_by not in (None, self.leads[name]):
+            message = f"{assigned.assigned_by} assigned {name}, which {self.leads[name]} leads"
+            self._lacks(message, "forward_assignments", "III.9.5.1(a)")
         threshold = self.forward.threshold_prices.get(self.sheet.day)
         if threshold is None:
             self._lacks("there is no threshold price", "forward_thresholds", "III.9.6.2")
@@ -96,7 +104,10 @@ class Resources:
             max(failures, default=None),
             qualifying_mw(unit, assigned, threshold),
         )
-        delivered = delivered_mw(unit, assigned, ZERO if out_since else qualifying)
+        late = bool(
+            assigned.assigned_at and assigned.assigned_at >= assignments_close(self.sheet.day)
+        )
+        delivered = delivered_mw(unit, assigned, ZERO if out_since or late else qualifying)
         return Resource(
             assigned,
             self.sheet.reserves.zones[self.case.assets[name].location],
@@ -107,6 +118,7 @@ class Resources:
             activations,
             unactivated_mw(unit, delivered, activations),
             out_since,
+            late,
         )
 
     def _is_online(
@@ -132,6 +144,9 @@ class Resources:
         tops, prices = (self.forward.energy_offers.values[e][curve] for e in ("mw", "price"))
         avoids_losses = asset.kind is AssetKind.DEMAND_RESPONSE and not asset.net_supply
         ramp = own["ramp_mw_per_min"]
+        offered: tuple[int, ...] = (own["claim10_mw"], max(own["claim10_mw"], own["claim30_mw"]))
+        if audited := self.claims.get(name):
+            offered = tuple(map(min, offered, (audited[column] for column in CLAIM_COLUMNS)))
         return Unit(
             asset.kind,
             online,
@@ -141,10 +156,7 @@ class Resources:
                 (Fraction(top, MWH), Fraction(price, DOLLAR))
                 for top, price in zip(tops.tolist(), prices.tolist(), strict=True)
             ],
-            claims={
-                Product.TMNSR: Fraction(own["claim10_mw"], MWH),
-                Product.TMOR: Fraction(max(own["claim10_mw"], own["claim30_mw"]), MWH),
-            },
+            claims={p: Fraction(mw, MWH) for p, mw in zip(Product, offered, strict=True)},
             fees=Fraction(own["start_fee"] + own["no_load_fee"], CENTS) * own["fees_apply"],
             ramp=None if ramp == MISSING else Fraction(ramp, MWH),
             loss_factor=self.forward.loss_factor if avoids_losses else Fraction(1),

@@ -36,10 +36,11 @@ def settle_forward(
     if min(sheets) >= MARKET_ENDS:
         message = f"{ENDED}, before the first day to be settled"
         raise Refusal([Fault(message, "forward_prices", rule="III.9.1")])
-    return settle_days(list(sheets), lambda day: _settle_day(sheets[day], forward), CODES, progress)
+    return settle_days(list(sheets), lambda day: add_forward(sheets[day], forward), CODES, progress)
 
 
-def _settle_day(sheet: Sheet, forward: Forward) -> Sheet:
+def add_forward(sheet: Sheet, forward: Forward) -> Sheet:
+    """Return a day's sheet with its forward lines added, or raise `Refusal`."""
     delivering, start = delivery_hours(sheet.day), procurement_start(sheet.day)
     hours = [n for n, at in enumerate(sheet.hours) if at in delivering and sheet.settled[n]]
     if not hours:

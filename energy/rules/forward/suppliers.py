@@ -114,6 +114,8 @@ class SupplierHour:
         )
 
     def _delivery(self, resource: Resource, who: str) -> str:
+        if resource.late:
+            return "nothing, since it was assigned after the Re-Offer Period (III.9.5.1(a))"
         if resource.out_since:
             return f"nothing, since it failed to start at {show_start(resource.out_since)}"
         ten, thirty = (show_mw(mw * resource.shares[who]) for mw in resource.delivered.values())

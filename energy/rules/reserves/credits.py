@@ -32,6 +32,8 @@ def pay_designations(sheet: Sheet) -> Integers:
 
     def explain(row: int, hour: int) -> dict[str, str]:
         amounts = zip(held[own[row], :, hour].tolist(), worth[own[row], :, hour], strict=True)
+        cut = int(sheet.given[own[row], :, hour].sum() - held[own[row], :, hour].sum())
+        unpaid = {"Designated beyond its room, and not paid": energy_text(Fraction(cut, INTERVALS))}
         return {
             "Reserve Zone": sheet.zones[zone[own[row]]],
             **{
@@ -40,6 +42,7 @@ def pay_designations(sheet: Sheet) -> Integers:
                 for product, (mw, value) in zip(PRODUCTS, amounts, strict=True)
                 if mw
             },
+            **(unpaid if cut else {}),
             "Its share": f"{trimmed_text(int(share[row]), SHARE_PLACES - 2)}%",
         }
 

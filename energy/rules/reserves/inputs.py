@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from market.grid.unit_data import UnitData
 from market.series import Series
 
 PRODUCTS = ("tmsr", "tmnsr", "tmor")
@@ -21,3 +22,5 @@ class Reserves:
     """One for each product, by Reserve Zone and interval, or none."""
     capacity_exports: Mapping[datetime, Mapping[str, int]] = field(default_factory=dict)
     """By hour and participant, as a positive quantity."""
+    offers: Mapping[str, UnitData] = field(default_factory=dict)
+    """`unit_offers` and `energy_offers`, by name."""

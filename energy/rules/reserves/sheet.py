@@ -9,8 +9,10 @@ from energy.rules.day_reader import filled, window
 from energy.rules.network import numbered, numbers
 from energy.rules.reserves.codes import RT_RESERVE_CREDIT
 from energy.rules.reserves.inputs import PRODUCTS, Reserves
+from energy.rules.reserves.room import within_room
 from market.calendar import show_start
 from market.exact import Flags, Integers
+from market.grid.offers import UNIT_OFFERS
 from market.grid.terms import INTERVALS
 from market.series import MISSING, Series
 from market.sheets import DaySheet
@@ -32,8 +34,10 @@ class Sheet(DaySheet):
         self.assets = numbers(n for n, name in enumerate(network.assets) if name in given)
         """The numbers of the assets that the case designates."""
         names = [network.assets[n] for n in self.assets]
-        self.designated = filled(self._read(reserves.designations, names))
-        """By those assets, product, hour and interval."""
+        self.given = self.designated = filled(self._read(reserves.designations, names))
+        """By those assets, product, hour and interval. `designated` is what is paid for."""
+        if limits := reserves.offers.get(UNIT_OFFERS.name):
+            self.designated = within_room(energy, limits, self.assets, self.given)
         prices = self._read(reserves.prices, self.zones)
         self.unpriced: Flags = prices[:, 0] == MISSING
         self.prices = filled(prices)

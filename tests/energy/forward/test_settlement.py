@@ -71,6 +71,37 @@ def totals(result, code):
     }
 
 
+@pytest.mark.parametrize(
+    ("column", "value", "credit"),
+    [
+        ("assigned_at", "2024-06-30T13:59", 500),
+        ("assigned_at", "2024-06-30T14:00", None),
+        ("assigned_by", "A", 500),
+        ("ineligible_mw", 25, 425),  # 45 of its 70 MW are left: 40 of TMNSR, and 5 of TMOR
+    ],
+)
+def test_an_assignment_counts_if_it_is_in_time_and_eligible(settle, column, value, credit):
+    result = settle(forward_assignments=f"{ASSIGNED},{column} G1,{DAY},50,20,{value}")
+    assert totals(result, "CREDIT").get("A") == credit
+
+
+def test_only_the_lead_assigns(settle):
+    with pytest.raises(Refusal, match="B assigned G1, which A leads"):
+        settle(forward_assignments=f"{ASSIGNED},assigned_by G1,{DAY},50,20,B")
+
+
+def test_the_weeks_audited_claims_bound_the_offered_ones(settle):
+    rows = "G1,2024-06-24,0,0 G1,2024-07-01,30,45 G1,2024-07-08,0,0"
+    result = settle(audited_claims=f"asset,effective,claim10_mw,claim30_mw {rows}")
+    assert totals(result, "CREDIT")["A"] == 30 * 10 + 15 * 5
+
+
+def test_a_designation_is_cut_to_the_room_above_the_meter(settle):
+    # G2 runs at 20 of 60 MW. So its 30 MW of TMSR is paid, and 10 of its 25 MW of TMOR.
+    result = settle(prices="9,5,2", designated=[("G2", "30,0,25")]).to_dict()
+    assert result["totals"]["B"]["RT_RESERVE_CREDIT"] == "290.00"
+
+
 def test_an_hour_from_assignment_to_load(settle):
     # G1's fees add $15, so its top 70 MW qualify. CLAIM10 holds its TMNSR to 40 MW.
     result = settle(prices="60,60,0", designated=[("G1", "0,40,60")])

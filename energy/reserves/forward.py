@@ -1,0 +1,99 @@
+"""Forward reserve's tables on the server. An upload replaces only the days that it gives."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from billing.loaders.inputs import Held, Rows, held_rows
+from billing.operations.storing import by_month
+from energy.forward.settlement_tables import ACTIVATIONS, ASSIGNMENTS, THRESHOLDS
+from energy.loaders import MARKET
+from energy.loaders.tables import BY_NAME, FORWARD_TABLES
+from energy.rules.forward.periods import procurement_start
+from market.calendar import HOUR, day_bounds, days_from, operating_day
+from market.faults import Fault, Refusal
+from market.grid.claims import AUDITED_CLAIMS, claims_on
+from market.parameters.forward_reserve import MARKET_ENDS
+from market.tables import Case
+
+MOST_DAILY_ROWS = 200_000
+_MONTHS_OF_CLAIMS = 1200
+_RESULTS = ("forward_prices", "forward_obligations")
+
+
+def uploaded_rows(upload: Case) -> dict[Held, dict[date, Rows]]:
+    """Return a checked upload's rows by table and month, with each span cut into days."""
+    found = {}
+    for held in FORWARD_TABLES:
+        rows = [row.values for row in upload.rows(held.table.name)]
+        if rows and "end" in rows[0]:
+            if sum((row["end"] - row["start"]).days + 1 for row in rows) > MOST_DAILY_ROWS:
+                message = f"these rows span more than {MOST_DAILY_ROWS:,} days: load fewer at once"
+                raise Refusal([Fault(message, held.table.name)])
+            rows = [each for row in rows for each in _by_day(row)]
+        if rows:
+            found[held] = by_month(held, rows, ())
+    return found
+
+
+def with_other_days(tables: Mapping[Held, Mapping[date, Rows]]) -> dict[Held, dict[date, Rows]]:
+    """Return each month's uploaded rows, with those that are stored for its other days."""
+
+    def whole(held: Held, month: date, rows: Rows) -> Rows:
+        given = {_day(held, row) for row in rows}
+        stored = held_rows(MARKET, [held], month)[held.table.name]
+        kept = [row for row in stored if _day(held, row) not in given]
+        return sorted([*kept, *rows], key=lambda row: _day(held, row))
+
+    return {
+        held: {month: whole(held, month, rows) for month, rows in months.items()}
+        for held, months in tables.items()
+    }
+
+
+def forward_rows(days: Sequence[date]) -> dict[str, Rows]:
+    """Return the tables that settle some days of one month, or none if they have no forward."""
+    month, start = days[0].replace(day=1), procurement_start(days[0])
+    if month >= MARKET_ENDS:
+        return {}
+    back = (month.month - start.month) % 12
+    own = [held for held in FORWARD_TABLES if held.table is not AUDITED_CLAIMS]
+    period = held_rows(MARKET, [held._replace(back=back) for held in own], month)
+    if len({row["heat_rate"] for row in period[THRESHOLDS.name]} - {None}) > 1:
+        message = f"the period from {start} has more than one heat rate"
+        raise Refusal([Fault(message, THRESHOLDS.name, rule="III.9.6.2")])
+    begins = day_bounds(days[0])[0]
+    # A resource that failed to start on an earlier day delivers nothing until it is restored.
+    failures = {
+        operating_day(row["hour_start"])
+        for row in period[ACTIVATIONS.name]
+        if row["failed_to_start"] and row["hour_start"] < begins <= (row["restored"] or begins)
+    }
+    wanted = {name: {start} for name in _RESULTS}
+    wanted |= {table.name: {*days, *failures} for table in (ACTIVATIONS, ASSIGNMENTS)}
+    found = {
+        name: [row for row in rows if _day(BY_NAME[name], row) in wanted.get(name, days)]
+        for name, rows in period.items()
+    }
+    if not any(found.values()):
+        return {}
+    return {name: rows for name, rows in (found | _claims(days)).items() if rows}
+
+
+def _claims(days: Sequence[date]) -> dict[str, Rows]:
+    """Return every row of each week whose claims hold, for any asset, on one of the days."""
+    held = BY_NAME[AUDITED_CLAIMS.name]._replace(back=_MONTHS_OF_CLAIMS)
+    rows = held_rows(MARKET, [held], days[0].replace(day=1))[AUDITED_CLAIMS.name]
+    weeks = {*days, *(row["effective"] for row in claims_on(rows, days[0]).values())}
+    return {AUDITED_CLAIMS.name: [row for row in rows if row["effective"] in weeks]}
+
+
+def _by_day(row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for day in days_from(operating_day(row["start"]), operating_day(row["end"] - HOUR)):
+        begins, ends = day_bounds(day)
+        yield {**row, "start": max(row["start"], begins), "end": min(row["end"], ends)}
+
+
+def _day(held: Held, row: Mapping[str, Any]) -> date:
+    when: date = row[held.by]
+    return operating_day(when) if isinstance(when, datetime) else when
