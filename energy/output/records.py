@@ -1,6 +1,7 @@
 """An energy settlement as JSON and as tables. The lines are streamed, since there are millions."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -19,7 +20,7 @@ from market.tables import csv_text
 from market.tables.csv_output import csv_cell
 from market.tables.series.arrays import Cells, text_array, text_bytes
 from market.totals import totals_files
-from market.units import MONEY_PLACES
+from market.units import MONEY_PLACES, fixed_text
 
 HEADER = ("participant", "code", "subject", "hour_start", "mwh", "amount", "rule")
 
@@ -43,7 +44,18 @@ def result_files(result: EnergyResult) -> dict[str, Any]:
         "lines.csv": _csv_chunks(result),
         **totals_files(result.totals, result.close.funds),
         **year_files(result.close.year),
+        "inadvertent.csv": csv_text(
+            ("location", "day", "mwh", "to_date_mwh"), _inadvertent(result)
+        ),
     }
+
+
+def _inadvertent(result: EnergyResult) -> Iterator[list[str]]:
+    total = Counter[str]()
+    for day, nodes in result.inadvertent.items():
+        total.update(nodes)
+        for node, mwh in nodes.items():
+            yield [node, str(day), *(fixed_text(each, MWH_PLACES) for each in (mwh, total[node]))]
 
 
 def _csv_chunks(result: EnergyResult) -> Iterator[bytes]:

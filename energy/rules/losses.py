@@ -36,7 +36,7 @@ def return_loss_revenue(day: Day, postings: Postings, outside: Integers) -> None
 def settle_inadvertent(day: Day, postings: Postings) -> Integers:
     """Share the value of inadvertent energy at external nodes with tie lines (III.3.2.1(o), (p)).
 
-    Return that value by hour, positive for an inflow.
+    Return that value by hour, positive for an inflow. The energy is also recorded (III.3.6.4).
     """
     network, hours = day.network, len(day.hours)
     ties = network.of_kind(AssetKind.TIE_LINE) & network.external[network.asset_location]
@@ -54,6 +54,10 @@ def settle_inadvertent(day: Day, postings: Postings) -> Integers:
                 mwh
             )
     twelfths = INTERVALS * actual - scheduled[nodes, :, None]
+    net = actual.sum(axis=(1, 2)) - scheduled[nodes].sum(axis=1)
+    postings.inadvertent = {
+        network.locations[n]: int(mwh) for n, mwh in zip(nodes, net, strict=True)
+    }
     day.require_prices(EnergyMarket.REAL_TIME, nodes, twelfths.any(axis=2))
     prices = sum(each[nodes].astype(object) for each in day.real_time_prices)
     exact = (twelfths.astype(object) * prices).sum(axis=(0, 2))

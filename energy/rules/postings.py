@@ -50,6 +50,8 @@ class Postings:
         self.day = day
         self.blocks: list[Block] = []
         self.funds: Counter[str] = Counter()
+        self.inadvertent: dict[str, int] = {}
+        """By external node, what flowed in beyond its schedules."""
 
     def by_position(self, code: Code, cents: Integers, mwh: Integers, explain: Explain) -> None:
         """Post one code's amounts, which are by position and hour."""

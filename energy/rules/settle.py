@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -37,6 +37,7 @@ class SettledDay:
     memo: Memo
     """JSON: what the month's close needs."""
     uplift: Uplift | None = None
+    inadvertent: Mapping[str, int] = field(default_factory=dict)
 
     def totals(self) -> dict[str, Integers]:
         """Return each code's total for the day, by participant."""
@@ -82,7 +83,7 @@ class Settler:
         if day.faults:
             raise Refusal(dict.fromkeys(day.faults))
         memo = _memo(day, postings) | {"uplift": uplift.summary() if uplift else []}
-        return SettledDay(day, postings.blocks, memo, uplift)
+        return SettledDay(day, postings.blocks, memo, uplift, postings.inadvertent)
 
     def days(self) -> list[date]:
         """Return the days to settle, in order.
@@ -203,6 +204,8 @@ class EnergyResult:
     totals: Mapping[str, Mapping[str, Cents]]
     close: Close
     warnings: Sequence[Fault]
+    inadvertent: Mapping[date, Mapping[str, int]]
+    """By day and external node, positive for an inflow."""
 
 
 def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = None) -> EnergyResult:
@@ -215,7 +218,9 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
     if not days:
         raise Refusal([Fault("the case has no reading or schedule to settle", "meters")])
     covered: list[tuple[datetime, bool]] = []
+    inadvertent = {}
     for settled in settler.each_day():
+        inadvertent[settled.day.day] = settled.inadvertent
         memos[settled.day.day] = settled.memo
         covered += zip(settled.day.hours, settled.day.settled.tolist(), strict=True)
         for code, amounts in settled.totals().items():
@@ -241,4 +246,4 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
     if case.preliminary:
         warnings.append(Fault(f"this is preliminary. {codes.MONTHLY_ONLY}", "settings"))
     ordered = {name: dict(totals[name]) for name in sorted(totals)}
-    return EnergyResult(settler, days, len(hours), ordered, closed, warnings)
+    return EnergyResult(settler, days, len(hours), ordered, closed, warnings, inadvertent)

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from energy.output.records import result_files
 from tests.energy.worked import dollars, settle
 
 SHORT = {
@@ -127,6 +128,21 @@ def test_emergency_energy_is_scheduled_and_so_not_inadvertent():
     result = settle(**SHORT | tie, emergency_energy="purchase,X,@,144,35 sale,X,@,24,35")
     assert not dollars(result, "INADVERTENT_ENERGY")
     assert not dollars(result, "RT_LOSS_REVENUE")
+
+
+def test_inadvertent_energy_is_recorded_by_node_and_day():
+    first, second = "2018-07-05T17:00-04:00", "2018-07-06T17:00-04:00"
+    result = settle(
+        assets="T,tie_line,X L,load,Z",
+        ownership="L,B,1",
+        prices=" ".join(f"rt,{at},{hour},60,30,0,0" for at in "XZ" for hour in (first, second)),
+        meters=f"T,{first},13 L,{first},-13 T,{second},5 L,{second},-5",
+        external_schedules=f"I,X,import,{first},10 I,X,import,{second},10",
+    )
+    assert result_files(result)["inadvertent.csv"].split()[1:] == [
+        "X,2018-07-05,3.000000,3.000000",
+        "X,2018-07-06,-5.000000,-2.000000",
+    ]
 
 
 YEAR_END = "2018-12-31T23:00-05:00"
