@@ -28,13 +28,13 @@ def _load(case: Case, preview: bool) -> Report:
     return Report(summary, {"month": first, "last_month": last}, done)
 
 
-def _export(month: str | None) -> Export:
-    title, inputs = month_inputs(MARKET, month)
+def _export(month: str | None, day: str | None = None) -> Export:
+    title, inputs = month_inputs(MARKET, month, day)
     return Export(title, case_files(inputs))
 
 
 ON_SERVER = OnServer(
-    UPLOADED, _load, _export, ("month",), calculator=ENERGY, checks=[receipt_faults]
+    UPLOADED, _load, _export, ("month", "day"), calculator=ENERGY, checks=[receipt_faults]
 )
 register(declaration.ENERGY, ON_SERVER)
 register(ANCILLARY, ancillary.ON_SERVER)

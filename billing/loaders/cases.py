@@ -1,29 +1,34 @@
-"""The inputs of the month that `--month` names, for the markets that billing runs."""
+"""The inputs of what `--month` or `--day` names, for the markets that billing runs."""
 
 from dataclasses import replace
 
 from django.db.models import Max
 
 from billing.calculator import Inputs, calculators
-from billing.loaders.runs import inputs_of, monthly_runs
+from billing.loaders.runs import inputs_of
+from billing.models import Job, Run
 from market.faults import Refusal
-from market.tables import BadCell, Month
+from market.tables import BadCell, Date, Month
 from market.tables.style import Style
 from registry import audit
 from registry.models import AuditEntry
 
 
-def month_inputs(market: str, month: str | None) -> tuple[str, Inputs]:
-    """Return a title and a month's inputs: its latest run's, or what a run would read now."""
-    if month is None:
+def month_inputs(market: str, month: str | None, day: str | None = None) -> tuple[str, Inputs]:
+    """Return a title and a month's or a day's inputs: its latest run's, or those of now."""
+    if month and day:
+        raise Refusal("Give --month or --day, and not both.")
+    if not (text := day or month):
         raise Refusal("Choose the month with --month YYYY-MM.")
     try:
-        start = Month().read(month, Style())
+        start = (Date() if day else Month()).read(text, Style())
     except BadCell as error:
-        raise Refusal(f"--month: {error}") from None
+        raise Refusal(f"--{'day' if day else 'month'}: {error}") from None
+    wanted = Job(market=market, month=start.replace(day=1), day=start if day else None)
+    runs = Run.objects.filter(market=market, month=wanted.month, day=wanted.day)
     with audit.snapshot():
-        if run := monthly_runs(market, start).last():
+        if run := runs.order_by("version").last():
             return str(run), inputs_of(run.job)
         now = AuditEntry.objects.aggregate(last=Max("number"))["last"]
-        inputs = replace(calculators()[market].gather(start), as_of=now)
-    return f"{market.capitalize()} for {start:%B %Y}, as it stands", inputs
+        inputs = replace(calculators()[market].inputs_now(wanted.month, wanted.day), as_of=now)
+    return f"{wanted.title}, as it stands", inputs

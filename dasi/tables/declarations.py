@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from dasi.rules.products import BidKind, Product
 from dasi.tables.published import SOME_PRICE, STRIKES
+from market.grid.claims import AUDITED_CLAIMS
 from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
 from market.grid.tables import (
     ASSETS,
@@ -205,5 +206,5 @@ CAPABILITIES = Table(
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, ZONED_LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
     *(ENERGY_BIDS, ANCILLARY_OFFERS, STRIKES, STORAGE, LINES, INTERFACES, AGGREGATES, LOSS_FACTORS),
-    *(EXTERNAL_LIMITS, ZONAL_REQUIREMENTS, CAPABILITIES),
+    *(EXTERNAL_LIMITS, ZONAL_REQUIREMENTS, AUDITED_CLAIMS, CAPABILITIES),
 )

@@ -8,8 +8,9 @@ import numpy as np
 from dasi.rules.inputs import Fleet
 from dasi.tables.limits import self_schedule_faults, supply_faults
 from market.calendar import day_hours, days_from, operating_day, show_hour
-from market.exact import Flags
+from market.exact import Flags, Integers
 from market.faults import Fault, Refusal
+from market.grid.claims import AUDITED_CLAIMS, CLAIM_COLUMNS, claims_on
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.terms import Asset, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE, UnitData
@@ -56,9 +57,23 @@ def read_fleet(
             message = f"{names[row]} has no row for {show_hour(hours[wrong[row].argmax()])}"
             case.faults.append(Fault(message, name, rule="III.1.10.1A(c)"))
     values = {column: each[terms] for column, each in units.values.items()}
+    _hold_to_audits(case, values, number, hours)
     prices = blocks.values["price"][curves]
     # The Demand Reduction Threshold Price, III.1.10.1A(e)(ii).
     if (threshold := case.settings["demand_reduction_threshold"]) is not None:
         reducing = np.array([assets[n].kind is AssetKind.DEMAND_RESPONSE for n in names], bool)
         prices[reducing] = np.maximum(prices[reducing], threshold)
     return Fleet(names, values, blocks.values["mw"][curves], prices), terms != NONE
+
+
+def _hold_to_audits(
+    case: Case, values: Mapping[str, Integers], number: Mapping[str, int], hours: Sequence[datetime]
+) -> None:
+    """Cut each offered claim to the resource's CLAIM10 or CLAIM30 (III.9.5.3)."""
+    rows = [row.values for row in case.rows(AUDITED_CLAIMS) if row["asset"] in number]
+    days = np.array([operating_day(hour) for hour in hours])
+    for day in set(days):
+        for name, audited in claims_on(rows, day).items():
+            for column in CLAIM_COLUMNS:
+                offered = values[column][number[name]]
+                np.minimum(offered, audited[column], out=offered, where=days == day)

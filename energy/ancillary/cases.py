@@ -14,8 +14,8 @@ from market.tables import table_files
 from registry.cases import Export, OnServer
 
 
-def _export(month: str | None) -> Export:
-    title, inputs = month_inputs("ancillary", month)
+def _export(month: str | None, day: str | None = None) -> Export:
+    title, inputs = month_inputs("ancillary", month, day)
     days = [date.fromisoformat(name) for name in parts(inputs)]
     series = series_files(days, inputs.as_of, KINDS)
     return Export(title, {**inputs.with_edition(), **series, **_published(inputs, days)})
@@ -32,4 +32,4 @@ def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
     return table_files(rows, tables.TABLES)
 
 
-ON_SERVER = OnServer(TABLES, None, _export, ("month",), calculator=ANCILLARY)
+ON_SERVER = OnServer(TABLES, None, _export, ("month", "day"), calculator=ANCILLARY)

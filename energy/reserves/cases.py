@@ -15,8 +15,8 @@ from market.tables.schema import header_names
 from registry.cases import Export, OnServer
 
 
-def _export(month: str | None) -> Export:
-    title, inputs = month_inputs(MARKET, month)
+def _export(month: str | None, day: str | None = None) -> Export:
+    title, inputs = month_inputs(MARKET, month, day)
     days = [date.fromisoformat(name) for name in parts(inputs)]
     energy = series_files(days, inputs.as_of, KINDS)
     series = {name: energy[name] for name in (f"{kind}.csv" for kind in KINDS)}
@@ -32,4 +32,6 @@ def _chunks(table: LongTable, days: Sequence[date], as_of: int) -> Iterator[byte
             yield series_rows(table, found, {})
 
 
-ON_SERVER = OnServer(declaration.RESERVES.tables, None, _export, ("month",), calculator=RESERVES)
+ON_SERVER = OnServer(
+    declaration.RESERVES.tables, None, _export, ("month", "day"), calculator=RESERVES
+)

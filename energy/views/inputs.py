@@ -83,9 +83,11 @@ def clear(request: SignedIn) -> HttpResponse:
 @require_safe
 def whole_case(request: SignedIn, run_id: int) -> HttpResponseBase:
     run = get_object_or_404(every_run_for(request.user), pk=run_id, market=MARKET)
-    read, month = inputs_of(run.job), f"{run.month:%Y-%m}"
+    read = inputs_of(run.job)
     if count_values(read) > MOST_DOWNLOADED:
-        command = f"fcm export_case DIR --kind energy --month {month}"
+        command = (
+            f"fcm export_case DIR --kind energy --{'day' if run.day else 'month'} {run.period}"
+        )
         messages.error(request, f"This case is too large to download. Write it with: {command}")
         return redirect("billing-run", run.pk)
     return case_download(f"energy-{run.period}-v{run.version}-whole-case", case_files(read))

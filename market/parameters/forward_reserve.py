@@ -52,3 +52,6 @@ ASSIGNMENT_TIME = Parameter(
     "III.9.5.1(a)",
     Dated(time(14), end=MARKET_ENDS),
 )
+FAST_START_HOURS = Parameter(
+    "longest minimum run or down time of a fast start", "I.2.2", Dated(1, end=MARKET_ENDS)
+)

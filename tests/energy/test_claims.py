@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import fcm
+from dasi.tables.reading import read_day_ahead
 from energy.rules.claims import (
     Cause,
     Point,
@@ -19,6 +20,7 @@ from energy.rules.claims import (
     repeated_audits,
 )
 from market.calendar import EASTERN
+from tests.fcm.commands import fcm as run_fcm
 
 MONDAY = date(2025, 9, 29)
 CASE = Path(__file__).parents[1] / "cases" / "claims" / "a-slow-start"
@@ -190,3 +192,15 @@ def test_an_audit_is_due_in_five_business_days():
     assert [(e.due.day, bool(e.audited_at)) for e in requests] == [(22, True), (26, False)]
     (warning,) = overdue_audits("G", requests, MONDAY)
     assert "had no audit by 2025-09-26" in str(warning)
+
+
+def test_the_result_bounds_a_day_ahead_offer_as_it_is_written(tmp_path):
+    run_fcm("calculate_claims", CASE, "--out", tmp_path / "claims")
+    header, row = (tmp_path / "claims" / "audited_claims.csv").read_text().splitlines()
+    assert row.startswith("JET,")
+    case = shutil.copytree(CASE.parents[1] / "day-ahead" / "price-cascade", tmp_path / "case")
+    rows = ["B,2025-06-30,2,9", "C,2025-07-07,0,0", row]
+    (case / "audited_claims.csv").write_text("\n".join([header, *rows]))
+    terms = read_day_ahead(case).fleet.terms
+    assert terms["claim10_mw"][1:, 0].tolist() == [2_000_000, 0]
+    assert terms["claim30_mw"][1:, 0].tolist() == [5_000_000, 5_000_000]

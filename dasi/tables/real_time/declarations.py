@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from dasi.tables import declarations as day_ahead
 from dasi.tables.mitigation import LEVEL_TABLES
+from market.grid.claims import AUDITED_CLAIMS
 from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
 from market.grid.tables import (
     ASSETS,
@@ -126,7 +127,7 @@ RESOURCE_ASSETS = Table(
 )
 
 SHARED = (
-    ZONED_LOCATIONS,
+    *(ZONED_LOCATIONS, AUDITED_CLAIMS),
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
     *(day_ahead.EXTERNAL_LIMITS, day_ahead.ZONAL_REQUIREMENTS, *LEVEL_TABLES),

@@ -21,8 +21,10 @@ from market.calendar import operating_day
 from market.faults import Fault
 from market.grid.claims import CLAIM_COLUMNS, claims_on
 from market.grid.leads import case_leads, owners_on
+from market.grid.offers import HUNDREDTHS
 from market.grid.terms import LMP_PLACES, MWH, WHOLE, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE
+from market.parameters.forward_reserve import FAST_START_HOURS
 from market.series import MISSING
 
 DOLLAR, CENTS = 10**LMP_PLACES, 100
@@ -147,6 +149,10 @@ class Resources:
         offered: tuple[int, ...] = (own["claim10_mw"], max(own["claim10_mw"], own["claim30_mw"]))
         if audited := self.claims.get(name):
             offered = tuple(map(min, offered, (audited[column] for column in CLAIM_COLUMNS)))
+        # Offline, only a fast start is eligible (III.9.5.2(a)(i), (ii)).
+        longest = FAST_START_HOURS.on(self.sheet.day) * HUNDREDTHS
+        if max(own["min_run_hours"], own["min_down_hours"]) > longest:
+            offered = (0, 0)
         return Unit(
             asset.kind,
             online,

@@ -28,7 +28,9 @@ class Command(FcmCommand):
         )
         parser.add_argument("--window", type=int, metavar="N", help="for --kind bilaterals")
         parser.add_argument("--month", metavar="YYYY-MM", help="for a kind that is settled")
-        parser.add_argument("--day", metavar="YYYY-MM-DD", help="for --kind day-ahead")
+        parser.add_argument(
+            "--day", metavar="YYYY-MM-DD", help="for --kind day-ahead, or a preliminary day"
+        )
         parser.add_argument("--force", action="store_true", help="replace tables that differ")
 
     def handle(self, *args: Any, **options: Any) -> None:

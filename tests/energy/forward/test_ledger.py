@@ -14,7 +14,7 @@ from market.faults import Refusal
 from tests.billing.live import issue
 from tests.energy import live
 from tests.energy.forward.test_settlement import ACTIVATED, ASSIGNED, METERS, TABLES, TRADED
-from tests.fcm.commands import settled_again, stored_totals
+from tests.fcm.commands import run_again, settled_again, stored_totals
 from tests.registry.builders import make_user, sign_in
 
 pytestmark = pytest.mark.django_db
@@ -50,7 +50,7 @@ def m():
     return m
 
 
-def test_a_day_and_then_its_month_are_settled_billed_and_exported(m, client, tmp_path):
+def test_a_day_is_settled_read_and_exported(m, client, tmp_path):
     # In each of 16 hours, A delivers 40 MW at $10 and 20 MW at $5, and is 10 MW short at $15.
     day = settle(m, JULY)
     own = stored_totals(day)["A"]
@@ -60,7 +60,12 @@ def test_a_day_and_then_its_month_are_settled_billed_and_exported(m, client, tmp
     assert "40 MW of an obligation of 50 MW" in client.get(line).text
     with pytest.raises(Refusal, match="no readings have been loaded for 2024-07-02, or for 20"):
         settle(m)
+    assert run_again(tmp_path, "reserves", "--day", str(JULY))["totals"] == stored_totals(day)
 
+
+@pytest.mark.slow
+def test_a_month_is_billed_with_its_bilaterals(m, tmp_path):
+    day = settle(m, JULY)
     # From the second day, A passes the 10 MW that it cannot deliver to C, which has no resource.
     rest = "2024-07-02,2024-08-05"
     load(

@@ -85,6 +85,11 @@ def test_an_assignment_counts_if_it_is_in_time_and_eligible(settle, column, valu
     assert totals(result, "CREDIT").get("A") == credit
 
 
+def test_a_slow_start_delivers_nothing_offline(settle):
+    offers = f"{OFFERED},min_run_hours G1,10,100,1000,500,40,100,,1.01 G2,20,60,0,0,0,0,1,8"
+    assert totals(settle(unit_offers=offers), "CREDIT") == {"B": 450}
+
+
 def test_only_the_lead_assigns(settle):
     with pytest.raises(Refusal, match="B assigned G1, which A leads"):
         settle(forward_assignments=f"{ASSIGNED},assigned_by G1,{DAY},50,20,B")
