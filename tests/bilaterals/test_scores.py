@@ -6,21 +6,24 @@ import pytest
 import time_machine
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from bilaterals import queries
 from bilaterals.models import Status
+from bilaterals.tables.terms import Kind
 from bilaterals.verification import bilateral_findings
 from billing.loaders.runs import stale_inputs
 from billing.verification import billing_findings
 from market.faults import Conflict, Refusal
 from market.units import mw
 from registry.models import ScoreTransfer
+from registry.operations import set_assurance
 from settlement.operations import clear_input
 from settlement.output.statements import own_record
 from tests.bilaterals.live import confirm, submit, terms
 from tests.billing.live import issue, load, run
 from tests.fcm.browsing import visit
-from tests.registry.builders import sign_in, token_for, triggers_off
+from tests.registry.builders import make_user, sign_in, token_for, triggers_off
 from tests.settlement.live import JULY, JUNE, at, event, market, paid
 
 
@@ -158,3 +161,16 @@ def test_a_seller_proposes_from_its_scores_page_and_the_buyer_confirms_by_the_ap
         ("B1", "-60.000", "30.000")
     ] * 3
     assert api.get(reverse("api-scores", args=["never"])).status_code == 404
+
+
+def test_a_trade_of_scores_or_load_needs_both_parties_financial_assurance(m):
+    months = {"first_month": "2019-08", "last_month": "2019-08"}
+    load_trade = terms("load", transferring="Alpha", acquiring="Beta", zone="ROP", mw=5, **months)
+    proposed = propose(m.alpha, 20), submit(m.alpha, load_trade, "load")
+    late = {"participant": m.beta.participant, "compliant": False, "reason": "Late."}
+    set_assurance(actor=make_user("reviewer"), **late)
+    for trade in proposed:
+        with pytest.raises(Conflict, match=r"III\.1\.4\.3\(c\)"):
+            confirm(m.beta, trade)
+    assert submit(m.alpha, load_trade, "load").status == Status.REJECTED
+    assert not queries.check_trade(m.alpha, Kind.LOAD, load_trade, timezone.now())

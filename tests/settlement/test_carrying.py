@@ -85,3 +85,13 @@ def test_seasonal_peak_demand_can_rest_on_the_summer_of_the_period_before():
     m = demand_market("seasonal_peak_demand", demand_reductions="\n".join(rows))
     # June has last summer's 10 MW, so the season has 30 MW, and 32.4 MW with losses.
     assert dollars(run(m, date(2018, 9, 1)), "DEMAND_PENALTY") == -216_000
+
+
+def test_a_held_resources_terms_last_for_the_period():
+    m, standing = market(**QUIET), {name: TABLES[name] for name in STANDING}
+    terms = "resource,retirement,cost_of_service,capital_cost\nG1,yes,1500000,80000"
+    network = "participant,region,mw\nAlpha,ROP,10"
+    load(m, date(2019, 6, 1), **standing, retention_terms=terms, network_load=network)
+    settled = run(m, date(2019, 8, 1))
+    assert dollars(settled, "RELIABILITY_PAYMENT") == 500_000
+    assert dollars(settled, "RELIABILITY_CHARGE") == -580_000

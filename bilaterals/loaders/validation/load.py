@@ -4,7 +4,7 @@ from datetime import datetime
 
 from bilaterals.loaders.validation.placing import Placement, refuse
 from bilaterals.rules.deadlines import final_deadline
-from bilaterals.rules.load import load_faults
+from bilaterals.rules.load import load_breaches, load_faults
 from bilaterals.tables.terms import Terms
 from market.calendar import period_of
 from market.faults import Fault, Refusal
@@ -30,5 +30,7 @@ def place(terms: Terms, now: datetime) -> Placement:
 
 
 def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
-    """Return no breach: III.13.5.2 limits only the form of the terms, which `place` checks."""
-    return []
+    """Return each party's lack of financial assurance, unless the trade only ends another."""
+    first = terms["first_month"]
+    parties = (terms["transferring"], terms["acquiring"]) if terms["mw"] else ()
+    return load_breaches(load_positions(period_of(first), first), *parties)

@@ -7,6 +7,7 @@ from bilaterals.loaders.revisions import in_force, term_of
 from bilaterals.loaders.validation.placing import Placement, refuse, revised_by, two_resources
 from bilaterals.rules.deadlines import final_deadline
 from bilaterals.rules.scores import score_breaches, term_faults
+from bilaterals.rules.transactions import transaction_breaches
 from bilaterals.tables.terms import Kind, Terms
 from market.calendar import operating_day, period_of
 from market.faults import Conflict, Fault
@@ -44,4 +45,8 @@ def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     for _, trade in agreed_trades(rows):
         sold[trade.start] += trade.mw
     starts = sorted(term_of(terms))
-    return list(score_breaches(scores, terms["seller"], terms["buyer"], starts, terms["mw"], sold))
+    sides = terms["seller"], terms["buyer"]
+    return [
+        *transaction_breaches(load_positions(period_of(month), month, month), *sides),
+        *score_breaches(scores, *sides, starts, terms["mw"], sold),
+    ]
