@@ -1,7 +1,7 @@
 """From a case's commitments, or its day-ahead schedule, to which units are to run."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from dasi.rules.real_time.inputs import HUNDREDTH, LONG_AGO, Plan
 from dasi.rules.reserves import claims
 from dasi.tables.real_time.declarations import COMMITMENTS, SCHEDULE
 from dasi.tables.real_time.spans import has_span, span
-from market.calendar import HOUR, is_on_the_hour, show_start
+from market.calendar import HOUR, is_on_the_hour, operating_day, show_start
 from market.exact import Flags
+from market.faults import Fault
 from market.grid.terms import Cleared
 from market.series import MISSING
 from market.tables import Case, Row
@@ -89,7 +90,24 @@ def _scheduled(case: Case, hourly: DayAhead) -> dict[int, list[_Run]]:
             case.faults.append(row.fault("hour_start", "this must be the start of an hour"))
         elif row["kind"] in _SUPPLY and (unit := _unit(case, row, number)) is not None:
             _extend(runs[unit], row["hour_start"], row["hour_start"] + HOUR)
+    days = {operating_day(row["hour_start"]) for row in case.rows(SCHEDULE)}
+    if days and days.isdisjoint(map(operating_day, hourly.hours)):
+        message = f"this schedule has no hour of {hourly.day}, the day to dispatch"
+        case.faults.append(case.rows(SCHEDULE)[0].fault("hour_start", message))
     return runs
+
+
+def _still_down(
+    row: Row, hourly: DayAhead, intervals: Sequence[datetime], unit: int, hour: int
+) -> Iterator[Fault]:
+    """Yield a fault if a unit's first start is within the down time that it began the case in."""
+    terms, first = hourly.fleet.terms, (intervals[0] - hourly.hours[0]) // HOUR
+    off = int(terms["initial_hours"][unit, first])
+    if off != MISSING and not terms["initial_mw"][unit, first]:
+        left = (int(terms["min_down_hours"][unit, hour]) - off) * HUNDREDTH
+        if row["start"] < (ready := intervals[0] + left * _SECOND):
+            message = f"its minimum down time lasts until {show_start(ready)}"
+            yield row.fault("start", message, "III.1.11.1")
 
 
 def _stated(
@@ -116,5 +134,7 @@ def _stated(
             if start < (ready := own[-1].end + down * _SECOND):
                 message = f"its minimum down time lasts until {show_start(ready)}"
                 case.faults.append(row.fault("start", message, "III.1.11.1"))
+        elif not own and start >= intervals[0] and hours[during]:
+            case.faults += _still_down(row, hourly, intervals, unit, hours[during][0])
         _extend(own, start, row["end"])
     return runs

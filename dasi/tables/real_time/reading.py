@@ -46,7 +46,23 @@ def real_time_from(case: Case) -> RealTime:
         system_zone=case.settings["system_zone"],
     )
     case.raise_faults()
+    case.warnings += _without_effect(case, found)
     return found
+
+
+def _without_effect(case: Case, found: RealTime) -> Iterator[Fault]:
+    """Yield a warning for outages and commitments that the dispatch cannot act on."""
+
+    def during(row: Row) -> range:
+        return range(len(found.intervals))[span(found.intervals, row["start"], row["end"])]
+
+    for table in (tables.REDECLARATIONS, tables.COMMITMENTS):
+        if (rows := case.rows(table)) and not any(map(during, rows)):
+            yield rows[0].fault("start", "no row of this table reaches the intervals of demand")
+    for row in case.rows(tables.COMMITMENTS):
+        most = found.most[found.hourly.fleet.names.index(row["asset"]), during(row)]
+        if len(most) and not most.any():
+            yield row.fault("asset", "it is redeclared unavailable throughout, so it does not run")
 
 
 def _carry_in_bids(case: Case) -> None:

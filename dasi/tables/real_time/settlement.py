@@ -58,6 +58,9 @@ def _day_ahead_loads(case: Case, inputs: RealTime) -> Counter[tuple[str, datetim
 
 def _capacity_zones(case: Case, inputs: RealTime) -> dict[str, str]:
     found: dict[str, str] = {}
+    if not case.rows(tables.CAPACITY_ZONES) and inputs.system_zone in inputs.zonal_requirements:
+        message = "a Reserve Zone has this name too: give another, or the table capacity_zones"
+        case.faults.append(case.settings.fault("system_zone", message))
     for row in case.rows(tables.CAPACITY_ZONES):
         if row["reserve_zone"] not in inputs.zonal_requirements:
             message = "this must be a Reserve Zone in locations, other than the Rest of System"

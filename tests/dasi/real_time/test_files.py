@@ -14,6 +14,8 @@ from tests.dasi.clearing_cases import bid, unit
 from tests.dasi.real_time.cases import Dispatched, at, files, run
 
 UNITS = {"A": unit(100, 20, min_down_hours=1), "OUT": unit(0, 20), "L": {"kind": "load"}}
+UNITS["COLD"] = unit(10, 30, eco_min_mw=1, min_down_hours=4, initial_hours=1)
+SCHEDULED = {"participant": "P", "location": "HUB", "kind": "generation", "mwh": 1, "asset": "A"}
 TRIP = {"asset": "A", "start": at(0), "eco_max_mw": 0}
 
 
@@ -33,6 +35,8 @@ def demand(*minutes):
         ({"commitments": [run("A", 10, 10)]}, 2, "after the start"),
         ({"commitments": [run("A"), run("A", 0)]}, 3, "already committed"),
         ({"commitments": [run("A", -90, -30), run("A", 0)]}, 3, "down time lasts until .*T00:30"),
+        ({"commitments": [run("COLD", 0)]}, 2, "down time lasts until .*T03:00"),
+        ({"day_ahead": [SCHEDULED | {"hour_start": 48}]}, 2, "no hour of 2025-07-01"),
         ({"energy_bids": [bid("increment", 5, 10)]}, 2, "only for the day-ahead"),
         ({"energy_bids": [bid("fixed", 5)]}, 2, "belongs in the table demand"),
         ({"zonal_requirements": [{"reserve_zone": "X", "hour_start": 0, "mw": 1}]}, 2, "Zone"),
@@ -47,6 +51,20 @@ def test_bad_input_names_its_place_and_cause(tables, line, message):
     with pytest.raises(Refusal, match=message) as refused:
         REAL_TIME.run(read_uploads(files(UNITS, [10], **tables), REAL_TIME.tables), no_progress)
     assert [(each.table, each.line) for each in refused.value.faults] == [(*tables, line)]
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"commitments": [run("A", 1440)]}, "no row of this table reaches"),
+        ({"redeclarations": [TRIP | {"start": at(1440)}]}, "no row of this table reaches"),
+        ({"commitments": [run("A")], "redeclarations": [TRIP]}, "redeclared unavailable"),
+    ],
+)
+def test_a_commitment_or_an_outage_that_changes_nothing_is_a_warning(tables, message):
+    read = read_uploads(files(UNITS, [10], **tables), REAL_TIME.tables)
+    REAL_TIME.run(read, no_progress)
+    assert [message in each.message for each in read.warnings] == [True]
 
 
 def written(folder, tables):
