@@ -117,7 +117,11 @@ FUEL_PRICES = Table(
         Column("day", Date(), "The Operating Day."),
         Column("price", _FUEL_PRICE, "In $/MMBtu."),
         optional("allowance_price", SOME_PRICE, "For emissions, in $/ton.", 0),
-        optional("submitted_price", _FUEL_PRICE, "One that the participant submitted."),
+        optional(
+            "submitted_price",
+            _FUEL_PRICE,
+            "The participant's own: at least 10% or $2.50 above the index, whichever is less.",
+        ),
         optional("monitor_price", _FUEL_PRICE, "The monitor's limit on that (III.A.7.5(e))."),
         optional("cost_based", YesNo(), "Whether it asked for the cost-based level.", False),
     ],

@@ -17,7 +17,9 @@ from dasi.tables import mitigation as tables
 from market.allocation import largest_remainder
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault
-from market.grid.terms import Asset, AssetKind
+from market.grid.terms import LMP_PLACES, Asset, AssetKind
+from market.lines import show_exact
+from market.parameters.mitigation import LEAST_FUEL_RISE
 from market.series import MISSING
 from market.tables import Case, Row, Table
 
@@ -96,6 +98,12 @@ def _by_asset(case: Case, assets: Mapping[str, Asset]) -> dict[str, _Rows]:
             if (start := row.values.get("hour_start")) and not is_on_the_hour(start):
                 case.faults.append(row.fault("hour_start", "this is not the start of an hour"))
             found[row["asset"]][table.name].append(row)
+    for row in case.rows(tables.FUEL_PRICES):  # III.A.3.4(a)(iii)
+        share, most = LEAST_FUEL_RISE.on(row["day"])
+        index, submitted = row["price"], row["submitted_price"]
+        if submitted is not None and submitted < (least := index + min(share * index, most)):
+            message = f"a submitted price must be at least ${show_exact(least, LMP_PLACES)}/MMBtu"
+            case.faults.append(row.fault("submitted_price", message, LEAST_FUEL_RISE.section))
     return dict(found)
 
 

@@ -46,3 +46,8 @@ ON_PEAK_HOURS = Parameter("on-peak hours, by their start", "III.A.7.4", Dated(ra
 CHARGING_WINDOW = Parameter("first hours in which a store charges", "III.A.8.2.2(b)", Dated(8))
 CHARGING_HOURS = Parameter("cheapest of those hours", "III.A.8.2.2(b)", Dated(3))
 """Both are from the ISO's filing, since the text gives no method."""
+LEAST_FUEL_RISE = Parameter(
+    "share or price by which a submitted fuel price must pass the index",
+    "III.A.3.4(a)(iii)",
+    Dated((Fraction("0.1"), 2_500)),
+)

@@ -232,3 +232,13 @@ def test_a_physical_parameter_past_its_threshold_is_reported_once(
         return ran.numbers(rule)
 
     assert (found(within), found(beyond)) == ([], [(beyond, level, limit, True)])
+
+
+@pytest.mark.parametrize(("index", "least"), [(4, 4.4), (30, 32.5)])
+def test_a_submitted_fuel_price_is_a_tenth_or_two_dollars_fifty_above_the_index(index, least):
+    def submit(price):
+        return cleared(fuel_prices=f"asset,day,price,submitted_price;B,{DAY},{index},{price:.3f}")
+
+    assert submit(least).mitigated() == ["B"]
+    with pytest.raises(Refusal, match=rf"at least \${least}"):
+        submit(least - 0.001)
