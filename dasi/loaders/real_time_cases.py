@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from datetime import date
+from datetime import date, datetime
 
 from django.db.models import Max
 
@@ -11,12 +11,15 @@ from dasi.loaders.levels import monitor_rows
 from dasi.loaders.zones import zoned_grid
 from dasi.models import MarketDay, Outcome, RealTimePublication, RealTimeReceipt
 from dasi.rules.products import BidKind
+from dasi.rules.supply_mitigation.reoffers import financially_changed
 from dasi.tables.parts import Rows
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_over
 from market.areas import AreaKind
+from market.calendar import DAY, EASTERN
 from market.grid.tables import LEAD_PARTICIPANTS
 from market.grid.terms import AssetKind
+from market.parameters.dasi import REOFFER_PERIOD_END
 from market.tables import Settings, Table, table_files
 from market.tables.cells import typed_cells
 from registry.loaders.leads import designations
@@ -38,8 +41,16 @@ def day_ahead_outcome(day: date) -> Outcome | None:
     return found.current_publication.outcome if found else None
 
 
-def case_rows(day: date) -> dict[str, Rows]:
-    """Return the typed rows of a day's current case, by table."""
+def period_end(day: date) -> datetime:
+    """Return when a day's Re-Offer Period ends."""
+    return datetime.combine(day - DAY, REOFFER_PERIOD_END.on(day), EASTERN)
+
+
+def case_rows(day: date, *, late: bool = True) -> dict[str, Rows]:
+    """Return the typed rows of a day's current case, by table.
+
+    Without `late`, it leaves out what participants sent after the Re-Offer Period.
+    """
     found = defaultdict(list, zoned_grid(day))
     found[LEAD_PARTICIPANTS.name] = [each._asdict() for each in designations()]
     if outcome := day_ahead_outcome(day):
@@ -53,8 +64,19 @@ def case_rows(day: date) -> dict[str, Rows]:
         earlier = RealTimeReceipt.objects.filter(day__lt=day, tables__has_key=name)
         if last := earlier.order_by("day", "id").last():
             found[name] = _typed(name, last.rows[name])
-    for name, rows in _sent(day):
+    changed: dict[str, datetime] = {}
+    for name, rows, submitted in _sent(day):
+        if submitted and submitted > period_end(day):
+            if not late:
+                continue
+            if name in (table.name for table in OFFERS):
+                changed = dict.fromkeys(financially_changed(found[name], rows), submitted) | changed
         found[name] = laid_over(name, found[name], rows)
+    loaded = {row["asset"] for row in found[tables.LATE_REOFFERS.name]}
+    found[tables.LATE_REOFFERS.name] += [
+        {"asset": asset, "day": day, "submitted_at": changed[asset]}
+        for asset in sorted(changed.keys() - loaded)
+    ]
     return found
 
 
@@ -95,16 +117,20 @@ def _carried(outcome: Outcome, assets: Rows) -> dict[str, Rows]:
     return found
 
 
-def _sent(day: date) -> list[tuple[str, Rows]]:
-    """Return each table that was sent and still counts, in the order that they came."""
-    counting: list[tuple[str, bool, list[dict[str, str]]]] = []
-    for receipt in RealTimeReceipt.objects.filter(day=day).order_by("id"):
+def _sent(day: date) -> list[tuple[str, Rows, datetime | None]]:
+    """Return each table that was sent and still counts, in the order that they came.
+
+    One that a participant submitted has its time.
+    """
+    counting: list[tuple[str, datetime | None, list[dict[str, str]]]] = []
+    for receipt in RealTimeReceipt.objects.filter(day=day).select_related("entry").order_by("id"):
+        submitted = receipt.entry.at if receipt.participant_id else None
         for name, cells in receipt.rows.items():
             if not cells or name not in BY_ASSET:
-                counting = [each for each in counting if each[:2] != (name, True)]
+                counting = [each for each in counting if each[:2] != (name, None)]
             if cells:
-                counting.append((name, receipt.participant_id is None, cells))
-    return [(name, _typed(name, cells)) for name, _, cells in counting]
+                counting.append((name, submitted, cells))
+    return [(name, _typed(name, cells), at) for name, at, cells in counting]
 
 
 def _typed(name: str, cells: list[dict[str, str]]) -> Rows:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from fractions import Fraction
 from itertools import product
 from math import floor
 
@@ -10,6 +11,7 @@ from django.db.models import Q
 
 from dasi.loaders.levels import typed_parts
 from dasi.rules.products import Fee
+from dasi.rules.supply_mitigation.reoffers import RealTimeOffers
 from dasi.tables import mitigation as tables
 from dasi.tables.parts import Rows
 from market.calendar import day_hours
@@ -37,6 +39,28 @@ def check_thresholds(day: date, offers: Sequence[Row]) -> None:
             faults += _fee_faults(
                 day, row, own, [row["hour_start"]] if row["hour_start"] else others
             )
+    if faults:
+        raise Refusal(dict.fromkeys(faults))
+
+
+def check_late_fees(day: date, offers: Sequence[Row], earlier: Mapping[str, Rows]) -> None:
+    """Refuse a fee above that of the Re-Offer Period, scaled by any dearer fuel (III.A.6.2).
+
+    `earlier` is the day's case as that period ended.
+    """
+    standing, faults = RealTimeOffers(earlier["unit_offers"]), []
+    rises = {
+        each["asset"]: max(Fraction(1), Fraction(each["submitted_price"], each["price"]))
+        for each in earlier[tables.FUEL_PRICES.name]
+        if each["day"] == day and each["submitted_price"]
+    }
+    for row in (each for each in offers if each["fees_apply"]):
+        for was, name in product(standing.at(row["asset"], row["hour_start"]), map(str, Fee)):
+            fee, before = (e["start_fee"] if e[name] is None else e[name] for e in (row, was))
+            if fee > (most := floor(before * rises.get(row["asset"], 1))):
+                message = f"after the Re-Offer Period this may be at most {show_money(most)}"
+                column = "start_fee" if row[name] is None else name
+                faults.append(row.fault(column, message, MOST_FEE.section))
     if faults:
         raise Refusal(dict.fromkeys(faults))
 

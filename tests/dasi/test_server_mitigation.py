@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
 
 from dasi.loaders.levels import monitor_rows, parts_in_force
+from dasi.loaders.real_time_cases import case_rows
 from dasi.models import LevelPart
 from dasi.operations import publishing
 from dasi.operations.levels import withdraw_levels
@@ -21,6 +22,7 @@ from registry.loaders.offers import unit_rows
 from registry.models import Notice
 from tests.dasi import live
 from tests.dasi.live import DAY, keep_levels, submit
+from tests.dasi.real_time import live as real_time
 from tests.fcm.walk import client_of
 from tests.registry.builders import make_user, triggers_off
 
@@ -78,7 +80,7 @@ def test_a_mitigated_offer_sets_the_price_and_is_what_ncpc_pays():
     assert json.loads(run.outcome.record)["total_cost"] == "39600.00"
     assert client_of(m.alpha).get(f"/api/v1/mitigation/{DAY}/da/tests/").status_code == 404
     publishing.publish(actor=m.staff, run=run)
-    check_what_each_sees(m, "da")
+    check_what_each_sees(m, "da", "III.A.5.5.7")
     hourly = [row for row in unit_rows(ENERGY_OFFERS, DAY, DAY) if row["hour_start"]]
     paid = {(str(row["market"]), row["price"]) for row in hourly}
     assert paid == {("da", 15_000), ("rt", 17_770), ("rt", 30_000)}
@@ -142,12 +144,59 @@ def test_the_monitor_keeps_levels_by_page_and_api_and_a_lead_reads_only_its_own(
     assert [*parts(monitor)] == ["reference_levels"]
 
 
-def check_what_each_sees(m, market):
+def check_what_each_sees(m, market, words):
     monitor, alpha, beta = map(client_of, (m.monitor, m.alpha, m.beta))
     api, page = f"/api/v1/mitigation/{DAY}/{market}/", f"/mitigation/?day={DAY}&market={market}"
     for part in ("tests", "periods", "levels"):
         counts = [each.get(f"{api}{part}/").json()["count"] for each in (monitor, alpha, beta)]
         assert counts[0] == counts[1] > counts[2] == 0
-    assert ["III.A.5.5.7" in each.get(page).text for each in (monitor, alpha, beta)] == [
+    assert [words in each.get(page).text for each in (monitor, alpha, beta)] == [
         *(True, True, False)
     ]
+
+
+def test_real_time_limits_a_late_reoffer_and_mitigates_it_to_costs():
+    m, hour = real_time.market(), f"{DAY}T17:00-05:00"
+    early, late = (live.DEADLINE + timedelta(hours=n) for n in (1, 20))
+    keep_levels(
+        m,
+        accepted_offers=f"asset,hour_start,mw,price\nG1,{DAY - ONE}T12:00,200,60",
+        energy_costs="asset,mw,variable_cost\nG1,200,12",
+        fee_costs="asset,fee,other_cost\nG1,no_load_fee,100",
+    )
+
+    def reoffer(when, fee):
+        row = f"asset,hour_start,eco_min_mw,eco_max_mw,no_load_fee\nG1,{hour},0,200,{fee}"
+        return real_time.submit(m, m.alpha, when, unit_offers=row)
+
+    with pytest.raises(Refusal, match=r"at most \$300.00"):
+        reoffer(early, 301)
+    reoffer(early, 200)
+    reoffer(late, 200)
+    assert not case_rows(DAY)["late_reoffers"]
+    reoffer(late, 50)
+    reoffer(late, 200)
+    with pytest.raises(Refusal, match=r"Re-Offer Period this may be at most \$200.00"):
+        reoffer(late, 200.01)
+    fuel = f"asset,day,price,submitted_price\nG1,{DAY},4,5\nG1,{DAY - ONE},4,"
+    keep_levels(m, fuel_prices=fuel)
+    reoffer(late, 250)
+    keep_levels(m, fuel_prices=fuel.replace(",5", ","))
+
+    blocks = f"asset,hour_start,mw,price\nG1,{hour},200,150"
+    real_time.submit(m, m.alpha, late, energy_offers=blocks)
+    real_time.load(m, demand=real_time.demand(150))
+    real_time.published(m)
+    paid = unit_rows(ENERGY_OFFERS, DAY, DAY)
+    assert [row["price"] for row in paid if row["hour_start"]] == [12_000]
+    assert Notice.objects.get(subject__contains="mitigated").subject.startswith("Real-time")
+    check_what_each_sees(m, "rt", "III.A.7.2.2(f)")
+
+    def numbers(user):
+        tests = client_of(user).get(f"/api/v1/mitigation/{DAY}/rt/tests/").json()["results"]
+        return {each["rule"]: (each["tested"], each["against"]) for each in tests}
+
+    own = {"III.A.5.5.1.2": ("150.000", "12.000"), "III.A.5.5.7.2": ("250.00", "100.00")}
+    wider = {"III.A.5.2.1": ("200.000", "200.000"), "III.A.5.5.1.3": ("150.000", "12.000")}
+    assert numbers(m.monitor) == own | wider
+    assert numbers(m.alpha) == own | dict.fromkeys(wider, (None, None))

@@ -5,24 +5,21 @@ from copy import copy
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from dasi.loaders.real_time_cases import period_end
 from dasi.operations.real_time.checking import Sent, place_in_day
 from dasi.rules.real_time.inputs import STEP
+from dasi.rules.supply_mitigation.reoffers import RealTimeOffers
 from dasi.tables.parts import RESERVED, Rows
 from dasi.tables.real_time.parts import OFFERS
-from market.calendar import DAY, EASTERN, day_bounds, day_hours, show_start, show_time
+from market.calendar import day_bounds, day_hours, show_start, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.grid.offers import UNIT_OFFERS, value_columns
 from market.grid.terms import AssetKind, EnergyMarket
-from market.parameters.dasi import REOFFER_MINUTES, REOFFER_PERIOD_END
+from market.parameters.dasi import REOFFER_MINUTES
 from market.tables import Row
 
 _THE_ISOS = (*RESERVED[UNIT_OFFERS.name], "initial_mw", "initial_hours")
 _INTRADAY = ("start_fee", "hot_start_fee", "intermediate_start_fee", "no_load_fee", "must_run")
-
-
-def period_end(day: date) -> datetime:
-    """Return when a day's Re-Offer Period ends."""
-    return datetime.combine(day - DAY, REOFFER_PERIOD_END.on(day), EASTERN)
 
 
 def as_reoffers(day: date, sent: Sent, kept: Mapping[str, Rows], now: datetime) -> Sent:
@@ -33,7 +30,7 @@ def as_reoffers(day: date, sent: Sent, kept: Mapping[str, Rows], now: datetime) 
     """
     place_in_day(day, sent)
     kinds = {row["asset"]: row["kind"] for row in kept["assets"]}
-    standing = {(r["asset"], r["market"], r["hour_start"]): r for r in kept[UNIT_OFFERS.name]}
+    standing = RealTimeOffers(kept[UNIT_OFFERS.name])
     found, faults, is_late = dict(sent), [], now > period_end(day)
     for name in (table.name for table in OFFERS if table.name in sent):
         found[name] = list(_by_hour(day, sent[name]))
@@ -45,7 +42,8 @@ def as_reoffers(day: date, sent: Sent, kept: Mapping[str, Rows], now: datetime) 
                 message = "demand response cannot be offered again after the Re-Offer Period"
                 faults.append(row.fault("asset", message, "III.1.10.9(d)"))
             elif name == UNIT_OFFERS.name and row["asset"] in kinds:
-                faults += _completed(row, _standing(standing, row), is_late)
+                was = standing.at(row["asset"], row["hour_start"])
+                faults += _completed(row, was[0] if was else None, is_late)
     if faults:
         raise Refusal(dict.fromkeys(faults))
     return found
@@ -76,14 +74,6 @@ def _by_hour(day: date, rows: list[Row]) -> Iterator[Row]:
             hourly = copy(row)
             hourly.values = row.values | {"hour_start": hour, "day": None}
             yield hourly
-
-
-def _standing(offers: Mapping[tuple[Any, ...], dict[str, Any]], row: Row) -> dict[str, Any] | None:
-    markets = (EnergyMarket.REAL_TIME, EnergyMarket.DAY_AHEAD)
-    keys = (
-        (row["asset"], market, hour) for market in markets for hour in (row["hour_start"], None)
-    )
-    return next((offers[key] for key in keys if key in offers), None)
 
 
 def _completed(row: Row, standing: Mapping[str, Any] | None, is_late: bool) -> Iterator[Fault]:

@@ -9,10 +9,11 @@ from django.db.models import Q
 from billing.operations.storing import TableChanges
 from dasi.loaders import zones
 from dasi.loaders.real_time import subject_of
-from dasi.loaders.real_time_cases import case_rows, case_version, day_ahead_outcome
+from dasi.loaders.real_time_cases import case_rows, case_version, day_ahead_outcome, period_end
 from dasi.models import RealTimeReceipt
 from dasi.operations.real_time.checking import Sent, check, place_in_day
 from dasi.operations.real_time.reoffers import as_reoffers, check_in_time
+from dasi.operations.thresholds import check_late_fees, check_thresholds
 from dasi.tables.parts import Rows
 from dasi.tables.real_time.parts import BY_ASSET, MONITORS, OFFERS, STORED_TABLES, cells_of
 from market.faults import Conflict, Fault, Refusal
@@ -155,6 +156,9 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
             if earlier + sum(map(len, rows.values())) > MOST_ROWS:
                 raise Refusal(f"A participant may send at most {MOST_ROWS:,} rows for a day.")
             check(day, rows, kept)
+            check_thresholds(day, offers := rows.get("unit_offers", ()))
+            if offers and now > period_end(day):
+                check_late_fees(day, offers, case_rows(day, late=False))
             return rows
 
         def version() -> object:

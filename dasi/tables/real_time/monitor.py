@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from dasi.rules.real_time.inputs import STEP, RealTime
 from dasi.rules.real_time.mitigation import Decision, MonitorInputs
-from dasi.tables.real_time.declarations import COMMITMENTS
+from dasi.tables.real_time.declarations import COMMITMENTS, LATE_REOFFERS
 from dasi.tables.reference_levels import read_reference_levels
-from market.calendar import operating_day
+from market.calendar import day_hours, operating_day
 from market.grid.leads import Lead, case_leads
 from market.grid.tables import LEAD_PARTICIPANTS, check_leads
 from market.tables import Case
@@ -29,7 +29,13 @@ def read_monitor_inputs(case: Case, inputs: RealTime) -> MonitorInputs | None:
             if seconds > 0:
                 decision = Decision(names.index(row["asset"]), seconds, reliability)
                 decisions[(start - first) // STEP].append(decision)
-    levels = read_reference_levels(case, hourly.assets, hourly.fleet, hourly.hours)
+    late = {
+        (row["asset"], hour)
+        for row in case.rows(LATE_REOFFERS)
+        for hour in day_hours(row["day"])
+        if hour >= row["submitted_at"]
+    }
+    levels = read_reference_levels(case, hourly.assets, hourly.fleet, hourly.hours, late)
     case.raise_faults()
     if levels is None:
         return None

@@ -147,6 +147,7 @@ def test_what_a_participant_may_send_and_until_when(m):
     assert not RealTimeReceipt.objects.exists()
 
     submit(m, m.alpha, IN_THE_PERIOD, unit_offers=limits.format("start_fee", "150,70"))
+    submit(m, m.alpha, IN_THE_PERIOD, unit_offers=limits.format("no_load_fee", "150,10"))
     submit(m, m.alpha, last_moment, unit_offers=limits.format("no_load_fee", "150,9"))
     (row,) = (row for row in case_rows(DAY)["unit_offers"] if row["market"] == "rt")
     kept = (row["eco_max_mw"], row["start_fee"], row["no_load_fee"], row["initial_mw"])
