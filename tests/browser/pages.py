@@ -116,7 +116,9 @@ class Album:
         day_ahead.submit(m, m.alpha, ancillary_offers=one_hour)
         self.visit("an hourly offer", sign_in(Client(), m.alpha), f"{page}unit/", {"asset": "G1"})
         day_ahead.submit(m, m.alpha, **day_ahead.offers())
+        day_ahead.mitigate(m)
         run = day_ahead.cleared(m)
+        self.visit("the tests of offers", staff, "/mitigation/", {"day": day_ahead.DAY})
         self.visit("a cleared day", staff, page)
         staff.post(page, {"publish": run.pk, "sure": "on"})
         for client in (staff, sign_in(Client(), m.alpha)):

@@ -37,4 +37,4 @@ def build(stage, extra):
     )
 
 
-SCENE = Scene(covers=("dasi.",), build=build)
+SCENE = Scene(covers=("/day-ahead/", "/api/v1/day-ahead/"), build=build)

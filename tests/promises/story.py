@@ -227,6 +227,7 @@ def _offer_day_ahead(m):
         ),
         strikes=day_ahead.hourly("strike,expected_close_out", "50,3"),
     )
+    day_ahead.keep_levels(m, reference_levels="asset,mw,price\nG1,200,30")
     day_ahead.submit(m, m.alpha, timezone.now(), **day_ahead.offers())
     day_ahead.submit(m, m.beta, timezone.now(), **day_ahead.bids())
     with time_machine.travel(day_ahead.DEADLINE + timedelta(hours=1)):
