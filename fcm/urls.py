@@ -16,6 +16,7 @@ urlpatterns = [
     path("energy/", include("energy.views.urls")),
     path("day-ahead/", include("dasi.views.urls")),
     path("mitigation/", include("dasi.views.mitigation_urls")),
+    path("real-time/", include("energy.real_time.urls")),
     path("registry/", include("fcm.views.registry")),
     path("import/", importing.upload, name="import"),
     path("import/confirm/", importing.confirm, name="import-confirm"),

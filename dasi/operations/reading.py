@@ -41,11 +41,13 @@ def read_files(files: Mapping[str, bytes]) -> Case:
     return case
 
 
-def read_typed(tables: Mapping[str, Iterable[Mapping[str, str]]]) -> Case:
+def read_typed(
+    tables: Mapping[str, Iterable[Mapping[str, str]]], known: Mapping[str, Table | Settings] = SENT
+) -> Case:
     """Read tables given as rows of text cells. A fault's line is its row, counted from 1."""
-    case = Case(list(SENT.values()))
+    case = Case(list(known.values()))
     for name, rows in tables.items():
-        table = SENT[name]
+        table = known[name]
         assert isinstance(table, Table)
         read = read_cells(table, rows)
         case.read |= read.read

@@ -1,7 +1,7 @@
 """The list of days, a day's own page for a participant or for staff, and a receipt."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,7 @@ from dasi.queries import SUPPLY
 from dasi.tables.declarations import SHARE
 from dasi.tables.parts import BIDS, key_of
 from dasi.views import lists
-from market.faults import Refusal
+from market.faults import Fault, Refusal
 from market.tables import Column, Date, Fixed, Table
 from market.tables.cells import read_cells
 from market.tables.columns import optional
@@ -53,11 +53,15 @@ def show(
     return render(request, f"dasi/{name}.html", context, status=400 if refusal else 200)
 
 
-def to_receipt(request: SignedIn, day: MarketDay, taken: submitting.Accepted) -> HttpResponse:
-    for warning in taken.warnings[:MOST_WARNINGS]:
+def show_warnings(request: SignedIn, warnings: Sequence[Fault]) -> None:
+    for warning in warnings[:MOST_WARNINGS]:
         messages.warning(request, str(warning))
-    if more := len(taken.warnings[MOST_WARNINGS:]):
+    if more := len(warnings[MOST_WARNINGS:]):
         messages.warning(request, f"There are {more:,} more warnings.")
+
+
+def to_receipt(request: SignedIn, day: MarketDay, taken: submitting.Accepted) -> HttpResponse:
+    show_warnings(request, taken.warnings)
     return redirect("day-ahead-receipt", day.day, taken.receipt.pk)
 
 

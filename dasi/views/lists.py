@@ -5,9 +5,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from dasi.models import Receipt
+from dasi.models import RealTimeReceipt, Receipt
 from dasi.tables.parts import STORED_TABLES
-from market.tables import Fixed
+from market.tables import Fixed, Settings, Table
 from registry.pages.lists import Action, Column, Day, DecimalText, ListTable, Moment, Number, Tag
 from registry.pages.lists.receipts import ReceiptTable
 
@@ -72,7 +72,7 @@ class BidList(ListTable):
     )
 
 
-def _table_counts(receipt: Receipt) -> str:
+def table_counts(receipt: Receipt | RealTimeReceipt) -> str:
     counts = receipt.tables.items()
     return ", ".join(f"{name}: {f'{count:,}' if count else 'withdrawn'}" for name, count in counts)
 
@@ -87,7 +87,7 @@ class ReceiptList(ReceiptTable):
         template="""<a href="{% url 'day-ahead-receipt' day.day value %}">"""
         "Receipt {{ value }}</a>",
     )
-    tables = Column("Rows", _table_counts, orderable=False)
+    tables = Column("Rows", table_counts, orderable=False)
 
 
 class StoredRowList(ListTable):
@@ -96,12 +96,17 @@ class StoredRowList(ListTable):
     css = "dense"
 
     def __init__(
-        self, request: HttpRequest, name: str, rows: Sequence[Mapping[str, str]], **options: Any
+        self,
+        request: HttpRequest,
+        name: str,
+        rows: Sequence[Mapping[str, str]],
+        tables: Mapping[str, Table | Settings] = STORED_TABLES,
+        **options: Any,
     ) -> None:
         used = {column for row in rows for column in row}
         columns = [
             (each.name, (DecimalText if isinstance(each.kind, Fixed) else Column)(each.name))
-            for each in STORED_TABLES[name].columns
+            for each in tables[name].columns
             if each.name in used
         ]
         if "replaced" in used:

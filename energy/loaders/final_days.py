@@ -5,15 +5,17 @@ from datetime import date
 from django.db.models import Max
 
 from billing.models import Run
-from dasi.models import Publication
+from dasi.models import Publication, RealTimePublication
 from market.calendar import days_of_month
 
 _MARKETS = ("energy", "ancillary", "reserves")
 
 
 def last_final_day() -> date:
-    """Return the last day that is billed or has published day-ahead results, or `date.min`."""
+    """Return the last day that is billed or has published results, or `date.min`."""
     issued = Run.objects.filter(market__in=_MARKETS, issue__isnull=False)
     month = issued.aggregate(last=Max("month"))["last"]
     published: date | None = Publication.objects.aggregate(last=Max("day__day"))["last"]
-    return max(days_of_month(month)[-1] if month else date.min, published or date.min)
+    dispatched: date | None = RealTimePublication.objects.aggregate(last=Max("day"))["last"]
+    billed = days_of_month(month)[-1] if month else None
+    return max(day or date.min for day in (billed, published, dispatched))

@@ -12,6 +12,7 @@ urlpatterns = [
     path("energy/", include("energy.api.urls")),
     path("day-ahead/", include("dasi.api.urls")),
     path("mitigation/", include("dasi.api.mitigation")),
+    path("real-time/", include("energy.real_time.api_urls")),
     path("billing/", include("billing.api.urls")),
     path("", include("registry.api.records")),
     path("", include("registry.api.positions")),

@@ -35,6 +35,7 @@ _TAGS = (
     "Energy prices",
     "Settlement",
     "Day-ahead",
+    "Real time",
     "Mitigation",
     "Metering",
     "Internal bilaterals",

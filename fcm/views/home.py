@@ -9,6 +9,7 @@ from bilaterals.views import attention as bilaterals
 from billing.views import attention as billing
 from dasi.views import attention as day_ahead
 from energy.ancillary import attention as ancillary
+from energy.real_time import attention as real_time
 from energy.reserves import attention as reserves
 from energy.views import attention as energy
 from fca.views import attention as auctions
@@ -31,6 +32,7 @@ ATTENTION: list[Provider] = [
     ancillary.needs_attention,
     reserves.needs_attention,
     day_ahead.needs_attention,
+    real_time.needs_attention,
     accounts.needs_attention,
 ]
 FOR_METER_READERS: list[Provider] = [energy.needs_attention]

@@ -18,6 +18,7 @@ WALKED_APART = (
     "billing",
     "energy",
     "day-ahead",
+    "real-time",
     "registry",
 )
 
