@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from dasi.output.real_time.records import cents_text
-from dasi.output.real_time.units import Dispatched, read_unit, unit_files
+from dasi.output.real_time.units import Dispatched, read_reasons, reasons_text
 from dasi.output.records import mw_text
 from dasi.rules.real_time.pricing import DEFICIENT_RULE, FLOOR_RULE
 from dasi.rules.real_time.results import (
@@ -61,9 +61,9 @@ def show_result(
 ) -> None:
     console, hourly = console_on(stream), result.case.hourly
     if explain:
-        files = unit_files(result) if {*explain} & {*hourly.fleet.names} else {}
+        reasons = reasons_text(result) if {*explain} & {*hourly.fleet.names} else ""
         for name in explain:
-            unit = read_unit(files[name]) if name in files else []
+            unit = read_reasons(reasons, name)
             for start, done in zip(result.case.intervals, result.intervals, strict=True):
                 for title, figure, lines in _explanations(result, done, name, unit):
                     print_indented(console, f"{title}, {show_start(start)}: {figure}", style="cyan")

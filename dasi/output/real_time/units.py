@@ -1,7 +1,6 @@
-"""An asset's real-time dispatch with its reasons, in words and as a file of its own."""
+"""An asset's real-time dispatch with its reasons, in words and as the server stores it."""
 
 import json
-import zlib
 from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from dasi.rules.real_time.inputs import MINUTE, STEP
 from dasi.rules.real_time.reasons import Commitment, Reason, Step, asset_steps
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult
 
-_PRICES = ("last_offer", "next_offer", "with_fees", "lmp", "reserve_price")
+_PRICES = ("last_offer", "next_offer", "with_fees", "lmp", "penalty", "reserve_price")
 _QUANTITIES = ("desired", "least", "most", "limit", "last_mw")
 _REASONS = {
     Reason.UNAVAILABLE: ("Unavailable", "It is unavailable."),
@@ -115,15 +114,16 @@ class Dispatched(NamedTuple):
                 yield f"The look-ahead keeps it on, after {ran} minutes (III.1.11.1)."
         if step.with_fees != step.last_offer:
             yield f"With its fees, it counts as {texts['with_fees']} in setting prices (III.2.4)."
+        if step.penalty > 0:
+            yield f"Reserve is short, and that is {texts['penalty']} of its LMP (III.2.7A)."
         if self.mitigation:
             yield f"It is mitigated, so these offers are its Reference Levels ({self.mitigation})."
 
 
-def unit_files(result: RealTimeResult) -> dict[str, bytes]:
-    """Return a small file for each asset, which holds nothing of any other's."""
-    names, found = result.case.hourly.fleet.names, {}
+def reasons_text(result: RealTimeResult) -> str:
+    """Return a line of JSON for each asset, which holds nothing of any other's."""
     imposed = result.supply_mitigation.imposed if result.supply_mitigation else ()
-    numbers = {name: n for n, name in enumerate(names)}
+    numbers, lines = {name: n for n, name in enumerate(result.case.hourly.fleet.names)}, []
     for asset, steps in asset_steps(result).items():
         unit = numbers.get(asset, -1)
         record = {
@@ -131,13 +131,16 @@ def unit_files(result: RealTimeResult) -> dict[str, bytes]:
             "columns": dict(zip(Step._fields, steps.T.tolist(), strict=True)),
             "mitigation": {n: own[unit] for n, own in enumerate(imposed) if unit in own},
         }
-        found[asset] = zlib.compress(json.dumps(record, separators=(",", ":")).encode())
-    return found
+        lines.append(json.dumps([asset, record], separators=(",", ":")))
+    return "\n".join(lines)
 
 
-def read_unit(content: bytes) -> list[Dispatched]:
-    """Return the intervals in one of `unit_files`."""
-    record = json.loads(zlib.decompress(content))
+def read_reasons(text: str, asset: str) -> list[Dispatched]:
+    """Return an asset's intervals from `reasons_text`, or none if it was not in the case."""
+    opening = f"[{json.dumps(asset)},"
+    if not (line := next((each for each in text.split("\n") if each.startswith(opening)), "")):
+        return []
+    _, record = json.loads(line)
     start, columns = datetime.fromisoformat(record["start"]), record["columns"]
     return [
         Dispatched(

@@ -1,5 +1,6 @@
 """Why each asset has its dispatch, from its own figures and the public prices."""
 
+from collections import Counter
 from collections.abc import Iterator
 from enum import IntEnum, StrEnum
 from typing import NamedTuple
@@ -72,15 +73,32 @@ class Step(NamedTuple):
     with_fees: int = 0
     """The price of its last MW in the pricing run."""
     lmp: int = 0
+    penalty: int = 0
+    """The part of the LMP that is penalty factors. Its other parts would reveal offers."""
     reserve_price: int = 0
     """Of TMSR in its Reserve Zone, which is no less than any other product's."""
 
     @property
+    def is_load(self) -> bool:
+        """Return whether it is dispatchable demand."""
+        return self.commitment == Commitment.BID
+
+    @property
+    def is_running(self) -> bool:
+        """Return whether it is a unit that is online."""
+        return self.commitment not in (Commitment.OFF, Commitment.BID)
+
+    @property
+    def offer(self) -> int | None:
+        """Return the price of its last MW, if it is running."""
+        return self.last_offer if self.is_running else None
+
+    @property
     def reason(self) -> Reason:
         """Return what holds it there. A limit comes before a price."""
-        if self.commitment == Commitment.BID:
+        if self.is_load:
             return Reason.BID
-        if self.commitment == Commitment.OFF:
+        if not self.is_running:
             return Reason.OFFLINE if self.most else Reason.UNAVAILABLE
         mw, wanted = self.desired, self.next_offer < self.lmp - _CENT
         all_held = mw + self.tmsr + self.tmor >= self.most - _NOISE
@@ -105,8 +123,9 @@ def asset_steps(result: RealTimeResult) -> dict[str, Integers]:
     figures = np.stack([_units(result, units, done) for done in result.intervals], axis=1)
     found = dict(zip(hourly.fleet.names, figures, strict=True))
     for asset, interval, step in _loads(result):
-        empty = np.zeros((len(result.intervals), len(Step._fields)), np.int64)
-        found.setdefault(asset, empty)[interval] = step
+        if asset not in found:
+            found[asset] = np.zeros(figures.shape[1:], np.int64)
+        found[asset][interval] = step
     return found
 
 
@@ -136,27 +155,39 @@ def _units(result: RealTimeResult, units: Units, done: Interval) -> Integers:
         "next_offer": now.offers.prices[every, following],
         "with_fees": np.rint(with_fees[every, last] * DOLLAR),
         "lmp": [done.prices.lmps[each].lmp for each in units.locations],
+        "penalty": [_penalty(result, done, each) for each in units.locations],
         "reserve_price": [_reserve_price(result, done, each) for each in units.locations],
     }
     return np.stack([np.asarray(columns[name], np.int64) for name in Step._fields], axis=1)
 
 
 def _loads(result: RealTimeResult) -> Iterator[tuple[str, int, Step]]:
-    bids = bids_by_hour(result.case.hourly)
+    """Yield each dispatchable load's figures in every interval, with or without a bid."""
+    hourly, bids = result.case.hourly, bids_by_hour(result.case.hourly)
+    places = {bid.asset: bid.location for bid in hourly.bids if bid.asset}
     for n, done in enumerate(result.intervals):
-        steps: dict[str, Step] = {}
+        asked, taken = Counter[str](), Counter[str]()
         for bid, mw in zip(bids[done.conditions.hour], done.bids.tolist(), strict=True):
             if bid.asset:
-                own = steps.get(bid.asset, Step())
-                steps[bid.asset] = Step(
-                    Commitment.BID,
-                    desired=own.desired - mw,
-                    tmsr=own.tmsr + mw,
-                    most=own.most + bid.mw,
-                    lmp=done.prices.lmps[bid.location].lmp,
-                    reserve_price=_reserve_price(result, done, bid.location),
-                )
-        yield from ((asset, n, step) for asset, step in steps.items())
+                asked[bid.asset] += bid.mw
+                taken[bid.asset] += mw
+        for asset, place in places.items():
+            step = Step(
+                Commitment.BID,
+                desired=-taken[asset],
+                tmsr=taken[asset],
+                most=asked[asset],
+                lmp=done.prices.lmps[place].lmp,
+                penalty=_penalty(result, done, place),
+                reserve_price=_reserve_price(result, done, place),
+            )
+            yield asset, n, step
+
+
+def _penalty(result: RealTimeResult, done: Interval, location: str) -> int:
+    """Return it for a location at one bus. An aggregate's price is not explained."""
+    buses = result.case.hourly.grid.weights[location]
+    return done.prices.buses[min(buses)].penalty if len(buses) == 1 else 0
 
 
 def _reserve_price(result: RealTimeResult, done: Interval, location: str) -> int:

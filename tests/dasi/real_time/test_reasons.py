@@ -1,15 +1,15 @@
 """Why a unit has its dispatch, in cases small enough to see."""
 
-from dasi.output.real_time.units import read_unit, unit_files
+from dasi.output.real_time.units import read_reasons, reasons_text
 from tests.dasi.clearing_cases import unit
 from tests.dasi.real_time.cases import FAST, Dispatched, at, run
 
 TWO = {"A": unit(100, 20), "B": unit(100, 50)}
 
 
-def days(*given, **more):
-    files = unit_files(Dispatched(*given, **more).result)
-    return {name: read_unit(content) for name, content in files.items()}
+def days(units, *given, **more):
+    text = reasons_text(Dispatched(units, *given, **more).result)
+    return {name: read_reasons(text, name) for name in units}
 
 
 def reasons(day):
@@ -55,11 +55,14 @@ def test_a_start_on_the_look_ahead_and_its_fees():
     assert reasons(found["A"]) == ["priced_apart"] * 2
 
 
-def test_a_units_file_does_not_depend_on_an_offer_that_sets_no_price():
+def test_a_units_reasons_do_not_depend_on_an_offer_that_sets_no_price():
     on = [run("A"), run("B")]
-    files = [
-        unit_files(Dispatched(TWO | {"B": unit(100, price)}, [60], commitments=on).result)
-        for price in (50, 77)
-    ]
+    files = [days(TWO | {"B": unit(100, price)}, [60], commitments=on) for price in (50, 77)]
     assert files[0]["A"] == files[1]["A"]
     assert files[0]["B"] != files[1]["B"]
+
+
+def test_only_the_penalty_in_a_price_is_told():
+    (short,) = days({"A": unit(100, 20)}, [90], (0, 30, 30, 30))["A"]
+    assert short.step.lmp == 2_520_000
+    assert short.why[-1] == "Reserve is short, and that is $2500.00 of its LMP (III.2.7A)."
