@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 
 from django.db.models import Max
 
-from dasi.models import CorrectedPublication, Publication
+from dasi.models import CorrectedPublication, MarketDay, Publication
 from dasi.rules.ancillary.inputs import Published
 from dasi.rules.products import Product
 from market.calendar import HOUR, day_hours
@@ -57,6 +57,15 @@ def published_with_offers(day: date, as_of: int) -> Published:
                 price = test["benchmark"] if mitigated else offered
                 own[test["asset"], Product(product)] = to_fixed(price, LMP_PLACES)
     return published_on(day, as_of)._replace(offer_prices=dict(offers))
+
+
+def zonal_prices(zone: str, first: date, last: date) -> Iterator[tuple[datetime, dict[str, str]]]:
+    """Yield each published hour in which a Reserve Zone has prices of its own, as their text."""
+    for day in MarketDay.objects.filter(day__range=(first, last), publication__isnull=False):
+        record = day.current_publication.outcome.record
+        for hour in json.loads(record)["hours"] if '"reserve_zones"' in record else ():
+            if own := hour.get("reserve_zones", {}).get(zone):
+                yield datetime.fromisoformat(hour["hour_start"]), own
 
 
 def published_versions(first: date, last: date) -> dict[tuple[str, date], int]:

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import NamedTuple
 
-from dasi.loaders.real_time import REASONS, RealTimeCase, published_outcome, result_file
 from django.core.exceptions import PermissionDenied
 
+from dasi.loaders.real_time import REASONS, RealTimeCase, published_outcome, result_file
 from dasi.models import RealTimePublication
 from dasi.output.real_time.units import Dispatched, read_reasons
 from energy.loaders.leads import offer_readers

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from billing.loaders.inputs import held_rows
 from dasi.loaders.published import PRICES as ANCILLARY_PRICES
+from dasi.loaders.published import zonal_prices
 from energy.loaders.series import AHEAD, REAL
 from energy.output.figures import Prices
 from energy.rules.inputs import INTERVAL
@@ -13,8 +14,9 @@ from energy.rules.reserves.inputs import PRODUCTS
 from market.calendar import HOUR, day_hours
 from market.grid.reserves import RESERVE_PRICES
 from market.grid.series import DA_PRICES, RESERVE_KINDS, RT_PRICES
-from market.grid.terms import COMPONENTS, REST_OF_SYSTEM
+from market.grid.terms import COMPONENTS, LMP_PLACES, REST_OF_SYSTEM
 from market.series import MISSING
+from market.units import to_fixed
 from registry.loaders.series import load_series
 from registry.models import IntervalDay, Location
 from settlement.loaders.held import BY_NAME, MARKET
@@ -35,8 +37,16 @@ def location_prices(location: str, days: Sequence[date]) -> Prices:
 
 
 def reserve_prices(zone: str, days: Sequence[date]) -> Prices:
-    """Return a Reserve Zone's clearing prices, over consecutive days of one month."""
+    """Return a Reserve Zone's clearing prices, over consecutive days of one month.
+
+    A zone with no day-ahead requirement has the system's day-ahead prices.
+    """
     ahead = {name: _values(ANCILLARY_PRICES, name, HOUR, days) for name in PRODUCTS}
+    if zone != REST_OF_SYSTEM:
+        opens = day_hours(days[0])[0]
+        for hour, own in zonal_prices(zone, days[0], days[-1]):
+            for name in PRODUCTS:
+                ahead[name][(hour - opens) // HOUR] = to_fixed(own[name], LMP_PLACES)
     real = (_values(kind, zone, INTERVAL, days) for kind in RESERVES)
     return Prices(days, ahead, dict(zip(PRODUCTS, real, strict=True)), _scarcity(days[0]))
 

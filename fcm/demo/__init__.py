@@ -6,7 +6,17 @@ from datetime import timedelta
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from fcm.demo import auction, billing, capacity, cleared, day_ahead, energy, qualification, trading
+from fcm.demo import (
+    auction,
+    billing,
+    capacity,
+    cleared,
+    day_ahead,
+    energy,
+    qualification,
+    real_time,
+    trading,
+)
 from fcm.demo.auction import WELCOME
 from fcm.demo.fleet import make_fleet
 from fcm.demo.people import USERS, SignIn, create_people, new_sign_ins, the_people
@@ -19,7 +29,7 @@ __all__ = ["USERS", "WELCOME", "SignIn", "age", "is_demo", "load_market", "new_s
 _MARK = "demo.created"
 AREAS = (
     *(auction.create, cleared.load, auction.load, qualification.load, capacity.load, trading.load),
-    *(energy.register, day_ahead.load, energy.load, billing.load),
+    *(energy.register, day_ahead.load, energy.load, real_time.load, billing.load),
 )
 """In order. Each is given the synthetic fleet, and the demo's users by name."""
 

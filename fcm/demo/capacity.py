@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import partial
 from random import Random
 
 from billing.loaders.inputs import Rows
@@ -15,6 +16,7 @@ from market.areas import AreaKind
 from market.calendar import add_business_days, period_of, period_start
 from market.tables import read_uploads, table_text
 from market.units import Kilowatts
+from registry.models import User
 from settlement.loaders.held import BY_NAME, MARKET
 from settlement.operations import UPLOADED, load_inputs
 
@@ -24,10 +26,7 @@ SUPPLIERS = ("Example Town Light", "Fictional Retail Energy", "Notional Electric
 def load(fleet: Fleet, people: People) -> None:
     analyst, unit = people["analyst"], fleet.tripping.name
     first, scarce, _ = settled_months()
-
-    def upload(month: date, tables: Mapping[str, Rows]) -> None:
-        files = {f"{n}.csv": table_text(BY_NAME[n].table, r) for n, r in tables.items()}
-        load_inputs(actor=analyst, upload=read_uploads(files, UPLOADED), month=month)
+    upload = partial(upload_tables, analyst)
 
     def bill(month: date, reason: str = "") -> None:
         run = running.run_now(actor=analyst, market=MARKET, month=month)
@@ -58,6 +57,11 @@ def load(fleet: Fleet, people: People) -> None:
         description=f"Our logs show {unit} at full output in the event's last half hour.",
     )
     upload(unbilled_event().replace(day=1), event_tables(fleet, unbilled_event(), percent=20))
+
+
+def upload_tables(analyst: User, month: date, tables: Mapping[str, Rows]) -> None:
+    files = {f"{n}.csv": table_text(BY_NAME[n].table, r) for n, r in tables.items()}
+    load_inputs(actor=analyst, upload=read_uploads(files, UPLOADED), month=month)
 
 
 def _period_tables(fleet: Fleet, period: int) -> dict[str, Rows]:

@@ -19,7 +19,7 @@ from market.tables.csv_output import csv_text
 from registry.models import User
 
 NORTH, SOUTH, ZONE, HUB = "DEMO-NORTH", "DEMO-SOUTH", "DEMO-ZONE", "DEMO-HUB"
-MILL = "DEMO-MILL"
+HYDRO, PEAKER, MILL = "DEMO-HYDRO", "DEMO-PEAKER", "DEMO-MILL"
 _OWNERS = (*PLAYERS, SUPPLIERS[0])
 _COLUMNS = {
     "locations": "location kind name region",
@@ -41,7 +41,7 @@ _SPREADS = {NORTH: (-3, -1), SOUTH: (1, 0), ZONE: (2, 1), HUB: (0, 0)}
 """The congestion and loss components at the day's peak, in $/MWh."""
 _ASSETS = (
     # name, location, owner, percent of the system's load
-    ("DEMO-HYDRO", NORTH, 0, 45),
+    (HYDRO, NORTH, 0, 45),
     ("DEMO-TURBINE", SOUTH, 1, 57),
     (MILL, SOUTH, 0, -10),
     ("DEMO-TOWN", ZONE, 2, -90),
@@ -96,6 +96,8 @@ def _grid() -> Iterator[_Row]:
     for name, location, owner, percent in _ASSETS:
         yield "assets", (name, "generator" if percent > 0 else "load", location, _OWNERS[1])
         yield "ownership", (name, _OWNERS[owner], 1)
+    yield "assets", (PEAKER, "generator", SOUTH, _OWNERS[1])
+    yield "ownership", (PEAKER, _OWNERS[1], 1)
 
 
 def _offers(day: date) -> Iterator[_Row]:
@@ -140,9 +142,12 @@ def _hour(hour: datetime) -> Iterator[_Row]:
         yield "meters", (name, start, actual * percent // 100)
         if percent > 0:
             yield "dispatch", (name, start, actual * percent // 100)
+    yield "meters", (PEAKER, start, 0)
     name, *_, percent = _ASSETS[0]
     for at in starts:
         yield "telemetry", (name, at, actual * percent // 100 + random.randint(-4, 4))
-    for at in starts if height == _PEAK else ():
-        yield "reserve_designations", (_ASSETS[1][0], at, 20, 0, 15)
-        yield "reserve_prices", (REST_OF_SYSTEM, at, random.choice([0, 0, 12, 50]), 0, 0)
+    for at in starts:
+        tmsr = random.choice([0, 0, 12, 50]) if height == _PEAK else 0
+        yield "reserve_prices", (REST_OF_SYSTEM, at, tmsr, 0, 0)
+        if height == _PEAK:
+            yield "reserve_designations", (_ASSETS[1][0], at, 20, 0, 15)

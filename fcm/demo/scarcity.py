@@ -1,7 +1,9 @@
 """An hour of scarcity, in which the bidder's generator trips and the rival's do well."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date, datetime, time
+from itertools import cycle
 from random import Random
 
 from billing.loaders.inputs import Rows
@@ -38,8 +40,13 @@ def held_in(month: date) -> Counter[str]:
     return +held
 
 
-def event_tables(fleet: Fleet, day: date, percent: int) -> dict[str, Rows]:
-    """Return an event in which the bidder's generator falls to `percent` of its obligation."""
+def event_tables(
+    fleet: Fleet, day: date, percent: int, starts: Sequence[datetime] = ()
+) -> dict[str, Rows]:
+    """Return an event in which the bidder's generator falls to `percent` of its obligation.
+
+    Given the `starts` of its intervals, the generator is down in all of them.
+    """
     random, own, (_, *rivals) = Random(1), fleet.tripping, fleet.cast
     held, resources = held_in(day.replace(day=1)), fleet.case.resources
     scored = [name for name in held if resources[name].type not in _UNSCORED]
@@ -47,9 +54,9 @@ def event_tables(fleet: Fleet, day: date, percent: int) -> dict[str, Rows]:
     form |= {name: 12 for name in scored if resources[name].participant == own.participant}
     form |= {each.name: 22 for each in rivals}
     tables: dict[str, Rows] = {"scarcity": [], "performance": []}
-    for number, (start, usual) in enumerate(zip(intervals_of(day), _PERCENTS, strict=True)):
+    for number, (start, usual) in enumerate(zip(starts or intervals_of(day), cycle(_PERCENTS))):
         percents = {name: usual + form[name] for name in scored}
-        if number >= _TRIPS_AT:
+        if starts or number >= _TRIPS_AT:
             percents[own.name] = percent
         provided = {name: held[name] * percents[name] // 100 for name in scored}
         tables["performance"] += [
