@@ -97,7 +97,7 @@ DAY_AHEAD = Market(
 
 
 def _dispatch(case: Case, progress: Stages) -> Output:
-    from dasi.output.real_time import published, records, terminal
+    from dasi.output.real_time import published, records, terminal, units
     from dasi.output.supply_mitigation import with_mitigation
     from dasi.rules.real_time.market import dispatch_real_time
     from dasi.tables.real_time.monitor import read_monitor_inputs
@@ -112,6 +112,7 @@ def _dispatch(case: Case, progress: Stages) -> Output:
         show=partial(terminal.show_result, result),
         names=terminal.explainable(result),
         warnings=terminal.warnings_of(result),
+        server_files=lambda: {units.REASONS: units.reasons_text(result)},
     )
     output = with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
     return published.with_settlement(output, case, result, ties)

@@ -39,6 +39,8 @@ class Output:
     report: Callable[[str], str] | None = None
     """A web page of it, given the case's name."""
     plot: "Callable[[Axes], None] | None" = None
+    server_files: Callable[[], Mapping[str, Content]] = dict
+    """What the server stores beside its tables, for its pages."""
 
 
 class Option(NamedTuple):

@@ -1,13 +1,15 @@
 """A day's real-time runs and what is published, read back."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from billing.loaders.inputs import load_files
-from dasi.models import RealTimeOutcome, RealTimePublication, RealTimeRun
+from dasi.models import RealTimeOutcome, RealTimePublication, RealTimeReceipt, RealTimeRun
 from dasi.tables.real_time.declarations import TABLES
 from market.rulebook import ENERGY
 from market.tables import Settings, Table, read_stored
@@ -35,6 +37,17 @@ def published_outcome(day: date) -> RealTimeOutcome | None:
     """Return the result that settlement has for a day, if one has been published."""
     found = RealTimePublication.objects.filter(day=day).select_related("outcome").last()
     return found.outcome if found else None
+
+
+def reofferers(day: date) -> dict[str, set[str]]:
+    """Return, by asset, the participants that sent real-time rows for it on a day."""
+    receipts = RealTimeReceipt.objects.filter(day=day).exclude(participant=None)
+    found = defaultdict(set)
+    for name, tables in receipts.values_list("participant__name", "rows"):
+        for row in chain(*tables.values()):
+            if asset := row.get("asset"):
+                found[asset].add(name)
+    return dict(found)
 
 
 def result_file(outcome: RealTimeOutcome, name: str) -> str | None:

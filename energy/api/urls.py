@@ -1,6 +1,6 @@
 from django.urls import path
 
-from energy.api import inputs, prices, readings, trades, uplift
+from energy.api import dispatch, inputs, prices, readings, trades, uplift
 
 _ONE = "trades/<int:internal_id>/"
 
@@ -11,6 +11,7 @@ urlpatterns = [
     path("inputs/clear/", inputs.Clear.as_view(), name="api-energy-inputs-clear"),
     path("prices/", prices.LocationPrices.as_view()),
     path("prices/reserves/", prices.ReservePrices.as_view()),
+    path("dispatch/", dispatch.Dispatch.as_view()),
     path("units/", uplift.Unit.as_view(), name="api-energy-unit"),
     path("uplift/", uplift.Uplift.as_view(), name="api-energy-uplift"),
     path("readings/", readings.Readings.as_view()),

@@ -24,7 +24,7 @@ def dispatch_charts(found: DispatchDay) -> list[TimeChart]:
 
     quantities = [
         ("dispatch", "Maximum", mw(lambda step: -step.most if step.is_load else step.most)),
-        ("zone", "Reserve", mw(lambda step: step.tmsr + step.tmnsr + step.tmor)),
+        ("supply", "Reserve", mw(lambda step: step.tmsr + step.tmnsr + step.tmor)),
         ("demand", "Dispatch", mw(lambda step: step.desired)),
     ]
     prices = [

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
 
-from dasi.loaders.real_time import REASONS, RealTimeCase, published_outcome, result_file
+from dasi.loaders.real_time import RealTimeCase, published_outcome, result_file
 from dasi.models import RealTimePublication
-from dasi.output.real_time.units import Dispatched, read_reasons
+from dasi.output.real_time.units import REASONS, Dispatched, read_reasons
 from energy.loaders.leads import offer_readers
 from market.faults import Refusal
 from market.grid.tables import ASSETS, OWNERSHIP, ZONED_LOCATIONS

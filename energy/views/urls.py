@@ -1,10 +1,21 @@
 from django.urls import path
 
-from energy.views import inputs, leads, positions, prices, readings, reconcile, trades, uplift
+from energy.views import (
+    dispatch,
+    inputs,
+    leads,
+    positions,
+    prices,
+    readings,
+    reconcile,
+    trades,
+    uplift,
+)
 
 urlpatterns = [
     path("prices/", prices.prices, name="energy-prices"),
     path("prices/reserves/", prices.reserves, name="reserve-prices"),
+    path("dispatch/", dispatch.dispatch, name="energy-dispatch"),
     path("positions/", positions.positions, name="energy-positions"),
     path("units/", uplift.unit, name="energy-unit"),
     path("leads/", leads.leads, name="energy-leads"),

@@ -57,7 +57,7 @@ def _rows(day: date, mill_owner: str) -> dict[str, list[tuple[object, ...]]]:
     return {
         "requirements": [(hour, mw + 10, 50, 40) for hour, mw in demand.items()],
         "strikes": [(hour, 2 * mw // 15 - 12, 4) for hour, mw in demand.items()],
-        "unit_offers": [(name, 20, 400, 8, 130) for name in _UNITS],
+        "unit_offers": [(name, 20, 400, 8, 190) for name in _UNITS],
         "energy_offers": [
             (name, top, price + step)
             for name, (price, _) in _UNITS.items()

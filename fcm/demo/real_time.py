@@ -58,7 +58,9 @@ def _rows(day: date) -> dict[str, Sequence[tuple[object, ...]]]:
     trip = intervals_of(day)[2]
     return {
         "demand": list(_demand(day)),
-        "requirements": [(hour.isoformat(), 150, 100) for hour in day_hours(day)],
+        "requirements": [
+            (hour.isoformat(), 30 + 10 * height_of(hour), 100) for hour in day_hours(day)
+        ],
         "unit_offers": [(PEAKER, "rt", 40, 260, 50, 2_600, 520, 1, 1, 150, 260)],
         "energy_offers": [(PEAKER, "rt", 260, 120)],
         "redeclarations": [(HYDRO, trip.isoformat(), (trip + 8 * STEP).isoformat(), 0)],

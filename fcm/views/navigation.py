@@ -48,6 +48,7 @@ AREAS: dict[str, Sequence[Place]] = {
     "Energy": [
         Place("Day-ahead", "day-ahead"),
         Place("Prices", "energy-prices", WITH_METER_READERS),
+        Place("Dispatch", "energy-dispatch"),
         Place("Positions", "energy-positions"),
         Place("Units", "energy-unit"),
         Place("Trades", "internal-bilaterals"),

@@ -10,6 +10,7 @@ from dasi import queries
 from dasi.operations import publishing
 from dasi.output.published import published_rows
 from dasi.rules.checker import check
+from energy.queries.prices import reserve_prices
 from market.faults import CheckFailed, Refusal
 from tests.dasi import live
 from tests.dasi.clearing_cases import Cleared, offer, unit
@@ -113,6 +114,8 @@ def test_staff_load_a_zone_and_its_awards_settle_at_its_price(tmp_path, client):
 
     day = queries.day_named(live.DAY.isoformat())
     assert {row["price"] for row in queries.own_awards(m.alpha, day)["ancillary"]} == {"250.000"}
+    zonal, system = (reserve_prices(zone, [live.DAY]).ahead["tmor"] for zone in ("CT", "ROS"))
+    assert set(zonal) == {250_000} != set(system)
     sign_in(client, m.staff)
     assert "Reserve Zone" in client.get(f"/day-ahead/{live.DAY}/prices/").text
     assert "TMSR, CT" in client.get(f"/day-ahead/{live.DAY}/hours/").text

@@ -13,6 +13,9 @@ from billing.loaders.runs import stale_inputs
 from billing.models import AdjustmentRequest, Invoice, Run, Total
 from dasi.models import MarketDay
 from energy.models import InternalBilateral
+from energy.output.figures import By
+from energy.queries.dispatch import dispatch_day
+from energy.queries.prices import reserve_prices
 from fca.loaders.next_period import carry_over
 from fca.loaders.setup import planned_case
 from fca.models import Auction, ReconfigurationAuction
@@ -110,7 +113,8 @@ def check_billing():
     assert all(hasattr(run, "issue") for run in runs)
     assert all("date is recalled" in each for run in runs for each in run.warnings)
     paid = Total.objects.filter(code="PERFORMANCE_PAYMENT", participant=own).order_by("run")
-    first, second = (each.cents for each in paid)
+    first, second, tripped = (each.cents for each in paid)
+    assert tripped < 0
     # The correction is of 30% of the obligation, for 40 minutes at $3,500/MWh. It also raises the
     # load, and so the ratio, which takes back the participant's share of the market.
     held = held_in(runs[2].month)[make_fleet().tripping.name]
@@ -128,6 +132,19 @@ def check_the_settled_month():
     assert (waiting.market, waiting.version, stale_inputs(waiting)) == ("energy", 2, [])
     assert stale_inputs(Run.objects.get(market="ancillary")) == ["meters of 2026-11-29"]
     assert InternalBilateral.objects.get().status == "pending"
+
+
+def check_real_time():
+    """The hydro unit is out from 17:10 to 17:50, and the rival's peaker starts in its place."""
+    day, users = published_days()[1], {user.username: user for user in User.objects.all()}
+    hydro = dispatch_day(users["bidder"], "DEMO-HYDRO", day).intervals
+    out = [n for n, each in enumerate(hydro) if each.step.reason == "unavailable"]
+    assert out == list(range(17 * 12 + 2, 17 * 12 + 10))
+    peaker = dispatch_day(users["rival"], "DEMO-PEAKER", day).intervals
+    assert {peaker[n].commitment for n in out} == {"Look-ahead"}
+    periods = reserve_prices("ROS", [day]).periods(By.INTERVAL)
+    assert [n for n, each in enumerate(periods) if each.scarce] == out
+    assert all(periods[n].real["tmnsr"] >= 1_500_000 for n in out)
 
 
 def day_ahead_days():
@@ -155,6 +172,7 @@ def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, t
     check_trading(client, tmp_path, capsys)
     check_billing()
     check_the_settled_month()
+    check_real_time()
     assert {each.user.role for each in demo.new_sign_ins()} == set(Role)
     now, period = timezone.now(), Qualification.objects.get()
     users = {user.username: user for user in User.objects.all()}

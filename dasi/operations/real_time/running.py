@@ -58,7 +58,8 @@ def result_of(
 ) -> tuple[dict[str, str], list[str]]:
     """Dispatch a case as the command does, and return the result's files and its warnings."""
     output = REAL_TIME.run(case.read(), lambda stage: progress)
-    files = {name: _text(content) for name, content in output.files().items()}
+    contents = {**output.files(), **output.server_files()}
+    files = {name: _text(content) for name, content in contents.items()}
     return files | {RECORD: json.dumps(output.record())}, list(map(str, output.warnings))
 
 

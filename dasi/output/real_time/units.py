@@ -11,6 +11,7 @@ from dasi.rules.real_time.inputs import MINUTE, STEP
 from dasi.rules.real_time.reasons import Commitment, Reason, Step, asset_steps
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult
 
+REASONS = "reasons.jsonl"
 _PRICES = ("last_offer", "next_offer", "with_fees", "lmp", "penalty", "reserve_price")
 _QUANTITIES = ("desired", "least", "most", "limit", "last_mw")
 _REASONS = {
@@ -54,8 +55,8 @@ _REASONS = {
         "Its LMP of {lmp} is above the offer for its last MW, {last_offer}, and below that for "
         "its next, {next_offer}.",
     ),
-    Reason.PRICED_APART: (
-        "Priced apart",
+    Reason.WITHIN_LIMITS: (
+        "Within its limits",
         "Its offer there is {last_offer}, and no limit holds it. Its LMP of {lmp} differs, since "
         "prices come from a second run with rules of its own (III.2.4, III.2.5).",
     ),

@@ -45,7 +45,7 @@ class Reason(StrEnum):
     RAMPING_DOWN = "ramping_down"
     MARGINAL = "marginal"
     BETWEEN_BLOCKS = "between_blocks"
-    PRICED_APART = "priced_apart"
+    WITHIN_LIMITS = "within_limits"
     BID = "bid"
 
 
@@ -114,7 +114,7 @@ class Step(NamedTuple):
             (marginal, Reason.MARGINAL),
             (self.last_offer < self.lmp < self.next_offer, Reason.BETWEEN_BLOCKS),
         )
-        return next((reason for holds, reason in tests if holds), Reason.PRICED_APART)
+        return next((reason for holds, reason in tests if holds), Reason.WITHIN_LIMITS)
 
 
 def asset_steps(result: RealTimeResult) -> dict[str, Integers]:

@@ -1,6 +1,11 @@
 """Why a unit has its dispatch, in cases small enough to see."""
 
-from dasi.output.real_time.units import read_reasons, reasons_text
+from pathlib import Path
+
+from dasi.declaration import REAL_TIME
+from dasi.output.real_time.units import REASONS, read_reasons, reasons_text
+from dasi.tables.real_time.declarations import TABLES
+from market.tables import read_case
 from tests.dasi.clearing_cases import unit
 from tests.dasi.real_time.cases import FAST, Dispatched, at, run
 
@@ -52,7 +57,7 @@ def test_a_start_on_the_look_ahead_and_its_fees():
     assert "starts it now" in first.why[1]
     assert "counts as $70.00" in first.why[2]
     assert second.why[1] == "It has run 5 minutes of its Minimum Run Time of 60."
-    assert reasons(found["A"]) == ["priced_apart"] * 2
+    assert reasons(found["A"]) == ["within_limits"] * 2
 
 
 def test_a_units_reasons_do_not_depend_on_an_offer_that_sets_no_price():
@@ -66,3 +71,12 @@ def test_only_the_penalty_in_a_price_is_told():
     (short,) = days({"A": unit(100, 20)}, [90], (0, 30, 30, 30))["A"]
     assert short.step.lmp == 2_520_000
     assert short.why[-1] == "Reserve is short, and that is $2500.00 of its LMP (III.2.7A)."
+
+
+def test_a_mitigated_unit_is_told_so_with_its_reference_level():
+    case = read_case(Path(__file__).parents[2] / "cases/real-time/pivotal-offer-mitigated", TABLES)
+    text = REAL_TIME.run(case, lambda stage: None).server_files()[REASONS]
+    found = [each for row in case.rows("assets") for each in read_reasons(text, row["asset"])]
+    (mitigated,) = (each for each in found if each.mitigation)
+    assert "Reference Levels (III.A.5.5.1" in mitigated.why[-1]
+    assert mitigated.step.offer == mitigated.step.lmp
