@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
-from dasi.loaders.levels import SUBJECT, TABLE_NAMED, revision_details
+from django.db.models import Q
+
+from dasi.loaders.levels import SUBJECT, TABLE_NAMED, revision_details, typed_parts
 from dasi.models import LevelPart, LevelRevision
-from dasi.tables.mitigation import MONITOR_TABLES
+from dasi.tables.mitigation import MONITOR_TABLES, SUPPLY_OBLIGATIONS
 from market.calendar import operating_day
 from market.faults import Refusal
 from market.grid.tables import ASSETS, LOCATIONS
@@ -50,7 +52,12 @@ def store_levels(*, actor: User | None, start: date, upload: Case) -> LevelRevis
     upload.raise_faults()
     if not (sent := sent_rows(upload)):
         raise Refusal("Nothing that was sent holds a row of the monitor's tables.")
-    case = filled_in(upload, [LOCATIONS, ASSETS, *MONITOR_TABLES], grid_rows())
+    # The assets of a resource must agree on its obligation, whenever each was stored.
+    name = SUPPLY_OBLIGATIONS.name
+    replaced = [row["asset"] for row in sent.get(name, ())]
+    others = typed_parts(start, Q(table=name) & ~Q(asset__in=replaced)) if replaced else ()
+    stored = grid_rows() | {name: [row for _, row in others]}
+    case = filled_in(upload, [LOCATIONS, ASSETS, *MONITOR_TABLES], stored, adding=True)
     case.raise_faults()
     check_levels(case, {each.asset: each for each in typed(case, ASSETS, Asset)})
     case.raise_faults()

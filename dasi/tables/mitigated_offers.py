@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
+from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
 from market.calendar import day_hours, days_from, operating_day
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
@@ -64,7 +64,7 @@ def mitigated_offer_files(
     if not (mitigated or verified):
         return {}
     levels, hours, market = result.levels, result.levels.hours, result.market
-    names, files = levels.offered.names, {}
+    names, terms, files = levels.offered.names, result.fleet().terms, {}
     days = days_from(operating_day(hours[0]), operating_day(hours[-1]))
     columns = {start: n for n, start in enumerate(h for day in days for h in day_hours(day))}
     for table in (UNIT_OFFERS, ENERGY_OFFERS):
@@ -80,7 +80,9 @@ def mitigated_offer_files(
                 # Day-ahead mitigation must not carry into real time (III.A.5.6(b)).
                 found[*scope, EnergyMarket.REAL_TIME] = entries[entry]
             if (unit, hour) in mitigated:
-                found[*scope, market] = _at_levels(table, entries[entry], levels, unit, hour)
+                fees = {name: int(terms[name][unit, hour]) for name in FEES}
+                blocks = levels.blocks.get((unit, hour), ())
+                found[*scope, market] = _at_levels(table, entries[entry], blocks, fees)
             else:
                 level = int(levels.offered.terms["reference_level"][unit, hour])
                 found[*scope, market] = [entries[entry][0] | {"reference_level": level}]
@@ -101,12 +103,10 @@ def _scope(data: UnitData, entry: int) -> _Scope:
 
 
 def _at_levels(
-    table: LongTable, offered: _Rows, levels: ReferenceLevels, unit: int, hour: int
+    table: LongTable, offered: _Rows, blocks: Sequence[Block], fees: Mapping[str, int]
 ) -> _Rows:
-    blocks = levels.blocks.get((unit, hour), ())
     if table is ENERGY_OFFERS:
         return [{"mw": each.mw, "price": each.price} for each in blocks] or offered
-    fees = {name: int(levels.fees[name][unit, hour]) for name in FEES}
     row = offered[0] | {name: level for name, level in fees.items() if level != MISSING}
     if blocks:
         row["reference_level"] = max(blocks[-1].price, row.get("reference_level", MISSING))

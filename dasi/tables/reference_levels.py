@@ -18,7 +18,9 @@ from market.allocation import largest_remainder
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault
 from market.grid.terms import LMP_PLACES, Asset, AssetKind
+from market.grid.unit_reading import MOST_BLOCKS
 from market.lines import show_exact
+from market.parameters.dasi import OFFER_FLOOR
 from market.parameters.mitigation import LEAST_FUEL_RISE
 from market.series import MISSING
 from market.tables import Case, Row, Table
@@ -63,7 +65,9 @@ def read_reference_levels(
                     worked[key] = records[day].energy_levels(offer, on_peak=peak, changed_late=late)
                 own = worked.get(key)
             if own:
-                blocks[unit, hour] = own
+                floor = OFFER_FLOOR.on(day)
+                raised = (each._replace(price=max(floor, each.price)) for each in own)
+                blocks[unit, hour] = own if own[0].price >= floor else list(raised)
             for fee, level in _fee_levels(rows, records[day], start):
                 fees[fee][unit, hour] = level
     given_mw = _shared_obligations(case)
@@ -115,6 +119,8 @@ def _given_blocks(case: Case, rows: Sequence[Row]) -> dict[datetime | None, list
         if row["price"] < before["price"]:
             message = f"this is below the level of the block before it, on line {before.line}"
             case.faults.append(row.fault("price", message, "III.1.10.1A"))
+    for own in (each for each in curves.values() if len(each) > MOST_BLOCKS):
+        case.faults.append(own[-1].fault("mw", f"levels may have at most {MOST_BLOCKS} blocks"))
     return {start: [Block(r["mw"], r["price"]) for r in own] for start, own in curves.items()}
 
 

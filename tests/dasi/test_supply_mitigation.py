@@ -242,3 +242,18 @@ def test_a_submitted_fuel_price_is_a_tenth_or_two_dollars_fifty_above_the_index(
     assert submit(least).mitigated() == ["B"]
     with pytest.raises(Refusal, match=rf"at least \${least}"):
         submit(least - 0.001)
+
+
+def test_a_mitigated_offer_is_one_that_could_have_been_submitted():
+    head = "asset,eco_min_mw,eco_max_mw,start_fee,hot_to_intermediate_hours,hot_to_cold_hours"
+    ran = cleared(
+        unit_offers=f"{head};A,0,500,0,,;B,0,100,20,1,2",
+        reference_levels="asset,mw,price;B,10,-400;B,100,40",
+        reference_fees="asset,fee,level;B,hot_start_fee,50",
+    )
+    assert ran.rows("energy_offers", "price", hour_start=at(12), market="da") == [
+        *(("-150.000",), ("40.000",))
+    ]
+    assert ran.rows("unit_offers", "hot_start_fee", hour_start=at(12), market="da") == [("20.00",)]
+    again = {name: ran.output.files()[f"{name}.csv"] for name in ("unit_offers", "energy_offers")}
+    assert cleared(reference_levels="", **again).lmps("IN") == ran.lmps("IN")

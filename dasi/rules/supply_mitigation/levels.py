@@ -57,12 +57,16 @@ class ReferenceLevels:
     def substituted(self, where: Flags) -> Fleet:
         """Return the fleet with all financial parameters at their levels in the flagged hours.
 
-        A fee that has no level stays as it was offered.
+        A fee that has no level stays as it was offered, and no start costs more than a colder one.
         """
         terms = dict(self.offered.terms)
         for name in FEES:
             level = self.fees[name]
             terms[name] = np.where(where & (level != MISSING), level, terms[name])
+        colder = terms["start_fee"]
+        for name in reversed(WARM_FEES):
+            terms[name] = np.where(where, np.minimum(terms[name], colder), terms[name])
+            colder = np.where(terms[name] == MISSING, colder, terms[name])
         # A price that the monitor sets needs no other verification under III.1.9.1.1.
         verified = np.maximum(terms["reference_level"], self.prices[..., -1])
         terms["reference_level"] = np.where(where, verified, terms["reference_level"])
