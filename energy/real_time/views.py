@@ -11,10 +11,9 @@ from django.views.decorators.http import require_safe
 from billing.loaders.inputs import load_files
 from billing.views.shared import faults_of
 from dasi.loaders.real_time import RealTimeCase
-from dasi.loaders.real_time_cases import day_ahead_outcome
+from dasi.loaders.real_time_cases import day_ahead_outcome, period_end
 from dasi.operations.reading import read_typed
 from dasi.operations.real_time import running, submitting
-from dasi.operations.real_time.reoffers import period_end
 from dasi.tables.real_time.declarations import REDECLARATIONS
 from dasi.tables.real_time.parts import STORED_TABLES
 from dasi.views.days import show_warnings

@@ -54,6 +54,7 @@ AREAS: dict[str, Sequence[Place]] = {
         Place("Trades", "internal-bilaterals"),
         Place("Readings", "readings", WITH_METER_READERS),
         Place("Reconcile", "energy-reconcile"),
+        Place("Mitigation", "mitigation"),
         Place("Uplift", "energy-uplift", ISO_ROLES),
         Place("Lead participants", "energy-leads", ISO_ROLES),
     ],
