@@ -1,6 +1,6 @@
 """The monitor's findings on withholding and on virtual bids, in a day-ahead case."""
 
-from dasi.tables.declarations import SOME_MW
+from market.grid.offers import SOME_MW
 from market.grid.tables import PARTICIPANT, asset_column, location_column
 from market.tables import Column, Date, Table
 from market.tables.columns import optional

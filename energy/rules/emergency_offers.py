@@ -42,7 +42,8 @@ def with_chosen(
 def _cheapest(offers: Sequence[EmergencyOffer], need: int) -> Iterator[tuple[EmergencyOffer, int]]:
     """Yield each offer with what is taken of it. Offers at one price share pro rata."""
     for price in sorted({each.price for each in offers}):
-        tied = {each: each.mwh for each in offers if each.price == price}
-        taken = min(need, sum(tied.values()))
-        yield from sorted(largest_remainder(taken, tied).items())
+        tied = sorted(each for each in offers if each.price == price)
+        taken = min(need, sum(each.mwh for each in tied))
+        shares = largest_remainder(taken, {n: each.mwh for n, each in enumerate(tied)})
+        yield from ((each, shares[n]) for n, each in enumerate(tied))
         need -= taken

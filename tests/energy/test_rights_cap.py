@@ -4,6 +4,8 @@ from datetime import datetime
 
 import pytest
 
+from billing.loaders.runs import totals_by_code
+from tests.energy import live
 from tests.energy.worked import AT, dollars, settle
 
 
@@ -54,3 +56,23 @@ def test_the_cap_is_explained_and_the_fund_keeps_the_rest():
     inputs = day.explain("H", "FTR_CREDIT", "N to Z", datetime.fromisoformat(AT))
     assert inputs["Target before the cap of III.A.12"] == "$200.00"
     assert inputs["Hours in the month"] == "744"
+
+
+@pytest.mark.django_db
+def test_the_server_keeps_the_cap_s_tables_and_emergency_offers():
+    at = "2019-01-09T17:00-05:00"
+    m = live.market(ftrs="participant,source,sink,mw,paid\nGamma,GEN,ZONE,10,7440")
+    live.load(
+        m,
+        live.JANUARY,
+        locations="location,kind\nX,external",
+        prices="market,location,interval_start,minutes,energy,congestion,loss\n"
+        + "\n".join(f"{row},{at},60,30,0,0" for row in ("rt,X", "da,HUB", "rt,HUB")),
+        near_locations="source,sink,location,end\nGEN,ZONE,HUB,sink",
+        day_ahead=f"participant,location,kind,hour_start,mwh\nGamma,HUB,decrement,{at},-1",
+        emergency_offers=f"participant,location,hour_start,mwh,price\nAlpha,X,{at},5,100",
+        emergency_needs=f"hour_start,mwh\n{at},2",
+    )
+    totals = {code: cents for (_, code), cents in totals_by_code(live.run(m)).items()}
+    # $50 in each of 743 hours, and $7,440 ÷ 744 in the other.
+    assert (totals["FTR_CREDIT"], totals["EMERGENCY_PAYMENT"]) == ((743 * 50 + 10) * 100, 200_00)
