@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from dasi.output.real_time.records import consumed
 from dasi.output.real_time.simulated import KILOWATT, simulated_files
 from dasi.rules.products import BidKind
-from dasi.rules.real_time.bids import bids_by_hour
+from dasi.rules.real_time.bids import bids_by_hour, consumed
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult, zonal
 from dasi.tables.mitigated_offers import with_self_schedules
 from dasi.tables.real_time.results import DECLARATIONS, EXTERNAL_SCHEDULES, SHUTDOWNS
@@ -100,7 +99,7 @@ def _dispatch(result: RealTimeResult) -> Rows:
         hour, desired = done.conditions.hour, done.desired.tolist()
         for unit in np.flatnonzero(done.conditions.on).tolist():
             totals[hour, hourly.fleet.names[unit]] += desired[unit]
-        for name, mw in consumed(bids[hour], done).items():
+        for name, mw in consumed(bids[hour], done.bids).items():
             if mw:
                 totals[hour, name] -= mw
     for (hour, name), total in sorted(totals.items()):
@@ -147,14 +146,14 @@ def _emergencies(result: RealTimeResult) -> Rows:
 
 
 def _designations(result: RealTimeResult) -> Columns:
-    hourly, bids = result.case.hourly, bids_by_hour(result.case.hourly)
+    hourly = result.case.hourly
     names = [*hourly.fleet.names, *sorted({bid.asset for bid in hourly.bids if bid.asset})]
     number = {name: n for n, name in enumerate(names)}
     held = np.zeros((len(result.intervals), len(names), len(PRODUCTS)), np.int64)
     for own, done in zip(held, result.intervals, strict=True):
         own[: len(done.designated)] = done.designated
-        for name, mw in consumed(bids[done.conditions.hour], done).items():
-            own[number[name], 0] = mw
+        for name, mw in done.demand_designated.items():
+            own[number[name]] = mw
     intervals, assets = np.nonzero(held.any(axis=2))
     return {
         "asset": (assets, names),

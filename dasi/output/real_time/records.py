@@ -1,15 +1,14 @@
 """A real-time result as JSON. Numbers are decimal strings."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from dasi.output.records import Record, mw_text
 from dasi.rules.inputs import Bid
 from dasi.rules.program import solver_version
-from dasi.rules.real_time.bids import bids_by_hour
+from dasi.rules.real_time.bids import bids_by_hour, consumed
 from dasi.rules.real_time.inputs import RealTime
-from dasi.rules.real_time.results import PRODUCTS, Interval, RealTimeResult
+from dasi.rules.real_time.results import PRODUCTS, Interval, RealTimeResult, omitted_self_schedules
 from dasi.rules.results import Price
 from market.calendar import EASTERN
 from market.grid.terms import REST_OF_SYSTEM
@@ -20,15 +19,6 @@ from market.units import fixed_text, round_half_away
 
 def cents_text(price: int) -> str:
     return fixed_text(round_half_away(price * 100, DOLLAR), 2)
-
-
-def consumed(bids: Sequence[Bid], done: Interval) -> dict[str, int]:
-    """Return the MW that each dispatchable load takes on its bids, which is also its TMSR."""
-    found = Counter[str]()
-    for bid, mw in zip(bids, done.bids.tolist(), strict=True):
-        if bid.asset:
-            found[bid.asset] += mw
-    return found
 
 
 def result_record(result: RealTimeResult) -> Record:
@@ -64,6 +54,7 @@ def _interval(
         "minimum_generation_emergency": done.minimum_generation,
         "flows": {name: text(mw) for name, mw in done.flows.items()},
         "overloads": {name: text(mw) for name, mw in done.overloads.items()},
+        "omitted_self_schedules": omitted_self_schedules(case, done),
         "dispatch": _dispatch(case, done, bids, text),
         "bids": [
             {
@@ -95,7 +86,8 @@ def _dispatch(
     """Return each unit's dispatch and designations. Dispatchable demand's dispatch is negative."""
     columns = (done.conditions.on, done.desired, *done.designated.T)
     units = zip(case.hourly.fleet.names, *(each.tolist() for each in columns), strict=True)
-    loads = ((name, mw > 0, -mw, mw, 0, 0) for name, mw in consumed(bids, done).items())
+    taken = consumed(bids, done.bids).items()
+    loads = ((name, mw > 0, -mw, *done.demand_designated[name]) for name, mw in taken)
     return {
         name: {
             "on": on,

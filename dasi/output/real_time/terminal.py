@@ -16,6 +16,7 @@ from dasi.rules.real_time.results import (
     PRODUCTS,
     Interval,
     RealTimeResult,
+    omitted_self_schedules,
 )
 from dasi.rules.results import Price
 from market.calendar import EASTERN, hour_ending, show_start
@@ -45,6 +46,10 @@ def warnings_of(result: RealTimeResult) -> Iterator[Fault]:
             found[_CONDITIONS.get(name, short)][n] = mw
         for name, mw in done.overloads.items():
             found[f"{name} is over its limit", "III.1.7.5"][n] = mw
+        for name in omitted_self_schedules(result.case, done):
+            least = int(done.conditions.least[result.case.hourly.fleet.names.index(name)])
+            what = f"the Self-Schedule of {name} would add to an overload, and is refused,"
+            found[what, "III.1.10.9(e)"][n] = least
     for (what, rule), own in found.items():
         when = f"{len(own)} of the intervals from {show_start(result.case.intervals[min(own)])}"
         yield Fault(f"{what} by up to {mw_text(max(own.values()))} MW, in {when}", rule=rule)

@@ -25,6 +25,11 @@ _REASONS = {
         "Out of energy",
         "The energy that it has left allows {most}, of its maximum of {limit}.",
     ),
+    Reason.SAVING: (
+        "Saving energy",
+        "Its next MW is offered at {next_offer}, under its LMP of {lmp}, but the energy is saved "
+        "for the rest of its day-ahead schedule (III.1.11.3(a)).",
+    ),
     Reason.AT_MAXIMUM: (
         "At its maximum",
         "It is at its maximum of {most}, where its offer is {last_offer}. Its LMP is {lmp}.",

@@ -15,8 +15,9 @@ _NOTHING = TOLERANCE / 10
 def imbalance(system: System, problem: Problem) -> tuple[float, float]:
     """Return the MW at the reference by which supply must be short of the load, and over it."""
     units, bids = system.unit_buses @ system.delivered, system.bid_buses @ system.delivered
-    supplied, taken = system.bids.reach(problem.hour, problem.bid_mw, bids)
-    load, room = problem.load @ system.delivered, problem.room
+    supplied, taken = system.bids.reach(problem.hour, problem.bid_mw - problem.bid_least, bids)
+    load = problem.load @ system.delivered - (system.bids.signs * problem.bid_least) @ bids
+    room = problem.room
     return float(load - room.high @ units - supplied), float(room.low @ units - taken - load)
 
 
@@ -26,6 +27,11 @@ def balanced(system: System, now: Conditions, problem: Problem) -> tuple[Problem
     The text gives no steps for real time, so they follow III.2.6.1(b)(iii) and (c).
     """
     short, over = imbalance(system, problem)
+    if max(short, over) > _NOTHING:
+        # No schedule or bid's ramp stands at the cost of shed load, or of an emergency.
+        whole = system.bids.laid_out(now.hour, now.bid_mw / MWH)
+        problem = problem._replace(bid_mw=whole, bid_least=0 * whole)
+        short, over = imbalance(system, problem)
     if short > _NOTHING:
         cut = problem.load * short / (problem.load @ system.delivered)
         return problem._replace(load=problem.load - cut), _named(ENERGY, cut.sum())

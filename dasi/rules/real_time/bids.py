@@ -1,12 +1,17 @@
 """Dispatchable demand and External Transactions in real time."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dasi.rules.inputs import Bid, DayAhead
 from dasi.rules.program import INFINITY, Floats
-from market.grid.terms import MWH
+from dasi.rules.real_time.inputs import MINUTE, STEP_SECONDS, Load, RealTime
+from dasi.rules.real_time.results import Interval
+from dasi.rules.reserves import REACH
+from market.exact import Integers
+from market.grid.terms import MOST_MWH, MWH
 from market.parameters import dasi as parameters
 from market.parameters.dasi import DOLLAR
 
@@ -19,23 +24,69 @@ def bids_by_hour(case: DayAhead) -> list[list[Bid]]:
     return found
 
 
+def consumed(bids: Sequence[Bid], cleared: Integers) -> Counter[str]:
+    """Return the MW that each dispatchable load takes on some bids."""
+    found = Counter[str]()
+    for bid, mw in zip(bids, cleared.tolist(), strict=True):
+        if bid.asset:
+            found[bid.asset] += mw
+    return found
+
+
+def bid_range(
+    case: RealTime,
+    by_hour: Sequence[Sequence[Bid]],
+    last: Interval | None,
+    interval: int,
+    most: Integers,
+) -> tuple[Integers, Integers]:
+    """Return the least and the most of each bid in an interval, after the `last` dispatch.
+
+    Demand moves at its ramp rate (III.1.7.18), and a transaction's schedule stands until the next
+    is due (III.1.10.7(j)).
+    """
+    hour, low, high = case.hour_of[interval], 0 * most, most.copy()
+    if last is None:
+        return low, high
+    bids, steps = by_hour[hour], interval - last.conditions.interval
+    if case.intervals[interval].minute * MINUTE // STEP_SECONDS % case.schedule_steps >= steps:
+        external = np.array([bid.kind.is_external for bid in bids], bool)
+        low[external] = high[external] = last.bids[external]
+    if ramps := {n: r for n, own in case.loads.items() if (r := own.ramp_mw_per_min) is not None}:
+        taken = consumed(by_hour[last.conditions.hour], last.bids)
+        minutes, above = steps * STEP_SECONDS // MINUTE, Counter[str]()
+        for n in sorted(range(len(bids)), key=lambda n: -(bids[n].price or 0)):
+            if (name := bids[n].asset) and name in ramps:
+                start, reach = taken[name] - above[name], ramps[name] * minutes
+                low[n], high[n] = np.clip([start - reach, start + reach], 0, most[n])
+                above[name] += int(most[n])
+    return low, high
+
+
 class Bids:
     """A day's bids, laid out so that each hour's take turns in the same columns of a program."""
 
-    def __init__(self, case: DayAhead) -> None:
+    def __init__(self, real_time: RealTime) -> None:
+        case = real_time.hourly
         places: dict[tuple[object, ...], int] = {}
         self.by_hour, self.columns, first = bids_by_hour(case), [], dict[int, Bid]()
         for bids in self.by_hour:
             seen, own = Counter[tuple[object, ...]](), []
             for bid in bids:
-                seen[alike := (bid.location, bid.kind, bid.asset is None)] += 1
+                seen[alike := (bid.location, bid.kind, bid.asset)] += 1
                 own.append(places.setdefault((*alike, seen[alike]), len(places)))
                 first.setdefault(own[-1], bid)
             self.columns.append(np.array(own, np.int64))
         self.locations = [bid.location for bid in first.values()]
         self.signs = np.array([bid.kind.sign for bid in first.values()], np.int64)
-        self.spinning = np.array([bid.asset is not None for bid in first.values()], bool)
-        """What an asset consumes on a bid is all spinning reserve (III.1.7.19.2.2)."""
+        self.loads = list(real_time.loads)
+        self.of_load = np.array(
+            [[bid.asset == name for bid in first.values()] for name in self.loads], bool
+        ).reshape(len(self.loads), len(first))
+        self.reserves = np.array(
+            [_reserves(own) for own in real_time.loads.values()], np.int64
+        ).reshape(-1, 3)
+        """By load and product: the most of each, beyond the faster ones."""
         nodes = sorted({bid.location for bid in case.bids if bid.kind.is_external})
         self.at_node = np.array(
             [[b.kind.is_external and b.location == n for b in first.values()] for n in nodes], bool
@@ -60,6 +111,13 @@ class Bids:
         found[self.columns[hour]] = values
         return found
 
+    def designations(self, hour: int, cleared: Integers) -> Mapping[str, Sequence[int]]:
+        """Return, by product, what each load with a bid in the hour could stop consuming."""
+        taken = consumed(self.by_hour[hour], cleared)
+        mw = np.array([taken[name] for name in self.loads], np.int64)
+        held = np.diff(np.minimum(self.reserves.cumsum(axis=1), mw[:, None]), prepend=0).tolist()
+        return {name: own for name, own in zip(self.loads, held, strict=True) if name in taken}
+
     def reach(self, hour: int, mw: Floats, delivered: Floats) -> tuple[float, float]:
         """Return the most that the bids can supply, and take, given each column's MW and losses."""
         found = []
@@ -69,3 +127,13 @@ class Bids:
             cut = np.maximum(0, offered - limits) / np.where(offered > 0, offered, 1)
             found.append(float((own * (1 - cut @ self.at_node)) @ delivered))
         return found[0], found[1]
+
+
+def _reserves(load: Load) -> list[int]:
+    """Return what a load can cut in ten minutes, and in twenty more (III.1.7.19.2.2)."""
+    (ten, _), (thirty, _) = REACH
+    if (rate := load.ramp_mw_per_min) is None:
+        fast, slow = MOST_MWH, 0
+    else:
+        fast, slow = ten * rate, (thirty - ten) * rate
+    return [0, fast, slow] if load.non_spinning else [fast, 0, slow]

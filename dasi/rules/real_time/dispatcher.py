@@ -4,7 +4,7 @@ import numpy as np
 
 from dasi.rules.program import values_of
 from dasi.rules.real_time.balance import balanced
-from dasi.rules.real_time.fast_start import adjusted_prices, rapid_response
+from dasi.rules.real_time.fast_start import rapid_response, verified_prices
 from dasi.rules.real_time.inputs import Conditions, RealTime
 from dasi.rules.real_time.model import Model, Problem, System
 from dasi.rules.real_time.pricing import Pricing
@@ -37,8 +37,8 @@ class Dispatcher:
         """Return an interval as offered, with that many intervals for the units to ramp in."""
         system, offers = self.system, now.offers
         room, load = system.units.room(now, steps), system.load[now.interval]
-        bid_mw = system.bids.laid_out(now.hour, now.bid_mw / MWH)
-        return Problem(now.hour, room, offers.tops, offers.prices / DOLLAR, load, bid_mw)
+        low, high = (system.bids.laid_out(now.hour, mw / MWH) for mw in now.bid_range)
+        return Problem(now.hour, room, offers.tops, offers.prices / DOLLAR, load, high, low)
 
     def dispatch(self, now: Conditions) -> Interval:
         """Return an interval's dispatch, designations and prices."""
@@ -50,7 +50,7 @@ class Dispatcher:
         if (adjusted := rapid_response(self.case, system.units, now)).any():
             relaxed = problem._replace(
                 room=problem.room._replace(low=problem.room.low * ~adjusted),
-                prices=adjusted_prices(self.case, system.units, now, adjusted),
+                prices=verified_prices(self.case, system.units, now, adjusted),
             )
             program, solution = self.model("pricing", relaxed).solve(relaxed)
             pricing = Pricing(model, relaxed, program, np.array(solution.col_value))
@@ -61,11 +61,13 @@ class Dispatcher:
         short = {name: round(values[column] * MWH) for name, column in model.shortages.items()}
         flows = exact(limits.shift_factors @ values[model.injections]).tolist()
         over = exact(values_of(values, model.overloads).sum(axis=(1, 2))).tolist()
+        bids = exact(values[model.bids][system.bids.columns[now.hour]])
         return Interval(
             conditions=now,
             desired=desired,
             designated=designations(problem.room, desired),
-            bids=exact(values[model.bids][system.bids.columns[now.hour]]),
+            bids=bids,
+            demand_designated=system.bids.designations(now.hour, bids),
             shortages=imbalances | {name: mw for name, mw in short.items() if mw},
             flows=dict(zip(limits.names, flows, strict=True)),
             overloads={name: mw for name, mw in zip(limits.names, over, strict=True) if mw},

@@ -33,6 +33,31 @@ class Plan(NamedTuple):
     """How long it had been on or off."""
     rested: Integers
     """How long a unit that was on had been off before it started."""
+    scheduled: Integers
+    """By unit and hour, its day-ahead MWh."""
+    pumped: Integers
+    """By unit and hour, what its pump's day-ahead schedule adds to its pond."""
+
+
+class OfferData(NamedTuple):
+    """What real time knows of each unit beyond its hourly offer."""
+
+    start_steps: Integers
+    """The intervals of its Notification Time and Start-Up Time."""
+    flexible: Flags
+    """Whether it is a DNE Dispatchable Generator that starts within half an hour."""
+    audited_ramp: Integers
+    non_spinning: Flags
+    """Whether its ten-minute reserve is TMNSR even when it is on."""
+    telemetered: Flags
+    """Whether it may give ten-minute reserve at all."""
+
+
+class Load(NamedTuple):
+    """What real time knows of dispatchable demand beyond its bids."""
+
+    ramp_mw_per_min: int | None = None
+    non_spinning: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +75,11 @@ class RealTime:
     most: Integers
     declared: Integers
     """The interval from which the ISO knew of those limits. It is -1 if it always did."""
+    offer_data: OfferData
+    loads: Mapping[str, Load]
+    """For each asset that has a bid, in order of name."""
+    schedule_steps: int
+    """The intervals for which an External Transaction's schedule stands."""
     system_zone: str
     """What capacity settlement calls the whole system."""
 
@@ -83,6 +113,10 @@ class Offers(NamedTuple):
     start_fee: Integers
     """In cents, for the unit's present run, or else for a start now."""
     no_load_fee: Integers
+    level: Integers
+    """The Reference Level that verifies its energy, like the next two for its fees."""
+    start_level: Integers
+    no_load_level: Integers
 
 
 class Conditions(NamedTuple):
@@ -98,9 +132,15 @@ class Conditions(NamedTuple):
     last_mw: Integers
     """What it ramps from: its last dispatch, or the minimum at which it enters."""
     least: Integers
+    limit: Integers
+    """Its Economic Maximum Limit."""
     most: Integers
-    """Its Economic Maximum Limit, or less if that would use more energy than it has left."""
+    """That, or less if that would use more energy than it has left."""
+    unsaved: Integers
+    """The most that leaves it the energy for the rest of its day-ahead schedule."""
     sustained: Flags
     """Whether it has the energy for an hour at its maximum, as reserve needs (III.1.7.19.1)."""
     bid_mw: Integers
     """The most that each of the hour's bids may clear."""
+    bid_range: tuple[Integers, Integers]
+    """The least and the most of each, within its asset's ramp or its standing schedule."""

@@ -1,96 +1,253 @@
 """Starting and stopping fast-start units, when a case states no commitment (III.1.11.1).
 
 The text gives no method. This one dispatches the present interval, and the one a quarter of an
-hour on, with each unit that could change state free to run from zero at its offer and fees.
+hour on, with each unit that could change state free to run from zero at its offer and fees. The
+doubtful choices are then tried as whole units.
 """
 
-from copy import copy
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
 from dasi.rules.program import Floats
 from dasi.rules.real_time.balance import balanced, imbalance
 from dasi.rules.real_time.dispatcher import Dispatcher
-from dasi.rules.real_time.fast_start import adjusted_prices
+from dasi.rules.real_time.fast_start import adjusted_prices, hourly_fees
 from dasi.rules.real_time.inputs import STEP_SECONDS, Conditions
 from dasi.rules.real_time.state import State
+from dasi.rules.real_time.trials import Trial, trial
+from dasi.rules.real_time.units import designations
 from market.exact import Flags
 from market.grid.terms import MWH
+from market.parameters.dasi import DOLLAR
 
 AHEAD = 3
 """In intervals."""
 _NONE = 1e-4
 """MW that are only rounding."""
+_WORTHWHILE = 0.01
+"""In dollars an hour."""
 _LAST_RESORT = 0.01
 """In $/MWh, so that reserve keeps a unit on only if no other is there for nothing."""
+_MOST_MISSES = 3
+"""The starts that are tried in vain before the search gives up."""
 
 
 def committed(dispatcher: Dispatcher, state: State, interval: int) -> Conditions:
-    """Return an interval's conditions, with the units on that are planned or worth running."""
-    case, units = dispatcher.case, dispatcher.system.units
-    planned, hour = case.plan.on[:, interval], case.hour_of[interval]
-    if case.plan.stated:
-        return state.conditions(interval, planned)
-    fast = units.fast_start[:, hour] & ~planned & (case.most[:, interval] > 0)
-    # A unit is not stopped if it could not then be back for its schedule.
-    later = case.plan.on[:, interval:]
-    due = later.any(axis=1) & (later.argmax(axis=1) * STEP_SECONDS < units.min_down[:, hour])
-    kept = fast & state.on & ((state.seconds < units.min_run[:, hour]) | due)
-    free = fast & ~kept & (state.on | (state.seconds >= units.min_down[:, hour]))
-    if not free.any():
-        return state.conditions(interval, planned | kept)
+    """Return an interval's conditions, and tell the units that need notice to start.
 
-    needed = _use(dispatcher, state, interval, 0, kept, free)
-    wanted = needed
-    if ahead := min(AHEAD, len(case.intervals) - 1 - interval):
-        wanted = np.maximum(needed, _use(dispatcher, state, interval, ahead, kept, free))
-    chosen = free & (wanted > _NONE)
-    now = state.conditions(interval, planned | kept | chosen)
-    # Whole units may have more minimum output than the load can take, so the least used go.
-    for unit in sorted(np.flatnonzero(chosen).tolist(), key=lambda n: (needed[n], wanted[n])):
-        if imbalance(dispatcher.system, dispatcher.problem(now))[1] <= _NONE:
-            break
-        without = state.conditions(interval, now.on & (np.arange(len(free)) != unit))
-        if imbalance(dispatcher.system, dispatcher.problem(without))[0] <= _NONE:
-            now = without
-    return now
+    Limited energy is saved for the day-ahead schedule, unless using it now relieves a scarcity or
+    an overload (III.1.11.3(a)).
+    """
+    plan = dispatcher.case.plan
+    if plan.stated:
+        return state.conditions(interval, plan.on[:, interval])
+    look = _LookAhead(dispatcher, state, interval, saving=True)
+    if (look.now.unsaved < look.now.most).any() and (at_risk := look.tried(look.chosen).at_risk):
+        spending = _LookAhead(dispatcher, state, interval, saving=False)
+        if spending.tried(spending.chosen).at_risk < at_risk - _WORTHWHILE:
+            look = spending
+    told = look.chosen & (look.notice > 0)
+    state.due[told] = interval + look.notice[told]
+    return look.now
 
 
-def _as_known(state: State, now: int, then: int) -> State:
-    """Return the state without the later limits that are not yet declared, such as a trip's."""
-    case = state.case
-    if not (unknown := case.declared[:, then] > now).any():
-        return state
-    least, most, known = case.least.copy(), case.most.copy(), copy(state)
-    least[unknown, then], most[unknown, then] = least[unknown, now], most[unknown, now]
-    known.case = replace(case, least=least, most=most)
-    return known
+class _LookAhead:
+    """One interval's choice: `chosen` flags the units that are worth running, or starting."""
+
+    def __init__(
+        self, dispatcher: Dispatcher, state: State, interval: int, *, saving: bool
+    ) -> None:
+        self.dispatcher, self.state, self.interval, self.saving = (
+            dispatcher,
+            state,
+            interval,
+            saving,
+        )
+        self.case, self.units = case, units = dispatcher.case, dispatcher.system.units
+        self.refused = np.zeros(len(state.on), bool)
+        self.notice = case.offer_data.start_steps * ~state.on
+        self._left = len(case.intervals) - 1 - interval
+
+        hour, later = case.hour_of[interval], case.plan.on[:, interval:]
+        self._down = down = units.min_down[:, hour]
+        now = self._conditions(0, state.on)
+        fast = units.fast_start[:, hour] & ~later[:, 0] & (now.limit > 0)
+        # A unit is not stopped if it could not then be back for its schedule.
+        needed_back = later.any(axis=1) & (later.argmax(axis=1) * STEP_SECONDS < down)
+        self.kept = fast & state.on & ((state.seconds < units.min_run[:, hour]) | needed_back)
+        rested = state.on | (state.seconds + self.notice * STEP_SECONDS >= down)
+        self.free = fast & ~self.kept & rested & (state.due > len(case.intervals))
+        self.free &= (now.unsaved >= np.maximum(1, now.least)) & (self.notice <= self._left)
+        self._fast = fast
+
+        self.chosen = self._choose()
+        if self._refuse_self_schedules():
+            self.chosen = self._choose()
+        self.now = self._conditions(0, self._on(0, self.chosen))
+
+    def tried(self, chosen: Flags, ahead: int = 0) -> Trial:
+        """Return the dispatch some intervals on, with the `chosen` units that could be on by then."""
+        return trial(self.dispatcher, self._conditions(ahead, self._on(ahead, chosen)), ahead)
+
+    def _on(self, ahead: int, chosen: Flags) -> Flags:
+        planned = self.case.plan.on[:, self.interval + ahead] & ~self.refused
+        arrived = self._fast & (self.state.due <= self.interval + ahead)
+        found: Flags = planned | self.kept | arrived | chosen & (self.notice <= ahead)
+        return found
+
+    def _conditions(self, ahead: int, on: Flags) -> Conditions:
+        then = self.state.conditions(self.interval + ahead, on)
+        return then if self.saving else then._replace(unsaved=then.most)
+
+    def _choose(self) -> Flags:
+        if not self.free.any():
+            return self.free
+        farthest = max(AHEAD, int(self.notice[self.free].max()))
+        steps = sorted({0, min(AHEAD, self._left), min(farthest, self._left)})
+        # Beyond a quarter of an hour, only the units that need that long are decided.
+        uses = [self._use(n, self.free) * ((n <= AHEAD) | (self.notice > AHEAD)) for n in steps]
+        wanted = np.max(uses, axis=0)
+        chosen = self._without_losers(wanted > _NONE, wanted, steps)
+        chosen = self._with_reserve(chosen | self._needed_within_down_time(chosen))
+        return self._without_excess(chosen, uses[0], wanted)
+
+    def _use(self, ahead: int, free: Flags) -> Floats:
+        """Return the MW for which each `free` unit would have to be on, some intervals ahead."""
+        dispatcher, system = self.dispatcher, self.dispatcher.system
+        then, without = (
+            self._conditions(ahead, self._on(ahead, each)) for each in (free, free & False)
+        )
+        free = then.on & ~without.on
+        problem, running = dispatcher.problem(then, ahead + 1), free & self.state.on
+        offline = dispatcher.problem(without, ahead + 1)
+        # A unit that is off has its claims without a start. One that stops has none for a while.
+        idle = (free & ~running)[:, None]
+        reserves = np.where(idle, offline.room.reserves, problem.room.reserves)
+        no_load = then.offers.no_load_fee / 100 / (np.maximum(1, then.most) / MWH)
+        problem = offline._replace(
+            room=problem.room._replace(low=problem.room.low * ~free, reserves=reserves),
+            prices=adjusted_prices(self.case, system.units, then, free),
+            reserve_cost=(no_load + _LAST_RESORT) * running,
+        )
+        problem, _ = balanced(system, without._replace(on=then.on), problem)
+        model = dispatcher.model(f"{min(ahead, AHEAD + 1)} ahead", problem)
+        values = np.array(model.solve(problem)[1].col_value)
+        used: Floats = (
+            values[model.blocks].sum(axis=1) + values[model.reserves].sum(axis=1) * running
+        )
+        return used * free
+
+    def _without_losers(self, chosen: Flags, wanted: Floats, steps: list[int]) -> Flags:
+        """Leave out a unit that is wanted for under its minimum, if it never pays as a whole."""
+        doubtful = chosen & (wanted < self.case.least[:, self.interval] / MWH - _NONE)
+        costs: dict[int, float] = {}
+
+        def pays(fewer: Flags, unit: int) -> bool:
+            found = {}
+            for n in (n for n in steps if n >= self.notice[unit]):
+                costs[n] = costs[n] if n in costs else self.tried(chosen, n).cost
+                found[n] = self.tried(fewer, n).cost
+                if found[n] > costs[n] + _WORTHWHILE:
+                    return True
+            costs.update(found)
+            return False
+
+        for unit in sorted(np.flatnonzero(doubtful).tolist(), key=lambda n: wanted[n]):
+            if not pays(fewer := _switched(chosen, unit), unit):
+                chosen = fewer
+        return chosen
+
+    def _needed_within_down_time(self, chosen: Flags) -> Flags:
+        """Flag the units that would stop, and be missed before they could start again."""
+        stopping = self.free & self.state.on & ~chosen
+        reach = min(self._left, (int((self._down * stopping).max()) - 1) // STEP_SECONDS)
+        if reach <= AHEAD:
+            return stopping & False
+        ahead = max(range(AHEAD + 1, reach + 1), key=self._tightness)
+        stopping &= self._down > ahead * STEP_SECONDS
+        if not self.tried(self.free & ~stopping, ahead).at_risk:
+            return stopping & False
+        found: Flags = stopping & (self._use(ahead, self.free) > _NONE)
+        return found
+
+    def _tightness(self, ahead: int) -> float:
+        """Return the load and reserve that the planned units leave to the others, in MW."""
+        n, system = self.interval + ahead, self.dispatcher.system
+        planned = self.state.limits(n)[1] @ self.case.plan.on[:, n] / MWH
+        reserve = system.curves.required["total"][self.case.hour_of[n]]
+        return float(system.load[n].sum() + reserve - planned)
+
+    def _with_reserve(self, chosen: Flags) -> Flags:
+        """Add each unit whose start pays for the reserve that it gives beyond its claims."""
+        if not (self.free & ~chosen).any():
+            return chosen
+        # Units that need notice count as on at once, so that the same need starts no second one.
+        coming = self._fast & (self.state.due <= len(self.case.intervals))
+
+        def tried(units: Flags) -> Trial:
+            return trial(self.dispatcher, self._conditions(0, self._on(0, units) | units | coming))
+
+        best, misses = tried(chosen), 0
+        for unit in self._promising(self.free & ~chosen, best):
+            if (found := tried(_switched(chosen, unit))).cost < best.cost - _WORTHWHILE:
+                chosen, best = _switched(chosen, unit), found
+            elif (misses := misses + 1) == _MOST_MISSES:
+                break
+            if best.reserve_prices.max() <= _WORTHWHILE:
+                break
+        return chosen
+
+    def _promising(self, units: Flags, prices: Trial) -> Iterator[int]:
+        """Yield those that would gain by running at their minimum at some prices, the best first."""
+        if prices.reserve_prices.max() <= _WORTHWHILE:
+            return
+        off, on = (self._conditions(0, each) for each in (units & False, units))
+        held = [designations(self.units.room(each), each.least * each.on) for each in (off, on)]
+        offers = on.offers
+        gain = ((held[1] - held[0]) * prices.reserve_prices).sum(axis=1) / MWH
+        gain += on.least / MWH * (prices.lmps - offers.prices[:, 0] / DOLLAR)
+        gain -= hourly_fees(self.case, self.units, on, offers.start_fee, offers.no_load_fee)
+        yield from sorted(np.flatnonzero(on.on & (gain > 0)).tolist(), key=lambda n: -gain[n])
+
+    def _without_excess(self, chosen: Flags, needed: Floats, wanted: Floats) -> Flags:
+        """Leave out the least used, while the units have more minimum output than the load."""
+
+        def unbalanced(units: Flags) -> tuple[float, float]:
+            now = self._conditions(0, self._on(0, units))
+            return imbalance(self.dispatcher.system, self.dispatcher.problem(now))
+
+        at_once = np.flatnonzero(chosen & (self.notice == 0)).tolist()
+        for unit in sorted(at_once, key=lambda n: (needed[n], wanted[n])):
+            if unbalanced(chosen)[1] <= _NONE:
+                break
+            if unbalanced(_switched(chosen, unit))[0] <= _NONE:
+                chosen = _switched(chosen, unit)
+        return chosen
+
+    def _refuse_self_schedules(self) -> bool:
+        """Refuse each Self-Scheduled start that would add to an overload (III.1.10.9(e)).
+
+        Return whether any is. One that the day-ahead market scheduled stands.
+        """
+        case, n = self.case, self.interval
+        asking = case.plan.self_scheduled[:, n] & ~self.state.on & (case.least[:, n] > 0)
+        asking &= case.plan.scheduled[:, case.hour_of[n]] == 0
+        if not (asking.any() and case.hourly.grid.lines):
+            return False
+        best = self.tried(self.chosen)
+        for unit in sorted(np.flatnonzero(asking).tolist(), key=lambda unit: case.least[unit, n]):
+            if best.overloads <= _NONE:
+                break
+            self.refused[unit] = True
+            found = self.tried(self.chosen)
+            if found.overloads < best.overloads - _NONE and found.shed <= best.shed:
+                best = found
+            else:
+                self.refused[unit] = False
+        return bool(self.refused.any())
 
 
-def _use(
-    dispatcher: Dispatcher, state: State, interval: int, ahead: int, kept: Flags, free: Flags
-) -> Floats:
-    """Return the MW for which each `free` unit would have to be on, some intervals ahead."""
-    state = _as_known(state, interval, interval + ahead)
-    case, system = state.case, dispatcher.system
-    planned = case.plan.on[:, interval + ahead]
-    then = state.conditions(interval + ahead, planned | kept | free)
-    free = free & ~planned & then.on
-    problem, running = dispatcher.problem(then, ahead + 1), free & state.on
-    without = state.conditions(interval + ahead, planned | kept)
-    offline = system.units.room(without).reserves
-    # A unit that is off has its claims without a start. One that stops has none for a while.
-    reserves = np.where((free & ~running)[:, None], offline, problem.room.reserves)
-    no_load = then.offers.no_load_fee / 100 / (np.maximum(1, then.most) / MWH)
-    problem = problem._replace(
-        room=problem.room._replace(low=problem.room.low * ~free, reserves=reserves),
-        prices=adjusted_prices(case, system.units, then, free),
-        reserve_cost=(no_load + _LAST_RESORT) * running,
-        bid_mw=system.bids.laid_out(then.hour, without.bid_mw / MWH),
-    )
-    problem, _ = balanced(system, then, problem)
-    model = dispatcher.model(f"{ahead} ahead", problem)
-    values = np.array(model.solve(problem)[1].col_value)
-    used: Floats = values[model.blocks].sum(axis=1) + values[model.reserves].sum(axis=1) * running
-    return used * free
+def _switched(units: Flags, unit: int) -> Flags:
+    found: Flags = units ^ (np.arange(len(units)) == unit)
+    return found

@@ -8,7 +8,7 @@ import numpy as np
 from dasi.rules.inputs import Requirement
 from dasi.rules.margins import solved
 from dasi.rules.network import add_limits, limits_of, spread
-from dasi.rules.program import ABSENT, INFINITY, Floats, Matrices, Program
+from dasi.rules.program import INFINITY, Floats, Matrices, Program
 from dasi.rules.real_time.bids import Bids
 from dasi.rules.real_time.inputs import RealTime
 from dasi.rules.real_time.results import PRODUCTS
@@ -28,7 +28,7 @@ class System:
 
     def __init__(self, case: RealTime) -> None:
         hourly, grid = case.hourly, case.hourly.grid
-        self.case, self.units, self.bids = case, Units(hourly), Bids(hourly)
+        self.case, self.units, self.bids = case, Units(case), Bids(case)
         self.limits = limits_of(grid)
         self.unit_buses = spread(grid, self.units.locations)
         self.bid_buses = spread(grid, self.bids.locations)
@@ -38,7 +38,8 @@ class System:
         self.load: Floats = demand.T @ spread(grid, list(case.demand))
         """By interval and bus."""
         self.curves = demand_curves(hourly.requirements, hourly.zonal_requirements, hourly.day)
-        self.zones = zones_of(hourly, self.limits, [*self.units.locations, *self.bids.locations])
+        loads = [hourly.assets[name].location for name in self.bids.loads]
+        self.zones = zones_of(hourly, self.limits, [*self.units.locations, *loads])
 
 
 class Problem(NamedTuple):
@@ -52,7 +53,8 @@ class Problem(NamedTuple):
     load: Floats
     """By bus."""
     bid_mw: Floats
-    """By column of `Bids`."""
+    """By column of `Bids`, like the next."""
+    bid_least: Floats
     reserve_cost: Floats | None = None
     """By unit, in $/MWh. Only the look-ahead gives reserve a cost."""
 
@@ -90,8 +92,10 @@ class Model:
 
     def _requirements(self, program: Program) -> None:
         system, case = self.system, self.system.case
-        demand = np.full((len(self.bids), len(PRODUCTS)), ABSENT)
-        demand[:, 0] = np.where(system.bids.spinning, self.bids, ABSENT)
+        loads = system.bids.reserves / MWH
+        demand = program.columns(loads > 0, upper=loads)
+        consuming = (-1.0 * system.bids.of_load, self.bids[None])
+        program.rows(np.ones(len(loads), bool), (1, demand), consuming, most=0)
         reserves = np.vstack([self.reserves, demand])
         zones = dict.fromkeys(case.zonal_requirements, np.array([MWH]))
         curves = demand_curves([_EVERY_STEP], zones, case.hourly.day)
@@ -130,6 +134,7 @@ class Model:
         upper[self.reserves], most[self.headroom] = room.reserves, room.most
         cost[self.reserves] = 0 if problem.reserve_cost is None else problem.reserve_cost[:, None]
         upper[self.bids], cost[self.bids] = problem.bid_mw, bids.signs * bids.prices[hour]
+        lower[self.bids] = problem.bid_least
         imports, exports = bids.node_limits[hour]
         least[self.nodes], most[self.nodes] = -exports, imports
         least[self.buses] = most[self.buses] = problem.load

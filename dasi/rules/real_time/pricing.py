@@ -8,7 +8,7 @@ from dasi.rules.margins import TOLERANCE, cheapest_moves
 from dasi.rules.network import lmps_of
 from dasi.rules.program import ABSENT, Floats, Matrices
 from dasi.rules.real_time.model import Model, Problem
-from dasi.rules.real_time.results import ENERGY, EXCESS, Prices, zonal
+from dasi.rules.real_time.results import ENERGY, EXCESS, NOT_SCARCITY, Prices, zonal
 from dasi.rules.requirements import COUNTS_TOWARD
 from dasi.rules.results import Components, Move, Price
 from dasi.rules.schedules import exact
@@ -23,7 +23,6 @@ FLOOR_RULE, DEFICIENT_RULE = "III.2.5(c)", "III.2.6.1(b)"
 _CENT: int = DOLLAR // 100
 _FINE = 10**5
 """The parts of a cent that are more than the solver's noise."""
-_NOT_SCARCITY = ("spinning", "total")
 
 
 def to_cents(dollars: float) -> int:
@@ -100,7 +99,7 @@ class Pricing:
         return [
             name
             for column, name in self._short.items()
-            if name not in _NOT_SCARCITY and (name in priced or self.values[column] > TOLERANCE)
+            if name not in NOT_SCARCITY and (name in priced or self.values[column] > TOLERANCE)
         ]
 
     def _deficient(self, reserves: Mapping[str, Mapping[str, Price]]) -> Price:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dasi.rules.real_time.bids import bids_by_hour
-from dasi.rules.real_time.fast_start import adjusted_prices, rapid_response
+from dasi.rules.real_time.fast_start import rapid_response, verified_prices
 from dasi.rules.real_time.results import PRODUCTS, Interval, RealTimeResult
 from dasi.rules.real_time.units import Units
 from dasi.rules.schedules import exact
@@ -38,6 +38,7 @@ class Reason(StrEnum):
     OFFLINE = "offline"
     EMERGENCY = "minimum_generation"
     ENERGY_LIMITED = "energy_limited"
+    SAVING = "saving_energy"
     AT_MAXIMUM = "at_maximum"
     RAMPING_UP = "ramping_up"
     HELD_FOR_RESERVE = "held_for_reserve"
@@ -77,6 +78,8 @@ class Step(NamedTuple):
     """The part of the LMP that is penalty factors. Its other parts would reveal offers."""
     reserve_price: int = 0
     """Of TMSR in its Reserve Zone, which is no less than any other product's."""
+    unsaved: int = 0
+    """The most that spares its energy for the rest of its day-ahead schedule."""
 
     @property
     def is_load(self) -> bool:
@@ -107,6 +110,7 @@ class Step(NamedTuple):
             (mw < self.least - _NOISE, Reason.EMERGENCY),
             (self.limit > self.most <= mw + _NOISE, Reason.ENERGY_LIMITED),
             (mw >= self.most - _NOISE, Reason.AT_MAXIMUM),
+            (wanted and self.unsaved <= mw + _NOISE, Reason.SAVING),
             (self.least < self.high <= mw + _NOISE, Reason.RAMPING_UP),
             (wanted and all_held and self.reserve_price > 0, Reason.HELD_FOR_RESERVE),
             (mw <= self.least + _NOISE, Reason.AT_MINIMUM),
@@ -119,7 +123,7 @@ class Step(NamedTuple):
 
 def asset_steps(result: RealTimeResult) -> dict[str, Integers]:
     """Return each unit's and dispatchable load's figures, by interval and field of `Step`."""
-    hourly, units = result.case.hourly, Units(result.case.hourly)
+    hourly, units = result.case.hourly, Units(result.case)
     figures = np.stack([_units(result, units, done) for done in result.intervals], axis=1)
     found = dict(zip(hourly.fleet.names, figures, strict=True))
     for asset, interval, step in _loads(result):
@@ -134,7 +138,7 @@ def _units(result: RealTimeResult, units: Units, done: Interval) -> Integers:
     room, tops, every = units.room(now), now.offers.tops[:, :-1], np.arange(len(desired))
     last = (tops < desired[:, None] - _NOISE).sum(axis=1)
     following = (tops <= np.minimum(desired + _NOISE, now.most - 1)[:, None]).sum(axis=1)
-    with_fees = adjusted_prices(case, units, now, rapid_response(case, units, now))
+    with_fees = verified_prices(case, units, now, rapid_response(case, units, now))
     columns = {
         "commitment": np.select(
             [~now.on, now.self_scheduled, case.plan.on[:, now.interval]],
@@ -145,6 +149,7 @@ def _units(result: RealTimeResult, units: Units, done: Interval) -> Integers:
         **dict(zip(PRODUCTS, done.designated.T, strict=True)),
         "least": now.least,
         "most": now.most,
+        "unsaved": now.unsaved,
         "limit": case.most[:, now.interval],
         "last_mw": now.last_mw * now.on,
         "low": exact(room.low),
@@ -175,7 +180,7 @@ def _loads(result: RealTimeResult) -> Iterator[tuple[str, int, Step]]:
             step = Step(
                 Commitment.BID,
                 desired=-taken[asset],
-                tmsr=taken[asset],
+                **dict(zip(PRODUCTS, done.demand_designated.get(asset, (0, 0, 0)), strict=True)),
                 most=asked[asset],
                 lmp=done.prices.lmps[place].lmp,
                 penalty=_penalty(result, done, place),

@@ -13,6 +13,8 @@ from market.exact import Integers
 ENERGY, EXCESS = "energy", "excess_energy"
 OVERGENERATION = "overgeneration"
 """The part of an excess that no unit can come down for."""
+NOT_SCARCITY = ("spinning", "total")
+"""The requirements whose penalty factors make no Capacity Scarcity Condition."""
 PRODUCTS = ("tmsr", "tmnsr", "tmor")
 
 
@@ -41,6 +43,8 @@ class Interval:
     """By unit and product."""
     bids: Integers
     """What cleared of each of the hour's bids, as a positive quantity."""
+    demand_designated: Mapping[str, Sequence[int]]
+    """By product, for each dispatchable load that has a bid in the hour."""
     shortages: Mapping[str, int]
     """The MW of each requirement that is short, of `ENERGY`, `EXCESS` and `OVERGENERATION`."""
     flows: Mapping[str, int]
@@ -64,3 +68,10 @@ class RealTimeResult:
     def mitigated(self, interval: int) -> list[str]:
         """Return the assets whose offers were at their Reference Levels in an interval."""
         return self.supply_mitigation.mitigated(interval) if self.supply_mitigation else []
+
+
+def omitted_self_schedules(case: RealTime, done: Interval) -> list[str]:
+    """Return the units whose Self-Schedule the network could not take (III.1.10.9(e))."""
+    now = done.conditions
+    refused = case.plan.self_scheduled[:, now.interval] & ~now.on & (now.most > 0)
+    return [case.hourly.fleet.names[unit] for unit in refused.nonzero()[0].tolist()]

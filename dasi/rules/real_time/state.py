@@ -6,6 +6,7 @@ import numpy as np
 
 from dasi.rules import offers
 from dasi.rules.inputs import DayAhead
+from dasi.rules.real_time.bids import bid_range
 from dasi.rules.real_time.inputs import (
     HOUR_SECONDS,
     STEP_SECONDS,
@@ -20,6 +21,8 @@ from market.exact import Flags, Integers
 from market.grid.terms import INTERVALS
 from market.series import MISSING
 
+NEVER = 10**9
+
 
 class _HourlyOffers:
     """The prices and fees of a fleet, in every hour."""
@@ -27,10 +30,12 @@ class _HourlyOffers:
     def __init__(self, hourly: DayAhead) -> None:
         self.tops, self.prices = hourly.fleet.tops, offers.capped_prices(hourly)
         self.starts, self.no_load = offers.start_fees(hourly), offers.no_load_fees(hourly)
+        self.level = hourly.fleet.terms["reference_level"]
 
     def at(self, hour: int, start_states: Integers) -> Offers:
         start_fee = self.starts[np.arange(len(start_states)), hour, start_states]
-        return Offers(self.tops[:, hour], self.prices[:, hour], start_fee, self.no_load[:, hour])
+        fees = start_fee, self.no_load[:, hour]
+        return Offers(self.tops[:, hour], self.prices[:, hour], *fees, self.level[:, hour], *fees)
 
 
 class State:
@@ -41,6 +46,10 @@ class State:
         self.case, self.energy = case, LimitedEnergy(case)
         self.on, self.seconds, self.rested = plan.was_on, plan.seconds, plan.rested
         self.last_mw = np.where(case.initial_mw > 0, case.initial_mw, MISSING)
+        self.interval = 0
+        self.due = np.full(len(self.on), NEVER)
+        """The interval in which each unit that has been told to start comes on."""
+        self._last: Interval | None = None
         self.mitigated = np.zeros(len(self.on), bool)
         """Whose offers were last at their Reference Levels, as the look-ahead takes them to be."""
         self._offered = self._at_levels = _HourlyOffers(hourly)
@@ -60,22 +69,35 @@ class State:
         """Return an hour's offers, with those of the `mitigated` units at their levels."""
         states = self.start_states()
         offered = self._offered.at(hour, states)
-        if not mitigated.any():
+        if self._at_levels is self._offered:
             return offered
         levels = self._at_levels.at(hour, states)
         return offered._replace(
             prices=np.where(mitigated[:, None], levels.prices, offered.prices),
             start_fee=np.where(mitigated, levels.start_fee, offered.start_fee),
             no_load_fee=np.where(mitigated, levels.no_load_fee, offered.no_load_fee),
+            level=np.where(mitigated, levels.level, offered.level),
+            start_level=levels.start_fee,
+            no_load_level=levels.no_load_fee,
         )
+
+    def limits(self, interval: int) -> tuple[Integers, Integers]:
+        """Return an interval's economic limits as far as they are known: a trip is not foreseen."""
+        case, now = self.case, self.interval
+        known = case.declared[:, interval] <= now
+        least, most = (
+            np.where(known, mw[:, interval], mw[:, now]) for mw in (case.least, case.most)
+        )
+        return least, most
 
     def conditions(self, interval: int, wanted: Flags) -> Conditions:
         """Return an interval's conditions, with those of the `wanted` units on that can run."""
         case, hour = self.case, self.case.hour_of[interval]
-        least, limit = case.least[:, interval], case.most[:, interval]
+        least, limit = self.limits(interval)
         left = self.energy.left(hour)
         most = np.minimum(limit, left) * (left >= least)
         on = wanted & (most > 0)
+        bid_mw = self.energy.bid_mw(hour, on)
         return Conditions(
             interval=interval,
             hour=hour,
@@ -85,9 +107,12 @@ class State:
             seconds=self.seconds * (on == self.on),
             last_mw=np.where(self.last_mw == MISSING, least, self.last_mw),
             least=np.minimum(least, most),
+            limit=limit,
             most=most,
+            unsaved=np.minimum(most, self.energy.unsaved(interval)),
             sustained=left >= limit * INTERVALS,
-            bid_mw=self.energy.bid_mw(hour, on),
+            bid_mw=bid_mw,
+            bid_range=bid_range(case, self.energy.bids, self._last, interval, bid_mw),
         )
 
     def advance(self, done: Interval) -> None:
@@ -97,3 +122,5 @@ class State:
         self.on, self.seconds = now.on, now.seconds + STEP_SECONDS
         self.last_mw = np.where(now.on, done.desired, MISSING)
         self.energy.use(done)
+        self.interval, self._last = now.interval + 1, done
+        self.due[self.due <= now.interval] = NEVER

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dasi.rules.inputs import DayAhead
 from dasi.rules.program import Floats
-from dasi.rules.real_time.inputs import HUNDREDTH, MINUTE, STEP_SECONDS, Conditions
+from dasi.rules.real_time.inputs import HUNDREDTH, MINUTE, STEP_SECONDS, Conditions, RealTime
 from dasi.rules.reserves import REACH, claims, may_reserve
 from dasi.rules.schedules import exact
 from dasi.rules.supply import ramp_over
@@ -33,7 +32,8 @@ class Room(NamedTuple):
 class Units:
     """The units' physical terms. Arrays are by unit and hour, and times are in seconds."""
 
-    def __init__(self, case: DayAhead) -> None:
+    def __init__(self, real_time: RealTime) -> None:
+        case, self.data = real_time.hourly, real_time.offer_data
         terms = case.fleet.terms
         self.min_run = terms["min_run_hours"] * HUNDREDTH
         self.min_down = terms["min_down_hours"] * HUNDREDTH
@@ -44,6 +44,7 @@ class Units:
         self.reducing = np.array([kind is AssetKind.DEMAND_RESPONSE for kind in kinds], bool)
         self._emergency = terms["emergency_min_mw"]
         self._ramp = np.minimum(ramp_over(case, 1), MOST_MWH / MWH)
+        self._audited = self.data.audited_ramp / MWH
 
     def room(self, now: Conditions, steps: int = 1) -> Room:
         """Return the units' room, some intervals from their last dispatch.
@@ -54,8 +55,12 @@ class Units:
         ramp = self._ramp[:, now.hour]
         reach = ramp * steps * STEP_SECONDS / MINUTE
         low, high = (np.clip(mw, least, most) * now.on for mw in (last - reach, last + reach))
-        online = np.stack([_TEN * ramp, 0 * ramp, (_THIRTY - _TEN) * ramp], axis=1)
-        reserves = np.where(now.on[:, None], online, self._offline(now))
+        high = np.clip(now.unsaved / MWH, low, high)
+        rate, apart = np.minimum(ramp, self._audited), self.data.non_spinning
+        online = [_TEN * rate * ~apart, _TEN * rate * apart, (_THIRTY - _TEN) * rate]
+        reserves = np.where(now.on[:, None], np.stack(online, axis=1), self._offline(now))
+        slow = ~self.data.telemetered
+        reserves[slow] = reserves[slow].sum(axis=1, keepdims=True) * [0, 0, 1]
         allowed = self.eligible[:, now.hour] & now.sustained
         reserves = np.minimum(reserves, most[:, None]) * allowed[:, None]
         given = self._emergency[:, now.hour]

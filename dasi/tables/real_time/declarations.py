@@ -17,13 +17,19 @@ from market.grid.tables import (
     asset_column,
     location_column,
 )
-from market.tables import Column, Date, Instant, Name, Settings, Table, YesNo
+from market.tables import Column, Date, Fixed, Instant, Name, Settings, Table, YesNo
 from market.tables.columns import optional
 
 _START = Column("start", Instant(), "The start of its first interval.")
 
 SETTINGS = day_ahead.SETTINGS.extended(
-    optional("system_zone", Name(), "Rest-of-Pool's name in the `scarcity` result.", "ROP")
+    optional("system_zone", Name(), "Rest-of-Pool's name in the `scarcity` result.", "ROP"),
+    optional(
+        "external_schedule_minutes",
+        Fixed(0, 5, 60),
+        "How long an External Transaction's schedule stands: 5, 15, 30 or 60.",
+        5,
+    ),
 )
 DEMAND = Table(
     "demand",
@@ -90,6 +96,35 @@ LATE_REOFFERS = Table(
     key=["asset", "day"],
     optional=True,
 )
+OFFER_DATA = Table(
+    "offer_data",
+    "What real time needs of an asset beyond its offers and bids.",
+    [
+        asset_column(),
+        optional(
+            "start_minutes",
+            Fixed(0, 0, 30),
+            "A fast-start unit's Notification Time and Start-Up Time together.",
+            0,
+        ),
+        optional("ramp_mw_per_min", SOME_MW, "A unit's audited ramp rate, or a `load`'s own."),
+        optional(
+            "flexible_dne",
+            YesNo(),
+            "It is a DNE Dispatchable Generator, and starts within 30 minutes.",
+            False,
+        ),
+        optional(
+            "non_spinning",
+            YesNo(),
+            "It has generation behind the meter, or turbines whose state the ISO cannot tell.",
+            False,
+        ),
+        optional("one_minute_telemetry", YesNo(), "Demand response may lack it.", True),
+    ],
+    key=["asset"],
+    optional=True,
+)
 ENERGY_BIDS = replace(
     day_ahead.ENERGY_BIDS,
     doc="Dispatchable demand, pumps and External Transactions, beyond `demand`. Each block of a "
@@ -136,5 +171,6 @@ SHARED = (
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
+    OFFER_DATA,
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
 )

@@ -11,12 +11,13 @@ from dasi.rules import offers
 from dasi.rules.inputs import DayAhead
 from dasi.rules.real_time.inputs import HUNDREDTH, LONG_AGO, Plan
 from dasi.rules.reserves import claims
+from dasi.tables.declarations import STORAGE
 from dasi.tables.real_time.declarations import COMMITMENTS, SCHEDULE
 from dasi.tables.real_time.spans import has_span, span
 from market.calendar import HOUR, is_on_the_hour, operating_day, show_start
-from market.exact import Flags
+from market.exact import Flags, Integers
 from market.faults import Fault
-from market.grid.terms import Cleared
+from market.grid.terms import WHOLE, Cleared
 from market.series import MISSING
 from market.tables import Case, Row
 
@@ -56,7 +57,27 @@ def read_plan(case: Case, hourly: DayAhead, intervals: Sequence[datetime]) -> Pl
                 rested[unit] = (past[-1].start - past[-2].end) // _SECOND
         elif stated or not was_on[unit]:
             was_on[unit], seconds[unit] = False, (first - past[-1].end) // _SECOND
-    return Plan(on, self_scheduled & on, stated, was_on, seconds, rested)
+    energy = _energy(case, hourly, [] if stated else case.rows(SCHEDULE))
+    return Plan(on, self_scheduled & on, stated, was_on, seconds, rested, *energy)
+
+
+def _energy(case: Case, hourly: DayAhead, rows: Sequence[Row]) -> tuple[Integers, Integers]:
+    """Return what each unit is scheduled to make in each hour, and its pump to add to its pond."""
+    hours = {start: n for n, start in enumerate(hourly.hours)}
+    mwh: dict[str, Integers] = defaultdict(lambda: np.zeros(len(hours), np.int64))
+    for row in rows:
+        if row["asset"] and row["hour_start"] in hours:
+            mwh[row["asset"]][hours[row["hour_start"]]] += abs(row["mwh"])
+    made = np.array([mwh[name] for name in hourly.fleet.names])
+    pumped, ponds = np.zeros_like(made), {each.asset: each for each in hourly.storage}
+    for row in case.rows(STORAGE):
+        if (pond := ponds[row["asset"]]).asset in hourly.fleet.names:
+            added = [each * pond.efficiency // WHOLE for each in mwh[pond.pump].tolist()]
+            pumped[hourly.fleet.names.index(pond.asset)] = added
+            if pond.final_mwh > pond.initial_mwh + sum(added) + len(hours):  # each hour is rounded
+                message = "this is above initial_mwh and all the pumping in day_ahead"
+                case.faults.append(row.fault("final_mwh", message))
+    return made, pumped
 
 
 def _left_on(hourly: DayAhead, running: Flags) -> Flags:

@@ -9,11 +9,11 @@ import numpy as np
 
 from dasi.rules.inputs import DayAhead
 from dasi.rules.products import BidKind
-from dasi.rules.real_time.inputs import STEP, RealTime
-from dasi.tables.declarations import STORAGE
+from dasi.rules.real_time.inputs import MINUTE, STEP, RealTime
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.manual import manual_output
+from dasi.tables.real_time.offer_data import read_offer_data
 from dasi.tables.real_time.plan import read_plan
 from dasi.tables.real_time.spans import has_span, on_the_step, span
 from market.calendar import HOUR, show_start
@@ -35,6 +35,7 @@ def real_time_from(case: Case) -> RealTime:
         case.raise_faults()
     least, most, declared = _limits(case, hourly, intervals)
     plan = read_plan(case, hourly, intervals)
+    offer_data, loads = read_offer_data(case, hourly)
     found = RealTime(
         hourly=hourly,
         intervals=intervals,
@@ -43,6 +44,9 @@ def real_time_from(case: Case) -> RealTime:
         least=np.clip(manual_output(case, hourly.fleet.names, intervals, plan.on), least, most),
         most=most,
         declared=declared,
+        offer_data=offer_data,
+        loads=loads,
+        schedule_steps=_schedule_steps(case),
         system_zone=case.settings["system_zone"],
     )
     case.raise_faults()
@@ -88,10 +92,14 @@ def _day_ahead_only(case: Case) -> Iterator[Fault]:
             yield row.fault("kind", "in real time, fixed demand belongs in the table demand")
         elif row["kind"] in (BidKind.INCREMENT, BidKind.DECREMENT):
             yield row.fault("kind", "a virtual bid is only for the day-ahead market")
-    for row in case.rows(STORAGE):
-        if row["final_mwh"] > row["initial_mwh"]:
-            message = "real time does not plan to fill a pond, so this cannot be above initial_mwh"
-            yield row.fault("final_mwh", message)
+
+
+def _schedule_steps(case: Case) -> int:
+    minutes: int = case.settings["external_schedule_minutes"]
+    if minutes not in (5, 15, 30, 60):
+        message = "this must be 5, 15, 30 or 60"
+        case.faults.append(case.settings.fault("external_schedule_minutes", message))
+    return minutes * MINUTE // STEP.seconds
 
 
 def _demand(case: Case, hourly: DayAhead) -> tuple[list[datetime], dict[str, Integers]]:

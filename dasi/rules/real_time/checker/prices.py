@@ -60,6 +60,7 @@ def _against_offers(case: RealTime, done: Interval, history: History) -> Iterato
     """
     hourly, prices, output = case.hourly, done.prices, done.prices.output
     low, high, _ = history.limits(done)
+    high = np.minimum(high, done.conditions.unsaved)
     adjusted, offered = _adjusted(case, done, history)
     tops, units = done.conditions.offers.tops[:, :-1], np.arange(len(output))
     last, following = (
@@ -84,6 +85,7 @@ def _adjusted(case: RealTime, done: Interval, history: History) -> tuple[Flags, 
     now, day = done.conditions, case.hourly.day
     run, down = (history.term(done, f"min_{each}_hours") * HUNDREDTH for each in ("run", "down"))
     claimed = history.term(done, "claim10_mw") + history.term(done, "claim30_mw") > 0
+    claimed |= case.offer_data.flexible
     longest = np.maximum(run, down * ~history.reducing)
     adjusted = claimed & (longest <= parameters.FAST_START_MINUTES.on(day) * MINUTE)
     adjusted &= now.on & ~case.plan.self_scheduled[:, now.interval]
@@ -91,8 +93,20 @@ def _adjusted(case: RealTime, done: Interval, history: History) -> tuple[Flags, 
     cap, shortest = parameters.ADJUSTED_OFFER_CAP.on(day), parameters.LEAST_RUN_MINUTES.on(day)
     for unit in np.flatnonzero(adjusted).tolist():
         time = max(int(run[unit]), shortest * MINUTE)
-        fees = 0 if history.reducing[unit] else int(now.offers.no_load_fee[unit]) * time
-        fees += int(now.offers.start_fee[unit]) * HOUR_SECONDS if elapsed[unit] < time else 0
-        added = fees * CENT * MWH // (time * int(case.most[unit, now.interval]))
-        prices[unit] = np.minimum(prices[unit] + min(added, 2 * cap), cap)
+        most, offers = int(case.most[unit, now.interval]), now.offers
+        added, at_levels = (
+            (
+                int(no_load[unit]) * time * (not history.reducing[unit])
+                + int(start[unit]) * HOUR_SECONDS * bool(elapsed[unit] < time)
+            )
+            * CENT
+            * MWH
+            // (time * most)
+            for start, no_load in (
+                (offers.start_fee, offers.no_load_fee),
+                (offers.start_level, offers.no_load_level),
+            )
+        )
+        verified = max(parameters.VERIFIED_ABOVE.on(day), int(offers.level[unit]) + at_levels)
+        prices[unit] = np.minimum(prices[unit] + min(added, 2 * cap), min(cap, verified))
     return adjusted, prices

@@ -20,6 +20,7 @@ def faults(case: RealTime, done: Interval) -> Iterator[str]:
     for place, mw, designated in zip(places, done.desired.tolist(), held, strict=True):
         injected[place] += mw - mw * unused // max(1, made)
         reserve[place] += designated
+    taken = Counter[str]()
     bids = [bid for bid in hourly.bids if bid.hour == now.hour]
     spinning, non_spinning, _ = done.designated.sum(axis=0).tolist()
     for bid, mw in zip(bids, done.bids.tolist(), strict=True):
@@ -29,8 +30,14 @@ def faults(case: RealTime, done: Interval) -> Iterator[str]:
         if bid.kind.is_external:
             traded[bid.location] += bid.kind.sign * mw
         elif bid.asset:
-            spinning += mw
-            reserve[bid.location] += mw
+            taken[bid.asset] += mw
+    for name, mw in taken.items():
+        rate, apart = case.loads[name]
+        ten, thirty = (mw if rate is None else min(mw, minutes * rate) for minutes in (10, 30))
+        if list(done.demand_designated[name]) != [ten * (not apart), ten * apart, thirty - ten]:
+            yield f"{name} has the wrong designation"
+        spinning, non_spinning = spinning + ten * (not apart), non_spinning + ten * apart
+        reserve[hourly.assets[name].location] += thirty
     for limit in (each for each in hourly.external_limits if each.hour == now.hour):
         for sign, most in ((1, limit.import_mw), (-1, limit.export_mw)):
             if most is not None and sign * traded[limit.location] > most + SLACK:

@@ -74,11 +74,15 @@ class History:
         planned = plan.on[:, done.conditions.interval]
         fast = (self.term(done, "claim10_mw") + self.term(done, "claim30_mw") > 0) & ~planned
         fast &= not plan.stated
-        yield "is off, but is committed", planned & ~on & (most > 0)
+        asking = plan.self_scheduled[:, done.conditions.interval] & ~self.on & (not plan.stated)
+        asking &= bool(self.case.hourly.grid.lines)
+        yield "is off, but is committed", planned & ~on & ~asking & (most > 0)
         yield "is on, but may not be", on & (~planned & ~fast | (most == 0))
         run, down = (self.term(done, f"min_{each}_hours") * HUNDREDTH for each in ("run", "down"))
         yield "stops too soon", fast & self.on & ~on & (self.seconds < run) & (most > 0)
         yield "starts too soon", fast & ~self.on & on & (self.seconds < down)
+        early = done.conditions.interval < self.case.offer_data.start_steps
+        yield "starts with too little notice", fast & ~self.on & on & early
 
     def _emergency_minimum(self, done: Interval) -> Integers:
         least = self.case.least[:, done.conditions.interval]
@@ -97,7 +101,8 @@ class History:
         left = np.where(daily == MISSING, 50 * MOST_MWH, daily) * INTERVALS - self.made[day]
         for pond, held in self.held.items():
             unit = self.case.hourly.fleet.names.index(pond.asset)
-            left[unit] = min(left[unit], held - pond.final_mwh * INTERVALS)
+            refilled = sum(self.case.plan.pumped[unit, done.conditions.hour + 1 :].tolist())
+            left[unit] = min(left[unit], held - max(0, pond.final_mwh - refilled) * INTERVALS)
         found: Integers = np.maximum(0, left)
         return found
 
@@ -116,14 +121,16 @@ class History:
         down = self.term(done, "min_down_hours") * HUNDREDTH
         waiting = np.where(self.reducing, 0, np.maximum(0, down - self.in_state(done)))
         claim10, claim30 = self.term(done, "claim10_mw"), self.term(done, "claim30_mw")
-        reach = {}
+        reach, data = {}, self.case.offer_data
         for minutes, claim in ((10, claim10), (30, np.where(claim30 > 0, claim30, claim10))):
             time = minutes * MINUTE
             offline = np.minimum(claim, most) * np.maximum(0, time - waiting) // time
-            reach[minutes] = np.where(on, np.minimum(self._ramp(done, minutes), spare), offline)
+            ramp = np.minimum(self._ramp(done, minutes), data.audited_ramp * minutes)
+            reach[minutes] = np.where(on, np.minimum(ramp, spare), offline)
         allowed = self.term(done, "reserve_eligible") == 1
         allowed &= self.term(done, "transmission_constrained") != 1
         allowed &= self._left(done) >= self.case.most[:, done.conditions.interval] * INTERVALS
-        products = [reach[10] * on, reach[10] * ~on, np.maximum(0, reach[30] - reach[10])]
+        ten, spins = reach[10] * data.telemetered, on & ~data.non_spinning
+        products = [ten * spins, ten * ~spins, np.maximum(reach[30], reach[10]) - ten]
         found: Integers = np.stack(products, axis=1) * allowed[:, None]
         return found
