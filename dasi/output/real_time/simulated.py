@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from dasi.output.real_time.records import consumed
 from dasi.rules.products import BidKind
-from dasi.rules.real_time.bids import bids_by_hour
+from dasi.rules.real_time.bids import bids_by_hour, consumed
 from dasi.rules.real_time.results import ENERGY, RealTimeResult
 from dasi.tables.real_time import results as tables
 from dasi.tables.real_time.settlement import ForSettlement
@@ -119,7 +118,8 @@ def _performance(result: RealTimeResult, ties: ForSettlement) -> Iterator[dict[s
             continue
         own, energy, reserve = bids[done.conditions.hour], Counter[str](), Counter[str]()
         units = zip(hourly.fleet.names, done.desired, done.designated.sum(axis=1), strict=True)
-        loads = ((name, -mw, mw) for name, mw in consumed(own, done).items())
+        taken = consumed(own, done.bids).items()
+        loads = ((name, -mw, sum(done.demand_designated[name])) for name, mw in taken)
         flows = (
             ((bid.participant, bid.location), bid.kind.sign * mw, 0)
             for bid, mw in zip(own, done.bids, strict=True)

@@ -12,7 +12,7 @@ from market.parameters.dasi import DOLLAR
 
 
 def rapid_response(case: RealTime, units: Units, now: Conditions) -> Flags:
-    """Flag the fast-start and flexible units that the ISO committed, with times of an hour at most."""
+    """Flag the fast-start and flexible units that the ISO committed, with times up to an hour."""
     longest = parameters.FAST_START_MINUTES.on(case.hourly.day) * MINUTE
     quick = units.min_run[:, now.hour] <= longest
     quick &= (units.min_down[:, now.hour] <= longest) | units.reducing

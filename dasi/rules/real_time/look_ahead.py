@@ -79,7 +79,7 @@ class _LookAhead:
         rested = state.on | (state.seconds + self.notice * STEP_SECONDS >= down)
         self.free = fast & ~self.kept & rested & (state.due > len(case.intervals))
         self.free &= (now.unsaved >= np.maximum(1, now.least)) & (self.notice <= self._left)
-        self._fast = fast
+        self._fast, self._reserve_is_priced = fast, False
 
         self.chosen = self._choose()
         if self._refuse_self_schedules():
@@ -87,7 +87,7 @@ class _LookAhead:
         self.now = self._conditions(0, self._on(0, self.chosen))
 
     def tried(self, chosen: Flags, ahead: int = 0) -> Trial:
-        """Return the dispatch some intervals on, with the `chosen` units that could be on by then."""
+        """Return the dispatch some intervals on, with the `chosen` units that are on by then."""
         return trial(self.dispatcher, self._conditions(ahead, self._on(ahead, chosen)), ahead)
 
     def _on(self, ahead: int, chosen: Flags) -> Flags:
@@ -131,8 +131,10 @@ class _LookAhead:
             reserve_cost=(no_load + _LAST_RESORT) * running,
         )
         problem, _ = balanced(system, without._replace(on=then.on), problem)
-        model = dispatcher.model(f"{min(ahead, AHEAD + 1)} ahead", problem)
-        values = np.array(model.solve(problem)[1].col_value)
+        model = dispatcher.model("free ahead" if ahead else "free", problem)
+        solution = model.solve(problem)[1]
+        values, duals = np.array(solution.col_value), solution.row_dual
+        self._reserve_is_priced |= any(duals[row] > _WORTHWHILE for row in model.required.values())
         used: Floats = (
             values[model.blocks].sum(axis=1) + values[model.reserves].sum(axis=1) * running
         )
@@ -162,9 +164,9 @@ class _LookAhead:
         """Flag the units that would stop, and be missed before they could start again."""
         stopping = self.free & self.state.on & ~chosen
         reach = min(self._left, (int((self._down * stopping).max()) - 1) // STEP_SECONDS)
-        if reach <= AHEAD:
+        if reach < 1:
             return stopping & False
-        ahead = max(range(AHEAD + 1, reach + 1), key=self._tightness)
+        ahead = max(range(1, reach + 1), key=self._tightness)
         stopping &= self._down > ahead * STEP_SECONDS
         if not self.tried(self.free & ~stopping, ahead).at_risk:
             return stopping & False
@@ -180,7 +182,7 @@ class _LookAhead:
 
     def _with_reserve(self, chosen: Flags) -> Flags:
         """Add each unit whose start pays for the reserve that it gives beyond its claims."""
-        if not (self.free & ~chosen).any():
+        if not (self._reserve_is_priced and (self.free & ~chosen).any()):
             return chosen
         # Units that need notice count as on at once, so that the same need starts no second one.
         coming = self._fast & (self.state.due <= len(self.case.intervals))
@@ -199,7 +201,7 @@ class _LookAhead:
         return chosen
 
     def _promising(self, units: Flags, prices: Trial) -> Iterator[int]:
-        """Yield those that would gain by running at their minimum at some prices, the best first."""
+        """Yield those that would gain at their minimum, at a trial's prices, the best first."""
         if prices.reserve_prices.max() <= _WORTHWHILE:
             return
         off, on = (self._conditions(0, each) for each in (units & False, units))

@@ -30,7 +30,9 @@ class _HourlyOffers:
     def __init__(self, hourly: DayAhead) -> None:
         self.tops, self.prices = hourly.fleet.tops, offers.capped_prices(hourly)
         self.starts, self.no_load = offers.start_fees(hourly), offers.no_load_fees(hourly)
-        self.level = hourly.fleet.terms["reference_level"]
+        # With no Reference Level, an offer that needs no verifying stands as its own.
+        given = hourly.fleet.terms["reference_level"]
+        self.level = np.where(given == MISSING, self.prices[..., -1], given)
 
     def at(self, hour: int, start_states: Integers) -> Offers:
         start_fee = self.starts[np.arange(len(start_states)), hour, start_states]
@@ -76,7 +78,7 @@ class State:
             prices=np.where(mitigated[:, None], levels.prices, offered.prices),
             start_fee=np.where(mitigated, levels.start_fee, offered.start_fee),
             no_load_fee=np.where(mitigated, levels.no_load_fee, offered.no_load_fee),
-            level=np.where(mitigated, levels.level, offered.level),
+            level=levels.level,
             start_level=levels.start_fee,
             no_load_level=levels.no_load_fee,
         )

@@ -37,7 +37,7 @@ def trial(dispatcher: Dispatcher, then: Conditions, ahead: int = 0) -> Trial:
     """Dispatch an interval, which is that far ahead of the present one."""
     system = dispatcher.system
     problem, imbalances = balanced(system, then, dispatcher.problem(then, ahead + 1))
-    model = dispatcher.model(f"{ahead} tried" if ahead else "dispatch", problem)
+    model = dispatcher.model("tried ahead" if ahead else "dispatch", problem)
     program, solution = model.solve(problem)
     values, duals = np.array(solution.col_value), np.array(solution.row_dual)
     costs, offers = program.cost * values, then.offers

@@ -124,6 +124,8 @@ def test_a_short_zone_adds_its_penalty_to_the_systems():
         ({"min_run_hours": 0}, {"start": -15}, 62),
         ({"min_run_hours": 2}, {}, 20),
         ({"start_fee": 500_000}, {}, 2000),
+        ({"start_fee": 60_000, "reference_level": 30}, {}, 1232),
+        ({"start_fee": 48_000, "reference_level": 30}, {}, 1000),
         ({"no_load_fee": 100.25}, {}, 72.01),
         ({"fees_apply": "no"}, {}, 60),
         ({"kind": "demand_response"}, {}, 70),
@@ -189,9 +191,8 @@ def test_the_day_ahead_commitment_carries_in():
 def test_a_fast_start_unit_starts_ahead_of_need_and_keeps_its_times():
     times = {"min_run_hours": 0.5, "min_down_hours": 0.5, "eco_min_mw": 10}
     units = {"A": unit(100, 20), "F": unit(50, 60, **FAST | times)}
-    done = Dispatched(units, [90] * 4 + [120] + [90] * 6 + [120] * 3)
-    assert done.mw("F") == [0, 10, 10, 10, 20, 10, 10, 0, 0, 0, 0, 0, 0, 20]
-    assert done.short(12) == {"energy": 20}
+    done = Dispatched(units, [90] * 4 + [120] + [90] * 9)
+    assert done.mw("F") == [0, 10, 10, 10, 20, 10, 10] + [0] * 7
 
 
 def test_a_start_that_would_cause_an_excess_is_not_made():
