@@ -103,6 +103,8 @@ class Line(NamedTuple):
     to_location: str
     reactance: int
     limit_mw: int | None = None
+    emergency_limit_mw: int | None = None
+    """After a contingency, if that is not `limit_mw`."""
 
 
 class Interface(NamedTuple):
@@ -134,6 +136,20 @@ class Grid:
     loss_factors: Sequence[int]
     lines: Sequence[Line] = ()
     interfaces: Sequence[Interface] = ()
+    contingencies: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The lines that each takes out."""
+
+    def after(self, contingency: str) -> "Grid":
+        """Return the lines that a contingency leaves, named for it, with emergency limits."""
+        lines = [
+            line._replace(
+                line=f"{line.line} after {contingency}",
+                limit_mw=line.limit_mw if (mw := line.emergency_limit_mw) is None else mw,
+            )
+            for line in self.lines
+            if line.line not in self.contingencies[contingency]
+        ]
+        return Grid(self.buses, self.weights, self.loss_factors, lines)
 
 
 @dataclass(frozen=True)

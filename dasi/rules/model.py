@@ -90,9 +90,9 @@ class Model:
         grid, day = self.case.grid, self.case.day
         self.limits = limits_of(grid)
         penalties = np.where(
-            np.arange(len(self.limits.names)) < len(grid.lines),
-            parameters.LINE_PENALTY.on(day),
+            np.isin(self.limits.names, [each.interface for each in grid.interfaces]),
             parameters.INTERFACE_PENALTY.on(day),
+            parameters.LINE_PENALTY.on(day),
         )
         self.overloads = add_limits(self.program, self.limits, self.injections, penalties)
 

@@ -15,7 +15,7 @@ from market.units import round_half_away
 
 
 class Limits(NamedTuple):
-    """The shift factors and MW limits of the lines, and then of the interfaces."""
+    """The shift factors and MW limits of the lines, the interfaces, and the contingencies."""
 
     names: list[str]
     shift_factors: Floats
@@ -25,7 +25,14 @@ class Limits(NamedTuple):
 
 
 def limits_of(grid: Grid) -> Limits:
-    """Return a network's limits, with shift factors from its lines' reactances."""
+    """Return a network's limits, as it is and after each contingency (III.1.10.8(a))."""
+    states = [_limits(each) for each in (grid, *map(grid.after, grid.contingencies))]
+    names, *arrays = zip(*states, strict=True)
+    return Limits([name for own in names for name in own], *map(np.concatenate, arrays))
+
+
+def _limits(grid: Grid) -> Limits:
+    """Return the limits of one state, with shift factors from its lines' reactances."""
     number = {name: n for n, name in enumerate(grid.buses)}
     incidence = np.zeros((len(grid.lines), len(number)))
     for row, line in zip(incidence, grid.lines, strict=True):

@@ -138,6 +138,7 @@ LINES = Table(
         location_column("Where it ends.", "to_location"),
         Column("reactance", Fixed(SHARE_PLACES, 1, 10**6 * WHOLE), "In any one unit."),
         optional("limit_mw", SOME_MW, "In either direction, if it has one."),
+        optional("emergency_limit_mw", SOME_MW, "After a contingency. By default, `limit_mw`."),
     ],
     key=["line"],
     optional=True,
@@ -152,6 +153,16 @@ INTERFACES = Table(
         optional("reversed", YesNo(), "Whether the line is drawn against the interface.", False),
     ],
     key=["interface", "line"],
+    optional=True,
+)
+CONTINGENCIES = Table(
+    "contingencies",
+    "Losses of lines, after each of which the others must be within their emergency limits.",
+    [
+        Column("contingency", Name(), "Its name."),
+        Column("line", Name(), "A line that it takes out.", refers_to=("lines", "line")),
+    ],
+    key=["contingency", "line"],
     optional=True,
 )
 AGGREGATES = Table(
@@ -206,5 +217,5 @@ CAPABILITIES = Table(
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, ZONED_LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
     *(ENERGY_BIDS, ANCILLARY_OFFERS, STRIKES, STORAGE, LINES, INTERFACES, AGGREGATES, LOSS_FACTORS),
-    *(EXTERNAL_LIMITS, ZONAL_REQUIREMENTS, AUDITED_CLAIMS, CAPABILITIES),
+    *(CONTINGENCIES, EXTERNAL_LIMITS, ZONAL_REQUIREMENTS, AUDITED_CLAIMS, CAPABILITIES),
 )

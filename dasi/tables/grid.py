@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from dasi.rules.inputs import Grid, Interface, Line
 from dasi.tables import declarations as tables
@@ -12,6 +13,8 @@ from market.tables.typed import typed
 
 MOST_BUSES = 300
 """Each has a pricing run in each hour."""
+MOST_FLOWS = 2_000
+"""Lines times contingencies. Each is a row of the program in each hour."""
 
 
 def read_grid(case: Case, locations: Collection[str]) -> Grid:
@@ -47,18 +50,45 @@ def read_grid(case: Case, locations: Collection[str]) -> Grid:
             case.faults.append(row.fault("location", "this is not a bus"))
     case.faults += _unconnected(case, lines, buses)
     losses = [factors.get(name, 0) for name in buses]
-    return Grid(buses, dict(sorted(weights.items())), losses, lines, _interfaces(case))
+    grid = Grid(buses, dict(sorted(weights.items())), losses, lines, _interfaces(case))
+    return _with_contingencies(case, grid)
+
+
+def _with_contingencies(case: Case, grid: Grid) -> Grid:
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for row in case.rows(tables.CONTINGENCIES):
+        rows[row["contingency"]].append(row)
+    if len(rows) * len(grid.lines) > MOST_FLOWS:
+        message = f"a case's lines times its contingencies are at most {MOST_FLOWS:,}"
+        case.faults.append(Fault(message, tables.CONTINGENCIES.name))
+        return grid
+    grid = replace(grid, contingencies={n: [row["line"] for row in rows[n]] for n in sorted(rows)})
+    names = {*(each.line for each in grid.lines), *(each.interface for each in grid.interfaces)}
+    for name, (first, *_) in rows.items():
+        left = grid.after(name).lines
+        if apart := _cut_off(left, grid.buses):
+            message = f"it leaves no path from {grid.buses[0]} to {', '.join(apart)}"
+            case.faults.append(first.fault("contingency", message))
+        if taken := sorted(names & {each.line for each in left}):
+            case.faults.append(first.fault("contingency", f"another flow is named {taken[0]}"))
+        names |= {each.line for each in left}
+    return grid
 
 
 def _unconnected(case: Case, lines: Sequence[Line], buses: Sequence[str]) -> Iterator[Fault]:
     for row in case.rows(tables.LINES):
         if row["from_location"] == row["to_location"]:
             yield row.fault("to_location", "a line must join two locations")
+    if lines and (apart := _cut_off(lines, buses)):
+        yield Fault(f"no path joins {buses[0]} to {', '.join(apart)}", "lines")
+
+
+def _cut_off(lines: Sequence[Line], buses: Sequence[str]) -> list[str]:
+    """Return the buses that those lines do not join to the first."""
     reached = {buses[0]}
     while more := {e for n in lines if reached & set(n[1:3]) for e in n[1:3]} - reached:
         reached |= more
-    if lines and (apart := [name for name in buses if name not in reached]):
-        yield Fault(f"no path joins {buses[0]} to {', '.join(apart)}", "lines")
+    return [name for name in buses if name not in reached]
 
 
 def _interfaces(case: Case) -> list[Interface]:

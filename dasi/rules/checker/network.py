@@ -84,6 +84,8 @@ def flow_faults(
         over = max(0, mw - each.limit_mw) - overloads[each.interface]
         if max(abs(over), abs(mw - flows[each.interface])) > SLACK:
             yield f"interface {each.interface} is over its limit, or misstated"
+    for name in grid.contingencies:
+        yield from flow_faults(grid.after(name), net, flows, overloads)
 
 
 def zonal_shortage(
