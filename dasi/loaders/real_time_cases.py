@@ -29,9 +29,9 @@ from settlement.loaders.months import month_rows
 
 _CARRIED = (
     *("settings", "requirements", "zonal_requirements", "storage", "energy_bids", "lines"),
-    *("interfaces", "aggregates", "loss_factors", "external_limits"),
+    *("interfaces", "contingencies", "aggregates", "loss_factors", "external_limits"),
 )
-_LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name)
+_LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name, tables.OFFER_DATA.name)
 """Once loaded, these hold on later days too."""
 
 
