@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from dasi.output.real_time.terminal import warnings_of
-from dasi.output.real_time.units import read_unit, unit_files
+from dasi.rules.real_time.reasons import Reason, Step, asset_steps
 from market.faults import Refusal
 from tests.dasi.clearing_cases import bid, triangle, unit
 from tests.dasi.real_time.cases import FAST, Dispatched, at, case, run
@@ -78,7 +78,7 @@ def test_limited_energy_is_saved_for_its_schedule_unless_load_would_be_shed():
     later = {"day_ahead": [scheduled("H", 1, 30)]}
     done = Dispatched(units, [150] * 24, **later)
     assert done.mw("H") == [60, 60] + [0] * 10 + [30] * 12
-    assert read_unit(unit_files(done.result)["H"])[3].label == "Saving energy"
+    assert Step(*asset_steps(done.result)["H"][3]).reason is Reason.SAVING
     tight = Dispatched(units, [150] * 5 + [220] + [150] * 18, **later)
     assert (tight.mw("H")[5], tight.short(5)) == (60, {})
 
