@@ -6,8 +6,8 @@ from django.http import Http404
 from rest_framework import serializers
 
 from energy.api.fields import EnergyPrice
-from energy.output.figures import By, Prices
 from energy.queries.prices import location_prices, reserve_prices, reserve_zones
+from energy.rules.prices import By, Prices
 from market.grid.terms import REST_OF_SYSTEM
 from registry.api.endpoints import Call, Endpoint, shows
 from registry.api.fields import Answer, Body, BoundedText, Time

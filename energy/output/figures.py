@@ -3,17 +3,16 @@
 Figures are in thousandths of a dollar a MWh, or of a MWh. None is a gap.
 """
 
-from collections.abc import Mapping, Sequence
-from datetime import date, datetime
-from enum import StrEnum
-from itertools import accumulate, chain, pairwise
+from collections.abc import Sequence
+from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from energy.output.charts import TimeChart, Values, time_chart
 from energy.rules.inputs import INTERVAL
+from energy.rules.prices import Prices, hourly_means
 from market.calendar import day_hours, hour_ending
 from market.grid.reserves import PRODUCT_TITLES
-from market.grid.terms import COMPONENTS, INTERVALS
+from market.grid.terms import COMPONENTS
 from market.units import round_half_away
 
 if TYPE_CHECKING:
@@ -24,65 +23,6 @@ TITLES = {
     **{name: f"{name.title()} component" for name in COMPONENTS},
     **PRODUCT_TITLES,
 }
-
-
-class By(StrEnum):
-    """How long a row of prices is."""
-
-    DAY = "day"
-    HOUR = "hour"
-    INTERVAL = "interval"
-
-
-class Period(NamedTuple):
-    """Mean prices over a whole number of intervals (III.2.5(b))."""
-
-    start: datetime
-    ahead: Mapping[str, int | None]
-    real: Mapping[str, int | None]
-    scarce: int
-    """How many of its intervals had a Capacity Scarcity Condition, in any of `areas`."""
-    areas: list[str]
-
-    @property
-    def values(self) -> Values:
-        """Return each day-ahead price, and then its real-time one."""
-        return [market[name] for name in self.ahead for market in (self.ahead, self.real)]
-
-
-class Prices(NamedTuple):
-    """Some named prices at one place: day-ahead by hour, and real-time by interval."""
-
-    days: Sequence[date]
-    ahead: Mapping[str, Values]
-    real: Mapping[str, Values]
-    scarcity: Mapping[datetime, Sequence[str]]
-    """The areas with a Capacity Scarcity Condition, by interval."""
-
-    def periods(self, by: By) -> list[Period]:
-        """Return the prices of each day, hour or interval."""
-        lengths = [len(day_hours(day)) * INTERVALS for day in self.days]
-        if by is not By.DAY:
-            length = INTERVALS if by is By.HOUR else 1
-            lengths = [length] * (sum(lengths) // length)
-        opens = day_hours(self.days[0])[0]
-        return [self._period(opens, *span) for span in pairwise(accumulate(lengths, initial=0))]
-
-    def whole(self) -> Period:
-        """Return the mean prices of all the days."""
-        count = sum(len(day_hours(day)) for day in self.days) * INTERVALS
-        return self._period(day_hours(self.days[0])[0], 0, count)
-
-    def _period(self, opens: datetime, first: int, end: int) -> Period:
-        hours = slice(first // INTERVALS, -(-end // INTERVALS))
-        scarce = [self.scarcity.get(opens + n * INTERVAL, ()) for n in range(first, end)]
-        return Period(
-            opens + first * INTERVAL,
-            {name: _mean(values[hours]) for name, values in self.ahead.items()},
-            {name: _mean(values[first:end]) for name, values in self.real.items()},
-            sum(map(bool, scarce)),
-            sorted({*chain(*scarce)}),
-        )
 
 
 class Figures(NamedTuple):
@@ -97,7 +37,7 @@ def price_charts(prices: Prices) -> list[TimeChart]:
     days, charts = prices.days, []
     opens = day_hours(days[0])[0]
     for name, ahead in prices.ahead.items():
-        real = prices.real[name] if len(days) == 1 else _hourly(prices.real[name])
+        real = prices.real[name] if len(days) == 1 else hourly_means(prices.real[name])
         if any(each is not None for each in (*ahead, *real)):
             chart = _chart(TITLES[name], "$/MWh", days, ahead, real)
             chart.shade("Scarcity", ((start - opens) // INTERVAL for start in prices.scarcity))
@@ -127,11 +67,3 @@ def _chart(
 ) -> TimeChart:
     lines = [("demand", "Real time", real), ("supply", "Day-ahead", ahead)]
     return time_chart(title, unit, days, lines, width)
-
-
-def _mean(values: Values) -> int | None:
-    return None if None in values else round_half_away(sum(filter(None, values)), len(values))
-
-
-def _hourly(values: Values) -> Values:
-    return [_mean(values[n : n + INTERVALS]) for n in range(0, len(values), INTERVALS)]

@@ -8,8 +8,8 @@ from billing.loaders.inputs import held_rows
 from dasi.loaders.published import PRICES as ANCILLARY_PRICES
 from dasi.loaders.published import zonal_prices
 from energy.loaders.series import AHEAD, REAL
-from energy.output.figures import Prices
 from energy.rules.inputs import INTERVAL
+from energy.rules.prices import Prices
 from energy.rules.reserves.inputs import PRODUCTS
 from market.calendar import HOUR, day_hours
 from market.grid.reserves import RESERVE_PRICES
@@ -66,7 +66,8 @@ def usual_location(days: list[date]) -> str:
 
 def _values(kind: str, name: str, step: timedelta, days: Sequence[date]) -> list[int | None]:
     series = load_series(kind, [name], step=step, days=(days[0], days[-1]))
-    values: list[int | None] = [None] * sum(len(day_hours(day)) for day in days) * (HOUR // step)
+    count = sum(len(day_hours(day)) for day in days) * (HOUR // step)
+    values: list[int | None] = [None] * count
     if series.names:
         stored, first = series.values[0].tolist(), -series.index(day_hours(days[0])[0])
         values[first : first + len(stored)] = [None if v == MISSING else v for v in stored]

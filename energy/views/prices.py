@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from billing.views.shared import faults_of, read_date
 from energy.loaders.series import AHEAD, REAL, latest_day, usual_day
-from energy.output.figures import By, Prices, price_charts
+from energy.output.figures import price_charts
 from energy.queries.prices import (
     RESERVES,
     location_prices,
@@ -17,6 +17,7 @@ from energy.queries.prices import (
     reserve_zones,
     usual_location,
 )
+from energy.rules.prices import By, Prices
 from energy.views.lists.figures import PriceList
 from market.calendar import days_of_month
 from market.faults import Refusal

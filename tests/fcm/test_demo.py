@@ -13,9 +13,9 @@ from billing.loaders.runs import stale_inputs
 from billing.models import AdjustmentRequest, Invoice, Run, Total
 from dasi.models import MarketDay
 from energy.models import InternalBilateral
-from energy.output.figures import By
 from energy.queries.dispatch import dispatch_day
 from energy.queries.prices import reserve_prices
+from energy.rules.prices import By
 from fca.loaders.next_period import carry_over
 from fca.loaders.setup import planned_case
 from fca.models import Auction, ReconfigurationAuction

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from energy.output.figures import By, Figures, Prices
+from energy.output.figures import Figures
 from energy.queries.unit_day import Hour as UnitHour
 from energy.queries.unit_day import MarketDay
+from energy.rules.prices import By, Prices
 from energy.views.lists.columns import Hour, Minute, MWh
 from market.calendar import hour_ending, operating_day
 from market.grid.terms import COMPONENTS, LMP_PLACES, EnergyMarket
