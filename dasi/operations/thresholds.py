@@ -29,9 +29,9 @@ def check_thresholds(day: date, offers: Sequence[Row]) -> None:
         return
     scope = Q(table__in=[each.name for each in _NEEDED], asset__in={r["asset"] for r in offers})
     kept: dict[str, dict[str, Rows]] = defaultdict(lambda: defaultdict(list))
-    for table, row in typed_parts(day, scope & (Q(stands=True) | Q(day=day))):
-        kept[row["asset"]][table].append(row)
-    hourly, faults = {(row["asset"], row["hour_start"]) for row in offers}, []
+    for table, values in typed_parts(day, scope & (Q(stands=True) | Q(day=day))):
+        kept[values["asset"]][table].append(values)
+    hourly, faults = {(row["asset"], row["hour_start"]) for row in offers}, list[Fault]()
     for row in offers:
         if row["eco_max_mw"] and (own := kept.get(row["asset"])):
             others = (hour for hour in day_hours(day) if (row["asset"], hour) not in hourly)

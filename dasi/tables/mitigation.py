@@ -124,6 +124,7 @@ FUEL_PRICES = Table(
         ),
         optional("monitor_price", _FUEL_PRICE, "The monitor's limit on that (III.A.7.5(e))."),
         optional("cost_based", YesNo(), "Whether it asked for the cost-based level.", False),
+        optional("submitted_at", Instant(), "A late `submitted_price` counts in hours from then."),
     ],
     key=["asset", "day"],
     optional=True,

@@ -58,17 +58,20 @@ def read_reference_levels(
             continue
         worked: dict[object, list[Block]] = {}
         for hour, (start, day) in enumerate(zip(hours, days, strict=True)):
+            record = records[day].in_hour(start)
             if not (own := given.get(start) or given.get(None)):
                 offer, peak = _offer(fleet, unit, hour), reference.is_on_peak(start)
                 late = (name, start) in changed_late
-                if (key := (day, peak, late, offer)) not in worked and offer:
-                    worked[key] = records[day].energy_levels(offer, on_peak=peak, changed_late=late)
+                if (
+                    key := (day, record is records[day], peak, late, offer)
+                ) not in worked and offer:
+                    worked[key] = record.energy_levels(offer, on_peak=peak, changed_late=late)
                 own = worked.get(key)
             if own:
                 floor = OFFER_FLOOR.on(day)
                 raised = (each._replace(price=max(floor, each.price)) for each in own)
                 blocks[unit, hour] = own if own[0].price >= floor else list(raised)
-            for fee, level in _fee_levels(rows, records[day], start):
+            for fee, level in _fee_levels(rows, record, start):
                 fees[fee][unit, hour] = level
     given_mw = _shared_obligations(case)
     case.raise_faults()
@@ -166,7 +169,7 @@ def fee_levels_on(day: date, rows: _Values, hours: Iterable[datetime]) -> Iterat
     costs = [r for r in rows[name] if day in prices or not (r["fuel_use"] or r["emissions"])]
     priced = {name: costs, tables.REFERENCE_FEES.name: rows[tables.REFERENCE_FEES.name]}
     for start in hours:
-        yield dict(_fee_levels(priced, UnitRecord(day, fuel_prices=prices), start))
+        yield dict(_fee_levels(priced, UnitRecord(day, fuel_prices=prices).in_hour(start), start))
 
 
 def _fee_levels(rows: _Values, record: UnitRecord, start: datetime) -> Iterator[tuple[str, int]]:

@@ -257,3 +257,13 @@ def test_a_mitigated_offer_is_one_that_could_have_been_submitted():
     assert ran.rows("unit_offers", "hot_start_fee", hour_start=at(12), market="da") == [("20.00",)]
     again = {name: ran.output.files()[f"{name}.csv"] for name in ("unit_offers", "energy_offers")}
     assert cleared(reference_levels="", **again).lmps("IN") == ran.lmps("IN")
+
+
+def test_a_late_fuel_price_counts_in_the_hours_that_follow_it():
+    ran = cleared(
+        [80, 80],
+        reference_levels="",
+        energy_costs="asset,mw,heat_rate;B,100,10",
+        fuel_prices=f"asset,day,price,submitted_price,submitted_at;B,{DAY},4,5,{at(12, 5)}",
+    )
+    assert ran.lmps("IN") == [40, 50]

@@ -137,7 +137,7 @@ class _Checker:
                 if rule == _FEES:
                     has_cause = self.fails_fees(unit, self.hours[step])
                 else:
-                    steps = self.violations.get((unit, rule), ())
+                    steps = self.violations.get((unit, rule), set())
                     has_cause = any(since[unit] <= each <= step for each in steps)
                 if not has_cause:
                     yield step, unit, f"is mitigated under {rule}, whose tests it has not failed"

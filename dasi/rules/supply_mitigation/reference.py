@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
@@ -48,6 +48,8 @@ class FuelPrice(NamedTuple):
     submitted_price: int | None = None
     monitor_price: int | None = None
     cost_based: bool = False
+    submitted_at: datetime | None = None
+    """When the submitted price came, if that was after the Re-Offer Period."""
 
 
 class EnergyCost(NamedTuple):
@@ -91,6 +93,16 @@ class UnitRecord:
         """Return whether an hour is in the previous 90 days."""
         first = self.day - parameters.HISTORY_DAYS.on(self.day) * DAY
         return first <= operating_day(start) < self.day
+
+    def in_hour(self, start: datetime) -> "UnitRecord":
+        """Return the record without a fuel price that was submitted after an hour's start."""
+        submitted_at = self._today.submitted_at
+        return self._unsubmitted if submitted_at and start < submitted_at else self
+
+    @cached_property
+    def _unsubmitted(self) -> "UnitRecord":
+        today = self._today._replace(submitted_price=None, submitted_at=None)
+        return replace(self, fuel_prices={**self.fuel_prices, self.day: today})
 
     def energy_levels(
         self, offer: Sequence[Block], *, on_peak: bool, changed_late: bool = False
