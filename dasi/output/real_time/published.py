@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,7 @@ def _self_schedules(result: RealTimeResult) -> set[tuple[str, datetime]]:
     hourly, found = result.case.hourly, set()
     for now in (done.conditions for done in result.intervals):
         unsaid = now.self_scheduled & (hourly.fleet.terms["must_run"][:, now.hour] != 1)
-        found |= {(hourly.fleet.names[n], hourly.hours[now.hour]) for n in np.flatnonzero(unsaid)}
+        found |= {(name, hourly.hours[now.hour]) for name in compress(hourly.fleet.names, unsaid)}
     return found
 
 

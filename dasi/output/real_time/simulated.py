@@ -125,7 +125,8 @@ def _performance(result: RealTimeResult, ties: ForSettlement) -> Iterator[dict[s
             for bid, mw in zip(own, done.bids, strict=True)
             if bid.kind.is_external
         )
-        for part, mw, held in (*units, *loads, *flows):
+        parts: list[tuple[Any, int, int]] = [*units, *loads, *flows]
+        for part, mw, held in parts:
             if resource := ties.resources.get(part):
                 energy[resource] += int(mw)
                 reserve[resource] += int(held)
