@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 from django.db.models import Max
 
@@ -11,6 +11,7 @@ from dasi.loaders.levels import monitor_rows
 from dasi.loaders.zones import zoned_grid
 from dasi.models import MarketDay, Outcome, RealTimePublication, RealTimeReceipt
 from dasi.rules.products import BidKind
+from dasi.rules.real_time.transactions import self_scheduled
 from dasi.rules.supply_mitigation.reoffers import financially_changed
 from dasi.tables.parts import Rows
 from dasi.tables.real_time import declarations as tables
@@ -18,10 +19,11 @@ from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_ov
 from market.areas import AreaKind
 from market.calendar import DAY, EASTERN
 from market.grid.tables import LEAD_PARTICIPANTS
-from market.grid.terms import AssetKind
+from market.grid.terms import LMP_PLACES, MWH_PLACES, AssetKind
 from market.parameters.dasi import REOFFER_PERIOD_END
 from market.tables import Settings, Table, table_files
 from market.tables.cells import typed_cells
+from market.units import to_fixed
 from registry.loaders.leads import designations
 from registry.loaders.offers import unit_rows
 from registry.models import AuditEntry
@@ -103,17 +105,37 @@ def _carried(outcome: Outcome, assets: Rows) -> dict[str, Rows]:
     found = {n: [row.values for row in case.rows(n)] for n in _CARRIED if n in case.tables}
     pumps = {row["asset"] for row in assets if row["kind"] is AssetKind.STORAGE_LOAD}
     # Other demand is in the table `demand`, and virtual bids end with the day-ahead market.
+    bids, cleared = found["energy_bids"], _cleared(outcome)
     found["energy_bids"] = [
-        row
-        for row in found["energy_bids"]
-        if row["kind"] in (BidKind.IMPORT, BidKind.EXPORT)
-        or (row["kind"] is BidKind.PRICE_SENSITIVE and row["asset"] in pumps)
+        *(row for row in bids if row["kind"] is BidKind.PRICE_SENSITIVE and row["asset"] in pumps),
+        *self_scheduled(
+            (
+                row,
+                cleared[
+                    row["hour_start"].astimezone(UTC), row["participant"], row["bid"], row["price"]
+                ],
+            )
+            for row in bids
+            if row["kind"].is_external
+        ),
     ]
     for row in found["storage"]:
         row["final_mwh"] = min(row["final_mwh"], row["initial_mwh"])
     cells = json.loads(outcome.tables)[tables.SCHEDULE.name]
     rows = (typed_cells(tables.SCHEDULE, each) for each in cells)
     found[tables.SCHEDULE.name] = [row for row in rows if row["asset"]]
+    return found
+
+
+def _cleared(outcome: Outcome) -> dict[tuple[datetime, str, str, int | None], int]:
+    """Return the MW that each block of a bid cleared, by hour, participant, bid and price."""
+    found = {}
+    for hour in json.loads(outcome.record)["hours"]:
+        start = datetime.fromisoformat(hour["hour_start"]).astimezone(UTC)
+        for bid in hour["bids"]:
+            price = None if bid["price"] is None else to_fixed(bid["price"], LMP_PLACES)
+            mw = to_fixed(bid["cleared_mw"], MWH_PLACES)
+            found[start, bid["participant"], bid["bid"], price] = mw
     return found
 
 
