@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from billing.loaders.inputs import load_files
 from billing.views.shared import faults_of
 from dasi.loaders.real_time import RealTimeCase
-from dasi.loaders.real_time_cases import day_ahead_outcome, period_end
+from dasi.loaders.real_time_cases import day_ahead_outcome, period_end, period_end
 from dasi.operations.reading import read_typed
 from dasi.operations.real_time import running, submitting
 from dasi.tables.real_time.declarations import REDECLARATIONS

@@ -47,6 +47,7 @@ AREAS: dict[str, Sequence[Place]] = {
     ],
     "Energy": [
         Place("Day-ahead", "day-ahead"),
+        Place("Real time", "real-time"),
         Place("Prices", "energy-prices", WITH_METER_READERS),
         Place("Dispatch", "energy-dispatch"),
         Place("Positions", "energy-positions"),

@@ -17,6 +17,7 @@ export_case reconfiguration --kind reconfiguration --auction 1
 export_case capacity --kind capacity --month 2018-07
 export_case energy --kind energy --month 2019-01
 export_case day-ahead --kind day-ahead --day 2019-01-09
+export_case real-time-day --kind real-time --day 2019-01-09
 export_case ancillary --kind ancillary --month 2019-01
 export_case billed-reserves --kind reserves --month 2019-01
 qualify qualification --json --out qualified
@@ -48,6 +49,7 @@ import_case next --kind auction --preview --json
 import_case filed --kind qualification --preview --json
 import_case capacity --kind capacity --preview --json
 import_case energy --kind energy --preview --json
+import_case real-time-day --kind real-time --preview --json
 create_administrator chief
 create_user watcher --role monitor
 backup market.zip --json

@@ -11,6 +11,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from billing.calculator import calculators
 from dasi.operations.reading import SENT
+from dasi.operations.real_time import submitting as real_time
 from energy.tables.trades import SCHEDULE
 from fca.tables.uploads import PAIRS
 from fcm.cli import commands, load_command
@@ -28,6 +29,7 @@ _UPLOADS = {
     "upload of a round's bids": [PAIRS],
     "upload of an internal bilateral": [SCHEDULE],
     "upload for a day-ahead market": SENT.values(),
+    "upload for a real-time market": real_time.SENT.values(),
     **{f"upload of a filing: {kind}": [s.table for s in kind.form.sections] for kind in Kind},
 }
 

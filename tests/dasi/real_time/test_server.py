@@ -5,10 +5,10 @@ from datetime import date, timedelta
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from billing.loaders.inputs import held_rows
+from billing.loaders.inputs import Held, held_rows
 from billing.loaders.runs import stale_inputs
 from billing.operations.running import run_now
-from dasi.loaders.real_time import result_record
+from dasi.loaders.real_time import as_rows, result_record
 from dasi.loaders.real_time_cases import case_rows
 from dasi.models import RealTimeReceipt, RealTimeRun
 from dasi.operations.real_time import running, submitting
@@ -22,6 +22,8 @@ from market.series import MISSING
 from registry.loaders.offers import unit_rows
 from registry.loaders.series import load_series
 from settlement.loaders.months import month_rows
+from settlement.tables.scarcity import PERFORMANCE
+from tests.billing import live as capacity
 from tests.dasi import live as day_ahead
 from tests.dasi.live import DAY, DEADLINE
 from tests.dasi.real_time import live
@@ -83,6 +85,34 @@ def test_a_replay_supersedes_and_leaves_nothing_of_the_first_result(m):
     load(m, redeclarations="asset,start,eco_max_mw\nG1,2019-01-09T00:00,0")
     published(m, "It was out all day.")
     assert stored("dispatch", "G1", 60) == stored("reserve_designations_tmsr", "G1") == []
+
+
+def test_performance_is_the_dispatch_until_the_analyst_loads_what_was_metered(m):
+    m.analyst = make_user("settlement_analyst")
+    known = {name: capacity.TABLES[name].replace("ROP", "POOL") for name in ("zones", "resources")}
+    capacity.load(m, JANUARY, **known)
+    derate = "asset,start,eco_max_mw\nG1,2019-01-09T17:50,104"
+    load(m, demand=demand(100), redeclarations=derate, resource_assets="resource,asset\nG9,G1")
+    with pytest.raises(Refusal, match="has no resource G9"):
+        published(m)
+
+    def provided():
+        rows = held_rows("capacity", [Held(as_rows(PERFORMANCE))], JANUARY)["performance"]
+        return [(row["energy_mw"], row["reserve_mw"]) for row in rows]
+
+    load(m, resource_assets="resource,asset\nG1,G1")
+    published(m)
+    assert [row["zone"] for row in month_rows(JANUARY)["scarcity"]] == ["POOL"] * 2
+    assert provided() == [(100_000, 4_000)] * 2
+    assert (
+        case_rows(DAY + timedelta(days=1))["resource_assets"] == case_rows(DAY)["resource_assets"]
+    )
+
+    metered = "resource,interval_start,energy_mw,reserve_mw\nG1,2019-01-09T17:50,97,4"
+    capacity.load(m, JANUARY, performance=metered)
+    load(m, demand=demand(101))
+    published(m, "The demand was corrected.")
+    assert provided() == [(97_000, 4_000), (101_000, 3_000)]
 
 
 def test_a_replay_makes_a_settled_month_stale(m):
