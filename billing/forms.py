@@ -46,4 +46,4 @@ def day_table() -> Table:
     names = [name for name, each in calculators().items() if each.preliminary]
     markets: Any = StrEnum("Market", names)  # type: ignore[misc]
     market = Column("market", Choice(markets), "")
-    return Table("run", "A day to settle.", [market, Column("day", Date(), "As 2018-07-09.")])
+    return Table("run", "A day to settle.", [market, Column("day", Date(), "")])

@@ -98,7 +98,11 @@ def _start_forms(request: SignedIn) -> tuple[TableForm, TableForm]:
         "month": searched(request, "month") or f"{last_month():%Y-%m}",
     }
     of_day = "one-day" in request.POST
-    yesterday = {"market": market, "day": str(operating_day(timezone.now()) - DAY)}
+    daily = [name for name, each in calculators().items() if each.preliminary]
+    yesterday = {
+        "market": market if market in daily else daily[0],
+        "day": str(operating_day(timezone.now()) - DAY),
+    }
     return (
         table_form(start_table(), data=None if of_day else data, initial=initial),
         table_form(day_table(), data=data if of_day else None, initial=yesterday, prefix="one"),

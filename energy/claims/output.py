@@ -118,7 +118,11 @@ def _scores(own: Mapping[int, Claim]) -> Iterator[list[str | None]]:
 
 
 def _request(each: Request) -> list[str | None]:
-    return [show_start(each.at), str(each.due), each.audited_at and show_start(each.audited_at)]
+    return [
+        show_start(each.at),
+        str(each.due),
+        show_start(each.audited_at) if each.audited_at else None,
+    ]
 
 
 def _mw(value: Kilowatts | None) -> str | None:

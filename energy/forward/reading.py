@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +23,7 @@ from energy.rules.forward.periods import delivery_hours, procurement_start
 from energy.rules.forward.terms import SYSTEM, Product
 from market.calendar import HOUR, is_on_the_hour, operating_day
 from market.faults import Fault
-from market.grid.claims import AUDITED_CLAIMS
+from market.grid.claims import AUDITED_CLAIMS, claims_on
 from market.grid.leads import Lead
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.tables import LEAD_PARTICIPANTS
@@ -69,7 +70,7 @@ def forward_from(
         loss_factor=Fraction(losses, WHOLE)
         if losses
         else DISTRIBUTION_LOSS_FACTOR.on(min(periods)),
-        claims=[row.values for row in case.rows(AUDITED_CLAIMS)],
+        claims_on=partial(claims_on, [row.values for row in case.rows(AUDITED_CLAIMS)]),
         leads=typed(case, LEAD_PARTICIPANTS, Lead),
     )
 

@@ -17,8 +17,9 @@ from billing.verification import billing_findings
 from market.calendar import days_of_month
 from market.faults import Conflict, Refusal
 from tests.billing.live import issue
+from tests.energy import test_month_edge as month_edge
 from tests.energy.live import JANUARY, hourly, load, market, run
-from tests.fcm.commands import stored_totals
+from tests.fcm.commands import run_again, stored_totals
 from tests.registry.builders import sign_in
 from tests.registry.test_api_client import Api
 
@@ -98,3 +99,10 @@ def test_a_day_is_never_billed_and_leaves_its_month_alone(client):
     page = client.get(reverse("statement", args=[first.pk, m.alpha.participant.pk])).text
     assert "The month has been issued" in page
     assert "A later run has replaced" in page
+
+
+def test_a_day_has_its_ncpc_from_the_days_around_it(tmp_path):
+    m = market([], **month_edge.tables([month_edge.LAST, month_edge.FEBRUARY]))
+    totals = stored_totals(settle(m, month_edge.LAST))
+    assert totals["Alpha"]["RT_NCPC_CREDIT"] == "3000.00"  # half of G2's start, before its trip
+    assert run_again(tmp_path, "energy", "--day", str(month_edge.LAST))["totals"] == totals

@@ -53,6 +53,9 @@ def test_a_republished_day_resettles_only_itself(client):
     )
     for day in DAYS:
         publish(m, day, tmsr=10)
+    one_day = running.run_now(actor=m.analyst, market="ancillary", month=JANUARY, day=DAYS[0])
+    assert not one_day.warnings
+    assert sum(e.cents for e in one_day.totals.filter(participant__name="Alpha")) == 1_230_00
     first = run(m)
     # 48 hours of 100 MWh at $0.50, and twice 10 MWh at $5 less $2. Load is 70 to 30.
     bills = {name: each.cents for name, each in issue(m, first).items()}

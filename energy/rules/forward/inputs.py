@@ -1,6 +1,6 @@
 """What the settlement of forward reserve starts from. Figures are exact MW and dollars."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
@@ -96,6 +96,6 @@ class Forward:
     unit_offers: UnitData
     energy_offers: UnitData
     loss_factor: Fraction
-    claims: Sequence[Mapping[str, Any]] = ()
-    """The rows of `audited_claims`."""
+    claims_on: Callable[[date], Mapping[str, Mapping[str, Any]]]
+    """Gives each asset's row of `audited_claims` for a day."""
     leads: Sequence[Lead] = ()

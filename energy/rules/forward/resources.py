@@ -19,10 +19,8 @@ from energy.rules.network import numbered
 from energy.rules.reserves.sheet import Sheet
 from market.calendar import operating_day
 from market.faults import Fault
-from market.grid.claims import CLAIM_COLUMNS, claims_on
 from market.grid.leads import case_leads, owners_on
-from market.grid.offers import HUNDREDTHS
-from market.grid.terms import LMP_PLACES, MWH, WHOLE, AssetKind, EnergyMarket
+from market.grid.terms import HUNDREDTHS, LMP_PLACES, MWH, WHOLE, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE
 from market.parameters.forward_reserve import FAST_START_HOURS
 from market.series import MISSING
@@ -54,7 +52,7 @@ class Resources:
         self.sheet, self.forward, self.case = sheet, forward, sheet.energy.case
         first, last = sheet.hours[0], sheet.hours[-1]
         self.assignments = [e for e in forward.assignments if e.start <= last and e.end > first]
-        self.claims = claims_on(forward.claims, sheet.day)
+        self.claims = forward.claims_on(sheet.day)
         self.leads = case_leads(self.case.ownership, forward.leads, sheet.day)
         self.bids = [e for e in forward.demand_bids if e.start <= last and e.end > first]
         self.activations = {(e.asset, e.hour_start, e.product): e for e in forward.activations}
@@ -148,7 +146,7 @@ class Resources:
         ramp = own["ramp_mw_per_min"]
         offered: tuple[int, ...] = (own["claim10_mw"], max(own["claim10_mw"], own["claim30_mw"]))
         if audited := self.claims.get(name):
-            offered = tuple(map(min, offered, (audited[column] for column in CLAIM_COLUMNS)))
+            offered = tuple(map(min, offered, (audited["claim10_mw"], audited["claim30_mw"])))
         # Offline, only a fast start is eligible (III.9.5.2(a)(i), (ii)).
         longest = FAST_START_HOURS.on(self.sheet.day) * HUNDREDTHS
         if max(own["min_run_hours"], own["min_down_hours"]) > longest:

@@ -12,7 +12,6 @@ from energy.rules.reserves.inputs import PRODUCTS, Reserves
 from energy.rules.reserves.room import within_room
 from market.calendar import show_start
 from market.exact import Flags, Integers
-from market.grid.offers import UNIT_OFFERS
 from market.grid.terms import INTERVALS
 from market.series import MISSING, Series
 from market.sheets import DaySheet
@@ -36,7 +35,7 @@ class Sheet(DaySheet):
         names = [network.assets[n] for n in self.assets]
         self.given = self.designated = filled(self._read(reserves.designations, names))
         """By those assets, product, hour and interval. `designated` is what is paid for."""
-        if limits := reserves.offers.get(UNIT_OFFERS.name):
+        if limits := reserves.offers.get("unit_offers"):
             self.designated = within_room(energy, limits, self.assets, self.given)
         prices = self._read(reserves.prices, self.zones)
         self.unpriced: Flags = prices[:, 0] == MISSING
