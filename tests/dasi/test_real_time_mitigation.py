@@ -1,11 +1,12 @@
 """Mitigation of Supply Offers in real time (III.A.5)."""
 
 import random
+from datetime import timedelta
 
 import pytest
 
 from dasi.declaration import REAL_TIME
-from market.faults import Refusal
+from market.faults import CheckFailed, Refusal
 from tests.dasi.mitigation_cases import Ran, at, no_reserves, pocket
 
 UNITS = "asset,eco_min_mw,eco_max_mw,start_fee,no_load_fee;A,0,100,0,0;B,{},100,{},{}"
@@ -199,3 +200,67 @@ def test_the_mitigated_offers_give_the_same_prices_and_then_pass(seed):
 def test_contradictions_are_refused(tables, words):
     with pytest.raises(Refusal, match=words):
         dispatched(**tables)
+
+
+def by_hand(mw=30, until="12:10", **tables):
+    """A alone could serve the load, and B is never pivotal."""
+    given = {
+        "unit_offers": "asset,eco_min_mw,eco_max_mw;A,0,500;B,10,100",
+        "manual_dispatch": f"asset,start,end,mw;B,{at(12, 5)},2025-07-01T{until},{mw}",
+    }
+    return dispatched([80] * 18, **{"offer": 44.01} | given | tables)
+
+
+def test_manual_dispatch_above_the_lmp_allows_ten_percent():
+    ran = by_hand()
+    assert [float(step["dispatch"]["B"]["desired_mw"]) for step in ran.steps[:3]] == [10, 30, 10]
+    assert ran.numbers("III.A.5.5.3.2") == [(44.01, 40, 44, True)]
+    assert ran.mitigated() == ["", *"B" * 12, *[""] * 5]
+    assert by_hand(until="13:20").mitigated() == ["", *"B" * 15, "", ""]
+    in_merit = "asset,mw,price;A,500,50;B,100,45"
+    for passing in ({"offer": 44}, {"mw": 10}, {"energy_offers": in_merit}):
+        assert not any(by_hand(**passing).mitigated())
+    with pytest.raises(Refusal, match=r"manual_dispatch.*not committed"):
+        by_hand(commitments=commitments(b_until="12:05"))
+
+
+def test_costs_give_the_level_after_a_late_reoffer():
+    ran = dispatched(
+        [150] * 13,
+        reference_levels="",
+        accepted_offers="asset,hour_start,mw,price;B,2025-06-30T12:00,100,45",
+        energy_costs="asset,mw,variable_cost;B,100,30",
+        late_reoffers=f"asset,day,submitted_at;B,2025-07-01,{at(12, 20)}",
+    )
+    assert ran.lmps() == [45] * 12 + [30]
+    levels = ran.record["supply_mitigation"]["levels"]
+    assert [(each["start"], each["end"], each["rule"]) for each in levels] == [
+        (at(12), at(13), "III.A.7.3"),
+        (at(13), at(14), "III.A.7.2.2(f)"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("target", "defect", "given", "message"),
+    [
+        ("conduct.highest_allowed", lambda base, *_: base, {"offer": 100}, "wrong result"),
+        ("real_time.highest_allowed", lambda base, *_: base * 9, {}, "is not mitigated"),
+        ("real_time.HOUR", timedelta(minutes=55), {"loads": [150] + [50] * 13}, "wrong time"),
+        (
+            "real_time.RealTimeMonitor._test_fees",
+            lambda self, supply: self._under("III.A.5.5.7"),
+            {"loads": [50], "unit_offers": UNITS.format(0, 0, 31)},
+            "fee that fails",
+        ),
+        (
+            "real_time.RealTimeMonitor._test_fees",
+            lambda self, supply: self._under("III.A.5.5.7").fill(1),
+            {},
+            "has not failed",
+        ),
+    ],
+)
+def test_the_checker_catches_a_defect_in_the_tests(monkeypatch, target, defect, given, message):
+    monkeypatch.setattr(f"dasi.rules.supply_mitigation.{target}", defect)
+    with pytest.raises(CheckFailed, match=message):
+        dispatched(reference_fees="asset,fee,level;B,no_load_fee,10", **given)

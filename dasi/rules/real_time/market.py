@@ -28,4 +28,6 @@ def dispatch_real_time(
         checker.check(done)
         state.advance(done)
         intervals.append(done)
-    return RealTimeResult(case, intervals, mitigating.monitor.result() if mitigating else None)
+    return RealTimeResult(
+        case, intervals, mitigating.checked_result(intervals) if mitigating else None
+    )

@@ -13,8 +13,10 @@ from dasi.rules.real_time.dispatcher import Dispatcher
 from dasi.rules.real_time.inputs import HOUR_SECONDS, STEP, STEP_SECONDS, Conditions
 from dasi.rules.real_time.results import Interval
 from dasi.rules.real_time.state import State
+from dasi.rules.supply_mitigation.checker import check_mitigation
 from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
 from dasi.rules.supply_mitigation.real_time import Commitment, Priced, RealTimeMonitor, Supply
+from dasi.rules.supply_mitigation.results import SupplyMitigation
 from market.calendar import operating_day
 from market.exact import Flags
 from market.grid.terms import MWH
@@ -41,6 +43,8 @@ class MonitorInputs:
     """Each unit's Lead Market Participant."""
     decisions: Mapping[int, Sequence[Decision]]
     """The commitments that the case states, by interval."""
+    manual: Flags
+    """Whether the operators dispatch it by hand, by unit and interval."""
 
 
 class MitigatingDispatcher:
@@ -65,6 +69,15 @@ class MitigatingDispatcher:
         self.state.mitigated = self.monitor.mitigate(supply, lambda at: self._priced(run(at)))
         return run(self.state.mitigated)
 
+    def checked_result(self, intervals: Sequence[Interval]) -> SupplyMitigation:
+        """Return the tests and what they imposed, or raise `CheckFailed`."""
+        result, online = self.monitor.result(), [e.conditions.on.tolist() for e in intervals]
+        check_mitigation(result, self.case.hourly.fleet, online, self._suppliers)
+        return result
+
+    def _suppliers(self, interval: int) -> Sequence[str]:
+        return self.inputs.suppliers[operating_day(self.case.intervals[interval])]
+
     def _supply(self, now: Conditions, done: Interval) -> Supply:
         """Return what the structural tests need. `done` gives what the bids cleared."""
         case, units, hour = self.case, self.system.units, now.hour
@@ -75,8 +88,9 @@ class MitigatingDispatcher:
         needed = sum(int(mw[now.interval]) for mw in case.demand.values())
         needed -= sum(bid.kind.sign * mw for bid, mw in bids)
         needed += max(case.hourly.requirements[hour]._replace(forecast_mw=0))
-        suppliers = self.inputs.suppliers[operating_day(case.intervals[now.interval])]
-        return Supply(hour, now.on, now.most * able, needed, suppliers, [*self._commitments(now)])
+        suppliers, manual = self._suppliers(now.interval), self.inputs.manual[:, now.interval]
+        decided = [*self._commitments(now)]
+        return Supply(hour, now.on, now.most * able, needed, suppliers, decided, manual)
 
     def _commitments(self, now: Conditions) -> Iterator[Commitment]:
         """Yield those that the case states, and each fast start, for its Minimum Run Time."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dasi.rules.real_time.inputs import STEP, RealTime
 from dasi.rules.real_time.mitigation import Decision, MonitorInputs
 from dasi.tables.real_time.declarations import COMMITMENTS, LATE_REOFFERS
+from dasi.tables.real_time.manual import manual_output
 from dasi.tables.reference_levels import read_reference_levels
 from market.calendar import day_hours, operating_day
 from market.grid.leads import Lead, case_leads
@@ -43,4 +44,5 @@ def read_monitor_inputs(case: Case, inputs: RealTime) -> MonitorInputs | None:
     for day in {*map(operating_day, hourly.hours)}:
         leads = case_leads(hourly.ownership, typed(case, LEAD_PARTICIPANTS, Lead), day)
         suppliers[day] = [leads.get(name, name) for name in names]
-    return MonitorInputs(levels, suppliers, decisions)
+    manual = manual_output(case, names, inputs.intervals, inputs.plan.on) > 0
+    return MonitorInputs(levels, suppliers, decisions, manual)
