@@ -1,6 +1,6 @@
 """What a participant may change after the day-ahead market, and until when (III.1.10.9)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from copy import copy
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -22,11 +22,13 @@ _THE_ISOS = (*RESERVED[UNIT_OFFERS.name], "initial_mw", "initial_hours")
 _INTRADAY = ("start_fee", "hot_start_fee", "intermediate_start_fee", "no_load_fee", "must_run")
 
 
-def as_reoffers(day: date, sent: Sent, kept: Mapping[str, Rows], now: datetime) -> Sent:
+def as_reoffers(
+    day: date, sent: Sent, kept: Mapping[str, Rows], now: datetime, unread: Collection[str]
+) -> Sent:
     """Return a participant's rows, with each offer as real-time rows for single hours.
 
-    A blank cell of `unit_offers` keeps the value that the hour has. Raises `Refusal` for a change
-    that the participant may not make.
+    A blank cell of `unit_offers` keeps the value that the hour has, except for the assets in
+    `unread`, which a former lead offered. Raises `Refusal` for a change that is not allowed.
     """
     place_in_day(day, sent)
     kinds = {row["asset"]: row["kind"] for row in kept["assets"]}
@@ -43,7 +45,10 @@ def as_reoffers(day: date, sent: Sent, kept: Mapping[str, Rows], now: datetime) 
                 faults.append(row.fault("asset", message, "III.1.10.9(d)"))
             elif name == UNIT_OFFERS.name and row["asset"] in kinds:
                 was = standing.at(row["asset"], row["hour_start"])
-                faults += _completed(row, was[0] if was else None, is_late)
+                terms = was[0] if was else None
+                if terms and row["asset"] in unread:
+                    terms = None if is_late else {name: terms[name] for name in _THE_ISOS}
+                faults += _completed(row, terms, is_late)
     if faults:
         raise Refusal(dict.fromkeys(faults))
     return found
@@ -79,11 +84,11 @@ def _by_hour(day: date, rows: list[Row]) -> Iterator[Row]:
 def _completed(row: Row, standing: Mapping[str, Any] | None, is_late: bool) -> Iterator[Fault]:
     """Fill a row's blanks from the offer that it replaces, and yield what it may not change."""
     if standing is None and is_late:
-        message = "it has no offer for this hour, and the Re-Offer Period is over"
+        message = "you have no offer for it in this hour, and the Re-Offer Period is over"
         yield row.fault("asset", message, "III.1.10.9(a)")
         return
     for column in value_columns(UNIT_OFFERS):
-        name, was = column.name, standing[column.name] if standing else column.default
+        name, was = column.name, (standing or {}).get(column.name, column.default)
         if not row.text(name):
             row.values[name] = was
         elif row[name] != was and name in _THE_ISOS:

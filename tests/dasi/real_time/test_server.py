@@ -184,6 +184,16 @@ def test_what_a_participant_may_send_and_until_when(m):
     assert kept == (150_000_000, 7_000, 900, 100_000_000)
 
 
+def test_a_new_lead_s_re_offer_takes_nothing_from_the_former_lead_s_offer(m, monkeypatch):
+    limits = f"asset,hour_start,eco_min_mw,eco_max_mw,no_load_fee\nG1,{AT_FIVE},0,200,"
+    submit(m, m.alpha, IN_THE_PERIOD, unit_offers=f"{limits}9")
+    monkeypatch.setattr(submitting, "leads_on", lambda day: {"G1": "Beta"})
+    with pytest.raises(Refusal, match="you have no offer"):
+        submit(m, m.beta, THAT_MORNING, unit_offers=limits)
+    (row,) = submit(m, m.beta, IN_THE_PERIOD, unit_offers=limits).rows["unit_offers"]
+    assert "no_load_fee" not in row
+
+
 def test_only_the_current_case_in_whole_hours_is_published(m):
     with pytest.raises(Refusal, match="demand first"):
         live.dispatched(m)
