@@ -42,7 +42,7 @@ def bid_range(
 ) -> tuple[Integers, Integers]:
     """Return the least and the most of each bid in an interval, after the `last` dispatch.
 
-    Demand moves at its ramp rate (III.1.7.18), and a transaction's schedule stands until the next
+    Demand moves at its ramp rate (III.1.11.1), and a transaction's schedule stands until the next
     is due (III.1.10.7(j)).
     """
     hour, low, high = case.hour_of[interval], 0 * most, most.copy()

@@ -29,7 +29,8 @@ def adjusted_prices(case: RealTime, units: Units, now: Conditions, adjusted: Fla
     day, offers = case.hourly.day, now.offers
     fees = _spread(case, units, now, offers.start_fee, offers.no_load_fee)
     prices, cap = offers.prices / DOLLAR, parameters.ADJUSTED_OFFER_CAP.on(day) / DOLLAR
-    return np.where(adjusted[:, None], np.minimum(prices + fees[:, None], cap), prices)
+    found: Floats = np.where(adjusted[:, None], np.minimum(prices + fees[:, None], cap), prices)
+    return found
 
 
 def verified_prices(case: RealTime, units: Units, now: Conditions, adjusted: Flags) -> Floats:
@@ -46,7 +47,7 @@ def _spread(
     case: RealTime, units: Units, now: Conditions, start: Integers, no_load: Integers
 ) -> Floats:
     """Return some fees in $/MWh of the Economic Maximum Limit."""
-    most = np.maximum(1, now.limit) / MWH
+    most: Floats = np.maximum(1, now.limit) / MWH
     return hourly_fees(case, units, now, start, no_load) / most
 
 

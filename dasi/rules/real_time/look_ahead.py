@@ -65,7 +65,8 @@ class _LookAhead:
             saving,
         )
         self.case, self.units = case, units = dispatcher.case, dispatcher.system.units
-        self.refused = np.zeros(len(state.on), bool)
+        self._none: Flags = np.zeros(len(state.on), bool)
+        self.refused = self._none.copy()
         self.notice = case.offer_data.start_steps * ~state.on
         self._left = len(case.intervals) - 1 - interval
 
@@ -102,7 +103,7 @@ class _LookAhead:
 
     def _choose(self) -> Flags:
         if not self.free.any():
-            return self.free
+            return self._none
         farthest = max(AHEAD, int(self.notice[self.free].max()))
         steps = sorted({0, min(AHEAD, self._left), min(farthest, self._left)})
         # Beyond a quarter of an hour, only the units that need that long are decided.
@@ -116,7 +117,7 @@ class _LookAhead:
         """Return the MW for which each `free` unit would have to be on, some intervals ahead."""
         dispatcher, system = self.dispatcher, self.dispatcher.system
         then, without = (
-            self._conditions(ahead, self._on(ahead, each)) for each in (free, free & False)
+            self._conditions(ahead, self._on(ahead, each)) for each in (free, self._none)
         )
         free = then.on & ~without.on
         problem, running = dispatcher.problem(then, ahead + 1), free & self.state.on
@@ -165,11 +166,11 @@ class _LookAhead:
         stopping = self.free & self.state.on & ~chosen
         reach = min(self._left, (int((self._down * stopping).max()) - 1) // STEP_SECONDS)
         if reach < 1:
-            return stopping & False
+            return self._none
         ahead = max(range(1, reach + 1), key=self._tightness)
         stopping &= self._down > ahead * STEP_SECONDS
         if not self.tried(self.free & ~stopping, ahead).at_risk:
-            return stopping & False
+            return self._none
         found: Flags = stopping & (self._use(ahead, self.free) > _NONE)
         return found
 
@@ -204,7 +205,7 @@ class _LookAhead:
         """Yield those that would gain at their minimum, at a trial's prices, the best first."""
         if prices.reserve_prices.max() <= _WORTHWHILE:
             return
-        off, on = (self._conditions(0, each) for each in (units & False, units))
+        off, on = (self._conditions(0, each) for each in (self._none, units))
         held = [designations(self.units.room(each), each.least * each.on) for each in (off, on)]
         offers = on.offers
         gain = ((held[1] - held[0]) * prices.reserve_prices).sum(axis=1) / MWH
