@@ -1,4 +1,4 @@
-"""Publishing a real-time run, which hands its result to settlement."""
+"""Publishing a real-time run, which hands its result to settlement (III.2.9A)."""
 
 from dasi.loaders.real_time import result_record, subject_of
 from dasi.loaders.real_time_cases import case_files, case_version
