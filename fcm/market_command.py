@@ -24,7 +24,7 @@ class MarketCommand(FcmCommand):
         market, add = self.market, parser.add_argument
         add("case", type=Path, metavar="CASE", help="a folder of tables, or a workbook")
         later = "more of them, such as another command's --out; a later table replaces an earlier"
-        add("more", type=Path, nargs="*", metavar="MORE", help=later)
+        add("more", type=Path, nargs="*", default=[], metavar="MORE", help=later)
         add("--json", action="store_true", help="print one JSON object")
         add("--out", type=Path, metavar="DIR", help="write the result tables here")
         add("--all", action="store_true", help="list every row")
