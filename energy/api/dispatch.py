@@ -10,7 +10,7 @@ from registry.api.endpoints import Call, Endpoint, shows
 from registry.api.fields import Answer, Body, BoundedText, Keyword, Time
 from registry.api.tables import Day
 
-TAG = "Energy prices"
+TAG = "Real time"
 
 
 class AskDispatchSerializer(Body):
