@@ -68,6 +68,7 @@ class _LookAhead:
         self._none: Flags = np.zeros(len(state.on), bool)
         self.refused = self._none.copy()
         self.notice = case.offer_data.start_steps * ~state.on
+        self._known: dict[tuple[int, bytes], Conditions] = {}
         self._left = len(case.intervals) - 1 - interval
 
         hour, later = case.hour_of[interval], case.plan.on[:, interval:]
@@ -98,8 +99,10 @@ class _LookAhead:
         return found
 
     def _conditions(self, ahead: int, on: Flags) -> Conditions:
-        then = self.state.conditions(self.interval + ahead, on)
-        return then if self.saving else then._replace(unsaved=then.most)
+        if (key := (ahead, on.tobytes())) not in self._known:
+            then = self.state.conditions(self.interval + ahead, on)
+            self._known[key] = then if self.saving else then._replace(unsaved=then.most)
+        return self._known[key]
 
     def _choose(self) -> Flags:
         if not self.free.any():

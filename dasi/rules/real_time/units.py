@@ -59,8 +59,8 @@ class Units:
         rate, apart = np.minimum(ramp, self._audited), self.data.non_spinning
         online = [_TEN * rate * ~apart, _TEN * rate * apart, (_THIRTY - _TEN) * rate]
         reserves = np.where(now.on[:, None], np.stack(online, axis=1), self._offline(now))
-        slow = ~self.data.telemetered
-        reserves[slow] = reserves[slow].sum(axis=1, keepdims=True) * [0, 0, 1]
+        if (slow := ~self.data.telemetered).any():
+            reserves[slow] = reserves[slow].sum(axis=1, keepdims=True) * [0, 0, 1]
         allowed = self.eligible[:, now.hour] & now.sustained
         reserves = np.minimum(reserves, most[:, None]) * allowed[:, None]
         given = self._emergency[:, now.hour]
