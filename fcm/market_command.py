@@ -11,7 +11,6 @@ from market.declaration import Market
 from market.faults import Refusal
 from market.progress import progress_bar
 from market.tables import write_files
-from market.tables.layers import read_layers
 from registry.commands import FcmCommand
 
 
@@ -56,12 +55,14 @@ class MarketCommand(FcmCommand):
         if report and report.suffix.lower() not in (".html", ".htm"):
             raise Refusal(f"--report writes a web page, so {report} must end in .html")
         with progress_bar(self.stderr) as stage:
-            reading = stage("Reading")
-            case = read_layers(paths, market.tables, reading, simulated=options["simulated"])
-            try:
-                run = run_case(market, case, stage, own)
-            finally:
-                self.warn(case.warnings)  # one may be the cause of a refusal
+            run = self.read(
+                path,
+                market.tables,
+                lambda case: run_case(market, case, stage, own),
+                stage("Reading"),
+                more=options["more"],
+                simulated=options["simulated"],
+            )
         run.check_explained(options["explain"])
         self.warn(run.warnings)
         self._write(run, options)

@@ -11,7 +11,8 @@ from django.core.management.base import BaseCommand, CommandParser
 from market.declaration import Content
 from market.faults import Fault, Refusal, warning_records
 from market.progress import ProgressCallback
-from market.tables import Case, Settings, Table, read_case, write_files
+from market.tables import Case, Settings, Table, write_files
+from market.tables.layers import read_layers
 
 T = TypeVar("T")
 MOST_WARNINGS = 20
@@ -42,9 +43,12 @@ class FcmCommand(BaseCommand):
         tables: Sequence[Table | Settings],
         interpret: Callable[[Case], T],
         progress: ProgressCallback | None = None,
+        *,
+        more: Sequence[Path] = (),
+        simulated: bool = False,
     ) -> T:
         """Read a case. Its warnings are shown even if it is refused, since one may be the cause."""
-        case = read_case(path, tables, progress)
+        case = read_layers([path, *more], tables, progress, simulated=simulated)
         try:
             return interpret(case)
         finally:
