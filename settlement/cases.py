@@ -6,6 +6,7 @@ from registry.cases import Export, OnServer, Report, register
 from settlement import declaration
 from settlement.calculator import CAPACITY
 from settlement.loaders.held import MARKET, SERIES
+from settlement.loaders.relief import relief_faults
 from settlement.operations import UPLOADED, load_inputs
 
 
@@ -26,5 +27,7 @@ def _export(month: str | None) -> Export:
     return Export(title, inputs.with_edition())
 
 
-ON_SERVER = OnServer(UPLOADED, _load, _export, ("month",), calculator=CAPACITY)
+ON_SERVER = OnServer(
+    UPLOADED, _load, _export, ("month",), calculator=CAPACITY, checks=(relief_faults,)
+)
 register(declaration.CAPACITY, ON_SERVER)

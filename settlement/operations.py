@@ -1,24 +1,28 @@
 """Loading the inputs of capacity settlement. Running and issuing it belong to `billing`."""
 
+from collections import Counter
 from collections.abc import Sequence
-from datetime import date
-from functools import partial
+from datetime import date, datetime
 
 from billing.loaders.inputs import Held, Rows
 from billing.operations.storing import Loaded, TableChanges, by_month, clear_month, last_table
-from market.calendar import period_of
+from market.calendar import period_label, period_of, period_start
 from market.capacity_tables import check_resources, read_areas
-from market.faults import Fault, Refusal
+from market.faults import Conflict, Fault, Refusal
 from market.rulebook import CAPACITY
 from market.tables import Case, Settings
 from market.tables.editions import read_edition
 from market.tables.partial import alone, filled_in
+from market.units import show_mw
 from registry import audit
 from registry.access import require
 from registry.loaders.cleared import starting_price_of
+from registry.loaders.ledger import write_lines
 from registry.loaders.participants import add_participants, check_participants, named_participants
+from registry.loaders.positions import load_positions
 from registry.loaders.series import SeriesChange, last_stored
 from registry.models import Participant, Role, User
+from settlement.loaders import relief
 from settlement.loaders.held import (
     BY_INTERVAL,
     BY_NAME,
@@ -86,6 +90,7 @@ def load_inputs(
             monthly.store(entry)
             for change in hourly.values():
                 change.store(entry)
+            _relieve(now, actor)
     changed = monthly.counts | {name: len(change) for name, change in hourly.items()}
     return Loaded(months, changed, [*upload.warnings, *warnings])
 
@@ -94,7 +99,39 @@ def _version() -> object:
     return Participant.objects.count(), last_table(), last_stored()
 
 
-clear_input = partial(clear_month, MARKET, BY_NAME)
+def clear_input(*, actor: User | None, table: str, month: date) -> None:
+    """Leave a table with no rows in a month, and undo what they did to the ledger."""
+    with audit.operation() as now:
+        clear_month(MARKET, BY_NAME, actor=actor, table=table, month=month)
+        if table in relief.TABLES:
+            _relieve(now, actor)
+
+
+def _relieve(now: datetime, actor: User | None) -> None:
+    for period in relief.periods_affected():
+        _relieve_period(now, actor, period)
+
+
+def _relieve_period(now: datetime, actor: User | None, period: int) -> None:
+    """Write releases and prorated MW to the ledger (III.13.2.5.2.5(d), III.13.2.7.3(b))."""
+    if not (lines := relief.unwritten_lines(period)):
+        return
+    before = load_positions(period, period_start(period))
+    after, changes = before.with_lines(lines), Counter[tuple[str, date]]()
+    for line in lines:
+        changes[line.resource, line.month] += line.mw
+    for (name, month), change in changes.items():
+        holder, place = after.holders[name], after.months.index(month)
+        if (change < 0 and holder.held[place] < 0) or (
+            change > 0 and holder.held[place] > max(holder.summer, holder.winter)
+        ):
+            message = (
+                f"{name} has traded since, and this would leave it with "
+                f"{show_mw(holder.held[place])} in {month:%Y-%m}"
+            )
+            raise Conflict([Fault(message, rule="III.13.5.1(b)")])
+    subject = f"{MARKET} {period_label(period)}"
+    write_lines(audit.record(now, actor, relief.ACTION, subject, lines=lines), lines)
 
 
 def _checked(upload: Case, months: Sequence[date]) -> Case:

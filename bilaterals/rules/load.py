@@ -1,18 +1,17 @@
 """Capacity Load Obligation Bilaterals (III.13.5.2)."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import date
 
 from market.areas import AreaKind, Areas
 from market.calendar import period_label, period_of
 from market.faults import Fault
-from market.positions.holders import Positions
 from market.positions.limits import Breach
 
 RULE = "III.13.5.2"
 
 
-def load_breaches(positions: Positions, *parties: str) -> list[Breach]:
+def load_breaches(in_default: Container[str], *parties: str) -> list[Breach]:
     """Return a breach for each party that lacks financial assurance (III.1.4.3(c)).
 
     Each is private to its party, so that nobody can learn of it by checking a trade.
@@ -20,7 +19,7 @@ def load_breaches(positions: Positions, *parties: str) -> list[Breach]:
     return [
         Breach("III.1.4.3(c)", "It does not comply with the Financial Assurance Policy", None, name)
         for name in parties
-        if name in positions.in_default
+        if name in in_default
     ]
 
 

@@ -18,6 +18,7 @@ from market.tables.spelling import Speller
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.participants import require_assurance
 from registry.loaders.prices import why_unpriced
 from registry.loaders.series import store_series
 from registry.models import AuditEntry, Location, Participant, Role, User
@@ -45,6 +46,8 @@ def submit(
     with arrivals.submission() as now, audit.operation(SERIES):
         old = trades_for(actor, now).get(pk=replaces) if replaces else None
         resolved = _resolved(actor, terms)
+        # The other party's standing is private, so it is tested only when that party confirms.
+        require_assurance(str(actor.participant))
         _check_priced(resolved["location"], resolved["market"], schedule)
         return _propose(actor, now, resolved, start, hourly, old)
 
@@ -79,6 +82,7 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
         if status == Status.CONFIRMED:
             _check_priced(trade.location, trade.market, trade.hours)
             if trade.hours:
+                require_assurance(trade.seller.name, trade.buyer.name)
                 store_series(SERIES, _series(trade, trade.hours), entry)
             if old := trade.replaces:
                 _end(old, trade.start, Status.ENDED if trade.is_ending else Status.REPLACED, entry)

@@ -83,7 +83,7 @@ def auction_findings() -> Iterator[Finding]:
             Obligation.Source.SUBSTITUTION,
         )
     )
-    for line in awarded.exclude(entry__action="result.approved")[:1]:
+    for line in awarded.exclude(entry__action__in=("result.approved", "obligations.relieved"))[:1]:
         yield f"obligation {line.pk} ({line}) comes from no approved result"
 
 

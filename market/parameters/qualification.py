@@ -30,6 +30,21 @@ PAIRS_IN_A_BID = Parameter("limit on pairs in a de-list bid", "III.13.1.2.3", Da
 
 SUMMER_AUDIT_DEGREES = Parameter("least summer audit temperature", "III.1.5.1.3(d)", Dated(80))
 WINTER_AUDIT_DEGREES = Parameter("greatest winter audit temperature", "III.1.5.1.3(e)", Dated(32))
+CALLED_AUDIT_HOURS = Parameter(
+    "hours of a weekday between which the ISO calls an audit", "III.1.5.1.2(f)", Dated((8, 22))
+)
+OTHER_TESTING_HOURS = Parameter(
+    "hours between which an audit may go with other testing", "III.1.5.1.3(n)", Dated((7, 23))
+)
+OTHER_TESTING_YEARS = Parameter(
+    "demonstration years in which one audit may go with other testing", "III.1.5.1.3(n)", Dated(3)
+)
+AUDIT_BUSINESS_DAYS = Parameter(
+    "business days to call a requested audit, or submit a past one", "III.1.5.1.3(f)", Dated(5)
+)
+RETIREMENT_ELECTION_DAYS = Parameter(
+    "days before the auction to retire against a hold", "III.13.2.5.2.5.3(a)(iii)", Dated(15)
+)
 AUDIT_YEARS = Parameter(
     "demonstration years for which a seasonal audit holds",
     "III.1.5.1.3(d), (e)",

@@ -16,6 +16,8 @@ from market.units import Kilowatts, Price
 
 MONTHS = 12
 SUMMER_MONTHS = 4
+RELEASE, PRORATION = "release", "proration"
+"""The bases of the ledger's lines that change an award after its auction."""
 
 
 class Source(StrEnum):
@@ -78,10 +80,19 @@ class Holder:
     """The most that it has designated as supplemental on any day of each month."""
     retained: Kilowatts = 0
     """The obligation that it may not trade (III.13.2.5.2.5(e))."""
+    released_from: int = MONTHS
+    """The place of the month from which what was retained has left the market."""
+
+    def retained_in(self, place: int) -> Kilowatts:
+        """Return the obligation that it may not trade in a month."""
+        return self.retained if place < self.released_from else 0
 
     def qualified(self, place: int) -> Kilowatts:
         """Return its Qualified Capacity in a month: summer's until September, then winter's."""
-        return self.summer if place < SUMMER_MONTHS else self.winter
+        seasonal = self.summer if place < SUMMER_MONTHS else self.winter
+        if place < self.released_from:
+            return seasonal
+        return 0 if self.retained >= self.summer else max(0, seasonal - self.retained)
 
     def capability(self, place: int) -> Kilowatts:
         """Return the MW that must cover its obligation and designations (III.13.5.3.1.1)."""

@@ -36,6 +36,8 @@ class Room(NamedTuple):
     """What it can take on and still cover its designations. None if it has none."""
     owed: Kilowatts
     """How far below zero its obligation stays, after what confirmed trades would take on."""
+    retained: Kilowatts
+    """How much of `unshed` it must keep for reliability."""
 
     @classmethod
     def of(
@@ -62,15 +64,17 @@ class Room(NamedTuple):
             for place in places
             if holder.designated[place]
         ]
+        unshed = min(least[place] for place in places)
         return cls(
             holder,
             month,
             holder.least_held(places),
             holder.least_unobligated(places),
-            min(least[place] for place in places),
+            unshed,
             min(holder.qualified(place) - most[place] for place in places),
             min(undesignated, default=None),
             -min(most[place] for place in places),
+            unshed - min(least[place] - holder.retained_in(place) for place in places),
         )
 
     def shedding(self, mw: Kilowatts, gained: Kilowatts = 0) -> Iterator[Breach]:
@@ -82,12 +86,12 @@ class Room(NamedTuple):
         if mw > held:
             text = f"{name} holds only {show_mw(held)} in its lowest month"
             yield Breach("III.13.5.1(b)", text + _after(self.held - self.unshed), mw - held, name)
-        elif mw > held - self.holder.retained:
+        elif mw > held - self.retained:
             text = (
-                f"{show_mw(self.holder.retained)} of {name}'s obligation was retained for "
+                f"{show_mw(self.retained)} of {name}'s obligation was retained for "
                 "reliability when it asked to leave for good, and may not be traded"
             )
-            yield Breach("III.13.2.5.2.5(e)", text, mw - held + self.holder.retained, name)
+            yield Breach("III.13.2.5.2.5(e)", text, mw - held + self.retained, name)
 
     def acquiring(self, mw: Kilowatts, gained: Kilowatts = 0) -> Iterator[Breach]:
         """Yield each limit that taking on `mw` would break (III.13.5.1)."""
@@ -117,7 +121,7 @@ class Room(NamedTuple):
 
     def most_shed(self) -> Kilowatts:
         """Return the most that `shedding` allows."""
-        return max(0, self.unshed - self.holder.retained)
+        return max(0, self.unshed - self.retained)
 
     def most_acquired(self) -> Kilowatts:
         """Return the most that `acquiring` allows."""

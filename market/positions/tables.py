@@ -85,6 +85,7 @@ RESOURCES = capacity_tables.RESOURCES.extended(
         "It may not be shed.",
         0,
     ),
+    optional("released_from", Month(), "The month from which `retained_mw` has left the market."),
 )
 OBLIGATIONS = Table(
     "obligations",
@@ -184,6 +185,7 @@ def read_positions(case: Case) -> Positions | None:
             row["cnr_mw"],
             tuple(designated[name]),
             row["retained_mw"],
+            sum(month < (row["released_from"] or date.max) for month in places),
         )
         for row in case.rows(RESOURCES)
         if row.ok

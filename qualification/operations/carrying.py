@@ -58,6 +58,6 @@ def _records(earlier: Qualification, case: inputs.Auction) -> dict[str, Rows]:
         "affiliates": [row for row in held["affiliates"] if row["participant"] in suppliers],
         "shortage_hours": held["shortage_hours"],
     }
-    for name in ("ratings", "audits", "operation", "import_contracts"):
+    for name in ("ratings", "audits", "audit_readings", "operation", "import_contracts"):
         tables[name] = [row for row in held[name] if row["resource"] in staying]
     return tables

@@ -22,11 +22,13 @@ from qualification.operations.guards import (
     scope_of,
 )
 from qualification.operations.reloading import check_filings_survive
+from qualification.rules.audit_conduct import repeat_faults, with_mean
 from qualification.rules.audits import audit_faults
 from qualification.rules.calendar import Step, calendar_faults, default_calendar
 from qualification.rules.inputs import Audit
 from qualification.tables import declarations, qualification_from
 from qualification.tables.merging import merged
+from qualification.tables.values import readings_of
 from registry import audit
 from registry.access import require
 from registry.loaders.capacity import open_period, period_under
@@ -134,7 +136,7 @@ def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -
     row = typed.rows(table)[0].values
     with audit.operation(scope_of(period)) as now:
         qualification = require_unpublished(period)
-        held = stored_tables(qualification, "resources", "audits")
+        held = stored_tables(qualification, "resources", "audits", "audit_readings")
         settings, _ = settings_and_areas(qualification)
         types = {each["resource"]: each["type"] for each in held["resources"]}
         if row["resource"] not in types:
@@ -142,7 +144,10 @@ def record_audit(*, actor: User | None, period: int, cells: Mapping[str, str]) -
         elif any(all(each[name] == row[name] for name in table.key) for each in held["audits"]):
             faults = [Fault("this audit is already recorded", column="held_on")]
         else:
-            faults = list(audit_faults(Audit(**row), types[row["resource"]], settings.first_day))
+            kind, day = types[row["resource"]], settings.first_day
+            new = with_mean(Audit(**row), kind, readings_of(held["audit_readings"]))
+            others = (Audit(**each) for each in held["audits"])
+            faults = [*audit_faults(new, kind, day), *repeat_faults(new, others, day)]
         if faults:
             raise Refusal(replace(fault, table=table.name, line=1) for fault in faults)
         text = table_text(table, [row])

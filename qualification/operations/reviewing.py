@@ -43,6 +43,7 @@ from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.loaders.owners import ever_owned
+from registry.loaders.participants import require_assurance
 from registry.models import CommercialOperation, Resource, Role, User
 from registry.notices import Draft, notify
 
@@ -76,6 +77,9 @@ def decide(
         _check_order(qualification, filing, decision, limits)
         if kind is Kind.PACKAGE and decision in (Decision.ACCEPTED, Decision.ACCEPTED_IN_PART):
             _check_queue(qualification, filing)
+        if kind is Kind.SELF_SUPPLY and decision in (Decision.ACCEPTED, Decision.ACCEPTED_IN_PART):
+            filed = filed_of(filing)
+            require_assurance(filed.participant, filed.first(kind)["load_entity"] or "")
         was_accepted = filing.status in ACCEPTED
         was_upheld = kind is Kind.CHALLENGE and was_accepted
         base = unchallenged(qualification, filing) if kind is Kind.CHALLENGE else None

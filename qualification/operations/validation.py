@@ -24,6 +24,7 @@ from qualification.tables.filings.effects import Filed
 from qualification.tables.filings.kinds import Kind
 from registry import audit
 from registry.loaders.owners import owner_of
+from registry.loaders.participants import require_assurance
 from registry.models import Participant, Resource
 
 
@@ -59,6 +60,8 @@ def check_submission(
     )
     if faults := [*submission_faults(filed, known, context), *_load_entity_faults(filed)]:
         raise Refusal(faults)
+    if filed.kind is Kind.SELF_SUPPLY:
+        require_assurance(filed.participant)
     if filed.kind is Kind.DEACTIVATION:
         check_may_deactivate(filing, filed.first(filed.kind)["deactivates_on"])
 

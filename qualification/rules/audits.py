@@ -10,6 +10,7 @@ from market.faults import Fault
 from market.parameters import qualification as parameters
 from market.resources import ResourceType
 from market.units import Kilowatts
+from qualification.rules.audit_conduct import demonstration_year, timing_faults
 from qualification.rules.inputs import Audit, AuditKind, Rating, Settings
 
 _DEMAND_WINTER = (12, 1, 2, 3)
@@ -26,7 +27,11 @@ def audit_faults(audit: Audit, kind: ResourceType, first_day: date) -> Iterator[
     if audit.notified_on and audit.notified_on < audit.held_on:
         yield Fault("this is before the audit was held", column="notified_on")
     if (audit.mw is None) != (audit.kind is AuditKind.EXCUSED):
-        yield Fault("every audit has a value, except an excused one", column="mw")
+        message = "every audit has a value, except an excused one"
+        if audit.mw is None and audit.start:
+            message = "give a value, or the audit's hours and all of its audit_readings"
+        yield Fault(message, column="mw")
+    yield from timing_faults(audit, kind, first_day)
     if audit.season is None and (kind.is_demand or not _establishes(audit)):
         yield Fault("this audit needs its season", column="season")
     elif kind.is_demand:
@@ -45,7 +50,8 @@ def _demand_faults(audit: Audit) -> Iterator[Fault]:
 
 def _generator_faults(audit: Audit, first_day: date) -> Iterator[Fault]:
     seasonal = audit.kind is AuditKind.SEASONAL
-    if seasonal and audit.season and not _in_weather(audit, audit.season, first_day):
+    needs_weather = seasonal and not audit.other_testing
+    if needs_weather and audit.season and not _in_weather(audit, audit.season, first_day):
         message = (
             f"outside an announced window, a summer audit needs at least "
             f"{parameters.SUMMER_AUDIT_DEGREES.on(first_day)}°F and a winter one at most "
@@ -118,12 +124,15 @@ def _capability(
     if not audits:
         return None
 
-    established = seasonal = None
+    established = seasonal = prior = None
+    year = 0
     years = parameters.AUDIT_YEARS.on(first_day)[season]
     lapses_on = _first_lapse(audits[0], season, years)
     for audit in audits:
         if audit.season not in (None, season):
             continue
+        if year != (year := demonstration_year(audit.held_on)):
+            prior = seasonal if date(year - 1, 8, 31) < lapses_on else 0
         if _establishes(audit) and _sets(audit, season, first_day):
             limits = (audit.mw, audit.network_capability_mw)
             established = min(each for each in limits if each is not None)
@@ -134,6 +143,9 @@ def _capability(
                 lapses_on = max(lapses_on, _lapse(excused_on, 1))
         elif _in_weather(audit, season, first_day):
             seasonal, lapses_on = audit.mw, _lapse(audit.held_on, years)
+        elif audit.other_testing:
+            # On a cool day it counts up to the year before's value (III.1.5.1.3(n)(iv)).
+            seasonal, lapses_on = min(audit.mw or 0, prior or 0), _lapse(audit.held_on, years)
     values = [each for each in (established, seasonal) if each is not None]
     if not values:
         return None
@@ -180,4 +192,4 @@ def _in_weather(audit: Audit, season: Season, first_day: date) -> bool:
 
 def _lapse(day: date, years: int) -> date:
     """Return the September 1 after a day's Capability Demonstration Year and `years` more."""
-    return date(day.year + (day.month >= 9) + years, 9, 1)
+    return date(demonstration_year(day) + years, 9, 1)

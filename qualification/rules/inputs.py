@@ -98,6 +98,10 @@ class Audit:
     temperature_f: int | None = None
     in_window: bool = False
     network_capability_mw: Kilowatts | None = None
+    start: datetime | None = None
+    requested_on: date | None = None
+    submitted_at: datetime | None = None
+    other_testing: bool = False
 
 
 class RatedBy(StrEnum):
@@ -115,6 +119,7 @@ class Operation(NamedTuple):
     retired_on: date | None = None
     last_operated_on: date | None = None
     repowering: bool = False
+    elected_on: date | None = None
 
 
 class ShortageHour(NamedTuple):

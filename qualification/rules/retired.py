@@ -3,8 +3,9 @@
 from dataclasses import replace
 from datetime import date
 
-from market.calendar import DAY, add_months, period_start
+from market.calendar import DAY, add_months, auction_date, period_start
 from market.parameters import qualification as parameters
+from market.resources import Bid, BidKind
 from qualification.rules.inputs import Operation, Settings
 from qualification.rules.results import Figure
 
@@ -22,6 +23,20 @@ def unless_retired(figure: Figure, operation: Operation | None, settings: Settin
         text = f"It last operated on {last}, and so is deemed to have retired on {day}"
         return gone.noting(text, f"{RULE}(d)", 0)
     return figure
+
+
+def last_election(settings: Settings) -> date:
+    """Return the last day to choose to retire against a hold (III.13.2.5.2.5.3(a)(iii))."""
+    days = parameters.RETIREMENT_ELECTION_DAYS.on(settings.first_day)
+    return auction_date(settings.period) - days * DAY
+
+
+def as_elected(bid: Bid, operation: Operation | None, settings: Settings) -> Bid:
+    """Return a bid, without its hold if it is a retirement whose owner chose in time to go."""
+    elected = operation and operation.elected_on
+    if bid.kind is BidKind.RETIREMENT and elected and elected <= last_election(settings):
+        return replace(bid, needed_for_reliability=False)
+    return bid
 
 
 def _deemed_on(last: date, settings: Settings) -> date:

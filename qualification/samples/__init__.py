@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, time
 from random import Random
 
 from market.auction_inputs.inputs import Auction
-from market.calendar import EASTERN
+from market.calendar import EASTERN, HOUR
 from market.resources import Resource, ResourceType
 from market.samples import POOL, forward_auction
 from market.tables import series_chunks
@@ -58,6 +58,7 @@ def sample_files(
             draft.add_record(resource, years)
     add_projects(draft, [each for each in fleet if each.is_new])
     _add_rarer_rows(draft, add_bids(draft, existing))
+    _add_operation(draft, existing, as_of)
     draft.rows["affiliates"] += _affiliates(existing)
     draft.rows["shortage_hours"] += [each._asdict() for each in shortages]
 
@@ -94,6 +95,17 @@ def _add_rarer_rows(draft: Draft, plain: list[Resource]) -> None:
             reason="Its fuel supply is limited in winter",
         )
         draft.add("composite_offers", borrower, winter_resource=lender.name, mw=lacking)
+
+
+def _add_operation(draft: Draft, existing: list[Resource], as_of: date) -> None:
+    """Give one audit as its meter readings, and leave its unit idle, but not for three years."""
+    row = draft.rows["audits"][0]
+    unit = next(each for each in existing if each.name == row["resource"])
+    start = datetime.combine(row["held_on"], time(14), EASTERN)
+    for hour, change in enumerate((-1, 1)):
+        draft.add("audit_readings", unit, start=start + hour * HOUR, mw=row["mw"] + change)
+    row |= {"start": start, "mw": None}
+    draft.add("operation", unit, last_operated_on=as_of.replace(month=2))
 
 
 def _affiliates(existing: Iterable[Resource]) -> Iterator[dict[str, str]]:

@@ -17,11 +17,13 @@ from market.rulebook import AUCTIONS
 from market.tables import Case, Row, Table
 from market.tables.spelling import Speller, fold
 from market.units import Price
+from qualification.rules.audit_conduct import repeat_faults, with_mean
 from qualification.rules.audits import audit_faults
 from qualification.rules.composites import composite_faults
 from qualification.rules.de_listing import admission_settings, is_reviewed
 from qualification.rules.inputs import Audit, RatedBy, Settings
 from qualification.rules.projects import cost_size_fault, queue_fault
+from qualification.rules.retired import last_election
 from qualification.tables import declarations as tables
 from qualification.tables import values
 
@@ -94,8 +96,19 @@ def _check_terms(case: Case, settings: Settings, resources: Resources) -> None:
 
 
 def _check_records(case: Case, settings: Settings, resources: Resources) -> None:
-    for row, resource in _known(case, tables.AUDITS, resources):
-        _report(case, row, audit_faults(Audit(**row.values), resource.type, settings.first_day))
+    readings = values.readings_of(
+        r.values for r, _ in _known(case, tables.AUDIT_READINGS, resources)
+    )
+    audits = list(_known(case, tables.AUDITS, resources))
+    tested = [Audit(**row.values) for row, _ in audits if row["other_testing"]]
+    for row, resource in audits:
+        audit = with_mean(Audit(**row.values), resource.type, readings)
+        _report(case, row, audit_faults(audit, resource.type, settings.first_day))
+        _report(case, row, repeat_faults(audit, tested, settings.first_day))
+    for row in (row for row in case.rows(tables.OPERATION) if row.ok and row["elected_on"]):
+        if row["elected_on"] > (last := last_election(settings)):
+            message = f"this is after {last}, so it does not lift a hold for reliability"
+            case.warnings.append(row.fault("elected_on", message, "III.13.2.5.2.5.3(a)(iii)"))
     for row, resource in _known(case, tables.IMPORT_CONTRACTS, resources):
         if resource.type is not ResourceType.IMPORT:
             case.faults.append(row.fault("resource", "this is not an import", "III.13.1.3"))

@@ -9,6 +9,7 @@ from market.tables.columns import optional
 from qualification.tables.projects import BID_COSTS, MILESTONES, PROJECT_COSTS, PROJECTS
 from qualification.tables.records import (
     ADJUSTMENTS,
+    AUDIT_READINGS,
     AUDITS,
     HOURLY_OUTPUT,
     IMPORT_CONTRACTS,
@@ -20,6 +21,7 @@ from qualification.tables.records import (
 __all__ = [
     "ADJUSTMENTS",
     "AUDITS",
+    "AUDIT_READINGS",
     "BID_COSTS",
     "HOURLY_OUTPUT",
     "IMPORT_CONTRACTS",
@@ -92,6 +94,7 @@ TABLES: tuple[Table | Settings, ...] = (
     AFFILIATES,
     RATINGS,
     AUDITS,
+    AUDIT_READINGS,
     OPERATION,
     HOURLY_OUTPUT,
     SHORTAGE_HOURS,

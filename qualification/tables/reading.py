@@ -17,6 +17,7 @@ from market.resources import Composite
 from market.rulebook import AUCTIONS
 from market.tables import Case, Row, Table
 from market.tables.editions import read_edition
+from qualification.rules.audit_conduct import with_mean
 from qualification.rules.inputs import (
     Adjustment,
     Audit,
@@ -26,6 +27,7 @@ from qualification.rules.inputs import (
     Rating,
     ShortageHour,
 )
+from qualification.rules.retired import as_elected
 from qualification.tables import declarations as tables
 from qualification.tables import values
 from qualification.tables.checks import check_case
@@ -59,6 +61,9 @@ def qualification_from(case: Case) -> Qualification:
     assert settings and areas  # noqa: PT018
 
     milestones = _grouped(case, tables.MILESTONES)
+    readings = values.readings_of(row.values for row in case.rows(tables.AUDIT_READINGS))
+    operation = {r["resource"]: Operation(**r.values) for r in case.rows(tables.OPERATION)}
+    bids = (values.bid_of(row.values, settings) for row in case.rows(tables.BIDS))
     return Qualification(
         settings=settings,
         areas=areas,
@@ -71,10 +76,10 @@ def qualification_from(case: Case) -> Qualification:
             for name, group in _grouped(case, tables.RATINGS).items()
         },
         audits={
-            name: [Audit(**row.values) for row in group]
+            name: [with_mean(Audit(**r.values), resources[name].type, readings) for r in group]
             for name, group in _grouped(case, tables.AUDITS).items()
         },
-        operation={r["resource"]: Operation(**r.values) for r in case.rows(tables.OPERATION)},
+        operation=operation,
         output=case.series(tables.HOURLY_OUTPUT) if has_output(case) else None,
         shortage_hours=[ShortageHour(**row.values) for row in case.rows(tables.SHORTAGE_HOURS)],
         contracts={
@@ -92,7 +97,7 @@ def qualification_from(case: Case) -> Qualification:
             row["resource"]: values.project_costs_of(row.values)
             for row in case.rows(tables.PROJECT_COSTS)
         },
-        bids=[values.bid_of(row.values, settings) for row in case.rows(tables.BIDS)],
+        bids=[as_elected(bid, operation.get(bid.resource), settings) for bid in bids],
         bid_costs={
             r["resource"]: values.bid_costs_of(r.values) for r in case.rows(tables.BID_COSTS)
         },

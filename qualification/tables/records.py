@@ -44,7 +44,12 @@ AUDITS = Table(
             "An `excused` audit keeps the last value, when the weather allowed no audit.",
         ),
         Column("held_on", Date(), "The day of the audit."),
-        Column("mw", MW, "Mean net output or reduction, already normalised.", blank=True),
+        Column(
+            "mw",
+            MW,
+            "Mean net output or reduction, already normalised. If blank, from `audit_readings`.",
+            blank=True,
+        ),
         optional("season", Choice(Season), "Blank for an audit that establishes both."),
         optional("asset", Name(), "Which of the resource's assets, if it has several.", ""),
         optional("notified_on", Date(), "When the owner got the result. By default, that day."),
@@ -55,8 +60,30 @@ AUDITS = Table(
             "in_window", YesNo(), "Whether it fell in a window that the ISO announced.", False
         ),
         optional("network_capability_mw", MW, "The most that an establishing audit can set."),
+        optional("start", Instant(), "When it began. Needed for `audit_readings`."),
+        optional("requested_on", Date(), "When its owner asked the ISO to call it."),
+        optional("submitted_at", Instant(), "When its owner offered a past dispatch as the audit."),
+        optional(
+            "other_testing",
+            YesNo(),
+            "Whether a summer audit went with other required tests.",
+            False,
+        ),
     ],
     key=["resource", "asset", "kind", "season", "held_on"],
+    optional=True,
+)
+
+AUDIT_READINGS = Table(
+    "audit_readings",
+    "Meter readings during audits: by hour for a generator, and by five minutes for demand.",
+    [
+        resource_column(),
+        optional("asset", Name(), "As in `audits`.", ""),
+        Column("start", Instant(), "The start of the hour or interval."),
+        Column("mw", MW, "Net output or reduction, already normalised."),
+    ],
+    key=["resource", "asset", "start"],
     optional=True,
 )
 
@@ -74,6 +101,7 @@ OPERATION = Table(
         optional("retired_on", Date(), "The day of retirement that it gave the ISO."),
         optional("last_operated_on", Date(), "Its last day of commercial operation, if idle."),
         optional("repowering", YesNo(), "Whether it has an open application to repower.", False),
+        optional("elected_on", Date(), "When it chose to retire though reliability needs it."),
     ],
     key=["resource"],
     optional=True,

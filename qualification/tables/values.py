@@ -12,6 +12,7 @@ from market.parameters import qualification as parameters
 from market.resources import Bid, Resource
 from market.rulebook import AUCTIONS, PROMPT_AUCTION
 from market.units import Kilowatts
+from qualification.rules.audit_conduct import Readings
 from qualification.rules.de_listing import starting_price
 from qualification.rules.inputs import BidCosts, Project, ProjectCosts, Settings
 from qualification.tables.declarations import FACTOR_PLACES, price_names
@@ -79,3 +80,7 @@ def bid_costs_of(row: Values) -> BidCosts:
 
 def _taken(shape: Any, row: Values) -> dict[str, Any]:
     return {each.name: row[each.name] for each in fields(shape) if each.name in row}
+
+
+def readings_of(rows: Iterable[Values]) -> Readings:
+    return {(row["resource"], row["asset"], row["start"]): row["mw"] for row in rows}

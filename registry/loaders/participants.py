@@ -1,12 +1,14 @@
-"""Adding the participants that an upload names."""
+"""Adding the participants that an upload names, and their financial assurance."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from itertools import chain
 
-from market.faults import Fault, Refusal
+from market.faults import Conflict, Fault, Refusal
 from market.tables import Row
 from market.tables.names import Spellings, nearly
-from registry.models import Participant
+from registry.loaders.history import latest
+from registry.models import Assurance, Participant
 
 
 def named_participants(sent: Mapping[str, list[Row]], columns: Sequence[str]) -> dict[str, Fault]:
@@ -39,3 +41,17 @@ def add_participants(names: Iterable[str]) -> None:
     new = sorted(set(names).difference(Participant.objects.values_list("name", flat=True)))
     # A writer in another scope may be adding the same names.
     Participant.objects.bulk_create((Participant(name=name) for name in new), ignore_conflicts=True)
+
+
+def in_default(at: datetime | None = None) -> set[str]:
+    """Return who does not comply with the Financial Assurance Policy, now or at some time."""
+    findings = Assurance.objects.filter(**({"entry__at__lte": at} if at else {}))
+    failing = latest(findings, "participant").filter(compliant=False)
+    return set(failing.values_list("participant__name", flat=True))
+
+
+def require_assurance(*names: str) -> None:
+    """Refuse a transaction if one of its parties lacks financial assurance. It names none."""
+    if in_default().intersection(names):
+        message = "Each party must comply with the Financial Assurance Policy, and one does not"
+        raise Conflict([Fault(message, rule="III.1.4.3(c)")])

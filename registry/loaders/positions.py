@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from typing import Any
@@ -14,9 +15,11 @@ from market.auction_inputs.exports import limits_with_exports, modelled_in
 from market.auction_inputs.sites import queue, rival_groups
 from market.calendar import next_month, period_label, period_months, period_start
 from market.faults import Conflict
+from market.parameters.settlement import ZONES_MERGE
 from market.positions import tables
 from market.positions.cleared import ClearedBid
-from market.positions.holders import Positions, Source
+from market.positions.final_zones import final_areas, final_zones
+from market.positions.holders import RELEASE, Positions, Source
 from market.resources import Bid, BidKind, Resource, ResourceType, Status, by_resource, descending
 from market.tables import Records, Table, read_records
 from market.units import Kilowatts
@@ -35,6 +38,7 @@ from registry.models import (
     QualifiedCapacity,
     ResourceProfile,
     SupplementalDesignation,
+    ZonePrice,
 )
 
 _ABOVE_EVERY_PRICE = 10**7
@@ -100,6 +104,8 @@ def _records(period: int, on: date, owned_in: date | None, designated: Sequence[
     )
     assert areas
     areas = _with_exports(areas, resources, cleared_bids(period))
+    if ZONES_MERGE.on(period_start(period)):
+        areas, resources = _in_final_zones(period, areas, resources)
     cleared: Counter[str] = Counter()
     for (code, source), by_month in sums.items():
         if source in _AWARDED:
@@ -140,6 +146,16 @@ def _with_exports(
             home = resources[bid.resource].zone
             moves.append((home, modelled_in(areas, home, bid.interface), bid.mw))
     return limits_with_exports(areas, moves)
+
+
+def _in_final_zones(
+    period: int, areas: Areas, resources: Mapping[str, Resource]
+) -> tuple[Areas, dict[str, Resource]]:
+    """Merge the zones that cleared at one price (III.13.2.3.4(a))."""
+    prices = ZonePrice.objects.filter(zone__period=period).values_list("zone__name", "price")
+    final = final_zones(areas, dict(prices))
+    moved = {name: replace(each, zone=final[each.zone]) for name, each in resources.items()}
+    return final_areas(areas, final), moved
 
 
 def profile_of(resource: models.Resource) -> ResourceProfile:
@@ -184,6 +200,9 @@ def _resource_rows(
     for bid in cleared_bids(period):
         departed[bid.resource][bid.kind] += bid.mw
     curves, paid_to_stay = by_resource(accepted), _paid_to_stay(period)
+    releases = Obligation.objects.filter(month__in=period_months(period), basis=RELEASE)
+    by_month = releases.values_list("resource__code", "month").annotate(total=Sum("mw"))
+    released = {code: month for code, month, _ in by_month.filter(total__lt=0).order_by("-month")}
     # A project is existing from the auction after it clears, whether or not it has been built.
     once_new = QualifiedCapacity.objects.filter(period__lt=period, status=Status.NEW)
     projects = set(
@@ -215,6 +234,7 @@ def _resource_rows(
             "poorly_performing": poor.get(name, False),
             "cnr_mw": None if name in displaced else capability.get(name),
             "retained_mw": retained,
+            "released_from": released.get(name) if retained else None,
         }
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from billing.loaders.inputs import Rows
 from market.calendar import Season, period_of, period_start, season_of
 from market.faults import Fault, Refusal
-from market.positions.holders import Source
+from market.positions.holders import PRORATION, RELEASE, Source
 from market.resources import ResourceType
 from registry.models import AnnualAuction, Obligation, ReconfigurationTransaction
 from settlement.rules.codes import RECONFIGURATION_TRANSACTION
@@ -52,7 +52,7 @@ def _summer_awards(month: date) -> Rows:
     june = period_start(period_of(month))
     lines = Obligation.objects.filter(
         source=Source.FCA, resource__type=ResourceType.INTERMITTENT, month__in=(june, month)
-    )
+    ).exclude(basis__in=(RELEASE, PRORATION))
     summer, now = Counter[str](), Counter[str]()
     for name, when, mw, lent in lines.values_list(
         "resource__code", "month", "mw", "summer_resource"

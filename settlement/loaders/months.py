@@ -6,10 +6,16 @@ from billing.loaders.inputs import Rows, held_rows
 from billing.loaders.runs import issued_runs, last_rules
 from market.calendar import period_of
 from market.corrections import initial_deadline
+from market.parameters.settlement import ZONES_MERGE
 from market.rulebook import CAPACITY, SHORTAGE_EVENTS, Edition
 from registry.loaders.cleared import starting_price_of
 from settlement.loaders.held import BY_NAME, HELD, MARKET
-from settlement.loaders.registered import has_ledger, registered_rows
+from settlement.loaders.registered import (
+    add_designations,
+    add_lock_elections,
+    has_ledger,
+    registered_rows,
+)
 from settlement.tables.scarcity import PERFORMANCE
 
 
@@ -28,6 +34,10 @@ def month_rows(month: date) -> dict[str, Rows]:
         tables |= registered_rows(month, trades_deadline(month), dispatched)
         if tables["scarcity"] and (price := starting_price_of(period_of(month))):
             tables["settings"] = [{**next(iter(tables["settings"]), {}), "starting_price": price}]
+        add_designations(tables["availability"])
+        add_lock_elections(tables["proration_elections"], period_of(month))
+        if ZONES_MERGE.on(month):
+            tables["settings"] = [{**next(iter(tables["settings"]), {}), "merge_zones": True}]
         for row in tables["zones"]:
             row["average_monthly_per"] = rents.get(row["zone"])
     return tables

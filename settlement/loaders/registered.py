@@ -8,12 +8,20 @@ from typing import Any
 
 from django.db.models import OuterRef, Q, Sum
 
-from billing.loaders.inputs import Rows
+from billing.loaders.inputs import Rows, held_rows
+from billing.models import InputVersion
 from market.areas import AreaKind
-from market.calendar import add_months, day_bounds, period_months, period_of, period_start
+from market.calendar import (
+    add_months,
+    day_bounds,
+    operating_day,
+    period_months,
+    period_of,
+    period_start,
+)
 from market.parameters.auction import EMERGENCY_GENERATION_CAP
 from market.positions.cleared import Lock
-from market.positions.holders import Source
+from market.positions.holders import PRORATION, RELEASE, Source
 from market.resources import Condition, ResourceType, Status
 from market.units import Price, round_half_away
 from registry.loaders.cleared import cleared_bids, earlier_locks
@@ -26,10 +34,13 @@ from registry.models import (
     QualifiedCapacity,
     ResourceProfile,
     SupplementalAssignment,
+    SupplementalDesignation,
     ZonePrice,
 )
 from settlement.loaders.costs import cost_rows
+from settlement.loaders.held import BY_NAME, MARKET
 from settlement.rules.inputs import Basis
+from settlement.tables.retention import PRORATION_ELECTIONS
 
 
 def has_ledger(month: date, as_of: int | None = None) -> bool:
@@ -72,6 +83,32 @@ def registered_rows(
             end="end",
         ),
     }
+
+
+def add_designations(availability: Rows) -> None:
+    """Give each hour that has external sales the MW that were designated here for its day."""
+    for row in (each for each in availability if each["external_sales_mw"]):
+        days = SupplementalDesignation.objects.filter(
+            resource__code=row["resource"], day=operating_day(row["hour_start"])
+        )
+        row["designated_mw"] = int(days.aggregate(total=Sum("mw"))["total"] or 0)
+
+
+def add_lock_elections(elections: Rows, period: int) -> None:
+    """Carry an election to prorate MW through the price lock that it began (III.13.2.7.3(b)(v))."""
+    table, given = PRORATION_ELECTIONS.name, {row["resource"] for row in elections}
+    if not InputVersion.objects.filter(market=MARKET, table=table).exists():
+        return
+    for name, lock in sorted(earlier_locks(period).items()):
+        earlier = held_rows(MARKET, [BY_NAME[table]], period_start(lock.first_period))[table]
+        if name not in given and any(r["resource"] == name and not r["rejected"] for r in earlier):
+            floor = _price_in(lock.first_period, name)
+            elections.append({"resource": name, "rejected": False, "floor_price": floor})
+
+
+def _price_in(period: int, resource: str) -> Price:
+    zones = QualifiedCapacity.objects.filter(period=period, resource__code=resource).values("zone")
+    return ZonePrice.objects.filter(zone__in=zones).values_list("price", flat=True).first() or 0
 
 
 def _zones(period: int) -> Rows:
@@ -140,7 +177,7 @@ def _obligations(month: date, with_history: Collection[str]) -> Rows:
     earlier = [each for each in period_months(period_of(month)) if each < month]
     lines = Obligation.objects.filter(
         Q(month=month) | Q(month__in=earlier, resource__code__in=with_history)
-    )
+    ).exclude(source=Source.FCA, basis__in=(RELEASE, PRORATION))
     locks = _locks(period_of(month))
     rows = []
     for code, when, source, basis, mw, price, entity, summer, summer_owner in lines.order_by(

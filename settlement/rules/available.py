@@ -78,6 +78,18 @@ def in_peak_season(day: date) -> bool:
     return day.month in (12, 1) or (6, 1) <= (day.month, day.day) <= (9, 15)
 
 
+def is_designation_rejected(resource: Supplier, row: Availability, held: Kilowatts) -> bool:
+    """Whether an hour's external sales use MW that it designated (III.13.5.3.1.1, III.13.5.3.1.3).
+
+    With no CNR Capability given, its Qualified Capacity stands for it.
+    """
+    if not (row.external_sales_mw and row.designated_mw):
+        return False
+    given = resource.cnr_capability_mw
+    capability = resource.qualified if given is None else given
+    return row.designated_mw > capability - row.external_sales_mw - held
+
+
 def supplemental_limit(row: Availability, available: Kilowatts) -> Kilowatts:
     """Return the MW that must cover its obligation and all that it assigns (III.13.5.3.2.3)."""
     if row.state is None:

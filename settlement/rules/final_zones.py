@@ -1,20 +1,10 @@
-"""Modeled zones that cleared at one price, as one Capacity Zone (III.13.2.3.4(a))."""
+"""A settlement's case, in the final Capacity Zones (III.13.2.3.4(a))."""
 
 from dataclasses import replace
 
-from market.areas import AreaKind, Areas
+from market.areas import AreaKind
+from market.positions.final_zones import final_areas, final_zones
 from settlement.rules.inputs import Capacity
-
-
-def final_zones(case: Capacity) -> dict[str, str]:
-    """Return what each area is part of: itself, unless it is a zone with its parent's price."""
-    final: dict[str, str] = {}
-    for name, area in case.areas.items():
-        final[name] = name
-        is_zone = area.kind is not AreaKind.INTERFACE
-        if is_zone and area.parent and case.zones[name].price == case.zones[area.parent].price:
-            final[name] = final[area.parent]
-    return final
 
 
 def with_final_zones(case: Capacity) -> Capacity:
@@ -22,7 +12,7 @@ def with_final_zones(case: Capacity) -> Capacity:
 
     They take that zone's rates, rent and shortages. Rights across a merged border pay nothing.
     """
-    final = final_zones(case)
+    final = final_zones(case.areas, {name: each.price for name, each in case.zones.items()})
     kept = set(final.values())
     zones = {name: each for name, each in case.zones.items() if name in kept}
     for name, each in case.zones.items():
@@ -33,11 +23,7 @@ def with_final_zones(case: Capacity) -> Capacity:
     home = {n: a.parent if a.kind is AreaKind.INTERFACE else n for n, a in case.areas.items()}
     return replace(
         case,
-        areas=Areas(
-            replace(area, parent=area.parent and final[area.parent])
-            for name, area in case.areas.items()
-            if name in kept
-        ),
+        areas=final_areas(case.areas, final),
         zones=zones,
         resources={
             name: each._replace(

@@ -296,6 +296,8 @@ class Capacity:
     station_costs: Sequence[StationCost] = ()
     proration_rejected: Mapping[str, bool] = field(default_factory=dict)
     """For each resource that chose to prorate its MW, whether reliability rejected that."""
+    lock_floors: Mapping[str, Price] = field(default_factory=dict)
+    """The price of the auction in which a locked resource chose to prorate its MW."""
 
     monthly_per: Mapping[tuple[str, date], Fraction] = field(default_factory=dict)
     real_time_prices: Series | None = None

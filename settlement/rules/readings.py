@@ -29,6 +29,7 @@ class Availability(NamedTuple):
     external_sales_mw: Kilowatts = 0
     planned_outage_mw: Kilowatts = 0
     reserve_mw: Kilowatts = 0
+    designated_mw: Kilowatts = 0
 
 
 class DemandResponseHour(NamedTuple):

@@ -81,7 +81,9 @@ class Scores:
     def _read(self, resource: Supplier, hour: datetime, event: ShortageEvent) -> Hour:
         case, key = self.month.case, (resource.name, hour)
         if row := case.availability.get(key):
-            return _from_row(resource, row, operating_day(hour))
+            return _from_row(
+                resource, row, operating_day(hour), max(0, self.month.held[resource.name])
+            )
         if rows := case.demand_response_hours.get(key):
             elapsed = sum((m for h, m in event.hours.items() if h < hour), Fraction(0))
             factor = resource.capacity_value_factor or case.avoided_loss_factor
@@ -118,7 +120,8 @@ class Scores:
                     self.credited[giver].add(hour)
 
 
-def _from_row(resource: Supplier, row: Availability, day: date) -> Hour:
+def _from_row(resource: Supplier, row: Availability, day: date, held: int) -> Hour:
     mw = available.available_mw(resource, row, day)
     allowance = row.planned_outage_mw and available.outage_allowance(resource, row, day)
-    return Hour(mw, allowance, available.supplemental_limit(row, mw))
+    rejected = available.is_designation_rejected(resource, row, held)
+    return Hour(mw, allowance, 0 if rejected else available.supplemental_limit(row, mw))

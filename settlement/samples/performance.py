@@ -43,6 +43,18 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
             _response(fleet, *each)
             for each in _scored(fleet, ResourceType.DEMAND_RESPONSE_CAPACITY)
         ],
+        "scheduled_reductions": [
+            {
+                "resource": each.name,
+                "asset": "Example Plant",
+                "first_day": fleet.day(7, 15),
+                "last_day": fleet.day(7, 19),
+                "submitted_on": fleet.day(6, 20),
+                "mw": each.qualified // 10,
+                "audited_mw": each.qualified // 10,
+            }
+            for each in fleet.of(ResourceType.DEMAND_RESPONSE_CAPACITY)[:few]
+        ],
         "supplemental_bilaterals": [
             {
                 "supplemental": giver,

@@ -55,6 +55,7 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
                 for n in fleet.waiting
             ),
         ],
+        **_retention(fleet),
         "obligations": [*_awards(fleet, set(locked)), *_trades(fleet)],
         "price_index": [{"year": fleet.period - n, "index": 700_000 - 18_000 * n} for n in (3, 1)],
         "exports": [
@@ -63,6 +64,17 @@ def tables(fleet: Fleet) -> dict[str, Rows]:
             if each.zone == "Maine"
             for name, spare in [(each.name, (each.qualified - fleet.obligations[each.name]) // 2)]
         ][: 2 * fleet.scale],
+    }
+
+
+def _retention(fleet: Fleet) -> dict[str, Rows]:
+    """Put one retained unit alone at a station, whose costs come to its bid."""
+    name = min(fleet.retained)
+    bid = fleet.obligations[name] * 1_325  # in cents, at $13.25/kW-month
+    station = {"station": "Example Station"}
+    return {
+        "retention_terms": [{"resource": name, "going_forward_cost": bid - bid // 5, **station}],
+        "station_costs": [{"common_cost": bid // 5, **station}],
     }
 
 

@@ -65,6 +65,7 @@ AVAILABILITY = Table(
         optional("external_sales_mw", MW, "What it delivered to external sales.", 0),
         optional("planned_outage_mw", MW, "An exempt outage, within its allotted hours.", 0),
         optional("reserve_mw", MW, "Its offline reserve designations, if it supplements.", 0),
+        optional("designated_mw", MW, "What it designated as supplemental for that day.", 0),
     ],
     key=["resource", "hour_start"],
     optional=True,

@@ -6,7 +6,7 @@ from typing import Any
 
 from market.calendar import period_label, period_of
 from market.positions.holders import Source
-from market.tables import Case, Column, Date, Name, Table, YesNo
+from market.tables import PRICE, Case, Column, Date, Name, Table, YesNo
 from market.tables.columns import MONEY, optional, resource_column
 from market.tables.typed import typed
 from settlement.rules import proration
@@ -51,6 +51,7 @@ PRORATION_ELECTIONS = Table(
     [
         resource_column(),
         optional("rejected", YesNo(), "Whether the ISO rejected that for reliability.", False),
+        optional("floor_price", PRICE, "In a price lock's later periods, its auction's price."),
     ],
     key=["resource"],
     optional=True,
@@ -87,7 +88,17 @@ def check_elections(
         for row in case.rows(supply.OBLIGATIONS)
         if row["source"] is Source.FCA and row["basis"] is Basis.AUCTION
     }
+    locked = {
+        row["resource"]: row["price"]
+        for row in case.rows(supply.OBLIGATIONS)
+        if row["source"] is Source.FCA and row["basis"] is Basis.PRICE_LOCK
+    }
     for row in case.rows(PRORATION_ELECTIONS):
+        if (floor := row["floor_price"]) is not None:
+            if row["rejected"] or locked.get(row["resource"], floor) >= floor:
+                message = "this needs an election that stood, and a price_lock obligation below it"
+                case.faults.append(row.fault("floor_price", message, f"{proration.RULE}(v)"))
+            continue
         zone = zones[resources[row["resource"]].zone]
         if (
             zone.adjusted_price == zone.price
@@ -103,5 +114,10 @@ def read_retention(case: Case) -> dict[str, Any]:
         "station_costs": typed(case, STATION_COSTS, StationCost),
         "proration_rejected": {
             row["resource"]: row["rejected"] for row in case.rows(PRORATION_ELECTIONS)
+        },
+        "lock_floors": {
+            row["resource"]: row["floor_price"]
+            for row in case.rows(PRORATION_ELECTIONS)
+            if row["floor_price"]
         },
     }

@@ -174,3 +174,12 @@ def test_a_trade_of_scores_or_load_needs_both_parties_financial_assurance(m):
             confirm(m.beta, trade)
     assert submit(m.alpha, load_trade, "load").status == Status.REJECTED
     assert not queries.check_trade(m.alpha, Kind.LOAD, load_trade, timezone.now())
+
+
+def test_a_load_entity_with_no_resource_needs_financial_assurance_too(m):
+    entity, months = make_user("bidder", "Retailer"), {"first_month": "2019-08"}
+    late = {"participant": entity.participant, "compliant": False, "reason": "Late."}
+    set_assurance(actor=make_user("reviewer"), **late)
+    sides = {"transferring": "Alpha", "acquiring": "Retailer"}
+    trade = terms("load", **sides, zone="ROP", mw=5, last_month="2019-08", **months)
+    assert submit(m.alpha, trade, "load").status == Status.REJECTED

@@ -12,6 +12,7 @@ from market.calendar import day_hours, days_of_month
 from market.faults import Conflict, Refusal
 from market.series import MISSING
 from registry.models import Notice
+from registry.operations import set_assurance
 from tests.energy.live import JANUARY, hourly, load, market, run
 from tests.energy.participant_scene import TERMS
 from tests.fcm.walk import client_of
@@ -178,3 +179,14 @@ def test_staff_end_a_stored_trade_that_stops_the_month(time_machine):
     assert (trade.status, trade.ended_from) == (Status.ENDED, HOURS[0])
     paid = run(m).totals.filter(participant=m.alpha.participant).values_list("cents", flat=True)
     assert sum(paid) == 2_778_00 * 31 * 24
+
+
+def test_both_parties_need_financial_assurance_and_neither_can_probe_the_other(m):
+    late = {"participant": m.beta.participant, "compliant": False, "reason": "Late."}
+    set_assurance(actor=make_user("reviewer"), **late)
+    trade = submit(m.alpha)
+    for attempt in (lambda: answer(m.beta, trade), lambda: submit(m.beta)):
+        with pytest.raises(Conflict, match="Financial Assurance Policy"):
+            attempt()
+    assert not settled()
+    assert answer(m.beta, trade, Status.DECLINED).status == Status.DECLINED

@@ -4,12 +4,13 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
-from market.faults import Refusal
+from market.faults import Conflict, Refusal
 from qualification.loaders.assembly import assemble
 from qualification.loaders.workings import workings
 from qualification.operations import filing
 from qualification.rules.qualify import qualify
 from registry.loaders.capacity import load_qualified
+from registry.operations import set_assurance
 from tests.qualification import live
 from tests.registry.builders import sign_in
 from tests.registry.test_api_client import Api
@@ -160,3 +161,16 @@ def test_an_unpriced_import_is_published_as_unable_to_leave(m):
     content = {"project": [{"summer_mw": "50", "winter_mw": "50"}]}
     live.review(m, live.decide(m, live.package(m, m.beta, "TIE", content, interest)))
     assert published(m).resources["TIE"].offer_cap == 0
+
+
+def test_self_supply_needs_the_financial_assurance_of_its_owner_and_its_load(m):
+    set_assurance(
+        actor=m.reviewer, participant=m.alpha.participant, compliant=False, reason="Late."
+    )
+    own = {"self_supply": [{"mw": "1"}]}
+    with pytest.raises(Conflict, match="Financial Assurance"):
+        live.submit(m.alpha, "self_supply", "OLD", own)
+    own["self_supply"][0]["load_entity"] = "Alpha"
+    filing = live.submit(m.beta, "self_supply", "UNIT", own)
+    with pytest.raises(Conflict, match="Financial Assurance"):
+        live.decide(m, filing)

@@ -16,12 +16,10 @@ from qualification.tables import TABLES, qualification_from
 
 
 @pytest.mark.parametrize(("zonal_limits", "rules"), [(False, "2027"), (True, "2014")])
-def test_the_sample_uses_the_usual_tables_and_its_auction_clears(tmp_path, zonal_limits, rules):
+def test_the_sample_uses_every_table_and_its_auction_clears(tmp_path, zonal_limits, rules):
     files = sample_files(zonal_limits=zonal_limits, fewer=10)
-    # Only the prompt auction has deactivation notices, and no unit here is net-metered or idle.
-    assert {*files, "deactivations.csv", "operation.csv"} == {
-        f"{table.name}.csv" for table in TABLES
-    }
+    # Only the prompt auction has deactivation notices.
+    assert {*files, "deactivations.csv"} == {f"{table.name}.csv" for table in TABLES}
     case = read_uploads(files, TABLES)
     result = qualify(qualification_from(case))
     assert not case.warnings

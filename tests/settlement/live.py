@@ -33,14 +33,18 @@ FLEET = {"A1": ("Alpha", "ROP", 100), "B1": ("Beta", "ROP", 300), "C1": ("Gamma"
 PEAKS = "participant,zone,two_years_prior_mw,prior_year_mw\nLoad,ROP,300,300\nLoad,IMP,100,100"
 
 
-def market(period=PERIOD):
+NO_RENT = "zone,kind,parent,limit_mw,price,average_monthly_per\nROP,rest_of_pool,,,1,0"
+NO_RENT += "\nIMP,import_constrained,ROP,100,1,0"
+
+
+def market(period=PERIOD, full_price=None):
     kind = {"type": ResourceType.GENERATOR, "status": Status.EXISTING}
     resources = {
         name: Resource(name, owner, zone, qualified=mw(held), **kind)
         for name, (owner, zone, held) in FLEET.items()
     }
     one = price(1)
-    rates = ZoneRates(one, one, Condition.COMPETITIVE, one, one, one, 0)
+    rates = ZoneRates(full_price or one, full_price or one, Condition.COMPETITIVE, one, one, one, 0)
     with audit.operation() as now:
         store_qualified(open_period(period, "2014"), AREAS, resources, ())
         store_cleared(period, Cleared(dict.fromkeys(AREAS, rates), {}, ()))

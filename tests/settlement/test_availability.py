@@ -167,6 +167,18 @@ def test_a_supplement_counts_only_in_an_hour_that_passes_its_test(giver, assigne
     )
 
 
+@pytest.mark.parametrize(("sold", "counted"), [("10", 20), ("10.001", 0)])
+def test_a_designation_fails_in_an_hour_in_which_external_sales_use_its_mw(sold, counted):
+    """G2 has 400 MW, holds 300, designated 90 and assigned 20."""
+    header = "#resource,hour_start,available_mw,external_sales_mw,designated_mw"
+    assert 6_000 * (60 - counted) == penalty(
+        resources="G1,A,ROP,generator,100 G2,B,ROP,generator,400",
+        shortages=EVENT,
+        availability=[header, f"G1,{HOUR},40", f"G2,{HOUR},380,{sold},90"],
+        supplemental_bilaterals=[f"G2,G1,{HOUR},{DAY}T18:00,20"],
+    )
+
+
 @pytest.mark.parametrize(
     ("parts", "assigned", "counted"),
     [

@@ -115,3 +115,13 @@ def test_at_the_floor_a_supplier_may_prorate_its_mw_unless_reliability_needs_the
     assert "prorated from 100" in workings(result, "FCA_PAYMENT")
     with refused("no fca obligation at its zone's prorated_price"):
         settle(proration_elections=elections)
+
+
+def test_an_election_to_prorate_mw_lasts_as_long_as_the_price_lock():
+    """100 MW locked at a prorated $2.52 are 80 MW at the floor of $3.15."""
+    tables = {"obligations": "G1,fca,100,2.52,,price_lock G2,fca,300,10"}
+    result = settle(proration_elections="#resource,floor_price G1,3.15", **tables)
+    assert paid(result, "FCA_PAYMENT")["A"] == 252_000
+    assert "80 MW at $3.15" in workings(result, "FCA_PAYMENT")
+    with refused("a price_lock obligation below it"):
+        settle(proration_elections="#resource,floor_price G2,3.15", **tables)

@@ -7,7 +7,8 @@ from settlement.rules.settle import settle_capacity
 from settlement.samples import sample_files
 from settlement.tables import TABLES, capacity_from
 
-RARE = ("retention_terms", "station_costs", "proration_elections")
+AT_THE_FLOOR = "proration_elections"
+"""Only periods 2013 to 2016 had a price floor, and neither sample is one of them."""
 
 
 def settled(files):
@@ -28,9 +29,9 @@ def settled(files):
     return result, {table.name for table in TABLES} - lacking - filled
 
 
-def test_the_2014_sample_fills_the_usual_tables_and_settles_a_year_with_every_penalty():
+def test_the_2014_sample_fills_every_table_and_settles_a_year_with_every_penalty():
     result, empty = settled(sample_files(1, 1, shortage_events=True))
-    assert empty == {*RARE, "scheduled_reductions"}
+    assert empty == {AT_THE_FLOOR}
     kinds = ("AVAILABILITY", "IMPORT", "DEMAND", "PER_")
     assert {line.code for line in result.settlement.lines} > {
         c for c in CODES if c.startswith(kinds)
@@ -42,7 +43,12 @@ def test_todays_sample_has_scarcity_with_trades_and_a_stop_loss():
     files = sample_files(1, 1)
     assert files == sample_files(1, 1)
     result, empty = settled(files)
-    assert empty == {*RARE, "performance_to_date", "daily_peak_contributions", "summer_awards"}
+    assert empty == {
+        AT_THE_FLOOR,
+        "performance_to_date",
+        "daily_peak_contributions",
+        "summer_awards",
+    }
     june = result.performance[result.case.months[0]].resources.values()
     assert any(each.stopped for each in june)
     assert sum(len(month.events) for month in result.performance.values()) == 3

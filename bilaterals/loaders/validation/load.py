@@ -9,6 +9,7 @@ from bilaterals.tables.terms import Terms
 from market.calendar import period_of
 from market.faults import Fault, Refusal
 from market.positions.limits import Breach
+from registry.loaders.participants import in_default
 from registry.loaders.positions import load_positions
 from registry.models import Participant
 
@@ -31,6 +32,5 @@ def place(terms: Terms, now: datetime) -> Placement:
 
 def breaches(terms: Terms, placed: Placement, now: datetime) -> list[Breach]:
     """Return each party's lack of financial assurance, unless the trade only ends another."""
-    first = terms["first_month"]
     parties = (terms["transferring"], terms["acquiring"]) if terms["mw"] else ()
-    return load_breaches(load_positions(period_of(first), first), *parties)
+    return load_breaches(in_default(), *parties)

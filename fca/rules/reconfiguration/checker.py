@@ -174,7 +174,7 @@ class _Check:
                 most = holder.qualified(n) - holder.exported
                 if holder.designated[n]:
                     most = min(most, holder.capability(n) - holder.designated[n])
-                least, most = holder.retained + shed[name, n], most - taken[name, n]
+                least, most = holder.retained_in(n) + shed[name, n], most - taken[name, n]
                 if (award.mw < 0 and after < least) or (award.mw > 0 and after > most):
                     yield f"{name}: it cannot hold {after} kW in {self.months[n]:%Y-%m}"
         for name, area in self.result.areas.items():
