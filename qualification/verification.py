@@ -34,7 +34,7 @@ from qualification.rules.qualify import qualify
 from qualification.tables.filings.kinds import Kind
 from registry import audit
 from registry.loaders.capacity import load_qualified
-from registry.models import AuditEntry
+from registry.models import AuditEntry, Retirement
 from registry.verification import Change, Finding, record_changes, run_findings
 
 _REOPEN = "If its auction has not started, a reviewer can reopen it and publish it again."
@@ -43,6 +43,7 @@ _REOPEN = "If its auction has not started, a reviewer can reopen it and publish 
 def qualification_findings() -> Iterator[Finding]:
     yield from _record_faults()
     yield from _notice_faults()
+    yield from _retirement_faults()
     for filing in Filing.objects.select_related("decision").exclude(revision=None):
         if filing.status != (filing.decision.decision if filing.decision else Status.SUBMITTED):
             yield f"{filing.subject} does not have the status of its determination"
@@ -121,3 +122,15 @@ def _entrants(resources: Mapping[str, Resource], bids: Iterable[Bid]) -> dict[st
         pairs = (write_cells(BIDS, asdict(bid)).values() for bid in curves.get(name, ()))
         found[name] = {**write_cells(RESOURCES, row), "bids": sorted(map(" ".join, pairs))}
     return found
+
+
+def _retirement_faults() -> Iterator[str]:
+    stored = {
+        each.entry_id: (f"resource {each.resource.code}", each.day and each.day.isoformat())
+        for each in Retirement.objects.select_related("resource")
+    }
+    for entry in AuditEntry.objects.filter(action="resource.retired"):
+        if stored.pop(entry.pk, None) != (entry.subject, json.loads(entry.details)["day"]):
+            yield f"the retirement of {entry.subject} does not match {entry}"
+    for subject, _ in stored.values():
+        yield f"the retirement of {subject} is not in the log"

@@ -6,6 +6,7 @@ from dasi.rules.products import BidKind, Product
 from dasi.tables.published import SOME_PRICE, STRIKES
 from market.grid.claims import AUDITED_CLAIMS
 from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
+from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
     ASSETS,
     HOUR_START,
@@ -217,5 +218,12 @@ CAPABILITIES = Table(
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, ZONED_LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
     *(ENERGY_BIDS, ANCILLARY_OFFERS, STRIKES, STORAGE, LINES, INTERFACES, AGGREGATES, LOSS_FACTORS),
-    *(CONTINGENCIES, EXTERNAL_LIMITS, ZONAL_REQUIREMENTS, AUDITED_CLAIMS, CAPABILITIES),
+    *(
+        CONTINGENCIES,
+        EXTERNAL_LIMITS,
+        ZONAL_REQUIREMENTS,
+        AUDITED_CLAIMS,
+        AUDITED_LIMITS,
+        CAPABILITIES,
+    ),
 )

@@ -12,9 +12,11 @@ from market.exact import Flags, Integers
 from market.faults import Fault, Refusal
 from market.grid.claims import AUDITED_CLAIMS, CLAIM_COLUMNS, claims_on
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
+from market.grid.restrictions import AUDITED_LIMITS, RESTRICTED_COLUMNS
 from market.grid.terms import Asset, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE, UnitData
 from market.grid.unit_reading import unit_data
+from market.series import MISSING
 from market.tables import Case
 
 
@@ -58,12 +60,33 @@ def read_fleet(
             case.faults.append(Fault(message, name, rule="III.1.10.1A(c)"))
     values = {column: each[terms] for column, each in units.values.items()}
     _hold_to_audits(case, values, number, hours)
+    for column in RESTRICTED_COLUMNS:
+        restrict(case, values[column], column, names, hours)
+    if case.rows(AUDITED_LIMITS):
+        # A unit whose maximum is cut below its minimum runs at that maximum.
+        for column in ("eco_min_mw", "emergency_min_mw"):
+            np.minimum(values[column], values["eco_max_mw"], out=values[column])
     prices = blocks.values["price"][curves]
     # The Demand Reduction Threshold Price, III.1.10.1A(e)(ii).
     if (threshold := case.settings["demand_reduction_threshold"]) is not None:
         reducing = np.array([assets[n].kind is AssetKind.DEMAND_RESPONSE for n in names], bool)
         prices[reducing] = np.maximum(prices[reducing], threshold)
     return Fleet(names, values, blocks.values["mw"][curves], prices), terms != NONE
+
+
+def restrict(
+    case: Case, values: Integers, column: str, names: Sequence[str], starts: Sequence[datetime]
+) -> None:
+    """Cut a parameter, by unit and time, to what an audit supports (III.1.5.2(g))."""
+    if not (rows := [row.values for row in case.rows(AUDITED_LIMITS) if row["asset"] in names]):
+        return
+    days = np.array([operating_day(each) for each in starts])
+    for day in set(days):
+        for name, audited in claims_on(rows, day).items():
+            if (most := audited[column]) is not None:
+                offered = values[names.index(name)]
+                unlimited = (offered == MISSING) & (column != "eco_max_mw")
+                offered[(days == day) & (unlimited | (offered > most))] = most
 
 
 def _hold_to_audits(

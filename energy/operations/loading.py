@@ -118,6 +118,7 @@ def load_inputs(
 
     def prepare() -> _Changes:
         warnings = check_participants(named)
+        forward.check_assurance(upload.rows("forward_bilaterals"))
         check_unmoved(grid["assets"])
         check_owners(case.designations, case.ownership)
         monthly = TableChanges(

@@ -1,7 +1,8 @@
 """Forward reserve's tables on the server. An upload replaces only the days that it gives."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 from billing.loaders.inputs import Held, Rows, held_rows
@@ -14,7 +15,8 @@ from market.calendar import HOUR, day_bounds, days_from, operating_day
 from market.faults import Fault, Refusal
 from market.grid.claims import AUDITED_CLAIMS, claims_on
 from market.parameters.forward_reserve import MARKET_ENDS
-from market.tables import Case
+from market.tables import Case, Row
+from registry.loaders.participants import in_default
 
 MOST_DAILY_ROWS = 200_000
 _MONTHS_OF_CLAIMS = 1200
@@ -34,6 +36,18 @@ def uploaded_rows(upload: Case) -> dict[Held, dict[date, Rows]]:
         if rows:
             found[held] = by_month(held, rows, ())
     return found
+
+
+def check_assurance(rows: Iterable[Row]) -> None:
+    """Refuse a bilateral with a party that lacked financial assurance as it began."""
+    failing = cache(in_default)
+    if faults := [
+        row.fault(column, "it did not comply with the Financial Assurance Policy", "III.1.4.3(c)")
+        for row in rows
+        for column in ("from_participant", "to_participant")
+        if row[column] in failing(row["start"])
+    ]:
+        raise Refusal(faults)
 
 
 def with_other_days(tables: Mapping[Held, Mapping[date, Rows]]) -> dict[Held, dict[date, Rows]]:

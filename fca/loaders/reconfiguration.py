@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from bilaterals.loaders.holds import confirmed_trades, unreviewed_windows
+from fca.loaders.replacement import to_replace
 from fca.models import ReconfigurationAuction, ReconfigurationResult, SealedSubmission
 from fca.output.reconfiguration import result_record
 from fca.rules.reconfiguration.admission import trimmed
@@ -92,9 +93,28 @@ def counted(auction: ReconfigurationAuction, positions: Positions) -> Counted:
         steps += kept
         if kept != sent:
             trims[name] = _trim_text(sent, kept)
-    own = latest_steps(auction.submissions.filter(participant=None))
+    own = replacing_offers(auction, positions)
+    own |= latest_steps(auction.submissions.filter(participant=None))
     iso_steps = (IsoStep(zone, *offer) for zone, offers in own.items() for offer in offers)
     return Counted(tuple(steps), tuple(iso_steps), trims)
+
+
+def replacing_offers(
+    auction: ReconfigurationAuction, positions: Positions
+) -> dict[str, list[Offer]]:
+    """Return the ISO's bids to replace what it released, in each area where staff sent nothing."""
+    if auction.month:
+        return {}
+    result = ReconfigurationResult.objects.filter(auction=auction)
+    if not (due := to_replace(positions, result.values_list("entry", flat=True).first())):
+        return {}
+    sent = auction.submissions.filter(participant=None).values_list("steps", flat=True)
+    named = {area for steps in sent for area in steps}
+    return {
+        area: [Offer(Side.DEMAND, auction.price_cap, mw)]
+        for area, mw in due.items()
+        if area not in named
+    }
 
 
 def _owners_steps(auction: ReconfigurationAuction, positions: Positions) -> dict[str, list[Offer]]:

@@ -103,7 +103,9 @@ def iso_steps(user: User, auction: ReconfigurationAuction) -> dict[str, list[Off
     """For every area, the ISO's steps that this user may see."""
     require(user, *ISO_ROLES)
     steps = stored.latest_steps(submissions_for(user, auction).filter(participant=None))
-    return {name: steps.get(name, []) for name in stored.positions_of(auction).areas}
+    positions = stored.positions_of(auction)
+    steps = stored.replacing_offers(auction, positions) | steps
+    return {name: steps.get(name, []) for name in positions.areas}
 
 
 def bidder_count(user: User, auction: ReconfigurationAuction) -> int:

@@ -24,6 +24,6 @@ AUDITED_CLAIMS = Table(
 
 
 def claims_on(rows: Iterable[Mapping[str, Any]], day: date) -> dict[str, Mapping[str, Any]]:
-    """Return the row of `AUDITED_CLAIMS` that holds for each asset on a day."""
+    """Return the audited row that holds for each asset on a day."""
     begun = (row for row in rows if row["effective"] <= day)
     return {row["asset"]: row for row in sorted(begun, key=lambda row: row["effective"])}

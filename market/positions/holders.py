@@ -82,6 +82,8 @@ class Holder:
     """The obligation that it may not trade (III.13.2.5.2.5(e))."""
     released_from: int = MONTHS
     """The place of the month from which what was retained has left the market."""
+    retired_from: int = MONTHS
+    """The place of the month in which it retires early (III.13.2.5.2.5.3)."""
 
     def retained_in(self, place: int) -> Kilowatts:
         """Return the obligation that it may not trade in a month."""
@@ -89,6 +91,8 @@ class Holder:
 
     def qualified(self, place: int) -> Kilowatts:
         """Return its Qualified Capacity in a month: summer's until September, then winter's."""
+        if place >= self.retired_from:
+            return 0
         seasonal = self.summer if place < SUMMER_MONTHS else self.winter
         if place < self.released_from:
             return seasonal

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from market import capacity_tables
-from market.calendar import FIRST_PERIOD, period_label, period_months, period_start
+from market.calendar import FIRST_PERIOD, next_month, period_label, period_months, period_start
 from market.capacity_tables import MOST_CAPACITY, check_limits, check_resources, read_areas
 from market.positions.holders import MONTHS, ConfirmedTrade, Holder, Positions, Source
 from market.rulebook import (
@@ -22,6 +22,7 @@ from market.tables import (
     Case,
     Choice,
     Column,
+    Date,
     Fixed,
     Instant,
     Integer,
@@ -86,6 +87,7 @@ RESOURCES = capacity_tables.RESOURCES.extended(
         0,
     ),
     optional("released_from", Month(), "The month from which `retained_mw` has left the market."),
+    optional("retired_on", Date(), "From that day's month, it may take on no obligation."),
 )
 OBLIGATIONS = Table(
     "obligations",
@@ -186,6 +188,7 @@ def read_positions(case: Case) -> Positions | None:
             tuple(designated[name]),
             row["retained_mw"],
             sum(month < (row["released_from"] or date.max) for month in places),
+            sum(next_month(month) <= (row["retired_on"] or date.max) for month in places),
         )
         for row in case.rows(RESOURCES)
         if row.ok

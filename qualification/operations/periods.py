@@ -22,6 +22,7 @@ from qualification.operations.guards import (
     scope_of,
 )
 from qualification.operations.reloading import check_filings_survive
+from qualification.operations.retiring import check_obligations_shed, record_retirements
 from qualification.rules.audit_conduct import repeat_faults, with_mean
 from qualification.rules.audits import audit_faults
 from qualification.rules.calendar import Step, calendar_faults, default_calendar
@@ -62,7 +63,8 @@ def load_tables(
     upload.raise_faults()
     with audit.snapshot():
         before = Qualification.objects.filter(pk=year).first()
-        case = merged(upload, stored_tables(before) if before else {})
+        stored = stored_tables(before) if before else {}
+        case = merged(upload, stored)
     inputs = qualification_from(case)
     texts = {
         name: table_text(STORED_TABLES[name], (row.values for row in case.rows(name)))
@@ -85,6 +87,8 @@ def load_tables(
                 for name, each in inputs.resources.items()
             }
             check_history(year, listed, case.rows("resources"))
+        if "operation" in texts:
+            check_obligations_shed(case.rows("operation"))
         if before:
             check_filings_survive(require_unchanged(before), inputs)
         else:
@@ -104,6 +108,8 @@ def load_tables(
                 qualification.tables.create(
                     name=name, text=text, rows=counts[name], adds=False, entry=entry
                 )
+            if "operation" in texts:
+                record_retirements(now, actor, stored.get("operation", ()), case.rows("operation"))
             if change is not None:
                 change.store(entry)
             mark_changed(qualification, figures_are_current=False)

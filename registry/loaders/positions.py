@@ -37,6 +37,7 @@ from registry.models import (
     OwnerChange,
     QualifiedCapacity,
     ResourceProfile,
+    Retirement,
     SupplementalDesignation,
     ZonePrice,
 )
@@ -47,7 +48,7 @@ _LATEST = " UNION ALL ".join(
     f"SELECT MAX(entry_id) AS number FROM {model._meta.db_table}"
     for model in (
         *(Obligation, Outage, Assurance, ResourceProfile, CommercialOperation),
-        *(SupplementalDesignation, OwnerChange),
+        *(SupplementalDesignation, OwnerChange, Retirement),
     )
 )
 _VERSION = (
@@ -158,6 +159,12 @@ def _in_final_zones(
     return final_areas(areas, final), moved
 
 
+def retirement_days() -> dict[str, date]:
+    """Return the day of each retirement that was given outside an auction, by resource."""
+    days = dict(Retirement.objects.order_by("pk").values_list("resource__code", "day"))
+    return {name: day for name, day in days.items() if day}
+
+
 def profile_of(resource: models.Resource) -> ResourceProfile:
     """Return a resource's latest profile, or an unsaved one with the defaults."""
     return resource.profiles.order_by("pk").last() or ResourceProfile(resource=resource)
@@ -200,6 +207,7 @@ def _resource_rows(
     for bid in cleared_bids(period):
         departed[bid.resource][bid.kind] += bid.mw
     curves, paid_to_stay = by_resource(accepted), _paid_to_stay(period)
+    retired = retirement_days()
     releases = Obligation.objects.filter(month__in=period_months(period), basis=RELEASE)
     by_month = releases.values_list("resource__code", "month").annotate(total=Sum("mw"))
     released = {code: month for code, month, _ in by_month.filter(total__lt=0).order_by("-month")}
@@ -235,6 +243,7 @@ def _resource_rows(
             "cnr_mw": None if name in displaced else capability.get(name),
             "retained_mw": retained,
             "released_from": released.get(name) if retained else None,
+            "retired_on": retired.get(name),
         }
 
 

@@ -214,6 +214,17 @@ class CommercialOperation(models.Model):
         return f"{self.resource} from {self.day}"
 
 
+class Retirement(models.Model):
+    """The day on which a resource retires outside an auction. The latest row holds."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+")
+    day = models.DateField(null=True, help_text="Null takes back an earlier row.")
+    entry = models.ForeignKey(AuditEntry, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"the retirement of {self.resource}"
+
+
 class Obligation(models.Model):
     """A line of the ledger. A resource's position in a month is the sum of its lines."""
 

@@ -31,6 +31,8 @@ from market.calendar import day_hours, days_of_month
 from market.grid.terms import MWH, EnergyMarket
 from market.tables import read_uploads
 from market.units import mw, price
+from qualification.operations.retiring import record_retirements
+from registry import audit
 from registry.accounts.operations import issue_recovery_codes, issue_token, make_or_request
 from registry.models import Attempt, Resource
 from registry.operations import set_assurance, set_commercial_operation, set_outage, set_profile
@@ -110,7 +112,15 @@ def _qualify():
     loan = {"lenders": [{"winter_resource": "SPARE", "mw": "6"}]}
     qualification.decide(m, qualification.submit(m.alpha, "composite", "OLD", loan))
     qualification.publish(m)
+    _retire(m)
     return m
+
+
+def _retire(m):
+    """SPARE gives notice that it will retire long after the story ends."""
+    typed = qualification.upload(operation="resource,retired_on\nSPARE,2040-06-01")
+    with audit.operation() as now:
+        record_retirements(now, m.reviewer, (), typed.rows("operation"))
 
 
 def _auction(m):

@@ -1,9 +1,12 @@
 """Releases, prorated MW and merged zones, from settlement's inputs to what may be traded."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
+from django.utils import timezone
 
+from fca.loaders.reconfiguration import counted
+from fca.operations.reconfiguration.windows import announce
 from market.faults import Conflict
 from market.positions.holders import Holder, LedgerLine, Positions
 from market.positions.limits import Room
@@ -16,6 +19,7 @@ from settlement.loaders.months import month_rows
 from settlement.loaders.relief import relief_faults
 from settlement.operations import clear_input
 from tests.billing.live import load, run
+from tests.registry.builders import make_user
 from tests.settlement import live
 from tests.settlement.live import AREAS, JUNE, market, paid
 
@@ -68,3 +72,21 @@ def test_released_capacity_that_asked_to_leave_for_good_cannot_come_back():
     for term in (None, JUNE, live.OCTOBER):
         room = Room.of(positions, "A", term)
         assert (room.most_shed(), room.most_acquired()) == (30, 0)
+
+
+def test_the_iso_bids_at_the_cap_to_replace_what_it_released_until_it_has(db, time_machine):
+    time_machine.move_to("2018-05-01T12:00Z")
+    m, closes = market(), timezone.now() + timedelta(days=5)
+    load(m, JUNE, retention_terms="resource,retirement,notified_on\nC1,yes,2018-04-30")
+    auction = announce(
+        actor=make_user("auctioneer"), period=2019, closes_at=closes, price_cap=price(10)
+    )
+
+    def steps():
+        return counted(auction, load_positions(2019, JUNE)).iso_steps
+
+    assert steps() == (("IMP", "demand", price(10), mw(100)),)
+    with audit.operation() as now:
+        bought = LedgerLine("B1", JUNE, "reconfiguration", "annual 1", mw(60), price(1))
+        write_lines(audit.record(now, None, "test.cleared", "the market"), [bought])
+    assert steps() == (("IMP", "demand", price(10), mw(40)),)

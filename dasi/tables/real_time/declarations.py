@@ -6,6 +6,7 @@ from dasi.tables import declarations as day_ahead
 from dasi.tables.mitigation import LEVEL_TABLES
 from market.grid.claims import AUDITED_CLAIMS
 from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
+from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
     ASSETS,
     DAY_AHEAD,
@@ -162,7 +163,7 @@ RESOURCE_ASSETS = Table(
 )
 
 SHARED = (
-    *(ZONED_LOCATIONS, AUDITED_CLAIMS),
+    *(ZONED_LOCATIONS, AUDITED_CLAIMS, AUDITED_LIMITS),
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
     day_ahead.CONTINGENCIES,

@@ -10,6 +10,7 @@ import numpy as np
 from dasi.rules.inputs import DayAhead
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.inputs import MINUTE, STEP, RealTime
+from dasi.tables.fleet import restrict
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.manual import manual_output
@@ -158,4 +159,5 @@ def _limits(
             least[during] = minimum[during] if row["eco_min_mw"] is None else row["eco_min_mw"]
             most[during] = row["eco_max_mw"]
             declared[during] = max(-1, -((intervals[0] - known) // STEP))
+    restrict(case, most, "eco_max_mw", hourly.fleet.names, intervals)
     return np.minimum(least, most), most, declared

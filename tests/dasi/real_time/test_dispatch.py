@@ -1,5 +1,7 @@
 """Dispatch, designation and prices, against figures worked by hand."""
 
+from datetime import date
+
 import pytest
 
 from tests.dasi.clearing_cases import bid, triangle, unit
@@ -21,6 +23,16 @@ def test_a_unit_ramps_from_its_minimum_as_it_enters():
     units = {"A": unit(100, 10, eco_min_mw=30, ramp_mw_per_min=2), "B": unit(200, 50)}
     done = Dispatched(units, [100] * 4, commitments=[run("A", 5, 15), run("B")])
     assert done.mw("A") == [0, 40, 50, 0]
+
+
+def test_an_audit_restricts_an_offer_and_a_redeclaration_until_it_is_lifted():
+    units = TWO | {"A": unit(100, 20, initial_mw=50)}
+    limit = {"asset": "A", "effective": date(2020, 1, 1), "eco_max_mw": 70, "ramp_mw_per_min": 2}
+    raised = [{"asset": "A", "start": at(10), "eco_max_mw": 90}]
+    done = Dispatched(units, [100] * 3, audited_limits=[limit], redeclarations=raised)
+    assert done.mw("A") == [60, 70, 70]
+    lifted = {"asset": "A", "effective": date(2020, 1, 2)}
+    assert Dispatched(units, [100], audited_limits=[limit, lifted]).mw("A") == [100]
 
 
 def test_a_redeclaration_beats_the_ramp_and_a_trip_ends_the_run():

@@ -11,6 +11,7 @@ from billing.operations import running
 from billing.verification import billing_findings
 from energy.reserves.forward import forward_rows
 from market.faults import Refusal
+from registry.operations import set_assurance
 from tests.billing.live import issue
 from tests.energy import live
 from tests.energy.forward.test_settlement import ACTIVATED, ASSIGNED, METERS, TABLES, TRADED
@@ -100,3 +101,13 @@ def test_a_bad_upload_is_refused(m):
             load(m, forward_assignments=f"{ASSIGNED} G1,{span},1,1")
     with pytest.raises(Refusal, match="no such asset"):
         load(m, forward_assignments=f"{ASSIGNED} G9,2024-07-01,2024-07-02,1,1")
+
+
+def test_a_bilateral_needs_financial_assurance_on_the_day_that_it_begins(m, time_machine):
+    time_machine.move_to("2024-07-02T12:00Z", tick=False)
+    late = {"participant": m.a.participant, "compliant": False, "reason": "Late."}
+    set_assurance(actor=make_user("reviewer"), **late)
+    header = "from_participant,to_participant,reserve_zone,product,start,end,mw"
+    load(m, forward_bilaterals=f"{header} A,B,ROS,tmor,2024-07-02,2024-07-03,1")
+    with pytest.raises(Refusal, match=r"from_participant.*Financial Assurance"):
+        load(m, forward_bilaterals=f"{header} A,B,ROS,tmor,2024-07-03,2024-07-04,1")
