@@ -15,6 +15,7 @@ from registry import audit
 from registry.loaders.ledger import write_lines
 from registry.loaders.positions import load_positions
 from tests.qualification import live
+from tests.registry.builders import make_user
 from tests.settlement.live import market
 
 MONTHS = period_months(2017)
@@ -26,11 +27,13 @@ def room(month):
 
 def test_an_early_retirement_must_shed_its_obligations_and_then_takes_on_none(db):
     market(2017)
-    m = live.market(resources=live.TABLES["resources"] + "\nA1,Alpha,ROP,generator,existing,100")
+    reviewer, listed = make_user("reviewer"), "\nA1,Alpha,ROP,generator,existing,100"
+    tables = live.TABLES | {"resources": live.TABLES["resources"] + listed}
+    load_tables(actor=reviewer, upload=live.upload(**tables))
 
     def retire(day):
         load_tables(
-            actor=m.reviewer,
+            actor=reviewer,
             period=2018,
             upload=live.upload(operation=f"resource,retired_on\nA1,{day}"),
         )
