@@ -1,6 +1,7 @@
 """The ledger's lines for releases from reliability and for MW prorated at the price floor.
 
-Settlement works both out from their own tables. The lines are for positions and trading.
+Settlement works both out from their own tables (III.13.2.5.2.5(d), III.13.2.7.3(b)). The lines
+are for positions and trading.
 """
 
 import json
