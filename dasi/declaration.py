@@ -22,17 +22,19 @@ def _clear(
     case: Case, progress: Stages, *, gap: float | None = None, time_limit: float = _SECONDS
 ) -> Output:
     from dasi.output import plots, published, records, terminal
+    from dasi.output.near_locations import with_near_locations
     from dasi.output.supply_mitigation import with_mitigation
     from dasi.output.withholding_impact import with_impacts
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
-    from dasi.rules.withholding_impact import price_impacts, restored
-    from dasi.tables.monitor_reading import read_findings
+    from dasi.rules.withholding_impact import ancillary_impacts, price_impacts, restored
+    from dasi.tables.monitor_reading import read_findings, read_near_locations
     from dasi.tables.reading import day_ahead_from
     from dasi.tables.reference_levels import read_reference_levels
 
     offers = day_ahead_from(case)
     levels = read_reference_levels(case, offers.assets, offers.fleet, offers.hours)
+    near = read_near_locations(case, offers)
     withheld, bounds = read_findings(case, offers), Bounds(gap, time_limit)
     result = clear_day_ahead(offers, bounds, progress("Clearing"), levels)
     output = Output(
@@ -43,11 +45,14 @@ def _clear(
         terminal.warnings_of(result),
         plot=partial(plots.plot_result, result),
     )
+    if near is not None:
+        output = with_near_locations(output, near)
     if withheld:
         whole = restored(offers, withheld)
         levels = read_reference_levels(case, whole.assets, whole.fleet, whole.hours)
         without = clear_day_ahead(whole, bounds, progress("Clearing without withholding"), levels)
-        found = list(price_impacts(offers, withheld, result.clearing, without.clearing))
+        runs = offers, withheld, result.clearing, without.clearing
+        found = [*price_impacts(*runs), *ancillary_impacts(*runs)]
         output = with_impacts(output, offers.hours, found)
     return with_mitigation(output, case, offers.assets, result.supply_mitigation)
 

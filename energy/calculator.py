@@ -52,6 +52,8 @@ def gather(month: date, only: date | None = None) -> Inputs:
         tables[name] = [r for r in tables[name] if near[0] <= operating_day(r[column]) < near[1]]
     settings = dict(next(iter(tables["settings"]), {}), first_day=first, last_day=last_day)
     settings["preliminary"] = True if only else None
+    if (tables["claim_letters"] or tables["cost_recovery"]) and not issued_runs(MARKET, month):
+        settings["first_settlement"] = True
     carried: dict[str, str] = {}
     if not (only or tables["congestion_year"] or settings.get("congestion_fund")):
         settings["congestion_fund"], carried = _carried_in(month)

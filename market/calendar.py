@@ -183,6 +183,15 @@ def add_months(day: date, count: int) -> date:
     return date(year, month + 1, 1)
 
 
+def months_later(day: date, count: int) -> date:
+    """The same day `count` months on, or the first of the next month if that one is too short.
+
+    >>> print(months_later(date(2025, 1, 15), 1), months_later(date(2025, 1, 31), 1))
+    2025-02-15 2025-03-01
+    """
+    return min(add_months(day, count) + (day.day - 1) * DAY, add_months(day, count + 1))
+
+
 def months_from(first: date, last: date) -> list[date]:
     """The first days of the months from one day's to another's, with both.
 

@@ -110,15 +110,20 @@ def impact_tests(
     """Return the impact test of each hour in which a price failed the conduct test (III.A.8)."""
     found = {}
     for hour in sorted({test.offer.hour for test in tests if test.failed}):
-        margins = [test.threshold - test.benchmark for test in tests if test.offer.hour == hour]
         first, second = (
             {name: prices[hour].price for name, prices in run.named_prices().items()}
             | {"hub": hub_price(case, run, hour)}
             for run in (offered, benchmarked)
         )
-        threshold = parameters.IMPACT_MULTIPLE.on(case.day) * median(margins)
+        threshold = impact_threshold(case, tests, hour)
         found[hour] = Impact(threshold, {name: (first[name], second[name]) for name in first})
     return found
+
+
+def impact_threshold(case: DayAhead, tests: Sequence[Conduct], hour: int) -> Fraction:
+    """Return the most that a price may rise, in an hour that has offers (III.A.8.1.2)."""
+    margins = [test.threshold - test.benchmark for test in tests if test.offer.hour == hour]
+    return parameters.IMPACT_MULTIPLE.on(case.day) * median(margins)
 
 
 def hub_price(case: DayAhead, run: Clearing, hour: int) -> int:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import floor
 from typing import NamedTuple
 
 import numpy as np
 
 from dasi.rules.inputs import DayAhead
+from dasi.rules.mitigation import conduct_tests, impact_threshold
 from dasi.rules.results import Clearing
 from dasi.rules.supply_mitigation.conduct import highest_allowed
 from market.parameters import mitigation as parameters
@@ -22,7 +24,7 @@ class Unexplained(NamedTuple):
 
 
 class PriceImpact(NamedTuple):
-    """A location's LMP in one hour, as cleared and had nothing been withheld."""
+    """A location's LMP or an ancillary price in one hour, as cleared and had nothing been withheld."""
 
     hour: int
     location: str
@@ -62,3 +64,16 @@ def price_impacts(
                 test = parameters.CONSTRAINED_IMPACT if inside else parameters.GENERAL_IMPACT
                 limit = int(highest_allowed(np.array(second), test, case.day))
                 yield PriceImpact(hour, location, first, second, limit, test.section)
+
+
+def ancillary_impacts(
+    case: DayAhead, withheld: Sequence[Unexplained], cleared: Clearing, without: Clearing
+) -> Iterator[PriceImpact]:
+    """Yield each ancillary price that withholding raised, in the hours that have tested offers."""
+    tests, others = conduct_tests(case), without.named_prices()
+    for hour in sorted({e.hour for e in withheld} & {test.offer.hour for test in tests}):
+        most = floor(impact_threshold(case, tests, hour))
+        for name, prices in cleared.named_prices().items():
+            first, second = prices[hour].price, others[name][hour].price
+            if first > second:
+                yield PriceImpact(hour, name, first, second, second + most, "III.A.8.1.2")

@@ -129,6 +129,14 @@ FUEL_PRICES = Table(
     key=["asset", "day"],
     optional=True,
 )
+FUEL_PRICE_INCIDENTS = Table(
+    "fuel_price_incidents",
+    "Each time that the monitor found a submitted fuel price unsupported, while the unit had "
+    "market power. On the days that these bar, `submitted_price` is not used (III.A.3.4(c)).",
+    [asset_column(), Column("incident", Date(), "Its day.")],
+    key=["asset", "incident"],
+    optional=True,
+)
 SUPPLY_OBLIGATIONS = Table(
     "supply_obligations",
     "The Capacity Supply Obligations, which limit what is tested day-ahead (III.A.5.1). Without "
@@ -145,7 +153,7 @@ SUPPLY_OBLIGATIONS = Table(
 
 LEVEL_TABLES = (
     *(REFERENCE_LEVELS, REFERENCE_FEES, ACCEPTED_OFFERS, OPERATING_HOURS),
-    *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES, PHYSICAL_LEVELS),
+    *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES, FUEL_PRICE_INCIDENTS, PHYSICAL_LEVELS),
 )
 HISTORY_TABLES = (ACCEPTED_OFFERS, OPERATING_HOURS, FUEL_PRICES)
 """Those whose rows for earlier days count."""

@@ -2,7 +2,7 @@
 
 from market.grid.offers import SOME_MW
 from market.grid.tables import PARTICIPANT, asset_column, location_column
-from market.tables import Column, Date, Table
+from market.tables import Column, Date, Name, Table
 from market.tables.columns import optional
 
 UNEXPLAINED = Table(
@@ -25,4 +25,16 @@ VIRTUAL_LIMITS = Table(
     key=["participant", "location", "start"],
     optional=True,
 )
-TABLES = (UNEXPLAINED, VIRTUAL_LIMITS)
+CONSTRAINED_PATHS = Table(
+    "constrained_paths",
+    "The paths of transmission rights. The result lists the locations that are near the ends of "
+    "each, as `near_locations` for energy settlement (III.A.12).",
+    [
+        location_column("Where the right starts.", "source"),
+        location_column("Where it ends.", "sink"),
+        Column("constraint", Name(), "The line or interface that limits it."),
+    ],
+    key=["source", "sink"],
+    optional=True,
+)
+TABLES = (UNEXPLAINED, VIRTUAL_LIMITS, CONSTRAINED_PATHS)

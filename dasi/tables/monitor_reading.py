@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from dasi.rules.inputs import DayAhead
+from dasi.rules.near_locations import near_locations
 from dasi.rules.products import BidKind
 from dasi.rules.withholding_impact import Unexplained
-from dasi.tables.monitor_findings import UNEXPLAINED, VIRTUAL_LIMITS
-from market.calendar import DAY, add_months, operating_day, show_hour
+from dasi.tables.monitor_findings import CONSTRAINED_PATHS, UNEXPLAINED, VIRTUAL_LIMITS
+from market.calendar import DAY, months_later, operating_day, show_hour
 from market.faults import Fault
-from market.parameters.screens import VIRTUAL_LIMIT_MONTHS
+from market.grid.terms import WHOLE
+from market.parameters.screens import NEAR_SHARE, VIRTUAL_LIMIT_MONTHS
 from market.tables import Case
 
 
@@ -34,11 +36,26 @@ def read_findings(case: Case, offers: DayAhead) -> list[Unexplained]:
     return found
 
 
+def read_near_locations(case: Case, offers: DayAhead) -> list[tuple[str, str, str, str]] | None:
+    """Return the locations near the case's paths, if it has any. Raises `Refusal`."""
+    if not (rows := case.rows(CONSTRAINED_PATHS)):
+        return None
+    grid = offers.grid
+    known = {*(each.line for each in grid.lines), *(each.interface for each in grid.interfaces)}
+    for row in rows:
+        if row["constraint"] not in known:
+            case.faults.append(row.fault("constraint", "there is no such line or interface"))
+        for end in (end for end in ("source", "sink") if row[end] not in grid.weights):
+            case.faults.append(row.fault(end, "this location is not on the network"))
+    case.raise_faults()
+    paths = [(row["source"], row["sink"], row["constraint"]) for row in rows]
+    return list(near_locations(grid, paths, int(WHOLE * NEAR_SHARE.on(offers.day))))
+
+
 def _limit_faults(case: Case, offers: DayAhead) -> Iterator[Fault]:
     for row in case.rows(VIRTUAL_LIMITS):
         start, bid = row["start"], Counter[tuple[int, BidKind]]()
-        month = add_months(start.replace(day=1), VIRTUAL_LIMIT_MONTHS.on(offers.day))
-        end = min(month + (start.day - 1) * DAY, add_months(month, 1))
+        end = months_later(start, VIRTUAL_LIMIT_MONTHS.on(offers.day))
         for each in offers.bids:
             own = (each.participant, each.location) == (row["participant"], row["location"])
             if own and each.kind in (BidKind.INCREMENT, BidKind.DECREMENT):

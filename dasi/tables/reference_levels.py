@@ -11,6 +11,7 @@ import numpy as np
 
 from dasi.rules.inputs import Fleet
 from dasi.rules.supply_mitigation import reference
+from dasi.rules.supply_mitigation.fuel_bars import barred_days
 from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels, beside_offers
 from dasi.rules.supply_mitigation.reference import UnitRecord
 from dasi.tables import mitigation as tables
@@ -51,6 +52,11 @@ def read_reference_levels(
     for unit, name in enumerate(fleet.names):
         if not (rows := by_asset.get(name)):
             continue
+        barred = _barred(rows).intersection(days)
+        for row in rows[tables.FUEL_PRICES.name]:
+            if row["day"] in barred and row["submitted_price"] is not None:
+                message = "this unit may submit no fuel price for that day, so the index is used"
+                case.warnings.append(row.fault("submitted_price", message, "III.A.3.4(c)"))
         records = {day: _record(rows, day) for day in sorted(set(days))}
         given = _given_blocks(case, rows[tables.REFERENCE_LEVELS.name])
         if faults := [fault for each in records.values() for fault in _unpriced(name, rows, each)]:
@@ -145,8 +151,20 @@ def _record(rows: _Rows, day: date) -> UnitRecord:
         every(tables.ACCEPTED_OFFERS, reference.AcceptedBlock),
         every(tables.OPERATING_HOURS, reference.OperatingHour),
         every(tables.ENERGY_COSTS, reference.EnergyCost),
-        {row["day"]: _shaped(row, reference.FuelPrice) for row in rows[tables.FUEL_PRICES.name]},
+        _fuel_prices(rows),
     )
+
+
+def _fuel_prices(rows: _Values) -> dict[date, reference.FuelPrice]:
+    """Return a unit's fuel prices by day, without what it submitted for a barred day."""
+    found = {r["day"]: _shaped(r, reference.FuelPrice) for r in rows[tables.FUEL_PRICES.name]}
+    for day in _barred(rows) & found.keys():
+        found[day] = found[day]._replace(submitted_price=None, submitted_at=None)
+    return found
+
+
+def _barred(rows: _Values) -> set[date]:
+    return barred_days(row["incident"] for row in rows.get(tables.FUEL_PRICE_INCIDENTS.name, ()))
 
 
 def _unpriced(asset: str, rows: _Rows, record: UnitRecord) -> Iterator[Fault]:
@@ -165,7 +183,7 @@ def _unpriced(asset: str, rows: _Rows, record: UnitRecord) -> Iterator[Fault]:
 def fee_levels_on(day: date, rows: _Values, hours: Iterable[datetime]) -> Iterator[dict[str, int]]:
     """Yield a unit's fee levels in each hour. A cost that needs a missing fuel price gives none."""
     name = tables.FEE_COSTS.name
-    prices = {r["day"]: _shaped(r, reference.FuelPrice) for r in rows[tables.FUEL_PRICES.name]}
+    prices = _fuel_prices(rows)
     costs = [r for r in rows[name] if day in prices or not (r["fuel_use"] or r["emissions"])]
     priced = {name: costs, tables.REFERENCE_FEES.name: rows[tables.REFERENCE_FEES.name]}
     for start in hours:

@@ -25,6 +25,7 @@ MONTHLY_TABLES = (
     Held(ncpc.CONDENSING, "start", back=1),
     Held(ncpc.DECLARATIONS, "hour_start"),
     Held(ncpc.CLAIM_LETTERS, "day"),
+    Held(ncpc.COST_RECOVERY, "hour_start"),
     Held(ncpc.EXTERNAL_OFFERS, "hour_start"),
     Held(ncpc.SALE_REGIONS, by="", lasts="always"),
     *(Held(table, "hour_start") for table in (*tables.ANCILLARY, *TRANSACTIONS)),

@@ -14,6 +14,7 @@ from dasi.models import CorrectedPublication, Publication
 from energy.loaders import MARKET
 from energy.loaders.ancillary import days_as_published
 from energy.loaders.tables import BY_NAME, FORWARD_TABLES, MONTHLY_TABLES
+from energy.operations.corrected import check_corrections_in_time
 from energy.operations.published import check_published_days
 from energy.operations.storing import checked_changes, days_changed, months_of, span_of
 from energy.reserves import forward
@@ -128,6 +129,7 @@ def load_inputs(
         hourly = checked_changes({**series, **reserve_series})
         offers = OfferChanges(units, _offer_days(months, series))
         check_published_days(hourly, offers)
+        check_corrections_in_time(hourly, audit.now())
         warnings = [*offers.warnings, *upload.warnings, *warnings]
         return _Changes(monthly, zones, hourly, offers, warnings)
 

@@ -159,6 +159,8 @@ class Energy:
     preliminary: bool = False
     """Whether the months are left open, because more of their days are to come."""
     near_locations: Sequence[NearLocation] = ()
+    first_settlement: bool = False
+    """Whether credits wait for the resettlement (III.F.2.1.18(a), III.A.15.1.2)."""
 
     def settles(self, day: date) -> bool:
         """Return whether a day is to be settled, and is not just there as context."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from energy.rules.consultations import Consultation, DualFuel
 from energy.rules.day import LOADS, Day
 from energy.rules.following import desired_points
 from energy.rules.inputs import Energy, Transfer
@@ -73,6 +74,8 @@ class Screens(NamedTuple):
     deviations: Sequence[Deviation]
     load_shares: Sequence[LoadShare]
     virtuals: Sequence[Virtual]
+    consultations: Sequence[Consultation] = ()
+    dual_fuel: Sequence[DualFuel] = ()
 
 
 def screen(case: Energy, window: int | None = None) -> Screens:

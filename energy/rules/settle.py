@@ -96,6 +96,7 @@ class Settler:
         if not case.first_day:  # a month's case leaves the rest of a period to the next month's
             starts += [each.end - timedelta.resolution for each in case.operations.condensing]
         starts += [each.hour_start for each in case.operations.external_offers]
+        starts += [each.hour_start for each in case.operations.recoveries]
         found = {*self.network.days(), *map(operating_day, set(starts))}
         return sorted(filter(case.settles, found))
 

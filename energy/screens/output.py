@@ -68,6 +68,23 @@ def _findings(result: Screens) -> dict[str, _Findings]:
                 for e in low
             ],
         ),
+        "consultation_timing": _Findings(
+            "What each consultation came in time for (III.A.3, III.A.3.1(d))",
+            ("asset", "day", "received", "counts_for"),
+            [
+                (e.asset, str(e.day), e.received.astimezone(EASTERN).isoformat(), e.counts_for)
+                for e in result.consultations
+            ],
+        ),
+        "dearer_fuel": _Findings(
+            "Offers on a much dearer fuel (III.A.3.2)",
+            ("asset", "day", "percent", "evidence_due", "unsupported"),
+            [
+                (e.asset, str(e.day), _percent(e.ratio), str(e.due), e.unsupported)
+                for e in result.dual_fuel
+                if e.due
+            ],
+        ),
     }
 
 

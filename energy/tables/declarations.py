@@ -66,6 +66,11 @@ SETTINGS = Settings(
             YesNo(),
             "Whether to leave the months open, so that rights are not prorated. By default, no.",
         ),
+        optional(
+            "first_settlement",
+            YesNo(),
+            "Whether to hold back the credits that only a resettlement pays. By default, no.",
+        ),
     ],
     removed={
         "net_ancillary_revenues": "NCPC always counts the FER credit and an ancillary award's "

@@ -4,7 +4,7 @@ from energy.rules.inputs import Direction
 from energy.rules.ncpc.inputs import Cause, Condition
 from market.grid.offers import HOURS
 from market.grid.tables import HOUR_START, LMP, MWH, PARTICIPANT, asset_column, location_column
-from market.grid.terms import SHARE_PLACES, WHOLE, Reason, StartState
+from market.grid.terms import SHARE_PLACES, WHOLE, EnergyMarket, Reason, StartState
 from market.tables import Choice, Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
@@ -70,6 +70,23 @@ CLAIM_LETTERS = Table(
     key=["asset", "day"],
     optional=True,
 )
+COST_RECOVERY = Table(
+    "cost_recovery",
+    "Additional costs that the monitor or the Commission granted, for an offer that was capped "
+    "or mitigated (III.A.15). They are paid and charged as NCPC is.",
+    [
+        asset_column(),
+        Column("market", Choice(EnergyMarket), "The one whose dispatch it is for."),
+        HOUR_START,
+        Column("amount", Fixed(2, 1, 10**11), "In dollars."),
+        Column("billed", Date(), "When the first bill for that day, or for a denial, came."),
+        Column("requested", Date(), "When the monitor was asked. A late request earns nothing."),
+        optional("filed", Date(), "When it was filed with the Commission, if that granted it."),
+        optional("reason", Choice(Reason), "Why the ISO had run it.", Reason.ECONOMIC),
+    ],
+    key=["asset", "market", "hour_start"],
+    optional=True,
+)
 EXTERNAL_OFFERS = Table(
     "external_offers",
     "Dispatchable External Transactions. Their energy is also in the participant's schedules.",
@@ -102,5 +119,5 @@ SALE_REGIONS = Table(
 
 LOGGED = (
     *(SHUTDOWNS, CANCELLED_STARTS, CONDENSING, DECLARATIONS),
-    *(CLAIM_LETTERS, EXTERNAL_OFFERS, SALE_REGIONS),
+    *(CLAIM_LETTERS, COST_RECOVERY, EXTERNAL_OFFERS, SALE_REGIONS),
 )

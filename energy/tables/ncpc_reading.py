@@ -9,7 +9,7 @@ from dasi.rules.ancillary.inputs import Published
 from energy.rules.inputs import Direction
 from energy.rules.ncpc import inputs
 from energy.tables import ncpc as tables
-from market.calendar import is_on_the_hour
+from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault, Refusal
 from market.frames import Frame
 from market.grid.offers import UNIT_TABLES
@@ -53,6 +53,7 @@ def read_operations(
         ancillary,
         _revenues(case),
         _claim_letters(case),
+        _recoveries(case),
     )
 
 
@@ -73,6 +74,24 @@ def _claim_letters(case: Case) -> list[inputs.ClaimLetter]:
     return letters
 
 
+def _recoveries(case: Case) -> list[inputs.Recovery]:
+    """Return what was granted, and add a warning to the case for each step that was late."""
+    granted = typed(case, tables.COST_RECOVERY, inputs.Recovery)
+    for row, each in zip(_sound(case, tables.COST_RECOVERY), granted, strict=True):
+        if each.billed <= operating_day(each.hour_start):
+            case.faults.append(row.fault("billed", "this must be after the Operating Day"))
+            continue
+        if each.requested > each.request_due:
+            message = f"this was due by {each.request_due}"
+            message += "" if each.stands else ", so it earns nothing"
+            rule = "III.A.15.2.2" if each.filed else "III.A.15.1.1"
+            case.warnings.append(row.fault("requested", message, rule))
+        if each.filed and each.filed > each.filing_due:
+            message = f"this was due by {each.filing_due}"
+            case.warnings.append(row.fault("filed", message, "III.A.15.2"))
+    return granted
+
+
 def _sound(case: Case, *chosen: Table) -> list[Row]:
     return [row for table in chosen for row in case.rows(table) if row.ok]
 
@@ -81,7 +100,9 @@ def _log_faults(case: Case, assets: Mapping[str, Asset]) -> Iterator[Fault]:
     for row in _sound(case, tables.SHUTDOWNS, tables.CANCELLED_STARTS, tables.CONDENSING):
         if assets[row["asset"]].kind is not AssetKind.GENERATOR:
             yield row.fault("asset", "this is not a generator")
-    for row in _sound(case, tables.DECLARATIONS, tables.EXTERNAL_OFFERS, ANCILLARY_REVENUES):
+    for row in _sound(
+        case, tables.DECLARATIONS, tables.EXTERNAL_OFFERS, tables.COST_RECOVERY, ANCILLARY_REVENUES
+    ):
         if not is_on_the_hour(row["hour_start"]):
             yield row.fault("hour_start", "this must be the start of an hour")
     periods = sorted(_sound(case, tables.CONDENSING), key=lambda row: (row["asset"], row["start"]))

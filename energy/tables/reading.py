@@ -108,6 +108,7 @@ def energy_from(
         designations=typed(case, LEAD_PARTICIPANTS, Lead),
         last_day=settings["last_day"],
         preliminary=bool(settings["preliminary"]),
+        first_settlement=bool(settings["first_settlement"] or settings["preliminary"]),
     )
 
 

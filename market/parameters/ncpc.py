@@ -21,3 +21,5 @@ LONGEST_TIME_TO_START = Parameter("longest Time to Start", "III.F.2.5.2", Dated(
 CLAIM_BUSINESS_DAYS = Parameter(
     "business days to claim for a Minimum Generation Emergency", "III.F.2.1.18(b)", Dated(20)
 )
+RECOVERY_REQUEST_DAYS = Parameter("days to ask for cost recovery", "III.A.15.1.1", Dated(20))
+RECOVERY_FILING_DAYS = Parameter("days to file for cost recovery", "III.A.15.2", Dated(60))

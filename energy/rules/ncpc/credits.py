@@ -34,6 +34,7 @@ class Kind(StrEnum):
     PUMPING = "pumping"
     CANCELLED_START = "cancelled start"
     POSTURING = "posturing"
+    COST_RECOVERY = "cost recovery"
 
 
 class Credit(NamedTuple):

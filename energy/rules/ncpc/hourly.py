@@ -80,6 +80,7 @@ def emergency_hours(units: Units) -> Flags:
     """Flag the hours that qualify for a Minimum Generation Emergency Credit (III.F.2.1.18).
 
     The unit has claimed in time, an emergency was declared, and the ISO kept it above its minimum.
+    No hour qualifies before the resettlement.
     """
     claimed = units.log.is_yes("minimum_generation_claim") & units.settled
     letters = units.day.case.operations.claim_letters
@@ -97,6 +98,7 @@ def emergency_hours(units: Units) -> Flags:
         lambda name, at: f"{name} claims for a Minimum Generation Emergency at {at}, but none held",
     )
     above = np.minimum(units.desired, units.output) > units.eco_min
+    claimed &= not units.day.case.first_settlement
     return claimed & declared & above & ~units.log.is_yes("ramp_constrained")
 
 

@@ -7,9 +7,9 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from dasi.rules.ancillary.inputs import Published
-from market.calendar import add_business_days
-from market.grid.terms import Reason, StartState
-from market.parameters.ncpc import CLAIM_BUSINESS_DAYS
+from market.calendar import DAY, add_business_days, operating_day
+from market.grid.terms import EnergyMarket, Reason, StartState
+from market.parameters.ncpc import CLAIM_BUSINESS_DAYS, RECOVERY_FILING_DAYS, RECOVERY_REQUEST_DAYS
 
 if TYPE_CHECKING:
     from market.grid.unit_data import UnitData
@@ -82,6 +82,35 @@ class ClaimLetter(NamedTuple):
         return add_business_days(self.billed, CLAIM_BUSINESS_DAYS.on(self.day))
 
 
+class Recovery(NamedTuple):
+    """One hour's additional cost recovery, as the monitor or the Commission grants (III.A.15)."""
+
+    asset: str
+    market: EnergyMarket
+    hour_start: datetime
+    amount: int
+    """In cents."""
+    billed: date
+    requested: date
+    filed: date | None = None
+    reason: Reason = Reason.ECONOMIC
+
+    @property
+    def request_due(self) -> date:
+        """The last day on which to go to the monitor."""
+        return self.billed + RECOVERY_REQUEST_DAYS.on(operating_day(self.hour_start)) * DAY
+
+    @property
+    def filing_due(self) -> date:
+        """The last day on which to file with the Commission."""
+        return self.billed + RECOVERY_FILING_DAYS.on(operating_day(self.hour_start)) * DAY
+
+    @property
+    def stands(self) -> bool:
+        """Whether it is paid. What the Commission accepted is, even if it was late."""
+        return self.filed is not None or self.requested <= self.request_due
+
+
 class ExternalOffer(NamedTuple):
     """One hour of a dispatchable External Transaction."""
 
@@ -122,3 +151,4 @@ class Operations:
     ancillary_revenues: Mapping[tuple[str, datetime], int | None] = field(default_factory=dict)
     """In cents, by asset and hour, for the days that `ancillary` lacks. None is not known."""
     claim_letters: Sequence[ClaimLetter] = ()
+    recoveries: Sequence[Recovery] = ()

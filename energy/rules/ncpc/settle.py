@@ -13,6 +13,7 @@ from energy.rules.ncpc.credits import Cost, Loads, post_credits
 from energy.rules.ncpc.day_ahead import day_ahead_workings
 from energy.rules.ncpc.make_whole import Eligibility, Workings
 from energy.rules.ncpc.real_time import hourly_eligibility, real_time_workings
+from energy.rules.ncpc.recovery import recovery_credits
 from energy.rules.ncpc.transactions import pump_credits, transaction_credits
 from energy.rules.ncpc.trips import Trips
 from energy.rules.ncpc.units import Units
@@ -74,6 +75,7 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
         *logged.condensing_credits(units),
         *transaction_credits(day, loads),
         *pump_credits(units, loads),
+        *recovery_credits(day),
     ]
     if day.faults:
         return None

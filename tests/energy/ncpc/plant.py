@@ -41,6 +41,7 @@ COLUMNS = {
     "condensing": "asset,start,end,from_offline,voltage_support",
     "declarations": "kind,hour_start,region",
     "claim_letters": "asset,day,billed,received",
+    "cost_recovery": "asset,market,hour_start,amount,billed,requested,filed,reason",
     "sale_regions": "location,region,share",
     "external_offers": "transaction,participant,location,kind,hour_start,price,day_ahead_mwh,"
     "real_time_mwh,real_time_price,protects_region",
@@ -75,6 +76,7 @@ def settle(
     places=PLACES,
     day=DAY,
     commitments=(),
+    settings=(),
     **more,
 ):
     """Quantities, and prices that vary, are by hour. `more` adds rows, which spaces part."""
@@ -104,7 +106,7 @@ def settle(
     standing = OFFER | (offer or {})
     tables["unit_offers"] = [standing, *(standing | each for each in reoffers)]
     tables["commitments"] = commitments
-    tables["settings"] = [{"name": "first_day", "value": day}]
+    tables["settings"] = [{"name": "first_day", "value": day}, *settings]
     files = {f"{name}.csv": _csv(each, day) for name, each in tables.items() if each}
     return Settled(list(Settler(energy_from(read_uploads(files, TABLES))).each_day()))
 
