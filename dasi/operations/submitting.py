@@ -18,6 +18,7 @@ from dasi.operations.checking import check, check_workable, unpriced
 from dasi.operations.guards import check_changeable, check_offers_kept, check_unbilled
 from dasi.operations.replacements import tell_replaced
 from dasi.operations.thresholds import check_thresholds
+from dasi.operations.virtual_limits import check_virtual_limits
 from dasi.tables.parts import BIDS, BY_ASSET, OFFERED, RESERVED, Key, Rows, cells_of, key_of
 from market.calendar import DAY, EASTERN
 from market.faults import Conflict, Fault, Refusal
@@ -180,7 +181,9 @@ def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Bat
         if current.pop(key, []) and key[2] in offered:
             emptied.append(key)
     _check_size(sent, current)
-    check_workable(_check_with(day, sent, current, grid), sent)
+    check_workable(case := _check_with(day, sent, current, grid), sent)
+    if BIDS in sent:
+        check_virtual_limits(case)
     check_thresholds(day.day, sent.get("unit_offers", ()))
     return _batch(sent, emptied)
 

@@ -20,7 +20,13 @@ from market.parameters.mitigation import MOST_FEE
 from market.tables import Row
 from market.units import show_money
 
-_NEEDED = (tables.PHYSICAL_LEVELS, tables.REFERENCE_FEES, tables.FEE_COSTS, tables.FUEL_PRICES)
+_NEEDED = (
+    tables.FUEL_PRICE_INCIDENTS,
+    tables.PHYSICAL_LEVELS,
+    tables.REFERENCE_FEES,
+    tables.FEE_COSTS,
+    tables.FUEL_PRICES,
+)
 
 
 def check_thresholds(day: date, offers: Sequence[Row]) -> None:
@@ -48,11 +54,15 @@ def check_late_fees(day: date, offers: Sequence[Row], earlier: Mapping[str, Rows
 
     `earlier` is the day's case as that period ended.
     """
+    from dasi.rules.supply_mitigation.fuel_bars import barred_days
+
     standing, faults = RealTimeOffers(earlier["unit_offers"]), []
+    incidents = earlier.get(tables.FUEL_PRICE_INCIDENTS.name, [])
     rises = {
         each["asset"]: max(Fraction(1), Fraction(each["submitted_price"], each["price"]))
         for each in earlier[tables.FUEL_PRICES.name]
         if each["day"] == day and each["submitted_price"]
+        if day not in barred_days(r["incident"] for r in incidents if r["asset"] == each["asset"])
     }
     for row in (each for each in offers if each["fees_apply"]):
         for was, name in product(standing.at(row["asset"], row["hour_start"]), map(str, Fee)):

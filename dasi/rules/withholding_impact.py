@@ -24,7 +24,7 @@ class Unexplained(NamedTuple):
 
 
 class PriceImpact(NamedTuple):
-    """A location's LMP or an ancillary price in one hour, as cleared and had nothing been withheld."""
+    """An LMP or an ancillary price in one hour, as cleared and had nothing been withheld."""
 
     hour: int
     location: str

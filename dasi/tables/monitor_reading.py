@@ -1,7 +1,8 @@
 """From the monitor's findings in a day-ahead case to the rules' inputs."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Mapping
+from typing import Any
 
 from dasi.rules.inputs import DayAhead
 from dasi.rules.near_locations import near_locations
@@ -9,7 +10,6 @@ from dasi.rules.products import BidKind
 from dasi.rules.withholding_impact import Unexplained
 from dasi.tables.monitor_findings import CONSTRAINED_PATHS, UNEXPLAINED, VIRTUAL_LIMITS
 from market.calendar import DAY, months_later, operating_day, show_hour
-from market.faults import Fault
 from market.grid.terms import WHOLE
 from market.parameters.screens import NEAR_SHARE, VIRTUAL_LIMIT_MONTHS
 from market.tables import Case
@@ -17,7 +17,9 @@ from market.tables import Case
 
 def read_findings(case: Case, offers: DayAhead) -> list[Unexplained]:
     """Return the withholding that is not explained, or raise `Refusal` with the tables' faults."""
-    case.faults += _limit_faults(case, offers)
+    for row in case.rows(VIRTUAL_LIMITS):
+        if message := past_limit(row.values, offers):
+            case.faults.append(row.fault("mw", message, "III.A.11.3"))
     units, found = {name: n for n, name in enumerate(offers.fleet.names)}, []
     for row in case.rows(UNEXPLAINED):
         own = [each for each in offers.capabilities if each.asset == row["asset"]]
@@ -52,17 +54,16 @@ def read_near_locations(case: Case, offers: DayAhead) -> list[tuple[str, str, st
     return list(near_locations(grid, paths, int(WHOLE * NEAR_SHARE.on(offers.day))))
 
 
-def _limit_faults(case: Case, offers: DayAhead) -> Iterator[Fault]:
-    for row in case.rows(VIRTUAL_LIMITS):
-        start, bid = row["start"], Counter[tuple[int, BidKind]]()
-        end = months_later(start, VIRTUAL_LIMIT_MONTHS.on(offers.day))
-        for each in offers.bids:
-            own = (each.participant, each.location) == (row["participant"], row["location"])
-            if own and each.kind in (BidKind.INCREMENT, BidKind.DECREMENT):
-                bid[each.hour, each.kind] += each.mw
-        for (hour, kind), mw in sorted(bid.items()):
-            if mw > row["mw"] and start <= operating_day(offers.hours[hour]) < end:
-                at = show_hour(offers.hours[hour])
-                message = f"its {kind}s for {at} pass this limit, whose last day is {end - DAY}"
-                yield row.fault("mw", message, "III.A.11.3")
-                break
+def past_limit(limit: Mapping[str, Any], offers: DayAhead) -> str:
+    """Return how the bids pass a row of `virtual_limits`, or nothing if they keep to it."""
+    start, bid = limit["start"], Counter[tuple[int, BidKind]]()
+    end = months_later(start, VIRTUAL_LIMIT_MONTHS.on(offers.day))
+    for each in offers.bids:
+        own = (each.participant, each.location) == (limit["participant"], limit["location"])
+        if own and each.kind in (BidKind.INCREMENT, BidKind.DECREMENT):
+            bid[each.hour, each.kind] += each.mw
+    for (hour, kind), mw in sorted(bid.items()):
+        if mw > limit["mw"] and start <= operating_day(offers.hours[hour]) < end:
+            at = show_hour(offers.hours[hour])
+            return f"its {kind}s for {at} pass this limit, whose last day is {end - DAY}"
+    return ""

@@ -25,7 +25,7 @@ def test_a_bar_lasts_two_months_and_then_six(incidents, last):
     assert (min(barred), max(barred)) == (day("2025-01-15"), day(last))
 
 
-@pytest.mark.parametrize(("days_ago", "mitigated"), [(13, []), (14, ["B"])])
+@pytest.mark.parametrize(("days_ago", "mitigated"), [(13, [""]), (14, ["B"])])
 def test_a_barred_unit_is_held_to_the_index(days_ago, mitigated):
     ran = cleared(
         reference_levels="",

@@ -6,7 +6,8 @@ from dasi.declaration import DAY_AHEAD
 from market.faults import Refusal
 from market.progress import no_progress
 from market.tables import read_uploads
-from tests.dasi.clearing_cases import bid, files_of, unit
+from tests.dasi import live
+from tests.dasi.clearing_cases import bid, files_of, offer, triangle, unit
 
 
 def clear(units, load, **more):
@@ -70,3 +71,51 @@ def test_a_limit_on_virtual_bids_lasts_six_months(start, mw, refused):
             "hours"
         ]
         assert float(hour["awards"]["A"]["energy_mw"]) == 10 + 5 - 7
+
+
+@pytest.mark.django_db
+def test_the_server_refuses_bids_past_a_limit():
+    m = live.market()
+    live.load(m, virtual_limits="participant,location,start,mw\nBeta,ZONE,2018-12-01,5")
+
+    def send(user, name, mw):
+        rows = live.hourly("bid,location,kind,mw,price", f"{name},ZONE,decrement,{mw},20")
+        return live.submit(m, user, energy_bids=rows)
+
+    send(m.beta, "First", 5)
+    send(m.gamma, "First", 6)
+    with pytest.raises(Refusal, match=r"holds Beta to 5.* MW at ZONE"):
+        send(m.beta, "Second", 1)
+    assert live.cleared(m)
+
+
+@pytest.mark.parametrize(("dear", "failed"), [(4, False), (4.5, True)])
+def test_withholding_that_raises_a_reserve_price(dear, failed):
+    # With all its 100 MW, A has room for the reserve at $1. A price may rise by 1.5 × (4 − 2).
+    output = clear(
+        {"A": unit(50, 20), "B": unit(100, 90, eco_min_mw=1, must_run="yes")},
+        [51],
+        needs=[0, 10, 10, 10, 10],
+        offers=[offer("A", 50, 1), offer("B", 50, dear)],
+        strikes=[{"hour_start": 0, "strike": 30, "expected_close_out": 2}],
+        capabilities=[{"asset": "A", "capacity_mw": 100}],
+        unexplained_withholding=[{"asset": "A"}],
+    )
+    [found] = [e for e in output.record()["withholding_impact"] if e["location"] == "tmsr"]
+    figures = [float(found[name]) for name in ("lmp", "lmp_if_offered", "limit")]
+    assert (figures, found["failed"]) == ([dear, 1, 4], failed)
+
+
+@pytest.mark.parametrize(("reactance", "near"), [(6, True), (5.9, False)])
+def test_a_location_is_near_if_three_quarters_of_its_energy_takes_the_path(reactance, near):
+    # From S to HUB, the way through N has a reactance of 2, so it takes 6 ÷ (6 + 2).
+    network = triangle(500)
+    for line in network["lines"]:
+        ends = line["from_location"], line["to_location"]
+        line["reactance"] = reactance if ends == ("S", "HUB") else 1
+    path = {"source": "N", "sink": "HUB", "constraint": network["lines"][0]["line"]}
+    output = clear({"A": unit(50, 20)}, [10], **network, constrained_paths=[path])
+    rows = output.files()["near_locations.csv"].split()[1:]
+    assert rows == (["N,HUB,S,source"] if near else [])
+    with pytest.raises(Refusal, match="no such line"):
+        clear({"A": unit(50, 20)}, [10], **network, constrained_paths=[path | {"constraint": "x"}])

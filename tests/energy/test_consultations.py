@@ -37,7 +37,7 @@ def test_a_much_dearer_fuel_needs_evidence_in_five_business_days(tmp_path):
     rows = ["07-02,7,4,", "07-03,7.001,4,2018-07-11", "07-05,8,4,2018-07-13", "07-06,4,8,"]
     lines = ["asset,day,offered_price,other_price,evidence", *(f"{asset},2018-{r}" for r in rows)]
     (case / "dual_fuel.csv").write_text("\n".join(lines))
-    found = fcm.screen_energy(case).record()["dearer_fuel"]
+    found = fcm.screen_energy(case, window=1).to_dict()["dearer_fuel"]
     assert [(each["day"], each["evidence_due"], each["unsupported"]) for each in found] == [
         ("2018-07-03", "2018-07-11", False),
         ("2018-07-05", "2018-07-12", True),

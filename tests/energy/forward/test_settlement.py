@@ -321,3 +321,10 @@ def test_the_hours_of_delivery():
 def test_bad_input_is_refused(settle, changes, fault):
     with pytest.raises(Refusal, match=fault):
         settle(**changes)
+
+
+def test_a_mitigated_offer_is_the_one_that_qualifies(settle):
+    # Real time writes a mitigated hour as such a row. At $40, G2 is under the threshold.
+    given = "asset,mw,price,market,hour_start G1,30,84.999,, G1,100,85,, G2,60,100,,"
+    assert totals(settle(energy_offers=given), "CREDIT")["B"] == 450
+    assert "B" not in totals(settle(energy_offers=f"{given} G2,60,40,rt,{AT}"), "CREDIT")
