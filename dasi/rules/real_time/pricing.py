@@ -34,6 +34,12 @@ class Pricing:
     """The prices of one pricing run, whose `values` solve its `program`."""
 
     def __init__(self, model: Model, problem: Problem, program: Matrices, values: Floats) -> None:
+        # Reserve is free, so holding all of it is optimal too. A requirement with reserve to spare
+        # then does not bind, and its price needs no solving.
+        room, values = problem.room, values.copy()
+        spare = np.maximum(0, room.most - values[model.blocks].sum(axis=1))
+        held = np.minimum(room.reserves.cumsum(axis=1), spare[:, None])
+        values[model.reserves] = np.diff(held, prepend=0)
         self.model, self.problem, self.program, self.values = model, problem, program, values
         self.case = model.system.case
         self._short = {column: name for name, column in model.shortages.items()}
