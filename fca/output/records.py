@@ -5,6 +5,8 @@ from typing import Any
 
 from fca.output.substitution import substitution_award_record, substitution_record
 from fca.rules.results import AreaResult, AuctionResult, Award, Round
+from market.parameters.settlement import ZONES_MERGE
+from market.positions.final_zones import final_zones
 from market.reasons import Reason, reason_records
 from market.rulebook import Provenance
 from market.tables import csv_text
@@ -111,6 +113,15 @@ def award_record(award: Award) -> Record:
     }
 
 
+def merged_zones(result: AuctionResult) -> dict[str, str]:
+    """Return the final zone of each modeled zone that is merged into one (III.13.2.3.4(a))."""
+    if not ZONES_MERGE.on(result.auction.settings.first_day):
+        return {}
+    prices = {name: area.price for name, area in result.areas.items()}
+    final = final_zones(result.auction.areas, prices)
+    return {name: into for name, into in final.items() if name != into}
+
+
 def result_files(result: AuctionResult) -> dict[str, str]:
     """Each result table's file name and text."""
     record = result_record(result)
@@ -122,6 +133,7 @@ def result_files(result: AuctionResult) -> dict[str, str]:
     ]
     substitution = _substitution_files(record, awards) if result.substitution else {}
     awards = [award | unproved_label(record) for award in awards]
+    merged = [list(pair) for pair in merged_zones(result).items()]
     curves = [
         [name, price_text(price), mw_text(supply)]
         for name, area in result.areas.items()
@@ -134,6 +146,7 @@ def result_files(result: AuctionResult) -> dict[str, str]:
         "awards.csv": records_text(awards, ["resource"]),
         "award_portions.csv": csv_text(["resource", "kind", "mw", "rate"], portions),
         "supply_curves.csv": csv_text(["zone", "price", "supply_mw"], curves),
+        **({"merged_zones.csv": csv_text(["zone", "final_zone"], merged)} if merged else {}),
         **substitution,
     }
 

@@ -6,6 +6,7 @@ from typing import Any
 from rich.console import Console
 
 from fca.output.comparison import Change, Comparison
+from fca.output.records import merged_zones
 from fca.output.wording import CONDITIONS, limit_text, notable_awards, sentence_case, title
 from fca.rules.results import AuctionResult, Award
 from fca.rules.substitution_results import SubstitutionResult
@@ -52,6 +53,8 @@ def show_result(
     console.print("\nWhat set each price", style="bold")
     for name, area in result.areas.items():
         print_indented(console, f"{name}: {' '.join(map(str, area.terms.reasons))}")
+    for name, into in merged_zones(result).items():
+        print_indented(console, f"{name} is now part of the Capacity Zone {into} (III.13.2.3.4).")
 
     few = len(result.awards) <= MOST_ROWS
     awards = (

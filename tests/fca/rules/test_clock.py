@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from fca.output.records import result_files
 from fca.rules.auction import clear_auction, conclude
 from fca.rules.clock import open_clock
 from fca.rules.rounds import advance
@@ -184,6 +185,13 @@ def test_the_price_floor_of_its_periods_prorates_the_payment(period, floor):
     result = clear([base(1250)], period=period, net_icr_mw=1000)
     assert result.rounds[-1].end_price == result.areas["ROP"].price == price(floor)
     assert result.awards["BASE"].rate == price(floor) * 1000 // 1250
+
+
+@pytest.mark.parametrize(("period", "lines"), [(2015, ["zone,final_zone", "IMP,ROP"]), (2016, [])])
+def test_the_first_six_auctions_name_the_zones_that_merge(period, lines):
+    fleet, zones = [base(800), base(450, "IMP", "I")], ["IMP import_constrained ROP 100"]
+    result = clear(fleet, [], zones, period=period, net_icr_mw=1000)
+    assert result_files(result).get("merged_zones.csv", "").splitlines() == lines
 
 
 def test_a_zone_above_the_price_floor_is_paid_in_full():
