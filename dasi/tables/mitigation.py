@@ -110,8 +110,8 @@ FEE_COSTS = Table(
 )
 FUEL_PRICES = Table(
     "fuel_prices",
-    "Its fuel index, for the case's days and each day of its history. A unit with no rows burns "
-    "no fuel, and its history is not adjusted.",
+    "Its fuel index, for the case's days and each day of its history. A day with no row takes the "
+    "latest earlier index. A unit with no rows, and no fuel in its costs, is not adjusted.",
     [
         asset_column(),
         Column("day", Date(), "The Operating Day."),

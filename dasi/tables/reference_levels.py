@@ -12,12 +12,13 @@ import numpy as np
 from dasi.rules.inputs import Fleet
 from dasi.rules.supply_mitigation import reference
 from dasi.rules.supply_mitigation.fuel_bars import barred_days
+from dasi.rules.supply_mitigation.fuel_gaps import gap_finding, with_gaps_filled
 from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels, beside_offers
 from dasi.rules.supply_mitigation.reference import UnitRecord
+from dasi.rules.supply_mitigation.results import Finding
 from dasi.tables import mitigation as tables
 from market.allocation import largest_remainder
 from market.calendar import is_on_the_hour, operating_day
-from market.faults import Fault
 from market.grid.terms import LMP_PLACES, Asset, AssetKind
 from market.grid.unit_reading import MOST_BLOCKS
 from market.lines import show_exact
@@ -48,7 +49,7 @@ def read_reference_levels(
         return None
     blocks: dict[tuple[int, int], Sequence[Block]] = {}
     fees = {name: np.full(fleet.tops.shape[:2], MISSING, np.int64) for name in FEES}
-    days = [operating_day(hour) for hour in hours]
+    days, gaps = [operating_day(hour) for hour in hours], list[Finding]()
     for unit, name in enumerate(fleet.names):
         if not (rows := by_asset.get(name)):
             continue
@@ -59,9 +60,9 @@ def read_reference_levels(
                 case.warnings.append(row.fault("submitted_price", message, "III.A.3.4(c)"))
         records = {day: _record(rows, day) for day in sorted(set(days))}
         given = _given_blocks(case, rows[tables.REFERENCE_LEVELS.name])
-        if faults := [fault for each in records.values() for fault in _unpriced(name, rows, each)]:
-            case.faults += faults
-            continue
+        if _burns_fuel(rows):
+            gaps += filter(None, (gap_finding(days.index(d), name, records[d]) for d in records))
+            records = {day: with_gaps_filled(each) for day, each in records.items()}
         worked: dict[object, list[Block]] = {}
         for hour, (start, day) in enumerate(zip(hours, days, strict=True)):
             record = records[day].in_hour(start)
@@ -83,7 +84,7 @@ def read_reference_levels(
     case.raise_faults()
     obligations = [given_mw.get(each, 0 if given_mw else MISSING) for each in fleet.names]
     levels = beside_offers(fleet, hours, blocks, fees, np.array(obligations, np.int64))
-    return replace(levels, physical=dict(_physical(case, fleet)))
+    return replace(levels, physical=dict(_physical(case, fleet)), fuel_gaps=gaps)
 
 
 def _physical(case: Case, fleet: Fleet) -> Iterator[tuple[tuple[int, str], int]]:
@@ -167,33 +168,26 @@ def _barred(rows: _Values) -> set[date]:
     return barred_days(row["incident"] for row in rows.get(tables.FUEL_PRICE_INCIDENTS.name, ()))
 
 
-def _unpriced(asset: str, rows: _Rows, record: UnitRecord) -> Iterator[Fault]:
-    """Yield a fault if a unit that burns fuel lacks its price on a day that counts."""
-    burns = any(each.heat_rate or each.emissions_rate for each in record.costs)
-    burns |= any(row["fuel_use"] or row["emissions"] for row in rows[tables.FEE_COSTS.name])
-    if burns or record.fuel_prices:
-        starts = [e.hour_start for e in record.accepted] + [e.hour_start for e in record.operated]
-        days = {record.day, *(operating_day(each) for each in starts if record.is_recent(each))}
-        if lacking := sorted(days - record.fuel_prices.keys()):
-            more = f", or for {len(lacking) - 1} later days" if lacking[1:] else ""
-            message = f"{asset} has no price for {lacking[0]}{more}"
-            yield Fault(message, tables.FUEL_PRICES.name, rule="III.A.7")
+def _burns_fuel(rows: _Rows) -> bool:
+    return (
+        bool(rows[tables.FUEL_PRICES.name])
+        or any(row["heat_rate"] or row["emissions_rate"] for row in rows[tables.ENERGY_COSTS.name])
+        or any(row["fuel_use"] or row["emissions"] for row in rows[tables.FEE_COSTS.name])
+    )
 
 
 def fee_levels_on(day: date, rows: _Values, hours: Iterable[datetime]) -> Iterator[dict[str, int]]:
     """Yield a unit's fee levels in each hour. A cost that needs a missing fuel price gives none."""
-    name = tables.FEE_COSTS.name
     prices = _fuel_prices(rows)
-    costs = [r for r in rows[name] if day in prices or not (r["fuel_use"] or r["emissions"])]
-    priced = {name: costs, tables.REFERENCE_FEES.name: rows[tables.REFERENCE_FEES.name]}
     for start in hours:
-        yield dict(_fee_levels(priced, UnitRecord(day, fuel_prices=prices).in_hour(start), start))
+        yield dict(_fee_levels(rows, UnitRecord(day, fuel_prices=prices).in_hour(start), start))
 
 
 def _fee_levels(rows: _Values, record: UnitRecord, start: datetime) -> Iterator[tuple[str, int]]:
     """Yield each fee with a level for an hour. A later one overrides an earlier."""
     for row in rows[tables.FEE_COSTS.name]:
-        yield row["fee"], record.fee_level(_shaped(row, reference.FeeCost))
+        if record.day in record.fuel_prices or not (row["fuel_use"] or row["emissions"]):
+            yield row["fee"], record.fee_level(_shaped(row, reference.FeeCost))
     for scope in (None, start):
         for row in rows[tables.REFERENCE_FEES.name]:
             if row["hour_start"] == scope:

@@ -264,3 +264,19 @@ def test_the_checker_catches_a_defect_in_the_tests(monkeypatch, target, defect, 
     monkeypatch.setattr(f"dasi.rules.supply_mitigation.{target}", defect)
     with pytest.raises(CheckFailed, match=message):
         dispatched(reference_fees="asset,fee,level;B,no_load_fee,10", **given)
+
+
+@pytest.mark.parametrize(
+    ("peak", "until", "mitigated"), [(100, "14:00", ""), (101, "14:00", "B"), (101, "13:00", "")]
+)
+def test_a_commitment_is_tested_if_its_supplier_is_pivotal_in_a_later_hour(peak, until, mitigated):
+    # At 50 MW the margin is 150. At 101 MW it is 99, which B's 100 MW exceed.
+    ran = dispatched(
+        [*[50] * 13, peak],
+        offer=121,
+        unit_offers=UNITS.format(10, 0, 0),
+        commitments=commitments("12:00", until),
+    )
+    assert ran.mitigated()[0] == mitigated
+    # Two hours at 10 MW cost $2,420 as offered, and $800 at its level.
+    assert ran.numbers("III.A.5.5.4.2") == [(2420, 800, 2400, True)] * len(mitigated)

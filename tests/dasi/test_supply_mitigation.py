@@ -139,7 +139,6 @@ def test_levels_are_worked_out_from_history_and_costs():
         ({"reference_levels": "asset,mw,price;B,50,40;B,100,30"}, "line 3.*below the level"),
         ({"reference_levels": "asset,mw,price;Z,50,40"}, "reference_levels.*line 2"),
         ({"reference_levels": f"asset,mw,price,hour_start;B,9,4,{at(12, 5)}"}, "start of an hour"),
-        ({"energy_costs": "asset,mw,heat_rate;B,100,8"}, "B has no price for 2025-07-01"),
     ],
 )
 def test_bad_levels_are_refused(tables, words):
@@ -267,3 +266,25 @@ def test_a_late_fuel_price_counts_in_the_hours_that_follow_it():
         fuel_prices=f"asset,day,price,submitted_price,submitted_at;B,{DAY},4,5,{at(12, 5)}",
     )
     assert ran.lmps("IN") == [40, 50]
+
+
+@pytest.mark.parametrize(
+    ("prices", "lmp", "days", "words"),
+    [
+        # 8 MMBtu at the index of $5, and not at the $7 that was submitted for that day.
+        ("B,2025-06-20,3,;B,2025-06-29,5,7;B,2025-07-02,9,", 40, 2, "takes that of 2025-06-29"),
+        # The accepted $33 is scaled by 4/3, which is above its cost of $32.
+        ("B,2025-06-20,3,;B,2025-07-01,4,", 44, 1, "2025-06-30, takes that of 2025-06-20"),
+        ("B,2025-07-01,4,", 32, 1, "2025-06-30, gives no level"),
+        ("B,2025-07-02,4,", 90, 2, "2025-07-01, gives no level"),
+    ],
+)
+def test_a_day_with_no_fuel_price_takes_the_latest_earlier_index(prices, lmp, days, words):
+    ran = cleared(
+        reference_levels="",
+        accepted_offers="asset,hour_start,mw,price;B,2025-06-30T12:00,100,33",
+        energy_costs="asset,mw,heat_rate;B,100,8",
+        fuel_prices=f"asset,day,price,submitted_price;{prices}",
+    )
+    assert (ran.lmps("IN"), ran.numbers("III.A.7")) == ([lmp], [(days, 2, 0, True)])
+    assert words in ran.explained("B")

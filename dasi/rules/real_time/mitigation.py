@@ -1,5 +1,6 @@
 """Runs each interval as often as the tests of its Supply Offers need (III.A.5)."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -15,7 +16,13 @@ from dasi.rules.real_time.results import Interval
 from dasi.rules.real_time.state import State
 from dasi.rules.supply_mitigation.checker import check_mitigation
 from dasi.rules.supply_mitigation.levels import FEES, ReferenceLevels
-from dasi.rules.supply_mitigation.real_time import Commitment, Priced, RealTimeMonitor, Supply
+from dasi.rules.supply_mitigation.real_time import (
+    Commitment,
+    PlannedHour,
+    Priced,
+    RealTimeMonitor,
+    Supply,
+)
 from dasi.rules.supply_mitigation.results import SupplyMitigation
 from market.calendar import operating_day
 from market.exact import Flags
@@ -85,12 +92,30 @@ class MitigatingDispatcher:
         if not case.plan.stated:
             able = able | units.fast_start[:, hour] & (now.seconds >= units.min_down[:, hour])
         bids = zip(self.system.bids.by_hour[hour], done.bids.tolist(), strict=True)
-        needed = sum(int(mw[now.interval]) for mw in case.demand.values())
-        needed -= sum(bid.kind.sign * mw for bid, mw in bids)
-        needed += max(case.hourly.requirements[hour]._replace(forecast_mw=0))
+        imported = sum(bid.kind.sign * mw for bid, mw in bids)
+        needed = self._needed(now.interval) - imported
         suppliers, manual = self._suppliers(now.interval), self.inputs.manual[:, now.interval]
         decided = [*self._commitments(now)]
-        return Supply(hour, now.on, now.most * able, needed, suppliers, decided, manual)
+        later = sorted({each for own in decided for each in own.period} & {*case.hour_of} - {hour})
+        planned = [self._planned(now, each, imported) for each in later]
+        return Supply(hour, now.on, now.most * able, needed, suppliers, decided, manual, planned)
+
+    def _needed(self, interval: int) -> int:
+        """Return an interval's load and total reserve requirement."""
+        reserve = self.case.hourly.requirements[self.case.hour_of[interval]]._replace(forecast_mw=0)
+        return sum(int(mw[interval]) for mw in self.case.demand.values()) + max(reserve)
+
+    def _planned(self, now: Conditions, hour: int, imported: int) -> PlannedHour:
+        """Return a later hour at its peak, with the limits known now and the bids as they are."""
+        case = self.case
+        within = range(bisect_left(case.hour_of, hour), bisect_right(case.hour_of, hour))
+        peak = max(within, key=self._needed)
+        able = case.plan.on[:, peak]
+        if not case.plan.stated:
+            able = able | self.system.units.fast_start[:, hour]
+        offered = case.hourly.fleet.terms["eco_max_mw"][:, hour]
+        most = np.where(case.declared[:, peak] <= now.interval, case.most[:, peak], offered)
+        return PlannedHour(hour, most * able, self._needed(peak) - imported)
 
     def _commitments(self, now: Conditions) -> Iterator[Commitment]:
         """Yield those that the case states, and each fast start, for its Minimum Run Time."""

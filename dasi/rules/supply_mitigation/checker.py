@@ -156,7 +156,8 @@ class _Checker:
 
     def pivotal(self, suppliers: Callable[[int], Sequence[str]]) -> _Faults:
         """General mitigation needs a pivotal supplier, and lasts until an hour without (5.6)."""
-        pivotal = {(t.step, t.subject) for _, t in self.tests["III.A.5.2.1"] if t.failed}
+        tests = (t for _, t in self.tests["III.A.5.2.1"] if t.test == "pivotal supplier")
+        pivotal = {(t.step, t.subject) for t in tests if t.failed}
         an_hour = HOUR // self.result.length
         for unit in {unit for unit, rule in self.violations if rule == _GENERAL}:
             last = None

@@ -21,7 +21,7 @@ class DayAheadMonitor:
 
     def __init__(self, case: DayAhead, levels: ReferenceLevels) -> None:
         self.case, self.levels = case, levels
-        self.findings = list(beyond_thresholds(levels, case.day))
+        self.findings = [*levels.fuel_gaps, *beyond_thresholds(levels, case.day)]
         self.imposed: list[dict[int, str]] = [{} for _ in case.hours]
         # Only a resource with a Capacity Supply Obligation is tested (III.A.5.1).
         self._obliged = case.available & (levels.obligations != 0)[:, None]

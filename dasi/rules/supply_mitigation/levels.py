@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from market.calendar import operating_day
 from market.exact import Flags, Integers
 from market.parameters.dasi import VERIFIED_ABOVE
 from market.series import MISSING
+
+if TYPE_CHECKING:
+    from dasi.rules.supply_mitigation.results import Finding
 
 FEES = tuple(map(str, Fee))
 WARM_FEES = (Fee.HOT_START, Fee.INTERMEDIATE_START)
@@ -47,6 +50,8 @@ class ReferenceLevels:
     """Each unit's Capacity Supply Obligation, or `MISSING` if it covers all its capacity."""
     physical: Mapping[tuple[int, str], int] = field(default_factory=dict)
     """By unit and column of the offer (III.A.7.1)."""
+    fuel_gaps: Sequence["Finding"] = ()
+    """For each unit and day whose levels lack a fuel price. The `step` is an hour."""
 
     @cached_property
     def bottoms(self) -> Integers:

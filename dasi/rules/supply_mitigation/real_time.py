@@ -20,7 +20,7 @@ from dasi.rules.supply_mitigation.conduct import (
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
 from dasi.rules.supply_mitigation.physical import beyond_thresholds
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
-from market.calendar import HOUR, operating_day
+from market.calendar import HOUR, operating_day, show_time
 from market.exact import Flags, Integers
 from market.grid.terms import EnergyMarket
 from market.parameters import Parameter
@@ -53,6 +53,14 @@ class Commitment(NamedTuple):
     for_reliability: bool = False
 
 
+class PlannedHour(NamedTuple):
+    """What the operating plan expects of a later hour. Its MW are as in `Supply`."""
+
+    hour: int
+    available_mw: Integers
+    needed_mw: int
+
+
 class Supply(NamedTuple):
     """What is known of an interval before it is dispatched."""
 
@@ -67,6 +75,8 @@ class Supply(NamedTuple):
     commitments: Sequence[Commitment] = ()
     manual: Flags | bool = False
     """The units that the operators are dispatching by hand."""
+    planned: Sequence[PlannedHour] = ()
+    """The later hours of the Commitment Periods that begin now."""
 
 
 class RealTimeMonitor:
@@ -94,7 +104,7 @@ class RealTimeMonitor:
         self._fees = FeeConduct(levels, day)
         self._at_levels = levels.substituted(np.ones_like(levels.has_level))
         self._recorded = {rule: np.zeros_like(levels.has_level) for rule in (*self._conduct, FEES)}
-        for test in beyond_thresholds(levels, day):
+        for test in (*levels.fuel_gaps, *beyond_thresholds(levels, day)):
             if (step := bisect_left(starts, levels.hours[test.step])) < len(starts):
                 self.findings.append(test._replace(step=step))
         self._until: dict[str, Integers] = {}
@@ -105,9 +115,11 @@ class RealTimeMonitor:
 
         `price` runs the interval with the flagged units at their levels.
         """
-        pivotal = self._pivotal(supply)
+        pivotal = self._pivotal(supply, supply.suppliers)
         self._test_fees(supply)
-        self._test_commitments(supply, parameters.GENERAL_COMMITMENT, pivotal)
+        self._test_commitments(
+            supply, parameters.GENERAL_COMMITMENT, pivotal | self._planned(supply)
+        )
         reliability = np.zeros_like(pivotal)
         reliability[[each.unit for each in supply.commitments if each.for_reliability]] = True
         self._test_commitments(supply, parameters.RELIABILITY_COMMITMENT, reliability)
@@ -145,21 +157,31 @@ class RealTimeMonitor:
         found: Flags = np.any([each > self._step for each in self._until.values()], axis=0)
         return found
 
-    def _pivotal(self, supply: Supply) -> Flags:
+    def _planned(self, supply: Supply) -> Flags:
+        """Flag the units whose supplier is pivotal in a later hour of their Commitment Period."""
+        found = np.zeros_like(supply.online)
+        for later in supply.planned:
+            units = [each.unit for each in supply.commitments if later.hour in each.period]
+            found[units] |= self._pivotal(later, supply.suppliers)[units]
+        return found
+
+    def _pivotal(self, supply: Supply | PlannedHour, suppliers: Sequence[str]) -> Flags:
         """Flag the units of each supplier whose offers exceed the supply margin (III.A.5.2.1)."""
         offered = Counter[str]()
-        for supplier, mw in zip(supply.suppliers, supply.available_mw.tolist(), strict=True):
+        for supplier, mw in zip(suppliers, supply.available_mw.tolist(), strict=True):
             offered[supplier] += mw
         total = offered.total()
         margin = total - supply.needed_mw
         pivotal = {supplier for supplier, mw in offered.items() if mw > margin}
-        test = ("pivotal supplier", "III.A.5.2.1", Measure.MW)
-        note = "its offers and all that are available"
+        name, note = "pivotal supplier", "its offers and all that are available"
+        if isinstance(supply, PlannedHour):
+            name, note = "planned hour", f"{note} at {show_time(self.levels.hours[supply.hour])}"
+        test = (name, "III.A.5.2.1", Measure.MW)
         self.findings += [
             Finding(self._step, supplier, *test, offered[supplier], total, margin, note)
             for supplier in sorted(pivotal)
         ]
-        return np.array([each in pivotal for each in supply.suppliers], bool)
+        return np.array([each in pivotal for each in suppliers], bool)
 
     def _record_once(
         self, rule: str, test: EnergyConduct | FeeConduct, units: Flags, hour: int

@@ -26,6 +26,7 @@ class Measure(Enum):
     MWH = "MWh"
     RAMP = "MW a minute"
     HOURS = "hours"
+    DAYS = "days"
 
     @property
     def places(self) -> int:
@@ -35,6 +36,8 @@ class Measure(Enum):
 
     def text(self, number: int) -> str:
         """Return a number as text, without any zeros that end it after the third place."""
+        if self is Measure.DAYS:
+            return str(number)
         whole, part = fixed_text(int(number), self.places).split(".")
         return f"{whole}.{part[:3]}{part[3:].rstrip('0')}"
 
