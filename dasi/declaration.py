@@ -104,13 +104,17 @@ DAY_AHEAD = Market(
 def _dispatch(case: Case, progress: Stages) -> Output:
     from dasi.output.real_time import published, records, terminal, units
     from dasi.output.supply_mitigation import with_mitigation
+    from dasi.output.withholding_impact import with_impacts
     from dasi.rules.real_time.market import dispatch_real_time
+    from dasi.rules.withholding_impact import real_time_impacts, restored_real_time
+    from dasi.tables.monitor_reading import read_withheld_output
     from dasi.tables.real_time.monitor import read_monitor_inputs
     from dasi.tables.real_time.reading import real_time_from
     from dasi.tables.real_time.settlement import read_for_settlement
 
     inputs = real_time_from(case)
     monitor, ties = read_monitor_inputs(case, inputs), read_for_settlement(case, inputs)
+    withheld = read_withheld_output(case, inputs.hourly)
     result = dispatch_real_time(inputs, progress("Dispatching"), monitor)
     output = Output(
         partial(records.result_record, result),
@@ -119,6 +123,11 @@ def _dispatch(case: Case, progress: Stages) -> Output:
         warnings=terminal.warnings_of(result),
         server_files=lambda: {units.REASONS: units.reasons_text(result)},
     )
+    if withheld:
+        whole, stage = restored_real_time(inputs, withheld), "Dispatching without withholding"
+        without = dispatch_real_time(whole, progress(stage), read_monitor_inputs(case, whole))
+        found = list(real_time_impacts(withheld, result, without))
+        output = with_impacts(output, inputs.intervals, found, "interval")
     output = with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
     return published.with_settlement(output, case, result, ties)
 
@@ -129,7 +138,7 @@ REAL_TIME = Market(
     summary="Dispatch and price real-time energy and reserves, every five minutes",
     about="It holds a run of five-minute intervals. Quantities are in MW, to six decimal places, "
     "and offers are in $/MWh, to three.",
-    tables=real_time.TABLES,
+    tables=(*real_time.TABLES, monitor_findings.WITHHELD_OUTPUT),
     described_elsewhere=real_time.SHARED,
     run=_dispatch,
     occasional=(UNIT_OFFERS, ENERGY_OFFERS, COMMITMENTS),

@@ -14,6 +14,7 @@ SWEEPS = {
     "registry.outbox.send_waiting": 15,
     "bilaterals.tasks.expire_trades": 15,
     "qualification.tasks.remind": 300,
+    "energy.tasks.send_reading_reports": 900,
     "fcm.tasks.tidy": 900,
 }
 """The seconds between each. They work from the database alone, so a lost or repeated one does no

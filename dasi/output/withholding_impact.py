@@ -12,12 +12,15 @@ from market.declaration import Output
 from market.tables import csv_text
 from market.terminal import console_on, print_table
 
-_COLUMNS = ("hour_start", "location", "lmp", "lmp_if_offered", "limit", "rule", "failed")
-_HEADS = ("Hour", "Location", ">LMP", ">If offered", ">Limit", "Section", "Failed")
+_COLUMNS = ("location", "lmp", "lmp_if_offered", "limit", "rule", "failed")
+_HEADS = ("Location", ">LMP", ">If offered", ">Limit", "Section", "Failed")
 
 
-def with_impacts(output: Output, hours: Sequence[datetime], found: Sequence[PriceImpact]) -> Output:
+def with_impacts(
+    output: Output, hours: Sequence[datetime], found: Sequence[PriceImpact], step: str = "hour"
+) -> Output:
     """Return a day's output, with each price that unexplained withholding raised."""
+    columns, heads = (f"{step}_start", *_COLUMNS), (step.capitalize(), *_HEADS)
     rows = [
         [
             hours[each.hour].astimezone(EASTERN).isoformat(),
@@ -29,7 +32,7 @@ def with_impacts(output: Output, hours: Sequence[datetime], found: Sequence[Pric
         for each in found
     ]
     records = [
-        dict(zip(_COLUMNS, row, strict=True), failed=each.failed)
+        dict(zip(columns, row, strict=True), failed=each.failed)
         for row, each in zip(rows, found, strict=True)
     ]
 
@@ -38,11 +41,11 @@ def with_impacts(output: Output, hours: Sequence[datetime], found: Sequence[Pric
             output.show(stream, everything=everything, explain=explain)
         if rows and not explain:
             title = "Prices that unexplained withholding raised, $/MWh (III.A.4.3)"
-            print_table(console_on(stream), title, _HEADS, rows)
+            print_table(console_on(stream), title, heads, rows)
 
     return replace(
         output,
         record=lambda: output.record() | {"withholding_impact": records},
-        files=lambda: {**output.files(), "withholding_impact.csv": csv_text(_COLUMNS, rows)},
+        files=lambda: {**output.files(), "withholding_impact.csv": csv_text(columns, rows)},
         show=show,
     )

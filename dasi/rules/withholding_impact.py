@@ -1,6 +1,6 @@
 """What withholding that is not explained did to prices (III.A.4.3). It changes no award."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import floor
 from typing import NamedTuple
@@ -9,7 +9,9 @@ import numpy as np
 
 from dasi.rules.inputs import DayAhead
 from dasi.rules.mitigation import conduct_tests, impact_threshold
-from dasi.rules.results import Clearing
+from dasi.rules.real_time.inputs import RealTime
+from dasi.rules.real_time.results import RealTimeResult
+from dasi.rules.results import Clearing, Components
 from dasi.rules.supply_mitigation.conduct import highest_allowed
 from market.parameters import mitigation as parameters
 
@@ -54,16 +56,46 @@ def price_impacts(
 
     The node of a unit in a congested area has the threshold for a constrained area.
     """
-    nodes = [case.assets[name].location for name in case.fleet.names]
-    congested = {(each.hour, nodes[each.unit]) for each in withheld if each.congested}
     for hour in sorted({each.hour for each in withheld}):
-        for location in sorted(cleared.lmps):
-            first, second = (run.lmps[location][hour].lmp for run in (cleared, without))
-            if first > second:
-                inside = (hour, location) in congested
-                test = parameters.CONSTRAINED_IMPACT if inside else parameters.GENERAL_IMPACT
-                limit = int(highest_allowed(np.array(second), test, case.day))
-                yield PriceImpact(hour, location, first, second, limit, test.section)
+        first, second = ({n: e[hour] for n, e in run.lmps.items()} for run in (cleared, without))
+        yield from _raised(case, [e for e in withheld if e.hour == hour], hour, first, second)
+
+
+def restored_real_time(case: RealTime, withheld: Sequence[Unexplained]) -> RealTime:
+    """Return the case with that capacity available. It commits no slow unit that was off."""
+    most = case.most.copy()
+    for each in withheld:
+        inside = np.array(case.hour_of) == each.hour
+        most[each.unit, inside] = np.maximum(most[each.unit, inside], each.able_mw)
+    return replace(case, hourly=restored(case.hourly, withheld), most=most)
+
+
+def real_time_impacts(
+    withheld: Sequence[Unexplained], dispatched: RealTimeResult, without: RealTimeResult
+) -> Iterator[PriceImpact]:
+    """Yield each LMP that withholding raised. An impact's `hour` numbers its interval."""
+    case = dispatched.case
+    for n, hour in enumerate(case.hour_of):
+        if own := [each for each in withheld if each.hour == hour]:
+            first, second = (run.intervals[n].prices.lmps for run in (dispatched, without))
+            yield from _raised(case.hourly, own, n, first, second)
+
+
+def _raised(
+    case: DayAhead,
+    withheld: Sequence[Unexplained],
+    step: int,
+    cleared: Mapping[str, Components],
+    without: Mapping[str, Components],
+) -> Iterator[PriceImpact]:
+    congested = {case.assets[case.fleet.names[e.unit]].location for e in withheld if e.congested}
+    for location in sorted(cleared):
+        first, second = cleared[location].lmp, without[location].lmp
+        if first > second:
+            inside = location in congested
+            test = parameters.CONSTRAINED_IMPACT if inside else parameters.GENERAL_IMPACT
+            limit = int(highest_allowed(np.array(second), test, case.day))
+            yield PriceImpact(step, location, first, second, limit, test.section)
 
 
 def ancillary_impacts(

@@ -1,8 +1,8 @@
 """The monitor's findings on withholding and on virtual bids, in a day-ahead case."""
 
 from market.grid.offers import SOME_MW
-from market.grid.tables import PARTICIPANT, asset_column, location_column
-from market.tables import Column, Date, Name, Table
+from market.grid.tables import HOUR_START, PARTICIPANT, asset_column, location_column
+from market.tables import Column, Date, Name, Table, YesNo
 from market.tables.columns import optional
 
 UNEXPLAINED = Table(
@@ -38,3 +38,16 @@ CONSTRAINED_PATHS = Table(
     optional=True,
 )
 TABLES = (UNEXPLAINED, VIRTUAL_LIMITS, CONSTRAINED_PATHS)
+WITHHELD_OUTPUT = Table(
+    "withheld_output",
+    "Withholding in real time that was not explained to the monitor. The case is dispatched "
+    "again with these maximums, to measure the effect on prices (III.A.4.3).",
+    [
+        asset_column(),
+        HOUR_START,
+        Column("able_mw", SOME_MW, "The economic maximum that it should have had."),
+        optional("congested", YesNo(), "Whether it was in a constrained area.", False),
+    ],
+    key=["asset", "hour_start"],
+    optional=True,
+)

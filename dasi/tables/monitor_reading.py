@@ -2,13 +2,19 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from datetime import UTC
 from typing import Any
 
 from dasi.rules.inputs import DayAhead
 from dasi.rules.near_locations import near_locations
 from dasi.rules.products import BidKind
 from dasi.rules.withholding_impact import Unexplained
-from dasi.tables.monitor_findings import CONSTRAINED_PATHS, UNEXPLAINED, VIRTUAL_LIMITS
+from dasi.tables.monitor_findings import (
+    CONSTRAINED_PATHS,
+    UNEXPLAINED,
+    VIRTUAL_LIMITS,
+    WITHHELD_OUTPUT,
+)
 from market.calendar import DAY, months_later, operating_day, show_hour
 from market.grid.terms import WHOLE
 from market.parameters.screens import NEAR_SHARE, VIRTUAL_LIMIT_MONTHS
@@ -34,6 +40,23 @@ def read_findings(case: Case, offers: DayAhead) -> list[Unexplained]:
                 able = each.capacity_mw - each.outage_mw
                 if able > offers.fleet.terms["eco_max_mw"][unit, each.hour]:
                     found.append(Unexplained(unit, each.hour, able, each.congested))
+    case.raise_faults()
+    return found
+
+
+def read_withheld_output(case: Case, offers: DayAhead) -> list[Unexplained]:
+    """Return real time's unexplained withholding, or raise `Refusal`. The server has none."""
+    units, found = {name: n for n, name in enumerate(offers.fleet.names)}, []
+    hours = {start.astimezone(UTC): n for n, start in enumerate(offers.hours)}
+    for row in case.rows(WITHHELD_OUTPUT) if WITHHELD_OUTPUT.name in case.tables else ():
+        unit, hour = units.get(row["asset"]), hours.get(row["hour_start"].astimezone(UTC))
+        if hour is None:
+            case.faults.append(row.fault("hour_start", "this is not an hour of the case"))
+        elif unit is None or offers.fleet.tops[unit, hour, -1] <= 0:
+            message = "give it an offer in that hour, to price its energy"
+            case.faults.append(row.fault("asset", message, "III.A.4.3"))
+        else:
+            found.append(Unexplained(unit, hour, row["able_mw"], row["congested"]))
     case.raise_faults()
     return found
 

@@ -40,10 +40,18 @@ def json_chunks(result: EnergyResult) -> Iterator[bytes]:
 
 
 def result_files(result: EnergyResult) -> dict[str, Any]:
+    owed = [
+        [node, str(day), region, fixed_text(cents, MONEY_PLACES)]
+        for day, own in result.buyers.items()
+        for (node, region), cents in sorted(own.items())
+        if cents
+    ]
+    buyers = csv_text(("location", "day", "region", "amount"), owed)
     return {
         "lines.csv": _csv_chunks(result),
         **totals_files(result.totals, result.close.funds),
         **year_files(result.close.year),
+        **({"emergency_buyers.csv": buyers} if owed else {}),
         "inadvertent.csv": csv_text(
             ("location", "day", "mwh", "to_date_mwh"), _inadvertent(result)
         ),

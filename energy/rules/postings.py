@@ -52,6 +52,8 @@ class Postings:
         self.funds: Counter[str] = Counter()
         self.inadvertent: dict[str, int] = {}
         """By external node, what flowed in beyond its schedules."""
+        self.buyers: Counter[tuple[str, str]] = Counter()
+        """By external node and region, the second contingency costs due from emergency sales."""
 
     def by_position(self, code: Code, cents: Integers, mwh: Integers, explain: Explain) -> None:
         """Post one code's amounts, which are by position and hour."""

@@ -38,6 +38,7 @@ class SettledDay:
     """JSON: what the month's close needs."""
     uplift: Uplift | None = None
     inadvertent: Mapping[str, int] = field(default_factory=dict)
+    buyers: Mapping[tuple[str, str], Cents] = field(default_factory=dict)
 
     def totals(self) -> dict[str, Integers]:
         """Return each code's total for the day, by participant."""
@@ -83,7 +84,7 @@ class Settler:
         if day.faults:
             raise Refusal(dict.fromkeys(day.faults))
         memo = _memo(day, postings) | {"uplift": uplift.summary() if uplift else []}
-        return SettledDay(day, postings.blocks, memo, uplift, postings.inadvertent)
+        return SettledDay(day, postings.blocks, memo, uplift, postings.inadvertent, postings.buyers)
 
     def days(self) -> list[date]:
         """Return the days to settle, in order.
@@ -207,6 +208,8 @@ class EnergyResult:
     warnings: Sequence[Fault]
     inadvertent: Mapping[date, Mapping[str, int]]
     """By day and external node, positive for an inflow."""
+    buyers: Mapping[date, Mapping[tuple[str, str], Cents]]
+    """By day, external node and region, what another Control Area owes (III.F.3.2.16)."""
 
 
 def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = None) -> EnergyResult:
@@ -219,9 +222,10 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
     if not days:
         raise Refusal([Fault("the case has no reading or schedule to settle", "meters")])
     covered: list[tuple[datetime, bool]] = []
-    inadvertent = {}
+    inadvertent, buyers = {}, {}
     for settled in settler.each_day():
         inadvertent[settled.day.day] = settled.inadvertent
+        buyers[settled.day.day] = settled.buyers
         memos[settled.day.day] = settled.memo
         covered += zip(settled.day.hours, settled.day.settled.tolist(), strict=True)
         for code, amounts in settled.totals().items():
@@ -247,4 +251,4 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
     if case.preliminary:
         warnings.append(Fault(f"this is preliminary. {codes.MONTHLY_ONLY}", "settings"))
     ordered = {name: dict(totals[name]) for name in sorted(totals)}
-    return EnergyResult(settler, days, len(hours), ordered, closed, warnings, inadvertent)
+    return EnergyResult(settler, days, len(hours), ordered, closed, warnings, inadvertent, buyers)

@@ -8,6 +8,8 @@ from market.progress import no_progress
 from market.tables import read_uploads
 from tests.dasi import live
 from tests.dasi.clearing_cases import bid, files_of, offer, triangle, unit
+from tests.dasi.mitigation_cases import at
+from tests.dasi.test_real_time_mitigation import dispatched
 
 
 def clear(units, load, **more):
@@ -119,3 +121,13 @@ def test_a_location_is_near_if_three_quarters_of_its_energy_takes_the_path(react
     assert rows == (["N,HUB,S,source"] if near else [])
     with pytest.raises(Refusal, match="no such line"):
         clear({"A": unit(50, 20)}, [10], **network, constrained_paths=[path | {"constraint": "x"}])
+
+
+@pytest.mark.parametrize(("dear", "failed"), [(60, False), (61, True)])
+def test_withholding_in_real_time_is_measured_by_dispatching_again(dear, failed):
+    # With 160 MW, A alone meets the 150 MW at $20.
+    withheld = f"asset,hour_start,able_mw;A,{at(12)},160"
+    ran = dispatched(offer=dear, reference_levels="", withheld_output=withheld)
+    [found] = ran.output.record()["withholding_impact"]
+    figures = [float(found[name]) for name in ("lmp", "lmp_if_offered", "limit")]
+    assert (figures, found["failed"], ran.lmps()) == ([dear, 20, 60], failed, [dear])

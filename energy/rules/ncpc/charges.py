@@ -1,6 +1,6 @@
 """Who pays each category of NCPC (III.F.3)."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
@@ -14,6 +14,7 @@ from energy.rules.ncpc.deviations import deviations, owned
 from energy.rules.ncpc.inputs import Condition
 from energy.rules.ncpc.units import Units
 from energy.rules.postings import SYSTEM, Block, Postings
+from market.allocation import largest_remainder
 from market.calendar import show_start
 from market.exact import Flags, Integers, shared
 from market.faults import Fault
@@ -72,13 +73,14 @@ def _for_the_day(
     total: int,
     subject: str,
     parts: Mapping[str, Integers],
-    sold: int = 0,
+    sold: Mapping[str, int] | None = None,
 ) -> None:
     """Post a day's charge, in its first hour, shared by the sum of `parts`.
 
-    `sold` is emergency energy, whose buyers also take a share.
+    `sold` is emergency energy by node, in millionths of its unit, whose buyers also take a share.
     """
-    day, weights = postings.day, np.append(np.sum(list(parts.values()), axis=0), sold)
+    bought = round_half_away(sum(sold.values()), WHOLE) if sold else 0
+    day, weights = postings.day, np.append(np.sum(list(parts.values()), axis=0), bought)
     if not weights.any():
         basis = next(iter(parts)) if len(parts) == 1 else "real-time deviation"
         message = (
@@ -89,8 +91,10 @@ def _for_the_day(
         return
     cents = np.zeros((len(weights), len(day.hours)), np.int64)
     cents[:, :1] = shared(np.array([-total]), weights[:, None])
-    if sold:
+    if sold and bought:
         postings.funds[EMERGENCY_BUYERS] += int(cents[-1, 0])
+        for node, due in largest_remainder(-int(cents[-1, 0]), sold).items():
+            postings.buyers[node, subject] += due
 
     def explain(row: int, _hour: int) -> dict[str, str]:
         return {
@@ -103,9 +107,9 @@ def _for_the_day(
     postings.blocks.append(Block(code, everyone, 0 * everyone, [subject], cents[:-1], explain))
 
 
-def _sold(day: Day, region: str, costly: Flags) -> int:
-    """Return the emergency sales that count as a region's load, in the `costly` hours."""
-    hours, total = {hour for hour, has in zip(day.hours, costly, strict=True) if has}, 0
+def _sold(day: Day, region: str, costly: Flags) -> Counter[str]:
+    """Return each node's emergency sales that count as a region's load in the `costly` hours."""
+    hours, sold = {hour for hour, has in zip(day.hours, costly, strict=True) if has}, Counter[str]()
     for sale in day.case.emergencies:
         if sale.kind is EmergencyKind.SALE and sale.hour_start in hours:
             shares = {
@@ -119,8 +123,8 @@ def _sold(day: Day, region: str, costly: Flags) -> int:
                     "second contingency costs, but that node has no region"
                 )
                 day.faults.append(Fault(message, "sale_regions", rule="III.F.3.2.16"))
-            total += sale.mwh * shares.get(region, 0)
-    return round_half_away(total, WHOLE)
+            sold[sale.location] += sale.mwh * shares.get(region, 0)
+    return sold
 
 
 def _not_exempt(units: Units, costs: Sequence[Cost]) -> Integers:

@@ -52,6 +52,7 @@ def test_an_emergency_sale_shares_in_the_hours_with_a_cost():
         **ELSEWHERE | {"meters": "FAR,8,-500 FAR,9,-500"},
     )
     assert (found.of("RT_LSCPR_CHARGE"), found.funds) == ({"L": -1100}, {"emergency_buyers": -500})
+    assert found.days[-1].buyers == {("X", "ME"): 500_00}
 
 
 def deviation(found):
