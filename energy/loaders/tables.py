@@ -26,6 +26,8 @@ MONTHLY_TABLES = (
     Held(ncpc.DECLARATIONS, "hour_start"),
     Held(ncpc.CLAIM_LETTERS, "day"),
     Held(ncpc.COST_RECOVERY, "hour_start"),
+    Held(ncpc.DUAL_FUEL, "day"),
+    Held(ncpc.OTHER_FUEL_LEVELS, "day"),
     Held(ncpc.EXTERNAL_OFFERS, "hour_start"),
     Held(ncpc.SALE_REGIONS, by="", lasts="always"),
     *(Held(table, "hour_start") for table in (*tables.ANCILLARY, *TRANSACTIONS)),

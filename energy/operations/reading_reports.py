@@ -1,8 +1,8 @@
 """The reports of a month's readings, on its 66th and 86th days (M-28, 9.1)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
 
 from django.utils import timezone
 
@@ -36,10 +36,8 @@ def send_reports() -> None:
 
 def _drafts(month: date, profiled: bool, key: str) -> Iterator[Draft]:
     """Yield each participant's report: what it reads, and what it owns of that kind of asset."""
-    days, totals = days_of_month(month), Counter[str]()
-    for series in stored_series(days[0], days[-1], kinds=READINGS).values():
-        sums = (series.values * (series.values != MISSING)).sum(axis=1).tolist()
-        totals.update(dict(zip(series.names, sums, strict=True)))
+    days = days_of_month(month)
+    totals = _totals(days)
     assets = {each.code: each for each in Asset.objects.all() if each.code in totals}
     shown = defaultdict(set)
     for each in assets.values():
@@ -56,3 +54,22 @@ def _drafts(month: date, profiled: bool, key: str) -> Iterator[Draft]:
         lines = [f"Corrections for {kind} have closed. The month's readings come to:"]
         lines += [f"{code}: {fixed_text(totals[code], MWH_PLACES)} MWh" for code in sorted(codes)]
         yield Draft(participant, key, f"Readings for {month:%B %Y}: {kind}", "\n".join(lines))
+
+
+def _totals(days: Sequence[date]) -> Counter[str]:
+    """Return each asset's energy. An hour's five-minute readings stand in place of its own."""
+    totals = Counter[str]()
+    for day in days:
+        hourly: dict[tuple[str, datetime], int] = {}
+        for series in stored_series(day, day, kinds=READINGS).values():
+            own = Counter[tuple[str, datetime]]()
+            starts = [series.start + n * series.step for n in range(series.values.shape[1])]
+            hours = [start.replace(minute=0) for start in starts]
+            for name, values in zip(series.names, series.values.tolist(), strict=True):
+                for hour, mwh in zip(hours, values, strict=True):
+                    if mwh != MISSING:
+                        own[name, hour] += mwh
+            hourly |= own
+        for (name, _), mwh in hourly.items():
+            totals[name] += mwh
+    return totals

@@ -3,8 +3,9 @@
 from functools import partial
 
 from energy.samples import SIZES, sample_files
-from energy.screens.tables import CONSULTATIONS, DUAL_FUEL
+from energy.screens.tables import CONSULTATIONS
 from energy.tables import TABLES
+from energy.tables.ncpc import DUAL_FUEL
 from market.arguments import whole_number
 from market.declaration import Market, Option, Output, Sample
 from market.faults import Fault, Refusal
@@ -43,8 +44,8 @@ SCREENS = Market(
     name="screens",
     command="screen_energy",
     summary="Screen prices, load bids, virtual bids and output for the market monitor",
-    about="It has the tables of [an energy case](energy.md), and these.",
-    tables=(*TABLES, CONSULTATIONS, DUAL_FUEL),
+    about="It has the tables of [an energy case](energy.md), and one more.",
+    tables=(*TABLES, CONSULTATIONS),
     described_elsewhere=TABLES,
     run=_screen,
     options=[

@@ -2,9 +2,9 @@
 
 from energy.rules.inputs import Direction
 from energy.rules.ncpc.inputs import Cause, Condition
-from market.grid.offers import HOURS
+from market.grid.offers import FEE, HOURS, SOME_MW
 from market.grid.tables import HOUR_START, LMP, MWH, PARTICIPANT, asset_column, location_column
-from market.grid.terms import SHARE_PLACES, WHOLE, EnergyMarket, Reason, StartState
+from market.grid.terms import LMP_PLACES, SHARE_PLACES, WHOLE, EnergyMarket, Reason, StartState
 from market.tables import Choice, Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
@@ -87,6 +87,35 @@ COST_RECOVERY = Table(
     key=["asset", "market", "hour_start"],
     optional=True,
 )
+_FUEL_INDEX = Fixed(LMP_PLACES, 1, 10_000 * 10**LMP_PLACES)
+DUAL_FUEL = Table(
+    "dual_fuel",
+    "The fuels of dual fuel units. An offer on a much dearer fuel, with no evidence in time, is "
+    "settled at the other fuel's Reference Levels (III.A.3.2).",
+    [
+        asset_column(),
+        Column("day", Date(), "The Operating Day."),
+        Column("offered_price", _FUEL_INDEX, "The index of the fuel offered, in $/MMBtu."),
+        Column("other_price", _FUEL_INDEX, "The index of its other fuel."),
+        optional("evidence", Date(), "When it showed why, and that, it burnt the fuel offered."),
+        optional("start_fee", FEE, "The level on the other fuel, which limits each start's fee."),
+        optional("no_load_fee", FEE, "The same, for its No-Load Fee."),
+    ],
+    key=["asset", "day"],
+    optional=True,
+)
+OTHER_FUEL_LEVELS = Table(
+    "other_fuel_levels",
+    "The Reference Levels of a dual fuel unit's energy, on the fuel that it did not offer.",
+    [
+        asset_column(),
+        Column("day", Date(), "The Operating Day."),
+        Column("mw", SOME_MW, "The top of the block."),
+        Column("price", LMP, "Its level, in $/MWh."),
+    ],
+    key=["asset", "day", "mw"],
+    optional=True,
+)
 EXTERNAL_OFFERS = Table(
     "external_offers",
     "Dispatchable External Transactions. Their energy is also in the participant's schedules.",
@@ -119,5 +148,5 @@ SALE_REGIONS = Table(
 
 LOGGED = (
     *(SHUTDOWNS, CANCELLED_STARTS, CONDENSING, DECLARATIONS),
-    *(CLAIM_LETTERS, COST_RECOVERY, EXTERNAL_OFFERS, SALE_REGIONS),
+    *(CLAIM_LETTERS, COST_RECOVERY, DUAL_FUEL, OTHER_FUEL_LEVELS, EXTERNAL_OFFERS, SALE_REGIONS),
 )

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import pairwise
 
 from dasi.rules.ancillary.inputs import Published
+from energy.rules.consultations import DualFuel
 from energy.rules.inputs import Direction
 from energy.rules.ncpc import inputs
 from energy.tables import ncpc as tables
@@ -54,6 +55,7 @@ def read_operations(
         _revenues(case),
         _claim_letters(case),
         _recoveries(case),
+        list(_cheaper_fuel(case)),
     )
 
 
@@ -90,6 +92,21 @@ def _recoveries(case: Case) -> list[inputs.Recovery]:
             message = f"this was due by {each.filing_due}"
             case.warnings.append(row.fault("filed", message, "III.A.15.2"))
     return granted
+
+
+def _cheaper_fuel(case: Case) -> Iterator[inputs.CheaperFuel]:
+    """Yield the levels for each offer on a dearer fuel that lacks its evidence."""
+    curves = defaultdict[tuple[str, date], list[tuple[int, int]]](list)
+    for row in sorted(_sound(case, tables.OTHER_FUEL_LEVELS), key=lambda row: row["mw"]):
+        own = curves[row["asset"], row["day"]]
+        if own and row["price"] < own[-1][1]:
+            case.faults.append(row.fault("price", "this is below the level of the block before"))
+        own.append((row["mw"], row["price"]))
+    fuels = typed(case, tables.DUAL_FUEL, DualFuel)
+    for row, each in zip(_sound(case, tables.DUAL_FUEL), fuels, strict=True):
+        if each.unsupported:
+            blocks, fees = curves[each.asset, each.day], (row["start_fee"], row["no_load_fee"])
+            yield inputs.CheaperFuel(each.asset, each.day, blocks, *fees)
 
 
 def _sound(case: Case, *chosen: Table) -> list[Row]:

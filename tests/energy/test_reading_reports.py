@@ -11,7 +11,10 @@ from tests.energy import live
 
 @pytest.mark.django_db
 def test_owners_and_readers_are_sent_the_months_readings_once(time_machine):
-    live.market([date(2019, 1, 9)])
+    # One of G1's hours is also given by five minutes, and counts once.
+    twelfths = (f"G1,2019-01-09T17:{5 * n:02}-05:00,8.5" for n in range(12))
+    head = "asset,interval_start,mwh"
+    live.market([date(2019, 1, 9)], five_minute_meters="\n".join([head, *twelfths]))
 
     def sent(day):
         time_machine.move_to(f"{day}T16:00:00Z")

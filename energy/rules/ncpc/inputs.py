@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from dasi.rules.ancillary.inputs import Published
@@ -111,6 +112,17 @@ class Recovery(NamedTuple):
         return self.filed is not None or self.requested <= self.request_due
 
 
+class CheaperFuel(NamedTuple):
+    """The Reference Levels that stand in place of a unit's offer for a day (III.A.3.2)."""
+
+    asset: str
+    day: date
+    blocks: Sequence[tuple[int, int]]
+    """Each one's top and price, in order."""
+    start_fee: int | None
+    no_load_fee: int | None
+
+
 class ExternalOffer(NamedTuple):
     """One hour of a dispatchable External Transaction."""
 
@@ -152,3 +164,14 @@ class Operations:
     """In cents, by asset and hour, for the days that `ancillary` lacks. None is not known."""
     claim_letters: Sequence[ClaimLetter] = ()
     recoveries: Sequence[Recovery] = ()
+    cheaper_fuel: Sequence[CheaperFuel] = ()
+
+    @cached_property
+    def settled_units(self) -> Mapping[str, "UnitData"]:
+        """Return `units`, with the levels of `cheaper_fuel` in place of those offers."""
+        from energy.rules.ncpc.dual_fuel import with_levels
+
+        units = self.units
+        for each in self.cheaper_fuel:
+            units = with_levels(units, each) if each.blocks else units
+        return units

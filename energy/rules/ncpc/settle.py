@@ -50,6 +50,10 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
     units, loads = Units(day), Loads(day)
     _check_dispatch(units)
     _check_schedule(units)
+    for levels in day.case.operations.cheaper_fuel:
+        if levels.day == day.day and not levels.blocks:
+            message = f"{levels.asset} gave no evidence of its fuel for {day.day}: give its levels"
+            day.faults.append(Fault(message, "other_fuel_levels", rule="III.A.3.2"))
     trips = Trips(units)
     emergency = hourly.emergency_hours(units)
     if emergency.any():

@@ -118,7 +118,7 @@ class Timeline:
         return (instant - self.hours[0]) // HOUR
 
     def _tables(self, table: str) -> dict[EnergyMarket, UnitTable]:
-        data = self.network.case.operations.units[table]
+        data = self.network.case.operations.settled_units[table]
         found = data.entries(self.number, [self.date - DAY, self.date])
         return {market: UnitTable(data, entries) for market, entries in found.items()}
 

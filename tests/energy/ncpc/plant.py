@@ -42,6 +42,8 @@ COLUMNS = {
     "declarations": "kind,hour_start,region",
     "claim_letters": "asset,day,billed,received",
     "cost_recovery": "asset,market,hour_start,amount,billed,requested,filed,reason",
+    "dual_fuel": "asset,day,offered_price,other_price,evidence,start_fee,no_load_fee",
+    "other_fuel_levels": "asset,day,mw,price",
     "sale_regions": "location,region,share",
     "external_offers": "transaction,participant,location,kind,hour_start,price,day_ahead_mwh,"
     "real_time_mwh,real_time_price,protects_region",
