@@ -9,6 +9,7 @@ from dasi.rules.ancillary.inputs import Published
 from energy.rules.consultations import DualFuel
 from energy.rules.inputs import Direction
 from energy.rules.ncpc import inputs
+from energy.rules.ncpc.dual_fuel import CheaperFuel
 from energy.tables import ncpc as tables
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault, Refusal
@@ -94,7 +95,7 @@ def _recoveries(case: Case) -> list[inputs.Recovery]:
     return granted
 
 
-def _cheaper_fuel(case: Case) -> Iterator[inputs.CheaperFuel]:
+def _cheaper_fuel(case: Case) -> Iterator[CheaperFuel]:
     """Yield the levels for each offer on a dearer fuel that lacks its evidence."""
     curves = defaultdict[tuple[str, date], list[tuple[int, int]]](list)
     for row in sorted(_sound(case, tables.OTHER_FUEL_LEVELS), key=lambda row: row["mw"]):
@@ -106,7 +107,7 @@ def _cheaper_fuel(case: Case) -> Iterator[inputs.CheaperFuel]:
     for row, each in zip(_sound(case, tables.DUAL_FUEL), fuels, strict=True):
         if each.unsupported:
             blocks, fees = curves[each.asset, each.day], (row["start_fee"], row["no_load_fee"])
-            yield inputs.CheaperFuel(each.asset, each.day, blocks, *fees)
+            yield CheaperFuel(each.asset, each.day, blocks, *fees)
 
 
 def _sound(case: Case, *chosen: Table) -> list[Row]:

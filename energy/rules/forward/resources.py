@@ -134,6 +134,7 @@ class Resources:
         return metered < 0 if self.case.assets[assigned.asset].kind in DEMANDS else metered > 0
 
     def _offer(self, name: str, hour: int, online: bool) -> Unit | None:
+        # Real time writes a mitigated offer over the submitted one, so it counts (III.A.13.4).
         asset, row = self.case.assets[name], self.rows[name]
         entry, curve = self.limits[row, hour], self.curves[row, hour]
         own = {key: int(each[entry]) for key, each in self.forward.unit_offers.values.items()}

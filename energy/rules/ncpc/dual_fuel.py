@@ -1,8 +1,9 @@
 """Settling an offer on a dearer fuel at the cheaper fuel's Reference Levels (III.A.3.2)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,19 @@ from market.exact import Integers
 from market.grid.terms import EnergyMarket
 from market.grid.unit_data import NONE, UnitData
 
-if TYPE_CHECKING:
-    from energy.rules.ncpc.inputs import CheaperFuel
+
+class CheaperFuel(NamedTuple):
+    """The Reference Levels that stand in place of a unit's offer for a day (III.A.3.2)."""
+
+    asset: str
+    day: date
+    blocks: Sequence[tuple[int, int]]
+    """Each one's top and price, in order."""
+    start_fee: int | None
+    no_load_fee: int | None
 
 
-def with_levels(units: Mapping[str, UnitData], levels: "CheaperFuel") -> dict[str, UnitData]:
+def with_levels(units: Mapping[str, UnitData], levels: CheaperFuel) -> dict[str, UnitData]:
     """Return the units' tables, with those levels in each hour and market of their day."""
     offers = units["energy_offers"]
     width = max(len(levels.blocks), offers.values["mw"].shape[1])
@@ -40,7 +49,7 @@ def with_levels(units: Mapping[str, UnitData], levels: "CheaperFuel") -> dict[st
 
 
 def _changed(
-    data: UnitData, levels: "CheaperFuel", change: Callable[[str, Integers], Integers]
+    data: UnitData, levels: CheaperFuel, change: Callable[[str, Integers], Integers]
 ) -> UnitData:
     """Return a table with a changed entry for each hour and market that had one that day."""
     if levels.asset not in data.assets:

@@ -13,6 +13,7 @@ from market.grid.terms import EnergyMarket, Reason, StartState
 from market.parameters.ncpc import CLAIM_BUSINESS_DAYS, RECOVERY_FILING_DAYS, RECOVERY_REQUEST_DAYS
 
 if TYPE_CHECKING:
+    from energy.rules.ncpc.dual_fuel import CheaperFuel
     from market.grid.unit_data import UnitData
 
 
@@ -112,17 +113,6 @@ class Recovery(NamedTuple):
         return self.filed is not None or self.requested <= self.request_due
 
 
-class CheaperFuel(NamedTuple):
-    """The Reference Levels that stand in place of a unit's offer for a day (III.A.3.2)."""
-
-    asset: str
-    day: date
-    blocks: Sequence[tuple[int, int]]
-    """Each one's top and price, in order."""
-    start_fee: int | None
-    no_load_fee: int | None
-
-
 class ExternalOffer(NamedTuple):
     """One hour of a dispatchable External Transaction."""
 
@@ -164,7 +154,7 @@ class Operations:
     """In cents, by asset and hour, for the days that `ancillary` lacks. None is not known."""
     claim_letters: Sequence[ClaimLetter] = ()
     recoveries: Sequence[Recovery] = ()
-    cheaper_fuel: Sequence[CheaperFuel] = ()
+    cheaper_fuel: Sequence["CheaperFuel"] = ()
 
     @cached_property
     def settled_units(self) -> Mapping[str, "UnitData"]:
