@@ -10,6 +10,8 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from dasi import mitigation_queries as queries
+from dasi.operations.fuel_prices import submit_fuel_price
+from dasi.operations.history import gather_history
 from dasi.operations.levels import (
     SENT,
     read_level_files,
@@ -25,7 +27,7 @@ from registry.api.parsers import Upload
 from registry.api.tables import Day, row_body
 from registry.api.uploads import CaseFiles
 from registry.models import Role
-from registry.models.people import ISO_ROLES
+from registry.models.people import BIDDING_ROLES, ISO_ROLES
 
 TAG = "Mitigation"
 _WITHHELD = "Null for a participant, if it depends on others' offers."
@@ -54,6 +56,13 @@ class LevelWithdrawalSerializer(Body):
     """What to withdraw."""
 
     part = BoundedInteger(help_text="Its `id`, in the list of the day's levels.")
+
+
+class OwnFuelPriceSerializer(Body):
+    """What you expect to pay for a unit's fuel."""
+
+    asset = serializers.CharField(max_length=200)
+    price = serializers.CharField(max_length=20, help_text="In $/MMBtu.")
 
 
 class LevelRevisionSerializer(Answer):
@@ -150,6 +159,26 @@ class Withdrawals(Endpoint):
         return withdraw_levels(actor=call.user, part=part, start=_day(day))
 
 
+class History(Endpoint):
+    @writes("gather_level_history", LevelRevisionSerializer, roles=[Role.MONITOR], status=201)
+    def post(self, call: Call, day: str) -> Any:
+        """Store a published day's `accepted_offers` and `operating_hours`."""
+        return gather_history(actor=call.user, day=_day(day))
+
+
+class FuelPrices(Endpoint):
+    @writes(
+        "submit_fuel_price",
+        LevelRevisionSerializer,
+        body=OwnFuelPriceSerializer,
+        roles=BIDDING_ROLES,
+        status=201,
+    )
+    def post(self, call: Call, day: str) -> Any:
+        """Submit your own fuel price for a unit that you lead (III.A.3.4)."""
+        return submit_fuel_price(actor=call.user, day=_day(day), **call.data)
+
+
 class Revisions(Endpoint):
     @lists("list_level_revisions", LevelRevisionSerializer, roles=ISO_ROLES)
     def get(self, call: Call) -> Any:
@@ -183,6 +212,8 @@ urlpatterns = [
     path("<str:day>/levels/", Levels.as_view(), name="api-reference-levels"),
     path("<str:day>/uploads/", Uploads.as_view(), name="api-reference-level-uploads"),
     path("<str:day>/withdrawals/", Withdrawals.as_view(), name="api-reference-level-withdrawals"),
+    path("<str:day>/history/", History.as_view(), name="api-reference-level-history"),
+    path("<str:day>/fuel-prices/", FuelPrices.as_view(), name="api-fuel-prices"),
     path("<str:day>/<str:market>/tests/", Tests.as_view(), name="api-mitigation-tests"),
     path("<str:day>/<str:market>/periods/", Periods.as_view(), name="api-mitigation-periods"),
     path("<str:day>/<str:market>/levels/", UsedLevels.as_view(), name="api-mitigation-levels"),

@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Max, Q, QuerySet
 
 from dasi.models import LevelPart, LevelRevision
-from dasi.tables.mitigation import HISTORY_TABLES, MONITOR_TABLES, SUPPLY_OBLIGATIONS
+from dasi.tables.mitigation import FUEL_PRICES, HISTORY_TABLES, MONITOR_TABLES, SUPPLY_OBLIGATIONS
 from dasi.tables.parts import Rows
 from market.calendar import DAY
 from market.parameters.mitigation import HISTORY_DAYS
@@ -47,6 +47,9 @@ def monitor_rows(day: date, tables: Iterable[Table | Settings]) -> dict[str, Row
     """Return a day's typed rows of those of the monitor's tables that are among `tables`."""
     found: dict[str, Rows] = defaultdict(list)
     for name, row in typed_parts(day, Q(table__in=[each.name for each in tables])):
+        if name == FUEL_PRICES.name and row["day"] < day:
+            # A price submitted during that day must not make this day's run out of date.
+            row.update(submitted_price=None, submitted_at=None)
         found[name].append(row)
     if obliged := found.get(SUPPLY_OBLIGATIONS.name):
         # In a case an asset with no row goes untested, and storing one row must not do that.

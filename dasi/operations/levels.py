@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
+from typing import Any
 
 from django.db.models import Q
 
@@ -65,7 +66,9 @@ def store_levels(*, actor: User | None, start: date, upload: Case) -> LevelRevis
     for name, rows in sorted(sent.items()):
         for row in rows:
             day = _day_of(row)
-            grouped[name, row["asset"], day or start, day is None].append(_cells(name, row))
+            grouped[name, row["asset"], day or start, day is None].append(
+                part_cells(name, row.values)
+            )
     parts = [
         LevelPart(table=table, asset=asset, day=day, stands=stands, rows=cells)
         for (table, asset, day, stands), cells in grouped.items()
@@ -88,20 +91,28 @@ def _day_of(row: Row) -> date | None:
     return operating_day(hour) if hour else row.values.get("day")
 
 
-def _cells(table: str, row: Row) -> dict[str, str]:
+def part_cells(table: str, row: Mapping[str, Any]) -> dict[str, str]:
+    """Return the text of each of a row's values that is not at its default."""
     columns = TABLE_NAMED[table].columns
     return {c.name: c.write(row[c.name]) for c in columns if row[c.name] != c.default}
 
 
 def _store(actor: User | None, action: str, parts: Sequence[LevelPart]) -> LevelRevision:
+    with audit.operation() as now:
+        return save_revision(now, actor, action, parts)
+
+
+def save_revision(
+    now: datetime, actor: User | None, action: str, parts: Sequence[LevelPart]
+) -> LevelRevision:
+    """Log and store some parts as one revision. Call it inside an operation."""
     revision = LevelRevision(tables=dict.fromkeys((each.table for each in parts), 0))
     for each in parts:
         revision.tables[each.table] += len(each.rows)
     details = revision_details(revision, parts)
-    with audit.operation() as now:
-        revision.entry = audit.record(now, actor, action, SUBJECT, **details)
-        revision.save()
-        for each in parts:
-            each.revision = revision
-        LevelPart.objects.bulk_create(parts, batch_size=2_000)
+    revision.entry = audit.record(now, actor, action, SUBJECT, **details)
+    revision.save()
+    for each in parts:
+        each.revision = revision
+    LevelPart.objects.bulk_create(parts, batch_size=2_000)
     return revision

@@ -12,13 +12,13 @@ import numpy as np
 from dasi.rules.inputs import Fleet
 from dasi.rules.supply_mitigation import reference
 from dasi.rules.supply_mitigation.fuel_bars import barred_days
-from dasi.rules.supply_mitigation.fuel_gaps import gap_finding, with_gaps_filled
-from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels, beside_offers
+from dasi.rules.supply_mitigation.fuel_gaps import fuel_gap, with_gaps_filled
+from dasi.rules.supply_mitigation.levels import FEES, Block, FuelGap, ReferenceLevels, beside_offers
 from dasi.rules.supply_mitigation.reference import UnitRecord
-from dasi.rules.supply_mitigation.results import Finding
 from dasi.tables import mitigation as tables
 from market.allocation import largest_remainder
 from market.calendar import is_on_the_hour, operating_day
+from market.faults import Fault
 from market.grid.terms import LMP_PLACES, Asset, AssetKind
 from market.grid.unit_reading import MOST_BLOCKS
 from market.lines import show_exact
@@ -49,7 +49,7 @@ def read_reference_levels(
         return None
     blocks: dict[tuple[int, int], Sequence[Block]] = {}
     fees = {name: np.full(fleet.tops.shape[:2], MISSING, np.int64) for name in FEES}
-    days, gaps = [operating_day(hour) for hour in hours], list[Finding]()
+    days, gaps = [operating_day(hour) for hour in hours], list[FuelGap]()
     for unit, name in enumerate(fleet.names):
         if not (rows := by_asset.get(name)):
             continue
@@ -61,7 +61,7 @@ def read_reference_levels(
         records = {day: _record(rows, day) for day in sorted(set(days))}
         given = _given_blocks(case, rows[tables.REFERENCE_LEVELS.name])
         if _burns_fuel(rows):
-            gaps += filter(None, (gap_finding(days.index(d), name, records[d]) for d in records))
+            gaps += filter(None, (fuel_gap(days.index(d), name, records[d]) for d in records))
             records = {day: with_gaps_filled(each) for day, each in records.items()}
         worked: dict[object, list[Block]] = {}
         for hour, (start, day) in enumerate(zip(hours, days, strict=True)):
@@ -112,13 +112,18 @@ def _by_asset(case: Case, assets: Mapping[str, Asset]) -> dict[str, _Rows]:
             if (start := row.values.get("hour_start")) and not is_on_the_hour(start):
                 case.faults.append(row.fault("hour_start", "this is not the start of an hour"))
             found[row["asset"]][table.name].append(row)
-    for row in case.rows(tables.FUEL_PRICES):  # III.A.3.4(a)(iii)
+    case.faults += low_fuel_prices(case.rows(tables.FUEL_PRICES))
+    return dict(found)
+
+
+def low_fuel_prices(rows: Iterable[Row]) -> Iterator[Fault]:
+    """Yield a fault for each submitted price that is too near its index (III.A.3.4(a)(iii))."""
+    for row in rows:
         share, most = LEAST_FUEL_RISE.on(row["day"])
         index, submitted = row["price"], row["submitted_price"]
         if submitted is not None and submitted < (least := index + min(share * index, most)):
             message = f"a submitted price must be at least ${show_exact(least, LMP_PLACES)}/MMBtu"
-            case.faults.append(row.fault("submitted_price", message, LEAST_FUEL_RISE.section))
-    return dict(found)
+            yield row.fault("submitted_price", message, LEAST_FUEL_RISE.section)
 
 
 def _given_blocks(case: Case, rows: Sequence[Row]) -> dict[datetime | None, list[Block]]:

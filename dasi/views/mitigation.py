@@ -12,6 +12,8 @@ from django.views.decorators.http import require_safe
 
 from billing.views.shared import faults_of
 from dasi import mitigation_queries as queries
+from dasi.operations.fuel_prices import submit_fuel_price
+from dasi.operations.history import gather_history
 from dasi.operations.levels import read_level_files, store_levels, withdraw_levels
 from dasi.tables.mitigation import MONITOR_TABLES
 from dasi.views import mitigation_lists as lists
@@ -22,6 +24,7 @@ from market.tables import BadCell, Date
 from market.tables.style import Style
 from registry.access import SignedIn, require
 from registry.models import Role
+from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import shows_a_form
 from registry.pages.listing import searched
 from registry.pages.stepping import day_steps
@@ -59,7 +62,7 @@ def tests(request: SignedIn) -> HttpResponse:
 def levels(request: SignedIn) -> HttpResponse:
     user, day, faults = request.user, _day(request, operating_day(timezone.now()) + DAY), []
     if request.method == "POST":
-        require(user, Role.MONITOR)
+        require(user, *(BIDDING_ROLES if "fuel" in request.POST else [Role.MONITOR]))
         try:
             messages.success(request, _act(request, day))
             return redirect(f"{reverse('reference-levels')}?day={day}")
@@ -71,6 +74,7 @@ def levels(request: SignedIn) -> HttpResponse:
         "steps": day_steps("day", day),
         "faults": faults,
         "may_keep": may_keep,
+        "may_submit": user.role in BIDDING_ROLES,
         "tables": [(t.name, ", ".join(c.name for c in t.columns)) for t in MONITOR_TABLES],
         "parts": lists.PartList(request, parts, exclude=[] if may_keep else ["action"]),
     }
@@ -83,6 +87,14 @@ def levels(request: SignedIn) -> HttpResponse:
 def _act(request: SignedIn, day: date) -> str:
     """Store or withdraw what was posted, and say what was done."""
     user, posted = request.user, request.POST
+    if "fuel" in posted:
+        asset, price = posted.get("asset", "").strip(), posted["fuel"]
+        submit_fuel_price(actor=user, day=day, asset=asset, price=price)
+        return f"Your fuel price for {asset} is stored. It counts up to the monitor's limit."
+    if "gather" in posted:
+        return (
+            f"The history of {day} is stored, as revision {gather_history(actor=user, day=day).pk}."
+        )
     if "withdraw" in posted:
         parts = queries.level_parts(user, day).defer("rows")
         if not (part := next((e for e in parts if str(e.pk) == posted["withdraw"]), None)):

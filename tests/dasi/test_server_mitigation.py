@@ -200,3 +200,51 @@ def test_real_time_limits_a_late_reoffer_and_mitigates_it_to_costs():
     wider = {"III.A.5.2.1": ("200.000", "200.000"), "III.A.5.5.1.3": ("150.000", "12.000")}
     assert numbers(m.monitor) == own | wider
     assert numbers(m.alpha) == own | dict.fromkeys(wider, (None, None))
+
+
+def test_the_monitor_gathers_a_published_day_as_history():
+    m, monitor = real_time.market(), client_of(make_user("monitor"))
+    real_time.load(m, demand=real_time.demand(150))
+    real_time.published(m)
+    assert (
+        monitor.post(f"/api/v1/mitigation/{DAY + ONE}/history/", {}, "application/json").status_code
+        == 409
+    )
+    assert (
+        client_of(m.alpha).post(f"/mitigation/levels/?day={DAY}", {"gather": 1}).status_code == 403
+    )
+    monitor.post(f"/mitigation/levels/?day={DAY}", {"gather": "yes"})
+    assert (
+        monitor.post(f"/api/v1/mitigation/{DAY}/history/", {}, "application/json").status_code
+        == 201
+    )
+    kept = monitor_rows(DAY + ONE, MONITOR_TABLES)
+    # Its 100 MWh reach into its second block, which sets the price, in all 24 hours.
+    assert prices(DAY + ONE, "accepted_offers") == [17, 30] * 24
+    hours = [(str(r["market"]), r["lmp"], r["in_merit"]) for r in kept["operating_hours"]]
+    assert hours == [("da", 30_000, True)] * 24 + [("rt", 30_000, True)]
+
+
+def test_a_lead_submits_its_fuel_price_up_to_the_monitors_limit():
+    m = live.market()
+
+    def send(user, price, when=live.MORNING):
+        with live.at(when):
+            body = {"asset": "G1", "price": price}
+            address = f"/api/v1/mitigation/{DAY}/fuel-prices/"
+            return client_of(user).post(address, body, "application/json").status_code
+
+    costs = "asset,fee,fuel_use\nG1,no_load_fee,10"
+    keep_levels(m, fee_costs=costs, fuel_prices=f"asset,day,price\nG1,{DAY},4")
+    assert send(m.alpha, "5") == 409
+    keep_levels(m, fuel_prices=f"asset,day,price,monitor_price\nG1,{DAY},4,6")
+    assert [send(m.beta, "5"), send(m.alpha, "4.399"), send(m.alpha, "x")] == [400] * 3
+    assert [send(m.alpha, "5", live.DEADLINE + n * ONE) for n in (0, 2)] == [409] * 2
+    assert send(m.alpha, "5") == 201
+    with live.at(live.MORNING):
+        client_of(m.alpha).post(f"/mitigation/levels/?day={DAY}", {"asset": "G1", "fuel": "9"})
+    # Three times 10 MMBtu at the monitor's $6.
+    unit = "asset,eco_min_mw,eco_max_mw,no_load_fee\nG1,0,200,181"
+    with pytest.raises(Refusal, match=r"at most \$180.00"):
+        submit(m, m.alpha, **live.offers() | {"unit_offers": unit})
+    assert not list(level_findings())

@@ -9,7 +9,7 @@ from django.db.models import Q
 from billing.operations.storing import TableChanges
 from dasi.loaders import zones
 from dasi.loaders.cases import submitters
-from dasi.loaders.real_time import subject_of
+from dasi.loaders.real_time import reofferers, subject_of
 from dasi.loaders.real_time_cases import case_rows, case_version, day_ahead_outcome, period_end
 from dasi.models import RealTimeReceipt
 from dasi.operations.real_time.checking import Sent, check, place_in_day
@@ -151,7 +151,8 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
                 raise Conflict([Fault(message, rule="III.1.10.9(a)")])
             led = {asset for asset, lead in leads_on(day).items() if lead == name}
             kept = _seen_by(case_rows(day), led)
-            unread = {asset for asset, names in submitters(day).items() if names != {name}}
+            senders = (*submitters(day).items(), *reofferers(day).items())
+            unread = {asset for asset, names in senders if names != {name}}
             rows = as_reoffers(day, sent, kept, now, unread)
             check_in_time(day, rows, now)
             earlier = sum(sum(each.values()) for each in own.values_list("tables", flat=True))

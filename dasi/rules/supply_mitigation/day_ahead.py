@@ -6,6 +6,7 @@ from dasi.rules.inputs import DayAhead, Fleet
 from dasi.rules.mitigation import hub_price
 from dasi.rules.results import Clearing
 from dasi.rules.supply_mitigation.conduct import EnergyConduct, FeeConduct, highest_allowed
+from dasi.rules.supply_mitigation.fuel_gaps import gap_findings
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
 from dasi.rules.supply_mitigation.physical import beyond_thresholds
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
@@ -21,7 +22,7 @@ class DayAheadMonitor:
 
     def __init__(self, case: DayAhead, levels: ReferenceLevels) -> None:
         self.case, self.levels = case, levels
-        self.findings = [*levels.fuel_gaps, *beyond_thresholds(levels, case.day)]
+        self.findings = [*gap_findings(levels), *beyond_thresholds(levels, case.day)]
         self.imposed: list[dict[int, str]] = [{} for _ in case.hours]
         # Only a resource with a Capacity Supply Obligation is tested (III.A.5.1).
         self._obliged = case.available & (levels.obligations != 0)[:, None]

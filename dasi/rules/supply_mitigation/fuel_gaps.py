@@ -1,7 +1,9 @@
 """Working out a unit's Reference Levels when a day lacks its fuel price (III.A.7.2.1)."""
 
+from collections.abc import Iterator
 from datetime import date
 
+from dasi.rules.supply_mitigation.levels import FuelGap, ReferenceLevels
 from dasi.rules.supply_mitigation.reference import FuelPrice, UnitRecord
 from dasi.rules.supply_mitigation.results import Finding, Measure
 from market.calendar import operating_day
@@ -28,7 +30,7 @@ def with_gaps_filled(record: UnitRecord) -> UnitRecord:
     )
 
 
-def gap_finding(hour: int, asset: str, record: UnitRecord) -> Finding | None:
+def fuel_gap(hour: int, asset: str, record: UnitRecord) -> FuelGap | None:
     """Return how many of the days that count have no fuel price, and what the last one took."""
     needed = _days_needed(record)
     if not (lacking := needed - record.fuel_prices.keys()):
@@ -36,8 +38,13 @@ def gap_finding(hour: int, asset: str, record: UnitRecord) -> Finding | None:
     source = _latest_before(record, last := max(lacking))
     taken = f"takes that of {source}" if source else "gives no level that needs one"
     note = f"days with no price, of which the last, {last}, {taken}"
-    test = ("fuel index", "III.A.7", Measure.DAYS)
-    return Finding(hour, asset, *test, len(lacking), len(needed), 0, note)
+    return FuelGap(hour, asset, len(lacking), len(needed), note)
+
+
+def gap_findings(levels: ReferenceLevels) -> Iterator[Finding]:
+    """Yield each gap as a failed test, which mitigates nothing. The `step` is an hour."""
+    for hour, asset, lacking, needed, note in levels.fuel_gaps:
+        yield Finding(hour, asset, "fuel index", "III.A.7", Measure.DAYS, lacking, needed, 0, note)
 
 
 def _days_needed(record: UnitRecord) -> set[date]:

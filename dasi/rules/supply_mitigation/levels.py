@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from market.calendar import operating_day
 from market.exact import Flags, Integers
 from market.parameters.dasi import VERIFIED_ABOVE
 from market.series import MISSING
-
-if TYPE_CHECKING:
-    from dasi.rules.supply_mitigation.results import Finding
 
 FEES = tuple(map(str, Fee))
 WARM_FEES = (Fee.HOT_START, Fee.INTERMEDIATE_START)
@@ -29,6 +26,16 @@ class Block(NamedTuple):
     price: int
     rule: str = ""
     """Blank if the case gave it."""
+
+
+class FuelGap(NamedTuple):
+    """How many of the days that a unit's levels need have no fuel price, from an hour."""
+
+    hour: int
+    asset: str
+    lacking: int
+    needed: int
+    note: str
 
 
 @dataclass(frozen=True)
@@ -50,8 +57,8 @@ class ReferenceLevels:
     """Each unit's Capacity Supply Obligation, or `MISSING` if it covers all its capacity."""
     physical: Mapping[tuple[int, str], int] = field(default_factory=dict)
     """By unit and column of the offer (III.A.7.1)."""
-    fuel_gaps: Sequence["Finding"] = ()
-    """For each unit and day whose levels lack a fuel price. The `step` is an hour."""
+    fuel_gaps: Sequence[FuelGap] = ()
+    """For each unit and day whose levels lack a fuel price."""
 
     @cached_property
     def bottoms(self) -> Integers:

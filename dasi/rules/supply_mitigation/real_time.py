@@ -17,6 +17,7 @@ from dasi.rules.supply_mitigation.conduct import (
     highest_allowed,
     low_load_cost,
 )
+from dasi.rules.supply_mitigation.fuel_gaps import gap_findings
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
 from dasi.rules.supply_mitigation.physical import beyond_thresholds
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
@@ -104,7 +105,7 @@ class RealTimeMonitor:
         self._fees = FeeConduct(levels, day)
         self._at_levels = levels.substituted(np.ones_like(levels.has_level))
         self._recorded = {rule: np.zeros_like(levels.has_level) for rule in (*self._conduct, FEES)}
-        for test in (*levels.fuel_gaps, *beyond_thresholds(levels, day)):
+        for test in (*gap_findings(levels), *beyond_thresholds(levels, day)):
             if (step := bisect_left(starts, levels.hours[test.step])) < len(starts):
                 self.findings.append(test._replace(step=step))
         self._until: dict[str, Integers] = {}

@@ -184,7 +184,10 @@ def test_what_a_participant_may_send_and_until_when(m):
     assert kept == (150_000_000, 7_000, 900, 100_000_000)
 
 
-def test_a_new_lead_s_re_offer_takes_nothing_from_the_former_lead_s_offer(m, monkeypatch):
+@pytest.mark.parametrize("by_staff", [False, True])
+def test_a_new_lead_s_re_offer_takes_nothing_from_the_former_lead_s_offer(m, monkeypatch, by_staff):
+    if by_staff:  # Staff loaded the day-ahead offer, and the former lead only re-offered.
+        monkeypatch.setattr(submitting, "submitters", lambda day: {})
     limits = f"asset,hour_start,eco_min_mw,eco_max_mw,no_load_fee\nG1,{AT_FIVE},0,200,"
     submit(m, m.alpha, IN_THE_PERIOD, unit_offers=f"{limits}9")
     monkeypatch.setattr(submitting, "leads_on", lambda day: {"G1": "Beta"})
