@@ -26,6 +26,11 @@ class MarketMonthSerializer(Body):
 
     market = BoundedText(20, help_text="Such as `capacity`.")
     month = CalendarMonth()
+
+
+class NewJobSerializer(MarketMonthSerializer):
+    """A month of one market, or one of its days."""
+
     day = Day(required=False, help_text="Settle only this day of it, for preliminary statements.")
 
 
@@ -45,7 +50,7 @@ class Jobs(Endpoint):
     @writes(
         "request_billing_run",
         shapes.BillingJobDetailSerializer,
-        body=MarketMonthSerializer,
+        body=NewJobSerializer,
         roles=ANALYST,
         status=202,
     )

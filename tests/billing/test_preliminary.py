@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 import fcm
 from billing.loaders.runs import stale_inputs
@@ -13,14 +14,16 @@ from billing.models import Invoice, Run
 from billing.operations import running
 from billing.operations.issuing import issue_runs
 from billing.queries import staff
+from billing.queries.runs import replaced_by
 from billing.verification import billing_findings
+from billing.views.attention import needs_attention
 from market.calendar import days_of_month
 from market.faults import Conflict, Refusal
 from tests.billing.live import issue
 from tests.energy import test_month_edge as month_edge
 from tests.energy.live import JANUARY, hourly, load, market, run
 from tests.fcm.commands import run_again, stored_totals
-from tests.registry.builders import sign_in
+from tests.registry.builders import sign_in, token_for
 from tests.registry.test_api_client import Api
 
 pytestmark = pytest.mark.django_db
@@ -29,6 +32,10 @@ DAY = date(2019, 1, 8)
 
 def settle(m, day=DAY, name="energy"):
     return running.run_now(actor=m.analyst, market=name, month=day, day=day)
+
+
+def home_items(user):
+    return str(list(needs_attention(user, timezone.now())))
 
 
 def test_a_day_is_read_by_its_participants_and_exported_whole(client, tmp_path):
@@ -82,6 +89,7 @@ def test_a_day_is_never_billed_and_leaves_its_month_alone(client):
     with pytest.raises(Conflict, match="never billed"):
         issue_runs(actor=m.analyst, runs=[first])
     assert not staff.waiting_runs(m.analyst)
+    assert "to preview and issue" not in home_items(m.analyst)
     assert not Invoice.objects.exists()
     assert staff.unfinished_jobs(m.analyst).get().day == date(2019, 1, 9)
 
@@ -93,7 +101,16 @@ def test_a_day_is_never_billed_and_leaves_its_month_alone(client):
     second = settle(m)
     assert (month.version, second.version, Run.objects.count()) == (1, 2, 3)
     assert not staff.unfinished_jobs(m.analyst)
-    issue(m, month)
+    assert list(staff.waiting_runs(m.analyst)) == [month]
+    assert "1 run to preview and issue" in home_items(m.analyst)
+    assert (replaced_by(month), list(staff.versions_of(m.analyst, month))) == (None, [month])
+    assert issue(m, month)["Alpha"].cents == 31 * 24 * (2700_00 + 78_00)
+    assert replaced_by(second) is None
+    asked = {"market": "energy", "month": "2019-01", "ground": "settlement_error"}
+    asked |= {"description": "d", "day": str(DAY)}
+    token = {"HTTP_AUTHORIZATION": token_for(m.alpha)}
+    answer = client.post("/api/v1/billing/adjustments/", asked, "application/json", **token)
+    assert answer.status_code == 400  # only a month can be disputed
     with pytest.raises(Conflict, match="January 2019 has been issued"):
         settle(m)
     page = client.get(reverse("statement", args=[first.pk, m.alpha.participant.pk])).text

@@ -246,3 +246,12 @@ def test_a_pond_fills_and_empties():
 def test_a_daily_limit_ends_output_and_reserve():
     done = Dispatched(TWO | {"A": unit(100, 20, max_daily_mwh=10)}, [50] * 4)
     assert (done.mw("A"), done.mw("A", "tmsr")) == ([50, 50, 20, 0], [0] * 4)
+
+
+@pytest.mark.parametrize(("effective", "held"), [(1, [5, 7]), (2, [20, 30])])
+def test_audited_claims_bound_an_offline_units_reserve_from_their_day(effective, held):
+    units = {"A": unit(100, 20), "F": unit(50, 900, eco_min_mw=10, **FAST)}
+    audited = {"asset": "F", "effective": date(2025, 7, effective)}
+    claims = [audited | {"claim10_mw": 5, "claim30_mw": 12}]
+    done = Dispatched(units, [100], (0, 60, 90, 90), commitments=[run("A")], audited_claims=claims)
+    assert done.mw("F", "tmnsr") + done.mw("F", "tmor") == held
