@@ -18,6 +18,7 @@ from energy.rules.forward.inputs import (
     DemandBid,
     Forward,
     Period,
+    Sale,
 )
 from energy.rules.forward.periods import delivery_hours, procurement_start
 from energy.rules.forward.terms import SYSTEM, Product
@@ -72,6 +73,7 @@ def forward_from(
         else DISTRIBUTION_LOSS_FACTOR.on(min(periods)),
         claims_on=partial(claims_on, [row.values for row in case.rows(AUDITED_CLAIMS)]),
         leads=typed(case, LEAD_PARTICIPANTS, Lead),
+        sales=[Sale(**each) for each in _exact_rows(case, tables.SALES)],
     )
 
 
@@ -195,6 +197,9 @@ def _check_spans(case: Case) -> None:
         for before, row in pairwise(sorted(case.rows(table), key=_asset_and_start)):
             if before["asset"] == row["asset"] and row["start"] < before["end"]:
                 case.faults.append(row.fault("start", f"this overlaps line {before.line}"))
+    for row in case.rows(tables.SALES):
+        if not is_on_the_hour(row["hour_start"]):
+            case.faults.append(row.fault("hour_start", "this must be on the hour"))
     for row in case.rows(tables.BILATERALS):
         if row["from_participant"] == row["to_participant"]:
             case.faults.append(row.fault("to_participant", "this must be another participant"))

@@ -6,7 +6,7 @@ from energy.forward.announcement_tables import RESERVE_ZONE
 from energy.forward.auction_tables import HEAT_RATE, OBLIGATIONS, PRICES, PRODUCT
 from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
 from market.grid.tables import HOUR_START, LMP, asset_column
-from market.tables import Column, Date, Fixed, Instant, Name, Table, YesNo
+from market.tables import Column, Date, Fixed, Instant, Integer, Name, Table, YesNo
 from market.tables.columns import optional
 
 _SPAN = (
@@ -65,10 +65,28 @@ ASSIGNMENTS = Table(
         optional(
             "ineligible_mw",
             SOME_MW,
-            "The part that supports an external sale, or that the ISO has removed (III.9.7.3).",
+            "The part that the ISO has removed (III.9.7.3).",
+            0,
+        ),
+        optional(
+            "start_minutes",
+            Integer(0, 10**6),
+            "Its Notification Time and Start-Up Time together, from cold.",
             0,
         ),
     ],
+    optional=True,
+)
+SALES = Table(
+    "forward_external_sales",
+    "What an assigned resource was offered to support of External Transaction sales.",
+    [
+        asset_column(),
+        HOUR_START,
+        Column("mw", SOME_MW, "For all of the hour's sales, whether or not they were scheduled."),
+        Column("cso_mw", SOME_MW, "Its Capacity Supply Obligation."),
+    ],
+    key=["asset", "hour_start"],
     optional=True,
 )
 DEMAND_BIDS = Table(
@@ -109,5 +127,8 @@ ACTIVATIONS = Table(
 )
 
 OFFER_TABLES = (UNIT_OFFERS, ENERGY_OFFERS)
-TABLES = (PRICES, OBLIGATIONS, BILATERALS, THRESHOLDS, ASSIGNMENTS, DEMAND_BIDS, ACTIVATIONS)
+TABLES = (
+    *(PRICES, OBLIGATIONS, BILATERALS, THRESHOLDS),
+    *(ASSIGNMENTS, SALES, DEMAND_BIDS, ACTIVATIONS),
+)
 """A case with a row in any of these has forward reserve."""

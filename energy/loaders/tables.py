@@ -36,7 +36,7 @@ FORWARD_TABLES = (
     *(Held(table, "start") for table in (PRICES, OBLIGATIONS, forward.BILATERALS)),
     *(Held(table, "start") for table in (forward.ASSIGNMENTS, forward.DEMAND_BIDS)),
     Held(forward.THRESHOLDS, "day"),
-    Held(forward.ACTIVATIONS, "hour_start"),
+    *(Held(table, "hour_start") for table in (forward.SALES, forward.ACTIVATIONS)),
     Held(AUDITED_CLAIMS, "effective"),
 )
 """They are loaded and cleared with energy's, and only reserve settlement reads them."""

@@ -52,6 +52,9 @@ ASSIGNMENT_TIME = Parameter(
     "III.9.5.1(a)",
     Dated(time(14), end=MARKET_ENDS),
 )
+LONGEST_START_MINUTES = Parameter(
+    "longest notification and start-up time of a fast start", "I.2.2", Dated(30, end=MARKET_ENDS)
+)
 FAST_START_HOURS = Parameter(
     "longest minimum run or down time of a fast start", "I.2.2", Dated(1, end=MARKET_ENDS)
 )

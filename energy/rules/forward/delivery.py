@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from energy.rules.forward.inputs import ZERO, Activation, Assignment, ByProduct
+from energy.rules.forward.inputs import ZERO, Activation, Assignment, ByProduct, Sale
 from energy.rules.forward.terms import Product
 from market.grid.terms import AssetKind
 
@@ -36,7 +36,17 @@ def threshold_price(heat_rate: int, fuel_index: Fraction) -> Fraction:
     return heat_rate * fuel_index / 1_000
 
 
-def qualifying_mw(unit: Unit, assigned: Assignment, threshold: Fraction) -> Fraction:
+def exported_mw(unit: Unit, sales: Sequence[Sale]) -> Fraction:
+    """Return the most MW without a Capacity Supply Obligation that one of a day's sales uses.
+
+    They are not eligible in any hour of the day (III.9.5.2(a)(iv)).
+    """
+    return max([ZERO, *(min(each.mw, unit.max_mw - each.cso_mw) for each in sales)])
+
+
+def qualifying_mw(
+    unit: Unit, assigned: Assignment, threshold: Fraction, exported: Fraction
+) -> Fraction:
     """Return what is offered at or above the threshold price (III.9.6.4).
 
     What is not eligible (III.9.5.2(a)(iv), III.9.7.3) is taken from the top of the offer.
@@ -49,7 +59,7 @@ def qualifying_mw(unit: Unit, assigned: Assignment, threshold: Fraction) -> Frac
     bottom = ZERO
     for top, price in unit.blocks:
         if price + fees >= threshold:
-            return max(unit.max_mw - assigned.ineligible_mw - max(bottom, floor), ZERO)
+            return max(unit.max_mw - assigned.ineligible_mw - exported - max(bottom, floor), ZERO)
         bottom = top
     return ZERO
 

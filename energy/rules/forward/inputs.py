@@ -52,6 +52,16 @@ class Assignment(NamedTuple):
     assigned_by: str | None = None
     assigned_at: datetime | None = None
     ineligible_mw: Fraction = ZERO
+    start_minutes: int = 0
+
+
+class Sale(NamedTuple):
+    """What a resource was offered to support of an hour's External Transaction sales."""
+
+    asset: str
+    hour_start: datetime
+    mw: Fraction
+    cso_mw: Fraction
 
 
 class DemandBid(NamedTuple):
@@ -99,3 +109,4 @@ class Forward:
     claims_on: Callable[[date], Mapping[str, Mapping[str, Any]]]
     """Gives each asset's row of `audited_claims` for a day."""
     leads: Sequence[Lead] = ()
+    sales: Sequence[Sale] = ()

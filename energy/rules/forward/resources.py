@@ -9,6 +9,7 @@ from energy.rules.forward.delivery import (
     DEMANDS,
     Unit,
     delivered_mw,
+    exported_mw,
     qualifying_mw,
     unactivated_mw,
 )
@@ -22,7 +23,7 @@ from market.faults import Fault
 from market.grid.leads import case_leads, owners_on
 from market.grid.terms import HUNDREDTHS, LMP_PLACES, MWH, WHOLE, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE
-from market.parameters.forward_reserve import FAST_START_HOURS
+from market.parameters.forward_reserve import FAST_START_HOURS, LONGEST_START_MINUTES
 from market.series import MISSING
 
 DOLLAR, CENTS = 10**LMP_PLACES, 100
@@ -55,6 +56,7 @@ class Resources:
         self.claims = forward.claims_on(sheet.day)
         self.leads = case_leads(self.case.ownership, forward.leads, sheet.day)
         self.bids = [e for e in forward.demand_bids if e.start <= last and e.end > first]
+        self.sales = [e for e in forward.sales if first <= e.hour_start <= last]
         self.activations = {(e.asset, e.hour_start, e.product): e for e in forward.activations}
         self.failures = [
             each
@@ -83,7 +85,7 @@ class Resources:
         }
         online = self._is_online(assigned, hour, activations)
         is_demand = self.case.assets[name].kind in DEMANDS
-        unit = self._bid(name, at, online) if is_demand else self._offer(name, hour, online)
+        unit = self._bid(name, at, online) if is_demand else self._offer(assigned, hour, online)
         if name not in self.owners:
             self._lacks(f"{name} is assigned, but has no owner", "ownership", "III.9.5.1(b)")
         elif assigned.assigned_by not in (None, self.leads[name]):
@@ -100,10 +102,9 @@ class Resources:
             if each.asset == name and each.hour_start < at
             if not each.restored or at < each.restored
         )
-        out_since, qualifying = (
-            max(failures, default=None),
-            qualifying_mw(unit, assigned, threshold),
-        )
+        out_since = max(failures, default=None)
+        exported = exported_mw(unit, [each for each in self.sales if each.asset == name])
+        qualifying = qualifying_mw(unit, assigned, threshold, exported)
         late = bool(
             assigned.assigned_at and assigned.assigned_at >= assignments_close(self.sheet.day)
         )
@@ -133,8 +134,9 @@ class Resources:
         metered = int(day.profiles.hourly[day.network.asset_number[assigned.asset], hour])
         return metered < 0 if self.case.assets[assigned.asset].kind in DEMANDS else metered > 0
 
-    def _offer(self, name: str, hour: int, online: bool) -> Unit | None:
+    def _offer(self, assigned: Assignment, hour: int, online: bool) -> Unit | None:
         # Real time writes a mitigated offer over the submitted one, so it counts (III.A.13.4).
+        name = assigned.asset
         asset, row = self.case.assets[name], self.rows[name]
         entry, curve = self.limits[row, hour], self.curves[row, hour]
         own = {key: int(each[entry]) for key, each in self.forward.unit_offers.values.items()}
@@ -150,7 +152,8 @@ class Resources:
             offered = tuple(map(min, offered, (audited["claim10_mw"], audited["claim30_mw"])))
         # Offline, only a fast start is eligible (III.9.5.2(a)(i), (ii)).
         longest = FAST_START_HOURS.on(self.sheet.day) * HUNDREDTHS
-        if max(own["min_run_hours"], own["min_down_hours"]) > longest:
+        slow = assigned.start_minutes > LONGEST_START_MINUTES.on(self.sheet.day)
+        if slow or max(own["min_run_hours"], own["min_down_hours"]) > longest:
             offered = (0, 0)
         return Unit(
             asset.kind,

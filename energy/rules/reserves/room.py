@@ -1,26 +1,38 @@
-"""Recalled: a generator is paid for no more reserve than its meter leaves room for (III.10.1)."""
+"""Recalled: a resource is paid for no more reserve than its meter leaves room for (III.10.1)."""
 
 import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.network import numbered
+from energy.rules.profiles import avoids_losses
 from market.exact import Integers, scaled
-from market.grid.terms import INTERVALS, MWH, AssetKind, EnergyMarket
+from market.grid.terms import INTERVALS, MWH, WHOLE, AssetKind, EnergyMarket
 from market.grid.unit_data import NONE, UnitData
 
 _KILOWATT = MWH // 1_000
 
 
-def within_room(day: Day, offers: UnitData, assets: Integers, designated: Integers) -> Integers:
-    """Return designations, by asset, product, hour and interval, cut to each generator's room.
+def within_room(
+    day: Day, offers: UnitData | None, assets: Integers, designated: Integers
+) -> Integers:
+    """Return designations, by asset, product, hour and interval, cut to each resource's room.
 
-    That is its Economic Maximum Limit less its metered output. The slowest product is cut first.
+    A load's is what it consumes. That of a generator or demand response is its offered maximum
+    less what it gives. The slowest product is cut first.
     """
-    rows = numbered([day.network.assets[n] for n in assets])
-    entries = offers.entries(rows, [day.day])[EnergyMarket.REAL_TIME]
+    network, metered = day.network, day.profiles.quantities[assets]
+    if (reducing := avoids_losses(network)[assets]).any():
+        # An offer is without the avoided losses that settlement adds to a reduction.
+        metered[reducing] = scaled(metered[reducing], WHOLE, day.case.distribution_loss_factor)
     # A twelfth of a reading is rounded, which must not take from a unit that is exactly full.
-    output = scaled(day.profiles.quantities[assets], INTERVALS, _KILOWATT) * _KILOWATT
-    room = np.maximum(offers.values["eco_max_mw"][entries][..., None] - np.maximum(output, 0), 0)
-    cut = np.diff(np.minimum(designated.cumsum(axis=1), room[:, None]), axis=1, prepend=0)
-    limited = (entries != NONE) & day.network.of_kind(AssetKind.GENERATOR)[assets, None]
-    return np.where(limited[:, None, :, None], cut, designated)
+    output = scaled(metered, INTERVALS, _KILOWATT) * _KILOWATT
+    is_load = network.of_kind(AssetKind.LOAD, AssetKind.STORAGE_LOAD)[assets]
+    room = np.where(is_load[:, None, None], -output, designated.sum(axis=1))
+    if offers:
+        rows = numbered([network.assets[n] for n in assets])
+        entries = offers.entries(rows, [day.day])[EnergyMarket.REAL_TIME]
+        supplies = network.of_kind(AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)[assets, None]
+        unused = offers.values["eco_max_mw"][entries][..., None] - np.maximum(output, 0)
+        room = np.where((supplies & (entries != NONE))[..., None], unused, room)
+    held = np.minimum(designated.cumsum(axis=1), np.maximum(room, 0)[:, None])
+    return np.diff(held, axis=1, prepend=0)

@@ -33,10 +33,10 @@ class Sheet(DaySheet):
         self.assets = numbers(n for n, name in enumerate(network.assets) if name in given)
         """The numbers of the assets that the case designates."""
         names = [network.assets[n] for n in self.assets]
-        self.given = self.designated = filled(self._read(reserves.designations, names))
+        self.given = filled(self._read(reserves.designations, names))
         """By those assets, product, hour and interval. `designated` is what is paid for."""
-        if limits := reserves.offers.get("unit_offers"):
-            self.designated = within_room(energy, limits, self.assets, self.given)
+        limits = reserves.offers.get("unit_offers")
+        self.designated = within_room(energy, limits, self.assets, self.given)
         prices = self._read(reserves.prices, self.zones)
         self.unpriced: Flags = prices[:, 0] == MISSING
         self.prices = filled(prices)

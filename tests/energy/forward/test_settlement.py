@@ -77,12 +77,28 @@ def totals(result, code):
         ("assigned_at", "2024-06-30T13:59", 500),
         ("assigned_at", "2024-06-30T14:00", None),
         ("assigned_by", "A", 500),
+        ("start_minutes", 30, 500),
+        ("start_minutes", 31, None),
         ("ineligible_mw", 25, 425),  # 45 of its 70 MW are left: 40 of TMNSR, and 5 of TMOR
     ],
 )
 def test_an_assignment_counts_if_it_is_in_time_and_eligible(settle, column, value, credit):
     result = settle(forward_assignments=f"{ASSIGNED},{column} G1,{DAY},50,20,{value}")
     assert totals(result, "CREDIT").get("A") == credit
+
+
+@pytest.mark.parametrize(
+    ("sales", "credit"),
+    [
+        ("G1,2024-07-01T02:00,25,0 G1,2024-07-01T03:00,10,0", 425),  # 45 of 70 MW, all day
+        (f"G1,{AT},60,80", 450),  # only 20 of its 100 MW have no obligation, which leaves 50
+        (f"G1,{AT},60,120", 500),
+        ("G1,2024-06-30T23:00,60,0 G1,2024-07-02T00:00,60,0", 500),
+    ],
+)
+def test_what_supports_an_external_sale_is_not_eligible_that_day(settle, sales, credit):
+    result = settle(forward_external_sales=f"asset,hour_start,mw,cso_mw {sales}")
+    assert totals(result, "CREDIT") == {"A": credit, "B": 450}
 
 
 def test_a_slow_start_delivers_nothing_offline(settle):
@@ -105,6 +121,19 @@ def test_a_designation_is_cut_to_the_room_above_the_meter(settle):
     # G2 runs at 20 of 60 MW. So its 30 MW of TMSR is paid, and 10 of its 25 MW of TMOR.
     result = settle(prices="9,5,2", designated=[("G2", "30,0,25")]).to_dict()
     assert result["totals"]["B"]["RT_RESERVE_CREDIT"] == "290.00"
+
+
+def test_a_load_is_designated_no_more_than_it_consumes(settle):
+    # D1 takes 300 MW. So its 270 MW of TMNSR is paid, and 30 of its 50 MW of TMOR.
+    result = settle(prices="9,5,2", designated=[("D1", "0,270,50")]).to_dict()
+    assert result["totals"]["L1"]["RT_RESERVE_CREDIT"] == "1410.00"
+
+
+def test_demand_response_is_designated_no_more_than_it_has_yet_to_reduce(settle):
+    # It reduces 40 of 100 MW, before losses. So 50 MW of TMNSR is paid, and 10 of 30 MW of TMOR.
+    assets = TABLES["assets"].replace("G1,generator", "G1,demand_response")
+    given = {"meters": METERS | {"G1": 40}, "designated": [("G1", "0,50,30")], "assets": assets}
+    assert settle(prices="9,5,2", **given).to_dict()["totals"]["A"]["RT_RESERVE_CREDIT"] == "270.00"
 
 
 def test_an_hour_from_assignment_to_load(settle):
