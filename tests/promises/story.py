@@ -10,7 +10,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from bilaterals.operations import designating, windows
 from billing.models import Run
-from billing.operations import adjusting, replaying
+from billing.operations import adjusting, replaying, running
 from billing.rules import Ground
 from dasi.operations import publishing
 from dasi.operations.cancelling import cancel_day
@@ -277,6 +277,7 @@ def _settle_energy(m):
     corrected = energy.files(meters="asset,hour_start,mwh\nLOAD1,2019-01-31T17:00,-71")
     assign_reader(actor=m.analyst, asset="LOAD2", participant="Gamma", start=date(2019, 3, 1))
     readings.submit_readings(actor=m.reader, upload=read_uploads(corrected, UPLOADED))
+    running.run_now(actor=m.analyst, market="energy", month=JANUARY, day=date(2019, 1, 15))
     others = [billing.run(m, JANUARY, market) for market in ("ancillary", "reserves")]
     billing.issue(m, energy.run(m), *others)
 
