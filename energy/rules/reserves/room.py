@@ -35,4 +35,5 @@ def within_room(
         unused = offers.values["eco_max_mw"][entries][..., None] - np.maximum(output, 0)
         room = np.where((supplies & (entries != NONE))[..., None], unused, room)
     held = np.minimum(designated.cumsum(axis=1), np.maximum(room, 0)[:, None])
-    return np.diff(held, axis=1, prepend=0)
+    cut: Integers = np.diff(held, axis=1, prepend=0)
+    return cut
