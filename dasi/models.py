@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from django.db import models
 
 from dasi.rules.finality import NoticeKind, Posted, Results
+from dasi.rules.real_time import finality
 from market.calendar import HOUR
 from market.grid.terms import INTERVALS
 from market.rulebook import ENERGY, Provenance
@@ -318,6 +319,12 @@ class RealTimePublication(models.Model):
 
     def __str__(self) -> str:
         return f"real-time publication {self.pk}"
+
+    @property
+    def final_at(self) -> datetime | None:
+        """When its day's prices become final (III.2.9A)."""
+        times = RealTimePublication.objects.filter(day=self.day).values_list("entry__at", flat=True)
+        return finality.final_at(self.day, times[0])
 
     def content(self) -> dict[str, object]:
         """What the audit log holds of it."""

@@ -13,9 +13,9 @@ from dasi.models import MarketDay, Outcome, RealTimePublication, RealTimeReceipt
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.transactions import self_scheduled
 from dasi.rules.supply_mitigation.reoffers import financially_changed
-from dasi.tables.parts import Rows
+from dasi.tables.parts import BIDS, Rows
 from dasi.tables.real_time import declarations as tables
-from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_over
+from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_over, rebid
 from market.areas import AreaKind
 from market.calendar import DAY, EASTERN
 from market.grid.tables import LEAD_PARTICIPANTS
@@ -32,7 +32,7 @@ from settlement.loaders.months import month_rows
 _CARRIED = (
     *("settings", "requirements", "zonal_requirements", "storage", "energy_bids", "lines"),
     *("interfaces", "contingencies", "aggregates", "loss_factors", "external_limits"),
-    *("audited_claims", "audited_limits"),
+    *("audited_claims", "audited_limits", "transmission_storage"),
 )
 _LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name, tables.OFFER_DATA.name)
 """Once loaded, these hold on later days too."""
@@ -42,6 +42,12 @@ def day_ahead_outcome(day: date) -> Outcome | None:
     """Return the day-ahead market's published result for a day, if it has one."""
     found = MarketDay.objects.filter(day=day, publication__isnull=False).first()
     return found.current_publication.outcome if found else None
+
+
+def day_ahead_bids(day: date) -> Rows:
+    """Return the bids with which a day's published day-ahead market cleared."""
+    outcome = day_ahead_outcome(day)
+    return [row.values for row in frozen_case(outcome.run).read().rows(BIDS)] if outcome else []
 
 
 def period_end(day: date) -> datetime:
@@ -74,7 +80,10 @@ def case_rows(day: date, *, late: bool = True) -> dict[str, Rows]:
                 continue
             if name in (table.name for table in OFFERS):
                 changed = dict.fromkeys(financially_changed(found[name], rows), submitted) | changed
-        found[name] = laid_over(name, found[name], rows)
+        if submitted and name == BIDS:
+            found[name] = rebid(found[name], rows)
+        else:
+            found[name] = laid_over(name, found[name], rows)
     loaded = {row["asset"] for row in found[tables.LATE_REOFFERS.name]}
     found[tables.LATE_REOFFERS.name] += [
         {"asset": asset, "day": day, "submitted_at": changed[asset]}

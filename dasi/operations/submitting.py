@@ -41,7 +41,10 @@ if TYPE_CHECKING:
     from dasi.rules.inputs import DayAhead
 
 _PARTIES = ("participant", "reader")
-_NETWORK = ("settings", "lines", "aggregates", "loss_factors", "storage")
+_NETWORK = (
+    *("settings", "lines", "aggregates", "loss_factors", "storage"),
+    *("transmission_storage", "fee_specifications"),
+)
 _PART_COLUMNS = ("receipt_id", "table", "bidder", "name", "rows")
 _Sent = dict[str, list[Row]]
 
@@ -53,7 +56,7 @@ class Accepted(NamedTuple):
     warnings: list[Fault]
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     """Checked rows, ready to store."""
 
     parts: list[tuple[str, str, str, str]]
@@ -85,7 +88,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
     places = given.get("locations", ())
     rezoned = {row["location"]: row["reserve_zone"] for row in places if row.text("reserve_zone")}
 
-    def prepare() -> tuple[_Batch, dict[str, Rows], dict[str, Fault], list[Fault]]:
+    def prepare() -> tuple[Batch, dict[str, Rows], dict[str, Fault], list[Fault]]:
         check_changeable(day, audit.now())
         grid, sent, warnings = zones.zoned_grid(day.day), dict(given), list(upload.warnings)
         for place in grid["locations"]:
@@ -123,7 +126,7 @@ def load_tables(*, actor: User | None, day: MarketDay, upload: Case) -> Accepted
         check_changeable(day, now)
         warnings += check_participants(named)
         add_participants(named)
-        receipt = _store(now, actor, day, "day_ahead.loaded", batch)
+        receipt = store(now, actor, day, "day_ahead.loaded", batch)
         tell_replaced(receipt)
         if any(added.values()):
             store_grid(added, receipt.entry)
@@ -155,14 +158,14 @@ def submit(
 
     with arrivals.submission(in_order=True) as now:
         day.timing.require_open(now, "III.1.10.1A")
-        prepare = partial(_checked, day, name, sent, emptied)
+        prepare = partial(checked, day, name, sent, emptied)
         with audit.prepared(prepare, version, str(day)) as (_, batch):
             check_changeable(day, now)
-            receipt = _store(now, actor, day, "day_ahead.submitted", batch)
+            receipt = store(now, actor, day, "day_ahead.submitted", batch)
     return Accepted(receipt, upload.warnings)
 
 
-def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Batch:
+def checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> Batch:
     """Check a participant's submission beside its stored offers, and return what to store."""
     grid = grid_rows()
     own = {a for a, lead in leads_on(day.day).items() if lead == name}
@@ -172,6 +175,8 @@ def _checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> _Bat
     current = current_rows(day, own_scope(name, own) | Q(table__in=_NETWORK))
     ponds = current.get(("storage", "", ""), [])
     ponds[:] = [row for row in ponds if {row["asset"], row["pump"]} <= own]
+    fees = current.get(("fee_specifications", "", ""), [])
+    fees[:] = [row for row in fees if row["asset"] in own]
     emptied = [key for key in emptied if key[0] in OFFERED and current.pop(key, [])]
     if not (sent or emptied):
         raise Refusal("You have no such offer or bid to withdraw.")
@@ -245,7 +250,7 @@ def _check_with(
     return check(day.day, sent, {**by_table(kept), **grid})
 
 
-def _batch(sent: _Sent, emptied: Iterable[Key]) -> _Batch:
+def _batch(sent: _Sent, emptied: Iterable[Key]) -> Batch:
     grouped: dict[Key, Rows] = {key: [] for key in emptied}
     counts = Counter({key[0]: 0 for key in grouped})
     for table, rows in sent.items():
@@ -255,13 +260,20 @@ def _batch(sent: _Sent, emptied: Iterable[Key]) -> _Batch:
             grouped.setdefault(key_of(table, row.values), []).append(cells)
     parts = [Part(table=t, bidder=b, name=n, rows=rows) for (t, b, n), rows in grouped.items()]
     encoded = [(part.table, part.bidder, part.name, json.dumps(part.rows)) for part in parts]
-    return _Batch(encoded, counts, parts_digest(parts))
+    return Batch(encoded, counts, parts_digest(parts))
 
 
-def _store(
-    now: datetime, actor: User | None, day: MarketDay, action: str, batch: _Batch
+def store(
+    now: datetime,
+    actor: User | None,
+    day: MarketDay,
+    action: str,
+    batch: Batch,
+    participant: Participant | None = None,
 ) -> Receipt:
-    (parts, counts, digest), participant = batch, actor.participant if actor else None
+    """Store a batch under a receipt, which is the actor's participant's unless another is given."""
+    parts, counts, digest = batch
+    participant = participant or (actor.participant if actor else None)
     # The rows go first, since logging holds up every other writer until the commit.
     number = sql.next_id(Receipt._meta.db_table)
     sql.insert(Part._meta.db_table, _PART_COLUMNS, ((number, *part) for part in parts))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dasi.rules.products import BidKind, Product
 from dasi.tables.published import SOME_PRICE, STRIKES
 from market.grid.claims import AUDITED_CLAIMS
-from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
+from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, FEE, SOME_MW, UNIT_OFFERS
 from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
     ASSETS,
@@ -19,7 +19,7 @@ from market.grid.tables import (
 )
 from market.grid.terms import MWH, SHARE_PLACES, WHOLE
 from market.rulebook import ENERGY
-from market.tables import Choice, Column, Fixed, Instant, Name, Settings, Table, Text, YesNo
+from market.tables import Choice, Column, Date, Fixed, Instant, Name, Settings, Table, Text, YesNo
 from market.tables.columns import optional
 from market.tables.editions import rules_setting
 
@@ -214,6 +214,29 @@ CAPABILITIES = Table(
     key=["asset", "hour_start"],
     optional=True,
 )
+TRANSMISSION_STORAGE = Table(
+    "transmission_storage",
+    "The Nodes of storage that serves only as transmission. Nothing trades there (III.1.7.21).",
+    [location_column()],
+    key=["location"],
+    optional=True,
+)
+FEE_SPECIFICATIONS = Table(
+    "fee_specifications",
+    "The fees that a unit has on file (III.1.9.7). In their period, its day-ahead offer may ask "
+    "for each of them or for nothing. A unit with no row is not checked.",
+    [
+        asset_column(),
+        Column("first_day", Date(), "The first Operating Day of the period."),
+        Column("last_day", Date(), "Its last."),
+        Column("start_fee", FEE, "Its Start-Up Fee from cold."),
+        Column("no_load_fee", FEE, "Its No-Load Fee for an hour."),
+        optional("hot_start_fee", FEE, "If that is not `start_fee`."),
+        optional("intermediate_start_fee", FEE, "If that is not `start_fee`."),
+    ],
+    key=["asset", "first_day"],
+    optional=True,
+)
 
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, ZONED_LOCATIONS, ASSETS, OWNERSHIP, REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS),
@@ -225,5 +248,7 @@ TABLES: tuple[Table | Settings, ...] = (
         AUDITED_CLAIMS,
         AUDITED_LIMITS,
         CAPABILITIES,
+        TRANSMISSION_STORAGE,
+        FEE_SPECIFICATIONS,
     ),
 )

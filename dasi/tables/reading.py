@@ -22,6 +22,7 @@ from dasi.tables import declarations as tables
 from dasi.tables.fleet import read_fleet
 from dasi.tables.grid import read_grid
 from dasi.tables.limits import ancillary_faults, bid_faults
+from dasi.tables.on_file import fee_faults, transmission_storage_faults
 from dasi.tables.published import STRIKES
 from dasi.tables.requirements import read_requirements
 from dasi.tables.zones import with_reserve_zones
@@ -52,6 +53,7 @@ def day_ahead_from(case: Case) -> DayAhead:
         strikes=_strikes(case, hours),
         capabilities=_capabilities(case, hours, assets),
     )
+    case.faults += fee_faults(case, found)
     case.raise_faults()
     return found
 
@@ -92,7 +94,7 @@ def energy_from(case: Case, market: EnergyMarket) -> tuple[DayAhead, Flags]:
         external_limits=_external_limits(case, hours, locations),
     )
     case.faults += [*_off_the_network(grid, fleet, bids, assets), *_storage_faults(case, found)]
-    case.faults += _unowned(found)
+    case.faults += [*_unowned(found), *transmission_storage_faults(case, found)]
     return with_reserve_zones(case, found, hours), offered
 
 

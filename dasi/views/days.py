@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 from billing.views.shared import faults_of
 from dasi import queries
 from dasi.models import MarketDay, Part
-from dasi.operations import publishing, running, submitting
+from dasi.operations import publishing, running, standing, submitting
 from dasi.operations.reading import read_files
 from dasi.queries import SUPPLY
 from dasi.tables.declarations import SHARE
@@ -150,6 +150,9 @@ def _act(request: SignedIn, day: MarketDay) -> HttpResponse:
     user, posted = request.user, request.POST
     if "run" in posted:
         running.start_run(actor=user, day=day, **_typed(request, _BOUNDS))
+    elif "carry" in posted:
+        show_warnings(request, standing.carry_offers(actor=user, day=day))
+        messages.success(request, "Each participant whose offers were carried has a receipt.")
     elif "publish" in posted:
         run = queries.runs_for(user, day).first()
         if run is None or str(run.pk) != posted["publish"]:

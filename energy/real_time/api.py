@@ -9,7 +9,7 @@ from rest_framework import serializers
 from dasi.operations.reading import read_typed
 from dasi.operations.real_time import running, submitting
 from dasi.tables.parts import RESERVED
-from dasi.tables.real_time.parts import BY_ASSET
+from dasi.tables.real_time.parts import PARTICIPANTS
 from energy.real_time import publishing, queries
 from market.tables import Table
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, writes
@@ -51,7 +51,7 @@ class RealTimeDaySerializer(Answer):
 class RealTimeSubmissionSerializer(Body):
     """Re-offers and redeclarations. An offer replaces its asset's for the same hour."""
 
-    unit_offers, energy_offers, redeclarations = map(_rows, BY_ASSET)
+    unit_offers, energy_offers, redeclarations, energy_bids = map(_rows, PARTICIPANTS)
 
 
 class RealTimeFilesSerializer(CaseFiles):
@@ -114,6 +114,9 @@ class PublishRealTimeSerializer(Body):
     reason = BoundedText(
         LONGEST_TEXT, required=False, help_text="Needed to supersede. Every participant reads it."
     )
+    emergency_filing = serializers.BooleanField(
+        required=False, help_text="Needed to supersede prices that are final (III.2.9A)."
+    )
 
 
 class RealTimePublicationSerializer(Answer):
@@ -121,6 +124,10 @@ class RealTimePublicationSerializer(Answer):
 
     run = serializers.IntegerField(source="outcome.run_id")
     published_at = Time(source="entry.at")
+    final_at = Time(
+        allow_null=True,
+        help_text="Until then the day's prices are provisional. Null if first published later.",
+    )
     reason = serializers.CharField()
 
 
@@ -218,4 +225,4 @@ class Publications(Endpoint):
         """Publish the latest run, to participants and to settlement."""
         runs = queries.runs_for(call.user, queries.day_named(day))
         run = get_object_or_404(runs, pk=call.data["run"])
-        return publishing.publish(actor=call.user, run=run, reason=call.data.get("reason", ""))
+        return publishing.publish(actor=call.user, **{**call.data, "run": run})

@@ -5,18 +5,21 @@ from dasi.loaders.real_time_cases import case_files, case_version
 from dasi.models import RealTimePublication, RealTimeRun
 from dasi.operations.mitigated import tell_mitigated
 from energy.real_time.storing import Change, settlement_changes
-from market.calendar import is_on_the_hour
-from market.faults import Conflict
+from market.calendar import is_on_the_hour, show_time
+from market.faults import Conflict, Fault
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
 from registry.models import Role, User
 
 
-def publish(*, actor: User | None, run: RealTimeRun, reason: str = "") -> RealTimePublication:
+def publish(
+    *, actor: User | None, run: RealTimeRun, reason: str = "", emergency_filing: bool = False
+) -> RealTimePublication:
     """Publish a run as its day's real-time results, and store them for settlement.
 
-    One that supersedes an earlier publication needs a `reason`.
+    One that supersedes an earlier publication needs a `reason`, and once the prices are final an
+    `emergency_filing`.
     """
     require(actor, Role.AUCTIONEER)
     if run.status != "cleared":
@@ -43,6 +46,12 @@ def publish(*, actor: User | None, run: RealTimeRun, reason: str = "") -> RealTi
         return why, settlement_changes(run, earlier)
 
     with audit.prepared(prepare, case_version) as (now, (why, changes)):
+        last = RealTimePublication.objects.filter(day=run.day).last()
+        if last and (final := last.final_at) and now >= final:
+            if not emergency_filing:
+                message = f"The prices have been final since {show_time(final)}"
+                raise Conflict([Fault(f"{message}, but for an emergency filing", rule="III.2.9A")])
+            why = f"Under an emergency filing: {why}"
         publication = RealTimePublication(day=run.day, outcome=run.outcome, reason=why)
         details, subject = publication.content(), subject_of(run.day)
         publication.entry = audit.record(now, actor, "real_time.published", subject, **details)

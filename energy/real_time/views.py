@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from billing.loaders.inputs import load_files
 from billing.views.shared import faults_of
 from dasi.loaders.real_time import RealTimeCase
-from dasi.loaders.real_time_cases import day_ahead_outcome, period_end, period_end
+from dasi.loaders.real_time_cases import day_ahead_outcome, period_end
 from dasi.operations.reading import read_typed
 from dasi.operations.real_time import running, submitting
 from dasi.tables.real_time.declarations import REDECLARATIONS
@@ -52,6 +52,7 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
         "faults": faults_of(refusal) if refusal else [],
         "receipts": lists.ReceiptList(request, receipts, prefix="receipts-"),
         "publications": list(queries.publications(found)),
+        "now": audit.now(),
         "follows_day_ahead": day_ahead_outcome(found) is not None,
         **(_running(request, found) if user.is_iso else _offering(found)),
     }
@@ -83,7 +84,8 @@ def _act(request: SignedIn, day: date) -> HttpResponse:
             raise Refusal("That is not the latest run. Review this one.")
         if not posted.get("sure"):
             raise Refusal("Tick the box to confirm.")
-        publishing.publish(actor=user, run=run, reason=posted.get("reason", ""))
+        reason, filed = posted.get("reason", ""), "emergency_filing" in posted
+        publishing.publish(actor=user, run=run, reason=reason, emergency_filing=filed)
         messages.success(request, "The day is published, and settlement has it.")
     else:
         taken = _take(request, day)

@@ -40,6 +40,10 @@ REOFFER_PERIOD_END = Parameter("end of the Re-Offer Period", "III.1.10.9(a)", Da
 REOFFER_MINUTES = Parameter(
     "minutes by which a re-offer leads its hour", "III.1.10.9(c)", Dated(30)
 )
+TRANSACTION_MINUTES = Parameter(
+    "minutes by which a transaction's change leads its hour", "III.1.10.9(b)", Dated(60)
+)
+FINAL_PRICE_BUSINESS_DAYS = Parameter("business days to final prices", "III.2.9A", Dated(5))
 NOTICE_TIME = Parameter("deadline to call results provisional", "III.2.9B(a)", Dated(time(0, 1)))
 CORRECTION_BUSINESS_DAYS = Parameter("business days to correct results", "III.2.9B(b)", Dated(3))
 FILING_BUSINESS_DAYS = Parameter("business days for an emergency filing", "III.2.9B(b)", Dated(5))

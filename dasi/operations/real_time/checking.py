@@ -5,7 +5,7 @@ from datetime import date
 
 from dasi.rules.real_time.inputs import STEP
 from dasi.tables.declarations import RESERVE_COLUMNS
-from dasi.tables.parts import Rows
+from dasi.tables.parts import BIDS, Rows
 from dasi.tables.real_time.parts import OFFERS, STORED_TABLES, outlasting
 from market.calendar import day_bounds, day_hours, operating_day
 from market.faults import Fault, Refusal
@@ -18,6 +18,7 @@ Sent = dict[str, list[Row]]
 _TIMES = {
     "demand": "interval_start",
     "requirements": "hour_start",
+    "energy_bids": "hour_start",
     **{each.name: "hour_start" for each in OFFERS},
 }
 
@@ -45,7 +46,7 @@ def _outside(day: date, sent: Sent) -> Iterator[Fault]:
 
 def check(day: date, sent: Sent, stored: Mapping[str, Rows]) -> None:
     """Raise `Refusal` unless the `sent` rows make a sound case with those that they leave."""
-    from dasi.tables.real_time.reading import real_time_from
+    from dasi.tables.real_time.reading import NO_UNIT, real_time_from
     from dasi.tables.real_time.settlement import read_for_settlement
 
     kept = dict(stored)
@@ -66,7 +67,9 @@ def check(day: date, sent: Sent, stored: Mapping[str, Rows]) -> None:
         case.raise_faults()
         read_for_settlement(case, real_time_from(case))
     except Refusal as refusal:
-        raise Refusal(map(case.locate, refusal.faults)) from None
+        # Bids have been read by then, and their participant need not have a unit.
+        if sent.keys() != {BIDS} or list(refusal.faults) != [NO_UNIT]:
+            raise Refusal(map(case.locate, refusal.faults)) from None
 
 
 def _no_demand(day: date, sent: Sent, kept: Mapping[str, Rows]) -> Rows:

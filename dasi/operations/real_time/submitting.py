@@ -12,11 +12,20 @@ from dasi.loaders.cases import submitters
 from dasi.loaders.real_time import reofferers, subject_of
 from dasi.loaders.real_time_cases import case_rows, case_version, day_ahead_outcome, period_end
 from dasi.models import RealTimeReceipt
+from dasi.operations import reading
 from dasi.operations.real_time.checking import Sent, check, place_in_day
+from dasi.operations.real_time.rebids import check_rebids
 from dasi.operations.real_time.reoffers import as_reoffers, check_in_time
 from dasi.operations.thresholds import check_late_fees, check_thresholds
-from dasi.tables.parts import Rows
-from dasi.tables.real_time.parts import BY_ASSET, MONITORS, OFFERS, STORED_TABLES, cells_of
+from dasi.tables.parts import BIDS, Rows
+from dasi.tables.real_time.parts import (
+    BY_ASSET,
+    MONITORS,
+    OFFERS,
+    PARTICIPANTS,
+    STORED_TABLES,
+    cells_of,
+)
 from market.faults import Conflict, Fault, Refusal
 from market.grid.tables import GRID_KEYS
 from market.grid.terms import EnergyMarket
@@ -31,6 +40,7 @@ from registry.models import Role, User
 from registry.models.people import BIDDING_ROLES
 
 SENT = {table.name: table for table in alone(STORED_TABLES.values())}
+SENT[BIDS] = reading.SENT[BIDS]
 MOST_ROWS = 100_000
 """What a participant may send for a day, in all."""
 _KEPT_ELSEWHERE = {"prices": "settlement", **dict.fromkeys(MONITORS, "the market monitor")}
@@ -78,6 +88,8 @@ class Prepared(NamedTuple):
 def prepare_tables(day: date, upload: Case) -> Prepared:
     """Check staff's tables beside the day's stored rows. It writes nothing."""
     sent, kept, warnings = _rows_of(upload), case_rows(day), list(upload.warnings)
+    if unnamed := [row for row in sent.get(BIDS, ()) if not row["participant"]]:
+        raise Refusal(row.fault("participant", "say whose bid this is") for row in unnamed)
     places = sent.get("locations", ())
     given = {row["location"]: row["reserve_zone"] for row in places if row.text("reserve_zone")}
     for row in kept["locations"]:
@@ -139,7 +151,7 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
     require(actor, *BIDDING_ROLES)
     assert actor.participant is not None
     name, sent = actor.participant.name, _rows_of(upload)
-    if others := [table for table in sent if table not in BY_ASSET]:
+    if others := [table for table in sent if table not in PARTICIPANTS]:
         raise Refusal(Fault("only the ISO loads this table", table) for table in others)
     own = RealTimeReceipt.objects.filter(day=day, participant=actor.participant)
 
@@ -150,11 +162,13 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
                 message = f"re-offers begin once the day-ahead market has published {day}"
                 raise Conflict([Fault(message, rule="III.1.10.9(a)")])
             led = {asset for asset, lead in leads_on(day).items() if lead == name}
-            kept = _seen_by(case_rows(day), led)
+            kept = _seen_by(case := case_rows(day), led)
             senders = (*submitters(day).items(), *reofferers(day).items())
             unread = {asset for asset, names in senders if names != {name}}
             rows = as_reoffers(day, sent, kept, now, unread)
             check_in_time(day, rows, now)
+            if BIDS in rows:
+                check_rebids(day, name, rows[BIDS], case[BIDS], now)
             earlier = sum(sum(each.values()) for each in own.values_list("tables", flat=True))
             if earlier + sum(map(len, rows.values())) > MOST_ROWS:
                 raise Refusal(f"A participant may send at most {MOST_ROWS:,} rows for a day.")
@@ -175,7 +189,8 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
 
 def _seen_by(case: Mapping[str, Rows], assets: Collection[str]) -> dict[str, Rows]:
     """Return a case with no asset but those, so that another's is as unknown as a misspelt one."""
-    seen = {name: case[name] for name in ("settings", "locations", "requirements")}
+    shared = ("settings", "locations", "requirements", "transmission_storage")
+    seen = {name: case[name] for name in shared}
     for name in ("assets", "ownership", *BY_ASSET):
         seen[name] = [row for row in case[name] if row["asset"] in assets]
     seen["assets"] = [row | {"paired_with": None} for row in seen["assets"]]

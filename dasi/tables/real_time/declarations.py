@@ -166,7 +166,7 @@ SHARED = (
     *(ZONED_LOCATIONS, AUDITED_CLAIMS, AUDITED_LIMITS),
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
-    day_ahead.CONTINGENCIES,
+    *(day_ahead.CONTINGENCIES, day_ahead.TRANSMISSION_STORAGE),
     *(day_ahead.EXTERNAL_LIMITS, day_ahead.ZONAL_REQUIREMENTS, *LEVEL_TABLES),
 )
 """Those that are just as in a day-ahead case."""

@@ -1,17 +1,20 @@
 """The real-time tables as the server takes them, and how later rows replace earlier ones."""
 
 from collections.abc import Iterable, Mapping
+from datetime import UTC
 from typing import Any
 
 from dasi.tables.mitigation import LEVEL_TABLES
-from dasi.tables.parts import Rows
+from dasi.tables.parts import BIDS, Rows
 from dasi.tables.real_time.declarations import REDECLARATIONS, TABLES
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.tables import Settings, Table
 
 OFFERS = (UNIT_OFFERS, ENERGY_OFFERS)
 BY_ASSET = (*(each.name for each in OFFERS), REDECLARATIONS.name)
-"""The tables that a participant may send. Their rows add to those that are stored."""
+"""The tables whose rows add to those that are stored, whoever sends them."""
+PARTICIPANTS = (*BY_ASSET, BIDS)
+"""The tables that a participant may send."""
 MONITORS = tuple(each.name for each in LEVEL_TABLES)
 # Long tables are read as rows here, since each row is kept, and a fault must name its line.
 STORED_TABLES: dict[str, Table | Settings] = {
@@ -25,6 +28,17 @@ STORED_TABLES: dict[str, Table | Settings] = {
 def laid_over(table: str, earlier: Rows, later: Rows) -> Rows:
     """Return a table's rows once `later` has been sent."""
     return [*outlasting(table, earlier, later), *later]
+
+
+def bid_hour(row: Mapping[str, Any]) -> tuple[object, ...]:
+    """Return what the blocks of one bid in one hour have in common."""
+    return row["participant"], row["bid"], row["hour_start"].astimezone(UTC)
+
+
+def rebid(earlier: Rows, later: Rows) -> Rows:
+    """Return `energy_bids` once a participant has sent `later`, for some hours of some bids."""
+    replaced = set(map(bid_hour, later))
+    return [*(row for row in earlier if bid_hour(row) not in replaced), *later]
 
 
 def outlasting(table: str, earlier: Rows, later: Iterable[Mapping[str, Any]]) -> Rows:

@@ -23,6 +23,7 @@ from market.faults import Fault
 from market.grid.terms import EnergyMarket
 from market.tables import Case, Row
 
+NO_UNIT = Fault("a case needs at least one unit", "unit_offers")
 _DAY_AHEAD_ONLY = (BidKind.FIXED, BidKind.INCREMENT, BidKind.DECREMENT)
 
 
@@ -115,7 +116,7 @@ def _demand(case: Case, hourly: DayAhead) -> tuple[list[datetime], dict[str, Int
     if not case.rows(tables.DEMAND):
         case.faults.append(Fault("a case needs at least one interval", tables.DEMAND.name))
     if not hourly.fleet.names:
-        case.faults.append(Fault("a case needs at least one unit", "unit_offers"))
+        case.faults.append(NO_UNIT)
     if len(case.faults) > before:
         return [], {}
     first, last = min(map(min, rows.values())), max(map(max, rows.values()))
