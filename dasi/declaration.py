@@ -106,6 +106,7 @@ def _dispatch(case: Case, progress: Stages) -> Output:
     from dasi.output.supply_mitigation import with_mitigation
     from dasi.output.withholding_impact import with_impacts
     from dasi.rules.real_time.market import dispatch_real_time
+    from dasi.rules.real_time.slow_units import with_slow_units
     from dasi.rules.withholding_impact import real_time_impacts, restored_real_time
     from dasi.tables.monitor_reading import read_withheld_output
     from dasi.tables.real_time.monitor import read_monitor_inputs
@@ -113,6 +114,8 @@ def _dispatch(case: Case, progress: Stages) -> Output:
     from dasi.tables.real_time.settlement import read_for_settlement
 
     inputs = real_time_from(case)
+    if case.settings["commit_slow_units"]:
+        inputs = with_slow_units(inputs)
     monitor, ties = read_monitor_inputs(case, inputs), read_for_settlement(case, inputs)
     withheld = read_withheld_output(case, inputs.hourly)
     result = dispatch_real_time(inputs, progress("Dispatching"), monitor)

@@ -221,6 +221,27 @@ TRANSMISSION_STORAGE = Table(
     key=["location"],
     optional=True,
 )
+HISTORIC_OFFERS = Table(
+    "historic_offers",
+    "Generators' and imports' real-time blocks in the same month of last year. They give the "
+    "Demand Reduction Threshold Price, unless `settings` states it. Sum them by price if you like.",
+    [Column("price", LMP, "In $/MWh."), Column("mw", POOL_MW, "The block's size.")],
+    optional=True,
+)
+_POSITIVE = replace(LMP, minimum=1)
+THRESHOLD_TERMS = Table(
+    "threshold_terms",
+    "One row, for `historic_offers`. Fitting the sample with an exponential is our reading.",
+    [
+        Column("sample_from", _POSITIVE, "The lowest price to fit, in $/MWh."),
+        Column("sample_to", _POSITIVE, "The highest."),
+        Column("gas_then", _POSITIVE, "That month's index of natural gas, in $/MMBtu."),
+        Column("oil_then", _POSITIVE, "And of heating oil. The lesser counts."),
+        Column("gas_now", _POSITIVE, "This month's index of natural gas."),
+        Column("oil_now", _POSITIVE, "And of heating oil."),
+    ],
+    optional=True,
+)
 FEE_SPECIFICATIONS = Table(
     "fee_specifications",
     "The fees that a unit has on file (III.1.9.7). In their period, its day-ahead offer may ask "
@@ -250,5 +271,7 @@ TABLES: tuple[Table | Settings, ...] = (
         CAPABILITIES,
         TRANSMISSION_STORAGE,
         FEE_SPECIFICATIONS,
+        HISTORIC_OFFERS,
+        THRESHOLD_TERMS,
     ),
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from dasi.rules.inputs import Fleet
 from dasi.tables.limits import self_schedule_faults, supply_faults
+from dasi.tables.threshold_price import read_threshold_price
 from market.calendar import day_hours, days_from, operating_day, show_hour
 from market.exact import Flags, Integers
 from market.faults import Fault, Refusal
@@ -68,7 +69,7 @@ def read_fleet(
             np.minimum(values[column], values["eco_max_mw"], out=values[column])
     prices = blocks.values["price"][curves]
     # The Demand Reduction Threshold Price, III.1.10.1A(e)(ii).
-    if (threshold := case.settings["demand_reduction_threshold"]) is not None:
+    if (threshold := read_threshold_price(case)) is not None:
         reducing = np.array([assets[n].kind is AssetKind.DEMAND_RESPONSE for n in names], bool)
         prices[reducing] = np.maximum(prices[reducing], threshold)
     return Fleet(names, values, blocks.values["mw"][curves], prices), terms != NONE

@@ -37,6 +37,8 @@ class Plan(NamedTuple):
     """By unit and hour, its day-ahead MWh."""
     pumped: Integers
     """By unit and hour, what its pump's day-ahead schedule adds to its pond."""
+    added: Sequence[tuple[int, int, int]] = ()
+    """Each run committed after the day-ahead market: its unit, first interval and length."""
 
 
 class OfferData(NamedTuple):

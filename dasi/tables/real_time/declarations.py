@@ -31,6 +31,12 @@ SETTINGS = day_ahead.SETTINGS.extended(
         "How long an External Transaction's schedule stands: 5, 15, 30 or 60.",
         5,
     ),
+    optional(
+        "commit_slow_units",
+        YesNo(),
+        "First add the slow units that meet each hour's peak `demand` and reserve at least cost.",
+        False,
+    ),
 )
 DEMAND = Table(
     "demand",
@@ -167,6 +173,7 @@ SHARED = (
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
     *(day_ahead.CONTINGENCIES, day_ahead.TRANSMISSION_STORAGE),
+    *(day_ahead.HISTORIC_OFFERS, day_ahead.THRESHOLD_TERMS),
     *(day_ahead.EXTERNAL_LIMITS, day_ahead.ZONAL_REQUIREMENTS, *LEVEL_TABLES),
 )
 """Those that are just as in a day-ahead case."""

@@ -30,6 +30,8 @@ def read_monitor_inputs(case: Case, inputs: RealTime) -> MonitorInputs | None:
             if seconds > 0:
                 decision = Decision(names.index(row["asset"]), seconds, reliability)
                 decisions[(start - first) // STEP].append(decision)
+    for unit, interval, length in inputs.plan.added:
+        decisions[interval].append(Decision(unit, length * STEP.seconds))
     late = {
         (row["asset"], hour)
         for row in case.rows(LATE_REOFFERS)

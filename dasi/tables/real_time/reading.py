@@ -37,6 +37,9 @@ def real_time_from(case: Case) -> RealTime:
         case.raise_faults()
     least, most, declared = _limits(case, hourly, intervals)
     plan = read_plan(case, hourly, intervals)
+    if plan.stated and case.settings["commit_slow_units"]:
+        message = "commitments already says which units are online"
+        case.faults.append(case.settings.fault("commit_slow_units", message))
     offer_data, loads = read_offer_data(case, hourly)
     found = RealTime(
         hourly=hourly,
