@@ -102,7 +102,7 @@ DAY_AHEAD = Market(
 
 
 def _dispatch(case: Case, progress: Stages) -> Output:
-    from dasi.output.real_time import published, records, terminal, units
+    from dasi.output.real_time import final_state, published, records, terminal, units
     from dasi.output.supply_mitigation import with_mitigation
     from dasi.output.withholding_impact import with_impacts
     from dasi.rules.real_time.market import dispatch_real_time
@@ -111,6 +111,7 @@ def _dispatch(case: Case, progress: Stages) -> Output:
     from dasi.tables.monitor_reading import read_withheld_output
     from dasi.tables.real_time.monitor import read_monitor_inputs
     from dasi.tables.real_time.reading import real_time_from
+    from dasi.tables.real_time.results import FINAL_STATE
     from dasi.tables.real_time.settlement import read_for_settlement
 
     inputs = real_time_from(case)
@@ -124,7 +125,10 @@ def _dispatch(case: Case, progress: Stages) -> Output:
         show=partial(terminal.show_result, result),
         names=terminal.explainable(result),
         warnings=terminal.warnings_of(result),
-        server_files=lambda: {units.REASONS: units.reasons_text(result)},
+        server_files=lambda: {
+            units.REASONS: units.reasons_text(result),
+            f"{FINAL_STATE.name}.csv": final_state.final_state_text(result),
+        },
     )
     if withheld:
         whole, stage = restored_real_time(inputs, withheld), "Dispatching without withholding"

@@ -63,7 +63,7 @@ def gather(month: date) -> Inputs:
     tables[_TO_DATE] = to_date_rows(month, resources) if tables["scarcity"] else []
     files = table_files(carried | {name: rows for name, rows in tables.items() if rows}, TABLES)
     if tables["scarcity"]:
-        files |= performance_file(month)
+        files |= performance_file(month, tables["scarcity"])
     if rulebook.PEAK_ENERGY_RENT in edition.parts:
         _add_rent(files, tables, month)
     return CapacityInputs(files, month)

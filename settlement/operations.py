@@ -22,7 +22,7 @@ from registry.loaders.participants import add_participants, check_participants, 
 from registry.loaders.positions import load_positions
 from registry.loaders.series import SeriesChange, last_stored
 from registry.models import Participant, Role, User
-from settlement.loaders import relief
+from settlement.loaders import real_time, relief
 from settlement.loaders.held import (
     BY_INTERVAL,
     BY_NAME,
@@ -77,7 +77,11 @@ def load_inputs(
 
     def prepare() -> tuple[list[Fault], TableChanges, dict[str, SeriesChange]]:
         by_name = {name: SeriesChange(f"{MARKET}.{name}", each) for name, each in series.items()}
-        return check_participants(named), TableChanges(MARKET, tables), by_name
+        whole, warnings = {}, check_participants(named)
+        for held, rows in tables.items():
+            whole[held], kept = real_time.SOURCE.with_published(MARKET, held, rows)
+            warnings += kept
+        return warnings, TableChanges(MARKET, whole), by_name
 
     if preview:
         with audit.snapshot():

@@ -8,6 +8,7 @@ from django.db.models import Max
 
 from dasi.loaders.cases import frozen_case
 from dasi.loaders.levels import monitor_rows
+from dasi.loaders.real_time import published_outcome, result_rows
 from dasi.loaders.zones import zoned_grid
 from dasi.models import MarketDay, Outcome, RealTimePublication, RealTimeReceipt
 from dasi.rules.products import BidKind
@@ -16,6 +17,7 @@ from dasi.rules.supply_mitigation.reoffers import financially_changed
 from dasi.tables.parts import BIDS, Rows
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_over, rebid
+from dasi.tables.real_time.results import FINAL_STATE
 from market.areas import AreaKind
 from market.calendar import DAY, EASTERN
 from market.grid.tables import LEAD_PARTICIPANTS
@@ -101,6 +103,8 @@ def case_files(day: date) -> dict[str, str]:
     for row in month_rows(day.replace(day=1))["zones"]:
         if row["kind"] == AreaKind.REST_OF_POOL:
             settings["system_zone"] = row["zone"]
+    state = tables.INITIAL_STATE.name
+    found[state] = list({row["asset"]: row for row in _left(day, found) + found[state]}.values())
     needed = {t.name: found[t.name] for t in tables.TABLES if found[t.name] or not t.optional}
     return table_files(needed, tables.TABLES)
 
@@ -108,6 +112,13 @@ def case_files(day: date) -> dict[str, str]:
 def case_version() -> object:
     """Return a value that changes whenever a case may have, since so many records make one."""
     return AuditEntry.objects.aggregate(last=Max("number"))["last"]
+
+
+def _left(day: date, case: dict[str, Rows]) -> Rows:
+    """Return where the day before's published dispatch left each unit, if this one follows on."""
+    first = min((row["interval_start"] for row in case[tables.DEMAND.name]), default=None)
+    before = published_outcome(day - DAY)
+    return list(result_rows(before, FINAL_STATE)) if before and before.run.end == first else []
 
 
 def _carried(outcome: Outcome, assets: Rows) -> dict[str, Rows]:

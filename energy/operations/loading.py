@@ -13,6 +13,7 @@ from dasi.loaders.published import AWARDS, PRICES
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders import MARKET
 from energy.loaders.ancillary import days_as_published
+from energy.loaders.real_time import with_published
 from energy.loaders.tables import BY_NAME, FORWARD_TABLES, MONTHLY_TABLES
 from energy.operations.corrected import check_corrections_in_time
 from energy.operations.published import check_published_days
@@ -122,9 +123,11 @@ def load_inputs(
         forward.check_assurance(upload.rows("forward_bilaterals"))
         check_unmoved(grid["assets"])
         check_owners(case.designations, case.ownership)
-        monthly = TableChanges(
-            MARKET, _without_published(tables, upload) | forward.with_other_days(forward_rows)
-        )
+        whole = {}
+        for held, rows in _without_published(tables, upload).items():
+            whole[held], kept = with_published(MARKET, held, dict(rows))
+            warnings += kept
+        monthly = TableChanges(MARKET, whole | forward.with_other_days(forward_rows))
         zones = TableChanges(reserve_zones.MARKET, reserve_zones.uploaded_zones(upload, months))
         hourly = checked_changes({**series, **reserve_series})
         offers = OfferChanges(units, _offer_days(months, series))

@@ -14,7 +14,16 @@ from energy.real_time import publishing, queries
 from market.tables import Table
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, writes
 from registry.api.errors import fault_record
-from registry.api.fields import Answer, Body, BoundedInteger, BoundedText, Items, Keyword, Time
+from registry.api.fields import (
+    Answer,
+    Body,
+    BoundedInteger,
+    BoundedText,
+    Flag,
+    Items,
+    Keyword,
+    Time,
+)
 from registry.api.parsers import Upload
 from registry.api.schema import FaultSerializer
 from registry.api.tables import Day, row_body
@@ -116,6 +125,9 @@ class PublishRealTimeSerializer(Body):
     )
     emergency_filing = serializers.BooleanField(
         required=False, help_text="Needed to supersede prices that are final (III.2.9A)."
+    )
+    overwrite = Flag(
+        required=False, help_text="Replace values that an analyst loaded. A refusal names them."
     )
 
 

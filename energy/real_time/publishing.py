@@ -4,22 +4,30 @@ from dasi.loaders.real_time import result_record, subject_of
 from dasi.loaders.real_time_cases import case_files, case_version
 from dasi.models import RealTimePublication, RealTimeRun
 from dasi.operations.mitigated import tell_mitigated
+from energy.real_time.overwriting import check_overwrites
 from energy.real_time.storing import Change, settlement_changes
 from market.calendar import is_on_the_hour, show_time
 from market.faults import Conflict, Fault
 from registry import arrivals, audit
 from registry.access import require
 from registry.guards import written
+from registry.loaders.series import SeriesChange
 from registry.models import Role, User
 
 
 def publish(
-    *, actor: User | None, run: RealTimeRun, reason: str = "", emergency_filing: bool = False
+    *,
+    actor: User | None,
+    run: RealTimeRun,
+    reason: str = "",
+    emergency_filing: bool = False,
+    overwrite: bool = False,
 ) -> RealTimePublication:
     """Publish a run as its day's real-time results, and store them for settlement.
 
     One that supersedes an earlier publication needs a `reason`, and once the prices are final an
-    `emergency_filing`.
+    `emergency_filing`. One that would replace values that an analyst loaded raises `Overwrites`,
+    naming them, unless `overwrite` is set.
     """
     require(actor, Role.AUCTIONEER)
     if run.status != "cleared":
@@ -43,7 +51,12 @@ def publish(
         if case_files(run.day) != run.files:
             raise Conflict("The day's tables or the registry have changed. Run it again.")
         why = written(reason, "reason") if earlier or reason.strip() else ""
-        return why, settlement_changes(run, earlier)
+        changes = settlement_changes(run, earlier)
+        if not overwrite:
+            check_overwrites(
+                run, last, (each for each in changes if isinstance(each, SeriesChange))
+            )
+        return why, changes
 
     with audit.prepared(prepare, case_version) as (now, (why, changes)):
         last = RealTimePublication.objects.filter(day=run.day).last()

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from operator import itemgetter
 
-from billing.loaders.inputs import Held, Rows, held_rows, load_files
+from billing.loaders.inputs import Held, Rows, load_files
 from billing.models import InputVersion
 from billing.operations.storing import TableChanges
-from dasi.loaders.real_time import RealTimeCase, as_rows, result_rows
+from dasi.loaders.real_time import RealTimeCase, result_rows
 from dasi.loaders.real_time_cases import day_ahead_outcome
 from dasi.models import RealTimeOutcome, RealTimeRun
 from dasi.tables.real_time.parts import OFFERS
-from dasi.tables.real_time.results import SIMULATED_PERFORMANCE
 from energy.loaders import MARKET
+from energy.loaders.real_time import KEYS, resource_parts, stored_rows
 from energy.loaders.tables import BY_NAME
 from energy.reserves import stored as reserves
 from energy.rules.inputs import INTERVAL, STEPS
@@ -22,24 +22,18 @@ from market.grid.series import RESERVE_KINDS, RT_PRICES
 from market.grid.tables import ASSETS, DISPATCH, PRICES, ZONED_LOCATIONS
 from market.grid.terms import Asset, EnergyMarket, Location
 from market.series import MISSING, Series
-from market.tables import Case, Settings, Table, read_stored
+from market.tables import Case, read_stored
 from market.tables.typed import typed
 from registry.loaders.offers import OfferChanges
 from registry.loaders.series import SeriesChange, load_series
 from settlement.loaders import held as capacity
 from settlement.loaders.months import month_rows
-from settlement.tables.scarcity import PERFORMANCE, SCARCITY
+from settlement.tables.scarcity import SCARCITY
 
 Change = SeriesChange | OfferChanges | TableChanges
 _LONG = (PRICES, DISPATCH, tables.EXTERNAL_SCHEDULES, *reserves.LONG)
 _REPLACED = (DISPATCH.name, tables.EXTERNAL_SCHEDULES.name, *RESERVE_KINDS["reserve_designations"])
 """In these, no value means that nothing was asked for, so one from before must not remain."""
-_KEYS = {
-    "shutdowns": ("asset", "at"),
-    "declarations": ("kind", "hour_start", "region"),
-    "import_offers": ("participant", "location", "hour_start"),
-    PERFORMANCE.name: ("resource", "interval_start"),
-}
 
 
 def settlement_changes(run: RealTimeRun, earlier: RealTimeOutcome | None) -> list[Change]:
@@ -52,14 +46,14 @@ def settlement_changes(run: RealTimeRun, earlier: RealTimeOutcome | None) -> lis
     case.raise_faults()
     assets = {each.asset: each for each in typed(case, ASSETS, Asset)}
     logged = {
-        held: {run.day.replace(day=1): _merged(MARKET, held, held.table, run, earlier)}
-        for held in (BY_NAME[name] for name in _KEYS if name in BY_NAME)
+        held: {run.day.replace(day=1): _merged(held, run, earlier)}
+        for held in (BY_NAME[name] for name in KEYS if name in BY_NAME)
     }
     return [
         *_series(case, assets, run),
         _offers(case, assets, run),
         _table_changes(MARKET, logged),
-        _scarcity(run, earlier),
+        _scarcity(run),
     ]
 
 
@@ -105,17 +99,13 @@ def _offers(case: Case, assets: Mapping[str, Asset], run: RealTimeRun) -> OfferC
     return changes
 
 
-def _scarcity(run: RealTimeRun, earlier: RealTimeOutcome | None) -> TableChanges:
-    month = run.day.replace(day=1)
-    scarcity, performance = (capacity.BY_NAME[each.name] for each in (SCARCITY, PERFORMANCE))
-    scarce = list(result_rows(run.outcome, SCARCITY))
-    provided = _merged(capacity.MARKET, performance, SIMULATED_PERFORMANCE, run, earlier)
-    if scarce:
-        _check_names(month_rows(month), scarce, provided)
-    stored = _stored(capacity.MARKET, scarcity, run)
+def _scarcity(run: RealTimeRun) -> TableChanges:
+    month, held = run.day.replace(day=1), capacity.BY_NAME[SCARCITY.name]
+    if scarce := list(result_rows(run.outcome, SCARCITY)):
+        _check_names(month_rows(month), scarce, resource_parts(run))
+    stored = stored_rows(capacity.MARKET, held, month)
     others = [row for row in stored if not run.start <= row["interval_start"] < run.end]
-    rows = {scarcity: {month: [*others, *scarce]}, performance: {month: provided}}
-    return _table_changes(capacity.MARKET, rows)
+    return _table_changes(capacity.MARKET, {held: {month: [*others, *scarce]}})
 
 
 def _check_names(known: Mapping[str, Rows], scarce: Rows, provided: Rows) -> None:
@@ -133,24 +123,14 @@ def _check_names(known: Mapping[str, Rows], scarce: Rows, provided: Rows) -> Non
         raise Conflict(faults)
 
 
-def _merged(
-    market: str,
-    held: Held,
-    table: Table | Settings,
-    run: RealTimeRun,
-    earlier: RealTimeOutcome | None,
-) -> Rows:
+def _merged(held: Held, run: RealTimeRun, earlier: RealTimeOutcome | None) -> Rows:
     """Return a month's rows, with a run's in place of the earlier result's. An analyst's stand."""
+    table, stored = held.table, stored_rows(MARKET, held, run.day.replace(day=1))
     superseded = {tuple(row.items()) for row in result_rows(earlier, table)} if earlier else set()
-    kept = [row for row in _stored(market, held, run) if tuple(row.items()) not in superseded]
-    key = itemgetter(*_KEYS[held.table.name])
+    kept = [row for row in stored if tuple(row.items()) not in superseded]
+    key = itemgetter(*KEYS[held.table.name])
     taken = set(map(key, kept))
     return [*kept, *(row for row in result_rows(run.outcome, table) if key(row) not in taken)]
-
-
-def _stored(market: str, held: Held, run: RealTimeRun) -> Rows:
-    own = Held(as_rows(held.table), held.by)
-    return held_rows(market, [own], run.day.replace(day=1))[held.table.name]
 
 
 def _table_changes(market: str, rows: Mapping[Held, Mapping[date, Rows]]) -> TableChanges:

@@ -19,6 +19,7 @@ from dasi.tables.real_time.parts import STORED_TABLES
 from dasi.views.days import show_warnings
 from dasi.views.lists import StoredRowList
 from energy.real_time import lists, publishing, queries
+from energy.real_time.overwriting import Overwrites
 from market.calendar import day_bounds
 from market.faults import Refusal
 from registry import audit
@@ -50,6 +51,7 @@ def overview(request: SignedIn, day: str) -> HttpResponse:
     context = {
         "day": found,
         "faults": faults_of(refusal) if refusal else [],
+        "overwrites": isinstance(refusal, Overwrites),
         "receipts": lists.ReceiptList(request, receipts, prefix="receipts-"),
         "publications": list(queries.publications(found)),
         "now": audit.now(),
@@ -85,7 +87,13 @@ def _act(request: SignedIn, day: date) -> HttpResponse:
         if not posted.get("sure"):
             raise Refusal("Tick the box to confirm.")
         reason, filed = posted.get("reason", ""), "emergency_filing" in posted
-        publishing.publish(actor=user, run=run, reason=reason, emergency_filing=filed)
+        publishing.publish(
+            actor=user,
+            run=run,
+            reason=reason,
+            emergency_filing=filed,
+            overwrite="overwrite" in posted,
+        )
         messages.success(request, "The day is published, and settlement has it.")
     else:
         taken = _take(request, day)

@@ -42,7 +42,8 @@ def load(fleet: Fleet, people: People) -> None:
     submitting.load_tables(actor=staff, day=day, upload=submitting.read_files(files))
     run = running.start_run(actor=staff, day=day)
     running.dispatch(run.pk)
-    outcome = publish(actor=staff, run=RealTimeRun.objects.get(pk=run.pk)).outcome
+    # The day has the month's made-up prices already.
+    outcome = publish(actor=staff, run=RealTimeRun.objects.get(pk=run.pk), overwrite=True).outcome
 
     readings = {
         f"{name}.csv": result_file(outcome, f"simulated_{name}.csv") or ""

@@ -1,7 +1,7 @@
 """A month's performance scores as its data now stands, and the trades in them. Unscoped."""
 
-from datetime import date, datetime
-from functools import lru_cache
+from datetime import UTC, date, datetime
+from functools import cache, lru_cache
 
 from django.db.models import Min, QuerySet, Sum
 
@@ -10,9 +10,11 @@ from billing.models import InputVersion
 from market.faults import Refusal
 from market.lines import Settlement
 from market.rulebook import PAY_FOR_PERFORMANCE
-from market.tables import read_stored, table_files
+from market.tables import read_stored, table_files, table_text
+from market.tables.partial import alone
 from registry.loaders.history import latest
 from registry.models import Obligation, ScoreTransfer
+from settlement.loaders import real_time
 from settlement.loaders.held import BY_NAME, MARKET
 from settlement.loaders.months import month_edition, month_rows
 from settlement.loaders.registered import has_ledger
@@ -22,6 +24,7 @@ from settlement.rules.pay_for_performance.trading import counted
 from settlement.rules.scarcity_inputs import ScoreBilateral
 from settlement.tables import TABLES, capacity_from
 from settlement.tables.scarcity import PERFORMANCE, SCARCITY
+from settlement.tables.scarcity_reading import performance_rows
 
 _SCORED_BY = ("zones", "resources", "resource_terms", "obligations", SCARCITY.name)
 
@@ -32,10 +35,25 @@ def scarce_months() -> list[date]:
     return sorted(month for month, rows in versions.values_list("month", "rows") if rows)
 
 
-def performance_file(month: date) -> dict[str, str]:
-    """Return a month's `performance` as it was stored, if it has rows. It is too long to parse."""
+def performance_file(month: date, scarcity: Rows) -> dict[str, str]:
+    """Return a month's `performance`: the rows that were uploaded, and the rest as metered.
+
+    Raises `Refusal` if a reading is missing.
+    """
+    name = f"{PERFORMANCE.name}.csv"
     versions = current_versions(MARKET, [BY_NAME[PERFORMANCE.name]], month)[PERFORMANCE.name]
-    return load_files({f"{PERFORMANCE.name}.csv": each.file_id for each in versions if each.rows})
+    files = load_files({name: versions[0].file_id} if versions and versions[0].rows else {})
+
+    def given() -> set[tuple[str, datetime]]:
+        rows = performance_rows(read_stored(files, alone([PERFORMANCE]))) if files else ()
+        return {(resource, start.astimezone(UTC)) for _, resource, start, _, _ in rows}
+
+    scarce = [row["interval_start"] for row in scarcity]
+    # The upload is long, so it is parsed only if real time has resources to add.
+    if not (metered := real_time.SOURCE.performance(month, scarce, cache(given))):
+        return files
+    heading, _, rows = table_text(PERFORMANCE, metered).partition("\n")
+    return {name: files.get(name, f"{heading}\n") + rows}
 
 
 def month_scores(month: date) -> MonthScores | None:
@@ -47,7 +65,7 @@ def month_scores(month: date) -> MonthScores | None:
         return None
     sources = (InputVersion.objects.filter(market=MARKET), Obligation.objects.filter(month=month))
     hashes = (rows.order_by("pk").values_list("entry__hash", flat=True).last() for rows in sources)
-    return _scores(month, tuple(hashes))
+    return _scores(month, (*hashes, real_time.SOURCE.version()))
 
 
 @lru_cache(maxsize=4)
@@ -60,8 +78,8 @@ def _scores(month: date, _version: object) -> MonthScores | None:
     known = {row["resource"] for row in tables["resources"]}
     records["resource_terms"] = [r for r in records["resource_terms"] if r["resource"] in known]
     records |= {"settings": [{**settings, "month": month}], "peak_contributions": []}
-    files = table_files(records, TABLES) | performance_file(month)
     try:
+        files = table_files(records, TABLES) | performance_file(month, tables["scarcity"])
         capacity = capacity_from(read_stored(files, TABLES))
     except Refusal:
         return None  # Its faults are for staff, to whom a run of the month gives them.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dasi.tables import declarations as day_ahead
 from dasi.tables.mitigation import LEVEL_TABLES
 from market.grid.claims import AUDITED_CLAIMS
-from market.grid.offers import ENERGY_OFFERS, SOME_MW, UNIT_OFFERS
+from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, HOURS, SOME_MW, UNIT_OFFERS
 from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
     ASSETS,
@@ -132,6 +132,20 @@ OFFER_DATA = Table(
     key=["asset"],
     optional=True,
 )
+INITIAL_STATE = Table(
+    "initial_state",
+    "Units and ponds just before the first interval, in place of what `unit_offers` and `storage` "
+    "say. An asset with no offer is passed over.",
+    [
+        asset_column(),
+        Column("online", YesNo(), "Whether it was on."),
+        Column("mw", SOME_MW, "Its output."),
+        optional("hours", HOURS, "How long it had been on or off, if that could matter."),
+        optional("pond_mwh", DAILY_MWH, "What its pond held. Any above its capacity is spilled."),
+    ],
+    key=["asset"],
+    optional=True,
+)
 ENERGY_BIDS = replace(
     day_ahead.ENERGY_BIDS,
     doc="Dispatchable demand, pumps and External Transactions, beyond `demand`. Each block of a "
@@ -157,7 +171,7 @@ CAPACITY_ZONES = Table(
 )
 RESOURCE_ASSETS = Table(
     "resource_assets",
-    "For `simulated_performance`: what each capacity resource is made of.",
+    "For pay for performance: what each capacity resource is made of.",
     [
         Column("resource", Name(), "As a capacity case names it."),
         asset_column("One of its assets.", needed=False),
@@ -180,6 +194,6 @@ SHARED = (
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
-    OFFER_DATA,
+    *(OFFER_DATA, INITIAL_STATE),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
 )

@@ -13,6 +13,7 @@ from dasi.rules.real_time.inputs import MINUTE, STEP, RealTime
 from dasi.tables.fleet import restrict
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
+from dasi.tables.real_time.initial_state import with_initial_state
 from dasi.tables.real_time.manual import manual_output
 from dasi.tables.real_time.offer_data import read_offer_data
 from dasi.tables.real_time.plan import read_plan
@@ -30,7 +31,7 @@ _DAY_AHEAD_ONLY = (BidKind.FIXED, BidKind.INCREMENT, BidKind.DECREMENT)
 def real_time_from(case: Case) -> RealTime:
     """Return the dispatch's inputs from a case's rows, or raise `Refusal` with their faults."""
     _carry_in_bids(case)
-    hourly, _ = energy_from(case, EnergyMarket.REAL_TIME)
+    hourly = with_initial_state(case, energy_from(case, EnergyMarket.REAL_TIME)[0])
     case.faults += _day_ahead_only(case)
     intervals, demand = _demand(case, hourly)
     if not demand:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dasi.tables.real_time.declarations import INITIAL_STATE
 from market.grid.tables import (
     HOUR_START,
     INTERVAL_START,
@@ -29,6 +30,7 @@ SHUTDOWNS = Table(
 DECLARATIONS = Table(
     "declarations", "The hours of a Minimum Generation Emergency.", [_KIND, HOUR_START]
 )
+FINAL_STATE = replace(INITIAL_STATE, name="final_state")
 SIMULATED_METERS = LongTable(
     "simulated_meters",
     "The readings, if every asset followed its dispatch exactly.",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from energy.rules.day import Day
+from energy.rules.day_reader import DayReader
 from energy.rules.network import numbered
 from energy.rules.profiles import avoids_losses
 from market.exact import Integers, scaled
@@ -13,14 +13,18 @@ _KILOWATT = MWH // 1_000
 
 
 def within_room(
-    day: Day, offers: UnitData | None, assets: Integers, designated: Integers
+    day: DayReader,
+    quantities: Integers,
+    offers: UnitData | None,
+    assets: Integers,
+    designated: Integers,
 ) -> Integers:
     """Return designations, by asset, product, hour and interval, cut to each resource's room.
 
     A load's is what it consumes. That of a generator or demand response is its offered maximum
     less what it gives. The slowest product is cut first.
     """
-    network, metered = day.network, day.profiles.quantities[assets]
+    network, metered = day.network, quantities[assets]
     if (reducing := avoids_losses(network)[assets]).any():
         # An offer is without the avoided losses that settlement adds to a reduction.
         metered[reducing] = scaled(metered[reducing], WHOLE, day.case.distribution_loss_factor)

@@ -36,7 +36,9 @@ class Sheet(DaySheet):
         self.given = filled(self._read(reserves.designations, names))
         """By those assets, product, hour and interval. `designated` is what is paid for."""
         limits = reserves.offers.get("unit_offers")
-        self.designated = within_room(energy, limits, self.assets, self.given)
+        self.designated = within_room(
+            energy, energy.profiles.quantities, limits, self.assets, self.given
+        )
         prices = self._read(reserves.prices, self.zones)
         self.unpriced: Flags = prices[:, 0] == MISSING
         self.prices = filled(prices)

@@ -49,7 +49,7 @@ def dispatched(m):
     return RealTimeRun.objects.get(pk=run.pk)
 
 
-def published(m, reason=""):
+def published(m, reason="", **options):
     run = dispatched(m)
     assert not run.faults, run.faults
-    return publishing.publish(actor=m.staff, run=run, reason=reason)
+    return publishing.publish(actor=m.staff, run=run, reason=reason, **options)

@@ -42,6 +42,7 @@ def demand(*minutes):
         ({"zonal_requirements": [{"reserve_zone": "X", "hour_start": 0, "mw": 1}]}, 2, "Zone"),
         ({"redeclarations": [{"asset": "OUT", "start": at(0), "eco_max_mw": 5}]}, 2, "re-offer"),
         ({"redeclarations": [TRIP | {"declared_at": at(1)}]}, 2, "after the start"),
+        ({"initial_state": [{"asset": "A", "online": "no", "mw": 5}]}, 2, "not online"),
         ({"capacity_zones": [{"reserve_zone": "X", "zone": "Y"}]}, 2, "must be a Reserve Zone"),
         ({"resource_assets": [{"resource": "R", "participant": "P"}]}, 2, "give an asset"),
         ({"resource_assets": [{"resource": "R", "participant": "P", "location": "HUB"}]}, 2, "ext"),

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from dasi.output.real_time.final_state import final_state_text
 from dasi.output.real_time.terminal import warnings_of
 from dasi.rules.real_time.reasons import Reason, Step, asset_steps
 from market.faults import Refusal
@@ -97,6 +98,21 @@ def test_a_pond_is_drawn_down_as_far_as_its_scheduled_pumping_refills_it():
         case(
             units, [150] * 24, **tables | {"storage": [pond | {"initial_mwh": 0, "final_mwh": 11}]}
         )
+
+
+def test_a_pond_starts_from_its_initial_state_and_hands_on_what_is_left():
+    units = TWO | {"H": unit(60, 1), "PUMP": {"kind": "storage_load"}}
+    pond = {"asset": "H", "pump": "PUMP", "capacity_mwh": 90, "efficiency": 0.5, "initial_mwh": 80}
+    state = {"asset": "H", "online": "yes", "mw": 0, "hours": 2}
+
+    def left(mwh):
+        tables = {"storage": [pond], "initial_state": [state | {"pond_mwh": mwh}]}
+        done = Dispatched(units, [150] * 3, **tables)
+        return done.mw("H"), final_state_text(done.result).splitlines()[-1].split(",")
+
+    mw, (name, _, *numbers) = left(20)
+    assert (mw, name, list(map(float, numbers))) == ([60] * 3, "H", [60, 2.25, 5])
+    assert left(7.5)[0] == [60, 30, 0]
 
 
 def test_a_self_schedule_that_would_overload_a_line_waits():

@@ -1,11 +1,14 @@
 """A real-time day on the server: what carries in, who may change what, and what is published."""
 
+import re
 from datetime import date, timedelta
+from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from billing.loaders.inputs import Held, held_rows
+from billing.loaders.inputs import held_rows
 from billing.loaders.runs import stale_inputs
 from billing.operations.running import run_now
 from dasi.loaders.real_time import as_rows, result_record
@@ -19,9 +22,11 @@ from market.calendar import HOUR, day_hours
 from market.faults import Refusal
 from market.grid.offers import ENERGY_OFFERS
 from market.series import MISSING
+from market.tables import read_stored
 from registry.loaders.offers import unit_rows
 from registry.loaders.series import load_series
 from settlement.loaders.months import month_rows
+from settlement.loaders.scores import performance_file
 from settlement.tables.scarcity import PERFORMANCE
 from tests.billing import live as capacity
 from tests.dasi import live as day_ahead
@@ -30,6 +35,7 @@ from tests.dasi.real_time import live
 from tests.dasi.real_time.live import demand, load, published, submit
 from tests.energy import live as energy
 from tests.fcm.commands import fcm, run_again
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
@@ -87,32 +93,123 @@ def test_a_replay_supersedes_and_leaves_nothing_of_the_first_result(m):
     assert stored("dispatch", "G1", 60) == stored("reserve_designations_tmsr", "G1") == []
 
 
-def test_performance_is_the_dispatch_until_the_analyst_loads_what_was_metered(m):
+def scarce_from_ten_to_six(m):
+    """G1 is dispatched to 100 MW, and holds 4 MW of reserve in the last two intervals."""
     m.analyst = make_user("settlement_analyst")
     known = {name: capacity.TABLES[name].replace("ROP", "POOL") for name in ("zones", "resources")}
     capacity.load(m, JANUARY, **known)
     derate = "asset,start,eco_max_mw\nG1,2019-01-09T17:50,104"
-    load(m, demand=demand(100), redeclarations=derate, resource_assets="resource,asset\nG9,G1")
+    load(m, demand=demand(100), redeclarations=derate)
+
+
+def provided():
+    files = performance_file(JANUARY, month_rows(JANUARY)["scarcity"])
+    rows = read_stored(files, [as_rows(PERFORMANCE)]).rows(PERFORMANCE.name)
+    return [(row["energy_mw"], row["reserve_mw"]) for row in rows]
+
+
+def test_performance_is_what_was_metered_unless_the_analyst_gives_it(m):
+    scarce_from_ten_to_six(m)
+    load(m, resource_assets="resource,asset\nG9,G1")
     with pytest.raises(Refusal, match="has no resource G9"):
         published(m)
-
-    def provided():
-        rows = held_rows("capacity", [Held(as_rows(PERFORMANCE))], JANUARY)["performance"]
-        return [(row["energy_mw"], row["reserve_mw"]) for row in rows]
-
     load(m, resource_assets="resource,asset\nG1,G1")
     published(m)
     assert [row["zone"] for row in month_rows(JANUARY)["scarcity"]] == ["POOL"] * 2
-    assert provided() == [(100_000, 4_000)] * 2
     assert (
         case_rows(DAY + timedelta(days=1))["resource_assets"] == case_rows(DAY)["resource_assets"]
     )
+    with pytest.raises(Refusal, match=r"G1 has no reading for the hour from .*17:00"):
+        provided()
 
-    metered = "resource,interval_start,energy_mw,reserve_mw\nG1,2019-01-09T17:50,97,4"
-    capacity.load(m, JANUARY, performance=metered)
-    load(m, demand=demand(101))
-    published(m, "The demand was corrected.")
-    assert provided() == [(97_000, 4_000), (101_000, 3_000)]
+    def read(mwh, **more):
+        rows = energy.hourly([DAY])["meters"].splitlines()
+        own = [f"{row.rpartition(',')[0]},{mwh}" if row.startswith("G1,") else row for row in rows]
+        energy.load(m, meters="\n".join(own), **more)
+        return provided()
+
+    assert read(60) == [(60_000, 4_000)] * 2
+    assert read(199) == [(199_000, 1_000)] * 2, "its reserve is what its offer leaves room for"
+    shape = "".join(f"\nG1,2019-01-09T17:{5 * n:02},{60 if n < 11 else 0}" for n in range(12))
+    assert read(55, telemetry=f"asset,interval_start,mw{shape}") == [(60_000, 4_000), (0, 4_000)]
+
+    own = "resource,interval_start,energy_mw,reserve_mw\nG1,2019-01-09T17:50,97,4"
+    capacity.load(m, JANUARY, performance=own)
+    assert provided() == [(97_000, 4_000), (0, 4_000)]
+
+
+def test_an_upload_of_scarcity_keeps_the_published_rows_and_a_replay_asks_before_it_replaces_one(m):
+    scarce_from_ten_to_six(m)
+    published(m)
+
+    def loads(*rows):
+        head = "zone,interval_start,load_mw,reserve_requirement_mw"
+        if rows:
+            capacity.load(m, JANUARY, scarcity="\n".join([head, *rows]))
+        return sorted(row["load_mw"] // 1_000 for row in month_rows(JANUARY)["scarcity"])
+
+    assert loads("POOL,2019-01-09T17:50,90,10") == [90, 100]
+    assert loads("POOL,2019-01-20T08:00,70,10") == [70, 90, 100]
+    with pytest.raises(Refusal, match=r"scarcity that an analyst loaded: POOL at .*17:50"):
+        published(m, "Again.")
+    assert loads() == [70, 90, 100]
+    published(m, "Again.", overwrite=True)
+    assert loads() == [70, 100, 100]
+
+
+def test_publishing_names_an_analyst_s_prices_before_it_replaces_them(m):
+    m.analyst = make_user("settlement_analyst")
+    load(m, demand=demand(70))
+    published(m)
+    head = "location,market,interval_start,minutes,energy,congestion,loss"
+    energy.load(m, prices=f"{head}\nZONE,rt,2019-01-09T17:05,5,99,0,0")
+    load(m, demand=demand(120, 120))
+    form = {"publish": live.dispatched(m).pk, "sure": "on", "reason": "More hours."}
+    client = client_of(m.staff)
+    page = client.post(f"/real-time/{DAY}/", form).content.decode()
+    assert re.search(r"real-time prices that an analyst loaded: ZONE at [^,<]*17:05[^,<]*<", page)
+    assert 'name="overwrite"' in page
+    assert stored("rt_energy", "ZONE")[:2] == [17_770, 99_000]
+    client.post(f"/real-time/{DAY}/", form | {"overwrite": "on"})
+    assert stored("rt_energy", "ZONE") == [30_000] * 24
+
+
+def test_an_upload_of_shutdowns_keeps_a_published_trip_and_says_so(m):
+    m.analyst = make_user("settlement_analyst")
+    load(m, demand=demand(100), redeclarations="asset,start,eco_max_mw\nG1,2019-01-09T17:30,0")
+    published(m)
+    loaded = energy.load(m, shutdowns="asset,at,cause\nG1,2019-01-20T08:00,trip")
+    assert "leaves out 1 of the rows that real time published" in str(loaded.warnings)
+    assert len(held_rows("energy", [BY_NAME["shutdowns"]], JANUARY)["shutdowns"]) == 2
+
+
+def test_a_unit_starts_the_day_where_the_day_before_left_it(m):
+    def first_mw():
+        return Decimal(
+            result_record(live.dispatched(m).outcome)["intervals"][0]["dispatch"]["G1"][
+                "desired_mw"
+            ]
+        )
+
+    offers = {
+        "unit_offers": "asset,market,eco_min_mw,eco_max_mw,ramp_mw_per_min,initial_mw\n"
+        "G1,rt,0,200,1,100",
+        "energy_offers": "asset,market,mw,price\nG1,rt,200,30",
+    }
+    load(m, demand=demand(150, first=0), **offers)
+    assert first_mw() == 105
+
+    eve = DAY - timedelta(days=1)
+    before = SimpleNamespace(staff=m.staff, day=SimpleNamespace(day=eve))
+    needs = "hour_start,first_contingency_mw,second_contingency_mw\n2019-01-08T23:00,0,0"
+    load(before, demand=demand(130, day=eve, first=23), requirements=needs, **offers)
+    published(before)
+    assert first_mw() == 135
+    load(m, initial_state="asset,online,mw\nG1,yes,80")
+    assert first_mw() == 85
+    submitting.clear_table(actor=m.staff, day=DAY, table="initial_state")
+    load(m, demand=demand(150, first=1))
+    assert first_mw() == 105, "an hour lies between them"
 
 
 def test_a_replay_makes_a_settled_month_stale(m):
