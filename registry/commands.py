@@ -96,7 +96,7 @@ def _json_pieces(data: Mapping[str, object]) -> Iterator[str]:
         yield f"{', ' if number else '{'}{json.dumps(key)}: "
         if isinstance(value, list) and len(value) > _JSON_BATCH:
             for start in range(0, len(value), _JSON_BATCH):
-                items = json.dumps(value[start : start + _JSON_BATCH])[1:-1]
+                items = json.dumps(value[start : start + _JSON_BATCH], check_circular=False)[1:-1]
                 yield (", " if start else "[") + items
             yield "]"
         else:

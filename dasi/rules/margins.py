@@ -13,6 +13,7 @@ from market.faults import CheckFailed
 TOLERANCE = 1e-7
 """Below the millionth of a MW to which inputs are given."""
 _STATUS = highspy.HighsModelStatus
+_NOISE = 1e-9
 _SLACK = 1e-4
 """The MW of room that a limit is given beyond its flow, so that an offer sets the price there."""
 Moves: TypeAlias = dict[tuple[int, ...], dict[int, float] | None]
@@ -68,8 +69,9 @@ def cheapest_moves(
             optimum = np.array(solved(relaxed.solver()).col_value)
         margins = Margins(relaxed, optimum)
         moves = {rows: margins.of(rows) for rows in wanted}
-        moved = [column for steps in moves.values() for column in steps or ()]
-        if not (exceeded := overloads[np.isin(overloads, moved)]).size:
+        moved = np.zeros(len(values), bool)
+        moved[[column for steps in moves.values() for column in steps or ()]] = True
+        if not (exceeded := overloads[moved[overloads]]).size:
             return moves
 
 
@@ -88,27 +90,60 @@ class Margins:
         self.places = np.where(kept, np.cumsum(kept) - 1, -1)
         self.cost = model.cost[self.columns]
         bounds = (lower[self.columns], upper[self.columns]), (self.least[kept], self.most[kept])
-        self.highs = Matrices(matrix[kept].tocsc(), self.cost, *bounds).solver(presolve="off")
+        self.cone = Matrices(matrix[kept].tocsc(), self.cost, *bounds)
+        self.highs = self.cone.solver(presolve="off")
+        self._basis: _Basis | None = None
 
     def of(self, rows: Sequence[int]) -> dict[int, float] | None:
         """Return how each column moves when those rows all rise by one, or None if they cannot."""
         binding = [row for row in rows if row >= 0 and self.places[row] >= 0]
         if not binding:
             return {}
-        self._shift(binding, 1)
+        steps = self._basis.steps(self.places[binding]) if self._basis else None
+        if steps is None and (steps := self._solved(binding)) is None:
+            return None
+        moved = np.flatnonzero(np.abs(steps) > _NOISE)
+        return dict(zip(self.columns[moved].tolist(), steps[moved].tolist(), strict=True))
+
+    def _solved(self, rows: Sequence[int]) -> Floats | None:
+        self._shift(rows, 1)
         self.highs.run()
-        moves = None
+        steps = self._basis = None
         if self.highs.getModelStatus() != _STATUS.kInfeasible:
             steps = np.array(solved(self.highs).col_value)
-            moved = np.flatnonzero(np.abs(steps) > 1e-9)
-            moves = dict(zip(self.columns[moved].tolist(), steps[moved].tolist(), strict=True))
-        self._shift(binding, 0)
-        return moves
+            self._basis = _Basis(self.highs, self.cone)
+        self._shift(rows, 0)
+        return steps
 
     def _shift(self, rows: Sequence[int], step: int) -> None:
         for row in rows:
             bounds = (self.least[row] + step, self.most[row] + step)
             self.highs.changeRowBounds(int(self.places[row]), *bounds)
+
+
+class _Basis:
+    """HiGHS's last optimal basis, which is optimal for any other increment that it can serve.
+
+    Most increments share one, and solving with it takes a small part of the time of a run.
+    """
+
+    def __init__(self, highs: Any, cone: Matrices) -> None:
+        self.highs, (self.height, self.width) = highs, cone.matrix.shape
+        # HiGHS numbers a row's slack -1 - row, and the slack is the negative of the row's value.
+        basic = highs.getBasicVariables()[1]
+        self.variables = np.where(basic < 0, self.width - 1 - basic, basic)
+        self.lower = np.append(cone.lower, -cone.most)[self.variables] - _NOISE
+        self.upper = np.append(cone.upper, -cone.least)[self.variables] + _NOISE
+
+    def steps(self, rows: Integers) -> Floats | None:
+        """Return each column's step when those rows rise by one, or None if a bound forbids it."""
+        rise, steps = np.zeros(self.height), np.zeros(self.width + self.height)
+        rise[rows] = 1
+        status, basic = self.highs.getBasisSolve(rise)
+        if status != highspy.HighsStatus.kOk or ((basic < self.lower) | (basic > self.upper)).any():
+            return None
+        steps[self.variables] = basic
+        return steps[: self.width]
 
 
 def _cone(values: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

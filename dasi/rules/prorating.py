@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from dasi.rules.margins import TOLERANCE, fixed, solved
 from dasi.rules.program import INFINITY, Floats, Matrices, Program
@@ -86,7 +85,7 @@ def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[
     sums = sparse.csc_array((weights, (numbers, columns)), (len(tied), len(values)), float)
     sizes, bases = np.array([(each.size, each.base) for each in tied]).T
     start, rows = bases + sums @ values, sparse.vstack([changes.matrix, sums[:, moving]], "coo")
-    _, groups = connected_components(abs(rows) @ abs(rows).T, directed=False)
+    _, groups = sparse.csgraph.connected_components(abs(rows) @ abs(rows).T, directed=False)
     _, group_of = np.unique(groups[len(changes.least) :], return_inverse=True)
 
     added, every = Program(), np.ones(len(tied), bool)

@@ -61,6 +61,7 @@ class State:
                 _HourlyOffers(replace(hourly, fleet=each)) for each in fleets
             )
         self._cools = np.rint(offers.cooling_hours(hourly) * HOUR_SECONDS)
+        self._offers: dict[tuple[int, bytes], Offers] = {}
 
     def start_states(self) -> Integers:
         """Return 0, 1 or 2 for a hot, intermediate or cold start: its run's, or else one now."""
@@ -69,6 +70,11 @@ class State:
 
     def offers(self, hour: int, mitigated: Flags) -> Offers:
         """Return an hour's offers, with those of the `mitigated` units at their levels."""
+        if (key := (hour, mitigated.tobytes())) not in self._offers:
+            self._offers[key] = self._offers_at(hour, mitigated)
+        return self._offers[key]
+
+    def _offers_at(self, hour: int, mitigated: Flags) -> Offers:
         states = self.start_states()
         offered = self._offered.at(hour, states)
         if self._at_levels is self._offered:
@@ -124,5 +130,6 @@ class State:
         self.on, self.seconds = now.on, now.seconds + STEP_SECONDS
         self.last_mw = np.where(now.on, done.desired, MISSING)
         self.energy.use(done)
+        self._offers.clear()  # the start-up fees depend on the time off
         self.interval, self._last = now.interval + 1, done
         self.due[self.due <= now.interval] = NEVER
