@@ -1,5 +1,6 @@
 """The `fcm` program: Django's command runner, with the product's commands up front."""
 
+import atexit
 import gc
 import io
 import os
@@ -97,6 +98,7 @@ def _run(arguments: list[str]) -> None:
         # These need no database, so they skip Django's start-up. They also end too soon, and make
         # too few cycles, for the collector to repay its passes over a large case.
         gc.disable()
+        atexit.register(gc.freeze)  # or it would make one at exit all the same
         settings.configure(USE_I18N=False)
         load_command(name).run_from_argv(["fcm", *arguments])
         return

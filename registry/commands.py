@@ -92,15 +92,16 @@ class FcmCommand(BaseCommand):
 
 def _json_pieces(data: Mapping[str, object]) -> Iterator[str]:
     """Yield what `json.dumps` gives, a long list in parts, so that the whole is never held."""
+    encode = json.JSONEncoder(check_circular=False).encode
     for number, (key, value) in enumerate(data.items()):
         yield f"{', ' if number else '{'}{json.dumps(key)}: "
         if isinstance(value, list) and len(value) > _JSON_BATCH:
             for start in range(0, len(value), _JSON_BATCH):
-                items = json.dumps(value[start : start + _JSON_BATCH], check_circular=False)[1:-1]
+                items = encode(value[start : start + _JSON_BATCH])[1:-1]
                 yield (", " if start else "[") + items
             yield "]"
         else:
-            yield json.dumps(value)
+            yield encode(value)
     yield "}"
 
 

@@ -1,6 +1,7 @@
 """The dispatch with its commitment fixed, and the cost of the next increment of anything."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import highspy
@@ -20,13 +21,40 @@ Moves: TypeAlias = dict[tuple[int, ...], dict[int, float] | None]
 """For some rows, how each column moves when they all rise by one, or None if they cannot."""
 
 
-def solved(highs: Any) -> Any:
+class Solution:
+    """HiGHS's solution. Each part comes as a list, and is made an array once, if it is needed."""
+
+    def __init__(self, found: Any) -> None:
+        self._found = found
+
+    @cached_property
+    def col_value(self) -> Floats:
+        return _array(self._found.col_value)
+
+    @cached_property
+    def col_dual(self) -> Floats:
+        return _array(self._found.col_dual)
+
+    @cached_property
+    def row_value(self) -> Floats:
+        return _array(self._found.row_value)
+
+    @cached_property
+    def row_dual(self) -> Floats:
+        return _array(self._found.row_dual)
+
+
+def _array(values: list[float]) -> Floats:
+    return np.fromiter(values, np.float64, len(values))
+
+
+def solved(highs: Any) -> Solution:
     """Return a linear program's optimal solution, running HiGHS if need be. Else `CheckFailed`."""
     if highs.getModelStatus() != _STATUS.kOptimal:  # a second run would cost as much as the first
         highs.run()
     if (status := highs.getModelStatus()) != _STATUS.kOptimal:
         raise CheckFailed(f"the pricing run stopped with: {highs.modelStatusToString(status)}")
-    return highs.getSolution()
+    return Solution(highs.getSolution())
 
 
 def fixed(model: Matrices, columns: Integers | Flags, values: Floats) -> Matrices:
@@ -42,9 +70,9 @@ def optima(model: Matrices, cost: Floats) -> tuple[Floats, Matrices]:
     return optima_around(model, solved(model.solver()), cost)
 
 
-def optima_around(model: Matrices, found: Any, cost: Floats) -> tuple[Floats, Matrices]:
+def optima_around(model: Matrices, found: Solution, cost: Floats) -> tuple[Floats, Matrices]:
     """Return what `optima` does, from a solution that HiGHS has already found."""
-    values, rows = np.array(found.col_value), np.array(found.row_value)
+    values, rows = found.col_value, found.row_value
     at_bound, tight = (np.abs(each) > TOLERANCE for each in (found.col_dual, found.row_dual))
     return values, Matrices(
         model.matrix,
@@ -55,19 +83,25 @@ def optima_around(model: Matrices, found: Any, cost: Floats) -> tuple[Floats, Ma
 
 
 def cheapest_moves(
-    program: Matrices, values: Floats, wanted: Sequence[tuple[int, ...]], overloads: Integers
+    program: Matrices,
+    values: Floats,
+    wanted: Sequence[tuple[int, ...]],
+    overloads: Integers,
+    spare: Any = None,
 ) -> Moves:
     """Return the cheapest way from an optimum to raise each of the `wanted` sets of rows.
 
     A transmission penalty is in no price (III.1.7.5), so a limit that is exceeded, or that an
     increment would exceed, is moved to just beyond its flow, and the dispatch is solved again.
+    Real time has many programs, so it lends a `spare` HiGHS, which is run only when its last basis
+    will not do. Among equal offers that may name another, so stored day-ahead results would differ.
     """
     exceeded, relaxed, optimum = overloads[values[overloads] > TOLERANCE], program, values
     while True:
         if exceeded.size:
             relaxed = fixed(relaxed, exceeded, values[exceeded] + _SLACK)
-            optimum = np.array(solved(relaxed.solver()).col_value)
-        margins = Margins(relaxed, optimum)
+            optimum = solved(relaxed.solver()).col_value
+        margins = Margins(relaxed, optimum, spare)
         moves = {rows: margins.of(rows) for rows in wanted}
         moved = np.zeros(len(values), bool)
         moved[[column for steps in moves.values() for column in steps or ()]] = True
@@ -81,17 +115,17 @@ class Margins:
     Only the bounds that hold at the optimum are kept, so a step of one is as exact as a tiny one.
     """
 
-    def __init__(self, model: Matrices, values: Floats) -> None:
+    def __init__(self, model: Matrices, values: Floats, spare: Any) -> None:
         lower, upper = _cone(values, model.lower, model.upper)
         self.least, self.most = _cone(model.matrix @ values, model.least, model.most)
         self.columns = np.flatnonzero(lower < upper)
-        matrix = model.matrix[:, self.columns].tocsr()
         kept: Flags = (self.least > -INFINITY) | (self.most < INFINITY)
         self.places = np.where(kept, np.cumsum(kept) - 1, -1)
         self.cost = model.cost[self.columns]
         bounds = (lower[self.columns], upper[self.columns]), (self.least[kept], self.most[kept])
-        self.cone = Matrices(matrix[kept].tocsc(), self.cost, *bounds)
-        self.highs = self.cone.solver(presolve="off")
+        self.cone = Matrices(model.matrix[:, self.columns][kept], self.cost, *bounds)
+        self.highs = self.cone.loaded(spare) if spare else self.cone.solver(presolve="off")
+        self._keeps_basis = spare is not None
         self._basis: _Basis | None = None
 
     def of(self, rows: Sequence[int]) -> dict[int, float] | None:
@@ -110,8 +144,8 @@ class Margins:
         self.highs.run()
         steps = self._basis = None
         if self.highs.getModelStatus() != _STATUS.kInfeasible:
-            steps = np.array(solved(self.highs).col_value)
-            self._basis = _Basis(self.highs, self.cone)
+            steps = solved(self.highs).col_value
+            self._basis = _Basis(self.highs, self.cone) if self._keeps_basis else None
         self._shift(rows, 0)
         return steps
 

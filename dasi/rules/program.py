@@ -103,10 +103,11 @@ class Matrices:
         return Matrices(matrix, self.cost, (self.lower, self.upper), rows, self.integer)
 
     def solver(self, *, relaxed: bool = False, **options: Any) -> Any:
-        """Return HiGHS with the program loaded. It has one thread, so that its answer repeats."""
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in {"output_flag": False, "threads": 1, **options}.items():
-            highs.setOptionValue(name, value)
+        """Return a new HiGHS with the program loaded."""
+        return self.loaded(new_solver(**options), relaxed=relaxed)
+
+    def loaded(self, highs: Any, *, relaxed: bool = False) -> Any:
+        """Return that HiGHS, with this program in place of its last one."""
         height, width = self.matrix.shape
         highs.passModel(
             *(width, height, self.matrix.nnz, 1, 1, 0.0),  # by column, and to be minimised
@@ -115,6 +116,14 @@ class Matrices:
             (self.integer & (not relaxed)).astype(np.int32),
         )
         return highs
+
+
+def new_solver(**options: Any) -> Any:
+    """Return HiGHS with no program. It has one thread, so that its answer repeats."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs
 
 
 def solver_version() -> str:

@@ -103,7 +103,7 @@ def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[
     while unsettled.any():
         highs.run()
         solution = solved(highs)
-        found, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        found, duals = solution.col_value, solution.row_dual
         levels = found[largest[group_of]]
         binding = (np.abs(duals[capped]) * sizes > TOLERANCE) | (levels * sizes <= TOLERANCE)
         for n in np.flatnonzero(unsettled & binding).tolist():

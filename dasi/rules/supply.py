@@ -29,8 +29,12 @@ def split_blocks(offered: Integers, least: Floats, most: Floats) -> tuple[Floats
     """Return the MW of each block below `least`, and from there to `most`, given their tops."""
     tops = offered / MWH
     tops[..., -1] = most  # the last price holds above the last block
-    below = np.diff(np.minimum(tops, least[..., None]), prepend=0)
-    widths = np.diff(np.clip(tops, least[..., None], most[..., None]), prepend=least[..., None])
+    below = np.minimum(tops, least[..., None])
+    widths = np.minimum(np.maximum(tops, least[..., None]), most[..., None])
+    for block in range(tops.shape[-1] - 1, 0, -1):  # several times as fast as `np.diff` here
+        below[..., block] -= below[..., block - 1]
+        widths[..., block] -= widths[..., block - 1]
+    widths[..., 0] -= least
     return below, widths
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from itertools import chain
 
 from dasi.output.records import Record, mw_text
 from dasi.rules.inputs import Bid
@@ -84,19 +85,15 @@ def _dispatch(
     case: RealTime, done: Interval, bids: Sequence[Bid], text: Callable[[int], str]
 ) -> Record:
     """Return each unit's dispatch and designations. Dispatchable demand's dispatch is negative."""
-    columns = (done.conditions.on, done.desired, *done.designated.T)
-    units = zip(case.hourly.fleet.names, *(each.tolist() for each in columns), strict=True)
-    taken = consumed(bids, done.bids).items()
-    loads = ((name, mw > 0, -mw, *done.demand_designated[name]) for name, mw in taken)
+    columns = (map(text, each.tolist()) for each in (done.desired, *done.designated.T))
+    units = zip(case.hourly.fleet.names, done.conditions.on.tolist(), *columns, strict=True)
+    loads = (
+        (name, mw > 0, *map(text, (-mw, *done.demand_designated[name])))
+        for name, mw in consumed(bids, done.bids).items()
+    )
     return {
-        name: {
-            "on": on,
-            "desired_mw": text(desired),
-            "tmsr_mw": text(tmsr),
-            "tmnsr_mw": text(tmnsr),
-            "tmor_mw": text(tmor),
-        }
-        for name, on, desired, tmsr, tmnsr, tmor in (*units, *loads)
+        name: {"on": on, "desired_mw": mw, "tmsr_mw": tmsr, "tmnsr_mw": tmnsr, "tmor_mw": tmor}
+        for name, on, mw, tmsr, tmnsr, tmor in chain(units, loads)
     }
 
 

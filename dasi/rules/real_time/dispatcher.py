@@ -1,7 +1,5 @@
 """One interval's two runs: the dispatch, and then its prices (III.1.11.1, III.2.5(b))."""
 
-import numpy as np
-
 from dasi.rules.program import values_of
 from dasi.rules.real_time.balance import balanced
 from dasi.rules.real_time.fast_start import rapid_response, verified_prices
@@ -53,9 +51,9 @@ class Dispatcher:
                 prices=verified_prices(self.case, system.units, now, adjusted),
             )
             program, solution = self.model("pricing", relaxed).solve(relaxed)
-            pricing = Pricing(model, relaxed, program, np.array(solution.col_value))
+            pricing = Pricing(model, relaxed, program, solution.col_value)
         else:
-            pricing = Pricing(model, problem, program, np.array(solution.col_value))
+            pricing = Pricing(model, problem, program, solution.col_value)
 
         desired, limits = exact(values[model.blocks].sum(axis=1)), system.limits
         short = {name: round(values[column] * MWH) for name, column in model.shortages.items()}

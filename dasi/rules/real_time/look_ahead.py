@@ -137,7 +137,7 @@ class _LookAhead:
         problem, _ = balanced(system, without._replace(on=then.on), problem)
         model = dispatcher.model("free ahead" if ahead else "free", problem)
         solution = model.solve(problem)[1]
-        values, duals = np.array(solution.col_value), solution.row_dual
+        values, duals = solution.col_value, solution.row_dual
         self._reserve_is_priced |= any(duals[row] > _WORTHWHILE for row in model.required.values())
         used: Floats = (
             values[model.blocks].sum(axis=1) + values[model.reserves].sum(axis=1) * running

@@ -1,14 +1,14 @@
 """One interval's linear program. It is built once, and solved again from its last answer."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from dasi.rules.inputs import Requirement
-from dasi.rules.margins import solved
+from dasi.rules.margins import Solution, solved
 from dasi.rules.network import add_limits, limits_of, spread
-from dasi.rules.program import INFINITY, Floats, Matrices, Program
+from dasi.rules.program import INFINITY, Floats, Matrices, Program, new_solver
 from dasi.rules.real_time.bids import Bids
 from dasi.rules.real_time.inputs import RealTime
 from dasi.rules.real_time.results import PRODUCTS
@@ -75,6 +75,8 @@ class Model:
         self._requirements(program)
         self._loaded = program.matrices()
         self._highs = self._loaded.solver(presolve="off")
+        self.spare = new_solver(presolve="off")
+        """For the prices, since making one for each interval takes as long as using it."""
 
     def _network(self, program: Program) -> None:
         system = self.system
@@ -105,7 +107,7 @@ class Model:
         self.required = {name: int(row[0]) for name, row in rows.items()}
         self.shortages = {name: int(column[0]) for name, column in shortages.items()}
 
-    def solve(self, problem: Problem) -> tuple[Matrices, Any]:
+    def solve(self, problem: Problem) -> tuple[Matrices, Solution]:
         """Return a problem as a program, and HiGHS's optimal solution of it."""
         old, new, highs = self._loaded, self._stated(problem), self._highs
         changed = np.flatnonzero(new.cost != old.cost).astype(np.int32)

@@ -52,7 +52,7 @@ class Pricing:
         loads = [] if imbalances else [(row,) for row in model.buses.tolist()]
         wanted = [*loads, *dict.fromkeys(rows for own in raised.values() for rows in own.values())]
         overloads = model.overloads[model.overloads != ABSENT]
-        moves = cheapest_moves(self.program, self.values, wanted, overloads)
+        moves = cheapest_moves(self.program, self.values, wanted, overloads, model.spare)
         reserves = {
             zone: {product: self._explained(moves[rows] or {}) for product, rows in own.items()}
             for zone, own in raised.items()

@@ -1,11 +1,10 @@
 """Of an interval's cheapest dispatches, the one that the rules choose."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from dasi.rules.margins import TOLERANCE, optima, optima_around
+from dasi.rules.margins import TOLERANCE, Solution, optima, optima_around
 from dasi.rules.program import Floats, Matrices
 from dasi.rules.prorating import Share, prorated
 from dasi.rules.real_time.model import Model, Problem
@@ -13,7 +12,7 @@ from market.exact import Flags
 from market.grid.terms import MWH
 
 
-def untied(model: Model, problem: Problem, program: Matrices, solution: Any) -> Floats:
+def untied(model: Model, problem: Problem, program: Matrices, solution: Solution) -> Floats:
     """Return the optimum with the least reserve short, and equal offers shared in proportion.
 
     Reserve that costs just its penalty factor is bought (III.2.7A(c)).

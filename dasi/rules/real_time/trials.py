@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from dasi.rules.margins import TOLERANCE
 from dasi.rules.program import Floats, values_of
 from dasi.rules.real_time.balance import balanced
@@ -39,7 +37,7 @@ def trial(dispatcher: Dispatcher, then: Conditions, ahead: int = 0) -> Trial:
     problem, imbalances = balanced(system, then, dispatcher.problem(then, ahead + 1))
     model = dispatcher.model("tried ahead" if ahead else "dispatch", problem)
     program, solution = model.solve(problem)
-    values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+    values, duals = solution.col_value, solution.row_dual
     costs, offers = program.cost * values, then.offers
     fees = hourly_fees(dispatcher.case, system.units, then, offers.start_fee, offers.no_load_fee)
     shed, excess = (imbalances.get(name, 0) / MWH for name in (ENERGY, EXCESS))
@@ -51,5 +49,5 @@ def trial(dispatcher: Dispatcher, then: Conditions, ahead: int = 0) -> Trial:
         shed=shed,
         overloads=float(values_of(values, model.overloads).sum()),
         lmps=system.unit_buses @ duals[model.buses],
-        reserve_prices=-np.array(solution.col_dual)[model.reserves] - duals[model.headroom, None],
+        reserve_prices=-solution.col_dual[model.reserves] - duals[model.headroom, None],
     )

@@ -20,7 +20,9 @@ class Checker:
         """Raise `CheckFailed` if the next interval breaks a limit, or misstates a price."""
         case, history = self.case, self.history
         found = chain(
-            history.faults(done), system.faults(case, done), prices.faults(case, done, history)
+            history.faults(done),
+            system.faults(case, done, history),
+            prices.faults(case, done, history),
         )
         if faults := list(islice(found, 10)):
             when = show_start(case.intervals[done.conditions.interval])

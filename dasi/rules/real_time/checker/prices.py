@@ -67,17 +67,21 @@ def _against_offers(case: RealTime, done: Interval, history: History) -> Iterato
         offered[units, (tops < mw[:, None]).sum(axis=1)] for mw in (output - SLACK, output + SLACK)
     )
     falls, rises = output > np.where(adjusted, 0, low) + SLACK, output < high - SLACK
-    for unit in np.flatnonzero(falls | rises).tolist():
-        name = hourly.fleet.names[unit]
-        place = hourly.assets[name].location
+    by_place = np.zeros((len(history.places), 3), np.int64)
+    for n, place in enumerate(history.places):
         bus, *others = hourly.grid.weights[place]
-        if others or (lmp := prices.buses[bus]).rule:
-            continue
-        reserve = prices.reserves[case.reserve_zones.get(place, REST_OF_SYSTEM)]["tmsr"].price
-        if falls[unit] and lmp.price < last[unit] - CENT:
-            yield f"{name} is priced below its offer"
-        if rises[unit] and lmp.price > following[unit] + reserve + 2 * CENT:
-            yield f"{name} offers the next MW for less than its price"
+        tmsr = prices.reserves[case.reserve_zones.get(place, REST_OF_SYSTEM)]["tmsr"]
+        by_place[n] = not (others or prices.buses[bus].rule), prices.buses[bus].price, tmsr.price
+    checked, lmp, reserve = by_place[history.place_of].T
+    for message, wrong in (
+        ("is priced below its offer", falls & (lmp < last - CENT)),
+        (
+            "offers the next MW for less than its price",
+            rises & (lmp > following + reserve + 2 * CENT),
+        ),
+    ):
+        for unit in np.flatnonzero(wrong & checked).tolist():
+            yield f"{hourly.fleet.names[unit]} {message}"
 
 
 def _adjusted(case: RealTime, done: Interval, history: History) -> tuple[Flags, Integers]:

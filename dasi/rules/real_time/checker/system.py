@@ -3,24 +3,25 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from dasi.rules.checker.network import flow_faults, zonal_shortage
 from dasi.rules.checker.units import SLACK
+from dasi.rules.real_time.checker.units import History
 from dasi.rules.real_time.inputs import RealTime
 from dasi.rules.real_time.results import ENERGY, OVERGENERATION, Interval, zonal
 from market.grid.terms import WHOLE
 
 
-def faults(case: RealTime, done: Interval) -> Iterator[str]:
+def faults(case: RealTime, done: Interval, history: History) -> Iterator[str]:
     """Yield a message for each bid, balance, flow or shortage that is wrong."""
     hourly, now, grid = case.hourly, done.conditions, case.hourly.grid
-    places = [hourly.assets[name].location for name in hourly.fleet.names]
-    injected, traded, reserve = Counter[str](), Counter[str](), Counter[str]()
-    made, unused = int(done.desired.sum()), done.shortages.get(OVERGENERATION, 0)
-    held = done.designated.sum(axis=1).tolist()
-    for place, mw, designated in zip(places, done.desired.tolist(), held, strict=True):
-        injected[place] += mw - mw * unused // max(1, made)
-        reserve[place] += designated
-    taken = Counter[str]()
+    output = done.desired
+    if unused := done.shortages.get(OVERGENERATION, 0):
+        made = max(1, int(output.sum()))
+        output = np.array([mw - mw * unused // made for mw in output.tolist()], np.int64)
+    injected, reserve = history.by_place(output), history.by_place(done.designated.sum(axis=1))
+    taken, traded = Counter[str](), Counter[str]()
     bids = [bid for bid in hourly.bids if bid.hour == now.hour]
     spinning, non_spinning, _ = done.designated.sum(axis=0).tolist()
     for bid, mw in zip(bids, done.bids.tolist(), strict=True):

@@ -1,5 +1,6 @@
 """Checks each unit's commitment, output and designation."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,6 +26,15 @@ class History:
         self.held = {pond: pond.initial_mwh * INTERVALS for pond in hourly.storage}
         kinds = [hourly.assets[name].kind for name in hourly.fleet.names]
         self.reducing = np.array([kind is AssetKind.DEMAND_RESPONSE for kind in kinds], bool)
+        places = [hourly.assets[name].location for name in hourly.fleet.names]
+        self.places = list(dict.fromkeys(places))
+        self.place_of = np.array([self.places.index(each) for each in places], np.int64)
+
+    def by_place(self, mw: Integers) -> Counter[str]:
+        """Return the sum of the units' MW at each location."""
+        sums = np.zeros(len(self.places), np.int64)
+        np.add.at(sums, self.place_of, mw)
+        return Counter(dict(zip(self.places, sums.tolist(), strict=True)))
 
     def term(self, done: Interval, name: str) -> Integers:
         """Return a column of the units' offers in an interval's hour."""
