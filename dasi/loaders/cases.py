@@ -13,6 +13,7 @@ from dasi.models import MarketDay, Part, Run
 from dasi.rules.finality import Finality
 from dasi.tables import declarations
 from dasi.tables.mitigation import MONITOR_TABLES
+from dasi.tables.monitor_findings import UNEXPLAINED
 from dasi.tables.parts import (
     BIDS,
     BY_ASSET,
@@ -30,7 +31,7 @@ from market.tables.cells import typed_cells
 from registry import audit
 from registry.frozen import FrozenCase
 
-TABLES = (*declarations.TABLES, *MONITOR_TABLES)
+TABLES = (*declarations.TABLES, *MONITOR_TABLES, UNEXPLAINED)
 
 
 @dataclass(frozen=True)

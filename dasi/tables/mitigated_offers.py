@@ -9,6 +9,7 @@ import numpy as np
 
 from dasi.rules.supply_mitigation.levels import FEES, Block, ReferenceLevels
 from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigation
+from dasi.tables.stipulated import lowered_row, stipulated_costs
 from market.calendar import day_hours, days_from, operating_day
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.terms import Asset, EnergyMarket
@@ -58,10 +59,11 @@ def _finding(test: Mapping[str, Any], starts: Sequence[datetime]) -> Finding:
 def mitigated_offer_files(
     case: Case, assets: Mapping[str, Asset], result: SupplyMitigation
 ) -> dict[str, str]:
-    """Return `unit_offers` and `energy_offers` whole, if any offer was mitigated or verified."""
+    """Return `unit_offers` and `energy_offers` whole, if any offer may have changed."""
     mitigated = result.mitigated_hours()
     verified = {(unit, hour) for unit, hour in np.argwhere(result.levels.verified).tolist()}
-    if not (mitigated or verified):
+    costs = stipulated_costs(case)
+    if not (mitigated or verified or costs):
         return {}
     levels, hours, market = result.levels, result.levels.hours, result.market
     names, terms, files = levels.offered.names, result.fleet().terms, {}
@@ -89,7 +91,7 @@ def mitigated_offer_files(
         rows = [
             row | dict(zip(_SCOPE, key, strict=True)) for key, own in found.items() for row in own
         ]
-        files[f"{table.name}.csv"] = table_text(table, rows)
+        files[f"{table.name}.csv"] = table_text(table, [lowered_row(row, costs) for row in rows])
     return files
 
 

@@ -150,10 +150,23 @@ SUPPLY_OBLIGATIONS = Table(
     key=["asset"],
     optional=True,
 )
+STIPULATED_COSTS = Table(
+    "stipulated_costs",
+    "The Stipulated Variable Cost of a unit under a cost-of-service agreement, once the monitor "
+    "has consulted its lead. Whatever it offers above this is lowered to it (III.A.14).",
+    [
+        asset_column(),
+        Column("price", SOME_PRICE, "For every block of energy, in $/MWh."),
+        *(optional(fee.value, FEE, "In dollars. A blank leaves it as offered.") for fee in Fee),
+    ],
+    key=["asset"],
+    optional=True,
+)
 
 LEVEL_TABLES = (
     *(REFERENCE_LEVELS, REFERENCE_FEES, ACCEPTED_OFFERS, OPERATING_HOURS),
     *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES, FUEL_PRICE_INCIDENTS, PHYSICAL_LEVELS),
+    STIPULATED_COSTS,
 )
 HISTORY_TABLES = (ACCEPTED_OFFERS, OPERATING_HOURS, FUEL_PRICES)
 """Those whose rows for earlier days count."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dasi.tables import declarations as tables
-from dasi.tables.monitor_findings import VIRTUAL_LIMITS
+from dasi.tables.monitor_findings import UNEXPLAINED, VIRTUAL_LIMITS
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.tables import asset_column
 from market.tables import Settings, Table
@@ -44,7 +44,7 @@ STORED_TABLES: dict[str, Table | Settings] = {
     each.name: each
     if isinstance(each, Settings)
     else Table(each.name, each.doc, each.columns, key=each.key, optional=each.optional)
-    for each in (*tables.TABLES, MONITOR_INPUTS, VIRTUAL_LIMITS)
+    for each in (*tables.TABLES, MONITOR_INPUTS, VIRTUAL_LIMITS, UNEXPLAINED)
 }
 
 

@@ -25,6 +25,7 @@ from dasi.tables.limits import ancillary_faults, bid_faults
 from dasi.tables.on_file import fee_faults, transmission_storage_faults
 from dasi.tables.published import STRIKES
 from dasi.tables.requirements import read_requirements
+from dasi.tables.stipulated import lower_fleet
 from dasi.tables.zones import with_reserve_zones
 from market.calendar import is_on_the_hour, operating_day, show_hour
 from market.exact import Flags
@@ -73,6 +74,7 @@ def energy_from(case: Case, market: EnergyMarket) -> tuple[DayAhead, Flags]:
     hours = {hour: n for n, hour in enumerate(requirements)}
     grid = read_grid(case, locations)
     fleet, offered = read_fleet(case, assets, list(hours), market)
+    lower_fleet(case, fleet)
     bids, day = [], operating_day(next(iter(hours)))
     for row in _in_hours(case, tables.ENERGY_BIDS, hours):
         case.faults += bid_faults(row, day, locations, assets)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
+from billing.loaders.runs import issued_runs
 from dasi.loaders.published import STRIKES, published_on, published_versions
 from dasi.rules.ancillary.codes import CODES
 from energy.loaders import MARKET as ENERGY
@@ -13,11 +14,13 @@ from energy.loaders.cases import case_of
 from energy.loaders.series import label_of, stored_series, versions
 from energy.loaders.tables import BY_NAME, EnergyInputs
 from energy.rules.inputs import STEPS
+from energy.tables.ncpc import COST_RECOVERY
 from market.calendar import DAY, next_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.series import DA_PRICES
-from market.grid.tables import LOCATIONS
+from market.grid.tables import ASSETS, LOCATIONS
 from market.grid.transactions import TRANSACTIONS
+from market.tables.typed import typed
 from registry.loaders.grid import grid_rows
 
 if TYPE_CHECKING:
@@ -43,6 +46,9 @@ def gather(month: date, only: date | None = None) -> Inputs:
     stamps |= {(label_of(kind), day): entry for (kind, day), entry in published.items()}
     names = ("settings", *(table.name for table in TRANSACTIONS))
     loaded = held_rows(ENERGY, [BY_NAME[name] for name in names], month)
+    if not only and issued_runs("ancillary", month):
+        granted = held_rows(ENERGY, [BY_NAME[COST_RECOVERY.name]], month)[COST_RECOVERY.name]
+        loaded[COST_RECOVERY.name] = [row for row in granted if row["product"]]
     settings = loaded.pop("settings")
     factor = settings[0]["distribution_loss_factor"] if settings else None
     tables = grid_rows() | {"settings": [{"distribution_loss_factor": factor}]}
@@ -62,12 +68,14 @@ def settled_day(inputs: Inputs, day: date) -> "Sheet":
     """Settle one day from the data that a run reads."""
     from dasi.rules.ancillary.settle import settle_day
     from dasi.tables.ancillary import with_transactions
-    from energy.ancillary.settling import obligations
+    from energy.ancillary.settling import obligations, with_grants
+    from energy.rules.ncpc.inputs import Recovery
     from energy.rules.network import Network
 
     case = case_of(inputs, stored_series(day, day, inputs.as_of, KINDS))
-    read = inputs.read(LOCATIONS, *TRANSACTIONS)
+    read = inputs.read(LOCATIONS, ASSETS, COST_RECOVERY, *TRANSACTIONS)
     published = with_transactions(published_on(day, inputs.as_of), read)
+    published = with_grants(published, typed(read, COST_RECOVERY, Recovery))
     return settle_day(obligations(Network(case), day), published)
 
 

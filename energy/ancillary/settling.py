@@ -1,7 +1,8 @@
 """Hands what energy works out for a day to ancillary settlement."""
 
-from collections.abc import Callable
-from datetime import date
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from datetime import UTC, date, datetime
 from functools import partial
 
 import numpy as np
@@ -9,9 +10,11 @@ import numpy as np
 from dasi.rules.ancillary.inputs import Published
 from dasi.rules.ancillary.settle import settle_ancillary
 from dasi.rules.ancillary.sheet import Sheet
+from dasi.rules.products import Product
 from dasi.tables.ancillary import published_from
 from energy.rules.day import Day
 from energy.rules.inputs import Direction, Energy
+from energy.rules.ncpc.inputs import Recovery
 from energy.rules.network import Network
 from energy.tables.reading import energy_from
 from market.faults import Fault, Refusal
@@ -27,7 +30,18 @@ from market.tables import Case
 def inputs_from(case: Case) -> tuple[Energy, Published]:
     """Return a case's energy and ancillary inputs, or raise `Refusal` with the faults of both."""
     published = published_from(case)
-    return energy_from(case, ancillary=published), published
+    energy = energy_from(case, ancillary=published)
+    granted = () if energy.first_settlement else energy.operations.recoveries
+    return energy, with_grants(published, granted)
+
+
+def with_grants(published: Published, recoveries: Iterable[Recovery]) -> Published:
+    """Return the inputs with those of the grants that are for ancillary offers."""
+    grants = defaultdict[datetime, dict[tuple[str, Product], int]](dict)
+    for each in recoveries:
+        if each.product and each.stands:
+            grants[each.hour_start.astimezone(UTC)][each.asset, each.product] = each.amount
+    return published._replace(grants=dict(grants))
 
 
 def settle(

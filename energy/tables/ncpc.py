@@ -1,5 +1,6 @@
 """The tables of the operators' log and of External Transaction offers, for NCPC."""
 
+from dasi.rules.products import Product
 from energy.rules.inputs import Direction
 from energy.rules.ncpc.inputs import Cause, Condition
 from market.grid.offers import FEE, HOURS, SOME_MW
@@ -73,7 +74,7 @@ CLAIM_LETTERS = Table(
 COST_RECOVERY = Table(
     "cost_recovery",
     "Additional costs that the monitor or the Commission granted, for an offer that was capped "
-    "or mitigated (III.A.15). They are paid and charged as NCPC is.",
+    "or mitigated (III.A.15). They are paid and charged as NCPC is, or as their `product` is.",
     [
         asset_column(),
         Column("market", Choice(EnergyMarket), "The one whose dispatch it is for."),
@@ -83,8 +84,9 @@ COST_RECOVERY = Table(
         Column("requested", Date(), "When the monitor was asked. A late request earns nothing."),
         optional("filed", Date(), "When it was filed with the Commission, if that granted it."),
         optional("reason", Choice(Reason), "Why the ISO had run it.", Reason.ECONOMIC),
+        optional("product", Choice(Product), "For an ancillary offer. It needs `filed`."),
     ],
-    key=["asset", "market", "hour_start"],
+    key=["asset", "market", "hour_start", "product"],
     optional=True,
 )
 _FUEL_INDEX = Fixed(LMP_PLACES, 1, 10_000 * 10**LMP_PLACES)

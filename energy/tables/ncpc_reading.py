@@ -16,7 +16,7 @@ from market.faults import Fault, Refusal
 from market.frames import Frame
 from market.grid.offers import UNIT_TABLES
 from market.grid.revenues import ANCILLARY_REVENUES
-from market.grid.terms import WHOLE, Asset, AssetKind, Location, LocationKind
+from market.grid.terms import WHOLE, Asset, AssetKind, EnergyMarket, Location, LocationKind
 from market.grid.unit_reading import unit_data
 from market.tables import Case, Row, Table
 from market.tables.typed import typed
@@ -84,6 +84,11 @@ def _recoveries(case: Case) -> list[inputs.Recovery]:
         if each.billed <= operating_day(each.hour_start):
             case.faults.append(row.fault("billed", "this must be after the Operating Day"))
             continue
+        if each.product and each.market is not EnergyMarket.DAY_AHEAD:
+            case.faults.append(row.fault("market", "an ancillary offer is day-ahead"))
+        if each.product and not each.filed:
+            message = "only the Commission grants the costs of an ancillary offer"
+            case.faults.append(row.fault("filed", message, "III.A.15.2"))
         if each.requested > each.request_due:
             message = f"this was due by {each.request_due}"
             message += "" if each.stands else ", so it earns nothing"

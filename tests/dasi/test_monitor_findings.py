@@ -1,5 +1,7 @@
 """The effect of withholding on prices (III.A.4.3), and limits on virtual bids (III.A.11.3)."""
 
+from csv import DictReader
+
 import pytest
 
 from dasi.declaration import DAY_AHEAD
@@ -131,3 +133,17 @@ def test_withholding_in_real_time_is_measured_by_dispatching_again(dear, failed)
     [found] = ran.output.record()["withholding_impact"]
     figures = [float(found[name]) for name in ("lmp", "lmp_if_offered", "limit")]
     assert (figures, found["failed"], ran.lmps()) == ([dear, 20, 60], failed, [dear])
+
+
+@pytest.mark.parametrize(("cost", "price"), [(35, 35), (90, 50)])
+def test_an_offer_is_lowered_to_its_stipulated_cost(cost, price):
+    units = {"A": unit(100, 50, no_load_fee=300), "B": unit(10, 45)}
+    output = clear(units, [80], stipulated_costs=[{"asset": "A", "price": cost, "no_load_fee": 70}])
+    assert float(output.record()["hours"][0]["lmp"]["HUB"]) == price
+    # NCPC reads these.
+    blocks, terms = (
+        {row["asset"]: row for row in DictReader(output.files()[f"{name}.csv"].splitlines())}
+        for name in ("energy_offers", "unit_offers")
+    )
+    assert [float(blocks[name]["price"]) for name in "AB"] == [price, 45]
+    assert float(terms["A"]["no_load_fee"]) == 70

@@ -24,6 +24,7 @@ HEADERS = worked.HEADERS | {
     "ancillary_prices": "hour_start,tmsr,tmnsr,tmor,fer",
     "import_offers": "participant,location,hour_start,mwh,submitted",
     "capacity_exports": "participant,hour_start,mwh",
+    "cost_recovery": "asset,market,hour_start,amount,product,billed,requested,filed",
 }
 BASE = {
     "locations": "HUB,hub NY,external",
@@ -181,3 +182,19 @@ def test_an_owner_with_two_rows_of_ownership_has_one_line_rounded_once():
         ancillary_prices="@,5.01,3,1,2",
     )
     assert cents(result, "ANCILLARY_CREDIT") == {"S": 5_01}
+
+
+def test_a_grant_for_an_ancillary_offer_is_charged_as_its_product_is():
+    dates = "2025-08-11,2025-08-12,2025-09-01"
+    result = settled(
+        ownership="S1,S,0.75 S1,T,0.25 L1,L,1",
+        external_schedules="X,NY,export,@,-300",
+        capacity_exports="X,@,-300",
+        cost_recovery=f"S1,da,@,395,tmsr,{dates} S1,da,@,40,eir,{dates} S1,da,@,7,,{dates}",
+    )
+    assert cents(result, "ANCILLARY_RECOVERY") == {"S": 326_25, "T": 108_75}
+    # $395 and the award's $5, over 100 MWh of load and 300 of capacity exports.
+    assert cents(result, "RESERVE_CHARGE") == {"L": -100_00, "X": -300_00}
+    assert cents(result, "FER_CHARGE") == {"L": -40_00}
+    with pytest.raises(Refusal, match="only the Commission"):
+        settled(cost_recovery="S1,da,@,1,tmsr,2025-08-11,2025-08-12")

@@ -14,6 +14,12 @@ ANCILLARY_CLOSE_OUT = Code(
     "III.3.2.1(q)(2)",
     "The owner's share of the awards × what the real-time Hub price is above the strike",
 )
+ANCILLARY_RECOVERY = Code(
+    "ANCILLARY_RECOVERY",
+    "Cost recovery for an ancillary offer",
+    "III.A.15.2.3",
+    "The owner's share of what the Commission granted. It is charged with the product's credits",
+)
 FER_CREDIT = Code(
     "FER_CREDIT",
     "Forecast energy credit",

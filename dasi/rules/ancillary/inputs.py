@@ -18,6 +18,8 @@ class Published(NamedTuple):
     """By asset and product."""
     import_offers: Mapping[datetime, Mapping[tuple[str, str], int]] = {}
     """By participant and external node: what was offered in real time, on both sides."""
+    grants: Mapping[datetime, Mapping[tuple[str, Product], int]] = {}
+    """By asset and product, the cents of additional cost recovery (III.A.15.2)."""
     capacity_exports: Mapping[datetime, Mapping[str, int]] = {}
     """By participant, as a positive quantity."""
     offer_prices: Mapping[datetime, Mapping[tuple[str, Product], int]] = {}

@@ -10,6 +10,7 @@ from dasi.rules.ancillary.codes import ANCILLARY_CREDIT, CODES
 from dasi.rules.ancillary.forecast import settle_forecast_energy
 from dasi.rules.ancillary.inputs import Published
 from dasi.rules.ancillary.options import settle_awards
+from dasi.rules.ancillary.recovery import settle_grants
 from dasi.rules.ancillary.sheet import Sheet
 from market.faults import Fault, Refusal
 from market.grid.obligations import Obligations
@@ -23,6 +24,7 @@ def settle_day(energy: Obligations, published: Published) -> Sheet:
     unpriced = needed & sheet.lacking(published.prices)
     sheet.report(unpriced, "there are no prices", "ancillary_prices", ANCILLARY_CREDIT.rule)
     pools, forecast = settle_awards(sheet), settle_forecast_energy(sheet)
+    settle_grants(sheet, pools)
     if not sheet.faults:
         allocate(sheet, pools, forecast)
     if sheet.faults:

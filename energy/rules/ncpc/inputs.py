@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from dasi.rules.ancillary.inputs import Published
+from dasi.rules.products import Product
 from market.calendar import DAY, add_business_days, operating_day
 from market.grid.terms import EnergyMarket, Reason, StartState
 from market.parameters.ncpc import CLAIM_BUSINESS_DAYS, RECOVERY_FILING_DAYS, RECOVERY_REQUEST_DAYS
@@ -96,6 +97,8 @@ class Recovery(NamedTuple):
     requested: date
     filed: date | None = None
     reason: Reason = Reason.ECONOMIC
+    product: Product | None = None
+    """That of an ancillary offer, whose grant is settled with that service."""
 
     @property
     def request_due(self) -> date:

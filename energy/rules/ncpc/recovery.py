@@ -16,11 +16,11 @@ from market.units import show_money
 
 
 def recovery_credits(day: Day) -> Iterator[Credit]:
-    """Yield what was granted for a day, by asset and market. A first settlement has none."""
+    """Yield a day's grants for energy, by asset and market. A first settlement has none."""
     case, hours = day.case, {start.astimezone(UTC): n for n, start in enumerate(day.hours)}
     granted = defaultdict[tuple[str, EnergyMarket], dict[int, Recovery]](dict)
     for each in () if case.first_settlement else case.operations.recoveries:
-        if operating_day(each.hour_start) == day.day and each.stands:
+        if operating_day(each.hour_start) == day.day and each.stands and not each.product:
             granted[each.asset, each.market][hours[each.hour_start.astimezone(UTC)]] = each
     for (asset, market), own in sorted(granted.items()):
         cents, reasons = np.zeros(len(hours), np.int64), every_hour(Reason.ECONOMIC, len(hours))

@@ -41,7 +41,7 @@ COLUMNS = {
     "condensing": "asset,start,end,from_offline,voltage_support",
     "declarations": "kind,hour_start,region",
     "claim_letters": "asset,day,billed,received",
-    "cost_recovery": "asset,market,hour_start,amount,billed,requested,filed,reason",
+    "cost_recovery": "asset,market,hour_start,amount,billed,requested,filed,reason,product",
     "dual_fuel": "asset,day,offered_price,other_price,evidence,start_fee,no_load_fee",
     "other_fuel_levels": "asset,day,mw,price",
     "sale_regions": "location,region,share",

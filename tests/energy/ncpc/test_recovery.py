@@ -39,3 +39,8 @@ def test_a_first_settlement_holds_back_what_a_resettlement_pays():
     held = told({8: 80}, **EMERGENCY, commitments=CLAIM, settings=FIRST)
     assert "MIN_GEN_CREDIT" not in held.credits
     assert held.credits == told({8: 80}, **EMERGENCY).credits
+
+
+def test_a_grant_for_an_ancillary_offer_is_no_ncpc():
+    granted = "G,da,8,1000,2018-08-13,2018-08-14,2018-09-01,,tmsr"
+    assert settle(**RICH, cost_recovery=granted).lines == []
