@@ -27,10 +27,10 @@ def _clear(
     from dasi.output.withholding_impact import with_impacts
     from dasi.rules.clearing import Bounds
     from dasi.rules.market import clear_day_ahead
-    from dasi.rules.withholding_impact import ancillary_impacts, price_impacts, restored
     from dasi.tables.monitor_reading import read_findings, read_near_locations
     from dasi.tables.reading import day_ahead_from
     from dasi.tables.reference_levels import read_reference_levels
+    from dasi.withholding import measure
 
     offers = day_ahead_from(case)
     levels = read_reference_levels(case, offers.assets, offers.fleet, offers.hours)
@@ -48,11 +48,8 @@ def _clear(
     if near is not None:
         output = with_near_locations(output, near)
     if withheld:
-        whole = restored(offers, withheld)
-        levels = read_reference_levels(case, whole.assets, whole.fleet, whole.hours)
-        without = clear_day_ahead(whole, bounds, progress("Clearing without withholding"), levels)
-        runs = offers, withheld, result.clearing, without.clearing
-        found = [*price_impacts(*runs), *ancillary_impacts(*runs)]
+        stage = progress("Clearing without withholding")
+        found = measure(case, offers, withheld, result.clearing, bounds, stage)
         output = with_impacts(output, offers.hours, found)
     return with_mitigation(output, case, offers.assets, result.supply_mitigation)
 

@@ -16,24 +16,33 @@ _COLUMNS = ("location", "lmp", "lmp_if_offered", "limit", "rule", "failed")
 _HEADS = ("Location", ">LMP", ">If offered", ">Limit", "Section", "Failed")
 
 
+def impact_records(
+    hours: Sequence[datetime], found: Sequence[PriceImpact], step: str = "hour"
+) -> list[dict[str, Any]]:
+    """Return each price that unexplained withholding raised, as JSON."""
+    return [
+        {
+            f"{step}_start": hours[each.hour].astimezone(EASTERN).isoformat(),
+            "location": each.location,
+            "lmp": price_text(each.cleared),
+            "lmp_if_offered": price_text(each.restored),
+            "limit": price_text(each.limit),
+            "rule": each.rule,
+            "failed": each.failed,
+        }
+        for each in found
+    ]
+
+
 def with_impacts(
     output: Output, hours: Sequence[datetime], found: Sequence[PriceImpact], step: str = "hour"
 ) -> Output:
     """Return a day's output, with each price that unexplained withholding raised."""
     columns, heads = (f"{step}_start", *_COLUMNS), (step.capitalize(), *_HEADS)
+    records = impact_records(hours, found, step)
     rows = [
-        [
-            hours[each.hour].astimezone(EASTERN).isoformat(),
-            each.location,
-            *map(price_text, (each.cleared, each.restored, each.limit)),
-            each.rule,
-            "yes" if each.failed else "no",
-        ]
-        for each in found
-    ]
-    records = [
-        dict(zip(columns, row, strict=True), failed=each.failed)
-        for row, each in zip(rows, found, strict=True)
+        [*(each[name] for name in columns[:-1]), "yes" if each["failed"] else "no"]
+        for each in records
     ]
 
     def show(stream: Any, *, everything: bool = False, explain: Sequence[str] = ()) -> None:

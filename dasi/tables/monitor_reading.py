@@ -26,6 +26,11 @@ def read_findings(case: Case, offers: DayAhead) -> list[Unexplained]:
     for row in case.rows(VIRTUAL_LIMITS):
         if message := past_limit(row.values, offers):
             case.faults.append(row.fault("mw", message, "III.A.11.3"))
+    return read_unexplained(case, offers)
+
+
+def read_unexplained(case: Case, offers: DayAhead) -> list[Unexplained]:
+    """Return each hour of the listed units' withholding, or raise `Refusal`."""
     units, found = {name: n for n, name in enumerate(offers.fleet.names)}, []
     for row in case.rows(UNEXPLAINED):
         own = [each for each in offers.capabilities if each.asset == row["asset"]]

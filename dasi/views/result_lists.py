@@ -147,6 +147,21 @@ class WithholdingList(ListTable):
     threshold_mw = DecimalText("Threshold, MW", places=3)
 
 
+class RaisedPriceList(ListTable):
+    caption = "Prices that withholding raised"
+    empty = "No price was higher for it."
+    css = "dense"
+    search, search_label = ("location",), "Location or product"
+
+    hour = Column("Hour ending")
+    location = Column("Location or product")
+    lmp = DecimalText("Price", places=3)
+    lmp_if_offered = DecimalText("If offered", places=3)
+    limit = DecimalText("Limit", places=3)
+    rule = Column("Rule")
+    verdict = Column("Result")
+
+
 def _conduct_result(test: Record) -> str:
     return f"Failed: {', '.join(test['failed']).upper()}" if test["failed"] else "Passed"
 

@@ -137,10 +137,19 @@ def monitor(request: SignedIn, day: str) -> HttpResponse:
     prices = [
         (name, lists.impact_column(name)) for test in impact[:1] for name in test["as_offered"]
     ]
+    starts = (own["hour_start"] for own in result["hours"])
+    labels = dict(zip(starts, _labels(found), strict=True))
+    raised = [
+        each
+        | {"hour": labels[each["hour_start"]], "verdict": "Failed" if each["failed"] else "Passed"}
+        for each in result.get("withholding_impact", ())
+    ]
     return show(
         request,
         "monitor",
         found,
+        measured="withholding_impact" in result,
+        raised=lists.RaisedPriceList(request, raised, prefix="raised-"),
         impact=lists.ImpactList(request, impact, prefix="impact-", extra_columns=prices),
         withholding=lists.WithholdingList(request, withholding, prefix="withholding-"),
         conduct=lists.ConductList(request, conduct, prefix="conduct-"),

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from energy.claims.reactive import REACTIVE_RESOURCES, with_reactive_audits
 from energy.claims.sample import sample_files
 from energy.claims.tables import TABLES, openings_from, requests_from, startups_from
 from energy.rules.claims import audit_requests, claims, overdue_audits, repeated_audits
@@ -22,13 +23,14 @@ def _calculate(case: Case, progress: Stages) -> Output:
     )
     warnings = [each for name, own in startups.items() for each in repeated_audits(name, own)]
     warnings += [e for n, own in result.requests.items() for e in overdue_audits(n, own, monday)]
-    return Output(
+    found = Output(
         partial(output.record, result),
         partial(output.result_files, result),
         partial(output.show, result),
         set(startups),
         warnings,
     )
+    return with_reactive_audits(found, case, monday)
 
 
 CLAIMS = Market(
@@ -36,7 +38,7 @@ CLAIMS = Market(
     command="calculate_claims",
     summary="Work out CLAIM10 and CLAIM30 from start-ups and audits",
     about="It holds up to three years of start-ups. Power is in MW, to three decimal places.",
-    tables=TABLES,
+    tables=(*TABLES, REACTIVE_RESOURCES),
     run=_calculate,
     subject="NAME",
     sample=Sample(sample_files),

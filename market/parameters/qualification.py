@@ -28,6 +28,11 @@ DECREASE_MW = Parameter("significant decrease", "III.13.1.2.2.4", Dated(mw(40)))
 AVOIDED_LOSS_FACTOR = Parameter("avoided loss factor", "III.13.7.1.5.1", Dated(Fraction("1.08")))
 PAIRS_IN_A_BID = Parameter("limit on pairs in a de-list bid", "III.13.1.2.3", Dated(5))
 
+REACTIVE_AUDIT_YEARS = Parameter("years between reactive audits", "III.1.5.3(g)", Dated(5))
+REACTIVE_AUDIT_MVA = Parameter(
+    "MVA above which reactive power is audited", "III.1.5.3(b)", Dated(20)
+)
+REACTIVE_AUDIT_KV = Parameter("kV from which reactive power is audited", "III.1.5.3(b)", Dated(100))
 SUMMER_AUDIT_DEGREES = Parameter("least summer audit temperature", "III.1.5.1.3(d)", Dated(80))
 WINTER_AUDIT_DEGREES = Parameter("greatest winter audit temperature", "III.1.5.1.3(e)", Dated(32))
 CALLED_AUDIT_HOURS = Parameter(

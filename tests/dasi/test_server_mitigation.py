@@ -7,6 +7,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
+from django.urls import reverse
 
 from dasi.loaders.levels import monitor_rows, parts_in_force
 from dasi.loaders.real_time_cases import case_rows
@@ -248,3 +249,25 @@ def test_a_lead_submits_its_fuel_price_up_to_the_monitors_limit():
     with pytest.raises(Refusal, match=r"at most \$180.00"):
         submit(m, m.alpha, **live.offers() | {"unit_offers": unit})
     assert not list(level_findings())
+
+
+def test_the_server_measures_withholding_and_lowers_an_offer_to_its_stipulated_cost():
+    m = live.market(capabilities="asset,capacity_mw\nG1,200", unexplained_withholding="asset\nG1")
+    keep_levels(m, stipulated_costs="asset,price\nG1,25")
+    unit = "asset,eco_min_mw,eco_max_mw,initial_mw\nG1,0,100,90"
+    submit(m, m.alpha, **live.offers() | {"unit_offers": unit})
+    submit(
+        m,
+        m.beta,
+        energy_bids=live.hourly("bid,location,kind,mw,price", "B,ZONE,price_sensitive,150,99"),
+    )
+    run = live.cleared(m)
+    # The bid sets $99. With all 200 MW, G1's $30 block would, at $25. The limit is 200% above it.
+    first = json.loads(run.outcome.record)["withholding_impact"][0]
+    figures = [first[name] for name in ("lmp", "lmp_if_offered", "limit", "failed")]
+    assert figures == ["99.000", "25.000", "75.000", True]
+    page = client_of(m.monitor).get(reverse("day-ahead-monitor", args=[DAY])).content.decode()
+    assert "75.000" in page
+    publishing.publish(actor=m.staff, run=run)
+    assert max(row["price"] for row in unit_rows(ENERGY_OFFERS, DAY, DAY)) == 25_000
+    assert not list(day_ahead_findings())

@@ -1,6 +1,7 @@
 """What settlement on the server takes from beside a published day's awards."""
 
 import json
+from datetime import timedelta
 
 import pytest
 
@@ -19,7 +20,7 @@ from tests.fcm.commands import settled_again, stored_totals
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
-def test_import_offers_and_capacity_exports_are_loaded_with_energys_inputs(tmp_path):
+def test_import_offers_and_capacity_exports_are_loaded_with_energys_inputs(tmp_path, monkeypatch):
     """Gamma imports 20 MW day-ahead, and nothing flows. EIR meets the forecast at $3."""
     needs = "forecast_mw,spinning_mw,ten_minute_mw,minimum_total_mw,total_mw"
     locations = energy.GRID["locations"] + "\nNY,external"
@@ -46,6 +47,22 @@ def test_import_offers_and_capacity_exports_are_loaded_with_energys_inputs(tmp_p
     assert totals["Gamma"]["FER_CREDIT"] == "1080.00"
     assert totals["Alpha"]["RESERVE_CHARGE"] == "-600.00"
     assert settled_again(tmp_path, "ancillary", energy.JANUARY) == totals
+
+    # A grant waits for a resettlement. Alpha's exports then bear half of it.
+    header = "asset,market,hour_start,amount,product,billed,requested,filed"
+    dates = ",".join(str(DAY + timedelta(days)) for days in (45, 46, 50))
+    grant = f"G1,da,{DAY}T08:00-05:00,100,tmsr,{dates}"
+    energy.load(m, cost_recovery=f"{header}\n{grant}")
+    held = run_now(actor=m.analyst, market="ancillary", month=energy.JANUARY)
+    assert stored_totals(held) == totals
+    monkeypatch.setattr("energy.ancillary.calculator.issued_runs", lambda *_: [held])
+    totals = stored_totals(run_now(actor=m.analyst, market="ancillary", month=energy.JANUARY))
+    assert [totals["Alpha"][n] for n in ("ANCILLARY_RECOVERY", "RESERVE_CHARGE")] == [
+        "100.00",
+        "-650.00",
+    ]
+    (tmp_path / "again").mkdir()
+    assert settled_again(tmp_path / "again", "ancillary", energy.JANUARY) == totals
 
 
 def test_staff_load_an_external_nodes_limit_and_the_run_keeps_its_solver():
