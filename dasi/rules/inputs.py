@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dasi.rules.products import BidKind
-from market.calendar import operating_day
+from market.calendar import HOUR, operating_day
 from market.exact import Flags, Integers
 from market.grid.terms import REST_OF_SYSTEM, Asset, Location, Share
+
+QUARTERS = 4
+QUARTER = HOUR / QUARTERS
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,13 @@ class Bid(NamedTuple):
     price: int | None
     """None if it is fixed."""
     asset: str | None = None
+    quarter: int | None = None
+    """For an Interface Bid, the only quarter of the hour that it is for, counted from 0."""
+
+    @property
+    def mean_mw(self) -> int:
+        """Return its size, spread over the hour."""
+        return self.mw if self.quarter is None else self.mw // QUARTERS
 
 
 class Requirement(NamedTuple):

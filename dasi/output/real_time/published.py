@@ -14,7 +14,12 @@ from dasi.rules.products import BidKind
 from dasi.rules.real_time.bids import bids_by_hour, consumed
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult, zonal
 from dasi.tables.mitigated_offers import with_self_schedules
-from dasi.tables.real_time.results import DECLARATIONS, EXTERNAL_SCHEDULES, SHUTDOWNS
+from dasi.tables.real_time.results import (
+    COORDINATED_SCHEDULES,
+    DECLARATIONS,
+    EXTERNAL_SCHEDULES,
+    SHUTDOWNS,
+)
 from dasi.tables.real_time.settlement import ForSettlement
 from market.declaration import Content, Output
 from market.frames import Columns
@@ -33,12 +38,13 @@ Rows = Iterator[dict[str, Any]]
 def result_files(result: RealTimeResult, ties: ForSettlement | None = None) -> dict[str, Content]:
     """Return the tables for energy, reserve and capacity settlement, by file name."""
     ties = ties or ForSettlement()
+    schedules = COORDINATED_SCHEDULES if _coordinated_nodes(result) else EXTERNAL_SCHEDULES
     rows: tuple[tuple[Table, Iterable[Mapping[str, Any]]], ...] = (
         (PRICES, chain(ties.day_ahead_prices, _prices(result))),
         (DISPATCH, _dispatch(result)),
         (RESERVE_PRICES, _reserve_prices(result)),
         (SCARCITY, _scarcity(result, ties.capacity_zones)),
-        (EXTERNAL_SCHEDULES, _external_schedules(result)),
+        (schedules, _external_schedules(result)),
         (IMPORT_OFFERS, _import_offers(result)),
         (SHUTDOWNS, _trips(result)),
         (DECLARATIONS, _emergencies(result)),
@@ -107,6 +113,10 @@ def _dispatch(result: RealTimeResult) -> Rows:
         yield {"asset": name, "hour_start": hourly.hours[hour], "desired_mw": mean}
 
 
+def _coordinated_nodes(result: RealTimeResult) -> set[str]:
+    return {bid.location for bid in result.case.hourly.bids if bid.quarter is not None}
+
+
 def _external_schedules(result: RealTimeResult) -> Rows:
     hourly, totals = result.case.hourly, Counter[tuple[int, str, str, BidKind]]()
     bids = bids_by_hour(hourly)
@@ -114,8 +124,10 @@ def _external_schedules(result: RealTimeResult) -> Rows:
         for bid, mw in zip(bids[done.conditions.hour], done.bids.tolist(), strict=True):
             if bid.kind.is_external and mw:
                 totals[bid.hour, bid.participant, bid.location, bid.kind] += bid.kind.sign * mw
+    coordinated = _coordinated_nodes(result)
     for (hour, name, node, kind), total in sorted(totals.items()):
         where = {"participant": name, "location": node, "hour_start": hourly.hours[hour]}
+        where["transaction"] = "coordinated" if node in coordinated else "ordinary"
         yield where | {"kind": kind, "mwh": round_half_away(total, INTERVALS)}
 
 
@@ -124,7 +136,7 @@ def _import_offers(result: RealTimeResult) -> Rows:
     hourly, totals, hours = result.case.hourly, Counter[tuple[int, str, str]](), result.case.hour_of
     for bid in hourly.bids:
         if bid.kind is BidKind.IMPORT and hours[0] <= bid.hour <= hours[-1]:
-            totals[bid.hour, bid.participant, bid.location] += bid.mw
+            totals[bid.hour, bid.participant, bid.location] += bid.mean_mw
     for (hour, name, node), mwh in sorted(totals.items()):
         yield {"participant": name, "location": node, "hour_start": hourly.hours[hour], "mwh": mwh}
 

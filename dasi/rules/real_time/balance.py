@@ -3,6 +3,7 @@
 import numpy as np
 
 from dasi.rules.margins import TOLERANCE
+from dasi.rules.real_time.bids import in_quarter
 from dasi.rules.real_time.inputs import Conditions
 from dasi.rules.real_time.model import Problem, System
 from dasi.rules.real_time.results import ENERGY, EXCESS, OVERGENERATION
@@ -29,7 +30,8 @@ def balanced(system: System, now: Conditions, problem: Problem) -> tuple[Problem
     short, over = imbalance(system, problem)
     if max(short, over) > _NOTHING:
         # No schedule or bid's ramp stands at the cost of shed load, or of an emergency.
-        whole = system.bids.laid_out(now.hour, now.bid_mw / MWH)
+        due = in_quarter(system.case, system.bids.by_hour[now.hour], now.interval)
+        whole = system.bids.laid_out(now.hour, now.bid_mw * due / MWH)
         problem = problem._replace(bid_mw=whole, bid_least=0 * whole)
         short, over = imbalance(system, problem)
     if short > _NOTHING:

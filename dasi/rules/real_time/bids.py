@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dasi.rules.inputs import Bid, DayAhead
+from dasi.rules.inputs import QUARTER, Bid, DayAhead
 from dasi.rules.program import INFINITY, Floats
-from dasi.rules.real_time.inputs import MINUTE, STEP_SECONDS, Load, RealTime
+from dasi.rules.real_time.inputs import MINUTE, STEP, STEP_SECONDS, Load, RealTime
 from dasi.rules.real_time.results import Interval
 from dasi.rules.reserves import REACH
-from market.exact import Integers
+from market.exact import Flags, Integers
 from market.grid.terms import MOST_MWH, MWH
 from market.parameters import dasi as parameters
 from market.parameters.dasi import DOLLAR
@@ -33,6 +33,12 @@ def consumed(bids: Sequence[Bid], cleared: Integers) -> Counter[str]:
     return found
 
 
+def in_quarter(case: RealTime, bids: Sequence[Bid], interval: int) -> Flags:
+    """Flag those of an hour's bids that are for an interval: an Interface Bid may not be."""
+    quarter = case.intervals[interval].minute * MINUTE // QUARTER.seconds
+    return np.array([bid.quarter in (None, quarter) for bid in bids], bool)
+
+
 def bid_range(
     case: RealTime,
     by_hour: Sequence[Sequence[Bid]],
@@ -45,13 +51,17 @@ def bid_range(
     Demand moves at its ramp rate (III.1.11.1), and a transaction's schedule stands until the next
     is due (III.1.10.7(j)).
     """
-    hour, low, high = case.hour_of[interval], 0 * most, most.copy()
+    hour = case.hour_of[interval]
+    low, high = 0 * most, most * in_quarter(case, by_hour[hour], interval)
     if last is None:
         return low, high
     bids, steps = by_hour[hour], interval - last.conditions.interval
-    if case.intervals[interval].minute * MINUTE // STEP_SECONDS % case.schedule_steps >= steps:
-        external = np.array([bid.kind.is_external for bid in bids], bool)
-        low[external] = high[external] = last.bids[external]
+    step = case.intervals[interval].minute * MINUTE // STEP_SECONDS
+    for stands, coordinated in ((case.schedule_steps, False), (QUARTER // STEP, True)):
+        if step % stands >= steps:
+            own = [b.kind.is_external and (b.quarter is not None) == coordinated for b in bids]
+            held = np.array(own, bool)
+            low[held] = high[held] = last.bids[held]
     if ramps := {n: r for n, own in case.loads.items() if (r := own.ramp_mw_per_min) is not None}:
         taken = consumed(by_hour[last.conditions.hour], last.bids)
         minutes, above = steps * STEP_SECONDS // MINUTE, Counter[str]()

@@ -11,6 +11,7 @@ from dasi.rules.products import BidKind, Product
 from dasi.rules.real_time.inputs import HUNDREDTH, LONG_AGO, RealTime
 from dasi.rules.reserves import claims
 from market.exact import Integers
+from market.grid.terms import HUNDREDTHS
 from market.series import MISSING
 
 _FREE_RESERVE = tuple(None if each is Product.EIR else 0 for each in Product)
@@ -53,11 +54,16 @@ def _outlook(case: RealTime) -> DayAhead:
     terms["must_run"][:] = np.stack([plan.on[:, own].any(axis=1) for own in within], axis=1)
     running = np.maximum(case.initial_mw, np.maximum(1, terms["eco_min_mw"][:, 0]))
     terms["initial_mw"][:] = (running * plan.was_on)[:, None]
-    in_state = np.where(plan.seconds >= LONG_AGO, MISSING, plan.seconds // HUNDREDTH)
+    # A start that is already planned is not questioned, even within the down time.
+    planned = terms["must_run"] == 1
+    rested = terms["min_down_hours"].max(axis=1) - planned.argmax(axis=1) * HUNDREDTHS
+    in_state = np.maximum(plan.seconds // HUNDREDTH, rested * (planned.any(axis=1) & ~plan.was_on))
+    in_state[plan.seconds >= LONG_AGO] = MISSING
     terms["initial_hours"][:] = in_state[:, None]
 
     total = np.sum(list(case.demand.values()), axis=0)
-    bids = [b._replace(hour=b.hour - first) for b in hourly.bids if first <= b.hour < end]
+    during = (bid for bid in hourly.bids if first <= bid.hour < end)
+    bids = [bid._replace(hour=bid.hour - first, mw=bid.mean_mw) for bid in during]
     for hour, own in enumerate(within):
         peak = own[total[own].argmax()]
         for place, mw in case.demand.items():

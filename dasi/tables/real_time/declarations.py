@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dasi.rules.products import BidKind
 from dasi.tables import declarations as day_ahead
 from dasi.tables.mitigation import LEVEL_TABLES
 from market.grid.claims import AUDITED_CLAIMS
@@ -12,13 +13,15 @@ from market.grid.tables import (
     DAY_AHEAD,
     INTERVAL_START,
     LEAD_PARTICIPANTS,
+    LMP,
     OWNERSHIP,
+    PARTICIPANT,
     PRICES,
     ZONED_LOCATIONS,
     asset_column,
     location_column,
 )
-from market.tables import Column, Date, Fixed, Instant, Name, Settings, Table, YesNo
+from market.tables import Choice, Column, Date, Fixed, Instant, Name, Settings, Table, YesNo
 from market.tables.columns import optional
 
 _START = Column("start", Instant(), "The start of its first interval.")
@@ -152,6 +155,26 @@ ENERGY_BIDS = replace(
     "bid has a row. Its kind is `price_sensitive`, `import` or `export`. With `day_ahead`, it "
     "may be that market's own table, of which only transactions and assets' priced bids carry in.",
 )
+_QUARTER = Column("start", Instant(), "The start of its quarter of an hour.")
+INTERFACE_BIDS = Table(
+    "interface_bids",
+    "Coordinated External Transactions (III.1.10.7.A). At their node, no other is scheduled.",
+    [
+        *(Column("bid", Name(), "Its name."), PARTICIPANT, location_column("An external node.")),
+        *(Column("kind", Choice(BidKind), "`import` or `export`."), _QUARTER),
+        Column("mw", SOME_MW, "Its size, always positive."),
+        Column("price", LMP, "It flows if the price where it goes is at least this much higher."),
+    ],
+    key=["bid", "participant", "start"],
+    optional=True,
+)
+NEIGHBOUR_PRICES = Table(
+    "neighbour_prices",
+    "For `interface_bids`: the neighbouring Control Area's forecast of its own price.",
+    [location_column("An external node."), _QUARTER, Column("price", LMP, "In $/MWh.")],
+    key=["location", "start"],
+    optional=True,
+)
 DAY_AHEAD_PRICES = Table(
     PRICES.name,
     "The day-ahead market's result table. Its `da` rows are only copied into the result's.",
@@ -195,5 +218,6 @@ TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
     *(OFFER_DATA, INITIAL_STATE),
+    *(INTERFACE_BIDS, NEIGHBOUR_PRICES),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
 )

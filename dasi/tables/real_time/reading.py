@@ -14,6 +14,7 @@ from dasi.tables.fleet import restrict
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.initial_state import with_initial_state
+from dasi.tables.real_time.interface_bids import with_interface_bids
 from dasi.tables.real_time.manual import manual_output
 from dasi.tables.real_time.offer_data import read_offer_data
 from dasi.tables.real_time.plan import read_plan
@@ -33,6 +34,7 @@ def real_time_from(case: Case) -> RealTime:
     _carry_in_bids(case)
     hourly = with_initial_state(case, energy_from(case, EnergyMarket.REAL_TIME)[0])
     case.faults += _day_ahead_only(case)
+    hourly = with_interface_bids(case, hourly)
     intervals, demand = _demand(case, hourly)
     if not demand:
         case.raise_faults()

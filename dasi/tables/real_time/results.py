@@ -22,6 +22,11 @@ EXTERNAL_SCHEDULES = Table(
     "What each participant imported and exported.",
     [PARTICIPANT, location_column(), _KIND, HOUR_START, _MWH],
 )
+COORDINATED_SCHEDULES = replace(
+    EXTERNAL_SCHEDULES,
+    columns=[*EXTERNAL_SCHEDULES.columns, Column("transaction", Name(), "If it is coordinated.")],
+)
+"""That table, for a case with Interface Bids."""
 SHUTDOWNS = Table(
     "shutdowns",
     "The units that tripped.",
