@@ -78,9 +78,8 @@ def energy_from(case: Case, market: EnergyMarket) -> tuple[DayAhead, Flags]:
     bids, day = [], operating_day(next(iter(hours)))
     for row in _in_hours(case, tables.ENERGY_BIDS, hours):
         case.faults += bid_faults(row, day, locations, assets)
-        bids.append(
-            Bid._make({**row.values, "hour": hours[row["hour_start"]]}[f] for f in Bid._fields)
-        )
+        values = {**row.values, "hour": hours[row["hour_start"]], "quarter": None}
+        bids.append(Bid._make(values[name] for name in Bid._fields))
     bids.sort(key=lambda bid: (bid.hour, bid.participant, bid.bid, bid.price or 0))
     found = DayAhead(
         hours=list(hours),
