@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
-from energy.rules.inputs import Transfer
+from energy.rules.inputs import TradeKind
 from market.calendar import HOUR
 from market.grid.terms import EnergyMarket
 from registry.models import Location, Participant
@@ -53,7 +53,7 @@ class InternalBilateral(models.Model):
 
     reference = models.CharField(max_length=40, unique=True, help_text="Its name in settlement.")
     label = models.CharField(max_length=200, blank=True)
-    kind = models.CharField(max_length=20, choices=choices(Transfer))
+    kind = models.CharField(max_length=20, choices=choices(TradeKind))
     market = models.CharField(max_length=2, choices=choices(EnergyMarket))
     seller = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     buyer = models.ForeignKey(Participant, models.PROTECT, related_name="+")

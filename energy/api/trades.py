@@ -14,7 +14,7 @@ from energy.api.fields import MegawattHours
 from energy.models import InternalBilateral, Status
 from energy.operations import trading
 from energy.queries.trades import awaiting, trades_for
-from energy.rules.inputs import Transfer
+from energy.rules.inputs import TradeKind
 from energy.tables.trades import BLOCK, MOST_HOURS, SCHEDULE, TERMS, block_schedule, listed_schedule
 from market.faults import Refusal
 from market.grid.terms import EnergyMarket
@@ -53,7 +53,7 @@ class InternalBilateralSerializer(Answer):
     reference = serializers.CharField(help_text="Its name in settlement.")
     label = serializers.CharField()  # type: ignore[assignment]
     status = Keyword(Status, source="current_status")
-    kind = Keyword(Transfer)
+    kind = Keyword(TradeKind)
     market = Keyword(EnergyMarket)
     seller = serializers.CharField()
     buyer = serializers.CharField()
@@ -83,7 +83,7 @@ class Trades(Endpoint):
         "list_internal_bilaterals",
         InternalBilateralSerializer,
         status=by_keyword("current_status", Status),
-        kind=by_keyword("kind", Transfer),
+        kind=by_keyword("kind", TradeKind),
         market=by_keyword("market", EnergyMarket),
         party=by_name_in("seller__name", "buyer__name"),
         location=by_name("location__code"),

@@ -1,4 +1,4 @@
-"""Internal Bilaterals for Market and for Load (III.3.2.1; M-28, 3.1.2). Both parties must agree."""
+"""Internal Bilaterals of energy, load and Forward Reserve (M-28, 3.1.2). Both parties agree."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -6,13 +6,15 @@ from typing import Any
 
 from energy.models import InternalBilateral, Status
 from energy.queries.trades import trades_for
+from energy.reserves.forward import check_obligations
 from energy.rules.deadlines import confirmation_deadline, correction_limit
-from energy.rules.inputs import Transfer
+from energy.rules.inputs import FORWARD_KINDS, Transfer
 from energy.tables.trades import MOST_DAYS, MOST_HOURS, Schedule
 from market.calendar import HOUR, is_on_the_hour, operating_day, show_hour, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.grid.series import JOIN, KEYS
 from market.grid.terms import EnergyMarket
+from market.parameters.forward_reserve import MARKET_ENDS
 from market.series import MISSING, Series
 from market.tables.spelling import Speller
 from registry import arrivals, audit
@@ -48,7 +50,7 @@ def submit(
         resolved = _resolved(actor, terms)
         # The other party's standing is private, so it is tested only when that party confirms.
         require_assurance(str(actor.participant))
-        _check_priced(resolved["location"], resolved["market"], schedule)
+        _check_priced(resolved["kind"], resolved["location"], resolved["market"], schedule)
         return _propose(actor, now, resolved, start, hourly, old)
 
 
@@ -80,12 +82,15 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
         trade.save(update_fields=["status", "answered_at"])
         entry = audit.record(now, actor, f"internal_bilateral.{status}", trade.reference)
         if status == Status.CONFIRMED:
-            _check_priced(trade.location, trade.market, trade.hours)
+            _check_priced(trade.kind, trade.location, trade.market, trade.hours)
             if trade.hours:
                 require_assurance(trade.seller.name, trade.buyer.name)
-                store_series(SERIES, _series(trade, trade.hours), entry)
+                _store(trade, trade.hours, entry)
             if old := trade.replaces:
                 _end(old, trade.start, Status.ENDED if trade.is_ending else Status.REPLACED, entry)
+            forward = [each for each in (trade, old) if each and each.kind in FORWARD_KINDS]
+            days = {operating_day(h) for each in forward for h in each.hours if h >= trade.start}
+            check_obligations((trade.seller.name, trade.buyer.name), days)
         _tell(now, trade, f"was {status} by {actor.participant}", trade.seller, trade.buyer)
     return trade
 
@@ -114,15 +119,21 @@ def _end(trade: InternalBilateral, start: datetime, status: Status, entry: Audit
     """Take a trade's hours out of settlement, from `start` onward."""
     if start < trade.settled_until:
         if dropped := [hour for hour in trade.hours if start <= hour < trade.settled_until]:
-            store_series(SERIES, _series(trade, dict.fromkeys(dropped, 0)), entry)
+            _store(trade, dict.fromkeys(dropped, 0), entry)
         trade.status, trade.ended_from = status, start
         trade.save(update_fields=["status", "ended_from"])
 
 
-def _check_priced(location: Location, market: str, hours: Schedule) -> None:
+def _check_priced(kind: str, location: Location, market: str, hours: Schedule) -> None:
     """Refuse a trade at a location that the ISO does not price: it would stop everyone's month."""
     days = {operating_day(hour) for hour, mwh in hours.items() if mwh}
-    # Every trade settles in real time, and a day-ahead one in both markets.
+    if kind in FORWARD_KINDS:
+        # It settles at its Reserve Zone's auction price, and needs no LMP.
+        if any(day >= MARKET_ENDS for day in days):
+            message = f"the Forward Reserve Market has no day from {MARKET_ENDS}"
+            raise Refusal([Fault(message, column="kind", rule="III.9.1")])
+        return
+    # Every other trade settles in real time, and a day-ahead one in both markets.
     for each in dict.fromkeys((EnergyMarket.REAL_TIME, EnergyMarket(market))) if days else ():
         if why := why_unpriced(location.code, each, days):
             raise Refusal([Fault(why, column="location")])
@@ -151,6 +162,8 @@ def _resolved(actor: User, terms: Mapping[str, Any]) -> dict[str, Any]:
         )
     if terms["kind"] == Transfer.LOAD and terms["market"] == EnergyMarket.DAY_AHEAD:
         faults.append(Fault("a bilateral for load is in real time only", column="market"))
+    if terms["kind"] in FORWARD_KINDS and terms["market"] == EnergyMarket.DAY_AHEAD:
+        faults.append(Fault("forward reserve is delivered in real time only", column="market"))
     if faults:
         raise Refusal(faults)
     return {**{name: terms[name] for name in _SHARED}, **found}
@@ -205,6 +218,12 @@ def _check_change(
         raise Refusal(f"The change starts after the last hour of {old}: {last}.")
     if other := old.changes.filter(status=Status.PENDING, deadline__gt=now).first():
         raise Conflict(f"{other} already proposes a change. Answer or withdraw it first.")
+
+
+def _store(trade: InternalBilateral, hours: Schedule, entry: AuditEntry) -> None:
+    """Store hours for energy settlement. Reserve settlement reads a forward trade itself."""
+    if trade.kind not in FORWARD_KINDS:
+        store_series(SERIES, _series(trade, hours), entry)
 
 
 def _series(trade: InternalBilateral, hours: Schedule) -> Series:

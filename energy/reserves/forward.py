@@ -1,21 +1,26 @@
 """Forward reserve's tables on the server. An upload replaces only the days that it gives."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 from billing.loaders.inputs import Held, Rows, held_rows
 from billing.operations.storing import by_month
-from energy.forward.settlement_tables import ACTIVATIONS, ASSIGNMENTS, THRESHOLDS
+from energy.forward.settlement_tables import ACTIVATIONS, ASSIGNMENTS, BILATERALS, THRESHOLDS
 from energy.loaders import MARKET
 from energy.loaders.tables import BY_NAME, FORWARD_TABLES
-from energy.rules.forward.periods import procurement_start
-from market.calendar import HOUR, day_bounds, days_from, operating_day
+from energy.reserves.trades import traded_rows
+from energy.rules.forward.periods import delivery_hours, procurement_start
+from market.calendar import HOUR, day_bounds, days_from, operating_day, show_hour
 from market.faults import Fault, Refusal
 from market.grid.claims import AUDITED_CLAIMS, claims_on
+from market.grid.terms import MWH_PLACES
 from market.parameters.forward_reserve import MARKET_ENDS
 from market.tables import Case, Row
+from market.units import MW_PLACES
 from registry.loaders.participants import in_default
 
 MOST_DAILY_ROWS = 200_000
@@ -89,9 +94,32 @@ def forward_rows(days: Sequence[date]) -> dict[str, Rows]:
         name: [row for row in rows if _day(BY_NAME[name], row) in wanted.get(name, days)]
         for name, rows in period.items()
     }
+    found[BILATERALS.name] += traded_rows(days)
     if not any(found.values()):
         return {}
     return {name: rows for name, rows in (found | _claims(days)).items() if rows}
+
+
+def check_obligations(parties: Collection[str], days: Iterable[date]) -> None:
+    """Refuse a trade after which a party passes on more than it has: it would stop the month."""
+    for _, own in groupby(sorted(days), lambda day: day.replace(day=1)):
+        rows = forward_rows(month := list(own))
+        cleared = Counter[tuple[str, str, str]]()
+        for row in rows.get("forward_obligations", ()):
+            mw = row["mw"] * 10 ** (MWH_PLACES - MW_PLACES)
+            cleared[row["participant"], row["reserve_zone"], row["product"]] += mw
+        for hour in (hour for day in month for hour in delivery_hours(day)):
+            held = cleared.copy()
+            for row in rows.get(BILATERALS.name, ()):
+                if row["start"] <= hour < row["end"]:
+                    held[row["from_participant"], row["reserve_zone"], row["product"]] -= row["mw"]
+                    held[row["to_participant"], row["reserve_zone"], row["product"]] += row["mw"]
+            for (name, zone, _product), mw in held.items():
+                if mw < 0 and name in parties:
+                    message = (
+                        f"{name} would pass on more than it has in {zone} at {show_hour(hour)}"
+                    )
+                    raise Refusal([Fault(message, rule="III.9.4.1")])
 
 
 def _claims(days: Sequence[date]) -> dict[str, Rows]:

@@ -53,6 +53,19 @@ class Transfer(StrEnum):
     LOAD = "load"
 
 
+class TradeKind(StrEnum):
+    """What two participants may trade: any `Transfer`, or a Forward Reserve Obligation."""
+
+    MARKET = Transfer.MARKET.value
+    MARKET_AND_LOSSES = Transfer.MARKET_AND_LOSSES.value
+    LOAD = Transfer.LOAD.value
+    FORWARD_TMNSR = "forward_tmnsr"
+    FORWARD_TMOR = "forward_tmor"
+
+
+FORWARD_KINDS = (TradeKind.FORWARD_TMNSR, TradeKind.FORWARD_TMOR)
+
+
 class Hours(StrEnum):
     """The hours in which a right or a trade applies."""
 

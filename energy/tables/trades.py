@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from energy.rules.inputs import Hours, Transfer
+from energy.rules.inputs import Hours, TradeKind
 from energy.rules.peak import on_peak
 from market.calendar import (
     DAY,
@@ -28,11 +28,20 @@ TERMS = Table(
     "terms",
     "Who trades what, and where.",
     [
-        Column("seller", Name(), "The participant that supplies the energy, or takes the load."),
+        Column(
+            "seller",
+            Name(),
+            "The participant that supplies the energy, or takes the load or the obligation.",
+        ),
         Column("buyer", Name(), "The other participant."),
         Column("location", Name(), "Where it settles."),
         Column("market", Choice(EnergyMarket), "A day-ahead one carries into real time."),
-        optional("kind", Choice(Transfer), "One for load is in real time only.", Transfer.MARKET),
+        optional(
+            "kind",
+            Choice(TradeKind),
+            "One for load, or for a Forward Reserve Obligation, is in real time only.",
+            TradeKind.MARKET,
+        ),
         optional("label", Name(), "Your own name for it, which both parties see.", ""),
     ],
 )

@@ -3,7 +3,7 @@
 import django_filters
 
 from energy.models import InternalBilateral, Status
-from energy.rules.inputs import Transfer
+from energy.rules.inputs import TradeKind
 from energy.views.lists.columns import Hour, Minute, MWh
 from registry.pages.forms import words
 from registry.pages.lists import Column, ListTable, Tag
@@ -13,7 +13,7 @@ MARKETS = {"da": "Day-ahead", "rt": "Real time"}
 
 class TradeFilter(django_filters.FilterSet):  # type: ignore[misc]
     kind = django_filters.ChoiceFilter(
-        label="For", choices=[(each, words(each)) for each in Transfer], empty_label="Any"
+        label="For", choices=[(each, words(each)) for each in TradeKind], empty_label="Any"
     )
     status = django_filters.ChoiceFilter(
         "current_status", label="Status", choices=Status, empty_label="Any"

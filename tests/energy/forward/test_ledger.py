@@ -9,7 +9,12 @@ from django.urls import reverse
 from billing.loaders.runs import stale_inputs
 from billing.operations import running
 from billing.verification import billing_findings
+from dasi.loaders.zones import zoned_grid
+from energy.loaders.series import stored_series
+from energy.models import Status
+from energy.operations import trading
 from energy.reserves.forward import forward_rows
+from market.calendar import day_hours
 from market.faults import Refusal
 from registry.operations import set_assurance
 from tests.billing.live import issue
@@ -111,3 +116,33 @@ def test_a_bilateral_needs_financial_assurance_on_the_day_that_it_begins(m, time
     load(m, forward_bilaterals=f"{header} A,B,ROS,tmor,2024-07-02,2024-07-03,1")
     with pytest.raises(Refusal, match=r"from_participant.*Financial Assurance"):
         load(m, forward_bilaterals=f"{header} A,B,ROS,tmor,2024-07-03,2024-07-04,1")
+
+
+def test_participants_trade_an_obligation_themselves(m, time_machine):
+    time_machine.move_to("2024-07-01T12:00Z", tick=False)
+    c, before = make_user("bidder", "C"), settle(m, JULY)
+    place = next(r["location"] for r in zoned_grid(JULY)["locations"] if r["reserve_zone"] == "ROS")
+    terms = {"seller": "C", "buyer": "A", "location": place, "label": ""}
+    terms |= {"market": "rt", "kind": "forward_tmnsr"}
+    hours = dict.fromkeys(day_hours(JULY), 10 * 10**6)
+    trade = trading.submit(actor=m.a, terms=terms, schedule=hours)
+    assert not stale_inputs(before)
+    trading.answer(actor=c, trade_id=trade.pk, status=Status.CONFIRMED)
+    assert list(stale_inputs(before)) == ["forward_bilaterals"]
+    # C has no resource, so it is now the one that is 10 MW short at $15, for 16 hours.
+    totals = stored_totals(settle(m, JULY))
+    assert totals["A"] == {"FR_CREDIT": "8000.00"}
+    assert totals["C"] == {"FR_RESERVE_PENALTY": "-2400.00"}
+
+    # A cleared 50 MW, and has 40 left.
+    more = trading.submit(actor=m.a, terms=terms, schedule=dict.fromkeys(hours, 40 * 10**6 + 1))
+    with pytest.raises(Refusal, match="A would pass on more than it has in ROS"):
+        trading.answer(actor=c, trade_id=more.pk, status=Status.CONFIRMED)
+
+    # Delivery starts at 07:00, so four hours are left.
+    ending = trading.propose_end(actor=c, trade_id=trade.pk, start=day_hours(JULY)[11])
+    trading.answer(actor=m.a, trade_id=ending.pk, status=Status.CONFIRMED)
+    assert stored_totals(settle(m, JULY))["C"] == {"FR_RESERVE_PENALTY": "-600.00"}
+    assert "internal_bilaterals" not in stored_series(JULY, JULY)
+    with pytest.raises(Refusal, match="has no day from 2025-03-01"):
+        trading.submit(actor=c, terms=terms, schedule={day_hours(date(2025, 3, 1))[0]: 1})
