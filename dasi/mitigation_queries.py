@@ -20,7 +20,12 @@ from registry.models import User
 from registry.models.people import ISO_ROLES
 
 Record = dict[str, Any]
-_LEVELS = (tables.REFERENCE_LEVELS, tables.REFERENCE_FEES, tables.PHYSICAL_LEVELS)
+_LEVELS = (
+    tables.REFERENCE_LEVELS,
+    tables.REFERENCE_FEES,
+    tables.PHYSICAL_LEVELS,
+    tables.COST_REQUESTS,
+)
 """What a lead reads. Costs and history may be a former lead's."""
 _PIVOTAL = "III.A.5.2.1"
 _OF_OWN_OFFER = {

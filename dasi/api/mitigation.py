@@ -10,7 +10,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from dasi import mitigation_queries as queries
-from dasi.operations.fuel_prices import submit_fuel_price
+from dasi.operations.fuel_prices import request_cost_based, submit_fuel_price
 from dasi.operations.history import gather_history
 from dasi.operations.levels import (
     SENT,
@@ -63,6 +63,12 @@ class OwnFuelPriceSerializer(Body):
 
     asset = serializers.CharField(max_length=200)
     price = serializers.CharField(max_length=20, help_text="In $/MMBtu.")
+
+
+class CostRequestSerializer(Body):
+    """The unit whose levels are to come from its costs."""
+
+    asset = serializers.CharField(max_length=200)
 
 
 class LevelRevisionSerializer(Answer):
@@ -179,6 +185,19 @@ class FuelPrices(Endpoint):
         return submit_fuel_price(actor=call.user, day=_day(day), **call.data)
 
 
+class CostRequests(Endpoint):
+    @writes(
+        "request_cost_based_levels",
+        LevelRevisionSerializer,
+        body=CostRequestSerializer,
+        roles=BIDDING_ROLES,
+        status=201,
+    )
+    def post(self, call: Call, day: str) -> Any:
+        """Ask for the cost-based levels of a unit that you lead (III.A.7.2.2(c))."""
+        return request_cost_based(actor=call.user, day=_day(day), **call.data)
+
+
 class Revisions(Endpoint):
     @lists("list_level_revisions", LevelRevisionSerializer, roles=ISO_ROLES)
     def get(self, call: Call) -> Any:
@@ -214,6 +233,7 @@ urlpatterns = [
     path("<str:day>/withdrawals/", Withdrawals.as_view(), name="api-reference-level-withdrawals"),
     path("<str:day>/history/", History.as_view(), name="api-reference-level-history"),
     path("<str:day>/fuel-prices/", FuelPrices.as_view(), name="api-fuel-prices"),
+    path("<str:day>/cost-requests/", CostRequests.as_view(), name="api-cost-requests"),
     path("<str:day>/<str:market>/tests/", Tests.as_view(), name="api-mitigation-tests"),
     path("<str:day>/<str:market>/periods/", Periods.as_view(), name="api-mitigation-periods"),
     path("<str:day>/<str:market>/levels/", UsedLevels.as_view(), name="api-mitigation-levels"),

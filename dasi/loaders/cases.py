@@ -30,6 +30,7 @@ from market.tables import Table, table_files
 from market.tables.cells import typed_cells
 from registry import audit
 from registry.frozen import FrozenCase
+from registry.loaders.leads import designations
 
 TABLES = (*declarations.TABLES, *MONITOR_TABLES, UNEXPLAINED)
 
@@ -100,7 +101,7 @@ def last_receipt(day: MarketDay, scope: Q | None = None) -> int | None:
 
 def case_version(day: MarketDay) -> object:
     """Return a value that is quick to read, and changes whenever `case_files` does."""
-    return last_receipt(day), zoned_grid(day.day), last_revision()
+    return last_receipt(day), zoned_grid(day.day), last_revision(), designations()
 
 
 def case_files(day: MarketDay) -> dict[str, str]:
@@ -111,7 +112,11 @@ def case_files(day: MarketDay) -> dict[str, str]:
         if key[0] in RESERVED:
             ruled = current.get((MONITOR_INPUTS.name, "", key[2]), [])
             _set_reserved_columns(rows, RESERVED[key[0]], loaded.get(key, []), ruled)
-    found = by_table(current) | zoned_grid(day.day) | monitor_rows(day.day, MONITOR_TABLES)
+    found = (
+        by_table(current)
+        | zoned_grid(day.day)
+        | monitor_rows(day.day, MONITOR_TABLES, day.deadline)
+    )
     offering = {row["asset"] for row in found[UNIT_OFFERS.name]}
     found["storage"] = [row for row in found["storage"] if row["asset"] in offering]
     needed = {t.name: found[t.name] for t in TABLES if found[t.name] or not t.optional}

@@ -1,17 +1,18 @@
-"""A Lead Market Participant's own price for its fuel (III.A.3.4)."""
+"""A Lead Market Participant's own fuel price (III.A.3.4), and its request for cost-based levels."""
 
 from datetime import date, datetime
 
 from django.db.models import Q
 
-from dasi.loaders.levels import typed_parts
+from dasi.loaders.levels import COSTS_REQUESTED, FUEL_SUBMITTED, parts_in_force, typed_parts
 from dasi.loaders.real_time_cases import day_ahead_outcome, period_end
 from dasi.models import LevelPart, LevelRevision, MarketDay
 from dasi.operations.levels import part_cells, read_level_rows, save_revision
 from dasi.rules.supply_mitigation.fuel_bars import barred_days
-from dasi.tables.mitigation import FUEL_PRICE_INCIDENTS, FUEL_PRICES
-from market.calendar import day_bounds
+from dasi.tables.mitigation import COST_REQUESTS, FUEL_PRICE_INCIDENTS, FUEL_PRICES
+from market.calendar import DAY, EASTERN, day_bounds
 from market.faults import Conflict, Fault, Refusal
+from market.parameters.dasi import OFFER_DEADLINE
 from registry import audit
 from registry.access import require
 from registry.loaders.leads import leads_on
@@ -26,10 +27,8 @@ def submit_fuel_price(*, actor: User, day: date, asset: str, price: str) -> Leve
     from dasi.tables.reference_levels import low_fuel_prices
 
     require(actor, *BIDDING_ROLES)
-    assert actor.participant is not None
     with audit.operation() as now:
-        if leads_on(day).get(asset) != actor.participant.name:
-            raise Refusal([Fault("you lead no such unit on that day", column="asset", value=asset)])
+        _check_lead(actor, day, asset)
         _check_in_time(day, now)
         names = (FUEL_PRICES.name, FUEL_PRICE_INCIDENTS.name)
         kept = list(typed_parts(day, Q(table__in=names, asset=asset)))
@@ -39,9 +38,9 @@ def submit_fuel_price(*, actor: User, day: date, asset: str, price: str) -> Leve
         # Without the monitor's limit, a lead could set its own Reference Levels (III.A.7.5(e)).
         if not index or index["monitor_price"] is None:
             raise _conflict(f"the monitor has not yet set its fuel prices for {asset} on {day}")
-        is_late = now > period_end(day)
-        if is_late and index["submitted_price"] is not None:
+        if now > period_end(day) and index["submitted_price"] is not None:
             raise _conflict("after the Re-Offer Period, only the monitor can change your price")
+        is_late = now >= datetime.combine(day - DAY, OFFER_DEADLINE.on(day), EASTERN)
         cells = part_cells(FUEL_PRICES.name, index | {"submitted_at": now if is_late else None})
         case = read_level_rows({FUEL_PRICES.name: [cells | {"submitted_price": price}]})
         case.raise_faults()
@@ -52,7 +51,30 @@ def submit_fuel_price(*, actor: User, day: date, asset: str, price: str) -> Leve
             raise Refusal(faults)
         rows = [part_cells(FUEL_PRICES.name, row.values)]
         part = LevelPart(table=FUEL_PRICES.name, asset=asset, day=day, stands=False, rows=rows)
-        return save_revision(now, actor, "reference_levels.fuel_price_submitted", [part])
+        return save_revision(now, actor, FUEL_SUBMITTED, [part])
+
+
+def request_cost_based(*, actor: User, day: date, asset: str) -> LevelRevision:
+    """Store a lead's request for its unit's cost-based levels on a day (III.A.7.2.2(c))."""
+    require(actor, *BIDDING_ROLES)
+    with audit.operation() as now:
+        _check_lead(actor, day, asset)
+        # It counts for the whole day, so it cannot come once some of that has been dispatched.
+        if now > period_end(day):
+            message = f"the Re-Offer Period for {day} is over: ask the monitor"
+            raise Conflict([Fault(message, rule="III.A.7.2.2(c)")])
+        name = COST_REQUESTS.name
+        if earlier := parts_in_force(day, Q(table=name, asset=asset)).first():
+            return earlier.revision
+        rows = [part_cells(name, {"asset": asset, "day": day})]
+        part = LevelPart(table=name, asset=asset, day=day, stands=False, rows=rows)
+        return save_revision(now, actor, COSTS_REQUESTED, [part])
+
+
+def _check_lead(actor: User, day: date, asset: str) -> None:
+    assert actor.participant is not None
+    if leads_on(day).get(asset) != actor.participant.name:
+        raise Refusal([Fault("you lead no such unit on that day", column="asset", value=asset)])
 
 
 def _check_in_time(day: date, now: datetime) -> None:

@@ -8,9 +8,10 @@ from fractions import Fraction
 from statistics import mean
 from typing import Any
 
+from dasi.loaders.cases import submitters
 from dasi.loaders.real_time import published_outcome, result_rows
 from dasi.loaders.real_time_cases import day_ahead_outcome
-from dasi.models import LevelRevision
+from dasi.models import LevelRevision, RealTimeReceipt
 from dasi.operations.levels import read_level_rows, store_levels
 from dasi.rules.supply_mitigation.reoffers import RealTimeOffers
 from dasi.tables.mitigation import ACCEPTED_OFFERS, OPERATING_HOURS
@@ -25,6 +26,7 @@ from market.tables.cells import typed_cells
 from market.units import round_half_away
 from registry.access import require
 from registry.loaders.grid import grid_rows
+from registry.loaders.leads import leads_on
 from registry.loaders.offers import unit_rows
 from registry.models import Role, User
 
@@ -42,6 +44,7 @@ def gather_history(*, actor: User | None, day: date) -> LevelRevision:
     stored = [list(unit_rows(t, day, day)) for t in (ENERGY_OFFERS, UNIT_OFFERS, COMMITMENTS)]
     accepted: dict[tuple[str, datetime], Rows] = {}
     operated: Rows = []
+    sellers = _sellers(day)
     for market, output, prices in _published(day):
         lmps = _hourly_lmps(prices)
         offers, limits, flags = (
@@ -62,7 +65,8 @@ def gather_history(*, actor: User | None, day: date) -> LevelRevision:
                 own | {"lmp": lmp, "market": market, "self_scheduled": is_own, "flagged": flagged}
             )
             # An hour has one accepted offer: the day-ahead one, if it cleared there.
-            if not is_own:
+            if not is_own and asset in sellers:
+                own["participant"] = sellers[asset]
                 rows = [own | {"mw": e["mw"], "price": e["price"]} for e in used if e["mw"]]
                 accepted.setdefault((asset, hour), rows)
     if not operated:
@@ -72,6 +76,17 @@ def gather_history(*, actor: User | None, day: date) -> LevelRevision:
         OPERATING_HOURS.name: _cells(OPERATING_HOURS, operated),
     }
     return store_levels(actor=actor, start=day, upload=read_level_rows(cells))
+
+
+def _sellers(day: date) -> dict[str, str]:
+    """Return who offered each asset on a day. One that two participants offered has no seller."""
+    found = defaultdict(set, submitters(day))
+    sent = RealTimeReceipt.objects.filter(day=day).exclude(participant=None)
+    for name, tables in sent.values_list("participant__name", "rows"):
+        for row in (row for rows in tables.values() for row in rows if "asset" in row):
+            found[row["asset"]].add(name)
+    every = {asset: {lead} for asset, lead in leads_on(day).items()} | found
+    return {asset: min(names) for asset, names in every.items() if len(names) == 1}
 
 
 def _published(day: date) -> Iterator[tuple[EnergyMarket, _Output, Iterable[_Row]]]:

@@ -76,16 +76,16 @@ def check_late_fees(day: date, offers: Sequence[Row], earlier: Mapping[str, Rows
 
 
 def _physical_faults(day: date, row: Row, levels: Rows) -> Iterator[Fault]:
-    from dasi.rules.supply_mitigation.physical import LIMITED, physical_test
+    from dasi.rules.supply_mitigation.physical import LIMITED, failed_tests
 
-    for own, name in product(levels, LIMITED):
-        if own[name] is not None and row[name] is not None:
-            test = physical_test(0, row["asset"], name, (row[name], own[name]), day)
-            if test.failed:
-                level, limit = map(test.measure.text, (test.reference, test.limit))
-                side = "at most" if test.value > test.reference else "above"
-                message = f"its Reference Level is {level}, so this must be {side} {limit}"
-                yield row.fault(name, message, test.rule)
+    for own in levels:
+        offer, kept = ({n: e[n] for n in LIMITED if e[n] is not None} for e in (row, own))
+        for name, test in failed_tests(row["asset"], offer, kept, day):
+            level, limit = map(test.measure.text, (test.reference, test.limit))
+            side = "at most" if test.value > test.reference else "above"
+            what = "this" if name else test.note
+            message = f"its Reference Level is {level}, so {what} must be {side} {limit}"
+            yield row.fault(name or "asset", message, test.rule)
 
 
 def _fee_faults(

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from dasi.rules.products import Fee
 from dasi.tables.published import SOME_PRICE
-from market.grid.offers import DAILY_MWH, FEE, HOURS, SOME_MW
+from market.grid.offers import DAILY_MWH, FEE, HOURS, SOME_MW, STARTS
 from market.grid.tables import HOUR_START, LMP, asset_column
 from market.grid.terms import EnergyMarket
 from market.tables import Choice, Column, Date, Fixed, Instant, Name, Table, YesNo
 from market.tables.columns import optional
 
-_TIMES = ("min_run_hours", "min_down_hours")
+_TIMES = ("min_run_hours", "min_down_hours", "notification_hours", "start_up_hours")
+_WARM_TIMES = [f"{state}_{name}" for name in _TIMES[2:] for state in ("hot", "intermediate")]
 _RATE = Fixed(6, 0, 10**12)
 _FUEL_PRICE = replace(SOME_PRICE, minimum=1)
 _TOP = Column("mw", replace(SOME_MW, minimum=1), "The top of the block, counted from zero.")
@@ -52,6 +53,8 @@ PHYSICAL_LEVELS = Table(
         optional("eco_max_mw", SOME_MW, "The offer must be over half of this."),
         optional("ramp_mw_per_min", SOME_MW, "Likewise."),
         optional("max_daily_mwh", DAILY_MWH, "Likewise."),
+        optional("max_daily_starts", STARTS, "Likewise."),
+        *(optional(name, HOURS, "If that is not the time from cold.") for name in _WARM_TIMES),
     ],
     key=["asset"],
     optional=True,
@@ -63,6 +66,7 @@ ACCEPTED_OFFERS = Table(
         *(asset_column(), HOUR_START, _TOP),
         Column("price", LMP, "In $/MWh."),
         optional("in_merit", YesNo(), "A day counts if any of its rows was in merit order.", True),
+        optional("participant", Name(), "Who offered it, if not that day's lead. For the server."),
     ],
     key=["asset", "hour_start", "mw"],
     optional=True,
@@ -123,9 +127,15 @@ FUEL_PRICES = Table(
             "The participant's own: at least 10% or $2.50 above the index, whichever is less.",
         ),
         optional("monitor_price", _FUEL_PRICE, "The monitor's limit on that (III.A.7.5(e))."),
-        optional("cost_based", YesNo(), "Whether it asked for the cost-based level.", False),
         optional("submitted_at", Instant(), "A late `submitted_price` counts in hours from then."),
     ],
+    key=["asset", "day"],
+    optional=True,
+)
+COST_REQUESTS = Table(
+    "cost_requests",
+    "The days for which its lead asked for the cost-based level (III.A.7.2.2(c)).",
+    [asset_column(), Column("day", Date(), "The Operating Day.")],
     key=["asset", "day"],
     optional=True,
 )
@@ -166,7 +176,7 @@ STIPULATED_COSTS = Table(
 LEVEL_TABLES = (
     *(REFERENCE_LEVELS, REFERENCE_FEES, ACCEPTED_OFFERS, OPERATING_HOURS),
     *(ENERGY_COSTS, FEE_COSTS, FUEL_PRICES, FUEL_PRICE_INCIDENTS, PHYSICAL_LEVELS),
-    STIPULATED_COSTS,
+    *(STIPULATED_COSTS, COST_REQUESTS),
 )
 HISTORY_TABLES = (ACCEPTED_OFFERS, OPERATING_HOURS, FUEL_PRICES)
 """Those whose rows for earlier days count."""

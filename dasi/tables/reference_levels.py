@@ -158,6 +158,7 @@ def _record(rows: _Rows, day: date) -> UnitRecord:
         every(tables.OPERATING_HOURS, reference.OperatingHour),
         every(tables.ENERGY_COSTS, reference.EnergyCost),
         _fuel_prices(rows),
+        any(row["day"] == day for row in rows[tables.COST_REQUESTS.name]),
     )
 
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 
 from billing.views.shared import faults_of
 from dasi import mitigation_queries as queries
-from dasi.operations.fuel_prices import submit_fuel_price
+from dasi.operations.fuel_prices import request_cost_based, submit_fuel_price
 from dasi.operations.history import gather_history
 from dasi.operations.levels import read_level_files, store_levels, withdraw_levels
 from dasi.tables.mitigation import MONITOR_TABLES
@@ -62,7 +62,9 @@ def tests(request: SignedIn) -> HttpResponse:
 def levels(request: SignedIn) -> HttpResponse:
     user, day, faults = request.user, _day(request, operating_day(timezone.now()) + DAY), []
     if request.method == "POST":
-        require(user, *(BIDDING_ROLES if "fuel" in request.POST else [Role.MONITOR]))
+        require(
+            user, *(BIDDING_ROLES if request.POST.keys() & {"fuel", "costs"} else [Role.MONITOR])
+        )
         try:
             messages.success(request, _act(request, day))
             return redirect(f"{reverse('reference-levels')}?day={day}")
@@ -91,6 +93,9 @@ def _act(request: SignedIn, day: date) -> str:
         asset, price = posted.get("asset", "").strip(), posted["fuel"]
         submit_fuel_price(actor=user, day=day, asset=asset, price=price)
         return f"Your fuel price for {asset} is stored. It counts up to the monitor's limit."
+    if "costs" in posted:
+        request_cost_based(actor=user, day=day, asset=(asset := posted["costs"].strip()))
+        return f"Your request for {asset} is stored. It counts if the monitor has its costs."
     if "gather" in posted:
         return (
             f"The history of {day} is stored, as revision {gather_history(actor=user, day=day).pk}."

@@ -40,6 +40,9 @@ _LABELS = {
     "claim10_mw": "Ten-minute capability (MW)",
     "claim30_mw": "Thirty-minute capability (MW)",
     "ramp_mw_per_min": "Ramp rate (MW a minute)",
+    "start_up_hours": "Start-up hours",
+    "hot_start_up_hours": "Start-up hours from hot",
+    "intermediate_start_up_hours": "Start-up hours from intermediate",
 }
 """Labels for the columns whose names are unclear or lack a unit."""
 

@@ -12,6 +12,7 @@ SOME_MW = replace(POWER, minimum=0)
 FEE = replace(MONEY, maximum=10**10)
 HOURS = Fixed(HOURS_PLACES, 0, LONGEST_HOURS * HUNDREDTHS, unit="h")
 DAILY_MWH = replace(SOME_MW, maximum=25 * (POWER.maximum or 0), unit="MWh")
+STARTS = Fixed(0, 0, 999)
 
 SCOPE = (
     optional("hour_start", Instant(), "The hour that the row is for. It overrides a day's row."),
@@ -57,6 +58,13 @@ UNIT_OFFERS = LongTable(
         optional("reference_level", LMP, "What verifies an energy offer above $1,000/MWh."),
         optional("reserve_eligible", YesNo(), "It meets III.1.7.19.1, so may sell reserve.", True),
         optional("transmission_constrained", YesNo(), "If so, it sells no ancillary.", False),
+        optional("notification_hours", HOURS, "Its Notification Time from cold. Only tested."),
+        optional("hot_notification_hours", HOURS, "If that is not `notification_hours`."),
+        optional("intermediate_notification_hours", HOURS, "If that is not `notification_hours`."),
+        optional("start_up_hours", HOURS, "Its Start-Up Time from cold. Only tested."),
+        optional("hot_start_up_hours", HOURS, "If that is not `start_up_hours`."),
+        optional("intermediate_start_up_hours", HOURS, "If that is not `start_up_hours`."),
+        optional("max_daily_starts", STARTS, "Tested by III.A.6.3. It limits no schedule."),
     ],
     optional=True,
 )

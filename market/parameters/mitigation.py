@@ -33,6 +33,7 @@ RELIABILITY_COMMITMENT = _ratio("reliability commitment", "III.A.5.5.6.2", "1.1"
 FEE_CONDUCT = _ratio("fee conduct", "III.A.5.5.7.2", "3")
 
 TIME_THRESHOLD = Parameter("time-based parameter", "III.A.6.1", Dated(2 * HUNDREDTHS))
+TIMES_THRESHOLD = Parameter("time-based parameters together", "III.A.6.1", Dated(6 * HUNDREDTHS))
 MOST_FEE = _ratio("most that a fee may be offered at", "III.A.6.2", "3")
 MINIMUM_THRESHOLD = _ratio("minimum value", "III.A.6.3", "2")
 MAXIMUM_THRESHOLD = _ratio("maximum value", "III.A.6.3", "0.5")

@@ -9,14 +9,18 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
 from django.urls import reverse
 
+from dasi.loaders.cases import case_files
 from dasi.loaders.levels import monitor_rows, parts_in_force
 from dasi.loaders.real_time_cases import case_rows
 from dasi.models import LevelPart
 from dasi.operations import publishing
+from dasi.operations.fuel_prices import submit_fuel_price
+from dasi.operations.history import gather_history
 from dasi.operations.levels import withdraw_levels
 from dasi.tables.mitigation import MONITOR_TABLES
 from dasi.verification import day_ahead_findings
 from dasi.verification.levels import level_findings
+from energy.operations.leads import designate_lead
 from market.faults import Conflict, Refusal
 from market.grid.offers import ENERGY_OFFERS
 from registry.loaders.offers import unit_rows
@@ -271,3 +275,84 @@ def test_the_server_measures_withholding_and_lowers_an_offer_to_its_stipulated_c
     publishing.publish(actor=m.staff, run=run)
     assert max(row["price"] for row in unit_rows(ENERGY_OFFERS, DAY, DAY)) == 25_000
     assert not list(day_ahead_findings())
+
+
+def test_times_may_be_six_hours_over_together_and_starts_must_be_over_half():
+    m = live.market()
+    names = "min_run_hours,min_down_hours,notification_hours,start_up_hours,hot_start_up_hours"
+    keep_levels(m, physical_levels=f"asset,{names},max_daily_starts\nG1,1,1,1,4,1,4")
+
+    def offer(cells):
+        unit = f"asset,eco_min_mw,eco_max_mw,{names},max_daily_starts\nG1,0,200,{cells}"
+        return submit(m, m.alpha, **live.offers() | {"unit_offers": unit})
+
+    # The levels sum to 7 hours from cold and 4 from hot, so 13 and 10 are allowed.
+    assert offer("3,3,2,5,2,3")
+    for cells, message in (
+        ("3,3,2,5.01,2,3", "times from cold must be at most 13.00"),
+        ("3,3,2,5,2.01,3", "times from hot must be at most 10.00"),
+        ("1,1,1,4,,3", "hot_start_up_hours.*at most 3.00"),
+        ("3,3,2,5,2,2", "max_daily_starts.*above 2"),
+    ):
+        with pytest.raises(Refusal, match=message) as refused:
+            offer(cells)
+        assert len(refused.value.faults) == 1
+
+
+def test_a_lead_asks_for_its_cost_based_level():
+    m = live.market()
+    keep_levels(
+        m,
+        accepted_offers=f"asset,hour_start,mw,price\nG1,{DAY - ONE}T12:00,200,60",
+        energy_costs="asset,mw,variable_cost\nG1,200,12",
+    )
+
+    def ask(user, when=live.MORNING):
+        with live.at(when):
+            address = f"/api/v1/mitigation/{DAY}/cost-requests/"
+            return client_of(user).post(address, {"asset": "G1"}, "application/json").status_code
+
+    assert [ask(m.beta), ask(m.alpha, live.DEADLINE + ONE)] == [400, 409]
+    with live.at(live.MORNING):
+        client_of(m.alpha).post(f"/mitigation/levels/?day={DAY}", {"costs": "G1"})
+    # Asking again must not move the request to after the day-ahead deadline.
+    assert ask(m.alpha, live.DEADLINE) == 201
+    submit(m, m.alpha, **live.offers())
+    submit(m, m.beta, **live.bids())
+    levels = json.loads(live.cleared(m).outcome.record)["supply_mitigation"]["levels"]
+    assert {(each["level"], each["rule"]) for each in levels} == {("12.000", "III.A.7.2.2(c)")}
+    assert not monitor_rows(DAY + ONE, MONITOR_TABLES).get("cost_requests")
+
+
+def test_the_day_ahead_case_keeps_the_fuel_price_of_its_deadline():
+    m = real_time.market()
+    keep_levels(m, fuel_prices=f"asset,day,price,monitor_price\nG1,{DAY},4,9")
+    cases = []
+    for when, price in ((live.MORNING, "5"), (live.DEADLINE + timedelta(hours=1), "7")):
+        with live.at(when):
+            submit_fuel_price(actor=m.alpha, day=DAY, asset="G1", price=price)
+        cases.append(case_files(m.day)["fuel_prices.csv"])
+    assert cases[0] == cases[1]
+    assert ",5.000," in cases[1]
+    [row] = case_rows(DAY)["fuel_prices"]
+    assert row["submitted_price"] == 7000
+    again = f"G1,{DAY},4,7,{row['submitted_at'].isoformat()}"
+    keep_levels(m, fuel_prices=f"asset,day,price,submitted_price,submitted_at\n{again}")
+    assert "7.000" not in case_files(m.day)["fuel_prices.csv"]
+
+
+def test_a_former_leads_offers_give_the_new_lead_no_level():
+    owners = "asset,participant,share\nG1,Alpha,0.6\nG1,Beta,0.4\nLOAD1,Beta,1\nLOAD2,Gamma,1"
+    m = live.market(ownership=owners)
+    designate_lead(actor=m.staff, asset="G1", participant="Alpha")
+    submit(m, m.alpha, **live.offers())
+    submit(m, m.beta, **live.bids())
+    publishing.publish(actor=m.staff, run=live.cleared(m))
+    gather_history(actor=m.monitor, day=DAY)
+    designate_lead(actor=m.staff, asset="G1", participant="Beta", start=DAY + 2 * ONE)
+    # Alpha made the second of these before it gave way, for a day that Beta leads.
+    rows = ((-1, 60, ""), (2, 70, "Alpha"), (3, 80, ""))
+    lines = "".join(f"\nG1,{DAY + n * ONE}T12:00,200,{price},{who}" for n, price, who in rows)
+    keep_levels(m, accepted_offers=f"asset,hour_start,mw,price,participant{lines}")
+    assert set(prices(DAY + ONE, "accepted_offers")) == {17, 30, 60}
+    assert prices(DAY + 4 * ONE, "accepted_offers") == [80]

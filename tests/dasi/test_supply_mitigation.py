@@ -173,7 +173,6 @@ def test_the_lmp_based_level_is_the_cheapest_quarter_of_similar_hours():
     [
         (FuelPrice(4000), 50_000, (48_000, "III.A.7.3")),
         (FuelPrice(4000, allowance_price=20_000), 50_000, (52_000, "III.A.7.2.2(a)")),
-        (FuelPrice(4000, cost_based=True), 50_000, (42_000, "III.A.7.2.2(c)")),
         (FuelPrice(4000), 1_000_001, (42_000, "III.A.7.2.2(e)")),
         (FuelPrice(4000, 0, 4500, 4200), 50_000, (44_000, "III.A.7.2.2(e)")),
     ],
@@ -185,6 +184,7 @@ def test_costs_supersede_history(today, offer, expected):
         "fuel_prices": {DAY: today, ago(1).date(): FuelPrice(2000)},
     }
     assert level(offer, **record) == expected
+    assert level(offer, **record, costs_requested=True)[1] == "III.A.7.2.2(c)"
 
 
 @pytest.mark.parametrize(("others", "rule"), [(3, "III.A.7.2.2(d)"), (4, "III.A.7.4")])
@@ -215,6 +215,8 @@ def test_a_resources_obligation_is_shared_by_claimed_capability(b_claims, mitiga
         ("min_down_hours", 3, 5, 5.01, "III.A.6.1", 5),
         ("eco_min_mw", 10, 19.999, 20, "III.A.6.3", 20),
         ("eco_min_mw", 0, 0, 1, "III.A.6.3", 0),
+        ("start_up_hours", 3, 5, 5.01, "III.A.6.1", 5),
+        ("max_daily_starts", 4, 3, 2, "III.A.6.3", 2),
         ("ramp_mw_per_min", 8, 4.001, 4, "III.A.6.3", 4),
     ],
 )

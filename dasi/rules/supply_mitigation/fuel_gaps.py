@@ -17,7 +17,7 @@ def with_gaps_filled(record: UnitRecord) -> UnitRecord:
     prices = dict(record.fuel_prices)
     for day in _days_needed(record) - prices.keys():
         if source := _latest_before(record, day):
-            # What the participant submitted or asked for was for its own day alone.
+            # What the participant submitted was for its own day alone.
             prices[day] = FuelPrice(prices[source].price, prices[source].allowance_price)
     priced = prices if record.day in prices else {}
     burns = any(each.heat_rate or each.emissions_rate for each in record.costs)
@@ -27,6 +27,7 @@ def with_gaps_filled(record: UnitRecord) -> UnitRecord:
         [each for each in record.operated if operating_day(each.hour_start) in priced],
         record.costs if priced or not burns else (),
         prices,
+        record.costs_requested,
     )
 
 

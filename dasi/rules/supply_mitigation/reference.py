@@ -47,9 +47,8 @@ class FuelPrice(NamedTuple):
     allowance_price: int = 0
     submitted_price: int | None = None
     monitor_price: int | None = None
-    cost_based: bool = False
     submitted_at: datetime | None = None
-    """When the submitted price came, if that was after the Re-Offer Period."""
+    """When the submitted price came, if that was after the day-ahead deadline."""
 
 
 class EnergyCost(NamedTuple):
@@ -88,6 +87,7 @@ class UnitRecord:
     costs: Sequence[EnergyCost] = ()
     fuel_prices: Mapping[date, FuelPrice] = field(default_factory=dict)
     """For the day and each day of its history, or for none if it burns no fuel."""
+    costs_requested: bool = False
 
     def is_recent(self, start: datetime) -> bool:
         """Return whether an hour is in the previous 90 days."""
@@ -192,7 +192,7 @@ class UnitRecord:
 
     def _superseding(self, offer: Sequence[Block]) -> str:
         """Return the part of III.A.7.2.2 that puts costs before history, if one does."""
-        if self._today.cost_based:
+        if self.costs_requested:
             return "III.A.7.2.2(c)"
         if self._ran_out_of_merit:
             return "III.A.7.2.2(d)"

@@ -27,6 +27,7 @@ class Measure(Enum):
     RAMP = "MW a minute"
     HOURS = "hours"
     DAYS = "days"
+    STARTS = "starts"
 
     @property
     def places(self) -> int:
@@ -36,7 +37,7 @@ class Measure(Enum):
 
     def text(self, number: int) -> str:
         """Return a number as text, without any zeros that end it after the third place."""
-        if self is Measure.DAYS:
+        if self in (Measure.DAYS, Measure.STARTS):
             return str(number)
         whole, part = fixed_text(int(number), self.places).split(".")
         return f"{whole}.{part[:3]}{part[3:].rstrip('0')}"
