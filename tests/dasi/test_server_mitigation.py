@@ -348,7 +348,7 @@ def test_a_former_leads_offers_give_the_new_lead_no_level():
     submit(m, m.alpha, **live.offers())
     submit(m, m.beta, **live.bids())
     publishing.publish(actor=m.staff, run=live.cleared(m))
-    gather_history(actor=m.monitor, day=DAY)
+    gather_history(actor=make_user("monitor"), day=DAY)
     designate_lead(actor=m.staff, asset="G1", participant="Beta", start=DAY + 2 * ONE)
     # Alpha made the second of these before it gave way, for a day that Beta leads.
     rows = ((-1, 60, ""), (2, 70, "Alpha"), (3, 80, ""))
