@@ -348,11 +348,11 @@ def test_a_former_leads_offers_give_the_new_lead_no_level():
     submit(m, m.alpha, **live.offers())
     submit(m, m.beta, **live.bids())
     publishing.publish(actor=m.staff, run=live.cleared(m))
-    gather_history(actor=make_user("monitor"), day=DAY)
     designate_lead(actor=m.staff, asset="G1", participant="Beta", start=DAY + 2 * ONE)
     # Alpha made the second of these before it gave way, for a day that Beta leads.
     rows = ((-1, 60, ""), (2, 70, "Alpha"), (3, 80, ""))
     lines = "".join(f"\nG1,{DAY + n * ONE}T12:00,200,{price},{who}" for n, price, who in rows)
     keep_levels(m, accepted_offers=f"asset,hour_start,mw,price,participant{lines}")
+    gather_history(actor=m.monitor, day=DAY)
     assert set(prices(DAY + ONE, "accepted_offers")) == {17, 30, 60}
     assert prices(DAY + 4 * ONE, "accepted_offers") == [80]
