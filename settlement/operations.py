@@ -22,6 +22,7 @@ from registry.loaders.participants import add_participants, check_participants, 
 from registry.loaders.positions import load_positions
 from registry.loaders.series import SeriesChange, last_stored
 from registry.models import Participant, Role, User
+from settlement.corrected import check_peaks_in_time
 from settlement.loaders import real_time, relief
 from settlement.loaders.held import (
     BY_INTERVAL,
@@ -76,6 +77,7 @@ def load_inputs(
     named = named_participants(naming, _PARTIES)
 
     def prepare() -> tuple[list[Fault], TableChanges, dict[str, SeriesChange]]:
+        check_peaks_in_time(tables, audit.now())
         by_name = {name: SeriesChange(f"{MARKET}.{name}", each) for name, each in series.items()}
         whole, warnings = {}, check_participants(named)
         for held, rows in tables.items():
@@ -105,7 +107,10 @@ def _version() -> object:
 
 def clear_input(*, actor: User | None, table: str, month: date) -> None:
     """Leave a table with no rows in a month, and undo what they did to the ledger."""
+    require(actor, Role.SETTLEMENT_ANALYST)
     with audit.operation() as now:
+        if table in BY_NAME:
+            check_peaks_in_time({BY_NAME[table]: {month.replace(day=1): []}}, now)
         clear_month(MARKET, BY_NAME, actor=actor, table=table, month=month)
         if table in relief.TABLES:
             _relieve(now, actor)

@@ -1,5 +1,6 @@
 """Bills, and the requests that question them."""
 
+from collections import defaultdict
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -45,3 +46,15 @@ def meter_error_steps(request: AdjustmentRequest) -> MeterErrorSteps | None:
         notices.order_by("number").values_list("at", flat=True).first(),
         corrected_data_deadlines(request.month, issued),
     )
+
+
+def reopened_months(market: str) -> list[date]:
+    """Return the months that wait on a Meter Data Error, and on no grant of another ground."""
+    status, waiting = AdjustmentRequest.Status, defaultdict(list)
+    for each in AdjustmentRequest.objects.filter(
+        market=market, status__in=(status.OPEN, status.GRANTED), settled_in=None
+    ):
+        is_meter_error = Ground(each.ground).is_meter_data_error
+        if is_meter_error or each.status == status.GRANTED:
+            waiting[each.month].append(is_meter_error)
+    return sorted(month for month, own in waiting.items() if all(own))

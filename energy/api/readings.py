@@ -14,7 +14,7 @@ from energy.models import Receipt
 from energy.operations.loading import UPLOADED
 from energy.operations.readings import submit_readings
 from energy.queries import readings as queries
-from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
+from energy.tables.declarations import CONSENTS, FIVE_MINUTE_METERS, METERS
 from market.tables import Case, Table
 from market.tables.cells import read_cells
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
@@ -36,6 +36,7 @@ class MeterReadingsSerializer(Body):
 
     meters = Items(row_body("HourlyReading", METERS)(), required=False)
     five_minute_meters = Items(row_body("FiveMinuteReading", FIVE_MINUTE_METERS)(), required=False)
+    consents = Items(row_body("TieLineConsent", CONSENTS)(), required=False)
 
 
 class MeterFilesSerializer(CaseFiles):

@@ -1,16 +1,17 @@
 """Refusing the data that corrects a Meter Data Error, once it is too late (III.3.8(d))."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from billing.loaders.runs import issued_runs
-from billing.models import AdjustmentRequest
-from billing.rules import Ground, corrected_data_deadlines
+from billing.queries.bills import reopened_months
+from billing.rules import corrected_data_deadlines
 from energy.loaders import MARKET
 from energy.loaders.series import label_of
+from energy.operations.consents import check_consents
 from market.calendar import show_time
 from market.faults import MOST_FAULTS, Fault, Refusal
+from market.tables import Case
 from registry.loaders.series import SeriesChange
 from registry.models import Asset
 
@@ -18,24 +19,21 @@ _TRADES = "internal_bilaterals"
 _CORRECTED = ("meters", "five_minute_meters", _TRADES)
 
 
-def check_corrections_in_time(series: Iterable[SeriesChange], now: datetime) -> None:
-    """Refuse late changes to readings and trades, in a month that a Meter Data Error reopens."""
+def check_corrections_in_time(series: Iterable[SeriesChange], upload: Case, now: datetime) -> None:
+    """Refuse late or unaccepted changes, in a month that a Meter Data Error reopens."""
     changes = [each for each in series if each.kind in _CORRECTED and each.changed]
-    months = _reopened() if changes else []
+    months = reopened_months(MARKET) if changes else []
     if faults := [fault for month in months for fault in _late(changes, month, now)]:
         raise Refusal(list(dict.fromkeys(faults))[:MOST_FAULTS])
-
-
-def _reopened() -> list[date]:
-    """Return the months that wait on a Meter Data Error, and on no grant of another ground."""
-    status, waiting = AdjustmentRequest.Status, defaultdict(list)
-    for each in AdjustmentRequest.objects.filter(
-        market=MARKET, status__in=(status.OPEN, status.GRANTED), settled_in=None
-    ):
-        is_meter_error = Ground(each.ground).is_meter_data_error
-        if is_meter_error or each.status == status.GRANTED:
-            waiting[each.month].append(is_meter_error)
-    return sorted(month for month, own in waiting.items() if all(own))
+    revised = [
+        (name, day)
+        for change in changes
+        for day in change.days
+        if change.kind != _TRADES and day.replace(day=1) in months
+        for name in change.names_on(day)
+    ]
+    if revised:
+        check_consents(revised, upload, by_staff=True)
 
 
 def _late(changes: Iterable[SeriesChange], month: date, now: datetime) -> Iterator[Fault]:

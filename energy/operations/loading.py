@@ -15,12 +15,14 @@ from energy.loaders import MARKET
 from energy.loaders.ancillary import days_as_published
 from energy.loaders.real_time import with_published
 from energy.loaders.tables import BY_NAME, FORWARD_TABLES, MONTHLY_TABLES
+from energy.operations.consents import record_consents
 from energy.operations.corrected import check_corrections_in_time
 from energy.operations.published import check_published_days
 from energy.operations.storing import checked_changes, days_changed, months_of, span_of
 from energy.reserves import forward
 from energy.reserves import stored as reserves
 from energy.tables import TABLES
+from energy.tables.declarations import CONSENTS
 from market.calendar import DAY, days_of_month, operating_day
 from market.faults import Fault, Refusal
 from market.grid.series import JOIN, KEYS
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
 _TABLES = (
     *(ZONED_LOCATIONS if each is LOCATIONS else each for each in TABLES),
     *reserves.LONG,
+    CONSENTS,
     *(held.table for held in FORWARD_TABLES),
 )
 UPLOADED = alone(_TABLES)
@@ -132,7 +135,7 @@ def load_inputs(
         hourly = checked_changes({**series, **reserve_series})
         offers = OfferChanges(units, _offer_days(months, series))
         check_published_days(hourly, offers)
-        check_corrections_in_time(hourly, audit.now())
+        check_corrections_in_time(hourly, upload, audit.now())
         warnings = [*offers.warnings, *upload.warnings, *warnings]
         return _Changes(monthly, zones, hourly, offers, warnings)
 
@@ -143,6 +146,7 @@ def load_inputs(
     else:
         with audit.prepared(prepare, _version) as (now, changes):
             add_participants(named)
+            record_consents(upload, now, actor)
             entry = audit.record(now, actor, "inputs.loaded", MARKET, tables=sent_tables(upload))
             if listed:
                 store_grid(grid, entry)

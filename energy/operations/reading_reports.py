@@ -14,7 +14,8 @@ from market.series import MISSING
 from market.units import fixed_text
 from registry import audit
 from registry.loaders.grid import current_ownership
-from registry.models import Asset, Notice
+from registry.loaders.readers import Readers, domain_hosts
+from registry.models import Asset, Notice, Participant
 from registry.notices import Draft, notify
 
 _MONTHS_BACK = 4
@@ -35,14 +36,20 @@ def send_reports() -> None:
 
 
 def _drafts(month: date, profiled: bool, key: str) -> Iterator[Draft]:
-    """Yield each participant's report: what it reads, and what it owns of that kind of asset."""
+    """Yield each participant's report: what it reads or hosts, and what it owns of that kind."""
     days = days_of_month(month)
     totals = _totals(days)
     assets = {each.code: each for each in Asset.objects.all() if each.code in totals}
     shown = defaultdict(set)
-    for each in assets.values():
-        if each.reader_id:
-            shown[each.reader_id].add(each.code)
+    readers, numbers = Readers(), dict(Participant.objects.values_list("name", "pk"))
+    hosts = {day: domain_hosts(readers, day) for day in days}
+    for code, each in assets.items():
+        daily = (
+            {readers.on(code, day), hosts[day].get(each.domain), hosts[day].get(each.from_domain)}
+            for day in days
+        )
+        for name in filter(None, set.intersection(*daily)):
+            shown[numbers[name]].add(code)
     shares = current_ownership().values_list("participant", "asset__code", "start", "end")
     for owner, code, start, end in shares:
         # A part of the month's total would be another owner's.

@@ -8,6 +8,7 @@ from django.db.models import Max
 
 from energy.loaders import MARKET
 from energy.models import Receipt
+from energy.operations.consents import check_consents, record_consents
 from energy.operations.storing import checked_changes, span_of
 from energy.queries.readings import assets_for
 from market.tables import Case
@@ -53,6 +54,7 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
         assets = {each.code: each for each in assets_for(actor)}
         changes = Changes({kind: stored_days(kind, names, days) for kind in new}, new)
         validation.check_changes(changes, assets, now)
+        check_consents(validation.revised_days(changes, now), upload, by_staff=False)
         to_store = checked_changes(series)
         validation.check_sums(names, days, changes)
         receipt = Receipt(
@@ -80,6 +82,7 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
         with audit.prepared(partial(prepare, now), version, subject) as (_, (done, to_store)):
             receipt = done.receipt
             counts = {name: getattr(receipt, name) for name in ("added", "corrected", "unchanged")}
+            record_consents(upload, now, actor)
             entry = audit.record(now, actor, "readings.submitted", subject, **counts, **digests)
             for change in to_store:
                 change.store(entry)

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from energy.loaders.changes import Changes, once_stored
 from energy.queries.readings import InService
 from energy.rules.day_reader import filled
-from energy.rules.deadlines import correction_deadline
+from energy.rules.deadlines import correction_deadline, reading_due
 from energy.rules.inputs import STEPS
 from energy.rules.profiles import MOST_IN_AN_HOUR
-from energy.tables.declarations import FIVE_MINUTE_METERS, METERS
+from energy.tables.declarations import CONSENTS, FIVE_MINUTE_METERS, METERS
 from energy.tables.layout import lay_out
 from energy.tables.series import LOADS, POSITIVE_LOAD
 from market.calendar import DAY, HOUR, day_bounds, operating_day, show_start
@@ -38,7 +38,7 @@ def read_readings(upload: Case, assets: Mapping[str, Asset]) -> dict[str, Series
     """
     upload.raise_faults()
     sent = [*sent_rows(upload), *(name for name, frame in upload.frames.items() if frame)]
-    if others := [name for name in sent if name not in _TIMES]:
+    if others := [name for name in sent if name not in (*_TIMES, CONSENTS.name)]:
         raise Refusal(Fault("a meter reader sends only readings", name) for name in others)
     own = {"assets": [{"asset": code} for code in assets]}
     case = filled_in(upload, [ASSETS, METERS, FIVE_MINUTE_METERS], own)
@@ -101,6 +101,22 @@ def check_changes(changes: Changes, assets: Mapping[str, Asset], now: datetime) 
         raise Refusal(list(dict.fromkeys(wrong))[:MOST_FAULTS])
     if late:
         raise Conflict(islice(late.values(), MOST_FAULTS))
+
+
+def revised_days(changes: Changes, now: datetime) -> Iterator[tuple[str, date]]:
+    """Yield each asset and day whose stored readings change after the first were due."""
+    hours = {
+        kind: (each.values != MISSING).reshape(len(each.names), -1, HOUR // each.step).any(axis=2)
+        for kind, each in changes.old.items()
+    }
+    read = np.logical_or.reduce(list(hours.values()))
+    where = {
+        kind: flags & read.repeat(HOUR // changes.new[kind].step, axis=1)
+        for kind, flags in changes.where.items()
+    }
+    for _, name, day, _ in _flagged_days(changes.new, where):
+        if now >= reading_due(day):
+            yield name, day
 
 
 def check_sums(names: tuple[str, ...], days: tuple[date, date], changes: Changes) -> None:

@@ -89,6 +89,17 @@ FIVE_MINUTE_METERS = LongTable(
     [asset_column(), INTERVAL_START, Column("mwh", MWH, "The interval's energy, not its MW.")],
     optional=True,
 )
+CONSENTS = Table(
+    "consents",
+    "Who has agreed to the revised tie line readings that come with it.",
+    [
+        Column("asset", Name(), "The tie line."),
+        Column("month", Month(), "The month whose readings are revised."),
+        Column("given_by", Name(), "The Host Participant that agreed, or `ISO`."),
+    ],
+    key=["asset", "month", "given_by"],
+    optional=True,
+)
 TELEMETRY = LongTable(
     "telemetry",
     "Five-minute telemetry, which gives an hourly reading its shape.",

@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 
 from market.grid.leads import Lead, in_force
+from market.grid.terms import AssetKind
 from registry.models import Asset, AuditEntry, Participant, ReaderAssignment
 
 
@@ -33,3 +34,9 @@ def store_reader(asset: str, participant: str, start: date, entry: AuditEntry) -
         start=start,
         entry=entry,
     )
+
+
+def domain_hosts(readers: Readers, day: date) -> dict[str, str]:
+    """Return each metering domain's Host Participant: the reader of its unmetered load, if any."""
+    balancing = Asset.objects.filter(kind=AssetKind.UNMETERED_LOAD).values_list("code", "domain")
+    return {domain: host for code, domain in balancing if (host := readers.on(code, day))}

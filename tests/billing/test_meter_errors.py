@@ -7,10 +7,11 @@ from django.urls import reverse
 
 from billing.operations import adjusting
 from billing.rules import Ground, corrected_data_deadlines, notice_deadline
-from market.faults import Conflict
+from market.faults import Conflict, Refusal
 from market.units import mw
 from registry.models import Notice, Participant
-from tests.billing.live import JULY, issue, market, run
+from settlement.operations import clear_input
+from tests.billing.live import AUGUST, JULY, TABLES, issue, load, market, run
 from tests.fcm.walk import client_of
 
 at = datetime.fromisoformat
@@ -54,3 +55,26 @@ def test_staff_tell_all_parties_of_a_meter_data_error(time_machine):
     other = adjusting.request_adjustment(ground=Ground.DATA_CORRECTION, **asked)
     with pytest.raises(Conflict, match="not for a Meter Data Error"):
         adjusting.give_notice(actor=m.analyst, request_id=other.pk, representative="r", **typed)
+
+
+@pytest.mark.django_db
+def test_peak_contributions_are_refused_from_their_deadline(time_machine):
+    time_machine.move_to("2018-09-10T12:00:00Z")
+    m = market()
+    issue(m, run(m))
+    asked = {"actor": m.alpha, "market": "capacity", "month": JULY, "description": "Wrong"}
+    adjusting.request_adjustment(ground=Ground.PEAK_CONTRIBUTION_ERROR, error_mw=mw(5), **asked)
+
+    def correct(peak, month=JULY):
+        rows = TABLES["peak_contributions"].replace("350,350", f"350,{peak}")
+        return load(m, month, peak_contributions=rows).changed["peak_contributions"]
+
+    # The Correction Limit is 9 November, so requests end on 9 December. Add 87 days.
+    time_machine.move_to("2019-03-05T23:59:00-05:00")
+    assert correct(355) == 1
+    time_machine.move_to("2019-03-06T00:00:00-05:00")
+    with pytest.raises(Refusal, match="July 2018 was due before"):
+        correct(360)
+    with pytest.raises(Refusal, match="July 2018 was due before"):
+        clear_input(actor=m.analyst, table="peak_contributions", month=JULY)
+    assert (correct(355), correct(360, AUGUST)) == (0, 1)
