@@ -23,6 +23,7 @@ _ROUTINE = (
     "day_ahead.submitted",
     "readings.submitted",
     "submission.refused",
+    "telemetry.reported",
     "user.signed_in",
     "user.signed_out",
     "user.sign_in_failed",

@@ -12,7 +12,7 @@ from rest_framework import serializers
 from energy.api.fields import MegawattHours
 from energy.models import Receipt
 from energy.operations.loading import UPLOADED
-from energy.operations.readings import submit_readings
+from energy.operations.readings import record_loss_data, submit_readings
 from energy.queries import readings as queries
 from energy.tables.declarations import CONSENTS, FIVE_MINUTE_METERS, METERS
 from market.tables import Case, Table
@@ -109,6 +109,30 @@ class AssetReadingsSerializer(Answer):
     """An asset's latest readings for a day."""
 
     readings = MeterReadingSerializer(many=True)
+
+
+class LossDataSerializer(ReadingDayQuery):
+    """When the ISO provided an Operating Day's loss data."""
+
+    provided_at = Time()
+
+
+class HostDeadlineSerializer(Answer):
+    """When Host Participants' first readings for the day are due."""
+
+    due_at = Time()
+
+
+class LossData(Endpoint):
+    @writes(
+        "record_loss_data",
+        HostDeadlineSerializer,
+        body=LossDataSerializer,
+        roles=[Role.SETTLEMENT_ANALYST],
+    )
+    def post(self, call: Call) -> dict[str, Any]:
+        """Record late loss data, which puts back the hosts' deadline."""
+        return {"due_at": record_loss_data(actor=call.user, **call.data)}
 
 
 class Readings(Endpoint):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from energy.api import dispatch, inputs, prices, readings, trades, uplift
+from energy.api import dispatch, inputs, prices, readings, telemetry, trades, uplift
 
 _ONE = "trades/<int:internal_id>/"
 
@@ -18,6 +18,8 @@ urlpatterns = [
     path("readings/check/", readings.Check.as_view()),
     path("readings/files/", readings.Files.as_view()),
     path("readings/files/check/", readings.CheckFiles.as_view()),
+    path("readings/telemetry/", telemetry.Telemetry.as_view()),
+    path("readings/loss-data/", readings.LossData.as_view()),
     path("readings/status/", readings.States.as_view()),
     path("readings/receipts/", readings.Receipts.as_view()),
     path("readings/receipts/<int:receipt_id>/changes/", readings.ReceiptChanges.as_view()),

@@ -1,6 +1,6 @@
 """An Assigned Meter Reader's submissions and corrections (M-28, 9.1 and 12.3; III.3.6)."""
 
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,7 +10,10 @@ from energy.loaders import MARKET
 from energy.models import Receipt
 from energy.operations.consents import check_consents, record_consents
 from energy.operations.storing import checked_changes, span_of
-from energy.queries.readings import assets_for
+from energy.queries.readings import LOSS_DATA, assets_for
+from energy.rules.deadlines import host_reading_due
+from market.calendar import day_bounds
+from market.faults import Fault, Refusal
 from market.tables import Case
 from registry import arrivals, audit
 from registry.access import require
@@ -89,3 +92,16 @@ def submit_readings(*, actor: User, upload: Case, check_only: bool = False) -> S
             receipt.entry = entry
             receipt.save()
     return done
+
+
+def record_loss_data(*, actor: User, day: date, provided_at: datetime) -> datetime:
+    """Record when the ISO provided a day's loss data. Return when hosts' readings are then due."""
+    require(actor, Role.SETTLEMENT_ANALYST)
+    with audit.operation() as now:
+        if not day_bounds(day)[1] <= provided_at <= now:
+            message = "this must be after the Operating Day, and not in the future"
+            raise Refusal([Fault(message, column="provided_at")])
+        audit.record(
+            now, actor, LOSS_DATA, f"loss data of {day}", provided_at=provided_at.isoformat()
+        )
+    return host_reading_due(day, provided_at)

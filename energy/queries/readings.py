@@ -1,5 +1,6 @@
 """Readings as a user may see them: on the days that its participant reads or owns their asset."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -11,17 +12,19 @@ from django.db.models import Max, Q, QuerySet
 from energy.loaders.gaps import hours_lacking
 from energy.loaders.series import READINGS
 from energy.models import Receipt
-from energy.rules.deadlines import correction_deadline, reading_due
-from market.calendar import day_hours, days_of_month, operating_day
+from energy.rules.deadlines import correction_deadline, host_reading_due, reading_due
+from market.calendar import day_hours, days_from, days_of_month, operating_day
 from market.grid.terms import AssetKind
 from market.series import MISSING
 from registry.loaders.grid import current_ownership
-from registry.loaders.readers import Readers
+from registry.loaders.readers import Readers, domain_hosts
 from registry.models import Asset, AuditEntry, IntervalDay, ReaderAssignment, User
 from registry.receipts import Replaced
 
 if TYPE_CHECKING:
     from energy.loaders.changes import Changes
+
+LOSS_DATA = "readings.loss_data_provided"
 
 
 class State(StrEnum):
@@ -43,11 +46,8 @@ class AssetDay(NamedTuple):
     """How many have a reading."""
     completed_at: datetime | None
     reader: str | None
-
-    @property
-    def due_at(self) -> datetime:
-        """Return when the first readings are due."""
-        return reading_due(self.day)
+    due_at: datetime
+    """When the first readings are due."""
 
     @property
     def closes_at(self) -> datetime:
@@ -107,12 +107,17 @@ def asset_days(
     in_service, owned = InService(assets), InService(assets, user.participant_id)
     arrived = _arrivals(visible, first, last)
     found, readers, is_iso, is_owner = [], Readers(), user.is_iso, not user.reads_meters
+    loss_data = _loss_data_times(first, last)
     company = None if is_iso else str(user.participant)
     for number in range(first.toordinal(), min(last, operating_day(now)).toordinal() + 1):
         day = date.fromordinal(number)
-        due = reading_due(day)
+        due_by: dict[str | None, datetime] = {}
+        if day in loss_data:
+            due = host_reading_due(day, loss_data[day])
+            due_by = dict.fromkeys(domain_hosts(readers, day).values(), due)
         for asset in assets:
             reader = readers.on(asset.code, day)
+            due = due_by.get(reader) or reading_due(day)
             whole = is_iso or reader == company
             if in_service(asset, day) if whole else is_owner and owned(asset, day):
                 hours, at = arrived.get((asset.code, day), (0, None))
@@ -120,8 +125,18 @@ def asset_days(
                     state = State.IN if at < due else State.LATE
                 else:
                     state = State.DUE if now < due else State.MISSING
-                found.append(AssetDay(asset, day, state, hours, at, reader))
+                found.append(AssetDay(asset, day, state, hours, at, reader, due))
     return found
+
+
+def _loss_data_times(first: date, last: date) -> dict[date, datetime]:
+    """Return when the ISO provided each day's loss data, where staff have recorded it."""
+    days = {f"loss data of {day}": day for day in days_from(first, last)}
+    entries = AuditEntry.objects.filter(action=LOSS_DATA, subject__in=days).order_by("number")
+    return {
+        days[subject]: datetime.fromisoformat(json.loads(details)["provided_at"])
+        for subject, details in entries.values_list("subject", "details")
+    }
 
 
 def month_states(user: User, month: date, now: datetime) -> dict[date, Counter[State]]:

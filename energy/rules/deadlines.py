@@ -29,6 +29,14 @@ def reading_due(day: date) -> datetime:
     return _at(due, given.READING_TIME.on(day))
 
 
+def host_reading_due(day: date, loss_data_at: datetime) -> datetime:
+    """Return when a host's first readings are due, given when the ISO's loss data came (12.3.2)."""
+    promised = _at(add_business_days(day, 1), given.LOSS_DATA_TIME.on(day))
+    last_day = add_business_days(day, given.LATEST_READING_DAYS.on(day))
+    put_back = reading_due(day) + (max(loss_data_at, promised) - promised)
+    return min(put_back, _at(last_day, given.LATEST_READING_TIME.on(day)))
+
+
 def correction_deadline(day: date, kind: str, profiled: bool) -> Deadline:
     """Return the deadline for correcting a day's readings of that kind of asset (III.3.6.1)."""
     if kind == AssetKind.DEMAND_RESPONSE:

@@ -27,6 +27,11 @@ ON_PEAK_HOURS = Parameter(
 # Assumed: the text at hand has lost the items of 12.3.2 that give these two.
 READING_BUSINESS_DAYS = Parameter("business days for a first reading", "M-28, 12.3.2", Dated(2))
 READING_TIME = Parameter("time of that deadline", "M-28, 12.3.2", Dated(time(13)))
+LOSS_DATA_TIME = Parameter(
+    "time for loss data, on the next business day", "M-28, 12.3.2", Dated(time(8))
+)
+LATEST_READING_DAYS = Parameter("most business days after late loss data", "M-28, 12.3.2", Dated(3))
+LATEST_READING_TIME = Parameter("time of that latest deadline", "M-28, 12.3.2", Dated(time(17)))
 METERED_CORRECTION_DAYS = Parameter(
     "days to correct a directly metered asset", "M-28, 9.1", Dated(65)
 )

@@ -25,6 +25,8 @@ def send(reader, check_only=False, **tables):
 
 def build(stage, extra):
     m, reader = live.market([live.JANUARY]), make_user("meter_reader", "Beta")
+    demand = "asset,kind,location\nDR1,demand_response,ZONE"
+    live.load(m, assets=demand, ownership="asset,participant,share\nDR1,Beta,1")
     day = operating_day(timezone.now()) - timedelta(days=1)
     hours = day_hours(day)
     rows = [f"LOAD1,{hour.isoformat()},-61.987" for hour in hours[: 1 + extra // 2]]
@@ -36,6 +38,11 @@ def build(stage, extra):
     reading = {"asset": "LOAD1", "hour_start": hours[0].isoformat(), "mwh": "-1"}
 
     def body(address):
+        if "loss-data" in address:
+            return {"day": str(live.JANUARY), "provided_at": hours[0].isoformat()}
+        if "telemetry" in address:
+            values = [{"start": hours[0].isoformat(), "mw": "61.987"}]
+            return {"asset": "DR1", "measure": "demand", "values": values}
         if "readings" in address:
             return {"meters": [reading]}
         bodies = {
@@ -52,7 +59,7 @@ def build(stage, extra):
             Visitor(m.gamma, [*TRADED, *READ, "LOAD1"]),
             Visitor(make_user("meter_reader", "Alpha"), [*TRADED, *READ, "Internal bilateral"]),
             Visitor(make_user("viewer", "Alpha"), READ),
-            Visitor(m.analyst),
+            Visitor(m.analyst, may=("readings.loss_data",)),
         ],
         readers=[reader],
         records=lambda: [list(model.objects.values()) for model in (InternalBilateral, Receipt)],

@@ -1,17 +1,19 @@
 """A Host Participant's report of its domain, and its consent to a tie line's revision."""
 
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
 from billing.models import AdjustmentRequest
 from billing.rules import Ground
+from energy.rules.deadlines import host_reading_due
 from energy.tasks import send_reading_reports
 from energy.verification import receipt_faults
 from market.faults import Refusal
 from registry.models import AuditEntry, Notice
 from tests.energy import live
 from tests.energy.participant_scene import send
+from tests.fcm.walk import client_of
 from tests.registry.builders import make_user
 
 ASSETS = """asset,kind,location,reader,domain,from_domain
@@ -23,6 +25,7 @@ ASSETS = """asset,kind,location,reader,domain,from_domain
     U1,unmetered_load,ZONE,Alpha,North,
     U2,unmetered_load,ZONE,Gamma,South,"""
 CONSENTED = "readings.consented"
+at = datetime.fromisoformat
 GIVEN = "asset,month,given_by\n"
 
 
@@ -80,3 +83,22 @@ def test_a_meter_data_error_on_a_tie_line_needs_the_other_hosts_acceptance(m):
     loaded = live.load(m, meters=reading("TIE", 90), consents=GIVEN + "TIE,2019-01,Gamma")
     assert loaded.changed["meters"] == 1
     assert "Gamma" in AuditEntry.objects.get(action=CONSENTED).details
+
+
+def test_late_loss_data_puts_back_only_the_hosts_deadline(m, time_machine):
+    time_machine.move_to("2019-01-11T19:00:00Z")
+    analyst, api = client_of(m.analyst), "/api/v1/energy/readings/"
+
+    def due(provided_at):
+        body = {"day": "2019-01-09", "provided_at": provided_at}
+        assert analyst.post(f"{api}loss-data/", body, "application/json").status_code == 200
+        found = analyst.get(f"{api}status/", {"day": "2019-01-09"}).json()["assets"]
+        return {each["asset"]: (at(each["due_at"]), each["state"]) for each in found}
+
+    # Wednesday's loss data is due at 08:00 on Thursday, and its readings at 13:00 on Friday.
+    usual = at("2019-01-11T13:00-05:00")
+    assert due("2019-01-10T07:00-05:00")["POOL"] == (usual, "missing")
+    late = due("2019-01-10T11:00-05:00")
+    assert (late["POOL"], late["LOAD1"][0]) == ((at("2019-01-11T16:00-05:00"), "due"), usual)
+    latest = host_reading_due(date(2019, 1, 9), at("2019-01-14T09:00-05:00"))
+    assert latest == at("2019-01-14T17:00-05:00")
