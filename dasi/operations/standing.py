@@ -116,7 +116,7 @@ def _initial_states(day: date) -> dict[str, dict[str, str]] | None:
         row = typed_cells(SCHEDULE, cells)
         if row["kind"] in (Cleared.GENERATION, Cleared.DEMAND_REDUCTION) and row["mwh"]:
             made[row["asset"]][row["hour_start"].timestamp()] = cells["mwh"].lstrip("-")
-    states = defaultdict(lambda: {"initial_mw": "0", "initial_hours": ""})
+    states = defaultdict[str, dict[str, str]](lambda: {"initial_mw": "0", "initial_hours": ""})
     for asset, own in made.items():
         on = [hour.timestamp() in own for hour in hours]
         states[asset] = {

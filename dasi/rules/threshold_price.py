@@ -7,7 +7,7 @@ from statistics import linear_regression
 
 from market.grid.terms import LMP_PLACES
 
-_CENT = 10 ** (LMP_PLACES - 2)
+_CENT: int = 10 ** (LMP_PLACES - 2)
 FEWEST_POINTS = 3
 
 
