@@ -142,7 +142,7 @@ REAL_TIME = Market(
     summary="Dispatch and price real-time energy and reserves, every five minutes",
     about="It holds a run of five-minute intervals. Quantities are in MW, to six decimal places, "
     "and offers are in $/MWh, to three.",
-    tables=(*real_time.TABLES, monitor_findings.WITHHELD_OUTPUT),
+    tables=real_time.TABLES,
     described_elsewhere=real_time.SHARED,
     run=_dispatch,
     occasional=(UNIT_OFFERS, ENERGY_OFFERS, COMMITMENTS),

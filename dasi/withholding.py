@@ -23,7 +23,7 @@ def measure(
     withheld: Sequence[Unexplained],
     cleared: Clearing,
     bounds: Bounds,
-    progress: Callable[[int, int], None],
+    progress: Callable[[int, int], None] | None = None,
 ) -> list[PriceImpact]:
     """Return each price that the withholding raised (III.A.4.3)."""
     whole = restored(offers, withheld)

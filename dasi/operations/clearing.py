@@ -43,7 +43,7 @@ def _clear(run: Run) -> None:
     impacts, unmeasured = None, []
     try:
         if withheld := read_unexplained(tables, case):
-            impacts = measure(tables, case, withheld, result.clearing, bounds, lambda *_: None)
+            impacts = measure(tables, case, withheld, result.clearing, bounds)
     except Refusal as refusal:
         # A unit that withdraws its offer must not be able to stop the market.
         unmeasured = [f"withholding was not measured: {fault}" for fault in refusal.faults]

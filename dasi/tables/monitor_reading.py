@@ -50,10 +50,10 @@ def read_unexplained(case: Case, offers: DayAhead) -> list[Unexplained]:
 
 
 def read_withheld_output(case: Case, offers: DayAhead) -> list[Unexplained]:
-    """Return real time's unexplained withholding, or raise `Refusal`. The server has none."""
+    """Return real time's unexplained withholding, or raise `Refusal`."""
     units, found = {name: n for n, name in enumerate(offers.fleet.names)}, []
     hours = {start.astimezone(UTC): n for n, start in enumerate(offers.hours)}
-    for row in case.rows(WITHHELD_OUTPUT) if WITHHELD_OUTPUT.name in case.tables else ():
+    for row in case.rows(WITHHELD_OUTPUT):
         unit, hour = units.get(row["asset"]), hours.get(row["hour_start"].astimezone(UTC))
         if hour is None:
             case.faults.append(row.fault("hour_start", "this is not an hour of the case"))

@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from dasi.loaders.cases import case_files
 from dasi.loaders.levels import monitor_rows, parts_in_force
+from dasi.loaders.real_time import result_record
 from dasi.loaders.real_time_cases import case_rows
 from dasi.models import LevelPart
 from dasi.operations import publishing
@@ -356,3 +357,14 @@ def test_a_former_leads_offers_give_the_new_lead_no_level():
     gather_history(actor=m.monitor, day=DAY)
     assert set(prices(DAY + ONE, "accepted_offers")) == {17, 30, 60}
     assert prices(DAY + 4 * ONE, "accepted_offers") == [80]
+
+
+def test_the_server_measures_withholding_in_real_time():
+    m, start = real_time.market(), f"{DAY}T17:00-05:00"
+    withheld = f"asset,hour_start,able_mw\nG1,{start},300"
+    real_time.load(m, demand=real_time.demand(195), withheld_output=withheld)
+    with pytest.raises(Refusal, match="withheld_output"):
+        real_time.submit(m, m.alpha, m.day.deadline + ONE / 4, withheld_output=withheld)
+    # G1's 200 MW leave 5 of the 10 MW of reserve. With 300, its $30 block would set the price.
+    found = result_record(real_time.dispatched(m).outcome)["withholding_impact"]
+    assert {(each["lmp_if_offered"], each["failed"]) for each in found} == {("30.000", True)}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from dasi.rules.products import BidKind
 from dasi.tables import declarations as day_ahead
 from dasi.tables.mitigation import LEVEL_TABLES
+from dasi.tables.monitor_findings import WITHHELD_OUTPUT
 from market.grid.claims import AUDITED_CLAIMS
 from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, HOURS, SOME_MW, UNIT_OFFERS
 from market.grid.restrictions import AUDITED_LIMITS
@@ -219,5 +220,5 @@ TABLES: tuple[Table | Settings, ...] = (
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
     *(OFFER_DATA, INITIAL_STATE),
     *(INTERFACE_BIDS, NEIGHBOUR_PRICES),
-    *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS),
+    *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS, WITHHELD_OUTPUT),
 )
