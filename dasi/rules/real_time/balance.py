@@ -15,7 +15,7 @@ _NOTHING = TOLERANCE / 10
 
 def imbalance(system: System, problem: Problem) -> tuple[float, float]:
     """Return the MW at the reference by which supply must be short of the load, and over it."""
-    units, bids = system.unit_buses @ system.delivered, system.bid_buses @ system.delivered
+    units, bids = system.unit_delivered, system.bid_delivered
     supplied, taken = system.bids.reach(problem.hour, problem.bid_mw - problem.bid_least, bids)
     load = problem.load @ system.delivered - (system.bids.signs * problem.bid_least) @ bids
     room = problem.room
@@ -46,7 +46,7 @@ def _backed_down(
     system: System, now: Conditions, problem: Problem, over: float
 ) -> tuple[Problem, dict[str, int]]:
     """Lower units toward their Emergency Minimum Limits. What is left over stays at their buses."""
-    room, delivered = problem.room, system.unit_buses @ system.delivered
+    room, delivered = problem.room, system.unit_delivered
     floors = np.minimum(room.low, room.emergency)
     cut = min(over, float((room.low - floors) @ delivered))
     low = reduced_by(cut, room.low, now.least / MWH, floors, delivered)

@@ -34,6 +34,8 @@ class System:
         self.bid_buses = spread(grid, self.bids.locations)
         self.delivered = 1 - np.array(grid.loss_factors) / WHOLE
         """By bus, the part of an injection that reaches the reference."""
+        self.unit_delivered = self.unit_buses @ self.delivered
+        self.bid_delivered = self.bid_buses @ self.delivered
         demand = np.array(list(case.demand.values())) / MWH
         self.load: Floats = demand.T @ spread(grid, list(case.demand))
         """By interval and bus."""

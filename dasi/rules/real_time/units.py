@@ -44,7 +44,11 @@ class Units:
         self.reducing = np.array([kind is AssetKind.DEMAND_RESPONSE for kind in kinds], bool)
         self._emergency = terms["emergency_min_mw"]
         self._ramp = np.minimum(ramp_over(case, 1), MOST_MWH / MWH)
-        self._audited = self.data.audited_ramp / MWH
+        rate = np.minimum(self._ramp.T, self.data.audited_ramp / MWH)
+        apart = self.data.non_spinning
+        online = [_TEN * rate * ~apart, _TEN * rate * apart, (_THIRTY - _TEN) * rate]
+        self._online = np.stack(online, axis=-1)
+        """The reserve that a unit could ramp to, by hour, unit and product."""
 
     def room(self, now: Conditions, steps: int = 1) -> Room:
         """Return the units' room, some intervals from their last dispatch.
@@ -52,13 +56,10 @@ class Units:
         A limit that has moved further than a unit can ramp is met all the same.
         """
         least, most, last = now.least / MWH, now.most / MWH, now.last_mw / MWH
-        ramp = self._ramp[:, now.hour]
-        reach = ramp * steps * STEP_SECONDS / MINUTE
+        reach = self._ramp[:, now.hour] * steps * STEP_SECONDS / MINUTE
         low, high = (np.clip(mw, least, most) * now.on for mw in (last - reach, last + reach))
         high = np.clip(now.unsaved / MWH, low, high)
-        rate, apart = np.minimum(ramp, self._audited), self.data.non_spinning
-        online = [_TEN * rate * ~apart, _TEN * rate * apart, (_THIRTY - _TEN) * rate]
-        reserves = np.where(now.on[:, None], np.stack(online, axis=1), self._offline(now))
+        reserves = np.where(now.on[:, None], self._online[now.hour], self._offline(now))
         if (slow := ~self.data.telemetered).any():
             reserves[slow] = reserves[slow].sum(axis=1, keepdims=True) * [0, 0, 1]
         allowed = self.eligible[:, now.hour] & now.sustained
