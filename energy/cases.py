@@ -10,7 +10,7 @@ from energy.loaders.exporting import case_files
 from energy.operations.loading import UPLOADED, load_inputs, unit_of
 from energy.reserves import cases as reserves
 from energy.reserves.declaration import RESERVES
-from energy.verification import receipt_faults
+from energy.verification import claim_audit_faults, receipt_faults
 from market.tables import Case
 from registry.cases import Export, OnServer, Report, register
 
@@ -34,7 +34,12 @@ def _export(month: str | None, day: str | None = None) -> Export:
 
 
 ON_SERVER = OnServer(
-    UPLOADED, _load, _export, ("month", "day"), calculator=ENERGY, checks=[receipt_faults]
+    UPLOADED,
+    _load,
+    _export,
+    ("month", "day"),
+    calculator=ENERGY,
+    checks=[receipt_faults, claim_audit_faults],
 )
 register(declaration.ENERGY, ON_SERVER)
 register(ANCILLARY, ancillary.ON_SERVER)

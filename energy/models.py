@@ -6,9 +6,11 @@ from django.db import models
 from django.db.models import F, Q
 
 from energy.rules.inputs import TradeKind
+from energy.tables.claim_audits import AuditedClaim, AuditStatus
 from market.calendar import HOUR
 from market.grid.terms import EnergyMarket
-from registry.models import Location, Participant
+from registry.audit import digest
+from registry.models import Asset, AuditEntry, Location, Participant
 from registry.models.capacity import choices
 from registry.models.receipts import LoggedReceipt
 
@@ -101,3 +103,42 @@ class InternalBilateral(models.Model):
         if self.status == Status.CONFIRMED:
             return self.end
         return max(self.start, self.ended_from or self.start)
+
+
+class ClaimAudit(models.Model):
+    """A request for a CLAIM10 or CLAIM30 audit. Append-only."""
+
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+    asset = models.ForeignKey(Asset, models.PROTECT, related_name="+")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    claim = models.CharField(max_length=7, choices=choices(AuditedClaim))
+    level = models.PositiveIntegerField(help_text="The kilowatts that it will try to reach.")
+    due = models.DateField()
+
+    status: str
+    reached: int | None
+    instructed_at: datetime | None
+    """Those of its latest outcome, which `queries.claim_audits` adds."""
+
+    def __str__(self) -> str:
+        return f"Audit request {self.pk}"
+
+    def logged(self) -> dict[str, object]:
+        terms = (self.asset.code, self.participant.name, self.claim, self.level, self.due)
+        return {"request": digest(terms)}
+
+
+class ClaimAuditOutcome(models.Model):
+    """What came of a request. Append-only: the latest counts."""
+
+    entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
+    request = models.ForeignKey(ClaimAudit, models.PROTECT, related_name="outcomes")
+    status = models.CharField(max_length=10, choices=choices(AuditStatus))
+    instructed_at = models.DateTimeField(null=True)
+    reached = models.PositiveIntegerField(null=True, help_text="In kilowatts.")
+
+    def __str__(self) -> str:
+        return f"Outcome of audit request {self.request_id}"
+
+    def logged(self) -> dict[str, object]:
+        return {"outcome": digest((self.request_id, self.status, self.instructed_at, self.reached))}

@@ -1,6 +1,6 @@
 """Internal bilaterals: submitting, answering, ending and reading them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework import serializers
 
-from energy.api.fields import MegawattHours
+from energy.api.fields import MegawattHours, typed_cells
 from energy.models import InternalBilateral, Status
 from energy.operations import trading
 from energy.queries.trades import awaiting, trades_for
@@ -18,7 +18,6 @@ from energy.rules.inputs import TradeKind
 from energy.tables.trades import BLOCK, MOST_HOURS, SCHEDULE, TERMS, block_schedule, listed_schedule
 from market.faults import Refusal
 from market.grid.terms import EnergyMarket
-from market.tables import Table
 from market.tables.cells import read_cells
 from registry.api.endpoints import Call, Endpoint, lists, shows, writes
 from registry.api.fields import Answer, Body, BoundedInteger, Items, Keyword, Time
@@ -108,10 +107,10 @@ class Trades(Endpoint):
         if ("block" in data) == ("schedule" in data):
             raise Refusal("Give either a block or a schedule.")
         if "block" in data:
-            schedule = block_schedule(_typed(BLOCK, data["block"]))
+            schedule = block_schedule(typed_cells(BLOCK, data["block"]))
         else:
             schedule = listed_schedule(read_cells(SCHEDULE, data["schedule"]))
-        given = _typed(TERMS, data["terms"])
+        given = typed_cells(TERMS, data["terms"])
         with _found():
             return trading.submit(
                 actor=call.user, terms=given, schedule=schedule, replaces=data.get("replaces")
@@ -177,12 +176,6 @@ class End(Endpoint):
 def _answer(call: Call, trade_id: int, status: Status) -> InternalBilateral:
     with _found():
         return trading.answer(actor=call.user, trade_id=trade_id, status=status)
-
-
-def _typed(table: Table, cells: Mapping[str, str]) -> Mapping[str, Any]:
-    case = read_cells(table, [cells])
-    case.raise_faults()
-    return case.rows(table)[0].values
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from energy.api import dispatch, inputs, prices, readings, telemetry, trades, uplift
+from energy.api import claim_audits, dispatch, inputs, prices, readings, telemetry, trades, uplift
 
 _ONE = "trades/<int:internal_id>/"
 
@@ -12,6 +12,9 @@ urlpatterns = [
     path("prices/", prices.LocationPrices.as_view()),
     path("prices/reserves/", prices.ReservePrices.as_view()),
     path("dispatch/", dispatch.Dispatch.as_view()),
+    path("claim-audits/", claim_audits.Audits.as_view()),
+    path("claim-audits/cancel/", claim_audits.Cancel.as_view()),
+    path("claim-audits/outcome/", claim_audits.Outcome.as_view()),
     path("units/", uplift.Unit.as_view(), name="api-energy-unit"),
     path("uplift/", uplift.Uplift.as_view(), name="api-energy-uplift"),
     path("readings/", readings.Readings.as_view()),

@@ -48,7 +48,10 @@ def forward_from(
 
     Every table must already have been read without a fault.
     """
-    if not any(case.rows(table) for table in tables.TABLES):
+    if not any(case.rows(table) for table in tables.TABLES if table is not tables.DEMAND_BIDS):
+        # Real-time reserve reads a load's bid too.
+        _check_rows(case, assets)
+        case.raise_faults()
         return None
     if not case.rows(PRICES):
         case.faults.append(Fault("forward reserve needs this table", PRICES.name, rule="III.9.8"))
@@ -191,7 +194,9 @@ def _check_spans(case: Case) -> None:
             ]
             if row["end"] <= row["start"]:
                 case.faults.append(row.fault("end", "this must be after the start"))
-            elif operating_day(row["end"] - HOUR) >= MARKET_ENDS:
+            elif (
+                table is not tables.DEMAND_BIDS and operating_day(row["end"] - HOUR) >= MARKET_ENDS
+            ):
                 case.faults.append(row.fault("end", ENDED, "III.9.1"))
     for table in (tables.ASSIGNMENTS, tables.DEMAND_BIDS):
         for before, row in pairwise(sorted(case.rows(table), key=_asset_and_start)):

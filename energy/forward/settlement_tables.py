@@ -91,8 +91,8 @@ SALES = Table(
 )
 DEMAND_BIDS = Table(
     "forward_demand_bids",
-    "The real-time bid of an assigned load. Other resources have `unit_offers` and "
-    "`energy_offers`.",
+    "The real-time bid of an assigned or designated load, with or without forward reserve. Other "
+    "resources have `unit_offers` and `energy_offers`.",
     [
         asset_column(),
         *_SPAN,

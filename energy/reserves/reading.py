@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 
-from energy.forward.settlement_tables import OFFER_TABLES
+from energy.forward.settlement_tables import DEMAND_BIDS, OFFER_TABLES
 from energy.rules.inputs import INTERVAL, Energy
-from energy.rules.reserves.inputs import PRODUCTS, Reserves
+from energy.rules.reserves.inputs import PRODUCTS, MinimumConsumption, Reserves
 from energy.tables.layout import lay_out
 from energy.tables.reading import check_grid
 from energy.tables.series import read_series
@@ -60,7 +60,11 @@ def inputs_with(
         last_day=case.settings["last_day"],
     )
     zones = {row["location"]: row["reserve_zone"] for row in case.rows(ZONED_LOCATIONS)}
-    return energy, Reserves(zones, designations, prices, exports, units)
+    minimums = [
+        MinimumConsumption(*(row[name] for name in MinimumConsumption._fields))
+        for row in case.rows(DEMAND_BIDS)
+    ]
+    return energy, Reserves(zones, designations, prices, exports, units, minimums)
 
 
 def by_product(case: Case, table: LongTable) -> list[Series]:

@@ -135,12 +135,16 @@ def _opening(
     return None
 
 
+def audit_due(requested: date) -> date:
+    """Return the last day on which the ISO normally begins an audit (III.9.5.3.2(b))."""
+    return add_business_days(requested, parameters.AUDIT_BUSINESS_DAYS.on(monday_of(requested)))
+
+
 def audit_requests(requested: Iterable[datetime], startups: Iterable[Startup]) -> list[Request]:
     """Return each request's last day, and the audit that met it, in turn (III.9.5.3.2(b))."""
     audits, found = sorted(each.at for each in startups if each.cause in AUDITS), []
     for at in sorted(requested):
-        audits, day = [each for each in audits if each > at], operating_day(at)
-        due = add_business_days(day, parameters.AUDIT_BUSINESS_DAYS.on(monday_of(day)))
+        audits, due = [each for each in audits if each > at], audit_due(operating_day(at))
         found.append(Request(at, due, audits.pop(0) if audits else None))
     return found
 

@@ -13,14 +13,17 @@ from billing.views.attention import month_item
 from energy.loaders import MARKET
 from energy.loaders.series import READINGS, REQUIRED, latest_day
 from energy.loaders.tables import MONTHLY_TABLES
+from energy.operations.claim_audits import AUDITING_ROLES
 from energy.operations.leads import DESIGNATING_ROLES
+from energy.queries.claim_audits import audits_for
 from energy.queries.leads import joint_assets
 from energy.queries.readings import State, asset_days
 from energy.queries.trades import awaiting
 from energy.rules.deadlines import reading_due
 from energy.rules.inputs import STEPS
 from energy.rules.ncpc.codes import CREDITS
-from market.calendar import DAY, add_months, days_of_month, operating_day
+from energy.tables.claim_audits import AuditStatus
+from market.calendar import DAY, add_months, day_bounds, days_of_month, operating_day
 from market.units import show_money
 from registry.models import IntervalDay, Role, UnitDay, User
 from registry.pages.attention import Item
@@ -31,6 +34,8 @@ NEW_FOR = timedelta(days=31)
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:
     if user.role in DESIGNATING_ROLES:
         yield from _leads(user, operating_day(now))
+    if user.role in AUDITING_ROLES:
+        yield from _claim_audits(user)
     if user.role == Role.SETTLEMENT_ANALYST:
         yield from _inputs(user, operating_day(now))
     elif user.role == Role.MONITOR:
@@ -46,6 +51,14 @@ def _leads(user: User, today: date) -> Iterator[Item]:
         assets = "asset needs" if count == 1 else "assets need"
         text = f"{count:,} jointly owned {assets} a lead participant"
         yield Item(text, reverse("energy-leads"), "Until you designate one, no owner can offer it")
+
+
+def _claim_audits(user: User) -> Iterator[Item]:
+    waiting = audits_for(user).filter(status=AuditStatus.OPEN)  # type: ignore[misc]
+    if days := list(waiting.values_list("due", flat=True)):
+        text = f"{len(days):,} claim {'audit is' if len(days) == 1 else 'audits are'} requested"
+        address = reverse("claim-audits", query={"status": AuditStatus.OPEN})
+        yield Item(text, address, "CLAIM10 and CLAIM30", day_bounds(min(days))[1])
 
 
 def _inputs(user: User, today: date) -> Iterator[Item]:

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from energy.views import (
+    claim_audits,
     dispatch,
     inputs,
     leads,
@@ -18,6 +19,7 @@ urlpatterns = [
     path("dispatch/", dispatch.dispatch, name="energy-dispatch"),
     path("positions/", positions.positions, name="energy-positions"),
     path("units/", uplift.unit, name="energy-unit"),
+    path("claim-audits/", claim_audits.audits, name="claim-audits"),
     path("leads/", leads.leads, name="energy-leads"),
     path("uplift/", uplift.uplift, name="energy-uplift"),
     path("reconcile/", reconcile.reconcile, name="energy-reconcile"),

@@ -39,6 +39,7 @@ _TAGS = (
     "Mitigation",
     "Metering",
     "Internal bilaterals",
+    "Claim audits",
     "Billing",
     "Records",
     "Registry",

@@ -56,6 +56,7 @@ AREAS: dict[str, Sequence[Place]] = {
         Place("Readings", "readings", WITH_METER_READERS),
         Place("Reconcile", "energy-reconcile"),
         Place("Mitigation", "mitigation"),
+        Place("Claim audits", "claim-audits"),
         Place("Uplift", "energy-uplift", ISO_ROLES),
         Place("Lead participants", "energy-leads", ISO_ROLES),
     ],

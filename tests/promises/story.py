@@ -15,7 +15,7 @@ from billing.rules import Ground
 from dasi.operations import publishing
 from dasi.operations.cancelling import cancel_day
 from dasi.operations.notices import post_notice
-from energy.operations import readings, trading
+from energy.operations import claim_audits, readings, trading
 from energy.operations.loading import UPLOADED
 from energy.operations.readers import assign_reader
 from energy.rules.inputs import Transfer
@@ -274,6 +274,8 @@ def _settle_energy(m):
     tables["reserve_prices"] = "reserve_zone,interval_start,tmsr,tmnsr,tmor"
     tables["reserve_prices"] += "".join(f"\nROS,{start},200,0,0" for start in short)
     energy.load(m, **tables, lead_participants="asset,participant\nG1,Alpha")
+    asked = claim_audits.request_audit(actor=m.alpha, asset="G1", claim="claim10", level_mw=mw(40))
+    claim_audits.cancel_audit(actor=m.alpha, request=asked.pk)
     corrected = energy.files(meters="asset,hour_start,mwh\nLOAD1,2019-01-31T17:00,-71")
     assign_reader(actor=m.analyst, asset="LOAD2", participant="Gamma", start=date(2019, 3, 1))
     readings.submit_readings(actor=m.reader, upload=read_uploads(corrected, UPLOADED))

@@ -3,11 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 from market.grid.unit_data import UnitData
 from market.series import Series
 
 PRODUCTS = ("tmsr", "tmnsr", "tmor")
+
+
+class MinimumConsumption(NamedTuple):
+    """A load's Minimum Consumption Limit, for the hours from `start` until `end`."""
+
+    asset: str
+    start: datetime
+    end: datetime
+    min_mw: int
 
 
 @dataclass(frozen=True)
@@ -24,3 +34,4 @@ class Reserves:
     """By hour and participant, as a positive quantity."""
     offers: Mapping[str, UnitData] = field(default_factory=dict)
     """`unit_offers` and `energy_offers`, by name."""
+    minimums: Sequence[MinimumConsumption] = ()

@@ -37,7 +37,7 @@ class Sheet(DaySheet):
         """By those assets, product, hour and interval. `designated` is what is paid for."""
         limits = reserves.offers.get("unit_offers")
         self.designated = within_room(
-            energy, energy.profiles.quantities, limits, self.assets, self.given
+            energy, energy.profiles.quantities, limits, self.assets, self.given, reserves.minimums
         )
         prices = self._read(reserves.prices, self.zones)
         self.unpriced: Flags = prices[:, 0] == MISSING

@@ -129,6 +129,26 @@ def test_a_load_is_designated_no_more_than_it_consumes(settle):
     assert result["totals"]["L1"]["RT_RESERVE_CREDIT"] == "1410.00"
 
 
+@pytest.mark.parametrize("has_forward", [True, False])
+@pytest.mark.parametrize(
+    ("kind", "bid", "credit"),
+    [
+        ("load", f"{DAY},20", 270 * 5 + 10 * 2),  # it can shed 280 of its 300 MW
+        ("load", f"{AT},2024-07-01T18:00,100", 200 * 5),
+        ("load", f"{DAY},301", 0),
+        ("load", f"2024-07-01,{AT},100", 1410),
+        ("load", "2024-07-01T18:00,2026-01-01,100", 1410),
+        ("storage_load", f"{DAY},100", 1410),
+    ],
+)
+def test_a_load_holds_no_reserve_below_its_minimum(settle, has_forward, kind, bid, credit):
+    tables = {n: t.split()[0] for n, t in TABLES.items() if "forward" in n and not has_forward}
+    tables["forward_demand_bids"] = f"asset,start,end,min_mw,max_mw,price D1,{bid},400,50"
+    tables["assets"] = TABLES["assets"].replace("D1,load", f"D1,{kind}")
+    result = settle(prices="9,5,2", designated=[("D1", "0,270,50")], **tables).to_dict()
+    assert Decimal(result["totals"].get("L1", {}).get("RT_RESERVE_CREDIT", 0)) == credit
+
+
 def test_demand_response_is_designated_no_more_than_it_has_yet_to_reduce(settle):
     # It reduces 40 of 100 MW, before losses. So 50 MW of TMNSR is paid, and 10 of 30 MW of TMOR.
     assets = TABLES["assets"].replace("G1,generator", "G1,demand_response")
