@@ -11,7 +11,7 @@ from energy.forward.settlement_tables import OFFER_TABLES
 from energy.loaders import MARKET as ENERGY
 from energy.loaders.series import READINGS, label_of, stored_series, versions
 from energy.loaders.tables import BY_NAME
-from energy.reserves.forward import forward_rows
+from energy.reserves.forward import bid_rows, forward_rows
 from energy.reserves.stored import LONG, stored_products
 from energy.reserves.tables import TABLES
 from energy.rules.forward.codes import CODES as FORWARD_CODES
@@ -62,6 +62,7 @@ def gather(month: date, only: date | None = None) -> Inputs:
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
     tables = grid_rows() | held_rows(ENERGY, [BY_NAME[CAPACITY_EXPORTS.name]], month)
     tables["locations"] = with_zones(tables["locations"], month)
+    tables |= bid_rows(every)
     if forward:
         settings = next(iter(held_rows(ENERGY, [BY_NAME["settings"]], month)["settings"]), {})
         tables["settings"] = [{_LOSSES: settings.get(_LOSSES)}]

@@ -9,7 +9,13 @@ from typing import Any
 
 from billing.loaders.inputs import Held, Rows, held_rows
 from billing.operations.storing import by_month
-from energy.forward.settlement_tables import ACTIVATIONS, ASSIGNMENTS, BILATERALS, THRESHOLDS
+from energy.forward.settlement_tables import (
+    ACTIVATIONS,
+    ASSIGNMENTS,
+    BILATERALS,
+    DEMAND_BIDS,
+    THRESHOLDS,
+)
 from energy.loaders import MARKET
 from energy.loaders.tables import BY_NAME, FORWARD_TABLES
 from energy.reserves.trades import traded_rows
@@ -70,6 +76,14 @@ def with_other_days(tables: Mapping[Held, Mapping[date, Rows]]) -> dict[Held, di
     }
 
 
+def bid_rows(days: Sequence[date]) -> dict[str, Rows]:
+    """Return the loads' bids for some days of one month, which count without forward reserve."""
+    held = BY_NAME[DEMAND_BIDS.name]
+    rows = held_rows(MARKET, [held], days[0].replace(day=1))[DEMAND_BIDS.name]
+    own = [row for row in rows if _day(held, row) in days]
+    return {DEMAND_BIDS.name: own} if own else {}
+
+
 def forward_rows(days: Sequence[date]) -> dict[str, Rows]:
     """Return the tables that settle some days of one month, or none if they have no forward."""
     month, start = days[0].replace(day=1), procurement_start(days[0])
@@ -95,7 +109,7 @@ def forward_rows(days: Sequence[date]) -> dict[str, Rows]:
         for name, rows in period.items()
     }
     found[BILATERALS.name] += traded_rows(days)
-    if not any(found.values()):
+    if not any(rows for name, rows in found.items() if name != DEMAND_BIDS.name):
         return {}
     return {name: rows for name, rows in (found | _claims(days)).items() if rows}
 

@@ -95,3 +95,12 @@ def test_an_unknown_asset_is_refused_and_a_meter_reader_cannot_load_reserve():
     upload = read_uploads(files(meters=meters, reserve_designations=held(12)), UPLOADED)
     with pytest.raises(Refusal, match="reserve_designations"):
         submit_readings(actor=make_user("meter_reader", "Alpha"), upload=upload)
+
+
+def test_a_loads_minimum_counts_without_forward_reserve():
+    # LOAD1 takes 70 MW, so 6 of its 12 MW are above its minimum. That is $5 in five minutes.
+    m = market([DAY])
+    bid = "asset,start,end,min_mw,max_mw,price\nLOAD1,2019-01-07,2019-01-10,64,90,50"
+    load(m, reserve_designations=held(12, "LOAD1"), reserve_prices=priced(ROS=10))
+    load(m, forward_demand_bids=bid)
+    assert run(m).totals.get(code="RT_RESERVE_CREDIT").cents == 500
