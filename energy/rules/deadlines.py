@@ -30,7 +30,7 @@ def reading_due(day: date) -> datetime:
 
 
 def host_reading_due(day: date, loss_data_at: datetime) -> datetime:
-    """Return when a host's first readings are due, given when the ISO's loss data came (12.3.2)."""
+    """Return when a host's first readings are due, given when loss data came (M-28, 12.3.2)."""
     promised = _at(add_business_days(day, 1), given.LOSS_DATA_TIME.on(day))
     last_day = add_business_days(day, given.LATEST_READING_DAYS.on(day))
     put_back = reading_due(day) + (max(loss_data_at, promised) - promised)
