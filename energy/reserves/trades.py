@@ -1,4 +1,4 @@
-"""Participants' own trades of Forward Reserve Obligations, as rows of `forward_bilaterals`."""
+"""Participants' own trades of Forward Reserve Obligations, for settlement (M-28, 3.1.2)."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
