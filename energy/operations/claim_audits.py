@@ -5,7 +5,7 @@ from datetime import datetime
 from energy.models import ClaimAudit, ClaimAuditOutcome
 from energy.queries.claim_audits import all_audits, audits_for
 from energy.rules.claims import audit_due, monday_of
-from energy.tables.claim_audits import AuditStatus
+from energy.tables.claim_audits import AuditResult, AuditStatus
 from market.calendar import day_bounds, operating_day
 from market.faults import Conflict, Fault, Refusal
 from market.grid.terms import AssetKind
@@ -21,9 +21,9 @@ AUDITING_ROLES = (Role.AUCTIONEER,)
 REQUESTING_ROLES = (*BIDDING_ROLES, *AUDITING_ROLES)
 _RULE = "III.9.5.3.2(a)"
 _NEWS = {
-    AuditStatus.PERFORMED: "was performed",
-    AuditStatus.FAILED: "failed, so you may request another",
-    AuditStatus.UNABLE: "cannot begin in time, so you may request another",
+    AuditResult.PERFORMED: "was performed",
+    AuditResult.FAILED: "failed, so you may request another",
+    AuditResult.UNABLE: "cannot begin in time, so you may request another",
 }
 
 
@@ -72,15 +72,15 @@ def record_outcome(
     *,
     actor: User,
     request: int,
-    status: AuditStatus,
+    status: AuditResult,
     instructed_at: datetime | None = None,
     reached_mw: Kilowatts | None = None,
 ) -> ClaimAudit:
     """Close a request and tell its lead. A cancellation after the instruction does not stand."""
     require(actor, *AUDITING_ROLES)
     for column, value, is_needed in (
-        ("instructed_at", instructed_at, status != AuditStatus.UNABLE),
-        ("reached_mw", reached_mw, status == AuditStatus.PERFORMED),
+        ("instructed_at", instructed_at, status != AuditResult.UNABLE),
+        ("reached_mw", reached_mw, status == AuditResult.PERFORMED),
     ):
         if is_needed == (value is None):
             message = f"{'give this' if is_needed else 'leave this blank'} for that status"

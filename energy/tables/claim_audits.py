@@ -20,6 +20,14 @@ class AuditStatus(StrEnum):
     UNABLE = "unable"
 
 
+class AuditResult(StrEnum):
+    """The statuses that staff record."""
+
+    PERFORMED = "performed"
+    FAILED = "failed"
+    UNABLE = "unable"
+
+
 REQUEST = Table(
     "claim_audit",
     "A request for an audit.",
@@ -38,7 +46,7 @@ OUTCOME = Table(
         _NUMBER,
         Column(
             "status",
-            Choice([AuditStatus.PERFORMED, AuditStatus.FAILED, AuditStatus.UNABLE]),
+            Choice(AuditResult),
             "It `failed` if it did not start, tripped or became unavailable. Choose `unable` if "
             "the ISO cannot begin the audit in time.",
         ),
