@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from market.faults import Fault, Refusal
 from market.iso_files.mis_reading import Document, Line, Numbers, Section, hour_start
 from market.tables import BadCell
+from market.tables.formulas import unguard
 from market.units import fixed_text, round_half_away, trimmed_text
 
 CENT = Fraction(1, 100)
@@ -23,6 +24,18 @@ class Figure(NamedTuple):
     text: str
     value: Fraction | None
     """None if the cell is blank."""
+    hour: datetime | None = None
+    location: str = ""
+
+
+class Cause(NamedTuple):
+    """What probably explains some differences. Those with equal causes are one finding."""
+
+    kind: str
+    """A word for programs, such as "meter", "price", "quantity" or "arithmetic"."""
+    text: str
+    hour: datetime | None = None
+    location: str = ""
 
 
 class Difference(NamedTuple):
@@ -32,6 +45,11 @@ class Difference(NamedTuple):
     reported: str
     expected: str
     basis: str
+    cause: Cause
+    hour: datetime | None = None
+    location: str = ""
+    dollars: Fraction | None = None
+    """What it adds to its finding: reported less expected, with a credit positive."""
 
 
 @dataclass
@@ -58,20 +76,41 @@ class Reconciliation:
         return sum(map(len, self.skipped.values()))
 
     def amount(
-        self, figure: Figure, expected: Fraction | None, basis: str, within: Fraction = CENT
+        self,
+        figure: Figure,
+        expected: Fraction | None,
+        basis: str,
+        within: Fraction = CENT,
+        *,
+        cause: Cause | None = None,
+        weight: int = 1,
     ) -> None:
-        """Check a dollar figure against what is expected."""
+        """Check a dollar figure against what is expected.
+
+        `weight` is 1 if a positive figure is a credit, -1 if it is a charge, and 0 if its dollars
+        are counted in another figure.
+        """
         if self._counts(figure, expected) and expected is not None:
             self.amounts += 1
-            if abs((figure.value or 0) - expected) > within:
-                self._differ(figure, fixed_text(round_half_away(expected * 100), 2), basis)
+            if abs(gap := (figure.value or 0) - expected) > within:
+                text = fixed_text(round_half_away(expected * 100), 2)
+                self._differ(figure, text, basis, cause, gap * weight if weight else None)
 
     def quantity(
-        self, figure: Figure, expected: Fraction | None, basis: str, within: Fraction
+        self,
+        figure: Figure,
+        expected: Fraction | None,
+        basis: str,
+        within: Fraction,
+        *,
+        cause: Cause | None = None,
+        worth: Fraction | None = None,
     ) -> None:
+        """Check any other figure. `worth` is the credit, in dollars, for each unit of it."""
         counts = self._counts(figure, expected)
-        if counts and expected is not None and abs((figure.value or 0) - expected) > within:
-            self._differ(figure, trimmed_text(round_half_away(expected * 10**9), 9), basis)
+        if counts and expected is not None and abs(gap := (figure.value or 0) - expected) > within:
+            text = trimmed_text(round_half_away(expected * 10**9), 9)
+            self._differ(figure, text, basis, cause, None if worth is None else gap * worth)
 
     def skip(self, figure: Figure, reason: str) -> None:
         self.skipped[figure.report, figure.column, reason].append(figure.line)
@@ -80,7 +119,7 @@ class Reconciliation:
         return {
             "checked": self.checked,
             "unchecked": self.unchecked,
-            "differences": [difference._asdict() for difference in self.differences],
+            "differences": [dict(zip(d._fields[:6], d, strict=False)) for d in self.differences],
             "amounts_checked": self.amounts,
             "not_checked": [
                 {"report": report, "column": column, "reason": reason, "lines": lines}
@@ -104,8 +143,17 @@ class Reconciliation:
             self.compared[figure.report] += 1
         return expected is not None
 
-    def _differ(self, figure: Figure, expected: str, basis: str) -> None:
-        self.differences.append(Difference(*figure[:4], expected, basis))
+    def _differ(
+        self,
+        figure: Figure,
+        expected: str,
+        basis: str,
+        cause: Cause | None,
+        dollars: Fraction | None,
+    ) -> None:
+        where = figure.hour, figure.location
+        cause = cause or Cause("arithmetic", "The report's own figures do not add up", *where)
+        self.differences.append(Difference(*figure[:4], expected, basis, cause, *where, dollars))
 
 
 class ReportKind(NamedTuple):
@@ -121,6 +169,7 @@ def figure_rows(
     places: Mapping[str, int],
     faults: list[Fault],
     readers: Mapping[str, Callable[[str], Fraction | None]] = {},
+    location_place: int | None = None,
 ) -> Iterator[tuple[Line, datetime, dict[str, Figure]]]:
     """Yield each row of a section with its hour and figures, or add its fault to `faults`.
 
@@ -133,12 +182,15 @@ def figure_rows(
     read_number = cache(lambda text: Fraction(numbers.read(text)) if text else None)
     for row in section.rows:
         place, figures = hour_place, {}
+        location = "" if location_place is None else unguard(row.cells[location_place])
         try:
             hour = hour_start(document.days[0], row.cells[place])
             for name, place in places.items():
                 heading, text = section.columns[place], row.cells[place]
                 value = readers.get(name, read_number)(text)
-                figures[name] = Figure(document.name, row.number, heading, text, value)
+                figures[name] = Figure(
+                    document.name, row.number, heading, text, value, hour, location
+                )
         except BadCell as error:
             heading, text = section.columns[place], row.cells[place]
             faults.append(Fault(error.message, document.name, row.number, heading, text))

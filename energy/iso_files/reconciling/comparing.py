@@ -15,7 +15,7 @@ from market.calendar import EASTERN, show_hour
 from market.faults import Fault, Refusal
 from market.grid.terms import COMPONENTS, INTERVALS
 from market.iso_files.mis_reading import Document
-from market.iso_files.reconciliation import CENT, Difference, Reconciliation, ReportKind
+from market.iso_files.reconciliation import CENT, Cause, Difference, Reconciliation, ReportKind
 
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][05])(?::00)? ?X?", re.I)
 _NOT_COMPARED = {
@@ -57,7 +57,9 @@ def compare_with(
         if not entries and has_quantities(whole):
             when = f"a row for {location} in {show_hour(own.day.hours[hour])}"
             line, column = document.sections[0].line, layout.PLACE["location"]
-            result.differences.append(Difference(document.name, line, column, "", when, "the case"))
+            cause = Cause("missing", "The report lacks a row", own.day.hours[hour], location)
+            found = Difference(document.name, line, column, "", when, "the case", cause, *cause[2:])
+            result.differences.append(found)
             result.compared[document.name] += 1
         for entry, figures in _paired(entries, whole, intervals):
             if not own.day.settled[hour]:
