@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from market.faults import CheckFailed, Fault
+from market.shadow.books import Shadow
 from market.units import Cents, fixed_text, money_text, round_half_away
 
 
@@ -55,15 +56,27 @@ def balance(totals: Mapping[str, Mapping[str, Cents]], funds: Mapping[str, Cents
 
 
 def totals_record(
-    totals: Mapping[str, Mapping[str, Cents]], funds: Mapping[str, Cents]
+    totals: Mapping[str, Mapping[str, Cents]],
+    funds: Mapping[str, Cents],
+    shadow: Shadow | None = None,
 ) -> dict[str, Any]:
-    return {
+    """Return a settlement's totals as JSON. One participant's books have no funds or balance."""
+    record = {
         "totals": {
             name: {code: money_text(cents) for code, cents in codes.items()}
             for name, codes in totals.items()
         },
         "funds": {name: money_text(cents) for name, cents in sorted(funds.items())},
         "balance": money_text(balance(totals, funds)),
+    }
+    if shadow is None:
+        return record
+    return {
+        **record,
+        "funds": {},
+        "balance": None,
+        "participant": shadow.participant,
+        "not_computed": [gap.code for gap in shadow.not_computed],
     }
 
 

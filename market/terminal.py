@@ -11,6 +11,7 @@ from rich.padding import Padding
 from rich.table import Table
 
 from market.lines import Code, balance
+from market.shadow.books import Shadow
 from market.units import Cents, show_money
 
 MOST_ROWS, MOST_EXPLAINED = 20, 100
@@ -65,6 +66,7 @@ def print_totals(
     codes: Mapping[str, Code],
     *,
     everything: bool,
+    shadow: Shadow | None = None,
 ) -> None:
     """Print a settlement's totals by charge code, and by participant."""
     by_code: Counter[str] = Counter()
@@ -75,6 +77,9 @@ def print_totals(
         for name, code in codes.items()
         if name in by_code
     ]
+    if shadow:
+        _print_own(console, [*rows, ["", "Net", show_money(by_code.total())]], codes, shadow)
+        return
     rows += [
         [name, "Held in this fund", show_money(cents)] for name, cents in sorted(funds.items())
     ]
@@ -93,3 +98,20 @@ def print_totals(
         ["Participant", ">Net amount"],
         ([name, show_money(net[name])] for name in largest),
     )
+
+
+def _print_own(
+    console: Console, rows: Sequence[Sequence[str]], codes: Mapping[str, Code], shadow: Shadow
+) -> None:
+    heading = f"{shadow.participant}'s lines alone. Credits are positive, and charges negative"
+    print_table(console, heading, ["Code", "", ">Amount"], rows)
+    if shadow.not_computed:
+        print_table(
+            console,
+            "Not computed, and so not in the net: pool_totals does not give these shared amounts",
+            ["Code", "", ">Amounts", "From", "To"],
+            (
+                [code, codes[code].label, f"{pools:,}", str(first), str(last)]
+                for code, pools, first, last in shadow.not_computed
+            ),
+        )

@@ -1,0 +1,1 @@
+"""Shadow settlement: one participant's lines, from its own books and the pool's totals."""
