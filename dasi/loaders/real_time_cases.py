@@ -34,7 +34,7 @@ from settlement.loaders.months import month_rows
 _CARRIED = (
     *("settings", "requirements", "zonal_requirements", "storage", "energy_bids", "lines"),
     *("interfaces", "contingencies", "aggregates", "loss_factors", "external_limits"),
-    *("audited_claims", "audited_limits", "transmission_storage"),
+    *("audited_claims", "audited_limits", "transmission_storage", "offer_data"),
     *("historic_offers", "threshold_terms"),
 )
 _LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name, tables.OFFER_DATA.name)

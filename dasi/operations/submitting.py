@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 _PARTIES = ("participant", "reader")
 _NETWORK = (
     *("settings", "lines", "aggregates", "loss_factors", "storage"),
-    *("transmission_storage", "fee_specifications"),
+    *("transmission_storage", "fee_specifications", "demand_limits"),
 )
 _PART_COLUMNS = ("receipt_id", "table", "bidder", "name", "rows")
 _Sent = dict[str, list[Row]]
@@ -175,8 +175,9 @@ def checked(day: MarketDay, name: str, sent: _Sent, emptied: list[Key]) -> Batch
     current = current_rows(day, own_scope(name, own) | Q(table__in=_NETWORK))
     ponds = current.get(("storage", "", ""), [])
     ponds[:] = [row for row in ponds if {row["asset"], row["pump"]} <= own]
-    fees = current.get(("fee_specifications", "", ""), [])
-    fees[:] = [row for row in fees if row["asset"] in own]
+    for table in ("fee_specifications", "demand_limits"):
+        on_file = current.get((table, "", ""), [])
+        on_file[:] = [row for row in on_file if row["asset"] in own]
     emptied = [key for key in emptied if key[0] in OFFERED and current.pop(key, [])]
     if not (sent or emptied):
         raise Refusal("You have no such offer or bid to withdraw.")

@@ -112,4 +112,8 @@ def _infeasible(case: DayAhead) -> list[Fault]:
     """
     ponds = ", ".join(each.asset for each in case.storage)
     faults = list(contradictions(case, case.fleet.names))
+    owing = ", ".join(name for name, own in case.demand_limits.items() if own.initial_mw)
+    if owing and not faults:
+        message = f"no supply meets what {owing} must still take, from the initial state"
+        return [Fault(message, "demand_limits")]
     return faults or [Fault(f"no schedule keeps the ponds of {ponds} in their limits", "storage")]

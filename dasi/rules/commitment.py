@@ -25,6 +25,8 @@ class Timing(NamedTuple):
     must_run: Flags
     """By unit and hour, like the next."""
     available: Flags
+    waiting: Flags | bool = False
+    """Where it could not yet have started, for its Notification Time and Start-Up Time."""
 
     @property
     def elapsed(self) -> Hours:
@@ -64,7 +66,10 @@ def commit(
     owed = was_on & (elapsed < timing.min_run[:, None])
     owed &= np.logical_and.accumulate(timing.available, axis=1)
     resting = ~was_on & (elapsed < timing.min_down[:, None])
-    lower, upper = timing.must_run & timing.available | owed, timing.available & ~resting
+    lower, upper = (
+        timing.must_run & timing.available | owed,
+        timing.available & ~(resting | timing.waiting),
+    )
 
     on = program.columns(every, on_cost, upper, lower, integer=True)
     start = program.columns(every, start_costs[..., -1], 1)

@@ -75,7 +75,8 @@ def _ranked(model: Model) -> Integers:
     """Return the binaries, in the order in which each would rather be 1.
 
     A running unit is first, then the cheaper first block, the larger maximum, the lower minimum,
-    and the name. Each unit's hours are in order. Last, a ramp holds wherever it can.
+    and the name. Each unit's hours are in order. Then comes demand, by name. Last, a ramp holds
+    wherever it can.
     """
     terms, available = model.case.fleet.terms, model.case.available
     first = np.arange(len(available)), available.argmax(axis=1)
@@ -87,9 +88,8 @@ def _ranked(model: Model) -> Integers:
             terms["initial_mw"][:, 0] <= 0,
         ]
     )
-    found: Integers = np.append(
-        model.supply.commitment.on[order], model.supply.keeps_ramp[:, order]
-    )
+    units = model.supply.commitment.on[order], model.supply.keeps_ramp[:, order]
+    found: Integers = np.concatenate([units[0], *model.demand_on.values(), units[1]], axis=None)
     return np.extract(found != ABSENT, found)
 
 

@@ -54,6 +54,7 @@ def _feasible(case: DayAhead, unit: int, hours: int, pond: Storage | None = None
         ancillary_offers=(),
         storage=[pond] if pond else (),
         external_limits=(),
+        demand_limits={n: d for n, d in case.demand_limits.items() if pond and n == pond.pump},
     )
     try:
         search(Model(alone, alone.fleet.prices).matrices, 1, _SECONDS)

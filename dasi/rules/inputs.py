@@ -94,6 +94,25 @@ class Storage(NamedTuple):
     final_mwh: int = 0
 
 
+class ReserveTerms(NamedTuple):
+    """What the ISO holds of an asset that limits its reserve (III.1.7.19.2)."""
+
+    ramp_mw_per_min: int | None = None
+    """A unit's audited rate, or a load's own."""
+    non_spinning: bool = False
+    one_minute_telemetry: bool = True
+
+
+class DemandLimits(NamedTuple):
+    """The limits on a load's or a pump's priced blocks. Times are in hundredths of an hour."""
+
+    min_consumption_mw: int
+    min_run_hours: int
+    min_down_hours: int
+    initial_mw: int
+    initial_hours: int | None
+
+
 class Capability(NamedTuple):
     """What an asset could have offered in one hour, for the screen for withholding."""
 
@@ -187,6 +206,10 @@ class DayAhead:
     """For each Reserve Zone, by hour."""
     zone_interfaces: Mapping[str, str] = field(default_factory=dict)
     """By Reserve Zone, the interface whose unused limit counts toward its requirement."""
+    reserve_terms: Mapping[str, ReserveTerms] = field(default_factory=dict)
+    demand_limits: Mapping[str, DemandLimits] = field(default_factory=dict)
+    notice_hours: int | None = None
+    """From the commitment to the first hour, in hundredths. With None, no start waits."""
 
     @property
     def day(self) -> date:
@@ -207,6 +230,10 @@ class DayAhead:
     def in_zone(self, zone: str, locations: Sequence[str]) -> Flags:
         """Flag the locations that lie in a Reserve Zone."""
         return np.array([self.reserve_zones.get(each) == zone for each in locations], bool)
+
+    def terms_of(self, asset: str) -> ReserveTerms:
+        """Return what limits an asset's reserve beyond its offer."""
+        return self.reserve_terms.get(asset, ReserveTerms())
 
     def zone_of(self, asset: str) -> str:
         """Return an asset's Reserve Zone."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dasi.rules.demand import add_demand
 from dasi.rules.inputs import DayAhead
 from dasi.rules.network import add_limits, limits_of, spread
 from dasi.rules.offers import continuous_storage
@@ -43,7 +44,8 @@ class Model:
             self.fixed & self.external, CURTAILING * self.bid_buses @ self.delivered, self.bid_mw
         )
         """How much of a fixed External Transaction (III.1.10.7) is curtailed."""
-        self.awards = add_awards(self.program, case, self.supply, self.bids)
+        self.demand_on = add_demand(self.program, case, self.bids)
+        self.awards = add_awards(self.program, case, self.supply, self.bids, self.demand_on)
         self._balance()
         self._transmission()
         self._external_limits()

@@ -10,7 +10,7 @@ from market.grid.terms import HUNDREDTHS
 from market.parameters import dasi as parameters
 from market.series import MISSING
 
-_LONG_AGO = 10**6
+LONG_AGO = 10**6
 
 
 def verified_prices(case: DayAhead) -> Integers:
@@ -44,7 +44,7 @@ def timing(case: DayAhead) -> Timing:
     terms = case.fleet.terms
     min_run, min_down = unit_hours(case, "min_run_hours"), unit_hours(case, "min_down_hours")
     given = terms["initial_hours"][:, 0]
-    hours_in_state = np.where(given == MISSING, _LONG_AGO, given / HUNDREDTHS)
+    hours_in_state = np.where(given == MISSING, LONG_AGO, given / HUNDREDTHS)
     initially_on = terms["initial_mw"][:, 0] > 0
     # A unit that costs nothing to keep on is kept on, so that no tie hides it from the prices.
     free = (case.available & (terms["eco_min_mw"] == 0) & (no_load_fees(case) == 0)).all(axis=1)
@@ -52,8 +52,32 @@ def timing(case: DayAhead) -> Timing:
     fast = ((terms["claim10_mw"] > 0) | (terms["claim30_mw"] > 0)).any(axis=1)
     free &= ~(fast & np.isin(case.fleet.names, [*{each.asset for each in case.ancillary_offers}]))
     free &= ~np.isin(case.fleet.names, [each.asset for each in case.storage])
-    must_run = (terms["must_run"] == 1) | free[:, None]
-    return Timing(min_run, min_down, initially_on, hours_in_state, must_run, case.available)
+    waiting = _waiting(case, hours_in_state) & ~initially_on[:, None]
+    must_run = (terms["must_run"] == 1) | free[:, None] & ~waiting
+    return Timing(
+        min_run, min_down, initially_on, hours_in_state, must_run, case.available, waiting
+    )
+
+
+def _waiting(case: DayAhead, hours_offline: Floats) -> Flags:
+    """Flag the hours that begin before a unit that is off could be notified and start.
+
+    Its times are those of its state when it is notified. A Self-Schedule needs no notice.
+    """
+    if case.notice_hours is None:
+        return np.zeros_like(case.available)
+    terms, first = case.fleet.terms, (np.arange(len(hours_offline)), case.available.argmax(axis=1))
+    offline = np.maximum(0, np.rint(hours_offline * HUNDREDTHS) - case.notice_hours)
+    warm = [offline < terms[f"hot_to_{state}_hours"][first] for state in ("intermediate", "cold")]
+    needed = np.zeros(len(offline), np.int64)
+    for name in ("notification_hours", "start_up_hours"):
+        cold = terms[name][first]
+        own = np.select(warm, [terms[f"{s}_{name}"][first] for s in ("hot", "intermediate")], cold)
+        needed += np.maximum(0, np.where(own == MISSING, cold, own))
+    given = case.notice_hours + HUNDREDTHS * np.arange(len(case.hours))
+    scheduled = np.logical_or.accumulate((terms["must_run"] == 1) & case.available, axis=1)
+    found: Flags = (given < needed[:, None]) & ~scheduled
+    return found
 
 
 def no_load_fees(case: DayAhead) -> Integers:

@@ -34,6 +34,13 @@ class Fee(StrEnum):
     NO_LOAD = "no_load_fee"
 
 
+class Facility(StrEnum):
+    """How an Electric Storage Facility is registered (III.1.10.6)."""
+
+    BINARY = "binary"
+    CONTINUOUS = "continuous"
+
+
 class BidKind(StrEnum):
     """The kind of a Demand Bid, a virtual bid or an External Transaction."""
 

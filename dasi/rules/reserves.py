@@ -1,5 +1,6 @@
 """The awards' part of the program: who may sell which product, and how much (III.1.7.19)."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from market.grid.terms import MWH, AssetKind
 from market.parameters.dasi import DOLLAR
 
 TMSR, TMNSR, TMOR, EIR = range(len(Product))
-REACH = ((10, [TMSR]), (30, [TMSR, TMOR]))
+REACH = ((10, [TMSR, TMNSR]), (30, [TMSR, TMNSR, TMOR]))
 """The minutes of ramp that limit the awards of whatever is online."""
 
 
@@ -28,7 +29,13 @@ class Awards(NamedTuple):
     """By resource, hour and product, and last: online, then offline."""
 
 
-def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers) -> Awards:
+def add_awards(
+    program: Program,
+    case: DayAhead,
+    supply: Supply,
+    bids: Integers,
+    demand_on: Mapping[str, Integers],
+) -> Awards:
     """Add a column for each award that a resource is eligible for, and its limits (III.1.7.19)."""
     demand = sorted({each.asset for each in case.ancillary_offers} - set(case.fleet.names))
     resources, count = [*case.fleet.names, *demand], len(case.fleet.names)
@@ -39,6 +46,8 @@ def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers)
         quantity[number[each.asset], each.hour] = each.mw / MWH
         prices[number[each.asset], each.hour] = np.array(each.prices, float) / DOLLAR
     offered = ~np.isnan(prices) & (quantity > 0)[..., None]
+    telemetered = np.array([case.terms_of(name).one_minute_telemetry for name in resources], bool)
+    offered[~telemetered, :, :TMOR] = False
 
     columns = np.full((*prices.shape, 2), ABSENT)
     units = (offered[:count], prices[:count], quantity[:count])
@@ -48,7 +57,8 @@ def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers)
 
     # Dispatchable demand sells what it could stop consuming, and a pump only spinning reserve.
     pumps = np.array([case.assets[name].kind is AssetKind.STORAGE_LOAD for name in demand], bool)
-    allowed = offered[count:] & np.isin(np.arange(len(Product)), [TMSR, TMOR])
+    allowed = offered[count:] & _online_products(case, demand)
+    allowed[..., EIR] = False
     allowed[pumps, :, TMOR] = False
     own = columns[count:, ..., 0] = program.columns(allowed, prices[count:])
     program.rows(allowed.any(axis=2), (1, own), most=quantity[count:])
@@ -57,13 +67,31 @@ def add_awards(program: Program, case: DayAhead, supply: Supply, bids: Integers)
         if each.demand_ramp_mw_per_min is not None:
             rate[number[each.asset], each.hour] = each.demand_ramp_mw_per_min / MWH
     for minutes, products in REACH:
-        reach = minutes * rate[count:]
+        reach = minutes * np.minimum(rate[count:], _rates_on_file(case, demand))
         program.rows(reach < quantity[count:], (1, own[..., products]), most=reach)
     consuming = program.rows(allowed.any(axis=2), (1, own), most=0)
     for bid, column in zip(case.bids, bids, strict=True):
         if bid.asset in demand and bid.price is not None:
             program.add(consuming[demand.index(bid.asset), bid.hour], -1, column)
+    for row, name in enumerate(demand):
+        if name in demand_on and not pumps[row]:
+            least = case.demand_limits[name].min_consumption_mw / MWH
+            program.add(consuming[row], least, demand_on[name])
     return Awards(resources, columns)
+
+
+def _online_products(case: DayAhead, names: Sequence[str]) -> Flags:
+    """Flag what each may sell online: its ten-minute reserve is either spinning or not."""
+    found = np.ones((len(names), 1, len(Product)), bool)
+    for row, name in enumerate(names):
+        found[row, :, TMSR if case.terms_of(name).non_spinning else TMNSR] = False
+    return found
+
+
+def _rates_on_file(case: DayAhead, names: Sequence[str]) -> Floats:
+    """Return a column of the units' audited ramp rates, or the loads' own, in MW a minute."""
+    rates = (case.terms_of(name).ramp_mw_per_min for name in names)
+    return np.array([INFINITY if each is None else each / MWH for each in rates])[:, None]
 
 
 def may_reserve(case: DayAhead) -> Flags:
@@ -89,11 +117,12 @@ def _eligible(case: DayAhead, offered: Flags, products: list[int]) -> Flags:
 def _online(
     program: Program, case: DayAhead, supply: Supply, offered: Flags, prices: Floats, mw: Floats
 ) -> Integers:
-    allowed, on = _eligible(case, offered, [TMSR, TMOR, EIR]), supply.commitment.on
+    names, on = case.fleet.names, supply.commitment.on
+    allowed = _eligible(case, offered, [TMSR, TMNSR, TMOR, EIR]) & _online_products(case, names)
     columns = program.columns(allowed, prices)
     program.rows(allowed.any(axis=2), (1, columns), (-mw, on), most=0)
     for minutes, products in REACH:
-        ramp = ramp_over(case, minutes)
+        ramp = np.minimum(ramp_over(case, minutes), minutes * _rates_on_file(case, names))
         limited, reach = allowed[..., products].any(axis=2) & (ramp < mw), np.minimum(ramp, mw)
         program.rows(limited, (1, columns[..., products]), (-reach, on), most=0)
     program.add(supply.headroom[..., None], 1, columns)

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from dasi.rules.products import BidKind, Product
+from dasi.rules.products import BidKind, Facility, Product
 from dasi.tables.published import SOME_PRICE, STRIKES
 from market.grid.claims import AUDITED_CLAIMS
-from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, FEE, SOME_MW, UNIT_OFFERS
+from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, FEE, HOURS, SOME_MW, UNIT_OFFERS
 from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
     ASSETS,
@@ -42,6 +42,12 @@ SETTINGS = Settings(
             "demand_reduction_threshold",
             LMP,
             "In $/MWh. Demand response that is offered lower counts as offered at this.",
+        ),
+        optional(
+            "notice_hours",
+            HOURS,
+            "From the day-ahead results to the first hour: 10.5 from 1:30 p.m. If it is given, a "
+            "unit that is off first serves its Notification Time and Start-Up Time.",
         ),
     ],
 )
@@ -126,6 +132,55 @@ STORAGE = Table(
         Column("initial_mwh", DAILY_MWH, "What it holds at the start."),
         Column("efficiency", replace(SHARE, minimum=1), "What a MWh of pumping adds."),
         optional("final_mwh", DAILY_MWH, "The least that it must end with.", 0),
+        optional(
+            "facility",
+            Choice(Facility),
+            "How it is registered. Its day-ahead offers must then meet III.1.10.6.",
+        ),
+    ],
+    key=["asset"],
+    optional=True,
+)
+OFFER_DATA = Table(
+    "offer_data",
+    "What the ISO holds of an asset beyond its offers and bids.",
+    [
+        asset_column(),
+        optional(
+            "start_minutes",
+            Fixed(0, 0, 30),
+            "In real time, a fast-start unit's Notification Time and Start-Up Time together.",
+            0,
+        ),
+        optional("ramp_mw_per_min", SOME_MW, "A unit's audited ramp rate, or a `load`'s own."),
+        optional(
+            "flexible_dne",
+            YesNo(),
+            "It is a DNE Dispatchable Generator, and starts within 30 minutes.",
+            False,
+        ),
+        optional(
+            "non_spinning",
+            YesNo(),
+            "It has generation behind the meter, or turbines whose state the ISO cannot tell.",
+            False,
+        ),
+        optional("one_minute_telemetry", YesNo(), "Demand response may lack it.", True),
+    ],
+    key=["asset"],
+    optional=True,
+)
+DEMAND_LIMITS = Table(
+    "demand_limits",
+    "How dispatchable demand is committed day-ahead. They limit its priced blocks, which lie above "
+    "any fixed one. A `load`'s ramp is in `offer_data`.",
+    [
+        asset_column("A `load` or a `storage_load`."),
+        optional("min_consumption_mw", SOME_MW, "Its Minimum Consumption Limit.", 0),
+        optional("min_run_hours", HOURS, "Its Minimum Run Time. It needs a minimum.", 0),
+        optional("min_down_hours", HOURS, "Its Minimum Down Time. So does this.", 0),
+        optional("initial_mw", SOME_MW, "What it took before the first hour. 0 is off.", 0),
+        optional("initial_hours", HOURS, "How long it has been on or off, if that could matter."),
     ],
     key=["asset"],
     optional=True,
@@ -273,5 +328,7 @@ TABLES: tuple[Table | Settings, ...] = (
         FEE_SPECIFICATIONS,
         HISTORIC_OFFERS,
         THRESHOLD_TERMS,
+        OFFER_DATA,
+        DEMAND_LIMITS,
     ),
 )

@@ -19,10 +19,12 @@ from dasi.rules.inputs import (
 )
 from dasi.rules.products import Product
 from dasi.tables import declarations as tables
+from dasi.tables.facilities import facility_faults
 from dasi.tables.fleet import read_fleet
 from dasi.tables.grid import read_grid
 from dasi.tables.limits import ancillary_faults, bid_faults
 from dasi.tables.on_file import fee_faults, transmission_storage_faults
+from dasi.tables.operating import with_operating_data
 from dasi.tables.published import STRIKES
 from dasi.tables.requirements import read_requirements
 from dasi.tables.stipulated import lower_fleet
@@ -37,6 +39,7 @@ from market.tables.typed import typed
 
 _Hours = Mapping[datetime, int]
 _DEMAND_RAMP = "demand_ramp_mw_per_min"
+_NOTICE = {EnergyMarket.DAY_AHEAD: "notice_hours", EnergyMarket.REAL_TIME: "slow_unit_notice_hours"}
 
 
 def read_day_ahead(path: Path | str) -> DayAhead:
@@ -49,12 +52,12 @@ def day_ahead_from(case: Case) -> DayAhead:
     found, offered = energy_from(case, EnergyMarket.DAY_AHEAD)
     hours, assets = {hour: n for n, hour in enumerate(found.hours)}, found.assets
     found = replace(
-        found,
+        with_operating_data(case, found),
         ancillary_offers=_ancillary_offers(case, hours, found.fleet, offered, found.bids, assets),
         strikes=_strikes(case, hours),
         capabilities=_capabilities(case, hours, assets),
     )
-    case.faults += fee_faults(case, found)
+    case.faults += [*fee_faults(case, found), *facility_faults(case, found)]
     case.raise_faults()
     return found
 
@@ -92,6 +95,7 @@ def energy_from(case: Case, market: EnergyMarket) -> tuple[DayAhead, Flags]:
         requirements=list(requirements.values()),
         storage=sorted(typed(case, tables.STORAGE, Storage)),
         description=case.settings["description"],
+        notice_hours=case.settings[_NOTICE[market]],
         external_limits=_external_limits(case, hours, locations),
     )
     case.faults += [*_off_the_network(grid, fleet, bids, assets), *_storage_faults(case, found)]

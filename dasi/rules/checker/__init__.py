@@ -2,7 +2,7 @@
 
 from itertools import chain, islice
 
-from dasi.rules.checker import awards, cost, network, prices, units
+from dasi.rules.checker import awards, cost, demand, network, prices, units
 from dasi.rules.inputs import DayAhead
 from dasi.rules.results import Clearing
 from market.faults import CheckFailed
@@ -14,6 +14,7 @@ def check(case: DayAhead, clearing: Clearing) -> None:
     fleet = units.units_of(case, schedule)
     found = chain(
         units.faults(case, schedule, fleet),
+        demand.faults(case, schedule),
         awards.faults(case, schedule, fleet),
         network.faults(case, schedule),
         cost.faults(case, clearing, fleet),

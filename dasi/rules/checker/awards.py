@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from dasi.rules.checker.network import zonal_shortage
 from dasi.rules.checker.units import SLACK, Hour, Unit
-from dasi.rules.inputs import DayAhead
+from dasi.rules.inputs import DayAhead, ReserveTerms
 from dasi.rules.products import zonal
 from dasi.rules.results import Schedule
 from market.grid.terms import HUNDREDTHS, AssetKind
@@ -29,20 +29,35 @@ def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterato
             unoffered = sum(mw for mw, p in zip(awards, offer.prices, strict=True) if p is None)
             limits = [("its offer", sum(awards), offer.mw), ("its offer", unoffered, 0)]
             limits.append(("its offer", -min(awards), 0))
+            on_file = case.terms_of(name)
+            if not on_file.one_minute_telemetry:
+                limits.append(("its telemetry", awards[0] + awards[1], 0))
+            if name not in units or units[name].hours[n].on:
+                limits += _online(awards, on_file)
             if name in units:
                 limits += _of_unit(units[name], units[name].hours[n])
             else:
                 pump = case.assets[name].kind is AssetKind.STORAGE_LOAD
-                ineligible = awards[1] + (awards[2] if pump else 0) + awards[3]
+                ineligible = (awards[2] if pump else 0) + awards[3]
                 limits.append(("its eligibility", ineligible, 0))
-                limits.append(("its consumption", sum(awards), consumed[name, n]))
+                own = case.demand_limits.get(name)
+                least = own.min_consumption_mw if own and not pump else 0
+                limits.append(("its consumption", sum(awards), max(0, consumed[name, n] - least)))
                 if (rate := offer.demand_ramp_mw_per_min) is not None:
-                    limits.append(("ten minutes of ramp", awards[0], 10 * rate))
+                    limits.append(("ten minutes of ramp", awards[0] + awards[1], 10 * rate))
                     limits.append(("thirty minutes of ramp", sum(awards), 30 * rate))
             for what, mw, most in limits:
                 if mw > most + SLACK:
                     yield f"the awards of {name} go beyond {what} in hour {n + 1}"
     yield from _requirements(case, schedule)
+
+
+def _online(awards: Sequence[int], on_file: ReserveTerms) -> Iterator[tuple[str, int, int]]:
+    tmsr, tmnsr, tmor, _ = awards
+    yield "its eligibility", tmsr if on_file.non_spinning else tmnsr, 0
+    if (rate := on_file.ramp_mw_per_min) is not None:
+        yield "ten minutes of the ramp on file", tmsr + tmnsr, 10 * rate
+        yield "thirty minutes of the ramp on file", tmsr + tmnsr + tmor, 30 * rate
 
 
 def _of_unit(unit: Unit, hour: Hour) -> Iterator[tuple[str, int, int]]:
@@ -53,9 +68,8 @@ def _of_unit(unit: Unit, hour: Hour) -> Iterator[tuple[str, int, int]]:
     if terms["transmission_constrained"] == 1:
         yield "its eligibility", sum(hour.awards), 0
     if hour.on:
-        yield "its eligibility", tmnsr, 0
-        yield "ten minutes of ramp", tmsr, 10 * hour.limit("ramp_mw_per_min")
-        yield "thirty minutes of ramp", tmsr + tmor, 30 * hour.limit("ramp_mw_per_min")
+        yield "ten minutes of ramp", tmsr + tmnsr, 10 * hour.limit("ramp_mw_per_min")
+        yield "thirty minutes of ramp", tmsr + tmnsr + tmor, 30 * hour.limit("ramp_mw_per_min")
         return
     claim30 = terms["claim30_mw"] or terms["claim10_mw"]
     resting = (0 if hour.was_on else hour.hours_in_state) + HUNDREDTHS < unit.time("min_down_hours")

@@ -74,6 +74,8 @@ def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterato
     excess = schedule.shortages["excess_energy"].tolist()
     days = [operating_day(start) for start in case.hours]
     for unit in fleet:
+        if case.notice_hours is not None and _starts_too_soon(unit, case.notice_hours):
+            yield f"{unit.name} starts within its Notification Time and Start-Up Time"
         for n, hour in enumerate(unit.hours):
             for fault in (*_state(unit, hour), *_output(unit, n, excess)):
                 yield f"{unit.name} {fault} in hour {n + 1}"
@@ -86,6 +88,19 @@ def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterato
                     yield f"{unit.name} is over its {name} on {day}"
     for pond in case.storage:
         yield from _pond(case, schedule, pond, fleet[case.fleet.names.index(pond.asset)], excess)
+
+
+def _starts_too_soon(unit: Unit, notice: int) -> bool:
+    start = next((n for n, hour in enumerate(unit.hours) if hour.on), None)
+    if start is None or unit.hours[0].was_on or unit.hours[start].terms["must_run"] == 1:
+        return False
+    terms = next(hour.terms for hour in unit.hours if hour.terms["eco_max_mw"] > 0)
+    offline, state, needed = max(0, unit.hours[0].hours_in_state - notice), "", 0
+    if offline < terms["hot_to_cold_hours"]:
+        state = "hot_" if offline < terms["hot_to_intermediate_hours"] else "intermediate_"
+    for name in ("notification_hours", "start_up_hours"):
+        needed += next((t for t in (terms[state + name], terms[name]) if t != MISSING), 0)
+    return notice + start * HUNDREDTHS < needed
 
 
 def _state(unit: Unit, hour: Hour) -> Iterator[str]:

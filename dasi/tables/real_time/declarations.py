@@ -41,6 +41,7 @@ SETTINGS = day_ahead.SETTINGS.extended(
         "First add the slow units that meet each hour's peak `demand` and reserve at least cost.",
         False,
     ),
+    optional("slow_unit_notice_hours", HOURS, "As `notice_hours`, for those slow units."),
 )
 DEMAND = Table(
     "demand",
@@ -107,35 +108,7 @@ LATE_REOFFERS = Table(
     key=["asset", "day"],
     optional=True,
 )
-OFFER_DATA = Table(
-    "offer_data",
-    "What real time needs of an asset beyond its offers and bids.",
-    [
-        asset_column(),
-        optional(
-            "start_minutes",
-            Fixed(0, 0, 30),
-            "A fast-start unit's Notification Time and Start-Up Time together.",
-            0,
-        ),
-        optional("ramp_mw_per_min", SOME_MW, "A unit's audited ramp rate, or a `load`'s own."),
-        optional(
-            "flexible_dne",
-            YesNo(),
-            "It is a DNE Dispatchable Generator, and starts within 30 minutes.",
-            False,
-        ),
-        optional(
-            "non_spinning",
-            YesNo(),
-            "It has generation behind the meter, or turbines whose state the ISO cannot tell.",
-            False,
-        ),
-        optional("one_minute_telemetry", YesNo(), "Demand response may lack it.", True),
-    ],
-    key=["asset"],
-    optional=True,
-)
+OFFER_DATA = day_ahead.OFFER_DATA
 INITIAL_STATE = Table(
     "initial_state",
     "Units and ponds just before the first interval, in place of what `unit_offers` and `storage` "
@@ -210,7 +183,7 @@ SHARED = (
     *(ZONED_LOCATIONS, AUDITED_CLAIMS, AUDITED_LIMITS),
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
-    *(day_ahead.CONTINGENCIES, day_ahead.TRANSMISSION_STORAGE),
+    *(day_ahead.CONTINGENCIES, day_ahead.TRANSMISSION_STORAGE, OFFER_DATA),
     *(day_ahead.HISTORIC_OFFERS, day_ahead.THRESHOLD_TERMS),
     *(day_ahead.EXTERNAL_LIMITS, day_ahead.ZONAL_REQUIREMENTS, *LEVEL_TABLES),
 )
@@ -218,7 +191,7 @@ SHARED = (
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
-    *(OFFER_DATA, INITIAL_STATE),
+    INITIAL_STATE,
     *(INTERFACE_BIDS, NEIGHBOUR_PRICES),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS, WITHHELD_OUTPUT),
 )
