@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from dasi import queries
 from dasi.models import Receipt
-from dasi.operations import submitting
+from dasi.operations import standing, submitting
 from dasi.operations.reading import SENT, read_files, read_typed
 from dasi.tables.parts import OFFERED, RESERVED
 from market.tables import Table
@@ -78,6 +78,12 @@ class DayAheadTakenSerializer(Answer):
     warnings = FaultSerializer(many=True)
 
 
+class DayAheadCarriedSerializer(Answer):
+    """What could not be carried. Each participant has a receipt for the rest."""
+
+    warnings = FaultSerializer(many=True)
+
+
 class DayAheadPartSerializer(Answer):
     """An asset's or a bid's current rows of one table."""
 
@@ -129,6 +135,14 @@ class Tables(Endpoint):
         """Load any of a day's tables, or the ISO's own files of strikes and requirements."""
         found = queries.day_named(day)
         return _answer(submitting.load_tables(actor=call.user, day=found, upload=call.data["case"]))
+
+
+class Standing(Endpoint):
+    @writes("carry_day_ahead_offers", DayAheadCarriedSerializer, roles=[Role.AUCTIONEER])
+    def post(self, call: Call, day: str) -> Any:
+        """Give a day the offers and bids that stand from the last one."""
+        warnings = standing.carry_offers(actor=call.user, day=queries.day_named(day))
+        return {"warnings": list(map(fault_record, warnings))}
 
 
 class Withdrawals(Endpoint):

@@ -9,6 +9,7 @@ urlpatterns = [
     path("<str:day>/tables/", offers.Tables.as_view(), name="api-day-ahead-tables"),
     path("<str:day>/offers/", offers.Offers.as_view(), name="api-day-ahead-offers"),
     path("<str:day>/uploads/", offers.Uploads.as_view(), name="api-day-ahead-uploads"),
+    path("<str:day>/standing/", offers.Standing.as_view(), name="api-day-ahead-standing"),
     path("<str:day>/withdrawals/", offers.Withdrawals.as_view(), name="api-day-ahead-withdrawals"),
     path("<str:day>/receipts/", offers.Receipts.as_view(), name="api-day-ahead-receipts"),
     path("<str:day>/runs/", days.Runs.as_view(), name="api-day-ahead-runs"),

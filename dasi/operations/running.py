@@ -6,6 +6,7 @@ from dasi.loaders.cases import case_files, case_version, frozen_case
 from dasi.models import MarketDay, Run
 from dasi.operations.clearing import clear
 from dasi.operations.guards import check_changeable
+from dasi.operations.standing import carry_unasked
 from market.faults import Conflict
 from market.windows import Phase
 from registry import arrivals, audit, background
@@ -24,6 +25,7 @@ def start_run(
     """
     require(actor, Role.AUCTIONEER)
     asked_at = arrivals.wait_for("dasi")
+    carry_unasked(actor=actor, day=day)
 
     def freeze() -> tuple[Run, str]:
         check_changeable(day, asked_at)

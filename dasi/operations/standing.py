@@ -6,7 +6,7 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from dasi.loaders.cases import last_receipt, latest_parts
+from dasi.loaders.cases import by_table, current_rows, last_receipt, latest_parts
 from dasi.loaders.real_time_cases import day_ahead_outcome
 from dasi.models import MarketDay, Receipt
 from dasi.operations.guards import check_changeable
@@ -18,12 +18,15 @@ from market.calendar import DAY, day_hours
 from market.faults import Conflict, Fault, Refusal
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.terms import Cleared
+from market.tables import Settings
 from market.tables.cells import typed_cells
 from market.tables.partial import sent_rows
+from market.windows import Phase
 from registry import audit
 from registry.access import require
 from registry.loaders.leads import leads_on
 from registry.models import Participant, Role, User
+from registry.notices import Draft, notify
 
 CARRIED = "day_ahead.carried"
 _STANDING = Q(table__in=(UNIT_OFFERS.name, ENERGY_OFFERS.name, BIDS))
@@ -32,16 +35,18 @@ _STANDING = Q(table__in=(UNIT_OFFERS.name, ENERGY_OFFERS.name, BIDS))
 def carry_offers(*, actor: User | None, day: MarketDay) -> list[Fault]:
     """Give a day the offers and bids that stand from the last one, and return any warnings.
 
-    Each participant gets a receipt. What was sent or withdrawn for the day itself is left alone,
-    and what an earlier call carried is brought up to date.
+    Each participant gets a receipt, or a notice of why not. What was sent or withdrawn for the day
+    itself is left alone, and what an earlier call carried is brought up to date.
     """
     require(actor, Role.AUCTIONEER)
-    earlier = MarketDay.objects.filter(day__lt=day.day).order_by("-day")
-    if not (last := next((each for each in earlier if not each.is_cancelled), None)):
+    if not (last := _last_before(day)):
         raise Conflict("There is no earlier day whose offers could stand.")
+
+    refused: dict[str, Fault] = {}
 
     def prepare() -> tuple[dict[str, Batch], list[Fault]]:
         batches, warnings = {}, []
+        refused.clear()
         if not day_ahead_outcome(day.day - DAY):
             warnings.append(Fault("the day before is not published, so initial_mw is as offered"))
         for name, (tables, keys) in sorted(_standing(last, day).items()):
@@ -51,6 +56,7 @@ def carry_offers(*, actor: User | None, day: MarketDay) -> list[Fault]:
                 batches[name] = checked(day, name, sent, keys)
             except Refusal as refusal:
                 warnings.append(Fault(f"nothing of {name}'s was carried: {refusal.faults[0]}"))
+                refused[name] = refusal.faults[0]
         return batches, warnings
 
     def version() -> object:
@@ -62,7 +68,26 @@ def carry_offers(*, actor: User | None, day: MarketDay) -> list[Fault]:
         check_changeable(day, now)
         for name, batch in batches.items():
             store(now, actor, day, CARRIED, batch, Participant.objects.get(name=name))
+        subject = f"Your standing offers were not carried into {day.day}"
+        drafts = (
+            Draft(each.pk, f"not carried {day.day}", subject, str(refused[each.name]))
+            for each in Participant.objects.filter(name__in=refused)
+        )
+        notify(now, drafts)
     return warnings
+
+
+def carry_unasked(*, actor: User | None, day: MarketDay) -> None:
+    """Carry the standing offers into a closed day whose `settings` ask for it."""
+    settings = by_table(current_rows(day, Q(table=Settings.name))).get(Settings.name, ())
+    is_asked = any(row["carry_offers"] for row in settings)
+    if is_asked and day.timing.phase(audit.now()) is Phase.CLOSED and _last_before(day):
+        carry_offers(actor=actor, day=day)
+
+
+def _last_before(day: MarketDay) -> MarketDay | None:
+    earlier = MarketDay.objects.filter(day__lt=day.day).order_by("-day")
+    return next((each for each in earlier if not each.is_cancelled), None)
 
 
 def _standing(last: MarketDay, day: MarketDay) -> dict[str, tuple[dict[str, Rows], list[Key]]]:

@@ -16,6 +16,7 @@ from dasi.tables import mitigation as tables
 from dasi.tables.parts import Rows
 from market.calendar import day_hours
 from market.faults import Fault, Refusal
+from market.grid.terms import Fuel
 from market.parameters.mitigation import MOST_FEE
 from market.tables import Row
 from market.units import show_money
@@ -93,7 +94,8 @@ def _fee_faults(
 ) -> Iterator[Fault]:
     from dasi.tables.reference_levels import fee_levels_on
 
-    for levels in fee_levels_on(day, kept, hours) if row["fees_apply"] else ():
+    on_oil = row["fuel_type"] is Fuel.OIL
+    for levels in fee_levels_on(day, kept, hours, on_oil=on_oil) if row["fees_apply"] else ():
         for name in map(str, Fee):
             level = levels.get(name, None if name == Fee.NO_LOAD else levels.get("start_fee"))
             if level is not None and (row[name] or 0) > (most := floor(level * MOST_FEE.on(day))):

@@ -10,7 +10,7 @@ from dasi.rules.inputs import AncillaryOffer, DayAhead, Strike
 from dasi.rules.products import Product
 from dasi.rules.results import Clearing
 from market.calendar import operating_day
-from market.grid.terms import WHOLE, LocationKind
+from market.grid.terms import WHOLE, Fuel, LocationKind, number_of
 from market.parameters import dasi as parameters
 from market.parameters.mitigation import CHARGING_HOURS, CHARGING_WINDOW
 from market.units import round_half_away
@@ -67,12 +67,19 @@ def _input_cost(case: DayAhead, offer: AncillaryOffer, strike: Strike) -> int:
         return max(0, offer.consulted_benchmark - (strike.expected_close_out or 0))
     if offer.avoidable_input_cost is not None:
         return offer.avoidable_input_cost
-    if offer.heat_rate and offer.gas_price:
+    if offer.heat_rate and offer.gas_price and not _on_oil(case, offer):
         gas = round_half_away(offer.heat_rate * offer.gas_price, 10**HEAT_RATE_PLACES)
         return max(0, gas - _expected_price(case, strike))
     if offer.round_trip_efficiency:
         return _charging_cost(case, offer.hour, offer.round_trip_efficiency)
     return 0
+
+
+def _on_oil(case: DayAhead, offer: AncillaryOffer) -> bool:
+    """Return whether the hour's Supply Offer names oil, so no gas is at stake (III.A.8.2.2)."""
+    names, fuels = case.fleet.names, case.fleet.terms["fuel_type"]
+    oil = number_of(Fuel.OIL)
+    return offer.asset in names and bool(fuels[names.index(offer.asset), offer.hour] == oil)
 
 
 def _expected_price(case: DayAhead, strike: Strike) -> int:

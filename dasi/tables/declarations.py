@@ -49,6 +49,12 @@ SETTINGS = Settings(
             "From the day-ahead results to the first hour: 10.5 from 1:30 p.m. If it is given, a "
             "unit that is off first serves its Notification Time and Start-Up Time.",
         ),
+        optional(
+            "carry_offers",
+            YesNo(),
+            "On a server, starting a day-ahead run first carries the offers that stand.",
+            False,
+        ),
     ],
 )
 REQUIREMENTS = Table(

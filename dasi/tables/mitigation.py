@@ -128,6 +128,11 @@ FUEL_PRICES = Table(
         ),
         optional("monitor_price", _FUEL_PRICE, "The monitor's limit on that (III.A.7.5(e))."),
         optional("submitted_at", Instant(), "A late `submitted_price` counts in hours from then."),
+        optional(
+            "oil_price",
+            _FUEL_PRICE,
+            "A dual-fuel unit's index in hours whose `fuel_type` is oil. The rest are for gas.",
+        ),
     ],
     key=["asset", "day"],
     optional=True,

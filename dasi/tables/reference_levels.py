@@ -19,7 +19,7 @@ from dasi.tables import mitigation as tables
 from market.allocation import largest_remainder
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault
-from market.grid.terms import LMP_PLACES, Asset, AssetKind
+from market.grid.terms import LMP_PLACES, Asset, AssetKind, Fuel, number_of
 from market.grid.unit_reading import MOST_BLOCKS
 from market.lines import show_exact
 from market.parameters.dasi import OFFER_FLOOR
@@ -65,12 +65,13 @@ def read_reference_levels(
             records = {day: with_gaps_filled(each) for day, each in records.items()}
         worked: dict[object, list[Block]] = {}
         for hour, (start, day) in enumerate(zip(hours, days, strict=True)):
-            record = records[day].in_hour(start)
+            on_oil = fleet.terms["fuel_type"][unit, hour] == number_of(Fuel.OIL)
+            record = records[day].in_hour(start, on_oil=on_oil)
             if not (own := given.get(start) or given.get(None)):
                 offer, peak = _offer(fleet, unit, hour), reference.is_on_peak(start)
                 late = (name, start) in changed_late
                 if (
-                    key := (day, record is records[day], peak, late, offer)
+                    key := (day, record is records[day], on_oil, peak, late, offer)
                 ) not in worked and offer:
                     worked[key] = record.energy_levels(offer, on_peak=peak, changed_late=late)
                 own = worked.get(key)
@@ -182,11 +183,17 @@ def _burns_fuel(rows: _Rows) -> bool:
     )
 
 
-def fee_levels_on(day: date, rows: _Values, hours: Iterable[datetime]) -> Iterator[dict[str, int]]:
+def fee_levels_on(
+    day: date, rows: _Values, hours: Iterable[datetime], *, on_oil: bool = False
+) -> Iterator[dict[str, int]]:
     """Yield a unit's fee levels in each hour. A cost that needs a missing fuel price gives none."""
     prices = _fuel_prices(rows)
     for start in hours:
-        yield dict(_fee_levels(rows, UnitRecord(day, fuel_prices=prices).in_hour(start), start))
+        yield dict(
+            _fee_levels(
+                rows, UnitRecord(day, fuel_prices=prices).in_hour(start, on_oil=on_oil), start
+            )
+        )
 
 
 def _fee_levels(rows: _Values, record: UnitRecord, start: datetime) -> Iterator[tuple[str, int]]:

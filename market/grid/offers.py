@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from market.grid.tables import LMP, POWER, asset_column
-from market.grid.terms import HOURS_PLACES, HUNDREDTHS, EnergyMarket, Posture, Reason, StartState
+from market.grid.terms import (
+    HOURS_PLACES,
+    HUNDREDTHS,
+    EnergyMarket,
+    Fuel,
+    Posture,
+    Reason,
+    StartState,
+)
 from market.tables import Choice, Column, Date, Fixed, Instant, LongTable, YesNo
 from market.tables.columns import MONEY, optional
 
@@ -65,6 +73,7 @@ UNIT_OFFERS = LongTable(
         optional("hot_start_up_hours", HOURS, "If that is not `start_up_hours`."),
         optional("intermediate_start_up_hours", HOURS, "If that is not `start_up_hours`."),
         optional("max_daily_starts", STARTS, "Tested by III.A.6.3. It limits no schedule."),
+        optional("fuel_type", Choice(Fuel), "A dual-fuel unit's. Its Reference Levels follow it."),
     ],
     optional=True,
 )

@@ -111,6 +111,13 @@ HUNDREDTHS = 10**HOURS_PLACES
 """A unit's times are in hundredths of an hour."""
 
 
+class Fuel(StrEnum):
+    """What a dual-fuel unit offers to burn."""
+
+    GAS = "gas"
+    OIL = "oil"
+
+
 class StartState(StrEnum):
     """How warm a unit is when it starts, which decides its Start-Up Fee."""
 

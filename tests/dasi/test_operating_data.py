@@ -3,6 +3,7 @@
 import pytest
 
 from dasi.rules.checker import check
+from dasi.rules.mitigation import conduct_tests
 from market.faults import CheckFailed, Refusal
 from tests.dasi.clearing_cases import Cleared, bid, case, offer, unit
 
@@ -50,6 +51,18 @@ def test_online_reserve_follows_the_audited_ramp_and_the_kind_of_asset():
         day = cleared(**data)
         assert day.awards("A") == awards
         refused_with(free, day, "the awards of A")
+
+
+def test_a_unit_on_oil_has_no_gas_to_buy_for_an_award():
+    def input_cost(fuel):
+        offers = [offer("A", 10, 1, heat_rate=10, gas_price=6)]
+        strikes = [{"hour_start": 0, "strike": 50, "expected_close_out": 2}]
+        units = {"A": unit(100, 20, fuel_type=fuel)}
+        [test] = conduct_tests(case(units, [50], offers=offers, strikes=strikes))
+        return test.avoidable_input_cost
+
+    # 10 x $6, less the $40 that the Hub is expected at.
+    assert (input_cost("gas"), input_cost("oil")) == (20_000, 0)
 
 
 def with_load(name, kind, units, *given, **tables):

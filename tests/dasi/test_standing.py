@@ -71,6 +71,28 @@ def test_an_assets_bid_stands_into_a_short_day_and_a_withdrawal_ends_it():
     assert held(later, "energy_bids") == []
 
 
+@pytest.mark.django_db
+@pytest.mark.one_database
+def test_offers_are_carried_by_the_api_or_as_a_run_starts():
+    m = live.market()
+    live.submit(m, m.alpha, **live.offers())
+    later = next_day(m)
+    live.load(later, **live.required(NEXT))
+    live.cleared(later)
+    assert held(later, "energy_offers") == []
+
+    live.load(later, settings="name,value\ncarry_offers,yes")
+    assert live.cleared(later).status == "cleared"
+    assert held(later, "energy_offers", "price") == [(17_770,), (30_000,)]
+
+    last = next_day(later)
+    address = f"/api/v1/day-ahead/{last.day.day}/standing/"
+    assert client_of(m.alpha).post(address).status_code == 403
+    [warning] = client_of(m.staff).post(address).json()["warnings"]
+    assert "not published" in warning["message"]
+    assert held(last, "energy_offers", "price") == [(17_770,), (30_000,)]
+
+
 def test_nothing_trades_at_the_node_of_storage_that_serves_as_transmission():
     with pytest.raises(Refusal) as refused:
         case({"A": unit(100, 20)}, [50], transmission_storage=[{"location": "HUB"}])

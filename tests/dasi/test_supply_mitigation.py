@@ -39,6 +39,19 @@ def test_an_offer_is_mitigated_only_in_the_hours_that_its_area_is_constrained():
     assert "90.000 against 40.000, with a limit of 60.000" in ran.explained("B")
 
 
+def test_a_dual_fuel_units_level_follows_the_fuel_of_each_hour():
+    hours = f"B,0,100,{at(12)},gas;B,0,100,{at(13)},oil"
+    ran = cleared(
+        [80, 80],
+        unit_offers=f"asset,eco_min_mw,eco_max_mw,hour_start,fuel_type;A,0,500,,;{hours}",
+        reference_levels="",
+        energy_costs="asset,mw,heat_rate;B,100,10",
+        fuel_prices=f"asset,day,price,oil_price;B,{DAY},4,8",
+    )
+    # $90 is too far above 10 x $4, but not above 10 x $8.
+    assert (ran.lmps("IN"), ran.mitigated()) == ([40, 90], ["B", ""])
+
+
 def test_a_case_with_no_levels_is_not_tested():
     ran = cleared(reference_levels="")
     assert (ran.lmps("IN"), ran.record["runs"]) == ([90], 1)

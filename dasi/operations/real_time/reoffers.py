@@ -19,7 +19,14 @@ from market.parameters.dasi import REOFFER_MINUTES
 from market.tables import Row
 
 _THE_ISOS = (*RESERVED[UNIT_OFFERS.name], "initial_mw", "initial_hours")
-_INTRADAY = ("start_fee", "hot_start_fee", "intermediate_start_fee", "no_load_fee", "must_run")
+_INTRADAY = (
+    "start_fee",
+    "hot_start_fee",
+    "intermediate_start_fee",
+    "no_load_fee",
+    "must_run",
+    "fuel_type",
+)
 
 
 def as_reoffers(

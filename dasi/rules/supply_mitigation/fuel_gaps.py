@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from dasi.rules.supply_mitigation.levels import FuelGap, ReferenceLevels
-from dasi.rules.supply_mitigation.reference import FuelPrice, UnitRecord
+from dasi.rules.supply_mitigation.reference import UnitRecord
 from dasi.rules.supply_mitigation.results import Finding, Measure
 from market.calendar import operating_day
 
@@ -18,7 +18,9 @@ def with_gaps_filled(record: UnitRecord) -> UnitRecord:
     for day in _days_needed(record) - prices.keys():
         if source := _latest_before(record, day):
             # What the participant submitted was for its own day alone.
-            prices[day] = FuelPrice(prices[source].price, prices[source].allowance_price)
+            prices[day] = prices[source]._replace(
+                submitted_price=None, monitor_price=None, submitted_at=None
+            )
     priced = prices if record.day in prices else {}
     burns = any(each.heat_rate or each.emissions_rate for each in record.costs)
     return UnitRecord(

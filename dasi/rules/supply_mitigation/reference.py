@@ -49,6 +49,8 @@ class FuelPrice(NamedTuple):
     monitor_price: int | None = None
     submitted_at: datetime | None = None
     """When the submitted price came, if that was after the day-ahead deadline."""
+    oil_price: int | None = None
+    """A dual-fuel unit's other index."""
 
 
 class EnergyCost(NamedTuple):
@@ -94,10 +96,17 @@ class UnitRecord:
         first = self.day - parameters.HISTORY_DAYS.on(self.day) * DAY
         return first <= operating_day(start) < self.day
 
-    def in_hour(self, start: datetime) -> "UnitRecord":
-        """Return the record without a fuel price that was submitted after an hour's start."""
+    def in_hour(self, start: datetime, *, on_oil: bool = False) -> "UnitRecord":
+        """Return the record with the fuel of an hour's offer (III.A.3.2), as priced by then."""
+        if on_oil and self._today.oil_price:
+            return self._on_oil
         submitted_at = self._today.submitted_at
         return self._unsubmitted if submitted_at and start < submitted_at else self
+
+    @cached_property
+    def _on_oil(self) -> "UnitRecord":
+        today = FuelPrice(self._today.oil_price or 0, self._today.allowance_price)
+        return replace(self, fuel_prices={**self.fuel_prices, self.day: today})
 
     @cached_property
     def _unsubmitted(self) -> "UnitRecord":
