@@ -16,6 +16,7 @@ from registry.models.windows import TermWindow
 class Window(TermWindow):
     """A submittal window for Capacity Supply Obligation Bilaterals."""
 
+    noun = "window"
     period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="windows")
     month = models.DateField(null=True, help_text="Null for annual trades.")
     reviewed_at = models.DateTimeField(null=True)

@@ -8,6 +8,7 @@ from celery.beat import EmbeddedService
 
 SWEEPS = {
     "fca.tasks.keep_schedule": 1,
+    "fcm.tasks.add_window_events": 1,
     "billing.tasks.resume_stalled": 5,
     "billing.tasks.replay_next": 20,
     "dasi.tasks.resume_unfinished": 5,

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from fcm import tidying
+from fcm import tidying, window_events
 from registry import idempotency
 
 
@@ -10,3 +10,8 @@ def tidy() -> None:
     tidying.remove_old_files()
     tidying.remove_lapsed_sessions()
     idempotency.forget_forms(timezone.now())
+
+
+@shared_task
+def add_window_events() -> None:
+    window_events.add_passed()

@@ -23,6 +23,7 @@ from registry.loaders.positions import load_positions
 from registry.models import (
     Assurance,
     AuditEntry,
+    FeedEvent,
     Notice,
     Obligation,
     Outage,
@@ -130,6 +131,11 @@ def notices_for(user: User) -> QuerySet[Notice]:
         if user.participant_id and not user.reads_meters
         else Notice.objects.none()
     )
+
+
+def events_for(participant_id: int | None) -> QuerySet[FeedEvent]:
+    """Return the public events and a participant's own. Staff have none of their own."""
+    return FeedEvent.objects.filter(Q(participant=None) | Q(participant=participant_id))
 
 
 def audit_log_for(user: User) -> QuerySet[AuditEntry]:

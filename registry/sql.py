@@ -11,7 +11,7 @@ from typing import Any
 from django.db import connection
 
 
-def rows(statement: str, *values: int | str | datetime) -> list[tuple[Any, ...]]:
+def rows(statement: str, *values: int | str | datetime | None) -> list[tuple[Any, ...]]:
     """Return a query's rows. Select only integers and text, which both databases give alike.
 
     PostgreSQL takes several statements at once, and then the rows are those of the last.

@@ -6,7 +6,7 @@ from typing import TypeVar
 from market.calendar import period_label, period_of, period_start, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.windows import Phase
-from registry import audit
+from registry import audit, events
 from registry.guards import written
 from registry.loaders.owners import owners_in
 from registry.loaders.positions import load_positions
@@ -64,6 +64,7 @@ def cancel(window: W, now: datetime, actor: User | None, action: str, reason: st
     window.cancelled_at = now
     window.save()
     entry = audit.record(now, actor, action, window.subject, reason=reason)
+    events.add_window_change(now, action, window.timing, window.ids)
     tell_owners(entry, window, f"{window}: cancelled", reason)
     return window
 

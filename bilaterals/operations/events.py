@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from bilaterals.models import Event, Status, Trade
-from registry import audit
+from registry import audit, events
 from registry.models import AuditEntry, User
 from registry.notices import Draft, notify
 
+_TYPES = {"submitted": "proposed"}
 _NEWS: dict[str, str] = {
     Status.CONFIRMED: "was confirmed, and awaits the ISO's review",
     Status.EXPIRED: "expired unconfirmed",
@@ -43,6 +44,8 @@ def tell(entry: AuditEntry, trades: Iterable[Trade], outcome: str) -> None:
 
 
 def publish(entry: AuditEntry, happenings: Iterable[tuple[Trade, str]]) -> None:
+    """Add to the trades' own feed, which holds their terms, and to the market's."""
+    happenings = list(happenings)
     Event.objects.bulk_create(
         (
             Event(
@@ -58,4 +61,9 @@ def publish(entry: AuditEntry, happenings: Iterable[tuple[Trade, str]]) -> None:
             for party in trade.parties
         ),
         batch_size=2_000,
+    )
+    events.add(
+        events.News(f"trade.{_TYPES.get(action, action)}", entry.at, {"trade_id": trade.pk}, party)
+        for trade, action in happenings
+        for party in trade.parties
     )

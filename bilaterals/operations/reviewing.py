@@ -22,7 +22,7 @@ from bilaterals.output.records import approval
 from bilaterals.rules.review import Review
 from market.faults import Conflict
 from market.windows import Phase
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.loaders.ledger import write_lines
@@ -76,6 +76,7 @@ def commit_review(*, actor: User | None, window: Window, digest: str) -> Review:
         )
         CommittedReview.objects.create(window=window, files=case.files, entry=entry)
         Window.objects.filter(pk=window.pk).update(reviewed_at=now)
+        events.add_window_change(now, "window.reviewed", window.timing, window.ids)
         write_lines(entry, lines)
         _decide(now, window, review, entry)
     return review

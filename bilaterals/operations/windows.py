@@ -12,7 +12,7 @@ from bilaterals.operations.events import publish, tell
 from market.calendar import show_time
 from market.faults import Conflict
 from market.windows import Phase
-from registry import arrivals, audit, windows
+from registry import arrivals, audit, events, windows
 from registry.access import require
 from registry.models import Role, User
 
@@ -66,6 +66,7 @@ def _schedule(now: datetime, actor: User | None, window: Window, action: str) ->
     window.save()
     times = {"opens_at": window.opens_at, "closes_at": window.closes_at}
     entry = audit.record(now, actor, action, window.subject, term=str(window), **times)
+    events.add_window_change(now, action, window.timing, window.ids)
     body = f"The window runs from {show_time(window.opens_at)} to {show_time(window.closes_at)}."
     windows.tell_owners(entry, window, str(window), body)
     return window

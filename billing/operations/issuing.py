@@ -15,7 +15,7 @@ from billing.rules import difference
 from market.calendar import day_bounds, next_month, show_time
 from market.corrections import correction_limit
 from market.faults import Conflict, Fault, Refusal
-from registry import audit
+from registry import audit, events
 from registry.access import require
 from registry.guards import written
 from registry.models import AuditEntry, Role, User
@@ -119,6 +119,10 @@ def _bill(
             item.invoice_id = number
     Invoice.objects.bulk_create(invoices)
     InvoiceItem.objects.bulk_create((item for own in items.values() for item in own), 2_000)
+    events.add(
+        events.News("invoice.issued", now, {"invoice_id": each.pk}, each.participant_id)
+        for each in invoices
+    )
     body = "It is under Billing, with the statement that explains it."
     notify(
         now, (Draft(each.participant_id, f"bill {each.pk}", str(each), body) for each in invoices)

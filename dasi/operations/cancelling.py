@@ -6,7 +6,7 @@ from dasi.models import Cancellation, MarketDay
 from dasi.operations.guards import check_unbilled
 from market.faults import Conflict
 from market.windows import Phase
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.models import Participant, Role, User
@@ -40,6 +40,7 @@ def _record(now: datetime, actor: User | None, change: Cancellation) -> MarketDa
     change.reason = written(change.reason, "reason")
     change.entry = audit.record(now, actor, f"day_ahead.{outcome}", str(day), **change.content())
     change.save()
+    events.add_public(now, change.entry.action, day=str(day.day))
     key, subject = f"entry {change.entry.pk}", f"Day-ahead market for {day.day}: {outcome}"
     everyone = Participant.objects.values_list("pk", flat=True)
     notify(now, (Draft(pk, key, subject, change.reason) for pk in everyone))

@@ -18,7 +18,7 @@ from market.grid.tables import ASSETS
 from market.grid.terms import Asset
 from market.tables.cells import typed_cells
 from market.tables.typed import typed
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.loaders.offers import OfferChanges, last_offer
@@ -103,5 +103,6 @@ def _publishing(
         entry = audit.record(now, actor, action, str(day), **details)
         for change in changes:
             change.store(entry)
+        events.add_public(now, action, day=str(day.day))
         tell_mitigated(entry, "Day-ahead", day.day, json.loads(run.outcome.record))
         yield entry

@@ -26,7 +26,7 @@ from market.grid.tables import GRID_KEYS
 from market.parameters.dasi import OFFER_DEADLINE
 from market.tables import Case, Row
 from market.tables.partial import sent_rows
-from registry import arrivals, audit, sql
+from registry import arrivals, audit, events, sql
 from registry.access import require
 from registry.loaders.grid import grid_rows, store_grid
 from registry.loaders.leads import leads_on
@@ -74,6 +74,7 @@ def open_day(*, actor: User | None, day: date) -> MarketDay:
             raise Conflict(f"{day} has been opened already.")
         check_unbilled(MarketDay(day=day))
         entry = audit.record(now, actor, "day_ahead.opened", f"day-ahead {day}", deadline=deadline)
+        events.add_public(now, "day_ahead.opened", day=str(day))
         return MarketDay.objects.create(day=day, deadline=deadline, entry=entry)
 
 

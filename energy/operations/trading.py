@@ -17,7 +17,7 @@ from market.grid.terms import EnergyMarket
 from market.parameters.forward_reserve import MARKET_ENDS
 from market.series import MISSING, Series
 from market.tables.spelling import Speller
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.loaders.participants import require_assurance
@@ -91,6 +91,7 @@ def answer(*, actor: User, trade_id: int, status: Status) -> InternalBilateral:
             forward = [each for each in (trade, old) if each and each.kind in FORWARD_KINDS]
             days = {operating_day(h) for each in forward for h in each.hours if h >= trade.start}
             check_obligations((trade.seller.name, trade.buyer.name), days)
+        _add_event(now, trade, status)
         _tell(now, trade, f"was {status} by {actor.participant}", trade.seller, trade.buyer)
     return trade
 
@@ -108,6 +109,7 @@ def end_by_iso(*, actor: User, trade_id: int, start: datetime, reason: str) -> I
         facts = {"start": start, "reason": reason}
         entry = audit.record(now, actor, "internal_bilateral.ended", trade.reference, **facts)
         _end(trade, start, Status.ENDED, entry)
+        _add_event(now, trade, "ended")
         subject = f"{trade} was ended by the ISO"
         body = f"No hour of it from {show_hour(start)} onward is settled. The reason: {reason}"
         parties = (trade.seller_id, trade.buyer_id)
@@ -201,6 +203,7 @@ def _propose(
         submitted_at=now,
     )
     trade.current_status = Status.PENDING
+    _add_event(now, trade, "proposed")
     other = trade.buyer if trade.seller == actor.participant else trade.seller
     _tell(now, trade, f"awaits your confirmation by {show_time(trade.deadline)}", other)
     return trade
@@ -233,6 +236,11 @@ def _series(trade: InternalBilateral, hours: Schedule) -> Series:
     values = [hours.get(start + n * HOUR, MISSING) for n in range((max(hours) - start) // HOUR + 1)]
     name = JOIN.join(str(getattr(trade, part)) for part in KEYS[SERIES])
     return Series((name,), start, HOUR, np.array([values], np.int64))
+
+
+def _add_event(now: datetime, trade: InternalBilateral, happening: str) -> None:
+    parties = (trade.seller_id, trade.buyer_id)
+    events.add_private(now, f"internal_bilateral.{happening}", parties, internal_id=trade.pk)
 
 
 def _tell(now: datetime, trade: InternalBilateral, news: str, *parties: Participant) -> None:

@@ -8,7 +8,7 @@ from energy.real_time.overwriting import check_overwrites
 from energy.real_time.storing import Change, settlement_changes
 from market.calendar import is_on_the_hour, show_time
 from market.faults import Conflict, Fault
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.loaders.series import SeriesChange
@@ -71,5 +71,6 @@ def publish(
         publication.save()
         for change in changes:
             change.store(publication.entry)
+        events.add_public(now, "real_time.published", day=str(run.day))
         tell_mitigated(publication.entry, "Real-time", run.day, record)
     return publication

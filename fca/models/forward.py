@@ -147,6 +147,7 @@ class OpeningCase(models.Model):
 
 
 class Round(models.Model):
+    noun = "round"
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="rounds")
     number = models.PositiveIntegerField()
     start_price = models.PositiveIntegerField()
@@ -171,6 +172,11 @@ class Round(models.Model):
 
     def __str__(self) -> str:
         return f"auction {self.auction_id} round {self.number}"
+
+    @property
+    def ids(self) -> dict[str, int]:
+        """What names it in an event."""
+        return {"auction_id": self.auction_id, "round": self.number}
 
     @property
     def timing(self) -> Timing:

@@ -17,6 +17,7 @@ ORDINALS = ("First", "Second", "Third")
 
 
 class ReconfigurationAuction(TermWindow):
+    noun = "reconfiguration"
     period = models.ForeignKey(CommitmentPeriod, models.PROTECT, related_name="reconfigurations")
     number = models.PositiveSmallIntegerField(null=True, help_text="Of an annual auction.")
     month = models.DateField(null=True, help_text="Of a monthly auction.")

@@ -4,7 +4,7 @@ from fca.loaders.setup import bidders_in
 from fca.models import Auction
 from fca.operations.guards import check_name_is_free
 from market.faults import Conflict
-from registry import audit
+from registry import audit, events
 from registry.access import require
 from registry.guards import written
 from registry.models import Role, User
@@ -40,6 +40,8 @@ def cancel_auction(*, actor: User | None, auction: Auction, reason: str) -> Auct
         auction.status = Auction.Status.CANCELLED
         auction.save(update_fields=["status"])
         audit.record(now, actor, "auction.cancelled", auction.subject, reason=reason)
+        if auction.has_started:
+            events.add_public(now, "auction.cancelled", auction_id=auction.pk)
         return auction
 
 

@@ -9,7 +9,7 @@ from fca.operations.guards import require_status
 from fca.rules.obligations import cleared_in, ledger_lines
 from market.faults import Conflict
 from market.units import price
-from registry import audit
+from registry import audit, events
 from registry.access import require
 from registry.loaders.cleared import store_cleared
 from registry.loaders.ledger import write_lines
@@ -51,6 +51,7 @@ def approve_result(*, actor: User, auction: Auction) -> Auction:
         auction.status, auction.approved_by, auction.finalised_at = Auction.Status.FINAL, actor, now
         auction.save()
         entry = audit.record(now, actor, "result.approved", auction.subject, **hashes)
+        events.add_public(now, "auction.final", auction_id=auction.pk)
         if not auction.is_mock:
             write_lines(entry, lines)
             store_cleared(auction.period_id, cleared)

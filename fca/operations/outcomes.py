@@ -22,7 +22,7 @@ from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_mw, show_price
 from market.windows import Phase
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.models import Participant, Resource, Role, User
@@ -171,12 +171,15 @@ def publish_round(
         found.published_at, found.bids_digest = now, audit.digest(bids)
         found.outcome = outcome_record(outcome.clock)
         found.save()
-        notify(now, _rejections(live, outcome))
+        rejections = list(_rejections(live, outcome))
         if outcome.result:
             _conclude(live.auction, outcome.result, record, digest)
         audit.record(now, actor, "round.published", str(found), **found.terms())
+        events.add_window_change(now, "round.published", found.timing, found.ids)
+        notify(now, rejections)
         if outcome.result:
             audit.record(now, actor, "auction.concluded", auction.subject, result=digest)
+            events.add_public(now, "auction.concluded", auction_id=auction.pk)
         return found
 
 

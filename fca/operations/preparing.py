@@ -23,7 +23,7 @@ from market.calendar import period_label
 from market.faults import Conflict, Fault, Refusal
 from market.resources import Bid
 from market.tables import Row
-from registry import audit
+from registry import audit, events
 from registry.access import require
 from registry.guards import written
 from registry.loaders.capacity import (
@@ -174,6 +174,7 @@ def start_auction(*, actor: User | None, auction: Auction) -> Auction:
         auction.imported_curves, auction.imported_entries = {}, {}
         auction.save()
         audit.record(now, actor, "auction.started", auction.subject, **details)
+        events.add_public(now, "auction.started", auction_id=auction.pk)
         source = Submission.Source.SIMULATED if auction.is_mock else Submission.Source.IMPORT
         _enter_proxies(now, auction, case, proxies, source)
         return auction

@@ -11,7 +11,7 @@ from market.auction_inputs.inputs import DEFAULT_DECREMENT
 from market.faults import Conflict, Fault, Refusal
 from market.units import show_price
 from market.windows import Phase
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.guards import written
 from registry.models import Role, User
@@ -127,6 +127,7 @@ def post_announcement(*, actor: User, auction: Auction, text: str) -> Announceme
         ).first():
             return same
         audit.record(now, actor, "auction.announcement", auction.subject, text=text)
+        events.add_public(now, "auction.announcement", auction_id=auction.pk)
         return auction.announcements.create(text=text, posted_by=actor, posted_at=now)
 
 
@@ -150,6 +151,7 @@ def _save(now: datetime, actor: User | None, action: str, found: Round) -> Round
     if before is None or before.terms() != found.terms():
         found.save()
         audit.record(now, actor, action, str(found), **found.terms())
+        events.add_window_change(now, action, found.timing, found.ids)
     return found
 
 

@@ -15,6 +15,7 @@ urlpatterns = [
     path("real-time/", include("energy.real_time.api_urls")),
     path("billing/", include("billing.api.urls")),
     path("", include("registry.api.records")),
+    path("", include("registry.api.events")),
     path("", include("registry.api.positions")),
     path("", include("registry.api.portfolio")),
     path("registry/", include("fcm.api.registry")),

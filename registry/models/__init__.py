@@ -16,6 +16,7 @@ from registry.models.capacity import (
     Zone,
     ZonePrice,
 )
+from registry.models.events import FeedEvent
 from registry.models.grid import Asset, LeadDesignation, Location, Ownership, ReaderAssignment
 from registry.models.mail import Mail
 from registry.models.offers import UnitDay
@@ -44,6 +45,7 @@ __all__ = [
     "CommercialOperation",
     "CommitmentPeriod",
     "CompositeShare",
+    "FeedEvent",
     "IntervalDay",
     "LeadDesignation",
     "LoadTransfer",

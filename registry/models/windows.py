@@ -1,6 +1,7 @@
 """The base of the windows in which a period's obligations are traded."""
 
 from datetime import date, datetime
+from typing import ClassVar
 
 from django.db import models
 
@@ -14,6 +15,8 @@ class TermWindow(models.Model):
     `registry.windows` announces, moves and cancels it.
     """
 
+    noun: ClassVar[str]
+    """How its events' types begin."""
     period_id: int
     month: date | None
     opens_at = models.DateTimeField()
@@ -27,6 +30,11 @@ class TermWindow(models.Model):
     def subject(self) -> str:
         """Its name in the audit log."""
         raise NotImplementedError
+
+    @property
+    def ids(self) -> dict[str, int]:
+        """What names it in an event."""
+        return {f"{self.noun}_id": self.pk}
 
     @property
     def result_phase(self) -> Phase | None:

@@ -100,6 +100,7 @@ def build(stage, extra):
             "user_id": m.beta.pk,
             "request_id": change.pk,
             "token_id": token.pk,
+            "notice_id": m.beta.participant.notices.first().pk,
             "uidb64": "x",
             "token": "x",
             "resource_id": unit.pk,

@@ -12,7 +12,7 @@ from fca.loaders import reconfiguration as stored
 from fca.models import APPROVING_ROLES, ReconfigurationAuction, ReconfigurationResult
 from market.faults import Conflict
 from market.windows import Phase
-from registry import arrivals, audit
+from registry import arrivals, audit, events
 from registry.access import require
 from registry.loaders.ledger import write_lines
 from registry.models import Role, User
@@ -65,6 +65,7 @@ def approve(*, actor: User, auction: ReconfigurationAuction, digest: str) -> Rec
             result=audit.digest([outcome.record, case.trims]),
             **case.details(),
         )
+        events.add_window_change(now, "reconfiguration.final", auction.timing, auction.ids)
         ReconfigurationResult.objects.create(
             auction=auction, entry=entry, files=case.files, record=outcome.record, trims=case.trims
         )

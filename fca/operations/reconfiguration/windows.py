@@ -13,7 +13,7 @@ from market.calendar import period_label, show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import Price, show_price
 from market.windows import Phase
-from registry import audit, windows
+from registry import audit, events, windows
 from registry.access import require
 from registry.locks import WHOLE_MARKET
 from registry.models import CommitmentPeriod, Role, User
@@ -121,6 +121,7 @@ def _schedule(
     if auction.number:
         transactions.schedule(auction.period, auction.number, auction.basis, auction.closes_at)
     entry = audit.record(now, actor, action, auction.subject, **auction.terms())
+    events.add_window_change(now, action, auction.timing, auction.ids)
     body = (
         f"The bidding window is from {show_time(auction.opens_at)} to "
         f"{show_time(auction.closes_at)}. The price cap is {show_price(auction.price_cap)}."
