@@ -41,6 +41,7 @@ _TAGS = (
     "Internal bilaterals",
     "Claim audits",
     "Billing",
+    "Events",
     "Records",
     "Registry",
     "Cases",
