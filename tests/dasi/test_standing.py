@@ -88,7 +88,7 @@ def test_offers_are_carried_by_the_api_or_as_a_run_starts():
     last = next_day(later)
     address = f"/api/v1/day-ahead/{last.day.day}/standing/"
     assert client_of(m.alpha).post(address).status_code == 403
-    [warning] = client_of(m.staff).post(address).json()["warnings"]
+    [warning] = client_of(m.staff).post(address, {}, "application/json").json()["warnings"]
     assert "not published" in warning["message"]
     assert held(last, "energy_offers", "price") == [(17_770,), (30_000,)]
 
