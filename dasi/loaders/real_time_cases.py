@@ -35,7 +35,7 @@ _CARRIED = (
     *("settings", "requirements", "zonal_requirements", "storage", "energy_bids", "lines"),
     *("interfaces", "contingencies", "aggregates", "loss_factors", "external_limits"),
     *("audited_claims", "audited_limits", "transmission_storage", "offer_data"),
-    *("historic_offers", "threshold_terms"),
+    *("historic_offers", "threshold_terms", "demand_limits"),
 )
 _LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name, tables.OFFER_DATA.name)
 """Once loaded, these hold on later days too."""

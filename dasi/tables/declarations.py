@@ -178,8 +178,8 @@ OFFER_DATA = Table(
 )
 DEMAND_LIMITS = Table(
     "demand_limits",
-    "How dispatchable demand is committed day-ahead. They limit its priced blocks, which lie above "
-    "any fixed one. A `load`'s ramp is in `offer_data`.",
+    "How dispatchable demand is committed. They limit its priced blocks, which lie above any "
+    "fixed one. A `load`'s ramp is in `offer_data`. Real time commits only pumps.",
     [
         asset_column("A `load` or a `storage_load`."),
         optional("min_consumption_mw", SOME_MW, "Its Minimum Consumption Limit.", 0),

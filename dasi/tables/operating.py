@@ -34,6 +34,20 @@ def with_operating_data(case: Case, found: DayAhead) -> DayAhead:
         name: ReserveTerms._make(row[column] for column in ReserveTerms._fields)
         for name, row in offer_data_of(case, found).items()
     }
+    return replace(found, reserve_terms=terms, demand_limits=_demand_limits(case, found))
+
+
+def with_pump_limits(case: Case, found: DayAhead) -> DayAhead:
+    """Return a real-time case with the limits of each pump that has a minimum."""
+    pumps = {
+        name: own
+        for name, own in _demand_limits(case, found).items()
+        if own.min_consumption_mw and found.assets[name].kind is AssetKind.STORAGE_LOAD
+    }
+    return replace(found, demand_limits=pumps)
+
+
+def _demand_limits(case: Case, found: DayAhead) -> dict[str, DemandLimits]:
     limits = {}
     for row in sorted(case.rows(DEMAND_LIMITS), key=lambda row: row["asset"]):
         if found.assets[row["asset"]].kind not in (AssetKind.LOAD, AssetKind.STORAGE_LOAD):
@@ -42,7 +56,7 @@ def with_operating_data(case: Case, found: DayAhead) -> DayAhead:
             message = "with no minimum it is never off, so a run or down time would mean nothing"
             case.faults.append(row.fault("min_consumption_mw", message))
         limits[row["asset"]] = DemandLimits._make(row[column] for column in DemandLimits._fields)
-    return replace(found, reserve_terms=terms, demand_limits=limits)
+    return limits
 
 
 def _faults(row: Row, kind: AssetKind) -> Iterator[Fault]:

@@ -1,11 +1,11 @@
 """One interval's two runs: the dispatch, and then its prices (III.1.11.1, III.2.5(b))."""
 
 from dasi.rules.program import values_of
-from dasi.rules.real_time.balance import balanced
 from dasi.rules.real_time.fast_start import rapid_response, verified_prices
 from dasi.rules.real_time.inputs import Conditions, RealTime
 from dasi.rules.real_time.model import Model, Problem, System
 from dasi.rules.real_time.pricing import Pricing
+from dasi.rules.real_time.pumps import committed, rapid_columns
 from dasi.rules.real_time.results import Interval
 from dasi.rules.real_time.ties import untied
 from dasi.rules.real_time.units import designations
@@ -38,15 +38,26 @@ class Dispatcher:
         low, high = (system.bids.laid_out(now.hour, mw / MWH) for mw in now.bid_range)
         return Problem(now.hour, room, offers.tops, offers.prices / DOLLAR, load, high, low)
 
+    def _cost(self, problem: Problem) -> float:
+        program, solution = self.model("pumps", problem).solve(problem)
+        return float(program.cost @ solution.col_value)
+
     def dispatch(self, now: Conditions) -> Interval:
         """Return an interval's dispatch, designations and prices."""
         system = self.system
-        problem, imbalances = balanced(system, now, self.problem(now))
+        problem, imbalances, pumping = committed(system, now, self.problem(now), self._cost)
         model = self.model("dispatch", problem)
         program, solution = model.solve(problem)
         values = untied(model, problem, program, solution)
-        if (adjusted := rapid_response(self.case, system.units, now)).any():
+        adjusted, pumps = (
+            rapid_response(self.case, system.units, now),
+            rapid_columns(system, pumping),
+        )
+        if adjusted.any() or pumps:
+            bid_least = problem.bid_least.copy()
+            bid_least[pumps] = 0
             relaxed = problem._replace(
+                bid_least=bid_least,
                 room=problem.room._replace(low=problem.room.low * ~adjusted),
                 prices=verified_prices(self.case, system.units, now, adjusted),
             )

@@ -146,3 +146,5 @@ class Conditions(NamedTuple):
     """The most that each of the hour's bids may clear."""
     bid_range: tuple[Integers, Integers]
     """The least and the most of each, within its asset's ramp or its standing schedule."""
+    pumps_held: Mapping[str, bool]
+    """The pumps that a run time holds on, or a down time off."""

@@ -9,6 +9,8 @@ from dasi.rules.inputs import DayAhead
 from dasi.rules.real_time.bids import bid_range
 from dasi.rules.real_time.inputs import (
     HOUR_SECONDS,
+    HUNDREDTH,
+    LONG_AGO,
     STEP_SECONDS,
     Conditions,
     Offers,
@@ -52,6 +54,14 @@ class State:
         self.due = np.full(len(self.on), NEVER)
         """The interval in which each unit that has been told to start comes on."""
         self._last: Interval | None = None
+        self._pumps = {
+            name: (
+                own.initial_mw > 0,
+                LONG_AGO if own.initial_hours is None else own.initial_hours * HUNDREDTH,
+            )
+            for name, own in hourly.demand_limits.items()
+        }
+        """Whether each pump with a minimum is on, and for how many seconds it has been so."""
         self.mitigated = np.zeros(len(self.on), bool)
         """Whose offers were last at their Reference Levels, as the look-ahead takes them to be."""
         self._offered = self._at_levels = _HourlyOffers(hourly)
@@ -121,7 +131,17 @@ class State:
             sustained=left >= limit * INTERVALS,
             bid_mw=bid_mw,
             bid_range=bid_range(case, self.energy.bids, self._last, interval, bid_mw),
+            pumps_held=self._pumps_held(),
         )
+
+    def _pumps_held(self) -> dict[str, bool]:
+        limits = self.case.hourly.demand_limits
+        return {
+            name: on
+            for name, (on, seconds) in self._pumps.items()
+            if seconds
+            < HUNDREDTH * (limits[name].min_run_hours if on else limits[name].min_down_hours)
+        }
 
     def advance(self, done: Interval) -> None:
         """Move on past an interval."""
@@ -130,6 +150,10 @@ class State:
         self.on, self.seconds = now.on, now.seconds + STEP_SECONDS
         self.last_mw = np.where(now.on, done.desired, MISSING)
         self.energy.use(done)
+        for name, (was_on, seconds) in self._pumps.items():
+            cleared = zip(self.energy.bids[now.hour], done.bids.tolist(), strict=True)
+            on = any(mw for bid, mw in cleared if bid.asset == name and bid.price is not None)
+            self._pumps[name] = on, STEP_SECONDS + seconds * (on == was_on)
         self._offers.clear()  # the start-up fees depend on the time off
         self.interval, self._last = now.interval + 1, done
         self.due[self.due <= now.interval] = NEVER

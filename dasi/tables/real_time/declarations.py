@@ -184,7 +184,7 @@ SHARED = (
     *(ASSETS, OWNERSHIP, day_ahead.REQUIREMENTS, UNIT_OFFERS, ENERGY_OFFERS, day_ahead.STORAGE),
     *(day_ahead.LINES, day_ahead.INTERFACES, day_ahead.AGGREGATES, day_ahead.LOSS_FACTORS),
     *(day_ahead.CONTINGENCIES, day_ahead.TRANSMISSION_STORAGE, OFFER_DATA),
-    *(day_ahead.HISTORIC_OFFERS, day_ahead.THRESHOLD_TERMS),
+    *(day_ahead.HISTORIC_OFFERS, day_ahead.THRESHOLD_TERMS, day_ahead.DEMAND_LIMITS),
     *(day_ahead.EXTERNAL_LIMITS, day_ahead.ZONAL_REQUIREMENTS, *LEVEL_TABLES),
 )
 """Those that are just as in a day-ahead case."""

@@ -11,6 +11,7 @@ from dasi.rules.inputs import DayAhead
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.inputs import MINUTE, STEP, RealTime
 from dasi.tables.fleet import restrict
+from dasi.tables.operating import with_pump_limits
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.initial_state import with_initial_state
@@ -34,7 +35,7 @@ def real_time_from(case: Case) -> RealTime:
     _carry_in_bids(case)
     hourly = with_initial_state(case, energy_from(case, EnergyMarket.REAL_TIME)[0])
     case.faults += _day_ahead_only(case)
-    hourly = with_interface_bids(case, hourly)
+    hourly = with_pump_limits(case, with_interface_bids(case, hourly))
     intervals, demand = _demand(case, hourly)
     if not demand:
         case.raise_faults()

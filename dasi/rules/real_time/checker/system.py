@@ -32,6 +32,9 @@ def faults(case: RealTime, done: Interval, history: History) -> Iterator[str]:
             traded[bid.location] += bid.kind.sign * mw
         elif bid.asset:
             taken[bid.asset] += mw
+    for name, own in hourly.demand_limits.items():
+        if SLACK < taken.get(name, 0) < own.min_consumption_mw - SLACK:
+            yield f"{name} is below its Minimum Consumption Limit"
     for name, mw in taken.items():
         rate, apart = case.loads[name]
         ten, thirty = (mw if rate is None else min(mw, minutes * rate) for minutes in (10, 30))
