@@ -16,12 +16,12 @@ from dasi.rules.real_time.transactions import self_scheduled
 from dasi.rules.supply_mitigation.reoffers import financially_changed
 from dasi.tables.parts import BIDS, Rows
 from dasi.tables.real_time import declarations as tables
-from dasi.tables.real_time.parts import BY_ASSET, OFFERS, STORED_TABLES, laid_over, rebid
+from dasi.tables.real_time.parts import BY_ASSET, BY_BID, OFFERS, STORED_TABLES, laid_over, rebid
 from dasi.tables.real_time.results import FINAL_STATE
 from market.areas import AreaKind
 from market.calendar import DAY, EASTERN
 from market.grid.tables import LEAD_PARTICIPANTS
-from market.grid.terms import LMP_PLACES, MWH_PLACES, AssetKind
+from market.grid.terms import LMP_PLACES, MWH_PLACES, AssetKind, Cleared
 from market.parameters.dasi import REOFFER_PERIOD_END
 from market.tables import Settings, Table, table_files
 from market.tables.cells import typed_cells
@@ -37,6 +37,7 @@ _CARRIED = (
     *("audited_claims", "audited_limits", "transmission_storage", "offer_data"),
     *("historic_offers", "threshold_terms", "demand_limits"),
 )
+_EXTERNAL = (Cleared.IMPORT, Cleared.EXPORT)
 _LASTING = (tables.CAPACITY_ZONES.name, tables.RESOURCE_ASSETS.name, tables.OFFER_DATA.name)
 """Once loaded, these hold on later days too."""
 
@@ -65,8 +66,6 @@ def case_rows(day: date, *, late: bool = True) -> dict[str, Rows]:
     """
     found = defaultdict(list, zoned_grid(day))
     found[LEAD_PARTICIPANTS.name] = [each._asdict() for each in designations()]
-    if outcome := day_ahead_outcome(day):
-        found |= _carried(outcome, found["assets"])
     # Publishing stores the offers as they were mitigated, and a replay starts from those made.
     published = list(RealTimePublication.objects.filter(day=day).values_list("entry", flat=True))
     for table in OFFERS:
@@ -76,14 +75,18 @@ def case_rows(day: date, *, late: bool = True) -> dict[str, Rows]:
         earlier = RealTimeReceipt.objects.filter(day__lt=day, tables__has_key=name)
         if last := earlier.order_by("day", "id").last():
             found[name] = _typed(name, last.rows[name])
+    sent, data = _sent(day), tables.OFFER_DATA.name
+    if outcome := day_ahead_outcome(day):
+        latest = next((rows for name, rows, _ in sent if name == data), found[data])
+        found |= _carried(outcome, found["assets"], latest)
     changed: dict[str, datetime] = {}
-    for name, rows, submitted in _sent(day):
+    for name, rows, submitted in sent:
         if submitted and submitted > period_end(day):
             if not late:
                 continue
             if name in (table.name for table in OFFERS):
                 changed = dict.fromkeys(financially_changed(found[name], rows), submitted) | changed
-        if submitted and name == BIDS:
+        if submitted and name in BY_BID:
             found[name] = rebid(found[name], rows)
         else:
             found[name] = laid_over(name, found[name], rows)
@@ -121,15 +124,16 @@ def _left(day: date, case: dict[str, Rows]) -> Rows:
     return list(result_rows(before, FINAL_STATE)) if before and before.run.end == first else []
 
 
-def _carried(outcome: Outcome, assets: Rows) -> dict[str, Rows]:
+def _carried(outcome: Outcome, assets: Rows, offer_data: Rows) -> dict[str, Rows]:
     """Return the network, requirements, schedule and bids with which a day-ahead day cleared."""
     case = frozen_case(outcome.run).read()
     found = {n: [row.values for row in case.rows(n)] for n in _CARRIED if n in case.tables}
-    pumps = {row["asset"] for row in assets if row["kind"] is AssetKind.STORAGE_LOAD}
+    loads = {row["asset"] for row in assets if row["kind"] is AssetKind.STORAGE_LOAD}
+    loads |= {row["asset"] for row in offer_data if row["dispatchable"]}
     # Other demand is in the table `demand`, and virtual bids end with the day-ahead market.
     bids, cleared = found["energy_bids"], _cleared(outcome)
     found["energy_bids"] = [
-        *(row for row in bids if row["kind"] is BidKind.PRICE_SENSITIVE and row["asset"] in pumps),
+        *(row for row in bids if row["kind"] is BidKind.PRICE_SENSITIVE and row["asset"] in loads),
         *self_scheduled(
             (
                 row,
@@ -145,7 +149,7 @@ def _carried(outcome: Outcome, assets: Rows) -> dict[str, Rows]:
         row["final_mwh"] = min(row["final_mwh"], row["initial_mwh"])
     cells = json.loads(outcome.tables)[tables.SCHEDULE.name]
     rows = (typed_cells(tables.SCHEDULE, each) for each in cells)
-    found[tables.SCHEDULE.name] = [row for row in rows if row["asset"]]
+    found[tables.SCHEDULE.name] = [row for row in rows if row["asset"] or row["kind"] in _EXTERNAL]
     return found
 
 

@@ -172,6 +172,13 @@ OFFER_DATA = Table(
             False,
         ),
         optional("one_minute_telemetry", YesNo(), "Demand response may lack it.", True),
+        optional(
+            "dispatchable",
+            YesNo(),
+            "On the server, this `load`'s priced bid carries into real time, as a pump's does. "
+            "Leave it out of `demand`.",
+            False,
+        ),
     ],
     key=["asset"],
     optional=True,

@@ -16,6 +16,7 @@ _ONLY_FOR = {
     "ramp_mw_per_min": (*_UNITS, AssetKind.LOAD),
     "flexible_dne": (AssetKind.GENERATOR,),
     "non_spinning": (*_UNITS, AssetKind.LOAD),
+    "dispatchable": (AssetKind.LOAD,),
     "one_minute_telemetry": (AssetKind.DEMAND_RESPONSE,),
 }
 _DEFAULTS = {column.name: column.default for column in OFFER_DATA.columns}

@@ -60,7 +60,9 @@ class RealTimeDaySerializer(Answer):
 class RealTimeSubmissionSerializer(Body):
     """Re-offers and redeclarations. An offer replaces its asset's for the same hour."""
 
-    unit_offers, energy_offers, redeclarations, energy_bids = map(_rows, PARTICIPANTS)
+    unit_offers, energy_offers, redeclarations, energy_bids, interface_bids = map(
+        _rows, PARTICIPANTS
+    )
 
 
 class RealTimeFilesSerializer(CaseFiles):

@@ -43,6 +43,9 @@ REOFFER_MINUTES = Parameter(
 TRANSACTION_MINUTES = Parameter(
     "minutes by which a transaction's change leads its hour", "III.1.10.9(b)", Dated(60)
 )
+INTERFACE_BID_MINUTES = Parameter(
+    "minutes by which an Interface Bid leads its hour", "III.1.10.7.A(b)", Dated(75)
+)
 FINAL_PRICE_BUSINESS_DAYS = Parameter("business days to final prices", "III.2.9A", Dated(5))
 NOTICE_TIME = Parameter("deadline to call results provisional", "III.2.9B(a)", Dated(time(0, 1)))
 CORRECTION_BUSINESS_DAYS = Parameter("business days to correct results", "III.2.9B(b)", Dated(3))

@@ -5,8 +5,8 @@ from datetime import date
 
 from dasi.rules.real_time.inputs import STEP
 from dasi.tables.declarations import RESERVE_COLUMNS
-from dasi.tables.parts import BIDS, Rows
-from dasi.tables.real_time.parts import OFFERS, STORED_TABLES, outlasting
+from dasi.tables.parts import Rows
+from dasi.tables.real_time.parts import BY_BID, OFFERS, STORED_TABLES, outlasting
 from market.calendar import day_bounds, day_hours, operating_day
 from market.faults import Fault, Refusal
 from market.grid.tables import GRID_KEYS
@@ -19,6 +19,7 @@ _TIMES = {
     "demand": "interval_start",
     "requirements": "hour_start",
     "energy_bids": "hour_start",
+    "interface_bids": "start",
     **{each.name: "hour_start" for each in OFFERS},
 }
 
@@ -68,7 +69,7 @@ def check(day: date, sent: Sent, stored: Mapping[str, Rows]) -> None:
         read_for_settlement(case, real_time_from(case))
     except Refusal as refusal:
         # Bids have been read by then, and their participant need not have a unit.
-        if sent.keys() != {BIDS} or list(refusal.faults) != [NO_UNIT]:
+        if sent.keys() - BY_BID or list(refusal.faults) != [NO_UNIT]:
             raise Refusal(map(case.locate, refusal.faults)) from None
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from dasi.loaders.real_time_cases import day_ahead_bids, period_end
 from dasi.rules.products import BidKind
@@ -10,7 +10,7 @@ from dasi.tables.parts import Rows
 from dasi.tables.real_time.parts import bid_hour
 from market.calendar import show_start, show_time
 from market.faults import Conflict, Fault, Refusal
-from market.parameters.dasi import REOFFER_MINUTES, TRANSACTION_MINUTES
+from market.parameters.dasi import INTERFACE_BID_MINUTES, REOFFER_MINUTES, TRANSACTION_MINUTES
 from market.tables import Row
 
 _ByHour = dict[tuple[object, ...], Rows]
@@ -20,16 +20,33 @@ def check_rebids(
     day: date, participant: str, rows: Sequence[Row], standing: Rows, now: datetime
 ) -> None:
     """Name the participant in its rows of `energy_bids`, and refuse what it may not change."""
-    if other := next((row for row in rows if row["participant"] not in (None, participant)), None):
-        raise Refusal([other.fault("participant", f"you can bid only for {participant}")])
-    for row in rows:
-        row.values["participant"] = participant
+    _name(participant, rows)
     if late := list(_too_late(day, rows, now)):
         raise Conflict(late)
     sent, before = _by_hour([row.values for row in rows]), _by_hour(standing)
     offered = _by_hour(day_ahead_bids(day)) if now <= period_end(day) else None
     if faults := [fault for row in rows for fault in _faults(row, sent, before, offered)]:
         raise Refusal(faults)
+
+
+def check_interface_bids(day: date, participant: str, rows: Sequence[Row], now: datetime) -> None:
+    """Refuse Interface Bids that are another's, or whose clock hour has closed."""
+    _name(participant, rows)
+    notice, late = timedelta(minutes=INTERFACE_BID_MINUTES.on(day)), []
+    for row in rows:
+        hour = row["start"].astimezone(UTC).replace(minute=0)
+        if now > (closed := hour - notice):
+            message = f"Interface Bids for {show_start(hour)} closed at {show_time(closed)}"
+            late.append(row.fault("start", message, "III.1.10.7.A(b)"))
+    if late:
+        raise Conflict(late)
+
+
+def _name(participant: str, rows: Sequence[Row]) -> None:
+    if other := next((row for row in rows if row["participant"] not in (None, participant)), None):
+        raise Refusal([other.fault("participant", f"you can bid only for {participant}")])
+    for row in rows:
+        row.values["participant"] = participant
 
 
 def _too_late(day: date, rows: Sequence[Row], now: datetime) -> Iterator[Fault]:

@@ -14,7 +14,7 @@ from dasi.loaders.real_time_cases import case_rows, case_version, day_ahead_outc
 from dasi.models import RealTimeReceipt
 from dasi.operations import reading
 from dasi.operations.real_time.checking import Sent, check, place_in_day
-from dasi.operations.real_time.rebids import check_rebids
+from dasi.operations.real_time.rebids import check_interface_bids, check_rebids
 from dasi.operations.real_time.reoffers import as_reoffers, check_in_time
 from dasi.operations.thresholds import check_late_fees, check_thresholds
 from dasi.tables.parts import BIDS, Rows
@@ -169,6 +169,7 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
             check_in_time(day, rows, now)
             if BIDS in rows:
                 check_rebids(day, name, rows[BIDS], case[BIDS], now)
+            check_interface_bids(day, name, rows.get("interface_bids", ()), now)
             earlier = sum(sum(each.values()) for each in own.values_list("tables", flat=True))
             if earlier + sum(map(len, rows.values())) > MOST_ROWS:
                 raise Refusal(f"A participant may send at most {MOST_ROWS:,} rows for a day.")
@@ -189,7 +190,7 @@ def submit(*, actor: User, day: date, upload: Case) -> Accepted:
 
 def _seen_by(case: Mapping[str, Rows], assets: Collection[str]) -> dict[str, Rows]:
     """Return a case with no asset but those, so that another's is as unknown as a misspelt one."""
-    shared = ("settings", "locations", "requirements", "transmission_storage")
+    shared = ("settings", "neighbour_prices", "locations", "requirements", "transmission_storage")
     seen = {name: case[name] for name in shared}
     for name in ("assets", "ownership", *BY_ASSET):
         seen[name] = [row for row in case[name] if row["asset"] in assets]

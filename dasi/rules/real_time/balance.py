@@ -16,7 +16,7 @@ _NOTHING = TOLERANCE / 10
 def imbalance(system: System, problem: Problem) -> tuple[float, float]:
     """Return the MW at the reference by which supply must be short of the load, and over it."""
     units, bids = system.unit_delivered, system.bid_delivered
-    supplied, taken = system.bids.reach(problem.hour, problem.bid_mw - problem.bid_least, bids)
+    supplied, taken = system.bids.reach(problem.hour, problem.bid_least, problem.bid_mw, bids)
     load = problem.load @ system.delivered - (system.bids.signs * problem.bid_least) @ bids
     room = problem.room
     return float(load - room.high @ units - supplied), float(room.low @ units - taken - load)
@@ -32,11 +32,15 @@ def balanced(system: System, now: Conditions, problem: Problem) -> tuple[Problem
         # No schedule or bid's ramp stands at the cost of shed load, or of an emergency.
         due = in_quarter(system.case, system.bids.by_hour[now.hour], now.interval)
         whole = system.bids.laid_out(now.hour, now.bid_mw * due / MWH)
-        problem = problem._replace(bid_mw=whole, bid_least=0 * whole)
+        supported = system.bids.laid_out(now.hour, now.supported / MWH)
+        problem = problem._replace(bid_mw=whole, bid_least=supported)
         short, over = imbalance(system, problem)
     if short > _NOTHING:
-        cut = problem.load * short / (problem.load @ system.delivered)
-        return problem._replace(load=problem.load - cut), _named(ENERGY, cut.sum())
+        # Supported exports are cut with load, and in the same proportion (III.1.10.7(i)).
+        least = problem.bid_least
+        firm = problem.load @ system.delivered + least @ system.bid_delivered
+        cut, kept = problem.load * short / firm, least * (1 - short / firm)
+        return problem._replace(load=problem.load - cut, bid_least=kept), _named(ENERGY, cut.sum())
     if over > _NOTHING:
         return _backed_down(system, now, problem, over)
     return problem, {}

@@ -1,11 +1,12 @@
 """Dispatchable demand and External Transactions in real time."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dasi.rules.inputs import QUARTER, Bid, DayAhead
+from dasi.rules.products import BidKind
 from dasi.rules.program import INFINITY, Floats
 from dasi.rules.real_time.inputs import MINUTE, STEP, STEP_SECONDS, Load, RealTime
 from dasi.rules.real_time.results import Interval
@@ -39,12 +40,40 @@ def in_quarter(case: RealTime, bids: Sequence[Bid], interval: int) -> Flags:
     return np.array([bid.quarter in (None, quarter) for bid in bids], bool)
 
 
+def supported_exports(
+    case: RealTime, bids: Sequence[Bid], self_scheduled: Flags, output: Integers
+) -> Integers:
+    """Return the MW of each of an hour's bids that its designated unit supports (III.1.10.7(i)).
+
+    A unit supports all its fixed exports or none. They share their node's limit in proportion.
+    """
+    found = np.zeros(len(bids), np.int64)
+    if not case.export_support:
+        return found
+    by_unit = defaultdict(list)
+    for n, bid in enumerate(bids):
+        support = case.export_support.get((bid.participant, bid.bid))
+        if support and bid.kind is BidKind.EXPORT and bid.price is None:
+            by_unit[support].append(n)
+    for (unit, unobligated), own in by_unit.items():
+        mw = [bids[n].mw for n in own]
+        if self_scheduled[unit] and sum(mw) <= min(unobligated, int(output[unit])):
+            found[own] = mw
+    for limit in case.hourly.external_limits if by_unit else ():
+        if limit.hour == bids[0].hour and limit.export_mw is not None:
+            there = [n for n, bid in enumerate(bids) if bid.location == limit.location]
+            if (total := int(found[there].sum())) > limit.export_mw:
+                found[there] = [mw * limit.export_mw // total for mw in found[there].tolist()]
+    return found
+
+
 def bid_range(
     case: RealTime,
     by_hour: Sequence[Sequence[Bid]],
     last: Interval | None,
     interval: int,
     most: Integers,
+    supported: Integers,
 ) -> tuple[Integers, Integers]:
     """Return the least and the most of each bid in an interval, after the `last` dispatch.
 
@@ -52,7 +81,9 @@ def bid_range(
     is due (III.1.10.7(j)).
     """
     hour = case.hour_of[interval]
-    low, high = 0 * most, most * in_quarter(case, by_hour[hour], interval)
+    low, high = supported.copy(), most * in_quarter(case, by_hour[hour], interval)
+    if hour in case.unwithheld:
+        high = np.minimum(high, np.maximum(case.unwithheld[hour], supported))
     if last is None:
         return low, high
     bids, steps = by_hour[hour], interval - last.conditions.interval
@@ -128,13 +159,16 @@ class Bids:
         held = np.diff(np.minimum(self.reserves.cumsum(axis=1), mw[:, None]), prepend=0).tolist()
         return {name: own for name, own in zip(self.loads, held, strict=True) if name in taken}
 
-    def reach(self, hour: int, mw: Floats, delivered: Floats) -> tuple[float, float]:
-        """Return the most that the bids can supply, and take, given each column's MW and losses."""
+    def reach(
+        self, hour: int, least: Floats, most: Floats, delivered: Floats
+    ) -> tuple[float, float]:
+        """Return the most that the bids can supply, and take, beyond each column's least."""
         found = []
         for sign, limits in zip((1, -1), self.node_limits[hour], strict=True):
-            own = mw * (self.signs == sign)
+            own = (most - least) * (self.signs == sign)
             offered = self.at_node @ own
-            cut = np.maximum(0, offered - limits) / np.where(offered > 0, offered, 1)
+            room = np.maximum(0, limits - sign * (self.at_node @ (self.signs * least)))
+            cut = np.maximum(0, offered - room) / np.where(offered > 0, offered, 1)
             found.append(float((own * (1 - cut @ self.at_node)) @ delivered))
         return found[0], found[1]
 

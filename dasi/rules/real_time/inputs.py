@@ -1,7 +1,7 @@
 """What the real-time market dispatches. Units are those of `market.grid.terms`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -62,6 +62,13 @@ class Load(NamedTuple):
     non_spinning: bool = False
 
 
+class Support(NamedTuple):
+    """The unit that an export designates, and its MW without a Capacity Supply Obligation."""
+
+    unit: int
+    unobligated_mw: int
+
+
 @dataclass(frozen=True)
 class RealTime:
     """All the inputs of a real-time dispatch. Elsewhere, an `interval` indexes `intervals`."""
@@ -84,6 +91,12 @@ class RealTime:
     """The intervals for which an External Transaction's schedule stands."""
     system_zone: str
     """What capacity settlement calls the whole system."""
+    export_support: Mapping[tuple[str, str], Support] = field(default_factory=dict)
+    """By participant and bid."""
+    unwithheld: Mapping[int, Integers] = field(default_factory=dict)
+    """For each hour of an expected Emergency, the most that may flow on each of its bids."""
+    load_weights: Mapping[int, Mapping[str, Mapping[int, int]]] = field(default_factory=dict)
+    """The MW that weight a zone's price, by interval, zone and bus, where they are known."""
 
     @cached_property
     def hour_of(self) -> list[int]:
@@ -148,3 +161,5 @@ class Conditions(NamedTuple):
     """The least and the most of each, within its asset's ramp or its standing schedule."""
     pumps_held: Mapping[str, bool]
     """The pumps that a run time holds on, or a down time off."""
+    supported: Integers
+    """The MW of each that is cut only with load."""

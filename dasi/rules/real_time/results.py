@@ -29,6 +29,8 @@ class Prices(NamedTuple):
     """The requirements whose penalty factors make it a Capacity Scarcity Condition."""
     output: Integers
     """Each unit's MW in this run, which is not a dispatch."""
+    interface_congestion: Mapping[str, int] = {}
+    """What the LMP of a coordinated interface includes for a limit on its schedule."""
 
 
 @dataclass(frozen=True)

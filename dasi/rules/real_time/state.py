@@ -6,7 +6,7 @@ import numpy as np
 
 from dasi.rules import offers
 from dasi.rules.inputs import DayAhead
-from dasi.rules.real_time.bids import bid_range
+from dasi.rules.real_time.bids import bid_range, supported_exports
 from dasi.rules.real_time.inputs import (
     HOUR_SECONDS,
     HUNDREDTH,
@@ -116,22 +116,27 @@ class State:
         most = np.minimum(limit, left) * (left >= least)
         on = wanted & (most > 0)
         bid_mw = self.energy.bid_mw(hour, on)
+        self_scheduled = case.plan.self_scheduled[:, interval] & on
+        last_mw = np.where(self.last_mw == MISSING, least, self.last_mw)
+        bids = self.energy.bids
+        supported = supported_exports(case, bids[hour], self_scheduled, np.minimum(last_mw, most))
         return Conditions(
             interval=interval,
             hour=hour,
             offers=self.offers(hour, self.mitigated),
             on=on,
-            self_scheduled=case.plan.self_scheduled[:, interval] & on,
+            self_scheduled=self_scheduled,
             seconds=self.seconds * (on == self.on),
-            last_mw=np.where(self.last_mw == MISSING, least, self.last_mw),
+            last_mw=last_mw,
             least=np.minimum(least, most),
             limit=limit,
             most=most,
             unsaved=np.minimum(most, self.energy.unsaved(interval)),
             sustained=left >= limit * INTERVALS,
             bid_mw=bid_mw,
-            bid_range=bid_range(case, self.energy.bids, self._last, interval, bid_mw),
             pumps_held=self._pumps_held(),
+            bid_range=bid_range(case, bids, self._last, interval, bid_mw, supported),
+            supported=supported,
         )
 
     def _pumps_held(self) -> dict[str, bool]:

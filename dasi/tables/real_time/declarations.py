@@ -12,6 +12,7 @@ from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
     ASSETS,
     DAY_AHEAD,
+    HOUR_START,
     INTERVAL_START,
     LEAD_PARTICIPANTS,
     LMP,
@@ -149,6 +150,41 @@ NEIGHBOUR_PRICES = Table(
     key=["location", "start"],
     optional=True,
 )
+EXPORT_SUPPORT = Table(
+    "export_support",
+    "The unit that a Self-Scheduled export designates. While that is Self-Scheduled and gives as "
+    "much, the export is cut only with load (III.1.10.7(i)).",
+    [
+        *(Column("bid", Name(), "As `energy_bids` names it."), PARTICIPANT, asset_column()),
+        Column("unobligated_mw", SOME_MW, "The unit's MW without a Capacity Supply Obligation."),
+    ],
+    key=["bid", "participant"],
+    optional=True,
+)
+EXPECTED_EMERGENCIES = Table(
+    "expected_emergencies",
+    "Hours in which the ISO expects an Emergency. Of the transactions that would worsen it, only "
+    "what `day_ahead` cleared and supported exports flow (III.1.10.7(c), III.1.10.7.A(e)).",
+    [
+        HOUR_START,
+        Column("kind", Choice(BidKind), "`export` if supply is short, or `import` if in excess."),
+    ],
+    key=["hour_start"],
+    optional=True,
+)
+LOAD_WEIGHTS = Table(
+    "load_weights",
+    "The load that weights a zone's price in an interval, without Asset Related Demand "
+    "(III.2.7(a)). In an interval for which a zone has no row, `aggregates` weights it.",
+    [
+        location_column("A location in `aggregates`."),
+        location_column("One of its buses. One that is left out has no load.", "bus"),
+        INTERVAL_START,
+        Column("mw", day_ahead.POOL_MW, "As the State Estimator gives it."),
+    ],
+    key=["location", "bus", "interval_start"],
+    optional=True,
+)
 DAY_AHEAD_PRICES = Table(
     PRICES.name,
     "The day-ahead market's result table. Its `da` rows are only copied into the result's.",
@@ -192,6 +228,6 @@ TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
     INITIAL_STATE,
-    *(INTERFACE_BIDS, NEIGHBOUR_PRICES),
+    *(INTERFACE_BIDS, NEIGHBOUR_PRICES, EXPORT_SUPPORT, EXPECTED_EMERGENCIES, LOAD_WEIGHTS),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS, WITHHELD_OUTPUT),
 )

@@ -6,14 +6,16 @@ from typing import Any
 
 from dasi.tables.mitigation import LEVEL_TABLES
 from dasi.tables.parts import BIDS, Rows
-from dasi.tables.real_time.declarations import REDECLARATIONS, TABLES
+from dasi.tables.real_time.declarations import INTERFACE_BIDS, REDECLARATIONS, TABLES
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
 from market.tables import Settings, Table
 
 OFFERS = (UNIT_OFFERS, ENERGY_OFFERS)
 BY_ASSET = (*(each.name for each in OFFERS), REDECLARATIONS.name)
 """The tables whose rows add to those that are stored, whoever sends them."""
-PARTICIPANTS = (*BY_ASSET, BIDS)
+BY_BID = (BIDS, INTERFACE_BIDS.name)
+"""The tables in which a participant replaces only its own rows."""
+PARTICIPANTS = (*BY_ASSET, *BY_BID)
 """The tables that a participant may send."""
 MONITORS = tuple(each.name for each in LEVEL_TABLES)
 # Long tables are read as rows here, since each row is kept, and a fault must name its line.
@@ -31,12 +33,12 @@ def laid_over(table: str, earlier: Rows, later: Rows) -> Rows:
 
 
 def bid_hour(row: Mapping[str, Any]) -> tuple[object, ...]:
-    """Return what the blocks of one bid in one hour have in common."""
-    return row["participant"], row["bid"], row["hour_start"].astimezone(UTC)
+    """Return what the blocks of one bid in one hour, or an Interface Bid's quarter, share."""
+    return row["participant"], row["bid"], (row.get("hour_start") or row["start"]).astimezone(UTC)
 
 
 def rebid(earlier: Rows, later: Rows) -> Rows:
-    """Return `energy_bids` once a participant has sent `later`, for some hours of some bids."""
+    """Return a table of bids once a participant has sent `later`, for some hours of some bids."""
     replaced = set(map(bid_hour, later))
     return [*(row for row in earlier if bid_hour(row) not in replaced), *later]
 

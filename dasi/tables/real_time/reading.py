@@ -16,10 +16,12 @@ from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.initial_state import with_initial_state
 from dasi.tables.real_time.interface_bids import with_interface_bids
+from dasi.tables.real_time.load_weights import read_load_weights
 from dasi.tables.real_time.manual import manual_output
 from dasi.tables.real_time.offer_data import read_offer_data
 from dasi.tables.real_time.plan import read_plan
 from dasi.tables.real_time.spans import has_span, on_the_step, span
+from dasi.tables.real_time.transactions import read_export_support, read_unwithheld
 from market.calendar import HOUR, show_start
 from market.exact import Integers
 from market.faults import Fault
@@ -57,6 +59,9 @@ def real_time_from(case: Case) -> RealTime:
         loads=loads,
         schedule_steps=_schedule_steps(case),
         system_zone=case.settings["system_zone"],
+        export_support=read_export_support(case, hourly),
+        unwithheld=read_unwithheld(case, hourly),
+        load_weights=read_load_weights(case, hourly, intervals),
     )
     case.raise_faults()
     case.warnings += _without_effect(case, found)

@@ -73,3 +73,47 @@ def test_prices_are_final_after_five_business_days():
     assert "They are final since" in client_of(m.staff).get(f"/real-time/{DAY}/").text
     filed = publishing.publish(actor=m.staff, run=run, reason="A fault.", emergency_filing=True)
     assert (filed.reason, filed.final_at) == ("Under an emergency filing: A fault.", end)
+
+
+def test_a_participant_enters_its_own_interface_bids_until_75_minutes_before_the_hour():
+    m = day_ahead.market(locations=GRID["locations"] + "\nNY,external")
+    day_ahead.submit(m, m.alpha, **day_ahead.offers())
+    day_ahead.submit(m, m.beta, **day_ahead.bids())
+    day_ahead_publishing.publish(actor=m.staff, run=day_ahead.cleared(m))
+    load(m, neighbour_prices="location,start,price\nNY,2019-01-09T17:15,1")
+
+    def bid(who, mw, minute=15):
+        head = "bid,participant,location,kind,start,mw,price"
+        return {"interface_bids": f"{head}\nT,{who},NY,import,2019-01-09T17:{minute},{mw},2"}
+
+    closes = FIVE_PM - timedelta(minutes=75)
+    for when, sent, words in (
+        (closes + SECOND, bid("Beta", 5), "closed at"),
+        (closes, bid("Alpha", 5), "only for Beta"),
+        (closes, bid("Beta", 5, minute=30), "neighbour_prices has no row"),
+    ):
+        with pytest.raises(Refusal, match=words):
+            submit(m, m.beta, when, **sent)
+    for user, who, mw in ((m.beta, "Beta", 5), (m.alpha, "Alpha", 7), (m.beta, "Beta", 9)):
+        submit(m, user, closes, **bid(who, mw))
+    load(m, demand=demand(100))
+    intervals = result_record(published(m).outcome)["intervals"]
+    assert [float(intervals[n]["dispatch"]["G1"]["desired_mw"]) for n in (0, 3)] == [100, 84]
+
+
+def test_a_load_that_is_dispatchable_carries_its_bid_in_and_may_change_it():
+    m = day_ahead.market(
+        assets=GRID["assets"] + "\nMILL,load,ZONE,Beta",
+        ownership=GRID["ownership"] + "\nMILL,Beta,1",
+    )
+    day_ahead.submit(m, m.alpha, **day_ahead.offers())
+    rows = ("Homes,ZONE,fixed,100,,", "M,ZONE,price_sensitive,9,500,MILL")
+    day_ahead.submit(m, m.beta, energy_bids=day_ahead.hourly(HEAD, *rows))
+    day_ahead_publishing.publish(actor=m.staff, run=day_ahead.cleared(m))
+    less = bids("M,ZONE,price_sensitive,4,500,MILL")
+    with pytest.raises(Refusal, match="no dispatchable demand"):
+        submit(m, m.beta, FIVE_PM - HOUR, **less)
+    load(m, offer_data="asset,dispatchable\nMILL,yes", demand=demand(70, 70))
+    submit(m, m.beta, FIVE_PM - HOUR, **less)
+    intervals = result_record(published(m).outcome)["intervals"]
+    assert [float(intervals[n]["dispatch"]["G1"]["desired_mw"]) for n in (0, 12)] == [74, 79]

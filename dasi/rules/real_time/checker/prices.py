@@ -18,10 +18,13 @@ from market.parameters import dasi as parameters
 def faults(case: RealTime, done: Interval, history: History) -> Iterator[str]:
     """Yield a message for each price that disagrees with a penalty, another price or an offer."""
     yield from _cascade(case, done)
-    buses = done.prices.buses
+    buses, loads = done.prices.buses, case.load_weights.get(done.conditions.interval, {})
+    added = {} if done.minimum_generation else done.prices.interface_congestion
     for name, parts in done.prices.lmps.items():
-        mean = sum(buses[b].price * share for b, share in case.hourly.grid.weights[name].items())
-        if abs(parts.lmp * WHOLE - mean) > CENT * WHOLE // 2:
+        shares = loads.get(name) or case.hourly.grid.weights[name]
+        mean = sum(buses[b].price * share for b, share in shares.items())
+        whole = sum(shares.values()) if name in loads else WHOLE
+        if abs((parts.lmp - added.get(name, 0)) * whole - mean) > CENT * whole // 2:
             yield f"the price at {name} is not that of its buses"
     if done.minimum_generation:
         if any(each.price != parameters.OFFER_FLOOR.on(case.hourly.day) for each in buses):
