@@ -45,13 +45,7 @@ def clear_once(
     Return the clearing and the solver's values, which are a `guess` for a run that differs only in
     prices.
     """
-
-    def commit(offers: DayAhead, start: Floats | None = None) -> Committed:
-        model = Model(offers, verified_prices(offers))
-        return Committed(model, _committed(model, bounds, start))
-
-    first = commit(priced_at_node_limits(case), guess)
-    final = within_transmission_limits(first, commit)
+    first, final = commit_once(case, bounds, guess)
     model, found = final.model, final.found
     gap, status = gap_and_status(float(model.matrices.cost @ found.values), found)
     if ((capped := capped_prices(model.case)) != model.prices).any():
@@ -81,6 +75,19 @@ def clear_once(
         solver=solver_version(),
         zonal_prices=pricing.zonal_prices(),
     ), first.found.values
+
+
+def commit_once(
+    case: DayAhead, bounds: Bounds, guess: Floats | None = None
+) -> tuple[Committed, Committed]:
+    """Return a case's commitment, before and after Self-Schedules give way to the network."""
+
+    def commit(offers: DayAhead, start: Floats | None = None) -> Committed:
+        model = Model(offers, verified_prices(offers))
+        return Committed(model, _committed(model, bounds, start))
+
+    first = commit(priced_at_node_limits(case), guess)
+    return first, within_transmission_limits(first, commit)
 
 
 def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:

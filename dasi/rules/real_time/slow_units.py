@@ -5,9 +5,10 @@ from itertools import groupby
 
 import numpy as np
 
-from dasi.rules.clearing import Bounds, clear_once
+from dasi.rules.clearing import Bounds, commit_once
 from dasi.rules.inputs import AncillaryOffer, Bid, DayAhead, Fleet
 from dasi.rules.products import BidKind, Product
+from dasi.rules.program import values_of
 from dasi.rules.real_time.inputs import HUNDREDTH, LONG_AGO, RealTime
 from dasi.rules.reserves import claims
 from market.exact import Integers
@@ -23,7 +24,9 @@ def with_slow_units(case: RealTime) -> RealTime:
     Fast-start units count toward the need, but are left for the look-ahead to start.
     """
     hours = np.array(case.hour_of)
-    on = clear_once(_outlook(case), Bounds())[0].schedule.on[:, hours - hours[0]]
+    # Only the commitment is wanted. Sharing out and pricing reserve that is all free is slow.
+    _, final = commit_once(_outlook(case), Bounds())
+    on = values_of(final.found.values, final.model.supply.commitment.on)[:, hours - hours[0]] > 0.5
     added = on & (claims(case.hourly)[1] == 0)[:, hours] & ~case.plan.on
     runs = []
     for unit in np.flatnonzero(added.any(axis=1)).tolist():
