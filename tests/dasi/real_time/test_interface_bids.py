@@ -55,7 +55,7 @@ def test_settlement_takes_them_as_coordinated():
 
 def test_a_limit_that_binds_puts_its_congestion_in_the_price_for_the_quarter():
     # The import is marginal at 30 + 5, and the export at 44 - 3. Inside, energy costs $40.
-    limits = [{"location": "NY", "hour_start": 0, "import_mw": 10, "export_mw": 10}]
+    limits = [{"location": "NY", "hour_start": 0, "import_limit_mw": 10, "export_limit_mw": 10}]
     done = Dispatched(UNITS, [100] * 12, external_limits=limits, **tables())
     assert done.lmp("NY") == [35] * 3 + [40] * 3 + [41] * 3 + [40] * 3
     assert done.lmp() == [40] * 12
