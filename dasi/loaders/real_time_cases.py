@@ -66,19 +66,16 @@ def case_rows(day: date, *, late: bool = True) -> dict[str, Rows]:
     """
     found = defaultdict(list, zoned_grid(day))
     found[LEAD_PARTICIPANTS.name] = [each._asdict() for each in designations()]
+    sent, lasting, data = _sent(day), _lasting(day), tables.OFFER_DATA.name
+    if outcome := day_ahead_outcome(day):
+        latest = next((rows for name, rows, _ in sent if name == data), lasting.get(data))
+        found |= _carried(outcome, found["assets"], latest)
     # Publishing stores the offers as they were mitigated, and a replay starts from those made.
     published = list(RealTimePublication.objects.filter(day=day).values_list("entry", flat=True))
     for table in OFFERS:
         found[table.name] = list(unit_rows(table, day, day, without=published))
     found |= monitor_rows(day, tables.TABLES)
-    for name in _LASTING:
-        earlier = RealTimeReceipt.objects.filter(day__lt=day, tables__has_key=name)
-        if last := earlier.order_by("day", "id").last():
-            found[name] = _typed(name, last.rows[name])
-    sent, data = _sent(day), tables.OFFER_DATA.name
-    if outcome := day_ahead_outcome(day):
-        latest = next((rows for name, rows, _ in sent if name == data), found[data])
-        found |= _carried(outcome, found["assets"], latest)
+    found |= lasting
     changed: dict[str, datetime] = {}
     for name, rows, submitted in sent:
         if submitted and submitted > period_end(day):
@@ -117,6 +114,16 @@ def case_version() -> object:
     return AuditEntry.objects.aggregate(last=Max("number"))["last"]
 
 
+def _lasting(day: date) -> dict[str, Rows]:
+    """Return the tables that were loaded for an earlier day, and still hold."""
+    found = {}
+    for name in _LASTING:
+        earlier = RealTimeReceipt.objects.filter(day__lt=day, tables__has_key=name)
+        if last := earlier.order_by("day", "id").last():
+            found[name] = _typed(name, last.rows[name])
+    return found
+
+
 def _left(day: date, case: dict[str, Rows]) -> Rows:
     """Return where the day before's published dispatch left each unit, if this one follows on."""
     first = min((row["interval_start"] for row in case[tables.DEMAND.name]), default=None)
@@ -124,12 +131,13 @@ def _left(day: date, case: dict[str, Rows]) -> Rows:
     return list(result_rows(before, FINAL_STATE)) if before and before.run.end == first else []
 
 
-def _carried(outcome: Outcome, assets: Rows, offer_data: Rows) -> dict[str, Rows]:
+def _carried(outcome: Outcome, assets: Rows, offer_data: Rows | None) -> dict[str, Rows]:
     """Return the network, requirements, schedule and bids with which a day-ahead day cleared."""
     case = frozen_case(outcome.run).read()
     found = {n: [row.values for row in case.rows(n)] for n in _CARRIED if n in case.tables}
     loads = {row["asset"] for row in assets if row["kind"] is AssetKind.STORAGE_LOAD}
-    loads |= {row["asset"] for row in offer_data if row["dispatchable"]}
+    data = found.get(tables.OFFER_DATA.name, []) if offer_data is None else offer_data
+    loads |= {row["asset"] for row in data if row["dispatchable"]}
     # Other demand is in the table `demand`, and virtual bids end with the day-ahead market.
     bids, cleared = found["energy_bids"], _cleared(outcome)
     found["energy_bids"] = [

@@ -176,7 +176,7 @@ OFFER_DATA = Table(
             "dispatchable",
             YesNo(),
             "On the server, this `load`'s priced bid carries into real time, as a pump's does. "
-            "Leave it out of `demand`.",
+            "Leave what that bid takes out of `demand`.",
             False,
         ),
     ],
