@@ -50,6 +50,7 @@ def _committed(program: Program, case: DayAhead, name: str, bids: Integers) -> I
         rise = ((1, taken), (-1, earlier(taken)), (-beyond, state.start))
         program.rows(available, *rise, most=ramp + before)
         fall = ((-1, taken), (1, earlier(taken)), (-beyond, state.stop))
-        program.rows(available, *fall, most=ramp - before)
+        shrinks = -np.diff(most, prepend=most[:, :1])  # a bid that shrinks overrides the ramp
+        program.rows(available, *fall, most=np.maximum(ramp, shrinks) - before)
     found: Integers = state.on[0]
     return found

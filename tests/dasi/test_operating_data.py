@@ -107,6 +107,16 @@ def test_demand_is_committed_with_its_minimum_times_and_ramp(prices, limits, exp
     refused_with(mill(prices), day, broken)
 
 
+def test_a_bid_that_shrinks_overrides_the_ramp():
+    bids = [bid("price_sensitive", mw, 40, n, asset="MILL") for n, mw in enumerate([50, 20])]
+    given, tables = with_load(
+        *("MILL", "load", {"G": unit(200, 30)}, [10, 10], (), bids),
+        demand_limits=[{"asset": "MILL", "initial_mw": 50}],
+        offer_data=[{"asset": "MILL", "ramp_mw_per_min": 0.1}],
+    )
+    assert taken(Cleared(*given, **tables)) == [50, 20]
+
+
 def test_a_load_sells_no_reserve_below_its_minimum():
     asked = ([40], (0, 0, 45, 45, 45), [offer("MILL", 50, 1)])
     day = mill(*asked, min_consumption_mw=20)

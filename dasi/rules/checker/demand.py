@@ -23,6 +23,8 @@ def faults(case: DayAhead, schedule: Schedule) -> Iterator[str]:
         for n, (mw, most) in enumerate(zip(taken, bid_for, strict=True)):
             on, available = 2 * mw > min(least, 2 * SLACK), most >= max(1, least)
             step = ramp if on == was_on else max(ramp, least)
+            if mw < previous and n and bid_for[n - 1] - most > ramp:
+                step += bid_for[n - 1] - most - ramp
             broken = {
                 "is below its minimum": on and mw < least - SLACK,
                 "starts within its Minimum Down Time": on > was_on

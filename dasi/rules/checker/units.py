@@ -100,7 +100,7 @@ def _starts_too_soon(unit: Unit, notice: int) -> bool:
         state = "hot_" if offline < terms["hot_to_intermediate_hours"] else "intermediate_"
     for name in ("notification_hours", "start_up_hours"):
         needed += next((t for t in (terms[state + name], terms[name]) if t != MISSING), 0)
-    return notice + start * HUNDREDTHS < needed
+    return bool(notice + start * HUNDREDTHS < needed)
 
 
 def _state(unit: Unit, hour: Hour) -> Iterator[str]:

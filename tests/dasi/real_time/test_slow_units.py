@@ -35,3 +35,14 @@ def test_an_outage_counts_only_if_it_was_declared_beforehand():
     derate = {"asset": "BASE", "start": at(60), "eco_max_mw": 70}
     assert output(90, redeclarations=[derate | {"declared_at": at(-60)}]) == [70, 0, 20]
     assert output(90, redeclarations=[derate]) == [70, 0, 0]
+
+
+def test_a_slow_unit_is_committed_only_with_notice_enough():
+    def last_mw(notice):
+        given = files(UNITS | {"B": UNITS["B"] | {"notification_hours": 3}}, [80] * 12 + [130] * 12)
+        settings = f"name,value\ncommit_slow_units,yes\nslow_unit_notice_hours,{notice}"
+        case = read_uploads(given | {"settings.csv": settings.encode()}, TABLES)
+        done = REAL_TIME.run(case, lambda stage: lambda *counts: None).record()
+        return [float(done["intervals"][-1]["dispatch"][name]["desired_mw"]) for name in "AB"]
+
+    assert (last_mw(2), last_mw(1.99)) == ([0, 30], [30, 0])
