@@ -12,9 +12,10 @@ from dasi.rules.supply_mitigation.results import Finding, Measure, SupplyMitigat
 from dasi.tables.stipulated import lowered_row, stipulated_costs
 from market.calendar import day_hours, days_from, operating_day
 from market.grid.offers import ENERGY_OFFERS, UNIT_OFFERS
-from market.grid.terms import Asset, EnergyMarket
+from market.grid.terms import MWH, Asset, EnergyMarket
 from market.grid.unit_data import EVERY, NONE, UnitData
 from market.grid.unit_reading import entry_rows, unit_data
+from market.parameters.dasi import OFFER_FLOOR
 from market.series import MISSING
 from market.tables import Case, LongTable, read_table, table_text
 from market.units import to_fixed
@@ -113,6 +114,22 @@ def _at_levels(
     if blocks:
         row["reference_level"] = max(blocks[-1].price, row.get("reference_level", MISSING))
     return [row]
+
+
+def with_floor_blocks(
+    case: Case, assets: Mapping[str, Asset], floors: Mapping[tuple[str, datetime], int]
+) -> _Rows:
+    """Return `energy_offers` with some MW at the floor in some assets' real-time hours."""
+    data = unit_data(ENERGY_OFFERS, case.frame(ENERGY_OFFERS), assets)
+    entries = list(entry_rows(ENERGY_OFFERS, data))
+    found = {_scope(data, n): rows for n, rows in enumerate(entries)}
+    for (name, start), mw in floors.items():
+        day, market = operating_day(start), EnergyMarket.REAL_TIME
+        own = entries[data.entries({name: 0}, [day])[market][0, day_hours(day).index(start)]]
+        # The last price holds above the last block, so it needs a block to stay in.
+        rest = [row for row in own if row["mw"] > mw] or [own[-1] | {"mw": mw + MWH}]
+        found[name, start, None, market] = [{"mw": mw, "price": OFFER_FLOOR.on(day)}, *rest]
+    return [row | dict(zip(_SCOPE, key, strict=True)) for key, own in found.items() for row in own]
 
 
 def with_self_schedules(

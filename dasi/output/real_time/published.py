@@ -13,7 +13,8 @@ from dasi.output.real_time.simulated import KILOWATT, simulated_files
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.bids import bids_by_hour, consumed
 from dasi.rules.real_time.results import PRODUCTS, RealTimeResult, zonal
-from dasi.tables.mitigated_offers import with_self_schedules
+from dasi.tables.mitigated_offers import with_floor_blocks, with_self_schedules
+from dasi.tables.real_time.declarations import OUTPUT_REQUESTS
 from dasi.tables.real_time.results import (
     COORDINATED_SCHEDULES,
     DECLARATIONS,
@@ -23,7 +24,7 @@ from dasi.tables.real_time.results import (
 from dasi.tables.real_time.settlement import ForSettlement
 from market.declaration import Content, Output
 from market.frames import Columns
-from market.grid.offers import COMMITMENTS, UNIT_OFFERS
+from market.grid.offers import COMMITMENTS, ENERGY_OFFERS, UNIT_OFFERS
 from market.grid.reserves import RESERVE_DESIGNATIONS, RESERVE_PRICES
 from market.grid.tables import DISPATCH, PRICES, Minutes
 from market.grid.terms import INTERVALS, EnergyMarket
@@ -66,6 +67,10 @@ def with_settlement(
         if hours := _self_schedules(result):
             mitigated = str(found.get(name := f"{UNIT_OFFERS.name}.csv", ""))
             found[name] = with_self_schedules(case, result.case.hourly.assets, hours, mitigated)
+        if case.rows(OUTPUT_REQUESTS) and f"{ENERGY_OFFERS.name}.csv" not in found:
+            # Reading has already put the requests into the case's offers.
+            offers = with_floor_blocks(case, result.case.hourly.assets, {})
+            found[f"{ENERGY_OFFERS.name}.csv"] = table_text(ENERGY_OFFERS, offers)
         if result.case.plan.stated:
             # Settlement has another table of this name, and must not take the dispatch's for it.
             found[f"{COMMITMENTS.name}.csv"] = table_text(COMMITMENTS, [])

@@ -97,6 +97,17 @@ MANUAL_DISPATCH = Table(
     key=["asset", "start"],
     optional=True,
 )
+OUTPUT_REQUESTS = Table(
+    "output_requests",
+    "Requests for a stated output or consumption, made too late to re-offer, that the ISO "
+    "honours (III.1.10.9(f)). That much is offered at the floor, or bid at the cap.",
+    [
+        *(asset_column("A generator, or dispatchable demand."), HOUR_START),
+        Column("mw", SOME_MW, "At most what it offers or bids in the hour."),
+    ],
+    key=["asset", "hour_start"],
+    optional=True,
+)
 LATE_REOFFERS = Table(
     "late_reoffers",
     "Changes to an offer's fees or blocks after the Re-Offer Period. Costs give the Reference "
@@ -227,7 +238,7 @@ SHARED = (
 TABLES: tuple[Table | Settings, ...] = (
     *(SETTINGS, *SHARED, DEMAND, COMMITMENTS, SCHEDULE),
     *(REDECLARATIONS, MANUAL_DISPATCH, LATE_REOFFERS, ENERGY_BIDS, LEAD_PARTICIPANTS),
-    INITIAL_STATE,
+    *(INITIAL_STATE, OUTPUT_REQUESTS),
     *(INTERFACE_BIDS, NEIGHBOUR_PRICES, EXPORT_SUPPORT, EXPECTED_EMERGENCIES, LOAD_WEIGHTS),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS, WITHHELD_OUTPUT),
 )

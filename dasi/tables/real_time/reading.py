@@ -19,6 +19,7 @@ from dasi.tables.real_time.interface_bids import with_interface_bids
 from dasi.tables.real_time.load_weights import read_load_weights
 from dasi.tables.real_time.manual import manual_output
 from dasi.tables.real_time.offer_data import read_offer_data
+from dasi.tables.real_time.output_requests import with_output_requests
 from dasi.tables.real_time.plan import read_plan
 from dasi.tables.real_time.spans import has_span, on_the_step, span
 from dasi.tables.real_time.transactions import read_export_support, read_unwithheld
@@ -37,7 +38,7 @@ def real_time_from(case: Case) -> RealTime:
     _carry_in_bids(case)
     hourly = with_initial_state(case, energy_from(case, EnergyMarket.REAL_TIME)[0])
     case.faults += _day_ahead_only(case)
-    hourly = with_pump_limits(case, with_interface_bids(case, hourly))
+    hourly = with_pump_limits(case, with_output_requests(case, with_interface_bids(case, hourly)))
     intervals, demand = _demand(case, hourly)
     if not demand:
         case.raise_faults()
