@@ -14,6 +14,7 @@ urlpatterns = [
     path("mitigation/", include("dasi.api.mitigation")),
     path("real-time/", include("energy.real_time.api_urls")),
     path("billing/", include("billing.api.urls")),
+    path("", include("registry.api.tokens")),
     path("", include("registry.api.records")),
     path("", include("registry.api.events")),
     path("", include("registry.api.positions")),

@@ -79,6 +79,7 @@ AREAS: dict[str, Sequence[Place]] = {
     "Account": [
         Place("Your account", "account", tuple(Role)),
         Place("Users", "users", MANAGING_ROLES),
+        Place("Service accounts", "service-accounts", MANAGING_ROLES),
         Place("Approvals", "approvals", OVERSEEING_ROLES),
         Place("Unsent mail", "unsent-mail", OVERSEEING_ROLES),
         Place("API tokens", "tokens", WITH_METER_READERS),

@@ -8,7 +8,7 @@ from market.tables.spelling import Speller
 from registry.accounts import queries
 from registry.accounts.operations import checks, tokens
 from registry.models import Participant, Role, User
-from registry.models.people import PARTICIPANT_ROLES, STAFF_ROLES
+from registry.models.people import PARTICIPANT_ROLES, SERVICE_ROLES, STAFF_ROLES
 
 ROLE_CHOICES = [(role.value, role.label) for role in PARTICIPANT_ROLES]
 STAFF_CHOICES = [(role.value, role.label) for role in STAFF_ROLES]
@@ -163,3 +163,26 @@ class TokenForm(forms.Form):
         super().__init__(*args)
         choices = [(scope.value, scope.label) for scope in queries.scopes_for(user)]
         self.fields["scope"] = forms.ChoiceField(choices=choices)
+
+
+class ServiceAccountForm(forms.Form):
+    username = InviteForm.base_fields["username"]
+    name = forms.CharField(label="Purpose (optional)", max_length=200, required=False)
+    role = forms.ChoiceField(
+        choices=[(role.value, role.label) for role in SERVICE_ROLES],
+        help_text="The most that it can ever do. Each token's scopes narrow that.",
+    )
+
+
+class ServiceTokenForm(TokenForm):
+    def __init__(self, account: User, *args: Any) -> None:
+        super().__init__(account, *args)
+        self.fields["scope"] = forms.MultipleChoiceField(
+            label="Scopes",
+            choices=[(scope.value, scope.label) for scope in queries.scopes_for(account)],
+            widget=forms.CheckboxSelectMultiple,
+            help_text="The first covers all that the account can read. Tick only what is needed.",
+        )
+
+    def clean_scope(self) -> str:
+        return " ".join(self.cleaned_data["scope"])

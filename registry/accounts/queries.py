@@ -1,6 +1,6 @@
 """The accounts and tokens that a user can see."""
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django_otp.plugins.otp_static.models import StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -46,19 +46,32 @@ def may_see_link(actor: User, user: User) -> bool:
 
 
 def managed_users(actor: User) -> QuerySet[User]:
-    """Return the users that an administrator manages: everyone, or one participant's own.
+    """Return the people that an administrator manages: everyone, or one participant's own.
 
     Each comes with `enrolled` and `locked`.
     """
+    return (
+        _managed(actor)
+        .filter(is_service=False)
+        .annotate(
+            enrolled=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)),
+            locked=lockout.is_locked_anywhere(),
+        )
+    )
+
+
+def service_accounts(actor: User) -> QuerySet[User]:
+    """Return the service accounts that an administrator manages, with counts of `tokens`."""
+    in_force = Q(auth_token_set__grant__isnull=False, auth_token_set__expiry__gt=timezone.now())
+    accounts = _managed(actor).filter(is_service=True).order_by("username")
+    return accounts.annotate(tokens=Count("auth_token_set", filter=in_force))
+
+
+def _managed(actor: User) -> QuerySet[User]:
     if actor.role not in MANAGING_ROLES:
         return User.objects.none()
     users = User.objects.select_related("participant")
-    if not actor.manages_accounts:
-        users = users.filter(participant=actor.participant_id)
-    return users.annotate(
-        enrolled=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)),
-        locked=lockout.is_locked_anywhere(),
-    )
+    return users if actor.manages_accounts else users.filter(participant=actor.participant_id)
 
 
 def open_requests() -> QuerySet[AccountRequest]:
@@ -94,4 +107,10 @@ def visible_tokens(actor: User) -> QuerySet[TokenGrant]:
 
 
 def scopes_for(user: User) -> list[TokenGrant.Scope]:
-    return list(TokenGrant.Scope) if user.role in WRITING_ROLES else [TokenGrant.Scope.READ]
+    """Return the scopes that an account's tokens may have."""
+    scope = TokenGrant.Scope
+    if not user.is_service:
+        return [scope.READ, scope.WRITE] if user.role in WRITING_ROLES else [scope.READ]
+    if user.reads_meters:
+        return [scope.READ, scope.METER]
+    return list(scope if user.may_bid else TokenGrant.READING_SCOPES)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from registry.accounts.views import approvals, mail, passwords, sign_in, tokens, users
+from registry.accounts.views import approvals, mail, passwords, services, sign_in, tokens, users
 
 urlpatterns = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
@@ -15,6 +15,18 @@ urlpatterns = [
     path("users/approvals/", approvals.approvals, name="approvals"),
     path("users/approvals/<int:request_id>/", approvals.decide, name="approval"),
     path("users/mail/", mail.unsent, name="unsent-mail"),
+    path("users/services/", services.service_accounts, name="service-accounts"),
+    path("users/services/<int:service_id>/", services.service_account, name="service-account"),
+    path(
+        "users/services/<int:service_id>/deactivate/",
+        services.deactivate,
+        name="service-deactivate",
+    ),
+    path(
+        "users/services/<int:service_id>/reactivate/",
+        services.reactivate,
+        name="service-reactivate",
+    ),
     path("users/<int:user_id>/", users.user, name="user"),
     path("users/<int:user_id>/role/", users.change_role, name="user-role"),
     path("users/<int:user_id>/address/", users.change_address, name="user-address"),

@@ -1,7 +1,8 @@
-"""Who is calling, whether their token may write, and how often they may call."""
+"""Who is calling, whether their token has the scope, and how often they may call."""
 
 from typing import TYPE_CHECKING
 
+from django.db.models import Q
 from django.utils import timezone
 from knox.crypto import hash_token
 from rest_framework.authentication import BaseAuthentication
@@ -26,10 +27,12 @@ class BearerToken(BaseAuthentication):
         scheme, _, secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        grants = TokenGrant.objects.select_related("token__user__participant")
-        grant = next(iter(grants.filter(token=hash_token(secret.strip()))), None)
+        digest = hash_token(secret.strip())
+        grants = TokenGrant.objects.select_related("token__user__participant", "previous")
+        grant = next(iter(grants.filter(Q(token=digest) | Q(previous=digest))), None)
         if grant and grant.token.user.is_active:
-            expiry = grant.token.expiry
+            grant.sent = grant.token if grant.token.digest == digest else grant.previous
+            expiry = grant.sent.expiry
             if expiry is None or timezone.now() < expiry:
                 return grant.token.user, grant
         # Only failures are limited, so that a neighbour at one address cannot shut a bidder out.
@@ -46,9 +49,17 @@ class WithinScope(BasePermission):
         if not isinstance(grant, TokenGrant):
             raise ApiError(401, "Send an API token, as `Authorization: Bearer <token>`.")
         restrict_paths(grant.token.user, request.path_info)
-        if request.method not in SAFE_METHODS and grant.scope != TokenGrant.Scope.WRITE:
+        # A method with no handler is answered with 405.
+        handler = getattr(view, str(request.method).lower(), None)
+        if handler is None or request.method == "OPTIONS":
+            return True
+        needed = getattr(handler, "scopes", ())
+        if set(needed) & set(grant.scopes):
+            return True
+        if request.method not in SAFE_METHODS and grant.access == TokenGrant.Scope.READ:
             raise ApiError(403, "This token may only read.", "read_only_token")
-        return True
+        message = f"This needs a token with the scope {' or '.join(needed)}."
+        raise ApiError(403, message, "insufficient_scope")
 
 
 class PerUser(BaseThrottle):

@@ -23,6 +23,7 @@ from registry.access import require
 from registry.api import idempotency, schema
 from registry.api.fields import Answer, Body
 from registry.api.pagination import Pages, check_parameters, filter_schema, narrowed
+from registry.api.scopes import scopes_of
 from registry.models import Role, User
 from registry.models.people import ISO_ROLES, PARTICIPANT_ROLES
 from registry.pages.downloads import Document
@@ -98,7 +99,8 @@ def downloads(name: str, *, roles: Sequence[Role] = ()) -> Decorator:
             found: Document = handler(self, Call(user), **path)
             return found.attachment()
 
-        answers = {(200, "*/*"): OpenApiTypes.BINARY}
+        # Generated clients give bytes for this type alone. The answer names the file's own.
+        answers = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
         return _document(view, handler, name, roles, answers, schema.ANY_REQUEST)
 
     return decorate
@@ -192,18 +194,24 @@ def _document(
     failures: Sequence[int],
     **more: Any,
 ) -> Handler:
-    """Add a view's entry to the API's schema.
+    """Give a view its scopes, and add its entry to the API's schema.
 
     A handler's docstring is its public description, and its module's `TAG` is its heading.
     """
     summary, _, description = (getdoc(handler) or "").partition("\n\n")
     allowed = roles or (*PARTICIPANT_ROLES, *ISO_ROLES)
+    heading = import_module(handler.__module__).TAG
+    scopes = scopes_of(name, heading, is_read=failures != schema.ANY_WRITE)
+    view.scopes = scopes  # type: ignore[attr-defined]
     return extend_schema(
         operation_id=name,
         summary=summary.removesuffix("."),
         description=description,
-        tags=[import_module(handler.__module__).TAG],
+        tags=[heading],
         responses={**answers, **schema.failures(failures)},
-        extensions={schema.ROLES: [role.value for role in allowed]},
+        extensions={
+            schema.ROLES: [role.value for role in allowed],
+            schema.SCOPES: [scope.value for scope in scopes],
+        },
         **more,
     )(view)

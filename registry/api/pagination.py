@@ -65,10 +65,13 @@ def by_keyword(path: str, keywords: Iterable[str]) -> Any:
     return django_filters.ChoiceFilter(path, choices=[(str(each), str(each)) for each in keywords])
 
 
+class _FlagFilter(django_filters.TypedChoiceFilter):  # type: ignore[misc]
+    """django-filter's own takes any word that it does not know as no filter at all."""
+
+
 def by_flag(path: str) -> Any:
-    # django-filter's own takes any word that it does not know as no filter at all.
     choices = [("true", "true"), ("false", "false")]
-    return django_filters.TypedChoiceFilter(path, choices=choices, coerce="true".__eq__)
+    return _FlagFilter(path, choices=choices, coerce="true".__eq__)
 
 
 def by_month(path: str) -> Any:
@@ -76,6 +79,8 @@ def by_month(path: str) -> Any:
 
 
 def filter_schema(each: Any) -> dict[str, Any]:
+    if isinstance(each, _FlagFilter):
+        return {"type": "boolean"}
     if choices := each.extra.get("choices"):
         return {"type": "string", "enum": [value for value, _ in choices]}
     if isinstance(each, _WholeFilter):

@@ -1,39 +1,17 @@
 """The endpoints of the shared records."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import path
-from django.utils import timezone
 from rest_framework import serializers
 
 from registry import queries
-from registry.api.endpoints import Call, Endpoint, lists, shows
+from registry.api.endpoints import Call, Endpoint, lists
 from registry.api.fields import Answer, Keyword, Megawatts, SignedPrice, Time
 from registry.api.pagination import by_keyword, by_month, by_name
-from registry.models import AuditEntry, Notice, Obligation, Participant, Role, TokenGrant
+from registry.models import AuditEntry, Notice, Obligation, Participant
 from registry.models.people import ISO_ROLES
 
 TAG = "Records"
-
-
-class TokenSerializer(Answer):
-    """The token that made this request."""
-
-    name = serializers.CharField()
-    scope = Keyword(TokenGrant.Scope)
-    expires_at = Time(source="token.expiry", allow_null=True)
-
-
-class MeSerializer(Answer):
-    """The caller."""
-
-    username = serializers.CharField(source="user.username")
-    name = serializers.CharField(source="user.name")
-    role = Keyword(Role, source="user.role")
-    participant = serializers.CharField(source="user.participant", allow_null=True)
-    token = TokenSerializer()
-    server_time = Time()
 
 
 class ParticipantSerializer(Answer):
@@ -83,13 +61,6 @@ class AuditEntrySerializer(Answer):
         return entry.actor or None
 
 
-class Me(Endpoint):
-    @shows("get_me", MeSerializer)
-    def get(self, call: Call) -> dict[str, Any]:
-        """Who the token belongs to, and what it may do."""
-        return {"user": call.user, "token": self.request.auth, "server_time": timezone.now()}
-
-
 class Participants(Endpoint):
     @lists("list_participants", ParticipantSerializer, roles=ISO_ROLES)
     def get(self, call: Call) -> QuerySet[Participant]:
@@ -136,7 +107,6 @@ class AuditLog(Endpoint):
 
 
 urlpatterns = [
-    path("me/", Me.as_view(), name="api-me"),
     path("participants/", Participants.as_view(), name="api-participants"),
     path("notices/", Notices.as_view(), name="api-notices"),
     path("obligations/", Obligations.as_view(), name="api-obligations"),

@@ -14,6 +14,7 @@ from registry.api.fields import Answer
 from registry.models import Role
 
 ROLES = "x-roles"
+SCOPES = "x-scopes"
 
 
 class WithRoles(AutoSchema):
@@ -25,8 +26,9 @@ class WithRoles(AutoSchema):
             if not is_open_to_meter_readers(self.path):
                 operation[ROLES] = [role for role in operation[ROLES] if role != Role.METER_READER]
             who = ", ".join(f"`{role}`" for role in operation[ROLES])
+            scopes = ", ".join(f"`{scope}`" for scope in operation[SCOPES])
             about = operation.get("description", "")
-            operation["description"] = f"{about}\n\nRoles: {who}.".strip()
+            operation["description"] = f"{about}\n\nRoles: {who}. Scopes: {scopes}.".strip()
         return operation
 
     def get_description(self, *_: object) -> str:
@@ -71,7 +73,7 @@ class FailureSerializer(Answer):
 _FAILURES = {
     400: "`invalid`: the request cannot be used. `faults` says where, and under which rule.",
     401: "`unauthenticated`: the token is missing, unknown, expired or revoked.",
-    403: "`forbidden`: not for this role. `read_only_token`: a write needs the write scope.",
+    403: "`forbidden`: not for this role. `read_only_token`, `insufficient_scope`: nor this token.",
     404: "`not_found`: there is no such thing, or it is not yours to see.",
     409: "`conflict`: not at this moment. `key_reused`: the key belongs to another request.",
     411: "`length_required`: the body has no Content-Length.",

@@ -1,6 +1,9 @@
 """Participants, and those who sign in."""
 
+from typing import Any
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
@@ -32,6 +35,7 @@ class Role(models.TextChoices):
 
 PARTICIPANT_ROLES = (Role.VIEWER, Role.BIDDER, Role.ADMINISTRATOR, Role.METER_READER)
 BIDDING_ROLES = (Role.BIDDER, Role.ADMINISTRATOR)
+SERVICE_ROLES = (Role.VIEWER, Role.BIDDER, Role.METER_READER)
 ISO_ROLES = (Role.AUCTIONEER, Role.REVIEWER, Role.SETTLEMENT_ANALYST, Role.MONITOR)
 """Those who see the whole market. The ISO's administrator sees only accounts."""
 STAFF_ROLES = (*ISO_ROLES, Role.ISO_ADMINISTRATOR)
@@ -49,6 +53,9 @@ class User(AbstractBaseUser):
         Participant, models.PROTECT, null=True, blank=True, related_name="users"
     )
     is_active = models.BooleanField(default=True)
+    is_service = models.BooleanField(
+        default=False, db_default=False, help_text="A participant's program, and not a person."
+    )
     revocations = models.PositiveIntegerField(
         default=0, editable=False, help_text="Adding one ends the user's sessions and links."
     )
@@ -66,6 +73,13 @@ class User(AbstractBaseUser):
                 condition=Q(role__in=PARTICIPANT_ROLES, participant__isnull=False)
                 | Q(role__in=STAFF_ROLES, participant__isnull=True),
                 name="role_fits_employer",
+            ),
+            models.CheckConstraint(
+                condition=Q(is_service=False)
+                | Q(
+                    role__in=SERVICE_ROLES, email="", password__startswith=UNUSABLE_PASSWORD_PREFIX
+                ),
+                name="service_account_is_no_person",
             ),
         ]
 
@@ -121,10 +135,39 @@ class TokenGrant(models.Model):
     class Scope(models.TextChoices):
         READ = "read", "Read only"
         WRITE = "write", "Read and write"
+        EVENTS = "events", "Follow events"
+        QUALIFY = "qualify", "File for qualification"
+        BID = "bid", "Bid and offer"
+        TRADE = "trade", "Trade"
+        CONFIRM = "confirm", "Confirm trades"
+        METER = "meter", "Send meter data"
+        STATEMENTS = "statements", "Read statements"
+
+    READING_SCOPES = (Scope.READ, Scope.EVENTS, Scope.STATEMENTS)
 
     token = models.OneToOneField("knox.AuthToken", models.CASCADE, related_name="grant")
+    previous = models.OneToOneField(
+        "knox.AuthToken",
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        help_text="The secret that the last rotation replaced.",
+    )
     name = models.CharField(max_length=100)
-    scope = models.CharField(max_length=10, choices=Scope)
+    scope = models.CharField(max_length=100, help_text="One or more, with spaces between.")
+
+    sent: Any
+    """Whichever of `token` and `previous` a request was authenticated with."""
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def scopes(self) -> list[Scope]:
+        return [self.Scope(each) for each in self.scope.split()]
+
+    @property
+    def access(self) -> Scope:
+        """`WRITE` if any of its scopes can change something, and otherwise `READ`."""
+        only_reads = set(self.scopes) <= set(self.READING_SCOPES)
+        return self.Scope.READ if only_reads else self.Scope.WRITE

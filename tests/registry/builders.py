@@ -33,6 +33,15 @@ def sign_in(client, user):
     return client
 
 
+def make_service(role, participant, username="service"):
+    from registry.models import Participant, User
+
+    company = Participant.objects.get_or_create(name=participant)[0]
+    return User.objects.create(
+        username=username, role=role, participant=company, is_service=True, password="!"
+    )
+
+
 def token_for(user, scope="write"):
     """The value of an Authorization header."""
     from knox.models import AuthToken

@@ -12,9 +12,10 @@ from tests.energy import live as energy
 from tests.fca.builders import base
 from tests.fca.live import finalise, market
 from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
-from tests.registry.builders import make_user, token_for
+from tests.registry.builders import make_service, make_user, token_for
 
 PRIVATE = ["HIDDENUNIT", "70.321", "beta-bidder", "hidden token"]
+SERVICE = "hidden-service"
 AFTER_THE_SALE = ["2019-05", "2020-05", "May 2020", "0.876600"]
 """The last months of the obligation and its lock, and the share that the buyer kept."""
 OWN_ACCOUNT = ("user.signed_out",)
@@ -59,7 +60,10 @@ def build(stage, extra):
     token_for(m.beta)
     TokenGrant.objects.update(name="hidden token")
     token = TokenGrant.objects.get()
+    service = make_service("bidder", "Beta", SERVICE)
     for n in range(extra):
+        token_for(make_service("viewer", "Beta", f"service-{n}"), "read")
+        token_for(service)
         make_user("viewer", "Beta", f"colleague-{n}")
         token_for(m.beta)
 
@@ -82,7 +86,7 @@ def build(stage, extra):
             Visitor(None, PRIVATE),
             Visitor(make_user("viewer", "Alpha"), PRIVATE, may=OWN_ACCOUNT),
             Visitor(m.alpha, PRIVATE, may=OWN_ACCOUNT),
-            Visitor(make_user("administrator", "Alpha"), PRIVATE, may=OWN_ACCOUNT),
+            Visitor(make_user("administrator", "Alpha"), [*PRIVATE, SERVICE], may=OWN_ACCOUNT),
             Visitor(seller, [*PRIVATE, *AFTER_THE_SALE], may=OWN_ACCOUNT),
             Visitor(m.auctioneer, may=ANYTHING),
             Visitor(m.reviewer, may=ANYTHING, overrules=True),
@@ -99,6 +103,7 @@ def build(stage, extra):
         values={
             "user_id": m.beta.pk,
             "request_id": change.pk,
+            "service_id": service.pk,
             "token_id": token.pk,
             "notice_id": m.beta.participant.notices.first().pk,
             "uidb64": "x",

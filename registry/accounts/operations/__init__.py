@@ -11,6 +11,7 @@ from registry.accounts.operations.inviting import (
 )
 from registry.accounts.operations.passwords import mail_reset_links, set_password
 from registry.accounts.operations.recovery import issue_recovery_codes
+from registry.accounts.operations.services import create_service_account
 from registry.accounts.operations.sign_in import (
     check_password,
     enrol,
@@ -18,7 +19,7 @@ from registry.accounts.operations.sign_in import (
     sign_in_without_code,
     sign_out,
 )
-from registry.accounts.operations.tokens import issue_token, revoke_token
+from registry.accounts.operations.tokens import issue_token, revoke_token, rotate_token
 from registry.accounts.operations.users import (
     change_role,
     deactivate,
@@ -34,6 +35,7 @@ __all__ = [
     "change_role",
     "check_password",
     "create_first_administrator",
+    "create_service_account",
     "create_user",
     "deactivate",
     "enrol",
@@ -48,6 +50,7 @@ __all__ = [
     "reset_account",
     "reset_second_factor",
     "revoke_token",
+    "rotate_token",
     "send_mail_again",
     "set_password",
     "sign_in_with_code",

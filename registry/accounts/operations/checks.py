@@ -27,6 +27,18 @@ def require_manager(actor: User | None, user: User) -> None:
             raise PermissionDenied("An administrator manages only its own participant's users.")
 
 
+def require_own_administrator(actor: User | None, user: User) -> None:
+    """Refuse the ISO's administrator too, who must never act in a participant's name."""
+    if actor is not None:
+        access.require(User.objects.get(pk=actor.pk), Role.ADMINISTRATOR)
+        require_manager(actor, user)
+
+
+def require_person(user: User) -> None:
+    if user.is_service:
+        raise Refusal(f"{user.username} is a service account. This is only for a person's.")
+
+
 def reload(actor: User | None, user: User) -> None:
     user.refresh_from_db()
     require_manager(actor, user)

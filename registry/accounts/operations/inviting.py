@@ -117,6 +117,7 @@ def change_address(
     checks.check_address(email)
     with audit.operation() as now:
         checks.reload(actor, user)
+        checks.require_person(user)
         if email == (before := user.email):
             return
         change = f"Change {user.username}'s address from {before or 'none'} to "

@@ -28,7 +28,7 @@ def announce(
     if approver:
         details["approved_by"] = approver.username
     record(now, actor, action, user, **details)
-    subject = f"The user {user.username} {outcome}"
+    subject = f"The {'service account' if user.is_service else 'user'} {user.username} {outcome}"
     body = f"{subject}.\nDone by {_who(actor)}."
     if approver:
         body += f" Approved by {_who(approver)}."

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from market.faults import Fault, Refusal
 from registry import audit, outbox
 from registry.accounts import queries
-from registry.accounts.operations import revoking
+from registry.accounts.operations import checks, revoking
 from registry.accounts.operations.log import announce, record
 from registry.models import Mail, User
 
@@ -35,6 +35,7 @@ def set_password(
     """Set a password, and end the user's sessions, links and tokens. The second factor stays."""
     if actor is not None and actor.pk != user.pk:
         raise PermissionDenied("Only its owner may set an account's password.")
+    checks.require_person(user)
     encoded = hashed(password, user)
     with audit.operation() as now:
         is_reset = by_link and queries.has_accepted(user)

@@ -13,6 +13,7 @@ from registry.models import Mail, Role, TokenGrant, User
 def change_role(*, actor: User | None, user: User, role: str, approver: User | None = None) -> None:
     with audit.operation() as now:
         checks.reload(actor, user)
+        checks.require_person(user)
         checks.check_role(role, user.participant)
         if role == (before := user.role):
             return
@@ -96,6 +97,7 @@ def reset_account(*, user: User) -> None:
     """Forget the password, the second factor and any lockout. Only the operator can."""
     with audit.operation() as now:
         user.refresh_from_db()
+        checks.require_person(user)
         if not user.is_active:
             raise Conflict(f"{user.username} is deactivated. Reactivate the account first.")
         user.set_unusable_password()

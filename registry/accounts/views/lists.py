@@ -1,4 +1,4 @@
-"""The lists of users, API tokens and unsent mail."""
+"""The lists of users, service accounts, API tokens and unsent mail."""
 
 from django_tables2 import A
 
@@ -30,13 +30,40 @@ class UserList(ListTable):
     last_login = Moment("Last sign-in", default="Never", css="n")
 
 
+class ServiceAccountList(ListTable):
+    caption = "Service accounts"
+    empty = "No service accounts yet."
+
+    username = Column(
+        "Account",
+        template="{% if user.participant_id %}"
+        """<a href="{% url 'service-account' record.pk %}">{{ value }}</a>"""
+        "{% else %}{{ value }}{% endif %}",
+    )
+    name = Column("Purpose", under="username")
+    participant = Column("Works for", "participant__name")
+    role = Column("Role")
+    tokens = Column("Tokens", css="n")
+    status = Tag(
+        "Status",
+        lambda account: "Active" if account.is_active else "Deactivated",
+        tones={"Active": "good"},
+    )
+    deactivate = Action(
+        "{% if record.is_active %}"
+        """<form method="post" action="{% url 'service-deactivate' record.pk %}">{% csrf_token %}"""
+        '<button class="danger small" aria-label="Deactivate {{ record.username }}">'
+        "Deactivate</button></form>{% endif %}"
+    )
+
+
 class TokenList(ListTable):
     caption = "API tokens"
     empty = "No tokens yet. You need one only to use the API: the pages work without."
 
     name = Column("Token")
     owner = Column("Owner", "token__user__username", under="name")
-    scope = Column("Scope")
+    scope = Column("Scope", lambda grant: ", ".join(each.label for each in grant.scopes))
     expires = Moment(
         "Expires",
         "token__expiry",

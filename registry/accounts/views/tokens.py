@@ -33,4 +33,5 @@ def revoke(request: SignedIn, token_id: int) -> HttpResponse:
     grant = get_object_or_404(queries.visible_tokens(request.user), pk=token_id)
     operations.revoke_token(actor=request.user, grant=grant)
     messages.success(request, f"The token {grant.name} is revoked.")
-    return redirect("tokens")
+    owner = grant.token.user
+    return redirect("service-account", owner.pk) if owner.is_service else redirect("tokens")
