@@ -83,7 +83,7 @@ _FAILURES = {
     500: "`server_error`: a defect.",
     503: "`unavailable`: the database is down. Wait for the seconds in `Retry-After`.",
 }
-ANY_REQUEST = (400, 401, 403, 404, 429, 500, 503)
+ANY_REQUEST = (400, 401, 403, 404, 409, 429, 500, 503)
 ANY_WRITE = tuple(_FAILURES)
 
 KEY = OpenApiParameter(
