@@ -13,6 +13,7 @@ SWEEPS = {
     "billing.tasks.replay_next": 20,
     "dasi.tasks.resume_unfinished": 5,
     "registry.outbox.send_waiting": 15,
+    "registry.webhooks.delivery.deliver_waiting": 1,
     "bilaterals.tasks.expire_trades": 15,
     "qualification.tasks.remind": 300,
     "energy.tasks.send_reading_reports": 900,

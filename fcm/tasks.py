@@ -3,6 +3,7 @@ from django.utils import timezone
 
 from fcm import tidying, window_events
 from registry import idempotency
+from registry.webhooks import delivery
 
 
 @shared_task
@@ -10,6 +11,7 @@ def tidy() -> None:
     tidying.remove_old_files()
     tidying.remove_lapsed_sessions()
     idempotency.forget_forms(timezone.now())
+    delivery.forget_old_deliveries(timezone.now())
 
 
 @shared_task

@@ -8,6 +8,7 @@ urlpatterns = [
     path("search/", search.search, name="search"),
     path("", include("registry.views.urls")),
     path("", include("registry.accounts.urls")),
+    path("webhooks/", include("registry.webhooks.views")),
     path("", include("fca.views.urls")),
     path("", include("qualification.views.urls")),
     path("bilaterals/", include("bilaterals.views.urls")),

@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include("registry.api.tokens")),
     path("", include("registry.api.records")),
     path("", include("registry.api.events")),
+    path("webhooks/", include("registry.webhooks.api")),
     path("", include("registry.api.positions")),
     path("", include("registry.api.portfolio")),
     path("registry/", include("fcm.api.registry")),

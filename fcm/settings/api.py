@@ -21,6 +21,7 @@ auctions, trading, settlement and billing.
 - Prices ($/kW-month), MW and money ($) are decimal strings. A JSON number is also read, exactly.
 - Times are ISO 8601. One with no offset is Eastern. Answers are in UTC.
 - Send an `Idempotency-Key` with each write, and it is always safe to retry.
+- Send a read's `ETag` back as `If-None-Match`, and the answer is 304 if nothing has changed.
 - Version 1 only grows. Ignore keys that you do not know, and expect new keywords and error codes.
 """
 _TAGS = (
@@ -42,6 +43,7 @@ _TAGS = (
     "Claim audits",
     "Billing",
     "Events",
+    "Webhooks",
     "Records",
     "Registry",
     "Cases",
@@ -60,5 +62,6 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [
         "registry.api.schema.close_requests",
         "registry.api.schema.allow_blank_filters",
+        "registry.api.etags.document_etags",
     ],
 }

@@ -128,7 +128,7 @@ if environment.DEMO:
     PASSWORD_HASHERS = ["fcm.demo.people.QuickHasher"]
 PASSWORD_RESET_TIMEOUT = 24 * 3600
 # Celery looks for tasks only at the top of an app.
-CELERY_IMPORTS = ["registry.accounts.tasks"]
+CELERY_IMPORTS = ["registry.accounts.tasks", "registry.webhooks.delivery"]
 
 OTP_TOTP_ISSUER = "fcm"
 # The lockout counts wrong codes. A second, silent delay would refuse a right code after a slip.
@@ -155,6 +155,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "registry.api.etags.conditional_reads",
     "registry.accounts.middleware.no_store",
     "registry.request_limits.limit_body",
     "django.contrib.sessions.middleware.SessionMiddleware",

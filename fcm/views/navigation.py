@@ -83,6 +83,7 @@ AREAS: dict[str, Sequence[Place]] = {
         Place("Approvals", "approvals", OVERSEEING_ROLES),
         Place("Unsent mail", "unsent-mail", OVERSEEING_ROLES),
         Place("API tokens", "tokens", WITH_METER_READERS),
+        Place("Webhooks", "webhooks", (Role.ADMINISTRATOR,)),
         Place("Sign in", "sign-in", [PUBLIC], ("/password/",)),
     ],
 }

@@ -31,6 +31,7 @@ from registry.models.transfers import (
     SupplementalAssignment,
     SupplementalDesignation,
 )
+from registry.models.webhooks import Webhook, WebhookDelivery
 from registry.models.work import Attempt
 
 __all__ = [
@@ -73,6 +74,8 @@ __all__ = [
     "TokenGrant",
     "UnitDay",
     "User",
+    "Webhook",
+    "WebhookDelivery",
     "Zone",
     "ZonePrice",
 ]

@@ -46,6 +46,7 @@ from tests.fca import live as auction
 from tests.fca.reconfiguration import live as reconfiguration
 from tests.qualification import live as qualification
 from tests.registry.builders import make_user
+from tests.registry.webhooks import failing_webhook
 
 PERIOD, JULY, JANUARY = 2018, billing.JULY, energy.JANUARY
 TOKEN = "a-synthetic-token-that-opens-nothing-real-".ljust(64, "0")
@@ -333,6 +334,7 @@ def _leave_an_auction_in_mid_round(m):
     with patch("knox.crypto.create_token_string", return_value=TOKEN):
         issue_token(actor=m.alpha, user=m.alpha, name="Synthetic", scope="write")
     issue_recovery_codes(user=m.alpha)
+    failing_webhook(make_user("administrator", m.alpha.participant.name, "webhook-keeper"))
     office = make_user("iso_administrator", username="office")
     make_or_request(actor=office, action="reset_second_factor", user=m.alpha)
     repeatable_bid(m.auction)

@@ -7,12 +7,13 @@ from types import SimpleNamespace
 from energy.operations.shares import transfer_share
 from fcm.registering.owners import change_owner
 from registry.accounts.operations import make_or_request
-from registry.models import Assurance, Resource, TokenGrant, User
+from registry.models import Assurance, Resource, TokenGrant, User, Webhook
 from tests.energy import live as energy
 from tests.fca.builders import base
 from tests.fca.live import finalise, market
 from tests.fcm.walk import ANYTHING, Scene, Setting, Visitor
 from tests.registry.builders import make_service, make_user, token_for
+from tests.registry.webhooks import failing_webhook
 
 PRIVATE = ["HIDDENUNIT", "70.321", "beta-bidder", "hidden token"]
 SERVICE = "hidden-service"
@@ -70,6 +71,8 @@ def build(stage, extra):
     office = [make_user("iso_administrator", username=f"office-{n}") for n in range(2)]
     change = make_or_request(actor=office[0], action="change_role", user=m.beta, role="viewer")
 
+    webhook = failing_webhook(make_user("administrator", "Beta", "beta-hooks"), 1 + extra)
+
     unit = Resource.objects.get(code="HIDDENUNIT")
     facts = (
         unit.owner_changes,
@@ -98,6 +101,7 @@ def build(stage, extra):
             list(User.objects.filter(participant=m.beta.participant).order_by("pk").values()),
             TokenGrant.objects.filter(pk=token.pk).count(),
             m.beta.requests.count(),
+            list(Webhook.objects.values()),
             [each.count() for each in facts],
         ],
         values={
@@ -105,6 +109,7 @@ def build(stage, extra):
             "request_id": change.pk,
             "service_id": service.pk,
             "token_id": token.pk,
+            "webhook_id": webhook.pk,
             "notice_id": m.beta.participant.notices.first().pk,
             "uidb64": "x",
             "token": "x",

@@ -1,0 +1,1 @@
+"""Sending the event feed to participants' own systems, as Standard Webhooks 1.0 specifies."""
