@@ -89,7 +89,11 @@ def build(stage, extra):
             Visitor(None, PRIVATE),
             Visitor(make_user("viewer", "Alpha"), PRIVATE, may=OWN_ACCOUNT),
             Visitor(m.alpha, PRIVATE, may=OWN_ACCOUNT),
-            Visitor(make_user("administrator", "Alpha"), [*PRIVATE, SERVICE], may=OWN_ACCOUNT),
+            Visitor(
+                make_user("administrator", "Alpha"),
+                [*PRIVATE, SERVICE, webhook.url],
+                may=OWN_ACCOUNT,
+            ),
             Visitor(seller, [*PRIVATE, *AFTER_THE_SALE], may=OWN_ACCOUNT),
             Visitor(m.auctioneer, may=ANYTHING),
             Visitor(m.reviewer, may=ANYTHING, overrules=True),
