@@ -29,6 +29,7 @@ def _clear(case: Case, progress: Stages, *, accept_unproved: bool = False) -> Ou
         result.awards,
         report=report,
         plot=partial(plots.plot_result, result),
+        brief=partial(records.brief_record, result),
     )
 
 
@@ -47,6 +48,7 @@ AUCTION = Market(
     ],
     subject="RESOURCE",
     frames={"round_results": "rounds", "zone_results": "zones"},
+    measures=("zones.*.price", "zones.*.cleared_mw", "cleared_mw", "annual_payment"),
     has_report=True,
     sample=Sample(
         sample_files, [ZONAL_LIMITS, Option("prompt", "the sealed round of 2028/29, with no clock")]
@@ -107,5 +109,6 @@ RECONFIGURATION = Market(
     run=_reconfigure,
     subject="RESOURCE",
     frames={"prices": "zones"},
+    measures=("zones.*.price", "bought_mw", "shed_mw"),
     sample=Sample(reconfiguration_files, [ZONAL_LIMITS]),
 )

@@ -41,6 +41,8 @@ class Output:
     plot: "Callable[[Axes], None] | None" = None
     server_files: Callable[[], Mapping[str, Content]] = dict
     """What the server stores beside its tables, for its pages."""
+    brief: Callable[[], dict[str, Any]] = dict
+    """Those keys of its JSON that are quick to make. A sweep looks here first."""
 
 
 class Option(NamedTuple):
@@ -90,6 +92,8 @@ class Market:
     """Result tables that Python gives under another name than their file's."""
     occasional: Sequence[Table] = ()
     """Result tables that only some results have, so that `--out` must remove an earlier one's."""
+    measures: Sequence[str] = ()
+    """The paths in its JSON that a sweep gives by default. If none, the top numbers and totals."""
     has_lines: bool = False
     """Whether its output has `with_lines`."""
     has_report: bool = False

@@ -17,9 +17,7 @@ Record = dict[str, Any]
 
 def result_record(result: AuctionResult) -> Record:
     record: Record = {
-        **summary_record(result),
-        "rounds": [round_record(each) for each in result.clock_rounds],
-        "zones": {name: area_record(area) for name, area in result.areas.items()},
+        **brief_record(result),
         "awards": {name: award_record(award) for name, award in result.awards.items()},
     }
     if result.substitution:
@@ -28,6 +26,14 @@ def result_record(result: AuctionResult) -> Record:
             own = substitution_award_record(award, result.awards[name].cso)
             record["awards"][name]["substitution"] = own
     return record
+
+
+def brief_record(result: AuctionResult) -> Record:
+    return {
+        **summary_record(result),
+        "rounds": [round_record(each) for each in result.clock_rounds],
+        "zones": {name: area_record(area) for name, area in result.areas.items()},
+    }
 
 
 def summary_record(result: AuctionResult) -> Record:

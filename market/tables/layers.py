@@ -30,6 +30,16 @@ def read_layers(
     With `simulated`, the simulated twins are read as the measured tables.
     """
     case, meter = Case(tables), ReadProgress(progress)
+    if found := find_layers(parts, case, meter, simulated=simulated):
+        read_sources(found.sources, found.what, case)
+    meter.finish()
+    return case
+
+
+def find_layers(
+    parts: Sequence[Path | Mapping[str, File]], case: Case, meter: ReadProgress, *, simulated: bool
+) -> Found | None:
+    """Return the files and sheets that `read_layers` reads, or else add faults to the case."""
     twins = {fold(_SIMULATED + name): name for name in MEASURED if name in case.tables}
     wanted = case.tables | {twin: case.tables[name] for twin, name in twins.items() if simulated}
     sources: list[Source] = []
@@ -45,14 +55,11 @@ def read_layers(
         if simulated:
             _check_simulated(case, offered, [name for name in twins.values() if name in given])
             sources = [replace(s, stem=twins.get(fold(s.stem), s.stem)) for s in sources]
-        if not case.faults:
-            read_sources(sources, found.what, case)
         for name in offered if not simulated else ():
             if name not in given:
                 message = f"simulated_{name} is not read in its place, unless you ask for simulated"
                 case.warnings.append(Fault(message, name))
-    meter.finish()
-    return case
+    return found._replace(sources=sources) if found and not case.faults else None
 
 
 def _check_simulated(case: Case, simulated: Sequence[str], measured: Sequence[str]) -> None:

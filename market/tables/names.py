@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 
 from market.faults import Fault
@@ -56,19 +57,25 @@ class Spellings:
         return self.same(name) or next(alike, None)
 
 
+# A sweep checks the same names in every scenario.
+@lru_cache(maxsize=4_096)
 def _letters(name: str) -> tuple[str, ...]:
     # Unit 1-12 is not Unit 11-2.
     return fold(name) or name, *re.findall("[0-9]+", name)
 
 
-def _slips(name: str) -> Iterator[str]:
-    """Yield a name, and the name without each inner letter of its long words."""
+@lru_cache(maxsize=4_096)
+def _slips(name: str) -> tuple[str, ...]:
+    """Return a name, and the name without each inner letter of its long words."""
     parts = words(name)
-    yield " ".join(parts) or name
+    slips = [" ".join(parts) or name]
     for place, word in enumerate(parts):
         # The end of a word often tells companies apart: GENCOA and GENCOB.
         for at in range(1, len(word) - 1) if word.isalpha() and len(word) >= _SHORTEST_WORD else ():
-            yield " ".join([*parts[:place], word[:at] + word[at + 1 :], *parts[place + 1 :]])
+            slips.append(
+                " ".join([*parts[:place], word[:at] + word[at + 1 :], *parts[place + 1 :]])
+            )
+    return tuple(slips)
 
 
 def check_names(case: Case) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from market.faults import Fault
 from market.progress import ProgressCallback
 from market.tables import limits
-from market.tables.case import Case
+from market.tables.case import Case, Row
 from market.tables.delimited import delimited_grid
 from market.tables.grid import Grid, Unreadable
 from market.tables.layout import has_header
@@ -40,8 +40,8 @@ class Source:
 
     label: str
     stem: str
-    grid: "Callable[[], Grid | Gathered] | None"
-    """None if it holds no declared table."""
+    grid: "Callable[[], Grid | Gathered | list[Row]] | None"
+    """None if it holds no declared table. It gives rows if their cells have been read already."""
     tops: Callable[[], list[Grid] | None] = list
     """Its first rows, to tell what it holds. None if it is no table at all."""
 
@@ -226,6 +226,8 @@ def read_sources(sources: list[Source], what: str, case: Case) -> None:
                     content = gather_grid(content, table)
                 if isinstance(content, Grid):
                     case.read[name] = parse_grid(content, table, case)
+                elif isinstance(content, list):
+                    case.read[name] = content
                 else:
                     case.read[name] = []
                     long.append(content)
