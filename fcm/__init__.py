@@ -26,6 +26,7 @@ from fcm.interface import (
 )
 from fcm.markets import MARKETS, by_command
 from fcm.results import Result
+from fcm.sweeping.interface import sweep
 from market import VERSION as __version__
 from market.faults import Refusal
 
@@ -39,6 +40,7 @@ __all__ = [
     "read_case",
     "reconcile",
     "sample",
+    "sweep",
 ]
 __all__ += [each.command for each in MARKETS]
 

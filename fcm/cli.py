@@ -25,6 +25,7 @@ class Listing(NamedTuple):
 
 _COMMANDS = {
     "compare": Listing("fcm", "Show what changed between two auctions", False),
+    "sweep": Listing("fcm", "Run any market over a table of scenarios", False),
     "convert": Listing("fcm", "Turn the ISO's price and demand files into case tables", False),
     "reconcile": Listing("fcm", "Check the ISO's settlement reports, line by line", False),
     "sample": Listing("fcm", "Write a synthetic case to start from", False),

@@ -33,6 +33,7 @@ _NAMES = {
     *("resource", "winter_resource", "participant", "supplier", "zone", "parent", "area", "name"),
     *("interface", "asset", "location", "subject", "bilateral", "bilaterals", "set_by", "closed"),
     *("replaces", "yields_to", "load_entity", "transaction", "value", "explanation", "reasons"),
+    *("scenario", "measure"),
 }
 """The result columns that hold text, even where every cell looks like a number."""
 

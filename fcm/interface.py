@@ -149,22 +149,31 @@ def locational_summaries(case: GivenCase, participant: str, day: date) -> dict[s
 def _read(
     case: GivenCase, market: Market, more: Sequence[GivenPart] = (), *, simulated: bool = False
 ) -> tables.Case:
-    parts, rounded = list[Path | Mapping[str, Path]](), list[Fault]()
+    rounded: list[Fault] = []
     with TemporaryDirectory() as temporary:
-        for number, part in enumerate([case, *more]):
-            folder = Path(temporary, str(number))
-            if isinstance(part, Result):
-                part._save(folder)
-                parts.append(folder)
-            elif isinstance(part, Mapping):
-                from fcm.frames import frame_files
-
-                parts.append(frame_files(part, market.tables, folder, rounded))
-            else:
-                parts.append(Path(part))
+        parts = case_parts([case, *more], market, Path(temporary), rounded)
         read = read_layers(parts, market.tables, simulated=simulated)
     read.warnings += rounded
     return read
+
+
+def case_parts(
+    given: Sequence[GivenPart], market: Market, temporary: Path, rounded: list[Fault]
+) -> list[Path | Mapping[str, Path]]:
+    """Return a case's parts as files. Results and data frames are saved under `temporary`."""
+    parts: list[Path | Mapping[str, Path]] = []
+    for number, part in enumerate(given):
+        folder = temporary / str(number)
+        if isinstance(part, Result):
+            part._save(folder)
+            parts.append(folder)
+        elif isinstance(part, Mapping):
+            from fcm.frames import frame_files
+
+            parts.append(frame_files(part, market.tables, folder, rounded))
+        else:
+            parts.append(Path(part))
+    return parts
 
 
 def _fitting(names: Iterable[str]) -> list[Market]:

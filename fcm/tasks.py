@@ -1,4 +1,5 @@
 from celery import shared_task
+from django.conf import settings
 from django.utils import timezone
 
 from fcm import tidying, window_events
@@ -17,3 +18,10 @@ def tidy() -> None:
 @shared_task
 def add_window_events() -> None:
     window_events.add_passed()
+
+
+@shared_task
+def run_scenario(key: str, number: int) -> None:
+    from fcm.sweeping.workers import work_on
+
+    work_on(settings.CELERY_BROKER_URL, key, number)

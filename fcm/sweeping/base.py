@@ -60,7 +60,7 @@ class Base:
         return self._sheets[name]
 
     def _kept(self, source: Source) -> Source:
-        """Return a source that gives the rows already read. A long table is checked as it is read."""
+        """Return a source of the rows already read. Only reading a long table can check it."""
         for table in self._tables if source.grid else ():
             if fold(table.name) == fold(source.stem) and not isinstance(table, LongTable):
                 return replace(source, grid=partial(self._rows, table.name))

@@ -76,7 +76,7 @@ class Sweep:
         return moved or dict(list(groups.items())[:1])
 
     def warnings(self, measures: Sequence[str], known: Collection[str]) -> Iterator[Fault]:
-        """Yield what each scenario adds to the base's warnings, and each measure that was not found."""
+        """Yield what each scenario adds to the base's warnings, and each measure not found."""
         for outcome in self.outcomes:
             new = [text for text in outcome.warnings if text not in known]
             yield from (Fault(f"in {outcome.scenario}, {text}") for text in new)
@@ -141,8 +141,8 @@ class Sweep:
             axes.invert_yaxis()
 
     def _report(self, warnings: Sequence[Fault], case: str) -> str:
+        from registry.pages.charts import DotChart
         from registry.pages.documents import render_document
-        from registry.pages.dots import DotChart
 
         charts = [
             DotChart(title, [(each.scenario, Decimal(each.figure)) for each in entries])

@@ -14,7 +14,6 @@ from market.tables import (
     Choice,
     Column,
     Fixed,
-    Kind,
     Name,
     Row,
     Settings,
@@ -22,7 +21,6 @@ from market.tables import (
     Text,
     read_table,
 )
-from market.tables.columns import optional
 from market.tables.dates import survey_dates
 from market.tables.loading import load
 from market.tables.numerals import read_number, survey_numbers
@@ -42,25 +40,28 @@ class Action(StrEnum):
     INSERT = "insert"
 
 
-class Written(NamedTuple):
-    text: str
+class Written(str):
+    """Text that knows how its table writes numbers and dates."""
+
     style: Style
 
 
 @dataclass(frozen=True)
-class _Cells(Kind):
+class _Cells(Text):
     """Text for another table's cells, which is read once their column is known."""
 
     def read(self, text: str, style: Style) -> Written:
-        return Written(Text().read(text, style), style)
+        written = Written(super().read(text, style))
+        written.style = style
+        return written
+
+    def read_plain(self, texts: list[str], style: Style) -> None:
+        return None
 
     def survey(self, texts: Collection[str], style: Style) -> None:
         values = [part.rpartition("=")[2].strip(" %") for each in texts for part in _parts(each)]
         survey_numbers(filter(None, values), style)
         survey_dates(values, style)
-
-    def describe(self) -> str:
-        return "text"
 
 
 SCENARIOS = Table(
@@ -70,9 +71,9 @@ SCENARIOS = Table(
         Column("scenario", Name(), "Its name."),
         Column("action", Choice(Action), "What to do."),
         Column("table", Name(), "The table to change."),
-        optional("rows", _Cells(), "Which rows, or the cells of a new one."),
-        optional("column", Name(), "The column or setting to change."),
-        optional("value", _Cells(), "The new value, the factor, or the amount to add."),
+        Column("rows", _Cells(), "Which rows, or the cells of a new one.", blank=True),
+        Column("column", Name(), "The column or setting to change.", blank=True),
+        Column("value", _Cells(), "The new value, the factor, or the amount to add.", blank=True),
     ],
 )
 _NEEDS = {
@@ -171,7 +172,7 @@ def _change(row: Row, tables: Sequence[Table | Settings]) -> Change:
         return Change(row.line, action, table.name, rows, "", "")
     column = _named(row, "column", row["column"], table.columns, f"column in {table.name}")
     try:
-        value = _value(action, column, *row["value"]) if row["value"] else ""
+        value = _value(action, column, row["value"], row["value"].style) if row["value"] else ""
     except BadCell as error:
         raise Refusal([row.fault("value", error.message, error.rule)]) from None
     return Change(row.line, action, table.name, rows, column.name, value)
@@ -189,7 +190,7 @@ def _value(action: Action, column: Column, text: str, style: Style) -> str:
 
 def _selection(row: Row, table: Table | Settings) -> dict[str, list[str]]:
     selection: dict[str, list[str]] = {}
-    for part in _parts(row["rows"].text) if row["rows"] else ():
+    for part in _parts(row["rows"]) if row["rows"] else ():
         name, has_name, text = map(str.strip, part.partition("="))
         if not has_name:
             name, text = table.columns[0].name, name

@@ -5,6 +5,7 @@ Floats here are only pixels.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ Point = tuple[Kilowatts, Price]
 
 LEFT, RIGHT, TOP, BOTTOM = 52, 24, 22, 42
 COLOURS = 7
+ROW, LONGEST_NAME = 22, 32
 
 
 class Tick(NamedTuple):
@@ -227,6 +229,38 @@ class BarChart:
     def y(self, cents: Cents) -> float:
         low, high = self._span
         return self.bottom - (self.bottom - self.top) * (cents - low) / (high - low)
+
+
+class DotChart:
+    """A dot for each figure, with a line through the first for comparison."""
+
+    width, top, x_title, y_title = 1040, 12, "", ""
+
+    def __init__(self, title: str, figures: Sequence[tuple[str, Decimal]]) -> None:
+        names = [
+            name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…" for name, _ in figures
+        ]
+        places = max(-int(figure.as_tuple().exponent) for _, figure in figures)
+        values = [int(figure.scaleb(places)) for _, figure in figures]
+        margin = max((max(values) - min(values)) // 8, 1)
+        self._low, self._high = min(values) - margin, max(values) + margin
+        self.title, self.left, self.right = title, 24 + 7 * max(map(len, names)), self.width - 64
+        self.bottom = self.top + ROW * len(figures)
+        self.height = self.bottom + BOTTOM
+        rows = [str(self.top + ROW * at + ROW // 2) for at in range(len(figures))]
+        self.y_ticks = list(map(Tick, rows, names))
+        self.x_ticks = [
+            Tick(self._x(each), f"{Decimal(each).scaleb(-places).normalize():,f}")
+            for each in _steps(self._low, self._high)
+        ]
+        across = list(map(self._x, values))
+        self.marks = [Mark("cleared", "", x, y, "end") for x, y in zip(across, rows, strict=True)]
+        first = f"{across[0]},{self.top} {across[0]},{self.bottom}"
+        self.lines = [Line("price", f"{names[0]}: {figures[0][1]:,f}", first)]
+
+    def _x(self, value: int) -> str:
+        share = (value - self._low) / (self._high - self._low)
+        return f"{self.left + (self.right - self.left) * share:.1f}"
 
 
 def _short(cents: Cents) -> str:
