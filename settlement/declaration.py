@@ -1,14 +1,17 @@
 """Capacity settlement, as a market."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from market.declaration import Market, Option, Output, Sample
+from market.declaration import Content, Market, Option, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
+from market.shadow.tables import SHADOW_RESULTS
 from market.tables import Case
 from settlement.samples import sample_files
 from settlement.tables import TABLES, capacity_from
+from settlement.tables.books import MARKET, refuse_one_party
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +21,9 @@ def _settle(case: Case, progress: Stages) -> Output:
     from settlement.output import records, scarcity, terminal
     from settlement.rules.settle import settle_capacity
 
-    result = settle_capacity(capacity_from(case))
+    capacity = capacity_from(case)
+    refuse_one_party(case)
+    result = settle_capacity(capacity)
     settlement = result.settlement
     named = {name for line in settlement.lines for name in (line.participant, line.subject)}
 
@@ -36,8 +41,14 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
+def _own_books(case: Case, participant: str) -> Mapping[str, Content]:
+    from settlement.tables.own_books import own_books
+
+    return own_books(case, participant)
+
+
 CAPACITY = Market(
-    name="capacity",
+    name=MARKET,
     command="settle_capacity",
     summary="Settle the capacity market for a month or several",
     about="It holds one month, or several of one commitment period. Capacity is in MW and "
@@ -45,6 +56,8 @@ CAPACITY = Market(
     tables=TABLES,
     run=_settle,
     subject="NAME",
+    occasional=SHADOW_RESULTS,
+    own_books=_own_books,
     sample=Sample(
         sample_files,
         [Option("shortage_events", "2018/19 under the 2014 rules, in place of today's")],

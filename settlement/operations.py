@@ -58,6 +58,10 @@ def load_inputs(
     require(actor, Role.SETTLEMENT_ANALYST)
     upload.raise_faults()
     settings = upload.settings
+    supplements = upload.rows("supplemental_bilaterals")
+    counted = any(row["counted_mw"] is not None for row in supplements)
+    if settings["participant"] or upload.rows("pool_totals") or counted:
+        raise Refusal("These are one participant's books, and the server settles the whole market.")
     if month and settings["month"] not in (None, month):
         raise Refusal([settings.fault("month", f"this upload is for {month:%Y-%m}")])
     if not (first := month or settings["month"]):

@@ -7,6 +7,7 @@ from typing import Any
 from market.calendar import EASTERN
 from market.lines import totals_record
 from market.rulebook import Provenance
+from market.shadow.tables import pool_totals_file
 from market.tables import csv_text, table_text
 from market.totals import totals_files
 from market.units import (
@@ -18,9 +19,10 @@ from market.units import (
     round_half_away,
 )
 from settlement.output.scarcity import performance_files, performance_record
-from settlement.rules.codes import CODES
+from settlement.rules.codes import AVAILABILITY_PENALTY, CODES, PERFORMANCE_PAYMENT
 from settlement.rules.settle import CapacityResult, MonthResult
 from settlement.tables import performance, scarcity, supply
+from settlement.tables.books import MARKET
 
 Record = dict[str, Any]
 _FINE = 10**supply.FINE_PLACES
@@ -41,7 +43,7 @@ def result_record(result: CapacityResult) -> Record:
             }
             for line in settlement.lines
         ],
-        **totals_record(settlement.totals(), settlement.funds),
+        **totals_record(settlement.totals(), settlement.funds, result.shadow),
         **summary_record(result),
         **({"performance": performance_record(result)} if result.performance else {}),
     }
@@ -94,8 +96,16 @@ def _rates(rates: Mapping[str, Fraction]) -> Record:
     return {code: _fine(rate, PRICE_PLACES) for code, rate in rates.items()}
 
 
+def pool_files(result: CapacityResult) -> dict[str, str]:
+    """What participants' own books take from a whole market's settlement."""
+    return pool_totals_file(MARKET, result.case.edition.name, result.pool_totals)
+
+
 def carried_files(result: CapacityResult) -> dict[str, str]:
-    """What the next month's case takes from this one."""
+    """What the next month's case takes from this one, unless that is not computed."""
+    gaps = {gap.code for gap in result.shadow.not_computed} if result.shadow else set()
+    if gaps & {AVAILABILITY_PENALTY.name, PERFORMANCE_PAYMENT.name}:
+        return {}
     carried = sorted(result.carried_on().items())
     history = (
         {**year._asdict(), "resource": name, "score": round_half_away(year.score * _FINE)}
@@ -129,7 +139,8 @@ def result_files(result: CapacityResult) -> dict[str, str]:
         "lines.csv": csv_text(
             ["participant", "code", "subject", "month", "amount", "rule", "inputs"], lines
         ),
-        **totals_files(settlement.totals(), settlement.funds),
+        **totals_files(settlement.totals(), settlement.funds, result.shadow),
+        **({} if result.shadow else pool_files(result)),
         **(performance_files(result) if result.performance else {}),
         **carried_files(result),
     }

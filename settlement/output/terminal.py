@@ -33,10 +33,18 @@ def show_result(
     console.print(f"Capacity settlement for {span}", style="bold")
     if result.case.description:
         console.print(result.case.description)
-    _print_zones(console, result)
-    _print_rates(console, result.months[months[-1]].zones)
+    if not result.shadow:
+        _print_zones(console, result)
+        _print_rates(console, result.months[months[-1]].zones)
     print_events(console, result)
-    print_totals(console, settlement.totals(), settlement.funds, CODES, everything=everything)
+    print_totals(
+        console,
+        settlement.totals(),
+        settlement.funds,
+        CODES,
+        everything=everything,
+        shadow=result.shadow,
+    )
     if poor := result.poorly_performing():
         console.print(f"\nPoorly Performing Resources: {', '.join(poor)}")
     console.print(

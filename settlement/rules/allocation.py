@@ -13,6 +13,7 @@ from settlement.rules.cover import charge_failures_to_cover
 from settlement.rules.inputs import RightKind
 from settlement.rules.load import ZoneLoad
 from settlement.rules.month import TICKS_A_CENT, Exact, Month, cents, dollars, megawatts, rate
+from settlement.rules.pools import RATE
 from settlement.rules.transfer_rights import pay_allocated_rights
 
 Zones = Mapping[str, ZoneLoad]
@@ -52,8 +53,10 @@ def allocate_costs(month: Month, zones: Zones) -> None:
     # Recalled: load makes bids whole. Our reading: at one rate, with any winter MW left unmatched.
     if substituted := month.posted[codes.SUBSTITUTION_PAYMENT.name].total():
         _charge_at_one_rate(month, zones, codes.SUBSTITUTION_CHARGE, substituted)
-    for zone in zones.values():
+    for name, zone in zones.items():
         zone.price = sum(zone.rates.values(), Fraction(0))
+        for item, ticks in zone.rates.items():
+            month.publish(codes.CODES[item], name, RATE, -cents(ticks))
 
 
 def zonal_rates(auction: AuctionCost, zones: Zones) -> dict[str, Fraction]:

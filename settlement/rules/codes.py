@@ -1,5 +1,6 @@
 """The charge codes of capacity settlement. The manual's table is made from these."""
 
+from market import rulebook
 from market.lines import Code, by_name
 
 ALLOCATION = "III.13.7.5.1.1"
@@ -211,6 +212,32 @@ CTR_FUND = Code(
 )
 
 CODES = by_name(each for each in list(globals().values()) if isinstance(each, Code))
+
+_ITEMS = (
+    *(LOAD_CHARGE, ANNUAL_RECONFIGURATION_CHARGE, MONTHLY_RECONFIGURATION_CHARGE, HQICC_CHARGE),
+    *(SELF_SUPPLY_ADJUSTMENT, INTERMITTENT_ADJUSTMENT, MULTI_YEAR_ADJUSTMENT, CTR_UPGRADE_CHARGE),
+    *(CTR_POOL_PLANNED_CHARGE, FAILURE_TO_COVER_ADJUSTMENT, SUBSTITUTION_CHARGE),
+)
+SHARED = by_name(
+    (
+        *(RELIABILITY_CHARGE, EXPORT_CREDIT, AVAILABILITY_CREDIT, IMPORT_PENALTY_CREDIT),
+        *(DEMAND_PENALTY, DEMAND_INCENTIVE, PERFORMANCE_PAYMENT, PERFORMANCE_REALLOCATION),
+        *(*_ITEMS, CTR_FUND),
+    )
+)
+"""The codes that need a figure of the whole pool's."""
+
+
+def load_charges(edition: rulebook.Edition) -> tuple[Code, ...]:
+    """Return the codes that an edition charges on every Capacity Load Obligation."""
+    return _ITEMS if rulebook.COST_ALLOCATION in edition.parts else (LOAD_CHARGE,)
+
+
+def load_credits(edition: rulebook.Edition) -> tuple[Code, ...]:
+    """Return the codes that an edition shares among a zone's positive obligations."""
+    penalises = rulebook.IMPORT_PENALTIES in edition.parts
+    return (EXPORT_CREDIT, IMPORT_PENALTY_CREDIT) if penalises else (EXPORT_CREDIT,)
+
 
 FUNDS = {
     "availability": "Availability penalties in a zone where no resource was available.",

@@ -9,14 +9,23 @@ from market.parameters.settlement import SITE_BASELINE_CAPS_ENERGY
 from market.resources import ResourceType
 from market.units import MW_PLACES, Kilowatts, round_half_away, show_money
 from settlement.rules import codes
-from settlement.rules.demand_values import DISPATCHED, RULE, SEASONAL, Reductions
+from settlement.rules.demand_values import (
+    DISPATCHED,
+    RULE,
+    SEASONAL,
+    NotPublished,
+    Reductions,
+    counted_figure,
+)
 from settlement.rules.inputs import Basis, Supplier
 from settlement.rules.month import Exact, Month, cents, dollars, megawatts, percent, rate
 from settlement.rules.payments import price_of
+from settlement.rules.pools import SHARE_PAID
 from settlement.rules.readings import DemandHour
 from settlement.rules.rent import MissingInput
 
 Claims = dict[tuple[str, str], tuple[Fraction, dict[str, str]]]
+_PERFORMANCE = (codes.DEMAND_PENALTY, codes.DEMAND_INCENTIVE)
 
 
 def settle_demand(month: Month, reductions: Reductions) -> None:
@@ -31,6 +40,9 @@ def settle_demand(month: Month, reductions: Reductions) -> None:
             value = reductions.value(resource, month.start)
         except MissingInput as missing:
             month.faults.append(missing.args[0])
+            continue
+        except NotPublished:
+            month.leave_out(name, *_PERFORMANCE)
             continue
         given = (name, month.start) in month.case.demand_reductions
         if given and value.source.startswith(SEASONAL):
@@ -52,7 +64,14 @@ def settle_demand(month: Month, reductions: Reductions) -> None:
             claims[month.zone_of(name)][resource.participant, name] = amount, inputs
     penalties = month.by_zone(codes.DEMAND_PENALTY)
     for zone, claimed in sorted(claims.items()):
-        _pay_incentives(month, zone, claimed, -penalties[zone])
+        if month.case.books:
+            _take_incentives(month, zone, claimed)
+        else:
+            _pay_incentives(month, zone, claimed, -penalties[zone])
+    for (zone, hour), over in sorted(reductions.over.items()):
+        if over and hour < month.bounds[1] and not month.case.books:
+            share = reductions.counted(zone, hour)
+            month.publish(codes.DEMAND_PENALTY, zone, counted_figure(hour), share)
     _pay_energy(month, reductions)
 
 
@@ -66,12 +85,25 @@ def _price(month: Month, resource: Supplier) -> Exact:
             return price_of(month, resource, row)[0]
     price = month.case.zones[resource.zone].adjusted_price
     if resource.type is ResourceType.EMERGENCY_GENERATION:
-        return price * month.emergency_ratio
+        return price * month.emergency_ratio(resource.name, *_PERFORMANCE)
     return price
 
 
+def _take_incentives(month: Month, zone: str, claims: Claims) -> None:
+    """Pay one participant's incentives, prorated as the whole zone's were."""
+    if (paid := month.figure(codes.DEMAND_INCENTIVE, zone, SHARE_PAID)) is None:
+        month.lack(codes.DEMAND_INCENTIVE, zone)
+        return
+    for key, (amount, inputs) in claims.items():
+        prorated = {"Before proration": dollars(amount), "The part that is paid": percent(paid, 8)}
+        month.post(codes.DEMAND_INCENTIVE, *key, amount * paid, inputs | prorated)
+
+
 def _pay_incentives(month: Month, zone: str, claims: Claims, penalties: int) -> None:
-    if sum(round_half_away(amount) for amount, _ in claims.values()) <= penalties:
+    in_full = sum(round_half_away(amount) for amount, _ in claims.values()) <= penalties
+    paid = 1 if in_full else Fraction(penalties, sum(amount for amount, _ in claims.values()))
+    month.publish(codes.DEMAND_INCENTIVE, zone, SHARE_PAID, paid)
+    if in_full:
         for key, (amount, inputs) in claims.items():
             month.post(codes.DEMAND_INCENTIVE, *key, amount, inputs)
         return

@@ -17,10 +17,13 @@ from market.calendar import (
     period_of,
     season_of,
     show_hour,
+    show_start,
 )
 from market.faults import Fault
 from market.parameters import settlement as parameters
 from market.resources import ResourceType
+from market.shadow.books import Pool
+from settlement.rules import codes
 from settlement.rules.inputs import Capacity, Supplier
 from settlement.rules.readings import DemandHour
 from settlement.rules.rent import MissingInput, hourly
@@ -29,6 +32,18 @@ RULE = "III.13.7.1.5.3"
 SEASONAL = "the seasonal value"
 MEASURED_MONTHS = (6, 7, 8, 12, 1)
 DISPATCHED = (ResourceType.REAL_TIME_DEMAND_RESPONSE, ResourceType.EMERGENCY_GENERATION)
+
+
+class NotPublished(Exception):
+    """A value needs the rest of a dispatch zone's deviations, which own books do not have."""
+
+
+def counted_figure(hour: datetime) -> str:
+    """Name the published share of an hour's over-delivery that counts.
+
+    The hour is in the name, since a month's value can rest on an earlier month's hours.
+    """
+    return f"counted {show_start(hour)}"
 
 
 class ReductionValue(NamedTuple):
@@ -181,10 +196,19 @@ class Reductions:
             message = f"{resource.name}'s hours in {month:%Y-%m} need its obligation in that month"
             raise MissingInput(Fault(message, "obligations", rule="III.13.7.1.5.7.3"))
         due = row.due_minutes * (row.instructed_mw or 0)
-        gap, key = Fraction(60 * row.mw - due), (self._where(resource), row.hour_start)
-        if gap > 0:
-            gap *= min(Fraction(1), Fraction(self.under[key], self.over[key]))
+        if (gap := Fraction(60 * row.mw - due)) > 0:
+            gap *= self.counted(self._where(resource), row.hour_start)
         return held / self.factor(resource, month) * (1 + gap / due)
+
+    def counted(self, zone: str, hour: datetime) -> Fraction:
+        """Return the share that counts of what a dispatch zone did beyond its instructions."""
+        if not (books := self.case.books):
+            return min(Fraction(1), Fraction(self.under[zone, hour], self.over[zone, hour]))
+        for month in self.case.months:
+            pool = Pool(codes.DEMAND_PENALTY.name, zone, month)
+            if (share := books.figure(pool, counted_figure(hour))) is not None:
+                return share
+        raise NotPublished
 
     def _where(self, resource: Supplier) -> str:
         return resource.dispatch_zone or resource.zone

@@ -12,6 +12,7 @@ from market.positions.holders import Source
 from market.resources import Condition, ResourceType
 from market.rulebook import Edition
 from market.series import Series
+from market.shadow.books import OwnBooks
 from market.units import Cents, Kilowatts, Price
 from settlement.rules.readings import (
     Availability,
@@ -149,6 +150,8 @@ class Supplement(NamedTuple):
     start: datetime
     end: datetime
     mw: Kilowatts
+    counted_mw: Fraction | None = None
+    """In one participant's books, what it counted for in hours in which it passed its test."""
 
 
 class PeakContribution(NamedTuple):
@@ -289,6 +292,8 @@ class Capacity:
     avoided_loss_factor: Fraction
     distribution_loss_factor: Fraction | None = None
     description: str = ""
+    books: OwnBooks | None = None
+    """None for the whole market."""
     price_index: Mapping[int, int] = field(default_factory=dict)
     exports: Sequence[Export] = ()
     network_load: Sequence[Holding] = ()
@@ -342,3 +347,7 @@ class Capacity:
     """By zone and day, and then by participant."""
     summer_awards: Mapping[str, Kilowatts] = field(default_factory=dict)
     demonstrated_output: Sequence[DemonstratedOutput] = ()
+
+    def settles(self, resource: str) -> bool:
+        """Return whether a resource's books are here, as a counterparty's are not."""
+        return not self.books or self.resources[resource].participant == self.books.participant

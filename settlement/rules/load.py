@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from market.allocation import apportion
+from market.calendar import DAY, day_bounds
 from market.lines import Code
 from market.positions.holders import Source
 from market.units import Cents, Kilowatts, round_half_away
@@ -21,6 +22,7 @@ from settlement.rules.month import (
     per_megawatt,
     rate,
 )
+from settlement.rules.pools import PRIOR_YEAR, RATE, REQUIREMENT
 
 RULE = "III.13.7.3.1"
 _GROSS = (codes.FCA_PAYMENT, codes.RECONFIGURATION_PAYMENT)
@@ -99,17 +101,16 @@ def _require(month: Month, zones: Mapping[str, ZoneLoad], system: int) -> None:
     Zones share by their peak contributions of two years before, and participants by last year's.
     """
     earlier: Counter[str] = Counter()
-    shares: dict[str, Counter[str]] = defaultdict(Counter)
+    shares = prior_year_shares(month)
     for row in month.current(month.case.peak_contributions):
         earlier[row.zone] += row.two_years_prior_mw
-        shed = max(0, row.dispatchable_mw - row.nominated_limit_mw)
-        shares[row.zone][row.participant] += row.prior_year_mw - shed
     if not (whole := earlier.total()):
         month.report_missing("peak_contributions", f"there are none for {month.start:%Y-%m}", RULE)
         return
     for name, zone in zones.items():
         zone.requirement = Fraction(system * earlier[name], whole)
         parts = stretches(month, name, shares[name])
+        _publish_requirement(month, name, zone, parts)
         if not (empty := [part for part in parts if not part.contributions.total()]):
             workings = {
                 "The system's obligations and HQICCs": megawatts(system),
@@ -124,6 +125,27 @@ def _require(month: Month, zones: Mapping[str, ZoneLoad], system: int) -> None:
         elif zone.requirement:
             message = f"{name} has a requirement, and no prior_year_mw for {empty[0]}"
             month.report_missing("daily_peak_contributions", message, RULE)
+
+
+def prior_year_shares(month: Month) -> dict[str, Counter[str]]:
+    """Return last year's peak contributions by zone and participant, less what can be shed."""
+    shares: dict[str, Counter[str]] = defaultdict(Counter)
+    for row in month.current(month.case.peak_contributions):
+        shed = max(0, row.dispatchable_mw - row.nominated_limit_mw)
+        shares[row.zone][row.participant] += row.prior_year_mw - shed
+    return shares
+
+
+def _publish_requirement(month: Month, name: str, zone: ZoneLoad, parts: Sequence[Stretch]) -> None:
+    """Publish a zone's requirement and its contributions' sum: each day's, if that changes."""
+    month.publish(codes.LOAD_CHARGE, name, REQUIREMENT, zone.requirement)
+    if len(totals := {part.contributions.total() for part in parts}) == 1:
+        month.publish(codes.LOAD_CHARGE, name, PRIOR_YEAR, totals.pop())
+        return
+    for part in parts:
+        total = part.contributions.total()
+        for start in (day_bounds(part.first + n * DAY)[0] for n in range(part.days)):
+            month.pools.publish(codes.LOAD_CHARGE, name, start, PRIOR_YEAR, total)
 
 
 def _share_requirement(
@@ -145,6 +167,7 @@ def _share_requirement(
 def charge_load(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
     """Charge each Capacity Load Obligation at the Net Regional Clearing Price (III.13.7.3)."""
     for name, zone in zones.items():
+        month.publish(codes.LOAD_CHARGE, name, RATE, -cents(zone.price))
         exact = {owner: -cents(mw * zone.price) for owner, mw in zone.obligations.items()}
         pricing = {
             "The zone's net payments": dollars(zone.payments),
@@ -157,8 +180,8 @@ def charge_load(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
             month.post(codes.LOAD_CHARGE, owner, name, amount, inputs)
 
 
-def settle_exports(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
-    """Charge exports that leave through another zone, and credit its load (III.13.7.2.2.A)."""
+def charge_exports(month: Month) -> Counter[str]:
+    """Charge exports that leave through another zone, and return its sum (III.13.7.2.2.A)."""
     case, credits = month.case, Counter[str]()
     charges: dict[str, list[tuple[str, int, int]]] = defaultdict(list)
     for resource, interface, mw in case.exports:
@@ -176,7 +199,12 @@ def settle_exports(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
         charged = -month.credit(codes.EXPORT_CHARGE, resource, -sum(exact.values()), inputs)
         for n, amount in apportion(charged, exact).items():
             credits[parts[n][0]] += amount
-    for name, total in sorted(credits.items()):
+    return credits
+
+
+def settle_exports(month: Month, zones: Mapping[str, ZoneLoad]) -> None:
+    """Charge exports, and credit the load of the zones that they leave through."""
+    for name, total in sorted(charge_exports(month).items()):
         _to_load(month, codes.EXPORT_CREDIT, name, zones[name], total, "The zone's export charges")
 
 
@@ -201,4 +229,5 @@ def _to_load(month: Month, code: Code, name: str, zone: ZoneLoad, total: int, la
             "Capacity Load Obligation": megawatts(zone.obligations[key[0]]),
             f"{label}, for each MW of load obligation": per_megawatt(total, whole),
         },
+        rate_in=name,
     )

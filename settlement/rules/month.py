@@ -15,8 +15,11 @@ from market.lines import Code, Line, Settlement, show_exact
 from market.parameters import auction as parameters
 from market.positions.holders import Source
 from market.resources import ResourceType
+from market.shadow.books import SYSTEM, Pool
 from market.units import MONEY_PLACES, MW_PLACES, PRICE_PLACES, Cents, Kilowatts, round_half_away
+from settlement.rules import codes
 from settlement.rules.inputs import Capacity, Obligation
+from settlement.rules.pools import EMERGENCY_GENERATION, RATE, Pools
 
 Exact = Fraction | int
 TICKS_A_CENT = 10 ** (PRICE_PLACES - MONEY_PLACES)
@@ -84,8 +87,14 @@ class Month:
     """One Obligation Month being settled. The rules read its obligations and post lines to it."""
 
     def __init__(
-        self, case: Capacity, start: date, obligations: Iterable[Obligation], into: Settlement
+        self,
+        case: Capacity,
+        start: date,
+        obligations: Iterable[Obligation],
+        into: Settlement,
+        pools: Pools | None = None,
     ) -> None:
+        self.pools = pools or Pools(case.books)
         self.case, self.start, self.settlement = case, start, into
         self.bounds = day_bounds(start)[0], day_bounds(next_month(start))[0]
         self.days = (next_month(start) - start).days
@@ -126,27 +135,56 @@ class Month:
         return totals
 
     @cached_property
-    def emergency_ratio(self) -> Fraction:
-        """The factor that scales emergency generation's price over its cap (III.13.2.3.3(f)).
-
-        The total is what the zones say cleared, or else the month's awards.
-        """
+    def emergency_generation(self) -> Exact | None:
+        """What the zones say cleared, or else the month's awards. Own books may not tell."""
         stated = [zone.emergency_generation for zone in self.case.zones.values()]
         if any(mw is not None for mw in stated):
-            total = sum(mw or 0 for mw in stated)
-        else:
-            total = sum(
-                self.mw_from(name, Source.FCA, Source.SELF_SUPPLY)
-                for name in self.held
-                if self.case.resources[name].type is ResourceType.EMERGENCY_GENERATION
-            )
+            return sum(mw or 0 for mw in stated)
+        if self.case.books:
+            return self.figure(codes.DEMAND_PENALTY, SYSTEM, EMERGENCY_GENERATION)
+        return sum(
+            self.mw_from(name, Source.FCA, Source.SELF_SUPPLY)
+            for name in self.held
+            if self.case.resources[name].type is ResourceType.EMERGENCY_GENERATION
+        )
+
+    def emergency_ratio(self, resource: str, *priced: Code) -> Fraction:
+        """Return what scales emergency generation's price over its cap (III.13.2.3.3(f)).
+
+        If the pool's total is not known, the resource's lines with the `priced` codes are left out.
+        """
+        if (total := self.emergency_generation) is None:
+            self.leave_out(resource, *priced)
         cap = parameters.EMERGENCY_GENERATION_CAP.on(self.start)
-        return Fraction(cap, total) if total > cap else Fraction(1)
+        return Fraction(cap, total) if total and total > cap else Fraction(1)
+
+    def publish(self, code: Code, subject: str, name: str, value: Exact) -> None:
+        """Keep one of the month's pool-wide figures, for participants' own books."""
+        self.pools.publish(code, subject, self.start, name, value)
+
+    def figure(self, code: Code, subject: str, name: str) -> Fraction | None:
+        """Return such a figure, if it came with a participant's own books."""
+        return self.pools.find(code, subject, self.start, name)
+
+    def lack(self, code: Code, subject: str) -> None:
+        """Record that a code is not computed in a zone or region."""
+        self.pools.missing.add(Pool(code.name, subject, self.start))
+
+    def leave_out(self, resource: str, *lacking: Code) -> None:
+        """Record that some of a resource's codes are not computed, from this month on."""
+        for code in lacking:
+            self.pools.left_out.add((code.name, resource))
+            self.lack(code, self.zone_of(resource))
 
     def post(
         self, code: Code, participant: str, subject: str, amount: Exact, inputs: Mapping[str, str]
     ) -> Cents:
         """Round an amount to cents, add its line unless that gives zero, and return the cents."""
+        if self.case.books and participant != self.case.books.participant:
+            return 0
+        if (code.name, subject) in self.pools.left_out:
+            self.lack(code, self.zone_of(subject))
+            return 0
         if rounded := round_half_away(amount):
             self.posted[code.name][subject] += rounded
             line = Line(participant, code.name, subject, self.start, rounded, inputs)
@@ -164,20 +202,36 @@ class Month:
         weights: Mapping[tuple[str, str], Exact],
         explain: Callable[[tuple[str, str], Exact], Mapping[str, str]],
         fund: str = "unallocated",
+        *,
+        rate_in: str | None = None,
     ) -> None:
         """Post `total` among (participant, subject) pairs, in proportion to their weights.
 
         `explain` gets a pair and the sum of the weights. With no positive weight, `fund` holds it
-        all.
+        all. `rate_in` is the zone or region for which the rate is published.
         """
         weights = {key: weight for key, weight in weights.items() if weight > 0}
         whole = sum(weights.values())
         if not whole:
             self.hold(code, total, fund)
         elif total:
+            if rate_in:
+                self.publish(code, rate_in, RATE, Fraction(total, whole))
             shares = {key: Fraction(total * weight, whole) for key, weight in weights.items()}
             for key, amount in apportion(total, shares).items():
                 self.post(code, *key, amount, explain(key, whole))
+
+    def take_share(
+        self, code: Code, place: str, weights: Mapping[tuple[str, str], Exact], label: str
+    ) -> None:
+        """Post a participant's own shares, at the rate that `share` published for a place."""
+        each = self.figure(code, place, RATE)
+        for key, mw in weights.items():
+            if mw > 0 and each is None:
+                self.lack(code, place)
+            elif mw > 0 and each:
+                shown = per_megawatt(each.numerator, each.denominator)
+                self.post(code, *key, each * mw, {label: megawatts(mw), "The pool's rate": shown})
 
     def hold(self, code: Code, total: Cents, fund: str = "unallocated") -> None:
         """Keep an amount that has nobody to go to in a fund, with a warning."""

@@ -13,6 +13,7 @@ from market.units import Price, round_half_away, show_mw, show_price
 from settlement.rules import codes, retention
 from settlement.rules.inputs import Basis, Obligation, Retention, Supplier
 from settlement.rules.month import TICKS_A_CENT, Exact, Month, cents, dollars, megawatts, percent
+from settlement.rules.pools import RATE
 
 _CODES = {
     Source.FCA: codes.FCA_PAYMENT,
@@ -49,10 +50,10 @@ def pay_resources(month: Month) -> None:
                 premiums[region] += month.credit(
                     codes.RELIABILITY_CAPITAL_PAYMENT, name, own.capital_cost, facts
                 )
-    if left := -month.posted[codes.BILATERAL_PAYMENT.name].total():
+    if not month.case.books and (left := -month.posted[codes.BILATERAL_PAYMENT.name].total()):
         month.settlement.funds["rounding"] += left
-    for region, total in sorted(premiums.items()):
-        _charge_retention(month, region, total)
+    for region in sorted({*premiums, *(e.place for e in month.current(month.case.network_load))}):
+        _charge_retention(month, region, premiums.get(region))
 
 
 def _payment(
@@ -125,15 +126,23 @@ def _zone_rate(month: Month, resource: Supplier) -> Price:
     zone = month.case.zones[resource.zone]
     listed = zone.adjusted_price if zone.existing_rate is None else zone.existing_rate
     if resource.type is ResourceType.EMERGENCY_GENERATION:
-        return round_half_away(listed * month.emergency_ratio)
+        ratio = month.emergency_ratio(resource.name, codes.FCA_PAYMENT, codes.RELIABILITY_PAYMENT)
+        return round_half_away(listed * ratio)
     return listed
 
 
-def _charge_retention(month: Month, region: str, total: int) -> None:
+def _charge_retention(month: Month, region: str, total: int | None) -> None:
+    """Charge a region's load. `total` is None if none of the case's resources is retained there."""
     loads: Counter[tuple[str, str]] = Counter()
     for each in month.current(month.case.network_load):
         if each.place == region:
             loads[each.participant, region] += each.mw
+    if month.case.books:
+        month.take_share(codes.RELIABILITY_CHARGE, region, loads, "Regional Network Load")
+        return
+    month.publish(codes.RELIABILITY_CHARGE, region, RATE, 0)
+    if total is None:
+        return
     if not loads.total():
         message = (
             f"{region} has a retained resource, and no Regional Network Load in {month.start:%Y-%m}"
@@ -149,4 +158,5 @@ def _charge_retention(month: Month, region: str, total: int) -> None:
             "Regional Network Load": megawatts(loads[key]),
             "The region's Regional Network Load": megawatts(whole),
         },
+        rate_in=region,
     )

@@ -218,6 +218,10 @@ def _give_credits(month: Month, scores: Scores) -> None:
         own = {hour for event in scores.events[resource.zone] for hour in event.hours}
         available = sum(scores.hours[name][hour].available for hour in hours & own)
         weights[month.zone_of(name)][resource.participant, name] = available
+    if month.case.books:
+        for zone, mw in weights.items():
+            month.take_share(codes.AVAILABILITY_CREDIT, zone, mw, "Its hourly available MW, summed")
+        return
     for zone, total in sorted(month.by_zone(codes.AVAILABILITY_PENALTY).items()):
         _share_out(month, zone, -total, weights[zone])
 
@@ -234,4 +238,5 @@ def _share_out(
             f"Availability penalties in {zone}, for each available MW": per_megawatt(total, whole),
         },
         fund="availability",
+        rate_in=zone,
     )

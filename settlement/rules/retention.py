@@ -58,17 +58,21 @@ def paid_share(month: Month, terms: Retention | None) -> Fraction:
     return Fraction(max(0, min(days, month.days)), month.days)
 
 
+def _held(month: Month, terms: Retention) -> list[Obligation]:
+    """Return a resource's obligations, even if it is a neighbour at one participant's station."""
+    if month.case.settles(terms.resource):
+        return month.obligations.get(terms.resource, [])
+    rows = (row for row in month.current(month.case.obligations) if row.resource == terms.resource)
+    return [row for row in rows if not is_released(row, terms, month.start)]
+
+
 def agreed_costs(month: Month, terms: Mapping[str, Retention]) -> dict[str, Cost]:
     """Return the pay of each retained resource that is not paid at a price."""
     costs: dict[str, Cost] = {}
     sharing: dict[str, dict[str, Kilowatts]] = defaultdict(dict)
     cleared: Counter[str | None] = Counter()
     for name, each in terms.items():
-        rows = [
-            row
-            for row in month.obligations.get(name, ())
-            if row.source in (Source.FCA, Source.SELF_SUPPLY)
-        ]
+        rows = [r for r in _held(month, each) if r.source in (Source.FCA, Source.SELF_SUPPLY)]
         retained = sum(row.mw for row in rows if is_retained(row, each))
         listed = sum(row.mw for row in rows) - retained
         cleared[each.station] += listed

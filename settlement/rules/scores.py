@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from market.calendar import operating_day, show_time
 from market.resources import ResourceType
-from settlement.rules import available, demand_response
+from settlement.rules import available, codes, demand_response
 from settlement.rules.events import ShortageEvent
-from settlement.rules.inputs import Supplier
+from settlement.rules.inputs import Supplement, Supplier
 from settlement.rules.month import Exact, Month
 from settlement.rules.readings import Availability
 
@@ -39,6 +39,8 @@ class Scores:
         self.hours: dict[str, dict[datetime, Hour]] = defaultdict(dict)
         self.supplements: dict[tuple[str, datetime], Exact] = defaultdict(int)
         self.refused: dict[tuple[str, datetime], list[str]] = defaultdict(list)
+        self.passed: list[tuple[Supplement, datetime, Exact]] = []
+        """Each hour in which a supplement passed its test, and what it counted for."""
         self._scheduled = demand_response.scheduled_mw(month.case.scheduled_reductions)
         resources = month.case.resources
         self.scored = [
@@ -105,8 +107,12 @@ class Scores:
         """Add each supplement in the hours in which it passes its test (III.13.5.3.2.3)."""
         month, assigned = self.month, Counter[tuple[str, datetime]]()
         scored = set(self.scored)
-        for giver, taker, start, end, mw in month.case.supplements:
-            if taker not in scored:
+        self._leave_out_untested()
+        for each in month.case.supplements:
+            giver, taker, start, end, mw, counted = each
+            if counted is not None:
+                self._count(each, counted)
+            if counted is not None or taker not in scored or not month.case.settles(giver):
                 continue
             for event in self.events[month.case.resources[taker].zone]:
                 for hour in (hour for hour in event.hours if start <= hour < end):
@@ -116,8 +122,40 @@ class Scores:
                         self.refused[taker, hour].append(giver)
                         continue
                     assigned[giver, hour] += mw
-                    self.supplements[taker, hour] += max(0, min(mw, own.available - taken))
+                    given = max(0, min(mw, own.available - taken))
+                    self.supplements[taker, hour] += given
                     self.credited[giver].add(hour)
+                    self.passed.append((each, hour, given))
+
+    def _hours_of(self, each: Supplement) -> list[tuple[datetime, ShortageEvent]]:
+        events = self.events[self.month.case.resources[each.supplemented].zone]
+        return [(h, event) for event in events for h in event.hours if each.start <= h < each.end]
+
+    def _count(self, each: Supplement, counted: Exact) -> None:
+        """Add a supplement that is known to have passed its test."""
+        case = self.month.case
+        for hour, event in self._hours_of(each):
+            self.supplements[each.supplemented, hour] += counted
+            if case.settles(each.supplemental):
+                self._hour(case.resources[each.supplemental], hour, event)
+                self.credited[each.supplemental].add(hour)
+
+    def _leave_out_untested(self) -> None:
+        """Leave out the lines that rest on a test which needs a counterparty's books."""
+        month, settles = self.month, self.month.case.settles
+        if not month.case.books:
+            return
+        untested = [e for e in month.case.supplements if e.counted_mw is None and self._hours_of(e)]
+        givers = {
+            each.supplemental
+            for each in untested
+            if not (settles(each.supplemental) and settles(each.supplemented))
+        }
+        for each in (each for each in untested if each.supplemental in givers):
+            if settles(each.supplemental):
+                month.leave_out(each.supplemental, codes.AVAILABILITY_CREDIT)
+            if settles(each.supplemented):
+                month.leave_out(each.supplemented, codes.AVAILABILITY_PENALTY)
 
 
 def _from_row(resource: Supplier, row: Availability, day: date, held: int) -> Hour:

@@ -1,8 +1,8 @@
 """A whole capacity settlement, month after month, down to each net amount (III.13.7.3.4)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from functools import cache
@@ -14,20 +14,24 @@ from market.faults import Refusal, first_faults
 from market.lines import Settlement, check_balance
 from market.positions.holders import Source
 from market.resources import ResourceType
+from market.shadow.books import SYSTEM, PoolTotals, Shadow
 from market.units import Cents, Kilowatts, show_mw
 from settlement.rules import codes, load, retention
 from settlement.rules.allocation import allocate_costs
+from settlement.rules.cover import charge_failures_to_cover
 from settlement.rules.demand import settle_demand
 from settlement.rules.demand_values import Reductions
 from settlement.rules.events import ShortageEvent, shortage_events
 from settlement.rules.imports import penalise_imports
 from settlement.rules.inputs import Capacity, Carried, Obligation, Performance
 from settlement.rules.month import Month, cents, dollars
+from settlement.rules.own_load import settle_own_load
 from settlement.rules.pay_for_performance.payments import pay_for_performance
 from settlement.rules.pay_for_performance.results import MonthPerformance
 from settlement.rules.payments import pay_resources
 from settlement.rules.penalties import assess_penalties
 from settlement.rules.performance import annual_performance, is_poorly_performing
+from settlement.rules.pools import EMERGENCY_GENERATION, RATE, Pools
 from settlement.rules.proration import as_elected
 from settlement.rules.rent import Rents, deduct_rent
 from settlement.rules.scarcity_inputs import ToDate
@@ -61,6 +65,10 @@ class CapacityResult:
     """Empty if the edition has no pay for performance."""
     to_date: Mapping[str, ToDate]
     """What the annual stop-loss has counted, to the end of the last month."""
+    pool_totals: PoolTotals = field(default_factory=dict)
+    """What participants' own books need of a whole market. Own books publish none."""
+    shadow: Shadow | None = None
+    """None for the whole market."""
 
     def to_date_carried_on(self) -> Mapping[str, ToDate]:
         """Return the next month's `performance_to_date`. A new period starts from nothing."""
@@ -94,14 +102,12 @@ class CapacityResult:
         return sorted(name for name, years in self.history().items() if is_poorly_performing(years))
 
 
-def settle_capacity(case: Capacity) -> CapacityResult:
-    """Settle each month of a case, and check that the lines balance (III.13.7).
-
-    Raises `Refusal` with every missing input.
-    """
+def ledger(case: Capacity) -> Callable[[date], list[Obligation]]:
+    """Return what gives a month's obligations, as elections and releases leave them."""
     by_month = defaultdict(list)
     for row in case.obligations:
-        by_month[row.month].append(row)
+        if case.settles(row.resource):
+            by_month[row.month].append(row)
 
     def obligations(month: date) -> list[Obligation]:
         terms = retention.terms_in(case, month)
@@ -110,6 +116,22 @@ def settle_capacity(case: Capacity) -> CapacityResult:
             for row in (*by_month[None], *by_month[month])
             if not retention.is_released(row, terms.get(row.resource), month)
         ]
+
+    return obligations
+
+
+def month_events(case: Capacity, start: date) -> dict[str, list[ShortageEvent]]:
+    """Return the Shortage Events that begin in a month, by area."""
+    events = {name: shortage_events(case.areas, case.shortages, name) for name in case.areas}
+    return {n: [e for e in each if e.day.replace(day=1) == start] for n, each in events.items()}
+
+
+def settle_capacity(case: Capacity) -> CapacityResult:
+    """Settle each month of a case, and check that a whole market's lines balance (III.13.7).
+
+    Raises `Refusal` with every missing input.
+    """
+    obligations, pools = ledger(case), Pools(case.books)
 
     @cache
     def held_in(month: date) -> Counter[str]:
@@ -120,13 +142,11 @@ def settle_capacity(case: Capacity) -> CapacityResult:
 
     settlement, rents, carried = Settlement(), Rents(case), dict(case.carried)
     reductions = Reductions(case, lambda name, month: held_in(month).get(name))
-    events = {name: shortage_events(case.areas, case.shortages, name) for name in case.areas}
     months, performance, faults = {}, {}, []
     to_date = dict(case.scarcity.to_date)
     for start in case.months:
-        month = Month(case, start, obligations(start), settlement)
-        own = {n: [e for e in each if e.day.replace(day=1) == start] for n, each in events.items()}
-        held_next = held_in(next_month(start))
+        month = Month(case, start, obligations(start), settlement, pools)
+        own, held_next = month_events(case, start), held_in(next_month(start))
         months[start] = _settle_month(month, rents, reductions, own, carried, held_next)
         if rulebook.PAY_FOR_PERFORMANCE in case.edition.parts:
             performance[start] = pay_for_performance(month, to_date)
@@ -135,8 +155,12 @@ def settle_capacity(case: Capacity) -> CapacityResult:
         raise Refusal(first_faults(faults))
     settlement.lines.sort(key=lambda e: (e.start, e.participant, _ORDER[e.code], e.subject))
     settlement.warnings = list(dict.fromkeys(settlement.warnings))
+    found = (case, settlement, months, rents.monthly, carried, performance, to_date)
+    if case.books:
+        settlement.funds.clear()
+        return CapacityResult(*found, shadow=Shadow.of(case.books, pools.missing))
     check_balance(settlement.totals(), settlement.funds)
-    return CapacityResult(case, settlement, months, rents.monthly, carried, performance, to_date)
+    return CapacityResult(*found, dict(pools.published))
 
 
 def _settle_month(
@@ -148,8 +172,12 @@ def _settle_month(
     held_next: Mapping[str, Kilowatts],
 ) -> MonthResult:
     parts = month.case.edition.parts
-    _check_ledger(month)
-    _check_substitution(month)
+    for name in (name for name, held in month.held.items() if held < 0):
+        month.warn(f"{name} has shed {show_mw(-month.held[name])} more than it held", "III.13.7")
+    if not month.case.books:
+        _check_ledger(month)
+        _check_substitution(month)
+        _open_pools(month)
     pay_resources(month)
     if rulebook.RECONFIGURATION_TRANSACTIONS in parts:
         settle_transactions(month)
@@ -160,6 +188,12 @@ def _settle_month(
         penalise_imports(month)
     if rulebook.DEMAND_PERFORMANCE in parts:
         settle_demand(month, reductions)
+
+    if books := month.case.books:
+        load.charge_exports(month)
+        charge_failures_to_cover(month)
+        settle_own_load(month, books.participant)
+        return MonthResult({}, averages, {}, events)
 
     zones = load.zone_loads(month, averages)
     load.settle_exports(month, zones)
@@ -173,6 +207,21 @@ def _settle_month(
     return MonthResult(zones, averages, fund, events)
 
 
+def _open_pools(month: Month) -> None:
+    """Publish a rate of zero for each pool of the edition, until it has something to share."""
+    edition = month.case.edition
+    shared = [*codes.load_charges(edition), *codes.load_credits(edition)]
+    if rulebook.LOAD_CHARGES in edition.parts:
+        shared.append(codes.CTR_FUND)
+    if rulebook.SHORTAGE_EVENTS in edition.parts:
+        shared.append(codes.AVAILABILITY_CREDIT)
+    for code in shared:
+        for zone in dict.fromkeys(month.capacity_zone.values()):
+            month.publish(code, zone, RATE, 0)
+    if total := month.emergency_generation:
+        month.publish(codes.DEMAND_PENALTY, SYSTEM, EMERGENCY_GENERATION, total)
+
+
 def _check_ledger(month: Month) -> None:
     """Record a fault if the month has no obligations, or its bilaterals do not net to zero.
 
@@ -180,14 +229,13 @@ def _check_ledger(month: Month) -> None:
     """
     if not month.obligations:
         month.report_missing("obligations", f"there are none for {month.start:%Y-%m}", "III.13.7")
-    for name in (name for name, held in month.held.items() if held < 0):
-        month.warn(f"{name} has shed {show_mw(-month.held[name])} more than it held", "III.13.7")
     rows = [r for each in month.obligations.values() for r in each if r.source is Source.BILATERAL]
     mw, money = sum(r.mw for r in rows), sum(r.mw * r.price for r in rows)
     if mw or money:
         message = (
             f"the bilaterals of {month.start:%Y-%m} must have both sides, and add up to "
-            f"{show_mw(mw)} and {dollars(cents(money))}"
+            f"{show_mw(mw)} and {dollars(cents(money))}. One participant's books need the "
+            "setting participant"
         )
         month.report_missing("obligations", message, codes.BILATERAL_PAYMENT.rule)
 

@@ -25,7 +25,8 @@ def pool_planned_rights(entitlements: Iterable[Entitlement], month: date) -> lis
     return [TransferRight(*key, RightKind.POOL_PLANNED_UNIT, mw) for key, mw in held.items()]
 
 
-def _rights(month: Month) -> list[TransferRight]:
+def rights_in(month: Month) -> list[TransferRight]:
+    """Return the rights that are in force in a month."""
     rights = [
         *month.case.transfer_rights,
         *pool_planned_rights(month.case.entitlements, month.start),
@@ -40,7 +41,7 @@ def pay_allocated_rights(month: Month) -> Counter[RightKind]:
 
     Our reading: a right is worth what it was under III.13.7.3.3.1.
     """
-    rights, paid = _rights(month), Counter[RightKind]()
+    rights, paid = rights_in(month), Counter[RightKind]()
     for name in month.case.areas:
         paid.update(_pay_specific(month, name, [each for each in rights if each.zone == name]))
     return paid
@@ -48,7 +49,7 @@ def pay_allocated_rights(month: Month) -> Counter[RightKind]:
 
 def pay_transfer_rights(month: Month, zones: Mapping[str, ZoneLoad]) -> dict[str, Cents]:
     """Pay out the transfer rights fund, and return each zone's portion (III.13.7.3.3)."""
-    rights, portions = _rights(month), _portions(month, zones)
+    rights, portions = rights_in(month), _portions(month, zones)
     for name, portion in portions.items():
         own = [each for each in rights if each.zone == name]
         specific = _pay_specific(month, name, own).total()
@@ -92,6 +93,26 @@ def _pay_specific(month: Month, name: str, rights: Iterable[TransferRight]) -> C
     return paid
 
 
+def importing_side(month: Month, zones: Iterable[str], name: str) -> list[str]:
+    """Return those of `zones` that lie on the importing side of a zone's interface."""
+    inside, exporting = month.case.areas.inside(name), month.case.areas[name].has_ceiling
+    return [each for each in zones if (each in inside) != exporting]
+
+
+def fund_weights(
+    month: Month, zones: Mapping[str, ZoneLoad], name: str, rights: Iterable[TransferRight]
+) -> dict[tuple[str, str], Exact]:
+    """Return the load obligations that share a zone's fund, less Pool Planned Unit rights."""
+    weights: dict[tuple[str, str], Exact] = defaultdict(int)
+    for each in importing_side(month, zones, name):
+        for participant, mw in zones[each].obligations.items():
+            weights[participant, name] += mw
+    for right in rights:
+        if right.kind is RightKind.POOL_PLANNED_UNIT:
+            weights[right.participant, name] -= right.mw
+    return weights
+
+
 def _share_fund(
     month: Month,
     zones: Mapping[str, ZoneLoad],
@@ -100,15 +121,7 @@ def _share_fund(
     portion: Cents,
     specific: Cents,
 ) -> None:
-    inside, exporting = month.case.areas.inside(name), month.case.areas[name].has_ceiling
-    weights: dict[tuple[str, str], Exact] = defaultdict(int)
-    for each, zone in zones.items():
-        if (each in inside) != exporting:
-            for participant, mw in zone.obligations.items():
-                weights[participant, name] += mw
-    for right in rights:
-        if right.kind is RightKind.POOL_PLANNED_UNIT:
-            weights[right.participant, name] -= right.mw
+    weights = fund_weights(month, zones, name, rights)
     month.share(
         codes.CTR_FUND,
         portion - specific,
@@ -119,4 +132,5 @@ def _share_fund(
             "Its load obligation, less Pool Planned Unit rights": megawatts(weights[key]),
             "All such obligations on the importing side": megawatts(whole),
         },
+        rate_in=name,
     )

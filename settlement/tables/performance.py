@@ -26,6 +26,7 @@ from settlement.rules.inputs import Cause
 from settlement.rules.readings import Excuse, State
 from settlement.tables.supply import FINE_PLACES, PERIOD
 
+COUNTED_A_KILOWATT = 10**FINE_PLACES
 _HOUR = Column("hour_start", Instant(), "The start of the hour.")
 _SPAN = (Column("start", Instant(), "When it began."), Column("end", Instant(), "When it ended."))
 _MINUTES, _COUNT = Integer(0, 100_000), Integer(0, 10**6)
@@ -123,6 +124,12 @@ SUPPLEMENTAL_BILATERALS = Table(
         resource_column("The resource that receives.", "supplemented"),
         *_SPAN,
         Column("mw", MW, "How much."),
+        optional(
+            "counted_mw",
+            Fixed(MW.places + FINE_PLACES, 0, MW.maximum * COUNTED_A_KILOWATT, unit="MW"),
+            "In one participant's books: what it counted for, over hours in which it passed its "
+            "test. A trade with another participant needs it.",
+        ),
     ],
     optional=True,
 )

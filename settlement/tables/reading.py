@@ -24,6 +24,7 @@ from settlement.rules import inputs, readings
 from settlement.rules.final_zones import with_final_zones
 from settlement.rules.shortages import shortage_periods
 from settlement.tables import load, performance, retention, supply
+from settlement.tables.books import read_books
 from settlement.tables.checks import check_case, sound, warn_of_unused
 from settlement.tables.costs import read_costs
 from settlement.tables.declarations import TABLES
@@ -67,6 +68,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
     if months and areas:
         check_case(case, months, areas, resources)
     scarcity = read_scarcity(case)
+    books = read_books(case, edition, months) if edition else None
     case.raise_faults()
     assert areas and edition  # noqa: PT018
     zones = read_zones(case, areas)
@@ -98,6 +100,7 @@ def capacity_from(case: Case) -> inputs.Capacity:
         or AVOIDED_LOSS_FACTOR.on(months[0]),
         distribution_loss_factor=_fine(settings["distribution_loss_factor"]),
         description=settings["description"],
+        books=books,
         price_index={row["year"]: row["index"] for row in case.rows(supply.PRICE_INDEX)},
         exports=sorted(typed(case, supply.EXPORTS, inputs.Export)),
         network_load=_holdings(case, load.NETWORK_LOAD, "region"),
@@ -145,7 +148,7 @@ def _performance(case: Case) -> dict[str, Any]:
         "demand_response_hours": _grouped(
             case, performance.DEMAND_RESPONSE_HOURS, readings.DemandResponseHour, _HOUR
         ),
-        "supplements": sorted(typed(case, performance.SUPPLEMENTAL_BILATERALS, inputs.Supplement)),
+        "supplements": _supplements(case),
         "forced_outages": _grouped(case, performance.FORCED_OUTAGES, inputs.Outage, _RESOURCE),
         "carried": single(performance.CARRIED, inputs.Carried, _RESOURCE),
         "history": {
@@ -163,6 +166,11 @@ def _performance(case: Case) -> dict[str, Any]:
             (r["resource"], r["month"]): r["mw"] for r in case.rows(performance.DEMAND_AUDITS)
         },
     }
+
+
+def _supplements(case: Case) -> list[inputs.Supplement]:
+    found = typed(case, performance.SUPPLEMENTAL_BILATERALS, inputs.Supplement)
+    return [e._replace(counted_mw=_fine(e.counted_mw)) for e in sorted(found, key=lambda e: e[:-1])]
 
 
 def _grouped(

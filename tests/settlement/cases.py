@@ -46,13 +46,17 @@ def _text(name, rows):
     return "\n".join([header, *rows])
 
 
-def settle(month="2018-07", settings="", files=(), **tables):
+def read(month="2018-07", settings="", files=(), **tables):
     texts = {f"{name}.csv": _text(name, rows) for name, rows in (BASE | tables).items()}
     texts["settings.csv"] = "\n".join(
         ["name,value", f"month,{month}", "rules,2014", *settings.split()]
     )
     uploads = {name: text.encode() for name, text in (texts | dict(files)).items()}
-    return settle_capacity(capacity_from(read_uploads(uploads, TABLES)))
+    return read_uploads(uploads, TABLES)
+
+
+def settle(*settings, **tables):
+    return settle_capacity(capacity_from(read(*settings, **tables)))
 
 
 def participants(result):

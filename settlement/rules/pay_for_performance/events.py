@@ -13,9 +13,11 @@ from market.calendar import operating_day, show_start
 from market.faults import Fault
 from market.parameters import performance as parameters
 from market.resources import ResourceType
-from market.units import Kilowatts
+from market.units import Kilowatts, round_half_away
+from settlement.rules import codes
 from settlement.rules.inputs import Supplier
 from settlement.rules.month import Month
+from settlement.rules.pools import OBLIGATION
 from settlement.rules.scarcity_inputs import INTERVAL, ScarceInterval
 
 RULE = parameters.RATIO_CAP.section
@@ -76,7 +78,7 @@ def counted_obligations(month: Month) -> dict[str, Kilowatts]:
     return {
         name: max(0, month.held[name])
         for name, resource in month.case.resources.items()
-        if not is_left_out(resource, month.start)
+        if not (is_left_out(resource, month.start) and month.case.settles(name))
     }
 
 
@@ -97,10 +99,8 @@ def scarcity_events(month: Month, obligations: Mapping[str, Kilowatts]) -> list[
             runs[-1].append(each)
         else:
             runs.append([each])
-    totals: Counter[str] = Counter()
-    for name, mw in obligations.items() if runs else ():
-        for area in month.case.areas.enclosing(month.case.resources[name].zone):
-            totals[area.name] += mw
+    if not (totals := _total_obligations(month, obligations, {run[0].zone for run in runs})):
+        return []
     events = []
     for run in runs:
         zone = run[0].zone
@@ -110,6 +110,29 @@ def scarcity_events(month: Month, obligations: Mapping[str, Kilowatts]) -> list[
             message = f"nothing here has an obligation in {month.start:%Y-%m}, so there is no ratio"
             month.faults.append(Fault(message, "scarcity", run[0].line, "zone", zone, RULE))
     return sorted(events, key=lambda event: (event.start, event.zone))
+
+
+def _total_obligations(
+    month: Month, obligations: Mapping[str, Kilowatts], scarce: set[str]
+) -> dict[str, Kilowatts]:
+    """Return the obligations in each scarce zone. Own books that lack any of them have none."""
+    code, totals = codes.PERFORMANCE_PAYMENT, Counter[str]()
+    if month.case.books:
+        given = {zone: month.figure(code, zone, OBLIGATION) for zone in scarce}
+        known = {zone: round_half_away(mw) for zone, mw in given.items() if mw and mw > 0}
+        if len(known) == len(given):
+            return known
+        for name in filter(month.case.settles, obligations):
+            around = month.case.areas.enclosing(month.case.resources[name].zone)
+            if any(area.name in scarce for area in around):
+                month.leave_out(name, code, codes.PERFORMANCE_REALLOCATION)
+        return {}
+    for name, mw in obligations.items() if scarce else ():
+        for area in month.case.areas.enclosing(month.case.resources[name].zone):
+            totals[area.name] += mw
+    for zone in sorted(scarce):
+        month.publish(code, zone, OBLIGATION, totals[zone])
+    return {zone: totals[zone] for zone in scarce}
 
 
 def applied_in(areas: Areas, events: Sequence[ScarcityEvent], zone: str) -> dict[datetime, Applied]:

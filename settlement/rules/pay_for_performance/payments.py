@@ -14,9 +14,17 @@ from settlement.rules import codes
 from settlement.rules.month import Month, dollars
 from settlement.rules.pay_for_performance import stop_loss, workings
 from settlement.rules.pay_for_performance.events import ScarcityEvent
-from settlement.rules.pay_for_performance.reallocation import share_deficit, share_surplus
+from settlement.rules.pay_for_performance.reallocation import (
+    Holder,
+    Shares,
+    own_deficit,
+    own_surplus,
+    share_deficit,
+    share_surplus,
+)
 from settlement.rules.pay_for_performance.results import MonthPerformance, ResourcePerformance
 from settlement.rules.pay_for_performance.scores import MonthScores, Scored
+from settlement.rules.pools import ALL_STOPPED, GROSS_RATE, RATE
 from settlement.rules.scarcity_inputs import INTERVALS_AN_HOUR, ToDate
 
 _NOTHING = ToDate()
@@ -33,11 +41,14 @@ def pay_for_performance(month: Month, to_date: dict[str, ToDate]) -> MonthPerfor
         return MonthPerformance(None, [], {})
     for event in scores.events:
         _compare_ratios(month, event)
+        month.publish(codes.PERFORMANCE_REALLOCATION, event.zone, RATE, 0)
     rate = _rate(month)
     worth = Fraction(rate, INTERVALS_AN_HOUR * 10**MW_PLACES)
     results: dict[str, ResourcePerformance] = {}
     paid: dict[str, Counter[str]] = defaultdict(Counter)
     for name, held in sorted(scores.obligations.items()):
+        if not month.case.settles(name):
+            continue
         scored = scores.of(name)
         if not (scored.events if held else any(e.provided or e.traded for e in scored.events)):
             continue
@@ -128,24 +139,72 @@ def _reallocate(
     escaped = {holders[name]: each.escaped for name, each in results.items() if each.stopped}
     inputs: dict[str, dict[str, str]] = defaultdict(dict)
     for zone in (area.name for area in month.case.areas.bottom_up() if area.name in paid):
-        if not (surplus := -paid[zone].total()):
-            continue
         weights = {holders[n]: mw for n in paid[zone] if (mw := results[n].obligation)}
-        if surplus > 0:
-            sign, shares = 1, share_surplus(surplus, weights, escaped)
+        if month.case.books:
+            found = _own_shares(month, zone, weights, escaped, room)
+        else:
+            found = _whole_shares(month, zone, -paid[zone].total(), weights, escaped, room)
+        if not found:
+            continue
+        sign, shares = found
+        if sign > 0:
             for key, withheld in shares.limited.items():
                 escaped[key] -= withheld
         else:
-            sign, shares = -1, share_deficit(-surplus, weights, room)
             for key, amount in shares.amounts.items():
                 room[key] -= amount
                 results[key[1]].deficit += amount
         for key, amount in shares.amounts.items():
             results[key[1]].reallocation += sign * amount
             inputs[key[1]] |= workings.shared(zone, sign, shares, key, weights[key])
-        if left := surplus - sign * sum(shares.amounts.values()):
-            month.settlement.funds["stop_loss"] += left
-            message = f"every holder in {zone} is at its stop-loss, so nobody pays {dollars(-left)}"
-            month.warn(message, codes.PERFORMANCE_REALLOCATION.rule)
     for name, facts in inputs.items():
         month.credit(codes.PERFORMANCE_REALLOCATION, name, results[name].reallocation, facts)
+
+
+def _whole_shares(
+    month: Month,
+    zone: str,
+    surplus: Cents,
+    weights: Mapping[Holder, Kilowatts],
+    escaped: Mapping[Holder, Cents],
+    room: Mapping[Holder, Cents],
+) -> tuple[int, Shares] | None:
+    """Return the sign and shares of a zone's surplus, if it has one, and publish their rates."""
+    code = codes.PERFORMANCE_REALLOCATION
+    if not surplus:
+        return None
+    if surplus > 0:
+        sign, shares = 1, share_surplus(surplus, weights, escaped)
+        gross = Fraction(surplus, sum(weights.values())) if shares.limited else 0
+        month.publish(code, zone, GROSS_RATE, gross)
+    else:
+        sign, shares = -1, share_deficit(-surplus, weights, room)
+        if len(shares.limited) == len(weights):
+            month.publish(code, zone, ALL_STOPPED, 1)
+    month.publish(code, zone, RATE, sign * shares.each)
+    if left := surplus - sign * sum(shares.amounts.values()):
+        month.settlement.funds["stop_loss"] += left
+        message = f"every holder in {zone} is at its stop-loss, so nobody pays {dollars(-left)}"
+        month.warn(message, code.rule)
+    return sign, shares
+
+
+def _own_shares(
+    month: Month,
+    zone: str,
+    weights: Mapping[Holder, Kilowatts],
+    escaped: Mapping[Holder, Cents],
+    room: Mapping[Holder, Cents],
+) -> tuple[int, Shares] | None:
+    """Return the same for one participant's holders, from the published rates."""
+    code = codes.PERFORMANCE_REALLOCATION
+    each, gross = (month.figure(code, zone, name) for name in (RATE, GROSS_RATE))
+    if month.figure(code, zone, ALL_STOPPED):
+        return -1, own_deficit(None, weights, room)
+    if each is None or (each > 0 and gross is None and weights.keys() & escaped.keys()):
+        for _, name in weights:
+            month.leave_out(name, code)
+        return None
+    if each > 0:
+        return 1, own_surplus(each, gross or Fraction(0), weights, escaped)
+    return (-1, own_deficit(-each, weights, room)) if each else None

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.allocation import apportion
-from market.units import Cents, Kilowatts
+from market.units import Cents, Kilowatts, round_half_away
 
 Holder = tuple[str, str]
 
@@ -62,3 +62,31 @@ def share_surplus(
     each = (surplus - reduced) / sum(others.values())
     exact |= {key: each * mw for key, mw in others.items()}
     return Shares(apportion(surplus, exact), each, withheld)
+
+
+def own_deficit(
+    each: Fraction | None, obligations: Mapping[Holder, Kilowatts], room: Mapping[Holder, Cents]
+) -> Shares:
+    """Return some holders' part of `share_deficit`. `each` is None if it stopped every holder."""
+    stopped = {k: room[k] for k, mw in obligations.items() if each is None or each * mw >= room[k]}
+    each = each or Fraction(0)
+    amounts = {key: round_half_away(each * mw) for key, mw in obligations.items()}
+    return Shares(amounts | stopped, each, stopped)
+
+
+def own_surplus(
+    each: Fraction,
+    gross: Fraction,
+    obligations: Mapping[Holder, Kilowatts],
+    escaped: Mapping[Holder, Cents],
+) -> Shares:
+    """Return some holders' part of `share_surplus`.
+
+    `gross` is what a kilowatt takes before anything is withheld, or zero if nothing is.
+    """
+    exact, withheld = {key: each * mw for key, mw in obligations.items()}, {}
+    for key in obligations.keys() & escaped.keys() if gross else ():
+        share = gross * obligations[key]
+        exact[key] = max(Fraction(0), share - escaped[key])
+        withheld[key] = min(escaped[key], int(share))
+    return Shares({key: round_half_away(part) for key, part in exact.items()}, each, withheld)

@@ -72,7 +72,8 @@ class MonthScores:
         self._sold: dict[str, Counter[datetime]] = defaultdict(Counter)
         self._bought: dict[str, Counter[datetime]] = defaultdict(Counter)
         self._check_rows()
-        for trade in month.case.scarcity.bilaterals:
+        # Own books that lack a zone's total have no events in which to judge a trade.
+        for trade in month.case.scarcity.bilaterals if self.events or not month.case.books else ():
             if month.bounds[0] <= trade.start < month.bounds[1]:
                 self._transfer(trade)
 
@@ -143,6 +144,8 @@ class MonthScores:
                 return column, name, f"its zone is not scarce at {show_start(start)}"
         if self.applied(seller)[start].widest != self.applied(buyer)[start].widest:
             return "buyer", buyer, f"it is not in the same scarcity as {seller}"
+        if not self.month.case.settles(seller):
+            return None
         score, sold = self.own_score(seller, start), self._sold[seller][start]
         if sold + trade.mw <= max(Fraction(0), score):
             return None
