@@ -45,7 +45,8 @@ def clear_once(
     Return the clearing and the solver's values, which are a `guess` for a run that differs only in
     prices.
     """
-    first, final = commit_once(case, bounds, guess)
+    first = commit_once(priced_at_node_limits(case), bounds, guess)
+    final = within_transmission_limits(first, lambda offers: commit_once(offers, bounds))
     model, found = final.model, final.found
     gap, status = gap_and_status(float(model.matrices.cost @ found.values), found)
     if ((capped := capped_prices(model.case)) != model.prices).any():
@@ -77,17 +78,10 @@ def clear_once(
     ), first.found.values
 
 
-def commit_once(
-    case: DayAhead, bounds: Bounds, guess: Floats | None = None
-) -> tuple[Committed, Committed]:
-    """Return a case's commitment, before and after Self-Schedules give way to the network."""
-
-    def commit(offers: DayAhead, start: Floats | None = None) -> Committed:
-        model = Model(offers, verified_prices(offers))
-        return Committed(model, _committed(model, bounds, start))
-
-    first = commit(priced_at_node_limits(case), guess)
-    return first, within_transmission_limits(first, commit)
+def commit_once(case: DayAhead, bounds: Bounds, guess: Floats | None = None) -> Committed:
+    """Return a case's commitment, with all its Self-Schedules."""
+    model = Model(case, verified_prices(case))
+    return Committed(model, _committed(model, bounds, guess))
 
 
 def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:

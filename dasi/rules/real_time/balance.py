@@ -36,14 +36,22 @@ def balanced(system: System, now: Conditions, problem: Problem) -> tuple[Problem
         problem = problem._replace(bid_mw=whole, bid_least=supported)
         short, over = imbalance(system, problem)
     if short > _NOTHING:
-        # Supported exports are cut with load, and in the same proportion (III.1.10.7(i)).
-        least = problem.bid_least
-        firm = problem.load @ system.delivered + least @ system.bid_delivered
-        cut, kept = problem.load * short / firm, least * (1 - short / firm)
-        return problem._replace(load=problem.load - cut, bid_least=kept), _named(ENERGY, cut.sum())
+        return _shed(system, problem, short)
     if over > _NOTHING:
         return _backed_down(system, now, problem, over)
     return problem, {}
+
+
+def _shed(system: System, whole: Problem, short: float) -> tuple[Problem, dict[str, int]]:
+    """Cut load and supported exports in the same proportion (III.1.10.7(i))."""
+    problem = whole
+    # A smaller export can leave less room for imports at its node, and then more must go.
+    while short > _NOTHING / 10:
+        load, least = problem.load, problem.bid_least
+        kept = 1 - short / (load @ system.delivered + least @ system.bid_delivered)
+        problem = problem._replace(load=load * kept, bid_least=least * kept)
+        short, _ = imbalance(system, problem)
+    return problem, _named(ENERGY, (whole.load - problem.load).sum())
 
 
 def _backed_down(

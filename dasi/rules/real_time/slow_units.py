@@ -11,6 +11,7 @@ from dasi.rules.products import BidKind, Product
 from dasi.rules.program import values_of
 from dasi.rules.real_time.inputs import HUNDREDTH, LONG_AGO, RealTime
 from dasi.rules.reserves import claims
+from dasi.rules.self_schedules import priced_at_node_limits
 from market.exact import Integers
 from market.grid.terms import HUNDREDTHS
 from market.series import MISSING
@@ -25,7 +26,8 @@ def with_slow_units(case: RealTime) -> RealTime:
     """
     hours = np.array(case.hour_of)
     # Only the commitment is wanted. Sharing out and pricing reserve that is all free is slow.
-    _, final = commit_once(_outlook(case), Bounds())
+    # The planned units stay on even if they overload a line, so none is tried without.
+    final = commit_once(priced_at_node_limits(_outlook(case)), Bounds())
     on = values_of(final.found.values, final.model.supply.commitment.on)[:, hours - hours[0]] > 0.5
     added = on & (claims(case.hourly)[1] == 0)[:, hours] & ~case.plan.on
     runs = []

@@ -38,3 +38,12 @@ def test_it_withholds_interface_bids_only_in_the_direction_that_worsens_it():
     units = {"G": unit(200, 40, initial_mw=100)}
     done = Dispatched(units, [100] * 12, expected_emergencies=excess, **tables())
     assert done.mw("G") == [100] * 6 + [112] * 3 + [100] * 3
+
+
+def test_an_import_that_needs_a_supported_export_is_cut_with_it():
+    # The node may import nothing net, so all 100 MW go to load, which is cut by a fifth.
+    units = {"G": unit(100, 40, initial_mw=90, must_run="yes")}
+    bids = [bid("export", 20, name="S", location="NY"), bid("import", 30, location="NY")]
+    limit = {"location": "NY", "hour_start": 0, "import_limit_mw": 0}
+    more = {"export_support": [SUPPORT], "external_limits": [limit]}
+    assert Dispatched(units, [125], bids=bids, **more, **PLACES).short()["energy"] == 25
