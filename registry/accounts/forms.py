@@ -181,7 +181,7 @@ class ServiceTokenForm(TokenForm):
             label="Scopes",
             choices=[(scope.value, scope.label) for scope in queries.scopes_for(account)],
             widget=forms.CheckboxSelectMultiple,
-            help_text="The first covers all that the account can read. Tick only what is needed.",
+            help_text="Tick only what is needed. Read only covers every market and bill.",
         )
 
     def clean_scope(self) -> str:
