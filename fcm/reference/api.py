@@ -28,8 +28,8 @@ conventions and examples. A running server gives each operation's fields at `/ap
 OpenAPI document at `/api/v1/schema/`.
 
 A participant gets only its own records, whatever its role. A meter reader may call only the
-operations that name it. The [scope](access.md#scopes) `write` covers every operation, and `read` every `GET`.
-A row lists the other scopes that cover it.
+operations that name it. The [scope](access.md#scopes) `write` covers every operation, and `read`
+every `GET`. A row lists the other scopes that cover it.
 
 This page is generated from the OpenAPI document.
 """
