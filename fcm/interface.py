@@ -129,12 +129,21 @@ def convert(*paths: Location, zones: Mapping[str, str] | None = None) -> Frames:
     return {n.removesuffix(".csv"): result_frame(text) for n, text in converted.tables.items()}
 
 
-def reconcile(*reports: Location) -> dict[str, Any]:
-    """Work out some settlement reports' figures again, and return `fcm reconcile`'s JSON."""
-    from energy.iso_files import converters, reconciling
+def reconcile(
+    *reports: Location,
+    case: "GivenCase | None" = None,
+    against: Location | None = None,
+    participant: str | None = None,
+) -> dict[str, Any]:
+    """Check some statements or settlement reports, and return `fcm reconcile`'s JSON.
 
-    files = {str(each): Path(each) for each in reports}
-    found = reconciling.reconcile(files, kinds=converters.REPORT_KINDS)
+    They are compared with a `case`, or a statement `against` another or a settlement's lines.
+    """
+    from fcm.reconciling import reconcile_files
+
+    read = None if case is None else partial(_read, case)
+    other = None if against is None else Path(against)
+    found = reconcile_files([Path(each) for each in reports], read, other, participant)
     return {**found.record(), "warnings": warning_records(_warned(list(found.warnings)))}
 
 

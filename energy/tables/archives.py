@@ -15,7 +15,9 @@ from market.tables.loading import File
 MOST_MEMBERS = 200
 
 
-def unpacked(files: Mapping[str, bytes], folder: Path) -> Iterator[tuple[str, File]]:
+def unpacked(
+    files: Mapping[str, bytes], folder: Path, most_bytes: int = limits.UNPACKED_BYTES
+) -> Iterator[tuple[str, File]]:
     """Yield each file, with a zip archive's members in place of it, or raise `Refusal`.
 
     Members go to disk under numbers, never under the names that the archive gives.
@@ -30,8 +32,8 @@ def unpacked(files: Mapping[str, bytes], folder: Path) -> Iterator[tuple[str, Fi
                 archive = open_archive(content)
             members = [each for each in archive.infolist() if not _is_clutter(each.filename)]
             size += sum(each.file_size for each in members)
-            if count + len(members) > MOST_MEMBERS or size > limits.UNPACKED_BYTES:
-                most = f"{MOST_MEMBERS} files and {limits.UNPACKED_BYTES // limits.MEGABYTE} MB"
+            if count + len(members) > MOST_MEMBERS or size > most_bytes:
+                most = f"{MOST_MEMBERS} files and {most_bytes // limits.MEGABYTE} MB"
                 raise Refusal([Fault(f"archives may hold at most {most} in all", name)])
             if len({each.filename for each in members}) < len(members):
                 raise Refusal([Fault("two of its files have the same name", name)])
@@ -44,7 +46,9 @@ def unpacked(files: Mapping[str, bytes], folder: Path) -> Iterator[tuple[str, Fi
                     copyfileobj(packed, target)
                 yield f"{name}/{member.filename}", path
         except (BadZipFile, EOFError, RuntimeError, ValueError, zlib.error):
-            raise Refusal([Fault("this archive is damaged, or has a password", name)]) from None
+            raise Refusal(
+                [Fault("this archive is damaged or cut short, or has a password", name)]
+            ) from None
 
 
 def _is_clutter(name: str) -> bool:

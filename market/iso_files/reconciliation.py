@@ -1,7 +1,7 @@
 """The results of checking a report. Each figure is either checked or unchecked, never both."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
@@ -9,12 +9,16 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from market.faults import Fault, Refusal
+from market.iso_files.findings import Cause as Cause
+from market.iso_files.findings import Difference as Difference
+from market.iso_files.findings import Finding, Source, findings_of
 from market.iso_files.mis_reading import Document, Line, Numbers, Section, hour_start
 from market.tables import BadCell
 from market.tables.formulas import unguard
 from market.units import fixed_text, round_half_away, trimmed_text
 
 CENT = Fraction(1, 100)
+_LINES_SHOWN = 5
 
 
 class Figure(NamedTuple):
@@ -28,28 +32,8 @@ class Figure(NamedTuple):
     location: str = ""
 
 
-class Cause(NamedTuple):
-    """What probably explains some differences. Those with equal causes are one finding."""
-
-    kind: str
-    """A word for programs, such as "meter", "price", "quantity" or "arithmetic"."""
-    text: str
-    hour: datetime | None = None
-    location: str = ""
-
-
-class Difference(NamedTuple):
-    report: str
-    line: int
-    column: str
-    reported: str
-    expected: str
-    basis: str
-    cause: Cause
-    hour: datetime | None = None
-    location: str = ""
-    dollars: Fraction | None = None
-    """What it adds to its finding: reported less expected, with a credit positive."""
+class NotCovered(Refusal):
+    """The case has nothing for a report's day."""
 
 
 @dataclass
@@ -66,6 +50,7 @@ class Reconciliation:
     )
     """The lines that could not be checked, by report, column and reason."""
     warnings: list[Fault] = field(default_factory=list)
+    sources: dict[str, Source] = field(default_factory=dict)
 
     @property
     def checked(self) -> int:
@@ -115,11 +100,20 @@ class Reconciliation:
     def skip(self, figure: Figure, reason: str) -> None:
         self.skipped[figure.report, figure.column, reason].append(figure.line)
 
+    def findings(self) -> list[Finding]:
+        return findings_of(self.differences, self.sources)
+
     def record(self) -> dict[str, Any]:
+        findings = self.findings()
         return {
             "checked": self.checked,
             "unchecked": self.unchecked,
-            "differences": [dict(zip(d._fields[:6], d, strict=False)) for d in self.differences],
+            "findings": [each.record() for each in findings],
+            "differences": [
+                each.record() | {"finding": number}
+                for number, finding in enumerate(findings, 1)
+                for each in finding.differences
+            ],
             "amounts_checked": self.amounts,
             "not_checked": [
                 {"report": report, "column": column, "reason": reason, "lines": lines}
@@ -154,6 +148,15 @@ class Reconciliation:
         where = figure.hour, figure.location
         cause = cause or Cause("arithmetic", "The report's own figures do not add up", *where)
         self.differences.append(Difference(*figure[:4], expected, basis, cause, *where, dollars))
+
+
+def lines_text(lines: Sequence[int]) -> str:
+    """
+    >>> lines_text(range(1, 9))
+    '1, 2, 3, 4, 5 and 3 more'
+    """
+    first, more = ", ".join(map(str, lines[:_LINES_SHOWN])), len(lines[_LINES_SHOWN:])
+    return f"{first} and {more:,} more" if more else first
 
 
 class ReportKind(NamedTuple):

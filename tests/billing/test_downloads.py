@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 from xlsxwriter import Workbook
 
-from billing.output import workbook
 from billing.output.downloads import FORMATS, statement_file
 from billing.queries.statements import Statement
 from market.calendar import day_hours
 from market.iso_files import mis
+from market.tables import workbook_output
 from market.tables.formulas import unguard
 from tests.billing import live
 
@@ -64,10 +64,10 @@ def test_any_text_stays_one_harmless_cell_on_one_line(texts):
 
 
 def test_a_full_sheet_goes_on_to_the_next_and_nothing_is_rounded_or_run(monkeypatch):
-    monkeypatch.setattr(workbook, "SHEET_ROWS", 3)
+    monkeypatch.setattr(workbook_output, "SHEET_ROWS", 3)
     cells = [FORMULA, "<r>&</r>", Decimal("9999999999999.99"), Decimal("99999999999999.99"), "007"]
     with Workbook(buffer := io.BytesIO(), {"constant_memory": True}) as book:
-        sheets = workbook._Sheets(book, "Lines", {"A": 9})
+        sheets = workbook_output.Sheets(book, "Lines", {"A": 9})
         for cell in cells:
             sheets.add(cell)
     assert sheets_of(buffer.getvalue()) == {

@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from energy.iso_files.reconciling import layout
+from energy.iso_files.reconciling.causes import metered_cause
 from energy.iso_files.reconciling.entries import Entry, read_entries
 from energy.iso_files.reconciling.locational import DAY_AHEAD_SUMMARY, KWH, LOCATIONAL_SUMMARIES
 from energy.iso_files.reconciling.own import ONE, Figures, OwnDay, has_quantities, whole_hour
@@ -15,7 +16,14 @@ from market.calendar import EASTERN, show_hour
 from market.faults import Fault, Refusal
 from market.grid.terms import COMPONENTS, INTERVALS
 from market.iso_files.mis_reading import Document
-from market.iso_files.reconciliation import CENT, Cause, Difference, Reconciliation, ReportKind
+from market.iso_files.reconciliation import (
+    CENT,
+    Cause,
+    Difference,
+    NotCovered,
+    Reconciliation,
+    ReportKind,
+)
 
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][05])(?::00)? ?X?", re.I)
 _NOT_COMPARED = {
@@ -41,7 +49,7 @@ def compare_with(
         return
     own = OwnDay(case, participant or _participant(case, document), document.days[0])
     if not own.day.settled.any():
-        raise Refusal([Fault(f"the case has nothing for {document.days[0]}", document.name)])
+        raise NotCovered([Fault(f"the case has nothing for {document.days[0]}", document.name)])
     ahead = kind is DAY_AHEAD_SUMMARY
     columns = layout.DAY_AHEAD if ahead else layout.REAL_TIME
     hours: dict[tuple[str, int], list[Entry]] = defaultdict(list)
@@ -61,13 +69,66 @@ def compare_with(
             found = Difference(document.name, line, column, "", when, "the case", cause, *cause[2:])
             result.differences.append(found)
             result.compared[document.name] += 1
-        for entry, figures in _paired(entries, whole, intervals):
+        pairs = list(_paired(entries, whole, intervals))
+        causes = _causes(own, pairs, ahead) if pairs and own.day.settled[hour] else {}
+        # An hour's dollars are those of its intervals, where the report has them.
+        by_interval = any(entry.interval and figures for entry, figures in pairs)
+        for entry, figures in pairs:
             if not own.day.settled[hour]:
                 _compare(entry, {}, "the case does not cover this hour", result)
             elif figures is None:
                 _compare(entry, {}, "its five-minute interval cannot be told", result)
             else:
-                _compare(entry, figures, "the case has no such price to compare it with", result)
+                counts = by_interval == bool(entry.interval)
+                worth = _worth(entry, figures, ahead) if counts else {}
+                why_not = "the case has no such price to compare it with"
+                _compare(entry, figures, why_not, result, causes, worth)
+
+
+def _causes(
+    own: OwnDay, pairs: Sequence[tuple[Entry, Figures | None]], ahead: bool
+) -> dict[str, Cause]:
+    """Return the causes for one hour at one location: under "price", and "quantity"."""
+    where = pairs[0][0].hour, pairs[0][0].location
+    cleared = Cause("day_ahead_quantity", "The day-ahead position differs", *where)
+    if ahead:
+        price = Cause("day_ahead_price", "The day-ahead price differs", *where)
+        return {"price": price, "quantity": cleared}
+    rows = [p for p in pairs if p[0].interval is None] or pairs
+
+    def gap(*columns: str) -> Fraction:
+        return sum(
+            (
+                value / entry.per_hour - Fraction(figures[column], ONE)
+                for entry, figures in rows
+                for column in columns
+                if figures and (value := entry.value(column)) is not None
+            ),
+            Fraction(),
+        )
+
+    if abs(mwh := gap("generation", "load")) > KWH:
+        cause = metered_cause(*where, mwh, own.assets_at(where[1]), "the case")
+    elif abs(gap("deviation") - gap("interchange")) > KWH and abs(gap("deviation")) > KWH:
+        cause = cleared
+    else:
+        text = "A real-time schedule, a bilateral or a five-minute profile differs"
+        cause = Cause("quantity", text, *where)
+    return {"price": Cause("price", "The real-time price differs", *where), "quantity": cause}
+
+
+def _worth(entry: Entry, own: Figures, ahead: bool) -> dict[str, Fraction]:
+    """Return the dollars for each unit of the settled quantity, and of each price.
+
+    The quantity is valued at the case's price, and a price at the report's quantity, so that
+    the two add up to the whole difference.
+    """
+    settled, worth = "interchange" if ahead else "deviation", {}
+    if all(name in own for name in COMPONENTS):
+        worth[settled] = Fraction(sum(own[name] for name in COMPONENTS), ONE * entry.per_hour)
+    if (mwh := entry.value(settled)) is not None:
+        worth |= dict.fromkeys(COMPONENTS, mwh / entry.per_hour)
+    return worth
 
 
 def _participant(case: Energy, document: Document) -> str:
@@ -100,7 +161,14 @@ def _paired(
             yield entry, None
 
 
-def _compare(entry: Entry, own: Figures, why_not: str, result: Reconciliation) -> None:
+def _compare(
+    entry: Entry,
+    own: Figures,
+    why_not: str,
+    result: Reconciliation,
+    causes: Mapping[str, Cause] = {},
+    worth: Mapping[str, Fraction] = {},
+) -> None:
     for column, figure in entry.figures.items():
         if column in _NOT_COMPARED:
             continue
@@ -108,9 +176,18 @@ def _compare(entry: Entry, own: Figures, why_not: str, result: Reconciliation) -
             if figure.value is not None:
                 result.skip(figure, why_not)
         elif column in COMPONENTS:
-            result.quantity(figure, Fraction(own[column], ONE), "the case", CENT / 2)
+            result.quantity(
+                figure,
+                Fraction(own[column], ONE),
+                "the case",
+                CENT / 2,
+                cause=causes["price"],
+                worth=worth.get(column),
+            )
         else:
             mwh = Fraction(own[column] * entry.per_hour, ONE)
             if column == "load":  # a case does not set asset-related demand apart
                 mwh -= entry.value("asset_demand") or 0
-            result.quantity(figure, mwh, "the case", KWH)
+            result.quantity(
+                figure, mwh, "the case", KWH, cause=causes["quantity"], worth=worth.get(column)
+            )

@@ -82,7 +82,9 @@ def _entries(
     five_minute = "hour" in places
     unit = section.units[places["deviation"]] if section.units and "deviation" in places else ""
     hour_place = places["hour" if five_minute else "interval"]
-    for (line, row), hour, figures in figure_rows(document, section, hour_place, numeric, faults):
+    for (line, row), hour, figures in figure_rows(
+        document, section, hour_place, numeric, faults, location_place=places["location"]
+    ):
         yield Entry(
             line,
             row[places["account"]] if "account" in places else None,

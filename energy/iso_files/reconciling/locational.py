@@ -25,10 +25,11 @@ def check_day_ahead(document: Document, result: Reconciliation) -> None:
 def check_real_time(document: Document, result: Reconciliation) -> None:
     entries = read_entries(document, layout.REAL_TIME, result)
     parts: dict[object, list[Entry]] = defaultdict(list)
+    hourly = {entry[1:4] for entry in entries if entry.interval is None}
     for entry in entries:
         _check_sums(entry, layout.REAL_TIME_SUMS, result)
         if entry.interval is not None:
-            _check_amounts(entry, "deviation", result)
+            _check_amounts(entry, "deviation", result, counts=entry[1:4] not in hourly)
             parts[entry.account, entry.location, entry.hour].append(entry)
     for entry in entries:
         if entry.interval is None:
@@ -52,12 +53,15 @@ def _check_sums(entry: Entry, sums: Mapping[str, Sequence[str]], result: Reconci
             result.quantity(figure, expected, basis, KWH)
 
 
-def _check_amounts(entry: Entry, quantity: str, result: Reconciliation) -> None:
+def _check_amounts(
+    entry: Entry, quantity: str, result: Reconciliation, *, counts: bool = True
+) -> None:
     for name, price in layout.AMOUNTS.items():
         if figure := entry.figures.get(name):
             mwh, rate = (f.text if (f := entry.figures.get(c)) else "" for c in (quantity, price))
             unit = "MWh" if entry.per_hour == 1 else "MW ÷ 12"
-            result.amount(figure, entry.priced(quantity, price), f"{mwh} {unit} × ${rate}")
+            basis, weight = f"{mwh} {unit} × ${rate}", counts and entry.account is None
+            result.amount(figure, entry.priced(quantity, price), basis, weight=weight)
 
 
 def _check_hour(entry: Entry, parts: list[Entry], result: Reconciliation) -> None:
@@ -78,7 +82,7 @@ def _check_hour(entry: Entry, parts: list[Entry], result: Reconciliation) -> Non
             rounded = sum(round_half_away((each or Fraction()) * 100) for each in products) * CENT
             exact = total(products)
             fits = exact is not None and figure.value == rounded
-            result.amount(figure, rounded if fits else exact, basis)
+            result.amount(figure, rounded if fits else exact, basis, weight=entry.account is None)
         elif name not in layout.AMOUNTS.values():
             mwh = total(part.value(name) for part in parts)
             expected = None if mwh is None else mwh / parts[0].per_hour

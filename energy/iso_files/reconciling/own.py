@@ -1,7 +1,8 @@
 """One participant's day in a case, under the columns of the locational summaries."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +83,34 @@ class OwnDay:
             figures["interchange_for_charges"] = figures["interchange"] - imports + exports
             figures |= self._priced(RT_PRICES, location, hour, n)
         return found
+
+    def assets_at(self, location: str) -> list[str]:
+        owners = self.day.owners
+        own = owners.asset[owners.positions.index == self.rows.get(location, -1)]
+        return sorted({self.network.assets[asset] for asset in own.tolist()})
+
+    def quantity(self, location: str, start: datetime, is_ahead: bool) -> Fraction:
+        """Return the MWh that an hour settles, day-ahead or in real time."""
+        hour = self.day.hours.index(start)
+        if is_ahead:
+            return Fraction(self.day_ahead(location, hour)["interchange"], ONE)
+        return Fraction(sum(each["deviation"] for each in self.intervals(location, hour)), ONE)
+
+    def worth(self, location: str, start: datetime, is_ahead: bool) -> list[Fraction]:
+        """Return what one more MWh in an hour is worth, by price component.
+
+        The list is empty if a price is missing, or if that depends on the MWh's interval.
+        """
+        hour = self.day.hours.index(start)
+        parts = [self.day_ahead(location, hour)] if is_ahead else self.intervals(location, hour)
+        if not all(name in each for each in parts for name in COMPONENTS):
+            return []
+        prices = {tuple(each[name] for name in COMPONENTS) for each in parts}
+        if len(prices) > 1 and len({each["deviation"] for each in parts}) > 1:
+            return []
+        return [
+            Fraction(sum(each[name] for each in parts), ONE * len(parts)) for name in COMPONENTS
+        ]
 
     @cached_property
     def _day_ahead(self) -> dict[str, Integers]:

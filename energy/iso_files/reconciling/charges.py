@@ -1,0 +1,39 @@
+"""What reconciling needs to know of each charge code."""
+
+from dasi.rules.ancillary import codes as ancillary
+from energy.rules import codes as energy
+from energy.rules.forward import codes as forward
+from energy.rules.ncpc import codes as ncpc
+from energy.rules.reserves import codes as reserves
+from settlement.rules import codes as capacity
+
+CODES = {
+    "capacity": capacity.CODES,
+    "energy": energy.CODES,
+    "ancillary": ancillary.CODES,
+    "reserves": reserves.CODES | forward.CODES,
+}
+MARKET_OF = {code: market for market, codes in CODES.items() for code in codes}
+DAY_AHEAD = [code.name for code in energy.DAY_AHEAD]
+REAL_TIME = [code.name for code in energy.REAL_TIME]
+NCPC_CREDITS = {code.name for code in ncpc.CREDITS.values()}
+DAILY = set(ncpc.DAILY)
+SHARED = {
+    *(code.name for code in ncpc.CHARGES.values()),
+    *("DA_LOSS_REVENUE", "RT_LOSS_REVENUE", "RT_DEMAND_RESPONSE_CHARGE", "INADVERTENT_ENERGY"),
+    *("EMERGENCY_PURCHASE_CHARGE", "EMERGENCY_SALE_CREDIT", "SECURITY_ENERGY_CHARGE"),
+    *("FTR_MAKE_UP", "CONGESTION_SURPLUS"),
+    *("RT_RESERVE_CHARGE", "FR_CHARGE", "FR_OBLIGATION_REFUND"),
+    *("RESERVE_CHARGE", "RESERVE_CLOSE_OUT_CREDIT", "FER_CHARGE", "EIR_CLOSE_OUT_CREDIT"),
+    *("LOAD_CHARGE", "RELIABILITY_CHARGE", "EXPORT_CREDIT", "AVAILABILITY_CREDIT"),
+    *("IMPORT_PENALTY_CREDIT", "DEMAND_INCENTIVE", "PERFORMANCE_REALLOCATION", "CTR_FUND"),
+    *("ANNUAL_RECONFIGURATION_CHARGE", "MONTHLY_RECONFIGURATION_CHARGE", "HQICC_CHARGE"),
+    *("SELF_SUPPLY_ADJUSTMENT", "INTERMITTENT_ADJUSTMENT", "MULTI_YEAR_ADJUSTMENT"),
+    *("CTR_UPGRADE_CHARGE", "CTR_POOL_PLANNED_CHARGE", "FAILURE_TO_COVER_ADJUSTMENT"),
+    "SUBSTITUTION_CHARGE",
+}
+"""Shares of a pool. One participant cannot tell where their odd cents fall."""
+
+
+def is_shared(code: str, subject: str) -> bool:
+    return code in SHARED or (code, subject) == ("FTR_CREDIT", "proration")

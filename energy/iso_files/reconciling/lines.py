@@ -1,0 +1,152 @@
+"""Check a statement against itself, and line by line against what is expected of it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from fractions import Fraction
+from typing import NamedTuple
+
+from energy.iso_files.reconciling.charges import DAILY, DAY_AHEAD, REAL_TIME, is_shared
+from energy.iso_files.reconciling.expected import Expected
+from energy.iso_files.reconciling.statements import Statement, StatementLine, is_monthly
+from market.calendar import operating_day
+from market.faults import Fault, Refusal
+from market.iso_files.findings import Cause
+from market.iso_files.reconciliation import CENT, Figure, Reconciliation
+from market.units import round_half_away, trimmed_text
+
+AMOUNT, MWH = "Amount", "MWh"
+_MILLIONTH = Fraction(1, 10**6)
+_NONE = Fraction()
+Key = tuple[str, str, datetime]
+
+
+class Gap(NamedTuple):
+    """A line that differs. One that only one side has counts as zero on the other."""
+
+    report: str
+    expected: Expected
+    theirs: StatementLine | None
+    ours: StatementLine | None
+
+    @property
+    def line(self) -> StatementLine:
+        found = self.theirs or self.ours
+        assert found
+        return found
+
+    @property
+    def dollars(self) -> Fraction:
+        theirs, ours = (each.dollars if each else _NONE for each in (self.theirs, self.ours))
+        return theirs - ours
+
+
+class Compared(NamedTuple):
+    gaps: list[Gap]
+    theirs: dict[Key, StatementLine]
+    ours: dict[Key, StatementLine]
+
+
+def mwh_text(mwh: Fraction) -> str:
+    return trimmed_text(round_half_away(mwh * 10**6), 6)
+
+
+def check_itself(statement: Statement, result: Reconciliation) -> None:
+    """Check that totals are the sums of their lines, and that a position has one quantity."""
+    sums: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
+    first: dict[object, StatementLine] = {}
+    for line in statement.lines:
+        sums[line.participant, line.code] += line.dollars
+        if line.mwh is not None and line.code in (*DAY_AHEAD, *REAL_TIME):
+            place = line.participant, line.code in DAY_AHEAD, line.subject, line.start
+            if (other := first.setdefault(place, line)) is not line:
+                cell = MWH, mwh_text(line.mwh), line.mwh
+                figure = Figure(statement.name, line.number, *cell, line.start, line.subject)
+                result.quantity(figure, other.mwh, f"line {other.number}", _NONE)
+    if lost := [key[1] for key, f in statement.totals.items() if f.value and key not in sums]:
+        message = f"the file is cut short: it has a total for {lost[0]}, and none of its lines"
+        raise Refusal([Fault(message, statement.name)])
+    for key in {**statement.totals, **sums} if statement.totals else ():
+        figure = statement.totals.get(key, Figure(statement.name, 0, key[1], "", None))
+        text = f"The total of {key[1]} is not the sum of its lines"
+        cause = Cause("arithmetic", text, period=f"{statement.days[0]:%Y-%m}" if sums else "")
+        result.amount(figure, sums.get(key, _NONE), "its lines", _NONE, cause=cause)
+
+
+def leave_unchecked(statement: Statement, result: Reconciliation) -> None:
+    for line in statement.lines:
+        reason = "a statement does not show all its inputs, so it needs a case or other lines"
+        result.skip(Figure(statement.name, line.number, line.code, "", None), reason)
+
+
+def compare_lines(statement: Statement, expected: Expected, result: Reconciliation) -> Compared:
+    """Count each line as checked or unchecked, and return those that differ."""
+    own, basis = expected.statement, expected.basis
+    days, covered = set(statement.days), set(own.days)
+    if not (both := days & covered):
+        raise Refusal([Fault(f"{basis} has none of this statement's days", statement.name)])
+    theirs = _by_key(statement.lines)
+    hourly = {operating_day(each.start) for each in statement.lines if not is_monthly(each)}
+    same_month = hourly <= covered <= days and not (own.preliminary or statement.preliminary)
+
+    def is_settled(line: StatementLine) -> bool:
+        if statement.market == "energy" and is_monthly(line):
+            return same_month
+        is_hourly = not (is_monthly(line) or line.code in DAILY)
+        return operating_day(line.start) in both and (not is_hourly or line.start in expected.hours)
+
+    ours = _by_key(filter(is_settled, own.lines))
+    gaps = []
+    for key, line in (ours | theirs).items():
+        gap = Gap(statement.name, expected, theirs.get(key), ours.get(key))
+        figure = Figure(statement.name, line.number, line.code, "", None)
+        shared = is_shared(line.code, line.subject)
+        if not is_settled(line):
+            span = "the whole month" if is_monthly(line) else "this hour"
+            result.skip(figure, f"{basis} does not cover {span}")
+        elif not gap.ours and _left_out(line, own):
+            result.skip(figure, f"{basis} does not compute it, for want of the pool's totals")
+        elif gap.theirs or not _left_out(line, statement):
+            result.compared[statement.name] += 1
+            result.amounts += 1
+            if abs(gap.dollars) > (CENT if shared else 0) or (not shared and _mwh_differs(gap)):
+                gaps.append(gap)
+    _refuse_if_cut_short(statement, gaps)
+    return Compared(gaps, theirs, ours)
+
+
+def _left_out(line: StatementLine, of: Statement) -> bool:
+    return line.code in of.not_computed and (line.code != "FTR_CREDIT" or is_monthly(line))
+
+
+def _mwh_differs(gap: Gap) -> bool:
+    theirs, ours = (each and each.mwh for each in (gap.theirs, gap.ours))
+    return theirs is not None and ours is not None and abs(theirs - ours) > _MILLIONTH
+
+
+def _by_key(lines: Iterable[StatementLine]) -> dict[Key, StatementLine]:
+    """Return lines by code, subject and time. Any that share those are added up."""
+    found: dict[Key, StatementLine] = {}
+    for line in lines:
+        key = line.code, line.subject, line.start
+        other = found.get(key)
+        found[key] = other._replace(dollars=other.dollars + line.dollars) if other else line
+    return found
+
+
+def _refuse_if_cut_short(statement: Statement, gaps: Sequence[Gap]) -> None:
+    """Refuse a CSV download that stops inside one code, and lacks all those that follow.
+
+    It has no trailer to show that, but its lines are in order of code, subject and time.
+    """
+    if statement.totals or statement.is_result or not gaps:
+        return
+    last = statement.lines[-1]
+    end = last.code, last.subject, last.start
+    lost = {gap.line.code for gap in gaps if not gap.theirs and gap.line[2:5] > end}
+    if len(lost) > 1 and last.code in lost:
+        message = (
+            f"the file is cut short: it ends at {last.code}, and {gaps[0].expected.basis} goes on "
+            f"to {max(lost)}"
+        )
+        raise Refusal([Fault(message, statement.name, last.number)])

@@ -1,0 +1,136 @@
+"""Statements against a case with planted errors. `tests.energy.live` describes the market.
+
+In each hour Beta's load at ZONE is 70 MWh, of which 60 cleared day-ahead. The real-time price
+there is $40 and $2 of losses, so its deviation of -10 MWh costs $420.
+"""
+
+import json
+from datetime import date
+from io import BytesIO
+from zipfile import ZipFile
+
+import pytest
+
+import fcm
+from energy.iso_files.reconciling import reconcile
+from energy.iso_files.reconciling.charges import MARKET_OF, SHARED
+from energy.iso_files.summaries import summary_files
+from energy.output.findings import findings_page, findings_workbook
+from energy.tables.reading import read_energy
+from market.faults import Refusal
+from tests.billing.test_downloads import sheets_of
+from tests.energy import live
+from tests.energy.test_reconcile import day_ahead
+
+DAY = date(2019, 11, 3)
+REPEATED, NOON = "2019-11-03T01:00:00-05:00", "2019-11-03T12:00:00-05:00"
+METER = (f"LOAD1,{REPEATED},-70", f"LOAD1,{REPEATED},-90")
+PRICE = (f"rt,ZONE,{NOON},60,40,0,2", f"rt,ZONE,{NOON},60,40,15,2")
+SAME_HOUR = tuple(each.replace(NOON, REPEATED) for each in PRICE)
+CLEARED = (f"Beta,ZONE,load,{NOON},-60", f"Beta,ZONE,load,{NOON},-50")
+
+
+def case(folder, *errors, days=(DAY,)):
+    folder.mkdir()
+    for name, content in live.files(**live.GRID | live.hourly(days)).items():
+        for right, wrong in errors:
+            content = content.replace(right.encode(), wrong.encode())
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def settled(folder):
+    fcm.settle_energy(folder)._save(out := folder.with_name(f"{folder.name}-out"))
+    return out
+
+
+def found(record):
+    return [(f["cause"], f["hour"], f["location"], f["dollars"]) for f in record["findings"]]
+
+
+# 20 MWh more at $42 is $840. The hour's loss revenue, 4 × 39 less than 10 × 42 - 8 × 42, was $6,
+# of which Beta had 70%. It becomes $846, of which Beta has 90 ÷ 120: $634.50, less $4.20.
+WRONG_METER = ("meter", REPEATED, "ZONE", "-209.70")
+WRONG_PRICE = ("price", NOON, "ZONE", "-150.00")  # 10 MWh × $15 of congestion
+
+
+@pytest.mark.parametrize(
+    ("errors", "findings"),
+    [
+        ([], []),
+        ([METER], [WRONG_METER]),
+        ([PRICE], [WRONG_PRICE]),
+        ([PRICE, METER], [WRONG_METER, WRONG_PRICE]),
+        (
+            [METER, SAME_HOUR],  # the price is then wrong for 30 MWh
+            [
+                ("meter", REPEATED, "ZONE", "-840.00"),
+                ("pool", REPEATED, "", "630.30"),
+                ("price", REPEATED, "ZONE", "-450.00"),
+            ],
+        ),
+    ],
+)
+def test_a_planted_error_is_one_finding_with_all_its_dollars(tmp_path, errors, findings):
+    statement = settled(case(tmp_path / "iso", *errors))
+    record = fcm.reconcile(statement, case=case(tmp_path / "own"), participant="Beta")
+    assert (found(record), record["unchecked"]) == (findings, 0)
+    if findings:
+        assert record["differences"][0]["hour"] == findings[0][1]
+    if METER in errors:
+        assert "LOAD1 is 20 MWh lower" in record["findings"][0]["text"]
+
+
+def test_a_day_ahead_error_takes_its_real_time_lines_with_it(tmp_path):
+    statement, own = settled(case(tmp_path / "iso", CLEARED)), settled(case(tmp_path / "own"))
+    record = fcm.reconcile(statement, against=own, participant="Beta")
+    # 10 MWh cost $42 in place of $34, and Beta has 70% of the $420 - $310 that adds to losses.
+    assert found(record) == [("day_ahead_quantity", NOON, "ZONE", "-3.00")]
+
+
+def test_a_zip_of_summaries_gives_the_same_findings_and_counts_them_once(tmp_path):
+    days = [date(2019, 11, 2), DAY]
+    iso, own = case(tmp_path / "iso", METER, PRICE, days=days), case(tmp_path / "own")
+    with ZipFile(month := tmp_path / "month.zip", "w") as archive:
+        for day in days:
+            for name, content in summary_files(read_energy(iso), "Beta", day).items():
+                archive.writestr(name, content)
+    with pytest.warns(match="the case has nothing for 2019-11-02"):
+        alone = fcm.reconcile(month, case=own)
+        both = fcm.reconcile(month, settled(iso), case=own, participant="Beta")
+    assert found(alone) == [(*WRONG_METER[:3], "-840.00"), WRONG_PRICE]  # it has no loss revenue
+    assert found(both) == [WRONG_METER, WRONG_PRICE]
+    assert {each["reason"] for each in both["not_checked"]} == {"the case does not cover this hour"}
+    with pytest.raises(Refusal, match="cut short"):
+        reconcile({"a.zip": month.read_bytes()[:-40]})
+    with pytest.raises(Refusal, match="at most 200 files and 0 MB"):
+        reconcile({"a.zip": month}, most_unpacked=10_000)
+
+
+def test_a_shared_line_may_be_a_cent_out_and_one_not_computed_is_unchecked(tmp_path):
+    def lines(name, *rows):
+        body = [f"Beta,{code},ZONE,{NOON},,{amount},III" for code, amount in rows]
+        head = "participant,code,subject,hour_start,mwh,amount,rule"
+        (tmp_path / name).write_text("\n".join([head, *body]))
+        return tmp_path / name
+
+    own = lines("own", ("RT_LOSS", "1.00"), ("RT_LOSS_REVENUE", "1.00"))
+    near = lines("a", ("RT_LOSS", "1.00"), ("RT_LOSS_REVENUE", "1.01"), ("DA_LOSS_REVENUE", "9"))
+    record = fcm.reconcile(near, against=own)
+    assert (record["findings"], record["not_checked"][0]["column"]) == ([], "DA_LOSS_REVENUE")
+    for rows in (("1.01", "1.00"), ("1.00", "1.02")):
+        far = lines("b", *zip(("RT_LOSS", "RT_LOSS_REVENUE"), rows, strict=True))
+        assert len(fcm.reconcile(far, against=own)["findings"]) == 1
+    assert MARKET_OF.keys() >= SHARED
+
+
+def test_users_text_stays_text_in_the_page_and_the_workbook():
+    name = "=<b>1"
+    result = reconcile({name: day_ahead("1,'=<i>2,3,0,3,10,31")})
+    page = findings_page(result)
+    assert ("<b>" in page, "<i>" in page, "=&lt;i&gt;2" in page) == (False, False, True)
+    content = findings_workbook(result)
+    assert sheets_of(content)["Findings"][1][:4] == [1, "2019-11-03, hour ending 01", "=<i>2", 1]
+    with ZipFile(BytesIO(content)) as book:
+        assert not any(b"<f>" in book.read(each) for each in book.namelist())
+    assert json.dumps(result.record())
