@@ -143,8 +143,9 @@ def reconcile(
 
     read = None if case is None else partial(_read, case)
     other = None if against is None else Path(against)
-    found = reconcile_files([Path(each) for each in reports], read, other, participant)
-    return {**found.record(), "warnings": warning_records(_warned(list(found.warnings)))}
+    faults = list[Fault]()
+    found = reconcile_files(list(map(Path, reports)), read, other, participant, faults.extend)
+    return {**found.record(), "warnings": warning_records(_warned([*faults, *found.warnings]))}
 
 
 def locational_summaries(case: GivenCase, participant: str, day: date) -> dict[str, bytes]:

@@ -1,6 +1,6 @@
 """Reconciling files with a case of any market, for the command line and for Python alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from pathlib import Path
 
@@ -23,8 +23,12 @@ def reconcile_files(
     read_case: Callable[[Market], Case] | None,
     against: Path | None,
     participant: str | None,
+    warn: Callable[[Iterable[Fault]], None],
 ) -> Reconciliation:
-    """Check some reports, and compare them with a case or with other lines, if there are any."""
+    """Check some reports, and compare them with a case or with other lines, if there are any.
+
+    `warn` is given the case's warnings, even if it is refused, since one may be the cause.
+    """
     files = {str(path): path for path in paths}
     if read_case and against:
         raise Refusal("Compare with a case or against other lines, and not both")
@@ -40,9 +44,10 @@ def reconcile_files(
     if not read_case:
         return reconcile(files, kinds=REPORT_KINDS)
     own = _OwnCase(read_case, participant)
-    result = reconcile(files, kinds=REPORT_KINDS, compare=own.compare, expect=own.expect)
-    result.warnings[:0] = dict.fromkeys(own.warnings)
-    return result
+    try:
+        return reconcile(files, kinds=REPORT_KINDS, compare=own.compare, expect=own.expect)
+    finally:
+        warn(dict.fromkeys(fault for each in own.warnings for fault in each))
 
 
 def _not_compared(document: Document, kind: ReportKind, result: Reconciliation) -> None:
@@ -55,7 +60,7 @@ class _OwnCase:
     def __init__(self, read: Callable[[Market], Case], participant: str | None) -> None:
         from energy.tables.reading import energy_from
 
-        self.participant, self.warnings = participant, list[Fault]()
+        self.participant, self.warnings = participant, list[list[Fault]]()
         self.read = read
         self.case = cache(self._case)
         self.energy = cache(lambda: energy_from(self.case("energy")))
@@ -64,21 +69,20 @@ class _OwnCase:
     def compare(self, document: Document, kind: ReportKind, result: Reconciliation) -> None:
         from energy.iso_files.reconciling.comparing import compare_with
 
-        name = self.participant or self.case("energy").settings.get("participant")
-        compare_with(self.energy(), name, document, kind, result)
+        compare_with(self.energy(), self.participant, document, kind, result)
 
     def expect(self, statement: Statement) -> expected.Expected:
         found = expected.from_output(self.output(statement.market), self.participant, statement)
         if statement.market == "energy":
-            found.case = self.energy()
+            found.case_on = lambda day: self.energy()
         return found
 
     def _case(self, market: str) -> Case:
         case = self.read(by_name(market))
-        self.warnings += case.warnings
+        self.warnings.append(case.warnings)
         return case
 
     def _output(self, market: str) -> Output:
         run = run_case(by_name(market), self.case(market), no_progress, {})
-        self.warnings += run.warnings
+        self.warnings.append(run.warnings)
         return run.output

@@ -138,7 +138,8 @@ def _uploads() -> dict[str, str]:
         "A filing's attachments": f"{documents.MOST_ATTACHMENTS}, of "
         f"{_mb(documents.LARGEST_BYTES)} each",
         "An energy trade's schedule": f"One file, of {uploads.SCHEDULE.megabytes} MB",
-        "Reports to reconcile, on the page": str(uploads.REPORTS),
+        "Reports to reconcile, on the page": f"{uploads.REPORTS}. Zips may unpack to "
+        f"{uploads.REPORTS_UNPACKED_MEGABYTES} MB",
     }
 
 

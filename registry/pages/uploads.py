@@ -22,6 +22,7 @@ class Allowance(NamedTuple):
 TABLES = Allowance(50, FILE_BYTES // MEGABYTE)
 AUCTION_CASE = Allowance(50, 20)  # it is kept between its preview and its import
 REPORTS = Allowance(10, 10)
+REPORTS_UNPACKED_MEGABYTES = 25
 FILINGS = Allowance(50, 2)
 SCHEDULE = Allowance(1, 2)
 

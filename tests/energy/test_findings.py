@@ -5,22 +5,31 @@ there is $40 and $2 of losses, so its deviation of -10 MWh costs $420.
 """
 
 import json
+import re
 from datetime import date
+from html import unescape
 from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
 
 import fcm
+from billing.models import AdjustmentRequest
+from billing.output.downloads import FORMATS, statement_file
+from billing.queries.statements import statement_for
 from energy.iso_files.reconciling import reconcile
 from energy.iso_files.reconciling.charges import MARKET_OF, SHARED
 from energy.iso_files.summaries import summary_files
 from energy.output.findings import findings_page, findings_workbook
 from energy.tables.reading import read_energy
+from market.calendar import days_of_month
 from market.faults import Refusal
+from tests.billing.live import issue
 from tests.billing.test_downloads import sheets_of
 from tests.energy import live
+from tests.energy.test_pages import post
 from tests.energy.test_reconcile import day_ahead
+from tests.fcm.walk import client_of
 
 DAY = date(2019, 11, 3)
 REPEATED, NOON = "2019-11-03T01:00:00-05:00", "2019-11-03T12:00:00-05:00"
@@ -48,9 +57,10 @@ def found(record):
     return [(f["cause"], f["hour"], f["location"], f["dollars"]) for f in record["findings"]]
 
 
-# 20 MWh more at $42 is $840. The hour's loss revenue, 4 × 39 less than 10 × 42 - 8 × 42, was $6,
-# of which Beta had 70%. It becomes $846, of which Beta has 90 ÷ 120: $634.50, less $4.20.
-WRONG_METER = ("meter", REPEATED, "ZONE", "-209.70")
+# 20 MWh more at $42 is $840, and raises Beta's share of loss revenue from 70% to 90 ÷ 120.
+# In real time that was 420 - 8 × 42 - 2 × 39 = $6 and becomes $846: $634.50 in place of $4.20.
+# Day-ahead it is 98 × 31 - 100 × 29 = $138, and 5% more of it is $6.90.
+WRONG_METER = ("meter", REPEATED, "ZONE", "-202.80")
 WRONG_PRICE = ("price", NOON, "ZONE", "-150.00")  # 10 MWh × $15 of congestion
 
 
@@ -65,7 +75,7 @@ WRONG_PRICE = ("price", NOON, "ZONE", "-150.00")  # 10 MWh × $15 of congestion
             [METER, SAME_HOUR],  # the price is then wrong for 30 MWh
             [
                 ("meter", REPEATED, "ZONE", "-840.00"),
-                ("pool", REPEATED, "", "630.30"),
+                ("pool", REPEATED, "", "637.20"),
                 ("price", REPEATED, "ZONE", "-450.00"),
             ],
         ),
@@ -97,6 +107,7 @@ def test_a_zip_of_summaries_gives_the_same_findings_and_counts_them_once(tmp_pat
                 archive.writestr(name, content)
     with pytest.warns(match="the case has nothing for 2019-11-02"):
         alone = fcm.reconcile(month, case=own)
+    with pytest.warns(match="the case has nothing for 2019-11-02"):
         both = fcm.reconcile(month, settled(iso), case=own, participant="Beta")
     assert found(alone) == [(*WRONG_METER[:3], "-840.00"), WRONG_PRICE]  # it has no loss revenue
     assert found(both) == [WRONG_METER, WRONG_PRICE]
@@ -134,3 +145,45 @@ def test_users_text_stays_text_in_the_page_and_the_workbook():
     with ZipFile(BytesIO(content)) as book:
         assert not any(b"<f>" in book.read(each) for each in book.namelist())
     assert json.dumps(result.record())
+
+
+@pytest.mark.django_db
+@pytest.mark.one_database
+def test_each_download_is_read_and_a_finding_becomes_a_request(tmp_path, monkeypatch):
+    days = days_of_month(DAY.replace(day=1))[:3]
+    for module in ("energy.calculator", "billing.calculator", "billing.models"):
+        monkeypatch.setattr(f"{module}.days_of_month", lambda month: days)
+    tables = live.hourly(days)
+    m = live.market(days, meters=tables["meters"].replace(*METER))
+    issue(m, run := live.run(m, DAY.replace(day=1)))
+    own = case(tmp_path / "own", days=days)
+    statement = statement_for(m.beta, run.pk, m.beta.participant_id)
+    for layout in FORMATS:
+        (tmp_path / layout).write_bytes(b"".join(statement_file(statement, layout).content))
+    paths = [tmp_path / layout for layout in FORMATS]
+    record = fcm.reconcile(*paths, case=own)
+    assert (found(record), record["unchecked"]) == ([WRONG_METER], 0)
+    assert len({each["report"] for each in record["differences"]}) == 3
+    with pytest.warns(match="compared with nothing"):
+        assert fcm.reconcile(paths[0])["differences"] == []
+
+    whole = paths[0].read_bytes()
+    for cut in (whole[:-3], whole[:-30], b"".join(whole.splitlines(keepends=True)[:30])):
+        paths[0].write_bytes(cut)
+        with pytest.raises(Refusal, match="cut short"):
+            fcm.reconcile(paths[0], case=own)
+
+    beta, lines = client_of(m.beta), {"lines.csv": (settled(own) / "lines.csv").read_bytes()}
+    page = post(beta, "/energy/reconcile/", lines, participant="Beta")
+    (row,) = page.context["findings"].records
+    assert (row["finding"].cents, "Gamma" in page.text) == (20280, False)
+    form = re.search(r'action="([^"]*adjust[^"]*)"(.*?)</form>', page.text, re.S)
+    fields = {n: unescape(v) for n, v in re.findall(r'name="(.*?)" value="(.*?)"', form[2], re.S)}
+    assert beta.post(form[1], fields).status_code == 302
+    request = AdjustmentRequest.objects.get(participant=m.beta.participant, market="energy")
+    assert (
+        "$202.80: 2019-11-03, hour ending 02X, ZONE: The meter reading of LOAD1"
+        in request.description
+    )
+    book = post(beta, "/energy/reconcile/", lines, participant="Beta", download="xlsx")
+    assert sheets_of(book.content)["Findings"][1][3] == 202.8

@@ -59,6 +59,7 @@ def explain(comparisons: Sequence[Compared]) -> list[Difference]:
         )
     found = join_energy_prices(found)
     causes = _by_period(found)
+    following.sort(key=lambda gap: gap.line.start)  # so that each day of a case is read once
     own = [gap for gap in following if not charges.is_shared(gap.line.code, gap.line.subject)]
     found += (_difference(gap, _of_own_line(gap, causes)) for gap in own)
     causes = _by_period(found)

@@ -66,8 +66,11 @@ def compare_with(
             when = f"a row for {location} in {show_hour(own.day.hours[hour])}"
             line, column = document.sections[0].line, layout.PLACE["location"]
             cause = Cause("missing", "The report lacks a row", own.day.hours[hour], location)
-            found = Difference(document.name, line, column, "", when, "the case", cause, *cause[2:])
-            result.differences.append(found)
+            found = Difference(
+                document.name, line, column, "", when, "the case", cause, *cause[2:4]
+            )
+            dollars = _value([whole], "interchange") if ahead else _value(intervals, "deviation")
+            result.differences.append(found._replace(dollars=-dollars))
             result.compared[document.name] += 1
         pairs = list(_paired(entries, whole, intervals))
         causes = _causes(own, pairs, ahead) if pairs and own.day.settled[hour] else {}
@@ -83,6 +86,11 @@ def compare_with(
                 worth = _worth(entry, figures, ahead) if counts else {}
                 why_not = "the case has no such price to compare it with"
                 _compare(entry, figures, why_not, result, causes, worth)
+
+
+def _value(parts: Sequence[Figures], quantity: str) -> Fraction:
+    products = (each[quantity] * each.get(name, 0) for each in parts for name in COMPONENTS)
+    return Fraction(sum(products), ONE * ONE)
 
 
 def _causes(

@@ -8,7 +8,6 @@ from functools import cached_property, lru_cache
 from io import StringIO
 from typing import TYPE_CHECKING
 
-from energy.iso_files.reconciling.charges import SHARED
 from energy.iso_files.reconciling.statements import Statement, statement_in_grids
 from market.calendar import day_hours, days_from, days_of_month, operating_day
 from market.declaration import Content, Output
@@ -30,7 +29,8 @@ class Expected:
     """What to call it, such as "the case"."""
     whole_days: bool = True
     """Whether it settles every hour of its days, rather than only those that have lines."""
-    case: "Energy | None" = None
+    case_on: "Callable[[date], Energy] | None" = None
+    """Gives a day's energy case, which names assets and prices."""
 
     def __post_init__(self) -> None:
         self.own_day = lru_cache(1)(self._own_day)
@@ -44,7 +44,7 @@ class Expected:
     def _own_day(self, day: date) -> "OwnDay | None":
         from energy.iso_files.reconciling.own import OwnDay
 
-        return OwnDay(self.case, self.participant, day) if self.case else None
+        return OwnDay(self.case_on(day), self.participant, day) if self.case_on else None
 
 
 Expectation = Callable[[Statement], Expected | None]
@@ -68,9 +68,6 @@ def from_statement(other: Statement, participant: str | None, statement: Stateme
         raise Refusal([Fault(message, statement.name)])
     name = choose(statement, other.participants, participant, other.name)
     own = replace(other, lines=[each for each in other.lines if each.participant == name])
-    if own.is_result and not own.totals:
-        # Without the rest of its folder, a code that was not computed shows only by its absence.
-        own.not_computed = [*SHARED - {each.code for each in own.lines}, "FTR_CREDIT"]
     return Expected(own, name, other.name, whole_days=not own.is_result)
 
 

@@ -96,6 +96,12 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
         return operating_day(line.start) in both and (not is_hourly or line.start in expected.hours)
 
     ours = _by_key(filter(is_settled, own.lines))
+    if statement.is_result and (starts := [e.start for e in statement.lines if not is_monthly(e)]):
+        # A settlement may begin and end in the middle of a day.
+        first, last = min(starts), max(starts)
+        ours = {
+            k: e for k, e in ours.items() if k in theirs or is_monthly(e) or first <= k[2] <= last
+        }
     gaps = []
     for key, line in (ours | theirs).items():
         gap = Gap(statement.name, expected, theirs.get(key), ours.get(key))
@@ -106,7 +112,9 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
             result.skip(figure, f"{basis} does not cover {span}")
         elif not gap.ours and _left_out(line, own):
             result.skip(figure, f"{basis} does not compute it, for want of the pool's totals")
-        elif gap.theirs or not _left_out(line, statement):
+        elif not gap.theirs and _left_out(line, statement):
+            result.skip(figure, f"this file does not compute it; the lines are those of {basis}")
+        else:
             result.compared[statement.name] += 1
             result.amounts += 1
             if abs(gap.dollars) > (CENT if shared else 0) or (not shared and _mwh_differs(gap)):

@@ -71,6 +71,7 @@ def reconcile(
 def read_report(name: str, file: File) -> "Document | Statement":
     """Read a report in the ISO's layout, one of fcm's statements, or a settlement's --out."""
     from energy.iso_files.reconciling import statements
+    from energy.iso_files.reconciling.charges import SHARED
 
     folder = file if isinstance(file, Path) and file.is_dir() else None
     sheets = grids(name, folder / "lines.csv" if folder else file)
@@ -83,6 +84,9 @@ def read_report(name: str, file: File) -> "Document | Statement":
             "nor one of fcm's statements"
         )
         raise Refusal([Fault(message, name)])
+    if statement.is_result and not folder and len(statement.participants) == 1:
+        # Without the rest of its folder, a code that was not computed shows only by its absence.
+        statement.not_computed = [*SHARED - {each.code for each in statement.lines}, "FTR_CREDIT"]
     if folder and (path := folder / "totals.csv").exists():
         statements.add_totals(statement, name, grids(name, path)[""])
     if folder and (path := folder / "not_computed.csv").exists():
@@ -108,8 +112,9 @@ def check_statement(
     if len(statement.participants) > 1:
         own = [each for each in statement.lines if each.participant == expected.participant]
         statement = replace(statement, lines=own)
-    whose = (statement.participants or [expected.participant])[0]
-    result.sources[statement.name] = Source(whose, rank=2)
+        if not own:
+            raise Refusal([Fault(f"it has no lines of {expected.participant}", statement.name)])
+    result.sources[statement.name] = Source(statement.participants[0], rank=2)
     return lines.compare_lines(statement, expected, result)
 
 
@@ -121,7 +126,7 @@ def _check_report(
 ) -> None:
     name, kind = document.name, _kind_of(document, kinds)
     result.warnings += document.warnings
-    result.sources[name] = Source(document.customer, rank=kind in LOCATIONAL_SUMMARIES)
+    result.sources[name] = Source(document.customer, rank=int(kind in LOCATIONAL_SUMMARIES))
     result.reports[name] = kind.name
     kind.check(document, result)
     if compare:

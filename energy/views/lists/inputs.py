@@ -6,9 +6,8 @@ from energy.loaders.series import label_of
 from energy.queries.coverage import NEEDED, DayCover
 from energy.queries.leads import JointAsset
 from energy.views.lists.columns import Minute
-from registry.pages.lists import Column, Day, Lines, ListTable, Moment, Number
-
-_LINES_SHOWN = 5
+from market.iso_files.reconciliation import lines_text
+from registry.pages.lists import Action, Column, Day, Lines, ListTable, Moment, Money, Number
 
 
 class CoverageList(ListTable):
@@ -121,16 +120,42 @@ class JointAssetList(ListTable):
     )
 
 
+class FindingList(ListTable):
+    """A row has a `number`, a `finding` and any `dispute`."""
+
+    caption = "Findings"
+    fixed = True
+
+    number = Number("Finding")
+    dollars = Money("Dollars", "finding__cents", default="Not known")
+    when = Column("When", "finding__cause__when")
+    location = Column("Location", "finding__cause__location", under="when")
+    cause = Column("Likely cause", "finding__cause__text")
+    dispute = Action(
+        """{% if record.dispute %}<form method="post"
+        action="{% url 'adjustment-new' record.dispute.run.pk %}">{% csrf_token %}
+        <input type="hidden" name="ground" value="{{ record.dispute.ground }}">
+        <input type="hidden" name="description" value="{{ record.dispute.description }}">
+        <button class="secondary small">Request an adjustment<span class="unseen">
+        for finding {{ record.number }}</span></button></form>{% endif %}"""
+    )
+
+
 class DifferenceList(ListTable):
+    """A row has its finding's `number`, and a `difference`."""
+
     caption = "Differences"
     fixed = True
 
-    column = Column("Column")
-    report = Column("Report", under="column")
-    line = Number("Line")
-    reported = Column("Reported", default="Blank", css="n")
-    expected = Column("Expected", css="n")
-    basis = Column("From")
+    number = Number("Finding")
+    column = Column("Figure", lambda row: f"{row['difference'].code} {row['difference'].column}")
+    report = Column("Report", "difference__report", under="column")
+    line = Number("Line", lambda row: row["difference"].line or None)
+    location = Column("Location", "difference__location")
+    reported = Column("Reported", "difference__reported", default="Blank", css="n")
+    expected = Column("Expected", "difference__expected", css="n")
+    dollars = Money("Dollars", "difference__cents")
+    basis = Column("From", "difference__basis")
 
 
 class UncheckedList(ListTable):
@@ -145,5 +170,4 @@ class UncheckedList(ListTable):
     lines = Column("Lines", "1")
 
     def render_lines(self, value: list[int]) -> str:
-        first, more = ", ".join(map(str, value[:_LINES_SHOWN])), len(value[_LINES_SHOWN:])
-        return f"{first} and {more:,} more" if more else first
+        return lines_text(value)

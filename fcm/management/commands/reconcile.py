@@ -47,6 +47,7 @@ class Command(FcmCommand):
             case and (lambda market: read_layers([case], market.tables)),
             options["against"],
             options["participant"],
+            self.warn,
         )
         self.warn(result.warnings)
         if report or workbook:
