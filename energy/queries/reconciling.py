@@ -22,9 +22,10 @@ from energy.loaders import MARKET
 from energy.loaders.cases import issued_case
 from market.faults import Fault, Refusal
 from market.grid.terms import MWH
-from market.iso_files.findings import Finding
+from market.iso_files.findings import Cause, Finding
 from market.iso_files.mis_reading import Document
 from market.iso_files.reconciliation import CENT, Reconciliation, ReportKind
+from market.units import mw_text, round_half_away
 from registry.guards import LONGEST_TEXT
 from registry.models import Participant, User
 
@@ -37,6 +38,8 @@ class Dispute(NamedTuple):
     run: Run
     ground: Ground
     description: str
+    error_mw: str
+    """For a Meter Data Error, its MWh at the finding's location in the month."""
 
 
 class Issued:
@@ -82,7 +85,10 @@ class Issued:
         grounds += [Ground.METER_DATA_ERROR if cause.kind == "meter" else Ground.SETTLEMENT_ERROR]
         deadlines = self._deadlines(run.market, run.month)
         ground = next((each for each in grounds if timezone.now() < deadlines[each]), None)
-        return ground and Dispute(run, ground, _description(run, finding))
+        if ground is None:
+            return None
+        size = _error_in_month(cause, result) if ground is Ground.METER_DATA_ERROR else ""
+        return Dispute(run, ground, _description(run, finding), size)
 
     def _issued_run(self, market: str, month: date) -> Run | None:
         return runs_for(self.user).filter(market=market, month=month, issue__isnull=False).first()
@@ -92,6 +98,15 @@ class Issued:
         for number, line in numbered(lines_for(self.user, run, whose)):
             mwh = None if line.mwh is None else Fraction(line.mwh, MWH)
             yield StatementLine(number, *line[:4], line.cents * CENT, mwh, line.inputs or {})
+
+
+def _error_in_month(cause: Cause, result: Reconciliation) -> str:
+    place = cause.location, cause.month
+    causes = {each.cause for each in result.differences}
+    hours = {
+        each.hour: each.mwh for each in causes if each.mwh and (each.location, each.month) == place
+    }
+    return mw_text(round_half_away(1000 * abs(sum(hours.values()))))
 
 
 def _description(run: Run, finding: Finding) -> str:

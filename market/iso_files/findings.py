@@ -23,6 +23,8 @@ class Cause(NamedTuple):
     location: str = ""
     period: str = ""
     """A day or a month, as 2019-01-02 or 2019-01, where the cause is not one hour's."""
+    mwh: Fraction | None = None
+    """By how much a meter reading differs."""
 
     @property
     def when(self) -> str:
@@ -103,7 +105,7 @@ def findings_of(differences: Iterable[Difference], sources: Mapping[str, Source]
     for each in differences:
         cause, customer = each.cause, sources.get(each.report, Source()).customer
         if cause.kind in _OF_A_PLACE:
-            cause = cause._replace(text="")
+            cause = cause._replace(text="", mwh=None)
         groups[each.report if cause.kind == "arithmetic" else customer, cause].append(each)
     found = [_finding(group, sources) for group in groups.values()]
     return sorted(found, key=lambda each: -abs(each.cents or 0))

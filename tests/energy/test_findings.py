@@ -24,13 +24,17 @@ from energy.output.findings import findings_page, findings_workbook
 from energy.tables.reading import read_energy
 from market.calendar import days_of_month
 from market.faults import Refusal
+from market.tables import write_files
+from settlement.output.records import result_files
 from tests.billing.live import issue
 from tests.billing.test_downloads import sheets_of
 from tests.energy import live
 from tests.energy.test_pages import post
 from tests.energy.test_reconcile import day_ahead
 from tests.fcm.walk import client_of
+from tests.settlement.cases import settle
 
+FIELD = r'name="(.*?)" value="(.*?)"'
 DAY = date(2019, 11, 3)
 REPEATED, NOON = "2019-11-03T01:00:00-05:00", "2019-11-03T12:00:00-05:00"
 METER = (f"LOAD1,{REPEATED},-70", f"LOAD1,{REPEATED},-90")
@@ -154,7 +158,9 @@ def test_each_download_is_read_and_a_finding_becomes_a_request(tmp_path, monkeyp
     for module in ("energy.calculator", "billing.calculator", "billing.models"):
         monkeypatch.setattr(f"{module}.days_of_month", lambda month: days)
     tables = live.hourly(days)
-    m = live.market(days, meters=tables["meters"].replace(*METER))
+    m = live.market(
+        days, meters=tables["meters"].replace(*METER), prices=tables["prices"].replace(*PRICE)
+    )
     issue(m, run := live.run(m, DAY.replace(day=1)))
     own = case(tmp_path / "own", days=days)
     statement = statement_for(m.beta, run.pk, m.beta.participant_id)
@@ -162,7 +168,7 @@ def test_each_download_is_read_and_a_finding_becomes_a_request(tmp_path, monkeyp
         (tmp_path / layout).write_bytes(b"".join(statement_file(statement, layout).content))
     paths = [tmp_path / layout for layout in FORMATS]
     record = fcm.reconcile(*paths, case=own)
-    assert (found(record), record["unchecked"]) == ([WRONG_METER], 0)
+    assert (found(record), record["unchecked"]) == ([WRONG_METER, WRONG_PRICE], 0)
     assert len({each["report"] for each in record["differences"]}) == 3
     with pytest.warns(match="compared with nothing"):
         assert fcm.reconcile(paths[0])["differences"] == []
@@ -175,15 +181,40 @@ def test_each_download_is_read_and_a_finding_becomes_a_request(tmp_path, monkeyp
 
     beta, lines = client_of(m.beta), {"lines.csv": (settled(own) / "lines.csv").read_bytes()}
     page = post(beta, "/energy/reconcile/", lines, participant="Beta")
-    (row,) = page.context["findings"].records
-    assert (row["finding"].cents, "Gamma" in page.text) == (20280, False)
-    form = re.search(r'action="([^"]*adjust[^"]*)"(.*?)</form>', page.text, re.S)
-    fields = {n: unescape(v) for n, v in re.findall(r'name="(.*?)" value="(.*?)"', form[2], re.S)}
-    assert beta.post(form[1], fields).status_code == 302
-    request = AdjustmentRequest.objects.get(participant=m.beta.participant, market="energy")
-    assert (
-        "$202.80: 2019-11-03, hour ending 02X, ZONE: The meter reading of LOAD1"
-        in request.description
+    rows = page.context["findings"].records
+    assert ([row["finding"].cents for row in rows], "Gamma" in page.text) == ([20280, 15000], False)
+    meter, price = (
+        beta.post(action, {n: unescape(v) for n, v in re.findall(FIELD, form, re.S)})
+        for action, form in re.findall(r'action="([^"]*adjust[^"]*)"(.*?)</form>', page.text, re.S)
     )
+    # So long after the month, 20 MWh is too small an error to adjust.
+    assert (meter.context["form"]["error_mw"].value(), "III.3.8(c)" in meter.text) == (
+        "20.000",
+        True,
+    )
+    request = AdjustmentRequest.objects.get(participant=m.beta.participant, market="energy")
+    assert (price.status_code, request.ground) == (302, "settlement_error")
+    assert "$150.00: 2019-11-03, hour ending 13, ZONE: The real-time price" in request.description
     book = post(beta, "/energy/reconcile/", lines, participant="Beta", download="xlsx")
     assert sheets_of(book.content)["Findings"][1][3] == 202.8
+
+
+def test_a_capacity_statement_names_the_input_that_differs(tmp_path):
+    for name, held in (("iso", 90), ("own", 100)):
+        obligations = f"G1,fca,{held},10 G2,fca,300,10"
+        write_files(
+            {
+                tmp_path / name / n: t
+                for n, t in result_files(settle(obligations=obligations)).items()
+            }
+        )
+    (finding,) = fcm.reconcile(tmp_path / "iso", against=tmp_path / "own", participant="A")[
+        "findings"
+    ]
+    # 10 MW at $10/kW-month
+    assert (finding["period"], finding["location"], finding["dollars"]) == (
+        "2018-07",
+        "G1",
+        "-100000.00",
+    )
+    assert re.search("90.* but 100", finding["text"])

@@ -25,7 +25,7 @@ RIGHTS = "participant,source,sink,mw\nBeta,GEN,ZONE,100"
 @pytest.mark.django_db
 @pytest.mark.one_database
 def test_a_statement_opens_to_an_interval_and_its_summaries_reconcile(monkeypatch):
-    for module in ("energy.calculator", "billing.output.summaries"):
+    for module in ("energy.calculator", "billing.calculator", "billing.models"):
         monkeypatch.setattr(f"{module}.days_of_month", lambda month: DAYS)
     m = live.market(DAYS, ftrs=RIGHTS)
     issue(m, first := live.run(m, NOVEMBER))

@@ -79,7 +79,7 @@ def join_energy_prices(differences: Sequence[Difference]) -> list[Difference]:
             places[each.cause.kind, each.cause.hour].add(each.location)
 
     def joined(each: Difference) -> Difference:
-        kind, _, hour, location, _ = each.cause
+        kind, _, hour, location, *_ = each.cause
         if len(own := places.get((kind, hour), ())) < 2 or location not in own:
             return each
         market = "real-time" if kind == "price" else "day-ahead"
@@ -149,7 +149,8 @@ def metered_cause(
     named = " or ".join(assets) if len(assets) <= 3 else f"one of {len(assets):,} assets"
     what = f"The meter reading of {named}" if assets else "A meter reading or real-time schedule"
     size = f"{mwh_text(abs(mwh))} MWh {'higher' if mwh > 0 else 'lower'}"
-    return Cause("meter", f"{what} is {size} than in {basis}, with load negative", hour, location)
+    text = f"{what} is {size} than in {basis}, with load negative"
+    return Cause("meter", text, hour, location, mwh=mwh)
 
 
 def _price(position: Position, gaps: Sequence[Gap], is_ahead: bool) -> Cause:

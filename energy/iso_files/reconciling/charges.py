@@ -26,7 +26,6 @@ SHARED = {
     *("RT_RESERVE_CHARGE", "FR_CHARGE", "FR_OBLIGATION_REFUND"),
     *("RESERVE_CHARGE", "RESERVE_CLOSE_OUT_CREDIT", "FER_CHARGE", "EIR_CLOSE_OUT_CREDIT"),
     *capacity.SHARED,
-    "LOAD_CHARGE",
 }
 """Shares of a pool. One participant cannot tell where their odd cents fall."""
 

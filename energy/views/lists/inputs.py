@@ -136,6 +136,7 @@ class FindingList(ListTable):
         action="{% url 'adjustment-new' record.dispute.run.pk %}">{% csrf_token %}
         <input type="hidden" name="ground" value="{{ record.dispute.ground }}">
         <input type="hidden" name="description" value="{{ record.dispute.description }}">
+        <input type="hidden" name="error_mw" value="{{ record.dispute.error_mw }}">
         <button class="secondary small">Request an adjustment<span class="unseen">
         for finding {{ record.number }}</span></button></form>{% endif %}"""
     )
