@@ -5,6 +5,7 @@ Each is a plain integer in its smallest unit, so sums are exact in Python, NumPy
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 Price: TypeAlias = int
@@ -100,6 +101,7 @@ def money_text(value: Cents) -> str:
     return fixed_text(value, MONEY_PLACES)
 
 
+@lru_cache(maxsize=4_096)
 def show_price(value: Price) -> str:
     """A price for people.
 
@@ -118,6 +120,7 @@ def show_money(value: Cents) -> str:
     return _dollars(value, MONEY_PLACES)
 
 
+@lru_cache(maxsize=4_096)
 def show_mw(value: Kilowatts) -> str:
     """A quantity for a sentence.
 

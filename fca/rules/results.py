@@ -195,11 +195,11 @@ class Award:
     @property
     def annual_payment(self) -> Cents:
         """The payment for four summer months, and eight at the winter obligation."""
-        winter = self.monthly_payment
+        monthly = winter = self.monthly_payment
         if self.winter_cso != self.cso:
             summer = sum(portion.mw * portion.rate for portion in self.portions)
             winter = monthly_cents(Fraction(summer * self.winter_cso, self.cso))
-        return 4 * self.monthly_payment + 8 * winter
+        return 4 * monthly + 8 * winter
 
     @property
     def explanation(self) -> str:

@@ -1,12 +1,11 @@
 """Picking figures out of a result's JSON by their paths."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from market.declaration import Output
-
+Record = dict[str, Any]
 NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _LABELS = ("rules", "release", "period")
 
@@ -18,9 +17,9 @@ class Figure(NamedTuple):
     text: str
 
 
-def measure(output: Output, paths: Sequence[str]) -> list[Figure]:
+def measure(brief: Record, record: Callable[[], Record], paths: Sequence[str]) -> list[Figure]:
     """Return the figures at some paths. With none, the top numbers and any totals."""
-    brief, whole = output.brief(), cache(output.record)
+    whole = cache(record)
     if not paths:
         numbers = [k for k, v in whole().items() if isinstance(v, str) and NUMBER.fullmatch(v)]
         paths = ["totals.*.*", *(key for key in numbers if key not in _LABELS)]

@@ -75,7 +75,8 @@ class Job:
         try:
             case = self.base.changed(scenario)
             run = run_case(self.market, case, no_progress, self.options)
-            figures = measure(run.output, self.measures or self.market.measures)
+            brief = run.output.brief()
+            figures = measure(brief, run.output.record, self.measures or self.market.measures)
         except Refusal as refusal:
             failure = str(refusal)
         except CheckFailed as error:
@@ -84,7 +85,7 @@ class Job:
             failure = f"fcm has a defect here: {type(error).__name__}: {error}"
         else:
             warnings = [*scenario.warnings, *map(str, (*case.warnings, *run.warnings))]
-            warnings += filter(None, [run.output.brief().get("unproved")])
+            warnings += filter(None, [brief.get("unproved")])
             return Outcome(scenario.name, figures, str(run.provenance.rules), warnings)
         return Outcome(scenario.name, failure=_shortened(failure))
 

@@ -154,11 +154,11 @@ def test_the_command_reads_a_spreadsheets_file_and_writes_a_table_and_a_page(tmp
 def test_an_auction_gives_what_the_edited_case_does():
     case = fcm.sample("auction")
     paths = ["zones.*.price", "awards.R01490.cso_mw", "zone.price"]
-    table = changes("S,add,demand_curves,,mw,400", "S,scale,bids,kind=dynamic,price,0")
+    table = changes("S,add,demand_curves,,mw,400", "S,drop,resources,R00012,,")
     with pytest.warns(UserWarning, match="no result has a figure at 'zone.price'"):
         result = fcm.sweep(fcm.clear_auction, case, scenarios=table, measures=paths, workers=0)
     case["demand_curves"]["mw"] += 400
-    case["bids"].loc[case["bids"].kind == "dynamic", "price"] = 0
+    case["resources"] = case["resources"].query("resource != 'R00012'")
     edited, figures = fcm.clear_auction(case), result.figures.query("scenario == 'S'")
     award = edited.awards.set_index("resource").cso_mw["R01490"]
     assert list(figures.figure) == [*edited.zones.price, award]
@@ -167,9 +167,10 @@ def test_an_auction_gives_what_the_edited_case_does():
 
 def test_interval_tables_are_changed_as_the_edited_case_is():
     case = fcm.read_case(CASES / "energy/two-settlement", "energy")
-    table = changes("S,scale,meters,,mwh,2", "S,add,prices,,lmp,0")
+    table = changes("S,scale,meters,,mwh,2", "S,add,prices,market=rt,energy,1")
     figures = fcm.sweep("energy", case, scenarios=table, workers=0).figures
     case["meters"]["mwh"] *= 2
+    case["prices"].loc[case["prices"].market == "rt", "energy"] += 1
     totals = fcm.settle_energy(case).to_dict()["totals"]
     figures = figures.query("scenario == 'S' and measure == 'totals.*.*'")
     assert dict(zip(figures.subject, map(str, figures.figure), strict=True)) == {

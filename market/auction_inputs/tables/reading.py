@@ -1,8 +1,11 @@
 """From a case's rows to the rules' inputs, with every fault that the rules can find in them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from market.areas import AreaKind, Areas
 from market.auction_inputs import admission
@@ -39,6 +42,9 @@ def read_auction(path: Path | str) -> Auction:
 def checked(auction: Auction) -> Auction:
     """Return the auction after every check that a case gets, or raise `Refusal`."""
     return auction_from(read_stored(case_files(auction), TABLES))
+
+
+_Admitted = tuple[Resource, tuple[admission.Breach[Resource], ...]]
 
 
 def auction_from(case: Case) -> Auction:
@@ -155,17 +161,25 @@ def _resources(case: Case, settings: Settings | None, areas: Areas | None) -> di
     rows = {row["resource"]: row for row in case.rows(RESOURCES) if row.ok}
     if not rows and case.is_sound(RESOURCES):
         case.warnings.append(Fault("the table has no rows, so nothing can clear", RESOURCES.name))
-    columns = list(RESOURCE_COLUMNS.items())
-    resources = {
-        name: Resource(**{field: rows[name].values[column] for field, column in columns})
-        for name in sorted(rows)
-    }
-    breaches = [
-        b for each in resources.values() for b in admission.resource_breaches(each, settings)
-    ]
+    cells, admit = itemgetter(*RESOURCE_COLUMNS.values()), _admitting(settings)
+    admitted = {name: admit(cells(rows[name].values)) for name in sorted(rows)}
+    resources = {name: resource for name, (resource, _) in admitted.items()}
+    breaches = [breach for _, own in admitted.values() for breach in own]
     for resource, field, message, rule in (*breaches, *admission.site_breaches(resources)):
         case.faults.append(rows[resource.name].fault(RESOURCE_COLUMNS[field], message, rule))
     return resources
+
+
+@lru_cache(maxsize=2)
+def _admitting(settings: Settings | None) -> Callable[[tuple[Any, ...]], _Admitted]:
+    """Return what makes and checks a resource. It remembers, since a sweep changes few of them."""
+
+    @lru_cache(maxsize=4_096)
+    def admit(cells: tuple[Any, ...]) -> _Admitted:
+        resource = Resource(**dict(zip(RESOURCE_COLUMNS, cells, strict=True)))
+        return resource, tuple(admission.resource_breaches(resource, settings))
+
+    return admit
 
 
 def _composites(case: Case, resources: Mapping[str, Resource]) -> tuple[Composite, ...]:
