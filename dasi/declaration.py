@@ -79,6 +79,7 @@ DAY_AHEAD = Market(
         *monitor_findings.TABLES,
     ),
     run=_clear,
+    measures=("total_cost", "gap", "hours.*.lmp.*"),
     occasional=(UNIT_OFFERS, ENERGY_OFFERS),
     options=[
         Option(
@@ -145,6 +146,7 @@ REAL_TIME = Market(
     tables=real_time.TABLES,
     described_elsewhere=real_time.SHARED,
     run=_dispatch,
+    measures=("intervals.*.lmp.*",),
     occasional=(UNIT_OFFERS, ENERGY_OFFERS, COMMITMENTS),
     subject="NAME",
     sample=Sample(
@@ -189,6 +191,7 @@ STRIKES = Market(
     about="It holds an hourly history of the Hub, and the forecasts for the days to publish.",
     tables=strikes.TABLES,
     run=_fit,
+    measures=("hours.*.strike",),
     options=[
         Option("train", "the days to train on, each as YYYY-MM-DD", _DAYS),
         Option("publish", "the days to set strikes for, each as YYYY-MM-DD", _DAYS),

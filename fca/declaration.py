@@ -81,6 +81,7 @@ NEXT_PERIOD = Market(
     tables=TABLES,
     described_elsewhere=TABLES,
     run=_carry_over,
+    measures=("resources.*.qualified_mw",),
     subject="RESOURCE",
     writes_case=True,
 )

@@ -40,6 +40,7 @@ CLAIMS = Market(
     about="It holds up to three years of start-ups. Power is in MW, to three decimal places.",
     tables=(*TABLES, REACTIVE_RESOURCES),
     run=_calculate,
+    measures=("assets.*.claim10_mw", "assets.*.claim30_mw"),
     subject="NAME",
     sample=Sample(sample_files),
 )

@@ -31,6 +31,7 @@ FORWARD_RESERVE = Market(
     about="Reserve is in MW, to three decimal places, and prices are in $/MW-month, to two.",
     tables=TABLES,
     run=_clear,
+    measures=("reserve_zones.*.tmnsr", "reserve_zones.*.tmor"),
     subject="NAME",
     sample=Sample(sample_files, most_scale=10),
 )

@@ -33,7 +33,7 @@ def measure(brief: Record, record: Callable[[], Record], paths: Sequence[str]) -
 def _found(
     node: Any, path: str, names: tuple[str, ...] = ()
 ) -> Iterator[tuple[Sequence[str], str]]:
-    """Yield what is at a path, in which a star is any key, or any place in a list from 1.
+    """Yield what is at a path, in which a star is any key.
 
     >>> list(_found({"zones": {"N.H.": {"price": "4"}}}, "zones.*.price"))
     [(('N.H.',), '4')]
@@ -41,7 +41,7 @@ def _found(
     [((), '4')]
     """
     if isinstance(node, list):
-        node = {str(place): each for place, each in enumerate(node, 1)}
+        node = _keyed(node)
     if not isinstance(node, dict):
         if not path and node is not None:
             yield names, ("yes" if node else "no") if isinstance(node, bool) else str(node)
@@ -51,3 +51,16 @@ def _found(
             yield from _found(inner, path[2:], (*names, key))
         elif f"{path}.".startswith(f"{key}."):
             yield from _found(inner, path[len(key) + 1 :], names)
+
+
+def _keyed(items: list[Any]) -> Record:
+    """Return a list's items by their times, if each has its own, or else by their places from 1.
+
+    >>> list(_keyed([{"hour_start": "T1"}, {"hour_start": "T2"}])), list(_keyed(["a", "a"]))
+    (['T1', 'T2'], ['1', '2'])
+    """
+    for name in ("hour_start", "interval_start"):
+        timed = {each[name]: each for each in items if isinstance(each, dict) and name in each}
+        if len(timed) == len(items):
+            return timed
+    return {str(place): each for place, each in enumerate(items, 1)}

@@ -60,9 +60,13 @@ class Sweep:
         for outcome in self.outcomes:
             if outcome.failure:
                 entries.append(Entry(outcome.scenario, failure=outcome.failure))
-            for each in outcome.figures:
-                change = _change(before.get(each[:2], ""), each.text)
-                entries.append(Entry(outcome.scenario, *each, change))
+                continue
+            # A figure that a scenario takes away keeps its row, blank.
+            after = dict.fromkeys(before, "") | {each[:2]: each.text for each in outcome.figures}
+            entries += [
+                Entry(outcome.scenario, *key, text, _change(before.get(key, ""), text))
+                for key, text in after.items()
+            ]
         return entries
 
     @cached_property
@@ -83,6 +87,8 @@ class Sweep:
             if outcome is self.outcomes[0]:
                 known = {*known, *new}
         found = {entry.measure for entry in self.entries}
+        if not (measures or self.entries):
+            yield Fault(f"name a measure: the path of a figure in {self.command}'s JSON")
         for path in measures:
             if path not in found:
                 yield Fault(f"no result has a figure at {path!r}: see {self.command}'s JSON")
