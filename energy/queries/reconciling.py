@@ -106,7 +106,7 @@ def _error_in_month(cause: Cause, result: Reconciliation) -> str:
     hours = {
         each.hour: each.mwh for each in causes if each.mwh and (each.location, each.month) == place
     }
-    return mw_text(round_half_away(1000 * abs(sum(hours.values()))))
+    return mw_text(round_half_away(1000 * abs(sum(hours.values(), Fraction()))))
 
 
 def _description(run: Run, finding: Finding) -> str:

@@ -11,16 +11,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from energy.iso_files.reconciling import charges
-from energy.iso_files.reconciling.lines import AMOUNT, MWH, Compared, Gap, Key, mwh_text
+from energy.iso_files.reconciling.lines import MWH, ROUNDING, Compared, Gap, Key, mwh_text
+from energy.iso_files.reconciling.monthly import monthly_differences
 from energy.iso_files.reconciling.statements import StatementLine, is_monthly
 from market.calendar import operating_day
 from market.grid.terms import COMPONENTS
 from market.iso_files.findings import Cause, Difference
 from market.iso_files.reconciliation import CENT
-from market.units import money_text, round_half_away, show_money
+from market.units import round_half_away, show_money
 
 EVERYWHERE = "All locations"
-_ROUNDING = Fraction(2, 10**6)
 
 
 class Position(NamedTuple):
@@ -54,17 +54,20 @@ def explain(comparisons: Sequence[Compared]) -> list[Difference]:
                 following.append(gap)
         for (hour, location), gaps in sorted(positions.items()):
             found += _at_position(Position(compared, location, hour), gaps)
-        found += _capacity(
+        found += monthly_differences(
             [g for g in compared.gaps if charges.MARKET_OF[g.line.code] == "capacity"]
         )
     found = join_energy_prices(found)
     causes = _by_period(found)
     following.sort(key=lambda gap: gap.line.start)  # so that each day of a case is read once
     own = [gap for gap in following if not charges.is_shared(gap.line.code, gap.line.subject)]
-    found += (_difference(gap, _of_own_line(gap, causes)) for gap in own)
-    causes = _by_period(found)
+    found += (gap.difference(_of_own_line(gap, causes)) for gap in own)
     shared = [gap for gap in following if charges.is_shared(gap.line.code, gap.line.subject)]
-    return [*found, *(_difference(gap, _of_shared_line(gap, causes)) for gap in shared)]
+    causes = _by_period(found)
+    for gap in (each for each in shared if each.mwh and not causes[each.line.start]):
+        text = "The load that shares the charge differs, so a meter reading or a schedule does"
+        causes[gap.line.start].add(Cause("meter", text, gap.line.start))
+    return [*found, *(gap.difference(_of_shared_line(gap, causes)) for gap in shared)]
 
 
 def join_energy_prices(differences: Sequence[Difference]) -> list[Difference]:
@@ -99,17 +102,17 @@ def _at_position(position: Position, gaps: Sequence[Gap]) -> Iterator[Difference
             continue
         is_ahead = codes is charges.DAY_AHEAD
         # What cleared day-ahead is taken from the real-time deviation, so it moves both.
-        metered = sum(each[0] - each[1] for each in (ahead, real_time))
-        if abs(theirs - ours) <= _ROUNDING or _priced_at_nothing(position, own, is_ahead):
-            yield from (_difference(gap, _price(position, own, is_ahead)) for gap in own)
+        metered = ahead[0] - ahead[1] + real_time[0] - real_time[1]
+        if abs(theirs - ours) <= ROUNDING or _priced_at_nothing(position, own, is_ahead):
+            yield from (gap.difference(_price(position, own, is_ahead)) for gap in own)
             continue
-        is_meter = not is_ahead and abs(metered) > _ROUNDING
+        is_meter = not is_ahead and abs(metered) > ROUNDING
         cause = _meter(position, own[0], metered) if is_meter else cleared
         prices = _prices(position, own[0], is_ahead)
         parts = [(theirs - ours) * prices[codes.index(g.line.code)] for g in own] if prices else []
         rest = [gap.dollars - part for gap, part in zip(own, parts, strict=False)]
         if not any(abs(each) > 2 * CENT for each in rest):
-            yield from (_difference(gap, cause) for gap in own)
+            yield from (gap.difference(cause) for gap in own)
             yield _quantity(own[0], cause, theirs, ours, None)
             continue
         # The price differs too, so the MWh take what they are worth at the expected price.
@@ -118,7 +121,7 @@ def _at_position(position: Position, gaps: Sequence[Gap]) -> Iterator[Difference
             share = round_half_away(100 * part) * CENT if gap in priced else gap.dollars
             yield _quantity(gap, cause, theirs, ours, share)
             if gap in priced:
-                difference = _difference(gap, _price(position, priced, is_ahead))
+                difference = gap.difference(_price(position, priced, is_ahead))
                 yield difference._replace(dollars=gap.dollars - share)
 
 
@@ -128,7 +131,7 @@ def _priced_at_nothing(position: Position, gaps: Sequence[Gap], is_ahead: bool) 
     if not day or any(gap.ours for gap in gaps):
         return False
     theirs, _ = position.mwh(charges.DAY_AHEAD if is_ahead else charges.REAL_TIME)
-    return abs(day.quantity(position.location, position.hour, is_ahead) - theirs) <= _ROUNDING
+    return abs(day.quantity(position.location, position.hour, is_ahead) - theirs) <= ROUNDING
 
 
 def _prices(position: Position, gap: Gap, is_ahead: bool) -> list[Fraction]:
@@ -158,7 +161,7 @@ def _price(position: Position, gaps: Sequence[Gap], is_ahead: bool) -> Cause:
     names = " and ".join(COMPONENTS[codes.index(gap.line.code)] for gap in gaps)
     text = f"The {'day-ahead' if is_ahead else 'real-time'} price differs, in {names}"
     theirs, ours = position.mwh(codes)
-    if theirs and abs(theirs - ours) <= _ROUNDING:
+    if theirs and abs(theirs - ours) <= ROUNDING:
         cents = round_half_away(100 * sum(gap.dollars for gap in gaps) / theirs)
         text += f", by about {show_money(cents)}/MWh on the same {mwh_text(theirs)} MWh"
     return Cause("day_ahead_price" if is_ahead else "price", text, position.hour, position.location)
@@ -195,7 +198,7 @@ def _of_own_line(gap: Gap, causes: dict[object, set[Cause]]) -> Cause:
     if not (gap.theirs and gap.ours):
         text = f"Only {'the statement' if gap.theirs else gap.expected.basis} has this: {label}"
         return Cause("missing", text, None, line.subject, str(day))
-    if abs((gap.theirs.mwh or 0) - (gap.ours.mwh or 0)) > _ROUNDING:
+    if gap.mwh:
         text = f"The quantity behind its {charges.MARKET_OF[line.code]} lines differs"
         return Cause("quantity", text, line.start, line.subject)
     if len(near := {c for c in causes[line.start] if c.kind == kinds.get(line.code)}) == 1:
@@ -220,67 +223,9 @@ def _of_shared_line(gap: Gap, causes: dict[object, set[Cause]]) -> Cause:
     return Cause("pool", text, hour, "", period)
 
 
-def _capacity(gaps: Sequence[Gap]) -> Iterator[Difference]:
-    """Group monthly lines by the first input that differs, or else by their subject."""
-    inputs = [_first_input(gap) for gap in gaps]
-    subjects = defaultdict(set)
-    for gap, found in zip(gaps, inputs, strict=True):
-        subjects[gap.line.start, found].add(gap.line.subject)
-    first: dict[object, Cause] = {}
-    own: dict[object, set[Cause]] = defaultdict(set)
-    pairs = sorted(
-        zip(gaps, inputs, strict=True), key=lambda p: (p[0].line.code in charges.SHARED, not p[1])
-    )
-    for gap, found in pairs:
-        line, (_, month) = gap.line, _span(gap.line)
-        is_common = found is not None and len(subjects[line.start, found]) > 1
-        shared, subject = line.code in charges.SHARED, "" if is_common else line.subject
-        if shared and len(own[month]) == 1:
-            yield _difference(gap, next(iter(own[month])))
-            continue
-        if found:
-            kind = "rate" if "/kW" in found[1] else "quantity"
-            text = "{} is {}, but {} by {}".format(*found, gap.expected.basis)
-        elif gap.theirs and gap.ours:
-            kind, text = "arithmetic", "The amount differs, and no input that both show does"
-        else:
-            kind = "missing"
-            text = f"Only {'the statement' if gap.theirs else gap.expected.basis} has {line.code}"
-        cause = Cause("pool" if shared and found else kind, text, None, subject, month)
-        cause = first.setdefault((month, found if is_common else subject), cause)
-        if not shared:
-            own[month].add(cause)
-        yield _difference(gap, cause)
-
-
-def _first_input(gap: Gap) -> tuple[str, str, str] | None:
-    theirs, ours = (each.inputs if each else {} for each in (gap.theirs, gap.ours))
-    differing = (label for label in theirs if ours.get(label, theirs[label]) != theirs[label])
-    return next(((label, theirs[label], ours[label]) for label in differing), None)
-
-
-def _difference(gap: Gap, cause: Cause) -> Difference:
-    theirs, ours = (
-        e and money_text(round_half_away(100 * e.dollars)) for e in (gap.theirs, gap.ours)
-    )
-    return Difference(
-        gap.report,
-        gap.theirs.number if gap.theirs else 0,
-        AMOUNT,
-        theirs or "",
-        ours or "0.00",
-        gap.expected.basis,
-        cause,
-        None if is_monthly(gap.line) else gap.line.start,
-        gap.line.subject,
-        gap.dollars,
-        gap.line.code,
-    )
-
-
 def _quantity(
     gap: Gap, cause: Cause, theirs: Fraction, ours: Fraction, dollars: Fraction | None
 ) -> Difference:
-    return _difference(gap, cause)._replace(
+    return gap.difference(cause)._replace(
         column=MWH, reported=mwh_text(theirs), expected=mwh_text(ours), dollars=dollars
     )

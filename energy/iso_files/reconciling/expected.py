@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from io import StringIO
 from typing import TYPE_CHECKING
 
-from energy.iso_files.reconciling.statements import Statement, statement_in_grids
+from energy.iso_files.reconciling.statements import Statement, is_monthly, statement_in_grids
 from market.calendar import day_hours, days_from, days_of_month, operating_day
 from market.declaration import Content, Output
 from market.faults import Fault, Refusal
@@ -39,7 +39,7 @@ class Expected:
     def hours(self) -> Collection[datetime]:
         if self.whole_days:
             return {hour for day in self.statement.days for hour in day_hours(day)}
-        return {each.start for each in self.statement.lines}
+        return {each.start for each in self.statement.lines if not is_monthly(each)}
 
     def _own_day(self, day: date) -> "OwnDay | None":
         from energy.iso_files.reconciling.own import OwnDay
@@ -90,7 +90,7 @@ def from_output(output: Output, participant: str | None, statement: Statement) -
     own.days = days_from(*(date.fromisoformat(record[end]) for end in ("first_day", "last_day")))
     whole = int(record["hours"]) == sum(len(day_hours(day)) for day in own.days)
     if not whole:
-        own.days = sorted({operating_day(each.start) for each in own.lines})
+        own.days = sorted({operating_day(each.start) for each in own.lines if not is_monthly(each)})
     return Expected(own, name, basis, whole_days=whole)
 
 

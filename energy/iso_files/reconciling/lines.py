@@ -11,12 +11,13 @@ from energy.iso_files.reconciling.expected import Expected
 from energy.iso_files.reconciling.statements import Statement, StatementLine, is_monthly
 from market.calendar import operating_day
 from market.faults import Fault, Refusal
-from market.iso_files.findings import Cause
+from market.iso_files.findings import Cause, Difference
 from market.iso_files.reconciliation import CENT, Figure, Reconciliation
-from market.units import round_half_away, trimmed_text
+from market.units import money_text, round_half_away, trimmed_text
 
 AMOUNT, MWH = "Amount", "MWh"
-_MILLIONTH = Fraction(1, 10**6)
+ROUNDING = Fraction(2, 10**6)
+"""MWh agree if they are this close, since each owner's share is rounded."""
 _NONE = Fraction()
 Key = tuple[str, str, datetime]
 
@@ -39,6 +40,32 @@ class Gap(NamedTuple):
     def dollars(self) -> Fraction:
         theirs, ours = (each.dollars if each else _NONE for each in (self.theirs, self.ours))
         return theirs - ours
+
+    @property
+    def mwh(self) -> Fraction:
+        """By how much the MWh differ, beyond rounding, if both sides have them."""
+        theirs, ours = (each.mwh if each else None for each in (self.theirs, self.ours))
+        gap = _NONE if theirs is None or ours is None else theirs - ours
+        return gap if abs(gap) > ROUNDING else _NONE
+
+    def difference(self, cause: Cause) -> Difference:
+        theirs, ours = (
+            money_text(round_half_away(100 * each.dollars)) if each else ""
+            for each in (self.theirs, self.ours)
+        )
+        return Difference(
+            self.report,
+            self.theirs.number if self.theirs else 0,
+            AMOUNT,
+            theirs,
+            ours or "0.00",
+            self.expected.basis,
+            cause,
+            None if is_monthly(self.line) else self.line.start,
+            self.line.subject,
+            self.dollars,
+            self.line.code,
+        )
 
 
 class Compared(NamedTuple):
@@ -86,21 +113,24 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
     if not (both := days & covered):
         raise Refusal([Fault(f"{basis} has none of this statement's days", statement.name)])
     theirs = _by_key(statement.lines)
-    hourly = {operating_day(each.start) for each in statement.lines if not is_monthly(each)}
-    same_month = hourly <= covered <= days and not (own.preliminary or statement.preliminary)
+    hours = {each.start for each in statement.lines if not _is_longer(each)}
+    in_part = {operating_day(hour) for hour in hours if hour not in expected.hours}
+    same_month = covered <= days and not (in_part or own.preliminary or statement.preliminary)
 
     def is_settled(line: StatementLine) -> bool:
         if statement.market == "energy" and is_monthly(line):
             return same_month
-        is_hourly = not (is_monthly(line) or line.code in DAILY)
-        return operating_day(line.start) in both and (not is_hourly or line.start in expected.hours)
+        day = operating_day(line.start)
+        if _is_longer(line):
+            return day in both and day not in in_part
+        return day in both and line.start in expected.hours
 
     ours = _by_key(filter(is_settled, own.lines))
     if statement.is_result and (starts := [e.start for e in statement.lines if not is_monthly(e)]):
         # A settlement may begin and end in the middle of a day.
         first, last = min(starts), max(starts)
         ours = {
-            k: e for k, e in ours.items() if k in theirs or is_monthly(e) or first <= k[2] <= last
+            k: e for k, e in ours.items() if k in theirs or _is_longer(e) or first <= k[2] <= last
         }
     gaps = []
     for key, line in (ours | theirs).items():
@@ -108,7 +138,7 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
         figure = Figure(statement.name, line.number, line.code, "", None)
         shared = is_shared(line.code, line.subject)
         if not is_settled(line):
-            span = "the whole month" if is_monthly(line) else "this hour"
+            span = "the whole month or day" if _is_longer(line) else "this hour"
             result.skip(figure, f"{basis} does not cover {span}")
         elif not gap.ours and _left_out(line, own):
             result.skip(figure, f"{basis} does not compute it, for want of the pool's totals")
@@ -117,19 +147,18 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
         else:
             result.compared[statement.name] += 1
             result.amounts += 1
-            if abs(gap.dollars) > (CENT if shared else 0) or (not shared and _mwh_differs(gap)):
+            if abs(gap.dollars) > (CENT if shared else 0) or (not shared and gap.mwh):
                 gaps.append(gap)
     _refuse_if_cut_short(statement, gaps)
     return Compared(gaps, theirs, ours)
 
 
+def _is_longer(line: StatementLine) -> bool:
+    return is_monthly(line) or line.code in DAILY
+
+
 def _left_out(line: StatementLine, of: Statement) -> bool:
     return line.code in of.not_computed and (line.code != "FTR_CREDIT" or is_monthly(line))
-
-
-def _mwh_differs(gap: Gap) -> bool:
-    theirs, ours = (each and each.mwh for each in (gap.theirs, gap.ours))
-    return theirs is not None and ours is not None and abs(theirs - ours) > _MILLIONTH
 
 
 def _by_key(lines: Iterable[StatementLine]) -> dict[Key, StatementLine]:

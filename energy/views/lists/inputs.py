@@ -153,6 +153,7 @@ class DifferenceList(ListTable):
     report = Column("Report", "difference__report", under="column")
     line = Number("Line", lambda row: row["difference"].line or None)
     location = Column("Location", "difference__location")
+    when = Column("When", "difference__when", under="location")
     reported = Column("Reported", "difference__reported", default="Blank", css="n")
     expected = Column("Expected", "difference__expected", css="n")
     dollars = Money("Dollars", "difference__cents")
