@@ -37,6 +37,7 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.whole_command $(CASES)
 	$(BIN)/python -m benchmarks.final_clearing $(CASES)
+	$(BIN)/python -m benchmarks.sweep $(firstword $(CASES))
 	$(BIN)/python -m benchmarks.qualification
 	$(BIN)/python -m benchmarks.bilateral_review
 	$(BIN)/python -m benchmarks.capacity_settlement

@@ -16,7 +16,7 @@ _OPENING = """\
 |---|---|
 | 0 | Done. Warnings and notes go to standard error |
 | 2 | Refused. Standard error lists every fault, and nothing is printed or written |
-| 1 | `reconcile` or `verify` found a difference. Otherwise a defect, such as a failed check |
+| 1 | `reconcile` or `verify` found a difference, or a scenario failed. Otherwise a defect |
 
 This page is generated from the commands' parsers.
 """

@@ -33,6 +33,7 @@ settle_capacity poor --json
 settle_capacity cases/capacity/monthly-stop-loss --json --out scored
 sample auction sampled
 compare cases/auction/import-zone-separates cases/auction/interface-rationed --json --out compared
+sweep clear_auction cases/auction/interface-rationed --scenarios scenarios.csv --json --out swept
 settle_energy cases/energy/two-settlement --json --out settled
 screen_energy cases/energy/two-settlement --window 1 --json --out screened
 settle_ancillary cases/ancillary/credit-and-close-out --json --out closed
@@ -105,6 +106,7 @@ def write_inputs(folder):
     }
     texts = {f"{case}/{name}.csv": text for case in cases for name, text in cases[case].items()}
     texts |= {f"history/{name}": text for name, text in test_strikes.files().items()}
+    texts["scenarios.csv"] = "scenario,action,table,rows,column,value\nS,add,demand_curves,,mw,1"
     texts["units.json"] = json.dumps(test_pglib.case([30, 40], A=test_pglib.unit()))
     texts["prices.csv"] = test_convert.hourly(["01", "02"], "07/01/2019").decode()
     texts["statement.csv"] = test_reconcile.day_ahead("1,7,0,-105,-105,10,-1051").decode()
