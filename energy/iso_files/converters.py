@@ -10,12 +10,19 @@ from dasi.iso_files.detail_report import ANCILLARY_DETAIL
 from energy import iso_files
 from energy.iso_files.reconciling import LOCATIONAL_SUMMARIES
 from energy.iso_files.reserves import prices as reserve_prices
-from energy.iso_files.reserves.reports import RESERVE_REPORT
+from energy.iso_files.reserves.reports import RESERVES
+from energy.iso_files.settlement_reports.load import LOAD_REPORT
+from energy.iso_files.settlement_reports.ncpc import DAY_AHEAD_NCPC, NCPC_PAYMENTS, REAL_TIME_NCPC
+from energy.iso_files.settlement_reports.others import ARR_AWARDS, SCHEDULE_2, SCHEDULE_3
 from market.faults import Fault, Refusal
 from market.iso_files.converted import Converted
 from settlement.iso_files import converting as scarcity_files
 
-REPORT_KINDS = (*LOCATIONAL_SUMMARIES, ANCILLARY_DETAIL, RESERVE_REPORT)
+_LAYOUTS = (
+    *(RESERVES, LOAD_REPORT, DAY_AHEAD_NCPC, REAL_TIME_NCPC, NCPC_PAYMENTS),
+    *(ARR_AWARDS, SCHEDULE_2, SCHEDULE_3),
+)
+REPORT_KINDS = (*LOCATIONAL_SUMMARIES, ANCILLARY_DETAIL, *(each.kind for each in _LAYOUTS))
 
 
 class Converter(NamedTuple):

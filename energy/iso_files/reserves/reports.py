@@ -1,129 +1,118 @@
-"""Checks the ISO's reserve reports against their own inputs."""
+"""The layout and formulas of the ISO's reserve reports."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import datetime
 from fractions import Fraction
-from typing import NamedTuple
 
-from energy.iso_files.reserves.formulas import (
-    ALIASES,
-    FORMULAS,
-    GIVEN,
-    HOUR,
-    KEYS,
-    LABELS,
-    Formula,
-    Total,
+from market.iso_files.formulas import ACCOUNT, ASSET, MILLIONTH, Formula, Total, added, owned, quantity, summed, times
+from market.iso_files.layouts import Layout
+from market.iso_files.reconciliation import CENT
+
+PRODUCT, ZONE, RESERVE_ZONE = "Product Type", "Load Zone ID", "Reserve Zone ID"
+LABELS = (
+    *(PRODUCT, ZONE, ACCOUNT, ASSET, RESERVE_ZONE, "Load Zone Name", "Subaccount Name"),
+    *("Asset Name", "Asset Type", "Reserve Zone Name"),
 )
-from market.faults import MOST_FAULTS, Fault, Refusal
-from market.iso_files.mis_reading import Document, Section, key
-from market.iso_files.reconciliation import Figure, Reconciliation, ReportKind, figure_rows
+GIVEN = ("Load Zone Real-Time Reserve Market Clearing Price",)
+"""Inputs that no formula uses. A price is shown in cents, too coarsely to give its ratio."""
+TWELVE_ROUNDINGS = 12 * CENT / 2
+"""Since five-minute settlement, an hour's amount is the sum of twelve that were each rounded."""
 
-_FIGURES = {
-    name if isinstance(name, str) else name.column
-    for each in FORMULAS
-    for name in (each.column, *each.inputs)
+
+def _owned(column: str, whole: str) -> Formula:
+    return owned(column, whole, TWELVE_ROUNDINGS)
+
+
+def _rate(cost: Fraction, weighted: Fraction, ratio: Fraction) -> Fraction | None:
+    if not weighted:
+        return None if cost else Fraction()
+    return -cost / weighted * ratio
+
+
+_LOAD, _HELD = "Real-Time Load Obligation", "ARD Reserve Designation"
+_SALES = "External Sale Load Obligation MW (CETICZ or FCA Cleared Export)"
+_ALLOCATION, _RATIO = "Reserve Charge Allocation MW", "Real-Time Reserve Price Ratio"
+_WEIGHTED = "Real-Time Reserve Price Weighted Load Obligation"
+_RATE, _CHARGE = "Real-Time Reserve Charge Rate", "Real-Time Reserve Charge"
+_ZONE_RATE, _ZONE_CHARGE = f"Load Zone {_RATE}", f"Load Zone {_CHARGE}"
+_CREDIT, _NET = "Real-Time Reserve Credit", "Net Settlement"
+_PRODUCTS = ("TMSR", "TMNSR", "TMOR")
+
+ALIASES = {
+    **{f"{whose} {_LOAD}": _LOAD for whose in ("Load Zone", "Customer", "Participant")},
+    f"Load Zone {_HELD}": _HELD,
+    "Load Zone Reserve Designation - ARDs": _HELD,
+    "Reserve Designation - ARDs": _HELD,
+    f"{_ALLOCATION}s": _ALLOCATION,
+    f"Total Load Zone {_ALLOCATION}": _ALLOCATION,
+    f"Total Load Zone {_ALLOCATION}s": _ALLOCATION,
+    **{f"Real-Time {each} Reserve Credit": f"Real-Time {each} Credit" for each in _PRODUCTS},
 }
-_NAMES = {key(name): name for name in (*LABELS, *GIVEN, *_FIGURES)} | {
-    key(alias): name for alias, name in ALIASES.items()
-}
+"""Other names that a column has, in another section or in the older layout."""
 
+_REAL_TIME = (
+    quantity(added(_ALLOCATION, _LOAD, _HELD, _SALES)),
+    quantity(times(_WEIGHTED, _ALLOCATION, _RATIO)),
+    quantity(summed(f"Pool {_WEIGHTED}", Total(_WEIGHTED, (PRODUCT,)), "Load Zones")),
+    quantity(
+        Formula(
+            _ZONE_RATE,
+            (Total(_CREDIT, (PRODUCT,), (RESERVE_ZONE,)), f"Pool {_WEIGHTED}", _RATIO),
+            _rate,
+            "the product's credits ÷ the pool's weighted load × the price ratio",
+        ),
+        MILLIONTH,
+    ),
+    times(_ZONE_CHARGE, _ALLOCATION, _ZONE_RATE)._replace(within=TWELVE_ROUNDINGS),
+    summed(f"Total {_ZONE_CHARGE}", Total(_ZONE_CHARGE, (ZONE,)), "products"),
+    quantity(
+        Formula(_RATE, (Total(_ZONE_RATE, (ZONE, PRODUCT)),), lambda rate: rate, _ZONE_RATE),
+        MILLIONTH,
+    ),
+    times(_CHARGE, _ALLOCATION, _RATE)._replace(within=TWELVE_ROUNDINGS),
+    summed(f"Total {_CHARGE}", Total(_CHARGE, (ZONE, ACCOUNT), (PRODUCT,)), "products"),
+    added(_CREDIT, *(f"Real-Time {each} Credit" for each in _PRODUCTS)),
+    summed(_CREDIT, Total(_CREDIT, (ACCOUNT,), (ASSET,)), "assets")._replace(having=(_NET,)),
+    added(_NET, _CREDIT, _CHARGE),
+    *(_owned(f"Participant Share {p} Credit", f"Real-Time {p} Credit") for p in _PRODUCTS),
+)
 
-class _Row(NamedTuple):
-    hour: datetime
-    keys: dict[str, str]
-    figures: dict[str, Figure]
-
-    def group(self, by: Sequence[str]) -> tuple[object, ...]:
-        return self.hour, *(self.keys[name] for name in by)
-
-
-class _Part(NamedTuple):
-    """A section, with the names of the columns that are known."""
-
-    names: set[str]
-    rows: list[_Row]
-
-
-def _names(section: Section) -> set[str]:
-    return {_NAMES[each] for each in map(key, section.columns) if each in _NAMES}
-
-
-def _formulas(names: set[str]) -> list[Formula]:
-    return [
-        each
-        for each in FORMULAS
-        if names >= {HOUR, each.column, *each.having}
-        and all(name in names for name in each.inputs if isinstance(name, str))
-    ]
-
-
-def _check(document: Document, result: Reconciliation) -> None:
-    faults: list[Fault] = []
-    parts = [
-        _Part(_names(section), list(_rows(document, section, result, faults)))
-        for section in document.sections
-    ]
-    if faults:
-        raise Refusal(faults[:MOST_FAULTS])
-    for part in parts:
-        for formula in _formulas(part.names):
-            columns = [_values(each, part, parts) for each in formula.inputs]
-            for row, *inputs in zip(part.rows, *columns, strict=True):
-                _work_out(formula, row.figures[formula.column], inputs, result)
-
-
-def _rows(
-    document: Document, section: Section, result: Reconciliation, faults: list[Fault]
-) -> Iterator[_Row]:
-    """Yield a section's rows, and record the columns that no formula uses as unchecked."""
-    places: dict[str, int] = {}
-    timed = HOUR in _names(section)
-    for place, heading in enumerate(section.columns):
-        if timed and (name := _NAMES.get(key(heading))):
-            if places.setdefault(name, place) != place:
-                faults.append(Fault("this is there twice", document.name, section.line, heading))
-            continue
-        for line, cells in section.rows:
-            if cells[place]:
-                figure = Figure(document.name, line, heading, cells[place], None)
-                result.skip(figure, "fcm has no formula for it")
-    if timed:
-        read = {name: place for name, place in places.items() if name in _FIGURES}
-        for row, hour, figures in figure_rows(document, section, places[HOUR], read, faults):
-            yield _Row(hour, {n: row.cells[places[n]] for n in KEYS if n in places}, figures)
-
-
-def _values(source: str | Total, part: _Part, parts: Sequence[_Part]) -> list[Fraction | None]:
-    """Return one input of a formula, for each row of a section."""
-    if isinstance(source, str):
-        return [row.figures[source].value for row in part.rows]
-    by = [name for name in source.by if name in part.names]
-    wanted = {source.column, *source.having, *by}
-    sums: dict[tuple[object, ...], Fraction] = defaultdict(Fraction)
-    for row in next((each.rows for each in parts if each.names >= wanted), ()):
-        sums[row.group(by)] += row.figures[source.column].value or 0
-    return [sums.get(row.group(by)) for row in part.rows]
-
-
-def _work_out(
-    formula: Formula, figure: Figure, inputs: Sequence[Fraction | None], result: Reconciliation
-) -> None:
-    # The reports leave blank what does not apply in an hour, and give its totals as zero.
-    if not figure.value and None in inputs:
-        if figure.value is None and not any(inputs):
-            return
-        inputs = [each or Fraction() for each in inputs]
-    expected = None if None in inputs else formula.work(*inputs)
-    if formula.is_money:
-        result.amount(figure, expected, formula.basis, formula.within)
-    else:
-        result.quantity(figure, expected, formula.basis, formula.within)
-
-
-RESERVE_REPORT = ReportKind(
+_FR, _FRM = "Forward Reserve", "Forward Reserve Market"
+_SYSTEM, _MORE = f"{_FR} System Charge", f"{_FR} Incremental Charge"
+_FAILURES = [f"{_FR} {each} Failure-to-Activate" for each in _PRODUCTS[1:]]
+_FORWARD = (
+    times(
+        f"Reserve Zone {_FRM} Credit", f"Final {_FR} Obligation MW", f"Net {_FRM} Clearing Price"
+    ),
+    *(
+        formula
+        for each in ("Credit", "Penalty")
+        for formula in (
+            summed(f"Pool {_FRM} {each}", Total(f"Reserve Zone {_FRM} {each}"), "Reserve Zones"),
+            Formula(
+                f"Pool {_FRM} Remaining {each}",
+                (f"Pool {_FRM} {each}", f"Pool {_FRM} System {each}"),
+                lambda whole, system: whole - system,
+                "the pool's amount, less the system's part",
+            ),
+        )
+    ),
+    times(f"Pool {_FRM} System Charge", f"Total Pool {_ALLOCATION}s", f"{_SYSTEM} Rate"),
+    times(f"Load Zone {_MORE}", _ALLOCATION, f"Load Zone {_MORE} Rate"),
+    added(f"Total Load Zone {_FR} Charge", f"Load Zone {_SYSTEM}", f"Load Zone {_MORE}"),
+    times(_SYSTEM, _ALLOCATION, f"{_SYSTEM} Rate"),
+    times(_MORE, _ALLOCATION, f"{_MORE} Rate"),
+    added(f"{_FR} Charge", _SYSTEM, _MORE),
+    *(_owned(f"Participant Share {each} Penalty", f"{each} Penalty") for each in _FAILURES),
+    *(
+        quantity(_owned(f"Participant Share {whole}", whole))
+        for whole in (f"Asset {_FR} {each} Delivered MWs" for each in _PRODUCTS[1:])
+    ),
+)
+RESERVES = Layout(
     "reserve report",
-    lambda document: any(_formulas(_names(each)) for each in document.sections),
-    _check,
+    (*_REAL_TIME, *_FORWARD),
+    LABELS,
+    locations=(ZONE, ASSET, RESERVE_ZONE),
+    given=GIVEN,
+    aliases=ALIASES,
+    hourly=True,
 )
