@@ -31,6 +31,8 @@ class Formula(NamedTuple):
     is_money: bool = True
     having: tuple[str, ...] = ()
     """Columns that its section must have, besides its inputs."""
+    lacking: tuple[str, ...] = ()
+    """Columns that its section must not have."""
     optional: tuple[str | Total, ...] = ()
     """Inputs that count as zero where they are blank or absent."""
     only: tuple[str, str] | None = None
@@ -38,7 +40,7 @@ class Formula(NamedTuple):
 
     def fits(self, names: set[str]) -> bool:
         needed = {each for each in self.inputs if isinstance(each, str)} - set(self.optional)
-        return names >= {self.column, *self.having, *needed}
+        return names >= {self.column, *self.having, *needed} and names.isdisjoint(self.lacking)
 
 
 def added(column: str, *parts: str, optional: tuple[str, ...] = ()) -> Formula:

@@ -92,11 +92,11 @@ class Layout:
         causes: dict[Figure, Cause] = {}
         for figure, first in self.repeats(parts):
             text = f"The report gives two values for {first.column}"
-            cause = Cause("pool", text, figure.hour, figure.location)
+            cause = _cause("pool", text, figure, document)
             if figure.value != first.value:
                 causes[figure] = causes[first] = cause
             result.quantity(figure, first.value, f"line {first.line}", Fraction(), cause=cause)
-        self._record(checks, causes, result)
+        self._record(document, checks, causes, result)
         self._skip_the_rest(document, parts, checks, result)
 
     def repeats(self, parts: Sequence[Part]) -> Iterator[tuple[Figure, Figure]]:
@@ -173,7 +173,11 @@ class Layout:
                     yield _Check(formula, figure, expected, used)
 
     def _record(
-        self, checks: Sequence[_Check], causes: Mapping[Figure, Cause], result: Reconciliation
+        self,
+        document: Document,
+        checks: Sequence[_Check],
+        causes: Mapping[Figure, Cause],
+        result: Reconciliation,
     ) -> None:
         """Record each check. A figure that rests on a wrong one shares its cause and dollars."""
         wrong = {check.figure: check for check in checks if check.differs}
@@ -185,7 +189,7 @@ class Layout:
                 while earlier := next((wrong[f] for f in root.sources if f in wrong), None):
                     root, weight = earlier, 0 if earlier.formula.is_money else weight
                 text = f"{root.formula.column} does not follow from the report's own figures"
-                own = Cause("arithmetic", text, root.figure.hour, root.figure.location)
+                own = _cause("arithmetic", text, root.figure, document)
                 cause = next((causes[each] for each in root.sources if each in causes), own)
                 # A subaccount's section repeats the customer's dollars.
                 gap = cause, (figure.value or 0) - (expected or Fraction())
@@ -219,7 +223,11 @@ class Layout:
                 unshown = name in self.unshown
                 for line, cells in section.rows:
                     is_input = name in inputs or (name not in worked and (line, heading) in used)
-                    if cells[place] and (line, heading) not in checked and (unshown or not is_input):
+                    if (
+                        cells[place]
+                        and (line, heading) not in checked
+                        and (unshown or not is_input)
+                    ):
                         why = "the report does not show its working" if unshown else None
                         figure = Figure(document.name, line, heading, cells[place], None)
                         result.skip(figure, why or "fcm has no formula for it")
@@ -228,6 +236,11 @@ class Layout:
 def customer_rows(parts: Sequence[Part], *names: str) -> list[Row]:
     """Return the rows of the first section that has these columns, and is no subaccount's."""
     return next((p.rows for p in parts if p.names >= set(names) and ACCOUNT not in p.names), [])
+
+
+def _cause(kind: str, text: str, figure: Figure, document: Document) -> Cause:
+    day = str(document.days[0]) if document.days and not figure.hour else ""
+    return Cause(kind, text, figure.hour, figure.location, day)
 
 
 def _sources(source: str | Total, part: Part, parts: Sequence[Part]) -> list[list[Figure]]:

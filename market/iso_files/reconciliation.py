@@ -168,7 +168,7 @@ class ReportKind(NamedTuple):
 def figure_rows(
     document: Document,
     section: Section,
-    hour_place: int,
+    hour_place: int | None,
     places: Mapping[str, int],
     faults: list[Fault],
     readers: Mapping[str, Callable[[str], Fraction | None]] = {},
@@ -177,6 +177,7 @@ def figure_rows(
     """Yield each row of a section with its hour and figures, or add its fault to `faults`.
 
     `places` gives each figure's column. A figure is a number, unless it has one of `readers`.
+    Without `hour_place`, a row comes with the day's first hour, and its figures have none.
     """
     if not document.days:
         raise Refusal([Fault("the header does not give the report's date", document.name)])
@@ -184,15 +185,16 @@ def figure_rows(
     numbers = Numbers(cells, document.delimiter)
     read_number = cache(lambda text: Fraction(numbers.read(text)) if text else None)
     for row in section.rows:
-        place, figures = hour_place, {}
+        place, figures = hour_place or 0, {}
         location = "" if location_place is None else unguard(row.cells[location_place])
         try:
-            hour = hour_start(document.days[0], row.cells[place])
+            hour = hour_start(document.days[0], "1" if hour_place is None else row.cells[place])
+            when = None if hour_place is None else hour
             for name, place in places.items():
                 heading, text = section.columns[place], row.cells[place]
                 value = readers.get(name, read_number)(text)
                 figures[name] = Figure(
-                    document.name, row.number, heading, text, value, hour, location
+                    document.name, row.number, heading, text, value, when, location
                 )
         except BadCell as error:
             heading, text = section.columns[place], row.cells[place]

@@ -2,7 +2,18 @@
 
 from fractions import Fraction
 
-from market.iso_files.formulas import ACCOUNT, ASSET, MILLIONTH, Formula, Total, added, owned, quantity, summed, times
+from market.iso_files.formulas import (
+    ACCOUNT,
+    ASSET,
+    MILLIONTH,
+    Formula,
+    Total,
+    added,
+    owned,
+    quantity,
+    summed,
+    times,
+)
 from market.iso_files.layouts import Layout
 from market.iso_files.reconciliation import CENT
 
@@ -71,6 +82,12 @@ _REAL_TIME = (
     summed(f"Total {_CHARGE}", Total(_CHARGE, (ZONE, ACCOUNT), (PRODUCT,)), "products"),
     added(_CREDIT, *(f"Real-Time {each} Credit" for each in _PRODUCTS)),
     summed(_CREDIT, Total(_CREDIT, (ACCOUNT,), (ASSET,)), "assets")._replace(having=(_NET,)),
+    *(
+        summed(_CREDIT, Total(f"Real-Time {each} Credit"), "assets")._replace(
+            having=(PRODUCT,), lacking=(RESERVE_ZONE,), only=(PRODUCT, each)
+        )
+        for each in _PRODUCTS
+    ),
     added(_NET, _CREDIT, _CHARGE),
     *(_owned(f"Participant Share {p} Credit", f"Real-Time {p} Credit") for p in _PRODUCTS),
 )

@@ -9,7 +9,16 @@ LOCATION_NAME, LOCATION_TYPE = "Location Name", "Location Type"
 LOAD_REPORT = Layout(
     "load obligation report",
     [quantity(owned(OWN_READING, READING))],
-    (ASSET, "Asset Name", SUB_TYPE, LOCATION, LOCATION_NAME, LOCATION_TYPE, ACCOUNT, "Subaccount Name"),
+    (
+        ASSET,
+        "Asset Name",
+        SUB_TYPE,
+        LOCATION,
+        LOCATION_NAME,
+        LOCATION_TYPE,
+        ACCOUNT,
+        "Subaccount Name",
+    ),
     locations=(LOCATION,),
     hourly=True,
 )

@@ -4,7 +4,18 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from market.iso_files.formulas import (
-    ACCOUNT, ASSET, HOUR, MILLIONTH, Formula, Total, added, owned, pro_rata, quantity, summed, times,
+    ACCOUNT,
+    ASSET,
+    HOUR,
+    MILLIONTH,
+    Formula,
+    Total,
+    added,
+    owned,
+    pro_rata,
+    quantity,
+    summed,
+    times,
 )
 from market.iso_files.layouts import Layout
 from market.iso_files.reconciliation import CENT
@@ -48,7 +59,7 @@ def _layout(name: str, formulas: Sequence[Formula], kinds: Sequence[str]) -> Lay
         locations=(REGION, NODE, ASSET),
         unshown=[f"{kind} NCPC {side}" for kind in kinds for side in ("Credit", "Charge")],
         pooled={name: (REGION, NODE, CREDIT_TYPE) for name in inputs if name.startswith("Pool ")},
-        aliases={"Real-Time Economic NCPC Deviation Charge": RT_CHARGE},
+        aliases={"Real-Time Economic NCPC Deviation Charge": "Real-Time Economic NCPC Charge"},
     )
 
 
@@ -67,7 +78,9 @@ _DA_PARTS = (
 )
 _DAY_AHEAD = (
     _share(DA_CHARGE, DA_CREDITS, DA_LOAD),
-    quantity(added(_DA_NET_LOAD, DA_LOAD, "Day-Ahead Dispatchable ARD Load Obligation Reduction MW")),
+    quantity(
+        added(_DA_NET_LOAD, DA_LOAD, "Day-Ahead Dispatchable ARD Load Obligation Reduction MW")
+    ),
     _share(_DA_PUMP_CHARGE, DA_PUMP_CREDITS, _DA_NET_LOAD),
     added(f"Total {DA_CHARGE}", DA_CHARGE, _DA_PUMP_CHARGE),
     _LOCAL_LOAD._replace(having=(DA_LOCAL_CHARGE,)),
@@ -154,7 +167,7 @@ _REAL_TIME = (
     ),
     *(
         quantity(summed(each, Total(each, (), (HOUR,)), "hours"))._replace(
-            having=(DEVIATION,), only=(ACCOUNT, "")
+            having=(DEVIATION,), lacking=(ACCOUNT,)
         )
         for each in (_LOAD_OFF, _IMPORT_OFF)
     ),
@@ -220,7 +233,11 @@ NCPC_PAYMENTS = Layout(
     (
         added(_COMMITMENT, *_MRT),
         added("Real-Time NCPC Asset Credit", _COMMITMENT, _DISPATCH),
-        owned("Participant Share Real-Time NCPC Credit", "Real-Time NCPC Asset Credit", _A_DAYS_ROUNDINGS),
+        owned(
+            "Participant Share Real-Time NCPC Credit",
+            "Real-Time NCPC Asset Credit",
+            _A_DAYS_ROUNDINGS,
+        ),
         quantity(
             Formula(
                 _START_RATE,

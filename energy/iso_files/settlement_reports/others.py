@@ -12,7 +12,9 @@ _PEAK, _ZONAL_PEAK = "Adjusted Peak Hour Load", "Zonal Adjusted Peak Hour Load"
 def _adjusted(whose: str) -> Formula:
     """The ISO's sample has no Excepted Transaction, so a row that has one is left unchecked."""
 
-    def work(load: Fraction, nema: Fraction, pumps: Fraction, excepted: Fraction) -> Fraction | None:
+    def work(
+        load: Fraction, nema: Fraction, pumps: Fraction, excepted: Fraction
+    ) -> Fraction | None:
         return None if excepted else load + nema - pumps
 
     names = ("Peak Hour Load", "NEMA Contract MW", "Asset Related Demand MWs")
