@@ -22,7 +22,7 @@ from market.tables.numerals import read_number, survey_numbers
 from market.tables.style import BadCell, Style
 from market.tables.workbooks import is_workbook, read_sheets
 
-_LANDMARKS = ("H", "Date", "Location ID", "Trading Interval", "DA_LMP", "RT_LMP")
+_LANDMARKS = ("H", "Date", "Location ID", "Trading Interval", "DA_LMP", "RT_LMP", "amount")
 _TOP = re.compile(r"(?:[^\r\n]*(?:[\r\n]+|$)){1,60}")
 _FILE_NAME = re.compile(r"([A-Z]{2}_[A-Z0-9]+)_([0-9]+)_[0-9]{8,10}_[0-9]{14}\w*\.CSV", re.I)
 _DAYS = re.compile(r"(?:date|report for): *([0-9/]+)(?: *- *([0-9/]+))?", re.I)

@@ -133,6 +133,8 @@ def test_a_shared_line_may_be_a_cent_out_and_one_not_computed_is_unchecked(tmp_p
     near = lines("a", ("RT_LOSS", "1.00"), ("RT_LOSS_REVENUE", "1.01"), ("DA_LOSS_REVENUE", "9"))
     record = fcm.reconcile(near, against=own)
     assert (record["findings"], record["not_checked"][0]["column"]) == ([], "DA_LOSS_REVENUE")
+    near.write_text("Our November\n" + near.read_text().replace(",", ";").replace(".", ","))
+    assert fcm.reconcile(near, against=own)["checked"] == record["checked"] == 2
     for rows in (("1.01", "1.00"), ("1.00", "1.02")):
         far = lines("b", *zip(("RT_LOSS", "RT_LOSS_REVENUE"), rows, strict=True))
         assert len(fcm.reconcile(far, against=own)["findings"]) == 1

@@ -15,7 +15,7 @@ from market.calendar import day_bounds, days_from, days_of_month, operating_day
 from market.faults import MOST_FAULTS, Fault, Refusal
 from market.iso_files.mis_reading import Document, Line, Numbers, hour_start, key
 from market.iso_files.reconciliation import Figure
-from market.tables import BadCell, Date, Instant, Month
+from market.tables import BadCell, Date, Instant, Month, limits
 from market.tables.formulas import unguard
 from market.tables.grid import INVISIBLE, Grid
 from market.tables.style import Style
@@ -31,6 +31,7 @@ _OTHER_NAMES = {
     "inputname": "input",
     "inputvalue": "value",
 }
+_FLAT = {"participant", "code", "subject", "amount"}
 _Row = tuple[int, dict[str, str]]
 
 
@@ -96,9 +97,10 @@ def statement_in_grids(name: str, grids: Mapping[str, Grid]) -> Statement | None
         found.preliminary = notes.get("Statement", "").startswith("Preliminary")
         return _with_days(found, None)
     for grid in grids.values():
-        columns = set(_names(grid.rows[0])) if grid.rows else set()
-        if {"participant", "code", "subject", "amount"} <= columns and columns & {"start", "month"}:
-            return _flat(name, grid, is_download="version" in columns)
+        for top, row in enumerate(grid.rows[: limits.HEADER_ROWS]):
+            if (columns := set(_names(row))) >= _FLAT and columns & {"start", "month"}:
+                table = Grid(grid.delimiter, grid.rows[top:], grid.lines[top:])
+                return _flat(name, table, is_download="version" in columns)
     return None
 
 
@@ -130,7 +132,7 @@ def _flat(name: str, grid: Grid, *, is_download: bool) -> Statement:
     if rows and last in _names(grid.rows[0]):
         ending, whole = rows[-1][1].get(last, ""), rows[0][1].get(last, "")
         if not ending or (is_download and ending != whole and whole.startswith(ending)):
-            message = "the file is cut short: it ends in the middle of this row"
+            message = "the file is cut short, or its last row is not a whole line"
             raise Refusal([Fault(message, name, rows[-1][0])])
     found = _Reader(name, grid.delimiter, rows).statement(rows, [], [])
     found.preliminary = bool(rows) and rows[0][1].get("version", "").startswith("preliminary")
