@@ -49,6 +49,8 @@ class Part(NamedTuple):
     """With the schema of `market.columns`."""
     memo: Mapping[str, Any]
     """JSON for `finish`."""
+    pool_totals: str = ""
+    """The CSV of the sums that its lines share."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     """JSON for staff, and for later months."""
     warnings: Sequence[str] = ()
+    pool_totals: str = ""
+    """The CSV of those that no part has given."""
 
 
 class ByDay(NamedTuple):

@@ -7,6 +7,7 @@ from hashlib import sha256
 
 from django.db.models import F, Max, Sum
 
+from billing.loaders import pool_totals
 from billing.loaders.replay import replay_changes, stored_lines
 from billing.loaders.runs import blocks_digest, run_digest, totals_by_code
 from billing.models import InputFile, Invoice, InvoiceItem, Issue, Replay, Run
@@ -44,6 +45,9 @@ def _run_fault(run: Run) -> str | None:
         return f"{run} does not have the parts that it planned"
     if InputFile.objects.filter(pk__in=job.files.values()).count() < len({*job.files.values()}):
         return f"an input file of {run} is missing"
+    shared = set(run.details.get(pool_totals.KEY, ()))
+    if InputFile.objects.filter(pk__in=shared).count() < len(shared):
+        return f"some pool totals of {run} are missing"
     totals = Counter[tuple[str, str]]()
     for part in parts:
         blocks = part.blocks.values_list("participant__name", "data")

@@ -39,6 +39,7 @@ ON_SERVER = OnServer(
     _export,
     ("month", "day"),
     calculator=ENERGY,
+    whole_case=case_files,
     checks=[receipt_faults, claim_audit_faults],
 )
 register(declaration.ENERGY, ON_SERVER)

@@ -40,6 +40,8 @@ class OnServer(NamedTuple):
     """For `fcm verify`. Billing checks the runs of every market that it bills."""
     calculator: Any = None
     """Its `billing.calculator.Calculator`, if it is billed."""
+    whole_case: Callable[[Any], Mapping[str, Content]] | None = None
+    """Given a billed run's inputs, returns its case, if that has more than the frozen tables."""
 
 
 MARKETS: list[Market] = []

@@ -23,7 +23,7 @@ from settlement.loaders.other_months import add_earlier_obligations, add_next_pa
 from settlement.loaders.registered import has_ledger, registered_rows
 from settlement.loaders.scores import performance_file, scarce_months, traded_rows
 from settlement.loaders.to_date import added_to_date, earlier_months, to_date_rows
-from settlement.output.records import carried_files, summary_record
+from settlement.output.records import carried_files, pool_files, summary_record
 from settlement.output.statements import event_records, own_sheets, statement_records
 from settlement.rules.codes import CODES, FUNDS
 from settlement.rules.events import MINUTE
@@ -178,6 +178,7 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
         dict(settlement.funds),
         details,
         [str(each) for each in (*case.warnings, *settlement.warnings)],
+        pool_files(result)["pool_totals.csv"],
     )
 
 

@@ -1,6 +1,7 @@
 """A statement's files, which are sent as they are written."""
 
 from billing.output.downloads import statement_file
+from billing.output.own_books import case_archive, pool_totals_file
 from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.statements import statement_for
 from registry.api.endpoints import Call, Endpoint, downloads
@@ -17,6 +18,26 @@ class Download(Endpoint):
         The layout is `csv`, `xlsx`, or `mis` for the ISO's report of C, H, D and T rows.
         """
         return statement_file(statement_for(call.user, **path), layout)
+
+
+class OwnCase(Endpoint):
+    @downloads("download_statement_case")
+    def get(self, call: Call, **path: int) -> Document:
+        """A zip of the participant's own books and the pool's totals, to settle again offline.
+
+        Each market makes one at a time, so after a 429 wait as `Retry-After` says.
+        """
+        return case_archive(statement_for(call.user, **path))
+
+
+class PoolTotals(Endpoint):
+    @downloads("download_pool_totals")
+    def get(self, call: Call, **path: int) -> Document:
+        """The pool-wide sums behind a statement's shared amounts, as CSV.
+
+        A run that was stored before 0.3.0 has none.
+        """
+        return pool_totals_file(statement_for(call.user, **path))
 
 
 class Summaries(Endpoint):

@@ -8,6 +8,8 @@ _statement = [
     path("lines/<slug:code>/", statements.LinesOfCode.as_view(), name="api-statement-code"),
     path("changes/", statements.Changes.as_view(), name="api-statement-changes"),
     path("download/<slug:layout>/", files.Download.as_view(), name="api-statement-file"),
+    path("case/", files.OwnCase.as_view(), name="api-statement-case"),
+    path("pool-totals/", files.PoolTotals.as_view(), name="api-statement-pool-totals"),
     path("summaries/", files.Summaries.as_view(), name="api-statement-summaries"),
     path(
         "summaries/<slug:day>/<slug:report>/", files.Summary.as_view(), name="api-statement-summary"

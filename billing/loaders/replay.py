@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.calculator import calculators
+from billing.loaders.pool_totals import figures, pool_totals_of
 from billing.loaders.runs import inputs_of
 from billing.models import JobPart, Replay, Run
 from market import VERSION
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 class Replayed(NamedTuple):
     changes: list[Change]
-    """The totals and funds that differ, largest first. If none does, the first line that does."""
+    """The totals and funds that differ, largest first. Else the first line or pool total to."""
     refusal: str = ""
 
 
@@ -60,7 +61,7 @@ def replay_changes(run: Run) -> Iterator[Change]:
     if calculator.restate and run.provenance.is_earlier:
         inputs = calculator.restate(inputs)
     parts = {part.name: part for part in run.job.parts.all()}
-    totals, moved, memos = Counter[str](), list[Change](), {}
+    totals, moved, memos, shared = Counter[str](), list[Change](), {}, {}
 
     def compare(name: str, lines: "pa.Table") -> None:
         stored = stored_lines(parts[name])
@@ -72,10 +73,14 @@ def replay_changes(run: Run) -> Iterator[Change]:
 
     for name in run.job.planned:
         assert calculator.settle_part
-        lines, memos[name] = calculator.settle_part(inputs, name)
+        lines, memos[name], shared[name] = calculator.settle_part(inputs, name)
         compare(name, lines)
     outcome = calculator.finish(inputs, json.loads(json.dumps(memos)))
     compare("", outcome.lines)
+    now = figures([*shared.values(), outcome.pool_totals])
+    for figure, number in figures([pool_totals_of(run) or ""]).items():
+        if now.get(figure) != number:
+            moved.append(Change(figure, number, now.get(figure, "none")))
     rows = run.totals.values_list("participant__name", "code", "cents")
     billed = {f"{code} of {participant}": cents for participant, code, cents in rows}
     yield from (

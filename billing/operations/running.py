@@ -16,6 +16,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from billing.calculator import Outcome, calculators
+from billing.loaders import pool_totals
 from billing.loaders.runs import blocks_digest, inputs_of, issued_runs, run_digest
 from billing.models import Job, JobPart, LineBlock, Run, Total
 from billing.operations.storing import store_files
@@ -102,10 +103,11 @@ def settle_part(job_id: int, name: str) -> bool:
         if not job.parts.filter(name=name).exists():
             settle = calculators()[job.market].settle_part
             assert settle
-            part, blocks = _packed(job, name, *settle(inputs_of(job), name))
+            lines, memo, shared = settle(inputs_of(job), name)
+            part, blocks = _packed(job, name, lines, memo)
             with audit.operation(_scope(job_id)) as now:
                 if _moves(job, now) and not job.parts.filter(name=name).exists():
-                    _store_part(part, blocks)
+                    _store_part(part, blocks, shared)
         return job.parts.count() >= len(job.planned)
     return False
 
@@ -201,7 +203,9 @@ def _packed(
     return JobPart(job=job, name=name, memo=memo, **figures), blocks
 
 
-def _store_part(part: JobPart, blocks: Mapping[str, bytes]) -> None:
+def _store_part(part: JobPart, blocks: Mapping[str, bytes], shared: str) -> None:
+    if shared:
+        part.memo = {**part.memo, **store_files({pool_totals.KEY: shared})}
     add_participants(blocks)
     known = dict(Participant.objects.values_list("name", "pk"))
     part.save()
@@ -216,7 +220,7 @@ def _store_part(part: JobPart, blocks: Mapping[str, bytes]) -> None:
 
 def _finish(job: Job, outcome: Outcome) -> None:
     last, blocks = _packed(job, "", outcome.lines, {})
-    parts, totals = [*job.parts.exclude(name=""), last], Counter[tuple[str, str]]()
+    parts, totals = [*job.parts.exclude(name="").order_by("name"), last], Counter[tuple[str, str]]()
     for part in parts:
         totals.update({(n, code): c for n, each in part.totals.items() for code, c in each.items()})
     provenance = inputs_of(job).provenance
@@ -224,7 +228,8 @@ def _finish(job: Job, outcome: Outcome) -> None:
     with audit.operation(_scope(job.pk)) as now:
         if not _moves(job, now, state=Job.State.DONE):
             return
-        _store_part(last, blocks)
+        _store_part(last, blocks, outcome.pool_totals)
+        shared = [digest for part in parts if (digest := part.memo.get(pool_totals.KEY))]
         run = Run(
             job=job,
             market=job.market,
@@ -236,7 +241,7 @@ def _finish(job: Job, outcome: Outcome) -> None:
             charges=sum(cents for cents in totals.values() if cents < 0),
             held=sum(outcome.funds.values()),
             funds=dict(outcome.funds),
-            details=outcome.details,
+            details={**outcome.details, pool_totals.KEY: shared},
             warnings=list(outcome.warnings),
         )
         run.entry = audit.record(

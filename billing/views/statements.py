@@ -2,13 +2,17 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Q, Sum
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from billing.loaders import pool_totals
 from billing.loaders.changes import in_brief
+from billing.loaders.own_books import market_of
 from billing.output.downloads import statement_file
+from billing.output.own_books import case_archive, pool_totals_file
 from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.bills import invoices_for
 from billing.queries.lines import changed_lines_for
@@ -16,6 +20,7 @@ from billing.queries.runs import replaced_by, runs_for
 from billing.queries.staff import versions_of
 from billing.queries.statements import Statement, statement_for
 from billing.views.lists.statements import MovedLineList, TotalList, VersionList
+from market.faults import Refusal
 from registry.access import SignedIn
 from registry.pages.forms import words
 from registry.pages.listing import searched
@@ -62,6 +67,8 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         "final": run.day
         and runs_for(user).filter(market=run.market, month=run.month, issue__isnull=False).first(),
         "bill": bills.first(),
+        "market": market_of(run),
+        "has_pool_totals": pool_totals.KEY in run.details,
     }
     return render(request, "billing/statement.html", context)
 
@@ -79,6 +86,20 @@ def summaries(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
     if report := searched(request, "report"):
         return summary_file(found, searched(request, "day"), report).attachment()
     return summaries_archive(found).attachment()
+
+
+@require_safe
+def case(request: SignedIn, run_id: int, participant_id: int) -> HttpResponseBase:
+    try:
+        return case_archive(statement_for(request.user, run_id, participant_id)).attachment()
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect("statement", run_id, participant_id)
+
+
+@require_safe
+def totals_of_pool(request: SignedIn, run_id: int, participant_id: int) -> HttpResponseBase:
+    return pool_totals_file(statement_for(request.user, run_id, participant_id)).attachment()
 
 
 def context_of(found: Statement) -> dict[str, Any]:

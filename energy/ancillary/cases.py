@@ -10,15 +10,20 @@ from dasi.tables.published import STRIKES
 from energy.ancillary import TABLES
 from energy.ancillary.calculator import ANCILLARY, KINDS, parts
 from energy.loaders.exporting import series_files
+from market.declaration import Content
 from market.tables import table_files
 from registry.cases import Export, OnServer
 
 
 def _export(month: str | None, day: str | None = None) -> Export:
     title, inputs = month_inputs("ancillary", month, day)
+    return Export(title, _case_files(inputs))
+
+
+def _case_files(inputs: Inputs) -> dict[str, Content]:
     days = [date.fromisoformat(name) for name in parts(inputs)]
     series = series_files(days, inputs.as_of, KINDS)
-    return Export(title, {**inputs.with_edition(), **series, **_published(inputs, days)})
+    return {**inputs.with_edition(), **series, **_published(inputs, days)}
 
 
 def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
@@ -32,4 +37,6 @@ def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
     return table_files(rows, tables.TABLES)
 
 
-ON_SERVER = OnServer(TABLES, None, _export, ("month", "day"), calculator=ANCILLARY)
+ON_SERVER = OnServer(
+    TABLES, None, _export, ("month", "day"), calculator=ANCILLARY, whole_case=_case_files
+)

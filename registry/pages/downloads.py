@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from io import BytesIO
-from typing import NamedTuple
+from typing import IO, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.http import FileResponse, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
+
+from market.declaration import Content
 
 
 class Document(NamedTuple):
@@ -27,13 +29,17 @@ def csv_document(name: str, text: str) -> Document:
     return Document(name, "text/csv; charset=utf-8", marked.encode())
 
 
-def case_download(name: str, files: Mapping[str, str | bytes | Iterable[bytes]]) -> FileResponse:
-    """A zip that unpacks to one folder, which the case's command takes."""
-    packed = BytesIO()
+def zip_case(packed: IO[bytes], name: str, files: Mapping[str, Content]) -> None:
+    """Write a zip that unpacks to one folder, which the case's command takes."""
     with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for file, content in files.items():
             data = content.encode() if isinstance(content, str) else content
             with archive.open(f"{name}/{file}", "w") as member:
                 member.writelines([data] if isinstance(data, bytes) else data)
+
+
+def case_download(name: str, files: Mapping[str, Content]) -> FileResponse:
+    packed = BytesIO()
+    zip_case(packed, name, files)
     packed.seek(0)
     return FileResponse(packed, as_attachment=True, filename=f"{name}.zip")

@@ -1,0 +1,52 @@
+"""A run as one participant's case. The market cuts it down from the whole case."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from billing.loaders.pool_totals import FILE, pool_totals_of
+from billing.loaders.runs import inputs_of
+from billing.models import Run
+from market.declaration import Content, Market
+from market.faults import Conflict, Refusal
+from market.tables import read_stored
+from market.tables.limits import MEGABYTE
+from registry.cases import MARKETS, on_servers
+
+MOST_BYTES = 2_000 * MEGABYTE
+"""The largest whole case that is cut down, as CSV. New England's month of energy is about half."""
+
+
+def market_of(run: Run) -> Market:
+    return next(each for each in MARKETS if each.name == run.market)
+
+
+@contextmanager
+def own_case(run: Run, participant: str) -> Iterator[Mapping[str, Content]]:
+    """Yield the files of a participant's own books, with the pool's totals if the run has them."""
+    market, inputs = market_of(run), inputs_of(run.job)
+    assert market.own_books
+    whole = on_servers()[run.market].whole_case
+    with TemporaryDirectory() as folder:
+        paths = _saved(whole(inputs) if whole else inputs.with_edition(), Path(folder))
+        try:
+            case = read_stored(paths, market.tables)
+            case.raise_faults()
+            own = market.own_books(case, participant)
+        except Refusal:  # Its faults may quote another participant's data.
+            raise Conflict("This run cannot be read as a case. Tell the ISO.") from None
+        totals = pool_totals_of(run)
+        yield {**own, **({FILE: totals} if totals else {})}
+
+
+def _saved(files: Mapping[str, Content], folder: Path) -> dict[str, Path]:
+    """Write a case to disk a chunk at a time, and return each file's path."""
+    size = 0
+    for name, content in files.items():
+        data = content.encode() if isinstance(content, str) else content
+        with (folder / name).open("wb") as file:
+            for chunk in [data] if isinstance(data, bytes) else data:
+                if (size := size + file.write(chunk)) > MOST_BYTES:
+                    raise Conflict("This run is too large to download as a case.")
+    return {name: folder / name for name in files}
