@@ -12,6 +12,7 @@ from billing.models import InputVersion
 from market.calendar import add_months
 from market.faults import Fault, Refusal
 from market.rulebook import SHORTAGE_EVENTS
+from market.shadow.tables import POOL_TOTALS
 from market.tables import Settings, Table
 from registry.access import require
 from registry.models import AuditEntry, IntervalDay, User
@@ -69,7 +70,7 @@ def holdings(user: User, month: date) -> list[Holding]:
         elif (table in carried and not each.size) or (table is PERFORMANCE_TO_DATE and from_runs):
             each = Holding(table, Source.LAST_MONTH)
         found[table.name] = each
-    return [found[table.name] for table in TABLES]
+    return [found[table.name] for table in TABLES if table is not POOL_TOTALS]
 
 
 def awaited(user: User, month: date) -> list[Fault]:

@@ -1,11 +1,14 @@
 """A statement's files, which are sent as they are written."""
 
+from rest_framework.exceptions import Throttled
+
 from billing.output.downloads import statement_file
 from billing.output.own_books import case_archive, pool_totals_file
 from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.statements import statement_for
 from registry.api.endpoints import Call, Endpoint, downloads
 from registry.pages.downloads import Document
+from registry.rate_limits import TooMany
 
 TAG = "Billing"
 
@@ -27,7 +30,10 @@ class OwnCase(Endpoint):
 
         Each market makes one at a time, so after a 429 wait as `Retry-After` says.
         """
-        return case_archive(statement_for(call.user, **path))
+        try:
+            return case_archive(statement_for(call.user, **path))
+        except TooMany as busy:
+            raise Throttled(wait=busy.seconds) from None
 
 
 class PoolTotals(Endpoint):

@@ -11,6 +11,7 @@ from zipfile import ZipFile
 import fcm
 from billing.loaders.own_books import market_of
 from billing.loaders.runs import inputs_of
+from billing.models import Run
 from billing.output.own_books import case_archive
 from billing.queries.statements import Statement, numbered
 from market.calendar import day_bounds
@@ -25,7 +26,7 @@ COUNTERPARTY = {"resource", "participant", "zone", "type", "status", "qualified_
 
 
 def statement_of(run, name):
-    participant = Participant.objects.get(name=name)
+    run, participant = Run.objects.get(pk=run.pk), Participant.objects.get(name=name)
     return Statement(User(role=Role.BIDDER, participant=participant), run, participant)
 
 
@@ -110,7 +111,7 @@ def _check_day(row, held, where):
 
 
 def shadow_settle(run, names=None):
-    """Check the download of everyone with a statement in a run. Return the codes that it covered."""
+    """Check the download of everyone with a statement in a run. Return the codes seen."""
     codes = set()
     for name in names or sorted({*run.totals.values_list("participant__name", flat=True)}):
         statement = statement_of(run, name)

@@ -43,8 +43,8 @@ def test_a_run_without_totals_says_so_and_guesses_no_share():
     m = live.market()
     live.issue(m, run := live.run(m))
     statement = statement_of(run, "Gamma")
-    del run.details["pool_totals"]
-    assert replay(run).changes == []
+    del statement.run.details["pool_totals"]
+    assert replay(statement.run).changes == []
     result = settle(run, download(statement))
     assert "LOAD_CHARGE" in result["not_computed"]
     assert not result["lines"]

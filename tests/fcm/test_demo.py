@@ -9,6 +9,7 @@ from bilaterals.models import Status as TradeStatus
 from bilaterals.models import Trade, Window
 from bilaterals.operations import trading
 from billing.calculator import calculators
+from billing.loaders.own_books import market_of
 from billing.loaders.runs import stale_inputs
 from billing.models import AdjustmentRequest, Invoice, Run, Total
 from dasi.models import MarketDay
@@ -40,6 +41,7 @@ from registry.models import (
     User,
     ZonePrice,
 )
+from tests.billing.shadowing import shadow_settle
 from tests.fcm.commands import call_command
 from tests.registry.builders import sign_in
 
@@ -134,6 +136,13 @@ def check_the_settled_month():
     assert InternalBilateral.objects.get().status == "pending"
 
 
+def check_shadow_settlement():
+    """Everyone's own download gives its statement, and holds nothing of anyone else's."""
+    runs = Run.objects.filter(month=settled_months()[-1], issue__isnull=False)
+    codes = {run.market: shadow_settle(run) for run in runs if market_of(run).own_books}
+    assert "PERFORMANCE_PAYMENT" in codes["capacity"]
+
+
 def check_real_time():
     """The hydro unit is out from 17:10 to 17:50, and the rival's peaker starts in its place."""
     day, users = published_days()[1], {user.username: user for user in User.objects.all()}
@@ -172,6 +181,7 @@ def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, t
     check_trading(client, tmp_path, capsys)
     check_billing()
     check_the_settled_month()
+    check_shadow_settlement()
     check_real_time()
     assert {each.user.role for each in demo.new_sign_ins()} == set(Role)
     now, period = timezone.now(), Qualification.objects.get()
