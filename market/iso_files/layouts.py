@@ -59,7 +59,7 @@ class Layout:
     locations: Sequence[str] = ()
     """The labels that say where a row is. The first that a section has is used."""
     given: Sequence[str] = ()
-    """Inputs that no formula uses."""
+    """Inputs that are taken as given, even in a section where no formula uses them."""
     unshown: Sequence[str] = ()
     """Amounts that are listed as unchecked wherever no formula gives them."""
     pooled: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -218,7 +218,7 @@ class Layout:
             inputs = {name for formula in fitting for name in formula.inputs} - worked
             for place, heading in enumerate(section.columns):
                 name = names.get(place)
-                if name and (name not in self._figures or name in self.pooled):
+                if name in (HOUR, *self.labels, *self.given, *self.pooled):
                     continue
                 unshown = name in self.unshown
                 for line, cells in section.rows:

@@ -22,8 +22,8 @@ LABELS = (
     *(PRODUCT, ZONE, ACCOUNT, ASSET, RESERVE_ZONE, "Load Zone Name", "Subaccount Name"),
     *("Asset Name", "Asset Type", "Reserve Zone Name"),
 )
-GIVEN = ("Load Zone Real-Time Reserve Market Clearing Price",)
-"""Inputs that no formula uses. A price is shown in cents, too coarsely to give its ratio."""
+GIVEN = ("Load Zone Real-Time Reserve Market Clearing Price", "Real-Time Reserve Credit")
+"""A price is shown in cents, too coarsely to give its ratio. A product's credit is the pool's."""
 TWELVE_ROUNDINGS = 12 * CENT / 2
 """Since five-minute settlement, an hour's amount is the sum of twelve that were each rounded."""
 
@@ -82,12 +82,6 @@ _REAL_TIME = (
     summed(f"Total {_CHARGE}", Total(_CHARGE, (ZONE, ACCOUNT), (PRODUCT,)), "products"),
     added(_CREDIT, *(f"Real-Time {each} Credit" for each in _PRODUCTS)),
     summed(_CREDIT, Total(_CREDIT, (ACCOUNT,), (ASSET,)), "assets")._replace(having=(_NET,)),
-    *(
-        summed(_CREDIT, Total(f"Real-Time {each} Credit"), "assets")._replace(
-            having=(PRODUCT,), lacking=(RESERVE_ZONE,), only=(PRODUCT, each)
-        )
-        for each in _PRODUCTS
-    ),
     added(_NET, _CREDIT, _CHARGE),
     *(_owned(f"Participant Share {p} Credit", f"Real-Time {p} Credit") for p in _PRODUCTS),
 )
