@@ -22,6 +22,7 @@ def changes(case: Path, count: int) -> list[list[object]]:
     with (case / "resources.csv").open() as resources, (case / "bids.csv").open() as bids:
         bidding = {row["resource"] for row in csv.DictReader(bids)}
         quiet = [row for row in csv.DictReader(resources) if row["resource"] not in bidding]
+    quiet = [row for row in quiet if row["type"] == "generator"]
     quiet.sort(key=lambda row: -float(row["qualified_mw"]))
     rows: list[list[object]] = []
     for number in range(count):

@@ -251,7 +251,9 @@ def crowded_rounds(
     if settings.is_prompt:
         return
     limit = parameters.PAIRS_IN_A_ROUND
-    most = limit.on(settings.first_day)
+    most, bids = limit.on(settings.first_day), list(bids)
+    if len(bids) <= most:
+        return
     pairs: Counter[tuple[BidKind, Price]] = Counter()
     for bid in descending(bids, settings.starting_price):
         end = next((end for end in end_prices if end <= bid.price < settings.starting_price), None)

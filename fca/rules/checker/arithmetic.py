@@ -1,7 +1,7 @@
 """The checker's own reading of the demand curves, the sites and the tree of areas."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -35,6 +35,7 @@ class Arithmetic:
         overshot = {name for name, mw in self.covers.items() if mw > self.areas[name].limit}
         self.with_blocks = {place: stack for place, stack in self.stacks.items() if stack.blocks}
 
+        self._keys = {place: self.keys(place) for place in self.stacks}
         alone = {p: s for p, s in self.stacks.items() if p not in self.ahead}
         self._firm = self.count({place: stack.firm for place, stack in alone.items()})
         leaving: dict[str, list[tuple[int, int]]] = {}
@@ -74,12 +75,13 @@ class Arithmetic:
 
     def count(self, quantities: Mapping[Place, int]) -> Counter[str]:
         """Each area's own MW. A resource is left out while a rival ahead of it has any."""
-        own: Counter[str] = Counter()
+        own: defaultdict[str, int] = defaultdict(int)
+        ahead, keys = self.ahead, self._keys
         for place, mw in quantities.items():
-            if place not in self.ahead or not any(quantities.get(r) for r in self.ahead[place]):
-                for key in self.keys(place):
+            if place not in ahead or not any(quantities.get(rival) for rival in ahead[place]):
+                for key in keys[place]:
                     own[key] += mw
-        return own
+        return Counter(own)
 
     def supplies(self, own: Mapping[str, int], *, on_clock: bool = False) -> dict[str, int]:
         """Each area's supply. The root's is Total System Capacity. Only the clock counts covers."""

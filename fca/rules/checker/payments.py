@@ -1,13 +1,13 @@
 """Checks on each area's price and rates, and on each award."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import floor
 
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.checker.clearing import needed_by
-from fca.rules.offers import Place
+from fca.rules.offers import Block, Place
 from fca.rules.results import PortionKind
 from market.parameters import auction as parameters
 from market.resources import BidKind, Condition, ResourceType
@@ -122,7 +122,8 @@ def _zone_terms(sums: Arithmetic, name: str, own: int, parent: int) -> tuple[int
 def check_awards(sums: Arithmetic) -> Iterator[str]:
     """Yield a finding for each award whose MW or rates are wrong, and for each wrong area total."""
     result, settings, lowest = sums.result, sums.settings, sums.settings.lowest_price
-    owed: Counter[str] = Counter()
+    owed: defaultdict[str, int] = defaultdict(int)
+    kept: dict[str, list[tuple[Block, int]]] = {}
     rates: dict[str, dict[Place, int]] = {}
     at_floor = 0
     for place, stack in sums.stacks.items():
@@ -130,12 +131,15 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
         owed[place.resource] += result.obliged[place]
         rate = terms.new_rate if stack.resource.is_new else terms.existing_rate
         rates.setdefault(place.resource, {})[place] = rate
+        for block in (*stack.set_aside, *stack.unreached):
+            if block.retained and block.bid.kind is not BidKind.RETIREMENT:
+                kept.setdefault(place.resource, []).append((block, rate))
         if rate == lowest:
             at_floor += result.obliged[place]
 
     floor_ratio: Fraction | int = 1
     if 0 < lowest == result.areas[sums.root].price and at_floor:
-        excess = owed.total() - (settings.net_icr or result.auction.curve.demand(lowest))
+        excess = sum(owed.values()) - (settings.net_icr or result.auction.curve.demand(lowest))
         floor_ratio = 1 - Fraction(min(max(excess, 0), at_floor), at_floor)
     emergency = sum(
         owed[n] for n, r in result.auction.resources.items() if r.is_emergency_generation
@@ -154,19 +158,10 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
             (2 * rate * scale * (floor_ratio if rate == lowest else 1) + 1) // 2
             for rate in rates[name].values()
         ]
-        retained = [
-            block
-            for place, rate in rates[name].items()
-            for block in (*sums.stacks[place].set_aside, *sums.stacks[place].unreached)
-            if block.retained
-            and block.bid.kind is not BidKind.RETIREMENT
-            and block.bid.price >= rate * scale
-        ]
-        held = sum(
-            min(result.obliged[place], sum(b.size for b in retained if b.place == place))
-            for place in {block.place for block in retained}
-        )
-        if held > sum(p.mw for p in award.portions if p.kind is not PortionKind.AUCTION):
+        retained = [block for block, rate in kept.get(name, ()) if block.bid.price >= rate * scale]
+        if retained and _held(result.obliged, retained) > sum(
+            portion.mw for portion in award.portions if portion.kind is not PortionKind.AUCTION
+        ):
             yield f"{name}: its retained capacity is not paid its bid"
         for kind, mw, rate in award.portions:
             if kind is PortionKind.AUCTION:
@@ -182,3 +177,11 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
     for name, area in result.areas.items():
         if area.cleared != zones[name]:
             yield f"{name}: its cleared MW are not the sum of its awards"
+
+
+def _held(obliged: Mapping[Place, int], retained: Sequence[Block]) -> int:
+    """Return the MW of some retained blocks that are obliged."""
+    return sum(
+        min(obliged[place], sum(block.size for block in retained if block.place == place))
+        for place in {block.place for block in retained}
+    )

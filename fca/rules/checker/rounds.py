@@ -1,6 +1,6 @@
 """Checks on the clock: that the blocks are the bids, and that each area closed when it should."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from fca.rules.checker.arithmetic import Arithmetic
@@ -10,10 +10,13 @@ from market.resources import Bid, BidKind, Resource, ResourceType
 
 def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Iterator[str]:
     """Yield a finding for each resource whose blocks do not match its capacity and its bids."""
-    entered: Counter[str] = Counter()
+    entered: defaultdict[str, int] = defaultdict(int)
     blocks: dict[str, list[Block]] = {}
     for place, stack in sums.stacks.items():
         entered[place.resource] += stack.entered
+        every = (*stack.blocks, *stack.set_aside, *stack.unreached)
+        if not every and 0 <= stack.firm == stack.entered:  # as for most: nothing more to check
+            continue
         gone = [*stack.blocks, *(block for block in stack.set_aside if not block.retained)]
         if stack.firm < 0 or stack.firm + sum(block.size for block in gone) != stack.entered:
             yield f"{place.resource}: its blocks and firm capacity are not what it entered"
@@ -21,7 +24,7 @@ def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Itera
             yield f"{place.resource}: capacity that left at the starting price could clear"
         if any(block.price >= sums.last_price[place.area] for block in stack.unreached):
             yield f"{place.resource}: a pair that the clock reached was ignored"
-        if every := (*stack.blocks, *stack.set_aside, *stack.unreached):
+        if every:
             blocks.setdefault(place.resource, []).extend(every)
     for name, resource in sums.result.auction.resources.items():
         if entered[name] != resource.qualified:
