@@ -1,21 +1,23 @@
 """Energy settlement, as a market."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from energy.samples import SIZES, sample_files
 from energy.tables import TABLES
-from market.declaration import Market, Option, Output, Sample
+from market.declaration import Content, Market, Option, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
+from market.shadow.tables import SHADOW_RESULTS
 from market.tables import Case
 
 
 def _settle(case: Case, progress: Stages) -> Output:
     from energy.output import records, summary, terminal
     from energy.rules.settle import settle_energy
-    from energy.tables.reading import energy_from
+    from energy.tables.shadow import settlement_from
 
-    result = settle_energy(energy_from(case), progress("Settling"))
+    result = settle_energy(settlement_from(case), progress("Settling"))
     network = result.settler.network
     return Output(
         partial(summary.summary_record, result),
@@ -28,6 +30,12 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
+def _own_books(case: Case, participant: str) -> Mapping[str, Content]:
+    from energy.tables.own_books import own_files
+
+    return own_files(case, participant)
+
+
 ENERGY = Market(
     name="energy",
     command="settle_energy",
@@ -38,6 +46,8 @@ ENERGY = Market(
     run=_settle,
     subject="NAME",
     has_lines=True,
+    occasional=SHADOW_RESULTS,
+    own_books=_own_books,
     sample=Sample(
         sample_files,
         [*SIZES, Option("parquet", "write the long tables as Parquet")],

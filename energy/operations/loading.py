@@ -94,6 +94,9 @@ def load_inputs(
 
     require(actor, Role.SETTLEMENT_ANALYST)
     upload.raise_faults()
+    if upload.settings["participant"]:
+        message = "these are one participant's books, and the server settles the whole market"
+        raise Refusal([upload.settings.fault("participant", message)])
     grid = {name: [row.values for row in upload.rows(name)] for name in _REGISTRY}
     with audit.snapshot():
         whole = _with_stored(upload, grid_rows())

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from energy.output.lines import all_lines
-from energy.output.summary import summary_record, year_files
+from energy.output.summary import pool_files, summary_record, year_files
 from energy.rules.codes import CODES
 from energy.rules.settle import EnergyResult
 from market.calendar import EASTERN
@@ -49,7 +49,8 @@ def result_files(result: EnergyResult) -> dict[str, Any]:
     buyers = csv_text(("location", "day", "region", "amount"), owed)
     return {
         "lines.csv": _csv_chunks(result),
-        **totals_files(result.totals, result.close.funds),
+        **totals_files(result.totals, result.close.funds, result.shadow),
+        **({} if result.shadow else pool_files(result.pool_totals)),
         **year_files(result.close.year),
         **({"emergency_buyers.csv": buyers} if owed else {}),
         "inadvertent.csv": csv_text(

@@ -22,7 +22,14 @@ def show_result(
     console.print(f"Energy settlement for {span}. Hours settled: {result.hours:,}", style="bold")
     if description := result.settler.network.case.description:
         console.print(description)
-    print_totals(console, result.totals, result.close.funds, CODES, everything=everything)
+    print_totals(
+        console,
+        result.totals,
+        result.close.funds,
+        CODES,
+        everything=everything,
+        shadow=result.shadow,
+    )
     for month, names in result.close.overusing_flat_profiles.items():
         if names:
             console.print(f"\nOften flat-profiled in {month} (III.3.2.2(d)): {', '.join(names)}")

@@ -65,12 +65,12 @@ def settle_real_time(day: Day, postings: Postings) -> None:
         explain = partial(deviations.explain, whole)
         code = codes.RT_DEMAND_RESPONSE
         postings.by_position(code, deviations.cents(whole), deviations.hourly, explain)
-        postings.share(
-            codes.RT_DEMAND_RESPONSE_CHARGE,
-            -postings.hourly(code),
-            lambda: day.internal_load,
-            "real-time load, without exports and storage",
-        )
+    postings.share(
+        codes.RT_DEMAND_RESPONSE_CHARGE,
+        -postings.hourly(codes.RT_DEMAND_RESPONSE),
+        lambda: day.internal_load,
+        "real-time load, without exports and storage",
+    )
 
 
 class Deviations:

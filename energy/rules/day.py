@@ -42,6 +42,9 @@ class Day(DayReader):
         """The hours that the case covers."""
         if not self.case.assets and not any(each.size for each in keyed.values()):
             self.settled = (self._day_ahead[0] != MISSING).any(axis=0)
+        if self.case.books and not self.owners.owned.any():
+            self.settled |= (self._day_ahead[0] != MISSING).any(axis=0)
+            self.settled |= (self._real_time[0] != MISSING).any(axis=(0, 2))
         emergencies = {each.hour_start for each in self.case.emergencies}
         self.settled |= np.array([self.case.whole_days or h in emergencies for h in self.hours])
         self.profiles = profiles(self, readings, self.settled)
@@ -152,6 +155,14 @@ class Day(DayReader):
         load = self.load_obligation - self.metered(AssetKind.STORAGE_LOAD)
         inside = ~self.network.external[self.network.position_location]
         return self.load_weights(load * inside[:, None])
+
+    @cached_property
+    def system_loads(self) -> dict[EnergyMarket, Integers]:
+        """Return each market's load obligation by hour, of all that the case holds, positive."""
+        both = zip(
+            EnergyMarket, (self.cleared(*DAY_AHEAD_LOADS), self.load_obligation), strict=True
+        )
+        return {market: np.maximum(0, -each.sum(axis=0)) for market, each in both}
 
     def load_weights(self, load: Integers) -> Integers:
         """Return each participant's load as a positive weight, or zero if it nets to supply."""

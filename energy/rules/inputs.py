@@ -12,6 +12,7 @@ from market.grid.leads import Lead
 from market.grid.series import DA_PRICES, RT_PRICES
 from market.grid.terms import INTERVALS, Asset, Location, Share
 from market.series import Series
+from market.shadow.books import OwnBooks
 from market.units import Cents
 
 INTERVAL = HOUR / INTERVALS
@@ -141,6 +142,20 @@ class CongestionYear(NamedTuple):
     net_congestion: Mapping[str, Cents] = {}
 
 
+OTHER_OWNERS = "(other owners)"
+"""In one participant's books, whoever has the rest of its jointly owned units."""
+
+
+class Stated(NamedTuple):
+    """A credit, or a quantity that shares a charge, which a participant takes from the ISO."""
+
+    code: str
+    subject: str
+    hour_start: datetime
+    amount: Cents | None
+    quantity: int | None
+
+
 @dataclass(frozen=True)
 class Energy:
     """All the inputs of an energy settlement."""
@@ -174,6 +189,11 @@ class Energy:
     near_locations: Sequence[NearLocation] = ()
     first_settlement: bool = False
     """Whether credits wait for the resettlement (III.F.2.1.18(a), III.A.15.1.2)."""
+    books: OwnBooks | None = None
+    """Whose books these are, unless they are the whole market's."""
+    stated: Sequence[Stated] = ()
+    balances_domains: bool = True
+    """Whether unmetered load is worked out. Without others' meters, it needs a reading."""
 
     def settles(self, day: date) -> bool:
         """Return whether a day is to be settled, and is not just there as context."""

@@ -38,9 +38,28 @@ def settle_inadvertent(day: Day, postings: Postings) -> Integers:
 
     Return that value by hour, positive for an inflow. The energy is also recorded (III.3.6.4).
     """
+    values = _inadvertent_values(day, postings)
+
+    def weights() -> Integers:
+        kinds = (
+            day.load_obligation,
+            day.generation_obligation,
+            day.metered(AssetKind.DEMAND_RESPONSE),
+        )
+        load, generation, reduction = (
+            np.abs(day.network.by_participant.sum(each)) for each in kinds
+        )
+        whole: Integers = load + generation + reduction
+        return whole
+
+    postings.share(codes.INADVERTENT_ENERGY, values, weights, "load, generation and reduction")
+    return values
+
+
+def _inadvertent_values(day: Day, postings: Postings) -> Integers:
     network, hours = day.network, len(day.hours)
     ties = network.of_kind(AssetKind.TIE_LINE) & network.external[network.asset_location]
-    if not ties.any():
+    if day.case.books or not ties.any():
         return np.zeros(hours, np.int64)
     nodes, size = np.unique(network.asset_location[ties]), len(network.locations)
     actual = Groups(network.asset_location[ties], size).sum(day.profiles.quantities[ties])[nodes]
@@ -61,17 +80,4 @@ def settle_inadvertent(day: Day, postings: Postings) -> Integers:
     day.require_prices(EnergyMarket.REAL_TIME, nodes, twelfths.any(axis=2))
     prices = sum(each[nodes].astype(object) for each in day.real_time_prices)
     exact = (twelfths.astype(object) * prices).sum(axis=(0, 2))
-    values = np.array([round_half_away(each, INTERVALS * PER_CENT) for each in exact], np.int64)
-
-    def weights() -> Integers:
-        kinds = (
-            day.load_obligation,
-            day.generation_obligation,
-            day.metered(AssetKind.DEMAND_RESPONSE),
-        )
-        load, generation, reduction = (np.abs(network.by_participant.sum(each)) for each in kinds)
-        whole: Integers = load + generation + reduction
-        return whole
-
-    postings.share(codes.INADVERTENT_ENERGY, values, weights, "load, generation and reduction")
-    return values
+    return np.array([round_half_away(each, INTERVALS * PER_CENT) for each in exact], np.int64)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from energy.rules.inputs import Energy
+from energy.rules.inputs import OTHER_OWNERS, Energy
 from market.calendar import days_from, operating_day
 from market.exact import Flags, Groups, Integers
 from market.grid.series import JOIN, KEYS
@@ -92,6 +92,7 @@ class Network:
             *(each.participant for each in case.rights),
             *(each.participant for each in case.emergencies),
             *(each.participant for each in case.network_load),
+            *((case.books.participant, OTHER_OWNERS) if case.books else ()),
         )
         self.participants = sorted({name for name, _ in self.positions}.union(filter(None, others)))
         self.participant_number = numbered(self.participants)
@@ -156,6 +157,9 @@ class Network:
         found = [self.case.series[kind] for kind in QUANTITIES if kind in self.case.series]
         if not found and self.case.rights and "da_congestion" in self.case.series:
             found = [self.case.series["da_congestion"]]
+        if self.case.books:  # its rights run on days when it has nothing else
+            prices = ("da_congestion", "rt_congestion")
+            found += [self.case.series[kind] for kind in prices if kind in self.case.series]
         starts = [each.start for each in found] + [
             each.hour_start for each in self.case.emergencies
         ]

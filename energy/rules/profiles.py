@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from energy.rules.codes import RT_DEMAND_RESPONSE_CHARGE
 from energy.rules.day_reader import DayReader, filled
 from energy.rules.network import Network, numbers
 from market.calendar import show_start
@@ -11,8 +12,11 @@ from market.exact import Flags, Integers, divided
 from market.grid.terms import INTERVALS, MOST_MWH, WHOLE, AssetKind
 from market.parameters import energy as parameters
 from market.series import MISSING
+from market.shadow.books import SYSTEM, Pool
 
 RULE = "III.3.2.1.1"
+DISPATCHED = "dispatched"
+"""The pool's figure that is 1 on a day that gives the dispatch of any demand response."""
 _STEPS = np.arange(1, INTERVALS + 1)
 
 
@@ -109,7 +113,8 @@ def profiles(reader: DayReader, readings: Readings, settled: Flags) -> Profiles:
         ]
     not_dispatched = _not_dispatched(reader)
     running[not_dispatched] = 0
-    _balance_domains(network, running)
+    if reader.case.balances_domains:
+        _balance_domains(network, running)
 
     quantities = running.copy()
     quantities[..., 1:] -= running[..., :-1]
@@ -140,7 +145,7 @@ def _check(reader: DayReader, readings: Readings, settled: Flags) -> None:
     network, name = reader.network, reader.network.assets
     has = readings.has_hourly | readings.has_five_minute
     in_service = network.owners(reader.day).owned | network.unowned
-    computed = network.of_kind(AssetKind.UNMETERED_LOAD)
+    computed = network.of_kind(AssetKind.UNMETERED_LOAD) & reader.case.balances_domains
     needed = in_service & ~computed
     # Unmetered load is worked out from the generators' readings.
     if reader.case.loads_only and not computed.any():
@@ -201,8 +206,15 @@ def _not_dispatched(reader: DayReader) -> Flags:
     """
     points = reader.read("dispatch")
     reducing = reader.network.of_kind(AssetKind.DEMAND_RESPONSE)[:, None]
-    found: Flags = reducing & (filled(points) == 0) & (reducing & (points != MISSING)).any()
+    found: Flags = reducing & (filled(points) == 0) & reductions_dispatched(reader)
     return found
+
+
+def reductions_dispatched(reader: DayReader) -> bool:
+    """Return whether the day gives the dispatch of any demand response, anywhere in the pool."""
+    books, pool = reader.case.books, Pool(RT_DEMAND_RESPONSE_CHARGE.name, SYSTEM, reader.hours[0])
+    points = reader.read("dispatch")[reader.network.of_kind(AssetKind.DEMAND_RESPONSE)]
+    return bool((points != MISSING).any() or (books and books.figure(pool, DISPATCHED)))
 
 
 def _balance_domains(network: Network, running: Integers) -> None:

@@ -10,13 +10,14 @@ import numpy as np
 
 from energy.rules import codes
 from energy.rules.charges import settle_day_ahead, settle_real_time
-from energy.rules.congestion import Memo, close_month
+from energy.rules.congestion import Memo, MonthlyPools, close_month, close_own_month
 from energy.rules.day import Day
 from energy.rules.emergencies import settle_emergencies
 from energy.rules.inputs import CongestionYear, Energy
 from energy.rules.losses import return_loss_revenue, settle_inadvertent
 from energy.rules.ncpc.settle import Uplift, settle_ncpc
 from energy.rules.network import Network
+from energy.rules.pools import DayPools, Shared
 from energy.rules.postings import Block, Postings
 from energy.rules.rights import Paths, credit_targets
 from market.calendar import operating_day, show_start
@@ -24,6 +25,7 @@ from market.exact import Integers
 from market.faults import MOST_FAULTS, Fault, Refusal, first_faults
 from market.lines import Line, check_balance
 from market.parameters import energy as parameters
+from market.shadow.books import Pool, PoolTotals, Shadow
 from market.threads import in_order
 from market.units import Cents
 
@@ -39,6 +41,13 @@ class SettledDay:
     uplift: Uplift | None = None
     inadvertent: Mapping[str, int] = field(default_factory=dict)
     buyers: Mapping[tuple[str, str], Cents] = field(default_factory=dict)
+    shared: Mapping[tuple[str, str], Shared] = field(default_factory=dict)
+    missing: Sequence[Pool] = ()
+
+    @property
+    def pool_totals(self) -> PoolTotals:
+        """What a whole market shared, for its participants' own books."""
+        return DayPools(self.day, self.shared).totals()
 
     def totals(self) -> dict[str, Integers]:
         """Return each code's total for the day, by participant."""
@@ -83,8 +92,15 @@ class Settler:
         uplift = None if day.faults else settle_ncpc(day, postings)
         if day.faults:
             raise Refusal(dict.fromkeys(day.faults))
+        if books := day.case.books:
+            number = self.network.participant_number[books.participant]
+            postings.blocks = [block.only(number) for block in postings.blocks]
+            return SettledDay(
+                day, postings.blocks, _memo(day, postings), uplift, missing=postings.missing
+            )
         memo = _memo(day, postings) | {"uplift": uplift.summary() if uplift else []}
-        return SettledDay(day, postings.blocks, memo, uplift, postings.inadvertent, postings.buyers)
+        beyond = postings.inadvertent, postings.buyers
+        return SettledDay(day, postings.blocks, memo, uplift, *beyond, postings.shared)
 
     def days(self) -> list[date]:
         """Return the days to settle, in order.
@@ -156,16 +172,19 @@ class Close:
     year: CongestionYear
     overusing_flat_profiles: Mapping[str, Sequence[str]]
     """By month, the assets that the ISO may ask about (III.3.2.2(d))."""
+    pools: MonthlyPools = field(default_factory=MonthlyPools)
+
+    @property
+    def pool_totals(self) -> PoolTotals:
+        return self.pools.totals
 
 
 def close(memos: Mapping[date, Memo], year: CongestionYear) -> Close:
     """Close each month in turn, from its days' memos and the congestion fund's `year` so far."""
-    months = defaultdict(list)
-    for day, memo in sorted(memos.items()):
-        months[day.replace(day=1)].append(memo)
+    pools = MonthlyPools()
     lines, funds, overusing = [], Counter({"congestion": 0}), {}
-    for month, own in months.items():
-        found, gain, year = close_month(month, own, year)
+    for month, own in _by_month(memos).items():
+        found, gain, year = close_month(month, own, year, pools)
         lines += found
         funds["congestion"] += gain
         funds.update(_total(own, "funds"))
@@ -176,7 +195,24 @@ def close(memos: Mapping[date, Memo], year: CongestionYear) -> Close:
             for name, hours in flat.items()
             if online[name] > least and hours > share * online[name]
         )
-    return Close(lines, dict(funds), year, overusing)
+    return Close(lines, dict(funds), year, overusing, pools)
+
+
+def _by_month(memos: Mapping[date, Memo]) -> dict[date, list[Memo]]:
+    months = defaultdict(list)
+    for day, memo in sorted(memos.items()):
+        months[day.replace(day=1)].append(memo)
+    return months
+
+
+def _close_own(memos: Mapping[date, Memo], case: Energy) -> Close:
+    """Close each month of one participant's books, which hold no fund."""
+    assert case.books
+    lines, year, pools = [], case.year, MonthlyPools()
+    for month, own in () if case.preliminary else _by_month(memos).items():
+        found, year = close_own_month(month, own, year, pools, case.books, case.stated)
+        lines += found
+    return Close(lines, {}, year, {}, pools)
 
 
 def leave_open(memos: Mapping[date, Memo], year: CongestionYear) -> Close:
@@ -210,37 +246,60 @@ class EnergyResult:
     """By day and external node, positive for an inflow."""
     buyers: Mapping[date, Mapping[tuple[str, str], Cents]]
     """By day, external node and region, what another Control Area owes (III.F.3.2.16)."""
+    pools: Sequence[DayPools] = ()
+    shadow: Shadow | None = None
+    """Given if these are one participant's lines alone."""
+
+    @property
+    def pool_totals(self) -> PoolTotals:
+        """What a whole market shared, for its participants' own books."""
+        found = [*(each.totals() for each in self.pools), self.close.pool_totals]
+        return {pool: figures for each in found for pool, figures in each.items()}
 
 
 def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = None) -> EnergyResult:
     """Settle every day of a case and close its months, or raise `Refusal` with what it lacks.
 
-    The result always balances (M-28, 1.1).
+    A whole market always balances (M-28, 1.1).
     """
     settler, memos, sums = Settler(case), {}, dict[str, Integers]()
     days, names = settler.days(), settler.network.participants
     if not days:
         raise Refusal([Fault("the case has no reading or schedule to settle", "meters")])
     covered: list[tuple[datetime, bool]] = []
-    inadvertent, buyers = {}, {}
+    inadvertent, buyers, pools, missing, even = {}, {}, [], list[Pool](), False
     for settled in settler.each_day():
         inadvertent[settled.day.day] = settled.inadvertent
         buyers[settled.day.day] = settled.buyers
         memos[settled.day.day] = settled.memo
+        pools.append(DayPools(settled.day, settled.shared))
+        missing += settled.missing
+        even |= bool(settled.uplift and settled.uplift.spread_evenly)
         covered += zip(settled.day.hours, settled.day.settled.tolist(), strict=True)
         for code, amounts in settled.totals().items():
             sums[code] = sums.get(code, 0) + amounts
         if progress:
             progress(len(memos), len(days))
-    closed = (leave_open if case.preliminary else close)(memos, case.year)
+    if case.books:
+        closed = _close_own(memos, case)
+    else:
+        closed = (leave_open if case.preliminary else close)(memos, case.year)
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     for code in codes.CODES:
         for name, cents in _named(names, sums[code]).items() if code in sums else ():
             totals[name][code] = cents
     for line in closed.lines:
         totals[line.participant][line.code] += line.cents
-    check_balance(totals, closed.funds)
+    shadow = case.books and Shadow.of(case.books, [*missing, *closed.pools.missing])
+    if not shadow:
+        check_balance(totals, closed.funds)
     warnings = []
+    if even:
+        message = (
+            "without the pool's load, NCPC credits are spread evenly over their hours. Each day's "
+            "total is right, but the statement's hours will differ"
+        )
+        warnings.append(Fault(message, "pool_totals"))
     hours = [hour for hour, has in covered if has]
     if skipped := [h for h, has in covered if hours and not has and hours[0] < h < hours[-1]]:
         message = (
@@ -251,4 +310,6 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
     if case.preliminary:
         warnings.append(Fault(f"this is preliminary. {codes.MONTHLY_ONLY}", "settings"))
     ordered = {name: dict(totals[name]) for name in sorted(totals)}
-    return EnergyResult(settler, days, len(hours), ordered, closed, warnings, inadvertent, buyers)
+    return EnergyResult(
+        settler, days, len(hours), ordered, closed, warnings, inadvertent, buyers, pools, shadow
+    )

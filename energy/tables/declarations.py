@@ -26,14 +26,16 @@ from market.grid.tables import (
     asset_column,
     location_column,
 )
-from market.grid.terms import SHARE_PLACES, WHOLE, EnergyMarket
+from market.grid.terms import MWH_PLACES, SHARE_PLACES, WHOLE, EnergyMarket
 from market.grid.transactions import TRANSACTIONS
 from market.rulebook import ENERGY
+from market.shadow.tables import PARTICIPANT_SETTING, POOL_TOTALS
 from market.tables import (
     Choice,
     Column,
     Date,
     Fixed,
+    Instant,
     LongTable,
     Month,
     Name,
@@ -71,6 +73,7 @@ SETTINGS = Settings(
             YesNo(),
             "Whether to hold back the credits that only a resettlement pays. By default, no.",
         ),
+        PARTICIPANT_SETTING,
     ],
     removed={
         "net_ancillary_revenues": "NCPC always counts the FER credit and an ancillary award's "
@@ -236,6 +239,24 @@ NETWORK_LOAD = Table(
     key=["participant", "month"],
     optional=True,
 )
+STATED = Table(
+    "stated",
+    "With the setting `participant`: figures from its statement that its own books cannot give, "
+    "since they come of the offers of a unit that it owns but does not lead.",
+    [
+        Column("code", Name(), "An NCPC credit, or a shared code."),
+        Column("subject", Text(), "The line's subject."),
+        Column("hour_start", Instant(), "The hour, or the first of a day or a month."),
+        optional("amount", MONEY, "For a credit, its own line in dollars."),
+        optional(
+            "quantity",
+            Fixed(MWH_PLACES, 0, 10**18),
+            "For a shared code, its own MWh. For `FTR_MAKE_UP`, its deficiency in dollars.",
+        ),
+    ],
+    key=["code", "subject", "hour_start"],
+    optional=True,
+)
 
 ANCILLARY = (
     replace(ANCILLARY_PRICES, optional=True),
@@ -264,4 +285,5 @@ TABLES: tuple[Table | Settings, ...] = (
     *LOGGED,
     *ANCILLARY,
     *TRANSACTIONS,
+    *(POOL_TOTALS, STATED),
 )

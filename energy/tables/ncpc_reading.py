@@ -34,7 +34,9 @@ def read_operations(
 
     `frames` has each of `UNIT_TABLES`. Faults are added to the case.
     """
-    if not (dispatched or any(frames.values()) or any(map(case.rows, tables.LOGGED))):
+    given = dispatched or any(frames.values()) or any(map(case.rows, tables.LOGGED))
+    # One participant's books pay for others' credits, even with no unit of their own.
+    if not (given or case.settings["participant"]):
         return inputs.Operations()
     units = {}
     for table in UNIT_TABLES:

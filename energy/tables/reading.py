@@ -38,6 +38,7 @@ from market.grid.terms import WHOLE, Asset, Location, LocationKind, Share
 from market.grid.transactions import transaction_faults
 from market.parameters.energy import DISTRIBUTION_LOSS_FACTOR
 from market.series import Series
+from market.shadow.books import OwnBooks
 from market.tables import Case, read_case
 from market.tables.typed import typed
 
@@ -109,15 +110,24 @@ def energy_from(
         last_day=settings["last_day"],
         preliminary=bool(settings["preliminary"]),
         first_settlement=bool(settings["first_settlement"] or settings["preliminary"]),
+        books=OwnBooks(settings["participant"]) if settings["participant"] else None,
+        balances_domains=holds_all_meters(case),
     )
+
+
+def holds_all_meters(case: Case) -> bool:
+    """Return whether a case is a whole market's, or at least has assets that only others own."""
+    name, rows = case.settings["participant"], case.rows(OWNERSHIP)
+    own = {row["asset"] for row in rows if row["participant"] == name}
+    return not name or any(row["asset"] not in own for row in rows)
 
 
 def check_grid(case: Case) -> None:
     """Add the faults of a case's days, assets and owners."""
-    check_ownership(case)
+    check_ownership(case, every_owner=not case.settings["participant"])
     if (case.settings["last_day"] or date.max) < (case.settings["first_day"] or date.min):
         case.faults.append(Fault("last_day is before first_day", "settings"))
-    check_domains(case)
+    check_domains(case, balanced=holds_all_meters(case))
     if len(case.rows(ASSETS)) > MOST_ASSETS:
         case.faults.append(Fault(f"a case has at most {MOST_ASSETS:,} assets", "assets"))
 

@@ -154,7 +154,7 @@ DAY_AHEAD = LongTable(
 )
 
 
-def check_ownership(case: Case) -> None:
+def check_ownership(case: Case, *, every_owner: bool = True) -> None:
     """Add faults for bad dates, shares that do not add up to 100%, and assets with no owner."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in case.rows(OWNERSHIP):
@@ -167,7 +167,8 @@ def check_ownership(case: Case) -> None:
             sorted({d for span in spans for d in span[:2]}) if all(r.ok for r in rows) else ()
         ):
             current = [row for start, end, row in spans if start <= day < end]
-            if current and (total := sum(row["share"] for row in current)) != WHOLE:
+            total = sum(row["share"] for row in current)
+            if total > WHOLE or (current and every_owner and total < WHOLE):
                 when = f" from {day}" if day != date.min else ""
                 percent = trimmed_text(total, SHARE_PLACES - 2)
                 message = f"the shares of {name} add up to {percent}%{when}, not 100%"
@@ -189,11 +190,11 @@ def check_leads(case: Case) -> None:
             case.faults.append(row.fault("participant", message))
 
 
-def check_domains(case: Case) -> None:
+def check_domains(case: Case, *, balanced: bool = True) -> None:
     """Add faults for storage pairs, and domains without one Unmetered Load Asset (M-28, 12.2)."""
     rows = [row for row in case.rows(ASSETS) if row.ok]
     balancing: dict[str, Row] = {}
-    for row in rows:
+    for row in rows if balanced else ():
         if row["kind"] is AssetKind.UNMETERED_LOAD:
             if not row["domain"]:
                 case.faults.append(row.fault("domain", "an unmetered load needs its domain"))
@@ -206,7 +207,7 @@ def check_domains(case: Case) -> None:
         pair = (row["asset"], row["paired_with"])
         if pair[0] == pair[1] or any(partners.setdefault(a, b) != b for a, b in (pair, pair[::-1])):
             case.faults.append(row.fault("paired_with", "a facility has exactly two halves"))
-    for row in rows:
+    for row in rows if balanced else ():
         for column in ("domain", "from_domain"):
             if row[column] and row[column] not in balancing:
                 case.faults.append(row.fault(column, "this domain has no unmetered_load asset"))

@@ -8,12 +8,13 @@ import numpy as np
 
 from energy.rules.day import DAY_AHEAD_LOADS, Day
 from energy.rules.inputs import EmergencyKind
-from energy.rules.ncpc.codes import CHARGES, EMERGENCY_BUYERS, SCHEDULES, Category
+from energy.rules.ncpc.codes import CHARGES, DA, EMERGENCY_BUYERS, RT, SCHEDULES, Category
 from energy.rules.ncpc.credits import Cost
 from energy.rules.ncpc.deviations import deviations, owned
 from energy.rules.ncpc.inputs import Condition
 from energy.rules.ncpc.units import Units
-from energy.rules.postings import SYSTEM, Block, Postings
+from energy.rules.pools import Shared
+from energy.rules.postings import Block, Postings
 from market.allocation import largest_remainder
 from market.calendar import show_start
 from market.exact import Flags, Integers, shared
@@ -21,7 +22,10 @@ from market.faults import Fault
 from market.grid.amounts import energy_text
 from market.grid.terms import WHOLE, EnergyMarket
 from market.lines import Code
+from market.shadow.books import AMOUNT, SYSTEM, Pool
 from market.units import round_half_away, show_money
+
+_NOT_EXEMPT = "generation that is not exempt"
 
 
 def post_charges(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
@@ -44,19 +48,53 @@ def post_charges(units: Units, postings: Postings, costs: Sequence[Cost]) -> Non
             postings.funds[SCHEDULES[category]] -= int(hourly.sum())
             continue
         code = CHARGES[market, category]
-        daily = partial(_for_the_day, postings, code, int(hourly.sum()), region or SYSTEM)
-        inside = _inside(day, [region])
         if category is Category.MINIMUM_GENERATION:
             weights = partial(_not_exempt, units, own)
-            postings.share(code, -hourly, weights, "generation that is not exempt")
-        elif market is EnergyMarket.DAY_AHEAD:
-            load = day.load_weights(day.cleared(*DAY_AHEAD_LOADS) * inside)
-            daily({"Day-Ahead Load Obligation": load.sum(axis=1)})
-        elif region:
-            load = day.load_weights(day.load_obligation * inside)
-            daily({"Real-Time Load Obligation": load.sum(axis=1)}, _sold(day, region, hourly != 0))
+            postings.share(code, -hourly, weights, _NOT_EXEMPT)
         else:
-            daily({f"deviation of {kind}": mwh for kind, mwh in deviations(units).items()})
+            sold = _sold(day, region, hourly != 0) if region and market is RT else None
+            parts = _daily_weights(units, market, region)
+            _for_the_day(postings, code, int(hourly.sum()), region or SYSTEM, parts, sold)
+
+
+def take_charges(units: Units, postings: Postings, costs: Sequence[Cost]) -> None:
+    """Post one participant's charges, as its shares of the pool's totals (III.F.3)."""
+    day = units.day
+
+    def weights(market: EnergyMarket, region: str) -> Integers:
+        found: Integers = np.sum(list(_daily_weights(units, market, region).values()), axis=0)
+        return found[:, None]
+
+    for market in EnergyMarket if day.settled.any() else ():
+        for region in sorted({"", *day.network.in_region}):
+            category = Category.SECOND_CONTINGENCY if region else Category.ECONOMIC
+            if not region or day.network.in_region[region].any():
+                basis = "load obligation" if region or market is DA else "real-time deviation"
+                own = partial(weights, market, region)
+                postings.take_share(CHARGES[market, category], region or SYSTEM, [0], own, basis)
+
+    code, books = CHARGES[RT, Category.MINIMUM_GENERATION], day.case.books
+    paid = [cost for cost in costs if cost.category is Category.MINIMUM_GENERATION]
+    declarations = day.case.operations.declarations
+    declared = {e.hour_start for e in declarations if e.kind is Condition.MINIMUM_GENERATION}
+    hours = np.flatnonzero(day.settled).tolist()
+    postings.take_share(code, SYSTEM, hours, partial(_not_exempt, units, paid), _NOT_EXEMPT)
+    for pool in (Pool(code.name, SYSTEM, day.hours[hour]) for hour in hours):
+        # Only the declaration says where the emergency was, and so who pays.
+        if books and books.figure(pool, AMOUNT) and pool.start not in declared:
+            postings.missing.append(pool)
+
+
+def _daily_weights(units: Units, market: EnergyMarket, region: str) -> dict[str, Integers]:
+    """Return the quantities that share a day's charge, by label and participant."""
+    day, inside = units.day, _inside(units.day, [region])
+    if market is DA:
+        load = day.load_weights(day.cleared(*DAY_AHEAD_LOADS) * inside)
+        return {"Day-Ahead Load Obligation": load.sum(axis=1)}
+    if region:
+        load = day.load_weights(day.load_obligation * inside)
+        return {"Real-Time Load Obligation": load.sum(axis=1)}
+    return {f"deviation of {kind}": mwh for kind, mwh in deviations(units).items()}
 
 
 def _inside(day: Day, regions: Collection[str]) -> Flags:
@@ -91,6 +129,8 @@ def _for_the_day(
         return
     cents = np.zeros((len(weights), len(day.hours)), np.int64)
     cents[:, :1] = shared(np.array([-total]), weights[:, None])
+    sums = np.array([-total]), weights.sum(keepdims=True)
+    postings.shared[code.name, subject] = Shared(*sums, weights[:-1, None])
     if sold and bought:
         postings.funds[EMERGENCY_BUYERS] += int(cents[-1, 0])
         for node, due in largest_remainder(-int(cents[-1, 0]), sold).items():

@@ -7,15 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from energy.rules.day import DAY_AHEAD_LOADS, Day
+from energy.rules.day import Day
+from energy.rules.inputs import OTHER_OWNERS
 from energy.rules.ncpc.codes import CREDITS, Category
 from energy.rules.network import numbers
+from energy.rules.pools import SPREAD
 from energy.rules.postings import Block, Postings, share_text
 from market.allocation import largest_remainder
 from market.exact import Flags, Integers, shared
 from market.faults import Fault
 from market.grid.leads import case_leads
-from market.grid.terms import WHOLE, EnergyMarket, Reason, number_of
+from market.grid.terms import MWH, WHOLE, EnergyMarket, Reason, number_of
+from market.shadow.books import QUANTITY, SYSTEM, Pool
 from market.units import Cents, show_money
 
 MINIMUM_GENERATION = -1
@@ -73,11 +76,15 @@ class Loads:
     """The system's load obligations, by which a day's credit goes back to its hours."""
 
     def __init__(self, day: Day) -> None:
-        both = (day.cleared(*DAY_AHEAD_LOADS), day.load_obligation)
-        self._by_market = {
-            market: np.maximum(0, -each.sum(axis=0))
-            for market, each in zip(EnergyMarket, both, strict=True)
-        }
+        self._by_market, self.unknown = dict(day.system_loads), set[EnergyMarket]()
+        """The markets whose load one participant's books lack. Their hours weigh the same."""
+        if books := day.case.books:
+            for market, code in SPREAD.items():
+                found = [books.figure(Pool(code, SYSTEM, hour), QUANTITY) for hour in day.hours]
+                if any(e is None and has for e, has in zip(found, day.settled, strict=True)):
+                    self.unknown.add(market)
+                    found = [None] * len(found)
+                self._by_market[market] = numbers(int((each or 0) * MWH) for each in found)
 
     def among(self, market: EnergyMarket, hours: Flags) -> Integers:
         """Return weights for the flagged hours: their load, or equal weights if they have none."""
@@ -180,6 +187,8 @@ def _owners(day: Day, wanted: Container[str]) -> dict[str, Counter[int]]:
     ):
         if (code := day.network.assets[asset]) in wanted:
             found[code][name] += share
+    for shares in found.values() if day.case.books else ():
+        shares[day.network.participant_number[OTHER_OWNERS]] += WHOLE - shares.total()
     return found
 
 

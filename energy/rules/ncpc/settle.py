@@ -8,10 +8,11 @@ import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.ncpc import hourly, logged
-from energy.rules.ncpc.charges import post_charges
+from energy.rules.ncpc.charges import post_charges, take_charges
 from energy.rules.ncpc.credits import Cost, Loads, post_credits
 from energy.rules.ncpc.day_ahead import day_ahead_workings
 from energy.rules.ncpc.make_whole import Eligibility, Workings
+from energy.rules.ncpc.own_books import computable, post_stated_credits, spread_evenly
 from energy.rules.ncpc.real_time import hourly_eligibility, real_time_workings
 from energy.rules.ncpc.recovery import recovery_credits
 from energy.rules.ncpc.transactions import pump_credits, transaction_credits
@@ -30,6 +31,8 @@ class Uplift(NamedTuple):
     units: Units
     workings: Mapping[EnergyMarket, Workings]
     costs: Sequence[Cost]
+    spread_evenly: bool = False
+    """Whether one participant's books lacked the load that spreads a credit over its hours."""
 
     def summary(self) -> list[list[str | int]]:
         """Return the market, category, kind, region, resource and cents of each credit, as JSON."""
@@ -83,6 +86,12 @@ def settle_ncpc(day: Day, postings: Postings) -> Uplift | None:
     ]
     if day.faults:
         return None
+    if books := day.case.books:
+        credits = list(computable(postings, loads, credits))
+        costs = post_credits(day, postings, credits)
+        post_stated_credits(day, postings, books.participant)
+        take_charges(units, postings, costs)
+        return Uplift(units, workings, costs, any(spread_evenly(each, loads) for each in credits))
     costs = post_credits(day, postings, credits)
     post_charges(units, postings, costs)
     return Uplift(units, workings, costs)

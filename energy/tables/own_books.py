@@ -1,0 +1,221 @@
+"""Cutting a whole market's case down to what one participant may see."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from energy.rules import codes
+from energy.rules.inputs import INTERVAL, OTHER_OWNERS, Energy, Stated
+from energy.rules.settle import SettledDay, Settler, close
+from energy.rules.stated import stated_figures
+from energy.tables import declarations as tables
+from energy.tables.reading import energy_from
+from market.calendar import HOUR, day_bounds
+from market.faults import Refusal
+from market.frames import Frame
+from market.grid.leads import designated_leads
+from market.grid.offers import UNIT_TABLES
+from market.grid.series import JOIN, KEYS
+from market.grid.terms import MWH, AssetKind, LocationKind, Share
+from market.series import MISSING
+from market.tables import Case, LongTable, Table, frame_chunks, table_text
+
+Values = dict[str, Any]
+_Test = Callable[[Frame, Mapping[str, Any]], Any]
+"""Flags some of a batch's rows, given its frame and its cells."""
+_REDUCING = AssetKind.DEMAND_RESPONSE
+_PUBLIC = ("locations", "declarations", "ancillary_prices")
+_READINGS = (tables.METERS, tables.FIVE_MINUTE_METERS, tables.TELEMETRY)
+
+
+def own_files(case: Case, participant: str) -> dict[str, str | bytes]:
+    """Return the files of one participant's books, which lack only `pool_totals`.
+
+    They have its readings on the days that it owns an asset, and a unit's offers and log only if
+    it leads the unit throughout. What the ISO worked out from the rest is in `stated`.
+    """
+    energy = energy_from(case)
+    if energy.books:
+        raise Refusal(f"This case already holds {energy.books.participant}'s books alone.")
+    cut = _Cut(case, energy, participant)
+    files = {
+        f"{table.name}.csv": content
+        for table in tables.TABLES
+        if isinstance(table, Table) and (content := cut.content(table))
+    }
+    settings = {c.name: case.settings[c.name] for c in tables.SETTINGS.columns}
+    settings |= {"participant": participant, "congestion_fund": 0}
+    settings["distribution_loss_factor"] = energy.distribution_loss_factor
+    return {"settings.csv": table_text(tables.SETTINGS, [settings]), **files}
+
+
+class _Cut:
+    """One participant's rows of each table."""
+
+    def __init__(self, case: Case, energy: Energy, name: str) -> None:
+        self.case, self.energy, self.name = case, energy, name
+        self.shares: dict[str, list[Share]] = {}
+        for each in (each for each in energy.ownership if each.participant == name):
+            self.shares.setdefault(each.asset, []).append(each)
+        settler = Settler(energy)
+        self.led = self._led(settler)
+        halves = [[settler.network.assets[n] for n in pair] for pair in settler.network.pairs]
+        self.parted = {a for a, b in halves if self._terms(a) != self._terms(b) and self._terms(a)}
+        """Halves of storage facilities whose other half it does not own on the same days."""
+        self.hours: set[datetime] = set()
+        self.stated: list[Stated] = []
+        self.profiles: list[Values] = []
+        self._settle(settler)
+        self.places = {
+            *(at for who, at in settler.network.positions if who == name),
+            *(at for each in energy.rights if each.participant == name for at in each[1:3]),
+            *(n for n, each in energy.locations.items() if each.kind is not LocationKind.NODE),
+        }
+
+    def _led(self, settler: Settler) -> set[str]:
+        """Return the assets that it leads on every day of the case on which they have an owner."""
+        led, ownership = set(self.shares), [e for e in self.energy.ownership if e[0] in self.shares]
+        days = {*settler.network.days(), *settler.days()}
+        offered = self.energy.operations.units.values()
+        days |= {date.fromordinal(n) for e in offered for n in np.unique(e.day).tolist() if n > 0}
+        for day in days:
+            leads = designated_leads(ownership, self.energy.designations, day)
+            led -= {e.asset for e in ownership if e.holds_on(day) and leads.get(e[0]) != self.name}
+        return led
+
+    def _terms(self, asset: str) -> set[tuple[date | None, date | None]]:
+        return {(each.start, each.end) for each in self.shares.get(asset, ())}
+
+    def _settle(self, settler: Settler) -> None:
+        """Note what only the whole market's settlement can tell it."""
+        scheduled = settler.network.keyed["day_ahead"].parts
+        named = zip(scheduled["participant"], scheduled["asset"], strict=True)
+        withheld = {*self.shares, *(a for who, a in named if a and who == self.name)} - self.led
+        operated = {*scheduled["asset"], *getattr(self.energy.series.get("dispatch"), "names", ())}
+        operated.update(*(each.assets for each in self.energy.operations.units.values()))
+        memos = {}
+        for settled in settler.each_day():
+            day = settled.day
+            memos[day.day] = settled.memo
+            self.hours.update(h for h, has in zip(day.hours, day.settled, strict=True) if has)
+            self.profiles += self._profiles(settled)
+            weights = bool(withheld & operated or self.parted)
+            self.stated += stated_figures(settled, self.name, withheld, weights=weights)
+        closed = None if self.energy.preliminary else close(memos, self.energy.year)
+        for month, owed in closed.pools.deficiencies.items() if closed else ():
+            if cents := owed.get(self.name):
+                start, figure = day_bounds(month)[0], cents * MWH // 100
+                self.stated.append(Stated(codes.FTR_MAKE_UP.name, "year", start, None, figure))
+
+    def _profiles(self, settled: SettledDay) -> Iterator[Values]:
+        """Yield five-minute readings for its assets whose quantities come of others' readings."""
+        day = settled.day
+        for asset in sorted(self.shares):
+            row, kind = day.network.asset_number[asset], self.energy.assets[asset].kind
+            shaped = day.profiles.by_telemetry[row] & (asset in self.parted)
+            hours = day.settled if kind is AssetKind.UNMETERED_LOAD else shaped
+            if hours.any() and any(each.holds_on(day.day) for each in self.shares[asset]):
+                for hour in np.flatnonzero(hours).tolist():
+                    for n, mwh in enumerate(day.profiles.quantities[row, hour].tolist()):
+                        start = day.hours[hour] + n * INTERVAL
+                        yield {"asset": asset, "interval_start": start, "mwh": mwh}
+
+    def content(self, table: Table) -> str | bytes:
+        """Return its rows of a table as CSV, or nothing for an optional table that has none."""
+        if isinstance(table, LongTable) and table is not tables.DAY_AHEAD:
+            text = _filtered(table, self.case.frame(table), self._test(table))
+            if table is tables.FIVE_MINUTE_METERS:
+                text += table_text(table, self.profiles).partition("\n")[2].encode()
+            return text if text.count(b"\n") > 1 or not table.optional else ""
+        rows = list(self._rows(table))
+        return table_text(table, rows) if rows or not table.optional else ""
+
+    def _test(self, table: LongTable) -> _Test:
+        if table is tables.PRICES:
+            starts = {hour + n * INTERVAL for hour in self.hours for n in range(HOUR // INTERVAL)}
+            return _all_of(location=self.places, interval_start=starts)
+        if table is tables.EXTERNAL_SCHEDULES:
+            return _all_of(participant={self.name})
+        if table is tables.INTERNAL_BILATERALS:
+            sold, bought = _all_of(seller={self.name}), _all_of(buyer={self.name})
+            return lambda frame, cells: sold(frame, cells) | bought(frame, cells)
+        if table in _READINGS:
+            without = self.parted if table is tables.TELEMETRY else ()
+            return self._while_owned(table, self.shares.keys() - without)
+        if table is tables.DISPATCH:
+            # A reduction counts only when it is dispatched, so its owners all know when it was.
+            reducing = {a for a, e in self.energy.assets.items() if e.kind is _REDUCING}
+            return self._while_owned(table, self.led | reducing & self.shares.keys())
+        return _all_of(asset=self.led if table in (*UNIT_TABLES, *tables.ANCILLARY) else ())
+
+    def _while_owned(self, table: LongTable, assets: Collection[str]) -> _Test:
+        frame, time = self.case.frame(table), table.columns[1].name
+        seconds = np.array([int(at.timestamp()) for at in frame.vocabularies.get(time, ())])
+        names = frame.vocabularies.get("asset", ())
+        allowed = np.zeros((len(names), len(seconds)), bool)
+        for row, asset in enumerate(names):
+            for each in self.shares[asset] if asset in assets else ():
+                low = day_bounds(each.start)[0].timestamp() if each.start else -np.inf
+                high = day_bounds(each.end)[0].timestamp() if each.end else np.inf
+                allowed[row] |= (low <= seconds) & (seconds < high)
+        return lambda _, cells: allowed[cells["asset"], cells[time]]
+
+    def _rows(self, table: Table) -> Iterator[Values]:
+        rows, columns = (r.values for r in self.case.rows(table)), {c.name for c in table.columns}
+        if table is tables.DAY_AHEAD:
+            yield from self._schedule()
+        elif table is tables.STATED:
+            yield from (each._asdict() for each in self.stated)
+        elif table is tables.EMERGENCY_ENERGY:
+            yield from (e._asdict() for e in self.energy.emergencies if e.participant == self.name)
+        elif table is tables.ASSETS:
+            for row in (row for row in rows if row["asset"] in self.shares):
+                other = None if row["asset"] in self.parted else row["paired_with"]
+                yield row | {"domain": "", "from_domain": "", "reader": None, "paired_with": other}
+        elif table is tables.NEAR_LOCATIONS:
+            paths = {each[1:3] for each in self.energy.rights if each.participant == self.name}
+            yield from (row for row in rows if (row["source"], row["sink"]) in paths)
+        elif table.name in _PUBLIC:
+            yield from rows
+        elif "participant" in columns and table is not tables.EMERGENCY_OFFERS:
+            yield from (row for row in rows if row["participant"] == self.name)
+        elif "asset" in columns:
+            yield from (row for row in rows if row["asset"] in self.led)
+
+    def _schedule(self) -> Iterator[Values]:
+        """Yield its day-ahead rows, and the sum of the other owners' for each unit it leads."""
+        series, sums = self.energy.series.get("day_ahead"), Counter[tuple[Any, ...]]()
+        for key, values in zip(series.names, series.values, strict=True) if series else ():
+            who, location, kind, asset = key.split(JOIN)
+            if series and (who == self.name or asset in self.led):
+                party = who if who == self.name else OTHER_OWNERS
+                place = (party, location, kind, asset if asset in self.shares else None)
+                for hour in np.flatnonzero(values != MISSING).tolist():
+                    sums[*place, series.start + hour * HOUR] += int(values[hour])
+        for cells, mwh in sums.items():
+            yield dict(zip((*KEYS["day_ahead"], "hour_start"), cells, strict=True), mwh=mwh)
+
+
+def _all_of(**wanted: Collection[Any]) -> _Test:
+    """Return a test that flags the rows whose every named cell is among those wanted."""
+    by_code: dict[str, Any] = {}
+
+    def test(frame: Frame, cells: Mapping[str, Any]) -> Any:
+        for name in wanted.keys() - by_code.keys():
+            by_code[name] = np.array([each in wanted[name] for each in frame.vocabularies[name]])
+        return np.logical_and.reduce([flags[cells[name]] for name, flags in by_code.items()])
+
+    return test
+
+
+def _filtered(table: LongTable, frame: Frame, test: _Test) -> bytes:
+    """Return as CSV the rows that a test flags."""
+    flagged = [(batch.cells, test(frame, batch.cells)) for batch in frame.batches]
+    columns: dict[str, Any] = {}
+    for name in flagged[0][0] if any(rows.any() for _, rows in flagged) else ():
+        kept = np.concatenate([cells[name][rows] for cells, rows in flagged])
+        columns[name] = (kept, frame.vocabularies[name]) if name in frame.vocabularies else kept
+    return b"".join(frame_chunks(table, columns or ()))
