@@ -4,6 +4,7 @@ Every type is paid alike (III.13.7.2.2 to III.13.7.2.5.2), and self-supply is no
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 
 from market.calendar import period_of
@@ -15,7 +16,7 @@ from settlement.rules.inputs import Basis, Obligation, Retention, Supplier
 from settlement.rules.month import TICKS_A_CENT, Exact, Month, cents, dollars, megawatts, percent
 from settlement.rules.pools import RATE
 
-_CODES = {
+PAID_SOURCES = {
     Source.FCA: codes.FCA_PAYMENT,
     Source.SUBSTITUTION: codes.SUBSTITUTION_PAYMENT,
     Source.RECONFIGURATION: codes.RECONFIGURATION_PAYMENT,
@@ -32,7 +33,7 @@ def pay_resources(month: Month) -> None:
         resource, groups = month.case.resources[name], defaultdict(list)
         for row in rows:
             groups[row.source].append(row)
-        for source, code in _CODES.items():
+        for source, code in PAID_SOURCES.items():
             if source not in groups:
                 continue
             own = terms.get(name)
@@ -109,17 +110,28 @@ def price_of(month: Month, resource: Supplier, row: Obligation) -> tuple[Price, 
     locked_in = row.locked_in or resource.locked_in
     if locked_in is None:
         return row.price, ", locked and taken as already indexed"
+    if missing := missing_index(locked_in, period, index):
+        message = f"{resource.name}'s locked price needs the index at December 31, {missing}"
+        month.report_missing("price_index", message, codes.FCA_PAYMENT.rule)
+        return row.price, ""
+    return indexed(row.price, locked_in, period, index)
+
+
+def missing_index(locked_in: int, period: int, index: Mapping[int, int]) -> int | None:
+    """Return a year whose index a locked price needs in a period, and lacks."""
+    years = () if locked_in == period else (period - 1, locked_in - 1)
+    return next((year for year in years if year not in index), None)
+
+
+def indexed(
+    price: Price, locked_in: int, period: int, index: Mapping[int, int]
+) -> tuple[Price, str]:
+    """Return what a locked price has become in a period, and a note on it."""
     if locked_in == period:
-        return row.price, ", locked in this period"
-    years = (period - 1, locked_in - 1)
-    for year in years:
-        if year not in index:
-            message = f"{resource.name}'s locked price needs the index at December 31, {year}"
-            month.report_missing("price_index", message, codes.FCA_PAYMENT.rule)
-            return row.price, ""
-    ratio = Fraction(index[years[0]], index[years[1]])
-    note = f", which is {show_price(row.price)} locked in {locked_in} × {percent(ratio)}"
-    return round_half_away(row.price * ratio), note
+        return price, ", locked in this period"
+    ratio = Fraction(index[period - 1], index[locked_in - 1])
+    note = f", which is {show_price(price)} locked in {locked_in} × {percent(ratio)}"
+    return round_half_away(price * ratio), note
 
 
 def _zone_rate(month: Month, resource: Supplier) -> Price:

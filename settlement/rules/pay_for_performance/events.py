@@ -85,7 +85,12 @@ def counted_obligations(month: Month) -> dict[str, Kilowatts]:
 def balancing_ratio(interval: ScarceInterval, obligation: Kilowatts) -> Fraction:
     """Return load and the reserve requirement over total obligation, within any cap."""
     ratio = Fraction(interval.load + interval.requirement, obligation)
-    cap, day = parameters.RATIO_CAP, operating_day(interval.start)
+    return capped(ratio, operating_day(interval.start))
+
+
+def capped(ratio: Fraction, day: date) -> Fraction:
+    """Return a balancing ratio, held to the cap if its day has one."""
+    cap = parameters.RATIO_CAP
     return min(ratio, Fraction(cap.on(day))) if cap.covers(day) else ratio
 
 

@@ -1,7 +1,8 @@
 """A month's Capacity Performance Payments, within the stop-losses, and their reallocation."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import date
 from fractions import Fraction
 from functools import reduce
 from operator import add
@@ -42,7 +43,7 @@ def pay_for_performance(month: Month, to_date: dict[str, ToDate]) -> MonthPerfor
     for event in scores.events:
         _compare_ratios(month, event)
         month.publish(codes.PERFORMANCE_REALLOCATION, event.zone, RATE, 0)
-    rate = _rate(month)
+    rate = payment_rate(month.start, month.case.scarcity.rate, month.warn)
     worth = Fraction(rate, INTERVALS_AN_HOUR * 10**MW_PLACES)
     results: dict[str, ResourcePerformance] = {}
     paid: dict[str, Counter[str]] = defaultdict(Counter)
@@ -76,47 +77,28 @@ def _compare_ratios(month: Month, event: ScarcityEvent) -> None:
             return
 
 
-def _rate(month: Month) -> Cents:
-    if (given := month.case.scarcity.rate) is not None:
+def payment_rate(month: date, given: Cents | None, warn: Callable[[str, str], None]) -> Cents:
+    """Return the rate for a MWh: the one given, or else the month's. `warn` takes any doubt."""
+    if given is not None:
         return given
-    rate: Cents = parameters.PAYMENT_RATE.on(month.start) * 10**MONEY_PLACES
-    if month.start >= parameters.RECALLED_CUT:
+    rate: Cents = parameters.PAYMENT_RATE.on(month) * 10**MONEY_PLACES
+    if month >= parameters.RECALLED_CUT:
         message = (
             f"the rate of {dollars(rate)}/MWh rests on a proposal whose date is recalled. "
             "The setting performance_rate gives another"
         )
-        month.warn(message, parameters.PAYMENT_RATE.section)
+        warn(message, parameters.PAYMENT_RATE.section)
     return rate
 
 
 def _limited(
     month: Month, name: str, held: Kilowatts, scored: Scored, worth: Fraction, before: ToDate
 ) -> ResourcePerformance:
-    """Recalled: set aside what was earned above the obligation, and hold the rest to the floor."""
     case = month.case
     starting, clearing = case.scarcity.starting_price, case.zones[case.resources[name].zone].price
     assert starting is not None
-    monthly = stop_loss.monthly_floor(starting, held)
-    annual = stop_loss.annual_floor(starting, clearing, before.max_cso_mw)
-    floor = stop_loss.month_floor(monthly, annual, before.payments)
     above, rest = worth * sum(scored.above.values()), worth * reduce(add, scored.rest.values())
-    stopped = rest < floor
-    limited = floor if stopped else rest
-    payment = round_half_away(above + limited if above else limited)
-    return ResourcePerformance(
-        obligation=held,
-        scores=scored.events,
-        above=above,
-        rest=rest,
-        before=before,
-        monthly_floor=monthly,
-        annual_floor=annual,
-        floor=floor,
-        stopped=stopped,
-        limited=round_half_away(limited),
-        payment=payment,
-        escaped=payment - round_half_away(above + rest) if stopped else 0,
-    )
+    return stop_loss.limit(above, rest, held, before, starting, clearing, scored.events)
 
 
 def _by_zone(result: ResourcePerformance, scored: Scored, worth: Fraction) -> dict[str, Cents]:
