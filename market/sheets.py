@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from market.calendar import day_hours, show_start
 from market.exact import Flags, Integers
 from market.faults import MOST_FAULTS, Fault, Refusal, first_faults
 from market.lines import Code, check_balance
+from market.shadow.books import Figures, OwnBooks, Pool, PoolTotals, Shadow
 from market.units import Cents
 
 
@@ -28,17 +30,48 @@ class Block(NamedTuple):
         rows, hours = np.nonzero(self.cents)
         return zip(rows.tolist(), hours.tolist(), strict=True)
 
+    def only(self, participant: str) -> "Block":
+        """Return one participant's rows."""
+        kept = [n for n, (name, _) in enumerate(self.rows) if name == participant]
+        return Block(
+            self.code,
+            [self.rows[n] for n in kept],
+            self.cents[kept],
+            None if self.mwh is None else self.mwh[kept],
+            lambda row, hour: self.explain(kept[row], hour),
+        )
+
 
 class DaySheet:
     """An Operating Day's lines, faults and warnings, as the rules add them."""
 
-    def __init__(self, day: date, settled: Flags) -> None:
+    def __init__(self, day: date, settled: Flags, books: OwnBooks | None = None) -> None:
         self.day, self.hours = day, day_hours(day)
         self.settled = settled
         """The hours that have quantities."""
         self.blocks: list[Block] = []
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        self.books = books
+        """None for the whole market."""
+        self.pool_totals: dict[Pool, Figures] = {}
+        """What a whole market publishes, for participants' own books."""
+        self.missing: set[Pool] = set()
+        """What own books needed of that, and did not have."""
+
+    def pool(self, code: Code, subject: str, hour: int) -> Pool:
+        return Pool(code.name, str(subject), self.hours[hour])
+
+    def pro_rata(self, pool: Pool) -> tuple[Fraction, Fraction] | None:
+        """Return a pool's cents and quantity from the books' totals, or record that it lacks."""
+        if not (found := self.books.pro_rata(pool) if self.books else None):
+            self.missing.add(pool)
+        return found
+
+    def keep_own(self) -> None:
+        """Drop the lines of counterparties and co-owners, if these are one participant's books."""
+        if self.books:
+            self.blocks = [block.only(self.books.participant) for block in self.blocks]
 
     def report(self, wrong: Flags, message: str, table: str, rule: str) -> None:
         """Add a fault that names the first flagged hour, if there is one."""
@@ -81,6 +114,17 @@ class Settled(NamedTuple, Generic[SheetT]):
         """Return how many hours were settled."""
         return sum(int(each.settled.sum()) for each in self.sheets)
 
+    @property
+    def pool_totals(self) -> PoolTotals:
+        return {pool: sums for sheet in self.sheets for pool, sums in sheet.pool_totals.items()}
+
+    @property
+    def shadow(self) -> Shadow | None:
+        """Return whose books were settled and what they lacked, or None for the whole market."""
+        books = self.sheets[0].books
+        missing = (pool for each in self.sheets for pool in each.missing)
+        return Shadow.of(books, missing) if books else None
+
 
 def settle_days(
     days: Sequence[date],
@@ -115,5 +159,6 @@ def _totals(sheets: Sequence[DaySheet], codes: Sequence[str]) -> dict[str, dict[
     for name, code in sorted(sums, key=lambda key: (key[0], codes.index(key[1]))):
         if sums[name, code]:
             totals[name][code] = sums[name, code]
-    check_balance(totals, {})
+    if not any(sheet.books for sheet in sheets):
+        check_balance(totals, {})
     return dict(totals)

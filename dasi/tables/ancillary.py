@@ -17,6 +17,7 @@ from market.tables import Case, LongTable, Row, Table
 
 _OFF_THE_HOUR = "this must be the start of an hour"
 
+MARKET = "ancillary"
 TABLES = (STRIKES, ANCILLARY_AWARDS, ANCILLARY_PRICES)
 AWARD_ROWS = Table(
     ANCILLARY_AWARDS.name,

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from energy.reserves.sample import sample_files
-from energy.reserves.tables import FROM_ENERGY, TABLES
+from energy.reserves.tables import FROM_ENERGY, MARKET, TABLES
 from energy.samples import SIZES
 from market.declaration import Market, Output, Sample
 from market.plots import plot_totals
@@ -27,7 +27,7 @@ def _settle(case: Case, progress: Stages) -> Output:
         result = settle_forward(result, forward, progress("Settling forward reserve"))
     return Output(
         partial(records.summary_record, result),
-        partial(records.line_files, result),
+        partial(records.line_files, MARKET, result),
         partial(terminal.show_result, "Reserve settlement", CODES, result),
         {*result.sheets[0].energy.network.participants, *energy.assets},
         result.warnings,
@@ -37,7 +37,7 @@ def _settle(case: Case, progress: Stages) -> Output:
 
 
 RESERVES = Market(
-    name="reserves",
+    name=MARKET,
     command="settle_reserves",
     summary="Settle real-time and forward reserves",
     about="It has the tables below, and these of [an energy case](energy.md): "

@@ -8,6 +8,7 @@ from market.grid.tables import ASSETS, LEAD_PARTICIPANTS, OWNERSHIP, ZONED_LOCAT
 from market.grid.transactions import CAPACITY_EXPORTS
 from market.tables import Settings, Table
 
+MARKET = "reserves"
 FROM_ENERGY: tuple[Table | Settings, ...] = (
     *(energy.SETTINGS, ASSETS, OWNERSHIP, energy.METERS, energy.FIVE_MINUTE_METERS),
     *(energy.EXTERNAL_SCHEDULES, energy.INTERNAL_BILATERALS, CAPACITY_EXPORTS),

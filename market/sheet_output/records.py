@@ -8,6 +8,7 @@ from market.calendar import EASTERN
 from market.grid.terms import MWH_PLACES
 from market.lines import totals_record
 from market.rulebook import ENERGY, Provenance
+from market.shadow.tables import pool_totals_file
 from market.sheets import DaySheet, Settled
 from market.tables import csv_text
 from market.totals import totals_files
@@ -19,7 +20,7 @@ HEADER = ("participant", "code", "subject", "hour_start", "mwh", "amount", "rule
 def summary_record(result: Settled[DaySheet]) -> dict[str, Any]:
     return {
         **Provenance(ENERGY.first).record(),
-        **totals_record(result.totals, {}),
+        **totals_record(result.totals, {}, result.shadow),
         "first_day": result.sheets[0].day.isoformat(),
         "last_day": result.sheets[-1].day.isoformat(),
         "hours": str(result.hours),
@@ -35,10 +36,12 @@ def json_chunks(result: Settled[DaySheet]) -> Iterator[str]:
     yield "], " + json.dumps(summary_record(result))[1:]
 
 
-def line_files(result: Settled[DaySheet], *, lines: bool = True) -> dict[str, Any]:
+def line_files(market: str, result: Settled[DaySheet], *, lines: bool = True) -> dict[str, Any]:
+    shadow = result.shadow
     return {
         **({"lines.csv": _csv_chunks(result)} if lines else {}),
-        **totals_files(result.totals, {}),
+        **totals_files(result.totals, {}, shadow),
+        **({} if shadow else pool_totals_file(market, ENERGY.first, result.pool_totals)),
     }
 
 

@@ -24,7 +24,7 @@ def show_result(
         return
     span = " to ".join(dict.fromkeys(str(result.sheets[n].day) for n in (0, -1)))
     console.print(f"{title} for {span}. Hours settled: {result.hours:,}", style="bold")
-    print_totals(console, result.totals, {}, codes, everything=everything)
+    print_totals(console, result.totals, {}, codes, everything=everything, shadow=result.shadow)
     console.print("\n--explain NAME gives a participant's or an asset's lines, with their inputs.")
 
 

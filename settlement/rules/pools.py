@@ -44,5 +44,5 @@ class Pools:
 
     def find(self, code: Code, subject: str, start: date | datetime, name: str) -> Fraction | None:
         """Return a figure that came with the books, if it did."""
-        found = self.books and self.books.figure(Pool(code.name, subject, start), name)
+        found = self.books.figure(Pool(code.name, subject, start), name) if self.books else None
         return None if found is None else found * _UNITS.get(name, 1)

@@ -50,7 +50,7 @@ def own_books(case: Case, participant: str) -> dict[str, Content]:
         if isinstance(table, Table) and not isinstance(table, SeriesTable)
     }
     rows[SETTINGS.name] = [case.settings.values | {"participant": participant}]
-    serving = [
+    serving: Rows = [
         row.values | {"price": None, "reference": ""}
         for row in case.rows(supply.OBLIGATIONS)
         if row["source"] is Source.SELF_SUPPLY and row["load_entity"] == participant

@@ -1,5 +1,7 @@
 """Real-time load pays for the credits and gets the close-outs (III.3.2.1(q)(3), (4))."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from dasi.rules.ancillary import codes
@@ -8,9 +10,11 @@ from dasi.rules.ancillary.sheet import Sheet
 from dasi.rules.products import Product
 from market.exact import Integers, shared
 from market.grid.amounts import energy_text
+from market.grid.terms import MWH
 from market.lines import Code
+from market.shadow.books import OwnBooks, pool_figures, share_of
 from market.sheets import Block
-from market.units import show_money
+from market.units import round_half_away, show_money
 
 RESERVES = (Product.TMSR, Product.TMNSR, Product.TMOR)
 
@@ -45,18 +49,43 @@ def _capacity_exports(sheet: Sheet) -> Integers:
 
 
 def _share(sheet: Sheet, code: Code, subject: str, totals: Integers, weights: Integers) -> None:
-    if not totals.any():
+    if sheet.books:
+        _take_share(sheet, sheet.books, code, subject, weights)
         return
     whole = weights.sum(axis=0)
+    for hour in np.flatnonzero(sheet.settled).tolist():
+        figures = pool_figures(int(totals[hour]), Fraction(int(whole[hour]), MWH))
+        sheet.pool_totals[sheet.pool(code, subject, hour)] = figures
+    if not totals.any():
+        return
     message = f"there is no real-time load to take {code.name} ({subject})"
     sheet.report((totals != 0) & (whole == 0), message, "meters", code.rule)
 
     def explain(row: int, hour: int) -> dict[str, str]:
-        return {
-            "To be shared": show_money(int(totals[hour])),
-            "Its real-time load": energy_text(weights[row, hour]),
-            "All real-time load": energy_text(whole[hour]),
-        }
+        return _workings(int(totals[hour]), int(weights[row, hour]), int(whole[hour]))
 
     rows = [(name, str(subject)) for name in sheet.energy.participants]
     sheet.blocks.append(Block(code, rows, shared(totals, weights), None, explain))
+
+
+def _take_share(sheet: Sheet, books: OwnBooks, code: Code, subject: str, weights: Integers) -> None:
+    """Post one participant's share, from the pool's totals."""
+    own = weights[[name == books.participant for name in sheet.energy.participants]].sum(axis=0)
+    cents, pools = np.zeros((1, len(sheet.hours)), np.int64), {}
+    for hour in np.flatnonzero(own).tolist():
+        if found := sheet.pro_rata(sheet.pool(code, subject, hour)):
+            pools[hour] = round_half_away(found[0]), int(own[hour]), round_half_away(found[1] * MWH)
+            cents[0, hour] = share_of(*pools[hour])
+
+    def explain(_: int, hour: int) -> dict[str, str]:
+        return _workings(*pools[hour]) if hour in pools else {}
+
+    sheet.blocks.append(Block(code, [(books.participant, str(subject))], cents, None, explain))
+
+
+def _workings(total: int, own: int, whole: int) -> dict[str, str]:
+    return {
+        "To be shared": show_money(total),
+        "Its real-time load": energy_text(own),
+        "All real-time load": energy_text(whole),
+    }

@@ -53,3 +53,5 @@ EIR_CLOSE_OUT_CREDIT = Code(
 )
 
 CODES = by_name(each for each in list(globals().values()) if isinstance(each, Code))
+SHARED = by_name([RESERVE_CHARGE, RESERVE_CLOSE_OUT_CREDIT, FER_CHARGE, EIR_CLOSE_OUT_CREDIT])
+"""The codes that need the whole pool's totals."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dasi.rules.products import Product
 from market.calendar import operating_day
+from market.shadow.books import OwnBooks
 
 
 class Published(NamedTuple):
@@ -26,6 +27,8 @@ class Published(NamedTuple):
     """By asset and product: the offer behind an award, after any mitigation, where it is known."""
     zonal_adders: Mapping[datetime, Mapping[tuple[str, Product], int]] = {}
     """By asset and product: what its Reserve Zone's price is above the system's, if anything."""
+    books: OwnBooks | None = None
+    """None for the whole market."""
 
     def days(self) -> set[date]:
         """Return the Operating Days that have prices or awards."""

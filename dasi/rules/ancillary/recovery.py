@@ -6,8 +6,8 @@ from dasi.rules.ancillary.codes import ANCILLARY_RECOVERY
 from dasi.rules.ancillary.options import Pools
 from dasi.rules.ancillary.sheet import Sheet
 from dasi.rules.products import Product
-from market.exact import shared
-from market.grid.terms import SHARE_PLACES
+from market.exact import scaled, shared
+from market.grid.terms import SHARE_PLACES, WHOLE
 from market.sheets import Block
 from market.units import show_money, trimmed_text
 
@@ -34,5 +34,8 @@ def _settle_grant(sheet: Sheet, pools: Pools, asset: str, product: Product) -> N
 
     weights = np.array([[each.share] * len(cents) for each in owners], np.int64)
     rows = [(each.participant, f"{asset} ({product})") for each in owners]
-    sheet.blocks.append(Block(ANCILLARY_RECOVERY, rows, shared(cents, weights), None, explain))
+    # One participant's books need not name its co-owners.
+    lacks_owners = sheet.books and sum(each.share for each in owners) < WHOLE
+    parts = scaled(weights, cents, WHOLE) if lacks_owners else shared(cents, weights)
+    sheet.blocks.append(Block(ANCILLARY_RECOVERY, rows, parts, None, explain))
     pools.credits[product] = pools.credits[product] + cents

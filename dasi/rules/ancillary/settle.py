@@ -29,6 +29,7 @@ def settle_day(energy: Obligations, published: Published) -> Sheet:
         allocate(sheet, pools, forecast)
     if sheet.faults:
         raise Refusal(sheet.faults)
+    sheet.keep_own()
     return sheet
 
 

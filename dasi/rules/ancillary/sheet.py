@@ -17,7 +17,7 @@ class Sheet(DaySheet):
     """A day's inputs, with the lines, faults and warnings that the rules add."""
 
     def __init__(self, energy: Obligations, published: Published) -> None:
-        super().__init__(energy.day, energy.settled)
+        super().__init__(energy.day, energy.settled, published.books)
         self.energy, self.published = energy, published
         self.prices = {name: self.by_hour(published.prices, name) for name in PRICE_NAMES}
 

@@ -64,6 +64,8 @@ class SupplierHour:
                 held[trade.to_participant, trade.reserve_zone, trade.product] += trade.mw
         found: dict[str, dict[Place, Fraction]] = defaultdict(dict)
         for (who, zone, product), mw in sorted(held.items()):
+            if self.sheet.books and who != self.sheet.books.participant:
+                continue
             if mw < 0:
                 message = (
                     f"{who} passes on {show_mw(-mw)} more {product.name} in {zone} than it has "

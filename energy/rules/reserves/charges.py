@@ -1,5 +1,6 @@
 """Each product's hourly cost goes to real-time load, weighted by its Load Zone's price."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -11,9 +12,15 @@ from energy.rules.reserves.sheet import Sheet
 from market.allocation import largest_remainder
 from market.exact import Flags, Groups, Integers
 from market.grid.amounts import PER_CENT, energy_text, price_text
-from market.grid.terms import INTERVALS
+from market.grid.terms import INTERVALS, LMP_PLACES, MWH
+from market.shadow.books import OwnBooks, pool_figures, share_of
 from market.sheets import Block
 from market.units import round_half_away, show_money
+
+_PRICED_LOAD = "priced_load"
+"""The published figure for all load × its Load Zone's price, in dollars."""
+_DOLLAR = 10**LMP_PLACES * INTERVALS
+"""A price of $1/MWh, as the sum of an hour's prices."""
 
 
 def charge_load(sheet: Sheet, loads: Loads, pools: Integers) -> None:
@@ -21,6 +28,9 @@ def charge_load(sheet: Sheet, loads: Loads, pools: Integers) -> None:
     costly: Flags = pools.sum(axis=0) > 0
     message = "there is no real-time load to pay for reserve"
     sheet.report(costly & ~loads.mwh.any(axis=0), message, "meters", RT_RESERVE_CHARGE.rule)
+    for hour in np.flatnonzero(sheet.settled).tolist():
+        for product in PRODUCTS:
+            sheet.pool_totals[sheet.pool(RT_RESERVE_CHARGE, product, hour)] = pool_figures(0, 0)
     if not costly.any():
         return
     parts = _parts(sheet, loads)
@@ -31,6 +41,80 @@ def charge_load(sheet: Sheet, loads: Loads, pools: Integers) -> None:
         prices = _load_zone_prices(sheet, loads, parts)
         for n, product in enumerate(PRODUCTS):
             _share(sheet, loads, product, pools[n], prices[:, n])
+        # These rest on everyone's designations, so own books cannot work them out.
+        for zone, hour in np.argwhere((parts.sum(axis=1) > 1)[:, None] & costly).tolist():
+            sheet.pool_totals[sheet.pool(RT_RESERVE_CHARGE, loads.zones[zone], hour)] = {
+                f"{product}_price": Fraction(int(prices[zone, n, hour]), _DOLLAR)
+                for n, product in enumerate(PRODUCTS)
+            }
+
+
+def charge_own_load(sheet: Sheet, books: OwnBooks, loads: Loads) -> None:
+    """Post one participant's charges, from the pool's totals."""
+    own = loads.participant == sheet.energy.network.participant_number.get(books.participant, -1)
+    mwh = Groups(loads.zone, len(loads.zones)).sum(loads.mwh * own[:, None])
+    parts = _parts(sheet, loads)
+    for product in PRODUCTS:
+        _take_share(
+            sheet, books, product, dict(zip(loads.zones, zip(mwh, parts, strict=True), strict=True))
+        )
+
+
+def _take_share(
+    sheet: Sheet, books: OwnBooks, product: str, zones: Mapping[str, tuple[Integers, Flags]]
+) -> None:
+    """`zones` has its hourly load in each Load Zone, and flags the Reserve Zones in that."""
+    mwh = np.sum([load for load, _ in zones.values()], axis=0)
+    cents, workings = np.zeros((1, len(sheet.hours)), np.int64), {}
+    for hour in np.flatnonzero(mwh).tolist():
+        pool = sheet.pool(RT_RESERVE_CHARGE, product, hour)
+        amount, quantity = sheet.pro_rata(pool) or (0, 0)
+        if not amount:
+            continue
+        whole = books.figure(pool, _PRICED_LOAD)
+        own = (
+            _priced_load(sheet, books, product, hour, zones)
+            if whole
+            else Fraction(int(mwh[hour]), MWH)
+        )
+        if whole is None or own is None:
+            sheet.missing.add(pool)
+            continue
+        cents[0, hour] = share_of(amount, own, whole or quantity)
+        workings[hour] = {
+            "To be shared": show_money(-round_half_away(amount)),
+            "Its load": energy_text(mwh[hour]),
+            "All load": energy_text(quantity * MWH),
+        }
+        for label, worth in (("Its", own), ("All", whole)) if whole else ():
+            workings[hour][f"{label} load at its prices"] = show_money(round_half_away(100 * worth))
+    rows = [(books.participant, product)]
+    sheet.blocks.append(
+        Block(RT_RESERVE_CHARGE, rows, cents, mwh[None], lambda _, hour: workings.get(hour, {}))
+    )
+
+
+def _priced_load(
+    sheet: Sheet,
+    books: OwnBooks,
+    product: str,
+    hour: int,
+    zones: Mapping[str, tuple[Integers, Flags]],
+) -> Fraction | None:
+    """Return its load × its Load Zones' prices, in dollars, or None if a price is not known."""
+    total, n = Fraction(0), PRODUCTS.index(product)
+    for name, (load, parts) in zones.items():
+        if not load[hour]:
+            continue
+        price = books.figure(sheet.pool(RT_RESERVE_CHARGE, name, hour), f"{product}_price")
+        if parts.sum() == 1:
+            row = int(parts.argmax())
+            if not (sheet.unpriced[row, hour] & sheet.priced_span[hour]).any():
+                price = Fraction(int(sheet.prices[row, n, hour].sum()), _DOLLAR)
+        if price is None:
+            return None
+        total += Fraction(int(load[hour]), MWH) * price
+    return total
 
 
 def _parts(sheet: Sheet, loads: Loads) -> Flags:
@@ -75,6 +159,10 @@ def _share(sheet: Sheet, loads: Loads, product: str, costs: Integers, prices: In
         basis = weights if weighted[hour] else mwh[:, hour]
         shares = largest_remainder(-int(costs[hour]), dict(enumerate(basis.tolist())))
         cents[:, hour] = list(shares.values())
+        sheet.pool_totals[sheet.pool(RT_RESERVE_CHARGE, product, hour)] = {
+            **pool_figures(-int(costs[hour]), Fraction(int(mwh[:, hour].sum()), MWH)),
+            _PRICED_LOAD: Fraction(weighted[hour], MWH * _DOLLAR),
+        }
 
     def explain(row: int, hour: int) -> dict[str, str]:
         own = np.flatnonzero((loads.participant == row) & (loads.mwh[:, hour] > 0))

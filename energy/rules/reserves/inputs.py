@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from market.grid.unit_data import UnitData
 from market.series import Series
+from market.shadow.books import OwnBooks
 
 PRODUCTS = ("tmsr", "tmnsr", "tmor")
 
@@ -35,3 +36,5 @@ class Reserves:
     offers: Mapping[str, UnitData] = field(default_factory=dict)
     """`unit_offers` and `energy_offers`, by name."""
     minimums: Sequence[MinimumConsumption] = ()
+    books: OwnBooks | None = None
+    """None for the whole market."""

@@ -7,7 +7,7 @@ from functools import partial
 from energy.rules.day import Day
 from energy.rules.inputs import Energy
 from energy.rules.network import Network
-from energy.rules.reserves.charges import charge_load
+from energy.rules.reserves.charges import charge_load, charge_own_load
 from energy.rules.reserves.codes import CODES
 from energy.rules.reserves.credits import pay_designations
 from energy.rules.reserves.inputs import Reserves
@@ -22,10 +22,13 @@ def settle_day(network: Network, reserves: Reserves, day: date) -> Sheet:
     """Return a day's lines, or raise `Refusal` with what it lacks."""
     sheet = Sheet(Day(network, day), reserves)
     pools, loads = pay_designations(sheet), paying_load(sheet)
-    if not sheet.faults:
+    if sheet.books and not sheet.faults:
+        charge_own_load(sheet, sheet.books, loads)
+    elif not sheet.faults:
         charge_load(sheet, loads, pools)
     if sheet.faults:
         raise Refusal(sheet.faults)
+    sheet.keep_own()
     return sheet
 
 

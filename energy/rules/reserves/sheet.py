@@ -21,7 +21,7 @@ class Sheet(DaySheet):
     """A day's inputs, with the lines and faults that the rules add."""
 
     def __init__(self, energy: Day, reserves: Reserves) -> None:
-        super().__init__(energy.day, energy.settled)
+        super().__init__(energy.day, energy.settled, reserves.books)
         self.energy, self.reserves, network = energy, reserves, energy.network
         self.faults = energy.faults
         self.zones = sorted(set(reserves.zones.values()))
@@ -47,7 +47,7 @@ class Sheet(DaySheet):
     @property
     def priced_span(self) -> Flags:
         """Flag, by hour and interval, the time from the case's first price to its last."""
-        if self.energy.case.whole_days:
+        if self.energy.case.whole_days or not self.reserves.prices:
             return np.ones((len(self.hours), INTERVALS), bool)
         series = self.reserves.prices[0]
         places = series.index(self.hours[0]) + np.arange(len(self.hours) * INTERVALS)
