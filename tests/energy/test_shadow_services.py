@@ -1,0 +1,131 @@
+"""One participant's ancillary and reserve lines, from its own books."""
+
+import json
+from collections import Counter
+
+import pytest
+
+from dasi.rules.ancillary import codes
+from energy.ancillary.declaration import ANCILLARY
+from energy.reserves.declaration import RESERVES
+from energy.rules.forward import settle as forward
+from market.faults import Refusal
+from market.tables import read_uploads
+from tests.dasi import test_settling as ancillary
+from tests.energy.forward import test_settlement as reserve
+
+_TIMES = [f"{reserve.AT[:-2]}{minute:02}" for minute in range(0, 60, 5)]
+RESERVE_TABLES = reserve.TABLES | {
+    # Connecticut has two Reserve Zones, so its price rests on who is designated there.
+    "locations": "location,kind,reserve_zone,region ME,load_zone,ROS,ME CONN,load_zone,CT,CONN "
+    "EDGE,node,ROS,CONN",
+    "ownership": "asset,participant,share G1,A,0.7 G1,L1,0.3 G2,B,1 D1,L1,1 D2,L2,0.6 D2,L1,0.4",
+    "meters": " ".join(
+        ["asset,hour_start,mwh"]
+        + [f"{n},{reserve.AT},{mwh}" for n, mwh in (reserve.METERS | {"D1": -317.3}).items()]
+    ),
+    "forward_bilaterals": f"{reserve.TRADED} A,L1,ROS,tmnsr,{reserve.DAY},11",
+    "reserve_prices": "reserve_zone,interval_start,tmsr,tmnsr,tmor "
+    + " ".join(f"ROS,{at},9,7,3 CT,{at},41,37,29" for at in _TIMES),
+    "reserve_designations": "asset,interval_start,tmsr_mw,tmnsr_mw,tmor_mw "
+    + " ".join(f"G1,{at},0,43,19 G2,{at},7,0,23" for at in _TIMES),
+}
+ANCILLARY_ROWS = ancillary.BASE | {
+    "assets": "S1,generator,HUB S2,generator,HUB L1,load,HUB L2,load,HUB",
+    "ownership": "S1,S,0.7 S1,L,0.3 S2,T,1 L1,L,1 L2,M,1",
+    "meters": "S1,@,0 S2,@,90 L1,@,-100 L2,@,-317.3",
+    "day_ahead": "T,HUB,generation,@,83 M,NY,export,@,-13",
+    "external_schedules": "M,NY,export,@,-13",
+    "capacity_exports": "M,@,-7",
+    "ancillary_awards": "S1,@,tmsr,11 S2,@,tmor,43 S2,@,eir,19",
+}
+
+
+def _filled(name, rows):
+    header = ancillary.HEADERS[name]
+    full = (row + "," * (header.count(",") - row.count(",")) for row in rows.split())
+    return "\n".join([header, *full]).replace("@", ancillary.AT)
+
+
+FILES = {
+    RESERVES.name: {f"{n}.csv": "\n".join(text.split()) for n, text in RESERVE_TABLES.items()},
+    ANCILLARY.name: {f"{n}.csv": _filled(n, rows) for n, rows in ANCILLARY_ROWS.items()},
+}
+SHARED = forward.SHARED | codes.SHARED
+each_market = pytest.mark.parametrize("market", [ANCILLARY, RESERVES], ids=lambda each: each.name)
+
+
+def whole_bytes(files):
+    return {n: each if isinstance(each, str | bytes) else b"".join(each) for n, each in files.items()}
+
+
+def run(market, files):
+    return market.run(read_uploads(whole_bytes(files), market.tables), lambda stage: None)
+
+
+def own_books(market, files, name):
+    return whole_bytes(market.own_books(read_uploads(files, market.tables), name))
+
+
+def totals_file(output):
+    return {"pool_totals.csv": output.files()["pool_totals.csv"]}
+
+
+def lines(output, participant=None):
+    return Counter(
+        {
+            (e["participant"], e["code"], e["subject"], e["hour_start"]): int(
+                e["amount"].replace(".", "")
+            )
+            for e in json.loads("".join(output.with_lines()))["lines"]
+            if participant in (None, e["participant"])
+        }
+    )
+
+
+def shadow_settle(market, files, most=None):
+    """Check each participant's own run against the whole market's. Returns the codes seen."""
+    whole = run(market, files)
+    for name in list(whole.record()["totals"])[:most]:
+        books, billed = own_books(market, files, name), lines(whole, name)
+        own, alone = run(market, books | totals_file(whole)), run(market, books)
+        found, gaps = lines(own), alone.record()["not_computed"]
+        assert own.record()["not_computed"] == []
+        for key in {*found, *billed}:
+            assert abs(found[key] - billed[key]) <= (key[1] in SHARED), key
+        known = lines(alone)
+        for key in {*found, *known}:
+            assert known[key] == found[key] or (key[1] in gaps and not known[key]), key
+    return {key[1] for key in lines(whole)}
+
+
+@each_market
+def test_each_participant_gets_its_lines(market):
+    shared = forward.SHARED if market is RESERVES else codes.SHARED
+    assert shadow_settle(market, FILES[market.name]) > shared.keys()
+
+
+@each_market
+def test_a_loads_books_hold_nothing_of_the_suppliers(market):
+    files = FILES[market.name]
+    books = own_books(market, files, "L2" if market is RESERVES else "M")
+    texts = (books | totals_file(run(market, files))).values()
+    text = "".join(each.decode() if isinstance(each, bytes) else each for each in texts)
+    assert not {"G1", "G2", "D1", "S1", "S2", "A", "B", "S", "T"} & {*text.replace(",", " ").split()}
+
+
+@each_market
+def test_totals_of_another_month_are_refused(market):
+    files = FILES[market.name]
+    totals = totals_file(run(market, files))["pool_totals.csv"].replace("-07", "-08")
+    books = own_books(market, files, "L2" if market is RESERVES else "M")
+    with pytest.raises(Refusal, match="these totals are for 202.-08"):
+        run(market, books | {"pool_totals.csv": totals})
+
+
+@each_market
+def test_one_partys_books_need_the_setting(market):
+    books = own_books(market, FILES[market.name], "L1" if market is RESERVES else "L")
+    del books["settings.csv"]
+    with pytest.raises(Refusal, match="add the setting participant"):
+        run(market, books)
