@@ -1,23 +1,30 @@
 """Ancillary settlement, as a market."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from dasi.tables import ancillary
 from energy.ancillary import TABLES
-from market.declaration import Market, Output
+from energy.services.books import read_books, with_books
+from market.declaration import Content, Market, Output
 from market.plots import plot_totals
 from market.progress import Stages
+from market.shadow.tables import SHADOW_RESULTS
 from market.tables import Case
+
+_TABLES = with_books(TABLES)
 
 
 def _settle(case: Case, progress: Stages) -> Output:
     from dasi.output.ancillary import result_files
-    from dasi.rules.ancillary.codes import CODES
-    from energy.ancillary.settling import inputs_from, settle
+    from dasi.rules.ancillary.codes import CODES, SHARED
+    from energy.ancillary.settling import case_days, inputs_from, settle
+    from energy.rules.network import Network
     from market.sheet_output import records, terminal
 
     energy, published = inputs_from(case)
-    result = settle(energy, published, progress("Settling"))
+    books = read_books(case, ancillary.MARKET, case_days(Network(energy), published), SHARED)
+    result = settle(energy, published._replace(books=books), progress("Settling"))
     return Output(
         partial(records.summary_record, result),
         partial(result_files, result),
@@ -29,15 +36,23 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
+def _own_books(case: Case, participant: str) -> Mapping[str, Content]:
+    from energy.ancillary.own_books import own_books
+
+    return own_books(case, participant)
+
+
 ANCILLARY = Market(
-    name="ancillary",
+    name=ancillary.MARKET,
     command="settle_ancillary",
     summary="Settle the day-ahead ancillary services and forecast energy",
     about="It is [an energy case](energy.md), which needs no price but the Hub's in real time, "
     "with the tables below.",
-    tables=TABLES,
-    described_elsewhere=[each for each in TABLES if each not in ancillary.TABLES],
+    tables=_TABLES,
+    described_elsewhere=[each for each in _TABLES if each not in ancillary.TABLES],
     run=_settle,
     subject="NAME",
     has_lines=True,
+    occasional=SHADOW_RESULTS,
+    own_books=_own_books,
 )

@@ -49,9 +49,14 @@ def settle(
 ) -> Settled[Sheet]:
     """Settle the ancillary services of each day that has quantities or awards."""
     network = Network(energy)
-    awarded = published._replace(prices={}).days()
-    days = [day for day in {*network.days(), *awarded} if energy.settles(day)]
+    days = case_days(network, published)
     return settle_ancillary(published, days, partial(obligations, network), progress)
+
+
+def case_days(network: Network, published: Published) -> list[date]:
+    """Return the days to settle: those with quantities or awards."""
+    awarded = published._replace(prices={}).days()
+    return sorted(filter(network.case.settles, {*network.days(), *awarded}))
 
 
 def obligations(network: Network, when: date) -> Obligations:

@@ -1,27 +1,35 @@
 """Reserve settlement, as a market."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 from energy.reserves.sample import sample_files
 from energy.reserves.tables import FROM_ENERGY, MARKET, TABLES
 from energy.samples import SIZES
-from market.declaration import Market, Output, Sample
+from energy.services.books import read_books, with_books
+from market.declaration import Content, Market, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
+from market.shadow.tables import SHADOW_RESULTS
 from market.tables import Case
+
+_TABLES = with_books(TABLES)
 
 
 def _settle(case: Case, progress: Stages) -> Output:
     from energy.forward.reading import forward_from
     from energy.reserves.reading import inputs_from
-    from energy.rules.forward.settle import CODES, settle_forward
-    from energy.rules.reserves.settle import settle_reserves
+    from energy.rules.forward.settle import CODES, SHARED, settle_forward
+    from energy.rules.network import Network
+    from energy.rules.reserves.settle import case_days, settle_reserves
     from market.sheet_output import records, terminal
 
     energy, reserves = inputs_from(case)
     forward = forward_from(case, energy.assets, set(reserves.zones.values()), reserves.offers)
     energy = replace(energy, loads_only=not forward)
+    days = case_days(Network(energy), reserves, priced=True)
+    reserves = replace(reserves, books=read_books(case, MARKET, days, SHARED))
     result = settle_reserves(energy, reserves, progress("Settling"))
     if forward:
         result = settle_forward(result, forward, progress("Settling forward reserve"))
@@ -36,16 +44,24 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
+def _own_books(case: Case, participant: str) -> Mapping[str, Content]:
+    from energy.reserves.own_books import own_books
+
+    return own_books(case, participant)
+
+
 RESERVES = Market(
     name=MARKET,
     command="settle_reserves",
     summary="Settle real-time and forward reserves",
     about="It has the tables below, and these of [an energy case](energy.md): "
     f"{', '.join(f'`{each.name}`' for each in FROM_ENERGY)}.",
-    tables=TABLES,
-    described_elsewhere=FROM_ENERGY,
+    tables=_TABLES,
+    described_elsewhere=with_books(FROM_ENERGY),
     run=_settle,
     subject="NAME",
     has_lines=True,
+    occasional=SHADOW_RESULTS,
+    own_books=_own_books,
     sample=Sample(sample_files, SIZES, most_scale=3),
 )

@@ -52,11 +52,15 @@ FILES = {
     ANCILLARY.name: {f"{n}.csv": _filled(n, rows) for n, rows in ANCILLARY_ROWS.items()},
 }
 SHARED = forward.SHARED | codes.SHARED
+BY_OFFER = ["FR_ACTIVATION_PENALTY", "FR_CREDIT", "FR_OBLIGATION_CHARGE", "FR_RESERVE_PENALTY"]
+"""What a co-owner cannot work out without the lead's offers."""
 each_market = pytest.mark.parametrize("market", [ANCILLARY, RESERVES], ids=lambda each: each.name)
 
 
 def whole_bytes(files):
-    return {n: each if isinstance(each, str | bytes) else b"".join(each) for n, each in files.items()}
+    return {
+        n: each if isinstance(each, str | bytes) else b"".join(each) for n, each in files.items()
+    }
 
 
 def run(market, files):
@@ -83,15 +87,16 @@ def lines(output, participant=None):
     )
 
 
-def shadow_settle(market, files, most=None):
+def shadow_settle(market, files, co_owners=(), most=None):
     """Check each participant's own run against the whole market's. Returns the codes seen."""
     whole = run(market, files)
     for name in list(whole.record()["totals"])[:most]:
         books, billed = own_books(market, files, name), lines(whole, name)
         own, alone = run(market, books | totals_file(whole)), run(market, books)
         found, gaps = lines(own), alone.record()["not_computed"]
-        assert own.record()["not_computed"] == []
-        for key in {*found, *billed}:
+        left_out = own.record()["not_computed"]
+        assert left_out == (BY_OFFER if name in co_owners else []), name
+        for key in (key for key in {*found, *billed} if found[key] or key[1] not in left_out):
             assert abs(found[key] - billed[key]) <= (key[1] in SHARED), key
         known = lines(alone)
         for key in {*found, *known}:
@@ -102,7 +107,7 @@ def shadow_settle(market, files, most=None):
 @each_market
 def test_each_participant_gets_its_lines(market):
     shared = forward.SHARED if market is RESERVES else codes.SHARED
-    assert shadow_settle(market, FILES[market.name]) > shared.keys()
+    assert shadow_settle(market, FILES[market.name], ["L1"]) > shared.keys()
 
 
 @each_market
@@ -111,7 +116,9 @@ def test_a_loads_books_hold_nothing_of_the_suppliers(market):
     books = own_books(market, files, "L2" if market is RESERVES else "M")
     texts = (books | totals_file(run(market, files))).values()
     text = "".join(each.decode() if isinstance(each, bytes) else each for each in texts)
-    assert not {"G1", "G2", "D1", "S1", "S2", "A", "B", "S", "T"} & {*text.replace(",", " ").split()}
+    assert not {"G1", "G2", "D1", "S1", "S2", "A", "B", "S", "T"} & {
+        *text.replace(",", " ").split()
+    }
 
 
 @each_market
@@ -119,7 +126,7 @@ def test_totals_of_another_month_are_refused(market):
     files = FILES[market.name]
     totals = totals_file(run(market, files))["pool_totals.csv"].replace("-07", "-08")
     books = own_books(market, files, "L2" if market is RESERVES else "M")
-    with pytest.raises(Refusal, match="these totals are for 202.-08"):
+    with pytest.raises(Refusal, match=r"these totals are for 202.-08"):
         run(market, books | {"pool_totals.csv": totals})
 
 

@@ -30,6 +30,13 @@ from market.units import round_half_away, show_money
 CODES = real_time.CODES | codes.CODES
 SHARED = by_name([real_time.RT_RESERVE_CHARGE, codes.CHARGE, codes.OBLIGATION_REFUND])
 """The codes that need the whole pool's totals."""
+_DELIVERED = (
+    codes.CREDIT,
+    codes.RESERVE_PENALTY,
+    codes.ACTIVATION_PENALTY,
+    codes.OBLIGATION_CHARGE,
+)
+_OFFERS = ("unit_offers", "energy_offers", "forward_demand_bids")
 _Load = Mapping[tuple[str, str], Fraction]
 """An hour's MW, by participant and Load Zone."""
 
@@ -58,7 +65,7 @@ def add_forward(sheet: Sheet, forward: Forward) -> Sheet:
     postings, load_zones = Postings(len(sheet.hours)), _load_zones(sheet, forward.periods[start])
     for hour in hours:
         suppliers = SupplierHour(sheet, forward, hour, postings)
-        suppliers.settle(list(resources.in_hour(hour)))
+        _settle_suppliers(suppliers, resources)
         load = _load(sheet, loads, hour)
         if sheet.books:
             own = {key: mw for key, mw in load.items() if key[0] == sheet.books.participant}
@@ -72,6 +79,17 @@ def add_forward(sheet: Sheet, forward: Forward) -> Sheet:
     sheet.blocks += postings.blocks()
     sheet.keep_own()
     return sheet
+
+
+def _settle_suppliers(suppliers: SupplierHour, resources: Resources) -> None:
+    """Post an hour's supplier lines. A co-owner's books lack the lead's offers, and so these."""
+    sheet, known = suppliers.sheet, len(suppliers.sheet.faults)
+    assigned, lacking = list(resources.in_hour(suppliers.hour)), sheet.faults[known:]
+    if sheet.books and lacking and all(fault.table in _OFFERS for fault in lacking):
+        del sheet.faults[known:]
+        sheet.missing |= {_pool(suppliers, code) for code in _DELIVERED}
+    else:
+        suppliers.settle(assigned)
 
 
 def _load_zones(sheet: Sheet, period: Period) -> dict[str, set[str]]:

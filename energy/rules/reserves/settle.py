@@ -32,15 +32,21 @@ def settle_day(network: Network, reserves: Reserves, day: date) -> Sheet:
     return sheet
 
 
+def case_days(network: Network, reserves: Reserves, *, priced: bool = False) -> list[date]:
+    """Return the days to settle: those with readings or designations or, if `priced`, prices."""
+    spanned = set(network.days())
+    for series in (*reserves.designations[:1], *(reserves.prices[:1] if priced else ())):
+        last = series.start + (series.values.shape[1] - 1) * series.step
+        spanned.update(days_from(operating_day(series.start), operating_day(last)))
+    return sorted(filter(network.case.settles, spanned))
+
+
 def settle_reserves(
     energy: Energy, reserves: Reserves, progress: Callable[[int, int], None] | None = None
 ) -> Settled[Sheet]:
     """Settle each day that has readings or designations, or raise `Refusal` with each gap."""
     network = Network(energy)
-    spanned = set(network.days())
-    for series in reserves.designations[:1]:
-        last = series.start + (series.values.shape[1] - 1) * series.step
-        spanned.update(days_from(operating_day(series.start), operating_day(last)))
-    if not (days := sorted(filter(energy.settles, spanned))):
+    # In own books, a forward obligation can be all that a day has.
+    if not (days := case_days(network, reserves, priced=bool(reserves.books))):
         raise Refusal([Fault("there are no readings for any day that is to be settled", "meters")])
     return settle_days(days, partial(settle_day, network, reserves), CODES, progress)

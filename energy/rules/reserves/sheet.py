@@ -7,7 +7,7 @@ import numpy as np
 from energy.rules.day import Day
 from energy.rules.day_reader import filled, window
 from energy.rules.network import numbered, numbers
-from energy.rules.reserves.codes import RT_RESERVE_CREDIT
+from energy.rules.reserves.codes import RT_RESERVE_CHARGE, RT_RESERVE_CREDIT
 from energy.rules.reserves.inputs import PRODUCTS, Reserves
 from energy.rules.reserves.room import within_room
 from market.calendar import show_start
@@ -43,6 +43,12 @@ class Sheet(DaySheet):
         self.unpriced: Flags = prices[:, 0] == MISSING
         self.prices = filled(prices)
         """By Reserve Zone, product, hour and interval. A gap is zero: call `require_prices`."""
+        if self.books:
+            # An obligation settles in every hour that the pool did, with or without a reading.
+            pools = [self.pool(RT_RESERVE_CHARGE, PRODUCTS[0], n) for n in range(len(self.hours))]
+            published = np.array([pool in self.books.totals for pool in pools])
+            priced = ~self.unpriced.all(axis=(0, 2))
+            self.settled = self.settled | (published if published.any() else priced)
 
     @property
     def priced_span(self) -> Flags:

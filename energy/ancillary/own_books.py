@@ -1,0 +1,36 @@
+"""A whole ancillary case, cut down to what one participant may see."""
+
+from copy import copy
+
+from dasi.tables.ancillary import AWARD_ROWS, price_and_award_rows
+from energy.ancillary.settling import case_days, inputs_from
+from energy.rules.network import Network
+from energy.services.own_books import Cut
+from market.calendar import operating_day
+from market.tables import Case
+
+_PUBLIC = ("locations", "prices", "strikes", "ancillary_prices")
+_OWN = (
+    *("day_ahead", "five_minute_meters", "external_schedules", "internal_bilaterals"),
+    *("import_offers", "capacity_exports", "cost_recovery"),
+)
+
+
+def own_books(case: Case, participant: str) -> dict[str, bytes]:
+    """Return the files of a participant's own books. They lack only `pool_totals`."""
+    scratch = copy(case)  # Reading adds warnings.
+    scratch.faults, scratch.warnings = [], []
+    energy, published = inputs_from(scratch)
+    network = Network(energy)
+    cut = Cut(case, network, case_days(network, published), participant)
+    awards = [
+        row if row["asset"] in cut.led else row | {"offer_price": None}
+        for row in price_and_award_rows([published])[AWARD_ROWS.name]
+        if cut.owns(row["asset"], operating_day(row["hour_start"]))
+    ]
+    return (
+        cut.grid_files()
+        | cut.files(_PUBLIC, public=True)
+        | cut.files(_OWN)
+        | cut.file(AWARD_ROWS, awards)
+    )

@@ -1,0 +1,1 @@
+"""What ancillary and reserve settlement share, to settle one participant's books."""
