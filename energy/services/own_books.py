@@ -14,7 +14,7 @@ from energy.tables.declarations import METERS
 from market.calendar import operating_day
 from market.exact import Flags
 from market.frames import Batch, Frame
-from market.grid.leads import case_leads
+from market.grid.leads import designated_leads
 from market.grid.tables import ASSETS, LEAD_PARTICIPANTS, OWNERSHIP
 from market.grid.terms import WHOLE, AssetKind, Share
 from market.tables import Case, LongTable, Settings, Table, table_text
@@ -36,11 +36,13 @@ class Cut:
             if each.participant == participant and any(map(each.holds_on, days)):
                 self.shares[each.asset].append(each)
         owners = [each for each in network.case.ownership if each.asset in self.shares]
-        leads = [case_leads(owners, network.case.designations, day) for day in days]
-        self.led = {
-            a for a in self.shares if {e.get(a, participant) for e in leads} == {participant}
-        }
-        """The assets whose offers are its own, since nobody else leads them on any of the days."""
+        self.led = set(self.shares)
+        """The assets whose offers are its own, since it leads them on all of the days."""
+        for day in days:
+            leads = designated_leads(owners, network.case.designations, day)
+            self.led -= {
+                e.asset for e in owners if e.holds_on(day) and leads.get(e.asset) != participant
+            }
 
     def owns(self, asset: str, day: date) -> bool:
         return any(each.holds_on(day) for each in self.shares.get(asset, ()))

@@ -24,6 +24,7 @@ RESERVE_TABLES = reserve.TABLES | {
         ["asset,hour_start,mwh"]
         + [f"{n},{reserve.AT},{mwh}" for n, mwh in (reserve.METERS | {"D1": -317.3}).items()]
     ),
+    "lead_participants": "asset,participant G1,A",
     "forward_bilaterals": f"{reserve.TRADED} A,L1,ROS,tmnsr,{reserve.DAY},11",
     "reserve_prices": "reserve_zone,interval_start,tmsr,tmnsr,tmor "
     + " ".join(f"ROS,{at},9,7,3 CT,{at},41,37,29" for at in _TIMES),
