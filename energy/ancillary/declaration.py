@@ -1,18 +1,16 @@
 """Ancillary settlement, as a market."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 from dasi.tables import ancillary
 from energy.ancillary import TABLES
-from energy.services.books import read_books, with_books
 from market.declaration import Content, Market, Output
 from market.plots import plot_totals
 from market.progress import Stages
 from market.shadow.tables import SHADOW_RESULTS
 from market.tables import Case
-
-_TABLES = with_books(TABLES)
 
 
 def _settle(case: Case, progress: Stages) -> Output:
@@ -20,9 +18,12 @@ def _settle(case: Case, progress: Stages) -> Output:
     from dasi.rules.ancillary.codes import CODES, SHARED
     from energy.ancillary.settling import case_days, inputs_from, settle
     from energy.rules.network import Network
+    from energy.services.books import advising, read_books
     from market.sheet_output import records, terminal
 
-    energy, published = inputs_from(case)
+    with advising(case):
+        energy, published = inputs_from(case)
+    energy = replace(energy, books=None)  # With them, it would settle every hour that has a price.
     books = read_books(case, ancillary.MARKET, case_days(Network(energy), published), SHARED)
     result = settle(energy, published._replace(books=books), progress("Settling"))
     return Output(
@@ -48,8 +49,8 @@ ANCILLARY = Market(
     summary="Settle the day-ahead ancillary services and forecast energy",
     about="It is [an energy case](energy.md), which needs no price but the Hub's in real time, "
     "with the tables below.",
-    tables=_TABLES,
-    described_elsewhere=[each for each in _TABLES if each not in ancillary.TABLES],
+    tables=TABLES,
+    described_elsewhere=[each for each in TABLES if each not in ancillary.TABLES],
     run=_settle,
     subject="NAME",
     has_lines=True,

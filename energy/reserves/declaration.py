@@ -7,14 +7,11 @@ from functools import partial
 from energy.reserves.sample import sample_files
 from energy.reserves.tables import FROM_ENERGY, MARKET, TABLES
 from energy.samples import SIZES
-from energy.services.books import read_books, with_books
 from market.declaration import Content, Market, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
 from market.shadow.tables import SHADOW_RESULTS
 from market.tables import Case
-
-_TABLES = with_books(TABLES)
 
 
 def _settle(case: Case, progress: Stages) -> Output:
@@ -23,9 +20,11 @@ def _settle(case: Case, progress: Stages) -> Output:
     from energy.rules.forward.settle import CODES, SHARED, settle_forward
     from energy.rules.network import Network
     from energy.rules.reserves.settle import case_days, settle_reserves
+    from energy.services.books import advising, read_books
     from market.sheet_output import records, terminal
 
-    energy, reserves = inputs_from(case)
+    with advising(case):
+        energy, reserves = inputs_from(case)
     forward = forward_from(case, energy.assets, set(reserves.zones.values()), reserves.offers)
     energy = replace(energy, loads_only=not forward)
     days = case_days(Network(energy), reserves, priced=True)
@@ -56,8 +55,8 @@ RESERVES = Market(
     summary="Settle real-time and forward reserves",
     about="It has the tables below, and these of [an energy case](energy.md): "
     f"{', '.join(f'`{each.name}`' for each in FROM_ENERGY)}.",
-    tables=_TABLES,
-    described_elsewhere=with_books(FROM_ENERGY),
+    tables=TABLES,
+    described_elsewhere=FROM_ENERGY,
     run=_settle,
     subject="NAME",
     has_lines=True,

@@ -8,7 +8,7 @@ from energy.forward.settlement_tables import DEMAND_BIDS, OFFER_TABLES
 from energy.rules.inputs import INTERVAL, Energy
 from energy.rules.reserves.inputs import PRODUCTS, MinimumConsumption, Reserves
 from energy.tables.layout import lay_out
-from energy.tables.reading import check_grid
+from energy.tables.reading import check_grid, holds_all_meters
 from energy.tables.series import read_series
 from market.calendar import is_on_the_hour
 from market.faults import Refusal
@@ -58,6 +58,7 @@ def inputs_with(
         whole_days=whole_days,
         first_day=case.settings["first_day"],
         last_day=case.settings["last_day"],
+        balances_domains=holds_all_meters(case),
     )
     zones = {row["location"]: row["reserve_zone"] for row in case.rows(ZONED_LOCATIONS)}
     minimums = [

@@ -1,30 +1,28 @@
 """Whose books an ancillary or reserve case holds."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date
 
+from energy.tables.shadow import lone_owner_advice
+from market.faults import Refusal
 from market.grid.tables import OWNERSHIP
 from market.rulebook import ENERGY
 from market.shadow.books import OwnBooks
-from market.shadow.tables import PARTICIPANT_SETTING, POOL_TOTALS, one_party_refusal, read_own_books
-from market.tables import Case, Settings, Table
+from market.shadow.tables import one_party_refusal, read_own_books
+from market.tables import Case, Settings
 from market.tables.spelling import Speller
 
-OTHER_OWNERS = "Other owners"
-"""Who holds the rest of a jointly owned asset, in one participant's books."""
 PARTIES = ("participant", "buyer", "seller", "from_participant", "to_participant")
 
 
-def with_books(tables: Sequence[Table | Settings]) -> tuple[Table | Settings, ...]:
-    """Return a market's tables with the setting `participant` and `pool_totals`, once each."""
-
-    def extended(settings: Settings) -> Settings:
-        others = [each for each in settings.columns if each.name != PARTICIPANT_SETTING.name]
-        return replace(settings, columns=[*others, PARTICIPANT_SETTING])
-
-    rest = (each for each in tables if each is not POOL_TOTALS)
-    return (*(extended(each) if isinstance(each, Settings) else each for each in rest), POOL_TOTALS)
+@contextmanager
+def advising(case: Case) -> Iterator[None]:
+    """Add the advice to give `participant` to the refusal of a lone owner's partial shares."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal([*refusal.faults, *lone_owner_advice(case, refusal)]) from None
 
 
 def read_books(
@@ -39,7 +37,7 @@ def read_books(
         case.faults.append(case.settings.fault("participant", message))
     case.raise_faults()
     # A trade's other party has no books here.
-    if not books and len(holders := _named(case, ["participant"]) - {OTHER_OWNERS}) == 1:
+    if not books and len(holders := _named(case, ["participant"])) == 1:
         evidence = f"nobody else has a schedule, or a row in {OWNERSHIP.name}"
         raise one_party_refusal(holders.pop(), evidence)
     return books

@@ -9,15 +9,15 @@ import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.network import Network
-from energy.services.books import OTHER_OWNERS, PARTIES, with_books
-from energy.tables.declarations import METERS
+from energy.services.books import PARTIES
+from energy.tables.declarations import METERS, SETTINGS
 from market.calendar import operating_day
 from market.exact import Flags
 from market.frames import Batch, Frame
 from market.grid.leads import designated_leads
 from market.grid.tables import ASSETS, LEAD_PARTICIPANTS, OWNERSHIP
-from market.grid.terms import WHOLE, AssetKind, Share
-from market.tables import Case, LongTable, Settings, Table, table_text
+from market.grid.terms import AssetKind, Share
+from market.tables import Case, LongTable, Table, table_text
 from market.tables.writing import frame_chunks
 
 Rows = list[dict[str, Any]]
@@ -50,18 +50,13 @@ class Cut:
     def grid_files(self) -> dict[str, bytes]:
         """Return the settings, and its assets with their owners and meters.
 
-        Co-owners are not named. An unmetered load becomes a metered one, since it is worked out
+        Co-owners are left out. An unmetered load becomes a metered one, since it is worked out
         from others' readings.
         """
-        settings, _ = with_books([self.case.tables[Settings.name]])
-        values = self.case.settings.values | {"participant": self.participant}
-        if "congestion_fund" in values:
-            del values["congestion_fund"]
-        shares = [each for own in self.shares.values() for each in own]
-        rest = (e._replace(participant=OTHER_OWNERS, share=WHOLE - e.share) for e in shares)
-        owners = [each._asdict() for each in (*shares, *rest) if each.share]
+        values = self.case.settings.values | {"participant": self.participant, "congestion_fund": 0}
+        owners = [each._asdict() for own in self.shares.values() for each in own]
         return {
-            "settings.csv": table_text(settings, [values]).encode(),
+            "settings.csv": table_text(SETTINGS, [values]).encode(),
             **self.file(ASSETS, map(self._asset, self.rows(ASSETS))),
             **self.file(OWNERSHIP, owners),
             **self.file(LEAD_PARTICIPANTS, self.rows(LEAD_PARTICIPANTS)),

@@ -34,7 +34,7 @@ def settlement_from(case: Case) -> Energy:
     try:
         energy = energy_from(case)
     except Refusal as refusal:
-        raise Refusal([*refusal.faults, *_advice(case, refusal)]) from None
+        raise Refusal([*refusal.faults, *lone_owner_advice(case, refusal)]) from None
     if energy.books or case.rows(POOL_TOTALS):
         months = {day.replace(day=1) for day in Settler(energy).days()}
         books = read_own_books(case, MARKET, ENERGY.first, months, SHARED_CODES)
@@ -49,7 +49,7 @@ def settlement_from(case: Case) -> Energy:
     return energy
 
 
-def _advice(case: Case, refusal: Refusal) -> tuple[Fault, ...]:
+def lone_owner_advice(case: Case, refusal: Refusal) -> tuple[Fault, ...]:
     """Return the advice for a lone owner whose shares or metering domains are incomplete."""
     owners = {row["participant"] for row in case.rows(OWNERSHIP)}
     partial = any(each.column in ("share", "domain") for each in refusal.faults)
