@@ -96,8 +96,11 @@ def check_whole_market(energy: Energy) -> None:
     if energy.books or (parties and not set.intersection(*parties)):
         return
     network = Network(energy)
-    for kind in ("day_ahead", "external_schedules"):
-        parties += [{name} for name in network.keyed[kind].parts["participant"]]
+    ahead = network.keyed["day_ahead"].parts
+    rows = zip(ahead["participant"], ahead["asset"], strict=True)
+    # A lead's books have its co-owners' part of a unit's schedule.
+    parties += [{name} for name, asset in rows if not asset]
+    parties += [{name} for name in network.keyed["external_schedules"].parts["participant"]]
     if not (parties and (names := set.intersection(*parties))):
         return
     days = [Day(network, day) for day in network.days() if energy.settles(day)]
