@@ -49,8 +49,9 @@ def refuse_one_party(case: Case) -> None:
     holders = {
         (row["source"] is Source.SELF_SUPPLY and row["load_entity"]) or owners[row["resource"]]
         for row in case.rows(supply.OBLIGATIONS)
+        if row["source"] is not Source.BILATERAL  # Own books may show the other side of a trade.
     }
     serving = {row["participant"] for row in case.rows(load.PEAK_CONTRIBUTIONS)}
     if len(parties := holders | serving) == 1:
-        evidence = "nobody else has an obligation or a peak contribution"
+        evidence = "nobody else has an auction's obligation or a peak contribution"
         raise one_party_refusal(parties.pop(), evidence)

@@ -35,6 +35,20 @@ def test_load_pays_its_share_of_the_pool_and_not_of_its_own_supply():
     assert "pool_totals.csv" not in result_files(own)
 
 
+def test_todays_items_follow_customers_who_move_during_the_month():
+    case = read(
+        files={"settings.csv": "name,value\nmonth,2025-11"},
+        obligations="G1,fca,100,10 G2,fca,290,10 G2,reconfiguration,7,3,2025-11",
+        daily_peak_contributions="#participant,zone,day,prior_year_mw A,ROP,2025-11-02,47",
+        demonstrated_output="#resource,mw G2,280",
+        hqiccs="#participant,zone,mw L,ROP,11",
+        load_bilaterals="#transferring,acquiring,zone,mw L,T,ROP,9",
+        **TWO_LOADS,
+    )
+    items = {"MONTHLY_RECONFIGURATION_CHARGE", "HQICC_CHARGE", "FAILURE_TO_COVER_ADJUSTMENT"}
+    assert shadow_settle(case) > items
+
+
 def test_without_the_totals_shared_codes_are_listed_and_not_guessed():
     record = result_record(settle_files(own_books(read(**TWO_LOADS), "A")))
     assert record["totals"] == {"A": {"FCA_PAYMENT": "1000000.00"}}
@@ -81,7 +95,10 @@ def test_totals_of_another_month_or_edition_are_refused(old, new, cause):
 
 
 def test_one_partys_books_need_the_setting():
-    own = {"obligations": "G1,fca,100,10", "peak_contributions": "A,ROP,30,30"}
+    own = {
+        "obligations": "G1,fca,100,10 G1,bilateral,-5,9 G2,bilateral,5,9",
+        "peak_contributions": "A,ROP,30,30",
+    }
     with refused("add the setting participant"):
         CAPACITY.run(read(**own), progress=None)
     with refused("no row of the case names this participant"):
