@@ -69,7 +69,8 @@ class _OwnCase:
     def compare(self, document: Document, kind: ReportKind, result: Reconciliation) -> None:
         from energy.iso_files.reconciling.comparing import compare_with
 
-        compare_with(self.energy(), self.participant, document, kind, result)
+        name = self.participant or self.case("energy").settings["participant"]
+        compare_with(self.energy(), name, document, kind, result)
 
     def expect(self, statement: Statement) -> expected.Expected:
         found = expected.from_output(self.output(statement.market), self.participant, statement)

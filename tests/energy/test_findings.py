@@ -6,6 +6,7 @@ there is $40 and $2 of losses, so its deviation of -10 MWh costs $420.
 
 import json
 import re
+import shutil
 from datetime import date
 from html import unescape
 from io import BytesIO
@@ -21,10 +22,12 @@ from energy.iso_files.reconciling import reconcile
 from energy.iso_files.reconciling.charges import MARKET_OF, SHARED
 from energy.iso_files.summaries import summary_files
 from energy.output.findings import findings_page, findings_workbook
+from energy.tables import TABLES
+from energy.tables.own_books import own_files
 from energy.tables.reading import read_energy
 from market.calendar import days_of_month
 from market.faults import Refusal
-from market.tables import write_files
+from market.tables import read_case, write_files
 from settlement.output.records import result_files
 from tests.billing.live import issue
 from tests.billing.test_downloads import sheets_of
@@ -35,6 +38,7 @@ from tests.fcm.walk import client_of
 from tests.settlement.cases import settle
 
 FIELD = r'name="(.*?)" value="(.*?)"'
+HEAD = "participant,code,subject,hour_start,mwh,amount,rule"
 DAY = date(2019, 11, 3)
 REPEATED, NOON = "2019-11-03T01:00:00-05:00", "2019-11-03T12:00:00-05:00"
 METER = (f"LOAD1,{REPEATED},-70", f"LOAD1,{REPEATED},-90")
@@ -95,6 +99,21 @@ def test_a_planted_error_is_one_finding_with_all_its_dollars(tmp_path, errors, f
         assert "LOAD1 is 20 MWh lower" in record["findings"][0]["text"]
 
 
+def test_a_participants_own_books_are_enough(tmp_path):
+    statement, whole = settled(case(tmp_path / "iso", METER, PRICE)), case(tmp_path / "whole")
+    files = own_files(read_case(whole, TABLES), "Beta")
+    write_files({tmp_path / "own" / name: content for name, content in files.items()})
+    record = fcm.reconcile(statement, case=tmp_path / "own")
+    assert found(record) == [(*WRONG_METER[:3], "-840.00"), WRONG_PRICE]
+    unchecked = {each["column"] for each in record["not_checked"]}
+    assert unchecked == {"DA_LOSS_REVENUE", "RT_LOSS_REVENUE"}
+    shutil.copy(statement / "pool_totals.csv", tmp_path / "own")
+    record = fcm.reconcile(statement, case=tmp_path / "own")
+    # The ISO's $846 and $138 are now given, and 70 of its 120 MWh would have shared them.
+    assert found(record) == [(*WRONG_METER[:3], "-676.00"), WRONG_PRICE]
+    assert record["unchecked"] == 0
+
+
 def test_a_day_ahead_error_takes_its_real_time_lines_with_it(tmp_path):
     statement, own = settled(case(tmp_path / "iso", CLEARED)), settled(case(tmp_path / "own"))
     record = fcm.reconcile(statement, against=own, participant="Beta")
@@ -125,8 +144,7 @@ def test_a_zip_of_summaries_gives_the_same_findings_and_counts_them_once(tmp_pat
 def test_a_shared_line_may_be_a_cent_out_and_one_not_computed_is_unchecked(tmp_path):
     def lines(name, *rows):
         body = [f"Beta,{code},ZONE,{NOON},,{amount},III" for code, amount in rows]
-        head = "participant,code,subject,hour_start,mwh,amount,rule"
-        (tmp_path / name).write_text("\n".join([head, *body]))
+        (tmp_path / name).write_text("\n".join([HEAD, *body]))
         return tmp_path / name
 
     own = lines("own", ("RT_LOSS", "1.00"), ("RT_LOSS_REVENUE", "1.00"))
@@ -139,6 +157,15 @@ def test_a_shared_line_may_be_a_cent_out_and_one_not_computed_is_unchecked(tmp_p
         far = lines("b", *zip(("RT_LOSS", "RT_LOSS_REVENUE"), rows, strict=True))
         assert len(fcm.reconcile(far, against=own)["findings"]) == 1
     assert MARKET_OF.keys() >= SHARED
+
+
+def test_without_pool_totals_an_ncpc_credit_need_only_agree_over_its_day(tmp_path):
+    for name, amounts in (("iso", (10, 20)), ("own", (15, 15)), ("less", (15, 14))):
+        rows = map("A,DA_NCPC_CREDIT,G1,{},,{},III".format, (REPEATED, NOON), amounts)
+        (tmp_path / name).write_text("\n".join([HEAD, *rows]))
+    assert found(fcm.reconcile(tmp_path / "iso", against=tmp_path / "own")) == []
+    record = fcm.reconcile(tmp_path / "iso", against=tmp_path / "less")
+    assert found(record) == [("ncpc", None, "G1", "1.00")]
 
 
 def test_users_text_stays_text_in_the_page_and_the_workbook():

@@ -190,10 +190,10 @@ def _of_own_line(gap: Gap, causes: dict[object, set[Cause]]) -> Cause:
     label = charges.CODES[charges.MARKET_OF[line.code]][line.code].label
     if line.code in charges.NCPC_CREDITS:
         # A day's credit is spread over its hours, so any hour's error moves them all.
-        own = gap.expected.own_day(day)
-        near = {c for c in causes[str(day)] if own and _touches(c, line.subject, own.assets_at)}
+        own, asset = gap.expected.own_day(day), line.subject.partition(" (")[0]
+        near = {c for c in causes[str(day)] if own and _touches(c, asset, own.assets_at)}
         text = "An offer, a commitment or a flag behind the day's NCPC credit differs"
-        return near.pop() if len(near) == 1 else Cause("ncpc", text, None, line.subject, str(day))
+        return near.pop() if len(near) == 1 else Cause("ncpc", text, None, asset, str(day))
     kinds = {"FTR_CREDIT": "day_ahead_price", "RT_DEMAND_RESPONSE": "price"}
     if not (gap.theirs and gap.ours):
         text = f"Only {'the statement' if gap.theirs else gap.expected.basis} has this: {label}"

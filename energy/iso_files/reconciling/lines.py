@@ -1,12 +1,19 @@
 """Check a statement against itself, and line by line against what is expected of it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
-from energy.iso_files.reconciling.charges import DAILY, DAY_AHEAD, REAL_TIME, is_shared
+from energy.iso_files.reconciling.charges import (
+    DAILY,
+    DAY_AHEAD,
+    NCPC_CREDITS,
+    REAL_TIME,
+    has_odd_cents,
+    is_shared,
+)
 from energy.iso_files.reconciling.expected import Expected
 from energy.iso_files.reconciling.statements import Statement, StatementLine, is_monthly
 from market.calendar import operating_day
@@ -136,7 +143,6 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
     for key, line in (ours | theirs).items():
         gap = Gap(statement.name, expected, theirs.get(key), ours.get(key))
         figure = Figure(statement.name, line.number, line.code, "", None)
-        shared = is_shared(line.code, line.subject)
         if not is_settled(line):
             span = "the whole month or day" if _is_longer(line) else "this hour"
             result.skip(figure, f"{basis} does not cover {span}")
@@ -147,10 +153,33 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
         else:
             result.compared[statement.name] += 1
             result.amounts += 1
-            if abs(gap.dollars) > (CENT if shared else 0) or (not shared and gap.mwh):
+            within = CENT if has_odd_cents(line.code, line.subject) else 0
+            if abs(gap.dollars) > within or (gap.mwh and not is_shared(line.code, line.subject)):
                 gaps.append(gap)
+    if own.not_computed or statement.not_computed:
+        gaps = _without_spreads(gaps, theirs, ours)
     _refuse_if_cut_short(statement, gaps)
     return Compared(gaps, theirs, ours)
+
+
+def _without_spreads(
+    gaps: list[Gap], theirs: dict[Key, StatementLine], ours: dict[Key, StatementLine]
+) -> list[Gap]:
+    """Leave out the NCPC credits that agree over their day, to a cent an hour.
+
+    The pool's load spreads them over hours, so a run without its totals cannot match each hour.
+    """
+
+    def day_of(line: StatementLine) -> object:
+        return line.code, line.subject, operating_day(line.start)
+
+    sums, hours = defaultdict[object, Fraction](Fraction), Counter[object]()
+    for sign, lines in ((1, theirs), (-1, ours)):
+        for line in (each for each in lines.values() if each.code in NCPC_CREDITS):
+            sums[day_of(line)] += sign * line.dollars
+            hours[day_of(line)] += sign > 0
+    agreed = {day for day, dollars in sums.items() if abs(dollars) <= hours[day] * CENT}
+    return [gap for gap in gaps if day_of(gap.line) not in agreed]
 
 
 def _is_longer(line: StatementLine) -> bool:
