@@ -41,9 +41,9 @@ def _share(column: str, pool: str, load: str) -> Formula:
     return Formula(column, (pool, load, f"Pool {load}"), work, f"its load's share of {pool}")
 
 
-_RESERVE_LOAD = "RT Load Obligation for FRS Charge Allocation"
-_FORECAST_LOAD = "RT Load Obligation for DA EIR Charge Allocation"
-_NET = "Pool FER & DA EIR Net Credits"
+RESERVE_LOAD = "RT Load Obligation for FRS Charge Allocation"
+FORECAST_LOAD = "RT Load Obligation for DA EIR Charge Allocation"
+NET = "Pool FER & DA EIR Net Credits"
 _RESERVES = ("DA TMSR", "DA TMNSR", "DA TMOR")
 
 SECTIONS = (
@@ -76,23 +76,23 @@ SECTIONS = (
         ),
     ),
     (
-        _load(_RESERVE_LOAD, "RT External Node Load Obligation"),
-        *(_share(f"{each} Charge", f"Pool {each} Credit", _RESERVE_LOAD) for each in _RESERVES),
+        _load(RESERVE_LOAD, "RT External Node Load Obligation"),
+        *(_share(f"{each} Charge", f"Pool {each} Credit", RESERVE_LOAD) for each in _RESERVES),
         *(
-            _share(f"{each} Close-Out Credit", f"Pool {each} Close-Out Charge", _RESERVE_LOAD)
+            _share(f"{each} Close-Out Credit", f"Pool {each} Close-Out Charge", RESERVE_LOAD)
             for each in _RESERVES
         ),
     ),
     (
-        _load(_FORECAST_LOAD, "RT Load Obligation at External Nodes"),
+        _load(FORECAST_LOAD, "RT Load Obligation at External Nodes"),
         Formula(
-            _NET,
+            NET,
             ("Pool DA EIR Credit", "Pool FER Credit", "Pool Export FER Charge"),
             lambda reserve, energy, exports: reserve + energy + exports,
             "the pool's EIR and FER credits, less what exports pay",
         ),
-        _share("FER & DA EIR Charge", _NET, _FORECAST_LOAD),
-        _share("DA EIR Close-Out Credit", "Pool DA EIR Close-Out Charge", _FORECAST_LOAD),
+        _share("FER & DA EIR Charge", NET, FORECAST_LOAD),
+        _share("DA EIR Close-Out Credit", "Pool DA EIR Close-Out Charge", FORECAST_LOAD),
     ),
 )
 """A section is identified by the column of its first formula."""

@@ -40,11 +40,11 @@ def _rate(cost: Fraction, weighted: Fraction, ratio: Fraction) -> Fraction | Non
 
 _LOAD, _HELD = "Real-Time Load Obligation", "ARD Reserve Designation"
 _SALES = "External Sale Load Obligation MW (CETICZ or FCA Cleared Export)"
-_ALLOCATION, _RATIO = "Reserve Charge Allocation MW", "Real-Time Reserve Price Ratio"
+ALLOCATION, RATIO = "Reserve Charge Allocation MW", "Real-Time Reserve Price Ratio"
 _WEIGHTED = "Real-Time Reserve Price Weighted Load Obligation"
 _RATE, _CHARGE = "Real-Time Reserve Charge Rate", "Real-Time Reserve Charge"
 _ZONE_RATE, _ZONE_CHARGE = f"Load Zone {_RATE}", f"Load Zone {_CHARGE}"
-_CREDIT, _NET = "Real-Time Reserve Credit", "Net Settlement"
+CREDIT, _NET = "Real-Time Reserve Credit", "Net Settlement"
 _PRODUCTS = ("TMSR", "TMNSR", "TMOR")
 
 ALIASES = {
@@ -52,37 +52,37 @@ ALIASES = {
     f"Load Zone {_HELD}": _HELD,
     "Load Zone Reserve Designation - ARDs": _HELD,
     "Reserve Designation - ARDs": _HELD,
-    f"{_ALLOCATION}s": _ALLOCATION,
-    f"Total Load Zone {_ALLOCATION}": _ALLOCATION,
-    f"Total Load Zone {_ALLOCATION}s": _ALLOCATION,
+    f"{ALLOCATION}s": ALLOCATION,
+    f"Total Load Zone {ALLOCATION}": ALLOCATION,
+    f"Total Load Zone {ALLOCATION}s": ALLOCATION,
     **{f"Real-Time {each} Reserve Credit": f"Real-Time {each} Credit" for each in _PRODUCTS},
 }
 """Other names that a column has, in another section or in the older layout."""
 
 _REAL_TIME = (
-    quantity(added(_ALLOCATION, _LOAD, _HELD, _SALES)),
-    quantity(times(_WEIGHTED, _ALLOCATION, _RATIO)),
+    quantity(added(ALLOCATION, _LOAD, _HELD, _SALES)),
+    quantity(times(_WEIGHTED, ALLOCATION, RATIO)),
     quantity(summed(f"Pool {_WEIGHTED}", Total(_WEIGHTED, (PRODUCT,)), "Load Zones")),
     quantity(
         Formula(
             _ZONE_RATE,
-            (Total(_CREDIT, (PRODUCT,), (RESERVE_ZONE,)), f"Pool {_WEIGHTED}", _RATIO),
+            (Total(CREDIT, (PRODUCT,), (RESERVE_ZONE,)), f"Pool {_WEIGHTED}", RATIO),
             _rate,
             "the product's credits ÷ the pool's weighted load × the price ratio",
         ),
         MILLIONTH,
     ),
-    times(_ZONE_CHARGE, _ALLOCATION, _ZONE_RATE)._replace(within=TWELVE_ROUNDINGS),
+    times(_ZONE_CHARGE, ALLOCATION, _ZONE_RATE)._replace(within=TWELVE_ROUNDINGS),
     summed(f"Total {_ZONE_CHARGE}", Total(_ZONE_CHARGE, (ZONE,)), "products"),
     quantity(
         Formula(_RATE, (Total(_ZONE_RATE, (ZONE, PRODUCT)),), lambda rate: rate, _ZONE_RATE),
         MILLIONTH,
     ),
-    times(_CHARGE, _ALLOCATION, _RATE)._replace(within=TWELVE_ROUNDINGS),
+    times(_CHARGE, ALLOCATION, _RATE)._replace(within=TWELVE_ROUNDINGS),
     summed(f"Total {_CHARGE}", Total(_CHARGE, (ZONE, ACCOUNT), (PRODUCT,)), "products"),
-    added(_CREDIT, *(f"Real-Time {each} Credit" for each in _PRODUCTS)),
-    summed(_CREDIT, Total(_CREDIT, (ACCOUNT,), (ASSET,)), "assets")._replace(having=(_NET,)),
-    added(_NET, _CREDIT, _CHARGE),
+    added(CREDIT, *(f"Real-Time {each} Credit" for each in _PRODUCTS)),
+    summed(CREDIT, Total(CREDIT, (ACCOUNT,), (ASSET,)), "assets")._replace(having=(_NET,)),
+    added(_NET, CREDIT, _CHARGE),
     *(_owned(f"Participant Share {p} Credit", f"Real-Time {p} Credit") for p in _PRODUCTS),
 )
 
@@ -106,11 +106,11 @@ _FORWARD = (
             ),
         )
     ),
-    times(f"Pool {_FRM} System Charge", f"Total Pool {_ALLOCATION}s", f"{_SYSTEM} Rate"),
-    times(f"Load Zone {_MORE}", _ALLOCATION, f"Load Zone {_MORE} Rate"),
+    times(f"Pool {_FRM} System Charge", f"Total Pool {ALLOCATION}s", f"{_SYSTEM} Rate"),
+    times(f"Load Zone {_MORE}", ALLOCATION, f"Load Zone {_MORE} Rate"),
     added(f"Total Load Zone {_FR} Charge", f"Load Zone {_SYSTEM}", f"Load Zone {_MORE}"),
-    times(_SYSTEM, _ALLOCATION, f"{_SYSTEM} Rate"),
-    times(_MORE, _ALLOCATION, f"{_MORE} Rate"),
+    times(_SYSTEM, ALLOCATION, f"{_SYSTEM} Rate"),
+    times(_MORE, ALLOCATION, f"{_MORE} Rate"),
     added(f"{_FR} Charge", _SYSTEM, _MORE),
     *(_owned(f"Participant Share {each} Penalty", f"{each} Penalty") for each in _FAILURES),
     *(
