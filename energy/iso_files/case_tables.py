@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import datetime
 from functools import cache
 
+from energy.iso_files import load_readings
 from energy.iso_files.findings import Findings, Slot
 from energy.iso_files.offer_tables import NOWHERE, masked_assets, masked_shares, offer_tables
 from energy.iso_files.places import KNOWN, ZONES
@@ -26,6 +27,7 @@ from market.tables import csv_text, table_text
 from market.tables.csv_output import csv_cell
 from market.units import trimmed_text
 
+_METERS = "asset,hour_start,mwh\n"
 _SHORT = {zone.location: short for short, zone in ZONES.items()}
 
 
@@ -40,10 +42,13 @@ def case_tables(found: Findings) -> dict[str, str]:
     }
     assets = [Asset(name, AssetKind.LOAD, zone) for zone, name in names.items()]
     shares = [Share(name, name, WHOLE) for name in names.values()] + masked_shares(found)
-    if assets := assets + masked_assets(found):
+    shares += load_readings.shares(found)
+    if assets := [*assets, *found.load_assets.values(), *masked_assets(found)]:
         tables["assets.csv"] = table_text(ASSETS, (each._asdict() for each in assets))
         tables["ownership.csv"] = table_text(OWNERSHIP, (each._asdict() for each in shares))
     tables |= _demand(found, names) if found.demand else {}
+    if found.readings:
+        tables["meters.csv"] = tables.get("meters.csv", _METERS) + _readings(found)
     return tables | (offer_tables(found) if found.offers else {})
 
 
@@ -99,7 +104,7 @@ def _prices(found: Findings) -> str:
 def _demand(found: Findings, names: dict[str, str]) -> dict[str, str]:
     """Model each zone's demand as one load asset, owned by a participant of the same name."""
     cell, stamp = cache(csv_cell), cache(_stamp)
-    meters = ["asset,hour_start,mwh\n"]
+    meters = [_METERS]
     cleared = [csv_text([column.name for column in DAY_AHEAD.columns], [])]
     for slot in sorted(found.demand):
         name, mwh = cell(names[slot.location]), trimmed_text(-found.demand[slot][0][0], MWH_PLACES)
@@ -108,6 +113,13 @@ def _demand(found: Findings, names: dict[str, str]) -> dict[str, str]:
         else:
             cleared.append(f"{name},{cell(slot.location)},load,{stamp(slot.start)},{mwh},{name}\n")
     return {"meters.csv": "".join(meters), "day_ahead.csv": "".join(cleared)}
+
+
+def _readings(found: Findings) -> str:
+    return "".join(
+        f"{csv_cell(slot.location)},{_stamp(slot.start)},{trimmed_text(mwh, MWH_PLACES)}\n"
+        for slot, ((mwh,), _) in sorted(found.readings.items())
+    )
 
 
 def _stamp(start: datetime) -> str:

@@ -11,6 +11,7 @@ from energy import iso_files
 from energy.iso_files.reconciling import LOCATIONAL_SUMMARIES
 from energy.iso_files.reserves import prices as reserve_prices
 from energy.iso_files.reserves.reports import RESERVES
+from energy.iso_files.settlement_reports import pool_totals
 from energy.iso_files.settlement_reports.load import LOAD_REPORT
 from energy.iso_files.settlement_reports.ncpc import DAY_AHEAD_NCPC, NCPC_PAYMENTS, REAL_TIME_NCPC
 from energy.iso_files.settlement_reports.others import ARR_AWARDS, SCHEDULE_2, SCHEDULE_3
@@ -39,6 +40,7 @@ def converters(zones: Mapping[str, str], locations: Mapping[str, str]) -> list[C
         Converter(ancillary_files.KINDS, ancillary_files.recognises, ancillary_files.convert),
         Converter(scarcity_files.KINDS, scarcity_files.recognises, scarcity),
         Converter(reserve_prices.KINDS, reserve_prices.recognises, reserve_prices.convert),
+        Converter(pool_totals.KINDS, pool_totals.recognises, pool_totals.convert),
     ]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from energy.iso_files import history, offer_reports, price_reports
+from energy.iso_files import history, load_readings, offer_reports, price_reports
 from energy.iso_files.case_tables import case_tables
 from energy.iso_files.findings import Findings
 from energy.iso_files.places import HUB
@@ -11,7 +11,9 @@ from market.iso_files.converted import Converted
 from market.iso_files.mis_reading import grids
 from market.tables.grid import Grid
 
-KINDS = "an hourly or five-minute price report, an offer report, or the hourly zonal history"
+KINDS = (
+    "an hourly or five-minute price report, an offer or load report, or the hourly zonal history"
+)
 
 
 def recognises(content: bytes) -> bool:
@@ -40,7 +42,8 @@ def convert(files: Mapping[str, bytes], *, zones: Mapping[str, str] | None = Non
 
 
 def _kind_of(grid: Grid) -> str | None:
-    return price_reports.kind_of(grid) or offer_reports.kind_of(grid) or history.kind_of(grid)
+    readers = (load_readings, price_reports, offer_reports, history)
+    return next(filter(None, (each.kind_of(grid) for each in readers)), None)
 
 
 def _read(file: str, content: bytes, zone: str | None, found: Findings) -> str:
@@ -57,6 +60,8 @@ def _read(file: str, content: bytes, zone: str | None, found: Findings) -> str:
             location = history.zone_of(file, sheet, zone, found)
             history.read(name, grid, location, found)
             kind += f" of {location.name or location.location}"
+        elif kind == load_readings.KIND:
+            load_readings.read(name, grid, found)
         elif kind in offer_reports.MARKETS:
             offer_reports.read(name, grid, kind, found)
         else:

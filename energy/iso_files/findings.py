@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from market.calendar import show_time
 from market.faults import MOST_FAULTS, Fault, Refusal
-from market.grid.terms import Location
+from market.grid.terms import Asset, Location
 
 
 class Place(NamedTuple):
@@ -41,6 +41,11 @@ class Findings:
     offers: dict[Slot, tuple[Offer, Place]] = field(default_factory=dict)
     """A slot's `location` is the asset."""
     leads: dict[tuple[str, date], str] = field(default_factory=dict)
+    readings: Values = field(default_factory=dict)
+    """Of the customer's load assets. A slot's `location` is the asset."""
+    load_assets: dict[str, Asset] = field(default_factory=dict)
+    load_shares: dict[tuple[str, str, date], int] = field(default_factory=dict)
+    """By asset, owner and day."""
     locations: dict[str, Location] = field(default_factory=dict)
     untyped: dict[str, str] = field(default_factory=dict)
     """Locations of unknown kind, each with the file that named it."""
@@ -58,6 +63,7 @@ class Findings:
             message = f"line {first.line} already gives {what}"
         else:
             noun = "price" if table is self.prices else "demand"
+            noun = "reading" if table is self.readings else noun
             noun = "offer" if isinstance(values, Offer) else noun
             message = f"{first.file}, line {first.line}, gives another {noun} for {what}"
         self.refuse([Fault(message, *place)])

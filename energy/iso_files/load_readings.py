@@ -11,7 +11,16 @@ from energy.iso_files.places import KNOWN, TYPES
 from energy.iso_files.settlement_reports import load
 from market.calendar import day_hours, show_hour
 from market.faults import Fault, Refusal
-from market.grid.terms import MWH, WHOLE, Asset, AssetKind, EnergyMarket, Location, LocationKind, Share
+from market.grid.terms import (
+    MWH,
+    WHOLE,
+    Asset,
+    AssetKind,
+    EnergyMarket,
+    Location,
+    LocationKind,
+    Share,
+)
 from market.iso_files.formulas import ASSET
 from market.iso_files.layouts import Row
 from market.iso_files.mis_reading import columns_and_heading, document_from, key

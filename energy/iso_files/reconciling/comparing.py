@@ -10,6 +10,7 @@ from energy.iso_files.reconciling.causes import metered_cause
 from energy.iso_files.reconciling.entries import Entry, read_entries
 from energy.iso_files.reconciling.locational import DAY_AHEAD_SUMMARY, KWH, LOCATIONAL_SUMMARIES
 from energy.iso_files.reconciling.own import ONE, Figures, OwnDay, has_quantities, whole_hour
+from energy.iso_files.settlement_reports.comparing import COMPARISONS
 from energy.rules.inputs import Energy
 from energy.rules.network import Network
 from market.calendar import EASTERN, show_hour
@@ -44,12 +45,16 @@ def compare_with(
 
     Bind the first two arguments to get the `compare` argument of `reconcile`.
     """
-    if kind not in LOCATIONAL_SUMMARIES or not document.days:
+    if kind not in (*LOCATIONAL_SUMMARIES, *COMPARISONS) or not document.days:
         result.warnings.append(Fault("this report was not compared with the case", document.name))
         return
-    own = OwnDay(case, participant or _participant(case, document), document.days[0])
+    participant = participant or _participant(case, document)
+    own = OwnDay(case, participant, document.days[0])
     if not own.day.settled.any():
         raise NotCovered([Fault(f"the case has nothing for {document.days[0]}", document.name)])
+    if kind in COMPARISONS:
+        COMPARISONS[kind](own, participant, document, result)
+        return
     ahead = kind is DAY_AHEAD_SUMMARY
     columns = layout.DAY_AHEAD if ahead else layout.REAL_TIME
     hours: dict[tuple[str, int], list[Entry]] = defaultdict(list)
