@@ -23,7 +23,8 @@ from market.tables.style import BadCell, Style
 from market.tables.workbooks import is_workbook, read_sheets
 
 _LANDMARKS = ("H", "Date", "Location ID", "Trading Interval", "DA_LMP", "RT_LMP", "amount")
-_TOP = re.compile(r"(?:[^\r\n]*(?:[\r\n]+|$)){1,60}")
+_TOP = re.compile(r"(?:[^\r\n]*[\r\n]+){1,60}")
+_FIRST_MARK = re.compile(r'"?C"?[,;\t]')
 _FILE_NAME = re.compile(r"([A-Z]{2}_[A-Z0-9]+)_([0-9]+)_[0-9]{8,10}_[0-9]{14}\w*\.CSV", re.I)
 _DAYS = re.compile(r"(?:date|report for): *([0-9/]+)(?: *- *([0-9/]+))?", re.I)
 _FORMULA_LETTERS = re.compile(r"\([A-Z](?:=[A-Z+]+)?\)|\b[A-Z]=\([A-Z+]+\)")
@@ -124,7 +125,14 @@ def grids(name: str, file: File, *, top_only: bool = False) -> dict[str, Grid]:
             return {sheet.name: sheet.grid() for sheet in read_sheets(content, [], or_all=True)}
         if top_only and (top := _TOP.match(decode(content)[0])):
             return {"": text_grid(top[0], _LANDMARKS)}
-        return {"": delimited_grid(content, _LANDMARKS)}
+        try:
+            return {"": delimited_grid(content, _LANDMARKS)}
+        except Unreadable as error:
+            text = decode(content)[0]
+            if _FIRST_MARK.match(text) and text.rpartition("\n")[2].count('"') % 2:
+                message = "the file is cut short: it ends in the middle of a quoted cell"
+                raise Unreadable(message, error.line) from None
+            raise
 
 
 def is_marked(grid: Grid) -> bool:

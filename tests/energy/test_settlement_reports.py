@@ -2,18 +2,25 @@
 
 import csv
 from collections import Counter
+from datetime import date
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
 import pytest
 
+from energy.ancillary.declaration import ANCILLARY
+from energy.declaration import ENERGY
 from energy.iso_files.converters import REPORT_KINDS, convert_files
 from energy.iso_files.reconciling import reconcile
 from energy.iso_files.reconciling.comparing import compare_with
-from energy.tables.reading import read_energy
+from energy.reserves.declaration import RESERVES
+from energy.tables.reading import energy_from
 from market.calendar import EASTERN, day_hours
 from market.faults import Refusal
 from market.iso_files.mis_reading import read_document
+from market.progress import no_progress
+from market.tables import read_uploads
 from tests.energy.test_reserve_files import REPORT as RESERVE_CHARGES
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
@@ -101,8 +108,7 @@ def own_case(*reports):
 
 
 def checked(text, case=None):
-    energy = case and read_energy({name: each.encode() for name, each in case.items()})[0]
-    compare = case and partial(compare_with, energy, None)
+    compare = case and partial(compare_with, energy_from(read(case, ENERGY)), None)
     return reconcile({"report.csv": text.encode()}, kinds=REPORT_KINDS, compare=compare)
 
 
@@ -110,10 +116,8 @@ def findings(text, case=None):
     return [(f.cause.kind, f.cause.location, f.cents) for f in checked(text, case).findings()]
 
 
-def settled(settle, tables, folder):
-    for name, text in tables.items():
-        (folder / name).write_text(text)
-    return settle(folder)
+def read(tables, market):
+    return read_uploads({name: text.encode() for name, text in tables.items()}, market.tables)
 
 
 def test_right_reports_have_no_difference_and_credits_are_listed_as_unchecked():
@@ -249,3 +253,65 @@ def test_the_isos_real_time_summary_contradicts_itself():
     first, *rest = findings(sample("sr_rtncpcstlmntsum").decode())
     assert first == ("arithmetic", "", 89_398_00)
     assert [kind for kind, *_ in rest] == ["pool"] * 3
+
+
+def shadow(market, code, loads, **tables):
+    """Settle some hourly loads, by location, with a sample's totals for the pool."""
+    at = {f"L{location}": location for location in loads}
+    tables = {f"{name}.csv": text for name, text in tables.items()} | {
+        "settings.csv": "setting,value\nparticipant,Acme",
+        "locations.csv": "location,kind\n4000,hub\n" + "".join(f"{z},load_zone\n" for z in loads),
+        "assets.csv": "asset,kind,location\n" + "".join(f"{a},load,{z}\n" for a, z in at.items()),
+        "ownership.csv": "asset,participant,share\n" + "".join(f"{a},Acme,1\n" for a in at),
+        "meters.csv": "asset,hour_start,mwh\n"
+        + "".join(f"L{z},{start},{mwh}\n" for z in loads for start, mwh in loads[z].items()),
+    }
+    case = read(tables | converted(sample(code)).tables, market)
+    return market.run(case, no_progress).record()
+
+
+@needs_data
+def test_the_samples_ncpc_totals_give_its_own_charges():
+    day = date(2016, 6, 2)
+    start = stamps(day)[0]
+    cleared = f"participant,location,kind,hour_start,mwh\nAcme,701,load,{start},-7567"
+    loads, prices = {"701": {start: -7567}}, priced(day, "701")
+    found = shadow(ENERGY, "sr_dancpcstlmntsum", loads, prices=prices, day_ahead=cleared)
+    assert found["totals"]["Acme"]["DA_NCPC_CHARGE"] == "-529857.94"
+    assert "DA_LOSS_REVENUE" in found["not_computed"]
+
+    day = date(2017, 6, 2)
+    loads = {"701": {stamps(day)[0]: "-746.472683"}}
+    found = shadow(ENERGY, "sr_rtncpcstlmntsum", loads, prices=priced(day, "701"))
+    assert found["totals"]["Acme"]["RT_LSCPR_CHARGE"] == "-1062.02"
+
+
+@needs_data
+def test_the_samples_reserve_totals_give_maines_charge():
+    start = "2024-11-15T18:00:00-05:00"
+    prices = "reserve_zone,interval_start,tmsr,tmnsr,tmor\n" + "".join(
+        f"ROS,2024-11-15T18:{minute:02},0.03,0,0\n" for minute in range(0, 60, 5)
+    )
+    found = shadow(RESERVES, "sr_rsvcharge2", {"4001": {start: "-1280.728"}}, reserve_prices=prices)
+    assert found["totals"]["Acme"]["RT_RESERVE_CHARGE"] == "-37.98"
+
+
+@needs_data
+def test_the_samples_ancillary_totals_give_its_own_charges():
+    sections = read_document("", sample("sd_daasdt")).sections
+    section = next(each for each in sections if "FER & DA EIR Charge" in each.columns)
+    rows = [dict(zip(section.columns, row.cells, strict=True)) for row in section.rows]
+    day, mwh = date(2024, 11, 15), "RT Load Obligation for DA EIR Charge Allocation"
+    # A case's load is never positive, as the sample's is in some hours.
+    rows = {s: row for s, row in zip(stamps(day), rows, strict=True) if Decimal(row[mwh]) < 0}
+    found = shadow(
+        ANCILLARY,
+        "sd_daasdt",
+        {"4001": {start: round(Decimal(row[mwh]), 6) for start, row in rows.items()}},
+        prices=priced(day, "4000"),
+        strikes="hour_start,strike\n" + "".join(f"{start},50\n" for start in rows),
+        ancillary_prices="hour_start,tmsr,tmnsr,tmor,fer\n"
+        + "".join(f"{start},0,0,0,0\n" for start in rows),
+    )
+    charged = sum(Decimal(row["FER & DA EIR Charge"]) for row in rows.values())
+    assert Decimal(found["totals"]["Acme"]["FER_CHARGE"]) == charged < 0

@@ -1,7 +1,5 @@
 """Compare the Load Obligation Report and the NCPC summaries with the participant's own case."""
 
-from collections.abc import Sequence
-from datetime import date
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +11,7 @@ from energy.rules.day import LOADS
 from energy.rules.ncpc.codes import CHARGES, CREDITS, DA, RT, Category
 from energy.rules.settle import Settler
 from market.calendar import show_hour
-from market.faults import Fault, Refusal
+from market.faults import Fault
 from market.grid.terms import MWH, WHOLE
 from market.iso_files.formulas import ASSET, KWH
 from market.iso_files.layouts import customer_rows
@@ -24,7 +22,9 @@ _BASIS, _PERCENT = "the case", Fraction(1, 10**4)
 _NEEDED = {ASSET, load.READING, load.SHARE, load.OWN_READING}
 
 
-def compare_load(own: OwnDay, _participant: str, document: Document, result: Reconciliation) -> None:
+def compare_load(
+    own: OwnDay, _participant: str, document: Document, result: Reconciliation
+) -> None:
     """Compare each asset's reading and share, and look for the assets that the report lacks."""
     parts = load.LOAD_REPORT.read(document)
     hours, assets, shares = own.day.hours, own.network.case.assets, _load_shares(own)
@@ -40,7 +40,9 @@ def compare_load(own: OwnDay, _participant: str, document: Document, result: Rec
         if asset not in assets:
             cause = Cause("missing", f"The case has no asset {asset}", period=str(own.day.day))
             price = _price(own, figures[load.READING].location, hour)
-            result.quantity(figures[load.OWN_READING], Fraction(), _BASIS, KWH, cause=cause, worth=price)
+            result.quantity(
+                figures[load.OWN_READING], Fraction(), _BASIS, KWH, cause=cause, worth=price
+            )
             continue
         location, share = assets[asset].location, shares.get(asset, Fraction())
         mwh = Fraction(int(readings[asset][hour]), MWH)
@@ -52,7 +54,9 @@ def compare_load(own: OwnDay, _participant: str, document: Document, result: Rec
         result.quantity(figures[load.READING], mwh, _BASIS, KWH, cause=cause)
         result.quantity(figures[load.SHARE], 100 * share, _BASIS, _PERCENT, cause=owning)
         within, price = KWH + abs(mwh) * _PERCENT / 100, _price(own, location, hour)
-        result.quantity(figures[load.OWN_READING], mwh * share, _BASIS, within, cause=cause, worth=price)
+        result.quantity(
+            figures[load.OWN_READING], mwh * share, _BASIS, within, cause=cause, worth=price
+        )
     for asset, hour in unseen:
         if own.day.settled[hour] and (mwh := shares[asset] * int(readings[asset][hour]) / MWH):
             location, start = assets[asset].location, hours[hour]
@@ -60,7 +64,9 @@ def compare_load(own: OwnDay, _participant: str, document: Document, result: Rec
             price, wanted = _price(own, location, hour), f"a row for {asset} in {show_hour(start)}"
             place = document.name, document.sections[0].line, ASSET
             dollars = None if price is None else -mwh * price
-            result.differences.append(Difference(*place, "", wanted, _BASIS, cause, start, location, dollars))
+            result.differences.append(
+                Difference(*place, "", wanted, _BASIS, cause, start, location, dollars)
+            )
             result.compared[document.name] += 1
 
 
@@ -99,7 +105,9 @@ _CODES = {
 
 def compare_ncpc(own: OwnDay, participant: str, document: Document, result: Reconciliation) -> None:
     """Compare the day's credits and charges, by category, with the case's lines."""
-    layout = ncpc.DAY_AHEAD_NCPC if ncpc.DAY_AHEAD_NCPC.recognises(document) else ncpc.REAL_TIME_NCPC
+    layout = (
+        ncpc.DAY_AHEAD_NCPC if ncpc.DAY_AHEAD_NCPC.recognises(document) else ncpc.REAL_TIME_NCPC
+    )
     parts, day = layout.read(document), own.day.day
     nets = (f"Net {market} Non-VAR NCPC Settlement" for market in _MARKETS.values())
     rows = [row for net in nets for row in customer_rows(parts, net)]
