@@ -101,7 +101,7 @@ def own_case(*reports):
     day = read_document("", LOAD.encode()).days[0]
     cleared = (f"Acme,4004,load,{start},-40" for start in stamps(day))
     return converted(LOAD, *reports).tables | {
-        "settings.csv": "setting,value\nparticipant,Acme",
+        "settings.csv": "name,value\nparticipant,Acme",
         "prices.csv": priced(day, "4004"),
         "day_ahead.csv": "\n".join(["participant,location,kind,hour_start,mwh", *cleared]),
     }
@@ -259,7 +259,7 @@ def shadow(market, code, loads, **tables):
     """Settle some hourly loads, by location, with a sample's totals for the pool."""
     at = {f"L{location}": location for location in loads}
     tables = {f"{name}.csv": text for name, text in tables.items()} | {
-        "settings.csv": "setting,value\nparticipant,Acme",
+        "settings.csv": "name,value\nparticipant,Acme",
         "locations.csv": "location,kind\n4000,hub\n" + "".join(f"{z},load_zone\n" for z in loads),
         "assets.csv": "asset,kind,location\n" + "".join(f"{a},load,{z}\n" for a, z in at.items()),
         "ownership.csv": "asset,participant,share\n" + "".join(f"{a},Acme,1\n" for a in at),
@@ -292,7 +292,14 @@ def test_the_samples_reserve_totals_give_maines_charge():
     prices = "reserve_zone,interval_start,tmsr,tmnsr,tmor\n" + "".join(
         f"ROS,2024-11-15T18:{minute:02},0.03,0,0\n" for minute in range(0, 60, 5)
     )
-    found = shadow(RESERVES, "sr_rsvcharge2", {"4001": {start: "-1280.728"}}, reserve_prices=prices)
+    held = "asset,interval_start,tmsr_mw,tmnsr_mw,tmor_mw"
+    found = shadow(
+        RESERVES,
+        "sr_rsvcharge2",
+        {"4001": {start: "-1280.728"}},
+        reserve_prices=prices,
+        reserve_designations=held,
+    )
     assert found["totals"]["Acme"]["RT_RESERVE_CHARGE"] == "-37.98"
 
 

@@ -11,6 +11,7 @@ from dasi.iso_files import detail_totals
 from energy.iso_files.reserves import reports as reserves
 from energy.iso_files.settlement_reports import ncpc
 from energy.rules.ncpc.codes import CHARGES, DA, RT, Category
+from energy.rules.reserves.charges import PRICED_LOAD
 from energy.rules.reserves.codes import RT_RESERVE_CHARGE
 from market.calendar import day_hours
 from market.faults import Fault, Refusal
@@ -112,7 +113,7 @@ def _reserves(document: Document) -> _Totals:
             yield pool, pool_figures(0, 0)
         elif mwh > 0 and len({row.figures[reserves.RATIO].value for row in zones}) == 1:
             # With one price everywhere, load alone decides the shares.
-            yield pool, pool_figures(cents, mwh) | {"priced_load": Fraction()}
+            yield pool, pool_figures(cents, mwh) | {PRICED_LOAD: Fraction()}
         else:
             uneven.append(rows[0])
     if uneven:

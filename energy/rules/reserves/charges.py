@@ -17,7 +17,7 @@ from market.shadow.books import OwnBooks, pool_figures, share_of
 from market.sheets import Block
 from market.units import round_half_away, show_money
 
-_PRICED_LOAD = "priced_load"
+PRICED_LOAD = "priced_load"
 """The published figure for all load × its Load Zone's price, in dollars."""
 _DOLLAR = 10**LMP_PLACES * INTERVALS
 """A price of $1/MWh, as the sum of an hour's prices."""
@@ -71,7 +71,7 @@ def _take_share(
         amount, quantity = sheet.pro_rata(pool) or (0, 0)
         if not amount:
             continue
-        whole = books.figure(pool, _PRICED_LOAD)
+        whole = books.figure(pool, PRICED_LOAD)
         own = (
             _priced_load(sheet, books, product, hour, zones)
             if whole
@@ -161,7 +161,7 @@ def _share(sheet: Sheet, loads: Loads, product: str, costs: Integers, prices: In
         cents[:, hour] = list(shares.values())
         sheet.pool_totals[sheet.pool(RT_RESERVE_CHARGE, product, hour)] = {
             **pool_figures(-int(costs[hour]), Fraction(int(mwh[:, hour].sum()), MWH)),
-            _PRICED_LOAD: Fraction(weighted[hour], MWH * _DOLLAR),
+            PRICED_LOAD: Fraction(weighted[hour], MWH * _DOLLAR),
         }
 
     def explain(row: int, hour: int) -> dict[str, str]:
