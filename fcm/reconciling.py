@@ -8,6 +8,7 @@ from energy.iso_files.converters import REPORT_KINDS
 from energy.iso_files.reconciling import expected, reconcile
 from energy.iso_files.reconciling.reports import read_report
 from energy.iso_files.reconciling.statements import Statement
+from energy.rules.inputs import Energy
 from fcm.markets import by_name
 from fcm.running import run_case
 from market.declaration import Market, Output
@@ -58,12 +59,10 @@ class _OwnCase:
     """A case, read and settled at most once for each market that a report needs."""
 
     def __init__(self, read: Callable[[Market], Case], participant: str | None) -> None:
-        from energy.tables.reading import energy_from
-
         self.participant, self.warnings = participant, list[list[Fault]]()
         self.read = read
         self.case = cache(self._case)
-        self.energy = cache(lambda: energy_from(self.case("energy")))
+        self.energy = cache(self._energy)
         self.output = cache(self._output)
 
     def compare(self, document: Document, kind: ReportKind, result: Reconciliation) -> None:
@@ -82,6 +81,14 @@ class _OwnCase:
         case = self.read(by_name(market))
         self.warnings.append(case.warnings)
         return case
+
+    def _energy(self) -> Energy:
+        from energy.tables.reading import energy_from
+        from energy.tables.shadow import settlement_from
+
+        # Quantities and prices can be compared even with books that could not be settled.
+        case = self.case("energy")
+        return settlement_from(case) if case.settings["participant"] else energy_from(case)
 
     def _output(self, market: str) -> Output:
         run = run_case(by_name(market), self.case(market), no_progress, {})

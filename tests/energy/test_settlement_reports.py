@@ -16,6 +16,7 @@ from energy.iso_files.reconciling import reconcile
 from energy.iso_files.reconciling.comparing import compare_with
 from energy.reserves.declaration import RESERVES
 from energy.tables.reading import energy_from
+from energy.tables.shadow import settlement_from
 from market.calendar import EASTERN, day_hours
 from market.faults import Refusal
 from market.iso_files.mis_reading import read_document
@@ -108,7 +109,7 @@ def own_case(*reports):
 
 
 def checked(text, case=None):
-    compare = case and partial(compare_with, energy_from(read(case, ENERGY)), None)
+    compare = case and partial(compare_with, settlement_from(read(case, ENERGY)), None)
     return reconcile({"report.csv": text.encode()}, kinds=REPORT_KINDS, compare=compare)
 
 
@@ -160,6 +161,18 @@ def test_a_wrong_share_or_asset_is_one_finding_for_the_day():
         ("missing", "", -25 * 40 * 5000),
         ("missing", "4004", 25 * 40 * 5000),
     }
+
+
+def test_a_report_that_names_anothers_asset_learns_nothing_of_it():
+    case = own_case()
+    case["assets.csv"] = "asset,kind,location\n77,load,4004\n78,load,4004"
+    case["ownership.csv"] = "asset,participant,share\n77,Acme,0.4\n78,Rival,1"
+    case["meters.csv"] += "".join(f"78,{start},-4321\n" for start in stamps(date(2019, 11, 3)))
+    compare = partial(compare_with, energy_from(read(case, ENERGY)), "Acme")
+    files = {"r.csv": LOAD.replace(",77,", ",78,").encode()}
+    said = str(reconcile(files, kinds=REPORT_KINDS, compare=compare).record())
+    assert "owns no load 78" in said
+    assert "4321" not in said
 
 
 def test_a_summary_is_compared_with_the_cases_lines():
@@ -321,4 +334,5 @@ def test_the_samples_ancillary_totals_give_its_own_charges():
         + "".join(f"{start},0,0,0,0\n" for start in rows),
     )
     charged = sum(Decimal(row["FER & DA EIR Charge"]) for row in rows.values())
-    assert Decimal(found["totals"]["Acme"]["FER_CHARGE"]) == charged < 0
+    # In hour 24 the sample's figures give -$0.0255, and it prints -$0.02.
+    assert (charged, found["totals"]["Acme"]["FER_CHARGE"]) == (Decimal("-1.47"), "-1.48")

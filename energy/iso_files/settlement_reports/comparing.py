@@ -10,6 +10,7 @@ from energy.iso_files.settlement_reports import load, ncpc
 from energy.rules.day import LOADS
 from energy.rules.ncpc.codes import CHARGES, CREDITS, DA, RT, Category
 from energy.rules.settle import Settler
+from energy.tables.shadow import check_whole_market
 from market.calendar import show_hour
 from market.faults import Fault
 from market.grid.terms import MWH, WHOLE
@@ -37,14 +38,17 @@ def compare_load(
         if not own.day.settled[hour]:
             result.skip(figures[load.READING], "the case does not cover this hour")
             continue
-        if asset not in assets:
-            cause = Cause("missing", f"The case has no asset {asset}", period=str(own.day.day))
+        # On the server the case is the whole market's, so say nothing of another's asset.
+        if asset not in shares:
+            cause = Cause(
+                "missing", f"The participant owns no load {asset}", period=str(own.day.day)
+            )
             price = _price(own, figures[load.READING].location, hour)
             result.quantity(
                 figures[load.OWN_READING], Fraction(), _BASIS, KWH, cause=cause, worth=price
             )
             continue
-        location, share = assets[asset].location, shares.get(asset, Fraction())
+        location, share = assets[asset].location, shares[asset]
         mwh = Fraction(int(readings[asset][hour]), MWH)
         gap = (figures[load.READING].value or 0) - mwh
         text = f"The Ownership Share of {asset} differs"
@@ -115,6 +119,7 @@ def compare_ncpc(own: OwnDay, participant: str, document: Document, result: Reco
         why = "the case has only part of its day" if rows else "it has no totals for the day"
         result.warnings.append(Fault(f"this was not compared with the case: {why}", document.name))
         return
+    check_whole_market(own.network.case)
     settled = Settler(own.network.case).settle_day(day)
     number = own.network.participant_number[participant]
     totals = {code: int(cents[number]) for code, cents in settled.totals().items()}
