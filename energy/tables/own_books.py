@@ -19,6 +19,7 @@ from market.frames import Frame
 from market.grid.leads import designated_leads
 from market.grid.offers import UNIT_TABLES
 from market.grid.series import JOIN, KEYS
+from market.grid.tables import ASSETS, DAY_AHEAD, DISPATCH, PRICES
 from market.grid.terms import MWH, AssetKind, LocationKind, Share
 from market.series import MISSING
 from market.tables import Case, LongTable, Table, frame_chunks, table_text
@@ -125,7 +126,7 @@ class _Cut:
 
     def content(self, table: Table) -> str | bytes:
         """Return its rows of a table as CSV, or nothing for an optional table that has none."""
-        if isinstance(table, LongTable) and table is not tables.DAY_AHEAD:
+        if isinstance(table, LongTable) and table is not DAY_AHEAD:
             text = _filtered(table, self.case.frame(table), self._test(table))
             if table is tables.FIVE_MINUTE_METERS:
                 text += table_text(table, self.profiles).partition("\n")[2].encode()
@@ -134,7 +135,7 @@ class _Cut:
         return table_text(table, rows) if rows or not table.optional else ""
 
     def _test(self, table: LongTable) -> _Test:
-        if table is tables.PRICES:
+        if table is PRICES:
             starts = {hour + n * INTERVAL for hour in self.hours for n in range(HOUR // INTERVAL)}
             return _all_of(location=self.places, interval_start=starts)
         if table is tables.EXTERNAL_SCHEDULES:
@@ -145,7 +146,7 @@ class _Cut:
         if table in _READINGS:
             without = self.parted if table is tables.TELEMETRY else ()
             return self._while_owned(table, self.shares.keys() - without)
-        if table is tables.DISPATCH:
+        if table is DISPATCH:
             # A reduction counts only when it is dispatched, so its owners all know when it was.
             reducing = {a for a, e in self.energy.assets.items() if e.kind is _REDUCING}
             return self._while_owned(table, self.led | reducing & self.shares.keys())
@@ -165,13 +166,13 @@ class _Cut:
 
     def _rows(self, table: Table) -> Iterator[Values]:
         rows, columns = (r.values for r in self.case.rows(table)), {c.name for c in table.columns}
-        if table is tables.DAY_AHEAD:
+        if table is DAY_AHEAD:
             yield from self._schedule()
         elif table is tables.STATED:
             yield from (each._asdict() for each in self.stated)
         elif table is tables.EMERGENCY_ENERGY:
             yield from (e._asdict() for e in self.energy.emergencies if e.participant == self.name)
-        elif table is tables.ASSETS:
+        elif table is ASSETS:
             for row in (row for row in rows if row["asset"] in self.shares):
                 other = None if row["asset"] in self.parted else row["paired_with"]
                 yield row | {"domain": "", "from_domain": "", "reader": None, "paired_with": other}

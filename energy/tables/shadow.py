@@ -39,9 +39,9 @@ def settlement_from(case: Case) -> Energy:
         months = {day.replace(day=1) for day in Settler(energy).days()}
         books = read_own_books(case, MARKET, ENERGY.first, months, SHARED_CODES)
         energy = replace(energy, books=books)
-    if energy.books:
+    if books := energy.books:
         energy = replace(energy, stated=_stated(case))
-        _check_own(case, energy, energy.books.participant)
+        _check_own(case, energy, books.participant)
     elif rows := case.rows(STATED):
         case.faults.append(rows[0].fault("code", "this table needs the setting participant"))
     case.raise_faults()
