@@ -13,6 +13,7 @@ from market.declaration import Market
 from market.faults import Refusal
 from qualification.declaration import QUALIFICATION
 from settlement.declaration import CAPACITY
+from settlement.outlook.declaration import OUTLOOK
 
 MARKETS = [
     QUALIFICATION,
@@ -21,6 +22,7 @@ MARKETS = [
     BILATERALS,
     RECONFIGURATION,
     CAPACITY,
+    OUTLOOK,
     ENERGY,
     DAY_AHEAD,
     REAL_TIME,

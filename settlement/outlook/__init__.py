@@ -1,0 +1,1 @@
+"""A portfolio's revenue outlook: its case, its sample and its output."""
