@@ -15,12 +15,20 @@ def _project(case: Case, progress: Stages) -> Output:
     from settlement.rules.outlook import project_revenue
 
     outlook = project_revenue(portfolio_from(case))
+    rules = case.settings["rules"]
+
+    def report(name: str) -> str:
+        from settlement.outlook.report import report
+
+        return report(outlook, rules, name)
+
     return Output(
-        partial(records.record, outlook, case.settings["rules"]),
+        partial(records.record, outlook, rules),
         partial(records.result_files, outlook),
         partial(terminal.show, outlook),
         outlook.portfolio.resources.keys(),
         outlook.warnings,
+        report=report,
         plot=partial(chart.plot, outlook),
     )
 
@@ -34,5 +42,6 @@ OUTLOOK = Market(
     run=_project,
     subject="RESOURCE",
     measures=("expected.net", "best.net", "worst.net"),
+    has_report=True,
     sample=Sample(sample_files),
 )

@@ -31,6 +31,7 @@ clear_reconfiguration reconfiguration --json --out reconfigured
 settle_capacity capacity --json --out paid
 settle_capacity poor --json
 settle_capacity cases/capacity/monthly-stop-loss --json --out scored
+project_revenue cases/outlook/two-hours-in-august --json --out projected --report outlook.html
 sample auction sampled
 compare cases/auction/import-zone-separates cases/auction/interface-rationed --json --out compared
 sweep clear_auction cases/auction/interface-rationed --scenarios scenarios.csv --json --out swept

@@ -231,3 +231,15 @@ def test_the_sample_runs_and_is_drawn():
     assert axes.lines[2].get_label() == f"Worst: {worst.scenario}"
     assert sum(axes.lines[2].get_ydata()) == pytest.approx(float(worst.net))
     assert "Left out: your share of the pool's surplus" in str(result)
+
+
+def test_the_report_charts_the_best_and_the_worst_of_many_and_keeps_names_as_text():
+    names = [f"<b>{n}" for n in range(50)]
+    events = [f"{name},2021-07,,0.8,,,,,{n + 1}" for n, name in enumerate(names)]
+    page = project(scenarios=names, events=events)._run.output.report("mine")
+    chart = page[page.index("<svg") : page.index("</svg>")]
+    assert chart.count("<circle") == 41
+    assert "&lt;b&gt;0<" in chart
+    assert "&lt;b&gt;49<" in chart
+    assert "<b>" not in page
+    assert "the worst $2,166,666.67" in page
