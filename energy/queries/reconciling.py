@@ -18,6 +18,7 @@ from energy.iso_files.reconciling.charges import MARKET_OF
 from energy.iso_files.reconciling.comparing import compare_with
 from energy.iso_files.reconciling.expected import Expected
 from energy.iso_files.reconciling.statements import Statement, StatementLine
+from energy.iso_files.settlement_reports.ncpc import DAY_AHEAD_NCPC, REAL_TIME_NCPC
 from energy.loaders import MARKET
 from energy.loaders.cases import issued_case
 from market.faults import Fault, Refusal
@@ -54,6 +55,10 @@ class Issued:
     def compare(self, document: Document, kind: ReportKind, result: Reconciliation) -> None:
         if not document.days:
             raise Refusal([Fault("the header does not give the report's date", document.name)])
+        if kind in (DAY_AHEAD_NCPC.kind, REAL_TIME_NCPC.kind):  # the issued case has no offers
+            message = "this was checked by itself, and not compared with the statement"
+            result.warnings.append(Fault(message, document.name))
+            return
         compare_with(self._case(document.days[0]), self.participant, document, kind, result)
 
     def expect(self, statement: Statement) -> Expected:

@@ -163,7 +163,7 @@ def document_from(name: str, grid: Grid) -> Document:
         mark = mark.upper()
         while cells and not cells[-1]:
             cells.pop()
-        if trailer and mark in ("S", "E"):  # the list of who may read the report
+        if mark in ("S", "E") and (trailer or not sections):  # the list of who may read the report
             continue
         if mark not in ("C", "H", "D", "T"):
             message = "this row is not marked C, H, D or T, and was not read"

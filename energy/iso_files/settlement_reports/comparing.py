@@ -124,7 +124,12 @@ def compare_ncpc(own: OwnDay, participant: str, document: Document, result: Reco
     number = own.network.participant_number[participant]
     totals = {code: int(cents[number]) for code, cents in settled.totals().items()}
     unknown = {pool.code for pool in settled.missing}
-    for name, figure in rows[0].figures.items():
+    figures = dict(rows[0].figures)
+    if own.network.case.books:
+        # The converted totals hold only the assets' credits, so only that part can agree.
+        for row in customer_rows(parts, ncpc.DA_CREDITS, ncpc.DA_CHARGE):
+            figures[ncpc.DA_CHARGE] = row.figures[ncpc.DA_CHARGE]
+    for name, figure in figures.items():
         if not (code := _CODES.get(name)):
             continue
         if code.name in unknown:
