@@ -31,7 +31,7 @@ def changes(case: Path, count: int) -> list[list[object]]:
             f"resource=NEW; participant=Entrant; zone={like['zone']}; type=generator; "
             f"status=existing; qualified_mw={10 * step}"
         )
-        turns = [
+        turns: list[list[object]] = [
             ["add", "settings", "", "net_cone", f"{step / 100:.2f}"],
             ["add", "demand_curves", "", "mw", 10 * step],
             ["scale", "bids", "kind=dynamic", "price", f"{1 - step / 1_000:.3f}"],

@@ -1,8 +1,9 @@
 """A table that has been read, as cells that a scenario can change."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import count
 from typing import NamedTuple
 
 from fcm.sweeping.scenarios import Action, Change
@@ -30,6 +31,7 @@ class Sheet:
 
     table: Table | Settings
     lines: list[Line]
+    setting_lines: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case, table: Table | Settings) -> "Sheet":
@@ -37,17 +39,18 @@ class Sheet:
             return cls(table, list(_series_lines(case, table)))
         if isinstance(table, LongTable):
             return cls(table, list(_frame_lines(case, table)))
-        return cls(table, [Line(r.line, _cells(table, r), r) for r in case.rows(table)])
+        lines = [Line(row.line, _cells(table, row), row) for row in case.rows(table)]
+        return cls(table, lines, case.settings.origin.lines or {})
 
     def changed(self, change: Change) -> "Sheet":
         """Return the sheet after a change, or refuse one that would change nothing by mistake."""
         if change.action == Action.INSERT:
             cells = {name: text for name, (text,) in change.rows.items() if text}
             number = max((line.number for line in self.lines), default=1) + 1
-            return Sheet(self.table, [*self.lines, Line(number, cells)])
+            return replace(self, lines=[*self.lines, Line(number, cells)])
         chosen, lines = self._chosen(change), list(self.lines)
         if change.action == Action.DROP:
-            return Sheet(self.table, [line for at, line in enumerate(lines) if at not in chosen])
+            return replace(self, lines=[line for at, line in enumerate(lines) if at not in chosen])
         column = self._column(change.column)
         texts = {at: _text(lines[at], column) for at in chosen}
         if change.action != Action.SET and not any(texts.values()):
@@ -55,14 +58,16 @@ class Sheet:
         after = {text: _after(change, column, text) for text in set(texts.values())}
         for at, text in texts.items():
             lines[at] = Line(lines[at].number, lines[at].cells | {column.name: after[text]})
-        return Sheet(self.table, lines)
+        return replace(self, lines=lines)
 
     def content(self, case: Case) -> Grid | list[Row]:
         """Return it for the reader. Only changed lines have their cells read again."""
         if isinstance(self.table, Settings):
             (line,) = self.lines
             given = [[name, _guarded(text)] for name, text in line.cells.items() if text]
-            return Grid(",", [["name", "value"], *given], list(range(1, len(given) + 2)))
+            spare = count(max(self.setting_lines.values(), default=1) + 1)
+            numbers = [self.setting_lines.get(name) or next(spare) for name, _ in given]
+            return Grid(",", [["name", "value"], *given], [1, *numbers])
         fresh = [line for line in self.lines if not line.row]
         if isinstance(self.table, LongTable):
             return self._grid(fresh)

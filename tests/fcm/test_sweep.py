@@ -177,3 +177,14 @@ def test_interval_tables_are_changed_as_the_edited_case_is():
         f"{name}, {code}": amount for name, own in totals.items() for code, amount in own.items()
     }
     assert figures.change.any()
+
+
+def test_a_workbook_of_scenarios_and_the_line_of_a_changed_setting(tmp_path):
+    settings = pd.DataFrame({"name": ["note", "extra_mw"], "value": ["unread", 1]})
+    table = changes("Up,scale,loads,North,mw,", "Down,add,settings,,extra_mw,")
+    table.assign(value=[1.025, -2]).to_excel(path := tmp_path / "what if.xlsx", index=False)
+    with pytest.warns(UserWarning, match="this setting is not known") as said:
+        result = fcm.sweep(TOWNS, towns() | {"settings": settings}, scenarios=path, workers=0)
+    assert sum("not known" in str(each.message) for each in said) == 1
+    assert result.figures.change[1] == Decimal("0.25")
+    assert result.figures.failure[2].startswith("settings, line 3, column extra_mw, value '-1.000'")
