@@ -6,6 +6,7 @@ from typing import Any
 
 from billing.calculator import ByDay, Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
+from billing.loaders.pool_totals import FILE
 from billing.loaders.runs import issued_runs
 from billing.models import Run
 from energy.loaders import MARKET
@@ -85,14 +86,15 @@ def parts(inputs: Inputs) -> Sequence[str]:
 def settle_part(inputs: Inputs, name: str) -> Part:
     """Return one day's lines, and what the month's close needs from it."""
     from energy.output.lines import day_lines
+    from energy.output.summary import pool_files
 
     settled = settled_day(inputs, date.fromisoformat(name))
-    return Part(day_lines(settled), settled.memo)
+    return Part(day_lines(settled), settled.memo, pool_files(settled.pool_totals)[FILE])
 
 
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
     """Close the month, and return its own lines and what it carries forward."""
-    from energy.output.summary import year_files
+    from energy.output.summary import pool_files, year_files
     from energy.rules.settle import close, leave_open
     from market.columns import lines_table
 
@@ -106,7 +108,8 @@ def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:
         "carried": year_files(closed.year),
         "overusing_flat_profiles": closed.overusing_flat_profiles[f"{inputs.month:%Y-%m}"],
     }
-    return Outcome(lines_table(closed.lines), closed.funds, details)
+    shared = pool_files(closed.pool_totals)[FILE]
+    return Outcome(lines_table(closed.lines), closed.funds, details, pool_totals=shared)
 
 
 def explain(inputs: Inputs, line: StoredLine) -> Mapping[str, str]:

@@ -7,6 +7,7 @@ from energy.ancillary.declaration import ANCILLARY
 from energy.calculator import ENERGY
 from energy.loaders import MARKET
 from energy.loaders.exporting import case_files
+from energy.loaders.leads import offered_by_others
 from energy.operations.loading import UPLOADED, load_inputs, unit_of
 from energy.reserves import cases as reserves
 from energy.reserves.declaration import RESERVES
@@ -40,6 +41,7 @@ ON_SERVER = OnServer(
     ("month", "day"),
     calculator=ENERGY,
     whole_case=case_files,
+    withheld=offered_by_others,
     checks=[receipt_faults, claim_audit_faults],
 )
 register(declaration.ENERGY, ON_SERVER)

@@ -1,6 +1,6 @@
 """Energy settlement, as a market."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from energy.samples import SIZES, sample_files
@@ -30,10 +30,12 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
-def _own_books(case: Case, participant: str) -> Mapping[str, Content]:
+def _own_books(
+    case: Case, participant: str, withheld: Collection[str] = ()
+) -> Mapping[str, Content]:
     from energy.tables.own_books import own_files
 
-    return own_files(case, participant)
+    return own_files(case, participant, withheld)
 
 
 ENERGY = Market(

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from market.faults import Fault
-from market.tables import Case, Settings, Table
+from market.tables import Settings, Table
 from market.tables.layers import MEASURED
 
 if TYPE_CHECKING:
@@ -102,10 +102,11 @@ class Market:
     run_json: Callable[..., tuple[dict[str, Any], str]] | None = None
     """Works out a JSON file in place of a case. It returns a record, and a line for people."""
     sample: Sample | None = None
-    own_books: Callable[[Case, str], Mapping[str, Content]] | None = None
-    """Cuts a whole market's case down to the files that one participant may see.
+    own_books: Callable[..., Mapping[str, Content]] | None = None
+    """Given a whole market's `Case` and a participant, returns the files that it may see.
 
-    They have the setting `participant`, and lack only `pool_totals`.
+    They have the setting `participant`, and lack only `pool_totals`. A market with offers also
+    takes `withheld`: assets whose offers are left out even if the participant leads them.
     """
 
     @property

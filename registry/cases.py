@@ -1,6 +1,6 @@
 """What a server needs of a market: to import and export its cases, to bill it and to verify it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -42,6 +42,8 @@ class OnServer(NamedTuple):
     """Its `billing.calculator.Calculator`, if it is billed."""
     whole_case: Callable[[Any], Mapping[str, Content]] | None = None
     """Given a billed run's inputs, returns its case, if that has more than the frozen tables."""
+    withheld: Callable[[Any, str], Collection[str]] | None = None
+    """Given those inputs and a participant, returns the `withheld` of its market's `own_books`."""
 
 
 MARKETS: list[Market] = []

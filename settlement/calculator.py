@@ -7,6 +7,7 @@ from typing import Any
 
 from billing.calculator import Calculator, Inputs, Outcome, Section, month_before
 from billing.loaders.inputs import Rows
+from billing.loaders.pool_totals import FILE
 from billing.loaders.runs import issued_runs
 from billing.models import InputVersion, Run
 from market import rulebook
@@ -178,7 +179,7 @@ def finish(inputs: Inputs, _memos: Mapping[str, Any]) -> Outcome:
         dict(settlement.funds),
         details,
         [str(each) for each in (*case.warnings, *settlement.warnings)],
-        pool_files(result)["pool_totals.csv"],
+        pool_files(result)[FILE],
     )
 
 

@@ -27,13 +27,15 @@ def own_case(run: Run, participant: str) -> Iterator[Mapping[str, Content]]:
     """Yield the files of a participant's own books, with the pool's totals if the run has them."""
     market, inputs = market_of(run), inputs_of(run.job)
     assert market.own_books
-    whole = on_servers()[run.market].whole_case
+    on_server = on_servers()[run.market]
+    whole, withheld = on_server.whole_case, on_server.withheld
+    options = {"withheld": withheld(inputs, participant)} if withheld else {}
     with TemporaryDirectory() as folder:
         paths = _saved(whole(inputs) if whole else inputs.with_edition(), Path(folder))
         try:
             case = read_stored(paths, market.tables)
             case.raise_faults()
-            own = market.own_books(case, participant)
+            own = market.own_books(case, participant, **options)
         except Refusal:  # Its faults may quote another participant's data.
             raise Conflict("This run cannot be read as a case. Tell the ISO.") from None
         totals = pool_totals_of(run)

@@ -32,16 +32,19 @@ _PUBLIC = ("locations", "declarations", "ancillary_prices")
 _READINGS = (tables.METERS, tables.FIVE_MINUTE_METERS, tables.TELEMETRY)
 
 
-def own_files(case: Case, participant: str) -> dict[str, str | bytes]:
+def own_files(
+    case: Case, participant: str, withheld: Collection[str] = ()
+) -> dict[str, str | bytes]:
     """Return the files of one participant's books, which lack only `pool_totals`.
 
     They have its readings on the days that it owns an asset, and a unit's offers and log only if
-    it leads the unit throughout. What the ISO worked out from the rest is in `stated`.
+    it leads the unit throughout and the unit is not `withheld`. What the ISO worked out from the
+    rest is in `stated`.
     """
     energy = energy_from(case)
     if energy.books:
         raise Refusal(f"This case already holds {energy.books.participant}'s books alone.")
-    cut = _Cut(case, energy, participant)
+    cut = _Cut(case, energy, participant, withheld)
     files = {
         f"{table.name}.csv": content
         for table in tables.TABLES
@@ -56,13 +59,13 @@ def own_files(case: Case, participant: str) -> dict[str, str | bytes]:
 class _Cut:
     """One participant's rows of each table."""
 
-    def __init__(self, case: Case, energy: Energy, name: str) -> None:
+    def __init__(self, case: Case, energy: Energy, name: str, withheld: Collection[str]) -> None:
         self.case, self.energy, self.name = case, energy, name
         self.shares: dict[str, list[Share]] = {}
         for each in (each for each in energy.ownership if each.participant == name):
             self.shares.setdefault(each.asset, []).append(each)
         settler = Settler(energy)
-        self.led = self._led(settler)
+        self.led = self._led(settler).difference(withheld)
         halves = [[settler.network.assets[n] for n in pair] for pair in settler.network.pairs]
         self.parted = {a for a, b in halves if self._terms(a) != self._terms(b) and self._terms(a)}
         """Halves of storage facilities whose other half it does not own on the same days."""
