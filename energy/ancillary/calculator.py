@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
+from billing.loaders.pool_totals import FILE
 from billing.loaders.runs import issued_runs
 from dasi.loaders.published import STRIKES, published_on, published_versions
 from dasi.rules.ancillary.codes import CODES
@@ -20,6 +21,7 @@ from market.faults import Fault, Refusal
 from market.grid.series import DA_PRICES
 from market.grid.tables import ASSETS, LOCATIONS
 from market.grid.transactions import TRANSACTIONS
+from market.shadow.tables import pool_totals_file
 from market.tables.typed import typed
 from registry.loaders.grid import grid_rows
 
@@ -84,7 +86,8 @@ def settle_part(inputs: Inputs, name: str) -> Part:
     from market.sheet_output.columns import day_lines
 
     sheet = settled_day(inputs, date.fromisoformat(name))
-    return Part(day_lines(sheet), {"warnings": list(map(str, sheet.warnings))})
+    shared = pool_totals_file("ancillary", inputs.provenance.rules, sheet.pool_totals)
+    return Part(day_lines(sheet), {"warnings": list(map(str, sheet.warnings))}, shared[FILE])
 
 
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:

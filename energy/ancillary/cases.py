@@ -10,6 +10,7 @@ from dasi.tables.published import STRIKES
 from energy.ancillary import TABLES
 from energy.ancillary.calculator import ANCILLARY, KINDS, parts
 from energy.loaders.exporting import series_files
+from energy.loaders.leads import offered_by_others
 from market.declaration import Content
 from market.tables import table_files
 from registry.cases import Export, OnServer
@@ -38,5 +39,11 @@ def _published(inputs: Inputs, days: list[date]) -> dict[str, str]:
 
 
 ON_SERVER = OnServer(
-    TABLES, None, _export, ("month", "day"), calculator=ANCILLARY, whole_case=_case_files
+    TABLES,
+    None,
+    _export,
+    ("month", "day"),
+    calculator=ANCILLARY,
+    whole_case=_case_files,
+    withheld=offered_by_others,
 )

@@ -1,6 +1,6 @@
 """Ancillary settlement, as a market."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -37,10 +37,12 @@ def _settle(case: Case, progress: Stages) -> Output:
     )
 
 
-def _own_books(case: Case, participant: str) -> Mapping[str, Content]:
+def _own_books(
+    case: Case, participant: str, withheld: Collection[str] = ()
+) -> Mapping[str, Content]:
     from energy.ancillary.own_books import own_books
 
-    return own_books(case, participant)
+    return own_books(case, participant, withheld)
 
 
 ANCILLARY = Market(

@@ -1,5 +1,6 @@
 """A whole ancillary case, cut down to what one participant may see."""
 
+from collections.abc import Collection
 from copy import copy
 
 from dasi.tables.ancillary import AWARD_ROWS, price_and_award_rows
@@ -16,13 +17,13 @@ _OWN = (
 )
 
 
-def own_books(case: Case, participant: str) -> dict[str, bytes]:
+def own_books(case: Case, participant: str, withheld: Collection[str] = ()) -> dict[str, bytes]:
     """Return the files of a participant's own books. They lack only `pool_totals`."""
     scratch = copy(case)  # Reading adds warnings.
     scratch.faults, scratch.warnings = [], []
     energy, published = inputs_from(scratch)
     network = Network(energy)
-    cut = Cut(case, network, case_days(network, published), participant)
+    cut = Cut(case, network, case_days(network, published), participant, withheld)
     awards = [
         row if row["asset"] in cut.led else row | {"offer_price": None}
         for row in price_and_award_rows([published])[AWARD_ROWS.name]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
+from billing.loaders.pool_totals import FILE
 from dasi.loaders.zones import with_zones
 from energy.forward.settlement_tables import OFFER_TABLES
 from energy.loaders import MARKET as ENERGY
@@ -24,6 +25,7 @@ from market.grid.reserves import RESERVE_DESIGNATIONS
 from market.grid.series import RESERVE_KINDS
 from market.grid.tables import LEAD_PARTICIPANTS
 from market.grid.transactions import CAPACITY_EXPORTS
+from market.shadow.tables import pool_totals_file
 from market.tables import LongTable
 from registry.loaders.grid import grid_rows
 from registry.loaders.leads import designations
@@ -103,7 +105,9 @@ def settle_part(inputs: Inputs, name: str) -> Part:
     """Return one day's lines."""
     from market.sheet_output.columns import day_lines
 
-    return Part(day_lines(settled_day(inputs, date.fromisoformat(name))), {})
+    sheet = settled_day(inputs, date.fromisoformat(name))
+    shared = pool_totals_file("reserves", inputs.provenance.rules, sheet.pool_totals)
+    return Part(day_lines(sheet), {}, shared[FILE])
 
 
 def finish(inputs: Inputs, memos: Mapping[str, Mapping[str, Any]]) -> Outcome:

@@ -8,6 +8,7 @@ from billing.loaders.cases import month_inputs
 from dasi.loaders.zones import MARKET
 from energy.forward.settlement_tables import OFFER_TABLES
 from energy.loaders.exporting import series_files, series_rows, unit_chunks
+from energy.loaders.leads import offered_by_others
 from energy.reserves import declaration
 from energy.reserves.calculator import KINDS, RESERVES, parts
 from energy.reserves.stored import LONG, stored_products
@@ -45,4 +46,5 @@ ON_SERVER = OnServer(
     ("month", "day"),
     calculator=RESERVES,
     whole_case=_case_files,
+    withheld=offered_by_others,
 )

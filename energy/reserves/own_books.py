@@ -35,7 +35,7 @@ _LEADS = (
 """What only an asset's Lead Market Participant may see."""
 
 
-def own_books(case: Case, participant: str) -> dict[str, bytes]:
+def own_books(case: Case, participant: str, withheld: Collection[str] = ()) -> dict[str, bytes]:
     """Return the files of a participant's own books. They lack only `pool_totals`.
 
     An asset that another leads has no offers, and its designations are those that were paid.
@@ -45,7 +45,7 @@ def own_books(case: Case, participant: str) -> dict[str, bytes]:
     energy, reserves = inputs_from(scratch)
     leads = typed(case, LEAD_PARTICIPANTS, Lead)
     network = Network(replace(energy, loads_only=True, designations=leads))
-    cut = Cut(case, network, case_days(network, reserves), participant)
+    cut = Cut(case, network, case_days(network, reserves), participant, withheld)
     paid = list(_paid_designations(cut, reserves, cut.shares.keys() - cut.led))
     assigned = [
         row | {"assigned_by": None}

@@ -28,7 +28,12 @@ class Cut:
     """Writes the files of one participant's books from a whole market's case."""
 
     def __init__(
-        self, case: Case, network: Network, days: Sequence[date], participant: str
+        self,
+        case: Case,
+        network: Network,
+        days: Sequence[date],
+        participant: str,
+        withheld: Collection[str],
     ) -> None:
         self.case, self.network, self.days, self.participant = case, network, days, participant
         self.shares: dict[str, list[Share]] = defaultdict(list)
@@ -36,7 +41,7 @@ class Cut:
             if each.participant == participant and any(map(each.holds_on, days)):
                 self.shares[each.asset].append(each)
         owners = [each for each in network.case.ownership if each.asset in self.shares]
-        self.led = set(self.shares)
+        self.led = set(self.shares).difference(withheld)
         """The assets whose offers are its own, since it leads them on all of the days."""
         for day in days:
             leads = designated_leads(owners, network.case.designations, day)

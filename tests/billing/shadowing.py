@@ -93,6 +93,8 @@ def check_privacy(statement, tables):
             where, cells = (statement.run, name, table, row), set(row.values())
             if table in PUBLIC:
                 assert not cells & others, where
+            elif table == "stated":
+                assert row["subject"].split(" (")[0] not in others, where
             elif table == "resources" and row["resource"] in counterparties - own:
                 assert {column for column, cell in row.items() if cell} <= COUNTERPARTY, where
                 assert not Decimal(row["qualified_mw"]), where

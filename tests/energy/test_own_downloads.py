@@ -26,13 +26,6 @@ TRADES = """seller,buyer,location,market,hour_start,mwh
     Alpha,Beta,GEN,rt,2019-01-09T10:00,7.77"""
 
 
-def market():
-    given = tables() | {"ownership": OWNERSHIP, "internal_bilaterals": TRADES}
-    m = live.market([], **given)
-    designate_lead(actor=m.analyst, asset="G1", participant="Alpha")
-    return m
-
-
 def checked(run, name):
     statement = statement_of(run, name)
     books = download(statement)
@@ -45,20 +38,24 @@ def offered(books):
     return {row["asset"] for row in rows_of(books.get("energy_offers", ""))}
 
 
-def test_a_co_owner_a_buyer_and_a_seller_each_get_their_statement_and_only_their_own_data():
-    m = market()
+def test_the_seller_of_an_asset_has_its_readings_only_until_the_sale():
+    shares = "\n".join(row for row in OWNERSHIP.splitlines() if "G2" not in row)
+    m = live.market(ownership=shares)
     issue(m, run := live.run(m))
-    alpha, beta, gamma = (checked(run, name) for name in ("Alpha", "Beta", "Gamma"))
-    # G2 changed hands, so its offers are not wholly either owner's.
-    assert [offered(each) for each in (alpha, beta, gamma)] == [{"G1"}, set(), set()]
-    assert ["internal_bilaterals" in each for each in (alpha, beta, gamma)] == [True, True, False]
-    sold = [row["hour_start"] for row in rows_of(gamma["meters"]) if row["asset"] == "LOAD2"]
-    assert max(sold).startswith("2019-01-15T23:00")
+    meters = rows_of(checked(run, "Gamma")["meters"])
+    assert (
+        max(r["hour_start"] for r in meters if r["asset"] == "LOAD2") == "2019-01-15T23:00:00-05:00"
+    )
 
 
-def test_a_preliminary_day_downloads_without_an_offer_that_a_former_lead_sent(monkeypatch):
-    m = market()
+@pytest.mark.filterwarnings("ignore:settings. this is preliminary")
+def test_a_preliminary_day_has_offers_only_for_the_lead_that_sent_them(monkeypatch):
+    m = live.market([], **tables() | {"ownership": OWNERSHIP, "internal_bilaterals": TRADES})
+    designate_lead(actor=m.analyst, asset="G1", participant="Alpha")
     run = running.run_now(actor=m.analyst, market="energy", month=live.JANUARY, day=NINTH)
-    assert [offered(checked(run, name)) for name in ("Alpha", "Beta")] == [{"G1"}, {"G2"}]
+    books = [checked(run, name) for name in ("Alpha", "Beta", "Gamma")]
+    # G2 changed hands within the days that NCPC looks back on.
+    assert list(map(offered, books)) == [{"G1"}, set(), set()]
+    assert ["internal_bilaterals" in each for each in books] == [True, True, False]
     monkeypatch.setattr(leads, "submitters", lambda day: {"G1": {"Gamma"}} if day == NINTH else {})
     assert not offered(checked(run, "Alpha"))

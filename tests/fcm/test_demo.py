@@ -9,7 +9,6 @@ from bilaterals.models import Status as TradeStatus
 from bilaterals.models import Trade, Window
 from bilaterals.operations import trading
 from billing.calculator import calculators
-from billing.loaders.own_books import market_of
 from billing.loaders.runs import stale_inputs
 from billing.models import AdjustmentRequest, Invoice, Run, Total
 from dasi.models import MarketDay
@@ -139,8 +138,12 @@ def check_the_settled_month():
 def check_shadow_settlement():
     """Everyone's own download gives its statement, and holds nothing of anyone else's."""
     runs = Run.objects.filter(month=settled_months()[-1], issue__isnull=False)
-    codes = {run.market: shadow_settle(run) for run in runs if market_of(run).own_books}
-    assert "PERFORMANCE_PAYMENT" in codes["capacity"]
+    codes = {run.market: shadow_settle(run) for run in runs}
+    assert codes.keys() == calculators().keys()
+    assert {"LOAD_CHARGE", "PERFORMANCE_PAYMENT"} <= codes["capacity"]
+    assert {"RT_LOSS_REVENUE", "RT_NCPC_CREDIT", "DA_LSCPR_CHARGE", "FTR_CREDIT"} <= codes["energy"]
+    assert {"ANCILLARY_CREDIT", "RESERVE_CHARGE", "FER_CHARGE"} <= codes["ancillary"]
+    assert {"RT_RESERVE_CREDIT", "RT_RESERVE_CHARGE"} <= codes["reserves"]
 
 
 def check_real_time():
