@@ -7,13 +7,14 @@ from dasi.tables.ancillary import AWARD_ROWS, price_and_award_rows
 from energy.ancillary.settling import case_days, inputs_from
 from energy.rules.network import Network
 from energy.services.own_books import Cut
+from energy.tables.ncpc import COST_RECOVERY
 from market.calendar import operating_day
 from market.tables import Case
 
 _PUBLIC = ("locations", "prices", "strikes", "ancillary_prices")
 _OWN = (
     *("day_ahead", "five_minute_meters", "external_schedules", "internal_bilaterals"),
-    *("import_offers", "capacity_exports", "cost_recovery"),
+    *("import_offers", "capacity_exports"),
 )
 
 
@@ -34,4 +35,5 @@ def own_books(case: Case, participant: str, withheld: Collection[str] = ()) -> d
         | cut.files(_PUBLIC, public=True)
         | cut.files(_OWN)
         | cut.file(AWARD_ROWS, awards)
+        | cut.file(COST_RECOVERY, (row for row in cut.rows(COST_RECOVERY) if row["product"]))
     )

@@ -43,7 +43,8 @@ class Cut:
         owners = [each for each in network.case.ownership if each.asset in self.shares]
         self.led = set(self.shares).difference(withheld)
         """The assets whose offers are its own, since it leads them on all of the days."""
-        for day in days:
+        dated = (each.vocabularies.get("day", ()) for each in case.frames.values())
+        for day in {*days, *(day for each in dated for day in each if day)}:
             leads = designated_leads(owners, network.case.designations, day)
             self.led -= {
                 e.asset for e in owners if e.holds_on(day) and leads.get(e.asset) != participant
@@ -149,7 +150,9 @@ class Cut:
         known = frame.vocabularies
 
         def among(column: str, names: Collection[str]) -> Flags:
-            return np.array([name in names for name in known[column]], bool)[batch.cells[column]]
+            by_code = np.array([name in names for name in known[column]], bool)
+            flags: Flags = by_code[batch.cells[column]]
+            return flags
 
         if parties := [column for column in PARTIES if column in known]:
             named: Flags = np.logical_or.reduce([among(c, [self.participant]) for c in parties])
