@@ -290,7 +290,8 @@ def settle_energy(case: Energy, progress: Callable[[int, int], None] | None = No
             totals[name][code] = cents
     for line in closed.lines:
         totals[line.participant][line.code] += line.cents
-    shadow = case.books and Shadow.of(case.books, [*missing, *closed.pools.missing])
+    missing += closed.pools.missing
+    shadow = Shadow.of(case.books, missing) if case.books else None
     if not shadow:
         check_balance(totals, closed.funds)
     warnings = []
