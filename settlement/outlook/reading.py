@@ -28,6 +28,7 @@ from settlement.rules import codes
 from settlement.rules.outlook import Event, Holding, Portfolio, Resource, Scenario
 from settlement.rules.pay_for_performance.events import RULE, capped
 from settlement.rules.payments import missing_index
+from settlement.tables.supply import PRICE_INDEX
 
 MOST_PERIODS, MOST_SCORES = 30, 200_000
 _NEARLY = ONE // 1_000
@@ -41,7 +42,7 @@ def portfolio_from(case: Case) -> Portfolio:
     _check_extent(case)
     case.raise_faults()
     clearing = {(r["period"], r["zone"]): r["price"] for r in case.rows(tables.CLEARING_PRICES)}
-    index = {row["year"]: row["index"] for row in case.rows(tables.PRICE_INDEX)}
+    index = {row["year"]: row["index"] for row in case.rows(PRICE_INDEX)}
     _check_prices(case, starting, clearing)
     holdings = _holdings(case, starting, index)
     resources = {
