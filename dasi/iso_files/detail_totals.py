@@ -1,6 +1,7 @@
 """The pool's totals, as the day-ahead ancillary services report prints them."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from dasi.iso_files.detail_formulas import FORECAST_LOAD, HOUR, NET, RESERVE_LOAD
 from dasi.rules.ancillary import codes
@@ -41,6 +42,6 @@ def totals(document: Document) -> Iterator[tuple[Pool, Figures]]:
                 dollars, mwh = figures["dollars"].value, figures["mwh"].value
                 if dollars is not None and (mwh or not dollars):
                     pool = Pool(code.name, str(subject), hour)
-                    yield pool, pool_figures(-100 * dollars, abs(mwh or 0))
+                    yield pool, pool_figures(-100 * dollars, abs(mwh or Fraction()))
     if faults:
         raise Refusal(list(dict.fromkeys(faults))[:MOST_FAULTS])

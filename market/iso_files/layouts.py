@@ -143,7 +143,7 @@ class Layout:
             Row(
                 line.number,
                 hour if HOUR in places else None,
-                {name: unguard(line.cells[place]) for name, place in labels.items()},
+                {name: _label(line.cells[place]) for name, place in labels.items()},
                 figures,
             )
             for line, hour, figures in lines
@@ -257,5 +257,14 @@ def _sources(source: str | Total, part: Part, parts: Sequence[Part]) -> list[lis
 
 def _value(source: str | Total, figures: Sequence[Figure], optional: bool) -> Fraction | None:
     if optional or (figures and isinstance(source, Total)):
-        return sum((figure.value or 0 for figure in figures), Fraction())
+        return sum((figure.value or Fraction() for figure in figures), Fraction())
     return figures[0].value if figures else None
+
+
+def _label(cell: str) -> str:
+    """Return a label, without what saving it as a number has added.
+
+    >>> _label("4004.0"), _label("Unit 1.0")
+    ('4004', 'Unit 1.0')
+    """
+    return re.sub(r"^([0-9]+)\.0$", r"\1", unguard(cell))

@@ -8,9 +8,9 @@ from fractions import Fraction
 from energy.iso_files.reconciling import layout
 from energy.iso_files.reconciling.causes import metered_cause
 from energy.iso_files.reconciling.entries import Entry, read_entries
+from energy.iso_files.reconciling.load_and_ncpc import COMPARISONS
 from energy.iso_files.reconciling.locational import DAY_AHEAD_SUMMARY, KWH, LOCATIONAL_SUMMARIES
 from energy.iso_files.reconciling.own import ONE, Figures, OwnDay, has_quantities, whole_hour
-from energy.iso_files.settlement_reports.comparing import COMPARISONS
 from energy.rules.inputs import Energy
 from energy.rules.network import Network
 from market.calendar import EASTERN, show_hour

@@ -52,7 +52,7 @@ def _charges(
         elif amount.value is not None and (whole.value or not amount.value):
             start = row.hour or _first_hour(document)
             pool = Pool(code, row.labels.get(ncpc.REGION, SYSTEM), start)
-            yield pool, pool_figures(-100 * amount.value, abs(whole.value or 0))
+            yield pool, pool_figures(-100 * amount.value, abs(whole.value or Fraction()))
 
 
 def _leave_out(document: Document, parts: Sequence[Part], credits: str, why: str) -> None:
