@@ -22,8 +22,15 @@ class MarketDay(models.Model):
     deadline = models.DateTimeField()
     entry = models.OneToOneField(AuditEntry, models.PROTECT, related_name="+")
 
+    noun = "day_ahead"
+
     def __str__(self) -> str:
         return f"day-ahead {self.day}"
+
+    @property
+    def ids(self) -> dict[str, str]:
+        """What names it in an event."""
+        return {"day": str(self.day)}
 
     @property
     def is_published(self) -> bool:

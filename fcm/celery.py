@@ -13,10 +13,11 @@ SWEEPS = {
     "billing.tasks.replay_next": 20,
     "dasi.tasks.resume_unfinished": 5,
     "registry.outbox.send_waiting": 15,
-    "registry.webhooks.delivery.deliver_waiting": 1,
+    "registry.webhooks.delivery.start_delivering": 1,
     "bilaterals.tasks.expire_trades": 15,
     "qualification.tasks.remind": 300,
     "energy.tasks.send_reading_reports": 900,
+    "registry.accounts.tasks.warn_of_expiry": 900,
     "fcm.tasks.tidy": 900,
 }
 """The seconds between each. They work from the database alone, so a lost or repeated one does no

@@ -8,6 +8,7 @@ from datetime import datetime
 
 from bilaterals.models import Window
 from bilaterals.operations import SCOPE
+from dasi.models import MarketDay
 from fca.models import Auction, ReconfigurationAuction, Round
 from registry import audit, events
 from registry.models import FeedEvent
@@ -24,7 +25,7 @@ def add_passed() -> None:
                     events.add(_passed(window, now))
 
 
-def _unfinished() -> Iterator[tuple[str, Round | TermWindow]]:
+def _unfinished() -> Iterator[tuple[str, Round | TermWindow | MarketDay]]:
     """Yield each round and window that has no result, with the scope that changes it."""
     rounds = Round.objects.filter(published_at=None, auction__status=Auction.Status.RUNNING)
     for each in rounds.select_related("auction"):
@@ -33,7 +34,10 @@ def _unfinished() -> Iterator[tuple[str, Round | TermWindow]]:
         yield auction.subject, auction
     for window in Window.objects.filter(cancelled_at=None, reviewed_at=None):
         yield SCOPE, window
+    for day in MarketDay.objects.filter(publication=None).prefetch_related("cancellations"):
+        if not day.is_cancelled:
+            yield str(day), day
 
 
-def _passed(window: Round | TermWindow, now: datetime) -> list[events.News]:
+def _passed(window: Round | TermWindow | MarketDay, now: datetime) -> list[events.News]:
     return events.times_passed(now, window.noun, window.timing, window.ids)

@@ -46,7 +46,7 @@ LINKS = {
         "energy/trades/{internal_id}/",
         "proposed confirmed declined withdrawn ended",
     ),
-    **_types("day_ahead", "day-ahead/", "opened cancelled reopened"),
+    **_types("day_ahead", "day-ahead/", "opened closed cancelled reopened"),
     **_types("day_ahead", "day-ahead/{day}/prices/", "published corrected"),
     **_types("real_time", "real-time/{day}/publications/", "published"),
     **_types("notice", "notices/{notice_id}/", "sent"),

@@ -24,6 +24,7 @@ from market.tables.cells import write_cells
 from market.units import show_mw
 from registry import arrivals, audit, sql
 from registry.access import require
+from registry.accounts.second_person import is_second_to
 from registry.models import Participant, Resource, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
@@ -193,10 +194,15 @@ def _check_state(now: datetime, trade: Trade, version: int, *allowed: Status) ->
 def _check_other_party(actor: User, trade: Trade) -> None:
     """Refuse anyone but the party whose answer is awaited.
 
-    Between two resources of one participant, that is another of its users.
+    Between two resources of one participant, that is a second person.
     """
     if trade.awaiting_id != actor.participant_id or trade.proposer_id == actor.pk:
         raise PermissionDenied("Only the other party can answer your own submission.")
+    if len(trade.parties) == 1 and not is_second_to(actor, trade.proposer):
+        raise PermissionDenied(
+            "A second person must answer a trade between your own resources. That is no service "
+            "account, and nobody who created a token for the one that proposed it."
+        )
 
 
 def _end(now: datetime, actor: User | None, trade: Trade, status: Status) -> Trade:

@@ -21,6 +21,7 @@ from bilaterals.views.shared import faults_as_messages, posted_version
 from market.calendar import operating_day, period_label, period_of, show_time
 from market.units import show_mw, show_price
 from registry.access import SignedIn, for_roles
+from registry.accounts.second_person import is_second_to
 from registry.models import User
 from registry.models.people import BIDDING_ROLES
 from registry.pages.forms import label_of, words
@@ -83,7 +84,9 @@ def _offered(user: User, trade: Trade, now: datetime) -> set[str]:
     proposes = trade.kind != Kind.SUPPLEMENTAL or trade.transferring_id == me
     ours = trade.awaiting_id != me or len(trade.parties) == 1
     offered = {
-        "answer": pending and trade.awaiting_id == me and trade.proposer_id != user.pk,
+        "answer": pending
+        and trade.awaiting_id == me
+        and (len(trade.parties) > 1 or is_second_to(user, trade.proposer)),
         "amend": pending and proposes,
         "withdraw": (pending and ours) or trade.status == Status.CONFIRMED,
         "revise": trade.status == Status.APPROVED and Kind(trade.kind).is_revisable and proposes,

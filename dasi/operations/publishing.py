@@ -103,6 +103,6 @@ def _publishing(
         entry = audit.record(now, actor, action, str(day), **details)
         for change in changes:
             change.store(entry)
-        events.add_public(now, action, day=str(day.day))
+        events.add_window_change(now, action, day.timing, day.ids)
         tell_mitigated(entry, "Day-ahead", day.day, json.loads(run.outcome.record))
         yield entry

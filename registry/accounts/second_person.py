@@ -1,4 +1,4 @@
-"""Which changes to an account need a second person, and who may be that person."""
+"""Which changes need a second person, and who may be that person."""
 
 from datetime import timedelta
 
@@ -6,7 +6,7 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db.models import Q, QuerySet
 
 from market.faults import Conflict
-from registry.models import Role, User
+from registry.models import AuditEntry, Role, User
 
 REQUEST_LASTS = timedelta(days=7)
 HAS_ACCEPTED = Q(last_login__isnull=False) | ~Q(password__startswith=UNUSABLE_PASSWORD_PREFIX)
@@ -35,6 +35,17 @@ def approvers(requester: User, participant_id: int | None, user_id: int | None) 
     if others.filter(role=Role.ISO_ADMINISTRATOR).exclude(Q(pk=user_id)).exists():
         return others.filter(role__in=(Role.ISO_ADMINISTRATOR, Role.ADMINISTRATOR))
     return others
+
+
+def is_second_to(user: User, first: User) -> bool:
+    """Whether a user is a person who cannot have acted as `first`.
+
+    Whoever created a service account's token has seen its secret, and could have kept it alive.
+    """
+    if user.is_service or user.pk == first.pk:
+        return False
+    issued = AuditEntry.objects.filter(action="token.issued", subject=f"user {first.username}")
+    return not (first.is_service and issued.filter(actor=user.username).exists())
 
 
 def _people_over(participant_id: int | None) -> QuerySet[User]:

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from registry import queries
 from registry.api import limits
 from registry.api.endpoints import Call, Endpoint, shows
-from registry.api.fields import Answer, Body, Digits, Time
+from registry.api.fields import Answer, Body, BoundedText, Digits, Time, invalid
 from registry.api.records import NoticeSerializer
 from registry.events import LINKS
 from registry.models import FeedEvent, Notice
@@ -29,6 +29,17 @@ class EventQuery(Body):
         error_messages={"invalid": "This must be a cursor that the feed gave."},
     )
     page_size = Digits(most=limits.LARGEST_PAGE, default=limits.PAGE_SIZE)
+    types = BoundedText(
+        2_000, required=False, help_text="Only these types or subjects, as `round,trade.proposed`."
+    )
+
+    def validate_types(self, given: str) -> set[str]:
+        types = set()
+        for name in given.split(","):
+            if not (named := {t for t in LINKS if name.strip() in (t, t.partition(".")[0])}):
+                raise invalid(f"No event has the type or subject {name!r}.")
+            types |= named
+        return types
 
 
 class EventSubjectSerializer(Answer):
@@ -88,6 +99,8 @@ class Events(Endpoint):
             if not (last := visible.filter(code=cursor).first()):
                 raise Http404("Your feed has no such cursor.")
             visible = visible.filter(pk__gt=last.pk)
+        if types := call.data.get("types"):
+            visible = visible.filter(type__in=types)
         found = list(visible[: size + 1])
         events = found[:size]
         cursor = events[-1].code if events else cursor

@@ -22,7 +22,8 @@ ANY_TOKEN = ("get_me", "rotate_token")
 _HOLDINGS = ("list_obligations", "get_position", "get_portfolio")
 
 REACH = {
-    Scope.EVENTS: Reach(("Events", "list_notices", "get_notice")),
+    Scope.EVENTS: Reach(("get_events",)),
+    Scope.NOTICES: Reach(("list_notices", "get_notice")),
     Scope.QUALIFY: Reach(reads_and_writes=("Qualification",)),
     Scope.BID: Reach(
         ("Auctions", "Rounds", "Oversight", "Results", "Energy prices", *_HOLDINGS),

@@ -136,6 +136,7 @@ class TokenGrant(models.Model):
         READ = "read", "Read only"
         WRITE = "write", "Read and write"
         EVENTS = "events", "Follow events"
+        NOTICES = "notices", "Read notices"
         QUALIFY = "qualify", "File for qualification"
         BID = "bid", "Bid and offer"
         TRADE = "trade", "Trade"
@@ -143,7 +144,7 @@ class TokenGrant(models.Model):
         METER = "meter", "Send meter data"
         STATEMENTS = "statements", "Read statements"
 
-    READING_SCOPES = (Scope.READ, Scope.EVENTS, Scope.STATEMENTS)
+    READING_SCOPES = (Scope.READ, Scope.EVENTS, Scope.NOTICES, Scope.STATEMENTS)
 
     token = models.OneToOneField("knox.AuthToken", models.CASCADE, related_name="grant")
     previous = models.OneToOneField(

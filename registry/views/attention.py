@@ -1,10 +1,11 @@
 """What accounts put on the home page."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.urls import reverse
 
+from registry.accounts.operations.tokens import TOKEN_WARNING
 from registry.accounts.queries import (
     approvers_of,
     managed_users,
@@ -14,8 +15,6 @@ from registry.accounts.queries import (
 )
 from registry.models import Mail, User
 from registry.pages.attention import Item
-
-TOKEN_WARNING = timedelta(days=14)
 
 
 def needs_attention(user: User, now: datetime) -> Iterator[Item]:

@@ -21,6 +21,12 @@ class NewWebhookSerializer(Body):
     url = BoundedText(LONGEST_URL, help_text="On a host that the ISO allows.")
 
 
+class SkippedEventSerializer(Body):
+    """The event that a webhook is not to be sent."""
+
+    event_id = BoundedText(32, help_text="The first that it has not taken, as its log shows.")
+
+
 class WebhookSerializer(Answer):
     """An address that is sent your participant's events, in order."""
 
@@ -111,6 +117,13 @@ class Enable(Endpoint):
         return operations.enable_webhook(actor=call.user, webhook_id=webhook_id)
 
 
+class Skip(Endpoint):
+    @writes("skip_webhook_event", WebhookSerializer, body=SkippedEventSerializer, roles=_ROLES)
+    def post(self, call: Call, webhook_id: int) -> Webhook:
+        """Give up the event that a failing or disabled webhook is stuck on."""
+        return operations.skip_event(actor=call.user, webhook_id=webhook_id, **call.data)
+
+
 class Remove(Endpoint):
     @writes("remove_webhook", RemovedWebhookSerializer, roles=_ROLES)
     def post(self, call: Call, webhook_id: int) -> dict[str, int]:
@@ -126,6 +139,7 @@ _webhook = [
     path("rotate/", Rotate.as_view()),
     path("disable/", Disable.as_view()),
     path("enable/", Enable.as_view()),
+    path("skip/", Skip.as_view()),
     path("remove/", Remove.as_view()),
 ]
 urlpatterns = [path("", Webhooks.as_view()), path("<int:webhook_id>/", include(_webhook))]

@@ -5,22 +5,24 @@ The cursor moves after the answer, so a crash may repeat an event, under the sam
 """
 
 import json
+import logging
 import random
-import time
 from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from datetime import datetime, timedelta
 from http import HTTPStatus
+from threading import Thread
 
 from celery import shared_task
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db import connections
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from market.faults import Refusal
 from registry import audit
 from registry.api.events import MarketEventSerializer
 from registry.background import lease
-from registry.models import FeedEvent, Webhook, WebhookDelivery
+from registry.models import FeedEvent, Role, User, Webhook, WebhookDelivery
 from registry.webhooks import operations, sending, signing
 from registry.webhooks.sending import Outcome
 
@@ -31,23 +33,33 @@ RETRIES = (
 )
 """The wait after each failure in a row. One more failure disables the webhook."""
 LOG_LIFE = timedelta(days=30)
-SECONDS_A_RUN = 5
-"""After this no request is begun, since the worker has other tasks. The next sweep goes on."""
 AT_ONCE = 32
+logger = logging.getLogger(__name__)
 
 
 @shared_task
+def start_delivering() -> None:
+    """Leave the sending to a thread, so that no receiver can hold up the market's tasks."""
+    if _due().exists():
+        Thread(target=_deliver_and_disconnect, name="webhooks", daemon=True).start()
+
+
+def _deliver_and_disconnect() -> None:
+    try:
+        deliver_waiting()
+    except Exception:
+        logger.exception("webhooks could not be delivered")
+    finally:
+        connections.close_all()
+
+
 def deliver_waiting() -> None:
     """Send what is due, from one worker at a time. Threads wait for the answers, side by side."""
-    if not _due().exists():
-        return
     with lease("webhooks") as mine, ThreadPoolExecutor(AT_ONCE) as pool:
-        stop = time.monotonic() + SECONDS_A_RUN
         sent: dict[Future[Outcome], tuple[Webhook, FeedEvent]] = {}
         while mine:
-            if time.monotonic() < stop:
-                for webhook, event in _next([each.pk for each, _ in sent.values()]):
-                    sent[pool.submit(_send, webhook, event)] = webhook, event
+            for webhook, event in _next([each.pk for each, _ in sent.values()]):
+                sent[pool.submit(_send, webhook, event)] = webhook, event
             if not sent:
                 return
             for answered in wait(sent, timeout=1, return_when=FIRST_COMPLETED).done:
@@ -63,7 +75,10 @@ def _due() -> QuerySet[Webhook]:
     visible = Q(participant=None) | Q(participant=OuterRef("participant"))
     following = FeedEvent.objects.filter(visible, pk__gt=OuterRef("delivered")).values("pk")[:1]
     ready = Q(retry_at=None) | Q(retry_at__lte=timezone.now())
-    enabled = Webhook.objects.filter(ready, disabled_because="")
+    # A participant with no account left that may read the feed is not sent it either.
+    readers = User.objects.filter(participant=OuterRef("participant"), is_active=True)
+    has_reader = Exists(readers.exclude(role=Role.METER_READER))
+    enabled = Webhook.objects.filter(ready, has_reader, disabled_because="")
     return enabled.annotate(next=Subquery(following)).filter(next__gt=0).order_by(F("next"))
 
 
@@ -92,6 +107,8 @@ def _record(sent_to: Webhook, event: FeedEvent, outcome: Outcome) -> None:
         if not (webhook := Webhook.objects.filter(pk=sent_to.pk).first()):
             return
         webhook.deliveries.create(event=event, at=now, status=outcome.status, error=outcome.error)
+        if webhook.delivered >= event.pk:  # It was skipped meanwhile.
+            return
         if not outcome.error:
             webhook.delivered, webhook.failures, webhook.retry_at = event.pk, 0, None
             webhook.save()

@@ -13,6 +13,7 @@ from registry import audit
 from registry.access import require
 from registry.models import FeedEvent, Role, User, Webhook
 from registry.notices import Draft, notify
+from registry.queries import events_for
 from registry.webhooks import signing
 from registry.webhooks.sending import allowed_address
 
@@ -81,6 +82,26 @@ def enable_webhook(*, actor: User, webhook_id: int) -> Webhook:
             webhook.disabled_because, webhook.failures, webhook.retry_at = "", 0, None
             webhook.save()
             _announce(now, actor, webhook, "enabled")
+    return webhook
+
+
+def stuck_on(webhook: Webhook) -> FeedEvent | None:
+    """Return the event that a failing or disabled webhook must take before any other."""
+    if webhook.status == "active":
+        return None
+    return events_for(webhook.participant_id).filter(pk__gt=webhook.delivered).first()
+
+
+def skip_event(*, actor: User, webhook_id: int, event_id: str) -> Webhook:
+    """Give up the event that a webhook is stuck on. It is named, so a repeat skips no other."""
+    with _changing(actor, webhook_id) as (now, webhook):
+        if not (event := stuck_on(webhook)) or event.code != event_id:
+            raise Conflict("The webhook is not stuck on that event.")
+        webhook.delivered, webhook.failures, webhook.retry_at = event.pk, 0, None
+        webhook.save()
+        webhook.deliveries.create(event=event, at=now, error="An administrator skipped it.")
+        # A notice would be one more event, perhaps of the very type that the receiver refuses.
+        audit.record(now, actor, "webhook.skipped", str(webhook), event=event.code)
     return webhook
 
 

@@ -3,6 +3,7 @@
 import re
 import socket
 import ssl
+import time
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from functools import cache
@@ -11,6 +12,7 @@ from threading import Timer
 from typing import NamedTuple, NoReturn
 
 from django.conf import settings
+from django.utils.http import parse_http_date_safe
 
 from market.faults import Fault, Refusal
 from registry.models.webhooks import LONGEST_URL
@@ -77,9 +79,15 @@ def post(address: Address, headers: Mapping[str, str], body: bytes) -> Outcome:
             limit.cancel()
     if 200 <= status < 300:
         return Outcome(status)
-    seconds = int(wait) if re.fullmatch("[0-9]{1,9}", wait) else 0
     note = " Redirects are not followed." if 300 <= status < 400 else ""
-    return Outcome(status, f"It answered {status}.{note}", seconds)
+    return Outcome(status, f"It answered {status}.{note}", _seconds(wait))
+
+
+def _seconds(retry_after: str) -> int:
+    """Read a Retry-After, which is a number of seconds or a date. Anything else is 0."""
+    if re.fullmatch("[0-9]{1,9}", retry_after):
+        return int(retry_after)
+    return max((parse_http_date_safe(retry_after) or 0) - int(time.time()), 0)
 
 
 def _cut_off(connected: socket.socket) -> None:

@@ -84,12 +84,21 @@ def webhook(request: SignedIn, webhook_id: int) -> HttpResponse:
             change(actor=request.user, webhook_id=webhook_id)
             messages.success(request, done)
             return redirect("webhooks") if action == "remove" else redirect("webhook", webhook_id)
+        if event_id := request.POST.get("skip"):
+            operations.skip_event(actor=request.user, webhook_id=webhook_id, event_id=event_id)
+            messages.success(request, "The event is skipped. It is still in the feed.")
+            return redirect("webhook", webhook_id)
         if action == "reveal":
             secret = operations.reveal_secret(actor=request.user, webhook_id=webhook_id)
     except Refusal as refusal:
         messages.error(request, sentence(refusal.faults[0]))
     table = DeliveryList(request, found.deliveries.select_related("event"))
-    context = {"webhook": found, "secret": secret, "table": table}
+    context = {
+        "webhook": found,
+        "secret": secret,
+        "table": table,
+        "stuck_on": operations.stuck_on(found),
+    }
     return render(request, "webhooks/detail.html", context)
 
 

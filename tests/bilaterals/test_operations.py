@@ -20,6 +20,7 @@ from market.positions.cleared import ClearedBid
 from market.resources import BidKind, Status
 from market.units import mw, price
 from registry import operations
+from registry.accounts.operations import issue_token
 from registry.models import LoadTransfer, Obligation, Resource, SupplementalAssignment
 from tests.bilaterals.live import (
     JULY,
@@ -34,7 +35,7 @@ from tests.bilaterals.live import (
     supply,
     terms,
 )
-from tests.registry.builders import make_user, triggers_off
+from tests.registry.builders import make_service, make_user, triggers_off
 
 pytestmark = pytest.mark.django_db
 one_database = pytest.mark.one_database
@@ -111,6 +112,18 @@ def test_only_the_other_party_confirms_and_only_the_version_that_it_read(m):
     with pytest.raises(PermissionDenied):
         confirm(m.beta, inside)
     assert confirm(make_user("administrator", "Beta"), inside).status == "confirmed"
+
+
+@one_database
+def test_a_service_account_is_no_second_person(m):
+    admin, service = make_user("administrator", "Beta"), make_service("bidder", "Beta")
+    issue_token(actor=admin, user=service, name="desk", scope="trade")
+    for proposer, same_hands in ((admin, service), (service, admin)):
+        inside = submit(proposer, supply("R1", "R2", 1))
+        with pytest.raises(PermissionDenied, match="second person"):
+            confirm(same_hands, inside)
+        assert confirm(m.beta, inside).status == "confirmed"
+    assert confirm(service, submit(m.alpha, supply("R3", "R1", 1))).status == "confirmed"
 
 
 @one_database

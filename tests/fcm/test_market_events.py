@@ -70,7 +70,7 @@ def test_day_ahead_and_real_time_results():
     real_time.load(m, demand=real_time.demand(70))
     real_time.published(m)
     assert (told(m.gamma, "day_ahead"), told(m.gamma, "real_time")) == (
-        "opened published",
+        "opened closed published",
         "published",
     )
 

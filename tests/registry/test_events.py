@@ -9,6 +9,8 @@ from django.db import connection
 from django.urls import resolve
 from django.utils import timezone
 
+from dasi.operations.cancelling import cancel_day
+from dasi.operations.submitting import open_day
 from fca.operations import rounds
 from fcm.tasks import add_window_events
 from registry import audit, events
@@ -134,3 +136,35 @@ def test_no_event_commits_before_one_with_a_lower_id():
         may_commit.set()
         slow.result(), quick.result()
     assert [each.ids["day"] for each in FeedEvent.objects.all()] == ["first", "second"]
+
+
+def test_the_feed_can_be_narrowed_to_types_and_subjects():
+    user = make_user("viewer", "Alpha")
+    tell(user, "a")
+    with audit.operation() as now:
+        for each in ("day_ahead.opened", "real_time.published", "day_ahead.published"):
+            events.add_public(now, each, day="2025-06-24")
+    api = Api(user)
+    start = api.get("events/?types=notice")["cursor"]
+    for query, expected in {
+        f"types=day_ahead&cursor={start}": ["day_ahead.opened", "day_ahead.published"],
+        "types=day_ahead.published,notice": ["notice.sent", "day_ahead.published"],
+    }.items():
+        assert [each["type"] for each in api.get(f"events/?{query}")["events"]] == expected
+    api.get("events/?types=day", 400)
+
+
+def test_a_day_ahead_deadline_is_told_once_unless_the_day_is_cancelled():
+    soon = timezone.localdate() + timedelta(days=5)
+    cancel_day(actor=None, day=open_day(actor=None, day=soon), reason="A mistake")
+    day = open_day(actor=None, day=soon + timedelta(days=1))
+    seen = []
+    for moment in (day.deadline - MINUTE, day.deadline, day.deadline + MINUTE):
+        with live.at(moment):
+            add_window_events()
+        seen.append(len(types("day_ahead.closed")))
+    assert seen == [0, 1, 1]
+    with live.at(day.deadline + MINUTE), audit.operation() as now:
+        events.add_window_change(now, "day_ahead.published", day.timing, day.ids)
+    closed = FeedEvent.objects.get(type="day_ahead.closed")
+    assert (closed.at, closed.ids) == (day.deadline, {"day": str(day.day)})

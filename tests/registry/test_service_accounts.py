@@ -14,11 +14,11 @@ from django.utils import timezone
 from knox.models import AuthToken
 
 from market.faults import Conflict, Refusal
-from registry.accounts import operations
+from registry.accounts import operations, tasks
 from registry.accounts.links import set_password_link
 from registry.api import scopes
 from registry.api.public import document
-from registry.models import AuditEntry, Mail, TokenGrant, User
+from registry.models import AuditEntry, Mail, Notice, TokenGrant, User
 from tests.registry.builders import PASSWORD, make_service, make_user, sign_in, token_for
 from tests.registry.test_api_client import Api
 
@@ -182,7 +182,7 @@ def test_each_scope_names_real_operations_and_the_narrow_ones_write_no_more():
     }
     assert {n for reach in scopes.REACH.values() for part in reach for n in part} <= names
     assert writes_open_to("confirm") == {"confirm_trade", "confirm_internal_bilateral"}
-    assert [writes_open_to(scope) for scope in TokenGrant.READING_SCOPES] == [set()] * 3
+    assert [writes_open_to(scope) for scope in TokenGrant.READING_SCOPES] == [set()] * 4
     assert scopes.scopes_of("a_new_write", "A new heading", is_read=False) == ["write"]
 
 
@@ -209,3 +209,22 @@ def test_a_scope_opens_its_own_operations_alone(client, admin, service):
         == "This needs a token with the scope read or write or bid."
     )
     assert client.head("/api/v1/auctions/", headers={"Authorization": api.token}).status_code == 403
+
+
+@pytest.mark.parametrize(("days", "warned_from"), [(90, 76), (8, 6)])
+def test_one_notice_warns_that_a_token_will_expire(admin, service, days, warned_from):
+    operations.issue_token(actor=admin, user=service, name="t", scope="read", days=days)
+    start, seen = timezone.now(), []
+    for day in (warned_from - 0.1, warned_from + 0.1, days - 0.1):
+        with time_machine.travel(start + timedelta(days=day)):
+            tasks.warn_of_expiry()
+        seen.append(Notice.objects.filter(subject__startswith="The token t of desk expi").count())
+    assert seen == [0, 1, 1]
+
+
+def test_following_events_does_not_open_notices_which_can_quote_a_bid(admin, service):
+    api = issued(admin, service)
+    notice = f"notices/{api.get('events/')['events'][-1]['data']['notice_id']}/"
+    assert api.get(notice, 403)["code"] == api.get("notices/", 403)["code"] == "insufficient_scope"
+    reader = holding(operations.issue_token(actor=admin, user=service, name="n", scope="notices"))
+    assert "was given the token t" in reader.get(notice)["subject"]

@@ -5,17 +5,19 @@ import socket
 import time
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from threading import Thread
+from threading import Event, Thread
 
 import pytest
 from django.utils import timezone
+from django.utils.http import http_date
 from standardwebhooks import Webhook as Verifier
 from standardwebhooks import WebhookVerificationError
 
 from fcm.settings.webhooks import _allowed
 from market.faults import Conflict, Refusal
+from registry.accounts.operations import deactivate, reactivate
 from registry.models import AuditEntry, Notice, StoredResponse, Webhook, WebhookDelivery
-from registry.webhooks import operations, sending
+from registry.webhooks import delivery, operations, sending
 from registry.webhooks.delivery import deliver_waiting, forget_old_deliveries
 from tests.fca.live import at
 from tests.registry.builders import make_user, sign_in
@@ -207,6 +209,15 @@ def test_only_an_allowed_host_and_port_can_be_saved(receiver, admin, settings):
         "https://hooks.example.other.example/",
         "https://hooks.example:8443/",
         "https://b.example/",
+        "https://hooks.example./",
+        "https://hooks.example:0/",
+        "https://hooks.example:65979/",
+        "https://user:word@hooks.example/",
+        "https://hooks.example:443@other.example/",
+        "https://other.example#@hooks.example/",
+        "https://hoo\N{KELVIN SIGN}s.example/",
+        "https://hooks%2eexample/",
+        "https://hooks.example\n",
         "http://hooks.example:443/",
         "https://hooks.example@other.example/",
         "https://hooks.example\\@other.example/",
@@ -249,3 +260,56 @@ def test_the_pages_add_show_and_remove(receiver, admin, client):
     assert Verifier(shown.context["secret"]).verify(*receiver.got[0])["type"] in shown.text
     assert "whsec_" not in client.get(page).text
     assert "No webhooks yet" in client.post(page, {"action": "remove"}, follow=True).text
+
+
+def test_no_proxy_is_taken_from_the_environment(receiver, own, monkeypatch):
+    for name in ("http_proxy", "HTTP_PROXY", "all_proxy"):
+        monkeypatch.setenv(name, "http://proxy.invalid:3128")
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    assert swept().deliveries.get().status == 204
+    assert receiver.connections == [receiver.server_address]
+
+
+def test_retry_after_may_be_a_date(receiver, own):
+    until = int(time.time()) + 600
+    receiver.status, receiver.answer_headers = 503, {"Retry-After": http_date(until)}
+    assert swept().retry_at.timestamp() == pytest.approx(until, abs=10)
+
+
+def test_the_task_ends_while_its_deliveries_go_on(own, monkeypatch):
+    returned, waited = Event(), Event()
+    monkeypatch.setattr(delivery, "deliver_waiting", lambda: returned.wait(5) and waited.set())
+    delivery.start_delivering()
+    returned.set()
+    assert waited.wait(5)
+
+
+def test_a_participant_with_no_reader_left_is_sent_nothing(receiver, own):
+    make_user("meter_reader", "Alpha"), make_user("viewer", "Beta")
+    deactivate(actor=None, user=own["actor"])
+    deliver_waiting()
+    assert receiver.connections == []
+    reactivate(actor=None, user=own["actor"])
+    deliver_waiting()
+    assert len(receiver.got) == Notice.objects.count()
+
+
+def test_a_refused_event_can_be_skipped_once(receiver, own, client):
+    api, page = Api(own["actor"]), f"/webhooks/{own['webhook_id']}/"
+    tell(own["actor"], "refused too", "taken")
+    first, second, third = (each["id"] for each in api.get("events/")["events"][-3:])
+    skip = f"{page[1:]}skip/"
+    api.post(skip, {"event_id": first}, 409)
+    receiver.status = 422
+    deliver_waiting()
+    api.post(skip, {"event_id": second}, 409)
+    assert api.post(skip, {"event_id": first})["status"] == "active"
+    deliver_waiting()
+    api.post(skip, {"event_id": first}, 409)
+    sign_in(client, own["actor"])
+    assert f'name="skip" value="{second}"' in client.get(page).text
+    assert "An administrator skipped it." in client.post(page, {"skip": second}, follow=True).text
+    receiver.status = 204
+    deliver_waiting()
+    assert [headers["webhook-id"] for _, headers in receiver.got] == [first, second, third]

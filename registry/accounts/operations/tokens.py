@@ -1,23 +1,26 @@
 """API tokens. Knox keeps only a hash, so the secret is seen once."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q
 from knox.models import AuthToken
 
+from market.calendar import show_time
 from market.faults import Conflict, Refusal
 from registry import audit
 from registry.accounts import queries
 from registry.accounts.operations import checks
 from registry.accounts.operations.log import announce, record
-from registry.models import TokenGrant, User
+from registry.models import Notice, TokenGrant, User
+from registry.notices import Draft, notify
 
 LONGEST_LIFE_DAYS = 365
 LONGEST_NAME = 100
 OVERLAP = timedelta(minutes=10)
 """How long a secret still works after a rotation."""
+TOKEN_WARNING = timedelta(days=14)
 
 
 class Rotation(NamedTuple):
@@ -111,3 +114,21 @@ def revoke_token(*, actor: User | None, grant: TokenGrant) -> None:
             raise PermissionDenied("This token is someone else's.")
         record(now, actor, "token.revoked", current.token.user, token=grant.pk, name=grant.name)
         AuthToken.objects.filter(pk__in=[current.token_id, current.previous_id]).delete()
+
+
+def warn_of_expiry(now: datetime) -> None:
+    """Send a notice of each service account's token that will soon expire, once for each secret."""
+    ending = TokenGrant.objects.select_related("token__user").filter(
+        token__user__is_service=True, token__expiry__range=(now, now + TOKEN_WARNING)
+    )
+    for grant in ending:
+        token, user = grant.token, grant.token.user
+        # A short-lived token that is rotated in good time needs no warning.
+        if token.expiry - now > (token.expiry - token.created) / 4:
+            continue
+        key = f"token {grant.pk} expires {token.expiry.timestamp()}"
+        if not Notice.objects.filter(participant=user.participant_id, key=key).exists():
+            subject = f"The token {grant} of {user.username} expires at {show_time(token.expiry)}"
+            body = "Have its program rotate it, or your administrator replace it, before then."
+            with audit.operation("token warnings") as at:
+                notify(at, [Draft(user.participant_id, key, subject, body)])
