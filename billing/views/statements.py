@@ -53,6 +53,7 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         request, versions, prefix="versions-", exclude=("issued",) if run.day else ()
     )
     bills = invoices_for(user).filter(participant=participant, items__issue=run.pk)
+    market = market_of(run)
     context = context_of(found) | {
         "totals": totals,
         "credits": sum(cents for cents in found.totals.values() if cents > 0),
@@ -67,7 +68,7 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         "final": run.day
         and runs_for(user).filter(market=run.market, month=run.month, issue__isnull=False).first(),
         "bill": bills.first(),
-        "market": market_of(run),
+        "command": market.command if market.own_books else None,
         "has_pool_totals": pool_totals.KEY in run.details,
     }
     return render(request, "billing/statement.html", context)

@@ -33,6 +33,8 @@ def test_each_version_downloads_as_it_was_billed_and_only_once_it_is():
     live.issue(m, second := live.run(m))
     assert "AVAILABILITY_PENALTY" in shadow_settle(first) - shadow_settle(second)
     assert {get(m.beta, route, first, m.alpha).status_code for route in ROUTES} == {404}
+    page = get(m.alpha, "statement", first).text
+    assert all(each in page for each in ("fcm settle_capacity", '/case/"', '/pool-totals/"'))
     case, totals, api_case, api_totals = (get(m.alpha, each, first) for each in ROUTES)
     assert "alpha-capacity-2018-07-v1-case.zip" in case["Content-Disposition"]
     assert case.getvalue()[:2] == api_case.getvalue()[:2] == b"PK"
