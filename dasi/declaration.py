@@ -1,6 +1,7 @@
 """The day-ahead market and its strike prices, as markets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from dasi.tables import declarations, mitigation, monitor_findings, strikes
 from dasi.tables.real_time import declarations as real_time
 from market.arguments import day, number_between
 from market.declaration import Market, Option, Output, Sample
+from market.faults import Refusal
 from market.grid.offers import COMMITMENTS, ENERGY_OFFERS, UNIT_OFFERS
 from market.progress import Stages
 from market.tables import Case
@@ -116,7 +118,6 @@ def _dispatch(case: Case, progress: Stages) -> Output:
     if case.settings["commit_slow_units"]:
         inputs = with_slow_units(inputs)
     monitor, ties = read_monitor_inputs(case, inputs), read_for_settlement(case, inputs)
-    withheld = read_withheld_output(case, inputs.hourly)
     result = dispatch_real_time(inputs, progress("Dispatching"), monitor)
     output = Output(
         partial(records.result_record, result),
@@ -128,11 +129,17 @@ def _dispatch(case: Case, progress: Stages) -> Output:
             f"{FINAL_STATE.name}.csv": final_state.final_state_text(result),
         },
     )
-    if withheld:
-        whole, stage = restored_real_time(inputs, withheld), "Dispatching without withholding"
-        without = dispatch_real_time(whole, progress(stage), read_monitor_inputs(case, whole))
-        found = list(real_time_impacts(withheld, result, without))
-        output = with_impacts(output, inputs.intervals, found, "interval")
+    try:
+        if withheld := read_withheld_output(case, inputs.hourly):
+            whole, stage = restored_real_time(inputs, withheld), "Dispatching without withholding"
+            without = dispatch_real_time(whole, progress(stage), read_monitor_inputs(case, whole))
+            found = list(real_time_impacts(withheld, result, without))
+            output = with_impacts(output, inputs.intervals, found, "interval")
+    except Refusal as refusal:
+        # It is only the monitor's measurement, so it must not stop the market.
+        case.faults.clear()
+        faults = (e.saying(f"withholding was not measured: {e.message}") for e in refusal.faults)
+        output = replace(output, warnings=[*output.warnings, *faults])
     output = with_mitigation(output, case, inputs.hourly.assets, result.supply_mitigation)
     return published.with_settlement(output, case, result, ties)
 

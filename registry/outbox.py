@@ -43,6 +43,15 @@ def queue(now: datetime, mails: Iterable[Mail]) -> None:
         queue_on_commit(send_waiting)
 
 
+def queue_copies(
+    now: datetime, sender: User, addresses: Iterable[str], subject: str, body: str
+) -> None:
+    """Store a notice for people who have no account. It is listed under the user who sent it."""
+    text = {"kind": Mail.Kind.NOTICE, "subject": subject, "body": body, "queued_at": now}
+    if Mail.objects.bulk_create(Mail(user=sender, address=each, **text) for each in addresses):
+        queue_on_commit(send_waiting)
+
+
 def queue_link(now: datetime, user: User, kind: Mail.Kind) -> None:
     queue(now, [Mail(user=user, kind=kind, subject=LINK_SUBJECTS[kind])])
 
@@ -51,9 +60,9 @@ def send_again(now: datetime, user: User) -> int:
     """Queue a user's unsent mail afresh, to its present address. Return how many there are."""
     unsent = user.mail.exclude(state=Mail.State.SENT)
     queue_on_commit(send_waiting)
-    return unsent.update(
-        address=user.email, state=Mail.State.WAITING, queued_at=now, tried_at=None, error=""
-    )
+    # A copy for someone with no account keeps its address.
+    unsent.exclude(kind=Mail.Kind.NOTICE, notice=None).update(address=user.email)
+    return unsent.update(state=Mail.State.WAITING, queued_at=now, tried_at=None, error="")
 
 
 @shared_task

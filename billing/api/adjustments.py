@@ -67,6 +67,11 @@ class MeterErrorNoticeSerializer(Body):
         LONGEST_TEXT, help_text="The correction, its metering domains and their meter readers."
     )
     representative = BoundedText(LONGEST_TEXT, help_text="Whom to write to at the ISO.")
+    copies = BoundedText(
+        LONGEST_TEXT,
+        required=False,
+        help_text="E-mail addresses of others, between commas. They hear of the final settlement.",
+    )
 
 
 class Requests(Endpoint):

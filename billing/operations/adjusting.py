@@ -4,11 +4,12 @@ from datetime import date
 
 from billing.loaders.runs import issued_runs
 from billing.models import AdjustmentRequest
+from billing.operations.copies import addresses_in, tell_of_final_settlement
 from billing.rules import Ground, corrected_data_deadlines, eligibility_faults, request_deadline
 from market.calendar import show_time
 from market.faults import Conflict, Fault, Refusal
 from market.units import Kilowatts
-from registry import arrivals, audit
+from registry import arrivals, audit, outbox
 from registry.access import require
 from registry.guards import written
 from registry.models import Participant, Role, User
@@ -69,14 +70,16 @@ def decide_adjustment(
 
 
 def give_notice(
-    *, actor: User, request_id: int, details: str, representative: str
+    *, actor: User, request_id: int, details: str, representative: str, copies: str = ""
 ) -> AdjustmentRequest:
     """Send every participant a Notice of Meter Data Error Correction (III.3.8(b)).
 
-    It has only what staff write, since the request's own words may be confidential.
+    It has only what staff write, since the request's own words may be confidential. `copies` has
+    the e-mail addresses of others to tell, such as the Budget and Finance Subcommittee's Chair.
     """
     require(actor, Role.SETTLEMENT_ANALYST)
     details, representative = written(details, "details"), written(representative, "representative")
+    others = addresses_in(copies)
     with audit.operation(_SCOPE) as now:
         request = AdjustmentRequest.objects.get(pk=request_id)
         if not Ground(request.ground).is_meter_data_error:
@@ -88,7 +91,9 @@ def give_notice(
         body = "\n".join([*lines, "", f"Send all communications to {representative}"])
         subject = f"Notice of Meter Data Error Correction for {request.month:%B %Y}"
         everyone = list(Participant.objects.values_list("pk", flat=True))
-        entry = audit.record(now, actor, "adjustment.noticed", str(request).lower(), text=body)
+        facts = {"text": body, "copies": others}
+        entry = audit.record(now, actor, "adjustment.noticed", str(request).lower(), **facts)
+        outbox.queue_copies(now, actor, others, subject, body)
         notify(now, (Draft(each, f"entry {entry.pk}", subject, body) for each in everyone))
         return request
 
@@ -114,6 +119,7 @@ def mark_resettled(*, actor: User, request_id: int) -> AdjustmentRequest:
         request.settled_in = run.issue
         request.save(update_fields=["settled_in"])
         entry = audit.record(now, actor, "adjustment.resettled", str(request).lower(), run=run.pk)
+        tell_of_final_settlement(now, [request], run)
         body = f"The ISO has closed it, as met by {run}."
         notify(
             now, [Draft(request.participant_id, f"entry {entry.pk}", f"{request}: closed", body)]

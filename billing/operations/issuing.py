@@ -11,6 +11,7 @@ from billing.loaders.changes import changed_names
 from billing.loaders.replay import corrections
 from billing.loaders.runs import issued_runs, monthly_runs, stale_inputs, totals_by_code
 from billing.models import AdjustmentRequest, Invoice, InvoiceItem, Issue, Run
+from billing.operations.copies import tell_of_final_settlement
 from billing.rules import difference
 from market.calendar import day_bounds, next_month, show_time
 from market.corrections import correction_limit
@@ -60,7 +61,9 @@ def issue_runs(
             billed = difference(totals_by_code(previous), totals_by_code(run))
             # A resettlement that moves none of a participant's money has not met its request.
             moved = {participant for participant, _ in billed}
-            _granted(run).filter(participant__in=moved).update(settled_in=issue)
+            met = _granted(run).filter(participant__in=moved)
+            tell_of_final_settlement(now, met if previous else (), run)
+            met.update(settled_in=issue)
             for (participant, code), cents in billed.items():
                 items[participant].append(InvoiceItem(issue=issue, code=code, cents=cents))
         return _bill(now, items, entry)

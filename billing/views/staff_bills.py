@@ -80,7 +80,9 @@ def decide(request: SignedIn, request_id: int) -> HttpResponse:
     outcome, reason = request.POST.get("outcome"), request.POST.get("reason", "")
     try:
         if outcome == "notice":
-            typed = {name: request.POST.get(name, "") for name in ("details", "representative")}
+            typed = {
+                name: request.POST.get(name, "") for name in ("details", "representative", "copies")
+            }
             give_notice(actor=request.user, request_id=found.pk, **typed)
             messages.success(request, "The notice is sent to every participant.")
             return redirect("adjustment", found.pk)

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 from django.db.models import Max
 
 from dasi.loaders.cases import frozen_case
+from dasi.loaders.inaccurate_meters import inaccuracies_on
 from dasi.loaders.levels import monitor_rows
 from dasi.loaders.real_time import published_outcome, result_rows
 from dasi.loaders.zones import zoned_grid
@@ -20,6 +21,7 @@ from dasi.tables.real_time.parts import BY_ASSET, BY_BID, OFFERS, STORED_TABLES,
 from dasi.tables.real_time.results import FINAL_STATE
 from market.areas import AreaKind
 from market.calendar import DAY, EASTERN
+from market.grid.inaccurate_meters import INACCURATE_METERS
 from market.grid.tables import LEAD_PARTICIPANTS
 from market.grid.terms import LMP_PLACES, MWH_PLACES, AssetKind, Cleared
 from market.parameters.dasi import REOFFER_PERIOD_END
@@ -76,6 +78,7 @@ def case_rows(day: date, *, late: bool = True) -> dict[str, Rows]:
         found[table.name] = list(unit_rows(table, day, day, without=published))
     found |= monitor_rows(day, tables.TABLES)
     found |= lasting
+    found[INACCURATE_METERS.name] = inaccuracies_on(day)
     changed: dict[str, datetime] = {}
     for name, rows, submitted in sent:
         if submitted and submitted > period_end(day):

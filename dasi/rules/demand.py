@@ -23,7 +23,8 @@ def _committed(program: Program, case: DayAhead, name: str, bids: Integers) -> I
     own = [n for n, bid in enumerate(case.bids) if bid.asset == name and bid.price is not None]
     hours, sizes = np.array([case.bids[n].hour for n in own], np.int64), np.zeros(count, np.int64)
     np.add.at(sizes, hours, np.array([case.bids[n].mw for n in own], np.int64))
-    least, most = limits.min_consumption_mw / MWH, sizes[None] / MWH
+    least = np.array([[limits.in_hour(n).min_consumption_mw for n in range(count)]]) / MWH
+    most = sizes[None] / MWH
     available = (most > 0) & (most >= least)
     since = LONG_AGO if limits.initial_hours is None else limits.initial_hours / HUNDREDTHS
     timing = Timing(
@@ -44,12 +45,14 @@ def _committed(program: Program, case: DayAhead, name: str, bids: Integers) -> I
     if (rate := case.terms_of(name).ramp_mw_per_min) is not None:
         # Like a unit, it may always start at, and stop from, its minimum.
         ramp, first = 60 * rate / MWH, np.arange(count) == 0
-        beyond = max(0, least - ramp)
-        initial = min(max(limits.initial_mw / MWH, least), most[0, 0] + ramp)
+        # A minimum that grows overrides the ramp.
+        was = np.hstack([least[:, :1], least[:, :-1]])
+        up = np.maximum(ramp, least - was)
+        initial = min(max(limits.initial_mw / MWH, least[0, 0]), most[0, 0] + ramp)
         before = initial * first * (limits.initial_mw > 0)
-        rise = ((1, taken), (-1, earlier(taken)), (-beyond, state.start))
-        program.rows(available, *rise, most=ramp + before)
-        fall = ((-1, taken), (1, earlier(taken)), (-beyond, state.stop))
+        rise = ((1, taken), (-1, earlier(taken)), (-np.maximum(0, least - up), state.start))
+        program.rows(available, *rise, most=up + before)
+        fall = ((-1, taken), (1, earlier(taken)), (-np.maximum(0, was - ramp), state.stop))
         shrinks = -np.diff(most, prepend=most[:, :1])  # a bid that shrinks overrides the ramp
         program.rows(available, *fall, most=np.maximum(ramp, shrinks) - before)
     found: Integers = state.on[0]

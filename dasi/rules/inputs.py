@@ -111,6 +111,12 @@ class DemandLimits(NamedTuple):
     min_down_hours: int
     initial_mw: int
     initial_hours: int | None
+    by_hour: Sequence["DemandLimits"] = ()
+    """Each hour's, if its bids give any. The three limits above are then the day's largest."""
+
+    def in_hour(self, hour: int) -> "DemandLimits":
+        """Return the limits of one hour."""
+        return self.by_hour[hour] if self.by_hour else self
 
 
 class Capability(NamedTuple):

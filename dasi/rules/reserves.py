@@ -75,7 +75,8 @@ def add_awards(
             program.add(consuming[demand.index(bid.asset), bid.hour], -1, column)
     for row, name in enumerate(demand):
         if name in demand_on and not pumps[row]:
-            least = case.demand_limits[name].min_consumption_mw / MWH
+            hourly = map(case.demand_limits[name].in_hour, range(len(case.hours)))
+            least = np.array([each.min_consumption_mw for each in hourly]) / MWH
             program.add(consuming[row], least, demand_on[name])
     return Awards(resources, columns)
 

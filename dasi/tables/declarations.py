@@ -101,6 +101,14 @@ ENERGY_BIDS = Table(
         Column("mw", SOME_MW, "The block's size, always positive."),
         optional("price", LMP, "In $/MWh. Blank for fixed demand, or a fixed import or export."),
         asset_column("The load, if it is for one. With a price it is dispatchable.", needed=False),
+        optional(
+            "min_consumption_mw",
+            SOME_MW,
+            "With an asset and a price: the hour's, in place of that in `demand_limits`. Of an "
+            "asset's blocks, the largest holds. So it is with the next two.",
+        ),
+        optional("min_run_hours", HOURS, "Day-ahead, the day's longest holds."),
+        optional("min_down_hours", HOURS, "The same."),
     ],
     key=["bid", "participant", "hour_start", "price"],
     optional=True,
@@ -186,7 +194,7 @@ OFFER_DATA = Table(
 DEMAND_LIMITS = Table(
     "demand_limits",
     "How dispatchable demand is committed. They limit its priced blocks, which lie above any "
-    "fixed one. A `load`'s ramp is in `offer_data`. Real time commits only pumps.",
+    "fixed one. A `load`'s ramp is in `offer_data`. A bid may give an hour's own limits.",
     [
         asset_column("A `load` or a `storage_load`."),
         optional("min_consumption_mw", SOME_MW, "Its Minimum Consumption Limit.", 0),

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import UTC
 from typing import Any
 
 from dasi.rules.inputs import DayAhead, DemandLimits, ReserveTerms
-from dasi.tables.declarations import DEMAND_LIMITS, OFFER_DATA
+from dasi.tables.declarations import DEMAND_LIMITS, ENERGY_BIDS, OFFER_DATA
 from market.faults import Fault
-from market.grid.terms import AssetKind
+from market.grid.terms import MWH, AssetKind
 from market.tables import Case, Row
 
 _UNITS = (AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)
@@ -19,6 +20,9 @@ _ONLY_FOR = {
     "dispatchable": (AssetKind.LOAD,),
     "one_minute_telemetry": (AssetKind.DEMAND_RESPONSE,),
 }
+_HOURLY = DemandLimits._fields[:3]
+_NO_LIMITS = DemandLimits(0, 0, 0, 0, None)
+_SMALLEST = MWH // 10
 _DEFAULTS = {column.name: column.default for column in OFFER_DATA.columns}
 
 
@@ -38,14 +42,10 @@ def with_operating_data(case: Case, found: DayAhead) -> DayAhead:
     return replace(found, reserve_terms=terms, demand_limits=_demand_limits(case, found))
 
 
-def with_pump_limits(case: Case, found: DayAhead) -> DayAhead:
-    """Return a real-time case with the limits of each pump that has a minimum."""
-    pumps = {
-        name: own
-        for name, own in _demand_limits(case, found).items()
-        if own.min_consumption_mw and found.assets[name].kind is AssetKind.STORAGE_LOAD
-    }
-    return replace(found, demand_limits=pumps)
+def with_demand_limits(case: Case, found: DayAhead) -> DayAhead:
+    """Return a real-time case with the limits of each load or pump that has a minimum."""
+    limits = {n: own for n, own in _demand_limits(case, found).items() if own.min_consumption_mw}
+    return replace(found, demand_limits=limits)
 
 
 def _demand_limits(case: Case, found: DayAhead) -> dict[str, DemandLimits]:
@@ -56,8 +56,39 @@ def _demand_limits(case: Case, found: DayAhead) -> dict[str, DemandLimits]:
         if (row["min_run_hours"] or row["min_down_hours"]) and not row["min_consumption_mw"]:
             message = "with no minimum it is never off, so a run or down time would mean nothing"
             case.faults.append(row.fault("min_consumption_mw", message))
-        limits[row["asset"]] = DemandLimits._make(row[column] for column in DemandLimits._fields)
+        limits[row["asset"]] = DemandLimits(*(row[column] for column in DemandLimits._fields[:-1]))
+    for name, given in _bid_limits(case, found).items():
+        limits[name] = _by_hour(limits.get(name, _NO_LIMITS), given, len(found.hours))
+    return dict(sorted(limits.items()))
+
+
+def _bid_limits(case: Case, found: DayAhead) -> dict[str, dict[int, dict[str, int]]]:
+    """Return the limits that bids give, by asset, hour and column (III.1.10.5, III.1.10.6)."""
+    hours = {start.astimezone(UTC): n for n, start in enumerate(found.hours)}
+    limits: dict[str, dict[int, dict[str, int]]] = {}
+    for row in case.rows(ENERGY_BIDS):
+        for column in (name for name in _HOURLY if row.values.get(name) is not None):
+            if not row["asset"] or row["price"] is None:
+                message = "only a block with an asset and a price has this"
+                case.faults.append(row.fault(column, message, "III.1.10.1A(d)"))
+            elif (hour := hours.get(row["hour_start"].astimezone(UTC))) is not None:
+                own = limits.setdefault(row["asset"], {}).setdefault(hour, {})
+                own[column] = max(own.get(column, 0), row[column])
     return limits
+
+
+def _by_hour(
+    usual: DemandLimits, given: Mapping[int, Mapping[str, Any]], count: int
+) -> DemandLimits:
+    """Return limits with each hour's own.
+
+    An asset with a limit in any hour has a minimum in all, since only that tells on from off.
+    """
+    hours = [usual._replace(**given.get(hour, {})) for hour in range(count)]
+    if any(any(own[:3]) for own in hours):
+        hours = [e._replace(min_consumption_mw=e.min_consumption_mw or _SMALLEST) for e in hours]
+    largest = {name: max(getattr(own, name) for own in hours) for name in _HOURLY}
+    return usual._replace(**largest, by_hour=hours)
 
 
 def _faults(row: Row, kind: AssetKind) -> Iterator[Fault]:

@@ -6,8 +6,10 @@ from typing import Any
 from django.http import Http404
 from drf_spectacular.utils import extend_schema_field
 
+from energy.operations.inaccurate_meters import report_inaccuracy
 from energy.operations.telemetry import report_telemetry
 from energy.queries.telemetry import Measure, day_telemetry
+from market.grid.inaccurate_meters import Inaccuracy
 from market.grid.tables import POWER
 from registry.api.endpoints import Call, Endpoint, shows, writes
 from registry.api.fields import (
@@ -15,6 +17,7 @@ from registry.api.fields import (
     Body,
     BoundedText,
     Exact,
+    Flag,
     Items,
     Keyword,
     Time,
@@ -66,6 +69,34 @@ class TelemetryDaySerializer(Answer):
     """The day's latest values."""
 
     values = TelemetryValueSerializer(many=True)
+
+
+class InaccuracyNoticeSerializer(Body):
+    """That a demand response asset's meter or telemetry is inaccurate, or is mended."""
+
+    asset = BoundedText()
+    expected = Day(required=False, help_text="When it should be mended. None asks to retire it.")
+    mended = Flag(required=False)
+
+
+class InaccuracySerializer(Answer):
+    """The hours in which the asset counts for nothing."""
+
+    start = Time()
+    end = Time(allow_null=True)
+    expected = Day(allow_null=True)
+
+
+class Inaccuracies(Endpoint):
+    @writes(
+        "report_inaccurate_meter",
+        InaccuracySerializer,
+        body=InaccuracyNoticeSerializer,
+        roles=BIDDING_ROLES,
+    )
+    def post(self, call: Call) -> Inaccuracy:
+        """Leave a demand response asset out from this hour, or count it again from the next."""
+        return report_inaccuracy(actor=call.user, **call.data)
 
 
 class Telemetry(Endpoint):

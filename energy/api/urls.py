@@ -1,6 +1,16 @@
 from django.urls import path
 
-from energy.api import claim_audits, dispatch, inputs, prices, readings, telemetry, trades, uplift
+from energy.api import (
+    claim_audits,
+    dispatch,
+    inputs,
+    peak_contributions,
+    prices,
+    readings,
+    telemetry,
+    trades,
+    uplift,
+)
 
 _ONE = "trades/<int:internal_id>/"
 
@@ -22,6 +32,8 @@ urlpatterns = [
     path("readings/files/", readings.Files.as_view()),
     path("readings/files/check/", readings.CheckFiles.as_view()),
     path("readings/telemetry/", telemetry.Telemetry.as_view()),
+    path("readings/inaccuracies/", telemetry.Inaccuracies.as_view()),
+    path("readings/peak-contributions/", peak_contributions.PeakContributions.as_view()),
     path("readings/loss-data/", readings.LossData.as_view()),
     path("readings/status/", readings.States.as_view()),
     path("readings/receipts/", readings.Receipts.as_view()),

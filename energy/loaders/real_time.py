@@ -15,6 +15,7 @@ KEYS = {
     "shutdowns": ("asset", "at"),
     "declarations": ("kind", "hour_start", "region"),
     "import_offers": ("participant", "location", "hour_start"),
+    "capacity_exports": ("participant", "hour_start"),
     "scarcity": ("zone", "interval_start"),
 }
 

@@ -2,6 +2,7 @@
 
 from billing.calculator import Inputs
 from billing.loaders.inputs import Held
+from dasi.loaders.inaccurate_meters import INACCURACIES
 from energy.forward import settlement_tables as forward
 from energy.forward.auction_tables import OBLIGATIONS, PRICES
 from energy.tables import TABLES, ncpc
@@ -20,6 +21,7 @@ MONTHLY_TABLES = (
     Held(tables.EMERGENCY_OFFERS, "hour_start"),
     Held(tables.EMERGENCY_NEEDS, "hour_start"),
     Held(tables.NETWORK_LOAD),
+    INACCURACIES,
     Held(ncpc.SHUTDOWNS, "at", back=1, ahead=1),
     Held(ncpc.CANCELLED_STARTS, "start_at"),
     Held(ncpc.CONDENSING, "start", back=1),

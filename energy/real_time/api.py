@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from rest_framework import serializers
 
 from dasi.operations.reading import read_typed
 from dasi.operations.real_time import running, submitting
 from dasi.tables.parts import RESERVED
 from dasi.tables.real_time.parts import PARTICIPANTS
+from energy.api.telemetry import Power
 from energy.real_time import publishing, queries
+from energy.real_time.load_weights import public_load_weights
 from market.tables import Table
 from registry.api.endpoints import Call, Decorator, Endpoint, lists, writes
 from registry.api.errors import fault_record
@@ -145,6 +148,15 @@ class RealTimePublicationSerializer(Answer):
     reason = serializers.CharField()
 
 
+class LoadWeightSerializer(Answer):
+    """A node's load in its zone's price, as the mean of an hour."""
+
+    hour_start = Time()
+    zone = serializers.CharField()
+    node = serializers.CharField()
+    mw = Power()
+
+
 def _takes(name: str, body: type[Body], roles: Sequence[Role]) -> Decorator:
     return writes(name, RealTimeTakenSerializer, body=body, roles=roles, status=201)
 
@@ -220,6 +232,13 @@ class Review(Endpoint):
     def get(self, call: Call, day: str) -> Any:
         """The latest run's prices and shortages by hour. There are none until it has a result."""
         return queries.review_of(queries.runs_for(call.user, queries.day_named(day)).first())
+
+
+class LoadWeights(Endpoint):
+    @lists("list_load_weights", LoadWeightSerializer)
+    def get(self, call: Call, day: str) -> Any:
+        """From the 20th of the next month, without the nodes that would reveal a customer."""
+        return public_load_weights(queries.day_named(day), timezone.now())
 
 
 class Publications(Endpoint):

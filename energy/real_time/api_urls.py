@@ -10,6 +10,7 @@ urlpatterns = [
     path("<str:day>/uploads/", api.Uploads.as_view()),
     path("<str:day>/receipts/", api.Receipts.as_view()),
     path("<str:day>/runs/", api.Runs.as_view()),
+    path("<str:day>/load-weights/", api.LoadWeights.as_view()),
     path("<str:day>/review/", api.Review.as_view()),
     path("<str:day>/publications/", api.Publications.as_view()),
 ]

@@ -83,7 +83,8 @@ def _assets(day: date, wanted: _Wanted) -> Iterator[tuple[str, datetime, int, in
     from energy.tables.reading import energy_from
     from market.grid.unit_reading import unit_data
 
-    tables = held_rows(MARKET, [BY_NAME["settings"]], day.replace(day=1)) | grid_rows()
+    held = [BY_NAME[name] for name in ("settings", "inaccurate_meters")]
+    tables = held_rows(MARKET, held, day.replace(day=1)) | grid_rows()
     series = stored_series(day, day, kinds=(*READINGS, "telemetry", "dispatch"))
     network = Network(energy_from(read_records(tables, EnergyInputs.tables), series))
     reader, number = DayReader(network, day), network.asset_number

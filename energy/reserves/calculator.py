@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from billing.calculator import Calculator, Inputs, Outcome, Part, Preliminary, StoredLine
 from billing.loaders.inputs import held_rows
 from billing.loaders.pool_totals import FILE
+from dasi.loaders.inaccurate_meters import INACCURACIES
 from dasi.loaders.zones import with_zones
 from energy.forward.settlement_tables import OFFER_TABLES
 from energy.loaders import MARKET as ENERGY
@@ -62,7 +63,7 @@ def gather(month: date, only: date | None = None) -> Inputs:
             f", or for {len(empty) - 1} more days with reserves to settle" if len(empty) > 1 else ""
         )
         raise Refusal([Fault(f"no readings have been loaded for {empty[0]}{more}", "meters")])
-    tables = grid_rows() | held_rows(ENERGY, [BY_NAME[CAPACITY_EXPORTS.name]], month)
+    tables = grid_rows() | held_rows(ENERGY, [BY_NAME[CAPACITY_EXPORTS.name], INACCURACIES], month)
     tables["locations"] = with_zones(tables["locations"], month)
     tables |= bid_rows(every)
     if forward:

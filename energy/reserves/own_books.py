@@ -58,6 +58,7 @@ def own_books(case: Case, participant: str, withheld: Collection[str] = ()) -> d
         | cut.files(_PUBLIC, public=True)
         | cut.files(_OWN)
         | cut.files(_LEADS, cut.led)
+        | cut.files(("inaccurate_meters",), cut.shares)
         | cut.file(ASSIGNMENTS, assigned)
         | cut.long_file(RESERVE_DESIGNATIONS, cut.led, paid)
     )

@@ -12,6 +12,7 @@ from energy.rules import codes
 from energy.rules.day import DAY_AHEAD_LOADS, DAY_AHEAD_SUPPLY, LOADS, Day
 from energy.rules.inputs import INTERVAL, Direction
 from energy.rules.postings import Postings, share_text
+from energy.rules.profiles import inaccurate
 from market.calendar import EASTERN
 from market.exact import Flags, Integers, divided, rounded, scaled
 from market.grid.amounts import PER_CENT, energy_text, price_text
@@ -127,6 +128,8 @@ class Deviations:
                 how = "five-minute readings" if profiles.by_meter[asset, hour] else "its telemetry"
             if profiles.not_dispatched[asset, hour]:
                 how = "III.3.2.1.1(d), since it was not dispatched"
+                if inaccurate(day)[asset, hour]:
+                    how = "III.3.2.2(c)(iii), since its meter is inaccurate"
             inputs[f"Asset {day.network.assets[asset]}"] = (
                 f"{share_text(share)} of {energy_text(profiles.hourly[asset, hour])}, by {how}"
             )

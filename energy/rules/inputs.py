@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from energy.rules.ncpc.inputs import Operations
 from market.calendar import HOUR
+from market.grid.inaccurate_meters import Inaccuracy
 from market.grid.leads import Lead
 from market.grid.series import DA_PRICES, RT_PRICES
 from market.grid.terms import INTERVALS, Asset, Location, Share
@@ -192,6 +193,7 @@ class Energy:
     books: OwnBooks | None = None
     """Whose books these are, unless they are the whole market's."""
     stated: Sequence[Stated] = ()
+    inaccuracies: Sequence[Inaccuracy] = ()
     balances_domains: bool = True
     """Whether unmetered load is worked out. Without others' meters, it needs a reading."""
 

@@ -111,7 +111,7 @@ def profiles(reader: DayReader, readings: Readings, settled: Flags) -> Profiles:
         running[reducing] = divided(running[reducing], reader.case.distribution_loss_factor, WHOLE)[
             0
         ]
-    not_dispatched = _not_dispatched(reader)
+    not_dispatched = _not_dispatched(reader) | inaccurate(reader)
     running[not_dispatched] = 0
     if reader.case.balances_domains:
         _balance_domains(network, running)
@@ -197,6 +197,15 @@ def avoids_losses(network: Network) -> Flags:
     for number in np.flatnonzero(reducing).tolist():
         reducing[number] = not network.case.assets[network.assets[number]].net_supply
     return reducing
+
+
+def inaccurate(reader: DayReader) -> Flags:
+    """Flag, by asset and hour, demand response whose meter is inaccurate (III.3.2.2(c)(iii))."""
+    found = np.zeros((len(reader.network.assets), len(reader.hours)), bool)
+    for each in reader.case.inaccuracies:
+        hours = np.array([each.covers(hour) for hour in reader.hours])
+        found[reader.network.asset_number[each.asset]] |= hours
+    return found
 
 
 def _not_dispatched(reader: DayReader) -> Flags:

@@ -7,6 +7,7 @@ from dasi.tables.declarations import ANCILLARY_OFFERS
 from dasi.tables.published import ANCILLARY_PRICES
 from energy.rules.inputs import Direction, EmergencyKind, End, Hours, Transaction, Transfer
 from energy.tables.ncpc import LOGGED
+from market.grid.inaccurate_meters import INACCURATE_METERS
 from market.grid.offers import UNIT_TABLES
 from market.grid.revenues import ANCILLARY_REVENUES
 from market.grid.tables import (
@@ -285,5 +286,6 @@ TABLES: tuple[Table | Settings, ...] = (
     *LOGGED,
     *ANCILLARY,
     *TRANSACTIONS,
+    INACCURATE_METERS,
     *(POOL_TOTALS, STATED),
 )

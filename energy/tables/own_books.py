@@ -182,6 +182,8 @@ class _Cut:
         elif table is tables.NEAR_LOCATIONS:
             paths = {each[1:3] for each in self.energy.rights if each.participant == self.name}
             yield from (row for row in rows if (row["source"], row["sink"]) in paths)
+        elif table.name == "inaccurate_meters":
+            yield from (row for row in rows if row["asset"] in self.shares)
         elif table.name in _PUBLIC:
             yield from rows
         elif "participant" in columns and table is not tables.EMERGENCY_OFFERS:

@@ -23,6 +23,7 @@ from energy.tables.series import read_series
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault
 from market.frames import Frame
+from market.grid.inaccurate_meters import INACCURATE_METERS, Inaccuracy, inaccuracy_faults
 from market.grid.leads import Lead
 from market.grid.offers import UNIT_TABLES
 from market.grid.tables import (
@@ -66,6 +67,7 @@ def energy_from(
     locations = {each.location: each for each in typed(case, LOCATIONS, Location)}
     assets = {each.asset: each for each in typed(case, ASSETS, Asset)}
     _check(case, locations)
+    case.faults += inaccuracy_faults(case, assets)
     series, operations = stored, Operations()
     sound = case.is_sound(LOCATIONS) and case.is_sound(ASSETS)
     if series is None:
@@ -102,6 +104,7 @@ def energy_from(
                 for name in ("deficiency", "net_congestion")
             ),
         ),
+        inaccuracies=typed(case, INACCURATE_METERS, Inaccuracy),
         whole_days=stored is not None,
         description=settings["description"],
         operations=operations,

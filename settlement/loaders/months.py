@@ -9,6 +9,7 @@ from market.corrections import initial_deadline
 from market.parameters.settlement import ZONES_MERGE
 from market.rulebook import CAPACITY, SHORTAGE_EVENTS, Edition
 from registry.loaders.cleared import starting_price_of
+from settlement.loaders.asset_peaks import with_asset_peaks
 from settlement.loaders.held import BY_NAME, HELD, MARKET
 from settlement.loaders.registered import (
     add_designations,
@@ -40,7 +41,8 @@ def month_rows(month: date) -> dict[str, Rows]:
             tables["settings"] = [{**next(iter(tables["settings"]), {}), "merge_zones": True}]
         for row in tables["zones"]:
             row["average_monthly_per"] = rents.get(row["zone"])
-    return tables
+    daily, usual = tables["daily_peak_contributions"], tables["peak_contributions"]
+    return tables | {"daily_peak_contributions": with_asset_peaks(month, daily, usual)}
 
 
 def trades_deadline(month: date) -> datetime | None:

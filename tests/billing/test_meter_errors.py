@@ -4,14 +4,16 @@ from datetime import datetime
 
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.operations import adjusting
 from billing.rules import Ground, corrected_data_deadlines, notice_deadline
 from market.faults import Conflict, Refusal
 from market.units import mw
-from registry.models import Notice, Participant
+from registry import outbox
+from registry.models import Mail, Notice, Participant
 from settlement.operations import clear_input
-from tests.billing.live import AUGUST, JULY, TABLES, issue, load, market, run
+from tests.billing.live import AUGUST, CORRECTED, JULY, TABLES, issue, load, market, run
 from tests.fcm.walk import client_of
 
 at = datetime.fromisoformat
@@ -43,7 +45,9 @@ def test_staff_tell_all_parties_of_a_meter_data_error(time_machine):
     decide, typed = reverse("billing-decide", args=[request.pk]), {"details": "Domain North"}
     refused = analyst.post(decide, typed | {"outcome": "notice"})
     assert (refused.status_code, "Domain North" in refused.text) == (400, True)
-    analyst.post(decide, typed | {"outcome": "notice", "representative": "the metering desk"})
+    notice = typed | {"outcome": "notice", "representative": "the metering desk"}
+    assert "not an e-mail address" in analyst.post(decide, notice | {"copies": "chair"}).text
+    analyst.post(decide, notice | {"copies": "chair@example.org, chair@example.org"})
 
     sent = Notice.objects.filter(subject__contains="Meter Data Error")
     assert sent.count() == Participant.objects.count() > 1
@@ -51,6 +55,13 @@ def test_staff_tell_all_parties_of_a_meter_data_error(time_machine):
     assert all(words in body for words in ("Domain North", "the metering desk"))
     assert "secret" not in body
     assert "Send the notice" not in analyst.get(page).text
+
+    adjusting.decide_adjustment(actor=m.analyst, request_id=request.pk, granted=True, reason="So")
+    load(m, availability=CORRECTED)
+    issue(m, run(m))
+    outbox.send_again(timezone.now(), m.analyst)
+    last, first = Mail.objects.filter(address="chair@example.org")
+    assert (first.body, last.subject.startswith("Final settlement")) == (body, True)
 
     other = adjusting.request_adjustment(ground=Ground.DATA_CORRECTION, **asked)
     with pytest.raises(Conflict, match="not for a Meter Data Error"):

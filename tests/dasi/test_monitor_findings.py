@@ -147,3 +147,12 @@ def test_an_offer_is_lowered_to_its_stipulated_cost(cost, price):
     )
     assert [float(blocks[name]["price"]) for name in "AB"] == [price, 45]
     assert float(terms["A"]["no_load_fee"]) == 70
+
+
+def test_a_bad_row_of_withheld_output_is_only_a_warning():
+    ran = dispatched(
+        offer=60, reference_levels="", withheld_output=f"asset,hour_start,able_mw;A,{at(3)},160"
+    )
+    assert ran.lmps() == [60]
+    assert any("withholding was not measured" in str(each) for each in ran.output.warnings)
+    assert ran.output.files()

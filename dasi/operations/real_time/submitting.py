@@ -43,7 +43,10 @@ SENT = {table.name: table for table in alone(STORED_TABLES.values())}
 SENT[BIDS] = reading.SENT[BIDS]
 MOST_ROWS = 100_000
 """What a participant may send for a day, in all."""
-_KEPT_ELSEWHERE = {"prices": "settlement", **dict.fromkeys(MONITORS, "the market monitor")}
+_KEPT_ELSEWHERE = {
+    **dict.fromkeys(("prices", "inaccurate_meters"), "settlement"),
+    **dict.fromkeys(MONITORS, "the market monitor"),
+}
 
 
 class Accepted(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from dasi.output.real_time.exports import export_files
 from dasi.output.real_time.simulated import KILOWATT, simulated_files
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.bids import bids_by_hour, consumed
@@ -54,6 +55,7 @@ def result_files(result: RealTimeResult, ties: ForSettlement | None = None) -> d
     return {
         **{f"{table.name}.csv": table_text(table, own) for table, own in rows},
         f"{RESERVE_DESIGNATIONS.name}.csv": designations,
+        **export_files(result),
     }
 
 

@@ -41,7 +41,7 @@ def faults(case: DayAhead, schedule: Schedule, fleet: Sequence[Unit]) -> Iterato
                 ineligible = (awards[2] if pump else 0) + awards[3]
                 limits.append(("its eligibility", ineligible, 0))
                 own = case.demand_limits.get(name)
-                least = own.min_consumption_mw if own and not pump else 0
+                least = own.in_hour(n).min_consumption_mw if own and not pump else 0
                 limits.append(("its consumption", sum(awards), max(0, consumed[name, n] - least)))
                 if (rate := offer.demand_ramp_mw_per_min) is not None:
                     limits.append(("ten minutes of ramp", awards[0] + awards[1], 10 * rate))

@@ -16,13 +16,14 @@ def faults(case: DayAhead, schedule: Schedule) -> Iterator[str]:
             if bid.asset == name and bid.price is not None:
                 taken[bid.hour] += mw
                 bid_for[bid.hour] += bid.mw
-        least, rate = limits.min_consumption_mw, case.terms_of(name).ramp_mw_per_min
+        least, rate = limits.in_hour(0).min_consumption_mw, case.terms_of(name).ramp_mw_per_min
         ramp, was_on = UNLIMITED if rate is None else 60 * rate, limits.initial_mw > 0
         previous = min(max(limits.initial_mw, least), bid_for[0] + ramp) if was_on else 0
         since = UNLIMITED if limits.initial_hours is None else limits.initial_hours
         for n, (mw, most) in enumerate(zip(taken, bid_for, strict=True)):
+            earlier, least = least, limits.in_hour(n).min_consumption_mw
             on, available = 2 * mw > min(least, 2 * SLACK), most >= max(1, least)
-            step = ramp if on == was_on else max(ramp, least)
+            step = max(ramp, least * on - earlier * was_on, earlier * (on < was_on))
             if mw < previous and n and bid_for[n - 1] - most > ramp:
                 step += bid_for[n - 1] - most - ramp
             broken = {

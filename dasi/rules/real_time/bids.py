@@ -12,7 +12,7 @@ from dasi.rules.real_time.inputs import MINUTE, STEP, STEP_SECONDS, Load, RealTi
 from dasi.rules.real_time.results import Interval
 from dasi.rules.reserves import REACH
 from market.exact import Flags, Integers
-from market.grid.terms import MOST_MWH, MWH
+from market.grid.terms import MOST_MWH, MWH, AssetKind
 from market.parameters import dasi as parameters
 from market.parameters.dasi import DOLLAR
 
@@ -54,7 +54,7 @@ def supported_exports(
     for n, bid in enumerate(bids):
         support = case.export_support.get((bid.participant, bid.bid))
         if support and bid.kind is BidKind.EXPORT and bid.price is None:
-            by_unit[support].append(n)
+            by_unit[support.unit, support.unobligated_mw].append(n)
     for (unit, unobligated), own in by_unit.items():
         mw = [bids[n].mw for n in own]
         if self_scheduled[unit] and sum(mw) <= min(unobligated, int(output[unit])):
@@ -128,6 +128,14 @@ class Bids:
             [_reserves(own) for own in real_time.loads.values()], np.int64
         ).reshape(-1, 3)
         """By load and product: the most of each, beyond the faster ones."""
+        self.minimums = np.zeros((len(case.hours), len(self.loads)), np.int64)
+        """By hour and load, what is no reserve. A pump can stop altogether."""
+        for n, name in enumerate(self.loads):
+            if (limits := case.demand_limits.get(name)) and case.assets[
+                name
+            ].kind is AssetKind.LOAD:
+                hourly = map(limits.in_hour, range(len(case.hours)))
+                self.minimums[:, n] = [each.min_consumption_mw for each in hourly]
         nodes = sorted({bid.location for bid in case.bids if bid.kind.is_external})
         self.at_node = np.array(
             [[b.kind.is_external and b.location == n for b in first.values()] for n in nodes], bool
@@ -156,6 +164,7 @@ class Bids:
         """Return, by product, what each load with a bid in the hour could stop consuming."""
         taken = consumed(self.by_hour[hour], cleared)
         mw = np.array([taken[name] for name in self.loads], np.int64)
+        mw = np.maximum(0, mw - self.minimums[hour])
         held = np.diff(np.minimum(self.reserves.cumsum(axis=1), mw[:, None]), prepend=0).tolist()
         return {name: own for name, own in zip(self.loads, held, strict=True) if name in taken}
 

@@ -67,6 +67,11 @@ class Support(NamedTuple):
 
     unit: int
     unobligated_mw: int
+    cleared_export_mw: int = 0
+    """This and the rest are as in the table `export_support`."""
+    through_constrained_zone: bool = False
+    separated: bool = False
+    late: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,8 @@ class RealTime:
     """What capacity settlement calls the whole system."""
     export_support: Mapping[tuple[str, str], Support] = field(default_factory=dict)
     """By participant and bid."""
+    cleared_exports: Mapping[tuple[int, str, str], int] = field(default_factory=dict)
+    """What cleared day-ahead, by hour, participant and node."""
     unwithheld: Mapping[int, Integers] = field(default_factory=dict)
     """For each hour of an expected Emergency, the most that may flow on each of its bids."""
     load_weights: Mapping[int, Mapping[str, Mapping[int, int]]] = field(default_factory=dict)

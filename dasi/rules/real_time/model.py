@@ -59,6 +59,8 @@ class Problem(NamedTuple):
     bid_least: Floats
     reserve_cost: Floats | None = None
     """By unit, in $/MWh. Only the look-ahead gives reserve a cost."""
+    not_reserve: Floats | None = None
+    """By dispatchable load, the minimum that it must go on consuming."""
 
 
 class Model:
@@ -99,7 +101,7 @@ class Model:
         loads = system.bids.reserves / MWH
         demand = program.columns(loads > 0, upper=loads)
         consuming = (-1.0 * system.bids.of_load, self.bids[None])
-        program.rows(np.ones(len(loads), bool), (1, demand), consuming, most=0)
+        self.consuming = program.rows(np.ones(len(loads), bool), (1, demand), consuming, most=0)
         reserves = np.vstack([self.reserves, demand])
         zones = dict.fromkeys(case.zonal_requirements, np.array([MWH]))
         curves = demand_curves([_EVERY_STEP], zones, case.hourly.day)
@@ -139,6 +141,7 @@ class Model:
         cost[self.reserves] = 0 if problem.reserve_cost is None else problem.reserve_cost[:, None]
         upper[self.bids], cost[self.bids] = problem.bid_mw, bids.signs * bids.prices[hour]
         lower[self.bids] = problem.bid_least
+        most[self.consuming] = 0 if problem.not_reserve is None else -problem.not_reserve
         imports, exports = bids.node_limits[hour]
         least[self.nodes], most[self.nodes] = -exports, imports
         least[self.buses] = most[self.buses] = problem.load

@@ -1,4 +1,4 @@
-"""Starting and stopping the pumps that have a Minimum Consumption Limit (III.1.10.6(b))."""
+"""Starting and stopping demand that has a Minimum Consumption Limit (III.1.10.5, III.1.10.6(b))."""
 
 from collections.abc import Callable, Mapping
 
@@ -6,36 +6,45 @@ import numpy as np
 
 from dasi.rules.margins import TOLERANCE
 from dasi.rules.real_time.balance import balanced, imbalance
-from dasi.rules.real_time.inputs import HUNDREDTH, MINUTE, Conditions
+from dasi.rules.real_time.inputs import HUNDREDTH, MINUTE, STEP_SECONDS, Conditions
 from dasi.rules.real_time.model import Problem, System
 from market.exact import Integers
-from market.grid.terms import MWH
+from market.grid.terms import MWH, AssetKind
 from market.parameters import dasi as parameters
 
 
 def committed(
     system: System, now: Conditions, offered: Problem, cost_of: Callable[[Problem], float]
 ) -> tuple[Problem, dict[str, int], Mapping[str, Integers]]:
-    """Return what `balanced` does with each pump on or off, and the columns of those that are on.
+    """Return what `balanced` does with each load or pump on or off, and the running ones' columns.
 
     In order of name, each takes the cheaper state for this interval alone, unless its run or down
-    time holds it. None stays on at the cost of shed load.
+    time holds it. None stays on at the cost of shed load. A load with a ramp starts at its minimum,
+    and stops only from there or from within its ramp.
     """
     bids, problem, running = system.bids.by_hour[now.hour], offered, {}
     for name, limits in system.case.hourly.demand_limits.items():
+        minimum = limits.in_hour(now.hour).min_consumption_mw
         own = [n for n, bid in enumerate(bids) if bid.asset == name and bid.price is not None]
         own.sort(key=lambda n: -(bids[n].price or 0))
         columns, sizes = system.bids.columns[now.hour][own], now.bid_mw[own]
         floors, tops, stopped = problem.bid_least.copy(), problem.bid_mw.copy(), now.bid_mw.copy()
-        floors[columns] = (
-            np.diff(np.minimum(sizes.cumsum(), limits.min_consumption_mw), prepend=0) / MWH
+        ramping = floors[columns].sum()
+        floors[columns] = tops[columns] = stopped[own] = 0
+        off, needed = problem._replace(bid_least=floors, bid_mw=tops), floors.copy()
+        needed[columns] = np.diff(np.minimum(sizes.cumsum(), minimum), prepend=0) / MWH
+        consuming = np.array([each in running or each == name for each in system.bids.loads], bool)
+        on = problem._replace(
+            bid_least=np.maximum(problem.bid_least, needed),
+            bid_mw=np.maximum(problem.bid_mw, needed),
+            not_reserve=system.bids.minimums[now.hour] * consuming / MWH,
         )
-        tops[columns] = stopped[own] = 0
-        on, off = problem._replace(bid_least=floors), problem._replace(bid_mw=tops)
         idle = now._replace(bid_mw=stopped)
         is_on = now.pumps_held.get(name)
-        if sizes.sum() < limits.min_consumption_mw or imbalance(system, on)[0] > TOLERANCE / 10:
+        if sizes.sum() < minimum or imbalance(system, on)[0] > TOLERANCE / 10:
             is_on = False
+        elif ramping > _stops_from(system, name, minimum) + TOLERANCE:
+            is_on = True
         elif is_on is None:
             is_on = imbalance(system, off)[1] > TOLERANCE or (
                 cost_of(balanced(system, now, on)[0])
@@ -51,6 +60,12 @@ def committed(
     return found._replace(bid_least=least), imbalances, running
 
 
+def _stops_from(system: System, name: str, minimum: int) -> float:
+    """Return the MW to which one interval's ramp would take a load from its minimum."""
+    rate = system.case.loads[name].ramp_mw_per_min or 0
+    return float(max(0, minimum - rate * STEP_SECONDS // MINUTE) / MWH)
+
+
 def rapid_columns(system: System, running: Mapping[str, Integers]) -> list[int]:
     """Return the columns of the pumps that are on, with times of up to an hour (III.2.4(a))."""
     hourly = system.case.hourly
@@ -58,6 +73,7 @@ def rapid_columns(system: System, running: Mapping[str, Integers]) -> list[int]:
     return [
         column
         for name, own in hourly.demand_limits.items()
-        if name in running and max(own.min_run_hours, own.min_down_hours) * HUNDREDTH <= longest
+        if name in running and hourly.assets[name].kind is AssetKind.STORAGE_LOAD
+        if max(own.min_run_hours, own.min_down_hours) * HUNDREDTH <= longest
         for column in running[name].tolist()
     ]

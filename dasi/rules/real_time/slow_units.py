@@ -9,6 +9,7 @@ from dasi.rules.clearing import Bounds, commit_once
 from dasi.rules.inputs import AncillaryOffer, Bid, DayAhead, Fleet
 from dasi.rules.products import BidKind, Product
 from dasi.rules.program import values_of
+from dasi.rules.real_time.exports import with_local_needs
 from dasi.rules.real_time.inputs import HUNDREDTH, LONG_AGO, RealTime
 from dasi.rules.reserves import claims
 from dasi.rules.self_schedules import priced_at_node_limits
@@ -44,7 +45,7 @@ def _outlook(case: RealTime) -> DayAhead:
 
     It knows only the limits that were declared before the first interval.
     """
-    hourly, plan, hour_of = case.hourly, case.plan, np.array(case.hour_of)
+    hourly, plan, hour_of = with_local_needs(case), case.plan, np.array(case.hour_of)
     first, end = case.hour_of[0], case.hour_of[-1] + 1
     within = [np.flatnonzero(hour_of == hour) for hour in range(first, end)]
     terms = {name: each[:, first:end].copy() for name, each in hourly.fleet.terms.items()}
@@ -89,5 +90,9 @@ def _outlook(case: RealTime) -> DayAhead:
             for each in hourly.external_limits
             if first <= each.hour < end
         ],
+        demand_limits={
+            name: own._replace(by_hour=own.by_hour[first:end])
+            for name, own in hourly.demand_limits.items()
+        },
         zonal_requirements={z: mw[first:end] for z, mw in hourly.zonal_requirements.items()},
     )

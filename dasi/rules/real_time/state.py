@@ -61,7 +61,7 @@ class State:
             )
             for name, own in hourly.demand_limits.items()
         }
-        """Whether each pump with a minimum is on, and for how many seconds it has been so."""
+        """Whether each load or pump with a minimum is on, and for how many seconds."""
         self.mitigated = np.zeros(len(self.on), bool)
         """Whose offers were last at their Reference Levels, as the look-ahead takes them to be."""
         self._offered = self._at_levels = _HourlyOffers(hourly)
@@ -134,13 +134,13 @@ class State:
             unsaved=np.minimum(most, self.energy.unsaved(interval)),
             sustained=left >= limit * INTERVALS,
             bid_mw=bid_mw,
-            pumps_held=self._pumps_held(),
+            pumps_held=self._pumps_held(hour),
             bid_range=bid_range(case, bids, self._last, interval, bid_mw, supported),
             supported=supported,
         )
 
-    def _pumps_held(self) -> dict[str, bool]:
-        limits = self.case.hourly.demand_limits
+    def _pumps_held(self, hour: int) -> dict[str, bool]:
+        limits = {n: own.in_hour(hour) for n, own in self.case.hourly.demand_limits.items()}
         return {
             name: on
             for name, (on, seconds) in self._pumps.items()

@@ -7,6 +7,7 @@ from dasi.tables import declarations as day_ahead
 from dasi.tables.mitigation import LEVEL_TABLES
 from dasi.tables.monitor_findings import WITHHELD_OUTPUT
 from market.grid.claims import AUDITED_CLAIMS
+from market.grid.inaccurate_meters import INACCURATE_METERS
 from market.grid.offers import DAILY_MWH, ENERGY_OFFERS, HOURS, SOME_MW, UNIT_OFFERS
 from market.grid.restrictions import AUDITED_LIMITS
 from market.grid.tables import (
@@ -23,6 +24,7 @@ from market.grid.tables import (
     asset_column,
     location_column,
 )
+from market.grid.terms import SHARE_PLACES, WHOLE
 from market.tables import Choice, Column, Date, Fixed, Instant, Name, Settings, Table, YesNo
 from market.tables.columns import optional
 
@@ -163,11 +165,23 @@ NEIGHBOUR_PRICES = Table(
 )
 EXPORT_SUPPORT = Table(
     "export_support",
-    "The unit that a Self-Scheduled export designates. While that is Self-Scheduled and gives as "
-    "much, the export is cut only with load (III.1.10.7(i)).",
+    "The unit that an export designates. While both are Self-Scheduled and it gives as much, the "
+    "export is cut only with load (III.1.10.7(i)). The optional columns help to give its type.",
     [
         *(Column("bid", Name(), "As `energy_bids` names it."), PARTICIPANT, asset_column()),
         Column("unobligated_mw", SOME_MW, "The unit's MW without a Capacity Supply Obligation."),
+        optional("cleared_export_mw", SOME_MW, "The unit's Export Bid that cleared in the FCA.", 0),
+        optional(
+            "through_constrained_zone",
+            YesNo(),
+            "The node is only in an import-constrained Capacity Zone whose price separated, and "
+            "the unit is outside that.",
+            False,
+        ),
+        optional(
+            "separated", YesNo(), "An interface from the unit to the node bound in the FCA.", False
+        ),
+        optional("late", YesNo(), "It was submitted after the Re-Offer Period.", False),
     ],
     key=["bid", "participant"],
     optional=True,
@@ -194,6 +208,25 @@ LOAD_WEIGHTS = Table(
         Column("mw", day_ahead.POOL_MW, "As the State Estimator gives it."),
     ],
     key=["location", "bus", "interval_start"],
+    optional=True,
+)
+LOAD_WEIGHT_REQUESTS = Table(
+    "load_weight_requests",
+    "On the server: customers' requests to leave a node out of the published load weights "
+    "(III.2.7). Once loaded, for any day, a row holds for all. Load it again to change it.",
+    [
+        location_column("The node.", "bus"),
+        Column("received", Date(), "By the 10th, it also covers the month before."),
+        optional("customers", Fixed(0, 1, 10**7), "At the node. Two or fewer grant it."),
+        optional(
+            "share",
+            Fixed(SHARE_PLACES, 0, WHOLE),
+            "The customer's, of the node's annual load. Over 0.75 grants it. Until both figures "
+            "deny it, the node is left out.",
+        ),
+        optional("ended", Date(), "The first day to publish again, if it was not confirmed."),
+    ],
+    key=["bus", "received"],
     optional=True,
 )
 DAY_AHEAD_PRICES = Table(
@@ -241,4 +274,5 @@ TABLES: tuple[Table | Settings, ...] = (
     *(INITIAL_STATE, OUTPUT_REQUESTS),
     *(INTERFACE_BIDS, NEIGHBOUR_PRICES, EXPORT_SUPPORT, EXPECTED_EMERGENCIES, LOAD_WEIGHTS),
     *(DAY_AHEAD_PRICES, CAPACITY_ZONES, RESOURCE_ASSETS, WITHHELD_OUTPUT),
+    *(LOAD_WEIGHT_REQUESTS, INACCURATE_METERS),
 )

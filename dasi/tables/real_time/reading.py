@@ -11,7 +11,7 @@ from dasi.rules.inputs import DayAhead
 from dasi.rules.products import BidKind
 from dasi.rules.real_time.inputs import MINUTE, STEP, RealTime
 from dasi.tables.fleet import restrict
-from dasi.tables.operating import with_pump_limits
+from dasi.tables.operating import with_demand_limits
 from dasi.tables.reading import energy_from
 from dasi.tables.real_time import declarations as tables
 from dasi.tables.real_time.initial_state import with_initial_state
@@ -22,10 +22,15 @@ from dasi.tables.real_time.offer_data import read_offer_data
 from dasi.tables.real_time.output_requests import with_output_requests
 from dasi.tables.real_time.plan import read_plan
 from dasi.tables.real_time.spans import has_span, on_the_step, span
-from dasi.tables.real_time.transactions import read_export_support, read_unwithheld
+from dasi.tables.real_time.transactions import (
+    read_cleared_exports,
+    read_export_support,
+    read_unwithheld,
+)
 from market.calendar import HOUR, show_start
 from market.exact import Integers
 from market.faults import Fault
+from market.grid.inaccurate_meters import INACCURATE_METERS, inaccuracy_faults
 from market.grid.terms import EnergyMarket
 from market.tables import Case, Row
 
@@ -38,7 +43,8 @@ def real_time_from(case: Case) -> RealTime:
     _carry_in_bids(case)
     hourly = with_initial_state(case, energy_from(case, EnergyMarket.REAL_TIME)[0])
     case.faults += _day_ahead_only(case)
-    hourly = with_pump_limits(case, with_output_requests(case, with_interface_bids(case, hourly)))
+    case.faults += inaccuracy_faults(case, hourly.assets)
+    hourly = with_demand_limits(case, with_output_requests(case, with_interface_bids(case, hourly)))
     intervals, demand = _demand(case, hourly)
     if not demand:
         case.raise_faults()
@@ -61,6 +67,7 @@ def real_time_from(case: Case) -> RealTime:
         schedule_steps=_schedule_steps(case),
         system_zone=case.settings["system_zone"],
         export_support=read_export_support(case, hourly),
+        cleared_exports=read_cleared_exports(case, hourly),
         unwithheld=read_unwithheld(case, hourly),
         load_weights=read_load_weights(case, hourly, intervals),
     )
@@ -173,5 +180,8 @@ def _limits(
             least[during] = minimum[during] if row["eco_min_mw"] is None else row["eco_min_mw"]
             most[during] = row["eco_max_mw"]
             declared[during] = max(-1, -((intervals[0] - known) // STEP))
+    for row in case.rows(INACCURATE_METERS):
+        if row["asset"] in number:
+            most[number[row["asset"]], span(intervals, row["start"], row["end"])] = 0
     restrict(case, most, "eco_max_mw", hourly.fleet.names, intervals)
     return np.minimum(least, most), most, declared

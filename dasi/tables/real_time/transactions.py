@@ -11,7 +11,7 @@ from dasi.rules.real_time.bids import bids_by_hour
 from dasi.rules.real_time.inputs import Support
 from dasi.tables.real_time.declarations import EXPECTED_EMERGENCIES, EXPORT_SUPPORT, SCHEDULE
 from market.exact import Integers
-from market.grid.terms import AssetKind
+from market.grid.terms import AssetKind, Cleared
 from market.tables import Case, Row
 
 _RULE = "III.1.10.7(i)"
@@ -31,7 +31,18 @@ def read_export_support(case: Case, hourly: DayAhead) -> dict[tuple[str, str], S
         elif key not in exports:
             case.warnings.append(row.fault("bid", "energy_bids has no such export", _RULE))
         else:
-            found[key] = Support(names.index(asset), row["unobligated_mw"])
+            found[key] = Support(names.index(asset), *(row[name] for name in Support._fields[1:]))
+    return found
+
+
+def read_cleared_exports(case: Case, hourly: DayAhead) -> dict[tuple[int, str, str], int]:
+    """Return the exports that cleared day-ahead, if any export designates a unit."""
+    hours = {start.astimezone(UTC): n for n, start in enumerate(hourly.hours)}
+    found = Counter[tuple[int, str, str]]()
+    for row in case.rows(SCHEDULE) if case.rows(EXPORT_SUPPORT) else ():
+        hour = hours.get(row["hour_start"].astimezone(UTC))
+        if row["kind"] is Cleared.EXPORT and hour is not None:
+            found[hour, row["participant"], row["location"]] += abs(row["mwh"])
     return found
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from energy.rules.day_reader import DayReader
 from energy.rules.network import numbered
-from energy.rules.profiles import avoids_losses
+from energy.rules.profiles import avoids_losses, inaccurate
 from energy.rules.reserves.inputs import MinimumConsumption
 from market.calendar import day_hours
 from market.exact import Integers, scaled
@@ -47,6 +47,7 @@ def within_room(
         supplies = network.of_kind(AssetKind.GENERATOR, AssetKind.DEMAND_RESPONSE)[assets, None]
         unused = offers.values["eco_max_mw"][entries][..., None] - np.maximum(output, 0)
         room = np.where((supplies & (entries != NONE))[..., None], unused, room)
+    room[inaccurate(day)[assets]] = 0
     held = np.minimum(designated.cumsum(axis=1), np.maximum(room, 0)[:, None])
     cut: Integers = np.diff(held, axis=1, prepend=0)
     return cut

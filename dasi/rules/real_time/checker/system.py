@@ -10,7 +10,7 @@ from dasi.rules.checker.units import SLACK
 from dasi.rules.real_time.checker.units import History
 from dasi.rules.real_time.inputs import RealTime
 from dasi.rules.real_time.results import ENERGY, OVERGENERATION, Interval, zonal
-from market.grid.terms import WHOLE
+from market.grid.terms import WHOLE, AssetKind
 
 
 def faults(case: RealTime, done: Interval, history: History) -> Iterator[str]:
@@ -33,8 +33,11 @@ def faults(case: RealTime, done: Interval, history: History) -> Iterator[str]:
         elif bid.asset:
             taken[bid.asset] += mw
     for name, own in hourly.demand_limits.items():
-        if SLACK < taken.get(name, 0) < own.min_consumption_mw - SLACK:
+        least = own.in_hour(now.hour).min_consumption_mw
+        if SLACK < taken.get(name, 0) < least - SLACK:
             yield f"{name} is below its Minimum Consumption Limit"
+        if name in taken and hourly.assets[name].kind is AssetKind.LOAD:
+            taken[name] = max(0, taken[name] - least)
     for name, mw in taken.items():
         rate, apart = case.loads[name]
         ten, thirty = (mw if rate is None else min(mw, minutes * rate) for minutes in (10, 30))
