@@ -1,4 +1,4 @@
-"""A meter reader's daily Coincident Peak Contributions (M-28, 9.1 and 12.3)."""
+"""A meter reader's daily Coincident Peak Contributions (M-28, 9.1; M-28, 12.3)."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
