@@ -24,7 +24,8 @@ def _settle(case: Case, progress: Stages) -> Output:
     with advising(case):
         energy, published = inputs_from(case)
     energy = replace(energy, books=None)  # With them, it would settle every hour that has a price.
-    books = read_books(case, ancillary.MARKET, case_days(Network(energy), published), SHARED)
+    days = case_days(Network(energy), published)
+    books = read_books(case, ancillary.MARKET, energy, days, SHARED)
     result = settle(energy, published._replace(books=books), progress("Settling"))
     return Output(
         partial(records.summary_record, result),

@@ -28,7 +28,7 @@ def _settle(case: Case, progress: Stages) -> Output:
     forward = forward_from(case, energy.assets, set(reserves.zones.values()), reserves.offers)
     energy = replace(energy, loads_only=not forward)
     days = case_days(Network(energy), reserves, priced=True)
-    reserves = replace(reserves, books=read_books(case, MARKET, days, SHARED))
+    reserves = replace(reserves, books=read_books(case, MARKET, energy, days, SHARED))
     result = settle_reserves(energy, reserves, progress("Settling"))
     if forward:
         result = settle_forward(result, forward, progress("Settling forward reserve"))

@@ -192,6 +192,8 @@ class Energy:
     """Whether credits wait for the resettlement (III.F.2.1.18(a), III.A.15.1.2)."""
     books: OwnBooks | None = None
     """Whose books these are, unless they are the whole market's."""
+    whole_market: bool = False
+    """Whether the case says that it is a whole market, however few take part."""
     stated: Sequence[Stated] = ()
     inaccuracies: Sequence[Inaccuracy] = ()
     balances_domains: bool = True

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from energy.tables.shadow import lone_owner_advice
+from energy.rules.inputs import Energy
+from energy.tables.shadow import is_self_contained, lone_owner_advice
 from market.faults import Refusal
 from market.grid.tables import OWNERSHIP
 from market.rulebook import ENERGY
 from market.shadow.books import OwnBooks
-from market.shadow.tables import one_party_refusal, read_own_books
+from market.shadow.tables import check_totals_expected, one_party_refusal, read_own_books
 from market.tables import Case, Settings
 from market.tables.spelling import Speller
 
@@ -26,7 +27,7 @@ def advising(case: Case) -> Iterator[None]:
 
 
 def read_books(
-    case: Case, market: str, days: Iterable[date], codes: Collection[str]
+    case: Case, market: str, energy: Energy, days: Iterable[date], codes: Collection[str]
 ) -> OwnBooks | None:
     """Return whose books a case holds, or None for a whole market. Raises `Refusal`."""
     months = {day.replace(day=1) for day in days}
@@ -36,11 +37,17 @@ def read_books(
         message = f"no row of the case names this participant{hint}"
         case.faults.append(case.settings.fault("participant", message))
     case.raise_faults()
-    # A trade's other party has no books here.
-    if not books and len(holders := _named(case, ["participant"])) == 1:
-        evidence = f"nobody else has a schedule, or a row in {OWNERSHIP.name}"
+    if books or energy.whole_market:
+        return books
+    holders = _named(case, ["participant"])  # A trade's other party has no books here.
+    check_totals_expected(case, market, [{name} for name in holders])
+    if len(holders) == 1 and not is_self_contained(energy):
+        evidence = (
+            f"nobody else has a schedule or a row in {OWNERSHIP.name}, and its supply does not "
+            "match its load"
+        )
         raise one_party_refusal(holders.pop(), evidence)
-    return books
+    return None
 
 
 def _named(case: Case, columns: Collection[str]) -> set[str]:

@@ -30,7 +30,7 @@ from market.grid.tables import (
 from market.grid.terms import MWH_PLACES, SHARE_PLACES, WHOLE, EnergyMarket
 from market.grid.transactions import TRANSACTIONS
 from market.rulebook import ENERGY
-from market.shadow.tables import PARTICIPANT_SETTING, POOL_TOTALS
+from market.shadow.tables import BOOKS_SETTINGS, POOL_TOTALS
 from market.tables import (
     Choice,
     Column,
@@ -74,7 +74,7 @@ SETTINGS = Settings(
             YesNo(),
             "Whether to hold back the credits that only a resettlement pays. By default, no.",
         ),
-        PARTICIPANT_SETTING,
+        *BOOKS_SETTINGS,
     ],
     removed={
         "net_ancillary_revenues": "NCPC always counts the FER credit and an ancillary award's "

@@ -114,6 +114,7 @@ def energy_from(
         preliminary=bool(settings["preliminary"]),
         first_settlement=bool(settings["first_settlement"] or settings["preliminary"]),
         books=OwnBooks(settings["participant"]) if settings["participant"] else None,
+        whole_market=bool(settings["whole_market"]),
         balances_domains=holds_all_meters(case),
     )
 

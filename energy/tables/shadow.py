@@ -1,5 +1,6 @@
 """Reading a case that is to be settled: the whole market's, or one participant's books."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC
 
@@ -19,7 +20,13 @@ from market.grid.amounts import energy_text
 from market.grid.tables import OWNERSHIP
 from market.grid.terms import AssetKind, Cleared
 from market.rulebook import ENERGY
-from market.shadow.tables import POOL_TOTALS, one_party_refusal, read_own_books
+from market.shadow.tables import (
+    POOL_TOTALS,
+    check_totals_expected,
+    one_party_refusal,
+    read_own_books,
+    sole_party,
+)
 from market.tables import Case
 from market.tables.spelling import Speller
 
@@ -35,7 +42,7 @@ def settlement_from(case: Case) -> Energy:
         energy = energy_from(case)
     except Refusal as refusal:
         raise Refusal([*refusal.faults, *lone_owner_advice(case, refusal)]) from None
-    if energy.books or case.rows(POOL_TOTALS):
+    if energy.books:
         months = {day.replace(day=1) for day in Settler(energy).days()}
         books = read_own_books(case, MARKET, ENERGY.first, months, SHARED_CODES)
         energy = replace(energy, books=books)
@@ -45,6 +52,8 @@ def settlement_from(case: Case) -> Energy:
     elif rows := case.rows(STATED):
         case.faults.append(rows[0].fault("code", "this table needs the setting participant"))
     case.raise_faults()
+    if case.rows(POOL_TOTALS):
+        check_totals_expected(case, MARKET, _parties(energy))
     check_whole_market(energy)
     return energy
 
@@ -53,7 +62,8 @@ def lone_owner_advice(case: Case, refusal: Refusal) -> tuple[Fault, ...]:
     """Return the advice for a lone owner whose shares or metering domains are incomplete."""
     owners = {row["participant"] for row in case.rows(OWNERSHIP)}
     partial = any(each.column in ("share", "domain") for each in refusal.faults)
-    if case.settings["participant"] or len(owners) != 1 or None in owners or not partial:
+    said = case.settings["participant"] or case.settings["whole_market"]
+    if said or len(owners) != 1 or None in owners or not partial:
         return ()
     return one_party_refusal(owners.pop(), "it names no other owner").faults
 
@@ -87,30 +97,47 @@ def _check_own(case: Case, energy: Energy, name: str) -> None:
         case.warnings.append(Fault(message, "unit_offers"))
 
 
-def check_whole_market(energy: Energy) -> None:
-    """Refuse a case with no `participant` that is all one party's, and far from balance."""
+def _parties(energy: Energy) -> list[set[str]]:
+    """Return who has each asset and right and, unless those already differ, each schedule."""
     owners: dict[str, set[str]] = {}
     for share in energy.ownership:
         owners.setdefault(share.asset, set()).add(share.participant)
     parties = [*owners.values(), *({each.participant} for each in energy.rights)]
-    if energy.books or (parties and not set.intersection(*parties)):
-        return
-    network = Network(energy)
-    ahead = network.keyed["day_ahead"].parts
+    if parties and not sole_party(parties):
+        return parties
+    keyed = Network(energy).keyed
+    ahead = keyed["day_ahead"].parts
     rows = zip(ahead["participant"], ahead["asset"], strict=True)
     # A lead's books have its co-owners' part of a unit's schedule.
     parties += [{name} for name, asset in rows if not asset]
-    parties += [{name} for name in network.keyed["external_schedules"].parts["participant"]]
-    if not (parties and (names := set.intersection(*parties))):
+    return parties + [{name} for name in keyed["external_schedules"].parts["participant"]]
+
+
+def check_whole_market(energy: Energy) -> None:
+    """Refuse a case that does not say what it is, is all one party's, and is far from balance."""
+    if energy.books or energy.whole_market or not (name := sole_party(_parties(energy))):
         return
+    network = Network(energy)
     days = [Day(network, day) for day in network.days() if energy.settles(day)]
-    gap, size = np.sum([(0, 0), *map(_imbalance, days)], axis=0).tolist()
+    gap, size = _total_imbalance(days)
     if _MOST_IMBALANCE * gap > size and not any(day.faults for day in days):
         evidence = (
             "every asset and schedule is its own, and hour by hour supply and load differ by "
             f"{energy_text(gap)} in {energy_text(size)}"
         )
-        raise one_party_refusal(min(names), evidence)
+        raise one_party_refusal(name, evidence)
+
+
+def is_self_contained(energy: Energy) -> bool:
+    """Whether a case has supply and load, and they are about as near as a whole market's."""
+    network = Network(energy)
+    gap, size = _total_imbalance([Day(network, day) for day in network.days()])
+    return size > 0 and _MOST_IMBALANCE * gap <= size
+
+
+def _total_imbalance(days: Sequence[Day]) -> tuple[int, int]:
+    gap, size = np.sum([(0, 0), *map(_imbalance, days)], axis=0).tolist()
+    return gap, size
 
 
 def _imbalance(day: Day) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 """The setting `participant`, the table `pool_totals`, and the result's `not_computed`."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, date, datetime
 from fractions import Fraction
 from typing import Any
@@ -19,6 +19,7 @@ from market.tables import (
     Name,
     Row,
     Table,
+    YesNo,
     table_text,
 )
 from market.tables.columns import optional
@@ -34,8 +35,13 @@ class _Figure(Fixed):
         return trimmed_text(value, self.places)
 
 
-PARTICIPANT_SETTING = optional(
-    "participant", Name(), "Whose books the case holds, if it is not the whole market's."
+BOOKS_SETTINGS = (
+    optional("participant", Name(), "Whose books the case holds, if it is not the whole market's."),
+    optional(
+        "whole_market",
+        YesNo(),
+        "Whether a case that looks like one participant's books is a whole market. By default, no.",
+    ),
 )
 POOL_TOTALS = Table(
     "pool_totals",
@@ -71,7 +77,6 @@ NOT_COMPUTED = Table(
 )
 SHADOW_RESULTS = (POOL_TOTALS, NOT_COMPUTED)
 """A settlement writes one or the other, so they are among its market's `occasional` tables."""
-_ADVICE = "add the setting participant, with its name, to settle its lines alone"
 
 
 def read_own_books(
@@ -85,14 +90,10 @@ def read_own_books(
     ours = [row for row in given if row["market"] == market]
     rows = [row for row in ours if row["month"] in months]
     if not participant:
-        # Those of another month or market come with an earlier result that is laid over the case.
-        if rows:
-            message = (
-                f"these totals are for one participant's books: {_ADVICE}. If the case is the "
-                "whole market, remove this table"
-            )
-            case.faults.append(Fault(message, POOL_TOTALS.name))
         return None
+    if case.settings["whole_market"]:
+        message = "a case with the setting participant is not the whole market: remove one of them"
+        case.faults.append(case.settings.fault("whole_market", message))
     if given and not ours:
         message = f"these totals are for another market, and this case is for {market}"
         case.faults.append(given[0].fault("market", message))
@@ -129,11 +130,34 @@ def _months(months: Collection[date]) -> str:
     return " to ".join(dict.fromkeys(f"{end(months):%Y-%m}" for end in (min, max)))
 
 
+def sole_party(parties: Iterable[set[str]]) -> str | None:
+    """Return a participant that is among the parties to every row, if there is one.
+
+    >>> sole_party([{"A", "B"}, {"B"}]), sole_party([{"A"}, {"B"}]), sole_party([])
+    ('B', None, None)
+    """
+    first, *rest = [*parties] or [set[str]()]
+    return min(first.intersection(*rest), default=None)
+
+
+def check_totals_expected(case: Case, market: str, parties: Collection[set[str]]) -> None:
+    """Refuse pool totals that came with one party's rows, in a case that does not say whose.
+
+    With several parties, or with the rest of a result, they are an earlier result and are not used.
+    """
+    if case.settings["participant"] or case.settings["whole_market"] or "totals" in case.unread:
+        return
+    given = any(row["market"] == market for row in case.rows(POOL_TOTALS))
+    if given and ((name := sole_party(parties)) or not parties):
+        raise one_party_refusal(name or "one participant", f"it comes with {POOL_TOTALS.name}")
+
+
 def one_party_refusal(participant: str, evidence: str) -> Refusal:
     """Return the refusal of a case that plainly holds one party's books, but does not say so."""
     message = (
         f"this case holds only {participant}'s books, not the whole market's: {evidence}. "
-        f"Amounts that the pool shares would be wrong, so {_ADVICE}"
+        "Amounts that the pool shares would be wrong, so add the setting participant, with its "
+        "name, to settle its lines alone. If this is the whole market, set whole_market to yes"
     )
     return Refusal([Fault(message, "settings")])
 

@@ -17,7 +17,7 @@ _COPIES = {"copy", "of", "final", "new", "v", "rev", "revised", "updated", "tabl
 _OUR_OWN = {"newobligations", "roundresults", "supplycurves", "totals", "energybids", "bilaterals"}
 _OUR_OWN |= {"designations", "demandreductions", "demandaudits", "dayahead", "emergencyenergy"}
 _OUR_OWN |= {"simulatedmeters", "simulatedtelemetry", "simulatedperformance"}
-_OUR_OWN |= {"externalschedules", "declarations"}
+_OUR_OWN |= {"externalschedules", "declarations", "lines"}
 """Tables that fcm writes, or reads for another command, and that look like some input."""
 
 

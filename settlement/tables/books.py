@@ -6,7 +6,12 @@ from datetime import date
 from market.positions.holders import Source
 from market.rulebook import Edition
 from market.shadow.books import OwnBooks
-from market.shadow.tables import one_party_refusal, read_own_books
+from market.shadow.tables import (
+    check_totals_expected,
+    one_party_refusal,
+    read_own_books,
+    sole_party,
+)
 from market.tables import Case, Table
 from market.tables.spelling import Speller
 from settlement.rules import codes
@@ -43,15 +48,17 @@ def _named(case: Case) -> set[str]:
 
 def refuse_one_party(case: Case) -> None:
     """Raise `Refusal` if a case without the setting has only one participant's supply and load."""
-    if case.settings["participant"]:
+    if case.settings["participant"] or case.settings["whole_market"]:
         return
     owners = {row["resource"]: row["participant"] for row in case.rows(supply.RESOURCES)}
-    holders = {
-        (row["source"] is Source.SELF_SUPPLY and row["load_entity"]) or owners[row["resource"]]
+    # Own books may show the other side of a trade, or of self-supply.
+    parties = [
+        {owners[row["resource"]], row["load_entity"] or owners[row["resource"]]}
         for row in case.rows(supply.OBLIGATIONS)
-        if row["source"] is not Source.BILATERAL  # Own books may show the other side of a trade.
-    }
-    serving = {row["participant"] for row in case.rows(load.PEAK_CONTRIBUTIONS)}
-    if len(parties := holders | serving) == 1:
+        if row["source"] is not Source.BILATERAL
+    ]
+    parties += [{row["participant"]} for row in case.rows(load.PEAK_CONTRIBUTIONS)]
+    check_totals_expected(case, MARKET, parties)
+    if name := sole_party(parties):
         evidence = "nobody else has an auction's obligation or a peak contribution"
-        raise one_party_refusal(parties.pop(), evidence)
+        raise one_party_refusal(name, evidence)

@@ -1,7 +1,7 @@
 """The tables of a capacity settlement's case, in the order of the manual."""
 
 from market.rulebook import CAPACITY
-from market.shadow.tables import PARTICIPANT_SETTING, POOL_TOTALS
+from market.shadow.tables import BOOKS_SETTINGS, POOL_TOTALS
 from market.tables import PRICE, Column, Fixed, Month, Settings, Table, Text, YesNo
 from market.tables.columns import optional
 from market.tables.editions import rules_setting
@@ -28,7 +28,7 @@ SETTINGS = Settings(
         ),
         optional("description", Text(), "A line that heads the result.", ""),
         rules_setting(CAPACITY),
-        PARTICIPANT_SETTING,
+        *BOOKS_SETTINGS,
     ],
 )
 

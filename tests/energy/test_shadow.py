@@ -23,6 +23,7 @@ MARKET = {
     "prices.csv": "market,location,interval_start,minutes,energy,congestion,loss\n"
     f"rt,N,{AT},60,30,0,0\nrt,Z,{AT},60,30,0,2",
 }
+ALONE = MARKET | {"ownership.csv": "asset,participant,share\nG,A,1\nX,A,1\nY,A,1"}
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +80,7 @@ def test_wrong_totals_are_refused_with_the_cause(books, totals, old, new, cause)
 def test_one_partys_books_need_the_setting(books, totals):
     unnamed = {name: text for name, text in books.items() if name != "settings.csv"}
     joint = {"ownership.csv": "asset,participant,share\nX,L,0.5"}
-    for files in (unnamed, unnamed | joint, MARKET | {"pool_totals.csv": totals}):
+    for files in (unnamed, unnamed | joint, ALONE | {"pool_totals.csv": totals}):
         with pytest.raises(Refusal, match="add the setting participant"):
             settle(files)
     with pytest.raises(Refusal, match="no table names this participant"):
@@ -87,10 +88,17 @@ def test_one_partys_books_need_the_setting(books, totals):
 
 
 def test_a_balanced_market_of_one_participant_is_a_whole_market(totals):
-    alone = MARKET | {"ownership.csv": "asset,participant,share\nG,A,1\nX,A,1\nY,A,1"}
-    assert settle(alone).totals["A"]["RT_LOSS_REVENUE"] == 14_000
-    # Last month's result may be laid over a case, for its congestion_year.
-    assert not settle(MARKET | {"pool_totals.csv": totals.replace("2018-07", "2018-06")}).shadow
+    assert settle(ALONE).totals["A"]["RT_LOSS_REVENUE"] == 14_000
+    result = {"pool_totals.csv": totals, "totals.csv": "participant,code,amount"}
+    assert not settle(ALONE | result).shadow
+    assert not settle(MARKET | {"pool_totals.csv": totals}).shadow
+
+
+def test_a_case_may_say_that_it_is_the_whole_market(books):
+    whole = "name,value\nwhole_market,yes"
+    assert settle(books | {"settings.csv": whole}).totals["L"]["RT_LOSS_REVENUE"] == 192_000
+    with pytest.raises(Refusal, match="remove one of them"):
+        settle(books | {"settings.csv": f"{whole}\nparticipant,L"})
 
 
 @pytest.mark.parametrize("seed", range(1, 6))

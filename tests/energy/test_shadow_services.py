@@ -137,3 +137,28 @@ def test_one_partys_books_need_the_setting(market):
     del books["settings.csv"]
     with pytest.raises(Refusal, match="add the setting participant"):
         run(market, books)
+
+
+@each_market
+def test_no_download_passes_for_a_whole_market(market):
+    whole = run(market, FILES[market.name])
+    for name in whole.record()["totals"]:
+        books = own_books(market, FILES[market.name], name) | totals_file(whole)
+        with pytest.raises(Refusal, match="add the setting participant"):
+            run(market, books | {"settings.csv": "name,value"})
+
+
+def test_an_ancillary_market_of_one_settles_if_it_balances_or_says_so():
+    def alone(made, more=None):
+        rows = ancillary.BASE | {
+            "assets": "S1,generator,HUB L1,load,HUB",
+            "ownership": "S1,S,1 L1,S,1",
+            "meters": f"S1,@,{made} L1,@,-100",
+            "ancillary_awards": "S1,@,tmsr,11",
+        }
+        files = {f"{n}.csv": _filled(n, each) for n, each in rows.items()}
+        return run(ANCILLARY, files | (more or {})).record()["balance"]
+
+    assert alone(102) == alone(0, {"settings.csv": "name,value\nwhole_market,yes"}) == "0.00"
+    with pytest.raises(Refusal, match="set whole_market to yes"):
+        alone(0)

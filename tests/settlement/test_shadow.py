@@ -101,5 +101,7 @@ def test_one_partys_books_need_the_setting():
     }
     with refused("add the setting participant"):
         CAPACITY.run(read(**own), progress=None)
+    whole = CAPACITY.run(read(settings="whole_market,yes", **own), progress=None)
+    assert whole.record()["balance"] == "0.00"
     with refused("no row of the case names this participant"):
         settle(settings="participant,Nobody", **own)
