@@ -10,7 +10,8 @@ from rest_framework import serializers
 from registry import queries
 from registry.api import limits
 from registry.api.endpoints import Call, Endpoint, shows
-from registry.api.fields import Answer, Body, BoundedText, Digits, Time, invalid
+from registry.api.errors import invalid
+from registry.api.fields import Answer, Body, BoundedText, Digits, Time
 from registry.api.records import NoticeSerializer
 from registry.events import LINKS
 from registry.models import FeedEvent, Notice
