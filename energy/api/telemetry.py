@@ -9,7 +9,7 @@ from drf_spectacular.utils import extend_schema_field
 from energy.operations.inaccurate_meters import report_inaccuracy
 from energy.operations.telemetry import report_telemetry
 from energy.queries.telemetry import Measure, day_telemetry
-from market.grid.inaccurate_meters import Inaccuracy
+from energy.rules.inputs import Inaccuracy
 from market.grid.tables import POWER
 from registry.api.endpoints import Call, Endpoint, shows, writes
 from registry.api.fields import (

@@ -8,9 +8,10 @@ from billing.operations.storing import TableChanges
 from dasi.loaders.inaccurate_meters import INACCURACIES, inaccuracies_in
 from energy.loaders import MARKET
 from energy.queries.telemetry import led_demand
+from energy.rules.inputs import Inaccuracy
 from market.calendar import HOUR, operating_day
 from market.faults import Conflict, Fault, Refusal
-from market.grid.inaccurate_meters import RULE, Inaccuracy
+from market.grid.inaccurate_meters import RULE
 from registry import audit
 from registry.access import require
 from registry.models import User

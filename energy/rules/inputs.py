@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from energy.rules.ncpc.inputs import Operations
 from market.calendar import HOUR
-from market.grid.inaccurate_meters import Inaccuracy
 from market.grid.leads import Lead
 from market.grid.series import DA_PRICES, RT_PRICES
 from market.grid.terms import INTERVALS, Asset, Location, Share
@@ -133,6 +132,19 @@ class NetworkLoad(NamedTuple):
     participant: str
     mw: int
     month: date | None = None
+
+
+class Inaccuracy(NamedTuple):
+    """A row of `inaccurate_meters`."""
+
+    asset: str
+    start: datetime
+    end: datetime | None
+    expected: date | None
+
+    def covers(self, hour: datetime) -> bool:
+        """Return whether the asset is left out of the hour that starts then."""
+        return self.start <= hour and (self.end is None or hour < self.end)
 
 
 class CongestionYear(NamedTuple):

@@ -12,6 +12,7 @@ from energy.rules.inputs import (
     Emergency,
     EmergencyKind,
     Energy,
+    Inaccuracy,
     NearLocation,
     NetworkLoad,
     Right,
@@ -23,7 +24,7 @@ from energy.tables.series import read_series
 from market.calendar import is_on_the_hour, operating_day
 from market.faults import Fault
 from market.frames import Frame
-from market.grid.inaccurate_meters import INACCURATE_METERS, Inaccuracy, inaccuracy_faults
+from market.grid.inaccurate_meters import INACCURATE_METERS, inaccuracy_faults
 from market.grid.leads import Lead
 from market.grid.offers import UNIT_TABLES
 from market.grid.tables import (

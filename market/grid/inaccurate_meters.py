@@ -1,8 +1,6 @@
 """Demand response whose metering is known to be inaccurate (III.3.2.2(c)(iii))."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date, datetime
-from typing import NamedTuple
 
 from market.calendar import is_on_the_hour
 from market.faults import Fault
@@ -25,19 +23,6 @@ INACCURATE_METERS = Table(
     key=["asset", "start"],
     optional=True,
 )
-
-
-class Inaccuracy(NamedTuple):
-    """A row of `inaccurate_meters`."""
-
-    asset: str
-    start: datetime
-    end: datetime | None
-    expected: date | None
-
-    def covers(self, hour: datetime) -> bool:
-        """Return whether the asset is left out of the hour that starts then."""
-        return self.start <= hour and (self.end is None or hour < self.end)
 
 
 def inaccuracy_faults(case: Case, assets: Mapping[str, Asset]) -> Iterator[Fault]:
