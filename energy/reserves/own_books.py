@@ -15,7 +15,7 @@ from energy.rules.network import Network
 from energy.rules.reserves.inputs import PRODUCTS, Reserves
 from energy.rules.reserves.settle import case_days
 from energy.rules.reserves.sheet import Sheet
-from energy.services.own_books import Cut
+from energy.services.own_books import ServiceCut
 from market.calendar import HOUR, days_from, operating_day
 from market.grid.leads import Lead
 from market.grid.reserves import RESERVE_DESIGNATIONS
@@ -45,7 +45,7 @@ def own_books(case: Case, participant: str, withheld: Collection[str] = ()) -> d
     energy, reserves = inputs_from(scratch)
     leads = typed(case, LEAD_PARTICIPANTS, Lead)
     network = Network(replace(energy, loads_only=True, designations=leads))
-    cut = Cut(case, network, case_days(network, reserves), participant, withheld)
+    cut = ServiceCut(case, network, case_days(network, reserves), participant, withheld)
     paid = list(_paid_designations(cut, reserves, cut.shares.keys() - cut.led))
     assigned = [
         row | {"assigned_by": None}
@@ -65,7 +65,7 @@ def own_books(case: Case, participant: str, withheld: Collection[str] = ()) -> d
 
 
 def _paid_designations(
-    cut: Cut, reserves: Reserves, assets: Collection[str]
+    cut: ServiceCut, reserves: Reserves, assets: Collection[str]
 ) -> Iterator[dict[str, Any]]:
     for day in cut.days if assets else ():
         sheet = Sheet(Day(cut.network, day), reserves)

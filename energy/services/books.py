@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import date
 
 from energy.rules.inputs import Energy
+from energy.tables.cutting import PARTIES
 from energy.tables.shadow import is_self_contained, lone_owner_advice
 from market.faults import Refusal
 from market.grid.tables import OWNERSHIP
@@ -13,8 +14,6 @@ from market.shadow.books import OwnBooks
 from market.shadow.tables import check_totals_expected, one_party_refusal, read_own_books
 from market.tables import Case, Settings
 from market.tables.spelling import Speller
-
-PARTIES = ("participant", "buyer", "seller", "from_participant", "to_participant")
 
 
 @contextmanager

@@ -1,30 +1,27 @@
 """A whole ancillary or reserve case, cut down to what one participant may see."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.network import Network
-from energy.services.books import PARTIES
+from energy.tables.cutting import PARTIES, Cut, Test, Values, all_of, filtered
 from energy.tables.declarations import METERS, SETTINGS
 from market.calendar import operating_day
 from market.exact import Flags
-from market.frames import Batch, Frame
-from market.grid.leads import designated_leads
+from market.frames import Frame
 from market.grid.tables import ASSETS, LEAD_PARTICIPANTS, OWNERSHIP
-from market.grid.terms import AssetKind, Share
+from market.grid.terms import AssetKind
 from market.tables import Case, LongTable, Table, table_text
-from market.tables.writing import frame_chunks
 
-Rows = list[dict[str, Any]]
+Rows = list[Values]
 _TIMES = ("hour_start", "interval_start")
 
 
-class Cut:
+class ServiceCut(Cut):
     """Writes the files of one participant's books from a whole market's case."""
 
     def __init__(
@@ -32,26 +29,14 @@ class Cut:
         case: Case,
         network: Network,
         days: Sequence[date],
-        participant: str,
+        name: str,
         withheld: Collection[str],
     ) -> None:
-        self.case, self.network, self.days, self.participant = case, network, days, participant
-        self.shares: dict[str, list[Share]] = defaultdict(list)
-        for each in network.case.ownership:
-            if each.participant == participant and any(map(each.holds_on, days)):
-                self.shares[each.asset].append(each)
-        owners = [each for each in network.case.ownership if each.asset in self.shares]
-        self.led = set(self.shares).difference(withheld)
-        """The assets whose offers are its own, since it leads them on all of the days."""
-        dated = (each.vocabularies.get("day", ()) for each in case.frames.values())
-        for day in {*days, *(day for each in dated for day in each if day)}:
-            leads = designated_leads(owners, network.case.designations, day)
-            self.led -= {
-                e.asset for e in owners if e.holds_on(day) and leads.get(e.asset) != participant
-            }
-
-    def owns(self, asset: str, day: date) -> bool:
-        return any(each.holds_on(day) for each in self.shares.get(asset, ()))
+        super().__init__(case, network.case, days, name, withheld)
+        self.network, self.days = network, days
+        held = {a: [e for e in own if any(map(e.holds_on, days))] for a, own in self.shares.items()}
+        self.shares = {asset: own for asset, own in held.items() if own}
+        self.led &= self.shares.keys()
 
     def grid_files(self) -> dict[str, bytes]:
         """Return the settings, and its assets with their owners and meters.
@@ -59,7 +44,7 @@ class Cut:
         Co-owners are left out. An unmetered load becomes a metered one, since it is worked out
         from others' readings.
         """
-        values = self.case.settings.values | {"participant": self.participant, "congestion_fund": 0}
+        values = self.case.settings.values | {"participant": self.name, "congestion_fund": 0}
         owners = [each._asdict() for own in self.shares.values() for each in own]
         return {
             "settings.csv": table_text(SETTINGS, [values]).encode(),
@@ -91,7 +76,7 @@ class Cut:
 
         def is_own(row: Mapping[str, Any]) -> bool:
             if parties := [row[column] for column in PARTIES if column in row]:
-                return self.participant in parties
+                return self.name in parties
             if row["asset"] not in (self.shares if assets is None else assets):
                 return False
             return "hour_start" not in row or self.owns(
@@ -131,38 +116,21 @@ class Cut:
         public: bool = False,
     ) -> dict[str, bytes]:
         """Return a long table's own rows, and `more`, which must need no optional column."""
-        frame, text = self.case.frame(table), b""
-        kept = [(b, slice(None) if public else self._own(frame, b, assets)) for b in frame.batches]
-        cells = {
-            column.name: np.concatenate([batch.cells[column.name][own] for batch, own in kept])
-            for column in (table.columns if kept else ())
-        }
-        if any(map(len, cells.values())):
-            known = frame.vocabularies
-            columns = {n: (each, known[n]) if n in known else each for n, each in cells.items()}
-            text = b"".join(frame_chunks(table, columns))
+        test = self._test(table, self.shares if assets is None else assets)
+        text = filtered(table, self.case.frame(table), _every_row if public else test)
         extra = self.file(table, more or ())
-        if not text:
+        if text.count(b"\n") < 2:
             return extra
         return {f"{table.name}.csv": text + b"".join(extra.values()).partition(b"\n")[2]}
 
-    def _own(self, frame: Frame, batch: Batch, assets: Collection[str] | None) -> Flags:
-        known = frame.vocabularies
+    def _test(self, table: LongTable, assets: Collection[str]) -> Test:
+        names = [column.name for column in table.columns]
+        if {*names} & {*PARTIES}:
+            return self.as_party(table)
+        if names[0] == "asset" and names[1] in _TIMES:
+            return self.while_owned(table, assets)
+        return all_of(asset=assets)
 
-        def among(column: str, names: Collection[str]) -> Flags:
-            by_code = np.array([name in names for name in known[column]], bool)
-            flags: Flags = by_code[batch.cells[column]]
-            return flags
 
-        if parties := [column for column in PARTIES if column in known]:
-            named: Flags = np.logical_or.reduce([among(c, [self.participant]) for c in parties])
-            return named
-        own = among("asset", self.shares if assets is None else assets)
-        if time := next((column for column in _TIMES if column in known), None):
-            days = [operating_day(e) if isinstance(e, datetime) else None for e in known[time]]
-            for name in (
-                n for n, each in self.shares.items() if any(e.start or e.end for e in each)
-            ):
-                held = np.array([not day or self.owns(name, day) for day in days], bool)
-                own &= ~among("asset", [name]) | held[batch.cells[time]]
-        return own
+def _every_row(_: Frame, cells: Mapping[str, Any]) -> Flags:
+    return np.ones(len(next(iter(cells.values()))), bool)

@@ -1,32 +1,24 @@
 """Cutting a whole market's case down to what one participant may see."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from datetime import date, datetime
-from typing import Any
 
 import numpy as np
 
 from energy.rules import codes
-from energy.rules.inputs import INTERVAL, OTHER_OWNERS, Energy, Stated
+from energy.rules.inputs import INTERVAL, Energy, Stated
 from energy.rules.settle import SettledDay, Settler, close
 from energy.rules.stated import stated_figures
 from energy.tables import declarations as tables
+from energy.tables.cutting import Cut, Test, Values, all_of, filtered
 from energy.tables.reading import energy_from
 from market.calendar import HOUR, day_bounds
 from market.faults import Refusal
-from market.frames import Frame
-from market.grid.leads import designated_leads
 from market.grid.offers import UNIT_TABLES
-from market.grid.series import JOIN, KEYS
 from market.grid.tables import ASSETS, DAY_AHEAD, DISPATCH, PRICES
-from market.grid.terms import MWH, AssetKind, LocationKind, Share
-from market.series import MISSING
-from market.tables import Case, LongTable, Table, frame_chunks, table_text
+from market.grid.terms import MWH, AssetKind, LocationKind
+from market.tables import Case, LongTable, Table, table_text
 
-Values = dict[str, Any]
-_Test = Callable[[Frame, Mapping[str, Any]], Any]
-"""Flags some of a batch's rows, given its frame and its cells."""
 _REDUCING = AssetKind.DEMAND_RESPONSE
 _PUBLIC = ("locations", "declarations", "ancillary_prices")
 _READINGS = (tables.METERS, tables.FIVE_MINUTE_METERS, tables.TELEMETRY)
@@ -56,16 +48,12 @@ def own_files(
     return {"settings.csv": table_text(tables.SETTINGS, [settings]), **files}
 
 
-class _Cut:
+class _Cut(Cut):
     """One participant's rows of each table."""
 
     def __init__(self, case: Case, energy: Energy, name: str, withheld: Collection[str]) -> None:
-        self.case, self.energy, self.name = case, energy, name
-        self.shares: dict[str, list[Share]] = {}
-        for each in (each for each in energy.ownership if each.participant == name):
-            self.shares.setdefault(each.asset, []).append(each)
         settler = Settler(energy)
-        self.led = self._led(settler).difference(withheld)
+        super().__init__(case, energy, {*settler.network.days(), *settler.days()}, name, withheld)
         halves = [[settler.network.assets[n] for n in pair] for pair in settler.network.pairs]
         self.parted = {a for a, b in halves if self._terms(a) != self._terms(b) and self._terms(a)}
         """Halves of storage facilities whose other half it does not own on the same days."""
@@ -78,17 +66,6 @@ class _Cut:
             *(at for each in energy.rights if each.participant == name for at in each[1:3]),
             *(n for n, each in energy.locations.items() if each.kind is not LocationKind.NODE),
         }
-
-    def _led(self, settler: Settler) -> set[str]:
-        """Return the assets that it leads on every day of the case on which they have an owner."""
-        led, ownership = set(self.shares), [e for e in self.energy.ownership if e[0] in self.shares]
-        days = {*settler.network.days(), *settler.days()}
-        offered = self.energy.operations.units.values()
-        days |= {date.fromordinal(n) for e in offered for n in np.unique(e.day).tolist() if n > 0}
-        for day in days:
-            leads = designated_leads(ownership, self.energy.designations, day)
-            led -= {e.asset for e in ownership if e.holds_on(day) and leads.get(e[0]) != self.name}
-        return led
 
     def _terms(self, asset: str) -> set[tuple[date | None, date | None]]:
         return {(each.start, each.end) for each in self.shares.get(asset, ())}
@@ -130,47 +107,32 @@ class _Cut:
     def content(self, table: Table) -> str | bytes:
         """Return its rows of a table as CSV, or nothing for an optional table that has none."""
         if isinstance(table, LongTable) and table is not DAY_AHEAD:
-            text = _filtered(table, self.case.frame(table), self._test(table))
+            text = filtered(table, self.case.frame(table), self._test(table))
             if table is tables.FIVE_MINUTE_METERS:
                 text += table_text(table, self.profiles).partition("\n")[2].encode()
             return text if text.count(b"\n") > 1 or not table.optional else ""
         rows = list(self._rows(table))
         return table_text(table, rows) if rows or not table.optional else ""
 
-    def _test(self, table: LongTable) -> _Test:
+    def _test(self, table: LongTable) -> Test:
         if table is PRICES:
             starts = {hour + n * INTERVAL for hour in self.hours for n in range(HOUR // INTERVAL)}
-            return _all_of(location=self.places, interval_start=starts)
-        if table is tables.EXTERNAL_SCHEDULES:
-            return _all_of(participant={self.name})
-        if table is tables.INTERNAL_BILATERALS:
-            sold, bought = _all_of(seller={self.name}), _all_of(buyer={self.name})
-            return lambda frame, cells: sold(frame, cells) | bought(frame, cells)
+            return all_of(location=self.places, interval_start=starts)
+        if table in (tables.EXTERNAL_SCHEDULES, tables.INTERNAL_BILATERALS):
+            return self.as_party(table)
         if table in _READINGS:
             without = self.parted if table is tables.TELEMETRY else ()
-            return self._while_owned(table, self.shares.keys() - without)
+            return self.while_owned(table, self.shares.keys() - without)
         if table is DISPATCH:
             # A reduction counts only when it is dispatched, so its owners all know when it was.
             reducing = {a for a, e in self.energy.assets.items() if e.kind is _REDUCING}
-            return self._while_owned(table, self.led | reducing & self.shares.keys())
-        return _all_of(asset=self.led if table in (*UNIT_TABLES, *tables.ANCILLARY) else ())
-
-    def _while_owned(self, table: LongTable, assets: Collection[str]) -> _Test:
-        frame, time = self.case.frame(table), table.columns[1].name
-        seconds = np.array([int(at.timestamp()) for at in frame.vocabularies.get(time, ())])
-        names = frame.vocabularies.get("asset", ())
-        allowed = np.zeros((len(names), len(seconds)), bool)
-        for row, asset in enumerate(names):
-            for each in self.shares[asset] if asset in assets else ():
-                low = day_bounds(each.start)[0].timestamp() if each.start else -np.inf
-                high = day_bounds(each.end)[0].timestamp() if each.end else np.inf
-                allowed[row] |= (low <= seconds) & (seconds < high)
-        return lambda _, cells: allowed[cells["asset"], cells[time]]
+            return self.while_owned(table, self.led | reducing & self.shares.keys())
+        return all_of(asset=self.led if table in (*UNIT_TABLES, *tables.ANCILLARY) else ())
 
     def _rows(self, table: Table) -> Iterator[Values]:
         rows, columns = (r.values for r in self.case.rows(table)), {c.name for c in table.columns}
         if table is DAY_AHEAD:
-            yield from self._schedule()
+            yield from self.schedule(self.led)
         elif table is tables.STATED:
             yield from (each._asdict() for each in self.stated)
         elif table is tables.EMERGENCY_ENERGY:
@@ -190,38 +152,3 @@ class _Cut:
             yield from (row for row in rows if row["participant"] == self.name)
         elif "asset" in columns:
             yield from (row for row in rows if row["asset"] in self.led)
-
-    def _schedule(self) -> Iterator[Values]:
-        """Yield its day-ahead rows, and the sum of the other owners' for each unit it leads."""
-        series, sums = self.energy.series.get("day_ahead"), Counter[tuple[Any, ...]]()
-        for key, values in zip(series.names, series.values, strict=True) if series else ():
-            who, location, kind, asset = key.split(JOIN)
-            if series and (who == self.name or asset in self.led):
-                party = who if who == self.name else OTHER_OWNERS
-                place = (party, location, kind, asset if asset in self.shares else None)
-                for hour in np.flatnonzero(values != MISSING).tolist():
-                    sums[*place, series.start + hour * HOUR] += int(values[hour])
-        for cells, mwh in sums.items():
-            yield dict(zip((*KEYS["day_ahead"], "hour_start"), cells, strict=True), mwh=mwh)
-
-
-def _all_of(**wanted: Collection[Any]) -> _Test:
-    """Return a test that flags the rows whose every named cell is among those wanted."""
-    by_code: dict[str, Any] = {}
-
-    def test(frame: Frame, cells: Mapping[str, Any]) -> Any:
-        for name in wanted.keys() - by_code.keys():
-            by_code[name] = np.array([each in wanted[name] for each in frame.vocabularies[name]])
-        return np.logical_and.reduce([flags[cells[name]] for name, flags in by_code.items()])
-
-    return test
-
-
-def _filtered(table: LongTable, frame: Frame, test: _Test) -> bytes:
-    """Return as CSV the rows that a test flags."""
-    flagged = [(batch.cells, test(frame, batch.cells)) for batch in frame.batches]
-    columns: dict[str, Any] = {}
-    for name in flagged[0][0] if any(rows.any() for _, rows in flagged) else ():
-        kept = np.concatenate([cells[name][rows] for cells, rows in flagged])
-        columns[name] = (kept, frame.vocabularies[name]) if name in frame.vocabularies else kept
-    return b"".join(frame_chunks(table, columns or ()))

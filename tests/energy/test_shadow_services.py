@@ -162,3 +162,12 @@ def test_an_ancillary_market_of_one_settles_if_it_balances_or_says_so():
     assert alone(102) == alone(0, {"settings.csv": "name,value\nwhole_market,yes"}) == "0.00"
     with pytest.raises(Refusal, match="set whole_market to yes"):
         alone(0)
+
+
+def test_a_schedule_for_an_asset_that_is_anothers():
+    rows = "participant,location,kind,hour_start,mwh,asset\n"
+    rows += f"M,HUB,generation,{ancillary.AT},20,S2\nT,HUB,generation,{ancillary.AT},63,S2\n"
+    rows += f"M,HUB,generation,{ancillary.AT},5,\n"
+    files = FILES[ANCILLARY.name] | {"day_ahead.csv": rows}
+    own = run(ANCILLARY, own_books(ANCILLARY, files, "M"))
+    assert own.record()["totals"]["M"]["FER_CREDIT"] == "50.00"  # 25 MWh at $2
