@@ -17,6 +17,11 @@ class AreaKind(StrEnum):
     INTERFACE = "interface"
 
 
+# Looking a member up on its enum is slow, and a clearing asks these at every step.
+_FLOORED = AreaKind.IMPORT_CONSTRAINED
+_CAPPED = (AreaKind.EXPORT_CONSTRAINED, AreaKind.INTERFACE)
+
+
 @dataclass(frozen=True, slots=True)
 class Area:
     name: str
@@ -42,11 +47,11 @@ class Area:
 
     @property
     def has_floor(self) -> bool:
-        return self.kind is AreaKind.IMPORT_CONSTRAINED
+        return self.kind is _FLOORED
 
     @property
     def has_ceiling(self) -> bool:
-        return self.kind in (AreaKind.EXPORT_CONSTRAINED, AreaKind.INTERFACE)
+        return self.kind in _CAPPED
 
 
 class Areas(Mapping[str, Area]):

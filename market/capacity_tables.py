@@ -118,15 +118,17 @@ def _check_area(case: Case, row: Row, rows: dict[str, Row]) -> None:
 
 def check_resources(case: Case, areas: Areas | None) -> None:
     """Check where each resource is, and the size of the whole."""
-    total = 0
+    total, imported = 0, ResourceType.IMPORT
+    interfaces = {name for name, area in (areas or {}).items() if area.kind is AreaKind.INTERFACE}
     for row in case.rows("resources"):
-        total += row["qualified_mw"] or 0
-        if total > MOST_CAPACITY >= total - (row["qualified_mw"] or 0):
+        values = row.values
+        before, total = total, total + (values["qualified_mw"] or 0)
+        if total > MOST_CAPACITY >= before:
             message = f"the case passes its limit of {show_mw(MOST_CAPACITY)} in all"
             case.faults.append(row.fault("qualified_mw", message))
-        if areas and row["zone"] and row["type"]:
-            on_interface = areas[row["zone"]].kind is AreaKind.INTERFACE
-            if on_interface != (row["type"] is ResourceType.IMPORT):
+        if areas is not None and values["zone"] and values["type"]:
+            on_interface = values["zone"] in interfaces
+            if on_interface != (values["type"] is imported):
                 message = (
                     "only imports use an interface"
                     if on_interface

@@ -20,11 +20,11 @@ class ResourceType(StrEnum):
 
     @property
     def is_generating(self) -> bool:
-        return self in (ResourceType.GENERATOR, ResourceType.INTERMITTENT)
+        return self in _GENERATING
 
     @property
     def is_demand(self) -> bool:
-        return not self.is_generating and self is not ResourceType.IMPORT
+        return self not in _SUPPLYING
 
 
 class Status(StrEnum):
@@ -53,16 +53,16 @@ class BidKind(StrEnum):
     @property
     def made_in_rounds(self) -> bool:
         """Whether a bidder makes it in a round. The others are accepted in qualification."""
-        return self in (BidKind.OFFER, BidKind.DYNAMIC)
+        return self in _MADE_IN_ROUNDS
 
     @property
     def has_price(self) -> bool:
         """The others leave at the starting price."""
-        return self not in (BidKind.ADMINISTRATIVE_EXPORT, BidKind.RETIREMENT)
+        return self not in _UNPRICED
 
     @property
     def is_export(self) -> bool:
-        return self in (BidKind.EXPORT, BidKind.ADMINISTRATIVE_EXPORT)
+        return self in _EXPORTS
 
     @property
     def label(self) -> str:
@@ -71,6 +71,15 @@ class BidKind(StrEnum):
             BidKind.EXPORT: "Export Bid",
             BidKind.RETIREMENT: "Non-Price Retirement Request",
         }.get(self, f"{self.replace('_', ' ').title()} De-List Bid")
+
+
+# Looking a member up on its enum is slow, and an auction asks these of every resource many times.
+_NEW, _EMERGENCY = Status.NEW, ResourceType.EMERGENCY_GENERATION
+_GENERATING = (ResourceType.GENERATOR, ResourceType.INTERMITTENT)
+_SUPPLYING = (*_GENERATING, ResourceType.IMPORT)
+_MADE_IN_ROUNDS = (BidKind.OFFER, BidKind.DYNAMIC)
+_UNPRICED = (BidKind.ADMINISTRATIVE_EXPORT, BidKind.RETIREMENT)
+_EXPORTS = (BidKind.EXPORT, BidKind.ADMINISTRATIVE_EXPORT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +125,7 @@ class Resource:
 
     @property
     def is_new(self) -> bool:
-        return self.status is Status.NEW
+        return self.status is _NEW
 
     @property
     def unlabelled(self) -> "Resource":
@@ -124,7 +133,7 @@ class Resource:
 
     @property
     def is_emergency_generation(self) -> bool:
-        return self.type is ResourceType.EMERGENCY_GENERATION
+        return self.type is _EMERGENCY
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -145,4 +154,7 @@ def by_resource(bids: Iterable[Bid]) -> dict[str, list[Bid]]:
 
 def descending(bids: Iterable[Bid], starting_price: Price) -> list[Bid]:
     """Sort bids into the order in which the descending clock meets them."""
-    return sorted(bids, key=lambda bid: (-min(bid.price, starting_price), -bid.mw, bid.kind))
+    ordered = list(bids)
+    if len(ordered) > 1:
+        ordered.sort(key=lambda bid: (-min(bid.price, starting_price), -bid.mw, bid.kind))
+    return ordered

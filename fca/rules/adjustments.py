@@ -32,9 +32,14 @@ class Adjusted(NamedTuple):
 def adjust(clearing: Clearing, terms: Mapping[str, Terms]) -> Adjusted:
     """Return each place's obligation, given what cleared and each area's rates (III.13.2.5.1)."""
     margin = clearing.margin
-    rates = {p: terms[p.area].rate_for(stack.resource) for p, stack in margin.stacks.items()}
+    stacks = {
+        place: stack
+        for place, stack in margin.stacks.items()
+        if stack.blocks or stack.unreached or place in margin.book.sites
+    }
+    rates = {place: terms[place.area].rate_for(stack.resource) for place, stack in stacks.items()}
     at_rates = dict(clearing.cleared)
-    for place, stack in margin.stacks.items():
+    for place, stack in stacks.items():
         if stack.blocks or stack.unreached:
             at_rates[place] = min(at_rates[place], stack.offered_at(rates[place]))
     ratio = _limit_emergency_generation(margin, rates, at_rates)
@@ -45,7 +50,7 @@ def adjust(clearing: Clearing, terms: Mapping[str, Terms]) -> Adjusted:
         obliged |= grandfathered_first(margin, margin.areas[name], terms[name], at_rates)
     reached_by_rate = tuple(
         block
-        for place, stack in margin.stacks.items()
+        for place, stack in stacks.items()
         for block in stack.unreached
         if block.bid.price
         >= rates[place] * (ratio if stack.resource.is_emergency_generation else 1)

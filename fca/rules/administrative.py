@@ -66,11 +66,13 @@ def _with_rates(
 
 
 def _at_start(stack: Stack) -> Kilowatts:
-    return stack.firm + sum(block.size for block in stack.blocks)
+    return stack.firm + sum(block.size for block in stack.blocks) if stack.blocks else stack.firm
 
 
 def _staying_listed(stack: Stack) -> Kilowatts:
     """Existing capacity that is not already known to be leaving the market for good."""
+    if not stack.set_aside:
+        return stack.entered
     for_good = (BidKind.RETIREMENT, BidKind.PERMANENT)
     gone = (b.size for b in stack.set_aside if b.bid.kind in for_good and not b.retained)
     return stack.entered - sum(gone)

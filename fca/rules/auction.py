@@ -1,6 +1,5 @@
 """A whole Forward Capacity Auction: the clock, the final clearing, the prices and the check."""
 
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil
@@ -65,8 +64,7 @@ def conclude(clock: Clock, substitution: Substitution | None = None) -> AuctionR
     adjusted = adjust(clearing, terms)
     awards = make_awards(clearing, terms, adjusted)
 
-    cleared: Counter[str] = Counter()
-    paid: Counter[str] = Counter()
+    cleared, paid = dict.fromkeys(margin.areas, 0), dict.fromkeys(margin.areas, 0)
     for award in awards.values():
         cleared[award.resource.zone] += award.cso
         paid[award.resource.zone] += award.monthly_payment

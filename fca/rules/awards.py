@@ -31,20 +31,26 @@ def make_awards(
     awards = {}
     for name, held in places.items():
         resource = stacks[held[0]].resource
-        portions: list[Portion] = []
-        scaled_by: dict[Reason, None] = {}
+        portions: tuple[Portion, ...] = ()
+        scaled_by: tuple[Reason, ...] = ()
+        cso = 0
         for place in held:
-            full = terms[place.area].rate_for(resource)
-            ratio, why = prorations.of(resource, full)
-            retained = _would_have_cleared(stacks[place], full * prorations.capped(resource))
-            rate, at_home = round_half_away(full * ratio), place.area == resource.zone
-            portions += _portions(resource, obliged[place], rate, retained, at_home)
-            if obliged[place]:
-                scaled_by |= dict.fromkeys(why)
-        cso = sum(portion.mw for portion in portions)
+            if not (mw := obliged[place]):
+                continue
+            stack, area = stacks[place], place.area
+            rate = full = terms[area].rate_for(resource)
+            if prorations.apply:
+                ratio, why = prorations.of(resource, full)
+                rate = round_half_away(full * ratio)
+                scaled_by = tuple(dict.fromkeys((*scaled_by, *why)))
+            retained: Sequence[Block] = ()
+            if stack.set_aside or stack.unreached:
+                retained = _would_have_cleared(stack, full * prorations.capped(resource))
+            portions += _portions(resource, mw, rate, retained, area == resource.zone)
+            cso += mw
         winter = winter_obligation(resource, cso)
-        outcome, reasons = explainer.explain(held, portions, list(scaled_by), winter)
-        awards[name] = Award(resource, cso, winter, tuple(portions), outcome, reasons)
+        outcome, reasons = explainer.explain(held, portions, scaled_by, cso, winter)
+        awards[name] = Award(resource, cso, winter, portions, outcome, reasons)
     return awards
 
 
@@ -62,8 +68,10 @@ def _would_have_cleared(stack: Stack, rate: Price | Fraction) -> list[Block]:
 
 def _portions(
     resource: Resource, mw: Kilowatts, rate: Price, retained: Sequence[Block], at_home: bool
-) -> list[Portion]:
+) -> tuple[Portion, ...]:
     """Split an obligation into self-supplied, price-locked, retained and auction MW, in turn."""
+    if not (retained or resource.self_supply) and resource.locked_rate is None:
+        return (Portion(PortionKind.AUCTION, mw, rate),)
     claims = []
     if at_home and resource.self_supply:
         claims.append(Portion(PortionKind.SELF_SUPPLY, resource.self_supply, 0))
@@ -75,7 +83,7 @@ def _portions(
         if taken := min(mw, most):
             portions.append(Portion(kind, taken, paid))
             mw -= taken
-    return portions
+    return tuple(portions)
 
 
 def winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
@@ -84,8 +92,8 @@ def winter_obligation(resource: Resource, cso: Kilowatts) -> Kilowatts:
     That keeps the same share of its winter capacity as of its summer capacity (III.13.2.7.6).
     """
     if (
-        resource.type is not ResourceType.INTERMITTENT
-        or resource.winter_qualified is None
+        resource.winter_qualified is None
+        or resource.type is not ResourceType.INTERMITTENT
         or not cso
     ):
         return cso
@@ -123,6 +131,8 @@ class _Prorations:
         self._cap = book.settings.emergency_generation_cap
         self._emergency = sum(obliged[place] for place in book.emergency_generation)
         self._at_floor, self._paid_for = floor_proration(book.auction, terms, stacks, obliged)
+        self.apply = self._emergency > self._cap or self._at_floor > self._paid_for
+        """Whether either scales any rate."""
 
     def capped(self, resource: Resource) -> Fraction | int:
         """The share of its rate that the cap on emergency generation leaves a resource."""

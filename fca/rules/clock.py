@@ -59,11 +59,12 @@ class Clock:
                 if not block.retained:
                     leaving.setdefault(block.price, []).append(block)
         steps: dict[str, list[SupplyStep]] = {area: [] for area in book.areas}
+        root = book.areas.root.name
         for price in sorted(leaving, reverse=True):
             for block in leaving[price]:
                 tally.change(block.place, -block.size)
             for area, curve in steps.items():
-                supply = tally.total if area == book.areas.root.name else tally.supply[area]
+                supply = tally.total if area == root else tally.supply[area]
                 if not curve or supply != curve[-1].supply:
                     curve.append(SupplyStep(price, supply))
         return steps
@@ -74,15 +75,17 @@ class Clock:
         if name not in self.waiting:
             return Stack(entry.resource, entry.mw, firm)
         start = self.book.settings.starting_price
-        passed = [block for block in self.passed.get(name, ()) if block.place == place]
-        return Stack(
-            entry.resource,
-            entry.mw,
-            firm,
-            blocks=tuple(b for b in reversed(passed) if not b.retained and b.price < start),
-            set_aside=tuple(b for b in passed if b.retained or b.price >= start),
-            unreached=tuple(block for block in self.waiting[name] if block.place == place),
-        )
+        blocks: tuple[Block, ...] = ()
+        set_aside: tuple[Block, ...] = ()
+        for block in self.passed.get(name, ()):
+            if block.place != place:
+                continue
+            if block.retained or block.price >= start:
+                set_aside += (block,)
+            else:
+                blocks = (block, *blocks)
+        unreached = tuple([block for block in self.waiting[name] if block.place == place])
+        return Stack(entry.resource, entry.mw, firm, blocks, set_aside, unreached)
 
 
 def open_clock(auction: Auction) -> Clock:
@@ -187,10 +190,14 @@ def descend(clock: Clock, high: Price, low: Price) -> Clock:
 def _leaving(clock: Clock, high: Price, low: Price) -> list[Block]:
     leaving, emergency = [], []
     for name, blocks in clock.waiting.items():
+        if not blocks:
+            continue
         if clock.book.auction.resources[name].is_emergency_generation:
             emergency += [block for block in blocks if clock.is_open(block.place.area)]
         else:
-            leaving += [b for b in blocks if b.price >= low and clock.is_open(b.place.area)]
+            for block in blocks:
+                if block.price >= low and clock.is_open(block.place.area):
+                    leaving.append(block)
 
     # Emergency generation is paid the price times cap ÷ total, and that is what its bids are
     # compared with (III.13.2.3.3(f)). Each departure raises the ratio for those that remain.

@@ -1,6 +1,7 @@
 """Why each resource got what it did, in words. No reason gives another resource's bid."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 
 from fca.rules.adjustments import Adjusted
 from fca.rules.administrative import PAYMENT_RULES
@@ -8,10 +9,11 @@ from fca.rules.clearing.pricing import Clearing
 from fca.rules.offers import Block, Place, Stack
 from fca.rules.results import Basis, Outcome, Portion, PortionKind, Terms
 from market.calendar import period_label
-from market.reasons import Reason
+from market.reasons import LazyReasons, Reason
 from market.resources import BidKind, Condition, Resource
 from market.units import Kilowatts, Price, show_mw, show_price
 
+_KIND = attrgetter("kind")
 _BID_RULES = {
     BidKind.OFFER: "III.13.2.5.1",
     BidKind.PERMANENT: "III.13.2.5.2.1",
@@ -54,14 +56,34 @@ class Explainer:
         places: Sequence[Place],
         portions: Sequence[Portion],
         adjustments: Sequence[Reason],
+        cso: Kilowatts,
         winter: Kilowatts,
-    ) -> tuple[Outcome, tuple[Reason, ...]]:
+    ) -> tuple[Outcome, Sequence[Reason]]:
         """Return a resource's outcome, and the reasons for its MW and its rates."""
         home = places[0]
-        resource, cso = self.margin.stacks[home].resource, sum(p.mw for p in portions)
-        if displaced := self._displaced(home):
+        if home in self.book.sites and (displaced := self._displaced(home)):
             return Outcome.DISPLACED, (displaced,)
 
+        reasons = LazyReasons(self._reasons, places, portions, adjustments, cso, winter)
+        if not cso:
+            return Outcome.NOT_CLEARED, reasons
+        if PortionKind.RELIABILITY in map(_KIND, portions):
+            return Outcome.RETAINED, reasons
+        if cso == self.margin.stacks[home].resource.qualified:
+            return Outcome.CLEARED, reasons
+        rationed = any(reason.rule in ("III.13.2.6", "III.13.2.7.3A") for reason in reasons)
+        return Outcome.RATIONED if rationed else Outcome.PARTLY_CLEARED, reasons
+
+    def _reasons(
+        self,
+        places: Sequence[Place],
+        portions: Sequence[Portion],
+        adjustments: Sequence[Reason],
+        cso: Kilowatts,
+        winter: Kilowatts,
+    ) -> list[Reason]:
+        home = places[0]
+        resource = self.margin.stacks[home].resource
         reasons = [reason for place in places for reason in self._quantities(place)]
         reasons += self.prices_set.get(resource.name, ())
         reasons += [self._payment(home, resource, portion) for portion in portions]
@@ -73,16 +95,7 @@ class Explainer:
             text = f"By its election, the obligation and rate continue through {last}"
             reasons.append(Reason(text, "III.13.2.3.2(d)"))
 
-        if any(portion.kind is PortionKind.RELIABILITY for portion in portions):
-            outcome = Outcome.RETAINED
-        elif not cso:
-            outcome = Outcome.NOT_CLEARED
-        elif cso == resource.qualified:
-            outcome = Outcome.CLEARED
-        else:
-            rationed = any(reason.rule in ("III.13.2.6", "III.13.2.7.3A") for reason in reasons)
-            outcome = Outcome.RATIONED if rationed else Outcome.PARTLY_CLEARED
-        return outcome, tuple(reasons)
+        return reasons
 
     def _displaced(self, place: Place) -> Reason | None:
         """Why a resource that a rival outranked has nothing."""

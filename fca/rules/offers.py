@@ -1,7 +1,6 @@
 """Supply as the clock holds it: each resource's entry, and the blocks in which it leaves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -50,8 +49,7 @@ class Block(NamedTuple):
         return self.bid.needed_for_reliability
 
 
-@dataclass(frozen=True, slots=True)
-class Stack:
+class Stack(NamedTuple):
     """A resource's supply in one area once the clock has stopped: firm MW, and blocks on top."""
 
     resource: Resource
@@ -67,9 +65,12 @@ class Stack:
 
     def offered_at(self, rate: Price | Fraction) -> Kilowatts:
         """What its owner would supply for a rate, with whatever is retained for reliability."""
-        above = sum(block.size for block in self.blocks if block.bid.price < rate)
-        below = sum(b.size for b in self.unreached if b.bid.price >= rate and not b.retained)
-        return self.firm + above - below
+        mw = self.firm
+        for block in self.blocks:
+            mw += block.size if block.bid.price < rate else 0
+        for block in self.unreached:
+            mw -= block.size if block.bid.price >= rate and not block.retained else 0
+        return mw
 
     def steps(self) -> Iterator[tuple[Block, Kilowatts, Kilowatts]]:
         """Each block, with the award beneath it and the award that includes it."""

@@ -176,7 +176,7 @@ class Award:
     winter_cso: Kilowatts
     portions: tuple[Portion, ...]
     outcome: Outcome
-    reasons: tuple[Reason, ...]
+    reasons: Sequence[Reason]
 
     @property
     def rate(self) -> Price:
@@ -190,16 +190,22 @@ class Award:
     @property
     def monthly_payment(self) -> Cents:
         """The payment for a summer month, before Peak Energy Rent and penalties."""
-        return monthly_cents(sum(portion.mw * portion.rate for portion in self.portions))
+        return monthly_cents(self._summer)
 
     @property
     def annual_payment(self) -> Cents:
         """The payment for four summer months, and eight at the winter obligation."""
         monthly = winter = self.monthly_payment
         if self.winter_cso != self.cso:
-            summer = sum(portion.mw * portion.rate for portion in self.portions)
-            winter = monthly_cents(Fraction(summer * self.winter_cso, self.cso))
+            winter = monthly_cents(Fraction(self._summer * self.winter_cso, self.cso))
         return 4 * monthly + 8 * winter
+
+    @property
+    def _summer(self) -> int:
+        total = 0
+        for portion in self.portions:  # a third of the time of `sum`, for one portion
+            total += portion.mw * portion.rate
+        return total
 
     @property
     def explanation(self) -> str:

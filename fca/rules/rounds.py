@@ -2,7 +2,7 @@
 in, the next state out. A case and a live auction drive it in the same way.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -30,9 +30,10 @@ def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
         raise Refusal(Fault(f"{b.subject.resource}: {b.message}", rule=b.rule) for b in breaches)
 
     after = replace(descend(enter_bids(clock, bids), clock.price - 1, end_price), price=end_price)
+    tally = Tally(book, after.offered, after.covers)
     if not book.settings.is_zonal:
-        after = _cover_zones(after)
-    outcome = _outcome(after, clock.price)
+        after, tally = _cover_zones(after, tally)
+    outcome = _outcome(after, tally, clock.price)
     return replace(
         after,
         rounds=(*clock.rounds, outcome),
@@ -40,10 +41,9 @@ def advance(clock: Clock, end_price: Price, bids: Sequence[Bid]) -> Clock:
     )
 
 
-def _cover_zones(clock: Clock) -> Clock:
+def _cover_zones(clock: Clock, tally: Tally) -> tuple[Clock, Tally]:
     """Find the cover of each open zone that has come down to its requirement, innermost first."""
     book, covers = clock.book, dict(clock.covers)
-    tally = Tally(book, clock.offered, covers)
     for area in book.areas.bottom_up():
         if area.has_floor and clock.is_open(area.name) and tally.supply[area.name] <= area.limit:
             inside = book.areas.inside(area.name)
@@ -51,13 +51,13 @@ def _cover_zones(clock: Clock) -> Clock:
             if cover := find_cover(area, stacks, tally):
                 covers[area.name] = cover
                 tally = Tally(book, clock.offered, covers)
-    return replace(clock, covers=covers)
+    return replace(clock, covers=covers), tally
 
 
-def _outcome(clock: Clock, start_price: Price) -> Round:
+def _outcome(clock: Clock, tally: Tally, start_price: Price) -> Round:
     """Which areas close at the clock's price, and what the auctioneer publishes (III.13.2.3.3)."""
     book = clock.book
-    tally, demand = Tally(book, clock.offered, clock.covers), book.auction.curve.demand(clock.price)
+    demand = book.auction.curve.demand(clock.price)
     if clock.price == book.settings.lowest_price:
         closed = set(book.areas)
     elif book.settings.is_zonal:
@@ -65,7 +65,7 @@ def _outcome(clock: Clock, start_price: Price) -> Round:
     else:
         closed = _within_limits(clock, tally, demand)
 
-    demand_resources: Counter[str] = Counter()
+    demand_resources: defaultdict[str, int] = defaultdict(int)
     for place, kind in book.demand_resources.items():
         demand_resources[kind] += tally.quantities[place]
     return Round(

@@ -20,10 +20,10 @@ class Tally:
     ) -> None:
         """Add up the quantities. Give `covers` only for offered MW: cleared MW include theirs."""
         self.book, self.quantities, self._covers = book, dict(quantities), covers or {}
-        self.supply = dict.fromkeys(book.areas, 0)
+        self.supply = supply = dict.fromkeys(book.areas, 0)
         self._emergency = dict.fromkeys(book.areas, 0)
-        for (_, name), quantity in self.quantities.items():
-            self.supply[name] += quantity
+        for place, quantity in self.quantities.items():
+            supply[place.area] += quantity
         for place in book.sites:
             if self.holder(place) != place:
                 self.supply[place.area] -= self.quantities.get(place, 0)

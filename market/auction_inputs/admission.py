@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 from market.areas import AreaKind, Areas
 from market.auction_inputs import exports, sites
 from market.auction_inputs.inputs import Settings
+from market.calendar import period_start
 from market.parameters import auction as parameters
 from market.resources import Bid, BidKind, Resource, ResourceType, descending
 from market.units import Price, show_mw, show_price
@@ -27,7 +28,7 @@ class Breach(NamedTuple, Generic[Subject]):
     rule: str
 
 
-def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator[Breach[Resource]]:
+def resource_breaches(resource: Resource, period: int | None) -> Iterator[Breach[Resource]]:
     """Yield each rule that a resource's own figures and elections break (III.13.2.3.2)."""
     r = resource
     generating_and_new = r.is_new and r.type.is_generating
@@ -96,7 +97,7 @@ def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator
             "III.13.2.3.2(d)",
         ),
         (
-            r.locked_through and settings and r.locked_through < settings.period,
+            r.locked_through and period and r.locked_through < period,
             "locked_through",
             "this lock has ended, so leave it out",
             "III.13.7.2.1.1(a)",
@@ -105,9 +106,9 @@ def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator
     yield from (
         Breach(r, field, message, rule) for broken, field, message, rule in checks if broken
     )
-    if settings and r.price_lock_periods > 1:
+    if period and r.price_lock_periods > 1:
         lock = parameters.LONGEST_PRICE_LOCK
-        if r.price_lock_periods > (longest := lock.on(settings.first_day)):
+        if r.price_lock_periods > (longest := lock.on(period_start(period))):
             message = f"a price can be locked for at most {longest} periods"
             yield Breach(r, "price_lock_periods", message, lock.section)
 
@@ -115,6 +116,8 @@ def resource_breaches(resource: Resource, settings: Settings | None) -> Iterator
 def site_breaches(resources: Mapping[str, Resource]) -> Iterator[Breach[Resource]]:
     """Yield each wrong link or queue among the rivals for a site (III.13.2.3.2(e), (f))."""
     for resource in resources.values():
+        if not (resource.replaces or resource.yields_to):
+            continue
         for field, name, new, rule in (
             ("replaces", resource.replaces, False, "III.13.2.3.2(e)"),
             ("yields_to", resource.yields_to, True, "III.13.2.3.2(f)"),

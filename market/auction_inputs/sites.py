@@ -19,6 +19,8 @@ def rival_groups(resources: Iterable[Resource]) -> Iterator[dict[str, set[str]]]
     ahead: dict[str, set[str]] = defaultdict(set)
     linked: dict[str, set[str]] = defaultdict(set)
     for resource in resources:
+        if not (resource.yields_to or resource.replaces):
+            continue
         for first, second in (
             (resource.yields_to, resource.name),
             (resource.name, resource.replaces),

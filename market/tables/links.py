@@ -32,8 +32,9 @@ def check_references(
     rows: list[Row], column: Column, table: str, target: str, absent: Collection[str], case: Case
 ) -> None:
     name, targets = column.name, case.read[table]
-    known = {row.values[target] for row in targets} | {None}
-    strays = [row for row in rows if row.values[name] not in known]
+    given = [row for row in rows if row.values[name] is not None]
+    known = {row.values[target] for row in targets} if given else set()
+    strays = [row for row in given if row.values[name] not in known]
     if not strays:
         return
     if table in absent:

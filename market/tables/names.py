@@ -1,7 +1,7 @@
 """Names that no table lists, such as participants'. A second spelling would be a second party."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -81,12 +81,17 @@ def _slips(name: str) -> tuple[str, ...]:
 def check_names(case: Case) -> None:
     """Give a name the letter case that an earlier table gave it, and refuse other near misses."""
     for columns in _SETS:
-        known = Spellings()
-        for table, column in _columns(case, columns):
-            rows = case.rows(table)
-            # A list of resources may come from a public source, which spells owners loosely.
-            is_loose = table == "resources" and column == "participant"
-            respelt, wrong = _judge([row[column] for row in rows], known, is_loose=is_loose)
+        places = list(_columns(case, columns))
+        given = tuple(
+            (
+                tuple({row.values[column]: None for row in case.rows(table)}),
+                # A list of resources may come from a public source, which spells owners loosely.
+                table == "resources" and column == "participant",
+            )
+            for table, column in places
+        )
+        for (table, column), (respelt, faults) in zip(places, _judge_all(given), strict=True):
+            rows, wrong = case.rows(table), dict(faults)
             for row in rows if respelt or wrong else ():
                 row.values[column] = respelt.get(row[column], row[column])
                 if row[column] in wrong:
@@ -120,6 +125,15 @@ def _columns(case: Case, columns: Sequence[str]) -> Iterator[tuple[str, str]]:
                 is_free = isinstance(c.kind, Name) and not c.refers_to
                 if c.name in columns and is_free and c.optional == optional:
                     yield table.name, c.name
+
+
+@lru_cache(maxsize=2 * len(_SETS))
+def _judge_all(
+    columns: tuple[tuple[tuple[str | None, ...], bool], ...],
+) -> list[tuple[Mapping[str, str], Mapping[str, str]]]:
+    """Judge each column's names in turn. It remembers, since a sweep changes few of them."""
+    known = Spellings()
+    return [_judge(names, known, is_loose=is_loose) for names, is_loose in columns]
 
 
 def _judge(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import takewhile
 
 from market.tables.case import Case, Row
@@ -40,8 +41,13 @@ def check_totals(case: Case) -> None:
                 case.faults += [row.fault(column.name, TOTAL) for row in found]
 
 
+@lru_cache(maxsize=4_096)  # a sweep checks the same names in every scenario
+def _mentions(name: str) -> bool:
+    return bool(_MENTION.search(name))
+
+
 def _totals(table: Table, rows: list[Row], column: str) -> Iterator[Row]:
-    names = {name for name in {row[column] for row in rows} if name and _MENTION.search(name)}
+    names = {name for name in {row.values[column] for row in rows} if name and _mentions(name)}
     if not names:
         return
     others = [row for row in rows if row[column] not in names]

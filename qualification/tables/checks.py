@@ -83,8 +83,8 @@ def _check_settings(case: Case, settings: Settings) -> None:
 
 def _check_terms(case: Case, settings: Settings, resources: Resources) -> None:
     rows = {resource.name: row for row, resource in _known(case, tables.RESOURCES, resources)}
-    terms = admission_settings(settings)
-    breaches = [b for each in resources.values() for b in admission.resource_breaches(each, terms)]
+    period = settings.period
+    breaches = [b for each in resources.values() for b in admission.resource_breaches(each, period)]
     for resource, field, message, rule in (*breaches, *admission.site_breaches(resources)):
         case.faults.append(rows[resource.name].fault(RESOURCE_COLUMNS[field], message, rule))
     for name, row in rows.items():

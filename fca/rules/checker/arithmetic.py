@@ -35,12 +35,12 @@ class Arithmetic:
         overshot = {name for name, mw in self.covers.items() if mw > self.areas[name].limit}
         self.with_blocks = {place: stack for place, stack in self.stacks.items() if stack.blocks}
 
-        self._keys = {place: self.keys(place) for place in self.stacks}
-        alone = {p: s for p, s in self.stacks.items() if p not in self.ahead}
-        self._firm = self.count({place: stack.firm for place, stack in alone.items()})
+        self.emergency = {p for p, s in self.stacks.items() if s.resource.is_emergency_generation}
+        self._firm = self.count({p: s.firm for p, s in self.stacks.items() if p not in self.ahead})
+        self._at_price: dict[int, dict[str, int]] = {}
         leaving: dict[str, list[tuple[int, int]]] = {}
-        for place, stack in alone.items():
-            for block in stack.blocks:
+        for place, stack in self.with_blocks.items():
+            for block in stack.blocks if place not in self.ahead else ():
                 for key in self.keys(place):
                     leaving.setdefault(key, []).append((block.price, block.size))
         self._leaving = {
@@ -64,10 +64,23 @@ class Arithmetic:
         """The highest price at which each area met its closing condition, under zonal limits."""
         return {name: self._clock_price(name) for name in self.areas}
 
+    @cached_property
+    def own_cleared(self) -> Mapping[str, int]:
+        """Each area's own MW in the final clearing."""
+        return self.count(self.result.cleared)
+
+    @cached_property
+    def rates(self) -> dict[Place, int]:
+        """The rate of each place's area, for new or for existing capacity."""
+        terms = {name: each.terms for name, each in self.result.areas.items()}
+        return {
+            p: terms[p.area].new_rate if stack.resource.is_new else terms[p.area].existing_rate
+            for p, stack in self.stacks.items()
+        }
+
     def keys(self, place: Place) -> tuple[str, ...]:
         """Return the keys under which `count` adds a place's MW."""
-        emergency = self.stacks[place].resource.is_emergency_generation
-        return (place.area, EMERGENCY + place.area) if emergency else (place.area,)
+        return (place.area, EMERGENCY + place.area) if place in self.emergency else (place.area,)
 
     def in_zone(self, place: Place) -> list[str]:
         """The import-constrained zones around a place."""
@@ -76,11 +89,15 @@ class Arithmetic:
     def count(self, quantities: Mapping[Place, int]) -> Counter[str]:
         """Each area's own MW. A resource is left out while a rival ahead of it has any."""
         own: defaultdict[str, int] = defaultdict(int)
-        ahead, keys = self.ahead, self._keys
         for place, mw in quantities.items():
-            if place not in ahead or not any(quantities.get(rival) for rival in ahead[place]):
-                for key in keys[place]:
-                    own[key] += mw
+            own[place.area] += mw
+        for place in self.emergency:
+            if place in quantities:
+                own[EMERGENCY + place.area] += quantities[place]
+        for place, rivals in self.ahead.items():
+            if place in quantities and any(quantities.get(rival) for rival in rivals):
+                for key in self.keys(place):
+                    own[key] -= quantities[place]
         return Counter(own)
 
     def supplies(self, own: Mapping[str, int], *, on_clock: bool = False) -> dict[str, int]:
@@ -104,14 +121,19 @@ class Arithmetic:
     def offered(self, place: Place, price: int) -> int:
         """Return the MW that a place offered at a clock price."""
         stack = self.stacks[place]
+        if not stack.blocks:
+            return stack.firm
         return stack.firm + sum(block.size for block in stack.blocks if block.price < price)
 
     def willing(self, place: Place, rate: Fraction | int) -> int:
         """What a place entered, less each block whose bid takes it out at a rate."""
         stack = self.stacks[place]
-        gone = [*stack.set_aside]
-        gone += [block for block in (*stack.blocks, *stack.unreached) if rate <= block.bid.price]
-        return stack.entered - sum(block.size for block in gone if not block.retained)
+        mw = stack.entered
+        for block in stack.set_aside:
+            mw -= 0 if block.retained else block.size
+        for block in stack.blocks + stack.unreached:
+            mw -= block.size if rate <= block.bid.price and not block.retained else 0
+        return mw
 
     def permits(self, place: Place, award: int) -> bool:
         """Whether an award ends with a whole block, or within one that may be rationed to it."""
@@ -122,6 +144,11 @@ class Arithmetic:
 
     def supplies_at(self, price: int) -> dict[str, int]:
         """Return each area's supply as the clock counted it at a price."""
+        if price not in self._at_price:
+            self._at_price[price] = self._supplies_at(price)
+        return dict(self._at_price[price])
+
+    def _supplies_at(self, price: int) -> dict[str, int]:
         own = self.count({place: self.offered(place, price) for place in self.ahead})
         own.update(self._firm)
         for key, (prices, totals) in self._leaving.items():
@@ -156,13 +183,18 @@ class Arithmetic:
 
     def cost(self, place: Place, award: int) -> int:
         """Return the cost of the blocks in an award, in tick-kilowatts."""
-        steps = self.stacks[place].steps()
-        return sum(block.cost * (min(award, top) - low) for block, low, top in steps if award > low)
+        stack = self.stacks[place]
+        cost, left = 0, award - stack.firm
+        for block in stack.blocks:
+            if left > 0:
+                cost += block.cost * min(left, block.size)
+            left -= block.size
+        return cost
 
     def top_block(self, place: Place, award: int) -> tuple[Block, int] | None:
         """The dearest block in an award, and the next lower award that is permitted."""
         stack = self.stacks[place]
-        for block, bottom, top in stack.steps():
+        for block, bottom, top in stack.steps() if award > stack.firm else ():
             if bottom < award <= top:
                 can_trim = block.rationable and award - 1 >= stack.least_rationed
                 return block, award - 1 if can_trim else bottom
@@ -182,6 +214,8 @@ class Arithmetic:
     def _rivals_ahead(self) -> dict[Place, set[Place]]:
         ahead: dict[Place, set[Place]] = {}
         for resource in self.result.auction.resources.values():
+            if not (resource.yields_to or resource.replaces):
+                continue
             for pair in ((resource.yields_to, resource.name), (resource.name, resource.replaces)):
                 if pair[0] and pair[1]:
                     first, second = Place(pair[0], resource.zone), Place(pair[1], resource.zone)

@@ -1,6 +1,6 @@
 """Checks on the final clearing: its constraints, and that nothing nearby is better."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
 from math import floor
@@ -50,7 +50,7 @@ def check_quantities(sums: Arithmetic) -> Iterator[str]:
     cleared, over = sums.result.cleared, overflowing(sums)
     for place, stack in sums.stacks.items():
         award = cleared[place]
-        outranked = any(cleared[rival] for rival in sums.ahead.get(place, ()))
+        outranked = place in sums.ahead and any(cleared[rival] for rival in sums.ahead[place])
         if award == stack.firm and not outranked:
             continue
         if outranked or any(sums.stacks[rival].firm for rival in sums.ahead.get(place, ())):
@@ -62,8 +62,7 @@ def check_quantities(sums: Arithmetic) -> Iterator[str]:
         if not allowed:
             yield f"{place.resource} may not clear {award} kW"
 
-    own = sums.count(cleared)
-    supply = sums.supplies(own)
+    supply = sums.supplies(sums.own_cleared)
     for name, area in sums.areas.items():
         if area.has_ceiling and supply[name] > area.limit:
             yield f"{name} holds more than its limit"
@@ -116,7 +115,7 @@ def check_optimum(sums: Arithmetic) -> Iterator[str]:
 class _Trial:
     def __init__(self, sums: Arithmetic) -> None:
         self.sums, self.cleared = sums, sums.result.cleared
-        self.own = sums.count(self.cleared)
+        self.own = sums.own_cleared
         self.supply = sums.supplies(self.own)
         self.short = [n for n, a in sums.areas.items() if a.has_floor and self.supply[n] < a.limit]
         self.value = sums.value(self.supply)
@@ -124,7 +123,8 @@ class _Trial:
 
     def gain(self, change: Change) -> str | None:
         """What a change would improve, if it keeps every rule."""
-        sums, extra, moved = self.sums, 0, Counter[str]()
+        sums, extra = self.sums, 0
+        moved: defaultdict[str, int] = defaultdict(int)
         for place, award in change.items():
             extra += sums.cost(place, award) - sums.cost(place, self.cleared[place])
             for key in sums.keys(place):
@@ -136,7 +136,8 @@ class _Trial:
         if hopeless and not set(self.short).intersection(sums.around[area]):
             return None
 
-        moved.update(self.own)
+        for key, mw in self.own.items():
+            moved[key] += mw
         supply = sums.supplies(moved)
         for name, each in sums.areas.items():
             if each.has_ceiling and supply[name] > each.limit:

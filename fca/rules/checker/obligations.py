@@ -10,11 +10,7 @@ from fca.rules.offers import Place
 
 def check_obligations(sums: Arithmetic) -> Iterator[str]:
     """Yield a finding for each obligation that does not follow from what cleared and its rate."""
-    result = sums.result
-    rates = {}
-    for place, stack in sums.stacks.items():
-        terms = result.areas[place.area].terms
-        rates[place] = terms.new_rate if stack.resource.is_new else terms.existing_rate
+    result, rates = sums.result, sums.rates
     owed = dict(result.cleared)
     for place, stack in sums.stacks.items():
         if stack.blocks or stack.unreached:
@@ -29,7 +25,7 @@ def check_obligations(sums: Arithmetic) -> Iterator[str]:
             offered = {place: sums.willing(place, min(price, rates[place])) for place in places}
             yield from _check_priority(sums, name, offered, owed)
             owed |= {place: result.obliged[place] for place in places}
-    for place, mw in owed.items():
+    for place, mw in owed.items() if owed != result.obliged else ():
         if result.obliged[place] != mw:
             yield f"{place.resource}: its obligation is not what cleared at its rate"
 
@@ -38,7 +34,7 @@ def _scale_emergency_generation(
     sums: Arithmetic, rates: Mapping[Place, int], owed: dict[Place, int]
 ) -> None:
     """Lower the share of the rate that may be asked, until all that is left is paid its bid."""
-    places = [p for p, stack in sums.stacks.items() if stack.resource.is_emergency_generation]
+    places = sums.emergency
     shares = {
         Fraction(block.bid.price, rates[place])
         for place in places

@@ -1,9 +1,10 @@
 """Checks on each area's price and rates, and on each award."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import floor
+from operator import attrgetter
 
 from fca.rules.checker.arithmetic import Arithmetic
 from fca.rules.checker.clearing import needed_by
@@ -12,6 +13,7 @@ from fca.rules.results import PortionKind
 from market.parameters import auction as parameters
 from market.resources import BidKind, Condition, ResourceType
 
+_MW = attrgetter("mw")
 _PRECEDENCE = (
     Condition.INADEQUATE_SUPPLY,
     Condition.CARRY_FORWARD,
@@ -22,7 +24,7 @@ _PRECEDENCE = (
 def check_prices(sums: Arithmetic) -> Iterator[str]:
     """Yield a finding for each area whose price, rates or administrative condition is wrong."""
     result, start = sums.result, sums.settings.starting_price
-    tops = needed_by(sums, result.cleared, sums.supplies(sums.count(result.cleared)))
+    tops = needed_by(sums, result.cleared, sums.supplies(sums.own_cleared))
     plain: dict[str, int] = {}
     found: dict[str, set[Condition]] = {}
     for name in sums.top_down:
@@ -124,47 +126,49 @@ def check_awards(sums: Arithmetic) -> Iterator[str]:
     result, settings, lowest = sums.result, sums.settings, sums.settings.lowest_price
     owed: defaultdict[str, int] = defaultdict(int)
     kept: dict[str, list[tuple[Block, int]]] = {}
-    rates: dict[str, dict[Place, int]] = {}
+    rates: defaultdict[str, list[int]] = defaultdict(list)
     at_floor = 0
-    for place, stack in sums.stacks.items():
-        terms = result.areas[place.area].terms
-        owed[place.resource] += result.obliged[place]
-        rate = terms.new_rate if stack.resource.is_new else terms.existing_rate
-        rates.setdefault(place.resource, {})[place] = rate
-        for block in (*stack.set_aside, *stack.unreached):
+    for (place, stack), rate in zip(sums.stacks.items(), sums.rates.values(), strict=True):
+        name, obliged = place.resource, result.obliged[place]
+        owed[name] += obliged
+        rates[name].append(rate)
+        for block in stack.set_aside + stack.unreached:
             if block.retained and block.bid.kind is not BidKind.RETIREMENT:
-                kept.setdefault(place.resource, []).append((block, rate))
+                kept.setdefault(name, []).append((block, rate))
         if rate == lowest:
-            at_floor += result.obliged[place]
+            at_floor += obliged
 
     floor_ratio: Fraction | int = 1
     if 0 < lowest == result.areas[sums.root].price and at_floor:
         excess = sum(owed.values()) - (settings.net_icr or result.auction.curve.demand(lowest))
         floor_ratio = 1 - Fraction(min(max(excess, 0), at_floor), at_floor)
-    emergency = sum(
-        owed[n] for n, r in result.auction.resources.items() if r.is_emergency_generation
-    )
+    scaled = {n for n, r in result.auction.resources.items() if r.is_emergency_generation}
+    emergency = sum(owed[name] for name in scaled)
     cap = settings.emergency_generation_cap
-    emergency_ratio = Fraction(cap, max(emergency, cap))
+    emergency_ratio = Fraction(cap, emergency) if emergency > cap else 1
 
-    zones: Counter[str] = Counter()
+    zones: defaultdict[str, int] = defaultdict(int)
+    auction = PortionKind.AUCTION
     for name, resource in result.auction.resources.items():
         award = result.awards[name]
         zones[resource.zone] += award.cso
-        if not award.cso == owed[name] == sum(portion.mw for portion in award.portions):
+        if not award.cso == owed[name] == sum(map(_MW, award.portions)):
             yield f"{name}: its award is not its obligation"
-        scale = emergency_ratio if resource.is_emergency_generation else 1
-        market = [
-            (2 * rate * scale * (floor_ratio if rate == lowest else 1) + 1) // 2
-            for rate in rates[name].values()
-        ]
-        retained = [block for block, rate in kept.get(name, ()) if block.bid.price >= rate * scale]
+        scale, market = emergency_ratio if name in scaled else 1, rates[name]
+        if scale != 1 or floor_ratio != 1:
+            market = [
+                (2 * rate * scale * (floor_ratio if rate == lowest else 1) + 1) // 2
+                for rate in market
+            ]
+        retained = []
+        if name in kept:
+            retained = [block for block, rate in kept[name] if block.bid.price >= rate * scale]
         if retained and _held(result.obliged, retained) > sum(
             portion.mw for portion in award.portions if portion.kind is not PortionKind.AUCTION
         ):
             yield f"{name}: its retained capacity is not paid its bid"
         for kind, mw, rate in award.portions:
-            if kind is PortionKind.AUCTION:
+            if kind is auction:
                 fair = rate in market
             elif kind is PortionKind.RELIABILITY:
                 fair = any(b.bid.price == rate and mw <= b.size for b in retained)

@@ -14,16 +14,21 @@ def check_blocks(sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]) -> Itera
     blocks: dict[str, list[Block]] = {}
     for place, stack in sums.stacks.items():
         entered[place.resource] += stack.entered
-        every = (*stack.blocks, *stack.set_aside, *stack.unreached)
+        every = stack.blocks + stack.set_aside + stack.unreached
         if not every and 0 <= stack.firm == stack.entered:  # as for most: nothing more to check
             continue
-        gone = [*stack.blocks, *(block for block in stack.set_aside if not block.retained)]
-        if stack.firm < 0 or stack.firm + sum(block.size for block in gone) != stack.entered:
+        gone = 0
+        for block in stack.blocks:
+            gone += block.size
+            if block.price >= sums.settings.starting_price:
+                yield f"{place.resource}: capacity that left at the starting price could clear"
+        for block in stack.set_aside:
+            gone += 0 if block.retained else block.size
+        if stack.firm < 0 or stack.firm + gone != stack.entered:
             yield f"{place.resource}: its blocks and firm capacity are not what it entered"
-        if any(block.price >= sums.settings.starting_price for block in stack.blocks):
-            yield f"{place.resource}: capacity that left at the starting price could clear"
-        if any(block.price >= sums.last_price[place.area] for block in stack.unreached):
-            yield f"{place.resource}: a pair that the clock reached was ignored"
+        for block in stack.unreached:
+            if block.price >= sums.last_price[place.area]:
+                yield f"{place.resource}: a pair that the clock reached was ignored"
         if every:
             blocks.setdefault(place.resource, []).extend(every)
     for name, resource in sums.result.auction.resources.items():

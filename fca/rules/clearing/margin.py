@@ -1,6 +1,6 @@
 """The input to the final clearing: firm capacity, and the blocks that may still clear."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -20,11 +20,11 @@ class Margin:
         self.clock, self.book, self.areas = clock, clock.book, clock.book.areas
         self.stacks = {place: clock.stack(place) for place in self.book.entries}
 
-        self._shares: Counter[str] = Counter()
+        self._shares: defaultdict[str, int] = defaultdict(int)
         for resource in self.book.auction.resources.values():
             self._shares[resource.participant] += resource.qualified
         tally = Tally(self.book, clock.offered)
-        self.firm = {place: tally.counted(place) for place in self.stacks}
+        self.firm = {**clock.offered, **{place: tally.counted(place) for place in self.book.sites}}
         """What clears if no block does."""
         overflowed, unproved = ration_overflow(self.areas, self.stacks, self.firm, self.precedence)
         self.overflowed = overflowed
@@ -44,7 +44,7 @@ class Margin:
     @cached_property
     def contests(self) -> list[tuple[Place, ...]]:
         """Each site with a block that may clear: its rivals, down to the first that is firm."""
-        places = (place for place in self.stacks if place.area not in self.overflowed)
+        places = [p for p, s in self.stacks.items() if s.blocks and p.area not in self.overflowed]
         return contests(self.book, self.stacks, places)
 
     def top_blocks(self, cleared: Mapping[Place, Kilowatts]) -> list[tuple[Block, Kilowatts]]:

@@ -253,8 +253,11 @@ class Problem:
     def rounded(self) -> "Problem":
         """The same problem, with each limit moved in to a total that its units' sizes allow."""
         inside: dict[str, list[Unit]] = {area: [] for area in self.limits}
+        around = {
+            area: list(self.enclosing(area)) for area in {u.area for u in self.units.values()}
+        }
         for unit in self.units.values():
-            for area in self.enclosing(unit.area):
+            for area in around[unit.area]:
                 inside[area].append(unit)
         limits = {area: _rounded(limit, inside[area]) for area, limit in self.limits.items()}
         return replace(self, limits=limits)

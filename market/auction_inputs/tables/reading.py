@@ -1,7 +1,7 @@
 """From a case's rows to the rules' inputs, with every fault that the rules can find in them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from operator import itemgetter
 from pathlib import Path
@@ -158,11 +158,11 @@ def read_rounds(case: Case, settings: Settings | None) -> tuple[Price, ...] | No
 
 def _resources(case: Case, settings: Settings | None, areas: Areas | None) -> dict[str, Resource]:
     check_resources(case, areas)
-    rows = {row["resource"]: row for row in case.rows(RESOURCES) if row.ok}
+    rows = {row.values["resource"]: row for row in case.rows(RESOURCES) if row.ok}
     if not rows and case.is_sound(RESOURCES):
         case.warnings.append(Fault("the table has no rows, so nothing can clear", RESOURCES.name))
-    cells, admit = itemgetter(*RESOURCE_COLUMNS.values()), _admitting(settings)
-    admitted = {name: admit(cells(rows[name].values)) for name in sorted(rows)}
+    cells, period = itemgetter(*RESOURCE_COLUMNS.values()), settings.period if settings else None
+    admitted = {name: _admit(cells(rows[name].values), period) for name in sorted(rows)}
     resources = {name: resource for name, (resource, _) in admitted.items()}
     breaches = [breach for _, own in admitted.values() for breach in own]
     for resource, field, message, rule in (*breaches, *admission.site_breaches(resources)):
@@ -170,16 +170,11 @@ def _resources(case: Case, settings: Settings | None, areas: Areas | None) -> di
     return resources
 
 
-@lru_cache(maxsize=2)
-def _admitting(settings: Settings | None) -> Callable[[tuple[Any, ...]], _Admitted]:
-    """Return what makes and checks a resource. It remembers, since a sweep changes few of them."""
-
-    @lru_cache(maxsize=4_096)
-    def admit(cells: tuple[Any, ...]) -> _Admitted:
-        resource = Resource(**dict(zip(RESOURCE_COLUMNS, cells, strict=True)))
-        return resource, tuple(admission.resource_breaches(resource, settings))
-
-    return admit
+@lru_cache(maxsize=4_096)
+def _admit(cells: tuple[Any, ...], period: int | None) -> _Admitted:
+    """Make and check a resource. It remembers, since a sweep changes few of them."""
+    resource = Resource(**dict(zip(RESOURCE_COLUMNS, cells, strict=True)))
+    return resource, tuple(admission.resource_breaches(resource, period))
 
 
 def _composites(case: Case, resources: Mapping[str, Resource]) -> tuple[Composite, ...]:
@@ -225,7 +220,7 @@ def _bids(
             *admission.curve_breaches(resources[name], curve, settings),
             *admission.crowded_rounds(curve, settings, ends),
         ]
-        if areas:
+        if areas is not None:
             breaches += admission.export_breaches(
                 resources[name], curve, areas, has_rivals=name in replaced
             )
@@ -234,8 +229,9 @@ def _bids(
 
 
 def _bid(case: Case, row: Row, settings: Settings, resources: Mapping[str, Resource]) -> Bid | None:
-    kind, price, start = row["kind"], row["price"], settings.starting_price
-    floor = resources[row["resource"]].offer_floor
+    cells = row.values
+    kind, price, start = cells["kind"], cells["price"], settings.starting_price
+    floor = resources[cells["resource"]].offer_floor
     if not kind.has_price:
         if price not in (None, start):
             message = (
@@ -250,5 +246,10 @@ def _bid(case: Case, row: Row, settings: Settings, resources: Mapping[str, Resou
         message = f"not used: the resource is gone below its offer floor of {show_price(floor)}"
         case.warnings.append(row.fault("price", message, "III.13.2.3.2(a)(v)"))
     return Bid(
-        row["resource"], kind, price, row["mw"], row["needed_for_reliability"], row["interface"]
+        cells["resource"],
+        kind,
+        price,
+        cells["mw"],
+        cells["needed_for_reliability"],
+        cells["interface"],
     )

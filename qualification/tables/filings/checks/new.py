@@ -51,9 +51,7 @@ def package_faults(
         yield Fault(message, "project", 1, "summer_mw", rule="III.13.1.1.2.1")
     for gap in projects.package_gaps(resource, project, settings):
         yield replace(gap, table="project", line=1) if gap.table == "projects" else gap
-    for _, field, message, rule in admission.resource_breaches(
-        resource, admission_settings(settings)
-    ):
+    for _, field, message, rule in admission.resource_breaches(resource, settings.period):
         yield Fault(message, "elections", 1, RESOURCE_COLUMNS[field], rule=rule)
     yield from _site(known, context)
     began = project.milestones.get(Milestone.COMMERCIAL_OPERATION)
