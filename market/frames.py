@@ -1,8 +1,8 @@
 """A long table in columns, as it was read. Import this late, since it loads NumPy."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,51 @@ from market.faults import Fault
 
 Columns = Mapping[str, NDArray[np.int64] | tuple[NDArray[Any], Sequence[Any]]]
 """Rows to write: for a number its fixed-point values, and for the rest, codes and their values."""
+
+Item = TypeVar("Item")
+
+
+class Lazy(Mapping[str, NDArray[Any]]):
+    """Columns that are each read when first asked for."""
+
+    def __init__(self, names: Iterable[str], read: Callable[[str], NDArray[Any]]) -> None:
+        self._found: dict[str, NDArray[Any] | None] = dict.fromkeys(names)
+        self._read = read
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if (found := self._found[name]) is None:
+            found = self._found[name] = self._read(name)
+        return found
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._found
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._found)
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+
+class Loaded(Sequence[Item]):
+    """What `load` makes of each of some things. It is made anew each time, and is not kept."""
+
+    def __init__(self, load: Callable[[Any], Item], stored: Sequence[Any]) -> None:
+        self._load, self._stored = load, stored
+
+    @overload
+    def __getitem__(self, index: int) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Item]: ...
+    def __getitem__(self, index: int | slice) -> Item | Sequence[Item]:
+        found = self._stored[index]
+        return Loaded(self._load, found) if isinstance(index, slice) else self._load(found)
+
+    def __iter__(self) -> Iterator[Item]:
+        return map(self._load, self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +75,7 @@ class Frame:
     vocabularies: Mapping[str, Sequence[Any]]
     """For each column that is not a number, its values by code. Two codes may share a value."""
     batches: Sequence[Batch]
+    """Those of a file are read back from a temporary one, so keep none longer than needed."""
 
     def __len__(self) -> int:
         return sum(len(batch.lines) for batch in self.batches)

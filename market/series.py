@@ -31,6 +31,15 @@ class Series:
 
         return cls((), EPOCH, step, np.empty((0, 0), np.int64))
 
+    @property
+    def width(self) -> int:
+        """The number of intervals."""
+        return int(self.values.shape[1])
+
+    def columns(self, low: int, high: int) -> NDArray[np.int64]:
+        """The values of some intervals, which must be in range. Do not write to them."""
+        return self.values[:, low:high]
+
     def index(self, instant: datetime) -> int:
         """The interval that holds an instant. It may be out of range, on either side."""
         return (instant.astimezone(UTC) - self.start) // self.step
@@ -41,8 +50,8 @@ class Series:
 
     def between(self, start: datetime, end: datetime) -> Series:
         """The part in a span of time, without the names that have nothing there."""
-        first, last = (min(max(0, self.index(each)), self.values.shape[1]) for each in (start, end))
-        values = self.values[:, first:last]
+        first, last = (min(max(0, self.index(each)), self.width) for each in (start, end))
+        values = self.columns(first, max(first, last))
         kept = (values != MISSING).any(axis=1)
         names = tuple(name for name, has in zip(self.names, kept, strict=True) if has)
         return Series(names, self.start + first * self.step, self.step, values[kept])

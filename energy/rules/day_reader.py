@@ -25,9 +25,9 @@ def window(series: Series | None, rows: Integers, first: datetime, count: int) -
     """Return `count` intervals of some rows, from `first`. Row -1, like any gap, is `MISSING`."""
     if series is None:
         return np.full((len(rows), count), MISSING, np.int64)
-    start, width = series.index(first), series.values.shape[1]
+    start, width = series.index(first), series.width
     low, high = min(max(start, 0), width), max(min(start + count, width), 0)
-    found = series.values[rows, low:high]
+    found = series.columns(low, high)[rows]
     found[rows < 0] = MISSING
     if high - low == count:
         return found

@@ -163,7 +163,7 @@ class Network:
         starts = [each.start for each in found] + [
             each.hour_start for each in self.case.emergencies
         ]
-        lasts = [each.start + (each.values.shape[1] - 1) * each.step for each in found]
+        lasts = [each.start + (each.width - 1) * each.step for each in found]
         if not starts:
             return []
         first, last = operating_day(min(starts)), operating_day(max([*starts, *lasts]))

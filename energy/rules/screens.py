@@ -115,7 +115,7 @@ def _days(network: Network) -> list[date]:
     """Return the days that have quantities or day-ahead prices, and those between them."""
     ends = network.days()
     if prices := network.case.series.get("da_energy"):
-        last = prices.start + (prices.values.shape[1] - 1) * prices.step
+        last = prices.start + (prices.width - 1) * prices.step
         ends += map(operating_day, (prices.start, last))
     if days := list(filter(network.case.settles, days_from(min(ends), max(ends)) if ends else ())):
         return days

@@ -1,24 +1,26 @@
 """Laying a long table's rows out as series, and finding rows that repeat or are off the grid."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import timedelta
+from functools import partial
 from itertools import islice
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
+from energy.tables.days import Chunk, Days, SpilledSeries
+from market.calendar import HOUR
 from market.exact import Flags, Integers
 from market.faults import MOST_FAULTS, Fault, Refusal
-from market.frames import Batch, Frame
+from market.frames import Batch, Frame, line_array
 from market.grid.series import JOIN
-from market.series import EPOCH, MISSING, Series
+from market.series import EPOCH, Series
 from market.threads import in_order
 
 MOST_VALUES = 150_000_000
 SPARSE_VALUES, SPARSE_RATIO = 10_000_000, 1_000
 """So that a mistyped year cannot fill the memory. The ratio allows a name one hour of a month."""
-_STRETCH = 1_000_000
 
 
 class Piece(NamedTuple):
@@ -32,7 +34,14 @@ class Piece(NamedTuple):
         return self.batch.cells[column][self.rows]
 
     def lines(self) -> Integers:
-        return np.asarray(self.batch.lines)[self.rows]
+        return line_array(self.batch.lines)[self.rows]
+
+
+def pieces_of(batch: Batch, rows: Flags, span: int = 1) -> list[Piece]:
+    """Return the flagged rows as a piece, if there are any."""
+    if not rows.any():
+        return []
+    return [Piece(batch, slice(None) if rows.all() else np.flatnonzero(rows), span)]
 
 
 def flagged(frame: Frame, column: str, message: str, test: Callable[[Batch], Flags]) -> list[Fault]:
@@ -49,132 +58,156 @@ def lay_out(
     time: str,
     values: Sequence[str],
     step: timedelta,
-    pieces: Sequence[Piece] | None = None,
+    split: Callable[[Batch], list[Piece]] = lambda batch: [Piece(batch)],
     *,
     adding: bool = False,
 ) -> list[Series]:
     """Return a series for each column in `values`, or raise `Refusal`.
 
-    With `adding`, rows for the same key and time are summed, and otherwise they are faults.
+    `split` gives the rows of a batch that are wanted. With `adding`, rows for the same key and time
+    are summed, and otherwise they are faults. Memory holds a few batches or days at a time.
     """
-    pieces = [Piece(batch) for batch in frame.batches] if pieces is None else pieces
-    if not pieces:
+
+    def pieces() -> Iterator[Piece]:
+        return (piece for batch in frame.batches for piece in split(batch))
+
+    if not frame.batches:
         return []
-    slots, first, width = _slots(frame, time, step, pieces)
-    names, rows_of = _names(frame, key, pieces)
-    given = sum(len(piece.cells(time)) * piece.span for piece in pieces)
+    keys = _Keys(frame, key)
+    used, times, given = _survey(frame, keys, time, pieces())
+    if not given:
+        return []
+    slots = _slots(frame, time, step, times, pieces)
+    first = min(int(slots[own].min()) for own in times.values())
+    width = max(int(slots[own].max()) + span for span, own in times.items()) - first
+    names, rows_of = keys.named(used)
     most = min(MOST_VALUES, max(SPARSE_VALUES, SPARSE_RATIO * given))
-    if (size := len(names) * width) > most:
+    if len(names) * width > most:
         ends = (EPOCH + slot * step for slot in (first, first + width))
         message = f"from {' to '.join(f'{end:%Y-%m-%d}' for end in ends)}, {len(names):,} series"
         raise Refusal([Fault(f"{message} pass the limit of {most:,} values", frame.table)])
 
-    def places(piece: Piece) -> Integers:
-        found = rows_of(piece) * width + (slots - first).take(piece.cells(time))
-        return found if piece.span == 1 else (found[:, None] + np.arange(piece.span)).ravel()
+    def by_day(columns: Callable[[Piece], list[Integers]]) -> Days:
+        days = Days(slots, slots[np.logical_or.reduce([*times.values()])], step, len(names))
 
-    grids = [_empty(size) for _ in values]
+        def sort(piece: Piece) -> list[tuple[int, Chunk]]:
+            return days.sort(rows_of(piece), piece.cells(time), piece.span, columns(piece))
 
-    def fill(piece: Piece) -> int:
-        where = places(piece)
-        for grid, column in zip(grids, values, strict=True):
-            cells = piece.cells(column)
-            grid[where] = 0 if adding else cells if piece.span == 1 else cells.repeat(piece.span)
-        return len(where)
+        for _, chunks in in_order(sort, pieces()):
+            for day, chunk in chunks:
+                days.chunks[day].append(chunk)
+        return days
 
-    count = sum(filled for _, filled in in_order(fill, pieces))
-    if adding:
-        for piece in pieces:
-            np.add.at(grids[0], places(piece), piece.cells(values[0]))
-    elif np.count_nonzero(grids[0] != MISSING) < count:
-        raise Refusal(islice(_repeats(frame, [*key, time], pieces, places, grids[0]), MOST_FAULTS))
-    return [Series(names, EPOCH + first * step, step, grid.reshape(-1, width)) for grid in grids]
-
-
-def _empty(size: int) -> Integers:
-    """Touching new memory is the slowest part of laying out, so all cores share it."""
-    grid = np.empty(size, np.int64)
-    parts = (grid[start : start + _STRETCH] for start in range(0, size, _STRETCH))
-    list(in_order(lambda part: part.fill(MISSING), parts))
-    return grid
-
-
-def _slots(
-    frame: Frame, time: str, step: timedelta, pieces: Sequence[Piece]
-) -> tuple[Integers, int, int]:
-    """Each time's count of steps from the epoch, and the first and the number that are used."""
-    parts = [divmod(each - EPOCH, step) for each in frame.vocabularies[time]]
-    slots = np.array([slot for slot, _ in parts], np.int64)
-    between = np.array([bool(rest) for _, rest in parts], bool)
-    low, high, faults = [], [], []
-    for span in {piece.span for piece in pieces}:
-        own, used = [piece for piece in pieces if piece.span == span], np.zeros(len(slots), bool)
-        for piece in own:
-            used[piece.cells(time)] = True
-        low.append(int(slots[used].min()))
-        high.append(int(slots[used].max()) + span)
-        off = used & (between | (slots % span != 0))
-        minutes = span * step // timedelta(minutes=1)
-        message = (
-            f"this must be the start of {'an hour' if minutes == 60 else 'a five-minute interval'}"
+    days = by_day(lambda piece: [piece.cells(column) for column in values])
+    if not adding and any(found for _, found in in_order(days.has_repeats, [*days.chunks])):
+        same = f"covers the same {' and '.join([*key, time])}"
+        raise Refusal(
+            Fault(f"line {earlier} {same}", frame.table, line, key[0], names[row].split(JOIN)[0])
+            for line, earlier, row in _repeats(by_day(lambda piece: [piece.lines()]))
         )
-        for piece in own if off.any() else ():
-            lines = piece.lines()[off[piece.cells(time)]][:MOST_FAULTS].tolist()
-            faults += [Fault(message, frame.table, line, time) for line in lines]
-    if faults:
-        raise Refusal(faults[:MOST_FAULTS])
-    return slots, min(low), max(high) - min(low)
+    return [
+        SpilledSeries(
+            names, EPOCH + first * step, step, width, partial(days.grid, n, adding=adding)
+        )
+        for n in range(1, len(values) + 1)
+    ]
 
 
-def _names(
-    frame: Frame, key: Sequence[str], pieces: Sequence[Piece]
-) -> tuple[tuple[str, ...], Callable[[Piece], Integers]]:
-    """The sorted names of the keys that are used, and how to find each row's."""
-    vocabularies = [frame.vocabularies[column] for column in key]
-    sizes = [len(each) for each in vocabularies]
-    if prod(sizes) >= 2**62:
-        raise Refusal([Fault("the table has too many different names", frame.table)])
+class _Keys:
+    """The columns that name a row, with their codes combined in one number."""
 
-    def combined(piece: Piece) -> Integers:
-        found = piece.cells(key[0])
-        for column, size in zip(key[1:], sizes[1:], strict=True):
+    def __init__(self, frame: Frame, key: Sequence[str]) -> None:
+        self.key, self.vocabularies = key, [frame.vocabularies[column] for column in key]
+        self.sizes = [len(each) for each in self.vocabularies]
+        if prod(self.sizes) >= 2**62:
+            raise Refusal([Fault("the table has too many different names", frame.table)])
+
+    def combined(self, piece: Piece) -> Integers:
+        found = piece.cells(self.key[0])
+        for column, size in zip(self.key[1:], self.sizes[1:], strict=True):
             found = found.astype(np.int64) * size + piece.cells(column) if size > 1 else found
         return found
 
-    def distinct(piece: Piece) -> Integers:
-        codes = combined(piece)
-        return np.flatnonzero(np.bincount(codes)) if len(key) == 1 else np.unique(codes)
+    def distinct(self, piece: Piece) -> Integers:
+        codes = self.combined(piece)
+        return np.flatnonzero(np.bincount(codes)) if len(self.key) == 1 else _distinct(codes)
 
-    used = np.unique(np.concatenate([found for _, found in in_order(distinct, pieces)]))
-    parts = zip(*(each.tolist() for each in np.unravel_index(used, sizes)), strict=True)
-    labels = [
-        JOIN.join(known[code] or "" for known, code in zip(vocabularies, codes, strict=True))
-        for codes in parts
-    ]
-    names = tuple(sorted(set(labels)))
-    number = {name: row for row, name in enumerate(names)}
-    rows = np.array([number[label] for label in labels], np.int64)
-    if len(key) > 1:
-        return names, lambda piece: rows[np.searchsorted(used, combined(piece))]
-    by_code = np.zeros(sizes[0], np.int64)
-    by_code[used] = rows
-    return names, lambda piece: by_code.take(combined(piece))
+    def named(self, used: Integers) -> tuple[tuple[str, ...], Callable[[Piece], Integers]]:
+        """Return the sorted names of the keys that are used, and how to find each row's."""
+        parts = zip(*(each.tolist() for each in np.unravel_index(used, self.sizes)), strict=True)
+        labels = [
+            JOIN.join(own[code] or "" for own, code in zip(self.vocabularies, codes, strict=True))
+            for codes in parts
+        ]
+        names = tuple(sorted(set(labels)))
+        number = {name: row for row, name in enumerate(names)}
+        rows = np.array([number[label] for label in labels], np.int64)
+        if len(self.key) > 1:
+            return names, lambda piece: rows[np.searchsorted(used, self.combined(piece))]
+        by_code = np.zeros(self.sizes[0], np.int64)
+        by_code[used] = rows
+        return names, lambda piece: by_code.take(self.combined(piece))
 
 
-def _repeats(
+def _distinct(codes: Integers) -> Integers:
+    """Return the sorted distinct codes. Sorting is several times faster than `np.unique`."""
+    ordered = np.sort(codes).astype(np.int64, copy=False)
+    return ordered[np.diff(ordered, prepend=-1) > 0]
+
+
+def _survey(
+    frame: Frame, keys: _Keys, time: str, pieces: Iterable[Piece]
+) -> tuple[Integers, dict[int, Flags], int]:
+    """Return the keys that are used, the times that each span uses, and the number of values."""
+
+    def look(piece: Piece) -> tuple[Integers, Integers]:
+        return keys.distinct(piece), np.flatnonzero(np.bincount(piece.cells(time)))
+
+    used, times, given = np.empty(0, np.int64), dict[int, Flags](), 0
+    for piece, (own, at) in in_order(look, pieces):
+        used = _distinct(np.append(used, own))
+        times.setdefault(piece.span, np.zeros(len(frame.vocabularies[time]), bool))[at] = True
+        given += len(piece.cells(time)) * piece.span
+    return used, times, given
+
+
+def _slots(
     frame: Frame,
-    key: Sequence[str],
-    pieces: Sequence[Piece],
-    places: Callable[[Piece], Integers],
-    spare: Integers,
-) -> Iterator[Fault]:
-    spare.fill(np.iinfo(np.int64).max)
-    for piece in pieces:
-        np.minimum.at(spare, places(piece), piece.lines().repeat(piece.span))
-    for piece in pieces:
-        earlier = spare[places(piece)].reshape(-1, piece.span).min(axis=1)
-        lines, codes = piece.lines(), piece.cells(key[0])
-        for row in np.flatnonzero(earlier != lines)[:MOST_FAULTS].tolist():
-            message = f"line {earlier[row]} covers the same {' and '.join(key)}"
-            name = frame.vocabularies[key[0]][codes[row]]
-            yield Fault(message, frame.table, int(lines[row]), key[0], name)
+    time: str,
+    step: timedelta,
+    times: dict[int, Flags],
+    pieces: Callable[[], Iterator[Piece]],
+) -> Integers:
+    """Return each time's count of steps from the epoch, or refuse those that start no interval."""
+    parts = [divmod(each - EPOCH, step) for each in frame.vocabularies[time]]
+    slots = np.array([slot for slot, _ in parts], np.int64)
+    between = np.array([bool(rest) for _, rest in parts], bool)
+
+    def faults() -> Iterator[Fault]:
+        for span, used in sorted(times.items()):
+            off = used & (between | (slots % span != 0))
+            what = "an hour" if span * step == HOUR else "a five-minute interval"
+            for piece in pieces() if off.any() else ():
+                lines = piece.lines()[off[piece.cells(time)]] if piece.span == span else ()
+                for line in lines:
+                    yield Fault(f"this must be the start of {what}", frame.table, int(line), time)
+
+    if found := list(islice(faults(), MOST_FAULTS)):
+        raise Refusal(found)
+    return slots
+
+
+def _repeats(days: Days) -> list[tuple[int, int, int]]:
+    """Return the first lines that repeat another, each with that one and the row of its name."""
+    found: list[tuple[int, int, int]] = []
+    for day, chunks in days.chunks.items():
+        places, lines = (np.concatenate([each.read(n) for each in chunks]) for n in (0, 1))
+        firsts = np.full(days.size(day), np.iinfo(np.int64).max)
+        np.minimum.at(firsts, places, lines.astype(np.int64))
+        earlier = firsts[places]
+        rows = np.flatnonzero(earlier != lines)
+        rows = rows[np.lexsort([earlier[rows], lines[rows]])]
+        rows = rows[np.diff(lines[rows], prepend=0) > 0][:MOST_FAULTS]
+        own = (lines[rows], earlier[rows], places[rows] // days.widths[day])
+        found = sorted([*found, *zip(*(each.tolist() for each in own), strict=True)])[:MOST_FAULTS]
+    return found

@@ -6,7 +6,7 @@ import numpy as np
 
 from energy.rules.inputs import STEPS, Direction, Transfer
 from energy.tables import declarations as tables
-from energy.tables.layout import Piece, flagged, lay_out
+from energy.tables.layout import Piece, flagged, lay_out, pieces_of
 from market.exact import Flags
 from market.faults import Fault, Refusal
 from market.frames import Batch, Frame
@@ -47,7 +47,12 @@ def read_series(
 
 def _where(frame: Frame, column: str, test: Callable[..., bool]) -> Callable[[Batch], Flags]:
     by_code = np.array([test(each) for each in frame.vocabularies[column]], bool)
-    return lambda batch: by_code.take(batch.cells[column])
+
+    def flags(batch: Batch) -> Flags:
+        codes = batch.cells[column]
+        return by_code.take(codes) if codes.strides[0] else np.full(len(codes), by_code[codes[0]])
+
+    return flags
 
 
 def _prices(frame: Frame) -> dict[str, Series]:
@@ -55,23 +60,21 @@ def _prices(frame: Frame) -> dict[str, Series]:
         return {}
     day_ahead = _where(frame, "market", lambda each: each is EnergyMarket.DAY_AHEAD)
     hourly = _where(frame, "minutes", lambda each: each is Minutes.SIXTY)
-    pieces: dict[tuple[str, ...], list[Piece]] = {DA_PRICES: [], RT_PRICES: []}
     for batch in frame.batches:
-        ahead, whole = day_ahead(batch), hourly(batch)
-        if (wrong := ahead & ~whole).any():
+        if (wrong := day_ahead(batch) & ~hourly(batch)).any():
             raise Refusal(
                 frame.faults(batch, wrong, "minutes", "a day-ahead price is for 60 minutes")
             )
-        for kinds, rows, span in (
-            (DA_PRICES, ahead, 1),
-            (RT_PRICES, ~whole, 1),
-            (RT_PRICES, whole & ~ahead, INTERVALS),
-        ):
-            if rows.any():
-                chosen = slice(None) if rows.all() else np.flatnonzero(rows)
-                pieces[kinds].append(Piece(batch, chosen, span))
+
+    def ahead(batch: Batch) -> list[Piece]:
+        return pieces_of(batch, day_ahead(batch))
+
+    def real(batch: Batch) -> list[Piece]:
+        whole = hourly(batch)
+        return pieces_of(batch, ~whole) + pieces_of(batch, whole & ~day_ahead(batch), INTERVALS)
+
     found: dict[str, Series] = {}
-    for kinds, own in pieces.items():
+    for kinds, own in ((DA_PRICES, ahead), (RT_PRICES, real)):
         laid = lay_out(frame, ["location"], "interval_start", COMPONENTS, STEPS[kinds[0]], own)
         found |= dict(zip(kinds, laid, strict=False))
     return found

@@ -36,7 +36,7 @@ def case_days(network: Network, reserves: Reserves, *, priced: bool = False) -> 
     """Return the days to settle: those with readings or designations or, if `priced`, prices."""
     spanned = set(network.days())
     for series in (*reserves.designations[:1], *(reserves.prices[:1] if priced else ())):
-        last = series.start + (series.values.shape[1] - 1) * series.step
+        last = series.start + (series.width - 1) * series.step
         spanned.update(days_from(operating_day(series.start), operating_day(last)))
     return sorted(filter(network.case.settles, spanned))
 

@@ -57,7 +57,7 @@ class Sheet(DaySheet):
             return np.ones((len(self.hours), INTERVALS), bool)
         series = self.reserves.prices[0]
         places = series.index(self.hours[0]) + np.arange(len(self.hours) * INTERVALS)
-        inside: Flags = (places >= 0) & (places < series.values.shape[1])
+        inside: Flags = (places >= 0) & (places < series.width)
         return inside.reshape(-1, INTERVALS)
 
     def require_prices(self, needed: Flags) -> None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from market.faults import MOST_FAULTS
-from market.frames import Batch, Frame, first_lines
+from market.frames import Batch, Frame, Lazy, Loaded, first_lines
 from market.series import MISSING
 from market.tables.case import Case
 from market.tables.kinds import Name
@@ -15,7 +17,7 @@ from market.tables.layout import and_more
 from market.tables.links import match_values
 from market.tables.parsing import read_texts, survey
 from market.tables.schema import SeriesTable
-from market.tables.series.gathering import Gathered
+from market.tables.series.gathering import Gathered, Rows
 from market.tables.series.spreading import refuse_off_step, spread
 
 _Bad = dict[int, tuple[str, str]]
@@ -94,24 +96,29 @@ def _frame(gathered: Gathered, values: dict[str, list[Any]], bad: dict[str, _Bad
 
     A number that is at fault stands as 0, so that repeats can still be looked for.
     """
-    cells: list[dict[str, Any]] = [dict(rows.codes) for rows in gathered.batches]
-    for column in gathered.table.columns:
-        name = column.name
-        if name not in gathered.numbers:
-            continue
-        odd = np.array([MISSING if each is None else each for each in values[name]], np.int64)
-        odd[list(bad[name])] = 0
-        default = np.int64(MISSING if column.default is None else column.default)
-        for rows, batch in zip(gathered.batches, cells, strict=True):
-            if name not in rows.values:
-                batch[name] = np.broadcast_to(default, len(rows.lines))
-                continue
-            batch[name] = rows.values[name]
-            if len(rows.odd_rows[name]):
-                batch[name] = rows.values[name] = np.require(batch[name], requirements="W")
-                batch[name][rows.odd_rows[name]] = odd[rows.codes[name]]
+    columns, odd = {column.name: column for column in gathered.table.columns}, {}
+    for name in gathered.numbers:
+        odd[name] = np.array([MISSING if each is None else each for each in values[name]], np.int64)
+        odd[name][list(bad[name])] = 0
+
+    def cells(rows: Rows, name: str) -> NDArray[Any]:
+        if name not in odd:
+            return rows.codes[name]
+        if name not in rows.values:
+            default = columns[name].default
+            return np.broadcast_to(
+                np.int64(MISSING if default is None else default), len(rows.lines)
+            )
+        found = rows.values[name]
+        if len(rows.odd_rows[name]):
+            found = np.require(found, requirements="W")
+            found[rows.odd_rows[name]] = odd[name][rows.codes[name]]
+        return found
+
     return Frame(
         gathered.table.name,
         {name: each for name, each in values.items() if name not in gathered.numbers},
-        [Batch(rows.lines, batch) for rows, batch in zip(gathered.batches, cells, strict=True)],
+        Loaded(
+            lambda rows: Batch(rows.lines, Lazy(columns, partial(cells, rows))), gathered.batches
+        ),
     )

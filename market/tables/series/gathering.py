@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from market.faults import Fault
-from market.frames import line_array
+from market.frames import Lazy, Loaded, line_array
+from market.spill import Spill, Spilled
 from market.tables import limits
 from market.tables.case import Case
 from market.tables.grid import Grid, Unreadable
@@ -15,9 +17,14 @@ from market.tables.layout import Layout
 from market.tables.schema import LongTable
 from market.tables.series.arrays import Cells, Integers, text_array, text_list
 from market.tables.series.coding import Codes, Pattern, Vocabulary, find_pattern
-from market.tables.series.numbers import Numbers, bounded, decimal_mark_example, read_numbers
+from market.tables.series.numbers import bounded, decimal_mark_example, read_numbers
 
 TOO_LONG = f"an interval table may have at most {limits.SERIES_ROWS:,} rows"
+
+
+class SpilledNumbers(NamedTuple):
+    values: Spilled
+    odd_rows: Spilled
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +33,7 @@ class Part:
 
     texts: dict[str, Pattern]
     """By column. Those of a number are its odd cells."""
-    numbers: dict[str, Numbers]
+    numbers: dict[str, SpilledNumbers]
     witnesses: list[str]
 
 
@@ -35,9 +42,20 @@ class Rows:
     """The same rows, in the codes of the whole table's vocabularies."""
 
     lines: range | Integers
-    codes: dict[str, Codes]
-    values: dict[str, Integers]
-    odd_rows: dict[str, Integers]
+    codes: Mapping[str, Codes]
+    values: Mapping[str, Integers]
+    odd_rows: Mapping[str, Integers]
+
+
+_SpilledRows = tuple[range | Spilled, list[dict[str, Spilled]]]
+
+
+def _load(spilled: _SpilledRows) -> Rows:
+    def lazy(columns: dict[str, Spilled]) -> Lazy:
+        return Lazy(columns, lambda name: columns[name].read())
+
+    lines, groups = spilled
+    return Rows(lines if isinstance(lines, range) else lines.read(), *map(lazy, groups))
 
 
 @dataclass
@@ -48,7 +66,6 @@ class Gathered:
     delimiter: str = ""
     mark: str | None = None
     """The decimal mark that plain numbers were assumed to have."""
-    batches: list[Rows] = field(default_factory=list)
     witnesses: set[str] = field(default_factory=set)
     """Plain numbers that show that mark beyond doubt."""
     errors: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -60,6 +77,8 @@ class Gathered:
         self.numbers = {c.name: bounded(c.kind) for c in columns if isinstance(c.kind, Fixed)}
         self.vocabularies = {column.name: Vocabulary() for column in columns}
         self.findings = Case([self.table])
+        self._spill, self._spilled = Spill(), list[_SpilledRows]()
+        self.batches = Loaded(_load, self._spilled)
 
     def part(self, columns: Mapping[str, Cells | Pattern]) -> Part:
         part = Part({}, {}, [])
@@ -67,7 +86,9 @@ class Gathered:
             if isinstance(cells, Pattern):
                 part.texts[name] = cells
             elif name in self.numbers:
-                part.numbers[name] = read = read_numbers(cells, self.numbers[name], self.mark)
+                read = read_numbers(cells, self.numbers[name], self.mark)
+                put = self._spill.put
+                part.numbers[name] = SpilledNumbers(put(read.values), put(read.odd_rows))
                 part.texts[name] = Pattern(read.odd, len(read.odd))
                 if self.mark and not self.witnesses:
                     part.witnesses.extend(decimal_mark_example(cells, self.mark))
@@ -88,9 +109,13 @@ class Gathered:
             elif name not in self.numbers:  # an absent column is blank throughout
                 blank = Pattern(text_array([""]).dictionary_encode(), len(lines))
                 codes[name] = vocabulary.encode(blank)
-        values = {name: each.values for name, each in part.numbers.items()}
-        odd_rows = {name: each.odd_rows for name, each in part.numbers.items()}
-        self.batches.append(Rows(lines, codes, values, odd_rows))
+        put = self._spill.put
+        groups = [
+            {name: put(each) for name, each in codes.items()},
+            {name: each.values for name, each in part.numbers.items()},
+            {name: each.odd_rows for name, each in part.numbers.items()},
+        ]
+        self._spilled.append((lines if isinstance(lines, range) else put(lines), groups))
         self.witnesses.update(part.witnesses)
 
     def add_layout(self, grid: Grid, layout: Layout) -> None:
