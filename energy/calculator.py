@@ -15,7 +15,7 @@ from energy.loaders.cases import case_of, settled_day
 from energy.loaders.series import history_versions, next_day_versions, stored_series, versions
 from energy.loaders.tables import MONTHLY_TABLES, SHORT_TABLES, EnergyInputs
 from energy.rules.codes import CODES, FUNDS, MONTHLY_ONLY
-from energy.rules.ncpc.codes import DAILY
+from energy.rules.ncpc_codes import DAILY
 from market.calendar import DAY, add_months, days_of_month, operating_day
 from market.faults import Fault, Refusal
 from market.parameters.ncpc import HISTORY_DAYS

@@ -9,8 +9,8 @@ from django.core.management.base import CommandParser
 from fcm.running import Run, run_case
 from market.declaration import Market
 from market.faults import Refusal
-from market.progress import progress_bar
 from market.tables import write_files
+from market.terminal import progress_bar
 from registry.commands import FcmCommand
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import IO, Any, cast
 
@@ -11,6 +12,7 @@ from rich.padding import Padding
 from rich.table import Table
 
 from market.lines import Code, balance
+from market.progress import ProgressCallback, Stages, no_progress
 from market.shadow.books import Shadow
 from market.units import Cents, show_money
 
@@ -25,6 +27,23 @@ def console_on(stream: Any) -> Console:
     width = None if stream.isatty() else _PIPED_WIDTH
     file = cast(IO[str], getattr(stream, "_out", stream))
     return Console(file=file, markup=False, highlight=False, emoji=False, width=width)
+
+
+@contextmanager
+def progress_bar(stream: Any) -> Iterator[Stages]:
+    """Gives a way to add a stage by its label."""
+    if not stream.isatty():
+        yield no_progress
+        return
+    from rich.progress import Progress
+
+    with Progress(console=console_on(stream), transient=True) as bar:
+
+        def stage(label: str) -> ProgressCallback:
+            task = bar.add_task(label, visible=False)
+            return lambda done, whole: bar.update(task, completed=done, total=whole, visible=True)
+
+        yield stage
 
 
 def print_table(

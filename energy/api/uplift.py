@@ -5,7 +5,7 @@ from rest_framework import serializers
 from energy.api.fields import EnergyPrice, MegawattHours
 from energy.queries.unit_day import UnitsDay, unit_day
 from energy.queries.uplift import MOST_MONTHS, By, History, uplift_history
-from energy.rules.ncpc.codes import Category
+from energy.rules.ncpc_codes import Category
 from market.grid.terms import EnergyMarket
 from registry.api.endpoints import Call, Endpoint, shows
 from registry.api.fields import (

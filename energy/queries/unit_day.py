@@ -13,7 +13,7 @@ from billing.queries.runs import runs_for
 from energy.loaders import MARKET
 from energy.loaders.cases import case_of, settled_day
 from energy.loaders.leads import offer_readers
-from energy.rules.ncpc.codes import CREDITS
+from energy.rules.ncpc_codes import CREDITS
 from market.faults import Refusal
 from market.grid.terms import INTERVALS, AssetKind, EnergyMarket
 from market.units import Cents, round_half_away

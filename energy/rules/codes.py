@@ -1,6 +1,6 @@
 """The charge codes of energy settlement. The manual's table is made from these."""
 
-from energy.rules.ncpc import codes as ncpc
+from energy.rules import ncpc_codes as ncpc
 from market.grid.terms import COMPONENTS
 from market.lines import Code, by_name
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from energy.rules import codes
 from energy.rules.day import Day
-from energy.rules.ncpc.codes import CHARGES, CREDITS, DA, DAILY, RT, Category
+from energy.rules.ncpc_codes import CHARGES, CREDITS, DA, DAILY, RT, Category
 from energy.rules.profiles import DISPATCHED, reductions_dispatched
 from market.exact import Flags, Integers
 from market.grid.terms import MWH

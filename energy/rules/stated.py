@@ -6,7 +6,7 @@ import numpy as np
 
 from energy.rules import codes
 from energy.rules.inputs import Stated
-from energy.rules.ncpc.codes import CHARGES, CREDITS, RT, Category
+from energy.rules.ncpc_codes import CHARGES, CREDITS, RT, Category
 from energy.rules.settle import SettledDay
 
 _BY_OFFERS = {

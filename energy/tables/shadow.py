@@ -8,7 +8,7 @@ import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.inputs import Direction, EmergencyKind, Energy, Stated
-from energy.rules.ncpc.codes import CREDITS
+from energy.rules.ncpc_codes import CREDITS
 from energy.rules.network import Network
 from energy.rules.pools import SHARED_CODES
 from energy.rules.settle import Settler

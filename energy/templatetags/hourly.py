@@ -5,7 +5,7 @@ from django import template
 from billing.calculator import StoredLine
 from billing.models import Run
 from energy.queries.differences import differences
-from energy.rules.ncpc.codes import CREDITS
+from energy.rules.ncpc_codes import CREDITS
 from energy.views.lists.columns import minute_text, mwh_text
 from energy.views.lists.inputs import ChangedValueList
 from registry.pages.lists import Column

@@ -21,7 +21,7 @@ from energy.queries.readings import State, asset_days
 from energy.queries.trades import awaiting
 from energy.rules.deadlines import reading_due
 from energy.rules.inputs import STEPS
-from energy.rules.ncpc.codes import CREDITS
+from energy.rules.ncpc_codes import CREDITS
 from energy.tables.claim_audits import AuditStatus
 from market.calendar import DAY, add_months, day_bounds, days_of_month, operating_day
 from market.units import show_money

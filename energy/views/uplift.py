@@ -15,7 +15,7 @@ from energy.loaders.series import usual_day
 from energy.output.uplift import history_shown, market_shown, output_chart
 from energy.queries.unit_day import unit_day, units_for
 from energy.queries.uplift import By, uplift_history
-from energy.rules.ncpc.codes import Category
+from energy.rules.ncpc_codes import Category
 from energy.views.lists import figures as lists
 from market.faults import Refusal
 from market.tables import Date, Month

@@ -12,7 +12,7 @@ from fcm.interface import GivenPart, Location, case_parts
 from fcm.results import Result
 from market.declaration import Market
 from market.faults import Fault
-from market.progress import progress_bar
+from market.terminal import progress_bar
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ from collections import Counter
 
 from energy.output.lines import all_lines
 from energy.output.summary import pool_files
-from energy.rules.ncpc.codes import CREDITS
+from energy.rules.ncpc_codes import CREDITS
 from energy.rules.pools import SHARED_CODES
 from energy.rules.settle import settle_energy
 from energy.tables import TABLES

@@ -2,8 +2,8 @@
 
 from dasi.rules.ancillary import codes as ancillary
 from energy.rules import codes as energy
+from energy.rules import ncpc_codes as ncpc
 from energy.rules.forward import codes as forward
-from energy.rules.ncpc import codes as ncpc
 from energy.rules.pools import SHARED_CODES
 from energy.rules.reserves import codes as reserves
 from settlement.rules import codes as capacity

@@ -8,7 +8,7 @@ from energy.iso_files.reconciling.causes import metered_cause
 from energy.iso_files.reconciling.own import OwnDay
 from energy.iso_files.settlement_reports import load, ncpc
 from energy.rules.day import LOADS
-from energy.rules.ncpc.codes import CHARGES, CREDITS, DA, RT, Category
+from energy.rules.ncpc_codes import CHARGES, CREDITS, DA, RT, Category
 from energy.rules.settle import Settler
 from energy.tables.shadow import check_whole_market
 from market.calendar import show_hour

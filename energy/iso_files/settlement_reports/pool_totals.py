@@ -10,7 +10,7 @@ from typing import NamedTuple
 from dasi.iso_files import detail_totals
 from energy.iso_files.reserves import reports as reserves
 from energy.iso_files.settlement_reports import ncpc
-from energy.rules.ncpc.codes import CHARGES, DA, RT, Category
+from energy.rules.ncpc_codes import CHARGES, DA, RT, Category
 from energy.rules.reserves.charges import PRICED_LOAD
 from energy.rules.reserves.codes import RT_RESERVE_CHARGE
 from market.calendar import day_hours

@@ -8,11 +8,11 @@ import numpy as np
 
 from energy.rules.day import DAY_AHEAD_LOADS, Day
 from energy.rules.inputs import EmergencyKind
-from energy.rules.ncpc.codes import CHARGES, DA, EMERGENCY_BUYERS, RT, SCHEDULES, Category
 from energy.rules.ncpc.credits import Cost
 from energy.rules.ncpc.deviations import deviations, owned
 from energy.rules.ncpc.inputs import Condition
 from energy.rules.ncpc.units import Units
+from energy.rules.ncpc_codes import CHARGES, DA, EMERGENCY_BUYERS, RT, SCHEDULES, Category
 from energy.rules.pools import Shared
 from energy.rules.postings import Block, Postings
 from market.allocation import largest_remainder

@@ -9,7 +9,7 @@ import numpy as np
 
 from energy.rules.day import Day
 from energy.rules.inputs import OTHER_OWNERS
-from energy.rules.ncpc.codes import CREDITS, Category
+from energy.rules.ncpc_codes import CREDITS, Category
 from energy.rules.network import numbers
 from energy.rules.pools import SPREAD
 from energy.rules.postings import Block, Postings, share_text

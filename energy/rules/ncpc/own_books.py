@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from energy.rules.day import Day
-from energy.rules.ncpc.codes import CREDITS
 from energy.rules.ncpc.credits import WITHHELD, Credit, Kind, Loads
+from energy.rules.ncpc_codes import CREDITS
 from energy.rules.postings import Block, Postings
 from market.shadow.books import SYSTEM, Pool
 

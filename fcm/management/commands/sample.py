@@ -8,7 +8,7 @@ from fcm.markets import MARKETS, by_name
 from market.arguments import whole_number
 from market.declaration import Option
 from market.faults import Refusal
-from market.progress import progress_bar
+from market.terminal import progress_bar
 from registry.commands import FcmCommand
 
 

@@ -9,8 +9,8 @@ from fcm.sweeping.scenarios import read_scenarios
 from fcm.sweeping.working import Job
 from market.declaration import Content
 from market.faults import Fault, Refusal
-from market.progress import progress_bar
 from market.tables import write_files
+from market.terminal import progress_bar
 from registry.commands import FcmCommand
 
 

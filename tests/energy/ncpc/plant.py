@@ -9,8 +9,8 @@ from collections import Counter, defaultdict
 from datetime import date, timedelta
 from decimal import Decimal
 
-from energy.rules.ncpc.codes import CHARGES, CREDITS, FUNDS
 from energy.rules.ncpc.make_whole import Eligibility
+from energy.rules.ncpc_codes import CHARGES, CREDITS, FUNDS
 from energy.rules.settle import Settler
 from energy.tables import TABLES
 from energy.tables.reading import energy_from
