@@ -1,4 +1,4 @@
-"""Runs and bills. Everything but a `Job` and an `AdjustmentRequest` is append-only."""
+"""Runs and bills. All is append-only but a `Job`, an `AdjustmentRequest` and a `CaseDownload`."""
 
 import zlib
 from datetime import date
@@ -269,3 +269,26 @@ class AdjustmentRequest(models.Model):
 
     def __str__(self) -> str:
         return f"Adjustment request {self.pk}"
+
+
+class CaseDownload(models.Model):
+    """A statement's case, which a worker makes when it is asked for. It is kept for a day."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(null=True)
+    archive = models.BinaryField(default=b"")
+    not_computed = models.JSONField(default=list, help_text="The codes that the case cannot give.")
+    refusal = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["run", "participant"], name="one_case_download"),
+            # So nobody has more than one place in the queue.
+            models.UniqueConstraint(
+                fields=["participant"], condition=Q(made_at=None), name="one_case_waiting"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"case download {self.pk}"

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from billing.operations import replaying, running
+from billing.operations import case_downloads, replaying, running
 
 
 @shared_task
@@ -11,3 +11,8 @@ def resume_stalled() -> None:
 @shared_task
 def replay_next() -> None:
     replaying.replay_next()
+
+
+@shared_task
+def forget_old_cases() -> None:
+    case_downloads.forget_old_cases()

@@ -11,6 +11,8 @@ SWEEPS = {
     "fcm.tasks.add_window_events": 1,
     "billing.tasks.resume_stalled": 5,
     "billing.tasks.replay_next": 20,
+    "billing.operations.case_downloads.make_next": 15,
+    "billing.tasks.forget_old_cases": 900,
     "dasi.tasks.resume_unfinished": 5,
     "registry.outbox.send_waiting": 15,
     "registry.webhooks.delivery.start_delivering": 1,
@@ -33,8 +35,7 @@ app.conf.update(
     },
     # On Redis, 0 goes first. A month's days must not hold up a round, or a day-ahead run.
     task_routes={
-        name: {"priority": 6}
-        for name in ("billing.operations.running.*", "billing.tasks.replay_next")
+        name: {"priority": 6} for name in ("billing.operations.*", "billing.tasks.replay_next")
     },
     # Whoever queues a task tries once, briefly. A worker waits for its broker for ever.
     task_publish_retry=False,

@@ -8,9 +8,9 @@ from billing.output.summaries import summaries_archive, summary_file
 from billing.queries.statements import statement_for
 from registry.api.endpoints import Call, Endpoint, downloads
 from registry.pages.downloads import Document
-from registry.rate_limits import TooMany
 
 TAG = "Billing"
+RETRY_SECONDS = 10
 
 
 class Download(Endpoint):
@@ -28,12 +28,11 @@ class OwnCase(Endpoint):
     def get(self, call: Call, **path: int) -> Document:
         """A zip of the participant's own books and the pool's totals, to settle again offline.
 
-        Each market makes one at a time, so after a 429 wait as `Retry-After` says.
+        The first request queues it. Until it is made the answer is 429: wait as `Retry-After` says.
         """
-        try:
-            return case_archive(statement_for(call.user, **path))
-        except TooMany as busy:
-            raise Throttled(wait=busy.seconds) from None
+        if archive := case_archive(statement_for(call.user, **path)):
+            return archive
+        raise Throttled(RETRY_SECONDS, "The case is waiting to be made.")
 
 
 class PoolTotals(Endpoint):

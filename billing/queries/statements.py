@@ -10,7 +10,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from billing.calculator import Calculator, StoredLine, calculators
-from billing.models import Run
+from billing.models import CaseDownload, Run
 from billing.queries.lines import lines_for
 from billing.queries.runs import run_for, totals_for
 from market.lines import Code
@@ -90,6 +90,12 @@ def participant_for(user: User, participant_id: int) -> Participant:
 
 def statement_for(user: User, run_id: int, participant_id: int) -> Statement:
     return Statement(user, run_for(user, run_id), participant_for(user, participant_id))
+
+
+def case_download_of(statement: Statement) -> CaseDownload | None:
+    """Return a statement's case without its zip, or else the participant's one that is waiting."""
+    own = CaseDownload.objects.filter(participant=statement.participant).defer("archive")
+    return own.filter(run=statement.run).first() or own.filter(made_at=None).first()
 
 
 def numbered(lines: "pa.Table") -> Iterator[tuple[int, StoredLine]]:

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.db.models import Q, Sum
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from billing.loaders import pool_totals
@@ -18,7 +19,7 @@ from billing.queries.bills import invoices_for
 from billing.queries.lines import changed_lines_for
 from billing.queries.runs import replaced_by, runs_for
 from billing.queries.staff import versions_of
-from billing.queries.statements import Statement, statement_for
+from billing.queries.statements import Statement, case_download_of, statement_for
 from billing.views.lists.statements import MovedLineList, TotalList, VersionList
 from market.faults import Refusal
 from registry.access import SignedIn
@@ -53,7 +54,7 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         request, versions, prefix="versions-", exclude=("issued",) if run.day else ()
     )
     bills = invoices_for(user).filter(participant=participant, items__issue=run.pk)
-    market = market_of(run)
+    market, case = market_of(run), case_download_of(found)
     context = context_of(found) | {
         "totals": totals,
         "credits": sum(cents for cents in found.totals.values() if cents > 0),
@@ -69,6 +70,10 @@ def statement(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
         and runs_for(user).filter(market=run.market, month=run.month, issue__isnull=False).first(),
         "bill": bills.first(),
         "command": market.command if market.own_books else None,
+        "case": case,
+        "not_computed": [
+            code.label for name, code in codes.items() if case and name in case.not_computed
+        ],
         "has_pool_totals": pool_totals.KEY in run.details,
     }
     return render(request, "billing/statement.html", context)
@@ -92,10 +97,12 @@ def summaries(request: SignedIn, run_id: int, participant_id: int) -> HttpRespon
 @require_safe
 def case(request: SignedIn, run_id: int, participant_id: int) -> HttpResponseBase:
     try:
-        return case_archive(statement_for(request.user, run_id, participant_id)).attachment()
+        if archive := case_archive(statement_for(request.user, run_id, participant_id)):
+            return archive.attachment()
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("statement", run_id, participant_id)
+    return redirect(f"{reverse('statement', args=[run_id, participant_id])}#check")
 
 
 @require_safe

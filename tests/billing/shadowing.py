@@ -11,7 +11,8 @@ from zipfile import ZipFile
 import fcm
 from billing.loaders.own_books import market_of
 from billing.loaders.runs import inputs_of
-from billing.models import Run
+from billing.models import CaseDownload, Run
+from billing.operations import case_downloads
 from billing.output.own_books import case_archive
 from billing.queries.statements import Statement, numbered
 from market.calendar import day_bounds
@@ -32,7 +33,10 @@ def statement_of(run, name):
 
 def download(statement):
     """Return the text of each file in a statement's case, by table."""
-    with ZipFile(io.BytesIO(b"".join(case_archive(statement).content))) as archive:
+    CaseDownload.objects.all().delete()
+    case_archive(statement)
+    case_downloads.make_next()
+    with ZipFile(io.BytesIO(case_archive(statement).content)) as archive:
         return {
             name.partition("/")[2].removesuffix(".csv"): archive.read(name).decode()
             for name in archive.namelist()

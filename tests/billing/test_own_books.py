@@ -1,13 +1,18 @@
 """A participant's own case and the pool's totals, as the server publishes them."""
 
+import socket
 from dataclasses import replace
 
 import pytest
+import time_machine
 from django.urls import reverse
+from django.utils import timezone
 
+from billing.api.files import RETRY_SECONDS
 from billing.loaders import own_books
 from billing.loaders.replay import replay
-from billing.output.own_books import RETRY_SECONDS
+from billing.models import CaseDownload
+from billing.operations import case_downloads
 from registry import background
 from registry.cases import REGISTERED
 from tests.billing import live
@@ -35,21 +40,26 @@ def test_each_version_downloads_as_it_was_billed_and_only_once_it_is():
     assert {get(m.beta, route, first, m.alpha).status_code for route in ROUTES} == {404}
     page = get(m.alpha, "statement", first).text
     assert all(each in page for each in ("fcm settle_capacity", '/case/"', '/pool-totals/"'))
+    get(m.alpha, ROUTES[0], first)
+    case_downloads.make_next()
     case, totals, api_case, api_totals = (get(m.alpha, each, first) for each in ROUTES)
     assert "alpha-capacity-2018-07-v1-case.zip" in case["Content-Disposition"]
     assert case.getvalue()[:2] == api_case.getvalue()[:2] == b"PK"
     assert totals.text == api_totals.text == download(statement_of(first, "Gamma"))["pool_totals"]
 
 
-def test_a_run_without_totals_says_so_and_guesses_no_share():
+def test_a_run_without_totals_says_so_and_guesses_no_share(monkeypatch):
     m = live.market()
     live.issue(m, run := live.run(m))
     statement = statement_of(run, "Gamma")
     del statement.run.details["pool_totals"]
     assert replay(statement.run).changes == []
+    monkeypatch.setattr(own_books, "pool_totals_of", lambda run: None)
     result = settle(run, download(statement))
     assert "LOAD_CHARGE" in result["not_computed"]
     assert not result["lines"]
+    named = get(m.gamma, "statement", run).text.partition("listed as not computed: ")[2]
+    assert statement.calculator.codes["LOAD_CHARGE"].label in named.partition("</p>")[0]
 
 
 def test_a_replay_finds_a_pool_total_that_it_does_not_give(monkeypatch):
@@ -70,16 +80,52 @@ def test_a_replay_finds_a_pool_total_that_it_does_not_give(monkeypatch):
     assert (figure.startswith("the pool's "), stored) == (True, "7")
 
 
-def test_one_case_is_made_at_a_time_and_none_past_the_limit(monkeypatch):
+def test_a_request_only_queues_a_case_and_a_worker_makes_it_once(monkeypatch):
+    m, made = live.market(), []
+    live.issue(m, first := live.run(m))
+    live.load(m, availability=live.CORRECTED)
+    live.issue(m, second := live.run(m))
+
+    def own_case(run, name):
+        made.append((run, name))
+        return own_books.own_case(run, name)
+
+    monkeypatch.setattr(case_downloads, "own_case", own_case)
+    page, api = (get(m.alpha, route, first) for route in ROUTES[::2])
+    assert (page.status_code, api.status_code, api["Retry-After"]) == (302, 429, str(RETRY_SECONDS))
+    assert "The case is being made" in get(m.alpha, "statement", first).text
+    # Alpha's second request takes no place ahead of Beta's first.
+    assert {get(user, ROUTES[2], second).status_code for user in (m.alpha, m.beta)} == {429}
+    assert "Another of your cases" in get(m.alpha, "statement", second).text
+    with background.lease(f"cases on {socket.gethostname()}"):
+        case_downloads.make_next()
+    assert made == []
+    case_downloads.make_next()
+    assert [get(m.alpha, route, first).status_code for route in ROUTES[::2]] == [200, 200]
+    page = get(m.alpha, "statement", first).text
+    assert ("The case is ready" in page, "not computed" in page) == (True, False)
+    case_downloads.make_next()
+    assert made == [(first, "Alpha"), (second, "Beta")]
+
+    case_downloads.forget_old_cases()
+    assert CaseDownload.objects.count() == 2
+    with time_machine.travel(timezone.now() + case_downloads.LIFE):
+        case_downloads.forget_old_cases()
+    assert not CaseDownload.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "told"),
+    [(own_books, "MOST_BYTES", "too large"), (background, "MOST_ATTEMPTS", "interrupted")],
+)
+def test_a_case_that_cannot_be_made_says_why_and_may_be_asked_for_again(
+    monkeypatch, module, limit, told
+):
     m = live.market()
     live.issue(m, run := live.run(m))
-    with background.lease("own books of capacity"):
-        page, api = (get(m.alpha, route, run) for route in ROUTES[::2])
-    assert (page.status_code, api.status_code, api["Retry-After"]) == (429, 429, str(RETRY_SECONDS))
-    monkeypatch.setattr(own_books, "MOST_BYTES", 100)
-    page, api = (get(m.alpha, route, run) for route in ROUTES[::2])
-    assert (page.url, api.status_code) == (
-        reverse("statement", args=[run.pk, m.alpha.participant_id]),
-        409,
-    )
-    assert "too large" in api.text
+    get(m.alpha, ROUTES[2], run)
+    monkeypatch.setattr(module, limit, 0)
+    case_downloads.make_next()
+    assert told in get(m.alpha, "statement", run).text
+    refused, again = (get(m.alpha, ROUTES[2], run) for _ in range(2))
+    assert (refused.status_code, told in refused.text, again.status_code) == (409, True, 429)

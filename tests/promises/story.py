@@ -10,7 +10,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from bilaterals.operations import designating, windows
 from billing.models import Run
-from billing.operations import adjusting, replaying, running
+from billing.operations import adjusting, case_downloads, replaying, running
 from billing.rules import Ground
 from dasi.operations import publishing
 from dasi.operations.cancelling import cancel_day
@@ -193,7 +193,9 @@ def _settle_capacity(m):
         for name in ("settings", "zones", "peak_contributions", "shortages")
     }
     billing.load(m, **tables, availability=availability(4))
-    billing.issue(m, billing.run(m))
+    billing.issue(m, run := billing.run(m))
+    case_downloads.take_case(run, m.alpha.participant)
+    case_downloads.make_next()
     adjusting.request_adjustment(
         actor=m.alpha,
         market="capacity",
