@@ -128,7 +128,7 @@ def _serve() -> None:
     for number, line in enumerate(sys.stdin):
         outcome = job.run(Scenario.from_record(json.loads(line)))
         print(as_json(outcome), file=answers, flush=True)
-        gc.collect()
+        gc.collect(0 if number % 20 else 2)  # mostly just what this scenario made
         if not number:
             gc.freeze()
 
