@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+import fcm
 from dasi.rules.ancillary import codes
 from energy.ancillary.declaration import ANCILLARY
 from energy.reserves.declaration import RESERVES
@@ -171,3 +172,20 @@ def test_a_schedule_for_an_asset_that_is_anothers():
     files = FILES[ANCILLARY.name] | {"day_ahead.csv": rows}
     own = run(ANCILLARY, own_books(ANCILLARY, files, "M"))
     assert own.record()["totals"]["M"]["FER_CREDIT"] == "50.00"  # 25 MWh at $2
+
+
+@each_market
+def test_a_statement_reconciles_with_own_books(market, tmp_path):
+    def saved(folder, files):
+        (tmp_path / folder).mkdir()
+        for name, text in whole_bytes(files).items():
+            (tmp_path / folder / name).write_bytes(text.encode() if isinstance(text, str) else text)
+        return tmp_path / folder
+
+    whole = run(market, FILES[market.name])
+    billed = saved("billed", whole.files()) / "lines.csv"
+    books = own_books(market, FILES[market.name], "L2" if market is RESERVES else "M")
+    full = fcm.reconcile(billed, case=saved("full", books | totals_file(whole)))
+    bare = fcm.reconcile(billed, case=saved("bare", books))
+    assert full["differences"] == bare["differences"] == []
+    assert full["checked"] > bare["checked"]

@@ -89,7 +89,7 @@ def from_output(output: Output, participant: str | None, statement: Statement) -
         return Expected(own, name, basis)
     own.days = days_from(*(date.fromisoformat(record[end]) for end in ("first_day", "last_day")))
     whole = int(record["hours"]) == sum(len(day_hours(day)) for day in own.days)
-    if not whole:
+    if not whole and own.lines:  # Without pool totals, a load may have no line at all.
         own.days = sorted({operating_day(each.start) for each in own.lines if not is_monthly(each)})
     return Expected(own, name, basis, whole_days=whole)
 

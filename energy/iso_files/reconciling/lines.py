@@ -143,11 +143,11 @@ def compare_lines(statement: Statement, expected: Expected, result: Reconciliati
     for key, line in (ours | theirs).items():
         gap = Gap(statement.name, expected, theirs.get(key), ours.get(key))
         figure = Figure(statement.name, line.number, line.code, "", None)
-        if not is_settled(line):
+        if not gap.ours and _left_out(line, own):
+            result.skip(figure, f"{basis} does not compute it, for want of the pool's totals")
+        elif not is_settled(line):
             span = "the whole month or day" if _is_longer(line) else "this hour"
             result.skip(figure, f"{basis} does not cover {span}")
-        elif not gap.ours and _left_out(line, own):
-            result.skip(figure, f"{basis} does not compute it, for want of the pool's totals")
         elif not gap.theirs and _left_out(line, statement):
             result.skip(figure, f"this file does not compute it; the lines are those of {basis}")
         else:
