@@ -14,11 +14,12 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources, run
+from benchmarks.samples import write_with
 from benchmarks.site import FCM
 
 TRADES = 10_000
-# A process of its own, since a child's peak memory starts from its parent's.
 WRITE = """
 import pathlib, sys
 from bilaterals.samples import sample_files
@@ -36,15 +37,16 @@ print(json.dumps({path.stem: list(csv.DictReader(path.open())) for path in paths
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5)
-    options = parser.parse_args()
+    options = parse(parser, runs=1)
+    trades, most = (20, 2) if options.toy else (TRADES, 10)
     compile_sources()
 
     with TemporaryDirectory() as folder:
         commands = {}
-        for scale in (1, 10):
+        for scale in (1, most):
             case = Path(folder, str(scale))
             case.mkdir()
-            run(sys.executable, "-c", WRITE, str(case), str(scale), str(TRADES))
+            write_with(WRITE, case, scale, trades, toy=options.toy)
             commands[scale, BASELINE] = [sys.executable, "-c", COPY, str(case)]
             commands[scale, "fcm"] = [*FCM, "review_bilaterals", str(case), "--json"]
         # Taking turns spreads any drift in the machine's speed over them all.
@@ -59,10 +61,10 @@ def main() -> None:
     for scale, name in commands:
         seconds, _, memory, _ = zip(*(each[scale, name] for each in runs), strict=True)
         print(
-            f"| {scale * TRADES:,} | {name} | {median(seconds):.2f} | {used[scale, name]:.2f} "
+            f"| {scale * trades:,} | {name} | {median(seconds):.2f} | {used[scale, name]:.2f} "
             f"| {used[scale, name] / used[scale, BASELINE]:.1f} | {max(memory):,.0f} |"
         )
-    print(f"\nTen times the trades take {used[10, 'fcm'] / used[1, 'fcm']:.1f} times as long.")
+    print(f"\n{most} times the trades take {used[most, 'fcm'] / used[1, 'fcm']:.1f} times as long.")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources, run
+from benchmarks.samples import write_sample, write_with
 from benchmarks.site import FCM
 
 BASELINE, JSON = "Copying the case and its lines", "`fcm settle_capacity --json`"
@@ -34,7 +36,7 @@ WRITE_SCARCE = """
 import pathlib, sys
 from settlement.samples import sample_files
 from settlement.samples.scarcity import Event
-events = [Event("Rest-of-Pool", month, 10, 17, 25) for month in range(1, 13)]
+events = [Event("Rest-of-Pool", month, 10, 17, int(sys.argv[2])) for month in range(1, 13)]
 pathlib.Path(sys.argv[1]).mkdir()
 for name, text in sample_files(1, 1, events=events).items():
     pathlib.Path(sys.argv[1], name).write_text(text)
@@ -45,20 +47,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--small", action="store_true", help="leave out the larger case")
-    options = parser.parse_args()
+    options = parse(parser, runs=1, small=True)
     compile_sources()
 
     with TemporaryDirectory() as folder:
         commands, lines = {}, {}
         for scale in (1,) if options.small else (1, 10):
             case, out = (str(Path(folder, f"{name}{scale}")) for name in ("case", "out"))
-            run(*FCM, "sample", "capacity", case, "--scale", str(scale), "--shortage-events")
+            write_sample("capacity", case, "--scale", scale, "--shortage-events", toy=options.toy)
             run(*FCM, "settle_capacity", case, "--out", out)
             lines[scale, BASELINE] = lines[scale, JSON] = _count_lines(out)
             commands[scale, BASELINE] = [sys.executable, "-c", COPY, case, out]
             commands[scale, JSON] = [*FCM, "settle_capacity", case, "--json"]
         case, out = (str(Path(folder, name)) for name in ("scarce", "scored"))
-        run(sys.executable, "-c", WRITE_SCARCE, case)
+        write_with(WRITE_SCARCE, case, 1 if options.toy else 25, toy=options.toy)
         run(*FCM, "settle_capacity", case, "--out", out)
         lines[1, SCARCE] = _count_lines(out)
         commands[1, SCARCE] = [*FCM, "settle_capacity", case, "--json"]

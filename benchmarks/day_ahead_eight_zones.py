@@ -28,7 +28,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from benchmarks import toy_inputs
 from benchmarks.day_ahead import cleared, parser_for, summary, write_case
+from benchmarks.options import parse
 from market.calendar import day_hours
 
 DAY = date(2019, 7, 1)
@@ -103,7 +105,7 @@ def main() -> None:
     parser.add_argument("system", type=Path, help="holds generator_data.csv and gridDetails.csv")
     parser.add_argument("hourly", type=Path, help="holds 2019_smd_hourly_CT.csv and the like")
     parser.add_argument("case", type=Path, help="a new folder for the case")
-    options = parser.parse_args()
+    options = parse(parser, toy_inputs.eight_zones)
     build(options.system, options.hourly, options.case)
     result, taken = cleared(options.case, options)
     print(f"| Hour ending | {' | '.join(ZONES)} | Lines at their limit |\n{'|---' * 10}|")

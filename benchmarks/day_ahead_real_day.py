@@ -35,7 +35,9 @@ from pathlib import Path
 from statistics import NormalDist, correlation, fmean
 from typing import Any
 
+from benchmarks import toy_inputs
 from benchmarks.day_ahead import cleared, parser_for, summary, write_case
+from benchmarks.options import parse
 from dasi.iso_files import converting as reserve_files
 from dasi.rules.products import PRICE_NAMES, Product
 from energy.iso_files import converting as offer_files
@@ -142,7 +144,7 @@ def main() -> None:
     parser.add_argument("hub", type=Path, help="a CSV with each hour's da_lmp, in order")
     parser.add_argument("case", type=Path, help="a new folder for the case")
     parser.add_argument("--imports", type=int, default=IMPORTS_MW, metavar="MW")
-    options = parser.parse_args()
+    options = parse(parser, toy_inputs.real_day)
     published = build(options.offers, options.reserves, options.case, options.imports)
     for hour, hub in zip(published, _rows(options.hub.read_text()), strict=True):
         hour["lmp"] = hub["da_lmp"]

@@ -34,7 +34,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from benchmarks import real_hours
+from benchmarks import real_hours, toy_inputs
+from benchmarks.options import parse
 from fca import tables as auction_tables
 from fca.output.records import result_record
 from fca.rules.auction import clear_auction
@@ -152,7 +153,7 @@ def figures(result: CapacityResult) -> tuple[Cents, Cents, Cents]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA")
-    data = parser.parse_args().data
+    data = parse(parser, toy_inputs.ninth_auction).data
     auction = cleared(data)
     base = settle_capacity(year_case(auction, data / "hourly"))
     results = {

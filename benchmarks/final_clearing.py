@@ -18,6 +18,7 @@ from time import process_time
 
 from benchmarks import milp_baseline
 from benchmarks.crowded import HARD_CASES
+from benchmarks.options import parse
 from fca.rules.auction import run_clock
 from fca.rules.clearing.margin import Margin
 from fca.rules.clearing.separation import final_clearing
@@ -76,7 +77,7 @@ def main() -> None:
     parser.add_argument(
         "--only", default="", metavar="TEXT", help="the cases with this in the name"
     )
-    options = parser.parse_args()
+    options = parse(parser, seeds=1, only="24 offers")
 
     print(
         "| Case | fcm, s | MILP, s | Median ratio | Least ratio "

@@ -25,6 +25,8 @@ from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 
+from benchmarks import toy_inputs
+from benchmarks.options import parse
 from market.calendar import EASTERN
 from market.parameters.performance import PAYMENT_RATE
 from market.tables import read_uploads
@@ -75,7 +77,7 @@ def settle(out: Decimal, ratio: Decimal = RATIO) -> MonthPerformance:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("offers", type=Path)
-    out = unavailable_mw(parser.parse_args().offers)
+    out = unavailable_mw(parse(parser, toy_inputs.offer_report).offers)
     actual, capped = settle(out).resources, settle(out, Decimal(1)).resources
     holders = ("OUT", "HELD")
     figures = {

@@ -24,6 +24,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks import toy_inputs
+from benchmarks.options import parse
 from fca.rules.auction import clear_auction
 from market.areas import Area, AreaKind, Areas
 from market.auction_inputs.demand import DemandCurve
@@ -92,7 +94,7 @@ def zonal_differences(folder: Path) -> dict[tuple[int, str], Price]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    folder = parse(parser, toy_inputs.later_auctions).folder
     print("| Auction | Cleared | Our price | Published | MW that give the published price |")
     print("|---|---|---|---|---|")
     for period, cleared, ours, published, supporting in system_prices(folder):

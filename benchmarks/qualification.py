@@ -15,7 +15,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources, run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM
 
 BASELINE = "pyarrow, only reading"
@@ -30,13 +32,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path, help="by default, the all-hours sample")
     parser.add_argument("--runs", type=int, default=5)
-    options = parser.parse_args()
+    options = parse(parser, runs=1)
     compile_sources()
 
     with TemporaryDirectory() as folder:
         case = str(Path(options.case or folder).resolve())
         if not options.case:
-            run(*FCM, "sample", "qualification", case, "--all-hours", "--zonal-limits")
+            hours = [] if options.toy else ["--all-hours"]
+            write_sample("qualification", case, *hours, "--zonal-limits", toy=options.toy)
         size = sum(path.stat().st_size for path in Path(case).glob("*.csv"))
         commands = {
             BASELINE: [sys.executable, "-c", READ, case],

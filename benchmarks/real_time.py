@@ -27,7 +27,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.day_ahead import write_case
+from benchmarks.options import parse
 from benchmarks.processes import Run, run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM
 from dasi.samples.plan import HOURS, SHAPE
 from dasi.tables.declarations import RESERVE_COLUMNS
@@ -45,9 +47,17 @@ def taken_text(taken: Run) -> str:
     )
 
 
-def sample_day(seed: int) -> None:
+def keep_last(folder: str, count: int, demand: str) -> None:
+    """Cut a day's case down to its last intervals, given the whole day's demand."""
+    head, *rows = demand.splitlines()
+    Path(folder, "demand.csv").write_text("\n".join([head, *rows[-count * len(rows) // 288 :]]))
+
+
+def sample_day(seed: int, toy: bool) -> None:
     with TemporaryDirectory() as folder:
-        run(*FCM, "sample", "real-time", folder, "--seed", seed)
+        write_sample("real-time", folder, "--seed", seed, toy=toy)
+        if toy:
+            keep_last(folder, 2, Path(folder, "demand.csv").read_text())
         taken = run(*FCM, "dispatch_real_time", folder, "--json", keep=True)
     intervals = json.loads(taken.output)["intervals"]
     scarce = sum(bool(each["scarcity"]) for each in intervals)
@@ -55,12 +65,12 @@ def sample_day(seed: int) -> None:
     print(f"Seed {seed}: {size}, {scarce} of them scarce: {taken_text(taken)}.")
 
 
-def growth() -> None:
+def growth(toy: bool) -> None:
     with TemporaryDirectory() as folder:
-        run(*FCM, "sample", "real-time", folder, "--reference-levels")
-        head, *rows = (demand := Path(folder, "demand.csv")).read_text().splitlines()
-        for count in (72, 144, 288):
-            demand.write_text("\n".join([head, *rows[-count * len(rows) // 288 :]]))
+        write_sample("real-time", folder, "--reference-levels", toy=toy)
+        demand = Path(folder, "demand.csv").read_text()
+        for count in (2,) if toy else (72, 144, 288):
+            keep_last(folder, count, demand)
             taken = run(*FCM, "dispatch_real_time", folder, "--json", keep=True)
             intervals = json.loads(taken.output)["intervals"]
             mitigated = sum(bool(each["mitigated"]) for each in intervals)
@@ -136,15 +146,15 @@ def main() -> None:
     for name in PEERS:
         parser.add_argument(f"--{name}", metavar="PYTHON", help=f"compare with its {name}")
     parser.add_argument("--intervals", type=int, default=288, help="for that comparison")
-    options = parser.parse_args()
+    options = parse(parser)
     if peers := {name: python for name in PEERS if (python := getattr(options, name))}:
         for name, python in peers.items():
             beside(name, python, options.intervals)
     elif options.growth:
-        growth()
+        growth(options.toy)
     else:
         for seed in range(1, options.seeds + 1):
-            sample_day(seed)
+            sample_day(seed, options.toy)
 
 
 if __name__ == "__main__":

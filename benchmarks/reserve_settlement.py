@@ -6,19 +6,23 @@ The case is `fcm sample reserves`, in which 380 generators are designated in eve
 interval. It is one run, and has no baseline.
 """
 
+import argparse
 import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources, run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM
 
 
 def main() -> None:
+    toy = parse(argparse.ArgumentParser(description=__doc__)).toy
     compile_sources()
     with TemporaryDirectory() as folder:
         case = Path(folder) / "case"
-        run(*FCM, "sample", "reserves", case)
+        write_sample("reserves", case, *["--days=1"] * toy, toy=toy)
         cost = run(*FCM, "settle_reserves", case, "--totals", "--json", keep=True)
         with (case / "reserve_designations.csv").open() as file:
             rows = sum(1 for _ in file) - 1

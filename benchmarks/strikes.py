@@ -16,6 +16,7 @@ morning. The fit with hindsight takes the actual load and temperature as forecas
 real forecasts might add. docs/studies.md gives the results.
 """
 
+import argparse
 import json
 import subprocess
 import sys
@@ -24,22 +25,29 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmarks import toy_inputs
+from benchmarks.options import parse
+
 _FILES = ("2018_smd_hourly_ISONE_CA.csv", "2019_smd_hourly_ISONE_CA.csv", "henry_hub_daily.csv")
-_RANGES = ("--train", "2018-01-01", "2018-12-31", "--publish", "2019-01-01", "2019-12-31")
+_RANGES = ("--train", "2018-01-01", "2018-12-31", "--publish", "2019-01-01")
 _ERRORS = ("correlation", "mean_absolute_error", "root_mean_squared_error", "bias")
 
 
-def main(folder: Path) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    options = parse(parser, toy_inputs.strikes)
+    folder, ranges = options.folder, (*_RANGES, "2019-01-02" if options.toy else "2019-12-31")
     with TemporaryDirectory() as temporary:
         case = Path(temporary)
         _fcm("convert", "--for-strikes", *(folder / name for name in _FILES), "--out", case)
         started = time.perf_counter()
-        result = json.loads(_fcm("fit_strikes", case, *_RANGES, "--json"))
+        result = json.loads(_fcm("fit_strikes", case, *ranges, "--json"))
         seconds = time.perf_counter() - started
         scores = result["scores"]
         # What happened, passed off as forecasts: a bound on what real ones could add.
         (case / "forecasts.csv").write_bytes((case / "hub_history.csv").read_bytes())
-        hindsight = json.loads(_fcm("fit_strikes", case, *_RANGES, "--json"))
+        hindsight = json.loads(_fcm("fit_strikes", case, *ranges, "--json"))
         scores["mixture, with hindsight"] = hindsight["scores"]["mixture"]
     print("Forecast | Correlation | MAE | RMSE | Bias | Close-out | Actual | Under each percentile")
     for name, score in scores.items():
@@ -64,6 +72,4 @@ def _fcm(*arguments: object) -> str:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    main()

@@ -14,7 +14,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources, run
+from benchmarks.samples import write_sample, write_with
 from benchmarks.site import FCM
 
 WRITE_ZONAL = """
@@ -31,7 +33,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", type=Path, help="cases to add to the synthetic ones")
     parser.add_argument("--runs", type=int, default=5)
-    options = parser.parse_args()
+    options = parse(parser, runs=1)
     compile_sources()
 
     with TemporaryDirectory() as folder:
@@ -43,11 +45,11 @@ def main() -> None:
             ]
         }
         cases = {path.name: path for path in options.cases}
-        for scale in (1, 10):
+        for scale in (1,) if options.toy else (1, 10):
             case = cases[f"Sample × {scale}"] = Path(folder, str(scale))
-            run(*FCM, "sample", "auction", str(case), "--scale", str(scale), "--zonal-limits")
+            write_sample("auction", case, "--scale", scale, "--zonal-limits", toy=options.toy)
         case = cases["Four zonal curves of 500 points"] = Path(folder, "zonal")
-        run(sys.executable, "-c", WRITE_ZONAL, case)
+        write_with(WRITE_ZONAL, case, toy=options.toy)
         commands |= {
             n: [*FCM, "clear_auction", str(path.resolve()), "--json"] for n, path in cases.items()
         }
