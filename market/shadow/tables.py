@@ -28,6 +28,7 @@ from market.units import round_half_away, trimmed_text
 
 _PLACES = 9
 _UNIT = 10**_PLACES
+_MOST = 9 * 10**9 * _UNIT  # within 64 bits
 
 
 class _Figure(Fixed):
@@ -60,7 +61,7 @@ POOL_TOTALS = Table(
             "Mostly `amount`, the dollars to share, negative for a charge, or `quantity`, the "
             "MWh or MW that share them. An amount of 0 needs no quantity.",
         ),
-        Column("number", _Figure(_PLACES, -(10**12) * _UNIT, 10**12 * _UNIT), "The sum."),
+        Column("number", _Figure(_PLACES, -_MOST, _MOST), "The sum."),
     ],
     key=["market", "month", "code", "subject", "start", "figure"],
     optional=True,
@@ -70,7 +71,7 @@ NOT_COMPUTED = Table(
     "The shared codes that `pool_totals` does not wholly cover.",
     [
         Column("code", Name(), "The charge code."),
-        Column("pools", Integer(), "How many of its shared amounts are left out."),
+        Column("pools", Integer(1, 10**9), "How many of its shared amounts are left out."),
         Column("first_day", Date(), "The day of the first."),
         Column("last_day", Date(), "The day of the last."),
     ],

@@ -168,7 +168,7 @@ def test_every_column_of_every_table_is_bounded():
                 bounds = kind.minimum, kind.maximum
                 is_loose = None in bounds or max(map(abs, bounds)) >= 2**63
             else:  # text is held by the limit on every cell
-                is_loose = type(kind) is not Text and takes(
+                is_loose = not isinstance(kind, Text) and takes(
                     lambda text, kind=kind: kind.read(text, Style()), TEXTS[0]
                 )
             if is_loose:

@@ -42,9 +42,10 @@ def examples(kind):
             return [options[0], options[-1]]
         case Month():
             return [date(2018, 7, 1), date(2019, 1, 1)]
+        case Text():
+            return ['Said "no", twice; then left', "Café"]
     return {
         Name: ["Rivière 1", "Unit 02"],
-        Text: ['Said "no", twice; then left', "Café"],
         YesNo: [True, False],
         Date: [date(2018, 7, 25), date(2019, 1, 2)],
         Instant: [datetime(2018, 7, 25, hour, tzinfo=UTC) for hour in (21, 22)],
