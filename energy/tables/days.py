@@ -131,6 +131,6 @@ class SpilledSeries(Series):
         return self._read(first + low, first + high)
 
     @cached_property
-    def values(self) -> Integers:  # type: ignore[override]
+    def values(self) -> Integers:
         """Return all of its days at once, which then stay in memory."""
         return self.columns(0, self.width)
