@@ -200,8 +200,8 @@ def _hand_over_another_award(_record, tables):
 def test_verify_finds_a_wrong_result_even_if_its_digest_is_in_the_log(spoil, words):
     m, honest = live.market(), clearing._outcome
 
-    def spoilt(result):
-        outcome = honest(result)
+    def spoilt(result, impacts):
+        outcome = honest(result, impacts)
         record, tables = json.loads(outcome.record), json.loads(outcome.tables)
         spoil(record, tables)
         outcome.record, outcome.tables = json.dumps(record), json.dumps(tables)

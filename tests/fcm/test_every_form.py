@@ -28,8 +28,8 @@ EDITING = {
     "registry": {"user-role", "user-address"},
 }
 """The routes whose forms must notice a colleague's change."""
-WITHOUT_FORMS = {"settlement"}
-"""Its pages only show scores and statements. A trade of scores is a form of `bilaterals`."""
+WITHOUT_FORMS = {"settlement", "energy.dispatch_scene"}
+"""Their pages only show results. A trade of scores is a form of `bilaterals`."""
 
 
 def buttons(scene, setting, seen):

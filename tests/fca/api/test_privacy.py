@@ -19,6 +19,7 @@ WALKED_APART = (
     "energy",
     "day-ahead",
     "real-time",
+    "mitigation",
     "registry",
 )
 
@@ -26,7 +27,7 @@ WALKED_APART = (
 def paths(m, *methods, submission=1):
     """From the document, so that a new endpoint is covered as soon as it exists."""
     values = {"auction_id": m.auction.pk, "number": 1, "submission_id": submission}
-    values["correction_id"] = 1
+    values |= dict.fromkeys(("correction_id", "notice_id", "webhook_id"), 1)
     return [
         (method, "/" + path.removeprefix(ROOT).format(**values))
         for path, operations in document()["paths"].items()

@@ -2,8 +2,11 @@
 
 import json
 
+from dasi.loaders.real_time import latest_run
 from dasi.operations import clearing, publishing, running, submitting
 from dasi.operations.reading import read_files
+from dasi.operations.real_time import running as dispatching
+from dasi.operations.real_time import submitting as real_time
 from energy.models import Status
 from energy.operations import trading
 from energy.operations.loading import UPLOADED
@@ -13,6 +16,7 @@ from market.calendar import EASTERN, add_months, day_hours, days_of_month
 from market.grid.terms import MWH, EnergyMarket
 from market.tables import read_uploads
 from tests.billing import live as capacity
+from tests.dasi.real_time.live import demand as demand_table
 from tests.energy import live as energy
 from tests.fcm.journey.cast import DAY, JULY, PEAK
 
@@ -79,6 +83,15 @@ def buy_energy_from_beta(m):
     terms |= {"market": EnergyMarket.REAL_TIME, "kind": Transfer.MARKET}
     trade = trading.submit(actor=m.alpha, terms=terms, schedule={PEAK: 4 * MWH})
     trading.answer(actor=m.beta, trade_id=trade.pk, status=Status.CONFIRMED)
+
+
+def dispatch_a_quiet_hour(m):
+    """It is not published, so the month settles at the prices that the analyst loads."""
+    m.go("2018-07-10T01:00")
+    demand = real_time.read_files(energy.files(demand=demand_table(100, day=DAY, first=0)))
+    real_time.load_tables(actor=m.auctioneer, day=DAY, upload=demand)
+    dispatching.dispatch(dispatching.start_run(actor=m.auctioneer, day=DAY).pk)
+    m.real_time = latest_run(DAY).outcome
 
 
 def meter_the_month(m):

@@ -11,6 +11,7 @@ from bilaterals.output.records import review_record
 from billing.calculator import calculators
 from billing.loaders.runs import stale_inputs
 from billing.operations import issuing, running
+from dasi.loaders.real_time import result_record
 from market.units import money_text
 from registry.cases import on_servers
 from tests.fcm.commands import fcm, run_again, stored_totals
@@ -60,6 +61,7 @@ def test_from_qualification_to_resettlement(time_machine, tmp_path):
     capacity.shed_in_a_reconfiguration_auction(m)
     operating.clear_the_day_ahead_market(m)
     operating.buy_energy_from_beta(m)
+    operating.dispatch_a_quiet_hour(m)
     operating.meter_the_month(m)
     operating.record_the_shortage_event(m)
 
@@ -116,6 +118,7 @@ def check_every_export(m, runs, folder):
         "bilaterals": (("--window", m.window.pk), review_record(m.review)),
         "reconfiguration": (("--auction", m.reconfiguration.pk), m.reconfiguration.result.record),
         "day-ahead": (("--day", DAY), json.loads(m.day_ahead.record)),
+        "real-time": (("--day", DAY), result_record(m.real_time)),
     }
     assert {*whole, *runs} == set(on_servers())
     for kind, (selector, stored) in whole.items():
