@@ -29,6 +29,9 @@ from market.shadow.books import Pool, PoolTotals, Shadow
 from market.threads import in_order
 from market.units import Cents
 
+ROWS_AT_ONCE = 50_000
+"""Locations and assets, over all the days in hand. It bounds memory on a machine of many cores."""
+
 
 @dataclass(frozen=True)
 class SettledDay:
@@ -120,7 +123,8 @@ class Settler:
     def each_day(self) -> Iterator[SettledDay]:
         """Yield each settled day in order, using all cores. Then raise `Refusal` if any failed."""
         faults: list[Fault] = []
-        for _, found in in_order(self._attempt, self.days()):
+        rows = len(self.network.locations) + len(self.network.assets)
+        for _, found in in_order(self._attempt, self.days(), max(1, ROWS_AT_ONCE // max(1, rows))):
             if isinstance(found, SettledDay):
                 yield found
             elif len(faults := [*faults, *found.faults]) > MOST_FAULTS:
