@@ -10,7 +10,7 @@ else
 INSTALL = $(BIN)/pip install -q --no-deps $(if $(LAZY_BYTECODE),--no-compile)
 endif
 
-.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-commitment benchmark-dispatch drill docs lock
+.PHONY: demo test test-rules installed lint benchmark benchmark-growth benchmark-energy benchmark-commitment benchmark-dispatch drill docs lock
 
 demo: .venv/installed
 	FCM_HOME="$${FCM_HOME:-demo}" $(BIN)/fcm demo --port $(PORT)
@@ -41,7 +41,6 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.qualification
 	$(BIN)/python -m benchmarks.bilateral_review
 	$(BIN)/python -m benchmarks.capacity_settlement
-	$(BIN)/python -m benchmarks.energy_settlement
 	$(BIN)/python -m benchmarks.reserve_settlement
 	$(BIN)/python -m benchmarks.day_ahead
 	$(BIN)/python -m benchmarks.real_time
@@ -60,6 +59,14 @@ $(EGRET)/installed:
 
 benchmark-commitment: .venv/installed-dev $(EGRET)/installed
 	$(BIN)/python -m benchmarks.unit_commitment --egret $(EGRET)/bin/python $(INSTANCES)
+
+# Nor is DuckDB.
+DUCKDB ?= $(CURDIR)/.venv-duckdb
+benchmark-energy: .venv/installed-dev
+	test -x $(DUCKDB)/bin/pip || $(PYTHON) -m venv $(DUCKDB)
+	$(DUCKDB)/bin/pip install -q duckdb==2.0.1
+	$(BIN)/python -m benchmarks.energy_settlement --duckdb $(DUCKDB)/bin/python
+	$(BIN)/python -m benchmarks.energy_memory
 
 # Nor is nempy.
 NEMPY ?= $(CURDIR)/.venv-nempy

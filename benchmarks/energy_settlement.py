@@ -1,16 +1,15 @@
-"""`fcm settle_energy --totals` on a month of New England, beside pyarrow and pandas.
+"""`fcm settle_energy --totals` on a month of New England, beside DuckDB and pyarrow.
 
-python -m benchmarks.energy_settlement [--runs N] [--days N N ...] [--engine c]
+python -m benchmarks.energy_settlement [--duckdb PYTHON] [--runs N] [--days N] [--case DIR]
 
 The sample has 31 days of 1,200 locations, 1,000 assets and 400 participants, in 1.1 GB of CSV. One
 baseline only reads the files, with pyarrow's defaults and all threads. The other is
-`pandas_baseline`. The cache is warm, and times are medians of three runs, taken in turn. The run
-without NCPC leaves out the offers, dispatch, flags and log.
+`duckdb_baseline`, which has no NCPC, so its like is the run that leaves out the offers, dispatch,
+flags and log. The cache is warm, and times are medians of three runs, taken in turn.
 
-It fails if CSV and Parquet give different results, or if a total differs from pandas's by more than
+It fails if CSV and Parquet give different results, or if a total differs from DuckDB's by more than
 a cent a line. That much is allowed because floats do not always round a half cent away from zero.
-The ratios move between sets of runs: from 1.2 to 1.9 for pyarrow, from 2.8 to 4.0 for pandas, and
-from 11% to 33% for NCPC.
+With `--case`, a sample that is already written, it runs only fcm on CSV, and DuckDB.
 """
 
 import argparse
@@ -24,7 +23,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.processes import Run, compile_sources, run
-from benchmarks.site import FCM
+from benchmarks.site import FCM, ROOT
 
 READ = """
 import pathlib, sys
@@ -35,8 +34,16 @@ READ_PARQUET = f"""{READ}
 from pyarrow.parquet import ParquetFile
 tables += [ParquetFile(path).read() for path in pathlib.Path(sys.argv[1]).glob("*.parquet")]
 """
+WARM = """
+import pathlib, sys
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    with path.open("rb") as file:
+        while file.read(1_000_000):
+            pass
+"""
+ARROW_PARQUET = "pyarrow, only reading Parquet"
 OURS, PARQUET, ARROW = "fcm, CSV", "fcm, Parquet", "pyarrow, only reading CSV"
-PANDAS, ALIKE = "pandas, CSV", "fcm, CSV, without NCPC"
+DUCKDB, ALIKE = "DuckDB, CSV", "fcm, CSV, without NCPC"
 
 WITHOUT_NCPC = (
     *("locations", "assets", "ownership", "prices", "day_ahead", "meters", "five_minute_meters"),
@@ -45,16 +52,16 @@ WITHOUT_NCPC = (
 )
 
 
-def without_ncpc(case: Path) -> Path:
-    """A case beside it, with no offers, dispatch, flags or log."""
-    (bare := case.with_name(f"{case.name}-bare")).mkdir()
+def without_ncpc(case: Path, folder: Path | None = None) -> Path:
+    """A case in `folder`, or else beside it, with no offers, dispatch, flags or log."""
+    (bare := (folder or case.parent) / f"{case.name}-bare").mkdir()
     for name in WITHOUT_NCPC:
-        os.link(case / f"{name}.csv", bare / f"{name}.csv")
+        (bare / f"{name}.csv").symlink_to(case.resolve() / f"{name}.csv")
     return bare
 
 
 def differences(ours: Any, theirs: Any) -> Iterator[tuple[float, int, str]]:
-    """For each total that pandas gives: how far it is from ours, its lines, and whose it is."""
+    """For each total of a baseline: how far it is from ours, its lines, and whose it is."""
     for code, totals in theirs.items():
         for name in {*totals, *ours["totals"]}:
             exact = float(ours["totals"].get(name, {}).get(code, 0))
@@ -67,10 +74,10 @@ def agreement(ours: Any, theirs: Any) -> str:
     """Floats may round any line to the other cent, and no more."""
     found = list(differences(ours, theirs))
     if wrong := [each for each in found if not each[0] <= each[1] / 100]:
-        sys.exit(f"pandas differs by more than a cent a line in {len(wrong)} totals: {max(wrong)}")
+        sys.exit(f"{len(wrong)} totals differ by more than a cent a line: {max(wrong)}")
     gap, lines, whose = max(found)
     return (
-        f"All {len(found):,} totals of {len(theirs)} codes agree with pandas to a cent a line. "
+        f"All {len(found):,} totals of {len(theirs)} codes agree to a cent a line. "
         f"The largest gap is ${gap:.2f} over {lines:,} lines, in {whose}."
     )
 
@@ -78,45 +85,48 @@ def agreement(ours: Any, theirs: Any) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--days", type=int, nargs="+", default=[3, 10, 31])
-    parser.add_argument("--engine", choices=["pyarrow", "c"], default="pyarrow", help="of pandas")
+    parser.add_argument("--days", type=int, default=31)
+    parser.add_argument("--small", action="store_true", help="a few dozen assets")
+    parser.add_argument("--duckdb", metavar="PYTHON", help="one that can import duckdb")
+    parser.add_argument("--case", type=Path)
     options = parser.parse_args()
-    *shorter, most = sorted(options.days)
     compile_sources()
 
     with TemporaryDirectory() as folder:
 
-        def settling(days: int, *more: str) -> list[object]:
-            case = Path(folder, f"{days}{''.join(more)}")
-            run(*FCM, "sample", "energy", case, "--days", days, *more)
-            return [*FCM, "settle_energy", "--totals", "--json", case]
+        def sample(name: str, *more: str) -> Path:
+            size = ["--days", options.days, *(["--small"] if options.small else [])]
+            run(*FCM, "sample", "energy", Path(folder, name), *size, *more)
+            return Path(folder, name)
 
-        commands = {OURS: settling(most), PARQUET: settling(most, "--parquet")}
-        case, python = commands[OURS][-1], sys.executable
-        size = sum(path.stat().st_size for path in Path(str(case)).iterdir())
-        commands[ARROW] = [python, "-c", READ, case]
-        commands["pyarrow, only reading Parquet"] = [
-            python,
-            "-c",
-            READ_PARQUET,
-            commands[PARQUET][-1],
-        ]
-        commands[PANDAS] = [python, "-m", "benchmarks.pandas_baseline", case, options.engine]
-        commands[ALIKE] = [*commands[OURS][:-1], without_ncpc(Path(str(case)))]
-        commands |= {f"{OURS}, {days} days": settling(days) for days in shorter}
-        run(*commands[ARROW])  # warms the cache
+        case = options.case.resolve() if options.case else sample("csv")
+        size = sum(path.stat().st_size for path in case.iterdir())
+        settle: list[object] = [*FCM, "settle_energy", "--totals", "--json"]
+        commands = {OURS: [*settle, case], ALIKE: [*settle, without_ncpc(case, Path(folder))]}
+        if options.duckdb:
+            commands[DUCKDB] = [options.duckdb, ROOT / "benchmarks" / "duckdb_baseline.py", case]
+        if not options.case:
+            parquet = sample("parquet", "--parquet")
+            commands[PARQUET] = [*settle, parquet]
+            commands[ARROW] = [sys.executable, "-c", READ, case]
+            commands[ARROW_PARQUET] = [sys.executable, "-c", READ_PARQUET, parquet]
+        run(sys.executable, "-c", WARM, case)
         # Taking turns spreads any drift in the machine's speed over them all.
         turns = [
             {n: run(*each, keep=True) for n, each in commands.items()} for _ in range(options.runs)
         ]
 
-    print(f"{most} days are {size / 1e6:,.0f} MB. The load average is {os.getloadavg()[0]:.1f}.\n")
-    report({name: [turn[name] for turn in turns] for name in commands})
-    whole, bare = (median(turn[name].processor for turn in turns) for name in (OURS, ALIKE))
+    print(f"The case is {size / 1e6:,.0f} MB. The load average is {os.getloadavg()[0]:.1f}.\n")
+    runs = {name: [turn[name] for turn in turns] for name in commands}
+    report(runs)
+    whole, bare = (median(each.processor for each in runs[name]) for name in (OURS, ALIKE))
     print(f"\nNCPC adds {whole / bare - 1:.0%} to the processor time. The target is at most 25%.")
-    if len({turn[name].output for turn in turns for name in (OURS, PARQUET)}) > 1:
+    if len({each.output for each in (*runs[OURS], *runs.get(PARQUET, ()))}) > 1:
         sys.exit("fcm's results differ between runs, or between CSV and Parquet")
-    print(f"\n{agreement(*(json.loads(turns[0][name].output) for name in (OURS, PANDAS)))}")
+    if options.duckdb:
+        ours, theirs = (median(each.clock for each in runs[name]) for name in (ALIKE, DUCKDB))
+        print(f"Without NCPC, fcm is {theirs / ours:.2f} times as fast as DuckDB. The target is 2.")
+        print(agreement(*(json.loads(runs[name][0].output) for name in (ALIKE, DUCKDB))))
 
 
 def report(runs: dict[str, list[Run]]) -> None:

@@ -70,7 +70,7 @@ def test_csv_and_parquet_settle_alike_and_as_pandas_does(tmp_path, monkeypatch):
     assert "pyarrow" in done.stderr
     assert "pandas" not in done.stderr
 
-    baseline = [sys.executable, "-m", "benchmarks.pandas_baseline", csv]
+    baseline = [sys.executable, "-m", "tests.energy.in_pandas", csv]
     theirs = json.loads(subprocess.check_output(baseline, cwd=ROOT))
     assert "12 codes agree" in agreement(json.loads(ours), theirs)
     theirs["RT_ENERGY"]["Example Power"]["sum"] += 20

@@ -1,6 +1,6 @@
 """An energy settlement as an analyst would write it in pandas: floats, merges and groupbys.
 
-python -m benchmarks.pandas_baseline CASE [ENGINE]
+python -m tests.energy.in_pandas CASE
 
 It prints each participant's totals, with their numbers of lines. It shares no code with fcm, checks
 no input, and handles only what the sample has. It leaves out NCPC and the sharing of emergency
@@ -23,15 +23,15 @@ TIMES = {"hour_start": "hour", "interval_start": "interval"}
 
 
 class Case:
-    def __init__(self, folder: Path, engine: str) -> None:
-        self.folder, self.engine = folder, engine
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self.types: dict[str, Any] = {"market": "category", "kind": "category"}
         # Names become shared categories, so that merges compare integers.
         for name in ("location", "asset"):
             self.types[name] = pd.CategoricalDtype(pd.read_csv(folder / f"{name}s.csv")[name])
 
     def read(self, name: str) -> Frame:
-        table = pd.read_csv(self.folder / f"{name}.csv", engine=self.engine)
+        table = pd.read_csv(self.folder / f"{name}.csv", engine="pyarrow")
         table = table.astype({key: kind for key, kind in self.types.items() if key in table})
         for column in TIMES.keys() & set(table):
             codes, times = pd.factorize(table.pop(column))
@@ -189,7 +189,7 @@ def rights(case: Case, hours: Frame, ahead: Frame, revenue: float) -> Frame:
 
 
 def main() -> None:
-    lines = settle(Case(Path(sys.argv[1]), sys.argv[2] if sys.argv[2:] else "pyarrow"))
+    lines = settle(Case(Path(sys.argv[1])))
     totals = {
         code: amounts.groupby("participant").agg(["sum", "size"]).to_dict("index")
         for code, amounts in lines.items()
