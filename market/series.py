@@ -40,6 +40,10 @@ class Series:
         """The values of some intervals, which must be in range. Do not write to them."""
         return self.values[:, low:high]
 
+    def take(self, rows: NDArray[np.int64], low: int, high: int) -> NDArray[np.int64]:
+        """A copy of some rows of `columns`."""
+        return self.values[rows, low:high]
+
     def index(self, instant: datetime) -> int:
         """The interval that holds an instant. It may be out of range, on either side."""
         return (instant.astimezone(UTC) - self.start) // self.step

@@ -27,7 +27,7 @@ def window(series: Series | None, rows: Integers, first: datetime, count: int) -
         return np.full((len(rows), count), MISSING, np.int64)
     start, width = series.index(first), series.width
     low, high = min(max(start, 0), width), max(min(start + count, width), 0)
-    found = series.columns(low, high)[rows]
+    found = series.take(rows, low, high)
     found[rows < 0] = MISSING
     if high - low == count:
         return found

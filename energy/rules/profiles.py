@@ -57,7 +57,9 @@ def read_meters(reader: DayReader) -> Readings:
         found, has = reader.read(kind), np.zeros(hourly.shape, bool)
         if kind in reader.case.series:
             there = found != MISSING
-            has = there.any(axis=2)
+            # Four flags at a time, since NumPy is slow to reduce so short an axis.
+            fours = np.ascontiguousarray(there).view(np.uint32)
+            has = (fours[..., 0] | fours[..., 1] | fours[..., 2]) != 0
             if np.count_nonzero(there) != INTERVALS * np.count_nonzero(has):
                 reader.report(
                     has[..., None] & ~there,
@@ -67,7 +69,7 @@ def read_meters(reader: DayReader) -> Readings:
                         f"{reader.network.assets[row]} has no value for {show_start(at)}"
                     ),
                 )
-            found = np.where(there, found, 0)
+            found *= there
         values.append(found)
         flags.append(has)
     return Readings(filled(hourly), values[0], values[1], hourly != MISSING, flags[0], flags[1])

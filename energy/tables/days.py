@@ -130,6 +130,10 @@ class SpilledSeries(Series):
         first = (self.start - EPOCH) // self.step
         return self._read(first + low, first + high)
 
+    def take(self, rows: Integers, low: int, high: int) -> Integers:
+        found = self.columns(low, high)
+        return found if np.array_equal(rows, np.arange(len(found))) else found.take(rows, axis=0)
+
     @cached_property
     def values(self) -> Integers:
         """Return all of its days at once, which then stay in memory."""

@@ -39,6 +39,8 @@ def unit_revenues(units: Units, rows: Integers, counted: Flags) -> tuple[Amounts
     for hour in hours:
         start = day.hours[hour]
         priced = start in operations.ancillary.prices
+        if not (priced or operations.ancillary_revenues):
+            continue
         earned = margins(operations.ancillary, start) if priced else {}
         for place in np.flatnonzero(counted[:, hour]).tolist():
             name = units.names[rows[place]]

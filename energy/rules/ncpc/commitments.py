@@ -40,11 +40,7 @@ class DayAheadCommitments:
     """The hours for which the day-ahead market committed each unit, and its scheduled starts."""
 
     def __init__(self, units: Timeline) -> None:
-        self.units, offer, first_hour = (
-            units,
-            units.offers[EnergyMarket.DAY_AHEAD],
-            units.first_hour,
-        )
+        offer, first_hour = units.offers[EnergyMarket.DAY_AHEAD], units.first_hour
         own, cleared = offer.is_yes("must_run"), units.schedule > 0
         running = cleared | own & (offer["eco_min_mw"] == 0)
 
@@ -62,9 +58,8 @@ class DayAheadCommitments:
         """Today's only, and not those of a Self-Schedule (III.F.2.1.2(a))."""
         self.starts[:, :first_hour] = False
 
-    def hours_offline(self, rows: Integers, hours: Integers) -> Integers:
+    def hours_offline(self, units: Timeline, rows: Integers, hours: Integers) -> Integers:
         """Return the scheduled time offline before some starts, in hundredths (III.F.2.1.2(b))."""
-        units = self.units
         clock, first_hour = np.arange(len(units.hours)), units.first_hour
         scheduled = self.periods.online[rows]
         past = units.online[rows] | scheduled & ~units.metered[rows]

@@ -42,7 +42,7 @@ def day_ahead_workings(units: Units) -> Workings:
     rows = np.flatnonzero(counted.any(axis=1))
 
     starts = np.nonzero(counted & units.commitments.starts)
-    offline = units.commitments.hours_offline(*starts)
+    offline = units.commitments.hours_offline(units, *starts)
     known = units.flags[MARKET].at("start_state", *starts)
     fees, states = start_fees(units, MARKET, starts[0], starts[1], offline, known)
     start_up, named = start_up_arrays(units, rows, (starts[0], starts[1]), of_cents(fees), states)
