@@ -16,13 +16,16 @@ import json
 import os
 import sys
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from benchmarks.processes import Run, run
 
+GAPS = (0.01, 0.001)
 OURS = """
 import json, sys
+from pathlib import Path
 from dasi.output.pglib import solution_record
 from dasi.rules.pglib.solve import solve
 from dasi.tables.pglib import read_instance
@@ -40,23 +43,23 @@ def answer(done: Run) -> Any:
     return json.loads(done.output.splitlines()[-1])
 
 
-def row(path: Path, solver: str, done: Run) -> str:
+def row(name: str, solver: str, done: Run) -> str:
     found = answer(done)
     cost = "none | none"
     if "total_cost" in found:
         cost = f"{float(found['total_cost']):,.2f} | {float(found['gap']):.2%}"
     return (
-        f"| {path.stem} | {solver} | {done.clock:.1f} | {done.processor:.1f} "
+        f"| {name} | {solver} | {done.clock:.1f} | {done.processor:.1f} "
         f"| {done.megabytes:,.0f} | {cost} | {found['status']} |"
     )
 
 
-def verdict(path: Path, ours: Run, theirs: Run, gap: float) -> str:
+def verdict(name: str, ours: Run, theirs: Run, gap: float) -> str:
     mine, other = answer(ours), answer(theirs)
     if other["highs"] != version("highspy"):
         sys.exit(f"Egret has HiGHS {other['highs']}, and fcm has {version('highspy')}")
     text = (
-        f"{path.stem}: Egret takes {theirs.clock / ours.clock:.1f} times as long on the clock, "
+        f"{name}: Egret takes {theirs.clock / ours.clock:.1f} times as long on the clock, "
         f"and {theirs.processor / ours.processor:.1f} times the processor time, "
         f"of which {other['solver_seconds']:.0f} s is in HiGHS."
     )
@@ -70,20 +73,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--egret", type=Path, help="a Python that has Egret; without it, only fcm")
-    parser.add_argument("--gap", type=float, default=0.01)
+    parser.add_argument("--gap", type=float, action="append", help="by default, 0.01 and 0.001")
     parser.add_argument("--time-limit", type=float, default=240)
     options, verdicts = parser.parse_args(), []
     print("| Instance | Solver | Clock, s | Processor, s | Peak MB | Cost, $ | Gap | Status |")
     print("|---|---|---|---|---|---|---|---|")
-    for path in options.files:
-        terms = (path.resolve(), options.gap, options.time_limit)
-        print(
-            row(path, "fcm", ours := run(sys.executable, "-c", OURS, *terms, keep=True)), flush=True
-        )
+    for gap, path in product(options.gap or GAPS, options.files):
+        name, terms = f"{path.stem} to {gap:.2%}", (path.resolve(), gap, options.time_limit)
+        ours = run(sys.executable, "-c", OURS, *terms, keep=True)
+        print(row(name, "fcm", ours), flush=True)
         if options.egret:
             theirs = run(options.egret, "-m", "benchmarks.egret_baseline", *terms, keep=True)
-            print(row(path, "Egret", theirs), flush=True)
-            verdicts.append(verdict(path, ours, theirs, options.gap))
+            print(row(name, "Egret", theirs), flush=True)
+            verdicts.append(verdict(name, ours, theirs, gap))
     print("", *verdicts, f"The load average is {os.getloadavg()[0]:.1f}.", sep="\n")
 
 

@@ -2,6 +2,7 @@
 
 The relaxation gives a bound, and leaves few commitments in doubt. Settling only those is often
 enough to meet the gap. If it is not, the whole program is solved, from the best answer so far.
+A fleet of few kinds is first searched by branching on their counts, which HiGHS would not do.
 """
 
 from collections.abc import Iterable
@@ -12,7 +13,9 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from dasi.rules.branching import WHOLE, Counts, Tree
 from dasi.rules.program import INFINITY, Floats, Matrices
+from dasi.rules.relaxation import Unsolved
 from market.exact import Flags, Integers
 from market.faults import CheckFailed, Refusal
 
@@ -23,7 +26,10 @@ REACHES = (0, 3)
 """For each try, the hours on either side of a doubtful commitment that are open too."""
 NODES = 100
 """What a try may spend. It is no time, so that the answer is the same on a slower machine."""
-WHOLE = 1e-6
+BRANCHES = 3000
+"""How many are taken on the counts, before the whole program is left to HiGHS."""
+DOUBTS, PAUSE = 150, 6
+"""A branch with so few commitments in doubt is settled, but only once in so many branches."""
 
 
 class Status(StrEnum):
@@ -63,21 +69,20 @@ def search(
     seconds: float,
     guess: Floats | None = None,
     hints: Iterable[Hint] = (),
+    counts: Counts | None = None,
 ) -> Found:
     """Return the cheapest solution found within the gap and the time, or raise `Infeasible`.
 
-    `guess` is a solution to start from. `hints` are read only if the program is large.
+    `guess` is a solution to start from. A large program uses `counts`, or else `hints`.
     """
     if (model.lower > model.upper).any():
         raise Infeasible
     state = _Search(model, gap, monotonic() + seconds, guess)
     if gap > 0 and (model.integer & (model.lower < model.upper)).sum() > FEW:
-        for hint in hints:
-            state.follow(hint)
-            if state.done():
-                break
+        if counts:
+            state.branch(counts)
         else:
-            state.near_relaxation()
+            state.near_hints(hints)
     if not state.done():
         state.whole()
     if state.best is None:
@@ -102,6 +107,41 @@ class _Search:
 
     def done(self) -> bool:
         return self.best is not None and (self.timed_out or self.cost <= self.target)
+
+    def branch(self, counts: Counts) -> None:
+        tree, due = Tree(self.model, counts, self.gap, self.deadline), 0
+        try:
+            for n in range(BRANCHES):
+                if (relaxed := tree.relax(self._cutoff())) is not None:
+                    doubts = self.model.integer & (np.abs(relaxed - relaxed.round()) > WHOLE)
+                    if not doubts.any() or (n >= due and doubts.sum() <= DOUBTS):
+                        due = n + PAUSE
+                        self._round(relaxed, doubts)
+                    tree.branch(self._cutoff())
+                self._prove(min(tree.bound, self.cost) if tree.bound < INFINITY else -INFINITY)
+                if self.done() or tree.next is None:
+                    break
+        except Unsolved:
+            self._prove(min(tree.bound, self.cost))
+            self.timed_out |= monotonic() >= self.deadline
+
+    def _cutoff(self) -> float:
+        """Return the bound that would put the best answer just within the gap."""
+        if self.best is None:
+            return INFINITY
+        return self.cost - 0.999 * min(self.gap, 0.5) * abs(self.cost)
+
+    def _round(self, relaxed: Floats, doubts: Flags) -> None:
+        part = self._part(self.model.integer & ~doubts, relaxed.round())
+        options = {"mip_max_nodes": NODES // 5, "mip_allow_restart": False}
+        self._keep(part.solver(mip_rel_gap=self.gap / 10, objective_bound=self.cost, **options))
+
+    def near_hints(self, hints: Iterable[Hint]) -> None:
+        for hint in hints:
+            self.follow(hint)
+            if self.done():
+                return
+        self.near_relaxation()
 
     def follow(self, hint: Hint) -> None:
         self._prove(hint.bound)
@@ -158,9 +198,15 @@ class _Search:
             self.bound = info.objective_function_value
 
     def _improve(self, highs: Any) -> Any:
-        highs.setOptionValue("objective_target", self.target)
         if (start := self.guess if self.best is None else self.best) is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        return self._keep(highs)
+
+    def _keep(self, highs: Any) -> Any:
+        highs.setOptionValue("objective_target", self.target)
+        # On commitments these two take much of the time, and find nothing of use.
+        highs.setOptionValue("mip_find_analytic_centre", False)
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         status, info = self._run(highs), highs.getInfo()
         feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
         if feasible and info.objective_function_value < self.cost:

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from dasi.output.pglib import solution_record
 from dasi.rules import search
+from dasi.rules.pglib import kinds
 from dasi.rules.pglib.checker import checked_cost
 from dasi.rules.pglib.instance import Schedule
 from dasi.rules.pglib.model import Model
@@ -213,3 +214,53 @@ def test_the_checker_names_the_broken_rule(changes, rule, saved):
 def test_a_bad_file_is_refused_with_the_place_and_cause(data, message, saved):
     with pytest.raises(Refusal, match=message):
         solve_file(saved(data), 0.01, 60)
+
+
+def alike(seed):
+    """Two kinds of unit, whose members differ in cost and state, beside a dear one."""
+    pick, units = random.Random(seed).choice, {}
+    for kind, (least, most) in enumerate([(20, 70), (10, 26)]):
+        down = pick([1, 2])
+        limits = {
+            "time_up_minimum": pick([1, 2, 3, 4]),
+            "time_down_minimum": down,
+            **{f"ramp_{each}_limit": pick([18, 50]) for each in ("up", "down")},
+            **{f"ramp_{each}_limit": pick([least, least + 9]) for each in ("startup", "shutdown")},
+        }
+        for n in range(2):
+            on, lag = pick([0, 1]), down + pick([0, 0, 1])
+            units[f"{kind}{n}"] = unit(
+                *(least, most, (pick([15, 20, 25]), 30)),
+                unit_on_t0=on,
+                power_output_t0=on * pick([least, least + 8]),
+                time_up_t0=on * 4,
+                time_down_t0=(1 - on) * pick([2, 5]),
+                startup=[{"lag": lag, "cost": 50}, {"lag": lag + 2, "cost": 900}],
+                **limits,
+            )
+    dear = unit(0, 200, (70, 90), must_run=1)
+    return case([pick([80, 95, 135, 170]) for _ in range(8)], 7, wind=60, dear=dear, **units)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_branching_on_counts_alone_finds_and_proves_the_least_cost(seed, saved, monkeypatch):
+    instance = read_instance(saved(alike(seed)))
+    least = float(solve(instance, 0, 60).cost)
+    monkeypatch.setattr(kinds, "ALIKE", 1)
+    monkeypatch.setattr(search, "FEW", 0)
+    monkeypatch.setattr(search, "DOUBTS", 3)
+    monkeypatch.delattr(search._Search, "whole")
+    gap = 0.02 if seed % 4 == 3 else 1e-5
+    found = solve(instance, gap, 60)
+    assert found.gap <= gap
+    assert float(found.cost) * (1 - found.gap) - 0.01 <= least <= float(found.cost) + 0.01
+    assert solve(instance, gap, 60) == found
+
+
+def test_branching_on_counts_refuses_when_time_or_capacity_runs_out(saved, monkeypatch):
+    monkeypatch.setattr(search, "FEW", 0)
+    slow = dict.fromkeys("abcd", unit(ramp_startup_limit=10))
+    with pytest.raises(Refusal, match="No commitment was found in 0 seconds"):
+        solve_file(saved(case([30, 90], **slow)), 0.01, 0)
+    with pytest.raises(Refusal, match="no schedule meets"):
+        solve_file(saved(case([90, 90], **slow)), 0.01, 60)

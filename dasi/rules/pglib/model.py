@@ -10,7 +10,7 @@ import numpy as np
 
 from dasi.rules.commitment import Timing, commit, within
 from dasi.rules.pglib.instance import Instance, Schedule
-from dasi.rules.program import Floats, Program, Term, earlier, values_of
+from dasi.rules.program import ABSENT, Floats, Program, Term, earlier, values_of
 from market.exact import Flags, Integers
 
 CLIMB = 6
@@ -71,6 +71,21 @@ class Model:
             stops = within(self.stop, lags[:, state], lags[:, state + 1])
             where = (allowed & ~early)[..., state]
             self.program.rows(where, (1, warm[..., state]), (-1, stops), most=0)
+        self.warm = np.where(early, ABSENT, warm)
+
+    def match_starts(self) -> None:
+        """Let a stop keep only one start warm. That tightens the relaxation, but enlarges it."""
+        lags, program = self.lags, self.program
+        # Otherwise the library lets a start count from a stop before the last.
+        usual = (self.timing.min_down >= lags[:, 0]) & (np.diff(self.start_costs) >= 0).all(axis=1)
+        warm = np.where(usual[:, None, None], self.warm, ABSENT)
+        served = program.rows(self.every & (warm != ABSENT).any((1, 2))[:, None], most=0)
+        program.add(served, -1, self.stop)
+        for state, own in enumerate(warm.transpose(2, 0, 1)):
+            stops = within(served, lags[:, state], lags[:, state + 1])
+            pairs = program.columns((stops != ABSENT) & (own != ABSENT)[..., None], 0, 1)
+            program.rows(own != ABSENT, (1, own), (-1, pairs), most=0)
+            program.add(stops, 1, pairs)
 
     def _produce(self) -> None:
         widths, used = self.widths, self.widths > 0
@@ -101,24 +116,27 @@ class Model:
         brief, excess = self.min_run == 1, before[:, :1] - after[:, :1]
         self.program.rows(
             self.every & units & brief & (np.minimum(before[:, :1], after[:, :1]) > 0),
-            *(*terms, (np.maximum(0, -excess), self.start), (before[:, :1], _later(self.stop))),
+            *(*terms, (np.maximum(0, -excess), self.start), (before[:, :1], later(self.stop))),
             most=0,
         )
-        terms.append((brief * np.maximum(0, excess), _later(self.stop)))
+        terms.append((brief * np.maximum(0, excess), later(self.stop)))
         # Otherwise the windows are kept too short to hold both ends of one run.
         after *= np.arange(CLIMB) < np.maximum(1, self.min_run - 1)
         before *= np.arange(before.shape[1]) < self.min_run - np.maximum(1, _count(after))
         terms += [(after[:, [n]], earlier(self.start, n)) for n in range(CLIMB)]
-        terms += [(before[:, [n]], _later(self.stop, n + 1)) for n in range(before.shape[1])]
+        terms += [(before[:, [n]], later(self.stop, n + 1)) for n in range(before.shape[1])]
         self.program.rows(self.every & units, *terms, most=0)
 
     def _ramp(self) -> None:
         initial = self.initial * self.first
         now, before = self.segments, earlier(self.segments)
+        # A unit cannot use its whole ramp into a run's last period, or out of its first.
+        lasting = self.min_run > 1
         self.program.rows(
             self.every & (self.up < self.span),
             *((1, now), (1, self.reserve), (-1, before)),
             *((-self.up - initial, self.on), (self.up - self.at_start, self.start)),
+            (lasting * np.maximum(0, self.up - self.at_stop), later(self.stop)),
             most=0,
         )
         last = np.minimum(self.at_stop, self.down)
@@ -126,6 +144,7 @@ class Model:
             np.where(self.first, initial > last, self.down < self.span),
             *((1, before), (-1, now)),
             *((-self.down, self.on), (self.down, self.start), (-last, self.stop)),
+            (lasting * np.maximum(0, self.down - self.at_start), earlier(self.start)),
             most=-initial,
         )
 
@@ -140,7 +159,7 @@ class Model:
         self.program.add(balance[:, None], 1, self.segments)
         # Output and reserve together, so that a plain unit's output drops out.
         needed = demand + np.array(self.instance.reserves, float)
-        capacity = self.program.rows(hours, (1, self.free), least=needed)
+        self.capacity = capacity = self.program.rows(hours, (1, self.free), least=needed)
         self.program.add(capacity, self.least, self.on)
         self.program.add(capacity, 1, self.reserve)
         self.program.add(capacity[:, None], ~self.plain[..., None], self.segments)
@@ -151,7 +170,7 @@ class Model:
         return [
             (self.span, self.on),
             (self.at_start - self.span, self.start),
-            (self.at_stop - self.span, _later(self.stop)),
+            (self.at_stop - self.span, later(self.stop)),
         ]
 
     def schedules(self, solution: Floats) -> dict[str, Schedule]:
@@ -176,7 +195,7 @@ def _padded(lists: Sequence[Sequence[tuple[int | Decimal, Decimal]]]) -> Floats:
     return np.array([[*each, *[each[-1]] * (longest - len(each))] for each in lists], float)
 
 
-def _later(columns: Integers, hours: int = 1) -> Integers:
+def later(columns: Integers, hours: int = 1) -> Integers:
     return earlier(columns[:, ::-1], hours)[:, ::-1]
 
 

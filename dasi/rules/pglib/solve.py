@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dasi.rules.pglib.checker import checked_cost
 from dasi.rules.pglib.instance import Instance, Schedule
+from dasi.rules.pglib.kinds import counts
 from dasi.rules.pglib.model import Model
 from dasi.rules.pglib.prices import hints
 from dasi.rules.search import Infeasible, Status, gap_and_status, search
@@ -24,9 +25,10 @@ class Solution(NamedTuple):
 def solve(instance: Instance, gap: float, seconds: float) -> Solution:
     """Return an instance's checked schedules, or raise `Refusal` if it has none."""
     model = Model(instance)
+    alike = counts(model)
     matrices = model.program.matrices()
     try:
-        found = search(matrices, gap, seconds, hints=hints(model))
+        found = search(matrices, gap, seconds, hints=hints(model), counts=alike)
     except Infeasible:
         message = "no schedule meets the demand and the reserves within the units' limits"
         raise Refusal([Fault(message, instance.name)]) from None
