@@ -20,6 +20,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from benchmarks import toy_inputs
+from benchmarks.options import parse
 from benchmarks.processes import Run, run
 
 GAPS = (0.01, 0.001)
@@ -75,7 +77,7 @@ def main() -> None:
     parser.add_argument("--egret", type=Path, help="a Python that has Egret; without it, only fcm")
     parser.add_argument("--gap", type=float, action="append", help="by default, 0.01 and 0.001")
     parser.add_argument("--time-limit", type=float, default=240)
-    options, verdicts = parser.parse_args(), []
+    options, verdicts = parse(parser, toy_inputs.pglib_instance), []
     print("| Instance | Solver | Clock, s | Processor, s | Peak MB | Cost, $ | Gap | Status |")
     print("|---|---|---|---|---|---|---|---|")
     for gap, path in product(options.gap or GAPS, options.files):
