@@ -26,6 +26,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from benchmarks import uploading
+from benchmarks.options import parse
 from benchmarks.site import ROOT, Site, running_site
 from fca.samples import sample_auction
 from fca.tables import case_files
@@ -60,8 +61,8 @@ class Round(NamedTuple):
         return " | ".join([*cells, *(f"{each:.2f}" for each in self[-3:])])
 
 
-def open_market(scale: int = 1) -> Auction:
-    sample, bidders = sample_auction(scale), BIDDERS * scale
+def open_market(scale: int = 1, fewer: int = 1) -> Auction:
+    sample, bidders = sample_auction(scale, fewer=fewer), BIDDERS * scale
     resources = {
         name: Resource(
             name, f"Example Bidder {place % bidders}", r.zone, r.type, r.status, r.qualified
@@ -71,6 +72,13 @@ def open_market(scale: int = 1) -> Auction:
     return replace(
         sample, resources=resources, bids=(), end_prices=tuple(low for low, _, _ in ROUNDS)
     )
+
+
+def toy_market() -> Auction:
+    """Shrink the crowd, the rounds and the upload, and return a market to match."""
+    global BIDDERS, RUSH, ROUND_SECONDS
+    BIDDERS, RUSH, ROUND_SECONDS, uploading.ROWS = 3, 1.0, 6, 24
+    return open_market(fewer=10)
 
 
 def submissions(market: Auction, number: int) -> dict[str, list[dict[str, Any]]]:
@@ -200,11 +208,11 @@ def main() -> None:
         help="a server on which to make a scratch database",
     )
     parser.add_argument("--scale", type=int, default=1, help="times the resources and bidders")
-    options, servers = parser.parse_args(), {"SQLite": ""}
+    options, servers = parse(parser), {"SQLite": ""}
     if options.postgresql:
         servers["PostgreSQL"] = options.postgresql
 
-    market = open_market(options.scale)
+    market = toy_market() if options.toy else open_market(options.scale)
     print(
         "| Database | Round | Failed | Lost | Median, ms | 99th, ms "
         "| Baseline 99th, ms | Ratio | Outcome, s | Publish, s | Upload, s |"

@@ -6,7 +6,6 @@ from datetime import date
 from importlib import import_module
 from time import perf_counter, sleep
 from typing import Any
-from unittest.mock import patch
 
 from celery import signals
 from django.conf import settings
@@ -14,7 +13,7 @@ from django.core.management import call_command
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 
-from benchmarks.growth.settling import analyze
+from benchmarks.growth.settling import analyze, shorten_months
 from billing.models import Job, JobPart
 from billing.operations import running
 from billing.operations.issuing import issue_runs
@@ -70,9 +69,8 @@ def settle(months: int, days: int) -> None:
 
 
 def _watch(days: int) -> None:
-    """Time billing's tasks and the database's part in them. A month is told that it is short."""
-    for module in ("energy.calculator", "billing.calculator"):
-        patch(f"{module}.days_of_month", lambda month: days_of_month(month)[:days]).start()
+    """Time billing's tasks, and the database's part in them."""
+    shorten_months(days)
     for owner, method in (
         (CursorWrapper, "execute"),
         (BaseDatabaseWrapper, "commit"),

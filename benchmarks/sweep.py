@@ -14,7 +14,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources, run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM
 
 
@@ -45,16 +47,16 @@ def changes(case: Path, count: int) -> list[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", nargs="?", type=Path)
-    parser.add_argument("--scenarios", type=int, default=200, help="5 is a toy size")
+    parser.add_argument("--scenarios", type=int, default=200)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--runs", type=int, default=3, help="of the command, each side")
-    options = parser.parse_args()
+    options = parse(parser, scenarios=5, workers=1, runs=1)
     compile_sources()
 
     with TemporaryDirectory() as folder:
         case, table = (options.case or Path(folder, "case")).resolve(), Path(folder, "table.csv")
         if not options.case:
-            run(*FCM, "sample", "auction", case)
+            write_sample("auction", case, toy=options.toy)
         with table.open("w", newline="") as file:
             header = ["scenario", "action", "table", "rows", "column", "value"]
             csv.writer(file).writerows([header, *changes(case, options.scenarios)])

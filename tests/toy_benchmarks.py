@@ -1,6 +1,6 @@
 """Runs benchmarks at their toy size, and fails if any does: python -m tests.toy_benchmarks NAME ...
 
-Most of a toy's time would go in starting Python. So this process imports the rules once, and each
+Most of a toy's time would go in starting Python. So this process imports what it can once, and each
 Python that a benchmark starts is a fork of it.
 """
 
@@ -25,6 +25,7 @@ from tests.databases import empty_sqlite
 LIBRARIES = (
     *("pyarrow.csv", "pyarrow.compute", "pyarrow.parquet", "scipy.optimize", "psycopg"),
     *("celery.app", "django.core.management", "django.db.models", "django.test.client"),
+    *("django.db.migrations.executor", "redis", "requests", "jinja2", "yaml", "rich.table"),
 )
 
 
@@ -37,9 +38,12 @@ class Forked(subprocess.Popen):
 
 
 class Migrated(site.Site):
-    def __init__(self, home, services):
-        super().__init__(home, services)
+    def __init__(self, home, *more):
+        super().__init__(home, *more)
         shutil.copy(empty_sqlite(), home / "fcm.sqlite3")
+
+    def fcm(self, *arguments):
+        return "" if arguments == ("migrate",) else super().fcm(*arguments)
 
 
 def _python(arguments, environment):
@@ -80,7 +84,7 @@ def _python(arguments, environment):
 def main():
     for name in LIBRARIES:
         import_module(name)
-    for path in (ROOT / "market", *ROOT.glob("*/rules")):
+    for path in (ROOT / "market", *ROOT.glob("*/rules"), *ROOT.glob("*/tables")):
         package = ".".join(path.relative_to(ROOT).parts)
         for module in pkgutil.walk_packages([str(path)], f"{package}."):
             import_module(module.name)

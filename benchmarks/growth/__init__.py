@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from benchmarks.processes import Run, run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM
 
 
@@ -28,9 +29,10 @@ class Trial(NamedTuple):
     days: int
     time_limit: float
     postgresql: str
+    toy: bool
 
     def sample(self, kind: str, *options: object) -> Path:
-        run(*FCM, "sample", kind, self.folder / kind, "--scale", self.scale, *options)
+        write_sample(kind, self.folder / kind, "--scale", self.scale, *options, toy=self.toy)
         return self.folder / kind
 
     def command(self, *arguments: object) -> Cost:

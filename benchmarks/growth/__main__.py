@@ -14,10 +14,12 @@ each participant that faces it (III.A.24), and a larger market has more of them.
 import argparse
 import os
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.growth import Costs, Trial, files, servers
+from benchmarks.options import parse
 from benchmarks.processes import compile_sources
 
 BENCHMARKS: dict[str, Callable[[Trial], Costs]] = {
@@ -35,6 +37,8 @@ BENCHMARKS: dict[str, Callable[[Trial], Costs]] = {
     "confirmations": servers.confirming,
     "live-auction": servers.bidding,
 }
+TOYS = [name for name in BENCHMARKS if name not in ("confirmations", "live-auction")]
+"""Those two start servers, and have toys of their own."""
 
 
 def main() -> None:
@@ -50,15 +54,16 @@ def main() -> None:
         metavar="URL",
         help="a server on which to make scratch databases. Without it, SQLite",
     )
-    options = parser.parse_args()
+    options = parse(parser, names=TOYS, scales=(1, 1), days=1, time_limit=0.1)
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"there is no benchmark {unknown[0]!r}")
     compile_sources()
 
+    @cache
     def measure(name: str, scale: int) -> Costs:
         terms = options.runs, options.days, options.time_limit, options.postgresql
         with TemporaryDirectory() as folder:
-            return BENCHMARKS[name](Trial(scale, Path(folder), *terms))
+            return BENCHMARKS[name](Trial(scale, Path(folder), *terms, options.toy))
 
     heads = (
         "× {}, {unit} | × {}, {unit} | Ratio".format(*options.scales, unit=u) for u in ("s", "MB")

@@ -1,6 +1,6 @@
 """Adds synthetic ancillary services to the energy sample.
 
-python -m benchmarks.growth.awards CASE SCALE DAYS
+python -m benchmarks.growth.awards CASE SCALE DAYS SMALL
 """
 
 import sys
@@ -14,9 +14,9 @@ from market.grid.transactions import IMPORT_OFFERS
 from market.tables import table_text
 
 
-def add_awards(case: Path, scale: int, days: int) -> None:
+def add_awards(case: Path, scale: int, days: int, small: int) -> None:
     """Every other generator sells one product in every hour."""
-    plan, products = sample_plan(scale=scale, days=days), list(Product)
+    plan, products = sample_plan(scale=scale, days=days, small=bool(small)), list(Product)
     hours = [{"hour_start": hour} for day in plan.days for hour in day.hours]
     awards = (
         hour | {"asset": unit.asset, "product": products[n % 4], "mwh": unit.capacity // 5}

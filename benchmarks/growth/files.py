@@ -7,6 +7,7 @@ from benchmarks.bilateral_review import TRADES, WRITE
 from benchmarks.energy_settlement import without_ncpc
 from benchmarks.growth import Cost, Costs, Trial
 from benchmarks.processes import run
+from benchmarks.samples import write_with
 
 
 def qualification(trial: Trial) -> Costs:
@@ -20,7 +21,7 @@ def auction(trial: Trial) -> Costs:
 
 
 def bilaterals(trial: Trial) -> Costs:
-    run(sys.executable, "-c", WRITE, trial.folder, trial.scale, TRADES)
+    write_with(WRITE, trial.folder, trial.scale, 20 if trial.toy else TRADES, toy=trial.toy)
     return {"`review_bilaterals`": trial.command("review_bilaterals", trial.folder)}
 
 
@@ -44,7 +45,15 @@ def energy(trial: Trial) -> Costs:
 
 def ancillary(trial: Trial) -> Costs:
     case = without_ncpc(trial.sample("energy", "--days", trial.days))
-    run(sys.executable, "-m", "benchmarks.growth.awards", case, trial.scale, trial.days)
+    run(
+        sys.executable,
+        "-m",
+        "benchmarks.growth.awards",
+        case,
+        trial.scale,
+        trial.days,
+        int(trial.toy),
+    )
     cost = trial.command("settle_ancillary", case, "--totals")
     return {f"`settle_ancillary`, {trial.days} days": cost}
 

@@ -23,8 +23,13 @@ def settle_capacity() -> None:
     run_now(actor=None, market="capacity", month=date(SETTINGS.period, 7, 1))
 
 
+def shorten_months(days: int) -> None:
+    """A run is of a whole month, so this process is told that each has only its first days."""
+    for module in ("energy.calculator", "billing.calculator"):
+        patch(f"{module}.days_of_month", lambda month: days_of_month(month)[:days]).start()
+
+
 def settle_energy(days: int) -> None:
-    """A run is of a whole month, so this one is told that its month is short."""
     analyze()
-    with patch("energy.calculator.days_of_month", lambda month: days_of_month(month)[:days]):
-        run_now(actor=None, market="energy", month=FIRST_DAY)
+    shorten_months(days)
+    run_now(actor=None, market="energy", month=FIRST_DAY)
