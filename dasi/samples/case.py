@@ -2,7 +2,8 @@
 
 from dasi.samples.bids import add_bids
 from dasi.samples.fleet import add_fleet
-from dasi.samples.network import add_network, bus
+from dasi.samples.network import add_network, add_security, bus
+from dasi.samples.on_file import add_on_file
 from dasi.samples.plan import (
     DESCRIPTION,
     HOURS,
@@ -24,7 +25,7 @@ def case_files(seed: int, small: bool, times: int = 1) -> dict[str, str]:
         reference_location=bus("West-Central"),
         replacement_reserve_mw=mw(160 * plan.scale),
     )
-    for add in (add_network, add_fleet, add_bids):
+    for add in (add_network, add_fleet, add_bids, add_security, add_on_file):
         add(plan)
     for hour, start in enumerate(HOURS):
         plan.add(

@@ -1,6 +1,6 @@
 """The sample's network: a bus in each Load Zone, the Hub, and three external nodes."""
 
-from dasi.samples.plan import Plan, mw
+from dasi.samples.plan import HOURS, Plan, mw
 from market.grid.terms import WHOLE, LocationKind
 
 ZONES = {
@@ -74,3 +74,17 @@ def add_network(plan: Plan) -> None:
                 limit_mw=mw(_BOSTON_IMPORT_MW[plan.small] * plan.times),
                 reversed=start == "Boston",
             )
+
+
+def add_security(plan: Plan) -> None:
+    """Add the loss of a line, which the others can carry, and a Reserve Zone's requirement."""
+    lost = plan.rows["lines"][1]
+    plan.add("contingencies", contingency="Vermont-Outage", line=lost["line"])
+    for line in plan.rows["lines"]:
+        line["emergency_limit_mw"] = line["limit_mw"] + lost["limit_mw"]
+    zone, needed = "Connecticut", mw(100 * plan.scale)
+    for row in plan.rows["locations"]:
+        if row.get("region", row["location"]) == zone:
+            row["reserve_zone"] = zone
+    for start in HOURS:
+        plan.add("zonal_requirements", reserve_zone=zone, hour_start=start, mw=needed)
