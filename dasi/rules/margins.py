@@ -1,6 +1,6 @@
 """The dispatch with its commitment fixed, and the cost of the next increment of anything."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -82,50 +82,73 @@ def optima_around(model: Matrices, found: Solution, cost: Floats) -> tuple[Float
     )
 
 
-def cheapest_moves(
-    program: Matrices,
-    values: Floats,
-    wanted: Sequence[tuple[int, ...]],
-    overloads: Integers,
-    spare: Any = None,
+def cone_at(program: Matrices, values: Floats) -> Matrices:
+    """Return the program of moves from a solution.
+
+    Only the bounds that hold there are kept, so a step of one is as exact as a tiny one.
+    """
+    rows = _holding(program.matrix @ values, program.least, program.most)
+    columns = _holding(values, program.lower, program.upper)
+    return Matrices(program.matrix, program.cost, columns, rows)
+
+
+def without_overloads(
+    program: Matrices, values: Floats, overloads: Integers, moves_in: Callable[[Matrices], Moves]
 ) -> Moves:
-    """Return the cheapest way from an optimum to raise each of the `wanted` sets of rows.
+    """Return the moves in the cone at an optimum, none of which overloads a line.
 
     A transmission penalty is in no price (III.1.7.5), so a limit that is exceeded, or that an
     increment would exceed, is moved to just beyond its flow, and the dispatch is solved again.
-    Real time has many programs, so it lends a `spare` HiGHS, which is run only when its last basis
-    will not do. Among equal offers that may name another, so stored day-ahead results would differ.
     """
     exceeded, relaxed, optimum = overloads[values[overloads] > TOLERANCE], program, values
     while True:
         if exceeded.size:
             relaxed = fixed(relaxed, exceeded, values[exceeded] + _SLACK)
             optimum = solved(relaxed.solver()).col_value
-        margins = Margins(relaxed, optimum, spare)
-        moves = {rows: margins.of(rows) for rows in wanted}
-        moved = np.zeros(len(values), bool)
-        moved[[column for steps in moves.values() for column in steps or ()]] = True
-        if not (exceeded := overloads[moved[overloads]]).size:
+        moves = moves_in(cone_at(relaxed, optimum))
+        used = np.zeros(len(values), bool)
+        used[[column for steps in moves.values() for column in steps or ()]] = True
+        if not (exceeded := overloads[used[overloads]]).size:
             return moves
 
 
-class Margins:
-    """The cheapest way to move from an optimum, which no choice among degenerate duals affects.
+def cheapest_moves(
+    program: Matrices,
+    values: Floats,
+    wanted: Sequence[tuple[int, ...]],
+    overloads: Integers,
+    spare: Any,
+) -> Moves:
+    """Return a cheapest way from an optimum to raise each of the `wanted` sets of rows.
 
-    Only the bounds that hold at the optimum are kept, so a step of one is as exact as a tiny one.
+    Real time has many small programs, so it lends a `spare` HiGHS, which is run only when its last
+    basis will not do. Among equal offers, that basis decides which one moves.
     """
 
-    def __init__(self, model: Matrices, values: Floats, spare: Any) -> None:
-        lower, upper = _cone(values, model.lower, model.upper)
-        self.least, self.most = _cone(model.matrix @ values, model.least, model.most)
-        self.columns = np.flatnonzero(lower < upper)
+    def moves_in(cone: Matrices) -> Moves:
+        margins = Margins(cone, spare)
+        return {rows: margins.of(rows) for rows in wanted}
+
+    return without_overloads(program, values, overloads, moves_in)
+
+
+def moved(columns: Integers, steps: Floats) -> dict[int, float]:
+    """Return the step of each of those columns that moves."""
+    found = np.flatnonzero(np.abs(steps) > _NOISE)
+    return dict(zip(columns[found].tolist(), steps[found].tolist(), strict=True))
+
+
+class Margins:
+    """The cheapest way to move in a cone, which no choice among degenerate duals affects."""
+
+    def __init__(self, cone: Matrices, spare: Any) -> None:
+        self.least, self.most = cone.least, cone.most
+        self.columns = own = np.flatnonzero(cone.lower < cone.upper)
         kept: Flags = (self.least > -INFINITY) | (self.most < INFINITY)
         self.places = np.where(kept, np.cumsum(kept) - 1, -1)
-        self.cost = model.cost[self.columns]
-        bounds = (lower[self.columns], upper[self.columns]), (self.least[kept], self.most[kept])
-        self.cone = Matrices(model.matrix[:, self.columns][kept], self.cost, *bounds)
-        self.highs = self.cone.loaded(spare) if spare else self.cone.solver(presolve="off")
-        self._keeps_basis = spare is not None
+        bounds = (cone.lower[own], cone.upper[own]), (self.least[kept], self.most[kept])
+        self.cone = Matrices(cone.matrix[:, own][kept], cone.cost[own], *bounds)
+        self.highs = self.cone.loaded(spare)
         self._basis: _Basis | None = None
 
     def of(self, rows: Sequence[int]) -> dict[int, float] | None:
@@ -136,8 +159,7 @@ class Margins:
         steps = self._basis.steps(self.places[binding]) if self._basis else None
         if steps is None and (steps := self._solved(binding)) is None:
             return None
-        moved = np.flatnonzero(np.abs(steps) > _NOISE)
-        return dict(zip(self.columns[moved].tolist(), steps[moved].tolist(), strict=True))
+        return moved(self.columns, steps)
 
     def _solved(self, rows: Sequence[int]) -> Floats | None:
         self._shift(rows, 1)
@@ -145,7 +167,7 @@ class Margins:
         steps = self._basis = None
         if self.highs.getModelStatus() != _STATUS.kInfeasible:
             steps = solved(self.highs).col_value
-            self._basis = _Basis(self.highs, self.cone) if self._keeps_basis else None
+            self._basis = _Basis(self.highs, self.cone)
         self._shift(rows, 0)
         return steps
 
@@ -180,6 +202,6 @@ class _Basis:
         return steps[: self.width]
 
 
-def _cone(values: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def _holding(values: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     low, high = values <= lower + TOLERANCE, values >= upper - TOLERANCE
     return np.where(low, 0.0, -INFINITY), np.where(high, 0.0, INFINITY)

@@ -1,10 +1,12 @@
 """Each price as the cost of the next increment, and its parts (III.1.7.7, III.2.2, III.2.6)."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
-from dasi.rules.margins import Moves, cheapest_moves
+from dasi.rules.increments import first_moves
+from dasi.rules.margins import Moves, without_overloads
 from dasi.rules.model import Model
 from dasi.rules.network import lmps_of
 from dasi.rules.offers import capped_prices
@@ -76,7 +78,8 @@ class Pricing:
         wanted += [self._raised(name, hour) for name in _RAISES for hour in self.hours]
         for zone in self.case.zones_with_requirements:
             wanted += [self._raised(n, hour, zone) for n in COUNTS_TOWARD for hour in self.hours]
-        return cheapest_moves(program, values, wanted, model.overloads[model.overloads != ABSENT])
+        overloads = model.overloads[model.overloads != ABSENT]
+        return without_overloads(program, values, overloads, partial(first_moves, wanted=wanted))
 
     def _raised(self, name: str, hour: int, zone: str = "") -> tuple[int, ...]:
         names = (*_RAISES[name], *([zonal(zone)] if zone else []))

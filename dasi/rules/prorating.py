@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from dasi.rules.margins import TOLERANCE, fixed, solved
+from dasi.rules.cones import narrowed
+from dasi.rules.margins import TOLERANCE, cone_at, fixed, solved
 from dasi.rules.program import INFINITY, Floats, Matrices, Program
 from market.exact import Flags, Integers
 
@@ -31,7 +32,9 @@ def prorated(program: Matrices, values: Floats, shares: Sequence[Share]) -> tupl
     """
     moving = np.flatnonzero(program.lower < program.upper)
     if shares and moving.size:
-        moving = moving[_can_move(_changes(program, values, moving))]
+        cone, _, moving = narrowed(cone_at(program, values))
+        if np.isin([column for each in shares for column in each.columns], moving).any():
+            moving = moving[_can_move(cone)]
     free = np.zeros(len(values), bool)
     free[moving] = True
     if tied := [each for each in shares if free[each.columns].any()]:
