@@ -1,15 +1,18 @@
 """`fcm clear_day_ahead --json` as a whole process, on a synthetic day of New England.
 
-python -m benchmarks.day_ahead [--seeds N] [--time-limit SECONDS] [--gap G]
+python -m benchmarks.day_ahead [--seeds N] [--time-limit SECONDS] [--gap G] [--baseline DIR]
 
 The sample has 400 units on eight buses over 24 hours, with all four products, congestion in ten
-hours and mitigation in four. That takes three runs, the most that a day can need. Nearly all the
-time is in HiGHS, shared about equally between the search for a commitment and the small programs
-that give the prices.
+hours and mitigation in four. That takes three runs, the most that a day can need.
+
+DIR is another checkout, such as a release. It writes the sample, so that both can read it, and
+clears it with the same Python and solver. Each may stop at another commitment within the gap.
 """
 
 import argparse
 import json
+import os
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -36,10 +39,21 @@ def write_case(case: Path, tables: Mapping[str, Sequence[Mapping[str, Any]]]) ->
         (case / f"{name}.csv").write_text(text, encoding="utf-8")
 
 
-def cleared(case: Path, options: argparse.Namespace) -> tuple[Any, Run]:
+def fcm(checkout: Path | None, *arguments: object) -> Run:
+    """Run a command of that checkout, or else of this one."""
+    if checkout is None:
+        return run(*FCM, *arguments, keep=True)
+    environment = {**os.environ, "PYTHONPATH": str(checkout.resolve())}
+    program = sys.executable, checkout.resolve() / "manage.py"
+    return run(*program, *arguments, keep=True, environment=environment)
+
+
+def cleared(
+    case: Path, options: argparse.Namespace, checkout: Path | None = None
+) -> tuple[Any, Run]:
     """The command's JSON, and what it took."""
     bounds = ("--time-limit", options.time_limit, "--gap", options.gap)
-    taken = run(*FCM, "clear_day_ahead", case.resolve(), "--json", *bounds, keep=True)
+    taken = fcm(checkout, "clear_day_ahead", case.resolve(), "--json", *bounds)
     return json.loads(taken.output), taken
 
 
@@ -56,16 +70,22 @@ def summary(result: Any, taken: Run) -> str:
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout")
     options = parser.parse_args()
     for seed in range(1, options.seeds + 1):
         with TemporaryDirectory() as folder:
-            run(*FCM, "sample", "day-ahead", folder, "--seed", seed)
+            fcm(options.baseline, "sample", "day-ahead", folder, "--seed", seed)
             result, taken = cleared(Path(folder), options)
+            other = options.baseline and cleared(Path(folder), options, options.baseline)
         mitigated = sum(bool(hour["mitigated"]) for hour in result["hours"])
         boston = (hour["components"]["Boston"]["congestion"] for hour in result["hours"])
         congested = sum(abs(float(each)) > 0.01 for each in boston)
         print(f"Seed {seed}: {summary(result, taken)}.")
         print(f"Hours mitigated: {mitigated}. Hours with congestion in Boston: {congested}.")
+        if other:
+            print(f"The baseline: {summary(*other)}.")
+            clock, processor = other[1].clock / taken.clock, other[1].processor / taken.processor
+            print(f"{clock:.1f} times as fast on the clock, and {processor:.1f} in processor time.")
 
 
 if __name__ == "__main__":

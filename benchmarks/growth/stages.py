@@ -80,7 +80,7 @@ def day_ahead(case: Path) -> dict[str, float]:
     offers = read_day_ahead(case)
     read = process_time()
     with patch.object(Highs, "run", timed), patch("dasi.rules.clearing._committed", committed):
-        clearing, _ = clear_once(offers, Bounds())
+        clearing = clear_once(offers, Bounds())
     cleared = process_time()
     check(offers, clearing)
     result = DayAheadResult(offers, clearing, conduct_tests(offers), {}, 1, screen(offers))

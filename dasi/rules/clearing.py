@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,9 @@ from dasi.rules.inputs import DayAhead
 from dasi.rules.model import Model
 from dasi.rules.offers import capped_prices, verified_prices
 from dasi.rules.pricing import Pricing
-from dasi.rules.program import ABSENT, Floats, solver_version
+from dasi.rules.program import ABSENT, Floats, Matrices, solver_version
 from dasi.rules.results import Clearing
+from dasi.rules.rounding import Rounding
 from dasi.rules.schedules import cost_backed_down, schedule_of
 from dasi.rules.search import Found, Infeasible, gap_and_status, search
 from dasi.rules.self_schedules import Committed, priced_at_node_limits, within_transmission_limits
@@ -37,16 +39,26 @@ class Bounds(NamedTuple):
     """For each run's search."""
 
 
-def clear_once(
-    case: DayAhead, bounds: Bounds, guess: Floats | None = None
-) -> tuple[Clearing, Floats]:
-    """Commit, dispatch and price a case as offered, without mitigation (III.1.7.6).
+def commit_run(
+    case: DayAhead, bounds: Bounds, rounding: Rounding, guess: Floats | None = None
+) -> tuple[Committed, Floats]:
+    """Commit a case as offered, without what the network cannot carry (III.1.7.6).
 
-    Return the clearing and the solver's values, which are a `guess` for a run that differs only in
-    prices.
+    Return the solver's values too, which are a `guess` for a run that differs only in prices. A
+    day's runs share one `rounding`.
     """
-    first = commit_once(priced_at_node_limits(case), bounds, guess)
+    first = commit_once(priced_at_node_limits(case), bounds, guess, rounding)
     final = within_transmission_limits(first, lambda offers: commit_once(offers, bounds))
+    return final, first.found.values
+
+
+def clear_once(case: DayAhead, bounds: Bounds) -> Clearing:
+    """Commit, dispatch and price a case as offered, without mitigation."""
+    return price_run(case, commit_run(case, bounds, Rounding())[0])
+
+
+def price_run(case: DayAhead, final: Committed) -> Clearing:
+    """Dispatch and price a case with its commitment fixed."""
     model, found = final.model, final.found
     gap, status = gap_and_status(float(model.matrices.cost @ found.values), found)
     if ((capped := capped_prices(model.case)) != model.prices).any():
@@ -75,21 +87,31 @@ def clear_once(
         status=status,
         solver=solver_version(),
         zonal_prices=pricing.zonal_prices(),
-    ), first.found.values
+    )
 
 
-def commit_once(case: DayAhead, bounds: Bounds, guess: Floats | None = None) -> Committed:
+def commit_once(
+    case: DayAhead,
+    bounds: Bounds,
+    guess: Floats | None = None,
+    rounding: Rounding | None = None,
+) -> Committed:
     """Return a case's commitment, with all its Self-Schedules."""
     model = Model(case, verified_prices(case))
-    return Committed(model, _committed(model, bounds, guess))
+    return Committed(model, _committed(model, bounds, guess, rounding))
 
 
-def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:
+def _committed(
+    model: Model, bounds: Bounds, guess: Floats | None, rounding: Rounding | None
+) -> Found:
     matrices, steps = model.matrices, model.steps
     small = np.count_nonzero(matrices.integer & (matrices.lower < matrices.upper)) <= SMALL
     gap = (0 if small else DEFAULT_GAP) if bounds.gap is None else bounds.gap
     try:
-        found = search(matrices, gap, bounds.seconds, guess)
+        if rounding and gap > 0 and not small:
+            found = _rounded_or_searched(matrices, gap, bounds.seconds, guess, rounding)
+        else:
+            found = search(matrices, gap, bounds.seconds, guess)
     except Infeasible:
         raise Refusal(_infeasible(model.case)) from None
     most = _NONE
@@ -104,6 +126,27 @@ def _committed(model: Model, bounds: Bounds, guess: Floats | None) -> Found:
         return found
     limited = matrices.with_row(steps, most)
     return preferred_commitment(model, limited, found, bounds.seconds, cheapest=gap == 0)
+
+
+def _rounded_or_searched(
+    program: Matrices, gap: float, seconds: float, guess: Floats | None, rounding: Rounding
+) -> Found:
+    """Return the rounded relaxation if it is within the gap, and else search from it."""
+    deadline = monotonic() + seconds
+    if rounded := rounding.rounded(program, gap, seconds):
+        if guess is None or program.cost @ rounded.values < program.cost @ guess:
+            guess = rounded.values
+        rounded = rounded._replace(values=guess)
+        if gap_and_status(float(program.cost @ guess), rounded)[0] <= gap:
+            return rounded
+    try:
+        found = search(program, gap, deadline - monotonic(), guess)
+    except Refusal:  # it had only the time that was left
+        if rounded:
+            return rounded._replace(timed_out=True)
+        message = f"No commitment was found in {seconds:g} seconds. Raise --time-limit."
+        raise Refusal(message) from None
+    return found._replace(bound=max(found.bound, rounded.bound)) if rounded else found
 
 
 def _infeasible(case: DayAhead) -> list[Fault]:

@@ -1,15 +1,18 @@
 """The day-ahead market as a whole: the runs that mitigation needs, each of them checked."""
 
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from dasi.rules.checker import check
-from dasi.rules.clearing import Bounds, clear_once
+from dasi.rules.clearing import Bounds, commit_run, price_run
 from dasi.rules.inputs import DayAhead
 from dasi.rules.mitigation import Conduct, Impact, at_benchmarks, conduct_tests, impact_tests
 from dasi.rules.program import Floats
 from dasi.rules.results import Clearing
+from dasi.rules.rounding import Rounding
 from dasi.rules.search import Status
+from dasi.rules.self_schedules import Committed
 from dasi.rules.supply_mitigation.checker import check_mitigation
 from dasi.rules.supply_mitigation.day_ahead import DayAheadMonitor
 from dasi.rules.supply_mitigation.levels import ReferenceLevels
@@ -54,25 +57,39 @@ def clear_day_ahead(
     """
     if levels:
         case = replace(case, fleet=replace(case.fleet, terms=levels.offered.terms))
-    runs: list[Clearing] = []
+    begun, statuses = 0, set[Status]()
     values: Floats | None = None
+    rounding = Rounding()
 
-    def run(offers: DayAhead) -> Clearing:
-        nonlocal values
+    def commit(offers: DayAhead) -> Committed:
+        nonlocal values, begun
         if progress:
-            progress(len(runs), max(MOST_RUNS, len(runs) + 1))
+            progress(begun, max(MOST_RUNS, begun + 1))
+        begun += 1
         # Reference Levels can change the program's columns, so that old values do not fit it.
         guess = values if offers.fleet is case.fleet else None
-        clearing, values = clear_once(offers, bounds or Bounds(), guess)
+        committed, values = commit_run(offers, bounds or Bounds(), rounding, guess)
+        return committed
+
+    def price(offers: DayAhead, committed: Committed) -> Clearing:
+        clearing = price_run(offers, committed)
         check(offers, clearing)
-        runs.append(clearing)
+        statuses.add(clearing.status)
         return clearing
 
-    final = offered = run(case)
+    def run(offers: DayAhead) -> Clearing:
+        return price(offers, commit(offers))
+
     conduct, impact = conduct_tests(case), dict[int, Impact]()
     if failing := {test.offer.hour for test in conduct if test.failed}:
-        benchmarked = run(at_benchmarks(case, conduct, failing))
+        # The second run needs only the first's commitment, so another core prices the first.
+        with ThreadPoolExecutor(1) as pool:
+            first = pool.submit(price, case, commit(case))
+            benchmarked = run(at_benchmarks(case, conduct, failing))
+        final = offered = first.result()
         impact = impact_tests(case, conduct, offered, benchmarked)
+    else:
+        final = offered = run(case)
     hours = {hour for hour, test in impact.items() if test.failed}
     mitigated = at_benchmarks(case, conduct, hours) if hours else case
 
@@ -84,8 +101,8 @@ def clear_day_ahead(
     # A run may commit a unit whose fees have not been tested yet.
     while monitor and monitor.test_fees(final):
         final = run(replace(mitigated, fleet=monitor.fleet()))
-    if any(each.status is Status.TIME_LIMIT for each in runs):
+    if Status.TIME_LIMIT in statuses:
         final = replace(final, status=Status.TIME_LIMIT)
     if supply := monitor.result() if monitor else None:
         check_mitigation(supply, case.fleet, final.schedule.on.T.tolist())
-    return DayAheadResult(case, final, conduct, impact, len(runs), screen(case), supply)
+    return DayAheadResult(case, final, conduct, impact, begun, screen(case), supply)

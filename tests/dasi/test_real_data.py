@@ -72,7 +72,7 @@ def test_each_of_the_eight_zones_is_priced_at_the_cost_of_one_more_mw(tmp_path):
     committed = replace(case, fleet=replace(case.fleet, terms=terms))
     for n, bid in enumerate(case.bids):
         bids = [*case.bids[:n], bid._replace(mw=bid.mw + MWH // 10), *case.bids[n + 1 :]]
-        more, _ = clear_once(replace(committed, bids=bids), Bounds(gap=0))
+        more = clear_once(replace(committed, bids=bids), Bounds(gap=0))
         price = found.lmps[bid.location][bid.hour].lmp
         # Costs are rounded to the cent, and prices to a tenth of one.
         assert more.total_cost - found.total_cost == pytest.approx(price / 100, abs=1.05), bid
