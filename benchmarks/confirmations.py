@@ -2,9 +2,12 @@
 
 It runs `fcm serve`, Redis and `fcm worker` on a market of 1,500 resources and 100 participants. For
 20 seconds, 16 clients confirm one trade at a time, each sending the next as soon as the last is
-answered. The baseline is the same clients asking for `me/`. Afterwards every acknowledged trade
+answered. The same clients also ask for `me/`. Afterwards every acknowledged trade
 must be confirmed in the database and appear once in each party's feed, no other may be, and the
 audit chain must hold.
+
+With `--baseline`, another checkout is then measured in the same way. Processor time is that of the
+server, PostgreSQL and Redis. Unlike the rate, it still means something on a busy machine.
 """
 
 import argparse
@@ -14,9 +17,14 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
 from itertools import cycle
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.options import parse
+from benchmarks.site import ROOT as CHECKOUT
 from benchmarks.site import Site, running_site
 
 CLIENTS, WARM_UP = 16, 100
@@ -77,13 +85,24 @@ class Measured(NamedTuple):
     wrong: int
     """Trades that were lost or doubled."""
     failed: int
+    processor: float
+    """Seconds for each confirmation."""
 
 
 def measure(site: Site, trades: int, seconds: float, scale: int = 1) -> Measured:
+    return confirm_all(site, open_floor(site, trades, scale), seconds)
+
+
+def open_floor(site: Site, trades: int, scale: int, processes: int | None = None) -> Any:
     site.fcm("migrate")
     floor = inside(site, f"open_floor({(trades + WARM_UP) * scale}, {scale})")
+    site.analyze()
+    site.start(processes=processes)
+    return floor
+
+
+def confirm_all(site: Site, floor: Any, seconds: float) -> Measured:
     tokens, jobs = floor["tokens"], [(trade, party) for trade, party in floor["waiting"]]
-    site.start()
 
     def confirm(job: Job) -> int:
         path = f"{ROOT}trades/{job[0]}/confirm/"
@@ -94,7 +113,9 @@ def measure(site: Site, trades: int, seconds: float, scale: int = 1) -> Measured
 
     warm = flood(confirm, jobs[:WARM_UP], 120)
     baseline = flood(ask_who, cycle(jobs), seconds / 4)
+    before = site.processor_seconds()
     run = flood(confirm, jobs[WARM_UP:], seconds)
+    processor = (site.processor_seconds() - before) / max(1, len(run.answered))
 
     acknowledged = {trade for trade, _ in warm.answered + run.answered}
     told = Counter(trade for each in tokens.values() for trade in confirmations_told(site, each))
@@ -102,15 +123,16 @@ def measure(site: Site, trades: int, seconds: float, scale: int = 1) -> Measured
     wrong |= {
         trade for trade in {*acknowledged, *told} if told[trade] != 2 * (trade in acknowledged)
     }
-    return Measured(baseline, run, len(wrong), warm.failed + run.failed)
+    return Measured(baseline, run, len(wrong), warm.failed + run.failed, processor)
 
 
 def report(found: Measured, seconds: float) -> None:
-    baseline, run, wrong, _ = found
+    baseline, run, wrong, _, processor = found
     print("| Request | Answered | Seconds | A second | Median, ms | 99th, ms | Failed |")
     print("|---" * 7 + "|")
     print(f"| `GET me/` | {baseline.cells()} |\n| Confirm | {run.cells()} |\n")
-    print(f"A confirmation costs {baseline.rate / run.rate:.1f} times the baseline.")
+    print(f"A confirmation costs {baseline.rate / run.rate:.1f} times a `GET me/`.")
+    print(f"It takes {1e3 * processor:.1f} ms of processor time.")
     print(f"Lost or doubled: {wrong}. The load average is {os.getloadavg()[0]:.1f}.")
     if run.seconds < seconds:
         print("The trades ran out early. Raise --trades.")
@@ -127,11 +149,26 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--trades", type=int, default=4_000, help="how many await confirmation")
     parser.add_argument("--scale", type=int, default=1, help="times the market and its trades")
-    options = parser.parse_args()
-    with running_site(options.postgresql) as site:
-        found = measure(site, options.trades, options.seconds, options.scale)
-    report(found, options.seconds)
-    if found.wrong or found.failed:
+    parser.add_argument("--processes", type=int, help="the server's. By default, one for each core")
+    parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout")
+    options = parse(parser, trades=100, seconds=0.2)
+    checkouts, results = [CHECKOUT, *filter(None, [options.baseline])], []
+    prepare = partial(
+        open_floor, trades=options.trades, scale=options.scale, processes=options.processes
+    )
+    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+        sites = [stack.enter_context(running_site(options.postgresql, each)) for each in checkouts]
+        for site, floor in zip(sites, list(pool.map(prepare, sites)), strict=True):
+            print("\nThe baseline:\n" * len(results), end="")
+            results.append(confirm_all(site, floor, options.seconds))
+            report(results[-1], options.seconds)
+    own, *others = results
+    for other in others:
+        rate, cost = own.run.rate / other.run.rate, own.processor / other.processor
+        print(
+            f"\nThat is {rate:.1f} times the baseline's rate, in {cost:.2f} of its processor time."
+        )
+    if any(each.wrong or each.failed for each in results):
         raise SystemExit("Some confirmations failed or were lost.")
 
 

@@ -179,7 +179,7 @@ def play(site: Site, market: Auction) -> Iterator[Round]:
         (site.home / file).write_text(text, encoding="utf-8")
     site.fcm("import_case", site.home)
     tokens = site.tokens()
-    sessions = site.sessions()[:BIDDERS]
+    sessions = list(site.sessions().values())[:BIDDERS]
     site.start()
     site.api("POST", "start/", tokens["auctioneer"])
     uploading.open_day(site, tokens["auctioneer"])

@@ -27,12 +27,12 @@ def issue_tokens() -> None:
 
 
 def sign_in_bidders() -> None:
-    keys = []
+    keys = {}
     for user in User.objects.filter(role=Role.BIDDER):
         client = Client()
         client.force_login(user, "django.contrib.auth.backends.ModelBackend")
         session = client.session
         session[DEVICE_ID_SESSION_KEY] = TOTPDevice.objects.create(user=user).persistent_id
         session.save()
-        keys.append(session.session_key)
+        keys[str(user.participant)] = session.session_key
     print(json.dumps(keys))

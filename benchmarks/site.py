@@ -13,10 +13,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlsplit
 
 import psycopg
+from redis import Redis
 
 ROOT = Path(__file__).parents[1]
 FCM = [sys.executable, str(ROOT / "manage.py")]
@@ -43,12 +44,15 @@ def _is_listening(port: int) -> bool:
 
 
 class Site:
-    def __init__(self, home: Path, services: dict[str, str]) -> None:
-        self.home, self.port, self.program = home, free_port(), FCM
+    def __init__(self, home: Path, services: dict[str, str], checkout: Path = ROOT) -> None:
+        self.home, self.port = home, free_port()
+        self.program = [sys.executable, str(checkout.resolve() / "manage.py")]
         inherited = ("FCM_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith(inherited)}
         self.environment |= {"FCM_HOME": str(home), **services}
         self.processes: list[subprocess.Popen[bytes]] = []
+        self.nanoseconds: dict[Path, int] = {}
+        """Each thread's processor time, which is kept when the thread has ended."""
 
     def fcm(self, *arguments: object) -> str:
         run = subprocess.run(
@@ -67,15 +71,20 @@ class Site:
         found: dict[str, str] = json.loads(self.fcm("shell", "--no-imports", "-c", script))
         return found
 
-    def sessions(self) -> list[str]:
-        """Sign in each user that `tokens` added for a participant. Return their sessions' keys."""
-        script = "from benchmarks.people import sign_in_bidders; sign_in_bidders()"
-        found: list[str] = json.loads(self.fcm("shell", "--no-imports", "-c", script))
+    def sessions(self) -> dict[str, str]:
+        """Sign in each bidder that `tokens` added. Return their sessions' keys, by participant."""
+        # By its path, since another checkout may not have it.
+        people = str(ROOT / "benchmarks" / "people.py")
+        script = f"import runpy; runpy.run_path({people!r})['sign_in_bidders']()"
+        found: dict[str, str] = json.loads(self.fcm("shell", "--no-imports", "-c", script))
         return found
 
-    def start(self, command: str = "serve") -> None:
+    def start(
+        self, command: str = "serve", processes: int | None = None, worker: bool = True
+    ) -> None:
         commands = [[command, "--port", str(self.port)]]
-        commands += [["worker"]] * ("REDIS_URL" in self.environment)
+        commands[0] += ["--processes", str(processes)] if processes else []
+        commands += [["worker"]] * (worker and "REDIS_URL" in self.environment)
         with (self.home / "log").open("ab") as log:
             self.processes += [
                 subprocess.Popen(
@@ -88,6 +97,36 @@ class Site:
                 for each in commands
             ]
         wait_for(lambda: self.request("GET", "/healthz")[0] == 200)
+
+    def analyze(self) -> None:
+        """Give PostgreSQL the statistics that it would soon gather by itself."""
+        if url := self.environment.get("DATABASE_URL"):
+            with psycopg.connect(url, autocommit=True) as connection:
+                connection.execute("ANALYZE")
+
+    def processor_seconds(self) -> float:
+        """Return the time so far of the server, Redis and the database's connections, on Linux.
+
+        All must run on this machine. Of a worker's time, only the database's part counts.
+        """
+        server = self.processes[0].pid
+        pids = [
+            server,
+            *map(int, Path(f"/proc/{server}/task/{server}/children").read_text().split()),
+        ]
+        if url := self.environment.get("DATABASE_URL"):
+            others = "datname = current_database() AND pid <> pg_backend_pid()"
+            with (
+                psycopg.connect(url) as connection,
+                Redis.from_url(self.environment["REDIS_URL"]) as redis,
+            ):
+                found = connection.execute(f"SELECT pid FROM pg_stat_activity WHERE {others}")
+                pids += [*(pid for (pid,) in found), cast(Any, redis.info("server"))["process_id"]]
+        for pid in pids:
+            with suppress(FileNotFoundError, ProcessLookupError):
+                for thread in Path(f"/proc/{pid}/task").iterdir():
+                    self.nanoseconds[thread] = int((thread / "schedstat").read_text().split()[0])
+        return sum(self.nanoseconds.values()) / 1e9
 
     def kill(self) -> None:
         """End the server and the worker at once, with no chance to tidy up."""
@@ -105,11 +144,13 @@ class Site:
         body: object = None,
         key: str = "",
         content_type: str = "application/json",
+        cookies: str = "",
     ) -> tuple[int, Any]:
         sent = body if isinstance(body, bytes) else json.dumps(body or {})
         headers = {"Content-Type": content_type}
         headers |= {"Authorization": f"Bearer {token}"} if token else {}
         headers |= {"Idempotency-Key": key} if key else {}
+        headers |= {"Cookie": cookies} if cookies else {}
         connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
         try:
             connection.request(method, path, sent if method != "GET" else None, headers)
@@ -128,14 +169,14 @@ class Site:
 
 
 @contextmanager
-def running_site(postgresql: str = "") -> Iterator[Site]:
+def running_site(postgresql: str = "", checkout: Path = ROOT) -> Iterator[Site]:
     """On SQLite, or in a new database of a PostgreSQL server, with a Redis of its own."""
     with ExitStack() as stack:
         home, services = Path(stack.enter_context(TemporaryDirectory())), {}
         if postgresql:
             services["DATABASE_URL"] = stack.enter_context(_database(postgresql))
             services["REDIS_URL"] = stack.enter_context(_redis(home))
-        site = Site(home, services)
+        site = Site(home, services, checkout)
         stack.callback(site.kill)
         yield site
 
