@@ -4,6 +4,8 @@ from fcm.views import home, importing, search
 from registry.api.public import Unknown
 
 urlpatterns = [
+    # Addresses are tried in order, and programs send the most requests.
+    path("api/v1/", include("fcm.api.urls")),
     path("", home.home, name="home"),
     path("search/", search.search, name="search"),
     path("", include("registry.views.urls")),
@@ -22,7 +24,6 @@ urlpatterns = [
     path("import/", importing.upload, name="import"),
     path("import/confirm/", importing.confirm, name="import-confirm"),
     path("import/discard/", importing.discard, name="import-discard"),
-    path("api/v1/", include("fcm.api.urls")),
     re_path(r"^api/", Unknown.as_view()),
 ]
 

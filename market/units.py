@@ -27,10 +27,11 @@ def to_fixed(value: Decimal | str | int, places: int) -> int:
     >>> to_fixed("9.551", 3)
     9551
     """
-    scaled = Fraction(Decimal(value)) * 10**places
-    if scaled.denominator != 1:
+    numerator, denominator = Decimal(value).as_integer_ratio()
+    scaled, rest = divmod(numerator * 10**places, denominator)
+    if rest:
         raise ValueError(f"{value} has more than {places} decimal places")
-    return int(scaled)
+    return scaled
 
 
 def fixed_text(value: int, places: int, *, grouped: bool = False) -> str:

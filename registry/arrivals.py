@@ -71,8 +71,7 @@ class Arrival:
     def identify(self, user: User) -> None:
         unknown, self.user = self.pending, user
         if self.register:
-            self.begin()
-            self.register.remove(unknown.number, id(self))
+            self.register.replace(unknown.number, self.pending.number, id(self))
 
     def end(self) -> None:
         if self.register:

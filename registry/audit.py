@@ -1,7 +1,7 @@
 """The hash-chained audit log, and the transaction in which every operation runs."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
 from datetime import UTC, date, datetime
@@ -15,8 +15,8 @@ from registry import locks, sql
 from registry.models import AuditEntry, User
 
 T = TypeVar("T")
-_JOIN: ContextVar[Callable[[str], AbstractContextManager[None]] | None] = ContextVar(
-    "join", default=None
+_JOIN: ContextVar[Callable[[str, Collection[str]], AbstractContextManager[None]] | None] = (
+    ContextVar("join", default=None)
 )
 _ROUTINE = (
     "bids.submitted",
@@ -32,16 +32,17 @@ _LAST = f"SELECT number, hash FROM {AuditEntry._meta.db_table} ORDER BY number D
 
 
 @contextmanager
-def operation(scope: str = locks.WHOLE_MARKET) -> Iterator[datetime]:
+def operation(scope: str = locks.WHOLE_MARKET, parts: Collection[str] = ()) -> Iterator[datetime]:
     """Open a transaction under a scope's lock, and yield the time at which it got the lock.
 
     A scope is a name, such as an auction's subject. Operations in different scopes run side by
     side, so one must not write what the other checks. One that would names none, and runs alone.
+    With `parts`, it locks only those parts of the scope, and runs beside any that name others.
 
     Parse, validate and solve beforehand, and check here only that nothing has changed. For a
     deadline, see `registry.arrivals`.
     """
-    with (_JOIN.get() or locks.locked)(scope):
+    with (_JOIN.get() or locks.locked)(scope, parts):
         yield now()
 
 
@@ -85,15 +86,15 @@ def joined(key: str, first: Callable[[], None]) -> Iterator[Callable[[], bool]]:
     depth, locked = len(connection.atomic_blocks), False
 
     @contextmanager
-    def join(scope: str) -> Iterator[None]:
+    def join(scope: str, parts: Collection[str]) -> Iterator[None]:
         nonlocal locked
         if locked:
-            with locks.locked(scope):
+            with locks.locked(scope, parts):
                 yield
             return
         assert len(connection.atomic_blocks) == depth, "it would outlive its outer transaction"
         with ExitStack() as taken:
-            taken.enter_context(locks.locked(scope, key))
+            taken.enter_context(locks.locked(scope, parts, key))
             first()
             locked = True
             try:
@@ -146,7 +147,7 @@ def record(
         details=canonical(details),
     )
     entry.hash = _hash(entry, last[1])
-    entry.save(force_insert=True)
+    sql.create(entry)
     return entry
 
 

@@ -55,8 +55,10 @@ def once(
         with audit.joined(f"{user.pk} {key}", claim) as has_acted:
             answer = act()
             if has_acted():
-                StoredResponse.objects.create(
-                    user=user, key=key, created_at=timezone.now(), **answer._asdict()
+                sql.create(
+                    StoredResponse(
+                        user=user, key=key, created_at=timezone.now(), **answer._asdict()
+                    )
                 )
                 return answer
     except (_Answered, Refusal, Http404, ObjectDoesNotExist):

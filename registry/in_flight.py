@@ -38,6 +38,10 @@ class Files:
     def add(self, number: int, owner: int) -> None:
         (self.folder / f"{number}.{owner}").touch()
 
+    def replace(self, old: int, new: int, owner: int) -> None:
+        self.add(new, owner)
+        self.remove(old, owner)
+
     def remove(self, number: int, owner: int) -> None:
         (self.folder / f"{number}.{owner}").unlink(missing_ok=True)
 
@@ -54,32 +58,43 @@ class AdvisoryLocks:
         self.held: set[tuple[int, int]] = set()
 
     def add(self, number: int, owner: int) -> None:
+        self.replace(None, number, owner)
+
+    def replace(self, old: int | None, new: int, owner: int) -> None:
+        """Hold a number and then let another go, in one round trip."""
         # If the database is down, the request is about to be told so.
         with self.lock, suppress(Error):
+            take = f"SELECT pg_advisory_lock_shared({new:d});"
             try:
-                self._call("pg_advisory_lock_shared", number)
+                self._run(take + self._release(old, owner))
             except Error:
                 # The database may have restarted since the last request.
-                self._call("pg_advisory_lock_shared", number)
-            self.held.add((number, owner))
+                self._run(take)
+            self.held.add((new, owner))
 
     def remove(self, number: int, owner: int) -> None:
         with self.lock, suppress(Error):
-            if (number, owner) in self.held:
-                self.held.remove((number, owner))
-                self._call("pg_advisory_unlock_shared", number)
+            if release := self._release(number, owner):
+                self._run(release)
 
     def close(self) -> None:
         self.held.clear()
         self.connection.close()
 
-    def _call(self, function: str, number: int) -> None:
+    def _release(self, number: int | None, owner: int) -> str:
+        """Forget a number, and return the statement that lets it go, if it was held."""
+        if number is None or (number, owner) not in self.held:
+            return ""
+        self.held.remove((number, owner))
+        return f"SELECT pg_advisory_unlock_shared({number:d});"
+
+    def _run(self, statements: str) -> None:
         try:
             if self.connection.connection is None:
                 # An open transaction keeps a pooler from lending out the session and its locks.
                 self.connection.set_autocommit(False)
             with self.connection.cursor() as cursor:
-                cursor.execute(f"SELECT {function}(%s)", [number])
+                cursor.execute(statements)
         except Error:
             self.close()
             raise

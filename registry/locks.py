@@ -3,15 +3,16 @@
 On PostgreSQL they are always taken in this order, so no two writers wait for each other:
 
 1. a request's key, if it may be repeated;
-2. a scope, such as one auction;
-3. the market's lock: shared by a writer with a scope, and exclusive for one with none;
-4. the audit chain's, from the first entry until the commit.
+2. a scope, such as one auction: shared by a writer of some parts of it, and otherwise exclusive;
+3. those parts, such as two resources, in the order of their locks' numbers;
+4. the market's lock: shared by a writer with a scope, and exclusive for one with none;
+5. the audit chain's, from the first entry until the commit.
 
 SQLite has one writer at a time, and needs none of them.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from threading import RLock
@@ -23,30 +24,32 @@ from registry import sql
 
 WHOLE_MARKET = "the whole market"
 """The scope of an operation that no other may run beside."""
-_KEYS, _SCOPES, _MARKET = 1, 2, "3, 0"
+_KEYS, _SCOPES, _MARKET, _PARTS = 1, 2, "3, 0", 4
 _CHAIN = 0x66636D
 _TIMED_OUT = "55P03"
 _WAIT_MILLISECONDS, _PAUSE_SECONDS, _BRIEF_WAITS = 50, 0.15, 150
 # SQLite makes a waiting writer poll. Queueing this process's threads first keeps them in order.
 _SQLITE_WRITER = RLock()
-_HELD: ContextVar[str | None] = ContextVar("scope", default=None)
+_HELD: ContextVar[tuple[str, frozenset[str]] | None] = ContextVar("scope", default=None)
 
 
 @contextmanager
-def locked(scope: str, key: str = "") -> Iterator[None]:
+def locked(scope: str, parts: Collection[str] = (), key: str = "") -> Iterator[None]:
     """Open a transaction with a scope's lock, and a key's. Inside another, open a savepoint."""
     if held := _HELD.get():
         # Taking a second scope, perhaps with the chain's lock in hand, could deadlock.
-        assert held in (scope, WHOLE_MARKET), f"a writer of {held} cannot go on to {scope}"
+        name, own = held
+        assert name in (scope, WHOLE_MARKET), f"a writer of {name} cannot go on to {scope}"
+        assert not own or (parts and own.issuperset(parts)), f"it has only part of {scope}"
         with transaction.atomic():
             yield
         return
     sqlite = connection.vendor == "sqlite"
     with _SQLITE_WRITER if sqlite else nullcontext(), transaction.atomic():
         if not sqlite:
-            _take(scope, key)
+            _take(scope, parts, key)
         # What runs on commit is outside the scope, so the variable is put back before then.
-        token = _HELD.set(scope)
+        token = _HELD.set((scope, frozenset(parts)))
         try:
             yield
         finally:
@@ -58,18 +61,27 @@ def chain_statement() -> str:
     return "" if connection.vendor == "sqlite" else f"SELECT pg_advisory_xact_lock({_CHAIN}); "
 
 
-def _take(scope: str, key: str) -> None:
+def take_chain() -> None:
+    """Take the chain's lock before the first entry, to settle something in the log's order."""
+    if connection.vendor != "sqlite":
+        sql.rows(f"SELECT pg_advisory_xact_lock({_CHAIN})")
+
+
+def _take(scope: str, parts: Collection[str], key: str) -> None:
     # One round trip, since the scope's next writer waits for each.
-    first = (_statement(_KEYS, key) if key else "") + _statement(_SCOPES, scope)
+    first = _statements(_KEYS, [key] if key else [])
+    first += _statements(_SCOPES, [scope], shared=bool(parts)) + _statements(_PARTS, parts)
     if scope != WHOLE_MARKET:
         sql.rows(f"{first}SELECT pg_advisory_xact_lock_shared({_MARKET})")
     elif sql.rows(f"{first}SELECT pg_try_advisory_xact_lock({_MARKET})") != [(True,)]:
         _wait_for_the_market()
 
 
-def _statement(kind: int, name: str) -> str:
+def _statements(kind: int, names: Collection[str], shared: bool = False) -> str:
     # Two names with one hash only share a queue.
-    return f"SELECT pg_advisory_xact_lock({kind}, {crc32(name.encode()) >> 1}); "
+    numbers = sorted({crc32(name.encode()) >> 1 for name in names})
+    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+    return "".join(f"SELECT {function}({kind}, {number}); " for number in numbers)
 
 
 def _wait_for_the_market() -> None:

@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from registry import events, outbox
+from django.db.models import QuerySet
+
+from registry import events, outbox, sql
+from registry.compiled import compiled
 from registry.models import Mail, Notice, Role, User
 
 
@@ -21,10 +24,7 @@ def notify(now: datetime, drafts: Iterable[Draft]) -> None:
     notices = [Notice(created_at=now, **draft._asdict()) for draft in drafts]
     for notice in notices:
         notice.subject = " ".join(notice.subject.split())[:300]
-    if Notice.objects.bulk_create(notices, ignore_conflicts=True):
-        participants = {notice.participant_id for notice in notices}
-        new = Notice.objects.filter(participant__in=participants, created_at=now, mailed_at=None)
-        stored = list(new.order_by("id").values_list("pk", "participant"))
+    if stored := sql.create_all(notices, "participant_id", ignore_conflicts=True):
         _mail(now, stored)
         events.add(
             events.News("notice.sent", now, {"notice_id": notice}, participant, once=True)
@@ -32,11 +32,16 @@ def notify(now: datetime, drafts: Iterable[Draft]) -> None:
         )
 
 
+@compiled
+def _readers(participants: list[int]) -> QuerySet[User]:
+    users = User.objects.filter(participant__in=participants, is_active=True).exclude(email="")
+    return users.exclude(role=Role.METER_READER)
+
+
 def _mail(now: datetime, stored: list[tuple[int, int]]) -> None:
     """Queue the notices just stored, one message to each user who may read them."""
-    readers, participants = defaultdict(list), {participant for _, participant in stored}
-    users = User.objects.filter(participant__in=participants, is_active=True)
-    for user in users.exclude(role=Role.METER_READER):
+    readers = defaultdict(list)
+    for user in _readers(list({participant for _, participant in stored})):
         readers[user.participant_id].append(user)
     mails = (
         Mail(user=user, kind=Mail.Kind.NOTICE, notice_id=notice)

@@ -18,6 +18,7 @@ from django.db.models import F, Q
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from registry import sql
 from registry.accounts.links import set_password_link
 from registry.background import lease, queue_on_commit
 from registry.models import Mail, Notice, User
@@ -39,7 +40,7 @@ def queue(now: datetime, mails: Iterable[Mail]) -> None:
     addressed = [mail for mail in mails if mail.user.email]
     for mail in addressed:
         mail.address, mail.queued_at = mail.user.email, now
-    if Mail.objects.bulk_create(addressed, ignore_conflicts=True):
+    if sql.create_all(addressed, ignore_conflicts=True):
         queue_on_commit(send_waiting)
 
 

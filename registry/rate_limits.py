@@ -6,13 +6,14 @@ DRF's own keep a list of times, which is slow at these rates and loses races.
 import time
 from hashlib import sha256
 from ipaddress import ip_address
+from typing import cast
 
 from django.conf import settings
-from django.core.cache import BaseCache, cache
-from django.core.cache.backends.locmem import LocMemCache
+from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from registry.counters import LocMemCache, RedisCache
 from registry.downtime import OptionalRedis
 
 _SHARED = OptionalRedis("The cache is down, so each process keeps its own rate limits")
@@ -40,17 +41,8 @@ def counted(key: str, seconds: int, cost: int = 1) -> int:
 
     A cache that is down must neither cost anyone a bid nor lift the limits.
     """
-
-    def add(store: BaseCache) -> int:
-        store.add(key, 0, seconds)
-        try:
-            return store.incr(key, cost)
-        except ValueError:
-            # The cache has just dropped the key.
-            return cost
-
-    total = _SHARED.attempt(lambda: add(cache))
-    return add(_OWN) if total is None else total
+    total = _SHARED.attempt(lambda: cast(LocMemCache | RedisCache, cache).count(key, seconds, cost))
+    return _OWN.count(key, seconds, cost) if total is None else total
 
 
 def client_address(request: HttpRequest) -> str | None:

@@ -1,6 +1,6 @@
-"""Plain SQL, for the few statements run under a lock on every request.
+"""Plain SQL, for the few statements that every bid or confirmation runs.
 
-Building one with the ORM takes several times as long as running it, and every writer waits.
+Building one with the ORM takes several times as long as running it, and other writers may wait.
 """
 
 from collections.abc import Iterable, Sequence
@@ -8,20 +8,63 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db.models import Model
+
+_ROWS_AT_ONCE = 100
 
 
-def rows(statement: str, *values: int | str | datetime | None) -> list[tuple[Any, ...]]:
+def rows(statement: str, *values: Any) -> list[tuple[Any, ...]]:
     """Return a query's rows. Select only integers and text, which both databases give alike.
 
-    PostgreSQL takes several statements at once, and then the rows are those of the last.
+    PostgreSQL takes several statements at once, and then the rows are those of the last. It keeps
+    the plan of a single statement that is often run, since planning takes longer than running.
     """
-    adapt = connection.ops.adapt_datetimefield_value
-    with connection.cursor() as cursor:
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    adapt, several = database.ops.adapt_datetimefield_value, ";" in statement
+    prepared = database.vendor == "postgresql" and not several
+    with _binding_cursor(database) if prepared else database.cursor() as cursor:
         cursor.execute(statement, [adapt(v) if isinstance(v, datetime) else v for v in values])
-        while connection.vendor == "postgresql" and cursor.nextset():
+        while several and cursor.nextset():
             pass
         return list(cursor.fetchall())
+
+
+def _binding_cursor(database: Any) -> Any:
+    """Return a cursor that sends values apart. Django's own writes them into the statement."""
+    database.close_if_health_check_failed()
+    database.ensure_connection()
+    with database.wrap_database_errors:
+        return database._prepare_cursor(database.Database.Cursor(database.connection))
+
+
+def create(instance: Model) -> None:
+    """Store a new instance, and give it its key. Unlike `save`, this sends no signal."""
+    [(instance.pk,)] = create_all([instance])
+    instance._state.adding, instance._state.db = False, DEFAULT_DB_ALIAS
+
+
+def create_all(
+    instances: Iterable[Model], *returning: str, ignore_conflicts: bool = False
+) -> list[tuple[Any, ...]]:
+    """Store new instances of one model. Return the key and some columns of each that is stored."""
+    database, remaining, stored = connections[DEFAULT_DB_ALIAS], iter(instances), []
+    while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+        meta = batch[0]._meta
+        fields = [each for each in meta.concrete_fields if each is not meta.auto_field]
+        columns = ", ".join(f'"{each.column}"' for each in fields)
+        places = ", ".join([f"({', '.join(['%s'] * len(fields))})"] * len(batch))
+        stored += rows(
+            f"INSERT INTO {meta.db_table} ({columns}) VALUES {places} "
+            f"{'ON CONFLICT DO NOTHING ' * ignore_conflicts}"
+            f"RETURNING {', '.join([str(meta.pk.column), *returning])}",
+            *(
+                field.get_db_prep_save(field.pre_save(each, add=True), database)
+                for each in batch
+                for field in fields
+            ),
+        )
+    return sorted(stored)
 
 
 def insert(table: str, columns: Sequence[str], values: Iterable[Sequence[Any]]) -> None:

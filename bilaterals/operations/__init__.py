@@ -4,4 +4,6 @@ Bad input raises `Refusal`. A sound request that the state of things forbids rai
 """
 
 SCOPE = "capacity trades"
-"""What a trade locks. Its limits count those confirmed in other windows, so windows share one."""
+"""What a trade locks. Its limits count those confirmed in other windows, so windows share one.
+
+Confirming a supply trade locks only the parts that are its two resources."""

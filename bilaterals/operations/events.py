@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from bilaterals.models import Event, Status, Trade
-from registry import audit, events
+from registry import audit, events, sql
 from registry.models import AuditEntry, User
 from registry.notices import Draft, notify
 
@@ -46,21 +46,18 @@ def tell(entry: AuditEntry, trades: Iterable[Trade], outcome: str) -> None:
 def publish(entry: AuditEntry, happenings: Iterable[tuple[Trade, str]]) -> None:
     """Add to the trades' own feed, which holds their terms, and to the market's."""
     happenings = list(happenings)
-    Event.objects.bulk_create(
-        (
-            Event(
-                participant_id=party,
-                trade_id=trade.pk,
-                action=action,
-                status=trade.status,
-                version=trade.version,
-                terms=trade.terms,
-                entry=entry,
-            )
-            for trade, action in happenings
-            for party in trade.parties
-        ),
-        batch_size=2_000,
+    sql.create_all(
+        Event(
+            participant_id=party,
+            trade_id=trade.pk,
+            action=action,
+            status=trade.status,
+            version=trade.version,
+            terms=trade.terms,
+            entry=entry,
+        )
+        for trade, action in happenings
+        for party in trade.parties
     )
     events.add(
         events.News(f"trade.{_TYPES.get(action, action)}", entry.at, {"trade_id": trade.pk}, party)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Max, Q
+from django.db.models import Q, QuerySet
 
 from bilaterals.loaders.trades import stored_reasons, terms_of
 from bilaterals.loaders.validation import VALIDATORS
 from bilaterals.loaders.validation.placing import Placement, not_a_party, revised_by
-from bilaterals.models import Status, Trade
+from bilaterals.models import Status, Trade, Window
 from bilaterals.operations import SCOPE
 from bilaterals.operations.approving import approve
 from bilaterals.operations.events import log
@@ -22,9 +22,10 @@ from market.faults import Conflict, Fault, Refusal
 from market.positions.limits import Breach
 from market.tables.cells import write_cells
 from market.units import show_mw
-from registry import arrivals, audit, sql
+from registry import arrivals, audit, locks, sql
 from registry.access import require
 from registry.accounts.second_person import is_second_to
+from registry.compiled import compiled
 from registry.models import Participant, Resource, User
 from registry.models.people import BIDDING_ROLES
 from registry.notices import Draft, notify
@@ -32,9 +33,11 @@ from registry.notices import Draft, notify
 MOST_AT_ONCE = 200
 MOST_VERSIONS = 100
 _INSTANT = timedelta(microseconds=1)
-_ANY_TRADE = f"SELECT 1 FROM {Trade._meta.db_table} WHERE"
-_STAMPED_SINCE = f"{_ANY_TRADE} window_id = %s AND confirmed_at >= %s"
-_UNCHANGED = f"{_ANY_TRADE} id = %s AND status = %s AND version = %s AND deadline = %s"
+_TABLE = Trade._meta.db_table
+_UNCHANGED = (
+    f"SELECT 1 FROM {_TABLE} WHERE id = %s AND status = %s AND version = %s AND deadline = %s"
+)
+_CONFIRM = f"UPDATE {_TABLE} SET status = %s, confirmed_at = %s WHERE id = %s RETURNING id"
 
 
 def submit(*, actor: User, trades: Sequence[tuple[Kind, Terms]]) -> list[Trade]:
@@ -88,11 +91,15 @@ def amend(*, actor: User, trade_id: int, version: int, terms: Terms) -> Trade:
 def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
     """Confirm the other party's trade, checking its limits again with those confirmed since."""
     # This read is the slowest step, so it is repeated under the lock only if the trade has moved.
-    trade = _read(actor, trade_id)
-    with arrivals.submission() as now, audit.operation(SCOPE):
+    trade = seen = _read(actor, trade_id)
+    # A trade in a window counts only against its two resources, and writes nothing to the ledger.
+    parts = [f"resource {pk}" for pk in (seen.source_id, seen.sink_id)] if seen.window else []
+    with arrivals.submission() as now, audit.operation(SCOPE, parts):
         if not sql.rows(_UNCHANGED, trade.pk, trade.status, trade.version, trade.deadline):
             trade = _read(actor, trade_id)
         _check_state(now, trade, version, Status.PENDING)
+        # Other terms may name resources that are not locked.
+        _check_state(now, trade, seen.version, Status.PENDING)
         _check_other_party(actor, trade)
         window, terms, validator = trade.window, terms_of(trade), VALIDATORS[trade.kind]
         if window:
@@ -110,15 +117,14 @@ def confirm(*, actor: User, trade_id: int, version: int) -> Trade:
             own = own_resources(actor.participant_id, trade)
             raise Conflict(_faults(as_seen(breaches, own)))
 
-        trade.status, trade.confirmed_at = Status.CONFIRMED, now
-        if window and sql.rows(_STAMPED_SINCE, window.pk, now):
-            # The order decides who is approved, so it must survive a clock that stalls.
-            last = window.trades.aggregate(last=Max("confirmed_at"))["last"]
-            trade.confirmed_at = last + _INSTANT
+        trade.status = Status.CONFIRMED
+        trade.confirmed_at = _next_stamp(window, now) if window else now
         log(now, actor, trade, "confirmed")
-        if not window:
+        if window:
+            sql.rows(_CONFIRM, Status.CONFIRMED.value, trade.confirmed_at, trade.pk)
+        else:
             approve(now, actor, trade, old)
-        trade.save(update_fields=["status", "confirmed_at", "reasons"])
+            trade.save(update_fields=["status", "confirmed_at", "reasons"])
         return trade
 
 
@@ -178,10 +184,33 @@ def _current(now: datetime, actor: User, trade_id: int, version: int, *allowed: 
 def _read(actor: User, trade_id: int) -> Trade:
     """Return one of the actor's own trades. To anyone but a party, it does not exist."""
     require(actor, *BIDDING_ROLES)
-    trade = Trade.objects.select_related(*Trade.NAMED).get(pk=trade_id)
-    if actor.participant_id not in trade.parties:
-        raise Trade.DoesNotExist
-    return trade
+    for trade in _with_id(trade_id):
+        if actor.participant_id in trade.parties:
+            return trade
+    raise Trade.DoesNotExist
+
+
+@compiled
+def _with_id(trade_id: int) -> QuerySet[Trade]:
+    return Trade.objects.select_related(*Trade.NAMED).filter(pk=trade_id)
+
+
+def _next_stamp(window: Window, now: datetime) -> datetime:
+    """Return a confirmation's time, which is after that of every other in its window.
+
+    The order decides who is approved, so it is the log's, and survives a clock that stalls.
+    """
+    locks.take_chain()
+    return next(
+        (last.confirmed_at + _INSTANT for last in _last_since(window.pk, now) if last.confirmed_at),
+        now,
+    )
+
+
+@compiled
+def _last_since(window_id: int, at: datetime) -> QuerySet[Trade]:
+    since = Trade.objects.filter(window=window_id, confirmed_at__gte=at)
+    return since.only("confirmed_at").order_by("-confirmed_at")[:1]
 
 
 def _check_state(now: datetime, trade: Trade, version: int, *allowed: Status) -> None:

@@ -9,7 +9,7 @@ from threading import Lock, RLock
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from fca.loaders.results import as_stored, stored_record
 from fca.loaders.substitution import as_substitution, latest_entries
@@ -31,6 +31,7 @@ from market.resources import Bid, BidKind, by_resource
 from market.rulebook import AUCTIONS, Provenance
 from market.windows import Phase
 from registry.audit import digest
+from registry.compiled import compiled
 from registry.frozen import FrozenCase
 
 T = TypeVar("T")
@@ -156,19 +157,28 @@ class LatestBids(NamedTuple):
         return bids
 
 
+def _for_round(auction_id: int, number: int) -> QuerySet[Submission]:
+    plays = Q(kind=Submission.Kind.ROUND, round_number=number)
+    plays |= Q(kind=Submission.Kind.PROXY, round_number__lte=number)
+    found = Submission.objects.filter(plays, auction=auction_id).order_by("received_at", "id")
+    return found.only("participant", "kind", "source", "pairs")
+
+
+@compiled
+def _own_for_round(auction_id: int, number: int, participant_id: int) -> QuerySet[Submission]:
+    return _for_round(auction_id, number).filter(participant=participant_id)
+
+
 def latest_bids(auction: Auction, number: int, participant_id: int | None = None) -> LatestBids:
     """Return the latest bids and proxy curves for a round: everyone's, or one participant's."""
-    submissions = auction.submissions.filter(
-        Q(kind=Submission.Kind.ROUND, round_number=number)
-        | Q(kind=Submission.Kind.PROXY, round_number__lte=number)
-    ).order_by("received_at", "id")
-    if participant_id is not None:
-        submissions = submissions.filter(participant_id=participant_id)
     found = LatestBids({}, {})
     simulated: dict[int, Curves] = {}
-    for owner, kind, source, pairs in submissions.values_list(
-        "participant", "kind", "source", "pairs"
+    for each in (
+        _for_round(auction.pk, number)
+        if participant_id is None
+        else _own_for_round(auction.pk, number, participant_id)
     ):
+        owner, kind, source, pairs = each.participant_id, each.kind, each.source, each.pairs
         if source == Submission.Source.SIMULATED:
             simulated[owner] = pairs
         else:
@@ -203,12 +213,24 @@ class RoundOutcome(NamedTuple):
         return covers and not (self.result and self.result.unproved)
 
 
+def rounds_of(auction: Auction) -> list[Round]:
+    rounds = _rounds(auction.pk)
+    for each in rounds:
+        each.auction = auction
+    return rounds
+
+
+@compiled
+def _rounds(auction_id: int) -> QuerySet[Round]:
+    return Round.objects.filter(auction=auction_id)
+
+
 class LiveAuction:
     """A started auction's stored rounds, and the clock and result that they replay to."""
 
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
-        self.rounds = list(auction.rounds.all())
+        self.rounds = rounds_of(auction)
         self.published = [each for each in self.rounds if each.published_at]
         self.current: Round | None = next((r for r in self.rounds if not r.published_at), None)
 

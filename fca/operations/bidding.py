@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from fca.loaders.drafts import Pairs, first_proxy_round, pair_faults
 from fca.loaders.live import Curves, LiveAuction
 from fca.models import Auction, LateCorrection, Round, Submission
-from fca.operations.guards import require_running
+from fca.operations.guards import running_rounds
 from market.faults import Conflict, Fault, Refusal
 from registry import arrivals, audit, sql
 from registry.access import require
@@ -79,7 +79,7 @@ def store_submission(submission: Submission) -> Submission:
     """Hash, save and log a checked submission. Call it inside an operation."""
     set_digest(submission)
     submission.key = submission.key or submission.nonce
-    submission.save()
+    sql.create(submission)
     audit.record(
         submission.received_at,
         submission.user,
@@ -116,12 +116,12 @@ def _submit(
     with arrivals.submission() as now:
         draft.received_at = now
         while not (stored := _earlier_with_same_key(draft)):
-            checked = require_running(auction, "case_digest")
+            checked = running_rounds(auction)
             faults = pair_faults(checked, draft.participant, draft.kind, pairs, now)
             with audit.operation(auction.subject):
                 if first := _earlier_with_same_key(draft):
                     return first
-                live = require_running(auction, "case_digest")
+                live = running_rounds(auction)
                 # If a round has moved on meanwhile, the pairs are checked again.
                 if [r.terms() for r in live.rounds] == [r.terms() for r in checked.rounds]:
                     prepare(checked, now, draft)

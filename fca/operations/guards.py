@@ -1,32 +1,44 @@
 """Checks that several operations make."""
 
-from collections.abc import Sequence
 from datetime import datetime
+
+from django.db.models import QuerySet
 
 from fca.loaders.live import LiveAuction
 from fca.models import Auction, Round
 from market.faults import Conflict
 from market.windows import Phase
+from registry.compiled import compiled
 from registry.models import CommitmentPeriod
 
 
-def require_status(
-    auction: Auction, *statuses: Auction.Status, only: Sequence[str] = ()
-) -> Auction:
+def require_status(auction: Auction, *statuses: Auction.Status) -> Auction:
     """Reload the auction and return it. Raise `Conflict` unless it has one of the statuses."""
-    auction = (Auction.objects.only("status", *only) if only else Auction.objects).get(
-        pk=auction.pk
-    )
+    return _having(Auction.objects.get(pk=auction.pk), *statuses)
+
+
+def require_running(auction: Auction) -> LiveAuction:
+    """Reload a running auction, or raise `Conflict`."""
+    return LiveAuction(require_status(auction, Auction.Status.RUNNING))
+
+
+def running_rounds(auction: Auction) -> LiveAuction:
+    """Do as `require_running` does, but read only the fields that a bid needs."""
+    [found] = _state(auction.pk)
+    return LiveAuction(_having(found, Auction.Status.RUNNING))
+
+
+@compiled
+def _state(auction_id: int) -> QuerySet[Auction]:
+    return Auction.objects.only("status", "case_digest").filter(pk=auction_id)
+
+
+def _having(auction: Auction, *statuses: Auction.Status) -> Auction:
     if auction.status not in statuses:
         raise Conflict(
             f"That cannot be done now: the auction is {auction.get_status_display().lower()}."
         )
     return auction
-
-
-def require_running(auction: Auction, *only: str) -> LiveAuction:
-    """Reload a running auction, or raise `Conflict`. `only` limits the fields that are read."""
-    return LiveAuction(require_status(auction, Auction.Status.RUNNING, only=only))
 
 
 def cache_clock(auction: Auction) -> None:

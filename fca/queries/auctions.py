@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet
 from django.http import Http404
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from fca.loaders.live import LiveAuction
-from fca.models import Auction, Award, Round, Submission
+from fca.loaders.live import LiveAuction, rounds_of
+from fca.models import Announcement, Auction, Award, Round, Submission
 from market.windows import Phase
 from registry.audit import digest
+from registry.compiled import compiled
 from registry.models import Notice, Role, User
 from registry.queries import notices_for
 
@@ -39,7 +39,16 @@ def auctions_for(user: User) -> QuerySet[Auction]:
 
 
 def auction_for(user: User, auction_id: int) -> Auction:
-    return get_object_or_404(auctions_for(user).select_related(None), pk=auction_id)
+    """Return one of `auctions_for`, or raise 404."""
+    for auction in _with_id(auction_id):
+        if user.is_iso or auction.has_started:
+            return auction
+    raise Http404("No Auction matches the given query.")
+
+
+@compiled
+def _with_id(auction_id: int) -> QuerySet[Auction]:
+    return Auction.objects.filter(pk=auction_id)
 
 
 def with_current_rounds(
@@ -95,7 +104,12 @@ def _shared_state(
 
 
 def _last_announcement(auction: Auction) -> int | None:
-    return auction.announcements.values_list("pk", flat=True).first()
+    return next((each.pk for each in _announced_last(auction.pk)), None)
+
+
+@compiled
+def _announced_last(auction_id: int) -> QuerySet[Announcement]:
+    return Announcement.objects.filter(auction=auction_id).only("pk")[:1]
 
 
 @lru_cache(maxsize=16)
@@ -118,14 +132,21 @@ def recent_version(auction_id: int, participant_id: int, now: datetime) -> str:
     return digest([*state, notices.get(participant_id)])[:16]
 
 
-def pulse(user: User, auction: Auction) -> Pulse:
-    """Return the auction's `Pulse` for a user, in a few small queries."""
-    now, latest = timezone.now(), auction.rounds.last()
+@compiled
+def _last_notice(participant_id: int, prefix: str) -> QuerySet[Notice]:
+    notices = Notice.objects.filter(participant=participant_id, key__startswith=prefix)
+    return notices.exclude(_REMINDERS).only("pk")[:1]
+
+
+def pulse(user: User, auction: Auction, rounds: list[Round] | None = None) -> Pulse:
+    """Return the auction's `Pulse` for a user, given its rounds if they have just been read."""
+    rounds = rounds_of(auction) if rounds is None else rounds
+    now, latest = timezone.now(), rounds[-1] if rounds else None
     phase = latest.phase(now) if latest else None
     state = _shared_state(auction, latest, _last_announcement(auction), now)
     if user.participant_id:
-        notices = notices_in(user, auction).exclude(_REMINDERS)
-        state.append(notices.aggregate(last=Max("id"))["last"])
+        notices = _last_notice(user.participant_id, f"{auction.subject} ")
+        state.append(notices[0].pk if notices else None)
     else:
         state += [auction.proposed_by_id, auction.automatic]
         if latest and phase is Phase.CLOSED:

@@ -50,7 +50,7 @@ class Position:
     """The notice that keeps it out of the auction, if one does."""
 
 
-def positions(user: User, live: LiveAuction) -> list[Position]:
+def positions(user: User, live: LiveAuction, only: str | None = None) -> list[Position]:
     """Return each of the user's resources, with what it offers and may bid in the current round."""
     if user.participant is None:
         raise Http404("Only a participant has resources.")
@@ -68,10 +68,12 @@ def positions(user: User, live: LiveAuction) -> list[Position]:
         due.setdefault(bid.resource, []).append(bid)
     offered: dict[str, Kilowatts] = {}
     for place, mw in clock.offered.items():
-        offered[place.resource] = offered.get(place.resource, 0) + mw
+        if only is None or place.resource == only:
+            offered[place.resource] = offered.get(place.resource, 0) + mw
 
     found = []
-    for resource in (each for each in live.case.resources.values() if each.participant == name):
+    own = (each for each in live.case.resources.values() if each.participant == name)
+    for resource in (each for each in own if only in (None, each.name)):
         code, is_open = resource.name, clock.is_open(resource.zone)
         lowest = lowest_bid(clock, resource, current.end_price) if current else None
         highest, leaving = bidding.highest_bid(clock, resource), 0
@@ -110,9 +112,8 @@ def positions(user: User, live: LiveAuction) -> list[Position]:
 
 
 def position(user: User, live: LiveAuction, code: str) -> Position:
-    for each in positions(user, live):
-        if each.resource.name == code:
-            return each
+    for each in positions(user, live, code):
+        return each
     raise Http404("You have no such resource in this auction.")
 
 

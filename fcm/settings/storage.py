@@ -25,6 +25,8 @@ _KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_coun
 _AT_THE_SERVER = " ".join(f"-c tcp_{name}={value}" for name, value in _KEEPALIVES.items())
 _CONNECTION = {
     "connect_timeout": 5,
+    # Only `registry.sql` has statements prepared.
+    "prepare_threshold": 2,
     "tcp_user_timeout": 25_000,
     "options": f"{_AT_THE_SERVER} -c tcp_user_timeout=25000",
     **_KEEPALIVES,
@@ -61,7 +63,7 @@ STORAGES: dict[str, Any] = {
 
 CACHES: dict[str, Any] = {
     "default": {
-        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "BACKEND": "registry.counters.LocMemCache",
         "OPTIONS": {"MAX_ENTRIES": 50_000},
     }
 }
@@ -69,7 +71,7 @@ if environment.REDIS_URL:
     if not environment.REDIS_URL.startswith(("redis://", "rediss://")):
         raise Refusal("REDIS_URL must be an address such as redis://host/0, or rediss:// for TLS.")
     CACHES["default"] = {
-        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "BACKEND": "registry.counters.RedisCache",
         "LOCATION": environment.REDIS_URL,
         "OPTIONS": {"socket_connect_timeout": 1, "socket_timeout": 1},
     }

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from knox.crypto import hash_token
 from rest_framework.authentication import BaseAuthentication
@@ -13,11 +13,18 @@ from rest_framework.throttling import BaseThrottle
 
 from registry.access import restrict_paths
 from registry.api.errors import ApiError
+from registry.compiled import compiled
 from registry.models import TokenGrant, User
 from registry.rate_limits import TooMany, client_address, spend
 
 if TYPE_CHECKING:
     from rest_framework.views import APIView
+
+
+@compiled
+def _grants(digest: str) -> QuerySet[TokenGrant]:
+    grants = TokenGrant.objects.select_related("token__user__participant", "previous")
+    return grants.filter(Q(token=digest) | Q(previous=digest))
 
 
 class BearerToken(BaseAuthentication):
@@ -28,8 +35,7 @@ class BearerToken(BaseAuthentication):
         if scheme.lower() != "bearer":
             return None
         digest = hash_token(secret.strip())
-        grants = TokenGrant.objects.select_related("token__user__participant", "previous")
-        grant = next(iter(grants.filter(Q(token=digest) | Q(previous=digest))), None)
+        grant = next(iter(_grants(digest)), None)
         if grant and grant.token.user.is_active:
             grant.sent = grant.token if grant.token.digest == digest else grant.previous
             expiry = grant.sent.expiry

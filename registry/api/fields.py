@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from copy import copy, deepcopy
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, ClassVar, cast
@@ -25,7 +26,18 @@ _TIME = re.compile(
 )
 
 
-class Body(serializers.Serializer[Any]):
+class _Shape(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        # DRF builds every field afresh for each request. Only one with a child needs that.
+        return {
+            name: deepcopy(each)
+            if hasattr(each, "child") or isinstance(each, serializers.BaseSerializer)
+            else copy(each)
+            for name, each in self._declared_fields.items()
+        }
+
+
+class Body(_Shape):
     """What a request sends. A field that it does not declare is refused."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -46,7 +58,7 @@ class Body(serializers.Serializer[Any]):
         return self.validated_data
 
 
-class Answer(serializers.Serializer[Any]):
+class Answer(_Shape):
     """What a response holds. Every key is always there, and null if it has no value."""
 
     staff_only: ClassVar[tuple[str, ...]] = ()

@@ -7,7 +7,6 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from django.db import connection
 from django.db.models import Sum
 
 from market.areas import Areas
@@ -23,7 +22,7 @@ from market.positions.holders import RELEASE, Positions, Source
 from market.resources import Bid, BidKind, Resource, ResourceType, Status, by_resource, descending
 from market.tables import Records, Table, read_records
 from market.units import Kilowatts
-from registry import models
+from registry import models, sql
 from registry.loaders.capacity import load_qualified
 from registry.loaders.cleared import cleared_bids
 from registry.loaders.history import latest
@@ -63,9 +62,7 @@ def load_positions(period: int, on: date, month: date | None = None) -> Position
     The owners are those of `month`, by default the period's first. The result is cached under the
     hash of the last audit entry that could have changed it, so do not modify it.
     """
-    with connection.cursor() as cursor:
-        cursor.execute(_VERSION)
-        return _positions(period, on, month, cursor.fetchone())
+    return _positions(period, on, month, tuple(sql.rows(_VERSION)))
 
 
 @lru_cache(maxsize=16)

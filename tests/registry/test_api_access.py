@@ -90,5 +90,5 @@ def test_bad_tokens_are_limited_without_shutting_out_good_ones(api, settings):
 
 def test_a_cache_that_is_down_refuses_nobody(api):
     with patch("registry.rate_limits.cache") as cache:
-        cache.add.side_effect = ConnectionError
+        cache.count.side_effect = ConnectionError
         assert api.get("me/")["participant"] == "Alpha"

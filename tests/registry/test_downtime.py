@@ -72,6 +72,6 @@ def test_a_reset_link_is_not_promised_while_the_broker_is_down():
 def test_rate_limits_hold_without_the_cache_and_it_is_waited_for_once(monkeypatch):
     monkeypatch.setattr(rate_limits._SHARED, "resumes_at", 0.0)
     with patch("registry.rate_limits.cache") as cache:
-        cache.add.side_effect = RedisTimeout
+        cache.count.side_effect = RedisTimeout
         assert [rate_limits.counted("key", 60) for _ in range(3)] == [1, 2, 3]
-    assert cache.add.call_count == 1
+    assert cache.count.call_count == 1

@@ -185,3 +185,12 @@ def test_a_writer_cannot_widen_its_scope(db, second):
     with audit.operation():
         write(second, "within")
     assert written() == ["within"]
+
+
+@pytest.mark.parametrize("parts", [(), ("a", "c")])
+def test_a_writer_of_some_parts_cannot_go_on_to_others(db, parts):
+    with audit.operation("trades", ("a", "b")):
+        with audit.operation("trades", ("b",)):
+            pass
+        with pytest.raises(AssertionError, match="only part"), audit.operation("trades", parts):
+            pass

@@ -207,7 +207,7 @@ def test_resets_are_limited_by_mailbox_and_by_address(client):
 
 
 def test_pages_outlive_the_cache(signed_in):
-    with patch("registry.rate_limits.cache.add", side_effect=RedisError):
+    with patch("registry.rate_limits.cache.count", side_effect=RedisError):
         assert signed_in.get("/plain/").status_code == 200
 
 

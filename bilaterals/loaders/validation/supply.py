@@ -19,9 +19,10 @@ from registry.loaders.owners import owner_of
 from registry.loaders.positions import load_positions
 from registry.models import CommitmentPeriod
 
+# `|| ''` keeps the planner from the index of statuses, which would read every confirmed trade.
 _CONFIRMED = (
     f"SELECT window_id, source_id, sink_id, mw FROM {Trade._meta.db_table} "
-    "WHERE (source_id IN (%s, %s) OR sink_id IN (%s, %s)) AND status = %s"
+    "WHERE (source_id IN (%s, %s) OR sink_id IN (%s, %s)) AND status || '' = %s"
 )
 
 

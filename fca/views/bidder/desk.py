@@ -31,9 +31,9 @@ class Desk:
 
     @classmethod
     def of(cls, request: SignedIn, auction_id: int) -> "Desk":
-        # The version is read first, so a change while the page is built still refreshes it.
-        pulse = auctions.pulse(request.user, auctions.auction_for(request.user, auction_id))
         live = auctions.live_for(request.user, auction_id)
+        # The version is of these rounds, so a change while the page is built still refreshes it.
+        pulse = auctions.pulse(request.user, live.auction, live.rounds)
         if live.auction.is_cancelled:
             return cls(live, pulse, None, None, *first_proxy_round(live, pulse.now))
         phase = live.current.phase(pulse.now) if live.current else None

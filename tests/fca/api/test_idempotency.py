@@ -9,7 +9,7 @@ from django.db import connection
 
 from fca.models import Submission
 from registry import audit
-from registry.models import AuditEntry, StoredResponse
+from registry.models import AuditEntry
 from tests.fca import live
 from tests.registry.builders import make_user
 from tests.registry.test_api_client import Api, bids, clients, fields
@@ -64,7 +64,7 @@ def test_a_failure_leaves_the_key_free():
 def test_an_action_whose_answer_cannot_be_stored_is_undone():
     m = live.market()
     [staff] = clients(m, "auctioneer")
-    failing = patch.object(StoredResponse.objects, "create", side_effect=OSError("disk full"))
+    failing = patch("registry.idempotency.StoredResponse", side_effect=OSError("disk full"))
     with failing, pytest.raises(OSError, match="disk full"):
         staff.post("rounds/", {"number": 1}, key="a")
     assert staff.items("rounds/") == []
