@@ -152,7 +152,8 @@ def main() -> None:
     parser.add_argument("--processes", type=int, help="the server's. By default, one for each core")
     parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout")
     options = parse(parser, trades=100, seconds=0.2)
-    checkouts, results = [CHECKOUT, *filter(None, [options.baseline])], []
+    checkouts = [CHECKOUT, *filter(None, [options.baseline])]
+    results: list[Measured] = []
     prepare = partial(
         open_floor, trades=options.trades, scale=options.scale, processes=options.processes
     )

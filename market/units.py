@@ -31,7 +31,7 @@ def to_fixed(value: Decimal | str | int, places: int) -> int:
     scaled, rest = divmod(numerator * 10**places, denominator)
     if rest:
         raise ValueError(f"{value} has more than {places} decimal places")
-    return scaled
+    return int(scaled)
 
 
 def fixed_text(value: int, places: int, *, grouped: bool = False) -> str:

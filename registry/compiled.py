@@ -57,7 +57,8 @@ def _reader(queryset: QuerySet[M]) -> Callable[[list[Any]], list[M]]:
     columns = [each[0] for each in compiler.select]
     converters, own = compiler.get_converters(columns), compiler.klass_info["select_fields"]
     names = [columns[place].target.attname for place in own]
-    related = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+    # The stubs are those of a later Django.
+    related = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
 
     def read(values: list[Any]) -> list[M]:
         given = (values[p.number] if isinstance(p, _Place) else p for p in parameters)
