@@ -1,6 +1,6 @@
 """`fcm settle_energy` at ten times New England, under a cap on memory, over more and more days.
 
-python -m benchmarks.energy_memory [--days N N ...] [--scale N] [--megabytes N] [--lines] [--small]
+python -m benchmarks.energy_memory [--days N N ...] [--scale N] [--megabytes N] [--lines]
 
 The cap is Linux's `RLIMIT_DATA`, so an allocation past it fails, and so does the benchmark. It also
 counts addresses that are only set aside, so Arrow's allocator is told to take them 32 MB at a time
@@ -13,7 +13,9 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.options import parse
 from benchmarks.processes import run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM
 
 CAPPED = """
@@ -29,16 +31,15 @@ def main() -> None:
     parser.add_argument("--scale", type=int, default=10)
     parser.add_argument("--megabytes", type=int, default=2_000, help="the cap")
     parser.add_argument("--lines", action="store_true")
-    parser.add_argument("--small", action="store_true", help="a few dozen assets")
-    options = parser.parse_args()
-    size = ["--small"] if options.small else ["--scale", options.scale]
+    options = parse(parser, days=[1], scale=1)
     settle = [sys.executable, "-c", CAPPED, options.megabytes, *FCM, "settle_energy", "--json"]
 
     print(f"Under a cap of {options.megabytes:,} MB.\n")
     print("| Days | CSV, MB | Clock, s | Processor, s | Peak MB |\n|---|---|---|---|---|")
     for days in options.days:
         with TemporaryDirectory() as folder:
-            run(*FCM, "sample", "energy", folder, "--days", days, *size)
+            size = f"--days={days}", f"--scale={options.scale}"
+            write_sample("energy", Path(folder), *size, toy=options.toy)
             megabytes = sum(path.stat().st_size for path in Path(folder).iterdir()) / 1e6
             found = run(*settle, folder, *([] if options.lines else ["--totals"]))
         print(

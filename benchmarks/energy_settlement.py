@@ -22,7 +22,9 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmarks.options import parse
 from benchmarks.processes import Run, compile_sources, run
+from benchmarks.samples import write_sample
 from benchmarks.site import FCM, ROOT
 
 READ = """
@@ -86,17 +88,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--days", type=int, default=31)
-    parser.add_argument("--small", action="store_true", help="a few dozen assets")
     parser.add_argument("--duckdb", metavar="PYTHON", help="one that can import duckdb")
     parser.add_argument("--case", type=Path)
-    options = parser.parse_args()
+    options = parse(parser, runs=1, days=1)
     compile_sources()
 
     with TemporaryDirectory() as folder:
 
         def sample(name: str, *more: str) -> Path:
-            size = ["--days", options.days, *(["--small"] if options.small else [])]
-            run(*FCM, "sample", "energy", Path(folder, name), *size, *more)
+            days = f"--days={options.days}"
+            write_sample("energy", Path(folder, name), days, *more, toy=options.toy)
             return Path(folder, name)
 
         case = options.case.resolve() if options.case else sample("csv")

@@ -1,13 +1,14 @@
 """A long table in columns, as it was read. Import this late, since it loads NumPy."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from market.faults import Fault
+from market.spill import Spilled
 
 Columns = Mapping[str, NDArray[np.int64] | tuple[NDArray[Any], Sequence[Any]]]
 """Rows to write: for a number its fixed-point values, and for the rest, codes and their values."""
@@ -67,6 +68,8 @@ class Batch:
     Codes are unsigned and may be as narrow as a byte: index with them, but widen before sums.
     An array may be a read-only view.
     """
+    spilled: Mapping[str, Spilled] = field(default_factory=dict)
+    """Those of the numbers' cells that are on disk just as they are, and need no second copy."""
 
 
 @dataclass(frozen=True)

@@ -73,5 +73,10 @@ class Spilled:
     packed: Callable[[int, int], NDArray[Any]]
     """Reads from one index to another, in the type that it is stored in."""
 
+    def part(self, rows: slice) -> "Spilled":
+        """Return a stretch of it, without reading any."""
+        start, stop, _ = rows.indices(self.size)
+        return Spilled(stop - start, self.dtype, lambda a, b: self.packed(start + a, start + b))
+
     def read(self) -> NDArray[Any]:
         return self.packed(0, self.size).astype(self.dtype, copy=False)

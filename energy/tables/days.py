@@ -44,7 +44,7 @@ class Days:
         self._across, self._spill = slots - bounds[day, 0], Spill()
 
     def sort(
-        self, rows: Integers, times: Integers, span: int, columns: Sequence[Integers]
+        self, rows: Integers, times: Integers, span: int, columns: Sequence[Integers | Spilled]
     ) -> list[tuple[int, Chunk]]:
         """Spill some rows, each of which fills `span` intervals, and return each day's chunk."""
         times = times.astype(np.intp)
@@ -52,7 +52,7 @@ class Days:
         if (day[1:] < day[:-1]).any():
             order = np.argsort(day, kind="stable")
             day, rows, across = day[order], rows[order], across[order]
-            columns = [each[order] for each in columns]
+            columns = [_array(each)[order] for each in columns]
         edges = [0, *(np.flatnonzero(day[1:] != day[:-1]) + 1).tolist(), len(day)]
         found = [(int(day[start]), start, stop) for start, stop in pairwise(edges)]
         places = across
@@ -60,8 +60,8 @@ class Days:
             places[start:stop] += rows[start:stop] * self.widths[number]
         if span > 1:
             places = (places[:, None] + np.arange(span)).ravel()
-            columns = [each.repeat(span) for each in columns]
-        spilled = [self._spill.put(each) for each in (places, *columns)]
+            columns = [_array(each).repeat(span) for each in columns]
+        spilled = [e if isinstance(e, Spilled) else self._spill.put(e) for e in (places, *columns)]
         return [(n, Chunk(spilled, start * span, stop * span)) for n, start, stop in found]
 
     def size(self, day: int) -> int:
@@ -104,6 +104,10 @@ class Days:
             else:
                 grid[places] = values
         return grid.reshape(self.names, -1)
+
+
+def _array(column: Integers | Spilled) -> Integers:
+    return column.read() if isinstance(column, Spilled) else column
 
 
 class SpilledSeries(Series):

@@ -16,11 +16,13 @@ from market.faults import MOST_FAULTS, Fault, Refusal
 from market.frames import Batch, Frame, line_array
 from market.grid.series import JOIN
 from market.series import EPOCH, Series
+from market.spill import Spilled
 from market.threads import in_order
 
 MOST_VALUES = 150_000_000
 SPARSE_VALUES, SPARSE_RATIO = 10_000_000, 1_000
 """So that a mistyped year cannot fill the memory. The ratio allows a name one hour of a month."""
+_FEW_STRETCHES = 4
 
 
 class Piece(NamedTuple):
@@ -33,15 +35,22 @@ class Piece(NamedTuple):
     def cells(self, column: str) -> Integers:
         return self.batch.cells[column][self.rows]
 
+    def numbers(self, column: str) -> Integers | Spilled:
+        """Return a column's cells, and leave them on disk if they are in one stretch there."""
+        if isinstance(self.rows, slice) and column in self.batch.spilled:
+            return self.batch.spilled[column].part(self.rows)
+        return self.cells(column)
+
     def lines(self) -> Integers:
         return line_array(self.batch.lines)[self.rows]
 
 
 def pieces_of(batch: Batch, rows: Flags, span: int = 1) -> list[Piece]:
-    """Return the flagged rows as a piece, if there are any."""
-    if not rows.any():
-        return []
-    return [Piece(batch, slice(None) if rows.all() else np.flatnonzero(rows), span)]
+    """Return the flagged rows: a piece for each stretch if there are few, or else one for all."""
+    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False))
+    if len(edges) > 2 * _FEW_STRETCHES:
+        return [Piece(batch, np.flatnonzero(rows), span)]
+    return [Piece(batch, slice(*ends), span) for ends in edges.reshape(-1, 2).tolist()]
 
 
 def flagged(frame: Frame, column: str, message: str, test: Callable[[Batch], Flags]) -> list[Fault]:
@@ -87,7 +96,7 @@ def lay_out(
         message = f"from {' to '.join(f'{end:%Y-%m-%d}' for end in ends)}, {len(names):,} series"
         raise Refusal([Fault(f"{message} pass the limit of {most:,} values", frame.table)])
 
-    def by_day(columns: Callable[[Piece], list[Integers]]) -> Days:
+    def by_day(columns: Callable[[Piece], list[Integers | Spilled]]) -> Days:
         days = Days(slots, slots[np.logical_or.reduce([*times.values()])], step, len(names))
 
         def sort(piece: Piece) -> list[tuple[int, Chunk]]:
@@ -98,7 +107,7 @@ def lay_out(
                 days.chunks[day].append(chunk)
         return days
 
-    days = by_day(lambda piece: [piece.cells(column) for column in values])
+    days = by_day(lambda piece: [piece.numbers(column) for column in values])
     if not adding and any(found for _, found in in_order(days.has_repeats, [*days.chunks])):
         same = f"covers the same {' and '.join([*key, time])}"
         raise Refusal(

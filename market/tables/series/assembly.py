@@ -115,10 +115,11 @@ def _frame(gathered: Gathered, values: dict[str, list[Any]], bad: dict[str, _Bad
             found[rows.odd_rows[name]] = odd[name][rows.codes[name]]
         return found
 
+    def batch(rows: Rows) -> Batch:
+        return Batch(rows.lines, Lazy(columns, partial(cells, rows)), rows.plain)
+
     return Frame(
         gathered.table.name,
         {name: each for name, each in values.items() if name not in gathered.numbers},
-        Loaded(
-            lambda rows: Batch(rows.lines, Lazy(columns, partial(cells, rows))), gathered.batches
-        ),
+        Loaded(batch, gathered.batches),
     )

@@ -45,6 +45,8 @@ class Rows:
     codes: Mapping[str, Codes]
     values: Mapping[str, Integers]
     odd_rows: Mapping[str, Integers]
+    plain: Mapping[str, Spilled]
+    """The values of the columns that have no odd row."""
 
 
 _SpilledRows = tuple[range | Spilled, list[dict[str, Spilled]]]
@@ -54,8 +56,10 @@ def _load(spilled: _SpilledRows) -> Rows:
     def lazy(columns: dict[str, Spilled]) -> Lazy:
         return Lazy(columns, lambda name: columns[name].read())
 
-    lines, groups = spilled
-    return Rows(lines if isinstance(lines, range) else lines.read(), *map(lazy, groups))
+    lines, (codes, values, odd_rows) = spilled
+    plain = {name: each for name, each in values.items() if not odd_rows[name].size}
+    numbered = lines if isinstance(lines, range) else lines.read()
+    return Rows(numbered, lazy(codes), lazy(values), lazy(odd_rows), plain)
 
 
 @dataclass
