@@ -44,6 +44,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.reserve_settlement
 	$(BIN)/python -m benchmarks.day_ahead
 	$(BIN)/python -m benchmarks.real_time
+	$(BIN)/python -m benchmarks.resettlement --postgresql "$(POSTGRESQL)"
 	$(BIN)/python -m benchmarks.confirmations --postgresql "$(POSTGRESQL)"
 	$(BIN)/python -m benchmarks.bid_cost --postgresql "$(POSTGRESQL)"
 	$(BIN)/python -m benchmarks.live_auction --postgresql "$(POSTGRESQL)"

@@ -12,12 +12,14 @@ clears it with the same Python and solver. Each may stop at another commitment w
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmarks.options import parse
 from benchmarks.processes import Run, run
 from benchmarks.site import FCM
 from market.tables import csv_text
@@ -37,6 +39,12 @@ def write_case(case: Path, tables: Mapping[str, Sequence[Mapping[str, Any]]]) ->
         header = list(rows[0])
         text = csv_text(header, ([str(row.get(column, "")) for column in header] for row in rows))
         (case / f"{name}.csv").write_text(text, encoding="utf-8")
+
+
+def keep_first_hours(case: Path) -> None:
+    """Cut a day's case down to three hours."""
+    for path in case.glob("*.csv"):
+        path.write_text(re.sub(r"(?m)^.*T(?!0[0-2])\d\d:00.*\n", "", path.read_text()))
 
 
 def fcm(checkout: Path | None, *arguments: object) -> Run:
@@ -71,10 +79,20 @@ def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout")
-    options = parser.parse_args()
+    options = parse(parser)
     for seed in range(1, options.seeds + 1):
         with TemporaryDirectory() as folder:
-            fcm(options.baseline, "sample", "day-ahead", folder, "--seed", seed)
+            fcm(
+                options.baseline,
+                "sample",
+                "day-ahead",
+                folder,
+                "--seed",
+                seed,
+                *["--small"] * options.toy,
+            )
+            if options.toy:
+                keep_first_hours(Path(folder))
             result, taken = cleared(Path(folder), options)
             other = options.baseline and cleared(Path(folder), options, options.baseline)
         mitigated = sum(bool(hour["mitigated"]) for hour in result["hours"])

@@ -7,8 +7,8 @@ then again on each number of workers, which have one process each. A month opens
 fund that the last one's bill left, so the months go in turn and their days side by side. Every pass
 must store the same lines. So only the first writes bills, and its issue is the dearest.
 
-The serial share is the time spent gathering, closing and issuing months, out of all the work's. The
-database's share is the time spent waiting for it, by the clock. It runs on the same cores.
+The serial share is the time spent asking for, gathering, closing and issuing months, out of all the
+work's. The database's share is the time spent waiting for it, on the same cores.
 """
 
 import argparse
@@ -33,8 +33,9 @@ def settle(site: Site, workers: int, months: int, days: int) -> tuple[Any, Count
     (steps := Path(site.home, "steps")).write_text("")
     if "REDIS_URL" in site.environment:
         command = [*site.program, *_script(f"work({days})")]
+        quiet = site.environment | {"FCM_LOG_LEVEL": "ERROR"}
         site.processes += [
-            subprocess.Popen(command, cwd=ROOT, env=site.environment, start_new_session=True)
+            subprocess.Popen(command, cwd=ROOT, env=quiet, start_new_session=True)
             for _ in range(workers)
         ]
         wait_for(lambda: steps.read_text().count("ready") == workers)
@@ -63,7 +64,7 @@ def main() -> None:
 
     print(
         "| Pass | Workers | Days | Clock, s | Speed-up | Days' tasks, s | Gathering and closing, s "
-        f"| Issuing, s | Serial | Database |\n{'|---' * 10}|"
+        f"| Asking and issuing, s | Serial | Database |\n{'|---' * 10}|"
     )
     with running_site(options.postgresql) as site:
         site.fcm("migrate")
@@ -73,13 +74,14 @@ def main() -> None:
             found, took = settle(site, workers, *size)
             digests.add(found["digest"])
             clocks.append(found["clock"])
-            serial = took["advance_job"] + took["issue"]
+            staff = took["request"] + took["issue"]
+            serial = took["advance_job"] + staff
             whole = serial + took["advance_part"]
             gain = f"{clocks[1] / clocks[-1]:.2f}" if number else ""
             print(
                 f"| {'Again' if number else 'First'} | {workers} | {found['days']} "
                 f"| {clocks[-1]:.1f} | {gain} | {took['advance_part']:.1f} "
-                f"| {took['advance_job']:.2f} | {took['issue']:.2f} | {serial / whole:.1%} "
+                f"| {took['advance_job']:.2f} | {staff:.2f} | {serial / whole:.1%} "
                 f"| {took['database'] / whole:.1%} |",
                 flush=True,
             )

@@ -55,7 +55,10 @@ def settle(months: int, days: int) -> None:
     app.conf.task_always_eager = settings.FCM_EMBEDDED_WORKER
     jobs, start = [], perf_counter()
     for month in _months(months):
+        _begin()
         jobs.append(job := running.request_run(actor=None, market="energy", month=month))
+        if not settings.FCM_EMBEDDED_WORKER:  # or its tasks have just run, and noted their own
+            _end("request")
         while (job := Job.objects.get(pk=job.pk)).state == Job.State.RUNNING:
             sleep(0.05)
         if job.faults:
@@ -101,7 +104,7 @@ def _begin(**_: object) -> None:
 
 
 def _end(step: str) -> None:
-    if step in ("advance_job", "advance_part", "issue"):
+    if step in ("advance_job", "advance_part", "request", "issue"):
         _note({step: perf_counter() - _SECONDS["start"], "database": _SECONDS["database"]})
 
 
