@@ -132,9 +132,15 @@ class _Search:
         return self.cost - 0.999 * min(self.gap, 0.5) * abs(self.cost)
 
     def _round(self, relaxed: Floats, doubts: Flags) -> None:
+        """Settle a branch's doubts briefly, and without the best answer, which is elsewhere."""
         part = self._part(self.model.integer & ~doubts, relaxed.round())
-        options = {"mip_max_nodes": NODES // 5, "mip_allow_restart": False}
-        self._keep(part.solver(mip_rel_gap=self.gap / 10, objective_bound=self.cost, **options))
+        highs = part.solver(
+            mip_rel_gap=self.gap / 10,
+            objective_bound=self.cost,
+            mip_max_nodes=NODES // 5,
+            mip_allow_restart=False,
+        )
+        self._keep(highs)
 
     def near_hints(self, hints: Iterable[Hint]) -> None:
         for hint in hints:
@@ -204,7 +210,7 @@ class _Search:
 
     def _keep(self, highs: Any) -> Any:
         highs.setOptionValue("objective_target", self.target)
-        # On commitments these two take much of the time, and find nothing of use.
+        # On a large program these two cost more time than they save.
         highs.setOptionValue("mip_find_analytic_centre", False)
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         status, info = self._run(highs), highs.getInfo()
