@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from dasi.rules.cones import narrowed
-from dasi.rules.margins import TOLERANCE, cone_at, fixed, solved
+from dasi.rules.margins import TOLERANCE, cone_at, fixed, optima_around, solved
 from dasi.rules.program import INFINITY, Floats, Matrices, Program
-from market.exact import Flags, Integers
+from market.exact import Integers
 
 
 class Share(NamedTuple):
@@ -32,9 +32,7 @@ def prorated(program: Matrices, values: Floats, shares: Sequence[Share]) -> tupl
     """
     moving = np.flatnonzero(program.lower < program.upper)
     if shares and moving.size:
-        cone, _, moving = narrowed(cone_at(program, values))
-        if np.isin([column for each in shares for column in each.columns], moving).any():
-            moving = moving[_can_move(cone)]
+        _, _, moving = narrowed(cone_at(program, values))
     free = np.zeros(len(values), bool)
     free[moving] = True
     if tied := [each for each in shares if free[each.columns].any()]:
@@ -56,25 +54,6 @@ def _changes(program: Matrices, values: Floats, columns: Integers) -> Matrices:
     rows = room((program.matrix @ values)[used], program.least[used], program.most[used])
     limits = room(values[columns], program.lower[columns], program.upper[columns])
     return Matrices(matrix[used].tocsc(), np.zeros(len(columns)), limits, rows)
-
-
-def _can_move(changes: Matrices) -> Flags:
-    """Flag the columns that differ between solutions, which are few.
-
-    The others are pushed both ways with unrelated weights, until no more of them give.
-    """
-    count = len(changes.cost)
-    near = changes.lower.clip(min=-1), changes.upper.clip(max=1)
-    highs = Matrices(changes.matrix, changes.cost, near, (changes.least, changes.most)).solver()
-    weights = np.random.default_rng(0).uniform(1, 2, count)
-    found, before = np.zeros(count, bool), -1
-    while found.sum() > before:
-        before = found.sum()
-        for sign in (1, -1):
-            highs.changeColsCost(count, np.arange(count, dtype=np.int32), sign * weights * ~found)
-            highs.run()
-            found |= np.abs(solved(highs).col_value) > TOLERANCE / 100
-    return found
 
 
 def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[Share]) -> Floats:
@@ -102,15 +81,21 @@ def _evened(changes: Matrices, moving: Integers, values: Floats, tied: Sequence[
     # The rows are in MW, so that the solver's tolerance is less than the least that is shown.
     capped = added.rows(every, (1, shares), (-sizes, largest[group_of]), most=0)
 
-    highs, unsettled = added.matrices().solver(), every.copy()
+    program, unsettled = added.matrices(), every.copy()
+    highs = program.solver()
     while unsettled.any():
         highs.run()
         solution = solved(highs)
-        found, duals = solution.col_value, solution.row_dual
+        found, optimal = optima_around(program, solution, program.cost)
         levels = found[largest[group_of]]
-        binding = (np.abs(duals[capped]) * sizes > TOLERANCE) | (levels * sizes <= TOLERANCE)
-        for n in np.flatnonzero(unsettled & binding).tolist():
+        done = (np.abs(solution.row_dual[capped]) * sizes > TOLERANCE) | (
+            levels * sizes <= TOLERANCE
+        )
+        # A share that this round leaves no choice would otherwise take a round of its own.
+        done |= ~np.isin(shares, narrowed(cone_at(optimal, found))[2])
+        for n in np.flatnonzero(unsettled & done).tolist():
+            program.upper[shares[n]], program.most[capped[n]] = found[shares[n]], INFINITY
             highs.changeColBounds(int(shares[n]), -INFINITY, found[shares[n]])
             highs.changeRowBounds(int(capped[n]), -INFINITY, INFINITY)
-        unsettled &= ~binding
+        unsettled &= ~done
     return found[: len(moving)]
