@@ -5,13 +5,15 @@ Building one with the ORM takes several times as long as running it, and other w
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Model
 
 _ROWS_AT_ONCE = 100
+_REPLAN_EVERY = 1_000
+"""Statements on one connection."""
 
 
 def rows(statement: str, *values: Any) -> list[tuple[Any, ...]]:
@@ -35,6 +37,9 @@ def _binding_cursor(database: Any) -> Any:
     database.close_if_health_check_failed()
     database.ensure_connection()
     with database.wrap_database_errors:
+        # A plan that was made for a small table reads all of it, however fast it then grows.
+        if next(vars(database).setdefault("statements_bound", count(1))) % _REPLAN_EVERY == 0:
+            database.connection.execute("DISCARD PLANS")
         return database._prepare_cursor(database.Database.Cursor(database.connection))
 
 

@@ -1,4 +1,5 @@
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from registry import sql
@@ -40,3 +41,25 @@ def test_only_the_rows_that_were_stored_are_returned():
     assert [key for _, key in second] == ["k150", "k151"]
     stored = Notice.objects.filter(created_at=now, body="%s;").order_by("pk")
     assert first + second == list(stored.values_list("pk", "key"))
+
+
+def test_a_plan_for_an_empty_table_is_not_kept_once_it_has_grown(monkeypatch):
+    if connection.vendor != "postgresql":
+        pytest.skip("Only PostgreSQL's plans are kept")
+
+    def whole_reads_in(lookups):
+        reads = "SELECT pg_stat_get_xact_numscans('growing'::regclass)"
+        [(before,)] = sql.rows(reads)
+        for _ in range(lookups):
+            sql.rows("SELECT id FROM growing WHERE id = %s", 1)
+        return sql.rows(reads)[0][0] - before
+
+    monkeypatch.setattr(sql, "_REPLAN_EVERY", 10**9)
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE TEMPORARY TABLE growing (id int PRIMARY KEY); ANALYZE growing")
+        whole_reads_in(10)
+        cursor.execute("INSERT INTO growing SELECT generate_series(1, 5000)")
+    assert whole_reads_in(10) == 10
+    monkeypatch.setattr(sql, "_REPLAN_EVERY", 10)
+    whole_reads_in(10)
+    assert whole_reads_in(10) == 0
