@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-from benchmarks.live_auction import BIDDERS, open_market, submissions
+from benchmarks.live_auction import BIDDERS, open_market, submissions, toy_market
 from benchmarks.options import parse
 from benchmarks.site import ROOT, Site, running_site
 from fca.tables import case_files
@@ -96,7 +96,7 @@ def main() -> None:
     if not 0 < options.bidders <= BIDDERS - WARM_UP:
         parser.error(f"--bidders must be from 1 to {BIDDERS - WARM_UP}")
 
-    market, warm_up = open_market(), 0 if options.toy else WARM_UP
+    market, warm_up = (toy_market(), 0) if options.toy else (open_market(), WARM_UP)
     prepare = partial(open_round, market=market, bidders=warm_up + options.bidders)
     checkouts = [ROOT, *filter(None, [options.baseline])]
     with ExitStack() as stack, ThreadPoolExecutor() as pool:

@@ -28,6 +28,8 @@ from benchmarks.site import ROOT as CHECKOUT
 from benchmarks.site import Site, running_site
 
 CLIENTS, WARM_UP = 16, 100
+FEWER = 1
+"""A toy has this many times fewer resources and participants."""
 ROOT = "/api/v1/bilaterals/"
 Job = tuple[int, str]
 """A trade, and the participant that must confirm it."""
@@ -95,7 +97,8 @@ def measure(site: Site, trades: int, seconds: float, scale: int = 1) -> Measured
 
 def open_floor(site: Site, trades: int, scale: int, processes: int | None = None) -> Any:
     site.fcm("migrate")
-    floor = inside(site, f"open_floor({(trades + WARM_UP) * scale}, {scale})")
+    fewer = f", {FEWER}" if FEWER > 1 else ""  # which a baseline's own floor may not take
+    floor = inside(site, f"open_floor({(trades + WARM_UP) * scale}, {scale}{fewer})")
     site.analyze()
     site.start(processes=processes)
     return floor
@@ -151,7 +154,10 @@ def main() -> None:
     parser.add_argument("--scale", type=int, default=1, help="times the market and its trades")
     parser.add_argument("--processes", type=int, help="the server's. By default, one for each core")
     parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout")
-    options = parse(parser, trades=100, seconds=0.2)
+    options = parse(parser, seconds=0.2, trades=4)
+    if options.toy:
+        global WARM_UP, FEWER
+        WARM_UP, FEWER = 4, 25
     checkouts = [CHECKOUT, *filter(None, [options.baseline])]
     results: list[Measured] = []
     prepare = partial(

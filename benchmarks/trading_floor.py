@@ -26,12 +26,12 @@ from registry.models import Participant, Role
 RESOURCES, PARTICIPANTS = 1_500, 100
 
 
-def open_floor(trades: int, scale: int = 1) -> None:
+def open_floor(trades: int, scale: int = 1, fewer: int = 1) -> None:
     """Prints each participant's token, and each trade with the participant that must confirm it."""
     now, chance = timezone.now(), random.Random(1)
     period = now.year + 2
-    parties = PARTICIPANTS * scale
-    owners = {f"R{n}": f"Synthetic {n % parties}" for n in range(RESOURCES * scale)}
+    parties = PARTICIPANTS * scale // fewer
+    owners = {f"R{n}": f"Synthetic {n % parties}" for n in range(RESOURCES * scale // fewer)}
     _clear(period, owners)
     closes_at = now + timedelta(days=1)
     windows.announce_window(
