@@ -109,4 +109,4 @@ class MarketCommand(FcmCommand):
         elif output.with_lines and not options["totals"]:
             self.print_chunks(output.with_lines())
         else:
-            self.print_json(output.record())
+            self.print_json((output.streamed or output.record)())

@@ -43,6 +43,8 @@ class Output:
     """What the server stores beside its tables, for its pages."""
     brief: Callable[[], dict[str, Any]] = dict
     """Those keys of its JSON that are quick to make. A sweep looks here first."""
+    streamed: Callable[[], dict[str, Any]] | None = None
+    """`record` with its long parts left to be made as `json_pieces` writes them."""
 
 
 class Option(NamedTuple):

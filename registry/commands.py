@@ -2,7 +2,7 @@
 
 import json
 from argparse import SUPPRESS, RawDescriptionHelpFormatter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,13 +10,13 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from market.declaration import Content
 from market.faults import Fault, Refusal, warning_records
+from market.json_output import json_pieces
 from market.progress import ProgressCallback
 from market.tables import Case, Settings, Table, write_files
 from market.tables.layers import read_layers
 
 T = TypeVar("T")
 MOST_WARNINGS = 20
-_JSON_BATCH = 1_000
 
 
 class FcmCommand(BaseCommand):
@@ -76,7 +76,7 @@ class FcmCommand(BaseCommand):
         self.stderr.write(text, style_func=str)
 
     def print_json(self, data: Mapping[str, object]) -> None:
-        for piece in _json_pieces({**data, "warnings": warning_records(self.warnings)}):
+        for piece in json_pieces({**data, "warnings": warning_records(self.warnings)}.items()):
             self.stdout.write(piece, ending="")
         self.stdout.write("")
 
@@ -88,21 +88,6 @@ class FcmCommand(BaseCommand):
         for text in texts:
             self.stdout.write(text, ending="")
         self.stdout.write("")
-
-
-def _json_pieces(data: Mapping[str, object]) -> Iterator[str]:
-    """Yield what `json.dumps` gives, a long list in parts, so that the whole is never held."""
-    encode = json.JSONEncoder(check_circular=False).encode
-    for number, (key, value) in enumerate(data.items()):
-        yield f"{', ' if number else '{'}{json.dumps(key)}: "
-        if isinstance(value, list) and len(value) > _JSON_BATCH:
-            for start in range(0, len(value), _JSON_BATCH):
-                items = encode(value[start : start + _JSON_BATCH])[1:-1]
-                yield (", " if start else "[") + items
-            yield "]"
-        else:
-            yield encode(value)
-    yield "}"
 
 
 def _holds(path: Path, content: Content) -> bool:

@@ -8,6 +8,7 @@ from market.declaration import Content, Market, Option, Output, Sample
 from market.plots import plot_totals
 from market.progress import Stages
 from market.shadow.tables import SHADOW_RESULTS
+from market.shelf import Shelf
 from market.tables import Case
 from settlement.samples import sample_files
 from settlement.tables import TABLES, capacity_from
@@ -23,21 +24,20 @@ def _settle(case: Case, progress: Stages) -> Output:
 
     capacity = capacity_from(case)
     refuse_one_party(case)
-    result = settle_capacity(capacity)
-    settlement = result.settlement
-    named = {name for line in settlement.lines for name in (line.participant, line.subject)}
+    result = settle_capacity(capacity, Shelf)
 
     def plot(axes: "Axes") -> None:
-        plot_totals(settlement.totals(), axes)
+        plot_totals(result.totals, axes)
         scarcity.plot_ratios(result, axes)
 
     return Output(
         partial(records.result_record, result),
         partial(records.result_files, result),
         partial(terminal.show_result, result),
-        named | result.case.resources.keys(),
-        settlement.warnings,
+        {*result.totals, *result.subjects, *capacity.resources},
+        result.warnings,
         plot=plot,
+        streamed=partial(records.streamed_record, result),
     )
 
 

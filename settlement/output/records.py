@@ -1,14 +1,17 @@
 """A capacity settlement as JSON and as tables. Numbers are decimal strings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from market.calendar import EASTERN
+from market.declaration import Content
+from market.json_output import Pairs, gathered
 from market.lines import totals_record
 from market.rulebook import Provenance
 from market.shadow.tables import pool_totals_file
-from market.tables import csv_text, table_text
+from market.tables import table_text
+from market.tables.csv_output import CsvFile
 from market.totals import totals_files
 from market.units import (
     MW_PLACES,
@@ -18,7 +21,7 @@ from market.units import (
     mw_text,
     round_half_away,
 )
-from settlement.output.scarcity import performance_files, performance_record
+from settlement.output.scarcity import performance_files, performance_records
 from settlement.rules.codes import AVAILABILITY_PENALTY, CODES, PERFORMANCE_PAYMENT
 from settlement.rules.settle import CapacityResult, MonthResult
 from settlement.tables import performance, scarcity, supply
@@ -29,23 +32,28 @@ _FINE = 10**supply.FINE_PLACES
 
 
 def result_record(result: CapacityResult) -> Record:
-    settlement = result.settlement
+    return gathered(streamed_record(result))
+
+
+def streamed_record(result: CapacityResult) -> Record:
+    """Return the result's JSON, with lines and scores that are made as they are printed."""
+    lines = (
+        {
+            "participant": line.participant,
+            "code": line.code,
+            "subject": line.subject,
+            "month": line.start.isoformat()[:7],
+            "amount": money_text(line.cents),
+            "rule": CODES[line.code].rule,
+            "inputs": line.inputs,
+        }
+        for line in result.lines()
+    )
     return {
-        "lines": [
-            {
-                "participant": line.participant,
-                "code": line.code,
-                "subject": line.subject,
-                "month": line.start.isoformat()[:7],
-                "amount": money_text(line.cents),
-                "rule": CODES[line.code].rule,
-                "inputs": line.inputs,
-            }
-            for line in settlement.lines
-        ],
-        **totals_record(settlement.totals(), settlement.funds, result.shadow),
+        "lines": lines,
+        **totals_record(result.totals, result.funds, result.shadow),
         **summary_record(result),
-        **({"performance": performance_record(result)} if result.performance else {}),
+        **({"performance": Pairs(performance_records(result))} if result.performance else {}),
     }
 
 
@@ -124,22 +132,21 @@ def carried_files(result: CapacityResult) -> dict[str, str]:
     }
 
 
-def result_files(result: CapacityResult) -> dict[str, str]:
-    settlement = result.settlement
-    lines = (
-        [
-            *(line.participant, line.code, line.subject, f"{line.start:%Y-%m}"),
-            money_text(line.cents),
-            CODES[line.code].rule,
-            "; ".join(f"{label}: {text}" for label, text in line.inputs.items()),
-        ]
-        for line in settlement.lines
-    )
+def result_files(result: CapacityResult) -> dict[str, Content]:
+    def lines() -> Iterator[list[str]]:
+        for line in result.lines():
+            yield [
+                *(line.participant, line.code, line.subject, f"{line.start:%Y-%m}"),
+                money_text(line.cents),
+                CODES[line.code].rule,
+                "; ".join(f"{label}: {text}" for label, text in line.inputs.items()),
+            ]
+
     return {
-        "lines.csv": csv_text(
+        "lines.csv": CsvFile(
             ["participant", "code", "subject", "month", "amount", "rule", "inputs"], lines
         ),
-        **totals_files(settlement.totals(), settlement.funds, result.shadow),
+        **totals_files(result.totals, result.funds, result.shadow),
         **({} if result.shadow else pool_files(result)),
         **(performance_files(result) if result.performance else {}),
         **carried_files(result),

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from market.calendar import EASTERN, show_start
+from market.declaration import Content
 from market.tables import csv_text
-from market.units import money_text, mw_figure, mw_text, round_half_away, show_money
+from market.tables.csv_output import CsvFile
+from market.units import Cents, money_text, mw_figure, mw_text, round_half_away, show_money
 from settlement.rules.pay_for_performance.events import ScarcityEvent
-from settlement.rules.pay_for_performance.results import ResourcePerformance
+from settlement.rules.pay_for_performance.results import MonthPerformance, ResourcePerformance
 from settlement.rules.pay_for_performance.scores import EventScore
 from settlement.rules.pay_for_performance.workings import mwh_text, ratio_text
 from settlement.rules.settle import CapacityResult
@@ -26,54 +28,53 @@ _STOP_LOSS = (
 )
 
 
-def performance_record(result: CapacityResult) -> Record:
-    """Return the events and scored resources of each month that had scarcity."""
+def performance_records(result: CapacityResult) -> Iterator[tuple[str, Record]]:
+    """Yield each month that had scarcity, with its events and scored resources."""
+    for month, each in result.performance.items():
+        if each.rate is not None:
+            yield f"{month:%Y-%m}", _month(each, each.rate)
+
+
+def _month(month: MonthPerformance, rate: Cents) -> Record:
     return {
-        f"{month:%Y-%m}": {
-            "rate": money_text(each.rate),
-            "events": [_event(event) for event in each.events],
-            "resources": {
-                name: {
-                    **dict(zip(_STOP_LOSS, _stop_loss(own), strict=True)),
-                    "scores": [dict(zip(_SCORE, _score(s), strict=True)) for s in own.scores],
-                }
-                for name, own in each.resources.items()
-            },
-        }
-        for month, each in result.performance.items()
-        if each.rate is not None
+        "rate": money_text(rate),
+        "events": [_event(event) for event in month.events],
+        "resources": {
+            name: {
+                **dict(zip(_STOP_LOSS, _stop_loss(own), strict=True)),
+                "scores": [dict(zip(_SCORE, _score(s), strict=True)) for s in own.scores],
+            }
+            for name, own in month.resources.items()
+        },
     }
 
 
-def performance_files(result: CapacityResult) -> dict[str, str]:
+def performance_files(result: CapacityResult) -> dict[str, Content]:
     """Return the same as three tables."""
     ratios = (
         [event.zone, event.start_text, mw_text(event.obligation), *row]
-        for event in _events(result)
+        for event in result.scarcity_events
         for row in _intervals(event)
     )
-    scored = [
-        ([result.case.resources[name].participant, name], f"{month:%Y-%m}", own)
-        for month, each in result.performance.items()
-        for name, own in each.resources.items()
-    ]
+
+    def scored() -> Iterator[tuple[list[str], str, ResourcePerformance]]:
+        for month, each in result.performance.items():
+            for name, own in each.resources.items():
+                yield [result.case.resources[name].participant, name], f"{month:%Y-%m}", own
+
     return {
         "balancing_ratios.csv": csv_text(
             ["zone", "event_start", "obligation_mw", *_INTERVAL], ratios
         ),
-        "scores.csv": csv_text(
+        "scores.csv": CsvFile(
             ["participant", "resource", *_SCORE],
-            ([*who, *_score(each)] for who, _, own in scored for each in own.scores),
+            lambda: ([*who, *_score(each)] for who, _, own in scored() for each in own.scores),
         ),
-        "stop_losses.csv": csv_text(
+        "stop_losses.csv": CsvFile(
             ["participant", "resource", "month", *_STOP_LOSS],
-            ([*who, month, *_stop_loss(own)] for who, month, own in scored),
+            lambda: ([*who, month, *_stop_loss(own)] for who, month, own in scored()),
         ),
     }
-
-
-def _events(result: CapacityResult) -> list[ScarcityEvent]:
-    return [event for each in result.performance.values() for event in each.events]
 
 
 def _event(event: ScarcityEvent) -> Record:
@@ -111,7 +112,7 @@ def print_events(console: "Console", result: CapacityResult) -> None:
     """Print each scarcity event, and what each month with one paid, charged and stopped."""
     from market.terminal import print_table
 
-    if not (events := _events(result)):
+    if not (events := result.scarcity_events):
         return
     print_table(
         console,
@@ -160,7 +161,7 @@ def print_stop_losses(console: "Console", result: CapacityResult, names: Sequenc
 
 def plot_ratios(result: CapacityResult, axes: "Axes") -> None:
     """Draw each event's ratios under a chart, if there are any and its figure can make room."""
-    events, place = _events(result), axes.get_subplotspec()
+    events, place = result.scarcity_events, axes.get_subplotspec()
     if not (events and place and axes.figure):
         return
     grid = place.subgridspec(2, 1, height_ratios=[5, 2])

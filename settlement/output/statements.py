@@ -15,6 +15,7 @@ from settlement.rules.inputs import Capacity
 from settlement.rules.pay_for_performance.events import Applied, applied_in
 from settlement.rules.pay_for_performance.results import MonthPerformance, ResourcePerformance
 from settlement.rules.pay_for_performance.workings import mwh_text, ratio_text
+from settlement.rules.scarcity_inputs import Provided
 
 Record = dict[str, Any]
 _LISTS = ("events", "stop_losses", "intervals", "cut_trades")
@@ -70,8 +71,10 @@ def statement_records(
         found[owner]["events"] += _events(name, result)
         found[owner]["stop_losses"].append(_stop_losses(name, result))
     applied = {zone: applied_in(case.areas, month.events, zone) for zone in case.areas}
+    (start,) = case.months
+    given = case.scarcity.provided.get(start, {})
     for owner, names in fleets.items():
-        found[owner]["intervals"] = _intervals(case, month, applied, names)
+        found[owner]["intervals"] = _intervals(case, month, applied, given, names)
     for row in trades:
         if (row["agreed_mw"] or 0) > row["mw"]:
             for owner in {case.resources[row[side]].participant for side in ("seller", "buyer")}:
@@ -150,12 +153,13 @@ def _intervals(
     case: Capacity,
     month: MonthPerformance,
     applied: Mapping[str, Mapping[datetime, Applied]],
+    given: Provided,
     names: Sequence[str],
 ) -> list[Record]:
     """Return what some resources provided in each scarce interval, and what the ratio asked."""
     held, provided = Counter[str](), Counter[datetime]()
     for name in names:
-        zone, readings = case.resources[name].zone, case.scarcity.provided.get(name, {})
+        zone, readings = case.resources[name].zone, given.get(name, {})
         held[zone] += month.resources[name].obligation
         for start in applied[zone]:
             provided[start] += readings.get(start, 0)

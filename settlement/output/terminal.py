@@ -24,7 +24,7 @@ from settlement.rules.settle import CapacityResult
 def show_result(
     result: CapacityResult, stream: Any, *, everything: bool = False, explain: Sequence[str] = ()
 ) -> None:
-    console, settlement, months = console_on(stream), result.settlement, result.case.months
+    console, months = console_on(stream), result.case.months
     if explain:
         print_explained(console, _explained(result, explain), everything=True)
         print_stop_losses(console, result, explain)
@@ -39,8 +39,8 @@ def show_result(
     print_events(console, result)
     print_totals(
         console,
-        settlement.totals(),
-        settlement.funds,
+        result.totals,
+        result.funds,
         CODES,
         everything=everything,
         shadow=result.shadow,
@@ -94,7 +94,7 @@ def _price(ticks: Fraction) -> str:
 
 
 def _explained(result: CapacityResult, names: Sequence[str]) -> Iterator[Explained]:
-    for line in result.settlement.lines:
+    for line in result.lines():
         if line.participant in names or line.subject in names:
             heading = f"{line.start:%Y-%m} {line.participant}, {line.subject}"
             yield heading, CODES[line.code], line.cents, line.inputs

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ from market.units import Cents, Kilowatts, Price
 
 INTERVAL = timedelta(minutes=5)
 INTERVALS_AN_HOUR = 12
+Provided = Mapping[str, Mapping[datetime, Kilowatts]]
+"""Actual Capacity Provided, by resource and interval."""
 
 
 class ScarceInterval(NamedTuple):
@@ -55,7 +57,7 @@ class Scarcity:
     rate: Cents | None = None
     """For a MWh, in place of the date's."""
     intervals: Sequence[ScarceInterval] = ()
-    provided: Mapping[str, Mapping[datetime, Kilowatts]] = field(default_factory=dict)
-    """Actual Capacity Provided, by resource and interval."""
+    provided: Mapping[date, Provided] = field(default_factory=dict)
+    """By month."""
     bilaterals: Sequence[ScoreBilateral] = ()
     to_date: Mapping[str, ToDate] = field(default_factory=dict)

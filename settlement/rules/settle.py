@@ -1,17 +1,17 @@
 """A whole capacity settlement, month after month, down to each net amount (III.13.7.3.4)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
-from functools import cache
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 from market import rulebook
 from market.calendar import Season, next_month, period_of, season_of
-from market.faults import Refusal, first_faults
-from market.lines import Settlement, check_balance
+from market.faults import Fault, Refusal, first_faults
+from market.lines import Line, Settlement, check_balance
 from market.positions.holders import Source
 from market.resources import ResourceType
 from market.shadow.books import SYSTEM, PoolTotals, Shadow
@@ -26,6 +26,7 @@ from settlement.rules.imports import penalise_imports
 from settlement.rules.inputs import Capacity, Carried, Obligation, Performance
 from settlement.rules.month import Month, cents, dollars
 from settlement.rules.own_load import settle_own_load
+from settlement.rules.pay_for_performance.events import ScarcityEvent
 from settlement.rules.pay_for_performance.payments import pay_for_performance
 from settlement.rules.pay_for_performance.results import MonthPerformance
 from settlement.rules.payments import pay_resources
@@ -56,19 +57,35 @@ class CapacityResult:
     """A capacity settlement: its lines, each month's figures, and what carries forward."""
 
     case: Capacity
-    settlement: Settlement
+    monthly_lines: Mapping[date, Sequence[Line]]
+    totals: Mapping[str, Mapping[str, Cents]]
+    """By participant and code."""
+    subjects: Collection[str]
+    funds: Counter[str]
+    warnings: list[Fault]
     months: Mapping[date, MonthResult]
     monthly_per: Mapping[tuple[str, date], Fraction]
     carried: Mapping[str, Carried]
     """The period's record, to the end of the last month."""
     performance: Mapping[date, MonthPerformance]
     """Empty if the edition has no pay for performance."""
+    scarcity_events: Sequence[ScarcityEvent]
     to_date: Mapping[str, ToDate]
     """What the annual stop-loss has counted, to the end of the last month."""
     pool_totals: PoolTotals = field(default_factory=dict)
     """What participants' own books need of a whole market. Own books publish none."""
     shadow: Shadow | None = None
     """None for the whole market."""
+
+    def lines(self) -> Iterator[Line]:
+        """Yield the lines by month, participant, code and subject."""
+        for month in self.monthly_lines:
+            yield from self.monthly_lines[month]
+
+    @cached_property
+    def settlement(self) -> Settlement:
+        """Every month's lines at once, which then stay in memory."""
+        return Settlement(list(self.lines()), self.funds, self.warnings)
 
     def to_date_carried_on(self) -> Mapping[str, ToDate]:
         """Return the next month's `performance_to_date`. A new period starts from nothing."""
@@ -126,9 +143,12 @@ def month_events(case: Capacity, start: date) -> dict[str, list[ShortageEvent]]:
     return {n: [e for e in each if e.day.replace(day=1) == start] for n, each in events.items()}
 
 
-def settle_capacity(case: Capacity) -> CapacityResult:
+def settle_capacity(
+    case: Capacity, keep: Callable[[], MutableMapping[date, Any]] = dict
+) -> CapacityResult:
     """Settle each month of a case, and check that a whole market's lines balance (III.13.7).
 
+    `keep` makes what holds each finished month's lines or scores.
     Raises `Refusal` with every missing input.
     """
     obligations, pools = ledger(case), Pools(case.books)
@@ -142,7 +162,9 @@ def settle_capacity(case: Capacity) -> CapacityResult:
 
     settlement, rents, carried = Settlement(), Rents(case), dict(case.carried)
     reductions = Reductions(case, lambda name, month: held_in(month).get(name))
-    months, performance, faults = {}, {}, []
+    months, lines, performance, events, faults = {}, keep(), keep(), [], []
+    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    subjects: set[str] = set()
     to_date = dict(case.scarcity.to_date)
     for start in case.months:
         month = Month(case, start, obligations(start), settlement, pools)
@@ -150,17 +172,37 @@ def settle_capacity(case: Capacity) -> CapacityResult:
         months[start] = _settle_month(month, rents, reductions, own, carried, held_next)
         if rulebook.PAY_FOR_PERFORMANCE in case.edition.parts:
             performance[start] = pay_for_performance(month, to_date)
+            events += performance[start].events
+        lines[start] = sorted(settlement.lines, key=_line_order)
+        for line in lines[start]:
+            totals[line.participant][line.code] += line.cents
+            subjects.add(line.subject)
+        settlement.lines.clear()
         faults += month.faults
     if faults := list(dict.fromkeys(faults)):
         raise Refusal(first_faults(faults))
-    settlement.lines.sort(key=lambda e: (e.start, e.participant, _ORDER[e.code], e.subject))
-    settlement.warnings = list(dict.fromkeys(settlement.warnings))
-    found = (case, settlement, months, rents.monthly, carried, performance, to_date)
+    result = CapacityResult(
+        case=case,
+        monthly_lines=lines,
+        totals={name: dict(totals[name]) for name in sorted(totals)},
+        subjects=subjects,
+        funds=settlement.funds,
+        warnings=list(dict.fromkeys(settlement.warnings)),
+        months=months,
+        monthly_per=rents.monthly,
+        carried=carried,
+        performance=performance,
+        scarcity_events=events,
+        to_date=to_date,
+    )
     if case.books:
-        settlement.funds.clear()
-        return CapacityResult(*found, shadow=Shadow.of(case.books, pools.missing))
-    check_balance(settlement.totals(), settlement.funds)
-    return CapacityResult(*found, dict(pools.published))
+        return replace(result, funds=Counter(), shadow=Shadow.of(case.books, pools.missing))
+    check_balance(result.totals, result.funds)
+    return replace(result, pool_totals=dict(pools.published))
+
+
+def _line_order(line: Line) -> tuple[str, int, str]:
+    return line.participant, _ORDER[line.code], line.subject
 
 
 def _settle_month(

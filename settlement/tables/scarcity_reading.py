@@ -1,17 +1,20 @@
 """Checking the tables of pay for performance, and making them the rules' inputs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from market.areas import AreaKind, Areas
 from market.calendar import operating_day, show_start
 from market.faults import MOST_FAULTS, Fault
+from market.shelf import Shelf
 from market.tables import Case, Row
 from market.units import Kilowatts, show_price
 from settlement.rules.scarcity_inputs import (
     INTERVAL,
+    Provided,
     ScarceInterval,
     Scarcity,
     ScoreBilateral,
@@ -20,6 +23,11 @@ from settlement.rules.scarcity_inputs import (
 )
 from settlement.tables import scarcity, supply
 
+if TYPE_CHECKING:
+    from market.exact import Flags
+    from market.frames import Batch, Frame
+
+_Row = tuple[int, str, datetime, Kilowatts, Kilowatts]
 _SCARCE, _PROVIDED, _TRADED = "III.13.7.2.1", "III.13.7.2.2", "III.13.5.3"
 _OFF_STEP = "this must be the start of a five-minute interval"
 
@@ -105,17 +113,41 @@ def _check_starting_price(case: Case) -> None:
         case.faults.append(settings.fault("starting_price", message, rule))
 
 
-def read_provided(case: Case) -> dict[str, dict[datetime, Kilowatts]]:
-    """Return what each resource provided. A repeated row, or one between intervals, is a fault."""
-    provided: dict[str, dict[datetime, Kilowatts]] = defaultdict(dict)
-    count, starts = 0, set[datetime]()
-    for _, name, start, energy, reserve in performance_rows(case):
-        provided[name][start] = actual_capacity(energy, reserve)
-        count += 1
-    starts.update(*provided.values())
-    if count > sum(map(len, provided.values())) or any(map(_is_off_step, starts)):
+def read_provided(case: Case) -> Mapping[date, Provided]:
+    """Return what was provided in each month. A repeated row, or one off the step, is a fault."""
+    months, sound = Shelf[date, Provided](), True
+    if not (frame := _performance_frame(case)):
+        return months
+    for month, rows in _by_month(frame):
+        provided: dict[str, dict[datetime, Kilowatts]] = defaultdict(dict)
+        count = 0
+        for _, name, start, energy, reserve in rows:
+            provided[name][start] = actual_capacity(energy, reserve)
+            count += 1
+        starts = set[datetime]().union(*provided.values())
+        sound &= count == sum(map(len, provided.values())) and not any(map(_is_off_step, starts))
+        months[month] = dict(provided)
+    if not sound:
         _report_rows(case)
-    return dict(provided)
+    return months
+
+
+def _by_month(frame: "Frame") -> Iterator[tuple[date, Iterator[_Row]]]:
+    """Yield each month that has rows, with those rows."""
+    import numpy as np
+
+    starts = frame.vocabularies["interval_start"]
+    month_of = np.array([_month_of(start).toordinal() for start in starts], np.int32)
+    batches = defaultdict(list)
+    for number, batch in enumerate(frame.batches):
+        for month in set(month_of[np.bincount(batch.cells["interval_start"]).nonzero()].tolist()):
+            batches[month].append(number)
+
+    def rows(month: int) -> Iterator[_Row]:
+        for batch in map(frame.batches.__getitem__, batches[month]):
+            yield from _rows(frame, batch, month_of[batch.cells["interval_start"]] == month)
+
+    return ((date.fromordinal(month), rows(month)) for month in sorted(batches))
 
 
 def _report_rows(case: Case) -> None:
@@ -133,17 +165,27 @@ def _report_rows(case: Case) -> None:
     case.unlisted += len(faults[MOST_FAULTS:])
 
 
-def performance_rows(case: Case) -> Iterator[tuple[int, str, datetime, Kilowatts, Kilowatts]]:
+def performance_rows(case: Case) -> Iterator[_Row]:
     """Yield each row's line and values."""
+    if frame := _performance_frame(case):
+        for batch in frame.batches:
+            yield from _rows(frame, batch, slice(None))
+
+
+def _performance_frame(case: Case) -> "Frame | None":
     table = scarcity.PERFORMANCE
-    if not (case.frames.get(table.name) or case.rows(table)):
-        return  # An empty frame would load NumPy.
-    frame = case.frame(table)
+    # An empty frame would load NumPy.
+    return case.frame(table) if case.frames.get(table.name) or case.rows(table) else None
+
+
+def _rows(frame: "Frame", batch: "Batch", chosen: "Flags | slice") -> Iterator[_Row]:
+    from market.frames import line_array
+
     names, starts = frame.vocabularies["resource"], frame.vocabularies["interval_start"]
-    for batch in frame.batches:
-        name, start, energy, reserve = (batch.cells[c.name].tolist() for c in table.columns)
-        coded = map(names.__getitem__, name), map(starts.__getitem__, start)
-        yield from zip(map(int, batch.lines), *coded, energy, reserve, strict=True)
+    columns = (batch.cells[column.name] for column in scarcity.PERFORMANCE.columns)
+    name, start, energy, reserve = (each[chosen].tolist() for each in columns)
+    coded = map(names.__getitem__, name), map(starts.__getitem__, start)
+    return zip(line_array(batch.lines)[chosen].tolist(), *coded, energy, reserve, strict=True)
 
 
 def _is_off_step(start: datetime) -> bool:

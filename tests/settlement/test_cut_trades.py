@@ -31,7 +31,7 @@ FILES = {
 def scored(provided, trades=()):
     files = {f"{name}.csv": text.replace(" ", "\n").encode() for name, text in FILES.items()}
     case = capacity_from(read_uploads(files, TABLES))
-    readings = {"A": {AT: provided}, "B": {AT: 0}}
+    readings = {case.months[0]: {"A": {AT: provided}, "B": {AT: 0}}}
     case = replace(case, scarcity=replace(case.scarcity, provided=readings, bilaterals=trades))
     return MonthScores(Month(case, case.months[0], case.obligations, Settlement()))
 

@@ -61,7 +61,7 @@ class MonthScores:
     """A month's events and scores. Making it records each missing row and unsound bilateral."""
 
     def __init__(self, month: Month) -> None:
-        self.month, self.provided = month, month.case.scarcity.provided
+        self.month, self.provided = month, month.case.scarcity.provided.get(month.start, {})
         self.obligations = counted_obligations(month)
         self.events = scarcity_events(month, self.obligations)
         self._applied = {
