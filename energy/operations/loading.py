@@ -18,7 +18,7 @@ from energy.loaders.tables import BY_NAME, FORWARD_TABLES, MONTHLY_TABLES
 from energy.operations.consents import record_consents
 from energy.operations.corrected import check_corrections_in_time
 from energy.operations.published import check_published_days
-from energy.operations.storing import checked_changes, days_changed, months_of, span_of
+from energy.operations.storing import checked_changes, days_changed, months_of
 from energy.reserves import forward
 from energy.reserves import stored as reserves
 from energy.tables import TABLES
@@ -36,7 +36,7 @@ from registry.loaders.grid import Rows, check_unmoved, grid_rows, store_grid
 from registry.loaders.leads import check_owners, store_designations
 from registry.loaders.offers import OfferChanges, last_offer, unit_versions
 from registry.loaders.participants import add_participants, check_participants, named_participants
-from registry.loaders.series import SeriesChange, last_stored
+from registry.loaders.series import SeriesChange, last_stored, span_of
 from registry.models import AuditEntry, Participant, Role, User
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class _Changes(NamedTuple):
     warnings: list[Fault]
 
     def counts(self) -> dict[str, int]:
-        offers = {name: len(days) for name, days in self.offers.changed.items()}
+        offers = self.offers.counts
         return self.tables.counts | self.zones.counts | days_changed(self.series) | offers
 
     def store(self, entry: AuditEntry) -> None:

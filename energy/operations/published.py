@@ -1,8 +1,8 @@
 """Keeping an upload from changing what the day-ahead market has published (III.2.9B)."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from itertools import product
 
 from dasi.models import CorrectedPublication, Publication
 from energy.loaders.series import label_of
@@ -57,13 +57,9 @@ def _in_series(
 def _in_offers(
     offers: OfferChanges, published: Mapping[date, int]
 ) -> Iterator[tuple[str, date, str]]:
-    assets = defaultdict(set)
-    for table in offers.changed.keys() & _OFFERS:
-        for asset, market, day in offers.changed[table]:
-            if market == EnergyMarket.DAY_AHEAD and day in published:
-                assets[table, day].add(asset)
     ahead = UnitDay.objects.filter(market=EnergyMarket.DAY_AHEAD)
-    for (table, day), codes in assets.items():
-        then = ahead.filter(table=table, day=day, entry__lte=published[day])
-        for code in codes.intersection(then.values_list("asset__code", flat=True)):
-            yield table, day, code
+    for table, day in product(_OFFERS, published):
+        if codes := offers.assets(table, EnergyMarket.DAY_AHEAD, day):
+            then = ahead.filter(table=table, day=day, entry__lte=published[day])
+            for code in codes.intersection(then.values_list("asset__code", flat=True)):
+                yield table, day, code

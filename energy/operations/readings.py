@@ -9,7 +9,7 @@ from django.db.models import Max
 from energy.loaders import MARKET
 from energy.models import Receipt
 from energy.operations.consents import check_consents, record_consents
-from energy.operations.storing import checked_changes, span_of
+from energy.operations.storing import checked_changes
 from energy.queries.readings import LOSS_DATA, assets_for
 from energy.rules.deadlines import host_reading_due
 from market.calendar import day_bounds
@@ -17,7 +17,7 @@ from market.faults import Fault, Refusal
 from market.tables import Case
 from registry import arrivals, audit
 from registry.access import require
-from registry.loaders.series import SeriesChange, series_digest
+from registry.loaders.series import SeriesChange, series_digest, span_of
 from registry.models import AuditEntry, ReaderAssignment, Role, User
 
 if TYPE_CHECKING:

@@ -94,8 +94,7 @@ def _offers(case: Case, assets: Mapping[str, Asset], run: RealTimeRun) -> OfferC
     for table, data in zip(OFFERS, (verified, blocks), strict=True):
         changes.withdraw_others(table, data, EnergyMarket.REAL_TIME, run.day)
     if day_ahead_outcome(run.day):
-        for name, own in changes.changed.items():
-            changes.changed[name] = {k: v for k, v in own.items() if k[1] is EnergyMarket.REAL_TIME}
+        changes.keep_only(EnergyMarket.REAL_TIME)
     return changes
 
 

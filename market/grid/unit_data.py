@@ -36,6 +36,13 @@ class UnitData:
     def __len__(self) -> int:
         return len(self.asset)
 
+    def of_day(self, ordinal: int) -> "UnitData":
+        """Return only the entries that are dated so."""
+        first, last = np.searchsorted(self.day, [ordinal, ordinal + 1]).tolist()
+        asset, day, hour = (each[first:last] for each in (self.asset, self.day, self.hour))
+        values = {name: each[np.r_[first:last, NONE]] for name, each in self.values.items()}
+        return UnitData(self.assets, asset, day, hour, self.real_time[first:last], values)
+
     def entries(
         self, rows: Mapping[str, int], days: Sequence[date]
     ) -> dict[EnergyMarket, Integers]:

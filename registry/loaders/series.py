@@ -1,10 +1,10 @@
 """Storing and loading interval data. Each write is a new version of the days that it changes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
 from functools import partial
 from hashlib import sha256
-from itertools import chain, groupby, pairwise
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from django.db import connection
 
 from market.calendar import DAY, day_bounds, days_from, operating_day
 from market.series import EPOCH, MISSING, Series
+from market.shelf import Shelf
 from registry import sql
 from registry.audit import canonical
 from registry.models import AuditEntry, IntervalDay
@@ -28,17 +29,38 @@ _SELECT = (
 )
 GAP = MISSING.to_bytes(_WIDTH, "little", signed=True)
 _MINUTE = timedelta(minutes=1)
-_NAMES_A_READ = 50
-_MOST_QUERIES = 20
-"""PostgreSQL may answer each by reading the whole of its days, so their number must not grow."""
+_VALUES_AT_ONCE = 2_000_000
 _COLUMNS = ("kind", "name", "day", "entry_id", "minutes", "packed")
+
+
+def span_of(series: Series) -> tuple[date, date]:
+    """Return the first and last Operating Days of a series."""
+    last = series.start + (series.width - 1) * series.step
+    return operating_day(series.start), operating_day(last)
+
+
+def stretches(series: Series) -> Iterator[Series]:
+    """Yield a series in parts of whole days, each small enough to hold, with all of its names."""
+    import numpy as np
+
+    if not (series.names and series.width):
+        return
+    days = days_from(*span_of(series))
+    count = max(1, _VALUES_AT_ONCE // (len(series.names) * (DAY // series.step)))
+    for own in (days[n : n + count] for n in range(0, len(days), count)):
+        start, end = day_bounds(own[0])[0], day_bounds(own[-1])[1]
+        low, high = series.index(start), series.index(end)
+        values = series.columns(max(low, 0), min(high, series.width))
+        if any(margins := (max(-low, 0), max(high - series.width, 0))):
+            values = np.pad(values, ((0, 0), margins), constant_values=MISSING)
+        yield Series(series.names, series.start + low * series.step, series.step, values)
 
 
 class SeriesChange:
     """What laying a series over the stored one would change. A gap leaves a value as it is.
 
-    Working it out writes nothing. It holds a copy only of rows that mix old values with new.
-    With `erasing`, a gap within the series removes the stored value.
+    Working it out writes nothing, and holds a few days at a time. With `erasing`, a gap within the
+    series removes the stored value.
     """
 
     def __init__(self, kind: str, series: Series, *, erasing: bool = False) -> None:
@@ -50,29 +72,21 @@ class SeriesChange:
         self.changed: dict[str, NDArray[np.bool_]] = {}
         """For each name that changes, whether each of `days` does."""
         self.days: Sequence[date] = []
-        self._mixed: dict[str, bytes] = {}
-        if not series.values.size:
-            return
-        width = series.values.shape[1]
-        first, last = (operating_day(series.start + n * series.step) for n in (0, width - 1))
-        self.days = days_from(first, last)
-        edges = np.array([series.index(day_bounds(day)[0]) for day in (*self.days, last + DAY)])
-        self._lead, self._edges = int(-edges[0]), edges - edges[0]
-        self._spans = [slice(*pair) for pair in pairwise((self._edges * _WIDTH).tolist())]
-        count = max(_NAMES_A_READ, len(series.names) // _MOST_QUERIES)
-        for names in _batches(series.names, count):
-            stored = dict(_stored(kind, names, series.step, (first, last)))
-            for name in names:
-                self._compare(name, stored.get(name, {}))
+        self._mixed: Shelf[datetime, NDArray[np.int64]] = Shelf()
+        """The values of each stretch that mixes old ones with new."""
+        if parts := [self._compare(part) for part in stretches(series)]:
+            self.days, self._flags = days_from(*span_of(series)), np.hstack(parts)
+            rows = np.flatnonzero(self._flags.any(axis=1)).tolist()
+            self.changed = {series.names[row]: self._flags[row] for row in rows}
 
     def __len__(self) -> int:
         """Return the number of days that change, over all names."""
-        return sum(int(flags.sum()) for flags in self.changed.values())
+        return int(self._flags.sum()) if self.changed else 0
 
     def names_on(self, day: date) -> list[str]:
         """Return the names that change on one of `days`."""
         place = (day - self.days[0]).days
-        return [name for name, flags in self.changed.items() if flags[place]]
+        return sorted(name for name, flags in self.changed.items() if flags[place])
 
     def store(self, entry: AuditEntry) -> None:
         """Call it inside an operation, once for a kind and entry, if `last_stored` is as it was."""
@@ -80,36 +94,37 @@ class SeriesChange:
             sql.insert(IntervalDay._meta.db_table, _COLUMNS, self._rows(entry.number))
 
     def _rows(self, entry: int) -> Iterator[tuple[object, ...]]:
-        labels, minutes = [day.isoformat() for day in self.days], self.series.step // _MINUTE
-        for name, flags in self.changed.items():
-            packed = self._mixed.get(name) or self._given(name).tobytes()
-            for n in flags.nonzero()[0].tolist():
-                yield self.kind, name, labels[n], entry, minutes, packed[self._spans[n]]
+        minutes, done = self.series.step // _MINUTE, 0
+        for part in stretches(self.series):
+            spans = [(day.isoformat(), span) for day, span in _day_spans(part).items()]
+            values = self._mixed.get(part.start, part.values).astype(_PACKED, copy=False)
+            rows, days = self._flags[:, done : done + len(spans)].nonzero()
+            for row, n in zip(rows.tolist(), days.tolist(), strict=True):
+                label, span = spans[n]
+                yield self.kind, part.names[row], label, entry, minutes, values[row, span].tobytes()
+            done += len(spans)
 
-    def _given(self, name: str) -> "NDArray[np.int64]":
+    def _compare(self, part: Series) -> "NDArray[np.bool_]":
+        """Return whether each name changes on each day of a stretch."""
         import numpy as np
 
-        whole, row = np.full(self._edges[-1], MISSING, _PACKED), self.series.row(name)
-        assert row is not None
-        whole[self._lead : self._lead + len(row)] = row
-        return whole
-
-    def _compare(self, name: str, stored: Mapping[date, bytes]) -> None:
-        import numpy as np
-
-        pieces = (
-            stored.get(day) or GAP * ((span.stop - span.start) // _WIDTH)
-            for day, span in zip(self.days, self._spans, strict=True)
-        )
-        old, given = np.frombuffer(b"".join(pieces), _PACKED), self._given(name)
-        kept = given == MISSING
+        spans, given = _day_spans(part), part.values
+        rows, old = {name: n for n, name in enumerate(part.names)}, np.full_like(given, MISSING)
+        for name, stored in _stored(self.kind, part.names, part.step, span_of(part)):
+            for day, packed in stored.items():
+                old[rows[name], spans[day]] = np.frombuffer(packed, _PACKED)
+        kept = (given == MISSING) & (old != MISSING)
         if self._erasing:
-            kept[self._lead : self._lead + self.series.values.shape[1]] = False
-        new = np.where(kept, old, given).astype(_PACKED, copy=False)
-        if (flags := np.logical_or.reduceat(new != old, self._edges[:-1])).any():
-            self.changed[name] = flags
-            if (new != given).any():
-                self._mixed[name] = new.tobytes()
+            first = part.index(self.series.start)
+            kept[:, max(first, 0) : first + self.series.width] = False
+        if kept.any():
+            given = self._mixed[part.start] = np.where(kept, old, given)
+        return np.logical_or.reduceat(given != old, [span.start for span in spans.values()], axis=1)
+
+
+def _day_spans(part: Series) -> dict[date, slice]:
+    """Return the columns of each day of a stretch."""
+    return {day: slice(*map(part.index, day_bounds(day))) for day in days_from(*span_of(part))}
 
 
 def store_series(kind: str, series: Series, entry: AuditEntry) -> int:
