@@ -8,8 +8,9 @@ from fca.rules.adjustments import adjust
 from fca.rules.administrative import set_terms
 from fca.rules.awards import make_awards
 from fca.rules.bidding import unreached_bids
-from fca.rules.checker import verify, verify_substitution
+from fca.rules.checker import verify, verify_prices, verify_substitution
 from fca.rules.clearing.margin import Margin
+from fca.rules.clearing.pricing import Clearing
 from fca.rules.clearing.separation import final_clearing
 from fca.rules.clearing.zonal import zonal_clearing
 from fca.rules.clearing.zonal_pricing import zonal_terms
@@ -21,7 +22,7 @@ from fca.rules.tally import Tally
 from market.auction_inputs.inputs import Auction, end_prices
 from market.auction_inputs.substitution import Substitution
 from market.faults import Refusal
-from market.units import show_money
+from market.units import Price, show_money
 
 
 def clear_auction(auction: Auction, *, accept_unproved: bool = False) -> AuctionResult:
@@ -30,12 +31,26 @@ def clear_auction(auction: Auction, *, accept_unproved: bool = False) -> Auction
     A result that is not proved to be the optimum is refused, unless `accept_unproved`.
     """
     result = conclude(run_clock(auction))
-    if result.unproved and not accept_unproved:
+    if not accept_unproved:
+        _refuse_unproved(result)
+    return result
+
+
+def clearing_prices(auction: Auction) -> dict[str, Price]:
+    """Return a forward auction's checked price in each area, without working out its awards."""
+    clock = run_clock(auction)
+    _, result = _priced(clock)
+    verify_prices(result, clock.curves)
+    _refuse_unproved(result)
+    return {name: area.price for name, area in result.areas.items()}
+
+
+def _refuse_unproved(result: AuctionResult) -> None:
+    if result.unproved:
         raise Refusal(
             f"{result.unproved.text} To have it, with that label, "
             "run fcm clear_auction with --accept-unproved."
         )
-    return result
 
 
 def run_clock(auction: Auction) -> Clock:
@@ -56,51 +71,77 @@ def conclude(clock: Clock, substitution: Substitution | None = None) -> AuctionR
     If the solver ran out of work it is the best that was found, and is marked `unproved`.
     `substitution` takes the place of the entries that the clock opened with.
     """
+    result = _awarded(*_priced(clock))
+    verify(result, clock.curves)
+    if substitution is not None:
+        result = replace(result, auction=replace(result.auction, substitution=substitution))
+    return _with_substitution(result) if result.auction.substitution.has_entries else result
+
+
+def _priced(clock: Clock) -> tuple[Clearing, AuctionResult]:
+    """Return the final clearing, and the result as far as its prices: nothing is yet obliged."""
     if not clock.finished:
         raise ValueError("some areas are still open")
     margin, is_zonal = Margin(clock), clock.book.settings.is_zonal
     clearing, surplus, gap = zonal_clearing(margin) if is_zonal else final_clearing(margin)
     terms = zonal_terms(clearing) if is_zonal else set_terms(clearing)
-    adjusted = adjust(clearing, terms)
-    awards = make_awards(clearing, terms, adjusted)
-
-    cleared, paid = dict.fromkeys(margin.areas, 0), dict.fromkeys(margin.areas, 0)
-    for award in awards.values():
-        cleared[award.resource.zone] += award.cso
-        paid[award.resource.zone] += award.monthly_payment
-    supply = Tally(clock.book, adjusted.obliged).supply
     areas = {
         name: AreaResult(
             area=area,
             terms=terms[name],
             closed_in=clock.closed_in[name].number,
-            cleared=cleared[name],
-            counted=supply[name] if area.parent else clearing.counted,
-            shortfall=max(0, area.limit - supply[name]) if area.has_floor else 0,
-            monthly_payment=paid[name],
+            cleared=0,
+            counted=0,
+            shortfall=0,
+            monthly_payment=0,
             steps=clock.steps[name],
             cover=clock.covers.get(name),
             curve=clock.book.zone_curves.get(name),
         )
         for name, area in margin.areas.items()
     }
-    result = AuctionResult(
+    return clearing, AuctionResult(
         auction=clock.book.auction,
         rounds=clock.rounds,
         areas=areas,
-        awards=awards,
+        awards={},
         stacks=margin.stacks,
         cleared=clearing.cleared,
-        obliged=adjusted.obliged,
-        reached_by_rate=adjusted.reached_by_rate,
+        obliged={},
+        reached_by_rate=(),
         counted=clearing.counted,
         surplus=surplus,
         unproved=_unproved(margin, gap),
     )
-    verify(result, clock.curves)
-    if substitution is not None:
-        result = replace(result, auction=replace(result.auction, substitution=substitution))
-    return _with_substitution(result) if result.auction.substitution.has_entries else result
+
+
+def _awarded(clearing: Clearing, priced: AuctionResult) -> AuctionResult:
+    """Return a priced result with its obligations, its awards and each area's totals of them."""
+    terms = {name: each.terms for name, each in priced.areas.items()}
+    adjusted = adjust(clearing, terms)
+    awards = make_awards(clearing, terms, adjusted)
+    cleared, paid = dict.fromkeys(terms, 0), dict.fromkeys(terms, 0)
+    for award in awards.values():
+        cleared[award.resource.zone] += award.cso
+        paid[award.resource.zone] += award.monthly_payment
+    supply = Tally(clearing.margin.book, adjusted.obliged).supply
+    areas = {
+        name: replace(
+            each,
+            cleared=cleared[name],
+            counted=supply[name] if each.area.parent else clearing.counted,
+            shortfall=max(0, each.area.limit - supply[name]) if each.area.has_floor else 0,
+            monthly_payment=paid[name],
+        )
+        for name, each in priced.areas.items()
+    }
+    return replace(
+        priced,
+        areas=areas,
+        awards=awards,
+        obliged=adjusted.obliged,
+        reached_by_rate=adjusted.reached_by_rate,
+    )
 
 
 def _with_substitution(primary: AuctionResult) -> AuctionResult:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 
-from fca.rules.auction import clear_auction
+from fca.rules.auction import clearing_prices
 from market.auction_inputs.inputs import Auction
 from market.reasons import Reason
 from market.resources import Bid, BidKind, Resource, by_resource, descending
@@ -16,18 +16,11 @@ from qualification.rules.results import Portfolio, RetirementTest
 LEAVING = (BidKind.PERMANENT, BidKind.RETIREMENT)
 
 
-def clearing_prices(auction: Auction) -> dict[str, Price]:
-    """Return each area's clearing price, at which III.A.24 values existing capacity.
-
-    An administrative rule may pay that capacity less, which the test disregards.
-    """
-    return {name: area.price for name, area in clear_auction(auction).areas.items()}
-
-
 def retirement_tests(case: Qualification, auction: Auction) -> dict[str, RetirementTest]:
     """Return the retirement portfolio test of each Lead Market Participant (III.A.24).
 
-    All of a participant's permanent de-list and retirement bids are tested together.
+    All of a participant's permanent de-list and retirement bids are tested together. Existing
+    capacity is valued at the clearing price, even if an administrative rule would pay it less.
     """
     curves = by_resource(auction.bids)
     by_owner = defaultdict(list)

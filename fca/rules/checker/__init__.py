@@ -18,9 +18,25 @@ from market.resources import Bid
 
 def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
     """Raise `CheckFailed` unless a result agrees with its auction and the pairs that were bid."""
-    sums, is_zonal = Arithmetic(result), result.auction.settings.is_zonal
+    sums = Arithmetic(result)
     stop_at_first(
         sealed.check_sealed(result, curves) if result.auction.settings.is_prompt else (),
+        *_as_far_as_prices(sums, curves),
+        obligations.check_obligations(sums),
+        payments.check_awards(sums),
+    )
+
+
+def verify_prices(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
+    """Do the same for a forward auction's result that stops at its prices."""
+    stop_at_first(*_as_far_as_prices(Arithmetic(result), curves))
+
+
+def _as_far_as_prices(
+    sums: Arithmetic, curves: Mapping[str, Sequence[Bid]]
+) -> Sequence[Iterable[str]]:
+    result, is_zonal = sums.result, sums.settings.is_zonal
+    return (
         rounds.check_blocks(sums, curves),
         zonal.check_curves(sums),
         rounds.check_rounds(sums),
@@ -29,8 +45,6 @@ def verify(result: AuctionResult, curves: Mapping[str, Sequence[Bid]]) -> None:
         () if result.unproved else clearing.check_optimum(sums),
         () if is_zonal else covers.check_covers(sums),
         zonal.check_prices(sums) if is_zonal else payments.check_prices(sums),
-        obligations.check_obligations(sums),
-        payments.check_awards(sums),
     )
 
 

@@ -36,13 +36,12 @@ class Arithmetic:
         self.with_blocks = {place: stack for place, stack in self.stacks.items() if stack.blocks}
 
         self.emergency = {p for p, s in self.stacks.items() if s.resource.is_emergency_generation}
-        self._firm = self.count({p: s.firm for p, s in self.stacks.items() if p not in self.ahead})
+        self._firm = self.count({p: s.firm for p, s in self.stacks.items()})
         self._at_price: dict[int, dict[str, int]] = {}
         leaving: dict[str, list[tuple[int, int]]] = {}
-        for place, stack in self.with_blocks.items():
-            for block in stack.blocks if place not in self.ahead else ():
-                for key in self.keys(place):
-                    leaving.setdefault(key, []).append((block.price, block.size))
+        for place in {**self.with_blocks, **self.ahead}:
+            for key in self.keys(place):
+                leaving.setdefault(key, []).extend(self._steps(place))
         self._leaving = {
             key: ([price for price, _ in pairs], [0, *accumulate(size for _, size in pairs)])
             for key, unsorted in leaving.items()
@@ -148,9 +147,20 @@ class Arithmetic:
             self._at_price[price] = self._supplies_at(price)
         return dict(self._at_price[price])
 
+    def _steps(self, place: Place) -> list[tuple[int, int]]:
+        """Each price above which a place counts for more or less, and by how much."""
+        if not (rivals := self.ahead.get(place)):
+            return [(block.price, block.size) for block in self.stacks[place].blocks]
+
+        def counted(price: int) -> int:
+            outranked = any(self.offered(rival, price) for rival in rivals)
+            return 0 if outranked else self.offered(place, price)
+
+        prices = {block.price for each in (place, *rivals) for block in self.stacks[each].blocks}
+        return [(price, counted(price + 1) - counted(price)) for price in prices]
+
     def _supplies_at(self, price: int) -> dict[str, int]:
-        own = self.count({place: self.offered(place, price) for place in self.ahead})
-        own.update(self._firm)
+        own = self._firm.copy()
         for key, (prices, totals) in self._leaving.items():
             own[key] += totals[bisect_left(prices, price)]
         return self.supplies(own, on_clock=True)

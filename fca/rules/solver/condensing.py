@@ -7,7 +7,7 @@ That settles most units. Whole blocks that remain are combined by dynamic progra
 Floats appear here only to discard options that are clearly over budget. Costs stay exact.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ from fca.rules.solver.relaxation import Relaxation, Supply
 from fca.rules.solver.totals import TotalsCache
 from fca.rules.solver.variables import ONE, Codebook, Level, Menu, Single, Variable, levels
 from fca.rules.solver.work import Work
+
+TABLES_KEPT = 4
 
 
 class Effort(NamedTuple):
@@ -85,8 +87,8 @@ def condense(
     covered = max(covered, _below(cut))
     if not whole:
         return Condensed(rest, covered, 0.0)
-    menu, tabled, least = _tabulate(
-        whole, _Absorber(relaxation, index, rest), budget, effort.states, cache.work
+    menu, tabled, least = _table(
+        whole, _Absorber(relaxation, index, rest), budget, effort.states, cache
     )
     covered = min(covered, tabled)
     condensed = Supply(supply.tail, supply.head, [menu, *variables], settled) if menu else None
@@ -128,6 +130,10 @@ class _Absorber:
             for above, rate, width in curve_losses(problem.curve, relaxation.prices[area], *ends):
                 self._add(not above, rate, width)
 
+    def terms(self) -> Hashable:
+        """Return all that its losses depend on, before `include`."""
+        return self.price, self._inflow, tuple(self._steps)
+
     def include(self, singles: Iterable[Single]) -> None:
         """Let the table's own units help, each until its turn comes."""
         self._resting = []
@@ -166,6 +172,27 @@ def _codebook(units: Mapping[int, Unit]) -> Codebook:
         codes = {sum(bits[g.rank] for g in unit.goals if g.amount(pick)): pick for pick in picks}
         book[key] = (sum(bits[goal.rank] for goal in unit.goals), codes)
     return book
+
+
+def _table(
+    units: Mapping[int, Unit],
+    absorber: _Absorber,
+    budget: float,
+    most_states: int,
+    cache: TotalsCache,
+) -> tuple[Menu | None, float, float]:
+    """Return what `_tabulate` does. The two searches often ask alike, and each is charged."""
+    key = (*units.items(), absorber.terms(), budget, most_states)
+    if key in cache.tables:
+        cache.work.spend(cache.tables[key][0])
+    else:
+        before = cache.work.steps
+        table = _tabulate(units, absorber, budget, most_states, cache.work)
+        if len(cache.tables) == TABLES_KEPT:
+            del cache.tables[next(iter(cache.tables))]
+        cache.tables[key] = cache.work.steps - before, table
+    found: tuple[Menu | None, float, float] = cache.tables[key][1]
+    return found
 
 
 def _tabulate(

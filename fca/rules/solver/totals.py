@@ -5,9 +5,10 @@ hold them all. Where the totals are scattered, as when all sizes but one are rou
 value is smaller and faster.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from math import gcd
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -209,6 +210,8 @@ class TotalsCache:
 
     def __init__(self, work: Work) -> None:
         self.work = work
+        self.tables: dict[Hashable, tuple[int, Any]] = {}
+        """The last few tables of whole blocks, each with the steps that it took."""
         self._empty: dict[int, Totals] = {}
         self._longer: dict[tuple[Totals, Spans], Totals] = {}
         self._recent: dict[Totals, _Runs | _Bits] = {}
