@@ -164,7 +164,7 @@ def test_insufficient_competition_does_not_lower_the_estimated_price():
 
 
 def test_a_trial_clearing_that_fails_the_checker_gives_no_finding(monkeypatch):
-    monkeypatch.setattr("fca.rules.auction.verify", Mock(side_effect=ArithmeticError))
+    monkeypatch.setattr("fca.rules.auction.verify_prices", Mock(side_effect=ArithmeticError))
     with pytest.raises(ArithmeticError):
         run(resources=[unit("A", 100)], bids="resource,kind,price,mw; A,retirement,,0")
 
