@@ -69,7 +69,9 @@ def flood(send: Callable[[Job], int], jobs: Iterable[Job], seconds: float) -> Ru
 
 
 def inside(site: Site, call: str) -> Any:
-    script = f"from benchmarks import trading_floor; trading_floor.{call}"
+    # In 0.2.0 the folder is no package, so Python would prefer another checkout's.
+    own = f"import benchmarks; benchmarks.__path__ = [{str(site.checkout / 'benchmarks')!r}]"
+    script = f"{own}; from benchmarks import trading_floor; trading_floor.{call}"
     return json.loads(site.fcm("shell", "--no-imports", "-c", script))
 
 

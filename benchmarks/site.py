@@ -45,8 +45,8 @@ def _is_listening(port: int) -> bool:
 
 class Site:
     def __init__(self, home: Path, services: dict[str, str], checkout: Path = ROOT) -> None:
-        self.home, self.port = home, free_port()
-        self.program = [sys.executable, str(checkout.resolve() / "manage.py")]
+        self.home, self.port, self.checkout = home, free_port(), checkout.resolve()
+        self.program = [sys.executable, str(self.checkout / "manage.py")]
         inherited = ("FCM_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith(inherited)}
         self.environment |= {"FCM_HOME": str(home), **services}
