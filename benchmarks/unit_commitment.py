@@ -2,13 +2,15 @@
 
 make benchmark-commitment INSTANCES="FILE ..."
 
-The baseline is Egret's default model on Pyomo, in an environment of its own. Both have a 1% gap and
-240 seconds for the solve. fcm's time includes its check of every schedule, which allows 0.001 MW.
+The baseline is Egret's default model on Pyomo, in an environment of its own. Each file is solved to
+1% and to 0.1%, with 240 seconds for each solve. fcm's time includes its check of every schedule,
+which allows 0.001 MW.
 
-The manual's ratios are of processor time, on `rts_gmlc/2020-01-27`, `ca/2014-09-01_reserves_3` and
-`ferc/2015-01-01_lw`, on which fcm's search was tuned. Counting only Egret's time in HiGHS, they are
-2.8, 23 and over 13. fcm's cost was 0.26% and 0.07% above Egret's on the first two. On the third
-Egret found no schedule, but a busy machine left HiGHS only 190 seconds of processor time.
+The manual's figures are processor time with start-up, from one run of each solver by itself on a
+busy machine. The search was tuned on all their days: `rts_gmlc/2020-01-27`, `-03-05`, `-10-27` and
+`-11-25`, `ca/2014-09-01_reserves_3` and `ferc/2015-01-01_lw`. Egret reached 1% on 27 October in
+57 s, at a cost 0.35% below fcm's. On the other three RTS-GMLC days it was stopped short of 1%,
+after 35, 16 and 18 s, so those ratios are lower bounds.
 """
 
 import argparse
