@@ -14,6 +14,7 @@ work's. The database's share is the time spent waiting for it, on the same cores
 import argparse
 import json
 import os
+import signal
 import subprocess
 import sys
 from collections import Counter
@@ -61,6 +62,8 @@ def main() -> None:
     parser.add_argument("--workers", type=int, nargs="*", default=[1, 2], metavar="N")
     options = parse(parser, months=1, days=1, workers=[])
     size = options.months, options.days
+    # The workers are in sessions of their own, so they end only if this tidies up.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
     print(
         "| Pass | Workers | Days | Clock, s | Speed-up | Days' tasks, s | Gathering and closing, s "
