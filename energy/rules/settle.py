@@ -29,7 +29,7 @@ from market.shadow.books import Pool, PoolTotals, Shadow
 from market.threads import in_order
 from market.units import Cents
 
-ROWS_AT_ONCE = 50_000
+ROWS_AT_ONCE = 40_000
 """Locations and assets, over all the days in hand. It bounds memory on a machine of many cores."""
 
 
