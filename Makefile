@@ -51,6 +51,7 @@ benchmark: .venv/installed-dev
 
 benchmark-growth: .venv/installed-dev
 	$(BIN)/python -m benchmarks.growth --postgresql "$(POSTGRESQL)" $(GROWTH)
+	$(BIN)/python -m benchmarks.memory --postgresql "$(POSTGRESQL)"
 
 # Egret is no dependency of fcm, so it gets an environment of its own, with the same HiGHS.
 EGRET ?= $(CURDIR)/.venv-egret

@@ -5,7 +5,7 @@ python -m benchmarks.capacity_settlement
 The 2014 sample has 1,500 resources, 400 participants, five Shortage Events and 23 months of hourly
 prices. The larger case has the same zones and hours. The baseline reads the case and the finished
 `lines.csv` with the `csv` module, and prints the lines as JSON, with no checks or rules. Times are
-medians of three runs, taken in turn. Every line is held in memory with its inputs.
+medians of three runs, taken in turn.
 
 The year of scarcity is the same fleet under today's rules, with 25 scarce intervals in each month
 and a row for every scored resource in each. It is set beside the sample at the same scale.
