@@ -39,7 +39,7 @@ def clear_auction(auction: Auction, *, accept_unproved: bool = False) -> Auction
 def clearing_prices(auction: Auction) -> dict[str, Price]:
     """Return a forward auction's checked price in each area, without working out its awards."""
     clock = run_clock(auction)
-    _, result = _priced(clock)
+    _, _, result = _priced(clock)
     verify_prices(result, clock.curves)
     _refuse_unproved(result)
     return {name: area.price for name, area in result.areas.items()}
@@ -78,8 +78,8 @@ def conclude(clock: Clock, substitution: Substitution | None = None) -> AuctionR
     return _with_substitution(result) if result.auction.substitution.has_entries else result
 
 
-def _priced(clock: Clock) -> tuple[Clearing, AuctionResult]:
-    """Return the final clearing, and the result as far as its prices: nothing is yet obliged."""
+def _priced(clock: Clock) -> tuple[Clearing, Fraction | None, AuctionResult]:
+    """Return the final clearing, any gap, and the result as far as its prices, with no awards."""
     if not clock.finished:
         raise ValueError("some areas are still open")
     margin, is_zonal = Margin(clock), clock.book.settings.is_zonal
@@ -100,7 +100,7 @@ def _priced(clock: Clock) -> tuple[Clearing, AuctionResult]:
         )
         for name, area in margin.areas.items()
     }
-    return clearing, AuctionResult(
+    result = AuctionResult(
         auction=clock.book.auction,
         rounds=clock.rounds,
         areas=areas,
@@ -113,9 +113,10 @@ def _priced(clock: Clock) -> tuple[Clearing, AuctionResult]:
         surplus=surplus,
         unproved=_unproved(margin, gap),
     )
+    return clearing, gap, result
 
 
-def _awarded(clearing: Clearing, priced: AuctionResult) -> AuctionResult:
+def _awarded(clearing: Clearing, gap: Fraction | None, priced: AuctionResult) -> AuctionResult:
     """Return a priced result with its obligations, its awards and each area's totals of them."""
     terms = {name: each.terms for name, each in priced.areas.items()}
     adjusted = adjust(clearing, terms)
@@ -141,6 +142,8 @@ def _awarded(clearing: Clearing, priced: AuctionResult) -> AuctionResult:
         awards=awards,
         obliged=adjusted.obliged,
         reached_by_rate=adjusted.reached_by_rate,
+        # Rationing for grandfathered imports can run out of work too.
+        unproved=_unproved(clearing.margin, gap),
     )
 
 
