@@ -4,6 +4,7 @@ from datetime import datetime
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 
 from energy.models import ClaimAudit, ClaimAuditOutcome
 from energy.operations.claim_audits import cancel_audit, record_outcome, request_audit
@@ -70,6 +71,7 @@ def test_a_cancellation_stands_only_before_the_instruction(m):
     with pytest.raises(Refusal, match="as failed"):
         cancel_audit(actor=m.alpha, request=number)
     assert not list(claim_audit_faults())
+    connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
     with append_only.lifted():
         ClaimAudit.objects.update(level=1)
         ClaimAuditOutcome.objects.update(reached=1)

@@ -8,6 +8,7 @@ from decimal import Decimal
 import httpx
 import pytest
 
+from billing.operations import case_downloads
 from fca.models import Auction
 from registry.accounts.operations import create_service_account, issue_token
 from registry.api.public import document
@@ -114,6 +115,9 @@ def call_in_scene(api, scene, names, answers):
             if role in api.operations[name]["x-roles"] and not succeeded(answers.get(name)):
                 with undone():
                     answers[name] = call_as_aimed(api, name, client, setting)
+                    if name == "download_statement_case":
+                        case_downloads.make_next()
+                        answers[name] = call_as_aimed(api, name, client, setting)
                 check_parsed(name, answers[name])
 
 
