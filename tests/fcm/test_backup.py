@@ -179,6 +179,7 @@ def test_a_file_that_is_no_backup_is_named(saved, tmp_path):
         restore(tmp_path / "missing.zip")
 
 
+@pytest.mark.slow
 def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrated_site, tmp_path):
     fleet, path = [base(1100), "N P ROP generator new 2"], tmp_path / "market.zip"
     bid = {"bids": [{"resource": "N", "pairs": [{"price": "13", "mw": "0"}]}]}
@@ -200,6 +201,7 @@ def test_a_running_server_serves_what_is_restored_and_takes_the_next_bid(migrate
 
 @pytest.mark.database
 @pytest.mark.skipif("DATABASE_URL" not in os.environ, reason="needs PostgreSQL")
+@pytest.mark.slow
 def test_every_market_moves_from_sqlite_to_postgresql_row_for_row(migrated_site, tmp_path):
     small = migrated_site()
     with running_site(os.environ["DATABASE_URL"]) as large:

@@ -242,6 +242,7 @@ def test_a_month_is_settled_from_the_third_eastern_day_of_the_next(now, settled)
 
 @pytest.mark.django_db
 @pytest.mark.one_database
+@pytest.mark.slow
 @time_machine.travel(datetime(2028, 7, 4, 3, 30, tzinfo=UTC))
 def test_in_the_summer_of_2028_the_bills_and_the_auctions_span_a_change_of_rules():
     demo.load_market()

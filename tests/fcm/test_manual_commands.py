@@ -116,6 +116,7 @@ def play_the_round(site):
     site.api("POST", "result/approve/", make_token(site, "reviewer"))
 
 
+@pytest.mark.slow
 def test_the_tutorial_and_the_api_guide_work_on_the_demo(tmp_path):
     site = scratch_site(tmp_path)
     shutil.copy(empty_sqlite(), site.home / "fcm.sqlite3")

@@ -21,7 +21,8 @@ def releases(*quick):
     ]
 
 
-BACKED_UP = [each for each in stored.releases() if stored.backup_of(each).exists()]
+PREVIOUS = [each for each in stored.releases() if each != VERSION][-1]
+"""The release that users upgrade from. CI has time for no other."""
 
 
 def check_opens(site, release, scratch, *options):
@@ -37,7 +38,7 @@ def check_opens(site, release, scratch, *options):
     return run.stdout.splitlines()
 
 
-@pytest.mark.parametrize("release", stored.releases())
+@pytest.mark.parametrize("release", releases(PREVIOUS))
 def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path):
     with running_site() as site:
         stored.unpack(release, site.home)
@@ -47,7 +48,7 @@ def test_a_release_s_database_migrates_and_the_market_goes_on(release, tmp_path)
 
 
 @pytest.mark.database
-@pytest.mark.parametrize("release", releases(*BACKED_UP if POSTGRESQL else ()))
+@pytest.mark.parametrize("release", releases(PREVIOUS) if POSTGRESQL else releases())
 def test_a_release_s_backup_is_restored_and_the_market_goes_on(release, tmp_path):
     """Given DATABASE_URL, this runs the later migrations over its rows on PostgreSQL."""
     if not (backup := stored.backup_of(release)).exists():
