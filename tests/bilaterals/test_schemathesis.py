@@ -112,7 +112,8 @@ def sound_requests(m):
     return parts
 
 
-@pytest.mark.parametrize("role", [pytest.param("bidder", marks=pytest.mark.slow), "reviewer"])
+@pytest.mark.parametrize("role", ["bidder", "reviewer"])
+@pytest.mark.slow
 def test_the_api_keeps_to_its_schema(schema, role):
     m = live.market()
     parts = sound_requests(m)

@@ -81,6 +81,7 @@ def faults_in(chromium):
     return check
 
 
+@pytest.mark.slow
 def test_no_page_has_a_serious_fault_or_is_cut_off(faults_in, cut_off):
     album = Album()
     album.fill()

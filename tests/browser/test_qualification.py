@@ -8,6 +8,7 @@ Alpha is pivotal, so OLD's bid of $9 is held to $6,480,000 ÷ 12 months ÷ 90,00
 
 import re
 
+import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -40,6 +41,7 @@ def determine(page, button, reason):
     sees(page, "is recorded, and the participant is told")
 
 
+@pytest.mark.slow
 def test_a_project_and_a_de_list_bid_reach_the_auction(visit):
     m = live.market()
     period = reverse("qualification", args=[live.PERIOD])

@@ -76,6 +76,7 @@ def test_a_cancellation_stands_only_before_the_instruction(m):
         ClaimAudit.objects.update(level=1)
         ClaimAuditOutcome.objects.update(reached=1)
         assert len(list(claim_audit_faults())) == 3
+        connection.check_constraints()
 
 
 def test_an_audit_from_request_to_notice_by_api_and_page(m):

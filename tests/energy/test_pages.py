@@ -137,6 +137,7 @@ def test_an_upload_takes_a_zip_parquet_and_the_iso_s_files_whole_or_not_at_all()
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_an_issued_month_is_charted_reconciled_and_exported_as_it_was_run(tmp_path):
     m = live.market(ftrs="participant,source,sink,mw\nBeta,GEN,ZONE,5")
     # G1 is made whole, and its first day depends on how it ran the day before.

@@ -278,6 +278,7 @@ def test_only_a_post_by_the_right_role_changes_anything(m, desk):
     assert AuditEntry.objects.count() == entries
 
 
+@pytest.mark.slow
 def test_no_query_count_grows_with_the_market(m):
     def counts(period, size):
         fleet = [f"R{period}-{n} P{n} ROP generator existing {1200 // size}" for n in range(size)]

@@ -283,6 +283,7 @@ print(json.dumps(found))
 """
 
 
+@pytest.mark.slow
 def test_a_market_that_0_2_0_billed_migrates_and_resettles_to_the_right_amounts():
     """That release ran the recipes, each in a period of its own, and issued these months."""
     expected = {

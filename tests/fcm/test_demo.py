@@ -177,6 +177,7 @@ def check_day_ahead():
 @pytest.mark.django_db
 @pytest.mark.one_database
 @time_machine.travel(datetime(2026, 12, 21, 15, tzinfo=UTC))
+@pytest.mark.slow
 def test_every_queue_has_work_and_once_it_is_done_the_period_publishes(client, tmp_path, capsys):
     demo.load_market()
     assert demo.is_demo()

@@ -103,6 +103,7 @@ def test_the_wrapper_reads_settings_as_text_and_yields_to_its_caller(tmp_path):
 @pytest.mark.database
 @pytest.mark.skipif("DATABASE_URL" not in os.environ, reason="needs PostgreSQL")
 @pytest.mark.skipif(not NGINX and not os.environ.get("CI"), reason="needs nginx")
+@pytest.mark.slow
 def test_the_first_administrator_signs_in_through_the_proxy_and_no_secret_is_logged(tmp_path):
     port = free_port()
     with running_site(os.environ["DATABASE_URL"]) as site:

@@ -202,6 +202,7 @@ print(json.dumps({
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_auctions_that_0_2_0_cleared_wrongly_stand_or_finish():
     """It left one final, one awaiting approval, and one for 2024 in its third round.
 

@@ -20,6 +20,7 @@ def found(user, words):
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_in_no_scene_does_a_search_show_or_confirm_a_secret():
     used = set()
     for scene in scenes().values():

@@ -14,6 +14,7 @@ BIDDERS = 40
 
 @pytest.mark.django_db
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_an_auction_survives_a_kill_in_mid_round_and_the_worker_carries_it_on(
     migrated_site, tmp_path
 ):

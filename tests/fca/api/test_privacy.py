@@ -104,6 +104,7 @@ def test_a_list_is_cut_into_pages():
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_no_query_count_grows_with_the_market():
     def counts(size):
         extra = [
