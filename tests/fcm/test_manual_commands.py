@@ -86,6 +86,7 @@ def run(page, site, **variables):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page) and page not in (TUTORIAL, API_GUIDE)]
 )
+@pytest.mark.slow
 def test_a_pages_examples_print_what_it_shows(page, tmp_path):
     run(page, scratch_site(tmp_path))
 
